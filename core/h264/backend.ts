@@ -1,0 +1,170 @@
+/**
+ * What the H.264 decoding process asks of a back end.
+ *
+ * `core/` decides which pictures exist, and in which order they are referred to
+ * and shown. The back end owns their samples, in numbered *surfaces* of one
+ * frame each, and turns slices into samples.
+ *
+ * @module
+ */
+import type { DecodeError } from "../errors.ts";
+import type { Plane } from "../picture.ts";
+
+/** slice_type modulo 5 (Table 7-6). */
+export const SliceType = { P: 0, B: 1, I: 2, SP: 3, SI: 4 } as const;
+export type SliceType = (typeof SliceType)[keyof typeof SliceType];
+
+/** Which fields of a frame a picture covers, as a bit mask. */
+export const Structure = { Top: 1, Bottom: 2, Frame: 3 } as const;
+export type Structure = (typeof Structure)[keyof typeof Structure];
+
+/** Surfaces are numbered from 0, and stay below this. */
+export const MAX_SURFACES = 64;
+
+/** The shape of every surface of a coded video sequence. */
+export interface SurfaceFormat {
+  /** PicWidthInMbs. */
+  readonly widthInMbs: number;
+  /** FrameHeightInMbs. */
+  readonly heightInMbs: number;
+  /** chroma_format_idc. Monochrome surfaces have mid-grey 4:2:0 chroma. */
+  readonly chromaFormatIdc: number;
+}
+
+/** A frame or field that is about to be decoded. */
+export interface PictureJob {
+  /** Where it goes. A second field names the surface of its first field. */
+  readonly surface: number;
+  readonly structure: Structure;
+  /** MbaffFrameFlag. */
+  readonly mbaff: boolean;
+  /** TopFieldOrderCnt; unused for a bottom field. */
+  readonly topPoc: number;
+  /** BottomFieldOrderCnt; unused for a top field. */
+  readonly bottomPoc: number;
+  /** Another, finished surface to take lost macroblocks from, if any. */
+  readonly concealFrom: number | undefined;
+}
+
+/** An entry of a reference picture list (8.2.4). */
+export interface Reference {
+  readonly surface: number;
+  /** `Frame` in the list of a frame, the parity in the list of a field. */
+  readonly structure: Structure;
+  readonly longTerm: boolean;
+  /** TopFieldOrderCnt of the frame; unused for a bottom field. */
+  readonly topPoc: number;
+  /** BottomFieldOrderCnt of the frame; unused for a top field. */
+  readonly bottomPoc: number;
+}
+
+/** The explicit weights of one list entry, with absent ones inferred. */
+export interface Weights {
+  /** For Y, Cb and Cr. */
+  readonly weight: readonly [number, number, number];
+  /** For Y, Cb and Cr. */
+  readonly offset: readonly [number, number, number];
+}
+
+/** pred_weight_table() (7.3.3.2). */
+export interface PredWeightTable {
+  readonly lumaLog2WeightDenom: number;
+  readonly chromaLog2WeightDenom: number;
+  /** By list, then by reference index. */
+  readonly lists: readonly [readonly Weights[], readonly Weights[]];
+}
+
+/** All that parsing slice_data() (7.3.4) depends on. */
+export interface SliceSyntax {
+  /** The NAL unit after its header byte, with its emulation prevention bytes. */
+  readonly payload: Uint8Array;
+  /** Bits of the RBSP that the slice header takes. */
+  readonly headerBits: number;
+  readonly sliceType: SliceType;
+  /** first_mb_in_slice * (1 + MbaffFrameFlag). */
+  readonly firstMbAddr: number;
+  /** entropy_coding_mode_flag. */
+  readonly cabac: boolean;
+  readonly cabacInitIdc: number;
+  /** SliceQPY. */
+  readonly sliceQp: number;
+  /** num_ref_idx_lX_active_minus1 + 1; 0 for a list that the slice lacks. */
+  readonly numRefIdxActive: readonly [number, number];
+  readonly transform8x8Mode: boolean;
+  readonly direct8x8Inference: boolean;
+}
+
+/** A slice with all that is needed to turn it into samples. */
+export interface SliceJob extends SliceSyntax {
+  /**
+   * RefPicList0 and RefPicList1, of `numRefIdxActive` entries each. Where the
+   * standard has "no reference picture" or a "non-existing" frame, a decoded
+   * one stands in if there is one. A surface that was never written reads as
+   * mid-grey.
+   */
+  readonly lists: readonly [readonly Reference[], readonly Reference[]];
+  /** Explicit weights, or the mode that needs no table (8.4.2.3). */
+  readonly weights: PredWeightTable | "implicit" | "default";
+  readonly directSpatial: boolean;
+  readonly constrainedIntraPred: boolean;
+  /** chroma_qp_index_offset and second_chroma_qp_index_offset. */
+  readonly chromaQpOffsets: readonly [number, number];
+  /**
+   * The scaling lists in force after all fall-back rules, each in zig-zag order
+   * as coded: six of 16 entries, then the 8x8 ones of 64 (Table 7-2). While
+   * they stay the same, the same array should be passed.
+   */
+  readonly scalingLists: readonly Uint8Array[];
+  /** disable_deblocking_filter_idc. */
+  readonly deblockIdc: number;
+  readonly filterOffsetA: number;
+  readonly filterOffsetB: number;
+}
+
+/** What became of a slice. */
+export interface SliceResult {
+  /** Macroblocks of the picture that no slice has covered yet. */
+  readonly remaining: number;
+  /** Why the slice broke off. The macroblocks before the fault are kept. */
+  readonly error?: DecodeError;
+}
+
+/**
+ * Parses slice_data() in place of the back end's own entropy decoder. It calls
+ * `emit` with each macroblock's record (see `record.ts`), which it may reuse.
+ *
+ * @throws {DecodeError} At the first macroblock that is invalid or cut short.
+ */
+export type SliceDataParser = (
+  format: SurfaceFormat,
+  picture: Pick<PictureJob, "structure" | "mbaff">,
+  slice: SliceSyntax,
+  emit: (record: Uint8Array) => void,
+) => void;
+
+/** Turns slices into samples. No method throws on account of slice data. */
+export interface Backend {
+  /**
+   * Starts a sequence, and forgets all surfaces. Memory for a surface is taken
+   * at its first use, so low numbers should be used first.
+   */
+  configure(format: SurfaceFormat): void;
+  beginPicture(picture: PictureJob): void;
+  /**
+   * Decodes a slice of the current picture. Slices may come in any order. One
+   * that runs into a macroblock decoded before stops there with an error.
+   */
+  decodeSlice(slice: SliceJob): SliceResult;
+  /**
+   * Conceals what no slice covered, and finishes deblocking.
+   *
+   * @returns The number of concealed macroblocks.
+   */
+  endPicture(): number;
+  /** Fills the field that an unpaired field lacks with a copy of that field. */
+  completeFrame(surface: number, decoded: Structure): void;
+  /** Y, Cb and Cr of a surface, uncropped, valid until the next other call. */
+  planes(surface: number): readonly [Plane, Plane, Plane];
+  /** Gives the memory back. No other call may follow. */
+  dispose(): void;
+}

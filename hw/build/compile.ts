@@ -1,0 +1,144 @@
+/**
+ * Compiles AssemblyScript to WebAssembly, with two markers of our own. They
+ * stand last in a doc comment, where `deno fmt` leaves them alone.
+ *
+ * - `@inline` on a function inlines it. Nothing else is inlined: V8 replaces
+ *   baseline code only between calls, so a loop that swallowed its callees
+ *   would stay slow for a whole slice.
+ * - `@register` on a module-level `let` makes it a local of every function that
+ *   touches it, directly or through `@inline` functions. AssemblyScript cannot
+ *   pass locals by reference, and this lets a bit reader be written once and
+ *   still live in registers. Each function must load such a variable before
+ *   use, and store it before it calls or returns.
+ *
+ * @module
+ */
+import asc from "assemblyscript/asc";
+import binaryen from "assemblyscript/binaryen";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const ROOT = fileURLToPath(new URL("../../", import.meta.url));
+
+/** What to compile. Paths are relative to the project's root. */
+export interface ModuleSpec {
+  /** The file whose exports become the module's. */
+  readonly entry: string;
+  /** Source files that exist only during the build, by path. */
+  readonly generated?: Readonly<Record<string, string>>;
+  /** Keeps function names for a profiler. */
+  readonly names?: boolean;
+  /** Further arguments for the AssemblyScript compiler. */
+  readonly flags?: readonly string[];
+  /** Changes the text of each source file as it is read. */
+  readonly edit?: (path: string, source: string) => string;
+}
+
+/**
+ * Builds a module that imports its memory as `env.memory`, and has no runtime.
+ *
+ * @throws {Error} With the compiler's messages, if the source does not compile.
+ */
+export async function compile(
+  spec: ModuleSpec,
+): Promise<Uint8Array<ArrayBuffer>> {
+  const { text, registers } = await translate(spec);
+  return optimise(promoteRegisters(text, registers), spec.names ?? false);
+}
+
+async function translate(
+  spec: ModuleSpec,
+): Promise<{ text: string; registers: Set<string> }> {
+  const registers = new Set<string>();
+  let text = "";
+  // deno-fmt-ignore
+  const args = [
+    spec.entry, "--textFile", "module.wat", "--enable", "simd", "--debug",
+    "--runtime", "stub", "--importMemory", "--noExportMemory", "--use", "abort=",
+    "--memoryBase", "1024", ...spec.flags ?? [],
+  ];
+  const { error, stderr } = await asc.main(args, {
+    readFile(name: string): string | null {
+      // The compiler appends ".ts" to import paths that already have it.
+      const path = name.replaceAll("\\", "/").replace(/\.ts\.ts$/, ".ts");
+      const stored = spec.generated?.[path] ?? read(path);
+      if (stored === null) return null;
+      const source = spec.edit?.(path, stored) ?? stored;
+      const marked = /@register\s*\*\/\s*(?:export )?let (\w+)/g;
+      for (const [, variable] of source.matchAll(marked)) {
+        registers.add(`$${path.replace(/\.ts$/, "")}/${variable}`);
+      }
+      return source
+        .replace(/(from "[^"]+)\.ts"/g, '$1"')
+        .replace(/@inline\s*\*\/(?=\s*(export )?function)/g, "$& @inline");
+    },
+    writeFile(name: string, contents: Uint8Array | string): void {
+      if (name.endsWith(".wat")) text = String(contents);
+    },
+  });
+  if (error) throw new Error(`Cannot compile ${spec.entry}:\n${stderr}`);
+  return { text, registers };
+}
+
+function read(path: string): string | null {
+  try {
+    return readFileSync(join(ROOT, path), "utf8");
+  } catch {
+    return null;
+  }
+}
+
+/** Turns the given globals into locals, in a module in the text format. */
+function promoteRegisters(text: string, registers: Set<string>): string {
+  const types = new Map<string, string>();
+  const declaration = /\(global (\S+) \(mut (\w+)\)/g;
+  for (const [, name, type] of text.matchAll(declaration)) {
+    if (registers.has(name)) types.set(name, type);
+  }
+  return text.split(/^(?= \(func )/m).map((func) => {
+    const used = new Set<string>();
+    const body = func.replace(
+      /global\.([gs]et) ([^\s)]+)/g,
+      (all, op, name) => {
+        if (!types.has(name)) return all;
+        used.add(name);
+        return `local.${op} ${name}`;
+      },
+    );
+    const locals = [...used].map((name) =>
+      ` (local ${name} ${types.get(name)})`
+    );
+    return body.replace("\n", () => `${locals.join("")}\n`);
+  }).join("");
+}
+
+function optimise(text: string, names: boolean): Uint8Array<ArrayBuffer> {
+  const module = binaryen.parseText(text);
+  try {
+    const {
+      SIMD128,
+      BulkMemory,
+      BulkMemoryOpt,
+      SignExt,
+      MutableGlobals,
+      Atomics,
+    } = binaryen.Features;
+    module.setFeatures(
+      SIMD128 | BulkMemory | BulkMemoryOpt | SignExt | MutableGlobals | Atomics,
+    );
+    binaryen.setOptimizeLevel(3);
+    binaryen.setShrinkLevel(0);
+    binaryen.setDebugInfo(names);
+    // Nothing lies below 1024, so small addends may move into a load's offset.
+    binaryen.setLowMemoryUnused(true);
+    binaryen.setPassArgument("no-inline", "*");
+    module.runPasses(["no-inline"]);
+    module.optimize();
+    module.optimize();
+    if (!module.validate()) throw new Error("The optimised module is invalid");
+    return new Uint8Array(module.emitBinary());
+  } finally {
+    module.dispose();
+  }
+}

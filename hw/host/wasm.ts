@@ -1,0 +1,14 @@
+/** Bytes in a page of WebAssembly memory. */
+export const PAGE_SIZE = 65536;
+
+/** Decodes a module that `deno task build` embedded as base64. */
+export function decodeEmbedded(base64: string): Uint8Array<ArrayBuffer> {
+  const native = Uint8Array as {
+    fromBase64?(text: string): Uint8Array<ArrayBuffer>;
+  };
+  if (native.fromBase64) return native.fromBase64(base64);
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
