@@ -1,0 +1,74 @@
+import { createHash } from "node:crypto";
+import { type DecodeError, DecodeStream, type Frame } from "../../mod.ts";
+
+/** The options of a `DecodeStream`. */
+export type DecodeOptions = NonNullable<
+  ConstructorParameters<typeof DecodeStream>[0]
+>;
+
+/** The size of one frame, and the MD5 of its raw planes. */
+export interface FrameDigest {
+  readonly width: number;
+  readonly height: number;
+  readonly md5: string;
+}
+
+/** All that came out of decoding one stream. */
+export interface StreamDigest {
+  /** The MD5 of the raw planes of all frames, in output order. */
+  readonly md5: string;
+  readonly frames: readonly FrameDigest[];
+  /** The damage that the decoder reported and went on from. */
+  readonly damage: readonly DecodeError[];
+  /** What ended the stream early, if anything did. */
+  readonly error?: unknown;
+}
+
+/**
+ * Packs the planes without their padding. It reads `planes` and not `copyTo`,
+ * so that a wrong hash points at the decoder and not at a conversion.
+ */
+function rawPlanes(frame: Frame): Uint8Array {
+  const { width, height } = frame;
+  const chroma = [Math.ceil(width / 2), Math.ceil(height / 2)];
+  const raw = new Uint8Array(width * height + 2 * chroma[0] * chroma[1]);
+  let offset = 0;
+  frame.planes.forEach(({ data, stride }, index) => {
+    const [columns, rows] = index === 0 ? [width, height] : chroma;
+    for (let y = 0; y < rows; y++, offset += columns) {
+      raw.set(data.subarray(y * stride, y * stride + columns), offset);
+    }
+  });
+  return raw;
+}
+
+/** Decodes a stream and hashes its frames. An error is returned, not thrown. */
+export async function digestStream(
+  bytes: Uint8Array,
+  options: DecodeOptions = {},
+): Promise<StreamDigest> {
+  const whole = createHash("md5");
+  const frames: FrameDigest[] = [];
+  const damage: DecodeError[] = [];
+  let error: unknown;
+  try {
+    const decoder = new DecodeStream({
+      ...options,
+      onEvent(event): void {
+        if (event.type === "damage") damage.push(event.error);
+      },
+    });
+    for await (
+      const frame of ReadableStream.from([bytes]).pipeThrough(decoder)
+    ) {
+      const raw = rawPlanes(frame);
+      whole.update(raw);
+      const md5 = createHash("md5").update(raw).digest("hex");
+      frames.push({ width: frame.width, height: frame.height, md5 });
+      frame.close();
+    }
+  } catch (thrown) {
+    error = thrown;
+  }
+  return { md5: whole.digest("hex"), frames, damage, error };
+}

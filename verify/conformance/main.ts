@@ -1,0 +1,161 @@
+/**
+ * `deno task conformance`: decodes the public test streams and compares the
+ * output with their MD5s.
+ *
+ * @module
+ */
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { digestStream } from "./digest.ts";
+import {
+  DEFAULT_CORPUS,
+  type Entry,
+  nameOf,
+  readFrameMd5s,
+  readManifest,
+} from "./manifest.ts";
+import { judge, OUTCOMES, type Verdict } from "./verdict.ts";
+
+const HELP = `Usage: deno task conformance [GROUP...] [OPTIONS]
+
+  --entropy PATH     packed (default), software or both
+  --match SUBSTRING  only the streams with this in their name
+  --corpus FOLDER    where manifest.json is (default: ../shared/corpus)
+  --quiet            print only the streams that fail, and the summary
+  --update           record in passing.txt which of these streams pass
+
+Exit status 1: a stream of passing.txt does not pass, or any stream gives wrong
+output or crashes the decoder.`;
+
+const PASSING = new URL("./passing.txt", import.meta.url);
+
+type Entropy = "packed" | "software";
+
+const PATHS = new Map<string, Entropy[]>([
+  ["packed", ["packed"]],
+  ["software", ["software"]],
+  ["both", ["packed", "software"]],
+]);
+
+interface Result extends Verdict {
+  readonly entry: Entry;
+  readonly entropy: Entropy;
+}
+
+function usageError(message: string): never {
+  console.error(`${message}\n\n${HELP}`);
+  Deno.exit(2);
+}
+
+function select(corpus: string, groups: string[], match: string): Entry[] {
+  if (!existsSync(join(corpus, "manifest.json"))) {
+    usageError(`There is no manifest.json in ${corpus}`);
+  }
+  const all = readManifest(corpus);
+  const known = [...new Set(all.map(({ group }) => group))];
+  const unknown = groups.find((group) => !known.includes(group));
+  if (unknown !== undefined) {
+    usageError(`No group ${unknown}: choose from ${known.join(", ")}`);
+  }
+  const entries = all.filter(({ group, file }) =>
+    (groups.length === 0 || groups.includes(group)) && file.includes(match)
+  );
+  if (entries.length === 0) usageError(`No stream matches ${match}`);
+  return entries;
+}
+
+async function check(
+  corpus: string,
+  entry: Entry,
+  entropy: Entropy,
+): Promise<Result> {
+  const bytes = Deno.readFileSync(join(corpus, entry.file));
+  const digest = await digestStream(bytes, { entropy, borrow: true });
+  const verdict = judge(entry, digest, readFrameMd5s(corpus, entry));
+  const { damage } = digest;
+  const detail = damage.length === 0
+    ? verdict.detail
+    : `${verdict.detail}; ${damage.length} damage, first: ${damage[0].message}`;
+  return { ...verdict, detail, entry, entropy };
+}
+
+function printResult({ outcome, entropy, entry, detail }: Result): void {
+  const columns = [outcome.padEnd(11), entropy.padEnd(8), nameOf(entry)];
+  console.log(`${columns.join(" ")}: ${detail}`);
+}
+
+function printSummary(results: Result[], entropy: Entropy): void {
+  const row = (title: string, cells: readonly (string | number)[]): void =>
+    console.log(
+      title.padEnd(20) + cells.map((cell) => `${cell}`.padStart(12)).join(""),
+    );
+  const count = (rows: Result[]): number[] =>
+    OUTCOMES.map((kind) => rows.filter((r) => r.outcome === kind).length);
+  const ofPath = results.filter((result) => result.entropy === entropy);
+  console.log();
+  row(`${entropy} path`, OUTCOMES);
+  for (const [group, rows] of Map.groupBy(ofPath, (r) => r.entry.group)) {
+    row(group, count(rows));
+  }
+  row("all", count(ofPath));
+}
+
+function complain(title: string, names: Set<string>): void {
+  if (names.size === 0) return;
+  console.error(`\n${title} (${names.size}):\n  ${[...names].join("\n  ")}`);
+  Deno.exitCode = 1;
+}
+
+function namesOf(results: Result[]): Set<string> {
+  return new Set(results.map(({ entry }) => nameOf(entry)));
+}
+
+const { values, positionals } = (() => {
+  try {
+    return parseArgs({
+      args: Deno.args,
+      allowPositionals: true,
+      options: {
+        entropy: { type: "string", default: "packed" },
+        match: { type: "string", default: "" },
+        corpus: { type: "string", default: DEFAULT_CORPUS },
+        quiet: { type: "boolean" },
+        update: { type: "boolean" },
+        help: { type: "boolean", short: "h" },
+      },
+    });
+  } catch (error) {
+    usageError((error as Error).message);
+  }
+})();
+if (values.help) {
+  console.log(HELP);
+  Deno.exit();
+}
+const paths = PATHS.get(values.entropy) ??
+  usageError(`No entropy path ${values.entropy}`);
+
+const results: Result[] = [];
+for (const entry of select(values.corpus, positionals, values.match)) {
+  for (const entropy of paths) {
+    const result = await check(values.corpus, entry, entropy);
+    if (!values.quiet || result.outcome === "fail") printResult(result);
+    results.push(result);
+  }
+}
+for (const entropy of paths) printSummary(results, entropy);
+
+const listed = new Set(Deno.readTextFileSync(PASSING).match(/.+/g));
+const notPassing = namesOf(results.filter((r) => r.outcome !== "pass"));
+const passing = namesOf(results).difference(notPassing);
+if (values.update) {
+  const names = [...listed.difference(notPassing).union(passing)].sort();
+  Deno.writeTextFileSync(PASSING, names.map((name) => `${name}\n`).join(""));
+  console.log(`\npassing.txt now lists ${names.length} streams`);
+} else if (!passing.isSubsetOf(listed)) {
+  const { size } = passing.difference(listed);
+  console.log(`\n${size} passing streams are not listed yet: use --update`);
+}
+complain("No longer passing", listed.intersection(notPassing));
+complain("Wrong output or a crash", namesOf(results.filter((r) => r.harmful)));

@@ -1,0 +1,47 @@
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+/** Where the public test streams lie, unless `--corpus` says otherwise. */
+export const DEFAULT_CORPUS: string = fileURLToPath(
+  new URL("../../../shared/corpus", import.meta.url),
+);
+
+/** One stream of the corpus, as `manifest.json` describes it. */
+export interface Entry {
+  /** Path under the corpus folder. */
+  readonly file: string;
+  readonly group: string;
+  /** The coding tools that it uses. */
+  readonly features?: readonly string[];
+  /** Cropped size of the first frame. */
+  readonly width?: number;
+  readonly height?: number;
+  readonly frames?: number;
+  /** Of all raw output. Absent where no output is the only right one. */
+  readonly md5?: string;
+  /** Whether `FILE.framemd5` lists the start of each frame's MD5. */
+  readonly frame_md5?: boolean;
+  /** Tells apart the entries of a capture that holds several streams. */
+  readonly ssrc?: number | string;
+}
+
+/** Reads the entries that are streams; session descriptions hold no video. */
+export function readManifest(corpus: string): Entry[] {
+  const text = Deno.readTextFileSync(join(corpus, "manifest.json"));
+  return (JSON.parse(text) as Entry[]).filter(({ group }) => group !== "sdp");
+}
+
+/** A name that no other entry has. */
+export function nameOf({ file, ssrc }: Entry): string {
+  return ssrc === undefined ? file : `${file}#${ssrc}`;
+}
+
+/** The start of each frame's MD5, where the corpus has them. */
+export function readFrameMd5s(
+  corpus: string,
+  entry: Entry,
+): string[] | undefined {
+  if (!entry.frame_md5) return undefined;
+  const path = join(corpus, `${entry.file}.framemd5`);
+  return Deno.readTextFileSync(path).trim().split(/\s+/);
+}

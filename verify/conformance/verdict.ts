@@ -1,0 +1,68 @@
+import { DecodeError } from "../../core/errors.ts";
+import type { StreamDigest } from "./digest.ts";
+import type { Entry } from "./manifest.ts";
+
+/**
+ * - `"pass"`: the MD5 is right.
+ * - `"no-md5"`: there is none to compare; what can be checked is right.
+ * - `"unsupported"`: refused by name, after no wrong frame.
+ * - `"fail"`: anything else.
+ */
+export const OUTCOMES = ["pass", "no-md5", "unsupported", "fail"] as const;
+
+/** How a stream fared. */
+export interface Verdict {
+  readonly outcome: (typeof OUTCOMES)[number];
+  readonly detail: string;
+  /** Wrong output or a crash, which no stream may cause, listed or not. */
+  readonly harmful: boolean;
+}
+
+function wrong(detail: string): Verdict {
+  return { outcome: "fail", detail, harmful: true };
+}
+
+function judgeError(error: unknown, frames: number): Verdict {
+  const after = frames > 0 ? `after ${frames} frames: ` : "";
+  if (!(error instanceof DecodeError)) {
+    const trace = error instanceof Error ? error.stack : undefined;
+    return wrong(`crash: ${after}${trace ?? error}`);
+  }
+  const refused = error.code === "unsupported" || error.code === "unrecognized";
+  const outcome = refused ? "unsupported" : "fail";
+  return { outcome, detail: after + error.message, harmful: false };
+}
+
+/** Holds what was decoded against all that the manifest knows. */
+export function judge(
+  entry: Entry,
+  { md5, frames, error }: StreamDigest,
+  frameMd5s?: readonly string[],
+): Verdict {
+  const [first] = frames;
+  if (first !== undefined && entry.width !== undefined) {
+    const size = `${first.width}x${first.height}`;
+    const expected = `${entry.width}x${entry.height}`;
+    if (size !== expected) return wrong(`size ${size}, not ${expected}`);
+  }
+  const wrongFrames = (frameMd5s ?? []).slice(0, frames.length)
+    .flatMap((start, i) => frames[i].md5.startsWith(start) ? [] : [i]);
+  if (wrongFrames.length > 0) {
+    const count = `${wrongFrames.length} of ${frames.length} wrong`;
+    const end = error === undefined ? "" : `, then ${error}`;
+    return wrong(`first wrong frame ${wrongFrames[0]} (${count})${end}`);
+  }
+  if (error !== undefined) return judgeError(error, frames.length);
+  if (first === undefined) return wrong("no frame and no error");
+
+  // How many frames a damaged stream gives is up to the concealment.
+  const counted = entry.group !== "damaged" && entry.frames !== undefined;
+  if (counted && frames.length !== entry.frames) {
+    return wrong(`${frames.length} frames, not ${entry.frames}`);
+  }
+  if (entry.md5 !== undefined && md5 !== entry.md5) {
+    return wrong(`MD5 ${md5}, not ${entry.md5}`);
+  }
+  const outcome = entry.md5 === undefined ? "no-md5" : "pass";
+  return { outcome, detail: `${frames.length} frames`, harmful: false };
+}
