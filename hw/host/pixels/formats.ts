@@ -1,0 +1,81 @@
+/** The pixel formats: the shape of each plane, and what fills it. @module */
+
+/**
+ * How pixels are arranged in bytes. Names list the bytes in memory order, as
+ * those of WebCodecs do. The A and X bytes are 255.
+ *
+ * - `"I420"`: planes of Y, Cb and Cr, with chroma halved in both directions.
+ * - `"NV12"`, `"NV21"`: the same, with one plane of Cb Cr, or Cr Cb, pairs.
+ * - `"YUY2"`, `"UYVY"`: interleaved 4:2:2, as Y Cb Y Cr or Cb Y Cr Y.
+ * - `"GRAY"`: a byte per pixel, from 0 for black to 255 for white.
+ * - `"RGB565"`: a little-endian 16-bit word per pixel, red in the top bits.
+ */
+export type PixelFormat =
+  | "I420"
+  | "NV12"
+  | "NV21"
+  | "YUY2"
+  | "UYVY"
+  | "GRAY"
+  | "RGB565"
+  | "RGB"
+  | "BGR"
+  | "RGBA"
+  | "RGBX"
+  | "BGRA"
+  | "BGRX";
+
+/** One plane of a format. An element is its smallest repeating unit. */
+export interface PlaneFormat {
+  /** What an element holds. A number names the one source plane in it. */
+  readonly content: 0 | 1 | 2 | "chroma" | "4:2:2" | "gray" | "rgb";
+  /** Bytes in an element. */
+  readonly bytes: number;
+  /** Pixels that an element spans horizontally. */
+  readonly spanX: number;
+  /** Pixels that an element spans vertically. */
+  readonly spanY: number;
+  /** Whether Cr precedes Cb, chroma precedes luma, or blue precedes red. */
+  readonly swapped: boolean;
+}
+
+function plane(
+  content: PlaneFormat["content"],
+  bytes: number,
+  spanX = 1,
+  spanY = 1,
+  swapped = false,
+): PlaneFormat {
+  return { content, bytes, spanX, spanY, swapped };
+}
+
+const LUMA = plane(0, 1);
+const RGBA = [plane("rgb", 4)];
+const BGRA = [plane("rgb", 4, 1, 1, true)];
+
+/** The planes of each format. */
+export const FORMATS: Readonly<Record<PixelFormat, readonly PlaneFormat[]>> = {
+  I420: [LUMA, plane(1, 1, 2, 2), plane(2, 1, 2, 2)],
+  NV12: [LUMA, plane("chroma", 2, 2, 2)],
+  NV21: [LUMA, plane("chroma", 2, 2, 2, true)],
+  YUY2: [plane("4:2:2", 4, 2)],
+  UYVY: [plane("4:2:2", 4, 2, 1, true)],
+  GRAY: [plane("gray", 1)],
+  RGB565: [plane("rgb", 2)],
+  RGB: [plane("rgb", 3)],
+  BGR: [plane("rgb", 3, 1, 1, true)],
+  RGBA,
+  RGBX: RGBA,
+  BGRA,
+  BGRX: BGRA,
+};
+
+/** The bytes in each row of a plane, for a picture `width` pixels wide. */
+export function rowBytes(format: PlaneFormat, width: number): number {
+  return Math.ceil(width / format.spanX) * format.bytes;
+}
+
+/** The rows in a plane, for a picture `height` pixels high. */
+export function rowCount(format: PlaneFormat, height: number): number {
+  return Math.ceil(height / format.spanY);
+}

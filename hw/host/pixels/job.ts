@@ -1,0 +1,95 @@
+/** A checked request to write pixels, and how its source is read. @module */
+import type { Plane } from "../../../core/picture.ts";
+import type { PlaneFormat } from "./formats.ts";
+
+/** A size in pixels. */
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** A part of a picture. Its corner lies on even coordinates. */
+export interface Rect extends Size {
+  readonly x: number;
+  readonly y: number;
+}
+
+/** The parts of a colour space that decide the conversion to RGB. */
+export interface ColorHints {
+  readonly matrix?: string | null;
+  readonly primaries?: string | null;
+  readonly fullRange?: boolean | null;
+}
+
+/** An 8-bit 4:2:0 picture whose planes are known to be long enough. */
+export interface Picture extends Size {
+  readonly planes: readonly Plane[];
+  readonly colorSpace: ColorHints;
+  /** Whether the rows, those of chroma too, alternate between two fields. */
+  readonly interlaced?: boolean;
+}
+
+/** What to write: `rect` of `picture`, at the job's own size. */
+export interface Job extends Size {
+  readonly picture: Picture;
+  readonly rect: Rect;
+}
+
+/** A plane to fill, and its place in the destination. */
+export interface Target {
+  readonly format: PlaneFormat;
+  readonly offset: number;
+  readonly stride: number;
+}
+
+/** Whether the job changes the size. */
+export function isScaled({ rect, width, height }: Job): boolean {
+  return width !== rect.width || height !== rect.height;
+}
+
+/** The part of one source plane that lies under a job's rectangle. */
+export class Region {
+  /** Pixels that a sample spans, in each direction. */
+  readonly span: number;
+  readonly width: number;
+  readonly height: number;
+  readonly stride: number;
+  readonly #buffer: ArrayBufferLike;
+  readonly #start: number;
+
+  constructor({ picture, rect }: Job, index: number) {
+    const { data, stride } = picture.planes[index];
+    const span = this.span = index === 0 ? 1 : 2;
+    this.width = Math.ceil(rect.width / span);
+    this.height = Math.ceil(rect.height / span);
+    this.stride = stride;
+    this.#buffer = data.buffer;
+    this.#start = data.byteOffset + (rect.y * stride + rect.x) / span;
+  }
+
+  /** A view from the first sample of row `y` to the last of `count` rows. */
+  rows(y: number, count = 1): Uint8Array {
+    return new Uint8Array(
+      this.#buffer,
+      this.#start + y * this.stride,
+      (count - 1) * this.stride + this.width,
+    );
+  }
+
+  /** Copies `count` rows from row `y` on, and nothing that lies between rows. */
+  copy(
+    y: number,
+    count: number,
+    destination: Uint8Array,
+    offset: number,
+    stride: number,
+  ): void {
+    if (stride === this.width && this.stride === this.width) {
+      destination.set(this.rows(y, count), offset);
+      return;
+    }
+    for (let i = 0; i < count; i++) {
+      destination.set(this.rows(y + i), offset + i * stride);
+    }
+  }
+}

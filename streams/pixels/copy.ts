@@ -1,0 +1,69 @@
+/** Copies a frame's pixels out: cropped, scaled and converted. @module */
+import { isScaled, Region } from "../../hw/host/pixels/job.ts";
+import { checkPlanes, planCopy, reject } from "./plan.ts";
+import type { CopyOptions, PixelSource, PlaneLayout } from "./types.ts";
+
+export type { PixelFormat } from "../../hw/host/pixels/formats.ts";
+export type { CopyOptions, PixelSource, PlaneLayout };
+
+/**
+ * The bytes that {@linkcode copyPixels} needs with the same options.
+ *
+ * @throws {TypeError} If the format, rectangle or layout is not valid.
+ * @throws {RangeError} If a side is not an integer in 1..65535.
+ */
+export function allocationSize(
+  source: PixelSource,
+  options?: CopyOptions,
+): number {
+  return planCopy(source, options).allocationSize;
+}
+
+/**
+ * Writes the pixels into `destination`, and leaves its other bytes as they are.
+ * Nothing is written if an argument is refused.
+ *
+ * @param module A compiled `pixels.wasm`, for hosts that cannot compile bytes.
+ * @returns Where each plane was put.
+ * @throws {TypeError} If the format, rectangle or layout is not valid, or the
+ * destination is too small.
+ * @throws {RangeError} If a side is not an integer in 1..65535.
+ */
+export function copyPixels(
+  source: PixelSource,
+  destination: ArrayBufferView | ArrayBufferLike,
+  options?: CopyOptions,
+  module?: WebAssembly.Module,
+): PlaneLayout[] {
+  const plan = planCopy(source, options);
+  checkPlanes(source);
+  const bytes = asBytes(destination);
+  if (bytes.length < plan.allocationSize) {
+    const rule = `at least ${plan.allocationSize} bytes long`;
+    reject("the destination", rule, bytes.length);
+  }
+  return plan.targets.map((target) => {
+    const { format: { content }, offset, stride } = target;
+    if (typeof content === "number" && !isScaled(plan)) {
+      const region = new Region(plan, content);
+      region.copy(0, region.height, bytes, offset, stride);
+    } else {
+      throw new TypeError(`Cannot convert or scale pixels yet`, {
+        cause: module,
+      });
+    }
+    return { offset, stride };
+  });
+}
+
+function asBytes(buffer: ArrayBufferView | ArrayBufferLike): Uint8Array {
+  if (ArrayBuffer.isView(buffer)) {
+    return new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.byteLength);
+  }
+  // The tag, unlike `instanceof`, also knows the buffers of other realms.
+  const tag = Object.prototype.toString.call(buffer);
+  if (!tag.endsWith("ArrayBuffer]")) {
+    reject("the destination", "an ArrayBuffer or a view of one", tag);
+  }
+  return new Uint8Array(buffer);
+}

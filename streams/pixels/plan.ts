@@ -1,0 +1,160 @@
+/**
+ * Checks the arguments of a copy and lays out its planes, by "Parse Visible
+ * Rect" and "Compute Layout and Allocation Size" in WebCodecs. What is a
+ * `TypeError` there is one here.
+ *
+ * @module
+ */
+import {
+  FORMATS,
+  type PlaneFormat,
+  rowBytes,
+  rowCount,
+} from "../../hw/host/pixels/formats.ts";
+import type { Job, Rect, Size, Target } from "../../hw/host/pixels/job.ts";
+import type { CopyOptions, PixelSource } from "./types.ts";
+
+/** The longest side of a picture. It bounds the converter's memory. */
+const MAX_SIDE = 65535;
+const MAX_BYTES = 2 ** 32 - 1;
+
+/** A copy whose arguments are sound. */
+export interface Plan extends Job {
+  readonly targets: readonly Target[];
+  /** The bytes that the destination must have. */
+  readonly allocationSize: number;
+}
+
+/** Plans a copy. Reads no pixels, and does not look at the source's planes. */
+export function planCopy(picture: PixelSource, options?: CopyOptions): Plan {
+  if (options !== undefined && typeof options !== "object") {
+    reject("options", "an object", options);
+  }
+  const { format = "I420", layout, ...wanted } = options ?? {};
+  if (!Object.hasOwn(FORMATS, format)) {
+    reject("format", `one of ${Object.keys(FORMATS).join(", ")}`, format);
+  }
+  if (picture.format !== "I420") {
+    reject("the frame's format", "I420", picture.format);
+  }
+  checkSide("the frame's width", picture.width);
+  checkSide("the frame's height", picture.height);
+  const rect = parseRect(picture, wanted.rect);
+  const size = parseSize(rect, wanted.width, wanted.height);
+  return { picture, rect, ...size, ...layOut(FORMATS[format], size, layout) };
+}
+
+/** Makes sure that every sample of the source lies inside its plane. */
+export function checkPlanes({ planes, width, height }: PixelSource): void {
+  FORMATS.I420.forEach((format, i) => {
+    const { data, stride } = planes[i] ?? {};
+    if (!data?.length) {
+      throw new TypeError(
+        "Cannot copy pixels as the frame has none: it is closed, or its memory was borrowed and has moved",
+      );
+    }
+    const bytes = rowBytes(format, width);
+    checkAtLeast(`planes[${i}].stride`, stride, bytes);
+    const length = (rowCount(format, height) - 1) * stride + bytes;
+    checkAtLeast(`planes[${i}].data.length`, data.length, length);
+  });
+}
+
+/** Throws an error that gives the rule which an argument breaks. */
+export function reject(
+  name: string,
+  rule: string,
+  value: unknown,
+  type: new (message: string) => Error = TypeError,
+): never {
+  const received = typeof value === "string" ? `"${value}"` : String(value);
+  throw new type(
+    `Cannot copy pixels as ${name} must be ${rule}: received ${received}`,
+  );
+}
+
+/** Throws a `TypeError` unless `value` is an integer from `min` up. */
+export function checkAtLeast(name: string, value: number, min: number): void {
+  if (!Number.isInteger(value) || value < min) {
+    reject(name, `an integer of at least ${min}`, value);
+  }
+}
+
+function checkSide(name: string, value: number): void {
+  if (!Number.isInteger(value) || value < 1 || value > MAX_SIDE) {
+    const type = typeof value === "number" ? RangeError : TypeError;
+    reject(name, `an integer in 1..${MAX_SIDE}`, value, type);
+  }
+}
+
+function parseRect(frame: Size, rect: CopyOptions["rect"]): Rect {
+  const { x = 0, y = 0, width = 0, height = 0 }: Partial<Rect> = rect ??
+    { width: frame.width, height: frame.height };
+  const axes = [["x", x, "width", width], ["y", y, "height", height]] as const;
+  for (const [corner, start, side, length] of axes) {
+    checkAtLeast(`rect.${corner}`, start, 0);
+    if (start % 2 !== 0) {
+      reject(`rect.${corner}`, "even, to start on a chroma sample", start);
+    }
+    if (typeof length !== "number" || !(length >= 1)) {
+      reject(`rect.${side}`, "a number of at least 1", length);
+    }
+    if (start + length > frame[side]) {
+      const rule = `at most the frame's ${side} of ${frame[side]}`;
+      reject(`rect.${corner} + rect.${side}`, rule, start + length);
+    }
+  }
+  return { x, y, width: Math.trunc(width), height: Math.trunc(height) };
+}
+
+function parseSize(rect: Size, width?: number, height?: number): Size {
+  if (width !== undefined) checkSide("width", width);
+  if (height !== undefined) checkSide("height", height);
+  const inProportion = (side: keyof Size, given: number, whole: number) => {
+    const length = Math.max(1, Math.round(rect[side] * given / whole));
+    checkSide(`the ${side} that keeps the aspect ratio`, length);
+    return length;
+  };
+  width ??= inProportion("width", height ?? rect.height, rect.height);
+  height ??= inProportion("height", width, rect.width);
+  return { width, height };
+}
+
+function layOut(
+  formats: readonly PlaneFormat[],
+  { width, height }: Size,
+  layout: CopyOptions["layout"],
+): Pick<Plan, "targets" | "allocationSize"> {
+  if (layout !== undefined) {
+    if (!Array.isArray(layout)) reject("layout", "an array", layout);
+    if (layout.length !== formats.length) {
+      const rule = `${formats.length}, the number of planes in the format`;
+      reject("layout.length", rule, layout.length);
+    }
+  }
+  const targets: Target[] = [];
+  const ends: number[] = [];
+  let allocationSize = 0;
+  formats.forEach((format, i) => {
+    const bytes = rowBytes(format, width);
+    const { offset, stride } = layout
+      ? layout[i] ?? {}
+      : { offset: allocationSize, stride: bytes };
+    checkAtLeast(`layout[${i}].offset`, offset, 0);
+    checkAtLeast(`layout[${i}].stride`, stride, bytes);
+    const end = offset + stride * rowCount(format, height);
+    if (end > MAX_BYTES) reject(`the end of plane ${i}`, "below 4 GiB", end);
+    const other = targets.findIndex((t, j) =>
+      offset < ends[j] && t.offset < end
+    );
+    if (other >= 0) {
+      throw new TypeError(
+        `Cannot copy pixels as layout[${other}] and layout[${i}] overlap`,
+      );
+    }
+    targets.push({ format, offset, stride });
+    ends.push(end);
+    allocationSize = Math.max(allocationSize, end);
+  });
+  return { targets, allocationSize };
+}

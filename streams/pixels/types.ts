@@ -1,0 +1,50 @@
+/** The arguments and results of a pixel copy. @module */
+import type { ColorSpace } from "../../core/color_space.ts";
+import type { Plane } from "../../core/picture.ts";
+import type { PixelFormat } from "../../hw/host/pixels/formats.ts";
+
+/** A picture to copy from. A `Frame` is one. */
+export interface PixelSource {
+  /** Visible width in pixels. */
+  readonly width: number;
+  /** Visible height in pixels. */
+  readonly height: number;
+  /** How the planes hold the pixels. */
+  readonly format: "I420";
+  /** Y, Cb and Cr, each from its first visible sample on. */
+  readonly planes: readonly Plane[];
+  /** Gives the matrix and range of a conversion to RGB or grey. */
+  readonly colorSpace: ColorSpace;
+  /** Whether the rows, those of chroma too, alternate between two fields. */
+  readonly interlaced?: boolean;
+}
+
+/** Where a plane lies in a buffer. */
+export interface PlaneLayout {
+  /** Bytes from the start of the buffer to the plane's first row. */
+  readonly offset: number;
+  /** Bytes from the start of one row to the start of the next. */
+  readonly stride: number;
+}
+
+/** What to copy, and in which form. */
+export interface CopyOptions {
+  /** The format to write. The default is the frame's own, `"I420"`. */
+  readonly format?: PixelFormat;
+  /**
+   * The part of the frame to copy, by default all of it. `x` and `y` must be
+   * even, and default to 0. `width` and `height` must both be given.
+   */
+  readonly rect?: {
+    readonly x?: number;
+    readonly y?: number;
+    readonly width?: number;
+    readonly height?: number;
+  };
+  /** The place of each plane. By default they follow each other with no gaps. */
+  readonly layout?: readonly PlaneLayout[];
+  /** The width to scale to. Without `height`, the aspect ratio is kept. */
+  readonly width?: number;
+  /** The height to scale to. Without `width`, the aspect ratio is kept. */
+  readonly height?: number;
+}
