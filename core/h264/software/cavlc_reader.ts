@@ -1,0 +1,109 @@
+import {
+  CBP_WITH_CHROMA,
+  CBP_WITHOUT_CHROMA,
+} from "../tables/coded_block_pattern.ts";
+import { BlockCat } from "./block_category.ts";
+import { residualBlockCavlc } from "./cavlc_residual.ts";
+import {
+  type ElementReader,
+  MVD_NAMES,
+  REF_IDX_NAMES,
+} from "./element_reader.ts";
+import type { Partition } from "./macroblock.ts";
+import { blkIdx4x4, blockX, blockY, type Location } from "./neighbours.ts";
+import { inRange } from "./range.ts";
+import type { RbspReader } from "./rbsp_reader.ts";
+import type { Slice } from "./slice.ts";
+
+/** Reads syntax elements as Exp-Golomb codes (9.1) and CAVLC (9.2). */
+export class CavlcReader implements ElementReader {
+  readonly #slice: Slice;
+  readonly #bits: RbspReader;
+
+  constructor(slice: Slice) {
+    this.#slice = slice;
+    this.#bits = slice.bits;
+  }
+
+  mbFieldDecodingFlag(): number {
+    return this.#bits.u(1);
+  }
+
+  mbType(): number {
+    return this.#bits.ue("mb_type");
+  }
+
+  transformSize8x8Flag(): number {
+    return this.#bits.u(1);
+  }
+
+  prevIntraPredModeFlag(): number {
+    return this.#bits.u(1);
+  }
+
+  remIntraPredMode(): number {
+    return this.#bits.u(3);
+  }
+
+  intraChromaPredMode(): number {
+    return this.#bits.ue("intra_chroma_pred_mode");
+  }
+
+  subMbType(): number {
+    return this.#bits.ue("sub_mb_type");
+  }
+
+  refIdx(list: number, _partition: Partition, max: number): number {
+    return this.#bits.te(REF_IDX_NAMES[list], max);
+  }
+
+  mvd(list: number): number {
+    return this.#bits.se(MVD_NAMES[list]);
+  }
+
+  /** me(v) (9.1.2). */
+  codedBlockPattern(): number {
+    const { chromaArrayType, mb } = this.#slice;
+    const table = chromaArrayType === 0 ? CBP_WITHOUT_CHROMA : CBP_WITH_CHROMA;
+    const codeNum = this.#bits.ue("coded_block_pattern");
+    inRange("the codeNum of coded_block_pattern", codeNum, 0, table.length - 1);
+    return table[codeNum][mb.intra ? 0 : 1];
+  }
+
+  mbQpDelta(): number {
+    return this.#bits.se("mb_qp_delta");
+  }
+
+  residualBlock(
+    coeffLevel: Int16Array,
+    category: BlockCat,
+    plane: number,
+    blkIdx: number,
+  ): number {
+    const { chromaArrayType, trace } = this.#slice;
+    const nC = category === BlockCat.ChromaDc
+      ? -chromaArrayType
+      : this.#nC(plane, blkIdx);
+    return residualBlockCavlc(this.#bits, coeffLevel, nC, trace);
+  }
+
+  resumeAfterPcm(): void {
+    // The position of the next bit is all the state that CAVLC has.
+  }
+
+  /** Predicts a block's number of levels from its neighbours (9.2.1). */
+  #nC(plane: number, blkIdx: number): number {
+    const { neighbours } = this.#slice;
+    const size = this.#slice.planeSize(plane);
+    const blkA = neighbours.left(blockX(blkIdx), blockY(blkIdx), size);
+    const blkB = neighbours.above(blockX(blkIdx), blockY(blkIdx), size);
+    const nA = blkA ? totalCoeff(blkA, plane) : 0;
+    const nB = blkB ? totalCoeff(blkB, plane) : 0;
+    return blkA && blkB ? (nA + nB + 1) >> 1 : nA + nB;
+  }
+}
+
+/** nN (9.2.1, step 6). A block that was skipped or not coded counts 0. */
+function totalCoeff(blkN: Location, plane: number): number {
+  return blkN.mb.pcm ? 16 : blkN.mb.counts[16 * plane + blkIdx4x4(blkN)];
+}

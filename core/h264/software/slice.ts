@@ -1,0 +1,108 @@
+import {
+  type PictureJob,
+  type SliceSyntax,
+  Structure,
+  type SurfaceFormat,
+} from "../backend.ts";
+import type { Macroblock } from "./macroblock.ts";
+import { LUMA, type Neighbourhood, type PlaneSize } from "./neighbours.ts";
+import { inRange } from "./range.ts";
+import { extractRbsp, RbspReader } from "./rbsp_reader.ts";
+import type { SyntaxElement, Trace } from "./trace.ts";
+
+/** MbWidthC and MbHeightC, by ChromaArrayType (6.2). */
+const CHROMA_SIZES: readonly PlaneSize[] = [
+  { maxW: 0, maxH: 0 },
+  { maxW: 8, maxH: 8 },
+];
+
+/** What the syntax structures of one slice share while it is parsed. */
+export class Slice {
+  readonly header: SliceSyntax;
+  readonly bits: RbspReader;
+  readonly neighbours: Neighbourhood;
+  /** ChromaArrayType. */
+  readonly chromaArrayType: number;
+  /** field_pic_flag. */
+  readonly fieldPic: boolean;
+  /** MbaffFrameFlag. */
+  readonly mbaff: boolean;
+  /** PicSizeInMbs. */
+  readonly picSizeInMbs: number;
+  /** Absent unless the slice is traced. */
+  readonly trace: Trace | undefined;
+  /** CurrMbAddr. */
+  currMbAddr: number;
+  /** The macroblock before the current one in decoding order, if any. */
+  previous: Macroblock | undefined;
+  /** Where the next syntax element starts, for the trace. */
+  elementStart: number;
+
+  constructor(
+    format: SurfaceFormat,
+    picture: Pick<PictureJob, "structure" | "mbaff">,
+    header: SliceSyntax,
+    neighbours: Neighbourhood,
+    onElement: ((element: SyntaxElement) => void) | undefined,
+  ) {
+    this.header = header;
+    this.bits = new RbspReader(extractRbsp(header.payload), header.headerBits);
+    this.neighbours = neighbours;
+    this.chromaArrayType = format.chromaFormatIdc;
+    this.fieldPic = picture.structure !== Structure.Frame;
+    this.mbaff = picture.mbaff;
+    this.picSizeInMbs = format.widthInMbs *
+      (format.heightInMbs >> Number(this.fieldPic));
+    this.currMbAddr = header.firstMbAddr;
+    this.elementStart = header.headerBits;
+    this.trace = onElement && ((name, value) => {
+      const bitPosition = this.elementStart;
+      this.elementStart = this.bits.position;
+      onElement({ name, value, bitPosition, macroblock: this.currMbAddr });
+    });
+    neighbours.startSlice(format.widthInMbs, picture.mbaff);
+  }
+
+  /** The current macroblock. */
+  get mb(): Macroblock {
+    return this.neighbours.current;
+  }
+
+  /** Whether the current macroblock is one of a field, or of a field pair. */
+  get fieldCoded(): boolean {
+    return this.fieldPic || this.mb.field;
+  }
+
+  /** The size of a macroblock in Y (0), Cb (1) or Cr (2). */
+  planeSize(plane: number): PlaneSize {
+    return plane === 0 ? LUMA : CHROMA_SIZES[this.chromaArrayType];
+  }
+
+  /**
+   * Traces a syntax element that has just been read, and returns its value.
+   *
+   * @throws {DecodeError} If it lies outside `min..max`.
+   */
+  element(name: string, value: number, min: number, max: number): number {
+    this.trace?.(name, value);
+    return inRange(name, value, min, max);
+  }
+
+  /** Traces a flag that has just been read, and says whether it is set. */
+  flag(name: string, value: number): boolean {
+    this.trace?.(name, value);
+    return value === 1;
+  }
+
+  /** Reads the bits up to the next byte, whatever they are. */
+  align(name: string): void {
+    while (!this.bits.byteAligned()) this.flag(name, this.bits.bit());
+  }
+
+  /** Whether more has been read than the slice data holds. */
+  get overrun(): boolean {
+    const { position, length, stopBit } = this.bits;
+    // The arithmetic code ends with rbsp_stop_one_bit, so CABAC may read it.
+    return position > (this.header.cabac ? length : stopBit);
+  }
+}

@@ -1,0 +1,198 @@
+/**
+ * The software entropy path: slice_data() (7.3.4), from bytes to macroblock
+ * records, one syntax element at a time.
+ *
+ * The syntax structures of 7.3.5 stand in `macroblock_layer.ts`,
+ * `prediction.ts` and `residual.ts`. They read through an `ElementReader`, for
+ * CAVLC or for CABAC, and fill the current `Macroblock` of a `Slice`.
+ *
+ * @module
+ */
+import { DecodeError, locate } from "../../errors.ts";
+import { type SliceDataParser, SliceType } from "../backend.ts";
+import { MB_B_SKIP, MB_P_SKIP } from "../record.ts";
+import type { CabacContext } from "./cabac_engine.ts";
+import { CabacReader } from "./cabac_reader.ts";
+import { CavlcReader } from "./cavlc_reader.ts";
+import type { ElementReader } from "./element_reader.ts";
+import { macroblockLayer } from "./macroblock_layer.ts";
+import { Neighbourhood } from "./neighbours.ts";
+import { Slice } from "./slice.ts";
+import type { SyntaxElement } from "./trace.ts";
+
+/** The state in which the data of a slice without a fault leaves the parser. */
+export interface SliceEnd {
+  /** Bits of the RBSP that were read. With CABAC, rbsp_stop_one_bit is one. */
+  readonly bitPosition: number;
+  /** The CABAC contexts by ctxIdx; none with CAVLC. */
+  readonly contexts: readonly CabacContext[];
+}
+
+/**
+ * Makes a parser of I, P and B slices in 8-bit 4:2:0 or monochrome. It keeps
+ * memory from slice to slice, but no state.
+ *
+ * @param trace Is called with each syntax element.
+ * @param onEnd Is called at the end of each slice that has no fault.
+ */
+export function createSliceDataParser(
+  trace?: (element: SyntaxElement) => void,
+  onEnd?: (end: SliceEnd) => void,
+): SliceDataParser {
+  const neighbours = new Neighbourhood();
+  return (format, picture, header, emit) => {
+    const slice = new Slice(format, picture, header, neighbours, trace);
+    const data = new SliceData(slice, emit);
+    try {
+      const read = header.cabac ? data.parseCabac() : data.parseCavlc();
+      onEnd?.({
+        bitPosition: slice.bits.position,
+        contexts: read instanceof CabacReader ? read.cabac.contexts() : [],
+      });
+    } catch (error) {
+      if (!(error instanceof DecodeError)) throw error;
+      // The zeros behind the end are seldom valid, but they are not the cause.
+      const cause = error.code === "invalid" && slice.overrun
+        ? truncated()
+        : error;
+      throw locate(cause, { macroblock: slice.currMbAddr });
+    }
+  };
+}
+
+function truncated(): DecodeError {
+  return new DecodeError("truncated", "Slice data ends inside a macroblock");
+}
+
+/** The loop of slice_data(), written out once for each entropy coding mode. */
+class SliceData {
+  readonly #slice: Slice;
+  readonly #emit: (record: Uint8Array) => void;
+
+  constructor(slice: Slice, emit: (record: Uint8Array) => void) {
+    this.#slice = slice;
+    this.#emit = emit;
+  }
+
+  parseCavlc(): CavlcReader {
+    const slice = this.#slice;
+    const { bits } = slice;
+    const read = new CavlcReader(slice);
+    do {
+      this.#checkInPicture();
+      if (slice.header.sliceType !== SliceType.I) {
+        const left = slice.picSizeInMbs - slice.currMbAddr;
+        const mbSkipRun = bits.ue("mb_skip_run");
+        slice.element("mb_skip_run", mbSkipRun, 0, left);
+        for (let i = 0; i < mbSkipRun; i++) {
+          this.#startMacroblock();
+          this.#skippedMacroblock();
+          this.#nextMbAddress();
+        }
+        if (mbSkipRun > 0 && !bits.moreRbspData()) break;
+      }
+      this.#startMacroblock();
+      this.#codedMacroblock(read);
+      this.#nextMbAddress();
+    } while (bits.moreRbspData());
+    // A slice of an MBAFF frame holds whole pairs (6.3).
+    if (this.#atBottomOfPair) throw truncated();
+    return read;
+  }
+
+  parseCabac(): CabacReader {
+    const slice = this.#slice;
+    slice.align("cabac_alignment_one_bit");
+    const read = new CabacReader(slice);
+    let endOfSlice = false;
+    while (!endOfSlice) {
+      this.#startMacroblock();
+      const skipped = slice.header.sliceType !== SliceType.I &&
+        slice.flag("mb_skip_flag", read.mbSkipFlag());
+      if (skipped) this.#skippedMacroblock();
+      else this.#codedMacroblock(read);
+      if (!this.#atTopOfPair) {
+        endOfSlice = slice.flag("end_of_slice_flag", read.endOfSliceFlag());
+      }
+      this.#nextMbAddress();
+    }
+    return read;
+  }
+
+  get #atTopOfPair(): boolean {
+    return this.#slice.mbaff && this.#slice.currMbAddr % 2 === 0;
+  }
+
+  get #atBottomOfPair(): boolean {
+    return this.#slice.mbaff && this.#slice.currMbAddr % 2 === 1;
+  }
+
+  /** NextMbAddress() (8.2.2), with one slice group. */
+  #nextMbAddress(): void {
+    this.#slice.previous = this.#slice.mb;
+    this.#slice.currMbAddr++;
+  }
+
+  #startMacroblock(): void {
+    this.#checkInPicture();
+    const { neighbours, currMbAddr, previous, header } = this.#slice;
+    const qpPred = previous?.qp ?? header.sliceQp;
+    const mb = neighbours.startMacroblock(currMbAddr, qpPred);
+    // The inferred flag (7.4.4) holds until one is read for the pair.
+    if (this.#atTopOfPair) {
+      mb.field = (neighbours.pairA ?? neighbours.pairB)?.field ?? false;
+    } else if (this.#atBottomOfPair) {
+      mb.field = neighbours.inPair(mb, 0).field;
+    }
+  }
+
+  #skippedMacroblock(): void {
+    const { mb, header } = this.#slice;
+    mb.type = header.sliceType === SliceType.B ? MB_B_SKIP : MB_P_SKIP;
+    this.#checkOverrun();
+    // A skipped top macroblock waits, as the bottom one may bring the flag.
+    if (this.#atTopOfPair) return;
+    if (this.#belowSkippedTop) this.#emitSkippedTop();
+    this.#emit(mb.toRecord());
+  }
+
+  #codedMacroblock(read: ElementReader): void {
+    const slice = this.#slice;
+    const { mb } = slice;
+    if (this.#atTopOfPair || this.#belowSkippedTop) {
+      const value = read.mbFieldDecodingFlag();
+      mb.field = slice.flag("mb_field_decoding_flag", value);
+    }
+    if (this.#belowSkippedTop) {
+      this.#checkOverrun();
+      this.#emitSkippedTop();
+    }
+    macroblockLayer(slice, read);
+    this.#checkOverrun();
+    this.#emit(mb.toRecord());
+  }
+
+  get #belowSkippedTop(): boolean {
+    return this.#atBottomOfPair && this.#slice.previous?.skipped === true;
+  }
+
+  /** Emits the top macroblock of the pair, now that its flag is known. */
+  #emitSkippedTop(): void {
+    const { neighbours, mb } = this.#slice;
+    const top = neighbours.inPair(mb, 0);
+    top.field = mb.field;
+    this.#emit(top.toRecord());
+  }
+
+  #checkOverrun(): void {
+    if (this.#slice.overrun) throw truncated();
+  }
+
+  #checkInPicture(): void {
+    if (this.#slice.currMbAddr < this.#slice.picSizeInMbs) return;
+    throw new DecodeError(
+      "invalid",
+      "Slice data goes on past the last macroblock of the picture",
+    );
+  }
+}
