@@ -1,5 +1,5 @@
 /** Copies a frame's pixels out: cropped, scaled and converted. @module */
-import { isScaled, Region } from "../../hw/host/pixels/job.ts";
+import { writePlane } from "../../hw/host/pixels/write_plane.ts";
 import { checkPlanes, planCopy, reject } from "./plan.ts";
 import type { CopyOptions, PixelSource, PlaneLayout } from "./types.ts";
 
@@ -43,16 +43,8 @@ export function copyPixels(
     reject("the destination", rule, bytes.length);
   }
   return plan.targets.map((target) => {
-    const { format: { content }, offset, stride } = target;
-    if (typeof content === "number" && !isScaled(plan)) {
-      const region = new Region(plan, content);
-      region.copy(0, region.height, bytes, offset, stride);
-    } else {
-      throw new TypeError(`Cannot convert or scale pixels yet`, {
-        cause: module,
-      });
-    }
-    return { offset, stride };
+    writePlane(plan, target, bytes, module);
+    return { offset: target.offset, stride: target.stride };
   });
 }
 

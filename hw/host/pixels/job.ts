@@ -76,20 +76,14 @@ export class Region {
     );
   }
 
-  /** Copies `count` rows from row `y` on, and nothing that lies between rows. */
-  copy(
-    y: number,
-    count: number,
-    destination: Uint8Array,
-    offset: number,
-    stride: number,
-  ): void {
+  /** Copies all the rows, and nothing that lies between them. */
+  copyTo(destination: Uint8Array, offset: number, stride: number): void {
     if (stride === this.width && this.stride === this.width) {
-      destination.set(this.rows(y, count), offset);
+      destination.set(this.rows(0, this.height), offset);
       return;
     }
-    for (let i = 0; i < count; i++) {
-      destination.set(this.rows(y + i), offset + i * stride);
+    for (let y = 0; y < this.height; y++) {
+      destination.set(this.rows(y), offset + y * stride);
     }
   }
 }

@@ -1,0 +1,52 @@
+/** From a picture's colour space to the converter's matrix. @module */
+import { FRACTION_BITS } from "../../asm/pixels/memory_map.ts";
+import type { Picture } from "./job.ts";
+
+/** KR and KB. */
+type LumaWeights = readonly [number, number];
+
+const BT601: LumaWeights = [0.299, 0.114];
+const BT709: LumaWeights = [0.2126, 0.0722];
+const BT2020: LumaWeights = [0.2627, 0.0593];
+
+/** H.264 Table E-5, by the name of a matrix or of the primaries that imply it. */
+const LUMA_WEIGHTS = new Map<unknown, LumaWeights>([
+  ["bt709", BT709],
+  ["fcc", [0.3, 0.11]],
+  ["bt470bg", BT601],
+  ["smpte170m", BT601],
+  ["smpte240m", [0.212, 0.087]],
+  ["bt2020", BT2020],
+  ["bt2020-ncl", BT2020],
+  // Constant luminance is not a matrix. Its sibling is the nearest one.
+  ["bt2020-cl", BT2020],
+]);
+
+/** The gains of Cb and Cr in red, green and blue. */
+function chromaGains({ colorSpace, width, height }: Picture): number[][] {
+  const { matrix, primaries, fullRange } = colorSpace;
+  if (matrix === "ycgco") {
+    // E-37 to E-40. Here chroma has the excursion of luma (E-13 to E-15).
+    const one = fullRange ? 1 : 255 / 219;
+    return [[-one, one], [one, 0], [-one, -one]];
+  }
+  const highDefinition = width >= 1280 || height > 576;
+  const [kr, kb] = LUMA_WEIGHTS.get(matrix) ?? LUMA_WEIGHTS.get(primaries) ??
+    (highDefinition ? BT709 : BT601);
+  // E-28 to E-30, solved for R, G and B.
+  const scale = fullRange ? 2 : 2 * 255 / 224;
+  const red = scale * (1 - kr), blue = scale * (1 - kb), kg = 1 - kr - kb;
+  return [[0, red], [-blue * kb / kg, -red * kr / kg], [blue, 0]];
+}
+
+/** The words to store at `MATRIX`, for red first or, if `swapped`, blue. */
+export function packMatrix(picture: Picture, swapped: boolean): number[] {
+  const [black, gain] = picture.colorSpace.fullRange ? [0, 1] : [16, 255 / 219];
+  const channels = chromaGains(picture);
+  if (swapped) channels.reverse();
+  // A sample comes times 2^8, and the multiply divides by 2^15.
+  const fix = (value: number) => Math.round(value * 2 ** (FRACTION_BITS + 7));
+  // The half makes the final shift round to nearest.
+  const bias = Math.round(((128 - black) * gain + 0.5) * 2 ** FRACTION_BITS);
+  return [fix(gain), bias, ...channels.flat().map(fix)];
+}

@@ -1,0 +1,107 @@
+/**
+ * `deno run -A verify/pixels/bench.ts`: times pixel conversion against
+ * ffmpeg.wasm in one run. Fails unless 1080p to RGBA is at least twice as fast.
+ *
+ * FFmpeg's time is that of a run which converts a looped frame, less that of
+ * the same run with no conversion. Each figure is the best of several rounds,
+ * in processor time, so that a busy machine matters little.
+ *
+ * @module
+ */
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import process from "node:process";
+import {
+  allocationSize,
+  type CopyOptions,
+  copyPixels,
+} from "../../streams/pixels/copy.ts";
+import { makePicture } from "./pictures.ts";
+
+const WIDTH = 1920, HEIGHT = 1080;
+const FRAMES = 20, ROUNDS = 5;
+const REQUIRED_RATIO = 2;
+
+/** Our options, and FFmpeg's name for the format. The first case is judged. */
+const CASES: readonly [CopyOptions, string][] = [
+  [{ format: "RGBA" }, "rgba"],
+  [{ format: "RGB" }, "rgb24"],
+  [{ format: "RGB565" }, "rgb565le"],
+  [{ format: "NV12" }, "nv12"],
+  [{ format: "YUY2" }, "yuyv422"],
+  [{ format: "GRAY" }, "gray"],
+  [{ format: "RGBA", width: 320, height: 180 }, "rgba"],
+  [{ format: "RGBA", width: 1280, height: 720 }, "rgba"],
+  [{ format: "RGBA", width: 2560, height: 1440 }, "rgba"],
+  [{ format: "I420", width: 1280, height: 720 }, "yuv420p"],
+];
+
+interface FFmpeg {
+  readonly FS: { writeFile(path: string, bytes: Uint8Array): void };
+  exec(...args: string[]): number;
+  reset(): void;
+}
+
+async function loadFFmpeg(): Promise<FFmpeg> {
+  const { default: create } = await import("@ffmpeg/core");
+  const core = import.meta.resolve("@ffmpeg/core");
+  const wasm = createRequire(core).resolve("@ffmpeg/core/wasm");
+  // It is built for a worker, and asks where its script lies.
+  Object.defineProperty(globalThis, "location", { value: new URL(core) });
+  return await create({ wasmBinary: readFileSync(wasm) });
+}
+
+/** Milliseconds of processor time for each of `FRAMES` frames. */
+function time(work: () => void): number {
+  const start = process.cpuUsage();
+  work();
+  const { user, system } = process.cpuUsage(start);
+  return (user + system) / 1000 / FRAMES;
+}
+
+const picture = makePicture({ width: WIDTH, height: HEIGHT, padding: 64 });
+const ffmpeg = await loadFFmpeg();
+const raw = new Uint8Array(allocationSize(picture));
+copyPixels(picture, raw);
+ffmpeg.FS.writeFile("in.yuv", raw);
+
+function runFFmpeg(filter: string): void {
+  // deno-fmt-ignore
+  const status = ffmpeg.exec(
+    "-v", "error", "-f", "rawvideo", "-s", `${WIDTH}x${HEIGHT}`, "-i", "in.yuv",
+    "-vf", `loop=${FRAMES - 1}:1,${filter}`, "-f", "null", "-",
+  );
+  ffmpeg.reset();
+  if (status !== 0) throw new Error(`ffmpeg.wasm failed on ${filter}`);
+}
+
+console.log("| 1080p to | framepipe, ms | ffmpeg.wasm, ms | Ratio |");
+console.log("| --- | --- | --- | --- |");
+const ratios = CASES.map(([options, pixelFormat]) => {
+  const { format, width = WIDTH, height = HEIGHT } = options;
+  const out = new Uint8Array(allocationSize(picture, options));
+  const contenders = [
+    () => {
+      for (let i = 0; i < FRAMES; i++) copyPixels(picture, out, options);
+    },
+    () => runFFmpeg(`scale=${width}:${height},format=${pixelFormat}`),
+    () => runFFmpeg("null"),
+  ];
+  const best = contenders.map(() => Infinity);
+  for (let round = 0; round < ROUNDS; round++) {
+    contenders.forEach((work, i) => best[i] = Math.min(best[i], time(work)));
+  }
+  const ours = best[0], theirs = best[1] - best[2];
+  const cells = [
+    ours.toFixed(2),
+    theirs.toFixed(2),
+    (theirs / ours).toFixed(1),
+  ];
+  console.log(`| ${format}, ${width}×${height} | ${cells.join(" | ")} |`);
+  return theirs / ours;
+});
+
+if (!(ratios[0] >= REQUIRED_RATIO)) {
+  console.error(`RGBA must be ${REQUIRED_RATIO} times as fast as ffmpeg.wasm`);
+  Deno.exitCode = 1;
+}
