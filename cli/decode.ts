@@ -1,0 +1,85 @@
+/** The `decode` command. @module */
+import { DecodeError, DecodeStream } from "../mod.ts";
+import { oneOf, parseArguments, positiveInteger } from "./arguments.ts";
+import { DamageLog } from "./damage_log.ts";
+import { UsageError } from "./failure.ts";
+import { parseFormat, pixelsOf } from "./formats.ts";
+import { Input } from "./input.ts";
+import { planOutput, type Sink } from "./output.ts";
+import { Progress } from "./progress.ts";
+import { print } from "./terminal.ts";
+
+const FLAGS = {
+  output: { type: "string", short: "o" },
+  md5: { type: "boolean" },
+  entropy: { type: "string" },
+  format: { type: "string" },
+  frames: { type: "string" },
+  strict: { type: "boolean" },
+} as const;
+
+/** Decodes the input, and writes or hashes its frames. */
+export async function decodeCommand(args: string[]): Promise<void> {
+  const { input: name, flags } = await parseArguments(args, FLAGS);
+  const { output, strict } = flags;
+  const entropy = oneOf("--entropy", flags.entropy ?? "packed", [
+    "packed",
+    "software",
+  ]);
+  const format = flags.format === undefined
+    ? undefined
+    : parseFormat(flags.format);
+  const limit = flags.frames === undefined
+    ? Infinity
+    : positiveInteger("--frames", flags.frames);
+  const openSink = output === undefined
+    ? undefined
+    : planOutput(output, format, limit);
+  if (output === "-" && flags.md5) {
+    throw new UsageError("--md5 and -o - would both write to standard output");
+  }
+  if (output === "-" && Deno.stdout.isTerminal()) {
+    throw new UsageError("Raw frames would garble the terminal: redirect them");
+  }
+
+  const input = await Input.open(name);
+  const md5 = flags.md5
+    ? (await import("node:crypto")).createHash("md5")
+    : undefined;
+  const progress = Deno.stderr.isTerminal()
+    ? new Progress(input, limit)
+    : undefined;
+  const damage = new DamageLog();
+  const decoder = new DecodeStream({
+    entropy,
+    strict,
+    borrow: true,
+    onEvent(event): void {
+      if (event.type === "damage") damage.add(event.error);
+    },
+  });
+
+  let sink: Sink | undefined;
+  let frames = 0;
+  for await (const frame of input.stream.pipeThrough(decoder)) {
+    damage.flush();
+    if (openSink !== undefined) {
+      sink ??= await openSink(input, frame);
+      await sink(frame);
+    } else if (format !== undefined && md5 === undefined) {
+      // With nowhere to go, the conversion can still be timed.
+      pixelsOf(frame, { format });
+    }
+    md5?.update(pixelsOf(frame, { format }));
+    frame.close();
+    progress?.update(frames + 1);
+    if (++frames === limit) break;
+  }
+  if (frames === 0) {
+    throw damage.first ??
+      new DecodeError("truncated", "The input ends before its first picture");
+  }
+  damage.finish();
+  progress?.finish(frames);
+  if (md5 !== undefined) print(md5.digest("hex"));
+}

@@ -1,0 +1,42 @@
+/** Turns frames into the bytes that `--format` asks for. @module */
+import type { Frame } from "../mod.ts";
+import { oneOf } from "./arguments.ts";
+
+/** The options of `Frame.copyTo`. */
+export type CopyOptions = NonNullable<Parameters<Frame["copyTo"]>[1]>;
+
+/** The library's name of a pixel format. */
+export type Format = NonNullable<CopyOptions["format"]>;
+
+/** `--format` takes FFmpeg's names. */
+const FORMATS: Readonly<Record<string, Format>> = {
+  yuv420p: "I420",
+  nv12: "NV12",
+  nv21: "NV21",
+  yuyv422: "YUY2",
+  uyvy422: "UYVY",
+  gray: "GRAY",
+  rgb565: "RGB565",
+  rgb24: "RGB",
+  bgr24: "BGR",
+  rgba: "RGBA",
+  bgra: "BGRA",
+};
+
+/** Reads the value of `--format`. The library's names are taken too. */
+export function parseFormat(name: string): Format {
+  return Object.values(FORMATS).find((format) =>
+    format === name.toUpperCase()
+  ) ??
+    FORMATS[oneOf("--format", name.toLowerCase(), Object.keys(FORMATS))];
+}
+
+let scratch = new Uint8Array();
+
+/** The frame's pixels without padding. They are valid until the next call. */
+export function pixelsOf(frame: Frame, options: CopyOptions): Uint8Array {
+  const size = frame.allocationSize(options);
+  if (scratch.length < size) scratch = new Uint8Array(size);
+  frame.copyTo(scratch, options);
+  return scratch.subarray(0, size);
+}

@@ -1,0 +1,46 @@
+/** The texts of `--help`. @module */
+
+const INPUT = "INPUT is a file, - for standard input, or an http(s) URL.";
+
+/** For `framepipe --help`. */
+export const HELP = `Usage: framepipe COMMAND INPUT [OPTIONS]
+
+Commands:
+  decode  Decode video to Y4M, raw planes, PNG files or an MD5
+  probe   Print the codec, size, colour, frame rate and memory needed
+
+${INPUT}
+framepipe COMMAND --help lists the options of a command.
+
+Exit status: 0 done (also with concealed damage), 1 input that cannot be
+decoded or output that cannot be written, 2 wrong usage.`;
+
+/** For `framepipe decode --help`. */
+export const DECODE_HELP = `Usage: framepipe decode INPUT [-o OUT] [OPTIONS]
+
+${INPUT}
+Without -o, frames are decoded and dropped.
+
+Options:
+  -o, --output OUT  NAME.y4m, NAME.yuv, NAME%d.png (numbered from 1), or - for
+                    raw planes on standard output
+  --md5             Print the MD5 of the raw planes
+  --format NAME     yuv420p (default), nv12, nv21, yuyv422, uyvy422, gray,
+                    rgb565, rgb24, bgr24, rgba or bgra
+  --frames N        Stop after N frames
+  --strict          Fail at the first damage instead of concealing it
+  --entropy PATH    packed (default), or software for the reference path
+
+Examples:
+  framepipe decode clip.264 -o clip.y4m
+  framepipe decode clip.264 -o frame%03d.png --frames 10
+  framepipe decode clip.264 --md5`;
+
+/** For `framepipe probe --help`. */
+export const PROBE_HELP = `Usage: framepipe probe INPUT [--json]
+
+Prints what the headers say. It decodes no picture.
+${INPUT}
+
+Options:
+  --json  Print one JSON object`;

@@ -1,0 +1,58 @@
+/**
+ * The `framepipe` command line. `docs/cli.md` is its manual.
+ *
+ * @module
+ */
+import { DecodeError } from "../mod.ts";
+import { decodeCommand } from "./decode.ts";
+import { IoError, UsageError } from "./failure.ts";
+import { DECODE_HELP, HELP, PROBE_HELP } from "./help.ts";
+import { probeCommand } from "./probe.ts";
+import { print, report, showStatus } from "./terminal.ts";
+
+const COMMANDS = new Map([
+  ["decode", { run: decodeCommand, help: DECODE_HELP }],
+  ["probe", { run: probeCommand, help: PROBE_HELP }],
+]);
+
+function isHelp(argument: string): boolean {
+  return argument === "--help" || argument === "-h";
+}
+
+async function run([name, ...args]: string[]): Promise<void> {
+  if (name === "help" || isHelp(name)) {
+    return print(COMMANDS.get(args[0])?.help ?? HELP);
+  }
+  const command = COMMANDS.get(name);
+  if (command === undefined) {
+    const fault = name === undefined ? "No command" : `Unknown command ${name}`;
+    throw new UsageError(`${fault}: use ${[...COMMANDS.keys()].join(" or ")}`);
+  }
+  if (args.some(isHelp)) return print(command.help);
+  await command.run(args);
+}
+
+/** Runs a command, and gives its exit status. */
+async function main(args: string[]): Promise<number> {
+  try {
+    await run(args);
+    return 0;
+  } catch (error) {
+    showStatus("");
+    if (error instanceof IoError && error.pipeClosed) return 0;
+    if (error instanceof UsageError) {
+      const topic = COMMANDS.has(args[0]) ? `${args[0]} ` : "";
+      report(`${error.message} (see framepipe ${topic}--help)`);
+      return 2;
+    }
+    // Anything else is a bug, whose stack trace is wanted.
+    if (!(error instanceof DecodeError || error instanceof IoError)) {
+      throw error;
+    }
+    report(error.message);
+    return 1;
+  }
+}
+
+// Exits outright, since a read of input that is no longer needed may never end.
+Deno.exit(await main(Deno.args));

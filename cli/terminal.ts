@@ -1,0 +1,51 @@
+/** Writes to standard output and standard error. @module */
+import { IoError } from "./failure.ts";
+
+/** A file or a standard stream. */
+export interface Writer {
+  writeSync(bytes: Uint8Array): number;
+}
+
+/** Writes all of `bytes`. `name` is for the message if that fails. */
+export function writeAll(
+  writer: Writer,
+  name: string,
+  bytes: Uint8Array | string,
+): void {
+  if (typeof bytes === "string") bytes = new TextEncoder().encode(bytes);
+  try {
+    for (let done = 0; done < bytes.length;) {
+      done += writer.writeSync(bytes.subarray(done));
+    }
+  } catch (error) {
+    throw new IoError(`write ${name}`, error);
+  }
+}
+
+/** Prints a result, and a newline, on standard output. */
+export function print(text: string): void {
+  writeAll(Deno.stdout, "to standard output", `${text}\n`);
+}
+
+let statusShown = false;
+
+function writeStderr(text: string): void {
+  const erase = statusShown ? "\r\x1b[K" : "";
+  statusShown = false;
+  try {
+    writeAll(Deno.stderr, "to standard error", erase + text);
+  } catch {
+    // There is nowhere left to say so, and the frames matter more.
+  }
+}
+
+/** Shows a line on the terminal until the next message replaces it. */
+export function showStatus(line: string): void {
+  writeStderr(line);
+  statusShown = line !== "";
+}
+
+/** Prints a message on standard error, as one line whatever a name holds. */
+export function report(message: string): void {
+  writeStderr(`framepipe: ${message.replace(/\p{Cc}/gu, "?")}\n`);
+}
