@@ -1,0 +1,146 @@
+/** The clips that are timed: the corpus's, and those made from them. @module */
+import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join, resolve } from "node:path";
+import { readManifest } from "../conformance/manifest.ts";
+import { run } from "./process.ts";
+
+/** A clip to time. */
+export interface Clip {
+  readonly name: string;
+  readonly frames: number;
+  readonly interlaced?: boolean;
+  /** Makes the file if need be, and gives its absolute path. */
+  file(): string;
+}
+
+interface Recipe {
+  readonly name: string;
+  readonly frames: number;
+  /** FFmpeg's filter graph, from the source clip to what x264 encodes. */
+  readonly filter: string;
+  readonly x264: string;
+}
+
+const SOURCE = "street-1080p-high";
+
+/** The clip of the memory and cold start measurements. */
+export const CAMERA = "street-1080p-camera";
+
+const RECIPES: readonly Recipe[] = [
+  {
+    // One frozen picture with sensor noise, and a small part that moves.
+    name: "still-1080p",
+    frames: 150,
+    filter:
+      "split[a][b];[a]trim=end_frame=1,loop=149:1,setpts=N/FRAME_RATE/TB[still];" +
+      "[b]crop=256:256:832:600,setpts=N/FRAME_RATE/TB[part];" +
+      "[still][part]overlay=832:600,noise=alls=3:allf=t",
+    x264: "--profile main --bframes 0 --ref 1 --keyint 60 --crf 26",
+  },
+  {
+    // The source is compressed already: noise gives the bits something to do.
+    name: "40mbps-1080p",
+    frames: 150,
+    filter: "noise=alls=6:allf=t",
+    x264: "--bitrate 40000 --vbv-maxrate 40000 --vbv-bufsize 20000",
+  },
+  {
+    name: "street-1080i",
+    frames: 75,
+    filter: "interlace=lowpass=off",
+    x264: "--tff --crf 23",
+  },
+  {
+    name: "street-360p",
+    frames: 150,
+    filter: "scale=640:360",
+    x264: "--crf 23",
+  },
+  {
+    name: "street-4k",
+    frames: 60,
+    filter: "scale=3840:2160",
+    x264: "--crf 25",
+  },
+];
+
+/** Gives the file that `make` writes, made once for each recipe and source. */
+function cached(
+  source: string,
+  recipe: object,
+  make: (path: string) => void,
+): string {
+  const key = createHash("md5").update(Deno.readFileSync(source))
+    .update(JSON.stringify(recipe)).digest("hex");
+  const folder = join(tmpdir(), `framepipe-bench-${Deno.uid() ?? "clips"}`);
+  const path = join(folder, `${key}.264`);
+  if (existsSync(path)) return path;
+  Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  // An interrupted run must not leave half a clip under the final name.
+  const work = Deno.makeTempDirSync({ dir: folder });
+  try {
+    make(join(work, "clip.264"));
+    Deno.renameSync(join(work, "clip.264"), path);
+  } finally {
+    Deno.removeSync(work, { recursive: true });
+  }
+  return path;
+}
+
+function ffmpeg(source: string, ...args: string[]): void {
+  run(["ffmpeg", "-nostdin", "-v", "error", "-i", `file:${source}`, ...args]);
+}
+
+function encode(source: string, recipe: Recipe): string {
+  return cached(source, recipe, (path) => {
+    console.error(`Making ${recipe.name} with x264`);
+    const raw = `${path}.y4m`;
+    ffmpeg(source, "-vf", recipe.filter, "-frames:v", `${recipe.frames}`, raw);
+    const options = `--quiet --preset fast --fps 30 --threads 4 ${recipe.x264}`;
+    run(["x264", ...options.split(" "), "-o", path, raw]);
+  });
+}
+
+/** The corpus's 8-bit H.264 clips. */
+export function corpusClips(corpus: string): Clip[] {
+  return readManifest(corpus)
+    .filter(({ group, features = [] }) =>
+      group === "bench" && features.includes("h264") &&
+      !features.includes("high-bit-depth")
+    )
+    .map(({ file, frames }) => ({
+      name: basename(file, ".264"),
+      frames: frames!,
+      file: () => resolve(corpus, file),
+    }));
+}
+
+/** Finds a clip that a measurement depends on. */
+export function clipNamed(clips: readonly Clip[], name: string): Clip {
+  const clip = clips.find((clip) => clip.name === name);
+  if (clip === undefined) throw new TypeError(`The corpus has no clip ${name}`);
+  return clip;
+}
+
+/** Other kinds of video, which x264 makes from the corpus's footage. */
+export function madeClips(corpus: readonly Clip[]): Clip[] {
+  return RECIPES.map((recipe) => ({
+    name: recipe.name,
+    frames: recipe.frames,
+    interlaced: recipe.x264.includes("--tff"),
+    file: () => encode(clipNamed(corpus, SOURCE).file(), recipe),
+  }));
+}
+
+/** A clip cut after its first picture, so that every decoder stops there. */
+export function firstPicture(clip: Clip): Clip {
+  const cut = ["-c", "copy", "-frames:v", "1", "-f", "h264"];
+  return {
+    name: `Cold start: the first picture of ${clip.name}`,
+    frames: 1,
+    file: () =>
+      cached(clip.file(), cut, (path) => ffmpeg(clip.file(), ...cut, path)),
+  };
+}

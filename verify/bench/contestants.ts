@@ -1,0 +1,78 @@
+/** The decoders that are timed. @module */
+import { type Command, DENO_RUN, runnerPath } from "./process.ts";
+
+/** A decoder, as a process that decodes one file on one thread. */
+export interface Contestant {
+  readonly name: string;
+  /** A peer may leave its frame count unsaid, and may fail on a clip. */
+  readonly peer?: boolean;
+  command(file: string): Command;
+}
+
+function ffmpegArguments(file: string): string[] {
+  const quiet = ["-nostdin", "-v", "error", "-progress", "pipe:1"];
+  const input = ["-threads", "1", "-f", "h264", "-i", file];
+  return [...quiet, ...input, "-threads", "1", "-f", "null", "-"];
+}
+
+/** The default path with borrowed frames: like the others, it copies nothing. */
+export const FRAMEPIPE: Contestant = {
+  name: "framepipe",
+  command: (file) => [...DENO_RUN, runnerPath("framepipe"), "borrowed", file],
+};
+
+/** The yardstick. */
+export const NATIVE: Contestant = {
+  name: "native FFmpeg",
+  command: (file) => ["ffmpeg", ...ffmpegArguments(`file:${file}`)],
+};
+
+/** The contestants of every run. */
+export const BUILT_IN: readonly Contestant[] = [
+  FRAMEPIPE,
+  {
+    name: "framepipe, owned frames",
+    command: (file) => [...DENO_RUN, runnerPath("framepipe"), "owned", file],
+  },
+  {
+    name: "ffmpeg.wasm",
+    command: (
+      file,
+    ) => [
+      ...DENO_RUN,
+      runnerPath("ffmpeg_wasm"),
+      file,
+      ...ffmpegArguments("/input"),
+    ],
+  },
+  NATIVE,
+];
+
+/**
+ * Reads `NAME=COMMAND`. The command is split at spaces outside quotes before
+ * the file is put in for `{file}`, or added last, so any file name stays one
+ * argument.
+ */
+export function parsePeer(text: string): Contestant {
+  const [, name, line] = /^([^=]+)=(.*\S.*)$/s.exec(text) ?? [];
+  if (name === undefined) {
+    throw new TypeError(`--peer must be NAME=COMMAND: received ${text}`);
+  }
+  const quoted = /"([^"]*)"|'([^']*)'/g;
+  const words = line.match(/(?:"[^"]*"|'[^']*'|\S)+/g)!
+    .map((word) => word.replace(quoted, "$1$2"));
+  if (!line.includes("{file}")) words.push("{file}");
+  return {
+    name,
+    peer: true,
+    command: (file) => words.map((word) => word.split("{file}").join(file)),
+  };
+}
+
+/** The last count in the output, as `frames=N`, `frame=N` or `N frames`. */
+export function framesReported(output: string): number | undefined {
+  const pattern =
+    /\bframes?"?[=:] *(\d+)|(?<![\w.])(\d+) frames?\b(?![=:/]| per)/g;
+  const last = [...output.matchAll(pattern)].at(-1);
+  return last && Number(last[1] ?? last[2]);
+}

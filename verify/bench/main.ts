@@ -1,0 +1,192 @@
+/**
+ * `deno task bench`: times framepipe beside other H.264 decoders.
+ *
+ * @module
+ */
+import { existsSync } from "node:fs";
+import { cpus } from "node:os";
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { DEFAULT_CORPUS } from "../conformance/manifest.ts";
+import { drawChart } from "./chart.ts";
+import {
+  CAMERA,
+  type Clip,
+  clipNamed,
+  corpusClips,
+  firstPicture,
+  madeClips,
+} from "./clips.ts";
+import {
+  BUILT_IN,
+  type Contestant,
+  FRAMEPIPE,
+  NATIVE,
+  parsePeer,
+} from "./contestants.ts";
+import { measureMemory, measureSize } from "./footprint.ts";
+import { ProgramError } from "./process.ts";
+import { geometricMean, type Race, race, secondsOf } from "./race.ts";
+
+const HELP = `Usage: deno task bench [OPTIONS]
+
+  --runs N             runs of each decoder on each clip (default 5)
+  --match SUBSTRING    only the clips with this in their name
+  --peer NAME=COMMAND  time another decoder too; may be repeated. {file} stands
+                       for the clip. It should print "N frames" or "frames=N"
+  --all                add five clips made with x264, and the next three
+  --cold-start         time a process that decodes one 1080p picture
+  --memory             measure the decoder's memory, also on a long stream
+  --size               measure the gzipped size of what a user loads
+  --chart FILE.svg     draw the speeds
+  --corpus FOLDER      where manifest.json is (default: ../shared/corpus)
+
+Without --all or --match, --cold-start, --memory and --size run alone.`;
+
+/** A short run is noisier than a long one, and cheap to repeat. */
+const COLD_START_REPEATS = 3;
+
+interface Plan {
+  readonly contestants: readonly Contestant[];
+  readonly clips: readonly Clip[];
+  readonly camera: Clip;
+  readonly runs: number;
+  readonly coldStart: boolean;
+  readonly memory: boolean;
+  readonly size: boolean;
+  readonly chart?: string;
+}
+
+function makePlan(args: string[]): Plan {
+  const { values } = parseArgs({
+    args,
+    options: {
+      runs: { type: "string", default: "5" },
+      match: { type: "string" },
+      peer: { type: "string", multiple: true, default: [] },
+      all: { type: "boolean", default: false },
+      "cold-start": { type: "boolean", default: false },
+      memory: { type: "boolean", default: false },
+      size: { type: "boolean", default: false },
+      chart: { type: "string" },
+      corpus: { type: "string", default: DEFAULT_CORPUS },
+    },
+  });
+  const { all, match, memory, size, "cold-start": coldStart, chart } = values;
+  if (!/^[1-9]\d*$/.test(values.runs)) {
+    throw new TypeError(`--runs must be 1 or more: received ${values.runs}`);
+  }
+  if (!existsSync(join(values.corpus, "manifest.json"))) {
+    throw new TypeError(`There is no manifest.json in ${values.corpus}`);
+  }
+  const corpus = corpusClips(values.corpus);
+  const known = [...corpus, ...madeClips(corpus)];
+  let clips = all ? known : coldStart || memory || size ? [] : corpus;
+  if (match !== undefined) {
+    clips = known.filter(({ name }) => name.includes(match));
+    if (clips.length === 0) {
+      const names = known.map(({ name }) => name).join(", ");
+      throw new TypeError(`No clip matches ${match}: there are ${names}`);
+    }
+  }
+  if (chart !== undefined && clips.length === 0) {
+    throw new TypeError("--chart needs clips to time");
+  }
+  return {
+    contestants: [...BUILT_IN, ...values.peer.map(parsePeer)],
+    clips,
+    camera: clipNamed(corpus, CAMERA),
+    runs: Number(values.runs),
+    coldStart: all || coldStart,
+    memory: all || memory,
+    size: all || size,
+    chart,
+  };
+}
+
+function printRace(race: Race): Race {
+  const row = (name: string, cells: string[], note = ""): void =>
+    console.log(
+      `  ${name.padEnd(24)}${
+        cells.map((cell) => cell.padStart(13)).join("")
+      }  ${note}`.trimEnd(),
+    );
+  const figure = (value: number, digits: number): string =>
+    Number.isFinite(value) ? value.toFixed(digits) : "-";
+  console.log(`\n${race.title}`);
+  row("", ["seconds", "frames/s", "/ native", "/ framepipe"]);
+  for (const { contestant, seconds, note } of race.timings) {
+    const failed = Number.isNaN(seconds);
+    if (failed && !contestant.peer) Deno.exitCode = 1;
+    row(contestant.name, [
+      figure(seconds, 3),
+      figure((race.frames ?? NaN) / seconds, 0),
+      figure(seconds / secondsOf(race, NATIVE), 2),
+      figure(seconds / secondsOf(race, FRAMEPIPE), 2),
+    ], failed ? `FAILED: ${note}` : note);
+  }
+  return race;
+}
+
+function timeClips({ clips, contestants, runs, chart }: Plan): void {
+  const races = clips.map((clip) => printRace(race(clip, contestants, runs)));
+  const progressive = races.filter((_, i) => !clips[i].interlaced);
+  if (progressive.length > 1) {
+    const title = `Geometric mean of ${progressive.length} progressive clips`;
+    const mean = printRace(geometricMean(title, progressive));
+    races.push({ ...mean, title: "progressive, geometric mean" });
+  }
+  if (chart !== undefined) Deno.writeTextFileSync(chart, drawChart(races));
+}
+
+function printMemory(clip: Clip): void {
+  const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(1)} MB`;
+  console.log(`\nPeak memory on ${clip.name}, above that before decoding`);
+  for (const repeats of [1, 10]) {
+    const { frames, live, resident } = measureMemory(clip, repeats);
+    console.log(
+      `  ${frames} frames: ${megabytes(live)} of heap, buffers and ` +
+        `WebAssembly memory; ${megabytes(resident)} resident`,
+    );
+  }
+}
+
+function benchmark(plan: Plan): void {
+  const { contestants, camera, runs } = plan;
+  console.log(`${cpus()[0]?.model}, Deno ${Deno.version.deno}`);
+  console.log(
+    `Whole-process time on one thread, medians of ${runs} interleaved runs`,
+  );
+  // One unmeasured run fills Deno's code cache and the system's file cache.
+  const picture = firstPicture(camera);
+  race(picture, contestants, 1);
+  timeClips(plan);
+  if (plan.coldStart) {
+    printRace(race(picture, contestants, runs * COLD_START_REPEATS));
+  }
+  if (plan.memory) printMemory(camera);
+  if (plan.size) {
+    const kilobytes = (measureSize(picture) / 1000).toFixed(1);
+    console.log(`\nLoaded for H.264: ${kilobytes} KB, minified and gzipped`);
+  }
+}
+
+function main(args: string[]): void {
+  if (args.includes("--help") || args.includes("-h")) return console.log(HELP);
+  let plan: Plan;
+  try {
+    plan = makePlan(args);
+  } catch (error) {
+    console.error(`${(error as Error).message}\n\n${HELP}`);
+    Deno.exit(2);
+  }
+  try {
+    benchmark(plan);
+  } catch (error) {
+    if (!(error instanceof ProgramError)) throw error;
+    console.error(error.message);
+    Deno.exit(1);
+  }
+}
+
+main(Deno.args);

@@ -1,0 +1,91 @@
+/** Times the contestants against each other. @module */
+import type { Clip } from "./clips.ts";
+import { type Contestant, framesReported } from "./contestants.ts";
+import { ProgramError, run } from "./process.ts";
+
+/** How one contestant did. */
+export interface Timing {
+  readonly contestant: Contestant;
+  /** The median whole-process time, or NaN if any run failed. */
+  readonly seconds: number;
+  /** Why it failed, or what could not be verified. */
+  readonly note?: string;
+}
+
+/** How all contestants did on one clip, or on average. */
+export interface Race {
+  readonly title: string;
+  readonly frames?: number;
+  readonly timings: readonly Timing[];
+}
+
+/** The middle value, or the mean of the middle two. */
+export function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[sorted.length - 1 >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+function timeOnce(
+  contestant: Contestant,
+  file: string,
+  frames: number,
+): Timing {
+  try {
+    const { output, seconds } = run(contestant.command(file));
+    const reported = framesReported(output);
+    if (reported === frames) return { contestant, seconds };
+    if (reported === undefined && contestant.peer) {
+      return {
+        contestant,
+        seconds,
+        note: "unverified: printed no frame count",
+      };
+    }
+    throw new ProgramError(`Gave ${reported ?? "no"} frames, not ${frames}`);
+  } catch (error) {
+    if (!(error instanceof ProgramError)) throw error;
+    return { contestant, seconds: NaN, note: error.message };
+  }
+}
+
+/**
+ * Runs the contestants in turn, `runs` times, so that a change in the machine's
+ * load meets all of them. Each round starts with another one.
+ */
+export function race(
+  clip: Clip,
+  contestants: readonly Contestant[],
+  runs: number,
+): Race {
+  const file = clip.file();
+  const rounds = contestants.map((): Timing[] => []);
+  for (let round = 0; round < runs; round++) {
+    for (let turn = 0; turn < contestants.length; turn++) {
+      const i = (round + turn) % contestants.length;
+      rounds[i].push(timeOnce(contestants[i], file, clip.frames));
+    }
+  }
+  const timings = rounds.map((all) =>
+    all.find(({ seconds }) => Number.isNaN(seconds)) ??
+      { ...all[0], seconds: median(all.map(({ seconds }) => seconds)) }
+  );
+  return { title: clip.name, frames: clip.frames, timings };
+}
+
+/** Each contestant's geometric mean time. One failed clip leaves it none. */
+export function geometricMean(title: string, races: readonly Race[]): Race {
+  const timings = races[0].timings.map(({ contestant }, i) => {
+    const all = races.map(({ timings }) => timings[i]);
+    const product = all.reduce((total, { seconds }) => total * seconds, 1);
+    const note = Number.isNaN(product)
+      ? "on some clip"
+      : all.find(({ note }) => note)?.note;
+    return { contestant, seconds: product ** (1 / all.length), note };
+  });
+  return { title, timings };
+}
+
+/** A contestant's time in a race. */
+export function secondsOf({ timings }: Race, contestant: Contestant): number {
+  return timings.find((timing) => timing.contestant === contestant)!.seconds;
+}
