@@ -1,68 +1,87 @@
-/** Colour conversion and packing, 16 pixels at a time. @module */
-import { DROP_ALPHA, FRACTION_BITS, MATRIX } from "./memory_map.ts";
+/**
+ * Colour conversion and packing, 16 pixels at a time.
+ *
+ * RGB takes two steps, because two rows share their chroma: `toTerms` works out
+ * what chroma adds to each channel, and `toRgb` adds luma to that. Neither uses
+ * the rounding multiply `q15mulr_sat_s`, which x64 has to emulate in part.
+ *
+ * @module
+ */
+import { DROP_ALPHA, FRACTION_BITS, GAIN_BITS, MATRIX } from "./memory_map.ts";
 import { zipHigh16, zipHigh8, zipLow16, zipLow8 } from "./zip.ts";
 
-/** A word of the matrix in every lane. @inline */
-function word(index: i32): v128 {
-  return v128.load16_splat(MATRIX + 2 * index);
-}
-
-/** Loads 16 samples, less 128. @inline */
-function loadCentred(address: usize, signBits: v128): v128 {
-  return v128.xor(v128.load(address), signBits);
-}
-
-/** The low 8 samples times 256, which a rounding multiply keeps exact. @inline */
-function raiseLow(samples: v128): v128 {
-  return zipLow8(i8x16.splat(0), samples);
-}
-
-/** As `raiseLow`, for the high 8 samples. @inline */
-function raiseHigh(samples: v128): v128 {
-  return zipHigh8(i8x16.splat(0), samples);
+/** One channel's term for 8 pairs of Cb and Cr. @inline */
+function chromaTerm(low: v128, high: v128, gains: v128, bias: v128): v128 {
+  const term = i16x8.narrow_i32x4_s(
+    i32x4.shr_s(i32x4.dot_i16x8_s(low, gains), GAIN_BITS - FRACTION_BITS),
+    i32x4.shr_s(i32x4.dot_i16x8_s(high, gains), GAIN_BITS - FRACTION_BITS),
+  );
+  return i16x8.add(term, bias);
 }
 
 /** @inline */
-function lumaTerm(y: v128, gain: v128, bias: v128): v128 {
-  return i16x8.add(i16x8.q15mulr_sat_s(y, gain), bias);
+function storeTwice(address: usize, term: v128): void {
+  v128.store(address, zipLow16(term, term));
+  v128.store(address, zipHigh16(term, term), 48);
 }
 
-/** @inline */
-function chromaTerm(cb: v128, cr: v128, cbGain: v128, crGain: v128): v128 {
-  return i16x8.add(
-    i16x8.q15mulr_sat_s(cb, cbGain),
-    i16x8.q15mulr_sat_s(cr, crGain),
-  );
-}
-
-/** Clips 16 fixed-point values to bytes. @inline */
-function toBytes(low: v128, high: v128): v128 {
-  return i8x16.narrow_i16x8_u(
-    i16x8.shr_s(low, FRACTION_BITS),
-    i16x8.shr_s(high, FRACTION_BITS),
-  );
-}
-
-/** One channel of 16 pixels, from the raised chroma of 8 or of 16. @inline */
-function channel(
-  yLow: v128,
-  yHigh: v128,
-  cb: v128,
-  cr: v128,
-  cbGain: v128,
-  crGain: v128,
+/**
+ * Turns `count` chroma samples into terms, by the matrix at `MATRIX`. Each 8
+ * pixels get 3 vectors of 16-bit terms, one for each channel.
+ *
+ * @param halved Whether a chroma sample serves two pixels rather than one.
+ */
+export function toTerms(
+  cbRow: usize,
+  crRow: usize,
+  out: usize,
+  count: usize,
   halved: bool,
-): v128 {
-  let low = chromaTerm(raiseLow(cb), raiseLow(cr), cbGain, crGain);
-  let high: v128;
-  if (halved) {
-    high = zipHigh16(low, low);
-    low = zipLow16(low, low);
-  } else {
-    high = chromaTerm(raiseHigh(cb), raiseHigh(cr), cbGain, crGain);
+): void {
+  const signBits = i8x16.splat(-128);
+  const bias = v128.load16_splat(MATRIX, 2);
+  const rGains = v128.load32_splat(MATRIX, 4);
+  const gGains = v128.load32_splat(MATRIX, 8);
+  const bGains = v128.load32_splat(MATRIX, 12);
+  for (let x: usize = 0; x < count; x += 8) {
+    const zipped = zipLow8(v128.load(cbRow + x), v128.load(crRow + x));
+    const centred = v128.xor(zipped, signBits);
+    const low = i16x8.extend_low_i8x16_s(centred);
+    const high = i16x8.extend_high_i8x16_s(centred);
+    const r = chromaTerm(low, high, rGains, bias);
+    const g = chromaTerm(low, high, gGains, bias);
+    const b = chromaTerm(low, high, bGains, bias);
+    if (halved) {
+      storeTwice(out, r);
+      storeTwice(out + 16, g);
+      storeTwice(out + 32, b);
+      out += 96;
+    } else {
+      v128.store(out, r);
+      v128.store(out, g, 16);
+      v128.store(out, b, 32);
+      out += 48;
+    }
   }
+}
+
+/** The product of 8 luma samples fills 16 bits, so it has no sign. @inline */
+function lumaTerm(address: usize, gain: v128): v128 {
+  return i16x8.shr_u(i16x8.mul(v128.load8x8_u(address), gain), 1);
+}
+
+/** Adds 16 terms to luma, and clips the sums to bytes. @inline */
+function toBytes(yLow: v128, yHigh: v128, low: v128, high: v128): v128 {
   // Bright, saturated blue passes 16 bits.
-  return toBytes(i16x8.add_sat_s(yLow, low), i16x8.add_sat_s(yHigh, high));
+  return i8x16.narrow_i16x8_u(
+    i16x8.shr_s(i16x8.add_sat_s(yLow, low), FRACTION_BITS),
+    i16x8.shr_s(i16x8.add_sat_s(yHigh, high), FRACTION_BITS),
+  );
+}
+
+/** @inline */
+function channel(yLow: v128, yHigh: v128, terms: usize): v128 {
+  return toBytes(yLow, yHigh, v128.load(terms), v128.load(terms, 48));
 }
 
 /** Writes 16 pixels as 5, 6 and 5 bits. @inline */
@@ -74,38 +93,26 @@ function store565(out: usize, r: v128, g: v128, b: v128): void {
 }
 
 /**
- * Converts a row to RGB by the matrix at `MATRIX`.
+ * Converts a row of luma, and the terms of its chroma, to RGB.
  *
- * @param halved Whether a chroma sample serves two pixels rather than one.
  * @param bytes Per pixel: 2 for RGB565, 3, or 4 with a last byte of 255.
  */
 export function toRgb(
   yRow: usize,
-  cbRow: usize,
-  crRow: usize,
+  terms: usize,
   out: usize,
   width: usize,
-  halved: bool,
   bytes: usize,
 ): void {
-  const signBits = i8x16.splat(-128);
   const opaque = i8x16.splat(-1);
   const dropAlpha = v128.load(DROP_ALPHA);
-  const gain = word(0), bias = word(1);
-  const rCb = word(2), rCr = word(3);
-  const gCb = word(4), gCr = word(5);
-  const bCb = word(6), bCr = word(7);
-  const chromaStep: usize = halved ? 8 : 16;
+  const gain = v128.load16_splat(MATRIX);
   const end = yRow + width;
   do {
-    const y = loadCentred(yRow, signBits);
-    const cb = loadCentred(cbRow, signBits);
-    const cr = loadCentred(crRow, signBits);
-    const yLow = lumaTerm(raiseLow(y), gain, bias);
-    const yHigh = lumaTerm(raiseHigh(y), gain, bias);
-    const r = channel(yLow, yHigh, cb, cr, rCb, rCr, halved);
-    const g = channel(yLow, yHigh, cb, cr, gCb, gCr, halved);
-    const b = channel(yLow, yHigh, cb, cr, bCb, bCr, halved);
+    const yLow = lumaTerm(yRow, gain), yHigh = lumaTerm(yRow + 8, gain);
+    const r = channel(yLow, yHigh, terms);
+    const g = channel(yLow, yHigh, terms + 16);
+    const b = channel(yLow, yHigh, terms + 32);
     if (bytes === 2) {
       store565(out, r, g, b);
     } else {
@@ -127,20 +134,17 @@ export function toRgb(
       }
     }
     yRow += 16;
-    cbRow += chromaStep;
-    crRow += chromaStep;
+    terms += 96;
     out += 16 * bytes;
   } while (yRow < end);
 }
 
 /** Stretches a row of luma to the full range, by the matrix at `MATRIX`. */
 export function toGray(yRow: usize, out: usize, width: usize): void {
-  const signBits = i8x16.splat(-128);
-  const gain = word(0), bias = word(1);
+  const gain = v128.load16_splat(MATRIX), bias = v128.load16_splat(MATRIX, 2);
   for (let x: usize = 0; x < width; x += 16) {
-    const y = loadCentred(yRow + x, signBits);
-    const low = lumaTerm(raiseLow(y), gain, bias);
-    v128.store(out + x, toBytes(low, lumaTerm(raiseHigh(y), gain, bias)));
+    const low = lumaTerm(yRow + x, gain), high = lumaTerm(yRow + x + 8, gain);
+    v128.store(out + x, toBytes(low, high, bias, bias));
   }
 }
 

@@ -5,5 +5,5 @@
  *
  * @module
  */
-export { interleave, toGray, toRgb } from "./convert.ts";
+export { interleave, toGray, toRgb, toTerms } from "./convert.ts";
 export { filterAcross, filterDown } from "./scale.ts";

@@ -3,10 +3,13 @@
 /** Fractional bits of a colour channel before it is narrowed to a byte. */
 export const FRACTION_BITS = 6;
 
+/** Fractional bits of the gains of chroma. */
+export const GAIN_BITS = 13;
+
 /**
- * Eight 16-bit words. First the luma gain and the bias, then for each channel,
- * in the order of output, the gains of Cb and Cr. A gain has 13 fractional bits
- * and applies to a sample less 128. The bias has `FRACTION_BITS`.
+ * Eight 16-bit words. First the gain of luma, with `FRACTION_BITS + 1`, and the
+ * bias, with `FRACTION_BITS`. Then for each channel, in the order of output,
+ * the gains of Cb - 128 and Cr - 128.
  */
 export const MATRIX = 1024;
 

@@ -1,5 +1,5 @@
 /** From a picture's colour space to the converter's matrix. @module */
-import { FRACTION_BITS } from "../../asm/pixels/memory_map.ts";
+import { FRACTION_BITS, GAIN_BITS } from "../../asm/pixels/memory_map.ts";
 import type { Picture } from "./job.ts";
 
 /** KR and KB. */
@@ -44,9 +44,11 @@ export function packMatrix(picture: Picture, swapped: boolean): number[] {
   const [black, gain] = picture.colorSpace.fullRange ? [0, 1] : [16, 255 / 219];
   const channels = chromaGains(picture);
   if (swapped) channels.reverse();
-  // A sample comes times 2^8, and the multiply divides by 2^15.
-  const fix = (value: number) => Math.round(value * 2 ** (FRACTION_BITS + 7));
-  // The half makes the final shift round to nearest.
-  const bias = Math.round(((128 - black) * gain + 0.5) * 2 ** FRACTION_BITS);
-  return [fix(gain), bias, ...channels.flat().map(fix)];
+  const gains = channels.flat().map((x) => Math.round(x * 2 ** GAIN_BITS));
+  const one = 2 ** FRACTION_BITS;
+  const lumaGain = Math.round(2 * one * gain);
+  // Mid-grey is exact, which halves the error of so coarse a gain. The half
+  // makes the final shift round to nearest.
+  const bias = ((128 - black) * gain + 0.5) * one - 128 * lumaGain / 2;
+  return [lumaGain, Math.round(bias), ...gains];
 }

@@ -3,38 +3,42 @@ import { Filter } from "./filter.ts";
 import { type Job, Region } from "./job.ts";
 import { roundUp, type Workspace } from "./workspace.ts";
 
-/** A source plane as the output sees it. */
+/** A plane whose rows pass through one place in the workspace. */
 export interface Rows {
   /** Where the loaded row lies. */
   readonly address: number;
-  /** Loads the samples for row `y` of the output plane. */
+  /** Puts row `y` there. */
   load(y: number): void;
 }
 
-/** Rows at their own size. A chroma row is repeated where the output needs it. */
+/** Rows at their own size. */
 export class PlainRows implements Rows {
   readonly address: number;
   readonly #workspace: Workspace;
-  readonly #job: Job;
   readonly #region: Region;
-  readonly #repeats: boolean;
-  #loaded: number | undefined;
 
-  /** Reads plane `index`, for an output whose rows each span `spanY` pixels. */
-  constructor(workspace: Workspace, job: Job, index: number, spanY: number) {
+  /** Reads plane `index` of the job's source. */
+  constructor(workspace: Workspace, job: Job, index: number) {
     this.#workspace = workspace;
-    this.#job = job;
     this.#region = new Region(job, index);
-    this.#repeats = this.#region.span > spanY;
     this.address = workspace.allocate(this.#region.width);
   }
 
   load(y: number): void {
-    const row = this.#repeats ? chromaRow(this.#job, y) : y;
-    if (row === this.#loaded) return;
-    this.#workspace.bytes.set(this.#region.rows(row), this.address);
-    this.#loaded = row;
+    this.#workspace.bytes.set(this.#region.rows(y), this.address);
   }
+}
+
+/** Gives a row of 4:2:0 chroma, or what was made of it, to each row of luma. */
+export function repeatChroma(job: Job, chroma: Rows): Rows {
+  let loaded: number | undefined;
+  return {
+    address: chroma.address,
+    load(y: number): void {
+      const row = chromaRow(job, y);
+      if (row !== loaded) chroma.load(loaded = row);
+    },
+  };
 }
 
 /**

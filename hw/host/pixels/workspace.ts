@@ -5,13 +5,18 @@ import { decodeEmbedded, PAGE_SIZE } from "../wasm.ts";
 
 /** The module's exports, which `hw/asm/pixels/` documents. */
 export interface Kernels {
-  toRgb(
-    yRow: number,
+  toTerms(
     cbRow: number,
     crRow: number,
     out: number,
-    width: number,
+    count: number,
     halved: boolean,
+  ): void;
+  toRgb(
+    yRow: number,
+    terms: number,
+    out: number,
+    width: number,
     bytes: number,
   ): void;
   toGray(yRow: number, out: number, width: number): void;

@@ -3,8 +3,8 @@ import { MATRIX } from "../../asm/pixels/memory_map.ts";
 import { type PlaneFormat, rowBytes, rowCount } from "./formats.ts";
 import { isScaled, type Job, Region, type Target } from "./job.ts";
 import { packMatrix } from "./matrix.ts";
-import { PlainRows, type Rows, ScaledRows } from "./rows.ts";
-import { type Workspace, workspaceFor } from "./workspace.ts";
+import { PlainRows, repeatChroma, type Rows, ScaledRows } from "./rows.ts";
+import { roundUp, type Workspace, workspaceFor } from "./workspace.ts";
 
 /**
  * Writes a plane of the job. A plain copy needs no WebAssembly. Anything else
@@ -38,28 +38,37 @@ function prepare(workspace: Workspace, job: Job, format: PlaneFormat): Rows {
   const { kernels } = workspace;
   const { width } = job;
   const scaled = isScaled(job);
+  const pairs = Math.ceil(width / 2);
+  const size = rowBytes(format, width);
   const open = (index: number): Rows =>
     scaled
       ? new ScaledRows(workspace, job, index, index > 0 ? spanX : 1, spanY)
-      : new PlainRows(workspace, job, index, spanY);
-  const combine = (inputs: Rows[], pack: (out: number) => void): Rows => {
-    const address = workspace.allocate(rowBytes(format, width));
+      : new PlainRows(workspace, job, index);
+  const combine = (
+    inputs: readonly Rows[],
+    length: number,
+    kernel: (out: number) => void,
+  ): Rows => {
+    const address = workspace.allocate(length);
     const load = (y: number) => {
       for (const input of inputs) input.load(y);
-      pack(address);
+      kernel(address);
     };
     return { address, load };
   };
-  const zip = (a: Rows, b: Rows, count: number, swap: boolean): Rows => {
+  const zip = (a: Rows, b: Rows, count: number, swap = false): Rows => {
     const first = (swap ? b : a).address, second = (swap ? a : b).address;
     return combine(
       [a, b],
+      2 * count,
       (out) => kernels.interleave(first, second, out, count),
     );
   };
+  // Scaling takes chroma straight to the output's own resolution.
+  const everyRow = (chroma: Rows) =>
+    scaled ? chroma : repeatChroma(job, chroma);
 
   if (typeof content === "number") return open(content);
-  const pairs = Math.ceil(width / 2);
   if (content === "chroma") return zip(open(1), open(2), pairs, swapped);
 
   const luma = open(0), y = luma.address;
@@ -72,18 +81,23 @@ function prepare(workspace: Workspace, job: Job, format: PlaneFormat): Rows {
         workspace.bytes[y + width] = workspace.bytes[y + width - 1];
       },
     };
-    return zip(padded, zip(open(1), open(2), pairs, false), 2 * pairs, swapped);
+    const chroma = everyRow(zip(open(1), open(2), pairs));
+    return zip(padded, chroma, 2 * pairs, swapped);
   }
 
   workspace.words.set(packMatrix(job.picture, swapped), MATRIX / 2);
   if (content === "gray") {
-    return combine([luma], (out) => kernels.toGray(y, out, width));
+    return combine([luma], size, (out) => kernels.toGray(y, out, width));
   }
-  // Scaling takes chroma straight to the output's full resolution.
-  const cb = open(1), cr = open(2);
+  const cb = open(1), cr = open(2), count = scaled ? width : pairs;
+  const terms = everyRow(combine(
+    [cb, cr],
+    6 * roundUp(width, 16),
+    (out) => kernels.toTerms(cb.address, cr.address, out, count, !scaled),
+  ));
   return combine(
-    [luma, cb, cr],
-    (out) =>
-      kernels.toRgb(y, cb.address, cr.address, out, width, !scaled, bytes),
+    [luma, terms],
+    size,
+    (out) => kernels.toRgb(y, terms.address, out, width, bytes),
   );
 }
