@@ -15,6 +15,11 @@ export interface PixelSource {
   readonly planes: readonly Plane[];
   /** Gives the matrix and range of a conversion to RGB or grey. */
   readonly colorSpace: ColorSpace;
+  /**
+   * The stream's `matrix_coefficients` (H.264 Table E-5). It selects the
+   * matrices for which `colorSpace` has no name.
+   */
+  readonly matrixCoefficients?: number;
   /** Whether the rows, those of chroma too, alternate between two fields. */
   readonly interlaced?: boolean;
 }

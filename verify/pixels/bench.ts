@@ -3,8 +3,7 @@
  * ffmpeg.wasm in one run. Fails unless 1080p to RGBA is at least twice as fast.
  *
  * FFmpeg's time is that of a run which converts a looped frame, less that of
- * the same run with no conversion. Each figure is the best of several rounds,
- * in processor time, so that a busy machine matters little.
+ * the same run with no conversion. Each figure is the best of several rounds.
  *
  * @module
  */
@@ -19,7 +18,7 @@ import {
 import { makePicture } from "./pictures.ts";
 
 const WIDTH = 1920, HEIGHT = 1080;
-const FRAMES = 20, ROUNDS = 5;
+const FRAMES = 20, ROUNDS = 8;
 const REQUIRED_RATIO = 2;
 
 /** Our options, and FFmpeg's name for the format. The first case is judged. */
@@ -51,12 +50,16 @@ async function loadFFmpeg(): Promise<FFmpeg> {
   return await create({ wasmBinary: readFileSync(wasm) });
 }
 
-/** Milliseconds of processor time for each of `FRAMES` frames. */
+/**
+ * Milliseconds for each of `FRAMES` frames. The clock also counts other
+ * programs, and processor time the compiler's threads, so the lesser is truer.
+ */
 function time(work: () => void): number {
-  const start = process.cpuUsage();
+  const usage = process.cpuUsage(), start = performance.now();
   work();
-  const { user, system } = process.cpuUsage(start);
-  return (user + system) / 1000 / FRAMES;
+  const elapsed = performance.now() - start;
+  const { user, system } = process.cpuUsage(usage);
+  return Math.min(elapsed, (user + system) / 1000) / FRAMES;
 }
 
 const picture = makePicture({ width: WIDTH, height: HEIGHT, padding: 64 });

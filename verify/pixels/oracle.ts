@@ -9,18 +9,22 @@ import type { PixelSource } from "../../streams/pixels/copy.ts";
 /** A plane of unrounded samples, by row and then column. */
 export type Samples = number[][];
 
-/** KR and KB (Table E-5). */
-const WEIGHTS: Readonly<Record<string, readonly [number, number]>> = {
-  "bt709": [0.2126, 0.0722],
-  "fcc": [0.30, 0.11],
-  "bt470bg": [0.299, 0.114],
-  "smpte170m": [0.299, 0.114],
-  "smpte240m": [0.212, 0.087],
-  "bt2020-ncl": [0.2627, 0.0593],
+/** KR and KB by `matrix_coefficients` (Table E-5). */
+const WEIGHTS: Readonly<Record<number, readonly [number, number]>> = {
+  1: [0.2126, 0.0722],
+  4: [0.30, 0.11],
+  5: [0.299, 0.114],
+  6: [0.299, 0.114],
+  7: [0.212, 0.087],
+  9: [0.2627, 0.0593],
 };
+const YCGCO = 8;
 
-/** The matrices that {@linkcode toRgb} knows. */
-export const MATRICES: readonly string[] = [...Object.keys(WEIGHTS), "ycgco"];
+/** The values of `matrix_coefficients` that {@linkcode toRgb} knows. */
+export const MATRICES: readonly number[] = [
+  ...Object.keys(WEIGHTS).map(Number),
+  YCGCO,
+];
 
 function clip(value: number): number {
   return Math.min(255, Math.max(0, value));
@@ -29,11 +33,11 @@ function clip(value: number): number {
 /** Red, green and blue in 0..255, clipped but not rounded. */
 export function toRgb(
   [y, cb, cr]: readonly number[],
-  matrix: string,
+  matrix: number,
   fullRange: boolean,
 ): number[] {
   const luma = (value: number) => fullRange ? value / 255 : (value - 16) / 219;
-  if (matrix === "ycgco") {
+  if (matrix === YCGCO) {
     const t = y - (cb - 128);
     const rgb = [t + (cr - 128), y + (cb - 128), t - (cr - 128)];
     return rgb.map((value) => clip(255 * luma(value)));

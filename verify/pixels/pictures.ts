@@ -9,6 +9,7 @@ export interface PictureSpec {
   readonly padding?: number;
   readonly seed?: number;
   readonly colorSpace?: Partial<PixelSource["colorSpace"]>;
+  readonly matrixCoefficients?: number;
   readonly interlaced?: boolean;
   /** The samples. By default noise, a quarter of it at 0 or 255. */
   readonly sample?: (plane: number, x: number, y: number) => number;
@@ -16,7 +17,7 @@ export interface PictureSpec {
 
 /** Makes a picture whose planes each end with their last sample. */
 export function makePicture(spec: PictureSpec): PixelSource {
-  const { width, height, padding = 0, interlaced, sample } = spec;
+  const { width, height, padding = 0, sample } = spec;
   let state = spec.seed ?? 1;
   const noise = (): number => {
     state = Math.imul(state, 1664525) + 1013904223 | 0;
@@ -41,5 +42,14 @@ export function makePicture(spec: PictureSpec): PixelSource {
     fullRange: null,
     ...spec.colorSpace,
   };
-  return { width, height, format: "I420", planes, colorSpace, interlaced };
+  const { matrixCoefficients, interlaced } = spec;
+  return {
+    width,
+    height,
+    format: "I420",
+    planes,
+    colorSpace,
+    matrixCoefficients,
+    interlaced,
+  };
 }

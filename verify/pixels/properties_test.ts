@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { colorSpaceOf, UNSPECIFIED } from "../../core/color_space.ts";
 import { HEAP } from "../../hw/asm/pixels/memory_map.ts";
 import { workspaceFor } from "../../hw/host/pixels/workspace.ts";
 import { allocationSize, copyPixels } from "../../streams/pixels/copy.ts";
@@ -32,6 +33,11 @@ const span = (length) =>
     ),
   );
 
+const signal = (matrix, fullRange) => ({
+  matrixCoefficients: matrix,
+  colorSpace: colorSpaceOf(UNSPECIFIED, UNSPECIFIED, matrix, fullRange),
+});
+
 const request = fc.tuple(side(70), side(150)).chain(([width, height]) =>
   fc.record({
     spec: fc.record({
@@ -40,11 +46,8 @@ const request = fc.tuple(side(70), side(150)).chain(([width, height]) =>
       padding: fc.nat(19),
       seed: fc.integer(),
       interlaced: fc.boolean(),
-      colorSpace: fc.record({
-        matrix: fc.constantFrom(...MATRICES),
-        fullRange: fc.boolean(),
-      }),
-    }),
+      color: fc.tuple(fc.constantFrom(...MATRICES), fc.boolean()),
+    }).map(({ color, ...spec }) => ({ ...spec, ...signal(...color) })),
     format: fc.constantFrom(...FORMATS),
     rect: fc.tuple(span(width), span(height))
       .map(([[x, width], [y, height]]) => ({ x, y, width, height })),
@@ -59,12 +62,12 @@ function copy(picture, options) {
 }
 
 /** The exact values of a format's bytes, or for RGB565 of its channels. */
-function arrange(format, colorSpace, plane) {
+function arrange(format, { matrixCoefficients, colorSpace }, plane) {
   const [y, cb, cr] = [0, 1, 2].map((i) => {
     if (i === 0 || RGB_FORMATS.includes(format)) return plane(i, 1, 1);
     return plane(i, 2, format.includes("Y") ? 1 : 2);
   });
-  const rgb = (...yuv) => toRgb(yuv, colorSpace.matrix, colorSpace.fullRange);
+  const rgb = (...yuv) => toRgb(yuv, matrixCoefficients, colorSpace.fullRange);
   const each = (rows, element) =>
     rows.flatMap((row, j) => row.flatMap((_, i) => element(i, j)));
   if (format === "I420") return [y, cb, cr].flat(2);
@@ -119,7 +122,7 @@ Deno.test("Every format matches the oracle, cropped anywhere", () =>
         const at = (u, v) => sampleAt(from, i, x + u * spanX, y + v * spanY);
         return tabulate(width / spanX, height / spanY, at);
       };
-      const expected = arrange(format, spec.colorSpace, plane);
+      const expected = arrange(format, picture, plane);
       assertClose(
         format,
         copy(picture, { format, rect }),
@@ -149,7 +152,7 @@ Deno.test("Scaling matches a bicubic filter in floating point", () =>
       assertClose(
         format,
         copy(picture, { format, rect, width, height }),
-        arrange(format, spec.colorSpace, plane),
+        arrange(format, picture, plane),
         converts ? 3.5 * FILTER_ERROR + MATRIX_ERROR : FILTER_ERROR,
       );
     }),
@@ -211,24 +214,23 @@ Deno.test("Nothing that an earlier call left in memory can show", () => {
   );
 });
 
-for (const matrix of ["smpte170m", "bt709", "bt2020-ncl"]) {
-  Deno.test(`RGB is true to ${matrix} all over the colour cube`, () => {
+for (const [name, matrix] of [["BT.601", 6], ["BT.709", 1], ["BT.2020", 9]]) {
+  Deno.test(`RGB is true to ${name} all over the colour cube`, () => {
     // Every fifth Cb and Cr, 0 and 255 among them, each with 8 levels of luma.
     const sample = (plane, x, y) => {
       if (plane > 0) return 5 * (plane === 1 ? x >> 1 : y);
       return (x & 3) * 73 + (y & 1) * 36;
     };
     for (const fullRange of [false, true]) {
-      const colorSpace = { matrix, fullRange };
       const picture = makePicture({
         width: 208,
         height: 104,
-        colorSpace,
+        ...signal(matrix, fullRange),
         sample,
       });
       const plane = (i) =>
         tabulate(208, 104, (x, y) => sampleAt(picture, i, x, y));
-      const expected = arrange("RGB", colorSpace, plane);
+      const expected = arrange("RGB", picture, plane);
       assertClose(
         "RGB",
         copy(picture, { format: "RGB" }),

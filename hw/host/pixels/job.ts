@@ -1,4 +1,5 @@
 /** A checked request to write pixels, and how its source is read. @module */
+import type { ColorSpace } from "../../../core/color_space.ts";
 import type { Plane } from "../../../core/picture.ts";
 import type { PlaneFormat } from "./formats.ts";
 
@@ -14,17 +15,12 @@ export interface Rect extends Size {
   readonly y: number;
 }
 
-/** The parts of a colour space that decide the conversion to RGB. */
-export interface ColorHints {
-  readonly matrix?: string | null;
-  readonly primaries?: string | null;
-  readonly fullRange?: boolean | null;
-}
-
 /** An 8-bit 4:2:0 picture whose planes are known to be long enough. */
 export interface Picture extends Size {
   readonly planes: readonly Plane[];
-  readonly colorSpace: ColorHints;
+  readonly colorSpace: ColorSpace;
+  /** The code point in H.264 Table E-5, for a matrix that has no name. */
+  readonly matrixCoefficients?: number;
   /** Whether the rows, those of chroma too, alternate between two fields. */
   readonly interlaced?: boolean;
 }

@@ -10,28 +10,34 @@ const BT709: LumaWeights = [0.2126, 0.0722];
 const BT2020: LumaWeights = [0.2627, 0.0593];
 
 /** H.264 Table E-5, by the name of a matrix or of the primaries that imply it. */
-const LUMA_WEIGHTS = new Map<unknown, LumaWeights>([
+const NAMED = new Map<string | null, LumaWeights>([
   ["bt709", BT709],
-  ["fcc", [0.3, 0.11]],
   ["bt470bg", BT601],
   ["smpte170m", BT601],
-  ["smpte240m", [0.212, 0.087]],
   ["bt2020", BT2020],
   ["bt2020-ncl", BT2020],
-  // Constant luminance is not a matrix. Its sibling is the nearest one.
-  ["bt2020-cl", BT2020],
 ]);
 
+/** The rows of that table for which WebCodecs has no name, by code point. */
+const UNNAMED = new Map<number | undefined, LumaWeights>([
+  [4, [0.3, 0.11]], // FCC
+  [7, [0.212, 0.087]], // SMPTE 240M
+  [10, BT2020], // Constant luminance is no matrix. This is the nearest one.
+]);
+const YCGCO = 8;
+
 /** The gains of Cb and Cr in red, green and blue. */
-function chromaGains({ colorSpace, width, height }: Picture): number[][] {
+function chromaGains(picture: Picture): number[][] {
+  const { colorSpace, matrixCoefficients, width, height } = picture;
   const { matrix, primaries, fullRange } = colorSpace;
-  if (matrix === "ycgco") {
+  if (matrixCoefficients === YCGCO) {
     // E-37 to E-40. Here chroma has the excursion of luma (E-13 to E-15).
     const one = fullRange ? 1 : 255 / 219;
     return [[-one, one], [one, 0], [-one, -one]];
   }
   const highDefinition = width >= 1280 || height > 576;
-  const [kr, kb] = LUMA_WEIGHTS.get(matrix) ?? LUMA_WEIGHTS.get(primaries) ??
+  const [kr, kb] = NAMED.get(matrix) ?? UNNAMED.get(matrixCoefficients) ??
+    NAMED.get(primaries) ??
     (highDefinition ? BT709 : BT601);
   // E-28 to E-30, solved for R, G and B.
   const scale = fullRange ? 2 : 2 * 255 / 224;
