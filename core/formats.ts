@@ -1,0 +1,114 @@
+/**
+ * Tells formats apart by their first bytes.
+ *
+ * @module
+ */
+import { DecodeError } from "./errors.ts";
+
+/** The formats that can be decoded. */
+export type InputFormat = "h264";
+
+/** Enough for every signature. */
+const SIGNATURE_BYTES = 12;
+/** Enough for five transport stream packets, from any offset. */
+const HEAD_BYTES = 1024;
+
+/** Video that is not decoded. The patterns match the head in hexadecimal. */
+const OTHER_VIDEO: readonly (readonly [RegExp, string])[] = [
+  // A box named ftyp, styp, moov, moof or mdat.
+  [
+    /^00.{6}(66747970|73747970|6d6f6f76|6d6f6f66|6d646174)/,
+    "an MP4 or MOV file",
+  ],
+  [/^1a45dfa3/, "a Matroska or WebM file"],
+  // Sync bytes, 188 apart or, with time codes between the packets, 192.
+  [/^(..){0,187}(47.{374}){4}47/, "an MPEG transport stream"],
+  [/^(..){0,191}(47.{382}){4}47/, "an MPEG transport stream"],
+  [/^(47.{374}){2,4}$/, "an MPEG transport stream"],
+  [/^000001ba/, "an MPEG program stream"],
+  [/^000001b3/, "MPEG-1 or MPEG-2 video"],
+  [/^000001(b0|0000000120)/, "MPEG-4 Part 2 video"],
+  [/^(00)?00000100(71|79|a1)/, "H.266 (VVC) video"],
+  [/^00008[0-3]/, "H.263 video"],
+  [/^12000a/, "AV1 video"],
+  [/^52494646.{8}41564920/, "an AVI file"],
+  [/^464c5601/, "an FLV file"],
+  [/^4f676753/, "an Ogg file"],
+  [/^444b4946/, "an IVF file"],
+  [/^3026b275/, "an ASF or WMV file"],
+  [/^060e2b34/, "an MXF file"],
+  [/^595556344d504547/, "a Y4M file"],
+  [/^ffd8ff/, "a JPEG image or Motion JPEG"],
+  [/^(d4c3b2a1|a1b2c3d4|4d3cb2a1|0a0d0d0a)/, "a packet capture"],
+  [/^234558544d3355/, "an HLS playlist"],
+  [
+    /^000000(?!0[01])..(67|27|06|09)/,
+    "length-prefixed H.264 without its avcC record (the description option)",
+  ],
+];
+
+const NOT_VIDEO: readonly (readonly [RegExp, string])[] = [
+  [/^89504e47/, "a PNG image"],
+  [/^47494638/, "a GIF image"],
+  [/^52494646.{8}57454250/, "a WebP image"],
+  [/^52494646.{8}57415645/, "WAV audio"],
+  [/^4944330[2-4]/, "MP3 audio"],
+  [/^25504446/, "a PDF document"],
+  [/^504b0304/, "a ZIP archive"],
+  [/^1f8b08/, "gzip data"],
+  [/^3c(21444f43|21646f63|68746d6c|3f786d6c)/, "HTML or XML"],
+];
+
+/** The error for input that is video, but in the format `name`. */
+export function unsupportedFormat(name: string): DecodeError {
+  return new DecodeError(
+    "unsupported",
+    `Cannot decode ${name}: expected a raw H.264 stream`,
+  );
+}
+
+/** Recognises an input from its head, however that is cut into chunks. */
+export class FormatSniffer {
+  #head = "";
+
+  /** Looks at the next chunk, and keeps no view of it. */
+  push(bytes: Uint8Array): void {
+    for (const byte of bytes.subarray(0, HEAD_BYTES - this.#head.length / 2)) {
+      this.#head += byte.toString(16).padStart(2, "0");
+    }
+  }
+
+  /** Whether more input could not change the verdict. */
+  get decided(): boolean {
+    return this.#head.length === 2 * HEAD_BYTES || this.#opensWithStartCode();
+  }
+
+  /**
+   * The format. H.264 has no signature and may be joined at any byte, so it is
+   * the answer for whatever has none.
+   *
+   * @throws {DecodeError} If the input is empty or in another known format.
+   */
+  verdict(): InputFormat {
+    if (this.#head === "") {
+      throw new DecodeError("unrecognized", "The input is empty");
+    }
+    const head = this.#opensWithStartCode()
+      ? this.#head.slice(0, 2 * SIGNATURE_BYTES)
+      : this.#head;
+    for (const [pattern, name] of OTHER_VIDEO) {
+      if (pattern.test(head)) throw unsupportedFormat(name);
+    }
+    for (const [pattern, name] of NOT_VIDEO) {
+      if (!pattern.test(head)) continue;
+      throw new DecodeError("unrecognized", `The input is ${name}, not video`);
+    }
+    return "h264";
+  }
+
+  // A live stream's first picture may be tiny, and must not wait for more.
+  #opensWithStartCode(): boolean {
+    return this.#head.length >= 2 * SIGNATURE_BYTES &&
+      /^(00)?000001/.test(this.#head);
+  }
+}

@@ -1,0 +1,126 @@
+import { ByteBuffer } from "../byte_buffer.ts";
+import { DecodeError } from "../errors.ts";
+import { makeNal, type Nal, nalTooLong, type Splitter } from "./nal.ts";
+
+/** A stream joined late opens with the tail of a unit, but not a longer one. */
+const MAX_JUNK_BYTES = 8 * 2 ** 20;
+const NO_BYTES: Uint8Array = new Uint8Array(0);
+
+/**
+ * Splits a byte stream at its start codes (B.2). A unit that lies within one
+ * chunk is a view of it; only units that straddle chunks are copied.
+ */
+export class AnnexBSplitter implements Splitter {
+  readonly #maxNalBytes: number;
+  #chunk = NO_BYTES;
+  #chunkOffset = 0;
+  #position = 0;
+  #synchronised = false;
+  /** The open unit's bytes from earlier chunks, without `#zeros`. */
+  readonly #head = new ByteBuffer();
+  /** Zeros before `#position`. They are only counted, as most are padding. */
+  #zeros = 0;
+  /** Where the open unit starts, or -1 before the first start code. */
+  #nalOffset = -1;
+  #nalTimestamp: number | undefined;
+  /** For the next unit whose header byte comes. */
+  #timestamp: number | undefined;
+
+  constructor(maxNalBytes: number) {
+    this.#maxNalBytes = maxNalBytes;
+  }
+
+  feed(chunk: Uint8Array, timestamp?: number): void {
+    this.#chunk = chunk;
+    this.#timestamp = timestamp ?? this.#timestamp;
+  }
+
+  next(): Nal | undefined {
+    const chunk = this.#chunk;
+    while (this.#position < chunk.length) {
+      const start = this.#position;
+      if (this.#chunkOffset + start === this.#nalOffset) {
+        this.#nalTimestamp = this.#timestamp ?? this.#nalTimestamp;
+        this.#timestamp = undefined;
+      }
+      const one = findStartCode(chunk, start, this.#zeros);
+      this.#synchronised ||= one < chunk.length &&
+        this.#chunkOffset + one <= MAX_JUNK_BYTES;
+      if (!this.#synchronised && this.#chunkOffset + one > MAX_JUNK_BYTES) {
+        throw new DecodeError(
+          "unrecognized",
+          `The input is not H.264: it has no start code in its first ${MAX_JUNK_BYTES} bytes`,
+        );
+      }
+      let end = one;
+      while (end > start && chunk[end - 1] === 0) end--;
+      const tail = this.#admit(start, end);
+
+      if (one === chunk.length) {
+        if (tail.length > 0) this.#head.append(tail, this.#zeros);
+        this.#zeros = one - end + (end === start ? this.#zeros : 0);
+        break;
+      }
+      const nal = this.#close(tail);
+      this.#position = one + 1;
+      this.#nalOffset = this.#chunkOffset + this.#position;
+      if (nal) return nal;
+    }
+    this.#chunkOffset += chunk.length;
+    this.#chunk = NO_BYTES;
+    this.#position = 0;
+    return undefined;
+  }
+
+  end(): Nal | undefined {
+    const nal = this.#close(NO_BYTES);
+    this.#nalOffset = -1;
+    return nal;
+  }
+
+  /** The part of the chunk that belongs to the open unit, within the limit. */
+  #admit(start: number, end: number): Uint8Array {
+    if (end === start || this.#nalOffset < 0) return NO_BYTES;
+    if (this.#chunkOffset + end - this.#nalOffset > this.#maxNalBytes) {
+      throw nalTooLong(this.#maxNalBytes, this.#nalOffset);
+    }
+    return this.#chunk.subarray(start, end);
+  }
+
+  #close(tail: Uint8Array): Nal | undefined {
+    let data = tail;
+    if (this.#head.length > 0 || this.#zeros > 0) {
+      if (tail.length > 0) this.#head.append(tail, this.#zeros);
+      data = this.#head.take();
+    }
+    this.#zeros = 0;
+    if (data.length === 0) return undefined;
+    const nal = makeNal(data, this.#nalOffset, this.#nalTimestamp);
+    this.#nalTimestamp = undefined;
+    return nal;
+  }
+}
+
+/**
+ * The index of the 01 of the next 00 00 01, or the length if there is none.
+ * `zeros` zero bytes come before `start`.
+ */
+function findStartCode(
+  bytes: Uint8Array,
+  start: number,
+  zeros: number,
+): number {
+  if (zeros >= 2 && bytes[start] === 1) return start;
+  if (zeros >= 1 && bytes[start] === 0 && bytes[start + 1] === 1) {
+    return start + 1;
+  }
+  const length = bytes.length;
+  for (let i = start + 2; i < length;) {
+    const byte = bytes[i];
+    if (byte === 0) i++;
+    else if (byte === 1 && bytes[i - 1] === 0 && bytes[i - 2] === 0) return i;
+    // A byte that is not zero rules out the next two as well.
+    else i += 3;
+  }
+  return length;
+}

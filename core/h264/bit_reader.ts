@@ -1,0 +1,114 @@
+import { DecodeError } from "../errors.ts";
+
+/** The largest value of ue(v) (9.1). */
+const MAX_UE = 2 ** 32 - 2;
+const MAX_SE = 2 ** 31 - 1;
+
+/**
+ * Reads the header syntax of a NAL unit (7.2). It steps over emulation
+ * prevention bytes as it meets them, so a slice is never copied for the sake of
+ * its header. Each read takes the field's name, for its `DecodeError`.
+ */
+export class BitReader {
+  readonly #data: Uint8Array;
+  #index = 1;
+  #zeros = 0;
+  #byte = 0;
+  #bitsLeft = 0;
+  #position = 0;
+
+  /** Reads the RBSP of `nal`, which starts with its header byte. */
+  constructor(nal: Uint8Array) {
+    this.#data = nal;
+  }
+
+  /** Bits of the RBSP read so far. */
+  get position(): number {
+    return this.#position;
+  }
+
+  /** u(1). */
+  flag(name: string): boolean {
+    return this.#bit(name) === 1;
+  }
+
+  /** u(n), of up to 32 bits. */
+  u(name: string, count: number, max: number = Infinity): number {
+    let value = 0;
+    while (count-- > 0) value = value * 2 + this.#bit(name);
+    return inRange(name, value, 0, max);
+  }
+
+  /** ue(v). */
+  ue(name: string, min: number = 0, max: number = MAX_UE): number {
+    let zeros = 0;
+    while (this.#bit(name) === 0) {
+      if (++zeros < 32) continue;
+      throw new DecodeError(
+        "invalid",
+        `Cannot parse ${name} as its code is longer than 32 bits`,
+      );
+    }
+    const value = (1 << zeros >>> 0) - 1 + this.u(name, zeros);
+    return inRange(name, value, min, max);
+  }
+
+  /** se(v). */
+  se(name: string, min: number = -MAX_SE, max: number = MAX_SE): number {
+    const code = this.ue(name);
+    return inRange(name, code & 1 ? (code + 1) / 2 : 0 - code / 2, min, max);
+  }
+
+  /** more_rbsp_data(): whether anything comes before the stop bit. */
+  moreData(): boolean {
+    let last = this.#data.length - 1;
+    while (last > 0 && this.#data[last] === 0) last--;
+    const byte = this.#data[last];
+    const stopBit = last * 8 + Math.clz32(byte & -byte) - 24;
+    return this.#index * 8 - this.#bitsLeft < stopBit;
+  }
+
+  #bit(name: string): number {
+    if (this.#bitsLeft === 0) {
+      if (this.#zeros >= 2 && this.#data[this.#index] === 3) {
+        this.#index++;
+        this.#zeros = 0;
+      }
+      if (this.#index >= this.#data.length) {
+        throw new DecodeError(
+          "truncated",
+          `Cannot parse ${name} as the NAL unit ends before it`,
+        );
+      }
+      this.#byte = this.#data[this.#index++];
+      this.#zeros = this.#byte === 0 ? this.#zeros + 1 : 0;
+      this.#bitsLeft = 8;
+    }
+    this.#position++;
+    return this.#byte >> --this.#bitsLeft & 1;
+  }
+}
+
+/** Passes `value` on, or throws the error for a field that is out of range. */
+export function inRange(
+  name: string,
+  value: number,
+  min: number,
+  max: number,
+): number {
+  if (value >= min && value <= max) return value;
+  throw new DecodeError(
+    "invalid",
+    `Cannot parse ${name} as it must be in ${min}..${max}: received ${value}`,
+  );
+}
+
+/** Runs a parser of syntax that decoding can do without. */
+export function ifParsable<T>(parse: () => T): T | undefined {
+  try {
+    return parse();
+  } catch (error) {
+    if (error instanceof DecodeError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,62 @@
+import type { Sei } from "./sei.ts";
+import type { Sps } from "./sps.ts";
+
+/**
+ * A frame buffer of the DPB: a frame, a field pair or a lone field. Members
+ * about fields are masks of `Structure` bits.
+ */
+export interface FrameStore {
+  readonly sps: Sps;
+  /** A frame that fills a gap in frame_num shares the surface of a real one. */
+  readonly surface: number;
+  /** False for a "non-existing" frame (8.2.5.2). */
+  readonly exists: boolean;
+  frameNum: number;
+  topPoc: number;
+  bottomPoc: number;
+  /** PicOrderCnt() over the fields that are finished. */
+  poc: number;
+  /** The fields that are finished. */
+  decoded: number;
+  /** The fields marked "used for short-term reference". */
+  shortTerm: number;
+  /** The fields marked "used for long-term reference". */
+  longTerm: number;
+  longTermFrameIdx: number;
+  /** Whether it has concealed macroblocks, or may be predicted from some. */
+  concealed: boolean;
+  /** The most dependent slice type of the frame or its first field. */
+  type: "I" | "P" | "B";
+  /** Whether it is coded as fields or with MBAFF. */
+  interlaced: boolean;
+  /** The caller's time, if there is one. */
+  timestamp: number | undefined;
+  sei: Sei | undefined;
+}
+
+/** A frame with nothing decoded or marked yet. */
+export function createFrameStore(
+  sps: Sps,
+  surface: number,
+  frameNum: number,
+  exists: boolean = true,
+): FrameStore {
+  return {
+    sps,
+    surface,
+    exists,
+    frameNum,
+    topPoc: 0,
+    bottomPoc: 0,
+    poc: 0,
+    decoded: 0,
+    shortTerm: 0,
+    longTerm: 0,
+    longTermFrameIdx: 0,
+    concealed: false,
+    type: "I",
+    interlaced: false,
+    timestamp: undefined,
+    sei: undefined,
+  };
+}

@@ -1,0 +1,117 @@
+import { ByteBuffer } from "../byte_buffer.ts";
+import { DecodeError } from "../errors.ts";
+import { makeNal, type Nal, nalTooLong, type Splitter } from "./nal.ts";
+
+/** What an AVCDecoderConfigurationRecord (ISO/IEC 14496-15) holds. */
+export interface AvcConfiguration {
+  /** Bytes in the length before each NAL unit. */
+  readonly lengthSize: number;
+  readonly parameterSets: readonly Nal[];
+}
+
+/**
+ * Parses an avcC record, and keeps no view of it.
+ *
+ * @throws {DecodeError} If it is no such record, or is cut short.
+ */
+export function parseAvcC(record: Uint8Array): AvcConfiguration {
+  let position = 0;
+  const take = (count: number): Uint8Array => {
+    if (position + count > record.length) {
+      throw new DecodeError("truncated", "The avcC record is cut short");
+    }
+    return record.subarray(position, position += count);
+  };
+  const [version, , , , lengthByte] = take(5);
+  if (version !== 1) {
+    throw new DecodeError(
+      "invalid",
+      `The description is not an avcC record, as its first byte must be 1: received ${version}`,
+    );
+  }
+  const parameterSets: Nal[] = [];
+  // The count of SPSs has five bits, that of PPSs eight.
+  for (const mask of [31, 255]) {
+    for (let count = take(1)[0] & mask; count > 0; count--) {
+      const [high, low] = take(2);
+      const data = new Uint8Array(take(high << 8 | low));
+      if (data.length > 0) parameterSets.push(makeNal(data));
+    }
+  }
+  return { lengthSize: (lengthByte & 3) + 1, parameterSets };
+}
+
+/** Splits a stream in which a big-endian length comes before each unit. */
+export class LengthPrefixedSplitter implements Splitter {
+  readonly #lengthSize: number;
+  readonly #maxNalBytes: number;
+  #chunk: Uint8Array | undefined;
+  #chunkOffset = 0;
+  #position = 0;
+  /** The open unit's bytes from earlier chunks. */
+  readonly #head = new ByteBuffer();
+  #lengthBytesRead = 0;
+  #length = 0;
+  #nalOffset = 0;
+  #nalTimestamp: number | undefined;
+  /** For the next unit whose length begins. */
+  #timestamp: number | undefined;
+
+  constructor(lengthSize: number, maxNalBytes: number) {
+    this.#lengthSize = lengthSize;
+    this.#maxNalBytes = maxNalBytes;
+  }
+
+  feed(chunk: Uint8Array, timestamp?: number): void {
+    this.#chunk = chunk;
+    this.#timestamp = timestamp ?? this.#timestamp;
+  }
+
+  next(): Nal | undefined {
+    const chunk = this.#chunk;
+    if (!chunk) return undefined;
+    while (this.#position < chunk.length) {
+      if (this.#lengthBytesRead < this.#lengthSize) {
+        this.#readLengthByte(chunk[this.#position++]);
+        continue;
+      }
+      const wanted = this.#length - this.#head.length;
+      const part = chunk.subarray(this.#position, this.#position + wanted);
+      this.#position += part.length;
+      if (part.length === this.#length) return this.#close(part);
+      this.#head.append(part);
+      if (part.length === wanted) return this.#close(this.#head.take());
+    }
+    this.#chunkOffset += chunk.length;
+    this.#chunk = undefined;
+    this.#position = 0;
+    return undefined;
+  }
+
+  /** A unit that is cut short is passed on: what it has may still decode. */
+  end(): Nal | undefined {
+    return this.#close(this.#head.take());
+  }
+
+  #readLengthByte(byte: number): void {
+    if (this.#lengthBytesRead++ === 0) {
+      this.#nalTimestamp = this.#timestamp ?? this.#nalTimestamp;
+      this.#timestamp = undefined;
+    }
+    this.#length = this.#length * 256 + byte;
+    if (this.#lengthBytesRead < this.#lengthSize) return;
+    this.#nalOffset = this.#chunkOffset + this.#position;
+    if (this.#length > this.#maxNalBytes) {
+      throw nalTooLong(this.#maxNalBytes, this.#nalOffset);
+    }
+    if (this.#length === 0) this.#lengthBytesRead = 0;
+  }
+
+  #close(data: Uint8Array): Nal | undefined {
+    this.#lengthBytesRead = this.#length = 0;
+    if (data.length === 0) return undefined;
+    const nal = makeNal(data, this.#nalOffset, this.#nalTimestamp);
+    this.#nalTimestamp = undefined;
+    return nal;
+  }
+}

@@ -1,0 +1,109 @@
+import { DecodeError } from "../errors.ts";
+import { FormatSniffer, unsupportedFormat } from "../formats.ts";
+import { Queue } from "../queue.ts";
+import { AnnexBSplitter } from "./annex_b.ts";
+import {
+  type AvcConfiguration,
+  LengthPrefixedSplitter,
+} from "./length_prefixed.ts";
+import type { Limits } from "./limits.ts";
+import { type Nal, NalType, type Splitter } from "./nal.ts";
+
+interface Chunk {
+  readonly bytes: Uint8Array;
+  readonly timestamp: number | undefined;
+}
+
+/** Queues chunks, refuses foreign input, and gives NAL units one by one. */
+export class NalReader {
+  readonly #createSplitter: () => Splitter;
+  #splitter: Splitter;
+  readonly #outOfBand: Nal[];
+  #input = new Queue<Chunk | "end">();
+  /** Present until the head of a byte stream has been judged. */
+  #sniffer: FormatSniffer | undefined;
+  #ended = false;
+  /** Whether the splitter was ended, and "end" is still to be told. */
+  #ending = false;
+  #sawNal = false;
+  #sawSps = false;
+
+  /** With `configuration` the input is length-prefixed, else Annex B. */
+  constructor(limits: Limits, configuration?: AvcConfiguration) {
+    this.#outOfBand = [...configuration?.parameterSets ?? []];
+    const { maxNalBytes } = limits;
+    this.#createSplitter = () =>
+      configuration
+        ? new LengthPrefixedSplitter(configuration.lengthSize, maxNalBytes)
+        : new AnnexBSplitter(maxNalBytes);
+    this.#splitter = this.#createSplitter();
+    if (!configuration) this.#sniffer = new FormatSniffer();
+  }
+
+  /** Queues a view of `bytes`, which is held until `next` needs input. */
+  push(bytes: Uint8Array, timestamp?: number): void {
+    this.#sniffer?.push(bytes);
+    // A head too short to judge stays queued although `next` asks for more.
+    if (this.#sniffer?.decided === false) bytes = new Uint8Array(bytes);
+    this.#input.push({ bytes, timestamp });
+  }
+
+  /** Marks that the bytes so far end with a whole unit. More may follow. */
+  end(): void {
+    this.#ended = true;
+    this.#input.push("end");
+  }
+
+  /** Drops the queued input. Offsets count from 0 again. */
+  reset(): void {
+    this.#splitter = this.#createSplitter();
+    this.#input = new Queue();
+    this.#sniffer &&= new FormatSniffer();
+    this.#ended = this.#ending = false;
+  }
+
+  /**
+   * The next unit, whose bytes are valid until the next call, or "end" on
+   * reaching the mark that `end` left.
+   *
+   * @throws {DecodeError} If the input is foreign or past a limit.
+   */
+  next(): Nal | "needs-input" | "end" {
+    if (this.#sniffer) {
+      if (!this.#sniffer.decided && !this.#ended) return "needs-input";
+      this.#sniffer.verdict();
+      this.#sniffer = undefined;
+    }
+    while (!this.#ending) {
+      const nal = this.#outOfBand.shift() ?? this.#splitter.next();
+      if (nal) return this.#check(nal);
+      const chunk = this.#input.shift();
+      if (!chunk) return "needs-input";
+      if (chunk === "end") {
+        this.#ending = true;
+        const last = this.#splitter.end();
+        if (last) return this.#check(last);
+      } else this.#splitter.feed(chunk.bytes, chunk.timestamp);
+    }
+    this.#ending = false;
+    if (this.#sawNal) return "end";
+    throw new DecodeError(
+      "unrecognized",
+      "The input is not H.264: it has no NAL unit",
+    );
+  }
+
+  #check(nal: Nal): Nal {
+    this.#sawNal = true;
+    this.#sawSps ||= nal.type === NalType.Sps;
+    if (!this.#sawSps && isHevcVps(nal.data)) {
+      throw unsupportedFormat("H.265 (HEVC) video");
+    }
+    return nal;
+  }
+}
+
+/** HEVC has the same start codes. Its VPS has 16 reserved one bits. */
+function isHevcVps(data: Uint8Array): boolean {
+  return data[0] === 0x40 && data[1] === 1 && (data[4] & data[5]) === 0xff;
+}

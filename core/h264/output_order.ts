@@ -1,0 +1,56 @@
+import { bufferingOf, MAX_DPB_FRAMES } from "./buffering.ts";
+import type { FrameStore } from "./frame_store.ts";
+
+/** Holds decoded frames until their turn: the bumping process (C.4.5.3). */
+export class OutputOrder {
+  /** "Needed for output", by rising PicOrderCnt. */
+  #waiting: FrameStore[] = [];
+  /** Bumped, but not taken yet. */
+  #ready: FrameStore[] = [];
+  #lastPoc = -Infinity;
+  /** Reordering that the stream has shown beyond what it declares. */
+  #extraDepth = 0;
+
+  get hasReady(): boolean {
+    return this.#ready.length > 0;
+  }
+
+  /** The frames whose surfaces are still needed for output. */
+  get held(): readonly FrameStore[] {
+    return this.#waiting.concat(this.#ready);
+  }
+
+  /** Adds a finished frame. `references` are those marked after it. */
+  add(frame: FrameStore, references: readonly FrameStore[]): void {
+    if (frame.poc < this.#lastPoc) {
+      // Its turn has passed. For a B frame, the stream reorders more than it
+      // said. Otherwise the count began again, at an IDR picture that was lost.
+      if (frame.type === "B" && !frame.concealed) this.#extraDepth++;
+      else if (frame.type !== "B") this.drain();
+    }
+    const waiting = this.#waiting;
+    const later = waiting.findIndex(({ poc }) => poc > frame.poc);
+    waiting.splice(later < 0 ? waiting.length : later, 0, frame);
+
+    const { reorderDepth, dpbFrames } = bufferingOf(frame.sps);
+    const depth = Math.min(reorderDepth + this.#extraDepth, MAX_DPB_FRAMES);
+    while (
+      waiting.length > depth &&
+      new Set(waiting.concat(references)).size > dpbFrames
+    ) {
+      this.#lastPoc = waiting[0].poc;
+      this.#ready.push(...waiting.splice(0, 1));
+    }
+  }
+
+  /** Lets all frames out. The counts that follow need not be above theirs. */
+  drain(): void {
+    this.#ready.push(...this.#waiting.splice(0));
+    this.#lastPoc = -Infinity;
+  }
+
+  /** The next frame in output order, if its turn has come. */
+  take(): FrameStore | undefined {
+    return this.#ready.shift();
+  }
+}

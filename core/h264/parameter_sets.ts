@@ -1,0 +1,103 @@
+import { DecodeError, locate } from "../errors.ts";
+import { BitReader, ifParsable } from "./bit_reader.ts";
+import { locationOf, type Nal } from "./nal.ts";
+import { parsePps, parsePpsIds, type Pps } from "./pps.ts";
+import { parseSps, type Sps } from "./sps.ts";
+
+/** More than any parameter set needs, even one with a slice group map. */
+const MAX_STORED_BYTES = 65536;
+
+interface StoredPps {
+  readonly spsId: number;
+  readonly nal: Nal;
+  /** What `nal` gave when it was last activated, and with which SPS. */
+  activation?: { readonly sps: Sps; readonly result: Pps | DecodeError };
+}
+
+/**
+ * The parameter sets received so far, by id. A PPS is kept as bytes until a
+ * slice activates it: its meaning depends on an SPS that may come after it, or
+ * be replaced (7.4.1.2.1).
+ */
+export class ParameterSets {
+  readonly #sps = new Map<number, { bytes: Uint8Array; sps: Sps }>();
+  readonly #pps = new Map<number, StoredPps>();
+  /** PPSs that were replaced by one that may belong to another layer. */
+  readonly #shadowed = new Map<number, StoredPps>();
+  readonly #subsetSpsIds = new Set<number>();
+
+  /** The SPS whose id came first, if any has. */
+  get firstSps(): Sps | undefined {
+    return this.#sps.values().next().value?.sps;
+  }
+
+  /** Stores an SPS. One that is only repeated keeps its identity. */
+  addSps(nal: Nal): void {
+    const data = nal.data.subarray(0, MAX_STORED_BYTES);
+    for (const { bytes } of this.#sps.values()) {
+      if (equalBytes(bytes, data)) return;
+    }
+    const sps = parseSps(data);
+    this.#sps.set(sps.id, { bytes: new Uint8Array(data), sps });
+  }
+
+  /** Notes the id of an SVC or MVC layer's SPS. */
+  addSubsetSps(nal: Nal): void {
+    ifParsable(() => {
+      const bits = new BitReader(nal.data);
+      bits.u("profile_idc to level_idc", 24);
+      this.#subsetSpsIds.add(bits.ue("seq_parameter_set_id", 0, 31));
+    });
+  }
+
+  addPps(nal: Nal): void {
+    const data = nal.data.subarray(0, MAX_STORED_BYTES);
+    const { id, spsId } = parsePpsIds(new BitReader(data));
+    const old = this.#pps.get(id);
+    if (old && equalBytes(old.nal.data, data)) return;
+    if (old && !this.#isOfOtherLayer(old)) this.#shadowed.set(id, old);
+    this.#pps.set(id, { spsId, nal: { ...nal, data: new Uint8Array(data) } });
+  }
+
+  /**
+   * The PPS that a slice of the base layer names, with its SPS.
+   *
+   * @throws {DecodeError} If either is missing, or the PPS does not parse.
+   */
+  activate(id: number): Pps {
+    let stored = this.#pps.get(id);
+    if (stored && this.#isOfOtherLayer(stored)) stored = this.#shadowed.get(id);
+    if (!stored) throw missing(`A slice names PPS ${id}`);
+    const sps = this.#sps.get(stored.spsId)?.sps;
+    if (!sps) throw missing(`PPS ${id} names SPS ${stored.spsId}`);
+    if (stored.activation?.sps !== sps) {
+      stored.activation = { sps, result: interpret(stored.nal, sps) };
+    }
+    const { result } = stored.activation;
+    if (result instanceof DecodeError) throw result;
+    return result;
+  }
+
+  #isOfOtherLayer({ spsId }: StoredPps): boolean {
+    return !this.#sps.has(spsId) && this.#subsetSpsIds.has(spsId);
+  }
+}
+
+/** A failure is a result too, so that a long, bad PPS is parsed only once. */
+function interpret(nal: Nal, sps: Sps): Pps | DecodeError {
+  try {
+    return parsePps(nal.data, sps);
+  } catch (error) {
+    if (error instanceof DecodeError) return locate(error, locationOf(nal));
+    throw error;
+  }
+}
+
+function missing(subject: string): DecodeError {
+  const reason = `${subject}, which the stream has not sent`;
+  return new DecodeError("missing-parameter-set", reason);
+}
+
+function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && a.every((byte, i) => byte === b[i]);
+}

@@ -1,0 +1,50 @@
+/**
+ * Names for what an SPS declares. They describe a stream, and never decide how
+ * it is decoded.
+ *
+ * @module
+ */
+import { hasConstraint, isHighProfile, sampleDepth, type Sps } from "./sps.ts";
+
+const PROFILES: Record<number, string> = {
+  44: "CAVLC 4:4:4 Intra",
+  66: "Baseline",
+  77: "Main",
+  88: "Extended",
+  100: "High",
+  110: "High 10",
+  122: "High 4:2:2",
+  244: "High 4:4:4 Predictive",
+};
+
+/** The profile's name (A.2), such as "Constrained Baseline". */
+export function profileName(sps: Sps): string {
+  const idc = sps.profileIdc;
+  const name = PROFILES[idc];
+  if (!name) return `Unknown (${idc})`;
+  if (idc === 66 && hasConstraint(sps, 1)) return `Constrained ${name}`;
+  if (idc >= 110 && hasConstraint(sps, 3)) {
+    return `${name.replace(" Predictive", "")} Intra`;
+  }
+  return name;
+}
+
+/** The level's name (A.3), such as "3.1" or "1b". */
+export function levelName(sps: Sps): string {
+  const flagged = sps.levelIdc === 11 && hasConstraint(sps, 3) &&
+    !isHighProfile(sps.profileIdc);
+  return flagged || sps.levelIdc === 9 ? "1b" : String(sps.levelIdc / 10);
+}
+
+/** The codec string of RFC 6381, such as "avc1.64001f". */
+export function codecString(sps: Sps): string {
+  const bytes = sps.profileIdc << 16 | sps.constraints << 8 | sps.levelIdc;
+  return `avc1.${bytes.toString(16).padStart(6, "0")}`;
+}
+
+/** The pixel format in the manner of WebCodecs, such as "I420" or "I422P10". */
+export function pixelFormat(sps: Sps): string {
+  const name = ["I420", "I420", "I422", "I444"][sps.chromaFormatIdc];
+  const depth = sampleDepth(sps);
+  return depth > 8 ? `${name}P${depth}` : name;
+}

@@ -1,0 +1,54 @@
+import type { Reference, SliceJob, Structure } from "./backend.ts";
+import type { FrameStore } from "./frame_store.ts";
+import type { ReferencePicture } from "./picture_numbers.ts";
+import type { ListEntry } from "./reference_lists.ts";
+import type { CodedSlice } from "./slice_reader.ts";
+
+/**
+ * Describes a slice to the back end. `standIn` gives the frame for the entries
+ * of `lists` that have no picture.
+ */
+export function createSliceJob(
+  { nal, header }: CodedSlice,
+  lists: readonly (readonly ListEntry[])[],
+  standIn: () => FrameStore,
+): SliceJob {
+  const { pps, structure } = header;
+  const resolve = (list: readonly ListEntry[]): Reference[] =>
+    list.map((entry) => referenceOf(pictureOf(entry, standIn, structure)));
+  return {
+    payload: nal.data.subarray(1),
+    headerBits: header.bits,
+    sliceType: header.sliceType,
+    firstMbAddr: header.firstMbAddr,
+    cabac: pps.cabac,
+    cabacInitIdc: header.cabacInitIdc,
+    sliceQp: header.sliceQp,
+    numRefIdxActive: header.numRefIdxActive,
+    transform8x8Mode: pps.transform8x8Mode,
+    direct8x8Inference: pps.sps.direct8x8Inference,
+    lists: [resolve(lists[0]), resolve(lists[1])],
+    weights: header.weights,
+    directSpatial: header.directSpatial,
+    constrainedIntraPred: pps.constrainedIntraPred,
+    chromaQpOffsets: pps.chromaQpOffsets,
+    scalingLists: pps.scalingLists,
+    deblockIdc: header.deblockIdc,
+    filterOffsetA: header.filterOffsetA,
+    filterOffsetB: header.filterOffsetB,
+  };
+}
+
+function pictureOf(
+  entry: ListEntry,
+  standIn: () => FrameStore,
+  structure: Structure,
+): ReferencePicture {
+  return typeof entry === "object" ? entry : { store: standIn(), structure };
+}
+
+function referenceOf({ store, structure }: ReferencePicture): Reference {
+  const { surface, topPoc, bottomPoc } = store;
+  const longTerm = (store.longTerm & structure) !== 0;
+  return { surface, structure, longTerm, topPoc, bottomPoc };
+}

@@ -1,0 +1,150 @@
+import { DecodeError, locate } from "../errors.ts";
+import type { EventSink } from "../events.ts";
+import { locationOf, type Nal, NalType } from "./nal.ts";
+import { ParameterSets } from "./parameter_sets.ts";
+import { parseSei, type Sei } from "./sei.ts";
+import { parseSliceHeader, type SliceHeader } from "./slice_header.ts";
+
+/** An H.264 slice whose header is parsed and whose parameter sets are known. */
+export interface Slice {
+  /** The NAL unit that holds it. */
+  readonly nal: Nal;
+  /** How it is predicted. */
+  readonly type: "P" | "B" | "I" | "SP" | "SI";
+  /** Which frame or field it belongs to, counted from 0 in decoding order. */
+  readonly picture: number;
+  /** The address of its first macroblock. */
+  readonly firstMacroblock: number;
+}
+
+/** A slice with the parts that are not public. */
+export interface CodedSlice extends Slice {
+  readonly header: SliceHeader;
+  /** The caller's time for the slice's picture. */
+  readonly timestamp: number | undefined;
+  /** The messages that came before the slice's picture. */
+  readonly sei: Sei;
+}
+
+const TYPE_NAMES = ["P", "B", "I", "SP", "SI"] as const;
+
+/**
+ * Turns NAL units into the base layer's primary slices, and finds where each
+ * picture begins. Of the units' bytes it keeps only copies.
+ */
+export class SliceReader {
+  readonly parameterSets: ParameterSets = new ParameterSets();
+  readonly #emit: EventSink;
+  #picture = -1;
+  /** The last slice, while its picture may go on. */
+  #previous: SliceHeader | undefined;
+  /** Whether the picture has had the slice with its first macroblock. */
+  #hadOrigin = false;
+  #timestamp: number | undefined;
+  #sei: Sei = {};
+  #nextTimestamp: number | undefined;
+  #nextSei: Sei = {};
+
+  constructor(emit: EventSink) {
+    this.#emit = emit;
+  }
+
+  /** Takes in a unit, and gives its slice if it has one. Damage is an event. */
+  read(nal: Nal): CodedSlice | undefined {
+    this.#nextTimestamp = nal.timestamp ?? this.#nextTimestamp;
+    try {
+      return this.#dispatch(nal);
+    } catch (cause) {
+      if (!(cause instanceof DecodeError)) throw cause;
+      this.#emit({ type: "damage", error: locate(cause, locationOf(nal)) });
+      return undefined;
+    }
+  }
+
+  /** Forgets all but the parameter sets, which a stream may never repeat. */
+  reset(): void {
+    this.#previous = this.#nextTimestamp = undefined;
+    this.#nextSei = {};
+  }
+
+  #dispatch(nal: Nal): CodedSlice | undefined {
+    if (nal.data[0] & 0x80) {
+      throw new DecodeError("invalid", "A NAL unit has forbidden_zero_bit set");
+    }
+    // Delimiters are not needed, and some packetisers put one before every slice.
+    switch (nal.type) {
+      case NalType.Slice:
+      case NalType.PartitionA:
+      case NalType.IdrSlice:
+        return this.#readSlice(nal);
+      case NalType.Sei:
+        parseSei(nal.data, this.#nextSei);
+        break;
+      case NalType.Sps:
+        this.parameterSets.addSps(nal);
+        break;
+      case NalType.Pps:
+        this.parameterSets.addPps(nal);
+        break;
+      case NalType.SubsetSps:
+        this.parameterSets.addSubsetSps(nal);
+        break;
+    }
+    return undefined;
+  }
+
+  #readSlice(nal: Nal): CodedSlice | undefined {
+    const sei = this.#nextSei;
+    // Even if the header fails: a recovery point must not pass to a later picture.
+    this.#nextSei = {};
+    const header = parseSliceHeader(
+      nal,
+      (id) => this.parameterSets.activate(id),
+    );
+    if (header.redundantPicCnt > 0) return undefined;
+
+    const origin = header.firstMbAddr === 0 && header.colourPlaneId === 0;
+    // Files joined end to end repeat a header that the standard says must
+    // differ, so a second slice at the origin begins a picture too.
+    if (
+      !this.#previous || origin && this.#hadOrigin ||
+      beginsPicture(header, this.#previous)
+    ) {
+      this.#picture++;
+      this.#hadOrigin = false;
+      this.#timestamp = this.#nextTimestamp;
+      this.#sei = sei;
+    }
+    // Each slice of a picture may come with the picture's time.
+    if (this.#nextTimestamp === this.#timestamp) {
+      this.#nextTimestamp = undefined;
+    }
+    this.#hadOrigin ||= origin;
+    this.#previous = header;
+    return {
+      nal,
+      type: TYPE_NAMES[header.sliceType],
+      picture: this.#picture,
+      firstMacroblock: header.firstMbAddr,
+      header,
+      timestamp: this.#timestamp,
+      sei: this.#sei,
+    };
+  }
+}
+
+/** Detects the first slice of a primary coded picture (7.4.1.2.4). */
+function beginsPicture(slice: SliceHeader, previous: SliceHeader): boolean {
+  return slice.frameNum !== previous.frameNum ||
+    slice.structure !== previous.structure ||
+    slice.reference !== previous.reference ||
+    slice.idrPicId !== previous.idrPicId ||
+    slice.pocLsb !== previous.pocLsb ||
+    slice.deltaPoc !== previous.deltaPoc ||
+    slice.deltaPocBottom !== previous.deltaPocBottom ||
+    slice.pps.sps !== previous.pps.sps ||
+    // Encoders also switch the PPS between the slices of one picture.
+    slice.pps.id !== previous.pps.id &&
+      slice.firstMbAddr === previous.firstMbAddr &&
+      slice.colourPlaneId === previous.colourPlaneId;
+}

@@ -1,0 +1,112 @@
+import { type ColorSpace, colorSpaceOf, UNSPECIFIED } from "../color_space.ts";
+import { type BitReader, ifParsable } from "./bit_reader.ts";
+
+/** What vui_parameters() says (E.2.1). A member is absent where it is silent. */
+export interface Vui {
+  aspectRatioIdc?: number;
+  /** sar_width and sar_height, where aspect_ratio_idc is Extended_SAR. */
+  extendedSar?: readonly [number, number];
+  colorSpace: ColorSpace;
+  /** Frames per second. */
+  frameRate?: number;
+  /** Bits of cpb_removal_delay and dpb_output_delay in picture timing SEI. */
+  hrdDelayBits?: number;
+  picStructPresent?: boolean;
+  maxNumReorderFrames?: number;
+}
+
+const EXTENDED_SAR = 255;
+/** Some muxers put their clock where the frame rate belongs. */
+const MAX_FRAME_RATE = 1000;
+
+/**
+ * Parses vui_parameters_present_flag and the VUI (E.1.1). Cameras cut it short
+ * or garble it, so a fault only loses the parts from there on.
+ */
+export function parseVui(bits: BitReader): Vui {
+  const vui: Vui = {
+    colorSpace: colorSpaceOf(UNSPECIFIED, UNSPECIFIED, UNSPECIFIED, null),
+  };
+  ifParsable(() => {
+    if (!bits.flag("vui_parameters_present_flag")) return;
+    parseDisplay(bits, vui);
+    parseTiming(bits, vui);
+    if (bits.flag("bitstream_restriction_flag")) {
+      vui.maxNumReorderFrames = parseRestriction(bits);
+    }
+  });
+  return vui;
+}
+
+function parseDisplay(bits: BitReader, vui: Vui): void {
+  if (bits.flag("aspect_ratio_info_present_flag")) {
+    vui.aspectRatioIdc = bits.u("aspect_ratio_idc", 8);
+    if (vui.aspectRatioIdc === EXTENDED_SAR) {
+      vui.extendedSar = [bits.u("sar_width", 16), bits.u("sar_height", 16)];
+    }
+  }
+  if (bits.flag("overscan_info_present_flag")) {
+    bits.flag("overscan_appropriate_flag");
+  }
+  if (bits.flag("video_signal_type_present_flag")) {
+    bits.u("video_format", 3);
+    const fullRange = bits.flag("video_full_range_flag");
+    const described = bits.flag("colour_description_present_flag");
+    vui.colorSpace = colorSpaceOf(
+      described ? bits.u("colour_primaries", 8) : UNSPECIFIED,
+      described ? bits.u("transfer_characteristics", 8) : UNSPECIFIED,
+      described ? bits.u("matrix_coefficients", 8) : UNSPECIFIED,
+      fullRange,
+    );
+  }
+  if (bits.flag("chroma_loc_info_present_flag")) {
+    bits.ue("chroma_sample_loc_type_top_field");
+    bits.ue("chroma_sample_loc_type_bottom_field");
+  }
+}
+
+function parseTiming(bits: BitReader, vui: Vui): void {
+  if (bits.flag("timing_info_present_flag")) {
+    const tick = bits.u("num_units_in_tick", 32);
+    // A tick is a field's time, also in progressive video.
+    const rate = bits.u("time_scale", 32) / (2 * tick);
+    bits.flag("fixed_frame_rate_flag");
+    if (rate > 0 && rate <= MAX_FRAME_RATE) vui.frameRate = rate;
+  }
+  for (const kind of ["nal", "vcl"]) {
+    if (bits.flag(`${kind}_hrd_parameters_present_flag`)) {
+      vui.hrdDelayBits = parseHrd(bits);
+    }
+  }
+  if (vui.hrdDelayBits !== undefined) bits.flag("low_delay_hrd_flag");
+  vui.picStructPresent = bits.flag("pic_struct_present_flag");
+}
+
+/** hrd_parameters() (E.1.2). Gives `hrdDelayBits`. */
+function parseHrd(bits: BitReader): number {
+  const count = bits.ue("cpb_cnt_minus1", 0, 31) + 1;
+  bits.u("bit_rate_scale", 4);
+  bits.u("cpb_size_scale", 4);
+  for (let i = 0; i < count; i++) {
+    bits.ue("bit_rate_value_minus1");
+    bits.ue("cpb_size_value_minus1");
+    bits.flag("cbr_flag");
+  }
+  bits.u("initial_cpb_removal_delay_length_minus1", 5);
+  const removal = bits.u("cpb_removal_delay_length_minus1", 5) + 1;
+  const output = bits.u("dpb_output_delay_length_minus1", 5) + 1;
+  bits.u("time_offset_length", 5);
+  return removal + output;
+}
+
+/** Gives max_num_reorder_frames. */
+function parseRestriction(bits: BitReader): number {
+  bits.flag("motion_vectors_over_pic_boundaries_flag");
+  bits.ue("max_bytes_per_pic_denom");
+  bits.ue("max_bits_per_mb_denom");
+  bits.ue("log2_max_mv_length_horizontal");
+  bits.ue("log2_max_mv_length_vertical");
+  const reorder = bits.ue("max_num_reorder_frames", 0, 16);
+  bits.ue("max_dec_frame_buffering");
+  return reorder;
+}

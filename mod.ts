@@ -1,0 +1,46 @@
+/**
+ * A video decoder for places that have no FFmpeg and no WebCodecs. Bytes go in
+ * and frames come out, through Web Streams.
+ *
+ * @example Decode a file
+ * ```ts
+ * import { DecodeStream } from "@framepipe/decoder";
+ *
+ * const file = await Deno.open("fixtures/demo.264");
+ * for await (const frame of file.readable.pipeThrough(new DecodeStream())) {
+ *   console.log(frame.width, frame.height, frame.timestamp);
+ *   frame.close();
+ * }
+ * ```
+ *
+ * @module
+ */
+export { DecodeError } from "./core/errors.ts";
+export { DecodeStream } from "./streams/decode_stream.ts";
+export { H264Decoder } from "./streams/h264/decoder.ts";
+export { FrameStream } from "./streams/h264/frame_stream.ts";
+export { NalStream } from "./streams/h264/nal_stream.ts";
+export { SliceStream } from "./streams/h264/slice_stream.ts";
+export { probe } from "./streams/probe.ts";
+
+export type { ColorSpace } from "./core/color_space.ts";
+export type { DecodeErrorCode, DecodeErrorLocation } from "./core/errors.ts";
+export type { DecodeEvent } from "./core/events.ts";
+export type { Nal } from "./core/h264/nal.ts";
+export type { Slice } from "./core/h264/slice_reader.ts";
+export type { SyntaxElement } from "./core/h264/software/trace.ts";
+export type { Plane } from "./core/picture.ts";
+export type { Frame } from "./streams/frame.ts";
+export type { PushOptions } from "./streams/h264/decoder.ts";
+export type {
+  DecoderOptions,
+  FrameStreamOptions,
+  NalStreamOptions,
+  SliceStreamOptions,
+} from "./streams/options.ts";
+export type {
+  CopyOptions,
+  PixelFormat,
+  PlaneLayout,
+} from "./streams/pixels/copy.ts";
+export type { StreamInfo } from "./streams/probe.ts";

@@ -1,0 +1,48 @@
+import { FormatSniffer, type InputFormat } from "../core/formats.ts";
+import type { Frame } from "./frame.ts";
+import { LazyStage } from "./lazy_stage.ts";
+import { checkOptions, type DecoderOptions } from "./options.ts";
+import { type Stage, StageStream } from "./stage_stream.ts";
+
+type Opener = (options: DecoderOptions) => Promise<Stage<Uint8Array, Frame>>;
+
+const CODECS: Record<InputFormat, Opener> = {
+  h264: async (options) =>
+    (await import("./h264/byte_decoder.ts")).openByteDecoder(options),
+};
+
+/**
+ * Decodes bytes, in chunks of any size, to frames in display order. It tells
+ * the format by its content, and loads only that codec.
+ *
+ * A frame is decoded only when it is read. If the input cannot be decoded, the
+ * reader gets the good frames first, and then a `DecodeError`.
+ *
+ * @example Decode a file
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { DecodeStream } from "@framepipe/decoder";
+ *
+ * const file = await Deno.open("fixtures/demo.264");
+ * let last = -1;
+ * for await (const frame of file.readable.pipeThrough(new DecodeStream())) {
+ *   assert(frame.timestamp > last);
+ *   last = frame.timestamp;
+ *   frame.close();
+ * }
+ * ```
+ */
+export class DecodeStream extends StageStream<Uint8Array, Frame> {
+  /** Makes the stream. Nothing is loaded before its first frame is read. */
+  constructor(options: DecoderOptions = {}) {
+    checkOptions(options);
+    const sniffer = new FormatSniffer();
+    const stage = new LazyStage<Uint8Array, Frame>((chunk) => {
+      if (options.description) return CODECS.h264(options);
+      if (chunk) sniffer.push(chunk);
+      if (chunk && !sniffer.decided) return undefined;
+      return CODECS[sniffer.verdict()](options);
+    });
+    super(stage, "bytes");
+  }
+}

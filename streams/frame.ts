@@ -1,0 +1,122 @@
+import type { ColorSpace } from "../core/color_space.ts";
+import type { Plane } from "../core/picture.ts";
+import type { PlaneLease } from "./frame_pool.ts";
+import {
+  allocationSize,
+  type CopyOptions,
+  copyPixels,
+  type PlaneLayout,
+} from "./pixels/copy.ts";
+
+/**
+ * A decoded frame. Unless it is borrowed it owns its samples, and may be kept
+ * for any time; `close` only lets the decoder reuse their memory.
+ *
+ * @example Convert to RGBA
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { DecodeStream } from "@framepipe/decoder";
+ *
+ * const file = await Deno.open("fixtures/demo.264");
+ * for await (const frame of file.readable.pipeThrough(new DecodeStream())) {
+ *   const rgba = new Uint8Array(frame.allocationSize({ format: "RGBA" }));
+ *   frame.copyTo(rgba, { format: "RGBA" });
+ *   assert.equal(rgba.length, 4 * frame.width * frame.height);
+ *   frame.close();
+ *   break;
+ * }
+ * ```
+ */
+export interface Frame {
+  /** Width in pixels, after cropping. */
+  readonly width: number;
+  /** Height in pixels, after cropping. */
+  readonly height: number;
+  /** The layout of `planes`. */
+  readonly format: "I420";
+  /**
+   * Y, Cb and Cr, each from its first visible sample on.
+   *
+   * @throws {DOMException} `InvalidStateError`, if the frame is closed.
+   */
+  readonly planes: readonly Plane[];
+  /** When to show it, in microseconds. */
+  readonly timestamp: number;
+  /** What its samples mean. */
+  readonly colorSpace: ColorSpace;
+  /** How it was predicted; for a pair of fields, how the first one was. */
+  readonly type: "I" | "P" | "B";
+  /** Whether it was coded as two fields, which are woven together here. */
+  readonly interlaced: boolean;
+  /** Whether damage was concealed in it, or in a frame that it may refer to. */
+  readonly concealed: boolean;
+  /** The bytes that `copyTo` needs with the same options. */
+  allocationSize(options?: CopyOptions): number;
+  /** Copies or converts the pixels, and returns where each plane lies. */
+  copyTo(
+    destination: ArrayBufferView | ArrayBuffer,
+    options?: CopyOptions,
+  ): PlaneLayout[];
+  /** Gives the samples' memory back. Views of it must not be used any more. */
+  close(): void;
+}
+
+/** What a decoder knows about a frame, beside its samples. */
+export type FrameInfo = Omit<
+  Frame,
+  "format" | "planes" | "allocationSize" | "copyTo" | "close"
+>;
+
+/** The one implementation of `Frame`, whose constructor is not public. */
+export class DecodedFrame implements Frame {
+  readonly width: number;
+  readonly height: number;
+  readonly format = "I420" as const;
+  readonly timestamp: number;
+  readonly colorSpace: ColorSpace;
+  readonly type: Frame["type"];
+  readonly interlaced: boolean;
+  readonly concealed: boolean;
+  #lease: PlaneLease | undefined;
+  readonly #pixelsModule: WebAssembly.Module | undefined;
+
+  constructor(
+    info: FrameInfo,
+    lease: PlaneLease,
+    pixelsModule?: WebAssembly.Module,
+  ) {
+    this.width = info.width;
+    this.height = info.height;
+    this.timestamp = info.timestamp;
+    this.colorSpace = info.colorSpace;
+    this.type = info.type;
+    this.interlaced = info.interlaced;
+    this.concealed = info.concealed;
+    this.#lease = lease;
+    this.#pixelsModule = pixelsModule;
+  }
+
+  get planes(): readonly Plane[] {
+    if (this.#lease) return this.#lease.planes;
+    throw new DOMException(
+      "Cannot read the frame as it is closed, or was borrowed and the decoder has moved on",
+      "InvalidStateError",
+    );
+  }
+
+  allocationSize(options?: CopyOptions): number {
+    return allocationSize(this, options);
+  }
+
+  copyTo(
+    destination: ArrayBufferView | ArrayBuffer,
+    options?: CopyOptions,
+  ): PlaneLayout[] {
+    return copyPixels(this, destination, options, this.#pixelsModule);
+  }
+
+  close(): void {
+    this.#lease?.release?.();
+    this.#lease = undefined;
+  }
+}

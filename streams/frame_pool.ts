@@ -1,0 +1,59 @@
+import type { Plane } from "../core/picture.ts";
+
+/** A reader that closes its frames needs one; a few more absorb its jitter. */
+const MAX_IDLE_BUFFERS = 4;
+
+/** Planes, and the way to give their memory back. */
+export interface PlaneLease {
+  readonly planes: readonly Plane[];
+  readonly release?: () => void;
+}
+
+/** A plane and the size of its visible part. */
+export interface SizedPlane extends Plane {
+  readonly width: number;
+  readonly height: number;
+}
+
+/**
+ * Recycles the buffers of one decoder's frames. A buffer that is never released
+ * is simply garbage-collected.
+ */
+export class FramePool {
+  #idle: Uint8Array[] = [];
+  #capacity = MAX_IDLE_BUFFERS;
+
+  /** Copies planes into one buffer, without padding. */
+  copy(sources: readonly SizedPlane[]): PlaneLease {
+    const buffer = this.#take(
+      sources.reduce((size, { width, height }) => size + width * height, 0),
+    );
+    let offset = 0;
+    const planes = sources.map(({ data, stride, width, height }): Plane => {
+      const target = buffer.subarray(offset, offset += width * height);
+      if (stride === width) target.set(data);
+      else {
+        for (let y = 0; y < height; y++) {
+          target.set(data.subarray(y * stride, y * stride + width), y * width);
+        }
+      }
+      return { data: target, stride: width };
+    });
+    const release = (): void => {
+      if (this.#idle.length < this.#capacity) this.#idle.push(buffer);
+    };
+    return { planes, release };
+  }
+
+  /** Drops the idle buffers, and those that are released later. */
+  dispose(): void {
+    this.#idle = [];
+    this.#capacity = 0;
+  }
+
+  #take(size: number): Uint8Array {
+    // Others are from before a size change, or were transferred to a worker.
+    this.#idle = this.#idle.filter((buffer) => buffer.length === size);
+    return this.#idle.pop() ?? new Uint8Array(size);
+  }
+}

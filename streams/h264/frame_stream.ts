@@ -1,0 +1,40 @@
+import type { Slice } from "../../core/h264/slice_reader.ts";
+import type { Frame } from "../frame.ts";
+import { LazyStage } from "../lazy_stage.ts";
+import { checkOptions, type FrameStreamOptions } from "../options.ts";
+import { StageStream } from "../stage_stream.ts";
+
+/**
+ * Decodes the slices of a `SliceStream` to frames in display order.
+ *
+ * @example Decode only the pictures that others refer to
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { FrameStream, NalStream, type Slice, SliceStream } from "@framepipe/decoder";
+ *
+ * const references = new TransformStream<Slice, Slice>({
+ *   transform(slice, controller) {
+ *     if (slice.nal.refIdc > 0) controller.enqueue(slice);
+ *   },
+ * });
+ * const frames = (await Deno.open("fixtures/demo.264")).readable
+ *   .pipeThrough(new NalStream())
+ *   .pipeThrough(new SliceStream())
+ *   .pipeThrough(references)
+ *   .pipeThrough(new FrameStream());
+ * for await (const frame of frames) {
+ *   assert(!frame.concealed);
+ *   frame.close();
+ * }
+ * ```
+ */
+export class FrameStream extends StageStream<Slice, Frame> {
+  /** Makes the stream. Nothing is loaded before its first frame is read. */
+  constructor(options: FrameStreamOptions = {}) {
+    checkOptions(options);
+    const stage = new LazyStage<Slice, Frame>(async () =>
+      (await import("./frame_stage.ts")).openFrameStage(options)
+    );
+    super(stage, "objects");
+  }
+}

@@ -1,0 +1,72 @@
+import type { DecodeEvent } from "../core/events.ts";
+import type { SyntaxElement } from "../core/h264/software/trace.ts";
+
+/** Options for {@linkcode NalStream}. */
+export interface NalStreamOptions {
+  /**
+   * An avcC record, as MP4, Matroska and WebCodecs have it. With it the input
+   * is length-prefixed NAL units; without it, Annex B.
+   */
+  readonly description?: Uint8Array;
+}
+
+/** Options for {@linkcode SliceStream}. */
+export interface SliceStreamOptions {
+  /** Ends with a `DecodeError` at the first damage, rather than going on. */
+  readonly strict?: boolean;
+  /** Called with each event, as it happens. If it throws, decoding ends. */
+  readonly onEvent?: (event: DecodeEvent) => void;
+}
+
+/** Options for {@linkcode FrameStream}. */
+export interface FrameStreamOptions extends SliceStreamOptions {
+  /**
+   * Which entropy decoder to use. Both give the same frames. `"packed"`, the
+   * default, is the fast one; `"software"` is the readable one.
+   */
+  readonly entropy?: "packed" | "software";
+  /**
+   * Gives frames that are views of the decoder's memory, and saves a copy. Each
+   * is closed as soon as the next one is asked for.
+   */
+  readonly borrow?: boolean;
+  /** Called with each syntax element of slice data. Implies `"software"`. */
+  readonly trace?: (element: SyntaxElement) => void;
+  /** Compiled modules, for hosts that cannot compile WebAssembly from bytes. */
+  readonly modules?: {
+    readonly h264?: WebAssembly.Module;
+    readonly pixels?: WebAssembly.Module;
+  };
+}
+
+/** Options for {@linkcode DecodeStream} and {@linkcode H264Decoder}. */
+export interface DecoderOptions extends NalStreamOptions, FrameStreamOptions {}
+
+/** Throws a `TypeError` now for options that would fail obscurely later. */
+export function checkOptions(options: DecoderOptions): void {
+  const { entropy = "packed", description } = options;
+  if (entropy !== "packed" && entropy !== "software") {
+    throw new TypeError(
+      `Cannot use entropy as it must be "packed" or "software": received ${entropy}`,
+    );
+  }
+  for (const name of ["onEvent", "trace"] as const) {
+    const type = typeof options[name];
+    if (type === "undefined" || type === "function") continue;
+    throw new TypeError(
+      `Cannot use ${name} as it must be a function: received ${type}`,
+    );
+  }
+  if (description !== undefined) toBytes(description, "description");
+}
+
+/** A plain view of a caller's bytes: `slice` on Node's `Buffer` does not copy. */
+export function toBytes(value: unknown, name: string = "a chunk"): Uint8Array {
+  if (ArrayBuffer.isView(value)) {
+    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  }
+  if (value instanceof ArrayBuffer) return new Uint8Array(value);
+  throw new TypeError(
+    `Cannot read ${name} as it must be a Uint8Array: received ${typeof value}`,
+  );
+}

@@ -1,0 +1,30 @@
+/**
+ * Work is counted in macroblocks' worth, since the clocks of some hosts stand
+ * still during computation. This much takes a few milliseconds.
+ */
+const QUANTUM = 16384;
+
+/** The work of handling a unit of input, such as a NAL unit, of `bytes`. */
+export function workOfBytes(bytes: number): number {
+  return 8 + (bytes >>> 4);
+}
+
+/**
+ * Lets timers and I/O in. Streams run on microtasks alone, so a decode whose
+ * input is at hand would otherwise starve the event loop to its end.
+ */
+export class Pacer {
+  readonly #setImmediate =
+    (globalThis as { setImmediate?: (callback: () => void) => unknown })
+      .setImmediate;
+  #lastWork = 0;
+
+  /** A pause to await if one is due, given all the work done so far. */
+  pause(work: number): Promise<void> | undefined {
+    const immediate = this.#setImmediate;
+    // A timeout idles for up to 4 ms, so it has to be rarer.
+    if (work - this.#lastWork < (immediate ? 1 : 8) * QUANTUM) return undefined;
+    this.#lastWork = work;
+    return new Promise((resolve) => (immediate ?? setTimeout)(resolve));
+  }
+}

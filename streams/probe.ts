@@ -1,0 +1,76 @@
+import type { ColorSpace } from "../core/color_space.ts";
+import { toBytes } from "./options.ts";
+import { StageStream } from "./stage_stream.ts";
+
+/** What a stream's headers say about its first picture. */
+export interface StreamInfo {
+  /** The codec. */
+  readonly codec: "h264";
+  /** The codec string of RFC 6381 and WebCodecs, such as `"avc1.64001f"`. */
+  readonly codecString: string;
+  /** The declared profile, such as `"High"`. */
+  readonly profile: string;
+  /** The declared level, such as `"3.1"` or `"1b"`. */
+  readonly level: string;
+  /** Width in pixels, after cropping. */
+  readonly width: number;
+  /** Height in pixels, after cropping. */
+  readonly height: number;
+  /** The pixel format, such as `"I420"` or `"I422P10"`. */
+  readonly format: string;
+  /** Whether pictures may be coded as fields. */
+  readonly interlaced: boolean;
+  /** What the samples mean. */
+  readonly colorSpace: ColorSpace;
+  /** Frames per second, or `null` if the stream does not say. */
+  readonly frameRate: number | null;
+  /** The bytes that a decoder needs at most, without the frames that it gives. */
+  readonly memory: number;
+}
+
+/**
+ * Describes a stream without decoding a picture. It reads up to the first
+ * slice, and then cancels `source`. Streams that use a tool which framepipe
+ * lacks are described too.
+ *
+ * @example Read a file's size
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { probe } from "@framepipe/decoder";
+ *
+ * const info = await probe((await Deno.open("fixtures/demo.264")).readable);
+ * assert.equal(info.profile, "High");
+ * console.log(`${info.width}x${info.height}`);
+ * ```
+ *
+ * @throws {DecodeError} If the input is not H.264, or has no SPS.
+ */
+export async function probe(
+  source: ReadableStream<Uint8Array> | Uint8Array,
+): Promise<StreamInfo> {
+  const input = source instanceof ReadableStream
+    ? source
+    : streamOf(toBytes(source, "the source"));
+  const { ProbeStage } = await import("./h264/probe_stage.ts");
+  const { readable, writable } = new StageStream(new ProbeStage(), "bytes");
+  // A failure of the source reaches the reader below.
+  const piped = input.pipeTo(writable).catch(() => {});
+  const reader = readable.getReader();
+  try {
+    // The stage gives a description or throws; it never just ends.
+    const info = (await reader.read()).value!;
+    await reader.cancel();
+    return info;
+  } finally {
+    await piped;
+  }
+}
+
+function streamOf(bytes: Uint8Array): ReadableStream<Uint8Array> {
+  return new ReadableStream({
+    start(controller): void {
+      controller.enqueue(bytes);
+      controller.close();
+    },
+  });
+}
