@@ -1,0 +1,123 @@
+/**
+ * Draws intra macroblocks whose modes use only samples that are available (8.3).
+ *
+ * @module
+ */
+import { MB_I_16X16, MB_I_NXN, MB_I_PCM } from "../../core/h264/record.ts";
+import {
+  blockAt,
+  blockLevels,
+  blockX,
+  blockY,
+  isIntra,
+  type Macroblock,
+} from "../model/macroblock.ts";
+import { locate, type Location } from "../model/neighbours.ts";
+import { PROFILE_HIGH } from "../model/parameter_sets.ts";
+import type { Slice, Sps } from "../model/syntax.ts";
+import { clamp, type Dice, times } from "./dice.ts";
+
+const LEFT = 1, TOP = 2, CORNER = 4, ALL = 7;
+/** The neighbours that each mode needs (Tables 8-2, 8-4 and 8-5). */
+const NXN_NEEDS = [TOP, LEFT, 0, TOP, ALL, ALL, ALL, TOP, LEFT];
+const LUMA_NEEDS = [TOP, LEFT, 0, ALL];
+const CHROMA_NEEDS = [0, LEFT, TOP, ALL];
+const DC = 2;
+
+/** Draws the intra macroblocks of one slice. */
+export class IntraDrawer {
+  readonly #slice: Slice;
+  /** The modes of I_NxN macroblocks, by luma4x4BlkIdx. */
+  readonly #modes = new Map<Macroblock, number[]>();
+
+  constructor(slice: Slice) {
+    this.#slice = slice;
+  }
+
+  /** Gives a macroblock its type and its prediction. */
+  draw(dice: Dice, mb: Macroblock): void {
+    const { sps, transform8x8Mode } = this.#slice.pps;
+    if (dice.chance(0.1)) return drawPcm(dice, mb, sps);
+    const available = this.#available(mb, 0, 0);
+    if (dice.chance(0.55)) {
+      mb.type = MB_I_NXN;
+      mb.transform8x8 = dice.chance(0.5) && transform8x8Mode;
+      this.#drawModes(dice, mb);
+    } else {
+      mb.type = MB_I_16X16 + dice.pick(permitted(LUMA_NEEDS, available));
+    }
+    if (sps.chromaFormatIdc === 0) return;
+    mb.chromaPredMode = dice.pick(permitted(CHROMA_NEEDS, available));
+  }
+
+  /** 8.3.1.1 and 8.3.2.1, backwards. */
+  #drawModes(dice: Dice, mb: Macroblock): void {
+    const modes = times(16, () => DC);
+    const step = mb.transform8x8 ? 4 : 1;
+    this.#modes.set(mb, modes);
+    for (let index = 0; index < 16; index += step) {
+      const x = blockX(index), y = blockY(index);
+      const a = this.#usable(mb, x - 1, y), b = this.#usable(mb, x, y - 1);
+      const predicted = a && b
+        ? Math.min(this.#modeAt(a), this.#modeAt(b))
+        : DC;
+      const choices = permitted(NXN_NEEDS, this.#available(mb, x, y));
+      const mode = dice.chance(0.2) && choices.includes(predicted)
+        ? predicted
+        : dice.pick(choices);
+      modes.fill(mode, index, index + step);
+      mb.intraModes.push(
+        mode === predicted ? -1 : mode - Number(mode > predicted),
+      );
+    }
+  }
+
+  #modeAt({ mb, x, y }: Location): number {
+    return this.#modes.get(mb)?.[blockAt(x, y)] ?? DC;
+  }
+
+  /** Which neighbours the block at (x, y) has. */
+  #available(mb: Macroblock, x: number, y: number): number {
+    // In an MBAFF frame, the left column may come from two macroblocks: in
+    // turns for a frame macroblock, and by halves for a field macroblock.
+    const whole = x === 0 && y === 0 && mb.type !== MB_I_NXN;
+    const left = [y, y + 1, whole ? 15 : y].every((row) =>
+      this.#usable(mb, x - 1, row)
+    );
+    return (left ? LEFT : 0) | (this.#usable(mb, x, y - 1) ? TOP : 0) |
+      (this.#usable(mb, x - 1, y - 1) ? CORNER : 0);
+  }
+
+  #usable(mb: Macroblock, x: number, y: number): Location | undefined {
+    const at = locate(this.#slice, mb, x, y);
+    const barred = at && this.#slice.pps.constrainedIntraPred &&
+      !isIntra(at.mb);
+    return barred ? undefined : at;
+  }
+}
+
+function permitted(needs: readonly number[], available: number): number[] {
+  return [...needs.keys()].filter((mode) => (needs[mode] & ~available) === 0);
+}
+
+function drawPcm(dice: Dice, mb: Macroblock, sps: Sps): void {
+  mb.type = MB_I_PCM;
+  // Only the High profiles allow a sample of 0 (A.2).
+  const black = sps.profileIdc === PROFILE_HIGH ? 0 : 1;
+  const texture = dice.below(4);
+  for (let plane = 0; plane < (sps.chromaFormatIdc > 0 ? 3 : 1); plane++) {
+    const size = plane === 0 ? 16 : 8;
+    const samples = blockLevels(mb, plane, 0, size * size);
+    const base = dice.edgy(0, 255);
+    const [dx, dy] = times(2, () => dice.between(-3, 3));
+    for (let i = 0; i < samples.length; i++) {
+      const ramp = base + dx * (i % size) + dy * Math.floor(i / size);
+      // Black beside white drives the interpolation filter to its extremes.
+      samples[i] = texture === 0
+        ? dice.pick([black, 255])
+        : texture === 1
+        ? dice.between(black, 255)
+        : clamp(ramp + dice.between(-2, 2), black, 255);
+    }
+  }
+}

@@ -1,0 +1,38 @@
+/**
+ * Wraps RBSPs in NAL units and those in a byte stream (7.3.1 and Annex B).
+ *
+ * @module
+ */
+
+/** The values of nal_unit_type that the writer uses (Table 7-1). */
+export const NalType = {
+  Slice: 1,
+  IdrSlice: 5,
+  Sps: 7,
+  Pps: 8,
+  AccessUnitDelimiter: 9,
+  Filler: 12,
+} as const;
+
+/** Appends a start code and a NAL unit, with its emulation prevention bytes. */
+export function appendNal(
+  stream: number[],
+  nalRefIdc: number,
+  type: number,
+  rbsp: Iterable<number>,
+  zeroByte: boolean = true,
+): void {
+  if (zeroByte) stream.push(0);
+  stream.push(0, 0, 1, nalRefIdc << 5 | type);
+  let zeros = 0;
+  for (const byte of rbsp) {
+    if (zeros === 2 && byte <= 3) {
+      stream.push(3);
+      zeros = 0;
+    }
+    stream.push(byte);
+    zeros = byte === 0 ? zeros + 1 : 0;
+  }
+  // Only a cabac_zero_word ends an RBSP in a zero (7.4.1).
+  if (zeros > 0) stream.push(3);
+}
