@@ -39,7 +39,9 @@ const OTHER_VIDEO: readonly (readonly [RegExp, string])[] = [
   [/^060e2b34/, "an MXF file"],
   [/^595556344d504547/, "a Y4M file"],
   [/^ffd8ff/, "a JPEG image or Motion JPEG"],
-  [/^(d4c3b2a1|a1b2c3d4|4d3cb2a1|0a0d0d0a)/, "a packet capture"],
+  // A boundary, and soon "image/jpeg".
+  [/^(0d0a)?2d2d(..)*696d6167652f6a706567/, "multipart Motion JPEG"],
+  [/^(d4c3b2a1|a1b2c3d4|a1b23c4d|4d3cb2a1|0a0d0d0a)/, "a packet capture"],
   [/^234558544d3355/, "an HLS playlist"],
   [
     /^000000(?!0[01])..(67|27|06|09)/,

@@ -5,6 +5,7 @@ import {
   allocationSize,
   type CopyOptions,
   copyPixels,
+  type PixelSource,
   type PlaneLayout,
 } from "./pixels/copy.ts";
 
@@ -62,10 +63,9 @@ export interface Frame {
 }
 
 /** What a decoder knows about a frame, beside its samples. */
-export type FrameInfo = Omit<
-  Frame,
-  "format" | "planes" | "allocationSize" | "copyTo" | "close"
->;
+export type FrameInfo =
+  & Omit<Frame, "format" | "planes" | "allocationSize" | "copyTo" | "close">
+  & Pick<PixelSource, "matrixCoefficients">;
 
 /** The one implementation of `Frame`, whose constructor is not public. */
 export class DecodedFrame implements Frame {
@@ -74,6 +74,8 @@ export class DecodedFrame implements Frame {
   readonly format = "I420" as const;
   readonly timestamp: number;
   readonly colorSpace: ColorSpace;
+  /** For the conversion to RGB: `colorSpace` cannot name every matrix. */
+  readonly matrixCoefficients: number | undefined;
   readonly type: Frame["type"];
   readonly interlaced: boolean;
   readonly concealed: boolean;
@@ -89,6 +91,7 @@ export class DecodedFrame implements Frame {
     this.height = info.height;
     this.timestamp = info.timestamp;
     this.colorSpace = info.colorSpace;
+    this.matrixCoefficients = info.matrixCoefficients;
     this.type = info.type;
     this.interlaced = info.interlaced;
     this.concealed = info.concealed;

@@ -14,6 +14,13 @@ interface Chunk {
   readonly timestamp: number | undefined;
 }
 
+/**
+ * Other data has start codes by chance, and half of them are followed by a set
+ * forbidden_zero_bit. So many of those before any SPS are no accident.
+ */
+const MAX_FOREIGN_UNITS = 8;
+const NO_SPS = "it has invalid NAL units and no SPS";
+
 /** Queues chunks, refuses foreign input, and gives NAL units one by one. */
 export class NalReader {
   readonly #createSplitter: () => Splitter;
@@ -27,6 +34,7 @@ export class NalReader {
   #ending = false;
   #sawNal = false;
   #sawSps = false;
+  #foreignUnits = 0;
 
   /** With `configuration` the input is length-prefixed, else Annex B. */
   constructor(limits: Limits, configuration?: AvcConfiguration) {
@@ -60,6 +68,7 @@ export class NalReader {
     this.#input = new Queue();
     this.#sniffer &&= new FormatSniffer();
     this.#ended = this.#ending = false;
+    this.#foreignUnits = 0;
   }
 
   /**
@@ -86,21 +95,23 @@ export class NalReader {
       } else this.#splitter.feed(chunk.bytes, chunk.timestamp);
     }
     this.#ending = false;
-    if (this.#sawNal) return "end";
-    throw new DecodeError(
-      "unrecognized",
-      "The input is not H.264: it has no NAL unit",
-    );
+    if (!this.#sawNal) throw notH264("it has no NAL unit");
+    if (!this.#sawSps && this.#foreignUnits > 0) throw notH264(NO_SPS);
+    return "end";
   }
 
   #check(nal: Nal): Nal {
     this.#sawNal = true;
-    this.#sawSps ||= nal.type === NalType.Sps;
-    if (!this.#sawSps && isHevcVps(nal.data)) {
-      throw unsupportedFormat("H.265 (HEVC) video");
-    }
+    if (this.#sawSps) return nal;
+    if (isHevcVps(nal.data)) throw unsupportedFormat("H.265 (HEVC) video");
+    if (nal.data[0] < 0x80) this.#sawSps = nal.type === NalType.Sps;
+    else if (++this.#foreignUnits > MAX_FOREIGN_UNITS) throw notH264(NO_SPS);
     return nal;
   }
+}
+
+function notH264(reason: string): DecodeError {
+  return new DecodeError("unrecognized", `The input is not H.264: ${reason}`);
 }
 
 /** HEVC has the same start codes. Its VPS has 16 reserved one bits. */

@@ -7,6 +7,7 @@ export interface Vui {
   /** sar_width and sar_height, where aspect_ratio_idc is Extended_SAR. */
   extendedSar?: readonly [number, number];
   colorSpace: ColorSpace;
+  matrixCoefficients?: number;
   /** Frames per second. */
   frameRate?: number;
   /** Bits of cpb_removal_delay and dpb_output_delay in picture timing SEI. */
@@ -52,10 +53,12 @@ function parseDisplay(bits: BitReader, vui: Vui): void {
     bits.u("video_format", 3);
     const fullRange = bits.flag("video_full_range_flag");
     const described = bits.flag("colour_description_present_flag");
+    const code = (name: string): number =>
+      described ? bits.u(name, 8) : UNSPECIFIED;
     vui.colorSpace = colorSpaceOf(
-      described ? bits.u("colour_primaries", 8) : UNSPECIFIED,
-      described ? bits.u("transfer_characteristics", 8) : UNSPECIFIED,
-      described ? bits.u("matrix_coefficients", 8) : UNSPECIFIED,
+      code("colour_primaries"),
+      code("transfer_characteristics"),
+      vui.matrixCoefficients = code("matrix_coefficients"),
       fullRange,
     );
   }

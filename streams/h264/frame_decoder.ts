@@ -137,6 +137,7 @@ export class FrameDecoder {
         height: visible.height,
         timestamp: this.#timeline.stamp(store.timestamp, vui.frameRate),
         colorSpace: vui.colorSpace,
+        matrixCoefficients: vui.matrixCoefficients,
         type: store.type,
         interlaced: store.interlaced,
         concealed: store.concealed,

@@ -1,0 +1,90 @@
+/**
+ * Runs the decoding process over a back end that has no samples, for tests.
+ *
+ * @module
+ */
+import type { DecodeError } from "../errors.ts";
+import type { EventSink } from "../events.ts";
+import type { Backend, PictureJob, Reference } from "./backend.ts";
+import type { FrameStore } from "./frame_store.ts";
+import { DEFAULT_LIMITS } from "./limits.ts";
+import type { Nal } from "./nal.ts";
+import { PictureDecoder } from "./picture_decoder.ts";
+import { SliceReader } from "./slice_reader.ts";
+
+/** What happened. Frames are named by their place in decoding order. */
+export interface Run {
+  readonly output: number[];
+  readonly frames: FrameStore[];
+  /** How many frames were out after each slice. */
+  readonly progress: number[];
+  readonly pictures: PictureJob[];
+  /** Each slice's lists, such as "2t 1b | 0tL", with L for long-term. */
+  readonly lists: string[];
+  /** The frames that had only one field. */
+  readonly unpaired: number[];
+  readonly damage: DecodeError[];
+}
+
+/** Decodes `nals`, whose pictures are whole after so many slices. */
+export function run(nals: readonly Nal[], slicesPerPicture: number = 1): Run {
+  const result: Run = {
+    output: [],
+    frames: [],
+    progress: [],
+    pictures: [],
+    lists: [],
+    unpaired: [],
+    damage: [],
+  };
+  let contents: number[] = [];
+  let frames = 0;
+  let remaining = 0;
+  let firstFieldOpen = false;
+  const name = ({ surface, structure, longTerm }: Reference): string =>
+    (contents[surface] ?? "grey") + ["t", "b", ""][structure - 1] +
+    (longTerm ? "L" : "");
+  const backend: Backend = {
+    configure: () => void (contents = []),
+    beginPicture(picture): void {
+      result.pictures.push(picture);
+      if (!firstFieldOpen) contents[picture.surface] = frames++;
+      firstFieldOpen = !firstFieldOpen && picture.structure !== 3;
+      remaining = slicesPerPicture;
+    },
+    decodeSlice({ lists }): { remaining: number } {
+      const names = lists.map((list) => list.map(name).join(" "));
+      result.lists.push(names.filter(Boolean).join(" | "));
+      return { remaining: --remaining };
+    },
+    endPicture: () => remaining,
+    completeFrame(surface): void {
+      result.unpaired.push(contents[surface]);
+      firstFieldOpen = false;
+    },
+    planes(): never {
+      throw new Error("This back end has no samples");
+    },
+    dispose(): void {},
+  };
+
+  const emit: EventSink = ({ error }) => result.damage.push(error);
+  const reader = new SliceReader(emit);
+  const decoder = new PictureDecoder(backend, DEFAULT_LIMITS, emit);
+  const collect = (): void => {
+    for (let frame; (frame = decoder.take());) {
+      result.frames.push(frame);
+      result.output.push(contents[frame.surface]);
+    }
+  };
+  for (const nal of nals) {
+    const slice = reader.read(nal);
+    if (!slice) continue;
+    while (!decoder.decode(slice)) collect();
+    collect();
+    result.progress.push(result.output.length);
+  }
+  decoder.flush();
+  collect();
+  return result;
+}

@@ -1,0 +1,109 @@
+import assert from "node:assert/strict";
+import { H264Decoder, NalStream } from "../../mod.ts";
+import { chunked, fixture, summary } from "../test_support.ts";
+
+const PYRAMID = fixture("cabac-pyramid-weights-matrices.264");
+const BASELINE = fixture("baseline-slices-crop.264");
+
+function drain(decoder) {
+  const frames = [];
+  for (let result; (result = decoder.next()) !== "needs-input";) {
+    if (result !== "pending") frames.push(result);
+  }
+  return frames;
+}
+
+function decodeAll(decoder, bytes) {
+  decoder.push(bytes);
+  decoder.flush();
+  return drain(decoder);
+}
+
+/** Cuts a clip before the first slice of each picture but the first. */
+async function accessUnits(bytes) {
+  const nals = await Array.fromAsync(
+    chunked(bytes).pipeThrough(new NalStream()),
+  );
+  const cuts = nals.filter(({ type, data }) => type <= 5 && data[1] >= 0x80)
+    .map((nal) => nal.byteOffset - 3).with(0, 0);
+  return cuts.map((start, i) => bytes.subarray(start, cuts[i + 1]));
+}
+
+Deno.test("push only queues, and next decodes at most one picture", async () => {
+  let pictures = 0;
+  let last = Infinity;
+  using decoder = await H264Decoder.create({
+    trace({ macroblock }) {
+      if (macroblock < last) pictures++;
+      last = macroblock;
+    },
+  });
+  decoder.push(PYRAMID);
+  decoder.flush();
+  assert.equal(pictures, 0);
+  for (let before = 0; decoder.next() !== "needs-input"; before = pictures) {
+    assert(pictures <= before + 1);
+  }
+  assert.equal(pictures, 20);
+});
+
+Deno.test("the caller's timestamps follow their pictures", async () => {
+  using decoder = await H264Decoder.create();
+  const units = await accessUnits(PYRAMID);
+  units.forEach((unit, timestamp) => decoder.push(unit, { timestamp }));
+  decoder.flush();
+  const frames = drain(decoder);
+  const times = frames.map((frame) => frame.timestamp);
+  assert.deepEqual(times.toSorted((a, b) => a - b), [...units.keys()]);
+  // Only a B frame is decoded after a frame that is shown after it.
+  const late = frames.filter((_, i) => times[i] > Math.min(...times.slice(i)));
+  assert(late.length > 0 && late.every((frame) => frame.type === "B"));
+});
+
+Deno.test("a flush gives each picture at once, and needs no key frame", async () => {
+  using decoder = await H264Decoder.create({ strict: true });
+  const expected = decodeAll(decoder, BASELINE).map((
+    frame,
+  ) => [summary(frame)]);
+  decoder.reset();
+  const units = await accessUnits(BASELINE);
+  const frames = units.map((unit) => decodeAll(decoder, unit).map(summary));
+  assert.deepEqual(frames, expected);
+});
+
+Deno.test("reset drops held frames and errors, and keeps parameter sets", async () => {
+  using decoder = await H264Decoder.create();
+  decoder.push(fixture("refused-10-bit.264"));
+  assert.throws(() => drain(decoder), /10-bit/);
+  assert.throws(() => decoder.next(), /10-bit/);
+  decoder.reset();
+  const expected = decodeAll(decoder, PYRAMID).map(summary);
+  decoder.push(PYRAMID);
+  for (let i = 0; i < 5; i++) decoder.next();
+  decoder.reset();
+  const idr = PYRAMID.findIndex((_, i) =>
+    PYRAMID.subarray(i, i + 4).join() === "0,0,1,101"
+  );
+  assert.deepEqual(
+    decodeAll(decoder, PYRAMID.subarray(idr)).map(summary),
+    expected,
+  );
+});
+
+Deno.test("frames outlive their decoder, which then refuses work", async () => {
+  const decoder = await H264Decoder.create();
+  const frames = decodeAll(decoder, BASELINE);
+  const before = frames.map(summary);
+  decoder.dispose();
+  decoder.dispose();
+  assert.throws(() => decoder.next(), { name: "InvalidStateError" });
+  using other = await H264Decoder.create();
+  decodeAll(other, PYRAMID);
+  assert.deepEqual(frames.map(summary), before);
+});
+
+Deno.test("push checks its arguments", async () => {
+  using decoder = await H264Decoder.create();
+  assert.throws(() => decoder.push("bytes"), TypeError);
+  assert.throws(() => decoder.push(PYRAMID, { timestamp: NaN }), TypeError);
+});
