@@ -1,5 +1,6 @@
 import { bufferingOf, MAX_DPB_FRAMES } from "./buffering.ts";
 import type { FrameStore } from "./frame_store.ts";
+import type { Sps } from "./sps.ts";
 
 /** Holds decoded frames until their turn: the bumping process (C.4.5.3). */
 export class OutputOrder {
@@ -8,7 +9,8 @@ export class OutputOrder {
   /** Bumped, but not taken yet. */
   #ready: FrameStore[] = [];
   #lastPoc = -Infinity;
-  /** Reordering that the stream has shown beyond what it declares. */
+  #sps: Sps | undefined;
+  /** Reordering that the stream has shown beyond what `#sps` declares. */
   #extraDepth = 0;
 
   get hasReady(): boolean {
@@ -22,6 +24,8 @@ export class OutputOrder {
 
   /** Adds a finished frame. `references` are those marked after it. */
   add(frame: FrameStore, references: readonly FrameStore[]): void {
+    if (frame.sps !== this.#sps) this.#extraDepth = 0;
+    this.#sps = frame.sps;
     if (frame.poc < this.#lastPoc) {
       // Its turn has passed. For a B frame, the stream reorders more than it
       // said. Otherwise the count began again, at an IDR picture that was lost.
