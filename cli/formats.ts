@@ -1,15 +1,9 @@
 /** Turns frames into the bytes that `--format` asks for. @module */
-import type { Frame } from "../mod.ts";
+import type { CopyOptions, Frame, PixelFormat } from "../mod.ts";
 import { oneOf } from "./arguments.ts";
 
-/** The options of `Frame.copyTo`. */
-export type CopyOptions = NonNullable<Parameters<Frame["copyTo"]>[1]>;
-
-/** The library's name of a pixel format. */
-export type Format = NonNullable<CopyOptions["format"]>;
-
 /** `--format` takes FFmpeg's names. */
-const FORMATS: Readonly<Record<string, Format>> = {
+const FORMATS: Readonly<Record<string, PixelFormat>> = {
   yuv420p: "I420",
   nv12: "NV12",
   nv21: "NV21",
@@ -24,7 +18,7 @@ const FORMATS: Readonly<Record<string, Format>> = {
 };
 
 /** Reads the value of `--format`. The library's names are taken too. */
-export function parseFormat(name: string): Format {
+export function parseFormat(name: string): PixelFormat {
   return Object.values(FORMATS).find((format) =>
     format === name.toUpperCase()
   ) ??

@@ -1,7 +1,7 @@
 /** The places that `decode` writes frames to. @module */
-import { DecodeError, type Frame, probe } from "../mod.ts";
+import { DecodeError, type Frame, type PixelFormat, probe } from "../mod.ts";
 import { IoError, UsageError } from "./failure.ts";
-import { type Format, pixelsOf } from "./formats.ts";
+import { pixelsOf } from "./formats.ts";
 import type { Input } from "./input.ts";
 import { report, writeAll } from "./terminal.ts";
 
@@ -15,7 +15,7 @@ export type Sink = (frame: Frame) => void | Promise<void>;
 export type OpenSink = (input: Input, first: Frame) => Sink | Promise<Sink>;
 
 const FRAME_NUMBER = /%(0\d)?d/;
-const PNG_CHANNELS: Partial<Record<Format, number>> = {
+const PNG_CHANNELS: Partial<Record<PixelFormat, number>> = {
   GRAY: 1,
   RGB: 3,
   RGBA: 4,
@@ -36,7 +36,7 @@ function create(path: string, input: Input): Deno.FsFile {
   }
 }
 
-function rawOutput(path: string, format: Format | undefined): OpenSink {
+function rawOutput(path: string, format: PixelFormat | undefined): OpenSink {
   return (input) => {
     const writer = path === "-" ? Deno.stdout : create(path, input);
     const name = path === "-" ? "to standard output" : path;
@@ -64,7 +64,7 @@ async function y4mHeader(input: Input, frame: Frame): Promise<string> {
     `C420mpeg2 XCOLORRANGE=${range}\n`;
 }
 
-function y4mOutput(path: string, format: Format = "I420"): OpenSink {
+function y4mOutput(path: string, format: PixelFormat = "I420"): OpenSink {
   if (format !== "I420") {
     throw new UsageError("A .y4m file holds yuv420p only: write .yuv instead");
   }
@@ -87,7 +87,7 @@ function y4mOutput(path: string, format: Format = "I420"): OpenSink {
   };
 }
 
-function pngOutput(pattern: string, format: Format = "RGB"): OpenSink {
+function pngOutput(pattern: string, format: PixelFormat = "RGB"): OpenSink {
   const channels = PNG_CHANNELS[format];
   if (channels === undefined) {
     throw new UsageError("A .png file holds rgb24, rgba or gray only");
@@ -113,7 +113,7 @@ function pngOutput(pattern: string, format: Format = "RGB"): OpenSink {
 /** Chooses the kind of output by its name. It touches no file. */
 export function planOutput(
   path: string,
-  format: Format | undefined,
+  format: PixelFormat | undefined,
   frames: number,
 ): OpenSink {
   const extension = /\.([^./\\]+)$/.exec(path)?.[1].toLowerCase() ?? "";

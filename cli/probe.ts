@@ -1,10 +1,10 @@
 /** The `probe` command. @module */
-import { probe } from "../mod.ts";
+import { probe, type StreamInfo } from "../mod.ts";
 import { parseArguments } from "./arguments.ts";
 import { Input } from "./input.ts";
 import { print } from "./terminal.ts";
 
-function describe(info: Awaited<ReturnType<typeof probe>>): string {
+function describe(info: StreamInfo): string {
   const { primaries, transfer, matrix, fullRange } = info.colorSpace;
   const rows = {
     codec: `${info.codec} (${info.codecString})`,

@@ -11,7 +11,6 @@ const PUBLIC = Object.values(config.exports).map((path) => path.slice(2));
 const ROOMS = Object.entries({
   "core/": [],
   "hw/build/": ["core/", "hw/", PACKAGE],
-  "hw/asm/": [],
   "hw/": ["core/"],
   "streams/": ["core/", "hw/"],
   "mod.ts": ["streams/", "core/"],

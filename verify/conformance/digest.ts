@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
-import { type DecodeError, DecodeStream, type Frame } from "../../mod.ts";
-
-/** The options of a `DecodeStream`. */
-export type DecodeOptions = NonNullable<
-  ConstructorParameters<typeof DecodeStream>[0]
->;
+import {
+  type DecodeError,
+  type DecoderOptions,
+  DecodeStream,
+  type Frame,
+} from "../../mod.ts";
 
 /** The size of one frame, and the MD5 of its raw planes. */
 export interface FrameDigest {
@@ -45,7 +45,7 @@ function rawPlanes(frame: Frame): Uint8Array {
 /** Decodes a stream and hashes its frames. An error is returned, not thrown. */
 export async function digestStream(
   bytes: Uint8Array,
-  options: DecodeOptions = {},
+  options: DecoderOptions = {},
 ): Promise<StreamDigest> {
   const whole = createHash("md5");
   const frames: FrameDigest[] = [];
