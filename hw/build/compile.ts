@@ -56,7 +56,9 @@ async function translate(
   const args = [
     spec.entry, "--textFile", "module.wat", "--enable", "simd", "--debug",
     "--runtime", "stub", "--importMemory", "--noExportMemory", "--use", "abort=",
-    "--memoryBase", "1024", ...spec.flags ?? [],
+    "--memoryBase", "1024",
+    // About 64-bit memories, and about vectors in calls from JavaScript.
+    "--disableWarning", "201,112", ...spec.flags ?? [],
   ];
   const { error, stderr } = await asc.main(args, {
     readFile(name: string): string | null {
@@ -132,8 +134,10 @@ function optimise(text: string, names: boolean): Uint8Array<ArrayBuffer> {
     binaryen.setDebugInfo(names);
     // Nothing lies below 1024, so small addends may move into a load's offset.
     binaryen.setLowMemoryUnused(true);
-    binaryen.setPassArgument("no-inline", "*");
-    module.runPasses(["no-inline"]);
+    // Only the accessors of fields are small enough.
+    binaryen.setAlwaysInlineMaxSize(4);
+    binaryen.setOneCallerInlineMaxSize(0);
+    binaryen.setFlexibleInlineMaxSize(0);
     module.optimize();
     module.optimize();
     if (!module.validate()) throw new Error("The optimised module is invalid");

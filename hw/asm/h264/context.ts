@@ -1,0 +1,162 @@
+/**
+ * All that a thread changes while it decodes, apart from surfaces. It hangs
+ * from one address, so that threads can share a memory and its tables.
+ */
+import { RECORD_LEVELS } from "../../../core/h264/record.ts";
+import {
+  CONTEXT_CABAC,
+  CONTEXT_RECORD,
+  MAX_REFERENCES,
+} from "../../host/h264/layout.ts";
+import { CONTEXT } from "./variant.ts";
+
+/** The scalar state. Buffers follow it, at the addresses below. */
+@unmanaged
+export class Context {
+  // The word reader and the CABAC engine, between syntax elements.
+  /** Unread bits, left-aligned, then a marker bit. In CABAC: codIOffset. */
+  bits: u64;
+  /** codIRange, left-aligned. */
+  range: u64;
+  /** The next word to load. */
+  word: usize;
+  /** The first word of the slice. */
+  words: usize;
+  /** The word of zeros at which the reader stays. */
+  sentinel: usize;
+  /** Bits that the slice's syntax may take. */
+  bitLimit: i32;
+  /** `ERROR_` bits. */
+  error: u32;
+
+  // The macroblock.
+  mbAddr: i32;
+  mbX: i32;
+  /** In MBAFF frames this counts macroblocks, not pairs. */
+  mbY: i32;
+  /** Its information, and that of its neighbours (6.4.9 and 6.4.10). */
+  mb: usize;
+  mbA: usize;
+  mbB: usize;
+  mbC: usize;
+  mbD: usize;
+  /** Its top left luma and Cb samples. */
+  luma: usize;
+  chroma: usize;
+  qp: i32;
+  /** The previous macroblock's mb_qp_delta. */
+  qpDelta: i32;
+  /** What is left of mb_skip_run; -1 if the next one is yet to be read. */
+  skipRun: i32;
+  /** The entropy context to the left and above. */
+  leftEdge: usize;
+  topEdge: usize;
+
+  // The partition that is being predicted, in luma samples of its reference.
+  partX: i32;
+  partY: i32;
+  partWidth: i32;
+  partHeight: i32;
+
+  // The row, and in MBAFF frames the kind, of the macroblock.
+  rowInfo: usize;
+  rowMap: usize;
+  rowLuma: usize;
+  rowChroma: usize;
+  /** Its top luma row within a reference frame or field. */
+  rowY: i32;
+  /** Whether it is a field macroblock, in a field or in an MBAFF frame. */
+  field: bool;
+  /** Bytes between its rows of samples. */
+  stride: usize;
+  /** Luma rows in the frames or fields that it refers to. */
+  referenceHeight: i32;
+  /** Its reference set. */
+  references: usize;
+  /** Its inverse scans. */
+  scans: usize;
+  /** The first four bytes of its information, but for its own flags. */
+  infoHead: u32;
+
+  // The slice.
+  sliceId: u32;
+  sliceType: i32;
+  /** The first four bytes of the information of its macroblocks. */
+  sliceHead: u32;
+  cabac: bool;
+  /** Whether the host wants to see each record. */
+  recording: bool;
+  transform8x8Mode: bool;
+  direct8x8Inference: bool;
+  directSpatial: bool;
+  /** The flag that a neighbour needs to serve intra prediction. */
+  intraNeighbour: u32;
+  numRefIdxL0: i32;
+  numRefIdxL1: i32;
+  weights: i32;
+  lumaLog2Denom: i32;
+  chromaLog2Denom: i32;
+  /** QPC of Cb and of Cr, by QPY. */
+  cbQps: usize;
+  crQps: usize;
+  /** The scaling matrices that `SCALES` was made from. */
+  scalingId: u32;
+  /** The information of the co-located surface. */
+  colInfo: usize;
+  /** Which of its fields is co-located, unless the macroblock decides. */
+  colParity: i32;
+
+  // The picture.
+  surface: usize;
+  fieldPicture: bool;
+  /** bottom_field_flag. */
+  parity: i32;
+  mbaff: bool;
+  picHeightInMbs: i32;
+  /** Bytes from a macroblock's information to that of the one below it. */
+  infoStride: usize;
+
+  // The sequence.
+  widthInMbs: i32;
+  frameHeightInMbs: i32;
+  hasChroma: bool;
+  frameStride: usize;
+  /** Bytes from a Cb sample to its Cr sample: they share rows. */
+  crOffset: usize;
+  /** Bytes in a row of the slice map. */
+  mapStride: usize;
+  /** Where the parts of a surface start within it. */
+  mapOffset: usize;
+  infoOffset: usize;
+  lumaOffset: usize;
+  chromaOffset: usize;
+  /** The entropy context of each column of macroblocks. */
+  columns: usize;
+  /** Rows for inter prediction, with the stride of the picture. */
+  scratch: usize;
+}
+
+export const ctx = changetype<Context>(CONTEXT);
+
+/** Working copies of the left and top entropy context, 32 bytes each. */
+export const LEFT_EDGE = CONTEXT + CONTEXT_RECORD - 64;
+export const TOP_EDGE = CONTEXT + CONTEXT_RECORD - 32;
+export const RECORD = CONTEXT + CONTEXT_RECORD;
+export const LEVELS = RECORD + RECORD_LEVELS;
+/** 1536 bytes that any function may use until it returns. */
+export const TEMP = CONTEXT + 2560;
+export const CABAC_STATES = CONTEXT + CONTEXT_CABAC;
+
+/** Bytes in an entry of a reference list. */
+export const REFERENCE_SIZE = 32;
+/** Bytes in a list. An entry for refIdx -1 stands before it. */
+export const LIST_SIZE = (MAX_REFERENCES + 1) * REFERENCE_SIZE;
+/** Bytes in a reference set: two lists and what is derived from them. */
+export const SET_SIZE = 3584;
+/** The sets of the picture, and of top and bottom field macroblocks in MBAFF. */
+export const REFERENCE_SETS = CONTEXT + 8192 + REFERENCE_SIZE;
+
+/** The slice's weightScale matrices, as in its job. */
+export const WEIGHT_SCALES = CONTEXT + 19456;
+/** The factors that scale levels, by QP and matrix. */
+export const SCALES = CONTEXT + 19712;

@@ -1,0 +1,147 @@
+/**
+ * The arithmetic decoding engine (9.3.3.2).
+ *
+ * codIRange and codIOffset are held left-aligned in 64 bits. Below its 9 bits,
+ * the offset holds the word reader's unread bits, so renormalising is one `clz`
+ * and two shifts. A decision does not branch.
+ *
+ * A context variable is 8 bytes: its four values of rangeTabLPS, and where its
+ * two successors lie in `CABAC_TRANSITIONS`. They are ordered by bin value, so
+ * finding the successor finds the bin.
+ *
+ * A function calls `openEngine` first and `closeEngine` last, and `refill` at
+ * least every 23 bits: a decision takes up to 6, and a bypass bin 1.
+ */
+import {
+  CABAC_CONTEXTS,
+  ERROR_CABAC_OFFSET,
+} from "../../../host/h264/layout.ts";
+import { clip3 } from "../../simd.ts";
+import { CABAC_STATES, ctx } from "../context.ts";
+import { CABAC_INIT, CABAC_STATE_WORDS, CABAC_TRANSITIONS } from "../tables.ts";
+import { topUp } from "./word_reader.ts";
+
+/** @register */
+let range: u64;
+/** @register */
+let offset: u64;
+
+/** The bits below the standard's 9. */
+const SCALE: u64 = 55;
+
+/** Initialises the context variables (9.3.1.1) from one of the four tables. */
+export function initContexts(table: i32, qp: i32): void {
+  const values = CABAC_INIT + table * CABAC_CONTEXTS * 2;
+  for (let i = 0; i < CABAC_CONTEXTS; i++) {
+    const m = i32(load<i8>(values + 2 * i)),
+      n = i32(load<i8>(values + 2 * i, 1));
+    const preCtxState = clip3(1, 126, (m * qp >> 4) + n);
+    store<u64>(
+      CABAC_STATES + 8 * i,
+      load<u64>(CABAC_STATE_WORDS + 8 * preCtxState),
+    );
+  }
+}
+
+/** Starts the engine (9.3.1.2) where the word reader stands. */
+export function initEngine(): void {
+  ctx.range = u64(510) << SCALE;
+  if (ctx.bits >= ctx.range) ctx.error |= ERROR_CABAC_OFFSET;
+}
+
+/** The address of a context variable. @inline */
+export function context(ctxIdx: i32): usize {
+  return CABAC_STATES + 8 * ctxIdx;
+}
+
+/** @inline */
+export function openEngine(): void {
+  range = ctx.range;
+  offset = topUp(ctx.bits);
+}
+
+/** @inline */
+export function closeEngine(): void {
+  ctx.range = range;
+  ctx.bits = offset;
+}
+
+/** @inline */
+export function refill(): void {
+  offset = topUp(offset);
+}
+
+/** DecodeDecision (9.3.3.2.1). Returns 8 for a bin of 1, to save a shift. @inline */
+export function decision(state: usize): u32 {
+  const lps = u64(load<u32>(state) >> (u32(range >> 58) & 24) & 255) << SCALE;
+  const mps = range - lps;
+  const afterMps = load<u32>(state, 4);
+  const successor = select(afterMps ^ 8, afterMps, offset >= mps);
+  range = select(lps, mps, offset >= mps);
+  offset = select(offset - mps, offset, offset >= mps);
+  store<u64>(state, load<u64>(successor, CABAC_TRANSITIONS));
+  const shift = clz(range);
+  range <<= shift;
+  offset <<= shift;
+  return successor & 8;
+}
+
+/** `decision`, as 0 or 1. @inline */
+export function bin(ctxIdx: i32): i32 {
+  return decision(context(ctxIdx)) >> 3;
+}
+
+/** DecodeBypass (9.3.3.2.3). @inline */
+export function bypass(): i32 {
+  const half = range >> 1;
+  const bit = offset >= half;
+  offset = select(offset - half, offset, bit) << 1;
+  return i32(bit);
+}
+
+/** Reads a sign as a bypass bin, and gives it to `magnitude`. @inline */
+export function signed(magnitude: i32): i32 {
+  const half = range >> 1;
+  const value = select(-magnitude, magnitude, offset >= half);
+  offset = select(offset - half, offset, offset >= half) << 1;
+  return value;
+}
+
+/** DecodeTerminate (9.3.3.2.4). After a 1 the engine has read its last bit. @inline */
+export function terminate(): bool {
+  range -= u64(2) << SCALE;
+  if (offset >= range) return true;
+  const shift = clz(range);
+  range <<= shift;
+  offset <<= shift;
+  return false;
+}
+
+/** One bin, for syntax that is too rare to be worth its own copy of the engine. */
+export function readBin(ctxIdx: i32): i32 {
+  openEngine();
+  const value = bin(ctxIdx);
+  closeEngine();
+  return value;
+}
+
+export function readTerminate(): bool {
+  openEngine();
+  const value = terminate();
+  closeEngine();
+  return value;
+}
+
+/**
+ * The Exp-Golomb suffix of order k (9.3.2.3). No valid one reaches 2^16, so a
+ * longer prefix is cut off there, with a value that fails the caller's check.
+ */
+export function readExpGolombSuffix(k: i32): i32 {
+  openEngine();
+  let value = 0;
+  while (k < 16 && bypass()) value += 1 << k++;
+  refill();
+  while (k--) value += bypass() << k;
+  closeEngine();
+  return value;
+}

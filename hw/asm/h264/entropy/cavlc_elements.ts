@@ -1,0 +1,101 @@
+/** The syntax elements of a macroblock in CAVLC (9.1), but residuals. */
+import {
+  MB_B_DIRECT,
+  MB_I_PCM,
+  MB_P_16X16,
+  RECORD_INTRA_MODES,
+} from "../../../../core/h264/record.ts";
+import {
+  ERROR_CBP,
+  ERROR_CODEWORD,
+  ERROR_MB_TYPE,
+  ERROR_MVD,
+} from "../../../host/h264/layout.ts";
+import { ctx, RECORD } from "../context.ts";
+import { B_SLICE, I_SLICE } from "../slice.ts";
+import { CODED_BLOCK_PATTERNS } from "../tables.ts";
+import { readBits, topUp } from "./word_reader.ts";
+
+/** A code of more than 31 bits, which takes two reads. */
+function readLongUe(bits: u64): u32 {
+  const zeros = i32(clz(bits));
+  if (zeros > 31) {
+    ctx.bits = bits << 32;
+    ctx.error |= ERROR_CODEWORD;
+    return 0;
+  }
+  ctx.bits = bits << u64(zeros);
+  return readBits(zeros + 1) - 1;
+}
+
+/** ue(v) (9.1). @inline */
+export function readUe(): u32 {
+  const bits = topUp(ctx.bits);
+  const length = 2 * clz(bits) + 1;
+  if (length > 31) return readLongUe(bits);
+  ctx.bits = bits << length;
+  return u32(bits >> (64 - length)) - 1;
+}
+
+/** se(v) (9.1.1). @inline */
+export function readSe(): i32 {
+  const code = readUe();
+  return select(i32(code >> 1) + 1, -i32(code >> 1), code & 1);
+}
+
+/** ue(v) of at most `limit`. Anything more raises `error`, and reads as 0. */
+export function readUeUpTo(limit: u32, error: u32): i32 {
+  const value = readUe();
+  if (value <= limit) return value;
+  ctx.error |= error;
+  return 0;
+}
+
+/** mb_type, as one of the record's `MB_` values. @inline */
+export function cavlcMbType(): i32 {
+  const b = ctx.sliceType == B_SLICE;
+  const interTypes = ctx.sliceType == I_SLICE ? 0 : b ? 23 : 5;
+  const type = readUeUpTo(interTypes + MB_I_PCM, ERROR_MB_TYPE);
+  return select(
+    type + select(MB_B_DIRECT, MB_P_16X16, b),
+    type - interTypes,
+    type < interTypes,
+  );
+}
+
+/** Reads the prediction modes of `count` blocks into the record. */
+export function cavlcIntraModes(count: i32): void {
+  let bits = ctx.bits;
+  for (let i = 0; i < count; i++) {
+    bits = topUp(bits);
+    const predicted = i64(bits) < 0;
+    store<i8>(
+      RECORD + i,
+      select(-1, i32(bits >> 60), predicted),
+      RECORD_INTRA_MODES,
+    );
+    bits <<= select<u64>(1, 4, predicted);
+  }
+  ctx.bits = bits;
+}
+
+/** te(v) (9.1) with `count` values, where `count` is at least 2. @inline */
+export function cavlcRefIdx(count: i32): u32 {
+  return count == 2 ? readBits(1) ^ 1 : readUe();
+}
+
+/** mvd as x and y in 16 bits each. */
+export function cavlcMvd(): i32 {
+  const x = readSe();
+  const y = readSe();
+  if (u32(x + 32768 | y + 32768) > 65535) ctx.error |= ERROR_MVD;
+  return (x & 0xffff) | y << 16;
+}
+
+/** me(v) (9.1.2). @inline */
+export function cavlcCbp(inter: bool): i32 {
+  const code = ctx.hasChroma
+    ? readUeUpTo(47, ERROR_CBP)
+    : 48 + readUeUpTo(15, ERROR_CBP);
+  return load<u8>(CODED_BLOCK_PATTERNS + 2 * code + i32(inter));
+}

@@ -1,0 +1,197 @@
+/**
+ * What the entropy decoder remembers of a macroblock for its neighbours
+ * (9.2.1, 9.3.3.1.1): its right edge and its bottom edge, 32 bytes each. Each
+ * column of the picture keeps those of its latest macroblock, or MBAFF pair.
+ */
+import { COLUMN_SIZE } from "../../../host/h264/layout.ts";
+import { zeros } from "../../simd.ts";
+import { ctx, LEFT_EDGE, TOP_EDGE } from "../context.ts";
+import { isField } from "../macroblock_info.ts";
+import { MISSING_EDGE, UNAVAILABLE } from "../tables.ts";
+
+/** u32: the flags below, the same in both edges. */
+export const EDGE_FLAGS = 0;
+/** u8[3][4]: coefficients in the blocks of Y, Cb and Cr along the edge. */
+export const EDGE_COUNTS = 4;
+/** u8[2][4][2]: Min(Abs(mvd), 127) along the edge, by list. */
+export const EDGE_MVD = 16;
+
+/** The count of a block that is not available. */
+export const MISSING_COUNT = 128;
+
+// Bit numbers. Each flag is its syntax element's condTermFlagN, so a skipped
+// macroblock has none but the luma pattern's.
+export const NOT_SKIPPED = 0;
+export const NOT_I_NXN = 1;
+export const NOT_DIRECT = 2;
+export const TRANSFORM_8X8 = 3;
+export const CHROMA_PRED_MODE = 4;
+export const CHROMA_CODED = 5;
+export const CHROMA_AC_CODED = 6;
+/** The macroblock is not available. */
+export const MISSING = 7;
+/** Four bits: the quadrants whose bit of CodedBlockPatternLuma is 0. */
+export const LUMA_NOT_CODED = 8;
+/** Three bits: coded_block_flag of the DC block of Y, Cb and Cr. */
+export const DC_CODED = 12;
+/** Eight bits, by list and quadrant: refIdx is above 0. */
+export const REF_IDX_ABOVE_0 = 16;
+/** Eight more: refIdx is above 1, which is 0 to a frame macroblock. */
+export const REF_IDX_ABOVE_1 = 24;
+
+const RIGHT = 0;
+const BOTTOM = 32;
+/** Bytes from the edges of a top macroblock to those of the bottom one. */
+const PAIR_STEP = 64;
+
+/** @inline */
+export function leftFlags(): u32 {
+  return load<u32>(ctx.leftEdge);
+}
+
+/** @inline */
+export function topFlags(): u32 {
+  return load<u32>(ctx.topEdge);
+}
+
+/** condTermFlagA + condTermFlagB. @inline */
+export function countFlag(flag: i32): i32 {
+  return (leftFlags() >> flag & 1) + (topFlags() >> flag & 1);
+}
+
+/** condTermFlagA + 2 * condTermFlagB. @inline */
+export function pairFlag(flag: i32): i32 {
+  return (leftFlags() >> flag & 1) + 2 * (topFlags() >> flag & 1);
+}
+
+/** @inline */
+function column(): usize {
+  return ctx.columns + ctx.mbX * COLUMN_SIZE;
+}
+
+/** Finds the edges that a macroblock meets, outside MBAFF frames. @inline */
+export function findEdges(): void {
+  ctx.leftEdge = select(
+    MISSING_EDGE,
+    column() - COLUMN_SIZE + RIGHT,
+    ctx.mbA == UNAVAILABLE,
+  );
+  ctx.topEdge = select(MISSING_EDGE, column() + BOTTOM, ctx.mbB == UNAVAILABLE);
+}
+
+/** @inline */
+function copyEdge(dst: usize, src: usize): void {
+  v128.store(dst, v128.load(src));
+  v128.store(dst, v128.load(src, 16), 16);
+}
+
+/** Copies the edges to `LEFT_EDGE` and `TOP_EDGE`, where parsing updates them. @inline */
+export function loadEdges(): void {
+  copyEdge(LEFT_EDGE, ctx.leftEdge);
+  copyEdge(TOP_EDGE, ctx.topEdge);
+}
+
+/** Stores the current macroblock's edges: flags and counts, then differences. @inline */
+export function storeEdges(
+  right: v128,
+  bottom: v128,
+  rightMvd: v128,
+  bottomMvd: v128,
+): void {
+  const edges = column() + (ctx.mbY & i32(ctx.mbaff)) * PAIR_STEP;
+  v128.store(edges, right, RIGHT);
+  v128.store(edges, rightMvd, RIGHT + EDGE_MVD);
+  v128.store(edges, bottom, BOTTOM);
+  v128.store(edges, bottomMvd, BOTTOM + EDGE_MVD);
+}
+
+/** @inline */
+export function storeSkippedEdges(): void {
+  const flags = i32x4.replace_lane(zeros(), 0, 15 << LUMA_NOT_CODED);
+  storeEdges(flags, flags, zeros(), zeros());
+}
+
+/** Turns a frame edge into a field edge, or back (9-15, 9-16, 9-12). */
+function convertUnits(edge: usize): void {
+  const mvds = v128.load(edge, EDGE_MVD);
+  const vertical = i16x8.shr_u(mvds, 8);
+  const scaled = ctx.field ? i16x8.shr_u(vertical, 1) : i16x8.shl(vertical, 1);
+  v128.store(
+    edge,
+    v128.or(v128.and(mvds, i16x8.splat(255)), i16x8.shl(scaled, 8)),
+    EDGE_MVD,
+  );
+  if (!ctx.field) {
+    store<u8>(edge + REF_IDX_ABOVE_0 / 8, load<u8>(edge + REF_IDX_ABOVE_1 / 8));
+  }
+}
+
+/** Builds the left edge from a pair of the other kind, by Table 6-4. */
+function gatherLeftEdge(pair: usize): void {
+  const field = ctx.field, bottom = ctx.mbY & 1;
+  const lower = pair + (field ? PAIR_STEP : 0);
+  for (let y = 0; y < 4; y++) {
+    const source = y < 2 ? pair : lower;
+    const row = field ? 2 * y & 3 : 2 * bottom + (y >> 1);
+    store<u8>(LEFT_EDGE + y, load<u8>(source + row, EDGE_COUNTS), EDGE_COUNTS);
+    store<u16>(
+      LEFT_EDGE + 2 * y,
+      load<u16>(source + 2 * row, EDGE_MVD),
+      EDGE_MVD,
+    );
+    store<u16>(
+      LEFT_EDGE + 2 * y,
+      load<u16>(source + 2 * row, EDGE_MVD + 8),
+      EDGE_MVD + 8,
+    );
+  }
+  // The upper and lower half both meet the same half of their macroblocks.
+  const half = field ? 0 : bottom;
+  for (let plane = 4; plane <= 8; plane += 4) {
+    store<u8>(
+      LEFT_EDGE + plane,
+      load<u8>(pair + plane + half, EDGE_COUNTS),
+      EDGE_COUNTS,
+    );
+    store<u8>(
+      LEFT_EDGE + plane,
+      load<u8>(lower + plane + half, EDGE_COUNTS),
+      EDGE_COUNTS + 1,
+    );
+  }
+  const quadrant1: u32 = 0x22 << REF_IDX_ABOVE_1 | 0x22 << REF_IDX_ABOVE_0 |
+    2 << LUMA_NOT_CODED;
+  const upperBits = load<u32>(pair) >> 2 * half & quadrant1;
+  const lowerBits = load<u32>(lower) >> 2 * half & quadrant1;
+  store<u32>(
+    LEFT_EDGE,
+    load<u32>(pair) & ~(quadrant1 * 5) | upperBits | lowerBits << 2,
+  );
+  convertUnits(LEFT_EDGE);
+}
+
+/** Finds the edges that a macroblock of an MBAFF frame meets. */
+export function findEdgesInPairs(): void {
+  const field = ctx.field, bottom = ctx.mbY & 1;
+  const left = column() - COLUMN_SIZE + RIGHT;
+  if (ctx.mbA == UNAVAILABLE) {
+    ctx.leftEdge = MISSING_EDGE;
+  } else if (isField(ctx.mbA) == field) {
+    ctx.leftEdge = left + bottom * PAIR_STEP;
+  } else {
+    gatherLeftEdge(left);
+    ctx.leftEdge = LEFT_EDGE;
+  }
+  const above = column() + BOTTOM;
+  if (bottom && !field) {
+    ctx.topEdge = above;
+  } else if (ctx.mbB == UNAVAILABLE) {
+    ctx.topEdge = MISSING_EDGE;
+  } else if (isField(ctx.mbB) == field) {
+    ctx.topEdge = above + (field ? bottom : 1) * PAIR_STEP;
+  } else {
+    copyEdge(TOP_EDGE, above + PAIR_STEP);
+    convertUnits(TOP_EDGE);
+    ctx.topEdge = TOP_EDGE;
+  }
+}

@@ -1,0 +1,180 @@
+/** residual() (7.3.5.3): which blocks a macroblock has, and their contexts. */
+import {
+  DC_LEVELS,
+  LEVELS_PER_PLANE,
+  RECORD_COUNTS,
+  RECORD_DC_COUNTS,
+} from "../../../../core/h264/record.ts";
+import { ctx, LEFT_EDGE, LEVELS, RECORD } from "../context.ts";
+import {
+  COUNT_NEIGHBOURS,
+  SCAN_4X4,
+  SCAN_8X8_INTERLEAVED,
+  SCAN_CHROMA_DC,
+} from "../tables.ts";
+import { LEVEL_SIZE } from "../variant.ts";
+import {
+  cabacBlock,
+  cabacBlock8x8,
+  CHROMA_AC,
+  CHROMA_DC,
+  LUMA_4X4,
+  LUMA_AC,
+  LUMA_DC,
+} from "./cabac_residual.ts";
+import { cavlcBlock, CHROMA_DC_TABLE, tokenTable } from "./cavlc_residual.ts";
+import { DC_CODED, MISSING, MISSING_COUNT, pairFlag } from "./edges.ts";
+
+// A block is named by 16 times its plane, plus its index. Its neighbours'
+// counts lie in the record or in the edges before it; a table says where.
+
+/** @inline */
+function leftCount(block: i32): u32 {
+  return load<u8>(LEFT_EDGE + load<u8>(COUNT_NEIGHBOURS + 2 * block));
+}
+
+/** @inline */
+function topCount(block: i32): u32 {
+  return load<u8>(LEFT_EDGE + load<u8>(COUNT_NEIGHBOURS + 2 * block, 1));
+}
+
+/** @inline */
+function levelsOf(block: i32): usize {
+  return LEVELS + block * (LEVELS_PER_PLANE / 16 * LEVEL_SIZE);
+}
+
+/** @inline */
+function dcLevelsOf(plane: i32): usize {
+  return LEVELS + (DC_LEVELS + 16 * plane) * LEVEL_SIZE;
+}
+
+/** The coeff_token table of a block, by nC (9.2.1). @inline */
+function tableOf(block: i32): i32 {
+  // One missing neighbour leaves the other's count, and two leave 0.
+  const sum = leftCount(block) + topCount(block);
+  return tokenTable(
+    select((sum + 1) >> 1, sum & (MISSING_COUNT - 1), sum < u32(MISSING_COUNT)),
+  );
+}
+
+/** Reads the 4x4 blocks of a mask, whose bit 0 is block `first`. */
+function cavlcBlocks(first: i32, blocks: u32, maxNumCoeff: i32): void {
+  const scan = ctx.scans + SCAN_4X4 + 16 - maxNumCoeff;
+  for (; blocks; blocks &= blocks - 1) {
+    const block = first + ctz(blocks);
+    store<u8>(
+      RECORD + block,
+      cavlcBlock(tableOf(block), maxNumCoeff, levelsOf(block), scan),
+      RECORD_COUNTS,
+    );
+  }
+}
+
+/** The luma blocks that CodedBlockPatternLuma selects. @inline */
+function lumaBlocks(cbp: i32): u32 {
+  return ((cbp & 1) | (cbp & 2) << 3 | (cbp & 4) << 6 | (cbp & 8) << 9) * 15;
+}
+
+/** The four blocks of Cb and the four of Cr, counted from the first of Cb. */
+const CHROMA_BLOCKS = 0xf000f;
+
+export function cavlcResidual(
+  cbp: i32,
+  intra16x16: bool,
+  transform8x8: bool,
+): void {
+  if (intra16x16) {
+    store<u8>(
+      RECORD,
+      cavlcBlock(tableOf(0), 16, dcLevelsOf(0), ctx.scans + SCAN_4X4),
+      RECORD_DC_COUNTS,
+    );
+  }
+  if (!transform8x8) {
+    cavlcBlocks(0, lumaBlocks(cbp), 16 - i32(intra16x16));
+  } else {
+    // Each of the four blocks takes every fourth place of the 8x8 scan.
+    for (let todo = lumaBlocks(cbp); todo; todo &= todo - 1) {
+      const block = i32(ctz(todo));
+      const scan = ctx.scans + SCAN_8X8_INTERLEAVED + 16 * (block & 3);
+      store<u8>(
+        RECORD + block,
+        cavlcBlock(tableOf(block), 16, levelsOf(block & 12), scan),
+        RECORD_COUNTS,
+      );
+    }
+  }
+  if (cbp < 16) return;
+  for (let plane = 1; plane <= 2; plane++) {
+    store<u8>(
+      RECORD + plane,
+      cavlcBlock(CHROMA_DC_TABLE, 4, dcLevelsOf(plane), SCAN_CHROMA_DC),
+      RECORD_DC_COUNTS,
+    );
+  }
+  if (cbp >= 32) cavlcBlocks(16, CHROMA_BLOCKS, 15);
+}
+
+// For coded_block_flag, a missing neighbour counts as coded in an intra
+// macroblock, and as not coded in an inter one (9.3.3.1.1.9).
+
+function cabacBlocks(
+  first: i32,
+  blocks: u32,
+  category: i32,
+  intra: bool,
+): void {
+  const scan = ctx.scans + SCAN_4X4 + i32(category != LUMA_4X4);
+  const counted = intra ? 255 : MISSING_COUNT - 1;
+  for (; blocks; blocks &= blocks - 1) {
+    const block = first + ctz(blocks);
+    const ctxIdxInc = i32((leftCount(block) & counted) != 0) +
+      2 * i32((topCount(block) & counted) != 0);
+    store<u8>(
+      RECORD + block,
+      cabacBlock(category, ctxIdxInc, levelsOf(block), scan),
+      RECORD_COUNTS,
+    );
+  }
+}
+
+/** @inline */
+function cabacDcBlock(
+  plane: i32,
+  category: i32,
+  scan: usize,
+  intra: bool,
+): void {
+  const ctxIdxInc = pairFlag(DC_CODED + plane) |
+    select(pairFlag(MISSING), 0, intra);
+  store<u8>(
+    RECORD + plane,
+    cabacBlock(category, ctxIdxInc, dcLevelsOf(plane), scan),
+    RECORD_DC_COUNTS,
+  );
+}
+
+export function cabacResidual(
+  cbp: i32,
+  intra16x16: bool,
+  transform8x8: bool,
+  intra: bool,
+): void {
+  if (intra16x16) cabacDcBlock(0, LUMA_DC, ctx.scans + SCAN_4X4, true);
+  if (!transform8x8) {
+    cabacBlocks(0, lumaBlocks(cbp), intra16x16 ? LUMA_AC : LUMA_4X4, intra);
+  } else {
+    for (let todo = cbp & 15; todo; todo &= todo - 1) {
+      const block = 4 * ctz(todo);
+      store<u32>(
+        RECORD + block,
+        cabacBlock8x8(levelsOf(block)) * 0x01010101,
+        RECORD_COUNTS,
+      );
+    }
+  }
+  if (cbp < 16) return;
+  cabacDcBlock(1, CHROMA_DC, SCAN_CHROMA_DC, intra);
+  cabacDcBlock(2, CHROMA_DC, SCAN_CHROMA_DC, intra);
+  if (cbp >= 32) cabacBlocks(16, CHROMA_BLOCKS, CHROMA_AC, intra);
+}

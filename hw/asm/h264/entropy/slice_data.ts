@@ -1,0 +1,249 @@
+/**
+ * slice_data() (7.3.4) on the packed path. Each macroblock is reconstructed as
+ * soon as it is parsed, while its record is in cache.
+ */
+import {
+  MB_B_SKIP,
+  MB_P_SKIP,
+  RECORD_ADDRESS,
+  RECORD_FIELD,
+  RECORD_LEVELS,
+  RECORD_QP,
+  RECORD_TYPE,
+} from "../../../../core/h264/record.ts";
+import {
+  ERROR_OVERLAP,
+  ERROR_PAST_PICTURE,
+  ERROR_TRUNCATED,
+  JOB_CABAC,
+  JOB_CABAC_INIT_IDC,
+  JOB_FIRST_MB_ADDR,
+  JOB_HEADER_BITS,
+  JOB_PAYLOAD,
+  JOB_PAYLOAD_SIZE,
+  JOB_SLICE_QP,
+  JOB_TRANSFORM_8X8_MODE,
+  JOB_WORDS,
+} from "../../../host/h264/layout.ts";
+import { ctx, RECORD } from "../context.ts";
+import { isField } from "../macroblock_info.ts";
+import {
+  enterColumn,
+  enterRow,
+  findNeighbours,
+  isDecoded,
+  markDecoded,
+} from "../position.ts";
+import {
+  reconstructCoded,
+  reconstructSkipped,
+} from "../reconstruct/macroblock.ts";
+import { B_SLICE, I_SLICE } from "../slice.ts";
+import { UNAVAILABLE } from "../tables.ts";
+import { cabacSkipFlag } from "./cabac_elements.ts";
+import {
+  closeEngine,
+  initContexts,
+  initEngine,
+  openEngine,
+  readBin,
+  readTerminate,
+  terminate,
+} from "./cabac_engine.ts";
+import { readUe } from "./cavlc_elements.ts";
+import { findEdges, findEdgesInPairs, storeSkippedEdges } from "./edges.ts";
+import { parseMacroblock } from "./macroblock_layer.ts";
+import { storeInWordOrder } from "./word_order.ts";
+import { openWords, position, readBits, seek } from "./word_reader.ts";
+
+/** Shows the host a finished record. Called only while recording. */
+declare function onRecord(): void;
+
+/** Readies the word reader, and in CABAC the engine, for the first macroblock. */
+function openSliceData(job: usize): void {
+  const words = job + JOB_WORDS;
+  const size = storeInWordOrder(
+    words,
+    job + JOB_PAYLOAD,
+    load<i32>(job, JOB_PAYLOAD_SIZE),
+  );
+  const headerBits = load<u32>(job, JOB_HEADER_BITS);
+  openWords(words, size);
+  ctx.cabac = load<bool>(job, JOB_CABAC);
+  ctx.transform8x8Mode = load<bool>(job, JOB_TRANSFORM_8X8_MODE);
+  ctx.qp = load<i32>(job, JOB_SLICE_QP);
+  ctx.qpDelta = 0;
+  ctx.skipRun = -1;
+  if (ctx.cabac) {
+    // The engine reads 9 bits more than it has shifted out.
+    ctx.bitLimit = 8 * size - 9;
+    seek((headerBits + 7) & ~7);
+    initContexts(
+      ctx.sliceType == I_SLICE ? 0 : 1 + load<i32>(job, JOB_CABAC_INIT_IDC),
+      ctx.qp,
+    );
+    initEngine();
+  } else {
+    // Where rbsp_stop_one_bit is. Word order reverses the bytes of each word.
+    ctx.bitLimit = size
+      ? 8 * size - 1 - ctz(i32(load<u8>(words + ((size - 1) ^ 3))))
+      : -1;
+    seek(headerBits);
+  }
+}
+
+/** Flags syntax that has taken more bits than the slice has. @inline */
+function checkEnd(): void {
+  if (i32(position()) > ctx.bitLimit) ctx.error |= ERROR_TRUNCATED;
+}
+
+/** Whether the macroblock is skipped in CAVLC; reads mb_skip_run if it is due. @inline */
+function cavlcSkipped(): bool {
+  if (ctx.skipRun < 0) {
+    const run = readUe();
+    if (run > u32(ctx.widthInMbs * ctx.picHeightInMbs - ctx.mbAddr)) {
+      ctx.error |= ERROR_PAST_PICTURE;
+      return true;
+    }
+    ctx.skipRun = run;
+  }
+  return ctx.skipRun-- > 0;
+}
+
+/** @inline */
+function isSkipped(): bool {
+  if (ctx.sliceType == I_SLICE) return false;
+  return ctx.cabac ? cabacSkipFlag() : cavlcSkipped();
+}
+
+/** The inverse of moreDataFlag, in CAVLC. @inline */
+function cavlcEnds(): bool {
+  return ctx.skipRun <= 0 && i32(position()) >= ctx.bitLimit;
+}
+
+/** Completes the record, which reconstruction alone would not need. */
+function record(skipped: bool): void {
+  if (skipped) {
+    store<u8>(
+      RECORD,
+      ctx.sliceType == B_SLICE ? MB_B_SKIP : MB_P_SKIP,
+      RECORD_TYPE,
+    );
+  }
+  store<i32>(RECORD, ctx.mbAddr, RECORD_ADDRESS);
+  store<bool>(RECORD, ctx.field && ctx.mbaff, RECORD_FIELD);
+  store<i8>(RECORD, ctx.qp, RECORD_QP);
+  onRecord();
+}
+
+/** Parses and reconstructs the current macroblock. Returns false on a fault. @inline */
+function decodeMacroblock(skipped: bool): bool {
+  if (ctx.recording) memory.fill(RECORD, 0, RECORD_LEVELS);
+  if (skipped) {
+    storeSkippedEdges();
+    ctx.qpDelta = 0;
+  } else parseMacroblock();
+  checkEnd();
+  if (ctx.error) return false;
+  if (ctx.recording) record(skipped);
+  if (isDecoded()) {
+    ctx.error = ERROR_OVERLAP;
+    return false;
+  }
+  if (skipped) reconstructSkipped();
+  else reconstructCoded();
+  return ctx.error == 0;
+}
+
+/** Decodes the current row from `mbX` on. Returns whether the slice goes on. */
+function decodeRow(mbX: i32): bool {
+  for (; mbX < ctx.widthInMbs; mbX++) {
+    enterColumn(mbX);
+    findNeighbours(1);
+    findEdges();
+    if (!decodeMacroblock(isSkipped())) return false;
+    markDecoded(1);
+    ctx.mbAddr++;
+    if (ctx.cabac) {
+      openEngine();
+      const ends = terminate();
+      closeEngine();
+      if (ends) return false;
+    } else if (cavlcEnds()) return false;
+  }
+  return true;
+}
+
+/** Moves to a macroblock of the current pair. */
+function enterInPair(mbX: i32, mbY: i32, field: bool): void {
+  enterRow(mbY, field);
+  enterColumn(mbX);
+  findEdgesInPairs();
+}
+
+function readFieldFlag(): bool {
+  // The flag of a pair that is not available reads as 0.
+  return (ctx.cabac
+    ? readBin(70 + i32(isField(ctx.mbA)) + i32(isField(ctx.mbB)))
+    : readBits(1)) != 0;
+}
+
+function isSkippedInPair(): bool {
+  return isSkipped();
+}
+
+function decodeInPair(skipped: bool): bool {
+  return decodeMacroblock(skipped);
+}
+
+/** Decodes a pair of an MBAFF frame. Returns whether the slice goes on. */
+function decodePair(mbX: i32, mbY: i32): bool {
+  enterRow(mbY, false);
+  enterColumn(mbX);
+  findNeighbours(2);
+  // Until mb_field_decoding_flag is read, it is inferred (7.4.4).
+  let field = isField(ctx.mbA != UNAVAILABLE ? ctx.mbA : ctx.mbB);
+  enterInPair(mbX, mbY, field);
+  const topSkipped = isSkippedInPair();
+  let bottomSkipped = false;
+  if (topSkipped) {
+    // A skipped top macroblock takes the flag of the bottom one, so look ahead.
+    if (!ctx.cabac && cavlcEnds()) ctx.error |= ERROR_TRUNCATED;
+    storeSkippedEdges();
+    enterInPair(mbX, mbY + 1, field);
+    if (!ctx.error) bottomSkipped = isSkippedInPair();
+  }
+  if (!bottomSkipped) field = readFieldFlag();
+  enterInPair(mbX, mbY, field);
+  if (!decodeInPair(topSkipped)) return false;
+  ctx.mbAddr++;
+
+  enterInPair(mbX, mbY + 1, field);
+  if (!topSkipped) bottomSkipped = isSkippedInPair();
+  if (!decodeInPair(bottomSkipped)) return false;
+  markDecoded(2);
+  ctx.mbAddr++;
+  return ctx.cabac ? !readTerminate() : !cavlcEnds();
+}
+
+/** Decodes a row of pairs from `mbX` on. Returns whether the slice goes on. */
+function decodePairRow(mbX: i32, mbY: i32): bool {
+  for (; mbX < ctx.widthInMbs; mbX++) {
+    if (!decodePair(mbX, mbY)) return false;
+  }
+  return true;
+}
+
+/** Decodes the slice data of a job that `beginSlice` has loaded. */
+export function decodeSliceData(job: usize): void {
+  openSliceData(job);
+  ctx.mbAddr = load<i32>(job, JOB_FIRST_MB_ADDR);
+  const pairs = i32(ctx.mbaff);
+  let mbX = i32(u32(ctx.mbAddr >> pairs) % u32(ctx.widthInMbs));
+  let mbY = i32(u32(ctx.mbAddr >> pairs) / u32(ctx.widthInMbs)) << pairs;
+  for (; mbY < ctx.picHeightInMbs; mbY += 1 + pairs, mbX = 0) {
+    enterRow(mbY, ctx.fieldPicture);
+    if (!(pairs ? decodePairRow(mbX, mbY) : decodeRow(mbX))) return;
+  }
+  ctx.error |= ERROR_PAST_PICTURE;
+}

@@ -1,0 +1,33 @@
+/** The exports of the H.264 module. `hw/host/h264/module.ts` declares them. */
+import { ctx } from "./context.ts";
+import { decodeSliceData } from "./entropy/slice_data.ts";
+import { position } from "./entropy/word_reader.ts";
+import { beginSlice } from "./slice.ts";
+
+export {
+  clearChroma,
+  clearSurface,
+  completeFrame,
+  concealPicture,
+} from "./conceal.ts";
+export { beginPicture, configure } from "./picture.ts";
+export { reconstructRecord } from "./records.ts";
+export { beginSlice };
+
+/** Runs a slice job on the packed path. Returns the `ERROR_` bits. */
+export function decodeSlice(job: usize, recording: bool): u32 {
+  beginSlice(job);
+  ctx.recording = recording;
+  decodeSliceData(job);
+  return ctx.error;
+}
+
+/** The address of the macroblock at which the last slice stopped. */
+export function macroblockAddress(): i32 {
+  return ctx.mbAddr;
+}
+
+/** The bits that the last slice has read. */
+export function bitPosition(): i32 {
+  return position() + (ctx.cabac ? 9 : 0);
+}

@@ -1,0 +1,161 @@
+/** Direct prediction of motion in B macroblocks (8.4.1.2). */
+import { INFO_SIZE } from "../../../host/h264/layout.ts";
+import { ctx } from "../context.ts";
+import {
+  fillMv,
+  INFO_MV,
+  INFO_REF_IDS,
+  INFO_REF_IDX,
+  isField,
+  mvOf,
+  packMv,
+  quadrantAt,
+  refIdxOf,
+} from "../macroblock_info.ts";
+import { frameRow } from "../picture.ts";
+import { reference, refIdxOfId } from "../references.ts";
+import { findPartitions, leastRefIdx, medianMv } from "./mv_prediction.ts";
+
+/** refIdxCol. @register */
+let refIdxCol: i32;
+/** mvCol. @register */
+let mvCol: i32;
+/** The id of the picture that refIdxCol names. @register */
+let idCol: i32;
+/** Whether the co-located macroblock is a field macroblock. @register */
+let fieldCol: bool;
+
+/** Finds the co-located motion (8.4.1.2.1) of the block in column x, row y. @inline */
+function findColocated(x: i32, y: i32): void {
+  const row = frameRow(ctx.mbY);
+  const rowSize = ctx.widthInMbs * INFO_SIZE;
+  const pair = ctx.colInfo + (row & ~1) * rowSize + ctx.mbX * INFO_SIZE;
+  let col = pair + (ctx.fieldPicture ? ctx.colParity : row & 1) * rowSize;
+  fieldCol = isField(col);
+  if (fieldCol != ctx.field) {
+    // Table 8-8, where one is a field macroblock and the other is not.
+    col = pair + (fieldCol ? ctx.colParity : y >> 1) * rowSize;
+    y = fieldCol ? 2 * (row & 1) + (y >> 1) : 2 * y & 3;
+  }
+  const quadrant = quadrantAt(x, y);
+  // An intra macroblock has no vectors of list 1 to read, and 0 in list 0.
+  const list = i32(refIdxOf(col, 0, quadrant) < 0) &
+    i32(refIdxOf(col, 1, quadrant) >= 0);
+  refIdxCol = refIdxOf(col, list, quadrant);
+  idCol = load<u8>(col + 4 * list + quadrant, INFO_REF_IDS);
+  mvCol = mvOf(col, list, 4 * y + x);
+}
+
+/** The blocks of the given quadrants that derive their own motion. @inline */
+function blocksOf(quadrants: u32): u32 {
+  const corners = (quadrants & 1) | (quadrants & 2) << 2 |
+    (quadrants & 4) << 10 | (quadrants & 8) << 12;
+  if (ctx.direct8x8Inference) return corners;
+  return (corners & 0x0001) * 0x33 | (corners & 0x0008) / 2 * 0x33 |
+    (corners & 0x1000) / 16 * 0x33 | (corners & 0x8000) / 32 * 0x33;
+}
+
+/** Stores the vector of a block, or with 8x8 inference of its quadrant. @inline */
+function storeMv(list: i32, block: i32, mv: i32): void {
+  const vectors = ctx.mb + 64 * list;
+  if (ctx.direct8x8Inference) {
+    const pair = u64(u32(mv)) * 0x1_0000_0001;
+    store<u64>(vectors + 4 * (block & 10), pair, INFO_MV);
+    store<u64>(vectors + 4 * (block & 10), pair, INFO_MV + 16);
+  } else store<i32>(vectors + 4 * block, mv, INFO_MV);
+}
+
+/** Stores the motion of a block in raster order. @inline */
+function storeMotion(
+  block: i32,
+  refIdxL0: i32,
+  refIdxL1: i32,
+  mvL0: i32,
+  mvL1: i32,
+): void {
+  const quadrant = ctx.mb + quadrantAt(block & 3, block >> 2);
+  store<i8>(quadrant, refIdxL0, INFO_REF_IDX);
+  store<i8>(quadrant, refIdxL1, INFO_REF_IDX + 4);
+  storeMv(0, block, mvL0);
+  storeMv(1, block, mvL1);
+}
+
+/** Those of the given blocks whose colZeroFlag is 1. */
+function findStillBlocks(blocks: u32): u32 {
+  if (reference(1, 0).longTerm) return 0;
+  let still: u32 = 0;
+  for (; blocks; blocks &= blocks - 1) {
+    const block = i32(ctz(blocks));
+    findColocated(block & 3, block >> 2);
+    const small = u32(u32(i32(i16(mvCol)) + 1) <= 2) &
+      u32(u32((mvCol >> 16) + 1) <= 2);
+    still |= (small & u32(refIdxCol == 0)) << block;
+  }
+  return still;
+}
+
+/**
+ * Spatial direct mode (8.4.1.2.2), for a mask of quadrants.
+ *
+ * @returns Whether the whole macroblock got one motion.
+ */
+export function deriveSpatialDirect(quadrants: u32): bool {
+  findPartitions(0, 0, 0, 4);
+  let refIdxL0 = leastRefIdx();
+  const mvL0 = select(0, medianMv(refIdxL0), refIdxL0 < 0);
+  findPartitions(1, 0, 0, 4);
+  let refIdxL1 = leastRefIdx();
+  const mvL1 = select(0, medianMv(refIdxL1), refIdxL1 < 0);
+  const directZero = (refIdxL0 & refIdxL1) < 0;
+  refIdxL0 = select(0, refIdxL0, directZero);
+  refIdxL1 = select(0, refIdxL1, directZero);
+
+  // What the vectors become where the co-located block stands still. If they
+  // stay as they are, that block need not be fetched.
+  const stillL0 = select(mvL0, 0, refIdxL0);
+  const stillL1 = select(mvL1, 0, refIdxL1);
+  const blocks = blocksOf(quadrants);
+  const still = ((stillL0 ^ mvL0) | (stillL1 ^ mvL1)) != 0
+    ? findStillBlocks(blocks)
+    : 0;
+
+  if (quadrants == 15 && (still == 0 || still == blocks)) {
+    store<u32>(ctx.mb, (refIdxL0 & 255) * 0x01010101, INFO_REF_IDX);
+    store<u32>(ctx.mb, (refIdxL1 & 255) * 0x01010101, INFO_REF_IDX + 4);
+    fillMv(ctx.mb, 0, select(stillL0, mvL0, still));
+    fillMv(ctx.mb, 1, select(stillL1, mvL1, still));
+    return true;
+  }
+  for (let todo = blocks; todo; todo &= todo - 1) {
+    const block = i32(ctz(todo));
+    const zero = still >> block & 1;
+    storeMotion(
+      block,
+      refIdxL0,
+      refIdxL1,
+      select(stillL0, mvL0, zero),
+      select(stillL1, mvL1, zero),
+    );
+  }
+  return false;
+}
+
+/** Temporal direct mode (8.4.1.2.3), for a mask of quadrants. */
+export function deriveTemporalDirect(quadrants: u32): void {
+  for (let todo = blocksOf(quadrants); todo; todo &= todo - 1) {
+    const block = i32(ctz(todo));
+    findColocated(block & 3, block >> 2);
+    const x = i32(i16(mvCol));
+    let y = mvCol >> 16;
+    let id = idCol;
+    if (fieldCol != ctx.field) {
+      y = fieldCol ? y * 2 : y / 2;
+      id = fieldCol ? id & ~1 : id | frameRow(ctx.mbY) & 1;
+    }
+    const refIdxL0 = refIdxCol < 0 ? 0 : refIdxOfId(id);
+    const scale = reference(0, refIdxL0).distScaleFactor;
+    const xL0 = (scale * x + 128) >> 8;
+    const yL0 = (scale * y + 128) >> 8;
+    storeMotion(block, refIdxL0, 0, packMv(xL0, yL0), packMv(xL0 - x, yL0 - y));
+  }
+}

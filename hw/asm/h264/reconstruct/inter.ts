@@ -1,0 +1,289 @@
+/** Inter prediction of a macroblock whose motion is derived (8.4.2). */
+import { WEIGHTS_IMPLICIT } from "../../../host/h264/layout.ts";
+import { ctx } from "../context.ts";
+import {
+  averageHalves,
+  averageWide,
+  copyHalves,
+  copyWide,
+  weighImplicit,
+  weighOne,
+  weighTwo,
+} from "../kernels/blend.ts";
+import {
+  EDGES_8_HIGH,
+  EDGES_8_WIDE,
+  EDGES_ALL,
+  flagsOf,
+  HAS_LIST_1,
+  INFO_MOTION_EDGES,
+  mvOf,
+  quadrantAt,
+  refIdxOf,
+} from "../macroblock_info.ts";
+import { COLUMNS, heightOf, ROWS, startsOf, widthOf } from "../partitions.ts";
+import {
+  implicitWeight,
+  Reference,
+  reference,
+  WEIGHTED_CHROMA,
+  WEIGHTED_LUMA,
+} from "../references.ts";
+import { fetchChroma, fetchLuma, predictionScratch } from "./fetch.ts";
+
+// How the blending kernels see the current luma partition: as the two sides of
+// each row if it is 16 wide, and otherwise as pairs of rows.
+
+/** @inline */
+function lumaStep(): usize {
+  return ctx.stride << usize(ctx.partWidth != 16);
+}
+
+/** @inline */
+function lumaGap(): usize {
+  return select<usize>(8, ctx.stride, ctx.partWidth == 16);
+}
+
+/** @inline */
+function lumaWidth(): i32 {
+  return min(ctx.partWidth, 8);
+}
+
+/** @inline */
+function lumaRows(): i32 {
+  return ctx.partHeight >> i32(ctx.partWidth != 16);
+}
+
+/** Predicts the current partition from one list. */
+function predictOne(
+  luma: usize,
+  chroma: usize,
+  list: i32,
+  refIdx: i32,
+  mv: i32,
+): void {
+  const ref = reference(list, refIdx);
+  let src = fetchLuma(ref, 0, mv, luma);
+  if (ref.weighted & WEIGHTED_LUMA) {
+    weighOne(
+      luma,
+      src,
+      lumaStep(),
+      lumaGap(),
+      lumaWidth(),
+      lumaRows(),
+      ctx.lumaLog2Denom,
+      ref.lumaWeight,
+      ref.lumaOffset,
+      ref.lumaWeight,
+      ref.lumaOffset,
+    );
+  } else if (src != luma) {
+    if (ctx.partWidth == 16) copyWide(luma, src, ctx.stride, ctx.partHeight);
+    else copyHalves(luma, src, lumaStep(), lumaGap(), lumaWidth(), lumaRows());
+  }
+  if (!ctx.hasChroma) return;
+  src = fetchChroma(ref, 0, mv, chroma);
+  const width = ctx.partWidth >> 1, rows = ctx.partHeight >> 1;
+  if (ref.weighted & WEIGHTED_CHROMA) {
+    weighOne(
+      chroma,
+      src,
+      ctx.stride,
+      ctx.crOffset,
+      width,
+      rows,
+      ctx.chromaLog2Denom,
+      ref.cbWeight,
+      ref.cbOffset,
+      ref.crWeight,
+      ref.crOffset,
+    );
+  } else if (src != chroma) {
+    copyHalves(chroma, src, ctx.stride, ctx.crOffset, width, rows);
+  }
+}
+
+/** @inline */
+function packWeights(w0: i32, w1: i32): i32 {
+  return (w0 & 0xffff) | w1 << 16;
+}
+
+/** @inline */
+function meanOffset(o0: i32, o1: i32): i32 {
+  return (o0 + o1 + 1) >> 1;
+}
+
+/** @inline */
+function blendLuma(
+  dst: usize,
+  a: usize,
+  b: usize,
+  ref0: Reference,
+  ref1: Reference,
+  w1: i32,
+): void {
+  if ((ref0.weighted | ref1.weighted) & WEIGHTED_LUMA) {
+    const weights = packWeights(ref0.lumaWeight, ref1.lumaWeight);
+    const offset = meanOffset(ref0.lumaOffset, ref1.lumaOffset);
+    weighTwo(
+      dst,
+      a,
+      b,
+      lumaStep(),
+      lumaGap(),
+      lumaWidth(),
+      lumaRows(),
+      ctx.lumaLog2Denom,
+      weights,
+      offset,
+      weights,
+      offset,
+    );
+  } else if (w1 != 32) {
+    weighImplicit(
+      dst,
+      a,
+      b,
+      lumaStep(),
+      lumaGap(),
+      lumaWidth(),
+      lumaRows(),
+      w1,
+    );
+  } else if (ctx.partWidth == 16) {
+    averageWide(dst, a, b, ctx.stride, ctx.partHeight);
+  } else {
+    averageHalves(dst, a, b, lumaStep(), lumaGap(), lumaWidth(), lumaRows());
+  }
+}
+
+/** @inline */
+function blendChroma(
+  dst: usize,
+  a: usize,
+  b: usize,
+  ref0: Reference,
+  ref1: Reference,
+  w1: i32,
+): void {
+  const width = ctx.partWidth >> 1, rows = ctx.partHeight >> 1;
+  if ((ref0.weighted | ref1.weighted) & WEIGHTED_CHROMA) {
+    weighTwo(
+      dst,
+      a,
+      b,
+      ctx.stride,
+      ctx.crOffset,
+      width,
+      rows,
+      ctx.chromaLog2Denom,
+      packWeights(ref0.cbWeight, ref1.cbWeight),
+      meanOffset(ref0.cbOffset, ref1.cbOffset),
+      packWeights(ref0.crWeight, ref1.crWeight),
+      meanOffset(ref0.crOffset, ref1.crOffset),
+    );
+  } else if (w1 != 32) {
+    weighImplicit(dst, a, b, ctx.stride, ctx.crOffset, width, rows, w1);
+  } else {
+    averageHalves(dst, a, b, ctx.stride, ctx.crOffset, width, rows);
+  }
+}
+
+/** Predicts the current partition from both lists. */
+function predictTwo(
+  luma: usize,
+  chroma: usize,
+  refIdxL0: i32,
+  refIdxL1: i32,
+  block: i32,
+): void {
+  const ref0 = reference(0, refIdxL0), ref1 = reference(1, refIdxL1);
+  const mv0 = mvOf(ctx.mb, 0, block), mv1 = mvOf(ctx.mb, 1, block);
+  const w1 = ctx.weights == WEIGHTS_IMPLICIT
+    ? implicitWeight(refIdxL0, refIdxL1)
+    : 32;
+  const luma0 = fetchLuma(ref0, 0, mv0, predictionScratch(0));
+  const luma1 = fetchLuma(ref1, 1, mv1, predictionScratch(1));
+  blendLuma(luma, luma0, luma1, ref0, ref1, w1);
+  if (!ctx.hasChroma) return;
+  const chroma0 = fetchChroma(ref0, 0, mv0, predictionScratch(0));
+  const chroma1 = fetchChroma(ref1, 1, mv1, predictionScratch(1));
+  blendChroma(chroma, chroma0, chroma1, ref0, ref1, w1);
+}
+
+/** Predicts a partition, whose place and size count 4x4 blocks. @inline */
+function predictPartition(x: i32, y: i32, width: i32, height: i32): void {
+  ctx.partX = 16 * ctx.mbX + 4 * x;
+  ctx.partY = ctx.rowY + 4 * y;
+  ctx.partWidth = 4 * width;
+  ctx.partHeight = 4 * height;
+  const offset = y * ctx.stride + x;
+  const luma = ctx.luma + 4 * offset, chroma = ctx.chroma + 2 * offset;
+  const refIdxL0 = refIdxOf(ctx.mb, 0, quadrantAt(x, y));
+  const refIdxL1 = refIdxOf(ctx.mb, 1, quadrantAt(x, y));
+  if ((refIdxL0 | refIdxL1) >= 0) {
+    predictTwo(luma, chroma, refIdxL0, refIdxL1, 4 * y + x);
+  } else {
+    const list = i32(refIdxL0 < 0);
+    predictOne(
+      luma,
+      chroma,
+      list,
+      max(refIdxL0, refIdxL1),
+      mvOf(ctx.mb, list, 4 * y + x),
+    );
+  }
+}
+
+/** Predicts a macroblock that has one motion. @inline */
+export function predictWhole(): void {
+  predictPartition(0, 0, 4, 4);
+}
+
+/** The largest shape in which the vectors of a quadrant's first block on agree. */
+function subShapeAt(block: i32): i32 {
+  let across = 0, down = 0;
+  for (let list = 0; list <= i32((flagsOf(ctx.mb) & HAS_LIST_1) != 0); list++) {
+    const a = mvOf(ctx.mb, list, block), b = mvOf(ctx.mb, list, block + 1);
+    const c = mvOf(ctx.mb, list, block + 4), d = mvOf(ctx.mb, list, block + 5);
+    across |= (a ^ b) | (c ^ d);
+    down |= (a ^ c) | (b ^ d);
+  }
+  return select(COLUMNS, 0, across) | select(ROWS, 0, down);
+}
+
+/** Predicts the partitions of a shape, in the square of `size` blocks at (x, y). */
+function predictShape(shape: i32, x: i32, y: i32, size: i32): void {
+  const half = size >> 1;
+  for (let parts = startsOf(shape); parts; parts &= parts - 1) {
+    const part = i32(ctz(parts));
+    predictPartition(
+      x + (part & 1) * half,
+      y + (part >> 1) * half,
+      widthOf(shape, size),
+      heightOf(shape, size),
+    );
+  }
+}
+
+/** Predicts the macroblock, in partitions as large as its motion allows. @inline */
+export function predictInter(): void {
+  const edges = i32(load<u8>(ctx.mb, INFO_MOTION_EDGES));
+  if (edges == 0) {
+    predictWhole();
+  } else if (edges != EDGES_ALL) {
+    predictShape(
+      select(COLUMNS, 0, edges & EDGES_8_WIDE) |
+        select(ROWS, 0, edges & EDGES_8_HIGH),
+      0,
+      0,
+      4,
+    );
+  } else {
+    for (let quadrant = 0; quadrant < 4; quadrant++) {
+      const x = (quadrant & 1) * 2, y = quadrant & 2;
+      predictShape(subShapeAt(4 * y + x), x, y, 2);
+    }
+  }
+}

@@ -1,0 +1,243 @@
+/**
+ * Intra macroblocks: derives the prediction modes (8.3.1.1, 8.3.2.1), and
+ * predicts and reconstructs block by block.
+ *
+ * Neighbouring samples are read from the picture, which is deblocked a row
+ * later. That holds for MBAFF too: with the macroblock's own stride, the
+ * samples beside it are the ones that Table 6-4 names.
+ */
+import {
+  LEVELS_PER_PLANE,
+  MB_I_16X16,
+  MB_I_NXN,
+  RECORD_CBP,
+  RECORD_CHROMA_PRED_MODE,
+  RECORD_INTRA_MODES,
+  RECORD_TRANSFORM_8X8,
+} from "../../../../core/h264/record.ts";
+import { ERROR_INTRA_MODE } from "../../../host/h264/layout.ts";
+import { zeros } from "../../simd.ts";
+import { ctx, LEVELS, RECORD } from "../context.ts";
+import {
+  HAS_LOWER_LEFT,
+  predict16x16,
+  predictChroma,
+} from "../kernels/intra_macroblock.ts";
+import {
+  HAS_LEFT,
+  HAS_TOP,
+  HAS_TOP_LEFT,
+  HAS_TOP_RIGHT,
+  predict4x4,
+  predict8x8,
+} from "../kernels/intra_nxn.ts";
+import { clip1, storeHalves } from "../kernels/samples.ts";
+import { add4x4, add8x8 } from "../kernels/transform.ts";
+import {
+  flagsOf,
+  INFO_BOTTOM_MODES,
+  INFO_RIGHT_MODES,
+  IS_INTRA_NXN,
+} from "../macroblock_info.ts";
+import { infoOf, locate, rowOf } from "../position.ts";
+import { LEVEL_SIZE } from "../variant.ts";
+import {
+  addChroma,
+  addIntra16x16Luma,
+  BLOCK_SIZE,
+  blockAt,
+  lumaScale,
+} from "./residual.ts";
+import { MATRICES_8X8 } from "./scaling.ts";
+
+/** The sample p[-1, 7], which is the corner of the lower left 8x8 block. */
+const HAS_MIDDLE_LEFT = 32;
+const HAS_CORNER = HAS_LEFT | HAS_TOP | HAS_TOP_LEFT;
+const HAS_WHOLE_LEFT = HAS_LEFT | HAS_LOWER_LEFT;
+
+/** The samples that each Intra_NxN mode needs, in four bits each. */
+const NXN_NEEDS: u64 = u64(
+  HAS_TOP | HAS_LEFT << 4 | HAS_TOP << 12 | HAS_CORNER * 0x111 << 16 |
+    HAS_TOP << 28,
+) |
+  u64(HAS_LEFT) << 32;
+/** The same by Intra16x16PredMode and by intra_chroma_pred_mode, a byte each. */
+const LUMA_NEEDS = HAS_TOP | HAS_WHOLE_LEFT << 8 |
+  (HAS_CORNER | HAS_LOWER_LEFT) << 24;
+const CHROMA_NEEDS = HAS_WHOLE_LEFT << 8 | HAS_TOP << 16 |
+  (HAS_CORNER | HAS_LOWER_LEFT) << 24;
+
+/** `flag` if the sample at (xN, yN) may serve intra prediction. @inline */
+function usable(xN: i32, yN: i32, flag: i32): i32 {
+  return select(flag, 0, flagsOf(infoOf(locate(xN, yN))) & ctx.intraNeighbour);
+}
+
+/** The `HAS_` flags of the macroblock. */
+function findAvailable(): i32 {
+  // Beside a field pair, the rows of a frame macroblock alternate between two
+  // macroblocks, so each half is asked about an even and an odd row.
+  return usable(-1, 0, HAS_LEFT) & usable(-1, 1, HAS_LEFT) |
+    usable(-1, 8, HAS_LOWER_LEFT) & usable(-1, 9, HAS_LOWER_LEFT) |
+    usable(-1, 7, HAS_MIDDLE_LEFT) | usable(-1, -1, HAS_TOP_LEFT) |
+    usable(0, -1, HAS_TOP) | usable(16, -1, HAS_TOP_RIGHT);
+}
+
+/** `bits` if `available` has `flag`. @inline */
+function given(available: i32, flag: i32, bits: u64): u64 {
+  return select<u64>(bits, 0, available & flag);
+}
+
+/** The `HAS_` flags of each 4x4 block, as hex digit luma4x4BlkIdx. @inline */
+function available4x4(available: i32): u64 {
+  return 0x7f7f_7afa_7f11_7a10 |
+    given(available, HAS_LEFT, 0x0000_0000_0000_0501) |
+    given(available, HAS_LOWER_LEFT, 0x0000_0501_0000_0000) |
+    given(available, HAS_MIDDLE_LEFT, 0x0000_0004_0000_0000) |
+    given(available, HAS_TOP, 0x0000_0000_006e_00ea) |
+    given(available, HAS_TOP_LEFT, 0x0000_0000_0000_0004) |
+    given(available, HAS_TOP_RIGHT, 0x0000_0000_0080_0000);
+}
+
+/** The `HAS_` flags of each 8x8 block, as hex digit luma8x8BlkIdx. @inline */
+function available8x8(available: i32): u64 {
+  return 0x7a10 | given(available, HAS_LEFT, 0x0001) |
+    given(available, HAS_LOWER_LEFT, 0x0100) |
+    given(available, HAS_MIDDLE_LEFT, 0x0400) |
+    given(available, HAS_TOP, 0x006a) |
+    given(available, HAS_TOP_LEFT, 0x0004) |
+    given(available, HAS_TOP_RIGHT, 0x0080);
+}
+
+/** intraMxMPredModeN of a neighbour; -1 sets dcPredModePredictedFlag. @inline */
+function modeOf(mb: usize, offset: i32): i32 {
+  const flags = flagsOf(mb);
+  return select(
+    i32(load<i8>(mb + offset)),
+    select(2, -1, flags & ctx.intraNeighbour),
+    flags & IS_INTRA_NXN,
+  );
+}
+
+/**
+ * Fills the macroblock's right and bottom modes with those of its neighbours.
+ * Each block then finds its own neighbours there, and overwrites them.
+ */
+function loadNeighbourModes(): void {
+  const mb = ctx.mb;
+  const above = infoOf(locate(0, -1));
+  for (let i = 0; i < 4; i++) {
+    const left = locate(-1, 4 * i);
+    store<i8>(
+      mb + i,
+      modeOf(infoOf(left), INFO_RIGHT_MODES + rowOf(left)),
+      INFO_RIGHT_MODES,
+    );
+    store<i8>(mb + i, modeOf(above, INFO_BOTTOM_MODES + i), INFO_BOTTOM_MODES);
+  }
+}
+
+/** The mode of the block in column x and row y, from its syntax. @inline */
+function deriveMode(x: i32, y: i32, rem: i32): i32 {
+  const least = min(
+    i32(load<i8>(ctx.mb + y, INFO_RIGHT_MODES)),
+    i32(load<i8>(ctx.mb + x, INFO_BOTTOM_MODES)),
+  );
+  const predicted = select(2, least, least < 0);
+  return select(predicted, rem + i32(rem >= predicted), rem < 0);
+}
+
+/** Flags a mode that needs samples which are not available. @inline */
+function require(needs: i32, available: i32): void {
+  if (needs & ~available) ctx.error |= ERROR_INTRA_MODE;
+}
+
+function reconstruct4x4(available: i32, coded: u32): void {
+  const scale = lumaScale(0);
+  const blocks = available4x4(available);
+  for (let index = 0; index < 16; index++) {
+    const x = (index & 1) | (index >> 1 & 2);
+    const y = (index >> 1 & 1) | (index >> 2 & 2);
+    const mode = deriveMode(x, y, load<i8>(RECORD + index, RECORD_INTRA_MODES));
+    store<i8>(ctx.mb + y, mode, INFO_RIGHT_MODES);
+    store<i8>(ctx.mb + x, mode, INFO_BOTTOM_MODES);
+    const has = i32(blocks >> u64(4 * index)) & 15;
+    require(i32(NXN_NEEDS >> u64(4 * mode)) & 15, has);
+    const dst = blockAt(index);
+    predict4x4(dst, ctx.stride, mode, has);
+    if (coded >> index & 1) {
+      add4x4(dst, ctx.stride, LEVELS + index * BLOCK_SIZE, scale);
+    }
+  }
+}
+
+function reconstruct8x8(available: i32, coded: u32): void {
+  const scale = lumaScale(MATRICES_8X8);
+  const blocks = available8x8(available);
+  for (let index = 0; index < 4; index++) {
+    const x = (index & 1) * 2;
+    const y = index & 2;
+    const mode = deriveMode(x, y, load<i8>(RECORD + index, RECORD_INTRA_MODES));
+    store<i16>(ctx.mb + y, mode * 0x101, INFO_RIGHT_MODES);
+    store<i16>(ctx.mb + x, mode * 0x101, INFO_BOTTOM_MODES);
+    const has = i32(blocks >> u64(4 * index)) & 15;
+    require(i32(NXN_NEEDS >> u64(4 * mode)) & 15, has);
+    const dst = blockAt(4 * index);
+    predict8x8(dst, ctx.stride, mode, has);
+    if (coded >> 4 * index & 1) {
+      add8x8(dst, ctx.stride, LEVELS + 4 * index * BLOCK_SIZE, scale);
+    }
+  }
+}
+
+/** Reconstructs an Intra_NxN or Intra_16x16 macroblock, given its coded blocks. */
+export function reconstructIntra(type: i32, coded: u32): void {
+  const available = findAvailable();
+  const cbp = i32(load<u8>(RECORD, RECORD_CBP));
+  if (type == MB_I_NXN) {
+    loadNeighbourModes();
+    if (load<bool>(RECORD, RECORD_TRANSFORM_8X8)) {
+      reconstruct8x8(available, coded);
+    } else reconstruct4x4(available, coded);
+  } else {
+    const mode = (type - MB_I_16X16) & 3;
+    require(LUMA_NEEDS >> 8 * mode & 255, available);
+    const wholeLeft = available & HAS_LOWER_LEFT
+      ? available
+      : available & ~HAS_LEFT;
+    predict16x16(ctx.luma, ctx.stride, mode, wholeLeft);
+    addIntra16x16Luma((cbp & 15) != 0);
+  }
+  if (!ctx.hasChroma) return;
+  const mode = i32(load<u8>(RECORD, RECORD_CHROMA_PRED_MODE));
+  require(CHROMA_NEEDS >> 8 * mode & 255, available);
+  predictChroma(ctx.chroma, ctx.stride, ctx.crOffset, mode, available);
+  if (cbp >= 16) addChroma(0, cbp >= 32);
+}
+
+/** Eight levels, which are cleared. @inline */
+function take(levels: usize): v128 {
+  const values = v128.load(levels);
+  v128.store(levels, zeros());
+  return values;
+}
+
+/** Copies the samples of an I_PCM macroblock out of the record (8.3.5). */
+export function reconstructPcm(): void {
+  const plane = LEVELS_PER_PLANE * LEVEL_SIZE;
+  for (let y = 0; y < 16; y++) {
+    v128.store(
+      ctx.luma + y * ctx.stride,
+      clip1(take(LEVELS + 32 * y), take(LEVELS + 32 * y + 16)),
+    );
+  }
+  if (!ctx.hasChroma) return;
+  for (let y = 0; y < 8; y++) {
+    const cb = LEVELS + plane + 16 * y;
+    storeHalves(
+      ctx.chroma + y * ctx.stride,
+      ctx.crOffset,
+      clip1(take(cb), take(cb + plane)),
+      8,
+    );
+  }
+}

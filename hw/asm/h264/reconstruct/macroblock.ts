@@ -1,0 +1,79 @@
+/** Turns the record of a macroblock into samples, for either entropy path. */
+import {
+  MB_B_DIRECT,
+  MB_I_NXN,
+  MB_I_PCM,
+  MB_P_16X16,
+  RECORD_CBP,
+  RECORD_TRANSFORM_8X8,
+  RECORD_TYPE,
+} from "../../../../core/h264/record.ts";
+import { ctx, RECORD } from "../context.ts";
+import {
+  clearMotion,
+  HAS_TRANSFORM_8X8,
+  INFO_CODED_ROWS,
+  INFO_QP,
+  IS_INTRA,
+  IS_INTRA_NXN,
+} from "../macroblock_info.ts";
+import { B_SLICE } from "../slice.ts";
+import { predictInter, predictWhole } from "./inter.ts";
+import { reconstructIntra, reconstructPcm } from "./intra.ts";
+import {
+  deriveDirectMotion,
+  deriveMotion,
+  deriveSkipMotion,
+} from "./motion.ts";
+import { addChroma, addInterLuma, noteCodedBlocks } from "./residual.ts";
+import { INTER_MATRICES } from "./scaling.ts";
+
+/** Starts the macroblock's information: one motion, and no coefficients. @inline */
+function startInfo(flags: u32, qp: i32): void {
+  const mb = ctx.mb;
+  store<u32>(mb, ctx.infoHead | flags);
+  store<u32>(
+    mb,
+    qp | i32(load<u8>(ctx.cbQps + qp)) << 8 |
+      i32(load<u8>(ctx.crQps + qp)) << 16,
+    INFO_QP,
+  );
+  store<u32>(mb, 0, INFO_CODED_ROWS);
+}
+
+/** Reconstructs P_Skip or B_Skip, which need no record. */
+export function reconstructSkipped(): void {
+  startInfo(0, ctx.qp);
+  if (ctx.sliceType == B_SLICE) {
+    deriveDirectMotion();
+    predictInter();
+  } else {
+    deriveSkipMotion();
+    predictWhole();
+  }
+}
+
+/** Reconstructs any other macroblock, and clears the record's levels. */
+export function reconstructCoded(): void {
+  const type = i32(load<u8>(RECORD, RECORD_TYPE));
+  const transform = u32(load<u8>(RECORD, RECORD_TRANSFORM_8X8)) *
+    HAS_TRANSFORM_8X8;
+  if (type < MB_P_16X16) {
+    // The deblocking filter takes the QP of I_PCM as 0 (8.7.2.2).
+    startInfo(
+      transform | IS_INTRA | select(IS_INTRA_NXN, 0, type == MB_I_NXN),
+      select(0, ctx.qp, type == MB_I_PCM),
+    );
+    clearMotion(ctx.mb);
+    if (type == MB_I_PCM) reconstructPcm();
+    else reconstructIntra(type, noteCodedBlocks());
+    return;
+  }
+  startInfo(transform, ctx.qp);
+  if (type == MB_B_DIRECT) deriveDirectMotion();
+  else deriveMotion(type);
+  predictInter();
+  const cbp = i32(load<u8>(RECORD, RECORD_CBP));
+  if (cbp & 15) addInterLuma();
+  if (cbp >= 16) addChroma(INTER_MATRICES, cbp >= 32);
+}

@@ -1,0 +1,66 @@
+/** Loads a slice job into the context. */
+import { RECORD_SIZE } from "../../../core/h264/record.ts";
+import {
+  JOB_CHROMA_LOG2_DENOM,
+  JOB_CHROMA_QP_OFFSETS,
+  JOB_CONSTRAINED_INTRA_PRED,
+  JOB_DEBLOCK_IDC,
+  JOB_DIRECT_8X8_INFERENCE,
+  JOB_DIRECT_SPATIAL,
+  JOB_FILTER_OFFSET_A,
+  JOB_FILTER_OFFSET_B,
+  JOB_LUMA_LOG2_DENOM,
+  JOB_NUM_REF_IDX_ACTIVE,
+  JOB_SCALING,
+  JOB_SCALING_ID,
+  JOB_SLICE_TYPE,
+  JOB_SURFACE,
+  JOB_WEIGHTS,
+  PICTURE_SLICES,
+} from "../../host/h264/layout.ts";
+import { ctx, RECORD } from "./context.ts";
+import { HAS_LIST_1, IS_AVAILABLE, IS_INTRA } from "./macroblock_info.ts";
+import { selectPicture } from "./picture.ts";
+import { prepareScales } from "./reconstruct/scaling.ts";
+import { prepareReferences } from "./references.ts";
+import { CHROMA_QPS } from "./tables.ts";
+
+export const P_SLICE = 0;
+export const B_SLICE = 1;
+export const I_SLICE = 2;
+
+/** Readies reconstruction for the macroblocks of a job, from either path. */
+export function beginSlice(job: usize): void {
+  const surface = load<usize>(job, JOB_SURFACE);
+  selectPicture(surface);
+  ctx.sliceId = load<u32>(surface, PICTURE_SLICES) + 1;
+  store<u32>(surface, ctx.sliceId, PICTURE_SLICES);
+
+  ctx.sliceType = load<i32>(job, JOB_SLICE_TYPE);
+  ctx.sliceHead = IS_AVAILABLE | (ctx.sliceType == B_SLICE ? HAS_LIST_1 : 0) |
+    load<u32>(job, JOB_DEBLOCK_IDC) << 8 |
+    (load<u32>(job, JOB_FILTER_OFFSET_A) & 255) << 16 |
+    load<u32>(job, JOB_FILTER_OFFSET_B) << 24;
+  ctx.direct8x8Inference = load<bool>(job, JOB_DIRECT_8X8_INFERENCE);
+  ctx.directSpatial = load<bool>(job, JOB_DIRECT_SPATIAL);
+  ctx.intraNeighbour = load<bool>(job, JOB_CONSTRAINED_INTRA_PRED)
+    ? IS_INTRA
+    : IS_AVAILABLE;
+  ctx.numRefIdxL0 = load<i32>(job, JOB_NUM_REF_IDX_ACTIVE);
+  ctx.numRefIdxL1 = load<i32>(job, JOB_NUM_REF_IDX_ACTIVE + 4);
+  ctx.weights = load<i32>(job, JOB_WEIGHTS);
+  ctx.lumaLog2Denom = load<i32>(job, JOB_LUMA_LOG2_DENOM);
+  ctx.chromaLog2Denom = load<i32>(job, JOB_CHROMA_LOG2_DENOM);
+  // The table starts at qPI = -12, before clipping.
+  ctx.cbQps = CHROMA_QPS + 12 + load<i32>(job, JOB_CHROMA_QP_OFFSETS);
+  ctx.crQps = CHROMA_QPS + 12 + load<i32>(job, JOB_CHROMA_QP_OFFSETS + 4);
+
+  if (ctx.scalingId != load<u32>(job, JOB_SCALING_ID)) {
+    ctx.scalingId = load<u32>(job, JOB_SCALING_ID);
+    prepareScales(job + JOB_SCALING);
+  }
+  if (ctx.sliceType != I_SLICE) prepareReferences(job);
+  // The transforms clear the levels that they use, but an error leaves some.
+  memory.fill(RECORD, 0, RECORD_SIZE);
+  ctx.error = 0;
+}

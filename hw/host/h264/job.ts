@@ -1,0 +1,125 @@
+/**
+ * Writes a slice into linear memory, as the job that `layout.ts` describes.
+ *
+ * @module
+ */
+import type {
+  Reference,
+  SliceJob,
+  Weights,
+} from "../../../core/h264/backend.ts";
+import {
+  byColumn,
+  ZIGZAG_4X4,
+  ZIGZAG_8X8,
+} from "../../../core/h264/tables/scan.ts";
+import * as layout from "./layout.ts";
+
+/** A reference, with the surface that really stands for it. */
+export interface ResolvedReference {
+  readonly reference: Reference;
+  readonly number: number;
+  readonly address: number;
+}
+
+/** Both lists of a slice. */
+export type ResolvedLists = readonly (readonly ResolvedReference[])[];
+
+/** The weightScale matrices of some scaling lists, and a name for them. */
+interface Matrices {
+  readonly id: number;
+  readonly bytes: Uint8Array;
+}
+
+const matricesOfLists = new WeakMap<readonly Uint8Array[], Matrices>();
+let latest: Matrices | undefined;
+
+function matricesOf(lists: readonly Uint8Array[]): Matrices {
+  let matrices = matricesOfLists.get(lists);
+  if (matrices) return matrices;
+  const bytes = new Uint8Array(6 * 16 + 2 * 64);
+  const scans = [byColumn(ZIGZAG_4X4), byColumn(ZIGZAG_8X8)];
+  let start = 0;
+  for (const list of lists.slice(0, 8)) {
+    const scan = scans[Number(list.length === 64)];
+    list.forEach((weight, i) => bytes[start + scan[i]] = weight);
+    start += list.length;
+  }
+  // Cameras repeat their parameter sets. Equal lists keep their id, which
+  // spares the module from making its factors again.
+  matrices = latest?.bytes.every((weight, i) => weight === bytes[i])
+    ? latest
+    : { id: (latest?.id ?? 0) % 0x7fffffff + 1, bytes };
+  matricesOfLists.set(lists, latest = matrices);
+  return matrices;
+}
+
+function writeEntry(
+  words: Int32Array,
+  entry: number,
+  { reference, number, address }: ResolvedReference,
+  weights: Weights | undefined,
+): void {
+  words[entry + layout.ENTRY_SURFACE >> 2] = address;
+  words[entry + layout.ENTRY_NUMBER >> 2] = number;
+  words[entry + layout.ENTRY_STRUCTURE >> 2] = reference.structure;
+  words[entry + layout.ENTRY_LONG_TERM >> 2] = Number(reference.longTerm);
+  words[entry + layout.ENTRY_TOP_POC >> 2] = reference.topPoc;
+  words[entry + layout.ENTRY_BOTTOM_POC >> 2] = reference.bottomPoc;
+  for (let plane = 0; weights && plane < 3; plane++) {
+    const at = (entry + layout.ENTRY_WEIGHTS >> 2) + 2 * plane;
+    words[at] = weights.weight[plane];
+    words[at + 1] = weights.offset[plane];
+  }
+}
+
+/** Writes all of a job but its payload. */
+export function writeJob(
+  memory: { bytes: Uint8Array; words: Int32Array },
+  job: number,
+  surface: number,
+  slice: SliceJob,
+  lists: ResolvedLists,
+): void {
+  const { bytes, words } = memory;
+  const set = (offset: number, value: number | boolean): void => {
+    words[job + offset >> 2] = Number(value);
+  };
+  set(layout.JOB_SURFACE, surface);
+  set(layout.JOB_PAYLOAD_SIZE, slice.payload.length);
+  set(layout.JOB_HEADER_BITS, slice.headerBits);
+  set(layout.JOB_SLICE_TYPE, slice.sliceType);
+  set(layout.JOB_FIRST_MB_ADDR, slice.firstMbAddr);
+  set(layout.JOB_CABAC, slice.cabac);
+  set(layout.JOB_CABAC_INIT_IDC, slice.cabacInitIdc);
+  set(layout.JOB_SLICE_QP, slice.sliceQp);
+  set(layout.JOB_TRANSFORM_8X8_MODE, slice.transform8x8Mode);
+  set(layout.JOB_DIRECT_8X8_INFERENCE, slice.direct8x8Inference);
+  set(layout.JOB_DIRECT_SPATIAL, slice.directSpatial);
+  set(layout.JOB_CONSTRAINED_INTRA_PRED, slice.constrainedIntraPred);
+  set(layout.JOB_DEBLOCK_IDC, slice.deblockIdc);
+  set(layout.JOB_FILTER_OFFSET_A, slice.filterOffsetA);
+  set(layout.JOB_FILTER_OFFSET_B, slice.filterOffsetB);
+
+  const table = typeof slice.weights === "string" ? undefined : slice.weights;
+  const mode = slice.weights === "implicit"
+    ? layout.WEIGHTS_IMPLICIT
+    : layout.WEIGHTS_DEFAULT;
+  set(layout.JOB_WEIGHTS, table ? layout.WEIGHTS_EXPLICIT : mode);
+  set(layout.JOB_LUMA_LOG2_DENOM, table?.lumaLog2WeightDenom ?? 0);
+  set(layout.JOB_CHROMA_LOG2_DENOM, table?.chromaLog2WeightDenom ?? 0);
+
+  const matrices = matricesOf(slice.scalingLists);
+  set(layout.JOB_SCALING_ID, matrices.id);
+  bytes.set(matrices.bytes, job + layout.JOB_SCALING);
+
+  for (let list = 0; list < 2; list++) {
+    set(layout.JOB_CHROMA_QP_OFFSETS + 4 * list, slice.chromaQpOffsets[list]);
+    set(layout.JOB_NUM_REF_IDX_ACTIVE + 4 * list, lists[list].length);
+    lists[list].forEach((resolved, refIdx) => {
+      const entry = job + layout.JOB_LISTS +
+        (list * layout.MAX_REFERENCES + refIdx) * layout.ENTRY_SIZE;
+      writeEntry(words, entry, resolved, table?.lists[list][refIdx]);
+    });
+  }
+}

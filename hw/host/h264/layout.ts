@@ -1,0 +1,118 @@
+/**
+ * The structures in linear memory that both the host and the module touch.
+ * Offsets are in bytes, and fields are i32 unless they say otherwise.
+ *
+ * Only constants stand here, because the AssemblyScript compiler reads this
+ * file too.
+ *
+ * @module
+ */
+
+/** The tables lie below this address, and the thread's context starts at it. */
+export const CONTEXT_START = 32768;
+export const CONTEXT_SIZE = 49152;
+/** Where the macroblock record lies within a context. */
+export const CONTEXT_RECORD = 512;
+/** Where the CABAC context variables lie within a context, 8 bytes each. */
+export const CONTEXT_CABAC = 4096;
+/** CABAC contexts that 4:2:0 and monochrome use. */
+export const CABAC_CONTEXTS = 460;
+
+/** Bytes that a surface keeps for each macroblock, besides its samples. */
+export const INFO_SIZE = 192;
+/** Bytes of entropy context for each column of macroblocks. */
+export const COLUMN_SIZE = 128;
+/** Rows of scratch for inter prediction: a block and its filter taps. */
+export const SCRATCH_ROWS = 21;
+
+// The head of a surface describes the picture that was last begun in it.
+
+export const PICTURE_STRUCTURE = 0;
+export const PICTURE_MBAFF = 4;
+export const PICTURE_TOP_POC = 8;
+export const PICTURE_BOTTOM_POC = 12;
+/** Slices begun so far. The count names each slice in the slice map. */
+export const PICTURE_SLICES = 16;
+/** Macroblocks that no slice has covered. */
+export const PICTURE_REMAINING = 20;
+/** Rows of macroblocks, or of MBAFF pairs, that are deblocked. */
+export const PICTURE_FILTERED_ROWS = 24;
+/** i32[]: decoded macroblocks or pairs in each such row. */
+export const PICTURE_ROW_COUNTS = 64;
+
+// A slice job. It names nothing but surfaces, so any thread can run it.
+
+/** The address of the surface to decode into. */
+export const JOB_SURFACE = 0;
+export const JOB_PAYLOAD_SIZE = 4;
+export const JOB_HEADER_BITS = 8;
+export const JOB_SLICE_TYPE = 12;
+export const JOB_FIRST_MB_ADDR = 16;
+export const JOB_CABAC = 20;
+export const JOB_CABAC_INIT_IDC = 24;
+export const JOB_SLICE_QP = 28;
+/** i32[2] */
+export const JOB_NUM_REF_IDX_ACTIVE = 32;
+export const JOB_TRANSFORM_8X8_MODE = 40;
+export const JOB_DIRECT_8X8_INFERENCE = 44;
+export const JOB_DIRECT_SPATIAL = 48;
+export const JOB_CONSTRAINED_INTRA_PRED = 52;
+/** i32[2] */
+export const JOB_CHROMA_QP_OFFSETS = 56;
+export const JOB_DEBLOCK_IDC = 64;
+export const JOB_FILTER_OFFSET_A = 68;
+export const JOB_FILTER_OFFSET_B = 72;
+/** One of the `WEIGHTS_` values. */
+export const JOB_WEIGHTS = 76;
+export const JOB_LUMA_LOG2_DENOM = 80;
+export const JOB_CHROMA_LOG2_DENOM = 84;
+/** Not 0, and the same for jobs with the same scaling matrices. */
+export const JOB_SCALING_ID = 88;
+/** u8[6][16], then u8[2][64]: weightScale, column by column. */
+export const JOB_SCALING = 128;
+/** Two lists of `MAX_REFERENCES` entries. */
+export const JOB_LISTS = 384;
+/** The slice data in word order, once the module has unescaped it. */
+export const JOB_WORDS = 3456;
+/** The payload as it came. */
+export const JOB_PAYLOAD = 3488;
+/** Bytes behind the payload that the module may use. */
+export const JOB_TAIL = 64;
+
+export const WEIGHTS_DEFAULT = 0;
+export const WEIGHTS_EXPLICIT = 1;
+export const WEIGHTS_IMPLICIT = 2;
+
+// An entry of a job's reference picture list.
+
+export const MAX_REFERENCES = 32;
+/** The address of the surface. */
+export const ENTRY_SURFACE = 0;
+/** The number of the surface. */
+export const ENTRY_NUMBER = 4;
+export const ENTRY_STRUCTURE = 8;
+export const ENTRY_LONG_TERM = 12;
+export const ENTRY_TOP_POC = 16;
+export const ENTRY_BOTTOM_POC = 20;
+/** i32[3][2]: weight and offset of Y, Cb and Cr. */
+export const ENTRY_WEIGHTS = 24;
+export const ENTRY_SIZE = 48;
+
+// What broke a slice off. Hot loops do not stop to report: they OR one of these
+// into the context, keep their indices in range, and go on to the end of the
+// macroblock.
+
+export const ERROR_TRUNCATED = 1;
+export const ERROR_CODEWORD = 2;
+export const ERROR_MB_TYPE = 4;
+export const ERROR_REF_IDX = 8;
+export const ERROR_MVD = 16;
+export const ERROR_CHROMA_PRED_MODE = 32;
+export const ERROR_CBP = 64;
+export const ERROR_QP_DELTA = 128;
+export const ERROR_LEVEL = 256;
+export const ERROR_BLOCK_OVERRUN = 512;
+export const ERROR_PAST_PICTURE = 1024;
+export const ERROR_OVERLAP = 2048;
+export const ERROR_INTRA_MODE = 4096;
+export const ERROR_CABAC_OFFSET = 8192;

@@ -1,0 +1,85 @@
+/**
+ * Where everything lies in the H.264 module's memory, planned from the picture
+ * size alone.
+ *
+ * @module
+ */
+import type { SurfaceFormat } from "../../../core/h264/backend.ts";
+import {
+  COLUMN_SIZE,
+  CONTEXT_SIZE,
+  CONTEXT_START,
+  INFO_SIZE,
+  JOB_PAYLOAD,
+  JOB_TAIL,
+  PICTURE_ROW_COUNTS,
+  SCRATCH_ROWS,
+} from "./layout.ts";
+
+/** Where the memory that depends on the stream starts. */
+export const HEAP_START: number = CONTEXT_START + CONTEXT_SIZE;
+
+/** The sizes and offsets, in bytes, that follow from a format. */
+export interface MemoryPlan {
+  /** Between rows of luma, and of chroma: a row holds Cb, then Cr. */
+  readonly stride: number;
+  /** The parts of a surface. Its head and row counts come first. */
+  readonly mapOffset: number;
+  readonly infoOffset: number;
+  readonly lumaOffset: number;
+  readonly chromaOffset: number;
+  readonly surfaceSize: number;
+  /** What a thread needs besides its context. */
+  readonly columnsSize: number;
+  readonly scratchSize: number;
+}
+
+/** Rounds up to whole cache lines. */
+export function align(size: number): number {
+  return Math.ceil(size / 64) * 64;
+}
+
+/** Plans the surfaces and the scratch memory of a format. */
+export function planFormat(format: SurfaceFormat): MemoryPlan {
+  const { widthInMbs, heightInMbs } = format;
+  // Scratch rows share the stride, and need 96 columns in each half.
+  let stride = Math.max(16 * widthInMbs, 192);
+  // Rows a multiple of 512 apart would crowd into a few cache sets.
+  if (stride % 512 === 0) stride += 64;
+  const mapOffset = align(PICTURE_ROW_COUNTS + 4 * heightInMbs);
+  const infoOffset = mapOffset +
+    align(4 * ((widthInMbs + 1) * (heightInMbs + 2) + 1));
+  const infoSize = widthInMbs * heightInMbs * INFO_SIZE;
+  // Kernels load samples that they do not use, up to two rows before the first
+  // and after the last. The margins keep those loads inside the surface.
+  const margin = align(2 * stride + 32);
+  const lumaOffset = infoOffset + Math.max(infoSize, margin);
+  const chromaOffset = lumaOffset + 16 * heightInMbs * stride;
+  return {
+    stride,
+    mapOffset,
+    infoOffset,
+    lumaOffset,
+    chromaOffset,
+    surfaceSize: chromaOffset + 8 * heightInMbs * stride + margin,
+    columnsSize: widthInMbs * COLUMN_SIZE,
+    scratchSize: align(SCRATCH_ROWS * 2 * stride),
+  };
+}
+
+/** Bytes in the job of a slice whose payload has `payloadSize` bytes. */
+export function jobSize(payloadSize: number): number {
+  return align(JOB_PAYLOAD + payloadSize + JOB_TAIL);
+}
+
+/** Room for the slices of ordinary streams; a larger slice gets more. */
+export function usualJobSize(format: SurfaceFormat): number {
+  return jobSize(64 * format.widthInMbs * format.heightInMbs);
+}
+
+/** Bytes of memory for decoding into a number of surfaces. */
+export function planMemory(format: SurfaceFormat, surfaces: number): number {
+  const plan = planFormat(format);
+  return HEAP_START + plan.columnsSize + plan.scratchSize +
+    usualJobSize(format) + surfaces * plan.surfaceSize;
+}
