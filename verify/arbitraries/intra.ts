@@ -22,7 +22,7 @@ const LEFT = 1, TOP = 2, CORNER = 4, ALL = 7;
 const NXN_NEEDS = [TOP, LEFT, 0, TOP, ALL, ALL, ALL, TOP, LEFT];
 const LUMA_NEEDS = [TOP, LEFT, 0, ALL];
 const CHROMA_NEEDS = [0, LEFT, TOP, ALL];
-const DC = 2;
+const DC = 2, PLANE = 3;
 
 /** Draws the intra macroblocks of one slice. */
 export class IntraDrawer {
@@ -39,12 +39,15 @@ export class IntraDrawer {
     const { sps, transform8x8Mode } = this.#slice.pps;
     if (dice.chance(0.1)) return drawPcm(dice, mb, sps);
     const available = this.#available(mb, 0, 0);
-    if (dice.chance(0.55)) {
+    if (dice.chance(0.5)) {
       mb.type = MB_I_NXN;
       mb.transform8x8 = dice.chance(0.5) && transform8x8Mode;
       this.#drawModes(dice, mb);
     } else {
-      mb.type = MB_I_16X16 + dice.pick(permitted(LUMA_NEEDS, available));
+      // Small pictures seldom permit plane prediction, so it gets extra turns.
+      const plane = dice.chance(0.4) && available === ALL;
+      mb.type = MB_I_16X16 +
+        (plane ? PLANE : dice.pick(permitted(LUMA_NEEDS, available)));
     }
     if (sps.chromaFormatIdc === 0) return;
     mb.chromaPredMode = dice.pick(permitted(CHROMA_NEEDS, available));

@@ -53,7 +53,7 @@ export class OrderDrawer {
       return new Array(2).fill(2 * absFrameNum - nonReference);
     }
     const offsets = cycle.offsetForRefFrame;
-    let top = nonReference * cycle.offsetForNonRefPic;
+    let top = reference ? 0 : cycle.offsetForNonRefPic;
     for (let i = 0; offsets.length > 0 && i < absFrameNum - nonReference; i++) {
       top += offsets[i % offsets.length];
     }

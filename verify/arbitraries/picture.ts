@@ -36,7 +36,9 @@ export function drawPicture(dice: Dice, plan: PicturePlan): DrawnSlice[] {
   const { uses, pps, current, seeds } = plan;
   const extreme = dice.chance(0.4) && uses("extremes");
   const style = drawStyle(dice.fork(1), plan, extreme);
-  const qp = extreme ? dice.edgy(0, 51) : 28 + dice.between(-14, 18);
+  const qp = extreme
+    ? dice.pick([0, dice.edgy(0, 51)])
+    : 28 + dice.between(-14, 18);
   const starts = drawSliceStarts(dice.fork(2), plan);
   const types = drawSliceTypes(dice.fork(3), plan, starts.length);
   const uniform = dice.chance(0.5) && types.every((type) => type === types[0]);
@@ -106,7 +108,7 @@ function drawStyle(
   };
   return {
     skipped: dice.pick([0.2, 0.05, 0.2, 0.6]),
-    intra: dice.pick([0.1, 0, 0.1, 0.2, 0.6]),
+    intra: dice.pick([0.1, 0, 0.15, 0.3, 0.7]),
     reach: dice.pick([
       "near",
       "near",

@@ -7,7 +7,7 @@
 import { Dice, times } from "./dice.ts";
 
 /** Each coding tool, and the share of sequences that may use it. */
-const TOOL_RATES = {
+const TOOL_RATES: Readonly<Record<H264Tool, number>> = {
   cabac: 0.5,
   residual: 0.95,
   deblocking: 0.9,
@@ -29,9 +29,14 @@ const TOOL_RATES = {
   cropping: 0.25,
   extremes: 0.35,
   padding: 0.2,
-} as const;
+};
 
-/** Something that a generated H.264 stream may do. */
+/**
+ * Something that a generated H.264 stream may do. `marking` stands for memory
+ * management operations and long-term references; `gaps` for gaps in frame_num;
+ * `extremes` for levels, weights and vectors at their limits; and `padding` for
+ * delimiters, filler data, zero bytes and repeated parameter sets.
+ */
 export type H264Tool =
   | "cabac"
   | "residual"
@@ -79,6 +84,17 @@ export interface SequenceRecipe {
 
 /** The coded video sequences of a stream. */
 export type Recipe = readonly SequenceRecipe[];
+
+/** @throws {TypeError} If `options` names an unknown tool. */
+export function checkTools(options?: H264StreamOptions): void {
+  for (const tool of Object.keys(options?.tools ?? {})) {
+    if (Object.hasOwn(TOOL_RATES, tool)) continue;
+    const known = Object.keys(TOOL_RATES).join(", ");
+    throw new TypeError(
+      `Cannot use tool "${tool}" as it must be one of ${known}`,
+    );
+  }
+}
 
 /** The recipe that a seed stands for. */
 export function recipeOf(seed: number, options?: H264StreamOptions): Recipe {
@@ -144,6 +160,10 @@ function* simplifyFrame(frame: FrameRecipe): Generator<FrameRecipe> {
   if (seed !== 0) yield { seed: 0, macroblocks };
   for (let length = 0; length < macroblocks.length; length = 2 * length + 1) {
     yield { seed, macroblocks: macroblocks.slice(0, length) };
+  }
+  // Macroblocks that move to the front let the picture shrink around them.
+  for (let start = macroblocks.length - 1; start > 0; start--) {
+    yield { seed, macroblocks: macroblocks.slice(start) };
   }
   for (const plainer of replacing(macroblocks, (mb) => mb === 0 ? [] : [0])) {
     yield { seed, macroblocks: plainer };

@@ -181,7 +181,7 @@ export class ResidualDrawer {
     );
     // One level may take all the room, behind others that raise suffixLength.
     const giant = dice.chance(0.3);
-    const usual = giant ? Math.min(most, 120) : most;
+    const usual = giant ? Math.min(most, dice.pick([10, 100, 1000])) : most;
     const ones = dice.below(4);
     for (let i = span - 1, left = total; left > 0; i--) {
       if (left < total && dice.below(i + 1) >= left) continue;

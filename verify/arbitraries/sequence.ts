@@ -7,7 +7,14 @@ import { Structure } from "../../core/h264/backend.ts";
 import type { PictureHeader, Pps, Sps } from "../model/syntax.ts";
 import { type Arrival, bump, reorderDepth } from "./bumping.ts";
 import { Dice, times } from "./dice.ts";
-import { createFrame, opposite, parities, type Reference } from "./frames.ts";
+import {
+  createFrame,
+  type Frame,
+  type Mark,
+  opposite,
+  parities,
+  type Reference,
+} from "./frames.ts";
 import { ReferenceSet } from "./marking.ts";
 import { type FramePlan, OrderDrawer } from "./order.ts";
 import { drawPps, drawSps, type Uses } from "./parameter_sets.ts";
@@ -19,6 +26,8 @@ export interface Picture {
   readonly slices: readonly DrawnSlice[];
   /** TopFieldOrderCnt and BottomFieldOrderCnt while it is decoded. */
   readonly poc: readonly number[];
+  /** The reference frames before it, and how their fields were marked then. */
+  readonly marks: ReadonlyMap<Frame, readonly Mark[]>;
 }
 
 /** A frame and its pictures. One that fills a gap has none. */
@@ -122,9 +131,12 @@ class FrameDrawer {
         references: this.#references,
         seeds: times(size, (i) => recipe.macroblocks[second * size + i] ?? 0),
       });
+      const marks = new Map(
+        this.#references.frames().map((other) => [other, [...other.marks]]),
+      );
       if (plan.reference) this.#mark(own.fork(4), plan, header, current);
       if (!second) references = this.#references.frames();
-      return { slices, poc };
+      return { slices, poc, marks };
     });
 
     const epoch = this.#epoch;

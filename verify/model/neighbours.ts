@@ -63,10 +63,12 @@ export function locate(
   const top = adjacent(slice, mb.address, dx, pairRow < 0 ? -1 : 0);
   if (!top) return undefined;
   const row = (pairRow + 2 * size) % (2 * size);
-  const lower = top.field ? row & 1 : Number(row >= size);
+  // Within its own pair, `mb` may stand for a flag that is only inferred yet.
+  const { field } = dx === 0 && pairRow >= 0 ? mb : top;
+  const lower = field ? row & 1 : Number(row >= size);
   return {
     mb: slice.macroblocks[top.address + lower - slice.firstMbAddr],
     x,
-    y: top.field ? row >> 1 : row % size,
+    y: field ? row >> 1 : row % size,
   };
 }

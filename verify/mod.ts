@@ -1,0 +1,8 @@
+/**
+ * Valid H.264 streams for property tests with fast-check.
+ *
+ * @module
+ */
+export { h264Streams } from "./arbitraries/arbitrary.ts";
+export type { H264StreamOptions, H264Tool } from "./arbitraries/recipe.ts";
+export type { ExpectedFrame, H264Stream } from "./arbitraries/stream.ts";
