@@ -6,7 +6,6 @@
  */
 import type { CabacDecoder } from "./cabac_engine.ts";
 import { CodeTree } from "./code_tree.ts";
-import { invalidCodeword } from "./range.ts";
 
 /**
  * Truncated unary (9.3.2.2). An element with the unary binarization passes the
@@ -34,16 +33,17 @@ export function truncatedUnary(
 /** From this order on, a suffix gives a value outside 16 bits. */
 const MAX_EXP_GOLOMB_ORDER = 16;
 
-/** The k-th order Exp-Golomb suffix of UEGk (9.3.2.3). */
+/**
+ * The k-th order Exp-Golomb suffix of UEGk (9.3.2.3). A prefix that is too long
+ * is cut off, with a value that fails the caller's range check.
+ */
 export function expGolombSuffix(
   cabac: CabacDecoder,
-  name: string,
   k: number,
 ): number {
   let value = 0;
-  while (cabac.decodeBypass() === 1) {
-    value += 1 << k;
-    if (++k === MAX_EXP_GOLOMB_ORDER) throw invalidCodeword(name);
+  while (k < MAX_EXP_GOLOMB_ORDER && cabac.decodeBypass() === 1) {
+    value += 1 << k++;
   }
   while (k-- > 0) value += cabac.decodeBypass() << k;
   return value;

@@ -13,7 +13,7 @@ import {
 import * as contexts from "./cabac_contexts.ts";
 import { CabacDecoder } from "./cabac_engine.ts";
 import { residualBlockCabac } from "./cabac_residual.ts";
-import { type ElementReader, MVD_NAMES } from "./element_reader.ts";
+import type { ElementReader } from "./element_reader.ts";
 import type { Partition } from "./macroblock.ts";
 import type { Neighbourhood } from "./neighbours.ts";
 import { signedValue } from "./rbsp_reader.ts";
@@ -107,7 +107,7 @@ export class CabacReader implements ElementReader {
     const offset = compIdx === 0 ? 40 : 47;
     const inc = contexts.mvdInc(this.#neighbours, list, partition, compIdx);
     let abs = truncatedUnary(cabac, 9, offset + inc, offset + 3, offset + 6);
-    if (abs === 9) abs += expGolombSuffix(cabac, MVD_NAMES[list], 3);
+    if (abs === 9) abs += expGolombSuffix(cabac, 3);
     return abs !== 0 && cabac.decodeBypass() === 1 ? -abs : abs;
   }
 

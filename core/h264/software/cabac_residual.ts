@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { inRange } from "../bit_reader.ts";
 import {
   LAST_SIGNIFICANT_8X8,
   SIGNIFICANT_8X8_FIELD,
@@ -11,7 +12,7 @@ import {
 import { BlockCat } from "./block_category.ts";
 import { expGolombSuffix, truncatedUnary } from "./cabac_binarization.ts";
 import type { CabacDecoder } from "./cabac_engine.ts";
-import { inRange, INT16_MAX, INT16_MIN } from "./range.ts";
+import { INT16_MAX, INT16_MIN } from "./range.ts";
 import type { Trace } from "./trace.ts";
 
 // ctxIdxOffset (Table 9-34) + ctxIdxBlockCatOffset (Table 9-40), by ctxBlockCat.
@@ -122,5 +123,5 @@ function coeffAbsLevelMinus1(
     Math.min(ctxBlockCat === BlockCat.ChromaDc ? 3 : 4, numDecodAbsLevelGt1);
   const prefix = truncatedUnary(cabac, 14, first, rest, rest);
   if (prefix < 14) return prefix;
-  return prefix + expGolombSuffix(cabac, "coeff_abs_level_minus1", 0);
+  return prefix + expGolombSuffix(cabac, 0);
 }

@@ -1,3 +1,4 @@
+import { inRange } from "../bit_reader.ts";
 import {
   CBP_WITH_CHROMA,
   CBP_WITHOUT_CHROMA,
@@ -11,7 +12,6 @@ import {
 } from "./element_reader.ts";
 import type { Partition } from "./macroblock.ts";
 import { blkIdx4x4, blockX, blockY, type Location } from "./neighbours.ts";
-import { inRange } from "./range.ts";
 import type { RbspReader } from "./rbsp_reader.ts";
 import type { Slice } from "./slice.ts";
 

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { inRange } from "../bit_reader.ts";
 import {
   COEFF_TOKEN,
   RUN_BEFORE,
@@ -11,7 +12,7 @@ import {
   TOTAL_ZEROS_4X4,
 } from "../tables/cavlc.ts";
 import { CodeTree, readCodeword } from "./code_tree.ts";
-import { inRange, INT16_MAX, INT16_MIN } from "./range.ts";
+import { INT16_MAX, INT16_MIN } from "./range.ts";
 import type { RbspReader } from "./rbsp_reader.ts";
 import type { Trace } from "./trace.ts";
 

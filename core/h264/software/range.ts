@@ -4,24 +4,6 @@ import { DecodeError } from "../../errors.ts";
 export const INT16_MIN = -32768;
 export const INT16_MAX = 32767;
 
-/**
- * Returns `value` if it lies in `min..max`.
- *
- * @throws {DecodeError} If it does not.
- */
-export function inRange(
-  name: string,
-  value: number,
-  min: number,
-  max: number,
-): number {
-  if (value >= min && value <= max) return value;
-  throw new DecodeError(
-    "invalid",
-    `Cannot parse ${name} as it must be in ${min}..${max}: received ${value}`,
-  );
-}
-
 /** The error for bits that are no codeword of a syntax element. */
 export function invalidCodeword(name: string): DecodeError {
   return new DecodeError(

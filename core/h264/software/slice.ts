@@ -4,9 +4,9 @@ import {
   Structure,
   type SurfaceFormat,
 } from "../backend.ts";
+import { inRange } from "../bit_reader.ts";
 import type { Macroblock } from "./macroblock.ts";
 import { LUMA, type Neighbourhood, type PlaneSize } from "./neighbours.ts";
-import { inRange } from "./range.ts";
 import { extractRbsp, RbspReader } from "./rbsp_reader.ts";
 import type { SyntaxElement, Trace } from "./trace.ts";
 

@@ -15,6 +15,7 @@ import type { CabacContext } from "./cabac_engine.ts";
 import { CabacReader } from "./cabac_reader.ts";
 import { CavlcReader } from "./cavlc_reader.ts";
 import type { ElementReader } from "./element_reader.ts";
+import type { Macroblock } from "./macroblock.ts";
 import { macroblockLayer } from "./macroblock_layer.ts";
 import { Neighbourhood } from "./neighbours.ts";
 import { Slice } from "./slice.ts";
@@ -55,7 +56,7 @@ export function createSliceDataParser(
       const cause = error.code === "invalid" && slice.overrun
         ? truncated()
         : error;
-      throw locate(cause, { macroblock: slice.currMbAddr });
+      throw locate(cause, { macroblock: data.firstUnemitted });
     }
   };
 }
@@ -66,10 +67,13 @@ function truncated(): DecodeError {
 
 /** The loop of slice_data(), written out once for each entropy coding mode. */
 class SliceData {
+  /** Where a fault lies: a skipped top macroblock falls with its pair's flag. */
+  firstUnemitted: number;
   readonly #slice: Slice;
   readonly #emit: (record: Uint8Array) => void;
 
   constructor(slice: Slice, emit: (record: Uint8Array) => void) {
+    this.firstUnemitted = slice.currMbAddr;
     this.#slice = slice;
     this.#emit = emit;
   }
@@ -153,7 +157,7 @@ class SliceData {
     // A skipped top macroblock waits, as the bottom one may bring the flag.
     if (this.#atTopOfPair) return;
     if (this.#belowSkippedTop) this.#emitSkippedTop();
-    this.#emit(mb.toRecord());
+    this.#emitRecord(mb);
   }
 
   #codedMacroblock(read: ElementReader): void {
@@ -169,7 +173,7 @@ class SliceData {
     }
     macroblockLayer(slice, read);
     this.#checkOverrun();
-    this.#emit(mb.toRecord());
+    this.#emitRecord(mb);
   }
 
   get #belowSkippedTop(): boolean {
@@ -181,7 +185,12 @@ class SliceData {
     const { neighbours, mb } = this.#slice;
     const top = neighbours.inPair(mb, 0);
     top.field = mb.field;
-    this.#emit(top.toRecord());
+    this.#emitRecord(top);
+  }
+
+  #emitRecord(mb: Macroblock): void {
+    this.#emit(mb.toRecord());
+    this.firstUnemitted = mb.address + 1;
   }
 
   #checkOverrun(): void {

@@ -164,5 +164,5 @@ Deno.test("Slice data that ends early is truncated, not invalid", () => {
 });
 
 Deno.test("An MBAFF slice that ends inside a pair is truncated", () => {
-  assert.deepEqual(fault(ue(3), MBAFF), ["truncated", 3, 2]);
+  assert.deepEqual(fault(ue(3), MBAFF), ["truncated", 2, 2]);
 });
