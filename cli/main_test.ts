@@ -1,0 +1,254 @@
+import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { decode as decodePng } from "fast-png";
+import fixtures from "../fixtures/fixtures.json" with { type: "json" };
+
+const pathOf = (path: string) => fileURLToPath(new URL(path, import.meta.url));
+const md5Of = (bytes: Uint8Array) =>
+  createHash("md5").update(bytes).digest("hex");
+const text = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
+const fixture = (name: string) => pathOf(`../fixtures/${name}.264`);
+
+const CLIP = fixture("baseline-slices-crop");
+const BYTES = Deno.readFileSync(CLIP);
+const { md5, width, height, frames } = fixtures.find(({ file }) =>
+  CLIP.endsWith(file)
+)!;
+const FRAME_BYTES = width * height * 1.5;
+
+function start(args: string[], cwd?: string) {
+  return new Deno.Command(Deno.execPath(), {
+    args: ["run", "-A", "--quiet", pathOf("./main.ts"), ...args],
+    cwd,
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+}
+
+/** Gives the test an empty folder, and a way to run the program in it. */
+function test(name, body) {
+  Deno.test(name, async () => {
+    const folder = Deno.makeTempDirSync();
+    const run = async (args, input = new Uint8Array()) => {
+      const child = start(args, folder);
+      // The program may rightly stop reading early.
+      const fed = ReadableStream.from([input]).pipeTo(child.stdin).catch(
+        () => {},
+      );
+      const [{ code, stdout, stderr }] = await Promise.all([
+        child.output(),
+        fed,
+      ]);
+      return { code, stdout, out: text(stdout), err: text(stderr) };
+    };
+    try {
+      await body(run, (file) => `${folder}/${file}`);
+    } finally {
+      Deno.removeSync(folder, { recursive: true });
+    }
+  });
+}
+
+function assertRefused({ code, out, err }, status: number, cause: RegExp) {
+  assert.match(err, /^framepipe: [^\n]+\n$/);
+  assert.match(err, cause);
+  assert.deepEqual([code, out], [status, ""]);
+}
+
+test("a file, standard input and a URL give the same MD5", async (run) => {
+  const server = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    ({ url }) =>
+      url.endsWith("/clip")
+        ? new Response(BYTES)
+        : new Response("", { status: 404 }),
+  );
+  const origin = `http://127.0.0.1:${server.addr.port}`;
+  try {
+    for (
+      const input of [[CLIP], ["-", "--entropy", "software"], [
+        `${origin}/clip`,
+      ]]
+    ) {
+      const { code, out, err } = await run(
+        ["decode", ...input, "--md5"],
+        BYTES,
+      );
+      assert.deepEqual([code, out, err], [0, `${md5}\n`, ""]);
+    }
+    assertRefused(await run(["decode", `${origin}/gone`]), 1, /HTTP 404/);
+  } finally {
+    await server.shutdown();
+  }
+});
+
+test("raw planes go to a file or to standard output", async (run, path) => {
+  assert.equal(
+    (await run(["decode", CLIP, "-o", "a.yuv", "--md5"])).out,
+    `${md5}\n`,
+  );
+  const planes = Deno.readFileSync(path("a.yuv"));
+  assert.equal(md5Of(planes), md5);
+  const { stdout } = await run(["decode", CLIP, "-o", "-", "--frames", "2"]);
+  assert.deepEqual(stdout, planes.subarray(0, 2 * FRAME_BYTES));
+});
+
+test("Y4M has the stream's rate, and one size", async (run, path) => {
+  const twoSizes = new Uint8Array([
+    ...BYTES,
+    ...Deno.readFileSync(fixture("pcm-cavlc")),
+  ]);
+  const { code, err } = await run(["decode", "-", "-o", "a.y4m"], twoSizes);
+  assert.equal(code, 0);
+  assert.match(err, /^framepipe: warning: The size changes to 48x32[^\n]+\n$/);
+  const file = Deno.readFileSync(path("a.y4m"));
+  const header = "YUV4MPEG2 W170 H90 F30:1 Ip C420mpeg2 XCOLORRANGE=LIMITED\n";
+  assert.equal(text(file.subarray(0, header.length)), header);
+  assert.equal(file.length, header.length + (frames + 3) * (6 + FRAME_BYTES));
+  const hash = createHash("md5");
+  for (let i = 0, at = header.length; i < frames; i++) {
+    assert.equal(text(file.subarray(at, at += 6)), "FRAME\n");
+    hash.update(file.subarray(at, at += FRAME_BYTES));
+  }
+  assert.equal(hash.digest("hex"), md5);
+});
+
+test("numbered PNG files hold what --format rgb24 gives", async (run, path) => {
+  const two = ["decode", CLIP, "--frames", "2", "-o"];
+  await run([...two, "f%03d.png"]);
+  const { stdout } = await run([...two, "-", "--format", "rgb24"]);
+  const png = decodePng(Deno.readFileSync(path("f002.png")));
+  assert.deepEqual([png.width, png.height, png.channels], [width, height, 3]);
+  assert.equal(md5Of(png.data), md5Of(stdout.subarray(width * height * 3)));
+  assert.ok(existsSync(path("f001.png")) && !existsSync(path("f003.png")));
+});
+
+test("probe prints the headers as text or JSON", async (run) => {
+  const info = JSON.parse((await run(["probe", CLIP, "--json"])).out);
+  assert.deepEqual([info.codec, info.width, info.height, info.frameRate], [
+    "h264",
+    width,
+    height,
+    30,
+  ]);
+  assert.match((await run(["probe", "-"], BYTES)).out, /^width: +170$/m);
+});
+
+test(
+  "input that cannot be decoded gets one line, and spoils no file",
+  async (run, path) => {
+    Deno.writeTextFileSync(path("old.yuv"), "kept");
+    const decode = (input, bytes?) =>
+      run(["decode", input, "-o", "old.yuv"], bytes);
+    assertRefused(await decode("-"), 1, /empty/i);
+    assertRefused(
+      await decode("-", new TextEncoder().encode("Not a video\n".repeat(99))),
+      1,
+      /format|H\.264/,
+    );
+    assertRefused(
+      await decode("-", BYTES.subarray(0, 9)),
+      1,
+      /ends|truncated/i,
+    );
+    assertRefused(await decode(fixture("refused-422")), 1, /4:2:2/);
+    assertRefused(await decode("no\nfile"), 1, /Cannot read no\?file: /);
+    assertRefused(await decode("."), 1, /Cannot read \.: /);
+    assertRefused(await run(["probe", "-"]), 1, /empty/i);
+    assert.equal(Deno.readTextFileSync(path("old.yuv")), "kept");
+  },
+);
+
+test("the frames before a cut are written", async (run) => {
+  const whole = (await run(["decode", CLIP, "-o", "-"])).stdout;
+  const good = (frames - 1) * FRAME_BYTES;
+  for (const flags of [[], ["--strict"]]) {
+    const { code, stdout, err } = await run([
+      "decode",
+      "-",
+      "-o",
+      "-",
+      ...flags,
+    ], BYTES.subarray(0, -20));
+    assert.equal(code, flags.length);
+    assert.match(err, /^framepipe: [^\n]*cut short[^\n]*\n$/i);
+    assert.equal(
+      md5Of(stdout.subarray(0, good)),
+      md5Of(whole.subarray(0, good)),
+    );
+  }
+});
+
+test("much damage gives few warnings", async (run) => {
+  const cut = [...BYTES.subarray(0, -20)];
+  const { code, err } = await run(
+    ["decode", "-"],
+    new Uint8Array(Array(20).fill(cut).flat()),
+  );
+  assert.equal(code, 0);
+  assert.match(
+    err,
+    /^(framepipe: warning: .+\n){5}framepipe: warning: \d+ more not shown\n$/,
+  );
+});
+
+test(
+  "an output that cannot or must not be written is refused",
+  async (run, path) => {
+    assertRefused(
+      await run(["decode", CLIP, "-o", "no/a.yuv"]),
+      1,
+      /Cannot write no\/a\.yuv/,
+    );
+    Deno.writeFileSync(path("in.264"), BYTES);
+    Deno.linkSync(path("in.264"), path("same.yuv"));
+    assertRefused(
+      await run(["decode", "in.264", "-o", "same.yuv"]),
+      2,
+      /overwrite the input/,
+    );
+    assert.deepEqual(Deno.readFileSync(path("in.264")), BYTES);
+  },
+);
+
+test("wrong usage has status 2, and help has 0", async (run) => {
+  const cases: [string, RegExp][] = [
+    ["play a", /Unknown command play/],
+    ["decode", /No input/],
+    ["decode a b", /one input/],
+    ["decode a --fast", /--fast/],
+    ["decode a --frames 0", /--frames must be/],
+    ["decode a --entropy quick", /packed, software/],
+    ["decode a --format cmyk", /rgb24/],
+    ["decode a -o a.mp4", /output must be/],
+    ["decode a -o a.png", /%d/],
+    ["decode a -o a.y4m --format rgba", /yuv420p only/],
+    ["decode a -o - --md5", /both/],
+  ];
+  for (const [line, cause] of cases) {
+    assertRefused(await run(line.split(" ")), 2, cause);
+  }
+  const { code, out } = await run(["decode", "--help"]);
+  assert.equal(code, 0);
+  assert.match(out, /^Usage: framepipe decode/);
+});
+
+Deno.test("a closed pipe ends the program quietly", async () => {
+  const child = start(["decode", fixture("demo"), "-o", "-"]);
+  await child.stdin.close();
+  for await (const _ of child.stdout) break;
+  assert.equal(await new Response(child.stderr).text(), "");
+  assert.equal((await child.status).code, 0);
+});
+
+Deno.test("--frames does not wait for the end of a live input", async () => {
+  const child = start(["decode", "-", "--frames", "1", "-o", "-"]);
+  const writer = child.stdin.getWriter();
+  await writer.write(BYTES);
+  const { code, stdout } = await child.output();
+  await writer.close();
+  assert.deepEqual([code, stdout.length], [0, FRAME_BYTES]);
+});
