@@ -25,6 +25,8 @@ export interface FrameStore {
   longTermFrameIdx: number;
   /** Whether it has concealed macroblocks, or may be predicted from some. */
   concealed: boolean;
+  /** False if it comes before the point of recovery, and is never output. */
+  shown: boolean;
   /** The most dependent slice type of the frame or its first field. */
   type: "I" | "P" | "B";
   /** Whether it is coded as fields or with MBAFF. */
@@ -54,6 +56,7 @@ export function createFrameStore(
     longTerm: 0,
     longTermFrameIdx: 0,
     concealed: false,
+    shown: false,
     type: "I",
     interlaced: false,
     timestamp: undefined,

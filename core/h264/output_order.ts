@@ -47,6 +47,14 @@ export class OutputOrder {
     }
   }
 
+  /**
+   * Shows the frames from `poc` on. Recovery goes by output order, so it also
+   * covers some that were decoded before its point was known (D.2.8).
+   */
+  showFrom(poc: number): void {
+    for (const frame of this.#waiting) frame.shown ||= frame.poc >= poc;
+  }
+
   /** Lets all frames out. The counts that follow need not be above theirs. */
   drain(): void {
     this.#ready.push(...this.#waiting.splice(0));
@@ -55,6 +63,8 @@ export class OutputOrder {
 
   /** The next frame in output order, if its turn has come. */
   take(): FrameStore | undefined {
-    return this.#ready.shift();
+    let frame = this.#ready.shift();
+    while (frame && !frame.shown) frame = this.#ready.shift();
+    return frame;
   }
 }

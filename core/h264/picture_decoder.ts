@@ -17,8 +17,6 @@ import { checkSupport, strayTool } from "./support.ts";
 interface OpenFrame {
   readonly store: FrameStore;
   readonly reference: boolean;
-  /** False on the way to a recovery point. */
-  shown: boolean;
 }
 
 /** The frame or field that slices are going into. */
@@ -122,7 +120,10 @@ export class PictureDecoder {
     if (!frame) return;
     const { store } = frame;
     const poc = this.#dpb.beginPicture(store, header);
-    if (store.decoded === 0) frame.shown = this.#entry.shows(slice, poc);
+    if (store.decoded === 0 && this.#entry.shows(slice, poc)) {
+      store.shown = true;
+      this.#dpb.output.showFrom(poc);
+    }
     this.#backend.beginPicture({
       surface: store.surface,
       structure: header.structure,
@@ -157,11 +158,11 @@ export class PictureDecoder {
     store.interlaced = header.mbaff || header.structure !== Structure.Frame;
     store.timestamp = slice.timestamp;
     store.sei = slice.sei;
-    return this.#frame = { store, reference: header.reference, shown: true };
+    return this.#frame = { store, reference: header.reference };
   }
 
   #decodeSlice(picture: OpenPicture, slice: CodedSlice): void {
-    const { store, shown } = picture.frame;
+    const { store } = picture.frame;
     const dpb = this.#dpb;
     const lists = buildReferenceLists(
       dpb.references,
@@ -169,7 +170,7 @@ export class PictureDecoder {
       picture.poc,
     );
     // Pictures on the way to a recovery point lack references by design.
-    if (shown) {
+    if (store.shown) {
       for (const list of lists) {
         this.#checkList(list, store, slice);
       }
@@ -221,12 +222,12 @@ export class PictureDecoder {
 
   #endFrame(): void {
     if (!this.#frame) return;
-    const { store, shown } = this.#frame;
+    const { store } = this.#frame;
     this.#frame = undefined;
     if (store.decoded !== Structure.Frame) {
       this.#backend.completeFrame(store.surface, store.decoded as Structure);
     }
-    if (shown) this.#dpb.output.add(store, this.#dpb.references);
+    this.#dpb.output.add(store, this.#dpb.references);
   }
 
   #lackReference(reason: string, { nal }: CodedSlice): void {

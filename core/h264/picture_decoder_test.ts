@@ -122,6 +122,18 @@ Deno.test("after a recovery point, frames show once they are refreshed", () => {
   assert.deepEqual([result.output, codes(result)], [[2, 3], []]);
 });
 
+Deno.test("recovery goes by output order", () => {
+  const recovery = nalOf(6, u(6, 8) + u(1, 8) + ue(2) + "10001");
+  const slices = [
+    pic("P", 0, 0),
+    pic("P", 1, 6),
+    pic("B", 2, 2, { reference: true }),
+    pic("B", 3, 4),
+  ];
+  const { frames } = run([sps(), pps(), recovery, ...slices.map(slice)]);
+  assert.deepEqual(frames.map(({ poc }) => poc), [2, 4, 6]);
+});
+
 Deno.test("timestamps follow their pictures through reordering", () => {
   const nals = PYRAMID.map((spec, i) => ({
     ...slice(spec),
