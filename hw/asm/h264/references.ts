@@ -74,7 +74,7 @@ export function reference(list: i32, refIdx: i32): Reference {
   return entryOf(ctx.references, list, refIdx);
 }
 
-/** The weight w1 of 8.4.2.3.1. @inline */
+/** The implicit weight w1 (8.4.3). @inline */
 export function implicitWeight(refIdxL0: i32, refIdxL1: i32): i32 {
   return i32(
     load<u8>(

@@ -56,7 +56,7 @@ function reaches(value: v128, limit: v128): v128 {
   return i8x16.eq(i8x16.sub_sat_u(limit, value), zeros());
 }
 
-/** The lanes where filterSamplesFlag (8-468) is 0. @inline */
+/** The lanes where filterSamplesFlag (8-460) is 0. @inline */
 function unfiltered(alpha: v128, beta: v128): v128 {
   const sides = i8x16.max_u(distance(p1, p0), distance(q1, q0));
   const room = i8x16.min_u(
@@ -67,7 +67,7 @@ function unfiltered(alpha: v128, beta: v128): v128 {
 }
 
 /**
- * Moves p0 and q0 by the delta of 8-475, in 8 bits. The delta equals
+ * Moves p0 and q0 by the delta of 8-467, in 8 bits. The delta equals
  * `((q0 - p0) + ((p1 - q1) >> 2) + 1) >> 1`: a rounded average, whose terms are
  * held with a bias of 128. `q0 - p0` saturates only where tc limits the result.
  * @inline
@@ -86,7 +86,7 @@ function moveInner(tc: v128): void {
   q0 = i8x16.sub_sat_u(i8x16.add_sat_u(q0, down), up);
 }
 
-/** p'1 (8-478): the mean of p2 and `middle`, kept within tc0 of p1. @inline */
+/** p'1 (8-470): the mean of p2 and `middle`, kept within tc0 of p1. @inline */
 function moveOuter(x1: v128, x2: v128, middle: v128, tc0: v128): v128 {
   const low = i8x16.max_u(averageDown(x2, middle), i8x16.sub_sat_u(x1, tc0));
   return i8x16.min_u(low, i8x16.add_sat_u(x1, tc0));
@@ -103,7 +103,7 @@ function normalLuma(alpha: v128, beta: v128, tc0: v128): void {
   const middle = i8x16.avgr_u(p0, q0);
   const newP1 = moveOuter(p1, p2, middle, v128.and(tc0, ap));
   const newQ1 = moveOuter(q1, q2, middle, v128.and(tc0, aq));
-  // A mask is -1, so this adds 1 for each smooth side (8-473).
+  // A mask is -1, so this adds 1 for each smooth side (8-465).
   moveInner(i8x16.sub(i8x16.sub(v128.and(tc0, on), ap), aq));
   p1 = newP1;
   q1 = newQ1;
@@ -116,7 +116,7 @@ function normalChroma(alpha: v128, beta: v128, tc0: v128): void {
   );
 }
 
-/** `(2 * x1 + x0 + y1 + 2) >> 2` (8-488). @inline */
+/** `(2 * x1 + x0 + y1 + 2) >> 2` (8-480). @inline */
 function weakInner(x1: v128, x0: v128, y1: v128): v128 {
   return i8x16.avgr_u(averageDown(x0, y1), x1);
 }
@@ -140,7 +140,7 @@ function widen(samples: v128, high: bool): v128 {
   return high ? zip8High(samples, zeros()) : zip8Low(samples, zeros());
 }
 
-/** 8-485 to 8-487 for 8 lanes of side x, whose other side is y. @inline */
+/** 8-477 to 8-479 for 8 lanes of side x, whose other side is y. @inline */
 function strongHalf(
   x3: v128,
   x2: v128,
@@ -192,7 +192,7 @@ function strongSide(
 function strongLuma(alpha: v128, beta: v128): void {
   const off = unfiltered(alpha, beta);
   const limit = i8x16.add(i8x16.shr_u(alpha, 2), i8x16.splat(2));
-  const weak = v128.or(off, reaches(distance(p0, q0), limit)); // 8-484
+  const weak = v128.or(off, reaches(distance(p0, q0), limit)); // 8-476
   strongSide(
     p3,
     p2,

@@ -92,7 +92,7 @@ function fillPair(dst: usize, stride: usize, left: i32, right: i32): void {
   storeHalves(dst + 2 * stride, stride, row, 8);
 }
 
-/** 8.3.4.1 to 8.3.4.3: off the diagonal, a block prefers the side it touches. */
+/** 8.3.4.1: off the diagonal, a block prefers the side it touches. */
 function predictChromaDc(dst: usize, stride: usize, available: i32): void {
   const lowerDst = dst + 4 * stride;
   const top0 = sum4(dst - stride), top1 = sum4(dst - stride + 4);

@@ -59,7 +59,7 @@ export function reconstructCoded(): void {
   const transform = u32(load<u8>(RECORD, RECORD_TRANSFORM_8X8)) *
     HAS_TRANSFORM_8X8;
   if (type < MB_P_16X16) {
-    // The deblocking filter takes the QP of I_PCM as 0 (8.7.2.2).
+    // The deblocking filter takes the QP of I_PCM as 0 (8.7.2).
     startInfo(
       transform | IS_INTRA | select(IS_INTRA_NXN, 0, type == MB_I_NXN),
       select(0, ctx.qp, type == MB_I_PCM),
