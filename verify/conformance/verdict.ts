@@ -52,11 +52,16 @@ export function judge(
     const end = error === undefined ? "" : `, then ${error}`;
     return wrong(`first wrong frame ${wrongFrames[0]} (${count})${end}`);
   }
-  if (error !== undefined) return judgeError(error, frames.length);
+  const damaged = entry.group === "damaged";
+  if (error !== undefined) {
+    // Damage is to be concealed, and with no MD5 no list would notice a lapse.
+    const verdict = judgeError(error, frames.length);
+    return damaged ? wrong(verdict.detail) : verdict;
+  }
   if (first === undefined) return wrong("no frame and no error");
 
   // How many frames a damaged stream gives is up to the concealment.
-  const counted = entry.group !== "damaged" && entry.frames !== undefined;
+  const counted = !damaged && entry.frames !== undefined;
   if (counted && frames.length !== entry.frames) {
     return wrong(`${frames.length} frames, not ${entry.frames}`);
   }

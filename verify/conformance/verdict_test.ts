@@ -52,4 +52,6 @@ Deno.test("a stream without an MD5 must have its size and frame count", () => {
   const damaged = { ...bare, group: "damaged" };
   assert.equal(brief(damaged, digest("", ["aa0"])), "no-md5");
   assert.equal(brief(damaged, digest("", [])), "fail, harmful");
+  const error = new DecodeError("invalid", "Bad");
+  assert.equal(brief(damaged, digest("", ["aa0"], error)), "fail, harmful");
 });
