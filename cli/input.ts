@@ -1,8 +1,9 @@
 /** Opens a file, standard input or a URL as a stream of bytes. @module */
 import { IoError } from "./failure.ts";
 
-/** Large enough that the cost per chunk vanishes beside decoding it. */
-const CHUNK_BYTES = 256 * 1024;
+/** Large chunks cost least, but a progress bar moves in steps of one chunk. */
+const CHUNK_BYTES = (Deno.stderr.isTerminal() ? 16 : 256) * 1024;
+const HEAD_BYTES = 1024 * 1024;
 
 /** Gives the next chunk, or nothing at the end. */
 type ReadChunk = () => Uint8Array | undefined | Promise<Uint8Array | undefined>;
@@ -92,7 +93,7 @@ export class Input {
           throw new IoError(`read ${name}`, error);
         }
         if (chunk === undefined) return controller.close();
-        if (this.position < 4 * CHUNK_BYTES) this.#head.push(chunk);
+        if (this.position < HEAD_BYTES) this.#head.push(chunk);
         this.position += chunk.length;
         controller.enqueue(chunk);
       },
