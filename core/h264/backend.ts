@@ -119,6 +119,8 @@ export interface SliceJob extends SliceSyntax {
   readonly deblockIdc: number;
   readonly filterOffsetA: number;
   readonly filterOffsetB: number;
+  /** Ignores the fractions of motion vectors, which is fast and not exact. */
+  readonly wholeSamples?: boolean;
 }
 
 /** What became of a slice. */

@@ -89,6 +89,9 @@ export class Context {
   transform8x8Mode: bool;
   direct8x8Inference: bool;
   directSpatial: bool;
+  /** The bits of a vector that are interpolated: 3 and 7, unless degraded. */
+  lumaFractions: i32;
+  chromaFractions: i32;
   /** The flag that a neighbour needs to serve intra prediction. */
   intraNeighbour: u32;
   numRefIdxL0: i32;

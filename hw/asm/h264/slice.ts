@@ -16,6 +16,7 @@ import {
   JOB_SLICE_TYPE,
   JOB_SURFACE,
   JOB_WEIGHTS,
+  JOB_WHOLE_SAMPLES,
   PICTURE_SLICES,
 } from "../../host/h264/layout.ts";
 import { ctx, RECORD } from "./context.ts";
@@ -43,6 +44,8 @@ export function beginSlice(job: usize): void {
     load<u32>(job, JOB_FILTER_OFFSET_B) << 24;
   ctx.direct8x8Inference = load<bool>(job, JOB_DIRECT_8X8_INFERENCE);
   ctx.directSpatial = load<bool>(job, JOB_DIRECT_SPATIAL);
+  ctx.chromaFractions = select(0, 7, load<i32>(job, JOB_WHOLE_SAMPLES));
+  ctx.lumaFractions = ctx.chromaFractions & 3;
   ctx.intraNeighbour = load<bool>(job, JOB_CONSTRAINED_INTRA_PRED)
     ? IS_INTRA
     : IS_AVAILABLE;

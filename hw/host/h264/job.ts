@@ -97,6 +97,7 @@ export function writeJob(
   set(layout.JOB_DIRECT_8X8_INFERENCE, slice.direct8x8Inference);
   set(layout.JOB_DIRECT_SPATIAL, slice.directSpatial);
   set(layout.JOB_CONSTRAINED_INTRA_PRED, slice.constrainedIntraPred);
+  set(layout.JOB_WHOLE_SAMPLES, slice.wholeSamples ?? false);
   set(layout.JOB_DEBLOCK_IDC, slice.deblockIdc);
   set(layout.JOB_FILTER_OFFSET_A, slice.filterOffsetA);
   set(layout.JOB_FILTER_OFFSET_B, slice.filterOffsetB);

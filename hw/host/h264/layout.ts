@@ -68,6 +68,8 @@ export const JOB_LUMA_LOG2_DENOM = 80;
 export const JOB_CHROMA_LOG2_DENOM = 84;
 /** Not 0, and the same for jobs with the same scaling matrices. */
 export const JOB_SCALING_ID = 88;
+/** Whether motion is cut to whole samples, which is fast and not exact. */
+export const JOB_WHOLE_SAMPLES = 124;
 /** u8[6][16], then u8[2][64]: weightScale, column by column. */
 export const JOB_SCALING = 128;
 /** Two lists of `MAX_REFERENCES` entries. */

@@ -51,7 +51,7 @@ export function fetchLuma(
 ): usize {
   const width = ctx.partWidth, height = ctx.partHeight, stride = ctx.stride;
   const x = ctx.partX + (i32(i16(mv)) >> 2), y = ctx.partY + (mv >> 18);
-  const xFrac = mv & 3, yFrac = mv >> 16 & 3;
+  const xFrac = mv & ctx.lumaFractions, yFrac = mv >> 16 & ctx.lumaFractions;
   // The taps reach 2 samples back and 3 on; 3 either way is simpler to test.
   const xTaps = select(3, 0, xFrac), yTaps = select(3, 0, yFrac);
   const room = (x - xTaps) | (ctx.widthInMbs * 16 - width - xTaps - x) |
@@ -96,7 +96,7 @@ export function fetchChroma(
   const mvY = (mv >> 16) + ref.chromaMvOffset;
   const x = (ctx.partX >> 1) + (i32(i16(mv)) >> 3),
     y = (ctx.partY >> 1) + (mvY >> 3);
-  const xFrac = mv & 7, yFrac = mvY & 7;
+  const xFrac = mv & ctx.chromaFractions, yFrac = mvY & ctx.chromaFractions;
   const room = x | (ctx.widthInMbs * 8 - width - i32(xFrac != 0) - x) | y |
     ((ctx.referenceHeight >> 1) - height - i32(yFrac != 0) - y);
   const src = room < 0
