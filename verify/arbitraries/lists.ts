@@ -108,7 +108,14 @@ function initialLists(
       set.frameNumWrap(frame, current.frame);
     return [join(set.frames("short").sort((a, b) => wrap(b) - wrap(a)))];
   }
-  const poc = (frame: Frame): number => Math.min(...frame.poc);
+  // A second field's own frame goes by the count of its first field alone.
+  const poc = (frame: Frame): number =>
+    pocOf({
+      frame,
+      structure: frame === current.frame
+        ? opposite(current.structure)
+        : Structure.Frame,
+    });
   const short = set.frames("short")
     .filter((frame) => frame.exists || sps.picOrderCntType !== 0)
     .sort((a, b) => poc(a) - poc(b));

@@ -15,6 +15,8 @@ import type { BinSink } from "./residual_bins.ts";
 export const CONTEXT_COUNT = 460;
 /** The context of end_of_slice_flag and of the I_PCM bin, which never adapts. */
 export const TERMINATE = 276;
+/** The state that stands for it: pStateIdx 63, valMPS 0. */
+export const TERMINATE_STATE = 126;
 
 /** The contexts at the start of a slice (9.3.1.1), as pStateIdx * 2 + valMPS. */
 export function initialContexts(
@@ -28,7 +30,7 @@ export function initialContexts(
     const state = Math.max(1, Math.min(126, (m * sliceQp >> 4) + n));
     contexts[ctxIdx] = state <= 63 ? (63 - state) * 2 : (state - 64) * 2 + 1;
   }
-  contexts[TERMINATE] = 63 * 2;
+  contexts[TERMINATE] = TERMINATE_STATE;
   return contexts;
 }
 

@@ -1,0 +1,87 @@
+/**
+ * `deno task peers [--streams N] [--seed S]`: decodes the generated streams of
+ * N seeds from S on with framepipe and with FFmpeg, and compares the pixels.
+ * With `--record`, it rewrites the hashes that the quick tests hold them to.
+ *
+ * @module
+ */
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { saveStream } from "../arbitraries/saved.ts";
+import {
+  type Digests,
+  digestsOf,
+  writeConfirmed,
+} from "../properties/confirmed.ts";
+import { compareWithFfmpeg } from "./compare.ts";
+import { MATCH, MISMATCH } from "./judge.ts";
+
+function usage(problem: string): never {
+  console.error(
+    `${problem}\nUsage: deno task peers [--streams N] [--seed S] [--record]`,
+  );
+  Deno.exit(2);
+}
+
+function readOptions(): { streams: number; seed: number; record: boolean } {
+  const { values } = parseArgs({
+    args: Deno.args,
+    options: {
+      streams: { type: "string", default: "6500" },
+      seed: { type: "string", default: "1" },
+      record: { type: "boolean", default: false },
+    },
+  });
+  const [streams, seed] = (["streams", "seed"] as const).map((name) => {
+    if (/^[1-9]\d{0,8}$/.test(values[name])) return Number(values[name]);
+    throw new RangeError(
+      `--${name} must be a positive integer: received ${values[name]}`,
+    );
+  });
+  return { streams, seed, record: values.record };
+}
+
+async function main(
+  { streams, seed: first, record }: ReturnType<typeof readOptions>,
+): Promise<void> {
+  const counts = new Map([[MATCH, 0], [MISMATCH, 0]]);
+  const confirmed: Digests[] = [];
+  let folder: string | undefined;
+  for await (
+    const { seed, stream, frames, error, verdict } of compareWithFfmpeg(
+      first,
+      streams,
+    )
+  ) {
+    counts.set(verdict, (counts.get(verdict) ?? 0) + 1);
+    if (verdict === MATCH) confirmed.push(digestsOf(seed, stream, frames));
+    if (verdict === MISMATCH) {
+      folder ??= await Deno.makeTempDir({ prefix: "framepipe-peers-" });
+      const path = join(folder, `${seed}`);
+      await Deno.writeFile(`${path}.264`, stream.bytes);
+      await Deno.writeTextFile(`${path}.json`, saveStream(stream));
+      console.error(`${path}.264: ${error ?? "FFmpeg's frames differ"}`);
+    }
+    if ((seed - first + 1) % 1000 === 0) {
+      console.error(`${seed - first + 1} streams done`);
+    }
+  }
+  for (const [verdict, count] of [...counts].sort((a, b) => b[1] - a[1])) {
+    const excused = verdict !== MATCH && verdict !== MISMATCH;
+    console.log(
+      `${`${count}`.padStart(6)}  ${
+        excused ? "FFmpeg's fault: " : ""
+      }${verdict}`,
+    );
+  }
+  if (counts.get(MISMATCH)! > 0 || confirmed.length === 0) Deno.exit(1);
+  if (record) await writeConfirmed(confirmed);
+}
+
+let options: ReturnType<typeof readOptions>;
+try {
+  options = readOptions();
+} catch (error) {
+  usage((error as Error).message);
+}
+await main(options);

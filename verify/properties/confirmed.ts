@@ -1,0 +1,49 @@
+/**
+ * The pixels of generated streams, as FFmpeg confirmed them. They let the quick
+ * tests catch faults of reconstruction without FFmpeg.
+ *
+ * @module
+ */
+import { createHash } from "node:crypto";
+import type { H264Stream } from "../arbitraries/stream.ts";
+import type { SeenFrame } from "./decode.ts";
+
+/** What is kept of one stream. */
+export interface Digests {
+  readonly seed: number;
+  /** Of its bytes. It tells a changed generator from a broken decoder. */
+  readonly stream: string;
+  /** The MD5 of the MD5s of its frames. */
+  readonly pixels: string;
+}
+
+const FILE = new URL("confirmed.txt", import.meta.url);
+const HEADER =
+  "# Version 1. Seed, stream, pixels. Written by `deno task peers --record`.";
+
+const md5 = (data: Uint8Array | string): string =>
+  createHash("md5").update(data).digest("hex");
+
+export function digestsOf(
+  seed: number,
+  { bytes }: H264Stream,
+  frames: readonly SeenFrame[],
+): Digests {
+  const pixels = md5(frames.map((frame) => frame.md5).join(""));
+  return { seed, stream: md5(bytes).slice(0, 8), pixels };
+}
+
+export async function writeConfirmed(all: readonly Digests[]): Promise<void> {
+  const lines = all.map(({ seed, stream, pixels }) =>
+    `${seed} ${stream} ${pixels}`
+  );
+  await Deno.writeTextFile(FILE, [HEADER, ...lines, ""].join("\n"));
+}
+
+export async function readConfirmed(): Promise<Digests[]> {
+  const [, ...lines] = (await Deno.readTextFile(FILE)).trim().split(/\r?\n/);
+  return lines.map((line) => {
+    const [seed, stream, pixels] = line.split(" ");
+    return { seed: Number(seed), stream, pixels };
+  });
+}

@@ -1,0 +1,161 @@
+/**
+ * Decodes generated streams, and notes what happens inside the decoder.
+ *
+ * @module
+ */
+import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
+import {
+  type Backend,
+  type PictureJob,
+  Structure,
+} from "../../core/h264/backend.ts";
+import { createSliceDataParser } from "../../core/h264/software/slice_data.ts";
+import {
+  createH264Backend,
+  loadH264Module,
+} from "../../hw/host/h264/backend.ts";
+import type { Frame } from "../../mod.ts";
+import { ByteDecoder } from "../../streams/h264/byte_decoder.ts";
+import { FrameDecoder } from "../../streams/h264/frame_decoder.ts";
+import { openNalReader } from "../../streams/h264/open_reader.ts";
+import { parities } from "../arbitraries/frames.ts";
+import type { ExpectedSlice, H264Stream } from "../arbitraries/stream.ts";
+import { packContexts } from "../cabac/decoder.ts";
+import { CONTEXT_COUNT, TERMINATE, TERMINATE_STATE } from "../cabac/engine.ts";
+import type { SliceEnd } from "../model/element_writer.ts";
+
+export type EntropyPath = "packed" | "software";
+export const ENTROPY_PATHS: readonly EntropyPath[] = ["packed", "software"];
+
+/** A frame as the decoder gave it. */
+export interface SeenFrame {
+  /** Its place in decoding order. */
+  readonly index: number;
+  readonly width: number;
+  readonly height: number;
+  /** Of its planes, one after the other. */
+  readonly md5: string;
+}
+
+/** The MD5 of a frame, as FFmpeg's framemd5 has it. */
+export function hashFrame(frame: Frame): string {
+  const pixels = new Uint8Array(frame.allocationSize());
+  frame.copyTo(pixels);
+  return createHash("md5").update(pixels).digest("hex");
+}
+
+/**
+ * Decodes strictly. With `slices`, it appends what the back end was given and
+ * what it parsed; without, the back end runs just as it does for users.
+ */
+export async function decodeStream(
+  stream: H264Stream,
+  path: EntropyPath,
+  slices?: ExpectedSlice[],
+): Promise<SeenFrame[]> {
+  const module = await loadH264Module();
+  const createBackend = (): Backend =>
+    slices ? watchedBackend(module, path, slices) : createH264Backend(module, {
+      parser: path === "software" ? createSliceDataParser() : undefined,
+    });
+  const options = { strict: true, borrow: true };
+  const decoder = new ByteDecoder(
+    openNalReader({}),
+    new FrameDecoder(createBackend, options),
+  );
+  try {
+    // A timestamp stays with its frame, and so tells which frame came out.
+    const offsets = stream.frames.map(({ byteOffset }) => byteOffset).sort((
+      a,
+      b,
+    ) => a - b);
+    offsets.forEach((offset, index) => {
+      decoder.push(stream.bytes.subarray(offset, offsets[index + 1]), index);
+    });
+    decoder.flush();
+    const seen: SeenFrame[] = [];
+    for (let frame; (frame = decoder.next()) !== "needs-input";) {
+      if (frame === "pending") continue;
+      const { timestamp: index, width, height, concealed } = frame;
+      assert.ok(!concealed, `Frame ${index} was concealed`);
+      seen.push({ index, width, height, md5: hashFrame(frame) });
+    }
+    return seen;
+  } finally {
+    decoder.dispose();
+  }
+}
+
+function watchedBackend(
+  module: WebAssembly.Module,
+  path: EntropyPath,
+  slices: ExpectedSlice[],
+): Backend {
+  let records: Uint8Array[] = [];
+  let end: SliceEnd | undefined;
+  const onRecord = (record: Uint8Array): void =>
+    void records.push(record.slice());
+  const backend = createH264Backend(
+    module,
+    path === "packed"
+      ? { onRecord, onSliceEnd: (found) => end = structuredClone(found) }
+      : {
+        onRecord,
+        parser: createSliceDataParser(
+          undefined,
+          ({ bitPosition, contexts }) => {
+            end = {
+              bitPosition,
+              contexts: packContexts(contexts.slice(0, CONTEXT_COUNT)),
+            };
+          },
+        ),
+      },
+  );
+  /** The index of the frame that each surface holds. */
+  const frames = new Map<number, number>();
+  let frame = -1;
+  let awaitsField = false;
+  let picture: PictureJob;
+  return {
+    configure: (format) => backend.configure(format),
+    beginPicture(next): void {
+      if (!awaitsField) frames.set(next.surface, ++frame);
+      awaitsField = !awaitsField && next.structure !== Structure.Frame;
+      backend.beginPicture(picture = next);
+    },
+    decodeSlice(job): ReturnType<Backend["decodeSlice"]> {
+      records = [];
+      end = undefined;
+      const result = backend.decodeSlice(job);
+      const { bitPosition = -1, contexts } = end as SliceEnd | undefined ?? {};
+      // The terminating bin has no state, so a decoder may keep anything there.
+      if (contexts) contexts[TERMINATE] = TERMINATE_STATE;
+      slices.push({
+        bitPosition,
+        ...job.cabac && { contexts },
+        frame,
+        poc: parities(picture.structure).map((p) =>
+          p ? picture.bottomPoc : picture.topPoc
+        ),
+        lists: job.lists.filter((list) => list.length > 0).map((list) =>
+          list.map(({ surface, structure, longTerm }) => ({
+            frame: frames.get(surface)!,
+            structure,
+            longTerm,
+          }))
+        ),
+        records,
+      });
+      return result;
+    },
+    endPicture: () => backend.endPicture(),
+    completeFrame(surface, decoded): void {
+      awaitsField = false;
+      backend.completeFrame(surface, decoded);
+    },
+    planes: (surface) => backend.planes(surface),
+    dispose: () => backend.dispose(),
+  };
+}
