@@ -100,9 +100,9 @@ export const ENTRY_BOTTOM_POC = 20;
 export const ENTRY_WEIGHTS = 24;
 export const ENTRY_SIZE = 48;
 
-// What broke a slice off. Hot loops do not stop to report: they OR one of these
-// into the context, keep their indices in range, and go on to the end of the
-// macroblock.
+// What broke a slice off. Hot loops do not stop to report: they note the first
+// of these in the context, keep their indices in range, and go on to the end of
+// the macroblock.
 
 export const ERROR_TRUNCATED = 1;
 export const ERROR_CODEWORD = 2;

@@ -6,10 +6,6 @@
 import { DecodeError } from "../../../core/errors.ts";
 import * as layout from "./layout.ts";
 
-/**
- * In the order in which they can arise within a macroblock. After one fault the
- * parser reads nonsense, so the first is the one to report.
- */
 const FAULTS: readonly (readonly [bit: number, reason: string])[] = [
   [layout.ERROR_CABAC_OFFSET, "codIOffset starts at 510 or 511"],
   [layout.ERROR_PAST_PICTURE, "it goes on past the end of the picture"],
@@ -32,7 +28,7 @@ const FAULTS: readonly (readonly [bit: number, reason: string])[] = [
 /** The error that `bits`, which are not 0, stand for. */
 export function sliceError(bits: number, macroblock: number): DecodeError {
   const fault = FAULTS.find(([bit]) => bits & bit);
-  if (bits & layout.ERROR_TRUNCATED || !fault) {
+  if (!fault) {
     return new DecodeError("truncated", "Slice data is cut short", {
       macroblock,
     });

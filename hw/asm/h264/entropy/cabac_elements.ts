@@ -37,6 +37,7 @@ import {
   topFlags,
   TRANSFORM_8X8,
 } from "./edges.ts";
+import { fault } from "./fault.ts";
 
 // The numbers below are ctxIdxOffset (Table 9-34) plus ctxIdxInc (Table 9-39).
 
@@ -162,7 +163,10 @@ function mvdComponent(offset: i32, sum: u32): i32 {
   magnitude += readExpGolombSuffix(3);
   openEngine();
   const value = signed(magnitude);
-  if (value != i32(i16(value))) ctx.error |= ERROR_MVD;
+  if (value != i32(i16(value))) {
+    closeEngine();
+    fault(ERROR_MVD);
+  }
   return value;
 }
 

@@ -19,6 +19,7 @@ import {
 import { clip3 } from "../../simd.ts";
 import { CABAC_STATES, ctx } from "../context.ts";
 import { CABAC_INIT, CABAC_STATE_WORDS, CABAC_TRANSITIONS } from "../tables.ts";
+import { fault } from "./fault.ts";
 import { topUp } from "./word_reader.ts";
 
 /** @register */
@@ -46,7 +47,7 @@ export function initContexts(table: i32, qp: i32): void {
 /** Starts the engine (9.3.1.2) where the word reader stands. */
 export function initEngine(): void {
   ctx.range = u64(510) << SCALE;
-  if (ctx.bits >= ctx.range) ctx.error |= ERROR_CABAC_OFFSET;
+  if (ctx.bits >= ctx.range) fault(ERROR_CABAC_OFFSET);
 }
 
 /** The address of a context variable. @inline */

@@ -11,6 +11,7 @@ import {
   refill,
   signed,
 } from "./cabac_engine.ts";
+import { fault } from "./fault.ts";
 
 /** ctxBlockCat (Table 9-42). */
 export const LUMA_DC = 0;
@@ -57,7 +58,10 @@ function readLevels(levels: usize, top: usize, contexts: usize): void {
 /** Flags a level that 16 bits cannot hold, with a look at its sign. @inline */
 function checkEscape(magnitude: i32): void {
   const negative = ctx.bits >= ctx.range >> 1;
-  if (magnitude > 32767 + i32(negative)) ctx.error |= ERROR_LEVEL;
+  if (magnitude > 32767 + i32(negative)) {
+    closeEngine();
+    fault(ERROR_LEVEL, 1);
+  }
 }
 
 /**

@@ -14,6 +14,7 @@ import {
 import { ctx, RECORD } from "../context.ts";
 import { B_SLICE, I_SLICE } from "../slice.ts";
 import { CODED_BLOCK_PATTERNS } from "../tables.ts";
+import { fault } from "./fault.ts";
 import { readBits, topUp } from "./word_reader.ts";
 
 /** A code of more than 31 bits, which takes two reads. */
@@ -21,7 +22,7 @@ function readLongUe(bits: u64): u32 {
   const zeros = i32(clz(bits));
   if (zeros > 31) {
     ctx.bits = bits << 32;
-    ctx.error |= ERROR_CODEWORD;
+    fault(ERROR_CODEWORD);
     return 0;
   }
   ctx.bits = bits << u64(zeros);
@@ -47,7 +48,7 @@ export function readSe(): i32 {
 export function readUeUpTo(limit: u32, error: u32): i32 {
   const value = readUe();
   if (value <= limit) return value;
-  ctx.error |= error;
+  fault(error);
   return 0;
 }
 
@@ -87,8 +88,9 @@ export function cavlcRefIdx(count: i32): u32 {
 /** mvd as x and y in 16 bits each. */
 export function cavlcMvd(): i32 {
   const x = readSe();
+  if (x != i32(i16(x))) fault(ERROR_MVD);
   const y = readSe();
-  if (u32(x + 32768 | y + 32768) > 65535) ctx.error |= ERROR_MVD;
+  if (y != i32(i16(y))) fault(ERROR_MVD);
   return (x & 0xffff) | y << 16;
 }
 

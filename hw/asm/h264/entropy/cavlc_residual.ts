@@ -26,6 +26,7 @@ import {
   TOTAL_ZEROS_SIZE,
   TOTAL_ZEROS_ZEROS,
 } from "../tables.ts";
+import { fault } from "./fault.ts";
 import { topUp } from "./word_reader.ts";
 
 /** The coeff_token table of chroma DC; those of nC >= 0 come before it. */
@@ -58,8 +59,8 @@ function take(count: i32): i32 {
 
 /** @inline */
 function fail(error: u32): i32 {
-  ctx.error |= error;
   ctx.bits = bits;
+  if (error) fault(error);
   return 0;
 }
 
@@ -96,7 +97,12 @@ export function cavlcBlock(
     COEFF_TOKEN_INDEX_BITS,
   );
   const totalCoeff = i32(token >> 10), trailingOnes = i32(token >> 8) & 3;
-  if (totalCoeff == 0) return fail(select(0, ERROR_CODEWORD, token));
+  if (totalCoeff == 0) {
+    if (token) return fail(0);
+    // The fixed-length code alone has gaps that the stop bit can complete.
+    if (table == 3) bits <<= 6;
+    return fail(ERROR_CODEWORD);
+  }
   if (totalCoeff > maxNumCoeff) return fail(ERROR_BLOCK_OVERRUN);
 
   // All three signs are stored; the levels below overwrite those that are none.

@@ -30,6 +30,7 @@ import {
   REF_IDX_ABOVE_1,
   topFlags,
 } from "./edges.ts";
+import { fault } from "./fault.ts";
 
 /** Set in the result of `parseInter` if a partition is smaller than 8x8. */
 export const HAS_SMALL_PARTS: u32 = 1 << 15;
@@ -63,7 +64,7 @@ function parseRefIdx(list: i32, count: i32, used: u32, shape: i32): u32 {
         refIdx = cabacRefIdx(left + 2 * top, count);
       } else refIdx = cavlcRefIdx(count);
       if (refIdx >= u32(count)) {
-        ctx.error |= ERROR_REF_IDX;
+        fault(ERROR_REF_IDX);
         refIdx = 0;
       }
       const cover = coverOf(shape) << quadrant;

@@ -51,6 +51,7 @@ import {
   storeEdges,
   TRANSFORM_8X8,
 } from "./edges.ts";
+import { fault } from "./fault.ts";
 import { HAS_SMALL_PARTS, parseInter } from "./inter_syntax.ts";
 import { cabacResidual, cavlcResidual } from "./residual.ts";
 import { position, readBits, seek } from "./word_reader.ts";
@@ -113,7 +114,7 @@ function impliedCbp(type: i32): i32 {
 function parseQpDelta(): void {
   let delta = ctx.cabac ? cabacQpDelta() : readSe();
   if (u32(delta + 26) > 51) {
-    ctx.error |= ERROR_QP_DELTA;
+    fault(ERROR_QP_DELTA);
     delta = 0;
   }
   ctx.qpDelta = delta;

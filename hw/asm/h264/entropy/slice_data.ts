@@ -52,6 +52,7 @@ import {
 } from "./cabac_engine.ts";
 import { readUe } from "./cavlc_elements.ts";
 import { findEdges, findEdgesInPairs, storeSkippedEdges } from "./edges.ts";
+import { fault } from "./fault.ts";
 import { parseMacroblock } from "./macroblock_layer.ts";
 import { storeInWordOrder } from "./word_order.ts";
 import { openWords, position, readBits, seek } from "./word_reader.ts";
@@ -94,7 +95,7 @@ function openSliceData(job: usize): void {
 
 /** Flags syntax that has taken more bits than the slice has. @inline */
 function checkEnd(): void {
-  if (i32(position()) > ctx.bitLimit) ctx.error |= ERROR_TRUNCATED;
+  if (i32(position()) > ctx.bitLimit) fault(ERROR_TRUNCATED);
 }
 
 /** Whether the macroblock is skipped in CAVLC; reads mb_skip_run if it is due. @inline */
@@ -102,7 +103,7 @@ function cavlcSkipped(): bool {
   if (ctx.skipRun < 0) {
     const run = readUe();
     if (run > u32(ctx.widthInMbs * ctx.picHeightInMbs - ctx.mbAddr)) {
-      ctx.error |= ERROR_PAST_PICTURE;
+      fault(ERROR_PAST_PICTURE);
       return true;
     }
     ctx.skipRun = run;
@@ -208,7 +209,7 @@ function decodePair(mbX: i32, mbY: i32): bool {
   let bottomSkipped = false;
   if (topSkipped) {
     // A skipped top macroblock takes the flag of the bottom one, so look ahead.
-    if (!ctx.cabac && cavlcEnds()) ctx.error |= ERROR_TRUNCATED;
+    if (!ctx.cabac && cavlcEnds()) fault(ERROR_TRUNCATED);
     storeSkippedEdges();
     enterInPair(mbX, mbY + 1, field);
     if (!ctx.error) bottomSkipped = isSkippedInPair();
@@ -245,5 +246,5 @@ export function decodeSliceData(job: usize): void {
     enterRow(mbY, ctx.fieldPicture);
     if (!(pairs ? decodePairRow(mbX, mbY) : decodeRow(mbX))) return;
   }
-  ctx.error |= ERROR_PAST_PICTURE;
+  fault(ERROR_PAST_PICTURE);
 }
