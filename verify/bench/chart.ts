@@ -3,7 +3,7 @@ import { NATIVE } from "./contestants.ts";
 import { type Race, secondsOf } from "./race.ts";
 
 const WIDTH = 760;
-const LEFT = 190;
+const LEFT = 204;
 const LONGEST_BAR = WIDTH - LEFT - 60;
 const BAR = 15;
 const GAP = 14;
