@@ -24,12 +24,17 @@ const HEADER =
 const md5 = (data: Uint8Array | string): string =>
   createHash("md5").update(data).digest("hex");
 
+/** One hash for the hashes of all frames. */
+export function digestOfFrames(hashes: readonly string[]): string {
+  return md5(hashes.join(""));
+}
+
 export function digestsOf(
   seed: number,
   { bytes }: H264Stream,
   frames: readonly SeenFrame[],
 ): Digests {
-  const pixels = md5(frames.map((frame) => frame.md5).join(""));
+  const pixels = digestOfFrames(frames.map((frame) => frame.md5));
   return { seed, stream: md5(bytes).slice(0, 8), pixels };
 }
 

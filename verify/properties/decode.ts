@@ -15,7 +15,7 @@ import {
   createH264Backend,
   loadH264Module,
 } from "../../hw/host/h264/backend.ts";
-import type { Frame } from "../../mod.ts";
+import { DecodeStream, type Frame } from "../../mod.ts";
 import { ByteDecoder } from "../../streams/h264/byte_decoder.ts";
 import { FrameDecoder } from "../../streams/h264/frame_decoder.ts";
 import { openNalReader } from "../../streams/h264/open_reader.ts";
@@ -39,10 +39,23 @@ export interface SeenFrame {
 }
 
 /** The MD5 of a frame, as FFmpeg's framemd5 has it. */
-export function hashFrame(frame: Frame): string {
+function hashFrame(frame: Frame): string {
   const pixels = new Uint8Array(frame.allocationSize());
   frame.copyTo(pixels);
   return createHash("md5").update(pixels).digest("hex");
+}
+
+/** Decodes strictly through the public stream, and hashes each frame. */
+export async function hashChunks(
+  chunks: readonly Uint8Array[],
+): Promise<string[]> {
+  const hashes: string[] = [];
+  const decoder = new DecodeStream({ strict: true });
+  for await (const frame of ReadableStream.from(chunks).pipeThrough(decoder)) {
+    hashes.push(hashFrame(frame));
+    frame.close();
+  }
+  return hashes;
 }
 
 /**

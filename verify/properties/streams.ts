@@ -6,7 +6,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
-import { DecodeStream } from "../../mod.ts";
 import { modelStreams } from "../arbitraries/arbitrary.ts";
 import type {
   ExpectedSlice,
@@ -16,7 +15,7 @@ import type {
 import {
   decodeStream,
   ENTROPY_PATHS,
-  hashFrame,
+  hashChunks,
   type SeenFrame,
 } from "./decode.ts";
 import type { Property } from "./property.ts";
@@ -68,14 +67,7 @@ export const anyChunking: Property<ChunkedStream> = {
         stream.bytes.slice(at, at += sizes[chunks.length % sizes.length]),
       );
     }
-    const hashes: string[] = [];
-    const frames = ReadableStream.from(chunks).pipeThrough(
-      new DecodeStream({ strict: true }),
-    );
-    for await (const frame of frames) {
-      hashes.push(hashFrame(frame));
-      frame.close();
-    }
+    const hashes = await hashChunks(chunks);
     const whole = await decodeStream(stream, "packed");
     assert.deepEqual(hashes, whole.map(({ md5 }) => md5));
   },
