@@ -35,6 +35,10 @@ export class LazyStage<I, O extends object> implements Stage<I, O> {
     return this.#stage?.next() ?? "needs-input";
   }
 
+  wait(): Promise<void> | undefined {
+    return this.#stage?.wait?.();
+  }
+
   dispose(): void {
     this.#stage?.dispose?.();
   }

@@ -11,6 +11,11 @@ export interface Stage<I, O extends object> {
   flush(): void | Promise<void>;
   /** Does a bounded amount of work. "pending" means: call again. */
   next(): O | "needs-input" | "pending";
+  /**
+   * If the last `next` gave nothing because another thread is still at work, a
+   * promise of progress. Output may then come even without more input.
+   */
+  wait?(): Promise<void> | undefined;
   dispose?(): void;
 }
 
@@ -49,6 +54,8 @@ class Pump<I, O extends object> {
   #ownWork = 0;
   /** Settles the write of a chunk that the stage still has a view of. */
   #releaseChunk: (() => void) | undefined;
+  /** A read of the input, which output may overtake. */
+  #feeding: Promise<void> | undefined;
   #inputEnded = false;
   /** Why the input broke off. It is passed on after the last output. */
   #inputFailure: { readonly reason: unknown } | undefined;
@@ -72,9 +79,13 @@ class Pump<I, O extends object> {
         }
         const output = this.#stage.next();
         if (typeof output === "object") return controller.enqueue(output);
-        if (output === "pending") continue;
-        if (!this.#inputEnded) await this.#feed();
-        else if (this.#inputFailure) throw this.#inputFailure.reason;
+        const progress = this.#stage.wait?.();
+        if (output === "pending") {
+          if (progress) await progress;
+        } else if (!this.#inputEnded) {
+          const fed = this.#feeding ??= this.#feed();
+          await (progress ? Promise.race([fed, progress]) : fed);
+        } else if (this.#inputFailure) throw this.#inputFailure.reason;
         else {
           this.stop();
           controller.close();
@@ -106,9 +117,11 @@ class Pump<I, O extends object> {
       this.#inputFailure = { reason };
     }
     if (this.#stopped) return;
-    if (result && !result.done) return this.#stage.push(result.value);
-    this.#inputEnded = true;
-    return this.#stage.flush();
+    const chunk = result?.done === false ? result : undefined;
+    await (chunk ? this.#stage.push(chunk.value) : this.#stage.flush());
+    // After a throw it stays, and `pull` meets the error when it needs input.
+    this.#feeding = undefined;
+    this.#inputEnded = !chunk;
   }
 
   #admitBytes(

@@ -49,6 +49,12 @@ export interface PictureJob {
 /** An entry of a reference picture list (8.2.4). */
 export interface Reference {
   readonly surface: number;
+  /**
+   * Names the frame in stored motion, below `MAX_SURFACES`; by default its
+   * surface does. Which surface a frame gets depends on how far decoding runs
+   * ahead, and that must not show where damaged motion names a frame long gone.
+   */
+  readonly id?: number;
   /** `Frame` in the list of a frame, the parity in the list of a field. */
   readonly structure: Structure;
   readonly longTerm: boolean;
@@ -144,29 +150,66 @@ export type SliceDataParser = (
   emit: (record: Uint8Array) => void,
 ) => void;
 
-/** Turns slices into samples. No method throws on account of slice data. */
+/**
+ * The result of a call, or a function that looks whether it has come. Results
+ * come in the order of the calls. The function throws if a thread has failed.
+ */
+export type Later<T> = T | (() => T | "pending");
+
+/** The threads of a back end whose results come later. */
+export interface Threads {
+  /** How many pictures without a result keep them busy. */
+  readonly lookahead: number;
+  /** Must have come before the first `configure`. */
+  readonly ready: Later<void>;
+  /**
+   * Says that the caller can do nothing but wait for the oldest result.
+   *
+   * @returns Whether this thread did some of the work instead.
+   */
+  assist(): boolean;
+  /** Settles when another result may have come. It never rejects. */
+  wait(): Promise<void>;
+}
+
+/**
+ * Turns slices into samples. No method throws on account of slice data.
+ *
+ * Until the result of a picture's `endPicture` has come, its surface and those
+ * that it refers to must not be given to another frame.
+ */
 export interface Backend {
+  readonly threads?: Threads;
   /**
    * Starts a sequence, and forgets all surfaces. Memory for a surface is taken
-   * at its first use, so low numbers should be used first.
+   * at its first use, so low numbers should be used first. No result may be
+   * outstanding.
    */
   configure(format: SurfaceFormat): void;
   beginPicture(picture: PictureJob): void;
   /**
    * Decodes a slice of the current picture. Slices may come in any order. One
-   * that runs into a macroblock decoded before stops there with an error.
+   * that runs into a macroblock decoded before stops there with an error. Once
+   * none remains the samples are final, and further slices change nothing.
    */
-  decodeSlice(slice: SliceJob): SliceResult;
+  decodeSlice(slice: SliceJob): Later<SliceResult>;
   /**
    * Conceals what no slice covered, and finishes deblocking.
    *
    * @returns The number of concealed macroblocks.
    */
-  endPicture(): number;
+  endPicture(): Later<number>;
   /** Fills the field that an unpaired field lacks with a copy of that field. */
-  completeFrame(surface: number, decoded: Structure): void;
+  completeFrame(surface: number, decoded: Structure): Later<void>;
   /** Y, Cb and Cr of a surface, uncropped, valid until the next other call. */
   planes(surface: number): readonly [Plane, Plane, Plane];
   /** Gives the memory back. No other call may follow. */
   dispose(): void;
+}
+
+/** A back end that does its work within each call. */
+export interface ImmediateBackend extends Backend {
+  decodeSlice(slice: SliceJob): SliceResult;
+  endPicture(): number;
+  completeFrame(surface: number, decoded: Structure): void;
 }

@@ -1,7 +1,6 @@
 import { Structure } from "./backend.ts";
 import { createFrameStore, type FrameStore } from "./frame_store.ts";
 import { ReferenceSet } from "./marking.ts";
-import { OutputOrder } from "./output_order.ts";
 import { PictureOrder } from "./picture_order.ts";
 import { Mmco, type SliceHeader } from "./slice_header.ts";
 
@@ -10,7 +9,6 @@ import { Mmco, type SliceHeader } from "./slice_header.ts";
  * and with which order counts. It never touches a sample.
  */
 export class Dpb {
-  readonly output: OutputOrder = new OutputOrder();
   readonly #references = new ReferenceSet();
   readonly #order = new PictureOrder();
   /** PrevRefFrameNum; absent before the first picture. */
@@ -18,7 +16,7 @@ export class Dpb {
   /** Surfaces from this number on have not been handed out. */
   #surfacesUsed = 0;
 
-  /** The reference frames, in decoding order. */
+  /** The reference frames, in decoding order. The array is never changed. */
   get references(): readonly FrameStore[] {
     return this.#references.stores;
   }
@@ -43,7 +41,7 @@ export class Dpb {
     // Earlier frames of a long gap would only slide out of the window again.
     for (let back = Math.min(gap, sps.maxNumRefFrames); back > 0; back--) {
       const number = frameNum - back & mask;
-      const store = createFrameStore(sps, source.surface, number, false);
+      const store = createFrameStore(sps, source, number, false);
       [store.topPoc, store.bottomPoc] = sps.poc.type === 0
         ? [source.topPoc, source.bottomPoc]
         : this.#order.next(sps, {
@@ -62,20 +60,30 @@ export class Dpb {
     return gap;
   }
 
-  /** A store for the frame that `header` begins, in the lowest free surface. */
-  allocate({ pps, frameNum }: SliceHeader): FrameStore {
-    const held = this.output.held.concat(this.references);
-    let surface = 0;
-    while (held.some((store) => store.surface === surface)) surface++;
+  /**
+   * A store for the frame that `header` begins, in the lowest surface that is
+   * neither a reference nor `held`.
+   */
+  allocate(
+    { pps, frameNum }: SliceHeader,
+    held: readonly FrameStore[],
+  ): FrameStore {
+    const surface = lowestFree(held.concat(this.references), "surface");
+    const id = lowestFree(this.references, "id");
     this.#surfacesUsed = Math.max(this.#surfacesUsed, surface + 1);
-    return createFrameStore(pps.sps, surface, frameNum);
+    return createFrameStore(pps.sps, { surface, id }, frameNum);
   }
 
   /** A frame to predict from in place of one that is absent. */
   standIn(current: FrameStore): FrameStore {
     return this.references.findLast((store) => store !== current) ??
       // A surface that was never written reads as mid-grey.
-      createFrameStore(current.sps, this.#surfacesUsed, 0, false);
+      createFrameStore(
+        current.sps,
+        { surface: this.#surfacesUsed, id: 0 },
+        0,
+        false,
+      );
   }
 
   /** Gives `store` the order counts of its next picture, and returns its own. */
@@ -106,10 +114,18 @@ export class Dpb {
       this.#order.restart(
         header.structure === Structure.Frame ? store.topPoc : 0,
       );
-      this.output.drain();
     }
     store.decoded |= header.structure;
     store.poc = Math.min(store.topPoc, store.bottomPoc);
     return restarts;
   }
+}
+
+function lowestFree(
+  stores: readonly FrameStore[],
+  key: "surface" | "id",
+): number {
+  let number = 0;
+  while (stores.some((store) => store[key] === number)) number++;
+  return number;
 }

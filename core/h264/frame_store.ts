@@ -3,12 +3,15 @@ import type { Sps } from "./sps.ts";
 
 /**
  * A frame buffer of the DPB: a frame, a field pair or a lone field. Members
- * about fields are masks of `Structure` bits.
+ * about fields are masks of `Structure` bits. `concealed` and `type` are final
+ * only for the steps of a `Delivery`, which set them.
  */
 export interface FrameStore {
   readonly sps: Sps;
   /** A frame that fills a gap in frame_num shares the surface of a real one. */
   readonly surface: number;
+  /** Tells it from the other references, and is shared like its surface. */
+  readonly id: number;
   /** False for a "non-existing" frame (8.2.5.2). */
   readonly exists: boolean;
   frameNum: number;
@@ -39,13 +42,14 @@ export interface FrameStore {
 /** A frame with nothing decoded or marked yet. */
 export function createFrameStore(
   sps: Sps,
-  surface: number,
+  { surface, id }: Pick<FrameStore, "surface" | "id">,
   frameNum: number,
   exists: boolean = true,
 ): FrameStore {
   return {
     sps,
     surface,
+    id,
     exists,
     frameNum,
     topPoc: 0,

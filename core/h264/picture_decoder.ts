@@ -1,6 +1,7 @@
 import { DecodeError, locate } from "../errors.ts";
-import type { EventSink } from "../events.ts";
-import { type Backend, Structure } from "./backend.ts";
+import type { DamageEvent } from "../events.ts";
+import { type Backend, type SliceResult, Structure } from "./backend.ts";
+import type { Delivery } from "./delivery.ts";
 import { Dpb } from "./dpb.ts";
 import { EntryPoint } from "./entry_point.ts";
 import type { FrameStore } from "./frame_store.ts";
@@ -25,21 +26,32 @@ interface OpenPicture {
   /** Its first slice. The bytes of its NAL unit are not valid any more. */
   readonly first: CodedSlice;
   readonly poc: number;
-  /** Whether an event has told of damage that explains missing macroblocks. */
+  /** The frames that it may refer to. */
+  readonly references: readonly FrameStore[];
+  /** Whether it is a frame, or the first field of one. */
+  readonly leads: boolean;
+  /** For steps: whether an event has told of damage that explains missing macroblocks. */
   broken: boolean;
+  /** For steps: whether its end is dealt with. */
+  concluded: boolean;
+  /** What its end does to the output order, once it has ended. */
+  release?: () => void;
 }
 
 /**
  * The decoding process of clause 8 above the slice data: it groups slices into
- * pictures and fields into frames, drives a back end, and gives out frames in
- * output order.
+ * pictures and fields into frames, and drives a back end.
+ *
+ * It goes by headers alone, so that it can run ahead of a back end with threads.
+ * The methods named `settle…` are steps of the `Delivery`: only they know what
+ * became of slice data, and only they may change what a user sees.
  */
 export class PictureDecoder {
   /** Macroblocks in the pictures finished so far: a measure of work. */
   macroblocks = 0;
   readonly #backend: Backend;
   readonly #limits: Limits;
-  readonly #emit: EventSink;
+  readonly #delivery: Delivery;
   /** The SPS of the last picture. The back end is configured for its format. */
   #sps: Sps | undefined;
   #dpb = new Dpb();
@@ -48,16 +60,20 @@ export class PictureDecoder {
   #picture: OpenPicture | undefined;
   /** `Slice.picture` of the last picture that was begun or passed over. */
   #pictureNumber = -1;
+  /** `Slice.picture` of the last picture that way was made for. */
+  #expectedNumber = -1;
 
-  constructor(backend: Backend, limits: Limits, emit: EventSink) {
+  constructor(backend: Backend, limits: Limits, delivery: Delivery) {
     this.#backend = backend;
     this.#limits = limits;
-    this.#emit = emit;
+    this.#delivery = delivery;
+    if (backend.threads) delivery.queueWith(backend.threads.ready, () => {});
   }
 
   /**
-   * Decodes a slice, unless it first has to finish a picture or let frames out.
-   * Then the caller takes those, and offers the slice again.
+   * Decodes a slice, unless the delivery first has to become idle. Then the
+   * caller sees to that, and offers the slice again. The surfaces of the frames
+   * that were taken before this call are not valid any more.
    *
    * @returns Whether the slice was used up.
    * @throws {DecodeError} If the stream is unsupported or past a limit.
@@ -65,46 +81,39 @@ export class PictureDecoder {
   decode(slice: CodedSlice): boolean {
     const stray = strayTool(slice);
     if (stray) {
-      this.#emit({ type: "damage", error: stray });
+      this.#delivery.emit({ type: "damage", error: stray });
       return true;
     }
     const begins = slice.picture !== this.#pictureNumber;
-    if (begins && !this.#makeWayFor(slice.header)) return false;
+    if (begins && !this.#makeWayFor(slice)) return false;
     checkSupport(slice, this.#limits);
     if (begins) this.#beginPicture(slice);
     if (this.#picture) this.#decodeSlice(this.#picture, slice);
     return true;
   }
 
-  /** The next frame. Its surface is valid until `decode` is called. */
-  take(): FrameStore | undefined {
-    return this.#dpb.output.take();
-  }
-
   /** Finishes what is open and lets all frames out. References are kept. */
   flush(): void {
     this.#endPicture();
     this.#endFrame();
-    this.#dpb.output.drain();
+    this.#drain();
   }
 
-  /** Lets the finished frames out, and drops the open one. */
-  abort(): void {
-    this.#picture = this.#frame = undefined;
-    this.#dpb.output.drain();
+  #drain(): void {
+    this.#delivery.queue(() => this.#delivery.output.drain());
   }
 
-  /** Ends what `header`'s picture cannot go on with. True if it may begin. */
-  #makeWayFor(header: SliceHeader): boolean {
-    if (this.#picture) {
+  /** Ends what `slice`'s picture cannot go on with. True if it may begin. */
+  #makeWayFor({ header, picture }: CodedSlice): boolean {
+    const fits = this.#fits(header.pps.sps);
+    if (picture !== this.#expectedNumber) {
+      this.#expectedNumber = picture;
       this.#endPicture();
-      return false;
+      if (this.#frame && !isSecondField(header, this.#frame)) this.#endFrame();
+      if (header.idrPicId !== undefined || !fits) this.#drain();
     }
-    if (this.#frame && !isSecondField(header, this.#frame)) this.#endFrame();
-    if (header.idrPicId !== undefined || !this.#fits(header.pps.sps)) {
-      this.#dpb.output.drain();
-    }
-    return !this.#dpb.output.hasReady;
+    // Without threads, frames leave first so that their surfaces can be reused.
+    return this.#delivery.idle || fits && this.#backend.threads !== undefined;
   }
 
   #fits(sps: Sps): boolean {
@@ -120,9 +129,11 @@ export class PictureDecoder {
     if (!frame) return;
     const { store } = frame;
     const poc = this.#dpb.beginPicture(store, header);
-    if (store.decoded === 0 && this.#entry.shows(slice, poc)) {
+    const { references } = this.#dpb;
+    const leads = store.decoded === 0;
+    if (leads && this.#entry.shows(slice, poc)) {
       store.shown = true;
-      this.#dpb.output.showFrom(poc);
+      this.#delivery.queue(() => this.#delivery.output.showFrom(poc));
     }
     this.#backend.beginPicture({
       surface: store.surface,
@@ -130,10 +141,18 @@ export class PictureDecoder {
       mbaff: header.mbaff,
       topPoc: store.topPoc,
       bottomPoc: store.bottomPoc,
-      concealFrom: this.#dpb.references.findLast((other) => other !== store)
+      concealFrom: references.findLast((other) => other !== store)
         ?.surface,
     });
-    this.#picture = { frame, first: slice, poc, broken: false };
+    this.#picture = {
+      frame,
+      first: slice,
+      poc,
+      references,
+      leads,
+      broken: false,
+      concluded: false,
+    };
   }
 
   #beginFrame(slice: CodedSlice): OpenFrame | undefined {
@@ -146,15 +165,16 @@ export class PictureDecoder {
     }
     this.#sps = sps;
     if (!this.#entry.admits(slice)) {
-      this.#lackReference("A picture comes before any key frame", slice);
+      const reason = "A picture comes before any key frame";
+      this.#delivery.emit(lackOfReference(reason, slice));
       return undefined;
     }
     const gap = this.#dpb.fillGap(header);
     if (gap > 0 && !sps.gapsAllowed) {
       const reason = `Reference frames are lost: frame_num skips ${gap}`;
-      this.#lackReference(reason, slice);
+      this.#delivery.emit(lackOfReference(reason, slice));
     }
-    const store = this.#dpb.allocate(header);
+    const store = this.#dpb.allocate(header, this.#delivery.held);
     store.interlaced = header.mbaff || header.structure !== Structure.Frame;
     store.timestamp = slice.timestamp;
     store.sei = slice.sei;
@@ -162,78 +182,116 @@ export class PictureDecoder {
   }
 
   #decodeSlice(picture: OpenPicture, slice: CodedSlice): void {
-    const { store } = picture.frame;
-    const dpb = this.#dpb;
-    const lists = buildReferenceLists(
-      dpb.references,
-      slice.header,
-      picture.poc,
+    const { references, poc, frame: { store } } = picture;
+    const lists = buildReferenceLists(references, slice.header, poc);
+    const job = createSliceJob(slice, lists, () => this.#dpb.standIn(store));
+    this.#delivery.queueWith(
+      this.#backend.decodeSlice(job),
+      (result) => this.#settleSlice(picture, slice, lists, result),
+      { bytes: job.payload.length },
     );
+  }
+
+  #endPicture(): void {
+    const picture = this.#picture;
+    if (!picture) return;
+    this.#picture = undefined;
+    const { frame: { store }, first: { header }, poc } = picture;
+    const missing = this.#backend.endPicture();
+    const fields = header.structure === Structure.Frame ? 1 : 2;
+    this.macroblocks += store.sps.widthInMbs * store.sps.heightInMbs / fields;
+    const restarts = this.#dpb.endPicture(store, header, poc);
+    if (restarts) this.#entry.restart();
+    const whole = store.decoded === Structure.Frame;
+    if (whole) this.#frame = undefined;
+
+    const { output } = this.#delivery;
+    const { references } = this.#dpb;
+    picture.release = () => {
+      if (restarts) output.drain();
+      if (whole) output.add(store, references);
+    };
+    this.#delivery.queueWith(
+      missing,
+      (count) => this.#settlePicture(picture, count),
+      { stores: [store, ...picture.references] },
+    );
+  }
+
+  /** Ends a frame that has only one field. */
+  #endFrame(): void {
+    if (!this.#frame) return;
+    const { store } = this.#frame;
+    const { references } = this.#dpb;
+    this.#frame = undefined;
+    this.#delivery.queueWith(
+      this.#backend.completeFrame(store.surface, store.decoded as Structure),
+      () => this.#delivery.output.add(store, references),
+      { stores: [store] },
+    );
+  }
+
+  #settleSlice(
+    picture: OpenPicture,
+    slice: CodedSlice,
+    lists: readonly (readonly ListEntry[])[],
+    { remaining, error }: SliceResult,
+  ): void {
+    // It would have been dropped, had the picture been known to be whole.
+    if (picture.concluded) return;
+    const { store } = picture.frame;
     // Pictures on the way to a recovery point lack references by design.
     if (store.shown) {
-      for (const list of lists) {
-        this.#checkList(list, store, slice);
-      }
+      for (const list of lists) this.#settleList(list, store, slice);
     }
-    if (store.decoded === 0 && store.type !== "B" && slice.type !== "I") {
+    if (picture.leads && store.type !== "B" && slice.type !== "I") {
       store.type = slice.type === "B" ? "B" : "P";
     }
-
-    const { remaining, error } = this.#backend.decodeSlice(
-      createSliceJob(slice, lists, () => dpb.standIn(store)),
-    );
     if (error) {
       picture.broken = store.concealed = true;
       const located = locate(error, locationOf(slice.nal));
-      this.#emit({ type: "damage", error: located });
+      this.#delivery.report({ type: "damage", error: located });
     }
-    if (remaining === 0) this.#endPicture();
+    if (remaining > 0) return;
+    // A whole picture ends here, before whatever was queued behind this slice.
+    if (picture === this.#picture) this.#endPicture();
+    this.#settlePicture(picture, 0);
   }
 
-  #checkList(list: ListEntry[], store: FrameStore, slice: CodedSlice): void {
+  #settleList(
+    list: readonly ListEntry[],
+    store: FrameStore,
+    slice: CodedSlice,
+  ): void {
     if (list[0] === "empty" || list.includes("lost")) {
       store.concealed = true;
-      this.#lackReference("A slice refers to a picture that is absent", slice);
+      const reason = "A slice refers to a picture that is absent";
+      this.#delivery.report(lackOfReference(reason, slice));
     }
     store.concealed ||= list.some((entry) =>
       typeof entry === "object" && entry.store.concealed
     );
   }
 
-  #endPicture(): void {
-    if (!this.#picture) return;
-    const { frame: { store }, first, poc, broken } = this.#picture;
-    this.#picture = undefined;
-    const missing = this.#backend.endPicture();
-    const fields = first.header.structure === Structure.Frame ? 1 : 2;
-    this.macroblocks += store.sps.widthInMbs * store.sps.heightInMbs / fields;
-    store.concealed ||= missing > 0;
-    if (missing > 0 && !broken) {
+  #settlePicture(picture: OpenPicture, missing: number): void {
+    if (picture.concluded) return;
+    picture.concluded = true;
+    picture.frame.store.concealed ||= missing > 0;
+    if (missing > 0 && !picture.broken) {
       const error = new DecodeError(
         "missing-slice",
         `No slice covers ${missing} macroblocks of a picture`,
-        locationOf(first.nal),
+        locationOf(picture.first.nal),
       );
-      this.#emit({ type: "damage", error });
+      this.#delivery.report({ type: "damage", error });
     }
-    if (this.#dpb.endPicture(store, first.header, poc)) this.#entry.restart();
-    if (store.decoded === Structure.Frame) this.#endFrame();
+    picture.release?.();
   }
+}
 
-  #endFrame(): void {
-    if (!this.#frame) return;
-    const { store } = this.#frame;
-    this.#frame = undefined;
-    if (store.decoded !== Structure.Frame) {
-      this.#backend.completeFrame(store.surface, store.decoded as Structure);
-    }
-    this.#dpb.output.add(store, this.#dpb.references);
-  }
-
-  #lackReference(reason: string, { nal }: CodedSlice): void {
-    const error = new DecodeError("missing-reference", reason, locationOf(nal));
-    this.#emit({ type: "damage", error });
-  }
+function lackOfReference(reason: string, { nal }: CodedSlice): DamageEvent {
+  const error = new DecodeError("missing-reference", reason, locationOf(nal));
+  return { type: "damage", error };
 }
 
 /** Whether a picture completes the field pair that `frame` began (clause 3). */

@@ -48,7 +48,7 @@ function pictureOf(
 }
 
 function referenceOf({ store, structure }: ReferencePicture): Reference {
-  const { surface, topPoc, bottomPoc } = store;
+  const { surface, id, topPoc, bottomPoc } = store;
   const longTerm = (store.longTerm & structure) !== 0;
-  return { surface, structure, longTerm, topPoc, bottomPoc };
+  return { surface, id, structure, longTerm, topPoc, bottomPoc };
 }

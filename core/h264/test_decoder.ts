@@ -4,8 +4,8 @@
  * @module
  */
 import type { DecodeError } from "../errors.ts";
-import type { EventSink } from "../events.ts";
 import type { Backend, PictureJob, Reference } from "./backend.ts";
+import { Delivery } from "./delivery.ts";
 import type { FrameStore } from "./frame_store.ts";
 import { DEFAULT_LIMITS } from "./limits.ts";
 import type { Nal } from "./nal.ts";
@@ -68,11 +68,11 @@ export function run(nals: readonly Nal[], slicesPerPicture: number = 1): Run {
     dispose(): void {},
   };
 
-  const emit: EventSink = ({ error }) => result.damage.push(error);
-  const reader = new SliceReader(emit);
-  const decoder = new PictureDecoder(backend, DEFAULT_LIMITS, emit);
+  const delivery = new Delivery(({ error }) => result.damage.push(error));
+  const reader = new SliceReader(delivery.emit);
+  const decoder = new PictureDecoder(backend, DEFAULT_LIMITS, delivery);
   const collect = (): void => {
-    for (let frame; (frame = decoder.take());) {
+    for (let frame; (frame = delivery.take());) {
       result.frames.push(frame);
       result.output.push(contents[frame.surface]);
     }

@@ -37,7 +37,7 @@ export class ByteDecoder implements Stage<Uint8Array, Frame> {
 
   constructor(nals: NalReader, frames: FrameDecoder) {
     this.#nals = nals;
-    this.#slices = new SliceReader(frames.events.emit);
+    this.#slices = new SliceReader(frames.emit);
     this.#frames = frames;
   }
 
@@ -55,6 +55,10 @@ export class ByteDecoder implements Stage<Uint8Array, Frame> {
 
   next(): Frame | "needs-input" | "pending" {
     return this.#frames.next(this.#source);
+  }
+
+  wait(): Promise<void> | undefined {
+    return this.#frames.wait();
   }
 
   reset(): void {

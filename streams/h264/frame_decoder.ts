@@ -1,4 +1,6 @@
+import type { EventSink } from "../../core/events.ts";
 import type { Backend } from "../../core/h264/backend.ts";
+import { Delivery } from "../../core/h264/delivery.ts";
 import type { FrameStore } from "../../core/h264/frame_store.ts";
 import { DEFAULT_LIMITS } from "../../core/h264/limits.ts";
 import { PictureDecoder } from "../../core/h264/picture_decoder.ts";
@@ -40,27 +42,34 @@ export async function loadBackend(
 
 /** Pulls slices through the decoding process, and wraps what comes out. */
 export class FrameDecoder {
-  readonly events: EventLog;
+  /** Tells the user of an event, in its place among the others and the frames. */
+  readonly emit: EventSink = (event) => this.#delivery.emit(event);
+  readonly #events: EventLog;
   readonly #createBackend: () => Backend;
   readonly #options: FrameStreamOptions;
   readonly #pool = new FramePool();
+  #delivery: Delivery;
   #timeline = new Timeline();
   /** Taken at the first slice, so that an idle decoder holds no memory. */
   #backend: Backend | undefined;
   #pictures: PictureDecoder | undefined;
-  /** A slice that has to wait until the frames before it are taken. */
+  /** A slice that has to wait until the delivery is idle. */
   #deferred: CodedSlice | undefined;
   #borrowed: Frame | undefined;
   /** What ended decoding. It is thrown once the good frames are out. */
   #failure: { readonly error: unknown } | undefined;
-  #flushed = false;
+  /** Whether input is held up until a flush or a failure has been delivered. */
+  #ending = false;
+  /** Whether the last `next` stopped at a result that a worker owes. */
+  #blocked = false;
   #gaveFrame = false;
   #work = 0;
 
   constructor(createBackend: () => Backend, options: FrameStreamOptions) {
     this.#createBackend = createBackend;
     this.#options = options;
-    this.events = new EventLog(options);
+    this.#events = new EventLog(options);
+    this.#delivery = new Delivery(this.#events.emit);
   }
 
   get work(): number {
@@ -70,60 +79,102 @@ export class FrameDecoder {
   /** Decodes at most one picture from `source`. */
   next(source: SliceSource): Frame | "needs-input" | "pending" {
     this.#borrowed?.close();
+    this.#blocked = false;
     const macroblocks = this.#pictures?.macroblocks ?? 0;
+    let starved = false;
     for (let step = 0; step < MAX_STEPS; step++) {
-      const store = this.#pictures?.take();
-      if (store) return this.#wrap(store);
-      if (this.#failure) throw this.#failure.error;
-      if (this.#flushed) {
-        this.#flushed = false;
-        if (!this.#gaveFrame) throw this.events.explainSilence();
+      // Workers get their pictures before the reader gets a frame.
+      if (starved || !this.#readsAhead) {
+        const store = this.#take();
+        if (store) return this.#wrap(store);
+        if (this.#failure) throw this.#failure.error;
+        if (!this.#delivery.idle) {
+          if (!starved && this.#readsAhead) continue;
+          this.#blocked = !this.#backend!.threads!.assist();
+          return starved && this.#blocked ? "needs-input" : "pending";
+        }
+        if (this.#ending) {
+          this.#ending = false;
+          if (!this.#gaveFrame) throw this.#events.explainSilence();
+        }
+        if (starved) return "needs-input";
+        if ((this.#pictures?.macroblocks ?? 0) > macroblocks) break;
       }
-      if ((this.#pictures?.macroblocks ?? 0) > macroblocks) break;
-      try {
-        if (!this.#advance(source)) return "needs-input";
-      } catch (error) {
-        this.#failure = { error };
-        this.#pictures?.abort();
-      }
+      starved = !this.#advance(source);
     }
     return "pending";
+  }
+
+  /** If the last `next` lacked a worker's result, a promise of some progress. */
+  wait(): Promise<void> | undefined {
+    return this.#blocked ? this.#backend?.threads?.wait() : undefined;
   }
 
   /** Drops all pictures, and any failure. */
   reset(): void {
     this.#borrowed?.close();
     this.#work = this.work;
-    this.#pictures = this.#deferred = this.#failure = undefined;
-    this.#flushed = false;
+    this.#backend?.dispose();
+    this.#backend =
+      this.#pictures =
+      this.#deferred =
+      this.#failure =
+        undefined;
+    this.#ending = this.#blocked = false;
+    this.#delivery = new Delivery(this.#events.emit);
     this.#timeline = new Timeline();
   }
 
   dispose(): void {
     this.reset();
     this.#pool.dispose();
-    this.#backend?.dispose();
-    this.#backend = undefined;
+  }
+
+  /** Whether to take more input although results are outstanding. */
+  get #readsAhead(): boolean {
+    const threads = this.#backend?.threads;
+    return threads !== undefined && !this.#ending && !this.#deferred &&
+      this.#delivery.hasRoom(threads.lookahead);
+  }
+
+  #take(): FrameStore | undefined {
+    try {
+      return this.#delivery.take();
+    } catch (error) {
+      this.#failure = { error };
+      this.#ending = true;
+      this.#delivery.abort();
+      return this.#delivery.take();
+    }
   }
 
   /** Takes one step. False if there is no input for it. */
   #advance(source: SliceSource): boolean {
-    const input = this.#deferred ?? source();
-    if (input === "needs-input") return false;
-    if (input === "end") {
-      this.#flushed = true;
-      this.#pictures?.flush();
-    } else if (input) {
-      this.#backend ??= this.#createBackend();
-      this.#pictures ??= new PictureDecoder(
-        this.#backend,
-        DEFAULT_LIMITS,
-        this.events.emit,
-      );
-      this.#deferred = this.#pictures.decode(input) ? undefined : input;
-      this.#work += workOfBytes(input.nal.data.length);
+    try {
+      const input = this.#deferred ?? source();
+      if (input === "needs-input") return false;
+      if (input === "end") {
+        this.#ending = true;
+        this.#pictures?.flush();
+      } else if (input) this.#decode(input);
+    } catch (error) {
+      this.#ending = true;
+      this.#delivery.queue(() => {
+        throw error;
+      });
     }
     return true;
+  }
+
+  #decode(slice: CodedSlice): void {
+    this.#backend ??= this.#createBackend();
+    this.#pictures ??= new PictureDecoder(
+      this.#backend,
+      DEFAULT_LIMITS,
+      this.#delivery,
+    );
+    this.#deferred = this.#pictures.decode(slice) ? undefined : slice;
+    this.#work += workOfBytes(slice.nal.data.length);
   }
 
   #wrap(store: FrameStore): Frame {

@@ -25,6 +25,7 @@ export async function openFrameStage(
     },
     flush: () => input.push("end"),
     next: () => decoder.next(() => input.shift() ?? "needs-input"),
+    wait: () => decoder.wait(),
     dispose: () => decoder.dispose(),
   };
 }

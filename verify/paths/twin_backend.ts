@@ -1,6 +1,6 @@
 import type { DecodeError } from "../../core/errors.ts";
 import type {
-  Backend,
+  ImmediateBackend,
   PictureJob,
   SliceJob,
   SliceResult,
@@ -80,12 +80,12 @@ function endings(packed: SliceOutcome, software: SliceOutcome): string {
 }
 
 /** A back end that decodes each slice on both paths, and compares them. */
-export class TwinBackend implements Backend {
+export class TwinBackend implements ImmediateBackend {
   readonly #agreement: Agreement;
   readonly #packedRecords = new RecordList();
   readonly #softwareRecords = new RecordList();
-  readonly #packed: Backend;
-  readonly #software: Backend;
+  readonly #packed: ImmediateBackend;
+  readonly #software: ImmediateBackend;
   #picture = -1;
 
   /** Counts what it has compared in `agreement`. */
@@ -101,7 +101,7 @@ export class TwinBackend implements Backend {
   }
 
   /** Calls both back ends, and gives the packed one's answer. */
-  #both<T>(call: (backend: Backend) => T): T {
+  #both<T>(call: (backend: ImmediateBackend) => T): T {
     call(this.#software);
     return call(this.#packed);
   }

@@ -5,7 +5,7 @@
  */
 import { DecodeError } from "../../../core/errors.ts";
 import {
-  type Backend,
+  type ImmediateBackend,
   MAX_SURFACES,
   type PictureJob,
   type Reference,
@@ -51,7 +51,7 @@ export interface BackendOptions {
 const GREY = MAX_SURFACES;
 const RECORD = layout.CONTEXT_START + layout.CONTEXT_RECORD;
 
-class WasmBackend implements Backend {
+class WasmBackend implements ImmediateBackend {
   readonly #instance: Instance;
   readonly #options: BackendOptions;
   #disposed = false;
@@ -192,8 +192,9 @@ class WasmBackend implements Backend {
   }
 
   #resolve(reference: Reference): ResolvedReference {
-    const number = this.#standIn(reference.surface, reference.structure);
-    return { reference, number, address: this.#addressOf(number) };
+    const surface = this.#standIn(reference.surface, reference.structure);
+    const number = surface === GREY ? GREY : reference.id ?? surface;
+    return { reference, number, address: this.#addressOf(surface) };
   }
 
   /** Makes room for a job. Doubling keeps the rooms left behind in proportion. */
@@ -253,6 +254,6 @@ class WasmBackend implements Backend {
 export function createH264Backend(
   module: WebAssembly.Module,
   options: BackendOptions = {},
-): Backend {
+): ImmediateBackend {
   return new WasmBackend(module, options);
 }

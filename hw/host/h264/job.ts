@@ -18,6 +18,7 @@ import * as layout from "./layout.ts";
 /** A reference, with the surface that really stands for it. */
 export interface ResolvedReference {
   readonly reference: Reference;
+  /** The id of the frame. */
   readonly number: number;
   readonly address: number;
 }

@@ -90,7 +90,7 @@ export const WEIGHTS_IMPLICIT = 2;
 export const MAX_REFERENCES = 32;
 /** The address of the surface. */
 export const ENTRY_SURFACE = 0;
-/** The number of the surface. */
+/** The id of the frame. */
 export const ENTRY_NUMBER = 4;
 export const ENTRY_STRUCTURE = 8;
 export const ENTRY_LONG_TERM = 12;
