@@ -50,6 +50,14 @@ function lookUp(table: usize, maxZeros: i32, indexBits: i32): u32 {
   return entry;
 }
 
+/** `lookUp` on its own, for tests. */
+export function readCode(table: usize, maxZeros: i32, indexBits: i32): u32 {
+  bits = topUp(ctx.bits);
+  const entry = lookUp(table, maxZeros, indexBits);
+  ctx.bits = bits;
+  return entry;
+}
+
 /** Takes `count` bits, from 0 to 32. @inline */
 function take(count: i32): i32 {
   const value = i32((bits >> 1) >> u64(63 - count));

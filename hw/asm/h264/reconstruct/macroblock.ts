@@ -29,7 +29,7 @@ import { addChroma, addInterLuma, noteCodedBlocks } from "./residual.ts";
 import { INTER_MATRICES } from "./scaling.ts";
 
 /** Starts the macroblock's information: one motion, and no coefficients. @inline */
-function startInfo(flags: u32, qp: i32): void {
+export function startInfo(flags: u32, qp: i32): void {
   const mb = ctx.mb;
   store<u32>(mb, ctx.infoHead | flags);
   store<u32>(

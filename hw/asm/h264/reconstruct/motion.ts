@@ -65,7 +65,7 @@ function noteWholeReferences(): void {
 }
 
 /** Notes the pictures that each quadrant refers to, and where motion changes. */
-function noteReferences(edges: u32): void {
+export function noteReferences(edges: u32): void {
   const mb = ctx.mb;
   store<u8>(mb, edges, INFO_MOTION_EDGES);
   for (let quadrant = 0; quadrant < 4; quadrant++) {

@@ -1,0 +1,135 @@
+/** The part of `test_exports.ts` that starts the packed entropy path. */
+import { ctx, LEVELS } from "./context.ts";
+import {
+  bypass,
+  closeEngine,
+  initContexts,
+  initEngine,
+  openEngine,
+} from "./entropy/cabac_engine.ts";
+import {
+  cabacBlock,
+  cabacBlock8x8,
+  CHROMA_AC,
+  CHROMA_DC,
+  LUMA_AC,
+} from "./entropy/cabac_residual.ts";
+import { cavlcCbp, readSe, readUe } from "./entropy/cavlc_elements.ts";
+import {
+  cavlcBlock,
+  CHROMA_DC_TABLE,
+  readCode,
+  tokenTable,
+} from "./entropy/cavlc_residual.ts";
+import { openWords, position, seek } from "./entropy/word_reader.ts";
+import {
+  COEFF_TOKEN,
+  COEFF_TOKEN_INDEX_BITS,
+  COEFF_TOKEN_SIZE,
+  COEFF_TOKEN_ZEROS,
+  FIELD_SCANS,
+  FRAME_SCANS,
+  RUN_BEFORE,
+  RUN_BEFORE_INDEX_BITS,
+  RUN_BEFORE_SIZE,
+  RUN_BEFORE_ZEROS,
+  SCAN_4X4,
+  SCAN_CHROMA_DC,
+  TOTAL_ZEROS,
+  TOTAL_ZEROS_INDEX_BITS,
+  TOTAL_ZEROS_SIZE,
+  TOTAL_ZEROS_ZEROS,
+} from "./tables.ts";
+
+export { readBin, readTerminate } from "./entropy/cabac_engine.ts";
+export { storeInWordOrder } from "./entropy/word_order.ts";
+
+/** Starts to read `size` bytes in word order, at a bit. */
+export function startReading(words: usize, size: i32, bit: u32): void {
+  ctx.error = 0;
+  openWords(words, size);
+  seek(bit);
+}
+
+export function bitsRead(): u32 {
+  return position();
+}
+
+export function errorBits(): u32 {
+  return ctx.error;
+}
+
+/** The symbol of a table entry, or -1 for no codeword. */
+function symbolOf(entry: u32): i32 {
+  return entry & 255 ? entry >> 8 : -1;
+}
+
+function tableOf(nC: i32): i32 {
+  return nC < 0 ? CHROMA_DC_TABLE : tokenTable(nC);
+}
+
+export function readCoeffToken(nC: i32): i32 {
+  const table = COEFF_TOKEN + tableOf(nC) * COEFF_TOKEN_SIZE;
+  return symbolOf(readCode(table, COEFF_TOKEN_ZEROS, COEFF_TOKEN_INDEX_BITS));
+}
+
+export function readTotalZeros(totalCoeff: i32, maxNumCoeff: i32): i32 {
+  const index = (maxNumCoeff == 4 ? 15 : 0) + totalCoeff - 1;
+  const table = TOTAL_ZEROS + index * TOTAL_ZEROS_SIZE;
+  return symbolOf(readCode(table, TOTAL_ZEROS_ZEROS, TOTAL_ZEROS_INDEX_BITS));
+}
+
+export function readRunBefore(zerosLeft: i32): i32 {
+  const table = RUN_BEFORE + min(zerosLeft, 7) * RUN_BEFORE_SIZE;
+  return symbolOf(readCode(table, RUN_BEFORE_ZEROS, RUN_BEFORE_INDEX_BITS));
+}
+
+export function readUnsigned(): f64 {
+  return readUe();
+}
+
+export function readSigned(): i32 {
+  return readSe();
+}
+
+export function readCodedBlockPattern(hasChroma: bool, inter: bool): i32 {
+  ctx.hasChroma = hasChroma;
+  return cavlcCbp(inter);
+}
+
+/** Chooses the scans and contexts of frame or field blocks. */
+export function setField(field: bool): void {
+  ctx.field = field;
+  ctx.scans = field ? FIELD_SCANS : FRAME_SCANS;
+}
+
+/** Reads a block into the start of the record's levels. */
+export function readCavlcBlock(nC: i32, maxNumCoeff: i32): i32 {
+  const scan = nC < 0
+    ? SCAN_CHROMA_DC
+    : ctx.scans + SCAN_4X4 + 16 - maxNumCoeff;
+  return cavlcBlock(tableOf(nC), maxNumCoeff, LEVELS, scan);
+}
+
+/** `table` is 0 in an I slice, and otherwise cabac_init_idc + 1. */
+export function startCabac(table: i32, sliceQp: i32): void {
+  initContexts(table, sliceQp);
+  initEngine();
+}
+
+export function readBypass(): i32 {
+  openEngine();
+  const bin = bypass();
+  closeEngine();
+  return bin;
+}
+
+/** Reads a block into the start of the record's levels. */
+export function readCabacBlock(category: i32, ctxIdxInc: i32): i32 {
+  if (category == 5) return cabacBlock8x8(LEVELS);
+  const ac = category == LUMA_AC || category == CHROMA_AC;
+  const scan = category == CHROMA_DC
+    ? SCAN_CHROMA_DC
+    : ctx.scans + SCAN_4X4 + i32(ac);
+  return cabacBlock(category, ctxIdxInc, LEVELS, scan);
+}

@@ -1,0 +1,142 @@
+/**
+ * The entry of the module that `verify/kernels/` and `verify/tables/` test. It
+ * starts each stage where the decoder does, so that the tests do not depend on
+ * how a stage is cut into kernels.
+ */
+import { ctx, LEVELS } from "./context.ts";
+import {
+  HAS_LOWER_LEFT,
+  predict16x16,
+  predictChroma,
+} from "./kernels/intra_macroblock.ts";
+import {
+  HAS_LEFT,
+  HAS_TOP,
+  HAS_TOP_LEFT,
+  HAS_TOP_RIGHT,
+  predict4x4,
+  predict8x8,
+} from "./kernels/intra_nxn.ts";
+import { add4x4, add8x8 } from "./kernels/transform.ts";
+import {
+  clearMotion,
+  EDGES_8_HIGH,
+  EDGES_8_WIDE,
+  EDGES_ALL,
+  HAS_TRANSFORM_8X8,
+  INFO_MV,
+  INFO_REF_IDX,
+  IS_INTRA,
+  packMv,
+  quadrantAt,
+} from "./macroblock_info.ts";
+import { enterColumn, enterRow, markDecoded } from "./position.ts";
+import { predictInter } from "./reconstruct/inter.ts";
+import { startInfo } from "./reconstruct/macroblock.ts";
+import { noteReferences } from "./reconstruct/motion.ts";
+import {
+  addChroma,
+  addInterLuma,
+  addIntra16x16Luma,
+  BLOCK_SIZE,
+  blockAt,
+  lumaScale,
+  noteCodedBlocks,
+} from "./reconstruct/residual.ts";
+import { INTER_MATRICES, MATRICES_8X8 } from "./reconstruct/scaling.ts";
+
+export { beginPicture, configure } from "./picture.ts";
+export { beginSlice } from "./slice.ts";
+export * from "./test_entropy.ts";
+
+/** Moves to a macroblock, and starts its information. */
+export function startMacroblock(
+  mbX: i32,
+  mbY: i32,
+  field: bool,
+  intra: bool,
+  transform8x8: bool,
+  qp: i32,
+): void {
+  enterRow(mbY, field);
+  enterColumn(mbX);
+  ctx.qp = qp;
+  startInfo(
+    (intra ? IS_INTRA : 0) | (transform8x8 ? HAS_TRANSFORM_8X8 : 0),
+    qp,
+  );
+  clearMotion(ctx.mb);
+}
+
+/** Gives a 4x4 block, in raster order, its motion in one list. */
+export function setMotion(
+  list: i32,
+  block: i32,
+  refIdx: i32,
+  x: i32,
+  y: i32,
+): void {
+  const quadrant = quadrantAt(block & 3, block >> 2);
+  store<i8>(ctx.mb + 4 * list + quadrant, refIdx, INFO_REF_IDX);
+  store<i32>(ctx.mb + 64 * list + 4 * block, packMv(x, y), INFO_MV);
+}
+
+/** Ends the motion of a macroblock whose partitions have this size. */
+export function endMotion(width: i32, height: i32): void {
+  const halves = (width == 8 ? EDGES_8_WIDE : 0) |
+    (height == 8 ? EDGES_8_HIGH : 0);
+  noteReferences(min(width, height) < 8 ? EDGES_ALL : halves);
+}
+
+export function predictFromMotion(): void {
+  predictInter();
+}
+
+/** Predicts the luma block of `size` at (x, y), or with a `size` of 0 chroma. */
+export function predictIntra(
+  size: i32,
+  x: i32,
+  y: i32,
+  mode: i32,
+  left: bool,
+  lowerLeft: bool,
+  top: bool,
+  topLeft: bool,
+  topRight: bool,
+): void {
+  const available = (left ? HAS_LEFT : 0) | (top ? HAS_TOP : 0) |
+    (topLeft ? HAS_TOP_LEFT : 0) | (topRight ? HAS_TOP_RIGHT : 0);
+  const halves = available | (lowerLeft ? HAS_LOWER_LEFT : 0);
+  const dst = ctx.luma + y * ctx.stride + x;
+  if (size == 4) predict4x4(dst, ctx.stride, mode, available);
+  else if (size == 8) predict8x8(dst, ctx.stride, mode, available);
+  else if (size == 16) predict16x16(dst, ctx.stride, mode, halves);
+  else predictChroma(ctx.chroma, ctx.stride, ctx.crOffset, mode, halves);
+}
+
+/** Adds the record's luma residual, whose transform has `size` 4, 8 or 16. */
+export function addLumaResidual(intra: bool, size: i32): void {
+  const coded = noteCodedBlocks();
+  if (!intra) addInterLuma();
+  else if (size == 16) addIntra16x16Luma(coded != 0);
+  else {
+    const scale = lumaScale(size == 8 ? MATRICES_8X8 : 0);
+    for (let index = 0; index < 16; index += size == 8 ? 4 : 1) {
+      if (!(coded >> index & 1)) continue;
+      const levels = LEVELS + index * BLOCK_SIZE;
+      if (size == 8) add8x8(blockAt(index), ctx.stride, levels, scale);
+      else add4x4(blockAt(index), ctx.stride, levels, scale);
+    }
+  }
+}
+
+export function addChromaResidual(intra: bool, hasAc: bool): void {
+  addChroma(intra ? 0 : INTER_MATRICES, hasAc);
+}
+
+/** Counts the macroblock as decoded, which deblocks the rows that are ready. */
+export function endMacroblock(): void {
+  noteCodedBlocks();
+  if (!ctx.mbaff) markDecoded(1);
+  else if (ctx.mbY & 1) markDecoded(2);
+}

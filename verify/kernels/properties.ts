@@ -1,0 +1,24 @@
+/**
+ * Every property that holds a SIMD stage against its scalar oracle.
+ *
+ * @module
+ */
+import { Kernels } from "./adapter.ts";
+import type { ModuleProperty } from "./cases.ts";
+import { deblockProperties } from "./deblock.ts";
+import { interProperties } from "./inter.ts";
+import { intraProperties } from "./intra.ts";
+import { residualProperties } from "./residual.ts";
+
+/** The properties of a module from `compileTestModule`. */
+export function kernelProperties(
+  module: WebAssembly.Module,
+): ModuleProperty<unknown>[] {
+  const kernels = new Kernels(module);
+  return [
+    ...interProperties(kernels),
+    ...intraProperties(kernels),
+    ...residualProperties(kernels),
+    ...deblockProperties(kernels),
+  ];
+}

@@ -1,0 +1,159 @@
+/**
+ * Scaling and the inverse transforms, on all that a stream may hold.
+ *
+ * @module
+ */
+import fc from "fast-check";
+import { Dice, times } from "../arbitraries/dice.ts";
+import { FRAME, type Kernels, type Structure } from "./adapter.ts";
+import {
+  assertAgree,
+  makePicture,
+  type ModuleProperty,
+  seed,
+  structure,
+  type Texture,
+  texture,
+} from "./cases.ts";
+import {
+  addResidual,
+  type PlaneLevels,
+  type Quantiser,
+  residualOf,
+} from "./oracles/residual.ts";
+
+// deno-fmt-ignore
+const KINDS = ["inter 4x4", "inter 8x8", "intra 4x4", "intra 8x8", "intra 16x16"] as const;
+
+interface ResidualCase {
+  readonly seed: number;
+  readonly structure: Structure;
+  readonly texture: Texture;
+  readonly kind: typeof KINDS[number];
+  readonly qp: number;
+  readonly flat: boolean;
+  /** Levels whose residual mostly fits a sample, or as large as they may be. */
+  readonly size: "moderate" | "largest";
+}
+
+function makeWeightScales(dice: Dice, flat: boolean): number[][] {
+  return times(8, (matrix) => {
+    // With enough factors of 2, no shift loses bits. One odd weight undoes that.
+    const unit = dice.pick([1, 1, 4, 16, 64]), most = Math.floor(255 / unit);
+    const weights = times(
+      matrix < 6 ? 16 : 64,
+      () => flat ? 16 : unit * dice.edgy(1, dice.magnitude(most)),
+    );
+    if (!flat && dice.chance(0.3)) weights[dice.below(weights.length)] |= 1;
+    return weights;
+  });
+}
+
+/** The proportions of a plane's levels, each from -1 to 1. */
+function makeShape(
+  dice: Dice,
+  count: number,
+  length: number,
+  hasDc: boolean,
+  hasAc: boolean,
+): PlaneLevels {
+  // Equal levels cancel, so that some samples show even the largest ones.
+  const equal = dice.chance(0.3), coded = dice.pick([0.2, 0.6, 1]);
+  const matrix = (length: number): number[] => {
+    const levels = new Array<number>(length).fill(0);
+    for (let left = dice.magnitude(2 * length); left > 0; left--) {
+      const place = dice.chance(0.2) ? 0 : dice.below(length);
+      levels[place] = equal ? dice.sign() : dice.between(-999, 999) / 999;
+    }
+    return levels;
+  };
+  const blocks = times(count, () => {
+    const levels = matrix(length);
+    if (!hasAc || !dice.chance(coded)) return levels.fill(0);
+    return hasDc ? levels.fill(0, 0, 1) : levels;
+  });
+  return { blocks, dc: hasDc ? matrix(count) : undefined };
+}
+
+/** Multiplies a shape by the largest gain that the standard, or `size`, allows. */
+function fit(
+  quantiser: Quantiser,
+  plane: number,
+  shape: PlaneLevels,
+  size: ResidualCase["size"],
+): PlaneLevels {
+  const scaled = (gain: number): PlaneLevels => {
+    const scale = (matrix: readonly number[]): number[] =>
+      matrix.map((part) => Math.round(part * gain) | 0);
+    return { blocks: shape.blocks.map(scale), dc: shape.dc && scale(shape.dc) };
+  };
+  const limit = size === "moderate" ? 160 : Infinity;
+  const fits = (gain: number): boolean =>
+    residualOf(quantiser, plane, scaled(gain))
+      ?.every((block) => block.every((r) => Math.abs(r) <= limit)) ?? false;
+  // A bisection of the gain's logarithm. At 2 ** -2, all levels are 0.
+  let low = -2, high = 16;
+  for (let steps = size === "moderate" ? 4 : 12; steps > 0; steps--) {
+    const middle = (low + high) / 2;
+    if (fits(2 ** middle)) low = middle;
+    else high = middle;
+  }
+  return scaled(2 ** low);
+}
+
+function check(kernels: Kernels, given: ResidualCase): void {
+  const dice = new Dice(given.seed);
+  const quantiser: Quantiser = {
+    intra: given.kind.startsWith("intra"),
+    qp: given.qp,
+    chromaQpOffsets: [dice.edgy(-12, 12), dice.edgy(-12, 12)],
+    weightScales: makeWeightScales(dice, given.flat),
+  };
+  const whole = given.kind.endsWith("16x16"), chromaAc = dice.chance(0.6);
+  const shapes = [
+    given.kind.endsWith("8x8")
+      ? makeShape(dice, 4, 64, false, true)
+      : makeShape(dice, 16, 16, whole, !whole || dice.chance(0.6)),
+    ...times(2, () => makeShape(dice, 4, 16, true, chromaAc)),
+  ];
+  const planes = shapes.map((shape, i) => fit(quantiser, i, shape, given.size));
+  const mb = { ...quantiser, mbX: dice.below(2), mbY: dice.below(2), planes };
+  const before = makePicture(dice, 2, 2, given.texture);
+  const actual = kernels.addResidual(before, given.structure, mb);
+  assertAgree(actual, before, (picture) => addResidual(picture, mb));
+}
+
+export function residualProperties(
+  kernels: Kernels,
+): ModuleProperty<ResidualCase>[] {
+  const common = {
+    seed,
+    structure,
+    texture,
+    kind: fc.constantFrom(...KINDS),
+    qp: fc.noBias(fc.nat(51)),
+    flat: fc.boolean(),
+  };
+  const predicate = (given: ResidualCase): void => check(kernels, given);
+  return [{
+    name: "kernel-residual",
+    claim: "Scaling and the transforms equal their oracle at every QP",
+    arbitrary: fc.record({ ...common, size: fc.constant("moderate") }),
+    examples: KINDS.flatMap((kind, i) =>
+      // deno-fmt-ignore
+      times(52, (qp) => ({
+        seed: 1 + 52 * i + qp, structure: FRAME, texture: "noise", kind, qp,
+        flat: true, size: "moderate",
+      }))
+    ),
+    numRuns: 400,
+    predicate,
+  }, {
+    name: "kernel-residual-bounds",
+    claim: "The transforms equal their oracle up to the 16-bit bounds",
+    arbitrary: fc.record({ ...common, size: fc.constant("largest") }),
+    examples: [],
+    numRuns: 250,
+    predicate,
+  }];
+}
