@@ -73,6 +73,8 @@ async function translate(
       }
       return source
         .replace(/(from "[^"]+)\.ts"/g, '$1"')
+        // The linter wants imports of types marked; the compiler does not know how.
+        .replace(/^import [^;]+;/gm, (line) => line.replace(/\btype /g, ""))
         .replace(/@inline\s*\*\/(?=\s*(export )?function)/g, "$& @inline");
     },
     writeFile(name: string, contents: Uint8Array | string): void {

@@ -73,6 +73,8 @@ export class Context {
   referenceHeight: i32;
   /** Its reference set. */
   references: usize;
+  /** Whether the row starts as a copy of the first reference. */
+  hasBackground: bool;
   /** Its inverse scans. */
   scans: usize;
   /** The first four bytes of its information, but for its own flags. */

@@ -38,6 +38,7 @@ import {
   reconstructCoded,
   reconstructSkipped,
 } from "../reconstruct/macroblock.ts";
+import { layBackground } from "../reconstruct/background.ts";
 import { B_SLICE, I_SLICE } from "../slice.ts";
 import { UNAVAILABLE } from "../tables.ts";
 import { cabacSkipFlag } from "./cabac_elements.ts";
@@ -158,6 +159,7 @@ function decodeMacroblock(skipped: bool): bool {
 
 /** Decodes the current row from `mbX` on. Returns whether the slice goes on. */
 function decodeRow(mbX: i32): bool {
+  layBackground();
   for (; mbX < ctx.widthInMbs; mbX++) {
     enterColumn(mbX);
     findNeighbours(1);

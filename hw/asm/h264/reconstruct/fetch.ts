@@ -12,7 +12,7 @@ import {
   interpolateWideChroma,
 } from "../kernels/chroma.ts";
 import { interpolateNarrowLuma, interpolateWideLuma } from "../kernels/luma.ts";
-import { Reference } from "../references.ts";
+import type { Reference } from "../references.ts";
 
 /** Columns of scratch: a clamped copy per list, then a prediction per list. */
 const BORDER_COLUMNS = 32;

@@ -24,7 +24,7 @@ import {
 import { COLUMNS, heightOf, ROWS, startsOf, widthOf } from "../partitions.ts";
 import {
   implicitWeight,
-  Reference,
+  type Reference,
   reference,
   WEIGHTED_CHROMA,
   WEIGHTED_LUMA,

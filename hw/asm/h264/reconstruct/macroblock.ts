@@ -48,8 +48,7 @@ export function reconstructSkipped(): void {
     deriveDirectMotion();
     predictInter();
   } else {
-    deriveSkipMotion();
-    predictWhole();
+    if (deriveSkipMotion() != 0 || !ctx.hasBackground) predictWhole();
   }
 }
 
