@@ -3,6 +3,11 @@
  * only from the first frame on that one of these rules applies to. It is counted
  * under that rule.
  *
+ * The causes given here are inferred from FFmpeg's output. The reference
+ * decoder, JM 19.0, sides with framepipe: `properties/settled.txt` keeps streams
+ * that show it. The exception is "gap-in-b-list", where JM too can depart from
+ * the text.
+ *
  * @module
  */
 import { SliceType, Structure } from "../../core/h264/backend.ts";
@@ -13,6 +18,7 @@ import type { CodedFrame, Picture, Sequence } from "../arbitraries/sequence.ts";
 import { isIntra, partitions } from "../model/macroblock.ts";
 import { locate } from "../model/neighbours.ts";
 import { isMbaff, type PictureHeader } from "../model/syntax.ts";
+import { isUnpaired } from "./judge.ts";
 
 /** A slice, and where it stands. */
 interface Place extends DrawnSlice {
@@ -80,6 +86,18 @@ const RULES: Readonly<Record<string, (place: Place) => boolean>> = {
       mb.field && isIntra(mb) && locate(slice, mb, -1, -1)
     ),
 
+  // Its filter mistakes which picture a field's index above 15 names (8.7.2.1).
+  "field-index-above-15": ({ slice, current }) =>
+    current.structure !== Structure.Frame && slice.deblockIdc !== 1 &&
+    slice.macroblocks.some((mb) => mb.refIdx.some((refIdx) => refIdx > 15)),
+
+  // After two unpaired fields it stops waiting for second fields, and may put
+  // a copy of the first in the place of one.
+  "pair-after-unpaired-fields": ({ earlier, current }) =>
+    current.frame.poc.every(Number.isFinite) &&
+    current.structure !== Structure.Frame &&
+    earlier.filter(isUnpaired).length > 1,
+
   // The lists of a frame must leave out frames with one reference field
   // (8.2.4.2.1 and 8.2.4.2.3). It takes them in.
   "single-field-in-frame-list": ({ slice, picture, current }) =>
@@ -107,11 +125,12 @@ const RULES: Readonly<Record<string, (place: Place) => boolean>> = {
       !frame.exists && headerOf(earlier[i - 1].pictures[0])?.nalRefIdc === 0
     ),
 
-  // It marks the frames of a gap as if they were the field that follows them,
-  // where 8.2.5.2 infers whole frames.
-  "gap-before-field": ({ earlier, current }) =>
-    current.structure !== Structure.Frame &&
-    earlier.at(-1)?.frame.exists === false,
+  // Before a field, or after an unpaired one, it does not mark the frames of a
+  // gap as the whole frames that 8.2.5.2 infers.
+  "gap-beside-field": ({ earlier, current }) =>
+    earlier.at(-1)?.frame.exists === false &&
+    (current.structure !== Structure.Frame ||
+      isUnpaired(earlier.findLast(({ frame }) => frame.exists)!)),
 
   // It misses the wrap of frame_num if that falls into a gap (8.2.1.2, 8.2.1.3).
   "gap-across-wrap": ({ earlier, sequence }) =>

@@ -25,7 +25,7 @@ export function judge(
   return lost <= frames.filter(isUnpaired).length ? UNPAIRED : MISMATCH;
 }
 
-function isUnpaired({ pictures }: CodedFrame): boolean {
+export function isUnpaired({ pictures }: CodedFrame): boolean {
   return pictures.length === 1 &&
     pictures[0].slices[0].current.structure !== Structure.Frame;
 }
