@@ -3,12 +3,14 @@
  *
  * @module
  */
+import { PackedReader } from "../tables/packed_reader.ts";
 import { Kernels } from "./adapter.ts";
 import type { ModuleProperty } from "./cases.ts";
 import { deblockProperties } from "./deblock.ts";
 import { interProperties } from "./inter.ts";
 import { intraProperties } from "./intra.ts";
 import { residualProperties } from "./residual.ts";
+import { wordOrderProperty } from "./word_order.ts";
 
 /** The properties of a module from `compileTestModule`. */
 export function kernelProperties(
@@ -20,5 +22,6 @@ export function kernelProperties(
     ...intraProperties(kernels),
     ...residualProperties(kernels),
     ...deblockProperties(kernels),
+    wordOrderProperty(new PackedReader(module)),
   ];
 }

@@ -27,7 +27,7 @@ type Step =
   | { kind: "block"; levels: number[]; options: ResidualBlockOptions }
   | { kind: "pcm"; samples: number[] };
 
-interface CabacCase {
+export interface CabacCase {
   readonly options: CabacOptions;
   readonly steps: readonly Step[];
 }
@@ -103,7 +103,9 @@ const dirty = (length: number): Uint8Array => new Uint8Array(length).fill(0xa5);
 const ROOMY = 1 << 14;
 
 /** The calls that encode a case, the last of which terminates the slice. */
-function callsOf(steps: readonly Step[]): ((to: CabacEncoder) => unknown)[] {
+export function callsOf(
+  steps: readonly Step[],
+): ((to: CabacEncoder) => unknown)[] {
   const calls = steps.flatMap((step) =>
     new Array("run" in step ? step.run : 1).fill((to: CabacEncoder) => {
       if (step.kind === "bin") to.encodeBin(step.ctxIdx, step.bin);
@@ -115,7 +117,13 @@ function callsOf(steps: readonly Step[]): ((to: CabacEncoder) => unknown)[] {
   return [...calls, (to) => to.terminateSlice()];
 }
 
-function expectStep(decoder: CabacDecoder, step: Step): void {
+/** The calls that undo those of the encoder. */
+export type StepDecoder = Pick<
+  CabacDecoder,
+  "decodeBin" | "decodeBypass" | "decodeResidualBlock" | "decodePcm"
+>;
+
+export function expectStep(decoder: StepDecoder, step: Step): void {
   if (step.kind === "block") {
     assert.deepEqual(
       [...decoder.decodeResidualBlock(step.options)],
@@ -177,7 +185,7 @@ export const cabacFullBuffer: Property<CabacCase> = {
   },
 };
 
-interface CavlcCase {
+export interface CavlcCase {
   /** Bits before the block. */
   readonly offset: number;
   readonly nC: number;

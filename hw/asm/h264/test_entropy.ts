@@ -3,6 +3,7 @@ import { ctx, LEVELS } from "./context.ts";
 import {
   bypass,
   closeEngine,
+  context,
   initContexts,
   initEngine,
   openEngine,
@@ -47,6 +48,7 @@ export { storeInWordOrder } from "./entropy/word_order.ts";
 /** Starts to read `size` bytes in word order, at a bit. */
 export function startReading(words: usize, size: i32, bit: u32): void {
   ctx.error = 0;
+  ctx.bitLimit = 8 * size;
   openWords(words, size);
   seek(bit);
 }
@@ -114,6 +116,17 @@ export function readCavlcBlock(nC: i32, maxNumCoeff: i32): i32 {
 /** `table` is 0 in an I slice, and otherwise cabac_init_idc + 1. */
 export function startCabac(table: i32, sliceQp: i32): void {
   initContexts(table, sliceQp);
+  initEngine();
+}
+
+/** A context variable, as `2 * pStateIdx + valMPS`. */
+export function contextState(ctxIdx: i32): i32 {
+  return load<u32>(context(ctxIdx), 4) >> 4;
+}
+
+/** Starts the engine again at a bit, as after the samples of I_PCM. */
+export function restartCabac(bit: u32): void {
+  seek(bit);
   initEngine();
 }
 

@@ -1,0 +1,174 @@
+/**
+ * The packed entropy path against the encoder model and the software path, a
+ * code, a bin or a block at a time.
+ *
+ * @module
+ */
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { DecodeError } from "../../core/errors.ts";
+import { residualBlockCavlc } from "../../core/h264/software/cavlc_residual.ts";
+import { RbspReader } from "../../core/h264/software/rbsp_reader.ts";
+import { CabacEncoder } from "../cabac.ts";
+import { TERMINATE } from "../cabac/engine.ts";
+import { Dice, times } from "../arbitraries/dice.ts";
+import { type ModuleProperty, seed } from "../kernels/cases.ts";
+import { BitWriter } from "../model/bit_writer.ts";
+import { writeCavlcBlock } from "../model/cavlc_block.ts";
+import {
+  type CabacCase,
+  cabacRoundTrip,
+  callsOf,
+  type CavlcCase,
+  cavlcRoundTrip,
+  expectStep,
+} from "../properties/blocks.ts";
+import { PackedReader } from "./packed_reader.ts";
+import { CODES } from "./registry.ts";
+
+/** The ends of the range of a level, with a small one to set the contexts apart. */
+const EXTREME_LEVELS = [32767, -32768, 1, 0];
+
+function packedCabac(reader: PackedReader): ModuleProperty<CabacCase> {
+  return {
+    name: "packed-cabac-bins",
+    claim:
+      "The packed engine decodes bins and blocks as encoded, to the same bit and contexts",
+    arbitrary: cabacRoundTrip.arbitrary,
+    // Every way to initialise the contexts.
+    examples: [undefined, 0, 1, 2].flatMap((cabacInitIdc) =>
+      times(52, (sliceQp) => ({
+        options: { sliceQp, cabacInitIdc },
+        steps: [
+          {
+            kind: "block",
+            levels: EXTREME_LEVELS,
+            options: { ctxBlockCat: 3 },
+          },
+        ],
+      }))
+    ),
+    numRuns: 400,
+    predicate({ options, steps }: CabacCase): void {
+      const encoder = new CabacEncoder(new Uint8Array(1 << 14), options);
+      const rbsp = callsOf(steps).map((call) => call(encoder)).at(-1);
+      reader.openCabac(rbsp as Uint8Array, options);
+      for (const step of steps) expectStep(reader, step);
+      assert.equal(reader.decodeBin(TERMINATE), 1);
+      assert.equal(reader.cabacPosition, encoder.sizeInBits);
+      // The terminating bin has no variable.
+      const [actual, expected] = [reader, encoder].map((side) =>
+        side.getContexts().filter((_, ctxIdx) => ctxIdx !== TERMINATE)
+      );
+      assert.deepEqual(actual, expected);
+      assert.equal(reader.errors, 0);
+    },
+  };
+}
+
+function packedCavlc(reader: PackedReader): ModuleProperty<CavlcCase> {
+  return {
+    name: "packed-cavlc-blocks",
+    claim: "The packed path decodes CAVLC blocks as encoded, to the same bit",
+    arbitrary: cavlcRoundTrip.arbitrary,
+    examples: [{ offset: 0, nC: -1, levels: EXTREME_LEVELS }],
+    numRuns: 1500,
+    predicate({ offset, nC, levels }: CavlcCase): void {
+      const bits = new BitWriter();
+      bits.u(offset, 0);
+      writeCavlcBlock(bits, levels, nC);
+      const end = bits.position;
+      const rbsp = bits.finish();
+      for (const field of [false, true]) {
+        reader.open(rbsp, offset);
+        const decoded = reader.readCavlcBlock(nC, levels.length, field);
+        assert.deepEqual([...decoded], levels);
+        assert.deepEqual([reader.position, reader.errors], [end, 0]);
+      }
+    },
+  };
+}
+
+/** Holds what the two paths make of arbitrary bits against each other. */
+function agreeOnNoise(
+  reader: PackedReader,
+  seed: number,
+  software: (bits: RbspReader) => unknown,
+  packed: () => unknown,
+): void {
+  // Long runs of zeros reach the long codes, and the invalid ones.
+  const dice = new Dice(seed), zeros = dice.pick([0, 0.3, 0.6, 0.85]);
+  const rbsp = new Uint8Array(96).map(() =>
+    dice.chance(zeros) ? 0 : dice.below(256)
+  );
+  const bits = new RbspReader(rbsp, dice.below(32));
+  reader.open(rbsp, bits.position);
+  const value = packed();
+  const actual = reader.errors ? "refused" : [value, reader.position];
+  let expected: unknown = "refused";
+  try {
+    expected = [software(bits), bits.position];
+  } catch (error) {
+    if (!(error instanceof DecodeError)) throw error;
+  }
+  assert.deepEqual(actual, expected);
+}
+
+function codesOnNoise(
+  reader: PackedReader,
+): ModuleProperty<{ seed: number; name: string }> {
+  // The others are short enough for `checkEveryInput`.
+  const codes = CODES.filter(({ gaps, packed }) => gaps && packed);
+  return {
+    name: "packed-codes-noise",
+    claim:
+      "Both paths read the same Exp-Golomb code from any bits, or both refuse them",
+    arbitrary: fc.record({
+      seed,
+      name: fc.constantFrom(
+        ...codes.map(({ name }) => name),
+      ),
+    }),
+    examples: [],
+    numRuns: 1000,
+    predicate({ seed, name }): void {
+      const { software, packed } = codes.find((code) => code.name === name)!;
+      agreeOnNoise(reader, seed, software, () => packed!.read(reader));
+    },
+  };
+}
+
+function blocksOnNoise(
+  reader: PackedReader,
+): ModuleProperty<{ seed: number; nC: number; ac: boolean }> {
+  return {
+    name: "packed-cavlc-noise",
+    claim:
+      "Both paths read the same CAVLC block from any bits, or both refuse them",
+    arbitrary: fc.record({
+      seed,
+      nC: fc.integer({ min: -1, max: 8 }),
+      ac: fc.boolean(),
+    }),
+    examples: [],
+    numRuns: 3000,
+    predicate({ seed, nC, ac }): void {
+      const levels = new Int16Array(nC < 0 ? 4 : ac ? 15 : 16);
+      const software = (bits: RbspReader): Int16Array => {
+        residualBlockCavlc(bits, levels, nC);
+        return levels;
+      };
+      const packed = (): Int16Array => reader.readCavlcBlock(nC, levels.length);
+      agreeOnNoise(reader, seed, software, packed);
+    },
+  };
+}
+
+/** The properties of a module from `compileTestModule`. */
+export function entropyProperties(
+  module: WebAssembly.Module,
+): ModuleProperty<unknown>[] {
+  const reader = new PackedReader(module);
+  return [packedCabac, packedCavlc, codesOnNoise, blocksOnNoise]
+    .map((property) => property(reader));
+}
