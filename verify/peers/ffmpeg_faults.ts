@@ -12,7 +12,7 @@
  */
 import { SliceType, Structure } from "../../core/h264/backend.ts";
 import { Pred } from "../../core/h264/tables/macroblock_types.ts";
-import { same } from "../arbitraries/frames.ts";
+import { pocOf, same } from "../arbitraries/frames.ts";
 import type { DrawnSlice } from "../arbitraries/picture.ts";
 import type { CodedFrame, Picture, Sequence } from "../arbitraries/sequence.ts";
 import { isIntra, partitions } from "../model/macroblock.ts";
@@ -90,6 +90,30 @@ const RULES: Readonly<Record<string, (place: Place) => boolean>> = {
   "field-index-above-15": ({ slice, current }) =>
     current.structure !== Structure.Frame && slice.deblockIdc !== 1 &&
     slice.macroblocks.some((mb) => mb.refIdx.some((refIdx) => refIdx > 15)),
+
+  // Its filter takes for one picture all long-term frames whose index is not
+  // below the number of such frames (8.7.2.1).
+  "sparse-long-term-indices": ({ slice, picture }) => {
+    const long = [...picture.marks].filter(([, marks]) =>
+      marks.includes("long")
+    );
+    const high = long.filter(([frame]) =>
+      frame.longTermFrameIdx >= long.length
+    );
+    return slice.type !== SliceType.I && slice.deblockIdc !== 1 &&
+      high.length > 1;
+  },
+
+  // Midway between two references it takes equal implicit weights, also where
+  // their distance is clipped (8.4.3).
+  "clipped-implicit-midpoint": ({ slice, lists, current }) => {
+    if (slice.pps.weightedBipredIdc !== 2 || slice.type !== SliceType.B) {
+      return false;
+    }
+    const [poc0, poc1, ...more] = lists.flat().map(pocOf);
+    return more.length === 0 && poc0 + poc1 === 2 * pocOf(current) &&
+      Math.abs(poc1 - poc0) > 127;
+  },
 
   // After two unpaired fields it stops waiting for second fields, and may put
   // a copy of the first in the place of one.

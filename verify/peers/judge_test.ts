@@ -19,8 +19,16 @@ Deno.test("Only the loss of a frame for each unpaired field is excused", () => {
   }
 });
 
-Deno.test("No rule excuses progressive colour streams of one slice and a sliding window", () => {
-  const off = ["fields", "mbaff", "monochrome", "slices", "marking", "gaps"];
+Deno.test("No rule excuses a stream of plain progressive tools", () => {
+  const off = [
+    "fields",
+    "mbaff",
+    "monochrome",
+    "slices",
+    "marking",
+    "gaps",
+    "weights",
+  ];
   const tools = Object.fromEntries(off.map((tool) => [tool, false]));
   for (let seed = 1; seed <= 40; seed++) {
     assert.equal(
