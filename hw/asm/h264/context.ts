@@ -118,6 +118,8 @@ export class Context {
   parity: i32;
   mbaff: bool;
   picHeightInMbs: i32;
+  /** Whether other threads are not told of its rows as they are deblocked. */
+  withholdsRows: bool;
   /** Bytes from a macroblock's information to that of the one below it. */
   infoStride: usize;
 

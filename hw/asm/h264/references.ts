@@ -29,6 +29,7 @@ import {
   SET_SIZE,
 } from "./context.ts";
 import { BOTTOM_FIELD, FRAME, TOP_FIELD } from "./picture.ts";
+import { forgetRows } from "./threads/progress.ts";
 
 /** A frame or field to predict from. */
 @unmanaged
@@ -51,7 +52,9 @@ export class Reference {
   crWeight: i16;
   crOffset: i16;
   /** DistScaleFactor (8-198) of a list 0 entry, for temporal direct mode. */
-  distScaleFactor: i32;
+  distScaleFactor: i16;
+  /** With threads: the luma rows that are known to be final. */
+  readyRows: i16;
 }
 
 export const WEIGHTED_LUMA: u8 = 1;
@@ -106,6 +109,7 @@ function resolve(
   const origin = load<usize>(entry, ENTRY_SURFACE) + bottom * ctx.frameStride;
   ref.luma = origin + ctx.lumaOffset;
   ref.chroma = origin + ctx.chromaOffset;
+  forgetRows(ref);
   ref.poc = picOrderCnt(
     load<i32>(entry, ENTRY_TOP_POC),
     load<i32>(entry, ENTRY_BOTTOM_POC),
@@ -174,7 +178,7 @@ function prepareTemporalDirect(set: usize, poc: i32, count0: i32): void {
     // A factor of 256 gives mvL0 = mvCol and mvL1 = 0 (8-195, 8-196).
     pic0.distScaleFactor = pic0.longTerm || pic0.poc == poc1
       ? 256
-      : distScaleFactor(poc, pic0.poc, poc1);
+      : i16(distScaleFactor(poc, pic0.poc, poc1));
   }
 }
 

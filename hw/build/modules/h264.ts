@@ -7,9 +7,11 @@ import {
 import type { ModuleSpec } from "../compile.ts";
 
 /** The compile-time parameters that `hw/asm/h264/` imports from `variant.ts`. */
-const VARIANT = `
-/** With one thread the context's address is a constant, and costs no register. */
-export const CONTEXT: usize = ${CONTEXT_START};
+const variant = (context: number, threaded: boolean): string => `
+/** The address of the thread's context. With threads, the build relocates it. */
+export const CONTEXT: usize = ${context};
+/** Whether other threads may be decoding the pictures that this one reads. */
+export const THREADED = ${threaded};
 /** Bytes in a sample, and in a level. */
 export const SAMPLE_SIZE = 1;
 export const LEVEL_SIZE = 2;
@@ -26,11 +28,19 @@ function declare(tables: PackedTables): string {
   }).join("\n");
 }
 
+/** The source files that the build adds to `hw/asm/h264/`. */
+export function generate(
+  context: number,
+  threaded: boolean,
+): Record<string, string> {
+  return {
+    "hw/asm/h264/variant.ts": variant(context, threaded),
+    "hw/asm/h264/tables.ts": declare(packTables()),
+  };
+}
+
 const spec: ModuleSpec = {
   entry: "hw/asm/h264/main.ts",
-  generated: {
-    "hw/asm/h264/variant.ts": VARIANT,
-    "hw/asm/h264/tables.ts": declare(packTables()),
-  },
+  generated: generate(CONTEXT_START, false),
 };
 export default spec;

@@ -20,6 +20,7 @@ import {
 } from "../macroblock_info.ts";
 import { infoRow, mapRow, rowOffset } from "../picture.ts";
 import { NIBBLE_TO_BYTES } from "../tables.ts";
+import { publishRows } from "../threads/progress.ts";
 import { MB_HEIGHT_C, MB_WIDTH_C, SAMPLE_SIZE } from "../variant.ts";
 import { filterChromaEdge, filterLumaEdge, meanQps } from "./edge.ts";
 import { filterMixedLeft, filterMixedTop } from "./mixed_edges.ts";
@@ -184,4 +185,5 @@ export function filterReadyRows(): void {
     }
   }
   store<i32>(ctx.surface, row, PICTURE_FILTERED_ROWS);
+  publishRows(row);
 }

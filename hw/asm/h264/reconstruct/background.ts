@@ -10,6 +10,7 @@ import { PICTURE_ROW_COUNTS } from "../../../host/h264/layout.ts";
 import { ctx } from "../context.ts";
 import { reference } from "../references.ts";
 import { I_SLICE } from "../slice.ts";
+import { awaitRows } from "../threads/progress.ts";
 import { MB_HEIGHT_C } from "../variant.ts";
 
 /** Copies the current row, unless another slice has decoded a part of it. */
@@ -18,6 +19,7 @@ export function layBackground(): void {
   // The rows of a field are not one stretch of memory.
   if (begun || ctx.field || ctx.sliceType == I_SLICE) return;
   const ref = reference(0, 0);
+  awaitRows(ref, ctx.rowY + 16);
   const lumaSize = 16 * ctx.stride, chromaSize = MB_HEIGHT_C * ctx.stride;
   memory.copy(ctx.rowLuma, ref.luma + ctx.mbY * lumaSize, lumaSize);
   memory.copy(ctx.rowChroma, ref.chroma + ctx.mbY * chromaSize, chromaSize);

@@ -14,6 +14,7 @@ import {
 } from "../macroblock_info.ts";
 import { frameRow } from "../picture.ts";
 import { reference, refIdxOfId } from "../references.ts";
+import { awaitColocated } from "../threads/progress.ts";
 import { findPartitions, leastRefIdx, medianMv } from "./mv_prediction.ts";
 
 /** refIdxCol. @register */
@@ -83,6 +84,7 @@ function storeMotion(
 /** Those of the given blocks whose colZeroFlag is 1. */
 function findStillBlocks(blocks: u32): u32 {
   if (reference(1, 0).longTerm) return 0;
+  awaitColocated();
   let still: u32 = 0;
   for (; blocks; blocks &= blocks - 1) {
     const block = i32(ctz(blocks));
@@ -142,6 +144,7 @@ export function deriveSpatialDirect(quadrants: u32): bool {
 
 /** Temporal direct mode (8.4.1.2.3), for a mask of quadrants. */
 export function deriveTemporalDirect(quadrants: u32): void {
+  awaitColocated();
   for (let todo = blocksOf(quadrants); todo; todo &= todo - 1) {
     const block = i32(ctz(todo));
     findColocated(block & 3, block >> 2);
@@ -153,7 +156,7 @@ export function deriveTemporalDirect(quadrants: u32): void {
       id = fieldCol ? id & ~1 : id | frameRow(ctx.mbY) & 1;
     }
     const refIdxL0 = refIdxCol < 0 ? 0 : refIdxOfId(id);
-    const scale = reference(0, refIdxL0).distScaleFactor;
+    const scale = i32(reference(0, refIdxL0).distScaleFactor);
     const xL0 = (scale * x + 128) >> 8;
     const yL0 = (scale * y + 128) >> 8;
     storeMotion(block, refIdxL0, 0, packMv(xL0, yL0), packMv(xL0 - x, yL0 - y));

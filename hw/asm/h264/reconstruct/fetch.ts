@@ -13,6 +13,7 @@ import {
 } from "../kernels/chroma.ts";
 import { interpolateNarrowLuma, interpolateWideLuma } from "../kernels/luma.ts";
 import type { Reference } from "../references.ts";
+import { awaitRows } from "../threads/progress.ts";
 
 /** Columns of scratch: a clamped copy per list, then a prediction per list. */
 const BORDER_COLUMNS = 32;
@@ -52,6 +53,8 @@ export function fetchLuma(
   const width = ctx.partWidth, height = ctx.partHeight, stride = ctx.stride;
   const x = ctx.partX + (i32(i16(mv)) >> 2), y = ctx.partY + (mv >> 18);
   const xFrac = mv & ctx.lumaFractions, yFrac = mv >> 16 & ctx.lumaFractions;
+  // This covers the taps, and the rows of chroma too.
+  awaitRows(ref, y + height + 3);
   // The taps reach 2 samples back and 3 on; 3 either way is simpler to test.
   const xTaps = select(3, 0, xFrac), yTaps = select(3, 0, yFrac);
   const room = (x - xTaps) | (ctx.widthInMbs * 16 - width - xTaps - x) |
