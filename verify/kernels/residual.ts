@@ -31,34 +31,43 @@ interface ResidualCase {
   readonly texture: Texture;
   readonly kind: typeof KINDS[number];
   readonly qp: number;
-  readonly flat: boolean;
+  readonly weights: "flat" | "any" | "odd";
   /** Levels whose residual mostly fits a sample, or as large as they may be. */
   readonly size: "moderate" | "largest";
 }
 
-function makeWeightScales(dice: Dice, flat: boolean): number[][] {
+function makeWeightScales(
+  dice: Dice,
+  kind: ResidualCase["weights"],
+): number[][] {
   return times(8, (matrix) => {
     // With enough factors of 2, no shift loses bits. One odd weight undoes that.
     const unit = dice.pick([1, 1, 4, 16, 64]), most = Math.floor(255 / unit);
     const weights = times(
       matrix < 6 ? 16 : 64,
-      () => flat ? 16 : unit * dice.edgy(1, dice.magnitude(most)),
+      () => kind === "flat" ? 16 : unit * dice.edgy(1, dice.magnitude(most)),
     );
-    if (!flat && dice.chance(0.3)) weights[dice.below(weights.length)] |= 1;
+    if (kind === "odd") return weights.map((weight) => weight | 1);
+    if (kind === "any" && dice.chance(0.3)) {
+      weights[dice.below(weights.length)] |= 1;
+    }
     return weights;
   });
 }
 
-/** The proportions of a plane's levels, each from -1 to 1. */
+/**
+ * The proportions of a plane's levels, each from -1 to 1. `coded` is the share
+ * of blocks that have levels of their own.
+ */
 function makeShape(
   dice: Dice,
   count: number,
   length: number,
   hasDc: boolean,
-  hasAc: boolean,
+  coded: number,
 ): PlaneLevels {
   // Equal levels cancel, so that some samples show even the largest ones.
-  const equal = dice.chance(0.3), coded = dice.pick([0.2, 0.6, 1]);
+  const equal = dice.chance(0.3);
   const matrix = (length: number): number[] => {
     const levels = new Array<number>(length).fill(0);
     for (let left = dice.magnitude(2 * length); left > 0; left--) {
@@ -69,7 +78,7 @@ function makeShape(
   };
   const blocks = times(count, () => {
     const levels = matrix(length);
-    if (!hasAc || !dice.chance(coded)) return levels.fill(0);
+    if (!dice.chance(coded)) return levels.fill(0);
     return hasDc ? levels.fill(0, 0, 1) : levels;
   });
   return { blocks, dc: hasDc ? matrix(count) : undefined };
@@ -103,18 +112,23 @@ function fit(
 
 function check(kernels: Kernels, given: ResidualCase): void {
   const dice = new Dice(given.seed);
+  // A DC value that is off by 1 shows only where a sample is about to round up,
+  // so the search for such faults has AC levels in every block, and a low QPC.
+  const odd = given.weights === "odd";
+  const offset = (): number => odd ? 0 : dice.edgy(-12, 12);
+  const share = (): number => odd ? 1 : dice.pick([0, 0.2, 0.6, 1]);
   const quantiser: Quantiser = {
     intra: given.kind.startsWith("intra"),
     qp: given.qp,
-    chromaQpOffsets: [dice.edgy(-12, 12), dice.edgy(-12, 12)],
-    weightScales: makeWeightScales(dice, given.flat),
+    chromaQpOffsets: [offset(), offset()],
+    weightScales: makeWeightScales(dice, given.weights),
   };
-  const whole = given.kind.endsWith("16x16"), chromaAc = dice.chance(0.6);
+  const whole = given.kind.endsWith("16x16"), chromaShare = share();
   const shapes = [
     given.kind.endsWith("8x8")
-      ? makeShape(dice, 4, 64, false, true)
-      : makeShape(dice, 16, 16, whole, !whole || dice.chance(0.6)),
-    ...times(2, () => makeShape(dice, 4, 16, true, chromaAc)),
+      ? makeShape(dice, 4, 64, false, share() || 1)
+      : makeShape(dice, 16, 16, whole, share() || Number(!whole)),
+    ...times(2, () => makeShape(dice, 4, 16, true, chromaShare)),
   ];
   const planes = shapes.map((shape, i) => fit(quantiser, i, shape, given.size));
   const mb = { ...quantiser, mbX: dice.below(2), mbY: dice.below(2), planes };
@@ -132,7 +146,7 @@ export function residualProperties(
     texture,
     kind: fc.constantFrom(...KINDS),
     qp: fc.noBias(fc.nat(51)),
-    flat: fc.boolean(),
+    weights: fc.constantFrom("flat", "any"),
   };
   const predicate = (given: ResidualCase): void => check(kernels, given);
   return [{
@@ -143,9 +157,21 @@ export function residualProperties(
       // deno-fmt-ignore
       times(52, (qp) => ({
         seed: 1 + 52 * i + qp, structure: FRAME, texture: "noise", kind, qp,
-        flat: true, size: "moderate",
+        weights: "flat", size: "moderate",
       }))
     ),
+    numRuns: 400,
+    predicate,
+  }, {
+    name: "kernel-residual-rounding",
+    claim: "Scaling rounds as its oracle does where the shift loses bits",
+    arbitrary: fc.record({
+      ...common,
+      qp: fc.constantFrom(1, 2, 1, 2, 0, 3, 4, 5), // 1 and 2 have an odd DC factor.
+      weights: fc.constant("odd"),
+      size: fc.constant("moderate"),
+    }),
+    examples: [],
     numRuns: 400,
     predicate,
   }, {

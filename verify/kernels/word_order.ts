@@ -11,8 +11,8 @@ import type { ModuleProperty } from "./cases.ts";
 
 interface WordOrderCase {
   readonly payload: readonly number[];
-  /** The byte that fills the memory around it. */
-  readonly dirt: number;
+  /** The bytes that fill the memory around it, over and over. */
+  readonly dirt: readonly number[];
 }
 
 /** The loop of nal_unit() (7.3.1), less the zero bytes at its end. */
@@ -43,13 +43,13 @@ export function wordOrderProperty(
     arbitrary: fc.record({
       payload: fc.array(piece, { maxLength: 40, size: "max" })
         .map((pieces) => pieces.flat()),
-      dirt: fc.constantFrom(0, 3, 255),
+      dirt: fc.constantFrom([0], [3], [255], [0, 0, 3]),
     }),
     // An escape at each place of two vectors, and the first two bytes of one.
     examples: times(34, (i) => times(i, (byte) => byte + 1)).flatMap((lead) => [
-      { payload: [...lead, 0, 0, 3, 1], dirt: 0 },
-      { payload: [...lead, 0, 0], dirt: 3 },
-      { payload: [3, ...lead], dirt: 0 },
+      { payload: [...lead, 0, 0, 3, 1], dirt: [0] },
+      { payload: [...lead, 0, 0], dirt: [3] },
+      { payload: [3, ...lead], dirt: [0] },
     ]),
     numRuns: 500,
     predicate({ payload, dirt }: WordOrderCase): void {

@@ -52,14 +52,20 @@ export class PackedReader implements StepDecoder {
    *
    * @returns The size of the RBSP, and its words up to the reader's sentinel.
    */
-  storeInWordOrder(payload: Uint8Array, dirt: number): [number, number[]] {
+  storeInWordOrder(
+    payload: Uint8Array,
+    dirt: readonly number[],
+  ): [number, number[]] {
     const bytes = this.#bytes, end = PAYLOAD + payload.length + layout.JOB_TAIL;
-    bytes.fill(dirt, WORDS - GUARD, end + GUARD).set(payload, PAYLOAD);
-    const size = this.exports.storeInWordOrder(WORDS, PAYLOAD, payload.length);
-    for (const start of [WORDS - GUARD, end]) {
-      const guard = bytes.subarray(start, start + GUARD);
-      assert.ok(guard.every((byte) => byte === dirt), "Wrote outside the job");
+    for (let at = WORDS - GUARD; at < end + GUARD; at++) {
+      bytes[at] = dirt[at % dirt.length];
     }
+    bytes.set(payload, PAYLOAD);
+    const guards = (): Uint8Array[] =>
+      [WORDS - GUARD, end].map((start) => bytes.slice(start, start + GUARD));
+    const before = guards();
+    const size = this.exports.storeInWordOrder(WORDS, PAYLOAD, payload.length);
+    assert.deepEqual(guards(), before, "Bytes outside the job changed");
     const count = Math.ceil(size / 4) + 4;
     return [size, times(count, (i) => this.#words[WORDS / 4 + i] >>> 0)];
   }

@@ -9,9 +9,11 @@ import fc from "fast-check";
 import { DecodeError } from "../../core/errors.ts";
 import { residualBlockCavlc } from "../../core/h264/software/cavlc_residual.ts";
 import { RbspReader } from "../../core/h264/software/rbsp_reader.ts";
+import { ERROR_LEVEL } from "../../hw/host/h264/layout.ts";
+import { Dice, times } from "../arbitraries/dice.ts";
 import { CabacEncoder } from "../cabac.ts";
 import { TERMINATE } from "../cabac/engine.ts";
-import { Dice, times } from "../arbitraries/dice.ts";
+import { type BinSink, putResidualBins } from "../cabac/residual_bins.ts";
 import { type ModuleProperty, seed } from "../kernels/cases.ts";
 import { BitWriter } from "../model/bit_writer.ts";
 import { writeCavlcBlock } from "../model/cavlc_block.ts";
@@ -35,11 +37,14 @@ function packedCabac(reader: PackedReader): ModuleProperty<CabacCase> {
     claim:
       "The packed engine decodes bins and blocks as encoded, to the same bit and contexts",
     arbitrary: cabacRoundTrip.arbitrary,
-    // Every way to initialise the contexts.
     examples: [undefined, 0, 1, 2].flatMap((cabacInitIdc) =>
       times(52, (sliceQp) => ({
         options: { sliceQp, cabacInitIdc },
+        // The contexts start in all states, so this takes every transition.
         steps: [
+          ...times(TERMINATE, (ctxIdx) => (
+            { kind: "bin" as const, ctxIdx, bin: sliceQp % 2, run: 1 }
+          )),
           {
             kind: "block",
             levels: EXTREME_LEVELS,
@@ -85,6 +90,39 @@ function packedCavlc(reader: PackedReader): ModuleProperty<CavlcCase> {
         assert.deepEqual([...decoded], levels);
         assert.deepEqual([reader.position, reader.errors], [end, 0]);
       }
+    },
+  };
+}
+
+function levelsOutOfRange(reader: PackedReader): ModuleProperty<number> {
+  return {
+    name: "packed-level-range",
+    claim: "The packed path refuses a level that 16 bits cannot hold",
+    arbitrary: fc.oneof(
+      fc.integer({ min: 32768, max: 2 ** 18 }),
+      fc.integer({ min: -(2 ** 18), max: -32769 }),
+    ),
+    examples: [32768, -32769],
+    numRuns: 100,
+    predicate(level: number): void {
+      const levels = [level, 0, 0, 0];
+      const bits = new BitWriter();
+      writeCavlcBlock(bits, levels, -1);
+      reader.open(bits.finish(), 0);
+      reader.readCavlcBlock(-1, 4);
+      assert.equal(reader.errors, ERROR_LEVEL, "CAVLC");
+
+      // The encoder refuses such a block, so it gets the bins one by one.
+      const options = { sliceQp: 26, ctxBlockCat: 3 };
+      const encoder = new CabacEncoder(new Uint8Array(64), options);
+      const sink: BinSink = {
+        decision: (ctxIdx, bin) => encoder.encodeBin(ctxIdx, bin),
+        bypass: (bin) => encoder.encodeBypass(bin),
+      };
+      putResidualBins(sink, levels, options);
+      reader.openCabac(encoder.terminateSlice(), options);
+      reader.decodeResidualBlock(options);
+      assert.equal(reader.errors, ERROR_LEVEL, "CABAC");
     },
   };
 }
@@ -169,6 +207,12 @@ export function entropyProperties(
   module: WebAssembly.Module,
 ): ModuleProperty<unknown>[] {
   const reader = new PackedReader(module);
-  return [packedCabac, packedCavlc, codesOnNoise, blocksOnNoise]
+  return [
+    packedCabac,
+    packedCavlc,
+    levelsOutOfRange,
+    codesOnNoise,
+    blocksOnNoise,
+  ]
     .map((property) => property(reader));
 }
