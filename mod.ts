@@ -23,13 +23,20 @@ export { NalStream } from "./streams/h264/nal_stream.ts";
 export { SliceStream } from "./streams/h264/slice_stream.ts";
 export { probe } from "./streams/probe.ts";
 
+/** The version of this package. */
+export const VERSION: string = "0.1.0";
+
 export type { ColorSpace } from "./core/color_space.ts";
+export type { Controls } from "./core/controls.ts";
 export type { DecodeErrorCode, DecodeErrorLocation } from "./core/errors.ts";
 export type { DecodeEvent } from "./core/events.ts";
 export type { Nal } from "./core/h264/nal.ts";
 export type { Slice } from "./core/h264/slice_reader.ts";
 export type { SyntaxElement } from "./core/h264/software/trace.ts";
+export type { Limits } from "./core/limits.ts";
+export type { FrameMetadata, SeiMessage } from "./core/metadata.ts";
 export type { Plane } from "./core/picture.ts";
+export type { DecoderStats } from "./streams/controls.ts";
 export type { Frame } from "./streams/frame.ts";
 export type { PushOptions } from "./streams/h264/decoder.ts";
 export type {

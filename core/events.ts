@@ -1,15 +1,17 @@
 import type { DecodeError } from "./errors.ts";
 
-/** A fault in the input that decoding went on after. */
-export interface DamageEvent {
-  /** Tells this kind of event from others. */
-  readonly type: "damage";
-  /** What was wrong, and where. */
-  readonly error: DecodeError;
-}
-
-/** What a decoder tells `onEvent`. Later releases add more types. */
-export type DecodeEvent = DamageEvent;
+/** What a decoder tells `onEvent`. Later releases may add more types. */
+export type DecodeEvent =
+  /** A fault in the input that decoding went on after. */
+  | { readonly type: "damage"; readonly error: DecodeError }
+  /** Frames will be absent or concealed until the sender makes a key frame. */
+  | { readonly type: "key-frame-needed" }
+  /** The next frame has another size than the one before it. */
+  | {
+    readonly type: "resize";
+    readonly width: number;
+    readonly height: number;
+  };
 
 /** Receives events. It may throw, which ends decoding. */
 export type EventSink = (event: DecodeEvent) => void;

@@ -1,14 +1,16 @@
+import type { Controls } from "../core/controls.ts";
 import { FormatSniffer, type InputFormat } from "../core/formats.ts";
+import { type DecoderStats, Panel } from "./controls.ts";
 import type { Frame } from "./frame.ts";
 import { LazyStage } from "./lazy_stage.ts";
-import { checkOptions, type DecoderOptions } from "./options.ts";
+import type { DecoderOptions } from "./options.ts";
 import { type Stage, StageStream } from "./stage_stream.ts";
 
-type Opener = (options: DecoderOptions) => Promise<Stage<Uint8Array, Frame>>;
+type Opener = (panel: Panel) => Promise<Stage<Uint8Array, Frame>>;
 
 const CODECS: Record<InputFormat, Opener> = {
-  h264: async (options) =>
-    (await import("./h264/byte_decoder.ts")).openByteDecoder(options),
+  h264: async ({ options, counters }) =>
+    (await import("./h264/byte_decoder.ts")).openByteDecoder(options, counters),
 };
 
 /**
@@ -33,16 +35,29 @@ const CODECS: Record<InputFormat, Opener> = {
  * ```
  */
 export class DecodeStream extends StageStream<Uint8Array, Frame> {
+  readonly #panel: Panel;
+
   /** Makes the stream. Nothing is loaded before its first frame is read. */
   constructor(options: DecoderOptions = {}) {
-    checkOptions(options);
+    const panel = new Panel(options);
     const sniffer = new FormatSniffer();
     const stage = new LazyStage<Uint8Array, Frame>((chunk) => {
-      if (options.description) return CODECS.h264(options);
+      if (options.description) return CODECS.h264(panel);
       if (chunk) sniffer.push(chunk);
       if (chunk && !sniffer.decided) return undefined;
-      return CODECS[sniffer.verdict()](options);
+      return CODECS[sniffer.verdict()](panel);
     });
     super(stage, "bytes");
+    this.#panel = panel;
+  }
+
+  /** Counters of what has been done so far. */
+  get stats(): DecoderStats {
+    return this.#panel.stats;
+  }
+
+  /** Changes controls, from the next picture that is begun. */
+  update(controls: Controls): void {
+    this.#panel.update(controls);
   }
 }

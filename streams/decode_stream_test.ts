@@ -106,10 +106,10 @@ Deno.test("damage is an event, or under strict an error", async () => {
     onEvent: (event) => events.push(event),
   });
   assert.deepEqual([lenient.frames.length, lenient.error], [12, undefined]);
-  assert.deepEqual(events.map((e) => [e.type, e.error.code]), [[
-    "damage",
+  assert.deepEqual(events.map((e) => e.error?.code ?? e.type), [
     "missing-slice",
-  ]]);
+    "key-frame-needed",
+  ]);
   const strict = await decode(bytes, { strict: true });
   assert.deepEqual(strict.frames, lenient.frames.slice(0, 11));
   assert.equal(strict.error.message, events[0].error.message);

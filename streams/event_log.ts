@@ -1,5 +1,6 @@
 import { DecodeError } from "../core/errors.ts";
 import type { EventSink } from "../core/events.ts";
+import type { Counters } from "./controls.ts";
 import type { SliceStreamOptions } from "./options.ts";
 
 /** Passes events on to the user, and remembers why an input gave nothing. */
@@ -7,10 +8,13 @@ export class EventLog {
   readonly emit: EventSink;
   #firstDamage: DecodeError | undefined;
 
-  constructor({ strict, onEvent }: SliceStreamOptions) {
+  constructor({ strict, onEvent }: SliceStreamOptions, counters?: Counters) {
     this.emit = (event) => {
-      if (strict) throw event.error;
-      this.#firstDamage ??= event.error;
+      if (event.type === "damage") {
+        if (counters) counters.damage++;
+        if (strict) throw event.error;
+        this.#firstDamage ??= event.error;
+      }
       onEvent?.(event);
     };
   }

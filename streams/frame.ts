@@ -1,4 +1,5 @@
 import type { ColorSpace } from "../core/color_space.ts";
+import type { FrameMetadata } from "../core/metadata.ts";
 import type { Plane } from "../core/picture.ts";
 import type { PlaneLease } from "./frame_pool.ts";
 import {
@@ -33,6 +34,10 @@ export interface Frame {
   readonly width: number;
   /** Height in pixels, after cropping. */
   readonly height: number;
+  /** The width to show it at, which differs if its pixels are not square. */
+  readonly displayWidth: number;
+  /** The height to show it at. One of the two is stretched, none shrunk. */
+  readonly displayHeight: number;
   /** The layout of `planes`. */
   readonly format: "I420";
   /**
@@ -51,6 +56,8 @@ export interface Frame {
   readonly interlaced: boolean;
   /** Whether damage was concealed in it, or in a frame that it may refer to. */
   readonly concealed: boolean;
+  /** What else the stream says about it. This works after `close` too. */
+  metadata(): FrameMetadata;
   /** The bytes that `copyTo` needs with the same options. */
   allocationSize(options?: CopyOptions): number;
   /** Copies or converts the pixels, and returns where each plane lies. */
@@ -64,13 +71,25 @@ export interface Frame {
 
 /** What a decoder knows about a frame, beside its samples. */
 export type FrameInfo =
-  & Omit<Frame, "format" | "planes" | "allocationSize" | "copyTo" | "close">
+  & Omit<
+    Frame,
+    | "format"
+    | "planes"
+    | "displayWidth"
+    | "displayHeight"
+    | "allocationSize"
+    | "copyTo"
+    | "close"
+  >
+  & Pick<FrameMetadata, "pixelAspectRatio">
   & Pick<PixelSource, "matrixCoefficients">;
 
 /** The one implementation of `Frame`, whose constructor is not public. */
 export class DecodedFrame implements Frame {
   readonly width: number;
   readonly height: number;
+  readonly displayWidth: number;
+  readonly displayHeight: number;
   readonly format = "I420" as const;
   readonly timestamp: number;
   readonly colorSpace: ColorSpace;
@@ -79,6 +98,7 @@ export class DecodedFrame implements Frame {
   readonly type: Frame["type"];
   readonly interlaced: boolean;
   readonly concealed: boolean;
+  readonly #metadata: () => FrameMetadata;
   #lease: PlaneLease | undefined;
   readonly #pixelsModule: WebAssembly.Module | undefined;
 
@@ -89,6 +109,10 @@ export class DecodedFrame implements Frame {
   ) {
     this.width = info.width;
     this.height = info.height;
+    const [across, down] = info.pixelAspectRatio ?? [1, 1];
+    this.displayWidth = Math.round(info.width * Math.max(across / down, 1));
+    this.displayHeight = Math.round(info.height * Math.max(down / across, 1));
+    this.#metadata = info.metadata;
     this.timestamp = info.timestamp;
     this.colorSpace = info.colorSpace;
     this.matrixCoefficients = info.matrixCoefficients;
@@ -105,6 +129,10 @@ export class DecodedFrame implements Frame {
       "Cannot read the frame as it is closed, or was borrowed and the decoder has moved on",
       "InvalidStateError",
     );
+  }
+
+  metadata(): FrameMetadata {
+    return this.#metadata();
   }
 
   allocationSize(options?: CopyOptions): number {

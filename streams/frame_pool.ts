@@ -33,8 +33,11 @@ export class FramePool {
       const target = buffer.subarray(offset, offset += width * height);
       if (stride === width) target.set(data);
       else {
+        // `subarray` would look up its species for every row.
+        const { buffer, byteOffset } = data;
         for (let y = 0; y < height; y++) {
-          target.set(data.subarray(y * stride, y * stride + width), y * width);
+          const row = new Uint8Array(buffer, byteOffset + y * stride, width);
+          target.set(row, y * width);
         }
       }
       return { data: target, stride: width };

@@ -1,11 +1,15 @@
+import type { ProcessOptions } from "../core/controls.ts";
 import type { DecodeEvent } from "../core/events.ts";
 import type { SyntaxElement } from "../core/h264/software/trace.ts";
+import { type Limits, limitsOf } from "../core/limits.ts";
 
 /** Options for {@linkcode NalStream}. */
-export interface NalStreamOptions {
+export interface NalStreamOptions
+  extends Pick<Limits, "maxNalBytes">, Pick<ProcessOptions, "noDelay"> {
   /**
    * An avcC record, as MP4, Matroska and WebCodecs have it. With it the input
-   * is length-prefixed NAL units; without it, Annex B.
+   * is length-prefixed NAL units; without it, Annex B. Or parameter sets with
+   * start codes, for an Annex B input that lacks them.
    */
   readonly description?: Uint8Array;
 }
@@ -19,7 +23,8 @@ export interface SliceStreamOptions {
 }
 
 /** Options for {@linkcode FrameStream}. */
-export interface FrameStreamOptions extends SliceStreamOptions {
+export interface FrameStreamOptions
+  extends SliceStreamOptions, ProcessOptions, Limits {
   /**
    * Which entropy decoder to use. Both give the same frames. `"packed"`, the
    * default, is the fast one; `"software"` is the readable one.
@@ -42,12 +47,23 @@ export interface FrameStreamOptions extends SliceStreamOptions {
 /** Options for {@linkcode DecodeStream} and {@linkcode H264Decoder}. */
 export interface DecoderOptions extends NalStreamOptions, FrameStreamOptions {}
 
+const CHOICES: { [Name in keyof DecoderOptions]?: DecoderOptions[Name][] } = {
+  entropy: ["packed", "software"],
+  skip: ["none", "non-reference", "b", "non-key", "all"],
+  degrade: [0, 1, 2, 3, 4],
+  order: ["display", "decode"],
+};
+
 /** Throws a `TypeError` now for options that would fail obscurely later. */
 export function checkOptions(options: DecoderOptions): void {
-  const { entropy = "packed", description } = options;
-  if (entropy !== "packed" && entropy !== "software") {
+  const { description } = options;
+  limitsOf(options);
+  for (const [name, choices] of Object.entries<unknown[]>(CHOICES)) {
+    const value = options[name as keyof DecoderOptions];
+    if (value === undefined || choices.includes(value)) continue;
+    const list = choices.map((choice) => JSON.stringify(choice)).join(", ");
     throw new TypeError(
-      `Cannot use entropy as it must be "packed" or "software": received ${entropy}`,
+      `Cannot use ${name} as it must be one of ${list}: received ${value}`,
     );
   }
   for (const name of ["onEvent", "trace"] as const) {

@@ -4,9 +4,13 @@
  */
 const QUANTUM = 16384;
 
+/** The work of a NAL unit, however short, and of each of its bytes. */
+export const UNIT_WORK = 8;
+export const BYTE_WORK = 1 / 16;
+
 /** The work of handling a unit of input, such as a NAL unit, of `bytes`. */
 export function workOfBytes(bytes: number): number {
-  return 8 + (bytes >>> 4);
+  return UNIT_WORK + bytes * BYTE_WORK;
 }
 
 /**

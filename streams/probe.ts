@@ -1,5 +1,6 @@
 import type { ColorSpace } from "../core/color_space.ts";
-import { toBytes } from "./options.ts";
+import type { Limits } from "../core/limits.ts";
+import { type NalStreamOptions, toBytes } from "./options.ts";
 import { StageStream } from "./stage_stream.ts";
 
 /** What a stream's headers say about its first picture. */
@@ -22,6 +23,8 @@ export interface StreamInfo {
   readonly interlaced: boolean;
   /** What the samples mean. */
   readonly colorSpace: ColorSpace;
+  /** The width of a pixel to its height, or `null` if the stream does not say. */
+  readonly pixelAspectRatio: readonly [number, number] | null;
   /** Frames per second, or `null` if the stream does not say. */
   readonly frameRate: number | null;
   /** The bytes that a decoder needs at most, without the frames that it gives. */
@@ -31,7 +34,7 @@ export interface StreamInfo {
 /**
  * Describes a stream without decoding a picture. It reads up to the first
  * slice, and then cancels `source`. Streams that use a tool which framepipe
- * lacks are described too.
+ * lacks, or that are past a limit, are described too; limits shape `memory`.
  *
  * @example Read a file's size
  * ```ts
@@ -47,12 +50,16 @@ export interface StreamInfo {
  */
 export async function probe(
   source: ReadableStream<Uint8Array> | Uint8Array,
+  options: Pick<NalStreamOptions, "description"> & Limits = {},
 ): Promise<StreamInfo> {
   const input = source instanceof ReadableStream
     ? source
     : streamOf(toBytes(source, "the source"));
   const { ProbeStage } = await import("./h264/probe_stage.ts");
-  const { readable, writable } = new StageStream(new ProbeStage(), "bytes");
+  const { readable, writable } = new StageStream(
+    new ProbeStage(options),
+    "bytes",
+  );
   // A failure of the source reaches the reader below.
   const piped = input.pipeTo(writable).catch(() => {});
   const reader = readable.getReader();

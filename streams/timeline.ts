@@ -9,9 +9,10 @@ export class Timeline {
   stamp(
     timestamp: number | undefined,
     frameRate: number = DEFAULT_FRAME_RATE,
+    fields: number = 2,
   ): number {
     const time = timestamp ?? this.#next;
-    this.#next = time + 1e6 / frameRate;
+    this.#next = time + 5e5 * fields / frameRate;
     return timestamp ?? Math.round(time);
   }
 }

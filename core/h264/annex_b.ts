@@ -1,4 +1,4 @@
-import { ByteBuffer } from "../byte_buffer.ts";
+import type { ByteBuffer } from "../byte_buffer.ts";
 import { DecodeError } from "../errors.ts";
 import { makeNal, type Nal, nalTooLong, type Splitter } from "./nal.ts";
 
@@ -17,7 +17,7 @@ export class AnnexBSplitter implements Splitter {
   #position = 0;
   #synchronised = false;
   /** The open unit's bytes from earlier chunks, without `#zeros`. */
-  readonly #head = new ByteBuffer();
+  readonly #head: ByteBuffer;
   /** Zeros before `#position`. They are only counted, as most are padding. */
   #zeros = 0;
   /** Where the open unit starts, or -1 before the first start code. */
@@ -26,8 +26,13 @@ export class AnnexBSplitter implements Splitter {
   /** For the next unit whose header byte comes. */
   #timestamp: number | undefined;
 
-  constructor(maxNalBytes: number) {
+  constructor(head: ByteBuffer, maxNalBytes: number) {
+    this.#head = head;
     this.#maxNalBytes = maxNalBytes;
+  }
+
+  get offset(): number {
+    return this.#chunkOffset + this.#position;
   }
 
   feed(chunk: Uint8Array, timestamp?: number): void {
@@ -51,6 +56,11 @@ export class AnnexBSplitter implements Splitter {
           "unrecognized",
           `The input is not H.264: it has no start code in its first ${MAX_JUNK_BYTES} bytes`,
         );
+      }
+      // Zeros are padding, and no part of a unit; but they too must end.
+      const span = this.#chunkOffset + one - this.#nalOffset;
+      if (this.#nalOffset >= 0 && span > this.#maxNalBytes + MAX_JUNK_BYTES) {
+        throw nalTooLong(this.#maxNalBytes, this.#nalOffset);
       }
       let end = one;
       while (end > start && chunk[end - 1] === 0) end--;
@@ -88,7 +98,7 @@ export class AnnexBSplitter implements Splitter {
   }
 
   #close(tail: Uint8Array): Nal | undefined {
-    let data = tail;
+    let data = tail.subarray(0, this.#head.limit);
     if (this.#head.length > 0 || this.#zeros > 0) {
       if (tail.length > 0) this.#head.append(tail, this.#zeros);
       data = this.#head.take();

@@ -11,15 +11,18 @@ const MAX_SE = 2 ** 31 - 1;
  */
 export class BitReader {
   readonly #data: Uint8Array;
-  #index = 1;
+  readonly #escaped: boolean;
+  #index: number;
   #zeros = 0;
   #byte = 0;
   #bitsLeft = 0;
   #position = 0;
 
-  /** Reads the RBSP of `nal`, which starts with its header byte. */
-  constructor(nal: Uint8Array) {
-    this.#data = nal;
+  /** Reads the RBSP of a NAL unit, header byte and all; or `bare` bytes. */
+  constructor(data: Uint8Array, bare: boolean = false) {
+    this.#data = data;
+    this.#escaped = !bare;
+    this.#index = bare ? 0 : 1;
   }
 
   /** Bits of the RBSP read so far. */
@@ -70,7 +73,7 @@ export class BitReader {
 
   #bit(name: string): number {
     if (this.#bitsLeft === 0) {
-      if (this.#zeros >= 2 && this.#data[this.#index] === 3) {
+      if (this.#zeros >= 2 && this.#data[this.#index] === 3 && this.#escaped) {
         this.#index++;
         this.#zeros = 0;
       }

@@ -1,4 +1,12 @@
-import { hasConstraint, isHighProfile, type Sps } from "./sps.ts";
+/**
+ * What a sequence may make a decoder hold. The memory plan is made from these
+ * figures, and the decoding process keeps to them whatever the stream does.
+ *
+ * @module
+ */
+import type { AllLimits } from "../limits.ts";
+import type { SurfaceFormat } from "./backend.ts";
+import type { Sps } from "./sps.ts";
 
 /** When a sequence's frames may be output. */
 export interface Buffering {
@@ -6,10 +14,16 @@ export interface Buffering {
   readonly reorderDepth: number;
   /** More may wait, while those and the references are at most so many. */
   readonly dpbFrames: number;
+  /** Waiting and reference frames together are never more than this. */
+  readonly capacity: number;
 }
 
 /** No level's DPB holds more frames (A.3.1). */
 export const MAX_DPB_FRAMES = 16;
+/** Bytes of SEI that are kept for a picture. */
+export const MAX_SEI_BYTES = 2 ** 17;
+/** Bytes of parameter sets that are kept. */
+export const MAX_PARAMETER_BYTES = 2 ** 20;
 
 /** Table A-1: the highest level_idc that has each MaxFS and MaxDpbMbs. */
 const LEVELS: readonly (readonly [number, number, number])[] = [
@@ -28,37 +42,68 @@ const LEVELS: readonly (readonly [number, number, number])[] = [
 ];
 
 /** What a B pyramid needs. It is kept whatever the level says. */
-const UNDECLARED_REORDER_DEPTH = 2;
+const PYRAMID_DEPTH = 2;
+
+/** MaxFS and MaxDpbMbs of a level. Beyond the last, there is no bound. */
+export function levelSizes(levelIdc: number): readonly [number, number] {
+  const level = LEVELS.find(([idc]) => idc >= levelIdc);
+  return level ? [level[1], level[2]] : [Infinity, Infinity];
+}
+
+/** The reorder depth, if the sequence says what it is. */
+export function declaredReorderOf(sps: Sps): number | undefined {
+  // Type 2 cannot reorder (8.2.1.3), nor can the intra profiles (E.2.1).
+  if (sps.poc.type === 2) return 0;
+  const intra = sps.profileIdc >= 100 || sps.profileIdc === 44;
+  return sps.vui.maxNumReorderFrames ??
+    (intra && sps.constraints & 0x10 && !sps.maxNumRefFrames ? 0 : undefined);
+}
 
 /** How long frames must wait to come out in order. */
-export function bufferingOf(sps: Sps): Buffering {
-  // Type 2 cannot reorder (8.2.1.3), nor can the intra profiles (E.2.1).
-  const intra = isHighProfile(sps.profileIdc) && hasConstraint(sps, 3) &&
-    sps.maxNumRefFrames === 0;
-  const declared = sps.poc.type === 2
-    ? 0
-    : sps.vui.maxNumReorderFrames ?? (intra ? 0 : undefined);
+export function bufferingOf(sps: Sps, { maxReorder }: AllLimits): Buffering {
+  const references = Math.max(sps.maxNumRefFrames, 1);
+  const declared = declaredReorderOf(sps);
   // The depth alone settles the order, so max_dec_frame_buffering, which
   // encoders understate, is not needed.
-  if (declared !== undefined) return { reorderDepth: declared, dpbFrames: 0 };
+  const dpbFrames = declared === undefined ? levelFramesOf(sps) : 0;
+  const reorderDepth = Math.min(declared ?? PYRAMID_DEPTH, maxReorder);
+  // Encoders understate the depth too, so there is room to learn a greater one.
+  const room = sps.poc.type === 2 ? 0 : Math.max(reorderDepth, PYRAMID_DEPTH);
+  const capacity = Math.min(
+    Math.max(references + room, dpbFrames),
+    references + Math.floor(maxReorder),
+  );
+  return { reorderDepth, dpbFrames, capacity };
+}
 
-  // A level too low for the frames and their references gives way to the first
-  // that holds them.
+/** A `capacity` that no sequence of so many macroblocks passes within `limits`. */
+export function maxCapacityOf(macroblocks: number, limits: AllLimits): number {
+  const [, maxDpbMbs] = levelSizes(Math.round(10 * limits.maxLevel));
+  const frames = Math.min(maxDpbMbs / macroblocks, MAX_DPB_FRAMES);
+  const references = Math.max(Math.min(limits.maxReferences, frames), 1);
+  const reorder = Math.min(limits.maxReorder, Math.max(frames, PYRAMID_DEPTH));
+  return Math.floor(references) + Math.floor(reorder);
+}
+
+/**
+ * Bytes of a NAL unit that are kept. A macroblock may take 400 (A.3.1), and
+ * this allows twice that; what follows can only be padding.
+ */
+export function unitBytesOf(
+  format: Pick<SurfaceFormat, "widthInMbs" | "heightInMbs"> | undefined,
+  { maxNalBytes }: AllLimits,
+): number {
+  const macroblocks = format ? format.widthInMbs * format.heightInMbs : 0;
+  return Math.floor(Math.min(2 ** 19 + 800 * macroblocks, maxNalBytes));
+}
+
+/** A level too low for the frames gives way to the first that holds them. */
+function levelFramesOf(sps: Sps): number {
   const size = sps.widthInMbs * sps.heightInMbs;
   const level = LEVELS.find(([idc, maxFs, maxDpbMbs]) =>
     idc >= sps.levelIdc && maxFs >= size &&
     maxDpbMbs >= size * sps.maxNumRefFrames
   );
   const frames = level ? Math.floor(level[2] / size) : sps.maxNumRefFrames;
-  return {
-    reorderDepth: UNDECLARED_REORDER_DEPTH,
-    dpbFrames: Math.min(frames, MAX_DPB_FRAMES),
-  };
-}
-
-/** The most surfaces that a sequence uses, if it keeps to what it declares. */
-export function surfacesOf(sps: Sps): number {
-  const { reorderDepth, dpbFrames } = bufferingOf(sps);
-  const held = Math.max(sps.maxNumRefFrames, 1) + reorderDepth;
-  return Math.max(held, dpbFrames) + 1;
+  return Math.min(frames, MAX_DPB_FRAMES);
 }

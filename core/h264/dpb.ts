@@ -3,6 +3,7 @@ import { createFrameStore, type FrameStore } from "./frame_store.ts";
 import { ReferenceSet } from "./marking.ts";
 import { PictureOrder } from "./picture_order.ts";
 import { Mmco, type SliceHeader } from "./slice_header.ts";
+import type { CodedSlice } from "./slice_reader.ts";
 
 /**
  * The decoded picture buffer (C.4): which frames are kept, in which surfaces,
@@ -22,11 +23,11 @@ export class Dpb {
   }
 
   /**
-   * Fills a gap in frame_num before the frame that `header` begins (8.2.5.2).
+   * Fills a gap in frame_num before the frame that a slice begins (8.2.5.2).
    *
    * @returns How many frame numbers were skipped.
    */
-  fillGap(header: SliceHeader): number {
+  fillGap({ header, picture }: CodedSlice): number {
     const { frameNum, pps: { sps } } = header;
     const mask = (1 << sps.log2MaxFrameNum) - 1;
     const previous = this.#prevRefFrameNum;
@@ -54,7 +55,7 @@ export class Dpb {
         });
       store.poc = Math.min(store.topPoc, store.bottomPoc);
       store.decoded = store.shortTerm = Structure.Frame;
-      store.concealed = !sps.gapsAllowed;
+      if (!sps.gapsAllowed) store.damagedAt = picture - 1;
       this.#references.add(store);
     }
     return gap;
@@ -74,8 +75,19 @@ export class Dpb {
     return createFrameStore(pps.sps, { surface, id }, frameNum);
   }
 
+  /** A store for a frame that is not decoded. It shares another's surface. */
+  allocateSkipped({ pps: { sps }, frameNum }: SliceHeader): FrameStore {
+    return createFrameStore(sps, this.standIn({ sps }), frameNum);
+  }
+
+  /** Forgets the references, as before the first picture. */
+  forget(): void {
+    this.#references.clear();
+    this.#prevRefFrameNum = undefined;
+  }
+
   /** A frame to predict from in place of one that is absent. */
-  standIn(current: FrameStore): FrameStore {
+  standIn(current: Pick<FrameStore, "sps">): FrameStore {
     return this.references.findLast((store) => store !== current) ??
       // A surface that was never written reads as mid-grey.
       createFrameStore(

@@ -1,5 +1,16 @@
+/**
+ * Where decoding can begin: on joining a stream, after skipping a part of it,
+ * and after damage.
+ *
+ * @module
+ */
+import type { Controls } from "../controls.ts";
+import { recoveryPointOf } from "./sei.ts";
 import { isIntra } from "./slice_header.ts";
 import type { CodedSlice } from "./slice_reader.ts";
+
+/** Refresh periods that are followed at once. Few streams overlap any. */
+const MAX_REFRESHES = 4;
 
 /**
  * Decides where decoding may begin, and hides the frames after that point which
@@ -7,28 +18,41 @@ import type { CodedSlice } from "./slice_reader.ts";
  */
 export class EntryPoint {
   #entered = false;
+  /** The entry's `Slice.picture`, if it was taken only for its I slice. */
+  #presumedIntra: number | undefined;
   /** frame_num at the entry, and how far it must advance for whole pictures. */
   #refresh: { readonly frameNum: number; readonly count: number } | undefined;
   /** Frames before this in output order lead up to the entry. */
   #firstPoc = -Infinity;
 
   /** Whether the picture that `slice` begins can be decoded. */
-  admits({ header, sei }: CodedSlice): boolean {
+  admits({ header, sei, picture }: CodedSlice): boolean {
     if (header.idrPicId !== undefined) {
       this.#entered = true;
       this.restart();
     } else if (!this.#entered) {
-      const intra = isIntra(header.sliceType);
-      const count = sei.recoveryFrameCount ?? (intra ? 0 : undefined);
-      if (count === undefined) return false;
+      const count = recoveryPointOf(sei)?.frameCount;
+      if (count === undefined) {
+        if (!isIntra(header.sliceType)) return false;
+        this.#presumedIntra = picture;
+      }
       // Nothing can be predicted from a picture that is not kept.
       this.#entered = header.reference;
       const maxFrameNum = 1 << header.pps.sps.log2MaxFrameNum;
       this.#refresh = {
         frameNum: header.frameNum,
-        count: Math.min(count, maxFrameNum - 1),
+        count: Math.min(count ?? 0, maxFrameNum - 1),
       };
     }
+    return true;
+  }
+
+  /** Whether `slice` shows that its picture is not all intra, and so no entry. */
+  retracts({ header, picture }: CodedSlice): boolean {
+    if (picture !== this.#presumedIntra || isIntra(header.sliceType)) {
+      return false;
+    }
+    this.#entered = false;
     return true;
   }
 
@@ -53,5 +77,75 @@ export class EntryPoint {
   restart(): void {
     this.#refresh = undefined;
     this.#firstPoc = -Infinity;
+  }
+}
+
+/** Follows recovery points, each of which ends the damage from before it. */
+export class Healing {
+  #refreshes: { readonly picture: number; readonly entry: EntryPoint }[] = [];
+
+  /**
+   * The `Slice.picture` from which on damage can reach the frame that `slice`
+   * begins, whose order count is `poc`.
+   */
+  horizonOf(slice: CodedSlice, poc: number): number {
+    const refreshes = this.#refreshes;
+    if (refreshes.length < MAX_REFRESHES && recoveryPointOf(slice.sei)) {
+      const entry = new EntryPoint();
+      entry.admits(slice);
+      refreshes.push({ picture: slice.picture, entry });
+    }
+    const last = refreshes.findLastIndex(({ entry }) =>
+      entry.shows(slice, poc)
+    );
+    if (last < 0) return 0;
+    refreshes.splice(0, last);
+    return refreshes[0].picture;
+  }
+
+  /** Notes that order counts and frame numbers start again. */
+  restart(): void {
+    this.#refreshes = [];
+  }
+}
+
+/** Decides which frames are left out for a skip mode. */
+export class Skipping {
+  /** Present once a reference frame was not decoded. */
+  #resumption: EntryPoint | undefined;
+
+  /** Whether to decode the frame that `slice` begins. */
+  decodes(slice: CodedSlice, mode: Controls["skip"]): boolean {
+    const needed = slice.header.reference
+      ? mode === "b" || wants(slice, mode)
+      : wants(slice, mode);
+    if (needed && (this.#resumption?.admits(slice) ?? true)) return true;
+    if (slice.header.reference) this.#resumption = new EntryPoint();
+    return false;
+  }
+
+  /** Whether to output that frame, if it is decoded. */
+  gives(slice: CodedSlice, poc: number, mode: Controls["skip"]): boolean {
+    const exact = this.#resumption?.shows(slice, poc) ?? true;
+    return (exact || isIntra(slice.header.sliceType)) && wants(slice, mode);
+  }
+
+  /** Notes that order counts and frame numbers start again. */
+  restart(): void {
+    this.#resumption?.restart();
+  }
+}
+
+/** Whether a frame that has `slice` is to be output. */
+export function wants(slice: CodedSlice, mode: Controls["skip"]): boolean {
+  switch (mode) {
+    case "non-reference":
+      return slice.header.reference;
+    case "b":
+      return slice.type !== "B";
+    case "non-key":
+      return isIntra(slice.header.sliceType);
+    default:
+      return mode !== "all";
   }
 }

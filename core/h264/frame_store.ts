@@ -1,9 +1,28 @@
-import type { Sei } from "./sei.ts";
+import type { SeiMessage } from "../metadata.ts";
+import type { SliceHeader } from "./slice_header.ts";
 import type { Sps } from "./sps.ts";
+
+/** The `damagedAt` of a frame that no damage has reached. */
+export const CLEAN = -1;
+
+/** What a frame's metadata is made from, should anybody ask for it. */
+export interface FrameNotes {
+  /** Of its first slice. */
+  readonly header: SliceHeader;
+  sei: readonly SeiMessage[];
+  readonly lastingSei: readonly SeiMessage[];
+  readonly temporalId: number;
+  /** Of the last IDR picture. */
+  readonly idrPicId: number | undefined;
+  readonly poc: number;
+  /** BottomFieldOrderCnt - TopFieldOrderCnt, if there may be fields. */
+  bottomDelay: number;
+  readonly longTermMarks: { frameNum: number; index: number }[];
+}
 
 /**
  * A frame buffer of the DPB: a frame, a field pair or a lone field. Members
- * about fields are masks of `Structure` bits. `concealed` and `type` are final
+ * about fields are masks of `Structure` bits. `damagedAt` and `type` are final
  * only for the steps of a `Delivery`, which set them.
  */
 export interface FrameStore {
@@ -26,17 +45,21 @@ export interface FrameStore {
   /** The fields marked "used for long-term reference". */
   longTerm: number;
   longTermFrameIdx: number;
-  /** Whether it has concealed macroblocks, or may be predicted from some. */
-  concealed: boolean;
-  /** False if it comes before the point of recovery, and is never output. */
+  /** The last `Slice.picture` whose damage may show in it, or `CLEAN`. */
+  damagedAt: number;
+  /** Damage before this `Slice.picture` has been healed for it. */
+  horizon: number;
+  /** False if it comes before the point of recovery. */
   shown: boolean;
+  /** Whether it is left out for a skip mode, and only takes its turn in time. */
+  skipped: boolean;
   /** The most dependent slice type of the frame or its first field. */
   type: "I" | "P" | "B";
   /** Whether it is coded as fields or with MBAFF. */
   interlaced: boolean;
   /** The caller's time, if there is one. */
   timestamp: number | undefined;
-  sei: Sei | undefined;
+  notes: FrameNotes | undefined;
 }
 
 /** A frame with nothing decoded or marked yet. */
@@ -59,11 +82,13 @@ export function createFrameStore(
     shortTerm: 0,
     longTerm: 0,
     longTermFrameIdx: 0,
-    concealed: false,
+    damagedAt: CLEAN,
+    horizon: 0,
     shown: false,
+    skipped: false,
     type: "I",
     interlaced: false,
     timestamp: undefined,
-    sei: undefined,
+    notes: undefined,
   };
 }

@@ -1,10 +1,10 @@
-import { ByteBuffer } from "../byte_buffer.ts";
+import type { ByteBuffer } from "../byte_buffer.ts";
 import { DecodeError } from "../errors.ts";
 import { makeNal, type Nal, nalTooLong, type Splitter } from "./nal.ts";
 
 /** What an AVCDecoderConfigurationRecord (ISO/IEC 14496-15) holds. */
 export interface AvcConfiguration {
-  /** Bytes in the length before each NAL unit. */
+  /** Bytes in the length before each NAL unit; 0 for start codes. */
   readonly lengthSize: number;
   readonly parameterSets: readonly Nal[];
 }
@@ -49,7 +49,9 @@ export class LengthPrefixedSplitter implements Splitter {
   #chunkOffset = 0;
   #position = 0;
   /** The open unit's bytes from earlier chunks. */
-  readonly #head = new ByteBuffer();
+  readonly #head: ByteBuffer;
+  /** Whether the chunk ends with a unit, whatever a damaged length says. */
+  #whole = false;
   #lengthBytesRead = 0;
   #length = 0;
   #nalOffset = 0;
@@ -57,13 +59,19 @@ export class LengthPrefixedSplitter implements Splitter {
   /** For the next unit whose length begins. */
   #timestamp: number | undefined;
 
-  constructor(lengthSize: number, maxNalBytes: number) {
+  constructor(head: ByteBuffer, maxNalBytes: number, lengthSize: number) {
+    this.#head = head;
     this.#lengthSize = lengthSize;
     this.#maxNalBytes = maxNalBytes;
   }
 
-  feed(chunk: Uint8Array, timestamp?: number): void {
+  get offset(): number {
+    return this.#chunkOffset + this.#position;
+  }
+
+  feed(chunk: Uint8Array, timestamp?: number, whole: boolean = false): void {
     this.#chunk = chunk;
+    this.#whole = whole;
     this.#timestamp = timestamp ?? this.#timestamp;
   }
 
@@ -101,7 +109,8 @@ export class LengthPrefixedSplitter implements Splitter {
     this.#length = this.#length * 256 + byte;
     if (this.#lengthBytesRead < this.#lengthSize) return;
     this.#nalOffset = this.#chunkOffset + this.#position;
-    if (this.#length > this.#maxNalBytes) {
+    const left = this.#whole ? this.#chunk!.length - this.#position : Infinity;
+    if (Math.min(this.#length, left) > this.#maxNalBytes) {
       throw nalTooLong(this.#maxNalBytes, this.#nalOffset);
     }
     if (this.#length === 0) this.#lengthBytesRead = 0;
@@ -110,7 +119,8 @@ export class LengthPrefixedSplitter implements Splitter {
   #close(data: Uint8Array): Nal | undefined {
     this.#lengthBytesRead = this.#length = 0;
     if (data.length === 0) return undefined;
-    const nal = makeNal(data, this.#nalOffset, this.#nalTimestamp);
+    const kept = data.subarray(0, this.#head.limit);
+    const nal = makeNal(kept, this.#nalOffset, this.#nalTimestamp);
     this.#nalTimestamp = undefined;
     return nal;
   }

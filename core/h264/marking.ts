@@ -70,7 +70,7 @@ export class ReferenceSet {
         if (!found) break;
         found.store.shortTerm &= ~found.structure;
         if (mmco === Mmco.ShortToLongTerm) {
-          this.#makeLongTerm(found.store, found.structure, index);
+          this.#makeLongTerm(found.store, found.structure, index, current);
         }
         break;
       }
@@ -88,11 +88,19 @@ export class ReferenceSet {
         this.clear();
         break;
       case Mmco.CurrentToLongTerm:
-        this.#makeLongTerm(current, header.structure, index);
+        this.#makeLongTerm(current, header.structure, index, current);
     }
   }
 
-  #makeLongTerm(target: FrameStore, fields: Structure, index: number): void {
+  #makeLongTerm(
+    target: FrameStore,
+    fields: Structure,
+    index: number,
+    current: FrameStore,
+  ): void {
+    if (!target.longTerm || target.longTermFrameIdx !== index) {
+      current.notes?.longTermMarks.push({ frameNum: target.frameNum, index });
+    }
     for (const store of this.#stores) {
       if (store !== target && store.longTermFrameIdx === index) {
         store.longTerm = 0;

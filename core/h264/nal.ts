@@ -1,4 +1,5 @@
-import { DecodeError, type DecodeErrorLocation } from "../errors.ts";
+import type { DecodeError, DecodeErrorLocation } from "../errors.ts";
+import { pastLimit } from "../limits.ts";
 
 /** The values of nal_unit_type that the decoder acts on (Table 7-1). */
 export const NalType = {
@@ -8,6 +9,7 @@ export const NalType = {
   Sei: 6,
   Sps: 7,
   Pps: 8,
+  Prefix: 14,
   SubsetSps: 15,
 } as const;
 
@@ -27,8 +29,13 @@ export interface Nal {
 
 /** Cuts a byte stream into NAL units. */
 export interface Splitter {
-  /** Gives the next chunk, once `next` has used up the one before. */
-  feed(chunk: Uint8Array, timestamp?: number): void;
+  /** Bytes of input that are used up. */
+  readonly offset: number;
+  /**
+   * Gives the next chunk, once `next` has used up the one before. If it is
+   * `whole`, `end` will follow.
+   */
+  feed(chunk: Uint8Array, timestamp?: number, whole?: boolean): void;
   /**
    * The next whole unit, whose bytes are valid until the next call. After
    * `undefined`, no view of the chunk is held any more.
@@ -58,9 +65,6 @@ export function locationOf(nal: Nal): DecodeErrorLocation {
 
 /** The error for a unit of more than `limit` bytes. */
 export function nalTooLong(limit: number, byteOffset: number): DecodeError {
-  return new DecodeError(
-    "limit",
-    `A NAL unit is longer than the limit of ${limit} bytes`,
-    { byteOffset },
-  );
+  const subject = "The length in bytes of a NAL unit";
+  return pastLimit(subject, "maxNalBytes", limit, { byteOffset });
 }

@@ -1,18 +1,23 @@
+import { ByteBuffer } from "../byte_buffer.ts";
 import { DecodeError } from "../errors.ts";
 import { FormatSniffer, unsupportedFormat } from "../formats.ts";
+import type { AllLimits } from "../limits.ts";
 import { Queue } from "../queue.ts";
 import { AnnexBSplitter } from "./annex_b.ts";
 import {
   type AvcConfiguration,
   LengthPrefixedSplitter,
 } from "./length_prefixed.ts";
-import type { Limits } from "./limits.ts";
 import { type Nal, NalType, type Splitter } from "./nal.ts";
 
 interface Chunk {
   readonly bytes: Uint8Array;
   readonly timestamp: number | undefined;
+  readonly whole: boolean;
 }
+
+/** What the input so far is known to end with. Each implies those before. */
+export type Boundary = "unit" | "picture" | "end";
 
 /**
  * Other data has start codes by chance, and half of them are followed by a set
@@ -23,37 +28,46 @@ const NO_SPS = "it has invalid NAL units and no SPS";
 
 /** Queues chunks, refuses foreign input, and gives NAL units one by one. */
 export class NalReader {
+  /** Where a unit that straddles chunks is gathered. Its limit cuts all units. */
+  readonly buffer: ByteBuffer = new ByteBuffer();
   readonly #createSplitter: () => Splitter;
   #splitter: Splitter;
   readonly #outOfBand: Nal[];
-  #input = new Queue<Chunk | "end">();
+  #input = new Queue<Chunk | Boundary>();
   /** Present until the head of a byte stream has been judged. */
   #sniffer: FormatSniffer | undefined;
   #ended = false;
-  /** Whether the splitter was ended, and "end" is still to be told. */
-  #ending = false;
+  /** Where the splitter was ended, while that is still to be told. */
+  #boundary: Boundary | undefined;
   #sawNal = false;
   #sawSps = false;
   #foreignUnits = 0;
 
-  /** With `configuration` the input is length-prefixed, else Annex B. */
-  constructor(limits: Limits, configuration?: AvcConfiguration) {
+  /** The input is Annex B, unless `configuration` has a `lengthSize`. */
+  constructor(limits: AllLimits, configuration?: AvcConfiguration) {
     this.#outOfBand = [...configuration?.parameterSets ?? []];
     const { maxNalBytes } = limits;
+    const lengthSize = configuration?.lengthSize;
     this.#createSplitter = () =>
-      configuration
-        ? new LengthPrefixedSplitter(configuration.lengthSize, maxNalBytes)
-        : new AnnexBSplitter(maxNalBytes);
+      lengthSize
+        ? new LengthPrefixedSplitter(this.buffer, maxNalBytes, lengthSize)
+        : new AnnexBSplitter(this.buffer, maxNalBytes);
     this.#splitter = this.#createSplitter();
     if (!configuration) this.#sniffer = new FormatSniffer();
   }
 
+  /** Bytes of input that are used up since the last `reset`. */
+  get offset(): number {
+    return this.#splitter.offset;
+  }
+
   /** Queues a view of `bytes`, which is held until `next` needs input. */
-  push(bytes: Uint8Array, timestamp?: number): void {
+  push(bytes: Uint8Array, timestamp?: number, boundary?: Boundary): void {
     this.#sniffer?.push(bytes);
     // A head too short to judge stays queued although `next` asks for more.
     if (this.#sniffer?.decided === false) bytes = new Uint8Array(bytes);
-    this.#input.push({ bytes, timestamp });
+    this.#input.push({ bytes, timestamp, whole: boundary !== undefined });
+    if (boundary) this.#input.push(boundary);
   }
 
   /** Marks that the bytes so far end with a whole unit. More may follow. */
@@ -64,37 +78,41 @@ export class NalReader {
 
   /** Drops the queued input. Offsets count from 0 again. */
   reset(): void {
+    this.buffer.take();
     this.#splitter = this.#createSplitter();
     this.#input = new Queue();
     this.#sniffer &&= new FormatSniffer();
-    this.#ended = this.#ending = false;
+    this.#ended = false;
+    this.#boundary = undefined;
     this.#foreignUnits = 0;
   }
 
   /**
-   * The next unit, whose bytes are valid until the next call, or "end" on
-   * reaching the mark that `end` left.
+   * The next unit, whose bytes are valid until the next call, or a boundary
+   * on reaching it.
    *
    * @throws {DecodeError} If the input is foreign or past a limit.
    */
-  next(): Nal | "needs-input" | "end" {
+  next(): Nal | "needs-input" | Boundary {
     if (this.#sniffer) {
       if (!this.#sniffer.decided && !this.#ended) return "needs-input";
       this.#sniffer.verdict();
       this.#sniffer = undefined;
     }
-    while (!this.#ending) {
+    while (!this.#boundary) {
       const nal = this.#outOfBand.shift() ?? this.#splitter.next();
       if (nal) return this.#check(nal);
       const chunk = this.#input.shift();
       if (!chunk) return "needs-input";
-      if (chunk === "end") {
-        this.#ending = true;
+      if (typeof chunk === "string") {
+        this.#boundary = chunk;
         const last = this.#splitter.end();
         if (last) return this.#check(last);
-      } else this.#splitter.feed(chunk.bytes, chunk.timestamp);
+      } else this.#splitter.feed(chunk.bytes, chunk.timestamp, chunk.whole);
     }
-    this.#ending = false;
+    const boundary = this.#boundary;
+    this.#boundary = undefined;
+    if (boundary !== "end") return boundary;
     if (!this.#sawNal) throw notH264("it has no NAL unit");
     if (!this.#sawSps && this.#foreignUnits > 0) throw notH264(NO_SPS);
     return "end";

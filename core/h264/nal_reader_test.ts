@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { parseAvcC } from "./length_prefixed.ts";
-import { DEFAULT_LIMITS } from "./limits.ts";
+import { DEFAULT_LIMITS } from "../limits.ts";
 import { NalReader } from "./nal_reader.ts";
 
 const SEED = { seed: 264, numRuns: 400 };
@@ -86,7 +86,7 @@ Deno.test("a length-prefixed unit that is cut short is passed on", () => {
 });
 
 Deno.test("a unit past the limit is refused before its end", () => {
-  const limit = { code: "limit", message: /20 bytes/ };
+  const limit = { code: "limit", message: /maxNalBytes of 20/ };
   const reader = new NalReader({ ...DEFAULT_LIMITS, maxNalBytes: 20 });
   reader.push(Uint8Array.of(...OPENING, ...Array(11).fill(5)));
   assert.equal(reader.next(), "needs-input");

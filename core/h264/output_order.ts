@@ -1,5 +1,5 @@
-import { bufferingOf, MAX_DPB_FRAMES } from "./buffering.ts";
-import type { FrameStore } from "./frame_store.ts";
+import { type Buffering, MAX_DPB_FRAMES } from "./buffering.ts";
+import { CLEAN, type FrameStore } from "./frame_store.ts";
 import type { Sps } from "./sps.ts";
 
 /** Holds decoded frames until their turn: the bumping process (C.4.5.3). */
@@ -23,25 +23,29 @@ export class OutputOrder {
   }
 
   /** Adds a finished frame. `references` are those marked after it. */
-  add(frame: FrameStore, references: readonly FrameStore[]): void {
+  add(
+    frame: FrameStore,
+    references: readonly FrameStore[],
+    { reorderDepth, dpbFrames, capacity }: Buffering,
+  ): void {
     if (frame.sps !== this.#sps) this.#extraDepth = 0;
     this.#sps = frame.sps;
     if (frame.poc < this.#lastPoc) {
       // Its turn has passed. For a B frame, the stream reorders more than it
       // said. Otherwise the count began again, at an IDR picture that was lost.
-      if (frame.type === "B" && !frame.concealed) this.#extraDepth++;
+      if (frame.type === "B" && frame.damagedAt === CLEAN) this.#extraDepth++;
       else if (frame.type !== "B") this.drain();
     }
     const waiting = this.#waiting;
     const later = waiting.findIndex(({ poc }) => poc > frame.poc);
     waiting.splice(later < 0 ? waiting.length : later, 0, frame);
 
-    const { reorderDepth, dpbFrames } = bufferingOf(frame.sps);
     const depth = Math.min(reorderDepth + this.#extraDepth, MAX_DPB_FRAMES);
-    while (
-      waiting.length > depth &&
-      new Set(waiting.concat(references)).size > dpbFrames
-    ) {
+    while (waiting.length > 0) {
+      const held = new Set(waiting.concat(references)).size;
+      if (held <= capacity && (waiting.length <= depth || held <= dpbFrames)) {
+        return;
+      }
       this.#lastPoc = waiting[0].poc;
       this.#ready.push(...waiting.splice(0, 1));
     }
@@ -61,10 +65,8 @@ export class OutputOrder {
     this.#lastPoc = -Infinity;
   }
 
-  /** The next frame in output order, if its turn has come. */
+  /** The next frame in output order, shown or not, if its turn has come. */
   take(): FrameStore | undefined {
-    let frame = this.#ready.shift();
-    while (frame && !frame.shown) frame = this.#ready.shift();
-    return frame;
+    return this.#ready.shift();
   }
 }

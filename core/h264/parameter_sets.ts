@@ -1,11 +1,15 @@
 import { DecodeError, locate } from "../errors.ts";
 import { BitReader, ifParsable } from "./bit_reader.ts";
+import { MAX_PARAMETER_BYTES } from "./buffering.ts";
 import { locationOf, type Nal } from "./nal.ts";
 import { parsePps, parsePpsIds, type Pps } from "./pps.ts";
 import { parseSps, type Sps } from "./sps.ts";
 
-/** More than any parameter set needs, even one with a slice group map. */
-const MAX_STORED_BYTES = 65536;
+/** More than any SPS needs, and any PPS, even one with a slice group map. */
+const MAX_SPS_BYTES = 8192;
+const MAX_PPS_BYTES = 65536;
+/** What is left beside 32 SPSs, for the PPSs and for those that they shadow. */
+const PPS_ROOM = (MAX_PARAMETER_BYTES - 32 * MAX_SPS_BYTES) / 2;
 
 interface StoredPps {
   readonly spsId: number;
@@ -25,6 +29,8 @@ export class ParameterSets {
   /** PPSs that were replaced by one that may belong to another layer. */
   readonly #shadowed = new Map<number, StoredPps>();
   readonly #subsetSpsIds = new Set<number>();
+  /** The sets that have come more than once. */
+  readonly #repeated = new WeakSet<Sps | StoredPps>();
 
   /** The SPS whose id came first, if any has. */
   get firstSps(): Sps | undefined {
@@ -32,13 +38,16 @@ export class ParameterSets {
   }
 
   /** Stores an SPS. One that is only repeated keeps its identity. */
-  addSps(nal: Nal): void {
-    const data = nal.data.subarray(0, MAX_STORED_BYTES);
-    for (const { bytes } of this.#sps.values()) {
-      if (equalBytes(bytes, data)) return;
+  addSps(nal: Nal): Sps {
+    const data = nal.data.subarray(0, MAX_SPS_BYTES);
+    for (const { bytes, sps } of this.#sps.values()) {
+      if (!equalBytes(bytes, data)) continue;
+      this.#repeated.add(sps);
+      return sps;
     }
     const sps = parseSps(data);
     this.#sps.set(sps.id, { bytes: new Uint8Array(data), sps });
+    return sps;
   }
 
   /** Notes the id of an SVC or MVC layer's SPS. */
@@ -51,12 +60,20 @@ export class ParameterSets {
   }
 
   addPps(nal: Nal): void {
-    const data = nal.data.subarray(0, MAX_STORED_BYTES);
+    const data = nal.data.subarray(0, MAX_PPS_BYTES);
     const { id, spsId } = parsePpsIds(new BitReader(data));
     const old = this.#pps.get(id);
-    if (old && equalBytes(old.nal.data, data)) return;
-    if (old && !this.#isOfOtherLayer(old)) this.#shadowed.set(id, old);
-    this.#pps.set(id, { spsId, nal: { ...nal, data: new Uint8Array(data) } });
+    if (old && equalBytes(old.nal.data, data)) {
+      this.#repeated.add(old);
+      return;
+    }
+    if (old && !this.#isOfOtherLayer(old)) keep(this.#shadowed, id, old);
+    keep(this.#pps, id, { spsId, nal: { ...nal, data: new Uint8Array(data) } });
+  }
+
+  /** Whether an active PPS and its SPS both came twice, as damage would not. */
+  isRepeated({ id, sps }: Pps): boolean {
+    return this.#repeated.has(sps) && this.#repeated.has(this.#pps.get(id)!);
   }
 
   /**
@@ -80,6 +97,19 @@ export class ParameterSets {
 
   #isOfOtherLayer({ spsId }: StoredPps): boolean {
     return !this.#sps.has(spsId) && this.#subsetSpsIds.has(spsId);
+  }
+}
+
+/** Stores a PPS. The oldest give way if there is no room, as only in an attack. */
+function keep(sets: Map<number, StoredPps>, id: number, pps: StoredPps): void {
+  sets.delete(id);
+  sets.set(id, pps);
+  let size = 0;
+  for (const { nal } of sets.values()) size += nal.data.length;
+  for (const [oldest, { nal }] of sets) {
+    if (size <= PPS_ROOM) return;
+    sets.delete(oldest);
+    size -= nal.data.length;
   }
 }
 

@@ -1,23 +1,43 @@
-import { DecodeError, locate } from "../errors.ts";
-import type { DamageEvent } from "../events.ts";
+import type { ProcessOptions } from "../controls.ts";
+import type { DecodeError } from "../errors.ts";
+import type { AllLimits } from "../limits.ts";
 import { type Backend, type SliceResult, Structure } from "./backend.ts";
+import {
+  type Buffering,
+  bufferingOf,
+  declaredReorderOf,
+  unitBytesOf,
+} from "./buffering.ts";
+import { DamageTracker } from "./damage.ts";
 import type { Delivery } from "./delivery.ts";
 import { Dpb } from "./dpb.ts";
-import { EntryPoint } from "./entry_point.ts";
+import { EntryPoint, Healing, Skipping, wants } from "./entry_point.ts";
 import type { FrameStore } from "./frame_store.ts";
-import type { Limits } from "./limits.ts";
-import { locationOf } from "./nal.ts";
 import { buildReferenceLists, type ListEntry } from "./reference_lists.ts";
 import type { SliceHeader } from "./slice_header.ts";
 import { createSliceJob } from "./slice_job.ts";
 import type { CodedSlice } from "./slice_reader.ts";
 import type { Sps } from "./sps.ts";
-import { checkSupport, strayTool } from "./support.ts";
+import { Gate, strayTool } from "./support.ts";
+
+/** What the decoding process has to ask before it uses memory or time. */
+export interface Allowance {
+  readonly limits: AllLimits;
+  /** Takes on a sequence, or gives the error for the limit that it is past. */
+  admit(sps: Sps): DecodeError | undefined;
+  /** Counts macroblocks that are about to be decoded. It may throw. */
+  spend(macroblocks: number): void;
+}
 
 /** The frame that is being decoded, or that waits for its second field. */
 interface OpenFrame {
   readonly store: FrameStore;
   readonly reference: boolean;
+  /** False if it is skipped so wholly that the back end never sees it. */
+  readonly decodes: boolean;
+  /** False if it comes before any point at which decoding could start. */
+  readonly admitted: boolean;
+  readonly buffering: Buffering;
 }
 
 /** The frame or field that slices are going into. */
@@ -50,12 +70,19 @@ export class PictureDecoder {
   /** Macroblocks in the pictures finished so far: a measure of work. */
   macroblocks = 0;
   readonly #backend: Backend;
-  readonly #limits: Limits;
+  readonly #allowance: Allowance;
   readonly #delivery: Delivery;
+  /** Read at each picture, as the caller may change them. */
+  readonly #options: ProcessOptions;
+  readonly #gate: Gate;
+  readonly #damage: DamageTracker;
+  readonly #healing = new Healing();
   /** The SPS of the last picture. The back end is configured for its format. */
   #sps: Sps | undefined;
   #dpb = new Dpb();
   #entry = new EntryPoint();
+  #skipping = new Skipping();
+  #idrPicId: number | undefined;
   #frame: OpenFrame | undefined;
   #picture: OpenPicture | undefined;
   /** `Slice.picture` of the last picture that was begun or passed over. */
@@ -63,9 +90,17 @@ export class PictureDecoder {
   /** `Slice.picture` of the last picture that way was made for. */
   #expectedNumber = -1;
 
-  constructor(backend: Backend, limits: Limits, delivery: Delivery) {
+  constructor(
+    backend: Backend,
+    allowance: Allowance,
+    delivery: Delivery,
+    options: ProcessOptions = {},
+  ) {
     this.#backend = backend;
-    this.#limits = limits;
+    this.#allowance = allowance;
+    this.#options = options;
+    this.#gate = new Gate((sps) => allowance.admit(sps));
+    this.#damage = new DamageTracker(delivery.report);
     this.#delivery = delivery;
     if (backend.threads) delivery.queueWith(backend.threads.ready, () => {});
   }
@@ -79,24 +114,39 @@ export class PictureDecoder {
    * @throws {DecodeError} If the stream is unsupported or past a limit.
    */
   decode(slice: CodedSlice): boolean {
-    const stray = strayTool(slice);
-    if (stray) {
-      this.#delivery.emit({ type: "damage", error: stray });
-      return true;
-    }
     const begins = slice.picture !== this.#pictureNumber;
     if (begins && !this.#makeWayFor(slice)) return false;
-    checkSupport(slice, this.#limits);
+    if (this.#holdsBack(slice)) return true;
     if (begins) this.#beginPicture(slice);
-    if (this.#picture) this.#decodeSlice(this.#picture, slice);
+    if (this.#picture?.frame.decodes) this.#decodeSlice(this.#picture, slice);
     return true;
+  }
+
+  /** Gives, once, the refusal that nothing has yet shown to be mere damage. */
+  takeDoubt(): DecodeError | undefined {
+    const { doubt } = this.#gate;
+    this.#gate.doubt = undefined;
+    return doubt;
   }
 
   /** Finishes what is open and lets all frames out. References are kept. */
   flush(): void {
-    this.#endPicture();
+    this.endPicture();
     this.#endFrame();
     this.#drain();
+  }
+
+  /** Whether `slice` asks for too much, in a way that may be damage. */
+  #holdsBack(slice: CodedSlice): boolean {
+    const doubt = this.#gate.judge(slice);
+    const stray = !doubt && strayTool(slice);
+    if (doubt) {
+      this.#delivery.emit({ type: "damage", error: doubt });
+      this.#delivery.queue(() => this.#damage.askForKeyFrame());
+    } else if (stray) {
+      this.#delivery.queue(() => this.#damage.noteStray(stray, slice));
+    }
+    return Boolean(doubt || stray);
   }
 
   #drain(): void {
@@ -108,7 +158,7 @@ export class PictureDecoder {
     const fits = this.#fits(header.pps.sps);
     if (picture !== this.#expectedNumber) {
       this.#expectedNumber = picture;
-      this.#endPicture();
+      this.endPicture();
       if (this.#frame && !isSecondField(header, this.#frame)) this.#endFrame();
       if (header.idrPicId !== undefined || !fits) this.#drain();
     }
@@ -131,19 +181,23 @@ export class PictureDecoder {
     const poc = this.#dpb.beginPicture(store, header);
     const { references } = this.#dpb;
     const leads = store.decoded === 0;
-    if (leads && this.#entry.shows(slice, poc)) {
-      store.shown = true;
-      this.#delivery.queue(() => this.#delivery.output.showFrom(poc));
+    if (leads) this.#describeFrame(frame, slice, poc);
+    else store.notes!.sei = store.notes!.sei.concat(slice.sei);
+    if (!store.sps.frameMbsOnly) {
+      store.notes!.bottomDelay = store.bottomPoc - store.topPoc;
     }
-    this.#backend.beginPicture({
-      surface: store.surface,
-      structure: header.structure,
-      mbaff: header.mbaff,
-      topPoc: store.topPoc,
-      bottomPoc: store.bottomPoc,
-      concealFrom: references.findLast((other) => other !== store)
-        ?.surface,
-    });
+    if (frame.decodes) {
+      this.#allowance.spend(macroblocksOf(header));
+      this.#backend.beginPicture({
+        surface: store.surface,
+        structure: header.structure,
+        mbaff: header.mbaff,
+        topPoc: store.topPoc,
+        bottomPoc: store.bottomPoc,
+        concealFrom: references.findLast((other) => other !== store)
+          ?.surface,
+      });
+    }
     this.#picture = {
       frame,
       first: slice,
@@ -161,30 +215,94 @@ export class PictureDecoder {
     if (!this.#fits(sps)) {
       this.#dpb = new Dpb();
       this.#entry = new EntryPoint();
+      this.#skipping = new Skipping();
+      this.#healing.restart();
       this.#backend.configure(sps);
     }
     this.#sps = sps;
-    if (!this.#entry.admits(slice)) {
-      const reason = "A picture comes before any key frame";
-      this.#delivery.emit(lackOfReference(reason, slice));
-      return undefined;
+    const admitted = this.#entry.admits(slice);
+    if (!admitted) {
+      this.#lackReference("A picture comes before any key frame", slice);
+      this.#delivery.queue(() => this.#damage.askForKeyFrame());
+      if (!this.#options.showUnrecovered) return void this.#dpb.forget();
     }
-    const gap = this.#dpb.fillGap(header);
+    const gap = this.#dpb.fillGap(slice);
     if (gap > 0 && !sps.gapsAllowed) {
       const reason = `Reference frames are lost: frame_num skips ${gap}`;
-      this.#delivery.emit(lackOfReference(reason, slice));
+      this.#lackReference(reason, slice);
     }
-    const store = this.#dpb.allocate(header, this.#delivery.held);
+    const decodes = this.#skipping.decodes(slice, this.#options.skip);
+    return this.#frame = {
+      store: decodes
+        ? this.#dpb.allocate(header, this.#delivery.held)
+        : this.#dpb.allocateSkipped(header),
+      reference: header.reference,
+      decodes,
+      admitted,
+      buffering: this.#bufferingOf(sps),
+    };
+  }
+
+  /** Settles all about a frame that its first slice and order count tell. */
+  #describeFrame(frame: OpenFrame, slice: CodedSlice, poc: number): void {
+    const { store } = frame;
+    const { header, sei, lastingSei, temporalId } = slice;
+    if (header.idrPicId !== undefined) {
+      this.#idrPicId = header.idrPicId;
+      this.#healing.restart();
+    }
+    if (frame.admitted && this.#entry.shows(slice, poc)) {
+      store.shown = true;
+      this.#delivery.queue(() => this.#delivery.output.showFrom(poc));
+    }
+    store.skipped = !frame.decodes ||
+      !this.#skipping.gives(slice, poc, this.#options.skip);
+    if (!frame.decodes && slice.type === "B") store.type = "B";
+    store.horizon = this.#healing.horizonOf(slice, poc);
     store.interlaced = header.mbaff || header.structure !== Structure.Frame;
     store.timestamp = slice.timestamp;
-    store.sei = slice.sei;
-    return this.#frame = { store, reference: header.reference };
+    store.notes = {
+      header,
+      sei,
+      lastingSei,
+      temporalId,
+      idrPicId: this.#idrPicId,
+      poc,
+      bottomDelay: 0,
+      longTermMarks: [],
+    };
+  }
+
+  #bufferingOf(sps: Sps): Buffering {
+    const { noDelay, order = noDelay ? "decode" : "display" } = this.#options;
+    const buffering = bufferingOf(sps, this.#allowance.limits);
+    if (order === "decode") return { ...buffering, capacity: 0 };
+    if (!noDelay) return buffering;
+    const reorderDepth = declaredReorderOf(sps) ?? 0;
+    return { ...buffering, reorderDepth, dpbFrames: 0 };
+  }
+
+  #lackReference(reason: string, slice: CodedSlice): void {
+    this.#delivery.queue(() =>
+      this.#damage.tell("missing-reference", reason, slice)
+    );
   }
 
   #decodeSlice(picture: OpenPicture, slice: CodedSlice): void {
     const { references, poc, frame: { store } } = picture;
     const lists = buildReferenceLists(references, slice.header, poc);
-    const job = createSliceJob(slice, lists, () => this.#dpb.standIn(store));
+    if (this.#entry.retracts(slice)) store.shown = false;
+    // The first slice need not be the most dependent one.
+    if (picture.leads && !wants(slice, this.#options.skip)) {
+      store.skipped = true;
+    }
+    const job = createSliceJob(
+      slice,
+      lists,
+      () => this.#dpb.standIn(store),
+      unitBytesOf(store.sps, this.#allowance.limits),
+      this.#options.degrade,
+    );
     this.#delivery.queueWith(
       this.#backend.decodeSlice(job),
       (result) => this.#settleSlice(picture, slice, lists, result),
@@ -192,16 +310,21 @@ export class PictureDecoder {
     );
   }
 
-  #endPicture(): void {
+  /** Finishes the open picture, as no more of its slices will come. */
+  endPicture(): void {
     const picture = this.#picture;
     if (!picture) return;
     this.#picture = undefined;
-    const { frame: { store }, first: { header }, poc } = picture;
-    const missing = this.#backend.endPicture();
-    const fields = header.structure === Structure.Frame ? 1 : 2;
-    this.macroblocks += store.sps.widthInMbs * store.sps.heightInMbs / fields;
+    const { frame: { store, decodes, buffering }, first: { header }, poc } =
+      picture;
+    const missing = decodes ? this.#backend.endPicture() : 0;
+    if (decodes) this.macroblocks += macroblocksOf(header);
     const restarts = this.#dpb.endPicture(store, header, poc);
-    if (restarts) this.#entry.restart();
+    if (restarts) {
+      this.#entry.restart();
+      this.#skipping.restart();
+      this.#healing.restart();
+    }
     const whole = store.decoded === Structure.Frame;
     if (whole) this.#frame = undefined;
 
@@ -209,7 +332,7 @@ export class PictureDecoder {
     const { references } = this.#dpb;
     picture.release = () => {
       if (restarts) output.drain();
-      if (whole) output.add(store, references);
+      if (whole) output.add(store, references, buffering);
     };
     this.#delivery.queueWith(
       missing,
@@ -221,12 +344,14 @@ export class PictureDecoder {
   /** Ends a frame that has only one field. */
   #endFrame(): void {
     if (!this.#frame) return;
-    const { store } = this.#frame;
+    const { store, decodes, buffering } = this.#frame;
     const { references } = this.#dpb;
     this.#frame = undefined;
     this.#delivery.queueWith(
-      this.#backend.completeFrame(store.surface, store.decoded as Structure),
-      () => this.#delivery.output.add(store, references),
+      decodes
+        ? this.#backend.completeFrame(store.surface, store.decoded as Structure)
+        : undefined,
+      () => this.#delivery.output.add(store, references, buffering),
       { stores: [store] },
     );
   }
@@ -240,58 +365,38 @@ export class PictureDecoder {
     // It would have been dropped, had the picture been known to be whole.
     if (picture.concluded) return;
     const { store } = picture.frame;
-    // Pictures on the way to a recovery point lack references by design.
-    if (store.shown) {
-      for (const list of lists) this.#settleList(list, store, slice);
-    }
+    for (const list of lists) this.#damage.noteList(list, store, slice);
     if (picture.leads && store.type !== "B" && slice.type !== "I") {
       store.type = slice.type === "B" ? "B" : "P";
     }
     if (error) {
-      picture.broken = store.concealed = true;
-      const located = locate(error, locationOf(slice.nal));
-      this.#delivery.report({ type: "damage", error: located });
+      picture.broken = true;
+      this.#damage.noteFault(error, store, slice);
     }
     if (remaining > 0) return;
     // A whole picture ends here, before whatever was queued behind this slice.
-    if (picture === this.#picture) this.#endPicture();
+    if (picture === this.#picture) this.endPicture();
     this.#settlePicture(picture, 0);
-  }
-
-  #settleList(
-    list: readonly ListEntry[],
-    store: FrameStore,
-    slice: CodedSlice,
-  ): void {
-    if (list[0] === "empty" || list.includes("lost")) {
-      store.concealed = true;
-      const reason = "A slice refers to a picture that is absent";
-      this.#delivery.report(lackOfReference(reason, slice));
-    }
-    store.concealed ||= list.some((entry) =>
-      typeof entry === "object" && entry.store.concealed
-    );
   }
 
   #settlePicture(picture: OpenPicture, missing: number): void {
     if (picture.concluded) return;
     picture.concluded = true;
-    picture.frame.store.concealed ||= missing > 0;
+    const { frame: { store, decodes }, first } = picture;
+    if (missing > 0) store.damagedAt = first.picture;
     if (missing > 0 && !picture.broken) {
-      const error = new DecodeError(
-        "missing-slice",
-        `No slice covers ${missing} macroblocks of a picture`,
-        locationOf(picture.first.nal),
-      );
-      this.#delivery.report({ type: "damage", error });
+      const reason = `No slice covers ${missing} macroblocks of a picture`;
+      this.#damage.tell("missing-slice", reason, first);
     }
+    if (decodes) this.#damage.notePicture(store, first);
     picture.release?.();
   }
 }
 
-function lackOfReference(reason: string, { nal }: CodedSlice): DamageEvent {
-  const error = new DecodeError("missing-reference", reason, locationOf(nal));
-  return { type: "damage", error };
+/** PicSizeInMbs. */
+function macroblocksOf({ pps: { sps }, structure }: SliceHeader): number {
+  const fields = structure === Structure.Frame ? 1 : 2;
+  return sps.widthInMbs * sps.heightInMbs / fields;
 }
 
 /** Whether a picture completes the field pair that `frame` began (clause 3). */

@@ -99,7 +99,11 @@ Deno.test("a lost slice marks its frame, and those predicted from it", () => {
   const slices = [IDR, ...whole(pic("P", 1, 2)), ...whole(IDR)];
   const result = decode(slices, {}, 2);
   assert.deepEqual(codes(result), ["missing-slice"]);
-  assert.deepEqual(result.frames.map((f) => f.concealed), [true, true, false]);
+  assert.deepEqual(result.frames.map((f) => f.damagedAt >= 0), [
+    true,
+    true,
+    false,
+  ]);
 });
 
 Deno.test("decoding starts at an I picture, without the frames before it", () => {
@@ -172,7 +176,7 @@ Deno.test("missing tools and huge pictures are refused by name", () => {
 
 Deno.test("an SP slice in a Main stream is damage, not the end", () => {
   const result = decode([IDR, pic("SP", 1, 2), IDR]);
-  assert.deepEqual([result.output, codes(result)], [[0, 1], ["invalid"]]);
+  assert.deepEqual([result.output, codes(result)], [[0, 1], ["unsupported"]]);
 });
 
 Deno.test("any headers give each frame once, and valid jobs", () => {

@@ -95,7 +95,7 @@ Deno.test("a gap takes places in the list, and is damage unless allowed", () => 
     const { lists, output, damage, frames } = decode(slices, { gaps });
     assert.equal(lists.at(-1), "1 1 1 0");
     assert.deepEqual(output, [0, 1, 2]);
-    assert.equal(frames[2].concealed, !gaps);
+    assert.equal(frames[2].damagedAt >= 0, !gaps);
     assert.deepEqual(
       damage.map((e) => e.code),
       gaps ? [] : ["missing-reference"],

@@ -1,37 +1,151 @@
+/**
+ * Supplemental enhancement information (Annex D). Messages are only cut apart
+ * as they come, and are interpreted when somebody asks.
+ *
+ * @module
+ */
+import type { FrameMetadata, SeiMessage } from "../metadata.ts";
 import { BitReader, ifParsable } from "./bit_reader.ts";
+import { MAX_SEI_BYTES } from "./buffering.ts";
+import type { Vui } from "./vui.ts";
 
-/** What is used of the SEI messages before a picture (Annex D). */
-export interface Sei {
-  /** recovery_frame_cnt, if the picture is a recovery point (D.2.8). */
-  recoveryFrameCount?: number;
+const PICTURE_TIMING = 1;
+const REGISTERED_USER_DATA = 4;
+const UNREGISTERED_USER_DATA = 5;
+const RECOVERY_POINT = 6;
+const MASTERING_DISPLAY = 137;
+const CONTENT_LIGHT_LEVEL = 144;
+/** What a message is taken to cost besides its payload. */
+const MESSAGE_BYTES = 256;
+
+/** Gathers the messages of each picture, up to `MAX_SEI_BYTES`. */
+export class SeiReader {
+  #messages: SeiMessage[] = [];
+  #room = MAX_SEI_BYTES;
+  /** The messages that hold to the end of the sequence (D.2.29, D.2.31). */
+  #lasting: readonly SeiMessage[] = [];
+
+  /**
+   * Reads an SEI NAL unit (7.3.2.3). Cameras send messages that overrun their
+   * unit, so such a one gets what there is.
+   */
+  read(nal: Uint8Array): void {
+    const rbsp = unescape(nal.subarray(1, 2 * MAX_SEI_BYTES));
+    let position = 0;
+    const byteSum = (): number => {
+      let sum = 0;
+      for (; rbsp[position] === 255; position++) sum += 255;
+      return sum + rbsp[position++];
+    };
+    // The last byte holds the stop bit.
+    while (position < rbsp.length - 2) {
+      const type = byteSum();
+      const size = byteSum();
+      if (position > rbsp.length) return;
+      const payload = rbsp.subarray(position, position += size);
+      if (payload.length + MESSAGE_BYTES > this.#room) continue;
+      this.#room -= payload.length + MESSAGE_BYTES;
+      this.#messages.push({ type, data: payload.slice() });
+    }
+  }
+
+  /** Gives the messages since the last call. */
+  take(): readonly SeiMessage[] {
+    const messages = this.#messages;
+    this.#messages = [];
+    this.#room = MAX_SEI_BYTES;
+    return messages;
+  }
+
+  /** The lasting messages in force at a picture that has `messages`. */
+  lastingAt(
+    messages: readonly SeiMessage[],
+    idr: boolean,
+  ): readonly SeiMessage[] {
+    if (!idr && messages.length === 0) return this.#lasting;
+    const known = idr ? messages : messages.concat(this.#lasting);
+    return this.#lasting = [MASTERING_DISPLAY, CONTENT_LIGHT_LEVEL].flatMap((
+      type,
+    ) => known.find((sei) => sei.type === type && sei.data.length < 64) ?? []);
+  }
 }
 
-const RECOVERY_POINT = 6;
-/** A recovery point comes early; vendors' data after it can be long. */
-const MAX_SCANNED_BYTES = 4096;
+/** The recovery point among a picture's messages, if it has one (D.1.8). */
+export function recoveryPointOf(
+  messages: readonly SeiMessage[],
+): FrameMetadata["recoveryPoint"] {
+  return parse(messages, RECOVERY_POINT, (bits) => ({
+    frameCount: bits.ue("recovery_frame_cnt", 0, 65535),
+    exactMatch: bits.flag("exact_match_flag"),
+    brokenLink: bits.flag("broken_link_flag"),
+  }));
+}
 
-/**
- * Adds the messages of an SEI NAL unit (7.3.2.3) to `sei`. Cameras send
- * messages that overrun their unit, so a fault only ends the reading.
- */
-export function parseSei(nal: Uint8Array, sei: Sei): void {
-  const bits = new BitReader(nal.subarray(0, MAX_SCANNED_BYTES));
-  ifParsable(() => {
-    while (bits.moreData()) {
-      const type = parseByteSum(bits, "payload_type");
-      const size = parseByteSum(bits, "payload_size");
-      const end = bits.position + 8 * size;
-      if (type === RECOVERY_POINT) {
-        sei.recoveryFrameCount = bits.ue("recovery_frame_cnt", 0, 65535);
-      }
-      while (bits.position < end) bits.flag("sei_payload");
-    }
+/** pic_struct (Table D-1), if a picture timing message gives it (D.1.3). */
+export function picStructOf(
+  messages: readonly SeiMessage[],
+  vui: Vui,
+): number | undefined {
+  if (!vui.picStructPresent) return undefined;
+  return parse(messages, PICTURE_TIMING, (bits) => {
+    bits.u("cpb_removal_delay and dpb_output_delay", vui.hrdDelayBits ?? 0);
+    return bits.u("pic_struct", 4, 8);
   });
 }
 
-function parseByteSum(bits: BitReader, name: string): number {
-  for (let sum = 0;; sum += 255) {
-    const byte = bits.u(name, 8);
-    if (byte < 255) return sum + byte;
-  }
+/** D.1.29. The primaries are coded in the order green, blue, red. */
+export function masteringDisplayOf(
+  messages: readonly SeiMessage[],
+): FrameMetadata["masteringDisplay"] {
+  return parse(messages, MASTERING_DISPLAY, (bits) => {
+    const [green, blue, red, white] = Array.from({ length: 4 }, () => ({
+      x: bits.u("display_primaries_x", 16) / 50000,
+      y: bits.u("display_primaries_y", 16) / 50000,
+    }));
+    const maxLuminance = bits.u("max_display_mastering_luminance", 32) / 1e4;
+    const minLuminance = bits.u("min_display_mastering_luminance", 32) / 1e4;
+    return { red, green, blue, white, maxLuminance, minLuminance };
+  });
+}
+
+/** D.1.31. */
+export function contentLightLevelOf(
+  messages: readonly SeiMessage[],
+): FrameMetadata["contentLightLevel"] {
+  return parse(messages, CONTENT_LIGHT_LEVEL, (bits) => ({
+    max: bits.u("max_content_light_level", 16),
+    maxFrameAverage: bits.u("max_pic_average_light_level", 16),
+  }));
+}
+
+/** D.1.6 and D.1.7. */
+export function userDataOf(
+  messages: readonly SeiMessage[],
+): NonNullable<FrameMetadata["userData"]> {
+  return messages.flatMap(({ type, data }) => {
+    if (type === REGISTERED_USER_DATA) return { data };
+    if (type !== UNREGISTERED_USER_DATA || data.length < 16) return [];
+    const uuid = Array.from(
+      data.subarray(0, 16),
+      (byte) => byte.toString(16).padStart(2, "0"),
+    ).join("").replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+    return { uuid, data: data.subarray(16) };
+  });
+}
+
+function parse<T>(
+  messages: readonly SeiMessage[],
+  type: number,
+  read: (bits: BitReader) => T,
+): T | undefined {
+  const message = messages.find((message) => message.type === type);
+  return message && ifParsable(() => read(new BitReader(message.data, true)));
+}
+
+/** Removes the emulation prevention bytes (7.4.1). */
+function unescape(bytes: Uint8Array): Uint8Array {
+  if (!bytes.includes(3)) return bytes;
+  return bytes.filter((byte, i) =>
+    byte !== 3 || bytes[i - 1] !== 0 || bytes[i - 2] !== 0
+  );
 }

@@ -6,18 +6,22 @@ import type { CodedSlice } from "./slice_reader.ts";
 
 /**
  * Describes a slice to the back end. `standIn` gives the frame for the entries
- * of `lists` that have no picture.
+ * of `lists` that have no picture. Of the unit, `unitBytes` are used.
  */
 export function createSliceJob(
   { nal, header }: CodedSlice,
   lists: readonly (readonly ListEntry[])[],
   standIn: () => FrameStore,
+  unitBytes: number,
+  degrade: number = 0,
 ): SliceJob {
   const { pps, structure } = header;
+  // Reference pictures are spared for two levels, as their errors spread.
+  const shortcuts = degrade - (header.reference ? 2 : 0);
   const resolve = (list: readonly ListEntry[]): Reference[] =>
     list.map((entry) => referenceOf(pictureOf(entry, standIn, structure)));
   return {
-    payload: nal.data.subarray(1),
+    payload: nal.data.subarray(1, unitBytes),
     headerBits: header.bits,
     sliceType: header.sliceType,
     firstMbAddr: header.firstMbAddr,
@@ -33,9 +37,10 @@ export function createSliceJob(
     constrainedIntraPred: pps.constrainedIntraPred,
     chromaQpOffsets: pps.chromaQpOffsets,
     scalingLists: pps.scalingLists,
-    deblockIdc: header.deblockIdc,
+    deblockIdc: shortcuts >= 1 ? 1 : header.deblockIdc,
     filterOffsetA: header.filterOffsetA,
     filterOffsetB: header.filterOffsetB,
+    wholeSamples: shortcuts >= 2,
   };
 }
 

@@ -1,9 +1,11 @@
 import { DecodeError, locate } from "../errors.ts";
 import type { EventSink } from "../events.ts";
+import type { SeiMessage } from "../metadata.ts";
 import { locationOf, type Nal, NalType } from "./nal.ts";
 import { ParameterSets } from "./parameter_sets.ts";
-import { parseSei, type Sei } from "./sei.ts";
+import { SeiReader } from "./sei.ts";
 import { parseSliceHeader, type SliceHeader } from "./slice_header.ts";
+import type { Sps } from "./sps.ts";
 
 /** An H.264 slice whose header is parsed and whose parameter sets are known. */
 export interface Slice {
@@ -23,7 +25,12 @@ export interface CodedSlice extends Slice {
   /** The caller's time for the slice's picture. */
   readonly timestamp: number | undefined;
   /** The messages that came before the slice's picture. */
-  readonly sei: Sei;
+  readonly sei: readonly SeiMessage[];
+  /** Those of its messages, or of earlier ones, that hold for the sequence. */
+  readonly lastingSei: readonly SeiMessage[];
+  readonly temporalId: number;
+  /** Whether its parameter sets have come more than once. */
+  readonly repeatedSets: boolean;
 }
 
 const TYPE_NAMES = ["P", "B", "I", "SP", "SI"] as const;
@@ -35,17 +42,23 @@ const TYPE_NAMES = ["P", "B", "I", "SP", "SI"] as const;
 export class SliceReader {
   readonly parameterSets: ParameterSets = new ParameterSets();
   readonly #emit: EventSink;
+  readonly #onSps: ((sps: Sps) => void) | undefined;
   #picture = -1;
   /** The last slice, while its picture may go on. */
   #previous: SliceHeader | undefined;
   /** Whether the picture has had the slice with its first macroblock. */
   #hadOrigin = false;
   #timestamp: number | undefined;
-  #sei: Sei = {};
+  #sei: readonly SeiMessage[] = [];
+  #lastingSei: readonly SeiMessage[] = [];
   #nextTimestamp: number | undefined;
-  #nextSei: Sei = {};
+  readonly #nextSei = new SeiReader();
+  #nextTemporalId = 0;
+  /** Whether an event has asked for a key frame since the last good header. */
+  #asked = false;
 
-  constructor(emit: EventSink) {
+  constructor(emit: EventSink, onSps?: (sps: Sps) => void) {
+    this.#onSps = onSps;
     this.#emit = emit;
   }
 
@@ -57,6 +70,10 @@ export class SliceReader {
     } catch (cause) {
       if (!(cause instanceof DecodeError)) throw cause;
       this.#emit({ type: "damage", error: locate(cause, locationOf(nal)) });
+      if (cause.code === "missing-parameter-set" && !this.#asked) {
+        this.#asked = true;
+        this.#emit({ type: "key-frame-needed" });
+      }
       return undefined;
     }
   }
@@ -64,7 +81,9 @@ export class SliceReader {
   /** Forgets all but the parameter sets, which a stream may never repeat. */
   reset(): void {
     this.#previous = this.#nextTimestamp = undefined;
-    this.#nextSei = {};
+    this.#nextSei.take();
+    this.#nextTemporalId = 0;
+    this.#asked = false;
   }
 
   #dispatch(nal: Nal): CodedSlice | undefined {
@@ -78,10 +97,16 @@ export class SliceReader {
       case NalType.IdrSlice:
         return this.#readSlice(nal);
       case NalType.Sei:
-        parseSei(nal.data, this.#nextSei);
+        this.#nextSei.read(nal.data);
         break;
-      case NalType.Sps:
-        this.parameterSets.addSps(nal);
+      case NalType.Sps: {
+        const sps = this.parameterSets.addSps(nal);
+        this.#onSps?.(sps);
+        break;
+      }
+      case NalType.Prefix:
+        // The header extension of SVC (G.7.3.1.1), or else of MVC (H.7.3.1.1).
+        this.#nextTemporalId = nal.data[3] >> (nal.data[1] & 0x80 ? 5 : 3) & 7;
         break;
       case NalType.Pps:
         this.parameterSets.addPps(nal);
@@ -94,13 +119,15 @@ export class SliceReader {
   }
 
   #readSlice(nal: Nal): CodedSlice | undefined {
-    const sei = this.#nextSei;
     // Even if the header fails: a recovery point must not pass to a later picture.
-    this.#nextSei = {};
+    const sei = this.#nextSei.take();
+    const temporalId = this.#nextTemporalId;
+    this.#nextTemporalId = 0;
     const header = parseSliceHeader(
       nal,
       (id) => this.parameterSets.activate(id),
     );
+    this.#asked = false;
     if (header.redundantPicCnt > 0) return undefined;
 
     const origin = header.firstMbAddr === 0 && header.colourPlaneId === 0;
@@ -114,6 +141,10 @@ export class SliceReader {
       this.#hadOrigin = false;
       this.#timestamp = this.#nextTimestamp;
       this.#sei = sei;
+      this.#lastingSei = this.#nextSei.lastingAt(
+        sei,
+        nal.type === NalType.IdrSlice,
+      );
     }
     // Each slice of a picture may come with the picture's time.
     if (this.#nextTimestamp === this.#timestamp) {
@@ -129,6 +160,9 @@ export class SliceReader {
       header,
       timestamp: this.#timestamp,
       sei: this.#sei,
+      lastingSei: this.#lastingSei,
+      temporalId,
+      repeatedSets: this.parameterSets.isRepeated(header.pps),
     };
   }
 }

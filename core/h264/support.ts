@@ -1,59 +1,136 @@
-import { DecodeError } from "../errors.ts";
+/**
+ * Refuses what cannot be decoded: missing tools, and sequences past a limit.
+ *
+ * @module
+ */
+import { DecodeError, locate } from "../errors.ts";
+import { type AllLimits, type Limits, pastLimit } from "../limits.ts";
 import { SliceType } from "./backend.ts";
-import type { Limits } from "./limits.ts";
+import { declaredReorderOf, levelSizes } from "./buffering.ts";
 import { locationOf, NalType } from "./nal.ts";
+import type { Pps } from "./pps.ts";
 import type { CodedSlice } from "./slice_reader.ts";
-import { sampleDepth } from "./sps.ts";
+import { sampleDepth, type Sps } from "./sps.ts";
 
+const BASELINE_PROFILE = 66;
 const EXTENDED_PROFILE = 88;
+const PROFESSIONAL_PROFILES = [44, 110, 122, 244];
+const HIGHEST_LEVEL = 62;
+/** Parameter sets that so many pictures have used are meant. */
+const MAX_DOUBTED_PICTURES = 1000;
 
 /**
- * Refuses a slice that cannot be decoded.
+ * Judges the parameter sets of each slice.
  *
- * @throws {DecodeError} Naming the limit that it is past, or the missing tool.
+ * In mid-stream, a damaged set looks just like one that asks for too much, and
+ * must not end a live stream. So its pictures count as damage, until there is a
+ * second sign that it is meant.
  */
-export function checkSupport(slice: CodedSlice, limits: Limits): void {
-  const { widthInMbs, heightInMbs } = slice.header.pps.sps;
-  const [width, height] = [16 * widthInMbs, 16 * heightInMbs];
-  const excess = widthInMbs * heightInMbs > limits.maxMacroblocks
-    ? `${256 * limits.maxMacroblocks} pixels`
-    : Math.max(width, height) > limits.maxSide && `${limits.maxSide} a side`;
-  if (excess) {
-    throw new DecodeError(
-      "limit",
-      `A picture of ${width}x${height} is past the size limit of ${excess}`,
-      locationOf(slice.nal),
-    );
+export class Gate {
+  /** Why the last slice was held back, while that may still be damage. */
+  doubt: DecodeError | undefined;
+  readonly #excessOf: (sps: Sps) => DecodeError | undefined;
+  #accepted: Pps | undefined;
+  /** The first picture that is in doubt. */
+  #firstDoubted = 0;
+
+  /** `excessOf` gives the error for a sequence that is past a limit. */
+  constructor(excessOf: (sps: Sps) => DecodeError | undefined) {
+    this.#excessOf = excessOf;
   }
-  const tool = missingSequenceTool(slice) ?? missingSliceTool(slice);
-  if (tool) {
-    throw new DecodeError(
-      "unsupported",
-      `Cannot decode H.264 with ${tool}`,
-      locationOf(slice.nal),
-    );
+
+  /**
+   * The damage that keeps `slice` from being decoded, if any.
+   *
+   * @throws {DecodeError} Naming the limit that it is past, or the missing tool.
+   */
+  judge(slice: CodedSlice): DecodeError | undefined {
+    const { pps } = slice.header;
+    const before = this.#accepted?.sps;
+    const refusal = pps === this.#accepted
+      ? undefined
+      : unsupported(missingSequenceTool(pps)) ?? this.#excessOf(pps.sps);
+    if (!refusal) {
+      this.#accepted = pps;
+      return this.doubt = undefined;
+    }
+    if (!this.doubt) this.#firstDoubted = slice.picture;
+    const error = locate(refusal, locationOf(slice.nal));
+    if (
+      !before || slice.repeatedSets || isAnnounced(error, pps, before) ||
+      slice.picture - this.#firstDoubted >= MAX_DOUBTED_PICTURES
+    ) throw error;
+    this.doubt ??= error;
+    return error;
   }
 }
 
+/** Whether a new profile or level bears out what `refusal` says of `pps`. */
+function isAnnounced(refusal: DecodeError, pps: Pps, before: Sps): boolean {
+  const { profileIdc, levelIdc, widthInMbs, heightInMbs } = pps.sps;
+  if (refusal.code === "limit") {
+    return levelIdc > before.levelIdc && levelIdc <= HIGHEST_LEVEL &&
+      levelIdc % 10 <= 3 && profileIdc === before.profileIdc &&
+      widthInMbs * heightInMbs <= levelSizes(levelIdc)[0] &&
+      widthInMbs * heightInMbs > levelSizes(before.levelIdc)[0];
+  }
+  const profiles = pps.numSliceGroups > 1
+    ? [BASELINE_PROFILE, EXTENDED_PROFILE]
+    : PROFESSIONAL_PROFILES;
+  return profileIdc !== before.profileIdc && profiles.includes(profileIdc);
+}
+
 /**
- * The error for a slice that is more likely damaged than of a kind that is not
- * built. One flipped bit makes an SP slice or a partition, and must not end a
- * live stream; but no profile has these together with CABAC, and encoders that
- * use them say Extended.
+ * The error for an SP or SI slice or a partition, where it may be damage: one
+ * flipped bit makes one.
+ *
+ * @throws {DecodeError} If the stream's profile announces these tools.
  */
 export function strayTool(slice: CodedSlice): DecodeError | undefined {
-  const tool = missingSliceTool(slice);
+  const refusal = unsupported(missingSliceTool(slice));
+  if (!refusal) return undefined;
+  const error = locate(refusal, locationOf(slice.nal));
   const { sps, cabac } = slice.header.pps;
-  if (!tool || sps.profileIdc === EXTENDED_PROFILE && !cabac) return undefined;
-  return new DecodeError(
-    "invalid",
-    `A stream of profile_idc ${sps.profileIdc} cannot have ${tool}`,
-    locationOf(slice.nal),
-  );
+  if (sps.profileIdc === EXTENDED_PROFILE && !cabac) throw error;
+  return error;
 }
 
-function missingSequenceTool({ header }: CodedSlice): string | undefined {
-  const { sps, numSliceGroups } = header.pps;
+/** The error for a sequence that is past a limit other than memory and work. */
+export function excessOf(sps: Sps, limits: AllLimits): DecodeError | undefined {
+  const { widthInMbs, heightInMbs, visible, maxNumRefFrames } = sps;
+  // Cropping to less than whole macroblocks, or pairs, does not save any.
+  const width = Math.max(visible.width, 16 * widthInMbs - 15);
+  const height = Math.max(visible.height, 16 * heightInMbs - 31);
+  const size = `A picture of ${width}x${height}`;
+  const reorder = declaredReorderOf(sps) ?? 0;
+  const frames = Math.max(maxNumRefFrames, reorder, 1);
+  const [maxFs, maxDpbMbs] = levelSizes(Math.round(10 * limits.maxLevel));
+  const fitsLevel = widthInMbs * heightInMbs <=
+    Math.min(maxFs, maxDpbMbs / frames);
+  const demands: [keyof Limits, number, string][] = [
+    ["maxWidth", width, size],
+    ["maxHeight", height, size],
+    ["maxPixels", width * height, size],
+    ["maxLevel", sps.levelIdc / 10, `Level ${sps.levelIdc / 10}`],
+    ["maxLevel", fitsLevel ? 0 : Infinity, `${size}, ${frames} times held,`],
+    [
+      "maxReferences",
+      maxNumRefFrames,
+      `A count of ${maxNumRefFrames} references`,
+    ],
+    ["maxReorder", reorder, `A reorder depth of ${reorder}`],
+  ];
+  for (const [name, demand, subject] of demands) {
+    if (demand > limits[name]) return pastLimit(subject, name, limits[name]);
+  }
+}
+
+function unsupported(tool: string | undefined): DecodeError | undefined {
+  if (!tool) return undefined;
+  return new DecodeError("unsupported", `Cannot decode H.264 with ${tool}`);
+}
+
+function missingSequenceTool({ sps, numSliceGroups }: Pps): string | undefined {
   const depth = sampleDepth(sps);
   const tools = [
     sps.chromaFormatIdc === 2 && "4:2:2 chroma",

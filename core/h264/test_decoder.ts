@@ -4,13 +4,15 @@
  * @module
  */
 import type { DecodeError } from "../errors.ts";
+import { DEFAULT_LIMITS } from "../limits.ts";
 import type { Backend, PictureJob, Reference } from "./backend.ts";
 import { Delivery } from "./delivery.ts";
 import type { FrameStore } from "./frame_store.ts";
-import { DEFAULT_LIMITS } from "./limits.ts";
 import type { Nal } from "./nal.ts";
 import { PictureDecoder } from "./picture_decoder.ts";
 import { SliceReader } from "./slice_reader.ts";
+import type { Sps } from "./sps.ts";
+import { excessOf } from "./support.ts";
 
 /** What happened. Frames are named by their place in decoding order. */
 export interface Run {
@@ -68,11 +70,18 @@ export function run(nals: readonly Nal[], slicesPerPicture: number = 1): Run {
     dispose(): void {},
   };
 
-  const delivery = new Delivery(({ error }) => result.damage.push(error));
+  const delivery = new Delivery((event) => {
+    if (event.type === "damage") result.damage.push(event.error);
+  });
   const reader = new SliceReader(delivery.emit);
-  const decoder = new PictureDecoder(backend, DEFAULT_LIMITS, delivery);
+  const decoder = new PictureDecoder(backend, {
+    limits: DEFAULT_LIMITS,
+    admit: (sps: Sps) => excessOf(sps, DEFAULT_LIMITS),
+    spend(): void {},
+  }, delivery);
   const collect = (): void => {
     for (let frame; (frame = delivery.take());) {
+      if (!frame.shown) continue;
       result.frames.push(frame);
       result.output.push(contents[frame.surface]);
     }

@@ -3,11 +3,14 @@ import { type BitReader, ifParsable } from "./bit_reader.ts";
 
 /** What vui_parameters() says (E.2.1). A member is absent where it is silent. */
 export interface Vui {
-  aspectRatioIdc?: number;
-  /** sar_width and sar_height, where aspect_ratio_idc is Extended_SAR. */
-  extendedSar?: readonly [number, number];
+  pixelAspectRatio?: readonly [number, number];
+  overscan?: boolean;
+  videoFormat?: number;
   colorSpace: ColorSpace;
-  matrixCoefficients?: number;
+  colorCodes?: { primaries: number; transfer: number; matrix: number };
+  chromaLocation?: number;
+  /** The highest BitRate of the HRD parameters. */
+  bitRate?: number;
   /** Frames per second. */
   frameRate?: number;
   /** Bits of cpb_removal_delay and dpb_output_delay in picture timing SEI. */
@@ -17,6 +20,12 @@ export interface Vui {
 }
 
 const EXTENDED_SAR = 255;
+/** Table E-1, by aspect_ratio_idc. */
+// deno-fmt-ignore
+const SAR_WIDTHS = [0, 1, 12, 10, 16, 40, 24, 20, 32, 80, 18, 15, 64, 160, 4, 3, 2];
+// deno-fmt-ignore
+const SAR_HEIGHTS = [0, 1, 11, 11, 11, 33, 11, 11, 11, 33, 11, 11, 33, 99, 3, 2, 1];
+const UNSPECIFIED_FORMAT = 5;
 /** Some muxers put their clock where the frame rate belongs. */
 const MAX_FRAME_RATE = 1000;
 
@@ -41,29 +50,30 @@ export function parseVui(bits: BitReader): Vui {
 
 function parseDisplay(bits: BitReader, vui: Vui): void {
   if (bits.flag("aspect_ratio_info_present_flag")) {
-    vui.aspectRatioIdc = bits.u("aspect_ratio_idc", 8);
-    if (vui.aspectRatioIdc === EXTENDED_SAR) {
-      vui.extendedSar = [bits.u("sar_width", 16), bits.u("sar_height", 16)];
-    }
+    const idc = bits.u("aspect_ratio_idc", 8);
+    const [width, height] = idc === EXTENDED_SAR
+      ? [bits.u("sar_width", 16), bits.u("sar_height", 16)]
+      : [SAR_WIDTHS[idc], SAR_HEIGHTS[idc]];
+    if (width && height) vui.pixelAspectRatio = [width, height];
   }
   if (bits.flag("overscan_info_present_flag")) {
-    bits.flag("overscan_appropriate_flag");
+    vui.overscan = bits.flag("overscan_appropriate_flag");
   }
   if (bits.flag("video_signal_type_present_flag")) {
-    bits.u("video_format", 3);
+    const format = bits.u("video_format", 3);
+    if (format < UNSPECIFIED_FORMAT) vui.videoFormat = format;
     const fullRange = bits.flag("video_full_range_flag");
     const described = bits.flag("colour_description_present_flag");
     const code = (name: string): number =>
       described ? bits.u(name, 8) : UNSPECIFIED;
-    vui.colorSpace = colorSpaceOf(
-      code("colour_primaries"),
-      code("transfer_characteristics"),
-      vui.matrixCoefficients = code("matrix_coefficients"),
-      fullRange,
-    );
+    const primaries = code("colour_primaries");
+    const transfer = code("transfer_characteristics");
+    const matrix = code("matrix_coefficients");
+    vui.colorSpace = colorSpaceOf(primaries, transfer, matrix, fullRange);
+    if (described) vui.colorCodes = { primaries, transfer, matrix };
   }
   if (bits.flag("chroma_loc_info_present_flag")) {
-    bits.ue("chroma_sample_loc_type_top_field");
+    vui.chromaLocation = bits.ue("chroma_sample_loc_type_top_field");
     bits.ue("chroma_sample_loc_type_bottom_field");
   }
 }
@@ -78,20 +88,21 @@ function parseTiming(bits: BitReader, vui: Vui): void {
   }
   for (const kind of ["nal", "vcl"]) {
     if (bits.flag(`${kind}_hrd_parameters_present_flag`)) {
-      vui.hrdDelayBits = parseHrd(bits);
+      parseHrd(bits, vui);
     }
   }
   if (vui.hrdDelayBits !== undefined) bits.flag("low_delay_hrd_flag");
   vui.picStructPresent = bits.flag("pic_struct_present_flag");
 }
 
-/** hrd_parameters() (E.1.2). Gives `hrdDelayBits`. */
-function parseHrd(bits: BitReader): number {
+/** hrd_parameters() (E.1.2). */
+function parseHrd(bits: BitReader, vui: Vui): void {
   const count = bits.ue("cpb_cnt_minus1", 0, 31) + 1;
-  bits.u("bit_rate_scale", 4);
+  const unit = 64 << bits.u("bit_rate_scale", 4);
   bits.u("cpb_size_scale", 4);
   for (let i = 0; i < count; i++) {
-    bits.ue("bit_rate_value_minus1");
+    const rate = unit * (bits.ue("bit_rate_value_minus1") + 1);
+    vui.bitRate = Math.max(vui.bitRate ?? 0, rate);
     bits.ue("cpb_size_value_minus1");
     bits.flag("cbr_flag");
   }
@@ -99,7 +110,7 @@ function parseHrd(bits: BitReader): number {
   const removal = bits.u("cpb_removal_delay_length_minus1", 5) + 1;
   const output = bits.u("dpb_output_delay_length_minus1", 5) + 1;
   bits.u("time_offset_length", 5);
-  return removal + output;
+  vui.hrdDelayBits = removal + output;
 }
 
 /** Gives max_num_reorder_frames. */

@@ -1,8 +1,11 @@
+import { unitBytesOf } from "../../core/h264/buffering.ts";
 import type { NalReader } from "../../core/h264/nal_reader.ts";
 import { SliceReader } from "../../core/h264/slice_reader.ts";
+import type { Sps } from "../../core/h264/sps.ts";
+import type { Counters } from "../controls.ts";
 import type { Frame } from "../frame.ts";
 import type { DecoderOptions } from "../options.ts";
-import { workOfBytes } from "../pacer.ts";
+import { BYTE_WORK, UNIT_WORK } from "../pacer.ts";
 import type { Stage } from "../stage_stream.ts";
 import {
   FrameDecoder,
@@ -14,39 +17,57 @@ import { openNalReader } from "./open_reader.ts";
 /** Loads what `options` need, and makes a decoder. */
 export async function openByteDecoder(
   options: DecoderOptions,
+  counters?: Counters,
 ): Promise<ByteDecoder> {
   const nals = openNalReader(options);
-  const frames = new FrameDecoder(await loadBackend(options), options);
-  return new ByteDecoder(nals, frames);
+  const frames = new FrameDecoder(
+    await loadBackend(options),
+    options,
+    counters,
+  );
+  return new ByteDecoder(nals, frames, options.noDelay);
 }
 
 /** All three H.264 stages in one, with no copy and no promise between them. */
 export class ByteDecoder implements Stage<Uint8Array, Frame> {
+  /** The SPS of the last slice, or one that has come since. */
+  sps: Sps | undefined;
   readonly #nals: NalReader;
   readonly #slices: SliceReader;
   readonly #frames: FrameDecoder;
-  #work = 0;
+  readonly #noDelay: boolean;
 
   readonly #source: SliceSource = () => {
+    const { offset } = this.#nals;
     const nal = this.#nals.next();
-    if (typeof nal === "string") return nal;
+    const bytes = this.#nals.offset - offset;
+    const units = typeof nal === "string" ? 0 : 1;
+    this.#frames.counters.bytes += bytes;
+    this.#frames.budget.spend(bytes * BYTE_WORK + units * UNIT_WORK);
+    if (typeof nal === "string") return nal === "unit" ? undefined : nal;
     const slice = this.#slices.read(nal);
-    if (!slice) this.#work += workOfBytes(nal.data.length);
+    if (slice) this.sps = slice.header.pps.sps;
     return slice;
   };
 
-  constructor(nals: NalReader, frames: FrameDecoder) {
+  constructor(nals: NalReader, frames: FrameDecoder, noDelay: boolean = false) {
     this.#nals = nals;
-    this.#slices = new SliceReader(frames.emit);
     this.#frames = frames;
+    this.#noDelay = noDelay;
+    nals.buffer.limit = unitBytesOf(undefined, frames.budget.limits);
+    this.#slices = new SliceReader(frames.emit, (sps) => {
+      this.sps = sps;
+      nals.buffer.limit = frames.budget.unitBytesAfter(sps);
+    });
   }
 
   get work(): number {
-    return this.#work + this.#frames.work;
+    return this.#frames.work;
   }
 
-  push(bytes: Uint8Array, timestamp?: number): void {
-    this.#nals.push(bytes, timestamp);
+  push(bytes: Uint8Array, timestamp?: number, endsPicture?: boolean): void {
+    const unit = this.#noDelay ? "unit" : undefined;
+    this.#nals.push(bytes, timestamp, endsPicture ? "picture" : unit);
   }
 
   flush(): void {

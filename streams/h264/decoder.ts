@@ -1,5 +1,10 @@
+import type { Controls } from "../../core/controls.ts";
+import type { Sps } from "../../core/h264/sps.ts";
+import { type Limits, limitsOf } from "../../core/limits.ts";
+import { type DecoderStats, Panel } from "../controls.ts";
 import type { Frame } from "../frame.ts";
-import { checkOptions, type DecoderOptions, toBytes } from "../options.ts";
+import { type DecoderOptions, toBytes } from "../options.ts";
+import type { StreamInfo } from "../probe.ts";
 import type { ByteDecoder } from "./byte_decoder.ts";
 
 /** Options for {@linkcode H264Decoder.push}. */
@@ -9,6 +14,11 @@ export interface PushOptions {
    * after them. It stays with that picture through reordering.
    */
   readonly timestamp?: number;
+  /**
+   * Says that these bytes end a picture, as an MP4 sample or an RTP marker bit
+   * does. It is finished without waiting for the next, even if slices are lost.
+   */
+  readonly endsPicture?: boolean;
 }
 
 /**
@@ -32,8 +42,16 @@ export interface PushOptions {
  */
 export class H264Decoder {
   #decoder: ByteDecoder | undefined;
+  readonly #panel: Panel;
+  readonly #describe: (sps: Sps, limits: Limits) => StreamInfo;
 
-  private constructor(decoder: ByteDecoder) {
+  private constructor(
+    decoder: ByteDecoder,
+    panel: Panel,
+    describe: (sps: Sps, limits: Limits) => StreamInfo,
+  ) {
+    this.#panel = panel;
+    this.#describe = describe;
     this.#decoder = decoder;
   }
 
@@ -43,32 +61,61 @@ export class H264Decoder {
    * @throws {DecodeError} If `options.description` is not an avcC record.
    */
   static async create(options: DecoderOptions = {}): Promise<H264Decoder> {
-    checkOptions(options);
-    const { openByteDecoder } = await import("./byte_decoder.ts");
-    return new H264Decoder(await openByteDecoder(options));
+    const panel = new Panel(options);
+    const [{ openByteDecoder }, { describe }] = await Promise.all([
+      import("./byte_decoder.ts"),
+      import("./probe_stage.ts"),
+    ]);
+    const decoder = await openByteDecoder(panel.options, panel.counters);
+    return new H264Decoder(decoder, panel, describe);
+  }
+
+  /**
+   * The most bytes that a decoder with these limits ever holds, whatever its
+   * input. For the plan of one stream, see {@linkcode probe}.
+   */
+  static async planMemory(limits: Limits): Promise<number> {
+    return (await import("./budget.ts")).memoryWithin(limitsOf(limits));
+  }
+
+  /** What the latest headers that `next` has read say, if there were any. */
+  get info(): StreamInfo | undefined {
+    const { sps } = this.#open;
+    return sps && this.#describe(sps, this.#panel.options);
+  }
+
+  /** Counters of what has been done so far. */
+  get stats(): DecoderStats {
+    return this.#panel.stats;
+  }
+
+  /** Changes controls, from the next picture that is begun. */
+  update(controls: Controls): void {
+    this.#panel.update(controls);
   }
 
   /**
    * Queues bytes, cut anywhere. They are not copied: leave them as they are
    * until `next` returns `"needs-input"`, or until `reset` or `dispose`.
    */
-  push(bytes: Uint8Array, { timestamp }: PushOptions = {}): void {
+  push(bytes: Uint8Array, { timestamp, endsPicture }: PushOptions = {}): void {
     if (timestamp !== undefined && !Number.isFinite(timestamp)) {
       throw new TypeError(
         `Cannot use timestamp as it must be a finite number: received ${timestamp}`,
       );
     }
-    this.#open.push(toBytes(bytes), timestamp);
+    this.#open.push(toBytes(bytes), timestamp, endsPicture);
   }
 
   /**
    * Decodes at most one picture.
    *
-   * @returns The next frame in display order; `"pending"` if there is none yet
+   * @returns The next frame; `"pending"` if there is none yet
    * but more work to do, so call again; or `"needs-input"` if all is used up.
    * @throws {DecodeError} If decoding cannot go on, after the good frames
    * before the fault, and then on every call until `reset`. Also, once, on
-   * reaching a `flush` when the decoder has never given a frame.
+   * reaching a `flush` when the decoder has never given a frame, or when the
+   * last pictures before it were refused.
    */
   next(): Frame | "needs-input" | "pending" {
     return this.#open.next();

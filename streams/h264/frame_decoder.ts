@@ -1,32 +1,40 @@
 import type { EventSink } from "../../core/events.ts";
 import type { Backend } from "../../core/h264/backend.ts";
 import { Delivery } from "../../core/h264/delivery.ts";
-import type { FrameStore } from "../../core/h264/frame_store.ts";
-import { DEFAULT_LIMITS } from "../../core/h264/limits.ts";
+import { CLEAN, type FrameStore } from "../../core/h264/frame_store.ts";
+import { fieldCountOf, metadataOf } from "../../core/h264/metadata.ts";
 import { PictureDecoder } from "../../core/h264/picture_decoder.ts";
 import type { CodedSlice } from "../../core/h264/slice_reader.ts";
 import type { Rectangle } from "../../core/h264/sps.ts";
+import { limitsOf } from "../../core/limits.ts";
 import type { Plane } from "../../core/picture.ts";
+import { type Counters, createCounters } from "../controls.ts";
 import { EventLog } from "../event_log.ts";
 import { DecodedFrame, type Frame } from "../frame.ts";
 import { FramePool, type SizedPlane } from "../frame_pool.ts";
 import type { FrameStreamOptions } from "../options.ts";
-import { workOfBytes } from "../pacer.ts";
 import { Timeline } from "../timeline.ts";
+import { Budget } from "./budget.ts";
 
 /**
  * Gives the next slice, which stays valid until the next call; "end" at a
- * flush; or `undefined` after input that was not a slice.
+ * flush; "picture" where the caller says that one ends; or `undefined` after input that was not a slice.
  */
-export type SliceSource = () => CodedSlice | "needs-input" | "end" | undefined;
+export type SliceSource = () =>
+  | CodedSlice
+  | "needs-input"
+  | "end"
+  | "picture"
+  | undefined;
 
 /** Bounds a call of `next` on input that finishes no picture. */
 const MAX_STEPS = 256;
 
 /** Loads the WebAssembly module, and the software path if `options` need it. */
 export async function loadBackend(
-  { entropy, trace, modules }: FrameStreamOptions,
+  options: FrameStreamOptions,
 ): Promise<() => Backend> {
+  const { entropy, trace, modules } = options;
   const [host, software] = await Promise.all([
     import("../../hw/host/h264/backend.ts"),
     entropy === "software" || trace
@@ -36,6 +44,7 @@ export async function loadBackend(
   const module = modules?.h264 ?? await host.loadH264Module();
   return () =>
     host.createH264Backend(module, {
+      limits: limitsOf(options),
       parser: software?.createSliceDataParser(trace),
     });
 }
@@ -44,6 +53,8 @@ export async function loadBackend(
 export class FrameDecoder {
   /** Tells the user of an event, in its place among the others and the frames. */
   readonly emit: EventSink = (event) => this.#delivery.emit(event);
+  readonly budget: Budget;
+  readonly counters: Counters;
   readonly #events: EventLog;
   readonly #createBackend: () => Backend;
   readonly #options: FrameStreamOptions;
@@ -62,18 +73,24 @@ export class FrameDecoder {
   #ending = false;
   /** Whether the last `next` stopped at a result that a worker owes. */
   #blocked = false;
-  #gaveFrame = false;
-  #work = 0;
+  /** The size of the last frame given. */
+  #size: Rectangle | undefined;
 
-  constructor(createBackend: () => Backend, options: FrameStreamOptions) {
+  constructor(
+    createBackend: () => Backend,
+    options: FrameStreamOptions,
+    counters: Counters = createCounters(),
+  ) {
+    this.counters = counters;
+    this.budget = new Budget(limitsOf(options), counters);
     this.#createBackend = createBackend;
     this.#options = options;
-    this.#events = new EventLog(options);
+    this.#events = new EventLog(options, counters);
     this.#delivery = new Delivery(this.#events.emit);
   }
 
   get work(): number {
-    return this.#work + (this.#pictures?.macroblocks ?? 0);
+    return this.counters.work;
   }
 
   /** Decodes at most one picture from `source`. */
@@ -86,7 +103,9 @@ export class FrameDecoder {
       // Workers get their pictures before the reader gets a frame.
       if (starved || !this.#readsAhead) {
         const store = this.#take();
-        if (store) return this.#wrap(store);
+        const frame = store && this.#give(store);
+        if (frame) return frame;
+        if (store) continue;
         if (this.#failure) throw this.#failure.error;
         if (!this.#delivery.idle) {
           if (!starved && this.#readsAhead) continue;
@@ -95,7 +114,7 @@ export class FrameDecoder {
         }
         if (this.#ending) {
           this.#ending = false;
-          if (!this.#gaveFrame) throw this.#events.explainSilence();
+          this.#checkEnd();
         }
         if (starved) return "needs-input";
         if ((this.#pictures?.macroblocks ?? 0) > macroblocks) break;
@@ -113,7 +132,6 @@ export class FrameDecoder {
   /** Drops all pictures, and any failure. */
   reset(): void {
     this.#borrowed?.close();
-    this.#work = this.work;
     this.#backend?.dispose();
     this.#backend =
       this.#pictures =
@@ -156,7 +174,8 @@ export class FrameDecoder {
       if (input === "end") {
         this.#ending = true;
         this.#pictures?.flush();
-      } else if (input) this.#decode(input);
+      } else if (input === "picture") this.#pictures?.endPicture();
+      else if (input) this.#decode(input);
     } catch (error) {
       this.#ending = true;
       this.#delivery.queue(() => {
@@ -170,15 +189,54 @@ export class FrameDecoder {
     this.#backend ??= this.#createBackend();
     this.#pictures ??= new PictureDecoder(
       this.#backend,
-      DEFAULT_LIMITS,
+      this.budget,
       this.#delivery,
+      this.#options,
     );
     this.#deferred = this.#pictures.decode(slice) ? undefined : slice;
-    this.#work += workOfBytes(slice.nal.data.length);
   }
 
-  #wrap(store: FrameStore): Frame {
-    const { visible, vui } = store.sps;
+  /** Throws if the input up to a flush ends in a refusal, or has no picture. */
+  #checkEnd(): void {
+    const doubt = this.#pictures?.takeDoubt();
+    if (doubt) throw doubt;
+    const { frames, skipped } = this.counters;
+    if (frames + skipped > 0 || this.#options.skip === "all") return;
+    throw this.#events.explainSilence();
+  }
+
+  /** Makes a frame of a store whose turn has come, unless it is left out. */
+  #give(store: FrameStore): Frame | undefined {
+    if (!store.shown && !this.#options.showUnrecovered) return undefined;
+    const { sps, notes } = store;
+    const timestamp = this.#timeline.stamp(
+      store.timestamp,
+      sps.vui.frameRate,
+      fieldCountOf(sps, notes!),
+    );
+    if (store.skipped) return void this.counters.skipped++;
+    const { width, height } = sps.visible;
+    const before = this.#size ?? sps.visible;
+    this.#size = sps.visible;
+    if (width !== before.width || height !== before.height) {
+      try {
+        this.#events.emit({ type: "resize", width, height });
+      } catch (error) {
+        // The frames that wait come after the event, so they are dropped too.
+        this.reset();
+        this.#failure = { error };
+        return undefined;
+      }
+    }
+    const frame = this.#wrap(store, timestamp);
+    this.counters.frames++;
+    this.counters.concealed += Number(frame.concealed);
+    return frame;
+  }
+
+  #wrap(store: FrameStore, timestamp: number): Frame {
+    const { sps, notes } = store;
+    const { visible, vui } = sps;
     const { borrow, modules } = this.#options;
     const planes = this.#backend!.planes(store.surface)
       .map((plane, i) => crop(plane, visible, i === 0 ? 0 : 1));
@@ -186,12 +244,14 @@ export class FrameDecoder {
       {
         width: visible.width,
         height: visible.height,
-        timestamp: this.#timeline.stamp(store.timestamp, vui.frameRate),
+        pixelAspectRatio: vui.pixelAspectRatio,
+        timestamp,
         colorSpace: vui.colorSpace,
-        matrixCoefficients: vui.matrixCoefficients,
+        matrixCoefficients: vui.colorCodes?.matrix,
         type: store.type,
         interlaced: store.interlaced,
-        concealed: store.concealed,
+        concealed: store.damagedAt !== CLEAN || !store.shown,
+        metadata: metadataOf.bind(undefined, sps, notes!),
       },
       borrow
         ? { planes: planes.map(({ data, stride }) => ({ data, stride })) }
@@ -199,7 +259,6 @@ export class FrameDecoder {
       modules?.pixels,
     );
     if (borrow) this.#borrowed = frame;
-    this.#gaveFrame = true;
     return frame;
   }
 }

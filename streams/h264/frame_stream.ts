@@ -1,7 +1,9 @@
+import type { Controls } from "../../core/controls.ts";
 import type { Slice } from "../../core/h264/slice_reader.ts";
+import { type DecoderStats, Panel } from "../controls.ts";
 import type { Frame } from "../frame.ts";
 import { LazyStage } from "../lazy_stage.ts";
-import { checkOptions, type FrameStreamOptions } from "../options.ts";
+import type { FrameStreamOptions } from "../options.ts";
 import { StageStream } from "../stage_stream.ts";
 
 /**
@@ -29,12 +31,28 @@ import { StageStream } from "../stage_stream.ts";
  * ```
  */
 export class FrameStream extends StageStream<Slice, Frame> {
+  readonly #panel: Panel;
+
   /** Makes the stream. Nothing is loaded before its first frame is read. */
   constructor(options: FrameStreamOptions = {}) {
-    checkOptions(options);
+    const panel = new Panel(options);
     const stage = new LazyStage<Slice, Frame>(async () =>
-      (await import("./frame_stage.ts")).openFrameStage(options)
+      (await import("./frame_stage.ts")).openFrameStage(
+        panel.options,
+        panel.counters,
+      )
     );
     super(stage, "objects");
+    this.#panel = panel;
+  }
+
+  /** Counters of what has been done so far. */
+  get stats(): DecoderStats {
+    return this.#panel.stats;
+  }
+
+  /** Changes controls, from the next picture that is begun. */
+  update(controls: Controls): void {
+    this.#panel.update(controls);
   }
 }

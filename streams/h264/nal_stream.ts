@@ -33,10 +33,12 @@ function createNalStage(options: NalStreamOptions): Stage<Uint8Array, Nal> {
   const reader = openNalReader(options);
   const stage = {
     work: 0,
-    push: (bytes: Uint8Array): void => reader.push(bytes),
+    push: (bytes: Uint8Array): void =>
+      reader.push(bytes, undefined, options.noDelay ? "unit" : undefined),
     flush: (): void => reader.end(),
-    next(): Nal | "needs-input" {
+    next(): Nal | "needs-input" | "pending" {
       const nal = reader.next();
+      if (nal === "unit") return "pending";
       if (typeof nal === "string") return "needs-input";
       stage.work += workOfBytes(nal.data.length);
       return { ...nal, data: nal.data.slice() };

@@ -1,4 +1,4 @@
-import { surfacesOf } from "../../core/h264/buffering.ts";
+import type { NalReader } from "../../core/h264/nal_reader.ts";
 import {
   codecString,
   levelName,
@@ -7,19 +7,31 @@ import {
 } from "../../core/h264/profiles.ts";
 import { SliceReader } from "../../core/h264/slice_reader.ts";
 import type { Sps } from "../../core/h264/sps.ts";
-import { planMemory } from "../../hw/host/h264/memory_plan.ts";
+import { type Limits, limitsOf } from "../../core/limits.ts";
 import { EventLog } from "../event_log.ts";
+import type { NalStreamOptions } from "../options.ts";
 import { workOfBytes } from "../pacer.ts";
 import type { StreamInfo } from "../probe.ts";
 import type { Stage } from "../stage_stream.ts";
+import { memoryOfSequence } from "./budget.ts";
 import { openNalReader } from "./open_reader.ts";
+
+/** More than any header takes. */
+const HEADER_BYTES = 65536;
 
 /** Describes the SPS of the first slice, or the first SPS if no slice comes. */
 export class ProbeStage implements Stage<Uint8Array, StreamInfo> {
   work = 0;
   readonly #events = new EventLog({});
-  readonly #nals = openNalReader({});
+  readonly #limits: Limits;
+  readonly #nals: NalReader;
   readonly #slices = new SliceReader(this.#events.emit);
+
+  constructor(options: NalStreamOptions & Limits) {
+    this.#limits = options;
+    this.#nals = openNalReader(options);
+    this.#nals.buffer.limit = HEADER_BYTES;
+  }
 
   push(bytes: Uint8Array): void {
     this.#nals.push(bytes);
@@ -32,18 +44,19 @@ export class ProbeStage implements Stage<Uint8Array, StreamInfo> {
   next(): StreamInfo | "needs-input" | "pending" {
     const nal = this.#nals.next();
     if (nal === "needs-input") return nal;
-    if (nal === "end") {
+    if (typeof nal === "string") {
       const sps = this.#slices.parameterSets.firstSps;
       if (!sps) throw this.#events.explainSilence();
-      return describe(sps);
+      return describe(sps, this.#limits);
     }
     this.work += workOfBytes(nal.data.length);
     const slice = this.#slices.read(nal);
-    return slice ? describe(slice.header.pps.sps) : "pending";
+    return slice ? describe(slice.header.pps.sps, this.#limits) : "pending";
   }
 }
 
-function describe(sps: Sps): StreamInfo {
+/** What `sps` says, with the memory that it needs under `limits`. */
+export function describe(sps: Sps, limits: Limits): StreamInfo {
   return {
     codec: "h264",
     codecString: codecString(sps),
@@ -54,7 +67,10 @@ function describe(sps: Sps): StreamInfo {
     format: pixelFormat(sps),
     interlaced: !sps.frameMbsOnly,
     colorSpace: sps.vui.colorSpace,
+    pixelAspectRatio: sps.vui.pixelAspectRatio
+      ? [...sps.vui.pixelAspectRatio]
+      : null,
     frameRate: sps.vui.frameRate ?? null,
-    memory: planMemory(sps, surfacesOf(sps)),
+    memory: memoryOfSequence(sps, limitsOf(limits)),
   };
 }

@@ -15,7 +15,9 @@ import {
   Structure,
   type SurfaceFormat,
 } from "../../../core/h264/backend.ts";
+import { unitBytesOf } from "../../../core/h264/buffering.ts";
 import { RECORD_SIZE } from "../../../core/h264/record.ts";
+import { type AllLimits, DEFAULT_LIMITS } from "../../../core/limits.ts";
 import type { Plane } from "../../../core/picture.ts";
 import { type ResolvedReference, writeJob } from "./job.ts";
 import * as layout from "./layout.ts";
@@ -40,6 +42,8 @@ export interface SliceEnd {
 
 /** The entropy path, and ways to watch it. */
 export interface BackendOptions {
+  /** They bound the slices that will come. */
+  readonly limits?: AllLimits;
   /** The software path. Without it, the packed path runs. */
   readonly parser?: SliceDataParser;
   /** Sees each macroblock's record, which is valid during the call. */
@@ -197,15 +201,16 @@ class WasmBackend implements ImmediateBackend {
     return { reference, number, address: this.#addressOf(surface) };
   }
 
-  /** Makes room for a job. Doubling keeps the rooms left behind in proportion. */
+  /** Makes room for a job. The plan has two: a usual one, and the largest. */
   #reserveJob(payloadSize: number): void {
     const needed = jobSize(payloadSize);
     if (needed <= this.#jobSize) return;
-    const size = Math.max(
-      needed,
-      2 * this.#jobSize,
-      usualJobSize(this.#format),
+    const usual = usualJobSize(this.#format);
+    const most = unitBytesOf(
+      this.#format,
+      this.#options.limits ?? DEFAULT_LIMITS,
     );
+    const size = needed <= usual ? usual : Math.max(needed, jobSize(most));
     this.#job = this.#instance.allocate(size);
     this.#jobSize = size;
   }

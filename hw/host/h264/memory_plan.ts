@@ -5,6 +5,7 @@
  * @module
  */
 import type { SurfaceFormat } from "../../../core/h264/backend.ts";
+import { PAGE_SIZE } from "../wasm.ts";
 import {
   COLUMN_SIZE,
   CONTEXT_SIZE,
@@ -72,14 +73,19 @@ export function jobSize(payloadSize: number): number {
   return align(JOB_PAYLOAD + payloadSize + JOB_TAIL);
 }
 
-/** Room for the slices of ordinary streams; a larger slice gets more. */
+/** Room for the slices of ordinary streams; a larger slice gets the most. */
 export function usualJobSize(format: SurfaceFormat): number {
   return jobSize(64 * format.widthInMbs * format.heightInMbs);
 }
 
-/** Bytes of memory for decoding into a number of surfaces. */
-export function planMemory(format: SurfaceFormat, surfaces: number): number {
+/** Bytes of memory for a number of surfaces, and slices of `maxPayload` bytes. */
+export function planMemory(
+  format: SurfaceFormat,
+  surfaces: number,
+  maxPayload: number,
+): number {
   const plan = planFormat(format);
-  return HEAP_START + plan.columnsSize + plan.scratchSize +
-    usualJobSize(format) + surfaces * plan.surfaceSize;
+  const size = HEAP_START + plan.columnsSize + plan.scratchSize +
+    usualJobSize(format) + jobSize(maxPayload) + surfaces * plan.surfaceSize;
+  return Math.ceil(size / PAGE_SIZE) * PAGE_SIZE;
 }

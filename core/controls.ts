@@ -1,0 +1,40 @@
+/** What can be changed while a decoder runs, from the next picture that it begins. */
+export interface Controls {
+  /**
+   * Which frames to leave out. The others are exactly as they would be.
+   *
+   * - `"none"`, the default.
+   * - `"non-reference"`: those that no other depends on.
+   * - `"b"`: B frames. Those that others depend on are still decoded.
+   * - `"non-key"`: all but I frames.
+   * - `"all"`: only headers are read.
+   */
+  readonly skip?: "none" | "non-reference" | "b" | "non-key" | "all";
+  /**
+   * Trades quality for speed. Each level adds to those below it. Up to 2, no
+   * error spreads to other frames.
+   *
+   * - `0`, the default: exact.
+   * - `1`: no deblocking in non-reference pictures.
+   * - `2`: no motion interpolation in non-reference pictures.
+   * - `3`: no deblocking at all.
+   * - `4`: no motion interpolation at all.
+   */
+  readonly degrade?: 0 | 1 | 2 | 3 | 4;
+  /** The order of the frames: `"display"` by default, `"decode"` with `noDelay`. */
+  readonly order?: "display" | "decode";
+}
+
+/** All that steers the decoding process, apart from limits. */
+export interface ProcessOptions extends Controls {
+  /**
+   * Gives each picture as soon as its last slice is pushed. Every chunk must
+   * then end with a whole NAL unit.
+   */
+  readonly noDelay?: boolean;
+  /**
+   * On joining a stream, gives the frames before the point of recovery too.
+   * They are partly grey or wrong, and are marked as `concealed`.
+   */
+  readonly showUnrecovered?: boolean;
+}

@@ -1,0 +1,75 @@
+import { DecodeError, type DecodeErrorLocation } from "./errors.ts";
+
+/**
+ * Bounds on what an input may ask for. Input past one is refused with a
+ * `DecodeError` of code `"limit"` that names it. The defaults admit 8K video.
+ */
+export interface Limits {
+  /** Width in pixels. 16384 by default. */
+  readonly maxWidth?: number;
+  /** Height in pixels. 16384 by default. */
+  readonly maxHeight?: number;
+  /** Width times height. 8192 * 4608 by default. */
+  readonly maxPixels?: number;
+  /** The H.264 level, such as 4.1, that a stream may declare or need. */
+  readonly maxLevel?: number;
+  /** Reference frames. */
+  readonly maxReferences?: number;
+  /** Frames that may wait for their turn to be output. */
+  readonly maxReorder?: number;
+  /** Bytes in a NAL unit. 32 MiB by default. */
+  readonly maxNalBytes?: number;
+  /** Bytes in the decoder's memory plan, which it never goes past. */
+  readonly maxMemory?: number;
+  /**
+   * Work over the decoder's life. A block of 16x16 pixels counts 1, and so do
+   * 16 bytes of input.
+   */
+  readonly maxWork?: number;
+}
+
+/** Every limit, with a value. */
+export type AllLimits = Required<Limits>;
+
+/** Above real 8K video: 8192x4608, where level 6.2 ends at 8192x4352. */
+export const DEFAULT_LIMITS: AllLimits = {
+  maxWidth: 16384,
+  maxHeight: 16384,
+  maxPixels: 8192 * 4608,
+  maxLevel: Infinity,
+  maxReferences: 16,
+  maxReorder: 16,
+  maxNalBytes: 32 * 2 ** 20,
+  maxMemory: Infinity,
+  maxWork: Infinity,
+};
+
+/**
+ * The caller's limits, with defaults for the rest.
+ *
+ * @throws {TypeError} If one is not a number from 0 up.
+ */
+export function limitsOf(options: Limits): AllLimits {
+  const limits = { ...DEFAULT_LIMITS };
+  for (const name of Object.keys(limits) as (keyof Limits)[]) {
+    const value = options[name] ?? limits[name];
+    if (typeof value !== "number" || !(value >= 0)) {
+      throw new TypeError(
+        `Cannot use ${name} as it must be a number from 0 up: received ${value}`,
+      );
+    }
+    limits[name] = value;
+  }
+  return limits;
+}
+
+/** The error for a `subject` that is past the limit `name`, of `value`. */
+export function pastLimit(
+  subject: string,
+  name: keyof Limits,
+  value: number,
+  location?: DecodeErrorLocation,
+): DecodeError {
+  const reason = `${subject} is past the limit ${name} of ${value}`;
+  return new DecodeError("limit", reason, location);
+}

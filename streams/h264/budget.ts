@@ -1,0 +1,141 @@
+/**
+ * Holds a decoder to its limits on memory and work.
+ *
+ * @module
+ */
+import type { DecodeError } from "../../core/errors.ts";
+import type { SurfaceFormat } from "../../core/h264/backend.ts";
+import {
+  bufferingOf,
+  levelSizes,
+  MAX_DPB_FRAMES,
+  MAX_PARAMETER_BYTES,
+  MAX_SEI_BYTES,
+  maxCapacityOf,
+  unitBytesOf,
+} from "../../core/h264/buffering.ts";
+import type { Sps } from "../../core/h264/sps.ts";
+import { excessOf } from "../../core/h264/support.ts";
+import { type AllLimits, pastLimit } from "../../core/limits.ts";
+import { planMemory } from "../../hw/host/h264/memory_plan.ts";
+import type { Counters } from "../controls.ts";
+
+/** Bytes of the buffers that a sequence may fill. None of them ever shrinks. */
+interface Plan {
+  /** The NAL unit that is being gathered. */
+  readonly unit: number;
+  /** The WebAssembly memory: tables, surfaces, and the slice being decoded. */
+  readonly module: number;
+  /** Parameter sets, and the SEI of the frames that are held. */
+  readonly headers: number;
+}
+
+const NO_PLAN: Plan = { unit: 0, module: 0, headers: 0 };
+
+/** What a decoder has committed to so far. */
+export class Budget {
+  readonly limits: AllLimits;
+  readonly #counters: Counters;
+  #plan: Plan;
+
+  constructor(limits: AllLimits, counters: Counters) {
+    this.limits = limits;
+    this.#counters = counters;
+    this.#plan = { ...NO_PLAN, unit: unitBytesOf(undefined, limits) };
+  }
+
+  /** Takes on the memory of a sequence, or gives the error for its excess. */
+  admit(sps: Sps): DecodeError | undefined {
+    return excessOf(sps, this.limits) ??
+      this.#commit(planOfSequence(sps, this.limits));
+  }
+
+  /** The bytes to keep of each NAL unit, now that slices of `sps` may come. */
+  unitBytesAfter(sps: Sps): number {
+    const plan = planOfSequence(sps, this.limits);
+    if (!excessOf(sps, this.limits) && totalOf(plan) <= this.limits.maxMemory) {
+      this.#commit({ ...NO_PLAN, unit: plan.unit });
+    }
+    return this.#plan.unit;
+  }
+
+  /**
+   * Counts work that is about to be done.
+   *
+   * @throws {DecodeError} If that is past `maxWork`.
+   */
+  spend(work: number): void {
+    const { maxWork } = this.limits;
+    if ((this.#counters.work += work) <= maxWork) return;
+    throw pastLimit("The work of decoding", "maxWork", maxWork);
+  }
+
+  #commit(plan: Plan): DecodeError | undefined {
+    const { maxMemory } = this.limits;
+    const both = cover(this.#plan, plan);
+    if (totalOf(both) > maxMemory) {
+      const subject = `A memory plan of ${totalOf(both)} bytes`;
+      return pastLimit(subject, "maxMemory", maxMemory);
+    }
+    this.#plan = both;
+  }
+}
+
+/** The most bytes that a decoder holds for a sequence. */
+export function memoryOfSequence(sps: Sps, limits: AllLimits): number {
+  return totalOf(planOfSequence(sps, limits));
+}
+
+/** The most bytes that a decoder holds for any stream within `limits`. */
+export function memoryWithin(limits: AllLimits): number {
+  const [maxFs, maxDpbMbs] = levelSizes(Math.round(10 * limits.maxLevel));
+  // No wider picture fits in 32 bits of address.
+  const maxWidth = Math.min(limits.maxWidth, limits.maxPixels, 2 ** 20);
+  let plan = NO_PLAN;
+  // A level lets smaller pictures have more frames, so any shape may be the worst.
+  for (let widthInMbs = 1; 16 * widthInMbs - 15 <= maxWidth; widthInMbs++) {
+    const rows = limits.maxPixels / (16 * widthInMbs - 15);
+    for (let frames = 1; frames <= MAX_DPB_FRAMES; frames++) {
+      const heightInMbs = Math.floor(Math.min(
+        (Math.min(limits.maxHeight, rows) + 31) / 16,
+        Math.min(maxFs, maxDpbMbs / frames) / widthInMbs,
+      ));
+      if (heightInMbs === 0) break;
+      const format = { widthInMbs, heightInMbs, chromaFormatIdc: 1 };
+      const capacity = maxCapacityOf(widthInMbs * heightInMbs, limits);
+      plan = cover(plan, planOf(format, capacity, limits));
+    }
+  }
+  return Math.min(totalOf(plan), limits.maxMemory);
+}
+
+function planOfSequence(sps: Sps, limits: AllLimits): Plan {
+  return planOf(sps, bufferingOf(sps, limits).capacity, limits);
+}
+
+function planOf(
+  format: SurfaceFormat,
+  capacity: number,
+  limits: AllLimits,
+): Plan {
+  const unit = unitBytesOf(format, limits);
+  // Beside those held: the frame being decoded, and a grey one for lost ones.
+  const frames = capacity + 2;
+  return {
+    unit,
+    module: planMemory(format, frames, unit),
+    headers: MAX_PARAMETER_BYTES + frames * 2 * MAX_SEI_BYTES,
+  };
+}
+
+function cover(a: Plan, b: Plan): Plan {
+  return {
+    unit: Math.max(a.unit, b.unit),
+    module: Math.max(a.module, b.module),
+    headers: Math.max(a.headers, b.headers),
+  };
+}
+
+function totalOf({ unit, module, headers }: Plan): number {
+  return unit + module + headers;
+}
