@@ -42,7 +42,11 @@ export class Dpb {
     // Earlier frames of a long gap would only slide out of the window again.
     for (let back = Math.min(gap, sps.maxNumRefFrames); back > 0; back--) {
       const number = frameNum - back & mask;
-      const store = createFrameStore(sps, source, number, false);
+      // It borrows samples, but not the name by which temporal direct mode
+      // finds their frame in a list (8.4.1.2.3).
+      const id = lowestFree(this.references, "id");
+      const place = { surface: source.surface, id };
+      const store = createFrameStore(sps, place, number, false);
       [store.topPoc, store.bottomPoc] = sps.poc.type === 0
         ? [source.topPoc, source.bottomPoc]
         : this.#order.next(sps, {
