@@ -13,6 +13,7 @@ const FLAGS = {
   output: { type: "string", short: "o" },
   md5: { type: "boolean" },
   entropy: { type: "string" },
+  concealment: { type: "string" },
   format: { type: "string" },
   frames: { type: "string" },
   strict: { type: "boolean" },
@@ -25,6 +26,12 @@ export async function decodeCommand(args: string[]): Promise<void> {
   const entropy = oneOf("--entropy", flags.entropy ?? "packed", [
     "packed",
     "software",
+  ]);
+  const concealment = oneOf("--concealment", flags.concealment ?? "motion", [
+    "motion",
+    "slice-copy",
+    "frame-copy",
+    "off",
   ]);
   const format = flags.format === undefined
     ? undefined
@@ -52,6 +59,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
   const damage = new DamageLog();
   const decoder = new DecodeStream({
     entropy,
+    concealment,
     strict,
     borrow: true,
     onEvent(event): void {

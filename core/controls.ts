@@ -28,6 +28,13 @@ export interface Controls {
 /** All that steers the decoding process, apart from limits. */
 export interface ProcessOptions extends Controls {
   /**
+   * What fills the lost parts of a picture. `"motion"`, the default, follows
+   * the motion around them; `"slice-copy"` takes them from the picture before;
+   * `"frame-copy"` repeats that picture whole. `"off"` gives no frame that is
+   * damaged, or predicted from one that is.
+   */
+  readonly concealment?: "motion" | "slice-copy" | "frame-copy" | "off";
+  /**
    * Gives each picture as soon as its last slice is pushed. Every chunk must
    * then end with a whole NAL unit.
    */

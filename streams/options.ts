@@ -49,6 +49,7 @@ export interface DecoderOptions extends NalStreamOptions, FrameStreamOptions {}
 
 const CHOICES: { [Name in keyof DecoderOptions]?: DecoderOptions[Name][] } = {
   entropy: ["packed", "software"],
+  concealment: ["motion", "slice-copy", "frame-copy", "off"],
   skip: ["none", "non-reference", "b", "non-key", "all"],
   degrade: [0, 1, 2, 3, 4],
   order: ["display", "decode"],

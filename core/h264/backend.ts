@@ -7,6 +7,7 @@
  *
  * @module
  */
+import type { ProcessOptions } from "../controls.ts";
 import type { DecodeError } from "../errors.ts";
 import type { Plane } from "../picture.ts";
 
@@ -42,8 +43,19 @@ export interface PictureJob {
   readonly topPoc: number;
   /** BottomFieldOrderCnt; unused for a top field. */
   readonly bottomPoc: number;
-  /** Another, finished surface to take lost macroblocks from, if any. */
-  readonly concealFrom: number | undefined;
+  readonly concealment: ConcealmentJob;
+}
+
+/** What to do about macroblocks that are lost. */
+export type Concealment = NonNullable<ProcessOptions["concealment"]>;
+
+/** How to conceal a picture, and from which finished frames or fields. */
+export interface ConcealmentJob {
+  readonly mode: Concealment;
+  /** The nearest one before it in output order. */
+  readonly past?: Reference;
+  /** The nearest one after it. */
+  readonly future?: Reference;
 }
 
 /** An entry of a reference picture list (8.2.4). */

@@ -8,6 +8,7 @@ import {
   declaredReorderOf,
   unitBytesOf,
 } from "./buffering.ts";
+import { concealmentSources } from "./concealment.ts";
 import { DamageTracker } from "./damage.ts";
 import type { Delivery } from "./delivery.ts";
 import { Dpb } from "./dpb.ts";
@@ -194,8 +195,10 @@ export class PictureDecoder {
         mbaff: header.mbaff,
         topPoc: store.topPoc,
         bottomPoc: store.bottomPoc,
-        concealFrom: references.findLast((other) => other !== store)
-          ?.surface,
+        concealment: {
+          mode: this.#options.concealment ?? "motion",
+          ...concealmentSources(references, store, header, poc),
+        },
       });
     }
     this.#picture = {

@@ -200,8 +200,10 @@ Deno.test("any headers give each frame once, and valid jobs", () => {
       // A surface that was reused too early would show one frame twice.
       assert.equal(new Set(result.output).size, result.output.length);
       assert(result.damage.every((error) => error instanceof DecodeError));
-      for (const { surface, concealFrom } of result.pictures) {
-        assert(surface < MAX_SURFACES && surface !== concealFrom);
+      for (const { surface, concealment } of result.pictures) {
+        assert(
+          surface < MAX_SURFACES && surface !== concealment.future?.surface,
+        );
       }
     }),
     { seed: 264, numRuns: 300 },

@@ -52,7 +52,8 @@ function pictureOf(
   return typeof entry === "object" ? entry : { store: standIn(), structure };
 }
 
-function referenceOf({ store, structure }: ReferencePicture): Reference {
+/** Describes a frame or field to the back end. */
+export function referenceOf({ store, structure }: ReferencePicture): Reference {
   const { surface, id, topPoc, bottomPoc } = store;
   const longTerm = (store.longTerm & structure) !== 0;
   return { surface, id, structure, longTerm, topPoc, bottomPoc };

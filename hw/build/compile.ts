@@ -127,9 +127,11 @@ function optimise(text: string, names: boolean): Uint8Array<ArrayBuffer> {
       SignExt,
       MutableGlobals,
       Atomics,
+      NontrappingFPToInt,
     } = binaryen.Features;
     module.setFeatures(
-      SIMD128 | BulkMemory | BulkMemoryOpt | SignExt | MutableGlobals | Atomics,
+      SIMD128 | BulkMemory | BulkMemoryOpt | SignExt | MutableGlobals |
+        Atomics | NontrappingFPToInt,
     );
     binaryen.setOptimizeLevel(3);
     binaryen.setShrinkLevel(0);

@@ -15,7 +15,8 @@ export interface Clip {
   file(): string;
 }
 
-interface Recipe {
+/** How x264 makes a clip from the footage. */
+export interface Recipe {
   readonly name: string;
   readonly frames: number;
   /** FFmpeg's filter graph, from the source clip to what x264 encodes. */
@@ -125,8 +126,11 @@ export function clipNamed(clips: readonly Clip[], name: string): Clip {
 }
 
 /** Other kinds of video, which x264 makes from the corpus's footage. */
-export function madeClips(corpus: readonly Clip[]): Clip[] {
-  return RECIPES.map((recipe) => ({
+export function madeClips(
+  corpus: readonly Clip[],
+  recipes: readonly Recipe[] = RECIPES,
+): Clip[] {
+  return recipes.map((recipe) => ({
     name: recipe.name,
     frames: recipe.frames,
     interlaced: recipe.x264.includes("--tff"),

@@ -4,12 +4,9 @@ import { decodeSliceData } from "./entropy/slice_data.ts";
 import { position } from "./entropy/word_reader.ts";
 import { beginSlice } from "./slice.ts";
 
-export {
-  clearChroma,
-  clearSurface,
-  completeFrame,
-  concealPicture,
-} from "./conceal.ts";
+export { distrustSlice } from "./conceal/fault.ts";
+export { concealPicture } from "./conceal/picture.ts";
+export { clearChroma, clearSurface, completeFrame } from "./conceal/surface.ts";
 export { beginPicture, configure } from "./picture.ts";
 export { reconstructRecord } from "./records.ts";
 export { beginSlice };

@@ -4,6 +4,7 @@
  * and bottom field macroblocks (8.4.2.1).
  */
 import {
+  DISTANCES_SIZE,
   ENTRY_BOTTOM_POC,
   ENTRY_LONG_TERM,
   ENTRY_NUMBER,
@@ -15,6 +16,7 @@ import {
   JOB_LISTS,
   MAX_REFERENCES,
   PICTURE_BOTTOM_POC,
+  PICTURE_DISTANCES,
   PICTURE_STRUCTURE,
   PICTURE_TOP_POC,
   WEIGHTS_EXPLICIT,
@@ -99,7 +101,7 @@ function picOrderCnt(top: i32, bottom: i32, structure: i32): i32 {
 }
 
 /** Fills `ref` with a frame or field of a job's entry, as seen from `current`. */
-function resolve(
+export function resolve(
   ref: Reference,
   entry: usize,
   structure: i32,
@@ -120,6 +122,19 @@ function resolve(
   ref.chromaMvOffset = i8(2 * (i32(current == BOTTOM_FIELD) - bottom));
   ref.weighted = 0;
   if (ctx.weights == WEIGHTS_EXPLICIT) copyWeights(ref, entry + ENTRY_WEIGHTS);
+}
+
+/** The `PICTURE_DISTANCES` of a frame or top field, or of a bottom field. @inline */
+export function distancesOf(surface: usize, parity: i32): usize {
+  return surface + PICTURE_DISTANCES + parity * DISTANCES_SIZE;
+}
+
+/** Notes how far back `ref` lies, so that concealment can scale its vectors. */
+export function noteDistance(ref: Reference, current: i32): void {
+  store<i8>(
+    distancesOf(ctx.surface, i32(current == BOTTOM_FIELD)) + ref.id,
+    clip3(-128, 127, currentPoc(current) - ref.poc),
+  );
 }
 
 function copyWeights(ref: Reference, weights: usize): void {
@@ -191,13 +206,15 @@ function buildSet(set: usize, job: usize, current: i32): void {
   for (let list = 0; list < 2; list++) {
     entryOf(set, list, -1).id = 255;
     const count = list ? count1 : count0;
-    for (let i = 0; i < count; i++) {
+    // Backwards, so that the first entry with an id gives its distance.
+    for (let i = count - 1; i >= 0; i--) {
       const entry = job + JOB_LISTS +
         (list * MAX_REFERENCES + (i >> split)) * ENTRY_SIZE;
       const structure = split
         ? current ^ ((i & 1) * FRAME)
         : load<i32>(entry, ENTRY_STRUCTURE);
       resolve(entryOf(set, list, i), entry, structure, current);
+      noteDistance(entryOf(set, list, i), current);
     }
   }
   if (count1 == 0) return;
@@ -208,7 +225,8 @@ function buildSet(set: usize, job: usize, current: i32): void {
   if (!ctx.directSpatial) prepareTemporalDirect(set, poc, count0);
 }
 
-function currentPoc(structure: i32): i32 {
+/** PicOrderCnt of the current frame, or of one of its fields. */
+export function currentPoc(structure: i32): i32 {
   const surface = ctx.surface;
   return picOrderCnt(
     load<i32>(surface, PICTURE_TOP_POC),

@@ -19,7 +19,7 @@ import { unitBytesOf } from "../../../core/h264/buffering.ts";
 import { RECORD_SIZE } from "../../../core/h264/record.ts";
 import { type AllLimits, DEFAULT_LIMITS } from "../../../core/limits.ts";
 import type { Plane } from "../../../core/picture.ts";
-import { type ResolvedReference, writeJob } from "./job.ts";
+import { type ResolvedReference, writeConcealment, writeJob } from "./job.ts";
 import * as layout from "./layout.ts";
 import {
   jobSize,
@@ -108,6 +108,13 @@ class WasmBackend implements ImmediateBackend {
     words[address + layout.PICTURE_MBAFF >> 2] = Number(picture.mbaff);
     words[address + layout.PICTURE_TOP_POC >> 2] = picture.topPoc;
     words[address + layout.PICTURE_BOTTOM_POC >> 2] = picture.bottomPoc;
+    const { mode, past, future } = picture.concealment;
+    const sources = [past, future].map((source) =>
+      source && this.#standIn(source.surface, source.structure) !== GREY
+        ? this.#resolve(source)
+        : undefined
+    );
+    writeConcealment(words, address, mode, sources);
     exports.beginPicture(address);
   }
 
@@ -132,15 +139,17 @@ class WasmBackend implements ImmediateBackend {
     const error = parser
       ? this.#runSoftware(slice, parser)
       : this.#runPacked(slice);
+    if (error?.code === "invalid" && !Deno.env.get("NOD")) {
+      this.#instance.exports.distrustSlice();
+    }
     return { remaining: this.#remaining(), error };
   }
 
   endPicture(): number {
-    const { surface, structure, concealFrom } = this.#picture;
+    const { surface, structure } = this.#picture;
     const lost = this.#remaining();
     if (lost > 0) {
-      const source = this.#addressOf(this.#standIn(concealFrom, structure));
-      this.#instance.exports.concealPicture(this.#surfaces[surface], source);
+      this.#instance.exports.concealPicture(this.#surfaces[surface]);
     }
     this.#finished[surface] |= structure;
     return lost;

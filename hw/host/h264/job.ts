@@ -4,6 +4,7 @@
  * @module
  */
 import type {
+  Concealment,
   Reference,
   SliceJob,
   Weights,
@@ -72,6 +73,29 @@ function writeEntry(
     words[at] = weights.weight[plane];
     words[at + 1] = weights.offset[plane];
   }
+}
+
+const CONCEAL_MODES: Record<Concealment, number> = {
+  "motion": layout.CONCEAL_MOTION,
+  "slice-copy": layout.CONCEAL_SLICE_COPY,
+  "frame-copy": layout.CONCEAL_FRAME_COPY,
+  // Nobody will see the picture, so the cheapest way will do.
+  "off": layout.CONCEAL_SLICE_COPY,
+};
+
+/** Says in a surface's head how to conceal: from the past and future source. */
+export function writeConcealment(
+  words: Int32Array,
+  surface: number,
+  mode: Concealment,
+  sources: readonly (ResolvedReference | undefined)[],
+): void {
+  words[surface + layout.PICTURE_CONCEALMENT >> 2] = CONCEAL_MODES[mode];
+  sources.forEach((source, list) => {
+    const entry = surface + layout.PICTURE_SOURCES + list * layout.ENTRY_SIZE;
+    if (source) writeEntry(words, entry, source, undefined);
+    else words[entry + layout.ENTRY_SURFACE >> 2] = 0;
+  });
 }
 
 /** Writes all of a job but its payload. */

@@ -39,8 +39,19 @@ export const PICTURE_PENDING_ROWS = 60;
 export const PICTURE_REMAINING = 20;
 /** Rows of macroblocks, or of MBAFF pairs, that are deblocked. */
 export const PICTURE_FILTERED_ROWS = 24;
-/** i32[]: decoded macroblocks or pairs in each such row. */
-export const PICTURE_ROW_COUNTS = 64;
+/** One of the `CONCEAL_` values. */
+export const PICTURE_CONCEALMENT = 64;
+/** Two list entries to conceal from: past and future. Surface 0 is none. */
+export const PICTURE_SOURCES = 68;
+/** i8[2][]: by parity and reference id, how far back in order that picture is. */
+export const PICTURE_DISTANCES = 176;
+export const DISTANCES_SIZE = 136;
+/** i32[]: decoded macroblocks or pairs in each row that is deblocked as one. */
+export const PICTURE_ROW_COUNTS = 448;
+
+export const CONCEAL_MOTION = 0;
+export const CONCEAL_SLICE_COPY = 1;
+export const CONCEAL_FRAME_COPY = 2;
 
 // A slice job. It names nothing but surfaces, so any thread can run it.
 

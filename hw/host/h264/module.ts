@@ -33,7 +33,8 @@ export interface H264Exports {
   reconstructRecord(): number;
   macroblockAddress(): number;
   bitPosition(): number;
-  concealPicture(surface: number, source: number): void;
+  distrustSlice(): void;
+  concealPicture(surface: number): void;
   completeFrame(surface: number, parity: number): void;
 }
 
