@@ -29,6 +29,7 @@ Options:
                     rgb565, rgb24, bgr24, rgba or bgra
   --frames N        Stop after N frames
   --strict          Fail at the first damage instead of concealing it
+  --concealment HOW motion (default), slice-copy, frame-copy or off
   --entropy PATH    packed (default), or software for the reference path
 
 Examples:

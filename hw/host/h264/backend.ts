@@ -139,9 +139,6 @@ class WasmBackend implements ImmediateBackend {
     const error = parser
       ? this.#runSoftware(slice, parser)
       : this.#runPacked(slice);
-    if (error?.code === "invalid" && !Deno.env.get("NOD")) {
-      this.#instance.exports.distrustSlice();
-    }
     return { remaining: this.#remaining(), error };
   }
 
@@ -258,8 +255,9 @@ class WasmBackend implements ImmediateBackend {
         if (errors) throw sliceError(errors, exports.macroblockAddress());
       });
     } catch (error) {
-      if (error instanceof DecodeError) return error;
-      throw error;
+      if (!(error instanceof DecodeError)) throw error;
+      if (error.code !== "truncated") exports.distrustSlice();
+      return error;
     }
   }
 }

@@ -36,6 +36,7 @@ import {
   reference,
   resolve,
 } from "../references.ts";
+import { awaitRows } from "../threads/progress.ts";
 
 /** Stands for the motion of a macroblock that has none. */
 export const NO_MOTION = i32.MIN_VALUE;
@@ -66,6 +67,8 @@ export function prepareSources(): void {
     // The count starts again at an IDR picture.
     if (list == 0 && poc - ref.poc <= 0) ref.poc = poc - FRAME_DISTANCE;
     noteDistance(ref, structure);
+    // Its motion is read too, and anywhere.
+    awaitRows(ref, ctx.referenceHeight);
   }
 }
 
@@ -108,6 +111,8 @@ export function motionAt(
 
 /** How an earlier picture moved, some columns and rows from the macroblock. */
 export function earlierMotion(columns: i32, rows: i32): i32 {
+  // A first field keeps its motion in the rows of the other parity.
+  if (sourceOf(0) == ctx.surface) return NO_MOTION;
   // The vectors of the future picture pass through the current one.
   for (let list = i32(sourceOf(1) != 0); list >= 0; list--) {
     const mv = motionAt(sourceOf(list), columns, rows, MIDDLE_BLOCK);
