@@ -214,7 +214,8 @@ export class FrameDecoder {
       sps.vui.frameRate,
       fieldCountOf(sps, notes!),
     );
-    const withheld = store.concealed && this.#options.concealment === "off";
+    const withheld = store.damagedAt !== CLEAN &&
+      this.#options.concealment === "off";
     if (store.skipped || withheld) return void this.counters.skipped++;
     const { width, height } = sps.visible;
     const before = this.#size ?? sps.visible;

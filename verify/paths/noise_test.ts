@@ -41,7 +41,11 @@ function decode(twin, slice) {
     sliceType === SliceType.B ? references : 0,
   ];
   twin.configure({ widthInMbs, heightInMbs: 4, chromaFormatIdc });
-  twin.beginPicture({ ...picture, mbaff: coding === "mbaff" });
+  twin.beginPicture({
+    ...picture,
+    mbaff: coding === "mbaff",
+    concealment: { mode: "motion" },
+  });
   twin.decodeSlice({
     ...slice,
     payload: Uint8Array.from(slice.bytes),

@@ -1,24 +1,21 @@
 /** The exports of the H.264 module. `hw/host/h264/module.ts` declares them. */
-import { ERROR_TRUNCATED } from "../../host/h264/layout.ts";
-import { distrustSlice } from "./conceal/fault.ts";
 import { ctx } from "./context.ts";
 import { decodeSliceData } from "./entropy/slice_data.ts";
 import { position } from "./entropy/word_reader.ts";
 import { beginSlice } from "./slice.ts";
 
+export { distrustSlice } from "./conceal/fault.ts";
 export { concealPicture } from "./conceal/picture.ts";
 export { clearChroma, clearSurface, completeFrame } from "./conceal/surface.ts";
 export { beginPicture, configure } from "./picture.ts";
 export { reconstructRecord } from "./records.ts";
-export { beginSlice, distrustSlice };
+export { beginSlice };
 
 /** Runs a slice job on the packed path. Returns the `ERROR_` bits. */
 export function decodeSlice(job: usize, recording: bool): u32 {
   beginSlice(job);
   ctx.recording = recording;
   decodeSliceData(job);
-  // A slice that was merely cut short is right as far as it goes.
-  if (ctx.error && !(ctx.error & ERROR_TRUNCATED)) distrustSlice();
   return ctx.error;
 }
 

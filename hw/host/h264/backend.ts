@@ -139,6 +139,8 @@ class WasmBackend implements ImmediateBackend {
     const error = parser
       ? this.#runSoftware(slice, parser)
       : this.#runPacked(slice);
+    // A slice that was merely cut short is right as far as it goes.
+    if (error?.code === "invalid") this.#instance.exports.distrustSlice();
     return { remaining: this.#remaining(), error };
   }
 
@@ -255,9 +257,8 @@ class WasmBackend implements ImmediateBackend {
         if (errors) throw sliceError(errors, exports.macroblockAddress());
       });
     } catch (error) {
-      if (!(error instanceof DecodeError)) throw error;
-      if (error.code !== "truncated") exports.distrustSlice();
-      return error;
+      if (error instanceof DecodeError) return error;
+      throw error;
     }
   }
 }

@@ -37,7 +37,7 @@ const INERTIA_BY_DEPTH: f32 = 0.5;
 
 /** The search for the current macroblock's motion. */
 @unmanaged
-class Search {
+export class Search {
   /** The vector with the greatest weight so far, and that weight. */
   mv: i32;
   weight: f32;
@@ -48,7 +48,7 @@ class Search {
   /** Vectors in `TRIED`. */
   tried: i32;
 }
-const search: Search = changetype<Search>(BLEND_END);
+const search = changetype<Search>(BLEND_END);
 /** i32[]: at most 16 vectors. */
 const TRIED = BLEND_END + offsetof<Search>();
 
