@@ -2,9 +2,10 @@
 import { zip32Low } from "../../simd.ts";
 import { clip1, loadWide, storeHalves, words32 } from "./samples.ts";
 
-/** `8 * a + fraction * (b - a)`: one dimension of 8-270. @inline */
+/** `(8 - fraction) * a + fraction * b`: one dimension of 8-270. @inline */
 function mix(a: v128, b: v128, fraction: v128): v128 {
-  return i16x8.add(i16x8.shl(a, 3), i16x8.mul(i16x8.sub(b, a), fraction));
+  const rest = i16x8.sub(i16x8.splat(8), fraction);
+  return i16x8.add(i16x8.mul(a, rest), i16x8.mul(b, fraction));
 }
 
 /** @inline */

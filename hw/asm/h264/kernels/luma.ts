@@ -1,31 +1,42 @@
 /**
  * Luma sample interpolation (8.4.2.2.1), for blocks 16, 8 or 4 wide. Source and
- * destination have one stride. Each filter is compiled twice: `wide` works on
+ * destination have one stride. Most filters are compiled twice: `wide` works on
  * 16 samples at a time, and the other form on 8.
+ *
+ * Deno checks the bounds of every load, so each row is loaded once, and its
+ * neighbouring samples come from shuffles.
  */
-import { TEMP } from "../context.ts";
-import {
-  clip1,
-  loadWide,
-  storeRow,
-  words16,
-  words32,
-  words5,
-} from "./samples.ts";
+import { zeros, zip8High } from "../../simd.ts";
+import { clip1, storeRow, words16, words32, words5 } from "./samples.ts";
 
-/** Bytes between rows of intermediate values in `TEMP`. */
-const PITCH = 48;
-
-/** `E - 5F + 20G + 20H - 5I + J` (8-241) for 8 samples, G at `src`. @inline */
-function tapsAcross(src: usize, five: v128): v128 {
-  const first = src - 2;
-  const outer = i16x8.add(loadWide(first), loadWide(first + 5));
-  const middle = i16x8.add(loadWide(first + 1), loadWide(first + 4));
-  const inner = i16x8.add(loadWide(first + 2), loadWide(first + 3));
+/** `E - 5F + 20G + 20H - 5I + J` (8-241) for 8 samples, E first in `a`. @inline */
+function tapsAcross(a: v128, b: v128, five: v128): v128 {
+  const outer = i16x8.add(
+    a,
+    v128.shuffle<u16>(a, b, 5, 6, 7, 8, 9, 10, 11, 12),
+  );
+  const middle = i16x8.add(
+    v128.shuffle<u16>(a, b, 1, 2, 3, 4, 5, 6, 7, 8),
+    v128.shuffle<u16>(a, b, 4, 5, 6, 7, 8, 9, 10, 11),
+  );
+  const inner = i16x8.add(
+    v128.shuffle<u16>(a, b, 2, 3, 4, 5, 6, 7, 8, 9),
+    v128.shuffle<u16>(a, b, 3, 4, 5, 6, 7, 8, 9, 10),
+  );
   return i16x8.add(
     outer,
     i16x8.mul(i16x8.sub(i16x8.shl(inner, 2), middle), five),
   );
+}
+
+/** @inline */
+function low(samples: v128): v128 {
+  return i16x8.extend_low_i8x16_u(samples);
+}
+
+/** @inline */
+function high(samples: v128): v128 {
+  return zip8High(samples, zeros());
 }
 
 /** `(b1 + 16) >> 5` (8-243), before clipping. @inline */
@@ -33,45 +44,41 @@ function roundHalf(sum: v128, sixteen: v128): v128 {
   return i16x8.shr_s(i16x8.add(sum, sixteen), 5);
 }
 
-/** Stores a row, averaged with the row at `other` unless that is 0. @inline */
-function finishRow(
-  dst: usize,
-  row: v128,
-  other: usize,
-  offset: usize,
-  width: i32,
-): void {
-  if (other) row = i8x16.avgr_u(row, v128.load(other + offset));
-  storeRow(dst + offset, row, width);
-}
-
-/** The half samples b, or their average with `other`. @inline */
+/** The half samples b, or for an odd `xFrac` the quarter samples a or c. @inline */
 function across(
   dst: usize,
   src: usize,
-  other: usize,
   stride: usize,
   width: i32,
   height: i32,
+  xFrac: i32,
+  quarter: bool,
   wide: bool,
 ): void {
-  const five = words5();
-  const sixteen = words16();
-  const end = height * stride;
-  let offset: usize = 0;
+  const five = words5(), sixteen = words16();
+  src -= 2;
   do {
-    const low = roundHalf(tapsAcross(src + offset, five), sixteen);
-    const high = wide
-      ? roundHalf(tapsAcross(src + offset + 8, five), sixteen)
-      : low;
-    finishRow(dst, clip1(low, high), other, offset, width);
-    offset += stride;
-  } while (offset != end);
+    const samples = v128.load(src);
+    const left = roundHalf(
+      tapsAcross(low(samples), high(samples), five),
+      sixteen,
+    );
+    const right = wide
+      ? roundHalf(
+        tapsAcross(high(samples), low(v128.load(src + 16)), five),
+        sixteen,
+      )
+      : left;
+    let row = clip1(left, right);
+    if (quarter) row = i8x16.avgr_u(row, v128.load(src + 2 + (xFrac >> 1)));
+    storeRow(dst, row, width);
+    src += stride;
+    dst += stride;
+  } while (--height);
 }
 
-// The vertical filter runs in transposed form. Each row is loaded once, and
-// adds its taps to the five sums that are under way, so no rows are moved from
-// register to register.
+// The vertical filter runs in transposed form. Each row adds its taps to the
+// five sums that are under way, so no rows move from register to register.
 
 /** @register */
 let sum1: v128;
@@ -85,8 +92,7 @@ let sum4: v128;
 let sum5: v128;
 
 /** Feeds in 8 samples of a row, and gives the sum h1 that it ends. @inline */
-function tapsDown(src: usize, five: v128): v128 {
-  const row = loadWide(src);
+function tapsDown(row: v128, five: v128): v128 {
   const times5 = i16x8.mul(row, five);
   const times20 = i16x8.shl(times5, 2);
   const done = i16x8.add(sum5, row);
@@ -98,21 +104,36 @@ function tapsDown(src: usize, five: v128): v128 {
   return done;
 }
 
-/** Feeds in the two rows above `src`, and the first three from it on. @inline */
-function startDown(src: usize, stride: usize, five: v128): void {
-  sum1 =
-    sum2 =
-    sum3 =
-    sum4 =
-    sum5 =
-      loadWide(src - 2 * stride);
-  tapsDown(src - stride, five);
-  tapsDown(src, five);
-  tapsDown(src + stride, five);
-  tapsDown(src + 2 * stride, five);
+/** @register */
+let other1: v128;
+/** @register */
+let other2: v128;
+/** @register */
+let other3: v128;
+/** @register */
+let other4: v128;
+/** @register */
+let other5: v128;
+
+/** Turns to the sums of the other 8 columns. It only renames registers. @inline */
+function swapSums(): void {
+  const s1 = sum1, s2 = sum2, s3 = sum3, s4 = sum4, s5 = sum5;
+  sum1 = other1, sum2 = other2, sum3 = other3, sum4 = other4, sum5 = other5;
+  other1 = s1, other2 = s2, other3 = s3, other4 = s4, other5 = s5;
 }
 
-/** The half samples h of a column 8 or 4 wide, or their average with `other`. */
+/** Feeds in a row, and gives the half samples h that it ends. @inline */
+function rowDown(src: usize, five: v128, sixteen: v128, wide: bool): v128 {
+  const samples = v128.load(src);
+  const left = roundHalf(tapsDown(low(samples), five), sixteen);
+  if (!wide) return clip1(left, left);
+  swapSums();
+  const right = roundHalf(tapsDown(high(samples), five), sixteen);
+  swapSums();
+  return clip1(left, right);
+}
+
+/** The half samples h, or their average with `other` unless that is 0. @inline */
 function down(
   dst: usize,
   src: usize,
@@ -120,34 +141,31 @@ function down(
   stride: usize,
   width: i32,
   height: i32,
+  wide: bool,
 ): void {
-  const five = words5();
-  const sixteen = words16();
-  startDown(src, stride, five);
-  src += 3 * stride;
-  const end = height * stride;
-  let offset: usize = 0;
+  const five = words5(), sixteen = words16();
+  rowDown(src - 2 * stride, five, sixteen, wide);
+  rowDown(src - stride, five, sixteen, wide);
+  rowDown(src, five, sixteen, wide);
+  rowDown(src += stride, five, sixteen, wide);
+  rowDown(src += stride, five, sixteen, wide);
+  const toOther = other - dst;
   do {
-    const half = roundHalf(tapsDown(src + offset, five), sixteen);
-    finishRow(dst, clip1(half, half), other, offset, width);
-    offset += stride;
-  } while (offset != end);
+    let row = rowDown(src += stride, five, sixteen, wide);
+    if (other) row = i8x16.avgr_u(row, v128.load(dst + toOther));
+    storeRow(dst, row, width);
+    dst += stride;
+  } while (--height);
 }
 
 /**
- * `(j1 + 512) >> 10` (8-245, 8-247) from six intermediate values `step` apart,
- * without leaving 16 bits. With the pair sums a, b and c from the outside in,
- * j1 / 16 is ((a - b) / 4 - b + c) / 4 + c, and the nested floors are exact. One
- * sum can overflow, and only where the result is clipped anyway, so it saturates.
+ * `(j1 + 512) >> 10` (8-245, 8-247) without leaving 16 bits. With the sums a, b
+ * and c of the outer, middle and inner intermediate values, j1 / 16 is
+ * ((a - b) / 4 - b + c) / 4 + c, and the nested floors are exact. One sum can
+ * overflow, and only where the result is clipped anyway, so it saturates.
  * @inline
  */
-function centre(values: usize, step: usize, thirtyTwo: v128): v128 {
-  const a = i16x8.add(v128.load(values), v128.load(values + 5 * step));
-  const b = i16x8.add(v128.load(values + step), v128.load(values + 4 * step));
-  const c = i16x8.add(
-    v128.load(values + 2 * step),
-    v128.load(values + 3 * step),
-  );
+function roundCentre(a: v128, b: v128, c: v128, thirtyTwo: v128): v128 {
   const quarter = i16x8.add_sat_s(
     i16x8.sub(i16x8.shr_s(i16x8.sub(a, b), 2), b),
     c,
@@ -156,91 +174,48 @@ function centre(values: usize, step: usize, thirtyTwo: v128): v128 {
   return i16x8.shr_s(i16x8.add(sixteenth, thirtyTwo), 6);
 }
 
-/**
- * The centre samples j, from the intermediate values in `TEMP`. A `fraction` of
- * 1 or 3 averages them with the half samples before or behind them, which are
- * those same values, rounded.
- * @inline
- */
-function secondPass(
-  dst: usize,
-  stride: usize,
-  width: i32,
-  height: i32,
-  fraction: i32,
-  step: usize,
-  wide: bool,
-): void {
-  const sixteen = words16();
-  const thirtyTwo = words32();
-  const toHalf = (2 + (fraction >> 1)) * step;
-  const end = TEMP + height * PITCH;
-  let values = TEMP;
-  do {
-    const low = centre(values, step, thirtyTwo);
-    let row = clip1(low, wide ? centre(values + 16, step, thirtyTwo) : low);
-    if (fraction & 1) {
-      const half = roundHalf(v128.load(values + toHalf), sixteen);
-      const halves = clip1(
-        half,
-        wide ? roundHalf(v128.load(values + toHalf, 16), sixteen) : half,
-      );
-      row = i8x16.avgr_u(row, halves);
-    }
-    storeRow(dst, row, width);
-    dst += stride;
-    values += PITCH;
-  } while (values != end);
+/** The intermediate values b1 of 8 samples, from two samples before them. @inline */
+function intermediate(src: usize, five: v128): v128 {
+  const samples = v128.load(src);
+  return tapsAcross(low(samples), high(samples), five);
 }
 
-/** f, j or q: filters across first. @inline */
-function acrossThenDown(
+/** The centre samples j of a column 8 or 4 wide, or f or q for an odd `yFrac`. */
+function centre(
   dst: usize,
   src: usize,
   stride: usize,
   width: i32,
   height: i32,
   yFrac: i32,
-  wide: bool,
 ): void {
-  const five = words5();
-  const end = TEMP + (height + 5) * PITCH;
-  let values = TEMP;
-  src -= 2 * stride;
+  const five = words5(), sixteen = words16(), thirtyTwo = words32();
+  src -= 2 * stride + 2;
+  let r0 = intermediate(src, five);
+  let r1 = intermediate(src += stride, five);
+  let r2 = intermediate(src += stride, five);
+  let r3 = intermediate(src += stride, five);
+  let r4 = intermediate(src += stride, five);
   do {
-    v128.store(values, tapsAcross(src, five));
-    if (wide) v128.store(values, tapsAcross(src + 8, five), 16);
-    src += stride;
-    values += PITCH;
-  } while (values != end);
-  secondPass(dst, stride, width, height, yFrac, PITCH, wide);
-}
-
-/** i or k: filters down first. @inline */
-function downThenAcross(
-  dst: usize,
-  src: usize,
-  stride: usize,
-  width: i32,
-  height: i32,
-  xFrac: i32,
-  wide: bool,
-): void {
-  const five = words5();
-  const columns = wide ? 24 : 16;
-  for (let x = 0; x < columns; x += 8) {
-    let column = src + x - 2;
-    startDown(column, stride, five);
-    column += 3 * stride;
-    let values = TEMP + 2 * x;
-    const end = values + height * PITCH;
-    do {
-      v128.store(values, tapsDown(column, five));
-      column += stride;
-      values += PITCH;
-    } while (values != end);
-  }
-  secondPass(dst, stride, width, height, xFrac, 2, wide);
+    const r5 = intermediate(src += stride, five);
+    const j = roundCentre(
+      i16x8.add(r0, r5),
+      i16x8.add(r1, r4),
+      i16x8.add(r2, r3),
+      thirtyTwo,
+    );
+    let row: v128;
+    if (yFrac == 2) row = clip1(j, j);
+    else {
+      // The half samples above and below are intermediate values, rounded.
+      const both = clip1(j, roundHalf(yFrac == 1 ? r2 : r3, sixteen));
+      row = i8x16.avgr_u(both, v128.shuffle<u64>(both, both, 1, 1));
+    }
+    if (width == 4) v128.store32_lane(dst, row, 0);
+    else v128.store64_lane(dst, row, 0);
+    dst += stride;
+    r0 = r1, r1 = r2, r2 = r3, r3 = r4, r4 = r5;
+  } while (--height);
 }
 
 /** @inline */
@@ -253,35 +228,31 @@ function interpolate(
   fraction: i32,
   wide: bool,
 ): void {
-  const xFrac = fraction & 3;
-  const yFrac = fraction >> 2;
-  if (xFrac == 2 && yFrac != 0) {
-    acrossThenDown(dst, src, stride, width, height, yFrac, wide);
-    return;
-  }
-  if (yFrac == 2 && xFrac != 0) {
-    downThenAcross(dst, src, stride, width, height, xFrac, wide);
-    return;
-  }
+  const xFrac = fraction & 3, yFrac = fraction >> 2;
   // A quarter sample is the average of its two nearest neighbours (8-250 to
   // 8-261), which a fraction of 3 finds one sample further on.
-  const right = src + usize(xFrac == 3);
   const below = src + select<usize>(stride, 0, yFrac == 3);
-  if (xFrac != 0) {
+  let other = dst;
+  if (xFrac == 0) {
+    other = select<usize>(below, 0, yFrac & 1);
+  } else if (yFrac == 0 || (xFrac & yFrac & 1)) {
     across(
       dst,
       below,
-      select<usize>(right, 0, fraction == 1 || fraction == 3),
       stride,
       width,
       height,
+      xFrac,
+      yFrac == 0 && xFrac != 2,
       wide,
     );
     if (yFrac == 0) return;
+  } else {
+    centre(dst, src, stride, width, height, yFrac);
+    if (wide) centre(dst + 8, src + 8, stride, width, height, yFrac);
+    if (xFrac == 2) return;
   }
-  const other = xFrac != 0 ? dst : select<usize>(below, 0, yFrac & 1);
-  down(dst, right, other, stride, wide ? 8 : width, height);
-  if (wide) down(dst + 8, right + 8, other ? other + 8 : 0, stride, 8, height);
+  down(dst, src + usize(xFrac == 3), other, stride, width, height, wide);
 }
 
 /** Interpolates a block 16 wide, at `xFracL + 4 * yFracL`, which is not 0. */
@@ -304,5 +275,5 @@ export function interpolateNarrowLuma(
   height: i32,
   fraction: i32,
 ): void {
-  interpolate(dst, src, stride, width, height, fraction, false);
+  interpolate(dst, src, stride, width & 12, height, fraction, false);
 }
