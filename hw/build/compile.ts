@@ -44,7 +44,8 @@ export async function compile(
   spec: ModuleSpec,
 ): Promise<Uint8Array<ArrayBuffer>> {
   const { text, registers } = await translate(spec);
-  return optimise(promoteRegisters(text, registers), spec.names ?? false);
+  const lowered = hintBranches(promoteRegisters(text, registers));
+  return optimise(lowered, spec.names ?? false);
 }
 
 async function translate(
@@ -115,6 +116,14 @@ function promoteRegisters(text: string, registers: Set<string>): string {
     );
     return body.replace("\n", () => `${locals.join("")}\n`);
   }).join("");
+}
+
+/** Turns calls of `rarely` (see `hw/asm/hints.ts`) into branch hints. */
+function hintBranches(text: string): string {
+  return text.replace(
+    /call \$hw\/asm\/hints\/rarely\s+(;;.*\s+)*if\b/g,
+    '(@metadata.code.branch_hint "\\00") if',
+  );
 }
 
 function optimise(text: string, names: boolean): Uint8Array<ArrayBuffer> {

@@ -1,4 +1,5 @@
 /** Moves the context to a macroblock, and finds its neighbours (6.4). */
+import { rarely } from "../hints.ts";
 import {
   INFO_SIZE,
   PICTURE_REMAINING,
@@ -83,7 +84,7 @@ export function markDecoded(rows: i32): void {
   const counter = surface + (ctx.mbY >> (rows - 1)) * 4;
   const count = load<i32>(counter, PICTURE_ROW_COUNTS) + 1;
   store<i32>(counter, count, PICTURE_ROW_COUNTS);
-  if (count == ctx.widthInMbs) filterReadyRows();
+  if (rarely(count == ctx.widthInMbs)) filterReadyRows();
 }
 
 /**
@@ -110,7 +111,7 @@ export function locateInPairs(xN: i32, yN: i32): usize {
 
 /** `locateInPairs` for any picture. @inline */
 export function locate(xN: i32, yN: i32): usize {
-  if (ctx.mbaff) return locateInPairs(xN, yN);
+  if (rarely(ctx.mbaff)) return locateInPairs(xN, yN);
   const mb = yN >= 0 ? ctx.mbA : xN < 0 ? ctx.mbD : xN < 16 ? ctx.mbB : ctx.mbC;
   return mb + (yN & 15);
 }

@@ -75,7 +75,7 @@ export function refill(): void {
 /** DecodeDecision (9.3.3.2.1). Returns 8 for a bin of 1, to save a shift. @inline */
 export function decision(state: usize): u32 {
   const word = load<u64>(state);
-const lps = (word >> (range >> 58 & 24) & 255) << SCALE;
+  const lps = (word >> (range >> 58 & 24) & 255) << SCALE;
   const mps = range - lps;
   const afterMps = u32(word >> 32);
   const successor = select(afterMps ^ 8, afterMps, offset >= mps);

@@ -1,5 +1,6 @@
 /** residual_block_cabac() (7.3.5.3.3), fused with the inverse scan. */
 import { ERROR_LEVEL } from "../../../host/h264/layout.ts";
+import { rarely } from "../../hints.ts";
 import { ctx, TEMP } from "../context.ts";
 import { LEVEL_CONTEXTS, SCAN_8X8, SIGNIFICANCE_8X8 } from "../tables.ts";
 import {
@@ -42,7 +43,7 @@ function readLevels(levels: usize, top: usize, contexts: usize): void {
       magnitude = 2;
       while (decision(further)) {
         refill();
-        if (++magnitude == 15) {
+        if (rarely(++magnitude == 15)) {
           closeEngine();
           magnitude += readExpGolombSuffix(0);
           openEngine();

@@ -11,6 +11,7 @@ import {
   ERROR_MB_TYPE,
   ERROR_MVD,
 } from "../../../host/h264/layout.ts";
+import { rarely } from "../../hints.ts";
 import { ctx, RECORD } from "../context.ts";
 import { B_SLICE, I_SLICE } from "../slice.ts";
 import { CODED_BLOCK_PATTERNS } from "../tables.ts";
@@ -33,7 +34,7 @@ function readLongUe(bits: u64): u32 {
 export function readUe(): u32 {
   const bits = topUp(ctx.bits);
   const length = 2 * clz(bits) + 1;
-  if (length > 31) return readLongUe(bits);
+  if (rarely(length > 31)) return readLongUe(bits);
   ctx.bits = bits << length;
   return u32(bits >> (64 - length)) - 1;
 }
@@ -88,9 +89,9 @@ export function cavlcRefIdx(count: i32): u32 {
 /** mvd as x and y in 16 bits each. */
 export function cavlcMvd(): i32 {
   const x = readSe();
-  if (x != i32(i16(x))) fault(ERROR_MVD);
+  if (rarely(x != i32(i16(x)))) fault(ERROR_MVD);
   const y = readSe();
-  if (y != i32(i16(y))) fault(ERROR_MVD);
+  if (rarely(y != i32(i16(y)))) fault(ERROR_MVD);
   return (x & 0xffff) | y << 16;
 }
 

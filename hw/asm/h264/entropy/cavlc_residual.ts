@@ -11,6 +11,7 @@ import {
   ERROR_CODEWORD,
   ERROR_LEVEL,
 } from "../../../host/h264/layout.ts";
+import { rarely } from "../../hints.ts";
 import { ctx, TEMP } from "../context.ts";
 import {
   COEFF_TOKEN,
@@ -111,7 +112,7 @@ export function cavlcBlock(
     if (table == 3) bits <<= 6;
     return fail(ERROR_CODEWORD);
   }
-  if (totalCoeff > maxNumCoeff) return fail(ERROR_BLOCK_OVERRUN);
+  if (rarely(totalCoeff > maxNumCoeff)) return fail(ERROR_BLOCK_OVERRUN);
 
   // All three signs are stored; the levels below overwrite those that are none.
   store<i16>(LEVEL_VALUES, i32(i64(bits) >> 63) | 1);
@@ -155,9 +156,11 @@ export function cavlcBlock(
       TOTAL_ZEROS_ZEROS,
       TOTAL_ZEROS_INDEX_BITS,
     );
-    if (entry == 0) return fail(ERROR_CODEWORD);
+    if (rarely(entry == 0)) return fail(ERROR_CODEWORD);
     zerosLeft = entry >> 8;
-    if (totalCoeff + zerosLeft > maxNumCoeff) return fail(ERROR_BLOCK_OVERRUN);
+    if (rarely(totalCoeff + zerosLeft > maxNumCoeff)) {
+      return fail(ERROR_BLOCK_OVERRUN);
+    }
   }
 
   scan += totalCoeff + zerosLeft - 1;
@@ -173,7 +176,7 @@ export function cavlcBlock(
     const run = i32(entry >> 8);
     zerosLeft -= run;
     // Here the entry for no codeword holds a run that is too long.
-    if (zerosLeft < 0) {
+    if (rarely(zerosLeft < 0)) {
       return fail(entry & 255 ? ERROR_BLOCK_OVERRUN : ERROR_CODEWORD);
     }
     scan -= run + 1;

@@ -7,6 +7,7 @@ import {
   RECORD_SUB_TYPES,
 } from "../../../../core/h264/record.ts";
 import { ERROR_MB_TYPE, ERROR_REF_IDX } from "../../../host/h264/layout.ts";
+import { rarely } from "../../hints.ts";
 import { ctx, LEFT_EDGE, RECORD, TOP_EDGE } from "../context.ts";
 import {
   coverOf,
@@ -63,7 +64,7 @@ function parseRefIdx(list: i32, count: i32, used: u32, shape: i32): u32 {
           1;
         refIdx = cabacRefIdx(left + 2 * top, count);
       } else refIdx = cavlcRefIdx(count);
-      if (refIdx >= u32(count)) {
+      if (rarely(refIdx >= u32(count))) {
         fault(ERROR_REF_IDX);
         refIdx = 0;
       }

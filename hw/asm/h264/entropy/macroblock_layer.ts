@@ -17,6 +17,7 @@ import {
   ERROR_CHROMA_PRED_MODE,
   ERROR_QP_DELTA,
 } from "../../../host/h264/layout.ts";
+import { rarely } from "../../hints.ts";
 import { zeros, zip32Low } from "../../simd.ts";
 import { ctx, LEFT_EDGE, LEVELS, RECORD, TOP_EDGE } from "../context.ts";
 import { COUNTS_TO_EDGES } from "../tables.ts";
@@ -113,7 +114,7 @@ function impliedCbp(type: i32): i32 {
 /** Reads mb_qp_delta, and applies it (7-37). @inline */
 function parseQpDelta(): void {
   let delta = ctx.cabac ? cabacQpDelta() : readSe();
-  if (u32(delta + 26) > 51) {
+  if (rarely(u32(delta + 26) > 51)) {
     fault(ERROR_QP_DELTA);
     delta = 0;
   }
@@ -141,7 +142,7 @@ function countsAlong(edge: i32): v128 {
 export function parseMacroblock(): void {
   const type = ctx.cabac ? cabacMbType() : cavlcMbType();
   store<u8>(RECORD, type, RECORD_TYPE);
-  if (type == MB_I_PCM) {
+  if (rarely(type == MB_I_PCM)) {
     store<u8>(RECORD, 0, RECORD_TRANSFORM_8X8);
     parsePcm();
     return;

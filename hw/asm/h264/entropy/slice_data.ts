@@ -25,6 +25,7 @@ import {
   JOB_TRANSFORM_8X8_MODE,
   JOB_WORDS,
 } from "../../../host/h264/layout.ts";
+import { rarely } from "../../hints.ts";
 import { ctx, RECORD } from "../context.ts";
 import { isField } from "../macroblock_info.ts";
 import {
@@ -96,7 +97,7 @@ function openSliceData(job: usize): void {
 
 /** Flags syntax that has taken more bits than the slice has. @inline */
 function checkEnd(): void {
-  if (i32(position()) > ctx.bitLimit) fault(ERROR_TRUNCATED);
+  if (rarely(i32(position()) > ctx.bitLimit)) fault(ERROR_TRUNCATED);
 }
 
 /** Whether the macroblock is skipped in CAVLC; reads mb_skip_run if it is due. @inline */
@@ -140,15 +141,15 @@ function record(skipped: bool): void {
 
 /** Parses and reconstructs the current macroblock. Returns false on a fault. @inline */
 function decodeMacroblock(skipped: bool): bool {
-  if (ctx.recording) memory.fill(RECORD, 0, RECORD_LEVELS);
+  if (rarely(ctx.recording)) memory.fill(RECORD, 0, RECORD_LEVELS);
   if (skipped) {
     storeSkippedEdges();
     ctx.qpDelta = 0;
   } else parseMacroblock();
   checkEnd();
   if (ctx.error) return false;
-  if (ctx.recording) record(skipped);
-  if (isDecoded()) {
+  if (rarely(ctx.recording)) record(skipped);
+  if (rarely(isDecoded())) {
     ctx.error = ERROR_OVERLAP;
     return false;
   }

@@ -7,11 +7,12 @@
  * zeros at which the reader stays, so no read checks for the end. Whether it was
  * passed is asked once per macroblock.
  */
+import { rarely } from "../../hints.ts";
 import { ctx } from "../context.ts";
 
 /** Returns `bits` with at least 32 unread bits. @inline */
 export function topUp(bits: u64): u64 {
-  if (u32(bits) == 0) {
+  if (rarely(u32(bits) == 0)) {
     const word = ctx.word;
     ctx.word = min(word + 4, ctx.sentinel);
     // The word takes the marker's place, and a new marker follows it.

@@ -5,6 +5,7 @@
  * is whole and inside the picture, in the reference itself, so that nothing is
  * copied twice. Scratch rows have the picture's stride, so either will do.
  */
+import { rarely } from "../../hints.ts";
 import { ctx } from "../context.ts";
 import { copyClamped } from "../kernels/border.ts";
 import {
@@ -59,7 +60,7 @@ export function fetchLuma(
   const xTaps = select(3, 0, xFrac), yTaps = select(3, 0, yFrac);
   const room = (x - xTaps) | (ctx.widthInMbs * 16 - width - xTaps - x) |
     (y - yTaps) | (ctx.referenceHeight - height - yTaps - y);
-  const src = room < 0
+  const src = rarely(room < 0)
     ? clampLuma(ref.luma, list, x, y)
     : ref.luma + y * stride + x;
   const fraction = xFrac + 4 * yFrac;
@@ -102,7 +103,7 @@ export function fetchChroma(
   const xFrac = mv & ctx.chromaFractions, yFrac = mvY & ctx.chromaFractions;
   const room = x | (ctx.widthInMbs * 8 - width - i32(xFrac != 0) - x) | y |
     ((ctx.referenceHeight >> 1) - height - i32(yFrac != 0) - y);
-  const src = room < 0
+  const src = rarely(room < 0)
     ? clampChroma(ref.chroma, list, x, y)
     : ref.chroma + y * stride + x;
   if ((xFrac | yFrac) == 0) return src;

@@ -2,6 +2,7 @@
  * Luma motion vector prediction (8.4.1.3). Neighbours are read in place, from
  * the information of their macroblocks.
  */
+import { rarely } from "../../hints.ts";
 import { ctx } from "../context.ts";
 import {
   isField,
@@ -82,7 +83,7 @@ function findPartitionsInPairs(list: i32, x: i32, y: i32, width: i32): void {
  * @inline
  */
 export function findPartitions(list: i32, x: i32, y: i32, width: i32): void {
-  if (ctx.mbaff) {
+  if (rarely(ctx.mbaff)) {
     findPartitionsInPairs(list, x, y, width);
     return;
   }
