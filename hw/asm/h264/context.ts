@@ -16,8 +16,8 @@ export class Context {
   // The word reader and the CABAC engine, between syntax elements.
   /** Unread bits, left-aligned, then a marker bit. In CABAC: codIOffset. */
   bits: u64;
-  /** codIRange, left-aligned. */
-  range: u64;
+  /** codIRange. */
+  range: u32;
   /** The next word to load. */
   word: usize;
   /** The first word of the slice. */

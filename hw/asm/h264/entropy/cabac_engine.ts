@@ -1,9 +1,8 @@
 /**
  * The arithmetic decoding engine (9.3.3.2).
  *
- * codIRange and codIOffset are held left-aligned in 64 bits. Below its 9 bits,
- * the offset holds the word reader's unread bits, so renormalising is one `clz`
- * and two shifts. A decision does not branch.
+ * codIOffset is held left-aligned in 64 bits. Below its 9 bits lie the word
+ * reader's unread bits, so renormalising is a shift, and reads nothing.
  *
  * A context variable is 8 bytes: its four values of rangeTabLPS, and where its
  * two successors lie in `CABAC_TRANSITIONS`. They are ordered by bin value, so
@@ -16,6 +15,7 @@ import {
   CABAC_CONTEXTS,
   ERROR_CABAC_OFFSET,
 } from "../../../host/h264/layout.ts";
+import { rarely } from "../../hints.ts";
 import { clip3 } from "../../simd.ts";
 import { CABAC_STATES, ctx } from "../context.ts";
 import { CABAC_INIT, CABAC_STATE_WORDS, CABAC_TRANSITIONS } from "../tables.ts";
@@ -23,7 +23,7 @@ import { fault } from "./fault.ts";
 import { topUp } from "./word_reader.ts";
 
 /** @register */
-let range: u64;
+let range: u32;
 /** @register */
 let offset: u64;
 
@@ -46,8 +46,8 @@ export function initContexts(table: i32, qp: i32): void {
 
 /** Starts the engine (9.3.1.2) where the word reader stands. */
 export function initEngine(): void {
-  ctx.range = u64(510) << SCALE;
-  if (ctx.bits >= ctx.range) fault(ERROR_CABAC_OFFSET);
+  ctx.range = 510;
+  if (ctx.bits >> SCALE >= 510) fault(ERROR_CABAC_OFFSET);
 }
 
 /** The address of a context variable. @inline */
@@ -72,19 +72,37 @@ export function refill(): void {
   offset = topUp(offset);
 }
 
-/** DecodeDecision (9.3.3.2.1). Returns 8 for a bin of 1, to save a shift. @inline */
+/** codIRange, aligned with the offset. @inline */
+function scaled(): u64 {
+  return u64(range) << SCALE;
+}
+
+/** RenormD where the range has lost at most one bit. @inline */
+function renormaliseOnce(): void {
+  offset = select(offset + offset, offset, range < 256);
+  range = select(range + range, range, range < 256);
+}
+
+/**
+ * DecodeDecision (9.3.3.2.1). Returns 8 for a bin of 1, to save a shift.
+ *
+ * Each bin waits for the range of the one before. Branching on the less probable
+ * symbol keeps that chain short, and measures faster than selecting by masks.
+ * @inline
+ */
 export function decision(state: usize): u32 {
   const word = load<u64>(state);
-  const lps = (word >> (range >> 58 & 24) & 255) << SCALE;
-  const mps = range - lps;
-  const afterMps = u32(word >> 32);
-  const successor = select(afterMps ^ 8, afterMps, offset >= mps);
-  range = select(lps, mps, offset >= mps);
-  offset = select(offset - mps, offset, offset >= mps);
+  const lps = u32(word) >> (range >> 3 & 24) & 255;
+  let successor = u32(word >> 32);
+  range -= lps;
+  if (offset < scaled()) renormaliseOnce();
+  else {
+    const shift = clz(lps) - 23;
+    offset = (offset - scaled()) << u64(shift);
+    range = lps << shift;
+    successor ^= 8;
+  }
   store<u64>(state, load<u64>(successor, CABAC_TRANSITIONS));
-  const shift = clz(range);
-  range <<= shift;
-  offset <<= shift;
   return successor & 8;
 }
 
@@ -95,15 +113,20 @@ export function bin(ctxIdx: i32): i32 {
 
 /** DecodeBypass (9.3.3.2.3). @inline */
 export function bypass(): i32 {
-  const half = range >> 1;
+  const half = u64(range) << SCALE - 1;
   const bit = offset >= half;
   offset = select(offset - half, offset, bit) << 1;
   return i32(bit);
 }
 
+/** The next bypass bin, which stays unread. @inline */
+export function peekBypass(): i32 {
+  return i32(offset >= u64(range) << SCALE - 1);
+}
+
 /** Reads a sign as a bypass bin, and gives it to `magnitude`. @inline */
 export function signed(magnitude: i32): i32 {
-  const half = range >> 1;
+  const half = u64(range) << SCALE - 1;
   const value = select(-magnitude, magnitude, offset >= half);
   offset = select(offset - half, offset, offset >= half) << 1;
   return value;
@@ -111,11 +134,9 @@ export function signed(magnitude: i32): i32 {
 
 /** DecodeTerminate (9.3.3.2.4). After a 1 the engine has read its last bit. @inline */
 export function terminate(): bool {
-  range -= u64(2) << SCALE;
-  if (offset >= range) return true;
-  const shift = clz(range);
-  range <<= shift;
-  offset <<= shift;
+  range -= 2;
+  if (rarely(offset >= scaled())) return true;
+  renormaliseOnce();
   return false;
 }
 

@@ -1,13 +1,14 @@
 /** residual_block_cabac() (7.3.5.3.3), fused with the inverse scan. */
 import { ERROR_LEVEL } from "../../../host/h264/layout.ts";
 import { rarely } from "../../hints.ts";
-import { ctx, TEMP } from "../context.ts";
-import { LEVEL_CONTEXTS, SCAN_8X8, SIGNIFICANCE_8X8 } from "../tables.ts";
+import { ctx } from "../context.ts";
+import { SCAN_8X8, SIGNIFICANCE_8X8 } from "../tables.ts";
 import {
   closeEngine,
   context,
   decision,
   openEngine,
+  peekBypass,
   readExpGolombSuffix,
   refill,
   signed,
@@ -21,48 +22,52 @@ export const LUMA_4X4 = 2;
 export const CHROMA_DC = 3;
 export const CHROMA_AC = 4;
 
-/** The places of the significant levels, as byte offsets into the block. */
-const PLACES = TEMP;
-
 /**
- * Reads the levels, last first, for the places up to `top`.
+ * Reads the levels, last first. Bit i of `significant` is place i of the scan.
  *
- * The contexts depend on the levels so far (9.3.3.1.3) through eight states. An
- * entry of `LEVEL_CONTEXTS` has the first bin's context, that of the further
- * bins, and the next state after a level of 1 and after a greater one.
+ * @returns How many there are.
  * @inline
  */
-function readLevels(levels: usize, top: usize, contexts: usize): void {
-  let state: usize = 0;
+function readLevels(
+  levels: usize,
+  scan: usize,
+  significant: u64,
+  contexts: usize,
+): i32 {
+  const count = i32(popcnt(significant));
+  // 9.3.3.1.3, in bytes. The first bin's context counts the levels of 1 until a
+  // greater one comes, and that of the further bins counts the greater ones.
+  // Chroma DC stops counting one sooner, but in 4:2:0 never gets that far.
+  let first: usize = 8, step: usize = 8, further: usize = 5 * 8;
   do {
     refill();
     let magnitude = 1;
-    if (decision(contexts + load<u8>(state, LEVEL_CONTEXTS))) {
-      const further = contexts + load<u8>(state, LEVEL_CONTEXTS + 1);
-      state = load<u8>(state, LEVEL_CONTEXTS + 3);
+    if (decision(contexts + first)) {
       magnitude = 2;
-      while (decision(further)) {
+      while (decision(contexts + further)) {
         refill();
         if (rarely(++magnitude == 15)) {
-          closeEngine();
-          magnitude += readExpGolombSuffix(0);
-          openEngine();
-          checkEscape(magnitude);
+          magnitude += readEscape();
           break;
         }
       }
-    } else state = load<u8>(state, LEVEL_CONTEXTS + 2);
-    store<i16>(levels + load<u8>(--top), signed(magnitude));
-  } while (top != PLACES);
+      first = step = 0;
+      further = min(further + 8, 9 * 8);
+    } else first = min(first + step, 4 * 8);
+    const place = 63 - clz(significant);
+    significant ^= u64(1) << place;
+    store<i16>(levels + load<u8>(scan + usize(place)), signed(magnitude));
+  } while (significant);
+  return count;
 }
 
-/** Flags a level that 16 bits cannot hold, with a look at its sign. @inline */
-function checkEscape(magnitude: i32): void {
-  const negative = ctx.bits >= ctx.range >> 1;
-  if (magnitude > 32767 + i32(negative)) {
-    closeEngine();
-    fault(ERROR_LEVEL, 1);
-  }
+/** The suffix of a level from 15 on. Flags one that 16 bits cannot hold. @inline */
+function readEscape(): i32 {
+  closeEngine();
+  const suffix = readExpGolombSuffix(0);
+  openEngine();
+  if (15 + suffix > 32767 + peekBypass()) fault(ERROR_LEVEL, 1);
+  return suffix;
 }
 
 /**
@@ -82,53 +87,48 @@ export function cabacBlock(
     return 0;
   }
   // ctxBlockCatOffset (Table 9-40), and maxNumCoeff - 1.
-  let significant = context(
-    (ctx.field ? 277 : 105) +
-      (i32(0x2f_2c_1d_0f_00 >> u64(8 * category)) & 255),
-  );
-  const lastScan = scan + (0xe3fef >> 4 * category & 15);
-  let top = PLACES;
-  while (true) {
+  const offset = i32(0x2f_2c_1d_0f_00 >> u64(8 * category)) & 255;
+  let state = context((ctx.field ? 277 : 105) + offset);
+  const lastPlace = 1 << (0xe3fef >> 4 * category & 15);
+  let significant = 0, place = 1;
+  do {
     refill();
-    if (decision(significant)) {
-      store<u8>(top++, load<u8>(scan));
+    if (decision(state)) {
+      significant |= place;
       // last_significant_coeff_flag lies 61 contexts on, in frames and fields.
-      if (decision(significant + 8 * 61)) break;
+      if (decision(state + 8 * 61)) break;
     }
-    significant += 8;
-    if (++scan == lastScan) {
-      store<u8>(top++, load<u8>(scan));
-      break;
-    }
-  }
-  readLevels(
-    levels,
-    top,
-    context(227 + 10 * category - i32(category == CHROMA_AC)),
-  );
+    state += 8;
+    place <<= 1;
+  } while (place != lastPlace);
+  const contexts = context(227 + 10 * category - i32(category == CHROMA_AC));
+  const count = readLevels(levels, scan, u32(significant | place), contexts);
   closeEngine();
-  return i32(top - PLACES);
+  return count;
 }
 
 /** Reads a block of 64 levels, which has no coded_block_flag. */
 export function cabacBlock8x8(levels: usize): i32 {
-  let scan = ctx.scans;
-  const lastScan = scan + 63;
-  let top = PLACES;
+  // For each place, 8 times the ctxIdx of its two flags (Table 9-43).
+  let pairs = ctx.scans + SIGNIFICANCE_8X8;
+  let significant: u64 = 0, place: u64 = 1;
   openEngine();
-  while (true) {
+  do {
     refill();
-    // Beside the scan lie the two flags' ctxIdx, less 400 (Table 9-43).
-    if (decision(context(400 + load<u8>(scan, SIGNIFICANCE_8X8)))) {
-      store<u8>(top++, load<u8>(scan, SCAN_8X8));
-      if (decision(context(400 + load<u8>(scan, SIGNIFICANCE_8X8 + 64)))) break;
+    const pair = load<u32>(pairs);
+    if (decision(context(0) + (pair & 0xffff))) {
+      significant |= place;
+      if (decision(context(0) + (pair >> 16))) break;
     }
-    if (++scan == lastScan) {
-      store<u8>(top++, load<u8>(scan, SCAN_8X8));
-      break;
-    }
-  }
-  readLevels(levels, top, context(426));
+    pairs += 4;
+    place <<= 1;
+  } while (i64(place) > 0);
+  const count = readLevels(
+    levels,
+    ctx.scans + SCAN_8X8,
+    significant | place,
+    context(426),
+  );
   closeEngine();
-  return i32(top - PLACES);
+  return count;
 }

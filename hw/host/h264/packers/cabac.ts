@@ -48,18 +48,3 @@ export function packStateWords(): number[] {
 export function packContextInit(): number[] {
   return CONTEXT_INIT.flatMap((table) => table.slice(0, CABAC_CONTEXTS).flat());
 }
-
-/**
- * The contexts of coeff_abs_level_minus1 (9.3.3.1.3), as a state machine.
- * States 0 to 3 count levels of 1, and states 4 to 7 count greater ones. Chroma
- * DC stops counting one sooner, but in 4:2:0 has too few levels to get there.
- */
-export function packLevelContexts(): number[] {
-  return range(8).flatMap((state) => {
-    const greater = Math.max(state - 3, 0);
-    const first = greater > 0 ? 0 : 1 + state;
-    const afterOne = state < 3 ? state + 1 : state;
-    const afterGreater = Math.min(4 + greater, 7);
-    return [8 * first, 8 * (5 + greater), 4 * afterOne, 4 * afterGreater];
-  });
-}

@@ -40,12 +40,7 @@ import {
   ZIGZAG_8X8,
 } from "../../../../core/h264/tables/scan.ts";
 import { INFO_SIZE } from "../layout.ts";
-import {
-  packContextInit,
-  packLevelContexts,
-  packStateWords,
-  packTransitions,
-} from "./cabac.ts";
+import { packContextInit, packStateWords, packTransitions } from "./cabac.ts";
 import {
   packLine4x4,
   packPicks4x4,
@@ -103,7 +98,7 @@ function packScans(
     ...byColumn(scan4x4).map((place) => 2 * place),
     ...offsets8x8,
     ...range(64).map((i) => offsets8x8[4 * (i % 16) + (i >> 4)]),
-    ...[...significant, 400, ...last, 400].map((ctxIdx) => ctxIdx - 400),
+    ...words(significant.flatMap((ctxIdx, i) => [8 * ctxIdx, 8 * last[i]])),
   ];
 }
 
@@ -193,7 +188,6 @@ export function packTables(): PackedTables {
     CABAC_INIT: packContextInit(),
     CABAC_STATE_WORDS: packStateWords(),
     CABAC_TRANSITIONS: packTransitions(),
-    LEVEL_CONTEXTS: packLevelContexts(),
 
     FRAME_SCANS: packScans(
       ZIGZAG_4X4,
