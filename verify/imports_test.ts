@@ -12,6 +12,7 @@ const ROOMS = Object.entries({
   "core/": [],
   "hw/build/": ["core/", "hw/", PACKAGE],
   "hw/": ["core/"],
+  "streams/rtp/sdp.ts": ["core/", `${PACKAGE} sdp-transform`],
   "streams/": ["core/", "hw/"],
   "mod.ts": ["streams/", "core/"],
   "cli/": [...PUBLIC, PACKAGE],

@@ -1,0 +1,134 @@
+/**
+ * From a captured frame, through its link layer and IP, to a UDP datagram.
+ * Checksums are not checked: a sender's own capture lacks them.
+ *
+ * @module
+ */
+import { int32, uint16 } from "../rtp/packet.ts";
+import type { LinkFrame } from "./file.ts";
+import { Reassembler } from "./fragments.ts";
+
+/** A UDP datagram. Its payload may be a view of the frame. */
+export interface Datagram {
+  /** Sender and receiver, as in `192.0.2.1:5004 > [2001:db8::2]:5004`. */
+  readonly flow: string;
+  readonly payload: Uint8Array;
+}
+
+const UDP = 17;
+const IPV6_FRAGMENT = 44;
+/** Hop-by-hop options, routing, and destination options (RFC 8200, 4). */
+const IPV6_EXTENSIONS = [0, 43, 60];
+const VLAN_TAGS = [0x8100, 0x88a8, 0x9100];
+const PPPOE = 0x8864;
+
+/** By LINKTYPE number: the header's size, and where it has an EtherType. */
+const LINKS = new Map<number, { size: number; etherType?: number }>([
+  [0, { size: 4 }], // NULL, the loopback of BSD, macOS and Windows
+  [1, { size: 14, etherType: 12 }], // ETHERNET
+  [12, { size: 0 }], // RAW, by the number that some systems give it
+  [14, { size: 0 }], // The same
+  [101, { size: 0 }], // RAW
+  [108, { size: 4 }], // LOOP
+  [113, { size: 16, etherType: 14 }], // LINUX_SLL
+  [228, { size: 0 }], // IPV4
+  [229, { size: 0 }], // IPV6
+  [276, { size: 20, etherType: 0 }], // LINUX_SLL2
+]);
+
+/** Finds the UDP datagrams in frames, and notes why others had none. */
+export class NetworkReader {
+  /** A link type that was met and is not read. */
+  unknownLinkType: number | undefined;
+  /** Whether the capture kept only the head of some UDP datagram. */
+  snapped = false;
+  readonly #fragments = new Reassembler();
+  /** Addresses and ports of the last datagram, whose flow most others share. */
+  #lastKey = new Uint8Array(0);
+  #lastFlow = "";
+
+  read({ linkType, bytes }: LinkFrame): Datagram | undefined {
+    const link = LINKS.get(linkType);
+    if (!link) return void (this.unknownLinkType = linkType);
+    let start = link.size;
+    if (link.etherType !== undefined) {
+      let type = uint16(bytes, link.etherType);
+      for (; VLAN_TAGS.includes(type); start += 4) {
+        type = uint16(bytes, start + 2);
+      }
+      if (type === PPPOE) start += 8;
+      else if (type !== 0x0800 && type !== 0x86dd) return undefined;
+    }
+    const version = bytes[start] >> 4;
+    if (version === 4) return this.#readIpv4(bytes.subarray(start));
+    return version === 6 ? this.#readIpv6(bytes.subarray(start)) : undefined;
+  }
+
+  #readIpv4(ip: Uint8Array): Datagram | undefined {
+    const start = 4 * (ip[0] & 15);
+    if (ip[9] !== UDP || start < 20) return undefined;
+    // A packet that the network card is still to segment may have length 0.
+    const end = uint16(ip, 2) || ip.length;
+    if (end > ip.length) return void (this.snapped = true);
+    const addresses = ip.subarray(12, 20);
+    const body = ip.subarray(start, end);
+    const field = uint16(ip, 6) & 0x3fff;
+    if (field === 0) return this.#readUdp(addresses, body);
+    const key = `${addresses} ${uint16(ip, 4)}`;
+    const whole = this.#fragments
+      .add(key, 8 * (field & 0x1fff), body, field < 0x2000);
+    return whole && this.#readUdp(addresses, whole);
+  }
+
+  #readIpv6(ip: Uint8Array): Datagram | undefined {
+    const end = 40 + uint16(ip, 4);
+    let next = ip[6];
+    let start = 40;
+    while (IPV6_EXTENSIONS.includes(next)) {
+      next = ip[start];
+      start += 8 + 8 * ip[start + 1];
+    }
+    if ((next === IPV6_FRAGMENT ? ip[start] : next) !== UDP) return undefined;
+    if (end > ip.length) return void (this.snapped = true);
+    const addresses = ip.subarray(8, 40);
+    if (next === UDP) return this.#readUdp(addresses, ip.subarray(start, end));
+    const field = uint16(ip, start + 2);
+    const key = `${addresses} ${int32(ip, start + 4)}`;
+    const whole = this.#fragments
+      .add(key, field & ~7, ip.subarray(start + 8, end), (field & 1) === 0);
+    return whole && this.#readUdp(addresses, whole);
+  }
+
+  #readUdp(addresses: Uint8Array, udp: Uint8Array): Datagram | undefined {
+    const length = uint16(udp, 4);
+    // Only version 2 of RTP and RTCP is wanted, and naming a flow is costly.
+    if (length > udp.length || length < 16 || udp[8] >> 6 !== 2) {
+      return undefined;
+    }
+    const flow = this.#flowOf(addresses, udp);
+    return { flow, payload: udp.subarray(8, length) };
+  }
+
+  #flowOf(addresses: Uint8Array, udp: Uint8Array): string {
+    const key = this.#lastKey;
+    let same = key.length === 4 + addresses.length;
+    for (let i = 0; same && i < key.length; i++) {
+      same = key[i] === (i < 4 ? udp[i] : addresses[i - 4]);
+    }
+    if (same) return this.#lastFlow;
+    this.#lastKey = Uint8Array.of(...udp.subarray(0, 4), ...addresses);
+    const half = addresses.length / 2;
+    const from = `${textOf(addresses.subarray(0, half))}:${uint16(udp, 0)}`;
+    const to = `${textOf(addresses.subarray(half))}:${uint16(udp, 2)}`;
+    return this.#lastFlow = `${from} > ${to}`;
+  }
+}
+
+function textOf(address: Uint8Array): string {
+  if (address.length === 4) return address.join(".");
+  const groups = Array.from(
+    { length: 8 },
+    (_, i) => uint16(address, 2 * i).toString(16),
+  );
+  return `[${groups.join(":").replace(/(^|:)0(:0)+(:|$)/, "::")}]`;
+}

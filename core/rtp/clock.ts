@@ -1,0 +1,68 @@
+import type { SenderReport } from "./rtcp.ts";
+import type { Counters } from "./types.ts";
+
+const MAX_REPORTS = 64;
+const DEFAULT_INTERVAL = 40_000;
+
+/** Turns RTP timestamps into microseconds, and those into the time of day. */
+export class MediaClock {
+  readonly #counters: Counters;
+  /** The latest of each source. One may come before the source's packets. */
+  readonly #reports = new Map<number, SenderReport>();
+  #ssrc = 0;
+  #rate = 90_000;
+  /** The time of the source's first unit. */
+  #origin = 0;
+  /** The last timestamp, as it came and unwrapped from the source's first. */
+  #last: number | undefined;
+  #ticks = 0;
+  /** Where the next source goes on. */
+  #end = 0;
+  #interval = DEFAULT_INTERVAL;
+
+  constructor(counters: Counters) {
+    this.#counters = counters;
+  }
+
+  /** Goes on with another source, one frame after the latest time so far. */
+  begin(ssrc: number, rate: number): void {
+    this.#ssrc = ssrc;
+    this.#rate = rate;
+    this.#origin = this.#end;
+    this.#last = undefined;
+    this.#ticks = 0;
+  }
+
+  stamp(timestamp: number): number {
+    const step = timestamp - (this.#last ?? timestamp) | 0;
+    const rate = this.#rate;
+    if (step < -rate || step > 10 * rate) this.#counters.timeJumps++;
+    else if (step > 0) this.#interval = Math.round(step * 1e6 / rate);
+    this.#last = timestamp;
+    this.#ticks += step;
+    const time = this.#origin + Math.round(this.#ticks * 1e6 / rate);
+    this.#end = Math.max(this.#end, time + this.#interval);
+    return time;
+  }
+
+  report(report: SenderReport): void {
+    this.#reports.delete(report.ssrc);
+    this.#reports.set(report.ssrc, report);
+    if (this.#reports.size <= MAX_REPORTS) return;
+    this.#reports.delete(this.#reports.keys().next().value!);
+  }
+
+  /** Drops the reports, which do not hold for another session. */
+  forget(): void {
+    this.#reports.clear();
+  }
+
+  /** Milliseconds since 1970 at a time that `stamp` gave for this source. */
+  wallClock(time: number): number | undefined {
+    const report = this.#reports.get(this.#ssrc);
+    if (!report || this.#last === undefined) return undefined;
+    const ticks = this.#ticks + (report.timestamp - this.#last | 0);
+    return report.wallClock + (time - this.#origin) / 1000 -
+      ticks * 1000 / this.#rate;
+  }
+}

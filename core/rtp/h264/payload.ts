@@ -1,0 +1,70 @@
+/**
+ * The layout of H.264 payloads (RFC 6184, 5).
+ *
+ * @module
+ */
+import { uint16 } from "../packet.ts";
+
+/** The packet types that are not NAL unit types (Table 1). */
+export const PacketType = {
+  StapA: 24,
+  StapB: 25,
+  Mtap16: 26,
+  Mtap24: 27,
+  FuA: 28,
+  FuB: 29,
+} as const;
+
+/** Bits of the FU header (5.8). */
+export const FU_START = 0x80;
+/** Bits of the FU header (5.8). */
+export const FU_END = 0x40;
+
+/** Whether a nal_unit_type is that of a slice or a partition. */
+export function isSlice(type: number): boolean {
+  return type >= 1 && type <= 5;
+}
+
+/** Whether a start code, or padding before one, lies at `offset`. */
+export function hasStartCode(bytes: Uint8Array, offset: number): boolean {
+  return bytes[offset] === 0 && bytes[offset + 1] === 0 &&
+    bytes[offset + 2] <= 1;
+}
+
+/**
+ * Visits the units of an aggregation packet (5.7), each with the offset of the
+ * fields between its size and itself. False if one overruns the packet.
+ */
+export function forEachAggregated(
+  payload: Uint8Array,
+  visit: (nal: Uint8Array, fields: number) => void,
+): boolean {
+  const type = payload[0] & 31;
+  const fieldBytes = type < PacketType.Mtap16 ? 0 : type - 23;
+  let at = type === PacketType.StapA ? 1 : 3;
+  // Some cameras pad the packet with zeros.
+  for (let size; (size = uint16(payload, at)) > 0;) {
+    const start = at + 2 + fieldBytes;
+    if (start + size > payload.length) return false;
+    visit(payload.subarray(start, start + size), at + 2);
+    at = start + size;
+  }
+  return true;
+}
+
+/** Cuts bytes at their start codes, if they have any, and drops zero padding. */
+export function splitAtStartCodes(bytes: Uint8Array): Uint8Array[] {
+  const units: Uint8Array[] = [];
+  let start = 0;
+  const cut = (end: number): void => {
+    while (end > start && bytes[end - 1] === 0) end--;
+    if (end > start) units.push(bytes.subarray(start, end));
+  };
+  for (let i = 2; i < bytes.length; i++) {
+    if (bytes[i] !== 1 || bytes[i - 1] !== 0 || bytes[i - 2] !== 0) continue;
+    cut(i);
+    start = i + 1;
+  }
+  cut(bytes.length);
+  return units;
+}

@@ -1,0 +1,52 @@
+/** An RTP packet without its CSRC list, extension and padding (RFC 3550, 5.1). */
+export interface Packet {
+  readonly marker: boolean;
+  readonly payloadType: number;
+  readonly sequence: number;
+  /** Signed, so that `a - b | 0` is the difference across a wrap. */
+  readonly timestamp: number;
+  readonly ssrc: number;
+  readonly payload: Uint8Array;
+}
+
+/** Whether a datagram is RTCP, which may share RTP's port (RFC 5761, 4). */
+export function isRtcp(bytes: Uint8Array): boolean {
+  return bytes.length >= 8 && bytes[0] >> 6 === 2 && bytes[1] >> 5 === 6;
+}
+
+/** Parses a datagram that is not RTCP. The payload is a view of it. */
+export function parsePacket(bytes: Uint8Array): Packet | undefined {
+  if (bytes.length < 12 || bytes[0] >> 6 !== 2) return undefined;
+  let start = 12 + 4 * (bytes[0] & 15);
+  if (bytes[0] & 0x10) start += 4 + 4 * uint16(bytes, start + 2);
+  const end = bytes.length - (bytes[0] & 0x20 ? bytes[bytes.length - 1] : 0);
+  if (start > end) return undefined;
+  return {
+    marker: bytes[1] >= 0x80,
+    payloadType: bytes[1] & 0x7f,
+    sequence: uint16(bytes, 2),
+    timestamp: int32(bytes, 4),
+    ssrc: int32(bytes, 8) >>> 0,
+    payload: bytes.subarray(start, end),
+  };
+}
+
+/** A packet that outlives the caller's buffer. */
+export function copyOf(packet: Packet): Packet {
+  return { ...packet, payload: new Uint8Array(packet.payload) };
+}
+
+/** How far the 16-bit counter `a` is ahead of `b`, across a wrap. */
+export function distance(a: number, b: number): number {
+  return a - b << 16 >> 16;
+}
+
+/** Reads in network byte order. Bytes past the end count as 0. */
+export function uint16(bytes: Uint8Array, offset: number): number {
+  return bytes[offset] << 8 | bytes[offset + 1];
+}
+
+/** Reads in network byte order. Bytes past the end count as 0. */
+export function int32(bytes: Uint8Array, offset: number): number {
+  return uint16(bytes, offset) << 16 | uint16(bytes, offset + 2);
+}

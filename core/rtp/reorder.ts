@@ -1,0 +1,196 @@
+import { copyOf, distance, type Packet } from "./packet.ts";
+import type { Counters, Depacketizer } from "./types.ts";
+
+/** The longest gap that is loss and not a restart (RFC 3550, A.1). */
+export const MAX_DROPOUT = 3000;
+/** The largest reorder window. */
+export const MAX_WINDOW = 2048;
+/** How far outside the window a single packet is still believed. */
+const SLACK = 64;
+const HISTORY = 4096;
+
+/** What became of a sequence number. */
+const Fate = { Unknown: 0, Used: 1, Lost: 2, Foreign: 3 } as const;
+
+/** How long a missing packet is waited for. */
+export interface Patience {
+  /** In sequence numbers. */
+  readonly window: number;
+  /** In milliseconds of `now`. */
+  readonly maxDelay: number;
+  readonly now: () => number;
+}
+
+/**
+ * Puts one source's packets in order, and tells a depacketizer of the gaps.
+ * Only a packet that has to wait is copied.
+ */
+export class ReorderBuffer {
+  readonly #sink: Depacketizer;
+  readonly #patience: Patience;
+  readonly #counters: Counters;
+  /** By sequence number, in the order of arrival. */
+  readonly #held = new Map<number, { packet: Packet; arrival: number }>();
+  /** By the low bits of the sequence number: the number, and its `Fate`. */
+  readonly #history = new Int32Array(HISTORY);
+  readonly #timestamps = new Int32Array(HISTORY);
+  /** The sequence number that is due; until the start, the lowest so far. */
+  #next = 0;
+  #highest = 0;
+  #started = false;
+  #sawOpening = false;
+  /** A packet far from the others, until a second one bears it out. */
+  #stray: Packet | undefined;
+  #strayAge = 0;
+  #foreignReusesNumbers = false;
+
+  constructor(sink: Depacketizer, patience: Patience, counters: Counters) {
+    this.#sink = sink;
+    this.#patience = patience;
+    this.#counters = counters;
+  }
+
+  push(packet: Packet): void {
+    const { sequence } = packet;
+    if (this.#stray && ++this.#strayAge > SLACK) this.#stray = undefined;
+    if (this.#held.size === 0) {
+      if (!this.#started) this.#next = this.#highest = sequence;
+      else if (sequence === this.#next) {
+        this.#highest = sequence;
+        return this.#use(packet);
+      }
+    }
+    const reach = this.#patience.window + SLACK;
+    const lead = distance(sequence, this.#highest);
+    const behind = distance(sequence, this.#next) < 0;
+    if (lead > reach) return this.#addStray(packet);
+    if (this.#held.has(sequence)) this.#counters.duplicates++;
+    else if (!behind) this.#hold(packet);
+    else if (!this.#started && -lead <= this.#patience.window) {
+      this.#next = sequence;
+      this.#hold(packet);
+    } else this.#turnAway(packet, -lead > reach);
+  }
+
+  /**
+   * Notes a packet of the source in another payload type. FEC takes numbers from
+   * the video, whose gaps are then no loss; Geovision cameras repeat one.
+   */
+  passOver(sequence: number): void {
+    if (this.#held.has(sequence) || this.#fateOf(sequence) === Fate.Used) {
+      this.#foreignReusesNumbers = true;
+    } else this.#note(sequence, Fate.Foreign);
+  }
+
+  /** Gives up on all that is missing. */
+  flush(): void {
+    const stray = this.#stray;
+    this.#stray = undefined;
+    while (this.#held.size > 0) this.#advance();
+    const gap = stray ? distance(stray.sequence, this.#next) : 0;
+    if (gap <= 0 || gap >= MAX_DROPOUT) return;
+    this.#hold(stray!);
+    this.flush();
+  }
+
+  #hold(packet: Packet): void {
+    const { window, maxDelay, now } = this.#patience;
+    const held = this.#held;
+    const arrival = maxDelay === Infinity ? 0 : now();
+    held.set(packet.sequence, { packet: copyOf(packet), arrival });
+    if (distance(packet.sequence, this.#highest) > 0) {
+      this.#highest = packet.sequence;
+    }
+    if (!this.#started) this.#started = this.#mayStart(packet);
+    while (held.size > 0) {
+      const due =
+        this.#started && (held.has(this.#next) || this.#isForeign()) ||
+        distance(this.#highest, this.#next) > window || window === 0 ||
+        arrival - held.values().next().value!.arrival >= maxDelay;
+      if (!due) break;
+      this.#advance();
+    }
+  }
+
+  /**
+   * The first packet to come need not be the first that was sent, so the start
+   * waits like a gap. A live stream's wait ends early at a whole key picture.
+   */
+  #mayStart(packet: Packet): boolean {
+    if (this.#patience.maxDelay === Infinity) return false;
+    this.#sawOpening ||= this.#sink.opens(packet.payload);
+    return this.#sawOpening && this.#held.get(this.#highest)!.packet.marker &&
+      this.#held.size === distance(this.#highest, this.#next) + 1;
+  }
+
+  /** Uses the packet that is due, or does without it. */
+  #advance(): void {
+    this.#started = true;
+    const waiting = this.#held.get(this.#next);
+    if (waiting) {
+      this.#held.delete(this.#next);
+      return this.#use(waiting.packet);
+    }
+    if (!this.#isForeign()) {
+      this.#note(this.#next, Fate.Lost);
+      this.#counters.lost++;
+      this.#sink.lose();
+    }
+    this.#next = this.#next + 1 & 0xffff;
+  }
+
+  #use({ sequence, payload, timestamp, marker }: Packet): void {
+    this.#note(sequence, Fate.Used);
+    this.#timestamps[sequence % HISTORY] = timestamp;
+    this.#next = sequence + 1 & 0xffff;
+    this.#counters.packets++;
+    this.#sink.push(payload, timestamp, marker);
+  }
+
+  /** A packet from the past is a duplicate, is late, or hints at a restart. */
+  #turnAway(packet: Packet, far: boolean): void {
+    const { sequence, timestamp } = packet;
+    const fate = this.#fateOf(sequence);
+    if (fate === Fate.Used) {
+      if (timestamp === this.#timestamps[sequence % HISTORY]) {
+        this.#counters.duplicates++;
+      } else this.#addStray(packet);
+    } else if (fate === Fate.Unknown && far) this.#addStray(packet);
+    else this.#counters.late++;
+  }
+
+  /** One corrupt number must not move the window; two that agree do. */
+  #addStray(packet: Packet): void {
+    const stray = this.#stray;
+    const step = stray ? distance(packet.sequence, stray.sequence) : 0;
+    this.#stray = undefined;
+    if (step === 0 || Math.abs(step) > SLACK) {
+      this.#stray = copyOf(packet);
+      this.#strayAge = 0;
+      return;
+    }
+    this.flush();
+    const gap = distance(packet.sequence, this.#next);
+    if (gap <= SLACK || gap >= MAX_DROPOUT) {
+      this.#started = this.#sawOpening = false;
+      this.#history.fill(0);
+      this.#sink.lose();
+      this.push(stray!);
+    } else this.#hold(stray!);
+    this.push(packet);
+  }
+
+  #isForeign(): boolean {
+    return !this.#foreignReusesNumbers &&
+      this.#fateOf(this.#next) === Fate.Foreign;
+  }
+
+  #note(sequence: number, fate: number): void {
+    this.#history[sequence % HISTORY] = sequence << 2 | fate;
+  }
+
+  #fateOf(sequence: number): number {
+    const entry = this.#history[sequence % HISTORY];
+    return entry >> 2 === sequence ? entry & 3 : Fate.Unknown;
+  }
+}

@@ -1,0 +1,131 @@
+import type { DecodeError } from "../errors.ts";
+import { MediaClock } from "./clock.ts";
+import { PAYLOAD_FORMATS } from "./formats.ts";
+import { isRtcp, parsePacket } from "./packet.ts";
+import { type Patience, ReorderBuffer } from "./reorder.ts";
+import { senderReportsOf } from "./rtcp.ts";
+import { SourceSelector } from "./sources.ts";
+import type {
+  AccessUnit,
+  Counters,
+  Depacketizer,
+  RtpOptions,
+  RtpTrack,
+} from "./types.ts";
+import { UnitQueue } from "./unit_queue.ts";
+
+/** What a `Session` needs besides the user's options. */
+export interface SessionSettings {
+  /** Whether the input is all traffic of a network, and not one session. */
+  readonly capture?: boolean;
+  readonly maxQueue?: number;
+  /** Milliseconds. It is read only for packets that come out of order. */
+  readonly now: () => number;
+}
+
+/**
+ * From datagrams to access units: it picks a source, puts its packets in order,
+ * has its payload format join them, and gives the units their times.
+ */
+export class Session {
+  readonly counters: Counters = {
+    packets: 0,
+    lost: 0,
+    duplicates: 0,
+    late: 0,
+    timeJumps: 0,
+    dropped: 0,
+  };
+  readonly clock: MediaClock = new MediaClock(this.counters);
+  readonly #settings: SessionSettings;
+  readonly #queue: UnitQueue;
+  #selector: SourceSelector;
+  #source:
+    | { ssrc: number; reorder: ReorderBuffer; depacketizer: Depacketizer }
+    | undefined;
+  #gaveUnit = false;
+
+  /** @throws {DecodeError} If there are tracks, but none that can be read. */
+  constructor(options: RtpOptions, settings: SessionSettings) {
+    this.#settings = settings;
+    this.#queue = new UnitQueue(settings.maxQueue ?? Infinity, this.counters);
+    this.#selector = this.#createSelector(options);
+  }
+
+  /** The source that is being received. */
+  get ssrc(): number | undefined {
+    return this.#source?.ssrc;
+  }
+
+  /** Takes RTP or RTCP, ignores all else, and keeps no view of `datagram`. */
+  push(datagram: Uint8Array, flow: string = ""): void {
+    if (isRtcp(datagram)) {
+      for (const report of senderReportsOf(datagram)) this.clock.report(report);
+      return;
+    }
+    const packet = parsePacket(datagram);
+    if (packet) this.#selector.push(packet, flow);
+  }
+
+  /** @throws {DecodeError} If the only video has shown itself to be unreadable. */
+  next(): AccessUnit | undefined {
+    const unit = this.#queue.shift();
+    if (unit || this.#source || !this.#selector.refusal) return unit;
+    throw this.#selector.refusal;
+  }
+
+  flush(): void {
+    this.#selector.flush();
+    this.#flushSource();
+  }
+
+  /** Ends the session, and begins another whose times go on from it. */
+  restart(options: RtpOptions): void {
+    const selector = this.#createSelector(options);
+    this.flush();
+    this.#selector = selector;
+    this.#source = undefined;
+    this.clock.forget();
+  }
+
+  /** The error for an input that gave no unit. */
+  explainSilence(): DecodeError {
+    return this.#selector.explainSilence();
+  }
+
+  #flushSource(): void {
+    this.#source?.reorder.flush();
+    this.#source?.depacketizer.flush();
+  }
+
+  #createSelector(options: RtpOptions): SourceSelector {
+    const { capture = false, now } = this.#settings;
+    const { reorderWindow = 256, maxDelay = capture ? Infinity : 200 } =
+      options;
+    const patience = { window: reorderWindow, maxDelay, now };
+    return new SourceSelector(options, capture, {
+      begin: (ssrc, track) => this.#begin(ssrc, track, patience),
+      push: (packet) => this.#source!.reorder.push(packet),
+      passOver: (sequence) => this.#source!.reorder.passOver(sequence),
+    });
+  }
+
+  #begin(ssrc: number, track: RtpTrack, patience: Patience): void {
+    this.#flushSource();
+    const { codec, clockRate } = track;
+    this.clock.begin(ssrc, clockRate || 90_000);
+    let discontinuity = this.#gaveUnit;
+    const depacketizer = PAYLOAD_FORMATS.get(codec)!(track, (unit) => {
+      const { data, key, loss } = unit;
+      const timestamp = this.clock.stamp(unit.timestamp);
+      this.#queue.push(
+        { codec, data, timestamp, key, loss, discontinuity },
+        unit.recovers,
+      );
+      discontinuity = false;
+      this.#gaveUnit = true;
+    });
+    const reorder = new ReorderBuffer(depacketizer, patience, this.counters);
+    this.#source = { ssrc, reorder, depacketizer };
+  }
+}

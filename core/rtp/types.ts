@@ -1,0 +1,84 @@
+/** One video format that a session description offers. */
+export interface RtpTrack {
+  /** The encoding name in lower case, such as `"h264"`, `"h265"` or `"jpeg"`. */
+  readonly codec: string;
+  /** The payload type that its packets have. */
+  readonly payloadType: number;
+  /** Ticks of the RTP timestamp in a second. The default is 90000. */
+  readonly clockRate?: number;
+  /** The `a=fmtp` parameters, with their names in lower case. */
+  readonly parameters?: Readonly<Record<string, string>>;
+}
+
+/** Which packets are the video, and how long a late one is waited for. */
+export interface RtpOptions {
+  /** The tracks of `parseSdp`. Without them, video is told by its content. */
+  readonly tracks?: readonly RtpTrack[];
+  /** Takes this source alone. By default the first, and then its successor. */
+  readonly ssrc?: number;
+  /** How many places late a packet may come: 256 by default, 0 for TCP. */
+  readonly reorderWindow?: number;
+  /**
+   * How many milliseconds a missing packet may hold up later ones: 200 by
+   * default, `Infinity` for a recording.
+   */
+  readonly maxDelay?: number;
+}
+
+/** The coded data of one picture. */
+export interface AccessUnit {
+  /** The codec, as a track names it. */
+  readonly codec: string;
+  /** H.264 has start codes, and parameter sets wherever decoding can begin. */
+  readonly data: Uint8Array;
+  /** Microseconds from the first unit, by the sender's clock. */
+  readonly timestamp: number;
+  /** Whether it depends on no other picture. */
+  readonly key: boolean;
+  /** Whether data of it, or from just before it, is missing. */
+  readonly loss: boolean;
+  /** Whether it does not continue the unit before, so that decoding restarts. */
+  readonly discontinuity: boolean;
+}
+
+/** Counts since a receiver was made. */
+export interface RtpStats {
+  /** Packets of the video that were used. */
+  readonly packets: number;
+  /** Packets that did not come in time. */
+  readonly lost: number;
+  /** Packets that came twice. */
+  readonly duplicates: number;
+  /** Packets that came after they were given up. */
+  readonly late: number;
+  /** Steps of the timestamp by more than 1 s back or 10 s ahead. */
+  readonly timeJumps: number;
+  /** Access units that were dropped for a slow reader. */
+  readonly dropped: number;
+}
+
+/** The counts as the parts of a receiver write them. */
+export type Counters = { -readonly [Name in keyof RtpStats]: number };
+
+/** An access unit as a payload format gives it. */
+export interface Assembly {
+  readonly data: Uint8Array;
+  /** In RTP ticks. */
+  readonly timestamp: number;
+  readonly key: boolean;
+  /** Whether pictures become whole again from here, if only gradually. */
+  readonly recovers: boolean;
+  readonly loss: boolean;
+}
+
+/** Turns the payloads of one source, in order, into access units. */
+export interface Depacketizer {
+  /** Whether a stream may well begin with this payload. It changes nothing. */
+  opens(payload: Uint8Array): boolean;
+  /** Takes the next payload, and keeps no view of it. */
+  push(payload: Uint8Array, timestamp: number, marker: boolean): void;
+  /** Notes that packets are missing before the next payload. */
+  lose(): void;
+  /** Gives out all that is held. */
+  flush(): void;
+}

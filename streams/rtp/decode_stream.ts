@@ -1,0 +1,41 @@
+import type { AccessUnit, RtpOptions } from "../../core/rtp/types.ts";
+import type { Frame } from "../frame.ts";
+import { checkOptions, type FrameStreamOptions } from "../options.ts";
+import { StageStream } from "../stage_stream.ts";
+import { type Packets, PacketStage } from "./packet_stage.ts";
+import { RtpReceiver } from "./receiver.ts";
+import { UnitDecoder } from "./unit_decoder.ts";
+
+/** Options for {@linkcode RtpDecodeStream}. */
+export interface RtpDecodeOptions extends RtpOptions, FrameStreamOptions {}
+
+/**
+ * Decodes RTP packets, or the access units that a receiver has made of them, to
+ * frames. Loss is concealed, and told to `onEvent`.
+ *
+ * @example Decode the packets of a capture
+ * ```ts
+ * import { CaptureStream, RtpDecodeStream } from "@framepipe/decoder/rtp";
+ *
+ * const frames = (await Deno.open("fixtures/camera.pcap")).readable
+ *   .pipeThrough(new CaptureStream())
+ *   .pipeThrough(new RtpDecodeStream());
+ * for await (const frame of frames) frame.close();
+ * ```
+ */
+export class RtpDecodeStream extends StageStream<Packets | AccessUnit, Frame> {
+  /** For counts, the time of day and key frame requests. It sees packets only. */
+  readonly receiver: RtpReceiver;
+
+  /**
+   * Makes the stream. The codec is loaded at the first access unit.
+   *
+   * @throws {DecodeError} If `options.tracks` has no video that can be decoded.
+   */
+  constructor(options: RtpDecodeOptions = {}) {
+    checkOptions(options);
+    const receiver = new RtpReceiver(options);
+    super(new UnitDecoder(new PacketStage(receiver), options), "objects");
+    this.receiver = receiver;
+  }
+}

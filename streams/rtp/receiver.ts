@@ -1,0 +1,96 @@
+import { pictureLossIndication } from "../../core/rtp/rtcp.ts";
+import { Session } from "../../core/rtp/session.ts";
+import type { AccessUnit, RtpOptions, RtpStats } from "../../core/rtp/types.ts";
+import { toBytes } from "../options.ts";
+import { checkRtpOptions, type RtpReceiverOptions } from "./options.ts";
+
+/** The inside of each receiver, for the streams that are built on one. */
+export const SESSIONS: WeakMap<RtpReceiver, Session> = new WeakMap();
+
+/**
+ * Turns RTP packets into access units, synchronously and without a socket.
+ *
+ * @example Receive a picture
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { RtpReceiver } from "@framepipe/decoder/rtp";
+ *
+ * const tracks = [{ codec: "h264", payloadType: 96 }];
+ * const receiver = new RtpReceiver({ tracks, reorderWindow: 0 });
+ * const header = [0x80, 0x80 | 96, 0, 1, 0, 0, 0, 0, 0, 0, 0, 7];
+ * receiver.push(Uint8Array.of(...header, 0x65, 0x88, 0x84));
+ * assert.equal(receiver.next()?.key, true);
+ * ```
+ */
+export class RtpReceiver {
+  readonly #session: Session;
+  readonly #options: RtpOptions;
+  #ownSsrc: number | undefined;
+
+  /**
+   * Makes a receiver.
+   *
+   * @throws {DecodeError} If `options.tracks` has no video that can be decoded.
+   */
+  constructor(options: RtpReceiverOptions = {}) {
+    checkRtpOptions(options);
+    this.#options = options;
+    this.#session = new Session(options, {
+      maxQueue: options.maxQueue,
+      now: () => performance.now(),
+    });
+    SESSIONS.set(this, this.#session);
+  }
+
+  /** A snapshot of the counts. */
+  get stats(): RtpStats {
+    return { ...this.#session.counters };
+  }
+
+  /** Takes an RTP or RTCP packet, and ignores all else. Its buffer may be reused. */
+  push(packet: Uint8Array): void {
+    const plain = packet?.constructor === Uint8Array;
+    this.#session.push(plain ? packet : toBytes(packet, "a packet"));
+  }
+
+  /**
+   * The next access unit in decoding order, if one is whole.
+   *
+   * @throws {DecodeError} If the only video is in a codec that is not decoded.
+   */
+  next(): AccessUnit | undefined {
+    return this.#session.next();
+  }
+
+  /** Stops waiting for missing packets, so that `next` gives all there is. */
+  flush(): void {
+    this.#session.flush();
+  }
+
+  /**
+   * Flushes, and begins a new session, as after a reconnection. `changes` apply
+   * on top of the first options. Times and counts go on.
+   *
+   * @throws {DecodeError} If `changes.tracks` has no video that can be decoded.
+   */
+  restart(changes: RtpOptions = {}): void {
+    checkRtpOptions(changes);
+    this.#session.restart({ ...this.#options, ...changes });
+  }
+
+  /**
+   * The sender's time of day at the `timestamp` of a unit or a frame, in
+   * milliseconds since 1970. It is unknown until a sender report has come.
+   */
+  wallClock(timestamp: number): number | undefined {
+    return this.#session.clock.wallClock(timestamp);
+  }
+
+  /** An RTCP packet (a PLI) that asks the source, if any, for a key frame. */
+  keyFrameRequest(): Uint8Array | undefined {
+    const { ssrc } = this.#session;
+    if (ssrc === undefined) return undefined;
+    this.#ownSsrc ??= crypto.getRandomValues(new Uint32Array(1))[0];
+    return pictureLossIndication(this.#ownSsrc, ssrc);
+  }
+}
