@@ -3,7 +3,13 @@
  *
  * @module
  */
-import type { Frame } from "./frame.ts";
+import {
+  type DecodeError,
+  type DecoderOptions,
+  type Frame,
+  H264Decoder,
+} from "../mod.ts";
+import { openNalReader } from "./h264/open_reader.ts";
 
 /** The bytes of a file in `fixtures/`. */
 export function fixture(name: string): Uint8Array {
@@ -47,4 +53,94 @@ export async function collect(
   } catch (error) {
     return { frames, error };
   }
+}
+
+/** The checksum of a frame's pixels, with its size. */
+export function pixelsOf(frame: Frame): string {
+  return summary(frame).replace(/^\S+ /, "");
+}
+
+/** The NAL units of an Annex B stream. */
+export function unitsOf(bytes: Uint8Array): Uint8Array[] {
+  const reader = openNalReader({});
+  reader.push(bytes, undefined, "end");
+  const units: Uint8Array[] = [];
+  for (let nal; typeof (nal = reader.next()) === "object";) {
+    units.push(nal.data.slice());
+  }
+  return units;
+}
+
+/** The units of each picture, of a stream whose slices are in order. */
+export function picturesOf(bytes: Uint8Array): Uint8Array[][] {
+  const pictures: Uint8Array[][] = [[]];
+  for (const unit of unitsOf(bytes)) {
+    const opens = !isSlice(unit) || unit[1] >= 0x80;
+    if (opens && pictures.at(-1)!.some(isSlice)) pictures.push([]);
+    pictures.at(-1)!.push(unit);
+  }
+  return pictures;
+}
+
+/** Whether a NAL unit is a slice. */
+export function isSlice(unit: Uint8Array): boolean {
+  return (unit[0] & 31) <= 5;
+}
+
+/** An Annex B stream of `units`. */
+export function annexB(
+  units: readonly (Uint8Array | { data: Uint8Array })[],
+): Uint8Array {
+  const parts = units.map((unit) => "data" in unit ? unit.data : unit);
+  const bytes = new Uint8Array(parts.reduce((sum, p) => sum + 4 + p.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    bytes[offset + 3] = 1;
+    bytes.set(part, offset + 4);
+    offset += 4 + part.length;
+  }
+  return bytes;
+}
+
+/** All the frames that a decoder can give now. */
+export function drain(decoder: H264Decoder): Frame[] {
+  const frames: Frame[] = [];
+  for (let result; (result = decoder.next()) !== "needs-input";) {
+    if (result !== "pending") frames.push(result);
+  }
+  return frames;
+}
+
+/** All that came of decoding a stream. */
+export interface Outcome {
+  readonly frames: Frame[];
+  readonly pixels: string[];
+  /** The code of each damage event, and the type of each other. */
+  readonly events: string[];
+  readonly error?: DecodeError;
+}
+
+/** Decodes a whole stream. An error is returned, not thrown. */
+export async function play(
+  bytes: Uint8Array,
+  options: DecoderOptions = {},
+): Promise<Outcome> {
+  const frames: Frame[] = [];
+  const events: string[] = [];
+  const decoder = await H264Decoder.create({
+    onEvent: (e) => events.push(e.type === "damage" ? e.error.code : e.type),
+    ...options,
+  });
+  let error: DecodeError | undefined;
+  try {
+    decoder.push(bytes);
+    decoder.flush();
+    for (let result; (result = decoder.next()) !== "needs-input";) {
+      if (result !== "pending") frames.push(result);
+    }
+  } catch (thrown) {
+    error = thrown as DecodeError;
+  }
+  decoder.dispose();
+  return { frames, pixels: frames.map(pixelsOf), events, error };
 }

@@ -1,8 +1,11 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { DecodeError } from "../errors.ts";
+import { DEFAULT_LIMITS } from "../limits.ts";
 import { MAX_SURFACES } from "./backend.ts";
+import { bufferingOf } from "./buffering.ts";
 import { makeNal } from "./nal.ts";
+import { parseSps } from "./sps.ts";
 import { run } from "./test_decoder.ts";
 import { nalOf, pps, reorderVui, slice, sps, u, ue } from "./test_streams.ts";
 
@@ -179,7 +182,7 @@ Deno.test("an SP slice in a Main stream is damage, not the end", () => {
   assert.deepEqual([result.output, codes(result)], [[0, 1], ["unsupported"]]);
 });
 
-Deno.test("any headers give each frame once, and valid jobs", () => {
+Deno.test("any headers give each frame once, and valid jobs within the plan", () => {
   const optional = (arbitrary) =>
     fc.option(arbitrary, { nil: undefined, freq: 2 });
   const steps = optional(fc.array(fc.nat(6), { maxLength: 6 }));
@@ -193,10 +196,17 @@ Deno.test("any headers give each frame once, and valid jobs", () => {
     modify: steps,
     mmco: steps,
   });
+  const depth = optional(fc.nat(3).map(reorderVui));
   const headers = fc.array(header, { maxLength: 60, size: "max" });
   fc.assert(
-    fc.property(fc.nat(16), headers, (refs, headers) => {
-      const result = decode(headers, { fields: true, refs });
+    fc.property(fc.nat(16), depth, headers, (refs, vui, headers) => {
+      const spec = { fields: true, refs, vui };
+      const result = decode(headers, spec);
+      const { capacity } = bufferingOf(
+        parseSps(sps(spec).data),
+        DEFAULT_LIMITS,
+      );
+      assert(result.pictures.every(({ surface }) => surface <= capacity));
       // A surface that was reused too early would show one frame twice.
       assert.equal(new Set(result.output).size, result.output.length);
       assert(result.damage.every((error) => error instanceof DecodeError));

@@ -60,6 +60,8 @@ export interface SliceSpec {
   readonly mmco?: readonly number[];
   /** no_output_of_prior_pics_flag and long_term_reference_flag. */
   readonly idrFlags?: string;
+  /** slice_data(). */
+  readonly data?: string;
   readonly log2MaxFrameNum?: number;
 }
 
@@ -109,7 +111,7 @@ export function pps(spec: PpsSpec = {}): Nal {
   );
 }
 
-/** A slice that ends with its header. */
+/** A slice, which by default ends with its header. */
 export function slice(spec: SliceSpec): Nal {
   const { type, structure, reference = type !== "B" } = spec;
   const steps = (values?: readonly number[], end: number = 0): string =>
@@ -129,5 +131,6 @@ export function slice(spec: SliceSpec): Nal {
   if (type === "IDR") bits += spec.idrFlags ?? "00";
   else if (reference) bits += steps(spec.mmco);
   bits += type === "SP" ? se(0) + "0" + se(0) : se(0);
+  bits += spec.data ?? "";
   return nalOf((reference ? 0x20 : 0) | (type === "IDR" ? 5 : 1), bits);
 }

@@ -1,17 +1,9 @@
 import assert from "node:assert/strict";
 import { H264Decoder, NalStream } from "../../mod.ts";
-import { chunked, fixture, summary } from "../test_support.ts";
+import { chunked, drain, fixture, summary } from "../test_support.ts";
 
 const PYRAMID = fixture("cabac-pyramid-weights-matrices.264");
 const BASELINE = fixture("baseline-slices-crop.264");
-
-function drain(decoder) {
-  const frames = [];
-  for (let result; (result = decoder.next()) !== "needs-input";) {
-    if (result !== "pending") frames.push(result);
-  }
-  return frames;
-}
 
 function decodeAll(decoder, bytes) {
   decoder.push(bytes);

@@ -1,0 +1,54 @@
+/**
+ * `deno task memory [DECODERS]`: checks that memory reaches a plateau over many
+ * decoders, and that outsized input is refused within 128 MB. Each scenario has
+ * a process of its own, and the figures include the runtime.
+ *
+ * @module
+ */
+import { fileURLToPath } from "node:url";
+import { DENO_RUN, run } from "../bench/process.ts";
+import type { Measurement } from "./scenario.ts";
+
+const CHURNS = [
+  "decoders, disposed",
+  "decoders, dropped",
+  "streams, cancelled",
+  "streams, dropped",
+];
+const REFUSALS = [
+  "huge picture",
+  "8K picture",
+  "endless unit",
+  "endless zeros",
+];
+const CAP = 128e6;
+/** A leak of one instance in 20 would pass this in the second half. */
+const MAX_GROWTH_PER_DECODER = 8192;
+
+const decoders = Number(Deno.args[0] ?? 10_000);
+const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(0);
+
+function measure(name: string): Measurement {
+  const script = fileURLToPath(new URL("./scenario.ts", import.meta.url));
+  return JSON.parse(
+    run([...DENO_RUN, "-q", script, name, `${decoders}`]).output,
+  );
+}
+
+function report(name: string, passed: boolean, detail: string): void {
+  console.log(`${passed ? "ok  " : "FAIL"} ${name.padEnd(19)} ${detail}`);
+  if (!passed) Deno.exitCode = 1;
+}
+
+for (const name of REFUSALS) {
+  const { peaks: [peak], seconds, refusal } = measure(name);
+  const cost = `${megabytes(peak)} MB, ${(1000 * seconds).toFixed(0)} ms`;
+  const passed = refusal !== undefined && peak < CAP;
+  report(name, passed, `${cost}: ${refusal ?? "not refused"}`);
+}
+console.log(`\nPeak MB after each tenth of ${decoders}:`);
+for (const name of CHURNS) {
+  const { peaks } = measure(name);
+  const growth = (peaks[9] - peaks[4]) / (decoders / 2);
+  report(name, growth < MAX_GROWTH_PER_DECODER, peaks.map(megabytes).join(" "));
+}
