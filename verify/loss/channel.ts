@@ -19,16 +19,29 @@ export type Fate = (
 
 const START_CODE = Uint8Array.of(0, 0, 0, 1);
 
+/** The NAL units of an Annex B stream. */
+export function splitNals(stream: Uint8Array): Uint8Array[] {
+  const reader = openNalReader({});
+  reader.push(stream);
+  reader.end();
+  const nals: Uint8Array[] = [];
+  for (let nal = reader.next(); typeof nal !== "string"; nal = reader.next()) {
+    nals.push(nal.data.slice());
+  }
+  return nals;
+}
+
+/** Whether a NAL unit is a coded slice. */
+export function isSlice([header]: Uint8Array): boolean {
+  return (header & 31) === NalType.Slice || (header & 31) === NalType.IdrSlice;
+}
+
 /** Splits an intact stream whose pictures have their slices in order. */
 export function splitUnits(stream: Uint8Array): Unit[] {
-  const nals = openNalReader({});
-  nals.push(stream);
-  nals.end();
   const units: { head: Uint8Array[]; slices: Uint8Array[] }[] = [];
   let head: Uint8Array[] = [];
-  for (let nal = nals.next(); typeof nal !== "string"; nal = nals.next()) {
-    const data = nal.data.slice();
-    if (nal.type !== NalType.Slice && nal.type !== NalType.IdrSlice) {
+  for (const data of splitNals(stream)) {
+    if (!isSlice(data)) {
       head.push(data);
     } else if (data[1] & 0x80) {
       // first_mb_in_slice is 0.

@@ -6,6 +6,7 @@
  * the predictions, weighted by how well they match next to it.
  */
 import { ctx } from "../context.ts";
+import { packMv } from "../macroblock_info.ts";
 import {
   columnsTo,
   distanceTo,
@@ -17,6 +18,7 @@ import {
 import { addToBlend, beginBlend, BLEND_END, endBlend } from "./blend.ts";
 import { isNear, mismatch, REACH, total } from "./matching.ts";
 import {
+  addMv,
   earlierMotion,
   MIDDLE_BLOCK,
   motionAt,
@@ -24,16 +26,21 @@ import {
   predictMoving,
 } from "./sources.ts";
 
-// A prediction weighs the inverse cube of its doubt, which is its error per
+// A prediction weighs its votes over the cube of its doubt, which is its error per
 // sample plus the terms below. Deep in a hole the anchors say less, and how the
 // place moved earlier says more. The quality is flat around these values.
 
 /** Doubt that remains after a perfect match, and more for each step of depth. */
-const DOUBT: f32 = 6;
+const DOUBT: f32 = 3;
 const DOUBT_BY_DEPTH: f32 = 3;
 /** The same for each root of a quarter sample by which the motion would change. */
 const INERTIA: f32 = 0.25;
 const INERTIA_BY_DEPTH: f32 = 0.5;
+
+/** The votes for moving on as before. Any other proposer has one. */
+const STEADY_VOTES: f32 = 2;
+/** Bounds the time of a search. */
+const MAX_ROUNDS = 8;
 
 /** The search for the current macroblock's motion. */
 @unmanaged
@@ -45,15 +52,15 @@ export class Search {
   earlier: i32;
   /** Macroblocks between it and the nearest anchor. */
   depth: f32;
-  /** Vectors in `TRIED`. */
-  tried: i32;
+  /** The end of `CANDIDATES`. */
+  end: usize;
 }
 const search = changetype<Search>(BLEND_END);
-/** i32[]: at most 16 vectors. */
-const TRIED = BLEND_END + offsetof<Search>();
+/** At most 18 pairs of a vector and its f32 count of votes. */
+const CANDIDATES = BLEND_END + offsetof<Search>();
 
 /** Adds the prediction by `mv`, which has `errors` at the anchors, to the mean. */
-function propose(mv: i32, errors: v128): void {
+function propose(mv: i32, errors: v128, votes: f32): void {
   const earlier = select(mv, search.earlier, search.earlier == NO_MOTION);
   const change = abs(i32(i16(mv)) - i32(i16(earlier))) +
     abs((mv >> 16) - (earlier >> 16));
@@ -61,7 +68,7 @@ function propose(mv: i32, errors: v128): void {
     sqrt(f32(change)) * (INERTIA + INERTIA_BY_DEPTH * search.depth);
   const doubt = f32x4.add(errors, f32x4.splat(prior));
   const cube = f32x4.mul(doubt, f32x4.mul(doubt, doubt));
-  const weights = f32x4.div(f32x4.splat(1), cube);
+  const weights = f32x4.div(f32x4.splat(votes), cube);
   predictMoving(mv, 0, true);
   addToBlend(weights);
   if (total(weights) <= search.weight) return;
@@ -69,14 +76,39 @@ function propose(mv: i32, errors: v128): void {
   search.weight = total(weights);
 }
 
-/** Proposes a vector, unless that was done before. */
+/** Counts a vote for a vector. */
 function consider(mv: i32): void {
   if (mv == NO_MOTION) return;
-  for (let i = 0; i < search.tried; i++) {
-    if (load<i32>(TRIED + 4 * i) == mv) return;
+  let entry = CANDIDATES;
+  while (entry < search.end && load<i32>(entry) != mv) entry += 8;
+  if (entry == search.end) {
+    search.end += 8;
+    store<i32>(entry, mv);
+    store<f32>(entry, 0, 4);
   }
-  store<i32>(TRIED + 4 * search.tried++, mv);
-  propose(mv, mismatch(mv));
+  store<f32>(entry, load<f32>(entry, 4) + 1, 4);
+}
+
+/** A diamond search for the best match, where no picture tells of any motion. */
+function searchAfresh(): i32 {
+  let best = 0, least = total(mismatch(0));
+  for (let step = 16, round = 0; step > 1 && round < MAX_ROUNDS; round++) {
+    const centre = best;
+    for (let side = 0; side < SIDES; side++) {
+      const way = side & 1 ? step : -step;
+      const mv = addMv(centre, side < LEFT ? packMv(0, way) : packMv(way, 0));
+      const error = total(mismatch(mv));
+      if (error >= least) continue;
+      least = error;
+      best = mv;
+    }
+    if (best == centre) step >>= 1;
+  }
+  return best;
+}
+
+function anchorMotion(side: i32, block: i32): i32 {
+  return motionAt(ctx.surface, columnsTo(side), rowsTo(side), block);
 }
 
 /** Considers the motion of the adjacent macroblock and the anchor of a side. */
@@ -95,7 +127,7 @@ function considerSide(side: i32): void {
   const first = side & 1 ? 0 : side < LEFT ? 12 : 3;
   for (let end = 0; end < 2; end++) {
     const block = first + end * (side < LEFT ? 3 : 12);
-    consider(motionAt(ctx.surface, columnsTo(side), rowsTo(side), block));
+    consider(anchorMotion(side, block));
   }
 }
 
@@ -106,14 +138,22 @@ export function concealWithMotion(): void {
   const earlier = search.earlier = earlierMotion(0, 0);
   search.depth = f32(distance - 1);
   search.weight = 0;
-  search.tried = 0;
+  search.end = CANDIDATES;
   beginBlend();
   // If the anchors have moved on as they did, so may this macroblock, however
   // unlike them it moves.
-  if (earlier != NO_MOTION) propose(earlier, mismatch(NO_MOTION));
+  if (earlier != NO_MOTION) propose(earlier, mismatch(NO_MOTION), STEADY_VOTES);
   consider(earlier);
   consider(0);
   for (let side = 0; side < SIDES; side++) considerSide(side);
+  if (
+    distance == 1 && earlier == NO_MOTION &&
+    anchorMotion(nearest, MIDDLE_BLOCK) == NO_MOTION
+  ) consider(searchAfresh());
+  for (let entry = CANDIDATES; entry < search.end; entry += 8) {
+    const mv = load<i32>(entry);
+    propose(mv, mismatch(mv), load<f32>(entry, 4));
+  }
   predictMoving(search.mv, 0, true);
   endBlend();
 }

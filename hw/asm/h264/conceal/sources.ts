@@ -122,7 +122,7 @@ export function earlierMotion(columns: i32, rows: i32): i32 {
 }
 
 /** The sum of two vectors. @inline */
-function addMv(a: i32, b: i32): i32 {
+export function addMv(a: i32, b: i32): i32 {
   return packMv(a + b, (a >> 16) + (b >> 16));
 }
 
