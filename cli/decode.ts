@@ -17,6 +17,7 @@ const FLAGS = {
   format: { type: "string" },
   frames: { type: "string" },
   strict: { type: "boolean" },
+  threads: { type: "string" },
 } as const;
 
 /** Decodes the input, and writes or hashes its frames. */
@@ -39,6 +40,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
   const limit = flags.frames === undefined
     ? Infinity
     : positiveInteger("--frames", flags.frames);
+  const threads = positiveInteger("--threads", flags.threads ?? "1");
   const openSink = output === undefined
     ? undefined
     : planOutput(output, format, limit);
@@ -61,6 +63,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
     entropy,
     concealment,
     strict,
+    threads,
     borrow: true,
     onEvent(event): void {
       if (event.type === "damage") damage.add(event.error);

@@ -30,6 +30,7 @@ Options:
   --frames N        Stop after N frames
   --strict          Fail at the first damage instead of concealing it
   --concealment HOW motion (default), slice-copy, frame-copy or off
+  --threads N       Decode on N threads (default 1)
   --entropy PATH    packed (default), or software for the reference path
 
 Examples:

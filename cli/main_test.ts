@@ -70,6 +70,10 @@ test("a file, standard input and a URL give the same MD5", async (run) => {
   try {
     for (
       const input of [[CLIP], ["-", "--entropy", "software"], [
+        CLIP,
+        "--threads",
+        "2",
+      ], [
         `${origin}/clip`,
       ]]
     ) {
@@ -222,6 +226,7 @@ test("wrong usage has status 2, and help has 0", async (run) => {
     ["decode a --fast", /--fast/],
     ["decode a --frames 0", /--frames must be/],
     ["decode a --entropy quick", /packed, software/],
+    ["decode a --threads 0", /--threads must be/],
     ["decode a --format cmyk", /rgb24/],
     ["decode a -o a.mp4", /output must be/],
     ["decode a -o a.png", /%d/],

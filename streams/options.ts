@@ -35,6 +35,13 @@ export interface FrameStreamOptions
    * is closed as soon as the next one is asked for.
    */
   readonly borrow?: boolean;
+  /**
+   * How many threads decode; 1 by default. More are workers, which take several
+   * pictures at once and give the same frames and events. A host without workers
+   * or shared memory uses one thread, and so do the software path and a
+   * decoder with `maxMemory`.
+   */
+  readonly threads?: number;
   /** Called with each syntax element of slice data. Implies `"software"`. */
   readonly trace?: (element: SyntaxElement) => void;
   /** Compiled modules, for hosts that cannot compile WebAssembly from bytes. */
@@ -65,6 +72,12 @@ export function checkOptions(options: DecoderOptions): void {
     const list = choices.map((choice) => JSON.stringify(choice)).join(", ");
     throw new TypeError(
       `Cannot use ${name} as it must be one of ${list}: received ${value}`,
+    );
+  }
+  const { threads = 1 } = options;
+  if (!Number.isInteger(threads) || threads < 1) {
+    throw new TypeError(
+      `Cannot use threads as it must be a whole number from 1 up: received ${threads}`,
     );
   }
   for (const name of ["onEvent", "trace"] as const) {

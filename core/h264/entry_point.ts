@@ -49,11 +49,12 @@ export class EntryPoint {
 
   /** Whether `slice` shows that its picture is not all intra, and so no entry. */
   retracts({ header, picture }: CodedSlice): boolean {
-    if (picture !== this.#presumedIntra || isIntra(header.sliceType)) {
-      return false;
-    }
+    return picture === this.#presumedIntra && !isIntra(header.sliceType);
+  }
+
+  /** Takes the entry back. */
+  leave(): void {
     this.#entered = false;
-    return true;
   }
 
   /** Whether an admitted frame, of order count `poc`, is fit to be shown. */

@@ -117,6 +117,8 @@ export class PictureDecoder {
   decode(slice: CodedSlice): boolean {
     const begins = slice.picture !== this.#pictureNumber;
     if (begins && !this.#makeWayFor(slice)) return false;
+    // A slice counts only if its picture is not whole yet, which steps find out.
+    if (!begins && !this.#delivery.idle && this.#hides(slice)) return false;
     if (this.#holdsBack(slice)) return true;
     if (begins) this.#beginPicture(slice);
     if (this.#picture?.frame.decodes) this.#decodeSlice(this.#picture, slice);
@@ -148,6 +150,14 @@ export class PictureDecoder {
       this.#delivery.queue(() => this.#damage.noteStray(stray, slice));
     }
     return Boolean(doubt || stray);
+  }
+
+  /** Whether a further slice would keep the open picture's frame from the user. */
+  #hides(slice: CodedSlice): boolean {
+    const store = this.#picture?.frame.store;
+    return store !== undefined &&
+      (this.#entry.retracts(slice) ||
+        !store.skipped && !wants(slice, this.#options.skip));
   }
 
   #drain(): void {
@@ -294,7 +304,10 @@ export class PictureDecoder {
   #decodeSlice(picture: OpenPicture, slice: CodedSlice): void {
     const { references, poc, frame: { store } } = picture;
     const lists = buildReferenceLists(references, slice.header, poc);
-    if (this.#entry.retracts(slice)) store.shown = false;
+    if (this.#entry.retracts(slice)) {
+      this.#entry.leave();
+      store.shown = false;
+    }
     // The first slice need not be the most dependent one.
     if (picture.leads && !wants(slice, this.#options.skip)) {
       store.skipped = true;

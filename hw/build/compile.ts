@@ -18,6 +18,7 @@ import binaryen from "assemblyscript/binaryen";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { relocate } from "./relocate.ts";
 
 const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 
@@ -31,6 +32,8 @@ export interface ModuleSpec {
   readonly names?: boolean;
   /** Further arguments for the AssemblyScript compiler. */
   readonly flags?: readonly string[];
+  /** The imported global that takes the place of `PLACEHOLDER`, if any. */
+  readonly relocateTo?: string;
   /** Changes the text of each source file as it is read. */
   readonly edit?: (path: string, source: string) => string;
 }
@@ -45,7 +48,7 @@ export async function compile(
 ): Promise<Uint8Array<ArrayBuffer>> {
   const { text, registers } = await translate(spec);
   const lowered = hintBranches(promoteRegisters(text, registers));
-  return optimise(lowered, spec.names ?? false);
+  return optimise(lowered, spec);
 }
 
 async function translate(
@@ -126,8 +129,11 @@ function hintBranches(text: string): string {
   );
 }
 
-function optimise(text: string, names: boolean): Uint8Array<ArrayBuffer> {
-  const module = binaryen.parseText(text);
+function optimise(
+  text: string,
+  { names = false, relocateTo }: ModuleSpec,
+): Uint8Array<ArrayBuffer> {
+  let module = binaryen.parseText(text);
   try {
     const {
       SIMD128,
@@ -153,6 +159,12 @@ function optimise(text: string, names: boolean): Uint8Array<ArrayBuffer> {
     binaryen.setFlexibleInlineMaxSize(0);
     module.optimize();
     module.optimize();
+    if (relocateTo) {
+      const fixed = module;
+      module = binaryen.parseText(relocate(fixed.emitText(), relocateTo));
+      module.setFeatures(fixed.getFeatures());
+      fixed.dispose();
+    }
     if (!module.validate()) throw new Error("The optimised module is invalid");
     return new Uint8Array(module.emitBinary());
   } finally {

@@ -1,5 +1,7 @@
 /** Bytes in a page of WebAssembly memory. */
 export const PAGE_SIZE = 65536;
+/** Addresses stay positive as i32, on both sides. */
+export const MAX_PAGES = 32767;
 
 /** Decodes a module that `deno task build` embedded as base64. */
 export function decodeEmbedded(base64: string): Uint8Array<ArrayBuffer> {

@@ -112,6 +112,7 @@ export class H264Decoder {
    *
    * @returns The next frame; `"pending"` if there is none yet
    * but more work to do, so call again; or `"needs-input"` if all is used up.
+   * With `threads`, frames may then still be on their way: see `wait`.
    * @throws {DecodeError} If decoding cannot go on, after the good frames
    * before the fault, and then on every call until `reset`. Also, once, on
    * reaching a `flush` when the decoder has never given a frame, or when the
@@ -119,6 +120,19 @@ export class H264Decoder {
    */
   next(): Frame | "needs-input" | "pending" {
     return this.#open.next();
+  }
+
+  /**
+   * With `threads`, waits for the workers after `next` gave no frame. Without
+   * it, a loop over `next` keeps this thread busy while they work.
+   *
+   * @returns Whether they were at work, so that `next` may now give more. Always
+   * false with one thread.
+   */
+  async wait(): Promise<boolean> {
+    const progress = this.#open.wait();
+    await progress;
+    return progress !== undefined;
   }
 
   /**

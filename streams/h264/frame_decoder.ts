@@ -30,21 +30,27 @@ export type SliceSource = () =>
 /** Bounds a call of `next` on input that finishes no picture. */
 const MAX_STEPS = 256;
 
-/** Loads the WebAssembly module, and the software path if `options` need it. */
+/** Loads the WebAssembly module, and what else `options` need. */
 export async function loadBackend(
   options: FrameStreamOptions,
 ): Promise<() => Backend> {
-  const { entropy, trace, modules } = options;
+  const { entropy, trace, modules, threads = 1 } = options;
+  const readable = entropy === "software" || trace !== undefined;
+  const limits = limitsOf(options);
+  // The memory plan, which `maxMemory` bounds, has no pictures in flight.
+  if (threads > 1 && !readable && limits.maxMemory === Infinity) {
+    const host = await import("../../hw/host/h264/threads/backend.ts");
+    const spec = await host.loadThreads(threads);
+    if (spec) return () => new host.ThreadedBackend(spec);
+  }
   const [host, software] = await Promise.all([
     import("../../hw/host/h264/backend.ts"),
-    entropy === "software" || trace
-      ? import("../../core/h264/software/slice_data.ts")
-      : undefined,
+    readable ? import("../../core/h264/software/slice_data.ts") : undefined,
   ]);
   const module = modules?.h264 ?? await host.loadH264Module();
   return () =>
     host.createH264Backend(module, {
-      limits: limitsOf(options),
+      limits,
       parser: software?.createSliceDataParser(trace),
     });
 }

@@ -41,7 +41,7 @@ export function drawChart(races: readonly Race[]): string {
     Math.max(1, ...speeds.flat().filter(Number.isFinite));
 
   const title =
-    "H.264 decoding speed on one thread (native FFmpeg = 1, longer is faster)";
+    "H.264 decoding speed (native FFmpeg on one thread = 1, longer is faster)";
   const parts = [text(16, 26, title, 'font-size="15" font-weight="bold"')];
   let y = 42;
   shown.forEach(({ name }, i) => {

@@ -1,7 +1,7 @@
 /** The decoders that are timed. @module */
 import { type Command, DENO_RUN, runnerPath } from "./process.ts";
 
-/** A decoder, as a process that decodes one file on one thread. */
+/** A decoder, as a process that decodes one file: on one thread, unless its name says more. */
 export interface Contestant {
   readonly name: string;
   /** A peer may leave its frame count unsaid, and may fail on a clip. */
@@ -33,6 +33,10 @@ export const BUILT_IN: readonly Contestant[] = [
   {
     name: "framepipe, owned frames",
     command: (file) => [...DENO_RUN, runnerPath("framepipe"), "owned", file],
+  },
+  {
+    name: "framepipe, two threads",
+    command: (file) => [...FRAMEPIPE.command(file), "2"],
   },
   {
     name: "ffmpeg.wasm",

@@ -155,7 +155,7 @@ function benchmark(plan: Plan): void {
   const { contestants, camera, runs } = plan;
   console.log(`${cpus()[0]?.model}, Deno ${Deno.version.deno}`);
   console.log(
-    `Whole-process time on one thread, medians of ${runs} interleaved runs`,
+    `Whole-process time, on one thread unless stated, medians of ${runs} interleaved runs`,
   );
   // One unmeasured run fills Deno's code cache and the system's file cache.
   const picture = firstPicture(camera);

@@ -7,6 +7,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
+import { loadThreads } from "../../hw/host/h264/threads/backend.ts";
 import { digestStream } from "./digest.ts";
 import {
   DEFAULT_CORPUS,
@@ -20,6 +21,7 @@ import { judge, OUTCOMES, type Verdict } from "./verdict.ts";
 const HELP = `Usage: deno task conformance [GROUP...] [OPTIONS]
 
   --entropy PATH     packed (default), software or both
+  --threads N        decode on N threads (default 1)
   --match SUBSTRING  only the streams with this in their name
   --corpus FOLDER    where manifest.json is (default: ../shared/corpus)
   --quiet            print only the streams that fail, and the summary
@@ -71,7 +73,7 @@ async function check(
   entropy: Entropy,
 ): Promise<Result> {
   const bytes = Deno.readFileSync(join(corpus, entry.file));
-  const digest = await digestStream(bytes, { entropy, borrow: true });
+  const digest = await digestStream(bytes, { entropy, threads, borrow: true });
   const verdict = judge(entry, digest, readFrameMd5s(corpus, entry));
   const { damage } = digest;
   const detail = damage.length === 0
@@ -118,6 +120,7 @@ const { values, positionals } = (() => {
       allowPositionals: true,
       options: {
         entropy: { type: "string", default: "packed" },
+        threads: { type: "string", default: "1" },
         match: { type: "string", default: "" },
         corpus: { type: "string", default: DEFAULT_CORPUS },
         quiet: { type: "boolean" },
@@ -135,6 +138,13 @@ if (values.help) {
 }
 const paths = PATHS.get(values.entropy) ??
   usageError(`No entropy path ${values.entropy}`);
+const threads = Number(values.threads);
+if (!Number.isInteger(threads) || threads < 1) {
+  usageError(`--threads must be a whole number from 1 up`);
+}
+if (threads > 1 && !await loadThreads(threads)) {
+  usageError("This host would fall back to one thread");
+}
 
 const results: Result[] = [];
 for (const entry of select(values.corpus, positionals, values.match)) {

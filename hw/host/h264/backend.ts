@@ -6,9 +6,7 @@
 import { DecodeError } from "../../../core/errors.ts";
 import {
   type ImmediateBackend,
-  MAX_SURFACES,
   type PictureJob,
-  type Reference,
   type SliceDataParser,
   type SliceJob,
   type SliceResult,
@@ -19,16 +17,12 @@ import { unitBytesOf } from "../../../core/h264/buffering.ts";
 import { RECORD_SIZE } from "../../../core/h264/record.ts";
 import { type AllLimits, DEFAULT_LIMITS } from "../../../core/limits.ts";
 import type { Plane } from "../../../core/picture.ts";
-import { type ResolvedReference, writeConcealment, writeJob } from "./job.ts";
+import { writeJob } from "./job.ts";
 import * as layout from "./layout.ts";
-import {
-  jobSize,
-  type MemoryPlan,
-  planFormat,
-  usualJobSize,
-} from "./memory_plan.ts";
+import { jobSize, usualJobSize } from "./memory_plan.ts";
 import { Instance } from "./module.ts";
 import { sliceError } from "./slice_errors.ts";
+import { Surfaces } from "./surfaces.ts";
 
 export { loadH264Module } from "./module.ts";
 
@@ -51,21 +45,16 @@ export interface BackendOptions {
   readonly onSliceEnd?: (end: SliceEnd) => void;
 }
 
-/** A mid-grey surface, which stands in for pictures that were never written. */
-const GREY = MAX_SURFACES;
 const RECORD = layout.CONTEXT_START + layout.CONTEXT_RECORD;
 
 class WasmBackend implements ImmediateBackend {
   readonly #instance: Instance;
   readonly #options: BackendOptions;
   #disposed = false;
-  #format!: SurfaceFormat;
-  #plan!: MemoryPlan;
+  #surfaces!: Surfaces;
   #picture!: PictureJob;
-  /** The address of each surface that has one. */
-  #surfaces: number[] = [];
-  /** The fields of each surface that hold a finished picture. */
-  readonly #finished = new Uint8Array(MAX_SURFACES);
+  /** The address of the current picture's surface. */
+  #address = 0;
   #job = 0;
   #jobSize = 0;
 
@@ -77,62 +66,25 @@ class WasmBackend implements ImmediateBackend {
   }
 
   configure(format: SurfaceFormat): void {
-    const instance = this.#instance;
-    const plan = this.#plan = planFormat(format);
-    this.#format = format;
-    this.#surfaces = [];
-    this.#finished.fill(0);
+    this.#surfaces = new Surfaces(this.#instance, format);
     this.#jobSize = 0;
-    instance.reset();
-    instance.exports.configure(
-      format.widthInMbs,
-      format.heightInMbs,
-      format.chromaFormatIdc !== 0,
-      plan.stride,
-      plan.mapOffset,
-      plan.infoOffset,
-      plan.lumaOffset,
-      plan.chromaOffset,
-      instance.allocate(plan.columnsSize),
-      instance.allocate(plan.scratchSize),
-    );
   }
 
   beginPicture(picture: PictureJob): void {
-    const { surface, structure } = this.#picture = picture;
-    const address = this.#addressOf(surface);
-    // Only a second field finds its own half of the surface free.
-    if (this.#finished[surface] & structure) this.#finished[surface] = 0;
-    const { words, exports } = this.#instance;
-    words[address + layout.PICTURE_STRUCTURE >> 2] = structure;
-    words[address + layout.PICTURE_MBAFF >> 2] = Number(picture.mbaff);
-    words[address + layout.PICTURE_TOP_POC >> 2] = picture.topPoc;
-    words[address + layout.PICTURE_BOTTOM_POC >> 2] = picture.bottomPoc;
-    const { mode, past, future } = picture.concealment;
-    const sources = [past, future].map((source) =>
-      source && this.#standIn(source.surface, source.structure) !== GREY
-        ? this.#resolve(source)
-        : undefined
-    );
-    writeConcealment(words, address, mode, sources);
-    exports.beginPicture(address);
+    this.#picture = picture;
+    this.#address = this.#surfaces.addressOf(picture.surface);
+    this.#surfaces.begin(picture, this.#address);
+    this.#instance.exports.beginPicture(this.#address);
   }
 
   decodeSlice(slice: SliceJob): SliceResult {
     const { parser } = this.#options;
-    // The field macroblocks of a frame double each list.
-    const limit = layout.MAX_REFERENCES >> Number(this.#picture.mbaff);
-    if (Math.max(...slice.numRefIdxActive) > limit) {
-      throw new RangeError(`Cannot take more than ${limit} references`);
-    }
-    const lists = slice.lists.map((list) =>
-      list.map((reference) => this.#resolve(reference))
-    );
+    const lists = this.#surfaces.resolveLists(slice, this.#picture);
     this.#reserveJob(parser ? 0 : slice.payload.length);
     writeJob(
       this.#instance,
       this.#job,
-      this.#surfaces[this.#picture.surface],
+      this.#address,
       slice,
       lists,
     );
@@ -147,35 +99,21 @@ class WasmBackend implements ImmediateBackend {
   endPicture(): number {
     const { surface, structure } = this.#picture;
     const lost = this.#remaining();
-    if (lost > 0) {
-      this.#instance.exports.concealPicture(this.#surfaces[surface]);
-    }
-    this.#finished[surface] |= structure;
+    if (lost > 0) this.#instance.exports.concealPicture(this.#address);
+    this.#surfaces.finish(surface, structure);
     return lost;
   }
 
   completeFrame(surface: number, decoded: Structure): void {
     this.#instance.exports.completeFrame(
-      this.#addressOf(surface),
+      this.#surfaces.addressOf(surface),
       Number(decoded === Structure.Bottom),
     );
-    this.#finished[surface] = Structure.Frame;
+    this.#surfaces.finish(surface, Structure.Frame);
   }
 
   planes(surface: number): readonly [Plane, Plane, Plane] {
-    const address = this.#addressOf(surface);
-    const { stride, lumaOffset, chromaOffset } = this.#plan;
-    const { widthInMbs, heightInMbs } = this.#format;
-    const plane = (offset: number, size: number): Plane => {
-      const start = address + offset;
-      const end = start + (size * heightInMbs - 1) * stride + size * widthInMbs;
-      return { data: this.#instance.bytes.subarray(start, end), stride };
-    };
-    return [
-      plane(lumaOffset, 16),
-      plane(chromaOffset, 8),
-      plane(chromaOffset + stride / 2, 8),
-    ];
+    return this.#surfaces.planes(surface);
   }
 
   dispose(): void {
@@ -183,39 +121,13 @@ class WasmBackend implements ImmediateBackend {
     this.#disposed = true;
   }
 
-  #addressOf(surface: number): number {
-    let address = this.#surfaces[surface];
-    if (address !== undefined) return address;
-    const instance = this.#instance;
-    address = this.#surfaces[surface] = instance.allocate(
-      this.#plan.surfaceSize,
-    );
-    if (surface === GREY) instance.exports.clearSurface(address);
-    else if (this.#format.chromaFormatIdc === 0) {
-      instance.exports.clearChroma(address);
-    }
-    return address;
-  }
-
-  /** `surface` if it holds a finished `structure`, and otherwise the grey one. */
-  #standIn(surface: number | undefined, structure: Structure): number {
-    if (surface === undefined) return GREY;
-    return (this.#finished[surface] & structure) === structure ? surface : GREY;
-  }
-
-  #resolve(reference: Reference): ResolvedReference {
-    const surface = this.#standIn(reference.surface, reference.structure);
-    const number = surface === GREY ? GREY : reference.id ?? surface;
-    return { reference, number, address: this.#addressOf(surface) };
-  }
-
   /** Makes room for a job. The plan has two: a usual one, and the largest. */
   #reserveJob(payloadSize: number): void {
     const needed = jobSize(payloadSize);
     if (needed <= this.#jobSize) return;
-    const usual = usualJobSize(this.#format);
+    const usual = usualJobSize(this.#surfaces.format);
     const most = unitBytesOf(
-      this.#format,
+      this.#surfaces.format,
       this.#options.limits ?? DEFAULT_LIMITS,
     );
     const size = needed <= usual ? usual : Math.max(needed, jobSize(most));
@@ -224,8 +136,7 @@ class WasmBackend implements ImmediateBackend {
   }
 
   #remaining(): number {
-    const surface = this.#surfaces[this.#picture.surface];
-    return this.#instance.words[surface + layout.PICTURE_REMAINING >> 2];
+    return this.#instance.words[this.#address + layout.PICTURE_REMAINING >> 2];
   }
 
   #runPacked(slice: SliceJob): DecodeError | undefined {
@@ -250,7 +161,7 @@ class WasmBackend implements ImmediateBackend {
     const { bytes, exports } = this.#instance;
     exports.beginSlice(this.#job);
     try {
-      parser(this.#format, this.#picture, slice, (record) => {
+      parser(this.#surfaces.format, this.#picture, slice, (record) => {
         this.#options.onRecord?.(record);
         bytes.set(record, RECORD);
         const errors = exports.reconstructRecord();

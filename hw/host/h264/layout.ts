@@ -33,12 +33,12 @@ export const PICTURE_TOP_POC = 8;
 export const PICTURE_BOTTOM_POC = 12;
 /** Slices begun so far. The count names each slice in the slice map. */
 export const PICTURE_SLICES = 16;
-/** u16[2], only with threads: luma rows of each field that are not final yet. */
-export const PICTURE_PENDING_ROWS = 60;
 /** Macroblocks that no slice has covered. */
 export const PICTURE_REMAINING = 20;
 /** Rows of macroblocks, or of MBAFF pairs, that are deblocked. */
 export const PICTURE_FILTERED_ROWS = 24;
+/** u16[2], only with threads: luma rows of each field that are not final yet. */
+export const PICTURE_PENDING_ROWS = 60;
 /** One of the `CONCEAL_` values. */
 export const PICTURE_CONCEALMENT = 64;
 /** Two list entries to conceal from: past and future. Surface 0 is none. */

@@ -7,12 +7,12 @@
  * @module
  */
 import { DecodeError } from "../../../core/errors.ts";
-import { decodeEmbedded, PAGE_SIZE } from "../wasm.ts";
+import { decodeEmbedded, MAX_PAGES, PAGE_SIZE } from "../wasm.ts";
 import { CONTEXT_START } from "./layout.ts";
 import { align, HEAP_START } from "./memory_plan.ts";
 
-/** The exports of `hw/asm/h264/main.ts`. Surfaces and jobs are addresses. */
-export interface H264Exports {
+/** The exports that prepare memory, which every build of the module has. */
+export interface SetupExports {
   configure(
     widthInMbs: number,
     heightInMbs: number,
@@ -27,6 +27,10 @@ export interface H264Exports {
   ): void;
   clearSurface(surface: number): void;
   clearChroma(surface: number): void;
+}
+
+/** The exports of `hw/asm/h264/main.ts`. Surfaces and jobs are addresses. */
+export interface H264Exports extends SetupExports {
   beginPicture(surface: number): void;
   decodeSlice(job: number, recording: boolean): number;
   beginSlice(job: number): void;
@@ -38,14 +42,12 @@ export interface H264Exports {
   completeFrame(surface: number, parity: number): void;
 }
 
-/** Addresses stay positive as i32, on both sides. */
-const MAX_MEMORY = 2 ** 31 - PAGE_SIZE;
 /** The pool keeps at most this many instances, of this many bytes in all. */
 const POOL_INSTANCES = 8;
 const POOL_BYTES = 128 * 2 ** 20;
 
 let embedded: Promise<WebAssembly.Module> | undefined;
-const pool: Instance[] = [];
+const pool: Arena[] = [];
 
 /** Compiles the embedded module, once. */
 export function loadH264Module(): Promise<WebAssembly.Module> {
@@ -54,56 +56,56 @@ export function loadH264Module(): Promise<WebAssembly.Module> {
   );
 }
 
-/** An instance with its memory, which it hands out from the bottom up. */
-export class Instance {
-  readonly exports: H264Exports;
+/** A memory that is handed out from the bottom up, and the instances over it. */
+export abstract class Arena {
+  /** The instance of each thread's context, this thread's first. */
+  abstract readonly contexts: readonly SetupExports[];
   /** Views of the whole memory. They change when it grows. */
   bytes: Uint8Array;
   words: Int32Array;
-  /** Called for each record while a slice is being recorded. */
-  onRecord: (() => void) | undefined;
-  readonly #module: WebAssembly.Module;
-  readonly #memory: WebAssembly.Memory;
-  #top = HEAP_START;
+  protected readonly memory: WebAssembly.Memory;
+  readonly #heapStart: number;
+  #top: number;
   /** Memory from here on has never been handed out, so it holds zeros. */
-  #untouched = HEAP_START;
+  #untouched: number;
 
-  private constructor(module: WebAssembly.Module) {
-    this.#module = module;
-    const memory = new WebAssembly.Memory({
-      initial: Math.ceil(HEAP_START / PAGE_SIZE),
-    });
-    const imports = {
-      env: { memory },
-      slice_data: { onRecord: () => this.onRecord?.() },
-    };
-    const { exports } = new WebAssembly.Instance(module, imports);
-    this.exports = exports as unknown as H264Exports;
-    this.#memory = memory;
+  protected constructor(memory: WebAssembly.Memory, heapStart: number) {
+    this.memory = memory;
+    this.#top = this.#untouched = this.#heapStart = heapStart;
     this.bytes = new Uint8Array(memory.buffer);
     this.words = new Int32Array(memory.buffer);
   }
 
-  /** Takes an instance of `module` from the pool, or makes one. */
-  static acquire(module: WebAssembly.Module): Instance {
-    const index = pool.findLastIndex((idle) => idle.#module === module);
-    return index < 0 ? new Instance(module) : pool.splice(index, 1)[0];
+  /** Takes the latest arena that `fits` from the pool. */
+  protected static reuse<T extends Arena>(
+    fits: (idle: Arena) => idle is T,
+  ): T | undefined {
+    const index = pool.findLastIndex(fits);
+    return index < 0 ? undefined : pool.splice(index, 1)[0] as T;
   }
 
-  /** Returns this instance to the pool, which drops its oldest if it is full. */
+  /** Returns this arena to the pool, which drops its oldest if it is full. */
   release(): void {
-    this.onRecord = undefined;
-    if (this.bytes.length > POOL_BYTES) return;
+    if (this.weight > POOL_BYTES) return this.discard();
     pool.push(this);
-    let total = pool.reduce((sum, idle) => sum + idle.bytes.length, 0);
+    let total = pool.reduce((sum, idle) => sum + idle.weight, 0);
     while (pool.length > POOL_INSTANCES || total > POOL_BYTES) {
-      total -= pool.shift()!.bytes.length;
+      total -= pool[0].weight;
+      pool.shift()!.discard();
     }
+  }
+
+  /** Frees what garbage collection would not. */
+  discard(): void {}
+
+  /** The bytes that it keeps from others while it is in the pool. */
+  protected get weight(): number {
+    return this.bytes.length;
   }
 
   /** Takes back all that was handed out, and clears the context. */
   reset(): void {
-    this.#top = HEAP_START;
+    this.#top = this.#heapStart;
     this.bytes.fill(0, CONTEXT_START, HEAP_START);
   }
 
@@ -126,13 +128,47 @@ export class Instance {
     const refusal = `Cannot get the ${
       Math.ceil(size / 2 ** 20)
     } MB of memory that the stream needs`;
-    if (size > MAX_MEMORY) throw new DecodeError("limit", refusal);
+    if (size > MAX_PAGES * PAGE_SIZE) throw new DecodeError("limit", refusal);
     try {
-      this.#memory.grow(Math.ceil((size - this.bytes.length) / PAGE_SIZE));
+      this.memory.grow(Math.ceil((size - this.bytes.length) / PAGE_SIZE));
     } catch {
       throw new DecodeError("limit", refusal);
     }
-    this.bytes = new Uint8Array(this.#memory.buffer);
-    this.words = new Int32Array(this.#memory.buffer);
+    this.bytes = new Uint8Array(this.memory.buffer);
+    this.words = new Int32Array(this.memory.buffer);
+  }
+}
+
+/** An instance of the module over plain memory, for one thread. */
+export class Instance extends Arena {
+  readonly exports: H264Exports;
+  readonly contexts: readonly SetupExports[];
+  /** Called for each record while a slice is being recorded. */
+  onRecord: (() => void) | undefined;
+  readonly #module: WebAssembly.Module;
+
+  private constructor(module: WebAssembly.Module) {
+    const initial = Math.ceil(HEAP_START / PAGE_SIZE);
+    super(new WebAssembly.Memory({ initial }), HEAP_START);
+    this.#module = module;
+    const imports = {
+      env: { memory: this.memory },
+      slice_data: { onRecord: () => this.onRecord?.() },
+    };
+    const { exports } = new WebAssembly.Instance(module, imports);
+    this.exports = exports as unknown as H264Exports;
+    this.contexts = [this.exports];
+  }
+
+  /** Takes an instance of `module` from the pool, or makes one. */
+  static acquire(module: WebAssembly.Module): Instance {
+    return Arena.reuse((idle): idle is Instance =>
+      idle instanceof Instance && idle.#module === module
+    ) ?? new Instance(module);
+  }
+
+  override release(): void {
+    this.onRecord = undefined;
+    super.release();
   }
 }

@@ -59,7 +59,10 @@ export function sourceOf(list: i32): usize {
 export function prepareSources(): void {
   const structure = load<i32>(ctx.surface, PICTURE_STRUCTURE);
   const poc = currentPoc(structure);
+  // Another thread may have had the picture's slices.
   ctx.weights = WEIGHTS_DEFAULT;
+  ctx.lumaFractions = 3;
+  ctx.chromaFractions = 7;
   for (let list = 0; list < 2 && sourceOf(list); list++) {
     const ref = reference(list, 0);
     const entry = ctx.surface + PICTURE_SOURCES + list * ENTRY_SIZE;

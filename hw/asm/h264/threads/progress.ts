@@ -8,6 +8,7 @@
 import { PICTURE_PENDING_ROWS } from "../../../host/h264/layout.ts";
 import { BOARD_MODE, MODE_RUN } from "../../../host/h264/threads/layout.ts";
 import { ctx, LIST_SIZE, REFERENCE_SETS } from "../context.ts";
+import { rarely } from "../../hints.ts";
 import type { Reference } from "../references.ts";
 import { THREADED } from "../variant.ts";
 
@@ -90,7 +91,9 @@ export function forgetRows(ref: Reference): void {
 
 /** Goes before any read of the first `rows` luma rows of `ref`, or of their chroma. @inline */
 export function awaitRows(ref: Reference, rows: i32): void {
-  if (THREADED && rows > i32(ref.readyRows)) waitForRows(ref, ctx.field, rows);
+  if (THREADED) {
+    if (rarely(rows > i32(ref.readyRows))) waitForRows(ref, ctx.field, rows);
+  }
 }
 
 /**

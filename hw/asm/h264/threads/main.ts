@@ -1,0 +1,118 @@
+/** The exports of the module over shared memory: those of the plain one, and tasks. */
+import {
+  CONCEAL_FRAME_COPY,
+  ERROR_TRUNCATED,
+  PICTURE_CONCEALMENT,
+  PICTURE_DISTANCES,
+  PICTURE_REMAINING,
+  PICTURE_SLICES,
+  PICTURE_STRUCTURE,
+} from "../../../host/h264/layout.ts";
+import {
+  BOARD_MODE,
+  BOARD_SIGNAL,
+  BOARD_STARTED,
+  COMMAND_BODY,
+  COMMAND_ERRORS,
+  COMMAND_KIND,
+  COMMAND_MACROBLOCK,
+  COMMAND_NEXT,
+  COMMAND_REMAINING,
+  DO_BEGIN,
+  DO_END,
+  DO_SLICE,
+  MODE_STOP,
+  TASK_COMMANDS,
+  TASK_SURFACE,
+} from "../../../host/h264/threads/layout.ts";
+import { ctx } from "../context.ts";
+import {
+  beginPicture,
+  completeFrame,
+  concealPicture,
+  decodeSlice,
+  distrustSlice,
+} from "../main.ts";
+import { FRAME } from "../picture.ts";
+import { awaitSources, claim, finish, signal } from "./board.ts";
+import { isRunning, setPendingRows } from "./progress.ts";
+
+export { clearChroma, clearSurface, configure } from "../main.ts";
+export { signal };
+
+/** Copies what the host says of a picture. A first field needed the old until now. */
+function describePicture(surface: usize, head: usize): void {
+  memory.copy(surface, head, PICTURE_SLICES);
+  memory.copy(
+    surface + PICTURE_CONCEALMENT,
+    head + PICTURE_CONCEALMENT,
+    PICTURE_DISTANCES - PICTURE_CONCEALMENT,
+  );
+}
+
+function runSlice(surface: usize, command: usize): void {
+  let errors: u32 = 0;
+  // The host could not know that the picture was whole already.
+  if (load<i32>(surface, PICTURE_REMAINING) > 0) {
+    // This concealment would go back over rows that others had read.
+    ctx.withholdsRows =
+      load<i32>(surface, PICTURE_CONCEALMENT) == CONCEAL_FRAME_COPY;
+    errors = decodeSlice(command + COMMAND_BODY, false);
+    if (errors & ~ERROR_TRUNCATED) distrustSlice();
+  }
+  store<u32>(command, errors, COMMAND_ERRORS);
+  store<i32>(command, ctx.mbAddr, COMMAND_MACROBLOCK);
+  store<i32>(command, load<i32>(surface, PICTURE_REMAINING), COMMAND_REMAINING);
+}
+
+function endPicture(task: usize, surface: usize, command: usize): void {
+  const lost = load<i32>(surface, PICTURE_REMAINING);
+  store<i32>(command, lost, COMMAND_REMAINING);
+  if (lost > 0) {
+    awaitSources(task);
+    ctx.withholdsRows = true;
+    if (isRunning()) concealPicture(surface);
+  }
+  setPendingRows(surface, load<i32>(surface, PICTURE_STRUCTURE), 0);
+}
+
+function run(task: usize): void {
+  const surface = load<usize>(task, TASK_SURFACE);
+  let command = load<usize>(task, TASK_COMMANDS);
+  for (; command && isRunning(); command = load<usize>(command, COMMAND_NEXT)) {
+    const kind = load<i32>(command, COMMAND_KIND);
+    if (kind == DO_BEGIN) {
+      describePicture(surface, command + COMMAND_BODY);
+      beginPicture(surface);
+    } else if (kind == DO_SLICE) runSlice(surface, command);
+    else if (kind == DO_END) endPicture(task, surface, command);
+    else {
+      completeFrame(surface, load<i32>(command, COMMAND_BODY));
+      setPendingRows(surface, FRAME, 0);
+    }
+  }
+  finish(task);
+}
+
+/** Runs a task, if there is one. The host's thread may call it without `mayWait`. */
+export function runTask(mayWait: bool): bool {
+  const task = claim(mayWait);
+  if (task) run(task);
+  return task != 0;
+}
+
+/** The life of the worker with this index. */
+export function serve(index: i32): void {
+  atomic.or<i32>(BOARD_STARTED, 1 << index);
+  while (true) {
+    const seen = atomic.load<i32>(BOARD_SIGNAL);
+    if (atomic.load<i32>(BOARD_MODE) == MODE_STOP) return;
+    if (!runTask(true)) atomic.wait<i32>(BOARD_SIGNAL, seen, -1);
+  }
+}
+
+/** Ends every worker, wherever it waits. */
+export function stop(): void {
+  atomic.store<i32>(BOARD_MODE, MODE_STOP);
+  signal();
+}

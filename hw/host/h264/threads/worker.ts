@@ -1,0 +1,127 @@
+/**
+ * Starts workers, in whichever way the host has.
+ *
+ * @module
+ */
+
+/** All that a worker needs. */
+export interface WorkerSetup {
+  readonly module: WebAssembly.Module;
+  readonly memory: WebAssembly.Memory;
+  /** The address of its context. */
+  readonly context: number;
+  readonly index: number;
+}
+
+/** What a worker tells the host. */
+export interface WorkerListener {
+  /** The awaited task is done; or, with a `fault`, the module has trapped. */
+  onMessage(fault: string | null): void;
+  /** The worker could not start, or the host has ended it. */
+  onError(cause: unknown): void;
+}
+
+/** Makes a worker keep the process alive, or not. At first it does not. */
+export type KeepAlive = (on: boolean) => void;
+
+/** Starts a worker. It ends when the board tells it to. */
+export type Spawn = (setup: WorkerSetup, listener: WorkerListener) => KeepAlive;
+
+/**
+ * The worker's program, given a `port`. As text it needs no file, and so no
+ * permission and no help from a bundler.
+ */
+const PROGRAM = `
+port.onmessage = ({ data: { module, memory, context, index } }) => {
+  const { exports } = new WebAssembly.Instance(module, {
+    env: { memory, context },
+    slice_data: { onRecord() {} },
+    board: { onAwaited: () => port.postMessage(null) },
+  });
+  try {
+    exports.serve(index);
+  } catch (error) {
+    exports.stop();
+    port.postMessage(String(error));
+  }
+  port.close();
+};`;
+
+/** The part of `node:worker_threads` that is used. */
+interface NodeWorker {
+  on(event: string, listener: (value: never) => void): void;
+  postMessage(message: unknown): void;
+  ref(): void;
+  unref(): void;
+}
+
+let programUrl: string | undefined;
+
+function webSpawner(ref?: symbol): Spawn {
+  return (setup, listener) => {
+    programUrl ??= URL.createObjectURL(
+      new Blob([`const port = self;${PROGRAM}`], { type: "text/javascript" }),
+    );
+    const worker = new Worker(programUrl, { type: "module" });
+    worker.onmessage = ({ data }) => listener.onMessage(data);
+    worker.onerror = (event) => {
+      event.preventDefault();
+      listener.onError(event.message);
+    };
+    worker.postMessage(setup);
+    const keepAlive: KeepAlive = (on) =>
+      ref && (worker as unknown as Record<symbol, KeepAlive>)[ref](on);
+    keepAlive(false);
+    return keepAlive;
+  };
+}
+
+async function nodeSpawner(): Promise<Spawn> {
+  // Not a literal, so that bundlers for the web leave it alone.
+  const specifier = ["node", "worker_threads"].join(":");
+  const { Worker } = await import(/* @vite-ignore */ specifier);
+  const program = `const port = require("${specifier}").parentPort;${PROGRAM}`;
+  return (setup, listener) => {
+    const worker: NodeWorker = new Worker(program, {
+      eval: true,
+      execArgv: [],
+    });
+    worker.on("message", listener.onMessage);
+    worker.on("error", listener.onError);
+    worker.on("exit", (code) => listener.onError(`It ended with ${code}`));
+    worker.postMessage(setup);
+    worker.unref();
+    return (on) => on ? worker.ref() : worker.unref();
+  };
+}
+
+/**
+ * Deno's web workers have a method to keep the process alive or not, under a
+ * symbol without a name. It is not public, but its Node workers, which have the
+ * public one, take three times as long to start. They remain the fallback.
+ */
+function findDenoRef(): symbol | undefined {
+  return Object.getOwnPropertySymbols(Worker.prototype).find((symbol) => {
+    const { value } = Object.getOwnPropertyDescriptor(
+      Worker.prototype,
+      symbol,
+    )!;
+    return typeof value === "function" && /unrefOp/.test(String(value));
+  });
+}
+
+/** The host's way to start workers that share memory, if it has one. */
+export async function findSpawn(): Promise<Spawn | undefined> {
+  const host = globalThis as {
+    crossOriginIsolated?: boolean;
+    Deno?: unknown;
+    process?: { versions?: { node?: string } };
+  };
+  if (typeof SharedArrayBuffer !== "function") return undefined;
+  if (typeof Worker === "function") {
+    if (host.crossOriginIsolated && !host.Deno) return webSpawner();
+    const ref = findDenoRef();
+    if (ref) return webSpawner(ref);
+  }
+  return host.process?.versions?.node ? await nodeSpawner() : undefined;
+}
