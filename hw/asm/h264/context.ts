@@ -44,13 +44,12 @@ export class Context {
   luma: usize;
   chroma: usize;
   qp: i32;
+  /** The QP of Y, Cb and Cr, a byte each. */
+  qps: u32;
   /** The previous macroblock's mb_qp_delta. */
   qpDelta: i32;
   /** What is left of mb_skip_run; -1 if the next one is yet to be read. */
   skipRun: i32;
-  /** The entropy context to the left and above. */
-  leftEdge: usize;
-  topEdge: usize;
 
   // The partition that is being predicted, in luma samples of its reference.
   partX: i32;
@@ -145,7 +144,9 @@ export class Context {
 
 export const ctx = changetype<Context>(CONTEXT);
 
-/** Working copies of the left and top entropy context, 32 bytes each. */
+/** The right edges of the last MBAFF pair, and of the current one. */
+export const PAIR_EDGES = CONTEXT + 2432;
+/** The entropy context to the left and above, 32 bytes each. */
 export const LEFT_EDGE = CONTEXT + CONTEXT_RECORD - 64;
 export const TOP_EDGE = CONTEXT + CONTEXT_RECORD - 32;
 export const RECORD = CONTEXT + CONTEXT_RECORD;

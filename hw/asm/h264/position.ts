@@ -66,25 +66,39 @@ export function findNeighbours(rows: i32): void {
   );
 }
 
+/** Enters the current macroblock in the slice map. @inline */
+export function enterInMap(): void {
+  store<u32>(ctx.rowMap + ctx.mbX * 4, ctx.sliceId);
+}
+
 /**
- * Enters the current macroblock in the slice map, or with `rows` of 2 the pair
- * that it ends. A pair counts only as a whole, since its halves share rows.
- * @inline
+ * Counts macroblocks of the current row as decoded, or with `rows` of 2 pairs,
+ * and deblocks what becomes ready.
  */
-export function markDecoded(rows: i32): void {
+export function countDecoded(count: i32, rows: i32): void {
   const surface = ctx.surface;
-  const entry = ctx.rowMap + ctx.mbX * 4;
-  store<u32>(entry, ctx.sliceId);
-  if (rows == 2) store<u32>(entry - ctx.mapStride, ctx.sliceId);
   store<i32>(
     surface,
-    load<i32>(surface, PICTURE_REMAINING) - rows,
+    load<i32>(surface, PICTURE_REMAINING) - count * rows,
     PICTURE_REMAINING,
   );
   const counter = surface + (ctx.mbY >> (rows - 1)) * 4;
-  const count = load<i32>(counter, PICTURE_ROW_COUNTS) + 1;
-  store<i32>(counter, count, PICTURE_ROW_COUNTS);
-  if (rarely(count == ctx.widthInMbs)) filterReadyRows();
+  const total = load<i32>(counter, PICTURE_ROW_COUNTS) + count;
+  store<i32>(counter, total, PICTURE_ROW_COUNTS);
+  if (total == ctx.widthInMbs) filterReadyRows();
+}
+
+/**
+ * Enters and counts the current macroblock, or with `rows` of 2 the pair that it
+ * ends. A pair counts only as a whole, since its halves share rows.
+ * @inline
+ */
+export function markDecoded(rows: i32): void {
+  enterInMap();
+  if (rows == 2) {
+    store<u32>(ctx.rowMap + ctx.mbX * 4 - ctx.mapStride, ctx.sliceId);
+  }
+  countDecoded(1, rows);
 }
 
 /**

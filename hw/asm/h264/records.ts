@@ -7,6 +7,7 @@ import {
   RECORD_QP,
   RECORD_TYPE,
 } from "../../../core/h264/record.ts";
+import { setQp } from "./slice.ts";
 import { ERROR_OVERLAP } from "../../host/h264/layout.ts";
 import { ctx, RECORD } from "./context.ts";
 import {
@@ -31,7 +32,7 @@ export function reconstructRecord(): u32 {
   enterColumn((mbAddr >> pairs) % ctx.widthInMbs);
   if (isDecoded()) return ERROR_OVERLAP;
   if (!bottom) findNeighbours(1 + pairs);
-  ctx.qp = load<i8>(RECORD, RECORD_QP);
+  setQp(load<i8>(RECORD, RECORD_QP));
   const type = i32(load<u8>(RECORD, RECORD_TYPE));
   if (type == MB_P_SKIP || type == MB_B_SKIP) reconstructSkipped();
   else reconstructCoded();

@@ -20,7 +20,7 @@ import {
   PICTURE_SLICES,
 } from "../../host/h264/layout.ts";
 import { ctx, RECORD } from "./context.ts";
-import { HAS_LIST_1, IS_AVAILABLE, IS_INTRA } from "./macroblock_info.ts";
+import { IS_AVAILABLE, IS_INTRA } from "./macroblock_info.ts";
 import { selectPicture } from "./picture.ts";
 import { prepareScales } from "./reconstruct/scaling.ts";
 import { prepareReferences } from "./references.ts";
@@ -30,6 +30,18 @@ export const P_SLICE = 0;
 export const B_SLICE = 1;
 export const I_SLICE = 2;
 
+/** Sets QPY, and with it the QP of Cb and Cr (8.5.8). @inline */
+export function setQp(qp: i32): void {
+  ctx.qp = qp;
+  ctx.qps = qpsOf(qp);
+}
+
+/** The QP of Y, Cb and Cr, a byte each. @inline */
+export function qpsOf(qp: i32): u32 {
+  return qp | i32(load<u8>(ctx.cbQps + qp)) << 8 |
+    i32(load<u8>(ctx.crQps + qp)) << 16;
+}
+
 /** Readies reconstruction for the macroblocks of a job, from either path. */
 export function beginSlice(job: usize): void {
   const surface = load<usize>(job, JOB_SURFACE);
@@ -38,7 +50,7 @@ export function beginSlice(job: usize): void {
   store<u32>(surface, ctx.sliceId, PICTURE_SLICES);
 
   ctx.sliceType = load<i32>(job, JOB_SLICE_TYPE);
-  ctx.sliceHead = IS_AVAILABLE | (ctx.sliceType == B_SLICE ? HAS_LIST_1 : 0) |
+  ctx.sliceHead = IS_AVAILABLE |
     load<u32>(job, JOB_DEBLOCK_IDC) << 8 |
     (load<u32>(job, JOB_FILTER_OFFSET_A) & 255) << 16 |
     load<u32>(job, JOB_FILTER_OFFSET_B) << 24;

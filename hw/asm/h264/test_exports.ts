@@ -3,6 +3,7 @@
  * starts each stage where the decoder does, so that the tests do not depend on
  * how a stage is cut into kernels.
  */
+import { setQp } from "./slice.ts";
 import { ctx, LEVELS } from "./context.ts";
 import {
   HAS_LOWER_LEFT,
@@ -20,15 +21,17 @@ import {
 import { add4x4, add8x8 } from "./kernels/transform.ts";
 import {
   clearMotion,
-  EDGES_8_HIGH,
-  EDGES_8_WIDE,
-  EDGES_ALL,
   HAS_TRANSFORM_8X8,
-  INFO_MV,
+  INFO_MV_MASK,
   INFO_REF_IDX,
   IS_INTRA,
+  MV_BY_BLOCK,
+  MV_BY_COLUMN,
+  MV_BY_ROW,
   packMv,
   quadrantAt,
+  storeMv,
+  storeMvs,
 } from "./macroblock_info.ts";
 import { enterColumn, enterRow, markDecoded } from "./position.ts";
 import { predictInter } from "./reconstruct/inter.ts";
@@ -60,12 +63,13 @@ export function startMacroblock(
 ): void {
   enterRow(mbY, field);
   enterColumn(mbX);
-  ctx.qp = qp;
+  setQp(qp);
   startInfo(
     (intra ? IS_INTRA : 0) | (transform8x8 ? HAS_TRANSFORM_8X8 : 0),
-    qp,
+    ctx.qps,
   );
   clearMotion(ctx.mb);
+  for (let block = 1; block < 16; block++) storeMvs(ctx.mb, block, 0, 0);
 }
 
 /** Gives a 4x4 block, in raster order, its motion in one list. */
@@ -78,14 +82,19 @@ export function setMotion(
 ): void {
   const quadrant = quadrantAt(block & 3, block >> 2);
   store<i8>(ctx.mb + 4 * list + quadrant, refIdx, INFO_REF_IDX);
-  store<i32>(ctx.mb + 64 * list + 4 * block, packMv(x, y), INFO_MV);
+  storeMv(ctx.mb, list, block, packMv(x, y));
 }
 
 /** Ends the motion of a macroblock whose partitions have this size. */
 export function endMotion(width: i32, height: i32): void {
-  const halves = (width == 8 ? EDGES_8_WIDE : 0) |
-    (height == 8 ? EDGES_8_HIGH : 0);
-  noteReferences(min(width, height) < 8 ? EDGES_ALL : halves);
+  const halves = (width == 8 ? MV_BY_COLUMN : 0) |
+    (height == 8 ? MV_BY_ROW : 0);
+  store<u8>(
+    ctx.mb,
+    min(width, height) < 8 ? MV_BY_BLOCK : halves,
+    INFO_MV_MASK,
+  );
+  noteReferences();
 }
 
 export function predictFromMotion(): void {

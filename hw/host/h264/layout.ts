@@ -21,7 +21,7 @@ export const CABAC_CONTEXTS = 460;
 /** Bytes that a surface keeps for each macroblock, besides its samples. */
 export const INFO_SIZE = 192;
 /** Bytes of entropy context for each column of macroblocks. */
-export const COLUMN_SIZE = 128;
+export const COLUMN_SIZE = 64;
 /** Rows of scratch for inter prediction: a block and its filter taps. */
 export const SCRATCH_ROWS = 21;
 

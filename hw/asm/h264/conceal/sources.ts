@@ -17,8 +17,6 @@ import {
 import { clip3 } from "../../simd.ts";
 import { ctx } from "../context.ts";
 import {
-  fillMv,
-  HAS_LIST_1,
   INFO_REF_IDS,
   INFO_REF_IDX,
   isField,
@@ -26,6 +24,7 @@ import {
   packMv,
   quadrantAt,
   refIdxOf,
+  storeMv,
 } from "../macroblock_info.ts";
 import { frameRow } from "../picture.ts";
 import { predictWhole } from "../reconstruct/inter.ts";
@@ -132,14 +131,14 @@ export function addMv(a: i32, b: i32): i32 {
 /** Gives the current macroblock a vector into the source of a list. */
 function setMotion(list: i32, mv: i32): void {
   const mb = ctx.mb;
-  store<u8>(mb, load<u8>(mb) | list * HAS_LIST_1);
+
   store<u32>(mb + 4 * list, 0, INFO_REF_IDX);
   store<u32>(
     mb + 4 * list,
     u32(reference(list, 0).id) * 0x01010101,
     INFO_REF_IDS,
   );
-  fillMv(mb, list, mv);
+  storeMv(mb, list, 0, mv);
 }
 
 /**

@@ -10,6 +10,7 @@ import {
   PICTURE_FILTERED_ROWS,
   PICTURE_ROW_COUNTS,
 } from "../../../host/h264/layout.ts";
+import { rarely } from "../../hints.ts";
 import { ctx } from "../context.ts";
 import {
   flagsOf,
@@ -24,7 +25,7 @@ import { publishRows } from "../threads/progress.ts";
 import { MB_HEIGHT_C, MB_WIDTH_C, SAMPLE_SIZE } from "../variant.ts";
 import { filterChromaEdge, filterLumaEdge, meanQps } from "./edge.ts";
 import { filterMixedLeft, filterMixedTop } from "./mixed_edges.ts";
-import { findStrengths } from "./strength.ts";
+import { findStrengths, isSeamless } from "./strength.ts";
 
 /** bS of the four blocks along an edge, a byte each, unless it is 3 or 4. @inline */
 function strengthsAt(strengths: u32, edge: i32): u32 {
@@ -93,31 +94,45 @@ function joins(idc: u32, entry: usize, other: usize): bool {
     : load<u32>(other) == load<u32>(entry);
 }
 
+/** @inline */
+function filterMacroblock(
+  mb: usize,
+  left: usize,
+  top: usize,
+  luma: usize,
+  chroma: usize,
+): void {
+  const vertical = findStrengths(mb, left, true);
+  const horizontal = findStrengths(mb, top, false);
+  if (vertical) filterVerticalEdges(mb, left, vertical, luma, chroma);
+  if (horizontal) filterHorizontalEdges(mb, top, horizontal, luma, chroma);
+}
+
 function filterRow(mbY: i32): void {
-  let mb = infoRow(mbY);
-  let entry = mapRow(mbY);
-  let luma = ctx.surface + ctx.lumaOffset +
+  const luma = ctx.surface + ctx.lumaOffset +
     rowOffset(mbY, ctx.fieldPicture, 16);
-  let chroma = ctx.surface + ctx.chromaOffset +
+  const chroma = ctx.surface + ctx.chromaOffset +
     rowOffset(mbY, ctx.fieldPicture, MB_HEIGHT_C);
-  const end = mb + ctx.widthInMbs * INFO_SIZE;
-  do {
+  const up = mbY ? ctx.infoStride : 0;
+  let mb = infoRow(mbY);
+  for (let mbX = 0; mbX < ctx.widthInMbs; mbX++, mb += INFO_SIZE) {
+    let left = select(mb - INFO_SIZE, mb, mbX), top = mb - up;
+    if (isSeamless(mb, left, top)) continue;
     const idc = u32(load<u8>(mb, INFO_DEBLOCK_IDC));
-    if (idc != 1) {
-      const left = joins(idc, entry, entry - 4) ? mb - INFO_SIZE : 0;
-      const top = joins(idc, entry, entry - ctx.mapStride)
-        ? mb - ctx.infoStride
-        : 0;
-      const vertical = findStrengths(mb, left, true);
-      const horizontal = findStrengths(mb, top, false);
-      if (vertical) filterVerticalEdges(mb, left, vertical, luma, chroma);
-      if (horizontal) filterHorizontalEdges(mb, top, horizontal, luma, chroma);
+    if (rarely(idc != 0)) {
+      if (idc == 1) continue;
+      const entry = mapRow(mbY) + 4 * mbX;
+      if (!joins(idc, entry, entry - 4)) left = mb;
+      if (!joins(idc, entry, entry - ctx.mapStride)) top = mb;
     }
-    mb += INFO_SIZE;
-    entry += 4;
-    luma += 16 * SAMPLE_SIZE;
-    chroma += MB_WIDTH_C * SAMPLE_SIZE;
-  } while (mb != end);
+    filterMacroblock(
+      mb,
+      left,
+      top,
+      luma + mbX * 16 * SAMPLE_SIZE,
+      chroma + mbX * MB_WIDTH_C * SAMPLE_SIZE,
+    );
+  }
 }
 
 /** Filters a macroblock of an MBAFF frame. */
@@ -134,8 +149,8 @@ function filterInPair(mbX: i32, mbY: i32): void {
   const chroma = ctx.surface + ctx.chromaOffset +
     rowOffset(mbY, field, MB_HEIGHT_C) + mbX * MB_WIDTH_C * SAMPLE_SIZE;
 
-  let left = joins(idc, entry, entry - 4) ? mb - INFO_SIZE : 0;
-  if (left && isField(left) != field) {
+  let left = joins(idc, entry, entry - 4) ? mb - INFO_SIZE : mb;
+  if (isField(left) != field) {
     filterMixedLeft(
       mb,
       pair - INFO_SIZE,
@@ -144,12 +159,12 @@ function filterInPair(mbX: i32, mbY: i32): void {
       chroma,
       ctx.frameStride << usize(field),
     );
-    left = 0;
+    left = mb;
   }
   const vertical = findStrengths(mb, left, true);
   if (vertical) filterVerticalEdges(mb, left, vertical, luma, chroma);
 
-  let top: usize = 0;
+  let top = mb;
   if (bottom && !field) {
     top = pair;
   } else if (joins(idc, entry, entry - 2 * ctx.mapStride)) {

@@ -2,94 +2,139 @@
  * Boundary filtering strengths (8.7.2.1), as bit masks. Bit `4 * e + i` stands
  * for the i-th block along edge e of one direction.
  */
+import { rarely } from "../../hints.ts";
 import { zeros } from "../../simd.ts";
 import {
   flagsOf,
-  HAS_LIST_1,
   HAS_TRANSFORM_8X8,
   INFO_CODED_COLUMNS,
   INFO_CODED_ROWS,
-  INFO_MOTION_EDGES,
   INFO_MV,
+  INFO_QP,
   INFO_REF_IDS,
   IS_FIELD,
   IS_INTRA,
+  MV_BY_BLOCK,
+  MV_BY_COLUMN,
+  MV_BY_ROW,
+  mvMaskOf,
 } from "../macroblock_info.ts";
-import { MV_LIMITS, QUADRANTS_ALONG, UNAVAILABLE } from "../tables.ts";
+import { MV_LIMITS, QUADRANTS_ALONG } from "../tables.ts";
 
-/** The list 0 vectors of column or row `line` of blocks. @inline */
-function vectorsAlong(mb: usize, line: i32, vertical: bool): v128 {
-  if (!vertical) return v128.load(mb + 16 * line, INFO_MV);
-  const first = mb + 4 * line;
-  let vectors = v128.load32_zero(first, INFO_MV);
-  vectors = v128.load32_lane(first, vectors, 1, INFO_MV + 16);
-  vectors = v128.load32_lane(first, vectors, 2, INFO_MV + 32);
-  return v128.load32_lane(first, vectors, 3, INFO_MV + 48);
+// Motion is compared for two blocks at a time, one from each half of a column or
+// row of blocks, with a lane for each list. Unless partitions are smaller than
+// 8x8, those two stand for all four.
+
+/** The vectors of block `i` (0 or 1) in each half of a column or row. @inline */
+function vectorsAlong(mb: usize, line: i32, i: i32, vertical: bool): v128 {
+  const mask = mvMaskOf(mb);
+  const first = vertical ? line + 4 * i : 4 * line + i;
+  const second = first + (vertical ? 8 : 2);
+  return v128.load64_lane(
+    mb + 8 * (second & mask),
+    v128.load64_zero(mb + 8 * (first & mask), INFO_MV),
+    1,
+    INFO_MV,
+  );
 }
 
-/** Where `vectorsAlong` finds list 1: zeros for a macroblock of a P slice. @inline */
-function listOne(mb: usize): usize {
-  return select(mb + 64, UNAVAILABLE, flagsOf(mb) & HAS_LIST_1);
-}
-
-/** The ids of the pictures that those blocks refer to, a lane each. @inline */
-function picturesAlong(mb: usize, list: i32, line: i32, vertical: bool): v128 {
+/** The ids of the pictures that those vectors refer to. @inline */
+function picturesAlong(mb: usize, line: i32, vertical: bool): v128 {
   const quadrants = v128.load(
     QUADRANTS_ALONG + (vertical ? 32 : 0) + 8 * (line & 2),
   );
-  return i8x16.swizzle(
-    v128.load32_zero(mb + 4 * list, INFO_REF_IDS),
-    quadrants,
-  );
+  return i8x16.swizzle(v128.load64_zero(mb, INFO_REF_IDS), quadrants);
 }
 
-/** Not 0 in the lanes whose pictures differ, or whose vectors are apart. @inline */
-function differ(
+/** The blocks whose pictures are the same, and whose vectors are close. @inline */
+function alike(
   pMv: v128,
   qMv: v128,
   pPictures: v128,
   qPictures: v128,
   limit: v128,
 ): v128 {
-  return v128.or(
-    i16x8.sub_sat_u(i16x8.abs(i16x8.sub_sat_s(pMv, qMv)), limit),
-    v128.xor(pPictures, qPictures),
-  );
+  const apart = i16x8.sub_sat_u(i16x8.abs(i16x8.sub_sat_s(pMv, qMv)), limit);
+  return i64x2.eq(v128.or(apart, v128.xor(pPictures, qPictures)), zeros());
 }
 
-/** The blocks of line `qLine` in q that move unlike line `pLine` in p. @inline */
+/** @inline */
+function swapLists(lanes: v128): v128 {
+  return v128.shuffle<u32>(lanes, lanes, 1, 0, 3, 2);
+}
+
+/**
+ * Compares block `i` in each half of line `qLine` of q with line `pLine` of p.
+ * The lists may be paired either way. An unused list has the id 255 and a vector
+ * of 0, so it matches only another unused one.
+ *
+ * @returns Two bits for each half that moves differently.
+ * @inline
+ */
 function motionChanges(
   p: usize,
   pLine: i32,
   q: usize,
   qLine: i32,
+  i: i32,
+  limit: v128,
   vertical: bool,
 ): u32 {
-  const limit = v128.load(
-    MV_LIMITS + (flagsOf(q) & IS_FIELD) * (16 / IS_FIELD),
-  );
-  const pMv0 = vectorsAlong(p, pLine, vertical),
-    qMv0 = vectorsAlong(q, qLine, vertical);
-  const pRef0 = picturesAlong(p, 0, pLine, vertical),
-    qRef0 = picturesAlong(q, 0, qLine, vertical);
-  const straight = differ(pMv0, qMv0, pRef0, qRef0, limit);
-  if (!((flagsOf(p) | flagsOf(q)) & HAS_LIST_1)) {
-    return i32x4.bitmask(i32x4.eq(straight, zeros())) ^ 15;
+  const pMv = vectorsAlong(p, pLine, i, vertical),
+    qMv = vectorsAlong(q, qLine, i, vertical);
+  const pRef = picturesAlong(p, pLine, vertical),
+    qRef = picturesAlong(q, qLine, vertical);
+  const crossed = alike(swapLists(pMv), qMv, swapLists(pRef), qRef, limit);
+  return i32x4.bitmask(v128.or(alike(pMv, qMv, pRef, qRef, limit), crossed)) ^
+    15;
+}
+
+/** Where motion changes, block by block: for partitions smaller than 8x8. */
+function fineMotionChanges(
+  mb: usize,
+  neighbour: usize,
+  limit: v128,
+  vertical: bool,
+): u32 {
+  let moving: u32 = 0;
+  const edges = mvMaskOf(mb) ? 4 : 1;
+  for (let edge = 0; edge < edges; edge++) {
+    for (let i = 0; i < 2; i++) {
+      const changes = motionChanges(
+        edge ? mb : neighbour,
+        (edge - 1) & 3,
+        mb,
+        edge,
+        i,
+        limit,
+        vertical,
+      );
+      moving |= (changes & 5 << i) << 4 * edge;
+    }
   }
-  // The lists may be paired either way. An unused list has the id 255 and a
-  // vector of 0, so it matches only another unused one.
-  const pMv1 = vectorsAlong(listOne(p), pLine, vertical),
-    qMv1 = vectorsAlong(listOne(q), qLine, vertical);
-  const pRef1 = picturesAlong(p, 1, pLine, vertical),
-    qRef1 = picturesAlong(q, 1, qLine, vertical);
-  const same = v128.or(straight, differ(pMv1, qMv1, pRef1, qRef1, limit));
-  const crossed = v128.or(
-    differ(pMv0, qMv1, pRef0, qRef1, limit),
-    differ(pMv1, qMv0, pRef1, qRef0, limit),
+  return moving;
+}
+
+/** Not 0 if a macroblock has partitions or luma coefficients. @inline */
+function detailOf(mb: usize): u64 {
+  return load<u64>(mb, INFO_QP) >> 24;
+}
+
+/**
+ * Whether a macroblock and both neighbours move as one and have no luma
+ * coefficients, so that every strength is 0. Most of a still scene is like that.
+ * @inline
+ */
+export function isSeamless(mb: usize, left: usize, top: usize): bool {
+  // The pictures, and the vectors of the first block.
+  const motion = v128.load(mb, INFO_REF_IDS);
+  const change = v128.or(
+    v128.xor(motion, v128.load(left, INFO_REF_IDS)),
+    v128.xor(motion, v128.load(top, INFO_REF_IDS)),
   );
-  return i32x4.bitmask(
-    v128.or(i32x4.eq(same, zeros()), i32x4.eq(crossed, zeros())),
-  ) ^ 15;
+  const detail = detailOf(mb) | detailOf(left) | detailOf(top);
+  return (detail | u64(flagsOf(mb) & IS_INTRA | u32(v128.any_true(change)))) ==
+    0;
 }
 
 /** The blocks with coefficients, in the bit order of a direction. @inline */
@@ -100,8 +145,8 @@ export function codedBlocks(mb: usize, vertical: bool): u32 {
 }
 
 /**
- * The strengths of a direction's four edges. `neighbour` lies across edge 0,
- * which is not filtered if it is 0.
+ * The strengths of a direction's four edges. `neighbour` lies across edge 0; if
+ * it is `mb` itself, that edge is not filtered.
  *
  * @returns Where bS is at least 1, and 16 bits higher where it is at least 2.
  * @inline
@@ -113,27 +158,25 @@ export function findStrengths(
 ): u32 {
   const flags = flagsOf(mb);
   const edges = select<u32>(0x0f0f, 0xffff, flags & HAS_TRANSFORM_8X8) &
-    select<u32>(0xffff, 0xfff0, neighbour);
+    select<u32>(0xfff0, 0xffff, neighbour == mb);
   if (flags & IS_INTRA) return edges * 0x10001;
   const own = codedBlocks(mb, vertical);
-  let coded = own | own << 4;
-  let moving: u32 = 0;
-  if (neighbour) {
-    coded |= select<u32>(
-      15,
-      codedBlocks(neighbour, vertical) >> 12,
-      flagsOf(neighbour) & IS_INTRA,
-    );
-    moving = motionChanges(neighbour, 3, mb, 0, vertical);
+  const across = select<u32>(
+    15,
+    codedBlocks(neighbour, vertical) >> 12,
+    flagsOf(neighbour) & IS_INTRA,
+  );
+  const coded = (own | own << 4 | across) & edges;
+
+  const limit = v128.load(MV_LIMITS + (flags & IS_FIELD) * (16 / IS_FIELD));
+  let moving: u32;
+  if (rarely((mvMaskOf(mb) | mvMaskOf(neighbour)) == MV_BY_BLOCK)) {
+    moving = fineMotionChanges(mb, neighbour, limit, vertical);
+  } else {
+    moving = motionChanges(neighbour, 3, mb, 0, 0, limit, vertical);
+    if (mvMaskOf(mb) & (vertical ? MV_BY_COLUMN : MV_BY_ROW)) {
+      moving |= motionChanges(mb, 1, mb, 2, 0, limit, vertical) << 8;
+    }
   }
-  for (
-    let todo = u32(load<u8>(mb, INFO_MOTION_EDGES)) >> (vertical ? 0 : 4) & 15;
-    todo;
-    todo &= todo - 1
-  ) {
-    const edge = i32(ctz(todo));
-    moving |= motionChanges(mb, edge - 1, mb, edge, vertical) << 4 * edge;
-  }
-  coded &= edges;
   return (coded | moving & edges) | coded << 16;
 }

@@ -1,11 +1,14 @@
 /**
  * What the entropy decoder remembers of a macroblock for its neighbours
  * (9.2.1, 9.3.3.1.1): its right edge and its bottom edge, 32 bytes each. Each
- * column of the picture keeps those of its latest macroblock, or MBAFF pair.
+ * column of the picture keeps the bottom edge of its latest macroblock, or both
+ * of an MBAFF pair. The parser finds its context at `LEFT_EDGE` and `TOP_EDGE`,
+ * since a constant address needs no bounds check.
  */
 import { COLUMN_SIZE } from "../../../host/h264/layout.ts";
+import { rarely } from "../../hints.ts";
 import { zeros } from "../../simd.ts";
-import { ctx, LEFT_EDGE, TOP_EDGE } from "../context.ts";
+import { ctx, LEFT_EDGE, PAIR_EDGES, TOP_EDGE } from "../context.ts";
 import { isField } from "../macroblock_info.ts";
 import { MISSING_EDGE, UNAVAILABLE } from "../tables.ts";
 
@@ -39,19 +42,17 @@ export const REF_IDX_ABOVE_0 = 16;
 /** Eight more: refIdx is above 1, which is 0 to a frame macroblock. */
 export const REF_IDX_ABOVE_1 = 24;
 
-const RIGHT = 0;
-const BOTTOM = 32;
-/** Bytes from the edges of a top macroblock to those of the bottom one. */
-const PAIR_STEP = 64;
+/** Bytes from an edge of a top macroblock to that of the bottom one. */
+const PAIR_STEP = 32;
 
 /** @inline */
 export function leftFlags(): u32 {
-  return load<u32>(ctx.leftEdge);
+  return load<u32>(LEFT_EDGE);
 }
 
 /** @inline */
 export function topFlags(): u32 {
-  return load<u32>(ctx.topEdge);
+  return load<u32>(TOP_EDGE);
 }
 
 /** condTermFlagA + condTermFlagB. @inline */
@@ -69,14 +70,9 @@ function column(): usize {
   return ctx.columns + ctx.mbX * COLUMN_SIZE;
 }
 
-/** Finds the edges that a macroblock meets, outside MBAFF frames. @inline */
-export function findEdges(): void {
-  ctx.leftEdge = select(
-    MISSING_EDGE,
-    column() - COLUMN_SIZE + RIGHT,
-    ctx.mbA == UNAVAILABLE,
-  );
-  ctx.topEdge = select(MISSING_EDGE, column() + BOTTOM, ctx.mbB == UNAVAILABLE);
+/** The right edges of a pair. Neighbouring columns take turns. @inline */
+function pairEdges(mbX: i32): usize {
+  return PAIR_EDGES + (mbX & 1) * 2 * PAIR_STEP;
 }
 
 /** @inline */
@@ -85,10 +81,10 @@ function copyEdge(dst: usize, src: usize): void {
   v128.store(dst, v128.load(src, 16), 16);
 }
 
-/** Copies the edges to `LEFT_EDGE` and `TOP_EDGE`, where parsing updates them. @inline */
-export function loadEdges(): void {
-  copyEdge(LEFT_EDGE, ctx.leftEdge);
-  copyEdge(TOP_EDGE, ctx.topEdge);
+/** Finds the edges that a macroblock meets, outside MBAFF frames. @inline */
+export function findEdges(): void {
+  if (rarely(ctx.mbA == UNAVAILABLE)) copyEdge(LEFT_EDGE, MISSING_EDGE);
+  copyEdge(TOP_EDGE, select(MISSING_EDGE, column(), ctx.mbB == UNAVAILABLE));
 }
 
 /** Stores the current macroblock's edges: flags and counts, then differences. @inline */
@@ -98,11 +94,16 @@ export function storeEdges(
   rightMvd: v128,
   bottomMvd: v128,
 ): void {
-  const edges = column() + (ctx.mbY & i32(ctx.mbaff)) * PAIR_STEP;
-  v128.store(edges, right, RIGHT);
-  v128.store(edges, rightMvd, RIGHT + EDGE_MVD);
-  v128.store(edges, bottom, BOTTOM);
-  v128.store(edges, bottomMvd, BOTTOM + EDGE_MVD);
+  v128.store(LEFT_EDGE, right);
+  v128.store(LEFT_EDGE, rightMvd, EDGE_MVD);
+  let edge = column();
+  if (rarely(ctx.mbaff)) {
+    const step = (ctx.mbY & 1) * PAIR_STEP;
+    copyEdge(pairEdges(ctx.mbX) + step, LEFT_EDGE);
+    edge += step;
+  }
+  v128.store(edge, bottom);
+  v128.store(edge, bottomMvd, EDGE_MVD);
 }
 
 /** @inline */
@@ -173,25 +174,19 @@ function gatherLeftEdge(pair: usize): void {
 /** Finds the edges that a macroblock of an MBAFF frame meets. */
 export function findEdgesInPairs(): void {
   const field = ctx.field, bottom = ctx.mbY & 1;
-  const left = column() - COLUMN_SIZE + RIGHT;
-  if (ctx.mbA == UNAVAILABLE) {
-    ctx.leftEdge = MISSING_EDGE;
-  } else if (isField(ctx.mbA) == field) {
-    ctx.leftEdge = left + bottom * PAIR_STEP;
-  } else {
-    gatherLeftEdge(left);
-    ctx.leftEdge = LEFT_EDGE;
-  }
-  const above = column() + BOTTOM;
+  const left = pairEdges(ctx.mbX - 1);
+  if (ctx.mbA == UNAVAILABLE) copyEdge(LEFT_EDGE, MISSING_EDGE);
+  else if (isField(ctx.mbA) != field) gatherLeftEdge(left);
+  else copyEdge(LEFT_EDGE, left + bottom * PAIR_STEP);
+
   if (bottom && !field) {
-    ctx.topEdge = above;
+    copyEdge(TOP_EDGE, column());
   } else if (ctx.mbB == UNAVAILABLE) {
-    ctx.topEdge = MISSING_EDGE;
+    copyEdge(TOP_EDGE, MISSING_EDGE);
   } else if (isField(ctx.mbB) == field) {
-    ctx.topEdge = above + (field ? bottom : 1) * PAIR_STEP;
+    copyEdge(TOP_EDGE, column() + (field ? bottom : 1) * PAIR_STEP);
   } else {
-    copyEdge(TOP_EDGE, above + PAIR_STEP);
+    copyEdge(TOP_EDGE, column() + PAIR_STEP);
     convertUnits(TOP_EDGE);
-    ctx.topEdge = TOP_EDGE;
   }
 }

@@ -17,6 +17,7 @@ import {
   ERROR_CHROMA_PRED_MODE,
   ERROR_QP_DELTA,
 } from "../../../host/h264/layout.ts";
+import { setQp } from "../slice.ts";
 import { rarely } from "../../hints.ts";
 import { zeros, zip32Low } from "../../simd.ts";
 import { ctx, LEFT_EDGE, LEVELS, RECORD, TOP_EDGE } from "../context.ts";
@@ -44,7 +45,6 @@ import {
   CHROMA_PRED_MODE,
   DC_CODED,
   EDGE_MVD,
-  loadEdges,
   LUMA_NOT_CODED,
   NOT_DIRECT,
   NOT_I_NXN,
@@ -120,7 +120,7 @@ function parseQpDelta(): void {
   }
   ctx.qpDelta = delta;
   const qp = ctx.qp + delta;
-  ctx.qp = qp + select(52, select(-52, 0, qp > 51), qp < 0);
+  setQp(qp + select(52, select(-52, 0, qp > 51), qp < 0));
 }
 
 /** The counts along the right (0) or bottom (1) edge, in their place. @inline */
@@ -147,7 +147,7 @@ export function parseMacroblock(): void {
     parsePcm();
     return;
   }
-  loadEdges();
+
   const intra = type < MB_P_16X16;
   const intra16x16 = u32(type - MB_I_16X16) < 24;
   const hasMvd = !intra && type != MB_B_DIRECT;

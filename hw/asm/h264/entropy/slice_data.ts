@@ -29,7 +29,9 @@ import { rarely } from "../../hints.ts";
 import { ctx, RECORD } from "../context.ts";
 import { isField } from "../macroblock_info.ts";
 import {
+  countDecoded,
   enterColumn,
+  enterInMap,
   enterRow,
   findNeighbours,
   isDecoded,
@@ -40,7 +42,7 @@ import {
   reconstructSkipped,
 } from "../reconstruct/macroblock.ts";
 import { layBackground } from "../reconstruct/background.ts";
-import { B_SLICE, I_SLICE } from "../slice.ts";
+import { B_SLICE, I_SLICE, setQp } from "../slice.ts";
 import { UNAVAILABLE } from "../tables.ts";
 import { cabacSkipFlag } from "./cabac_elements.ts";
 import {
@@ -49,7 +51,6 @@ import {
   initEngine,
   openEngine,
   readBin,
-  readTerminate,
   terminate,
 } from "./cabac_engine.ts";
 import { readUe } from "./cavlc_elements.ts";
@@ -74,7 +75,7 @@ function openSliceData(job: usize): void {
   openWords(words, size);
   ctx.cabac = load<bool>(job, JOB_CABAC);
   ctx.transform8x8Mode = load<bool>(job, JOB_TRANSFORM_8X8_MODE);
-  ctx.qp = load<i32>(job, JOB_SLICE_QP);
+  setQp(load<i32>(job, JOB_SLICE_QP));
   ctx.qpDelta = 0;
   ctx.skipRun = -1;
   if (ctx.cabac) {
@@ -158,24 +159,30 @@ function decodeMacroblock(skipped: bool): bool {
   return ctx.error == 0;
 }
 
-/** Decodes the current row from `mbX` on. Returns whether the slice goes on. */
-function decodeRow(mbX: i32): bool {
+/** Reads end_of_slice_flag, or looks for the end of the data. @inline */
+function sliceEnds(): bool {
+  if (!ctx.cabac) return cavlcEnds();
+  openEngine();
+  const ends = terminate();
+  closeEngine();
+  return ends;
+}
+
+/** Decodes the current row from `first` on. Returns whether the slice goes on. */
+function decodeRow(first: i32): bool {
   layBackground();
-  for (; mbX < ctx.widthInMbs; mbX++) {
+  let mbX = first, ends = false;
+  do {
     enterColumn(mbX);
     findNeighbours(1);
     findEdges();
-    if (!decodeMacroblock(isSkipped())) return false;
-    markDecoded(1);
+    if (rarely(!decodeMacroblock(isSkipped()))) break;
+    enterInMap();
     ctx.mbAddr++;
-    if (ctx.cabac) {
-      openEngine();
-      const ends = terminate();
-      closeEngine();
-      if (ends) return false;
-    } else if (cavlcEnds()) return false;
-  }
-  return true;
+    ends = sliceEnds();
+  } while (++mbX < ctx.widthInMbs && !ends);
+  countDecoded(mbX - first, 1);
+  return !ends && !ctx.error;
 }
 
 /** Moves to a macroblock of the current pair. */
@@ -227,7 +234,7 @@ function decodePair(mbX: i32, mbY: i32): bool {
   if (!decodeInPair(bottomSkipped)) return false;
   markDecoded(2);
   ctx.mbAddr++;
-  return ctx.cabac ? !readTerminate() : !cavlcEnds();
+  return !sliceEnds();
 }
 
 /** Decodes a row of pairs from `mbX` on. Returns whether the slice goes on. */

@@ -1,16 +1,18 @@
 /** Direct prediction of motion in B macroblocks (8.4.1.2). */
 import { INFO_SIZE } from "../../../host/h264/layout.ts";
+import { rarely } from "../../hints.ts";
 import { ctx } from "../context.ts";
 import {
-  fillMv,
-  INFO_MV,
   INFO_REF_IDS,
   INFO_REF_IDX,
   isField,
+  MV_BY_BLOCK,
+  mvMaskOf,
   mvOf,
   packMv,
   quadrantAt,
   refIdxOf,
+  storeMvs,
 } from "../macroblock_info.ts";
 import { frameRow } from "../picture.ts";
 import { reference, refIdxOfId } from "../references.ts";
@@ -26,6 +28,9 @@ let idCol: i32;
 /** Whether the co-located macroblock is a field macroblock. @register */
 let fieldCol: bool;
 
+/** Whether all blocks have the same co-located motion. @register */
+let wholeCol: bool;
+
 /** Finds the co-located motion (8.4.1.2.1) of the block in column x, row y. @inline */
 function findColocated(x: i32, y: i32): void {
   const row = frameRow(ctx.mbY);
@@ -39,9 +44,8 @@ function findColocated(x: i32, y: i32): void {
     y = fieldCol ? 2 * (row & 1) + (y >> 1) : 2 * y & 3;
   }
   const quadrant = quadrantAt(x, y);
-  // An intra macroblock has no vectors of list 1 to read, and 0 in list 0.
-  const list = i32(refIdxOf(col, 0, quadrant) < 0) &
-    i32(refIdxOf(col, 1, quadrant) >= 0);
+  const list = i32(refIdxOf(col, 0, quadrant) < 0);
+  wholeCol = mvMaskOf(col) == 0 && fieldCol == ctx.field;
   refIdxCol = refIdxOf(col, list, quadrant);
   idCol = load<u8>(col + 4 * list + quadrant, INFO_REF_IDS);
   mvCol = mvOf(col, list, 4 * y + x);
@@ -56,16 +60,6 @@ function blocksOf(quadrants: u32): u32 {
     (corners & 0x1000) / 16 * 0x33 | (corners & 0x8000) / 32 * 0x33;
 }
 
-/** Stores the vector of a block, or with 8x8 inference of its quadrant. @inline */
-function storeMv(list: i32, block: i32, mv: i32): void {
-  const vectors = ctx.mb + 64 * list;
-  if (ctx.direct8x8Inference) {
-    const pair = u64(u32(mv)) * 0x1_0000_0001;
-    store<u64>(vectors + 4 * (block & 10), pair, INFO_MV);
-    store<u64>(vectors + 4 * (block & 10), pair, INFO_MV + 16);
-  } else store<i32>(vectors + 4 * block, mv, INFO_MV);
-}
-
 /** Stores the motion of a block in raster order. @inline */
 function storeMotion(
   block: i32,
@@ -77,8 +71,18 @@ function storeMotion(
   const quadrant = ctx.mb + quadrantAt(block & 3, block >> 2);
   store<i8>(quadrant, refIdxL0, INFO_REF_IDX);
   store<i8>(quadrant, refIdxL1, INFO_REF_IDX + 4);
-  storeMv(0, block, mvL0);
-  storeMv(1, block, mvL1);
+  if (!ctx.direct8x8Inference) {
+    storeMvs(ctx.mb, block, mvL0, mvL1);
+    return;
+  }
+  // A corner stands for its quadrant. Beside small partitions, all blocks count.
+  const first = block & 10;
+  storeMvs(ctx.mb, first, mvL0, mvL1);
+  if (rarely(mvMaskOf(ctx.mb) == MV_BY_BLOCK)) {
+    storeMvs(ctx.mb, first + 1, mvL0, mvL1);
+    storeMvs(ctx.mb, first + 4, mvL0, mvL1);
+    storeMvs(ctx.mb, first + 5, mvL0, mvL1);
+  }
 }
 
 /** Those of the given blocks whose colZeroFlag is 1. */
@@ -86,12 +90,14 @@ function findStillBlocks(blocks: u32): u32 {
   if (reference(1, 0).longTerm) return 0;
   awaitColocated();
   let still: u32 = 0;
-  for (; blocks; blocks &= blocks - 1) {
-    const block = i32(ctz(blocks));
+  for (let todo = blocks; todo; todo &= todo - 1) {
+    const block = i32(ctz(todo));
     findColocated(block & 3, block >> 2);
     const small = u32(u32(i32(i16(mvCol)) + 1) <= 2) &
       u32(u32((mvCol >> 16) + 1) <= 2);
-    still |= (small & u32(refIdxCol == 0)) << block;
+    const colZero = small & u32(refIdxCol == 0);
+    if (wholeCol) return blocks * colZero;
+    still |= colZero << block;
   }
   return still;
 }
@@ -121,11 +127,15 @@ export function deriveSpatialDirect(quadrants: u32): bool {
     ? findStillBlocks(blocks)
     : 0;
 
-  if (quadrants == 15 && (still == 0 || still == blocks)) {
-    store<u32>(ctx.mb, (refIdxL0 & 255) * 0x01010101, INFO_REF_IDX);
-    store<u32>(ctx.mb, (refIdxL1 & 255) * 0x01010101, INFO_REF_IDX + 4);
-    fillMv(ctx.mb, 0, select(stillL0, mvL0, still));
-    fillMv(ctx.mb, 1, select(stillL1, mvL1, still));
+  if (mvMaskOf(ctx.mb) == 0 && (still == 0 || still == blocks)) {
+    const refs = u64(refIdxL0 & 255) | u64(refIdxL1 & 255) << 32;
+    store<u64>(ctx.mb, refs * 0x01010101, INFO_REF_IDX);
+    storeMvs(
+      ctx.mb,
+      0,
+      select(stillL0, mvL0, still),
+      select(stillL1, mvL1, still),
+    );
     return true;
   }
   for (let todo = blocks; todo; todo &= todo - 1) {

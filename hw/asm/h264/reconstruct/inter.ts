@@ -11,13 +11,11 @@ import {
   weighTwo,
 } from "../kernels/blend.ts";
 import {
-  EDGES_8_HIGH,
-  EDGES_8_WIDE,
-  EDGES_ALL,
-  flagsOf,
-  HAS_LIST_1,
-  INFO_MOTION_EDGES,
-  mvOf,
+  INFO_MV,
+  MV_BY_BLOCK,
+  MV_BY_COLUMN,
+  MV_BY_ROW,
+  mvMaskOf,
   quadrantAt,
   refIdxOf,
 } from "../macroblock_info.ts";
@@ -196,10 +194,10 @@ function predictTwo(
   chroma: usize,
   refIdxL0: i32,
   refIdxL1: i32,
-  block: i32,
+  vectors: usize,
 ): void {
   const ref0 = reference(0, refIdxL0), ref1 = reference(1, refIdxL1);
-  const mv0 = mvOf(ctx.mb, 0, block), mv1 = mvOf(ctx.mb, 1, block);
+  const mv0 = load<i32>(vectors), mv1 = load<i32>(vectors, 4);
   const w1 = ctx.weights == WEIGHTS_IMPLICIT
     ? implicitWeight(refIdxL0, refIdxL1)
     : 32;
@@ -222,8 +220,9 @@ function predictPartition(x: i32, y: i32, width: i32, height: i32): void {
   const luma = ctx.luma + 4 * offset, chroma = ctx.chroma + 2 * offset;
   const refIdxL0 = refIdxOf(ctx.mb, 0, quadrantAt(x, y));
   const refIdxL1 = refIdxOf(ctx.mb, 1, quadrantAt(x, y));
+  const vectors = ctx.mb + 8 * (4 * y + x) + INFO_MV;
   if ((refIdxL0 | refIdxL1) >= 0) {
-    predictTwo(luma, chroma, refIdxL0, refIdxL1, 4 * y + x);
+    predictTwo(luma, chroma, refIdxL0, refIdxL1, vectors);
   } else {
     const list = i32(refIdxL0 < 0);
     predictOne(
@@ -231,7 +230,7 @@ function predictPartition(x: i32, y: i32, width: i32, height: i32): void {
       chroma,
       list,
       max(refIdxL0, refIdxL1),
-      mvOf(ctx.mb, list, 4 * y + x),
+      load<i32>(vectors + 4 * list),
     );
   }
 }
@@ -243,14 +242,11 @@ export function predictWhole(): void {
 
 /** The largest shape in which the vectors of a quadrant's first block on agree. */
 function subShapeAt(block: i32): i32 {
-  let across = 0, down = 0;
-  for (let list = 0; list <= i32((flagsOf(ctx.mb) & HAS_LIST_1) != 0); list++) {
-    const a = mvOf(ctx.mb, list, block), b = mvOf(ctx.mb, list, block + 1);
-    const c = mvOf(ctx.mb, list, block + 4), d = mvOf(ctx.mb, list, block + 5);
-    across |= (a ^ b) | (c ^ d);
-    down |= (a ^ c) | (b ^ d);
-  }
-  return select(COLUMNS, 0, across) | select(ROWS, 0, down);
+  const vectors = ctx.mb + 8 * block + INFO_MV;
+  const a = load<u64>(vectors), b = load<u64>(vectors, 8);
+  const c = load<u64>(vectors, 32), d = load<u64>(vectors, 40);
+  return select(COLUMNS, 0, a != b || c != d) |
+    select(ROWS, 0, a != c || b != d);
 }
 
 /** Predicts the partitions of a shape, in the square of `size` blocks at (x, y). */
@@ -267,15 +263,15 @@ function predictShape(shape: i32, x: i32, y: i32, size: i32): void {
   }
 }
 
-/** Predicts the macroblock, in partitions as large as its motion allows. @inline */
+/** Predicts the macroblock, in partitions as large as its motion allows. */
 export function predictInter(): void {
-  const edges = i32(load<u8>(ctx.mb, INFO_MOTION_EDGES));
-  if (edges == 0) {
+  const mask = mvMaskOf(ctx.mb);
+  if (mask == 0) {
     predictWhole();
-  } else if (edges != EDGES_ALL) {
+  } else if (mask != MV_BY_BLOCK) {
     predictShape(
-      select(COLUMNS, 0, edges & EDGES_8_WIDE) |
-        select(ROWS, 0, edges & EDGES_8_HIGH),
+      select(COLUMNS, 0, mask & MV_BY_COLUMN) |
+        select(ROWS, 0, mask & MV_BY_ROW),
       0,
       0,
       4,

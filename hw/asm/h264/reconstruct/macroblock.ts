@@ -17,8 +17,8 @@ import {
   IS_INTRA,
   IS_INTRA_NXN,
 } from "../macroblock_info.ts";
-import { B_SLICE } from "../slice.ts";
-import { predictInter, predictWhole } from "./inter.ts";
+import { B_SLICE, qpsOf } from "../slice.ts";
+import { predictInter } from "./inter.ts";
 import { reconstructIntra, reconstructPcm } from "./intra.ts";
 import {
   deriveDirectMotion,
@@ -29,27 +29,17 @@ import { addChroma, addInterLuma, noteCodedBlocks } from "./residual.ts";
 import { INTER_MATRICES } from "./scaling.ts";
 
 /** Starts the macroblock's information: one motion, and no coefficients. @inline */
-export function startInfo(flags: u32, qp: i32): void {
-  const mb = ctx.mb;
-  store<u32>(mb, ctx.infoHead | flags);
-  store<u32>(
-    mb,
-    qp | i32(load<u8>(ctx.cbQps + qp)) << 8 |
-      i32(load<u8>(ctx.crQps + qp)) << 16,
-    INFO_QP,
-  );
-  store<u32>(mb, 0, INFO_CODED_ROWS);
+export function startInfo(flags: u32, qps: u32): void {
+  store<u64>(ctx.mb, u64(ctx.infoHead | flags) | u64(qps) << 8 * INFO_QP);
+  store<u32>(ctx.mb, 0, INFO_CODED_ROWS);
 }
 
-/** Reconstructs P_Skip or B_Skip, which need no record. */
+/** Reconstructs P_Skip or B_Skip, which need no record. @inline */
 export function reconstructSkipped(): void {
-  startInfo(0, ctx.qp);
-  if (ctx.sliceType == B_SLICE) {
-    deriveDirectMotion();
-    predictInter();
-  } else {
-    if (deriveSkipMotion() != 0 || !ctx.hasBackground) predictWhole();
-  }
+  startInfo(0, ctx.qps);
+  if (ctx.sliceType == B_SLICE) deriveDirectMotion();
+  else if (deriveSkipMotion() == 0 && ctx.hasBackground) return;
+  predictInter();
 }
 
 /** Reconstructs any other macroblock, and clears the record's levels. */
@@ -61,14 +51,14 @@ export function reconstructCoded(): void {
     // The deblocking filter takes the QP of I_PCM as 0 (8.7.2).
     startInfo(
       transform | IS_INTRA | select(IS_INTRA_NXN, 0, type == MB_I_NXN),
-      select(0, ctx.qp, type == MB_I_PCM),
+      type == MB_I_PCM ? qpsOf(0) : ctx.qps,
     );
     clearMotion(ctx.mb);
     if (type == MB_I_PCM) reconstructPcm();
     else reconstructIntra(type, noteCodedBlocks());
     return;
   }
-  startInfo(transform, ctx.qp);
+  startInfo(transform, ctx.qps);
   if (type == MB_B_DIRECT) deriveDirectMotion();
   else deriveMotion(type);
   predictInter();

@@ -5,21 +5,20 @@ import {
   RECORD_REF_IDX,
   RECORD_SUB_TYPES,
 } from "../../../../core/h264/record.ts";
+import { zeros } from "../../simd.ts";
 import { ctx, RECORD } from "../context.ts";
 import {
-  EDGES_8_HIGH,
-  EDGES_8_WIDE,
-  EDGES_ALL,
-  fillMv,
-  INFO_MOTION_EDGES,
   INFO_MV,
+  INFO_MV_MASK,
   INFO_REF_IDS,
   INFO_REF_IDX,
-  mvOf,
-  refIdxOf,
+  MV_BY_BLOCK,
+  MV_BY_COLUMN,
+  MV_BY_ROW,
+  storeMv,
+  storeMvs,
 } from "../macroblock_info.ts";
 import {
-  COLUMNS,
   heightOf,
   QUARTERS,
   ROWS,
@@ -30,7 +29,7 @@ import {
   widthOf,
 } from "../partitions.ts";
 import { reference } from "../references.ts";
-import { B_SLICE } from "../slice.ts";
+
 import { deriveSpatialDirect, deriveTemporalDirect } from "./direct.ts";
 import {
   findPartitions,
@@ -51,55 +50,47 @@ function addMvd(mvp: i32, list: i32, block: i32): i32 {
 
 /** Notes the pictures that a macroblock with one motion refers to. @inline */
 function noteWholeReferences(): void {
-  const mb = ctx.mb;
-  store<u32>(
-    mb,
-    u32(reference(0, refIdxOf(mb, 0, 0)).id) * 0x01010101,
-    INFO_REF_IDS,
-  );
-  store<u32>(
-    mb,
-    u32(reference(1, refIdxOf(mb, 1, 0)).id) * 0x01010101,
-    INFO_REF_IDS + 4,
-  );
+  const refs = load<u64>(ctx.mb, INFO_REF_IDX);
+  const ids = u64(reference(0, i8(refs)).id) |
+    u64(reference(1, i8(refs >> 32)).id) << 32;
+  store<u64>(ctx.mb, ids * 0x01010101, INFO_REF_IDS);
 }
 
-/** Notes the pictures that each quadrant refers to, and where motion changes. */
-export function noteReferences(edges: u32): void {
-  const mb = ctx.mb;
-  store<u8>(mb, edges, INFO_MOTION_EDGES);
-  for (let quadrant = 0; quadrant < 4; quadrant++) {
-    store<u8>(
-      mb + quadrant,
-      reference(0, refIdxOf(mb, 0, quadrant)).id,
-      INFO_REF_IDS,
-    );
-    store<u8>(
-      mb + quadrant,
-      reference(1, refIdxOf(mb, 1, quadrant)).id,
-      INFO_REF_IDS + 4,
-    );
+/** Notes the pictures that each quadrant refers to. */
+export function noteReferences(): void {
+  const refs = load<u64>(ctx.mb, INFO_REF_IDX);
+  let ids: u64 = 0;
+  for (let shift: u64 = 0; shift < 32; shift += 8) {
+    const l0 = reference(0, i8(refs >> shift)),
+      l1 = reference(1, i8(refs >> 32 + shift));
+    ids |= (u64(l0.id) | u64(l1.id) << 32) << shift;
   }
+  store<u64>(ctx.mb, ids, INFO_REF_IDS);
 }
 
-/** The motion of P_Skip. @inline */
+/** Derives the motion of P_Skip, and gives its vector. @inline */
 export function deriveSkipMotion(): i32 {
   const mv = skipMv();
-  const mb = ctx.mb;
-  store<u64>(mb, 0xffffffff_00000000, INFO_REF_IDX);
-  store<u32>(mb, u32(reference(0, 0).id) * 0x01010101, INFO_REF_IDS);
-  store<i32>(mb, -1, INFO_REF_IDS + 4);
-  fillMv(mb, 0, mv);
+  const mb = ctx.mb, noList1: u64 = 0xffffffff_00000000;
+  store<u64>(mb, noList1, INFO_REF_IDX);
+  store<u64>(mb, noList1 | u32(reference(0, 0).id) * 0x01010101, INFO_REF_IDS);
+  storeMvs(mb, 0, mv, 0);
   return mv;
 }
 
-/** Not 0 if two quadrants, each of one motion, differ. @inline */
-function quadrantsDiffer(mb: usize, a: i32, b: i32): i32 {
-  const blockA = (a & 2) * 4 + (a & 1) * 2, blockB = (b & 2) * 4 + (b & 1) * 2;
-  return (mvOf(mb, 0, blockA) ^ mvOf(mb, 0, blockB)) |
-    (mvOf(mb, 1, blockA) ^ mvOf(mb, 1, blockB)) |
-    (refIdxOf(mb, 0, a) ^ refIdxOf(mb, 0, b)) |
-    (refIdxOf(mb, 1, a) ^ refIdxOf(mb, 1, b));
+/** The mask that direct prediction needs. @inline */
+function directMask(): i32 {
+  return select(MV_BY_COLUMN | MV_BY_ROW, MV_BY_BLOCK, ctx.direct8x8Inference);
+}
+
+/** The least mask for the motion of four quadrants. @inline */
+function mergeQuadrants(mb: usize): i32 {
+  const a = load<u64>(mb, INFO_MV), b = load<u64>(mb, INFO_MV + 8 * 2);
+  const c = load<u64>(mb, INFO_MV + 8 * 8), d = load<u64>(mb, INFO_MV + 8 * 10);
+  const refs = load<u64>(mb, INFO_REF_IDX);
+  const across = (a ^ b) | (c ^ d) | (refs ^ refs >> 8) & 0x00ff00ff_00ff00ff;
+  const down = (a ^ c) | (b ^ d) | (refs ^ refs >> 16) & 0x0000ffff_0000ffff;
+  return select(MV_BY_COLUMN, 0, across != 0) | select(MV_BY_ROW, 0, down != 0);
 }
 
 /** The motion of B_Skip and B_Direct_16x16. Equal quadrants are merged. */
@@ -109,46 +100,30 @@ export function deriveDirectMotion(): void {
     noteWholeReferences();
     return;
   }
-  const mb = ctx.mb;
-  const across = quadrantsDiffer(mb, 0, 1) | quadrantsDiffer(mb, 2, 3);
-  const down = quadrantsDiffer(mb, 0, 2) | quadrantsDiffer(mb, 1, 3);
-  const edges = select(EDGES_8_WIDE, 0, across) | select(EDGES_8_HIGH, 0, down);
-  noteReferences(ctx.direct8x8Inference ? edges : EDGES_ALL);
+  store<u8>(
+    ctx.mb,
+    ctx.direct8x8Inference ? mergeQuadrants(ctx.mb) : MV_BY_BLOCK,
+    INFO_MV_MASK,
+  );
+  noteReferences();
 }
 
-/** @inline */
-function deriveWhole(list: i32): void {
+/** The vector of a 16x16 partition in one list. @inline */
+function wholeMv(list: i32): i32 {
   const refIdx = i32(load<i8>(RECORD + 4 * list, RECORD_REF_IDX));
-  let mv = 0;
-  if (refIdx >= 0) {
-    findPartitions(list, 0, 0, 4);
-    mv = addMvd(medianMv(refIdx), list, 0);
-  }
-  fillMv(ctx.mb, list, mv);
+  if (refIdx < 0) return 0;
+  findPartitions(list, 0, 0, 4);
+  return addMvd(medianMv(refIdx), list, 0);
 }
 
-/** Derives and stores the vector of a partition, which counts 4x4 blocks. @inline */
-function derivePartition(
-  list: i32,
-  x: i32,
-  y: i32,
-  width: i32,
-  height: i32,
-  refIdx: i32,
-  prefer: i32,
-): void {
-  const mv = addMvd(
-    predictMv(list, x, y, width, refIdx, prefer),
-    list,
+/** The vector of a partition, whose place and width count 4x4 blocks. @inline */
+function partitionMv(index: i32, x: i32, y: i32, width: i32, prefer: i32): i32 {
+  const refIdx = i32(load<i8>(RECORD + index, RECORD_REF_IDX));
+  return addMvd(
+    predictMv(index >> 2, x, y, width, refIdx, prefer),
+    index >> 2,
     4 * y + x,
   );
-  const row = i32x4.splat(mv);
-  let at = ctx.mb + 64 * list + 16 * y + 4 * x;
-  for (let i = 0; i < height; i++, at += 16) {
-    if (width == 4) v128.store(at, row, INFO_MV);
-    else if (width == 2) v128.store64_lane(at, row, 0, INFO_MV);
-    else store<i32>(at, mv, INFO_MV);
-  }
 }
 
 /** The partitions that use a list, as bit `4 * list + quadrant`. @inline */
@@ -157,81 +132,81 @@ function usedQuadrants(): u32 {
 }
 
 /** @inline */
-function clearVectors(): void {
-  fillMv(ctx.mb, 0, 0);
-  if (ctx.sliceType == B_SLICE) fillMv(ctx.mb, 1, 0);
-}
-
 function deriveHalves(shape: i32): void {
-  clearVectors();
+  const mb = ctx.mb, rows = shape == ROWS;
+  const mask = select(MV_BY_ROW, MV_BY_COLUMN, rows);
+  store<u8>(mb, mask, INFO_MV_MASK);
+  storeMvs(mb, 0, 0, 0);
+  storeMvs(mb, mask, 0, 0);
   for (
     let todo = usedQuadrants() & startsOf(shape) * 0x11;
     todo;
     todo &= todo - 1
   ) {
     const index = i32(ctz(todo));
-    const refIdx = i32(load<i8>(RECORD + index, RECORD_REF_IDX));
-    const second = index & 3;
-    if (shape == ROWS) {
-      derivePartition(
-        index >> 2,
-        0,
-        second,
-        4,
-        2,
-        refIdx,
-        second ? PREFER_A : PREFER_B,
-      );
-    } else {derivePartition(
-        index >> 2,
-        2 * second,
-        0,
-        2,
-        4,
-        refIdx,
-        second ? PREFER_C : PREFER_A,
-      );}
+    const x = (index & 1) * 2, y = index & 2;
+    const prefer = select(
+      select(PREFER_A, PREFER_B, y),
+      select(PREFER_C, PREFER_A, x),
+      rows,
+    );
+    storeMv(
+      mb,
+      index >> 2,
+      4 * y + x,
+      partitionMv(index, x, y, select(4, 2, rows), prefer),
+    );
   }
-  noteReferences(shape == COLUMNS ? EDGES_8_WIDE : EDGES_8_HIGH);
+}
+
+/** Derives the partitions of a quadrant in one list, and fills its four blocks. */
+function deriveSubPartitions(index: i32, shape: i32): void {
+  for (let parts = startsOf(shape); parts; parts &= parts - 1) {
+    const part = i32(ctz(parts));
+    const x = (index & 1) * 2 + (part & 1), y = (index & 2) + (part >> 1);
+    const mv = partitionMv(index, x, y, widthOf(shape, 2), PREFER_NONE);
+    const first = 4 * y + x;
+    const right = widthOf(shape, 2) - 1, below = 4 * (heightOf(shape, 2) - 1);
+    storeMv(ctx.mb, index >> 2, first, mv);
+    storeMv(ctx.mb, index >> 2, first + right, mv);
+    storeMv(ctx.mb, index >> 2, first + below, mv);
+    storeMv(ctx.mb, index >> 2, first + below + right, mv);
+  }
+}
+
+/** @inline */
+function subShapeOfQuadrant(index: i32, b: bool): i32 {
+  return subShapeOf(load<u8>(RECORD + (index & 3), RECORD_SUB_TYPES), b);
 }
 
 function deriveQuarters(b: bool): void {
-  clearVectors();
+  const mb = ctx.mb;
   const used = usedQuadrants();
   const direct = ~(used | used >> 4) & 15;
-  let small = false;
+  let mask = direct ? directMask() : MV_BY_COLUMN | MV_BY_ROW;
+  for (let todo = ~direct & 15; todo; todo &= todo - 1) {
+    if (subShapeOfQuadrant(ctz(todo), b) != WHOLE) mask = MV_BY_BLOCK;
+  }
+  store<u8>(mb, mask, INFO_MV_MASK);
+  for (let i = 0; i < 8; i++) v128.store(mb + 16 * i, zeros(), INFO_MV);
   if (direct) {
     if (ctx.directSpatial) deriveSpatialDirect(direct);
     else deriveTemporalDirect(direct);
-    small = !ctx.direct8x8Inference;
   }
   for (let todo = used; todo; todo &= todo - 1) {
     const index = i32(ctz(todo));
-    const refIdx = i32(load<i8>(RECORD + index, RECORD_REF_IDX));
-    const shape = subShapeOf(
-      load<u8>(RECORD + (index & 3), RECORD_SUB_TYPES),
-      b,
-    );
-    const x = (index & 1) * 2, y = index & 2;
-    if (shape == WHOLE) {
-      derivePartition(index >> 2, x, y, 2, 2, refIdx, PREFER_NONE);
-      continue;
-    }
-    small = true;
-    for (let parts = startsOf(shape); parts; parts &= parts - 1) {
-      const part = i32(ctz(parts));
-      derivePartition(
+    if (mask == MV_BY_BLOCK) {
+      deriveSubPartitions(index, subShapeOfQuadrant(index, b));
+    } else {
+      const x = (index & 1) * 2, y = index & 2;
+      storeMv(
+        mb,
         index >> 2,
-        x + (part & 1),
-        y + (part >> 1),
-        widthOf(shape, 2),
-        heightOf(shape, 2),
-        refIdx,
-        PREFER_NONE,
+        4 * y + x,
+        partitionMv(index, x, y, 2, PREFER_NONE),
       );
     }
   }
-  noteReferences(small ? EDGES_ALL : EDGES_8_WIDE | EDGES_8_HIGH);
 }
 
 /** The motion of an inter macroblock that codes it. */
@@ -239,9 +214,11 @@ export function deriveMotion(type: i32): void {
   store<u64>(ctx.mb, load<u64>(RECORD, RECORD_REF_IDX), INFO_REF_IDX);
   const shape = shapeOf(type);
   if (shape == WHOLE) {
-    deriveWhole(0);
-    if (ctx.sliceType == B_SLICE) deriveWhole(1);
+    storeMvs(ctx.mb, 0, wholeMv(0), wholeMv(1));
     noteWholeReferences();
-  } else if (shape == QUARTERS) deriveQuarters(type == MB_B_8X8);
+    return;
+  }
+  if (shape == QUARTERS) deriveQuarters(type == MB_B_8X8);
   else deriveHalves(shape);
+  noteReferences();
 }

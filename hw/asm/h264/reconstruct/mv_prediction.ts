@@ -148,6 +148,10 @@ export function predictMv(
 
 /** The vector of a P_Skip macroblock (8.4.1.1). @inline */
 export function skipMv(): i32 {
+  // In a still scene the left neighbour mostly settles it.
+  if (!ctx.mbaff && (refIdxOf(ctx.mbA, 0, 1) | mvOf(ctx.mbA, 0, 3)) == 0) {
+    return 0;
+  }
   findPartitions(0, 0, 0, 4);
   const still = i32((refA | mvA) == 0) | i32((refB | mvB) == 0) |
     i32(refA == NO_NEIGHBOUR) | i32(refB == NO_NEIGHBOUR);

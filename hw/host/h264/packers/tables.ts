@@ -239,9 +239,9 @@ export function packTables(): PackedTables {
     // The greatest vector difference that leaves bS at 0: in frames, in fields.
     MV_LIMITS: words([...repeat(4, 3, 3), ...repeat(4, 3, 1)]),
     // The quadrants along the upper and lower rows, the left and right columns.
-    QUADRANTS_ALONG: [0, 0, 1, 1, 2, 2, 3, 3, 0, 0, 2, 2, 1, 1, 3, 3].flatMap((
+    QUADRANTS_ALONG: [0, 1, 2, 3, 0, 2, 1, 3].flatMap((
       quadrant,
-    ) => [quadrant, ...repeat(3, NOTHING)]),
+    ) => [quadrant, 4 + quadrant]).flatMap((id) => [id, ...repeat(3, NOTHING)]),
 
     NIBBLE_TO_BYTES: range(64).map((i) => i >> 2 >> (i & 3) & 1),
     IOTA: range(16),
