@@ -66,7 +66,10 @@ function readEscape(): i32 {
   closeEngine();
   const suffix = readExpGolombSuffix(0);
   openEngine();
-  if (15 + suffix > 32767 + peekBypass()) fault(ERROR_LEVEL, 1);
+  if (15 + suffix > 32767 + peekBypass()) {
+    closeEngine();
+    fault(ERROR_LEVEL, 1);
+  }
   return suffix;
 }
 
