@@ -36,10 +36,12 @@ export type { SyntaxElement } from "./core/h264/software/trace.ts";
 export type { Limits } from "./core/limits.ts";
 export type { FrameMetadata, SeiMessage } from "./core/metadata.ts";
 export type { Plane } from "./core/picture.ts";
+export type { RtpStreamInfo } from "./core/rtp/types.ts";
 export type { DecoderStats } from "./streams/controls.ts";
 export type { Frame } from "./streams/frame.ts";
 export type { PushOptions } from "./streams/h264/decoder.ts";
 export type {
+  CaptureOptions,
   DecoderOptions,
   FrameStreamOptions,
   NalStreamOptions,

@@ -1,5 +1,5 @@
 /** The `decode` command. @module */
-import { DecodeError, DecodeStream } from "../mod.ts";
+import { DecodeError } from "../mod.ts";
 import { oneOf, parseArguments, positiveInteger } from "./arguments.ts";
 import { DamageLog } from "./damage_log.ts";
 import { UsageError } from "./failure.ts";
@@ -7,9 +7,11 @@ import { parseFormat, pixelsOf } from "./formats.ts";
 import { Input } from "./input.ts";
 import { planOutput, type Sink } from "./output.ts";
 import { Progress } from "./progress.ts";
+import { RTP_FLAGS } from "./rtp.ts";
 import { print } from "./terminal.ts";
 
 const FLAGS = {
+  ...RTP_FLAGS,
   output: { type: "string", short: "o" },
   md5: { type: "boolean" },
   entropy: { type: "string" },
@@ -51,7 +53,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
     throw new UsageError("Raw frames would garble the terminal: redirect them");
   }
 
-  const input = await Input.open(name);
+  const input = await Input.open(name, flags);
   const md5 = flags.md5
     ? (await import("node:crypto")).createHash("md5")
     : undefined;
@@ -59,7 +61,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
     ? new Progress(input, limit)
     : undefined;
   const damage = new DamageLog();
-  const decoder = new DecodeStream({
+  const decoded = await input.frames({
     entropy,
     concealment,
     strict,
@@ -72,7 +74,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
 
   let sink: Sink | undefined;
   let frames = 0;
-  for await (const frame of input.stream.pipeThrough(decoder)) {
+  for await (const frame of decoded) {
     damage.flush();
     if (openSink !== undefined) {
       sink ??= await openSink(input, frame);

@@ -1,6 +1,12 @@
 /** The texts of `--help`. @module */
 
-const INPUT = "INPUT is a file, - for standard input, or an http(s) URL.";
+const INPUT = `INPUT is a file, - for standard input, or an http(s) URL. It may
+be a pcap or pcapng capture, or an SDP file, whose UDP port is listened on.`;
+
+const RTP = `Options for RTP:
+  --sdp FILE        The description of a capture's video, if that lacks its SPS
+  --ssrc N          Take this stream, of those that probe lists
+  --timeout SECONDS Stop listening after this long without video`;
 
 /** For `framepipe --help`. */
 export const HELP = `Usage: framepipe COMMAND INPUT [OPTIONS]
@@ -33,6 +39,8 @@ Options:
   --threads N       Decode on N threads (default 1)
   --entropy PATH    packed (default), or software for the reference path
 
+${RTP}
+
 Examples:
   framepipe decode clip.264 -o clip.y4m
   framepipe decode clip.264 -o frame%03d.png --frames 10
@@ -45,4 +53,6 @@ Prints what the headers say. It decodes no picture.
 ${INPUT}
 
 Options:
-  --json  Print one JSON object`;
+  --json  Print one JSON object
+
+${RTP}`;

@@ -1,5 +1,14 @@
 /** Opens a file, standard input or a URL as a stream of bytes. @module */
+import {
+  type DecoderOptions,
+  DecodeStream,
+  type Frame,
+  probe,
+  type StreamInfo,
+} from "../mod.ts";
+import type { AccessUnit, RtpOptions } from "../streams/rtp/mod.ts";
 import { IoError } from "./failure.ts";
+import { isSdp, openSession, type RtpFlags, rtpOptionsOf } from "./rtp.ts";
 
 /** Large chunks cost least, but a progress bar moves in steps of one chunk. */
 const CHUNK_BYTES = (Deno.stderr.isTerminal() ? 16 : 256) * 1024;
@@ -10,6 +19,8 @@ type ReadChunk = () => Uint8Array | undefined | Promise<Uint8Array | undefined>;
 
 interface Source {
   readonly read: ReadChunk;
+  /** Set for a live session. `read` then gives the data of the same units. */
+  readonly readUnit?: () => Promise<AccessUnit | undefined>;
   readonly size?: number;
   readonly file?: Deno.FileInfo;
 }
@@ -54,6 +65,24 @@ async function openUrl(url: URL): Promise<Source> {
   return { read: body === null ? () => undefined : readerOf(body), size };
 }
 
+/** Looks at the first chunk. If that is an SDP, its session is the input. */
+async function followSdp(source: Source, flags: RtpFlags): Promise<Source> {
+  let first = await source.read();
+  const read: ReadChunk = () => {
+    const chunk = first;
+    first = undefined;
+    return chunk ?? source.read();
+  };
+  if (!first) return { ...source, read: () => undefined };
+  if (!isSdp(first)) return { ...source, read };
+  const readUnit = await openSession(read, flags);
+  return {
+    read: async () => (await readUnit())?.data,
+    readUnit,
+    file: source.file,
+  };
+}
+
 /** The input of a command. Its failures are `IoError`s. */
 export class Input {
   /** The bytes. They can be read once. */
@@ -64,40 +93,50 @@ export class Input {
   position = 0;
   readonly #file: Deno.FileInfo | undefined;
   readonly #head: Uint8Array[] = [];
+  readonly #name: string;
+  readonly #readUnit: Source["readUnit"];
+  readonly #rtp: RtpOptions;
 
   /** Opens a path, a URL, or standard input for `-`. */
-  static async open(name: string): Promise<Input> {
+  static async open(name: string, flags: RtpFlags = {}): Promise<Input> {
     const isUrl = /^[a-z][a-z\d+.-]+:\/\//i.test(name);
     // A message may end up in a log, so it shows no password.
     const shown = isUrl ? name.replace(/(?<=:\/\/)[^/]*@/, "") : name;
+    const title = name === "-" ? "standard input" : shown;
+    const rtp = await rtpOptionsOf(flags);
     try {
-      if (name === "-") return new Input("standard input", openStandardInput());
-      return new Input(
-        shown,
-        isUrl ? await openUrl(new URL(name)) : openFile(name),
-      );
+      let source: Source;
+      if (name === "-") source = openStandardInput();
+      else source = isUrl ? await openUrl(new URL(name)) : openFile(name);
+      return new Input(title, await followSdp(source, flags), rtp);
     } catch (error) {
-      throw new IoError(`read ${shown}`, error);
+      throw new IoError(`read ${title}`, error);
     }
   }
 
-  private constructor(name: string, source: Source) {
+  private constructor(name: string, source: Source, rtp: RtpOptions) {
+    this.#name = name;
+    this.#readUnit = source.readUnit;
+    this.#rtp = rtp;
     this.size = source.size;
     this.#file = source.file;
-    this.stream = new ReadableStream<Uint8Array>({
-      pull: async (controller): Promise<void> => {
-        let chunk: Uint8Array | undefined;
-        try {
-          chunk = await source.read();
-        } catch (error) {
-          throw new IoError(`read ${name}`, error);
-        }
-        if (chunk === undefined) return controller.close();
-        if (this.position < HEAD_BYTES) this.#head.push(chunk);
-        this.position += chunk.length;
-        controller.enqueue(chunk);
-      },
-    }, { highWaterMark: 0 });
+    this.stream = this.#streamOf(source.read, (chunk) => chunk);
+  }
+
+  /** Decodes the input. This takes the place of reading `stream`. */
+  async frames(options: DecoderOptions): Promise<ReadableStream<Frame>> {
+    if (!this.#readUnit) {
+      return this.stream
+        .pipeThrough(new DecodeStream({ ...options, rtp: this.#rtp }));
+    }
+    const { RtpDecodeStream } = await import("../streams/rtp/mod.ts");
+    return this.#streamOf(this.#readUnit, (unit) => unit.data)
+      .pipeThrough(new RtpDecodeStream(options));
+  }
+
+  /** Describes the input, or `bytes` of it. */
+  probe(bytes: ReadableStream<Uint8Array> = this.stream): Promise<StreamInfo> {
+    return probe(bytes, { rtp: this.#rtp });
   }
 
   /** The first megabyte or so of what has been read, to read again. */
@@ -114,5 +153,26 @@ export class Input {
     } catch {
       return false;
     }
+  }
+
+  #streamOf<T>(
+    read: () => T | undefined | Promise<T | undefined>,
+    bytesOf: (item: T) => Uint8Array,
+  ): ReadableStream<T> {
+    return new ReadableStream<T>({
+      pull: async (controller): Promise<void> => {
+        let item: T | undefined;
+        try {
+          item = await read();
+        } catch (error) {
+          throw new IoError(`read ${this.#name}`, error);
+        }
+        if (item === undefined) return controller.close();
+        const chunk = bytesOf(item);
+        if (this.position < HEAD_BYTES) this.#head.push(chunk);
+        this.position += chunk.length;
+        controller.enqueue(item);
+      },
+    }, { highWaterMark: 0 });
   }
 }

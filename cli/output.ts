@@ -1,5 +1,5 @@
 /** The places that `decode` writes frames to. @module */
-import { DecodeError, type Frame, type PixelFormat, probe } from "../mod.ts";
+import { DecodeError, type Frame, type PixelFormat } from "../mod.ts";
 import { IoError, UsageError } from "./failure.ts";
 import { pixelsOf } from "./formats.ts";
 import type { Input } from "./input.ts";
@@ -54,7 +54,7 @@ function asRatio(rate: number): string {
 
 async function y4mHeader(input: Input, frame: Frame): Promise<string> {
   // The head may hold no headers, if much junk comes before the video.
-  const info = await probe(input.head()).catch((error) => {
+  const info = await input.probe(input.head()).catch((error) => {
     if (!(error instanceof DecodeError)) throw error;
   });
   const rate = asRatio(info?.frameRate ?? DEFAULT_FRAME_RATE);

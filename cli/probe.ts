@@ -1,7 +1,8 @@
 /** The `probe` command. @module */
-import { probe, type StreamInfo } from "../mod.ts";
+import type { RtpStreamInfo, StreamInfo } from "../mod.ts";
 import { parseArguments } from "./arguments.ts";
 import { Input } from "./input.ts";
+import { RTP_FLAGS } from "./rtp.ts";
 import { print } from "./terminal.ts";
 
 function describe(info: StreamInfo): string {
@@ -23,14 +24,28 @@ function describe(info: StreamInfo): string {
   };
   return Object.entries(rows)
     .map(([name, value]) => `${name}:`.padEnd(12) + (value ?? "unknown"))
+    .concat((info.rtp ?? []).map(describeRtp))
     .join("\n");
+}
+
+function describeRtp(stream: RtpStreamInfo): string {
+  const { ssrc, packets, lost } = stream;
+  return "rtp stream:".padEnd(12) + [
+    `ssrc ${ssrc} (0x${ssrc.toString(16).padStart(8, "0")})`,
+    `payload type ${stream.payloadType}`,
+    stream.codec ?? "not known as video",
+    `${stream.source} > ${stream.destination}`,
+    `${packets} packets`,
+    `${lost} lost (${(100 * lost / (packets + lost)).toFixed(1)}%)`,
+  ].join(", ");
 }
 
 /** Prints what the input's headers say. */
 export async function probeCommand(args: string[]): Promise<void> {
   const { input, flags } = await parseArguments(args, {
+    ...RTP_FLAGS,
     json: { type: "boolean" },
   });
-  const info = await probe((await Input.open(input)).stream);
+  const info = await (await Input.open(input, flags)).probe();
   print(flags.json ? JSON.stringify(info, null, 2) : describe(info));
 }

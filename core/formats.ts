@@ -13,6 +13,9 @@ const SIGNATURE_BYTES = 12;
 /** Enough for five transport stream packets, from any offset. */
 const HEAD_BYTES = 1024;
 
+/** pcap, in its three forms and both byte orders, and pcapng. */
+const CAPTURE = /^(a1b2(c3d4|3c4d|cd34)|(d4c3|4d3c|34cd)b2a1|0a0d0d0a)/;
+
 /** Video that is not decoded. The patterns match the head in hexadecimal. */
 const OTHER_VIDEO: readonly (readonly [RegExp, string])[] = [
   // A box named ftyp, styp, moov, moof or mdat.
@@ -41,7 +44,7 @@ const OTHER_VIDEO: readonly (readonly [RegExp, string])[] = [
   [/^ffd8ff/, "a JPEG image or Motion JPEG"],
   // A boundary, and soon "image/jpeg".
   [/^(0d0a)?2d2d(..)*696d6167652f6a706567/, "multipart Motion JPEG"],
-  [/^(d4c3b2a1|a1b2c3d4|a1b23c4d|4d3cb2a1|0a0d0d0a)/, "a packet capture"],
+  [CAPTURE, "a packet capture"],
   [/^234558544d3355/, "an HLS playlist"],
   [
     /^000000(?!0[01])..(67|27|06|09)/,
@@ -83,6 +86,11 @@ export class FormatSniffer {
   /** Whether more input could not change the verdict. */
   get decided(): boolean {
     return this.#head.length === 2 * HEAD_BYTES || this.#opensWithStartCode();
+  }
+
+  /** Whether the input is a packet capture, which `verdict` refuses. */
+  get isCapture(): boolean {
+    return CAPTURE.test(this.#head);
   }
 
   /**

@@ -3,7 +3,7 @@ import { FormatSniffer, type InputFormat } from "../core/formats.ts";
 import { type DecoderStats, Panel } from "./controls.ts";
 import type { Frame } from "./frame.ts";
 import { LazyStage } from "./lazy_stage.ts";
-import type { DecoderOptions } from "./options.ts";
+import type { CaptureOptions, DecoderOptions } from "./options.ts";
 import { type Stage, StageStream } from "./stage_stream.ts";
 
 type Opener = (panel: Panel) => Promise<Stage<Uint8Array, Frame>>;
@@ -38,12 +38,16 @@ export class DecodeStream extends StageStream<Uint8Array, Frame> {
   readonly #panel: Panel;
 
   /** Makes the stream. Nothing is loaded before its first frame is read. */
-  constructor(options: DecoderOptions = {}) {
+  constructor(options: DecoderOptions & CaptureOptions = {}) {
     const panel = new Panel(options);
     const sniffer = new FormatSniffer();
     const stage = new LazyStage<Uint8Array, Frame>((chunk) => {
       if (options.description) return CODECS.h264(panel);
       if (chunk) sniffer.push(chunk);
+      if (sniffer.isCapture) {
+        return import("./rtp/capture_stage.ts")
+          .then(({ decodeCapture }) => decodeCapture(panel, options.rtp));
+      }
       if (chunk && !sniffer.decided) return undefined;
       return CODECS[sniffer.verdict()](panel);
     });

@@ -2,6 +2,7 @@ import type { ProcessOptions } from "../core/controls.ts";
 import type { DecodeEvent } from "../core/events.ts";
 import type { SyntaxElement } from "../core/h264/software/trace.ts";
 import { type Limits, limitsOf } from "../core/limits.ts";
+import type { RtpOptions } from "../core/rtp/types.ts";
 
 /** Options for {@linkcode NalStream}. */
 export interface NalStreamOptions
@@ -53,6 +54,12 @@ export interface FrameStreamOptions
 
 /** Options for {@linkcode DecodeStream} and {@linkcode H264Decoder}. */
 export interface DecoderOptions extends NalStreamOptions, FrameStreamOptions {}
+
+/** Options of {@linkcode DecodeStream} and {@linkcode probe} for a packet capture. */
+export interface CaptureOptions {
+  /** Which RTP stream to take, and what its SDP says. */
+  readonly rtp?: Omit<RtpOptions, "maxDelay">;
+}
 
 const CHOICES: { [Name in keyof DecoderOptions]?: DecoderOptions[Name][] } = {
   entropy: ["packed", "software"],

@@ -1,6 +1,13 @@
 import type { ColorSpace } from "../core/color_space.ts";
+import { FormatSniffer } from "../core/formats.ts";
 import type { Limits } from "../core/limits.ts";
-import { type NalStreamOptions, toBytes } from "./options.ts";
+import type { RtpStreamInfo } from "../core/rtp/types.ts";
+import { LazyStage } from "./lazy_stage.ts";
+import {
+  type CaptureOptions,
+  type NalStreamOptions,
+  toBytes,
+} from "./options.ts";
 import { StageStream } from "./stage_stream.ts";
 
 /** What a stream's headers say about its first picture. */
@@ -29,11 +36,13 @@ export interface StreamInfo {
   readonly frameRate: number | null;
   /** The bytes that a decoder needs at most, without the frames that it gives. */
   readonly memory: number;
+  /** If the input is a packet capture, all its RTP streams. */
+  readonly rtp?: readonly RtpStreamInfo[];
 }
 
 /**
  * Describes a stream without decoding a picture. It reads up to the first
- * slice, and then cancels `source`. Streams that use a tool which framepipe
+ * slice, and then cancels `source`; a capture is read whole. Streams that use a tool which framepipe
  * lacks, or that are past a limit, are described too; limits shape `memory`.
  *
  * @example Read a file's size
@@ -50,16 +59,24 @@ export interface StreamInfo {
  */
 export async function probe(
   source: ReadableStream<Uint8Array> | Uint8Array,
-  options: Pick<NalStreamOptions, "description"> & Limits = {},
+  options: Pick<NalStreamOptions, "description"> & Limits & CaptureOptions = {},
 ): Promise<StreamInfo> {
   const input = source instanceof ReadableStream
     ? source
     : streamOf(toBytes(source, "the source"));
   const { ProbeStage } = await import("./h264/probe_stage.ts");
-  const { readable, writable } = new StageStream(
-    new ProbeStage(options),
-    "bytes",
-  );
+  const video = new ProbeStage(options);
+  const sniffer = new FormatSniffer();
+  const stage = new LazyStage<Uint8Array, StreamInfo>((chunk) => {
+    if (chunk && !options.description) sniffer.push(chunk);
+    if (sniffer.isCapture) {
+      return import("./rtp/capture_stage.ts")
+        .then(({ probeCapture }) => probeCapture(video, options.rtp));
+    }
+    const waits = chunk && !options.description && !sniffer.decided;
+    return waits ? undefined : Promise.resolve(video);
+  });
+  const { readable, writable } = new StageStream(stage, "bytes");
   // A failure of the source reaches the reader below.
   const piped = input.pipeTo(writable).catch(() => {});
   const reader = readable.getReader();

@@ -82,3 +82,21 @@ export interface Depacketizer {
   /** Gives out all that is held. */
   flush(): void;
 }
+
+/** One RTP stream of a capture. */
+export interface RtpStreamInfo {
+  /** Its synchronisation source. */
+  readonly ssrc: number;
+  /** The payload type of most of its packets. */
+  readonly payloadType: number;
+  /** Its video codec, or `null` for audio and for what is not recognised. */
+  readonly codec: string | null;
+  /** The sender's address and port. */
+  readonly source: string;
+  /** The receiver's address and port. */
+  readonly destination: string;
+  /** Packets in the capture, without duplicates. */
+  readonly packets: number;
+  /** Packets that are missing between the first and the last. */
+  readonly lost: number;
+}

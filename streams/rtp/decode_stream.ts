@@ -1,6 +1,8 @@
+import type { Controls } from "../../core/controls.ts";
 import type { AccessUnit, RtpOptions } from "../../core/rtp/types.ts";
+import { type DecoderStats, Panel } from "../controls.ts";
 import type { Frame } from "../frame.ts";
-import { checkOptions, type FrameStreamOptions } from "../options.ts";
+import type { FrameStreamOptions } from "../options.ts";
 import { StageStream } from "../stage_stream.ts";
 import { type Packets, PacketStage } from "./packet_stage.ts";
 import { RtpReceiver } from "./receiver.ts";
@@ -26,6 +28,7 @@ export interface RtpDecodeOptions extends RtpOptions, FrameStreamOptions {}
 export class RtpDecodeStream extends StageStream<Packets | AccessUnit, Frame> {
   /** For counts, the time of day and key frame requests. It sees packets only. */
   readonly receiver: RtpReceiver;
+  readonly #panel: Panel;
 
   /**
    * Makes the stream. The codec is loaded at the first access unit.
@@ -33,9 +36,20 @@ export class RtpDecodeStream extends StageStream<Packets | AccessUnit, Frame> {
    * @throws {DecodeError} If `options.tracks` has no video that can be decoded.
    */
   constructor(options: RtpDecodeOptions = {}) {
-    checkOptions(options);
+    const panel = new Panel(options);
     const receiver = new RtpReceiver(options);
-    super(new UnitDecoder(new PacketStage(receiver), options), "objects");
+    super(new UnitDecoder(new PacketStage(receiver), panel), "objects");
     this.receiver = receiver;
+    this.#panel = panel;
+  }
+
+  /** The decoder's counters. Those of the packets are the receiver's. */
+  get stats(): DecoderStats {
+    return this.#panel.stats;
+  }
+
+  /** Changes controls, from the next picture that is begun. */
+  update(controls: Controls): void {
+    this.#panel.update(controls);
   }
 }

@@ -1,27 +1,29 @@
 import { DecodeError } from "../../core/errors.ts";
+import type { EventSink } from "../../core/events.ts";
 import type { AccessUnit } from "../../core/rtp/types.ts";
 import { unsupportedCodec } from "../../core/rtp/formats.ts";
+import type { Panel } from "../controls.ts";
 import type { Frame } from "../frame.ts";
 import type { ByteDecoder } from "../h264/byte_decoder.ts";
-import type { FrameStreamOptions } from "../options.ts";
 import type { Stage } from "../stage_stream.ts";
 
 /** Ends the last NAL unit of a push. */
 const START_CODE = Uint8Array.of(0, 0, 1);
 
 /** By codec, as in `core/rtp/formats.ts`. */
-const DECODERS = new Map([
-  [
-    "h264",
-    async (options: FrameStreamOptions): Promise<ByteDecoder> =>
-      (await import("../h264/byte_decoder.ts")).openByteDecoder(options),
-  ],
-]);
+const DECODERS = new Map([[
+  "h264",
+  async ({ options, counters }: Panel): Promise<ByteDecoder> =>
+    (await import("../h264/byte_decoder.ts")).openByteDecoder(
+      options,
+      counters,
+    ),
+]]);
 
 /** Decodes the access units of another stage, one at a time. */
 export class UnitDecoder<I> implements Stage<I, Frame> {
   readonly #units: Stage<I, AccessUnit>;
-  readonly #options: FrameStreamOptions;
+  readonly #panel: Panel;
   #decoder: ByteDecoder | undefined;
   #loading: Promise<void> | undefined;
   /** A unit that waits for the decoder to load, or to give its last frames. */
@@ -31,23 +33,33 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
   /** Whether the decoder has had input since it was last flushed. */
   #fed = false;
   #ended = false;
-  #gaveFrame = false;
+  #lastTimestamp: number | undefined;
+  /** Whether a picture has come as several units, so that a unit need not end one. */
+  #splitsPictures = false;
   /** What `onEvent` threw, which must not be taken for damage. */
   #userError: unknown;
 
-  constructor(units: Stage<I, AccessUnit>, options: FrameStreamOptions) {
+  constructor(units: Stage<I, AccessUnit>, panel: Panel) {
     this.#units = units;
-    const { onEvent } = options;
-    this.#options = {
-      ...options,
-      onEvent: onEvent && ((event) => {
-        try {
-          onEvent(event);
-        } catch (error) {
-          throw this.#userError = error;
-        }
-      }),
+    this.#panel = panel;
+    const { onEvent } = panel.options;
+    const watched: EventSink = (event) => {
+      try {
+        onEvent?.(event);
+      } catch (error) {
+        throw this.#userError = error;
+      }
     };
+    // The decoder must see the very object that `update` changes.
+    Object.assign(panel.options, { onEvent: watched, description: undefined });
+  }
+
+  /** Tells the user of damage. @throws {DecodeError} That, under `strict`. */
+  report(error: DecodeError): void {
+    const { options, counters } = this.#panel;
+    counters.damage++;
+    if (options.strict) throw error;
+    options.onEvent!({ type: "damage", error });
   }
 
   get work(): number {
@@ -74,16 +86,19 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
       action();
       return "pending";
     }
-    let unit: AccessUnit | "needs-input" | "pending";
     try {
-      unit = this.#unit ?? this.#units.next();
+      const unit = this.#unit ?? this.#units.next();
+      if (typeof unit === "object") this.#take(unit);
+      else if (unit === "needs-input" && this.#ended && this.#fed) {
+        this.#flushThen(() => {});
+      } else return unit;
     } catch (error) {
-      return this.#fail(error);
+      if (!this.#fed) throw error;
+      // The frames that the decoder holds come first.
+      this.#flushThen(() => {
+        throw error;
+      });
     }
-    if (typeof unit === "object") this.#take(unit);
-    else if (unit === "needs-input" && this.#ended && this.#fed) {
-      this.#flushThen(() => {});
-    } else return unit;
     return "pending";
   }
 
@@ -99,19 +114,20 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
   /** Once a stream has played, a fault that stops the decoder is only damage. */
   #decode(): Frame | "needs-input" | "pending" {
     try {
-      const result = this.#decoder?.next() ?? "needs-input";
-      this.#gaveFrame ||= typeof result === "object";
-      return result;
+      return this.#decoder?.next() ?? "needs-input";
     } catch (error) {
+      const { options, counters } = this.#panel;
       // A source that gave no frame is no failure if another follows it.
-      const goesOn = this.#gaveFrame || this.#afterFlush && this.#unit;
+      const goesOn = counters.frames > 0 ||
+        this.#afterFlush && this.#unit?.discontinuity;
+      const exhausted = counters.work > (options.maxWork ?? Infinity);
       if (
         !(error instanceof DecodeError) || error === this.#userError ||
-        this.#options.strict || !goesOn
+        options.strict || !goesOn || exhausted
       ) throw error;
       this.#decoder!.reset();
       this.#fed = false;
-      this.#options.onEvent?.({ type: "damage", error });
+      this.report(error);
       return "pending";
     }
   }
@@ -122,7 +138,7 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
     if (!decoder) {
       const open = DECODERS.get(unit.codec);
       if (!open) throw unsupportedCodec(unit.codec);
-      this.#loading ??= open(this.#options).then((loaded) => {
+      this.#loading ??= open(this.#panel).then((loaded) => {
         this.#decoder = loaded;
       });
       return;
@@ -134,22 +150,14 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
     if (unit.loss) {
       const seconds = (unit.timestamp / 1e6).toFixed(3);
       const reason = `RTP packets are lost at ${seconds} s`;
-      const error = new DecodeError("missing-slice", reason);
-      if (this.#options.strict) return void this.#fail(error);
-      this.#options.onEvent?.({ type: "damage", error });
+      this.report(new DecodeError("missing-slice", reason));
     }
-    decoder.push(unit.data, unit.timestamp);
+    this.#splitsPictures ||= unit.timestamp === this.#lastTimestamp;
+    this.#lastTimestamp = unit.timestamp;
+    // A whole picture ends by itself. One with a hole must be told to.
+    decoder.push(unit.data, unit.timestamp, unit.loss && !this.#splitsPictures);
     decoder.push(START_CODE);
     this.#fed = true;
-  }
-
-  /** Throws `error` after the frames that the decoder holds. */
-  #fail(error: unknown): "pending" {
-    if (!this.#fed) throw error;
-    this.#flushThen(() => {
-      throw error;
-    });
-    return "pending";
   }
 
   #flushThen(action: () => void): void {

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import {
+  type CaptureOptions,
   type DecodeError,
   type DecoderOptions,
   DecodeStream,
@@ -17,6 +18,9 @@ export interface FrameDigest {
 export interface StreamDigest {
   /** The MD5 of the raw planes of all frames, in output order. */
   readonly md5: string;
+  /** The same of as many first frames, and last frames, as were asked for. */
+  readonly prefixMd5?: string;
+  readonly suffixMd5?: string;
   readonly frames: readonly FrameDigest[];
   /** The damage that the decoder reported and went on from. */
   readonly damage: readonly DecodeError[];
@@ -45,9 +49,12 @@ function rawPlanes(frame: Frame): Uint8Array {
 /** Decodes a stream and hashes its frames. An error is returned, not thrown. */
 export async function digestStream(
   bytes: Uint8Array,
-  options: DecoderOptions = {},
+  options: DecoderOptions & CaptureOptions = {},
+  { prefix = 0, suffix = 0 }: { prefix?: number; suffix?: number } = {},
 ): Promise<StreamDigest> {
   const whole = createHash("md5");
+  const first = createHash("md5");
+  const last: Uint8Array[] = [];
   const frames: FrameDigest[] = [];
   const damage: DecodeError[] = [];
   let error: unknown;
@@ -63,6 +70,8 @@ export async function digestStream(
     ) {
       const raw = rawPlanes(frame);
       whole.update(raw);
+      if (frames.length < prefix) first.update(raw);
+      if (last.push(raw) > suffix) last.shift();
       const md5 = createHash("md5").update(raw).digest("hex");
       frames.push({ width: frame.width, height: frame.height, md5 });
       frame.close();
@@ -70,5 +79,15 @@ export async function digestStream(
   } catch (thrown) {
     error = thrown;
   }
-  return { md5: whole.digest("hex"), frames, damage, error };
+  const prefixMd5 = first.digest("hex");
+  const suffixMd5 = last
+    .reduce((hash, raw) => hash.update(raw), createHash("md5")).digest("hex");
+  return {
+    md5: whole.digest("hex"),
+    prefixMd5,
+    suffixMd5,
+    frames,
+    damage,
+    error,
+  };
 }

@@ -8,6 +8,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { loadThreads } from "../../hw/host/h264/threads/backend.ts";
+import { parseSdp } from "../../streams/rtp/mod.ts";
 import { digestStream } from "./digest.ts";
 import {
   DEFAULT_CORPUS,
@@ -16,7 +17,7 @@ import {
   readFrameMd5s,
   readManifest,
 } from "./manifest.ts";
-import { judge, OUTCOMES, type Verdict } from "./verdict.ts";
+import { judge, judgeSdp, OUTCOMES, type Verdict } from "./verdict.ts";
 
 const HELP = `Usage: deno task conformance [GROUP...] [OPTIONS]
 
@@ -73,7 +74,17 @@ async function check(
   entropy: Entropy,
 ): Promise<Result> {
   const bytes = Deno.readFileSync(join(corpus, entry.file));
-  const digest = await digestStream(bytes, { entropy, threads, borrow: true });
+  if (entry.group === "sdp") {
+    return { ...judgeSdp(entry, parseSdp(bytes).tracks[0]), entry, entropy };
+  }
+  const tracks = entry.sdp === undefined
+    ? undefined
+    : parseSdp(Deno.readFileSync(join(corpus, entry.sdp))).tracks;
+  const digest = await digestStream(
+    bytes,
+    { entropy, threads, borrow: true, rtp: { tracks, ssrc: entry.ssrc } },
+    { prefix: entry.clean_prefix?.frames, suffix: entry.clean_suffix?.frames },
+  );
   const verdict = judge(entry, digest, readFrameMd5s(corpus, entry));
   const { damage } = digest;
   const detail = damage.length === 0

@@ -22,13 +22,21 @@ export interface Entry {
   /** Whether `FILE.framemd5` lists the start of each frame's MD5. */
   readonly frame_md5?: boolean;
   /** Tells apart the entries of a capture that holds several streams. */
-  readonly ssrc?: number | string;
+  readonly ssrc?: number;
+  /** The session description that goes with a capture. */
+  readonly sdp?: string;
+  /** The frames before a loss, and those after recovery. */
+  readonly clean_prefix?: { readonly frames: number; readonly md5: string };
+  readonly clean_suffix?: { readonly frames: number; readonly md5: string };
+  /** What a session description describes. */
+  readonly codec?: string;
+  readonly payload_type?: number;
 }
 
-/** Reads the entries that are streams; session descriptions hold no video. */
+/** Reads the entries. */
 export function readManifest(corpus: string): Entry[] {
   const text = Deno.readTextFileSync(join(corpus, "manifest.json"));
-  return (JSON.parse(text) as Entry[]).filter(({ group }) => group !== "sdp");
+  return JSON.parse(text);
 }
 
 /** A name that no other entry has. */

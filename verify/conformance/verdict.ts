@@ -1,9 +1,10 @@
 import { DecodeError } from "../../core/errors.ts";
+import type { SdpTrack } from "../../streams/rtp/mod.ts";
 import type { StreamDigest } from "./digest.ts";
 import type { Entry } from "./manifest.ts";
 
 /**
- * - `"pass"`: the MD5 is right.
+ * - `"pass"`: the MD5 is right: of all frames, or of the clean part.
  * - `"no-md5"`: there is none to compare; what can be checked is right.
  * - `"unsupported"`: refused by name, after no wrong frame.
  * - `"fail"`: anything else.
@@ -36,7 +37,7 @@ function judgeError(error: unknown, frames: number): Verdict {
 /** Holds what was decoded against all that the manifest knows. */
 export function judge(
   entry: Entry,
-  { md5, frames, error }: StreamDigest,
+  { md5, prefixMd5, suffixMd5, frames, error }: StreamDigest,
   frameMd5s?: readonly string[],
 ): Verdict {
   const [first] = frames;
@@ -68,6 +69,26 @@ export function judge(
   if (entry.md5 !== undefined && md5 !== entry.md5) {
     return wrong(`MD5 ${md5}, not ${entry.md5}`);
   }
-  const outcome = entry.md5 === undefined ? "no-md5" : "pass";
+  const { clean_prefix: prefix, clean_suffix: suffix } = entry;
+  if (prefix && prefixMd5 !== prefix.md5) {
+    return wrong(`the first ${prefix.frames} frames are wrong`);
+  }
+  if (prefix && frames.length <= prefix.frames) {
+    return wrong("no frame after the loss");
+  }
+  if (suffix && suffixMd5 !== suffix.md5) {
+    return wrong(`the last ${suffix.frames} frames are wrong`);
+  }
+  const outcome = entry.md5 ?? prefix ?? suffix ? "pass" : "no-md5";
   return { outcome, detail: `${frames.length} frames`, harmful: false };
+}
+
+/** Holds the first track of a session description against the manifest. */
+export function judgeSdp(entry: Entry, track: SdpTrack | undefined): Verdict {
+  const sizeOf = (of: Entry | SdpTrack | undefined): string =>
+    entry.width === undefined ? "" : `, ${of?.width}x${of?.height}`;
+  const detail = `${track?.codec}, type ${track?.payloadType}${sizeOf(track)}`;
+  const expected = `${entry.codec}, type ${entry.payload_type}${sizeOf(entry)}`;
+  if (detail !== expected) return wrong(`${detail}; not ${expected}`);
+  return { outcome: "pass", detail, harmful: false };
 }

@@ -1,0 +1,79 @@
+/** The flags for RTP input, and SDP files. The RTP code loads on demand. @module */
+import type { AccessUnit, RtpOptions, SdpTrack } from "../streams/rtp/mod.ts";
+import { IoError, UsageError } from "./failure.ts";
+
+/** The flags that every command takes for RTP. */
+export const RTP_FLAGS = {
+  sdp: { type: "string" },
+  ssrc: { type: "string" },
+  timeout: { type: "string" },
+} as const;
+
+/** Their values. */
+export type RtpFlags = { readonly [Name in keyof typeof RTP_FLAGS]?: string };
+
+/** More than `parseSdp` takes, so that it can name its limit. */
+const MAX_SDP_BYTES = 2 ** 20;
+
+/** Checks the flags, and reads the file of `--sdp`. */
+export async function rtpOptionsOf(flags: RtpFlags): Promise<RtpOptions> {
+  const ssrc = ssrcOf(flags);
+  timeoutOf(flags);
+  if (flags.sdp === undefined) return { ssrc };
+  try {
+    const reader = (await Deno.open(flags.sdp)).readable.getReader();
+    const tracks = await readTracks(async () => (await reader.read()).value);
+    return { ssrc, tracks };
+  } catch (error) {
+    throw new IoError(`read ${flags.sdp}`, error);
+  }
+}
+
+/** Whether a first chunk is text that has an `m=` line, or begins with `v=0`. */
+export function isSdp(chunk: Uint8Array): boolean {
+  const bytes = chunk.subarray(0, 4096);
+  if (bytes.some((byte) => byte > 0 && byte < 9)) return false;
+  // Without its zeros, UTF-16 reads as well.
+  const text = String.fromCharCode(...bytes.filter((byte) => byte > 0));
+  return /^\W*v *= *0\s|(^\W*|[\r\n][ \t]*)m *= *(video|audio)\s/i.test(text);
+}
+
+/** Reads an SDP to its end, and listens for the video that it describes. */
+export async function openSession(
+  read: () => Uint8Array | undefined | Promise<Uint8Array | undefined>,
+  flags: RtpFlags,
+): Promise<() => Promise<AccessUnit | undefined>> {
+  const tracks = await readTracks(read);
+  const { listen } = await import("./udp.ts");
+  return listen(tracks, ssrcOf(flags), timeoutOf(flags));
+}
+
+async function readTracks(
+  read: () => Uint8Array | undefined | Promise<Uint8Array | undefined>,
+): Promise<readonly SdpTrack[]> {
+  const chunks: Uint8Array<ArrayBuffer>[] = [];
+  for (let size = 0, chunk; size < MAX_SDP_BYTES && (chunk = await read());) {
+    size += chunk.length;
+    chunks.push(chunk.slice());
+  }
+  const { parseSdp } = await import("../streams/rtp/mod.ts");
+  return parseSdp(await new Blob(chunks).bytes()).tracks;
+}
+
+function ssrcOf({ ssrc }: RtpFlags): number | undefined {
+  if (ssrc === undefined) return undefined;
+  if (/^(\d+|0x[\da-f]+)$/i.test(ssrc) && Number(ssrc) < 2 ** 32) {
+    return Number(ssrc);
+  }
+  throw new UsageError(
+    `--ssrc must be a 32-bit number, in decimal or as 0x1234abcd: received ${ssrc}`,
+  );
+}
+
+function timeoutOf({ timeout }: RtpFlags): number | undefined {
+  if (timeout === undefined) return undefined;
+  if (Number(timeout) > 0) return Number(timeout);
+  throw new UsageError(
+    `--timeout must be a number of seconds above 0: received ${timeout}`,
+  );
+}

@@ -1,0 +1,137 @@
+/**
+ * A packet capture as the input of `DecodeStream` and `probe`.
+ *
+ * @module
+ */
+import { DecodeError } from "../../core/errors.ts";
+import { Session } from "../../core/rtp/session.ts";
+import { Survey } from "../../core/rtp/survey.ts";
+import type { AccessUnit, RtpOptions } from "../../core/rtp/types.ts";
+import type { Panel } from "../controls.ts";
+import type { Frame } from "../frame.ts";
+import type { StreamInfo } from "../probe.ts";
+import type { Stage } from "../stage_stream.ts";
+import { DatagramStage } from "./datagram_stage.ts";
+import { checkRtpOptions } from "./options.ts";
+import { UnitDecoder } from "./unit_decoder.ts";
+
+/** Decodes the video of a capture. */
+export function decodeCapture(
+  panel: Panel,
+  options: RtpOptions = {},
+): Stage<Uint8Array, Frame> {
+  const units = new CaptureStage(options, (error) => decoder.report(error));
+  const decoder: UnitDecoder<Uint8Array> = new UnitDecoder(units, panel);
+  return decoder;
+}
+
+/** Has `video` describe the video of a capture, and adds all its RTP streams. */
+export function probeCapture(
+  video: Stage<Uint8Array, StreamInfo>,
+  options: RtpOptions = {},
+): Stage<Uint8Array, StreamInfo> {
+  const survey = new Survey();
+  const units = new CaptureStage(options, () => {}, survey);
+  let info: StreamInfo | undefined;
+  return {
+    get work(): number {
+      return units.work + video.work;
+    },
+    push: (bytes) => units.push(bytes),
+    flush: () => units.flush(),
+    next(): StreamInfo | "needs-input" | "pending" {
+      const result = info ?? video.next();
+      if (result === "pending") return result;
+      if (result !== "needs-input") info = result;
+      const unit = units.next();
+      if (typeof unit === "object") {
+        if (!info) video.push(unit.data);
+      } else if (unit === "pending" || !units.done) return unit;
+      else if (!info) video.flush();
+      else return { ...info, rtp: survey.list(units.ssrc, options.tracks) };
+      return "pending";
+    },
+  };
+}
+
+/** From the bytes of a capture to the access units of its video. */
+class CaptureStage implements Stage<Uint8Array, AccessUnit> {
+  /** Whether no more packets will come. */
+  done = false;
+  readonly #datagrams = new DatagramStage();
+  readonly #session: Session;
+  readonly #onDamage: (error: DecodeError) => void;
+  readonly #survey: Survey | undefined;
+  #ended = false;
+  #gaveUnit = false;
+  /** What is wrong with the file. It is told after the units before it. */
+  #fault: DecodeError | undefined;
+
+  constructor(
+    options: RtpOptions,
+    onDamage: (error: DecodeError) => void,
+    survey?: Survey,
+  ) {
+    checkRtpOptions(options);
+    // The pace at which a file is read says nothing about its packets.
+    this.#session = new Session(
+      { ...options, maxDelay: Infinity },
+      { capture: true, now: () => 0 },
+    );
+    this.#onDamage = onDamage;
+    this.#survey = survey;
+  }
+
+  get work(): number {
+    return this.#datagrams.work;
+  }
+
+  get ssrc(): number | undefined {
+    return this.#session.ssrc;
+  }
+
+  push(bytes: Uint8Array): void {
+    if (!this.done) this.#datagrams.push(bytes);
+  }
+
+  flush(): void {
+    this.#ended = true;
+  }
+
+  next(): AccessUnit | "needs-input" | "pending" {
+    const unit = this.#session.next();
+    this.#gaveUnit ||= unit !== undefined;
+    if (unit) return unit;
+    if (!this.done) return this.#read();
+    const fault = this.#fault;
+    this.#fault = undefined;
+    if (!this.#gaveUnit) {
+      const silence = this.#session.explainSilence();
+      if (silence.code === "unsupported") throw silence;
+      throw this.#datagrams.fault ?? fault ?? silence;
+    }
+    if (fault) this.#onDamage(fault);
+    return "needs-input";
+  }
+
+  #read(): "needs-input" | "pending" {
+    try {
+      const datagram = this.#datagrams.next();
+      if (typeof datagram === "object") {
+        this.#session.push(datagram.payload, datagram.flow);
+        this.#survey?.add(datagram.payload, datagram.flow);
+      }
+      if (datagram !== "needs-input") return "pending";
+      if (!this.#ended) return datagram;
+      if (this.#datagrams.cutShort) {
+        this.#fault = new DecodeError("truncated", "The capture is cut short");
+      }
+    } catch (error) {
+      if (!(error instanceof DecodeError)) throw error;
+      this.#fault = error;
+    }
+    this.done = true;
+    this.#session.flush();
+    return "pending";
+  }
+}
