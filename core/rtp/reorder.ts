@@ -64,7 +64,8 @@ export class ReorderBuffer {
     const lead = distance(sequence, this.#highest);
     const behind = distance(sequence, this.#next) < 0;
     if (lead > reach) return this.#addStray(packet);
-    if (this.#held.has(sequence)) this.#counters.duplicates++;
+    const twin = this.#held.get(sequence)?.packet;
+    if (twin) this.#addRepeat(packet, twin.timestamp);
     else if (!behind) this.#hold(packet);
     else if (!this.#started && -lead <= this.#patience.window) {
       this.#next = sequence;
@@ -84,7 +85,8 @@ export class ReorderBuffer {
 
   /** Gives up on all that is missing. */
   flush(): void {
-    const stray = this.#stray;
+    // A stray that came last had no chance to be borne out.
+    const stray = this.#strayAge === 0 ? this.#stray : undefined;
     this.#stray = undefined;
     while (this.#held.size > 0) this.#advance();
     const gap = stray ? distance(stray.sequence, this.#next) : 0;
@@ -149,14 +151,18 @@ export class ReorderBuffer {
 
   /** A packet from the past is a duplicate, is late, or hints at a restart. */
   #turnAway(packet: Packet, far: boolean): void {
-    const { sequence, timestamp } = packet;
+    const { sequence } = packet;
     const fate = this.#fateOf(sequence);
     if (fate === Fate.Used) {
-      if (timestamp === this.#timestamps[sequence % HISTORY]) {
-        this.#counters.duplicates++;
-      } else this.#addStray(packet);
+      this.#addRepeat(packet, this.#timestamps[sequence % HISTORY]);
     } else if (fate === Fate.Unknown && far) this.#addStray(packet);
     else this.#counters.late++;
+  }
+
+  /** A number that comes again with another time is no duplicate. */
+  #addRepeat(packet: Packet, firstTimestamp: number): void {
+    if (packet.timestamp === firstTimestamp) this.#counters.duplicates++;
+    else this.#addStray(packet);
   }
 
   /** One corrupt number must not move the window; two that agree do. */

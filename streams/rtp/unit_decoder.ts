@@ -45,7 +45,8 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
     const { onEvent } = panel.options;
     const watched: EventSink = (event) => {
       try {
-        onEvent?.(event);
+        const damage = event.type === "damage";
+        onEvent?.(damage ? { ...event, error: restate(event.error) } : event);
       } catch (error) {
         throw this.#userError = error;
       }
@@ -121,10 +122,10 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
       const goesOn = counters.frames > 0 ||
         this.#afterFlush && this.#unit?.discontinuity;
       const exhausted = counters.work > (options.maxWork ?? Infinity);
-      if (
-        !(error instanceof DecodeError) || error === this.#userError ||
-        options.strict || !goesOn || exhausted
-      ) throw error;
+      if (!(error instanceof DecodeError) || error === this.#userError) {
+        throw error;
+      }
+      if (options.strict || !goesOn || exhausted) throw restate(error);
       this.#decoder!.reset();
       this.#fed = false;
       this.report(error);
@@ -165,4 +166,14 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
     this.#fed = false;
     this.#afterFlush = action;
   }
+}
+
+/** Drops the decoder's byte offset, which is none in the user's input. */
+function restate(error: DecodeError): DecodeError {
+  const { byteOffset, ...location } = error.location;
+  if (byteOffset === undefined || location.nalType === undefined) return error;
+  const hint = error.code === "missing-parameter-set"
+    ? "; some senders have it only in their SDP"
+    : "";
+  return new DecodeError(error.code, error.reason + hint, location);
 }

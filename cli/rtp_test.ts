@@ -1,0 +1,111 @@
+import assert from "node:assert/strict";
+import { createSocket } from "node:dgram";
+import { once } from "node:events";
+import { fileURLToPath } from "node:url";
+import fixtures from "../fixtures/fixtures.json" with { type: "json" };
+import { captureOf } from "../verify/rtp/capture_writer.ts";
+import { draftsOf, isSlice, write } from "../verify/rtp/sender.ts";
+import { PICTURES } from "../verify/rtp/test_support.ts";
+
+const pathOf = (path) => fileURLToPath(new URL(path, import.meta.url));
+const { md5, frames } = fixtures.find(({ file }) =>
+  file.startsWith("baseline")
+);
+const SETS = PICTURES[0].slice(0, 2).map((nal) =>
+  btoa(String.fromCharCode(...nal))
+);
+const BARE = draftsOf(
+  PICTURES.map((picture) => picture.filter(isSlice)),
+  (p) => p,
+)
+  .map(write);
+const sdp = (port) =>
+  `\ufeffv=0\nc=IN IP4 127.0.0.1\nm=video ${port} RTP/AVP 96\na=rtpmap:96 H264/90000\n` +
+  `a=fmtp:96 sprop-parameter-sets=${SETS}\n`;
+
+/** Runs a script to its end, and calls `onListening` when it says that it is. */
+async function run(script, args, input = "", onListening = () => {}) {
+  const child = new Deno.Command(Deno.execPath(), {
+    args: ["run", "-A", "--quiet", pathOf(script), ...args],
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+  const fed = new Blob([input]).stream().pipeTo(child.stdin).catch(() => {});
+  const out = new Response(child.stdout).text();
+  let err = "";
+  for await (const text of child.stderr.pipeThrough(new TextDecoderStream())) {
+    const before = err.includes("listening");
+    err += text;
+    if (!before && err.includes("listening")) await onListening();
+  }
+  await fed;
+  return { code: (await child.status).code, out: (await out).trim(), err };
+}
+const cli = (...rest) => run("./main.ts", ...rest);
+
+async function openSocket() {
+  const socket = createSocket("udp4");
+  socket.bind(0, "127.0.0.1");
+  await once(socket, "listening");
+  const close = () => new Promise((resolve) => socket.close(resolve));
+  return { socket, port: socket.address().port, close };
+}
+
+Deno.test("a capture is decoded with --sdp and --ssrc, and probe lists its loss", async () => {
+  const file = Deno.makeTempFileSync();
+  Deno.writeTextFileSync(file, sdp(0));
+  const [good, bare, probed, usage] = await Promise.all([
+    cli(
+      ["decode", "-", "--md5", "--sdp", file, "--ssrc", "0x1234"],
+      captureOf(BARE),
+    ),
+    cli(["decode", "-"], captureOf(BARE)),
+    cli(["probe", "-", "--sdp", file], captureOf(BARE.toSpliced(9, 2))),
+    cli(["probe", "-", "--ssrc", "door"]),
+  ]).finally(() => Deno.removeSync(file));
+  assert.deepEqual(good, { code: 0, out: md5, err: "" });
+  assert.equal(bare.code, 1);
+  assert.match(bare.err, /SDP/);
+  assert.match(probed.out, /width: +170\n[^]*ssrc 4660 .*h264.* 2 lost/);
+  assert.equal(usage.code, 2);
+});
+
+Deno.test("an SDP as input listens for UDP, until its frames are out or nothing comes", async () => {
+  const [sender, free] = [await openSocket(), await openSocket()];
+  try {
+    const taken = await cli(["probe", "-"], sdp(free.port));
+    assert.match(taken.err, /Cannot read standard input: .*EADDRINUSE/);
+    await free.close();
+    const played = await cli(
+      ["decode", "-", "--md5", "--frames", `${frames}`],
+      sdp(free.port),
+      async () => {
+        for (const packet of BARE) {
+          await new Promise((sent) =>
+            sender.socket.send(packet, free.port, "127.0.0.1", sent)
+          );
+        }
+      },
+    );
+    assert.deepEqual([played.code, played.out], [0, md5]);
+    const silent = await cli(
+      ["probe", "-", "--timeout", "0.05"],
+      sdp(free.port),
+    );
+    assert.equal(silent.code, 1);
+    assert.match(
+      silent.err,
+      /No video of payload type 96 came to 127.0.0.1 port/,
+    );
+  } finally {
+    await sender.close();
+  }
+});
+
+Deno.test("the example prints each frame of the bundled capture with its time of day", async () => {
+  const lines = (await run("../examples/rtp_to_frames.ts", [])).out.split("\n");
+  assert.equal(lines.length, frames + 1);
+  assert.equal(lines[1], "2025-01-01T12:00:00.040Z P 170x90");
+  assert.equal(lines.at(-1), "48 packets, 0 lost");
+});
