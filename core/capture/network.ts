@@ -1,5 +1,5 @@
 /**
- * From a captured frame, through its link layer and IP, to a UDP datagram.
+ * From a captured frame, through its link layer and IP, to RTP and RTCP.
  * Checksums are not checked: a sender's own capture lacks them.
  *
  * @module
@@ -7,14 +7,17 @@
 import { int32, uint16 } from "../rtp/packet.ts";
 import type { LinkFrame } from "./file.ts";
 import { Reassembler } from "./fragments.ts";
+import { InterleavedReader, opensInterleaved } from "./interleaved.ts";
 
-/** A UDP datagram. Its payload may be a view of the frame. */
+/** A UDP datagram, or a packet out of TCP. It may be a view of the frame. */
 export interface Datagram {
   /** Sender and receiver, as in `192.0.2.1:5004 > [2001:db8::2]:5004`. */
   readonly flow: string;
   readonly payload: Uint8Array;
 }
 
+const MAX_CONNECTIONS = 32;
+const TCP = 6;
 const UDP = 17;
 const IPV6_FRAGMENT = 44;
 /** Hop-by-hop options, routing, and destination options (RFC 8200, 4). */
@@ -36,18 +39,24 @@ const LINKS = new Map<number, { size: number; etherType?: number }>([
   [276, { size: 20, etherType: 0 }], // LINUX_SLL2
 ]);
 
-/** Finds the UDP datagrams in frames, and notes why others had none. */
+/** Finds RTP and RTCP in frames, and notes why some frames had none. */
 export class NetworkReader {
   /** A link type that was met and is not read. */
   unknownLinkType: number | undefined;
-  /** Whether the capture kept only the head of some UDP datagram. */
+  /** Whether the capture kept only the head of some packet. */
   snapped = false;
+  readonly #emit: (datagram: Datagram) => void;
   readonly #fragments = new Reassembler();
-  /** Addresses and ports of the last datagram, whose flow most others share. */
+  readonly #connections = new Map<string, InterleavedReader>();
+  /** Addresses and ports of the last packet, whose flow most others share. */
   #lastKey = new Uint8Array(0);
   #lastFlow = "";
 
-  read({ linkType, bytes }: LinkFrame): Datagram | undefined {
+  constructor(emit: (datagram: Datagram) => void) {
+    this.#emit = emit;
+  }
+
+  read({ linkType, bytes }: LinkFrame): void {
     const link = LINKS.get(linkType);
     if (!link) return void (this.unknownLinkType = linkType);
     let start = link.size;
@@ -57,30 +66,41 @@ export class NetworkReader {
         type = uint16(bytes, start + 2);
       }
       if (type === PPPOE) start += 8;
-      else if (type !== 0x0800 && type !== 0x86dd) return undefined;
+      else if (type !== 0x0800 && type !== 0x86dd) return;
     }
     const version = bytes[start] >> 4;
-    if (version === 4) return this.#readIpv4(bytes.subarray(start));
-    return version === 6 ? this.#readIpv6(bytes.subarray(start)) : undefined;
+    if (version === 4) this.#readIpv4(bytes.subarray(start));
+    else if (version === 6) this.#readIpv6(bytes.subarray(start));
   }
 
-  #readIpv4(ip: Uint8Array): Datagram | undefined {
+  /** Gives up on the TCP segments that are missing. */
+  flush(): void {
+    for (const connection of this.#connections.values()) connection.flush();
+  }
+
+  #readIpv4(ip: Uint8Array): void {
     const start = 4 * (ip[0] & 15);
-    if (ip[9] !== UDP || start < 20) return undefined;
+    const protocol = ip[9];
+    if (protocol !== UDP && protocol !== TCP || start < 20) return;
     // A packet that the network card is still to segment may have length 0.
     const end = uint16(ip, 2) || ip.length;
     if (end > ip.length) return void (this.snapped = true);
     const addresses = ip.subarray(12, 20);
-    const body = ip.subarray(start, end);
+    let body: Uint8Array | undefined = ip.subarray(start, end);
     const field = uint16(ip, 6) & 0x3fff;
-    if (field === 0) return this.#readUdp(addresses, body);
-    const key = `${addresses} ${uint16(ip, 4)}`;
-    const whole = this.#fragments
-      .add(key, 8 * (field & 0x1fff), body, field < 0x2000);
-    return whole && this.#readUdp(addresses, whole);
+    if (field !== 0) {
+      const key = `${addresses} ${protocol} ${uint16(ip, 4)}`;
+      body = this.#fragments.add(
+        key,
+        8 * (field & 0x1fff),
+        body,
+        field < 0x2000,
+      );
+    }
+    if (body) this.#readTransport(protocol, addresses, body);
   }
 
-  #readIpv6(ip: Uint8Array): Datagram | undefined {
+  #readIpv6(ip: Uint8Array): void {
     const end = 40 + uint16(ip, 4);
     let next = ip[6];
     let start = 40;
@@ -88,38 +108,68 @@ export class NetworkReader {
       next = ip[start];
       start += 8 + 8 * ip[start + 1];
     }
-    if ((next === IPV6_FRAGMENT ? ip[start] : next) !== UDP) return undefined;
+    const protocol = next === IPV6_FRAGMENT ? ip[start] : next;
+    if (protocol !== UDP && protocol !== TCP) return;
     if (end > ip.length) return void (this.snapped = true);
     const addresses = ip.subarray(8, 40);
-    if (next === UDP) return this.#readUdp(addresses, ip.subarray(start, end));
-    const field = uint16(ip, start + 2);
-    const key = `${addresses} ${int32(ip, start + 4)}`;
-    const whole = this.#fragments
-      .add(key, field & ~7, ip.subarray(start + 8, end), (field & 1) === 0);
-    return whole && this.#readUdp(addresses, whole);
-  }
-
-  #readUdp(addresses: Uint8Array, udp: Uint8Array): Datagram | undefined {
-    const length = uint16(udp, 4);
-    // Only version 2 of RTP and RTCP is wanted, and naming a flow is costly.
-    if (length > udp.length || length < 16 || udp[8] >> 6 !== 2) {
-      return undefined;
+    let body: Uint8Array | undefined = ip.subarray(start, end);
+    if (next === IPV6_FRAGMENT) {
+      const field = uint16(body, 2);
+      const key = `${addresses} ${int32(body, 4)}`;
+      body = this.#fragments.add(
+        key,
+        field & ~7,
+        body.subarray(8),
+        !(field & 1),
+      );
     }
-    const flow = this.#flowOf(addresses, udp);
-    return { flow, payload: udp.subarray(8, length) };
+    if (body) this.#readTransport(protocol, addresses, body);
   }
 
-  #flowOf(addresses: Uint8Array, udp: Uint8Array): string {
+  #readTransport(
+    protocol: number,
+    addresses: Uint8Array,
+    body: Uint8Array,
+  ): void {
+    if (protocol === TCP) return this.#readTcp(addresses, body);
+    const length = uint16(body, 4);
+    // Only version 2 of RTP and RTCP is wanted, and naming a flow is costly.
+    if (length > body.length || length < 16 || body[8] >> 6 !== 2) return;
+    const flow = this.#flowOf(addresses, body);
+    this.#emit({ flow, payload: body.subarray(8, length) });
+  }
+
+  #readTcp(addresses: Uint8Array, tcp: Uint8Array): void {
+    const data = tcp.subarray(Math.max(20, 4 * (tcp[12] >> 4)));
+    if (data.length === 0) return;
+    const flow = this.#flowOf(addresses, tcp);
+    const sequence = int32(tcp, 4);
+    let connection = this.#connections.get(flow);
+    if (!connection && !opensInterleaved(data)) return;
+    connection ??= new InterleavedReader(
+      sequence,
+      (payload) => this.#emit({ flow, payload }),
+    );
+    // The one that was heard from longest ago comes first, and gives way.
+    this.#connections.delete(flow);
+    this.#connections.set(flow, connection);
+    if (this.#connections.size > MAX_CONNECTIONS) {
+      this.#connections.delete(this.#connections.keys().next().value!);
+    }
+    connection.add(sequence, data);
+  }
+
+  #flowOf(addresses: Uint8Array, ports: Uint8Array): string {
     const key = this.#lastKey;
     let same = key.length === 4 + addresses.length;
     for (let i = 0; same && i < key.length; i++) {
-      same = key[i] === (i < 4 ? udp[i] : addresses[i - 4]);
+      same = key[i] === (i < 4 ? ports[i] : addresses[i - 4]);
     }
     if (same) return this.#lastFlow;
-    this.#lastKey = Uint8Array.of(...udp.subarray(0, 4), ...addresses);
+    this.#lastKey = Uint8Array.of(...ports.subarray(0, 4), ...addresses);
     const half = addresses.length / 2;
-    const from = `${textOf(addresses.subarray(0, half))}:${uint16(udp, 0)}`;
-    const to = `${textOf(addresses.subarray(half))}:${uint16(udp, 2)}`;
+    const from = `${textOf(addresses.subarray(0, half))}:${uint16(ports, 0)}`;
+    const to = `${textOf(addresses.subarray(half))}:${uint16(ports, 2)}`;
     return this.#lastFlow = `${from} > ${to}`;
   }
 }

@@ -146,7 +146,7 @@ export class SourceSelector {
     } else if (ssrc !== undefined) {
       const others = videos.slice(0, 8).map((source) => source.ssrc).join(", ");
       reason = `No video has SSRC ${ssrc}` + (others && `: found ${others}`);
-    } else if (this.#capture) reason += " over UDP, unencrypted";
+    } else if (this.#capture) reason += " over UDP or RTSP, unencrypted";
     return new DecodeError("unrecognized", reason);
   }
 

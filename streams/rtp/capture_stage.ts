@@ -96,6 +96,7 @@ class CaptureStage implements Stage<Uint8Array, AccessUnit> {
 
   flush(): void {
     this.#ended = true;
+    this.#datagrams.flush();
   }
 
   next(): AccessUnit | "needs-input" | "pending" {

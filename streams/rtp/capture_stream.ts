@@ -4,7 +4,7 @@ import { DatagramStage } from "./datagram_stage.ts";
 
 /**
  * Reads a pcap or pcapng file, and gives the RTP and RTCP packets that it has
- * over UDP: those of all senders, in the order of the file.
+ * over UDP or RTSP: those of all senders, in the order of the file.
  *
  * @example Count a capture's packets
  * ```ts
@@ -27,7 +27,10 @@ export class CaptureStream extends StageStream<Uint8Array, Uint8Array> {
         return datagrams.work;
       },
       push: (bytes) => datagrams.push(bytes),
-      flush: () => void (ended = true),
+      flush(): void {
+        ended = true;
+        datagrams.flush();
+      },
       next(): Uint8Array | "needs-input" | "pending" {
         const datagram = datagrams.next();
         if (typeof datagram === "object") {
@@ -36,7 +39,7 @@ export class CaptureStream extends StageStream<Uint8Array, Uint8Array> {
         }
         if (!ended || gavePacket || datagram === "pending") return datagram;
         throw datagrams.fault ??
-          new DecodeError("unrecognized", "The input has no RTP over UDP");
+          new DecodeError("unrecognized", "The input has no RTP packets");
       },
     }, "bytes");
   }

@@ -1,6 +1,7 @@
 import { CaptureFile } from "../../core/capture/file.ts";
 import { type Datagram, NetworkReader } from "../../core/capture/network.ts";
 import { DecodeError } from "../../core/errors.ts";
+import { Queue } from "../../core/queue.ts";
 import type { Stage } from "../stage_stream.ts";
 
 /** Bounds a call of `next` on a capture of other traffic. */
@@ -10,7 +11,11 @@ const MAX_STEPS = 1024;
 export class DatagramStage implements Stage<Uint8Array, Datagram> {
   work = 0;
   readonly #file = new CaptureFile();
-  readonly #network = new NetworkReader();
+  readonly #found = new Queue<Datagram>();
+  readonly #network = new NetworkReader((datagram) =>
+    this.#found.push(datagram)
+  );
+  #ended = false;
 
   /** Whether the input so far ends inside a record. */
   get cutShort(): boolean {
@@ -34,15 +39,21 @@ export class DatagramStage implements Stage<Uint8Array, Datagram> {
     this.#file.push(bytes);
   }
 
-  flush(): void {}
+  flush(): void {
+    this.#ended = true;
+  }
 
   next(): Datagram | "needs-input" | "pending" {
     for (let step = 0; step < MAX_STEPS; step++) {
-      const frame = this.#file.next();
-      if (!frame) return "needs-input";
-      this.work += 4;
-      const datagram = this.#network.read(frame);
+      const datagram = this.#found.shift();
       if (datagram) return datagram;
+      const frame = this.#file.next();
+      if (!frame) {
+        if (this.#ended) this.#network.flush();
+        return this.#found.shift() ?? "needs-input";
+      }
+      this.work += 4;
+      this.#network.read(frame);
     }
     return "pending";
   }

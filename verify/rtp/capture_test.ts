@@ -11,9 +11,10 @@ import {
   ipv4,
   ipv6,
   LINKS,
+  tcp,
   udp,
 } from "./capture_writer.ts";
-import { concat, draftsOf, picturesOf, write } from "./sender.ts";
+import { bigEndian, concat, draftsOf, picturesOf, write } from "./sender.ts";
 import { CLIP, md5sOf, PICTURES } from "./test_support.ts";
 
 const CLEAN = await md5sOf(CLIP);
@@ -53,6 +54,47 @@ Deno.test("any file format, link, IP version, fragments and chunks give the same
     ),
     { seed: 791, numRuns: 60 },
   ));
+
+/** The packets as an RTSP server sends them, with replies in between. */
+function segmentsOf(size, first) {
+  const reply = new TextEncoder().encode("RTSP/1.0 200 OK\r\nCSeq: $5\r\n\r\n");
+  const bytes = concat(
+    ...PACKETS.flatMap((packet, i) => [
+      i % 20 ? [] : reply,
+      [0x24, 0, ...bigEndian(packet.length, 2)],
+      packet,
+    ]),
+  );
+  return Array.from(
+    { length: Math.ceil(bytes.length / size) },
+    (_, i) => tcp(bytes.subarray(i * size, (i + 1) * size), first + i * size),
+  ).flatMap((segment) => ipv4(segment, { protocol: 6 }));
+}
+
+Deno.test("RTSP over TCP gives the same packets, with segments late or sent again", () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.integer({ min: 60, max: 3000 }),
+      chooser,
+      async (size, start) => {
+        const choose = start();
+        const first = -choose(20000);
+        const [head, ...rest] = segmentsOf(size, first);
+        const again = segmentsOf(size + 7, first).slice(0, 3);
+        const bytes = capture([head, ...again, ...delay(rest, 5, choose)]);
+        const packets = chunked(bytes).pipeThrough(new CaptureStream());
+        assert.deepEqual(await Array.fromAsync(packets), PACKETS);
+      },
+    ),
+    { seed: 2326, numRuns: 10 },
+  ));
+
+Deno.test("a TCP segment that the capture lacks is loss, and the stream goes on", async () => {
+  const bytes = capture(segmentsOf(500, 1).toSpliced(10, 1));
+  const { frames, damage } = await digestStream(bytes);
+  assert.match(damage[0].message, /packets are lost/);
+  assert.deepEqual(frames.slice(-4).map(({ md5 }) => md5), CLEAN.slice(-4));
+});
 
 Deno.test("the bundled capture holds the clip, however it is cut", async () => {
   const bytes = fixture("camera.pcap");

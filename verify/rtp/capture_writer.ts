@@ -11,6 +11,13 @@ export function udp(payload: Uint8Array, port: number = 5004): Uint8Array {
   return concat(fields.flatMap((field) => bigEndian(field, 2)), payload);
 }
 
+/** A TCP header, from port 554 and with options, and its payload. */
+export function tcp(payload: Uint8Array, sequence: number): Uint8Array {
+  const ports = [...bigEndian(554, 2), ...bigEndian(40000, 2)];
+  const rest = [0, 0, 0, 0, 0x60, 0x18, 0xff, 0xff, 0, 0, 0, 0, 1, 1, 1, 1];
+  return concat(ports, bigEndian(sequence, 4), rest, payload);
+}
+
 /** IPv4 packets from 192.0.2.`host`, with up to `size` bytes of `body` each. */
 export function ipv4(
   body: Uint8Array,

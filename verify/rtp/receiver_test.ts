@@ -41,25 +41,20 @@ const feed = (receiver, drafts) =>
   drafts.forEach((draft) => receiver.push(write(draft)));
 
 Deno.test("each frame comes out with its last packet, from the first on", async () => {
-  const decoder = new RtpDecodeStream({ maxDelay: 1e9 });
+  const decoder = new RtpDecodeStream({ maxDelay: 1e9, reorderWindow: 2 });
   const writer = decoder.writable.getWriter();
   const reader = decoder.readable.getReader();
   // One buffer for all, as a socket has.
   const buffer = new Uint8Array(1500);
   for (const index of PICTURES.keys()) {
     const frame = reader.read();
-    // So does a frame that has lost its middle, once that is given up.
-    const lossy = index === 5;
-    const packets = ofPicture(index).map(write).filter((_, i) =>
-      !lossy || i !== 1
-    );
-    for (const [i, packet] of packets.entries()) {
+    // So does a frame that has lost a packet, once that is given up.
+    const drafts = ofPicture(index).filter((_, i) => index !== 5 || i !== 1);
+    for (const packet of drafts.map(write)) {
       buffer.set(packet);
       await writer.write(buffer.subarray(0, packet.length));
       buffer.fill(0);
-      if (lossy && i === 1) decoder.receiver.flush();
     }
-    if (lossy) await writer.write([]);
     const { value } = await frame;
     assert.equal(value.timestamp, 40000 * index);
     assert.equal(value.concealed, index >= 5 && index < SECOND_IDR);

@@ -29,6 +29,8 @@ export class Assembler {
   #recovers = false;
   #loss = false;
   #first = true;
+  /** Bytes of slices since sets were added. Sets must not outweigh the video. */
+  #credit = 0;
 
   constructor(sets: KnownSets, emit: (unit: Assembly) => void) {
     this.#sets = sets;
@@ -76,6 +78,7 @@ export class Assembler {
     const origin = hasHeader && nal[1] >= 0x80;
     // Some senders never set the marker.
     if (timestamp !== this.#timestamp || origin && this.#hasOrigin) this.end();
+    this.#credit += nal.length;
     const intra = type === NalType.IdrSlice || hasHeader && isIntra(nal);
     if (this.#picture.length === 0) this.#begin(timestamp, intra);
     if (this.#prefix.length > 0) this.#picture.append(this.#prefix.take());
@@ -97,9 +100,11 @@ export class Assembler {
     this.#key = intra;
     this.#recovers = this.#prefixRecovers;
     if (!intra && !this.#recovers && !this.#first && !this.#prefixLoss) return;
+    if (!this.#first && this.#credit < this.#sets.bytes) return;
     this.#first = false;
     // Decoding may begin here, so the unit gets the sets that it lacks.
     if (this.#sets.units(this.#setsInPrefix).length === 0) return;
+    this.#credit = 0;
     const units = splitAtStartCodes(this.#prefix.take());
     const leading = (units[0]?.[0] & 31) === DELIMITER ? 1 : 0;
     units.splice(leading, 0, ...this.#sets.units());

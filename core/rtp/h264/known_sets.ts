@@ -31,6 +31,10 @@ export class KnownSets {
     return this.#sets.size;
   }
 
+  get bytes(): number {
+    return this.#bytes;
+  }
+
   /** The first SPS, if there is one that parses. */
   get sps(): Sps | undefined {
     const [first] = this.units();

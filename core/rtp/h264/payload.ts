@@ -20,6 +20,9 @@ export const FU_START = 0x80;
 /** Bits of the FU header (5.8). */
 export const FU_END = 0x40;
 
+/** A payload is cut into no more units than this, which bounds what it costs. */
+const MAX_UNITS = 512;
+
 /** Whether a nal_unit_type is that of a slice or a partition. */
 export function isSlice(type: number): boolean {
   return type >= 1 && type <= 5;
@@ -43,9 +46,9 @@ export function forEachAggregated(
   const fieldBytes = type < PacketType.Mtap16 ? 0 : type - 23;
   let at = type === PacketType.StapA ? 1 : 3;
   // Some cameras pad the packet with zeros.
-  for (let size; (size = uint16(payload, at)) > 0;) {
+  for (let size, count = 0; (size = uint16(payload, at)) > 0; count++) {
     const start = at + 2 + fieldBytes;
-    if (start + size > payload.length) return false;
+    if (start + size > payload.length || count === MAX_UNITS) return false;
     visit(payload.subarray(start, start + size), at + 2);
     at = start + size;
   }
@@ -60,7 +63,7 @@ export function splitAtStartCodes(bytes: Uint8Array): Uint8Array[] {
     while (end > start && bytes[end - 1] === 0) end--;
     if (end > start) units.push(bytes.subarray(start, end));
   };
-  for (let i = 2; i < bytes.length; i++) {
+  for (let i = 2; i < bytes.length && units.length < MAX_UNITS; i++) {
     if (bytes[i] !== 1 || bytes[i - 1] !== 0 || bytes[i - 2] !== 0) continue;
     cut(i);
     start = i + 1;
