@@ -107,10 +107,17 @@ function unframe(bytes: Uint8Array): Uint8Array[] {
 for (const name of CLIPS) {
   const expected = await md5sOf(fixture(name));
   const pictures = picturesOf(fixture(name));
+  const sets = pictures[0].slice(0, 2).map((nal) =>
+    btoa(String.fromCharCode(...nal))
+  );
+  const parameters = { "sprop-parameter-sets": sets.join() };
+  const tracks = [{ codec: "h264", payloadType: 96, parameters }];
   for (const settings of SETTINGS) {
     const pipeline = `${FROM_FLV} ! rtph264pay ${settings} ! rtpstreampay`;
     const packets = unframe(await launch(pipeline, toFlv(pictures)));
-    const { md5s, frames, events, error } = await play(packets);
+    // Without config-interval, the parameter sets are for the SDP alone.
+    const options = settings.includes("config-interval") ? {} : { tracks };
+    const { md5s, frames, events, error } = await play(packets, options);
     assert.ifError(error);
     assert.deepEqual([md5s, events], [expected, []], `${name}, ${settings}`);
     assert.deepEqual(
