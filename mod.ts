@@ -29,6 +29,7 @@ export const VERSION: string = "0.1.0";
 export type { ColorSpace } from "./core/color_space.ts";
 export type { Controls } from "./core/controls.ts";
 export type { DecodeErrorCode, DecodeErrorLocation } from "./core/errors.ts";
+export type { ContainerFormat } from "./core/formats.ts";
 export type { DecodeEvent } from "./core/events.ts";
 export type { Nal } from "./core/h264/nal.ts";
 export type { Slice } from "./core/h264/slice_reader.ts";
@@ -37,6 +38,11 @@ export type { Limits } from "./core/limits.ts";
 export type { FrameMetadata, SeiMessage } from "./core/metadata.ts";
 export type { Plane } from "./core/picture.ts";
 export type { RtpStreamInfo } from "./core/rtp/types.ts";
+export type {
+  DenoFile,
+  SourceOptions,
+  VideoSource,
+} from "./streams/containers/source.ts";
 export type { DecoderStats } from "./streams/controls.ts";
 export type { Frame } from "./streams/frame.ts";
 export type { PushOptions } from "./streams/h264/decoder.ts";
@@ -52,4 +58,4 @@ export type {
   PixelFormat,
   PlaneLayout,
 } from "./streams/pixels/copy.ts";
-export type { StreamInfo } from "./streams/probe.ts";
+export type { ProbeOptions, StreamInfo } from "./streams/probe.ts";

@@ -12,8 +12,9 @@ const RTP = `Options for RTP:
 export const HELP = `Usage: framepipe COMMAND INPUT [OPTIONS]
 
 Commands:
-  decode  Decode video to Y4M, raw planes, PNG files or an MD5
-  probe   Print the codec, size, colour, frame rate and memory needed
+  decode     Decode video to Y4M, raw planes, PNG files or an MD5
+  probe      Print the codec, size, colour, frame rate and memory needed
+  thumbnail  Write one frame, or a contact sheet, as PNG or JPEG
 
 ${INPUT}
 framepipe COMMAND --help lists the options of a command.
@@ -56,3 +57,27 @@ Options:
   --json  Print one JSON object
 
 ${RTP}`;
+
+/** For `framepipe thumbnail --help`. */
+export const THUMBNAIL_HELP = `Usage: framepipe thumbnail INPUT -o OUT [OPTIONS]
+
+Writes one frame, upright and with square pixels.
+${INPUT}
+
+Options:
+  -o, --output OUT  NAME.png, NAME.jpg, or - for standard output
+  --at TIME         Seconds after the first frame, or 1:02:03.5 (default 0).
+                    Past the end it is the last frame
+  --width N         The width in pixels (default: the video's own)
+  --height N        The height; with --width, the picture fits within both
+  --key-frame       Take the key frame at or before that time, which is faster
+  --sheet COLSxROWS Write a contact sheet of frames from all over the video
+  --format NAME     png or jpeg (default: by the name of OUT)
+  --quality N       For JPEG, 1 to 100 (default 85)
+  --strict          Fail at the first damage instead of concealing it
+
+${RTP}
+
+Examples:
+  framepipe thumbnail clip.mp4 -o poster.jpg --at 12.5 --width 640
+  framepipe thumbnail clip.mp4 -o sheet.png --sheet 4x3`;

@@ -5,6 +5,7 @@ import {
   type Frame,
   probe,
   type StreamInfo,
+  type VideoSource,
 } from "../mod.ts";
 import type { AccessUnit, RtpOptions } from "../streams/rtp/mod.ts";
 import { IoError } from "./failure.ts";
@@ -12,6 +13,7 @@ import { isSdp, openSession, type RtpFlags, rtpOptionsOf } from "./rtp.ts";
 
 /** Large chunks cost least, but a progress bar moves in steps of one chunk. */
 const CHUNK_BYTES = (Deno.stderr.isTerminal() ? 16 : 256) * 1024;
+const PEEK_BYTES = 8;
 const HEAD_BYTES = 1024 * 1024;
 
 /** Gives the next chunk, or nothing at the end. */
@@ -23,6 +25,8 @@ interface Source {
   readonly readUnit?: () => Promise<AccessUnit | undefined>;
   readonly size?: number;
   readonly file?: Deno.FileInfo;
+  /** Gives the same bytes in a form that can seek, in the place of `read`. */
+  readonly reopen?: () => VideoSource;
 }
 
 function readerOf(stream: ReadableStream<Uint8Array>): ReadChunk {
@@ -40,7 +44,7 @@ function openFile(path: string | URL): Source {
     const length = handle.readSync(chunk);
     return length === null ? undefined : chunk.subarray(0, length);
   };
-  return { read, size: file.size, file };
+  return { read, size: file.size, file, reopen: () => handle };
 }
 
 function openStandardInput(): Source {
@@ -59,10 +63,26 @@ async function openUrl(url: URL): Promise<Source> {
   if (url.protocol !== "http:" && url.protocol !== "https:") {
     throw new Error("Only http, https and file URLs are supported");
   }
-  const { ok, status, statusText, headers, body } = await fetch(url);
+  // A plain request would have megabytes on their way before it is given up.
+  const head = await fetch(url, {
+    headers: { range: `bytes=0-${PEEK_BYTES - 1}` },
+  });
+  if (head.status !== 206 && head.status !== 416) return bodyOf(head);
+  const first = await head.bytes();
+  if (mayHaveIndex(first)) return { read: () => first, reopen: () => url };
+  return bodyOf(await fetch(url));
+}
+
+function bodyOf({ ok, status, statusText, headers, body }: Response): Source {
   if (!ok) throw new Error(`HTTP ${status} ${statusText}`);
   const size = Number(headers.get("content-length")) || undefined;
   return { read: body === null ? () => undefined : readerOf(body), size };
+}
+
+/** Whether a first chunk looks like MP4, Matroska or a transport stream. */
+function mayHaveIndex(chunk: Uint8Array): boolean {
+  return /^(....(ftyp|moov|mdat|wide|free|skip)|.E\xdf\xa3|(....)?G)/s
+    .test(String.fromCharCode(...chunk.subarray(0, PEEK_BYTES)));
 }
 
 /** Looks at the first chunk. If that is an SDP, its session is the input. */
@@ -74,7 +94,10 @@ async function followSdp(source: Source, flags: RtpFlags): Promise<Source> {
     return chunk ?? source.read();
   };
   if (!first) return { ...source, read: () => undefined };
-  if (!isSdp(first)) return { ...source, read };
+  if (!isSdp(first)) {
+    const reopen = mayHaveIndex(first) ? source.reopen : undefined;
+    return { ...source, read, reopen };
+  }
   const readUnit = await openSession(read, flags);
   return {
     read: async () => (await readUnit())?.data,
@@ -96,6 +119,7 @@ export class Input {
   readonly #name: string;
   readonly #readUnit: Source["readUnit"];
   readonly #rtp: RtpOptions;
+  readonly #reopen: Source["reopen"];
 
   /** Opens a path, a URL, or standard input for `-`. */
   static async open(name: string, flags: RtpFlags = {}): Promise<Input> {
@@ -118,13 +142,19 @@ export class Input {
     this.#name = name;
     this.#readUnit = source.readUnit;
     this.#rtp = rtp;
-    this.size = source.size;
+    this.#reopen = source.reopen;
+    // Reads by position do not tell how far the work is.
+    this.size = source.reopen ? undefined : source.size;
     this.#file = source.file;
     this.stream = this.#streamOf(source.read, (chunk) => chunk);
   }
 
   /** Decodes the input. This takes the place of reading `stream`. */
   async frames(options: DecoderOptions): Promise<ReadableStream<Frame>> {
+    if (this.#reopen) {
+      const { readFrames } = await import("../streams/image/mod.ts");
+      return readFrames(this.#reopen(), options);
+    }
     if (!this.#readUnit) {
       return this.stream
         .pipeThrough(new DecodeStream({ ...options, rtp: this.#rtp }));
@@ -134,9 +164,17 @@ export class Input {
       .pipeThrough(new RtpDecodeStream(options));
   }
 
+  /** The input in the form that is quickest to pick a frame from. */
+  async video(
+    options: DecoderOptions,
+  ): Promise<VideoSource | ReadableStream<Frame>> {
+    if (this.#reopen) return this.#reopen();
+    return this.#readUnit ? await this.frames(options) : this.stream;
+  }
+
   /** Describes the input, or `bytes` of it. */
   probe(bytes: ReadableStream<Uint8Array> = this.stream): Promise<StreamInfo> {
-    return probe(bytes, { rtp: this.#rtp });
+    return probe(this.#reopen?.() ?? bytes, { rtp: this.#rtp });
   }
 
   /** The first megabyte or so of what has been read, to read again. */

@@ -6,13 +6,18 @@
 import { DecodeError } from "../mod.ts";
 import { decodeCommand } from "./decode.ts";
 import { IoError, UsageError } from "./failure.ts";
-import { DECODE_HELP, HELP, PROBE_HELP } from "./help.ts";
+import { DECODE_HELP, HELP, PROBE_HELP, THUMBNAIL_HELP } from "./help.ts";
 import { probeCommand } from "./probe.ts";
 import { print, report, showStatus } from "./terminal.ts";
 
 const COMMANDS = new Map([
   ["decode", { run: decodeCommand, help: DECODE_HELP }],
   ["probe", { run: probeCommand, help: PROBE_HELP }],
+  ["thumbnail", {
+    run: async (args: string[]) =>
+      (await import("./thumbnail.ts")).thumbnailCommand(args),
+    help: THUMBNAIL_HELP,
+  }],
 ]);
 
 function isHelp(argument: string): boolean {
@@ -46,9 +51,9 @@ async function main(args: string[]): Promise<number> {
       return 2;
     }
     // Anything else is a bug, whose stack trace is wanted.
-    if (!(error instanceof DecodeError || error instanceof IoError)) {
-      throw error;
-    }
+    const expected = error instanceof DecodeError || error instanceof IoError ||
+      error instanceof DOMException && error.name === "NetworkError";
+    if (!expected) throw error;
     report(error.message);
     return 1;
   }

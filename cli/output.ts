@@ -25,7 +25,8 @@ const RAW_EXTENSIONS = /^(|yuv|raw|bin|i420|nv12|nv21|gray|rgb|bgr|rgba|bgra)$/;
 /** Y4M must state a rate. This is FFmpeg's for a stream that has none. */
 const DEFAULT_FRAME_RATE = 25;
 
-function create(path: string, input: Input): Deno.FsFile {
+/** Opens an output file, unless it is the input. */
+export function create(path: string, input: Input): Deno.FsFile {
   if (input.isAt(path)) {
     throw new UsageError(`The output ${path} would overwrite the input`);
   }
@@ -57,7 +58,9 @@ async function y4mHeader(input: Input, frame: Frame): Promise<string> {
   const info = await input.probe(input.head()).catch((error) => {
     if (!(error instanceof DecodeError)) throw error;
   });
-  const rate = asRatio(info?.frameRate ?? DEFAULT_FRAME_RATE);
+  const rate = asRatio(
+    info?.frameRate ?? frame.metadata().frameRate ?? DEFAULT_FRAME_RATE,
+  );
   const scan = info?.interlaced === false ? "p" : "?";
   const range = frame.colorSpace.fullRange ? "FULL" : "LIMITED";
   return `YUV4MPEG2 W${frame.width} H${frame.height} F${rate} I${scan} ` +

@@ -20,6 +20,11 @@ function describe(info: StreamInfo): string {
     matrix,
     range: fullRange === null ? null : fullRange ? "full" : "limited",
     "frame rate": info.frameRate && Number(info.frameRate.toFixed(3)),
+    ...info.container && {
+      container: info.container,
+      duration: info.duration && `${info.duration.toFixed(3)} s`,
+      rotation: `${info.rotation}${info.flip ? ", then mirrored" : ""}`,
+    },
     memory: `${(info.memory / 1e6).toFixed(1)} MB`,
   };
   return Object.entries(rows)

@@ -16,18 +16,32 @@ const HEAD_BYTES = 1024;
 /** pcap, in its three forms and both byte orders, and pcapng. */
 const CAPTURE = /^(a1b2(c3d4|3c4d|cd34)|(d4c3|4d3c|34cd)b2a1|0a0d0d0a)/;
 
-/** Video that is not decoded. The patterns match the head in hexadecimal. */
-const OTHER_VIDEO: readonly (readonly [RegExp, string])[] = [
-  // A box named ftyp, styp, moov, moof or mdat.
+/** The containers that can be read. */
+export type ContainerFormat = "mp4" | "matroska" | "mpeg-ts";
+
+/** Their signatures, which like all patterns match the head in hexadecimal. */
+const CONTAINERS: readonly (readonly [RegExp, ContainerFormat])[] = [
+  // A box named ftyp, styp, moov, moof, mdat, wide, free or skip.
   [
-    /^00.{6}(66747970|73747970|6d6f6f76|6d6f6f66|6d646174)/,
-    "an MP4 or MOV file",
+    /^.{8}(66747970|73747970|6d6f6f76|6d6f6f66|6d646174|77696465|66726565|736b6970)/,
+    "mp4",
   ],
-  [/^1a45dfa3/, "a Matroska or WebM file"],
-  // Sync bytes, 188 apart or, with time codes between the packets, 192.
-  [/^(..){0,187}(47.{374}){4}47/, "an MPEG transport stream"],
-  [/^(..){0,191}(47.{382}){4}47/, "an MPEG transport stream"],
-  [/^(47.{374}){2,4}$/, "an MPEG transport stream"],
+  [/^1a45dfa3/, "matroska"],
+  // Sync bytes, 188 apart, or 192 with time codes, or 204 with error correction.
+  [/^(..){0,187}(47.{374}){4}47/, "mpeg-ts"],
+  [/^(..){0,191}(47.{382}){4}47/, "mpeg-ts"],
+  [/^(..){0,203}(47.{406}){4}47/, "mpeg-ts"],
+  [/^(47.{374}){2,4}$/, "mpeg-ts"],
+];
+
+const CONTAINER_NAMES: Record<ContainerFormat, string> = {
+  "mp4": "an MP4 or MOV file",
+  "matroska": "a Matroska or WebM file",
+  "mpeg-ts": "an MPEG transport stream",
+};
+
+/** Video that is not decoded. */
+const OTHER_VIDEO: readonly (readonly [RegExp, string])[] = [
   [/^000001ba/, "an MPEG program stream"],
   [/^000001b3/, "MPEG-1 or MPEG-2 video"],
   [/^000001(b0|0000000120)/, "MPEG-4 Part 2 video"],
@@ -93,6 +107,12 @@ export class FormatSniffer {
     return CAPTURE.test(this.#head);
   }
 
+  /** The container that the input is in, which `verdict` refuses. */
+  container(): ContainerFormat | undefined {
+    const head = this.#evidence();
+    return CONTAINERS.find(([pattern]) => pattern.test(head))?.[1];
+  }
+
   /**
    * The format. H.264 has no signature and may be joined at any byte, so it is
    * the answer for whatever has none.
@@ -103,9 +123,9 @@ export class FormatSniffer {
     if (this.#head === "") {
       throw new DecodeError("unrecognized", "The input is empty");
     }
-    const head = this.#opensWithStartCode()
-      ? this.#head.slice(0, 2 * SIGNATURE_BYTES)
-      : this.#head;
+    const container = this.container();
+    if (container) throw unsupportedFormat(CONTAINER_NAMES[container]);
+    const head = this.#evidence();
     for (const [pattern, name] of OTHER_VIDEO) {
       if (pattern.test(head)) throw unsupportedFormat(name);
     }
@@ -114,6 +134,12 @@ export class FormatSniffer {
       throw new DecodeError("unrecognized", `The input is ${name}, not video`);
     }
     return "h264";
+  }
+
+  #evidence(): string {
+    return this.#opensWithStartCode()
+      ? this.#head.slice(0, 2 * SIGNATURE_BYTES)
+      : this.#head;
   }
 
   // A live stream's first picture may be tiny, and must not wait for more.

@@ -19,6 +19,11 @@ export interface Limits {
   readonly maxReorder?: number;
   /** Bytes in a NAL unit. 32 MiB by default. */
   readonly maxNalBytes?: number;
+  /**
+   * Bytes of a container that are held at once, such as all of a streamed MP4
+   * file whose index is at its end. 256 MiB by default.
+   */
+  readonly maxBufferBytes?: number;
   /** Bytes in the decoder's memory plan, which it never goes past. */
   readonly maxMemory?: number;
   /**
@@ -40,6 +45,7 @@ export const DEFAULT_LIMITS: AllLimits = {
   maxReferences: 16,
   maxReorder: 16,
   maxNalBytes: 32 * 2 ** 20,
+  maxBufferBytes: 256 * 2 ** 20,
   maxMemory: Infinity,
   maxWork: Infinity,
 };

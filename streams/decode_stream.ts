@@ -49,6 +49,11 @@ export class DecodeStream extends StageStream<Uint8Array, Frame> {
           .then(({ decodeCapture }) => decodeCapture(panel, options.rtp));
       }
       if (chunk && !sniffer.decided) return undefined;
+      const container = sniffer.container();
+      if (container) {
+        return import("./containers/stage.ts")
+          .then(({ ContainerStage }) => new ContainerStage(container, panel));
+      }
       return CODECS[sniffer.verdict()](panel);
     });
     super(stage, "bytes");

@@ -38,6 +38,10 @@ export interface Frame {
   readonly displayWidth: number;
   /** The height to show it at. One of the two is stretched, none shrunk. */
   readonly displayHeight: number;
+  /** Degrees to turn it clockwise for showing, as its container says. */
+  readonly rotation: 0 | 90 | 180 | 270;
+  /** Whether to mirror it left to right, after turning it. */
+  readonly flip: boolean;
   /** The layout of `planes`. */
   readonly format: "I420";
   /**
@@ -77,6 +81,8 @@ export type FrameInfo =
     | "planes"
     | "displayWidth"
     | "displayHeight"
+    | "rotation"
+    | "flip"
     | "allocationSize"
     | "copyTo"
     | "close"
@@ -84,15 +90,26 @@ export type FrameInfo =
   & Pick<FrameMetadata, "pixelAspectRatio">
   & Pick<PixelSource, "matrixCoefficients">;
 
+/** What a container says about showing its frames. */
+export interface Presentation
+  extends
+    Pick<Frame, "rotation" | "flip">,
+    Pick<FrameMetadata, "pixelAspectRatio"> {
+  /** Completes the colour space that the stream itself states. */
+  readonly colorSpace: (own: ColorSpace) => ColorSpace;
+}
+
 /** The one implementation of `Frame`, whose constructor is not public. */
 export class DecodedFrame implements Frame {
   readonly width: number;
   readonly height: number;
-  readonly displayWidth: number;
-  readonly displayHeight: number;
+  displayWidth!: number;
+  displayHeight!: number;
+  rotation: Frame["rotation"] = 0;
+  flip = false;
   readonly format = "I420" as const;
   readonly timestamp: number;
-  readonly colorSpace: ColorSpace;
+  colorSpace: ColorSpace;
   /** For the conversion to RGB: `colorSpace` cannot name every matrix. */
   readonly matrixCoefficients: number | undefined;
   readonly type: Frame["type"];
@@ -109,9 +126,7 @@ export class DecodedFrame implements Frame {
   ) {
     this.width = info.width;
     this.height = info.height;
-    const [across, down] = info.pixelAspectRatio ?? [1, 1];
-    this.displayWidth = Math.round(info.width * Math.max(across / down, 1));
-    this.displayHeight = Math.round(info.height * Math.max(down / across, 1));
+    this.#stretch(info.pixelAspectRatio ?? [1, 1]);
     this.#metadata = info.metadata;
     this.timestamp = info.timestamp;
     this.colorSpace = info.colorSpace;
@@ -149,5 +164,20 @@ export class DecodedFrame implements Frame {
   close(): void {
     this.#lease?.release?.();
     this.#lease = undefined;
+  }
+
+  /** Adds what a container says, before the frame is handed out. */
+  present(
+    { rotation, flip, pixelAspectRatio, colorSpace }: Presentation,
+  ): void {
+    this.rotation = rotation;
+    this.flip = flip;
+    this.colorSpace = colorSpace(this.colorSpace);
+    if (pixelAspectRatio) this.#stretch(pixelAspectRatio);
+  }
+
+  #stretch([across, down]: readonly [number, number]): void {
+    this.displayWidth = Math.round(this.width * Math.max(across / down, 1));
+    this.displayHeight = Math.round(this.height * Math.max(down / across, 1));
   }
 }

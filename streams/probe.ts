@@ -1,13 +1,10 @@
 import type { ColorSpace } from "../core/color_space.ts";
-import { FormatSniffer } from "../core/formats.ts";
-import type { Limits } from "../core/limits.ts";
+import { type ContainerFormat, FormatSniffer } from "../core/formats.ts";
+import { type Limits, limitsOf } from "../core/limits.ts";
 import type { RtpStreamInfo } from "../core/rtp/types.ts";
+import type { SourceOptions, VideoSource } from "./containers/source.ts";
 import { LazyStage } from "./lazy_stage.ts";
-import {
-  type CaptureOptions,
-  type NalStreamOptions,
-  toBytes,
-} from "./options.ts";
+import type { CaptureOptions, NalStreamOptions } from "./options.ts";
 import { StageStream } from "./stage_stream.ts";
 
 /** What a stream's headers say about its first picture. */
@@ -38,7 +35,23 @@ export interface StreamInfo {
   readonly memory: number;
   /** If the input is a packet capture, all its RTP streams. */
   readonly rtp?: readonly RtpStreamInfo[];
+  /** The container, if there is one. The next three members come with it. */
+  readonly container?: ContainerFormat;
+  /** In seconds, or `null` if only reading all of a stream could tell. */
+  readonly duration?: number | null;
+  /** Degrees to turn the frames clockwise for showing. */
+  readonly rotation?: 0 | 90 | 180 | 270;
+  /** Whether to mirror them left to right, after turning them. */
+  readonly flip?: boolean;
 }
+
+/** Options for {@linkcode probe}. */
+export interface ProbeOptions
+  extends
+    Pick<NalStreamOptions, "description">,
+    Limits,
+    CaptureOptions,
+    SourceOptions {}
 
 /**
  * Describes a stream without decoding a picture. It reads up to the first
@@ -58,12 +71,36 @@ export interface StreamInfo {
  * @throws {DecodeError} If the input is not H.264, or has no SPS.
  */
 export async function probe(
-  source: ReadableStream<Uint8Array> | Uint8Array,
-  options: Pick<NalStreamOptions, "description"> & Limits & CaptureOptions = {},
+  source: VideoSource,
+  options: ProbeOptions = {},
 ): Promise<StreamInfo> {
-  const input = source instanceof ReadableStream
-    ? source
-    : streamOf(toBytes(source, "the source"));
+  const { containerOf, openSource } = await import("./containers/source.ts");
+  const { description, signal } = options;
+  const bytes = await openSource(source, options);
+  const close = (): void => bytes.close();
+  signal?.addEventListener("abort", close);
+  try {
+    signal?.throwIfAborted();
+    const format = description ? undefined : await containerOf(bytes);
+    if (!format) return await probeStream(bytes.stream(), options);
+    const { probeContainer } = await import("./containers/probe.ts");
+    return await probeContainer(
+      bytes,
+      format,
+      limitsOf(options).maxBufferBytes,
+      (video) => probeStream(video, options),
+    );
+  } finally {
+    close();
+    signal?.removeEventListener("abort", close);
+    signal?.throwIfAborted();
+  }
+}
+
+async function probeStream(
+  input: ReadableStream<Uint8Array>,
+  options: ProbeOptions,
+): Promise<StreamInfo> {
   const { ProbeStage } = await import("./h264/probe_stage.ts");
   const video = new ProbeStage(options);
   const sniffer = new FormatSniffer();
@@ -88,13 +125,4 @@ export async function probe(
   } finally {
     await piped;
   }
-}
-
-function streamOf(bytes: Uint8Array): ReadableStream<Uint8Array> {
-  return new ReadableStream({
-    start(controller): void {
-      controller.enqueue(bytes);
-      controller.close();
-    },
-  });
 }

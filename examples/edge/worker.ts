@@ -1,0 +1,33 @@
+/**
+ * The edge function as a Cloudflare Worker. It needs the `nodejs_compat` flag,
+ * for the JPEG encoder's use of `Buffer`.
+ *
+ * @module
+ */
+// A Worker cannot compile WebAssembly from bytes, but imports it compiled.
+// @ts-types="./compiled_module.d.ts"
+import h264 from "../../hw/modules/h264.wasm";
+// @ts-types="./compiled_module.d.ts"
+import pixels from "../../hw/modules/pixels.wasm";
+import { createHandler } from "./handler.ts";
+
+const MIB = 2 ** 20;
+
+let handler: ((request: Request) => Promise<Response>) | undefined;
+
+export default {
+  fetch(
+    request: Request,
+    env: { ALLOWED_ORIGINS?: string },
+  ): Promise<Response> {
+    // All requests of an isolate share its 128 MB.
+    handler ??= createHandler({
+      origins: env.ALLOWED_ORIGINS?.match(/[^\s,]+/g) ?? [],
+      maxBytes: 16 * MIB,
+      concurrency: 1,
+      limits: { maxMemory: 56 * MIB },
+      modules: { h264, pixels },
+    });
+    return handler(request);
+  },
+};

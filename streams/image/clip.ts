@@ -1,0 +1,143 @@
+/** Any source of video, as frames that can be skipped. @module */
+import type { Target } from "../containers/player.ts";
+import {
+  containerOf,
+  openSource,
+  type SourceOptions,
+  type VideoSource,
+} from "../containers/source.ts";
+import { DecodeStream } from "../decode_stream.ts";
+import type { Frame } from "../frame.ts";
+import {
+  type CaptureOptions,
+  checkOptions,
+  type DecoderOptions,
+} from "../options.ts";
+
+/** A video, or frames that are decoded already, such as a camera's. */
+export type FrameSource = VideoSource | ReadableStream<Frame>;
+
+/** How a {@linkcode FrameSource} is read and decoded. */
+export interface ReadOptions
+  extends DecoderOptions, CaptureOptions, SourceOptions {
+  /**
+   * Takes the key frame at or before each time, rather than the exact frame.
+   * In a container that is much faster.
+   */
+  readonly keyFrame?: boolean;
+}
+
+/** Frames in display order. One call must settle before the next. */
+export interface Clip {
+  /** In microseconds, if it is known before the end. */
+  duration(): Promise<number | undefined>;
+  /** See `Player.seek`. */
+  seek(offset: number, key: boolean): Promise<Target>;
+  next(): Promise<Frame | undefined>;
+  close(): void;
+}
+
+/**
+ * Opens `source`. When `signal` fires, all that was opened is closed, which
+ * ends any call that waits for input.
+ */
+export async function openClip(
+  source: FrameSource,
+  options: ReadOptions,
+  signal: AbortSignal,
+): Promise<Clip> {
+  const hold = <T extends { close(): void }>(resource: T): T => {
+    if (signal.aborted) resource.close();
+    signal.throwIfAborted();
+    signal.addEventListener("abort", () => resource.close());
+    return resource;
+  };
+  checkOptions(options);
+  if (source instanceof ReadableStream) {
+    const reader = (source as ReadableStream<unknown>).getReader();
+    hold({ close: () => void reader.cancel().catch(() => {}) });
+    const first = await reader.read();
+    const whole = prepend(first, reader);
+    if (typeof (first.value as Frame)?.copyTo === "function") {
+      return hold(new FrameClip(whole as ReadableStream<Frame>));
+    }
+    source = whole as ReadableStream<Uint8Array>;
+  }
+  const bytes = hold(await openSource(source, { ...options, signal }));
+  const format = options.description ? undefined : await containerOf(bytes);
+  if (format) {
+    const { openPlayer } = await import("../containers/player.ts");
+    return hold(await openPlayer(bytes, format, options));
+  }
+  return hold(
+    new FrameClip(bytes.stream().pipeThrough(new DecodeStream(options))),
+  );
+}
+
+function prepend<T>(
+  first: ReadableStreamReadResult<T> | undefined,
+  reader: ReadableStreamDefaultReader<T>,
+): ReadableStream<T> {
+  return new ReadableStream({
+    async pull(controller): Promise<void> {
+      const result = first ?? await reader.read();
+      first = undefined;
+      if (result.done) controller.close();
+      else controller.enqueue(result.value);
+    },
+    cancel: (reason) => reader.cancel(reason),
+  }, { highWaterMark: 0 });
+}
+
+/** A clip without an index, in which a seek means reading on. */
+class FrameClip implements Clip {
+  readonly #reader: ReadableStreamDefaultReader<Frame>;
+  #start: number | undefined;
+  /** The frame that was read last, if `next` has not given it. */
+  #ahead: Frame | undefined;
+  /** The key frame that a seek has found, and its time. */
+  #key: Frame | undefined;
+  #keyTime: number | undefined;
+
+  constructor(frames: ReadableStream<Frame>) {
+    this.#reader = frames.getReader();
+  }
+
+  duration(): Promise<undefined> {
+    return Promise.resolve(undefined);
+  }
+
+  async seek(offset: number, key: boolean): Promise<Target> {
+    this.#start ??= (await this.#peek())?.timestamp ?? 0;
+    const timestamp = this.#start + offset;
+    if (!key) return { timestamp, pastEnd: false };
+    let frame;
+    while ((frame = await this.#peek()) && frame.timestamp <= timestamp) {
+      this.#ahead = undefined;
+      if (frame.type === "I" || this.#keyTime === undefined) {
+        this.#key?.close();
+        this.#key = frame;
+        this.#keyTime = frame.timestamp;
+      } else frame.close();
+      if (frame.timestamp === timestamp) break;
+    }
+    return { timestamp: this.#keyTime ?? timestamp, pastEnd: !frame };
+  }
+
+  async next(): Promise<Frame | undefined> {
+    const frame = this.#key ?? await this.#peek();
+    if (this.#key) this.#key = undefined;
+    else this.#ahead = undefined;
+    return frame;
+  }
+
+  close(): void {
+    this.#key?.close();
+    this.#ahead?.close();
+    this.#reader.cancel().catch(() => {});
+  }
+
+  async #peek(): Promise<Frame | undefined> {
+    return this.#ahead ??= (await this.#reader.read()).value;
+  }
+}

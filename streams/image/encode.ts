@@ -1,0 +1,50 @@
+/** Writes PNG and JPEG, with encoders that load on demand. @module */
+import type { Bitmap } from "./render.ts";
+import { checkRange } from "./sampler.ts";
+
+/** The kind of image file to make. */
+export interface ImageOptions {
+  /** `"png"` by default. */
+  readonly format?: "png" | "jpeg";
+  /** For JPEG, from 1 to 100. 85 by default. */
+  readonly quality?: number;
+}
+
+/** An image format, with its options set. */
+export interface Encoder {
+  /** The bytes in a pixel of its input. */
+  readonly channels: 3 | 4;
+  encode(bitmap: Bitmap): Promise<Uint8Array<ArrayBuffer>>;
+}
+
+/**
+ * The encoder that `options` ask for.
+ *
+ * @throws {TypeError} If the format is unknown.
+ * @throws {RangeError} If the quality is out of range.
+ */
+export function encoderFor(
+  { format = "png", quality = 85 }: ImageOptions,
+): Encoder {
+  checkRange("quality", quality, 1, 100);
+  if (format === "png") {
+    return {
+      channels: 3,
+      // What the encoders return is a view of a larger or a shared buffer.
+      encode: async (bitmap) =>
+        new Uint8Array((await import("fast-png")).encode(bitmap)),
+    };
+  }
+  if (format === "jpeg") {
+    return {
+      channels: 4,
+      encode: async (bitmap) =>
+        new Uint8Array(
+          (await import("jpeg-js")).default.encode(bitmap, quality).data,
+        ),
+    };
+  }
+  throw new TypeError(
+    `Cannot use format as it must be "png" or "jpeg": received ${format}`,
+  );
+}

@@ -1,0 +1,142 @@
+/** Turns a frame into the picture that a viewer should see. @module */
+import { DecodeError } from "../../core/errors.ts";
+import type { Plane } from "../../core/picture.ts";
+import type { DecodedFrame, Frame } from "../frame.ts";
+import { copyPixels, type PixelSource } from "../pixels/copy.ts";
+
+/** Pixels of three or four bytes, in rows without padding. */
+export interface Bitmap {
+  readonly width: number;
+  readonly height: number;
+  readonly channels: 3 | 4;
+  readonly data: Uint8Array;
+}
+
+/** A width and a height, either of which may be left open. */
+export interface Box {
+  readonly width?: number;
+  readonly height?: number;
+}
+
+/** The most that a side of an image may be asked to have. */
+export const MAX_SIDE = 16384;
+const MAX_PIXELS = 8192 * 4608;
+/** Table E-1 ends at 32:11. Far more than that is a mistake in the file. */
+const MAX_STRETCH = 8;
+
+/** The size of the upright picture with square pixels, scaled to fit `box`. */
+export function fit(frame: Frame, box: Box): Required<Box> {
+  const { displayWidth, displayHeight } = frame;
+  const stretch = displayWidth * displayHeight / (frame.width * frame.height);
+  let [width, height] = stretch > MAX_STRETCH
+    ? [frame.width, frame.height]
+    : [displayWidth, displayHeight];
+  if (frame.rotation % 180 !== 0) [width, height] = [height, width];
+  const scale = Math.min(
+    (box.width ?? Infinity) / width,
+    (box.height ?? Infinity) / height,
+  );
+  const side = (length: number): number =>
+    Math.max(1, Math.round(scale === Infinity ? length : length * scale));
+  return { width: side(width), height: side(height) };
+}
+
+/**
+ * A black bitmap.
+ *
+ * @throws {DecodeError} If it would be larger than any video.
+ */
+export function createBitmap(
+  width: number,
+  height: number,
+  channels: 3 | 4,
+): Bitmap {
+  if (width * height > MAX_PIXELS || Math.max(width, height) > 65535) {
+    throw new DecodeError(
+      "limit",
+      `An image of ${width}x${height} is past the limit of ${MAX_PIXELS} pixels, or 65535 a side`,
+    );
+  }
+  return {
+    width,
+    height,
+    channels,
+    data: new Uint8Array(width * height * channels),
+  };
+}
+
+/** Deinterlaces, scales, converts to RGB, rotates and mirrors. */
+export function render(
+  frame: Frame,
+  box: Box,
+  channels: 3 | 4,
+  pixelsModule?: WebAssembly.Module,
+): Bitmap {
+  const upright = fit(frame, box);
+  const sideways = frame.rotation % 180 !== 0;
+  const width = sideways ? upright.height : upright.width;
+  const height = sideways ? upright.width : upright.height;
+  const bitmap = createBitmap(width, height, channels);
+  const options = {
+    format: channels === 3 ? "RGB" : "RGBA",
+    width,
+    height,
+  } as const;
+  if (frame.interlaced || frame.metadata().fieldOrder !== "progressive") {
+    copyPixels(deinterlace(frame), bitmap.data, options, pixelsModule);
+  } else frame.copyTo(bitmap.data, options);
+  return orient(bitmap, frame);
+}
+
+/**
+ * Keeps the field that comes first. A sample of the other stays as far as it
+ * lies between those above and below it, which is not so in the teeth of a comb.
+ */
+function deinterlace(frame: Frame): PixelSource {
+  const firstRow = frame.metadata().fieldOrder === "bottom-first" ? 0 : 1;
+  const planes = frame.planes.map(({ data, stride }, i): Plane => {
+    const width = i === 0 ? frame.width : frame.width + 1 >> 1;
+    const height = i === 0 ? frame.height : frame.height + 1 >> 1;
+    const result = data.slice();
+    for (let y = firstRow; y < height && height > 1; y += 2) {
+      const above = (y > 0 ? y - 1 : y + 1) * stride;
+      const below = (y + 1 < height ? y + 1 : y - 1) * stride;
+      for (let x = 0, at = y * stride; x < width; x++, at++) {
+        const a = data[above + x];
+        const b = data[below + x];
+        result[at] = Math.max(
+          Math.min(a, b),
+          Math.min(Math.max(a, b), data[at]),
+        );
+      }
+    }
+    return { data: result, stride };
+  });
+  const { width, height, format, colorSpace, matrixCoefficients } =
+    frame as DecodedFrame;
+  return { width, height, format, planes, colorSpace, matrixCoefficients };
+}
+
+/** Rotates clockwise and then mirrors left to right, as WebCodecs does. */
+function orient(source: Bitmap, { rotation, flip }: Frame): Bitmap {
+  if (rotation === 0 && !flip) return source;
+  const { width: w, height: h, channels, data } = source;
+  const target = rotation % 180 === 0
+    ? createBitmap(w, h, channels)
+    : createBitmap(h, w, channels);
+  // The source pixel at the top left, and the steps to the right and down.
+  let [origin, right, down] = {
+    0: [0, 1, w],
+    90: [(h - 1) * w, -w, 1],
+    180: [h * w - 1, -1, -w],
+    270: [w - 1, w, -1],
+  }[rotation];
+  if (flip) [origin, right] = [origin + (target.width - 1) * right, -right];
+  for (let y = 0, to = 0; y < target.height; y++) {
+    for (let x = 0; x < target.width; x++) {
+      const from = (origin + y * down + x * right) * channels;
+      for (let i = 0; i < channels; i++) target.data[to++] = data[from + i];
+    }
+  }
+  return target;
+}

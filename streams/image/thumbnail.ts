@@ -1,0 +1,67 @@
+import { DecodeError } from "../../core/errors.ts";
+import type { FrameSource, ReadOptions } from "./clip.ts";
+import { encoderFor, type ImageOptions } from "./encode.ts";
+import { MAX_SIDE, render } from "./render.ts";
+import { checkRange, Sampler } from "./sampler.ts";
+
+/** Options for {@linkcode thumbnail}. */
+export interface ThumbnailOptions extends ImageOptions, ReadOptions {
+  /**
+   * Seconds after the first frame, 0 by default. The picture is the first frame
+   * at that time or later; past the end, the last frame.
+   */
+  readonly at?: number;
+  /** The width in pixels. By default the video's own, with square pixels. */
+  readonly width?: number;
+  /** The height in pixels. With `width` too, the picture fits within both. */
+  readonly height?: number;
+}
+
+/**
+ * Makes a PNG or JPEG file of one frame: upright, with square pixels, in the
+ * video's own colours and without the combs of interlacing.
+ *
+ * @example A JPEG, 320 pixels wide
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { thumbnail } from "@framepipe/decoder/image";
+ *
+ * const video = await Deno.readFile("fixtures/containers/open-gop.mp4");
+ * const jpeg = await thumbnail(video, { at: 1, width: 320, format: "jpeg" });
+ * assert.deepEqual([...jpeg.subarray(0, 2)], [0xff, 0xd8]);
+ * ```
+ *
+ * @throws {DecodeError} If the source gives no picture, or is past a limit.
+ * @throws {RangeError} If `at` is negative, or a size is out of range.
+ * @throws {DOMException} `NetworkError`, if a URL cannot be read.
+ */
+export async function thumbnail(
+  source: FrameSource,
+  options: ThumbnailOptions = {},
+): Promise<Uint8Array<ArrayBuffer>> {
+  const { at = 0, modules } = options;
+  checkRange("at", at, 0);
+  for (const name of ["width", "height"] as const) {
+    checkRange(name, options[name] ?? 1, 1, MAX_SIDE, "whole number");
+  }
+  const encoder = encoderFor(options);
+  const sampler = new Sampler(source, { ...options, borrow: false });
+  let bitmap;
+  try {
+    const frame = await sampler.at(at, true);
+    if (!frame) throw noFrame();
+    bitmap = render(frame, options, encoder.channels, modules?.pixels);
+    frame.close();
+  } finally {
+    sampler.close();
+  }
+  return await encoder.encode(bitmap);
+}
+
+/** The error for a source that ends without a frame, and without saying why. */
+export function noFrame(): DecodeError {
+  return new DecodeError(
+    "truncated",
+    "The input ends before its first picture",
+  );
+}
