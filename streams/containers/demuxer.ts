@@ -85,7 +85,7 @@ export class Demuxer {
    * @throws {DecodeError} If there is none.
    */
   async h264Tracks(): Promise<InputVideoTrack[]> {
-    const all = await quietly(this.#input.getVideoTracks());
+    const all = await this.#input.getVideoTracks();
     const ranked = [];
     let other: string | undefined;
     for (const track of all) {
@@ -168,10 +168,10 @@ let quietSteps = 0;
 let usualLevel = Logging.level;
 
 /**
- * mediabunny prints a warning for each track and edit list that it cannot use,
- * all of which are dealt with here. Its switch is global, and so is put back.
+ * mediabunny prints a warning for each track, edit list and SPS that it cannot use, all
+ * of which are dealt with here. Its switch is global, and so is put back.
  */
-async function quietly<T>(step: Promise<T>): Promise<T> {
+export async function quietly<T>(step: Promise<T>): Promise<T> {
   if (quietSteps++ === 0) usualLevel = Logging.level;
   Logging.level = LogLevel.Silent;
   try {

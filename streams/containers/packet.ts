@@ -15,6 +15,9 @@ export interface Packet {
   readonly reference: boolean;
 }
 
+/** No frame is reordered by more than 16 frames, which may be 32 packets. */
+export const MAX_REORDERED_PACKETS = 32;
+
 // Table 7-1.
 const SLICE = 1;
 const IDR_SLICE = 5;

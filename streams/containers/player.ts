@@ -10,7 +10,7 @@ import { FrameDecoder, loadBackend } from "../h264/frame_decoder.ts";
 import { openNalReader } from "../h264/open_reader.ts";
 import type { DecoderOptions } from "../options.ts";
 import { Pacer, workOfBytes } from "../pacer.ts";
-import { type Packet, ParameterSets } from "./packet.ts";
+import { MAX_REORDERED_PACKETS, type Packet, ParameterSets } from "./packet.ts";
 import type { ByteSource } from "./source.ts";
 import { openTrack, type Track } from "./track.ts";
 
@@ -20,8 +20,6 @@ const FRAMING = Uint8Array.of(1, 0, 0, 0, 0xff, 0xe0, 0);
 const MIN_SKIP = 2e6;
 /** How much is kept undecoded, in the hope of a later key frame. */
 const MAX_QUEUED_BYTES = 16 * 2 ** 20;
-/** No frame is reordered by more than 16 frames, which may be 32 packets. */
-const MAX_REORDERED_PACKETS = 32;
 /** In a transport stream each field may be a packet, with a time of its own. */
 const FIELD_MARGIN = 50_000;
 

@@ -10,10 +10,16 @@ import type { ContainerFormat } from "../../core/formats.ts";
 import { parseAvcC } from "../../core/h264/length_prefixed.ts";
 import type { Presentation } from "../frame.ts";
 import { toBytes } from "../options.ts";
-import { Demuxer } from "./demuxer.ts";
+import { Demuxer, quietly } from "./demuxer.ts";
 import { declaredMatroskaSize } from "./matroska_size.ts";
 import { type Edit, type Mp4Track, readMp4Index } from "./mp4_index.ts";
-import { isSlice, type Packet, packetOf, splitUnits } from "./packet.ts";
+import {
+  isSlice,
+  MAX_REORDERED_PACKETS,
+  type Packet,
+  packetOf,
+  splitUnits,
+} from "./packet.ts";
 import type { ByteSource } from "./source.ts";
 import { cleanTransportStream } from "./transport_stream.ts";
 
@@ -22,6 +28,7 @@ const WHOLE_TRACK: Edit = { from: -Infinity, to: Infinity, shift: 0 };
 const MAX_STEPS_BACK = 1024;
 /** A tiny index can list billions of empty samples. */
 const MAX_EMPTY_PACKETS = 4096;
+const MAX_HIDDEN_PACKETS = 2 ** 20;
 const PACKETS_FOR_FRAME_RATE = 60;
 
 /** Where the packets of a track are, and what their container says of them. */
@@ -32,6 +39,7 @@ interface Parts {
   readonly sink: EncodedPacketSink;
   readonly first: EncodedPacket;
   readonly mp4: Mp4Track | undefined;
+  readonly edits: readonly Edit[];
   readonly description: Uint8Array | undefined;
   readonly ticksPerSecond: number;
   readonly presentation: Presentation;
@@ -63,19 +71,23 @@ export async function openTrack(
     limit,
   );
   try {
-    return await demuxer.run(async () => {
+    return await quietly(demuxer.run(async () => {
       for (const track of await demuxer.h264Tracks()) {
         const sink = new EncodedPacketSink(track);
         const first = await sink.getFirstPacket();
         if (!first) continue;
         const description = (await track.getDecoderConfig())?.description;
+        const mp4 = index?.tracks.get(track.id);
         return new Track({
           format,
           demuxer,
           track,
           sink,
           first,
-          mp4: index?.tracks.get(track.id),
+          mp4,
+          edits: mp4?.edits
+            ? await alignEdits(mp4, mp4.edits, sink)
+            : [WHOLE_TRACK],
           description: description && toBytes(description),
           ticksPerSecond: await track.getTimeResolution(),
           presentation: await presentationOf(track),
@@ -84,11 +96,45 @@ export async function openTrack(
       }
       const reason = `The ${demuxer.name} ends before its first frame`;
       throw new DecodeError("truncated", reason);
-    });
+    }));
   } catch (error) {
     demuxer.close();
     throw error;
   }
+}
+
+/**
+ * A cut that is made without encoding falls between two frames. As in FFmpeg,
+ * the first frame that it leaves moves up to the start of the edit.
+ */
+async function alignEdits(
+  { sampleCount }: Mp4Track,
+  edits: readonly Edit[],
+  sink: EncodedPacketSink,
+): Promise<readonly Edit[]> {
+  // Looking ahead in fragments would mean reading them.
+  if (sampleCount === 0) return edits;
+  const options = { metadataOnly: true };
+  const { from } = edits[0];
+  let packet = await sink.getPacket(from / 1e6 + 5e-7, options);
+  if (!packet || micros(packet.timestamp) === from) return edits;
+  let first = Infinity;
+  // The next frame may come before this one in decoding order.
+  packet = await sink.getKeyPacket(packet.timestamp, options);
+  for (let shown = 0; packet && shown < MAX_REORDERED_PACKETS;) {
+    const time = micros(packet.timestamp);
+    if (time >= from) [first, shown] = [Math.min(first, time), shown + 1];
+    if (
+      packet.sequenceNumber + 1 >= Math.min(sampleCount, MAX_HIDDEN_PACKETS)
+    ) break;
+    packet = await sink.getNextPacket(packet, options);
+  }
+  if (first === Infinity) return edits;
+  return edits.map((edit, i) => ({
+    from: i === 0 ? first : edit.from,
+    to: edit.to,
+    shift: edit.shift - (i === 0 ? first - from : 0),
+  }));
 }
 
 async function presentationOf(track: InputVideoTrack): Promise<Presentation> {
@@ -134,8 +180,9 @@ export class Track {
     this.#parts = parts;
     this.#cursor = parts.first;
     this.format = parts.format;
-    this.edits = parts.mp4?.edits ?? [WHOLE_TRACK];
-    this.start = Math.max(this.edits[0].from, micros(parts.first.timestamp));
+    this.edits = parts.edits;
+    const [{ from, shift }] = parts.edits;
+    this.start = Math.max(from, micros(parts.first.timestamp)) + shift;
     this.presentation = parts.presentation;
   }
 

@@ -20,7 +20,7 @@ export function checkRange(
   kind: "number" | "whole number" = "number",
 ): number {
   const isKind = kind === "number"
-    ? typeof value === kind
+    ? typeof value === "number"
     : Number.isInteger(value);
   if (isKind && value >= min && value <= max) return value;
   const range = max === Infinity ? `from ${min} up` : `in ${min}..${max}`;
