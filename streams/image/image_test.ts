@@ -153,20 +153,19 @@ Deno.test("each of the eight orientations puts a pixel where the matrix says", a
 });
 
 Deno.test("an interlaced frame loses its combs", async () => {
-  const combs = (data) => {
-    let sum = 0;
-    for (let i = 528; i < data.length - 528; i++) {
-      sum += Math.abs(2 * data[i] - data[i - 528] - data[i + 528]);
-    }
-    return sum;
-  };
+  // A tooth stands out from the rows above and below it, and so does the next.
+  const row = 176 * 3;
+  const peak = (data, i) =>
+    (data[i] - data[i - row]) * (data[i] - data[i + row]) > 100;
+  const combs = (data) =>
+    data.filter((_, i) => peak(data, i) && peak(data, i + row)).length;
   for (const name of ["mbaff-cavlc.264", "mbaff-cabac.264"]) {
     const [frame] = await Array.fromAsync(
       readFrames(fixture(name), { at: [0] }),
     );
     const woven = new Uint8Array(176 * 96 * 3);
     frame.copyTo(woven, { format: "RGB" });
-    assert.ok(combs((await picture(fixture(name))).data) < combs(woven) / 4);
+    assert.ok(combs((await picture(fixture(name))).data) < combs(woven) / 20);
   }
 });
 
