@@ -120,7 +120,7 @@ Deno.test("input without a frame ends in an error that names the cause", async (
   const cases = [
     [new Uint8Array(0), "unrecognized", /empty/],
     [new TextEncoder().encode("no video here"), "unrecognized", /not H.264/],
-    [new TextEncoder().encode("\0\0\0 ftypisom"), "truncated", /MP4/],
+    [new TextEncoder().encode("RIFF....AVI LIST"), "unsupported", /AVI/],
     [
       CLIP.subarray(0, firstSlice.byteOffset),
       "unrecognized",
