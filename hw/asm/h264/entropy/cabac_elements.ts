@@ -1,6 +1,5 @@
 /** The syntax elements of a macroblock in CABAC (9.3.2, 9.3.3.1), but residuals. */
 import {
-  MB_B_8X8,
   MB_B_DIRECT,
   MB_I_16X16,
   MB_I_NXN,
@@ -76,17 +75,25 @@ function pType(): i32 {
   return MB_P_16X16 + select(2 - last, 3 * last, halves);
 }
 
-/** Table 9-37. */
+/** Table 9-37, with the engine open. -1 stands for the prefix of an intra type. @inline */
+function bPrefix(): i32 {
+  if (!bin(27 + countFlag(NOT_DIRECT))) return 0;
+  if (!bin(30)) return 1 + bin(32);
+  let bits = bin(31);
+  refill();
+  for (let i = 0; i < 3; i++) bits = 2 * bits + bin(32);
+  if (bits < 8) return 3 + bits;
+  if (bits > 12) return bits == 13 ? -1 : bits == 14 ? 11 : 22;
+  refill();
+  return 2 * bits + bin(32) - 4;
+}
+
 function bType(): i32 {
-  if (!readBin(27 + countFlag(NOT_DIRECT))) return MB_B_DIRECT;
-  if (!readBin(30)) return MB_B_DIRECT + 1 + readBin(32);
-  let bits = readBin(31);
-  for (let i = 0; i < 3; i++) bits = 2 * bits + readBin(32);
-  if (bits < 8) return MB_B_DIRECT + 3 + bits;
-  if (bits == 13) return readBin(32) ? intraType(32) : MB_I_NXN;
-  if (bits == 14) return MB_B_DIRECT + 11;
-  if (bits == 15) return MB_B_8X8;
-  return MB_B_DIRECT + 2 * bits + readBin(32) - 4;
+  openEngine();
+  const type = bPrefix();
+  closeEngine();
+  if (type >= 0) return MB_B_DIRECT + type;
+  return readBin(32) ? intraType(32) : MB_I_NXN;
 }
 
 /** mb_type, as one of the record's `MB_` values. @inline */

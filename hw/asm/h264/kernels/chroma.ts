@@ -1,16 +1,53 @@
 /** Chroma sample interpolation (8.4.2.2.2), of Cb and Cr together. */
-import { zip32Low } from "../../simd.ts";
+import { zip64Low } from "../../simd.ts";
 import { clip1, loadWide, storeHalves, words32 } from "./samples.ts";
 
-/** `(8 - fraction) * a + fraction * b`: one dimension of 8-270. @inline */
-function mix(a: v128, b: v128, fraction: v128): v128 {
-  const rest = i16x8.sub(i16x8.splat(8), fraction);
-  return i16x8.add(i16x8.mul(a, rest), i16x8.mul(b, fraction));
+// The weights of the left, right, upper and lower samples.
+
+/** @register */
+let left: v128;
+/** @register */
+let right: v128;
+/** @register */
+let upper: v128;
+/** @register */
+let lower: v128;
+
+/** @inline */
+function setWeights(xFrac: i32, yFrac: i32): void {
+  left = i16x8.splat(i16(8 - xFrac));
+  right = i16x8.splat(i16(xFrac));
+  upper = i16x8.splat(i16(8 - yFrac));
+  lower = i16x8.splat(i16(yFrac));
+}
+
+/** The horizontal part of 8-270. @inline */
+function across(a: v128, b: v128): v128 {
+  return i16x8.add(i16x8.mul(a, left), i16x8.mul(b, right));
+}
+
+/** The rest of it. @inline */
+function down(above: v128, below: v128, thirtyTwo: v128): v128 {
+  const sum = i16x8.add(i16x8.mul(above, upper), i16x8.mul(below, lower));
+  return i16x8.shr_u(i16x8.add(sum, thirtyTwo), 6);
 }
 
 /** @inline */
-function round(sum: v128, thirtyTwo: v128): v128 {
-  return i16x8.shr_u(i16x8.add(sum, thirtyTwo), 6);
+function wideRow(src: usize): v128 {
+  return across(loadWide(src), loadWide(src + 1));
+}
+
+/** Four samples of Cb and four of Cr. @inline */
+function narrowRow(src: usize, gap: usize): v128 {
+  const rows = zip64Low(v128.load64_zero(src), v128.load64_zero(src + gap));
+  return across(firstFours(rows), firstFours(i64x2.shr_u(rows, 8)));
+}
+
+/** The first four samples of each half, widened. @inline */
+function firstFours(halves: v128): v128 {
+  return i16x8.extend_low_i8x16_u(
+    v128.shuffle<u32>(halves, halves, 0, 2, 0, 2),
+  );
 }
 
 /** Interpolates blocks 8 wide. Cr lies `gap` bytes behind Cb. */
@@ -23,38 +60,23 @@ export function interpolateWideChroma(
   xFrac: i32,
   yFrac: i32,
 ): void {
-  const x = i16x8.splat(i16(xFrac));
-  const y = i16x8.splat(i16(yFrac));
+  setWeights(xFrac, yFrac);
   const thirtyTwo = words32();
-  let cbAbove = mix(loadWide(src), loadWide(src + 1), x);
-  let crAbove = mix(loadWide(src + gap), loadWide(src + gap + 1), x);
+  let cbAbove = wideRow(src);
+  let crAbove = wideRow(src + gap);
   do {
     src += stride;
-    const cb = mix(loadWide(src), loadWide(src + 1), x);
-    const cr = mix(loadWide(src + gap), loadWide(src + gap + 1), x);
+    const cb = wideRow(src);
+    const cr = wideRow(src + gap);
     const row = clip1(
-      round(mix(cbAbove, cb, y), thirtyTwo),
-      round(mix(crAbove, cr, y), thirtyTwo),
+      down(cbAbove, cb, thirtyTwo),
+      down(crAbove, cr, thirtyTwo),
     );
     storeHalves(dst, gap, row, 8);
     cbAbove = cb;
     crAbove = cr;
     dst += stride;
   } while (--height);
-}
-
-/** Four samples of Cb and four of Cr, each mixed with its right neighbour. @inline */
-function mixAcross(src: usize, gap: usize, x: v128): v128 {
-  const left = zip32Low(v128.load32_zero(src), v128.load32_zero(src + gap));
-  const right = zip32Low(
-    v128.load32_zero(src + 1),
-    v128.load32_zero(src + gap + 1),
-  );
-  return mix(
-    i16x8.extend_low_i8x16_u(left),
-    i16x8.extend_low_i8x16_u(right),
-    x,
-  );
 }
 
 /** Interpolates blocks 4 or 2 wide, with both planes in one vector. */
@@ -68,14 +90,13 @@ export function interpolateNarrowChroma(
   xFrac: i32,
   yFrac: i32,
 ): void {
-  const x = i16x8.splat(i16(xFrac));
-  const y = i16x8.splat(i16(yFrac));
+  setWeights(xFrac, yFrac);
   const thirtyTwo = words32();
-  let above = mixAcross(src, gap, x);
+  let above = narrowRow(src, gap);
   do {
     src += stride;
-    const below = mixAcross(src, gap, x);
-    const values = round(mix(above, below, y), thirtyTwo);
+    const below = narrowRow(src, gap);
+    const values = down(above, below, thirtyTwo);
     const row = clip1(values, values);
     if (width == 4) {
       v128.store32_lane(dst, row, 0);

@@ -6,7 +6,14 @@
  * samples from that line, from its 2-tap average or from its 3-tap average. The
  * picks are swizzle masks, so the mode costs no branch.
  */
-import { averageDown, slideDown, slideUp, zeros } from "../../simd.ts";
+import {
+  averageDown,
+  slideDown,
+  slideUp,
+  zeros,
+  zip32Low,
+  zip64Low,
+} from "../../simd.ts";
 import { TEMP } from "../context.ts";
 import {
   INTRA_4X4_LINE,
@@ -70,15 +77,20 @@ export function predict4x4(
   available: i32,
 ): void {
   const row1 = dst + stride, row2 = row1 + stride, row3 = row2 + stride;
-  let samples = v128.load(dst - stride - 1);
-  samples = v128.load8_lane(dst - 1, samples, 12);
-  samples = v128.load8_lane(row1 - 1, samples, 13);
-  samples = v128.load8_lane(row2 - 1, samples, 14);
-  samples = v128.load8_lane(row3 - 1, samples, 15);
+  // The blocks before this one were just stored, 4 samples at a time. A wider
+  // load would wait until those stores have reached the cache.
+  const above = dst - stride;
+  const top = zip32Low(v128.load32_zero(above), v128.load32_zero(above + 4));
+  let side = v128.load8_splat(above - 1);
+  side = v128.load8_lane(dst - 1, side, 4);
+  side = v128.load8_lane(row1 - 1, side, 5);
+  side = v128.load8_lane(row2 - 1, side, 6);
+  side = v128.load8_lane(row3 - 1, side, 7);
+  const samples = zip64Low(top, side);
   let block: v128;
   if (mode == DC) {
     const quads = i32x4.extadd_pairwise_i16x8_u(
-      i16x8.extadd_pairwise_i8x16_u(v128.load32_lane(dst - stride, samples, 0)),
+      i16x8.extadd_pairwise_i8x16_u(samples),
     );
     block = i8x16.splat(
       i8(

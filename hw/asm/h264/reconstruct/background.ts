@@ -6,18 +6,28 @@
  * streams than a processor prefetches, and WebAssembly cannot ask it to. The
  * copy is one stream, and leaves both pictures' rows in cache.
  */
-import { PICTURE_ROW_COUNTS } from "../../../host/h264/layout.ts";
+import { INFO_SIZE, PICTURE_ROW_COUNTS } from "../../../host/h264/layout.ts";
 import { ctx, TEMP } from "../context.ts";
-import { reference } from "../references.ts";
+import { type Reference, reference } from "../references.ts";
 import { I_SLICE } from "../slice.ts";
 import { awaitRows } from "../threads/progress.ts";
 import { MB_HEIGHT_C } from "../variant.ts";
 
+const CACHE_LINE = 64;
+
 /** Brings memory into cache. The sum only keeps the loads from being dropped. */
-function touch(start: usize, size: usize): void {
+function touch(start: usize, size: usize, step: usize): void {
   let sum = 0;
-  for (let at = start; at < start + size; at += 64) sum += load<u8>(at);
+  for (let at = start; at < start + size; at += step) sum += load<u8>(at);
   store<i32>(TEMP, sum);
+}
+
+/** Touches `rows` luma rows of a reference from `first` on, and their chroma. */
+function touchRows(ref: Reference, first: i32, rows: i32): void {
+  const start = first * ctx.stride;
+  const size = min(rows, ctx.referenceHeight - first) * ctx.stride;
+  touch(ref.luma + start, size, CACHE_LINE);
+  touch(ref.chroma + start / 2, size / 2, CACHE_LINE);
 }
 
 /** Copies the current row, unless another slice has decoded a part of it. */
@@ -32,10 +42,11 @@ export function layBackground(): void {
   memory.copy(ctx.rowChroma, ref.chroma + ctx.mbY * chromaSize, chromaSize);
   ctx.hasBackground = !ref.weighted;
   // Vectors and filter taps reach into the rows below.
-  if (ctx.mbY + 1 < ctx.picHeightInMbs) {
-    touch(ref.luma + (ctx.mbY + 1) * lumaSize, lumaSize / 2);
-  }
-  if (ctx.numRefIdxL1 > 0) {
-    touch(reference(1, 0).luma + ctx.mbY * lumaSize + lumaSize / 2, lumaSize);
-  }
+  touchRows(ref, ctx.rowY + 16, 8);
+  const rowSize = ctx.widthInMbs * INFO_SIZE;
+  touch(ctx.rowInfo, rowSize, INFO_SIZE);
+  if (ctx.numRefIdxL1 == 0) return;
+  touchRows(reference(1, 0), ctx.rowY + 8, 16);
+
+  touch(ctx.colInfo + ctx.mbY * rowSize, rowSize, INFO_SIZE);
 }

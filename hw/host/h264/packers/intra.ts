@@ -61,11 +61,12 @@ function mask(
 
 /**
  * How the line of a 4x4 block is gathered, without and with its top right
- * samples. It runs from place -5 to 10, and repeats its ends.
+ * samples, from a vector with the top in bytes 0 to 7, the corner in byte 11 and
+ * the left behind it. The line runs from place -5 to 10, and repeats its ends.
  */
 export function packLine4x4(): number[] {
-  return [4, 8].flatMap((last) =>
-    range(16).map((i) => i < 5 ? Math.min(16 - i, 15) : Math.min(i - 5, last))
+  return [3, 7].flatMap((last) =>
+    range(16).map((i) => i <= 5 ? Math.min(16 - i, 15) : Math.min(i - 6, last))
   );
 }
 
