@@ -18,7 +18,7 @@ import binaryen from "assemblyscript/binaryen";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { relocate } from "./relocate.ts";
+import { type Expression, parse, print } from "./expressions.ts";
 
 const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 
@@ -32,8 +32,8 @@ export interface ModuleSpec {
   readonly names?: boolean;
   /** Further arguments for the AssemblyScript compiler. */
   readonly flags?: readonly string[];
-  /** The imported global that takes the place of `PLACEHOLDER`, if any. */
-  readonly relocateTo?: string;
+  /** Changes the optimised module, where all constant addresses are folded. */
+  readonly link?: (module: Expression[]) => Expression[];
   /** Changes the text of each source file as it is read. */
   readonly edit?: (path: string, source: string) => string;
 }
@@ -131,7 +131,7 @@ function hintBranches(text: string): string {
 
 function optimise(
   text: string,
-  { names = false, relocateTo }: ModuleSpec,
+  { names = false, link }: ModuleSpec,
 ): Uint8Array<ArrayBuffer> {
   let module = binaryen.parseText(text);
   try {
@@ -159,9 +159,9 @@ function optimise(
     binaryen.setFlexibleInlineMaxSize(0);
     module.optimize();
     module.optimize();
-    if (relocateTo) {
+    if (link) {
       const fixed = module;
-      module = binaryen.parseText(relocate(fixed.emitText(), relocateTo));
+      module = binaryen.parseText(print(link(parse(fixed.emitText()))));
       module.setFeatures(fixed.getFeatures());
       fixed.dispose();
     }

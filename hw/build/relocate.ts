@@ -9,38 +9,23 @@
  *
  * @module
  */
+import {
+  type Access,
+  accessOf,
+  constantOf,
+  type Expression,
+  print,
+} from "./expressions.ts";
 
 /** An address near which no other constant of a module lies. */
 export const PLACEHOLDER = 0x5bd30000;
 /** How far from the placeholder an address may be, with what was folded into it. */
 const REACH = 0x20000;
 
-/** An expression of the text format. */
-type Expression = string | Expression[];
-
 const BASE = ["local.get", "$relocation"];
-
-function parse(text: string): Expression[] {
-  const stack: Expression[][] = [[]];
-  for (const [token] of text.matchAll(/"(?:[^"\\]|\\.)*"|[()]|[^\s()]+/g)) {
-    if (token === "(") stack.push([]);
-    else if (token === ")") stack[stack.length - 2].push(stack.pop()!);
-    else stack[stack.length - 1].push(token);
-  }
-  return stack[0][0] as Expression[];
-}
-
-function print(expression: Expression): string {
-  if (typeof expression === "string") return expression;
-  return `(${expression.map(print).join(" ")})`;
-}
 
 function isPlaced(address: number): boolean {
   return Math.abs(address - PLACEHOLDER) < REACH;
-}
-
-function constantOf(expression: Expression): number {
-  return expression[0] === "i32.const" ? Number(expression[1]) : NaN;
 }
 
 function relocateConstant(value: number): Expression {
@@ -53,13 +38,9 @@ function relocateConstant(value: number): Expression {
   return ["i32.const", `${value}`];
 }
 
-/** A load or store: its name, its offset and other immediates, and operands. */
-function relocateAccess([name, ...rest]: Expression[]): Expression {
-  const immediates = rest.filter((part) => typeof part === "string");
-  const operands = rest.slice(immediates.length);
-  let offset = /^offset=/.test(immediates[0])
-    ? Number(immediates.shift()!.slice("offset=".length))
-    : 0;
+function relocateAccess(
+  { name, offset, immediates, operands }: Access,
+): Expression {
   let [pointer, ...values] = operands.map(relocateExpression);
   const fixed = constantOf(operands[0]) + offset;
   if (isPlaced(fixed) && fixed >= PLACEHOLDER) {
@@ -74,10 +55,11 @@ function relocateAccess([name, ...rest]: Expression[]): Expression {
 
 function relocateExpression(expression: Expression): Expression {
   if (typeof expression === "string") return expression;
-  const [name] = expression;
-  if (name === "i32.const") return relocateConstant(constantOf(expression));
-  if (/\.(load|store)/.test(name as string)) return relocateAccess(expression);
-  return expression.map(relocateExpression);
+  if (expression[0] === "i32.const") {
+    return relocateConstant(constantOf(expression));
+  }
+  const access = accessOf(expression);
+  return access ? relocateAccess(access) : expression.map(relocateExpression);
 }
 
 function relocateFunction(func: Expression[]): Expression {
@@ -95,14 +77,16 @@ function relocateFunction(func: Expression[]): Expression {
   );
 }
 
-/** Moves the block to the global `env.NAME`, in a module in the folded text format. */
-export function relocate(text: string, name: string): string {
-  const [keyword, ...fields] = parse(text);
-  return print([
+/** Moves the block to the global `env.NAME`. */
+export function relocate(
+  [keyword, ...fields]: Expression[],
+  name: string,
+): Expression[] {
+  return [
     keyword,
     ["import", '"env"', `"${name}"`, ["global", "$relocation", "i32"]],
     ...fields.map((field) =>
       field[0] === "func" ? relocateFunction(field as Expression[]) : field
     ),
-  ]);
+  ];
 }

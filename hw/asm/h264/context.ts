@@ -10,7 +10,10 @@ import {
 } from "../../host/h264/layout.ts";
 import { CONTEXT } from "./variant.ts";
 
-/** The scalar state. Buffers follow it, at the addresses below. */
+/**
+ * The scalar state. Buffers follow it, at the addresses below. Reach its fields
+ * only by name: in the module for threads, the build moves them into globals.
+ */
 @unmanaged
 export class Context {
   // The word reader and the CABAC engine, between syntax elements.

@@ -1,8 +1,12 @@
 /** The H.264 module over shared memory, with a context for each thread. */
 import { MAX_PAGES } from "../../host/wasm.ts";
 import type { ModuleSpec } from "../compile.ts";
-import { PLACEHOLDER } from "../relocate.ts";
+import { privatise } from "../privatise.ts";
+import { PLACEHOLDER, relocate } from "../relocate.ts";
 import { generate } from "./h264.ts";
+
+/** The start of a context that only the fields of `Context` lie in. */
+const FIELDS_SIZE = 384;
 
 const spec: ModuleSpec = {
   entry: "hw/asm/h264/threads/main.ts",
@@ -12,6 +16,7 @@ const spec: ModuleSpec = {
     "--sharedMemory",
     `--maximumMemory=${MAX_PAGES}`,
   ],
-  relocateTo: "context",
+  link: (module) =>
+    relocate(privatise(module, PLACEHOLDER, FIELDS_SIZE), "context"),
 };
 export default spec;

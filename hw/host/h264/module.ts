@@ -58,8 +58,10 @@ export function loadH264Module(): Promise<WebAssembly.Module> {
 
 /** A memory that is handed out from the bottom up, and the instances over it. */
 export abstract class Arena {
-  /** The instance of each thread's context, this thread's first. */
-  abstract readonly contexts: readonly SetupExports[];
+  /** This thread's instance. */
+  abstract readonly exports: SetupExports;
+  /** What configures each thread's context. */
+  abstract readonly contexts: readonly Pick<SetupExports, "configure">[];
   /** Views of the whole memory. They change when it grows. */
   bytes: Uint8Array;
   words: Int32Array;
@@ -106,7 +108,7 @@ export abstract class Arena {
   /** Takes back all that was handed out, and clears the context. */
   reset(): void {
     this.#top = this.#heapStart;
-    this.bytes.fill(0, CONTEXT_START, HEAP_START);
+    this.clear(CONTEXT_START, HEAP_START);
   }
 
   /**
@@ -118,10 +120,14 @@ export abstract class Arena {
     const start = this.#top;
     const end = start + align(size);
     if (end > this.bytes.length) this.#grow(end);
-    this.bytes.fill(0, start, Math.min(end, this.#untouched));
+    this.clear(start, Math.max(start, Math.min(end, this.#untouched)));
     this.#top = end;
     this.#untouched = Math.max(this.#untouched, end);
     return start;
+  }
+
+  protected clear(start: number, end: number): void {
+    this.bytes.fill(0, start, end);
   }
 
   #grow(size: number): void {

@@ -69,9 +69,9 @@ export class Surfaces {
     let address = this.#addresses[surface];
     if (address !== undefined) return address;
     address = this.#arena.allocate(this.#plan.surfaceSize);
-    const [own] = this.#arena.contexts;
-    if (surface === GREY) own.clearSurface(address);
-    else if (this.format.chromaFormatIdc === 0) own.clearChroma(address);
+    const { exports } = this.#arena;
+    if (surface === GREY) exports.clearSurface(address);
+    else if (this.format.chromaFormatIdc === 0) exports.clearChroma(address);
     return this.#addresses[surface] = address;
   }
 

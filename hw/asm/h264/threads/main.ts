@@ -10,6 +10,7 @@ import {
 } from "../../../host/h264/layout.ts";
 import {
   BOARD_MODE,
+  BOARD_SETUPS,
   BOARD_SIGNAL,
   BOARD_STARTED,
   COMMAND_BODY,
@@ -22,6 +23,7 @@ import {
   DO_END,
   DO_SLICE,
   MODE_STOP,
+  SETUP_SIZE,
   TASK_COMMANDS,
   TASK_SURFACE,
 } from "../../../host/h264/threads/layout.ts";
@@ -30,6 +32,7 @@ import {
   beginPicture,
   completeFrame,
   concealPicture,
+  configure,
   decodeSlice,
   distrustSlice,
 } from "../main.ts";
@@ -37,8 +40,8 @@ import { FRAME } from "../picture.ts";
 import { awaitSources, claim, finish, signal } from "./board.ts";
 import { isRunning, setPendingRows } from "./progress.ts";
 
-export { clearChroma, clearSurface, configure } from "../main.ts";
-export { signal };
+export { clearChroma, clearSurface } from "../main.ts";
+export { configure, signal };
 
 /** Copies what the host says of a picture. A first field needed the old until now. */
 function describePicture(surface: usize, head: usize): void {
@@ -94,11 +97,29 @@ function run(task: usize): void {
   finish(task);
 }
 
-/** Runs a task, if there is one. The host's thread may call it without `mayWait`. */
-export function runTask(mayWait: bool): bool {
-  const task = claim(mayWait);
+/** Runs a task that will not have to wait, if there is one: for the host's thread. */
+export function runReadyTask(): bool {
+  const task = claim(false);
   if (task) run(task);
   return task != 0;
+}
+
+/** Takes up the format that the host has left for a worker, if it is new. */
+function catchUp(setup: usize): void {
+  if (!load<i32>(setup)) return;
+  store<i32>(setup, 0);
+  configure(
+    load<i32>(setup, 4),
+    load<i32>(setup, 8),
+    load<bool>(setup, 12),
+    load<usize>(setup, 16),
+    load<usize>(setup, 20),
+    load<usize>(setup, 24),
+    load<usize>(setup, 28),
+    load<usize>(setup, 32),
+    load<usize>(setup, 36),
+    load<usize>(setup, 40),
+  );
 }
 
 /** The life of the worker with this index. */
@@ -107,8 +128,17 @@ export function serve(index: i32): void {
   while (true) {
     const seen = atomic.load<i32>(BOARD_SIGNAL);
     if (atomic.load<i32>(BOARD_MODE) == MODE_STOP) return;
-    if (!runTask(true)) atomic.wait<i32>(BOARD_SIGNAL, seen, -1);
+    const task = claim(true);
+    if (task) {
+      catchUp(BOARD_SETUPS + index * SETUP_SIZE);
+      run(task);
+    } else atomic.wait<i32>(BOARD_SIGNAL, seen, -1);
   }
+}
+
+/** Fills memory with zeros. */
+export function clear(start: usize, end: usize): void {
+  memory.fill(start, 0, end - start);
 }
 
 /** Ends every worker, wherever it waits. */

@@ -30,8 +30,6 @@ import { TaskList } from "./task_list.ts";
 import { Team, type TeamSpec } from "./team.ts";
 import { findSpawn, type Spawn } from "./worker.ts";
 
-/** More would only wait for each other's rows. */
-const MAX_WORKERS = 16;
 /** It keeps the tasks within a 32-bit mask, and the surfaces below their limit. */
 const MAX_LOOKAHEAD = 24;
 
@@ -52,7 +50,11 @@ export async function loadThreads(
       findSpawn(),
     ]));
     if (!spawn) return undefined;
-    const spec = { module, spawn, workers: Math.min(threads, MAX_WORKERS) };
+    const spec = {
+      module,
+      spawn,
+      workers: Math.min(threads, layout.MAX_WORKERS),
+    };
     // Only a try shows whether the host has a shared memory to give.
     Team.acquire(spec).release();
     return spec;

@@ -27,7 +27,12 @@ export const BOARD_AWAITED = BOARD + 20;
 export const BOARD_TASKS = BOARD + 64;
 export const TASK_SLOTS = 64;
 export const TASK_SIZE = 32;
-export const BOARD_SIZE = 64 + TASK_SLOTS * TASK_SIZE;
+/** For each worker: whether it is yet to `configure`, then the arguments for that. */
+export const BOARD_SETUPS = BOARD_TASKS + TASK_SLOTS * TASK_SIZE;
+export const SETUP_SIZE = 64;
+/** More would only wait for each other's rows. */
+export const MAX_WORKERS = 16;
+export const BOARD_END = BOARD_SETUPS + MAX_WORKERS * SETUP_SIZE;
 
 export const MODE_RUN = 0;
 /** Nobody wants the results: tasks are passed over, and nothing waits. */

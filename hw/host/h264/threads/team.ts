@@ -12,7 +12,8 @@ import type { KeepAlive, Spawn } from "./worker.ts";
 
 /** The exports of `hw/asm/h264/threads/main.ts` that the host calls. */
 interface ThreadExports extends SetupExports {
-  runTask(mayWait: boolean): number;
+  runReadyTask(): number;
+  clear(start: number, end: number): void;
   signal(): void;
   stop(): void;
 }
@@ -35,12 +36,12 @@ export interface Posting {
 
 /** About what an idle worker holds, outside the shared memory. */
 const WORKER_BYTES = 8 * 2 ** 20;
-const WORKER_CONTEXTS = align(layout.BOARD + layout.BOARD_SIZE);
+const WORKER_CONTEXTS = align(layout.BOARD_END);
 
 /** Runs tasks on workers, and on this thread for as long as none has started. */
 export class Team extends Arena {
   readonly exports: ThreadExports;
-  readonly contexts: readonly ThreadExports[];
+  readonly contexts: readonly Pick<SetupExports, "configure">[];
   /** The number that the next task will get. */
   posted = 0;
   readonly #spec: TeamSpec;
@@ -57,16 +58,19 @@ export class Team extends Arena {
       heapStart,
     );
     this.#spec = spec;
-    // A worker's context is set up from here, through a twin of its instance.
-    this.contexts = Array.from({ length: 1 + spec.workers }, (_, i) => {
-      const context = i === 0 ? CONTEXT_START : contextOf(i - 1);
-      return new WebAssembly.Instance(spec.module, {
-        env: { memory: this.memory, context },
-        slice_data: { onRecord(): void {} },
-        board: { onAwaited: () => this.#wake() },
-      }).exports as unknown as ThreadExports;
-    });
-    this.exports = this.contexts[0];
+    this.exports = new WebAssembly.Instance(spec.module, {
+      env: { memory: this.memory, context: CONTEXT_START },
+      slice_data: { onRecord(): void {} },
+      board: { onAwaited: () => this.#wake() },
+    }).exports as unknown as ThreadExports;
+    // A part of a context is private to its instance, so a worker sets up its own.
+    const workers = Array.from({ length: spec.workers }, (_, index) => ({
+      configure: (...values: (number | boolean)[]): void => {
+        const setup = layout.BOARD_SETUPS + index * layout.SETUP_SIZE;
+        this.words.set([1, ...values.map(Number)], setup >> 2);
+      },
+    }));
+    this.contexts = [this.exports, ...workers];
   }
 
   /** Takes a team from the pool, or makes one. It may not be `quiet` yet. */
@@ -105,7 +109,7 @@ export class Team extends Arena {
   override reset(): void {
     super.reset();
     const { MODE_RUN, MODE_CANCEL, BOARD_MODE } = layout;
-    this.bytes.fill(0, WORKER_CONTEXTS, contextOf(this.#spec.workers));
+    this.clear(WORKER_CONTEXTS, contextOf(this.#spec.workers));
     Atomics.compareExchange(this.words, BOARD_MODE >> 2, MODE_CANCEL, MODE_RUN);
     this.retire(this.posted);
   }
@@ -142,7 +146,7 @@ export class Team extends Arena {
   assist(): boolean {
     this.#workers ??= this.#startWorkers();
     return this.#load(layout.BOARD_STARTED) === 0 &&
-      this.exports.runTask(false) !== 0;
+      this.exports.runReadyTask() !== 0;
   }
 
   /**
@@ -165,6 +169,11 @@ export class Team extends Arena {
       this.#workers?.forEach((keepAlive) => keepAlive(true));
     }
     return this.#waiting.promise;
+  }
+
+  /** JavaScript fills a shared buffer a byte at a time. */
+  protected override clear(start: number, end: number): void {
+    this.exports.clear(start, end);
   }
 
   protected override get weight(): number {
