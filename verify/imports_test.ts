@@ -21,6 +21,7 @@ const ROOMS = Object.entries({
     `${PACKAGE} fast-png`,
     `${PACKAGE} jpeg-js`,
   ],
+  "streams/mediabunny/": ["core/", "hw/", "streams/", `${PACKAGE} mediabunny`],
   "streams/": ["core/", "hw/"],
   "mod.ts": ["streams/", "core/"],
   "cli/": [...PUBLIC, PACKAGE],

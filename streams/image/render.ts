@@ -118,7 +118,10 @@ function deinterlace(frame: Frame): PixelSource {
 }
 
 /** Rotates clockwise and then mirrors left to right, as WebCodecs does. */
-function orient(source: Bitmap, { rotation, flip }: Frame): Bitmap {
+export function orient(
+  source: Bitmap,
+  { rotation, flip }: Pick<Frame, "rotation" | "flip">,
+): Bitmap {
   if (rotation === 0 && !flip) return source;
   const { width: w, height: h, channels, data } = source;
   const target = rotation % 180 === 0

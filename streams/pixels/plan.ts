@@ -120,7 +120,8 @@ function parseSize(rect: Size, width?: number, height?: number): Size {
   return { width, height };
 }
 
-function layOut(
+/** Places the planes of a picture in a buffer, tightly unless `layout` is given. */
+export function layOut(
   formats: readonly PlaneFormat[],
   { width, height }: Size,
   layout: CopyOptions["layout"],

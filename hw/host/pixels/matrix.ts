@@ -1,6 +1,6 @@
 /** From a picture's colour space to the converter's matrix. @module */
 import { FRACTION_BITS, GAIN_BITS } from "../../asm/pixels/memory_map.ts";
-import type { Picture } from "./job.ts";
+import type { Picture, Size } from "./job.ts";
 
 /** KR and KB. */
 type LumaWeights = readonly [number, number];
@@ -26,19 +26,23 @@ const UNNAMED = new Map<number | undefined, LumaWeights>([
 ]);
 const YCGCO = 8;
 
+/** Whether a picture that names no matrix is taken as BT.709, not BT.601. */
+export function isHighDefinition({ width, height }: Size): boolean {
+  return width >= 1280 || height > 576;
+}
+
 /** The gains of Cb and Cr in red, green and blue. */
 function chromaGains(picture: Picture): number[][] {
-  const { colorSpace, matrixCoefficients, width, height } = picture;
+  const { colorSpace, matrixCoefficients } = picture;
   const { matrix, primaries, fullRange } = colorSpace;
   if (matrixCoefficients === YCGCO) {
     // E-37 to E-40. Here chroma has the excursion of luma (E-13 to E-15).
     const one = fullRange ? 1 : 255 / 219;
     return [[-one, one], [one, 0], [-one, -one]];
   }
-  const highDefinition = width >= 1280 || height > 576;
   const [kr, kb] = NAMED.get(matrix) ?? UNNAMED.get(matrixCoefficients) ??
     NAMED.get(primaries) ??
-    (highDefinition ? BT709 : BT601);
+    (isHighDefinition(picture) ? BT709 : BT601);
   // E-28 to E-30, solved for R, G and B.
   const scale = fullRange ? 2 : 2 * 255 / 224;
   const red = scale * (1 - kr), blue = scale * (1 - kb), kg = 1 - kr - kb;

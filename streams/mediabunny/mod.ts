@@ -1,0 +1,111 @@
+/**
+ * Lets [mediabunny](https://mediabunny.dev) decode video where there is no
+ * WebCodecs and no canvas.
+ *
+ * @example A frame of an MP4 file, as RGBA
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { ALL_FORMATS, BufferSource, Input, VideoSampleSink } from "mediabunny";
+ * import { registerDecoders } from "@framepipe/decoder/mediabunny";
+ *
+ * registerDecoders();
+ * const source = new BufferSource(await Deno.readFile("fixtures/containers/open-gop.mp4"));
+ * const input = new Input({ source, formats: ALL_FORMATS });
+ * const sink = new VideoSampleSink((await input.getPrimaryVideoTrack())!);
+ * const sample = (await sink.getSample(0.2))!;
+ * const rgba = new Uint8Array(sample.allocationSize({ format: "RGBA" }));
+ * await sample.copyTo(rgba, { format: "RGBA" });
+ * assert.equal(rgba.length, 4 * sample.codedWidth * sample.codedHeight);
+ * sample.close();
+ * ```
+ *
+ * @module
+ */
+import {
+  CustomVideoDecoder,
+  type EncodedPacket,
+  registerDecoder,
+  registerVideoSampleTransformer,
+  VideoSample,
+} from "mediabunny";
+import { checkOptions } from "../options.ts";
+import {
+  type AdapterOptions,
+  ChunkDecoder,
+  type Output,
+} from "../webcodecs/chunk_decoder.ts";
+import type { VideoDecoderConfig } from "../webcodecs/config.ts";
+import { RasterResource } from "./resource.ts";
+import { transform } from "./transform.ts";
+
+export type { AdapterOptions };
+
+let settings: AdapterOptions | undefined;
+
+/**
+ * Registers framepipe with mediabunny: as its decoder of H.264, and to convert
+ * and transform samples. A later call only replaces the options, for decoders
+ * that are made after it.
+ */
+export function registerDecoders(options: AdapterOptions = {}): void {
+  checkOptions(options);
+  if (!settings) {
+    registerDecoder(AvcDecoder);
+    registerVideoSampleTransformer((sample, description) =>
+      transform(sample, description, settings!.modules?.pixels)
+    );
+  }
+  settings = { ...options };
+}
+
+/** Baseline, Main, Extended and High, at any level: files often misstate it. */
+const SUPPORTED = /^avc[13]\.(42|4d|58|64)/i;
+
+/** mediabunny makes one call at a time, and waits for each. */
+class AvcDecoder extends CustomVideoDecoder {
+  readonly #options = settings!;
+  #codec: ChunkDecoder | undefined;
+
+  static override supports(codec: string, config: { codec: string }): boolean {
+    return codec === "avc" && SUPPORTED.test(config.codec);
+  }
+
+  async init(): Promise<void> {
+    const config = this.config as VideoDecoderConfig;
+    this.#codec = await ChunkDecoder.open(config, this.#options);
+  }
+
+  async decode({ data, timestamp, duration }: EncodedPacket): Promise<void> {
+    // A sink always goes on to more packets, or to a flush.
+    const hasMore = (): boolean => true;
+    await this.#emit(
+      this.#codec?.decode(data, { timestamp, duration }, hasMore),
+    );
+  }
+
+  async flush(): Promise<void> {
+    await this.#emit(this.#codec?.flush());
+  }
+
+  close(): void {
+    this.#codec?.dispose();
+    this.#codec = undefined;
+  }
+
+  async #emit(outputs: AsyncIterable<Output> | undefined): Promise<void> {
+    const module = this.#options.modules?.pixels;
+    try {
+      for await (const output of outputs ?? []) {
+        const { picture, displaySize, release, timestamp, duration } = output;
+        const raster = { ...picture, module };
+        const resource = new RasterResource(raster, displaySize, release);
+        const init = { timestamp, duration: duration ?? 0 };
+        this.onSample(new VideoSample(resource, init));
+      }
+    } catch (error) {
+      // After a failure, mediabunny's queue of calls never reaches `close`.
+      this.close();
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,152 @@
+/** `VideoSample.transform` without a canvas. @module */
+import type {
+  VideoSample,
+  VideoSampleTransformationDescription as Description,
+} from "mediabunny";
+import type { ColorSpace } from "../../core/color_space.ts";
+import type { Rect, Size } from "../../hw/host/pixels/job.ts";
+import { type Bitmap, createBitmap, orient } from "../image/render.ts";
+import { copyPixels } from "../pixels/copy.ts";
+import { defaultColorSpace, isRgb } from "../webcodecs/raster.ts";
+import { rgbaSample } from "./resource.ts";
+
+/** Gives an RGBA sample, or `null` for a format that is left to others. */
+export async function transform(
+  sample: VideoSample,
+  description: Description,
+  module?: WebAssembly.Module,
+): Promise<VideoSample | null> {
+  if (sample.format !== "I420" && !isRgb(sample.format ?? "")) return null;
+  const { width, height, rotation, flip, alpha } = description;
+  const { crop, size } = applyFit(description);
+  // Scaling comes before turning, which is then done on fewer pixels.
+  const scaled = rotation % 180 === 0
+    ? createBitmap(size.width, size.height, 4)
+    : createBitmap(size.height, size.width, 4);
+  const rect = sourceRect(sample, crop, description);
+  if (sample.format === "I420" && rect.x % 2 === 0 && rect.y % 2 === 0) {
+    await scaleYuv(sample, rect, scaled, module);
+  } else await scaleRgb(sample, rect, scaled, module);
+  const bitmap = centre(orient(scaled, { rotation, flip }), width, height);
+  if (alpha === "discard") layOnBlack(bitmap.data);
+  const { timestamp, duration, encodeOptions } = sample;
+  return rgbaSample(bitmap, { timestamp, duration, encodeOptions });
+}
+
+/** The part of the upright picture that shows, and the size that it gets. */
+function applyFit(
+  { crop: { left, top, ...part }, fit, width, height }: Description,
+): { crop: Rect; size: Size } {
+  const scales = [width / part.width, height / part.height];
+  const crop = { x: left, y: top, ...part };
+  if (fit === "contain") {
+    const side = (length: number): number =>
+      Math.max(1, Math.round(length * Math.min(...scales)));
+    return {
+      crop,
+      size: { width: side(part.width), height: side(part.height) },
+    };
+  }
+  if (fit === "cover") {
+    crop.width = width / Math.max(...scales);
+    crop.height = height / Math.max(...scales);
+    crop.x += (part.width - crop.width) / 2;
+    crop.y += (part.height - crop.height) / 2;
+  }
+  return { crop, size: { width, height } };
+}
+
+/** Takes `crop` back through the flip, the rotation and the pixels' shape. */
+function sourceRect(
+  sample: VideoSample,
+  crop: Rect,
+  { rotation, flip }: Description,
+): Rect {
+  let { x, y, width, height } = crop;
+  let [across, down] = [sample.squarePixelWidth, sample.squarePixelHeight];
+  if (rotation % 180 !== 0) [across, down] = [down, across];
+  if (flip) x = across - x - width;
+  for (let turn = 0; turn < rotation; turn += 90) {
+    [x, y, width, height] = [y, across - x - width, height, width];
+    [across, down] = [down, across];
+  }
+  const { visibleRect: visible } = sample;
+  [x, width] = span(x / across, width / across, visible.width);
+  [y, height] = span(y / down, height / down, visible.height);
+  return { x, y, width, height };
+}
+
+/** Fractions of a side, as the nearest whole pixels: at least one. */
+function span(start: number, length: number, side: number): [number, number] {
+  const from = Math.max(0, Math.min(Math.round(start * side), side - 1));
+  const to = Math.min(Math.round((start + length) * side), side);
+  return [from, Math.max(1, to - from)];
+}
+
+async function scaleYuv(
+  sample: VideoSample,
+  rect: Rect,
+  { data, width, height }: Bitmap,
+  module?: WebAssembly.Module,
+): Promise<void> {
+  const bytes = new Uint8Array(sample.allocationSize());
+  const planes = (await sample.copyTo(bytes))
+    .map(({ offset, stride }) => ({ data: bytes.subarray(offset), stride }));
+  const colorSpace = sample.colorSpace as ColorSpace;
+  const source = { ...sample.visibleRect, planes, colorSpace };
+  const options = { format: "RGBA", rect, width, height } as const;
+  copyPixels({ ...source, format: "I420" }, data, options, module);
+}
+
+/** The scaler knows planes, so each channel goes through it as a grey picture. */
+async function scaleRgb(
+  sample: VideoSample,
+  rect: Rect,
+  { data, width, height }: Bitmap,
+  module?: WebAssembly.Module,
+): Promise<void> {
+  const rgba = new Uint8Array(sample.allocationSize({ format: "RGBA" }));
+  const [{ stride }] = await sample.copyTo(rgba, { format: "RGBA" });
+  const plane = {
+    data: new Uint8Array(rect.width * rect.height),
+    stride: rect.width,
+  };
+  const source = {
+    ...rect,
+    format: "I420",
+    planes: [plane, plane, plane],
+    colorSpace: defaultColorSpace("RGBA"),
+  } as const;
+  const grey = new Uint8Array(width * height);
+  for (let channel = 0; channel < 4; channel++) {
+    for (let y = 0, to = 0; y < rect.height; y++) {
+      const row = (rect.y + y) * stride + 4 * rect.x + channel;
+      for (let x = 0; x < rect.width; x++) plane.data[to++] = rgba[row + 4 * x];
+    }
+    copyPixels(source, grey, { format: "GRAY", width, height }, module);
+    for (let i = 0; i < grey.length; i++) data[4 * i + channel] = grey[i];
+  }
+}
+
+/** Puts a bitmap in the middle of a transparent one. */
+function centre(inner: Bitmap, width: number, height: number): Bitmap {
+  if (inner.width === width && inner.height === height) return inner;
+  const outer = createBitmap(width, height, 4);
+  const start = (height - inner.height >> 1) * width +
+    (width - inner.width >> 1);
+  const length = 4 * inner.width;
+  for (let y = 0; y < inner.height; y++) {
+    const row = inner.data.subarray(y * length, (y + 1) * length);
+    outer.data.set(row, 4 * (start + y * width));
+  }
+  return outer;
+}
+
+function layOnBlack(rgba: Uint8Array): void {
+  for (let at = 0; at < rgba.length; at += 4) {
+    const alpha = rgba[at + 3];
+    if (alpha === 255) continue;
+    for (let i = at; i < at + 3; i++) rgba[i] = rgba[i] * alpha / 255 + 0.5;
+    rgba[at + 3] = 255;
+  }
+}

@@ -1,0 +1,179 @@
+/** Decodes a frame's worth of bytes at a time, as WebCodecs and demuxers give it. @module */
+import { type ColorSpace, UNSPECIFIED } from "../../core/color_space.ts";
+import { declaredReorderOf } from "../../core/h264/buffering.ts";
+import type { Limits } from "../../core/limits.ts";
+import { isHighDefinition } from "../../hw/host/pixels/matrix.ts";
+import type { DecodedFrame } from "../frame.ts";
+import { type ByteDecoder, openByteDecoder } from "../h264/byte_decoder.ts";
+import type { DecoderOptions } from "../options.ts";
+import { Pacer } from "../pacer.ts";
+import type { PixelSource } from "../pixels/copy.ts";
+import { descriptionOf, type VideoDecoderConfig } from "./config.ts";
+
+/** The options of `DecodeStream` that do not change which frames come out, or when. */
+export interface AdapterOptions
+  extends
+    Limits,
+    Pick<DecoderOptions, "strict" | "onEvent" | "threads" | "modules"> {}
+
+/** A chunk's time, in whatever unit the caller counts. */
+export interface Timing {
+  readonly timestamp: number;
+  readonly duration: number | null;
+}
+
+/** A frame, with what its chunk and the configuration say about it. */
+export interface Output extends Timing {
+  readonly picture: PixelSource;
+  /** The size with square pixels, before any rotation. */
+  readonly displaySize: readonly [number, number];
+  readonly release: () => void;
+}
+
+/** Far more than are ever reordered. Some chunks give no frame, and must go. */
+const MAX_TIMINGS = 1024;
+
+/**
+ * Timestamps may repeat, so a picture carries a ticket through the decoder in
+ * place of one. Tickets are never whole, unlike the times that it makes up.
+ */
+const FIRST_TICKET = 0.5;
+
+/** One configuration's decoder. */
+export class ChunkDecoder {
+  readonly #config: VideoDecoderConfig;
+  readonly #timings = new Map<number, Timing>();
+  readonly #pacer = new Pacer();
+  #decoder: ByteDecoder | undefined;
+  #ticket = FIRST_TICKET;
+  /** Of the last chunk since a flush, and of the last frame. */
+  #pushed: Timing | undefined;
+  #given: Timing | undefined;
+  #sawReordering = false;
+
+  private constructor(config: VideoDecoderConfig) {
+    this.#config = config;
+  }
+
+  /** Loads the codec. */
+  static async open(
+    config: VideoDecoderConfig,
+    options: AdapterOptions,
+  ): Promise<ChunkDecoder> {
+    const chunks = new ChunkDecoder(config);
+    chunks.#decoder = await openByteDecoder({
+      ...options,
+      description: descriptionOf(config),
+      borrow: false,
+      // The decoder asks at each picture.
+      get order(): "display" | "decode" {
+        return chunks.#hurries ? "decode" : "display";
+      },
+    });
+    return chunks;
+  }
+
+  /**
+   * Decodes one access unit, and gives the frames that are due. With threads,
+   * it leaves workers at their pictures for as long as `hasMore` input.
+   */
+  decode(
+    data: Uint8Array,
+    timing: Timing,
+    hasMore: () => boolean,
+  ): AsyncGenerator<Output> {
+    this.#sawReordering ||= timing.timestamp <
+      (this.#pushed?.timestamp ?? -Infinity);
+    this.#pushed = timing;
+    this.#timings.set(++this.#ticket, timing);
+    this.#timings.delete(this.#ticket - MAX_TIMINGS);
+    this.#decoder?.push(data, this.#ticket, true);
+    return this.#drain(hasMore);
+  }
+
+  /** Gives every frame. What follows may be from anywhere in the video. */
+  async *flush(): AsyncGenerator<Output> {
+    if (!this.#pushed) return;
+    this.#decoder?.flush();
+    yield* this.#drain(() => false);
+    this.#decoder?.reset();
+    this.#timings.clear();
+    this.#pushed = this.#given = undefined;
+  }
+
+  /** Gives the memory back, and ends a `decode` or `flush` that is under way. */
+  dispose(): void {
+    this.#decoder?.dispose();
+    this.#decoder = undefined;
+  }
+
+  get #hurries(): boolean {
+    const sps = this.#decoder?.sps;
+    return Boolean(this.#config.optimizeForLatency) && !this.#sawReordering &&
+      !(sps && declaredReorderOf(sps));
+  }
+
+  async *#drain(hasMore: () => boolean): AsyncGenerator<Output> {
+    for (let decoder; (decoder = this.#decoder);) {
+      const result = decoder.next();
+      if (typeof result === "object") yield this.#wrap(result as DecodedFrame);
+      else {
+        const workers = decoder.wait();
+        if (result === "needs-input" && (!workers || hasMore())) return;
+        await workers;
+      }
+      await this.#pacer.pause(decoder.work);
+    }
+  }
+
+  #wrap(frame: DecodedFrame): Output {
+    // A chunk should hold one picture. Any more follow on from the frame before.
+    const before = this.#given ?? this.#pushed!;
+    const { timestamp, duration } = this.#timings.get(frame.timestamp) ??
+      { ...before, timestamp: before.timestamp + (before.duration ?? 0) };
+    this.#given = { timestamp, duration };
+    const { width, height, format, planes, interlaced } = frame;
+    const { displayAspectWidth: across, displayAspectHeight: down } =
+      this.#config;
+    return {
+      timestamp,
+      duration,
+      picture: {
+        width,
+        height,
+        format,
+        planes,
+        interlaced,
+        colorSpace: pickColorSpace(frame, this.#config.colorSpace),
+        matrixCoefficients: frame.matrixCoefficients,
+      },
+      // "Create a VideoFrame": one side grows, and none shrinks.
+      displaySize: across && down
+        ? [
+          Math.max(width, Math.round(height * across / down)),
+          Math.max(height, Math.round(width * down / across)),
+        ]
+        : [frame.displayWidth, frame.displayHeight],
+      release: () => frame.close(),
+    };
+  }
+}
+
+/** Where all are silent, names the guess that the conversion to RGB would make. */
+function pickColorSpace(
+  frame: DecodedFrame,
+  override: Partial<ColorSpace> | undefined,
+): ColorSpace {
+  const { colorSpace: own, matrixCoefficients = UNSPECIFIED } = frame;
+  const primaries = override?.primaries ?? own.primaries;
+  const matrix = override?.matrix ?? own.matrix;
+  const silent = !primaries && !matrix && matrixCoefficients === UNSPECIFIED;
+  const usual = isHighDefinition(frame) ? "bt709" : "smpte170m";
+  const guess = silent ? usual : null;
+  return {
+    primaries: primaries ?? guess,
+    transfer: override?.transfer ?? own.transfer ?? guess,
+    matrix: matrix ?? guess,
+    fullRange: override?.fullRange ?? own.fullRange ?? false,
+  };
+}

@@ -1,0 +1,61 @@
+/**
+ * The decoding half of W3C WebCodecs for video, for hosts that lack it.
+ *
+ * @example Decode a key frame to RGBA
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import {
+ *   EncodedVideoChunk,
+ *   VideoDecoder,
+ *   type VideoFrame,
+ * } from "@framepipe/decoder/webcodecs";
+ *
+ * const frames: VideoFrame[] = [];
+ * const decoder = new VideoDecoder({
+ *   output: (frame) => frames.push(frame),
+ *   error: console.error,
+ * });
+ * decoder.configure({ codec: "avc1.64001f" });
+ * const data = await Deno.readFile("fixtures/metadata.264");
+ * decoder.decode(new EncodedVideoChunk({ type: "key", timestamp: 0, data }));
+ * await decoder.flush();
+ * decoder.close();
+ *
+ * const rgba = new Uint8Array(frames[0].allocationSize({ format: "RGBA" }));
+ * await frames[0].copyTo(rgba, { format: "RGBA" });
+ * assert.equal(rgba[3], 255);
+ * ```
+ *
+ * @module
+ */
+import { VideoColorSpace } from "./color_space.ts";
+import { EncodedVideoChunk } from "./encoded_video_chunk.ts";
+import { VideoDecoder } from "./video_decoder.ts";
+import { VideoFrame } from "./video_frame.ts";
+
+export { EncodedVideoChunk, VideoColorSpace, VideoDecoder, VideoFrame };
+
+export type { AdapterOptions } from "./chunk_decoder.ts";
+export type { VideoDecoderConfig } from "./config.ts";
+export type { EncodedVideoChunkInit } from "./encoded_video_chunk.ts";
+export type { VideoFrameCopyToOptions, VideoPixelFormat } from "./raster.ts";
+export type { VideoDecoderInit } from "./video_decoder.ts";
+export type {
+  VideoFrameBufferInit,
+  VideoFrameInit,
+  VideoRect,
+} from "./video_frame.ts";
+
+/**
+ * Makes this module's four classes global, so that code for a browser runs
+ * unchanged. A host that has a `VideoDecoder` is left as it is.
+ */
+export function installWebCodecs(): void {
+  if ("VideoDecoder" in globalThis) return;
+  // All or none: they do not work with a host's own.
+  const all = { EncodedVideoChunk, VideoColorSpace, VideoDecoder, VideoFrame };
+  for (const [name, value] of Object.entries(all)) {
+    const property = { value, writable: true, configurable: true };
+    Object.defineProperty(globalThis, name, property);
+  }
+}
