@@ -34,8 +34,8 @@ const SCALE: u64 = 55;
 export function initContexts(table: i32, qp: i32): void {
   const values = CABAC_INIT + table * CABAC_CONTEXTS * 2;
   for (let i = 0; i < CABAC_CONTEXTS; i++) {
-    const m = i32(load<i8>(values + 2 * i)),
-      n = i32(load<i8>(values + 2 * i, 1));
+    const m = i32(load<i8>(values + 2 * i));
+    const n = i32(load<i8>(values + 2 * i, 1));
     const preCtxState = clip3(1, 126, (m * qp >> 4) + n);
     store<u64>(
       CABAC_STATES + 8 * i,
@@ -77,6 +77,11 @@ function scaled(): u64 {
   return u64(range) << SCALE;
 }
 
+/** Half of that. It stands for doubling the offset, whose top bit has no room. @inline */
+function scaledForBypass(): u64 {
+  return u64(range) << SCALE - 1;
+}
+
 /** RenormD where the range has lost at most one bit. @inline */
 function renormaliseOnce(): void {
   offset = select(offset + offset, offset, range < 256);
@@ -113,7 +118,7 @@ export function bin(ctxIdx: i32): i32 {
 
 /** DecodeBypass (9.3.3.2.3). @inline */
 export function bypass(): i32 {
-  const half = u64(range) << SCALE - 1;
+  const half = scaledForBypass();
   const bit = offset >= half;
   offset = select(offset - half, offset, bit) << 1;
   return i32(bit);
@@ -121,12 +126,12 @@ export function bypass(): i32 {
 
 /** The next bypass bin, which stays unread. @inline */
 export function peekBypass(): i32 {
-  return i32(offset >= u64(range) << SCALE - 1);
+  return i32(offset >= scaledForBypass());
 }
 
 /** Reads a sign as a bypass bin, and gives it to `magnitude`. @inline */
 export function signed(magnitude: i32): i32 {
-  const half = u64(range) << SCALE - 1;
+  const half = scaledForBypass();
   const value = select(-magnitude, magnitude, offset >= half);
   offset = select(offset - half, offset, offset >= half) << 1;
   return value;

@@ -199,6 +199,8 @@ function readFieldFlag(): bool {
     : readBits(1)) != 0;
 }
 
+// A pair needs each of the next two twice. One copy of them is enough.
+
 function isSkippedInPair(): bool {
   return isSkipped();
 }

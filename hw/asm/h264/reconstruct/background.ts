@@ -47,6 +47,5 @@ export function layBackground(): void {
   touch(ctx.rowInfo, rowSize, INFO_SIZE);
   if (ctx.numRefIdxL1 == 0) return;
   touchRows(reference(1, 0), ctx.rowY + 8, 16);
-
   touch(ctx.colInfo + ctx.mbY * rowSize, rowSize, INFO_SIZE);
 }

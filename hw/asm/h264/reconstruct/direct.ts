@@ -27,7 +27,6 @@ let mvCol: i32;
 let idCol: i32;
 /** Whether the co-located macroblock is a field macroblock. @register */
 let fieldCol: bool;
-
 /** Whether all blocks have the same co-located motion. @register */
 let wholeCol: bool;
 
@@ -53,11 +52,15 @@ function findColocated(x: i32, y: i32): void {
 
 /** The blocks of the given quadrants that derive their own motion. @inline */
 function blocksOf(quadrants: u32): u32 {
-  const corners = (quadrants & 1) | (quadrants & 2) << 2 |
-    (quadrants & 4) << 10 | (quadrants & 8) << 12;
-  if (ctx.direct8x8Inference) return corners;
-  return (corners & 0x0001) * 0x33 | (corners & 0x0008) / 2 * 0x33 |
-    (corners & 0x1000) / 16 * 0x33 | (corners & 0x8000) / 32 * 0x33;
+  if (ctx.direct8x8Inference) {
+    // The corners: blocks 0, 3, 12 and 15.
+    return (quadrants & 1) | (quadrants & 2) << 2 | (quadrants & 4) << 10 |
+      (quadrants & 8) << 12;
+  }
+  // Blocks 0, 2, 8 and 10, each with the other three of its quadrant.
+  const firsts = (quadrants & 1) | (quadrants & 2) << 1 | (quadrants & 4) << 6 |
+    (quadrants & 8) << 7;
+  return firsts * 0x33;
 }
 
 /** Stores the motion of a block in raster order. @inline */
@@ -127,6 +130,7 @@ export function deriveSpatialDirect(quadrants: u32): bool {
     ? findStillBlocks(blocks)
     : 0;
 
+  // A macroblock with sub-macroblocks has set its mask already.
   if (mvMaskOf(ctx.mb) == 0 && (still == 0 || still == blocks)) {
     const refs = u64(refIdxL0 & 255) | u64(refIdxL1 & 255) << 32;
     store<u64>(ctx.mb, refs * 0x01010101, INFO_REF_IDX);
