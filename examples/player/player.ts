@@ -130,6 +130,7 @@ function open(name: string, load: () => Blob | Promise<Blob>): void {
     reel = opened;
     await goTo(0);
     setReady(true);
+    element("play").focus();
   });
   play();
 }
