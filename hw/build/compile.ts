@@ -30,6 +30,8 @@ export interface ModuleSpec {
   readonly generated?: Readonly<Record<string, string>>;
   /** Keeps function names for a profiler. */
   readonly names?: boolean;
+  /** Leaves out the optimiser, which takes most of the time of a build. */
+  readonly draft?: boolean;
   /** Further arguments for the AssemblyScript compiler. */
   readonly flags?: readonly string[];
   /** Changes the optimised module, where all constant addresses are folded. */
@@ -131,7 +133,7 @@ function hintBranches(text: string): string {
 
 function optimise(
   text: string,
-  { names = false, link }: ModuleSpec,
+  { names = false, draft = false, link }: ModuleSpec,
 ): Uint8Array<ArrayBuffer> {
   let module = binaryen.parseText(text);
   try {
@@ -157,8 +159,10 @@ function optimise(
     binaryen.setAlwaysInlineMaxSize(4);
     binaryen.setOneCallerInlineMaxSize(0);
     binaryen.setFlexibleInlineMaxSize(0);
-    module.optimize();
-    module.optimize();
+    if (!draft) {
+      module.optimize();
+      module.optimize();
+    }
     if (link) {
       const fixed = module;
       module = binaryen.parseText(print(link(parse(fixed.emitText()))));

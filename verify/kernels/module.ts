@@ -3,13 +3,15 @@
  *
  * @module
  */
-import { compile, type ModuleSpec } from "../../hw/build/compile.ts";
-import h264 from "../../hw/build/modules/h264.ts";
+import type { ModuleSpec } from "../../hw/build/compile.ts";
 
 /** Compiles the test entry for a build of the H.264 module. It takes seconds. */
 export async function compileTestModule(
-  spec: ModuleSpec = h264,
+  spec?: ModuleSpec,
 ): Promise<WebAssembly.Module> {
+  // Loading the compiler takes a second, which `instantiate` need not wait for.
+  const { compile } = await import("../../hw/build/compile.ts");
+  spec ??= (await import("../../hw/build/modules/h264.ts")).default;
   const entry = "hw/asm/h264/test_exports.ts";
   return WebAssembly.compile(await compile({ ...spec, entry }));
 }

@@ -4,9 +4,11 @@
  *
  * @module
  */
+import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
-import type { H264Stream } from "../arbitraries/stream.ts";
-import type { SeenFrame } from "./decode.ts";
+import { recipeOf } from "../arbitraries/recipe.ts";
+import { buildStream, type H264Stream } from "../arbitraries/stream.ts";
+import { decodeStream, type SeenFrame } from "./decode.ts";
 
 /** What is kept of one stream. */
 export interface Digests {
@@ -51,4 +53,18 @@ export async function readConfirmed(): Promise<Digests[]> {
     const [seed, stream, pixels] = line.split(" ");
     return { seed: Number(seed), stream, pixels };
   });
+}
+
+/** The stream of a seed is as it was, and decodes as it did. */
+export async function assertConfirmed(
+  { seed, stream: bytes, pixels }: Digests,
+): Promise<void> {
+  const stream = buildStream(recipeOf(seed));
+  const found = digestsOf(seed, stream, await decodeStream(stream, "packed"));
+  assert.equal(
+    found.stream,
+    bytes,
+    `Seed ${seed} gives another stream. If the generator or a table was meant to change, run: deno task peers --streams 1000 --record`,
+  );
+  assert.equal(found.pixels, pixels, `Seed ${seed} gives other pixels`);
 }

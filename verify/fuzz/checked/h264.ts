@@ -1,0 +1,178 @@
+/**
+ * The H.264 module with bounds assertions, for `modules.h264`.
+ *
+ * A load must lie in the tables, the context or an allocation. A store must lie
+ * in the context, the thread's scratch, or the job and surface that the call was
+ * given. A job ends where its payload's tail does, however large its buffer is.
+ * Nothing may touch the gaps that are left around allocations.
+ *
+ * @module
+ */
+import * as layout from "../../../hw/host/h264/layout.ts";
+import { HEAP_START } from "../../../hw/host/h264/memory_plan.ts";
+import { Instance } from "../../../hw/host/h264/module.ts";
+import { decodeEmbedded, PAGE_SIZE } from "../../../hw/host/wasm.ts";
+import { WASM } from "../../../hw/modules/h264.ts";
+import {
+  type Assertions,
+  instrument,
+  type Instrumented,
+  READ,
+  WRITE,
+} from "./instrument.ts";
+
+/** An access that the module had no right to. */
+export class OutOfBounds extends Error {
+  override readonly name: string = "OutOfBounds";
+}
+
+/** More than a pair of macroblocks' rows of samples, in the widest input. */
+const GAP = 16384;
+
+type Span = readonly [start: number, end: number];
+type Call = (...values: number[]) => unknown;
+
+const tablesOf = new WeakMap<WebAssembly.Module, Instrumented["data"]>();
+const guarded = new WeakSet<Instance>();
+
+// The host has no hook for this, and users should not pay for one.
+const acquire = Instance.acquire.bind(Instance);
+Instance.acquire = (module: WebAssembly.Module): Instance => {
+  const instance = acquire(module);
+  const tables = tablesOf.get(module);
+  if (tables && !guarded.has(instance)) {
+    guarded.add(instance);
+    new Guard(instance, tables).install();
+  }
+  return instance;
+};
+
+/** Compiles the checked build of a binary, by default of the one that ships. */
+export async function compileChecked(
+  original: Uint8Array = decodeEmbedded(WASM),
+): Promise<WebAssembly.Module> {
+  const { binary, data } = instrument(original);
+  const module = await WebAssembly.compile(binary);
+  tablesOf.set(module, data);
+  return module;
+}
+
+/** Keeps the shadow of an instance in step with what its host does. */
+class Guard {
+  readonly #instance: Instance;
+  readonly #exports: Assertions & Record<string, Call>;
+  readonly #tables: Span;
+  /** The end of each allocation, by its start. */
+  readonly #ends = new Map<number, number>();
+  /** The starts of the allocations that the latest call was given. */
+  #lent: number[] = [];
+  #shadow: Uint8Array = new Uint8Array(0);
+
+  constructor(instance: Instance, tables: Span) {
+    this.#instance = instance;
+    this.#exports = instance.exports as unknown as
+      & Assertions
+      & Record<string, Call>;
+    this.#tables = tables;
+  }
+
+  install(): void {
+    const instance = this.#instance;
+    const allocate = instance.allocate.bind(instance);
+    const reset = instance.reset.bind(instance);
+    const exports = Object.fromEntries(
+      Object.keys(this.#exports).map((name) => [
+        name,
+        (...values: number[]): unknown => this.#call(name, values),
+      ]),
+    );
+    Object.assign(instance, {
+      exports,
+      contexts: [exports],
+      allocate: (size: number): number => {
+        const start = allocate(GAP + size) + GAP;
+        this.#ends.set(start, start + size);
+        this.#grant(this.#spanAt(start), READ);
+        return start;
+      },
+      reset: (): void => {
+        reset();
+        for (const span of this.#ends) this.#grant(span, 0);
+        this.#ends.clear();
+        this.#lent = [];
+      },
+    });
+    this.#grant(this.#tables, READ);
+    this.#grant([layout.CONTEXT_START, HEAP_START], READ | WRITE);
+  }
+
+  #call(name: string, values: number[]): unknown {
+    // A call without arguments goes on with the job of the call before it.
+    if (values.length > 0) this.#lend(name, values);
+    try {
+      return this.#exports[name](...values);
+    } catch (cause) {
+      const { refusedRight, refusedAddress, refusedSize } = this.#exports;
+      if (!refusedRight.value) throw cause;
+      const verb = refusedRight.value === WRITE ? "wrote" : "read";
+      refusedRight.value = 0;
+      const place = this.#describe(refusedAddress.value);
+      const message = `${name} ${verb} ${refusedSize.value} bytes at ${place}`;
+      throw new OutOfBounds(message, { cause });
+    }
+  }
+
+  /** Makes writable what a call is given, and nothing that earlier ones were. */
+  #lend(name: string, values: number[]): void {
+    for (const start of this.#lent.splice(0)) {
+      this.#grant(this.#spanAt(start), READ);
+    }
+    if (name === "configure") {
+      // The columns and the scratch are the thread's until the next reset.
+      for (const start of values.slice(-2)) {
+        this.#grant(this.#spanAt(start), READ | WRITE);
+      }
+      return;
+    }
+    let [surface] = values;
+    if (name === "decodeSlice" || name === "beginSlice") {
+      const [job] = values, { words } = this.#instance;
+      const span = this.#spanAt(job);
+      const payloadSize = words[job + layout.JOB_PAYLOAD_SIZE >> 2];
+      const end = job + layout.JOB_PAYLOAD +
+        (name === "decodeSlice" ? payloadSize + layout.JOB_TAIL : 0);
+      this.#grant(span, 0);
+      this.#grant([job, Math.min(end, span[1])], READ | WRITE);
+      this.#lent.push(job);
+      surface = words[job + layout.JOB_SURFACE >> 2];
+    }
+    this.#grant(this.#spanAt(surface), READ | WRITE);
+    this.#lent.push(surface);
+  }
+
+  #spanAt(start: number): Span {
+    const end = this.#ends.get(start);
+    if (end !== undefined) return [start, end];
+    throw new OutOfBounds(`The host passed ${start}, which it never allocated`);
+  }
+
+  #grant([start, end]: Span, rights: number): void {
+    const lacking = end + GAP - this.#shadow.length;
+    if (lacking > 0) {
+      this.#exports.shadow.grow(Math.ceil(lacking / PAGE_SIZE));
+      this.#shadow = new Uint8Array(this.#exports.shadow.buffer);
+    }
+    this.#shadow.fill(rights, start, end);
+  }
+
+  #describe(address: number): string {
+    const spans = [
+      this.#tables,
+      [layout.CONTEXT_START, HEAP_START],
+      ...this.#ends,
+    ];
+    const [start, end] = spans.findLast(([at]) => at - GAP / 2 <= address) ??
+      this.#tables;
+    return `offset ${address - start} of the ${end - start} bytes at ${start}`;
+  }
+}

@@ -1,0 +1,94 @@
+/**
+ * The targets of H.264.
+ *
+ * @module
+ */
+import fc from "fast-check";
+import { kernelProperties } from "../kernels/properties.ts";
+import { pathsOnDamage, pathsOnNoise } from "../paths/properties.ts";
+import {
+  cabacFullBuffer,
+  cabacRoundTrip,
+  cavlcRoundTrip,
+} from "../properties/blocks.ts";
+import { assertConfirmed, readConfirmed } from "../properties/confirmed.ts";
+import type { Property } from "../properties/property.ts";
+import { anyChunking, sliceRoundTrip } from "../properties/streams.ts";
+import {
+  checkCodewords,
+  checkEveryInput,
+  checkInvalidCodes,
+  checkPrefixFree,
+} from "../tables/checks.ts";
+import { PackedReader } from "../tables/packed_reader.ts";
+import { entropyProperties } from "../tables/properties.ts";
+import { CODES } from "../tables/registry.ts";
+import { survivesDamage } from "./damage/property.ts";
+import type { TestModule, Trial } from "./registry.ts";
+
+function random(property: Property<unknown>, numRuns: number): Trial {
+  return { ...property, examples: [], numRuns };
+}
+
+/** A claim about a list of values that is short enough to try them all. */
+function exhaustive<T>(
+  name: string,
+  claim: string,
+  examples: readonly T[],
+  predicate: (value: T) => void | Promise<void>,
+): Trial<T> {
+  const arbitrary = fc.constantFrom(...examples);
+  return { name, claim, arbitrary, predicate, examples, numRuns: 0 };
+}
+
+export async function streams(): Promise<Trial[]> {
+  return [
+    exhaustive(
+      "h264-confirmed",
+      "Generated streams decode to the pixels that FFmpeg confirmed",
+      await readConfirmed(),
+      assertConfirmed,
+    ),
+    random(sliceRoundTrip, 500),
+    random(anyChunking, 100),
+  ];
+}
+
+export function blocks(): Trial[] {
+  return [
+    random(cabacRoundTrip, 400),
+    random(cabacFullBuffer, 100),
+    random(cavlcRoundTrip, 2000),
+  ];
+}
+
+export async function kernels(testModule: TestModule): Promise<Trial[]> {
+  return kernelProperties(await testModule());
+}
+
+export async function tables(testModule: TestModule): Promise<Trial[]> {
+  const module = await testModule();
+  const reader = new PackedReader(module);
+  const codes = exhaustive(
+    "codes",
+    "Every code is prefix-free, and both paths read and refuse what it says",
+    CODES.map(({ name }) => name),
+    (name) => {
+      const code = CODES.find((code) => code.name === name)!;
+      checkPrefixFree(code);
+      checkCodewords(code, reader);
+      checkEveryInput(code, reader);
+      checkInvalidCodes(code, reader);
+    },
+  );
+  return [codes, ...entropyProperties(module)];
+}
+
+export function paths(): Trial[] {
+  return [random(pathsOnNoise, 5000), random(pathsOnDamage, 100)];
+}
+
+export async function damage(): Promise<Trial[]> {
+  const { compileChecked } = await import("./checked/h264.ts");
+  return [random(survivesDamage(await compileChecked(), 1000), 500)];
+}

@@ -1,0 +1,20 @@
+/**
+ * Every property of the project, by target. `deno task fuzz`, `deno task mutate`
+ * and the saved cases all find them here, so a new one takes one line.
+ *
+ * @module
+ */
+import { compileTestModule } from "../kernels/module.ts";
+import * as h264 from "./h264.ts";
+import { Registry, type Targets } from "./registry.ts";
+
+export const TARGETS: Targets = {
+  streams: h264.streams,
+  blocks: h264.blocks,
+  kernels: h264.kernels,
+  tables: h264.tables,
+  paths: h264.paths,
+  damage: h264.damage,
+};
+
+export const registry: Registry = new Registry(TARGETS, compileTestModule);

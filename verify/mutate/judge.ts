@@ -1,0 +1,55 @@
+/**
+ * Gives each property the cases of a quick run, and prints the first to fail as
+ * JSON. It runs in the workshop's copy, and is not told where the fault is.
+ *
+ * @module
+ */
+import { HANG, Sandbox } from "../fuzz/sandbox.ts";
+
+/** A few cases of every property come first: most faults need no more. */
+const SHARES = [0, 0.02, 0.1, 0.3, 1];
+/** It takes seconds to load, and finds few faults that the others miss. */
+const LAST_TARGET = "damage";
+const PATIENCE_MS = 20_000;
+
+async function firstFailure(sandbox: Sandbox): Promise<string | undefined> {
+  const targets = await sandbox.targets();
+  // A fault in a table can already stop the code that reads it from loading.
+  if (typeof targets === "string") return "loading";
+  for (const last of [false, true]) {
+    for (let round = 1; round < SHARES.length; round++) {
+      for (const target of targets) {
+        if ((target === LAST_TARGET) !== last) continue;
+        const failed = await runRound(sandbox, target, round);
+        if (failed) return failed;
+      }
+    }
+  }
+}
+
+async function runRound(
+  sandbox: Sandbox,
+  target: string,
+  round: number,
+): Promise<string | undefined> {
+  const from = (count: number): number => Math.ceil(count * SHARES[round - 1]);
+  const share = (count: number): number =>
+    Math.ceil(count * SHARES[round]) - from(count);
+  for (const { name, examples, numRuns } of await sandbox.list(target)) {
+    const batches = [
+      { first: from(examples), numRuns: share(examples) },
+      { seed: round, numRuns: share(numRuns) },
+    ];
+    for (const batch of batches.filter(({ numRuns }) => numRuns > 0)) {
+      const failure = await sandbox.run({ target, property: name, ...batch });
+      if (failure === undefined) continue;
+      console.error(failure);
+      return failure === HANG ? `${name}, as a hang` : name;
+    }
+  }
+}
+
+const registry = new URL("registry.ts", import.meta.url);
+const caughtBy = await firstFailure(new Sandbox(PATIENCE_MS, registry));
+console.log(JSON.stringify({ caughtBy }));
+Deno.exit(0);

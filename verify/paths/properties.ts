@@ -1,0 +1,125 @@
+/**
+ * The two entropy paths make the same of bad input.
+ *
+ * @module
+ */
+import fc from "fast-check";
+import {
+  type Reference,
+  type SliceJob,
+  SliceType,
+  Structure,
+} from "../../core/h264/backend.ts";
+import { loadH264Module } from "../../hw/host/h264/backend.ts";
+import { h264Streams } from "../arbitraries/arbitrary.ts";
+import type { Property } from "../properties/property.ts";
+import { comparePaths } from "./compare.ts";
+import { damageSlices, type Edit, edits } from "./damage.ts";
+import { TwinBackend } from "./twin_backend.ts";
+
+const FLAT = [16, 16, 16, 16, 16, 16, 64, 64].map((size) =>
+  new Uint8Array(size).fill(16)
+);
+
+const byte = fc.nat(255);
+const noise = fc.constantFrom(0, 255).chain((common) =>
+  fc.array(fc.oneof(byte, byte, fc.constant(common)), {
+    maxLength: 60,
+    size: "max",
+  })
+);
+
+/** Noise as the data of a slice in a tiny picture. */
+export interface NoisySlice {
+  readonly widthInMbs: number;
+  readonly chromaFormatIdc: number;
+  readonly coding: "frame" | "field" | "mbaff";
+  readonly sliceType: SliceJob["sliceType"];
+  readonly references: number;
+  readonly cabac: boolean;
+  readonly cabacInitIdc: number;
+  readonly sliceQp: number;
+  readonly transform8x8Mode: boolean;
+  readonly headerBits: number;
+  readonly bytes: readonly number[];
+}
+
+const slices: fc.Arbitrary<NoisySlice> = fc.record({
+  widthInMbs: fc.integer({ min: 1, max: 3 }),
+  chromaFormatIdc: fc.nat(1),
+  coding: fc.constantFrom("frame", "field", "mbaff"),
+  sliceType: fc.constantFrom(SliceType.I, SliceType.P, SliceType.B),
+  references: fc.integer({ min: 1, max: 4 }),
+  cabac: fc.boolean(),
+  cabacInitIdc: fc.nat(2),
+  sliceQp: fc.nat(51),
+  transform8x8Mode: fc.boolean(),
+  headerBits: fc.nat(8),
+  bytes: noise,
+});
+
+export function decodeNoise(twin: TwinBackend, slice: NoisySlice): void {
+  const { widthInMbs, chromaFormatIdc, coding, sliceType, references } = slice;
+  const structure = coding === "field" ? Structure.Top : Structure.Frame;
+  const picture = { surface: 0, structure, topPoc: 4, bottomPoc: 5 };
+  const reference = { ...picture, surface: 1, longTerm: false, topPoc: 0 };
+  const numRefIdxActive: [number, number] = [
+    sliceType === SliceType.I ? 0 : references,
+    sliceType === SliceType.B ? references : 0,
+  ];
+  const list = (count: number): Reference[] => Array(count).fill(reference);
+  twin.configure({ widthInMbs, heightInMbs: 4, chromaFormatIdc });
+  twin.beginPicture({
+    ...picture,
+    mbaff: coding === "mbaff",
+    concealment: { mode: "motion" },
+  });
+  twin.decodeSlice({
+    ...slice,
+    payload: Uint8Array.from(slice.bytes),
+    firstMbAddr: 0,
+    numRefIdxActive,
+    direct8x8Inference: true,
+    lists: [list(numRefIdxActive[0]), list(numRefIdxActive[1])],
+    weights: "default",
+    directSpatial: true,
+    constrainedIntraPred: false,
+    chromaQpOffsets: [0, 0],
+    scalingLists: FLAT,
+    deblockIdc: 1,
+    filterOffsetA: 0,
+    filterOffsetB: 0,
+  });
+  twin.endPicture();
+}
+
+/**
+ * Noise meets the end of the data and the end of the picture far more often than
+ * damage to a real stream does.
+ */
+export const pathsOnNoise: Property<NoisySlice> = {
+  name: "h264-paths-noise",
+  claim: "Both entropy paths make the same of noise",
+  arbitrary: fc.noBias(slices),
+  async predicate(slice: NoisySlice): Promise<void> {
+    const agreement = { slices: 0, records: 0, faults: 0 };
+    const twin = new TwinBackend(await loadH264Module(), agreement);
+    try {
+      decodeNoise(twin, slice);
+    } finally {
+      twin.dispose();
+    }
+  },
+};
+
+export const pathsOnDamage: Property<{ bytes: Uint8Array; edits: Edit[] }> = {
+  name: "h264-paths-damage",
+  claim: "Both entropy paths stop alike in damaged slices",
+  arbitrary: fc.record({
+    bytes: h264Streams().map(({ bytes }) => bytes),
+    edits,
+  }),
+  async predicate({ bytes, edits }): Promise<void> {
+    await comparePaths(damageSlices(bytes, edits));
+  },
+};
