@@ -12,6 +12,7 @@ import type { Measurement } from "./scenario.ts";
 const CHURNS = [
   "decoders, disposed",
   "decoders, dropped",
+  "dropped in one turn",
   "streams, cancelled",
   "streams, dropped",
 ];

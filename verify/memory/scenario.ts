@@ -28,14 +28,37 @@ export interface Measurement {
   readonly refusal?: string;
 }
 
+const COUNT = Number(Deno.args[1]);
 const PICTURE = annexB(picturesOf(fixture("open-gop.264"))[0]);
 const peak = (): number => 1024 * process.resourceUsage().maxRSS;
 
-async function useDecoder(dispose: boolean): Promise<void> {
-  const decoder = await H264Decoder.create({ noDelay: true });
-  decoder.push(PICTURE);
+function decodeOne(decoder: H264Decoder, picture: Uint8Array): void {
+  decoder.push(picture, { endsPicture: true });
   while (typeof decoder.next() !== "object");
+}
+
+async function useDecoder(dispose: boolean): Promise<void> {
+  const decoder = await H264Decoder.create({ order: "decode" });
+  decodeOne(decoder, PICTURE);
   if (dispose) decoder.dispose();
+}
+
+/**
+ * Drops decoders of 720p in one synchronous loop, in which no finalizer could
+ * run. They are made before it, as an idle decoder holds no memory.
+ */
+async function dropInOneTurn(): Promise<Partial<Measurement>> {
+  const picture = declaring(1280, 720);
+  const decoders: H264Decoder[] = [];
+  while (decoders.length < COUNT) {
+    decoders.push(await H264Decoder.create({ order: "decode", borrow: true }));
+  }
+  const peaks: number[] = [];
+  while (decoders.length > 0) {
+    decodeOne(decoders.pop()!, picture);
+    if (decoders.length % (COUNT / 10) === 0) peaks.push(peak());
+  }
+  return { peaks };
 }
 
 async function useStream(cancel: boolean): Promise<void> {
@@ -44,12 +67,10 @@ async function useStream(cancel: boolean): Promise<void> {
   if (cancel) await reader.cancel();
 }
 
-/** Unless `use` waits for a timer, the event loop never gets a turn. */
 async function churn(use: () => Promise<void>): Promise<Partial<Measurement>> {
   const peaks: number[] = [];
-  const tenth = Number(Deno.args[1]) / 10;
   while (peaks.length < 10) {
-    for (let i = 0; i < tenth; i++) await use();
+    for (let i = 0; i < COUNT / 10; i++) await use();
     peaks.push(peak());
   }
   return { peaks };
@@ -69,9 +90,9 @@ async function refuse(
   return { peaks: [peak()] };
 }
 
-function declaring(width: number, height: number): ReadableStream<Uint8Array> {
+function declaring(width: number, height: number): Uint8Array {
   const size = { widthInMbs: width / 16, heightInMapUnits: height / 16 };
-  return chunked(annexB([sps(size), pps(), slice({ type: "IDR", poc: 0 })]));
+  return annexB([sps(size), pps(), slice({ type: "IDR", poc: 0 })]);
 }
 
 function endless(fill: number): ReadableStream<Uint8Array> {
@@ -85,10 +106,12 @@ function endless(fill: number): ReadableStream<Uint8Array> {
 const SCENARIOS: Record<string, () => Promise<Partial<Measurement>>> = {
   "decoders, disposed": () => churn(() => useDecoder(true)),
   "decoders, dropped": () => churn(() => useDecoder(false)),
+  "dropped in one turn": dropInOneTurn,
   "streams, cancelled": () => churn(() => useStream(true)),
   "streams, dropped": () => churn(() => useStream(false)),
-  "huge picture": () => refuse(declaring(65536, 65536)),
-  "8K picture": () => refuse(declaring(8192, 4320), { maxMemory: 128e6 }),
+  "huge picture": () => refuse(chunked(declaring(65536, 65536))),
+  "8K picture": () =>
+    refuse(chunked(declaring(8192, 4320)), { maxMemory: 128e6 }),
   "endless unit": () => refuse(endless(0x55)),
   "endless zeros": () => refuse(endless(0)),
 };
