@@ -19,6 +19,8 @@ const FLAGS = {
   format: { type: "string" },
   frames: { type: "string" },
   strict: { type: "boolean" },
+  skip: { type: "string" },
+  "max-memory": { type: "string" },
   threads: { type: "string" },
 } as const;
 
@@ -36,6 +38,15 @@ export async function decodeCommand(args: string[]): Promise<void> {
     "frame-copy",
     "off",
   ]);
+  const skip = oneOf("--skip", flags.skip ?? "none", [
+    "none",
+    "non-reference",
+    "b",
+    "non-key",
+  ]);
+  const maxMemory = flags["max-memory"] === undefined
+    ? undefined
+    : 1e6 * positiveInteger("--max-memory", flags["max-memory"]);
   const format = flags.format === undefined
     ? undefined
     : parseFormat(flags.format);
@@ -65,6 +76,8 @@ export async function decodeCommand(args: string[]): Promise<void> {
     entropy,
     concealment,
     strict,
+    skip,
+    maxMemory,
     threads,
     borrow: true,
     onEvent(event): void {

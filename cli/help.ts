@@ -35,6 +35,8 @@ Options:
   --format NAME     yuv420p (default), nv12, nv21, yuyv422, uyvy422, gray,
                     rgb565, rgb24, bgr24, rgba or bgra
   --frames N        Stop after N frames
+  --skip WHICH      Leave out frames: non-reference, b or non-key
+  --max-memory MB   Refuse a stream that needs more, as probe reports it
   --strict          Fail at the first damage instead of concealing it
   --concealment HOW motion (default), slice-copy, frame-copy or off
   --threads N       Decode on N threads (default 1)

@@ -23,10 +23,6 @@ export interface Controls {
   readonly degrade?: 0 | 1 | 2 | 3 | 4;
   /** The order of the frames: `"display"` by default, `"decode"` with `noDelay`. */
   readonly order?: "display" | "decode";
-}
-
-/** All that steers the decoding process, apart from limits. */
-export interface ProcessOptions extends Controls {
   /**
    * What fills the lost parts of a picture. `"motion"`, the default, follows
    * the motion around them; `"slice-copy"` takes them from the picture before;
@@ -34,6 +30,10 @@ export interface ProcessOptions extends Controls {
    * damaged, or predicted from one that is.
    */
   readonly concealment?: "motion" | "slice-copy" | "frame-copy" | "off";
+}
+
+/** All that steers the decoding process, apart from limits. */
+export interface ProcessOptions extends Controls {
   /**
    * Gives each picture as soon as its last slice is pushed. Every chunk must
    * then end with a whole NAL unit.

@@ -9,7 +9,7 @@ export interface DecoderStats {
   readonly frames: number;
   /** Those of them that were `concealed`. */
   readonly concealed: number;
-  /** Frames that were left out for `skip`. */
+  /** Frames that were left out for `skip`, or for `concealment: "off"`. */
   readonly skipped: number;
   /** Damage events. */
   readonly damage: number;
@@ -20,7 +20,7 @@ export interface DecoderStats {
 /** The decoder's side of its statistics. */
 export type Counters = { -readonly [Name in keyof DecoderStats]: number };
 
-const CONTROLS: readonly string[] = ["skip", "degrade", "order"];
+const CONTROLS: readonly string[] = ["skip", "degrade", "order", "concealment"];
 
 /** Counters at zero. */
 export function createCounters(): Counters {

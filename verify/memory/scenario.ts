@@ -44,14 +44,20 @@ async function useDecoder(dispose: boolean): Promise<void> {
 }
 
 /**
- * Drops decoders of 720p in one synchronous loop, in which no finalizer could
+ * Drops decoders of 640x480 in one synchronous loop, in which no finalizer could
  * run. They are made before it, as an idle decoder holds no memory.
  */
 async function dropInOneTurn(): Promise<Partial<Measurement>> {
-  const picture = declaring(1280, 720);
+  const picture = declaring(640, 480);
   const decoders: H264Decoder[] = [];
   while (decoders.length < COUNT) {
-    decoders.push(await H264Decoder.create({ order: "decode", borrow: true }));
+    decoders.push(
+      await H264Decoder.create({
+        order: "decode",
+        borrow: true,
+        concealment: "slice-copy",
+      }),
+    );
   }
   const peaks: number[] = [];
   while (decoders.length > 0) {

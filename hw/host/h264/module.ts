@@ -7,6 +7,7 @@
  * @module
  */
 import { DecodeError } from "../../../core/errors.ts";
+import { collectIfDue, countLent } from "../lending.ts";
 import { decodeEmbedded, MAX_PAGES, PAGE_SIZE } from "../wasm.ts";
 import { CONTEXT_START } from "./layout.ts";
 import { align, HEAP_START } from "./memory_plan.ts";
@@ -76,6 +77,7 @@ export abstract class Arena {
     this.#top = this.#untouched = this.#heapStart = heapStart;
     this.bytes = new Uint8Array(memory.buffer);
     this.words = new Int32Array(memory.buffer);
+    countLent(this.bytes.length);
   }
 
   /** Takes the latest arena that `fits` from the pool. */
@@ -83,11 +85,14 @@ export abstract class Arena {
     fits: (idle: Arena) => idle is T,
   ): T | undefined {
     const index = pool.findLastIndex(fits);
-    return index < 0 ? undefined : pool.splice(index, 1)[0] as T;
+    if (index < 0) return void collectIfDue();
+    countLent(pool[index].bytes.length);
+    return pool.splice(index, 1)[0] as T;
   }
 
   /** Returns this arena to the pool, which drops its oldest if it is full. */
   release(): void {
+    countLent(-this.bytes.length);
     if (this.weight > POOL_BYTES) return this.discard();
     pool.push(this);
     let total = pool.reduce((sum, idle) => sum + idle.weight, 0);
@@ -135,11 +140,13 @@ export abstract class Arena {
       Math.ceil(size / 2 ** 20)
     } MB of memory that the stream needs`;
     if (size > MAX_PAGES * PAGE_SIZE) throw new DecodeError("limit", refusal);
+    const before = this.bytes.length;
     try {
-      this.memory.grow(Math.ceil((size - this.bytes.length) / PAGE_SIZE));
+      this.memory.grow(Math.ceil((size - before) / PAGE_SIZE));
     } catch {
       throw new DecodeError("limit", refusal);
     }
+    countLent(this.memory.buffer.byteLength - before);
     this.bytes = new Uint8Array(this.memory.buffer);
     this.words = new Int32Array(this.memory.buffer);
   }
