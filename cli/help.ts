@@ -18,6 +18,7 @@ Commands:
 
 ${INPUT}
 framepipe COMMAND --help lists the options of a command.
+framepipe --version prints the version.
 
 Exit status: 0 done (also with concealed damage), 1 input that cannot be
 decoded or output that cannot be written, 2 wrong usage.`;

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { DecodeError } from "../mod.ts";
+import { DecodeError, VERSION } from "../mod.ts";
 import { decodeCommand } from "./decode.ts";
 import { IoError, UsageError } from "./failure.ts";
 import { DECODE_HELP, HELP, PROBE_HELP, THUMBNAIL_HELP } from "./help.ts";
@@ -28,6 +28,7 @@ async function run([name, ...args]: string[]): Promise<void> {
   if (name === "help" || isHelp(name)) {
     return print(COMMANDS.get(args[0])?.help ?? HELP);
   }
+  if (name === "--version") return print(VERSION);
   const command = COMMANDS.get(name);
   if (command === undefined) {
     const fault = name === undefined ? "No command" : `Unknown command ${name}`;

@@ -257,3 +257,16 @@ Deno.test("--frames does not wait for the end of a live input", async () => {
   await writer.close();
   assert.deepEqual([code, stdout.length], [0, FRAME_BYTES]);
 });
+
+test("frames can be skipped, and memory bounded", async (run) => {
+  const keys = await run(["decode", CLIP, "-o", "-", "--skip", "non-key"]);
+  assert.equal(keys.stdout.length, 2 * FRAME_BYTES);
+  const bounded = await run(["decode", CLIP, "--max-memory", "1"]);
+  assertRefused(bounded, 1, /maxMemory of 1000000/);
+  assert.match((await run(["--version"])).out, /^\d+\.\d+\.\d+\n$/);
+});
+
+test("Y4M has the field order and the aspect ratio", async (run, path) => {
+  await run(["decode", fixture("metadata"), "-o", "out.y4m"]);
+  assert.match(text(Deno.readFileSync(path("out.y4m"))), /^.* It A40:33 /);
+});

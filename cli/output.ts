@@ -58,13 +58,12 @@ async function y4mHeader(input: Input, frame: Frame): Promise<string> {
   const info = await input.probe(input.head()).catch((error) => {
     if (!(error instanceof DecodeError)) throw error;
   });
-  const rate = asRatio(
-    info?.frameRate ?? frame.metadata().frameRate ?? DEFAULT_FRAME_RATE,
-  );
-  const scan = info?.interlaced === false ? "p" : "?";
+  const { frameRate, fieldOrder, pixelAspectRatio } = frame.metadata();
+  const rate = asRatio(info?.frameRate ?? frameRate ?? DEFAULT_FRAME_RATE);
+  const aspect = pixelAspectRatio ? ` A${pixelAspectRatio.join(":")}` : "";
   const range = frame.colorSpace.fullRange ? "FULL" : "LIMITED";
-  return `YUV4MPEG2 W${frame.width} H${frame.height} F${rate} I${scan} ` +
-    `C420mpeg2 XCOLORRANGE=${range}\n`;
+  return `YUV4MPEG2 W${frame.width} H${frame.height} F${rate} ` +
+    `I${fieldOrder[0]}${aspect} C420mpeg2 XCOLORRANGE=${range}\n`;
 }
 
 function y4mOutput(path: string, format: PixelFormat = "I420"): OpenSink {

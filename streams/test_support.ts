@@ -3,13 +3,11 @@
  *
  * @module
  */
-import {
-  type DecodeError,
-  type DecoderOptions,
-  type Frame,
-  H264Decoder,
-} from "../mod.ts";
+import type { DecodeError } from "../core/errors.ts";
+import type { Frame } from "./frame.ts";
+import { H264Decoder } from "./h264/decoder.ts";
 import { openNalReader } from "./h264/open_reader.ts";
+import type { DecoderOptions } from "./options.ts";
 
 /** The bytes of a file in `fixtures/`. */
 export function fixture(name: string): Uint8Array {

@@ -11,7 +11,9 @@ const ROUNDS = 5;
 const CASES: Controls[] = [
   {},
   ...([1, 2, 3, 4] as const).map((degrade) => ({ degrade })),
-  ...(["non-reference", "b", "non-key", "all"] as const).map((skip) => ({ skip })),
+  ...(["non-reference", "b", "non-key", "all"] as const).map((skip) => ({
+    skip,
+  })),
 ];
 const bytes = Deno.readFileSync(Deno.args[0]);
 

@@ -23,10 +23,13 @@ const REFUSALS = [
   "endless zeros",
 ];
 const CAP = 128e6;
-/** A leak of one instance in 20 would pass this in the second half. */
-const MAX_GROWTH_PER_DECODER = 8192;
+/**
+ * In the second half, by when the JavaScript heap has about its steady size.
+ * Leaking one instance in fifty would be more.
+ */
+const MAX_GROWTH_PER_DECODER = 4096;
 
-const decoders = Number(Deno.args[0] ?? 10_000);
+const decoders = Number(Deno.args[0] ?? 20_000);
 const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(0);
 
 function measure(name: string): Measurement {
