@@ -6,10 +6,11 @@ const DEFAULT_INTERVAL = 40_000;
 
 /** Turns RTP timestamps into microseconds, and those into the time of day. */
 export class MediaClock {
+  /** The source that is being received. */
+  ssrc = 0;
   readonly #counters: Counters;
   /** The latest of each source. One may come before the source's packets. */
   readonly #reports = new Map<number, SenderReport>();
-  #ssrc = 0;
   #rate = 90_000;
   /** The time of the source's first unit. */
   #origin = 0;
@@ -26,7 +27,7 @@ export class MediaClock {
 
   /** Goes on with another source, one frame after the latest time so far. */
   begin(ssrc: number, rate: number): void {
-    this.#ssrc = ssrc;
+    this.ssrc = ssrc;
     this.#rate = rate;
     this.#origin = this.#end;
     this.#last = undefined;
@@ -59,7 +60,7 @@ export class MediaClock {
 
   /** Milliseconds since 1970 at a time that `stamp` gave for this source. */
   wallClock(time: number): number | undefined {
-    const report = this.#reports.get(this.#ssrc);
+    const report = this.#reports.get(this.ssrc);
     if (!report || this.#last === undefined) return undefined;
     const ticks = this.#ticks + (report.timestamp - this.#last | 0);
     return report.wallClock + (time - this.#origin) / 1000 -

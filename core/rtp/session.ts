@@ -40,9 +40,7 @@ export class Session {
   readonly #settings: SessionSettings;
   readonly #queue: UnitQueue;
   #selector: SourceSelector;
-  #source:
-    | { ssrc: number; reorder: ReorderBuffer; depacketizer: Depacketizer }
-    | undefined;
+  #source: { reorder: ReorderBuffer; depacketizer: Depacketizer } | undefined;
   #gaveUnit = false;
 
   /** @throws {DecodeError} If there are tracks, but none that can be read. */
@@ -54,7 +52,7 @@ export class Session {
 
   /** The source that is being received. */
   get ssrc(): number | undefined {
-    return this.#source?.ssrc;
+    return this.#source && this.clock.ssrc;
   }
 
   /** Takes RTP or RTCP, ignores all else, and keeps no view of `datagram`. */
@@ -105,6 +103,7 @@ export class Session {
     const patience = { window: reorderWindow, maxDelay, now };
     return new SourceSelector(options, capture, {
       begin: (ssrc, track) => this.#begin(ssrc, track, patience),
+      rename: (ssrc) => this.clock.ssrc = ssrc,
       push: (packet) => this.#source!.reorder.push(packet),
       passOver: (sequence) => this.#source!.reorder.passOver(sequence),
     });
@@ -126,6 +125,6 @@ export class Session {
       this.#gaveUnit = true;
     });
     const reorder = new ReorderBuffer(depacketizer, patience, this.counters);
-    this.#source = { ssrc, reorder, depacketizer };
+    this.#source = { reorder, depacketizer };
   }
 }

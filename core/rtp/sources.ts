@@ -19,6 +19,8 @@ const OVERLAP = SECOND / 5;
 export interface SourceSink {
   /** Packets of another source follow. */
   begin(ssrc: number, track: RtpTrack): void;
+  /** The same stream goes on under another SSRC. */
+  rename(ssrc: number): void;
   push(packet: Packet): void;
   /** The source sent a packet in another payload type. */
   passOver(sequence: number): void;
@@ -235,6 +237,11 @@ export class SourceSelector {
     const held = this.#release(candidate);
     this.#candidates.delete(keyOf(candidate));
     for (const other of this.#candidates.values()) this.#release(other);
+    const old = this.#current;
+    // A clock that goes on is no chance: a relay has changed only the SSRC.
+    const step = old ? held[0].timestamp - old.timestamp | 0 : -1;
+    const same = step >= 0 && step <= SECOND && old?.flow === flow &&
+      old.payloadType === payloadType;
     const current = this.#current = {
       flow,
       ssrc,
@@ -243,7 +250,8 @@ export class SourceSelector {
       timestamp: held[0].timestamp,
       interval: SECOND / 2,
     };
-    this.#sink.begin(ssrc, track);
+    if (same) this.#sink.rename(ssrc);
+    else this.#sink.begin(ssrc, track);
     for (const packet of held) this.#forward(current, packet);
   }
 }

@@ -117,6 +117,8 @@ const FORMS = {
     senderReport(1e12, 0).subarray(0, 20),
     Uint8Array.of(0x81, 203, 0, 1, 0, 0, 0x12, 0x34),
   ]),
+  "another SSRC from the middle of a picture on": plain()
+    .map((d, i) => i < 22 ? d : { ...d, ssrc: 7 }),
   "one corrupt sequence number": plain().flatMap((d, i) =>
     i === 30 ? [{ ...d, sequence: 1000 }, d] : [d]
   ),
@@ -128,7 +130,7 @@ for (const [name, packets] of Object.entries(FORMS)) {
     for (
       const options of [{
         tracks: TRACKS,
-        reorderWindow: name.includes("of its own") ? 1 : 0,
+        reorderWindow: 0,
       }, {}]
     ) {
       const { md5s, frames, events, error } = await play(packets, options);
