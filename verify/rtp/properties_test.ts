@@ -61,7 +61,7 @@ Deno.test("any packetisation, reordered inside the window, gives the same frames
   );
 });
 
-Deno.test("any loss is counted and flagged, and spares the other pictures", () => {
+Deno.test("any loss is counted, and a unit that is not flagged is whole", () => {
   const drafts = draftsOf(PICTURES);
   const clean = receive(drafts).units;
   fc.assert(
@@ -97,16 +97,19 @@ Deno.test("loss and garbage never end a stream that has begun, and it recovers",
       fc.constantFrom(1, 3, 20),
       async (start, reorderWindow, rarity) => {
         const choose = start();
-        const packets = draftsOf(pictures).map(write);
-        const third = packets.length / 3;
+        const drafts = draftsOf(pictures);
+        const third = drafts.length / 3;
+        // A flipped bit could pose as a later packet, so the last ones lie far off.
+        for (const draft of drafts.slice(2 * third)) draft.sequence += 0x5555;
+        const packets = drafts.map(write);
         const { md5s, error } = await play([
           ...packets.slice(0, third),
           ...mangle(packets.slice(third, 2 * third), rarity, choose),
           ...packets.slice(2 * third),
         ], { tracks: TRACKS, reorderWindow });
         assert.ifError(error);
-        // A corrupt sequence number can pose as any packet, so only some are sure.
-        assert.ok(md5s.includes(clean.at(-1)));
+        assert.deepEqual(md5s.slice(0, clean.length), clean);
+        assert.deepEqual(md5s.slice(-4), clean.slice(-4));
       },
     ),
     runs(25),
