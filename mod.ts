@@ -26,8 +26,13 @@ export { probe } from "./streams/probe.ts";
 /** The version of this package. */
 export const VERSION: string = "0.1.0";
 
-export type { ColorSpace } from "./core/color_space.ts";
-export type { Controls } from "./core/controls.ts";
+export type {
+  ColorPrimaries,
+  ColorSpace,
+  MatrixCoefficients,
+  TransferCharacteristics,
+} from "./core/color_space.ts";
+export type { Controls, ProcessOptions } from "./core/controls.ts";
 export type { DecodeErrorCode, DecodeErrorLocation } from "./core/errors.ts";
 export type { ContainerFormat } from "./core/formats.ts";
 export type { DecodeEvent } from "./core/events.ts";

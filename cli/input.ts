@@ -11,8 +11,6 @@ import type { AccessUnit, RtpOptions } from "../streams/rtp/mod.ts";
 import { IoError } from "./failure.ts";
 import { isSdp, openSession, type RtpFlags, rtpOptionsOf } from "./rtp.ts";
 
-/** Large chunks cost least, but a progress bar moves in steps of one chunk. */
-const CHUNK_BYTES = (Deno.stderr.isTerminal() ? 16 : 256) * 1024;
 const PEEK_BYTES = 8;
 const HEAD_BYTES = 1024 * 1024;
 
@@ -39,8 +37,10 @@ function openFile(path: string | URL): Source {
   const file = handle.statSync();
   // A read from a pipe may block while there are frames to write.
   if (!file.isFile) return { read: readerOf(handle.readable) };
+  // Large chunks cost least, but a progress bar moves in steps of one chunk.
+  const chunkBytes = (Deno.stderr.isTerminal() ? 16 : 256) * 1024;
   const read = (): Uint8Array | undefined => {
-    const chunk = new Uint8Array(CHUNK_BYTES);
+    const chunk = new Uint8Array(chunkBytes);
     const length = handle.readSync(chunk);
     return length === null ? undefined : chunk.subarray(0, length);
   };

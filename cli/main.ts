@@ -61,4 +61,4 @@ async function main(args: string[]): Promise<number> {
 }
 
 // Exits outright, since a read of input that is no longer needed may never end.
-Deno.exit(await main(Deno.args));
+if (import.meta.main) Deno.exit(await main(Deno.args));

@@ -26,6 +26,8 @@ const MAX_COPIED_BYTES = 2 ** 20;
  * Runs a stage as a stream. A plain `TransformStream` would turn a whole chunk
  * into frames at once, and discard the queued ones on an error. Here an
  * identity stream hands the input to a `pull` that makes one output at a time.
+ *
+ * @internal
  */
 export class StageStream<I, O extends object> extends TransformStream<I, O> {
   /** The output. Cancelling it frees the stage and cancels the input. */

@@ -3,6 +3,6 @@
  *
  * @module
  */
-export { h264Streams } from "./arbitraries/arbitrary.ts";
+export { h264Streams } from "./arbitraries/h264_streams.ts";
 export type { H264StreamOptions, H264Tool } from "./arbitraries/recipe.ts";
 export type { ExpectedFrame, H264Stream } from "./arbitraries/stream.ts";

@@ -105,8 +105,10 @@ async function scaleRgb(
   { data, width, height }: Bitmap,
   module?: WebAssembly.Module,
 ): Promise<void> {
-  const rgba = new Uint8Array(sample.allocationSize({ format: "RGBA" }));
-  const [{ stride }] = await sample.copyTo(rgba, { format: "RGBA" });
+  // mediabunny's own types lack `format` unless the DOM's are loaded as well.
+  const asRgba = { format: "RGBA" } as Parameters<VideoSample["copyTo"]>[1];
+  const rgba = new Uint8Array(sample.allocationSize(asRgba));
+  const [{ stride }] = await sample.copyTo(rgba, asRgba);
   const plane = {
     data: new Uint8Array(rect.width * rect.height),
     stride: rect.width,

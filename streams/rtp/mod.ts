@@ -29,3 +29,4 @@ export type {
 export type { RtpDecodeOptions } from "./decode_stream.ts";
 export type { RtpReceiverOptions } from "./options.ts";
 export type { SdpTrack, SessionDescription } from "./sdp.ts";
+export type { Packets } from "./packet_stage.ts";

@@ -35,7 +35,11 @@ Deno.test("Tools can be turned on and off, also while shrinking", () => {
   const { errorInstance, numShrinks } = fc.check(property, { seed: 1 });
   assert.ok(numShrinks > 0);
   assert.match(errorInstance.message, /returning false/);
-  assert.throws(() => h264Streams({ tools: { cabbage: true } }), /"cabbage"/);
+  assert.throws(
+    () => h264Streams(fc, { tools: { cabbage: true } }),
+    /"cabbage"/,
+  );
+  assert.throws(() => h264Streams({ tools: {} }), /fast-check/);
 });
 
 Deno.test("A saved stream loads as it was, and an unknown version is refused", () => {

@@ -114,7 +114,7 @@ Deno.test("The macroblocks before a fault are concealed too", async () => {
 Deno.test("Concealment does not depend on the path or on earlier streams", () =>
   fc.assert(
     fc.asyncProperty(
-      h264Streams({ tools: { slices: true, inter: true } }),
+      h264Streams(fc, { tools: { slices: true, inter: true } }),
       fc.nat(),
       fc.constantFrom("motion", "motion", "slice-copy", "frame-copy"),
       async (stream, seed, concealment) => {

@@ -11,7 +11,7 @@ import {
   Structure,
 } from "../../core/h264/backend.ts";
 import { loadH264Module } from "../../hw/host/h264/backend.ts";
-import { h264Streams } from "../arbitraries/arbitrary.ts";
+import { h264Streams } from "../mod.ts";
 import type { Property } from "../properties/property.ts";
 import { comparePaths } from "./compare.ts";
 import { damageSlices, type Edit, edits } from "./damage.ts";
@@ -116,7 +116,7 @@ export const pathsOnDamage: Property<{ bytes: Uint8Array; edits: Edit[] }> = {
   name: "h264-paths-damage",
   claim: "Both entropy paths stop alike in damaged slices",
   arbitrary: fc.record({
-    bytes: h264Streams().map(({ bytes }) => bytes),
+    bytes: h264Streams(fc).map(({ bytes }) => bytes),
     edits,
   }),
   async predicate({ bytes, edits }): Promise<void> {

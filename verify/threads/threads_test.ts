@@ -89,7 +89,7 @@ const options = fc.record({
 }, { requiredKeys: [] });
 const STREAMS = {
   fixtures: fc.nat(FIXTURES.length - 1).map((i) => FIXTURES[i]),
-  "generated streams": h264Streams().map(({ bytes }) => bytes),
+  "generated streams": h264Streams(fc).map(({ bytes }) => bytes),
 };
 
 for (const [name, streams] of Object.entries(STREAMS)) {

@@ -47,7 +47,13 @@ port.onmessage = ({ data: { module, memory, context, index } }) => {
   port.close();
 };`;
 
-/** The part of `node:worker_threads` that is used. */
+const THREADS = "node:worker_threads";
+
+/** The part of that module that is used. */
+interface NodeThreads {
+  readonly Worker: new (program: string, options: object) => NodeWorker;
+}
+
 interface NodeWorker {
   on(event: string, listener: (value: never) => void): void;
   postMessage(message: unknown): void;
@@ -76,13 +82,10 @@ function webSpawner(ref?: symbol): Spawn {
   };
 }
 
-async function nodeSpawner(): Promise<Spawn> {
-  // Not a literal, so that bundlers for the web leave it alone.
-  const specifier = ["node", "worker_threads"].join(":");
-  const { Worker } = await import(/* @vite-ignore */ specifier);
-  const program = `const port = require("${specifier}").parentPort;${PROGRAM}`;
+function nodeSpawner({ Worker }: NodeThreads): Spawn {
+  const program = `const port = require("${THREADS}").parentPort;${PROGRAM}`;
   return (setup, listener) => {
-    const worker: NodeWorker = new Worker(program, {
+    const worker = new Worker(program, {
       eval: true,
       execArgv: [],
     });
@@ -111,11 +114,11 @@ function findDenoRef(): symbol | undefined {
 }
 
 /** The host's way to start workers that share memory, if it has one. */
-export async function findSpawn(): Promise<Spawn | undefined> {
+export function findSpawn(): Spawn | undefined {
   const host = globalThis as {
     crossOriginIsolated?: boolean;
     Deno?: unknown;
-    process?: { versions?: { node?: string } };
+    process?: { getBuiltinModule?(id: string): unknown };
   };
   if (typeof SharedArrayBuffer !== "function") return undefined;
   if (typeof Worker === "function") {
@@ -123,5 +126,7 @@ export async function findSpawn(): Promise<Spawn | undefined> {
     const ref = findDenoRef();
     if (ref) return webSpawner(ref);
   }
-  return host.process?.versions?.node ? await nodeSpawner() : undefined;
+  // Not an import, which bundlers for the web would try to resolve.
+  const threads = host.process?.getBuiltinModule?.(THREADS);
+  return threads ? nodeSpawner(threads as NodeThreads) : undefined;
 }

@@ -1,0 +1,107 @@
+// Only its types: any other import would make every user install it.
+import type fastCheck from "fast-check";
+import {
+  checkTools,
+  type H264StreamOptions,
+  type Recipe,
+  recipeOf,
+  simplify,
+} from "./recipe.ts";
+import { buildStream, type H264Stream, type ModelStream } from "./stream.ts";
+
+/** @internal */
+type FastCheck = typeof fastCheck;
+/** @internal */
+type Arbitrary<T> = fastCheck.Arbitrary<T>;
+
+/**
+ * Valid H.264 streams of the Constrained Baseline, Main and High profiles, of
+ * up to 24 frames of up to 80 by 96 pixels. A failing one shrinks to few
+ * macroblocks and few tools, and stays valid. Only the limits that a level puts
+ * on bit rate and on bits per macroblock are not kept.
+ *
+ * Which stream a seed gives may change from release to release: to keep a
+ * stream, keep its bytes.
+ *
+ * @param fc The caller's fast-check, version 4. This package does not install it.
+ * @throws {TypeError} If `options` names an unknown tool.
+ *
+ * @example Test a stage
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import fc from "fast-check";
+ * import { probe } from "@framepipe/decoder";
+ * import { h264Streams } from "@framepipe/decoder/verify";
+ *
+ * const streams = h264Streams(fc, { tools: { cropping: true, mbaff: false } });
+ * await fc.assert(
+ *   fc.asyncProperty(streams, async ({ bytes, frames }) => {
+ *     assert.equal((await probe(bytes)).width, frames[0].width);
+ *   }),
+ *   { numRuns: 10 },
+ * );
+ * ```
+ */
+export function h264Streams(
+  fc: FastCheck,
+  options?: H264StreamOptions,
+): Arbitrary<H264Stream> {
+  if (typeof fc?.Arbitrary !== "function") {
+    throw new TypeError("The first argument must be the fast-check module");
+  }
+  return streamsOf(fc, options);
+}
+
+/** The same streams, with all that the model knows about them. */
+export function streamsOf(
+  fc: FastCheck,
+  options?: H264StreamOptions,
+): Arbitrary<ModelStream> {
+  return recipesOf(fc, options).map((recipe) =>
+    Object.defineProperty(buildStream(recipe), fc.toStringMethod, {
+      value: function (this: ModelStream): string {
+        return describe(recipe, this);
+      },
+    })
+  );
+}
+
+/** The recipes of those streams. */
+function recipesOf(
+  fc: FastCheck,
+  options?: H264StreamOptions,
+): Arbitrary<Recipe> {
+  checkTools(options);
+  return new class extends fc.Arbitrary<Recipe> {
+    generate(random: fastCheck.Random): fastCheck.Value<Recipe> {
+      const seed = random.nextInt(1, 2 ** 31 - 1);
+      return new fc.Value(recipeOf(seed, options), 0);
+    }
+
+    canShrinkWithoutContext(_value: unknown): _value is Recipe {
+      return false;
+    }
+
+    /** Resumes at the candidate that last worked: those before it just failed to. */
+    shrink(
+      recipe: Recipe,
+      resume: unknown,
+    ): fastCheck.Stream<fastCheck.Value<Recipe>> {
+      const all = [...simplify(recipe, options)]
+        .map((simpler, index) => new fc.Value(simpler, index));
+      const start = Number(resume);
+      return fc.stream([...all.slice(start), ...all.slice(0, start)].values());
+    }
+  }();
+}
+
+/** What fast-check prints of a counterexample: enough to decode it again. */
+function describe(recipe: Recipe, { bytes }: H264Stream): string {
+  const sequences = recipe.map(({ widthInMbs, heightInMbs, frames, tools }) =>
+    `${frames.length} frames of ${widthInMbs}x${heightInMbs} macroblocks [${tools}]`
+  );
+  const base64 = btoa(
+    Array.from(bytes, (b) => String.fromCharCode(b)).join(""),
+  );
+  return `H.264 stream of ${sequences.join(", then ")}, in base64: ${base64}`;
+}
