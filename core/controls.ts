@@ -32,16 +32,8 @@ export interface Controls {
   readonly concealment?: "motion" | "slice-copy" | "frame-copy" | "off";
 }
 
-/** All that steers the decoding process, apart from limits. */
+/** All that steers the decoding process, apart from limits. See the options. */
 export interface ProcessOptions extends Controls {
-  /**
-   * Gives each picture as soon as its last slice is pushed. Every chunk must
-   * then end with a whole NAL unit.
-   */
   readonly noDelay?: boolean;
-  /**
-   * On joining a stream, gives the frames before the point of recovery too.
-   * They are partly grey or wrong, and are marked as `concealed`.
-   */
   readonly showUnrecovered?: boolean;
 }

@@ -1,12 +1,16 @@
-import type { ProcessOptions } from "../core/controls.ts";
+import type { Controls } from "../core/controls.ts";
 import type { DecodeEvent } from "../core/events.ts";
 import type { SyntaxElement } from "../core/h264/software/trace.ts";
 import { type Limits, limitsOf } from "../core/limits.ts";
 import type { RtpOptions } from "../core/rtp/types.ts";
 
 /** Options for {@linkcode NalStream}. */
-export interface NalStreamOptions
-  extends Pick<Limits, "maxNalBytes">, Pick<ProcessOptions, "noDelay"> {
+export interface NalStreamOptions extends Pick<Limits, "maxNalBytes"> {
+  /**
+   * Gives each picture as soon as its last slice is pushed. Every chunk must
+   * then end with a whole NAL unit.
+   */
+  readonly noDelay?: boolean;
   /**
    * An avcC record, as MP4, Matroska and WebCodecs have it. With it the input
    * is length-prefixed NAL units; without it, Annex B. Or parameter sets with
@@ -25,7 +29,17 @@ export interface SliceStreamOptions {
 
 /** Options for {@linkcode FrameStream}. */
 export interface FrameStreamOptions
-  extends SliceStreamOptions, ProcessOptions, Limits {
+  extends SliceStreamOptions, Controls, Limits {
+  /**
+   * Gives each picture as soon as its last slice is pushed. Every chunk must
+   * then end with a whole NAL unit.
+   */
+  readonly noDelay?: boolean;
+  /**
+   * On joining a stream, gives the frames before the point of recovery too.
+   * They are partly grey or wrong, and are marked as `concealed`.
+   */
+  readonly showUnrecovered?: boolean;
   /**
    * Which entropy decoder to use. Both give the same frames. `"packed"`, the
    * default, is the fast one; `"software"` is the readable one.

@@ -200,10 +200,13 @@ Deno.test("a damaged stream gives the same frames whatever its instance did befo
     bit: fc.oneof(fc.nat(63), fc.noBias(fc.nat(9999))),
     kind: fc.constantFrom("flip", "flip", "drop", "cut"),
   });
-  const stream = fc.tuple(fc.constantFrom(...clips), fc.array(edit)).map(
-    ([clip, edits]) => {
-      const units = [...clip];
+  // Without their first slices, streams refer to pictures that were never written.
+  const start = fc.noBias(fc.nat(8));
+  const stream = fc.tuple(fc.constantFrom(...clips), start, fc.array(edit)).map(
+    ([clip, start, edits]) => {
+      const units = clip.toSpliced(2, start);
       for (const { unit, bit, kind } of edits) {
+        if (units.length === 0) break;
         const i = unit % units.length, at = bit % (8 * units[i].length);
         if (kind === "drop") units.splice(i, 1);
         else if (kind === "cut") units[i] = units[i].slice(0, 1 + (at >> 3));
