@@ -1,12 +1,16 @@
 /** The texts of `--help`. @module */
 
-const INPUT = `INPUT is a file, - for standard input, or an http(s) URL. It may
-be a pcap or pcapng capture, or an SDP file, whose UDP port is listened on.`;
+const INPUT =
+  `INPUT is a file, - for standard input, an http(s) URL, or a camera's
+rtsp(s)://USER:PASSWORD@HOST/PATH. A file may be a pcap or pcapng capture, or an
+SDP file, whose UDP port is listened on.`;
 
-const RTP = `Options for RTP:
+const RTP = `Options for RTP and RTSP:
   --sdp FILE        The description of a capture's video, if that lacks its SPS
   --ssrc N          Take this stream, of those that probe lists
-  --timeout SECONDS Stop listening after this long without video`;
+  --timeout SECONDS Give up after this long without video
+  --transport NAME  How a camera sends its video: tcp (default) or udp
+  --certificate PEM For rtsps, the file of a certificate to trust, or "any"`;
 
 /** For `framepipe --help`. */
 export const HELP = `Usage: framepipe COMMAND INPUT [OPTIONS]
@@ -83,4 +87,5 @@ ${RTP}
 
 Examples:
   framepipe thumbnail clip.mp4 -o poster.jpg --at 12.5 --width 640
+  framepipe thumbnail rtsp://admin:secret@192.0.2.1/stream1 -o door.jpg
   framepipe thumbnail clip.mp4 -o sheet.png --sheet 4x3`;

@@ -61,7 +61,9 @@ function openStandardInput(): Source {
 async function openUrl(url: URL): Promise<Source> {
   if (url.protocol === "file:") return openFile(url);
   if (url.protocol !== "http:" && url.protocol !== "https:") {
-    throw new Error("Only http, https and file URLs are supported");
+    throw new Error(
+      "Only http, https, rtsp, rtsps and file URLs are supported",
+    );
   }
   // A plain request would have megabytes on their way before it is given up.
   const head = await fetch(url, {
@@ -108,6 +110,8 @@ async function followSdp(source: Source, flags: RtpFlags): Promise<Source> {
 
 /** The input of a command. Its failures are `IoError`s. */
 export class Input {
+  /** Ends the session of a camera that was opened, which an exit would not. */
+  static close = (): Promise<void> => Promise.resolve();
   /** The bytes. They can be read once. */
   readonly stream: ReadableStream<Uint8Array>;
   /** The length in bytes, where it is known. */
@@ -123,6 +127,13 @@ export class Input {
 
   /** Opens a path, a URL, or standard input for `-`. */
   static async open(name: string, flags: RtpFlags = {}): Promise<Input> {
+    if (/^\s*rtsps?:/i.test(name)) {
+      const { openCamera } = await import("./rtsp.ts");
+      const { readUnit, close } = await openCamera(name, flags);
+      Input.close = close;
+      const source = { read: async () => (await readUnit())?.data, readUnit };
+      return new Input("the RTSP stream", source, {});
+    }
     const isUrl = /^[a-z][a-z\d+.-]+:\/\//i.test(name);
     // A message may end up in a log, so it shows no password.
     const shown = isUrl ? name.replace(/(?<=:\/\/)[^/]*@/, "") : name;

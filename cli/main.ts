@@ -7,6 +7,7 @@ import { DecodeError, VERSION } from "../mod.ts";
 import { decodeCommand } from "./decode.ts";
 import { IoError, UsageError } from "./failure.ts";
 import { DECODE_HELP, HELP, PROBE_HELP, THUMBNAIL_HELP } from "./help.ts";
+import { Input } from "./input.ts";
 import { probeCommand } from "./probe.ts";
 import { print, report, showStatus } from "./terminal.ts";
 
@@ -57,6 +58,8 @@ async function main(args: string[]): Promise<number> {
     if (!expected) throw error;
     report(error.message);
     return 1;
+  } finally {
+    await Input.close();
   }
 }
 

@@ -7,6 +7,8 @@ export const RTP_FLAGS = {
   sdp: { type: "string" },
   ssrc: { type: "string" },
   timeout: { type: "string" },
+  transport: { type: "string" },
+  certificate: { type: "string" },
 } as const;
 
 /** Their values. */
@@ -70,7 +72,8 @@ function ssrcOf({ ssrc }: RtpFlags): number | undefined {
   );
 }
 
-function timeoutOf({ timeout }: RtpFlags): number | undefined {
+/** The seconds of `--timeout`. */
+export function timeoutOf({ timeout }: RtpFlags): number | undefined {
   if (timeout === undefined) return undefined;
   if (Number(timeout) > 0) return Number(timeout);
   throw new UsageError(

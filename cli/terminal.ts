@@ -47,5 +47,11 @@ export function showStatus(line: string): void {
 
 /** Prints a message on standard error, as one line whatever a name holds. */
 export function report(message: string): void {
+  // A camera's URL may have a password, even in its path, and a mistake may
+  // put it in the place of any argument.
+  for (const argument of Deno.args.toSorted((a, b) => b.length - a.length)) {
+    const url = /rtsps?:.+/is.exec(argument)?.[0];
+    if (url && /@|=/.test(url)) message = message.replaceAll(url, "rtsp://...");
+  }
   writeStderr(`framepipe: ${message.replace(/\p{Cc}/gu, "?")}\n`);
 }

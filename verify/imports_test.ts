@@ -13,6 +13,7 @@ const ROOMS = Object.entries({
   "hw/build/": ["core/", "hw/", PACKAGE],
   "hw/": ["core/"],
   "streams/rtp/sdp.ts": ["core/", `${PACKAGE} sdp-transform`],
+  "streams/rtsp/": ["core/", "streams/rtp/", `${PACKAGE} node:`],
   "streams/test_support.ts": [ANYTHING],
   "streams/containers/test_support.ts": [ANYTHING],
   "streams/containers/": ["core/", "streams/", `${PACKAGE} mediabunny`],

@@ -1,0 +1,88 @@
+/** A camera as the input of a command. @module */
+import type { AccessUnit } from "../streams/rtp/mod.ts";
+import { RtspStream } from "../streams/rtsp/mod.ts";
+import { oneOf } from "./arguments.ts";
+import { IoError, UsageError } from "./failure.ts";
+import { type RtpFlags, timeoutOf } from "./rtp.ts";
+import { report } from "./terminal.ts";
+
+/** Seconds to go on reconnecting without video. A camera takes long to boot. */
+const PATIENCE = 60;
+const MAX_QUEUE = 300;
+
+/** A session with a camera. */
+export interface Camera {
+  /** Gives the next unit, or nothing once the video has stayed away. */
+  readUnit(): Promise<AccessUnit | undefined>;
+  close(): Promise<void>;
+}
+
+/** Checks the URL and the flags. The first `readUnit` connects. */
+export async function openCamera(
+  url: string,
+  flags: RtpFlags,
+): Promise<Camera> {
+  if ((flags.sdp ?? flags.ssrc) !== undefined) {
+    throw new UsageError("--sdp and --ssrc do not go with an RTSP URL");
+  }
+  const timeout = timeoutOf(flags);
+  const insecure = flags.certificate === "any";
+  const ca = insecure ? undefined : await readCertificate(flags.certificate);
+  let warned = false;
+  let stream: RtspStream;
+  try {
+    stream = new RtspStream(url, {
+      transport: flags.transport === undefined
+        ? undefined
+        : oneOf("--transport", flags.transport, ["tcp", "udp"] as const),
+      timeout: timeout && 1000 * timeout,
+      maxQueue: MAX_QUEUE,
+      ca,
+      insecure,
+      onEvent(event): void {
+        if (event.type !== "reconnecting" || warned) return;
+        warned = true;
+        report(`warning: ${event.error.message}; reconnecting`);
+      },
+    });
+  } catch (error) {
+    throw error instanceof TypeError ? new UsageError(error.message) : error;
+  }
+
+  const reader = stream.getReader();
+  // A stream that has failed has said so to `readUnit`.
+  const cancel = (): Promise<void> => reader.cancel().catch(() => {});
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => closing ??= cancel();
+  const patience = timeout ?? PATIENCE;
+  const giveUp = (): void => {
+    report(`warning: no video for ${patience} s, so the input ends`);
+    close();
+  };
+  let played = false;
+  let dropped = false;
+  return {
+    close,
+    async readUnit(): Promise<AccessUnit | undefined> {
+      // Before the first unit, the stream's own time-out gives a better reason.
+      const timer = played
+        ? setTimeout(giveUp, Math.min(1000 * patience, 2 ** 31 - 1))
+        : undefined;
+      const { value } = await reader.read().finally(() => clearTimeout(timer));
+      played = true;
+      warned = false;
+      if (!dropped && (dropped = stream.stats.dropped > 0)) {
+        report("warning: the camera is too fast, so pictures are skipped");
+      }
+      return value;
+    },
+  };
+}
+
+async function readCertificate(path?: string): Promise<string | undefined> {
+  try {
+    return path === undefined ? undefined : await Deno.readTextFile(path);
+  } catch (error) {
+    throw new IoError(`read ${path}`, error);
+  }
+}

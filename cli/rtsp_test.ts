@@ -1,0 +1,48 @@
+import assert from "node:assert/strict";
+import { sdpOf } from "../verify/rtsp/mock_camera.ts";
+import {
+  CLIP_MD5,
+  locked,
+  run,
+  SECRET,
+  withCamera,
+} from "../verify/rtsp/test_support.ts";
+
+const LOGIN = `admin:${SECRET}@`;
+const cli = (...args) => run("cli/main.ts", ...args, "--timeout=120");
+
+Deno.test("every command reads a camera, and ends its session", () =>
+  withCamera(locked(), async (camera) => {
+    const url = camera.url(LOGIN);
+    assert.deepEqual(
+      await cli("decode", url, "--md5", "--frames=12", "--transport=udp"),
+      { code: 0, out: CLIP_MD5, err: "" },
+    );
+    assert.equal(
+      JSON.parse((await cli("probe", url, "--json")).out).width,
+      170,
+    );
+    const { out } = await cli("thumbnail", url, "-o", "-", "--format=jpg");
+    assert.match(out, /^\xff\xd8/);
+    await camera.until(() => camera.sockets.size === 0);
+    assert.equal(camera.methods.filter((m) => m === "TEARDOWN").length, 3);
+  }));
+
+Deno.test("a camera's failure is one line, without the password", () =>
+  withCamera(locked({ sdp: sdpOf("H265") }), async (camera) => {
+    const url = camera.url(LOGIN, `/pw=${SECRET}`);
+    for (
+      const [args, status, expected] of [
+        [["probe", url.replace("admin", "x")], 1, /rejected the user name or/],
+        [["thumbnail", url, "-o", "-"], 1, /Cannot decode H\.265/],
+        [["decode", url, url], 2, /Expected one input/],
+        [[url], 2, /Unknown command/],
+        [["probe", url.replace("//", "/")], 2, /Cannot use the URL/],
+      ]
+    ) {
+      const { code, out, err } = await cli(...args);
+      assert.deepEqual([code, out], [status, ""]);
+      assert.match(err, expected);
+      assert.ok(!err.includes(SECRET) && !err.includes("\n"), err);
+    }
+  }));

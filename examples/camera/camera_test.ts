@@ -1,0 +1,67 @@
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import jpeg from "jpeg-js";
+import { CLIP, packetsOf } from "../../verify/rtsp/mock_camera.ts";
+import {
+  locked,
+  run,
+  SECRET,
+  spawn,
+  withCamera,
+} from "../../verify/rtsp/test_support.ts";
+
+const LOGIN = `admin:${SECRET}@`;
+const sizeOf = (bytes) => {
+  const { width, height } = jpeg.decode(bytes);
+  return [width, height];
+};
+
+Deno.test("the snapshot example writes a JPEG, tears down and exits", () =>
+  withCamera(locked(), async (camera) => {
+    const path = await Deno.makeTempFile({ suffix: ".jpg" });
+    const script = "examples/camera/snapshot.ts";
+    const { code, err } = await run(script, camera.url(LOGIN), path);
+    assert.equal(code, 0, err);
+    assert.deepEqual(sizeOf(await Deno.readFile(path)), [170, 90]);
+    await Deno.remove(path);
+    await camera.until(() => camera.sockets.size === 0);
+    assert.equal(camera.methods.at(-1), "TEARDOWN");
+  }));
+
+/** The first two pictures of a multipart response. */
+async function watch(url) {
+  const { headers, body } = await fetch(url);
+  assert.match(headers.get("content-type"), /^multipart\/x-mixed-replace/);
+  let text = "";
+  for await (const chunk of body) {
+    text += Buffer.from(chunk).toString("latin1");
+    const parts = text.split(/--picture\r\n.*\r\n\r\n/).slice(1, -1);
+    if (parts.length < 2) continue;
+    return parts.slice(0, 2).map((part) => sizeOf(Buffer.from(part, "latin1")));
+  }
+}
+
+Deno.test("the live example shows one session to its viewers, on loopback", () =>
+  withCamera(locked({ packets: [] }), async (camera) => {
+    const child = spawn("examples/camera/live.ts", camera.url(LOGIN), "0");
+    // The clip again and again, as one run of packets.
+    const packets = packetsOf(Array(500).fill(CLIP).flat());
+    const timer = setInterval(() => {
+      if (camera.methods.at(-1) === "PLAY") camera.send(packets.splice(0, 4));
+    }, 40);
+    const reader = child.stdout.getReader();
+    try {
+      const line = new TextDecoder().decode((await reader.read()).value);
+      const [url] = /http:\/\/127\.0\.0\.1:\d+\//.exec(line);
+      assert.match(await (await fetch(url)).text(), /<img src="video"/);
+      const views = [watch(`${url}video`), watch(`${url}video`)];
+      for (const sizes of await Promise.all(views)) {
+        assert.deepEqual(sizes, [[170, 90], [170, 90]]);
+      }
+      assert.equal(camera.sockets.size, 1);
+    } finally {
+      clearInterval(timer);
+      child.kill();
+      await Promise.all([reader.cancel(), child.stderr.cancel(), child.status]);
+    }
+  }));

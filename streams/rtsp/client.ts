@@ -1,0 +1,128 @@
+import { DecodeError } from "../../core/errors.ts";
+import type { AccessUnit } from "../../core/rtp/types.ts";
+import { RtpReceiver } from "../rtp/receiver.ts";
+import type { RtspEvent, RtspOptions } from "./options.ts";
+import { Session } from "./session.ts";
+import type { Target } from "./url.ts";
+
+const DEFAULT_MAX_QUEUE = 120;
+/** Milliseconds before the first new try, and at most between two. */
+const FIRST_DELAY = 250;
+const MAX_DELAY = 8000;
+
+/**
+ * Runs one session after another into one receiver. Sockets are read at their
+ * own pace, so only the receiver's bounded queue waits for the reader.
+ */
+export class Client {
+  readonly receiver: RtpReceiver;
+  readonly #target: Target;
+  readonly #options: RtspOptions;
+  /** Set by the first `read`. It settles when all is closed, and never rejects. */
+  #running: Promise<void> | undefined;
+  #outcome: { readonly failed: boolean; readonly error?: unknown } | undefined;
+  #stopped = false;
+  /** Ends the session or the pause that is under way. */
+  #interrupt = (): void => {};
+  #wake = (): void => {};
+
+  constructor(target: Target, options: RtspOptions) {
+    this.#target = target;
+    this.#options = options;
+    const { maxQueue = DEFAULT_MAX_QUEUE } = options;
+    this.receiver = new RtpReceiver({ maxQueue });
+  }
+
+  /** The next unit, or nothing at the end. A failure comes after the last unit. */
+  async read(): Promise<AccessUnit | undefined> {
+    while (!this.#stopped) {
+      this.#running ??= this.#run().then(
+        () => this.#finish({ failed: false }),
+        (error) => this.#finish({ failed: true, error }),
+      );
+      const unit = this.receiver.next();
+      if (unit) return unit;
+      if (this.#outcome?.failed) throw this.#outcome.error;
+      if (this.#outcome) break;
+      await new Promise<void>((resolve) => this.#wake = resolve);
+    }
+    return undefined;
+  }
+
+  /** Tears the session down. It settles when no timer or socket is left. */
+  async stop(): Promise<void> {
+    this.#stopped = true;
+    this.#interrupt();
+    await this.#running;
+  }
+
+  #finish(outcome: { failed: boolean; error?: unknown }): void {
+    this.#outcome ??= outcome;
+    this.#wake();
+  }
+
+  async #run(): Promise<void> {
+    const { reconnect = true } = this.#options;
+    // Until a session has played, a failure is most likely a wrong URL.
+    let backOff: number | undefined;
+    while (!this.#stopped && !this.#outcome) {
+      const session = new Session(
+        this.#options,
+        this.receiver,
+        () => this.#wake(),
+      );
+      this.#interrupt = () => session.stop();
+      try {
+        return await session.run(
+          this.#target,
+          (transport) => this.#emit({ type: "connected", transport }),
+        );
+      } catch (error) {
+        if (session.played) backOff = FIRST_DELAY;
+        const again = reconnect && !session.recording && mayPass(error);
+        if (!again || backOff === undefined || this.#stopped) throw error;
+        // The spread keeps the cameras of one switch from coming back as one.
+        const delay = Math.round(backOff * (1 - Math.random() / 4));
+        backOff = Math.min(2 * backOff, MAX_DELAY);
+        this.#flush();
+        await this.#pause(delay, error as Error);
+      } finally {
+        this.#flush();
+      }
+    }
+  }
+
+  #flush(): void {
+    this.receiver.flush();
+    this.#wake();
+  }
+
+  #pause(delay: number, error: Error): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, delay);
+      this.#interrupt = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+      this.#emit({ type: "reconnecting", error, delay });
+    });
+  }
+
+  #emit(event: RtspEvent): void {
+    try {
+      this.#options.onEvent?.(event);
+    } catch (error) {
+      this.#finish({ failed: true, error });
+      this.#interrupt();
+    }
+  }
+}
+
+/**
+ * Whether a later try may go better. A camera that boots may lack its path or
+ * its SDP; but more wrong passwords would only get the account locked.
+ */
+function mayPass(error: unknown): boolean {
+  if (error instanceof DecodeError) return error.code !== "unsupported";
+  return error instanceof DOMException && error.name !== "NotAllowedError";
+}

@@ -1,0 +1,108 @@
+import type { AccessUnit, RtpStats } from "../../core/rtp/types.ts";
+import { Client } from "./client.ts";
+import { checkRtspOptions, type RtspOptions } from "./options.ts";
+import { bytesOf, parseTarget, type Target } from "./url.ts";
+
+/**
+ * The video of an RTSP camera, as access units for an `RtpDecodeStream`. It
+ * connects at the first read, and again whenever the video is lost. Cancelling
+ * it ends the session.
+ *
+ * It fails with a `DOMException` named `NotAllowedError` (the login),
+ * `NotFoundError` (the path), `TimeoutError` or `NetworkError`; or with a
+ * `DecodeError` if the camera has no H.264.
+ *
+ * @example Read one picture
+ * ```ts ignore
+ * import { RtspStream } from "@framepipe/decoder/rtsp";
+ *
+ * const login = { username: "admin", password: "secret" };
+ * for await (const unit of new RtspStream("rtsp://192.0.2.1/live", login)) {
+ *   if (unit.key) break;
+ * }
+ * ```
+ */
+export class RtspStream extends ReadableStream<AccessUnit> {
+  readonly #client: Client;
+
+  /**
+   * Makes the stream.
+   *
+   * @throws {TypeError} If `url` is no `rtsp` or `rtsps` URL, or an option is wrong.
+   */
+  constructor(url: string | URL, options: RtspOptions = {}) {
+    const target = targetOf(url, options);
+    const client = new Client(target, { ...options });
+    super(sourceOf(client, options.signal), { highWaterMark: 0 });
+    this.#client = client;
+  }
+
+  /** A snapshot of the counts of packets and dropped units, over all sessions. */
+  get stats(): RtpStats {
+    return this.#client.receiver.stats;
+  }
+
+  /**
+   * The camera's time of day at the `timestamp` of a unit or a frame, in
+   * milliseconds since 1970. It is unknown until a sender report has come.
+   */
+  wallClock(timestamp: number): number | undefined {
+    return this.#client.receiver.wallClock(timestamp);
+  }
+}
+
+function targetOf(url: string | URL, options: RtspOptions): Target {
+  const target = parseTarget(bytesOf(`${url}`.trim()));
+  if (!target) {
+    throw new TypeError(
+      "Cannot use the URL as it must be rtsp://USER:PASSWORD@HOST:PORT/PATH, or rtsps://, without control characters",
+    );
+  }
+  checkRtspOptions(options, target.secure);
+  if ((options.username ?? options.password ?? target.login) === undefined) {
+    return target;
+  }
+  const [username, password] = (["username", "password"] as const).map((key) =>
+    options[key] === undefined
+      ? target.login?.[key] ?? ""
+      : bytesOf(options[key])
+  );
+  if (/[^ -~\x80-\xff]/.test(username)) {
+    throw new TypeError("Cannot use a user name that has a control character");
+  }
+  return { ...target, login: { username, password } };
+}
+
+function sourceOf(
+  client: Client,
+  signal: AbortSignal | undefined,
+): UnderlyingDefaultSource<AccessUnit> {
+  let onAbort: () => void;
+  let open = true;
+  const close = (): Promise<void> => {
+    open = false;
+    signal?.removeEventListener("abort", onAbort);
+    return client.stop();
+  };
+  return {
+    start(controller): void {
+      // The error waits for the teardown, so that a program may exit on it.
+      onAbort = () => void close().then(() => controller.error(signal!.reason));
+      if (signal?.aborted) onAbort();
+      else signal?.addEventListener("abort", onAbort);
+    },
+    async pull(controller): Promise<void> {
+      try {
+        const unit = await client.read();
+        if (!open) return;
+        if (unit) return controller.enqueue(unit);
+        controller.close();
+      } catch (error) {
+        await close();
+        throw error;
+      }
+      await close();
+    },
+    cancel: close,
+  };
+}

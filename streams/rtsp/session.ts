@@ -1,0 +1,322 @@
+import { PAYLOAD_FORMATS } from "../../core/rtp/formats.ts";
+import { isRtcp, uint16 } from "../../core/rtp/packet.ts";
+import type { RtpReceiver } from "../rtp/receiver.ts";
+import { parseSdp } from "../rtp/sdp.ts";
+import { Connection } from "./connection.ts";
+import { failure, statusFailure } from "./errors.ts";
+import type { RtspOptions } from "./options.ts";
+import { UdpPair } from "./udp.ts";
+import { baseOf, controlUrl, redirect, type Target } from "./url.ts";
+import { headerOf, type Message } from "./wire.ts";
+
+const DEFAULT_TIMEOUT = 10_000;
+/**
+ * A time-out is so many ticks of a timer. Ticks do not pile up while the
+ * program is busy, so its own pause is not taken for the camera's silence.
+ */
+const TICKS = 10;
+const TEARDOWN_WAIT = 1000;
+const MAX_REDIRECTS = 5;
+/** In seconds (RFC 2326, 12.37). A longer one is not relied on. */
+const SESSION_TIMEOUT = 60;
+const UNSUPPORTED_TRANSPORT = 461;
+const GOODBYE = 203;
+/** A range with an end, which a live stream lacks (RFC 2326, C.1.5). */
+const FINITE_RANGE = /^a=range: ?npt ?= ?[\d.:]* ?- ?[0.:]*[1-9]/im;
+
+/** One try at playing: from the connection to the loss of the video. */
+export class Session {
+  /** Whether the stream has an end, so that a new session would repeat it. */
+  recording = false;
+  readonly #options: RtspOptions;
+  readonly #receiver: RtpReceiver;
+  readonly #onPacket: () => void;
+  #connection!: Connection;
+  #udp: UdpPair | undefined;
+  /** The interleaved channels of the video's RTP and RTCP. */
+  #channels: readonly number[] = [];
+  #id: string | undefined;
+  /** The URL of PLAY, keep-alives and TEARDOWN, once SETUP has succeeded. */
+  #url: string | undefined;
+  #keepAliveMethod = "OPTIONS";
+  #keepAliveTimer: ReturnType<typeof setInterval> | undefined;
+  #awaited = "";
+  #idleTicks = 0;
+  readonly #packetsBefore: number;
+  #packets: number;
+  #goodbye = false;
+  #ended = false;
+  #end!: (error?: unknown) => void;
+  /** Fulfilled by `stop` or the end of a recording, rejected by a failure. */
+  readonly #outcome = new Promise<void>((resolve, reject) => {
+    this.#end = (error) => {
+      this.#ended = true;
+      if (error) reject(error);
+      else resolve();
+    };
+  });
+
+  /** `onPacket` is called after each push to `receiver`. */
+  constructor(
+    options: RtspOptions,
+    receiver: RtpReceiver,
+    onPacket: () => void,
+  ) {
+    this.#options = options;
+    this.#receiver = receiver;
+    this.#onPacket = onPacket;
+    this.#packets = this.#packetsBefore = receiver.stats.packets;
+  }
+
+  /** Whether any video has come. */
+  get played(): boolean {
+    return this.#receiver.stats.packets > this.#packetsBefore;
+  }
+
+  /** Plays to the end. When it settles, all timers and sockets are closed. */
+  async run(
+    target: Target,
+    onPlay: (transport: "tcp" | "udp") => void,
+  ): Promise<void> {
+    const { timeout = DEFAULT_TIMEOUT } = this.#options;
+    this.#connect(target);
+    const watchdog = setInterval(
+      () => this.#tick(timeout),
+      Math.min(timeout / TICKS, 2 ** 31 - 1),
+    );
+    const starting = this.#start()
+      .then(() => this.#ended || onPlay(this.#udp ? "udp" : "tcp"))
+      .catch(this.#end);
+    try {
+      await this.#outcome;
+    } finally {
+      clearInterval(watchdog);
+      clearInterval(this.#keepAliveTimer);
+      await this.#tearDown();
+      await starting;
+      this.#udp?.close();
+    }
+  }
+
+  /** Makes `run` end. */
+  stop(): void {
+    this.#end();
+  }
+
+  #connect(target: Target): void {
+    this.#connection?.close();
+    this.#connection = new Connection(target, this.#options, {
+      packet: (channel, packet) => {
+        if (this.#channels.includes(channel)) this.#receive(packet);
+      },
+      lost: (error) => {
+        if (this.#goodbye) this.#end();
+        // During the start a request fails, after any reply that came first.
+        else if (!this.#awaited) this.#end(error);
+      },
+    });
+  }
+
+  async #start(): Promise<void> {
+    const description = await this.#describe();
+    const { control, tracks: all } = parseSdp(description.body);
+    this.recording = FINITE_RANGE.test(
+      new TextDecoder().decode(description.body),
+    );
+    // This refuses a codec by name, before the camera is asked to send it.
+    this.#receiver.restart({ tracks: all });
+    const track = all.find(({ codec }) => PAYLOAD_FORMATS.has(codec))!;
+    const base = baseOf(
+      this.#connection.target,
+      headerOf(description, "content-base") ??
+        headerOf(description, "content-location"),
+    );
+    const url = controlUrl(base, control);
+    // As in live555 and FFmpeg, an absolute URL of the session is the base.
+    const trackBase = control?.includes("://") ? url : base;
+    const reply = await this.#setUp(controlUrl(trackBase, track.control));
+    const session = headerOf(reply, "session");
+    this.#id = session?.split(";")[0].trim();
+    this.#url = url;
+    this.#useTransport(headerOf(reply, "transport") ?? "");
+    this.#receiver.restart({
+      tracks: all.filter((other) => other.control === track.control),
+      reorderWindow: this.#udp ? undefined : 0,
+    });
+
+    // RTP-Info is wrong too often to be of use: the first packet is the start.
+    const play = await this.#ask("PLAY", url, { "Range": "npt=0.000-" });
+    this.#check("PLAY", play);
+    this.#awaited = "";
+    if (this.#ended) return;
+    const seconds = Number(/timeout *= *(\d+)/i.exec(session ?? "")?.[1]);
+    // A third leaves time for OPTIONS after a GET_PARAMETER that is ignored.
+    this.#keepAliveTimer = setInterval(
+      () => this.#keepAlive(),
+      1000 * Math.min(seconds || Infinity, SESSION_TIMEOUT) / 3,
+    );
+    this.#connection.throwIfLost();
+  }
+
+  async #describe(): Promise<Message> {
+    for (let redirects = 0;; redirects++) {
+      const { target } = this.#connection;
+      let method = "OPTIONS";
+      let reply = await this.#ask(method, target.url);
+      const offered = /GET_PARAMETER/.test(`${reply.headers.get("public")}`);
+      this.#keepAliveMethod = offered ? "GET_PARAMETER" : "OPTIONS";
+      // Other failures of OPTIONS say nothing about the stream.
+      if (!locationOf(reply) && reply.status !== 401) {
+        method = "DESCRIBE";
+        reply = await this.#ask(method, target.url, {
+          "Accept": "application/sdp",
+        });
+      }
+      const location = locationOf(reply);
+      if (!location) return this.#check(method, reply);
+      const next = redirect(target, location);
+      if (!next || target.secure && !next.secure) {
+        const scheme = target.secure ? "rtsps" : "RTSP";
+        throw failure(target.subject, `redirects to what is no ${scheme} URL`);
+      }
+      if (redirects === MAX_REDIRECTS) {
+        throw failure(target.subject, "redirects too often");
+      }
+      if (!this.#ended) this.#connect(next);
+    }
+  }
+
+  async #setUp(url: string): Promise<Message> {
+    const { secure } = this.#connection.target;
+    const transport = secure ? "tcp" : this.#options.transport;
+    if (transport !== "udp") {
+      const reply = await this.#ask("SETUP", url, {
+        "Transport": "RTP/AVP/TCP;unicast;interleaved=0-1",
+      });
+      if (transport || reply.status !== UNSUPPORTED_TRANSPORT) {
+        return this.#check("SETUP", reply);
+      }
+    }
+    const { port } = this.#udp = await UdpPair.open(
+      this.#connection.addresses,
+      (packet) => this.#receive(packet),
+    );
+    const reply = await this.#ask("SETUP", url, {
+      "Transport": `RTP/AVP;unicast;client_port=${port}-${port + 1}`,
+    });
+    return this.#check("SETUP", reply);
+  }
+
+  /** Goes by the reply, which need not be what was asked for (RFC 2326, 12.39). */
+  #useTransport(header: string): void {
+    if (/\/SAVP/i.test(header)) {
+      throw failure(this.#connection.target.subject, "sends only SRTP");
+    }
+    const pairOf = (name: string): number[] | undefined => {
+      const match = new RegExp(`${name} *= *(\\d+)(?: *- *(\\d+))?`, "i")
+        .exec(header);
+      return match ? [+match[1], +(match[2] ?? +match[1] + 1)] : undefined;
+    };
+    const channels = pairOf("interleaved");
+    if (this.#udp && !channels) {
+      const source = /source *= *([^\s;]+)/i.exec(header)?.[1];
+      return this.#udp.aim(pairOf("server_port") ?? [], source);
+    }
+    this.#udp?.close();
+    this.#udp = undefined;
+    this.#channels = channels ?? [0, 1];
+  }
+
+  /** A step of the start, which has the whole time-out for its reply. */
+  async #ask(
+    method: string,
+    url: string,
+    headers: Record<string, string> = {},
+  ): Promise<Message> {
+    if (this.#ended) throw failure("The session", "has ended");
+    this.#awaited = method;
+    this.#idleTicks = 0;
+    const reply = await this.#connection.request(method, url, {
+      "Session": this.#id,
+      ...headers,
+    });
+    this.#idleTicks = 0;
+    return reply;
+  }
+
+  #check(method: string, reply: Message): Message {
+    if (reply.status < 300) return reply;
+    const { subject, login } = this.#connection.target;
+    if (reply.status === 401 && !this.#connection.authenticates) {
+      const what = login
+        ? "asks for a login of a kind that is neither Basic nor Digest"
+        : "needs a user name and a password";
+      throw failure(subject, what, "NotAllowedError");
+    }
+    throw statusFailure(subject, method, reply.status);
+  }
+
+  #receive(packet: Uint8Array): void {
+    if (this.#ended) return;
+    this.#goodbye ||= this.recording && saysGoodbye(packet);
+    this.#receiver.push(packet);
+    this.#onPacket();
+  }
+
+  /** Life is judged by the video. Some cameras never answer a keep-alive. */
+  #tick(timeout: number): void {
+    const before = this.#packets;
+    this.#packets = this.#receiver.stats.packets;
+    if (this.#packets > before) return void (this.#idleTicks = 0);
+    if (++this.#idleTicks < TICKS && !this.#goodbye) return;
+    if (this.recording && this.played) return this.#end();
+    const { connected, target } = this.#connection;
+    const missing = this.#awaited
+      ? connected ? `did not answer ${this.#awaited}` : "did not answer"
+      : "sent no video";
+    const hint = this.#udp && !this.#awaited && !this.played
+      ? ": a firewall may block UDP, so try TCP"
+      : "";
+    const what = `${missing} for ${timeout / 1000} s${hint}`;
+    this.#end(failure(target.subject, what, "TimeoutError"));
+  }
+
+  #keepAlive(): void {
+    this.#udp?.report();
+    const method = this.#keepAliveMethod;
+    // Some cameras offer GET_PARAMETER and then fail it, or never answer.
+    this.#keepAliveMethod = "OPTIONS";
+    this.#connection.request(method, this.#url!, { "Session": this.#id }).then(
+      ({ status }) => status < 300 && (this.#keepAliveMethod = method),
+      // The loss of the connection is reported by itself.
+      () => {},
+    );
+  }
+
+  /** Without TEARDOWN, old servers go on sending, even into a new connection. */
+  async #tearDown(): Promise<void> {
+    const connection = this.#connection;
+    if (this.#url !== undefined) {
+      const timer = setTimeout(() => connection.close(), TEARDOWN_WAIT);
+      await connection.request("TEARDOWN", this.#url, { "Session": this.#id })
+        .catch(() => {});
+      clearTimeout(timer);
+    }
+    connection.close();
+  }
+}
+
+function locationOf(reply: Message): string | undefined {
+  const redirects = reply.status >= 300 && reply.status < 400;
+  return redirects ? headerOf(reply, "location") : undefined;
+}
+
+/** Whether a packet is RTCP with a BYE in it (RFC 3550, 6.6). */
+function saysGoodbye(packet: Uint8Array): boolean {
+  if (!isRtcp(packet)) return false;
+  for (let at = 0; at + 4 <= packet.length;) {
+    if (packet[at + 1] === GOODBYE) return true;
+    at += 4 + 4 * uint16(packet, at + 2);
+  }
+  return false;
+}

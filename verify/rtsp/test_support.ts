@@ -1,0 +1,102 @@
+/**
+ * What the tests of RTSP share.
+ *
+ * @module
+ */
+import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
+import { fileURLToPath } from "node:url";
+import { inspect } from "node:util";
+import fixtures from "../../fixtures/fixtures.json" with { type: "json" };
+import { RtpDecodeStream } from "../../streams/rtp/mod.ts";
+import { type RtspOptions, RtspStream } from "../../streams/rtsp/mod.ts";
+import { CLIP, MockCamera, type Quirks } from "./mock_camera.ts";
+
+/** Options under which a loaded machine does not time out. */
+export const PATIENT: RtspOptions = { timeout: 120_000, reconnect: false };
+/** A password that shows if it leaks. */
+export const SECRET = "s3cr3t";
+/** The MD5 of the frames of the mock camera's clip. */
+export const CLIP_MD5: string = fixtures.find(({ file }) =>
+  file === "baseline-slices-crop.264"
+)!.md5!;
+
+/** A camera that wants Digest, from `admin` with `SECRET`. */
+export function locked(quirks: Quirks = {}): Quirks {
+  const challenges = ['Digest realm="cam", nonce="n1"'];
+  return { challenges, login: ["admin", SECRET], ...quirks };
+}
+
+/** Runs `use` with a camera, and then stops that. */
+export async function withCamera<T>(
+  quirks: Quirks,
+  use: (camera: MockCamera) => Promise<T>,
+): Promise<T> {
+  const camera = await MockCamera.start(quirks);
+  try {
+    return await use(camera);
+  } finally {
+    await camera.close();
+  }
+}
+
+/** Checks that the clip comes bit-exact, and that the client then hangs up. */
+export async function assertPlays(
+  camera: MockCamera,
+  url: string = camera.url(),
+  options: RtspOptions = {},
+): Promise<void> {
+  const reader = new RtspStream(url, { ...PATIENT, ...options }).getReader();
+  const units = [];
+  while (units.length < CLIP.length) units.push((await reader.read()).value!);
+  await reader.cancel();
+  const hash = createHash("md5");
+  const frames = ReadableStream.from(units).pipeThrough(new RtpDecodeStream());
+  for await (const frame of frames) {
+    const pixels = new Uint8Array(frame.allocationSize());
+    frame.copyTo(pixels);
+    hash.update(pixels);
+  }
+  assert.equal(hash.digest("hex"), CLIP_MD5);
+  await camera.until(() => camera.sockets.size === 0);
+}
+
+/** The name and message of the error that ends a stream, which has no password. */
+export async function failureOf(
+  url: string,
+  options: RtspOptions = {},
+): Promise<string> {
+  try {
+    await new RtspStream(url, { ...PATIENT, ...options })
+      .pipeTo(new WritableStream());
+  } catch (error) {
+    const shown = inspect(error, { showHidden: true, depth: 9 });
+    assert.ok(!shown.includes(SECRET), shown);
+    assert.equal((error as Error).cause, undefined);
+    return `${(error as Error).name}: ${(error as Error).message}`;
+  }
+  assert.fail("The stream ended without an error");
+}
+
+/** Starts a script, given by its path from the root. */
+export function spawn(script: string, ...args: string[]): Deno.ChildProcess {
+  const path = fileURLToPath(new URL(`../../${script}`, import.meta.url));
+  return new Deno.Command(Deno.execPath(), {
+    args: ["run", "-A", "--quiet", path, ...args],
+    stdin: "null",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+}
+
+/** Runs a script to its end. */
+export async function run(
+  script: string,
+  ...args: string[]
+): Promise<{ code: number; out: string; err: string }> {
+  const { code, stdout, stderr } = await spawn(script, ...args).output();
+  const [out, err] = [stdout, stderr].map((bytes) =>
+    new TextDecoder("latin1").decode(bytes).trim()
+  );
+  return { code, out, err };
+}
