@@ -6,7 +6,7 @@
  */
 import { DecodeError } from "../../core/errors.ts";
 import { pastLimit } from "../../core/limits.ts";
-import type { ByteSource } from "./source.ts";
+import { type ByteSource, sizedSource } from "./source.ts";
 import { needsSeeking } from "./stream_source.ts";
 
 /** A stretch of a track that is shown. Times are in microseconds. */
@@ -34,6 +34,8 @@ export interface Mp4Index {
   readonly tracks: ReadonlyMap<number, Mp4Track>;
   /** Whether playing the file means going back in it. */
   readonly needsSeeking: boolean;
+  /** The file for mediabunny to read. A large index has only its video in it. */
+  readonly source: ByteSource;
 }
 
 interface Box {
@@ -43,8 +45,11 @@ interface Box {
   readonly end: number;
 }
 
-/** Real files have a handful of boxes before their index. */
-const MAX_BOXES_BEFORE_INDEX = 4096;
+/** Real files have a handful of boxes before their index, and in it. */
+const MAX_BOXES = 4096;
+const LARGE_INDEX_BYTES = 256 * 1024;
+/** Enough for the boxes of a track that come before its sample tables. */
+const TRACK_HEAD_BYTES = 2048;
 /** The fields of a VisualSampleEntry, before the boxes in it (12.1.3). */
 const VISUAL_ENTRY_BYTES = 78;
 
@@ -59,7 +64,7 @@ export async function readMp4Index(
 ): Promise<Mp4Index> {
   let position = 0;
   let afterMedia = false;
-  for (let count = 0; count < MAX_BOXES_BEFORE_INDEX; count++) {
+  for (let count = 0; count < MAX_BOXES; count++) {
     const box = boxOf(viewOf(await source.read(position, position + 16)), 0);
     if (!box) break;
     if (box.type === "moof") {
@@ -73,11 +78,24 @@ export async function readMp4Index(
       if (end - position > limit && end < Infinity) {
         throw pastLimit("The MP4 file's index", "maxBufferBytes", limit);
       }
-      const moov = await source.read(position + box.start, end);
-      if (box.end < Infinity && moov.length < box.end - box.start) break;
+      const start = position + box.start;
+      const large = source.size !== undefined &&
+        end - start > LARGE_INDEX_BYTES;
+      const moov = await (large
+        ? readVideoOnly(source, start, end)
+        : source.read(start, end));
+      if (box.end < Infinity && moov.length < box.end - box.start) {
+        break;
+      }
       const tracks = tracksOf(viewOf(moov));
-      const jumps = [...tracks.values()].some(({ edits }) => edits?.[1]);
-      return { tracks, needsSeeking: afterMedia || jumps };
+      const jumps = [...tracks.values()].some(({ edits }) =>
+        edits?.[1]
+      );
+      return {
+        tracks,
+        needsSeeking: afterMedia || jumps,
+        source: large ? overlay(source, start, moov) : source,
+      };
     }
     if (end === Infinity) break;
     if (source.size === undefined && end > limit) {
@@ -95,6 +113,56 @@ export async function readMp4Index(
   );
 }
 
+/**
+ * Reads the content of `moov`, with a `free` box for each track that is not
+ * video. The index of a long file is megabytes, and most of that is for audio.
+ */
+async function readVideoOnly(
+  source: ByteSource,
+  start: number,
+  end: number,
+): Promise<Uint8Array> {
+  const moov = new Uint8Array(end - start);
+  for (let at = 0, count = 0; at < moov.length; count++) {
+    const head = await source.read(
+      start + at,
+      Math.min(start + at + TRACK_HEAD_BYTES, end),
+    );
+    const box = count < MAX_BOXES ? boxOf(viewOf(head), 0) : undefined;
+    const next = Math.min(at + (box?.end ?? Infinity), moov.length);
+    const handler = box?.type === "trak" &&
+      find(viewOf(head), "trak", "mdia", "hdlr");
+    if (handler && handler.byteLength >= 12 && nameAt(handler, 8) !== "vide") {
+      moov.set(head.subarray(0, box.start), at);
+      moov.set(new TextEncoder().encode("free"), at + 4);
+    } else moov.set(await source.read(start + at, start + next), at);
+    at = next;
+  }
+  return moov;
+}
+
+/** `source`, with `bytes` in the place of those from `offset` on. */
+function overlay(
+  source: ByteSource,
+  offset: number,
+  bytes: Uint8Array,
+): ByteSource {
+  const limit = offset + bytes.length;
+  return sizedSource(source.size!, async (start, end) => {
+    if (end <= offset || start >= limit) return await source.read(start, end);
+    const result = new Uint8Array(end - start);
+    const [from, to] = [Math.max(start, offset), Math.min(end, limit)];
+    if (start < from) result.set(await source.read(start, from));
+    result.set(bytes.subarray(from - offset, to - offset), from - start);
+    if (to < end) result.set(await source.read(to, end), to - start);
+    return result;
+  }, () => source.close());
+}
+
+function nameAt(view: DataView, at: number): string {
+  return String.fromCharCode(...[0, 1, 2, 3].map((i) => view.getUint8(at + i)));
+}
+
 function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
@@ -107,9 +175,7 @@ function sliceOf(view: DataView, start: number, end = Infinity): DataView {
 /** A box's header (4.2), unless it is cut short or impossible. */
 function boxOf(view: DataView, at: number): Box | undefined {
   if (at + 8 > view.byteLength) return undefined;
-  const type = String.fromCharCode(
-    ...[4, 5, 6, 7].map((i) => view.getUint8(at + i)),
-  );
+  const type = nameAt(view, at + 4);
   const size = view.getUint32(at);
   const start = size === 1 ? 16 : 8;
   if (at + start > view.byteLength) return undefined;

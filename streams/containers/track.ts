@@ -66,7 +66,9 @@ export async function openTrack(
     : 0;
   const isShort = (): boolean => (source.size ?? Infinity) < declaredSize;
   const demuxer = new Demuxer(
-    format === "mpeg-ts" ? await cleanTransportStream(source) : source,
+    format === "mpeg-ts"
+      ? await cleanTransportStream(source)
+      : index?.source ?? source,
     format,
     limit,
   );
