@@ -17,11 +17,6 @@ const ROOMS = Object.entries({
   "streams/test_support.ts": [ANYTHING],
   "streams/containers/test_support.ts": [ANYTHING],
   "streams/containers/": ["core/", "streams/", `${PACKAGE} mediabunny`],
-  "streams/image/encode.ts": [
-    "streams/",
-    `${PACKAGE} fast-png`,
-    `${PACKAGE} jpeg-js`,
-  ],
   "streams/mediabunny/": ["core/", "hw/", "streams/", `${PACKAGE} mediabunny`],
   "streams/": ["core/", "hw/"],
   "mod.ts": ["streams/", "core/"],

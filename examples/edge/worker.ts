@@ -1,6 +1,5 @@
 /**
- * The edge function as a Cloudflare Worker. It needs the `nodejs_compat` flag,
- * for the JPEG encoder's use of `Buffer`.
+ * The edge function as a Cloudflare Worker.
  *
  * @module
  */

@@ -29,6 +29,8 @@ export interface Target {
   readonly timestamp: number;
   /** Whether the video is known to end before the time that was asked for. */
   readonly pastEnd: boolean;
+  /** Whether the container has that frame, and not as its last. */
+  readonly listed?: boolean;
 }
 
 /** Opens a container. The player closes `source`, and so does a failure. */
@@ -139,11 +141,14 @@ export class Player {
     const reachable = Math.min(wanted, to - 1);
     if (index > this.#editIndex) await this.#enter(index, reachable);
     else await this.#advance(reachable);
+    // One more, to learn whether that was the last.
+    if (this.#latest === reachable && !this.#packetsEnded) await this.#read();
     const keyTime = key && this.#keys.findLast((time) => time <= reachable);
     const timestamp = typeof keyTime === "number" ? keyTime : wanted;
     if (key) this.#wantedFrom = Math.min(this.#wantedFrom, timestamp);
     return {
       timestamp: timestamp + shift,
+      listed: this.#latestShown > timestamp,
       pastEnd: found < 0 ||
         this.#packetsEnded && this.#latestShown < wanted &&
           index === edits.length - 1,

@@ -52,18 +52,18 @@ export async function contactSheet(
   checkRange("columns", columns, 1, MAX_GRID, "whole number");
   checkRange("rows", rows, 1, MAX_GRID, "whole number");
   checkRange("width", width, columns, MAX_SIDE, "whole number");
-  const { channels, encode } = encoderFor(options);
+  const encode = encoderFor(options);
   // The first frame sets the size of a cell, and all others fit into it.
   let cell: Required<Box> | undefined;
   let sheet: Bitmap | undefined;
   const draw = (frame: Frame): Bitmap => {
     cell ??= fit(frame, { width: Math.floor(width / columns) });
-    sheet ??= createBitmap(width, rows * cell.height, channels);
-    const tile = render(frame, cell, channels, modules?.pixels);
+    sheet ??= createBitmap(width, rows * cell.height, 3);
+    const tile = render(frame, cell, modules?.pixels);
     frame.close();
     return tile;
   };
-  const sampler = new Sampler(source, { ...options, borrow: false });
+  const sampler = new Sampler(source, options, "borrowed");
   const tiles = await spread(sampler, columns * rows, draw)
     .finally(() => sampler.close());
   if (!cell || !sheet) throw noFrame();
@@ -74,8 +74,8 @@ export async function contactSheet(
     paste(tile, sheet, x, y);
   }
   const height = Math.ceil(tiles.length / columns) * cell.height;
-  const data = sheet.data.subarray(0, width * height * channels);
-  return await encode({ width, height, channels, data });
+  const data = sheet.data.subarray(0, width * height * 3);
+  return await encode({ ...sheet, height, data });
 }
 
 /** Up to `count` frames at even distances, each drawn as soon as it comes. */
@@ -109,11 +109,11 @@ async function spread(
 }
 
 function paste(tile: Bitmap, sheet: Bitmap, x: number, y: number): void {
-  const rowBytes = tile.width * tile.channels;
+  const rowBytes = tile.width * 3;
   for (let row = 0; row < tile.height; row++) {
     sheet.data.set(
       tile.data.subarray(row * rowBytes, (row + 1) * rowBytes),
-      ((y + row) * sheet.width + x) * sheet.channels,
+      ((y + row) * sheet.width + x) * 3,
     );
   }
 }

@@ -11,11 +11,7 @@ export interface ImageOptions {
 }
 
 /** An image format, with its options set. */
-export interface Encoder {
-  /** The bytes in a pixel of its input. */
-  readonly channels: 3 | 4;
-  encode(bitmap: Bitmap): Promise<Uint8Array<ArrayBuffer>>;
-}
+export type Encoder = (bitmap: Bitmap) => Promise<Uint8Array<ArrayBuffer>>;
 
 /**
  * The encoder that `options` ask for.
@@ -28,21 +24,11 @@ export function encoderFor(
 ): Encoder {
   checkRange("quality", quality, 1, 100);
   if (format === "png") {
-    return {
-      channels: 3,
-      // What the encoders return is a view of a larger or a shared buffer.
-      encode: async (bitmap) =>
-        new Uint8Array((await import("fast-png")).encode(bitmap)),
-    };
+    return async (bitmap) => (await import("./png.ts")).encodePng(bitmap);
   }
   if (format === "jpeg") {
-    return {
-      channels: 4,
-      encode: async (bitmap) =>
-        new Uint8Array(
-          (await import("jpeg-js")).default.encode(bitmap, quality).data,
-        ),
-    };
+    return async (bitmap) =>
+      (await import("./jpeg.ts")).encodeJpeg(bitmap, quality);
   }
   throw new TypeError(
     `Cannot use format as it must be "png" or "jpeg": received ${format}`,

@@ -36,11 +36,7 @@ export function readFrames(
   options: ReadFramesOptions = {},
 ): ReadableStream<Frame> {
   const times = timesOf(options);
-  // To pick a frame, the one before it must outlive the next read.
-  const sampler = new Sampler(
-    source,
-    times ? { ...options, borrow: false } : options,
-  );
+  const sampler = new Sampler(source, options, times && "owned");
   const next = async (): Promise<Frame | undefined> => {
     if (!times) return await sampler.next();
     for (let time; !sampler.ended && !(time = times.next()).done;) {

@@ -69,16 +69,15 @@ export function createBitmap(
 export function render(
   frame: Frame,
   box: Box,
-  channels: 3 | 4,
   pixelsModule?: WebAssembly.Module,
 ): Bitmap {
   const upright = fit(frame, box);
   const sideways = frame.rotation % 180 !== 0;
   const width = sideways ? upright.height : upright.width;
   const height = sideways ? upright.width : upright.height;
-  const bitmap = createBitmap(width, height, channels);
+  const bitmap = createBitmap(width, height, 3);
   const options = {
-    format: channels === 3 ? "RGB" : "RGBA",
+    format: "RGB",
     width,
     height,
   } as const;

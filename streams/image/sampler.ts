@@ -1,4 +1,5 @@
 /** Picks frames by their time. @module */
+import { DecodeError } from "../../core/errors.ts";
 import type { Frame } from "../frame.ts";
 import {
   type Clip,
@@ -35,15 +36,23 @@ export class Sampler {
   ended = false;
   readonly #closing = new AbortController();
   readonly #open: () => Promise<Clip>;
-  readonly #options: ReadOptions;
+  /** The decoder looks at `borrow` anew for each frame. */
+  readonly #options: ReadOptions & { borrow?: boolean };
+  readonly #borrows: boolean;
   readonly #abort = (): void => this.close();
   #clip: Clip | undefined;
   /** The timestamp of the frame that was given last. */
   #given = -Infinity;
 
-  constructor(source: FrameSource, options: ReadOptions) {
-    this.#options = options;
-    this.#open = () => openClip(source, options, this.#closing.signal);
+  /** For `at`, say what `frames` it may give. A borrowed one saves two copies. */
+  constructor(
+    source: FrameSource,
+    options: ReadOptions,
+    frames?: "owned" | "borrowed",
+  ) {
+    this.#options = { ...options, borrow: options.borrow && !frames };
+    this.#borrows = frames === "borrowed";
+    this.#open = () => openClip(source, this.#options, this.#closing.signal);
     if (options.signal?.aborted) this.close();
     else options.signal?.addEventListener("abort", this.#abort);
   }
@@ -71,9 +80,11 @@ export class Sampler {
       const offset = Math.round(
         Math.min(time * 1e6, Number.MAX_SAFE_INTEGER / 2),
       );
-      const { timestamp, pastEnd } = await clip.seek(offset, key);
+      const { timestamp, pastEnd, listed } = await clip.seek(offset, key);
       this.ended ||= pastEnd;
       if (timestamp <= this.#given || pastEnd && !orLast) return undefined;
+      // Unless the frame is sure to come, the one before must outlive a read.
+      this.#options.borrow = this.#borrows && listed;
       let last: Frame | undefined;
       for (let frame; (frame = await clip.next());) {
         last?.close();
@@ -83,6 +94,12 @@ export class Sampler {
       if (!last || last.timestamp < timestamp) {
         this.ended = true;
         if (!orLast) return void last?.close();
+        if (this.#options.borrow) {
+          throw new DecodeError(
+            "invalid",
+            `The video is damaged from ${time} s to its end`,
+          );
+        }
       }
       this.#given = last?.timestamp ?? this.#given;
       return last;

@@ -44,18 +44,18 @@ export async function thumbnail(
   for (const name of ["width", "height"] as const) {
     checkRange(name, options[name] ?? 1, 1, MAX_SIDE, "whole number");
   }
-  const encoder = encoderFor(options);
-  const sampler = new Sampler(source, { ...options, borrow: false });
+  const encode = encoderFor(options);
+  const sampler = new Sampler(source, options, "borrowed");
   let bitmap;
   try {
     const frame = await sampler.at(at, true);
     if (!frame) throw noFrame();
-    bitmap = render(frame, options, encoder.channels, modules?.pixels);
+    bitmap = render(frame, options, modules?.pixels);
     frame.close();
   } finally {
     sampler.close();
   }
-  return await encoder.encode(bitmap);
+  return await encode(bitmap);
 }
 
 /** The error for a source that ends without a frame, and without saying why. */

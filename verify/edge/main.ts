@@ -7,6 +7,7 @@
 import { Buffer } from "node:buffer";
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
+import { decode as decodePng } from "fast-png";
 import config from "../../deno.json" with { type: "json" };
 import {
   container,
@@ -133,6 +134,11 @@ function serveOrigin(
   );
 }
 
+/** Hosts compress a PNG each in its own way. */
+function contentOf(image: Uint8Array): Uint8Array {
+  return image[0] === 0x89 ? decodePng(image).data as Uint8Array : image;
+}
+
 /** Sends all cases at once, and returns the number of wrong answers. */
 async function round(base: string, cases: Case[]): Promise<number> {
   const right = await Promise.all(
@@ -144,7 +150,7 @@ async function round(base: string, cases: Case[]): Promise<number> {
       const bytes = Buffer.from(await response.arrayBuffer());
       const matches = answer instanceof RegExp
         ? answer.test(`${bytes}`)
-        : bytes.equals(answer);
+        : Buffer.compare(contentOf(bytes), contentOf(answer)) === 0;
       if (matches && response.status === status) return true;
       console.log(
         `${path}: ${response.status} ${
@@ -222,9 +228,8 @@ try {
     },
   );
 
-  const libraries =
-    (["mediabunny", "fast-png", "jpeg-js", "sdp-transform"] as const)
-      .map((name) => config.imports[name].replace("npm:", ""));
+  const libraries = (["mediabunny", "sdp-transform"] as const)
+    .map((name) => config.imports[name].replace("npm:", ""));
   execFileSync("npm", [
     "install",
     "--silent",

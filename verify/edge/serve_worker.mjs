@@ -39,7 +39,6 @@ const worker = new (require("miniflare").Miniflare)({
     { type: "CompiledWasm", path: join(folder, "pixels.wasm") },
   ],
   compatibilityDate: "2026-04-01",
-  compatibilityFlags: ["nodejs_compat"],
   bindings: { ALLOWED_ORIGINS: process.env.ALLOWED_ORIGINS },
 });
 console.error(`${await worker.ready}`);

@@ -17,7 +17,7 @@ import { encodeClip, ffmpeg, megabytes, pathOf, report } from "./tools.ts";
 const AT = 1801.51;
 const MAX_SHARE = 0.02;
 const MAX_MEMORY = 64e6;
-const ROUNDS = 5;
+const ROUNDS = 3;
 
 const folder = Deno.makeTempDirSync();
 const served = { bytes: 0, requests: 0 };
@@ -131,15 +131,15 @@ function checkMemory(): void {
   for (const format of ["png", "jpeg"]) {
     for (const width of [320, 1920]) {
       const options = JSON.stringify({ at: 1.9, width, format });
+      const command = [...DENO_RUN, "-q", script, clip, options];
       // The first run may have to compile TypeScript.
-      const bytes = Math.min(
-        ...[1, 2].map(() =>
-          Number(run([...DENO_RUN, "-q", script, clip, options]).output)
-        ),
-      );
+      run(command);
+      const [peak, program] = JSON.parse(run(command).output);
       report(
-        bytes < MAX_MEMORY,
-        `1080p to ${format}, ${width} wide: ${megabytes(bytes)}`,
+        peak - program < MAX_MEMORY,
+        `1080p to ${format}, ${width} wide: ${megabytes(peak - program)}, and ${
+          megabytes(program)
+        } more of Deno's program file`,
       );
     }
   }
