@@ -31,6 +31,8 @@ export interface Target {
   readonly pastEnd: boolean;
   /** Whether the container has that frame, and not as its last. */
   readonly listed?: boolean;
+  /** Microseconds that are known to pass before there is another key frame. */
+  readonly keyless?: number;
 }
 
 /** Opens a container. The player closes `source`, and so does a failure. */
@@ -148,6 +150,11 @@ export class Player {
     if (key) this.#wantedFrom = Math.min(this.#wantedFrom, timestamp);
     return {
       timestamp: timestamp + shift,
+      keyless: Math.min(
+        this.#latest,
+        to,
+        ...this.#keys.filter((time) => time > reachable),
+      ) - reachable,
       listed: this.#latestShown > timestamp,
       pastEnd: found < 0 ||
         this.#packetsEnded && this.#latestShown < wanted &&

@@ -280,12 +280,22 @@ export class Track {
       : undefined;
   }
 
-  /** Packets per second, over the first few. */
+  /** Packets per second, over the first few, and without any gaps among them. */
   async packetRate(): Promise<number | undefined> {
-    const { demuxer, track } = this.#parts;
-    const { averagePacketRate: rate } = await demuxer
-      .run(() => track.computePacketStats(PACKETS_FOR_FRAME_RATE));
-    return rate > 0 && rate < Infinity ? rate : undefined;
+    const { demuxer, sink, first } = this.#parts;
+    const times: number[] = [];
+    let packet: EncodedPacket | null = first;
+    while (packet && times.push(packet.timestamp) < PACKETS_FOR_FRAME_RATE) {
+      packet = await demuxer.run(() =>
+        sink.getNextPacket(packet!, { metadataOnly: true })
+      );
+    }
+    const steps = times.sort((a, b) => a - b).slice(1)
+      .map((time, i) => time - times[i]).sort((a, b) => a - b);
+    const median = steps[steps.length >> 1];
+    const usual = steps.filter((step) => Math.abs(step - median) < median / 4);
+    const span = usual.reduce((sum, step) => sum + step, 0);
+    return span > 0 ? usual.length / span : undefined;
   }
 
   close(): void {

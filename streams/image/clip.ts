@@ -121,7 +121,11 @@ class FrameClip implements Clip {
       } else frame.close();
       if (frame.timestamp === timestamp) break;
     }
-    return { timestamp: this.#keyTime ?? timestamp, pastEnd: !frame };
+    return {
+      timestamp: this.#keyTime ?? timestamp,
+      pastEnd: !frame,
+      keyless: frame && frame.timestamp - timestamp,
+    };
   }
 
   async next(): Promise<Frame | undefined> {

@@ -86,16 +86,18 @@ async function spread(
 ): Promise<Bitmap[]> {
   const duration = await sampler.duration();
   let tiles: Bitmap[] = [];
-  let interval = duration ? duration / count : FIRST_INTERVAL;
-  // The middle of each span avoids the black that many videos begin with.
-  for (
-    let time = duration ? interval / 2 : 0;
-    !sampler.ended;
-    time += interval
-  ) {
-    const frame = await sampler.at(time, duration !== undefined);
+  if (duration) {
+    // The middle of each span avoids the black that many videos begin with.
+    for (let i = 0; i < count; i++) {
+      const frame = await sampler.at((i + 0.5) * duration / count, true);
+      if (frame) tiles.push(draw(frame));
+    }
+    return tiles;
+  }
+  let interval = FIRST_INTERVAL;
+  for (let time = 0; !sampler.ended; time = sampler.after(time, interval)) {
+    const frame = await sampler.at(time, false);
     if (frame) tiles.push(draw(frame));
-    if (duration && time + interval > duration) break;
     if (tiles.length > 2 * count) {
       tiles = tiles.filter((_, i) => i % 2 === 0);
       interval *= 2;

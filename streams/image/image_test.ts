@@ -81,6 +81,24 @@ Deno.test("keyFrame takes the key frame at or before each time", async () => {
   }
 });
 
+Deno.test("an interval steps over a gap of days at once", async () => {
+  // The frames from the 21st on are each 2 ** 30 ticks after the one before.
+  const file = editBox(
+    container("intra-refresh.mp4"),
+    "moov/trak/mdia/minf/stbl/stts",
+    () => words(0, 2, 20, 1024, 30, 2 ** 30),
+  );
+  for (const [keyFrame, count] of [[false, 50], [true, 1]]) {
+    const whole = editBox(file, "moov/trak/edts/elst", () => words(0, 0));
+    for (const source of [whole, readFrames(whole)]) {
+      const { frames } = await digests(
+        readFrames(source, { every: 0.01, keyFrame }),
+      );
+      assert.ok(frames.length >= count, `${frames.length} frames`);
+    }
+  }
+});
+
 Deno.test("every kind of source gives the same picture", async () => {
   const expected = await thumbnail(MP4, { at: 2.2 });
   const url = new URL(

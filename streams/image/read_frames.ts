@@ -35,8 +35,8 @@ export function readFrames(
   source: FrameSource,
   options: ReadFramesOptions = {},
 ): ReadableStream<Frame> {
-  const times = timesOf(options);
-  const sampler = new Sampler(source, options, times && "owned");
+  const times = timesOf(options, () => sampler);
+  const sampler: Sampler = new Sampler(source, options, times && "owned");
   const next = async (): Promise<Frame | undefined> => {
     if (!times) return await sampler.next();
     for (let time; !sampler.ended && !(time = times.next()).done;) {
@@ -62,12 +62,13 @@ export function readFrames(
 
 function timesOf(
   { at, every, keyFrame }: ReadFramesOptions,
+  sampler: () => Sampler,
 ): Iterator<number> | undefined {
   if (at !== undefined && every !== undefined) {
     throw new TypeError("Cannot use both at and every");
   }
   if (every !== undefined) {
-    return multiplesOf(checkRange("every", every, 0.001));
+    return multiplesOf(checkRange("every", every, 0.001), sampler);
   }
   if (at === undefined) {
     if (keyFrame) {
@@ -82,7 +83,9 @@ function timesOf(
     .values();
 }
 
-function* multiplesOf(interval: number): Generator<number> {
-  yield 0;
-  for (let i = 1;; i++) yield i * interval;
+function* multiplesOf(
+  interval: number,
+  sampler: () => Sampler,
+): Generator<number> {
+  for (let time = 0;; time = sampler().after(time, interval)) yield time;
 }

@@ -43,6 +43,8 @@ export class Sampler {
   #clip: Clip | undefined;
   /** The timestamp of the frame that was given last. */
   #given = -Infinity;
+  /** No time before this one has a frame that is still to be given. */
+  #covered = 0;
 
   /** For `at`, say what `frames` it may give. A borrowed one saves two copies. */
   constructor(
@@ -80,8 +82,12 @@ export class Sampler {
       const offset = Math.round(
         Math.min(time * 1e6, Number.MAX_SAFE_INTEGER / 2),
       );
-      const { timestamp, pastEnd, listed } = await clip.seek(offset, key);
+      const { timestamp, pastEnd, listed, keyless = 0 } = await clip.seek(
+        offset,
+        key,
+      );
       this.ended ||= pastEnd;
+      if (key) this.#covered = time + keyless / 1e6;
       if (timestamp <= this.#given || pastEnd && !orLast) return undefined;
       // Unless the frame is sure to come, the one before must outlive a read.
       this.#options.borrow = this.#borrows && listed;
@@ -102,8 +108,18 @@ export class Sampler {
         }
       }
       this.#given = last?.timestamp ?? this.#given;
+      if (!key) this.#covered = time + (this.#given - timestamp) / 1e6;
       return last;
     });
+  }
+
+  /** The multiple of `interval` to ask for after `time`. A gap is one step. */
+  after(time: number, interval: number): number {
+    const steps = Math.max(
+      Math.round(time / interval) + 1,
+      Math.floor(this.#covered / interval),
+    );
+    return steps * interval;
   }
 
   close(): void {
