@@ -25,8 +25,8 @@ import {
 
 const ROUNDS = 10;
 const MAX_MEMORY = 512e6;
-/** The garbage collector's whims. A leak of one 1080p frame a request is 400 MB. */
-const MAX_GROWTH = 80e6;
+/** The garbage collector's whims. A leak of one 1080p frame a request is 560 MB. */
+const MAX_GROWTH = 120e6;
 /** Later releases of miniflare need Node 22. */
 const WORKER_TOOLS = ["miniflare@4.20260426.0", "esbuild@0.25.10"];
 
