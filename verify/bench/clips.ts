@@ -148,3 +148,20 @@ export function firstPicture(clip: Clip): Clip {
       cached(clip.file(), cut, (path) => ffmpeg(clip.file(), ...cut, path)),
   };
 }
+
+/** So many copies of a clip as one stream. Each starts with an IDR picture. */
+export function repeated(clip: Clip, times: number): Clip {
+  if (times === 1) return clip;
+  return {
+    ...clip,
+    name: `${clip.name}, ${times} times`,
+    frames: clip.frames * times,
+    file: () =>
+      cached(clip.file(), { times }, (path) => {
+        const bytes = Deno.readFileSync(clip.file());
+        for (let i = 0; i < times; i++) {
+          Deno.writeFileSync(path, bytes, { append: true });
+        }
+      }),
+  };
+}

@@ -16,6 +16,7 @@ import {
   corpusClips,
   firstPicture,
   madeClips,
+  repeated,
 } from "./clips.ts";
 import {
   BUILT_IN,
@@ -32,6 +33,7 @@ const HELP = `Usage: deno task bench [OPTIONS]
 
   --runs N             runs of each decoder on each clip (default 5)
   --match SUBSTRING    only the clips with this in their name
+  --repeat N           join N copies of each clip, so that start-up counts less
   --peer NAME=COMMAND  time another decoder too; may be repeated. {file} stands
                        for the clip. It should print "N frames" or "frames=N"
   --all                add five clips made with x264, and the next three
@@ -62,6 +64,7 @@ function makePlan(args: string[]): Plan {
     args,
     options: {
       runs: { type: "string", default: "5" },
+      repeat: { type: "string", default: "1" },
       match: { type: "string" },
       peer: { type: "string", multiple: true, default: [] },
       all: { type: "boolean", default: false },
@@ -73,8 +76,11 @@ function makePlan(args: string[]): Plan {
     },
   });
   const { all, match, memory, size, "cold-start": coldStart, chart } = values;
-  if (!/^[1-9]\d*$/.test(values.runs)) {
-    throw new TypeError(`--runs must be 1 or more: received ${values.runs}`);
+  for (const name of ["runs", "repeat"] as const) {
+    if (/^[1-9]\d*$/.test(values[name])) continue;
+    throw new TypeError(
+      `--${name} must be 1 or more: received ${values[name]}`,
+    );
   }
   if (!existsSync(join(values.corpus, "manifest.json"))) {
     throw new TypeError(`There is no manifest.json in ${values.corpus}`);
@@ -94,7 +100,7 @@ function makePlan(args: string[]): Plan {
   }
   return {
     contestants: [...BUILT_IN, ...values.peer.map(parsePeer)],
-    clips,
+    clips: clips.map((clip) => repeated(clip, Number(values.repeat))),
     camera: clipNamed(corpus, CAMERA),
     runs: Number(values.runs),
     coldStart: all || coldStart,
