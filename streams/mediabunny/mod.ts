@@ -4,6 +4,7 @@
  *
  * @example A frame of an MP4 file, as RGBA
  * ```ts
+ * /// <reference lib="dom" />
  * import assert from "node:assert/strict";
  * import { ALL_FORMATS, BufferSource, Input, VideoSampleSink } from "mediabunny";
  * import { registerDecoders } from "@framepipe/decoder/mediabunny";

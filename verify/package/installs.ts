@@ -1,0 +1,178 @@
+/** Installs the package as its users do, and tries what they get. @module */
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { dirname } from "node:path";
+import { fileURLToPath } from "node:url";
+import config from "../../deno.json" with { type: "json" };
+import manifest from "../../package.json" with { type: "json" };
+import { thumbnail } from "../../streams/image/mod.ts";
+import { ROOT } from "../source_files.ts";
+import { run } from "./run.ts";
+
+/** A program that runs scripts. */
+export interface Runtime {
+  readonly program: string;
+  /** What comes before the script. */
+  readonly args: readonly string[];
+  readonly env?: Record<string, string>;
+}
+
+const FIXTURES = fileURLToPath(new URL("fixtures", ROOT));
+const VIDEO = `${FIXTURES}/containers/open-gop.mp4`;
+const THUMBNAIL = await thumbnail(Deno.readFileSync(VIDEO), {
+  at: 2,
+  width: 64,
+});
+const THUMBNAIL_ARGS = ["thumbnail", VIDEO, "--at=2", "--width=64", "-o"];
+
+/** The version of each package in deno.lock, so that every run gets the same. */
+const LOCKED: Record<string, string> = Object.fromEntries(
+  Object.keys(JSON.parse(Deno.readTextFileSync(new URL("deno.lock", ROOT))).npm)
+    .map((id) => /^(.[^@]*)@([^_]*)/.exec(id)!.slice(1)),
+);
+
+/** The packages of deno.json that only the project's own tools need. */
+const TOOLS = Object.keys(config.imports)
+  .filter((name) => !(name in manifest.dependencies));
+
+const UNPUBLISHED = [
+  /_test\.|(^|\/)test_/,
+  /^(fixtures|examples|hw\/build)\//,
+  // The host shares this one file with the AssemblyScript.
+  /^hw\/asm\/(?!pixels\/memory_map\.)/,
+  /^verify\/(?!arbitraries\/|model\/|cabac[./]|mod\.)/,
+];
+
+/** Fails if `files` has a test, a fixture or a tool, or lacks a `.wasm` file. */
+export function checkContents(files: readonly string[]): void {
+  const unwanted = files.filter((file) =>
+    UNPUBLISHED.some((pattern) => pattern.test(file.replace(/^dist\//, "")))
+  );
+  assert.deepEqual(unwanted, []);
+  const missing = readdirSync(new URL("hw/modules", ROOT))
+    .filter((name) => name.endsWith(".wasm"))
+    .filter((name) => !files.includes(`hw/modules/${name}`));
+  assert.deepEqual(missing, []);
+}
+
+/** Runs `npm install` in a project of its own, which it makes if need be. */
+export async function npmInstall(
+  cwd: string,
+  ...packages: string[]
+): Promise<void> {
+  const file = `${cwd}/package.json`;
+  await Deno.mkdir(cwd, { recursive: true });
+  if (!readdirSync(cwd).includes("package.json")) {
+    const project = { type: "module", overrides: LOCKED };
+    await Deno.writeTextFile(file, JSON.stringify(project));
+  }
+  const flags = ["--no-audit", "--no-fund", "--save-exact", "--prefer-offline"];
+  await run(["npm", "install", ...flags, ...packages], { cwd });
+}
+
+/** Runs a command that writes a thumbnail to the file that is its last argument. */
+async function checkThumbnail(
+  command: readonly string[],
+  cwd: string,
+  env?: Record<string, string>,
+): Promise<void> {
+  await run([...command, `${cwd}/out.png`], { cwd, env });
+  assert.deepEqual(await Deno.readFile(`${cwd}/out.png`), THUMBNAIL);
+  await Deno.remove(`${cwd}/out.png`);
+}
+
+/** Runs the user's program on the package that lies in `installed`. */
+export function checkConsumer(
+  { program, args, env }: Runtime,
+  script: string,
+  installed: string,
+  cwd: string,
+): Promise<void> {
+  const command = [program, ...args, script, installed, FIXTURES];
+  return checkThumbnail(command, cwd, env);
+}
+
+/** Compiles the user's program, and so checks the package's declarations. */
+async function compileConsumer(cwd: string): Promise<void> {
+  const fastCheck = `fast-check@${LOCKED["fast-check"]}`;
+  await npmInstall(cwd, fastCheck, "typescript@6.0.3", "@types/node@20.19.0");
+  await Deno.copyFile(
+    new URL("consumer.ts", import.meta.url),
+    `${cwd}/consumer.ts`,
+  );
+  await Deno.copyFile(`${cwd}/subpaths.js`, `${cwd}/types.ts`);
+  const output = await run([
+    "node",
+    "node_modules/typescript/bin/tsc",
+    ..."--strict --module nodenext --target es2022 --types node".split(" "),
+    "consumer.ts",
+    "types.ts",
+  ], { cwd, mayFail: true });
+  // The declarations of other packages are not ours to mend.
+  const errors = output.split("\n")
+    .filter((line) => /^(?!node_modules\/(?!@framepipe\/))\S/.test(line));
+  assert.deepEqual(errors, []);
+}
+
+/** Installs `source` with npm into the new project `cwd`, and uses it there. */
+export async function checkInstall(
+  source: string,
+  cwd: string,
+  runtimes: readonly Runtime[],
+): Promise<void> {
+  await npmInstall(cwd, source);
+  const installed = `${cwd}/node_modules/${config.name}`;
+  const files = readdirSync(installed, { recursive: true, encoding: "utf8" })
+    .filter((path) => Deno.statSync(`${installed}/${path}`).isFile);
+  checkContents(files);
+  assert.deepEqual(
+    files.filter((file) => /(?<!\.d)\.ts$/.test(file)),
+    [],
+    "No export reaches these files: add them to publish.exclude in deno.json",
+  );
+
+  const { dependencies } = JSON.parse(
+    await Deno.readTextFile(`${installed}/package.json`),
+  );
+  assert.deepEqual(dependencies, manifest.dependencies);
+  const { packages } = JSON.parse(
+    await Deno.readTextFile(`${cwd}/package-lock.json`),
+  );
+  assert.deepEqual(
+    TOOLS.filter((name) => packages[`node_modules/${name}`]),
+    [],
+  );
+
+  const imports = Object.keys(config.exports).map((subpath, index) =>
+    `export * as m${index} from "${config.name}${subpath.slice(1)}";`
+  );
+  await Deno.writeTextFile(`${cwd}/subpaths.js`, imports.join("\n"));
+  for (const { program, args, env } of runtimes) {
+    await run([program, ...args, "subpaths.js"], { cwd, env });
+  }
+
+  await compileConsumer(cwd);
+  for (const runtime of runtimes) {
+    await checkConsumer(runtime, "consumer.js", installed, cwd);
+  }
+  const cli = [Deno.execPath(), "run", "-A", `npm:${config.name}/cli`];
+  await checkThumbnail([...cli, ...THUMBNAIL_ARGS], cwd);
+}
+
+/** Installs the command of `checkout` under `root`, and runs it from there. */
+export async function checkCommand(
+  { program, env }: Runtime,
+  checkout: string,
+  root: string,
+): Promise<void> {
+  const flags = "-gA --config deno.json --name framepipe".split(" ");
+  await run([program, "install", ...flags, "--root", root, "cli/main.ts"], {
+    cwd: checkout,
+    env,
+  });
+  // The installed script calls the first `deno` on the PATH.
+  const bin = dirname(program);
+  const PATH = `${bin}:${Deno.env.get("PATH")}`;
+  const command = [`${root}/bin/framepipe`, ...THUMBNAIL_ARGS];
+  await checkThumbnail(command, root, { ...env, PATH });
+}

@@ -1,0 +1,133 @@
+/**
+ * Checks the package: its docs, what it publishes, and each way to install it.
+ * It needs git, Node and npm, and writes only to a temporary folder.
+ *
+ * @module
+ */
+import assert from "node:assert/strict";
+import { cpSync, existsSync } from "node:fs";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import config from "../../deno.json" with { type: "json" };
+import { ROOT } from "../source_files.ts";
+import { runExamples } from "./examples.ts";
+import {
+  checkCommand,
+  checkConsumer,
+  checkContents,
+  checkInstall,
+  npmInstall,
+  type Runtime,
+} from "./installs.ts";
+import { run, withFolder } from "./run.ts";
+
+const OLDEST_DENO = "2.5.0";
+const DENO = Deno.execPath();
+const RUN = ["run", "--allow-read", "--allow-write"];
+
+/** Commits the files of the checkout, as they are now, to a new repository. */
+async function copyCheckout(cwd: string): Promise<void> {
+  const root = fileURLToPath(ROOT);
+  const list = "git ls-files -z --cached --others --exclude-standard";
+  for (const file of (await run(list.split(" "), { cwd: root })).split("\0")) {
+    if (file && existsSync(root + file)) cpSync(root + file, `${cwd}/${file}`);
+  }
+  const git = "git -c user.name=check -c user.email= -c commit.gpgsign=false";
+  for (const command of ["init", "add --all", "commit --message=Copy"]) {
+    await run(`${git} ${command}`.split(" "), { cwd });
+  }
+}
+
+async function installOldestDeno(cwd: string): Promise<Runtime> {
+  await npmInstall(cwd, `deno@${OLDEST_DENO}`);
+  const env = {
+    // Each version discards parts of the other's cache.
+    DENO_DIR: `${cwd}/cache`,
+    // Unless told, it does not know the machine's certificate authorities.
+    DENO_TLS_CA_STORE: "mozilla,system",
+  };
+  const where = ["eval", "console.log(Deno.execPath())"];
+  const path = await run([`${cwd}/node_modules/.bin/deno`, ...where], {
+    cwd,
+    env,
+  });
+  return { program: path.trim(), args: RUN, env };
+}
+
+async function checkPublish(cwd: string): Promise<void> {
+  const output = await run([DENO, "publish", "--dry-run"], { cwd });
+  assert.doesNotMatch(output, /^warning/im);
+  const prefix = `${pathToFileURL(cwd)}/`;
+  checkContents(
+    output.split(/\s+/).filter((word) => word.startsWith(prefix))
+      .map((url) => url.slice(prefix.length)),
+  );
+}
+
+/** Runs one check and reports it. A failure does not stop the others. */
+async function step(
+  name: string,
+  check: () => Promise<unknown>,
+): Promise<void> {
+  try {
+    await check();
+    console.log(`ok      ${name}`);
+  } catch (error) {
+    console.log(`FAILED  ${name}\n`, error);
+    Deno.exitCode = 1;
+  }
+}
+
+await withFolder(async (folder) => {
+  const cwd = `${folder}/checkout`;
+  await copyCheckout(cwd);
+  const deno: Runtime = { program: DENO, args: RUN };
+  const oldest = await installOldestDeno(`${folder}/oldest`);
+  const runtimes = [deno, oldest, { program: "node", args: [] }];
+  const node = (await run(["node", "--version"], { cwd })).trim();
+  console.log(`Deno ${Deno.version.deno} and ${OLDEST_DENO}, Node ${node}`);
+
+  // Two lanes, since most of these programs use one core.
+  const fromSource = async (): Promise<void> => {
+    const entries = Object.values(config.exports);
+    await step(
+      "deno doc --lint",
+      () => run([DENO, "doc", "--lint", ...entries], { cwd }),
+    );
+    await step("deno publish --dry-run", () => checkPublish(cwd));
+    await step(
+      "the examples, with their types",
+      () => runExamples(),
+    );
+    await step(
+      "deno install -g",
+      () => checkCommand(deno, cwd, `${folder}/root`),
+    );
+    await step(
+      "deno install -g, on the oldest Deno",
+      () => checkCommand(oldest, cwd, `${folder}/oldest/root`),
+    );
+    await step(
+      "the source, on the oldest Deno",
+      () =>
+        checkConsumer(
+          oldest,
+          `${cwd}/verify/package/consumer.ts`,
+          cwd,
+          `${folder}/oldest`,
+        ),
+    );
+  };
+  const fromNpm = async (): Promise<void> => {
+    await step("npm install of the deno pack tarball", async () => {
+      const tarball = `${folder}/package.tgz`;
+      await run([DENO, "pack", "--output", tarball], { cwd });
+      await checkInstall(tarball, `${folder}/tarball`, runtimes);
+    });
+    await step(
+      "npm install from git",
+      () =>
+        checkInstall(`git+${pathToFileURL(cwd)}`, `${folder}/git`, runtimes),
+    );
+  };
+  await Promise.all([fromSource(), fromNpm()]);
+});

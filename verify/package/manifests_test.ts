@@ -1,0 +1,32 @@
+import assert from "node:assert/strict";
+import deno from "../../deno.json" with { type: "json" };
+import npm from "../../package.json" with { type: "json" };
+import { VERSION } from "../../mod.ts";
+import { ROOT } from "../source_files.ts";
+
+Deno.test("package.json names the same release as deno.json", () => {
+  for (const key of ["name", "version", "license"]) {
+    assert.equal(npm[key], deno[key]);
+  }
+  assert.equal(VERSION, deno.version);
+});
+
+Deno.test("package.json has the exports of deno.json, compiled", () => {
+  const compiled = Object.entries(deno.exports).map((
+    [subpath, file],
+  ) => [subpath, file.replace(/^\.(.*)\.ts$/, "./dist$1.js")]);
+  assert.deepEqual(npm.exports, Object.fromEntries(compiled));
+});
+
+Deno.test("package.json has deno.json's version of each dependency", () => {
+  for (const [name, range] of Object.entries(npm.dependencies)) {
+    assert.equal(`npm:${name}@${range}`, deno.imports[name]);
+  }
+});
+
+Deno.test("no manifest names a registry", () => {
+  for (const file of ["deno.json", "deno.lock", "package.json"]) {
+    const text = Deno.readTextFileSync(new URL(file, ROOT));
+    assert.doesNotMatch(text, /https?:/, file);
+  }
+});
