@@ -32,7 +32,7 @@ export type {
   MatrixCoefficients,
   TransferCharacteristics,
 } from "./core/color_space.ts";
-export type { Controls, ProcessOptions } from "./core/controls.ts";
+export type { Controls } from "./core/controls.ts";
 export type { DecodeErrorCode, DecodeErrorLocation } from "./core/errors.ts";
 export type { ContainerFormat } from "./core/formats.ts";
 export type { DecodeEvent } from "./core/events.ts";
@@ -42,7 +42,7 @@ export type { SyntaxElement } from "./core/h264/software/trace.ts";
 export type { Limits } from "./core/limits.ts";
 export type { FrameMetadata, SeiMessage } from "./core/metadata.ts";
 export type { Plane } from "./core/picture.ts";
-export type { RtpStreamInfo } from "./core/rtp/types.ts";
+export type { RtpOptions, RtpStreamInfo, RtpTrack } from "./core/rtp/types.ts";
 export type {
   DenoFile,
   SourceOptions,

@@ -7,6 +7,7 @@ import {
   type SdpTrack,
 } from "../streams/rtp/mod.ts";
 import { report } from "./terminal.ts";
+import { WORKER_URL } from "./udp_worker.ts";
 
 /** What the worker is to listen for. */
 export interface Session {
@@ -46,9 +47,7 @@ export async function listen(
     );
   }
   const workerData: Session = { track, tracks, ssrc, timeout };
-  const worker = new Worker(new URL("./udp_worker.ts", import.meta.url), {
-    workerData,
-  });
+  const worker = new Worker(WORKER_URL, { workerData });
   const receive = async (): Promise<Reply> => {
     const [reply] = await once(worker, "message");
     if (reply.error !== undefined) throw new Error(reply.error);

@@ -8,9 +8,12 @@
 import { createSocket, type Socket } from "node:dgram";
 import { once } from "node:events";
 import { isIP } from "node:net";
-import { parentPort, workerData } from "node:worker_threads";
+import { isMainThread, parentPort, workerData } from "node:worker_threads";
 import { RtpReceiver, type SdpTrack } from "../streams/rtp/mod.ts";
 import type { Reply, Session } from "./udp.ts";
+
+/** This file. To be compiled for a package it must be imported, not just named. */
+export const WORKER_URL: URL = new URL(import.meta.url);
 
 /** Seconds to wait for the first packet, and then for each further one. */
 const FIRST_TIMEOUT = 30;
@@ -98,4 +101,4 @@ async function bind({ address = "", port }: SdpTrack): Promise<Socket> {
   }
 }
 
-serve(workerData).catch(fail);
+if (!isMainThread) serve(workerData).catch(fail);

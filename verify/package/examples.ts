@@ -88,6 +88,7 @@ export function runExamples(): Promise<number> {
       "test",
       "--doc",
       `--config=${pathOf("deno.json")}`,
+      "--deny-net",
       "--allow-read",
       `--allow-write=${cwd}`,
       ...files,

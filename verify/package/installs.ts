@@ -1,5 +1,7 @@
 /** Installs the package as its users do, and tries what they get. @module */
 import assert from "node:assert/strict";
+import { createSocket } from "node:dgram";
+import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -81,6 +83,23 @@ async function checkThumbnail(
   await Deno.remove(`${cwd}/out.png`);
 }
 
+/** The command listens for UDP in a worker, whose file must be found and run. */
+async function checkListening(
+  cli: readonly string[],
+  cwd: string,
+): Promise<void> {
+  const socket = createSocket("udp4").bind(0, "127.0.0.1");
+  await once(socket, "listening");
+  const { port } = socket.address();
+  await once(socket.close(), "close");
+  await Deno.writeTextFile(
+    `${cwd}/silent.sdp`,
+    `v=0\nc=IN IP4 127.0.0.1\nm=video ${port} RTP/AVP 96\na=rtpmap:96 H264/90000\n`,
+  );
+  const command = [...cli, "decode", "silent.sdp", "--timeout=0.1"];
+  assert.match(await run(command, { cwd, mayFail: true }), /No video .* came/);
+}
+
 /** Runs the user's program on the package that lies in `installed`. */
 export function checkConsumer(
   { program, args, env }: Runtime,
@@ -128,7 +147,7 @@ export async function checkInstall(
   assert.deepEqual(
     files.filter((file) => /(?<!\.d)\.ts$/.test(file)),
     [],
-    "No export reaches these files: add them to publish.exclude in deno.json",
+    "No export imports these files: import them, or add them to publish.exclude",
   );
 
   const { dependencies } = JSON.parse(
@@ -157,6 +176,7 @@ export async function checkInstall(
   }
   const cli = [Deno.execPath(), "run", "-A", `npm:${config.name}/cli`];
   await checkThumbnail([...cli, ...THUMBNAIL_ARGS], cwd);
+  await checkListening(cli, cwd);
 }
 
 /** Installs the command of `checkout` under `root`, and runs it from there. */
