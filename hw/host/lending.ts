@@ -11,7 +11,7 @@
 
 /** A collection is asked for each time that so much more than ever is out. */
 const STEP = 128 * 2 ** 20;
-/** A valid length for a buffer, and more than any address space holds. */
+/** A valid maximum for a buffer, and more than any address space holds. */
 const UNOBTAINABLE = 2 ** 50;
 
 /** Bytes that decoders have taken and not given back, be they alive or not. */
@@ -31,8 +31,10 @@ export function collectIfDue(): void {
   if (lent < mark) return;
   mark = lent + STEP;
   try {
-    // The one portable way to ask: an engine collects before it gives up.
-    new ArrayBuffer(UNOBTAINABLE);
+    // An engine collects before it gives up. This asks for address space, not
+    // for bytes: those come from the host's allocator, and one that enforces a
+    // cap may end the isolate, or charge the refused bytes to it for good.
+    new ArrayBuffer(0, { maxByteLength: UNOBTAINABLE });
   } catch {
     // As intended.
   }
