@@ -68,11 +68,7 @@ export class DamageTracker {
     slice: CodedSlice,
   ): void {
     for (const entry of list) {
-      const damagedAt = typeof entry === "object"
-        ? entry.store.damagedAt
-        : CLEAN;
-      if (damagedAt < store.horizon) continue;
-      store.damagedAt = Math.max(store.damagedAt, damagedAt);
+      if (typeof entry === "object") inherit(store, entry.store);
     }
     // Pictures on the way to a recovery point lack references by design.
     if (!store.shown || store.skipped) return;
@@ -80,6 +76,16 @@ export class DamageTracker {
       store.damagedAt = slice.picture;
       const reason = "A slice refers to a picture that is absent";
       this.tell("missing-reference", reason, slice);
+    }
+  }
+
+  /**
+   * Passes the loss of whole frames on to a B slice of `store`. Its lists go by
+   * order count, which those frames lack, so any entry may be the wrong one.
+   */
+  noteGaps(references: readonly FrameStore[], store: FrameStore): void {
+    for (const reference of references) {
+      if (!reference.exists) inherit(store, reference);
     }
   }
 
@@ -93,4 +99,10 @@ export class DamageTracker {
     }
     if (!clean) this.askForKeyFrame();
   }
+}
+
+/** Gives `store` the damage of a reference, unless that is healed for it. */
+function inherit(store: FrameStore, { damagedAt }: FrameStore): void {
+  if (damagedAt < store.horizon) return;
+  store.damagedAt = Math.max(store.damagedAt, damagedAt);
 }

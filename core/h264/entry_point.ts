@@ -84,6 +84,16 @@ export class EntryPoint {
 /** Follows recovery points, each of which ends the damage from before it. */
 export class Healing {
   #refreshes: { readonly picture: number; readonly entry: EntryPoint }[] = [];
+  /** The `Slice.picture` whose recovery point, if it has one, is in doubt. */
+  #doubted: number | undefined;
+
+  /**
+   * Notes that frames were lost just before `slice`. A recovery point that comes
+   * with it may be theirs, and then the start of its refresh is lost too.
+   */
+  noteGapBefore({ header, picture }: CodedSlice): void {
+    if (!isIntra(header.sliceType)) this.#doubted = picture;
+  }
 
   /**
    * The `Slice.picture` from which on damage can reach the frame that `slice`
@@ -91,7 +101,10 @@ export class Healing {
    */
   horizonOf(slice: CodedSlice, poc: number): number {
     const refreshes = this.#refreshes;
-    if (refreshes.length < MAX_REFRESHES && recoveryPointOf(slice.sei)) {
+    if (
+      refreshes.length < MAX_REFRESHES && slice.picture !== this.#doubted &&
+      recoveryPointOf(slice.sei)
+    ) {
       const entry = new EntryPoint();
       entry.admits(slice);
       refreshes.push({ picture: slice.picture, entry });

@@ -243,6 +243,7 @@ export class PictureDecoder {
     if (gap > 0 && !sps.gapsAllowed) {
       const reason = `Reference frames are lost: frame_num skips ${gap}`;
       this.#lackReference(reason, slice);
+      this.#healing.noteGapBefore(slice);
     }
     const decodes = this.#skipping.decodes(slice, this.#options.skip);
     return this.#frame = {
@@ -382,6 +383,7 @@ export class PictureDecoder {
     if (picture.concluded) return;
     const { store } = picture.frame;
     for (const list of lists) this.#damage.noteList(list, store, slice);
+    if (slice.type === "B") this.#damage.noteGaps(picture.references, store);
     if (picture.leads && store.type !== "B" && slice.type !== "I") {
       store.type = slice.type === "B" ? "B" : "P";
     }

@@ -95,6 +95,21 @@ Deno.test("a frame is concealed until a recovery point heals it, and no longer",
   }
 });
 
+Deno.test("when a whole picture is lost, every frame that differs is concealed", async () => {
+  for (const clip of [OPEN_GOP, REFRESH, fixture("temporal-direct.264")]) {
+    const clean = (await play(clip)).pixels;
+    const pictures = picturesOf(clip);
+    for (let lost = 1; lost < pictures.length; lost++) {
+      // Its SEI survives, and so seems to belong to the next picture.
+      const rest = pictures[lost].filter((unit) => !isSlice(unit));
+      const result = await play(annexB(pictures.with(lost, rest).flat()));
+      result.frames.forEach(({ concealed }, i) => {
+        assert(concealed || clean.includes(result.pixels[i]), `at ${lost}`);
+      });
+    }
+  }
+});
+
 Deno.test("a key frame is asked for once, and again if it comes damaged", async () => {
   const without = (...lost) =>
     play(annexB(
