@@ -28,6 +28,18 @@ Deno.test("every command reads a camera, and ends its session", () =>
     assert.equal(camera.methods.filter((m) => m === "TEARDOWN").length, 3);
   }));
 
+Deno.test("decode warns of a lost camera, and goes on when it is back", () => {
+  return withCamera({}, async (camera) => {
+    const result = cli("decode", camera.url(), "--frames=24", "-o", "-");
+    await camera.until(() => camera.methods.includes("PLAY"));
+    camera.hangUp();
+    const { code, err } = await result;
+    assert.equal(code, 0, err);
+    assert.match(err, /^framepipe: warning: .*closed the conn.*reconnecting$/);
+    assert.equal(camera.methods.filter((m) => m === "PLAY").length, 2);
+  });
+});
+
 Deno.test("a camera's failure is one line, without the password", () =>
   withCamera(locked({ sdp: sdpOf("H265") }), async (camera) => {
     const url = camera.url(LOGIN, `/pw=${SECRET}`);

@@ -33,3 +33,19 @@ Deno.test("quoted text may hold commas, quotes and the name of a scheme", () => 
     ),
   );
 });
+
+Deno.test("the rarer forms of Digest give what Python's hashlib does by 3.4", () => {
+  for (
+    const [form, response] of [
+      [
+        "algorithm=SHA-512-256-sess, qop=auth",
+        "162d2800daf830629148b4cdb963942d82d120566c99fedb6c4c7efffd89bbd1",
+      ],
+      ["qop=auth-int", "da9a4d66d6a03c160798f5c1b7062c0d"],
+    ]
+  ) {
+    const auth = new Authenticator({ username: "u", password: "p" });
+    auth.accept([`Digest realm="r", nonce="n", ${form}`]);
+    assert.ok(auth.authorize("PLAY", "*", "c").includes(`"${response}"`), form);
+  }
+});

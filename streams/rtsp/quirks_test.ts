@@ -145,7 +145,7 @@ Deno.test("a wrong RTP-Info changes nothing", async () => {
 });
 
 Deno.test("keep-alives use GET_PARAMETER only while it is offered and works", async () => {
-  const keepAlives = (Public, answer) =>
+  const keepAlives = (Public, answer, expected) =>
     withCamera({
       onRequest({ method, headers }, reply) {
         if (method === "SETUP") reply.headers.Session += ";timeout=1";
@@ -160,26 +160,21 @@ Deno.test("keep-alives use GET_PARAMETER only while it is offered and works", as
       await reader.read();
       const sent = () =>
         camera.methods.slice(4).map((name) => name[0]).join("");
-      await camera.until(() => sent().length >= 2);
+      await camera.until(() => expected.test(sent()) || sent().length > 99);
+      assert.match(sent(), expected);
       // The session is alive, whatever came of them.
       camera.send(packetsOf([...CLIP, CLIP[0]]).slice(packetsOf(CLIP).length));
       for (const _ of CLIP) assert.ok((await reader.read()).value);
-      const methods = sent();
       await reader.cancel();
       assert.equal(camera.requests[5].headers.Session, "5E55");
-      return methods;
     });
-  const [plain, works, fails, silent] = await Promise.all([
-    keepAlives("PLAY", undefined),
-    keepAlives("PLAY, GET_PARAMETER", "200 OK"),
-    keepAlives("PLAY, GET_PARAMETER", "500 Error"),
-    keepAlives("PLAY, GET_PARAMETER", undefined),
+  // On a busy machine a reply may come too late to count, which adds "GO".
+  await Promise.all([
+    keepAlives("PLAY", undefined, /^OO/),
+    keepAlives("PLAY, GET_PARAMETER", "200 OK", /^(GO)*GG/),
+    keepAlives("PLAY, GET_PARAMETER", "500 Error", /^(GO)+O/),
+    keepAlives("PLAY, GET_PARAMETER", undefined, /^GO/),
   ]);
-  assert.match(plain, /^OO+$/);
-  // On a busy machine a reply may come too late to count.
-  assert.match(works, /^G[GO]+$/);
-  assert.match(fails, /^GO+$/);
-  assert.match(silent, /^GO+$/);
 });
 
 Deno.test("data may come before the reply to PLAY, on other channels, after blank lines, and be long", async () => {

@@ -277,9 +277,10 @@ Deno.test("a slow reader skips to a key picture, and the queue stays short", () 
     const reader = stream.getReader();
     await reader.read();
     camera.send(packets.slice(9));
-    camera.hangUp();
-    await camera.until(() => camera.sockets.size === 0);
+    // The sender report comes last.
+    while (!stream.wallClock(0)) await new Promise((go) => setTimeout(go, 10));
     assert.equal(stream.wallClock(0), 1e12);
+    camera.hangUp();
     const rest = [];
     await assert.rejects(async () => {
       for (;;) rest.push((await reader.read()).value);

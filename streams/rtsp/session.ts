@@ -38,7 +38,9 @@ export class Session {
   #id: string | undefined;
   /** The URL of PLAY, keep-alives and TEARDOWN, once SETUP has succeeded. */
   #url: string | undefined;
-  #keepAliveMethod = "OPTIONS";
+  #offersGetParameter = false;
+  /** Whether the last keep-alive was a GET_PARAMETER that has had no reply. */
+  #unanswered = false;
   #keepAliveTimer: ReturnType<typeof setInterval> | undefined;
   #awaited = "";
   #idleTicks = 0;
@@ -163,8 +165,8 @@ export class Session {
       const { target } = this.#connection;
       let method = "OPTIONS";
       let reply = await this.#ask(method, target.url);
-      const offered = /GET_PARAMETER/.test(`${reply.headers.get("public")}`);
-      this.#keepAliveMethod = offered ? "GET_PARAMETER" : "OPTIONS";
+      const offered = reply.headers.get("public")?.join() ?? "";
+      this.#offersGetParameter = offered.includes("GET_PARAMETER");
       // Other failures of OPTIONS say nothing about the stream.
       if (!locationOf(reply) && reply.status !== 401) {
         method = "DESCRIBE";
@@ -283,11 +285,15 @@ export class Session {
 
   #keepAlive(): void {
     this.#udp?.report();
-    const method = this.#keepAliveMethod;
     // Some cameras offer GET_PARAMETER and then fail it, or never answer.
-    this.#keepAliveMethod = "OPTIONS";
+    const asks = this.#offersGetParameter && !this.#unanswered;
+    this.#unanswered = asks;
+    const method = asks ? "GET_PARAMETER" : "OPTIONS";
     this.#connection.request(method, this.#url!, { "Session": this.#id }).then(
-      ({ status }) => status < 300 && (this.#keepAliveMethod = method),
+      ({ status }) => {
+        this.#unanswered = false;
+        if (asks && status >= 300) this.#offersGetParameter = false;
+      },
       // The loss of the connection is reported by itself.
       () => {},
     );

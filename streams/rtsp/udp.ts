@@ -49,6 +49,9 @@ export class UdpPair {
         if (address === server || address === this.#source) receive(packet);
       });
     }
+    // Deno leaves the system's buffer as it is, and allocates this much for each
+    // packet instead.
+    if ("Deno" in globalThis) return;
     try {
       sockets[0].setRecvBufferSize(SOCKET_BUFFER_BYTES);
     } catch {

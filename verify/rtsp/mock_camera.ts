@@ -8,7 +8,6 @@ import { createHash } from "node:crypto";
 import { createSocket } from "node:dgram";
 import { EventEmitter, once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
-import { createServer as createTlsServer } from "node:tls";
 import {
   bigEndian,
   concat,
@@ -79,7 +78,8 @@ export class MockCamera {
   /** What has come to its UDP port. */
   readonly datagrams: Uint8Array[] = [];
   port = 0;
-  readonly #server;
+  readonly #server = createServer((socket) => this.#accept(socket));
+  #closeTls: (() => Promise<void>) | undefined;
   readonly #udp = createSocket("udp4");
   readonly #changes = new EventEmitter();
   #clientPort: number | undefined;
@@ -90,15 +90,12 @@ export class MockCamera {
     await once(camera.#server.listen(0, "127.0.0.1"), "listening");
     await once(camera.#udp.bind(0, "127.0.0.1"), "listening");
     camera.port = (camera.#server.address() as AddressInfo).port;
+    if (quirks.tls) camera.#addTls(quirks.tls);
     return camera;
   }
 
   private constructor(quirks: Quirks) {
     this.quirks = quirks;
-    const accept = (socket: Socket): void => this.#accept(socket);
-    this.#server = quirks.tls
-      ? createTlsServer(quirks.tls, accept)
-      : createServer(accept);
     this.#udp.on("message", (packet) => {
       this.datagrams.push(packet);
       this.#changes.emit("change");
@@ -144,7 +141,28 @@ export class MockCamera {
   async close(): Promise<void> {
     for (const socket of this.sockets) socket.destroy();
     await new Promise<void>((resolve) => this.#udp.close(resolve));
-    await new Promise((resolve) => this.#server.close(resolve));
+    // Deno 2.5 never calls back from this.
+    this.#server.close();
+    await this.#closeTls?.();
+  }
+
+  /** Puts a relay in front, since Deno 2.5's `node:tls` server takes no host. */
+  #addTls(keys: { key: string; cert: string }): void {
+    const inner = { hostname: "127.0.0.1", port: this.port };
+    const listener = Deno.listenTls({ ...inner, port: 0, ...keys });
+    this.port = listener.addr.port;
+    const relaying = Array.fromAsync(listener, async (outer) => {
+      const plain = await Deno.connect(inner);
+      const done = Promise.allSettled([
+        outer.readable.pipeTo(plain.writable),
+        plain.readable.pipeTo(outer.writable),
+      ]);
+      return { done };
+    });
+    this.#closeTls = async () => {
+      listener.close();
+      for (const { done } of await relaying) await done;
+    };
   }
 
   #accept(socket: Socket): void {
