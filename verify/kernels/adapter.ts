@@ -62,6 +62,10 @@ export class Kernels {
     this.#tables = this.#instance.bytes.slice(0, layout.CONTEXT_START);
   }
 
+  distScaleFactor(poc: number, poc0: number, poc1: number): number {
+    return this.#instance.exports.distScaleFactor(poc, poc0, poc1);
+  }
+
   predictInter(
     picture: Picture,
     structure: Structure,

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import assert from "node:assert/strict";
 import fc from "fast-check";
 import { Dice, times } from "../arbitraries/dice.ts";
 import { FRAME, type Kernels, type Structure } from "./adapter.ts";
@@ -18,6 +19,7 @@ import {
   texture,
 } from "./cases.ts";
 import {
+  distScaleFactor,
   type InterMacroblock,
   predictInter,
   type ReferencePicture,
@@ -185,4 +187,27 @@ export function interProperties(kernels: Kernels): ModuleProperty<InterCase>[] {
     numRuns: 600,
     predicate,
   }];
+}
+
+/** Every distance in order, up to just past where the standard clips it. */
+const DISTANCES = times(261, (i) => i - 130);
+
+/** Pixels seldom show a factor that is off by one, so it is checked by itself. */
+export function distanceProperty(kernels: Kernels): ModuleProperty<number> {
+  return {
+    name: "kernel-distances",
+    claim: "DistScaleFactor equals its oracle for every pair of distances",
+    arbitrary: fc.constantFrom(...DISTANCES),
+    examples: DISTANCES,
+    numRuns: 0,
+    predicate(tb: number): void {
+      for (const td of DISTANCES.filter((td) => td !== 0)) {
+        const pocs = [7 + tb, 7, 7 + td] as const;
+        assert.equal(
+          kernels.distScaleFactor(...pocs),
+          distScaleFactor(...pocs),
+        );
+      }
+    },
+  };
 }

@@ -7,7 +7,7 @@ import { PackedReader } from "../tables/packed_reader.ts";
 import { Kernels } from "./adapter.ts";
 import type { ModuleProperty } from "./cases.ts";
 import { deblockProperties } from "./deblock.ts";
-import { interProperties } from "./inter.ts";
+import { distanceProperty, interProperties } from "./inter.ts";
 import { intraProperties } from "./intra.ts";
 import { residualProperties } from "./residual.ts";
 import { wordOrderProperty } from "./word_order.ts";
@@ -19,6 +19,7 @@ export function kernelProperties(
   const kernels = new Kernels(module);
   return [
     ...interProperties(kernels),
+    distanceProperty(kernels),
     ...intraProperties(kernels),
     ...residualProperties(kernels),
     ...deblockProperties(kernels),

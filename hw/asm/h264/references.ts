@@ -157,7 +157,7 @@ function copyWeights(ref: Reference, weights: usize): void {
 }
 
 /** DistScaleFactor (8-197, 8-198). The two references must differ in order. */
-function distScaleFactor(poc: i32, poc0: i32, poc1: i32): i32 {
+export function distScaleFactor(poc: i32, poc0: i32, poc1: i32): i32 {
   const tb = clip3(-128, 127, poc - poc0);
   const td = clip3(-128, 127, poc1 - poc0);
   const tx = (16384 + abs(td / 2)) / td;

@@ -100,16 +100,25 @@ function chromaSample(plane: Plane, xEighth: number, yEighth: number): number {
       xFrac * yFrac * plane.at(x + 1, y + 1) + 32 >> 6;
 }
 
+/** DistScaleFactor (8-197, 8-198). */
+export function distScaleFactor(
+  poc: number,
+  poc0: number,
+  poc1: number,
+): number {
+  const tb = clip3(-128, 127, poc - poc0);
+  const td = clip3(-128, 127, poc1 - poc0);
+  const tx = Math.trunc((16384 + Math.abs(Math.trunc(td / 2))) / td);
+  return clip3(-1024, 1023, tb * tx + 32 >> 6);
+}
+
 /** The implicit weight w1 (8-281, 8-283). */
 function implicitWeight(
   poc: number,
   [pic0, pic1]: readonly ReferencePicture[],
 ): number {
   if (pic0.poc === pic1.poc || pic0.longTerm || pic1.longTerm) return 32;
-  const tb = clip3(-128, 127, poc - pic0.poc);
-  const td = clip3(-128, 127, pic1.poc - pic0.poc);
-  const tx = Math.trunc((16384 + Math.abs(Math.trunc(td / 2))) / td);
-  const w1 = clip3(-1024, 1023, tb * tx + 32 >> 6) >> 2;
+  const w1 = distScaleFactor(poc, pic0.poc, pic1.poc) >> 2;
   return w1 < -64 || w1 > 128 ? 32 : w1;
 }
 
