@@ -171,7 +171,12 @@ export function residualProperties(
       weights: fc.constant("odd"),
       size: fc.constant("moderate"),
     }),
-    examples: [],
+    // Only about one of these in twenty shows a wrong rounding of the luma DC.
+    // deno-fmt-ignore
+    examples: times(200, (i) => ({
+      seed: 1 + i, structure: FRAME, texture: "calm", kind: "intra 16x16",
+      qp: 1 + i % 2, weights: "odd", size: "moderate",
+    })),
     numRuns: 400,
     predicate,
   }, {

@@ -38,7 +38,7 @@ const CODEWORD = /(?<=")[01]+(?=")/g;
 const AVERAGE = "i8x16.avgr_u";
 const ROUNDINGS = [
   // A constant that is added before a shift to the right.
-  /(?<=\+ )\d+\b(?=[^;{}]*?(?:>>|shr_))/g,
+  /(?<=\+ )\d+\b(?=[^;{},]*?>>)/g,
   // A half of a power of two.
   /\b1(?= << \(?\w+ - 1\b)/g,
   /i8x16\.avgr_u/g,

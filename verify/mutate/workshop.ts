@@ -20,6 +20,9 @@ const PRINT_TABLES = `
 import spec from "./hw/build/modules/h264.ts";
 console.log(JSON.stringify(spec.generated));`;
 
+/** Tables of which the packers take all but the parts for other profiles. */
+const OTHER_PROFILES = /\/(cabac_init|cavlc)\.ts$/;
+
 /** Bounds the building of tables, which a fault can make endless. */
 const TABLES_MS = 30_000;
 /** A process that outlasts this has no verdict. */
@@ -83,7 +86,11 @@ export class Workshop {
     try {
       if (!path.startsWith("hw/asm/")) {
         tables = await this.#deno(["eval", PRINT_TABLES], TABLES_MS);
-        if (tables === this.#tables) return "changes nothing in the module";
+        if (tables === this.#tables) {
+          // The software path may read what the packers have no use for.
+          const read = path.startsWith("core/") && !OTHER_PROFILES.test(path);
+          return read ? undefined : "changes nothing in the module";
+        }
       }
       binary = await this.#compile(tables);
     } catch {
