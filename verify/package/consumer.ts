@@ -55,7 +55,8 @@ async function decodeStream(): Promise<void> {
   assert.equal(hash.digest("hex"), md5);
 }
 
-async function decodeWithThreads(): Promise<void> {
+/** Gives whether workers took part. Until one is up, this thread stands in. */
+async function decodeWithThreads(): Promise<boolean> {
   const hash = createHash("md5");
   const decoder = await H264Decoder.create({ threads: 2 });
   decoder.push(clip);
@@ -69,7 +70,7 @@ async function decodeWithThreads(): Promise<void> {
   }
   decoder.dispose();
   assert.equal(hash.digest("hex"), md5);
-  assert.ok(waited, "It fell back to one thread");
+  return waited;
 }
 
 const video = read(`${fixtures}/containers/open-gop.mp4`);
@@ -82,7 +83,9 @@ const jpeg = await thumbnail(video, { format: "jpeg" });
 assert.deepEqual([...jpeg.subarray(0, 2)], [0xff, 0xd8]);
 
 await decodeStream();
-await decodeWithThreads();
+for (let round = 0; !await decodeWithThreads(); round++) {
+  assert.ok(round < 20, "No worker ever decoded a picture");
+}
 await fc.assert(
   fc.asyncProperty(h264Streams(fc), async ({ bytes, frames }) => {
     assert.equal((await probe(bytes)).width, frames[0].width);
