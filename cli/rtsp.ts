@@ -55,19 +55,17 @@ export async function openCamera(
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => closing ??= cancel();
   const patience = timeout ?? PATIENCE;
-  const giveUp = (): void => {
-    report(`warning: no video for ${patience} s, so the input ends`);
-    close();
-  };
   let played = false;
   let dropped = false;
   return {
     close,
     async readUnit(): Promise<AccessUnit | undefined> {
-      // Before the first unit, the stream's own time-out gives a better reason.
-      const timer = played
-        ? setTimeout(giveUp, Math.min(1000 * patience, 2 ** 31 - 1))
-        : undefined;
+      // At the start, the stream's own time-out gives a better reason.
+      const seconds = played ? patience : patience + PATIENCE;
+      const timer = setTimeout(() => {
+        report(`warning: no video for ${seconds} s, so the input ends`);
+        close();
+      }, Math.min(1000 * seconds, 2 ** 31 - 1));
       const { value } = await reader.read().finally(() => clearTimeout(timer));
       played = true;
       warned = false;

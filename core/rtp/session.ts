@@ -37,6 +37,8 @@ export class Session {
     dropped: 0,
   };
   readonly clock: MediaClock = new MediaClock(this.counters);
+  /** How many of a source's first units may be dropped for a point of recovery. */
+  leadIn = 0;
   readonly #settings: SessionSettings;
   readonly #queue: UnitQueue;
   #selector: SourceSelector;
@@ -114,7 +116,10 @@ export class Session {
     const { codec, clockRate } = track;
     this.clock.begin(ssrc, clockRate || 90_000);
     let discontinuity = this.#gaveUnit;
+    let { leadIn } = this;
     const depacketizer = PAYLOAD_FORMATS.get(codec)!(track, (unit) => {
+      if (!unit.recovers && leadIn-- > 0) return;
+      leadIn = 0;
       const { data, key, loss } = unit;
       const timestamp = this.clock.stamp(unit.timestamp);
       this.#queue.push(

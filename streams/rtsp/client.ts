@@ -1,11 +1,13 @@
 import { DecodeError } from "../../core/errors.ts";
 import type { AccessUnit } from "../../core/rtp/types.ts";
-import { RtpReceiver } from "../rtp/receiver.ts";
+import { RtpReceiver, SESSIONS } from "../rtp/receiver.ts";
 import type { RtspEvent, RtspOptions } from "./options.ts";
 import { Session } from "./session.ts";
 import type { Target } from "./url.ts";
 
 const DEFAULT_MAX_QUEUE = 120;
+/** A camera is joined anywhere, which is no damage; but some mark no recovery. */
+const LEAD_IN = 150;
 /** Milliseconds before the first new try, and at most between two. */
 const FIRST_DELAY = 250;
 const MAX_DELAY = 8000;
@@ -31,6 +33,7 @@ export class Client {
     this.#options = options;
     const { maxQueue = DEFAULT_MAX_QUEUE } = options;
     this.receiver = new RtpReceiver({ maxQueue });
+    SESSIONS.get(this.receiver)!.leadIn = LEAD_IN;
   }
 
   /** The next unit, or nothing at the end. A failure comes after the last unit. */

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { senderReport } from "../../verify/rtp/sender.ts";
+import { isSlice, senderReport } from "../../verify/rtp/sender.ts";
 import { selfSigned } from "../../verify/rtsp/certificate.ts";
 import { CLIP, packetsOf, sdpOf } from "../../verify/rtsp/mock_camera.ts";
 import {
@@ -58,6 +58,29 @@ Deno.test("rtsps needs a certificate that is trusted, or to be told not to care"
     Object.assign(camera.quirks, redirecting(clear));
     assert.match(await failureOf(url, { ca: tls.cert }), /no rtsps URL/);
   });
+});
+
+Deno.test("a session begins at a point of recovery, or without one after 150 units", async () => {
+  // The parameter sets are in the SDP alone, and outweigh the first picture.
+  const sets = CLIP[0].slice(0, 2).map((nal) =>
+    btoa(String.fromCharCode(...nal))
+  );
+  const sdp = `${sdpOf()}a=fmtp:96 sprop-parameter-sets=${sets}\r\n`;
+  const predicted = [CLIP[1][0].subarray(0, 4)];
+  const slices = CLIP.map((picture) => picture.filter(isSlice));
+  await withCamera(
+    { sdp, packets: packetsOf([predicted, ...slices]) },
+    assertPlays,
+  );
+  await withCamera(
+    { packets: packetsOf(Array(151).fill(predicted)) },
+    async (camera) => {
+      const reader = new RtspStream(camera.url(), PATIENT).getReader();
+      const { key, timestamp } = (await reader.read()).value;
+      assert.deepEqual([key, timestamp], [false, 0]);
+      await reader.cancel();
+    },
+  );
 });
 
 Deno.test("a login comes from the options or the URL, escaped or not", () => {

@@ -113,7 +113,7 @@ async function checkAll(basic: Peer, digest: Peer): Promise<void> {
       run("cli/main.ts", "thumbnail", input, "-o", "-", ...flags);
     // The first whole picture of a stream that is joined anywhere is its IDR.
     const [live, file] = await Promise.all([
-      shoot(digest.url("locked", LOGIN), "--timeout=120"),
+      shoot(digest.url("locked", LOGIN), "--timeout=120", "--strict"),
       shoot(CLIP_PATH),
     ]);
     assert.equal(live.code, 0, live.err);

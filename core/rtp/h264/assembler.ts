@@ -101,10 +101,12 @@ export class Assembler {
     this.#recovers = this.#prefixRecovers;
     if (!intra && !this.#recovers && !this.#first && !this.#prefixLoss) return;
     if (!this.#first && this.#credit < this.#sets.bytes) return;
+    // A first unit that cannot be decoded may be dropped, and its sets with it.
+    const futile = this.#first && !intra && !this.#recovers;
     this.#first = false;
     // Decoding may begin here, so the unit gets the sets that it lacks.
     if (this.#sets.units(this.#setsInPrefix).length === 0) return;
-    this.#credit = 0;
+    this.#credit = futile ? Infinity : 0;
     const units = splitAtStartCodes(this.#prefix.take());
     const leading = (units[0]?.[0] & 31) === DELIMITER ? 1 : 0;
     units.splice(leading, 0, ...this.#sets.units());
