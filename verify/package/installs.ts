@@ -5,6 +5,8 @@ import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
+import { isDeepStrictEqual } from "node:util";
+import { decode } from "fast-png";
 import config from "../../deno.json" with { type: "json" };
 import manifest from "../../package.json" with { type: "json" };
 import { thumbnail } from "../../streams/image/mod.ts";
@@ -79,7 +81,12 @@ async function checkThumbnail(
   env?: Record<string, string>,
 ): Promise<void> {
   await run([...command, `${cwd}/out.png`], { cwd, env });
-  assert.deepEqual(await Deno.readFile(`${cwd}/out.png`), THUMBNAIL);
+  // By its pixels, since each runtime deflates in its own way.
+  const picture = decode(await Deno.readFile(`${cwd}/out.png`));
+  assert.ok(
+    isDeepStrictEqual(picture, decode(THUMBNAIL)),
+    `Wrong pixels from ${command.join(" ")}`,
+  );
   await Deno.remove(`${cwd}/out.png`);
 }
 
