@@ -48,6 +48,10 @@ Without --all or --match, --cold-start, --memory and --size run alone.`;
 /** A short run is noisier than a long one, and cheap to repeat. */
 const COLD_START_REPEATS = 3;
 
+/** The decoder's own memory on the camera clip, and the code that it loads. */
+const MAX_MEMORY = 40e6;
+const MAX_SIZE = 120e3;
+
 interface Plan {
   readonly contestants: readonly Contestant[];
   readonly clips: readonly Clip[];
@@ -145,6 +149,12 @@ function timeClips({ clips, contestants, runs, chart }: Plan): void {
   if (chart !== undefined) Deno.writeTextFileSync(chart, drawChart(races));
 }
 
+function checkBound(what: string, bytes: number, bound: number): void {
+  if (bytes <= bound) return;
+  console.error(`FAILED: ${what} is over ${bound} bytes`);
+  Deno.exitCode = 1;
+}
+
 function printMemory(clip: Clip): void {
   const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(1)} MB`;
   console.log(`\nPeak memory on ${clip.name}, above that before decoding`);
@@ -154,6 +164,7 @@ function printMemory(clip: Clip): void {
       `  ${frames} frames: ${megabytes(live)} of heap, buffers and ` +
         `WebAssembly memory; ${megabytes(resident)} resident`,
     );
+    checkBound("the memory", live, MAX_MEMORY);
   }
 }
 
@@ -172,8 +183,10 @@ function benchmark(plan: Plan): void {
   }
   if (plan.memory) printMemory(camera);
   if (plan.size) {
-    const kilobytes = (measureSize(picture) / 1000).toFixed(1);
+    const size = measureSize(picture);
+    const kilobytes = (size / 1000).toFixed(1);
     console.log(`\nLoaded for H.264: ${kilobytes} KB, minified and gzipped`);
+    checkBound("the size", size, MAX_SIZE);
   }
 }
 
