@@ -86,6 +86,11 @@ export function unsupportedFormat(name: string): DecodeError {
   );
 }
 
+/** The error for input without a byte. */
+export function emptyInput(): DecodeError {
+  return new DecodeError("unrecognized", "The input is empty");
+}
+
 /** Recognises an input from its head, however that is cut into chunks. */
 export class FormatSniffer {
   #head = "";
@@ -95,6 +100,11 @@ export class FormatSniffer {
     for (const byte of bytes.subarray(0, HEAD_BYTES - this.#head.length / 2)) {
       this.#head += byte.toString(16).padStart(2, "0");
     }
+  }
+
+  /** Whether no byte has come yet. */
+  get empty(): boolean {
+    return this.#head === "";
   }
 
   /** Whether more input could not change the verdict. */
@@ -120,9 +130,7 @@ export class FormatSniffer {
    * @throws {DecodeError} If the input is empty or in another known format.
    */
   verdict(): InputFormat {
-    if (this.#head === "") {
-      throw new DecodeError("unrecognized", "The input is empty");
-    }
+    if (this.empty) throw emptyInput();
     const container = this.container();
     if (container) throw unsupportedFormat(CONTAINER_NAMES[container]);
     const head = this.#evidence();
@@ -145,6 +153,6 @@ export class FormatSniffer {
   // A live stream's first picture may be tiny, and must not wait for more.
   #opensWithStartCode(): boolean {
     return this.#head.length >= 2 * SIGNATURE_BYTES &&
-      /^(00)?000001/.test(this.#head);
+      /^(00){2,}01/.test(this.#head);
   }
 }

@@ -1,6 +1,6 @@
 import { ByteBuffer } from "../byte_buffer.ts";
 import { DecodeError } from "../errors.ts";
-import { FormatSniffer, unsupportedFormat } from "../formats.ts";
+import { emptyInput, FormatSniffer, unsupportedFormat } from "../formats.ts";
 import type { AllLimits } from "../limits.ts";
 import { Queue } from "../queue.ts";
 import { AnnexBSplitter } from "./annex_b.ts";
@@ -61,6 +61,15 @@ export class NalReader {
     return this.#splitter.offset;
   }
 
+  /** Why the input is not H.264, should it end here. More input may clear it. */
+  get refusal(): DecodeError | undefined {
+    if (this.#sniffer) return emptyInput();
+    if (!this.#sawNal) return notH264("it has no NAL unit");
+    return !this.#sawSps && this.#foreignUnits > 0
+      ? notH264(NO_SPS)
+      : undefined;
+  }
+
   /** Queues a view of `bytes`, which is held until `next` needs input. */
   push(bytes: Uint8Array, timestamp?: number, boundary?: Boundary): void {
     this.#sniffer?.push(bytes);
@@ -89,12 +98,12 @@ export class NalReader {
 
   /**
    * The next unit, whose bytes are valid until the next call, or a boundary
-   * on reaching it.
+   * on reaching it. At "end", see `refusal`.
    *
    * @throws {DecodeError} If the input is foreign or past a limit.
    */
   next(): Nal | "needs-input" | Boundary {
-    if (this.#sniffer) {
+    if (this.#sniffer && !this.#sniffer.empty) {
       if (!this.#sniffer.decided && !this.#ended) return "needs-input";
       this.#sniffer.verdict();
       this.#sniffer = undefined;
@@ -112,10 +121,8 @@ export class NalReader {
     }
     const boundary = this.#boundary;
     this.#boundary = undefined;
-    if (boundary !== "end") return boundary;
-    if (!this.#sawNal) throw notH264("it has no NAL unit");
-    if (!this.#sawSps && this.#foreignUnits > 0) throw notH264(NO_SPS);
-    return "end";
+    if (boundary === "end") this.#ended = false;
+    return boundary;
   }
 
   #check(nal: Nal): Nal {

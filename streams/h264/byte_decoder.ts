@@ -44,6 +44,7 @@ export class ByteDecoder implements Stage<Uint8Array, Frame> {
     const units = typeof nal === "string" ? 0 : 1;
     this.#frames.counters.bytes += bytes;
     this.#frames.budget.spend(bytes * BYTE_WORK + units * UNIT_WORK);
+    if (nal === "end") return this.#nals.refusal ?? nal;
     if (typeof nal === "string") return nal === "unit" ? undefined : nal;
     const slice = this.#slices.read(nal);
     if (slice) this.sps = slice.header.pps.sps;

@@ -1,6 +1,15 @@
 import assert from "node:assert/strict";
+import { pps, slice, sps, ue } from "../../core/h264/test_streams.ts";
 import { H264Decoder, NalStream } from "../../mod.ts";
-import { chunked, drain, fixture, summary } from "../test_support.ts";
+import {
+  annexB,
+  chunked,
+  drain,
+  fixture,
+  play,
+  summary,
+  unitsOf,
+} from "../test_support.ts";
 
 const PYRAMID = fixture("cabac-pyramid-weights-matrices.264");
 const BASELINE = fixture("baseline-slices-crop.264");
@@ -98,4 +107,55 @@ Deno.test("push checks its arguments", async () => {
   using decoder = await H264Decoder.create();
   assert.throws(() => decoder.push("bytes"), TypeError);
   assert.throws(() => decoder.push(PYRAMID, { timestamp: NaN }), TypeError);
+});
+
+Deno.test("a callback may reset or dispose of the decoder", async () => {
+  const damaged = annexB(unitsOf(BASELINE).toSpliced(8, 1));
+  const resized = annexB([...unitsOf(BASELINE), ...unitsOf(PYRAMID)]);
+  const expected = (await play(PYRAMID)).frames.map(summary);
+  const cases = [
+    ["onEvent", damaged],
+    ["onEvent", resized],
+    ["trace", BASELINE],
+  ];
+  for (const [callback, bytes] of cases) {
+    for (const method of ["reset", "dispose"]) {
+      let given = -1;
+      using decoder = await H264Decoder.create({
+        [callback]() {
+          if (given >= 0) return;
+          given = decoder.stats.frames;
+          assert.throws(() => decoder.next(), { name: "InvalidStateError" });
+          decoder[method]();
+          if (method === "dispose") return;
+          decoder.push(PYRAMID);
+          decoder.flush();
+        },
+      });
+      const frames = decodeAll(decoder, bytes).slice(given).map(summary);
+      assert.deepEqual(frames, method === "reset" ? expected : []);
+    }
+  }
+});
+
+Deno.test("a flush before any picture is an error only once", async () => {
+  const cases = [
+    [[], /empty/],
+    [[7, 7, 7], /no NAL unit/],
+    [[0, 0, 1, 0xc7, 5], /no SPS/],
+    [[0, 0, 1, 9, 16], /no H.264 picture/],
+  ];
+  for (const [bytes, message] of cases) {
+    using decoder = await H264Decoder.create();
+    assert.throws(() => decodeAll(decoder, Uint8Array.from(bytes)), message);
+    assert.equal(decodeAll(decoder, PYRAMID).length, 20);
+  }
+});
+
+Deno.test("with noDelay, zeros before a tiny first picture do not hold it up", async () => {
+  using decoder = await H264Decoder.create({ noDelay: true });
+  const intra = (ue(3) + "111").repeat(2);
+  const picture = [sps(), pps(), slice({ type: "IDR", poc: 0, data: intra })];
+  decoder.push(Uint8Array.of(0, 0, ...annexB(picture)));
+  assert.equal(drain(decoder).length, 1);
 });

@@ -1,3 +1,4 @@
+import { DecodeError } from "../../core/errors.ts";
 import type { EventSink } from "../../core/events.ts";
 import type { Backend } from "../../core/h264/backend.ts";
 import { Delivery } from "../../core/h264/delivery.ts";
@@ -18,12 +19,14 @@ import { Budget } from "./budget.ts";
 
 /**
  * Gives the next slice, which stays valid until the next call; "end" at a
- * flush; "picture" where the caller says that one ends; or `undefined` after input that was not a slice.
+ * flush, or there the reason why the input is not H.264; "picture" where the
+ * caller says that one ends; or `undefined` after input that was not a slice.
  */
 export type SliceSource = () =>
   | CodedSlice
   | "needs-input"
   | "end"
+  | DecodeError
   | "picture"
   | undefined;
 
@@ -62,6 +65,9 @@ export class FrameDecoder {
   readonly budget: Budget;
   readonly counters: Counters;
   readonly #events: EventLog;
+  readonly #report: EventSink = (event) => {
+    if (!this.#interruption) this.#events.emit(event);
+  };
   readonly #createBackend: () => Backend;
   readonly #options: FrameStreamOptions;
   readonly #pool = new FramePool();
@@ -77,8 +83,14 @@ export class FrameDecoder {
   #failure: { readonly error: unknown } | undefined;
   /** Whether input is held up until a flush or a failure has been delivered. */
   #ending = false;
+  /** What the source said of the input at the last flush. */
+  #refusal: DecodeError | undefined;
   /** Whether the last `next` stopped at a result that a worker owes. */
   #blocked = false;
+  /** Whether `next` is under way, so that a call can only be from a callback. */
+  #running = false;
+  /** What a callback asked for. It waits until the memory is out of use. */
+  #interruption: "reset" | "dispose" | undefined;
   /** The size of the last frame given. */
   #size: Rectangle | undefined;
 
@@ -92,7 +104,7 @@ export class FrameDecoder {
     this.#createBackend = createBackend;
     this.#options = options;
     this.#events = new EventLog(options, counters);
-    this.#delivery = new Delivery(this.#events.emit);
+    this.#delivery = new Delivery(this.#report);
   }
 
   get work(): number {
@@ -101,14 +113,64 @@ export class FrameDecoder {
 
   /** Decodes at most one picture from `source`. */
   next(source: SliceSource): Frame | "needs-input" | "pending" {
+    if (this.#running) {
+      throw new DOMException(
+        "Cannot call next from one of the decoder's callbacks",
+        "InvalidStateError",
+      );
+    }
+    this.#running = true;
+    try {
+      const result = this.#run(source);
+      return this.#interruption === "dispose" ? "needs-input" : result;
+    } finally {
+      const interruption = this.#interruption;
+      this.#running = false;
+      this.#interruption = undefined;
+      if (interruption) this[interruption]();
+    }
+  }
+
+  /** If the last `next` lacked a worker's result, a promise of some progress. */
+  wait(): Promise<void> | undefined {
+    return this.#blocked ? this.#backend?.threads?.wait() : undefined;
+  }
+
+  /** Drops all pictures, and any failure. */
+  reset(): void {
+    if (this.#running) this.#interruption ??= "reset";
+    else this.#clear();
+  }
+
+  dispose(): void {
+    if (this.#running) this.#interruption = "dispose";
+    else this.#clear();
+    this.#pool.dispose();
+  }
+
+  #clear(): void {
+    this.#borrowed?.close();
+    this.#backend?.dispose();
+    this.#backend =
+      this.#pictures =
+      this.#deferred =
+      this.#failure =
+        undefined;
+    this.#ending = this.#blocked = false;
+    this.#delivery = new Delivery(this.#report);
+    this.#timeline = new Timeline();
+  }
+
+  #run(source: SliceSource): Frame | "needs-input" | "pending" {
     this.#borrowed?.close();
     this.#blocked = false;
     const macroblocks = this.#pictures?.macroblocks ?? 0;
     let starved = false;
-    for (let step = 0; step < MAX_STEPS; step++) {
+    for (let step = 0; step < MAX_STEPS && !this.#interruption; step++) {
       // Workers get their pictures before the reader gets a frame.
       if (starved || !this.#readsAhead) {
         const store = this.#take();
+        if (this.#interruption) break;
         const frame = store && this.#give(store);
         if (frame) return frame;
         if (store) continue;
@@ -128,30 +190,6 @@ export class FrameDecoder {
       starved = !this.#advance(source);
     }
     return "pending";
-  }
-
-  /** If the last `next` lacked a worker's result, a promise of some progress. */
-  wait(): Promise<void> | undefined {
-    return this.#blocked ? this.#backend?.threads?.wait() : undefined;
-  }
-
-  /** Drops all pictures, and any failure. */
-  reset(): void {
-    this.#borrowed?.close();
-    this.#backend?.dispose();
-    this.#backend =
-      this.#pictures =
-      this.#deferred =
-      this.#failure =
-        undefined;
-    this.#ending = this.#blocked = false;
-    this.#delivery = new Delivery(this.#events.emit);
-    this.#timeline = new Timeline();
-  }
-
-  dispose(): void {
-    this.reset();
-    this.#pool.dispose();
   }
 
   /** Whether to take more input although results are outstanding. */
@@ -177,8 +215,9 @@ export class FrameDecoder {
     try {
       const input = this.#deferred ?? source();
       if (input === "needs-input") return false;
-      if (input === "end") {
+      if (input === "end" || input instanceof DecodeError) {
         this.#ending = true;
+        this.#refusal = input === "end" ? undefined : input;
         this.#pictures?.flush();
       } else if (input === "picture") this.#pictures?.endPicture();
       else if (input) this.#decode(input);
@@ -204,8 +243,8 @@ export class FrameDecoder {
 
   /** Throws if the input up to a flush ends in a refusal, or has no picture. */
   #checkEnd(): void {
-    const doubt = this.#pictures?.takeDoubt();
-    if (doubt) throw doubt;
+    const refusal = this.#refusal ?? this.#pictures?.takeDoubt();
+    if (refusal) throw refusal;
     const { frames, skipped } = this.counters;
     if (frames + skipped > 0 || this.#options.skip === "all") return;
     throw this.#events.explainSilence();
@@ -231,10 +270,11 @@ export class FrameDecoder {
         this.#events.emit({ type: "resize", width, height });
       } catch (error) {
         // The frames that wait come after the event, so they are dropped too.
-        this.reset();
+        this.#clear();
         this.#failure = { error };
         return undefined;
       }
+      if (this.#interruption) return undefined;
     }
     const frame = this.#wrap(store, timestamp);
     this.counters.frames++;

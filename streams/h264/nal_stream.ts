@@ -39,6 +39,7 @@ function createNalStage(options: NalStreamOptions): Stage<Uint8Array, Nal> {
     next(): Nal | "needs-input" | "pending" {
       const nal = reader.next();
       if (nal === "unit") return "pending";
+      if (nal === "end" && reader.refusal) throw reader.refusal;
       if (typeof nal === "string") return "needs-input";
       stage.work += workOfBytes(nal.data.length);
       return { ...nal, data: nal.data.slice() };

@@ -1,3 +1,4 @@
+import { DecodeError } from "../../core/errors.ts";
 import {
   type AvcConfiguration,
   parseAvcC,
@@ -36,6 +37,12 @@ function parseDescription(
       data: nal.data.slice(),
       byteOffset: undefined,
     });
+  }
+  if (reader.refusal) {
+    throw new DecodeError(
+      "invalid",
+      "The description is neither an avcC record nor NAL units with start codes",
+    );
   }
   return { lengthSize: 0, parameterSets };
 }

@@ -46,7 +46,7 @@ export class ProbeStage implements Stage<Uint8Array, StreamInfo> {
     if (nal === "needs-input") return nal;
     if (typeof nal === "string") {
       const sps = this.#slices.parameterSets.firstSps;
-      if (!sps) throw this.#events.explainSilence();
+      if (!sps) throw this.#nals.refusal ?? this.#events.explainSilence();
       return describe(sps, this.#limits);
     }
     this.work += workOfBytes(nal.data.length);
