@@ -101,6 +101,9 @@ export async function decodeCommand(args: string[]): Promise<void> {
     progress?.update(frames + 1);
     if (++frames === limit) break;
   }
+  if (frames === 0 && skip !== "none") {
+    throw new DecodeError("unrecognized", `--skip ${skip} leaves no frame`);
+  }
   if (frames === 0) {
     throw damage.first ??
       new DecodeError("truncated", "The input ends before its first picture");

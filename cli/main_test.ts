@@ -261,6 +261,10 @@ Deno.test("--frames does not wait for the end of a live input", async () => {
 test("frames can be skipped, and memory bounded", async (run) => {
   const keys = await run(["decode", CLIP, "-o", "-", "--skip", "non-key"]);
   assert.equal(keys.stdout.length, 2 * FRAME_BYTES);
+  // Joined after its only I frame.
+  const refresh = Deno.readFileSync(fixture("intra-refresh")).subarray(100);
+  const none = await run(["decode", "-", "--skip", "non-key"], refresh);
+  assertRefused(none, 1, /--skip non-key leaves no frame/);
   const bounded = await run(["decode", CLIP, "--max-memory", "1"]);
   assertRefused(bounded, 1, /maxMemory of 1000000/);
   assert.match((await run(["--version"])).out, /^\d+\.\d+\.\d+\n$/);
