@@ -68,7 +68,7 @@ export class DamageTracker {
     slice: CodedSlice,
   ): void {
     for (const entry of list) {
-      if (typeof entry === "object") inherit(store, entry.store);
+      if (typeof entry === "object") inherit(store, entry.store.damagedAt);
     }
     // Pictures on the way to a recovery point lack references by design.
     if (!store.shown || store.skipped) return;
@@ -85,7 +85,7 @@ export class DamageTracker {
    */
   noteGaps(references: readonly FrameStore[], store: FrameStore): void {
     for (const reference of references) {
-      if (!reference.exists) inherit(store, reference);
+      if (!reference.exists) inherit(store, reference.damagedAt);
     }
   }
 
@@ -101,8 +101,8 @@ export class DamageTracker {
   }
 }
 
-/** Gives `store` the damage of a reference, unless that is healed for it. */
-function inherit(store: FrameStore, { damagedAt }: FrameStore): void {
+/** Gives `store` the damage of an earlier picture, unless that is healed for it. */
+export function inherit(store: FrameStore, damagedAt: number): void {
   if (damagedAt < store.horizon) return;
   store.damagedAt = Math.max(store.damagedAt, damagedAt);
 }

@@ -5,6 +5,8 @@
  * @module
  */
 import type { Controls } from "../controls.ts";
+import { SliceType, Structure } from "./backend.ts";
+import type { FrameStore } from "./frame_store.ts";
 import { recoveryPointOf } from "./sei.ts";
 import { isIntra } from "./slice_header.ts";
 import type { CodedSlice } from "./slice_reader.ts";
@@ -32,10 +34,8 @@ export class EntryPoint {
       this.restart();
     } else if (!this.#entered) {
       const count = recoveryPointOf(sei)?.frameCount;
-      if (count === undefined) {
-        if (!isIntra(header.sliceType)) return false;
-        this.#presumedIntra = picture;
-      }
+      if (count === undefined && !isIntra(header.sliceType)) return false;
+      this.#presumedIntra = count === undefined ? picture : undefined;
       // Nothing can be predicted from a picture that is not kept.
       this.#entered = header.reference;
       const maxFrameNum = 1 << header.pps.sps.log2MaxFrameNum;
@@ -50,6 +50,24 @@ export class EntryPoint {
   /** Whether `slice` shows that its picture is not all intra, and so no entry. */
   retracts({ header, picture }: CodedSlice): boolean {
     return picture === this.#presumedIntra && !isIntra(header.sliceType);
+  }
+
+  /**
+   * The entry's `Slice.picture`, if `slice` may be predicted from before it. A
+   * plain I picture does not rule that out, and the lists lack those frames
+   * until the window of `references` has filled again.
+   */
+  reachedPast(
+    { header }: CodedSlice,
+    references: readonly FrameStore[],
+  ): number | undefined {
+    if (references.length >= header.pps.sps.maxNumRefFrames) return undefined;
+    // Earlier frames would come last in a P list, but may be second in a B list.
+    const safe = header.sliceType === SliceType.B
+      ? 1
+      : references.length * (header.structure === Structure.Frame ? 1 : 2);
+    const reaches = Math.max(...header.numRefIdxActive) > safe;
+    return reaches ? this.#presumedIntra : undefined;
   }
 
   /** Takes the entry back. */
@@ -76,7 +94,7 @@ export class EntryPoint {
 
   /** Notes that no later picture depends on an earlier one. */
   restart(): void {
-    this.#refresh = undefined;
+    this.#refresh = this.#presumedIntra = undefined;
     this.#firstPoc = -Infinity;
   }
 }

@@ -9,7 +9,7 @@ import {
   unitBytesOf,
 } from "./buffering.ts";
 import { concealmentSources } from "./concealment.ts";
-import { DamageTracker } from "./damage.ts";
+import { DamageTracker, inherit } from "./damage.ts";
 import type { Delivery } from "./delivery.ts";
 import { Dpb } from "./dpb.ts";
 import { EntryPoint, Healing, Skipping, wants } from "./entry_point.ts";
@@ -308,6 +308,11 @@ export class PictureDecoder {
     if (this.#entry.retracts(slice)) {
       this.#entry.leave();
       store.shown = false;
+    }
+    const entry = this.#entry.reachedPast(slice, references);
+    // Leading frames lack references by design, and are not shown.
+    if (entry !== undefined && store.shown) {
+      this.#delivery.queue(() => inherit(store, entry));
     }
     // The first slice need not be the most dependent one.
     if (picture.leads && !wants(slice, this.#options.skip)) {

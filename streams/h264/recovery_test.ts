@@ -54,6 +54,25 @@ Deno.test("a stream is joined at an I picture without a recovery point", async (
   assert.deepEqual(joined.pixels, (await play(OPEN_GOP)).pixels.slice(8));
 });
 
+Deno.test("after a plain I picture, frames that may reach past it are concealed", async () => {
+  const intra = (ue(3) + "111").repeat(2);
+  const join = async (type, active) =>
+    flagsOf(
+      await play(annexB([
+        sps({ refs: 2 }),
+        pps(),
+        slice({ type, frameNum: 0, poc: 0, data: intra }),
+        slice({ type: "P", frameNum: 1, poc: 2, active, data: ue(2) }),
+        slice({ type: "P", frameNum: 2, poc: 4, active: 2, data: ue(2) }),
+        slice({ type: "IDR", poc: 0, data: intra }),
+        slice({ type: "P", frameNum: 1, poc: 2, active, data: ue(2) }),
+      ])),
+    );
+  assert.equal(await join("I", 2), "01100");
+  assert.equal(await join("I", 1), "00000");
+  assert.equal(await join("IDR", 2), "00000");
+});
+
 Deno.test("a picture that only begins with an I slice is no entry", async () => {
   const intra = ue(3) + "111";
   const { frames } = await play(annexB([
