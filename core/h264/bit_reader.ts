@@ -62,6 +62,16 @@ export class BitReader {
     return inRange(name, code & 1 ? (code + 1) / 2 : 0 - code / 2, min, max);
   }
 
+  /** Steps over `count` bits, a byte at a time. */
+  skip(name: string, count: number): void {
+    this.#position += count;
+    while (count > this.#bitsLeft) {
+      count -= this.#bitsLeft;
+      this.#load(name);
+    }
+    this.#bitsLeft -= count;
+  }
+
   /** more_rbsp_data(): whether anything comes before the stop bit. */
   moreData(): boolean {
     let last = this.#data.length - 1;
@@ -72,23 +82,25 @@ export class BitReader {
   }
 
   #bit(name: string): number {
-    if (this.#bitsLeft === 0) {
-      if (this.#zeros >= 2 && this.#data[this.#index] === 3 && this.#escaped) {
-        this.#index++;
-        this.#zeros = 0;
-      }
-      if (this.#index >= this.#data.length) {
-        throw new DecodeError(
-          "truncated",
-          `Cannot parse ${name} as the NAL unit ends before it`,
-        );
-      }
-      this.#byte = this.#data[this.#index++];
-      this.#zeros = this.#byte === 0 ? this.#zeros + 1 : 0;
-      this.#bitsLeft = 8;
-    }
+    if (this.#bitsLeft === 0) this.#load(name);
     this.#position++;
     return this.#byte >> --this.#bitsLeft & 1;
+  }
+
+  #load(name: string): void {
+    if (this.#zeros >= 2 && this.#data[this.#index] === 3 && this.#escaped) {
+      this.#index++;
+      this.#zeros = 0;
+    }
+    if (this.#index >= this.#data.length) {
+      throw new DecodeError(
+        "truncated",
+        `Cannot parse ${name} as the NAL unit ends before it`,
+      );
+    }
+    this.#byte = this.#data[this.#index++];
+    this.#zeros = this.#byte === 0 ? this.#zeros + 1 : 0;
+    this.#bitsLeft = 8;
   }
 }
 

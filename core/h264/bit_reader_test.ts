@@ -34,3 +34,16 @@ Deno.test("errors name the field", () => {
   });
   assert.throws(() => readerOf(u(0, 70)).ue("id"), /id .* longer than 32/);
 });
+
+Deno.test("skip ends where reading would, across emulation prevention", () => {
+  const data = Uint8Array.of(0x68, 0xa5, 0, 0, 3, 1, 0x5b, 0xc9);
+  for (let count = 0; count <= 37; count++) {
+    const [skipped, read] = [new BitReader(data), new BitReader(data)];
+    skipped.u("lead", 3);
+    skipped.skip("map", count);
+    read.u("lead and map", 3 + count);
+    assert.equal(skipped.position, read.position);
+    assert.equal(skipped.u("next", 8), read.u("next", 8));
+  }
+  assert.throws(() => new BitReader(data).skip("map", 49), /map/);
+});

@@ -24,6 +24,8 @@ interface StoredPps {
  * be replaced (7.4.1.2.1).
  */
 export class ParameterSets {
+  /** Bytes of PPSs that were parsed again for a new SPS: work without input. */
+  rereadBytes = 0;
   readonly #sps = new Map<number, { bytes: Uint8Array; sps: Sps }>();
   readonly #pps = new Map<number, StoredPps>();
   /** PPSs that were replaced by one that may belong to another layer. */
@@ -88,6 +90,7 @@ export class ParameterSets {
     const sps = this.#sps.get(stored.spsId)?.sps;
     if (!sps) throw missing(`PPS ${id} names SPS ${stored.spsId}`);
     if (stored.activation?.sps !== sps) {
+      if (stored.activation) this.rereadBytes += stored.nal.data.length;
       stored.activation = { sps, result: interpret(stored.nal, sps) };
     }
     const { result } = stored.activation;

@@ -102,7 +102,8 @@ function skipSliceGroupMap(bits: BitReader, groups: number, sps: Sps): number {
   } else if (type === 6) {
     bits.ue("pic_size_in_map_units_minus1", units - 1, units - 1);
     const size = Math.ceil(Math.log2(groups));
-    for (let i = 0; i < units; i++) bits.u("slice_group_id", size, groups - 1);
+    // In bulk, as every short SPS can have a long map read again.
+    bits.skip("slice_group_id", size * units);
   } else if (type !== 1) {
     bits.flag("slice_group_change_direction_flag");
     const rate = bits.ue("slice_group_change_rate_minus1", 0, units - 1) + 1;

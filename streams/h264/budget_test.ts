@@ -5,6 +5,7 @@ import { MAX_PARAMETER_BYTES } from "../../core/h264/buffering.ts";
 import { parseSps } from "../../core/h264/sps.ts";
 import { excessOf } from "../../core/h264/support.ts";
 import {
+  nalOf,
   pps,
   reorderVui,
   slice,
@@ -186,4 +187,14 @@ Deno.test("the plan for limits covers every sequence that they admit", async () 
   };
   const { memory } = await probe(CLIP, exact);
   assert(await H264Decoder.planMemory(exact) < 1.1 * memory);
+});
+
+Deno.test("a long PPS counts as work each time that a new SPS has it read again", async () => {
+  const size = { widthInMbs: 400, heightInMapUnits: 400 };
+  const map = ue(1) + ue(6) + ue(400 * 400 - 1) + "01".repeat(200 * 400);
+  const broken = nalOf(0x41, "111");
+  const turn = [sps(size), broken, sps({ ...size, level: 31 }), broken];
+  const units = [pps({ sliceGroups: map }), ...Array(20).fill(turn).flat()];
+  const { error } = await play(annexB(units), { maxWork: 10_000 });
+  assert.match(error.message, /maxWork/);
 });

@@ -46,7 +46,12 @@ export class ByteDecoder implements Stage<Uint8Array, Frame> {
     this.#frames.budget.spend(bytes * BYTE_WORK + units * UNIT_WORK);
     if (nal === "end") return this.#nals.refusal ?? nal;
     if (typeof nal === "string") return nal === "unit" ? undefined : nal;
+    const { parameterSets } = this.#slices;
+    const { rereadBytes } = parameterSets;
     const slice = this.#slices.read(nal);
+    this.#frames.budget.spend(
+      (parameterSets.rereadBytes - rereadBytes) * BYTE_WORK,
+    );
     if (slice) this.sps = slice.header.pps.sps;
     return slice;
   };
