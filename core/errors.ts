@@ -64,6 +64,11 @@ export function locate(
   return new DecodeError(error.code, error.reason, merged);
 }
 
+/** A wrong argument for a message, in which `"5"` must not pass for `5`. */
+export function quoted(value: unknown): string {
+  return typeof value === "string" ? JSON.stringify(value) : String(value);
+}
+
 function describe(location: DecodeErrorLocation): string {
   const { byteOffset, nalType, macroblock } = location;
   const parts: string[] = [];

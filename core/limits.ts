@@ -1,4 +1,4 @@
-import { DecodeError, type DecodeErrorLocation } from "./errors.ts";
+import { DecodeError, type DecodeErrorLocation, quoted } from "./errors.ts";
 
 /**
  * Bounds on what an input may ask for. Input past one is refused with a
@@ -61,7 +61,9 @@ export function limitsOf(options: Limits): AllLimits {
     const value = options[name] ?? limits[name];
     if (typeof value !== "number" || !(value >= 0)) {
       throw new TypeError(
-        `Cannot use ${name} as it must be a number from 0 up: received ${value}`,
+        `Cannot use ${name} as it must be a number from 0 up: received ${
+          quoted(value)
+        }`,
       );
     }
     limits[name] = value;

@@ -1,5 +1,5 @@
 import type { Controls } from "../core/controls.ts";
-import { checkOptions, type DecoderOptions } from "./options.ts";
+import { checkOptions, type DecoderOptions, toBytes } from "./options.ts";
 
 /** What a decoder has done since it was made. */
 export interface DecoderStats {
@@ -35,7 +35,11 @@ export class Panel {
 
   constructor(options: DecoderOptions) {
     checkOptions(options);
-    this.options = { ...options };
+    const { description } = options;
+    this.options = {
+      ...options,
+      description: description && toBytes(description).slice(),
+    };
   }
 
   get stats(): DecoderStats {

@@ -42,7 +42,7 @@ export class DecodeStream extends StageStream<Uint8Array, Frame> {
     const panel = new Panel(options);
     const sniffer = new FormatSniffer();
     const stage = new LazyStage<Uint8Array, Frame>((chunk) => {
-      if (options.description) return CODECS.h264(panel);
+      if (panel.options.description) return CODECS.h264(panel);
       if (chunk) sniffer.push(chunk);
       if (sniffer.isCapture) {
         return import("./rtp/capture_stage.ts")

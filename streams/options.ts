@@ -1,4 +1,5 @@
 import type { Controls } from "../core/controls.ts";
+import { quoted } from "../core/errors.ts";
 import type { DecodeEvent } from "../core/events.ts";
 import type { SyntaxElement } from "../core/h264/software/trace.ts";
 import { type Limits, limitsOf } from "../core/limits.ts";
@@ -90,15 +91,19 @@ export function checkOptions(options: DecoderOptions): void {
   for (const [name, choices] of Object.entries<unknown[]>(CHOICES)) {
     const value = options[name as keyof DecoderOptions];
     if (value === undefined || choices.includes(value)) continue;
-    const list = choices.map((choice) => JSON.stringify(choice)).join(", ");
+    const list = choices.map(quoted).join(", ");
     throw new TypeError(
-      `Cannot use ${name} as it must be one of ${list}: received ${value}`,
+      `Cannot use ${name} as it must be one of ${list}: received ${
+        quoted(value)
+      }`,
     );
   }
   const { threads = 1 } = options;
   if (!Number.isInteger(threads) || threads < 1) {
     throw new TypeError(
-      `Cannot use threads as it must be a whole number from 1 up: received ${threads}`,
+      `Cannot use threads as it must be a whole number from 1 up: received ${
+        quoted(threads)
+      }`,
     );
   }
   for (const name of ["onEvent", "trace"] as const) {
@@ -106,6 +111,13 @@ export function checkOptions(options: DecoderOptions): void {
     if (type === "undefined" || type === "function") continue;
     throw new TypeError(
       `Cannot use ${name} as it must be a function: received ${type}`,
+    );
+  }
+  for (const name of ["h264", "pixels"] as const) {
+    const module: unknown = options.modules?.[name];
+    if (module === undefined || module instanceof WebAssembly.Module) continue;
+    throw new TypeError(
+      `Cannot use modules.${name} as it must be a compiled WebAssembly.Module: received ${typeof module}`,
     );
   }
   if (description !== undefined) toBytes(description, "description");

@@ -1,4 +1,5 @@
 import type { Controls } from "../../core/controls.ts";
+import { quoted } from "../../core/errors.ts";
 import type { Sps } from "../../core/h264/sps.ts";
 import { type Limits, limitsOf } from "../../core/limits.ts";
 import { type DecoderStats, Panel } from "../controls.ts";
@@ -74,7 +75,7 @@ export class H264Decoder {
    * The most bytes that a decoder with these limits ever holds, whatever its
    * input. For the plan of one stream, see {@linkcode probe}.
    */
-  static async planMemory(limits: Limits): Promise<number> {
+  static async planMemory(limits: Limits = {}): Promise<number> {
     return (await import("./budget.ts")).memoryWithin(limitsOf(limits));
   }
 
@@ -101,7 +102,9 @@ export class H264Decoder {
   push(bytes: Uint8Array, { timestamp, endsPicture }: PushOptions = {}): void {
     if (timestamp !== undefined && !Number.isFinite(timestamp)) {
       throw new TypeError(
-        `Cannot use timestamp as it must be a finite number: received ${timestamp}`,
+        `Cannot use timestamp as it must be a finite number: received ${
+          quoted(timestamp)
+        }`,
       );
     }
     this.#open.push(toBytes(bytes), timestamp, endsPicture);

@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { pps, slice, sps, ue } from "../../core/h264/test_streams.ts";
-import { H264Decoder, NalStream } from "../../mod.ts";
+import { DecodeStream, H264Decoder, NalStream } from "../../mod.ts";
 import {
   annexB,
   chunked,
   drain,
   fixture,
+  isSlice,
   play,
   summary,
   unitsOf,
@@ -158,4 +159,20 @@ Deno.test("with noDelay, zeros before a tiny first picture do not hold it up", a
   const picture = [sps(), pps(), slice({ type: "IDR", poc: 0, data: intra })];
   decoder.push(Uint8Array.of(0, 0, ...annexB(picture)));
   assert.equal(drain(decoder).length, 1);
+});
+
+Deno.test("a wrong option is refused at once, and shown as it was given", () => {
+  assert.throws(() => new DecodeStream({ degrade: "1" }), /received "1"/);
+  assert.throws(() => new DecodeStream({ maxWidth: "9" }), /received "9"/);
+  const modules = { h264: new Uint8Array(8) };
+  assert.throws(() => new DecodeStream({ modules }), /modules.h264/);
+});
+
+Deno.test("a description's buffer may be reused once the stream is made", async () => {
+  const description = annexB(unitsOf(PYRAMID).slice(0, 2));
+  const stream = new DecodeStream({ description });
+  description.fill(0);
+  const slices = annexB(unitsOf(PYRAMID).filter(isSlice));
+  const frames = await Array.fromAsync(chunked(slices).pipeThrough(stream));
+  assert.equal(frames.length, 20);
 });

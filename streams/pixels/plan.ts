@@ -5,6 +5,7 @@
  *
  * @module
  */
+import { quoted } from "../../core/errors.ts";
 import {
   FORMATS,
   type PlaneFormat,
@@ -67,9 +68,8 @@ export function reject(
   value: unknown,
   type: new (message: string) => Error = TypeError,
 ): never {
-  const received = typeof value === "string" ? `"${value}"` : String(value);
   throw new type(
-    `Cannot copy pixels as ${name} must be ${rule}: received ${received}`,
+    `Cannot copy pixels as ${name} must be ${rule}: received ${quoted(value)}`,
   );
 }
 

@@ -1,13 +1,13 @@
 /** Converts and checks arguments, as Web IDL does for a browser. @module */
+import { quoted } from "../../core/errors.ts";
 
 /** Bytes, in any of the forms that WebCodecs takes. */
 export type Bytes = ArrayBufferView | ArrayBufferLike;
 
 /** Throws a `TypeError` that gives the rule which an argument breaks. */
 export function refuse(name: string, rule: string, value: unknown): never {
-  const received = typeof value === "string" ? `"${value}"` : String(value);
   throw new TypeError(
-    `Cannot use ${name} as it must be ${rule}: received ${received}`,
+    `Cannot use ${name} as it must be ${rule}: received ${quoted(value)}`,
   );
 }
 
