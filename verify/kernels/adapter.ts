@@ -66,6 +66,10 @@ export class Kernels {
     return this.#instance.exports.distScaleFactor(poc, poc0, poc1);
   }
 
+  scaleColocated(distScaleFactor: number, component: number): number {
+    return this.#instance.exports.scaleColocated(distScaleFactor, component);
+  }
+
   predictInter(
     picture: Picture,
     structure: Structure,

@@ -192,21 +192,22 @@ export function interProperties(kernels: Kernels): ModuleProperty<InterCase>[] {
 /** Every distance in order, up to just past where the standard clips it. */
 const DISTANCES = times(261, (i) => i - 130);
 
-/** Pixels seldom show a factor that is off by one, so it is checked by itself. */
+/** Pixels seldom show a wrong rounding here, so it is checked by itself. */
 export function distanceProperty(kernels: Kernels): ModuleProperty<number> {
   return {
     name: "kernel-distances",
-    claim: "DistScaleFactor equals its oracle for every pair of distances",
+    claim: "Temporal scaling equals its oracle for every pair of distances",
     arbitrary: fc.constantFrom(...DISTANCES),
     examples: DISTANCES,
     numRuns: 0,
     predicate(tb: number): void {
       for (const td of DISTANCES.filter((td) => td !== 0)) {
         const pocs = [7 + tb, 7, 7 + td] as const;
-        assert.equal(
-          kernels.distScaleFactor(...pocs),
-          distScaleFactor(...pocs),
-        );
+        const factor = distScaleFactor(...pocs);
+        assert.equal(kernels.distScaleFactor(...pocs), factor);
+        const mvCol = 61 * td + tb;
+        const mvL0 = Math.floor((factor * mvCol + 128) / 256);
+        assert.equal(kernels.scaleColocated(factor, mvCol), mvL0);
       }
     },
   };

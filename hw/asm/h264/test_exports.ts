@@ -49,6 +49,7 @@ import {
 import { INTER_MATRICES, MATRICES_8X8 } from "./reconstruct/scaling.ts";
 
 export { beginPicture, configure } from "./picture.ts";
+export { scaleColocated } from "./reconstruct/direct.ts";
 export { distScaleFactor } from "./references.ts";
 export { beginSlice } from "./slice.ts";
 export * from "./test_entropy.ts";

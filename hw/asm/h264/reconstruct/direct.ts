@@ -156,6 +156,11 @@ export function deriveSpatialDirect(quadrants: u32): bool {
   return false;
 }
 
+/** A component of mvL0 from that of mvCol (8.4.1.2.3). @inline */
+export function scaleColocated(distScaleFactor: i32, component: i32): i32 {
+  return (distScaleFactor * component + 128) >> 8;
+}
+
 /** Temporal direct mode (8.4.1.2.3), for a mask of quadrants. */
 export function deriveTemporalDirect(quadrants: u32): void {
   awaitColocated();
@@ -171,8 +176,7 @@ export function deriveTemporalDirect(quadrants: u32): void {
     }
     const refIdxL0 = refIdxCol < 0 ? 0 : refIdxOfId(id);
     const scale = i32(reference(0, refIdxL0).distScaleFactor);
-    const xL0 = (scale * x + 128) >> 8;
-    const yL0 = (scale * y + 128) >> 8;
+    const xL0 = scaleColocated(scale, x), yL0 = scaleColocated(scale, y);
     storeMotion(block, refIdxL0, 0, packMv(xL0, yL0), packMv(xL0 - x, yL0 - y));
   }
 }
