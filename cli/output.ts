@@ -15,11 +15,6 @@ export type Sink = (frame: Frame) => void | Promise<void>;
 export type OpenSink = (input: Input, first: Frame) => Sink | Promise<Sink>;
 
 const FRAME_NUMBER = /%(0\d)?d/;
-const PNG_CHANNELS: Partial<Record<PixelFormat, number>> = {
-  GRAY: 1,
-  RGB: 3,
-  RGBA: 4,
-};
 const RAW_EXTENSIONS = /^(|yuv|raw|bin|i420|nv12|nv21|gray|rgb|bgr|rgba|bgra)$/;
 
 /** Y4M must state a rate. This is FFmpeg's for a stream that has none. */
@@ -90,23 +85,21 @@ function y4mOutput(path: string, format: PixelFormat = "I420"): OpenSink {
 }
 
 function pngOutput(pattern: string, format: PixelFormat = "RGB"): OpenSink {
-  const channels = PNG_CHANNELS[format];
-  if (channels === undefined) {
+  if (format !== "RGB" && format !== "RGBA" && format !== "GRAY") {
     throw new UsageError("A .png file holds rgb24, rgba or gray only");
   }
   return async (input) => {
-    const { encode } = await import("fast-png");
+    const { toPng } = await import("../streams/image/mod.ts");
     let count = 0;
-    return (frame) => {
+    return async (frame) => {
       const number = String(++count);
       const path = pattern.replace(
         FRAME_NUMBER,
         (_, digits = 0) => number.padStart(Number(digits), "0"),
       );
-      const { width, height } = frame;
-      const data = pixelsOf(frame, { format });
+      const png = await toPng(frame, { format });
       const file = create(path, input);
-      writeAll(file, path, encode({ width, height, data, channels }));
+      writeAll(file, path, png);
       file.close();
     };
   };

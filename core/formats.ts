@@ -82,7 +82,7 @@ const NOT_VIDEO: readonly (readonly [RegExp, string])[] = [
 export function unsupportedFormat(name: string): DecodeError {
   return new DecodeError(
     "unsupported",
-    `Cannot decode ${name}: expected a raw H.264 stream`,
+    `Cannot decode ${name}: expected H.264, raw or in MP4, MOV, Matroska or MPEG-TS`,
   );
 }
 
@@ -132,7 +132,14 @@ export class FormatSniffer {
   verdict(): InputFormat {
     if (this.empty) throw emptyInput();
     const container = this.container();
-    if (container) throw unsupportedFormat(CONTAINER_NAMES[container]);
+    if (container) {
+      throw new DecodeError(
+        "unsupported",
+        `Cannot decode ${
+          CONTAINER_NAMES[container]
+        }: expected a raw H.264 stream`,
+      );
+    }
     const head = this.#evidence();
     for (const [pattern, name] of OTHER_VIDEO) {
       if (pattern.test(head)) throw unsupportedFormat(name);

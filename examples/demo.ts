@@ -4,8 +4,8 @@
  *
  * @module
  */
-import { encode } from "fast-png";
 import { DecodeStream, type Frame } from "../mod.ts";
+import { toPng } from "../streams/image/mod.ts";
 
 const CLIP = new URL("../fixtures/demo.264", import.meta.url);
 const FRAME_RATE = 30;
@@ -24,9 +24,7 @@ const seconds = (performance.now() - start) / 1000;
 if (kept === undefined) throw new Error(`The clip has only ${frames} frames`);
 
 const { width, height } = kept;
-const data = new Uint8Array(kept.allocationSize({ format: "RGB" }));
-kept.copyTo(data, { format: "RGB" });
-await Deno.writeFile("demo.png", encode({ width, height, data, channels: 3 }));
+await Deno.writeFile("demo.png", await toPng(kept));
 
 const fps = frames / seconds;
 console.log(

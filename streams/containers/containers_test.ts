@@ -63,6 +63,11 @@ Deno.test("a file without H.264 is refused, and its codec named", async () => {
   }
 });
 
+Deno.test("a container that cannot be read is named, with those that can", async () => {
+  const avi = new TextEncoder().encode("RIFF\0\0\0\0AVI LIST".padEnd(2000));
+  assert.match((await decode(avi)).error.message, /AVI file.*MP4, MOV/);
+});
+
 Deno.test("frames come while a container is still arriving", async () => {
   for (const name of ["index-first.mov", "fragmented.mp4", "open-gop.m2t"]) {
     const bytes = container(name);

@@ -1,4 +1,5 @@
-/** Writes PNG and JPEG, with encoders that load on demand. @module */
+/** Chooses between PNG and JPEG. @module */
+import { encodePng } from "./png.ts";
 import type { Bitmap } from "./render.ts";
 import { checkRange } from "./sampler.ts";
 
@@ -23,9 +24,7 @@ export function encoderFor(
   { format = "png", quality = 85 }: ImageOptions,
 ): Encoder {
   checkRange("quality", quality, 1, 100);
-  if (format === "png") {
-    return async (bitmap) => (await import("./png.ts")).encodePng(bitmap);
-  }
+  if (format === "png") return encodePng;
   if (format === "jpeg") {
     return async (bitmap) =>
       (await import("./jpeg.ts")).encodeJpeg(bitmap, quality);

@@ -1,6 +1,6 @@
 /**
  * Writes baseline JPEG (ITU-T T.81) in a JFIF file, with chroma at full size.
- * The tables of jpeg-js alone take 28 MB, which an edge function cannot spare.
+ * `docs/image.md` says why no library does it.
  *
  * @module
  */

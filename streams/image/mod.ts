@@ -15,6 +15,7 @@
  * @module
  */
 export { contactSheet } from "./contact_sheet.ts";
+export { toPng } from "./png.ts";
 export { readFrames } from "./read_frames.ts";
 export { thumbnail } from "./thumbnail.ts";
 

@@ -1,15 +1,19 @@
 /**
  * Writes PNG through the host's `CompressionStream`, a band of rows at a time.
- * fast-png holds several copies of the picture, and filters no row.
+ * `docs/image.md` says why no library does it.
  *
  * @module
  */
+import type { Frame } from "../frame.ts";
 import type { Bitmap } from "./render.ts";
 
 const SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 13, 10, 26, 10);
 const BAND_BYTES = 2 ** 16;
 /** Each byte less the mean of those to its left and above it. */
 const AVERAGE_FILTER = 3;
+const CHANNELS = { GRAY: 1, RGB: 3, RGBA: 4 } as const;
+/** The colour type of IHDR, by the number of channels. */
+const COLOUR_TYPES = { 1: 0, 3: 2, 4: 6 };
 
 const CRC_TABLE = Int32Array.from({ length: 256 }, (_, crc) => {
   for (let bit = 0; bit < 8; bit++) {
@@ -18,14 +22,50 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, crc) => {
   return crc;
 });
 
-/** Encodes `bitmap` as 8-bit RGB. */
+/**
+ * Makes a PNG file of the pixels that `frame.copyTo` gives for `format`, by
+ * default `"RGB"`. Unlike `thumbnail` it does not turn, stretch or deinterlace.
+ * The frame is left open, and is no longer needed once the call has returned.
+ *
+ * @example The first frame, in grey
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { readFrames, toPng } from "@framepipe/decoder/image";
+ *
+ * const video = await Deno.readFile("fixtures/demo.264");
+ * for await (const frame of readFrames(video, { at: [0] })) {
+ *   const png = await toPng(frame, { format: "GRAY" });
+ *   assert.equal(new DataView(png.buffer).getUint32(16), frame.width);
+ *   frame.close();
+ * }
+ * ```
+ *
+ * @throws {TypeError} If PNG has no such format.
+ */
+export async function toPng(
+  frame: Frame,
+  options: { readonly format?: "RGB" | "RGBA" | "GRAY" } = {},
+): Promise<Uint8Array<ArrayBuffer>> {
+  const { format = "RGB" } = options;
+  if (!Object.hasOwn(CHANNELS, format)) {
+    throw new TypeError(
+      `Cannot use format as it must be "RGB", "RGBA" or "GRAY": received ${format}`,
+    );
+  }
+  const { width, height } = frame;
+  const data = new Uint8Array(frame.allocationSize({ format }));
+  frame.copyTo(data, { format });
+  return await encodePng({ width, height, channels: CHANNELS[format], data });
+}
+
+/** Encodes `bitmap` with 8 bits a sample. */
 export async function encodePng(
   bitmap: Bitmap,
 ): Promise<Uint8Array<ArrayBuffer>> {
   const header = new Uint8Array(13);
   new DataView(header.buffer).setUint32(0, bitmap.width);
   new DataView(header.buffer).setUint32(4, bitmap.height);
-  header.set([8, 2], 8);
+  header.set([8, COLOUR_TYPES[bitmap.channels]], 8);
   const parts = [SIGNATURE, ...chunk("IHDR", header)];
   const { readable, writable } = new CompressionStream("deflate");
   const reader = readable.getReader();
@@ -43,17 +83,17 @@ export async function encodePng(
 }
 
 async function writeRows(
-  { width, height, data }: Bitmap,
+  { width, height, channels, data }: Bitmap,
   writer: WritableStreamDefaultWriter<BufferSource>,
 ): Promise<void> {
-  const stride = 3 * width;
+  const stride = channels * width;
   const band = new Uint8Array(Math.ceil(BAND_BYTES / stride) * (1 + stride));
   for (let y = 0; y < height;) {
     let to = 0;
     for (; to < band.length && y < height; y++) {
       band[to++] = AVERAGE_FILTER;
       for (let x = 0, at = y * stride; x < stride; x++, at++) {
-        const left = x >= 3 ? data[at - 3] : 0;
+        const left = x >= channels ? data[at - channels] : 0;
         const above = y > 0 ? data[at - stride] : 0;
         band[to++] = data[at] - (left + above >> 1);
       }

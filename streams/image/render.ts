@@ -4,11 +4,11 @@ import type { Plane } from "../../core/picture.ts";
 import type { DecodedFrame, Frame } from "../frame.ts";
 import { copyPixels, type PixelSource } from "../pixels/copy.ts";
 
-/** Pixels of three or four bytes, in rows without padding. */
+/** Grey, RGB or RGBA pixels, in rows without padding. */
 export interface Bitmap {
   readonly width: number;
   readonly height: number;
-  readonly channels: 3 | 4;
+  readonly channels: 1 | 3 | 4;
   readonly data: Uint8Array;
 }
 
@@ -49,7 +49,7 @@ export function fit(frame: Frame, box: Box): Required<Box> {
 export function createBitmap(
   width: number,
   height: number,
-  channels: 3 | 4,
+  channels: Bitmap["channels"],
 ): Bitmap {
   if (width * height > MAX_PIXELS || Math.max(width, height) > 65535) {
     throw new DecodeError(
