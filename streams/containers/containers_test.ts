@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import fc from "fast-check";
 import { DecodeError, DecodeStream, probe } from "../../mod.ts";
 import { readFrames } from "../image/mod.ts";
@@ -121,6 +122,59 @@ Deno.test("a file that is cut short gives its first frames, and says so", async 
   for (const way of WAYS) {
     const { error } = await way(container("open-gop.mp4").subarray(0, 7000));
     assert.match(error.message, /no whole index/);
+  }
+});
+
+/** The Matroska fixture as it is written live: nothing tells where it ends. */
+function liveMatroska(ids) {
+  const file = Buffer.from(container("open-gop.mkv"));
+  for (const id of ids) {
+    for (let at = 0; (at = file.indexOf(id, at, "hex") + 4) > 3;) {
+      const length = Math.clz32(file[at]) - 23;
+      file.fill(0xff, at, at + length)[at] = 0xff >> length - 1;
+    }
+  }
+  return new Uint8Array(file);
+}
+
+Deno.test("a cut is noticed also where no length is promised", async () => {
+  const fragments = Buffer.from(container("fragmented.mp4"));
+  const moof = fragments.lastIndexOf("moof") - 4;
+  const mdat = fragments.lastIndexOf("mdat") - 4;
+  const inFragment = [moof + 3, moof + 20, mdat, mdat + 5, mdat + 30];
+  for (
+    const [file, cuts] of [
+      [container("fragmented.mp4"), inFragment],
+      [liveMatroska(["18538067"]), [5000, 7001]],
+      [liveMatroska(["18538067", "1f43b675"]), [5000, 7001]],
+      [container("open-gop.m2t"), [188 * 100 + 1, 188 * 150 + 187]],
+      [container("time-codes.m2ts"), [192 * 40 + 100]],
+    ]
+  ) {
+    for (
+      const way of [...WAYS, (bytes, options) => decode(bytes, options, 7)]
+    ) {
+      for (const end of [...cuts, Infinity]) {
+        const events = [];
+        const onEvent = ({ error }) => events.push(`${error?.message}`);
+        const { frames, error } = await way(file.subarray(0, end), { onEvent });
+        assert.ifError(error);
+        assert.ok(frames.length > 0);
+        const told = events.filter((text) => /is cut short, after/.test(text));
+        assert.equal(told.length, end < Infinity ? 1 : 0, `Cut at ${end}`);
+      }
+    }
+  }
+});
+
+Deno.test("a transport stream without parameter sets says so", async () => {
+  const file = Buffer.from(container("open-gop.m2t"));
+  for (let at; (at = file.indexOf("00000167", 0, "hex")) >= 0;) {
+    file[at + 3] = 12;
+  }
+  for (const way of WAYS) {
+    const { error } = await way(new Uint8Array(file));
+    assert.equal(error.code, "missing-parameter-set");
   }
 });
 

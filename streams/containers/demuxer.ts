@@ -70,6 +70,12 @@ export class Demuxer {
       if (this.#failure) throw this.#failure.error;
       if (error instanceof DecodeError) throw error;
       const reason = `${(error as Error)?.message}`.replace(/\.$/, "");
+      if (/extract AVCDecoderConfigurationRecord/.test(reason)) {
+        throw new DecodeError(
+          "missing-parameter-set",
+          `The ${this.name} has no parameter sets (SPS and PPS), so its start may be missing`,
+        );
+      }
       throw /evicted/.test(reason)
         ? new DecodeError(
           "limit",

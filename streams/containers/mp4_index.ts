@@ -32,6 +32,8 @@ export interface Mp4Track {
 export interface Mp4Index {
   /** By track_ID. */
   readonly tracks: ReadonlyMap<number, Mp4Track>;
+  /** Whether fragments may follow. */
+  readonly fragmented: boolean;
   /** Whether playing the file means going back in it. */
   readonly needsSeeking: boolean;
   /** The file for mediabunny to read. A large index has only its video in it. */
@@ -93,6 +95,7 @@ export async function readMp4Index(
       );
       return {
         tracks,
+        fragmented: find(viewOf(moov), "mvex") !== undefined,
         needsSeeking: afterMedia || jumps,
         source: large ? overlay(source, start, moov) : source,
       };
@@ -163,7 +166,8 @@ function nameAt(view: DataView, at: number): string {
   return String.fromCharCode(...[0, 1, 2, 3].map((i) => view.getUint8(at + i)));
 }
 
-function viewOf(bytes: Uint8Array): DataView {
+/** A view of all of `bytes`. */
+export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
@@ -173,7 +177,7 @@ function sliceOf(view: DataView, start: number, end = Infinity): DataView {
 }
 
 /** A box's header (4.2), unless it is cut short or impossible. */
-function boxOf(view: DataView, at: number): Box | undefined {
+export function boxOf(view: DataView, at: number): Box | undefined {
   if (at + 8 > view.byteLength) return undefined;
   const type = nameAt(view, at + 4);
   const size = view.getUint32(at);

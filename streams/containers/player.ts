@@ -275,7 +275,7 @@ export class Player {
     let packet: Packet | undefined;
     try {
       packet = await this.#track.next();
-      if (!packet) this.#truncation = this.#track.truncation;
+      if (!packet) this.#truncation = await this.#track.truncation();
     } catch (error) {
       this.#failure = { error };
     }

@@ -48,6 +48,11 @@ export interface ByteSource {
   close(): void;
 }
 
+/** A container that can tell, after its last packet, whether it is cut short. */
+export interface CheckedSource extends ByteSource {
+  isCut?(): Promise<boolean>;
+}
+
 const CHUNK_BYTES = 256 * 1024;
 
 /** A source of a known size, whose `read` is asked for no byte past that. */

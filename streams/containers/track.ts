@@ -11,8 +11,8 @@ import { parseAvcC } from "../../core/h264/length_prefixed.ts";
 import type { Presentation } from "../frame.ts";
 import { toBytes } from "../options.ts";
 import { Demuxer, quietly } from "./demuxer.ts";
-import { declaredMatroskaSize } from "./matroska_size.ts";
 import { type Edit, type Mp4Track, readMp4Index } from "./mp4_index.ts";
+import { withOutline } from "./outline.ts";
 import {
   isSlice,
   MAX_REORDERED_PACKETS,
@@ -20,7 +20,7 @@ import {
   packetOf,
   splitUnits,
 } from "./packet.ts";
-import type { ByteSource } from "./source.ts";
+import type { ByteSource, CheckedSource } from "./source.ts";
 import { cleanTransportStream } from "./transport_stream.ts";
 
 const WHOLE_TRACK: Edit = { from: -Infinity, to: Infinity, shift: 0 };
@@ -43,8 +43,7 @@ interface Parts {
   readonly description: Uint8Array | undefined;
   readonly ticksPerSecond: number;
   readonly presentation: Presentation;
-  /** Whether the input is shorter than it says, once it has been read. */
-  readonly isShort: () => boolean;
+  readonly file: CheckedSource;
 }
 
 /**
@@ -61,17 +60,13 @@ export async function openTrack(
     ? await readMp4Index(source, limit)
     : undefined;
   if (index?.needsSeeking) await source.read(Infinity, Infinity);
-  const declaredSize = format === "matroska"
-    ? declaredMatroskaSize(await source.read(0, 256))
-    : 0;
-  const isShort = (): boolean => (source.size ?? Infinity) < declaredSize;
-  const demuxer = new Demuxer(
-    format === "mpeg-ts"
-      ? await cleanTransportStream(source)
-      : index?.source ?? source,
-    format,
-    limit,
-  );
+  // Without fragments, the index tells which samples are missing.
+  const file = format === "mpeg-ts"
+    ? await cleanTransportStream(source)
+    : index?.fragmented === false
+    ? index.source
+    : withOutline(index?.source ?? source, format);
+  const demuxer = new Demuxer(file, format, limit);
   try {
     return await quietly(demuxer.run(async () => {
       for (const track of await demuxer.h264Tracks()) {
@@ -93,7 +88,7 @@ export async function openTrack(
           description: description && toBytes(description),
           ticksPerSecond: await track.getTimeResolution(),
           presentation: await presentationOf(track),
-          isShort,
+          file,
         });
       }
       const reason = `The ${demuxer.name} ends before its first frame`;
@@ -189,10 +184,10 @@ export class Track {
   }
 
   /** Why the packets ended before they should, once they have ended. */
-  get truncation(): DecodeError | undefined {
-    const { mp4, isShort, demuxer } = this.#parts;
+  async truncation(): Promise<DecodeError | undefined> {
+    const { mp4, file, demuxer } = this.#parts;
     const missing = this.#cursor.sequenceNumber + 1 < (mp4?.sampleCount ?? 0);
-    if (!missing && !isShort()) return undefined;
+    if (!missing && !await file.isCut?.()) return undefined;
     const time = this.#cursor.timestamp.toFixed(3);
     return new DecodeError(
       "truncated",

@@ -7,7 +7,7 @@
  */
 import { DecodeError } from "../../core/errors.ts";
 import { noVideo, unsupportedCodec } from "./refusals.ts";
-import { type ByteSource, sizedSource } from "./source.ts";
+import { type ByteSource, type CheckedSource, sizedSource } from "./source.ts";
 
 const PACKET_BYTES = 188;
 /** Plain, with a time code (Blu-ray, AVCHD), and with error correction. */
@@ -38,20 +38,28 @@ const OTHER_VIDEO: Record<number, string> = {
  */
 export async function cleanTransportStream(
   source: ByteSource,
-): Promise<ByteSource> {
+): Promise<CheckedSource> {
   const aligner = new Aligner(await source.read(0, 1024));
   const pid = await findVideo(source, aligner);
   const { stride } = aligner;
   const map = programMap(pid);
   const close = (): void => source.close();
   if (source.size === undefined) {
+    let cut = false;
     const stream = (): ReadableStream<Uint8Array> =>
-      cleanInOrder(source.stream(), aligner, map, pid);
-    return { size: undefined, read: source.read.bind(source), stream, close };
+      cleanInOrder(source.stream(), aligner, map, pid, (tail) => {
+        cut = endsInPacket(tail, stride);
+      });
+    const read = source.read.bind(source);
+    const isCut = (): Promise<boolean> => Promise.resolve(cut);
+    return { size: undefined, read, stream, close, isCut };
   }
+  const tailStart = Math.max(0, source.size - (LOOKAHEAD + 1) * stride);
+  const isCut = async (): Promise<boolean> =>
+    endsInPacket(await source.read(tailStart, Infinity), stride);
   // Packet 0 is the map, and packet n + 1 is from slot n.
   const size = (Math.floor(source.size / stride) + 1) * PACKET_BYTES;
-  return sizedSource(size, async (start, end) => {
+  const cleaned = sizedSource(size, async (start, end) => {
     const first = Math.floor(start / PACKET_BYTES);
     const slot = Math.max(first - 1, 0);
     const stop = Math.ceil(end / PACKET_BYTES) - 1;
@@ -60,6 +68,14 @@ export async function cleanTransportStream(
     return (first === 0 ? concat(map, packets) : packets)
       .subarray(start - first * PACKET_BYTES, end - first * PACKET_BYTES);
   }, close);
+  return { ...cleaned, isCut };
+}
+
+/** Whether the last bytes of a stream end with a part of a packet. */
+function endsInPacket(tail: Uint8Array, stride: number): boolean {
+  const phase = findSync(tail, 0, stride, LOOKAHEAD + 1);
+  const part = (tail.length - phase) % stride;
+  return phase >= 0 && part > 0 && part < PACKET_BYTES;
 }
 
 function cleanInOrder(
@@ -67,6 +83,7 @@ function cleanInOrder(
   aligner: Aligner,
   map: Uint8Array,
   pid: number,
+  onEnd: (tail: Uint8Array) => void,
 ): ReadableStream<Uint8Array> {
   const reader = stream.getReader();
   let rest: Uint8Array = new Uint8Array(0);
@@ -76,6 +93,7 @@ function cleanInOrder(
       for (let slots = 0; slots <= 0;) {
         const { done, value } = await reader.read();
         if (value) rest = concat(rest, value);
+        else onEnd(rest);
         slots = Math.floor(rest.length / aligner.stride) -
           (done ? 0 : LOOKAHEAD);
         if (slots > 0) {
