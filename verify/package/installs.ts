@@ -169,8 +169,8 @@ export async function checkInstall(
     [],
   );
 
-  const imports = Object.keys(config.exports).map((subpath, index) =>
-    `export * as m${index} from "${config.name}${subpath.slice(1)}";`
+  const imports = Object.keys(config.exports).map((subpath) =>
+    `import "${config.name}${subpath.slice(1)}";`
   );
   await Deno.writeTextFile(`${cwd}/subpaths.js`, imports.join("\n"));
   for (const { program, args, env } of runtimes) {
