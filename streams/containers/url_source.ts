@@ -126,6 +126,8 @@ class RangeCache {
   readonly #size: number;
   /** By index, in the order of their last use. */
   readonly #blocks = new Map<number, Uint8Array>();
+  /** The block that is being filled. It is of no use until it is whole. */
+  #filling = new Uint8Array(0);
   #etag: string | null | undefined;
   /** Where the last request ended, and how many in a row went on so. */
   #nextBlock = 0;
@@ -200,11 +202,14 @@ class RangeCache {
     while (bytes.length > 0) {
       const index = Math.floor(at / BLOCK_BYTES);
       const offset = at % BLOCK_BYTES;
-      if (offset === 0) this.#blocks.set(index, new Uint8Array(BLOCK_BYTES));
+      if (offset === 0) this.#filling = new Uint8Array(BLOCK_BYTES);
       const part = bytes.subarray(0, BLOCK_BYTES - offset);
-      this.#blocks.get(index)!.set(part, offset);
+      this.#filling.set(part, offset);
       bytes = bytes.subarray(part.length);
       at += part.length;
+      if (at % BLOCK_BYTES === 0 || at === this.#size) {
+        this.#blocks.set(index, this.#filling);
+      }
     }
   }
 }

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { readFrames, thumbnail } from "../image/mod.ts";
+import { openUrl } from "./url_source.ts";
 import {
   container,
   digests,
@@ -95,4 +96,21 @@ Deno.test("a signal ends the wait for a server that has stalled", async () => {
     stop.abort(reason);
     return new Response(FILE);
   }, (url) => assert.rejects(thumbnail(url, { signal: stop.signal }), reason));
+});
+
+Deno.test("a range that broke off is fetched again, not filled with zeros", async () => {
+  const file = new Uint8Array(200_000).fill(7);
+  let requests = 0;
+  const fetch = (url, init) => {
+    const response = serveRange(new Request(url, init), file);
+    if (++requests !== 2) return Promise.resolve(response);
+    const body = ReadableStream.from(function* () {
+      yield file.subarray(0, 1000);
+      throw new TypeError("The connection was reset");
+    }());
+    return Promise.resolve(new Response(body, response));
+  };
+  const source = await openUrl("http://localhost/clip", { fetch }, Infinity);
+  await assert.rejects(source.read(70_000, 70_004), { name: "NetworkError" });
+  assert.deepEqual([...await source.read(70_000, 70_004)], [7, 7, 7, 7]);
 });
