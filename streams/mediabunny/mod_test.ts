@@ -39,6 +39,16 @@ Deno.test("sinks give the frames of each container, as I420 and RGBA", async () 
   }
 });
 
+Deno.test("a sink also gives what an edit list hides, at times below 0", async () => {
+  const samples = await Array.fromAsync(
+    (await sinkOf("trimmed.mp4")).samples(),
+  );
+  const hidden = samples.filter(({ timestamp }) => timestamp < 0).length;
+  assert.ok(hidden > 0);
+  const pixels = await Promise.all(samples.map((sample) => take(sample)));
+  assert.deepEqual(pixels.slice(hidden), await framesOf("trimmed.mp4"));
+});
+
 Deno.test("sinks seek forwards and backwards in open groups of pictures", async () => {
   const frames = await framesOf("open-gop.mp4");
   const sink = await sinkOf("open-gop.mp4");
