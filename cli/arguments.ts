@@ -33,9 +33,8 @@ export async function parseArguments<T extends FlagTypes>(
   }
   if (positionals.length === 0) throw new UsageError("No input is given");
   if (positionals.length > 1) {
-    throw new UsageError(
-      `Expected one input: received ${positionals.join(", ")}`,
-    );
+    // They are not shown: a blank in a password cuts a URL in two.
+    throw new UsageError(`Expected one input: received ${positionals.length}`);
   }
   return { input: positionals[0], flags };
 }

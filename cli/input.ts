@@ -135,9 +135,7 @@ export class Input {
       return new Input("the RTSP stream", source, {});
     }
     const isUrl = /^[a-z][a-z\d+.-]+:\/\//i.test(name);
-    // A message may end up in a log, so it shows no password.
-    const shown = isUrl ? name.replace(/(?<=:\/\/)[^/]*@/, "") : name;
-    const title = name === "-" ? "standard input" : shown;
+    const title = name === "-" ? "standard input" : name;
     const rtp = await rtpOptionsOf(flags);
     try {
       let source: Source;

@@ -58,3 +58,19 @@ Deno.test("a camera's failure is one line, without the password", () =>
       assert.ok(!err.includes(SECRET) && !err.includes("\n"), err);
     }
   }));
+
+Deno.test("a URL that is mistyped shows no password either", async () => {
+  for (
+    const [inputs, expected] of [
+      [[`rstp://admin:x#${SECRET}@127.0.0.1/`], /Invalid URL/],
+      [[`rstp://admin:1@127.0.0.1/${SECRET}@127.0.0.1/`], /Only http/],
+      [[`rtps://127.0.0.1/user=a&password=${SECRET}`], /Only http/],
+      [[`${LOGIN}127.0.0.1/live`], /read admin\.\.\.127\.0\.0\.1\/live/],
+      [[`rtsp://admin:${SECRET}`, `${SECRET}@127.0.0.1/`], /one input/],
+    ]
+  ) {
+    const { err } = await cli("probe", ...inputs);
+    assert.match(err, expected);
+    assert.ok(!err.includes(SECRET), err);
+  }
+});

@@ -45,6 +45,13 @@ export function showStatus(line: string): void {
   statusShown = line !== "";
 }
 
+/**
+ * What may be a password in any argument, even a URL with its scheme misspelt
+ * or left out: a login up to the last `@`, or a parameter of that name.
+ */
+const SECRETS =
+  /(?<=:\/\/)[^/]*@(.*@)?|(?<=..):(?!\/\/).*@|\b(pass|pw)\w*=.+/gis;
+
 /** Prints a message on standard error, as one line whatever a name holds. */
 export function report(message: string): void {
   // A camera's URL may have a password, even in its path, and a mistake may
@@ -52,6 +59,9 @@ export function report(message: string): void {
   for (const argument of Deno.args.toSorted((a, b) => b.length - a.length)) {
     const url = /rtsps?:.+/is.exec(argument)?.[0];
     if (url && /@|=/.test(url)) message = message.replaceAll(url, "rtsp://...");
+    for (const secret of argument.match(SECRETS) ?? []) {
+      message = message.replaceAll(secret, "...");
+    }
   }
   writeStderr(`framepipe: ${message.replace(/\p{Cc}/gu, "?")}\n`);
 }
