@@ -7,13 +7,10 @@ import { DecodeError } from "../errors.ts";
 import { H264Depacketizer } from "./h264/depacketizer.ts";
 import { Likeness, likenessToH264 } from "./h264/likeness.ts";
 import type { Packet } from "./packet.ts";
-import type { Assembly, Depacketizer, RtpTrack } from "./types.ts";
+import type { Depacketizer, RtpTrack, UnitSink } from "./types.ts";
 
 /** Makes the depacketizer of one source. */
-type PayloadFormat = (
-  track: RtpTrack,
-  emit: (unit: Assembly) => void,
-) => Depacketizer;
+type PayloadFormat = (track: RtpTrack, emit: UnitSink) => Depacketizer;
 
 /** By codec. A further format is a line here, and a decoder in `streams/rtp/`. */
 export const PAYLOAD_FORMATS: ReadonlyMap<string, PayloadFormat> = new Map([

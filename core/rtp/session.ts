@@ -70,7 +70,7 @@ export class Session {
   /** @throws {DecodeError} If the only video has shown itself to be unreadable. */
   next(): AccessUnit | undefined {
     const unit = this.#queue.shift();
-    if (unit || this.#source || !this.#selector.refusal) return unit;
+    if (unit || !this.#selector.refusal) return unit;
     throw this.#selector.refusal;
   }
 
@@ -118,7 +118,7 @@ export class Session {
     let discontinuity = this.#gaveUnit;
     let { leadIn } = this;
     const depacketizer = PAYLOAD_FORMATS.get(codec)!(track, (unit) => {
-      if (!unit.recovers && leadIn-- > 0) return;
+      if (!unit.recovers && leadIn-- > 0) return false;
       leadIn = 0;
       const { data, key, loss } = unit;
       const timestamp = this.clock.stamp(unit.timestamp);
@@ -128,6 +128,7 @@ export class Session {
       );
       discontinuity = false;
       this.#gaveUnit = true;
+      return true;
     });
     const reorder = new ReorderBuffer(depacketizer, patience, this.counters);
     this.#source = { reorder, depacketizer };

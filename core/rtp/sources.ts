@@ -64,6 +64,8 @@ export class SourceSelector {
   readonly #candidates = new Map<string, Candidate>();
   #heldBytes = 0;
   #current: Current | undefined;
+  /** Checks the first source's first packets, as its track may be wrong. */
+  #check: CodecGuess | undefined;
   /** Why there will be no video, once a live session has shown that. */
   refusal: DecodeError | undefined;
 
@@ -157,6 +159,12 @@ export class SourceSelector {
     if (step > 0) current.interval = Math.min(step, 2 * SECOND);
     current.timestamp = packet.timestamp;
     current.packets++;
+    this.#check?.add(packet);
+    if (this.#check?.packets === TRIAL_PACKETS) {
+      const codec = this.#check.codec(false);
+      if (codec === "h265") this.refusal = unsupportedCodec(codec);
+      this.#check = undefined;
+    }
     this.#sink.push(packet);
   }
 
@@ -238,6 +246,8 @@ export class SourceSelector {
     this.#candidates.delete(keyOf(candidate));
     for (const other of this.#candidates.values()) this.#release(other);
     const old = this.#current;
+    this.refusal = undefined;
+    this.#check = old ? undefined : new CodecGuess();
     // A clock that goes on is no chance: a relay has changed only the SSRC.
     const step = old ? held[0].timestamp - old.timestamp | 0 : -1;
     const same = step >= 0 && step <= SECOND && old?.flow === flow &&

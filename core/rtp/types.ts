@@ -71,6 +71,9 @@ export interface Assembly {
   readonly loss: boolean;
 }
 
+/** Takes a unit, and says whether it is kept. If not, the next must stand in for it. */
+export type UnitSink = (unit: Assembly) => boolean;
+
 /** Turns the payloads of one source, in order, into access units. */
 export interface Depacketizer {
   /** Whether a stream may well begin with this payload. It changes nothing. */

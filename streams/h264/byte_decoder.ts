@@ -71,9 +71,10 @@ export class ByteDecoder implements Stage<Uint8Array, Frame> {
     return this.#frames.work;
   }
 
-  push(bytes: Uint8Array, timestamp?: number, endsPicture?: boolean): void {
+  /** `ends` is what the bytes are known to end with. */
+  push(bytes: Uint8Array, timestamp?: number, ends?: "unit" | "picture"): void {
     const unit = this.#noDelay ? "unit" : undefined;
-    this.#nals.push(bytes, timestamp, endsPicture ? "picture" : unit);
+    this.#nals.push(bytes, timestamp, ends ?? unit);
   }
 
   flush(): void {

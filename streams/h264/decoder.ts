@@ -107,7 +107,8 @@ export class H264Decoder {
         }`,
       );
     }
-    this.#open.push(toBytes(bytes), timestamp, endsPicture);
+    const ends = endsPicture ? "picture" : undefined;
+    this.#open.push(toBytes(bytes), timestamp, ends);
   }
 
   /**

@@ -13,7 +13,7 @@ import type { StreamInfo } from "../probe.ts";
 import type { Stage } from "../stage_stream.ts";
 import { DatagramStage } from "./datagram_stage.ts";
 import { checkRtpOptions } from "./options.ts";
-import { UnitDecoder } from "./unit_decoder.ts";
+import { restate, UnitDecoder } from "./unit_decoder.ts";
 
 /** Decodes the video of a capture. */
 export function decodeCapture(
@@ -33,6 +33,13 @@ export function probeCapture(
   const survey = new Survey();
   const units = new CaptureStage(options, () => {}, survey);
   let info: StreamInfo | undefined;
+  const describe = (): StreamInfo | "needs-input" | "pending" => {
+    try {
+      return video.next();
+    } catch (error) {
+      throw error instanceof DecodeError ? restate(error) : error;
+    }
+  };
   return {
     get work(): number {
       return units.work + video.work;
@@ -40,7 +47,7 @@ export function probeCapture(
     push: (bytes) => units.push(bytes),
     flush: () => units.flush(),
     next(): StreamInfo | "needs-input" | "pending" {
-      const result = info ?? video.next();
+      const result = info ?? describe();
       if (result === "pending") return result;
       if (result !== "needs-input") info = result;
       const unit = units.next();

@@ -7,9 +7,6 @@ import type { Frame } from "../frame.ts";
 import type { ByteDecoder } from "../h264/byte_decoder.ts";
 import type { Stage } from "../stage_stream.ts";
 
-/** Ends the last NAL unit of a push. */
-const START_CODE = Uint8Array.of(0, 0, 1);
-
 /** By codec, as in `core/rtp/formats.ts`. */
 const DECODERS = new Map([[
   "h264",
@@ -33,6 +30,8 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
   /** Whether the decoder has had input since it was last flushed. */
   #fed = false;
   #ended = false;
+  /** Whether the units have failed, which explains more than the decoder can. */
+  #failed = false;
   #lastTimestamp: number | undefined;
   /** Whether a picture has come as several units, so that a unit need not end one. */
   #splitsPictures = false;
@@ -95,6 +94,7 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
       } else return unit;
     } catch (error) {
       if (!this.#fed) throw error;
+      this.#failed = true;
       // The frames that the decoder holds come first.
       this.#flushThen(() => {
         throw error;
@@ -119,7 +119,7 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
     } catch (error) {
       const { options, counters } = this.#panel;
       // A source that gave no frame is no failure if another follows it.
-      const goesOn = counters.frames > 0 ||
+      const goesOn = counters.frames > 0 || this.#failed ||
         this.#afterFlush && this.#unit?.discontinuity;
       const exhausted = counters.work > (options.maxWork ?? Infinity);
       if (!(error instanceof DecodeError) || error === this.#userError) {
@@ -156,8 +156,8 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
     this.#splitsPictures ||= unit.timestamp === this.#lastTimestamp;
     this.#lastTimestamp = unit.timestamp;
     // A whole picture ends by itself. One with a hole must be told to.
-    decoder.push(unit.data, unit.timestamp, unit.loss && !this.#splitsPictures);
-    decoder.push(START_CODE);
+    const ends = unit.loss && !this.#splitsPictures ? "picture" : "unit";
+    decoder.push(unit.data, unit.timestamp, ends);
     this.#fed = true;
   }
 
@@ -169,7 +169,7 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
 }
 
 /** Drops the decoder's byte offset, which is none in the user's input. */
-function restate(error: DecodeError): DecodeError {
+export function restate(error: DecodeError): DecodeError {
   const { byteOffset, ...location } = error.location;
   if (byteOffset === undefined || location.nalType === undefined) return error;
   const hint = error.code === "missing-parameter-set"

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { isSlice, senderReport } from "../../verify/rtp/sender.ts";
+import { isSlice, nalsOf, senderReport } from "../../verify/rtp/sender.ts";
 import { selfSigned } from "../../verify/rtsp/certificate.ts";
 import { CLIP, packetsOf, sdpOf } from "../../verify/rtsp/mock_camera.ts";
 import {
@@ -73,11 +73,12 @@ Deno.test("a session begins at a point of recovery, or without one after 150 uni
     assertPlays,
   );
   await withCamera(
-    { packets: packetsOf(Array(151).fill(predicted)) },
+    { sdp, packets: packetsOf(Array(151).fill(predicted)) },
     async (camera) => {
       const reader = new RtspStream(camera.url(), PATIENT).getReader();
-      const { key, timestamp } = (await reader.read()).value;
+      const { key, timestamp, data } = (await reader.read()).value;
       assert.deepEqual([key, timestamp], [false, 0]);
+      assert.deepEqual(nalsOf(data), [...CLIP[0].slice(0, 2), ...predicted]);
       await reader.cancel();
     },
   );

@@ -87,7 +87,7 @@ export class ChunkDecoder {
     this.#pushed = timing;
     this.#timings.set(++this.#ticket, timing);
     this.#timings.delete(this.#ticket - MAX_TIMINGS);
-    this.#decoder?.push(data, this.#ticket, true);
+    this.#decoder?.push(data, this.#ticket, "picture");
     return this.#drain(hasMore);
   }
 

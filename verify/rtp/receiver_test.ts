@@ -232,6 +232,17 @@ Deno.test("other codecs are refused by name, with or without tracks", async () =
   assert.equal((await play(deep)).error.code, "unsupported");
 });
 
+Deno.test("H.265 is named even if its track says H.264", async () => {
+  const drafts = Array.from({ length: 80 }, (_, sequence) => ({
+    payload: Uint8Array.of(2, 1, 0xd0, 9, 9),
+    sequence,
+    timestamp: sequence * FRAME_TICKS,
+    marker: true,
+  }));
+  const { error } = await play(drafts, { tracks: TRACKS, reorderWindow: 0 });
+  assert.match(error.message, /Cannot decode H\.265/);
+});
+
 Deno.test("input without the video says what is amiss", async () => {
   const reason = async (...input) => (await play(...input)).error.message;
   assert.match(await reason([]), /no RTP packets/);

@@ -1,6 +1,6 @@
 import { ByteBuffer } from "../../byte_buffer.ts";
 import { NalType } from "../../h264/nal.ts";
-import type { Assembly } from "../types.ts";
+import type { UnitSink } from "../types.ts";
 import type { KnownSets } from "./known_sets.ts";
 import { hasStartCode, isSlice, splitAtStartCodes } from "./payload.ts";
 
@@ -15,7 +15,7 @@ const RECOVERY_POINT = 6;
 /** Groups NAL units, in decoding order, into access units with start codes. */
 export class Assembler {
   readonly #sets: KnownSets;
-  readonly #emit: (unit: Assembly) => void;
+  readonly #emit: UnitSink;
   /** The picture up to its last slice. Empty until it has one. */
   readonly #picture = new ByteBuffer();
   /** The units since the last slice. They go with the next, whatever its time. */
@@ -28,11 +28,12 @@ export class Assembler {
   #key = false;
   #recovers = false;
   #loss = false;
+  /** Whether no unit has been kept yet, so that the next needs the sets. */
   #first = true;
   /** Bytes of slices since sets were added. Sets must not outweigh the video. */
   #credit = 0;
 
-  constructor(sets: KnownSets, emit: (unit: Assembly) => void) {
+  constructor(sets: KnownSets, emit: UnitSink) {
     this.#sets = sets;
     this.#emit = emit;
   }
@@ -67,7 +68,7 @@ export class Assembler {
       loss: this.#loss,
     };
     this.#loss = false;
-    this.#emit(unit);
+    this.#first = !this.#emit(unit);
   }
 
   #addSlice(nal: Uint8Array, timestamp: number): void {
@@ -101,12 +102,9 @@ export class Assembler {
     this.#recovers = this.#prefixRecovers;
     if (!intra && !this.#recovers && !this.#first && !this.#prefixLoss) return;
     if (!this.#first && this.#credit < this.#sets.bytes) return;
-    // A first unit that cannot be decoded may be dropped, and its sets with it.
-    const futile = this.#first && !intra && !this.#recovers;
-    this.#first = false;
     // Decoding may begin here, so the unit gets the sets that it lacks.
     if (this.#sets.units(this.#setsInPrefix).length === 0) return;
-    this.#credit = futile ? Infinity : 0;
+    this.#credit = 0;
     const units = splitAtStartCodes(this.#prefix.take());
     const leading = (units[0]?.[0] & 31) === DELIMITER ? 1 : 0;
     units.splice(leading, 0, ...this.#sets.units());

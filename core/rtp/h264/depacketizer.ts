@@ -1,6 +1,6 @@
 import { ByteBuffer } from "../../byte_buffer.ts";
 import { uint16 } from "../packet.ts";
-import type { Assembly, Depacketizer, RtpTrack } from "../types.ts";
+import type { Depacketizer, RtpTrack, UnitSink } from "../types.ts";
 import { Assembler, MAX_UNIT_BYTES } from "./assembler.ts";
 import { Deinterleaver } from "./deinterleaver.ts";
 import { KnownSets } from "./known_sets.ts";
@@ -23,7 +23,7 @@ export class H264Depacketizer implements Depacketizer {
   /** Whether the last unit had a decoding order number. */
   #interleaved = false;
 
-  constructor(track: RtpTrack, emit: (unit: Assembly) => void) {
+  constructor(track: RtpTrack, emit: UnitSink) {
     this.#sets = new KnownSets(track);
     this.#assembler = new Assembler(this.#sets, emit);
     this.#deinterleaver = new Deinterleaver(track, this.#assembler);
