@@ -52,10 +52,20 @@ async function openSocket() {
   return { socket, port: socket.address().port, close };
 }
 
+/** Runs a command on the SDP of a free port, again if that is taken meanwhile. */
+async function listening(args, onListening = () => {}) {
+  for (let tries = 1;; tries++) {
+    const { port, close } = await openSocket();
+    await close();
+    const result = await cli(args, sdp(port), () => onListening(port));
+    if (!result.err.includes("EADDRINUSE") || tries === 5) return result;
+  }
+}
+
 Deno.test("a capture is decoded with --sdp and --ssrc, and probe lists its loss", async () => {
   const file = Deno.makeTempFileSync();
   Deno.writeTextFileSync(file, sdp(0));
-  const [good, bare, probed, usage] = await Promise.all([
+  const [good, bare, probed, usage, unprobed] = await Promise.all([
     cli(
       ["decode", "-", "--md5", "--sdp", file, "--ssrc", "0x1234"],
       captureOf(BARE),
@@ -63,36 +73,33 @@ Deno.test("a capture is decoded with --sdp and --ssrc, and probe lists its loss"
     cli(["decode", "-"], captureOf(BARE)),
     cli(["probe", "-", "--sdp", file], captureOf(BARE.toSpliced(9, 2))),
     cli(["probe", "-", "--ssrc", "door"]),
+    cli(["probe", "-"], captureOf(BARE)),
   ]).finally(() => Deno.removeSync(file));
   assert.deepEqual(good, { code: 0, out: md5, err: "" });
   assert.equal(bare.code, 1);
   assert.match(bare.err, /SDP/);
+  assert.match(unprobed.err, /only in their SDP \(at NAL type 5\)/);
   assert.match(probed.out, /width: +170\n[^]*ssrc 4660 .*h264.* 2 lost/);
   assert.equal(usage.code, 2);
 });
 
 Deno.test("an SDP as input listens for UDP, until its frames are out or nothing comes", async () => {
-  const [sender, free] = [await openSocket(), await openSocket()];
+  const sender = await openSocket();
   try {
-    const taken = await cli(["probe", "-"], sdp(free.port));
+    const taken = await cli(["probe", "-"], sdp(sender.port));
     assert.match(taken.err, /Cannot read standard input: .*EADDRINUSE/);
-    await free.close();
-    const played = await cli(
-      ["decode", "-", "--md5", "--frames", `${frames}`],
-      sdp(free.port),
-      async () => {
+    const played = await listening(
+      ["decode", "-", "--md5", "--frames", `${frames}`, "--timeout=120"],
+      async (port) => {
         for (const packet of BARE) {
           await new Promise((sent) =>
-            sender.socket.send(packet, free.port, "127.0.0.1", sent)
+            sender.socket.send(packet, port, "127.0.0.1", sent)
           );
         }
       },
     );
     assert.deepEqual([played.code, played.out], [0, md5]);
-    const silent = await cli(
-      ["probe", "-", "--timeout", "0.05"],
-      sdp(free.port),
-    );
+    const silent = await listening(["probe", "-", "--timeout", "0.05"]);
     assert.equal(silent.code, 1);
     assert.match(
       silent.err,

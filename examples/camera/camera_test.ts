@@ -47,7 +47,7 @@ Deno.test("the live example shows one session to its viewers, on loopback", () =
     // The clip again and again, as one run of packets.
     const packets = packetsOf(Array(500).fill(CLIP).flat());
     const timer = setInterval(() => {
-      if (camera.methods.at(-1) === "PLAY") camera.send(packets.splice(0, 4));
+      if (camera.methods.includes("PLAY")) camera.send(packets.splice(0, 4));
     }, 40);
     const reader = child.stdout.getReader();
     try {

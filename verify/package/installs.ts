@@ -94,6 +94,7 @@ async function checkThumbnail(
 async function checkListening(
   cli: readonly string[],
   cwd: string,
+  tries: number = 5,
 ): Promise<void> {
   const socket = createSocket("udp4").bind(0, "127.0.0.1");
   await once(socket, "listening");
@@ -104,7 +105,12 @@ async function checkListening(
     `v=0\nc=IN IP4 127.0.0.1\nm=video ${port} RTP/AVP 96\na=rtpmap:96 H264/90000\n`,
   );
   const command = [...cli, "decode", "silent.sdp", "--timeout=0.1"];
-  assert.match(await run(command, { cwd, mayFail: true }), /No video .* came/);
+  const output = await run(command, { cwd, mayFail: true });
+  // Another program may take the port before the command binds it.
+  if (output.includes("EADDRINUSE") && tries > 1) {
+    return checkListening(cli, cwd, tries - 1);
+  }
+  assert.match(output, /No video .* came/);
 }
 
 /** Runs the user's program on the package that lies in `installed`. */
