@@ -29,7 +29,10 @@ export interface Settings {
 }
 
 const MIB = 2 ** 20;
-/** 4K video, and about 500 pictures of 1080p on the way to a frame. */
+/**
+ * Usual video up to 1440p, and about 500 pictures of 1080p on the way to a frame.
+ * 4K needs only a higher `maxMemory`.
+ */
 const LIMITS: Limits = {
   maxPixels: 4096 * 2304,
   maxMemory: 96 * MIB,

@@ -31,10 +31,13 @@ Deno.test("a posted video gives its thumbnail or its probe", async () => {
 });
 
 Deno.test("a refusal has a status and a cause", async () => {
+  const form = new FormData();
+  form.set("video", new Blob([MP4]));
   for (
     const [status, cause, path, body, settings] of [
       [400, /at must/, "/thumbnail?at=-1", MP4],
       [400, /width must/, "/thumbnail?width=99999", MP4],
+      [400, /not a form/, "/thumbnail", form],
       [404, /thumbnail/, "/other", MP4],
       [413, /1000 bytes/, "/thumbnail", chunked(MP4, 999), { maxBytes: 1000 }],
       [422, /maxPixels/, "/thumbnail", MP4, { limits: { maxPixels: 1000 } }],

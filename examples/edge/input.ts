@@ -24,6 +24,9 @@ export async function readBody(
   maxBytes: number,
   signal: AbortSignal,
 ): Promise<Uint8Array> {
+  if (/^multipart\//i.test(headers.get("content-type") ?? "")) {
+    throw new Refusal(400, "POST the video itself as the body, not a form");
+  }
   const declared = Number(headers.get("content-length")) || 0;
   if (declared > maxBytes) throw tooLarge(maxBytes);
   let bytes = new Uint8Array(declared);

@@ -9,6 +9,7 @@ import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { decode as decodePng } from "fast-png";
 import config from "../../deno.json" with { type: "json" };
+import { createHandler } from "../../examples/edge/handler.ts";
 import {
   container,
   serveRange,
@@ -25,8 +26,10 @@ import {
 
 const ROUNDS = 10;
 const MAX_MEMORY = 512e6;
-/** The garbage collector's whims. A leak of one 1080p frame a request is 560 MB. */
+/** Loose, as the peak depends on when garbage is collected. It sees WebAssembly memories. */
 const MAX_GROWTH = 120e6;
+/** Compiled code. A leak of one 320-pixel bitmap a request is over 20 MB. */
+const MAX_KEPT_GROWTH = 8e6;
 /** Later releases of miniflare need Node 22. */
 const WORKER_TOOLS = ["miniflare@4.20260426.0", "esbuild@0.25.10"];
 
@@ -163,6 +166,35 @@ async function round(base: string, cases: Case[]): Promise<number> {
   return right.filter((passed) => !passed).length;
 }
 
+/** The bytes of objects and buffers that a garbage collection leaves. */
+async function keptMemory(): Promise<number> {
+  const { gc } = globalThis as unknown as { gc(): void };
+  // Buffers are freed on another thread, which the next collection waits for.
+  for (let i = 0; i < 3; i++) {
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    gc();
+  }
+  const { heapUsed, external } = Deno.memoryUsage();
+  return heapUsed + external;
+}
+
+/** Runs the handler in this process, where garbage can be told from a leak. */
+async function checkKeptMemory(origin: string, cases: Case[]): Promise<void> {
+  await using server = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen(): void {} },
+    createHandler({ origins: [origin] }),
+  );
+  const base = `http://127.0.0.1:${server.addr.port}`;
+  let wrong = await round(base, cases);
+  const first = await keptMemory();
+  for (let i = 1; i < ROUNDS; i++) wrong += await round(base, cases);
+  const growth = await keptMemory() - first;
+  report(
+    wrong === 0 && growth < MAX_KEPT_GROWTH,
+    `Deno: ${ROUNDS} rounds keep ${megabytes(growth)} more than one`,
+  );
+}
+
 /** Starts a server that prints its address to standard error, and later stops it. */
 async function withServer(
   [program, ...args]: string[],
@@ -227,6 +259,8 @@ try {
       );
     },
   );
+
+  await checkKeptMemory(origin, cases);
 
   const libraries = (["mediabunny", "sdp-transform"] as const)
     .map((name) => config.imports[name].replace("npm:", ""));
