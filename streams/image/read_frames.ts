@@ -4,7 +4,7 @@ import { checkRange, Sampler } from "./sampler.ts";
 
 /** Options for {@linkcode readFrames}. */
 export interface ReadFramesOptions extends ReadOptions {
-  /** The times of the frames, in seconds after the first frame. */
+  /** The times of the frames, in seconds from the start of the video track. */
   readonly at?: readonly number[];
   /** The seconds from one frame to the next, starting with the first frame. */
   readonly every?: number;

@@ -7,7 +7,7 @@ import { checkRange, Sampler } from "./sampler.ts";
 /** Options for {@linkcode thumbnail}. */
 export interface ThumbnailOptions extends ImageOptions, ReadOptions {
   /**
-   * Seconds after the first frame, 0 by default. The picture is the first frame
+   * Seconds from the start of the video track, 0 by default. The picture is the first frame
    * at that time or later; past the end, the last frame.
    */
   readonly at?: number;
