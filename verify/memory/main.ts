@@ -23,6 +23,8 @@ const REFUSALS = [
   "endless zeros",
 ];
 const CAP = 128e6;
+/** Sixty decoders' workers, were none of them ended, would take over 1200 MB. */
+const THREADS_CAP = 450e6;
 /**
  * In the second half, by when the JavaScript heap has about its steady size.
  * Leaking one instance in fifty would be more.
@@ -50,6 +52,8 @@ for (const name of REFUSALS) {
   const passed = refusal !== undefined && peak < CAP;
   report(name, passed, `${cost}: ${refusal ?? "not refused"}`);
 }
+const [threaded] = measure("threads, dropped").peaks;
+report("threads, dropped", threaded < THREADS_CAP, `${megabytes(threaded)} MB`);
 console.log(`\nPeak MB after each tenth of ${decoders}:`);
 for (const name of CHURNS) {
   const { peaks } = measure(name);

@@ -67,6 +67,18 @@ async function dropInOneTurn(): Promise<Partial<Measurement>> {
   return { peaks };
 }
 
+/** Their workers end only once a collection has found them. */
+async function dropThreaded(): Promise<Partial<Measurement>> {
+  const use = async (): Promise<void> => {
+    const decoder = await H264Decoder.create({ order: "decode", threads: 2 });
+    decoder.push(PICTURE, { endsPicture: true });
+    while (typeof decoder.next() !== "object") await decoder.wait();
+    await new Promise((resolve) => setTimeout(resolve, 5));
+  };
+  for (let i = 0; i < 60; i++) await use();
+  return { peaks: [peak()] };
+}
+
 async function useStream(cancel: boolean): Promise<void> {
   const reader = chunked(PICTURE).pipeThrough(new DecodeStream()).getReader();
   await reader.read();
@@ -115,6 +127,7 @@ const SCENARIOS: Record<string, () => Promise<Partial<Measurement>>> = {
   "dropped in one turn": dropInOneTurn,
   "streams, cancelled": () => churn(() => useStream(true)),
   "streams, dropped": () => churn(() => useStream(false)),
+  "threads, dropped": dropThreaded,
   "huge picture": () => refuse(chunked(declaring(65536, 65536))),
   "8K picture": () =>
     refuse(chunked(declaring(8192, 4320)), { maxMemory: 128e6 }),

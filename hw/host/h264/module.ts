@@ -86,13 +86,13 @@ export abstract class Arena {
   ): T | undefined {
     const index = pool.findLastIndex(fits);
     if (index < 0) return void collectIfDue();
-    countLent(pool[index].bytes.length);
+    countLent(pool[index].weight);
     return pool.splice(index, 1)[0] as T;
   }
 
   /** Returns this arena to the pool, which drops its oldest if it is full. */
   release(): void {
-    countLent(-this.bytes.length);
+    countLent(-this.weight);
     if (this.weight > POOL_BYTES) return this.discard();
     pool.push(this);
     let total = pool.reduce((sum, idle) => sum + idle.weight, 0);
@@ -105,7 +105,7 @@ export abstract class Arena {
   /** Frees what garbage collection would not. */
   discard(): void {}
 
-  /** The bytes that it keeps from others while it is in the pool. */
+  /** The bytes that it keeps from others, in use or in the pool. */
   protected get weight(): number {
     return this.bytes.length;
   }

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { countLent } from "../../lending.ts";
 import { MAX_PAGES, PAGE_SIZE } from "../../wasm.ts";
 import { CONTEXT_SIZE, CONTEXT_START } from "../layout.ts";
 import { align } from "../memory_plan.ts";
@@ -47,6 +48,11 @@ export class Team extends Arena {
   readonly #spec: TeamSpec;
   /** Absent until there is work. */
   #workers: KeepAlive[] | undefined;
+  /**
+   * As large as the workers, and never touched, so it takes no memory. An engine
+   * counts it towards its next collection, which it does not do for them.
+   */
+  #ballast: ArrayBuffer | undefined;
   #waiting: { readonly promise: Promise<void>; wake(): void } | undefined;
   #cause: unknown;
 
@@ -177,7 +183,7 @@ export class Team extends Arena {
   }
 
   protected override get weight(): number {
-    return super.weight + (this.#workers?.length ?? 0) * WORKER_BYTES;
+    return super.weight + (this.#ballast?.byteLength ?? 0);
   }
 
   get #stopped(): boolean {
@@ -226,6 +232,8 @@ export class Team extends Arena {
     } catch {
       // The host allows no more workers, so there are fewer.
     }
+    this.#ballast = new ArrayBuffer(started.length * WORKER_BYTES);
+    countLent(this.#ballast.byteLength);
     return started;
   }
 
