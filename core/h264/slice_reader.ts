@@ -46,8 +46,8 @@ export class SliceReader {
   #picture = -1;
   /** The last slice, while its picture may go on. */
   #previous: SliceHeader | undefined;
-  /** Whether the picture has had the slice with its first macroblock. */
-  #hadOrigin = false;
+  /** The `fingerprintOf` the picture's slice with its first macroblock, if any. */
+  #origin: number | undefined;
   #timestamp: number | undefined;
   #sei: readonly SeiMessage[] = [];
   #lastingSei: readonly SeiMessage[] = [];
@@ -131,14 +131,18 @@ export class SliceReader {
     if (header.redundantPicCnt > 0) return undefined;
 
     const origin = header.firstMbAddr === 0 && header.colourPlaneId === 0;
-    // Files joined end to end repeat a header that the standard says must
-    // differ, so a second slice at the origin begins a picture too.
+    const fingerprint = origin ? fingerprintOf(nal.data) : undefined;
+    const differs = !this.#previous || beginsPicture(header, this.#previous);
+    // Decoded again, it would be predicted from itself, and spoil all after it.
     if (
-      !this.#previous || origin && this.#hadOrigin ||
-      beginsPicture(header, this.#previous)
-    ) {
+      !differs && origin && fingerprint === this.#origin && header.reference &&
+      header.idrPicId === undefined
+    ) throw new DecodeError("invalid", "A slice comes twice");
+    // Files joined end to end repeat a header that the standard says must
+    // differ, so any other second slice at the origin begins a picture too.
+    if (differs || origin && this.#origin !== undefined) {
       this.#picture++;
-      this.#hadOrigin = false;
+      this.#origin = undefined;
       this.#timestamp = this.#nextTimestamp;
       this.#sei = sei;
       this.#lastingSei = this.#nextSei.lastingAt(
@@ -150,7 +154,7 @@ export class SliceReader {
     if (this.#nextTimestamp === this.#timestamp) {
       this.#nextTimestamp = undefined;
     }
-    this.#hadOrigin ||= origin;
+    this.#origin ??= fingerprint;
     this.#previous = header;
     return {
       nal,
@@ -165,6 +169,13 @@ export class SliceReader {
       repeatedSets: this.parameterSets.isRepeated(header.pps),
     };
   }
+}
+
+/** Tells apart two slices that have the same header, by length and last bytes. */
+function fingerprintOf(data: Uint8Array): number {
+  let sum = data.length;
+  for (const byte of data.subarray(-16)) sum = Math.imul(sum, 257) + byte | 0;
+  return sum;
 }
 
 /** Detects the first slice of a primary coded picture (7.4.1.2.4). */

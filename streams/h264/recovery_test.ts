@@ -129,6 +129,17 @@ Deno.test("when a whole picture is lost, every frame that differs is concealed",
   }
 });
 
+Deno.test("a slice of a reference picture that comes twice changes no frame", async () => {
+  for (const clip of [OPEN_GOP, REFRESH, BASELINE]) {
+    const twice = unitsOf(clip).flatMap((unit) =>
+      (unit[0] & 31) === 1 && unit[0] >> 5 ? [unit, unit] : [unit]
+    );
+    const { pixels, events } = await play(annexB(twice));
+    assert.deepEqual(pixels, (await play(clip)).pixels);
+    assert(events.includes("invalid"));
+  }
+});
+
 Deno.test("a key frame is asked for once, and again if it comes damaged", async () => {
   const without = (...lost) =>
     play(annexB(
@@ -190,7 +201,11 @@ Deno.test("a tool or size that is meant is refused, whatever the profile says", 
   ];
   const good = unitsOf(OPEN_GOP);
   for (const [bad, code] of [[deep, "unsupported"], [huge, "limit"]]) {
-    const endless = Array(1001).fill(bad.findLast((u) => isSlice(u.data ?? u)));
+    const slices = bad.filter((u) => isSlice(u.data ?? u));
+    const endless = Array.from(
+      { length: 1001 },
+      (_, i) => slices[i % slices.length],
+    );
     const cases = [
       [[...bad, ...good], 0],
       [[...good, ...bad], 30],
