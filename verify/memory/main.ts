@@ -31,13 +31,20 @@ const THREADS_CAP = 450e6;
  */
 const MAX_GROWTH_PER_DECODER = 4096;
 
+/**
+ * V8 enlarges its young generation in steps of 30 MB and more, at moments that
+ * differ from run to run. With its full size from the start, growth is ours.
+ */
+const FULL_GROWN_HEAP =
+  "--v8-flags=--min-semi-space-size=32,--max-semi-space-size=32";
+
 const decoders = Number(Deno.args[0] ?? 20_000);
 const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(0);
 
-function measure(name: string): Measurement {
+function measure(name: string, ...flags: string[]): Measurement {
   const script = fileURLToPath(new URL("./scenario.ts", import.meta.url));
   return JSON.parse(
-    run([...DENO_RUN, "-q", script, name, `${decoders}`]).output,
+    run([...DENO_RUN, "-q", ...flags, script, name, `${decoders}`]).output,
   );
 }
 
@@ -56,7 +63,7 @@ const [threaded] = measure("threads, dropped").peaks;
 report("threads, dropped", threaded < THREADS_CAP, `${megabytes(threaded)} MB`);
 console.log(`\nPeak MB after each tenth of ${decoders}:`);
 for (const name of CHURNS) {
-  const { peaks } = measure(name);
+  const { peaks } = measure(name, FULL_GROWN_HEAP);
   const growth = (peaks[9] - peaks[4]) / (decoders / 2);
   report(name, growth < MAX_GROWTH_PER_DECODER, peaks.map(megabytes).join(" "));
 }
