@@ -41,7 +41,7 @@ export type { Slice } from "./core/h264/slice_reader.ts";
 export type { SyntaxElement } from "./core/h264/software/trace.ts";
 export type { Limits } from "./core/limits.ts";
 export type { FrameMetadata, SeiMessage } from "./core/metadata.ts";
-export type { Plane } from "./core/picture.ts";
+export type { BitDepth, FrameFormat, Plane } from "./core/picture.ts";
 export type { RtpOptions, RtpStreamInfo, RtpTrack } from "./core/rtp/types.ts";
 export type {
   DenoFile,
@@ -55,6 +55,7 @@ export type {
   CaptureOptions,
   DecoderOptions,
   FrameStreamOptions,
+  ModuleName,
   NalStreamOptions,
   SliceStreamOptions,
 } from "./streams/options.ts";

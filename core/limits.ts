@@ -17,8 +17,8 @@ export interface Limits {
   readonly maxReferences?: number;
   /** Frames that may wait for their turn to be output. */
   readonly maxReorder?: number;
-  /** Bytes in a NAL unit. 32 MiB by default. */
-  readonly maxNalBytes?: number;
+  /** Bytes in a NAL unit, or in a picture of another codec. 32 MiB by default. */
+  readonly maxUnitBytes?: number;
   /**
    * Bytes of a container that are held at once, such as all of a streamed MP4
    * file whose index is at its end. 256 MiB by default.
@@ -44,7 +44,7 @@ export const DEFAULT_LIMITS: AllLimits = {
   maxLevel: Infinity,
   maxReferences: 16,
   maxReorder: 16,
-  maxNalBytes: 32 * 2 ** 20,
+  maxUnitBytes: 32 * 2 ** 20,
   maxBufferBytes: 256 * 2 ** 20,
   maxMemory: Infinity,
   maxWork: Infinity,

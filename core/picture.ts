@@ -5,3 +5,59 @@ export interface Plane {
   /** Bytes from the start of one row to the start of the next. */
   readonly stride: number;
 }
+
+/**
+ * The layout of a frame's three planes, as WebCodecs names it: chroma is halved
+ * both ways (`I420`), across (`I422`) or not at all (`I444`). With `P` and a
+ * depth, each sample is a little-endian 16-bit word. WebCodecs itself has only
+ * the depths 10 and 12.
+ */
+export type FrameFormat = `I${420 | 422 | 444}${
+  | ""
+  | `P${9 | 10 | 11 | 12 | 13 | 14}`}`;
+
+/** Bits in a sample. Where the two differ, the format names the greater. */
+export interface BitDepth {
+  /** Of the first plane. */
+  readonly luma: number;
+  /** Of the other two. */
+  readonly chroma: number;
+}
+
+/** What a {@linkcode FrameFormat} says, in numbers. */
+export interface Sampling {
+  /** Chroma is subsampled by these shifts. Its sizes round up. */
+  readonly shiftX: 0 | 1;
+  readonly shiftY: 0 | 1;
+  readonly depth: number;
+  /** Bytes in a sample. */
+  readonly bytes: 1 | 2;
+}
+
+/** Takes a format's name apart. */
+export function samplingOf(format: FrameFormat): Sampling {
+  const depth = Number(format.slice(5) || 8);
+  return {
+    shiftX: format[2] === "2" ? 1 : 0,
+    shiftY: format[3] === "0" ? 1 : 0,
+    depth,
+    bytes: depth > 8 ? 2 : 1,
+  };
+}
+
+/** The bytes in a row, and the rows, of plane `index` of a picture. */
+export function planeSize(
+  picture: {
+    readonly format: FrameFormat;
+    readonly width: number;
+    readonly height: number;
+  },
+  index: number,
+): { width: number; height: number } {
+  const { shiftX, shiftY, bytes } = samplingOf(picture.format);
+  const [x, y] = index === 0 ? [0, 0] : [shiftX, shiftY];
+  return {
+    width: (picture.width + x >> x) * bytes,
+    height: picture.height + y >> y,
+  };
+}

@@ -1,6 +1,11 @@
 import type { ColorSpace } from "../core/color_space.ts";
 import type { FrameMetadata } from "../core/metadata.ts";
-import type { Plane } from "../core/picture.ts";
+import {
+  type BitDepth,
+  type FrameFormat,
+  type Plane,
+  samplingOf,
+} from "../core/picture.ts";
 import type { PlaneLease } from "./frame_pool.ts";
 import {
   allocationSize,
@@ -43,7 +48,9 @@ export interface Frame {
   /** Whether to mirror it left to right, after turning it. */
   readonly flip: boolean;
   /** The layout of `planes`. */
-  readonly format: "I420";
+  readonly format: FrameFormat;
+  /** The bits that its samples use, which are not scaled to fill a word. */
+  readonly bitDepth: BitDepth;
   /**
    * Y, Cb and Cr, each from its first visible sample on.
    *
@@ -77,7 +84,7 @@ export interface Frame {
 export type FrameInfo =
   & Omit<
     Frame,
-    | "format"
+    | "bitDepth"
     | "planes"
     | "displayWidth"
     | "displayHeight"
@@ -88,7 +95,8 @@ export type FrameInfo =
     | "close"
   >
   & Pick<FrameMetadata, "pixelAspectRatio">
-  & Pick<PixelSource, "matrixCoefficients">;
+  & Partial<Pick<Frame, "bitDepth" | "rotation" | "flip">>
+  & Pick<PixelSource, "matrixCoefficients" | "jfif">;
 
 /** What a container says about showing its frames. */
 export interface Presentation
@@ -105,13 +113,15 @@ export class DecodedFrame implements Frame {
   readonly height: number;
   displayWidth!: number;
   displayHeight!: number;
-  rotation: Frame["rotation"] = 0;
-  flip = false;
-  readonly format = "I420" as const;
+  rotation: Frame["rotation"];
+  flip: boolean;
+  readonly format: FrameFormat;
+  readonly bitDepth: BitDepth;
   readonly timestamp: number;
   colorSpace: ColorSpace;
   /** For the conversion to RGB: `colorSpace` cannot name every matrix. */
   readonly matrixCoefficients: number | undefined;
+  readonly jfif: boolean | undefined;
   readonly type: Frame["type"];
   readonly interlaced: boolean;
   readonly concealed: boolean;
@@ -127,6 +137,12 @@ export class DecodedFrame implements Frame {
     this.width = info.width;
     this.height = info.height;
     this.#stretch(info.pixelAspectRatio ?? [1, 1]);
+    this.rotation = info.rotation ?? 0;
+    this.flip = info.flip ?? false;
+    this.format = info.format;
+    const { depth } = samplingOf(info.format);
+    this.bitDepth = info.bitDepth ?? { luma: depth, chroma: depth };
+    this.jfif = info.jfif;
     this.#metadata = info.metadata;
     this.timestamp = info.timestamp;
     this.colorSpace = info.colorSpace;

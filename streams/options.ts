@@ -6,7 +6,7 @@ import { type Limits, limitsOf } from "../core/limits.ts";
 import type { RtpOptions } from "../core/rtp/types.ts";
 
 /** Options for {@linkcode NalStream}. */
-export interface NalStreamOptions extends Pick<Limits, "maxNalBytes"> {
+export interface NalStreamOptions extends Pick<Limits, "maxUnitBytes"> {
   /**
    * Gives each picture as soon as its last slice is pushed. Every chunk must
    * then end with a whole NAL unit.
@@ -61,14 +61,26 @@ export interface FrameStreamOptions
   /** Called with each syntax element of slice data. Implies `"software"`. */
   readonly trace?: (element: SyntaxElement) => void;
   /** Compiled modules, for hosts that cannot compile WebAssembly from bytes. */
-  readonly modules?: {
-    readonly h264?: WebAssembly.Module;
-    readonly pixels?: WebAssembly.Module;
-  };
+  readonly modules?: { readonly [Name in ModuleName]?: WebAssembly.Module };
 }
 
-/** Options for {@linkcode DecodeStream} and {@linkcode H264Decoder}. */
-export interface DecoderOptions extends NalStreamOptions, FrameStreamOptions {}
+/** The name of a `.wasm` file in `hw/modules/`. */
+export type ModuleName =
+  | "h264"
+  | "h264_deep"
+  | "jpeg"
+  | "h263"
+  | "theora"
+  | "pixels";
+
+/** Options for {@linkcode DecodeStream}, and for the decoder of each codec. */
+export interface DecoderOptions extends NalStreamOptions, FrameStreamOptions {
+  /**
+   * Decodes JPEG at a half, a quarter or an eighth of its width and height,
+   * which is faster. Other codecs are not affected.
+   */
+  readonly downscale?: 1 | 2 | 4 | 8;
+}
 
 /** Options of {@linkcode DecodeStream} and {@linkcode probe} for a packet capture. */
 export interface CaptureOptions {
@@ -82,6 +94,7 @@ const CHOICES: { [Name in keyof DecoderOptions]?: DecoderOptions[Name][] } = {
   skip: ["none", "non-reference", "b", "non-key", "all"],
   degrade: [0, 1, 2, 3, 4],
   order: ["display", "decode"],
+  downscale: [1, 2, 4, 8],
 };
 
 /** Throws a `TypeError` now for options that would fail obscurely later. */
@@ -113,8 +126,7 @@ export function checkOptions(options: DecoderOptions): void {
       `Cannot use ${name} as it must be a function: received ${type}`,
     );
   }
-  for (const name of ["h264", "pixels"] as const) {
-    const module: unknown = options.modules?.[name];
+  for (const [name, module] of Object.entries<unknown>(options.modules ?? {})) {
     if (module === undefined || module instanceof WebAssembly.Module) continue;
     throw new TypeError(
       `Cannot use modules.${name} as it must be a compiled WebAssembly.Module: received ${typeof module}`,

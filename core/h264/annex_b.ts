@@ -11,7 +11,7 @@ const NO_BYTES: Uint8Array = new Uint8Array(0);
  * chunk is a view of it; only units that straddle chunks are copied.
  */
 export class AnnexBSplitter implements Splitter {
-  readonly #maxNalBytes: number;
+  readonly #maxUnitBytes: number;
   #chunk = NO_BYTES;
   #chunkOffset = 0;
   #position = 0;
@@ -26,9 +26,9 @@ export class AnnexBSplitter implements Splitter {
   /** For the next unit whose header byte comes. */
   #timestamp: number | undefined;
 
-  constructor(head: ByteBuffer, maxNalBytes: number) {
+  constructor(head: ByteBuffer, maxUnitBytes: number) {
     this.#head = head;
-    this.#maxNalBytes = maxNalBytes;
+    this.#maxUnitBytes = maxUnitBytes;
   }
 
   get offset(): number {
@@ -59,8 +59,8 @@ export class AnnexBSplitter implements Splitter {
       }
       // Zeros are padding, and no part of a unit; but they too must end.
       const span = this.#chunkOffset + one - this.#nalOffset;
-      if (this.#nalOffset >= 0 && span > this.#maxNalBytes + MAX_JUNK_BYTES) {
-        throw nalTooLong(this.#maxNalBytes, this.#nalOffset);
+      if (this.#nalOffset >= 0 && span > this.#maxUnitBytes + MAX_JUNK_BYTES) {
+        throw nalTooLong(this.#maxUnitBytes, this.#nalOffset);
       }
       let end = one;
       while (end > start && chunk[end - 1] === 0) end--;
@@ -91,8 +91,8 @@ export class AnnexBSplitter implements Splitter {
   /** The part of the chunk that belongs to the open unit, within the limit. */
   #admit(start: number, end: number): Uint8Array {
     if (end === start || this.#nalOffset < 0) return NO_BYTES;
-    if (this.#chunkOffset + end - this.#nalOffset > this.#maxNalBytes) {
-      throw nalTooLong(this.#maxNalBytes, this.#nalOffset);
+    if (this.#chunkOffset + end - this.#nalOffset > this.#maxUnitBytes) {
+      throw nalTooLong(this.#maxUnitBytes, this.#nalOffset);
     }
     return this.#chunk.subarray(start, end);
   }

@@ -91,10 +91,10 @@ export function maxCapacityOf(macroblocks: number, limits: AllLimits): number {
  */
 export function unitBytesOf(
   format: Pick<SurfaceFormat, "widthInMbs" | "heightInMbs"> | undefined,
-  { maxNalBytes }: AllLimits,
+  { maxUnitBytes }: AllLimits,
 ): number {
   const macroblocks = format ? format.widthInMbs * format.heightInMbs : 0;
-  return Math.floor(Math.min(2 ** 19 + 800 * macroblocks, maxNalBytes));
+  return Math.floor(Math.min(2 ** 19 + 800 * macroblocks, maxUnitBytes));
 }
 
 /** A level too low for the frames gives way to the first that holds them. */

@@ -44,7 +44,7 @@ export function parseAvcC(record: Uint8Array): AvcConfiguration {
 /** Splits a stream in which a big-endian length comes before each unit. */
 export class LengthPrefixedSplitter implements Splitter {
   readonly #lengthSize: number;
-  readonly #maxNalBytes: number;
+  readonly #maxUnitBytes: number;
   #chunk: Uint8Array | undefined;
   #chunkOffset = 0;
   #position = 0;
@@ -59,10 +59,10 @@ export class LengthPrefixedSplitter implements Splitter {
   /** For the next unit whose length begins. */
   #timestamp: number | undefined;
 
-  constructor(head: ByteBuffer, maxNalBytes: number, lengthSize: number) {
+  constructor(head: ByteBuffer, maxUnitBytes: number, lengthSize: number) {
     this.#head = head;
     this.#lengthSize = lengthSize;
-    this.#maxNalBytes = maxNalBytes;
+    this.#maxUnitBytes = maxUnitBytes;
   }
 
   get offset(): number {
@@ -110,8 +110,8 @@ export class LengthPrefixedSplitter implements Splitter {
     if (this.#lengthBytesRead < this.#lengthSize) return;
     this.#nalOffset = this.#chunkOffset + this.#position;
     const left = this.#whole ? this.#chunk!.length - this.#position : Infinity;
-    if (Math.min(this.#length, left) > this.#maxNalBytes) {
-      throw nalTooLong(this.#maxNalBytes, this.#nalOffset);
+    if (Math.min(this.#length, left) > this.#maxUnitBytes) {
+      throw nalTooLong(this.#maxUnitBytes, this.#nalOffset);
     }
     if (this.#length === 0) this.#lengthBytesRead = 0;
   }

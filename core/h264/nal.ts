@@ -66,5 +66,5 @@ export function locationOf(nal: Nal): DecodeErrorLocation {
 /** The error for a unit of more than `limit` bytes. */
 export function nalTooLong(limit: number, byteOffset: number): DecodeError {
   const subject = "The length in bytes of a NAL unit";
-  return pastLimit(subject, "maxNalBytes", limit, { byteOffset });
+  return pastLimit(subject, "maxUnitBytes", limit, { byteOffset });
 }

@@ -46,12 +46,12 @@ export class NalReader {
   /** The input is Annex B, unless `configuration` has a `lengthSize`. */
   constructor(limits: AllLimits, configuration?: AvcConfiguration) {
     this.#outOfBand = [...configuration?.parameterSets ?? []];
-    const { maxNalBytes } = limits;
+    const { maxUnitBytes } = limits;
     const lengthSize = configuration?.lengthSize;
     this.#createSplitter = () =>
       lengthSize
-        ? new LengthPrefixedSplitter(this.buffer, maxNalBytes, lengthSize)
-        : new AnnexBSplitter(this.buffer, maxNalBytes);
+        ? new LengthPrefixedSplitter(this.buffer, maxUnitBytes, lengthSize)
+        : new AnnexBSplitter(this.buffer, maxUnitBytes);
     this.#splitter = this.#createSplitter();
     if (!configuration) this.#sniffer = new FormatSniffer();
   }

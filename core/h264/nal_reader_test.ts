@@ -10,8 +10,8 @@ const OPENING = [0, 0, 1, 0x67, 1, 2, 3, 4, 5, 6, 7, 8];
 const lengths = (lengthSize) => ({ lengthSize, parameterSets: [] });
 
 /** Reads chunks through one buffer, which it spoils whenever it may. */
-function read(chunks, configuration?, maxNalBytes = 1000) {
-  const limits = { ...DEFAULT_LIMITS, maxNalBytes };
+function read(chunks, configuration?, maxUnitBytes = 1000) {
+  const limits = { ...DEFAULT_LIMITS, maxUnitBytes };
   const reader = new NalReader(limits, configuration);
   const nals = [];
   const drain = () => {
@@ -86,8 +86,8 @@ Deno.test("a length-prefixed unit that is cut short is passed on", () => {
 });
 
 Deno.test("a unit past the limit is refused before its end", () => {
-  const limit = { code: "limit", message: /maxNalBytes of 20/ };
-  const reader = new NalReader({ ...DEFAULT_LIMITS, maxNalBytes: 20 });
+  const limit = { code: "limit", message: /maxUnitBytes of 20/ };
+  const reader = new NalReader({ ...DEFAULT_LIMITS, maxUnitBytes: 20 });
   reader.push(Uint8Array.of(...OPENING, ...Array(11).fill(5)));
   assert.equal(reader.next(), "needs-input");
   reader.push(Uint8Array.of(5));

@@ -3,6 +3,11 @@ export const PAGE_SIZE = 65536;
 /** Addresses stay positive as i32, on both sides. */
 export const MAX_PAGES = 32767;
 
+/** Rounds up to whole cache lines. */
+export function align(size: number): number {
+  return Math.ceil(size / 64) * 64;
+}
+
 /** Decodes a module that `deno task build` embedded as base64. */
 export function decodeEmbedded(base64: string): Uint8Array<ArrayBuffer> {
   const native = Uint8Array as {

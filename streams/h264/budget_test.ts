@@ -108,9 +108,9 @@ Deno.test("an endless unit is refused, also one of zeros", async () => {
         pull: (controller) => controller.enqueue(chunk),
       });
       await assert.rejects(
-        endless.pipeThrough(new Stream({ maxNalBytes: 2 ** 20 }))
+        endless.pipeThrough(new Stream({ maxUnitBytes: 2 ** 20 }))
           .pipeTo(new WritableStream()),
-        { code: "limit", message: /maxNalBytes/ },
+        { code: "limit", message: /maxUnitBytes/ },
       );
     }
   }

@@ -292,6 +292,7 @@ export class FrameDecoder {
       {
         width: visible.width,
         height: visible.height,
+        format: "I420",
         pixelAspectRatio: vui.pixelAspectRatio,
         timestamp,
         colorSpace: vui.colorSpace,

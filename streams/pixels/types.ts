@@ -1,6 +1,6 @@
 /** The arguments and results of a pixel copy. @module */
 import type { ColorSpace } from "../../core/color_space.ts";
-import type { Plane } from "../../core/picture.ts";
+import type { BitDepth, FrameFormat, Plane } from "../../core/picture.ts";
 import type { PixelFormat } from "../../hw/host/pixels/formats.ts";
 
 /** A picture to copy from. A `Frame` is one. */
@@ -10,7 +10,9 @@ export interface PixelSource {
   /** Visible height in pixels. */
   readonly height: number;
   /** How the planes hold the pixels. */
-  readonly format: "I420";
+  readonly format: FrameFormat;
+  /** By default, both are the depth that `format` names. */
+  readonly bitDepth?: BitDepth;
   /** Y, Cb and Cr, each from its first visible sample on. */
   readonly planes: readonly Plane[];
   /** Gives the matrix and range of a conversion to RGB or grey. */
@@ -20,6 +22,8 @@ export interface PixelSource {
    * matrices for which `colorSpace` has no name.
    */
   readonly matrixCoefficients?: number;
+  /** Whether a conversion to RGB is to be that of libjpeg, bit for bit. */
+  readonly jfif?: boolean;
   /** Whether the rows, those of chroma too, alternate between two fields. */
   readonly interlaced?: boolean;
 }

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { planeSize } from "../../core/picture.ts";
 import {
   type CaptureOptions,
   type DecodeError,
@@ -33,12 +34,13 @@ export interface StreamDigest {
  * so that a wrong hash points at the decoder and not at a conversion.
  */
 function rawPlanes(frame: Frame): Uint8Array {
-  const { width, height } = frame;
-  const chroma = [Math.ceil(width / 2), Math.ceil(height / 2)];
-  const raw = new Uint8Array(width * height + 2 * chroma[0] * chroma[1]);
+  const sizes = frame.planes.map((_, index) => planeSize(frame, index));
+  const raw = new Uint8Array(
+    sizes.reduce((sum, { width, height }) => sum + width * height, 0),
+  );
   let offset = 0;
   frame.planes.forEach(({ data, stride }, index) => {
-    const [columns, rows] = index === 0 ? [width, height] : chroma;
+    const { width: columns, height: rows } = sizes[index];
     for (let y = 0; y < rows; y++, offset += columns) {
       raw.set(data.subarray(y * stride, y * stride + columns), offset);
     }

@@ -12,12 +12,12 @@ import { ZIGZAG_4X4, ZIGZAG_8X8 } from "../../core/h264/tables/scan.ts";
 import { type ResolvedLists, writeJob } from "../../hw/host/h264/job.ts";
 import * as layout from "../../hw/host/h264/layout.ts";
 import {
-  align,
   HEAP_START,
   jobSize,
   type MemoryPlan,
   planFormat,
 } from "../../hw/host/h264/memory_plan.ts";
+import { align } from "../../hw/host/wasm.ts";
 import { Dice, times } from "../arbitraries/dice.ts";
 import { instantiate } from "./module.ts";
 import type { FilterPicture } from "./oracles/deblock.ts";

@@ -5,7 +5,7 @@
  * @module
  */
 import type { SurfaceFormat } from "../../../core/h264/backend.ts";
-import { PAGE_SIZE } from "../wasm.ts";
+import { align, PAGE_SIZE } from "../wasm.ts";
 import {
   COLUMN_SIZE,
   CONTEXT_SIZE,
@@ -33,11 +33,6 @@ export interface MemoryPlan {
   /** What a thread needs besides its context. */
   readonly columnsSize: number;
   readonly scratchSize: number;
-}
-
-/** Rounds up to whole cache lines. */
-export function align(size: number): number {
-  return Math.ceil(size / 64) * 64;
 }
 
 /** Plans the surfaces and the scratch memory of a format. */

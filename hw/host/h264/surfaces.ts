@@ -19,7 +19,7 @@ import {
 } from "./job.ts";
 import * as layout from "./layout.ts";
 import { type MemoryPlan, planFormat } from "./memory_plan.ts";
-import type { Arena } from "./module.ts";
+import type { H264Arena } from "./module.ts";
 
 /** A mid-grey surface, which stands in for pictures that were never written. */
 const GREY = MAX_SURFACES;
@@ -35,7 +35,7 @@ export interface BegunPicture {
 /** Knows where each surface lies, and which of its fields hold a picture. */
 export class Surfaces {
   readonly format: SurfaceFormat;
-  readonly #arena: Arena;
+  readonly #arena: H264Arena;
   readonly #plan: MemoryPlan;
   /** The address of each surface that has one. */
   readonly #addresses: number[] = [];
@@ -43,7 +43,7 @@ export class Surfaces {
   readonly #finished = new Uint8Array(MAX_SURFACES);
 
   /** Takes over all of `arena`, and configures each of its contexts. */
-  constructor(arena: Arena, format: SurfaceFormat) {
+  constructor(arena: H264Arena, format: SurfaceFormat) {
     const plan = this.#plan = planFormat(format);
     this.#arena = arena;
     this.format = format;

@@ -4,7 +4,7 @@
  * @module
  */
 import type { Later } from "../../../../core/h264/backend.ts";
-import { align } from "../memory_plan.ts";
+import { align } from "../../wasm.ts";
 import * as layout from "./layout.ts";
 import type { Team } from "./team.ts";
 

@@ -6,8 +6,8 @@
 import { countLent } from "../../lending.ts";
 import { MAX_PAGES, PAGE_SIZE } from "../../wasm.ts";
 import { CONTEXT_SIZE, CONTEXT_START } from "../layout.ts";
-import { align } from "../memory_plan.ts";
-import { Arena, type SetupExports } from "../module.ts";
+import { align } from "../../wasm.ts";
+import { H264Arena, type SetupExports } from "../module.ts";
 import * as layout from "./layout.ts";
 import type { KeepAlive, Spawn } from "./worker.ts";
 
@@ -40,7 +40,7 @@ const WORKER_BYTES = 8 * 2 ** 20;
 const WORKER_CONTEXTS = align(layout.BOARD_END);
 
 /** Runs tasks on workers, and on this thread for as long as none has started. */
-export class Team extends Arena {
+export class Team extends H264Arena {
   readonly exports: ThreadExports;
   readonly contexts: readonly Pick<SetupExports, "configure">[];
   /** The number that the next task will get. */
@@ -81,7 +81,7 @@ export class Team extends Arena {
 
   /** Takes a team from the pool, or makes one. It may not be `quiet` yet. */
   static acquire(spec: TeamSpec): Team {
-    return Arena.reuse((idle): idle is Team =>
+    return H264Arena.reuse((idle): idle is Team =>
       idle instanceof Team && idle.#spec.spawn === spec.spawn &&
       idle.#spec.module === spec.module &&
       idle.#spec.workers === spec.workers && !idle.#stopped
