@@ -7,6 +7,11 @@
  * endian. In an MBAFF frame the top macroblock of a pair is emitted only once
  * the pair's mb_field_decoding_flag is known.
  *
+ * A record is *narrow*, with levels of 16 bits, for 8-bit 4:2:0 and monochrome
+ * without transform bypass. For every other format it is *wide*: the same, but
+ * with levels of 32 bits. A colour plane that is coded separately has the
+ * records of a monochrome picture; its slice says which plane it is.
+ *
  * Only constants stand here, because the AssemblyScript compiler reads this
  * file too.
  *
@@ -19,13 +24,17 @@ export const RECORD_ADDRESS = 0;
 export const RECORD_TYPE = 4;
 /** u8: mb_field_decoding_flag, read or inferred; 0 outside MBAFF frames. */
 export const RECORD_FIELD = 5;
-/** i8: QPY after mb_qp_delta. Skipped and I_PCM macroblocks inherit it. */
+/**
+ * i8: QPY after mb_qp_delta, from -QpBdOffsetY to 51. Skipped and I_PCM
+ * macroblocks inherit it.
+ */
 export const RECORD_QP = 6;
 /** u8: transform_size_8x8_flag. */
 export const RECORD_TRANSFORM_8X8 = 7;
 /**
  * u8: CodedBlockPatternLuma + 16 * CodedBlockPatternChroma, also where an
- * Intra_16x16 type implies it. 0 for I_PCM.
+ * Intra_16x16 type implies it. 0 for I_PCM. In 4:4:4 the luma bits hold for all
+ * three planes. There, and without chroma, the chroma part means nothing.
  */
 export const RECORD_CBP = 8;
 /** u8: intra_chroma_pred_mode. */
@@ -39,7 +48,10 @@ export const RECORD_SUB_TYPES = 12;
  * not have this field.
  */
 export const RECORD_REF_IDX = 16;
-/** u8[3]: non-zero levels in the DC block of Y (Intra_16x16), Cb and Cr. */
+/**
+ * u8[3]: non-zero levels in the DC block of Y, Cb and Cr. Y has one only with
+ * Intra_16x16, and so have Cb and Cr in 4:4:4.
+ */
 export const RECORD_DC_COUNTS = 24;
 /**
  * i8[16]: rem_intra4x4_pred_mode, or -1 where prev_intra4x4_pred_mode_flag is
@@ -51,6 +63,9 @@ export const RECORD_INTRA_MODES = 32;
  * without the DC blocks. With the 8x8 transform, CAVLC gives the TotalCoeff of
  * each of the four interleaved blocks, and CABAC gives the count of the whole
  * 8x8 block four times. 0 for I_PCM.
+ *
+ * The block index is luma4x4BlkIdx, also for Cb and Cr in 4:4:4. Otherwise they
+ * have 4 or 8 blocks by chroma4x4BlkIdx: in raster order, two to a row.
  */
 export const RECORD_COUNTS = 48;
 /**
@@ -59,9 +74,9 @@ export const RECORD_COUNTS = 48;
  */
 export const RECORD_MVD = 96;
 /**
- * i16[]: levels before scaling, at their inverse-scanned positions. Within a
- * block they go column by column (index `x * size + y`), which saves the
- * transform one transposition.
+ * i16[] or i32[]: levels before scaling, at their inverse-scanned positions.
+ * Within a block they go column by column (index `x * size + y`), which saves
+ * the transform one transposition.
  *
  * Plane p starts at level `p * LEVELS_PER_PLANE`, and holds its 4x4 blocks (16
  * levels each) or 8x8 blocks (64 each) in order of block index. Where a DC block
@@ -73,11 +88,19 @@ export const RECORD_LEVELS = 224;
 export const LEVELS_PER_PLANE = 256;
 /**
  * The DC block of plane p starts at level `DC_LEVELS + 16 * p`: Intra_16x16 DC
- * inverse-scanned like any 4x4 block, chroma DC in coded order.
+ * inverse-scanned like any 4x4 block, chroma DC by chroma4x4BlkIdx (8-304,
+ * 8-305).
  */
 export const DC_LEVELS = 768;
-/** Bytes in a record. */
+/** Bytes in a narrow record. */
 export const RECORD_SIZE = 1856;
+/** Bytes in a wide record. */
+export const WIDE_RECORD_SIZE = 3488;
+/**
+ * The signed bits that a level of a wide record may have: all that 14-bit
+ * samples allow (8.5.12.1). Both paths refuse a greater one.
+ */
+export const WIDE_LEVEL_BITS = 22;
 
 // One numbering for the types of all slices: mb_type plus the base of its table.
 
