@@ -5,7 +5,7 @@
  * @module
  */
 import type { CabacDecoder } from "./cabac_engine.ts";
-import { CodeTree } from "./code_tree.ts";
+import { CodeTree } from "../../code_tree.ts";
 
 /**
  * Truncated unary (9.3.2.2). An element with the unary binarization passes the

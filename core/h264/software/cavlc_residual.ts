@@ -11,7 +11,7 @@ import {
   TOTAL_ZEROS_2X4,
   TOTAL_ZEROS_4X4,
 } from "../tables/cavlc.ts";
-import { CodeTree, readCodeword } from "./code_tree.ts";
+import { CodeTree, readCodeword } from "../../code_tree.ts";
 import { INT16_MAX, INT16_MIN } from "./range.ts";
 import type { RbspReader } from "./rbsp_reader.ts";
 import type { Trace } from "./trace.ts";

@@ -1,4 +1,4 @@
-import { invalidCodeword } from "./range.ts";
+import { invalidCodeword } from "../../code_tree.ts";
 
 /**
  * The RBSP of a NAL unit's payload: without emulation prevention bytes (7.3.1),

@@ -1,5 +1,9 @@
-import { invalidCodeword } from "./range.ts";
-import type { RbspReader } from "./rbsp_reader.ts";
+import { DecodeError } from "./errors.ts";
+
+/** Gives the bits of a stream, one at a time. */
+export interface BitSource {
+  bit(): number;
+}
 
 /** A codeword as the standard prints it, and the value that it stands for. */
 export type Codeword = readonly [code: string, value: number];
@@ -34,7 +38,7 @@ export class CodeTree {
  * @throws {DecodeError} At the first bit that no codeword has.
  */
 export function readCodeword(
-  bits: RbspReader,
+  bits: BitSource,
   name: string,
   tree: CodeTree,
 ): number {
@@ -45,4 +49,12 @@ export function readCodeword(
     node = next;
   }
   return node.value;
+}
+
+/** The error for bits that are no codeword of a syntax element. */
+export function invalidCodeword(name: string): DecodeError {
+  return new DecodeError(
+    "invalid",
+    `Cannot parse ${name} as its codeword is invalid`,
+  );
 }
