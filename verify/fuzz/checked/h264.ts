@@ -17,14 +17,10 @@ import {
   type Assertions,
   instrument,
   type Instrumented,
+  OutOfBounds,
   READ,
   WRITE,
 } from "./instrument.ts";
-
-/** An access that the module had no right to. */
-export class OutOfBounds extends Error {
-  override readonly name: string = "OutOfBounds";
-}
 
 /** More than a pair of macroblocks' rows of samples, in the widest input. */
 const GAP = 16384;

@@ -14,6 +14,11 @@ import binaryen from "assemblyscript/binaryen";
 export const READ = 1;
 export const WRITE = 2;
 
+/** An access that the module had no right to. */
+export class OutOfBounds extends Error {
+  override readonly name: string = "OutOfBounds";
+}
+
 /** What instrumenting adds to a module's exports. */
 export interface Assertions {
   readonly shadow: WebAssembly.Memory;
