@@ -21,11 +21,17 @@ export { H264Decoder } from "./streams/h264/decoder.ts";
 export { FrameStream } from "./streams/h264/frame_stream.ts";
 export { NalStream } from "./streams/h264/nal_stream.ts";
 export { SliceStream } from "./streams/h264/slice_stream.ts";
+export {
+  H263Decoder,
+  JpegDecoder,
+  TheoraDecoder,
+} from "./streams/packets/decoders.ts";
 export { probe } from "./streams/probe.ts";
 
 /** The version of this package. */
 export const VERSION: string = "0.1.0";
 
+export type { Codec } from "./core/codec.ts";
 export type {
   ColorPrimaries,
   ColorSpace,
@@ -49,8 +55,8 @@ export type {
   VideoSource,
 } from "./streams/containers/source.ts";
 export type { DecoderStats } from "./streams/controls.ts";
+export type { Decoder, PushOptions } from "./streams/decoder.ts";
 export type { Frame } from "./streams/frame.ts";
-export type { PushOptions } from "./streams/h264/decoder.ts";
 export type {
   CaptureOptions,
   DecoderOptions,
@@ -59,6 +65,7 @@ export type {
   NalStreamOptions,
   SliceStreamOptions,
 } from "./streams/options.ts";
+export type { H263DecoderOptions } from "./streams/packets/decoders.ts";
 export type {
   CopyOptions,
   PixelFormat,

@@ -3,10 +3,8 @@
  *
  * @module
  */
+import type { Codec } from "./codec.ts";
 import { DecodeError } from "./errors.ts";
-
-/** The formats that can be decoded. */
-export type InputFormat = "h264";
 
 /** Enough for every signature. */
 const SIGNATURE_BYTES = 12;
@@ -40,24 +38,36 @@ const CONTAINER_NAMES: Record<ContainerFormat, string> = {
   "mpeg-ts": "an MPEG transport stream",
 };
 
+/** A boundary or an HTTP header, and in that text "image/jp", or then a JPEG. */
+const MULTIPART =
+  /^(0d|0a)*(2d2d|485454502f|[46]36f6e74656e742d)(0[9ad]|[2-7].)*?(696d6167652f6a70|0affd8ff)/;
+
+/** The codecs beside H.264, where they come without a container that can seek. */
+const CODECS: readonly (readonly [RegExp, Codec, string])[] = [
+  [/^ffd8ff/, "jpeg", "a JPEG image or Motion JPEG"],
+  [
+    MULTIPART,
+    "jpeg",
+    "multipart Motion JPEG",
+  ],
+  // PSC, TR, and the two fixed bits of PTYPE.
+  [/^(00){2,}8[0-3].[26ae]/, "h263", "H.263 video"],
+  [/^4f67675300/, "theora", "an Ogg file"],
+];
+
 /** Video that is not decoded. */
 const OTHER_VIDEO: readonly (readonly [RegExp, string])[] = [
   [/^000001ba/, "an MPEG program stream"],
   [/^000001b3/, "MPEG-1 or MPEG-2 video"],
   [/^000001(b0|0000000120)/, "MPEG-4 Part 2 video"],
   [/^(00)?00000100(71|79|a1)/, "H.266 (VVC) video"],
-  [/^00008[0-3]/, "H.263 video"],
   [/^12000a/, "AV1 video"],
   [/^52494646.{8}41564920/, "an AVI file"],
   [/^464c5601/, "an FLV file"],
-  [/^4f676753/, "an Ogg file"],
   [/^444b4946/, "an IVF file"],
   [/^3026b275/, "an ASF or WMV file"],
   [/^060e2b34/, "an MXF file"],
   [/^595556344d504547/, "a Y4M file"],
-  [/^ffd8ff/, "a JPEG image or Motion JPEG"],
-  // A boundary, and soon "image/jpeg".
-  [/^(0d0a)?2d2d(..)*696d6167652f6a706567/, "multipart Motion JPEG"],
   [CAPTURE, "a packet capture"],
   [/^234558544d3355/, "an HLS playlist"],
   [
@@ -82,7 +92,7 @@ const NOT_VIDEO: readonly (readonly [RegExp, string])[] = [
 export function unsupportedFormat(name: string): DecodeError {
   return new DecodeError(
     "unsupported",
-    `Cannot decode ${name}: expected H.264, raw or in MP4, MOV, Matroska or MPEG-TS`,
+    `Cannot decode ${name}: expected H.264, JPEG, H.263 or Theora`,
   );
 }
 
@@ -109,7 +119,8 @@ export class FormatSniffer {
 
   /** Whether more input could not change the verdict. */
   get decided(): boolean {
-    return this.#head.length === 2 * HEAD_BYTES || this.#opensWithStartCode();
+    return this.#head.length === 2 * HEAD_BYTES || this.#opensWithSignature() ||
+      MULTIPART.test(this.#head);
   }
 
   /** Whether the input is a packet capture, which `verdict` refuses. */
@@ -124,23 +135,26 @@ export class FormatSniffer {
   }
 
   /**
-   * The format. H.264 has no signature and may be joined at any byte, so it is
+   * The codec. H.264 has no signature and may be joined at any byte, so it is
    * the answer for whatever has none.
    *
+   * @param only The codec, if the reader knows but one.
    * @throws {DecodeError} If the input is empty or in another known format.
    */
-  verdict(): InputFormat {
+  verdict(only?: "h264"): Codec {
     if (this.empty) throw emptyInput();
+    const head = this.#evidence();
     const container = this.container();
-    if (container) {
+    const [, codec, title] = CODECS.find(([pattern]) => pattern.test(head)) ??
+      [];
+    if (container || codec && only) {
+      const name = container ? CONTAINER_NAMES[container] : title;
       throw new DecodeError(
         "unsupported",
-        `Cannot decode ${
-          CONTAINER_NAMES[container]
-        }: expected a raw H.264 stream`,
+        `Cannot decode ${name}: expected a raw H.264 stream`,
       );
     }
-    const head = this.#evidence();
+    if (codec) return codec;
     for (const [pattern, name] of OTHER_VIDEO) {
       if (pattern.test(head)) throw unsupportedFormat(name);
     }
@@ -152,14 +166,14 @@ export class FormatSniffer {
   }
 
   #evidence(): string {
-    return this.#opensWithStartCode()
+    return this.#opensWithSignature()
       ? this.#head.slice(0, 2 * SIGNATURE_BYTES)
       : this.#head;
   }
 
   // A live stream's first picture may be tiny, and must not wait for more.
-  #opensWithStartCode(): boolean {
+  #opensWithSignature(): boolean {
     return this.#head.length >= 2 * SIGNATURE_BYTES &&
-      /^(00){2,}01/.test(this.#head);
+      /^((00){2,}01|00008[0-3].[26ae]|ffd8ff|4f67675300)/.test(this.#head);
   }
 }

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { FormatSniffer } from "./formats.ts";
 
-function judge(text) {
+function judge(text, only) {
   const sniffer = new FormatSniffer();
   for (const char of text) sniffer.push(Uint8Array.of(char.charCodeAt(0)));
-  return sniffer.verdict();
+  return sniffer.verdict(only);
 }
 
 Deno.test("other formats are refused by name", () => {
@@ -23,11 +23,25 @@ Deno.test("other formats are refused by name", () => {
     ["", "unrecognized", /empty/],
   ];
   for (const [text, code, message] of cases) {
-    assert.throws(() => judge(text), { code, message });
+    assert.throws(() => judge(text, "h264"), { code, message });
   }
 });
 
 Deno.test("H.264 passes, also when it is joined at any byte", () => {
   assert.equal(judge("\0\0\0\x01\x67\x64\0\x1f"), "h264");
   assert.equal(judge("Garbage\0\0\x01\x67"), "h264");
+});
+
+Deno.test("the other codecs are told by their signatures", () => {
+  const cases = [
+    ["\xff\xd8\xff\xe0", "jpeg"],
+    ["\r\n--frame\r\ncontent-type: image/jpeg\r\n", "jpeg"],
+    ["--frame\r\n\r\n\xff\xd8\xff\xdb", "jpeg"],
+    ["Content-Type: image/jpeg\r\n", "jpeg"],
+    ["HTTP/1.0 200 OK\r\n\r\n--a\r\nContent-Type: image/jpeg", "jpeg"],
+    ["\0\0\x80\x02\x08", "h263"],
+    ["OggS\0\x02", "theora"],
+    ["--\x80\0\0\x01\x67image/jpeg", "h264"],
+  ];
+  for (const [text, codec] of cases) assert.equal(judge(text), codec);
 });

@@ -1,17 +1,11 @@
 import type { Controls } from "../core/controls.ts";
-import { FormatSniffer, type InputFormat } from "../core/formats.ts";
+import { FormatSniffer } from "../core/formats.ts";
+import { openDecoder } from "./codecs.ts";
 import { type DecoderStats, Panel } from "./controls.ts";
 import type { Frame } from "./frame.ts";
 import { LazyStage } from "./lazy_stage.ts";
 import type { CaptureOptions, DecoderOptions } from "./options.ts";
-import { type Stage, StageStream } from "./stage_stream.ts";
-
-type Opener = (panel: Panel) => Promise<Stage<Uint8Array, Frame>>;
-
-const CODECS: Record<InputFormat, Opener> = {
-  h264: async ({ options, counters }) =>
-    (await import("./h264/byte_decoder.ts")).openByteDecoder(options, counters),
-};
+import { StageStream } from "./stage_stream.ts";
 
 /**
  * Decodes bytes, in chunks of any size, to frames in display order. It tells
@@ -42,7 +36,9 @@ export class DecodeStream extends StageStream<Uint8Array, Frame> {
     const panel = new Panel(options);
     const sniffer = new FormatSniffer();
     const stage = new LazyStage<Uint8Array, Frame>((chunk) => {
-      if (panel.options.description) return CODECS.h264(panel);
+      if (panel.options.description) {
+        return openDecoder("h264", panel.options, panel.counters);
+      }
       if (chunk) sniffer.push(chunk);
       if (sniffer.isCapture) {
         return import("./rtp/capture_stage.ts")
@@ -54,7 +50,7 @@ export class DecodeStream extends StageStream<Uint8Array, Frame> {
         return import("./containers/stage.ts")
           .then(({ ContainerStage }) => new ContainerStage(container, panel));
       }
-      return CODECS[sniffer.verdict()](panel);
+      return openDecoder(sniffer.verdict(), panel.options, panel.counters);
     });
     super(stage, "bytes");
     this.#panel = panel;

@@ -20,10 +20,13 @@ export class EventLog {
   }
 
   /** The error for an input that ended without a picture to show. */
-  explainSilence(): DecodeError {
+  explainSilence(codec: string = "H.264"): DecodeError {
     const cause = this.#firstDamage;
     if (!cause) {
-      return new DecodeError("unrecognized", "The input has no H.264 picture");
+      return new DecodeError(
+        "unrecognized",
+        `The input has no ${codec} picture`,
+      );
     }
     const reason = `No picture could be decoded. ${cause.reason}`;
     return new DecodeError(cause.code, reason, cause.location);

@@ -1,7 +1,9 @@
+import type { Codec } from "../core/codec.ts";
 import type { ColorSpace } from "../core/color_space.ts";
 import { type ContainerFormat, FormatSniffer } from "../core/formats.ts";
 import { type Limits, limitsOf } from "../core/limits.ts";
 import type { RtpStreamInfo } from "../core/rtp/types.ts";
+import { openProbe } from "./codecs.ts";
 import type { SourceOptions, VideoSource } from "./containers/source.ts";
 import { LazyStage } from "./lazy_stage.ts";
 import type { CaptureOptions, NalStreamOptions } from "./options.ts";
@@ -10,13 +12,13 @@ import { StageStream } from "./stage_stream.ts";
 /** What a stream's headers say about its first picture. */
 export interface StreamInfo {
   /** The codec. */
-  readonly codec: "h264";
+  readonly codec: Codec;
   /** The codec string of RFC 6381 and WebCodecs, such as `"avc1.64001f"`. */
   readonly codecString: string;
   /** The declared profile, such as `"High"`. */
   readonly profile: string;
-  /** The declared level, such as `"3.1"` or `"1b"`. */
-  readonly level: string;
+  /** The declared level, such as `"3.1"` or `"1b"`. Only H.264 has one. */
+  readonly level: string | null;
   /** Width in pixels, after cropping. */
   readonly width: number;
   /** Height in pixels, after cropping. */
@@ -35,7 +37,7 @@ export interface StreamInfo {
   readonly memory: number;
   /** If the input is a packet capture, all its RTP streams. */
   readonly rtp?: readonly RtpStreamInfo[];
-  /** The container, if there is one. The next three members come with it. */
+  /** The container, if there is one. The next three members come with it, and the last two also with EXIF orientation. */
   readonly container?: ContainerFormat;
   /** In seconds, or `null` if only reading all of a stream could tell. */
   readonly duration?: number | null;
@@ -68,7 +70,7 @@ export interface ProbeOptions
  * console.log(`${info.width}x${info.height}`);
  * ```
  *
- * @throws {DecodeError} If the input is not H.264, or has no SPS.
+ * @throws {DecodeError} If the input is no video that is known, or has no headers.
  */
 export async function probe(
   source: VideoSource,
@@ -101,17 +103,19 @@ async function probeStream(
   input: ReadableStream<Uint8Array>,
   options: ProbeOptions,
 ): Promise<StreamInfo> {
-  const { ProbeStage } = await import("./h264/probe_stage.ts");
-  const video = new ProbeStage(options);
   const sniffer = new FormatSniffer();
   const stage = new LazyStage<Uint8Array, StreamInfo>((chunk) => {
-    if (chunk && !options.description) sniffer.push(chunk);
+    if (options.description) return openProbe("h264", options);
+    if (chunk) sniffer.push(chunk);
     if (sniffer.isCapture) {
-      return import("./rtp/capture_stage.ts")
-        .then(({ probeCapture }) => probeCapture(video, options.rtp));
+      return Promise.all([
+        import("./rtp/capture_stage.ts"),
+        openProbe("h264", options),
+      ])
+        .then(([{ probeCapture }, video]) => probeCapture(video, options.rtp));
     }
-    const waits = chunk && !options.description && !sniffer.decided;
-    return waits ? undefined : Promise.resolve(video);
+    if (chunk && !sniffer.decided) return undefined;
+    return openProbe(sniffer.verdict(), options);
   });
   const { readable, writable } = new StageStream(stage, "bytes");
   // A failure of the source reaches the reader below.

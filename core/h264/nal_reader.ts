@@ -105,7 +105,7 @@ export class NalReader {
   next(): Nal | "needs-input" | Boundary {
     if (this.#sniffer && !this.#sniffer.empty) {
       if (!this.#sniffer.decided && !this.#ended) return "needs-input";
-      this.#sniffer.verdict();
+      this.#sniffer.verdict("h264");
       this.#sniffer = undefined;
     }
     while (!this.#boundary) {

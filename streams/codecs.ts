@@ -1,0 +1,83 @@
+/** The codecs, each of which is loaded only on use. @module */
+import type { Codec } from "../core/codec.ts";
+import type { Counters } from "./controls.ts";
+import type { Frame } from "./frame.ts";
+import type { DecoderOptions } from "./options.ts";
+import type { CodecKit } from "./packets/kit.ts";
+import type { StreamInfo } from "./probe.ts";
+import type { Stage } from "./stage_stream.ts";
+
+/** A codec, or a variant of one that only its container tells apart. */
+export type Bitstream = Codec | "sorenson";
+
+/**
+ * Whether input is cut anywhere, or comes a packet at a time. H.264 has start
+ * codes or lengths in either case.
+ */
+export type Framing = "bytes" | "packets";
+
+/** What every codec's decoder does. `Decoder` is its public face. */
+export interface CodecDecoder extends Stage<Uint8Array, Frame> {
+  /** `ends` is what the bytes are known to end with. */
+  push(bytes: Uint8Array, timestamp?: number, ends?: "unit" | "picture"): void;
+  /** Says that input is missing here, to a codec that cannot tell by itself. */
+  lose?(): void;
+  flush(): void;
+  wait(): Promise<void> | undefined;
+  reset(): void;
+  dispose(): void;
+}
+
+const KITS: Record<Exclude<Bitstream, "h264">, () => Promise<CodecKit>> = {
+  jpeg: () => Promise.reject(new Error("Not built")),
+
+  h263: () => Promise.reject(new Error("Not built")),
+  sorenson: () => Promise.reject(new Error("Not built")),
+
+  theora: () => Promise.reject(new Error("Not built")),
+};
+
+/** Loads a codec, and makes a decoder that reads `options` at each picture. */
+export async function openDecoder(
+  bitstream: Bitstream,
+  options: DecoderOptions,
+  counters: Counters,
+  framing: Framing = "bytes",
+): Promise<CodecDecoder> {
+  if (bitstream !== "h264") {
+    return await openPacketDecoder(bitstream, options, counters, framing);
+  }
+  const { openByteDecoder } = await import("./h264/byte_decoder.ts");
+  return await openByteDecoder(options, counters);
+}
+
+/** The same, for the codecs whose decoders also say what they have read. */
+export async function openPacketDecoder(
+  bitstream: Exclude<Bitstream, "h264">,
+  options: DecoderOptions,
+  counters: Counters,
+  framing: Framing,
+): Promise<CodecDecoder & { readonly info: StreamInfo | undefined }> {
+  const [kit, { PacketDecoder }] = await Promise.all([
+    KITS[bitstream](),
+    import("./packets/decoder.ts"),
+  ]);
+  const createDecoder = await kit.load(options);
+  return new PacketDecoder(kit, createDecoder, options, counters, framing);
+}
+
+/** Loads only a codec's header parsers. The stage gives one result, or throws. */
+export async function openProbe(
+  bitstream: Bitstream,
+  options: DecoderOptions,
+  framing: Framing = "bytes",
+): Promise<Stage<Uint8Array, StreamInfo>> {
+  if (bitstream === "h264") {
+    return new (await import("./h264/probe_stage.ts")).ProbeStage(options);
+  }
+  const [kit, { PacketProbe }] = await Promise.all([
+    KITS[bitstream](),
+    import("./packets/probe.ts"),
+  ]);
+  return new PacketProbe(kit, options, framing);
+}
