@@ -124,7 +124,7 @@ function open(name: string, load: () => Blob | Promise<Blob>): void {
     say({ name, pace: "On one thread, without drawing" });
     const file = await load();
     const { profile, level, container = "none" } = await probe(file);
-    say({ profile, level, container });
+    say({ profile, level: level ?? "", container });
     const opened = new Reel(file);
     await opened.at(0);
     reel = opened;

@@ -48,11 +48,27 @@ function rawPlanes(frame: Frame): Uint8Array {
   return raw;
 }
 
+function rgbOf(frame: Frame): Uint8Array {
+  const rgb = new Uint8Array(frame.allocationSize({ format: "RGB" }));
+  frame.copyTo(rgb, { format: "RGB" });
+  return rgb;
+}
+
+/** What to hash or keep, beside the whole. */
+interface DigestOptions {
+  /** So many first frames, and last frames, get an MD5 of their own. */
+  readonly prefix?: number;
+  readonly suffix?: number;
+  /** Takes RGB24 in the place of the raw planes. */
+  readonly rgb?: boolean;
+  readonly onFrame?: (raw: Uint8Array) => void;
+}
+
 /** Decodes a stream and hashes its frames. An error is returned, not thrown. */
 export async function digestStream(
   bytes: Uint8Array,
   options: DecoderOptions & CaptureOptions = {},
-  { prefix = 0, suffix = 0 }: { prefix?: number; suffix?: number } = {},
+  { prefix = 0, suffix = 0, rgb, onFrame }: DigestOptions = {},
 ): Promise<StreamDigest> {
   const whole = createHash("md5");
   const first = createHash("md5");
@@ -70,7 +86,8 @@ export async function digestStream(
     for await (
       const frame of ReadableStream.from([bytes]).pipeThrough(decoder)
     ) {
-      const raw = rawPlanes(frame);
+      const raw = rgb ? rgbOf(frame) : rawPlanes(frame);
+      onFrame?.(raw);
       whole.update(raw);
       if (frames.length < prefix) first.update(raw);
       if (last.push(raw) > suffix) last.shift();

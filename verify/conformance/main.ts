@@ -1,6 +1,6 @@
 /**
  * `deno task conformance`: decodes the public test streams and compares the
- * output with their MD5s.
+ * output with their MD5s, or with FFmpeg's where no output is the only right one.
  *
  * @module
  */
@@ -9,6 +9,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { loadThreads } from "../../hw/host/h264/threads/backend.ts";
 import { parseSdp } from "../../streams/rtp/mod.ts";
+import { ffmpegPlanes, hasFreeIdct, judgeCloseness } from "./closeness.ts";
 import { digestStream } from "./digest.ts";
 import {
   DEFAULT_CORPUS,
@@ -80,12 +81,28 @@ async function check(
   const tracks = entry.sdp === undefined
     ? undefined
     : parseSdp(Deno.readFileSync(join(corpus, entry.sdp))).tracks;
+  const frames: Uint8Array[] = [];
   const digest = await digestStream(
     bytes,
     { entropy, threads, borrow: true, rtp: { tracks, ssrc: entry.ssrc } },
-    { prefix: entry.clean_prefix?.frames, suffix: entry.clean_suffix?.frames },
+    {
+      prefix: entry.clean_prefix?.frames,
+      suffix: entry.clean_suffix?.frames,
+      rgb: entry.group === "jpeg",
+      onFrame: hasFreeIdct(entry) ? (raw) => frames.push(raw) : undefined,
+    },
   );
-  const verdict = judge(entry, digest, readFrameMd5s(corpus, entry));
+  // A capture without an MD5 must give the very frames of its source.
+  const source = entry.md5 === undefined && entry.same_as !== undefined
+    ? await digestStream(Deno.readFileSync(join(corpus, entry.same_as)))
+    : undefined;
+  const md5 = entry.md5 ?? source?.md5;
+  let verdict = judge({ ...entry, md5 }, digest, readFrameMd5s(corpus, entry));
+  if (source && verdict.outcome === "pass") {
+    verdict = { ...verdict, outcome: "close" };
+  } else if (hasFreeIdct(entry) && verdict.outcome === "no-md5") {
+    verdict = judgeCloseness(frames, ffmpegPlanes(join(corpus, entry.file)));
+  }
   const { damage } = digest;
   const detail = damage.length === 0
     ? verdict.detail
@@ -168,7 +185,9 @@ for (const entry of select(values.corpus, positionals, values.match)) {
 for (const entropy of paths) printSummary(results, entropy);
 
 const listed = new Set(Deno.readTextFileSync(PASSING).match(/.+/g));
-const notPassing = namesOf(results.filter((r) => r.outcome !== "pass"));
+const notPassing = namesOf(
+  results.filter(({ outcome }) => outcome !== "pass" && outcome !== "close"),
+);
 const passing = namesOf(results).difference(notPassing);
 if (values.update) {
   const names = [...listed.difference(notPassing).union(passing)].sort();

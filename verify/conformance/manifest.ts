@@ -21,6 +21,8 @@ export interface Entry {
   readonly md5?: string;
   /** Whether `FILE.framemd5` lists the start of each frame's MD5. */
   readonly frame_md5?: boolean;
+  /** The file that holds the same pictures. */
+  readonly same_as?: string;
   /** Tells apart the entries of a capture that holds several streams. */
   readonly ssrc?: number;
   /** The session description that goes with a capture. */

@@ -5,11 +5,18 @@ import type { Entry } from "./manifest.ts";
 
 /**
  * - `"pass"`: the MD5 is right: of all frames, or of the clean part.
+ * - `"close"`: the standard allows several outputs, and this is near FFmpeg's.
  * - `"no-md5"`: there is none to compare; what can be checked is right.
  * - `"unsupported"`: refused by name, after no wrong frame.
  * - `"fail"`: anything else.
  */
-export const OUTCOMES = ["pass", "no-md5", "unsupported", "fail"] as const;
+export const OUTCOMES = [
+  "pass",
+  "close",
+  "no-md5",
+  "unsupported",
+  "fail",
+] as const;
 
 /** How a stream fared. */
 export interface Verdict {
