@@ -9,7 +9,7 @@
  */
 import type { ProcessOptions } from "../controls.ts";
 import type { DecodeError } from "../errors.ts";
-import type { Plane } from "../picture.ts";
+import type { BitDepth, Plane } from "../picture.ts";
 
 /** slice_type modulo 5 (Table 7-6). */
 export const SliceType = { P: 0, B: 1, I: 2, SP: 3, SI: 4 } as const;
@@ -22,14 +22,57 @@ export type Structure = (typeof Structure)[keyof typeof Structure];
 /** Surfaces are numbered from 0, and stay below this. */
 export const MAX_SURFACES = 64;
 
+/** What the samples of a coded video sequence are. */
+export interface SampleFormat {
+  /** chroma_format_idc. Monochrome surfaces have mid-grey 4:2:0 chroma. */
+  readonly chromaFormatIdc: number;
+  readonly separateColourPlanes: boolean;
+  readonly bitDepthLuma: number;
+  /** As coded, so it means nothing where ChromaArrayType is 0. */
+  readonly bitDepthChroma: number;
+  /** qpprime_y_zero_transform_bypass_flag. */
+  readonly transformBypass: boolean;
+}
+
+/** The format of the profiles that do not code one. */
+export const EIGHT_BIT_420: SampleFormat = {
+  chromaFormatIdc: 1,
+  separateColourPlanes: false,
+  bitDepthLuma: 8,
+  bitDepthChroma: 8,
+  transformBypass: false,
+};
+
 /** The shape of every surface of a coded video sequence. */
-export interface SurfaceFormat {
+export interface SurfaceFormat extends SampleFormat {
   /** PicWidthInMbs. */
   readonly widthInMbs: number;
   /** FrameHeightInMbs. */
   readonly heightInMbs: number;
-  /** chroma_format_idc. Monochrome surfaces have mid-grey 4:2:0 chroma. */
-  readonly chromaFormatIdc: number;
+}
+
+/** ChromaArrayType (7.4.2.1.1). */
+export function chromaArrayTypeOf(format: SampleFormat): number {
+  return format.separateColourPlanes ? 0 : format.chromaFormatIdc;
+}
+
+/** The depths of the planes. Without coded chroma, all have that of luma. */
+export function bitDepthOf(format: SampleFormat): BitDepth {
+  const luma = format.bitDepthLuma;
+  return {
+    luma,
+    chroma: chromaArrayTypeOf(format) > 0 ? format.bitDepthChroma : luma,
+  };
+}
+
+/**
+ * Whether a format is beyond 8-bit 4:2:0 and monochrome, or may be lossless. It
+ * then has wide records, and needs the deep module.
+ */
+export function isDeep(format: SampleFormat): boolean {
+  const { luma, chroma } = bitDepthOf(format);
+  return luma > 8 || chroma > 8 || format.chromaFormatIdc > 1 ||
+    format.transformBypass;
 }
 
 /** A frame or field that is about to be decoded. */
@@ -123,6 +166,8 @@ export interface SliceJob extends SliceSyntax {
   readonly lists: readonly [readonly Reference[], readonly Reference[]];
   /** Explicit weights, or the mode that needs no table (8.4.2.3). */
   readonly weights: PredWeightTable | "implicit" | "default";
+  /** colour_plane_id, where the planes are separate. */
+  readonly colourPlaneId?: number;
   readonly directSpatial: boolean;
   readonly constrainedIntraPred: boolean;
   /** chroma_qp_index_offset and second_chroma_qp_index_offset. */

@@ -33,6 +33,7 @@ export function createSliceJob(
     direct8x8Inference: pps.sps.direct8x8Inference,
     lists: [resolve(lists[0]), resolve(lists[1])],
     weights: header.weights,
+    colourPlaneId: header.colourPlaneId,
     directSpatial: header.directSpatial,
     constrainedIntraPred: pps.constrainedIntraPred,
     chromaQpOffsets: pps.chromaQpOffsets,

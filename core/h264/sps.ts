@@ -1,4 +1,9 @@
-import type { SurfaceFormat } from "./backend.ts";
+import {
+  bitDepthOf,
+  EIGHT_BIT_420,
+  type SampleFormat,
+  type SurfaceFormat,
+} from "./backend.ts";
 import { BitReader } from "./bit_reader.ts";
 import { parseScalingLists, type ScalingLists } from "./scaling_lists.ts";
 import { parseVui, type Vui } from "./vui.ts";
@@ -24,19 +29,13 @@ export interface Rectangle {
 }
 
 /** The fields that only the High profiles code. */
-interface SampleFormat {
-  readonly chromaFormatIdc: number;
-  readonly separateColourPlanes: boolean;
-  readonly bitDepthLuma: number;
-  readonly bitDepthChroma: number;
-  /** qpprime_y_zero_transform_bypass_flag. */
-  readonly transformBypass: boolean;
+interface HighFields extends SampleFormat {
   /** Absent without seq_scaling_matrix_present_flag. */
   readonly scalingLists: ScalingLists | undefined;
 }
 
 /** A sequence parameter set (7.4.2.1.1). */
-export interface Sps extends SampleFormat, SurfaceFormat {
+export interface Sps extends HighFields, SurfaceFormat {
   readonly id: number;
   readonly profileIdc: number;
   /** The byte that has constraint_set0_flag as its top bit. */
@@ -55,18 +54,14 @@ export interface Sps extends SampleFormat, SurfaceFormat {
   readonly vui: Vui;
 }
 
-/** The values of profile_idc whose SPS codes a `SampleFormat`. */
+/** The values of profile_idc whose SPS codes `HighFields`. */
 // deno-fmt-ignore
 const HIGH_PROFILES = [
   44, 83, 86, 100, 110, 118, 122, 128, 134, 135, 138, 139, 144, 244,
 ];
 
-const INFERRED_FORMAT: SampleFormat = {
-  chromaFormatIdc: 1,
-  separateColourPlanes: false,
-  bitDepthLuma: 8,
-  bitDepthChroma: 8,
-  transformBypass: false,
+const INFERRED_FORMAT: HighFields = {
+  ...EIGHT_BIT_420,
   scalingLists: undefined,
 };
 
@@ -82,8 +77,8 @@ export function hasConstraint(sps: Sps, set: number): boolean {
 
 /** Bits in the deepest samples that the stream codes. */
 export function sampleDepth(sps: Sps): number {
-  const chroma = sps.chromaFormatIdc > 0 ? sps.bitDepthChroma : 0;
-  return Math.max(sps.bitDepthLuma, chroma);
+  const { luma, chroma } = bitDepthOf(sps);
+  return Math.max(luma, chroma);
 }
 
 /**
@@ -136,7 +131,7 @@ export function parseSps(nal: Uint8Array): Sps {
   };
 }
 
-function parseSampleFormat(bits: BitReader): SampleFormat {
+function parseSampleFormat(bits: BitReader): HighFields {
   const chromaFormatIdc = bits.ue("chroma_format_idc", 0, 3);
   return {
     chromaFormatIdc,

@@ -4,7 +4,7 @@
  * @module
  */
 import type { DecodeError } from "../../core/errors.ts";
-import type { SurfaceFormat } from "../../core/h264/backend.ts";
+import { EIGHT_BIT_420, type SurfaceFormat } from "../../core/h264/backend.ts";
 import {
   bufferingOf,
   levelSizes,
@@ -101,7 +101,7 @@ export function memoryWithin(limits: AllLimits): number {
         Math.min(maxFs, maxDpbMbs / frames) / widthInMbs,
       ));
       if (heightInMbs === 0) break;
-      const format = { widthInMbs, heightInMbs, chromaFormatIdc: 1 };
+      const format = { ...EIGHT_BIT_420, widthInMbs, heightInMbs };
       const capacity = maxCapacityOf(widthInMbs * heightInMbs, limits);
       plan = cover(plan, planOf(format, capacity, limits));
     }

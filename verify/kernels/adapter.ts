@@ -6,7 +6,7 @@
  */
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import type { SliceJob } from "../../core/h264/backend.ts";
+import { EIGHT_BIT_420, type SliceJob } from "../../core/h264/backend.ts";
 import * as record from "../../core/h264/record.ts";
 import { ZIGZAG_4X4, ZIGZAG_8X8 } from "../../core/h264/tables/scan.ts";
 import { type ResolvedLists, writeJob } from "../../hw/host/h264/job.ts";
@@ -183,7 +183,7 @@ export class Kernels {
     const { exports, bytes, words } = this.#instance;
     const widthInMbs = picture[0].width / 16;
     const heightInMbs = picture[0].height / (structure === FRAME ? 16 : 8);
-    const format = { widthInMbs, heightInMbs, chromaFormatIdc: 1 };
+    const format = { ...EIGHT_BIT_420, widthInMbs, heightInMbs };
     const plan = this.#plan = planFormat(format);
     const scratch = HEAP_START + align(plan.columnsSize);
     this.#job = scratch + plan.scratchSize;
@@ -192,8 +192,8 @@ export class Kernels {
     bytes.set(NOISE.subarray(HEAP_START, this.#end), HEAP_START);
     // deno-fmt-ignore
     exports.configure(
-      widthInMbs, heightInMbs, true, plan.stride, plan.mapOffset, plan.infoOffset,
-      plan.lumaOffset, plan.chromaOffset, HEAP_START, scratch,
+      widthInMbs, heightInMbs, 1, 8, 8, false, plan.stride, plan.crOffset,
+      plan.mapOffset, plan.infoOffset, plan.lumaOffset, plan.chromaOffset, HEAP_START, scratch,
     );
     const surface = this.#surface = this.#addSurface(picture, structure);
     words[surface + layout.PICTURE_MBAFF >> 2] = Number(mbaff);

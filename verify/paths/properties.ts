@@ -5,6 +5,7 @@
  */
 import fc from "fast-check";
 import {
+  EIGHT_BIT_420,
   type Reference,
   type SliceJob,
   SliceType,
@@ -68,7 +69,12 @@ export function decodeNoise(twin: TwinBackend, slice: NoisySlice): void {
     sliceType === SliceType.B ? references : 0,
   ];
   const list = (count: number): Reference[] => Array(count).fill(reference);
-  twin.configure({ widthInMbs, heightInMbs: 4, chromaFormatIdc });
+  twin.configure({
+    ...EIGHT_BIT_420,
+    widthInMbs,
+    heightInMbs: 4,
+    chromaFormatIdc,
+  });
   twin.beginPicture({
     ...picture,
     mbaff: coding === "mbaff",

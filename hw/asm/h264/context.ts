@@ -8,7 +8,7 @@ import {
   CONTEXT_RECORD,
   MAX_REFERENCES,
 } from "../../host/h264/layout.ts";
-import { CONTEXT } from "./variant.ts";
+import { CONTEXT, DEEP } from "./variant.ts";
 
 /**
  * The scalar state. Buffers follow it, at the addresses below. Reach its fields
@@ -46,8 +46,9 @@ export class Context {
   /** Its top left luma and Cb samples. */
   luma: usize;
   chroma: usize;
+  /** QPY, which is below 0 for the finest steps of deep samples. */
   qp: i32;
-  /** The QP of Y, Cb and Cr, a byte each. */
+  /** The QP of Y, Cb and Cr plus `QP_BIAS`, a byte each. */
   qps: u32;
   /** The previous macroblock's mb_qp_delta. */
   qpDelta: i32;
@@ -128,7 +129,13 @@ export class Context {
   // The sequence.
   widthInMbs: i32;
   frameHeightInMbs: i32;
+  /** Whether ChromaArrayType is not 0. */
   hasChroma: bool;
+  // These four are for `format.ts` alone, and only if `DEEP`.
+  chromaArrayType: u8;
+  bitDepthY: u8;
+  bitDepthC: u8;
+  transformBypass: bool;
   frameStride: usize;
   /** Bytes from a Cb sample to its Cr sample: they share rows. */
   crOffset: usize;
@@ -147,15 +154,17 @@ export class Context {
 
 export const ctx = changetype<Context>(CONTEXT);
 
+// The deep module has a longer record, and more CABAC contexts.
+
 /** The right edges of the last MBAFF pair, and of the current one. */
-export const PAIR_EDGES = CONTEXT + 2432;
+export const PAIR_EDGES = CONTEXT + (DEEP ? 12288 : 2432);
 /** The entropy context to the left and above, 32 bytes each. */
 export const LEFT_EDGE = CONTEXT + CONTEXT_RECORD - 64;
 export const TOP_EDGE = CONTEXT + CONTEXT_RECORD - 32;
 export const RECORD = CONTEXT + CONTEXT_RECORD;
 export const LEVELS = RECORD + RECORD_LEVELS;
-/** 1536 bytes that any function may use until it returns. */
-export const TEMP = CONTEXT + 2560;
+/** 1536 bytes, or 4096 if `DEEP`, that any function may use until it returns. */
+export const TEMP = CONTEXT + (DEEP ? 12544 : 2560);
 export const CABAC_STATES = CONTEXT + CONTEXT_CABAC;
 
 /** Bytes in an entry of a reference list. */
@@ -165,9 +174,9 @@ export const LIST_SIZE = (MAX_REFERENCES + 1) * REFERENCE_SIZE;
 /** Bytes in a reference set: two lists and what is derived from them. */
 export const SET_SIZE = 3584;
 /** The sets of the picture, and of top and bottom field macroblocks in MBAFF. */
-export const REFERENCE_SETS = CONTEXT + 8192 + REFERENCE_SIZE;
+export const REFERENCE_SETS = CONTEXT + (DEEP ? 16640 : 8192) + REFERENCE_SIZE;
 
 /** The slice's weightScale matrices, as in its job. */
-export const WEIGHT_SCALES = CONTEXT + 19456;
+export const WEIGHT_SCALES = CONTEXT + (DEEP ? 27648 : 19456);
 /** The factors that scale levels, by QP and matrix. */
-export const SCALES = CONTEXT + 19712;
+export const SCALES = CONTEXT + (DEEP ? 28160 : 19712);

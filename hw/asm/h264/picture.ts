@@ -15,6 +15,7 @@ import {
   PICTURE_STRUCTURE,
 } from "../../host/h264/layout.ts";
 import { ctx } from "./context.ts";
+import { DEEP } from "./variant.ts";
 
 export const TOP_FIELD = 1;
 export const BOTTOM_FIELD = 2;
@@ -24,8 +25,12 @@ export const FRAME = 3;
 export function configure(
   widthInMbs: i32,
   heightInMbs: i32,
-  hasChroma: bool,
+  chromaArrayType: i32,
+  bitDepthY: i32,
+  bitDepthC: i32,
+  transformBypass: bool,
   stride: usize,
+  crOffset: usize,
   mapOffset: usize,
   infoOffset: usize,
   lumaOffset: usize,
@@ -35,9 +40,15 @@ export function configure(
 ): void {
   ctx.widthInMbs = widthInMbs;
   ctx.frameHeightInMbs = heightInMbs;
-  ctx.hasChroma = hasChroma;
+  ctx.hasChroma = chromaArrayType != 0;
+  if (DEEP) {
+    ctx.chromaArrayType = u8(chromaArrayType);
+    ctx.bitDepthY = u8(bitDepthY);
+    ctx.bitDepthC = u8(bitDepthC);
+    ctx.transformBypass = transformBypass;
+  }
   ctx.frameStride = stride;
-  ctx.crOffset = stride >> 1;
+  ctx.crOffset = crOffset;
   ctx.mapStride = (widthInMbs + 1) * 4;
   ctx.mapOffset = mapOffset;
   ctx.infoOffset = infoOffset;

@@ -1,5 +1,5 @@
 /** Loads a slice job into the context. */
-import { RECORD_SIZE } from "../../../core/h264/record.ts";
+import { RECORD_SIZE, WIDE_RECORD_SIZE } from "../../../core/h264/record.ts";
 import {
   JOB_CHROMA_LOG2_DENOM,
   JOB_CHROMA_QP_OFFSETS,
@@ -20,11 +20,13 @@ import {
   PICTURE_SLICES,
 } from "../../host/h264/layout.ts";
 import { ctx, RECORD } from "./context.ts";
+import { qpBdOffset } from "./format.ts";
 import { IS_AVAILABLE, IS_INTRA } from "./macroblock_info.ts";
 import { selectPicture } from "./picture.ts";
 import { prepareScales } from "./reconstruct/scaling.ts";
 import { prepareReferences } from "./references.ts";
-import { CHROMA_QPS } from "./tables.ts";
+import { CHROMA_QPS, QP_BIAS } from "./tables.ts";
+import { DEEP } from "./variant.ts";
 
 export const P_SLICE = 0;
 export const B_SLICE = 1;
@@ -36,10 +38,17 @@ export function setQp(qp: i32): void {
   ctx.qps = qpsOf(qp);
 }
 
-/** The QP of Y, Cb and Cr, a byte each. @inline */
+/** QPC plus `QP_BIAS`, from the table for Cb or Cr. @inline */
+function chromaQp(table: usize, biased: i32): i32 {
+  const qp = i32(load<u8>(table + biased));
+  return DEEP ? max(qp, QP_BIAS - qpBdOffset(1)) : qp;
+}
+
+/** The QP of Y, Cb and Cr plus `QP_BIAS`, a byte each. @inline */
 export function qpsOf(qp: i32): u32 {
-  return qp | i32(load<u8>(ctx.cbQps + qp)) << 8 |
-    i32(load<u8>(ctx.crQps + qp)) << 16;
+  const biased = qp + QP_BIAS;
+  return biased | chromaQp(ctx.cbQps, biased) << 8 |
+    chromaQp(ctx.crQps, biased) << 16;
 }
 
 /** Readies reconstruction for the macroblocks of a job, from either path. */
@@ -66,7 +75,7 @@ export function beginSlice(job: usize): void {
   ctx.weights = load<i32>(job, JOB_WEIGHTS);
   ctx.lumaLog2Denom = load<i32>(job, JOB_LUMA_LOG2_DENOM);
   ctx.chromaLog2Denom = load<i32>(job, JOB_CHROMA_LOG2_DENOM);
-  // The table starts at qPI = -12, before clipping.
+  // The table starts 12 below the least QPY, before clipping.
   ctx.cbQps = CHROMA_QPS + 12 + load<i32>(job, JOB_CHROMA_QP_OFFSETS);
   ctx.crQps = CHROMA_QPS + 12 + load<i32>(job, JOB_CHROMA_QP_OFFSETS + 4);
 
@@ -76,6 +85,6 @@ export function beginSlice(job: usize): void {
   }
   if (ctx.sliceType != I_SLICE) prepareReferences(job);
   // The transforms clear the levels that they use, but an error leaves some.
-  memory.fill(RECORD, 0, RECORD_SIZE);
+  memory.fill(RECORD, 0, DEEP ? WIDE_RECORD_SIZE : RECORD_SIZE);
   ctx.error = 0;
 }

@@ -8,15 +8,20 @@ import { generate } from "./h264.ts";
 /** The start of a context that only the fields of `Context` lie in. */
 const FIELDS_SIZE = 384;
 
-const spec: ModuleSpec = {
-  entry: "hw/asm/h264/threads/main.ts",
-  generated: generate(PLACEHOLDER, true),
-  flags: [
-    "--enable=threads",
-    "--sharedMemory",
-    `--maximumMemory=${MAX_PAGES}`,
-  ],
-  link: (module) =>
-    relocate(privatise(module, PLACEHOLDER, FIELDS_SIZE), "context"),
-};
+/** A module over shared memory. */
+export function threadsSpec(deep: boolean): ModuleSpec {
+  return {
+    entry: "hw/asm/h264/threads/main.ts",
+    generated: generate({ context: PLACEHOLDER, threaded: true, deep }),
+    flags: [
+      "--enable=threads",
+      "--sharedMemory",
+      `--maximumMemory=${MAX_PAGES}`,
+    ],
+    link: (module) =>
+      relocate(privatise(module, PLACEHOLDER, FIELDS_SIZE), "context"),
+  };
+}
+
+const spec: ModuleSpec = threadsSpec(false);
 export default spec;

@@ -6,6 +6,7 @@
 import { DecodeError } from "../../../core/errors.ts";
 import {
   type ImmediateBackend,
+  isDeep,
   type PictureJob,
   type SliceDataParser,
   type SliceJob,
@@ -14,7 +15,7 @@ import {
   type SurfaceFormat,
 } from "../../../core/h264/backend.ts";
 import { unitBytesOf } from "../../../core/h264/buffering.ts";
-import { RECORD_SIZE } from "../../../core/h264/record.ts";
+import { RECORD_SIZE, WIDE_RECORD_SIZE } from "../../../core/h264/record.ts";
 import { type AllLimits, DEFAULT_LIMITS } from "../../../core/limits.ts";
 import type { Plane } from "../../../core/picture.ts";
 import { writeJob } from "./job.ts";
@@ -57,17 +58,20 @@ class WasmBackend implements ImmediateBackend {
   #address = 0;
   #job = 0;
   #jobSize = 0;
+  #recordEnd = 0;
 
   constructor(module: WebAssembly.Module, options: BackendOptions) {
     const instance = this.#instance = Instance.acquire(module);
     this.#options = options;
     instance.onRecord = () =>
-      options.onRecord?.(instance.bytes.subarray(RECORD, RECORD + RECORD_SIZE));
+      options.onRecord?.(instance.bytes.subarray(RECORD, this.#recordEnd));
   }
 
   configure(format: SurfaceFormat): void {
     this.#surfaces = new Surfaces(this.#instance, format);
     this.#jobSize = 0;
+    this.#recordEnd = RECORD +
+      (isDeep(format) ? WIDE_RECORD_SIZE : RECORD_SIZE);
   }
 
   beginPicture(picture: PictureJob): void {

@@ -39,10 +39,10 @@ let latest: Matrices | undefined;
 function matricesOf(lists: readonly Uint8Array[]): Matrices {
   let matrices = matricesOfLists.get(lists);
   if (matrices) return matrices;
-  const bytes = new Uint8Array(6 * 16 + 2 * 64);
+  const bytes = new Uint8Array(6 * 16 + 6 * 64);
   const scans = [byColumn(ZIGZAG_4X4), byColumn(ZIGZAG_8X8)];
   let start = 0;
-  for (const list of lists.slice(0, 8)) {
+  for (const list of lists) {
     const scan = scans[Number(list.length === 64)];
     list.forEach((weight, i) => bytes[start + scan[i]] = weight);
     start += list.length;

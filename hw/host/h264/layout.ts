@@ -9,7 +9,7 @@
  */
 
 /** The tables lie below this address, and the thread's context starts at it. */
-export const CONTEXT_START = 32768;
+export const CONTEXT_START = 49152;
 export const CONTEXT_SIZE = 49152;
 /** Where the macroblock record lies within a context. */
 export const CONTEXT_RECORD = 512;
@@ -83,14 +83,14 @@ export const JOB_CHROMA_LOG2_DENOM = 84;
 export const JOB_SCALING_ID = 88;
 /** Whether motion is cut to whole samples, which is fast and not exact. */
 export const JOB_WHOLE_SAMPLES = 124;
-/** u8[6][16], then u8[2][64]: weightScale, column by column. */
+/** u8[6][16], then u8[6][64]: weightScale, column by column. */
 export const JOB_SCALING = 128;
 /** Two lists of `MAX_REFERENCES` entries. */
-export const JOB_LISTS = 384;
+export const JOB_LISTS = 640;
 /** The slice data in word order, once the module has unescaped it. */
-export const JOB_WORDS = 3456;
+export const JOB_WORDS = 3712;
 /** The payload as it came. */
-export const JOB_PAYLOAD = 3488;
+export const JOB_PAYLOAD = 3744;
 /** Bytes behind the payload that the module may use. */
 export const JOB_TAIL = 64;
 

@@ -4,7 +4,11 @@
  *
  * @module
  */
-import type { SurfaceFormat } from "../../../core/h264/backend.ts";
+import {
+  chromaArrayTypeOf,
+  isDeep,
+  type SurfaceFormat,
+} from "../../../core/h264/backend.ts";
 import { align, PAGE_SIZE } from "../wasm.ts";
 import {
   COLUMN_SIZE,
@@ -22,8 +26,10 @@ export const HEAP_START: number = CONTEXT_START + CONTEXT_SIZE;
 
 /** The sizes and offsets, in bytes, that follow from a format. */
 export interface MemoryPlan {
-  /** Between rows of luma, and of chroma: a row holds Cb, then Cr. */
+  /** Between the rows of any plane. */
   readonly stride: number;
+  /** From Cb to Cr. They share rows, unless they are as wide as luma. */
+  readonly crOffset: number;
   /** The parts of a surface. Its head and row counts come first. */
   readonly mapOffset: number;
   readonly infoOffset: number;
@@ -39,7 +45,7 @@ export interface MemoryPlan {
 export function planFormat(format: SurfaceFormat): MemoryPlan {
   const { widthInMbs, heightInMbs } = format;
   // Scratch rows share the stride, and need 96 columns in each half.
-  let stride = Math.max(16 * widthInMbs, 192);
+  let stride = Math.max(16 * widthInMbs, 192) * (isDeep(format) ? 2 : 1);
   // Rows a multiple of 512 apart would crowd into a few cache sets.
   if (stride % 512 === 0) stride += 64;
   const mapOffset = align(PICTURE_ROW_COUNTS + 4 * heightInMbs);
@@ -50,14 +56,18 @@ export function planFormat(format: SurfaceFormat): MemoryPlan {
   // and after the last. The margins keep those loads inside the surface.
   const margin = align(2 * stride + 32);
   const lumaOffset = infoOffset + Math.max(infoSize, margin);
-  const chromaOffset = lumaOffset + 16 * heightInMbs * stride;
+  const lumaSize = 16 * heightInMbs * stride;
+  const chromaOffset = lumaOffset + lumaSize;
+  const chromaArrayType = chromaArrayTypeOf(format);
+  const chromaSize = lumaSize * [0.5, 0.5, 1, 2][chromaArrayType];
   return {
     stride,
+    crOffset: chromaArrayType === 3 ? lumaSize : stride / 2,
     mapOffset,
     infoOffset,
     lumaOffset,
     chromaOffset,
-    surfaceSize: chromaOffset + 8 * heightInMbs * stride + margin,
+    surfaceSize: chromaOffset + chromaSize + margin,
     columnsSize: widthInMbs * COLUMN_SIZE,
     scratchSize: align(SCRATCH_ROWS * 2 * stride),
   };

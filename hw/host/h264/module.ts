@@ -9,8 +9,12 @@ export interface SetupExports {
   configure(
     widthInMbs: number,
     heightInMbs: number,
-    hasChroma: boolean,
+    chromaArrayType: number,
+    bitDepthY: number,
+    bitDepthC: number,
+    transformBypass: boolean,
     stride: number,
+    crOffset: number,
     mapOffset: number,
     infoOffset: number,
     lumaOffset: number,
@@ -35,13 +39,17 @@ export interface H264Exports extends SetupExports {
   completeFrame(surface: number, parity: number): void;
 }
 
-let embedded: Promise<WebAssembly.Module> | undefined;
+const embedded: Promise<WebAssembly.Module>[] = [];
 
-/** Compiles the embedded module, once. */
-export function loadH264Module(): Promise<WebAssembly.Module> {
-  return embedded ??= import("../../modules/h264.ts").then(({ WASM }) =>
-    WebAssembly.compile(decodeEmbedded(WASM))
-  );
+/** Compiles an embedded module, once: the 8-bit one, or the `deep` one. */
+export function loadH264Module(
+  deep: boolean = false,
+): Promise<WebAssembly.Module> {
+  return embedded[Number(deep)] ??=
+    (deep
+      ? import("../../modules/h264_deep.ts")
+      : import("../../modules/h264.ts"))
+      .then(({ WASM }) => WebAssembly.compile(decodeEmbedded(WASM)));
 }
 
 /** A memory that starts with a context, and the instances over it. */

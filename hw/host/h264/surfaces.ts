@@ -4,6 +4,8 @@
  * @module
  */
 import {
+  bitDepthOf,
+  chromaArrayTypeOf,
   MAX_SURFACES,
   type PictureJob,
   type Reference,
@@ -47,13 +49,18 @@ export class Surfaces {
     const plan = this.#plan = planFormat(format);
     this.#arena = arena;
     this.format = format;
+    const depth = bitDepthOf(format);
     arena.reset();
     for (const context of arena.contexts) {
       context.configure(
         format.widthInMbs,
         format.heightInMbs,
-        format.chromaFormatIdc !== 0,
+        chromaArrayTypeOf(format),
+        depth.luma,
+        depth.chroma,
+        format.transformBypass,
         plan.stride,
+        plan.crOffset,
         plan.mapOffset,
         plan.infoOffset,
         plan.lumaOffset,

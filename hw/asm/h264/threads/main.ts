@@ -111,14 +111,18 @@ function catchUp(setup: usize): void {
   configure(
     load<i32>(setup, 4),
     load<i32>(setup, 8),
-    load<bool>(setup, 12),
-    load<usize>(setup, 16),
-    load<usize>(setup, 20),
-    load<usize>(setup, 24),
+    load<i32>(setup, 12),
+    load<i32>(setup, 16),
+    load<i32>(setup, 20),
+    load<bool>(setup, 24),
     load<usize>(setup, 28),
     load<usize>(setup, 32),
     load<usize>(setup, 36),
     load<usize>(setup, 40),
+    load<usize>(setup, 44),
+    load<usize>(setup, 48),
+    load<usize>(setup, 52),
+    load<usize>(setup, 56),
   );
 }
 

@@ -1,5 +1,5 @@
 /**
- * Every constant table of the H.264 module, computed from the standard's tables
+ * The constant tables of the H.264 module, computed from the standard's tables
  * in `core/`. They are packed when the module is built, so a user's process
  * neither loads this code nor spends time on it.
  *
@@ -19,7 +19,6 @@ import {
   CBP_WITH_CHROMA,
   CBP_WITHOUT_CHROMA,
 } from "../../../../core/h264/tables/coded_block_pattern.ts";
-import { ALPHA, BETA, TC0 } from "../../../../core/h264/tables/deblock.ts";
 import {
   B_SUB_TYPES,
   B_TYPES,
@@ -27,11 +26,6 @@ import {
   P_SUB_TYPES,
   P_TYPES,
 } from "../../../../core/h264/tables/macroblock_types.ts";
-import {
-  CHROMA_QP,
-  NORM_ADJUST_4X4,
-  NORM_ADJUST_8X8,
-} from "../../../../core/h264/tables/quantisation.ts";
 import {
   byColumn,
   FIELD_4X4,
@@ -41,12 +35,6 @@ import {
 } from "../../../../core/h264/tables/scan.ts";
 import { INFO_SIZE } from "../layout.ts";
 import { packContextInit, packStateWords, packTransitions } from "./cabac.ts";
-import {
-  packLine4x4,
-  packPicks4x4,
-  packPicks8x8,
-  packTop8x8,
-} from "./intra.ts";
 import { NOTHING, range } from "./range.ts";
 import {
   type CodeFamily,
@@ -59,20 +47,16 @@ import {
 /** Constants by name: a number stands as it is, and bytes go into memory. */
 export type PackedTables = Record<string, number | readonly number[]>;
 
-function words(values: readonly number[]): number[] {
+export function words(values: readonly number[]): number[] {
   return values.flatMap((value) => [value & 255, value >> 8]);
 }
 
-function repeat(count: number, ...values: number[]): number[] {
+export function repeat(count: number, ...values: number[]): number[] {
   return range(count).flatMap(() => values);
 }
 
-function clipQp(qp: number): number {
-  return Math.min(Math.max(qp, 0), 51);
-}
-
 /** luma4x4BlkIdx of the block in column x and row y (6-38). */
-function blockAt(x: number, y: number): number {
+export function blockAt(x: number, y: number): number {
   return 8 * (y >> 1) + 4 * (x >> 1) + 2 * (y & 1) + (x & 1);
 }
 
@@ -158,27 +142,7 @@ function packMbTypes(): number[] {
   return [...table, ...B_TYPES.flatMap((type) => packType(16, type))];
 }
 
-/** normAdjust4x4 (8-314) for each qP % 6. It is symmetric, so any order holds. */
-function packNormAdjust4x4(): number[] {
-  return NORM_ADJUST_4X4.flatMap((v) =>
-    range(16).map((place) => {
-      const odd = (place >> 2 & 1) + (place & 1);
-      return v[[0, 2, 1][odd]];
-    })
-  );
-}
-
-/** normAdjust8x8 (8-317) for each qP % 6. */
-function packNormAdjust8x8(): number[] {
-  // By whether each coordinate is a multiple of 4, odd, or the rest.
-  const column = [[0, 3, 4], [3, 1, 5], [4, 5, 2]];
-  const kind = (i: number): number => i % 2 ? 1 : i % 4;
-  return NORM_ADJUST_8X8.flatMap((v) =>
-    range(64).map((place) => v[column[kind(place >> 3)][kind(place & 7)]])
-  );
-}
-
-/** All that `hw/asm/h264/` imports from `tables.ts`. */
+/** The tables of entropy decoding. */
 export function packTables(): PackedTables {
   return {
     ...packFamily("COEFF_TOKEN", COEFF_TOKEN_FAMILY),
@@ -221,37 +185,7 @@ export function packTables(): PackedTables {
     MISSING_EDGE: [128, 0, 0, 0, ...repeat(12, 128), ...repeat(16, 0)],
     UNAVAILABLE: range(INFO_SIZE).map((i) => i >= 16 && i < 24 ? -2 : 0),
 
-    CHROMA_QPS: range(76).map((i) => CHROMA_QP[clipQp(i - 12)]),
-    NORM_ADJUST_4X4: packNormAdjust4x4(),
-    NORM_ADJUST_8X8: packNormAdjust8x8(),
-    ONES: words(repeat(64, 1)),
-    BLOCK_AT_RASTER: range(16).map((i) => blockAt(i & 3, i >> 2)),
-    BLOCK_AT_COLUMN_ORDER: range(16).map((i) => blockAt(i >> 2, i & 3)),
-
-    INTRA_4X4_LINE: packLine4x4(),
-    INTRA_4X4_PICKS: packPicks4x4(),
-    INTRA_8X8_TOP: packTop8x8(),
-    INTRA_8X8_PICKS: packPicks8x8(),
-
-    THRESHOLDS: range(76).map((i) => clipQp(i - 12)).flatMap((
-      index,
-    ) => [-1, ...TC0[index], ALPHA[index], BETA[index], 0, 0]),
-    // The greatest vector difference that leaves bS at 0: in frames, in fields.
-    MV_LIMITS: words([...repeat(4, 3, 3), ...repeat(4, 3, 1)]),
-    // The quadrants along the upper and lower rows, the left and right columns.
-    QUADRANTS_ALONG: [0, 1, 2, 3, 0, 2, 1, 3].flatMap((
-      quadrant,
-    ) => [quadrant, 4 + quadrant]).flatMap((id) => [id, ...repeat(3, NOTHING)]),
-
-    NIBBLE_TO_BYTES: range(64).map((i) => i >> 2 >> (i & 3) & 1),
-    IOTA: range(16),
     SWAP_WORDS: range(16).map((i) => i ^ 3),
-    TRANSPOSE_4X4: range(16).map((i) => 4 * (i & 3) + (i >> 2)),
-    SECOND_HALF: [...repeat(8, 0), ...repeat(8, 4)],
-    SPLATS: [
-      ...[5, 16, 32, 2].flatMap((value) => words(repeat(8, value))),
-      ...repeat(16, 127),
-      ...repeat(16, 128),
-    ],
+    IOTA: range(16),
   };
 }
