@@ -7,8 +7,8 @@ import type { DecodedFrame } from "../frame.ts";
 import { type ByteDecoder, openByteDecoder } from "../h264/byte_decoder.ts";
 import type { DecoderOptions } from "../options.ts";
 import { Pacer } from "../pacer.ts";
-import type { PixelSource } from "../pixels/copy.ts";
 import { descriptionOf, type VideoDecoderConfig } from "./config.ts";
+import type { Raster } from "./raster.ts";
 
 /** The options of `DecodeStream` that do not change which frames come out, or when. */
 export interface AdapterOptions
@@ -24,7 +24,7 @@ export interface Timing {
 
 /** A frame, with what its chunk and the configuration say about it. */
 export interface Output extends Timing {
-  readonly picture: PixelSource;
+  readonly picture: Raster;
   /** The size with square pixels, before any rotation. */
   readonly displaySize: readonly [number, number];
   readonly release: () => void;
@@ -141,7 +141,7 @@ export class ChunkDecoder {
       picture: {
         width,
         height,
-        format,
+        format: format as Raster["format"],
         planes,
         interlaced,
         colorSpace: pickColorSpace(frame, this.#config.colorSpace),
