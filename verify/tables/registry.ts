@@ -57,14 +57,17 @@ export interface PackedCode {
 // deno-fmt-ignore
 export const NOT_CODES: Readonly<Record<string, readonly string[]>> = {
   "h264/cabac.ts": [
-    "RANGE_TAB_LPS", "TRANS_IDX_LPS", "TRANS_IDX_MPS",
+    "RANGE_TAB_LPS", "TRANS_IDX_LPS", "TRANS_IDX_MPS", "BLOCK_CONTEXTS",
     "SIGNIFICANT_8X8_FRAME", "SIGNIFICANT_8X8_FIELD", "LAST_SIGNIFICANT_8X8",
   ],
   "h264/cabac_init.ts": ["CONTEXT_INIT"],
   "h264/deblock.ts": ["ALPHA", "BETA", "TC0"],
   "h264/macroblock_types.ts": ["Pred", "P_TYPES", "B_TYPES", "P_SUB_TYPES", "B_SUB_TYPES"],
   "h264/quantisation.ts": ["CHROMA_QP", "NORM_ADJUST_4X4", "NORM_ADJUST_8X8"],
-  "h264/scan.ts": ["ZIGZAG_4X4", "FIELD_4X4", "ZIGZAG_8X8", "FIELD_8X8", "byColumn"],
+  "h264/scan.ts": [
+    "ZIGZAG_4X4", "FIELD_4X4", "ZIGZAG_8X8", "FIELD_8X8",
+    "CHROMA_DC_2X2", "CHROMA_DC_2X4", "byColumn",
+  ],
 };
 
 function byValue(codewords: readonly string[]): Codeword[] {
@@ -185,7 +188,13 @@ const codedBlockPatterns = [CBP_WITHOUT_CHROMA, CBP_WITH_CHROMA].flatMap((
     source,
     codewords: source.map((row, codeNum) => [expGolomb(codeNum), row[inter]]),
     software: (bits) =>
-      new CavlcReader({ bits, chromaArrayType, mb: { intra: !inter } } as Slice)
+      new CavlcReader(
+        {
+          bits,
+          subsampledChroma: chromaArrayType === 1,
+          mb: { intra: !inter },
+        } as Slice,
+      )
         .codedBlockPattern(),
     packed: {
       read: ({ exports }) =>

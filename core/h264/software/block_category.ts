@@ -1,4 +1,7 @@
-/** ctxBlockCat: the kinds of residual block (Table 9-42). */
+/**
+ * The kinds of residual block: ctxBlockCat (Table 9-42) of luma, and of chroma
+ * that is not coded like luma.
+ */
 export const BlockCat = {
   Intra16x16Dc: 0,
   Intra16x16Ac: 1,
@@ -8,3 +11,11 @@ export const BlockCat = {
   Luma8x8: 5,
 } as const;
 export type BlockCat = (typeof BlockCat)[keyof typeof BlockCat];
+
+/** In 4:4:4, Cb and Cr have the four kinds of luma, and numbers of their own. */
+export function ctxBlockCatOf(category: BlockCat, plane: number): number {
+  const likeLuma = category !== BlockCat.ChromaDc &&
+    category !== BlockCat.ChromaAc;
+  if (plane === 0 || !likeLuma) return category;
+  return (plane === 1 ? 6 : 10) + Math.min(category, 3);
+}

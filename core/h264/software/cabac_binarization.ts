@@ -30,19 +30,19 @@ export function truncatedUnary(
   return value;
 }
 
-/** From this order on, a suffix gives a value outside 16 bits. */
-const MAX_EXP_GOLOMB_ORDER = 16;
-
 /**
  * The k-th order Exp-Golomb suffix of UEGk (9.3.2.3). A prefix that is too long
  * is cut off, with a value that fails the caller's range check.
+ *
+ * @param bits The signed bits that the caller allows.
  */
 export function expGolombSuffix(
   cabac: CabacDecoder,
   k: number,
+  bits: number,
 ): number {
   let value = 0;
-  while (k < MAX_EXP_GOLOMB_ORDER && cabac.decodeBypass() === 1) {
+  while (k < bits && cabac.decodeBypass() === 1) {
     value += 1 << k++;
   }
   while (k-- > 0) value += cabac.decodeBypass() << k;

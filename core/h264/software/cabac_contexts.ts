@@ -12,8 +12,7 @@ import { BlockCat } from "./block_category.ts";
 import type { Macroblock, Partition } from "./macroblock.ts";
 import {
   blkIdx4x4,
-  blockX,
-  blockY,
+  blockAt,
   type Location,
   LUMA,
   luma8x8BlkIdx,
@@ -72,8 +71,7 @@ export function cbpLumaInc(
     const cbpLuma = n.mb === neighbours.current ? priorBins : n.mb.cbpLuma;
     return !n.mb.pcm && ((cbpLuma >> luma8x8BlkIdx(n)) & 1) === 0;
   };
-  const x = blockX(4 * binIdx);
-  const y = blockY(4 * binIdx);
+  const { x, y } = blockAt(4 * binIdx, LUMA);
   return condTerm(neighbours.left(x, y, LUMA), notCoded) +
     2 * condTerm(neighbours.above(x, y, LUMA), notCoded);
 }
@@ -143,13 +141,14 @@ export function codedBlockFlagInc(
   const condTermFlag = (n: Location | undefined): number => {
     if (n === undefined) return neighbours.current.intra ? 1 : 0;
     if (n.mb.pcm) return 1;
+    // A 4x4 block heeds the 8x8 block beside it, but not the other way round.
+    if (category === BlockCat.Luma8x8 && !n.mb.transform8x8) return 0;
     const count = dc
       ? n.mb.dcCounts[plane]
-      : n.mb.counts[16 * plane + blkIdx4x4(n)];
+      : n.mb.counts[16 * plane + blkIdx4x4(n, size)];
     return count > 0 ? 1 : 0;
   };
-  const x = blockX(blkIdx);
-  const y = blockY(blkIdx);
+  const { x, y } = blockAt(blkIdx, size);
   return condTermFlag(neighbours.left(x, y, size)) +
     2 * condTermFlag(neighbours.above(x, y, size));
 }

@@ -1,5 +1,5 @@
 import { SliceType } from "../backend.ts";
-import { BlockCat } from "./block_category.ts";
+import { BlockCat, ctxBlockCatOf } from "./block_category.ts";
 import {
   expGolombSuffix,
   fixedLength,
@@ -14,6 +14,7 @@ import * as contexts from "./cabac_contexts.ts";
 import { CabacDecoder } from "./cabac_engine.ts";
 import { residualBlockCabac } from "./cabac_residual.ts";
 import type { ElementReader } from "./element_reader.ts";
+import type { Levels } from "./levels.ts";
 import type { Partition } from "./macroblock.ts";
 import type { Neighbourhood } from "./neighbours.ts";
 import { signedValue } from "./rbsp_reader.ts";
@@ -107,7 +108,7 @@ export class CabacReader implements ElementReader {
     const offset = compIdx === 0 ? 40 : 47;
     const inc = contexts.mvdInc(this.#neighbours, list, partition, compIdx);
     let abs = truncatedUnary(cabac, 9, offset + inc, offset + 3, offset + 6);
-    if (abs === 9) abs += expGolombSuffix(cabac, 3);
+    if (abs === 9) abs += expGolombSuffix(cabac, 3, 16);
     return abs !== 0 && cabac.decodeBypass() === 1 ? -abs : abs;
   }
 
@@ -118,31 +119,35 @@ export class CabacReader implements ElementReader {
       const inc = contexts.cbpLumaInc(this.#neighbours, binIdx, luma);
       luma |= this.cabac.decodeDecision(73 + inc) << binIdx;
     }
-    if (this.#slice.chromaArrayType === 0) return luma;
+    if (!this.#slice.subsampledChroma) return luma;
     const first = 77 + contexts.cbpChromaInc(this.#neighbours, 0);
     const second = 77 + contexts.cbpChromaInc(this.#neighbours, 1);
     return luma + 16 * truncatedUnary(this.cabac, 2, first, second, second);
   }
 
-  /** 9.3.2.7. The last value in range, -26, is mapped to 52. */
+  /** 9.3.2.7. The code is cut off at the first value past the range. */
   mbQpDelta(): number {
     const inc = contexts.mbQpDeltaInc(this.#slice.previous);
-    const mapped = truncatedUnary(this.cabac, 53, 60 + inc, 60 + 2, 60 + 3);
+    const cMax = 53 + this.#slice.qpBdOffset;
+    const mapped = truncatedUnary(this.cabac, cMax, 60 + inc, 60 + 2, 60 + 3);
     return signedValue(mapped);
   }
 
   residualBlock(
-    coeffLevel: Int16Array,
-    ctxBlockCat: BlockCat,
+    coeffLevel: Levels,
+    category: BlockCat,
     plane: number,
     blkIdx: number,
   ): number {
     const slice = this.#slice;
-    const codedBlockFlagInc = ctxBlockCat === BlockCat.Luma8x8
+    const ctxBlockCat = ctxBlockCatOf(category, plane);
+    const alwaysCoded = category === BlockCat.Luma8x8 &&
+      slice.chromaArrayType !== 3;
+    const codedBlockFlagInc = alwaysCoded
       ? undefined
       : contexts.codedBlockFlagInc(
         this.#neighbours,
-        ctxBlockCat,
+        category,
         plane,
         slice.planeSize(plane),
         blkIdx,

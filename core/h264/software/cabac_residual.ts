@@ -3,8 +3,8 @@
  *
  * @module
  */
-import { inRange } from "../bit_reader.ts";
 import {
+  BLOCK_CONTEXTS,
   LAST_SIGNIFICANT_8X8,
   SIGNIFICANT_8X8_FIELD,
   SIGNIFICANT_8X8_FRAME,
@@ -12,20 +12,13 @@ import {
 import { BlockCat } from "./block_category.ts";
 import { expGolombSuffix, truncatedUnary } from "./cabac_binarization.ts";
 import type { CabacDecoder } from "./cabac_engine.ts";
-import { INT16_MAX, INT16_MIN } from "./range.ts";
+import { checkLevel, levelBits, type Levels } from "./levels.ts";
 import type { Trace } from "./trace.ts";
-
-// ctxIdxOffset (Table 9-34) + ctxIdxBlockCatOffset (Table 9-40), by ctxBlockCat.
-const CODED_BLOCK_FLAG = [85, 89, 93, 97, 101];
-const SIGNIFICANT_FRAME = [105, 120, 134, 149, 152, 402];
-const SIGNIFICANT_FIELD = [277, 292, 306, 321, 324, 436];
-const LAST_FRAME = [166, 181, 195, 210, 213, 417];
-const LAST_FIELD = [338, 353, 367, 382, 385, 451];
-const ABS_LEVEL = [227, 237, 247, 257, 266, 426];
 
 /** What selects the contexts of a block. */
 export interface CabacBlock {
-  readonly ctxBlockCat: BlockCat;
+  /** From 0 to 13 (Table 9-42). */
+  readonly ctxBlockCat: number;
   /** Whether it lies in a field or in a field macroblock. */
   readonly field: boolean;
   /**
@@ -40,34 +33,37 @@ export interface CabacBlock {
  *
  * @param coeffLevel Takes the levels in scan order. Its length is maxNumCoeff.
  * @returns The number of non-zero levels.
- * @throws {DecodeError} If a level lies outside 16 bits.
+ * @throws {DecodeError} If a level is out of range.
  */
 export function residualBlockCabac(
   cabac: CabacDecoder,
-  coeffLevel: Int16Array,
+  coeffLevel: Levels,
   block: CabacBlock,
   trace?: Trace,
 ): number {
   const { ctxBlockCat, codedBlockFlagInc } = block;
   coeffLevel.fill(0);
   if (codedBlockFlagInc !== undefined) {
-    const ctxIdx = CODED_BLOCK_FLAG[ctxBlockCat] + codedBlockFlagInc;
+    const ctxIdx = BLOCK_CONTEXTS.codedBlockFlag[ctxBlockCat] +
+      codedBlockFlagInc;
     const codedBlockFlag = cabac.decodeDecision(ctxIdx);
     trace?.("coded_block_flag", codedBlockFlag);
     if (codedBlockFlag === 0) return 0;
   }
   const significant = significanceMap(cabac, coeffLevel.length, block, trace);
 
+  const bits = levelBits(coeffLevel);
   let numEq1 = 0;
   let numGt1 = 0;
   for (let i = significant.length - 1; i >= 0; i--) {
-    const absMinus1 = coeffAbsLevelMinus1(cabac, ctxBlockCat, numEq1, numGt1);
+    // UEG0 with uCoff = 14.
+    let absMinus1 = absLevelPrefix(cabac, ctxBlockCat, numEq1, numGt1);
+    if (absMinus1 === 14) absMinus1 += expGolombSuffix(cabac, 0, bits);
     trace?.("coeff_abs_level_minus1", absMinus1);
     const sign = cabac.decodeBypass();
     trace?.("coeff_sign_flag", sign);
     const level = (absMinus1 + 1) * (1 - 2 * sign);
-    inRange("a level", level, INT16_MIN, INT16_MAX);
-    coeffLevel[significant[i]] = level;
+    coeffLevel[significant[i]] = checkLevel(level, bits);
     if (absMinus1 === 0) numEq1++;
     else numGt1++;
   }
@@ -82,8 +78,8 @@ function significanceMap(
   trace: Trace | undefined,
 ): number[] {
   const significantBase =
-    (field ? SIGNIFICANT_FIELD : SIGNIFICANT_FRAME)[ctxBlockCat];
-  const lastBase = (field ? LAST_FIELD : LAST_FRAME)[ctxBlockCat];
+    BLOCK_CONTEXTS.significant[Number(field)][ctxBlockCat];
+  const lastBase = BLOCK_CONTEXTS.last[Number(field)][ctxBlockCat];
   const significant8x8 = field ? SIGNIFICANT_8X8_FIELD : SIGNIFICANT_8X8_FRAME;
   const significant: number[] = [];
   for (let i = 0; i < maxNumCoeff - 1; i++) {
@@ -109,19 +105,17 @@ function significanceMap(
   return significant;
 }
 
-/** UEG0 with uCoff = 14, in the contexts of equations 9-23 and 9-24. */
-function coeffAbsLevelMinus1(
+/** The prefix of coeff_abs_level_minus1, in the contexts of 9-23 and 9-24. */
+function absLevelPrefix(
   cabac: CabacDecoder,
-  ctxBlockCat: BlockCat,
+  ctxBlockCat: number,
   numDecodAbsLevelEq1: number,
   numDecodAbsLevelGt1: number,
 ): number {
-  const base = ABS_LEVEL[ctxBlockCat];
+  const base = BLOCK_CONTEXTS.absLevel[ctxBlockCat];
   const first = base +
     (numDecodAbsLevelGt1 !== 0 ? 0 : Math.min(4, 1 + numDecodAbsLevelEq1));
   const rest = base + 5 +
     Math.min(ctxBlockCat === BlockCat.ChromaDc ? 3 : 4, numDecodAbsLevelGt1);
-  const prefix = truncatedUnary(cabac, 14, first, rest, rest);
-  if (prefix < 14) return prefix;
-  return prefix + expGolombSuffix(cabac, 0);
+  return truncatedUnary(cabac, 14, first, rest, rest);
 }

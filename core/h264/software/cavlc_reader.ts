@@ -10,8 +10,9 @@ import {
   MVD_NAMES,
   REF_IDX_NAMES,
 } from "./element_reader.ts";
+import type { Levels } from "./levels.ts";
 import type { Partition } from "./macroblock.ts";
-import { blkIdx4x4, blockX, blockY, type Location } from "./neighbours.ts";
+import { blkIdx4x4, blockAt, type Location } from "./neighbours.ts";
 import type { RbspReader } from "./rbsp_reader.ts";
 import type { Slice } from "./slice.ts";
 
@@ -63,8 +64,8 @@ export class CavlcReader implements ElementReader {
 
   /** me(v) (9.1.2). */
   codedBlockPattern(): number {
-    const { chromaArrayType, mb } = this.#slice;
-    const table = chromaArrayType === 0 ? CBP_WITHOUT_CHROMA : CBP_WITH_CHROMA;
+    const { subsampledChroma, mb } = this.#slice;
+    const table = subsampledChroma ? CBP_WITH_CHROMA : CBP_WITHOUT_CHROMA;
     const codeNum = this.#bits.ue("coded_block_pattern");
     inRange("the codeNum of coded_block_pattern", codeNum, 0, table.length - 1);
     return table[codeNum][mb.intra ? 0 : 1];
@@ -75,7 +76,7 @@ export class CavlcReader implements ElementReader {
   }
 
   residualBlock(
-    coeffLevel: Int16Array,
+    coeffLevel: Levels,
     category: BlockCat,
     plane: number,
     blkIdx: number,
@@ -95,15 +96,14 @@ export class CavlcReader implements ElementReader {
   #nC(plane: number, blkIdx: number): number {
     const { neighbours } = this.#slice;
     const size = this.#slice.planeSize(plane);
-    const blkA = neighbours.left(blockX(blkIdx), blockY(blkIdx), size);
-    const blkB = neighbours.above(blockX(blkIdx), blockY(blkIdx), size);
-    const nA = blkA ? totalCoeff(blkA, plane) : 0;
-    const nB = blkB ? totalCoeff(blkB, plane) : 0;
+    // nN of step 6. A block that was skipped or not coded counts 0.
+    const totalCoeff = (blkN: Location): number =>
+      blkN.mb.pcm ? 16 : blkN.mb.counts[16 * plane + blkIdx4x4(blkN, size)];
+    const { x, y } = blockAt(blkIdx, size);
+    const blkA = neighbours.left(x, y, size);
+    const blkB = neighbours.above(x, y, size);
+    const nA = blkA ? totalCoeff(blkA) : 0;
+    const nB = blkB ? totalCoeff(blkB) : 0;
     return blkA && blkB ? (nA + nB + 1) >> 1 : nA + nB;
   }
-}
-
-/** nN (9.2.1, step 6). A block that was skipped or not coded counts 0. */
-function totalCoeff(blkN: Location, plane: number): number {
-  return blkN.mb.pcm ? 16 : blkN.mb.counts[16 * plane + blkIdx4x4(blkN)];
 }

@@ -12,7 +12,7 @@ import {
   TOTAL_ZEROS_4X4,
 } from "../tables/cavlc.ts";
 import { CodeTree, readCodeword } from "../../code_tree.ts";
-import { INT16_MAX, INT16_MIN } from "./range.ts";
+import { checkLevel, levelBits, type Levels } from "./levels.ts";
 import type { RbspReader } from "./rbsp_reader.ts";
 import type { Trace } from "./trace.ts";
 
@@ -23,9 +23,6 @@ const TOTAL_ZEROS_2X2_TREES = TOTAL_ZEROS_2X2.map(CodeTree.byValue);
 const TOTAL_ZEROS_2X4_TREES = TOTAL_ZEROS_2X4.map(CodeTree.byValue);
 const TOTAL_ZEROS_4X4_TREES = TOTAL_ZEROS_4X4.map(CodeTree.byValue);
 const RUN_BEFORE_TREES = RUN_BEFORE.map(CodeTree.byValue);
-
-/** With a longer prefix, every level lies outside 16 bits. */
-const MAX_LEVEL_PREFIX = 19;
 
 /** coeff_token (9.2.1), as 4 * TotalCoeff + TrailingOnes. */
 export function readCoeffToken(bits: RbspReader, nC: number): number {
@@ -63,7 +60,7 @@ export function readRunBefore(bits: RbspReader, zerosLeft: number): number {
  */
 export function residualBlockCavlc(
   bits: RbspReader,
-  coeffLevel: Int16Array,
+  coeffLevel: Levels,
   nC: number,
   trace?: Trace,
 ): number {
@@ -74,7 +71,8 @@ export function residualBlockCavlc(
   const totalCoeff = inRange("TotalCoeff", coeffToken >> 2, 0, maxNumCoeff);
   if (totalCoeff === 0) return 0;
 
-  const levelVal = readLevels(bits, totalCoeff, coeffToken & 3, trace);
+  const range = levelBits(coeffLevel);
+  const levelVal = readLevels(bits, totalCoeff, coeffToken & 3, range, trace);
 
   let zerosLeft = 0;
   if (totalCoeff < maxNumCoeff) {
@@ -95,11 +93,12 @@ export function residualBlockCavlc(
   return totalCoeff;
 }
 
-/** levelVal (9.2.2). */
+/** levelVal (9.2.2), of up to `range` signed bits each. */
 function readLevels(
   bits: RbspReader,
   totalCoeff: number,
   trailingOnes: number,
+  range: number,
   trace: Trace | undefined,
 ): number[] {
   const levelVal: number[] = [];
@@ -110,13 +109,14 @@ function readLevels(
   }
   let suffixLength = totalCoeff > 10 && trailingOnes < 3 ? 1 : 0;
   for (let i = trailingOnes; i < totalCoeff; i++) {
-    let levelCode = readLevelCode(bits, suffixLength, trace);
+    // With a longer prefix, every level lies outside the range.
+    let levelCode = readLevelCode(bits, suffixLength, range + 3, trace);
     // This level cannot be 1 or -1, or it would have been a trailing one.
     if (i === trailingOnes && trailingOnes < 3) levelCode += 2;
     const level = levelCode % 2 === 0
       ? (levelCode + 2) >> 1
       : (-levelCode - 1) >> 1;
-    levelVal.push(inRange("a level", level, INT16_MIN, INT16_MAX));
+    levelVal.push(checkLevel(level, range));
     if (suffixLength === 0) suffixLength = 1;
     if (Math.abs(level) > 3 << (suffixLength - 1) && suffixLength < 6) {
       suffixLength++;
@@ -129,9 +129,10 @@ function readLevels(
 function readLevelCode(
   bits: RbspReader,
   suffixLength: number,
+  maxPrefix: number,
   trace: Trace | undefined,
 ): number {
-  const levelPrefix = bits.leadingZeroBits("level_prefix", MAX_LEVEL_PREFIX);
+  const levelPrefix = bits.leadingZeroBits("level_prefix", maxPrefix);
   trace?.("level_prefix", levelPrefix);
   let levelSuffixSize = suffixLength;
   if (levelPrefix === 14 && suffixLength === 0) levelSuffixSize = 4;

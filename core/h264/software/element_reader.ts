@@ -1,4 +1,5 @@
 import type { BlockCat } from "./block_category.ts";
+import type { Levels } from "./levels.ts";
 import type { Partition } from "./macroblock.ts";
 
 /** The names of the elements that each reference picture list has. */
@@ -36,7 +37,7 @@ export interface ElementReader {
    * @returns The number of non-zero levels.
    */
   residualBlock(
-    coeffLevel: Int16Array,
+    coeffLevel: Levels,
     category: BlockCat,
     plane: number,
     blkIdx: number,

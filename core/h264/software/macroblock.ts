@@ -1,5 +1,4 @@
 import {
-  DC_LEVELS,
   LEVELS_PER_PLANE,
   MB_B_SKIP,
   MB_I_16X16,
@@ -21,7 +20,9 @@ import {
   RECORD_SUB_TYPES,
   RECORD_TRANSFORM_8X8,
   RECORD_TYPE,
+  WIDE_RECORD_SIZE,
 } from "../record.ts";
+import type { Levels } from "./levels.ts";
 
 /** A rectangle of a macroblock, in luma samples. */
 export interface Partition {
@@ -58,29 +59,34 @@ export class Macroblock {
   intraChromaPredMode = 0;
   mbQpDelta = 0;
 
+  /** Whether its record is a wide one. */
+  readonly wide: boolean;
   readonly subMbTypes: Uint8Array;
   readonly intraModes: Int8Array;
   /** Non-zero levels, by plane. */
   readonly dcCounts: Uint8Array;
   /** Non-zero levels, by 16 * plane + block index. */
   readonly counts: Uint8Array;
-  readonly levels: Int16Array;
+  readonly levels: Levels;
   readonly #refIdx: Int8Array;
   readonly #mvd: Int16Array;
   /** Like `#mvd`, but in every 4x4 block that a partition covers. */
   readonly #coveringMvd = new Int16Array(MVD_COUNT);
-  readonly #record = new Uint8Array(RECORD_SIZE);
+  readonly #record: Uint8Array;
   readonly #view: DataView;
 
-  constructor() {
+  constructor(wide: boolean) {
+    this.wide = wide;
+    this.#record = new Uint8Array(wide ? WIDE_RECORD_SIZE : RECORD_SIZE);
     const { buffer } = this.#record;
-    const levelCount = DC_LEVELS + 3 * 16;
     this.#view = new DataView(buffer);
     this.subMbTypes = new Uint8Array(buffer, RECORD_SUB_TYPES, 4);
     this.intraModes = new Int8Array(buffer, RECORD_INTRA_MODES, 16);
     this.dcCounts = new Uint8Array(buffer, RECORD_DC_COUNTS, 3);
     this.counts = new Uint8Array(buffer, RECORD_COUNTS, 3 * 16);
-    this.levels = new Int16Array(buffer, RECORD_LEVELS, levelCount);
+    this.levels = wide
+      ? new Int32Array(buffer, RECORD_LEVELS)
+      : new Int16Array(buffer, RECORD_LEVELS);
     this.#refIdx = new Int8Array(buffer, RECORD_REF_IDX, 2 * 4);
     this.#mvd = new Int16Array(buffer, RECORD_MVD, MVD_COUNT);
   }

@@ -63,8 +63,7 @@ export function macroblockLayer(slice: Slice, read: ElementReader): void {
   }
 
   if (mb.cbpLuma > 0 || mb.cbpChroma > 0 || mb.intra16x16) {
-    mb.mbQpDelta = slice.element("mb_qp_delta", read.mbQpDelta(), -26, 25);
-    mb.qp = (mb.qp + mb.mbQpDelta + 52) % 52;
+    mbQpDelta(slice, read);
     residual(slice, read);
   }
 }
@@ -87,13 +86,22 @@ function transformSize8x8Flag(slice: Slice, read: ElementReader): void {
   slice.mb.transform8x8 = slice.flag("transform_size_8x8_flag", value);
 }
 
+/** Reads mb_qp_delta, and applies it (7-37). */
+function mbQpDelta(slice: Slice, read: ElementReader): void {
+  const { mb, qpBdOffset } = slice;
+  const count = 52 + qpBdOffset;
+  const value = read.mbQpDelta();
+  mb.mbQpDelta = slice.element("mb_qp_delta", value, -count / 2, count / 2 - 1);
+  mb.qp = (mb.qp + mb.mbQpDelta + count + qpBdOffset) % count - qpBdOffset;
+}
+
 function pcmSamples(slice: Slice): void {
   slice.align("pcm_alignment_zero_bit");
   for (let plane = 0; plane < 3; plane++) {
     const name = plane === 0 ? "pcm_sample_luma" : "pcm_sample_chroma";
     const { maxW, maxH } = slice.planeSize(plane);
     for (let i = 0; i < maxW * maxH; i++) {
-      const sample = slice.bits.u(8);
+      const sample = slice.bits.u(slice.bitDepth(plane));
       slice.trace?.(name, sample);
       slice.mb.setPcmSample(plane, i, sample);
     }

@@ -24,7 +24,7 @@ export const LUMA: PlaneSize = { maxW: 16, maxH: 16 };
 /** Keeps the macroblocks that can still be neighbours, and finds them. */
 export class Neighbourhood {
   /** The macroblock at CurrMbAddr. */
-  current: Macroblock = new Macroblock();
+  current: Macroblock = new Macroblock(false);
   /**
    * By address, modulo `#ringSize`. An entry names its slice and address, so
    * that nothing needs clearing between slices.
@@ -38,15 +38,16 @@ export class Neighbourhood {
   #a: Macroblock | undefined;
   #b: Macroblock | undefined;
 
-  /** Makes all macroblocks so far unavailable. */
-  startSlice(widthInMbs: number, mbaff: boolean): void {
+  /** Makes all macroblocks so far unavailable. `wide` is the kind of record. */
+  startSlice(widthInMbs: number, mbaff: boolean, wide = false): void {
+    if (this.#ring[0]?.wide !== wide) this.#ring.length = 0;
     this.#slice++;
     this.#widthInMbs = widthInMbs;
     this.#mbaff = mbaff;
     // The farthest neighbour is the top of the pair above, seen from a bottom.
     this.#ringSize = (widthInMbs + 1) * (mbaff ? 2 : 1);
     while (this.#ring.length < this.#ringSize) {
-      this.#ring.push(new Macroblock());
+      this.#ring.push(new Macroblock(wide));
     }
   }
 
@@ -139,21 +140,21 @@ export function luma8x8BlkIdx({ x, y }: Location): number {
   return 2 * (y >> 3) + (x >> 3);
 }
 
-/**
- * The 4x4 block at a location (6.4.13.1). In a plane 8 samples wide, 6.4.13.2
- * gives the same for 4:2:0, but not for 4:2:2.
- */
-export function blkIdx4x4(location: Location): number {
+/** The 4x4 block at a location, in a plane like luma (6.4.13.1) or not (6.4.13.2). */
+export function blkIdx4x4(location: Location, { maxW }: PlaneSize): number {
   const { x, y } = location;
+  if (maxW === 8) return 2 * (y >> 2) + (x >> 2);
   return 4 * luma8x8BlkIdx(location) + 2 * ((y & 7) >> 2) + ((x & 7) >> 2);
 }
 
-/** The left edge of a 4x4 block of luma (6.4.3), or of 4:2:0 chroma (6.4.7). */
-export function blockX(blkIdx: number): number {
-  return 8 * ((blkIdx >> 2) & 1) + 4 * (blkIdx & 1);
-}
-
-/** The top edge of a 4x4 block of luma (6.4.3), or of 4:2:0 chroma (6.4.7). */
-export function blockY(blkIdx: number): number {
-  return 8 * (blkIdx >> 3) + 4 * ((blkIdx >> 1) & 1);
+/** The top left of a 4x4 block, in a plane like luma (6.4.3) or not (6.4.7). */
+export function blockAt(
+  blkIdx: number,
+  { maxW }: PlaneSize,
+): { x: number; y: number } {
+  if (maxW === 8) return { x: 4 * (blkIdx & 1), y: 4 * (blkIdx >> 1) };
+  return {
+    x: 8 * ((blkIdx >> 2) & 1) + 4 * (blkIdx & 1),
+    y: 8 * (blkIdx >> 3) + 4 * ((blkIdx >> 1) & 1),
+  };
 }

@@ -20,8 +20,11 @@ import {
   REF_IDX_NAMES,
 } from "./element_reader.ts";
 import type { Partition } from "./macroblock.ts";
-import { INT16_MAX, INT16_MIN } from "./range.ts";
 import type { Slice } from "./slice.ts";
+
+/** The range of mvd_l0 and mvd_l1, in quarter samples (7.4.5.1). */
+const MIN_MVD = -32768;
+const MAX_MVD = 32767;
 
 /** A macroblock partition, which has one reference index for each list. */
 interface MbPart {
@@ -81,7 +84,7 @@ export function intraMbPred(slice: Slice, read: ElementReader): void {
         : slice.element(remName, read.remIntraPredMode(), 0, 7);
     }
   }
-  if (slice.chromaArrayType !== 0) {
+  if (slice.subsampledChroma) {
     const mode = read.intraChromaPredMode();
     slice.element("intra_chroma_pred_mode", mode, 0, 3);
     mb.intraChromaPredMode = mode;
@@ -166,7 +169,7 @@ function mvd(
 ): void {
   for (let compIdx = 0; compIdx < 2; compIdx++) {
     const value = read.mvd(list, partition, compIdx);
-    slice.element(MVD_NAMES[list], value, INT16_MIN, INT16_MAX);
+    slice.element(MVD_NAMES[list], value, MIN_MVD, MAX_MVD);
     slice.mb.setMvd(list, partition, compIdx, value);
   }
 }

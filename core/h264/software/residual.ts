@@ -7,6 +7,8 @@
 import { DC_LEVELS, LEVELS_PER_PLANE } from "../record.ts";
 import {
   byColumn,
+  CHROMA_DC_2X2,
+  CHROMA_DC_2X4,
   FIELD_4X4,
   FIELD_8X8,
   ZIGZAG_4X4,
@@ -14,6 +16,7 @@ import {
 } from "../tables/scan.ts";
 import { BlockCat } from "./block_category.ts";
 import type { ElementReader } from "./element_reader.ts";
+import type { Levels } from "./levels.ts";
 import type { Slice } from "./slice.ts";
 
 /** How the levels of one kind of block are read and stored. */
@@ -22,14 +25,10 @@ interface BlockLayout {
   /** Where each level goes, from the start of its block. */
   readonly places: readonly number[];
   /** Scratch for the levels in scan order. */
-  readonly coeffLevel: Int16Array;
+  readonly coeffLevel: Levels;
 }
 
-function layout(category: BlockCat, places: readonly number[]): BlockLayout {
-  return { category, places, coeffLevel: new Int16Array(places.length) };
-}
-
-/** The layouts of all blocks, for one pair of scans. */
+/** The layouts of all blocks, for one pair of scans and one kind of record. */
 class Layouts {
   readonly intra16x16Dc: BlockLayout;
   readonly intra16x16Ac: BlockLayout;
@@ -37,10 +36,20 @@ class Layouts {
   readonly luma8x8: BlockLayout;
   /** CAVLC deals the levels of an 8x8 block out to four 4x4 blocks in turn. */
   readonly luma8x8Quarters: readonly BlockLayout[];
-  readonly chromaDc: BlockLayout;
+  /** In 4:2:0 and in 4:2:2. */
+  readonly chromaDc: readonly BlockLayout[];
   readonly chromaAc: BlockLayout;
 
-  constructor(scan4x4: readonly number[], scan8x8: readonly number[]) {
+  constructor(field: boolean, wide: boolean) {
+    const scan4x4 = byColumn(field ? FIELD_4X4 : ZIGZAG_4X4);
+    const scan8x8 = byColumn(field ? FIELD_8X8 : ZIGZAG_8X8);
+    const layout = (
+      category: BlockCat,
+      places: readonly number[],
+    ): BlockLayout => {
+      const coeffLevel = new (wide ? Int32Array : Int16Array)(places.length);
+      return { category, places, coeffLevel };
+    };
     this.intra16x16Dc = layout(BlockCat.Intra16x16Dc, scan4x4);
     this.intra16x16Ac = layout(BlockCat.Intra16x16Ac, scan4x4.slice(1));
     this.luma4x4 = layout(BlockCat.Luma4x4, scan4x4);
@@ -48,28 +57,37 @@ class Layouts {
     this.luma8x8Quarters = [0, 1, 2, 3].map((i4x4) =>
       layout(BlockCat.Luma4x4, scan8x8.filter((_, i) => i % 4 === i4x4))
     );
-    this.chromaDc = layout(BlockCat.ChromaDc, [0, 1, 2, 3]);
+    this.chromaDc = [CHROMA_DC_2X2, CHROMA_DC_2X4].map((scan) =>
+      layout(BlockCat.ChromaDc, scan)
+    );
     this.chromaAc = layout(BlockCat.ChromaAc, scan4x4.slice(1));
   }
 }
 
-const FRAME = new Layouts(byColumn(ZIGZAG_4X4), byColumn(ZIGZAG_8X8));
-const FIELD = new Layouts(byColumn(FIELD_4X4), byColumn(FIELD_8X8));
+/** By whether records are wide, then by whether blocks are those of a field. */
+const LAYOUTS = [false, true].map((wide) =>
+  [false, true].map((field) => new Layouts(field, wide))
+);
 
 /** Parses residual(0, 15) into the slice's current macroblock. */
 export function residual(slice: Slice, read: ElementReader): void {
-  const layouts = slice.fieldCoded ? FIELD : FRAME;
+  const { chromaArrayType, fieldCoded, mb: { cbpChroma, wide } } = slice;
+  const layouts = LAYOUTS[Number(wide)][Number(fieldCoded)];
   residualLuma(slice, read, layouts, 0);
-  if (slice.chromaArrayType === 0) return;
+  if (chromaArrayType === 3) {
+    residualLuma(slice, read, layouts, 1);
+    residualLuma(slice, read, layouts, 2);
+  }
+  if (!slice.subsampledChroma) return;
 
-  const { cbpChroma } = slice.mb;
+  const numC8x8 = chromaArrayType;
   if (cbpChroma & 3) {
-    dcBlock(slice, read, layouts.chromaDc, 1);
-    dcBlock(slice, read, layouts.chromaDc, 2);
+    dcBlock(slice, read, layouts.chromaDc[numC8x8 - 1], 1);
+    dcBlock(slice, read, layouts.chromaDc[numC8x8 - 1], 2);
   }
   if (cbpChroma & 2) {
     for (let plane = 1; plane <= 2; plane++) {
-      for (let blkIdx = 0; blkIdx < 4; blkIdx++) {
+      for (let blkIdx = 0; blkIdx < 4 * numC8x8; blkIdx++) {
         block(slice, read, layouts.chromaAc, plane, blkIdx, blkIdx);
       }
     }
@@ -137,7 +155,7 @@ function dcBlock(
 
 function inverseScan(
   { places, coeffLevel }: BlockLayout,
-  levels: Int16Array,
+  levels: Levels,
   start: number,
 ): void {
   for (let i = 0; i < places.length; i++) {

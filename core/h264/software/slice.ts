@@ -1,4 +1,6 @@
 import {
+  chromaArrayTypeOf,
+  isDeep,
   type PictureJob,
   type SliceSyntax,
   Structure,
@@ -14,6 +16,8 @@ import type { SyntaxElement, Trace } from "./trace.ts";
 const CHROMA_SIZES: readonly PlaneSize[] = [
   { maxW: 0, maxH: 0 },
   { maxW: 8, maxH: 8 },
+  { maxW: 8, maxH: 16 },
+  LUMA,
 ];
 
 /** What the syntax structures of one slice share while it is parsed. */
@@ -23,6 +27,10 @@ export class Slice {
   readonly neighbours: Neighbourhood;
   /** ChromaArrayType. */
   readonly chromaArrayType: number;
+  /** Whether it is 1 or 2, where chroma has a syntax of its own. */
+  readonly subsampledChroma: boolean;
+  /** QpBdOffsetY. */
+  readonly qpBdOffset: number;
   /** field_pic_flag. */
   readonly fieldPic: boolean;
   /** MbaffFrameFlag. */
@@ -37,6 +45,7 @@ export class Slice {
   previous: Macroblock | undefined;
   /** Where the next syntax element starts, for the trace. */
   elementStart: number;
+  readonly #format: SurfaceFormat;
 
   constructor(
     format: SurfaceFormat,
@@ -48,7 +57,10 @@ export class Slice {
     this.header = header;
     this.bits = new RbspReader(extractRbsp(header.payload), header.headerBits);
     this.neighbours = neighbours;
-    this.chromaArrayType = format.chromaFormatIdc;
+    this.#format = format;
+    this.chromaArrayType = chromaArrayTypeOf(format);
+    this.subsampledChroma = this.chromaArrayType % 3 !== 0;
+    this.qpBdOffset = 6 * (format.bitDepthLuma - 8);
     this.fieldPic = picture.structure !== Structure.Frame;
     this.mbaff = picture.mbaff;
     this.picSizeInMbs = format.widthInMbs *
@@ -60,7 +72,7 @@ export class Slice {
       this.elementStart = this.bits.position;
       onElement({ name, value, bitPosition, macroblock: this.currMbAddr });
     });
-    neighbours.startSlice(format.widthInMbs, picture.mbaff);
+    neighbours.startSlice(format.widthInMbs, picture.mbaff, isDeep(format));
   }
 
   /** The current macroblock. */
@@ -76,6 +88,13 @@ export class Slice {
   /** The size of a macroblock in Y (0), Cb (1) or Cr (2). */
   planeSize(plane: number): PlaneSize {
     return plane === 0 ? LUMA : CHROMA_SIZES[this.chromaArrayType];
+  }
+
+  /** Bits in a sample of Y (0), Cb (1) or Cr (2). */
+  bitDepth(plane: number): number {
+    return plane === 0
+      ? this.#format.bitDepthLuma
+      : this.#format.bitDepthChroma;
   }
 
   /**

@@ -43,6 +43,25 @@ export const TRANS_IDX_MPS: readonly number[] = [
   49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 62, 62, 63,
 ];
 
+/**
+ * The first context of each syntax element of a residual block, by ctxBlockCat:
+ * ctxIdxOffset (Table 9-34) plus ctxIdxBlockCatOffset (Table 9-40). The two
+ * significance flags have a row for frame blocks, then one for field blocks.
+ */
+// deno-fmt-ignore
+export const BLOCK_CONTEXTS = {
+  codedBlockFlag: [85, 89, 93, 97, 101, 1012, 460, 464, 468, 1016, 472, 476, 480, 1020],
+  significant: [
+    [105, 120, 134, 149, 152, 402, 484, 499, 513, 660, 528, 543, 557, 718],
+    [277, 292, 306, 321, 324, 436, 776, 791, 805, 675, 820, 835, 849, 733],
+  ],
+  last: [
+    [166, 181, 195, 210, 213, 417, 572, 587, 601, 690, 616, 631, 645, 748],
+    [338, 353, 367, 382, 385, 451, 864, 879, 893, 699, 908, 923, 937, 757],
+  ],
+  absLevel: [227, 237, 247, 257, 266, 426, 952, 962, 972, 708, 982, 992, 1002, 766],
+} as const;
+
 /** Table 9-43: ctxIdxInc of significant_coeff_flag in frame blocks. */
 // deno-fmt-ignore
 export const SIGNIFICANT_8X8_FRAME: readonly number[] = [

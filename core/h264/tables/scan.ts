@@ -35,6 +35,12 @@ export const FIELD_8X8: readonly number[] = [
   45, 53, 61, 30, 7, 15, 38, 46, 54, 62, 23, 31, 39, 47, 55, 63,
 ];
 
+/** 8-304: chroma DC in 4:2:0, two to a row. */
+export const CHROMA_DC_2X2: readonly number[] = [0, 1, 2, 3];
+
+/** 8-305: chroma DC in 4:2:2, two to a row. */
+export const CHROMA_DC_2X4: readonly number[] = [0, 2, 1, 4, 6, 3, 5, 7];
+
 /** The same scan for a block that is stored column by column, as records are. */
 export function byColumn(scan: readonly number[]): number[] {
   const size = Math.sqrt(scan.length);
