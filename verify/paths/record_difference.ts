@@ -22,11 +22,19 @@ const FIELDS: readonly Field[] = [
   ["intraModes", R.RECORD_INTRA_MODES, "i8", 16],
   ["counts", R.RECORD_COUNTS, "u8", 3, 16],
   ["mvd", R.RECORD_MVD, "i16", 2, 16, 2],
-  ["levels", R.RECORD_LEVELS, "i16", 3, R.LEVELS_PER_PLANE],
-  ["dcLevels", R.RECORD_LEVELS + 2 * R.DC_LEVELS, "i16", 3, 16],
 ];
 
 const BYTES = { u8: 1, i8: 1, i16: 2, i32: 4 } as const;
+
+/** The fields of a narrow or a wide record. */
+function fieldsOf(record: Uint8Array): Field[] {
+  const type = record.length === R.WIDE_RECORD_SIZE ? "i32" : "i16";
+  return [
+    ...FIELDS,
+    ["levels", R.RECORD_LEVELS, type, 3, R.LEVELS_PER_PLANE],
+    ["dcLevels", R.RECORD_LEVELS + BYTES[type] * R.DC_LEVELS, type, 3, 16],
+  ];
+}
 
 function valueAt(record: Uint8Array, offset: number, type: Field[2]): number {
   const view = new DataView(record.buffer, record.byteOffset);
@@ -52,11 +60,14 @@ export function recordDifference(
   a: Uint8Array,
   b: Uint8Array,
 ): RecordDifference | undefined {
+  if (a.length !== b.length) {
+    return { field: "size", values: [a.length, b.length] };
+  }
   let byte = 0;
-  while (byte < R.RECORD_SIZE && a[byte] === b[byte]) byte++;
-  if (byte === R.RECORD_SIZE) return undefined;
+  while (byte < a.length && a[byte] === b[byte]) byte++;
+  if (byte === a.length) return undefined;
 
-  for (const [name, offset, type, ...shape] of FIELDS) {
+  for (const [name, offset, type, ...shape] of fieldsOf(a)) {
     const index = Math.floor((byte - offset) / BYTES[type]);
     if (index < 0 || index >= shape.reduce((x, y) => x * y, 1)) continue;
     const start = offset + index * BYTES[type];

@@ -7,7 +7,6 @@ import type {
   Structure,
   SurfaceFormat,
 } from "../../core/h264/backend.ts";
-import { RECORD_SIZE } from "../../core/h264/record.ts";
 import { createSliceDataParser } from "../../core/h264/software/slice_data.ts";
 import type { Plane } from "../../core/picture.ts";
 import { createH264Backend } from "../../hw/host/h264/backend.ts";
@@ -32,7 +31,10 @@ export class RecordList {
   readonly #records: Uint8Array[] = [];
 
   readonly push = (record: Uint8Array): void => {
-    (this.#records[this.length++] ??= new Uint8Array(RECORD_SIZE)).set(record);
+    const kept = this.#records[this.length];
+    if (kept?.length === record.length) kept.set(record);
+    else this.#records[this.length] = record.slice();
+    this.length++;
   };
 
   at(index: number): Uint8Array | undefined {

@@ -120,7 +120,7 @@ function totalZeros(
     codewords: byValue(codewords),
     software: (bits) => readTotalZeros(bits, index + 1, maxNumCoeff),
     packed: maxNumCoeff === 8 ? undefined : inBlock(
-      ({ exports }) => exports.readTotalZeros(index + 1, maxNumCoeff),
+      ({ exports }) => exports.readTotalZeros(index + 1, nC),
       nC,
       blockOfOnes(nC, index + 1),
     ),

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { SliceType, Structure } from "../backend.ts";
+import { EIGHT_BIT_420, SliceType, Structure } from "../backend.ts";
 import * as R from "../record.ts";
 import { createSliceDataParser } from "./slice_data.ts";
 import { packBits, se, ue } from "./test_bits.ts";
@@ -19,7 +19,13 @@ function parse(text, options = {}) {
   );
   try {
     parser(
-      { widthInMbs: 2, heightInMbs: 2, chromaFormatIdc: chroma },
+      {
+        ...EIGHT_BIT_420,
+        widthInMbs: 2,
+        heightInMbs: 2,
+        chromaFormatIdc: chroma,
+        ...options.format,
+      },
       { structure, mbaff },
       {
         payload: packBits(text + "1"),

@@ -11,6 +11,7 @@ import {
 import {
   cabacBlock,
   cabacBlock8x8,
+  cabacChromaDc422,
   CHROMA_AC,
   CHROMA_DC,
   LUMA_AC,
@@ -18,11 +19,14 @@ import {
 import { cavlcCbp, readSe, readUe } from "./entropy/cavlc_elements.ts";
 import {
   cavlcBlock,
+  CHROMA_DC_422_TABLE,
   CHROMA_DC_TABLE,
   readCode,
   tokenTable,
+  zerosTables,
 } from "./entropy/cavlc_residual.ts";
 import { openWords, position, seek } from "./entropy/word_reader.ts";
+import { is422 } from "./format.ts";
 import {
   COEFF_TOKEN,
   COEFF_TOKEN_INDEX_BITS,
@@ -36,6 +40,7 @@ import {
   RUN_BEFORE_ZEROS,
   SCAN_4X4,
   SCAN_CHROMA_DC,
+  SCAN_CHROMA_DC_422,
   TOTAL_ZEROS,
   TOTAL_ZEROS_INDEX_BITS,
   TOTAL_ZEROS_SIZE,
@@ -67,6 +72,7 @@ function symbolOf(entry: u32): i32 {
 }
 
 function tableOf(nC: i32): i32 {
+  if (nC == -2) return CHROMA_DC_422_TABLE;
   return nC < 0 ? CHROMA_DC_TABLE : tokenTable(nC);
 }
 
@@ -75,8 +81,8 @@ export function readCoeffToken(nC: i32): i32 {
   return symbolOf(readCode(table, COEFF_TOKEN_ZEROS, COEFF_TOKEN_INDEX_BITS));
 }
 
-export function readTotalZeros(totalCoeff: i32, maxNumCoeff: i32): i32 {
-  const index = (maxNumCoeff == 4 ? 15 : 0) + totalCoeff - 1;
+export function readTotalZeros(totalCoeff: i32, nC: i32): i32 {
+  const index = zerosTables(tableOf(nC)) + totalCoeff - 1;
   const table = TOTAL_ZEROS + index * TOTAL_ZEROS_SIZE;
   return symbolOf(readCode(table, TOTAL_ZEROS_ZEROS, TOTAL_ZEROS_INDEX_BITS));
 }
@@ -94,8 +100,13 @@ export function readSigned(): i32 {
   return readSe();
 }
 
-export function readCodedBlockPattern(hasChroma: bool, inter: bool): i32 {
-  ctx.hasChroma = hasChroma;
+export function setChromaArrayType(type: i32): void {
+  ctx.hasChroma = type != 0;
+  ctx.chromaArrayType = u8(type);
+}
+
+export function readCodedBlockPattern(chromaArrayType: i32, inter: bool): i32 {
+  setChromaArrayType(chromaArrayType);
   return cavlcCbp(inter);
 }
 
@@ -108,7 +119,7 @@ export function setField(field: bool): void {
 /** Reads a block into the start of the record's levels. */
 export function readCavlcBlock(nC: i32, maxNumCoeff: i32): i32 {
   const scan = nC < 0
-    ? SCAN_CHROMA_DC
+    ? nC == -2 ? SCAN_CHROMA_DC_422 : SCAN_CHROMA_DC
     : ctx.scans + SCAN_4X4 + 16 - maxNumCoeff;
   return cavlcBlock(tableOf(nC), maxNumCoeff, LEVELS, scan);
 }
@@ -139,8 +150,14 @@ export function readBypass(): i32 {
 
 /** Reads a block into the start of the record's levels. */
 export function readCabacBlock(category: i32, ctxIdxInc: i32): i32 {
-  if (category == 5) return cabacBlock8x8(LEVELS);
-  const ac = category == LUMA_AC || category == CHROMA_AC;
+  if (category >= 5 && category % 4 == 1) {
+    return cabacBlock8x8(category - 5 >> 2, ctxIdxInc, LEVELS);
+  }
+  if (category == CHROMA_DC && is422()) {
+    return cabacChromaDc422(ctxIdxInc, LEVELS);
+  }
+  const ac = category == LUMA_AC || category == CHROMA_AC || category == 7 ||
+    category == 11;
   const scan = category == CHROMA_DC
     ? SCAN_CHROMA_DC
     : ctx.scans + SCAN_4X4 + i32(ac);

@@ -1,6 +1,7 @@
 /** The H.264 module for 8-bit 4:2:0 and monochrome, over plain memory. */
 import { CONTEXT_START } from "../../host/h264/layout.ts";
 import { packReconstruction } from "../../host/h264/packers/reconstruction.ts";
+import { packResidual } from "../../host/h264/packers/residual.ts";
 import {
   type PackedTables,
   packTables,
@@ -43,7 +44,8 @@ export function generate(variant: Variant): Record<string, string> {
   return {
     "hw/asm/h264/variant.ts": parameters(variant),
     "hw/asm/h264/tables.ts": declare({
-      ...packTables(),
+      ...packTables(variant.deep),
+      ...packResidual(variant.deep),
       ...packReconstruction(variant.deep),
     }),
   };

@@ -5,6 +5,7 @@
  */
 import { DecodeError } from "../../../core/errors.ts";
 import {
+  chromaArrayTypeOf,
   type ImmediateBackend,
   isDeep,
   type PictureJob,
@@ -151,7 +152,10 @@ class WasmBackend implements ImmediateBackend {
     if (errors) return sliceError(errors, exports.macroblockAddress());
     if (onSliceEnd) {
       const states = layout.CONTEXT_START + layout.CONTEXT_CABAC >> 2;
-      const contexts = new Uint8Array(layout.CABAC_CONTEXTS).map((_, i) =>
+      const count = chromaArrayTypeOf(this.#surfaces.format) === 3
+        ? layout.CABAC_CONTEXTS_444
+        : layout.CABAC_CONTEXTS;
+      const contexts = new Uint8Array(count).map((_, i) =>
         words[states + 2 * i + 1] >> 4
       );
       onSliceEnd({ bitPosition: exports.bitPosition(), contexts });

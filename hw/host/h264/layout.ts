@@ -15,8 +15,9 @@ export const CONTEXT_SIZE = 49152;
 export const CONTEXT_RECORD = 512;
 /** Where the CABAC context variables lie within a context, 8 bytes each. */
 export const CONTEXT_CABAC = 4096;
-/** CABAC contexts that 4:2:0 and monochrome use. */
+/** The CABAC contexts in use: with ChromaArrayType below 3, and with 3. */
 export const CABAC_CONTEXTS = 460;
+export const CABAC_CONTEXTS_444 = 1024;
 
 /** Bytes that a surface keeps for each macroblock, besides its samples. */
 export const INFO_SIZE = 192;

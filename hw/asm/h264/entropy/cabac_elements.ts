@@ -9,6 +9,7 @@ import {
 } from "../../../../core/h264/record.ts";
 import { ERROR_MVD } from "../../../host/h264/layout.ts";
 import { ctx, RECORD } from "../context.ts";
+import { hasSubsampledChroma, qpBdOffset } from "../format.ts";
 import { B_SLICE, I_SLICE } from "../slice.ts";
 import {
   bin,
@@ -167,7 +168,7 @@ function mvdComponent(offset: i32, sum: u32): i32 {
     }
   } while (++magnitude < 9);
   closeEngine();
-  magnitude += readExpGolombSuffix(3);
+  magnitude += readExpGolombSuffix(3, 16);
   openEngine();
   const value = signed(magnitude);
   if (value != i32(i16(value))) {
@@ -196,7 +197,7 @@ export function cabacCbp(): i32 {
   const b2 = bin(75 + (left >> 3 & 1) - 2 * b0);
   refill();
   let cbp = b0 | b1 << 1 | b2 << 2 | bin(76 - b2 - 2 * b1) << 3;
-  if (ctx.hasChroma && bin(77 + pairFlag(CHROMA_CODED))) {
+  if (hasSubsampledChroma() && bin(77 + pairFlag(CHROMA_CODED))) {
     cbp += 16 << bin(81 + pairFlag(CHROMA_AC_CODED));
   }
   closeEngine();
@@ -208,7 +209,7 @@ export function cabacQpDelta(): i32 {
   let code = 0;
   let ctxIdx = 60 + i32(ctx.qpDelta != 0);
   openEngine();
-  while (code < 53 && decision(context(ctxIdx))) {
+  while (code < 53 + qpBdOffset(0) && decision(context(ctxIdx))) {
     ctxIdx = select(63, 62, code++);
     refill();
   }

@@ -13,12 +13,19 @@
  */
 import {
   CABAC_CONTEXTS,
+  CABAC_CONTEXTS_444,
   ERROR_CABAC_OFFSET,
 } from "../../../host/h264/layout.ts";
 import { rarely } from "../../hints.ts";
 import { clip3 } from "../../simd.ts";
 import { CABAC_STATES, ctx } from "../context.ts";
-import { CABAC_INIT, CABAC_STATE_WORDS, CABAC_TRANSITIONS } from "../tables.ts";
+import { is444 } from "../format.ts";
+import {
+  CABAC_INIT,
+  CABAC_INIT_SIZE,
+  CABAC_STATE_WORDS,
+  CABAC_TRANSITIONS,
+} from "../tables.ts";
 import { fault } from "./fault.ts";
 import { topUp } from "./word_reader.ts";
 
@@ -31,9 +38,11 @@ let offset: u64;
 const SCALE: u64 = 55;
 
 /** Initialises the context variables (9.3.1.1) from one of the four tables. */
-export function initContexts(table: i32, qp: i32): void {
-  const values = CABAC_INIT + table * CABAC_CONTEXTS * 2;
-  for (let i = 0; i < CABAC_CONTEXTS; i++) {
+export function initContexts(table: i32, sliceQp: i32): void {
+  const values = CABAC_INIT + table * CABAC_INIT_SIZE;
+  const count = is444() ? CABAC_CONTEXTS_444 : CABAC_CONTEXTS;
+  const qp = max(sliceQp, 0);
+  for (let i = 0; i < count; i++) {
     const m = i32(load<i8>(values + 2 * i));
     const n = i32(load<i8>(values + 2 * i, 1));
     const preCtxState = clip3(1, 126, (m * qp >> 4) + n);
@@ -161,13 +170,14 @@ export function readTerminate(): bool {
 }
 
 /**
- * The Exp-Golomb suffix of order k (9.3.2.3). No valid one reaches 2^16, so a
+ * The Exp-Golomb suffix of order k (9.3.2.3). No valid one reaches 2^bits, so a
  * longer prefix is cut off there, with a value that fails the caller's check.
+ * `bits` is at most 23.
  */
-export function readExpGolombSuffix(k: i32): i32 {
+export function readExpGolombSuffix(k: i32, bits: i32): i32 {
   openEngine();
   let value = 0;
-  while (k < 16 && bypass()) value += 1 << k++;
+  while (k < bits && bypass()) value += 1 << k++;
   refill();
   while (k--) value += bypass() << k;
   closeEngine();

@@ -13,6 +13,7 @@ import {
 } from "../../../host/h264/layout.ts";
 import { rarely } from "../../hints.ts";
 import { ctx, RECORD } from "../context.ts";
+import { hasSubsampledChroma } from "../format.ts";
 import { B_SLICE, I_SLICE } from "../slice.ts";
 import { CODED_BLOCK_PATTERNS } from "../tables.ts";
 import { fault } from "./fault.ts";
@@ -97,7 +98,7 @@ export function cavlcMvd(): i32 {
 
 /** me(v) (9.1.2). @inline */
 export function cavlcCbp(inter: bool): i32 {
-  const code = ctx.hasChroma
+  const code = hasSubsampledChroma()
     ? readUeUpTo(47, ERROR_CBP)
     : 48 + readUeUpTo(15, ERROR_CBP);
   return load<u8>(CODED_BLOCK_PATTERNS + 2 * code + i32(inter));

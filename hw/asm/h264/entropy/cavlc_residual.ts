@@ -27,14 +27,17 @@ import {
   TOTAL_ZEROS_SIZE,
   TOTAL_ZEROS_ZEROS,
 } from "../tables.ts";
+import { DEEP, LEVEL_SIZE } from "../variant.ts";
 import { fault } from "./fault.ts";
+import { LEVEL_BITS, loadLevel, storeLevel } from "./levels.ts";
 import { topUp } from "./word_reader.ts";
 
-/** The coeff_token table of chroma DC; those of nC >= 0 come before it. */
+/** The coeff_token tables of nC = -1 and -2; those of nC >= 0 come before. */
 export const CHROMA_DC_TABLE = 4;
-/** The total_zeros tables of chroma DC follow the 15 others. */
-const CHROMA_DC_ZEROS = 15;
-/** i16[16]: levelVal, which waits here for the runs. */
+export const CHROMA_DC_422_TABLE = 5;
+/** That of the least level. The one before it is a level that is too great. */
+const MAX_LEVEL_CODE = (1 << LEVEL_BITS) - 1;
+/** 16 levels: levelVal, which waits here for the runs. */
 const LEVEL_VALUES = TEMP;
 
 /** The unread bits. @register */
@@ -73,7 +76,7 @@ function fail(error: u32): i32 {
   return 0;
 }
 
-/** levelCode for a level_prefix from 14 to 19, where the suffix is longer. @inline */
+/** levelCode for a level_prefix from 14 on, where the suffix is longer. @inline */
 function escapeCode(prefix: i32, suffixLength: i32): i32 {
   bits = topUp(bits << u64(prefix + 1));
   if (prefix == 14) {
@@ -86,6 +89,12 @@ function escapeCode(prefix: i32, suffixLength: i32): i32 {
 /** The table of a coeff_token, from nC (Table 9-5). @inline */
 export function tokenTable(nC: u32): i32 {
   return i32(0x3_aa50 >> 2 * min(nC, 8)) & 3;
+}
+
+/** The first total_zeros table of a block: 15 of 4x4 blocks, then 3 and 7. @inline */
+export function zerosTables(table: i32): i32 {
+  if (DEEP && table == CHROMA_DC_422_TABLE) return 18;
+  return select(15, 0, table == CHROMA_DC_TABLE);
 }
 
 /**
@@ -115,9 +124,9 @@ export function cavlcBlock(
   if (rarely(totalCoeff > maxNumCoeff)) return fail(ERROR_BLOCK_OVERRUN);
 
   // All three signs are stored; the levels below overwrite those that are none.
-  store<i16>(LEVEL_VALUES, i32(i64(bits) >> 63) | 1);
-  store<i16>(LEVEL_VALUES, i32(i64(bits << 1) >> 63) | 1, 2);
-  store<i16>(LEVEL_VALUES, i32(i64(bits << 2) >> 63) | 1, 4);
+  storeLevel(LEVEL_VALUES, i32(i64(bits) >> 63) | 1);
+  storeLevel(LEVEL_VALUES + LEVEL_SIZE, i32(i64(bits << 1) >> 63) | 1);
+  storeLevel(LEVEL_VALUES + 2 * LEVEL_SIZE, i32(i64(bits << 2) >> 63) | 1);
   bits <<= u64(trailingOnes);
 
   let suffixLength = i32(totalCoeff > 10) & i32(trailingOnes < 3);
@@ -131,13 +140,15 @@ export function cavlcBlock(
       bits <<= u64(prefix + 1);
       levelCode += (prefix << suffixLength) + take(suffixLength);
     } else {
-      if (prefix > 19) return fail(ERROR_LEVEL);
+      if (prefix > LEVEL_BITS + 3) return fail(ERROR_LEVEL);
       levelCode += escapeCode(prefix, suffixLength);
-      if (levelCode > 65535 || levelCode == 65534) return fail(ERROR_LEVEL);
+      if (levelCode > MAX_LEVEL_CODE || levelCode == MAX_LEVEL_CODE - 1) {
+        return fail(ERROR_LEVEL);
+      }
     }
     const magnitude = (levelCode >> 1) + 1;
-    store<i16>(
-      LEVEL_VALUES + 2 * i,
+    storeLevel(
+      LEVEL_VALUES + LEVEL_SIZE * i,
       select(-magnitude, magnitude, levelCode & 1),
     );
     suffixLength = max(suffixLength, 1);
@@ -149,8 +160,7 @@ export function cavlcBlock(
   let zerosLeft = 0;
   if (totalCoeff < maxNumCoeff) {
     bits = topUp(bits);
-    const zerosTable = select(CHROMA_DC_ZEROS, 0, table == CHROMA_DC_TABLE) +
-      totalCoeff - 1;
+    const zerosTable = zerosTables(table) + totalCoeff - 1;
     const entry = lookUp(
       TOTAL_ZEROS + zerosTable * TOTAL_ZEROS_SIZE,
       TOTAL_ZEROS_ZEROS,
@@ -164,7 +174,7 @@ export function cavlcBlock(
   }
 
   scan += totalCoeff + zerosLeft - 1;
-  store<i16>(levels + load<u8>(scan), load<i16>(LEVEL_VALUES));
+  storeLevel(levels + load<u8>(scan), loadLevel(LEVEL_VALUES));
   for (let i = 1; i < totalCoeff; i++) {
     // The table for zerosLeft = 0 gives a run of 0, and takes no bits.
     bits = topUp(bits);
@@ -180,7 +190,10 @@ export function cavlcBlock(
       return fail(entry & 255 ? ERROR_BLOCK_OVERRUN : ERROR_CODEWORD);
     }
     scan -= run + 1;
-    store<i16>(levels + load<u8>(scan), load<i16>(LEVEL_VALUES + 2 * i));
+    storeLevel(
+      levels + load<u8>(scan),
+      loadLevel(LEVEL_VALUES + LEVEL_SIZE * i),
+    );
   }
   ctx.bits = bits;
   return totalCoeff;

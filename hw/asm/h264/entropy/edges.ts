@@ -9,11 +9,12 @@ import { COLUMN_SIZE } from "../../../host/h264/layout.ts";
 import { rarely } from "../../hints.ts";
 import { zeros } from "../../simd.ts";
 import { ctx, LEFT_EDGE, PAIR_EDGES, TOP_EDGE } from "../context.ts";
+import { mbHeightC } from "../format.ts";
 import { isField } from "../macroblock_info.ts";
 import { MISSING_EDGE, UNAVAILABLE } from "../tables.ts";
 
-/** u32: the flags below, the same in both edges. */
-export const EDGE_FLAGS = 0;
+// An edge starts with a u32 of the flags below, which is the same in both.
+
 /** u8[3][4]: coefficients in the blocks of Y, Cb and Cr along the edge. */
 export const EDGE_COUNTS = 4;
 /** u8[2][4][2]: Min(Abs(mvd), 127) along the edge, by list. */
@@ -21,6 +22,11 @@ export const EDGE_MVD = 16;
 
 /** The count of a block that is not available. */
 export const MISSING_COUNT = 128;
+/**
+ * In 4:4:4 with CABAC, the count of a block that an 8x8 block beside it takes
+ * for coded: an 8x8 block with levels, or I_PCM (9.3.3.1.1.9).
+ */
+export const CODED_8X8_COUNT = 64;
 
 // Bit numbers. Each flag is its syntax element's condTermFlagN, so a skipped
 // macroblock has none but the luma pattern's.
@@ -127,6 +133,11 @@ function convertUnits(edge: usize): void {
   }
 }
 
+/** Takes a count of the left edge from another edge, plus its index there. @inline */
+function copyCount(index: i32, source: usize): void {
+  store<u8>(LEFT_EDGE + index, load<u8>(source, EDGE_COUNTS), EDGE_COUNTS);
+}
+
 /** Builds the left edge from a pair of the other kind, by Table 6-4. */
 function gatherLeftEdge(pair: usize): void {
   const field = ctx.field, bottom = ctx.mbY & 1;
@@ -134,7 +145,11 @@ function gatherLeftEdge(pair: usize): void {
   for (let y = 0; y < 4; y++) {
     const source = y < 2 ? pair : lower;
     const row = field ? 2 * y & 3 : 2 * bottom + (y >> 1);
-    store<u8>(LEFT_EDGE + y, load<u8>(source + row, EDGE_COUNTS), EDGE_COUNTS);
+    copyCount(y, source + row);
+    if (mbHeightC() == 16) {
+      copyCount(4 + y, source + 4 + row);
+      copyCount(8 + y, source + 8 + row);
+    }
     store<u16>(
       LEFT_EDGE + 2 * y,
       load<u16>(source + 2 * row, EDGE_MVD),
@@ -148,17 +163,9 @@ function gatherLeftEdge(pair: usize): void {
   }
   // The upper and lower half both meet the same half of their macroblocks.
   const half = field ? 0 : bottom;
-  for (let plane = 4; plane <= 8; plane += 4) {
-    store<u8>(
-      LEFT_EDGE + plane,
-      load<u8>(pair + plane + half, EDGE_COUNTS),
-      EDGE_COUNTS,
-    );
-    store<u8>(
-      LEFT_EDGE + plane,
-      load<u8>(lower + plane + half, EDGE_COUNTS),
-      EDGE_COUNTS + 1,
-    );
+  for (let plane = 4; plane <= 8 && mbHeightC() == 8; plane += 4) {
+    copyCount(plane, pair + plane + half);
+    copyCount(plane + 1, lower + plane + half);
   }
   const quadrant1: u32 = 0x22 << REF_IDX_ABOVE_1 | 0x22 << REF_IDX_ABOVE_0 |
     2 << LUMA_NOT_CODED;

@@ -21,8 +21,17 @@ import { setQp } from "../slice.ts";
 import { rarely } from "../../hints.ts";
 import { zeros, zip32Low } from "../../simd.ts";
 import { ctx, LEFT_EDGE, LEVELS, RECORD, TOP_EDGE } from "../context.ts";
+import {
+  bitDepth,
+  chromaArrayType,
+  hasSubsampledChroma,
+  is444,
+  mbHeightC,
+  mbWidthC,
+  qpBdOffset,
+} from "../format.ts";
 import { COUNTS_TO_EDGES } from "../tables.ts";
-import { LEVEL_SIZE, MB_HEIGHT_C, MB_WIDTH_C } from "../variant.ts";
+import { DEEP, LEVEL_SIZE } from "../variant.ts";
 import {
   cabacCbp,
   cabacChromaPredMode,
@@ -43,6 +52,7 @@ import {
   CHROMA_AC_CODED,
   CHROMA_CODED,
   CHROMA_PRED_MODE,
+  CODED_8X8_COUNT,
   DC_CODED,
   EDGE_MVD,
   LUMA_NOT_CODED,
@@ -54,6 +64,7 @@ import {
 } from "./edges.ts";
 import { fault } from "./fault.ts";
 import { HAS_SMALL_PARTS, parseInter } from "./inter_syntax.ts";
+import { storeLevel } from "./levels.ts";
 import { cabacResidual, cavlcResidual } from "./residual.ts";
 import { position, readBits, seek } from "./word_reader.ts";
 
@@ -63,9 +74,9 @@ function parsePcm(): void {
   const planes = ctx.hasChroma ? 3 : 1;
   for (let plane = 0; plane < planes; plane++) {
     const samples = LEVELS + plane * LEVELS_PER_PLANE * LEVEL_SIZE;
-    const count = plane ? MB_WIDTH_C * MB_HEIGHT_C : 256;
+    const count = plane ? mbWidthC() * mbHeightC() : 256;
     for (let i = 0; i < count; i++) {
-      store<i16>(samples + i * LEVEL_SIZE, readBits(8));
+      storeLevel(samples + i * LEVEL_SIZE, readBits(bitDepth(plane)));
     }
   }
   if (ctx.cabac) initEngine();
@@ -73,7 +84,8 @@ function parsePcm(): void {
   // To its neighbours, every block of it is full.
   const flags = 1 << NOT_SKIPPED | 1 << NOT_I_NXN | 1 << NOT_DIRECT |
     1 << CHROMA_CODED | 1 << CHROMA_AC_CODED | 7 << DC_CODED;
-  const edge = i32x4.replace_lane(i8x16.splat(16), 0, flags);
+  const count = is444() && ctx.cabac ? CODED_8X8_COUNT : 16;
+  const edge = i32x4.replace_lane(i8x16.splat(i8(count)), 0, flags);
   storeEdges(edge, edge, zeros(), zeros());
 }
 
@@ -96,7 +108,7 @@ function parseIntraModes(type: i32): u32 {
     else cavlcIntraModes(transform8x8 ? 4 : 16);
   }
   let mode = 0;
-  if (ctx.hasChroma) {
+  if (hasSubsampledChroma()) {
     mode = ctx.cabac
       ? cabacChromaPredMode()
       : readUeUpTo(3, ERROR_CHROMA_PRED_MODE);
@@ -114,28 +126,61 @@ function impliedCbp(type: i32): i32 {
 /** Reads mb_qp_delta, and applies it (7-37). @inline */
 function parseQpDelta(): void {
   let delta = ctx.cabac ? cabacQpDelta() : readSe();
-  if (rarely(u32(delta + 26) > 51)) {
+  const count = 52 + qpBdOffset(0);
+  if (rarely(u32(delta + (count >> 1)) >= u32(count))) {
     fault(ERROR_QP_DELTA);
     delta = 0;
   }
   ctx.qpDelta = delta;
   const qp = ctx.qp + delta;
-  setQp(qp + select(52, select(-52, 0, qp > 51), qp < 0));
+  setQp(qp + select(count, select(-count, 0, qp > 51), qp < -qpBdOffset(0)));
+}
+
+/** Moves a plane's counts to their place in an edge, by a mask. @inline */
+function pickCounts(plane: i32, masks: usize): v128 {
+  return i8x16.swizzle(
+    v128.load(RECORD + 16 * plane, RECORD_COUNTS),
+    v128.load(masks + 16 * plane),
+  );
 }
 
 /** The counts along the right (0) or bottom (1) edge, in their place. @inline */
 function countsAlong(edge: i32): v128 {
+  if (DEEP) {
+    const masks = COUNTS_TO_EDGES + 48 * (2 * chromaArrayType() + edge);
+    return v128.or(
+      pickCounts(0, masks),
+      v128.or(pickCounts(1, masks), pickCounts(2, masks)),
+    );
+  }
+  // Cb and Cr have so few that one mask does for both.
   const chroma = zip32Low(
     v128.load32_zero(RECORD, RECORD_COUNTS + 16),
     v128.load32_zero(RECORD, RECORD_COUNTS + 32),
   );
   return v128.or(
-    i8x16.swizzle(
-      v128.load(RECORD, RECORD_COUNTS),
-      v128.load(COUNTS_TO_EDGES + 32 * edge),
-    ),
+    pickCounts(0, COUNTS_TO_EDGES + 32 * edge),
     i8x16.swizzle(chroma, v128.load(COUNTS_TO_EDGES + 32 * edge, 16)),
   );
+}
+
+/** Turns the counts of 8x8 blocks into those that an edge has in 4:4:4. @inline */
+function mark8x8(counts: v128): v128 {
+  return v128.andnot(
+    i8x16.splat(i8(CODED_8X8_COUNT)),
+    i8x16.eq(counts, zeros()),
+  );
+}
+
+/** @inline */
+function clearChromaCounts(): void {
+  if (DEEP) {
+    v128.store(RECORD, zeros(), RECORD_COUNTS + 16);
+    v128.store(RECORD, zeros(), RECORD_COUNTS + 32);
+  } else {
+    store<u32>(RECORD, 0, RECORD_COUNTS + 16);
+    store<u32>(RECORD, 0, RECORD_COUNTS + 32);
+  }
 }
 
 /** Parses a macroblock that is not skipped. Faults show in `ctx.error`. */
@@ -179,10 +224,9 @@ export function parseMacroblock(): void {
   if (cbp != 0 || intra16x16) {
     parseQpDelta();
     store<u32>(RECORD, 0, RECORD_DC_COUNTS);
-    store<u32>(RECORD, 0, RECORD_COUNTS + 16);
-    store<u32>(RECORD, 0, RECORD_COUNTS + 32);
-    // Without chroma, Intra_16x16 may still name a chroma pattern.
-    const present = ctx.hasChroma ? cbp : cbp & 15;
+    clearChromaCounts();
+    // Intra_16x16 may name a chroma pattern even where there is none.
+    const present = hasSubsampledChroma() ? cbp : cbp & 15;
     if (ctx.cabac) cabacResidual(present, intra16x16, transform8x8, intra);
     else cavlcResidual(present, intra16x16, transform8x8);
     const dcCoded = i8x16.gt_s(
@@ -192,6 +236,10 @@ export function parseMacroblock(): void {
     flags |= i8x16.bitmask(dcCoded) << DC_CODED;
     right = countsAlong(0);
     bottom = countsAlong(1);
+    if (is444() && ctx.cabac && transform8x8) {
+      right = mark8x8(right);
+      bottom = mark8x8(bottom);
+    }
   } else ctx.qpDelta = 0;
 
   const mvdMask = i32x4.splat(-i32(hasMvd));

@@ -6,36 +6,56 @@ import {
   RECORD_DC_COUNTS,
 } from "../../../../core/h264/record.ts";
 import { ctx, LEFT_EDGE, LEVELS, RECORD } from "../context.ts";
+import { is422, is444 } from "../format.ts";
 import {
   COUNT_NEIGHBOURS,
   SCAN_4X4,
   SCAN_8X8_INTERLEAVED,
   SCAN_CHROMA_DC,
+  SCAN_CHROMA_DC_422,
 } from "../tables.ts";
 import { LEVEL_SIZE } from "../variant.ts";
 import {
   cabacBlock,
   cabacBlock8x8,
+  cabacChromaDc422,
+  categoryIn,
   CHROMA_AC,
   CHROMA_DC,
   LUMA_4X4,
   LUMA_AC,
   LUMA_DC,
 } from "./cabac_residual.ts";
-import { cavlcBlock, CHROMA_DC_TABLE, tokenTable } from "./cavlc_residual.ts";
-import { DC_CODED, MISSING, MISSING_COUNT, pairFlag } from "./edges.ts";
+import {
+  cavlcBlock,
+  CHROMA_DC_422_TABLE,
+  CHROMA_DC_TABLE,
+  tokenTable,
+} from "./cavlc_residual.ts";
+import {
+  CODED_8X8_COUNT,
+  DC_CODED,
+  MISSING,
+  MISSING_COUNT,
+  pairFlag,
+} from "./edges.ts";
 
 // A block is named by 16 times its plane, plus its index. Its neighbours'
 // counts lie in the record or in the edges before it; a table says where.
 
+/** The table of 4:4:4 follows that of the other formats. @inline */
+function neighbours(): usize {
+  return COUNT_NEIGHBOURS + (is444() ? 96 : 0);
+}
+
 /** @inline */
 function leftCount(block: i32): u32 {
-  return load<u8>(LEFT_EDGE + load<u8>(COUNT_NEIGHBOURS + 2 * block));
+  return load<u8>(LEFT_EDGE + load<u8>(neighbours() + 2 * block));
 }
 
 /** @inline */
 function topCount(block: i32): u32 {
-  return load<u8>(LEFT_EDGE + load<u8>(COUNT_NEIGHBOURS + 2 * block, 1));
+  return load<u8>(LEFT_EDGE + load<u8>(neighbours() + 2 * block, 1));
 }
 
 /** @inline */
@@ -75,44 +95,67 @@ function lumaBlocks(cbp: i32): u32 {
   return ((cbp & 1) | (cbp & 2) << 3 | (cbp & 4) << 6 | (cbp & 8) << 9) * 15;
 }
 
-/** The four blocks of Cb and the four of Cr, counted from the first of Cb. */
-const CHROMA_BLOCKS = 0xf000f;
+/** The 4 or 8 blocks of Cb and those of Cr, from the first of Cb. @inline */
+function chromaBlocks(): u32 {
+  return is422() ? 0xff00ff : 0xf000f;
+}
 
-export function cavlcResidual(
+/** residual_luma() (7.3.5.3.1). @inline */
+function cavlcLuma(
+  plane: i32,
   cbp: i32,
   intra16x16: bool,
   transform8x8: bool,
 ): void {
   if (intra16x16) {
     store<u8>(
-      RECORD,
-      cavlcBlock(tableOf(0), 16, dcLevelsOf(0), ctx.scans + SCAN_4X4),
+      RECORD + plane,
+      cavlcBlock(
+        tableOf(16 * plane),
+        16,
+        dcLevelsOf(plane),
+        ctx.scans + SCAN_4X4,
+      ),
       RECORD_DC_COUNTS,
     );
   }
   if (!transform8x8) {
-    cavlcBlocks(0, lumaBlocks(cbp), 16 - i32(intra16x16));
+    cavlcBlocks(16 * plane, lumaBlocks(cbp), 16 - i32(intra16x16));
   } else {
     // Each of the four blocks takes every fourth place of the 8x8 scan.
     for (let todo = lumaBlocks(cbp); todo; todo &= todo - 1) {
-      const block = i32(ctz(todo));
+      const block = 16 * plane + i32(ctz(todo));
       const scan = ctx.scans + SCAN_8X8_INTERLEAVED + 16 * (block & 3);
       store<u8>(
         RECORD + block,
-        cavlcBlock(tableOf(block), 16, levelsOf(block & 12), scan),
+        cavlcBlock(tableOf(block), 16, levelsOf(block & ~3), scan),
         RECORD_COUNTS,
       );
     }
   }
+}
+
+export function cavlcResidual(
+  cbp: i32,
+  intra16x16: bool,
+  transform8x8: bool,
+): void {
+  cavlcLuma(0, cbp, intra16x16, transform8x8);
+  for (let plane = 1; is444() && plane <= 2; plane++) {
+    cavlcLuma(plane, cbp, intra16x16, transform8x8);
+  }
   if (cbp < 16) return;
   for (let plane = 1; plane <= 2; plane++) {
+    const levels = dcLevelsOf(plane);
     store<u8>(
       RECORD + plane,
-      cavlcBlock(CHROMA_DC_TABLE, 4, dcLevelsOf(plane), SCAN_CHROMA_DC),
+      is422()
+        ? cavlcBlock(CHROMA_DC_422_TABLE, 8, levels, SCAN_CHROMA_DC_422)
+        : cavlcBlock(CHROMA_DC_TABLE, 4, levels, SCAN_CHROMA_DC),
       RECORD_DC_COUNTS,
     );
   }
-  if (cbp >= 32) cavlcBlocks(16, CHROMA_BLOCKS, 15);
+  if (cbp >= 32) cavlcBlocks(16, chromaBlocks(), 15);
 }
 
 // For coded_block_flag, a missing neighbour counts as coded in an intra
@@ -125,6 +168,7 @@ function cabacBlocks(
   intra: bool,
 ): void {
   const scan = ctx.scans + SCAN_4X4 + i32(category != LUMA_4X4);
+  if (is444()) category = categoryIn(first >> 4, category);
   const counted = intra ? 255 : MISSING_COUNT - 1;
   for (; blocks; blocks &= blocks - 1) {
     const block = first + ctz(blocks);
@@ -138,18 +182,66 @@ function cabacBlocks(
   }
 }
 
-/** @inline */
-function cabacDcBlock(
+/** ctxIdxInc of the coded_block_flag of a DC block. @inline */
+function dcInc(plane: i32, intra: bool): i32 {
+  return pairFlag(DC_CODED + plane) | select(pairFlag(MISSING), 0, intra);
+}
+
+/** The same for an 8x8 block, to which no 4x4 block counts as coded. @inline */
+function inc8x8(block: i32, intra: bool): i32 {
+  const inEdge = CODED_8X8_COUNT | (intra ? MISSING_COUNT : 0);
+  return i32((leftCount(block) & select(255, inEdge, block & 4)) != 0) +
+    2 * i32((topCount(block) & select(255, inEdge, block & 8)) != 0);
+}
+
+/** residual_luma() (7.3.5.3.1). @inline */
+function cabacLuma(
   plane: i32,
-  category: i32,
-  scan: usize,
+  cbp: i32,
+  intra16x16: bool,
+  transform8x8: bool,
   intra: bool,
 ): void {
-  const ctxIdxInc = pairFlag(DC_CODED + plane) |
-    select(pairFlag(MISSING), 0, intra);
+  if (intra16x16) {
+    store<u8>(
+      RECORD + plane,
+      cabacBlock(
+        categoryIn(plane, LUMA_DC),
+        dcInc(plane, true),
+        dcLevelsOf(plane),
+        ctx.scans + SCAN_4X4,
+      ),
+      RECORD_DC_COUNTS,
+    );
+  }
+  if (!transform8x8) {
+    cabacBlocks(
+      16 * plane,
+      lumaBlocks(cbp),
+      intra16x16 ? LUMA_AC : LUMA_4X4,
+      intra,
+    );
+  } else {
+    for (let todo = cbp & 15; todo; todo &= todo - 1) {
+      const block = 16 * plane + 4 * ctz(todo);
+      const ctxIdxInc = is444() ? inc8x8(block, intra) : 0;
+      store<u32>(
+        RECORD + block,
+        cabacBlock8x8(plane, ctxIdxInc, levelsOf(block)) * 0x01010101,
+        RECORD_COUNTS,
+      );
+    }
+  }
+}
+
+/** @inline */
+function cabacChromaDc(plane: i32, intra: bool): void {
+  const ctxIdxInc = dcInc(plane, intra), levels = dcLevelsOf(plane);
   store<u8>(
     RECORD + plane,
-    cabacBlock(category, ctxIdxInc, dcLevelsOf(plane), scan),
+    is422()
+      ? cabacChromaDc422(ctxIdxInc, levels)
+      : cabacBlock(CHROMA_DC, ctxIdxInc, levels, SCAN_CHROMA_DC),
     RECORD_DC_COUNTS,
   );
 }
@@ -160,21 +252,12 @@ export function cabacResidual(
   transform8x8: bool,
   intra: bool,
 ): void {
-  if (intra16x16) cabacDcBlock(0, LUMA_DC, ctx.scans + SCAN_4X4, true);
-  if (!transform8x8) {
-    cabacBlocks(0, lumaBlocks(cbp), intra16x16 ? LUMA_AC : LUMA_4X4, intra);
-  } else {
-    for (let todo = cbp & 15; todo; todo &= todo - 1) {
-      const block = 4 * ctz(todo);
-      store<u32>(
-        RECORD + block,
-        cabacBlock8x8(levelsOf(block)) * 0x01010101,
-        RECORD_COUNTS,
-      );
-    }
+  cabacLuma(0, cbp, intra16x16, transform8x8, intra);
+  for (let plane = 1; is444() && plane <= 2; plane++) {
+    cabacLuma(plane, cbp, intra16x16, transform8x8, intra);
   }
   if (cbp < 16) return;
-  cabacDcBlock(1, CHROMA_DC, SCAN_CHROMA_DC, intra);
-  cabacDcBlock(2, CHROMA_DC, SCAN_CHROMA_DC, intra);
-  if (cbp >= 32) cabacBlocks(16, CHROMA_BLOCKS, CHROMA_AC, intra);
+  cabacChromaDc(1, intra);
+  cabacChromaDc(2, intra);
+  if (cbp >= 32) cabacBlocks(16, chromaBlocks(), CHROMA_AC, intra);
 }

@@ -9,7 +9,6 @@ import {
   TRANS_IDX_MPS,
 } from "../../../../core/h264/tables/cabac.ts";
 import { CONTEXT_INIT } from "../../../../core/h264/tables/cabac_init.ts";
-import { CABAC_CONTEXTS } from "../layout.ts";
 import { range } from "./range.ts";
 
 /**
@@ -44,7 +43,7 @@ export function packStateWords(): number[] {
   );
 }
 
-/** m and n of each context, for I slices and then for each cabac_init_idc. */
-export function packContextInit(): number[] {
-  return CONTEXT_INIT.flatMap((table) => table.slice(0, CABAC_CONTEXTS).flat());
+/** m and n of `count` contexts, for I slices and then for each cabac_init_idc. */
+export function packContextInit(count: number): number[] {
+  return CONTEXT_INIT.flatMap((table) => table.slice(0, count).flat());
 }

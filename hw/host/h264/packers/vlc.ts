@@ -9,6 +9,7 @@ import {
   COEFF_TOKEN,
   RUN_BEFORE,
   TOTAL_ZEROS_2X2,
+  TOTAL_ZEROS_2X4,
   TOTAL_ZEROS_4X4,
 } from "../../../../core/h264/tables/cavlc.ts";
 
@@ -30,23 +31,23 @@ function byValue(codewords: readonly string[]): Code {
   return codewords.map((codeword, value) => [codeword, value]);
 }
 
-/** The symbol is `4 * TotalCoeff + TrailingOnes`. The last code is nC = -1. */
-export const COEFF_TOKEN_FAMILY: CodeFamily = {
-  codes: COEFF_TOKEN.slice(0, 5).map((rows) =>
+/** The symbol is `4 * TotalCoeff + TrailingOnes`. Only `deep` has nC = -2. */
+export function coeffTokenFamily(deep: boolean): CodeFamily {
+  const codes = COEFF_TOKEN.slice(0, deep ? 6 : 5).map((rows): Code =>
     rows.map(([ones, total, codeword]) => [codeword, 4 * total + ones])
-  ),
-  maxZeros: 15,
-  indexBits: 5,
-  invalid: 0,
-};
+  );
+  return { codes, maxZeros: 15, indexBits: 5, invalid: 0 };
+}
 
-/** By tzVlcIndex - 1, for 4x4 blocks and then for chroma DC. */
-export const TOTAL_ZEROS_FAMILY: CodeFamily = {
-  codes: [...TOTAL_ZEROS_4X4, ...TOTAL_ZEROS_2X2].map(byValue),
-  maxZeros: 9,
-  indexBits: 2,
-  invalid: 0,
-};
+/** By tzVlcIndex - 1: for 4x4 blocks, then chroma DC in 4:2:0 and in 4:2:2. */
+export function totalZerosFamily(deep: boolean): CodeFamily {
+  const codes = [
+    ...TOTAL_ZEROS_4X4,
+    ...TOTAL_ZEROS_2X2,
+    ...deep ? TOTAL_ZEROS_2X4 : [],
+  ].map(byValue);
+  return { codes, maxZeros: 9, indexBits: 2, invalid: 0 };
+}
 
 /**
  * By Min(zerosLeft, 7). With no zeros left, the empty codeword gives a run of 0.
