@@ -15,7 +15,7 @@ const HEAD_BYTES = 1024;
 const CAPTURE = /^(a1b2(c3d4|3c4d|cd34)|(d4c3|4d3c|34cd)b2a1|0a0d0d0a)/;
 
 /** The containers that can be read. */
-export type ContainerFormat = "mp4" | "matroska" | "mpeg-ts";
+export type ContainerFormat = "mp4" | "matroska" | "mpeg-ts" | "avi" | "flv";
 
 /** Their signatures, which like all patterns match the head in hexadecimal. */
 const CONTAINERS: readonly (readonly [RegExp, ContainerFormat])[] = [
@@ -25,6 +25,8 @@ const CONTAINERS: readonly (readonly [RegExp, ContainerFormat])[] = [
     "mp4",
   ],
   [/^1a45dfa3/, "matroska"],
+  [/^52494646.{8}41564920/, "avi"],
+  [/^464c5601/, "flv"],
   // Sync bytes, 188 apart, or 192 with time codes, or 204 with error correction.
   [/^(..){0,187}(47.{374}){4}47/, "mpeg-ts"],
   [/^(..){0,191}(47.{382}){4}47/, "mpeg-ts"],
@@ -33,9 +35,11 @@ const CONTAINERS: readonly (readonly [RegExp, ContainerFormat])[] = [
 ];
 
 const CONTAINER_NAMES: Record<ContainerFormat, string> = {
-  "mp4": "an MP4 or MOV file",
+  "mp4": "an MP4, MOV or 3GP file",
   "matroska": "a Matroska or WebM file",
   "mpeg-ts": "an MPEG transport stream",
+  "avi": "an AVI file",
+  "flv": "an FLV file",
 };
 
 /** A boundary or an HTTP header, and in that text "image/jp", or then a JPEG. */
@@ -62,8 +66,6 @@ const OTHER_VIDEO: readonly (readonly [RegExp, string])[] = [
   [/^000001(b0|0000000120)/, "MPEG-4 Part 2 video"],
   [/^(00)?00000100(71|79|a1)/, "H.266 (VVC) video"],
   [/^12000a/, "AV1 video"],
-  [/^52494646.{8}41564920/, "an AVI file"],
-  [/^464c5601/, "an FLV file"],
   [/^444b4946/, "an IVF file"],
   [/^3026b275/, "an ASF or WMV file"],
   [/^060e2b34/, "an MXF file"],

@@ -37,6 +37,11 @@ const KITS: Record<Exclude<Bitstream, "h264">, () => Promise<CodecKit>> = {
   theora: () => Promise.reject(new Error("Not built")),
 };
 
+/** Loads the parts of a codec, but not its module. */
+export function loadKit(bitstream: keyof typeof KITS): Promise<CodecKit> {
+  return KITS[bitstream]();
+}
+
 /** Loads a codec, and makes a decoder that reads `options` at each picture. */
 export async function openDecoder(
   bitstream: Bitstream,
@@ -59,7 +64,7 @@ export async function openPacketDecoder(
   framing: Framing,
 ): Promise<CodecDecoder & { readonly info: StreamInfo | undefined }> {
   const [kit, { PacketDecoder }] = await Promise.all([
-    KITS[bitstream](),
+    loadKit(bitstream),
     import("./packets/decoder.ts"),
   ]);
   const createDecoder = await kit.load(options);
@@ -76,7 +81,7 @@ export async function openProbe(
     return new (await import("./h264/probe_stage.ts")).ProbeStage(options);
   }
   const [kit, { PacketProbe }] = await Promise.all([
-    KITS[bitstream](),
+    loadKit(bitstream),
     import("./packets/probe.ts"),
   ]);
   return new PacketProbe(kit, options, framing);

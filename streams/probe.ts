@@ -1,7 +1,7 @@
 import type { Codec } from "../core/codec.ts";
 import type { ColorSpace } from "../core/color_space.ts";
 import { type ContainerFormat, FormatSniffer } from "../core/formats.ts";
-import { type Limits, limitsOf } from "../core/limits.ts";
+import type { Limits } from "../core/limits.ts";
 import type { RtpStreamInfo } from "../core/rtp/types.ts";
 import { openProbe } from "./codecs.ts";
 import type { SourceOptions, VideoSource } from "./containers/source.ts";
@@ -86,12 +86,7 @@ export async function probe(
     const format = description ? undefined : await containerOf(bytes);
     if (!format) return await probeStream(bytes.stream(), options);
     const { probeContainer } = await import("./containers/probe.ts");
-    return await probeContainer(
-      bytes,
-      format,
-      limitsOf(options).maxBufferBytes,
-      (video) => probeStream(video, options),
-    );
+    return await probeContainer(bytes, format, options);
   } finally {
     close();
     signal?.removeEventListener("abort", close);

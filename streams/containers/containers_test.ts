@@ -46,7 +46,7 @@ Deno.test("chunk size, borrowing and threads change nothing", async () => {
   }
 });
 
-Deno.test("a file without H.264 is refused, and its codec named", async () => {
+Deno.test("a file in another codec is refused, and that is named", async () => {
   for (
     const [name, code, message] of [
       ["audio-only.m4a", "unrecognized", /no video track/],
@@ -55,6 +55,10 @@ Deno.test("a file without H.264 is refused, and its codec named", async () => {
       ["av1.mkv", "unsupported", /AV1/],
       ["mpeg2.m2t", "unsupported", /MPEG-2/],
       ["mpeg4.mp4", "unsupported", /MPEG-4 Part 2/],
+      ["mpeg4.avi", "unsupported", /MPEG-4 Part 2/],
+      ["screen.flv", "unsupported", /Screen Video/],
+      ["audio-only.avi", "unrecognized", /no video track/],
+      ["audio-only.flv", "unrecognized", /no video track/],
     ]
   ) {
     const { error } = await decode(container(name));
@@ -64,9 +68,9 @@ Deno.test("a file without H.264 is refused, and its codec named", async () => {
   }
 });
 
-Deno.test("a container that cannot be read is named, with those that can", async () => {
-  const avi = new TextEncoder().encode("RIFF\0\0\0\0AVI LIST".padEnd(2000));
-  assert.match((await decode(avi)).error.message, /AVI file.*MP4, MOV/);
+Deno.test("a container that cannot be read is named", async () => {
+  const ivf = new TextEncoder().encode("DKIF".padEnd(2000));
+  assert.match((await decode(ivf)).error.message, /IVF file.*H.264, JPEG/);
 });
 
 Deno.test("frames come while a container is still arriving", async () => {
@@ -272,6 +276,8 @@ Deno.test("damage anywhere ends in frames or in a DecodeError", () =>
         "fragmented.mp4",
         "open-gop.mkv",
         "two-programs.m2t",
+        "open-gop.flv",
+        "mjpeg.avi",
       ),
       fc.array(
         fc.tuple(fc.noBias(fc.nat(2500)), fc.constantFrom(0, 1, 0x7f, 0xff)),

@@ -14,10 +14,10 @@ import {
   WEBM,
 } from "mediabunny";
 import { DecodeError } from "../../core/errors.ts";
-import type { ContainerFormat } from "../../core/formats.ts";
 import { pastLimit } from "../../core/limits.ts";
 import { noVideo, unsupportedCodec } from "./refusals.ts";
 import type { ByteSource } from "./source.ts";
+import { bitstreamOf, codecIdOf, mayDecode } from "./track_codec.ts";
 
 const MIB = 2 ** 20;
 
@@ -32,6 +32,9 @@ const FORMATS = {
   "mpeg-ts": { name: "transport stream", formats: [MPEG_TS], window: 16 * MIB },
 };
 
+/** The containers that mediabunny reads. */
+export type DemuxedFormat = keyof typeof FORMATS;
+
 /** mediabunny over a {@linkcode ByteSource}. */
 export class Demuxer {
   /** What to call the container in a message. */
@@ -45,7 +48,7 @@ export class Demuxer {
   /** Bytes that a stream has given during the current `run`. */
   #consumed = 0;
 
-  constructor(source: ByteSource, format: ContainerFormat, limit: number) {
+  constructor(source: ByteSource, format: DemuxedFormat, limit: number) {
     const { name, formats, window } = FORMATS[format];
     this.name = name;
     this.seekable = source.size !== undefined;
@@ -86,29 +89,34 @@ export class Demuxer {
   }
 
   /**
-   * The H.264 tracks, best first: enabled ones, then by size.
+   * The tracks that may be in a known codec, best first: enabled ones, then all
+   * but JPEG, which may be a mere preview, then by size.
    *
    * @throws {DecodeError} If there is none.
    */
-  async h264Tracks(): Promise<InputVideoTrack[]> {
+  async videoTracks(): Promise<InputVideoTrack[]> {
     const all = await this.#input.getVideoTracks();
     const ranked = [];
     let other: string | undefined;
     for (const track of all) {
-      const id = `${await track.getInternalCodecId()}`;
-      const codec = id === "encv" ? id : await track.getCodec() ?? id;
-      if (codec !== "avc") {
+      const codec = await codecIdOf(track);
+      if (!mayDecode(codec)) {
         other ??= codec;
         continue;
       }
       const enabled = Number((await track.getDisposition()).default);
       const area = await track.getCodedWidth() * await track.getCodedHeight();
-      ranked.push({ track, enabled, area });
+      const jpeg = Number(bitstreamOf(codec) === "jpeg");
+      ranked.push({ track, enabled, jpeg, area });
     }
-    if (ranked.length === 0) {
+    // The JPEG tracks beside HEVC, say, are chapter pictures and not the video.
+    const previews = other !== undefined && ranked.every(({ jpeg }) => jpeg);
+    if (ranked.length === 0 || previews) {
       throw other === undefined ? noVideo(this.name) : unsupportedCodec(other);
     }
-    return ranked.sort((a, b) => b.enabled - a.enabled || b.area - a.area)
+    return ranked.sort((a, b) =>
+      b.enabled - a.enabled || a.jpeg - b.jpeg || b.area - a.area
+    )
       .map(({ track }) => track);
   }
 

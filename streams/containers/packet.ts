@@ -1,10 +1,15 @@
-/** What seeking needs to know about a sample of H.264. @module */
+/** What seeking needs to know about a sample, in any codec. @module */
+import type { HeaderReader, PictureHeader } from "../../core/codec.ts";
+import { DecodeError } from "../../core/errors.ts";
+import { parseAvcC } from "../../core/h264/length_prefixed.ts";
+import { type Bitstream, loadKit } from "../codecs.ts";
+import { isSlice, packetOf, splitUnits } from "./h264_units.ts";
 
 /** A sample of a video track. */
 export interface Packet {
   /** In microseconds. */
   readonly timestamp: number;
-  /** Its NAL units, each from its header byte on. */
+  /** Its NAL units, each from its header byte on; in other codecs, all of it. */
   readonly units: readonly Uint8Array[];
   /**
    * Whether decoding can start here: at once, or with whole pictures only after
@@ -13,120 +18,93 @@ export interface Packet {
   readonly entry: "intra" | "refresh" | undefined;
   /** Whether another picture may be predicted from it. */
   readonly reference: boolean;
+  /** Why packets may be missing before it. */
+  readonly loss?: DecodeError;
 }
 
 /** No frame is reordered by more than 16 frames, which may be 32 packets. */
 export const MAX_REORDERED_PACKETS = 32;
 
-// Table 7-1.
-const SLICE = 1;
-const IDR_SLICE = 5;
-const SEI = 6;
-const SPS = 7;
-const PPS = 8;
+/** Makes packets of a track's samples. */
+export class Unpacker {
+  readonly bitstream: Bitstream;
+  /** Theora's, which a container keeps apart. */
+  readonly headers: Uint8Array | undefined;
+  /** The avcC record whose parameter sets went out last. */
+  record: Uint8Array | undefined;
+  /** Of the lengths of NAL units, or 0 for start codes. */
+  lengthSize = 0;
+  readonly #reader: HeaderReader<PictureHeader> | undefined;
 
-function typeOf(unit: Uint8Array): number {
-  return unit[0] & 31;
-}
-
-/** Whether a NAL unit has coded picture data. */
-export function isSlice(unit: Uint8Array): boolean {
-  return typeOf(unit) >= SLICE && typeOf(unit) <= IDR_SLICE;
-}
-
-/** Judges a sample by its content: some muxers call every sample a key frame. */
-export function packetOf(
-  timestamp: number,
-  units: readonly Uint8Array[],
-  markedAsKey: boolean,
-): Packet {
-  const slices = units.filter(isSlice);
-  // slice_type follows first_mb_in_slice, and 2 is I (Table 7-6).
-  const intra = slices.length > 0 &&
-    (typeOf(slices[0]) === IDR_SLICE ||
-      markedAsKey && readCode(slices[0], 1, 1) % 5 === 2);
-  const refresh = markedAsKey && units.some(hasRecoveryPoint);
-  return {
-    timestamp,
-    units,
-    entry: intra ? "intra" : refresh ? "refresh" : undefined,
-    reference: slices.some((unit) => (unit[0] & 0x60) !== 0),
-  };
-}
-
-/** 7.3.2.3.1. Emulation prevention is rare before a recovery point. */
-function hasRecoveryPoint(unit: Uint8Array): boolean {
-  if (typeOf(unit) !== SEI) return false;
-  for (let at = 1; at < unit.length; at += unit[at] + 1) {
-    if (unit[at++] === 6) return true;
-    let size = 0;
-    while (unit[at] === 255) size += unit[at++];
-    if (size > 0) return false;
+  private constructor(
+    bitstream: Bitstream,
+    headers: Uint8Array | undefined,
+    reader: HeaderReader<PictureHeader> | undefined,
+  ) {
+    this.bitstream = bitstream;
+    this.headers = headers;
+    this.#reader = reader;
   }
-  return false;
-}
 
-/** The Exp-Golomb code after `skip` others, within 32 bits from byte `at`. */
-function readCode(unit: Uint8Array, at: number, skip = 0): number {
-  let bits = unit[at] << 24 | unit[at + 1] << 16 | unit[at + 2] << 8 |
-    unit[at + 3];
-  for (;; skip--) {
-    const length = 2 * Math.clz32(bits) + 1;
-    if (length > 31) return -1;
-    if (skip === 0) return (bits >>> 32 - length) - 1;
-    bits <<= length;
+  /** Loads what it takes to tell a key frame of `bitstream`. */
+  static async open(
+    bitstream: Bitstream,
+    headers?: Uint8Array,
+  ): Promise<Unpacker> {
+    const reader = bitstream === "h264" || bitstream === "jpeg"
+      ? undefined
+      : (await loadKit(bitstream)).createReader({ description: headers });
+    return new Unpacker(bitstream, headers, reader);
   }
-}
 
-/**
- * The NAL units of a sample with lengths of `lengthSize` bytes, or with start
- * codes if that is 0. A wrong length spoils no other sample.
- */
-export function splitUnits(data: Uint8Array, lengthSize: number): Uint8Array[] {
-  const units: Uint8Array[] = [];
-  if (lengthSize === 0) {
-    let start = afterStartCode(data, 0);
-    while (start < data.length) {
-      const next = afterStartCode(data, start);
-      let end = Math.min(next - 3, data.length);
-      while (end > start && data[end - 1] === 0) end--;
-      if (end > start) units.push(data.subarray(start, end));
-      start = next;
+  /** Whether a packet has any coded picture data. */
+  hasPicture({ units }: Packet): boolean {
+    return this.bitstream === "h264" ? units.some(isSlice) : units.length > 0;
+  }
+
+  /**
+   * Judges a sample by its content: some muxers call every sample a key frame.
+   * `record` is the avcC record that goes with it, or parameter sets with start
+   * codes.
+   */
+  unpack(
+    data: Uint8Array,
+    timestamp: number,
+    markedAsKey: boolean,
+    record?: Uint8Array,
+  ): Packet {
+    if (this.bitstream === "h264") {
+      const sets = this.#parameterSets(record);
+      const units = sets.concat(splitUnits(data, this.lengthSize));
+      return packetOf(timestamp, units, markedAsKey);
     }
-    return units;
+    // An empty sample is a dropped frame, but Theora repeats the last for it.
+    const units = data.length > 0 || this.bitstream === "theora" ? [data] : [];
+    const { type, reference } = this.#inspect(units[0]) ??
+      { type: "P", reference: true };
+    const entry = type === "I" ? "intra" : undefined;
+    return { timestamp, units, entry, reference };
   }
-  for (let at = 0; at + lengthSize < data.length;) {
-    let length = 0;
-    for (let i = 0; i < lengthSize; i++) length = length * 256 + data[at++];
-    if (length > 0) units.push(data.subarray(at, at += length));
+
+  #parameterSets(record: Uint8Array | undefined): Uint8Array[] {
+    if (!record || record === this.record) return [];
+    const parsed = record[0] === 0 ? undefined : parseAvcC(record);
+    this.record = record;
+    this.lengthSize = parsed?.lengthSize ?? 0;
+    return parsed?.parameterSets.map((nal) => nal.data) ??
+      splitUnits(record, 0);
   }
-  return units;
-}
 
-function afterStartCode(data: Uint8Array, from: number): number {
-  for (let at = from + 1; (at = data.indexOf(1, at + 1)) >= 0;) {
-    if (data[at - 1] === 0 && data[at - 2] === 0) return at + 1;
-  }
-  return Infinity;
-}
-
-/** The latest parameter sets, which a decoder needs after any skipped packet. */
-export class ParameterSets {
-  readonly #sps = new Map<number, Uint8Array>();
-  readonly #pps = new Map<number, Uint8Array>();
-
-  note({ units }: Packet): void {
-    for (const unit of units) {
-      if (typeOf(unit) === SPS) {
-        this.#sps.set(readCode(unit, 4) & 31, unit.slice());
-      }
-      if (typeOf(unit) === PPS) {
-        this.#pps.set(readCode(unit, 1) & 255, unit.slice());
-      }
+  #inspect(
+    data: Uint8Array | undefined,
+  ): Pick<PictureHeader, "type" | "reference"> | undefined {
+    // A later JPEG frame may rely on the tables of an earlier one, but seldom does.
+    if (!this.#reader) return data && { type: "I", reference: false };
+    try {
+      return data && this.#reader.read(data);
+    } catch (error) {
+      // The decoder will tell of it.
+      if (!(error instanceof DecodeError)) throw error;
     }
-  }
-
-  get units(): Uint8Array[] {
-    return [...this.#sps.values(), ...this.#pps.values()];
   }
 }

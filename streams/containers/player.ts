@@ -2,20 +2,18 @@
 import { DecodeError } from "../../core/errors.ts";
 import type { ContainerFormat } from "../../core/formats.ts";
 import { limitsOf } from "../../core/limits.ts";
+import type { CodecDecoder } from "../codecs.ts";
 import { type Counters, createCounters } from "../controls.ts";
 import { EventLog } from "../event_log.ts";
 import type { DecodedFrame, Frame } from "../frame.ts";
-import { ByteDecoder } from "../h264/byte_decoder.ts";
-import { FrameDecoder, loadBackend } from "../h264/frame_decoder.ts";
-import { openNalReader } from "../h264/open_reader.ts";
 import type { DecoderOptions } from "../options.ts";
 import { Pacer, workOfBytes } from "../pacer.ts";
-import { MAX_REORDERED_PACKETS, type Packet, ParameterSets } from "./packet.ts";
+import { DisplayTimes } from "./display_times.ts";
+import { type Feed, openH264Feed, openPacketFeed } from "./feed.ts";
+import { MAX_REORDERED_PACKETS, type Packet } from "./packet.ts";
 import type { ByteSource } from "./source.ts";
 import { openTrack, type Track } from "./track.ts";
 
-/** An avcC record with four-byte lengths and no parameter set. */
-const FRAMING = Uint8Array.of(1, 0, 0, 0, 0xff, 0xe0, 0);
 /** Reading on for so many microseconds is cheaper than a look in the index. */
 const MIN_SKIP = 2e6;
 /** How much is kept undecoded, in the hope of a later key frame. */
@@ -42,20 +40,17 @@ export async function openPlayer(
   options: DecoderOptions,
   counters: Counters = createCounters(),
 ): Promise<Player> {
-  // The codec compiles while the index is read.
-  const loading = loadBackend(options);
-  loading.catch(() => {});
+  // The likely codec compiles while the index is read.
+  const h264 = format === "avi" || format === "flv"
+    ? undefined
+    : openH264Feed(options, counters);
+  h264?.catch(() => {});
   try {
-    const track = await openTrack(
-      source,
-      format,
-      limitsOf(options).maxBufferBytes,
-    );
-    const decoder = new ByteDecoder(
-      openNalReader({ ...options, description: FRAMING }),
-      new FrameDecoder(await loading, options, counters),
-    );
-    return new Player(track, decoder, new EventLog(options, counters));
+    const track = await openTrack(source, format, limitsOf(options));
+    const feed = track.bitstream === "h264"
+      ? h264 ?? openH264Feed(options, counters)
+      : openPacketFeed(track, options, counters);
+    return new Player(track, await feed, new EventLog(options, counters));
   } catch (error) {
     source.close();
     throw error;
@@ -65,9 +60,10 @@ export async function openPlayer(
 /** Gives the frames of a track. One call must settle before the next. */
 export class Player {
   readonly #track: Track;
-  readonly #decoder: ByteDecoder;
+  readonly #feed: Feed;
+  readonly #decoder: CodecDecoder;
   readonly #events: EventLog;
-  readonly #parameterSets = new ParameterSets();
+  readonly #displayTimes: DisplayTimes | undefined;
   readonly #pacer = new Pacer();
   #work = 0;
   #editIndex = -1;
@@ -93,9 +89,13 @@ export class Player {
   #hidFrame = false;
   #closed = false;
 
-  constructor(track: Track, decoder: ByteDecoder, events: EventLog) {
+  constructor(track: Track, feed: Feed, events: EventLog) {
     this.#track = track;
-    this.#decoder = decoder;
+    this.#feed = feed;
+    this.#decoder = feed.decoder;
+    if (track.format === "avi" && track.bitstream === "h264") {
+      this.#displayTimes = new DisplayTimes();
+    }
     this.#events = events;
   }
 
@@ -117,7 +117,7 @@ export class Player {
       if (typeof result === "object") {
         if (this.#present(result)) return result;
       } else if (result === "pending") await this.#decoder.wait();
-      else if (!this.#flushed) await this.#feed();
+      else if (!this.#flushed) await this.#supply();
       else if (this.#failure) throw this.#failure.error;
       else if (this.#editIndex + 1 < this.#track.edits.length) {
         await this.#enter(this.#editIndex + 1);
@@ -171,7 +171,11 @@ export class Player {
 
   #decode(): Frame | "needs-input" | "pending" {
     try {
-      return this.#decoder.next();
+      const frame = this.#decoder.next();
+      if (typeof frame !== "object" || !this.#displayTimes) return frame;
+      return Object.assign(frame, {
+        timestamp: this.#displayTimes.take(frame),
+      });
     } catch (error) {
       // A broken container explains why there was no picture.
       if (this.#gaveFrame || !this.#flushed) throw error;
@@ -205,7 +209,7 @@ export class Player {
   /** Begins an edit, at `time` within it. */
   async #enter(index: number, time?: number): Promise<void> {
     if (this.#editIndex >= 0) {
-      this.#track.rewind();
+      this.#track.rewind!();
       this.#restart(this.#queue.length);
     }
     this.#editIndex = index;
@@ -221,7 +225,7 @@ export class Player {
   async #advance(time: number): Promise<void> {
     if (
       !this.#packetsEnded && time - this.#latest > MIN_SKIP &&
-      await this.#track.skipTowards(time)
+      await this.#track.skipTowards?.(time)
     ) this.#restart(this.#queue.length);
     this.#dropUnneeded(time);
     while (this.#latest < time && !this.#packetsEnded) {
@@ -248,10 +252,10 @@ export class Player {
     // The last few stay, since the video may end with them.
     while (this.#queue.length > MAX_REORDERED_PACKETS && !this.#closed) {
       await this.#pacer.pause(this.#work + this.#decoder.work);
-      const result = this.#decoder.next();
+      const result = this.#decode();
       if (typeof result === "object") result.close();
       else if (result === "pending") await this.#decoder.wait();
-      else await this.#feed();
+      else await this.#supply();
     }
   }
 
@@ -266,9 +270,9 @@ export class Player {
 
   /** Drops `count` packets and all pictures. */
   #restart(count: number): void {
-    for (let i = 0; i < count; i++) this.#dequeue();
-    this.#decoder.reset();
-    this.#push(this.#parameterSets.units);
+    for (let i = 0; i < count; i++) this.#feed.pass(this.#dequeue()!);
+    this.#feed.restart();
+    this.#displayTimes?.clear();
   }
 
   async #read(): Promise<Packet | undefined> {
@@ -302,11 +306,10 @@ export class Player {
     const packet = this.#queue.shift();
     if (!packet) return undefined;
     this.#queuedBytes -= sizeOf(packet);
-    this.#parameterSets.note(packet);
     return packet;
   }
 
-  async #feed(): Promise<void> {
+  async #supply(): Promise<void> {
     if (this.#queue.length === 0 && !this.#packetsEnded) await this.#read();
     if (this.#closed) return;
     const packet = this.#dequeue();
@@ -314,28 +317,17 @@ export class Player {
       this.#flushed = true;
       return this.#decoder.flush();
     }
-    const { units, timestamp, reference } = packet;
+    const { timestamp, reference, loss } = packet;
+    if (loss) {
+      this.#events.emit({ type: "damage", error: loss });
+      this.#decoder.lose?.();
+    }
     const margin = this.#track.format === "mpeg-ts" ? FIELD_MARGIN : 0;
     const { to, shift } = this.#track.edits[this.#editIndex];
     const wanted = timestamp >= this.#wantedFrom - margin && timestamp < to;
-    if (wanted || reference) this.#push(units, timestamp + shift);
-    // Its parameter sets stay: unlike its other units they have a nal_ref_idc.
-    else this.#push(units.filter((unit) => (unit[0] & 0x60) !== 0));
-  }
-
-  #push(units: readonly Uint8Array[], timestamp?: number): void {
-    for (const unit of units) {
-      const { length } = unit;
-      const prefix = Uint8Array.of(
-        length >>> 24,
-        length >> 16,
-        length >> 8,
-        length,
-      );
-      this.#decoder.push(prefix, timestamp);
-      this.#decoder.push(unit);
-      timestamp = undefined;
-    }
+    this.#displayTimes?.add(timestamp);
+    const needed = wanted || reference || this.#displayTimes;
+    this.#feed.push(packet, needed ? timestamp + shift : undefined);
   }
 }
 

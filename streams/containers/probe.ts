@@ -1,21 +1,23 @@
 import { DecodeError } from "../../core/errors.ts";
 import type { ContainerFormat } from "../../core/formats.ts";
+import { type Limits, limitsOf } from "../../core/limits.ts";
+import { openProbe } from "../codecs.ts";
+import { Pacer } from "../pacer.ts";
 import type { StreamInfo } from "../probe.ts";
 import type { ByteSource } from "./source.ts";
 import { openTrack, type Track } from "./track.ts";
 
 const START_CODE = Uint8Array.of(0, 0, 0, 1);
 
-/** Adds what a container says to what `probeRaw` makes of its video. */
+/** Adds what a container says to what the headers of its video say. */
 export async function probeContainer(
   source: ByteSource,
   format: ContainerFormat,
-  limit: number,
-  probeRaw: (stream: ReadableStream<Uint8Array>) => Promise<StreamInfo>,
+  limits: Limits,
 ): Promise<StreamInfo> {
-  const track = await openTrack(source, format, limit);
+  const track = await openTrack(source, format, limitsOf(limits));
   try {
-    const info = await probeRaw(annexBOf(track));
+    const info = await probeVideo(track, limits);
     const { rotation, flip, pixelAspectRatio, colorSpace } = track.presentation;
     const duration = await track.duration().catch(unknownIfDamaged);
     const rate = await track.packetRate().catch(unknownIfDamaged);
@@ -38,19 +40,30 @@ function unknownIfDamaged(error: unknown): undefined {
   if (!(error instanceof DecodeError)) throw error;
 }
 
-function annexBOf(track: Track): ReadableStream<Uint8Array> {
-  return new ReadableStream({
-    async pull(controller): Promise<void> {
-      const packet = await track.next();
-      if (!packet) return controller.close();
-      // A start code at the end, too, shows that the last unit is whole.
-      controller.enqueue(START_CODE);
-      for (const unit of packet.units) {
-        controller.enqueue(unit);
-        controller.enqueue(START_CODE);
-      }
-    },
-  }, { highWaterMark: 0 });
+async function probeVideo(track: Track, limits: Limits): Promise<StreamInfo> {
+  const { bitstream, headers: description } = track;
+  const stage = await openProbe(
+    bitstream,
+    { ...limits, description },
+    "packets",
+  );
+  const pacer = new Pacer();
+  // A start code at the end, too, shows that the last unit is whole.
+  const separate = (): unknown =>
+    bitstream === "h264" && stage.push(START_CODE);
+  separate();
+  for (;;) {
+    await pacer.pause(stage.work);
+    const result = stage.next();
+    if (typeof result === "object") return result;
+    if (result === "pending") continue;
+    const packet = await track.next();
+    if (!packet) stage.flush();
+    for (const unit of packet?.units ?? []) {
+      stage.push(unit);
+      separate();
+    }
+  }
 }
 
 /**

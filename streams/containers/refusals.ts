@@ -1,18 +1,19 @@
 /** The errors for containers without video that can be decoded. @module */
 import { DecodeError } from "../../core/errors.ts";
 
-/** By mediabunny's name, MP4's sample entry or Matroska's CodecID. */
+/** By mediabunny's name, MP4's sample entry, Matroska's CodecID or AVI's FourCC. */
 const CODEC_NAMES: readonly (readonly [RegExp, string])[] = [
-  [/^(hevc|dvh[1e])$/, "H.265 (HEVC)"],
+  [/^(hevc|hvc1|h265|dvh[1e])$/, "H.265 (HEVC)"],
   [/vvc|vvi1/, "H.266 (VVC)"],
-  [/^(vp8|vp9|av1|vc-1)$/, ""],
+  [/^(vp[689]|av1|vc-1)$/, ""],
+  [/^vp09$/, "VP9"],
+  [/^av01$/, "AV1"],
+  [/^uncompressed$/, "uncompressed"],
   [/^prores$/, "ProRes"],
   [/mpeg1/, "MPEG-1"],
   [/mpeg2|m2v1/, "MPEG-2"],
-  [/^mp4v$|mpeg4\/iso\/a?s?p/, "MPEG-4 Part 2"],
-  [/^[sh]263$/, "H.263"],
-  [/jpeg|^mjp[ab]$/, "Motion JPEG"],
-  [/theora/, "Theora"],
+  [/^(mp4v|xvid|divx|dx50|fmp4)$|mpeg4\/iso\/a?s?p/, "MPEG-4 Part 2"],
+  [/^mjpb$/, "Motion JPEG B"],
   [/^encv$/, "encrypted"],
 ];
 
@@ -25,7 +26,7 @@ export function unsupportedCodec(id: string): DecodeError {
     : `"${id.slice(0, 40).replace(/[^ -~]/g, "?")}"`;
   return new DecodeError(
     "unsupported",
-    `Cannot decode ${name} video: only H.264 is supported in a container`,
+    `Cannot decode ${name} video: expected H.264, JPEG, H.263 or Theora`,
   );
 }
 
