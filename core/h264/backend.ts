@@ -8,7 +8,7 @@
  * @module
  */
 import type { ProcessOptions } from "../controls.ts";
-import type { DecodeError } from "../errors.ts";
+import { DecodeError } from "../errors.ts";
 import type { BitDepth, Plane } from "../picture.ts";
 
 /** slice_type modulo 5 (Table 7-6). */
@@ -135,6 +135,27 @@ export interface PredWeightTable {
   readonly lists: readonly [readonly Weights[], readonly Weights[]];
 }
 
+/** Partition B or C of a slice (7.3.2.9). */
+export interface DataPartition {
+  /** The NAL unit after its header byte, with its emulation prevention bytes. */
+  readonly payload: Uint8Array;
+  /** Bits of the RBSP before its slice data. */
+  readonly headerBits: number;
+}
+
+/** The levels of intra and of inter macroblocks, as far as they have come. */
+export interface DataPartitions {
+  readonly b?: DataPartition;
+  readonly c?: DataPartition;
+}
+
+/** The error of a slice that needed partition B (1), C (2) or both (3) in vain. */
+export function lostPartitions(lost: number): DecodeError {
+  const names = ["B", "C", "B and C"][lost - 1];
+  const reason = `A slice lacks levels of data partition ${names}`;
+  return new DecodeError("missing-slice", reason);
+}
+
 /** All that parsing slice_data() (7.3.4) depends on. */
 export interface SliceSyntax {
   /** The NAL unit after its header byte, with its emulation prevention bytes. */
@@ -153,6 +174,12 @@ export interface SliceSyntax {
   readonly numRefIdxActive: readonly [number, number];
   readonly transform8x8Mode: boolean;
   readonly direct8x8Inference: boolean;
+  /** MbToSliceGroupMap, if there are several groups. It is never changed. */
+  readonly sliceGroups?: Uint8Array;
+  /** Present if `payload` is a partition A. Only with CAVLC in 8-bit 4:2:0. */
+  readonly partitions?: DataPartitions;
+  /** It matters to parsing only with `partitions`. */
+  readonly constrainedIntraPred?: boolean;
 }
 
 /** A slice with all that is needed to turn it into samples. */
@@ -184,13 +211,27 @@ export interface SliceJob extends SliceSyntax {
   readonly filterOffsetB: number;
   /** Ignores the fractions of motion vectors, which is fast and not exact. */
   readonly wholeSamples?: boolean;
+  /** Set unless the last slice with groups of this coded picture had that map. */
+  readonly newSliceGroups?: boolean;
+  /**
+   * Present for a redundant slice, which yields only the macroblocks that the
+   * picture lacks. It says whether the slice is the first of a redundant picture.
+   */
+  readonly redundancy?: "begins" | "continues";
+  /** QSY, for SP and SI slices. They need CAVLC and 8-bit 4:2:0. */
+  readonly sliceQs?: number;
+  /** sp_for_switch_flag. */
+  readonly spForSwitch?: boolean;
 }
 
 /** What became of a slice. */
 export interface SliceResult {
   /** Macroblocks of the picture that no slice has covered yet. */
   readonly remaining: number;
-  /** Why the slice broke off. The macroblocks before the fault are kept. */
+  /**
+   * Why the slice broke off; the macroblocks before the fault are kept. Or that
+   * it had to do without a partition.
+   */
   readonly error?: DecodeError;
 }
 

@@ -5,10 +5,13 @@ import { pastLimit } from "../limits.ts";
 export const NalType = {
   Slice: 1,
   PartitionA: 2,
+  PartitionB: 3,
+  PartitionC: 4,
   IdrSlice: 5,
   Sei: 6,
   Sps: 7,
   Pps: 8,
+  EndOfSequence: 10,
   Prefix: 14,
   SubsetSps: 15,
 } as const;

@@ -1,7 +1,7 @@
 import type { ProcessOptions } from "../controls.ts";
-import type { DecodeError } from "../errors.ts";
+import { DecodeError } from "../errors.ts";
 import type { AllLimits } from "../limits.ts";
-import { type Backend, type SliceResult, Structure } from "./backend.ts";
+import { type Backend, Structure } from "./backend.ts";
 import {
   type Buffering,
   bufferingOf,
@@ -13,10 +13,15 @@ import { DamageTracker, inherit } from "./damage.ts";
 import type { Delivery } from "./delivery.ts";
 import { Dpb } from "./dpb.ts";
 import { EntryPoint, Healing, Skipping, wants } from "./entry_point.ts";
-import type { FrameStore } from "./frame_store.ts";
-import { buildReferenceLists, type ListEntry } from "./reference_lists.ts";
-import type { SliceHeader } from "./slice_header.ts";
-import { createSliceJob } from "./slice_job.ts";
+import {
+  isSecondField,
+  macroblocksOf,
+  type OpenFrame,
+  OpenPicture,
+} from "./open_picture.ts";
+import { buildReferenceLists } from "./reference_lists.ts";
+import { bytesOf, createSliceJob } from "./slice_job.ts";
+import { SlicePlacer } from "./slice_placement.ts";
 import type { CodedSlice } from "./slice_reader.ts";
 import type { Sps } from "./sps.ts";
 import { Gate, strayTool } from "./support.ts";
@@ -30,42 +35,13 @@ export interface Allowance {
   spend(macroblocks: number): void;
 }
 
-/** The frame that is being decoded, or that waits for its second field. */
-interface OpenFrame {
-  readonly store: FrameStore;
-  readonly reference: boolean;
-  /** False if it is skipped so wholly that the back end never sees it. */
-  readonly decodes: boolean;
-  /** False if it comes before any point at which decoding could start. */
-  readonly admitted: boolean;
-  readonly buffering: Buffering;
-}
-
-/** The frame or field that slices are going into. */
-interface OpenPicture {
-  readonly frame: OpenFrame;
-  /** Its first slice. The bytes of its NAL unit are not valid any more. */
-  readonly first: CodedSlice;
-  readonly poc: number;
-  /** The frames that it may refer to. */
-  readonly references: readonly FrameStore[];
-  /** Whether it is a frame, or the first field of one. */
-  readonly leads: boolean;
-  /** For steps: whether an event has told of damage that explains missing macroblocks. */
-  broken: boolean;
-  /** For steps: whether its end is dealt with. */
-  concluded: boolean;
-  /** What its end does to the output order, once it has ended. */
-  release?: () => void;
-}
-
 /**
  * The decoding process of clause 8 above the slice data: it groups slices into
  * pictures and fields into frames, and drives a back end.
  *
  * It goes by headers alone, so that it can run ahead of a back end with threads.
- * The methods named `settle…` are steps of the `Delivery`: only they know what
- * became of slice data, and only they may change what a user sees.
+ * The rest it leaves to steps of the `Delivery`: only they know what became of
+ * slice data, and only they may change what a user sees.
  */
 export class PictureDecoder {
   /** Macroblocks in the pictures finished so far: a measure of work. */
@@ -77,6 +53,7 @@ export class PictureDecoder {
   readonly #options: ProcessOptions;
   readonly #gate: Gate;
   readonly #damage: DamageTracker;
+  readonly #placer = new SlicePlacer();
   readonly #healing = new Healing();
   /** The SPS of the last picture. The back end is configured for its format. */
   #sps: Sps | undefined;
@@ -155,7 +132,7 @@ export class PictureDecoder {
   /** Whether a further slice would keep the open picture's frame from the user. */
   #hides(slice: CodedSlice): boolean {
     const store = this.#picture?.frame.store;
-    return store !== undefined &&
+    return store !== undefined && !slice.redundant &&
       (this.#entry.retracts(slice) ||
         !store.skipped && !wants(slice, this.#options.skip));
   }
@@ -211,15 +188,14 @@ export class PictureDecoder {
         },
       });
     }
-    this.#picture = {
+    this.#placer.beginPicture();
+    this.#picture = new OpenPicture(
       frame,
-      first: slice,
+      slice,
       poc,
       references,
-      leads,
-      broken: false,
-      concluded: false,
-    };
+      this.#damage,
+    );
   }
 
   #beginFrame(slice: CodedSlice): OpenFrame | undefined {
@@ -304,7 +280,49 @@ export class PictureDecoder {
 
   #decodeSlice(picture: OpenPicture, slice: CodedSlice): void {
     const { references, poc, frame: { store } } = picture;
+    const placement = this.#placer.place(slice.header);
+    if (!placement) return;
+    if (placement instanceof DecodeError) {
+      return this.#delivery.queue(() => {
+        if (!picture.concluded) {
+          picture.settleSlice(slice, [], { error: placement });
+        }
+      });
+    }
     const lists = buildReferenceLists(references, slice.header, poc);
+    // A redundant slice may turn out not to be needed.
+    if (!slice.redundant || slice === picture.first) {
+      this.#weigh(picture, slice);
+    }
+    const job = createSliceJob(
+      slice,
+      placement,
+      lists,
+      () => this.#dpb.standIn(store),
+      unitBytesOf(store.sps, this.#allowance.limits),
+      this.#options.degrade,
+    );
+    this.#delivery.queueWith(
+      this.#backend.decodeSlice(job),
+      (result) => {
+        // It would have been dropped, had the picture been known to be whole.
+        if (picture.concluded) return;
+        if (placement.redundancy === "begins") {
+          this.#allowance.spend(macroblocksOf(slice.header));
+        }
+        picture.settleSlice(slice, lists, result);
+        if (result.remaining > 0) return;
+        // A whole picture ends here, before whatever was queued behind this slice.
+        if (picture === this.#picture) this.endPicture();
+        picture.conclude(0);
+      },
+      { bytes: bytesOf(job) },
+    );
+  }
+
+  /** Notes what a slice's dependence on other pictures means for its frame. */
+  #weigh(picture: OpenPicture, slice: CodedSlice): void {
+    const { references, frame: { store } } = picture;
     if (this.#entry.retracts(slice)) {
       this.#entry.leave();
       store.shown = false;
@@ -318,18 +336,6 @@ export class PictureDecoder {
     if (picture.leads && !wants(slice, this.#options.skip)) {
       store.skipped = true;
     }
-    const job = createSliceJob(
-      slice,
-      lists,
-      () => this.#dpb.standIn(store),
-      unitBytesOf(store.sps, this.#allowance.limits),
-      this.#options.degrade,
-    );
-    this.#delivery.queueWith(
-      this.#backend.decodeSlice(job),
-      (result) => this.#settleSlice(picture, slice, lists, result),
-      { bytes: job.payload.length },
-    );
   }
 
   /** Finishes the open picture, as no more of its slices will come. */
@@ -358,7 +364,7 @@ export class PictureDecoder {
     };
     this.#delivery.queueWith(
       missing,
-      (count) => this.#settlePicture(picture, count),
+      (count) => picture.conclude(count),
       { stores: [store, ...picture.references] },
     );
   }
@@ -377,55 +383,4 @@ export class PictureDecoder {
       { stores: [store] },
     );
   }
-
-  #settleSlice(
-    picture: OpenPicture,
-    slice: CodedSlice,
-    lists: readonly (readonly ListEntry[])[],
-    { remaining, error }: SliceResult,
-  ): void {
-    // It would have been dropped, had the picture been known to be whole.
-    if (picture.concluded) return;
-    const { store } = picture.frame;
-    for (const list of lists) this.#damage.noteList(list, store, slice);
-    if (slice.type === "B") this.#damage.noteGaps(picture.references, store);
-    if (picture.leads && store.type !== "B" && slice.type !== "I") {
-      store.type = slice.type === "B" ? "B" : "P";
-    }
-    if (error) {
-      picture.broken = true;
-      this.#damage.noteFault(error, store, slice);
-    }
-    if (remaining > 0) return;
-    // A whole picture ends here, before whatever was queued behind this slice.
-    if (picture === this.#picture) this.endPicture();
-    this.#settlePicture(picture, 0);
-  }
-
-  #settlePicture(picture: OpenPicture, missing: number): void {
-    if (picture.concluded) return;
-    picture.concluded = true;
-    const { frame: { store, decodes }, first } = picture;
-    if (missing > 0) store.damagedAt = first.picture;
-    if (missing > 0 && !picture.broken) {
-      const reason = `No slice covers ${missing} macroblocks of a picture`;
-      this.#damage.tell("missing-slice", reason, first);
-    }
-    if (decodes) this.#damage.notePicture(store, first);
-    picture.release?.();
-  }
-}
-
-/** PicSizeInMbs. */
-function macroblocksOf({ pps: { sps }, structure }: SliceHeader): number {
-  const fields = structure === Structure.Frame ? 1 : 2;
-  return sps.widthInMbs * sps.heightInMbs / fields;
-}
-
-/** Whether a picture completes the field pair that `frame` began (clause 3). */
-function isSecondField(header: SliceHeader, frame: OpenFrame): boolean {
-  const { store, reference } = frame;
-  return (header.structure ^ store.decoded) === Structure.Frame &&
-    header.frameNum === store.frameNum && header.reference === reference &&
-    header.idrPicId === undefined && header.pps.sps === store.sps;
 }

@@ -4,7 +4,6 @@ import { DecodeError } from "../errors.ts";
 import { DEFAULT_LIMITS } from "../limits.ts";
 import { MAX_SURFACES } from "./backend.ts";
 import { bufferingOf } from "./buffering.ts";
-import { makeNal } from "./nal.ts";
 import { parseSps } from "./sps.ts";
 import { run } from "./test_decoder.ts";
 import { nalOf, pps, reorderVui, slice, sps, u, ue } from "./test_streams.ts";
@@ -156,16 +155,12 @@ Deno.test("missing tools and huge pictures are refused by name", () => {
       high: ue(chroma) + (chroma === 3 ? "0" : "") + ue(depth).repeat(2) +
         bypass + "0",
     });
-  const extended = sps({ profile: 88 });
-  const partition = makeNal(slice(pic("I", 0, 0)).data.with(0, 0x22));
   const cases = [
     [/4:2:2/, high(2, 0, "0")],
     [/4:4:4/, high(3, 0, "0")],
     [/10-bit/, high(1, 2, "0")],
     [/lossless/, high(1, 0, "1")],
-    [/slice groups/, sps(), pps({ sliceGroups: ue(1) + ue(1) })],
-    [/SP and SI/, extended, pps(), slice(pic("SP", 1, 2))],
-    [/partitioning/, extended, pps(), partition],
+    [/slice groups/, high(1, 0, "0"), pps({ sliceGroups: ue(1) + ue(1) })],
   ];
   for (const [message, a, b = pps(), c = slice(IDR)] of cases) {
     assert.throws(() => run([a, b, c]), { code: "unsupported", message });

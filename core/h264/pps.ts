@@ -4,6 +4,7 @@ import {
   parseScalingLists,
   type ScalingLists,
 } from "./scaling_lists.ts";
+import { parseSliceGroups, type SliceGroups } from "./slice_groups.ts";
 import { isHighProfile, type Sps } from "./sps.ts";
 
 /** The fields that the High profiles added at the end of a PPS. */
@@ -22,13 +23,13 @@ export interface Pps extends PpsExtension {
   /** entropy_coding_mode_flag. */
   readonly cabac: boolean;
   readonly bottomFieldPicOrderInFramePresent: boolean;
-  readonly numSliceGroups: number;
-  /** Bits of slice_group_change_cycle in a slice header; 0 if it is absent. */
-  readonly sliceGroupChangeCycleBits: number;
+  /** Absent if there is only one. */
+  readonly sliceGroups: SliceGroups | undefined;
   readonly numRefIdxDefaultActive: readonly [number, number];
   readonly weightedPred: boolean;
   readonly weightedBipredIdc: number;
   readonly picInitQp: number;
+  readonly picInitQs: number;
   readonly deblockingFilterControlPresent: boolean;
   readonly constrainedIntraPred: boolean;
   readonly redundantPicCntPresent: boolean;
@@ -54,10 +55,7 @@ export function parsePps(nal: Uint8Array, sps: Sps): Pps {
   const bottomFieldPicOrderInFramePresent = bits.flag(
     "bottom_field_pic_order_in_frame_present_flag",
   );
-  const numSliceGroups = bits.ue("num_slice_groups_minus1", 0, 7) + 1;
-  const sliceGroupChangeCycleBits = numSliceGroups > 1
-    ? skipSliceGroupMap(bits, numSliceGroups, sps)
-    : 0;
+  const sliceGroups = parseSliceGroups(bits, nal, sps);
   const numRefIdxDefaultActive = [
     bits.ue("num_ref_idx_l0_default_active_minus1", 0, 31) + 1,
     bits.ue("num_ref_idx_l1_default_active_minus1", 0, 31) + 1,
@@ -66,19 +64,19 @@ export function parsePps(nal: Uint8Array, sps: Sps): Pps {
   const weightedBipredIdc = bits.u("weighted_bipred_idc", 2, 2);
   const minQp = -6 * (sps.bitDepthLuma - 8);
   const picInitQp = 26 + bits.se("pic_init_qp_minus26", minQp - 26, 25);
-  bits.se("pic_init_qs_minus26");
+  const picInitQs = 26 + bits.se("pic_init_qs_minus26");
   const chromaQpOffset = bits.se("chroma_qp_index_offset", -12, 12);
   return {
     id,
     sps,
     cabac,
     bottomFieldPicOrderInFramePresent,
-    numSliceGroups,
-    sliceGroupChangeCycleBits,
+    sliceGroups,
     numRefIdxDefaultActive,
     weightedPred,
     weightedBipredIdc,
     picInitQp,
+    picInitQs,
     deblockingFilterControlPresent: bits.flag(
       "deblocking_filter_control_present_flag",
     ),
@@ -86,30 +84,6 @@ export function parsePps(nal: Uint8Array, sps: Sps): Pps {
     redundantPicCntPresent: bits.flag("redundant_pic_cnt_present_flag"),
     ...parseExtension(bits, sps, chromaQpOffset),
   };
-}
-
-/** Steps over the slice group map. Gives `sliceGroupChangeCycleBits`. */
-function skipSliceGroupMap(bits: BitReader, groups: number, sps: Sps): number {
-  const units = sps.widthInMbs * sps.heightInMbs / (sps.frameMbsOnly ? 1 : 2);
-  const type = bits.ue("slice_group_map_type", 0, 6);
-  if (type === 0) {
-    for (let i = 0; i < groups; i++) bits.ue("run_length_minus1", 0, units - 1);
-  } else if (type === 2) {
-    for (let i = 1; i < groups; i++) {
-      bits.ue("top_left", 0, units - 1);
-      bits.ue("bottom_right", 0, units - 1);
-    }
-  } else if (type === 6) {
-    bits.ue("pic_size_in_map_units_minus1", units - 1, units - 1);
-    const size = Math.ceil(Math.log2(groups));
-    // In bulk, as every short SPS can have a long map read again.
-    bits.skip("slice_group_id", size * units);
-  } else if (type !== 1) {
-    bits.flag("slice_group_change_direction_flag");
-    const rate = bits.ue("slice_group_change_rate_minus1", 0, units - 1) + 1;
-    return Math.ceil(Math.log2(units / rate + 1));
-  }
-  return 0;
 }
 
 function parseExtension(

@@ -4,6 +4,7 @@
  *
  * @module
  */
+import type { Pps } from "./pps.ts";
 import { hasConstraint, isHighProfile, sampleDepth, type Sps } from "./sps.ts";
 
 const PROFILES: Record<number, string> = {
@@ -47,4 +48,19 @@ export function pixelFormat(sps: Sps): string {
   const name = ["I420", "I420", "I422", "I444"][sps.chromaFormatIdc];
   const depth = sampleDepth(sps);
   return depth > 8 ? `${name}P${depth}` : name;
+}
+
+/** Whether a sequence may have redundant pictures: Baseline and Extended (A.2). */
+export function allowsRedundancy({ profileIdc }: Sps): boolean {
+  return profileIdc === 66 || profileIdc === 88;
+}
+
+/** Whether a sequence is of the Extended profile. */
+export function isExtended({ profileIdc }: Sps): boolean {
+  return profileIdc === 88;
+}
+
+/** Whether slices may be SP, SI or partitioned: the Extended profile (A.2.3). */
+export function allowsExtendedTools(pps: Pps): boolean {
+  return isExtended(pps.sps) && !pps.cabac && !pps.transform8x8Mode;
 }

@@ -68,6 +68,8 @@ export const RECORD_INTRA_MODES = 32;
  * have 4 or 8 blocks by chroma4x4BlkIdx: in raster order, two to a row.
  */
 export const RECORD_COUNTS = 48;
+/** The count of a block whose levels were in a lost data partition. They are 0. */
+export const COUNT_LOST = 64;
 /**
  * i16[2][16][2]: mvd_l0 and mvd_l1 as (x, y). A partition's difference stands
  * once, at its top left 4x4 block, with blocks in raster order.

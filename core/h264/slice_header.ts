@@ -71,10 +71,16 @@ export interface SliceHeader extends PictureIdentity {
   readonly marking: readonly MarkingOperation[];
   readonly cabacInitIdc: number;
   readonly sliceQp: number;
+  readonly spForSwitch: boolean;
+  /** QSY; 0 unless this is an SP or SI slice. */
+  readonly sliceQs: number;
   readonly deblockIdc: number;
   readonly filterOffsetA: number;
   readonly filterOffsetB: number;
-  /** Bits of the RBSP that the header takes. */
+  readonly sliceGroupChangeCycle: number;
+  /** slice_id, which follows the header in a partition A; otherwise 0. */
+  readonly sliceId: number;
+  /** Bits of the RBSP before slice_data(). */
   readonly bits: number;
 }
 
@@ -134,8 +140,10 @@ export function parseSliceHeader(
   const minQp = -6 * (sps.bitDepthLuma - 8);
   const sliceQp = pps.picInitQp +
     bits.se("slice_qp_delta", minQp - pps.picInitQp, 51 - pps.picInitQp);
-  if (sliceType === SliceType.SP) bits.flag("sp_for_switch_flag");
-  if (sliceType >= SliceType.SP) bits.se("slice_qs_delta", -51, 51);
+  const spForSwitch = sliceType === SliceType.SP &&
+    bits.flag("sp_for_switch_flag");
+  const sliceQs = sliceType < SliceType.SP ? 0 : pps.picInitQs +
+    bits.se("slice_qs_delta", -pps.picInitQs, 51 - pps.picInitQs);
 
   const controlled = pps.deblockingFilterControlPresent;
   const deblockIdc = controlled
@@ -145,7 +153,11 @@ export function parseSliceHeader(
     controlled && deblockIdc !== 1 ? 2 * bits.se(name, -6, 6) : 0;
   const filterOffsetA = offset("slice_alpha_c0_offset_div2");
   const filterOffsetB = offset("slice_beta_offset_div2");
-  bits.u("slice_group_change_cycle", pps.sliceGroupChangeCycleBits);
+  const sliceGroupChangeCycle = bits.u(
+    "slice_group_change_cycle",
+    pps.sliceGroups?.cycleBits ?? 0,
+  );
+  const sliceId = nal.type === NalType.PartitionA ? bits.ue("slice_id") : 0;
 
   return {
     pps,
@@ -161,9 +173,13 @@ export function parseSliceHeader(
     marking,
     cabacInitIdc,
     sliceQp,
+    spForSwitch,
+    sliceQs,
     deblockIdc,
     filterOffsetA,
     filterOffsetB,
+    sliceGroupChangeCycle,
+    sliceId,
     bits: bits.position,
     ...identity,
   };

@@ -2,6 +2,7 @@ import type { Reference, SliceJob, Structure } from "./backend.ts";
 import type { FrameStore } from "./frame_store.ts";
 import type { ReferencePicture } from "./picture_numbers.ts";
 import type { ListEntry } from "./reference_lists.ts";
+import type { Placement } from "./slice_placement.ts";
 import type { CodedSlice } from "./slice_reader.ts";
 
 /**
@@ -9,7 +10,8 @@ import type { CodedSlice } from "./slice_reader.ts";
  * of `lists` that have no picture. Of the unit, `unitBytes` are used.
  */
 export function createSliceJob(
-  { nal, header }: CodedSlice,
+  { nal, header, partitions }: CodedSlice,
+  placement: Placement,
   lists: readonly (readonly ListEntry[])[],
   standIn: () => FrameStore,
   unitBytes: number,
@@ -42,7 +44,21 @@ export function createSliceJob(
     filterOffsetA: header.filterOffsetA,
     filterOffsetB: header.filterOffsetB,
     wholeSamples: shortcuts >= 2,
+    sliceQs: header.sliceQs,
+    spForSwitch: header.spForSwitch,
+    partitions,
+    sliceGroups: placement.sliceGroups,
+    newSliceGroups: placement.newSliceGroups,
+    redundancy: placement.redundancy,
   };
+}
+
+/** Bytes of coded data in a job, with its slice group map if that is new. */
+export function bytesOf(job: SliceJob): number {
+  const { b, c } = job.partitions ?? {};
+  return job.payload.length + (b?.payload.length ?? 0) +
+    (c?.payload.length ?? 0) +
+    (job.newSliceGroups ? job.sliceGroups!.length : 0);
 }
 
 function pictureOf(

@@ -1,15 +1,20 @@
 import { DecodeError, locate } from "../errors.ts";
 import type { EventSink } from "../events.ts";
+import { type AllLimits, DEFAULT_LIMITS } from "../limits.ts";
 import type { SeiMessage } from "../metadata.ts";
+import type { DataPartitions } from "./backend.ts";
+import { unitBytesOf } from "./buffering.ts";
 import { locationOf, type Nal, NalType } from "./nal.ts";
 import { ParameterSets } from "./parameter_sets.ts";
+import { PartitionJoiner } from "./partitions.ts";
+import { allowsExtendedTools, allowsRedundancy } from "./profiles.ts";
 import { SeiReader } from "./sei.ts";
-import { parseSliceHeader, type SliceHeader } from "./slice_header.ts";
+import { Mmco, parseSliceHeader, type SliceHeader } from "./slice_header.ts";
 import type { Sps } from "./sps.ts";
 
 /** An H.264 slice whose header is parsed and whose parameter sets are known. */
 export interface Slice {
-  /** The NAL unit that holds it. */
+  /** The NAL unit that holds it, or its partition A. */
   readonly nal: Nal;
   /** How it is predicted. */
   readonly type: "P" | "B" | "I" | "SP" | "SI";
@@ -17,6 +22,8 @@ export interface Slice {
   readonly picture: number;
   /** The address of its first macroblock. */
   readonly firstMacroblock: number;
+  /** Whether it is a second coding of its macroblocks, for use if they are lost. */
+  readonly redundant: boolean;
 }
 
 /** A slice with the parts that are not public. */
@@ -31,23 +38,30 @@ export interface CodedSlice extends Slice {
   readonly temporalId: number;
   /** Whether its parameter sets have come more than once. */
   readonly repeatedSets: boolean;
+  /** Present if it is partitioned. */
+  readonly partitions?: DataPartitions;
 }
 
 const TYPE_NAMES = ["P", "B", "I", "SP", "SI"] as const;
 
 /**
- * Turns NAL units into the base layer's primary slices, and finds where each
- * picture begins. Of the units' bytes it keeps only copies.
+ * Turns NAL units into the base layer's slices, and finds where each picture
+ * begins. Once `take` has given all, it keeps only copies of the units' bytes.
  */
 export class SliceReader {
   readonly parameterSets: ParameterSets = new ParameterSets();
   readonly #emit: EventSink;
   readonly #onSps: ((sps: Sps) => void) | undefined;
+  readonly #joiner: PartitionJoiner;
   #picture = -1;
   /** The last slice, while its picture may go on. */
   #previous: SliceHeader | undefined;
   /** The `fingerprintOf` the picture's slice with its first macroblock, if any. */
   #origin: number | undefined;
+  /** Whether something since that slice suggests that a stream begins anew. */
+  #seam = false;
+  /** How often that slice has come again without one. A network does it once. */
+  #repeats = 0;
   #timestamp: number | undefined;
   #sei: readonly SeiMessage[] = [];
   #lastingSei: readonly SeiMessage[] = [];
@@ -57,16 +71,23 @@ export class SliceReader {
   /** Whether an event has asked for a key frame since the last good header. */
   #asked = false;
 
-  constructor(emit: EventSink, onSps?: (sps: Sps) => void) {
+  constructor(
+    emit: EventSink,
+    onSps?: (sps: Sps) => void,
+    limits: AllLimits = DEFAULT_LIMITS,
+  ) {
+    this.#joiner = new PartitionJoiner(({ header }) =>
+      unitBytesOf(header.pps.sps, limits)
+    );
     this.#onSps = onSps;
     this.#emit = emit;
   }
 
-  /** Takes in a unit, and gives its slice if it has one. Damage is an event. */
-  read(nal: Nal): CodedSlice | undefined {
+  /** Takes in a unit, which may make slices ready. Damage is an event. */
+  read(nal: Nal): void {
     this.#nextTimestamp = nal.timestamp ?? this.#nextTimestamp;
     try {
-      return this.#dispatch(nal);
+      this.#dispatch(nal);
     } catch (cause) {
       if (!(cause instanceof DecodeError)) throw cause;
       this.#emit({ type: "damage", error: locate(cause, locationOf(nal)) });
@@ -74,19 +95,30 @@ export class SliceReader {
         this.#asked = true;
         this.#emit({ type: "key-frame-needed" });
       }
-      return undefined;
     }
+  }
+
+  /** The next slice that is ready. It may be a view of the last unit. */
+  take(): CodedSlice | undefined {
+    return this.#joiner.take();
+  }
+
+  /** Notes that a picture ends here, so that no slice waits for partitions. */
+  endPicture(): void {
+    this.#joiner.end();
+    this.#seam = true;
   }
 
   /** Forgets all but the parameter sets, which a stream may never repeat. */
   reset(): void {
     this.#previous = this.#nextTimestamp = undefined;
+    this.#joiner.reset();
     this.#nextSei.take();
     this.#nextTemporalId = 0;
     this.#asked = false;
   }
 
-  #dispatch(nal: Nal): CodedSlice | undefined {
+  #dispatch(nal: Nal): void {
     if (nal.data[0] & 0x80) {
       throw new DecodeError("invalid", "A NAL unit has forbidden_zero_bit set");
     }
@@ -96,11 +128,17 @@ export class SliceReader {
       case NalType.PartitionA:
       case NalType.IdrSlice:
         return this.#readSlice(nal);
+      case NalType.PartitionB:
+      case NalType.PartitionC:
+        return this.#joiner.addPartition(nal);
+      case NalType.EndOfSequence:
+        return this.endPicture();
       case NalType.Sei:
         this.#nextSei.read(nal.data);
         break;
       case NalType.Sps: {
         const sps = this.parameterSets.addSps(nal);
+        this.#seam = true;
         this.#onSps?.(sps);
         break;
       }
@@ -115,10 +153,9 @@ export class SliceReader {
         this.parameterSets.addSubsetSps(nal);
         break;
     }
-    return undefined;
   }
 
-  #readSlice(nal: Nal): CodedSlice | undefined {
+  #readSlice(nal: Nal): void {
     // Even if the header fails: a recovery point must not pass to a later picture.
     const sei = this.#nextSei.take();
     const temporalId = this.#nextTemporalId;
@@ -128,21 +165,11 @@ export class SliceReader {
       (id) => this.parameterSets.activate(id),
     );
     this.#asked = false;
-    if (header.redundantPicCnt > 0) return undefined;
+    const redundant = header.redundantPicCnt > 0;
+    if (redundant && !allowsRedundancy(header.pps.sps)) return;
 
-    const origin = header.firstMbAddr === 0 && header.colourPlaneId === 0;
-    const fingerprint = origin ? fingerprintOf(nal.data) : undefined;
-    const differs = !this.#previous || beginsPicture(header, this.#previous);
-    // Decoded again, it would be predicted from itself, and spoil all after it.
-    if (
-      !differs && origin && fingerprint === this.#origin && header.reference &&
-      header.idrPicId === undefined
-    ) throw new DecodeError("invalid", "A slice comes twice");
-    // Files joined end to end repeat a header that the standard says must
-    // differ, so any other second slice at the origin begins a picture too.
-    if (differs || origin && this.#origin !== undefined) {
+    if (redundant ? this.#lacksPrimary(header) : this.#begins(header, nal)) {
       this.#picture++;
-      this.#origin = undefined;
       this.#timestamp = this.#nextTimestamp;
       this.#sei = sei;
       this.#lastingSei = this.#nextSei.lastingAt(
@@ -154,20 +181,55 @@ export class SliceReader {
     if (this.#nextTimestamp === this.#timestamp) {
       this.#nextTimestamp = undefined;
     }
-    this.#origin ??= fingerprint;
-    this.#previous = header;
-    return {
+    const waits = nal.type === NalType.PartitionA &&
+      allowsExtendedTools(header.pps);
+    this.#joiner.add({
       nal,
       type: TYPE_NAMES[header.sliceType],
       picture: this.#picture,
       firstMacroblock: header.firstMbAddr,
+      redundant,
       header,
       timestamp: this.#timestamp,
       sei: this.#sei,
       lastingSei: this.#lastingSei,
       temporalId,
       repeatedSets: this.parameterSets.isRepeated(header.pps),
-    };
+    }, waits);
+  }
+
+  /** Whether a primary slice begins a picture. */
+  #begins(header: SliceHeader, nal: Nal): boolean {
+    const origin = header.firstMbAddr === 0 && header.colourPlaneId === 0;
+    const fingerprint = origin ? fingerprintOf(nal.data) : undefined;
+    const differs = !this.#previous || beginsPicture(header, this.#previous);
+    if (differs || origin && fingerprint !== this.#origin) this.#repeats = 0;
+    else if (origin) {
+      // Decoded again, such a slice would be predicted from itself. Any other
+      // may be a still picture that is sent again, if there is a sign of that.
+      const spoils = header.reference && header.idrPicId === undefined;
+      const time = this.#nextTimestamp ?? this.#timestamp;
+      const meant = this.#seam || time !== this.#timestamp ||
+        this.#repeats++ > 0;
+      if (spoils || !meant) {
+        throw new DecodeError("invalid", "A slice comes twice");
+      }
+    }
+    // Files joined end to end repeat a header that the standard says must
+    // differ, so any other second slice at the origin begins a picture too.
+    const begins = differs || origin && this.#origin !== undefined;
+    if (begins || origin) this.#origin = fingerprint;
+    if (origin) this.#seam = false;
+    this.#previous = header;
+    return begins;
+  }
+
+  /** Whether a redundant slice begins a picture, as all before it are lost. */
+  #lacksPrimary(header: SliceHeader): boolean {
+    if (this.#previous && isRedundantTo(header, this.#previous)) return false;
+    this.#previous = header;
+    this.#origin = undefined;
+    return true;
   }
 }
 
@@ -178,18 +240,34 @@ function fingerprintOf(data: Uint8Array): number {
   return sum;
 }
 
+/** Whether the fields that name a picture differ, apart from idr_pic_id. */
+function differsInPlace(slice: SliceHeader, other: SliceHeader): boolean {
+  return slice.frameNum !== other.frameNum || slice.pocLsb !== other.pocLsb ||
+    slice.deltaPoc !== other.deltaPoc ||
+    slice.deltaPocBottom !== other.deltaPocBottom;
+}
+
+function differsInKind(slice: SliceHeader, other: SliceHeader): boolean {
+  return slice.structure !== other.structure ||
+    slice.reference !== other.reference || slice.pps.sps !== other.pps.sps;
+}
+
 /** Detects the first slice of a primary coded picture (7.4.1.2.4). */
 function beginsPicture(slice: SliceHeader, previous: SliceHeader): boolean {
-  return slice.frameNum !== previous.frameNum ||
-    slice.structure !== previous.structure ||
-    slice.reference !== previous.reference ||
+  return differsInPlace(slice, previous) || differsInKind(slice, previous) ||
     slice.idrPicId !== previous.idrPicId ||
-    slice.pocLsb !== previous.pocLsb ||
-    slice.deltaPoc !== previous.deltaPoc ||
-    slice.deltaPocBottom !== previous.deltaPocBottom ||
-    slice.pps.sps !== previous.pps.sps ||
     // Encoders also switch the PPS between the slices of one picture.
     slice.pps.id !== previous.pps.id &&
       slice.firstMbAddr === previous.firstMbAddr &&
       slice.colourPlaneId === previous.colourPlaneId;
+}
+
+/** Whether a redundant slice is of the same access unit as `other` (7.4.3). */
+function isRedundantTo(slice: SliceHeader, other: SliceHeader): boolean {
+  if (differsInKind(slice, other)) return false;
+  if (slice.idrPicId === other.idrPicId) return !differsInPlace(slice, other);
+  // MMCO 5 does what an IDR picture does, so either can stand for the other.
+  const plain = [slice, other].find(({ idrPicId }) => idrPicId === undefined);
+  return plain !== undefined && (!differsInPlace(slice, other) ||
+    plain.marking.some(({ mmco }) => mmco === Mmco.ForgetAll));
 }

@@ -9,11 +9,10 @@ import { SliceType } from "./backend.ts";
 import { declaredReorderOf, levelSizes } from "./buffering.ts";
 import { locationOf, NalType } from "./nal.ts";
 import type { Pps } from "./pps.ts";
+import { allowsExtendedTools } from "./profiles.ts";
 import type { CodedSlice } from "./slice_reader.ts";
-import { sampleDepth, type Sps } from "./sps.ts";
+import { isHighProfile, sampleDepth, type Sps } from "./sps.ts";
 
-const BASELINE_PROFILE = 66;
-const EXTENDED_PROFILE = 88;
 const PROFESSIONAL_PROFILES = [44, 110, 122, 244];
 const HIGHEST_LEVEL = 62;
 /** Parameter sets that so many pictures have used are meant. */
@@ -74,25 +73,19 @@ function isAnnounced(refusal: DecodeError, pps: Pps, before: Sps): boolean {
       widthInMbs * heightInMbs <= levelSizes(levelIdc)[0] &&
       widthInMbs * heightInMbs > levelSizes(before.levelIdc)[0];
   }
-  const profiles = pps.numSliceGroups > 1
-    ? [BASELINE_PROFILE, EXTENDED_PROFILE]
-    : PROFESSIONAL_PROFILES;
-  return profileIdc !== before.profileIdc && profiles.includes(profileIdc);
+  return profileIdc !== before.profileIdc &&
+    PROFESSIONAL_PROFILES.includes(profileIdc);
 }
 
 /**
- * The error for an SP or SI slice or a partition, where it may be damage: one
- * flipped bit makes one.
- *
- * @throws {DecodeError} If the stream's profile announces these tools.
+ * The error for an SP or SI slice or a partition outside the Extended profile.
+ * That is most likely damage: one flipped bit makes one.
  */
 export function strayTool(slice: CodedSlice): DecodeError | undefined {
-  const refusal = unsupported(missingSliceTool(slice));
-  if (!refusal) return undefined;
-  const error = locate(refusal, locationOf(slice.nal));
-  const { sps, cabac } = slice.header.pps;
-  if (sps.profileIdc === EXTENDED_PROFILE && !cabac) throw error;
-  return error;
+  const tool = extendedToolOf(slice);
+  if (!tool || allowsExtendedTools(slice.header.pps)) return undefined;
+  const refusal = unsupported(`${tool} outside the Extended profile`)!;
+  return locate(refusal, locationOf(slice.nal));
 }
 
 /** The error for a sequence that is past a limit other than memory and work. */
@@ -130,19 +123,20 @@ function unsupported(tool: string | undefined): DecodeError | undefined {
   return new DecodeError("unsupported", `Cannot decode H.264 with ${tool}`);
 }
 
-function missingSequenceTool({ sps, numSliceGroups }: Pps): string | undefined {
+function missingSequenceTool({ sps, sliceGroups }: Pps): string | undefined {
   const depth = sampleDepth(sps);
   const tools = [
     sps.chromaFormatIdc === 2 && "4:2:2 chroma",
     sps.chromaFormatIdc === 3 && "4:4:4 chroma",
     depth > 8 && `${depth}-bit samples`,
     sps.transformBypass && "lossless transform bypass",
-    numSliceGroups > 1 && "slice groups (FMO)",
+    sliceGroups && isHighProfile(sps.profileIdc) &&
+    "slice groups in a High profile",
   ];
   return tools.filter(Boolean).join(" and ") || undefined;
 }
 
-function missingSliceTool({ nal, header }: CodedSlice): string | undefined {
+function extendedToolOf({ nal, header }: CodedSlice): string | undefined {
   if (nal.type === NalType.PartitionA) return "data partitioning";
   return header.sliceType >= SliceType.SP ? "SP and SI slices" : undefined;
 }

@@ -86,13 +86,19 @@ export function run(nals: readonly Nal[], slicesPerPicture: number = 1): Run {
       result.output.push(contents[frame.surface]);
     }
   };
+  const decode = (): void => {
+    for (let slice; (slice = reader.take());) {
+      while (!decoder.decode(slice)) collect();
+      collect();
+      result.progress.push(result.output.length);
+    }
+  };
   for (const nal of nals) {
-    const slice = reader.read(nal);
-    if (!slice) continue;
-    while (!decoder.decode(slice)) collect();
-    collect();
-    result.progress.push(result.output.length);
+    reader.read(nal);
+    decode();
   }
+  reader.endPicture();
+  decode();
   decoder.flush();
   collect();
   return result;

@@ -4,7 +4,11 @@
  * @module
  */
 import type { DecodeError } from "../../core/errors.ts";
-import { EIGHT_BIT_420, type SurfaceFormat } from "../../core/h264/backend.ts";
+import {
+  EIGHT_BIT_420,
+  isDeep,
+  type SurfaceFormat,
+} from "../../core/h264/backend.ts";
 import {
   bufferingOf,
   levelSizes,
@@ -14,6 +18,7 @@ import {
   maxCapacityOf,
   unitBytesOf,
 } from "../../core/h264/buffering.ts";
+import { allowsRedundancy, isExtended } from "../../core/h264/profiles.ts";
 import type { Sps } from "../../core/h264/sps.ts";
 import { excessOf } from "../../core/h264/support.ts";
 import { type AllLimits, pastLimit } from "../../core/limits.ts";
@@ -26,7 +31,7 @@ interface Plan {
   readonly unit: number;
   /** The WebAssembly memory: tables, surfaces, and the slice being decoded. */
   readonly module: number;
-  /** Parameter sets, and the SEI of the frames that are held. */
+  /** Parameter sets, the SEI of the frames that are held, and data partitions. */
   readonly headers: number;
 }
 
@@ -110,21 +115,27 @@ export function memoryWithin(limits: AllLimits): number {
 }
 
 function planOfSequence(sps: Sps, limits: AllLimits): Plan {
-  return planOf(sps, bufferingOf(sps, limits).capacity, limits);
+  const { capacity } = bufferingOf(sps, limits);
+  return planOf(sps, capacity, limits, allowsRedundancy(sps), isExtended(sps));
 }
 
 function planOf(
   format: SurfaceFormat,
   capacity: number,
   limits: AllLimits,
+  redundancy: boolean = !isDeep(format),
+  partitions: boolean = redundancy,
 ): Plan {
   const unit = unitBytesOf(format, limits);
   // Beside those held: the frame being decoded, and a grey one for lost ones.
   const frames = capacity + 2;
   return {
     unit,
-    module: planMemory(format, frames, unit),
-    headers: MAX_PARAMETER_BYTES + frames * 2 * MAX_SEI_BYTES,
+    // Redundant pictures are decoded into a spare surface.
+    module: planMemory(format, frames + Number(redundancy), unit),
+    // Slices may wait for their partitions, beside the one that is decoded.
+    headers: MAX_PARAMETER_BYTES + frames * 2 * MAX_SEI_BYTES +
+      (partitions ? 2 * unit : 0),
   };
 }
 

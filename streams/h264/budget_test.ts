@@ -185,7 +185,14 @@ Deno.test("the plan for limits covers every sequence that they admit", async () 
     maxReferences: 4,
     maxReorder: 2,
   };
-  const { memory } = await probe(CLIP, exact);
+  // The Extended profile has the most buffers.
+  const largest = sps({
+    profile: 88,
+    widthInMbs: 11,
+    heightInMapUnits: 6,
+    vui: reorderVui(2),
+  });
+  const { memory } = await probe(annexB([largest]), exact);
   assert(await H264Decoder.planMemory(exact) < 1.1 * memory);
 });
 

@@ -37,24 +37,45 @@ export class ByteDecoder implements Stage<Uint8Array, Frame> {
   readonly #frames: FrameDecoder;
   readonly #noDelay: boolean;
 
+  /** An end that was met, and is told after the slices that waited for it. */
+  #boundary: "picture" | "end" | undefined;
+
   readonly #source: SliceSource = () => {
+    let slice = this.#slices.take();
+    if (!slice && !this.#boundary) {
+      if (!this.#readUnit()) return "needs-input";
+      slice = this.#slices.take();
+    }
+    if (slice) {
+      this.sps = slice.header.pps.sps;
+      return slice;
+    }
+    const boundary = this.#boundary;
+    this.#boundary = undefined;
+    return boundary === "end" ? this.#nals.refusal ?? boundary : boundary;
+  };
+
+  /** Reads a unit or a boundary. False if there is no input for that. */
+  #readUnit(): boolean {
     const { offset } = this.#nals;
     const nal = this.#nals.next();
     const bytes = this.#nals.offset - offset;
     const units = typeof nal === "string" ? 0 : 1;
     this.#frames.counters.bytes += bytes;
     this.#frames.budget.spend(bytes * BYTE_WORK + units * UNIT_WORK);
-    if (nal === "end") return this.#nals.refusal ?? nal;
-    if (typeof nal === "string") return nal === "unit" ? undefined : nal;
+    if (nal === "end" || nal === "picture") {
+      this.#boundary = nal;
+      this.#slices.endPicture();
+    }
+    if (typeof nal === "string") return nal !== "needs-input";
     const { parameterSets } = this.#slices;
     const { rereadBytes } = parameterSets;
-    const slice = this.#slices.read(nal);
+    this.#slices.read(nal);
     this.#frames.budget.spend(
       (parameterSets.rereadBytes - rereadBytes) * BYTE_WORK,
     );
-    if (slice) this.sps = slice.header.pps.sps;
-    return slice;
-  };
+    return true;
+  }
 
   constructor(nals: NalReader, frames: FrameDecoder, noDelay: boolean = false) {
     this.#nals = nals;
@@ -64,7 +85,7 @@ export class ByteDecoder implements Stage<Uint8Array, Frame> {
     this.#slices = new SliceReader(frames.emit, (sps) => {
       this.sps = sps;
       nals.buffer.limit = frames.budget.unitBytesAfter(sps);
-    });
+    }, frames.budget.limits);
   }
 
   get work(): number {
@@ -92,11 +113,13 @@ export class ByteDecoder implements Stage<Uint8Array, Frame> {
   reset(): void {
     this.#nals.reset();
     this.#slices.reset();
+    this.#boundary = undefined;
     this.#frames.reset();
   }
 
   dispose(): void {
     this.#nals.reset();
+    this.#slices.reset();
     this.#frames.dispose();
   }
 }

@@ -50,7 +50,9 @@ export class ProbeStage implements Stage<Uint8Array, StreamInfo> {
       return describe(sps, this.#limits);
     }
     this.work += workOfBytes(nal.data.length);
-    const slice = this.#slices.read(nal);
+    this.#slices.read(nal);
+    this.#slices.endPicture();
+    const slice = this.#slices.take();
     return slice ? describe(slice.header.pps.sps, this.#limits) : "pending";
   }
 }

@@ -129,10 +129,10 @@ Deno.test("when a whole picture is lost, every frame that differs is concealed",
   }
 });
 
-Deno.test("a slice of a reference picture that comes twice changes no frame", async () => {
+Deno.test("a slice that comes twice changes no frame", async () => {
   for (const clip of [OPEN_GOP, REFRESH, BASELINE]) {
     const twice = unitsOf(clip).flatMap((unit) =>
-      (unit[0] & 31) === 1 && unit[0] >> 5 ? [unit, unit] : [unit]
+      isSlice(unit) ? [unit, unit] : [unit]
     );
     const { pixels, events } = await play(annexB(twice));
     assert.deepEqual(pixels, (await play(clip)).pixels);

@@ -10,8 +10,8 @@ export class SliceStage implements Stage<Nal, Slice> {
   work = 0;
   readonly #events: EventLog;
   readonly #reader: SliceReader;
-  #slice: Slice | undefined;
   #gaveSlice = false;
+  #flushed = false;
 
   constructor(options: SliceStreamOptions) {
     this.#events = new EventLog(options);
@@ -23,17 +23,18 @@ export class SliceStage implements Stage<Nal, Slice> {
       throw new TypeError("Cannot read a chunk as it must be from a NalStream");
     }
     this.work += workOfBytes(nal.data.length);
-    this.#slice = this.#reader.read(nal);
-    this.#gaveSlice ||= this.#slice !== undefined;
+    this.#reader.read(nal);
   }
 
   flush(): void {
-    if (!this.#gaveSlice) throw this.#events.explainSilence();
+    this.#reader.endPicture();
+    this.#flushed = true;
   }
 
   next(): Slice | "needs-input" {
-    const slice = this.#slice;
-    this.#slice = undefined;
+    const slice = this.#reader.take();
+    this.#gaveSlice ||= slice !== undefined;
+    if (this.#flushed && !this.#gaveSlice) throw this.#events.explainSilence();
     return slice ?? "needs-input";
   }
 }

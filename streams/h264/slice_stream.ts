@@ -6,7 +6,7 @@ import { StageStream } from "../stage_stream.ts";
 
 /**
  * Turns NAL units into slices. It keeps the parameter sets, parses each slice's
- * header, and drops redundant slices and the units of other layers and views.
+ * header, joins data partitions, and drops the units of other layers and views.
  *
  * @example Find the type of the first slice
  * ```ts

@@ -63,7 +63,7 @@ export const NOT_CODES: Readonly<Record<string, readonly string[]>> = {
   "h264/cabac_init.ts": ["CONTEXT_INIT"],
   "h264/deblock.ts": ["ALPHA", "BETA", "TC0"],
   "h264/macroblock_types.ts": ["Pred", "P_TYPES", "B_TYPES", "P_SUB_TYPES", "B_SUB_TYPES"],
-  "h264/quantisation.ts": ["CHROMA_QP", "NORM_ADJUST_4X4", "NORM_ADJUST_8X8"],
+  "h264/quantisation.ts": ["CHROMA_QP", "LEVEL_SCALE_2", "NORM_ADJUST_4X4", "NORM_ADJUST_8X8"],
   "h264/scan.ts": [
     "ZIGZAG_4X4", "FIELD_4X4", "ZIGZAG_8X8", "FIELD_8X8",
     "CHROMA_DC_2X2", "CHROMA_DC_2X4", "byColumn",

@@ -85,7 +85,7 @@ export class CavlcReader implements ElementReader {
     const nC = category === BlockCat.ChromaDc
       ? -chromaArrayType
       : this.#nC(plane, blkIdx);
-    return residualBlockCavlc(this.#bits, coeffLevel, nC, trace);
+    return residualBlockCavlc(this.#slice.bits, coeffLevel, nC, trace);
   }
 
   resumeAfterPcm(): void {
@@ -98,7 +98,11 @@ export class CavlcReader implements ElementReader {
     const size = this.#slice.planeSize(plane);
     // nN of step 6. A block that was skipped or not coded counts 0.
     const totalCoeff = (blkN: Location): number =>
-      blkN.mb.pcm ? 16 : blkN.mb.counts[16 * plane + blkIdx4x4(blkN, size)];
+      this.#slice.ignoresCountsOf(blkN.mb)
+        ? 0
+        : blkN.mb.pcm
+        ? 16
+        : blkN.mb.counts[16 * plane + blkIdx4x4(blkN, size)];
     const { x, y } = blockAt(blkIdx, size);
     const blkA = neighbours.left(x, y, size);
     const blkB = neighbours.above(x, y, size);

@@ -13,6 +13,7 @@ import {
   MB_P_16X16,
   MB_P_8X8,
   MB_P_8X8_REF0,
+  MB_SI,
 } from "../record.ts";
 import { B_TYPES, P_TYPES } from "../tables/macroblock_types.ts";
 import type { ElementReader } from "./element_reader.ts";
@@ -25,7 +26,8 @@ export function macroblockLayer(slice: Slice, read: ElementReader): void {
   const { mb, header } = slice;
   mb.type = mbType(slice, read);
   if (mb.type === MB_I_PCM) {
-    pcmSamples(slice);
+    if (slice.partitions) slice.partitions.pcm(() => pcmSamples(slice));
+    else pcmSamples(slice);
     read.resumeAfterPcm();
     return;
   }
@@ -64,21 +66,25 @@ export function macroblockLayer(slice: Slice, read: ElementReader): void {
 
   if (mb.cbpLuma > 0 || mb.cbpChroma > 0 || mb.intra16x16) {
     mbQpDelta(slice, read);
-    residual(slice, read);
+    if (slice.partitions) {
+      slice.partitions.residual(() => residual(slice, read));
+    } else residual(slice, read);
   }
 }
 
 /**
- * mb_type, as one of the `MB_` values. In P and B slices, the types of an I
+ * mb_type, as one of the `MB_` values. In other slices, the types of an I
  * slice follow the slice's own (7.4.5).
  */
 function mbType(slice: Slice, read: ElementReader): number {
   const { sliceType } = slice.header;
-  const isB = sliceType === SliceType.B;
-  const own = sliceType === SliceType.I ? 0 : (isB ? B_TYPES : P_TYPES).length;
+  const [base, own] = sliceType === SliceType.B
+    ? [MB_B_DIRECT, B_TYPES.length]
+    : slice.intra
+    ? [MB_SI, Number(sliceType === SliceType.SI)]
+    : [MB_P_16X16, P_TYPES.length];
   const value = slice.element("mb_type", read.mbType(), 0, own + MB_I_PCM);
-  if (value >= own) return MB_I_NXN + value - own;
-  return (isB ? MB_B_DIRECT : MB_P_16X16) + value;
+  return value < own ? base + value : MB_I_NXN + value - own;
 }
 
 function transformSize8x8Flag(slice: Slice, read: ElementReader): void {

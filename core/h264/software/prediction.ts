@@ -4,7 +4,13 @@
  * @module
  */
 import { SliceType } from "../backend.ts";
-import { MB_B_DIRECT, MB_I_NXN, MB_P_16X16, MB_P_8X8_REF0 } from "../record.ts";
+import {
+  MB_B_DIRECT,
+  MB_I_NXN,
+  MB_P_16X16,
+  MB_P_8X8_REF0,
+  MB_SI,
+} from "../record.ts";
 import {
   B_SUB_TYPES,
   B_TYPES,
@@ -74,7 +80,7 @@ const B_SUB_PARTS = B_SUB_TYPES.map(subMbParts);
 /** mb_pred() of an intra macroblock. */
 export function intraMbPred(slice: Slice, read: ElementReader): void {
   const { mb } = slice;
-  if (mb.type === MB_I_NXN) {
+  if (mb.type === MB_I_NXN || mb.type === MB_SI) {
     const [blocks, prevName, remName] = mb.transform8x8
       ? [4, "prev_intra8x8_pred_mode_flag", "rem_intra8x8_pred_mode"]
       : [16, "prev_intra4x4_pred_mode_flag", "rem_intra4x4_pred_mode"];

@@ -3,12 +3,14 @@ import {
   isDeep,
   type PictureJob,
   type SliceSyntax,
+  SliceType,
   Structure,
   type SurfaceFormat,
 } from "../backend.ts";
 import { inRange } from "../bit_reader.ts";
 import type { Macroblock } from "./macroblock.ts";
 import { LUMA, type Neighbourhood, type PlaneSize } from "./neighbours.ts";
+import { Partitions } from "./partitions.ts";
 import { extractRbsp, RbspReader } from "./rbsp_reader.ts";
 import type { SyntaxElement, Trace } from "./trace.ts";
 
@@ -23,7 +25,10 @@ const CHROMA_SIZES: readonly PlaneSize[] = [
 /** What the syntax structures of one slice share while it is parsed. */
 export class Slice {
   readonly header: SliceSyntax;
-  readonly bits: RbspReader;
+  /** The slice's data, or that of the partition that is being read. */
+  bits: RbspReader;
+  /** Absent unless the slice is partitioned. */
+  readonly partitions: Partitions | undefined;
   readonly neighbours: Neighbourhood;
   /** ChromaArrayType. */
   readonly chromaArrayType: number;
@@ -56,6 +61,9 @@ export class Slice {
   ) {
     this.header = header;
     this.bits = new RbspReader(extractRbsp(header.payload), header.headerBits);
+    const { partitions } = header;
+    this.partitions = partitions &&
+      new Partitions(this, partitions.b, partitions.c);
     this.neighbours = neighbours;
     this.#format = format;
     this.chromaArrayType = chromaArrayTypeOf(format);
@@ -83,6 +91,24 @@ export class Slice {
   /** Whether the current macroblock is one of a field, or of a field pair. */
   get fieldCoded(): boolean {
     return this.fieldPic || this.mb.field;
+  }
+
+  /** Whether this is an I or SI slice. */
+  get intra(): boolean {
+    const { sliceType } = this.header;
+    return sliceType === SliceType.I || sliceType === SliceType.SI;
+  }
+
+  /** Goes on in another partition. */
+  readFrom(bits: RbspReader): void {
+    this.bits = bits;
+    this.elementStart = bits.position;
+  }
+
+  /** Whether a neighbour's blocks count 0, so that partition B needs no C (9.2.1). */
+  ignoresCountsOf(neighbour: Macroblock): boolean {
+    return this.partitions !== undefined && this.mb.intra && !neighbour.intra &&
+      this.header.constrainedIntraPred === true;
   }
 
   /** The size of a macroblock in Y (0), Cb (1) or Cr (2). */

@@ -9,7 +9,7 @@
  * @module
  */
 import { DecodeError, locate } from "../../errors.ts";
-import { type SliceDataParser, SliceType } from "../backend.ts";
+import { lostPartitions, type SliceDataParser, SliceType } from "../backend.ts";
 import { MB_B_SKIP, MB_P_SKIP } from "../record.ts";
 import type { CabacContext } from "./cabac_engine.ts";
 import { CabacReader } from "./cabac_reader.ts";
@@ -30,8 +30,7 @@ export interface SliceEnd {
 }
 
 /**
- * Makes a parser of I, P and B slices in 8-bit 4:2:0 or monochrome. It keeps
- * memory from slice to slice, but no state.
+ * Makes a parser of slices. It keeps memory from slice to slice, but no state.
  *
  * @param trace Is called with each syntax element.
  * @param onEnd Is called at the end of each slice that has no fault.
@@ -52,17 +51,34 @@ export function createSliceDataParser(
       });
     } catch (error) {
       if (!(error instanceof DecodeError)) throw error;
+      if (error.code === "missing-slice") throw error;
       // The zeros behind the end are seldom valid, but they are not the cause.
       const cause = error.code === "invalid" && slice.overrun
         ? truncated()
         : error;
       throw locate(cause, { macroblock: data.firstUnemitted });
     }
+    if (slice.partitions?.lost) throw lostPartitions(slice.partitions.lost);
   };
 }
 
 function truncated(): DecodeError {
   return new DecodeError("truncated", "Slice data ends inside a macroblock");
+}
+
+const nextOfMaps = new WeakMap<Uint8Array, Int32Array>();
+
+/** 8-16 for every macroblock at once, as a search from each slice is quadratic. */
+function nextAddresses(map: Uint8Array): Int32Array {
+  let next = nextOfMaps.get(map);
+  if (next) return next;
+  nextOfMaps.set(map, next = new Int32Array(map.length));
+  const firstOfGroup: number[] = [];
+  for (let mbAddr = map.length - 1; mbAddr >= 0; mbAddr--) {
+    next[mbAddr] = firstOfGroup[map[mbAddr]] ?? map.length;
+    firstOfGroup[map[mbAddr]] = mbAddr;
+  }
+  return next;
 }
 
 /** The loop of slice_data(), written out once for each entropy coding mode. */
@@ -71,11 +87,14 @@ class SliceData {
   firstUnemitted: number;
   readonly #slice: Slice;
   readonly #emit: (record: Uint8Array) => void;
+  readonly #next: Int32Array | undefined;
 
   constructor(slice: Slice, emit: (record: Uint8Array) => void) {
     this.firstUnemitted = slice.currMbAddr;
     this.#slice = slice;
     this.#emit = emit;
+    const { sliceGroups } = slice.header;
+    this.#next = sliceGroups && nextAddresses(sliceGroups);
   }
 
   parseCavlc(): CavlcReader {
@@ -84,7 +103,7 @@ class SliceData {
     const read = new CavlcReader(slice);
     do {
       this.#checkInPicture();
-      if (slice.header.sliceType !== SliceType.I) {
+      if (!slice.intra) {
         const left = slice.picSizeInMbs - slice.currMbAddr;
         const mbSkipRun = bits.ue("mb_skip_run");
         slice.element("mb_skip_run", mbSkipRun, 0, left);
@@ -111,7 +130,7 @@ class SliceData {
     let endOfSlice = false;
     while (!endOfSlice) {
       this.#startMacroblock();
-      const skipped = slice.header.sliceType !== SliceType.I &&
+      const skipped = !slice.intra &&
         slice.flag("mb_skip_flag", read.mbSkipFlag());
       if (skipped) this.#skippedMacroblock();
       else this.#codedMacroblock(read);
@@ -131,10 +150,14 @@ class SliceData {
     return this.#slice.mbaff && this.#slice.currMbAddr % 2 === 1;
   }
 
-  /** NextMbAddress() (8.2.2), with one slice group. */
+  /** NextMbAddress() (8.2.2). */
+  #addressAfter(mbAddr: number): number {
+    return this.#next?.[mbAddr] ?? mbAddr + 1;
+  }
+
   #nextMbAddress(): void {
     this.#slice.previous = this.#slice.mb;
-    this.#slice.currMbAddr++;
+    this.#slice.currMbAddr = this.#addressAfter(this.#slice.currMbAddr);
   }
 
   #startMacroblock(): void {
@@ -190,7 +213,7 @@ class SliceData {
 
   #emitRecord(mb: Macroblock): void {
     this.#emit(mb.toRecord());
-    this.firstUnemitted = mb.address + 1;
+    this.firstUnemitted = this.#addressAfter(mb.address);
   }
 
   #checkOverrun(): void {

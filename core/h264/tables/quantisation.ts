@@ -34,3 +34,14 @@ export const NORM_ADJUST_8X8: readonly (readonly number[])[] = [
   [32, 28, 51, 30, 40, 38],
   [36, 32, 58, 34, 46, 43],
 ];
+
+/** The matrix w of LevelScale2 (8-419), by qP % 6. Its columns are as in v. */
+// deno-fmt-ignore
+export const LEVEL_SCALE_2: readonly (readonly number[])[] = [
+  [13107, 5243, 8066],
+  [11916, 4660, 7490],
+  [10082, 4194, 6554],
+  [9362, 3647, 5825],
+  [8192, 3355, 5243],
+  [7282, 2893, 4559],
+];

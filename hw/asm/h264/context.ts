@@ -85,7 +85,23 @@ export class Context {
 
   // The slice.
   sliceId: u32;
+  /** P, B or I. SP slices count as P, and SI slices as I. */
   sliceType: i32;
+  /** Whether it is an SP or SI slice, and then its QSY. */
+  requantises: bool;
+  qs: i32;
+  /** Whether 8.6.2 holds for it rather than 8.6.1. */
+  switchingPicture: bool;
+  /** The values of mb_type before those of an I slice (7.4.5), and the first's type. */
+  ownTypes: i32;
+  firstOwnType: i32;
+  hasSliceGroups: bool;
+  /** Its job, if it is redundant; or 0. */
+  redundantJob: usize;
+  /** The entries of partitions B and C, if it is partitioned; or 0. */
+  partitions: usize;
+  /** The `ERROR_LOST_` bits of those that were needed in vain. */
+  lostPartitions: u32;
   /** The first four bytes of the information of its macroblocks. */
   sliceHead: u32;
   cabac: bool;

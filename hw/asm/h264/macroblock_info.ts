@@ -36,14 +36,20 @@ export const INFO_BOTTOM_MODES = 28;
 export const INFO_REF_IDS = 32;
 /** i16[16][2][2]: vectors by raster block and list; 0 where refIdx is -1. */
 export const INFO_MV = 40;
+/** i32: the next address in its slice group, if the picture has several. */
+export const INFO_NEXT = 188;
 
 /** Set for every real macroblock. */
 export const IS_AVAILABLE = 1;
+/** Deblocked as intra. So is every macroblock of an SP slice (8.7.2.1). */
 export const IS_INTRA = 2;
 /** Intra_4x4 or Intra_8x8: the only types whose modes are stored. */
 export const IS_INTRA_NXN = 4;
 export const IS_FIELD = 8;
 export const HAS_TRANSFORM_8X8 = 16;
+/** An I macroblock: all that constrained intra prediction may use. */
+export const SERVES_INTRA = 32;
+export const IS_SI = 64;
 
 /** `INFO_MV_MASK` of partitions that are 8 wide, 8 high, or smaller. */
 export const MV_BY_COLUMN = 2;

@@ -2,21 +2,22 @@
 import { ctx } from "./context.ts";
 import { decodeSliceData } from "./entropy/slice_data.ts";
 import { position } from "./entropy/word_reader.ts";
-import { beginSlice } from "./slice.ts";
+import { beginSlice, endSlice } from "./slice.ts";
 
 export { distrustSlice } from "./conceal/fault.ts";
 export { concealPicture } from "./conceal/picture.ts";
 export { clearChroma, clearSurface, completeFrame } from "./conceal/surface.ts";
 export { beginPicture, configure } from "./picture.ts";
 export { reconstructRecord } from "./records.ts";
-export { beginSlice };
+export { beginSlice, endSlice };
 
 /** Runs a slice job on the packed path. Returns the `ERROR_` bits. */
 export function decodeSlice(job: usize, recording: bool): u32 {
   beginSlice(job);
   ctx.recording = recording;
   decodeSliceData(job);
-  return ctx.error;
+  endSlice();
+  return ctx.error ? ctx.error : ctx.lostPartitions;
 }
 
 /** The address of the macroblock at which the last slice stopped. */

@@ -7,6 +7,7 @@ import {
   RECORD_QP,
   RECORD_TYPE,
 } from "../../../core/h264/record.ts";
+import { reconstructSwitching } from "./reconstruct/switching.ts";
 import { setQp } from "./slice.ts";
 import { ERROR_OVERLAP } from "../../host/h264/layout.ts";
 import { ctx, RECORD } from "./context.ts";
@@ -21,6 +22,7 @@ import {
   reconstructCoded,
   reconstructSkipped,
 } from "./reconstruct/macroblock.ts";
+import { DEEP } from "./variant.ts";
 
 /** Reconstructs the macroblock in the record. Returns the `ERROR_` bits. */
 export function reconstructRecord(): u32 {
@@ -34,7 +36,9 @@ export function reconstructRecord(): u32 {
   if (!bottom) findNeighbours(1 + pairs);
   setQp(load<i8>(RECORD, RECORD_QP));
   const type = i32(load<u8>(RECORD, RECORD_TYPE));
-  if (type == MB_P_SKIP || type == MB_B_SKIP) reconstructSkipped();
+  const skipped = type == MB_P_SKIP || type == MB_B_SKIP;
+  if (!DEEP && ctx.requantises) reconstructSwitching(skipped);
+  else if (skipped) reconstructSkipped();
   else reconstructCoded();
   if (!ctx.error && bottom == pairs) markDecoded(1 + pairs);
   return ctx.error;

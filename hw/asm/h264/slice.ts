@@ -1,5 +1,11 @@
 /** Loads a slice job into the context. */
-import { RECORD_SIZE, WIDE_RECORD_SIZE } from "../../../core/h264/record.ts";
+import {
+  MB_B_DIRECT,
+  MB_P_16X16,
+  MB_SI,
+  RECORD_SIZE,
+  WIDE_RECORD_SIZE,
+} from "../../../core/h264/record.ts";
 import {
   JOB_CHROMA_LOG2_DENOM,
   JOB_CHROMA_QP_OFFSETS,
@@ -9,28 +15,37 @@ import {
   JOB_DIRECT_SPATIAL,
   JOB_FILTER_OFFSET_A,
   JOB_FILTER_OFFSET_B,
+  JOB_HAS_SLICE_GROUPS,
   JOB_LUMA_LOG2_DENOM,
   JOB_NUM_REF_IDX_ACTIVE,
   JOB_SCALING,
   JOB_SCALING_ID,
+  JOB_SLICE_GROUP_MAP,
+  JOB_SLICE_QS,
   JOB_SLICE_TYPE,
+  JOB_SPARE,
   JOB_SURFACE,
+  JOB_SWITCHING_PICTURE,
   JOB_WEIGHTS,
   JOB_WHOLE_SAMPLES,
   PICTURE_SLICES,
 } from "../../host/h264/layout.ts";
 import { ctx, RECORD } from "./context.ts";
 import { qpBdOffset } from "./format.ts";
-import { IS_AVAILABLE, IS_INTRA } from "./macroblock_info.ts";
+import { IS_AVAILABLE, IS_INTRA, SERVES_INTRA } from "./macroblock_info.ts";
 import { selectPicture } from "./picture.ts";
 import { prepareScales } from "./reconstruct/scaling.ts";
+import { enterSpare, leaveSpare } from "./redundancy.ts";
 import { prepareReferences } from "./references.ts";
+import { linkSliceGroups } from "./slice_groups.ts";
 import { CHROMA_QPS, QP_BIAS } from "./tables.ts";
 import { DEEP } from "./variant.ts";
 
 export const P_SLICE = 0;
 export const B_SLICE = 1;
 export const I_SLICE = 2;
+const SP_SLICE = 3;
+const SI_SLICE = 4;
 
 /** Sets QPY, and with it the QP of Cb and Cr (8.5.8). @inline */
 export function setQp(qp: i32): void {
@@ -51,6 +66,22 @@ export function qpsOf(qp: i32): u32 {
     chromaQp(ctx.crQps, biased) << 16;
 }
 
+function loadSliceType(job: usize): void {
+  const type = load<i32>(job, JOB_SLICE_TYPE);
+  ctx.sliceType = type == SP_SLICE ? P_SLICE : min(type, I_SLICE);
+  ctx.requantises = type >= SP_SLICE;
+  ctx.qs = load<i32>(job, JOB_SLICE_QS);
+  ctx.switchingPicture = load<bool>(job, JOB_SWITCHING_PICTURE);
+  // Tables 7-12 to 7-14.
+  if (ctx.sliceType == I_SLICE) {
+    ctx.ownTypes = i32(type == SI_SLICE);
+    ctx.firstOwnType = MB_SI;
+  } else {
+    ctx.ownTypes = type == B_SLICE ? 23 : 5;
+    ctx.firstOwnType = type == B_SLICE ? MB_B_DIRECT : MB_P_16X16;
+  }
+}
+
 /** Readies reconstruction for the macroblocks of a job, from either path. */
 export function beginSlice(job: usize): void {
   const surface = load<usize>(job, JOB_SURFACE);
@@ -58,8 +89,8 @@ export function beginSlice(job: usize): void {
   ctx.sliceId = load<u32>(surface, PICTURE_SLICES) + 1;
   store<u32>(surface, ctx.sliceId, PICTURE_SLICES);
 
-  ctx.sliceType = load<i32>(job, JOB_SLICE_TYPE);
-  ctx.sliceHead = IS_AVAILABLE |
+  loadSliceType(job);
+  ctx.sliceHead = IS_AVAILABLE | select(IS_INTRA, 0, ctx.requantises) |
     load<u32>(job, JOB_DEBLOCK_IDC) << 8 |
     (load<u32>(job, JOB_FILTER_OFFSET_A) & 255) << 16 |
     load<u32>(job, JOB_FILTER_OFFSET_B) << 24;
@@ -68,7 +99,7 @@ export function beginSlice(job: usize): void {
   ctx.chromaFractions = select(0, 7, load<i32>(job, JOB_WHOLE_SAMPLES));
   ctx.lumaFractions = ctx.chromaFractions & 3;
   ctx.intraNeighbour = load<bool>(job, JOB_CONSTRAINED_INTRA_PRED)
-    ? IS_INTRA
+    ? SERVES_INTRA
     : IS_AVAILABLE;
   ctx.numRefIdxL0 = load<i32>(job, JOB_NUM_REF_IDX_ACTIVE);
   ctx.numRefIdxL1 = load<i32>(job, JOB_NUM_REF_IDX_ACTIVE + 4);
@@ -87,4 +118,16 @@ export function beginSlice(job: usize): void {
   // The transforms clear the levels that they use, but an error leaves some.
   memory.fill(RECORD, 0, DEEP ? WIDE_RECORD_SIZE : RECORD_SIZE);
   ctx.error = 0;
+  // No profile has these tools and deep samples.
+  if (DEEP) return;
+  ctx.redundantJob = load<usize>(job, JOB_SPARE) ? job : 0;
+  if (ctx.redundantJob) enterSpare(job);
+  ctx.hasSliceGroups = load<bool>(job, JOB_HAS_SLICE_GROUPS);
+  const map = load<usize>(job, JOB_SLICE_GROUP_MAP);
+  if (map) linkSliceGroups(map);
+}
+
+/** Follows the last macroblock of a job, or its fault. */
+export function endSlice(): void {
+  if (!DEEP && ctx.redundantJob) leaveSpare(ctx.redundantJob);
 }

@@ -19,9 +19,9 @@ import { unitBytesOf } from "../../../core/h264/buffering.ts";
 import { RECORD_SIZE, WIDE_RECORD_SIZE } from "../../../core/h264/record.ts";
 import { type AllLimits, DEFAULT_LIMITS } from "../../../core/limits.ts";
 import type { Plane } from "../../../core/picture.ts";
-import { writeJob } from "./job.ts";
+import { sizeOfJob, writeJob } from "./job.ts";
 import * as layout from "./layout.ts";
-import { jobSize, usualJobSize } from "./memory_plan.ts";
+import { maxJobSize, usualJobSize } from "./memory_plan.ts";
 import { Instance } from "./module.ts";
 import { sliceError } from "./slice_errors.ts";
 import { Surfaces } from "./surfaces.ts";
@@ -85,17 +85,17 @@ class WasmBackend implements ImmediateBackend {
   decodeSlice(slice: SliceJob): SliceResult {
     const { parser } = this.#options;
     const lists = this.#surfaces.resolveLists(slice, this.#picture);
-    this.#reserveJob(parser ? 0 : slice.payload.length);
+    const spare = slice.redundancy ? this.#surfaces.spareAddress(0) : 0;
+    this.#reserveJob(sizeOfJob(slice));
     writeJob(
       this.#instance,
       this.#job,
       this.#address,
       slice,
       lists,
+      spare,
     );
-    const error = parser
-      ? this.#runSoftware(slice, parser)
-      : this.#runPacked(slice);
+    const error = parser ? this.#runSoftware(slice, parser) : this.#runPacked();
     // A slice that was merely cut short is right as far as it goes.
     if (error?.code === "invalid") this.#instance.exports.distrustSlice();
     return { remaining: this.#remaining(), error };
@@ -127,15 +127,16 @@ class WasmBackend implements ImmediateBackend {
   }
 
   /** Makes room for a job. The plan has two: a usual one, and the largest. */
-  #reserveJob(payloadSize: number): void {
-    const needed = jobSize(payloadSize);
+  #reserveJob(needed: number): void {
     if (needed <= this.#jobSize) return;
     const usual = usualJobSize(this.#surfaces.format);
     const most = unitBytesOf(
       this.#surfaces.format,
       this.#options.limits ?? DEFAULT_LIMITS,
     );
-    const size = needed <= usual ? usual : Math.max(needed, jobSize(most));
+    const size = needed <= usual
+      ? usual
+      : Math.max(needed, maxJobSize(this.#surfaces.format, most));
     this.#job = this.#instance.allocate(size);
     this.#jobSize = size;
   }
@@ -144,10 +145,9 @@ class WasmBackend implements ImmediateBackend {
     return this.#instance.words[this.#address + layout.PICTURE_REMAINING >> 2];
   }
 
-  #runPacked(slice: SliceJob): DecodeError | undefined {
-    const { bytes, words, exports } = this.#instance;
+  #runPacked(): DecodeError | undefined {
+    const { words, exports } = this.#instance;
     const { onRecord, onSliceEnd } = this.#options;
-    bytes.set(slice.payload, this.#job + layout.JOB_PAYLOAD);
     const errors = exports.decodeSlice(this.#job, onRecord !== undefined);
     if (errors) return sliceError(errors, exports.macroblockAddress());
     if (onSliceEnd) {
@@ -178,6 +178,8 @@ class WasmBackend implements ImmediateBackend {
     } catch (error) {
       if (error instanceof DecodeError) return error;
       throw error;
+    } finally {
+      exports.endSlice();
     }
   }
 }

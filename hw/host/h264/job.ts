@@ -3,18 +3,21 @@
  *
  * @module
  */
-import type {
-  Concealment,
-  Reference,
-  SliceJob,
-  Weights,
+import {
+  type Concealment,
+  type Reference,
+  type SliceJob,
+  SliceType,
+  type Weights,
 } from "../../../core/h264/backend.ts";
+import { bytesOf } from "../../../core/h264/slice_job.ts";
 import {
   byColumn,
   ZIGZAG_4X4,
   ZIGZAG_8X8,
 } from "../../../core/h264/tables/scan.ts";
 import * as layout from "./layout.ts";
+import { jobSize, PARTITION_ROOM } from "./memory_plan.ts";
 
 /** A reference, with the surface that really stands for it. */
 export interface ResolvedReference {
@@ -98,13 +101,49 @@ export function writeConcealment(
   });
 }
 
-/** Writes all of a job but its payload. */
+/** Bytes in the job of a slice. */
+export function sizeOfJob(slice: SliceJob): number {
+  return jobSize(bytesOf(slice) + (slice.partitions ? 2 * PARTITION_ROOM : 0));
+}
+
+/** Writes the payload, and behind it any partitions and any new slice group map. */
+function writeData(
+  { bytes, words }: { bytes: Uint8Array; words: Int32Array },
+  job: number,
+  slice: SliceJob,
+): void {
+  bytes.set(slice.payload, job + layout.JOB_PAYLOAD);
+  let end = job + layout.JOB_PAYLOAD + slice.payload.length;
+  const { partitions } = slice;
+  for (let i = 0; partitions && i < 2; i++) {
+    const partition = i ? partitions.c : partitions.b;
+    const entry = job + layout.JOB_PARTITIONS + i * layout.PARTITION_ENTRY_SIZE;
+    words[entry + layout.PARTITION_PAYLOAD >> 2] = 0;
+    if (!partition) continue;
+    end += PARTITION_ROOM;
+    words[entry + layout.PARTITION_PAYLOAD >> 2] = end;
+    words[entry + layout.PARTITION_SIZE >> 2] = partition.payload.length;
+    words[entry + layout.PARTITION_HEADER_BITS >> 2] = partition.headerBits;
+    bytes.set(partition.payload, end);
+    end += partition.payload.length;
+  }
+  end += layout.JOB_TAIL;
+  words[job + layout.JOB_SLICE_GROUP_MAP >> 2] = slice.newSliceGroups ? end : 0;
+  if (slice.newSliceGroups) {
+    bytes.set(slice.sliceGroups!, end);
+    end += slice.sliceGroups!.length;
+  }
+  words[job + layout.JOB_SIZE >> 2] = end - job;
+}
+
+/** Writes a job. `spare` is the address of a surface, if the slice is redundant. */
 export function writeJob(
   memory: { bytes: Uint8Array; words: Int32Array },
   job: number,
   surface: number,
   slice: SliceJob,
   lists: ResolvedLists,
+  spare: number,
 ): void {
   const { bytes, words } = memory;
   const set = (offset: number, value: number | boolean): void => {
@@ -126,6 +165,16 @@ export function writeJob(
   set(layout.JOB_DEBLOCK_IDC, slice.deblockIdc);
   set(layout.JOB_FILTER_OFFSET_A, slice.filterOffsetA);
   set(layout.JOB_FILTER_OFFSET_B, slice.filterOffsetB);
+  set(layout.JOB_SLICE_QS, slice.sliceQs ?? 0);
+  set(
+    layout.JOB_SWITCHING_PICTURE,
+    slice.spForSwitch || slice.sliceType === SliceType.SI,
+  );
+  set(layout.JOB_HAS_SLICE_GROUPS, slice.sliceGroups !== undefined);
+  set(layout.JOB_SPARE, spare);
+  set(layout.JOB_BEGINS_SPARE, slice.redundancy === "begins");
+  set(layout.JOB_PARTITIONED, slice.partitions !== undefined);
+  writeData(memory, job, slice);
 
   const table = typeof slice.weights === "string" ? undefined : slice.weights;
   const mode = slice.weights === "implicit"

@@ -82,18 +82,40 @@ export const JOB_LUMA_LOG2_DENOM = 80;
 export const JOB_CHROMA_LOG2_DENOM = 84;
 /** Not 0, and the same for jobs with the same scaling matrices. */
 export const JOB_SCALING_ID = 88;
+/** QSY, and whether levels are added after quantising (8.6.2). */
+export const JOB_SLICE_QS = 92;
+export const JOB_SWITCHING_PICTURE = 96;
+export const JOB_HAS_SLICE_GROUPS = 100;
+/** The address of MbToSliceGroupMap, if the picture does not have it yet; or 0. */
+export const JOB_SLICE_GROUP_MAP = 104;
+/** The address of the surface for a redundant slice; or 0. */
+export const JOB_SPARE = 108;
+/** Whether the slice is the first of its redundant picture. */
+export const JOB_BEGINS_SPARE = 112;
+export const JOB_PARTITIONED = 116;
+/** Bytes in the job, with all that follows its payload. */
+export const JOB_SIZE = 120;
 /** Whether motion is cut to whole samples, which is fast and not exact. */
 export const JOB_WHOLE_SAMPLES = 124;
 /** u8[6][16], then u8[6][64]: weightScale, column by column. */
 export const JOB_SCALING = 128;
 /** Two lists of `MAX_REFERENCES` entries. */
 export const JOB_LISTS = 640;
+/** An entry each for partitions B and C. */
+export const JOB_PARTITIONS = 3712;
 /** The slice data in word order, once the module has unescaped it. */
-export const JOB_WORDS = 3712;
+export const JOB_WORDS = 3776;
 /** The payload as it came. */
-export const JOB_PAYLOAD = 3744;
+export const JOB_PAYLOAD = 3808;
 /** Bytes behind the payload that the module may use. */
 export const JOB_TAIL = 64;
+
+/** The address of its payload, which has room around it as A's has; 0 if lost. */
+export const PARTITION_PAYLOAD = 0;
+export const PARTITION_SIZE = 4;
+export const PARTITION_HEADER_BITS = 8;
+/** The module keeps the partition's reader in the entry. */
+export const PARTITION_ENTRY_SIZE = 32;
 
 export const WEIGHTS_DEFAULT = 0;
 export const WEIGHTS_EXPLICIT = 1;
@@ -132,3 +154,6 @@ export const ERROR_PAST_PICTURE = 1024;
 export const ERROR_OVERLAP = 2048;
 export const ERROR_INTRA_MODE = 4096;
 export const ERROR_CABAC_OFFSET = 8192;
+// These two break off only an intra slice, and cast no doubt on a macroblock.
+export const ERROR_LOST_B = 16384;
+export const ERROR_LOST_C = 32768;

@@ -17,6 +17,7 @@ import {
   INFO_SIZE,
   JOB_PAYLOAD,
   JOB_TAIL,
+  JOB_WORDS,
   PICTURE_ROW_COUNTS,
   SCRATCH_ROWS,
 } from "./layout.ts";
@@ -78,6 +79,16 @@ export function jobSize(payloadSize: number): number {
   return align(JOB_PAYLOAD + payloadSize + JOB_TAIL);
 }
 
+/** Bytes that a partition takes behind a job's payload, besides its own. */
+export const PARTITION_ROOM: number = JOB_PAYLOAD - JOB_WORDS + JOB_TAIL;
+
+/** Bytes in a job with so many bytes of slice data, in partitions, and a map. */
+export function maxJobSize(format: SurfaceFormat, dataSize: number): number {
+  return jobSize(
+    dataSize + 2 * PARTITION_ROOM + format.widthInMbs * format.heightInMbs,
+  );
+}
+
 /** Room for the slices of ordinary streams; a larger slice gets the most. */
 export function usualJobSize(format: SurfaceFormat): number {
   return jobSize(64 * format.widthInMbs * format.heightInMbs);
@@ -91,6 +102,7 @@ export function planMemory(
 ): number {
   const plan = planFormat(format);
   const size = HEAP_START + plan.columnsSize + plan.scratchSize +
-    usualJobSize(format) + jobSize(maxPayload) + surfaces * plan.surfaceSize;
+    usualJobSize(format) + maxJobSize(format, maxPayload) +
+    surfaces * plan.surfaceSize;
   return Math.ceil(size / PAGE_SIZE) * PAGE_SIZE;
 }

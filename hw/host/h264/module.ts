@@ -32,6 +32,7 @@ export interface H264Exports extends SetupExports {
   decodeSlice(job: number, recording: boolean): number;
   beginSlice(job: number): void;
   reconstructRecord(): number;
+  endSlice(): void;
   macroblockAddress(): number;
   bitPosition(): number;
   distrustSlice(): void;

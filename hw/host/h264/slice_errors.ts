@@ -4,6 +4,7 @@
  * @module
  */
 import { DecodeError } from "../../../core/errors.ts";
+import { lostPartitions } from "../../../core/h264/backend.ts";
 import * as layout from "./layout.ts";
 
 const FAULTS: readonly (readonly [bit: number, reason: string])[] = [
@@ -27,6 +28,9 @@ const FAULTS: readonly (readonly [bit: number, reason: string])[] = [
 
 /** The error that `bits`, which are not 0, stand for. */
 export function sliceError(bits: number, macroblock: number): DecodeError {
+  if (bits % layout.ERROR_LOST_B === 0) {
+    return lostPartitions(bits / layout.ERROR_LOST_B);
+  }
   const fault = FAULTS.find(([bit]) => bits & bit);
   if (!fault) {
     return new DecodeError("truncated", "Slice data is cut short", {

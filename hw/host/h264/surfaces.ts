@@ -82,6 +82,11 @@ export class Surfaces {
     return this.#addresses[surface] = address;
   }
 
+  /** The address of the nth surface for redundant pictures. Nothing reads it later. */
+  spareAddress(n: number): number {
+    return this.addressOf(GREY + 1 + n);
+  }
+
   /** Describes a picture at `head`: its surface's head, or a copy of that. */
   begin(picture: PictureJob, head: number): BegunPicture {
     const { surface, structure, concealment } = picture;

@@ -2,8 +2,8 @@
  * The H.264 module with bounds assertions, for `modules.h264`.
  *
  * A load must lie in the tables, the context or an allocation. A store must lie
- * in the context, the thread's scratch, or the job and surface that the call was
- * given. A job ends where its payload's tail does, however large its buffer is.
+ * in the context, the thread's scratch, or the job and surfaces that the call was
+ * given. A job ends where its own data does, however large its buffer is.
  * Nothing may touch the gaps that are left around allocations.
  *
  * @module
@@ -134,13 +134,16 @@ class Guard {
     if (name === "decodeSlice" || name === "beginSlice") {
       const [job] = values, { words } = this.#instance;
       const span = this.#spanAt(job);
-      const payloadSize = words[job + layout.JOB_PAYLOAD_SIZE >> 2];
-      const end = job + layout.JOB_PAYLOAD +
-        (name === "decodeSlice" ? payloadSize + layout.JOB_TAIL : 0);
+      const end = job + words[job + layout.JOB_SIZE >> 2];
       this.#grant(span, 0);
       this.#grant([job, Math.min(end, span[1])], READ | WRITE);
       this.#lent.push(job);
       surface = words[job + layout.JOB_SURFACE >> 2];
+      const spare = words[job + layout.JOB_SPARE >> 2];
+      if (spare) {
+        this.#grant(this.#spanAt(spare), READ | WRITE);
+        this.#lent.push(spare);
+      }
     }
     this.#grant(this.#spanAt(surface), READ | WRITE);
     this.#lent.push(surface);

@@ -44,7 +44,10 @@ export function unitsOf(stream: Uint8Array): Unit[] {
   for (let nal; typeof (nal = nals.next()) === "object";) {
     const own = { ...nal, data: nal.data.slice() };
     const found = new Map<BitReader, Field[]>();
-    const slice = noting(found, () => slices.read(own));
+    noting(found, () => slices.read(own));
+    // Only slices with CAVLC wait for partitions, and may come in numbers.
+    let slice;
+    for (let next; (next = slices.take());) slice = next;
     const [fields = [], ofPps] = found.values();
     // A PPS is parsed only when a slice activates it.
     const pps = units.findLastIndex(({ data, fields }) =>

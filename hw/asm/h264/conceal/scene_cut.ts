@@ -1,6 +1,6 @@
 /** Tells whether the past picture is of any use for concealing this one. */
 import { ctx } from "../context.ts";
-import { flagsOf, IS_INTRA } from "../macroblock_info.ts";
+import { flagsOf, IS_SI, SERVES_INTRA } from "../macroblock_info.ts";
 import { enterColumn, enterRow, isDecoded } from "../position.ts";
 import { differences, total } from "./matching.ts";
 import { earlierMotion, NO_MOTION, predictMoving } from "./sources.ts";
@@ -38,7 +38,7 @@ export function isSceneCut(): bool {
 function weigh(mb: usize, luma: usize, chroma: usize): f32 {
   const decoded = ctx.luma;
   const spatial = SPATIAL_FACTOR * total(differences(decoded, decoded, 0, 16));
-  if (!(flagsOf(ctx.mb) & IS_INTRA)) return -spatial;
+  if (!(flagsOf(ctx.mb) & (SERVES_INTRA | IS_SI))) return -spatial;
   const mv = earlierMotion(0, 0);
   ctx.mb = mb;
   ctx.luma = luma;

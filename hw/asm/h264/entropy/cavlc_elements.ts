@@ -1,10 +1,5 @@
 /** The syntax elements of a macroblock in CAVLC (9.1), but residuals. */
-import {
-  MB_B_DIRECT,
-  MB_I_PCM,
-  MB_P_16X16,
-  RECORD_INTRA_MODES,
-} from "../../../../core/h264/record.ts";
+import { MB_I_PCM, RECORD_INTRA_MODES } from "../../../../core/h264/record.ts";
 import {
   ERROR_CBP,
   ERROR_CODEWORD,
@@ -14,7 +9,6 @@ import {
 import { rarely } from "../../hints.ts";
 import { ctx, RECORD } from "../context.ts";
 import { hasSubsampledChroma } from "../format.ts";
-import { B_SLICE, I_SLICE } from "../slice.ts";
 import { CODED_BLOCK_PATTERNS } from "../tables.ts";
 import { fault } from "./fault.ts";
 import { readBits, topUp } from "./word_reader.ts";
@@ -56,14 +50,9 @@ export function readUeUpTo(limit: u32, error: u32): i32 {
 
 /** mb_type, as one of the record's `MB_` values. @inline */
 export function cavlcMbType(): i32 {
-  const b = ctx.sliceType == B_SLICE;
-  const interTypes = ctx.sliceType == I_SLICE ? 0 : b ? 23 : 5;
-  const type = readUeUpTo(interTypes + MB_I_PCM, ERROR_MB_TYPE);
-  return select(
-    type + select(MB_B_DIRECT, MB_P_16X16, b),
-    type - interTypes,
-    type < interTypes,
-  );
+  const own = ctx.ownTypes;
+  const type = readUeUpTo(own + MB_I_PCM, ERROR_MB_TYPE);
+  return select(type + ctx.firstOwnType, type - own, type < own);
 }
 
 /** Reads the prediction modes of `count` blocks into the record. */

@@ -6,6 +6,7 @@ import {
   MB_I_NXN,
   MB_I_PCM,
   MB_P_16X16,
+  MB_SI,
   RECORD_CBP,
   RECORD_CHROMA_PRED_MODE,
   RECORD_COUNTS,
@@ -65,10 +66,16 @@ import {
 import { fault } from "./fault.ts";
 import { HAS_SMALL_PARTS, parseInter } from "./inter_syntax.ts";
 import { storeLevel } from "./levels.ts";
+import {
+  enterPartition,
+  leavePartition,
+  partitionedResidual,
+  replacePcm,
+} from "./partitions.ts";
 import { cabacResidual, cavlcResidual } from "./residual.ts";
 import { position, readBits, seek } from "./word_reader.ts";
 
-function parsePcm(): void {
+function readPcmSamples(): void {
   // The CABAC engine has read 9 bits more than it has shifted out.
   seek((position() + (ctx.cabac ? 9 : 0) + 7) & ~7);
   const planes = ctx.hasChroma ? 3 : 1;
@@ -79,6 +86,14 @@ function parsePcm(): void {
       storeLevel(samples + i * LEVEL_SIZE, readBits(bitDepth(plane)));
     }
   }
+}
+
+function parsePcm(): void {
+  if (DEEP || !ctx.partitions) readPcmSamples();
+  else if (enterPartition(true)) {
+    readPcmSamples();
+    leavePartition(true);
+  } else replacePcm();
   if (ctx.cabac) initEngine();
   ctx.qpDelta = 0;
   // To its neighbours, every block of it is full.
@@ -102,7 +117,7 @@ function parseCbp(inter: bool): i32 {
 /** mb_pred() of an intra macroblock. Returns the edge flags that it sets. */
 function parseIntraModes(type: i32): u32 {
   let transform8x8 = 0;
-  if (type == MB_I_NXN) {
+  if (type == MB_I_NXN || type == MB_SI) {
     if (ctx.transform8x8Mode) transform8x8 = parseTransform8x8Flag();
     if (ctx.cabac) cabacIntraModes(transform8x8 ? 4 : 16);
     else cavlcIntraModes(transform8x8 ? 4 : 16);
@@ -228,7 +243,9 @@ export function parseMacroblock(): void {
     // Intra_16x16 may name a chroma pattern even where there is none.
     const present = hasSubsampledChroma() ? cbp : cbp & 15;
     if (ctx.cabac) cabacResidual(present, intra16x16, transform8x8, intra);
-    else cavlcResidual(present, intra16x16, transform8x8);
+    else if (!DEEP && rarely(ctx.partitions != 0)) {
+      partitionedResidual(cbp, intra16x16, intra);
+    } else cavlcResidual(present, intra16x16, transform8x8);
     const dcCoded = i8x16.gt_s(
       v128.load32_zero(RECORD, RECORD_DC_COUNTS),
       zeros(),

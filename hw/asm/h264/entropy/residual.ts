@@ -49,12 +49,12 @@ function neighbours(): usize {
 }
 
 /** @inline */
-function leftCount(block: i32): u32 {
+export function leftCount(block: i32): u32 {
   return load<u8>(LEFT_EDGE + load<u8>(neighbours() + 2 * block));
 }
 
 /** @inline */
-function topCount(block: i32): u32 {
+export function topCount(block: i32): u32 {
   return load<u8>(LEFT_EDGE + load<u8>(neighbours() + 2 * block, 1));
 }
 
@@ -91,7 +91,7 @@ function cavlcBlocks(first: i32, blocks: u32, maxNumCoeff: i32): void {
 }
 
 /** The luma blocks that CodedBlockPatternLuma selects. @inline */
-function lumaBlocks(cbp: i32): u32 {
+export function lumaBlocks(cbp: i32): u32 {
   return ((cbp & 1) | (cbp & 2) << 3 | (cbp & 4) << 6 | (cbp & 8) << 9) * 15;
 }
 

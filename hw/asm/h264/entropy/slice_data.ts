@@ -19,6 +19,7 @@ import {
   JOB_CABAC_INIT_IDC,
   JOB_FIRST_MB_ADDR,
   JOB_HEADER_BITS,
+  JOB_PARTITIONED,
   JOB_PAYLOAD,
   JOB_PAYLOAD_SIZE,
   JOB_SLICE_QP,
@@ -42,8 +43,11 @@ import {
   reconstructSkipped,
 } from "../reconstruct/macroblock.ts";
 import { layBackground } from "../reconstruct/background.ts";
+import { reconstructSwitching } from "../reconstruct/switching.ts";
 import { B_SLICE, I_SLICE, setQp } from "../slice.ts";
+import { columnOf, endOfRun, nextAddress, topRowOf } from "../slice_groups.ts";
 import { UNAVAILABLE } from "../tables.ts";
+import { DEEP } from "../variant.ts";
 import { cabacSkipFlag } from "./cabac_elements.ts";
 import {
   closeEngine,
@@ -57,14 +61,24 @@ import { readUe } from "./cavlc_elements.ts";
 import { findEdges, findEdgesInPairs, storeSkippedEdges } from "./edges.ts";
 import { fault } from "./fault.ts";
 import { parseMacroblock } from "./macroblock_layer.ts";
+import { openPartitions } from "./partitions.ts";
 import { storeInWordOrder } from "./word_order.ts";
-import { openWords, position, readBits, seek } from "./word_reader.ts";
+import {
+  openWords,
+  position,
+  readBits,
+  seek,
+  stopBitOf,
+} from "./word_reader.ts";
 
 /** Shows the host a finished record. Called only while recording. */
 declare function onRecord(): void;
 
 /** Readies the word reader, and in CABAC the engine, for the first macroblock. */
 function openSliceData(job: usize): void {
+  ctx.partitions = 0;
+  ctx.lostPartitions = 0;
+  if (!DEEP && load<bool>(job, JOB_PARTITIONED)) openPartitions(job);
   const words = job + JOB_WORDS;
   const size = storeInWordOrder(
     words,
@@ -88,10 +102,7 @@ function openSliceData(job: usize): void {
     );
     initEngine();
   } else {
-    // Where rbsp_stop_one_bit is. Word order reverses the bytes of each word.
-    ctx.bitLimit = size
-      ? 8 * size - 1 - ctz(i32(load<u8>(words + ((size - 1) ^ 3))))
-      : -1;
+    ctx.bitLimit = stopBitOf(size);
     seek(headerBits);
   }
 }
@@ -154,7 +165,8 @@ function decodeMacroblock(skipped: bool): bool {
     ctx.error = ERROR_OVERLAP;
     return false;
   }
-  if (skipped) reconstructSkipped();
+  if (!DEEP && rarely(ctx.requantises)) reconstructSwitching(skipped);
+  else if (skipped) reconstructSkipped();
   else reconstructCoded();
   return ctx.error == 0;
 }
@@ -168,8 +180,8 @@ function sliceEnds(): bool {
   return ends;
 }
 
-/** Decodes the current row from `first` on. Returns whether the slice goes on. */
-function decodeRow(first: i32): bool {
+/** Decodes the current row from `first` to `end`. Returns whether the slice goes on. */
+function decodeRow(first: i32, end: i32): bool {
   layBackground();
   let mbX = first, ends = false;
   do {
@@ -180,7 +192,7 @@ function decodeRow(first: i32): bool {
     enterInMap();
     ctx.mbAddr++;
     ends = sliceEnds();
-  } while (++mbX < ctx.widthInMbs && !ends);
+  } while (++mbX < end && !ends);
   countDecoded(mbX - first, 1);
   return !ends && !ctx.error;
 }
@@ -239,9 +251,9 @@ function decodePair(mbX: i32, mbY: i32): bool {
   return !sliceEnds();
 }
 
-/** Decodes a row of pairs from `mbX` on. Returns whether the slice goes on. */
-function decodePairRow(mbX: i32, mbY: i32): bool {
-  for (; mbX < ctx.widthInMbs; mbX++) {
+/** Decodes a row of pairs from `mbX` to `end`. Returns whether the slice goes on. */
+function decodePairRow(mbX: i32, end: i32, mbY: i32): bool {
+  for (; mbX < end; mbX++) {
     if (!decodePair(mbX, mbY)) return false;
   }
   return true;
@@ -251,12 +263,16 @@ function decodePairRow(mbX: i32, mbY: i32): bool {
 export function decodeSliceData(job: usize): void {
   openSliceData(job);
   ctx.mbAddr = load<i32>(job, JOB_FIRST_MB_ADDR);
-  const pairs = i32(ctx.mbaff);
-  let mbX = i32(u32(ctx.mbAddr >> pairs) % u32(ctx.widthInMbs));
-  let mbY = i32(u32(ctx.mbAddr >> pairs) / u32(ctx.widthInMbs)) << pairs;
-  for (; mbY < ctx.picHeightInMbs; mbY += 1 + pairs, mbX = 0) {
+  const grouped = !DEEP && ctx.hasSliceGroups;
+  while (ctx.mbAddr < ctx.widthInMbs * ctx.picHeightInMbs) {
+    const mbX = columnOf(ctx.mbAddr), mbY = topRowOf(ctx.mbAddr);
+    const end = grouped ? endOfRun(ctx.mbAddr) : ctx.widthInMbs;
     enterRow(mbY, ctx.fieldPicture);
-    if (!(pairs ? decodePairRow(mbX, mbY) : decodeRow(mbX))) return;
+    const goesOn = ctx.mbaff
+      ? decodePairRow(mbX, end, mbY)
+      : decodeRow(mbX, end);
+    if (!goesOn) return;
+    if (grouped) ctx.mbAddr = nextAddress(ctx.mbAddr - 1 - i32(ctx.mbaff));
   }
   fault(ERROR_PAST_PICTURE);
 }

@@ -45,6 +45,13 @@ export function openWords(words: usize, size: i32): void {
   ctx.sentinel = words + ((size + 3) & ~3) + 12;
 }
 
+/** Where rbsp_stop_one_bit is in the `size` bytes that are open; or -1. */
+export function stopBitOf(size: i32): i32 {
+  if (!size) return -1;
+  // Word order reverses the bytes of each word.
+  return 8 * size - 1 - ctz(i32(load<u8>(ctx.words + ((size - 1) ^ 3))));
+}
+
 /** u(n), for n from 1 to 32. @inline */
 export function readBits(count: i32): u32 {
   const bits = topUp(ctx.bits);

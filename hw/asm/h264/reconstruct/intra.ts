@@ -16,6 +16,7 @@ import {
   RECORD_TRANSFORM_8X8,
 } from "../../../../core/h264/record.ts";
 import { ERROR_INTRA_MODE } from "../../../host/h264/layout.ts";
+import { rarely } from "../../hints.ts";
 import { zeros } from "../../simd.ts";
 import { ctx, LEVELS, RECORD } from "../context.ts";
 import {
@@ -38,9 +39,10 @@ import {
   INFO_BOTTOM_MODES,
   INFO_RIGHT_MODES,
   IS_INTRA_NXN,
+  IS_SI,
 } from "../macroblock_info.ts";
 import { infoOf, locate, rowOf } from "../position.ts";
-import { LEVEL_SIZE } from "../variant.ts";
+import { DEEP, LEVEL_SIZE } from "../variant.ts";
 import {
   addChroma,
   addIntra16x16Luma,
@@ -49,6 +51,7 @@ import {
   lumaScale,
 } from "./residual.ts";
 import { MATRICES_8X8 } from "./scaling.ts";
+import { requantiseLuma } from "./switching.ts";
 
 /** The sample p[-1, 7], which is the corner of the lower left 8x8 block. */
 const HAS_MIDDLE_LEFT = 32;
@@ -165,7 +168,9 @@ function reconstruct4x4(available: i32, coded: u32): void {
     const dst = blockAt(index);
     predict4x4(dst, ctx.stride, mode, has);
     if (coded >> index & 1) {
-      add4x4(dst, ctx.stride, LEVELS + index * BLOCK_SIZE, scale);
+      if (!DEEP && rarely((ctx.intraNeighbour & IS_SI) != 0)) {
+        requantiseLuma(index);
+      } else add4x4(dst, ctx.stride, LEVELS + index * BLOCK_SIZE, scale);
     }
   }
 }

@@ -16,6 +16,7 @@ import {
   INFO_QP,
   IS_INTRA,
   IS_INTRA_NXN,
+  SERVES_INTRA,
 } from "../macroblock_info.ts";
 import { B_SLICE, qpsOf } from "../slice.ts";
 import { predictInter } from "./inter.ts";
@@ -50,7 +51,8 @@ export function reconstructCoded(): void {
   if (type < MB_P_16X16) {
     // The deblocking filter takes the QP of I_PCM as 0 (8.7.2).
     startInfo(
-      transform | IS_INTRA | select(IS_INTRA_NXN, 0, type == MB_I_NXN),
+      transform | IS_INTRA | SERVES_INTRA |
+        select(IS_INTRA_NXN, 0, type == MB_I_NXN),
       type == MB_I_PCM ? qpsOf(0) : ctx.qps,
     );
     clearMotion(ctx.mb);

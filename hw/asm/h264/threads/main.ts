@@ -1,6 +1,8 @@
 /** The exports of the module over shared memory: those of the plain one, and tasks. */
 import {
   CONCEAL_FRAME_COPY,
+  ERROR_LOST_B,
+  ERROR_LOST_C,
   ERROR_TRUNCATED,
   PICTURE_CONCEALMENT,
   PICTURE_DISTANCES,
@@ -61,7 +63,9 @@ function runSlice(surface: usize, command: usize): void {
     ctx.withholdsRows =
       load<i32>(surface, PICTURE_CONCEALMENT) == CONCEAL_FRAME_COPY;
     errors = decodeSlice(command + COMMAND_BODY, false);
-    if (errors & ~ERROR_TRUNCATED) distrustSlice();
+    if (errors & ~(ERROR_TRUNCATED | ERROR_LOST_B | ERROR_LOST_C)) {
+      distrustSlice();
+    }
   }
   store<u32>(command, errors, COMMAND_ERRORS);
   store<i32>(command, ctx.mbAddr, COMMAND_MACROBLOCK);

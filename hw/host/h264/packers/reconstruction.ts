@@ -6,6 +6,7 @@
 import { ALPHA, BETA, TC0 } from "../../../../core/h264/tables/deblock.ts";
 import {
   CHROMA_QP,
+  LEVEL_SCALE_2,
   NORM_ADJUST_4X4,
   NORM_ADJUST_8X8,
 } from "../../../../core/h264/tables/quantisation.ts";
@@ -54,6 +55,12 @@ export function packReconstruction(deep: boolean): PackedTables {
     QP_BIAS: bias,
     CHROMA_QPS: indices.map((qp) =>
       bias + (qp < 0 && deep ? qp : CHROMA_QP[clipQp(qp)])
+    ),
+    // An even and an odd column of a block, for each qP % 6.
+    LEVEL_SCALE_2: words(
+      LEVEL_SCALE_2.flatMap((
+        [even, odd, mixed],
+      ) => [...repeat(2, even, mixed), ...repeat(2, mixed, odd)]),
     ),
     NORM_ADJUST_4X4: packNormAdjust4x4(),
     NORM_ADJUST_8X8: packNormAdjust8x8(),

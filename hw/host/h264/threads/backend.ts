@@ -15,14 +15,13 @@ import {
 } from "../../../../core/h264/backend.ts";
 import type { Plane } from "../../../../core/picture.ts";
 import { decodeEmbedded } from "../../wasm.ts";
-import { writeJob } from "../job.ts";
+import { sizeOfJob, writeJob } from "../job.ts";
 import {
-  JOB_PAYLOAD,
   PICTURE_PENDING_ROWS,
   PICTURE_ROW_COUNTS,
   PICTURE_STRUCTURE,
 } from "../layout.ts";
-import { jobSize, usualJobSize } from "../memory_plan.ts";
+import { usualJobSize } from "../memory_plan.ts";
 import { sliceError } from "../slice_errors.ts";
 import { Surfaces } from "../surfaces.ts";
 import * as layout from "./layout.ts";
@@ -118,10 +117,13 @@ export class ThreadedBackend implements Backend {
   decodeSlice(slice: SliceJob): Later<SliceResult> {
     const lists = this.#surfaces.resolveLists(slice, this.#picture);
     for (const { address } of lists.flat()) this.#sources.add(address);
-    const command = this.#add(layout.DO_SLICE, jobSize(slice.payload.length));
+    // Pictures in different surfaces may be decoded at the same time.
+    const spare = slice.redundancy
+      ? this.#surfaces.spareAddress(this.#picture.surface)
+      : 0;
+    const command = this.#add(layout.DO_SLICE, sizeOfJob(slice));
     const job = command + layout.COMMAND_BODY;
-    writeJob(this.#team, job, this.#address, slice, lists);
-    this.#team.bytes.set(slice.payload, job + JOB_PAYLOAD);
+    writeJob(this.#team, job, this.#address, slice, lists, spare);
     return this.#tasks!.later(() => {
       const { words } = this.#team;
       const errors = words[command + layout.COMMAND_ERRORS >> 2];
