@@ -52,7 +52,8 @@ export interface Frame {
   /** The bits that its samples use, which are not scaled to fill a word. */
   readonly bitDepth: BitDepth;
   /**
-   * Y, Cb and Cr, each from its first visible sample on.
+   * Y, Cb and Cr, each from its first visible sample on. If `colorSpace.matrix`
+   * is `"rgb"` and chroma is not subsampled, they are G, B and R.
    *
    * @throws {DOMException} `InvalidStateError`, if the frame is closed.
    */

@@ -8,6 +8,8 @@
 import { quoted } from "../../core/errors.ts";
 import {
   FORMATS,
+  PLANAR_FORMATS,
+  planarFormat,
   type PlaneFormat,
   rowBytes,
   rowCount,
@@ -18,6 +20,9 @@ import type { CopyOptions, PixelSource } from "./types.ts";
 /** The longest side of a picture. It bounds the converter's memory. */
 const MAX_SIDE = 65535;
 const MAX_BYTES = 2 ** 32 - 1;
+
+const FORMAT_NAMES = Object.keys(FORMATS).filter((name) => !/P\d/.test(name))
+  .join(", ") + ", or one of the first three with P9 to P14";
 
 /** A copy whose arguments are sound. */
 export interface Plan extends Job {
@@ -31,23 +36,29 @@ export function planCopy(picture: PixelSource, options?: CopyOptions): Plan {
   if (options !== undefined && typeof options !== "object") {
     reject("options", "an object", options);
   }
-  const { format = "I420", layout, ...wanted } = options ?? {};
-  if (!Object.hasOwn(FORMATS, format)) {
-    reject("format", `one of ${Object.keys(FORMATS).join(", ")}`, format);
+  const { format, layout, ...wanted } = options ?? {};
+  if (format !== undefined && !Object.hasOwn(FORMATS, format)) {
+    reject("format", `one of ${FORMAT_NAMES}`, format);
   }
-  if (picture.format !== "I420") {
-    reject("the frame's format", "I420", picture.format);
+  if (!Object.hasOwn(PLANAR_FORMATS, picture.format)) {
+    reject("the frame's format", "a FrameFormat", picture.format);
   }
   checkSide("the frame's width", picture.width);
   checkSide("the frame's height", picture.height);
   const rect = parseRect(picture, wanted.rect);
   const size = parseSize(rect, wanted.width, wanted.height);
-  return { picture, rect, ...size, ...layOut(FORMATS[format], size, layout) };
+  // A format that is named means YCbCr, with every plane at its depth.
+  const keepsRgb = format === undefined;
+  const planes = format === undefined
+    ? planarFormat(picture.format, picture.bitDepth)
+    : FORMATS[format];
+  return { picture, rect, keepsRgb, ...size, ...layOut(planes, size, layout) };
 }
 
 /** Makes sure that every sample of the source lies inside its plane. */
-export function checkPlanes({ planes, width, height }: PixelSource): void {
-  FORMATS.I420.forEach((format, i) => {
+export function checkPlanes(source: PixelSource): void {
+  const { planes, width, height } = source;
+  FORMATS[source.format].forEach((format, i) => {
     const { data, stride } = planes[i] ?? {};
     if (!data?.length) {
       throw new TypeError(
@@ -87,13 +98,20 @@ function checkSide(name: string, value: number): void {
   }
 }
 
-function parseRect(frame: Size, rect: CopyOptions["rect"]): Rect {
+function parseRect(frame: PixelSource, rect: CopyOptions["rect"]): Rect {
   const { x = 0, y = 0, width = 0, height = 0 }: Partial<Rect> = rect ??
     { width: frame.width, height: frame.height };
-  const axes = [["x", x, "width", width], ["y", y, "height", height]] as const;
-  for (const [corner, start, side, length] of axes) {
+  const { spanX, spanY } = FORMATS[frame.format][1];
+  const axes = [["x", x, "width", width, spanX], [
+    "y",
+    y,
+    "height",
+    height,
+    spanY,
+  ]] as const;
+  for (const [corner, start, side, length, span] of axes) {
     checkAtLeast(`rect.${corner}`, start, 0);
-    if (start % 2 !== 0) {
+    if (start % span !== 0) {
       reject(`rect.${corner}`, "even, to start on a chroma sample", start);
     }
     if (typeof length !== "number" || !(length >= 1)) {

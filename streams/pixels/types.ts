@@ -13,7 +13,7 @@ export interface PixelSource {
   readonly format: FrameFormat;
   /** By default, both are the depth that `format` names. */
   readonly bitDepth?: BitDepth;
-  /** Y, Cb and Cr, each from its first visible sample on. */
+  /** Y, Cb and Cr, or G, B and R, each from its first visible sample on. */
   readonly planes: readonly Plane[];
   /** Gives the matrix and range of a conversion to RGB or grey. */
   readonly colorSpace: ColorSpace;
@@ -38,11 +38,16 @@ export interface PlaneLayout {
 
 /** What to copy, and in which form. */
 export interface CopyOptions {
-  /** The format to write. The default is the frame's own, `"I420"`. */
+  /**
+   * The format to write. By default the frame's samples are written as they
+   * are, in its own format. Naming that format can change them: every plane
+   * gets its depth, and G, B and R become Y, Cb and Cr.
+   */
   readonly format?: PixelFormat;
   /**
    * The part of the frame to copy, by default all of it. `x` and `y` must be
-   * even, and default to 0. `width` and `height` must both be given.
+   * even where the frame's chroma is halved, and default to 0. `width` and
+   * `height` must both be given.
    */
   readonly rect?: {
     readonly x?: number;

@@ -1,8 +1,10 @@
 /** Synthetic pictures for the tests and the benchmark. @module */
+import { planeSize, samplingOf } from "../../core/picture.ts";
 import type { PixelSource } from "../../streams/pixels/copy.ts";
 
 /** What to make. Only the size is required. */
-export interface PictureSpec {
+export interface PictureSpec
+  extends Partial<Pick<PixelSource, "format" | "bitDepth" | "jfif">> {
   readonly width: number;
   readonly height: number;
   /** Bytes of noise before each plane and between its rows. */
@@ -11,26 +13,32 @@ export interface PictureSpec {
   readonly colorSpace?: Partial<PixelSource["colorSpace"]>;
   readonly matrixCoefficients?: number;
   readonly interlaced?: boolean;
-  /** The samples. By default noise, a quarter of it at 0 or 255. */
+  /** The samples. By default noise, a quarter of it at the two extremes. */
   readonly sample?: (plane: number, x: number, y: number) => number;
 }
 
 /** Makes a picture whose planes each end with their last sample. */
 export function makePicture(spec: PictureSpec): PixelSource {
-  const { width, height, padding = 0, sample } = spec;
+  const { width, height, format = "I420", padding = 0, sample } = spec;
+  const { bytes, depth } = samplingOf(format);
+  const { bitDepth = { luma: depth, chroma: depth } } = spec;
   let state = spec.seed ?? 1;
-  const noise = (): number => {
+  const noise = (bits: number): number => {
     state = Math.imul(state, 1664525) + 1013904223 | 0;
-    if ((state >>> 20 & 3) > 0) return state >>> 24;
-    return state < 0 ? 255 : 0;
+    if ((state >>> 14 & 3) > 0) return state >>> 32 - bits;
+    return state < 0 ? 2 ** bits - 1 : 0;
   };
-  const planes = [1, 2, 2].map((span, plane) => {
-    const columns = Math.ceil(width / span), rows = Math.ceil(height / span);
-    const stride = columns + padding;
-    const data = new Uint8Array(rows * stride).map(noise).subarray(padding);
-    for (let y = 0; sample && y < rows; y++) {
-      for (let x = 0; x < columns; x++) {
-        data[y * stride + x] = sample(plane, x, y);
+  const planes = [0, 1, 2].map((plane) => {
+    const size = planeSize({ format, width, height }, plane);
+    const bits = plane === 0 ? bitDepth.luma : bitDepth.chroma;
+    const stride = size.width + padding;
+    const data = new Uint8Array(size.height * stride).map(() => noise(8))
+      .subarray(padding);
+    for (let y = 0; y < size.height; y++) {
+      for (let x = 0; x < size.width / bytes; x++) {
+        const value = sample ? sample(plane, x, y) : noise(bits);
+        data[y * stride + x * bytes] = value;
+        if (bytes === 2) data[y * stride + 2 * x + 1] = value >> 8;
       }
     }
     return { data, stride };
@@ -42,11 +50,13 @@ export function makePicture(spec: PictureSpec): PixelSource {
     fullRange: null,
     ...spec.colorSpace,
   };
-  const { matrixCoefficients, interlaced } = spec;
+  const { matrixCoefficients, interlaced, jfif } = spec;
   return {
     width,
     height,
-    format: "I420",
+    format,
+    bitDepth,
+    jfif,
     planes,
     colorSpace,
     matrixCoefficients,

@@ -1,5 +1,5 @@
 /**
- * Colour conversion and packing, 16 pixels at a time.
+ * Colour conversion of 8-bit YCbCr, 16 pixels at a time.
  *
  * RGB takes two steps, because two rows share their chroma: `toTerms` works out
  * what chroma adds to each channel, and `toRgb` adds luma to that. Neither uses
@@ -8,7 +8,8 @@
  * @module
  */
 import { DROP_ALPHA, FRACTION_BITS, GAIN_BITS, MATRIX } from "./memory_map.ts";
-import { zipHigh16, zipHigh8, zipLow16, zipLow8 } from "./zip.ts";
+import { storePixels } from "./pack.ts";
+import { zipHigh16, zipLow16, zipLow8 } from "./zip.ts";
 
 /** One channel's term for 8 pairs of Cb and Cr. @inline */
 function chromaTerm(low: v128, high: v128, gains: v128, bias: v128): v128 {
@@ -84,14 +85,6 @@ function channel(yLow: v128, yHigh: v128, terms: usize): v128 {
   return toBytes(yLow, yHigh, v128.load(terms), v128.load(terms, 48));
 }
 
-/** Writes 16 pixels as 5, 6 and 5 bits. @inline */
-function store565(out: usize, r: v128, g: v128, b: v128): void {
-  const top = v128.or(v128.and(r, i8x16.splat(-8)), i8x16.shr_u(g, 5));
-  const bottom = v128.or(i8x16.shl(i8x16.shr_u(g, 2), 5), i8x16.shr_u(b, 3));
-  v128.store(out, zipLow8(bottom, top));
-  v128.store(out, zipHigh8(bottom, top), 16);
-}
-
 /**
  * Converts a row of luma, and the terms of its chroma, to RGB.
  *
@@ -104,7 +97,6 @@ export function toRgb(
   width: usize,
   bytes: usize,
 ): void {
-  const opaque = i8x16.splat(-1);
   const dropAlpha = v128.load(DROP_ALPHA);
   const gain = v128.load16_splat(MATRIX);
   const end = yRow + width;
@@ -113,26 +105,7 @@ export function toRgb(
     const r = channel(yLow, yHigh, terms);
     const g = channel(yLow, yHigh, terms + 16);
     const b = channel(yLow, yHigh, terms + 32);
-    if (bytes === 2) {
-      store565(out, r, g, b);
-    } else {
-      const rgLow = zipLow8(r, g), baLow = zipLow8(b, opaque);
-      const rgHigh = zipHigh8(r, g), baHigh = zipHigh8(b, opaque);
-      const p0 = zipLow16(rgLow, baLow), p1 = zipHigh16(rgLow, baLow);
-      const p2 = zipLow16(rgHigh, baHigh), p3 = zipHigh16(rgHigh, baHigh);
-      if (bytes === 4) {
-        v128.store(out, p0);
-        v128.store(out, p1, 16);
-        v128.store(out, p2, 32);
-        v128.store(out, p3, 48);
-      } else {
-        // Each store covers the 4 spare bytes of the one before.
-        v128.store(out, i8x16.swizzle(p0, dropAlpha));
-        v128.store(out, i8x16.swizzle(p1, dropAlpha), 12);
-        v128.store(out, i8x16.swizzle(p2, dropAlpha), 24);
-        v128.store(out, i8x16.swizzle(p3, dropAlpha), 36);
-      }
-    }
+    storePixels(out, r, g, b, bytes, dropAlpha);
     yRow += 16;
     terms += 96;
     out += 16 * bytes;
@@ -145,19 +118,5 @@ export function toGray(yRow: usize, out: usize, width: usize): void {
   for (let x: usize = 0; x < width; x += 16) {
     const low = lumaTerm(yRow + x, gain), high = lumaTerm(yRow + x + 8, gain);
     v128.store(out + x, toBytes(low, high, bias, bias));
-  }
-}
-
-/** Writes `count` bytes of each of two rows in turn. */
-export function interleave(
-  first: usize,
-  second: usize,
-  out: usize,
-  count: usize,
-): void {
-  for (let x: usize = 0; x < count; x += 16) {
-    const a = v128.load(first + x), b = v128.load(second + x);
-    v128.store(out + 2 * x, zipLow8(a, b));
-    v128.store(out + 2 * x, zipHigh8(a, b), 16);
   }
 }

@@ -5,5 +5,8 @@
  *
  * @module
  */
-export { interleave, toGray, toRgb, toTerms } from "./convert.ts";
-export { filterAcross, filterDown } from "./scale.ts";
+export { toGray, toRgb, toTerms } from "./convert.ts";
+export { jfifToRgb, upsample } from "./jfif.ts";
+export { mix, unlift, widen } from "./mix.ts";
+export { interleave, packRgb } from "./pack.ts";
+export { filterAcross, filterDown, filterWordsDown } from "./scale.ts";

@@ -60,6 +60,46 @@ export function filterDown(
   }
 }
 
+/** Adds 4 columns of one row, times its weight. @inline */
+function weighWide(sum: v128, integers: v128, weight: v128): v128 {
+  return f32x4.add(sum, f32x4.mul(f32x4.convert_i32x4_s(integers), weight));
+}
+
+/**
+ * The same for rows of 16-bit samples, whose sums would not fit 32 bits.
+ *
+ * @param weights A float for each row.
+ */
+export function filterWordsDown(
+  rows: usize,
+  stride: usize,
+  count: usize,
+  weights: usize,
+  sums: usize,
+  append: bool,
+): void {
+  const keep = i32x4.splat(append ? -1 : 0);
+  const weightsEnd = weights + 4 * count;
+  for (const end = rows + stride; rows < end; rows += 32, sums += 64) {
+    let s0 = v128.and(v128.load(sums), keep);
+    let s1 = v128.and(v128.load(sums, 16), keep);
+    let s2 = v128.and(v128.load(sums, 32), keep);
+    let s3 = v128.and(v128.load(sums, 48), keep);
+    for (let row = rows, at = weights; at < weightsEnd; at += 4) {
+      const weight = v128.load32_splat(at);
+      s0 = weighWide(s0, v128.load16x4_u(row), weight);
+      s1 = weighWide(s1, v128.load16x4_u(row, 8), weight);
+      s2 = weighWide(s2, v128.load16x4_u(row, 16), weight);
+      s3 = weighWide(s3, v128.load16x4_u(row, 24), weight);
+      row += stride;
+    }
+    v128.store(sums, s0);
+    v128.store(sums, s1, 16);
+    v128.store(sums, s2, 32);
+    v128.store(sums, s3, 48);
+  }
+}
+
 /** @inline */
 function product(samples: usize, weights: usize): v128 {
   return f32x4.mul(v128.load(samples), v128.load(weights));
@@ -74,11 +114,12 @@ function addPairs(a: v128, b: v128): v128 {
 }
 
 /**
- * Filters a row of floats into `width` bytes, 4 at a time.
+ * Filters a row of floats into `width` samples, 4 at a time.
  *
  * @param starts For each output, the 32-bit address of its first input.
  * @param weights For each output, `taps` floats.
  * @param taps A multiple of 4.
+ * @param max 0 to write bytes. Otherwise floats are written, clipped to it.
  */
 export function filterAcross(
   starts: usize,
@@ -86,11 +127,13 @@ export function filterAcross(
   taps: usize,
   out: usize,
   width: usize,
+  max: f32,
 ): void {
   const size: usize = 4 * taps;
   // Adding 1.5 * 2^23 rounds a float into the low bits of its own mantissa.
   const magic = f32x4.splat(12582912);
-  for (const end = out + width; out < end; out += 4, starts += 16) {
+  const writesFloats = max > 0;
+  for (const end = starts + 4 * width; starts < end; starts += 16) {
     const x0 = load<usize>(starts), x1 = load<usize>(starts, 4);
     const x2 = load<usize>(starts, 8), x3 = load<usize>(starts, 12);
     const w1 = weights + size, w2 = w1 + size, w3 = w2 + size;
@@ -104,8 +147,15 @@ export function filterAcross(
     }
     weights = w3 + size;
     const totals = addPairs(addPairs(s0, s1), addPairs(s2, s3));
-    const rounded = i32x4.sub(f32x4.add(totals, magic), magic);
-    const words = i16x8.narrow_i32x4_s(rounded, rounded);
-    v128.store32_lane(out, i8x16.narrow_i16x8_u(words, words), 0);
+    if (writesFloats) {
+      const positive = f32x4.pmax(totals, f32x4.splat(0));
+      v128.store(out, f32x4.pmin(positive, f32x4.splat(max)));
+      out += 16;
+    } else {
+      const rounded = i32x4.sub(f32x4.add(totals, magic), magic);
+      const words = i16x8.narrow_i32x4_s(rounded, rounded);
+      v128.store32_lane(out, i8x16.narrow_i16x8_u(words, words), 0);
+      out += 4;
+    }
   }
 }

@@ -1,17 +1,24 @@
 /** The pixel formats: the shape of each plane, and what fills it. @module */
+import {
+  type BitDepth,
+  type FrameFormat,
+  samplingOf,
+} from "../../../core/picture.ts";
 
 /**
  * How pixels are arranged in bytes. Names list the bytes in memory order, as
  * those of WebCodecs do. The A and X bytes are 255.
  *
  * - `"I420"`: planes of Y, Cb and Cr, with chroma halved in both directions.
- * - `"NV12"`, `"NV21"`: the same, with one plane of Cb Cr, or Cr Cb, pairs.
+ * - `"I422"`, `"I444"`: the same, with chroma halved across, or not at all.
+ * - `"I420P10"` and so on: those three in 16-bit words, at 9 to 14 bits.
+ * - `"NV12"`, `"NV21"`: I420 with one plane of Cb Cr, or Cr Cb, pairs.
  * - `"YUY2"`, `"UYVY"`: interleaved 4:2:2, as Y Cb Y Cr or Cb Y Cr Y.
  * - `"GRAY"`: a byte per pixel, from 0 for black to 255 for white.
  * - `"RGB565"`: a little-endian 16-bit word per pixel, red in the top bits.
  */
 export type PixelFormat =
-  | "I420"
+  | FrameFormat
   | "NV12"
   | "NV21"
   | "YUY2"
@@ -31,6 +38,8 @@ export interface PlaneFormat {
   readonly content: 0 | 1 | 2 | "chroma" | "4:2:2" | "gray" | "rgb";
   /** Bytes in an element. */
   readonly bytes: number;
+  /** Bits in a sample. */
+  readonly depth: number;
   /** Pixels that an element spans horizontally. */
   readonly spanX: number;
   /** Pixels that an element spans vertically. */
@@ -46,16 +55,37 @@ function plane(
   spanY = 1,
   swapped = false,
 ): PlaneFormat {
-  return { content, bytes, spanX, spanY, swapped };
+  return { content, bytes, depth: 8, spanX, spanY, swapped };
 }
 
 const LUMA = plane(0, 1);
 const RGBA = [plane("rgb", 4)];
 const BGRA = [plane("rgb", 4, 1, 1, true)];
 
+/** The planes of a frame, by default all at the depth that `format` names. */
+export function planarFormat(
+  format: FrameFormat,
+  bitDepth?: BitDepth,
+): PlaneFormat[] {
+  const { shiftX, shiftY, depth, bytes } = samplingOf(format);
+  const { luma = depth, chroma = depth } = bitDepth ?? {};
+  return ([0, 1, 2] as const).map((index) =>
+    index === 0
+      ? { ...plane(index, bytes), depth: luma }
+      : { ...plane(index, bytes, 1 << shiftX, 1 << shiftY), depth: chroma }
+  );
+}
+
+/** The planes of each format that a frame can have. */
+export const PLANAR_FORMATS = Object.fromEntries(
+  ["", "P9", "P10", "P11", "P12", "P13", "P14"]
+    .flatMap((depth) => [420, 422, 444].map((name) => `I${name}${depth}`))
+    .map((format) => [format, planarFormat(format as FrameFormat)]),
+) as Readonly<Record<FrameFormat, PlaneFormat[]>>;
+
 /** The planes of each format. */
 export const FORMATS: Readonly<Record<PixelFormat, readonly PlaneFormat[]>> = {
-  I420: [LUMA, plane(1, 1, 2, 2), plane(2, 1, 2, 2)],
+  ...PLANAR_FORMATS,
   NV12: [LUMA, plane("chroma", 2, 2, 2)],
   NV21: [LUMA, plane("chroma", 2, 2, 2, true)],
   YUY2: [plane("4:2:2", 4, 2)],

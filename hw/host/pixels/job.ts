@@ -1,7 +1,7 @@
 /** A checked request to write pixels, and how its source is read. @module */
 import type { ColorSpace } from "../../../core/color_space.ts";
-import type { Plane } from "../../../core/picture.ts";
-import type { PlaneFormat } from "./formats.ts";
+import type { BitDepth, FrameFormat, Plane } from "../../../core/picture.ts";
+import { PLANAR_FORMATS, type PlaneFormat } from "./formats.ts";
 
 /** A size in pixels. */
 export interface Size {
@@ -9,14 +9,21 @@ export interface Size {
   readonly height: number;
 }
 
-/** A part of a picture. Its corner lies on even coordinates. */
+/** A part of a picture. Its corner lies on a chroma sample. */
 export interface Rect extends Size {
   readonly x: number;
   readonly y: number;
 }
 
-/** An 8-bit 4:2:0 picture whose planes are known to be long enough. */
+/** The pixels that a sample covers: 1 or 2 in each direction. */
+export type Span = Pick<PlaneFormat, "spanX" | "spanY">;
+
+/** A picture whose planes are known to be long enough. */
 export interface Picture extends Size {
+  readonly format: FrameFormat;
+  readonly bitDepth?: BitDepth;
+  /** Whether a conversion to RGB is to be that of libjpeg. */
+  readonly jfif?: boolean;
   readonly planes: readonly Plane[];
   readonly colorSpace: ColorSpace;
   /** The code point in H.264 Table E-5, for a matrix that has no name. */
@@ -29,6 +36,8 @@ export interface Picture extends Size {
 export interface Job extends Size {
   readonly picture: Picture;
   readonly rect: Rect;
+  /** Whether planes of G, B and R stay so, rather than become Y, Cb and Cr. */
+  readonly keepsRgb: boolean;
 }
 
 /** A plane to fill, and its place in the destination. */
@@ -43,24 +52,42 @@ export function isScaled({ rect, width, height }: Job): boolean {
   return width !== rect.width || height !== rect.height;
 }
 
+/** The bits in a sample of plane `index`. */
+export function depthOf({ format, bitDepth }: Picture, index: number): number {
+  return bitDepth?.[index === 0 ? "luma" : "chroma"] ??
+    PLANAR_FORMATS[format][index].depth;
+}
+
 /** The part of one source plane that lies under a job's rectangle. */
-export class Region {
-  /** Pixels that a sample spans, in each direction. */
-  readonly span: number;
+export class Region implements Span {
+  readonly spanX: number;
+  readonly spanY: number;
+  /** Bits in a sample, and the bytes that hold it. */
+  readonly depth: number;
+  readonly bytes: number;
+  /** The size in samples. */
   readonly width: number;
   readonly height: number;
+  /** Bytes in a row. */
+  readonly length: number;
   readonly stride: number;
   readonly #buffer: ArrayBufferLike;
   readonly #start: number;
 
-  constructor({ picture, rect }: Job, index: number) {
+  constructor({ picture, rect }: Pick<Job, "picture" | "rect">, index: number) {
     const { data, stride } = picture.planes[index];
-    const span = this.span = index === 0 ? 1 : 2;
-    this.width = Math.ceil(rect.width / span);
-    this.height = Math.ceil(rect.height / span);
+    const { spanX, spanY, bytes } = PLANAR_FORMATS[picture.format][index];
+    this.spanX = spanX;
+    this.spanY = spanY;
+    this.depth = depthOf(picture, index);
+    this.bytes = bytes;
+    this.width = Math.ceil(rect.width / spanX);
+    this.height = Math.ceil(rect.height / spanY);
+    this.length = this.width * bytes;
     this.stride = stride;
     this.#buffer = data.buffer;
-    this.#start = data.byteOffset + (rect.y * stride + rect.x) / span;
+    this.#start = data.byteOffset + rect.y / spanY * stride +
+      rect.x / spanX * bytes;
   }
 
   /** A view from the first sample of row `y` to the last of `count` rows. */
@@ -68,13 +95,13 @@ export class Region {
     return new Uint8Array(
       this.#buffer,
       this.#start + y * this.stride,
-      (count - 1) * this.stride + this.width,
+      (count - 1) * this.stride + this.length,
     );
   }
 
   /** Copies all the rows, and nothing that lies between them. */
   copyTo(destination: Uint8Array, offset: number, stride: number): void {
-    if (stride === this.width && this.stride === this.width) {
+    if (stride === this.length && this.stride === this.length) {
       destination.set(this.rows(0, this.height), offset);
       return;
     }

@@ -1,6 +1,6 @@
 /** From a picture's colour space to the converter's matrix. @module */
 import { FRACTION_BITS, GAIN_BITS } from "../../asm/pixels/memory_map.ts";
-import type { Picture, Size } from "./job.ts";
+import { depthOf, type Picture, type Size } from "./job.ts";
 
 /** KR and KB. */
 type LumaWeights = readonly [number, number];
@@ -31,28 +31,138 @@ export function isHighDefinition({ width, height }: Size): boolean {
   return width >= 1280 || height > 576;
 }
 
-/** The gains of Cb and Cr in red, green and blue. */
-function chromaGains(picture: Picture): number[][] {
-  const { colorSpace, matrixCoefficients } = picture;
-  const { matrix, primaries, fullRange } = colorSpace;
-  if (matrixCoefficients === YCGCO) {
-    // E-37 to E-40. Here chroma has the excursion of luma (E-13 to E-15).
-    const one = fullRange ? 1 : 255 / 219;
-    return [[-one, one], [one, 0], [-one, -one]];
+/** Whether the planes are G, B and R. Table E-5 allows that only in 4:4:4. */
+export function isRgb({ format, colorSpace }: Picture): boolean {
+  return colorSpace.matrix === "rgb" && format.startsWith("I444");
+}
+
+/** Whether it is the lossless form of YCgCo, whose chroma has one more bit. */
+export function isLifted(picture: Picture): boolean {
+  return picture.matrixCoefficients === YCGCO &&
+    picture.format.startsWith("I444") &&
+    depthOf(picture, 1) === depthOf(picture, 0) + 1;
+}
+
+/** How a signal is coded: the sample for 0, and what 1 adds to that. */
+interface Coding {
+  readonly zero: number;
+  readonly unit: number;
+}
+
+/** A gain for each plane that is read, and what is added to their sum. */
+export interface Weights {
+  readonly gains: readonly number[];
+  readonly bias: number;
+}
+
+const FULL_BYTE: Coding = { zero: 0, unit: 255 };
+
+/** E.2.1, for luma or R, G and B, or else for a colour difference. */
+function coding(picture: Picture, depth: number, isChroma: boolean): Coding {
+  const step = 2 ** (depth - 8), { fullRange } = picture.colorSpace;
+  // Cg and Co have the excursion of luma.
+  const excursion = isChroma && picture.matrixCoefficients !== YCGCO
+    ? 224
+    : 219;
+  return {
+    zero: isChroma ? 128 * step : fullRange ? 0 : 16 * step,
+    unit: fullRange ? 2 ** depth - 1 : excursion * step,
+  };
+}
+
+function codingOfPlane(picture: Picture, index: number): Coding {
+  const isChroma = index > 0 && !isRgb(picture);
+  if (!isChroma || !isLifted(picture)) {
+    return coding(picture, depthOf(picture, index), isChroma);
   }
+  const { unit } = codingOfPlane(picture, 0);
+  return { zero: 2 ** depthOf(picture, 0), unit: 2 * unit };
+}
+
+/** Takes gains between signals to weights between their samples. */
+function weigh(
+  signalGains: readonly number[],
+  from: readonly Coding[],
+  to: Coding,
+): Weights {
+  const gains = signalGains.map((gain, i) => gain * to.unit / from[i].unit);
+  const bias = gains.reduce(
+    (sum, gain, i) => sum - gain * from[i].zero,
+    to.zero,
+  );
+  return { gains, bias };
+}
+
+function codings(picture: Picture): Coding[] {
+  return [0, 1, 2].map((index) => codingOfPlane(picture, index));
+}
+
+const FROM_GBR = [[0, 0, 1], [1, 0, 0], [0, 1, 0]];
+
+/** The gains of the three planes' signals in red, green and blue. */
+function toRgbGains(picture: Picture): number[][] {
+  const { colorSpace: { matrix, primaries }, matrixCoefficients } = picture;
+  if (isRgb(picture)) return FROM_GBR;
+  // E-37 to E-40.
+  if (matrixCoefficients === YCGCO) return [[1, -1, 1], [1, 1, 0], [1, -1, -1]];
   const [kr, kb] = NAMED.get(matrix) ?? UNNAMED.get(matrixCoefficients) ??
     NAMED.get(primaries) ??
     (isHighDefinition(picture) ? BT709 : BT601);
   // E-28 to E-30, solved for R, G and B.
-  const scale = fullRange ? 2 : 2 * 255 / 224;
-  const red = scale * (1 - kr), blue = scale * (1 - kb), kg = 1 - kr - kb;
-  return [[0, red], [-blue * kb / kg, -red * kr / kg], [blue, 0]];
+  const red = 2 * (1 - kr), blue = 2 * (1 - kb), kg = 1 - kr - kb;
+  return [[1, 0, red], [1, -blue * kb / kg, -red * kr / kg], [1, blue, 0]];
 }
 
-/** The words to store at `MATRIX`, for red first or, if `swapped`, blue. */
+/** The gains of G, B and R in Y, Cb or Cr, by BT.601 (E-28 to E-30). */
+function fromRgbGains(index: number): number[] {
+  const [kr, kb] = BT601, luma = [1 - kr - kb, kb, kr];
+  if (index === 0) return luma;
+  return luma.map((k, i) => (Number(i === index) - k) / (2 - 2 * luma[index]));
+}
+
+/**
+ * From the three planes to the bytes of red, green and blue.
+ *
+ * @param unlifted Whether YCgCo has been turned into G, B and R already.
+ */
+export function channelWeights(picture: Picture, unlifted = false): Weights[] {
+  const from = codings(picture);
+  if (unlifted) from.fill(from[0]);
+  return (unlifted ? FROM_GBR : toRgbGains(picture))
+    .map((gains) => weigh(gains, from, FULL_BYTE));
+}
+
+/** From luma alone, or from G, B and R, to a byte of grey. */
+export function grayWeights(picture: Picture): Weights {
+  const gains = isRgb(picture) ? fromRgbGains(0) : [1];
+  return weigh(gains, codings(picture), FULL_BYTE);
+}
+
+/** From G, B and R to Y, Cb or Cr of `depth` bits, in the same range. */
+export function rgbToYCbCr(
+  picture: Picture,
+  index: number,
+  depth: number,
+): Weights {
+  const to = coding(picture, depth, index > 0);
+  return weigh(fromRgbGains(index), codings(picture), to);
+}
+
+/** From a plane to the same signal in `depth` bits. */
+export function requantizing(
+  picture: Picture,
+  index: number,
+  depth: number,
+): Weights {
+  if (depth === depthOf(picture, index)) return { gains: [1], bias: 0 };
+  const to = coding(picture, depth, index > 0 && !isRgb(picture));
+  return weigh([1], [codingOfPlane(picture, index)], to);
+}
+
+/** The words at `MATRIX` for 8-bit YCbCr: red first or, if `swapped`, blue. */
 export function packMatrix(picture: Picture, swapped: boolean): number[] {
   const [black, gain] = picture.colorSpace.fullRange ? [0, 1] : [16, 255 / 219];
-  const channels = chromaGains(picture);
+  const channels = channelWeights(picture).map(({ gains }) => gains.slice(1));
   if (swapped) channels.reverse();
   const gains = channels.flat().map((x) => Math.round(x * 2 ** GAIN_BITS));
   const one = 2 ** FRACTION_BITS;

@@ -1,7 +1,6 @@
 /** Brings the rows of a source plane into the workspace, one by one. @module */
-import { Filter } from "./filter.ts";
-import { type Job, Region } from "./job.ts";
-import { roundUp, type Workspace } from "./workspace.ts";
+import type { Job, Region, Span } from "./job.ts";
+import type { Workspace } from "./workspace.ts";
 
 /** A plane whose rows pass through one place in the workspace. */
 export interface Rows {
@@ -11,21 +10,84 @@ export interface Rows {
   load(y: number): void;
 }
 
-/** Rows at their own size. */
+/** Rows of `length` bytes, which `kernel` makes from the same row of `inputs`. */
+export function combine(
+  workspace: Workspace,
+  inputs: readonly Rows[],
+  length: number,
+  kernel: (out: number) => void,
+): Rows {
+  const address = workspace.allocate(length);
+  const load = (y: number): void => {
+    for (const input of inputs) input.load(y);
+    kernel(address);
+  };
+  return { address, load };
+}
+
+/** Rows as they are. */
 export class PlainRows implements Rows {
   readonly address: number;
   readonly #workspace: Workspace;
   readonly #region: Region;
 
-  /** Reads plane `index` of the job's source. */
-  constructor(workspace: Workspace, job: Job, index: number) {
+  constructor(workspace: Workspace, region: Region) {
     this.#workspace = workspace;
-    this.#region = new Region(job, index);
-    this.address = workspace.allocate(this.#region.width);
+    this.#region = region;
+    this.address = workspace.allocate(region.length);
   }
 
   load(y: number): void {
     this.#workspace.bytes.set(this.#region.rows(y), this.address);
+  }
+}
+
+/**
+ * The rows of an unscaled job as floats. A sample that covers more pixels than
+ * those of the source is their mean, and one that covers fewer is a copy.
+ */
+export class FloatRows implements Rows {
+  readonly address: number;
+  readonly #workspace: Workspace;
+  readonly #region: Region;
+  readonly #upper: number;
+  readonly #lower: number;
+  readonly #stretch: number;
+  readonly #interlaced: boolean;
+
+  /** `span` must be no less high than that of the region. */
+  constructor(workspace: Workspace, job: Job, region: Region, span: Span) {
+    const allocate = () => workspace.allocate(region.length + region.bytes);
+    this.#workspace = workspace;
+    this.#region = region;
+    this.#upper = allocate();
+    this.#lower = span.spanY > region.spanY ? allocate() : this.#upper;
+    this.#stretch = region.spanX - span.spanX;
+    this.#interlaced = Boolean(job.picture.interlaced);
+    this.address = workspace.allocate(4 * Math.ceil(job.width / span.spanX));
+  }
+
+  load(y: number): void {
+    const { width, height, bytes } = this.#region;
+    const upper = this.#upper, lower = this.#lower;
+    if (upper === lower) this.#fetch(y, upper);
+    else {
+      // Rows of two fields are not mixed: 4:2:0 chroma alternates as well.
+      const step = this.#interlaced ? 2 : 1;
+      const first = this.#interlaced ? 2 * y - (y & 1) : 2 * y;
+      this.#fetch(first, upper);
+      this.#fetch(first + step < height ? first + step : first, lower);
+    }
+    const { widen } = this.#workspace.kernels;
+    widen(upper, lower, this.address, width, bytes, this.#stretch);
+  }
+
+  #fetch(row: number, address: number): void {
+    const { length, bytes } = this.#region, end = address + length;
+    const memory = this.#workspace.bytes;
+    memory.set(this.#region.rows(row), address);
+    // The last sample of an odd row is paired with itself.
+    if (this.#stretch < 0) memory.copyWithin(end, end - bytes, end);
   }
 }
 
@@ -51,121 +113,4 @@ function chromaRow({ picture, rect }: Job, y: number): number {
   const line = rect.y + y;
   const row = 2 * (line >> 2) + (line & 1);
   return (2 * row < picture.height ? row : row - 2) - rect.y / 2;
-}
-
-/** Source rows that a scaler keeps: enough to shrink 16 times with no reload. */
-const RING_ROWS = 64;
-/** A very wide plane keeps fewer, to stay in the second-level cache. */
-const RING_BYTES = 1 << 18;
-
-/** Rows resampled to the job's size. */
-export class ScaledRows implements Rows {
-  readonly address: number;
-  readonly #workspace: Workspace;
-  readonly #region: Region;
-  readonly #width: number;
-  readonly #down: Filter;
-  /** Source row `y` is kept in slot `y % slots`. */
-  readonly #ring: number;
-  readonly #stride: number;
-  /** The source row that each slot holds. */
-  readonly #held: number[];
-  readonly #downWeights: number;
-  /** The vertical pass's output: `#stride` floats. */
-  readonly #sums: number;
-  readonly #starts: number;
-  readonly #acrossWeights: number;
-  readonly #taps: number;
-
-  /** Scales plane `index` to samples that each span `spanX` by `spanY` pixels. */
-  constructor(
-    workspace: Workspace,
-    job: Job,
-    index: number,
-    spanX: number,
-    spanY: number,
-  ) {
-    this.#workspace = workspace;
-    const { width, height, span } = this.#region = new Region(job, index);
-    // The ratios come from luma, or chroma would drift where a size is odd.
-    const ratioX = job.rect.width * spanX / (job.width * span);
-    const ratioY = job.rect.height * spanY / (job.height * span);
-    const across = new Filter(width, ratioX);
-    this.#down = new Filter(height, ratioY);
-    this.#width = Math.ceil(job.width / spanX);
-    this.#taps = roundUp(across.taps, 4);
-    this.#stride = roundUp(width, 16);
-
-    const slots = Math.min(RING_ROWS, Math.floor(RING_BYTES / this.#stride));
-    const outputs = roundUp(this.#width, 4);
-    this.#held = new Array(slots).fill(-1);
-    // One more row and weight complete the last pair.
-    this.#ring = workspace.allocate((slots + 1) * this.#stride);
-    this.#downWeights = workspace.allocate(2 * (slots + 1));
-    this.#sums = workspace.allocate(4 * this.#stride);
-    this.#starts = workspace.allocate(4 * outputs);
-    this.#acrossWeights = workspace.allocate(4 * outputs * this.#taps);
-    this.address = workspace.allocate(outputs);
-    this.#tabulate(across, outputs);
-  }
-
-  load(y: number): void {
-    const { kernels, words } = this.#workspace;
-    this.#down.select(y);
-    const { first, count, weights } = this.#down;
-    // The largest weight fills 16 bits, so no ratio is too large to be precise.
-    let peak = 0;
-    for (let i = 0; i < count; i++) peak = Math.max(peak, weights[i]);
-    const unit = peak / 32767;
-
-    // The rows are summed in runs that end where the ring wraps.
-    for (let done = 0, run; done < count; done += run) {
-      const slot = (first + done) % this.#held.length;
-      run = Math.min(count - done, this.#held.length - slot);
-      const table = this.#downWeights / 2;
-      for (let i = 0; i < run; i++) {
-        this.#hold(first + done + i, slot + i);
-        words[table + i] = Math.round(weights[done + i] / unit);
-      }
-      words[table + run] = 0;
-      kernels.filterDown(
-        this.#ring + slot * this.#stride,
-        this.#stride,
-        run,
-        this.#downWeights,
-        unit,
-        this.#sums,
-        done > 0,
-      );
-    }
-    kernels.filterAcross(
-      this.#starts,
-      this.#acrossWeights,
-      this.#taps,
-      this.address,
-      this.#width,
-    );
-  }
-
-  #hold(row: number, slot: number): void {
-    if (this.#held[slot] === row) return;
-    this.#held[slot] = row;
-    const address = this.#ring + slot * this.#stride;
-    this.#workspace.bytes.set(this.#region.rows(row), address);
-  }
-
-  /** Fills the horizontal pass's tables. Spare taps have no weight. */
-  #tabulate(filter: Filter, outputs: number): void {
-    const { integers, floats } = this.#workspace;
-    const taps = this.#taps, table = this.#acrossWeights / 4;
-    floats.fill(0, table, table + outputs * taps);
-    for (let x = 0; x < outputs; x++) {
-      filter.select(Math.min(x, this.#width - 1));
-      // Spare taps must stay on the sums too: other memory could read as NaN.
-      const start = Math.min(filter.first, this.#stride - taps);
-      integers[this.#starts / 4 + x] = this.#sums + 4 * start;
-      const at = table + x * taps + filter.first - start;
-      for (let i = 0; i < filter.count; i++) floats[at + i] = filter.weights[i];
-    }
-  }
 }

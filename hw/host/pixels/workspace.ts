@@ -2,42 +2,7 @@
 import { DROP_ALPHA, HEAP } from "../../asm/pixels/memory_map.ts";
 import { WASM } from "../../modules/pixels.ts";
 import { decodeEmbedded, PAGE_SIZE } from "../wasm.ts";
-
-/** The module's exports, which `hw/asm/pixels/` documents. */
-export interface Kernels {
-  toTerms(
-    cbRow: number,
-    crRow: number,
-    out: number,
-    count: number,
-    halved: boolean,
-  ): void;
-  toRgb(
-    yRow: number,
-    terms: number,
-    out: number,
-    width: number,
-    bytes: number,
-  ): void;
-  toGray(yRow: number, out: number, width: number): void;
-  interleave(first: number, second: number, out: number, count: number): void;
-  filterDown(
-    rows: number,
-    stride: number,
-    count: number,
-    weights: number,
-    unit: number,
-    sums: number,
-    append: boolean,
-  ): void;
-  filterAcross(
-    starts: number,
-    weights: number,
-    taps: number,
-    out: number,
-    width: number,
-  ): void;
-}
+import type { Kernels } from "./kernels.ts";
 
 /** Covers the most that a kernel reads or writes past the end of a row. */
 const PADDING = 64;

@@ -1,10 +1,10 @@
 /** Fills one plane of the destination. @module */
-import { MATRIX } from "../../asm/pixels/memory_map.ts";
 import { type PlaneFormat, rowBytes, rowCount } from "./formats.ts";
 import { isScaled, type Job, Region, type Target } from "./job.ts";
-import { packMatrix } from "./matrix.ts";
-import { PlainRows, repeatChroma, type Rows, ScaledRows } from "./rows.ts";
-import { roundUp, type Workspace, workspaceFor } from "./workspace.ts";
+import { grayRows, rgbRows } from "./rgb.ts";
+import { combine, repeatChroma, type Rows } from "./rows.ts";
+import { isVerbatim, sampleRows } from "./samples.ts";
+import { type Workspace, workspaceFor } from "./workspace.ts";
 
 /**
  * Writes a plane of the job. A plain copy needs no WebAssembly. Anything else
@@ -17,7 +17,10 @@ export function writePlane(
   destination: Uint8Array,
   module?: WebAssembly.Module,
 ): void {
-  if (typeof format.content === "number" && !isScaled(job)) {
+  if (
+    typeof format.content === "number" &&
+    isVerbatim(job, format.content, format)
+  ) {
     new Region(job, format.content).copyTo(destination, offset, stride);
     return;
   }
@@ -34,70 +37,41 @@ export function writePlane(
 
 /** Joins source planes and kernels into the finished rows of a format. */
 function prepare(workspace: Workspace, job: Job, format: PlaneFormat): Rows {
-  const { content, bytes, spanX, spanY, swapped } = format;
-  const { kernels } = workspace;
-  const { width } = job;
-  const scaled = isScaled(job);
-  const pairs = Math.ceil(width / 2);
-  const size = rowBytes(format, width);
-  const open = (index: number): Rows =>
-    scaled
-      ? new ScaledRows(workspace, job, index, index > 0 ? spanX : 1, spanY)
-      : new PlainRows(workspace, job, index);
-  const combine = (
-    inputs: readonly Rows[],
-    length: number,
-    kernel: (out: number) => void,
-  ): Rows => {
-    const address = workspace.allocate(length);
-    const load = (y: number) => {
-      for (const input of inputs) input.load(y);
-      kernel(address);
-    };
-    return { address, load };
-  };
+  const { content, swapped } = format;
+  if (content === "rgb") return rgbRows(workspace, job, format);
+  if (content === "gray") return grayRows(workspace, job);
+  if (typeof content === "number") {
+    return sampleRows(workspace, job, content, format);
+  }
+
+  const { width } = job, pairs = Math.ceil(width / 2);
+  const open = (index: number, spanX: number, spanY: number): Rows =>
+    sampleRows(workspace, job, index, { spanX, spanY, depth: 8, bytes: 1 });
   const zip = (a: Rows, b: Rows, count: number, swap = false): Rows => {
     const first = (swap ? b : a).address, second = (swap ? a : b).address;
     return combine(
+      workspace,
       [a, b],
       2 * count,
-      (out) => kernels.interleave(first, second, out, count),
+      (out) => workspace.kernels.interleave(first, second, out, count),
     );
   };
-  // Scaling takes chroma straight to the output's own resolution.
-  const everyRow = (chroma: Rows) =>
-    scaled ? chroma : repeatChroma(job, chroma);
-
-  if (typeof content === "number") return open(content);
-  if (content === "chroma") return zip(open(1), open(2), pairs, swapped);
-
-  const luma = open(0), y = luma.address;
-  if (content === "4:2:2") {
-    // An odd row ends in half an element, whose other luma sample is a copy.
-    const padded: Rows = {
-      address: y,
-      load(row: number): void {
-        luma.load(row);
-        workspace.bytes[y + width] = workspace.bytes[y + width - 1];
-      },
-    };
-    const chroma = everyRow(zip(open(1), open(2), pairs));
-    return zip(padded, chroma, 2 * pairs, swapped);
+  if (content === "chroma") {
+    return zip(open(1, 2, 2), open(2, 2, 2), pairs, swapped);
   }
 
-  workspace.words.set(packMatrix(job.picture, swapped), MATRIX / 2);
-  if (content === "gray") {
-    return combine([luma], size, (out) => kernels.toGray(y, out, width));
-  }
-  const cb = open(1), cr = open(2), count = scaled ? width : pairs;
-  const terms = everyRow(combine(
-    [cb, cr],
-    6 * roundUp(width, 16),
-    (out) => kernels.toTerms(cb.address, cr.address, out, count, !scaled),
-  ));
-  return combine(
-    [luma, terms],
-    size,
-    (out) => kernels.toRgb(y, terms.address, out, width, bytes),
-  );
+  const luma = open(0, 1, 1), y = luma.address;
+  // An odd row ends in half an element, whose other luma sample is a copy.
+  const padded: Rows = {
+    address: y,
+    load(row: number): void {
+      luma.load(row);
+      workspace.bytes[y + width] = workspace.bytes[y + width - 1];
+    },
+  };
+  // Where two rows share their chroma, it is zipped once.
+  const spanY = isScaled(job) ? 1 : new Region(job, 1).spanY;
+  const zipped = zip(open(1, 2, spanY), open(2, 2, spanY), pairs);
+  const chroma = spanY === 2 ? repeatChroma(job, zipped) : zipped;
+  return zip(padded, chroma, 2 * pairs, swapped);
 }

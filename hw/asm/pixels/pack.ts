@@ -1,0 +1,79 @@
+/** Puts finished channels side by side. @module */
+import { DROP_ALPHA } from "./memory_map.ts";
+import { zipHigh16, zipHigh8, zipLow16, zipLow8 } from "./zip.ts";
+
+/** Writes 16 pixels as 5, 6 and 5 bits. @inline */
+function store565(out: usize, r: v128, g: v128, b: v128): void {
+  const top = v128.or(v128.and(r, i8x16.splat(-8)), i8x16.shr_u(g, 5));
+  const bottom = v128.or(i8x16.shl(i8x16.shr_u(g, 2), 5), i8x16.shr_u(b, 3));
+  v128.store(out, zipLow8(bottom, top));
+  v128.store(out, zipHigh8(bottom, top), 16);
+}
+
+/**
+ * Writes 16 pixels.
+ *
+ * @param bytes Per pixel: 2 for RGB565, 3, or 4 with a last byte of 255.
+ * @param dropAlpha What lies at `DROP_ALPHA`.
+ * @inline
+ */
+export function storePixels(
+  out: usize,
+  r: v128,
+  g: v128,
+  b: v128,
+  bytes: usize,
+  dropAlpha: v128,
+): void {
+  if (bytes === 2) {
+    store565(out, r, g, b);
+  } else {
+    const opaque = i8x16.splat(-1);
+    const rgLow = zipLow8(r, g), baLow = zipLow8(b, opaque);
+    const rgHigh = zipHigh8(r, g), baHigh = zipHigh8(b, opaque);
+    const p0 = zipLow16(rgLow, baLow), p1 = zipHigh16(rgLow, baLow);
+    const p2 = zipLow16(rgHigh, baHigh), p3 = zipHigh16(rgHigh, baHigh);
+    if (bytes === 4) {
+      v128.store(out, p0);
+      v128.store(out, p1, 16);
+      v128.store(out, p2, 32);
+      v128.store(out, p3, 48);
+    } else {
+      // Each store covers the 4 spare bytes of the one before.
+      v128.store(out, i8x16.swizzle(p0, dropAlpha));
+      v128.store(out, i8x16.swizzle(p1, dropAlpha), 12);
+      v128.store(out, i8x16.swizzle(p2, dropAlpha), 24);
+      v128.store(out, i8x16.swizzle(p3, dropAlpha), 36);
+    }
+  }
+}
+
+/** Makes pixels of `bytes` each from three rows of bytes. */
+export function packRgb(
+  first: usize,
+  second: usize,
+  third: usize,
+  out: usize,
+  width: usize,
+  bytes: usize,
+): void {
+  const dropAlpha = v128.load(DROP_ALPHA);
+  for (let x: usize = 0; x < width; x += 16, out += 16 * bytes) {
+    const r = v128.load(first + x), g = v128.load(second + x);
+    storePixels(out, r, g, v128.load(third + x), bytes, dropAlpha);
+  }
+}
+
+/** Writes `count` bytes of each of two rows in turn. */
+export function interleave(
+  first: usize,
+  second: usize,
+  out: usize,
+  count: usize,
+): void {
+  for (let x: usize = 0; x < count; x += 16) {
+    const a = v128.load(first + x), b = v128.load(second + x);
+    v128.store(out + 2 * x, zipLow8(a, b));
+    v128.store(out + 2 * x, zipHigh8(a, b), 16);
+  }
+}
