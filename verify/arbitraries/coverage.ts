@@ -9,6 +9,7 @@ import {
   COEFF_TOKEN,
   RUN_BEFORE,
   TOTAL_ZEROS_2X2,
+  TOTAL_ZEROS_2X4,
   TOTAL_ZEROS_4X4,
 } from "../../core/h264/tables/cavlc.ts";
 import {
@@ -35,7 +36,7 @@ export interface TableCoverage {
 const range = (first: number, last: number): number[] =>
   times(last - first + 1, (i) => first + i);
 
-/** The entries that 8-bit 4:2:0 and monochrome streams can use, by table. */
+/** The entries that streams can use, by table. */
 function requiredEntries(): Map<string, number[]> {
   const tables = new Map<string, number[]>();
   const intra = range(R.MB_I_NXN, R.MB_I_PCM);
@@ -51,8 +52,10 @@ function requiredEntries(): Map<string, number[]> {
     tables.set(`sub_mb_type, ${mode} P`, [...P_SUB_TYPES.keys()]);
     tables.set(`sub_mb_type, ${mode} B`, [...B_SUB_TYPES.keys()]);
   }
-  tables.set("coded_block_pattern 4:2:0", [...CBP_WITH_CHROMA.flat().keys()]);
-  tables.set("coded_block_pattern monochrome", [
+  tables.set("coded_block_pattern with chroma", [
+    ...CBP_WITH_CHROMA.flat().keys(),
+  ]);
+  tables.set("coded_block_pattern luma alone", [
     ...CBP_WITHOUT_CHROMA.flat().keys(),
   ]);
   const add = (
@@ -63,17 +66,18 @@ function requiredEntries(): Map<string, number[]> {
     all.forEach((table, i) =>
       tables.set(`${name} ${first + i}`, [...table.keys()])
     );
-  // The sixth column is for 4:2:2.
-  add("coeff_token", 0, COEFF_TOKEN.slice(0, 5));
+  add("coeff_token", 0, COEFF_TOKEN);
   // By suffixLength. No level of 16 bits needs a prefix above 19.
   add("level_prefix", 0, times(7, () => range(0, 19)));
+  tables.set("level_prefix past 16 bits", range(20, 25));
   add("total_zeros 4x4", 1, TOTAL_ZEROS_4X4);
   add("total_zeros 2x2", 1, TOTAL_ZEROS_2X2);
+  add("total_zeros 2x4", 1, TOTAL_ZEROS_2X4);
   add("run_before", 1, RUN_BEFORE);
   // Table 9-11. Contexts 0 to 2 are for SI slices.
-  tables.set("contexts, I", [...range(3, 10), ...range(60, 459)]);
+  tables.set("contexts, I", [...range(3, 10), ...range(60, 1023)]);
   for (const idc of [0, 1, 2]) {
-    tables.set(`contexts, idc ${idc}`, range(11, 459));
+    tables.set(`contexts, idc ${idc}`, range(11, 1023));
   }
   return tables;
 }
@@ -82,7 +86,7 @@ function requiredEntries(): Map<string, number[]> {
 export function measureCoverage(seeds: Iterable<number>): TableCoverage[] {
   const required = requiredEntries();
   const counts = new Map(
-    [...required.keys()].map((table) => [table, new Uint32Array(460)]),
+    [...required.keys()].map((table) => [table, new Uint32Array(1024)]),
   );
   for (const seed of seeds) {
     buildStream(recipeOf(seed), (table, entry) => counts.get(table)![entry]++);

@@ -177,9 +177,10 @@ function colocatedMacroblock(
   const { widthInMbs, mbAdaptiveFrameField } = slice.pps.sps;
   const { frame, structure } = lists[1][0];
   const column = address % widthInMbs, row = Math.floor(address / widthInMbs);
-  const whole = frame.motion[Structure.Frame];
+  const motion = frame.motion[slice.colourPlaneId];
+  const whole = motion[Structure.Frame];
   if (current.structure !== Structure.Frame) {
-    if (!whole) return frame.motion[structure]![address];
+    if (!whole) return motion[structure]![address];
     if (!mbAdaptiveFrameField) {
       return whole[(2 * row + half) * widthInMbs + column];
     }
@@ -189,8 +190,8 @@ function colocatedMacroblock(
   const [top, bottom] = frame.poc.map((poc) => Math.abs(poc - pocOf(current)));
   const parity = field ? address % 2 : Number(top >= bottom);
   if (!whole) {
-    const picture: MotionField = frame
-      .motion[parity ? Structure.Bottom : Structure.Top]!;
+    const picture: MotionField =
+      motion[parity ? Structure.Bottom : Structure.Top]!;
     return picture[
       mbAdaptiveFrameField ? address >> 1 : (row >> 1) * widthInMbs + column
     ];

@@ -35,8 +35,8 @@ export interface Frame {
   readonly marks: Mark[];
   /** Infinity for a field that is not coded, or not yet. */
   readonly poc: number[];
-  /** By the structure of each picture that was coded. */
-  readonly motion: Partial<Record<Structure, MotionField>>;
+  /** By colour_plane_id, then by the structure of each picture that was coded. */
+  readonly motion: readonly Partial<Record<Structure, MotionField>>[];
 }
 
 /** A frame or one of its fields. */
@@ -48,7 +48,8 @@ export interface Reference {
 export function createFrame(frameNum: number, exists: boolean): Frame {
   const marks: Mark[] = ["unused", "unused"];
   const poc = [Infinity, Infinity];
-  return { exists, frameNum, longTermFrameIdx: 0, marks, poc, motion: {} };
+  const motion = [{}, {}, {}];
+  return { exists, frameNum, longTermFrameIdx: 0, marks, poc, motion };
 }
 
 /** The indices into `marks` and `poc` that a structure covers. */

@@ -52,7 +52,7 @@ export function drawInter(
   reach: Reach,
 ): Motion | undefined {
   const { slice, current } = context;
-  const picture = current.frame.motion[current.structure]!;
+  const picture = current.frame.motion[slice.colourPlaneId][current.structure]!;
   const predictor = new Predictor(slice, picture, mb);
   const b = slice.type === SliceType.B;
   if (skip) mb.type = b ? MB_B_SKIP : MB_P_SKIP;

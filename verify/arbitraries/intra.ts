@@ -13,7 +13,13 @@ import {
   type Macroblock,
 } from "../model/macroblock.ts";
 import { locate, type Location } from "../model/neighbours.ts";
-import { PROFILE_HIGH } from "../model/parameter_sets.ts";
+import { isHigh } from "../model/parameter_sets.ts";
+import {
+  bitDepth,
+  hasSubsampledChroma,
+  planeSize,
+  planesOf,
+} from "../model/sample_format.ts";
 import type { Slice, Sps } from "../model/syntax.ts";
 import { clamp, type Dice, times } from "./dice.ts";
 
@@ -49,7 +55,7 @@ export class IntraDrawer {
       mb.type = MB_I_16X16 +
         (plane ? PLANE : dice.pick(permitted(LUMA_NEEDS, available)));
     }
-    if (sps.chromaFormatIdc === 0) return;
+    if (!hasSubsampledChroma(sps)) return;
     mb.chromaPredMode = dice.pick(permitted(CHROMA_NEEDS, available));
   }
 
@@ -106,21 +112,24 @@ function permitted(needs: readonly number[], available: number): number[] {
 function drawPcm(dice: Dice, mb: Macroblock, sps: Sps): void {
   mb.type = MB_I_PCM;
   // Only the High profiles allow a sample of 0 (A.2).
-  const black = sps.profileIdc === PROFILE_HIGH ? 0 : 1;
-  const texture = dice.below(4);
-  for (let plane = 0; plane < (sps.chromaFormatIdc > 0 ? 3 : 1); plane++) {
-    const size = plane === 0 ? 16 : 8;
-    const samples = blockLevels(mb, plane, 0, size * size);
-    const base = dice.edgy(0, 255);
-    const [dx, dy] = times(2, () => dice.between(-3, 3));
+  const black = isHigh(sps) ? 0 : 1;
+  // Lossless macroblocks seldom clip behind a gentle one, which FFmpeg needs.
+  const gentle = sps.transformBypass && dice.chance(0.9);
+  const texture = gentle ? 2 : dice.below(4);
+  for (const plane of planesOf(sps)) {
+    const { width, height } = planeSize(sps, plane);
+    const samples = blockLevels(mb, plane, 0, width * height);
+    const white = 2 ** bitDepth(sps, plane) - 1, step = (white + 1) / 256;
+    const base = gentle ? white >> 1 : dice.edgy(0, white);
+    const [dx, dy] = times(2, () => dice.between(-3 * step, 3 * step));
     for (let i = 0; i < samples.length; i++) {
-      const ramp = base + dx * (i % size) + dy * Math.floor(i / size);
+      const ramp = base + dx * (i % width) + dy * Math.floor(i / width);
       // Black beside white drives the interpolation filter to its extremes.
       samples[i] = texture === 0
-        ? dice.pick([black, 255])
+        ? dice.pick([black, white])
         : texture === 1
-        ? dice.between(black, 255)
-        : clamp(ramp + dice.between(-2, 2), black, 255);
+        ? dice.between(black, white)
+        : clamp(ramp + dice.between(-2, 2), black, white);
     }
   }
 }

@@ -3,14 +3,18 @@
  *
  * @module
  */
+import type { SampleFormat } from "../../core/h264/backend.ts";
 import {
+  isHigh,
   PROFILE_BASELINE,
   PROFILE_HIGH,
   PROFILE_MAIN,
 } from "../model/parameter_sets.ts";
+import { cropUnits, minQp } from "../model/sample_format.ts";
 import type { OrderCycle, Pps, Sps } from "../model/syntax.ts";
 import { type Dice, times } from "./dice.ts";
 import type { H264Tool, SequenceRecipe } from "./recipe.ts";
+import { drawProfile, drawSampleFormat } from "./sample_format.ts";
 import { drawScalingLists } from "./scaling.ts";
 
 /** Whether a sequence may use a tool. */
@@ -33,7 +37,8 @@ export function drawSps(dice: Dice, recipe: SequenceRecipe, uses: Uses): Sps {
   const heightInMbs = recipe.heightInMbs +
     (interlaced ? recipe.heightInMbs % 2 : 0);
   const maxNumRefFrames = dice.pick([4, 1, 2, 2, 3, 3, 4, 5, 6, 16]);
-  const cropUnit = uses("monochrome") ? 1 : 2;
+  const format = drawSampleFormat(dice.fork(4), uses);
+  const [unitX, unitY] = cropUnits(format);
   const crop = dice.fork(1);
   return {
     id: dice.edgy(0, 31),
@@ -43,9 +48,10 @@ export function drawSps(dice: Dice, recipe: SequenceRecipe, uses: Uses): Sps {
       ? PROFILE_MAIN
       : PROFILE_BASELINE,
     levelIdc: LEVEL_IDC,
-    chromaFormatIdc: uses("monochrome") ? 0 : 1,
+    ...format,
+    ...drawProfile(dice.fork(5), format, uses),
     scalingLists: dice.chance(0.6) && uses("scalingMatrices")
-      ? drawScalingLists(dice.fork(2), 8)
+      ? drawScalingLists(dice.fork(2), listCount(format))
       : undefined,
     log2MaxFrameNum: Math.max(
       dice.pick([4, 4, 4, 5, 9, 16]),
@@ -54,7 +60,9 @@ export function drawSps(dice: Dice, recipe: SequenceRecipe, uses: Uses): Sps {
     picOrderCntType: dice.pick([0, 0, 0, 1, 1, 2]),
     log2MaxPicOrderCntLsb: dice.pick([4, 4, 4, 7, 16]),
     cycle: drawCycle(dice.fork(3)),
-    maxNumRefFrames: dice.chance(0.5) && !uses("inter") ? 0 : maxNumRefFrames,
+    maxNumRefFrames: dice.chance(0.5) && !uses("inter") || uses("intraProfile")
+      ? 0
+      : maxNumRefFrames,
     gapsAllowed: uses("gaps"),
     widthInMbs,
     heightInMbs,
@@ -63,11 +71,16 @@ export function drawSps(dice: Dice, recipe: SequenceRecipe, uses: Uses): Sps {
     direct8x8Inference: !dice.chance(0.5) || interlaced,
     crop: uses("cropping")
       ? [
-        ...drawCrop(crop, 16 * widthInMbs / cropUnit),
-        ...drawCrop(crop, 16 * heightInMbs / cropUnit / (interlaced ? 2 : 1)),
+        ...drawCrop(crop, 16 * widthInMbs / unitX),
+        ...drawCrop(crop, 16 * heightInMbs / unitY / (interlaced ? 2 : 1)),
       ]
       : undefined,
   };
+}
+
+/** The scaling lists of Table 7-2 that a chroma format has. */
+function listCount({ chromaFormatIdc }: SampleFormat): number {
+  return chromaFormatIdc === 3 ? 12 : 8;
 }
 
 /** Two offsets that leave at least one of `units`. */
@@ -104,7 +117,7 @@ export function drawPps(
 ): Pps {
   const transform8x8Mode = !dice.chance(0.1) && uses("transform8x8");
   const [cb, cr] = times(2, () => dice.edgy(-12, 12));
-  const separate = dice.chance(0.7) && sps.profileIdc === PROFILE_HIGH;
+  const separate = dice.chance(0.7) && isHigh(sps);
   return {
     id: dice.pick([0, 0, 1, 2, 255]),
     sps,
@@ -113,7 +126,7 @@ export function drawPps(
     numRefIdxDefaultActive: times(2, () => dice.pick([1, 1, 2, 3, 32])),
     weightedPred: dice.chance(0.7) && uses("weights"),
     weightedBipredIdc: dice.pick([0, 1, 1, 2, 2]) * Number(uses("weights")),
-    picInitQp: 26 + dice.edgy(-26, 25),
+    picInitQp: 26 + dice.edgy(minQp(sps) - 26, 25),
     chromaQpOffsets: uses("chromaQpOffsets")
       ? [cb, separate ? cr : cb]
       : [0, 0],
@@ -121,7 +134,7 @@ export function drawPps(
     constrainedIntraPred: uses("constrainedIntra"),
     transform8x8Mode,
     scalingLists: dice.chance(0.6) && uses("scalingMatrices")
-      ? drawScalingLists(dice.fork(1), transform8x8Mode ? 8 : 6)
+      ? drawScalingLists(dice.fork(1), transform8x8Mode ? listCount(sps) : 6)
       : undefined,
   };
 }

@@ -4,8 +4,9 @@
  * @module
  */
 import { SliceType, Structure } from "../../core/h264/backend.ts";
-import type { PictureHeader, Pps, Slice } from "../model/syntax.ts";
-import { clamp, type Dice, times } from "./dice.ts";
+import { chromaArrayType, losslessQp, minQp } from "../model/sample_format.ts";
+import type { PictureHeader, Pps, Slice, Sps } from "../model/syntax.ts";
+import { clamp, Dice, times } from "./dice.ts";
 import type { InterContext } from "./direct.ts";
 import { isMarked, type Reference } from "./frames.ts";
 import { drawLists, usablePictures } from "./lists.ts";
@@ -13,7 +14,6 @@ import type { ReferenceSet } from "./marking.ts";
 import type { Uses } from "./parameter_sets.ts";
 import { ResidualDrawer } from "./residual.ts";
 import { drawSliceData, type Style } from "./slice_data.ts";
-import { LIMIT } from "./transform_range.ts";
 import { drawWeights } from "./weights.ts";
 
 /** What is settled about a picture before its slices are drawn. */
@@ -33,17 +33,35 @@ export interface DrawnSlice extends InterContext {
 }
 
 export function drawPicture(dice: Dice, plan: PicturePlan): DrawnSlice[] {
+  if (!plan.pps.sps.separateColourPlanes) return drawPlane(dice, plan, 0);
+  const planes = times(3, (id) => {
+    const seeds = plan.seeds.map((seed) => new Dice(seed).fork(id).seed());
+    return drawPlane(dice.fork(id), { ...plan, seeds }, id);
+  });
+  // The planes take turns in any way, while each keeps its own order (7.4.3).
+  return times(
+    planes.flat().length,
+    () => dice.pick(planes.filter((slices) => slices.length > 0)).shift()!,
+  );
+}
+
+/** Draws a picture, or one of its separate colour planes. */
+function drawPlane(
+  dice: Dice,
+  plan: PicturePlan,
+  colourPlaneId: number,
+): DrawnSlice[] {
   const { uses, pps, current, seeds } = plan;
   const extreme = dice.chance(0.4) && uses("extremes");
-  const style = drawStyle(dice.fork(1), plan, extreme);
-  const qp = extreme
-    ? dice.pick([0, dice.edgy(0, 51)])
-    : 28 + dice.between(-14, 18);
+  const style = drawStyle(dice.fork(1), plan, extreme, colourPlaneId);
+  const least = minQp(pps.sps);
+  const qp = drawQp(dice, pps.sps, extreme);
   const starts = drawSliceStarts(dice.fork(2), plan);
   const types = drawSliceTypes(dice.fork(3), plan, starts.length);
-  const uniform = dice.chance(0.5) && types.every((type) => type === types[0]);
+  const uniform = dice.chance(0.5) &&
+    types.every((type) => type === types[0]) && !pps.sps.separateColourPlanes;
   const ownLists = dice.chance(0.3);
-  current.frame.motion[current.structure] = [];
+  current.frame.motion[colourPlaneId][current.structure] = [];
 
   return starts.map((firstMbAddr, index) => {
     const own = dice.fork(10 + index);
@@ -62,6 +80,7 @@ export function drawPicture(dice: Dice, plan: PicturePlan): DrawnSlice[] {
     const slice: Slice = {
       picture: plan.header,
       pps,
+      colourPlaneId,
       firstMbAddr,
       type,
       uniform,
@@ -72,12 +91,12 @@ export function drawPicture(dice: Dice, plan: PicturePlan): DrawnSlice[] {
         ? drawWeights(
           own.fork(5),
           lengths,
-          pps.sps.chromaFormatIdc > 0,
+          chromaArrayType(pps.sps) > 0,
           uses("extremes"),
         )
         : undefined,
       cabacInitIdc: own.below(3),
-      qp: clamp(qp + own.between(-3, 3), 0, 51),
+      qp: clamp(qp + own.between(-3, 3), least, 51),
       ...drawDeblocking(own, plan),
       macroblocks: [],
     };
@@ -94,17 +113,27 @@ export function drawPicture(dice: Dice, plan: PicturePlan): DrawnSlice[] {
   });
 }
 
+/** The QP around which the slices of a picture lie. */
+function drawQp(dice: Dice, sps: Sps, extreme: boolean): number {
+  const least = minQp(sps);
+  if (losslessQp(sps) !== undefined && dice.chance(0.8)) return least - 2;
+  if (extreme) return dice.pick([least, dice.edgy(least, 51)]);
+  if (least < 0 && dice.chance(0.25)) return dice.between(least, 12);
+  return 28 + dice.between(-14, 18);
+}
+
 function drawStyle(
   dice: Dice,
   { uses, pps }: PicturePlan,
   extreme: boolean,
+  colourPlaneId: number,
 ): Style {
   // Most pictures are calm: clipping hides faults, and noise turns deblocking off.
   const amplitude = dice.pick([256, 256, 1024, 4096]);
   const residual = {
     coded: dice.pick([0.7, 0.3, 1]) * Number(uses("residual")),
     dense: dice.pick([0.1, 0, 0.1, 0.4, 0.9]),
-    amplitude: extreme ? LIMIT : amplitude,
+    amplitude: extreme ? Infinity : amplitude,
   };
   return {
     skipped: dice.pick([0.2, 0.05, 0.2, 0.6]),
@@ -116,7 +145,7 @@ function drawStyle(
       "edges",
       uses("extremes") ? "far" : "edges",
     ]),
-    residual: new ResidualDrawer(pps, residual),
+    residual: new ResidualDrawer(pps, residual, colourPlaneId),
   };
 }
 

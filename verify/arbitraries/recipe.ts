@@ -5,31 +5,37 @@
  * @module
  */
 import { Dice, times } from "./dice.ts";
+import {
+  drawFormatTools,
+  FORMAT_TOOLS,
+  type H264FormatTool,
+} from "./sample_format.ts";
 
 /** Each coding tool, and the share of sequences that may use it. */
-const TOOL_RATES: Readonly<Record<H264Tool, number>> = {
-  cabac: 0.5,
-  residual: 0.95,
-  deblocking: 0.9,
-  inter: 0.92,
-  bSlices: 0.7,
-  slices: 0.5,
-  fields: 0.35,
-  unpairedFields: 0.25,
-  mbaff: 0.3,
-  transform8x8: 0.55,
-  scalingMatrices: 0.3,
-  chromaQpOffsets: 0.5,
-  monochrome: 0.1,
-  constrainedIntra: 0.25,
-  weights: 0.45,
-  listModification: 0.5,
-  marking: 0.4,
-  gaps: 0.15,
-  cropping: 0.25,
-  extremes: 0.35,
-  padding: 0.2,
-};
+const TOOL_RATES: Readonly<Record<Exclude<H264Tool, H264FormatTool>, number>> =
+  {
+    cabac: 0.5,
+    residual: 0.95,
+    deblocking: 0.9,
+    inter: 0.92,
+    bSlices: 0.7,
+    slices: 0.5,
+    fields: 0.35,
+    unpairedFields: 0.25,
+    mbaff: 0.3,
+    transform8x8: 0.55,
+    scalingMatrices: 0.3,
+    chromaQpOffsets: 0.5,
+    monochrome: 0.1,
+    constrainedIntra: 0.25,
+    weights: 0.45,
+    listModification: 0.5,
+    marking: 0.4,
+    gaps: 0.15,
+    cropping: 0.25,
+    extremes: 0.35,
+    padding: 0.2,
+  };
 
 /**
  * Something that a generated H.264 stream may do. `marking` stands for memory
@@ -58,7 +64,8 @@ export type H264Tool =
   | "gaps"
   | "cropping"
   | "extremes"
-  | "padding";
+  | "padding"
+  | H264FormatTool;
 
 /** Limits on generated streams. */
 export interface H264StreamOptions {
@@ -87,9 +94,10 @@ export type Recipe = readonly SequenceRecipe[];
 
 /** @throws {TypeError} If `options` names an unknown tool. */
 export function checkTools(options?: H264StreamOptions): void {
+  const all = [...Object.keys(TOOL_RATES), ...FORMAT_TOOLS];
   for (const tool of Object.keys(options?.tools ?? {})) {
-    if (Object.hasOwn(TOOL_RATES, tool)) continue;
-    const known = Object.keys(TOOL_RATES).join(", ");
+    if (all.includes(tool)) continue;
+    const known = all.join(", ");
     throw new TypeError(
       `Cannot use tool "${tool}" as it must be one of ${known}`,
     );
@@ -120,15 +128,21 @@ function drawShape(
   dice: Dice,
   options?: H264StreamOptions,
 ): Omit<SequenceRecipe, "frames"> {
-  const tools = (Object.keys(TOOL_RATES) as H264Tool[]).filter((tool) => {
-    const drawn = dice.chance(TOOL_RATES[tool]);
-    return options?.tools?.[tool] ?? drawn;
-  });
+  const tools = (Object.keys(TOOL_RATES) as (keyof typeof TOOL_RATES)[]).filter(
+    (tool) => {
+      const drawn = dice.chance(TOOL_RATES[tool]);
+      return options?.tools?.[tool] ?? drawn;
+    },
+  );
+  const seed = dice.seed();
   return {
-    seed: dice.seed(),
+    seed,
     widthInMbs: dice.pick([1, 2, 2, 3, 3, 3, 4, 5]),
     heightInMbs: dice.pick([1, 2, 2, 3, 3, 4, 4, 5]),
-    tools,
+    tools: [
+      ...tools,
+      ...drawFormatTools(new Dice(seed).fork(9), options?.tools),
+    ],
   };
 }
 

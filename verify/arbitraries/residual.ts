@@ -6,6 +6,8 @@
 import { MB_I_16X16 } from "../../core/h264/record.ts";
 import { CHROMA_QP } from "../../core/h264/tables/quantisation.ts";
 import {
+  CHROMA_DC_2X2,
+  CHROMA_DC_2X4,
   FIELD_4X4,
   FIELD_8X8,
   ZIGZAG_4X4,
@@ -23,12 +25,22 @@ import {
   permits8x8,
   rasterAt,
 } from "../model/macroblock.ts";
-import { PROFILE_HIGH } from "../model/parameter_sets.ts";
+import { isHigh } from "../model/parameter_sets.ts";
+import {
+  bitDepth,
+  blockCount,
+  chromaArrayType,
+  hasSubsampledChroma,
+  losslessQp,
+  lumaLikePlanes,
+  minQp,
+  qpBdOffset,
+} from "../model/sample_format.ts";
 import type { Pps } from "../model/syntax.ts";
 import { clamp, type Dice, times } from "./dice.ts";
 import { levelScale, weightScales } from "./scaling.ts";
 import {
-  LIMIT,
+  limitOf,
   peakOf,
   transformDc,
   transformPeak,
@@ -40,26 +52,37 @@ export interface ResidualStyle {
   readonly coded: number;
   /** The share of coded blocks in which any number of levels is as likely. */
   readonly dense: number;
-  /** The size that scaled coefficients aim for: 64 moves a sample by 1. */
+  /** The size that scaled coefficients aim for: 64 moves an 8-bit sample by 1. */
   readonly amplitude: number;
 }
 
 /** Outside the High profiles level_prefix is at most 15 (9.2.2.1). */
 const MAX_SHORT_LEVEL = 2063;
+/** Twice what moves a sample by 1, since lossless intra prediction sums levels. */
+const BYPASS_SCALE = 128;
 
-/** Draws residuals for the macroblocks of one picture. */
+/** How the levels of one plane of a macroblock are scaled. */
+interface Scaling {
+  readonly weights: readonly number[];
+  /** qP, which includes QpBdOffset. */
+  readonly qp: number;
+  readonly bitDepth: number;
+  /** TransformBypassModeFlag: the levels are the residual itself. */
+  readonly bypass: boolean;
+}
+
+/** Draws residuals for the macroblocks of one picture, or separate plane. */
 export class ResidualDrawer {
   readonly #pps: Pps;
   readonly #style: ResidualStyle;
+  readonly #colourPlaneId: number;
   readonly #weights: number[][];
-  readonly #maxLevel: number;
 
-  constructor(pps: Pps, style: ResidualStyle) {
+  constructor(pps: Pps, style: ResidualStyle, colourPlaneId: number) {
     this.#pps = pps;
     this.#style = style;
+    this.#colourPlaneId = colourPlaneId;
     this.#weights = weightScales(pps);
-    const long = pps.cabac || pps.sps.profileIdc === PROFILE_HIGH;
-    this.#maxLevel = long ? 32767 : MAX_SHORT_LEVEL;
   }
 
   /** Gives a predicted macroblock its pattern, its QP and its levels. */
@@ -67,17 +90,14 @@ export class ResidualDrawer {
     if (!dice.chance(this.#style.coded)) return;
     const { sps, transform8x8Mode } = this.#pps;
     const predictedQp = mb.qp;
-    mb.qpDelta = dice.chance(0.08)
-      ? dice.edgy(-26, 25)
-      : dice.pick([0, 0, 0, 1, -1, 2, -2]);
-    mb.qp = (predictedQp + mb.qpDelta + 52) % 52;
+    this.#drawQp(dice, mb);
     const luma = isIntra16x16(mb) ? dice.pick([0, 15]) : dice.below(16);
-    mb.cbp = luma + 16 * dice.below(sps.chromaFormatIdc > 0 ? 3 : 1);
+    mb.cbp = luma + 16 * dice.below(hasSubsampledChroma(sps) ? 3 : 1);
     if (!isIntra(mb)) {
       mb.transform8x8 = dice.chance(0.5) && transform8x8Mode &&
         permits8x8(mb, sps.direct8x8Inference);
     }
-    this.#drawLuma(dice, mb);
+    for (const plane of lumaLikePlanes(sps)) this.#drawLuma(dice, mb, plane);
     if (mb.cbp >= 16) {
       for (const plane of [1, 2]) this.#drawChroma(dice, mb, plane);
     }
@@ -92,32 +112,64 @@ export class ResidualDrawer {
     }
   }
 
-  #drawLuma(dice: Dice, mb: Macroblock): void {
-    const inter = Number(!isIntra(mb));
-    const weights = this.#weights[mb.transform8x8 ? 6 + inter : 3 * inter];
-    const dc = isIntra16x16(mb)
-      ? this.#drawDc(dice, mb, 0, weights, mb.qp)
-      : [];
-    for (let index = 0; index < 16; index += weights.length / 16) {
+  /** Draws mb_qp_delta, and applies it (7-37). */
+  #drawQp(dice: Dice, mb: Macroblock): void {
+    const { sps } = this.#pps;
+    const least = minQp(sps), count = 52 - least, half = count / 2;
+    if (sps.transformBypass && dice.chance(0.6)) {
+      // Back to lossless, by the shorter way round.
+      mb.qpDelta = (least - mb.qp + half + count) % count - half;
+    } else {
+      mb.qpDelta = dice.chance(0.08)
+        ? dice.edgy(-half, half - 1)
+        : dice.pick([0, 0, 0, 1, -1, 2, -2]);
+    }
+    mb.qp = (mb.qp + mb.qpDelta + count - least) % count + least;
+  }
+
+  /** 8.5.8 and 8.5.9. */
+  #scaling(mb: Macroblock, plane: number, large: boolean): Scaling {
+    const { sps, chromaQpOffsets } = this.#pps;
+    const iYCbCr = plane + this.#colourPlaneId, inter = Number(!isIntra(mb));
+    const offset = qpBdOffset(sps, plane);
+    let qp = mb.qp;
+    if (plane > 0) {
+      const qPI = clamp(qp + chromaQpOffsets[plane - 1], -offset, 51);
+      qp = qPI < 0 ? qPI : CHROMA_QP[qPI];
+    }
+    return {
+      weights:
+        this.#weights[large ? 6 + 2 * iYCbCr + inter : iYCbCr + 3 * inter],
+      qp: qp + offset,
+      bitDepth: bitDepth(sps, plane),
+      bypass: mb.qp === losslessQp(sps),
+    };
+  }
+
+  /** Draws a plane that is coded as luma is. */
+  #drawLuma(dice: Dice, mb: Macroblock, plane: number): void {
+    const { sps, cabac } = this.#pps;
+    const scaling = this.#scaling(mb, plane, mb.transform8x8);
+    const size = scaling.weights.length;
+    const dc = isIntra16x16(mb) ? this.#drawDc(dice, mb, plane, scaling) : [];
+    for (let index = 0; index < 16; index += size / 16) {
       const bit = 1 << (index >> 2);
       if (!(mb.cbp & bit)) continue;
-      const levels = blockLevels(mb, 0, index, weights.length);
+      const levels = blockLevels(mb, plane, index, size);
       const own = dc[rasterAt(blockX(index), blockY(index))];
-      this.#drawBlock(dice, levels, mb.field, weights, mb.qp, own);
-      // CABAC has no way to say that a coded 8x8 block is empty.
-      const whole = mb.transform8x8 && this.#pps.cabac;
+      this.#drawBlock(dice, levels, mb.field, scaling, own);
+      // Outside 4:4:4, CABAC has no way to say that a coded 8x8 block is empty.
+      const whole = mb.transform8x8 && cabac && chromaArrayType(sps) !== 3;
       if (whole && countLevels(levels) === 0) mb.cbp &= ~bit;
     }
   }
 
   #drawChroma(dice: Dice, mb: Macroblock, plane: number): void {
-    const weights = this.#weights[plane + (isIntra(mb) ? 0 : 3)];
-    const offset = this.#pps.chromaQpOffsets[plane - 1];
-    const qp = CHROMA_QP[clamp(mb.qp + offset, 0, 51)];
-    const dc = this.#drawDc(dice, mb, plane, weights, qp);
-    for (let index = 0; mb.cbp >= 32 && index < 4; index++) {
+    const scaling = this.#scaling(mb, plane, false);
+    const dc = this.#drawDc(dice, mb, plane, scaling);
+    for (let index = 0; mb.cbp >= 32 && index < dc.length; index++) {
       const levels = blockLevels(mb, plane, index);
-      this.#drawBlock(dice, levels, mb.field, weights, qp, dc[index]);
+      this.#drawBlock(dice, levels, mb.field, scaling, dc[index]);
     }
   }
 
@@ -126,18 +178,30 @@ export class ResidualDrawer {
     dice: Dice,
     mb: Macroblock,
     plane: number,
-    weights: readonly number[],
-    qp: number,
+    scaling: Scaling,
   ): number[] {
-    const levels = dcLevels(mb, plane);
-    const scan = plane > 0 ? [0, 1, 2, 3] : mb.field ? FIELD_4X4 : ZIGZAG_4X4;
-    const scale = levelScale(weights, qp, 0) * 2 ** Math.floor(qp / 6) /
-      (plane > 0 ? 32 : 64);
+    const { sps } = this.#pps;
+    const levels = dcLevels(sps, mb, plane), count = blockCount(sps, plane);
+    if (scaling.bypass) {
+      this.#drawLevels(dice, levels, BYPASS_SCALE, scaling.bitDepth);
+      return times(count, () => 0);
+    }
+    const scan = count === 16
+      ? mb.field ? FIELD_4X4 : ZIGZAG_4X4
+      : count === 8
+      ? CHROMA_DC_2X4
+      : CHROMA_DC_2X2;
+    // In 4:2:2 it is scaled as that of luma is, at a QP of its own (8-327).
+    const qp = scaling.qp + (count === 8 ? 3 : 0);
+    const scale = levelScale(scaling.weights, qp, 0) * 2 ** Math.floor(qp / 6) /
+      (count === 4 ? 32 : 64);
     let dc: number[] = [];
-    this.#drawLevels(dice, levels, scale);
-    fit(levels, () => {
+    this.#drawLevels(dice, levels, scale, scaling.bitDepth);
+    fit(levels, limitOf(scaling.bitDepth), () => {
       const f = transformDc(unscan(levels, scan));
-      dc = f.map((value) => Math.floor(value * scale + (plane > 0 ? 0 : 0.5)));
+      dc = f.map((value) =>
+        Math.floor(value * scale + (count === 4 ? 0 : 0.5))
+      );
       return Math.max(peakOf(f), peakOf(dc));
     });
     return dc;
@@ -146,18 +210,18 @@ export class ResidualDrawer {
   /** Draws a block, or only its AC levels if it has a `dc` already. */
   #drawBlock(
     dice: Dice,
-    levels: Int16Array,
+    levels: Int32Array,
     field: boolean,
-    weights: readonly number[],
-    qp: number,
+    { weights, qp, bitDepth, bypass }: Scaling,
     dc: number | undefined,
   ): void {
+    const drawn = dc === undefined ? levels : levels.subarray(1);
+    if (bypass) return this.#drawLevels(dice, drawn, BYPASS_SCALE, bitDepth);
     const large = levels.length === 64;
     const scans = large ? [ZIGZAG_8X8, FIELD_8X8] : [ZIGZAG_4X4, FIELD_4X4];
     const shift = 2 ** Math.floor(qp / 6) / (large ? 64 : 16);
-    const drawn = dc === undefined ? levels : levels.subarray(1);
-    this.#drawLevels(dice, drawn, levelScale(weights, qp, 1) * shift);
-    fit(levels, () => {
+    this.#drawLevels(dice, drawn, levelScale(weights, qp, 1) * shift, bitDepth);
+    fit(levels, limitOf(bitDepth), () => {
       const d = unscan(levels, scans[Number(field)]).map((c, place) =>
         c && Math.floor(c * levelScale(weights, qp, place) * shift + 0.5)
       );
@@ -166,19 +230,30 @@ export class ResidualDrawer {
     });
   }
 
+  /** The greatest level that keeps to the style, and that can be coded. */
+  #mostLevel(scale: number, bitDepth: number): number {
+    const { cabac, sps } = this.#pps;
+    const aim = this.#style.amplitude * 2 ** (bitDepth - 8);
+    return Math.min(
+      Math.floor(Math.min(aim, limitOf(bitDepth)) / scale),
+      cabac || isHigh(sps) ? 2 ** (7 + bitDepth) - 1 : MAX_SHORT_LEVEL,
+    );
+  }
+
   /** Draws so that every coeff_token, total_zeros and run_before can occur. */
-  #drawLevels(dice: Dice, levels: Int16Array, scale: number): void {
+  #drawLevels(
+    dice: Dice,
+    levels: Int32Array,
+    scale: number,
+    bitDepth: number,
+  ): void {
     const { length } = levels;
     const dense = dice.chance(this.#style.dense);
     const total = dense
       ? dice.between(0, length)
       : dice.pick([0, 0, 1, 1, 2, 3]);
     const span = dice.between(total, dense ? length : Math.min(length, 8));
-    const most = clamp(
-      Math.floor(this.#style.amplitude / scale),
-      dense ? 2 : 1,
-      this.#maxLevel,
-    );
+    const most = Math.max(this.#mostLevel(scale, bitDepth), dense ? 2 : 1);
     // One level may take all the room, behind others that raise suffixLength.
     const giant = dice.chance(0.3);
     const usual = giant ? Math.min(most, dice.pick([10, 100, 1000])) : most;
@@ -196,17 +271,17 @@ export class ResidualDrawer {
   }
 }
 
-function unscan(levels: Int16Array, scan: readonly number[]): number[] {
+function unscan(levels: Int32Array, scan: readonly number[]): number[] {
   const block = times(scan.length, () => 0);
   scan.forEach((place, i) => block[place] = levels[i]);
   return block;
 }
 
 /** Turns levels down until their `peak` is just within the limit. */
-function fit(levels: Int16Array, peak: () => number): void {
-  for (let value = peak(); value > LIMIT; value = peak()) {
+function fit(levels: Int32Array, limit: number, peak: () => number): void {
+  for (let value = peak(); value > limit; value = peak()) {
     if (levels.some((level) => Math.abs(level) > 1)) {
-      const factor = LIMIT / value;
+      const factor = limit / value;
       levels.forEach((level, i) => {
         levels[i] = Math.trunc(level * factor) || Math.sign(level);
       });

@@ -41,7 +41,7 @@ export function drawScalingLists(dice: Dice, count: number): ScalingList[] {
 
 /** The weights of each list of Table 7-2 that a picture uses, in raster order. */
 export function weightScales(pps: Pps): number[][] {
-  const flat = times(8, (i) => new Array<number>(i < 6 ? 16 : 64).fill(16));
+  const flat = times(12, (i) => new Array<number>(i < 6 ? 16 : 64).fill(16));
   const sequence = pps.sps.scalingLists && resolve(pps.sps.scalingLists);
   const lists = pps.scalingLists
     ? resolve(pps.scalingLists, sequence)
@@ -60,11 +60,13 @@ function resolve(
   sequence?: readonly (readonly number[])[],
 ): (readonly number[])[] {
   const lists: (readonly number[])[] = [];
-  for (let i = 0; i < 8; i++) {
+  for (let i = 0; i < 12; i++) {
     const list = coded[i];
-    const standard = i < 6 ? DEFAULT_4X4[Number(i >= 3)] : DEFAULT_8X8[i - 6];
-    const follows = i < 6 && i % 3 > 0;
-    const fallBack = follows ? lists[i - 1] : sequence?.[i] ?? standard;
+    const standard = i < 6 ? DEFAULT_4X4[Number(i >= 3)] : DEFAULT_8X8[i % 2];
+    const follows = i < 6 ? i % 3 > 0 : i > 7;
+    const fallBack = follows
+      ? lists[i - (i < 6 ? 1 : 2)]
+      : sequence?.[i] ?? standard;
     lists.push(list === "default" ? standard : list ?? fallBack);
   }
   return lists;

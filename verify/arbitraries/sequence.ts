@@ -49,17 +49,20 @@ const MAX_DPB_FRAMES = 16;
 /** Draws the sequence with this index in its stream. */
 export function drawSequence(recipe: SequenceRecipe, index: number): Sequence {
   const dice = new Dice(recipe.seed);
-  const uses: Uses = (tool) => recipe.tools.includes(tool);
+  // The Intra profiles have IDR pictures alone, and so one frame to a sequence.
+  const intra = recipe.tools.includes("intraProfile");
+  const uses: Uses = (tool) =>
+    recipe.tools.includes(tool) && !(intra && tool === "fields");
   const sps = drawSps(dice.fork(1), recipe, uses);
   const drawer = new FrameDrawer(dice.fork(2), sps, uses, index);
-  for (const frame of recipe.frames) if (!drawer.draw(frame)) break;
+  for (const frame of recipe.frames) if (!drawer.draw(frame) || intra) break;
 
   // Any prefix of a valid sequence is valid, so cut off what no DPB can order.
   const { frames } = drawer;
   const fits = (size: number): boolean => bump(frames, size) !== undefined;
   while (!frames.at(-1)!.frame.exists || !fits(MAX_DPB_FRAMES)) frames.pop();
   let size = MAX_DPB_FRAMES;
-  if (dice.chance(0.6)) {
+  if (dice.chance(0.6) && !intra) {
     for (size = Math.max(sps.maxNumRefFrames, 1); !fits(size);) size++;
     sps.restriction = {
       maxNumReorderFrames: dice.chance(0.2) ? size : reorderDepth(frames),

@@ -40,7 +40,7 @@ export function drawSliceData(
   style: Style,
 ): void {
   const { slice, current } = context;
-  const picture = current.frame.motion[current.structure]!;
+  const picture = current.frame.motion[slice.colourPlaneId][current.structure]!;
   const intra = new IntraDrawer(slice);
   for (const seed of seeds) {
     const dice = new Dice(seed);

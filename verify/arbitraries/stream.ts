@@ -8,6 +8,7 @@ import type { SliceEnd } from "../model/element_writer.ts";
 import { appendNal, NalType } from "../model/nal.ts";
 import { writePps, writeSps } from "../model/parameter_sets.ts";
 import { toRecord } from "../model/record.ts";
+import { cropUnits } from "../model/sample_format.ts";
 import { writeSlice } from "../model/slice.ts";
 import type { Pps, Sps, Tally } from "../model/syntax.ts";
 import { byOutputOrder } from "./bumping.ts";
@@ -182,10 +183,10 @@ class StreamWriter {
 /** 7.4.2.1.1. */
 function croppedSize(sps: Sps): { width: number; height: number } {
   const [left, right, top, bottom] = sps.crop ?? [0, 0, 0, 0];
-  const unit = sps.chromaFormatIdc === 0 ? 1 : 2;
+  const [unitX, unitY] = cropUnits(sps);
   return {
-    width: 16 * sps.widthInMbs - unit * (left + right),
+    width: 16 * sps.widthInMbs - unitX * (left + right),
     height: 16 * sps.heightInMbs -
-      unit * (sps.frameMbsOnly ? 1 : 2) * (top + bottom),
+      unitY * (sps.frameMbsOnly ? 1 : 2) * (top + bottom),
   };
 }

@@ -1,12 +1,14 @@
 /**
- * Measures how near the inverse transforms of 8.5.10 to 8.5.13 come to the 16
- * bits that a valid stream must keep them within.
+ * Measures how near the inverse transforms of 8.5.10 to 8.5.13 come to the
+ * 8 + BitDepth bits that a valid stream must keep them within.
  *
  * @module
  */
 
 /** The tightest of those bounds: the rounding term of 32 must fit too. */
-export const LIMIT = 2 ** 15 - 33;
+export function limitOf(bitDepth: number): number {
+  return 2 ** (7 + bitDepth) - 33;
+}
 
 /** Transforms a line in place, and gives the largest of its inner values. */
 type Pass = (d: number[], at: number, step: number) => number;
@@ -69,12 +71,16 @@ export function transformPeak(d: number[]): number {
   return d.length === 16 ? separable(d, 4, pass4) : separable(d, 8, pass8);
 }
 
-/** The matrix f of a DC block c, in raster order (8-320 and 8-324). */
+/** The matrix f of a DC block c, in raster order (8-320, 8-324, 8-325). */
 export function transformDc(c: readonly number[]): number[] {
   const f = [...c];
   if (f.length === 16) {
     separable(f, 4, hadamard4);
     return f;
+  }
+  if (f.length === 8) {
+    for (const column of [0, 1]) hadamard4(f, column, 2);
+    return f.map((value, i) => i % 2 ? f[i - 1] - value : value + f[i + 1]);
   }
   const [a, b, d, e] = c;
   return [a + b + d + e, a - b + d - e, a + b - d - e, a - b - d + e];

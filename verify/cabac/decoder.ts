@@ -1,5 +1,4 @@
 import { DecodeError } from "../../core/errors.ts";
-import type { BlockCat } from "../../core/h264/software/block_category.ts";
 import { CabacDecoder as Engine } from "../../core/h264/software/cabac_engine.ts";
 import { residualBlockCabac } from "../../core/h264/software/cabac_residual.ts";
 import { RbspReader } from "../../core/h264/software/rbsp_reader.ts";
@@ -10,7 +9,11 @@ import {
   checkRange,
 } from "./encoder.ts";
 import { CONTEXT_COUNT, TERMINATE } from "./engine.ts";
-import { MAX_NUM_COEFF, type ResidualBlockOptions } from "./residual_bins.ts";
+import {
+  hasCodedBlockFlag,
+  maxNumCoeff,
+  type ResidualBlockOptions,
+} from "./residual_bins.ts";
 
 /**
  * Decodes the CABAC data of one H.264 slice (9.3.3.2), with the engine of
@@ -53,7 +56,7 @@ export class CabacDecoder {
   }
 
   /**
-   * Decodes a bin with context `ctxIdx`, 0 to 459. A 1 from context 276 ends
+   * Decodes a bin with context `ctxIdx`, 0 to 1023. A 1 from context 276 ends
    * the slice, or says I_PCM; then only `decodePcm` may follow.
    */
   decodeBin(ctxIdx: number): number {
@@ -71,14 +74,16 @@ export class CabacDecoder {
   }
 
   /** Decodes residual_block_cabac(), and gives its levels in scanning order. */
-  decodeResidualBlock(options: ResidualBlockOptions): Int16Array {
+  decodeResidualBlock(options: ResidualBlockOptions): Int32Array {
     checkBlockOptions(options);
     const { ctxBlockCat, field = false, codedBlockFlagInc = 0 } = options;
-    const levels = new Int16Array(MAX_NUM_COEFF[ctxBlockCat]);
+    const levels = new Int32Array(maxNumCoeff(options));
     residualBlockCabac(this.#engine, levels, {
-      ctxBlockCat: ctxBlockCat as BlockCat,
+      ctxBlockCat,
       field,
-      codedBlockFlagInc: ctxBlockCat === 5 ? undefined : codedBlockFlagInc,
+      codedBlockFlagInc: hasCodedBlockFlag(options)
+        ? codedBlockFlagInc
+        : undefined,
     });
     return this.#checked(levels);
   }

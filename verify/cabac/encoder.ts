@@ -5,14 +5,16 @@ import {
   TERMINATE,
 } from "./engine.ts";
 import {
-  MAX_NUM_COEFF,
+  categoriesOf,
+  hasCodedBlockFlag,
+  maxNumCoeff,
   putResidualBins,
   type ResidualBlockOptions,
 } from "./residual_bins.ts";
 
 /** Where a slice's CABAC data starts, and how its contexts start (9.3.1.1). */
 export interface CabacOptions {
-  /** SliceQPY, 0 to 51. */
+  /** SliceQPY, up to 51. With deep samples it may be as low as -36. */
   readonly sliceQp: number;
   /** cabac_init_idc, 0 to 2. Leave it out for an I slice. */
   readonly cabacInitIdc?: number;
@@ -31,8 +33,10 @@ export class BufferFullError extends RangeError {
 
 /** No bin adds more bits: the flush takes 10, and alignment 7. */
 const MAX_BITS_PER_BIN = 17;
-/** Two flags, 14 prefix bins, 31 suffix bins and the sign. */
-const MAX_BINS_PER_LEVEL = 48;
+/** Levels lie in -limit..limit - 1, even with 14-bit samples (8.5.12.1). */
+const LEVEL_LIMIT = 2 ** 21;
+/** Two flags, 14 prefix bins, 41 suffix bins and the sign. */
+const MAX_BINS_PER_LEVEL = 58;
 
 /** @throws {RangeError} Unless `value` is an integer in `min..max`. */
 export function checkRange(
@@ -49,14 +53,23 @@ export function checkRange(
 
 /** @throws {RangeError} If an option is out of range for this buffer. */
 export function checkOptions(buffer: Uint8Array, options: CabacOptions): void {
-  checkRange("sliceQp", options.sliceQp, 0, 51);
+  checkRange("sliceQp", options.sliceQp, -36, 51);
   checkRange("cabacInitIdc", options.cabacInitIdc ?? 0, 0, 2);
   checkRange("headerBits", options.headerBits ?? 0, 0, 8 * buffer.length);
 }
 
 /** @throws {RangeError} If an option is out of range. */
 export function checkBlockOptions(options: ResidualBlockOptions): void {
-  checkRange("ctxBlockCat", options.ctxBlockCat, 0, 5);
+  const { ctxBlockCat, chromaArrayType = 1 } = options;
+  checkRange("chromaArrayType", chromaArrayType, 0, 3);
+  const categories = categoriesOf(chromaArrayType);
+  if (!categories.includes(ctxBlockCat)) {
+    throw new RangeError(
+      `With a chromaArrayType of ${chromaArrayType}, ctxBlockCat must be one of ${
+        categories.join(", ")
+      }: received ${ctxBlockCat}`,
+    );
+  }
   checkRange("codedBlockFlagInc", options.codedBlockFlagInc ?? 0, 0, 3);
 }
 
@@ -108,7 +121,7 @@ export class CabacEncoder {
   }
 
   /**
-   * Encodes a bin with context `ctxIdx`, 0 to 459. Context 276 takes only a 0:
+   * Encodes a bin with context `ctxIdx`, 0 to 1023. Context 276 takes only a 0:
    * its 1 is written by `terminateSlice` or `encodePcm`.
    */
   encodeBin(ctxIdx: number, bin: number): void {
@@ -131,22 +144,24 @@ export class CabacEncoder {
 
   /**
    * Encodes residual_block_cabac(): coded_block_flag, the significance map and
-   * the levels, which are given in scanning order.
+   * the levels, which are given in scanning order and may have 22 bits.
    */
   encodeResidualBlock(
     levels: ArrayLike<number>,
     options: ResidualBlockOptions,
   ): void {
     checkBlockOptions(options);
-    const length = MAX_NUM_COEFF[options.ctxBlockCat];
+    const length = maxNumCoeff(options);
     checkRange("levels.length", levels.length, length, length);
     let count = 0;
     for (let i = 0; i < length; i++) {
-      checkRange("A level", levels[i], -32768, 32767);
+      checkRange("A level", levels[i], -LEVEL_LIMIT, LEVEL_LIMIT - 1);
       if (levels[i] !== 0) count++;
     }
-    if (count === 0 && options.ctxBlockCat === 5) {
-      throw new RangeError("An 8x8 block must have a level that is not 0");
+    if (count === 0 && !hasCodedBlockFlag(options)) {
+      throw new RangeError(
+        "Outside 4:4:4, an 8x8 block must have a level that is not 0",
+      );
     }
     this.#encode(
       1 + length + count * MAX_BINS_PER_LEVEL,

@@ -23,7 +23,7 @@ Deno.test("Contexts start as 9.3.1.1 says, and are handed out as copies", () => 
   encoder.getContexts().fill(0);
   encoder.encodeBin(3, 0);
   assert.deepEqual([...encoder.getContexts(3, 4)], [47 * 2]);
-  assert.equal(encoder.getContexts().length, 460);
+  assert.equal(encoder.getContexts().length, 1024);
 });
 
 Deno.test("The size counts bits that still wait for a carry", () => {
@@ -52,13 +52,21 @@ Deno.test("Arguments out of range are refused by name", () => {
       [start({ sliceQp: 52 }), /sliceQp/],
       [start({ cabacInitIdc: 3 }), /cabacInitIdc/],
       [start({ headerBits: 9 }), /headerBits/],
-      [() => create().encodeBin(460, 0), /ctxIdx/],
+      [() => create().encodeBin(1024, 0), /ctxIdx/],
       [() => create().encodeBin(276, 1), /bin/],
       [() => create().encodeBypass(2), /bin/],
       [() => create().getContexts(5, 4), /end/],
       [block([1, 0, 0], 3), /levels.length/],
-      [block([32768, 0, 0, 0], 3), /level/],
+      [block([2 ** 21, 0, 0, 0], 3), /level/],
       [block([1, 0, 0, 0], 6), /ctxBlockCat/],
+      [
+        () =>
+          create().encodeResidualBlock([1], {
+            ctxBlockCat: 0,
+            chromaArrayType: 4,
+          }),
+        /chromaArrayType/,
+      ],
       [block([1, 0, 0, 0], 3, 4), /codedBlockFlagInc/],
       [block(new Int16Array(64), 5), /8x8/],
     ]

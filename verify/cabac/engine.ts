@@ -11,8 +11,8 @@ import {
 import { CONTEXT_INIT } from "../../core/h264/tables/cabac_init.ts";
 import type { BinSink } from "./residual_bins.ts";
 
-/** Contexts outside the 4:4:4 profiles. */
-export const CONTEXT_COUNT = 460;
+/** ctxIdx stays below this. Only 4:4:4 uses those from 460 on. */
+export const CONTEXT_COUNT = 1024;
 /** The context of end_of_slice_flag and of the I_PCM bin, which never adapts. */
 export const TERMINATE = 276;
 /** The state that stands for it: pStateIdx 63, valMPS 0. */
@@ -25,9 +25,10 @@ export function initialContexts(
 ): Uint8Array {
   const table = CONTEXT_INIT[cabacInitIdc === undefined ? 0 : cabacInitIdc + 1];
   const contexts = new Uint8Array(CONTEXT_COUNT);
+  const qp = Math.max(sliceQp, 0);
   for (let ctxIdx = 0; ctxIdx < CONTEXT_COUNT; ctxIdx++) {
     const [m, n] = table[ctxIdx];
-    const state = Math.max(1, Math.min(126, (m * sliceQp >> 4) + n));
+    const state = Math.max(1, Math.min(126, (m * qp >> 4) + n));
     contexts[ctxIdx] = state <= 63 ? (63 - state) * 2 : (state - 64) * 2 + 1;
   }
   contexts[TERMINATE] = TERMINATE_STATE;

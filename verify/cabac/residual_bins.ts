@@ -13,15 +13,18 @@ import {
 export interface ResidualBlockOptions {
   /**
    * ctxBlockCat (Table 9-42): 0 Intra_16x16 DC (16 levels), 1 Intra_16x16 AC
-   * (15), 2 luma 4x4 (16), 3 4:2:0 chroma DC (4), 4 chroma AC (15), 5 luma 8x8
-   * (64).
+   * (15), 2 luma 4x4 (16), 3 chroma DC (4, or 8 in 4:2:2), 4 chroma AC (15), 5
+   * luma 8x8 (64). In 4:4:4, 6 to 9 are 0, 1, 2 and 5 for Cb, and 10 to 13 for Cr.
    */
   readonly ctxBlockCat: number;
+  /** ChromaArrayType, 0 to 3. Default: 1, which is 4:2:0. */
+  readonly chromaArrayType?: number;
   /** Whether the macroblock is a field macroblock. Default: false. */
   readonly field?: boolean;
   /**
    * ctxIdxInc of coded_block_flag, 0 to 3, which comes from the neighbouring
-   * blocks (9.3.3.1.1.9). An 8x8 block has no such flag. Default: 0.
+   * blocks (9.3.3.1.1.9). An 8x8 block has that flag only in 4:4:4.
+   * Default: 0.
    */
   readonly codedBlockFlagInc?: number;
 }
@@ -32,16 +35,62 @@ export interface BinSink {
   bypass(bin: number): void;
 }
 
-/** maxNumCoeff, by ctxBlockCat. */
-export const MAX_NUM_COEFF: readonly number[] = [16, 15, 16, 4, 15, 64];
+/** The categories that a ChromaArrayType has. */
+export function categoriesOf(chromaArrayType: number): number[] {
+  if (chromaArrayType === 3) return [0, 1, 2, 5, 6, 7, 8, 9, 10, 11, 12, 13];
+  return chromaArrayType === 0 ? [0, 1, 2, 5] : [0, 1, 2, 3, 4, 5];
+}
 
-// ctxIdxOffset (Table 9-34) plus ctxIdxBlockCatOffset (Table 9-40).
-const CODED_BLOCK_FLAG = [85, 89, 93, 97, 101];
-const SIGNIFICANT_FRAME = [105, 120, 134, 149, 152, 402];
-const SIGNIFICANT_FIELD = [277, 292, 306, 321, 324, 436];
-const LAST_FRAME = [166, 181, 195, 210, 213, 417];
-const LAST_FIELD = [338, 353, 367, 382, 385, 451];
-const ABS_LEVEL = [227, 237, 247, 257, 266, 426];
+/** maxNumCoeff (Table 9-42). */
+export function maxNumCoeff(options: ResidualBlockOptions): number {
+  const { ctxBlockCat, chromaArrayType = 1 } = options;
+  if (ctxBlockCat === 3) return 4 * chromaArrayType;
+  if (ctxBlockCat < 5) return ctxBlockCat % 3 === 1 ? 15 : 16;
+  return [15, 16, 64, 16][(ctxBlockCat + 1) % 4];
+}
+
+/** Whether a block has a coded_block_flag, and so may be empty. */
+export function hasCodedBlockFlag(options: ResidualBlockOptions): boolean {
+  return options.ctxBlockCat !== 5 || options.chromaArrayType === 3;
+}
+
+/**
+ * Table 9-34: ctxIdxOffset of coded_block_flag, significant_coeff_flag in frames
+ * and fields, last_significant_coeff_flag in both, and coeff_abs_level_minus1.
+ */
+// deno-fmt-ignore
+const OFFSETS = [
+  { categories: [0, 1, 2, 3, 4], offsets: [85, 105, 277, 166, 338, 227] },
+  { categories: [5], offsets: [1012, 402, 436, 417, 451, 426] },
+  { categories: [6, 7, 8], offsets: [460, 484, 776, 572, 864, 952] },
+  { categories: [9], offsets: [1012, 660, 675, 690, 699, 708] },
+  { categories: [10, 11, 12], offsets: [472, 528, 820, 616, 908, 982] },
+  { categories: [13], offsets: [1012, 718, 733, 748, 757, 766] },
+];
+// Table 9-40: ctxIdxBlockCatOffset.
+const CODED_OFFSET = [0, 4, 8, 12, 16, 0, 0, 4, 8, 4, 0, 4, 8, 8];
+const SIGNIFICANT_OFFSET = [0, 15, 29, 44, 47, 0, 0, 15, 29, 0, 0, 15, 29, 0];
+const LEVEL_OFFSET = [0, 10, 20, 30, 39, 0, 0, 10, 20, 0, 0, 10, 20, 0];
+
+/** The first context of each syntax element of a block. */
+interface Contexts {
+  readonly coded: number;
+  readonly significant: number;
+  readonly final: number;
+  readonly level: number;
+}
+
+function contextsOf(ctxBlockCat: number, field: boolean): Contexts {
+  const { offsets } = OFFSETS.find(({ categories }) =>
+    categories.includes(ctxBlockCat)
+  )!;
+  return {
+    coded: offsets[0] + CODED_OFFSET[ctxBlockCat],
+    significant: offsets[field ? 2 : 1] + SIGNIFICANT_OFFSET[ctxBlockCat],
+    final: offsets[field ? 4 : 3] + SIGNIFICANT_OFFSET[ctxBlockCat],
+    level: offsets[5] + LEVEL_OFFSET[ctxBlockCat],
+  };
+}
 
 /** The suffix of a UEGk bin string (9.3.2.3). */
 export function putExpGolombBins(
@@ -63,13 +112,13 @@ export function putResidualBins(
   const { ctxBlockCat, field = false, codedBlockFlagInc = 0 } = options;
   let last = levels.length - 1;
   while (last >= 0 && levels[last] === 0) last--;
-  if (ctxBlockCat !== 5) {
-    const ctxIdx = CODED_BLOCK_FLAG[ctxBlockCat] + codedBlockFlagInc;
-    sink.decision(ctxIdx, Number(last >= 0));
+  const contexts = contextsOf(ctxBlockCat, field);
+  if (hasCodedBlockFlag(options)) {
+    sink.decision(contexts.coded + codedBlockFlagInc, Number(last >= 0));
   }
-  putSignificanceMap(sink, levels, last, ctxBlockCat, field);
+  putSignificanceMap(sink, levels, last, contexts, field);
 
-  const base = ABS_LEVEL[ctxBlockCat];
+  const base = contexts.level;
   let ones = 0;
   let larger = 0;
   for (let i = last; i >= 0; i--) {
@@ -91,20 +140,19 @@ function putSignificanceMap(
   sink: BinSink,
   levels: ArrayLike<number>,
   last: number,
-  ctxBlockCat: number,
+  { significant, final }: Contexts,
   field: boolean,
 ): void {
-  const significant =
-    (field ? SIGNIFICANT_FIELD : SIGNIFICANT_FRAME)[ctxBlockCat];
-  const final = (field ? LAST_FIELD : LAST_FRAME)[ctxBlockCat];
   const increments = field ? SIGNIFICANT_8X8_FIELD : SIGNIFICANT_8X8_FRAME;
-  const large = ctxBlockCat === 5;
+  const large = levels.length === 64;
   // The final position has no flags: if it is reached, it is significant.
   for (let i = 0; i <= Math.min(last, levels.length - 2); i++) {
     const coded = Number(levels[i] !== 0);
-    sink.decision(significant + (large ? increments[i] : i), coded);
+    // The places of chroma DC in 4:2:2 share their contexts (9-22).
+    const inc = levels.length === 8 ? Math.min(i >> 1, 2) : i;
+    sink.decision(significant + (large ? increments[i] : inc), coded);
     if (!coded) continue;
-    const inc = large ? LAST_SIGNIFICANT_8X8[i] : i;
-    sink.decision(final + inc, Number(i === last));
+    const finalInc = large ? LAST_SIGNIFICANT_8X8[i] : inc;
+    sink.decision(final + finalInc, Number(i === last));
   }
 }

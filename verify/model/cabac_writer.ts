@@ -18,17 +18,16 @@ import { type BitWriter, signedCodeNum } from "./bit_writer.ts";
 import type { Block, ElementWriter, SliceEnd } from "./element_writer.ts";
 import {
   type Area,
-  blockAt,
-  blockX,
-  blockY,
+  blockIn,
   codedLevels,
+  cornerIn,
   countLevels,
   dcLevels,
   isIntra,
   isSkipped,
   type Macroblock,
   partitions,
-  pcmSamples,
+  pcmBytes,
   quadrantAt,
   rasterAt,
 } from "./macroblock.ts";
@@ -38,6 +37,13 @@ import {
   locate,
   type Location,
 } from "./neighbours.ts";
+import {
+  chromaArrayType,
+  contextsInUse,
+  hasSubsampledChroma,
+  type PlaneSize,
+  planeSize,
+} from "./sample_format.ts";
 import { isMbaff, type Slice, type Tally } from "./syntax.ts";
 
 /** Table 9-37: mb_type. The last entry is the prefix of the intra types. */
@@ -200,7 +206,7 @@ export class CabacWriter implements ElementWriter, BinSink {
       );
       this.decision(73 + a + 2 * b, mb.cbp >> i & 1);
     }
-    if (this.#slice.pps.sps.chromaFormatIdc === 0) return;
+    if (!hasSubsampledChroma(this.#slice.pps.sps)) return;
     const around = this.#around(mb, 0, 0);
     const contexts = [0, 1].map((binIdx) => {
       const [a, b] = around.map((at) => at && cbp(at.mb) >> 4 > binIdx ? 1 : 0);
@@ -216,18 +222,20 @@ export class CabacWriter implements ElementWriter, BinSink {
 
   residualBlock(mb: Macroblock, block: Block): void {
     const { category, plane, index, levels } = block;
-    const size = plane ? 8 : 16;
-    const around = this.#around(mb, blockX(index), blockY(index), size);
+    const { sps } = this.#slice.pps, size = planeSize(sps, plane);
+    const around = this.#around(mb, ...cornerIn(size, index), size);
     const [a, b] = around.map((at) => {
       if (!at) return Number(isIntra(mb));
       if (at.mb.type === MB_I_PCM) return 1;
-      const other = category === 0 || category === 3
-        ? dcLevels(at.mb, plane)
-        : codedLevels(at.mb, plane, blockAt(at.x, at.y), true);
+      if (levels.length === 64 && !at.mb.transform8x8) return 0;
+      const other = [0, 3, 6, 10].includes(category)
+        ? dcLevels(sps, at.mb, plane)
+        : codedLevels(sps, at.mb, plane, blockIn(size, at.x, at.y), true);
       return Number(countLevels(other) > 0);
     });
     const options = {
       ctxBlockCat: category,
+      chromaArrayType: chromaArrayType(sps),
       field: mb.field,
       codedBlockFlagInc: a + 2 * b,
     };
@@ -241,10 +249,11 @@ export class CabacWriter implements ElementWriter, BinSink {
   }
 
   finish(): SliceEnd & { rbsp: Uint8Array } {
+    const used = contextsInUse(this.#slice.pps.sps);
     return {
       rbsp: this.#withRoom(() => this.#encoder.terminateSlice()),
       bitPosition: this.#encoder.sizeInBits,
-      contexts: this.#encoder.getContexts(),
+      contexts: this.#encoder.getContexts(0, used),
     };
   }
 
@@ -253,7 +262,7 @@ export class CabacWriter implements ElementWriter, BinSink {
     this.decision(first, mb.type !== MB_I_NXN);
     if (mb.type === MB_I_NXN) return;
     if (mb.type === MB_I_PCM) {
-      const samples = pcmSamples(mb, this.#slice.pps.sps.chromaFormatIdc > 0);
+      const samples = pcmBytes(this.#slice.pps.sps, mb);
       return this.#withRoom(() => this.#encoder.encodePcm(samples));
     }
     this.decision(TERMINATE, 0);
@@ -291,7 +300,7 @@ export class CabacWriter implements ElementWriter, BinSink {
     mb: Macroblock,
     x: number,
     y: number,
-    size?: number,
+    size?: PlaneSize,
   ): (Location | undefined)[] {
     const slice = this.#slice;
     return [

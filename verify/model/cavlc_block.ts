@@ -2,10 +2,17 @@ import {
   COEFF_TOKEN,
   RUN_BEFORE,
   TOTAL_ZEROS_2X2,
+  TOTAL_ZEROS_2X4,
   TOTAL_ZEROS_4X4,
 } from "../../core/h264/tables/cavlc.ts";
 import type { BitWriter } from "./bit_writer.ts";
 import type { Tally } from "./syntax.ts";
+
+const TOTAL_ZEROS = {
+  "2x2": TOTAL_ZEROS_2X2,
+  "2x4": TOTAL_ZEROS_2X4,
+  "4x4": TOTAL_ZEROS_4X4,
+};
 
 /** Writes residual_block_cavlc() (9.2) for levels in scanning order. */
 export function writeCavlcBlock(
@@ -22,7 +29,7 @@ export function writeCavlcBlock(
   let ones = 0;
   while (ones < 3 && Math.abs(values[ones]) === 1) ones++;
 
-  const column = nC < 0 ? 4 : nC < 2 ? 0 : nC < 4 ? 1 : nC < 8 ? 2 : 3;
+  const column = nC < 0 ? 3 - nC : nC < 2 ? 0 : nC < 4 ? 1 : nC < 8 ? 2 : 3;
   const tokens = COEFF_TOKEN[column];
   const row = tokens.findIndex(([t1, tc]) => t1 === ones && tc === total);
   bits.code(tokens[row][2]);
@@ -36,7 +43,10 @@ export function writeCavlcBlock(
     const saving = i === ones && ones < 3 ? 2 : 0;
     const levelCode = (value > 0 ? 2 * value - 2 : -2 * value - 1) - saving;
     const prefix = writeLevel(bits, levelCode, suffixLength);
-    tally?.(`level_prefix ${suffixLength}`, prefix);
+    tally?.(
+      `level_prefix ${prefix > 19 ? "past 16 bits" : suffixLength}`,
+      prefix,
+    );
     suffixLength ||= 1;
     if (Math.abs(value) > 3 << suffixLength - 1 && suffixLength < 6) {
       suffixLength++;
@@ -45,8 +55,9 @@ export function writeCavlcBlock(
   if (total === levels.length) return;
 
   let zerosLeft = places[0] + 1 - total;
-  bits.code((nC < 0 ? TOTAL_ZEROS_2X2 : TOTAL_ZEROS_4X4)[total - 1][zerosLeft]);
-  tally?.(`total_zeros ${nC < 0 ? "2x2" : "4x4"} ${total}`, zerosLeft);
+  const shape = nC === -1 ? "2x2" : nC === -2 ? "2x4" : "4x4";
+  bits.code(TOTAL_ZEROS[shape][total - 1][zerosLeft]);
+  tally?.(`total_zeros ${shape} ${total}`, zerosLeft);
   for (let i = 0; i < total - 1 && zerosLeft > 0; i++) {
     const run = places[i] - places[i + 1] - 1;
     const table = Math.min(zerosLeft, 7);

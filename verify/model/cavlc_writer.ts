@@ -9,19 +9,23 @@ import { writeCavlcBlock } from "./cavlc_block.ts";
 import type { Block, ElementWriter, SliceEnd } from "./element_writer.ts";
 import {
   type Area,
-  blockAt,
-  blockX,
-  blockY,
+  blockIn,
   codedLevels,
+  cornerIn,
   countLevels,
   isIntra,
   isSkipped,
   type Macroblock,
-  pcmSamples,
+  pcmBytes,
   quadrantAt,
   rasterAt,
 } from "./macroblock.ts";
 import { locate } from "./neighbours.ts";
+import {
+  chromaArrayType,
+  hasSubsampledChroma,
+  planeSize,
+} from "./sample_format.ts";
 import type { Slice, Tally } from "./syntax.ts";
 
 /** The mb_type of I_NxN, by slice type (7.4.5). */
@@ -39,7 +43,7 @@ export class CavlcWriter implements ElementWriter {
     this.#slice = slice;
     this.#bits = bits;
     this.#tally = tally;
-    this.#chroma = slice.pps.sps.chromaFormatIdc > 0;
+    this.#chroma = hasSubsampledChroma(slice.pps.sps);
   }
 
   skip(mb: Macroblock): void {
@@ -57,7 +61,7 @@ export class CavlcWriter implements ElementWriter {
     this.#bits.ue(mb.type + (isIntra(mb) ? FIRST_INTRA_TYPE[type] : -base));
     if (mb.type !== MB_I_PCM) return;
     this.#bits.align();
-    for (const sample of pcmSamples(mb, this.#chroma)) this.#bits.u(8, sample);
+    for (const byte of pcmBytes(this.#slice.pps.sps, mb)) this.#bits.u(8, byte);
   }
 
   subMbType(subType: number): void {
@@ -93,7 +97,7 @@ export class CavlcWriter implements ElementWriter {
     const column = isIntra(mb) ? 0 : 1;
     const codeNum = table.findIndex((row) => row[column] === mb.cbp);
     this.#bits.ue(codeNum);
-    const format = this.#chroma ? "4:2:0" : "monochrome";
+    const format = this.#chroma ? "with chroma" : "luma alone";
     this.#tally?.(`coded_block_pattern ${format}`, 2 * codeNum + column);
   }
 
@@ -102,7 +106,9 @@ export class CavlcWriter implements ElementWriter {
   }
 
   residualBlock(mb: Macroblock, block: Block): void {
-    const nC = block.category === 3 ? -1 : this.#predictCount(mb, block);
+    const nC = block.category === 3
+      ? -chromaArrayType(this.#slice.pps.sps)
+      : this.#predictCount(mb, block);
     writeCavlcBlock(this.#bits, block.levels, nC, this.#tally);
   }
 
@@ -116,14 +122,16 @@ export class CavlcWriter implements ElementWriter {
 
   /** nC (9.2.1). */
   #predictCount(mb: Macroblock, { plane, index }: Block): number {
-    const x = blockX(index), y = blockY(index), size = plane ? 8 : 16;
+    const { sps } = this.#slice.pps, size = planeSize(sps, plane);
+    const [x, y] = cornerIn(size, index);
     const [a, b] = [
       locate(this.#slice, mb, x - 1, y, size),
       locate(this.#slice, mb, x, y - 1, size),
     ].map((at) => {
       if (!at) return undefined;
       if (at.mb.type === MB_I_PCM) return 16;
-      return countLevels(codedLevels(at.mb, plane, blockAt(at.x, at.y), false));
+      const other = blockIn(size, at.x, at.y);
+      return countLevels(codedLevels(sps, at.mb, plane, other, false));
     });
     return a !== undefined && b !== undefined ? a + b + 1 >> 1 : a ?? b ?? 0;
   }

@@ -7,7 +7,7 @@ export interface SliceEnd {
    * rbsp_stop_one_bit; the CABAC engine has read that bit too.
    */
   readonly bitPosition: number;
-  /** With CABAC, pStateIdx * 2 + valMPS of contexts 0 to 459. */
+  /** With CABAC, pStateIdx * 2 + valMPS of contexts 0 to 459, or in 4:4:4 all. */
   readonly contexts?: Uint8Array;
 }
 
@@ -17,7 +17,7 @@ export interface Block {
   readonly plane: number;
   /** luma4x4BlkIdx or chroma4x4BlkIdx of its first 4x4 block. */
   readonly index: number;
-  readonly levels: Int16Array;
+  readonly levels: Int32Array;
 }
 
 /** Codes the syntax elements of slice data in one entropy mode. */

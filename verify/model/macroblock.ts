@@ -23,6 +23,14 @@ import {
   P_TYPES,
   Pred,
 } from "../../core/h264/tables/macroblock_types.ts";
+import { BitWriter } from "./bit_writer.ts";
+import {
+  bitDepth,
+  blockCount,
+  type PlaneSize,
+  planesOf,
+} from "./sample_format.ts";
+import type { Sps } from "./syntax.ts";
 
 /** A macroblock. Fields are as in its record, except where they say otherwise. */
 export interface Macroblock {
@@ -42,7 +50,7 @@ export interface Macroblock {
   readonly intraModes: number[];
   readonly mvd: Int16Array;
   /** The blocks lie as in a record, but each is in scanning order. */
-  readonly levels: Int16Array;
+  readonly levels: Int32Array;
 }
 
 /** A rectangle of luma samples in a macroblock. */
@@ -81,7 +89,7 @@ export function createMacroblock(
     refIdx: new Array(8).fill(-1),
     intraModes: [],
     mvd: new Int16Array(64),
-    levels: new Int16Array(DC_LEVELS + 48),
+    levels: new Int32Array(DC_LEVELS + 48),
   };
 }
 
@@ -98,13 +106,28 @@ export const quadrantAt = (x: number, y: number): number =>
   (y >> 3) * 2 + (x >> 3);
 export const rasterAt = (x: number, y: number): number =>
   (y >> 2) * 4 + (x >> 2);
-/** luma4x4BlkIdx of a sample (6.4.13.1); in chroma, chroma4x4BlkIdx. */
+/** luma4x4BlkIdx of a sample (6.4.13.1). */
 export const blockAt = (x: number, y: number): number =>
   4 * quadrantAt(x, y) + (y >> 2 & 1) * 2 + (x >> 2 & 1);
 /** The top left sample of a 4x4 block (6.4.3). */
 export const blockX = (index: number): number =>
   (index & 1) * 4 + (index & 4) * 2;
 export const blockY = (index: number): number => (index & 2) * 2 + (index & 8);
+
+/** The index of the 4x4 block at a sample, in any plane (6.4.13.1, 6.4.13.2). */
+export function blockIn({ width }: PlaneSize, x: number, y: number): number {
+  return width === 16 ? blockAt(x, y) : (y >> 2) * 2 + (x >> 2);
+}
+
+/** The top left sample of a 4x4 block, in any plane (6.4.3 and 6.4.7). */
+export function cornerIn(
+  { width }: PlaneSize,
+  index: number,
+): [number, number] {
+  return width === 16
+    ? [blockX(index), blockY(index)]
+    : [4 * (index % 2), 4 * (index >> 1)];
+}
 
 /** Cuts an area into tiles, in raster order. */
 export function tile(area: Area, width: number, height: number): Area[] {
@@ -146,19 +169,19 @@ export function blockLevels(
   plane: number,
   index: number,
   length: number = 16,
-): Int16Array {
+): Int32Array {
   const start = plane * LEVELS_PER_PLANE + 16 * index;
   return mb.levels.subarray(start, start + length);
 }
 
 /** The levels of a plane's DC block. */
-export function dcLevels(mb: Macroblock, plane: number): Int16Array {
+export function dcLevels(sps: Sps, mb: Macroblock, plane: number): Int32Array {
   const start = DC_LEVELS + 16 * plane;
-  return mb.levels.subarray(start, start + (plane === 0 ? 16 : 4));
+  return mb.levels.subarray(start, start + blockCount(sps, plane));
 }
 
 /** Counts the levels that are not 0. */
-export function countLevels(levels: Int16Array): number {
+export function countLevels(levels: Int32Array): number {
   let count = 0;
   for (let i = 0; i < levels.length; i++) if (levels[i] !== 0) count++;
   return count;
@@ -169,23 +192,25 @@ export function countLevels(levels: Int16Array): number {
  * out to four blocks, and CABAC keeps it whole (7.3.5.3.1).
  */
 export function codedLevels(
+  sps: Sps,
   mb: Macroblock,
   plane: number,
   index: number,
   cabac: boolean,
-): Int16Array {
-  if (plane > 0 || !mb.transform8x8) return blockLevels(mb, plane, index);
-  const levels = blockLevels(mb, 0, index & ~3, 64);
+): Int32Array {
+  if (!mb.transform8x8 || blockCount(sps, plane) < 16) {
+    return blockLevels(mb, plane, index);
+  }
+  const levels = blockLevels(mb, plane, index & ~3, 64);
   return cabac ? levels : levels.filter((_, i) => i % 4 === index % 4);
 }
 
-/** The samples of an I_PCM macroblock, in coded order. */
-export function pcmSamples(mb: Macroblock, chroma: boolean): Uint8Array {
-  const samples = new Uint8Array(chroma ? 384 : 256);
-  samples.set(blockLevels(mb, 0, 0, 256));
-  if (chroma) {
-    samples.set(blockLevels(mb, 1, 0, 64), 256);
-    samples.set(blockLevels(mb, 2, 0, 64), 320);
+/** The samples of an I_PCM macroblock as they are coded. They fill whole bytes. */
+export function pcmBytes(sps: Sps, mb: Macroblock): Uint8Array {
+  const bits = new BitWriter();
+  for (const plane of planesOf(sps)) {
+    const samples = blockLevels(mb, plane, 0, 16 * blockCount(sps, plane));
+    for (const sample of samples) bits.u(bitDepth(sps, plane), sample);
   }
-  return samples;
+  return bits.bytes();
 }

@@ -4,6 +4,7 @@
  * @module
  */
 import type { Macroblock } from "./macroblock.ts";
+import type { PlaneSize } from "./sample_format.ts";
 import { isMbaff, type Slice } from "./syntax.ts";
 
 /** A sample within a macroblock. */
@@ -37,7 +38,7 @@ export function inferredField(slice: Slice, address: number): boolean {
 }
 
 /**
- * Finds sample (x, y), relative to a macroblock of `size` samples square.
+ * Finds sample (x, y), relative to a macroblock of some size.
  *
  * For MBAFF this does not copy Table 6-4, as decoders do, but works out what
  * the table lists: the row of the frame, and the macroblock that holds it.
@@ -47,28 +48,28 @@ export function locate(
   mb: Macroblock,
   x: number,
   y: number,
-  size: number = 16,
+  { width, height }: PlaneSize = { width: 16, height: 16 },
 ): Location | undefined {
-  if (y >= 0 && x >= size) return undefined;
+  if (y >= 0 && x >= width) return undefined;
   if (y >= 0 && x >= 0) return { mb, x, y };
-  const dx = Math.floor(x / size);
-  x -= dx * size;
+  const dx = Math.floor(x / width);
+  x -= dx * width;
   if (!isMbaff(slice)) {
     const other = adjacent(slice, mb.address, dx, y < 0 ? -1 : 0);
-    return other && { mb: other, x, y: (y + size) % size };
+    return other && { mb: other, x, y: (y + height) % height };
   }
   const bottom = mb.address & 1;
-  const pairRow = mb.field ? 2 * y + bottom : y + bottom * size;
+  const pairRow = mb.field ? 2 * y + bottom : y + bottom * height;
   if (pairRow >= 0 && dx > 0) return undefined;
   const top = adjacent(slice, mb.address, dx, pairRow < 0 ? -1 : 0);
   if (!top) return undefined;
-  const row = (pairRow + 2 * size) % (2 * size);
+  const row = (pairRow + 2 * height) % (2 * height);
   // Within its own pair, `mb` may stand for a flag that is only inferred yet.
   const { field } = dx === 0 && pairRow >= 0 ? mb : top;
-  const lower = field ? row & 1 : Number(row >= size);
+  const lower = field ? row & 1 : Number(row >= height);
   return {
     mb: slice.macroblocks[top.address + lower - slice.firstMbAddr],
     x,
-    y: field ? row >> 1 : row % size,
+    y: field ? row >> 1 : row % height,
   };
 }

@@ -9,20 +9,33 @@ import type { Pps, ScalingList, Sps } from "./syntax.ts";
 export const PROFILE_BASELINE = 66;
 export const PROFILE_MAIN = 77;
 export const PROFILE_HIGH = 100;
+export const PROFILE_HIGH_10 = 110;
+export const PROFILE_HIGH_422 = 122;
+export const PROFILE_HIGH_444 = 244;
+export const PROFILE_CAVLC_444 = 44;
+
+/** Whether a sequence has the High profile, or one that goes beyond it. */
+export function isHigh({ profileIdc }: Sps): boolean {
+  return profileIdc >= PROFILE_HIGH || profileIdc === PROFILE_CAVLC_444;
+}
 
 /** seq_parameter_set_rbsp(). */
 export function writeSps(sps: Sps): Uint8Array {
   const bits = new BitWriter();
   bits.u(8, sps.profileIdc);
   // constraint_set0_flag and constraint_set1_flag make Constrained Baseline.
-  bits.u(8, sps.profileIdc === PROFILE_BASELINE ? 0xc0 : 0);
+  bits.u(
+    8,
+    sps.profileIdc === PROFILE_BASELINE ? 0xc0 : sps.intraProfile ? 0x10 : 0,
+  );
   bits.u(8, sps.levelIdc);
   bits.ue(sps.id);
-  if (sps.profileIdc === PROFILE_HIGH) {
+  if (isHigh(sps)) {
     bits.ue(sps.chromaFormatIdc);
-    bits.ue(0); // bit_depth_luma_minus8
-    bits.ue(0); // bit_depth_chroma_minus8
-    bits.flag(false); // qpprime_y_zero_transform_bypass_flag
+    if (sps.chromaFormatIdc === 3) bits.flag(sps.separateColourPlanes);
+    bits.ue(sps.bitDepthLuma - 8);
+    bits.ue(sps.bitDepthChroma - 8);
+    bits.flag(sps.transformBypass);
     writeScalingMatrix(bits, sps.scalingLists);
   }
   bits.ue(sps.log2MaxFrameNum - 4);
@@ -43,19 +56,31 @@ export function writeSps(sps: Sps): Uint8Array {
   bits.flag(sps.direct8x8Inference);
   bits.flag(sps.crop !== undefined);
   for (const offset of sps.crop ?? []) bits.ue(offset);
-  bits.flag(sps.restriction !== undefined); // vui_parameters_present_flag
-  if (sps.restriction) {
-    bits.u(8, 0); // From aspect_ratio_info_present_flag to pic_struct_present_flag
-    bits.flag(true); // bitstream_restriction_flag
-    bits.flag(true); // motion_vectors_over_pic_boundaries_flag
-    bits.ue(0); // max_bytes_per_pic_denom
-    bits.ue(0); // max_bits_per_mb_denom
-    bits.ue(15); // log2_max_mv_length_horizontal
-    bits.ue(15); // log2_max_mv_length_vertical
-    bits.ue(sps.restriction.maxNumReorderFrames);
-    bits.ue(sps.restriction.maxDecFrameBuffering);
-  }
+  if (bits.flag(sps.rgb || sps.restriction !== undefined)) writeVui(bits, sps);
   return bits.finish();
+}
+
+/** vui_parameters() (E.1.1). */
+function writeVui(bits: BitWriter, { rgb, restriction }: Sps): void {
+  bits.u(2, 0); // aspect_ratio_info_present_flag, overscan_info_present_flag
+  if (bits.flag(rgb)) {
+    bits.u(3, 5); // video_format: unspecified
+    bits.flag(true); // video_full_range_flag
+    bits.flag(true); // colour_description_present_flag
+    bits.u(8, 1); // colour_primaries: BT.709
+    bits.u(8, 13); // transfer_characteristics: sRGB
+    bits.u(8, 0); // matrix_coefficients: GBR
+  }
+  bits.u(5, 0); // From chroma_loc_info_present_flag to pic_struct_present_flag
+  bits.flag(restriction !== undefined);
+  if (!restriction) return;
+  bits.flag(true); // motion_vectors_over_pic_boundaries_flag
+  bits.ue(0); // max_bytes_per_pic_denom
+  bits.ue(0); // max_bits_per_mb_denom
+  bits.ue(15); // log2_max_mv_length_horizontal
+  bits.ue(15); // log2_max_mv_length_vertical
+  bits.ue(restriction.maxNumReorderFrames);
+  bits.ue(restriction.maxDecFrameBuffering);
 }
 
 /** pic_parameter_set_rbsp(). */

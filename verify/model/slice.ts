@@ -19,8 +19,13 @@ import {
   partitions,
   permits8x8,
 } from "./macroblock.ts";
+import {
+  blockCount,
+  hasSubsampledChroma,
+  lumaLikePlanes,
+} from "./sample_format.ts";
 import { writeSliceHeader } from "./slice_header.ts";
-import { isMbaff, type Slice, type Tally } from "./syntax.ts";
+import { isMbaff, type Pps, type Slice, type Tally } from "./syntax.ts";
 
 /** Writes the RBSP of a slice. */
 export function writeSlice(
@@ -63,7 +68,7 @@ function writeMacroblock(
   if (isIntra(mb)) {
     if (transform8x8Mode && mb.type === MB_I_NXN) out.transformSize8x8Flag(mb);
     for (const remainder of mb.intraModes) out.intraPredMode(remainder);
-    if (sps.chromaFormatIdc > 0) out.intraChromaPredMode(mb);
+    if (hasSubsampledChroma(sps)) out.intraChromaPredMode(mb);
   } else {
     writeInterPrediction(out, slice, mb);
   }
@@ -76,7 +81,7 @@ function writeMacroblock(
     ) out.transformSize8x8Flag(mb);
   }
   out.qpDelta(mb);
-  writeResidual(out, mb, slice.pps.cabac);
+  writeResidual(out, mb, slice.pps);
 }
 
 /** mb_pred() and sub_mb_pred() of an inter macroblock. */
@@ -102,27 +107,35 @@ function writeInterPrediction(
   });
 }
 
+/** Table 9-42, by plane: Intra_16x16 DC and AC, 4x4 blocks, 8x8 blocks. */
+const LUMA_LIKE_CATEGORIES = [[0, 1, 2, 5], [6, 7, 8, 9], [10, 11, 12, 13]];
+
 /** residual(). */
 function writeResidual(
   out: ElementWriter,
   mb: Macroblock,
-  cabac: boolean,
+  { sps, cabac }: Pps,
 ): void {
   const dc = (category: number, plane: number): void => {
-    const levels = dcLevels(mb, plane);
+    const levels = dcLevels(sps, mb, plane);
     out.residualBlock(mb, { category, plane, index: 0, levels });
   };
   const block = (category: number, plane: number, index: number): void => {
-    const first = category === 1 || category === 4 ? 1 : 0;
-    const levels = codedLevels(mb, plane, index, cabac).subarray(first);
+    const first = [1, 4, 7, 11].includes(category) ? 1 : 0;
+    const levels = codedLevels(sps, mb, plane, index, cabac).subarray(first);
     out.residualBlock(mb, { category, plane, index, levels });
   };
   const whole8x8 = cabac && mb.transform8x8;
-  const luma = isIntra16x16(mb) ? 1 : whole8x8 ? 5 : 2;
-  if (isIntra16x16(mb)) dc(0, 0);
-  for (let index = 0; index < 16; index += whole8x8 ? 4 : 1) {
-    if (mb.cbp >> (index >> 2) & 1) block(luma, 0, index);
+  for (const plane of lumaLikePlanes(sps)) {
+    const categories = LUMA_LIKE_CATEGORIES[plane];
+    const category = categories[isIntra16x16(mb) ? 1 : whole8x8 ? 3 : 2];
+    if (isIntra16x16(mb)) dc(categories[0], plane);
+    for (let index = 0; index < 16; index += whole8x8 ? 4 : 1) {
+      if (mb.cbp >> (index >> 2) & 1) block(category, plane, index);
+    }
   }
   if (mb.cbp >= 16) { for (const plane of [1, 2]) dc(3, plane); }
-  for (let i = 0; mb.cbp >= 32 && i < 8; i++) block(4, 1 + (i >> 2), i % 4);
+  for (const plane of mb.cbp >= 32 ? [1, 2] : []) {
+    for (let i = 0; i < blockCount(sps, plane); i++) block(4, plane, i);
+  }
 }

@@ -1,5 +1,6 @@
 import { SliceType, Structure } from "../../core/h264/backend.ts";
 import type { BitWriter } from "./bit_writer.ts";
+import { chromaArrayType } from "./sample_format.ts";
 import {
   type Command,
   isMbaff,
@@ -14,6 +15,7 @@ export function writeSliceHeader(bits: BitWriter, slice: SliceHeader): void {
   bits.ue(slice.firstMbAddr >> Number(isMbaff(slice)));
   bits.ue(slice.type + (slice.uniform ? 5 : 0));
   bits.ue(pps.id);
+  if (sps.separateColourPlanes) bits.u(2, slice.colourPlaneId);
   bits.u(sps.log2MaxFrameNum, picture.frameNum);
   if (!sps.frameMbsOnly && bits.flag(picture.structure !== Structure.Frame)) {
     bits.flag(picture.structure === Structure.Bottom);
@@ -22,7 +24,9 @@ export function writeSliceHeader(bits: BitWriter, slice: SliceHeader): void {
   writeOrder(bits, slice);
   if (slice.type === SliceType.B) bits.flag(slice.directSpatial);
   if (slice.type !== SliceType.I) writeLists(bits, slice);
-  if (slice.weights) writeWeights(bits, slice.weights, sps.chromaFormatIdc > 0);
+  if (slice.weights) {
+    writeWeights(bits, slice.weights, chromaArrayType(sps) > 0);
+  }
   if (picture.nalRefIdc > 0) writeMarking(bits, picture);
   if (pps.cabac && slice.type !== SliceType.I) bits.ue(slice.cabacInitIdc);
   bits.se(slice.qp - pps.picInitQp);

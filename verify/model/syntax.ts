@@ -4,7 +4,11 @@
  *
  * @module
  */
-import { type SliceType, Structure } from "../../core/h264/backend.ts";
+import {
+  type SampleFormat,
+  type SliceType,
+  Structure,
+} from "../../core/h264/backend.ts";
 import type { Macroblock } from "./macroblock.ts";
 
 /** scaling_list(): absent, useDefaultScalingMatrixFlag, or in zig-zag order. */
@@ -19,11 +23,14 @@ export interface OrderCycle {
 }
 
 /** seq_parameter_set_data(). */
-export interface Sps {
+export interface Sps extends SampleFormat {
   readonly id: number;
   readonly profileIdc: number;
   readonly levelIdc: number;
-  readonly chromaFormatIdc: number;
+  /** constraint_set3_flag, which makes a High profile an Intra one. */
+  readonly intraProfile: boolean;
+  /** Whether the VUI says that the planes are G, B and R. */
+  readonly rgb: boolean;
   readonly scalingLists?: readonly ScalingList[];
   readonly log2MaxFrameNum: number;
   readonly picOrderCntType: number;
@@ -99,6 +106,8 @@ export interface PictureHeader {
 export interface SliceHeader {
   readonly picture: PictureHeader;
   readonly pps: Pps;
+  /** 0 unless the colour planes are separate. */
+  readonly colourPlaneId: number;
   readonly firstMbAddr: number;
   readonly type: SliceType;
   /** Whether slice_type says that all slices of the picture have this type. */

@@ -35,9 +35,10 @@ const RULES: Readonly<Record<string, (place: Place) => boolean>> = {
     picture.slices.some(({ slice: other }) =>
       other.type === SliceType.B && other.firstMbAddr < slice.firstMbAddr &&
       other.macroblocks.some(({ address }) =>
-        current.frame.motion[current.structure]![address].refIdx.slice(4).some((
-          refIdx,
-        ) => refIdx >= 0)
+        current.frame.motion[slice.colourPlaneId][current.structure]![address]
+          .refIdx.slice(4).some((
+            refIdx,
+          ) => refIdx >= 0)
       )
     ),
 

@@ -22,8 +22,9 @@ import { openNalReader } from "../../streams/h264/open_reader.ts";
 import { parities } from "../arbitraries/frames.ts";
 import type { ExpectedSlice, H264Stream } from "../arbitraries/stream.ts";
 import { packContexts } from "../cabac/decoder.ts";
-import { CONTEXT_COUNT, TERMINATE, TERMINATE_STATE } from "../cabac/engine.ts";
+import { TERMINATE, TERMINATE_STATE } from "../cabac/engine.ts";
 import type { SliceEnd } from "../model/element_writer.ts";
+import { contextsInUse } from "../model/sample_format.ts";
 
 export type EntropyPath = "packed" | "software";
 export const ENTROPY_PATHS: readonly EntropyPath[] = ["packed", "software"];
@@ -107,6 +108,7 @@ function watchedBackend(
 ): Backend {
   let records: Uint8Array[] = [];
   let end: SliceEnd | undefined;
+  let contextCount = 0;
   const onRecord = (record: Uint8Array): void =>
     void records.push(record.slice());
   const backend = createH264Backend(
@@ -120,7 +122,7 @@ function watchedBackend(
           ({ bitPosition, contexts }) => {
             end = {
               bitPosition,
-              contexts: packContexts(contexts.slice(0, CONTEXT_COUNT)),
+              contexts: packContexts(contexts.slice(0, contextCount)),
             };
           },
         ),
@@ -132,7 +134,10 @@ function watchedBackend(
   let awaitsField = false;
   let picture: PictureJob;
   return {
-    configure: (format) => backend.configure(format),
+    configure(format): ReturnType<Backend["configure"]> {
+      contextCount = contextsInUse(format);
+      return backend.configure(format);
+    },
     beginPicture(next): void {
       if (!awaitsField) frames.set(next.surface, ++frame);
       awaitsField = !awaitsField && next.structure !== Structure.Frame;

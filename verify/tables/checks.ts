@@ -8,7 +8,7 @@ import { DecodeError } from "../../core/errors.ts";
 import { RbspReader } from "../../core/h264/software/rbsp_reader.ts";
 import { Dice, times } from "../arbitraries/dice.ts";
 import type { PackedReader } from "./packed_reader.ts";
-import type { Code, Codeword } from "./registry.ts";
+import type { Code, Codeword, PackedCode } from "./registry.ts";
 
 /** No codeword starts another, and no value has two. */
 export function checkPrefixFree({ name, codewords }: Code): void {
@@ -55,8 +55,17 @@ function atEveryAlignment(
   }
 }
 
+/** How a module reads a code, if it has it. */
+function packedIn(
+  reader: PackedReader,
+  { packed }: Code,
+): PackedCode | undefined {
+  return packed?.deep && !reader.wide ? undefined : packed;
+}
+
 /** Both paths read each codeword, and no more, wherever it lies. */
 export function checkCodewords(code: Code, reader: PackedReader): void {
+  const packed = packedIn(reader, code);
   for (const [bits, value] of code.codewords) {
     atEveryAlignment(bits, (rbsp, start) => {
       const expect = (path: string, found: number, end: number): void => {
@@ -68,9 +77,9 @@ export function checkCodewords(code: Code, reader: PackedReader): void {
       };
       const software = new RbspReader(rbsp, start);
       expect("software", code.software(software), software.position);
-      if (!code.packed) return;
+      if (!packed) return;
       reader.open(rbsp, start);
-      expect("packed", code.packed.read(reader), reader.position);
+      expect("packed", packed.read(reader), reader.position);
       assert.equal(reader.errors, 0, `${code.name}: ${bits} raised an error`);
     });
   }
@@ -78,7 +87,7 @@ export function checkCodewords(code: Code, reader: PackedReader): void {
 
 /** Both paths refuse all bits that start no codeword, wherever they lie. */
 export function checkInvalidCodes(code: Code, reader: PackedReader): void {
-  const { name, software, packed } = code;
+  const { name, software } = code, packed = packedIn(reader, code);
   for (const gap of gapsOf(code)) {
     const message = `${name}: ${gap} is not refused`;
     atEveryAlignment(gap, (rbsp, start) => {
@@ -102,7 +111,7 @@ const WIDTH = 16;
  * longest codeword, with zeros and with ones behind it.
  */
 export function checkEveryInput(code: Code, reader: PackedReader): void {
-  const { name, packed, gaps } = code;
+  const { name, gaps } = code, packed = packedIn(reader, code);
   if (!packed) return;
   const longest = Math.max(...code.codewords.map(([bits]) => bits.length));
   assert.ok(gaps || longest <= WIDTH, `${name} is too long to try every input`);

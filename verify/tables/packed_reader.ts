@@ -11,7 +11,7 @@ import { HEAP_START } from "../../hw/host/h264/memory_plan.ts";
 import { times } from "../arbitraries/dice.ts";
 import type { CabacOptions, ResidualBlockOptions } from "../cabac.ts";
 import { TERMINATE } from "../cabac/engine.ts";
-import { MAX_NUM_COEFF } from "../cabac/residual_bins.ts";
+import { maxNumCoeff } from "../cabac/residual_bins.ts";
 import { instantiate, type TestExports } from "../kernels/module.ts";
 import type { StepDecoder } from "../properties/blocks.ts";
 
@@ -25,6 +25,8 @@ const GUARD = 64;
 export class PackedReader implements StepDecoder {
   /** For the readers of single codes. */
   readonly exports: TestExports;
+  /** Whether the module is a deep one, with wide records. */
+  readonly wide: boolean;
   readonly #bytes: Uint8Array;
   readonly #words: Int32Array;
   #rbsp: Uint8Array = new Uint8Array(0);
@@ -32,6 +34,7 @@ export class PackedReader implements StepDecoder {
   constructor(module: WebAssembly.Module) {
     const { exports, bytes, words } = instantiate(module, HEAP_START + 65536);
     this.exports = exports;
+    this.wide = Boolean(exports.hasWideLevels());
     this.#bytes = bytes;
     this.#words = words;
   }
@@ -87,15 +90,20 @@ export class PackedReader implements StepDecoder {
   }
 
   /** Reads residual_block_cavlc(), and gives the levels in scanning order. */
-  readCavlcBlock(nC: number, maxNumCoeff: number, field = false): Int16Array {
+  readCavlcBlock(nC: number, maxNumCoeff: number, field = false): Int32Array {
     const read = (): number => this.exports.readCavlcBlock(nC, maxNumCoeff);
     return this.#readBlock(read, maxNumCoeff, field);
   }
 
   /** Starts the CABAC engine behind a slice header. */
-  openCabac(rbsp: Uint8Array, options: CabacOptions): void {
+  openCabac(
+    rbsp: Uint8Array,
+    options: CabacOptions,
+    chromaArrayType = 1,
+  ): void {
     const { sliceQp, cabacInitIdc = -1, headerBits = 0 } = options;
     this.open(rbsp, headerBits + 7 & ~7);
+    this.exports.setChromaArrayType(chromaArrayType);
     this.exports.startCabac(cabacInitIdc + 1, sliceQp);
   }
 
@@ -104,9 +112,9 @@ export class PackedReader implements StepDecoder {
     return this.position + ENGINE_BITS;
   }
 
-  getContexts(): Uint8Array {
+  getContexts(count: number): Uint8Array {
     const { contextState } = this.exports;
-    return new Uint8Array(layout.CABAC_CONTEXTS).map((_, i) => contextState(i));
+    return new Uint8Array(count).map((_, i) => contextState(i));
   }
 
   decodeBin(ctxIdx: number): number {
@@ -118,11 +126,11 @@ export class PackedReader implements StepDecoder {
     return this.exports.readBypass();
   }
 
-  decodeResidualBlock(options: ResidualBlockOptions): Int16Array {
+  decodeResidualBlock(options: ResidualBlockOptions): Int32Array {
     const { ctxBlockCat, field = false, codedBlockFlagInc = 0 } = options;
     const read = (): number =>
       this.exports.readCabacBlock(ctxBlockCat, codedBlockFlagInc);
-    return this.#readBlock(read, MAX_NUM_COEFF[ctxBlockCat], field);
+    return this.#readBlock(read, maxNumCoeff(options), field);
   }
 
   decodePcm(length: number): Uint8Array {
@@ -132,8 +140,12 @@ export class PackedReader implements StepDecoder {
   }
 
   /** Undoes the inverse scan, and checks the count and all other places. */
-  #readBlock(read: () => number, length: number, field: boolean): Int16Array {
-    const stored = new Int16Array(this.#bytes.buffer, LEVELS, 256).fill(0);
+  #readBlock(read: () => number, length: number, field: boolean): Int32Array {
+    const stored = new (this.wide ? Int32Array : Int16Array)(
+      this.#bytes.buffer as ArrayBuffer,
+      LEVELS,
+      256,
+    ).fill(0);
     this.exports.setField(field);
     const count = read();
     const scan = length === 64
@@ -142,9 +154,11 @@ export class PackedReader implements StepDecoder {
       ? scans.FIELD_4X4
       : scans.ZIGZAG_4X4;
     const places = length === 4
-      ? [0, 1, 2, 3]
+      ? scans.CHROMA_DC_2X2
+      : length === 8
+      ? scans.CHROMA_DC_2X4
       : scans.byColumn(scan).slice(-length);
     if (this.errors === 0) assert.equal(stored.filter(Boolean).length, count);
-    return Int16Array.from(places, (place) => stored[place]);
+    return Int32Array.from(places, (place) => stored[place]);
   }
 }

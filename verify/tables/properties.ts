@@ -9,7 +9,11 @@ import fc from "fast-check";
 import { DecodeError } from "../../core/errors.ts";
 import { residualBlockCavlc } from "../../core/h264/software/cavlc_residual.ts";
 import { RbspReader } from "../../core/h264/software/rbsp_reader.ts";
-import { ERROR_LEVEL } from "../../hw/host/h264/layout.ts";
+import {
+  CABAC_CONTEXTS,
+  CABAC_CONTEXTS_444,
+  ERROR_LEVEL,
+} from "../../hw/host/h264/layout.ts";
 import { Dice, times } from "../arbitraries/dice.ts";
 import { CabacEncoder } from "../cabac.ts";
 import { TERMINATE } from "../cabac/engine.ts";
@@ -19,24 +23,27 @@ import { BitWriter } from "../model/bit_writer.ts";
 import { writeCavlcBlock } from "../model/cavlc_block.ts";
 import {
   type CabacCase,
-  cabacRoundTrip,
+  cabacCases,
   callsOf,
   type CavlcCase,
-  cavlcRoundTrip,
+  cavlcCases,
   expectStep,
+  levelLimit,
 } from "../properties/blocks.ts";
 import { PackedReader } from "./packed_reader.ts";
 import { CODES } from "./registry.ts";
 
 /** The ends of the range of a level, with a small one to set the contexts apart. */
-const EXTREME_LEVELS = [32767, -32768, 1, 0];
+function extremeLevels({ wide }: PackedReader): number[] {
+  return [levelLimit(wide) - 1, -levelLimit(wide), 1, 0];
+}
 
 function packedCabac(reader: PackedReader): ModuleProperty<CabacCase> {
   return {
     name: "packed-cabac-bins",
     claim:
       "The packed engine decodes bins and blocks as encoded, to the same bit and contexts",
-    arbitrary: cabacRoundTrip.arbitrary,
+    arbitrary: cabacCases(reader.wide),
     examples: [undefined, 0, 1, 2].flatMap((cabacInitIdc) =>
       times(52, (sliceQp) => ({
         options: { sliceQp, cabacInitIdc },
@@ -47,24 +54,26 @@ function packedCabac(reader: PackedReader): ModuleProperty<CabacCase> {
           )),
           {
             kind: "block",
-            levels: EXTREME_LEVELS,
+            levels: extremeLevels(reader),
             options: { ctxBlockCat: 3 },
           },
         ],
       }))
     ),
     numRuns: 400,
-    predicate({ options, steps }: CabacCase): void {
+    predicate({ options, chromaArrayType, steps }: CabacCase): void {
       const encoder = new CabacEncoder(new Uint8Array(1 << 14), options);
       const rbsp = callsOf(steps).map((call) => call(encoder)).at(-1);
-      reader.openCabac(rbsp as Uint8Array, options);
+      reader.openCabac(rbsp as Uint8Array, options, chromaArrayType);
       for (const step of steps) expectStep(reader, step);
       assert.equal(reader.decodeBin(TERMINATE), 1);
       assert.equal(reader.cabacPosition, encoder.sizeInBits);
       // The terminating bin has no variable.
-      const [actual, expected] = [reader, encoder].map((side) =>
-        side.getContexts().filter((_, ctxIdx) => ctxIdx !== TERMINATE)
-      );
+      const count = chromaArrayType === 3 ? CABAC_CONTEXTS_444 : CABAC_CONTEXTS;
+      const [actual, expected] = [
+        reader.getContexts(count),
+        encoder.getContexts(0, count),
+      ].map((contexts) => contexts.filter((_, ctxIdx) => ctxIdx !== TERMINATE));
       assert.deepEqual(actual, expected);
       assert.equal(reader.errors, 0);
     },
@@ -75,8 +84,8 @@ function packedCavlc(reader: PackedReader): ModuleProperty<CavlcCase> {
   return {
     name: "packed-cavlc-blocks",
     claim: "The packed path decodes CAVLC blocks as encoded, to the same bit",
-    arbitrary: cavlcRoundTrip.arbitrary,
-    examples: [{ offset: 0, nC: -1, levels: EXTREME_LEVELS }],
+    arbitrary: cavlcCases(reader.wide),
+    examples: [{ offset: 0, nC: -1, levels: extremeLevels(reader) }],
     numRuns: 1500,
     predicate({ offset, nC, levels }: CavlcCase): void {
       const bits = new BitWriter();
@@ -95,14 +104,15 @@ function packedCavlc(reader: PackedReader): ModuleProperty<CavlcCase> {
 }
 
 function levelsOutOfRange(reader: PackedReader): ModuleProperty<number> {
+  const limit = levelLimit(reader.wide);
   return {
     name: "packed-level-range",
-    claim: "The packed path refuses a level that 16 bits cannot hold",
+    claim: "The packed path refuses a level that its record cannot hold",
     arbitrary: fc.oneof(
-      fc.integer({ min: 32768, max: 2 ** 18 }),
-      fc.integer({ min: -(2 ** 18), max: -32769 }),
+      fc.integer({ min: limit, max: 8 * limit }),
+      fc.integer({ min: -8 * limit, max: -limit - 1 }),
     ),
-    examples: [32768, -32769],
+    examples: [limit, -limit - 1],
     numRuns: 100,
     predicate(level: number): void {
       const levels = [level, 0, 0, 0];
@@ -185,18 +195,20 @@ function blocksOnNoise(
       "Both paths read the same CAVLC block from any bits, or both refuse them",
     arbitrary: fc.record({
       seed,
-      nC: fc.integer({ min: -1, max: 8 }),
+      nC: fc.integer({ min: reader.wide ? -2 : -1, max: 8 }),
       ac: fc.boolean(),
     }),
     examples: [],
     numRuns: 3000,
     predicate({ seed, nC, ac }): void {
-      const levels = new Int16Array(nC < 0 ? 4 : ac ? 15 : 16);
-      const software = (bits: RbspReader): Int16Array => {
+      const levels = new (reader.wide ? Int32Array : Int16Array)(
+        nC < 0 ? -4 * nC : ac ? 15 : 16,
+      );
+      const software = (bits: RbspReader): Int32Array => {
         residualBlockCavlc(bits, levels, nC);
-        return levels;
+        return Int32Array.from(levels);
       };
-      const packed = (): Int16Array => reader.readCavlcBlock(nC, levels.length);
+      const packed = (): Int32Array => reader.readCavlcBlock(nC, levels.length);
       agreeOnNoise(reader, seed, software, packed);
     },
   };

@@ -45,6 +45,8 @@ export interface Code {
 }
 
 export interface PackedCode {
+  /** Whether only the deep module has it. */
+  readonly deep?: boolean;
   /** Reads a value. An invalid code gives -1, or raises an error bit. */
   read(reader: PackedReader): number;
   /** The `ERROR_` bits of which an invalid code must raise one. */
@@ -81,14 +83,15 @@ function inBlock(
   lead: string,
 ): PackedCode {
   const readBlock = (reader: PackedReader): void =>
-    void reader.readCavlcBlock(nC, nC < 0 ? 4 : 16);
-  return { read, errors: ERROR_CODEWORD, within: { lead, read: readBlock } };
+    void reader.readCavlcBlock(nC, nC < 0 ? -4 * nC : 16);
+  const within = { lead, read: readBlock };
+  return { read, errors: ERROR_CODEWORD, within, deep: nC === -2 };
 }
 
 /** The coeff_token and the levels of a block of `totalCoeff` ones. */
 function blockOfOnes(nC: number, totalCoeff: number): string {
   const trailing = Math.min(totalCoeff, 3);
-  const [, , token] = COEFF_TOKEN[nC < 0 ? 4 : 0]
+  const [, , token] = COEFF_TOKEN[nC < 0 ? 3 - nC : 0]
     .find(([ones, total]) => ones === trailing && total === totalCoeff)!;
   const levels = times(totalCoeff, (i) => i < 3 ? "0" : i === 3 ? "1" : "10");
   return token + levels.join("");
@@ -103,9 +106,7 @@ const coeffTokens = COEFF_TOKEN.flatMap((rows, column) =>
     source: COEFF_TOKEN,
     codewords: rows.map(([ones, total, bits]) => [bits, 4 * total + ones]),
     software: (bits) => readCoeffToken(bits, nC),
-    packed: nC === -2
-      ? undefined
-      : inBlock(({ exports }) => exports.readCoeffToken(nC), nC, ""),
+    packed: inBlock(({ exports }) => exports.readCoeffToken(nC), nC, ""),
   }))
 );
 
@@ -113,13 +114,13 @@ function totalZeros(
   source: readonly (readonly string[])[],
   maxNumCoeff: number,
 ): Code[] {
-  const nC = maxNumCoeff === 4 ? -1 : 0;
+  const nC = maxNumCoeff < 16 ? -maxNumCoeff / 4 : 0;
   return source.map((codewords, index) => ({
     name: `total_zeros, ${index + 1} of ${maxNumCoeff} levels`,
     source,
     codewords: byValue(codewords),
     software: (bits) => readTotalZeros(bits, index + 1, maxNumCoeff),
-    packed: maxNumCoeff === 8 ? undefined : inBlock(
+    packed: inBlock(
       ({ exports }) => exports.readTotalZeros(index + 1, nC),
       nC,
       blockOfOnes(nC, index + 1),

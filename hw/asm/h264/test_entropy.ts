@@ -46,9 +46,14 @@ import {
   TOTAL_ZEROS_SIZE,
   TOTAL_ZEROS_ZEROS,
 } from "./tables.ts";
+import { DEEP } from "./variant.ts";
 
 export { readBin, readTerminate } from "./entropy/cabac_engine.ts";
 export { storeInWordOrder } from "./entropy/word_order.ts";
+
+export function hasWideLevels(): bool {
+  return DEEP;
+}
 
 /** Starts to read `size` bytes in word order, at a bit. */
 export function startReading(words: usize, size: i32, bit: u32): void {
