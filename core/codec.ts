@@ -16,6 +16,9 @@ export type Codec = "h264" | "jpeg" | "h263" | "theora";
 /** Tells of damage that decoding goes on after. It never throws. */
 export type DamageSink = (error: DecodeError) => void;
 
+/** The same for a framer. Damage is taken to cost a picture, unless it is `"harmless"`. */
+export type FramingSink = (error: DecodeError, cost?: "harmless") => void;
+
 /** A coded picture, or a header. */
 export interface CodedPacket {
   /** Valid until the framer's next call. */
@@ -28,6 +31,8 @@ export interface CodedPacket {
 
 /** Cuts a stream of bytes into packets, in time and memory linear in them. */
 export interface Framer {
+  /** Whether it holds back no whole packet, so that only a flush calls `end`. */
+  readonly eager?: boolean;
   /**
    * Takes more bytes, cut anywhere, once `next` has given nothing. They stay
    * valid until it gives nothing again.

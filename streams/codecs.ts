@@ -34,7 +34,7 @@ const KITS: Record<Exclude<Bitstream, "h264">, () => Promise<CodecKit>> = {
   h263: () => Promise.reject(new Error("Not built")),
   sorenson: () => Promise.reject(new Error("Not built")),
 
-  theora: () => Promise.reject(new Error("Not built")),
+  theora: async () => (await import("./theora/kit.ts")).kit,
 };
 
 /** Loads the parts of a codec, but not its module. */

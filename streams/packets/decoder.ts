@@ -87,7 +87,8 @@ export class PacketDecoder implements CodecDecoder {
       kit,
       framingLimits(this.#limits),
       framing,
-      (error) => this.#lose(error),
+      (error, harmless) =>
+        harmless ? this.#emit({ type: "damage", error }) : this.#lose(error),
     );
     this.#reader = kit.createReader(options);
   }

@@ -1,5 +1,5 @@
 /** From queued bytes to packets, each with the time that its bytes were given. @module */
-import type { CodedPacket, DamageSink, Framer } from "../../core/codec.ts";
+import type { CodedPacket, Framer, FramingSink } from "../../core/codec.ts";
 import { type AllLimits, pastLimit } from "../../core/limits.ts";
 import { Queue } from "../../core/queue.ts";
 import type { Framing } from "../codecs.ts";
@@ -25,7 +25,7 @@ export class PacketInput {
   /** Absent where each chunk is a packet. */
   readonly #framer: Framer | undefined;
   readonly #maxUnitBytes: number;
-  readonly #report: DamageSink;
+  readonly #report: FramingSink;
   #items = new Queue<Item>();
   /** The rest of a large chunk, or a flush that waits for the framer's last. */
   #held: Item | undefined;
@@ -36,7 +36,7 @@ export class PacketInput {
     kit: CodecKit,
     limits: AllLimits,
     framing: Framing,
-    report: DamageSink,
+    report: FramingSink,
   ) {
     this.#framer = framing === "bytes"
       ? kit.createFramer(limits, report)
@@ -48,7 +48,9 @@ export class PacketInput {
   /** Queues a view of `bytes`, which is held until `next` needs input. */
   push(bytes: Uint8Array, timestamp?: number, endsPacket?: boolean): void {
     this.#items.push({ bytes, timestamp });
-    if (endsPacket && this.#framer) this.#items.push("packet");
+    if (endsPacket && this.#framer && !this.#framer.eager) {
+      this.#items.push("packet");
+    }
   }
 
   /** Queues a mark, which `next` gives when it gets there. */

@@ -1,7 +1,7 @@
 import type {
   Codec,
-  DamageSink,
   Framer,
+  FramingSink,
   HeaderReader,
   PictureDecoder,
   PictureHeader,
@@ -18,7 +18,7 @@ export interface CodecKit<Header extends PictureHeader = PictureHeader> {
    * For input that is a stream of bytes; a container or RTP has cut its packets
    * already. It reports and drops a packet of more than `maxUnitBytes`.
    */
-  createFramer(limits: AllLimits, report: DamageSink): Framer;
+  createFramer(limits: AllLimits, report: FramingSink): Framer;
   /**
    * `options.description` has the headers that a container keeps apart.
    *

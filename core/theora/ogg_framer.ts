@@ -1,0 +1,121 @@
+/** Takes the Theora packets out of an Ogg stream (appendix A). @module */
+import type { CodedPacket, Framer, FramingSink } from "../codec.ts";
+import { DecodeError } from "../errors.ts";
+import { describeStream } from "../ogg/contents.ts";
+import { LogicalStream } from "../ogg/logical_stream.ts";
+import { type Page, PageReader } from "../ogg/page_reader.ts";
+import { FrameClock } from "./clock.ts";
+import {
+  headerTypeOf,
+  IDENTIFICATION_HEADER,
+  isFramePacket,
+} from "./identification.ts";
+
+/** Follows the first Theora stream of each link of a chain. */
+export class OggFramer implements Framer {
+  readonly eager = true;
+  readonly #maxUnitBytes: number;
+  readonly #report: FramingSink;
+  readonly #pages: PageReader;
+  readonly #clock = new FrameClock();
+  #video: LogicalStream | undefined;
+  /** Whether the pages that begin the current link's streams have had Theora. */
+  #chosen = false;
+  /** The other streams, until there is video. */
+  readonly #others = new Set<string>();
+  #sawPage = false;
+  #damaged = false;
+  #ended = false;
+
+  constructor(maxUnitBytes: number, report: FramingSink) {
+    this.#maxUnitBytes = maxUnitBytes;
+    this.#report = report;
+    this.#pages = new PageReader((error) => {
+      this.#damaged = true;
+      // If the bytes were video, the numbers of its pages will tell.
+      report(error, "harmless");
+    });
+  }
+
+  push(bytes: Uint8Array): void {
+    this.#ended = false;
+    this.#pages.push(bytes);
+  }
+
+  end(): void {
+    this.#ended = true;
+    this.#pages.end();
+  }
+
+  next(): CodedPacket | undefined {
+    for (;;) {
+      const packet = this.#video?.next();
+      if (packet) {
+        const { data, byteOffset, granule, followers } = packet;
+        if (!isFramePacket(data)) return { data, byteOffset };
+        return {
+          data,
+          byteOffset,
+          timestamp: this.#clock.stamp(granule, followers),
+        };
+      }
+      const page = this.#pages.next();
+      if (!page) break;
+      this.#route(page);
+    }
+    if (!this.#ended) return undefined;
+    if (!this.#video && this.#sawPage) throw this.#refusal();
+    this.#video?.end();
+  }
+
+  reset(): void {
+    this.#pages.reset();
+    this.#video?.reset();
+    this.#clock.reset();
+    this.#others.clear();
+    this.#chosen =
+      this.#sawPage =
+      this.#damaged =
+      this.#ended =
+        false;
+  }
+
+  #route(page: Page): void {
+    this.#sawPage = true;
+    if (!page.first) {
+      this.#chosen = false;
+      // All streams of a link begin before any goes on, so none is to come.
+      if (!this.#video && this.#others.size > 0 && !this.#damaged) {
+        throw this.#refusal();
+      }
+    } else if (headerTypeOf(page.body) !== IDENTIFICATION_HEADER) {
+      if (!this.#video) this.#others.add(describeStream(page.body));
+      return;
+    } else if (!this.#chosen) {
+      this.#chosen = true;
+      this.#video?.end();
+      this.#video = new LogicalStream(
+        page.serial,
+        this.#maxUnitBytes,
+        this.#report,
+      );
+      this.#clock.beginLink(page.body);
+    }
+    if (page.serial === this.#video?.serial) this.#video.push(page);
+  }
+
+  #refusal(): DecodeError {
+    if (this.#others.size === 0 || this.#damaged) {
+      return new DecodeError(
+        "missing-parameter-set",
+        "Cannot decode an Ogg file whose first pages, with the headers, are damaged or missing",
+      );
+    }
+    return new DecodeError(
+      "unsupported",
+      `Cannot decode an Ogg file without Theora video: it holds ${
+        [...this.#others].join(", ")
+      }`,
+    );
+  }
+}
