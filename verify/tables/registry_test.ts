@@ -2,7 +2,17 @@
 import assert from "node:assert/strict";
 import { ROOT, sourceFiles } from "../source_files.ts";
 import { checkPrefixFree, gapsOf } from "./checks.ts";
-import { type Code, CODES, NOT_CODES } from "./registry.ts";
+import type { Code } from "./registry.ts";
+
+// Each further codec has its entries in `verify/CODEC/tables.ts`.
+const parts = await Promise.all([
+  "verify/tables/registry.ts",
+  ...sourceFiles("verify/").filter((path) =>
+    /^verify\/\w+\/tables\.ts$/.test(path)
+  ),
+].map((path) => import(new URL(path, ROOT).href)));
+const CODES = parts.flatMap((part) => part.CODES ?? []);
+const NOT_CODES = Object.assign({}, ...parts.map((part) => part.NOT_CODES));
 
 Deno.test("every table of every codec is a registered code, or known not to be a code", async () => {
   const sources = new Set(CODES.map(({ source }) => source));
