@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, join, resolve } from "node:path";
+import { basename, extname, join, resolve } from "node:path";
 import { readManifest } from "../conformance/manifest.ts";
 import { run } from "./process.ts";
 
@@ -11,6 +11,8 @@ export interface Clip {
   readonly name: string;
   readonly frames: number;
   readonly interlaced?: boolean;
+  /** What it is, unless that is 8-bit 4:2:0 H.264. */
+  readonly kind?: "deep" | "jpeg" | "h263" | "theora";
   /** Makes the file if need be, and gives its absolute path. */
   file(): string;
 }
@@ -104,15 +106,21 @@ function encode(source: string, recipe: Recipe): string {
   });
 }
 
-/** The corpus's 8-bit H.264 clips. */
+const KINDS: Readonly<Record<string, Clip["kind"]>> = {
+  ".mjpeg": "jpeg",
+  ".h263": "h263",
+  ".ogv": "theora",
+};
+
+/** The corpus's clips. */
 export function corpusClips(corpus: string): Clip[] {
   return readManifest(corpus)
-    .filter(({ group, features = [] }) =>
-      group === "bench" && features.includes("h264") &&
-      !features.includes("high-bit-depth")
-    )
-    .map(({ file, frames }) => ({
+    .filter(({ group }) => group === "bench")
+    .map(({ file, frames, features }) => ({
       name: basename(file, ".264"),
+      kind: features?.includes("high-bit-depth")
+        ? "deep"
+        : KINDS[extname(file)],
       frames: frames!,
       file: () => resolve(corpus, file),
     }));

@@ -1,4 +1,5 @@
 /** The decoders that are timed. @module */
+import type { Clip } from "./clips.ts";
 import { type Command, DENO_RUN, runnerPath } from "./process.ts";
 
 /** A decoder, as a process that decodes one file: on one thread, unless its name says more. */
@@ -6,12 +7,23 @@ export interface Contestant {
   readonly name: string;
   /** A peer may leave its frame count unsaid, and may fail on a clip. */
   readonly peer?: boolean;
-  command(file: string): Command;
+  /** The kinds of clip that it is timed on, if not on all. */
+  readonly kinds?: readonly Clip["kind"][];
+  command(file: string, kind?: Clip["kind"]): Command;
 }
 
-function ffmpegArguments(file: string): string[] {
+const DEMUXERS = { deep: "h264", jpeg: "mjpeg", h263: "h263", theora: "ogg" };
+
+function ffmpegArguments(file: string, kind: Clip["kind"]): string[] {
   const quiet = ["-nostdin", "-v", "error", "-progress", "pipe:1"];
-  const input = ["-threads", "1", "-f", "h264", "-i", file];
+  const input = [
+    "-threads",
+    "1",
+    "-f",
+    kind ? DEMUXERS[kind] : "h264",
+    "-i",
+    file,
+  ];
   return [...quiet, ...input, "-threads", "1", "-f", "null", "-"];
 }
 
@@ -24,7 +36,7 @@ export const FRAMEPIPE: Contestant = {
 /** The yardstick. */
 export const NATIVE: Contestant = {
   name: "native FFmpeg",
-  command: (file) => ["ffmpeg", ...ffmpegArguments(`file:${file}`)],
+  command: (file, kind) => ["ffmpeg", ...ffmpegArguments(`file:${file}`, kind)],
 };
 
 /** The contestants of every run. */
@@ -36,20 +48,32 @@ export const BUILT_IN: readonly Contestant[] = [
   },
   {
     name: "framepipe, two threads",
+    kinds: [undefined, "deep"],
     command: (file) => [...FRAMEPIPE.command(file), "2"],
   },
   {
     name: "ffmpeg.wasm",
     command: (
       file,
+      kind,
     ) => [
       ...DENO_RUN,
       runnerPath("ffmpeg_wasm"),
       file,
-      ...ffmpegArguments("/input"),
+      ...ffmpegArguments("/input", kind),
     ],
   },
   NATIVE,
+  {
+    name: "framepipe, to RGBA",
+    kinds: ["jpeg"],
+    command: (file) => [...DENO_RUN, runnerPath("framepipe"), "rgba", file],
+  },
+  {
+    name: "jpeg-js, to RGBA",
+    kinds: ["jpeg"],
+    command: (file) => [...DENO_RUN, runnerPath("jpeg_js"), file],
+  },
 ];
 
 /**
@@ -69,6 +93,7 @@ export function parsePeer(text: string): Contestant {
   return {
     name,
     peer: true,
+    kinds: [undefined],
     command: (file) => words.map((word) => word.split("{file}").join(file)),
   };
 }

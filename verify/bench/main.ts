@@ -1,5 +1,5 @@
 /**
- * `deno task bench`: times framepipe beside other H.264 decoders.
+ * `deno task bench`: times framepipe beside other decoders.
  *
  * @module
  */
@@ -34,8 +34,9 @@ const HELP = `Usage: deno task bench [OPTIONS]
   --runs N             runs of each decoder on each clip (default 5)
   --match SUBSTRING    only the clips with this in their name
   --repeat N           join N copies of each clip, so that start-up counts less
-  --peer NAME=COMMAND  time another decoder too; may be repeated. {file} stands
-                       for the clip. It should print "N frames" or "frames=N"
+  --peer NAME=COMMAND  time another decoder of 8-bit H.264; may be repeated.
+                       {file} stands for the clip. It should print "N frames"
+                       or "frames=N"
   --all                add five clips made with x264, and the next three
   --cold-start         time a process that decodes one 1080p picture
   --memory             measure the decoder's memory, also on a long stream
@@ -99,8 +100,8 @@ function makePlan(args: string[]): Plan {
       throw new TypeError(`No clip matches ${match}: there are ${names}`);
     }
   }
-  if (chart !== undefined && clips.length === 0) {
-    throw new TypeError("--chart needs clips to time");
+  if (chart !== undefined && clips.every(({ kind }) => kind)) {
+    throw new TypeError("--chart needs clips of 8-bit H.264 to time");
   }
   return {
     contestants: [...BUILT_IN, ...values.peer.map(parsePeer)],
@@ -140,13 +141,17 @@ function printRace(race: Race): Race {
 
 function timeClips({ clips, contestants, runs, chart }: Plan): void {
   const races = clips.map((clip) => printRace(race(clip, contestants, runs)));
-  const progressive = races.filter((_, i) => !clips[i].interlaced);
+  const progressive = races.filter((_, i) =>
+    !clips[i].interlaced && !clips[i].kind
+  );
   if (progressive.length > 1) {
-    const title = `Geometric mean of ${progressive.length} progressive clips`;
+    const title =
+      `Geometric mean of ${progressive.length} progressive 8-bit H.264 clips`;
     const mean = printRace(geometricMean(title, progressive));
     races.push({ ...mean, title: "progressive, geometric mean" });
   }
-  if (chart !== undefined) Deno.writeTextFileSync(chart, drawChart(races));
+  const charted = races.filter((_, i) => !clips[i]?.kind);
+  if (chart !== undefined) Deno.writeTextFileSync(chart, drawChart(charted));
 }
 
 function checkBound(what: string, bytes: number, bound: number): void {

@@ -28,10 +28,10 @@ export function median(values: readonly number[]): number {
 function timeOnce(
   contestant: Contestant,
   file: string,
-  frames: number,
+  { frames, kind }: Clip,
 ): Timing {
   try {
-    const { output, seconds } = run(contestant.command(file));
+    const { output, seconds } = run(contestant.command(file, kind));
     const reported = framesReported(output);
     if (reported === frames) return { contestant, seconds };
     if (reported === undefined && contestant.peer) {
@@ -54,15 +54,18 @@ function timeOnce(
  */
 export function race(
   clip: Clip,
-  contestants: readonly Contestant[],
+  entrants: readonly Contestant[],
   runs: number,
 ): Race {
+  const contestants = entrants.filter(({ kinds }) =>
+    kinds?.includes(clip.kind) ?? true
+  );
   const file = clip.file();
   const rounds = contestants.map((): Timing[] => []);
   for (let round = 0; round < runs; round++) {
     for (let turn = 0; turn < contestants.length; turn++) {
       const i = (round + turn) % contestants.length;
-      rounds[i].push(timeOnce(contestants[i], file, clip.frames));
+      rounds[i].push(timeOnce(contestants[i], file, clip));
     }
   }
   const timings = rounds.map((all) =>

@@ -1,5 +1,5 @@
 /**
- * `framepipe.ts borrowed|owned FILE [THREADS]`: decodes a file as a user would, and
+ * `framepipe.ts borrowed|owned|rgba FILE [THREADS]`: decodes a file as a user would, and
  * prints how many frames came. It is timed, so it loads nothing else.
  *
  * @module
@@ -10,13 +10,18 @@ const [mode, file, threads = 1] = Deno.args;
 const bytes = ReadableStream.from([Deno.readFileSync(file)]);
 // Strict, because concealing a picture is quicker than decoding it.
 const decoder = new DecodeStream({
-  borrow: mode === "borrowed",
+  borrow: mode !== "owned",
   strict: true,
   threads: Number(threads),
 });
 let frames = 0;
+let rgba: Uint8Array | undefined;
 for await (const frame of bytes.pipeThrough(decoder)) {
   frames++;
+  if (mode === "rgba") {
+    rgba ??= new Uint8Array(frame.allocationSize({ format: "RGBA" }));
+    frame.copyTo(rgba, { format: "RGBA" });
+  }
   frame.close();
 }
 console.log(`frames=${frames}`);
