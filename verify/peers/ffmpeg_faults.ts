@@ -12,11 +12,12 @@
  */
 import { SliceType, Structure } from "../../core/h264/backend.ts";
 import { Pred } from "../../core/h264/tables/macroblock_types.ts";
-import { pocOf, same } from "../arbitraries/frames.ts";
+import { type Frame, pocOf, same } from "../arbitraries/frames.ts";
 import type { DrawnSlice } from "../arbitraries/picture.ts";
 import type { CodedFrame, Picture, Sequence } from "../arbitraries/sequence.ts";
 import { isIntra, partitions } from "../model/macroblock.ts";
 import { locate } from "../model/neighbours.ts";
+import { losslessQp } from "../model/sample_format.ts";
 import { isMbaff, type PictureHeader } from "../model/syntax.ts";
 import { isUnpaired } from "./judge.ts";
 
@@ -26,6 +27,8 @@ interface Place extends DrawnSlice {
   /** The frames of its sequence before its own, in decoding order. */
   readonly earlier: readonly CodedFrame[];
   readonly sequence: Sequence;
+  /** Whether a frame may have a sample at an end of its range. */
+  readonly maySaturate: (frame: Frame) => boolean;
 }
 
 const RULES: Readonly<Record<string, (place: Place) => boolean>> = {
@@ -167,16 +170,29 @@ const RULES: Readonly<Record<string, (place: Place) => boolean>> = {
   "gap-in-b-list": ({ slice, picture, sequence }) =>
     slice.type === SliceType.B && sequence.sps.picOrderCntType === 0 &&
     [...picture.marks.keys()].some((frame) => !frame.exists),
+
+  // It adds a lossless residual without the Clip1 of 8.5.14.
+  "lossless-without-clipping": ({ slice, current, maySaturate }) =>
+    slice.macroblocks.some((mb) =>
+      mb.qp === losslessQp(slice.pps.sps) && mb.levels.some(Boolean)
+    ) && maySaturate(current.frame),
 };
 
 /** The first rule that applies, and how many frames are decoded before it does. */
 export function firstExcuse(
   sequence: Sequence,
+  maySaturate: Place["maySaturate"] = () => true,
 ): { rule: string; after: number } | undefined {
   for (const [i, { pictures }] of sequence.frames.entries()) {
     const earlier = sequence.frames.slice(0, i);
     const places = pictures.flatMap((picture) =>
-      picture.slices.map((drawn) => ({ ...drawn, picture, earlier, sequence }))
+      picture.slices.map((drawn) => ({
+        ...drawn,
+        picture,
+        earlier,
+        sequence,
+        maySaturate,
+      }))
     );
     const rule = Object.keys(RULES).find((name) => places.some(RULES[name]));
     if (rule) {

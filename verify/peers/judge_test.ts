@@ -28,6 +28,7 @@ Deno.test("No rule excuses a stream of plain progressive tools", () => {
     "marking",
     "gaps",
     "weights",
+    "professional",
   ];
   const tools = Object.fromEntries(off.map((tool) => [tool, false]));
   for (let seed = 1; seed <= 40; seed++) {

@@ -1,12 +1,14 @@
 /**
  * `deno task peers [--streams N] [--seed S]`: decodes the generated streams of
  * N seeds from S on with framepipe and with FFmpeg, and compares the pixels.
+ * Each `--tool` turns a tool of the generators on, such as `professional`.
  * With `--record`, it rewrites the hashes that the quick tests hold them to.
  *
  * @module
  */
 import { join } from "node:path";
 import { parseArgs } from "node:util";
+import { checkTools, type H264StreamOptions } from "../arbitraries/recipe.ts";
 import { saveStream } from "../arbitraries/saved.ts";
 import {
   type Digests,
@@ -14,21 +16,28 @@ import {
   writeConfirmed,
 } from "../properties/confirmed.ts";
 import { compareWithFfmpeg } from "./compare.ts";
-import { MATCH, MISMATCH } from "./judge.ts";
+import { LACKING, MATCH, MISMATCH, PLANES_MATCH } from "./judge.ts";
 
 function usage(problem: string): never {
   console.error(
-    `${problem}\nUsage: deno task peers [--streams N] [--seed S] [--record]`,
+    `${problem}\nUsage: deno task peers [--streams N] [--seed S] [--tool NAME]... [--record]`,
   );
   Deno.exit(2);
 }
 
-function readOptions(): { streams: number; seed: number; record: boolean } {
+interface Options extends H264StreamOptions {
+  readonly streams: number;
+  readonly seed: number;
+  readonly record: boolean;
+}
+
+function readOptions(): Options {
   const { values } = parseArgs({
     args: Deno.args,
     options: {
       streams: { type: "string", default: "6500" },
       seed: { type: "string", default: "1" },
+      tool: { type: "string", multiple: true, default: [] },
       record: { type: "boolean", default: false },
     },
   });
@@ -38,11 +47,18 @@ function readOptions(): { streams: number; seed: number; record: boolean } {
       `--${name} must be a positive integer: received ${values[name]}`,
     );
   });
-  return { streams, seed, record: values.record };
+  const tools = Object.fromEntries(values.tool.map((tool) => [tool, true]));
+  checkTools({ tools });
+  if (values.record && values.tool.length > 0) {
+    throw new RangeError(
+      "--record takes the streams of plain seeds, so no --tool",
+    );
+  }
+  return { streams, seed, tools, record: values.record };
 }
 
 async function main(
-  { streams, seed: first, record }: ReturnType<typeof readOptions>,
+  { streams, seed: first, tools, record }: Options,
 ): Promise<void> {
   const counts = new Map([[MATCH, 0], [MISMATCH, 0]]);
   const confirmed: Digests[] = [];
@@ -51,10 +67,13 @@ async function main(
     const { seed, stream, frames, error, verdict } of compareWithFfmpeg(
       first,
       streams,
+      { tools },
     )
   ) {
     counts.set(verdict, (counts.get(verdict) ?? 0) + 1);
-    if (verdict === MATCH) confirmed.push(digestsOf(seed, stream, frames));
+    if (verdict === MATCH || verdict === PLANES_MATCH) {
+      confirmed.push(digestsOf(seed, stream, frames));
+    }
     if (verdict === MISMATCH) {
       folder ??= await Deno.makeTempDir({ prefix: "framepipe-peers-" });
       const path = join(folder, `${seed}`);
@@ -67,7 +86,8 @@ async function main(
     }
   }
   for (const [verdict, count] of [...counts].sort((a, b) => b[1] - a[1])) {
-    const excused = verdict !== MATCH && verdict !== MISMATCH;
+    const excused = ![MATCH, PLANES_MATCH, MISMATCH, ...Object.values(LACKING)]
+      .includes(verdict);
     console.log(
       `${`${count}`.padStart(6)}  ${
         excused ? "FFmpeg's fault: " : ""
@@ -78,7 +98,7 @@ async function main(
   if (record) await writeConfirmed(confirmed);
 }
 
-let options: ReturnType<typeof readOptions>;
+let options: Options;
 try {
   options = readOptions();
 } catch (error) {

@@ -39,10 +39,20 @@ export interface SeenFrame {
   readonly md5: string;
 }
 
-/** The MD5 of a frame, as FFmpeg's framemd5 has it. */
-function hashFrame(frame: Frame): string {
+/** The samples of a frame: its planes, one after the other. */
+export interface RawFrame extends Pick<Frame, "width" | "height" | "format"> {
+  readonly pixels: Uint8Array;
+}
+
+function rawFrame(frame: Frame): RawFrame {
+  const { width, height, format } = frame;
   const pixels = new Uint8Array(frame.allocationSize());
   frame.copyTo(pixels);
+  return { width, height, format, pixels };
+}
+
+/** The MD5 of a frame's samples, as FFmpeg's framemd5 has it. */
+export function hashPixels(pixels: Uint8Array): string {
   return createHash("md5").update(pixels).digest("hex");
 }
 
@@ -53,20 +63,28 @@ export async function hashChunks(
   const hashes: string[] = [];
   const decoder = new DecodeStream({ strict: true });
   for await (const frame of ReadableStream.from(chunks).pipeThrough(decoder)) {
-    hashes.push(hashFrame(frame));
+    hashes.push(hashPixels(rawFrame(frame).pixels));
     frame.close();
   }
   return hashes;
 }
 
-/**
- * Decodes strictly. With `slices`, it appends what the back end was given and
- * what it parsed; without, the back end runs just as it does for users.
- */
+/** What to keep of a decoding, beside the hashes. */
+interface Notes {
+  /**
+   * Takes what the back end was given and what it parsed. Without it, the back
+   * end runs just as it does for users.
+   */
+  readonly slices?: ExpectedSlice[];
+  /** Takes the samples of each frame, by its `index`. */
+  readonly samples?: Map<number, RawFrame>;
+}
+
+/** Decodes strictly. */
 export async function decodeStream(
   stream: H264Stream,
   path: EntropyPath,
-  slices?: ExpectedSlice[],
+  { slices, samples }: Notes = {},
 ): Promise<SeenFrame[]> {
   const module = await loadH264Module();
   const createBackend = (): Backend =>
@@ -93,7 +111,9 @@ export async function decodeStream(
       if (frame === "pending") continue;
       const { timestamp: index, width, height, concealed } = frame;
       assert.ok(!concealed, `Frame ${index} was concealed`);
-      seen.push({ index, width, height, md5: hashFrame(frame) });
+      const raw = rawFrame(frame);
+      samples?.set(index, raw);
+      seen.push({ index, width, height, md5: hashPixels(raw.pixels) });
     }
     return seen;
   } finally {

@@ -30,11 +30,13 @@ export const sliceRoundTrip: Property<ModelStream> = {
     for (const path of ENTROPY_PATHS) {
       const slices: ExpectedSlice[] = [];
       // The first wrong record says more than the error that it leads to.
-      const frames = await decodeStream(stream, path, slices).finally(() => {
-        slices.forEach((slice, i) => {
-          assertSlice(slice, stream.slices[i], `${path} path, slice ${i}`);
-        });
-      });
+      const frames = await decodeStream(stream, path, { slices }).finally(
+        () => {
+          slices.forEach((slice, i) => {
+            assertSlice(slice, stream.slices[i], `${path} path, slice ${i}`);
+          });
+        },
+      );
       assert.equal(slices.length, stream.slices.length);
       assertOutput(frames, stream);
       results.push(frames);
