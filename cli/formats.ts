@@ -5,6 +5,8 @@ import { oneOf } from "./arguments.ts";
 /** `--format` takes FFmpeg's names. */
 const FORMATS: Readonly<Record<string, PixelFormat>> = {
   yuv420p: "I420",
+  yuv422p: "I422",
+  yuv444p: "I444",
   nv12: "NV12",
   nv21: "NV21",
   yuyv422: "YUY2",
@@ -17,8 +19,13 @@ const FORMATS: Readonly<Record<string, PixelFormat>> = {
   bgra: "BGRA",
 };
 
+/** One of the first three at 9 to 14 bits, such as `yuv420p10le` or `I420P10`. */
+const DEEP = /^(?:yuv|i)(420|422|444)p(9|1[0-4])(?:le)?$/i;
+
 /** Reads the value of `--format`. The library's names are taken too. */
 export function parseFormat(name: string): PixelFormat {
+  const [, sampling, depth] = DEEP.exec(name) ?? [];
+  if (depth) return `I${sampling}P${depth}` as PixelFormat;
   return Object.values(FORMATS).find((format) =>
     format === name.toUpperCase()
   ) ??

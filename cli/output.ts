@@ -4,6 +4,7 @@ import { IoError, UsageError } from "./failure.ts";
 import { pixelsOf } from "./formats.ts";
 import type { Input } from "./input.ts";
 import { report, writeAll } from "./terminal.ts";
+import { y4mFormat, y4mHeader, y4mWarnings } from "./y4m.ts";
 
 /** Takes the frames, one after another. */
 export type Sink = (frame: Frame) => void | Promise<void>;
@@ -15,10 +16,8 @@ export type Sink = (frame: Frame) => void | Promise<void>;
 export type OpenSink = (input: Input, first: Frame) => Sink | Promise<Sink>;
 
 const FRAME_NUMBER = /%(0\d)?d/;
-const RAW_EXTENSIONS = /^(|yuv|raw|bin|i420|nv12|nv21|gray|rgb|bgr|rgba|bgra)$/;
-
-/** Y4M must state a rate. This is FFmpeg's for a stream that has none. */
-const DEFAULT_FRAME_RATE = 25;
+const RAW_EXTENSIONS =
+  /^(|yuv|raw|bin|i420|i422|i444|nv12|nv21|gray|rgb|bgr|rgba|bgra)$/;
 
 /** Opens an output file, unless it is the input. */
 export function create(path: string, input: Input): Deno.FsFile {
@@ -40,46 +39,28 @@ function rawOutput(path: string, format: PixelFormat | undefined): OpenSink {
   };
 }
 
-/** Writes a rate as Y4M does, such as `30000:1001` for 29.97. */
-function asRatio(rate: number): string {
-  const isWhole = (value: number): boolean =>
-    Math.abs(value - Math.round(value)) < 1e-6;
-  const denominator = [1, 2, 1001].find((d) => isWhole(rate * d)) ?? 1000;
-  return `${Math.max(1, Math.round(rate * denominator))}:${denominator}`;
-}
-
-async function y4mHeader(input: Input, frame: Frame): Promise<string> {
-  // The head may hold no headers, if much junk comes before the video.
-  const info = await input.probe(input.head()).catch((error) => {
-    if (!(error instanceof DecodeError)) throw error;
-  });
-  const { frameRate, fieldOrder, pixelAspectRatio } = frame.metadata();
-  const rate = asRatio(info?.frameRate ?? frameRate ?? DEFAULT_FRAME_RATE);
-  const aspect = pixelAspectRatio ? ` A${pixelAspectRatio.join(":")}` : "";
-  const range = frame.colorSpace.fullRange ? "FULL" : "LIMITED";
-  return `YUV4MPEG2 W${frame.width} H${frame.height} F${rate} ` +
-    `I${fieldOrder[0]}${aspect} C420mpeg2 XCOLORRANGE=${range}\n`;
-}
-
-function y4mOutput(path: string, format: PixelFormat = "I420"): OpenSink {
-  if (format !== "I420") {
-    throw new UsageError("A .y4m file holds yuv420p only: write .yuv instead");
-  }
+function y4mOutput(path: string, asked: PixelFormat | undefined): OpenSink {
+  const chosen = asked && y4mFormat(asked);
   return async (input, first) => {
     const { width, height } = first;
+    const format = chosen ?? y4mFormat(first.format);
     const file = create(path, input);
-    writeAll(file, path, await y4mHeader(input, first));
-    let warned = false;
+    // The head may hold no headers, if much junk comes before the video.
+    const info = await input.probe(input.head()).catch((error): undefined => {
+      if (!(error instanceof DecodeError)) throw error;
+    });
+    writeAll(file, path, y4mHeader(first, format, info));
+    const warningsFor = y4mWarnings(first, asked), said = new Set<string>();
     return (frame) => {
-      if (!warned && (frame.width !== width || frame.height !== height)) {
-        warned = true;
-        report(
-          `warning: The size changes to ${frame.width}x${frame.height}. Y4M ` +
-            `has one size, so frames are scaled to ${width}x${height}; .yuv keeps them exact`,
-        );
+      for (const warning of warningsFor(frame)) {
+        // Each kind is said once, whatever its numbers.
+        const kind = warning.replace(/\d+/g, "");
+        if (said.has(kind)) continue;
+        said.add(kind);
+        report(`warning: ${warning}; .yuv keeps them exact`);
       }
       writeAll(file, path, "FRAME\n");
-      writeAll(file, path, pixelsOf(frame, { width, height }));
+      writeAll(file, path, pixelsOf(frame, { format, width, height }));
     };
   };
 }

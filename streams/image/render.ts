@@ -1,6 +1,6 @@
 /** Turns a frame into the picture that a viewer should see. @module */
 import { DecodeError } from "../../core/errors.ts";
-import type { Plane } from "../../core/picture.ts";
+import { type Plane, planeSize, samplingOf } from "../../core/picture.ts";
 import type { DecodedFrame, Frame } from "../frame.ts";
 import { copyPixels, type PixelSource } from "../pixels/copy.ts";
 
@@ -93,27 +93,27 @@ export function render(
  */
 function deinterlace(frame: Frame): PixelSource {
   const firstRow = frame.metadata().fieldOrder === "bottom-first" ? 0 : 1;
+  const { bytes } = samplingOf(frame.format);
   const planes = frame.planes.map(({ data, stride }, i): Plane => {
-    const width = i === 0 ? frame.width : frame.width + 1 >> 1;
-    const height = i === 0 ? frame.height : frame.height + 1 >> 1;
-    const result = data.slice();
+    const { width: length, height } = planeSize(frame, i);
+    const copy = data.slice(0, (height - 1) * stride + length);
+    const samples = bytes === 1 ? copy : new Uint16Array(copy.buffer);
+    const width = length / bytes, pitch = stride / bytes;
     for (let y = firstRow; y < height && height > 1; y += 2) {
-      const above = (y > 0 ? y - 1 : y + 1) * stride;
-      const below = (y + 1 < height ? y + 1 : y - 1) * stride;
-      for (let x = 0, at = y * stride; x < width; x++, at++) {
-        const a = data[above + x];
-        const b = data[below + x];
-        result[at] = Math.max(
+      const above = (y > 0 ? y - 1 : y + 1) * pitch;
+      const below = (y + 1 < height ? y + 1 : y - 1) * pitch;
+      for (let x = 0, at = y * pitch; x < width; x++, at++) {
+        const a = samples[above + x];
+        const b = samples[below + x];
+        samples[at] = Math.max(
           Math.min(a, b),
-          Math.min(Math.max(a, b), data[at]),
+          Math.min(Math.max(a, b), samples[at]),
         );
       }
     }
-    return { data: result, stride };
+    return { data: copy, stride };
   });
-  const { width, height, format, colorSpace, matrixCoefficients } =
-    frame as DecodedFrame;
-  return { width, height, format, planes, colorSpace, matrixCoefficients };
+  return { ...frame as DecodedFrame, planes, interlaced: false };
 }
 
 /** Rotates clockwise and then mirrors left to right, as WebCodecs does. */

@@ -35,7 +35,10 @@ import {
   ChunkDecoder,
   type Output,
 } from "../webcodecs/chunk_decoder.ts";
-import type { VideoDecoderConfig } from "../webcodecs/config.ts";
+import {
+  hasSupportedProfile,
+  type VideoDecoderConfig,
+} from "../webcodecs/config.ts";
 import { RasterResource } from "./resource.ts";
 import { transform } from "./transform.ts";
 
@@ -59,16 +62,14 @@ export function registerDecoders(options: AdapterOptions = {}): void {
   settings = { ...options };
 }
 
-/** Baseline, Main, Extended and High, at any level: files often misstate it. */
-const SUPPORTED = /^avc[13]\.(42|4d|58|64)/i;
-
 /** mediabunny makes one call at a time, and waits for each. */
 class AvcDecoder extends CustomVideoDecoder {
   readonly #options = settings!;
   #codec: ChunkDecoder | undefined;
 
   static override supports(codec: string, config: { codec: string }): boolean {
-    return codec === "avc" && SUPPORTED.test(config.codec);
+    // Files often misstate their level.
+    return codec === "avc" && hasSupportedProfile(config.codec);
   }
 
   async init(): Promise<void> {

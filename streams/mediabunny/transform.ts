@@ -4,6 +4,8 @@ import type {
   VideoSampleTransformationDescription as Description,
 } from "mediabunny";
 import type { ColorSpace } from "../../core/color_space.ts";
+import type { FrameFormat } from "../../core/picture.ts";
+import { PLANAR_FORMATS } from "../../hw/host/pixels/formats.ts";
 import type { Rect, Size } from "../../hw/host/pixels/job.ts";
 import { type Bitmap, createBitmap, orient } from "../image/render.ts";
 import { copyPixels } from "../pixels/copy.ts";
@@ -16,7 +18,8 @@ export async function transform(
   description: Description,
   module?: WebAssembly.Module,
 ): Promise<VideoSample | null> {
-  if (sample.format !== "I420" && !isRgb(sample.format ?? "")) return null;
+  const chroma = PLANAR_FORMATS[sample.format as FrameFormat]?.[1];
+  if (!chroma && !isRgb(sample.format ?? "")) return null;
   const { width, height, rotation, flip, alpha } = description;
   const { crop, size } = applyFit(description);
   // Scaling comes before turning, which is then done on fewer pixels.
@@ -24,7 +27,7 @@ export async function transform(
     ? createBitmap(size.width, size.height, 4)
     : createBitmap(size.height, size.width, 4);
   const rect = sourceRect(sample, crop, description);
-  if (sample.format === "I420" && rect.x % 2 === 0 && rect.y % 2 === 0) {
+  if (chroma && rect.x % chroma.spanX === 0 && rect.y % chroma.spanY === 0) {
     await scaleYuv(sample, rect, scaled, module);
   } else await scaleRgb(sample, rect, scaled, module);
   const bitmap = centre(orient(scaled, { rotation, flip }), width, height);
@@ -93,9 +96,10 @@ async function scaleYuv(
   const planes = (await sample.copyTo(bytes))
     .map(({ offset, stride }) => ({ data: bytes.subarray(offset), stride }));
   const colorSpace = sample.colorSpace as ColorSpace;
-  const source = { ...sample.visibleRect, planes, colorSpace };
+  const format = sample.format as FrameFormat;
+  const source = { ...sample.visibleRect, format, planes, colorSpace };
   const options = { format: "RGBA", rect, width, height } as const;
-  copyPixels({ ...source, format: "I420" }, data, options, module);
+  copyPixels(source, data, options, module);
 }
 
 /** The scaler knows planes, so each channel goes through it as a grey picture. */

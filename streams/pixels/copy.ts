@@ -1,4 +1,5 @@
 /** Copies a frame's pixels out: cropped, scaled and converted. @module */
+import type { FrameFormat, Plane } from "../../core/picture.ts";
 import { writePlane } from "../../hw/host/pixels/write_plane.ts";
 import { checkPlanes, planCopy, reject } from "./plan.ts";
 import type { CopyOptions, PixelSource, PlaneLayout } from "./types.ts";
@@ -45,6 +46,21 @@ export function copyPixels(
   return plan.targets.map((target) => {
     writePlane(plan, target, bytes, module);
     return { offset: target.offset, stride: target.stride };
+  });
+}
+
+/** New planes at the depth of `format`. Those of G, B and R stay so. */
+export function planesAtDepth(
+  source: PixelSource,
+  format: FrameFormat,
+  module?: WebAssembly.Module,
+): Plane[] {
+  const plan = { ...planCopy(source, { format }), keepsRgb: true };
+  checkPlanes(source);
+  const bytes = new Uint8Array(plan.allocationSize);
+  return plan.targets.map((target) => {
+    writePlane(plan, target, bytes, module);
+    return { data: bytes.subarray(target.offset), stride: target.stride };
   });
 }
 

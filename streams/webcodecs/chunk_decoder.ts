@@ -7,8 +7,8 @@ import type { DecodedFrame } from "../frame.ts";
 import { type ByteDecoder, openByteDecoder } from "../h264/byte_decoder.ts";
 import type { DecoderOptions } from "../options.ts";
 import { Pacer } from "../pacer.ts";
+import { adopt, type Adopted } from "./adopt.ts";
 import { descriptionOf, type VideoDecoderConfig } from "./config.ts";
-import type { Raster } from "./raster.ts";
 
 /** The options of `DecodeStream` that do not change which frames come out, or when. */
 export interface AdapterOptions
@@ -23,11 +23,9 @@ export interface Timing {
 }
 
 /** A frame, with what its chunk and the configuration say about it. */
-export interface Output extends Timing {
-  readonly picture: Raster;
+export interface Output extends Timing, Adopted {
   /** The size with square pixels, before any rotation. */
   readonly displaySize: readonly [number, number];
-  readonly release: () => void;
 }
 
 /** Far more than are ever reordered. Some chunks give no frame, and must go. */
@@ -42,6 +40,7 @@ const FIRST_TICKET = 0.5;
 /** One configuration's decoder. */
 export class ChunkDecoder {
   readonly #config: VideoDecoderConfig;
+  readonly #pixelsModule: WebAssembly.Module | undefined;
   readonly #timings = new Map<number, Timing>();
   readonly #pacer = new Pacer();
   #decoder: ByteDecoder | undefined;
@@ -51,8 +50,9 @@ export class ChunkDecoder {
   #given: Timing | undefined;
   #sawReordering = false;
 
-  private constructor(config: VideoDecoderConfig) {
+  private constructor(config: VideoDecoderConfig, options: AdapterOptions) {
     this.#config = config;
+    this.#pixelsModule = options.modules?.pixels;
   }
 
   /** Loads the codec. */
@@ -60,7 +60,7 @@ export class ChunkDecoder {
     config: VideoDecoderConfig,
     options: AdapterOptions,
   ): Promise<ChunkDecoder> {
-    const chunks = new ChunkDecoder(config);
+    const chunks = new ChunkDecoder(config, options);
     chunks.#decoder = await openByteDecoder({
       ...options,
       description: descriptionOf(config),
@@ -132,21 +132,14 @@ export class ChunkDecoder {
     const { timestamp, duration } = this.#timings.get(frame.timestamp) ??
       { ...before, timestamp: before.timestamp + (before.duration ?? 0) };
     this.#given = { timestamp, duration };
-    const { width, height, format, planes, interlaced } = frame;
+    const { width, height } = frame;
+    const colorSpace = pickColorSpace(frame, this.#config.colorSpace);
     const { displayAspectWidth: across, displayAspectHeight: down } =
       this.#config;
     return {
       timestamp,
       duration,
-      picture: {
-        width,
-        height,
-        format: format as Raster["format"],
-        planes,
-        interlaced,
-        colorSpace: pickColorSpace(frame, this.#config.colorSpace),
-        matrixCoefficients: frame.matrixCoefficients,
-      },
+      ...adopt(frame, colorSpace, this.#pixelsModule),
       // "Create a VideoFrame": one side grows, and none shrinks.
       displaySize: across && down
         ? [
@@ -154,7 +147,6 @@ export class ChunkDecoder {
           Math.max(height, Math.round(width * down / across)),
         ]
         : [frame.displayWidth, frame.displayHeight],
-      release: () => frame.close(),
     };
   }
 }

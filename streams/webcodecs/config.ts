@@ -42,8 +42,8 @@ export interface VideoDecoderConfig {
 
 /** RFC 6381, 3.3: profile_idc, the constraint flags and level_idc. */
 const AVC_CODEC = /^avc[13]\.([\da-fA-F]{2})[\da-fA-F]{2}([\da-fA-F]{2})$/;
-/** Baseline, Main, Extended and High (A.2). */
-const PROFILES = [66, 77, 88, 100];
+/** Every profile of A.2: all that have a single layer and a single view. */
+const PROFILES = [44, 66, 77, 88, 100, 110, 122, 244];
 /** level_idc in Table A-1, with 9 for level 1b. */
 const LEVEL = /^(9|1[0-3]|[2-6][0-2])$/;
 
@@ -96,6 +96,12 @@ export function descriptionOf(
   return viewOf("description", description);
 }
 
+/** Whether a codec string names H.264 in a supported profile, at any level. */
+export function hasSupportedProfile(codec: string): boolean {
+  const [, profile] = /^avc[13]\.([\da-f]{2})/i.exec(codec) ?? [];
+  return PROFILES.includes(parseInt(profile, 16));
+}
+
 /** "Check Configuration Support": why `config` is not supported, if it is not. */
 export function objectionTo(
   config: VideoDecoderConfig,
@@ -105,8 +111,8 @@ export function objectionTo(
   const [, profile, level] = AVC_CODEC.exec(codec) ?? [];
   const subject = `Cannot decode ${JSON.stringify(codec)}`;
   if (!profile) return `${subject}: only H.264 (avc1, avc3) is supported`;
-  if (!PROFILES.includes(parseInt(profile, 16))) {
-    return `${subject}: its profile is not Baseline, Main, Extended or High`;
+  if (!hasSupportedProfile(codec)) {
+    return `${subject}: its profile is scalable, multiview or unknown`;
   }
   if (!LEVEL.test(String(parseInt(level, 16)))) {
     return `${subject}: H.264 has no such level`;

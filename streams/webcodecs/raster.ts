@@ -1,6 +1,10 @@
 /** The samples behind a `VideoFrame`, in any pixel format of WebCodecs. @module */
 import type { ColorSpace } from "../../core/color_space.ts";
-import type { Plane } from "../../core/picture.ts";
+import {
+  type FrameFormat,
+  type Plane,
+  samplingOf,
+} from "../../core/picture.ts";
 import {
   FORMATS,
   type PlaneFormat,
@@ -32,7 +36,7 @@ export interface Raster extends Omit<PixelSource, "format"> {
   readonly module?: WebAssembly.Module;
 }
 
-const PLANAR = /^I4(20|22|44)(A?)(P1[02])?$/;
+const PLANAR = /^I4(20|22|44)A?(P1[02])?$/;
 
 /** Whether a format is RGBA, RGBX, BGRA or BGRX. */
 export function isRgb(format: string): boolean {
@@ -48,12 +52,9 @@ export function opaque(format: VideoPixelFormat): VideoPixelFormat {
 export function planesOf(format: VideoPixelFormat): readonly PlaneFormat[] {
   if (isRgb(format)) return FORMATS.RGBA;
   if (format === "NV12") return FORMATS.NV12;
-  const [, sampling, alpha, deep] = PLANAR.exec(format) ??
-    refuse("format", "a VideoPixelFormat", format);
-  const luma = { ...FORMATS.I420[0], bytes: deep ? 2 : 1 };
-  const spanX = sampling === "44" ? 1 : 2;
-  const chroma = { ...luma, spanX, spanY: sampling === "20" ? 2 : 1 };
-  return alpha ? [luma, chroma, chroma, luma] : [luma, chroma, chroma];
+  if (!PLANAR.test(format)) refuse("format", "a VideoPixelFormat", format);
+  const planes = FORMATS[opaque(format) as FrameFormat];
+  return format.includes("A") ? [...planes, planes[0]] : planes;
 }
 
 /** "Parse Visible Rect". */
@@ -108,9 +109,7 @@ export class Copy {
     this.#source = source;
     this.#rect = parseRect(source, rect);
     this.#format = format;
-    const converts = isRgb(format) &&
-      /^(I420A?|NV12|(RGB|BGR).)$/.test(source.format);
-    if (converts ? colorSpace !== "srgb" : format !== source.format) {
+    if (isRgb(format) ? colorSpace !== "srgb" : format !== source.format) {
       throw new DOMException(
         `Cannot convert ${source.format} to ${format} in ${colorSpace}`,
         "NotSupportedError",
@@ -172,11 +171,24 @@ export class Copy {
       : source.planes;
     const format = this.#format as "RGBA";
     const options = { format, rect: this.#rect, layout: this.#layout };
-    const picture = { ...source, format: "I420", planes } as const;
-    copyPixels(picture, bytes, options, source.module);
-    if (source.format !== "I420A" || format[3] !== "A") return;
+    const planar = source.format === "NV12"
+      ? "I420"
+      : opaque(source.format) as FrameFormat;
+    copyPixels(
+      { ...source, format: planar, planes },
+      bytes,
+      options,
+      source.module,
+    );
+    if (!source.format.includes("A") || format[3] !== "A") return;
+    const { depth } = samplingOf(planar), max = 2 ** depth - 1;
+    const { data, stride } = alpha;
     this.#eachPixel((at, x, y) => {
-      bytes[at + 3] = alpha.data[y * alpha.stride + x];
+      const row = y * stride;
+      const sample = depth === 8
+        ? data[row + x]
+        : data[row + 2 * x] | data[row + 2 * x + 1] << 8;
+      bytes[at + 3] = Math.round(255 * Math.min(sample, max) / max);
     });
   }
 

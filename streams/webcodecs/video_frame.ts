@@ -155,7 +155,7 @@ export class VideoFrame {
     this.#view.resource.references++;
   }
 
-  /** How its pixels are arranged: `"I420"` from a decoder, `null` once closed. */
+  /** How its pixels are arranged, or `null` once closed. */
   get format(): VideoPixelFormat | null {
     return this.#view?.raster.format ?? null;
   }

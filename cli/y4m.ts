@@ -1,0 +1,89 @@
+/** What a YUV4MPEG2 file can say about frames. @module */
+import type { Frame, PixelFormat } from "../mod.ts";
+import { UsageError } from "./failure.ts";
+
+/** Y4M must state a rate. This is FFmpeg's for a stream that has none. */
+const DEFAULT_FRAME_RATE = 25;
+
+/** What is known of the whole stream. */
+interface StreamInfo {
+  readonly codec?: string;
+  readonly frameRate?: number | null;
+}
+
+/**
+ * `format`, or the next deeper one if Y4M lacks its depth.
+ *
+ * @throws {UsageError} If it is not planar.
+ */
+export function y4mFormat(format: PixelFormat): PixelFormat {
+  if (!/^I4/.test(format)) {
+    throw new UsageError(
+      "A .y4m file holds yuv420p, yuv422p or yuv444p only, at any depth: write .yuv instead",
+    );
+  }
+  return format.replace("P11", "P12").replace("P13", "P14") as PixelFormat;
+}
+
+/** Writes a rate as Y4M does, such as `30000:1001` for 29.97. */
+function asRatio(rate: number): string {
+  const isWhole = (value: number): boolean =>
+    Math.abs(value - Math.round(value)) < 1e-6;
+  const denominator = [1, 2, 1001].find((d) => isWhole(rate * d)) ?? 1000;
+  return `${Math.max(1, Math.round(rate * denominator))}:${denominator}`;
+}
+
+/** The first line of a file in `format` that starts with `frame`. */
+export function y4mHeader(
+  frame: Frame,
+  format: PixelFormat,
+  { codec = "h264", frameRate }: StreamInfo = {},
+): string {
+  const { fieldOrder, pixelAspectRatio, ...metadata } = frame.metadata();
+  const rate = asRatio(frameRate ?? metadata.frameRate ?? DEFAULT_FRAME_RATE);
+  const aspect = pixelAspectRatio ? ` A${pixelAspectRatio.join(":")}` : "";
+  // Only 8-bit 4:2:0 says where chroma lies. It is at the left in H.264, and in
+  // the middle in the other codecs and where it is averaged here.
+  const atLeft = codec === "h264" && !frame.format.startsWith("I444");
+  const siting = format !== "I420" ? "" : atLeft ? "mpeg2" : "jpeg";
+  return `YUV4MPEG2 W${frame.width} H${frame.height} F${rate} ` +
+    `I${fieldOrder[0]}${aspect} C${format.slice(1).toLowerCase()}${siting} ` +
+    `XCOLORRANGE=${rangeOf(frame).toUpperCase()}\n`;
+}
+
+function rangeOf(frame: Frame): string {
+  return frame.colorSpace.fullRange ? "full" : "limited";
+}
+
+/** Gives, for each frame, what a file that starts with `first` cannot keep. */
+export function y4mWarnings(
+  first: Frame,
+  asked: PixelFormat | undefined,
+): (frame: Frame) => string[] {
+  const { width, height } = first, range = rangeOf(first);
+  const format = y4mFormat(first.format);
+  return (frame) => {
+    const { luma, chroma } = frame.bitDepth, warnings = [];
+    if (frame.width !== width || frame.height !== height) {
+      warnings.push(
+        `The size changes to ${frame.width}x${frame.height}. Y4M has one size, so frames are scaled to ${width}x${height}`,
+      );
+    }
+    if (rangeOf(frame) !== range) {
+      warnings.push(
+        `The range changes. Y4M has one range, so all frames are marked as ${range}`,
+      );
+    }
+    if (asked !== undefined) return warnings;
+    if (frame.colorSpace.matrix === "rgb" && frame.format.startsWith("I444")) {
+      warnings.push("Y4M has no RGB, so frames are converted to BT.601 YCbCr");
+    }
+    if (frame.format !== format || luma !== chroma) {
+      const depths = luma === chroma ? "" : ` of ${luma} and ${chroma} bits`;
+      warnings.push(
+        `This Y4M file holds ${format}, so frames in ${frame.format}${depths} are converted`,
+      );
+    }
+    return warnings;
+  };
+}
