@@ -1,0 +1,113 @@
+/**
+ * Tells the images that belong to a photo from the frames of a stream. Phones
+ * and cameras append previews, depth maps, gain maps and whole videos to a file.
+ *
+ * @module
+ */
+import { isExif, isNamed } from "./application.ts";
+import { isFrameHeader, Marker, nextSegment, type Segment } from "./markers.ts";
+import { readDirectory } from "./tiff.ts";
+
+/** What lies between an image and the one before it. */
+export type Gap = "blank" | "part-head" | "other";
+
+/** An image that the Multi-Picture Format (CIPA DC-007) lists. */
+interface Listed {
+  readonly offset: number;
+  readonly size: number;
+}
+
+interface Outline {
+  hasFrame: boolean;
+  hasExif: boolean;
+  /** Whether its XMP says that more follows the image. */
+  announces: boolean;
+  listed: Listed[];
+}
+
+const MP_ENTRY_TAG = 0xb002;
+const MAX_LISTED = 64;
+const ANNOUNCEMENT = /Container:Directory|hdrgm:Version/;
+
+export class AttachmentFilter {
+  /** The last image that was a frame. */
+  #primary: Outline | undefined;
+  /** Whether something other than images has followed it. */
+  #inTrailer = false;
+
+  /** Whether what follows the last frame is expected to be something else. */
+  get followsPhoto(): boolean {
+    return this.#primary?.hasExif ?? false;
+  }
+
+  /** Judges the next image, which begins at `offset` of the input. */
+  isFrame(image: Uint8Array, offset: number, gap: Gap): boolean {
+    const outline = outlineOf(image, offset);
+    this.#inTrailer ||= gap === "other";
+    if (
+      gap !== "part-head" && this.#isAttached(outline, offset, image.length)
+    ) {
+      return false;
+    }
+    this.#primary = outline;
+    this.#inTrailer = false;
+    return true;
+  }
+
+  #isAttached(outline: Outline, offset: number, size: number): boolean {
+    // Any data has the three bytes that start an image, now and then.
+    if (this.#inTrailer && !outline.hasFrame) return true;
+    if (!this.#primary) return false;
+    const { listed, hasExif, announces } = this.#primary;
+    // An editor may have moved the listed images, or dropped them.
+    const isListed = listed.some((entry) =>
+      entry.size === size || entry.offset === offset && size <= entry.size
+    );
+    return isListed ||
+      !outline.hasExif && (announces || hasExif && this.#inTrailer);
+  }
+}
+
+function outlineOf(image: Uint8Array, offset: number): Outline {
+  const outline: Outline = {
+    hasFrame: false,
+    hasExif: false,
+    announces: false,
+    listed: [],
+  };
+  let segment = nextSegment(image, 2);
+  // Only a chain of segments without a break counts.
+  while (segment && segment.marker !== Marker.SOS) {
+    outline.hasFrame ||= isFrameHeader(segment.marker);
+    outline.hasExif ||= isExif(segment);
+    if (isNamed(segment, Marker.APP2, "MPF\0")) {
+      outline.listed = listedImages(segment, offset);
+    } else if (isNamed(segment, Marker.APP1, "http://ns.adobe.com/xap/")) {
+      const xmp = new TextDecoder().decode(segment.payload);
+      outline.announces ||= ANNOUNCEMENT.test(xmp);
+    }
+    if (image[segment.end] !== 0xff) break;
+    segment = nextSegment(image, segment.end);
+  }
+  return outline;
+}
+
+/** All but the first entry, which is the image itself. */
+function listedImages(
+  { payload, end }: Segment,
+  imageOffset: number,
+): Listed[] {
+  const tiff = payload.subarray(4);
+  const directory = readDirectory(tiff);
+  const entries = directory?.find(MP_ENTRY_TAG);
+  if (!directory || !entries) return [];
+  const base = imageOffset + end - tiff.length;
+  const length = Math.min(Math.floor(entries.count / 16), MAX_LISTED) - 1;
+  return Array.from({ length }, (_, i) => {
+    const at = entries.value + 16 * (i + 1);
+    return {
+      size: directory.long(at + 4),
+      offset: base + directory.long(at + 8),
+    };
+  });
+}

@@ -1,0 +1,161 @@
+/**
+ * Reads a packet's segments up to its first scan.
+ *
+ * @module
+ */
+import type { HeaderReader, PictureHeader } from "../codec.ts";
+import { colorSpaceOf, UNSPECIFIED } from "../color_space.ts";
+import { DecodeError } from "../errors.ts";
+import { type Hints, readHints, turnOf } from "./application.ts";
+import { type FrameHeader, parseFrameHeader } from "./frame_header.ts";
+import {
+  findImage,
+  isFrameHeader,
+  Marker,
+  nextSegment,
+  type Segment,
+} from "./markers.ts";
+import { type Output, planOutput } from "./output.ts";
+import { parseScanHeader } from "./scan_header.ts";
+import {
+  define,
+  emptyTables,
+  overlay,
+  type TableSet,
+  typicalTables,
+} from "./table_set.ts";
+
+/** What lies between an SOI and its EOI. */
+export interface Image {
+  readonly data: Uint8Array;
+  readonly frame: FrameHeader;
+  readonly hints: Hints;
+  /** Its first SOS segment, and the tables that are in force there. */
+  readonly firstScan: Segment;
+  readonly tables: TableSet;
+}
+
+export interface JpegHeader extends PictureHeader {
+  /** One image, or two fields, the top one first. */
+  readonly images: readonly Image[];
+  readonly output: Output;
+}
+
+/** The most bytes that decoding takes. */
+export type MemoryEstimate = (frame: FrameHeader, output: Output) => number;
+
+// Code points of H.273. JFIF names a matrix and a range, and nothing else.
+const YCBCR = colorSpaceOf(UNSPECIFIED, UNSPECIFIED, 5, true);
+const RGB = colorSpaceOf(UNSPECIFIED, UNSPECIFIED, 0, true);
+/** Chroma samples lie midway between luma samples, both ways. */
+const CENTRED = 1;
+
+export class JpegReader implements HeaderReader<JpegHeader> {
+  readonly #downscale: number;
+  readonly #memory: MemoryEstimate;
+  /** Those of the images so far, for an abbreviated one (B.4). */
+  #inherited: TableSet = typicalTables();
+  /** What stands in for Huffman tables that are left out. */
+  #defaults: TableSet = typicalTables();
+
+  constructor(downscale: number, memory: MemoryEstimate) {
+    this.#downscale = downscale;
+    this.#memory = memory;
+  }
+
+  read(data: Uint8Array): JpegHeader | undefined {
+    // A container marks a dropped frame so.
+    if (data.length === 0) return undefined;
+    const first = this.#readImage(data);
+    if (!first) return undefined;
+    const { frame, hints } = first;
+    const images = this.#withSecondField(first);
+    const output = planOutput(frame, hints, this.#downscale, images.length);
+    const height = frame.height * images.length;
+    const { pixelAspectRatio } = hints;
+    const isYcbcr = output.model === "ycbcr" || output.model === "grey";
+    return {
+      images,
+      output,
+      width: output.width,
+      height: output.height,
+      format: output.format,
+      colorSpace: isYcbcr ? YCBCR : RGB,
+      jfif: isYcbcr,
+      ...turnOf(hints.orientation),
+      metadata: {
+        coded: { width: frame.width, height, x: 0, y: 0 },
+        ...pixelAspectRatio && { pixelAspectRatio },
+        ...output.format !== "I444" && { chromaLocation: CENTRED },
+        fieldOrder: images.length > 1 ? hints.fieldOrder! : "progressive",
+        fieldCount: 2,
+      },
+      type: "I",
+      reference: false,
+      codecString: "jpeg",
+      profile: frame.process,
+      unsupported: frame.unsupported,
+      memory: this.#memory(frame, output),
+    };
+  }
+
+  reset(): void {}
+
+  /** Nothing, if it only specifies tables (B.5). */
+  #readImage(data: Uint8Array): Image | undefined {
+    const start = findImage(data, 0);
+    if (start === data.length) {
+      throw new DecodeError("invalid", "A JPEG picture has no SOI marker");
+    }
+    const own = emptyTables();
+    const hints: Hints = {};
+    let frameSegment: Segment | undefined;
+    let segment = nextSegment(data, start + 2);
+    for (
+      ;
+      segment?.marker !== Marker.SOS;
+      segment = nextSegment(data, segment.end)
+    ) {
+      if (segment?.marker === Marker.EOI && !frameSegment) {
+        this.#defaults = overlay(this.#defaults, own);
+        this.#inherited = overlay(this.#inherited, own);
+        return undefined;
+      }
+      if (!segment || segment.marker === Marker.EOI) {
+        const reason = "A JPEG picture ends before its first scan";
+        throw new DecodeError("truncated", reason);
+      }
+      if (isFrameHeader(segment.marker)) frameSegment ??= segment;
+      define(own, segment);
+      readHints(hints, segment);
+    }
+    if (!frameSegment) {
+      throw new DecodeError("invalid", "A scan comes before any frame header");
+    }
+    const frame = parseFrameHeader(frameSegment, data, segment.end);
+    // A frame with quantisation tables but no Huffman tables is Motion JPEG, and
+    // means the typical ones, whatever the frame before it used.
+    const isAbbreviated = own.quantisation.length === 0;
+    const { quantisation, huffman } = this.#inherited;
+    const tables = overlay({
+      quantisation,
+      huffman: isAbbreviated ? huffman : this.#defaults.huffman,
+      restartInterval: 0,
+    }, own);
+    this.#inherited = tables;
+    if (!frame.unsupported) parseScanHeader(segment.payload, frame, tables);
+    return { data, frame, hints, firstScan: segment, tables };
+  }
+
+  /** A capture card puts both fields of a frame in one packet. */
+  #withSecondField(first: Image): Image[] {
+    const { data, frame, hints, firstScan } = first;
+    if (!hints.fieldOrder) return [first];
+    const start = findImage(data, firstScan.end);
+    if (start === data.length) return [first];
+    const second = this.#readImage(data.subarray(start));
+    if (JSON.stringify(second?.frame) !== JSON.stringify(frame)) return [first];
+    const fields = [{ ...first, data: data.subarray(0, start) }, second!];
+    return hints.fieldOrder === "top-first" ? fields : fields.reverse();
+  }
+}

@@ -1,0 +1,10 @@
+/** The JPEG module. `tables.ts` exists only during the build. @module */
+export { applyBlack, ycckToCmyk } from "./cmyk.ts";
+export { decodeInterval } from "./interval.ts";
+export { reconstructRecords } from "./reconstruct.ts";
+export {
+  blendRows,
+  doubleRow,
+  doubleRowAlone,
+  repeatSamples,
+} from "./upsample.ts";

@@ -1,0 +1,41 @@
+/** The JPEG module. @module */
+import { PLACES, ROW_ORDER } from "../../../core/jpeg/record.ts";
+import { IDCT_2, IDCT_4, IDCT_8 } from "../../../core/jpeg/tables/idct.ts";
+import type { ModuleSpec } from "../compile.ts";
+
+type Matrix = readonly (readonly number[])[];
+
+/**
+ * Four vectors, one for each pair of a record's column. Lane `x` has the two
+ * weights of that pair in sample `x`.
+ */
+function byPairs(rows: Matrix): number[] {
+  return [0, 2, 4, 6].flatMap((pair) =>
+    [0, 1, 2, 3].flatMap((x) =>
+      ROW_ORDER.slice(pair, pair + 2).map((u) => rows[x]?.[u] ?? 0)
+    )
+  );
+}
+
+/** All the rows of a small transform, negated, as 32768 is no i16. */
+function reduced(half: Matrix): number[] {
+  const mirrored = half.map((row) => row.map((w, u) => u % 2 ? -w : w));
+  return byPairs([...half, ...mirrored.reverse()]).map((weight) => 0 - weight);
+}
+
+const data = (name: string, type: string, values: readonly number[]): string =>
+  `export const ${name} = memory.data<${type}>([${values}], 16);`;
+
+const spec: ModuleSpec = {
+  entry: "hw/asm/jpeg/exports.ts",
+  generated: {
+    "hw/asm/jpeg/tables.ts": [
+      data("LEVEL_OFFSETS", "u8", PLACES.map((place) => 2 * place)),
+      data("WEIGHTS_8", "i16", byPairs(IDCT_8)),
+      data("WEIGHTS_4", "i16", reduced(IDCT_4)),
+      data("WEIGHTS_2", "i16", reduced(IDCT_2)),
+    ].join("\n"),
+  },
+};
+
+export default spec;

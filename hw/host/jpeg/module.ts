@@ -1,0 +1,60 @@
+/** The JPEG module. @module */
+import type { PlainInstance } from "../arena.ts";
+import { decodeEmbedded } from "../wasm.ts";
+
+/** See `hw/asm/jpeg/exports.ts` and the files that it names. */
+export interface JpegExports {
+  decodeInterval(
+    input: number,
+    size: number,
+    first: number,
+    count: number,
+  ): number;
+  reconstructRecords(
+    records: number,
+    count: number,
+    steps: number,
+    target: number,
+    stride: number,
+    blockSize: number,
+  ): void;
+  blendRows(
+    target: number,
+    near: number,
+    far: number,
+    width: number,
+    bias: number,
+  ): void;
+  doubleRow(
+    target: number,
+    near: number,
+    far: number,
+    width: number,
+    sums: number,
+  ): void;
+  doubleRowAlone(
+    target: number,
+    row: number,
+    width: number,
+    sums: number,
+  ): void;
+  repeatSamples(
+    target: number,
+    row: number,
+    width: number,
+    perTwelve: number,
+  ): void;
+  ycckToCmyk(y: number, cb: number, cr: number, width: number): void;
+  applyBlack(row: number, black: number, width: number): void;
+}
+
+export type JpegInstance = PlainInstance<JpegExports>;
+
+let embedded: Promise<WebAssembly.Module> | undefined;
+
+/** Compiles the embedded module, once. */
+export function loadJpegModule(): Promise<WebAssembly.Module> {
+  return embedded ??= import("../../modules/jpeg.ts").then(({ WASM }) =>
+    WebAssembly.compile(decodeEmbedded(WASM))
+  );
+}
