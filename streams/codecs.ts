@@ -29,7 +29,7 @@ export interface CodecDecoder extends Stage<Uint8Array, Frame> {
 }
 
 const KITS: Record<Exclude<Bitstream, "h264">, () => Promise<CodecKit>> = {
-  jpeg: () => Promise.reject(new Error("Not built")),
+  jpeg: async () => (await import("./jpeg/kit.ts")).kit,
 
   h263: () => Promise.reject(new Error("Not built")),
   sorenson: () => Promise.reject(new Error("Not built")),

@@ -42,17 +42,9 @@ export function decodeScan(
   const complain = (mcu: number, reason: string, cut: boolean): void => {
     if (reported) return;
     reported = true;
-    report(
-      cut
-        ? new DecodeError(
-          "truncated",
-          `The picture ends at MCU ${mcu} of ${total}`,
-        )
-        : new DecodeError(
-          "invalid",
-          `Cannot decode MCU ${mcu} of ${total}, as ${reason}`,
-        ),
-    );
+    const message = `Cannot decode a scan as ${cut ? "the data ends" : reason}`;
+    const code = cut ? "truncated" : "invalid";
+    report(new DecodeError(code, message, { macroblock: mcu }));
   };
 
   entropy.beginScan(scan);
@@ -75,14 +67,14 @@ export function decodeScan(
         end === data.length || marker === Marker.EOI ||
         !isLast && mayFollowScan(marker)
       ) {
-        complain(first + count, "the scan ends early", end === data.length);
+        complain(first + count, "it ends early", end === data.length);
         return end;
       }
       if (marker === Marker.RST0 + interval % 8) {
         next = interval + 1;
         break;
       }
-      complain(first + count, `RST${interval % 8} does not precede it`, false);
+      complain(first + count, `RST${interval % 8} is missing`, false);
       next = resynchronise(data, end, interval, intervals, !flaw);
       if (next !== undefined) break;
     }
@@ -102,11 +94,11 @@ function flawOf(outcome: Outcome, { se }: Scan): string | undefined {
   if (fault === FAULT_CODEWORD) return "a Huffman codeword is invalid";
   if (fault === FAULT_RUN) return `a run of zeros passes coefficient ${se}`;
   if (fault === FAULT_SIZE) return "a coefficient has too many bits";
-  if (fault) return "its entropy-coded segment ends early";
+  if (fault) return "an entropy-coded segment ends early";
   // Cameras do leave stray bytes behind a segment, but pad its last byte first.
   // Without that padding, the decoder has lost step with the data.
   const isPadded = padding === 0 || padding === (1 << bitsLeft % 8) - 1;
-  if (bitsLeft >= 8 && !isPadded) return "the data goes on behind it";
+  if (bitsLeft >= 8 && !isPadded) return "data is left over behind an MCU";
 }
 
 /**
