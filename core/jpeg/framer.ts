@@ -73,7 +73,7 @@ export class JpegFramer implements Framer {
     this.#filter = new AttachmentFilter();
     this.#image = this.#strayScan = undefined;
     this.#at = this.#gapStart = this.#searched = 0;
-    this.#ending = this.#gapHasData = false;
+    this.#ending = this.#gapHasData = this.#hasFrames = false;
   }
 
   next(): CodedPacket | undefined {
@@ -83,18 +83,12 @@ export class JpegFramer implements Framer {
       if (end === undefined) {
         if (this.#window.advance(this.#firstNeeded())) continue;
         if (!this.#ending) return undefined;
-        if (!image) return void this.#finish();
+        if (!image) return void (this.#ending = false);
         end = this.#window.end;
       }
       const packet = this.#close(image!, end);
       if (packet) return packet;
     }
-  }
-
-  #finish(): void {
-    this.#ending = false;
-    if (this.#hasFrames || this.#window.end === 0) return;
-    throw new DecodeError("unrecognized", "The input has no JPEG picture");
   }
 
   /** Lets go of what no packet and no part head can need. */
@@ -211,7 +205,6 @@ export class JpegFramer implements Framer {
     this.#image = undefined;
     this.#at = this.#gapStart = end;
     if (end - start > this.#maxBytes) {
-      this.#hasFrames = true;
       const subject = `A picture of ${end - start} bytes`;
       const location = { byteOffset: start };
       this.#report(
