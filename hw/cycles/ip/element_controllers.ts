@@ -6,6 +6,7 @@
  * @module
  */
 import {
+  BLOCK_CONTEXTS,
   LAST_SIGNIFICANT_8X8,
   SIGNIFICANT_8X8_FIELD,
   SIGNIFICANT_8X8_FRAME,
@@ -18,12 +19,7 @@ import { BYPASS, LEAF, TREE_ROM } from "./tree_rom.ts";
 /** In the place of a ctxIdx: the element needs no more bins. */
 export const DONE = 510;
 
-// The first ctxIdx of each kind of block (Tables 9-34 and 9-40).
-const SIGNIFICANT_FRAME = [105, 120, 134, 149, 152, 402];
-const SIGNIFICANT_FIELD = [277, 292, 306, 321, 324, 436];
-const LAST_FRAME = [166, 181, 195, 210, 213, 417];
-const LAST_FIELD = [338, 353, 367, 382, 385, 451];
-const ABS_LEVEL = [227, 237, 247, 257, 266, 426];
+const { significant, last, absLevel } = BLOCK_CONTEXTS;
 
 /** The parts of a UEGk bin string, and the two flags of a significance map. */
 const Phase = { Prefix: 0, Escape: 1, Suffix: 2, Sign: 3, Last: 1 } as const;
@@ -89,7 +85,7 @@ export class ElementControllers {
       case Op.Levels:
         this.#numEq1.set(0);
         this.#numGt1.set(0);
-        return ABS_LEVEL[kind] + 1;
+        return absLevel[kind] + 1;
       default:
         this.#index.set(op.q);
         return (TREE_ROM[op.q] >> 18) + 4 * kind + a;
@@ -160,7 +156,7 @@ export class ElementControllers {
 
   #significantContext(place: number): number {
     const { kind, field } = this.#command;
-    const base = (field ? SIGNIFICANT_FIELD : SIGNIFICANT_FRAME)[kind];
+    const base = significant[Number(field)][kind];
     if (kind !== LUMA_8X8) return base + place;
     return base +
       (field ? SIGNIFICANT_8X8_FIELD : SIGNIFICANT_8X8_FRAME)[place];
@@ -173,7 +169,7 @@ export class ElementControllers {
     const atLast = this.#phase.q === Phase.Last;
     if (!atLast && bin) {
       this.#phase.set(Phase.Last);
-      return (field ? LAST_FIELD : LAST_FRAME)[kind] +
+      return last[Number(field)][kind] +
         (kind === LUMA_8X8 ? LAST_SIGNIFICANT_8X8[place] : place);
     }
     // If no level was the last, the final place has one without a flag.
@@ -227,7 +223,7 @@ export class ElementControllers {
     const { kind } = this.#command;
     if (isMvd) return 43 + 7 * kind + Math.min(this.#sum.q, 3);
     const most = kind === CHROMA_DC ? 3 : 4;
-    return ABS_LEVEL[kind] + 5 + Math.min(this.#numGt1.q, most);
+    return absLevel[kind] + 5 + Math.min(this.#numGt1.q, most);
   }
 
   #storeLevel(negative: number): number {
@@ -246,7 +242,7 @@ export class ElementControllers {
     this.#index.set(index + 1);
     this.#sum.set(0);
     this.#phase.set(Phase.Prefix);
-    return ABS_LEVEL[this.#command.kind] +
+    return absLevel[this.#command.kind] +
       (numGt1 > 0 ? 0 : Math.min(4, 1 + numEq1));
   }
 }

@@ -1,0 +1,136 @@
+/** The `cycles` command. @module */
+import { join } from "node:path";
+import {
+  countCycles,
+  type CycleCost,
+  type CycleReport,
+} from "../streams/cycles/mod.ts";
+import { parseArguments, positiveInteger } from "./arguments.ts";
+import { DamageLog } from "./damage_log.ts";
+import { IoError, UsageError } from "./failure.ts";
+import { Input } from "./input.ts";
+import { create } from "./output.ts";
+import { RTP_FLAGS } from "./rtp.ts";
+import { print, writeAll } from "./terminal.ts";
+
+const FLAGS = {
+  ...RTP_FLAGS,
+  json: { type: "boolean" },
+  frames: { type: "string" },
+  "frame-rate": { type: "string" },
+  vectors: { type: "string" },
+  vcd: { type: "string" },
+  strict: { type: "boolean" },
+} as const;
+
+function parseRate(value: string): number {
+  const [, count, seconds = "1"] = /^([\d.]+)(?:\/(\d+))?$/.exec(value) ?? [];
+  const rate = Number(count) / Number(seconds);
+  if (rate > 0 && rate < Infinity) return rate;
+  throw new UsageError(
+    `--frame-rate must be above 0, such as 25 or 30000/1001: received ${value}`,
+  );
+}
+
+/** Files that are made at their first text, so that a refusal leaves none. */
+class Outputs {
+  readonly #input: Input;
+  readonly #files = new Map<string, Deno.FsFile>();
+
+  constructor(input: Input) {
+    this.#input = input;
+  }
+
+  append(path: string, text: string, folder?: string): void {
+    if (!this.#files.has(path)) {
+      try {
+        if (folder) Deno.mkdirSync(folder, { recursive: true });
+      } catch (error) {
+        throw new IoError(`write ${folder}`, error);
+      }
+      this.#files.set(path, create(path, this.#input));
+    }
+    writeAll(this.#files.get(path)!, path, text);
+  }
+}
+
+function table(rows: readonly (readonly (string | number)[])[]): string {
+  const cells = rows.map((row) => row.map(String));
+  const widths = cells[0].map((_, i) =>
+    Math.max(...cells.map((row) => row[i].length))
+  );
+  const pad = (cell: string, i: number): string =>
+    i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]);
+  return cells.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
+}
+
+function describe(report: CycleReport): string {
+  const { sliceTypes, frames, frameRate, requiredClock } = report;
+  const mega = (value: number): string => (value / 1e6).toFixed(2);
+  const perMacroblock = (cost: CycleCost | undefined): string =>
+    cost?.cyclesPerMacroblock.toFixed(2) ?? "-";
+  const figures = (cost: CycleCost): (string | number)[] =>
+    [cost.bits, cost.cycles, perMacroblock(cost), mega(cost.bitsPerSecond)];
+  const titles = sliceTypes.map(({ entropy, type }) => `${entropy} ${type}`);
+  const byType = table([
+    ["slices", "macroblocks", "bits", "cycles", "cycles/MB", "Mb/s at 50 MHz"],
+    ...sliceTypes.map((kind, i) => [
+      titles[i],
+      kind.macroblocks,
+      ...figures(kind),
+    ]),
+    ["all", report.macroblocks, ...figures(report)],
+    ["residual alone", "", ...figures(report.residual)],
+  ]);
+  // Slices with the most elements come first, and set the order of the rows.
+  const names = sliceTypes.map(({ elements }) => Object.keys(elements))
+    .sort((a, b) => b.length - a.length).flat();
+  const byElement = table([
+    ["cycles/MB", ...titles],
+    ...[...new Set(names)].map((name) => [
+      name,
+      ...sliceTypes.map(({ elements }) => perMacroblock(elements[name])),
+    ]),
+  ]);
+  const { mean, worst, worstPicture } = requiredClock;
+  return `${byType}\n\n${byElement}\n\n` +
+    `${frames} ${frames === 1 ? "frame" : "frames"}. Real time, at ` +
+    `${Number(frameRate.toFixed(3))} a second, takes ${mega(mean)} MHz on ` +
+    `average,\nand ${mega(worst)} MHz for the worst picture ` +
+    `(number ${worstPicture}).`;
+}
+
+/** Runs the input through the model of a hardware entropy decoder. */
+export async function cyclesCommand(args: string[]): Promise<void> {
+  const { input: name, flags } = await parseArguments(args, FLAGS);
+  const { vectors, vcd, strict } = flags;
+  const frames = flags.frames === undefined
+    ? undefined
+    : positiveInteger("--frames", flags.frames);
+  const frameRate = flags["frame-rate"] === undefined
+    ? undefined
+    : parseRate(flags["frame-rate"]);
+  for (const [flag, path] of Object.entries({ vectors, vcd })) {
+    if (path !== "" && path !== "-") continue;
+    throw new UsageError(`--${flag} needs a path to write to`);
+  }
+
+  const input = await Input.open(name, flags);
+  const outputs = new Outputs(input);
+  const damage = new DamageLog();
+  const report = await countCycles(input.source(), {
+    frames,
+    frameRate,
+    strict,
+    rtp: input.rtp,
+    onEvent(event): void {
+      if (event.type === "damage") damage.add(event.error);
+    },
+    onVectors: vectors
+      ? (file, text) => outputs.append(join(vectors, file), text, vectors)
+      : undefined,
+    onWaveform: vcd ? (text) => outputs.append(vcd, text) : undefined,
+  });
+  damage.finish();
+  print(flags.json ? JSON.stringify(report, null, 2) : describe(report));
+}

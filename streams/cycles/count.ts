@@ -1,0 +1,200 @@
+import { DecodeError, locate, quoted } from "../../core/errors.ts";
+import { locationOf } from "../../core/h264/nal.ts";
+import { type CodedSlice, SliceReader } from "../../core/h264/slice_reader.ts";
+import type { Sps } from "../../core/h264/sps.ts";
+import { excessOf } from "../../core/h264/support.ts";
+import { limitsOf } from "../../core/limits.ts";
+import { Bus } from "../../hw/cycles/bus.ts";
+import { createIpParser } from "../../hw/cycles/host.ts";
+import { missingTools, parseSlice } from "../../hw/cycles/support.ts";
+import { type VectorFile, VectorWriter } from "../../hw/cycles/vectors.ts";
+import { WaveformWriter } from "../../hw/cycles/waveform.ts";
+import { frameRateOf } from "../containers/frame_rate.ts";
+import {
+  openSource,
+  type SourceOptions,
+  type VideoSource,
+} from "../containers/source.ts";
+import { EventLog } from "../event_log.ts";
+import {
+  type CaptureOptions,
+  checkOptions,
+  type SliceStreamOptions,
+} from "../options.ts";
+import { Pacer } from "../pacer.ts";
+import { DEFAULT_FRAME_RATE } from "../timeline.ts";
+import { type CycleReport, Tally } from "./report.ts";
+import { openUnits, type Units } from "./units.ts";
+
+/** Options for {@linkcode countCycles}. */
+export interface CycleOptions
+  extends SliceStreamOptions, CaptureOptions, SourceOptions {
+  /** Stops after so many frames, in decoding order. */
+  readonly frames?: number;
+  /** Frames per second, in the place of the input's own, or else of 25. */
+  readonly frameRate?: number;
+  /** Takes the golden vectors, as pieces to append to their files. */
+  readonly onVectors?: (file: VectorFile, text: string) => void;
+  /** Takes a VCD waveform, as pieces to append to its file. */
+  readonly onWaveform?: (text: string) => void;
+}
+
+const EXTENDED_PROFILE = 88;
+const LIMITS = limitsOf({});
+/** So many cycles take the model about as long as a macroblock takes a decoder. */
+const CYCLES_PER_WORK = 8;
+
+/**
+ * Decodes the slice data of a stream on the modelled hardware, and counts its
+ * clock cycles. A damaged slice counts up to its fault, which is an event.
+ *
+ * @example Write a waveform of the first frame
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { countCycles } from "@framepipe/decoder/cycles";
+ *
+ * let vcd = "";
+ * const video = await Deno.readFile("fixtures/mbaff-cavlc.264");
+ * await countCycles(video, { frames: 1, onWaveform: (text) => vcd += text });
+ * assert.match(vcd, /shift_count/);
+ * ```
+ *
+ * @throws {DecodeError} If the input has no H.264 that can be parsed, or uses a
+ * tool that the model lacks. What was exported until then is whole.
+ */
+export async function countCycles(
+  source: VideoSource,
+  options: CycleOptions = {},
+): Promise<CycleReport> {
+  checkCycleOptions(options);
+  const { signal } = options;
+  const run = new Run(options);
+  const bytes = await openSource(source, options);
+  const close = (): void => bytes.close();
+  signal?.addEventListener("abort", close);
+  let units: Units | undefined;
+  try {
+    signal?.throwIfAborted();
+    units = await openUnits(bytes, options, run.onDamage);
+    return await run.decode(units);
+  } finally {
+    units?.close?.();
+    close();
+    signal?.removeEventListener("abort", close);
+    signal?.throwIfAborted();
+  }
+}
+
+function checkCycleOptions(options: CycleOptions): void {
+  const { frames = 1, frameRate = 1, onEvent } = options;
+  const check = (name: keyof CycleOptions, ok: boolean, rule: string): void => {
+    if (ok) return;
+    throw new TypeError(
+      `Cannot use ${name} as it must be ${rule}: received ${
+        quoted(options[name])
+      }`,
+    );
+  };
+  checkOptions({ onEvent });
+  const whole = Number.isInteger(frames) || frames === Infinity;
+  check("frames", whole && frames > 0, "a whole number from 1 up");
+  check("frameRate", Number.isFinite(frameRate) && frameRate > 0, "above 0");
+  for (const name of ["onVectors", "onWaveform"] as const) {
+    const type = typeof options[name];
+    check(name, type === "undefined" || type === "function", "a function");
+  }
+}
+
+/** One pass of a stream through the model. */
+class Run {
+  readonly #options: CycleOptions;
+  readonly #events: EventLog;
+  readonly #bus = new Bus();
+  readonly #parser = createIpParser(this.#bus);
+  readonly #tally = new Tally();
+
+  constructor(options: CycleOptions) {
+    this.#options = options;
+    this.#events = new EventLog(options);
+  }
+
+  readonly onDamage = (error: DecodeError): void =>
+    this.#events.emit({ type: "damage", error });
+
+  async decode({ nals, packetRate }: Units): Promise<CycleReport> {
+    const { frames = Infinity, signal } = this.#options;
+    const tally = this.#tally;
+    const reader = new SliceReader(this.#events.emit);
+    const pacer = new Pacer();
+    const writers = this.#attachWriters();
+    let units = 0;
+    try {
+      for await (const nal of nals) {
+        const { cycle } = this.#bus.ip.clock;
+        await pacer.pause(++units + tally.macroblocks + cycle / CYCLES_PER_WORK);
+        signal?.throwIfAborted();
+        const slice = reader.read(nal);
+        if (!slice) continue;
+        const begins = slice.picture !== tally.picture;
+        if (begins && tally.frames >= frames) break;
+        if (!this.#admits(slice)) continue;
+        if (begins) {
+          const rate = this.#frameRate(slice.header.pps.sps, packetRate);
+          tally.beginPicture(slice, rate);
+        }
+        this.#decodeSlice(slice);
+      }
+    } finally {
+      if (tally.frames > 0) writers.forEach((writer) => writer.close());
+    }
+    if (tally.macroblocks === 0) throw this.#events.explainSilence();
+    return tally.report();
+  }
+
+  #attachWriters(): (VectorWriter | WaveformWriter)[] {
+    const { onVectors, onWaveform } = this.#options;
+    const { ip, probes } = this.#bus;
+    const writers = [];
+    if (onVectors) writers.push(new VectorWriter(ip, onVectors));
+    if (onWaveform) writers.push(new WaveformWriter(ip.clock, onWaveform));
+    probes.push(...writers);
+    return writers;
+  }
+
+  #frameRate(sps: Sps, packetRate: number | undefined): number {
+    const frameRate = sps.vui.frameRate ?? null;
+    return this.#options.frameRate ??
+      frameRateOf({ frameRate, interlaced: !sps.frameMbsOnly }, packetRate) ??
+      DEFAULT_FRAME_RATE;
+  }
+
+  /**
+   * One flipped bit makes a slice ask for a tool or a size that is refused. So in
+   * mid-stream that is damage, unless the stream bears it out.
+   */
+  #admits(slice: CodedSlice): boolean {
+    const { sps } = slice.header.pps;
+    const refusal = missingTools(slice) ?? excessOf(sps, LIMITS);
+    if (!refusal) return true;
+    const error = locate(refusal, locationOf(slice.nal));
+    if (this.#tally.frames === 0 || sps.profileIdc === EXTENDED_PROFILE) {
+      throw error;
+    }
+    this.onDamage(error);
+    return false;
+  }
+
+  #decodeSlice(slice: CodedSlice): void {
+    const { clock } = this.#bus.ip;
+    const firstCycle = clock.cycle;
+    const account = this.#bus.ledger = this.#tally.accountOf(slice);
+    account.slices++;
+    try {
+      parseSlice(this.#parser, slice, () => account.macroblocks++);
+    } catch (error) {
+      if (!(error instanceof DecodeError)) throw error;
+      this.onDamage(locate(error, locationOf(slice.nal)));
+    }
+    this.#tally.chargePicture(clock.cycle - firstCycle);
+  }
+}

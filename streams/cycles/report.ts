@@ -1,0 +1,168 @@
+/** Adds up the cycles of a stream. @module */
+import { Structure } from "../../core/h264/backend.ts";
+import type { CodedSlice } from "../../core/h264/slice_reader.ts";
+import {
+  type Cost,
+  ELEMENTS,
+  Ledger,
+  RESIDUAL_ELEMENTS,
+} from "../../hw/cycles/ledger.ts";
+import { CLOCK_HZ } from "../../hw/cycles/waveform.ts";
+
+/** The time that some part of a stream takes. */
+export interface CycleCost {
+  /** Clock cycles of the decoder. */
+  readonly cycles: number;
+  /** Bits that it decoded: no headers, and no I_PCM samples. */
+  readonly bits: number;
+  /** Over all macroblocks of the slices, skipped ones too. */
+  readonly cyclesPerMacroblock: number;
+  /** Throughput at 50 MHz. */
+  readonly bitsPerSecond: number;
+}
+
+/** The slices that have one entropy coding mode and one type. */
+export interface SliceTypeCycles extends CycleCost {
+  /** The entropy coding mode. */
+  readonly entropy: "CAVLC" | "CABAC";
+  /** The slice type. */
+  readonly type: "I" | "P" | "B";
+  /** How many such slices there are. */
+  readonly slices: number;
+  /** The macroblocks in them. */
+  readonly macroblocks: number;
+  /** The commands that the host gave the decoder. */
+  readonly commands: number;
+  /** The share of residual blocks. */
+  readonly residual: CycleCost;
+  /** The share of each syntax element that occurs, and of setting up. */
+  readonly elements: Readonly<Record<string, CycleCost>>;
+}
+
+/** What {@linkcode countCycles} finds. */
+export interface CycleReport extends CycleCost {
+  /** Frames that were decoded. A field counts half. */
+  readonly frames: number;
+  /** Frames per second, as `requiredClock` takes them. */
+  readonly frameRate: number;
+  /** All macroblocks. */
+  readonly macroblocks: number;
+  /** The commands that the host gave the decoder. */
+  readonly commands: number;
+  /** The share of residual blocks. */
+  readonly residual: CycleCost;
+  /** The clock rate, in Hz, at which the stream is decoded in real time. */
+  readonly requiredClock: {
+    /** With enough buffering to even out all pictures. */
+    readonly mean: number;
+    /** With none: each frame or field is decoded within its own time. */
+    readonly worst: number;
+    /** The frame or field that sets `worst`, from 0 in decoding order. */
+    readonly worstPicture: number;
+  };
+  /** CAVLC before CABAC, and I before P before B. */
+  readonly sliceTypes: readonly SliceTypeCycles[];
+}
+
+/** The work on the slices of one entropy coding mode and one type. */
+export class Account extends Ledger {
+  slices = 0;
+  macroblocks = 0;
+}
+
+const KINDS = (["CAVLC", "CABAC"] as const).flatMap((entropy) =>
+  (["I", "P", "B"] as const).map((type) => ({ entropy, type }))
+);
+
+function sum<T>(items: readonly T[], of: (item: T) => number): number {
+  return items.reduce((total, item) => total + of(item), 0);
+}
+
+function costOf(parts: readonly Cost[], macroblocks: number): CycleCost {
+  const cycles = sum(parts, (part) => part.cycles);
+  const bits = sum(parts, (part) => part.bits);
+  return {
+    cycles,
+    bits,
+    cyclesPerMacroblock: macroblocks && cycles / macroblocks,
+    bitsPerSecond: cycles && bits * CLOCK_HZ / cycles,
+  };
+}
+
+function describe(account: Account): Omit<SliceTypeCycles, "entropy" | "type"> {
+  const { slices, macroblocks, commands, costs } = account;
+  const used = ELEMENTS.filter((name) => costs[name].cycles > 0);
+  return {
+    slices,
+    macroblocks,
+    commands,
+    ...costOf(Object.values(costs), macroblocks),
+    residual: costOf(RESIDUAL_ELEMENTS.map((name) => costs[name]), macroblocks),
+    elements: Object.fromEntries(
+      used.map((name) => [name, costOf([costs[name]], macroblocks)]),
+    ),
+  };
+}
+
+/** Keeps the accounts of a stream, in memory that does not grow with it. */
+export class Tally {
+  /** Frames begun so far. */
+  frames = 0;
+  /** The frame or field that was begun last. */
+  picture = -1;
+  readonly #accounts = KINDS.map(() => new Account());
+  #seconds = 0;
+  #pictureSeconds = 0;
+  #pictureCycles = 0;
+  #worst = 0;
+  #worstPicture = 0;
+
+  beginPicture({ picture, header }: CodedSlice, frameRate: number): void {
+    const frames = header.structure === Structure.Frame ? 1 : 0.5;
+    this.frames += frames;
+    this.picture = picture;
+    this.#seconds += this.#pictureSeconds = frames / frameRate;
+    this.#pictureCycles = 0;
+  }
+
+  accountOf({ type, header }: CodedSlice): Account {
+    const entropy = header.pps.cabac ? "CABAC" : "CAVLC";
+    return this.#accounts[
+      KINDS.findIndex((kind) => kind.entropy === entropy && kind.type === type)
+    ];
+  }
+
+  /** Adds the cycles of a slice to those of its picture. */
+  chargePicture(cycles: number): void {
+    const clock = (this.#pictureCycles += cycles) / this.#pictureSeconds;
+    if (clock <= this.#worst) return;
+    this.#worst = clock;
+    this.#worstPicture = this.picture;
+  }
+
+  get macroblocks(): number {
+    return sum(this.#accounts, (account) => account.macroblocks);
+  }
+
+  report(): CycleReport {
+    const { frames, macroblocks } = this;
+    const sliceTypes = KINDS
+      .map((kind, i) => ({ ...kind, ...describe(this.#accounts[i]) }))
+      .filter(({ slices }) => slices > 0);
+    const total = costOf(sliceTypes, macroblocks);
+    return {
+      frames,
+      frameRate: Number((frames / this.#seconds).toPrecision(9)),
+      macroblocks,
+      commands: sum(sliceTypes, (kind) => kind.commands),
+      ...total,
+      residual: costOf(sliceTypes.map((kind) => kind.residual), macroblocks),
+      requiredClock: {
+        mean: total.cycles / this.#seconds,
+        worst: this.#worst,
+        worstPicture: this.#worstPicture,
+      },
+      sliceTypes,
+    };
+  }
+}
