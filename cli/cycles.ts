@@ -69,8 +69,14 @@ function describe(report: CycleReport): string {
   const mega = (value: number): string => (value / 1e6).toFixed(2);
   const perMacroblock = (cost: CycleCost | undefined): string =>
     cost?.cyclesPerMacroblock.toFixed(2) ?? "-";
-  const figures = (cost: CycleCost): (string | number)[] =>
-    [cost.bits, cost.cycles, perMacroblock(cost), mega(cost.bitsPerSecond)];
+  const figures = (
+    cost: CycleCost,
+  ): (string | number)[] => [
+    cost.bits,
+    cost.cycles,
+    perMacroblock(cost),
+    mega(cost.bitsPerSecond),
+  ];
   const titles = sliceTypes.map(({ entropy, type }) => `${entropy} ${type}`);
   const byType = table([
     ["slices", "macroblocks", "bits", "cycles", "cycles/MB", "Mb/s at 50 MHz"],

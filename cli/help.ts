@@ -19,6 +19,7 @@ Commands:
   decode     Decode video to Y4M, raw planes, PNG files or an MD5
   probe      Print the codec, size, colour, frame rate and memory needed
   thumbnail  Write one frame, or a contact sheet, as PNG or JPEG
+  cycles     Count the clock cycles of a hardware entropy decoder for H.264
 
 ${INPUT}
 framepipe COMMAND --help lists the options of a command.
@@ -89,3 +90,24 @@ Examples:
   framepipe thumbnail clip.mp4 -o poster.jpg --at 12.5 --width 640
   framepipe thumbnail rtsp://admin:secret@192.0.2.1/stream1 -o door.jpg
   framepipe thumbnail clip.mp4 -o sheet.png --sheet 4x3`;
+
+/** For `framepipe cycles --help`. */
+export const CYCLES_HELP = `Usage: framepipe cycles INPUT [OPTIONS]
+
+Runs H.264 through a model of a hardware CAVLC and CABAC decoder. Prints cycles
+per macroblock, throughput at 50 MHz, and the clock that real time takes.
+${INPUT}
+
+Options:
+  --json            Print one JSON object
+  --frames N        Stop after N frames, in decoding order
+  --frame-rate R    Such as 30000/1001 (default: the input's own, or 25)
+  --vectors FOLDER  Write golden vectors for a testbench, as $readmemh files
+  --vcd FILE        Write a waveform of every register (about 60 bytes a cycle)
+  --strict          Fail at the first damage instead of counting up to it
+
+${RTP}
+
+Examples:
+  framepipe cycles clip.mp4
+  framepipe cycles clip.264 --frames 1 --vectors vectors --vcd clip.vcd`;

@@ -116,13 +116,14 @@ export class Input {
   readonly stream: ReadableStream<Uint8Array>;
   /** The length in bytes, where it is known. */
   readonly size: number | undefined;
+  /** What the flags say about a capture. */
+  readonly rtp: RtpOptions;
   /** How many bytes have been read. */
   position = 0;
   readonly #file: Deno.FileInfo | undefined;
   readonly #head: Uint8Array[] = [];
   readonly #name: string;
   readonly #readUnit: Source["readUnit"];
-  readonly #rtp: RtpOptions;
   readonly #reopen: Source["reopen"];
 
   /** Opens a path, a URL, or standard input for `-`. */
@@ -150,7 +151,7 @@ export class Input {
   private constructor(name: string, source: Source, rtp: RtpOptions) {
     this.#name = name;
     this.#readUnit = source.readUnit;
-    this.#rtp = rtp;
+    this.rtp = rtp;
     this.#reopen = source.reopen;
     // Reads by position do not tell how far the work is.
     this.size = source.reopen ? undefined : source.size;
@@ -166,7 +167,7 @@ export class Input {
     }
     if (!this.#readUnit) {
       return this.stream
-        .pipeThrough(new DecodeStream({ ...options, rtp: this.#rtp }));
+        .pipeThrough(new DecodeStream({ ...options, rtp: this.rtp }));
     }
     const { RtpDecodeStream } = await import("../streams/rtp/mod.ts");
     return this.#streamOf(this.#readUnit, (unit) => unit.data)
@@ -181,9 +182,14 @@ export class Input {
     return this.#readUnit ? await this.frames(options) : this.stream;
   }
 
+  /** The coded bytes, in a form that can seek if the input can. */
+  source(): VideoSource {
+    return this.#reopen?.() ?? this.stream;
+  }
+
   /** Describes the input, or `bytes` of it. */
   probe(bytes: ReadableStream<Uint8Array> = this.stream): Promise<StreamInfo> {
-    return probe(this.#reopen?.() ?? bytes, { rtp: this.#rtp });
+    return probe(this.#reopen?.() ?? bytes, { rtp: this.rtp });
   }
 
   /** The first megabyte or so of what has been read, to read again. */

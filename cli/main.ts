@@ -6,7 +6,13 @@
 import { DecodeError, VERSION } from "../mod.ts";
 import { decodeCommand } from "./decode.ts";
 import { IoError, UsageError } from "./failure.ts";
-import { DECODE_HELP, HELP, PROBE_HELP, THUMBNAIL_HELP } from "./help.ts";
+import {
+  CYCLES_HELP,
+  DECODE_HELP,
+  HELP,
+  PROBE_HELP,
+  THUMBNAIL_HELP,
+} from "./help.ts";
 import { Input } from "./input.ts";
 import { probeCommand } from "./probe.ts";
 import { print, report, showStatus } from "./terminal.ts";
@@ -18,6 +24,11 @@ const COMMANDS = new Map([
     run: async (args: string[]) =>
       (await import("./thumbnail.ts")).thumbnailCommand(args),
     help: THUMBNAIL_HELP,
+  }],
+  ["cycles", {
+    run: async (args: string[]) =>
+      (await import("./cycles.ts")).cyclesCommand(args),
+    help: CYCLES_HELP,
   }],
 ]);
 

@@ -1,4 +1,5 @@
-const DEFAULT_FRAME_RATE = 25;
+/** For a stream that states none. */
+export const DEFAULT_FRAME_RATE = 25;
 
 /** Gives each frame a time, in output order. */
 export class Timeline {

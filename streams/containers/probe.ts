@@ -36,7 +36,8 @@ export async function probeContainer(
   }
 }
 
-function unknownIfDamaged(error: unknown): undefined {
+/** For a `catch`: a figure that damage hides is unknown. */
+export function unknownIfDamaged(error: unknown): undefined {
   if (!(error instanceof DecodeError)) throw error;
 }
 
@@ -70,8 +71,8 @@ async function probeVideo(track: Track, limits: Limits): Promise<StreamInfo> {
  * The stream's own rate is exact where the container rounds its times, but some
  * encoders state their clock there. A packet may be a field.
  */
-function frameRateOf(
-  { frameRate, interlaced }: StreamInfo,
+export function frameRateOf(
+  { frameRate, interlaced }: Pick<StreamInfo, "frameRate" | "interlaced">,
   packetRate: number | undefined,
 ): number | null {
   if (packetRate === undefined) return frameRate;

@@ -9,7 +9,7 @@ import { createIpParser } from "../../hw/cycles/host.ts";
 import { missingTools, parseSlice } from "../../hw/cycles/support.ts";
 import { type VectorFile, VectorWriter } from "../../hw/cycles/vectors.ts";
 import { WaveformWriter } from "../../hw/cycles/waveform.ts";
-import { frameRateOf } from "../containers/frame_rate.ts";
+import { frameRateOf } from "../containers/probe.ts";
 import {
   openSource,
   type SourceOptions,
@@ -105,6 +105,13 @@ function checkCycleOptions(options: CycleOptions): void {
   }
 }
 
+function rateOf(sps: Sps, packetRate: number | undefined): number {
+  const frameRate = sps.vui.frameRate ?? null;
+  const interlaced = !sps.frameMbsOnly;
+  return frameRateOf({ frameRate, interlaced }, packetRate) ??
+    DEFAULT_FRAME_RATE;
+}
+
 /** One pass of a stream through the model. */
 class Run {
   readonly #options: CycleOptions;
@@ -128,27 +135,30 @@ class Run {
     const pacer = new Pacer();
     const writers = this.#attachWriters();
     let units = 0;
+    let first: Sps | undefined;
     try {
       for await (const nal of nals) {
         const { cycle } = this.#bus.ip.clock;
-        await pacer.pause(++units + tally.macroblocks + cycle / CYCLES_PER_WORK);
+        await pacer.pause(
+          ++units + tally.macroblocks + cycle / CYCLES_PER_WORK,
+        );
         signal?.throwIfAborted();
         const slice = reader.read(nal);
         if (!slice) continue;
         const begins = slice.picture !== tally.picture;
         if (begins && tally.frames >= frames) break;
         if (!this.#admits(slice)) continue;
-        if (begins) {
-          const rate = this.#frameRate(slice.header.pps.sps, packetRate);
-          tally.beginPicture(slice, rate);
-        }
+        first ??= slice.header.pps.sps;
+        if (begins) tally.beginPicture(slice);
         this.#decodeSlice(slice);
       }
     } finally {
-      if (tally.frames > 0) writers.forEach((writer) => writer.close());
+      if (first) writers.forEach((writer) => writer.close());
     }
-    if (tally.macroblocks === 0) throw this.#events.explainSilence();
-    return tally.report();
+    if (!first || tally.macroblocks === 0) throw this.#events.explainSilence();
+    return tally.report(
+      this.#options.frameRate ?? rateOf(first, await packetRate?.()),
+    );
   }
 
   #attachWriters(): (VectorWriter | WaveformWriter)[] {
@@ -159,13 +169,6 @@ class Run {
     if (onWaveform) writers.push(new WaveformWriter(ip.clock, onWaveform));
     probes.push(...writers);
     return writers;
-  }
-
-  #frameRate(sps: Sps, packetRate: number | undefined): number {
-    const frameRate = sps.vui.frameRate ?? null;
-    return this.#options.frameRate ??
-      frameRateOf({ frameRate, interlaced: !sps.frameMbsOnly }, packetRate) ??
-      DEFAULT_FRAME_RATE;
   }
 
   /**

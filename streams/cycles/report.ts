@@ -111,17 +111,17 @@ export class Tally {
   /** The frame or field that was begun last. */
   picture = -1;
   readonly #accounts = KINDS.map(() => new Account());
-  #seconds = 0;
-  #pictureSeconds = 0;
+  /** 1 for a frame, and a half for a field. */
+  #share = 1;
   #pictureCycles = 0;
+  /** In cycles per frame. */
   #worst = 0;
   #worstPicture = 0;
 
-  beginPicture({ picture, header }: CodedSlice, frameRate: number): void {
-    const frames = header.structure === Structure.Frame ? 1 : 0.5;
-    this.frames += frames;
+  beginPicture({ picture, header }: CodedSlice): void {
+    this.#share = header.structure === Structure.Frame ? 1 : 0.5;
+    this.frames += this.#share;
     this.picture = picture;
-    this.#seconds += this.#pictureSeconds = frames / frameRate;
     this.#pictureCycles = 0;
   }
 
@@ -134,9 +134,9 @@ export class Tally {
 
   /** Adds the cycles of a slice to those of its picture. */
   chargePicture(cycles: number): void {
-    const clock = (this.#pictureCycles += cycles) / this.#pictureSeconds;
-    if (clock <= this.#worst) return;
-    this.#worst = clock;
+    const perFrame = (this.#pictureCycles += cycles) / this.#share;
+    if (perFrame <= this.#worst) return;
+    this.#worst = perFrame;
     this.#worstPicture = this.picture;
   }
 
@@ -144,7 +144,7 @@ export class Tally {
     return sum(this.#accounts, (account) => account.macroblocks);
   }
 
-  report(): CycleReport {
+  report(frameRate: number): CycleReport {
     const { frames, macroblocks } = this;
     const sliceTypes = KINDS
       .map((kind, i) => ({ ...kind, ...describe(this.#accounts[i]) }))
@@ -152,14 +152,14 @@ export class Tally {
     const total = costOf(sliceTypes, macroblocks);
     return {
       frames,
-      frameRate: Number((frames / this.#seconds).toPrecision(9)),
+      frameRate,
       macroblocks,
       commands: sum(sliceTypes, (kind) => kind.commands),
       ...total,
       residual: costOf(sliceTypes.map((kind) => kind.residual), macroblocks),
       requiredClock: {
-        mean: total.cycles / this.#seconds,
-        worst: this.#worst,
+        mean: total.cycles * frameRate / frames,
+        worst: this.#worst * frameRate,
         worstPicture: this.#worstPicture,
       },
       sliceTypes,

@@ -1,17 +1,24 @@
 /** The NAL units of any input that holds H.264. @module */
+import type { DamageSink } from "../../core/codec.ts";
 import { DecodeError } from "../../core/errors.ts";
 import { FormatSniffer } from "../../core/formats.ts";
 import { makeNal, type Nal } from "../../core/h264/nal.ts";
 import { limitsOf } from "../../core/limits.ts";
+import { unknownIfDamaged } from "../containers/probe.ts";
 import { type ByteSource, containerOf } from "../containers/source.ts";
+import {
+  openTrack,
+  PACKETS_FOR_FRAME_RATE,
+  type Track,
+} from "../containers/track.ts";
 import { openNalReader } from "../h264/open_reader.ts";
 import { type CaptureOptions, toBytes } from "../options.ts";
 
 /** NAL units, each valid until the next is asked for. */
 export interface Units {
   readonly nals: AsyncIterable<Nal>;
-  /** Frames or fields per second, if a container has their times. */
-  readonly packetRate?: number;
+  /** Frames or fields per second, by a container's times. Ask for it last. */
+  packetRate?(): Promise<number | undefined>;
   close?(): void;
 }
 
@@ -19,30 +26,11 @@ export interface Units {
 export async function openUnits(
   source: ByteSource,
   { rtp }: CaptureOptions,
-  onDamage: (error: DecodeError) => void,
+  onDamage: DamageSink,
 ): Promise<Units> {
   const format = await containerOf(source);
   if (format) {
-    const { openTrack } = await import("../containers/track.ts");
-    const track = await openTrack(source, format, limitsOf({}).maxBufferBytes);
-    const nals = async function* (): AsyncGenerator<Nal> {
-      for (let packet; (packet = await track.next());) {
-        for (const unit of packet.units) yield makeNal(unit);
-      }
-      const cut = await track.truncation();
-      if (cut) onDamage(cut);
-    };
-    return {
-      nals: nals(),
-      // To look ahead in a stream may be to lose its start.
-      packetRate: source.size === undefined
-        ? undefined
-        : await track.packetRate().catch((error) => {
-          if (!(error instanceof DecodeError)) throw error;
-          return undefined;
-        }),
-      close: () => track.close(),
-    };
+    return unitsOf(await openTrack(source, format, limitsOf({})), onDamage);
   }
   const sniffer = new FormatSniffer();
   sniffer.push(await source.read(0, 12));
@@ -51,6 +39,28 @@ export async function openUnits(
   const units = source.stream().pipeThrough(new CaptureStream())
     .pipeThrough(new AccessUnitStream({ ...rtp, maxDelay: Infinity }));
   return { nals: split(chunksOf(units, (unit) => unit.data)) };
+}
+
+function unitsOf(track: Track, onDamage: DamageSink): Units {
+  if (track.bitstream !== "h264") {
+    track.close();
+    const reason = `The cycle model takes only H.264: found ${track.bitstream}`;
+    throw new DecodeError("unsupported", reason);
+  }
+  let rate: Promise<number | undefined> | undefined;
+  const packetRate = (): Promise<number | undefined> =>
+    rate ??= track.packetRate().catch(unknownIfDamaged);
+  async function* nals(): AsyncGenerator<Nal> {
+    for (let count = 1, packet; (packet = await track.next()); count++) {
+      if (packet.loss) onDamage(packet.loss);
+      for (const unit of packet.units) yield makeNal(unit);
+      // Sooner this may use up packets, and later a stream has forgotten them.
+      if (count === PACKETS_FOR_FRAME_RATE) await packetRate();
+    }
+    const cut = await track.truncation();
+    if (cut) onDamage(cut);
+  }
+  return { nals: nals(), packetRate, close: () => track.close() };
 }
 
 async function* chunksOf<T>(

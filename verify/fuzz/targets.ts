@@ -4,6 +4,7 @@
  *
  * @module
  */
+import { cycles } from "../cycles/properties.ts";
 import { compileTestModule } from "../kernels/module.ts";
 import * as h264 from "./h264.ts";
 import { Registry, type Targets } from "./registry.ts";
@@ -15,6 +16,7 @@ export const TARGETS: Targets = {
   tables: h264.tables,
   paths: h264.paths,
   damage: h264.damage,
+  cycles,
 };
 
 export const registry: Registry = new Registry(TARGETS, compileTestModule);

@@ -35,7 +35,11 @@ const CODES: readonly Code[] = [
   ),
 ];
 
-export function codeAddress(table: number, zeros: number, bits: number): number {
+export function codeAddress(
+  table: number,
+  zeros: number,
+  bits: number,
+): number {
   return table << 8 | zeros << 3 | bits;
 }
 
