@@ -6,7 +6,6 @@
 import { DecodeError } from "../../core/errors.ts";
 import { type SliceDataParser, SliceType } from "../../core/h264/backend.ts";
 import { NalType } from "../../core/h264/nal.ts";
-import { createSliceJob } from "../../core/h264/slice_job.ts";
 import type { CodedSlice } from "../../core/h264/slice_reader.ts";
 import { sampleDepth } from "../../core/h264/sps.ts";
 
@@ -14,14 +13,14 @@ import { sampleDepth } from "../../core/h264/sps.ts";
 export function missingTools(
   { nal, header }: CodedSlice,
 ): DecodeError | undefined {
-  const { sps, numSliceGroups } = header.pps;
+  const { sps, sliceGroups } = header.pps;
   const depth = sampleDepth(sps);
   const tools = [
     sps.chromaFormatIdc === 2 && "4:2:2 chroma",
     sps.chromaFormatIdc === 3 && "4:4:4 chroma",
     depth > 8 && `${depth}-bit samples`,
     sps.transformBypass && "lossless transform bypass",
-    numSliceGroups > 1 && "slice groups (FMO)",
+    sliceGroups && "slice groups (FMO)",
     nal.type === NalType.PartitionA && "data partitioning",
     header.sliceType >= SliceType.SP && "SP and SI slices",
   ].filter(Boolean).join(" and ");
@@ -32,14 +31,20 @@ export function missingTools(
 /** Parses the data of a slice, which needs no reference pictures. */
 export function parseSlice(
   parser: SliceDataParser,
-  slice: CodedSlice,
+  { nal, header }: CodedSlice,
   emit: (record: Uint8Array) => void,
 ): void {
-  const { nal, header } = slice;
-  const job = createSliceJob(slice, [[], []], noPicture, nal.data.length);
-  parser(header.pps.sps, header, job, emit);
-}
-
-function noPicture(): never {
-  throw new RangeError("Empty reference lists have no entry to stand in for");
+  const { sps, cabac, transform8x8Mode } = header.pps;
+  parser(sps, header, {
+    payload: nal.data.subarray(1),
+    headerBits: header.bits,
+    sliceType: header.sliceType,
+    firstMbAddr: header.firstMbAddr,
+    cabac,
+    cabacInitIdc: header.cabacInitIdc,
+    sliceQp: header.sliceQp,
+    numRefIdxActive: header.numRefIdxActive,
+    transform8x8Mode,
+    direct8x8Inference: sps.direct8x8Inference,
+  }, emit);
 }

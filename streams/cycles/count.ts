@@ -1,9 +1,9 @@
 import { DecodeError, locate, quoted } from "../../core/errors.ts";
-import { locationOf } from "../../core/h264/nal.ts";
+import { locationOf, type Nal } from "../../core/h264/nal.ts";
 import { type CodedSlice, SliceReader } from "../../core/h264/slice_reader.ts";
 import type { Sps } from "../../core/h264/sps.ts";
-import { excessOf } from "../../core/h264/support.ts";
-import { limitsOf } from "../../core/limits.ts";
+import { excessOf, strayTool } from "../../core/h264/support.ts";
+import { DEFAULT_LIMITS } from "../../core/limits.ts";
 import { Bus } from "../../hw/cycles/bus.ts";
 import { createIpParser } from "../../hw/cycles/host.ts";
 import { missingTools, parseSlice } from "../../hw/cycles/support.ts";
@@ -39,8 +39,6 @@ export interface CycleOptions
   readonly onWaveform?: (text: string) => void;
 }
 
-const EXTENDED_PROFILE = 88;
-const LIMITS = limitsOf({});
 /** So many cycles take the model about as long as a macroblock takes a decoder. */
 const CYCLES_PER_WORK = 8;
 
@@ -129,22 +127,12 @@ class Run {
     this.#events.emit({ type: "damage", error });
 
   async decode({ nals, packetRate }: Units): Promise<CycleReport> {
-    const { frames = Infinity, signal } = this.#options;
+    const { frames = Infinity, frameRate } = this.#options;
     const tally = this.#tally;
-    const reader = new SliceReader(this.#events.emit);
-    const pacer = new Pacer();
     const writers = this.#attachWriters();
-    let units = 0;
     let first: Sps | undefined;
     try {
-      for await (const nal of nals) {
-        const { cycle } = this.#bus.ip.clock;
-        await pacer.pause(
-          ++units + tally.macroblocks + cycle / CYCLES_PER_WORK,
-        );
-        signal?.throwIfAborted();
-        const slice = reader.read(nal);
-        if (!slice) continue;
+      for await (const slice of this.#slicesOf(nals)) {
         const begins = slice.picture !== tally.picture;
         if (begins && tally.frames >= frames) break;
         if (!this.#admits(slice)) continue;
@@ -156,9 +144,23 @@ class Run {
       if (first) writers.forEach((writer) => writer.close());
     }
     if (!first || tally.macroblocks === 0) throw this.#events.explainSilence();
-    return tally.report(
-      this.#options.frameRate ?? rateOf(first, await packetRate?.()),
-    );
+    return tally.report(frameRate ?? rateOf(first, await packetRate?.()));
+  }
+
+  async *#slicesOf(nals: AsyncIterable<Nal>): AsyncGenerator<CodedSlice> {
+    const reader = new SliceReader(this.#events.emit);
+    const pacer = new Pacer();
+    let units = 0;
+    for await (const nal of nals) {
+      const { cycle } = this.#bus.ip.clock;
+      await pacer
+        .pause(++units + this.#tally.macroblocks + cycle / CYCLES_PER_WORK);
+      this.#options.signal?.throwIfAborted();
+      reader.read(nal);
+      for (let slice; (slice = reader.take());) yield slice;
+    }
+    reader.endPicture();
+    for (let slice; (slice = reader.take());) yield slice;
   }
 
   #attachWriters(): (VectorWriter | WaveformWriter)[] {
@@ -171,20 +173,19 @@ class Run {
     return writers;
   }
 
-  /**
-   * One flipped bit makes a slice ask for a tool or a size that is refused. So in
-   * mid-stream that is damage, unless the stream bears it out.
-   */
+  /** @throws {DecodeError} If the stream has a tool or a size that is refused. */
   #admits(slice: CodedSlice): boolean {
-    const { sps } = slice.header.pps;
-    const refusal = missingTools(slice) ?? excessOf(sps, LIMITS);
-    if (!refusal) return true;
-    const error = locate(refusal, locationOf(slice.nal));
-    if (this.#tally.frames === 0 || sps.profileIdc === EXTENDED_PROFILE) {
-      throw error;
+    // A decoder that has lost nothing does not read redundant slices.
+    if (slice.redundant) return false;
+    const stray = strayTool(slice);
+    if (stray) {
+      this.onDamage(stray);
+      return false;
     }
-    this.onDamage(error);
-    return false;
+    const refusal = missingTools(slice) ??
+      excessOf(slice.header.pps.sps, DEFAULT_LIMITS);
+    if (refusal) throw locate(refusal, locationOf(slice.nal));
+    return true;
   }
 
   #decodeSlice(slice: CodedSlice): void {

@@ -3,7 +3,7 @@ import type { DamageSink } from "../../core/codec.ts";
 import { DecodeError } from "../../core/errors.ts";
 import { FormatSniffer } from "../../core/formats.ts";
 import { makeNal, type Nal } from "../../core/h264/nal.ts";
-import { limitsOf } from "../../core/limits.ts";
+import { DEFAULT_LIMITS } from "../../core/limits.ts";
 import { unknownIfDamaged } from "../containers/probe.ts";
 import { type ByteSource, containerOf } from "../containers/source.ts";
 import {
@@ -30,7 +30,7 @@ export async function openUnits(
 ): Promise<Units> {
   const format = await containerOf(source);
   if (format) {
-    return unitsOf(await openTrack(source, format, limitsOf({})), onDamage);
+    return unitsOf(await openTrack(source, format, DEFAULT_LIMITS), onDamage);
   }
   const sniffer = new FormatSniffer();
   sniffer.push(await source.read(0, 12));

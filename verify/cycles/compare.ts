@@ -5,7 +5,7 @@
  */
 import { DecodeError } from "../../core/errors.ts";
 import type { SliceDataParser } from "../../core/h264/backend.ts";
-import { SliceReader } from "../../core/h264/slice_reader.ts";
+import { type CodedSlice, SliceReader } from "../../core/h264/slice_reader.ts";
 import { createSliceDataParser } from "../../core/h264/software/slice_data.ts";
 import { Bus } from "../../hw/cycles/bus.ts";
 import { createIpParser } from "../../hw/cycles/host.ts";
@@ -51,13 +51,19 @@ export class Comparison {
     const reader = new SliceReader(() => {});
     nals.push(bytes);
     nals.end();
-    for (let nal; typeof (nal = nals.next()) === "object";) {
-      const slice = reader.read(nal);
-      if (!slice) continue;
-      if (missingTools(slice)) this.refused++;
-      else this.slice((parser, emit) => parseSlice(parser, slice, emit));
+    for (let more = true; more;) {
+      const nal = nals.next();
+      if (typeof nal === "object") reader.read(nal);
+      else reader.endPicture();
+      more = typeof nal === "object";
+      for (let slice; (slice = reader.take());) this.#codedSlice(slice);
     }
     return this;
+  }
+
+  #codedSlice(slice: CodedSlice): void {
+    if (missingTools(slice)) this.refused++;
+    else this.slice((parser, emit) => parseSlice(parser, slice, emit));
   }
 
   /** @throws {Error} If records, last bit or faulty macroblock differ. */
