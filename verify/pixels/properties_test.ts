@@ -4,133 +4,159 @@ import { colorSpaceOf, UNSPECIFIED } from "../../core/color_space.ts";
 import { HEAP } from "../../hw/asm/pixels/memory_map.ts";
 import { workspaceFor } from "../../hw/host/pixels/workspace.ts";
 import { allocationSize, copyPixels } from "../../streams/pixels/copy.ts";
-import { MATRICES, resample, sampleAt, tabulate, toRgb } from "./oracle.ts";
+import {
+  cropped,
+  depthOf,
+  GBR,
+  MATRICES,
+  resample,
+  sampleAt,
+  spanOf,
+  tabulate,
+  toGray,
+  toRgb,
+  toYCbCr,
+} from "./oracle.ts";
 import { makePicture } from "./pictures.ts";
+import {
+  assertClose,
+  copy,
+  layPixel,
+  rectOf,
+  RGB_FORMATS,
+  side,
+} from "./test_support.ts";
 
-const RGB_FORMATS = ["RGB565", "RGB", "BGR", "RGBA", "RGBX", "BGRA", "BGRX"];
-const FORMATS = [
-  "I420",
-  "NV12",
-  "NV21",
-  "YUY2",
-  "UYVY",
-  "GRAY",
-  ...RGB_FORMATS,
-];
+const SAMPLINGS = ["I420", "I422", "I444"];
+const named = (sampling, depth) => sampling + (depth > 8 ? `P${depth}` : "");
 
 // Rounding to a byte costs 0.5. The rest is the fixed-point arithmetic.
 const MATRIX_ERROR = 0.6;
 const FILTER_ERROR = 0.53;
-
-const side = (max) =>
-  fc.oneof(fc.integer({ min: 1, max: 5 }), fc.integer({ min: 1, max }));
-
-const span = (length) =>
-  fc.oneof(
-    fc.constant([0, length]),
-    fc.nat((length - 1) >> 1).chain((half) =>
-      fc.integer({ min: 1, max: length - 2 * half }).map((n) => [2 * half, n])
-    ),
-  );
+// Floats lose next to nothing, even at 14 bits.
+const FLOAT_ERROR = 0.51;
 
 const signal = (matrix, fullRange) => ({
   matrixCoefficients: matrix,
   colorSpace: colorSpaceOf(UNSPECIFIED, UNSPECIFIED, matrix, fullRange),
 });
 
-const request = fc.tuple(side(70), side(150)).chain(([width, height]) =>
-  fc.record({
-    spec: fc.record({
-      width: fc.constant(width),
-      height: fc.constant(height),
-      padding: fc.nat(19),
-      seed: fc.integer(),
-      interlaced: fc.boolean(),
-      color: fc.tuple(fc.constantFrom(...MATRICES), fc.boolean()),
-    }).map(({ color, ...spec }) => ({ ...spec, ...signal(...color) })),
-    format: fc.constantFrom(...FORMATS),
-    rect: fc.tuple(span(width), span(height))
-      .map(([[x, width], [y, height]]) => ({ x, y, width, height })),
-  })
+const sampling = fc.constantFrom(...SAMPLINGS);
+const depth = fc.integer({ min: 8, max: 14 });
+const depths = fc.oneof(
+  fc.constant([8, 8]),
+  depth.map((bits) => [bits, bits]),
+  fc.tuple(depth, depth),
+);
+const coding = fc.oneof(
+  {
+    weight: 6,
+    arbitrary: fc.tuple(sampling, depths, fc.constantFrom(...MATRICES)),
+  },
+  {
+    weight: 2,
+    arbitrary: fc.tuple(fc.constant("I444"), depths, fc.constant(GBR)),
+  },
+  // Lossless YCgCo.
+  {
+    weight: 1,
+    arbitrary: fc.integer({ min: 8, max: 13 }).map((
+      n,
+    ) => ["I444", [n, n + 1], 8]),
+  },
+);
+const spec = fc.record({
+  width: side(70),
+  height: side(150),
+  padding: fc.nat(19),
+  seed: fc.integer(),
+  interlaced: fc.boolean(),
+  fullRange: fc.boolean(),
+  coding,
+}).map((
+  { coding: [sampling, [luma, chroma], matrix], fullRange, ...rest },
+) => ({
+  ...rest,
+  ...signal(matrix, fullRange),
+  format: named(sampling, Math.max(luma, chroma)),
+  bitDepth: { luma, chroma },
+}));
+// With no format, a frame keeps its own.
+const format = fc.oneof(
+  fc.constantFrom(...RGB_FORMATS),
+  fc.constantFrom(
+    ...SAMPLINGS,
+    "NV12",
+    "NV21",
+    "YUY2",
+    "UYVY",
+    "GRAY",
+    undefined,
+  ),
+  fc.tuple(sampling, depth).map((parts) => named(...parts)),
+);
+const request = spec.chain((spec) =>
+  fc.record({ spec: fc.constant(spec), format, rect: rectOf(spec) })
 );
 const size = fc.record({ width: side(60), height: side(60) });
 
-function copy(picture, options) {
-  const bytes = new Uint8Array(allocationSize(picture, options));
-  copyPixels(picture, bytes, options);
-  return bytes;
-}
-
-/** The exact values of a format's bytes, or for RGB565 of its channels. */
-function arrange(format, { matrixCoefficients, colorSpace }, plane) {
-  const [y, cb, cr] = [0, 1, 2].map((i) => {
-    if (i === 0 || RGB_FORMATS.includes(format)) return plane(i, 1, 1);
-    return plane(i, 2, format.includes("Y") ? 1 : 2);
-  });
-  const rgb = (...yuv) => toRgb(yuv, matrixCoefficients, colorSpace.fullRange);
+/**
+ * The exact values of a format's samples, or for RGB565 of its channels.
+ * `plane` gives a plane of the source in samples of some span.
+ */
+function arrange(format, picture, plane, whole) {
+  if (!format) {
+    return [0, 1, 2].map((i) => plane(i, spanOf(picture, i))).flat(2);
+  }
   const each = (rows, element) =>
     rows.flatMap((row, j) => row.flatMap((_, i) => element(i, j)));
-  if (format === "I420") return [y, cb, cr].flat(2);
-  if (format === "GRAY") return y.flat().map((luma) => rgb(luma, 128, 128)[1]);
+  const mixed = (first, span, convert) => {
+    const planes = [], get = (n) => planes[n] ??= plane(n, span);
+    return get(first).map((row, j) =>
+      row.map((_, i) => convert((n) => get(n)[j][i]))
+    );
+  };
+  if (format === "GRAY") {
+    return mixed(0, [1, 1], (at) => toGray(at, picture)).flat();
+  }
+  if (RGB_FORMATS.includes(format)) {
+    const pixel = (at) =>
+      layPixel(format, toRgb([0, 1, 2].map(at), picture, whole));
+    return mixed(0, [1, 1], pixel).flat(2);
+  }
+  const like = { format: format.includes("Y") ? "I422" : format };
+  const depth = Number(format.split("P")[1] ?? 8);
+  const [y, cb, cr] = [0, 1, 2].map((n) =>
+    mixed(n, spanOf(like, n), (at) => toYCbCr(at, picture, n, depth))
+  );
+  if (format.startsWith("I")) return [y, cb, cr].flat(2);
   if (format.startsWith("NV")) {
     const [a, b] = format === "NV12" ? [cb, cr] : [cr, cb];
     return [...y.flat(), ...each(a, (i, j) => [a[j][i], b[j][i]])];
   }
-  if (format.includes("Y")) {
-    return each(cb, (i, j) => {
-      const y0 = y[j][2 * i], y1 = y[j][2 * i + 1] ?? y0;
-      return format === "YUY2"
-        ? [y0, cb[j][i], y1, cr[j][i]]
-        : [cb[j][i], y0, cr[j][i], y1];
-    });
-  }
-  return each(y, (i, j) => {
-    const [R, G, B] = rgb(y[j][i], cb[j][i], cr[j][i]);
-    const channels = { R, G, B, A: 255, X: 255 };
-    return [...format.replace("565", "")].map((name) => channels[name]);
+  return each(cb, (i, j) => {
+    const y0 = y[j][2 * i], y1 = y[j][2 * i + 1] ?? y0;
+    return format === "YUY2"
+      ? [y0, cb[j][i], y1, cr[j][i]]
+      : [cb[j][i], y0, cr[j][i], y1];
   });
 }
 
-function assertClose(format, bytes, expected, tolerance) {
-  let actual = [...bytes].map((byte) => [byte, byte]);
-  if (format === "RGB565") {
-    // A field stands for all the bytes that have its top bits.
-    actual = [...new Uint16Array(bytes.buffer)].flatMap((word) => {
-      const r = word >> 11 << 3,
-        g = (word >> 5 & 63) << 2,
-        b = (word & 31) << 3;
-      return [[r, r + 7], [g, g + 3], [b, b + 7]];
-    });
-  }
-  assert.equal(actual.length, expected.length);
-  actual.forEach(([low, high], i) => {
-    if (expected[i] >= low - tolerance && expected[i] <= high + tolerance) {
-      return;
-    }
-    assert.fail(`Value ${i} is ${low}..${high}, not ${expected[i]}`);
-  });
-}
+const converts = (format) => format === "GRAY" || RGB_FORMATS.includes(format);
 
-Deno.test("Every format matches the oracle, cropped anywhere", () =>
+Deno.test("Every format matches the oracle, from every other, cropped anywhere", () =>
   fc.assert(
     fc.property(request, ({ spec, format, rect }) => {
       const picture = makePicture(spec);
-      const { x, y, width, height } = rect;
-      const plane = (i, spanX, spanY) => {
-        // Where chroma stays 4:2:0, its rows are copied as they are.
-        const from = spanY === 2 ? { ...picture, interlaced: false } : picture;
-        const at = (u, v) => sampleAt(from, i, x + u * spanX, y + v * spanY);
-        return tabulate(width / spanX, height / spanY, at);
-      };
-      const expected = arrange(format, picture, plane);
+      const plane = (i, span) => cropped(picture, i, rect, span);
       assertClose(
-        format,
+        format ?? picture.format,
         copy(picture, { format, rect }),
-        expected,
-        MATRIX_ERROR,
+        arrange(format, picture, plane, true),
+        converts(format) ? MATRIX_ERROR : format ? FLOAT_ERROR : 0,
       );
     }),
-    { seed: 1, numRuns: 400 },
+    { seed: 1, numRuns: 1500 },
   ));
 
 Deno.test("Scaling matches a bicubic filter in floating point", () =>
@@ -138,26 +164,41 @@ Deno.test("Scaling matches a bicubic filter in floating point", () =>
     fc.property(request, size, ({ spec, format, rect }, { width, height }) => {
       fc.pre(width !== rect.width || height !== rect.height);
       const picture = makePicture(spec);
-      const frame = { ...picture, interlaced: false };
-      const plane = (i, spanX, spanY) => {
-        const n = i === 0 ? 1 : 2;
-        const from = [rect.width / n, rect.height / n];
-        const at = (u, v) => sampleAt(frame, i, rect.x + u * n, rect.y + v * n);
+      const plane = (i, [spanX, spanY]) => {
+        const own = spanOf(picture, i), max = 2 ** depthOf(picture, i) - 1;
+        const from = [rect.width / own[0], rect.height / own[1]];
         const to = [width / spanX, height / spanY];
-        return resample(tabulate(...from, at), from, to);
+        return resample(cropped(picture, i, rect, own), from, to, max);
       };
-      // Samples are rounded to bytes before the matrix, whose gains add up to
-      // at most 3.5, and the result is rounded again.
-      const converts = format === "GRAY" || RGB_FORMATS.includes(format);
+      // 8-bit samples are rounded to bytes before the matrix, whose gains add
+      // up to at most 3.5, and the result is rounded again.
+      const deep = picture.format.includes("P");
+      const twice = converts(format) && !deep;
+      // The weights for 8-bit samples have 16 bits, which deeper results show.
+      const gain = deep ? 1 : 2 ** ((format?.split("P")[1] ?? 8) - 8);
       assertClose(
-        format,
+        format ?? picture.format,
         copy(picture, { format, rect, width, height }),
-        arrange(format, picture, plane),
-        converts ? 3.5 * FILTER_ERROR + MATRIX_ERROR : FILTER_ERROR,
+        arrange(format, picture, plane, false),
+        twice
+          ? 3.5 * FILTER_ERROR + MATRIX_ERROR
+          : 0.5 + gain * (FILTER_ERROR - 0.5),
       );
     }),
-    { seed: 2, numRuns: 300 },
+    { seed: 2, numRuns: 800 },
   ));
+
+Deno.test("Halves go up, as in a rounding shift", () => {
+  const sample = (_, x) => x;
+  const picture = makePicture({
+    format: "I444P10",
+    width: 1024,
+    height: 1,
+    sample,
+  });
+  const shifted = tabulate(1024, 3, (x) => Math.min(255, x + 2 >> 2));
+  assert.deepEqual([...copy(picture, { format: "I444" })], shifted.flat());
+});
 
 Deno.test("A layout moves the rows, and no other byte is touched", () =>
   fc.assert(
@@ -230,7 +271,7 @@ for (const [name, matrix] of [["BT.601", 6], ["BT.709", 1], ["BT.2020", 9]]) {
       });
       const plane = (i) =>
         tabulate(208, 104, (x, y) => sampleAt(picture, i, x, y));
-      const expected = arrange("RGB", picture, plane);
+      const expected = arrange("RGB", picture, plane, true);
       assertClose(
         "RGB",
         copy(picture, { format: "RGB" }),
@@ -249,15 +290,13 @@ Deno.test("Extreme ratios and the widest rows match the oracle", () => {
       [[2, 2], [65535, 1]],
     ]
   ) {
-    const picture = makePicture({ width: from[0], height: from[1] });
-    const luma = tabulate(...from, (x, y) => sampleAt(picture, 0, x, y));
-    const expected = resample(luma, from, to).flat();
-    const bytes = copy(picture, { width: to[0], height: to[1] });
-    assertClose(
-      "I420",
-      bytes.slice(0, expected.length),
-      expected,
-      FILTER_ERROR,
-    );
+    for (const [format, max] of [["I420", 255], ["I420P10", 1023]]) {
+      const picture = makePicture({ format, width: from[0], height: from[1] });
+      const luma = tabulate(...from, (x, y) => sampleAt(picture, 0, x, y));
+      const expected = resample(luma, from, to, max).flat();
+      const bytes = copy(picture, { width: to[0], height: to[1] });
+      const length = expected.length * (max > 255 ? 2 : 1);
+      assertClose(format, bytes.slice(0, length), expected, FILTER_ERROR);
+    }
   }
 });
