@@ -5,7 +5,14 @@
  *
  * @module
  */
-export { toGray, toRgb, toTerms } from "./convert.ts";
+export {
+  deepToRgb,
+  deepToTerms,
+  narrow,
+  toGray,
+  toRgb,
+  toTerms,
+} from "./convert.ts";
 export { jfifToRgb, upsample } from "./jfif.ts";
 export { mix, unlift, widen } from "./mix.ts";
 export { interleave, packRgb } from "./pack.ts";

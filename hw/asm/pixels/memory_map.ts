@@ -7,9 +7,10 @@ export const FRACTION_BITS = 6;
 export const GAIN_BITS = 13;
 
 /**
- * Eight 16-bit words. First the gain of luma, with `FRACTION_BITS + 1`, and the
- * bias, with `FRACTION_BITS`. Then for each channel, in the order of output,
- * the gains of Cb - 128 and Cr - 128.
+ * Eight 16-bit words. First the gain of luma, with `FRACTION_BITS + 1`, or 7
+ * more for deep samples, and the bias, with `FRACTION_BITS`. Then for each
+ * channel, in the order of output, the gains of Cb - 128 and Cr - 128. All are
+ * those of samples that are scaled to 8 bits.
  */
 export const MATRIX = 1024;
 

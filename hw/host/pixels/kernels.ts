@@ -14,6 +14,23 @@ export interface Kernels {
     width: number,
     bytes: number,
   ): void;
+  deepToTerms(
+    cbRow: number,
+    crRow: number,
+    out: number,
+    count: number,
+    halved: boolean,
+    depth: number,
+  ): void;
+  deepToRgb(
+    yRow: number,
+    terms: number,
+    out: number,
+    width: number,
+    bytes: number,
+    depth: number,
+  ): void;
+  narrow(row: number, out: number, count: number, shift: number): void;
   toGray(yRow: number, out: number, width: number): void;
   upsample(
     near: number,

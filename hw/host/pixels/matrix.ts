@@ -159,16 +159,27 @@ export function requantizing(
   return weigh([1], [codingOfPlane(picture, index)], to);
 }
 
-/** The words at `MATRIX` for 8-bit YCbCr: red first or, if `swapped`, blue. */
-export function packMatrix(picture: Picture, swapped: boolean): number[] {
-  const [black, gain] = picture.colorSpace.fullRange ? [0, 1] : [16, 255 / 219];
-  const channels = channelWeights(picture).map(({ gains }) => gains.slice(1));
+/**
+ * The words to store at `MATRIX`, for red first or, if `swapped`, blue.
+ *
+ * @param deep Whether they are for the kernels that read 16-bit samples.
+ */
+export function packMatrix(
+  picture: Picture,
+  swapped: boolean,
+  deep = false,
+): number[] {
+  const channels = channelWeights(picture).map(({ gains }) =>
+    gains.map((gain, i) => gain * 2 ** (depthOf(picture, i) - 8))
+  );
   if (swapped) channels.reverse();
-  const gains = channels.flat().map((x) => Math.round(x * 2 ** GAIN_BITS));
-  const one = 2 ** FRACTION_BITS;
-  const lumaGain = Math.round(2 * one * gain);
-  // Mid-grey is exact, which halves the error of so coarse a gain. The half
-  // makes the final shift round to nearest.
-  const bias = ((128 - black) * gain + 0.5) * one - 128 * lumaGain / 2;
+  const gains = channels.flatMap(([, ...chroma]) => chroma)
+    .map((x) => Math.round(x * 2 ** GAIN_BITS));
+  const black = picture.colorSpace.fullRange ? 0 : 16, gain = channels[0][0];
+  const one = 2 ** FRACTION_BITS, finer = deep ? 2 ** 8 : 2;
+  const lumaGain = Math.round(finer * one * gain);
+  // Mid-grey is exact, which halves the error of a coarse gain. The half makes
+  // the final shift round to nearest.
+  const bias = ((128 - black) * gain + 0.5) * one - 128 * lumaGain / finer;
   return [lumaGain, Math.round(bias), ...gains];
 }

@@ -45,10 +45,15 @@ export function rgbRows(
   { bytes, swapped }: PlaneFormat,
 ): Rows {
   const { picture, width } = job;
-  if (samplingOf(picture.format).bytes === 1 && !isRgb(picture)) {
-    return picture.jfif && !isScaled(job)
-      ? jfifRows(workspace, job, bytes, swapped)
-      : fixedPointRows(workspace, job, bytes, swapped);
+  const deep = samplingOf(picture.format).bytes === 2;
+  if (!isRgb(picture) && !isLifted(picture)) {
+    if (picture.jfif && !deep && !isScaled(job)) {
+      return jfifRows(workspace, job, bytes, swapped);
+    }
+    // Scaled, deep samples are worth more than their rounding to whole ones.
+    if (!deep || !isScaled(job)) {
+      return fixedPointRows(workspace, job, bytes, swapped);
+    }
   }
   const channels = channelRows(workspace, job);
   if (swapped) channels.reverse();
@@ -62,32 +67,41 @@ export function rgbRows(
   );
 }
 
-/** The quick way, for 8-bit YCbCr. */
+/** The quick way, for whole samples of YCbCr. */
 function fixedPointRows(
   workspace: Workspace,
   job: Job,
   bytes: number,
   swapped: boolean,
 ): Rows {
-  const { picture, width } = job;
-  const { toRgb, toTerms } = workspace.kernels;
-  workspace.words.set(packMatrix(picture, swapped), MATRIX / 2);
+  const { kernels } = workspace, { picture, width } = job;
+  const regions = [0, 1, 2].map((i) => new Region(job, i));
+  const deep = regions[0].bytes === 2;
+  workspace.words.set(packMatrix(picture, swapped, deep), MATRIX / 2);
   // Scaling takes chroma straight to the output's own resolution.
-  const { spanX, spanY } = isScaled(job) ? FULL : new Region(job, 1);
-  const chroma = { ...FULL, spanX, spanY }, count = Math.ceil(width / spanX);
-  const luma = sampleRows(workspace, job, 0, FULL);
-  const [cb, cr] = [1, 2].map((i) => sampleRows(workspace, job, i, chroma));
+  const formats = isScaled(job) ? [FULL, FULL, FULL] : regions;
+  const rows = formats.map((format, i) =>
+    sampleRows(workspace, job, i, format)
+  );
+  const [y, cb, cr] = rows.map(({ address }) => address);
+  const { spanX, spanY, depth } = formats[1], lumaDepth = formats[0].depth;
+  const count = Math.ceil(width / spanX), halved = spanX === 2;
   const terms = combine(
     workspace,
-    [cb, cr],
+    rows.slice(1),
     6 * roundUp(width, 16),
-    (out) => toTerms(cb.address, cr.address, out, count, spanX === 2),
+    deep
+      ? (out) => kernels.deepToTerms(cb, cr, out, count, halved, depth)
+      : (out) => kernels.toTerms(cb, cr, out, count, halved),
   );
   return combine(
     workspace,
-    [luma, spanY === 2 ? repeatChroma(job, terms) : terms],
+    [rows[0], spanY === 2 ? repeatChroma(job, terms) : terms],
     width * bytes,
-    (out) => toRgb(luma.address, terms.address, out, width, bytes),
+    deep
+      ? (out) =>
+        kernels.deepToRgb(y, terms.address, out, width, bytes, lumaDepth)
+      : (out) => kernels.toRgb(y, terms.address, out, width, bytes),
   );
 }
 

@@ -55,8 +55,24 @@ export function sampleRows(
     const halved = { ...format, spanY: 2 };
     return repeatChroma(job, sampleRows(workspace, job, index, halved));
   }
-  const input = floatRows(workspace, job, index, format);
   const weights = requantizing(job.picture, index, format.depth);
+  const { depth, bytes } = region, shift = depth - 8;
+  // In the limited range, the way down to 8 bits is a shift.
+  if (
+    format.bytes === 1 && weights.gains[0] === 2 ** -shift &&
+    weights.bias === 0 &&
+    isVerbatim(job, index, { ...format, depth, bytes })
+  ) {
+    const words = new PlainRows(workspace, region);
+    const { narrow } = workspace.kernels;
+    return combine(
+      workspace,
+      [words],
+      count,
+      (out) => narrow(words.address, out, count, shift),
+    );
+  }
+  const input = floatRows(workspace, job, index, format);
   return mixRows(workspace, [input], weights, count, format);
 }
 
