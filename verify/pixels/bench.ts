@@ -15,14 +15,26 @@ import {
   type CopyOptions,
   copyPixels,
 } from "../../streams/pixels/copy.ts";
-import { makePicture } from "./pictures.ts";
+import { makePicture, type PictureSpec } from "./pictures.ts";
 
 const WIDTH = 1920, HEIGHT = 1080;
 const FRAMES = 20, ROUNDS = 8;
 const REQUIRED_RATIO = 2;
 
-/** Our options, and FFmpeg's name for the format. The first case is judged. */
-const CASES: readonly [CopyOptions, string][] = [
+/** The sources, by FFmpeg's names. */
+const SOURCES = {
+  yuv420p: {},
+  yuvj420p: { jfif: true, colorSpace: { fullRange: true } },
+  yuv444p: { format: "I444" },
+  yuv420p10le: { format: "I420P10" },
+  yuv422p10le: { format: "I422P10" },
+} satisfies Record<string, Partial<PictureSpec>>;
+
+/**
+ * Our options, FFmpeg's name for the format, and the source unless it is
+ * yuv420p. The first case is judged.
+ */
+const CASES: readonly [CopyOptions, string, (keyof typeof SOURCES)?][] = [
   [{ format: "RGBA" }, "rgba"],
   [{ format: "RGB" }, "rgb24"],
   [{ format: "RGB565" }, "rgb565le"],
@@ -33,6 +45,11 @@ const CASES: readonly [CopyOptions, string][] = [
   [{ format: "RGBA", width: 1280, height: 720 }, "rgba"],
   [{ format: "RGBA", width: 2560, height: 1440 }, "rgba"],
   [{ format: "I420", width: 1280, height: 720 }, "yuv420p"],
+  [{ format: "RGBA" }, "rgba", "yuvj420p"],
+  [{ format: "RGBA" }, "rgba", "yuv444p"],
+  [{ format: "RGBA" }, "rgba", "yuv422p10le"],
+  [{ format: "RGBA", width: 320, height: 180 }, "rgba", "yuv422p10le"],
+  [{ format: "I420" }, "yuv420p", "yuv420p10le"],
 ];
 
 interface FFmpeg {
@@ -62,33 +79,39 @@ function time(work: () => void): number {
   return Math.min(elapsed, (user + system) / 1000) / FRAMES;
 }
 
-const picture = makePicture({ width: WIDTH, height: HEIGHT, padding: 64 });
 const ffmpeg = await loadFFmpeg();
-const raw = new Uint8Array(allocationSize(picture));
-copyPixels(picture, raw);
-ffmpeg.FS.writeFile("in.yuv", raw);
 
-function runFFmpeg(filter: string): void {
+function runFFmpeg(source: string, filter: string): void {
   // deno-fmt-ignore
   const status = ffmpeg.exec(
-    "-v", "error", "-f", "rawvideo", "-s", `${WIDTH}x${HEIGHT}`, "-i", "in.yuv",
+    "-v", "error", "-f", "rawvideo", "-pix_fmt", source,
+    "-s", `${WIDTH}x${HEIGHT}`, "-i", "in.yuv",
     "-vf", `loop=${FRAMES - 1}:1,${filter}`, "-f", "null", "-",
   );
   ffmpeg.reset();
   if (status !== 0) throw new Error(`ffmpeg.wasm failed on ${filter}`);
 }
 
-console.log("| 1080p to | framepipe, ms | ffmpeg.wasm, ms | Ratio |");
-console.log("| --- | --- | --- | --- |");
-const ratios = CASES.map(([options, pixelFormat]) => {
+console.log("| 1080p in | To | framepipe, ms | ffmpeg.wasm, ms | Ratio |");
+console.log("| --- | --- | --- | --- | --- |");
+const ratios = CASES.map(([options, pixelFormat, source = "yuv420p"]) => {
+  const picture = makePicture({
+    width: WIDTH,
+    height: HEIGHT,
+    padding: 64,
+    ...SOURCES[source],
+  });
+  const raw = new Uint8Array(allocationSize(picture));
+  copyPixels(picture, raw);
+  ffmpeg.FS.writeFile("in.yuv", raw);
   const { format, width = WIDTH, height = HEIGHT } = options;
   const out = new Uint8Array(allocationSize(picture, options));
   const contenders = [
     () => {
       for (let i = 0; i < FRAMES; i++) copyPixels(picture, out, options);
     },
-    () => runFFmpeg(`scale=${width}:${height},format=${pixelFormat}`),
-    () => runFFmpeg("null"),
+    () => runFFmpeg(source, `scale=${width}:${height},format=${pixelFormat}`),
+    () => runFFmpeg(source, "null"),
   ];
   const best = contenders.map(() => Infinity);
   for (let round = 0; round < ROUNDS; round++) {
@@ -100,7 +123,9 @@ const ratios = CASES.map(([options, pixelFormat]) => {
     theirs.toFixed(2),
     (theirs / ours).toFixed(1),
   ];
-  console.log(`| ${format}, ${width}×${height} | ${cells.join(" | ")} |`);
+  console.log(
+    `| ${source} | ${format}, ${width}×${height} | ${cells.join(" | ")} |`,
+  );
   return theirs / ours;
 });
 

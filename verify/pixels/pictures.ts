@@ -1,5 +1,7 @@
 /** Synthetic pictures for the tests and the benchmark. @module */
 import { planeSize, samplingOf } from "../../core/picture.ts";
+import type { FrameMetadata } from "../../core/metadata.ts";
+import { DecodedFrame } from "../../streams/frame.ts";
 import type { PixelSource } from "../../streams/pixels/copy.ts";
 
 /** What to make. Only the size is required. */
@@ -62,4 +64,18 @@ export function makePicture(spec: PictureSpec): PixelSource {
     matrixCoefficients,
     interlaced,
   };
+}
+
+/** The same as a decoder's frame. An interlaced one has its top field first. */
+export function makeFrame(spec: PictureSpec): DecodedFrame {
+  const { planes, interlaced = false, ...picture } = makePicture(spec);
+  const fieldOrder = interlaced ? "top-first" : "progressive";
+  return new DecodedFrame({
+    ...picture,
+    interlaced,
+    timestamp: 0,
+    type: "I",
+    concealed: false,
+    metadata: () => ({ fieldOrder }) as FrameMetadata,
+  }, { planes });
 }

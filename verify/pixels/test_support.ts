@@ -26,7 +26,7 @@ export function side(max: number): fc.Arbitrary<number> {
   return fc.oneof(fc.integer({ min: 1, max: 5 }), fc.integer({ min: 1, max }));
 }
 
-function part(length: number, step: number): fc.Arbitrary<number[]> {
+function part(length: number, step: number): fc.Arbitrary<readonly number[]> {
   return fc.oneof(
     fc.constant([0, length]),
     fc.nat(Math.floor((length - 1) / step)).chain((i) =>
