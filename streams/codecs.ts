@@ -31,8 +31,8 @@ export interface CodecDecoder extends Stage<Uint8Array, Frame> {
 const KITS: Record<Exclude<Bitstream, "h264">, () => Promise<CodecKit>> = {
   jpeg: async () => (await import("./jpeg/kit.ts")).kit,
 
-  h263: () => Promise.reject(new Error("Not built")),
-  sorenson: () => Promise.reject(new Error("Not built")),
+  h263: async () => (await import("./h263/kit.ts")).kit,
+  sorenson: async () => (await import("./h263/kit.ts")).sorensonKit,
 
   theora: async () => (await import("./theora/kit.ts")).kit,
 };
