@@ -8,7 +8,7 @@ import {
   interpolatePair,
   interpolateWide,
 } from "./interpolate.ts";
-import { halve, vectorOf, xOf, yOf } from "./vectors.ts";
+import { chromaVector, halve, vectorOf, xOf, yOf } from "./vectors.ts";
 
 const EXTENDED_STRIDE = 32;
 
@@ -66,6 +66,21 @@ export function predictMacroblock(mbX: i32, mbY: i32, vector: i32): void {
   predictChroma(mbX, mbY, vectorOf(halve(xOf(vector)), halve(yOf(vector))));
 }
 
+/**
+ * Stops a vector that would start its block beyond the part of the picture that
+ * is shown. At sizes in whole macroblocks this changes nothing. At others it is
+ * not what the standard says, but what FFmpeg's encoder and decoder do with the
+ * 8x8 blocks of Annexes F and J, and most such streams come from there.
+ *
+ * @inline
+ */
+function stopAtEdge(vector: i32, left: i32, top: i32, shift: i32): i32 {
+  return vectorOf(
+    min(xOf(vector), 2 * ((ctx.width >> shift) - left)),
+    min(yOf(vector), 2 * ((ctx.height >> shift) - top)),
+  );
+}
+
 /** Predicts the luma block at `left` and `top`, into any memory. */
 export function predictBlock(
   to: usize,
@@ -74,6 +89,7 @@ export function predictBlock(
   top: i32,
   vector: i32,
 ): void {
+  vector = stopAtEdge(vector, left, top, 0);
   const x = left + (xOf(vector) >> 1), y = top + (yOf(vector) >> 1);
   const halves = halvesOf(vector);
   let stride = ctx.stride, from = ctx.reference + y * stride + x;
@@ -93,7 +109,20 @@ export function predictBlock(
   );
 }
 
-export function predictChroma(mbX: i32, mbY: i32, vector: i32): void {
+/** Predicts Cb and Cr from the vectors of the four luma blocks. */
+export function predictChromaOfBlocks(
+  mbX: i32,
+  mbY: i32,
+  vectors: usize,
+): void {
+  predictChroma(
+    mbX,
+    mbY,
+    stopAtEdge(chromaVector(vectors), 8 * mbX, 8 * mbY, 1),
+  );
+}
+
+function predictChroma(mbX: i32, mbY: i32, vector: i32): void {
   const stride = ctx.stride, gap = stride >> 1, halves = halvesOf(vector);
   const x = 8 * mbX + (xOf(vector) >> 1), y = 8 * mbY + (yOf(vector) >> 1);
   const to = ctx.target + chromaAt(mbX, mbY);

@@ -32,11 +32,11 @@ import {
   copyMacroblock,
   markChanged,
   predictBlock,
-  predictChroma,
+  predictChromaOfBlocks,
   predictMacroblock,
 } from "./prediction.ts";
 import { inverseTransform, writeResidual } from "./transform.ts";
-import { chromaVector, deriveFourVectors, deriveOneVector } from "./vectors.ts";
+import { deriveFourVectors, deriveOneVector } from "./vectors.ts";
 
 const ALL_BLOCKS = 63;
 
@@ -81,7 +81,7 @@ function predictFourBlocks(mbX: i32, mbY: i32): void {
     const vector = load<i32>(vectors + 4 * block);
     predictBlock(ctx.target + y * stride + x, stride, x, y, vector);
   }
-  predictChroma(mbX, mbY, chromaVector(vectors));
+  predictChromaOfBlocks(mbX, mbY, vectors);
 }
 
 /** An overlapped macroblock needs the next one's vectors, so it waits for them. */
@@ -103,7 +103,7 @@ export function releaseHeld(goesOn: bool): void {
   const mbX = (sameRow ? ctx.mbX : ctx.mbWidth) - 1,
     mbY = ctx.mbY - i32(!sameRow);
   predictOverlapped(address, mbX, mbY, goesOn && sameRow);
-  predictChroma(mbX, mbY, chromaVector(vectorsAt(address)));
+  predictChromaOfBlocks(mbX, mbY, vectorsAt(address));
   const cbp = load<u8>(HELD_RECORD + RECORD_CBP);
   if (cbp != 0) addBlocks(HELD_RECORD, cbp, mbX, mbY);
 }
