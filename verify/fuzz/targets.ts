@@ -5,6 +5,7 @@
  * @module
  */
 import { cycles } from "../cycles/properties.ts";
+import { h263 } from "../h263/properties.ts";
 import { compileTestModule } from "../kernels/module.ts";
 import * as h264 from "./h264.ts";
 import { Registry, type Targets } from "./registry.ts";
@@ -16,6 +17,7 @@ export const TARGETS: Targets = {
   tables: h264.tables,
   paths: h264.paths,
   damage: h264.damage,
+  h263,
   cycles,
 };
 

@@ -23,7 +23,9 @@ export function checkPrefixFree({ name, codewords }: Code): void {
 }
 
 /** The shortest bit strings that start no codeword. */
-export function gapsOf({ codewords, gaps }: Code): readonly string[] {
+export function gapsOf(
+  { codewords, gaps }: Pick<Code, "codewords" | "gaps">,
+): readonly string[] {
   const search = (bits: string): string[] => {
     const match = codewords.find(([codeword]) => codeword.startsWith(bits));
     if (!match) return [bits];
