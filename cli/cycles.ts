@@ -88,12 +88,9 @@ function describe(report: CycleReport): string {
     ["all", report.macroblocks, ...figures(report)],
     ["residual alone", "", ...figures(report.residual)],
   ]);
-  // Slices with the most elements come first, and set the order of the rows.
-  const names = sliceTypes.map(({ elements }) => Object.keys(elements))
-    .sort((a, b) => b.length - a.length).flat();
   const byElement = table([
     ["cycles/MB", ...titles],
-    ...[...new Set(names)].map((name) => [
+    ...Object.keys(report.elements).map((name) => [
       name,
       ...sliceTypes.map(({ elements }) => perMacroblock(elements[name])),
     ]),

@@ -17,4 +17,9 @@ export { countCycles } from "./count.ts";
 
 export type { VectorFile } from "../../hw/cycles/vectors.ts";
 export type { CycleOptions } from "./count.ts";
-export type { CycleCost, CycleReport, SliceTypeCycles } from "./report.ts";
+export type {
+  CycleCost,
+  CycleReport,
+  SliceCycles,
+  SliceTypeCycles,
+} from "./report.ts";

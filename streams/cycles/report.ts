@@ -2,7 +2,7 @@
 import { Structure } from "../../core/h264/backend.ts";
 import type { CodedSlice } from "../../core/h264/slice_reader.ts";
 import {
-  type Cost,
+  type Element,
   ELEMENTS,
   Ledger,
   RESIDUAL_ELEMENTS,
@@ -21,13 +21,9 @@ export interface CycleCost {
   readonly bitsPerSecond: number;
 }
 
-/** The slices that have one entropy coding mode and one type. */
-export interface SliceTypeCycles extends CycleCost {
-  /** The entropy coding mode. */
-  readonly entropy: "CAVLC" | "CABAC";
-  /** The slice type. */
-  readonly type: "I" | "P" | "B";
-  /** How many such slices there are. */
+/** The time that some slices take, and what it goes to. */
+export interface SliceCycles extends CycleCost {
+  /** How many slices these are. */
   readonly slices: number;
   /** The macroblocks in them. */
   readonly macroblocks: number;
@@ -35,22 +31,24 @@ export interface SliceTypeCycles extends CycleCost {
   readonly commands: number;
   /** The share of residual blocks. */
   readonly residual: CycleCost;
-  /** The share of each syntax element that occurs, and of setting up. */
+  /** The share of setting up, then of each syntax element that occurs. */
   readonly elements: Readonly<Record<string, CycleCost>>;
 }
 
+/** The slices that have one entropy coding mode and one type. */
+export interface SliceTypeCycles extends SliceCycles {
+  /** The entropy coding mode. */
+  readonly entropy: "CAVLC" | "CABAC";
+  /** The slice type. */
+  readonly type: "I" | "P" | "B";
+}
+
 /** What {@linkcode countCycles} finds. */
-export interface CycleReport extends CycleCost {
+export interface CycleReport extends SliceCycles {
   /** Frames that were decoded. A field counts half. */
   readonly frames: number;
   /** Frames per second, as `requiredClock` takes them. */
   readonly frameRate: number;
-  /** All macroblocks. */
-  readonly macroblocks: number;
-  /** The commands that the host gave the decoder. */
-  readonly commands: number;
-  /** The share of residual blocks. */
-  readonly residual: CycleCost;
   /** The clock rate, in Hz, at which the stream is decoded in real time. */
   readonly requiredClock: {
     /** With enough buffering to even out all pictures. */
@@ -78,29 +76,27 @@ function sum<T>(items: readonly T[], of: (item: T) => number): number {
   return items.reduce((total, item) => total + of(item), 0);
 }
 
-function costOf(parts: readonly Cost[], macroblocks: number): CycleCost {
-  const cycles = sum(parts, (part) => part.cycles);
-  const bits = sum(parts, (part) => part.bits);
-  return {
-    cycles,
-    bits,
-    cyclesPerMacroblock: macroblocks && cycles / macroblocks,
-    bitsPerSecond: cycles && bits * CLOCK_HZ / cycles,
+function describe(accounts: readonly Account[]): SliceCycles {
+  const macroblocks = sum(accounts, (account) => account.macroblocks);
+  const costOf = (names: readonly Element[]): CycleCost => {
+    const parts = accounts.flatMap(({ costs }) => names.map((n) => costs[n]));
+    const cycles = sum(parts, (part) => part.cycles);
+    const bits = sum(parts, (part) => part.bits);
+    return {
+      cycles,
+      bits,
+      cyclesPerMacroblock: macroblocks && cycles / macroblocks,
+      bitsPerSecond: cycles && bits * CLOCK_HZ / cycles,
+    };
   };
-}
-
-function describe(account: Account): Omit<SliceTypeCycles, "entropy" | "type"> {
-  const { slices, macroblocks, commands, costs } = account;
-  const used = ELEMENTS.filter((name) => costs[name].cycles > 0);
+  const elements = ELEMENTS.map((name) => [name, costOf([name])] as const);
   return {
-    slices,
+    slices: sum(accounts, (account) => account.slices),
     macroblocks,
-    commands,
-    ...costOf(Object.values(costs), macroblocks),
-    residual: costOf(RESIDUAL_ELEMENTS.map((name) => costs[name]), macroblocks),
-    elements: Object.fromEntries(
-      used.map((name) => [name, costOf([costs[name]], macroblocks)]),
-    ),
+    commands: sum(accounts, (account) => account.commands),
+    ...costOf(ELEMENTS),
+    residual: costOf(RESIDUAL_ELEMENTS),
+    elements: Object.fromEntries(elements.filter(([, cost]) => cost.cycles)),
   };
 }
 
@@ -145,24 +141,20 @@ export class Tally {
   }
 
   report(frameRate: number): CycleReport {
-    const { frames, macroblocks } = this;
-    const sliceTypes = KINDS
-      .map((kind, i) => ({ ...kind, ...describe(this.#accounts[i]) }))
-      .filter(({ slices }) => slices > 0);
-    const total = costOf(sliceTypes, macroblocks);
+    const { frames } = this;
+    const total = describe(this.#accounts);
     return {
       frames,
       frameRate,
-      macroblocks,
-      commands: sum(sliceTypes, (kind) => kind.commands),
-      ...total,
-      residual: costOf(sliceTypes.map((kind) => kind.residual), macroblocks),
       requiredClock: {
         mean: total.cycles * frameRate / frames,
         worst: this.#worst * frameRate,
         worstPicture: this.#worstPicture,
       },
-      sliceTypes,
+      ...total,
+      sliceTypes: KINDS
+        .map((kind, i) => ({ ...kind, ...describe([this.#accounts[i]]) }))
+        .filter(({ slices }) => slices > 0),
     };
   }
 }

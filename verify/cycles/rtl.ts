@@ -10,6 +10,7 @@ import { type VectorFile, VectorWriter } from "../../hw/cycles/vectors.ts";
 import { countCycles } from "../../streams/cycles/mod.ts";
 import { damageSlices, edits } from "../paths/damage.ts";
 import { Comparison } from "./compare.ts";
+import { runExtremes } from "./extremes.ts";
 import { compareNoise, cyclesOnNoise, streams } from "./properties.ts";
 import { ROMS } from "./roms.ts";
 
@@ -145,6 +146,7 @@ async function checkAll(simulator: Simulator): Promise<void> {
     "noise",
     recorded((all) => noise.forEach((slice) => compareNoise(all, slice))),
   );
+  pass("extreme codes", recorded(({ bus }) => runExtremes(bus)));
 
   const faults: [title: string, VectorFile, digit: number, RegExp][] = [
     ["an input word", "input.hex", 0, /^FAIL: command/],
