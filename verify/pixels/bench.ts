@@ -63,7 +63,10 @@ async function loadFFmpeg(): Promise<FFmpeg> {
   const core = import.meta.resolve("@ffmpeg/core");
   const wasm = createRequire(core).resolve("@ffmpeg/core/wasm");
   // It is built for a worker, and asks where its script lies.
-  Object.defineProperty(globalThis, "location", { value: new URL(core) });
+  Object.defineProperty(globalThis, "location", {
+    value: new URL(core),
+    configurable: true,
+  });
   return await create({ wasmBinary: readFileSync(wasm) });
 }
 
@@ -79,9 +82,7 @@ function time(work: () => void): number {
   return Math.min(elapsed, (user + system) / 1000) / FRAMES;
 }
 
-const ffmpeg = await loadFFmpeg();
-
-function runFFmpeg(source: string, filter: string): void {
+function runFFmpeg(ffmpeg: FFmpeg, source: string, filter: string): void {
   // deno-fmt-ignore
   const status = ffmpeg.exec(
     "-v", "error", "-f", "rawvideo", "-pix_fmt", source,
@@ -94,7 +95,10 @@ function runFFmpeg(source: string, filter: string): void {
 
 console.log("| 1080p in | To | framepipe, ms | ffmpeg.wasm, ms | Ratio |");
 console.log("| --- | --- | --- | --- | --- |");
-const ratios = CASES.map(([options, pixelFormat, source = "yuv420p"]) => {
+const ratios = [];
+for (const [options, pixelFormat, source = "yuv420p"] of CASES) {
+  // One instance crashes after a few hundred runs.
+  const ffmpeg = await loadFFmpeg();
   const picture = makePicture({
     width: WIDTH,
     height: HEIGHT,
@@ -110,8 +114,13 @@ const ratios = CASES.map(([options, pixelFormat, source = "yuv420p"]) => {
     () => {
       for (let i = 0; i < FRAMES; i++) copyPixels(picture, out, options);
     },
-    () => runFFmpeg(source, `scale=${width}:${height},format=${pixelFormat}`),
-    () => runFFmpeg(source, "null"),
+    () =>
+      runFFmpeg(
+        ffmpeg,
+        source,
+        `scale=${width}:${height},format=${pixelFormat}`,
+      ),
+    () => runFFmpeg(ffmpeg, source, "null"),
   ];
   const best = contenders.map(() => Infinity);
   for (let round = 0; round < ROUNDS; round++) {
@@ -126,8 +135,8 @@ const ratios = CASES.map(([options, pixelFormat, source = "yuv420p"]) => {
   console.log(
     `| ${source} | ${format}, ${width}×${height} | ${cells.join(" | ")} |`,
   );
-  return theirs / ours;
-});
+  ratios.push(theirs / ours);
+}
 
 if (!(ratios[0] >= REQUIRED_RATIO)) {
   console.error(`RGBA must be ${REQUIRED_RATIO} times as fast as ffmpeg.wasm`);
