@@ -27,7 +27,7 @@ export interface Reply {
 }
 
 /**
- * Listens on the port of the first track that can be decoded. The function that
+ * Listens on the port of H.264, or of another track that can be decoded. The function that
  * it gives reads a unit, or nothing once the sender has fallen silent.
  */
 export async function listen(
@@ -37,7 +37,8 @@ export async function listen(
 ): Promise<() => Promise<AccessUnit | undefined>> {
   // This refuses other codecs by name.
   new RtpReceiver({ tracks });
-  const track = tracks.find(({ codec }) => codec === "h264")!;
+  const track = tracks.find(({ codec }) => codec === "h264") ??
+    tracks.find(({ codec }) => /^(jpeg|h263(-1998|-2000)?)$/.test(codec))!;
   if (track.protocol.includes("SAVP")) {
     throw new Error(`Its video is encrypted (${track.protocol})`);
   }

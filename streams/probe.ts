@@ -103,11 +103,8 @@ async function probeStream(
     if (options.description) return openProbe("h264", options);
     if (chunk) sniffer.push(chunk);
     if (sniffer.isCapture) {
-      return Promise.all([
-        import("./rtp/capture_stage.ts"),
-        openProbe("h264", options),
-      ])
-        .then(([{ probeCapture }, video]) => probeCapture(video, options.rtp));
+      return import("./rtp/capture_stage.ts")
+        .then(({ probeCapture }) => probeCapture(options));
     }
     if (chunk && !sniffer.decided) return undefined;
     return openProbe(sniffer.verdict(), options);

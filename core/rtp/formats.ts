@@ -3,18 +3,47 @@
  *
  * @module
  */
+import type { Codec } from "../codec.ts";
 import { DecodeError } from "../errors.ts";
+import { H263Depacketizer } from "./h263/depacketizer.ts";
+import { parseRfc2190, parseRfc4629 } from "./h263/payloads.ts";
 import { H264Depacketizer } from "./h264/depacketizer.ts";
 import { Likeness, likenessToH264 } from "./h264/likeness.ts";
-import type { Packet } from "./packet.ts";
+import { JpegDepacketizer } from "./jpeg/depacketizer.ts";
+import { int32, type Packet } from "./packet.ts";
 import type { Depacketizer, RtpTrack, UnitSink } from "./types.ts";
 
-/** Makes the depacketizer of one source. */
-type PayloadFormat = (track: RtpTrack, emit: UnitSink) => Depacketizer;
+/** How one codec is put into packets. */
+interface PayloadFormat {
+  readonly codec: Codec;
+  /** Makes the depacketizer of one source. */
+  create(track: RtpTrack, emit: UnitSink): Depacketizer;
+}
 
-/** By codec. A further format is a line here, and a decoder in `streams/rtp/`. */
-export const PAYLOAD_FORMATS: ReadonlyMap<string, PayloadFormat> = new Map([
-  ["h264", (track, emit) => new H264Depacketizer(track, emit)],
+const RFC_4629: PayloadFormat = {
+  codec: "h263",
+  create: (_, emit) => new H263Depacketizer(parseRfc4629, emit),
+};
+
+/** By the encoding name of a track. */
+export const PAYLOAD_FORMATS: ReadonlyMap<string, PayloadFormat> = new Map<
+  string,
+  PayloadFormat
+>([
+  ["h264", {
+    codec: "h264",
+    create: (track, emit) => new H264Depacketizer(track, emit),
+  }],
+  ["jpeg", {
+    codec: "jpeg",
+    create: (track, emit) => new JpegDepacketizer(track, emit),
+  }],
+  ["h263", {
+    codec: "h263",
+    create: (_, emit) => new H263Depacketizer(parseRfc2190, emit),
+  }],
+  ["h263-1998", RFC_4629],
+  ["h263-2000", RFC_4629],
 ]);
 
 /** The video among the static payload types (RFC 3551, Table 5). */
@@ -33,9 +62,6 @@ const ENOUGH_PACKETS = 12;
 
 const TITLES = new Map([
   ["h265", "H.265 (HEVC)"],
-  ["h263", "H.263"],
-  ["h263-1998", "H.263"],
-  ["h263-2000", "H.263"],
   ["mp2t", "MPEG transport stream"],
   ["mp4v-es", "MPEG-4 Part 2"],
 ]);
@@ -57,6 +83,8 @@ export class CodecGuess {
   #slices = 0;
   #proof = false;
   #h265 = 0;
+  #rfc4629 = 0;
+  #h263Pictures = 0;
 
   add({ payloadType, payload }: Packet): void {
     // Padding alone, as WebRTC sends to probe the bandwidth.
@@ -68,6 +96,9 @@ export class CodecGuess {
     if (likeness >= Likeness.Slice) this.#slices++;
     this.#proof ||= likeness === Likeness.Sps;
     if (isLikeH265(payload)) this.#h265++;
+    // No reserved bit is set; and P, no extra header, and a picture's start.
+    if (payload[0] < 8) this.#rfc4629++;
+    if ((int32(payload, 0) & 0xfffffc03) === 0x04008002) this.#h263Pictures++;
   }
 
   /** The video codec, if it shows. At the `end`, less evidence has to do. */
@@ -78,6 +109,7 @@ export class CodecGuess {
     if (type < FIRST_FREE_TYPE) return enough ? STATIC_VIDEO[type] : undefined;
     if (this.#proof && this.#h264 >= packets / 2) return "h264";
     if (!enough) return undefined;
+    if (this.#h263Pictures > 0 && this.#rfc4629 === packets) return "h263-1998";
     if (this.#h265 >= 0.9 * packets) return "h265";
     const likely = this.#h264 >= 0.8 * packets && this.#slices >= packets / 4;
     return likely ? "h264" : undefined;

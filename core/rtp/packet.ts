@@ -1,4 +1,4 @@
-/** An RTP packet without its CSRC list, extension and padding (RFC 3550, 5.1). */
+/** An RTP packet without its CSRC list and padding (RFC 3550, 5.1). */
 export interface Packet {
   readonly marker: boolean;
   readonly payloadType: number;
@@ -7,7 +7,12 @@ export interface Packet {
   readonly timestamp: number;
   readonly ssrc: number;
   readonly payload: Uint8Array;
+  /** The header extension, from its profile on (5.3.1). */
+  readonly extension: Uint8Array | undefined;
 }
+
+/** Enough for a JPEG's headers. A packet that waits keeps no more of an extension. */
+const MAX_KEPT_EXTENSION_BYTES = 1024;
 
 /** Whether a datagram is RTCP, which may share RTP's port (RFC 5761, 4). */
 export function isRtcp(bytes: Uint8Array): boolean {
@@ -17,8 +22,8 @@ export function isRtcp(bytes: Uint8Array): boolean {
 /** Parses a datagram that is not RTCP. The payload is a view of it. */
 export function parsePacket(bytes: Uint8Array): Packet | undefined {
   if (bytes.length < 12 || bytes[0] >> 6 !== 2) return undefined;
-  let start = 12 + 4 * (bytes[0] & 15);
-  if (bytes[0] & 0x10) start += 4 + 4 * uint16(bytes, start + 2);
+  const fixed = 12 + 4 * (bytes[0] & 15);
+  const start = fixed + (bytes[0] & 0x10 && 4 + 4 * uint16(bytes, fixed + 2));
   const end = bytes.length - (bytes[0] & 0x20 ? bytes[bytes.length - 1] : 0);
   if (start > end) return undefined;
   return {
@@ -28,12 +33,19 @@ export function parsePacket(bytes: Uint8Array): Packet | undefined {
     timestamp: int32(bytes, 4),
     ssrc: int32(bytes, 8) >>> 0,
     payload: bytes.subarray(start, end),
+    extension: start > fixed ? bytes.subarray(fixed, start) : undefined,
   };
 }
 
 /** A packet that outlives the caller's buffer. */
 export function copyOf(packet: Packet): Packet {
-  return { ...packet, payload: new Uint8Array(packet.payload) };
+  const { payload, extension } = packet;
+  return {
+    ...packet,
+    payload: new Uint8Array(payload),
+    extension: extension &&
+      new Uint8Array(extension.subarray(0, MAX_KEPT_EXTENSION_BYTES)),
+  };
 }
 
 /** How far the 16-bit counter `a` is ahead of `b`, across a wrap. */

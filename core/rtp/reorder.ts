@@ -141,12 +141,13 @@ export class ReorderBuffer {
     this.#next = this.#next + 1 & 0xffff;
   }
 
-  #use({ sequence, payload, timestamp, marker }: Packet): void {
+  #use(packet: Packet): void {
+    const { sequence, timestamp } = packet;
     this.#note(sequence, Fate.Used);
     this.#timestamps[sequence % HISTORY] = timestamp;
     this.#next = sequence + 1 & 0xffff;
     this.#counters.packets++;
-    this.#sink.push(payload, timestamp, marker);
+    this.#sink.push(packet);
   }
 
   /** A packet from the past is a duplicate, is late, or hints at a restart. */

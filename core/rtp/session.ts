@@ -70,8 +70,10 @@ export class Session {
   /** @throws {DecodeError} If the only video has shown itself to be unreadable. */
   next(): AccessUnit | undefined {
     const unit = this.#queue.shift();
-    if (unit || !this.#selector.refusal) return unit;
-    throw this.#selector.refusal;
+    const refusal = this.#selector.refusal ??
+      (this.#gaveUnit ? undefined : this.#source?.depacketizer.refusal);
+    if (unit || !refusal) return unit;
+    throw refusal;
   }
 
   flush(): void {
@@ -113,11 +115,11 @@ export class Session {
 
   #begin(ssrc: number, track: RtpTrack, patience: Patience): void {
     this.#flushSource();
-    const { codec, clockRate } = track;
-    this.clock.begin(ssrc, clockRate || 90_000);
+    const { codec, create } = PAYLOAD_FORMATS.get(track.codec)!;
+    this.clock.begin(ssrc, track.clockRate || 90_000);
     let discontinuity = this.#gaveUnit;
     let { leadIn } = this;
-    const depacketizer = PAYLOAD_FORMATS.get(codec)!(track, (unit) => {
+    const depacketizer = create(track, (unit) => {
       if (!unit.recovers && leadIn-- > 0) return false;
       leadIn = 0;
       const { data, key, loss } = unit;

@@ -142,7 +142,7 @@ export class SourceSelector {
     if (video && !PAYLOAD_FORMATS.has(video.codec)) {
       return unsupportedCodec(video.codec);
     }
-    let reason = "The input has no RTP packets of H.264 video";
+    let reason = "The input has no RTP packets of H.264, JPEG or H.263 video";
     if (video && tracks) {
       const types = tracks.map((track) => track.payloadType).join(", ");
       reason =
@@ -198,9 +198,12 @@ export class SourceSelector {
     }
     if (candidate.rival && this.#capture) return;
     candidate.since ??= current && { ...current };
-    candidate.held.push(copyOf(packet));
-    candidate.bytes += packet.payload.length + PACKET_BYTES;
-    this.#heldBytes += packet.payload.length + PACKET_BYTES;
+    const copy = copyOf(packet);
+    const bytes = copy.payload.length + (copy.extension?.length ?? 0) +
+      PACKET_BYTES;
+    candidate.held.push(copy);
+    candidate.bytes += bytes;
+    this.#heldBytes += bytes;
   }
 
   #release(candidate: Candidate): Packet[] {
@@ -227,7 +230,9 @@ export class SourceSelector {
     if (!track || !PAYLOAD_FORMATS.has(track.codec)) return undefined;
     // In a capture, another session may use the same payload type for audio.
     const trusted = !this.#current && (!this.#capture || end && !codec);
-    return trusted || codec === track.codec ? track : undefined;
+    const same =
+      PAYLOAD_FORMATS.get(codec!) === PAYLOAD_FORMATS.get(track.codec);
+    return trusted || same ? track : undefined;
   }
 
   /** A source takes over once it has played for a while with the other silent. */

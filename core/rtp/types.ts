@@ -1,3 +1,10 @@
+import type { Codec } from "../codec.ts";
+import type { DecodeError } from "../errors.ts";
+import type { Packet } from "./packet.ts";
+
+/** An access unit that is larger counts as lost. */
+export const MAX_UNIT_BYTES = 32 * 2 ** 20;
+
 /** One video format that a session description offers. */
 export interface RtpTrack {
   /** The encoding name in lower case, such as `"h264"`, `"h265"` or `"jpeg"`. */
@@ -8,6 +15,13 @@ export interface RtpTrack {
   readonly clockRate?: number;
   /** The `a=fmtp` parameters, with their names in lower case. */
   readonly parameters?: Readonly<Record<string, string>>;
+  /**
+   * The size in pixels. JPEG needs it past 2040 pixels, unless the sender uses
+   * ONVIF's header extension. Other codecs state their own.
+   */
+  readonly width?: number;
+  /** See `width`. */
+  readonly height?: number;
 }
 
 /** Which packets are the video, and how long a late one is waited for. */
@@ -27,9 +41,12 @@ export interface RtpOptions {
 
 /** The coded data of one picture. */
 export interface AccessUnit {
-  /** The codec, as a track names it. */
-  readonly codec: string;
-  /** H.264 has start codes, and parameter sets wherever decoding can begin. */
+  /** The codec. */
+  readonly codec: Codec;
+  /**
+   * H.264 has start codes, and parameter sets wherever decoding can begin. JPEG
+   * is a whole file, which like a webcam's has no Huffman tables.
+   */
   readonly data: Uint8Array;
   /** Microseconds from the first unit, by the sender's clock. */
   readonly timestamp: number;
@@ -78,8 +95,10 @@ export type UnitSink = (unit: Assembly) => boolean;
 export interface Depacketizer {
   /** Whether a stream may well begin with this payload. It changes nothing. */
   opens(payload: Uint8Array): boolean;
-  /** Takes the next payload, and keeps no view of it. */
-  push(payload: Uint8Array, timestamp: number, marker: boolean): void;
+  /** Why the latest packets give no unit, if they never will. */
+  readonly refusal?: DecodeError;
+  /** Takes the next packet, and keeps no view of it. */
+  push(packet: Packet): void;
   /** Notes that packets are missing before the next payload. */
   lose(): void;
   /** Gives out all that is held. */

@@ -7,8 +7,10 @@ import { DecodeError } from "../../core/errors.ts";
 import { Session } from "../../core/rtp/session.ts";
 import { Survey } from "../../core/rtp/survey.ts";
 import type { AccessUnit, RtpOptions } from "../../core/rtp/types.ts";
+import { openProbe } from "../codecs.ts";
 import type { Panel } from "../controls.ts";
 import type { Frame } from "../frame.ts";
+import type { CaptureOptions, DecoderOptions } from "../options.ts";
 import type { StreamInfo } from "../probe.ts";
 import type { Stage } from "../stage_stream.ts";
 import { DatagramStage } from "./datagram_stage.ts";
@@ -25,37 +27,46 @@ export function decodeCapture(
   return decoder;
 }
 
-/** Has `video` describe the video of a capture, and adds all its RTP streams. */
+/** Describes the video of a capture, and adds all its RTP streams. */
 export function probeCapture(
-  video: Stage<Uint8Array, StreamInfo>,
-  options: RtpOptions = {},
+  options: DecoderOptions & CaptureOptions,
 ): Stage<Uint8Array, StreamInfo> {
+  const { rtp = {} } = options;
   const survey = new Survey();
-  const units = new CaptureStage(options, () => {}, survey);
+  const units = new CaptureStage(rtp, () => {}, survey);
+  let video: Stage<Uint8Array, StreamInfo> | undefined;
+  let loading: Promise<void> | undefined;
   let info: StreamInfo | undefined;
   const describe = (): StreamInfo | "needs-input" | "pending" => {
     try {
-      return video.next();
+      return video?.next() ?? (loading ? "pending" : "needs-input");
     } catch (error) {
       throw error instanceof DecodeError ? restate(error) : error;
     }
   };
+  const load = async ({ codec, data }: AccessUnit): Promise<void> => {
+    video = await openProbe(codec, options, "packets");
+    video.push(data);
+  };
   return {
     get work(): number {
-      return units.work + video.work;
+      return units.work + (video?.work ?? 0);
     },
     push: (bytes) => units.push(bytes),
     flush: () => units.flush(),
+    wait: () => video ? undefined : loading,
     next(): StreamInfo | "needs-input" | "pending" {
       const result = info ?? describe();
       if (result === "pending") return result;
       if (result !== "needs-input") info = result;
+      // At its end, a capture without a unit throws.
       const unit = units.next();
       if (typeof unit === "object") {
-        if (!info) video.push(unit.data);
+        if (!video) loading = load(unit);
+        else if (!info) video.push(unit.data);
       } else if (unit === "pending" || !units.done) return unit;
-      else if (!info) video.flush();
-      else return { ...info, rtp: survey.list(units.ssrc, options.tracks) };
+      else if (!info) video!.flush();
+      else return { ...info, rtp: survey.list(units.ssrc, rtp.tracks) };
       return "pending";
     },
   };

@@ -18,10 +18,6 @@ export interface SdpTrack extends RtpTrack {
   readonly address?: string;
   /** `a=control`, as it is written. */
   readonly control?: string;
-  /** Width in pixels, if the description has an SPS. The stream's own wins. */
-  readonly width?: number;
-  /** Height in pixels, if the description has an SPS. The stream's own wins. */
-  readonly height?: number;
 }
 
 /** What playback needs of a session description. */
@@ -38,6 +34,8 @@ interface Section {
   readonly connection?: { readonly ip?: string | number };
   readonly rtp?: { payload: number; codec: string | number; rate?: number }[];
   readonly fmtp?: { payload: number; config: string | number }[];
+  /** The attributes that it does not know. */
+  readonly invalid?: { value: string }[];
   readonly type?: string;
   readonly port?: number;
   readonly protocol?: string;
@@ -113,7 +111,9 @@ function trackOf(
       STATIC_VIDEO[payloadType] ??
       ("sprop-parameter-sets" in parameters ? "h264" : "unknown");
   const track = { codec, payloadType, parameters };
-  const size = codec === "h264" ? new KnownSets(track).sps?.visible : undefined;
+  const size = codec === "h264"
+    ? new KnownSets(track).sps?.visible
+    : sizeOf(media);
   return {
     ...track,
     clockRate: Number(map?.rate) || 90_000,
@@ -128,6 +128,14 @@ function trackOf(
   };
 }
 
+/** By `a=x-dimensions:W,H`, or by `a=framesize:TYPE W-H` of 3GPP TS 26.234. */
+function sizeOf(
+  { invalid }: Section,
+): { width: number; height: number } | undefined {
+  const size = /(\d+) ?[-,x] ?(\d+)$/.exec(invalid?.[0].value ?? "");
+  return size ? { width: Number(size[1]), height: Number(size[2]) } : undefined;
+}
+
 function payloadTypesOf({ payloads }: Section): number[] {
   const types = `${payloads}`.split(" ").filter((word) => /^\d+$/.test(word));
   return [...new Set(types.map(Number))].filter((type) => type < 128);
@@ -136,7 +144,10 @@ function payloadTypesOf({ payloads }: Section): number[] {
 /** sdp-transform's own would turn a profile-level-id of 420029 into a number. */
 function parametersOf(config: string): Record<string, string> {
   return Object.fromEntries(
-    config.split(";").filter((pair) => pair.includes("=")).map((pair) => {
+    // Some part them by blanks alone.
+    config.split(/;| (?=[a-z][\w-]* ?=[^=])/i).filter((pair) =>
+      pair.includes("=")
+    ).map((pair) => {
       const [name, ...value] = pair.split("=");
       return [name.trim().toLowerCase(), value.join("=").trim()];
     }),
@@ -158,9 +169,13 @@ function tidy(line: string): string[] {
       return [`m=${words.join(" ")} ${rest.join(" ").toUpperCase()}`];
     }
     case "a": {
-      const [, name, rest] = /^(rtpmap|fmtp|control) ?: ?(.*)/i.exec(value) ??
-        [];
-      return name ? [`a=${name.toLowerCase()}:${rest}`] : [];
+      const [, name, rest] =
+        /^(rtpmap|fmtp|control|x-dimensions|framesize) ?: ?(.*)/i.exec(value) ??
+          [];
+      // Some put a semicolon after the payload type.
+      return name
+        ? [`a=${name.toLowerCase()}:${rest.replace(/^(\d+);/, "$1 ")}`]
+        : [];
     }
   }
   return [];

@@ -129,6 +129,12 @@ Deno.test("codecs go by rtpmap, then by static type, and repair formats are left
   ]);
 });
 
+Deno.test("parameters may be parted by blanks, or follow a semicolon", () => {
+  for (const fmtp of [FMTP.replace(";", " "), FMTP.replace(" ", ";")]) {
+    assert.deepEqual(parseSdp(CLEAN.replace(FMTP, fmtp)), parseSdp(CLEAN));
+  }
+});
+
 Deno.test("other text is refused, and no mangled SDP crashes", () => {
   assert.throws(() => parseSdp("<html>"), { code: "unrecognized" });
   assert.throws(() => parseSdp(CLEAN.repeat(2000)), { code: "limit" });

@@ -1,27 +1,19 @@
+import type { Codec } from "../../core/codec.ts";
 import { DecodeError } from "../../core/errors.ts";
 import type { EventSink } from "../../core/events.ts";
 import type { AccessUnit } from "../../core/rtp/types.ts";
 import { unsupportedCodec } from "../../core/rtp/formats.ts";
+import { type CodecDecoder, openDecoder } from "../codecs.ts";
 import type { Panel } from "../controls.ts";
 import type { Frame } from "../frame.ts";
-import type { ByteDecoder } from "../h264/byte_decoder.ts";
 import type { Stage } from "../stage_stream.ts";
-
-/** By codec, as in `core/rtp/formats.ts`. */
-const DECODERS = new Map([[
-  "h264",
-  async ({ options, counters }: Panel): Promise<ByteDecoder> =>
-    (await import("../h264/byte_decoder.ts")).openByteDecoder(
-      options,
-      counters,
-    ),
-]]);
 
 /** Decodes the access units of another stage, one at a time. */
 export class UnitDecoder<I> implements Stage<I, Frame> {
   readonly #units: Stage<I, AccessUnit>;
   readonly #panel: Panel;
-  #decoder: ByteDecoder | undefined;
+  #codec: Codec | undefined;
+  #decoder: CodecDecoder | undefined;
   #loading: Promise<void> | undefined;
   /** A unit that waits for the decoder to load, or to give its last frames. */
   #unit: AccessUnit | undefined;
@@ -136,14 +128,10 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
   #take(unit: AccessUnit): void {
     this.#unit = unit;
     const decoder = this.#decoder;
-    if (!decoder) {
-      const open = DECODERS.get(unit.codec);
-      if (!open) throw unsupportedCodec(unit.codec);
-      this.#loading ??= open(this.#panel).then((loaded) => {
-        this.#decoder = loaded;
-      });
-      return;
+    if (unit.codec !== this.#codec) {
+      return this.#fed ? this.#flushThen(() => {}) : this.#load(unit.codec);
     }
+    if (!decoder) return;
     if (unit.discontinuity && this.#fed) {
       return this.#flushThen(() => decoder.reset());
     }
@@ -152,6 +140,7 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
       const seconds = (unit.timestamp / 1e6).toFixed(3);
       const reason = `RTP packets are lost at ${seconds} s`;
       this.report(new DecodeError("missing-slice", reason));
+      decoder.lose?.();
     }
     this.#splitsPictures ||= unit.timestamp === this.#lastTimestamp;
     this.#lastTimestamp = unit.timestamp;
@@ -159,6 +148,18 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
     const ends = unit.loss && !this.#splitsPictures ? "picture" : "unit";
     decoder.push(unit.data, unit.timestamp, ends);
     this.#fed = true;
+  }
+
+  #load(codec: Codec): void {
+    if (!["h264", "jpeg", "h263"].includes(codec)) {
+      throw unsupportedCodec(codec);
+    }
+    const { options, counters } = this.#panel;
+    this.#decoder?.dispose();
+    this.#decoder = undefined;
+    this.#codec = codec;
+    this.#loading = openDecoder(codec, options, counters, "packets")
+      .then((loaded) => void (this.#decoder = loaded));
   }
 
   #flushThen(action: () => void): void {

@@ -127,7 +127,8 @@ export class Session {
     );
     // This refuses a codec by name, before the camera is asked to send it.
     this.#receiver.restart({ tracks: all });
-    const track = all.find(({ codec }) => PAYLOAD_FORMATS.has(codec))!;
+    const track = all.find(({ codec }) => codec === "h264") ??
+      all.find(({ codec }) => PAYLOAD_FORMATS.has(codec))!;
     const base = baseOf(
       this.#connection.target,
       headerOf(description, "content-base") ??

@@ -47,7 +47,9 @@ export function judgeCloseness(
   return {
     outcome: close ? "close" : "fail",
     detail: offset === reference.length
-      ? `${frames.length} frames, at worst ${worst.toFixed(1)} dB from FFmpeg's`
+      ? `${frames.length} frames, none under ${
+        worst.toFixed(1)
+      } dB against FFmpeg's`
       : `${offset} bytes of frames, and FFmpeg has ${reference.length}`,
     harmful: !close,
   };

@@ -7,6 +7,7 @@
 import { RtpReceiver } from "../../streams/rtp/mod.ts";
 import {
   aggregate,
+  bigEndian,
   concat,
   type Draft,
   senderReport,
@@ -46,6 +47,14 @@ const FLOODS: Record<string, (i: number) => Partial<Draft> | Uint8Array> = {
     marker: true,
   }),
   "tiny pictures": () => ({ payload: TINY_KEYS }),
+  "a JPEG without end": (i) => ({
+    payloadType: 26,
+    payload: body(0, ...bigEndian(i * 8500, 3), 1, 50, 40, 30),
+  }),
+  "an H.263 picture without end": (i) => ({
+    payloadType: 34,
+    payload: body(0, 0, 0, 0, 0, 0, i === 0 ? 0x80 : 0x84, 2),
+  }),
   "reports of every source": (i) => senderReport(1e12, 0, i),
 };
 
@@ -60,7 +69,10 @@ function heldMib(): number {
 
 function measure(flood: (typeof FLOODS)[string]): number {
   const before = heldMib();
-  const tracks = [{ codec: "h264", payloadType: 96 }];
+  const tracks = [{ codec: "h264", payloadType: 96 }, {
+    codec: "jpeg",
+    payloadType: 26,
+  }, { codec: "h263", payloadType: 34 }];
   const receiver = new RtpReceiver({
     tracks,
     maxDelay: Infinity,

@@ -1,11 +1,9 @@
 import { ByteBuffer } from "../../byte_buffer.ts";
 import { NalType } from "../../h264/nal.ts";
-import type { UnitSink } from "../types.ts";
+import { MAX_UNIT_BYTES, type UnitSink } from "../types.ts";
 import type { KnownSets } from "./known_sets.ts";
 import { hasStartCode, isSlice, splitAtStartCodes } from "./payload.ts";
 
-/** A longer access unit counts as lost. */
-export const MAX_UNIT_BYTES = 32 * 2 ** 20;
 /** More than the SEI and parameter sets before any picture. */
 const MAX_PREFIX_BYTES = 2 ** 20;
 const START_CODE = Uint8Array.of(0, 0, 0, 1);

@@ -1,6 +1,6 @@
 import { distance } from "../packet.ts";
-import type { RtpTrack } from "../types.ts";
-import { type Assembler, MAX_UNIT_BYTES } from "./assembler.ts";
+import { MAX_UNIT_BYTES, type RtpTrack } from "../types.ts";
+import type { Assembler } from "./assembler.ts";
 import { isSlice } from "./payload.ts";
 
 /** For a stream without `sprop-interleaving-depth`. */

@@ -1,7 +1,12 @@
 import { ByteBuffer } from "../../byte_buffer.ts";
-import { uint16 } from "../packet.ts";
-import type { Depacketizer, RtpTrack, UnitSink } from "../types.ts";
-import { Assembler, MAX_UNIT_BYTES } from "./assembler.ts";
+import { type Packet, uint16 } from "../packet.ts";
+import {
+  type Depacketizer,
+  MAX_UNIT_BYTES,
+  type RtpTrack,
+  type UnitSink,
+} from "../types.ts";
+import { Assembler } from "./assembler.ts";
 import { Deinterleaver } from "./deinterleaver.ts";
 import { KnownSets } from "./known_sets.ts";
 import { Likeness, likenessToH264 } from "./likeness.ts";
@@ -34,7 +39,7 @@ export class H264Depacketizer implements Depacketizer {
     return likenessToH264(payload) >= needed;
   }
 
-  push(payload: Uint8Array, timestamp: number, marker: boolean): void {
+  push({ payload, timestamp, marker }: Packet): void {
     const type = payload[0] & 31;
     if (type === PacketType.FuA || type === PacketType.FuB) {
       this.#addFragment(payload, timestamp);
