@@ -3,7 +3,13 @@
  *
  * @module
  */
-import { MB_I_16X16, MB_I_NXN, MB_I_PCM } from "../../core/h264/record.ts";
+import { SliceType } from "../../core/h264/backend.ts";
+import {
+  MB_I_16X16,
+  MB_I_NXN,
+  MB_I_PCM,
+  MB_SI,
+} from "../../core/h264/record.ts";
 import {
   blockAt,
   blockLevels,
@@ -43,9 +49,13 @@ export class IntraDrawer {
   /** Gives a macroblock its type and its prediction. */
   draw(dice: Dice, mb: Macroblock): void {
     const { sps, transform8x8Mode } = this.#slice.pps;
-    if (dice.chance(0.1)) return drawPcm(dice, mb, sps);
-    const available = this.#available(mb, 0, 0);
-    if (dice.chance(0.5)) {
+    const si = this.#slice.type === SliceType.I && this.#slice.switching &&
+      dice.chance(0.6);
+    if (si) mb.type = MB_SI;
+    else if (dice.chance(0.1)) return drawPcm(dice, mb, sps);
+    const available = this.#available(mb, 0, 0, true);
+    if (si) this.#drawModes(dice, mb);
+    else if (dice.chance(0.5)) {
       mb.type = MB_I_NXN;
       mb.transform8x8 = dice.chance(0.5) && transform8x8Mode;
       this.#drawModes(dice, mb);
@@ -85,16 +95,24 @@ export class IntraDrawer {
     return this.#modes.get(mb)?.[blockAt(x, y)] ?? DC;
   }
 
-  /** Which neighbours the block at (x, y) has. */
-  #available(mb: Macroblock, x: number, y: number): number {
+  /** Which neighbours the block at (x, y) has, or the `whole` macroblock. */
+  #available(
+    mb: Macroblock,
+    x: number,
+    y: number,
+    whole: boolean = false,
+  ): number {
     // In an MBAFF frame, the left column may come from two macroblocks: in
     // turns for a frame macroblock, and by halves for a field macroblock.
-    const whole = x === 0 && y === 0 && mb.type !== MB_I_NXN;
-    const left = [y, y + 1, whole ? 15 : y].every((row) =>
-      this.#usable(mb, x - 1, row)
-    );
-    return (left ? LEFT : 0) | (this.#usable(mb, x, y - 1) ? TOP : 0) |
-      (this.#usable(mb, x - 1, y - 1) ? CORNER : 0);
+    const has = (x: number, y: number): boolean => {
+      const at = this.#usable(mb, x, y);
+      // An SI macroblock lends its modes to all, but not its samples (8.3.1.2).
+      return at !== undefined && (at.mb.type !== MB_SI || mb.type === MB_SI ||
+        !this.#slice.pps.constrainedIntraPred);
+    };
+    const left = [y, y + 1, whole ? 15 : y].every((row) => has(x - 1, row));
+    return (left ? LEFT : 0) | (has(x, y - 1) ? TOP : 0) |
+      (has(x - 1, y - 1) ? CORNER : 0);
   }
 
   #usable(mb: Macroblock, x: number, y: number): Location | undefined {

@@ -7,12 +7,14 @@ import type { SampleFormat } from "../../core/h264/backend.ts";
 import {
   isHigh,
   PROFILE_BASELINE,
+  PROFILE_EXTENDED,
   PROFILE_HIGH,
   PROFILE_MAIN,
 } from "../model/parameter_sets.ts";
 import { cropUnits, minQp } from "../model/sample_format.ts";
 import type { OrderCycle, Pps, Sps } from "../model/syntax.ts";
 import { type Dice, times } from "./dice.ts";
+import { drawExtendedPps, EXTENDED_TOOLS } from "./extended.ts";
 import type { H264Tool, SequenceRecipe } from "./recipe.ts";
 import { drawProfile, drawSampleFormat } from "./sample_format.ts";
 import { drawScalingLists } from "./scaling.ts";
@@ -33,6 +35,7 @@ export function drawSps(dice: Dice, recipe: SequenceRecipe, uses: Uses): Sps {
     uses("monochrome");
   const main = interlaced || uses("cabac") || uses("bSlices") ||
     uses("weights");
+  const extended = EXTENDED_TOOLS.some(uses);
   const { widthInMbs } = recipe;
   const heightInMbs = recipe.heightInMbs +
     (interlaced ? recipe.heightInMbs % 2 : 0);
@@ -50,6 +53,12 @@ export function drawSps(dice: Dice, recipe: SequenceRecipe, uses: Uses): Sps {
     levelIdc: LEVEL_IDC,
     ...format,
     ...drawProfile(dice.fork(5), format, uses),
+    ...extended && {
+      profileIdc: main || uses("partitions") || uses("switching")
+        ? PROFILE_EXTENDED
+        : PROFILE_BASELINE,
+      unconstrained: true,
+    },
     scalingLists: dice.chance(0.6) && uses("scalingMatrices")
       ? drawScalingLists(dice.fork(2), listCount(format))
       : undefined,
@@ -68,7 +77,7 @@ export function drawSps(dice: Dice, recipe: SequenceRecipe, uses: Uses): Sps {
     heightInMbs,
     frameMbsOnly: !interlaced,
     mbAdaptiveFrameField: uses("mbaff"),
-    direct8x8Inference: !dice.chance(0.5) || interlaced,
+    direct8x8Inference: !dice.chance(0.5) || interlaced || extended,
     crop: uses("cropping")
       ? [
         ...drawCrop(crop, 16 * widthInMbs / unitX),
@@ -133,6 +142,7 @@ export function drawPps(
     deblockingControlPresent: dice.chance(0.75) || !uses("deblocking"),
     constrainedIntraPred: uses("constrainedIntra"),
     transform8x8Mode,
+    ...drawExtendedPps(dice.fork(2), sps, uses),
     scalingLists: dice.chance(0.6) && uses("scalingMatrices")
       ? drawScalingLists(dice.fork(1), transform8x8Mode ? listCount(sps) : 6)
       : undefined,

@@ -5,13 +5,16 @@
  */
 import { SliceType, Structure } from "../../core/h264/backend.ts";
 import { chromaArrayType, losslessQp, minQp } from "../model/sample_format.ts";
+import { lastCycle, macroblockMap } from "../model/slice_groups.ts";
+import { codedType } from "../model/slice_header.ts";
 import type { PictureHeader, Pps, Slice, Sps } from "../model/syntax.ts";
 import { clamp, Dice, times } from "./dice.ts";
 import type { InterContext } from "./direct.ts";
+import { drawSwitching, drawTwinPps, shuffled } from "./extended.ts";
 import { isMarked, type Reference } from "./frames.ts";
 import { drawLists, usablePictures } from "./lists.ts";
 import type { ReferenceSet } from "./marking.ts";
-import type { Uses } from "./parameter_sets.ts";
+import { drawPps, type Uses } from "./parameter_sets.ts";
 import { ResidualDrawer } from "./residual.ts";
 import { drawSliceData, type Style } from "./slice_data.ts";
 import { drawWeights } from "./weights.ts";
@@ -25,6 +28,8 @@ export interface PicturePlan {
   readonly references: ReferenceSet;
   /** One for each macroblock. */
   readonly seeds: readonly number[];
+  /** Above 0 for a redundant picture. */
+  readonly redundantPicCnt?: number;
 }
 
 export interface DrawnSlice extends InterContext {
@@ -32,7 +37,32 @@ export interface DrawnSlice extends InterContext {
   readonly longTerm: readonly (readonly boolean[])[];
 }
 
+/** Draws the slices of a primary picture, followed by any redundant ones. */
 export function drawPicture(dice: Dice, plan: PicturePlan): DrawnSlice[] {
+  // These come first, as the motion that stays must be the primary picture's.
+  const redundant = plan.uses("redundantSlices")
+    ? drawRedundant(dice.fork(-1), plan)
+    : [];
+  return [...drawPrimary(dice, plan), ...redundant];
+}
+
+/** Pictures with a PPS and slices of their own. All but the last may have holes. */
+function drawRedundant(dice: Dice, plan: PicturePlan): DrawnSlice[] {
+  const { uses, pps: { id, sps, bottomFieldPicOrderPresent } } = plan;
+  const counts = dice.pick([[1], [1], [], [1, 2], [3, 127]]);
+  return counts.flatMap((redundantPicCnt, i) => {
+    const own = dice.fork(i);
+    const pps = drawPps(own.fork(1), sps, uses, bottomFieldPicOrderPresent);
+    return drawPlane(own.fork(2), {
+      ...plan,
+      pps: { ...pps, id: (id + 2 + 2 * i) % 256 },
+      seeds: plan.seeds.map((seed) => new Dice(seed).fork(20 + i).seed()),
+      redundantPicCnt,
+    }, 0).filter(() => i === counts.length - 1 || own.chance(0.6));
+  });
+}
+
+function drawPrimary(dice: Dice, plan: PicturePlan): DrawnSlice[] {
   if (!plan.pps.sps.separateColourPlanes) return drawPlane(dice, plan, 0);
   const planes = times(3, (id) => {
     const seeds = plan.seeds.map((seed) => new Dice(seed).fork(id).seed());
@@ -56,14 +86,30 @@ function drawPlane(
   const style = drawStyle(dice.fork(1), plan, extreme, colourPlaneId);
   const least = minQp(pps.sps);
   const qp = drawQp(dice, pps.sps, extreme);
-  const starts = drawSliceStarts(dice.fork(2), plan);
-  const types = drawSliceTypes(dice.fork(3), plan, starts.length);
+  const changeCycle = dice.fork(-2).edgy(
+    0,
+    lastCycle(pps.sps, pps.sliceGroups),
+  );
+  const twin = uses("sliceGroups")
+    ? drawTwinPps(dice.fork(-3), pps, changeCycle)
+    : pps;
+  const layout = drawLayout(dice.fork(2), plan, changeCycle);
+  const types = drawSliceTypes(dice.fork(3), plan, layout.length);
+  const switchings = types.map((type, index) =>
+    uses("switching") && type !== SliceType.B
+      ? drawSwitching(dice.fork(10 + index).fork(6))
+      : undefined
+  );
+  const codedTypes = types.map((type, i) =>
+    codedType({ type, switching: switchings[i] })
+  );
   const uniform = dice.chance(0.5) &&
-    types.every((type) => type === types[0]) && !pps.sps.separateColourPlanes;
+    codedTypes.every((type) => type === codedTypes[0]) &&
+    !pps.sps.separateColourPlanes;
   const ownLists = dice.chance(0.3);
   current.frame.motion[colourPlaneId][current.structure] = [];
 
-  return starts.map((firstMbAddr, index) => {
+  const slices = layout.map((addresses, index): DrawnSlice => {
     const own = dice.fork(10 + index);
     const type = types[index];
     const lists = type === SliceType.I ? [] : drawLists(
@@ -79,10 +125,17 @@ function drawPlane(
       [pps.weightedPred, pps.weightedBipredIdc === 1, false][type];
     const slice: Slice = {
       picture: plan.header,
-      pps,
+      pps: own.fork(7).chance(0.25) ? twin : pps,
       colourPlaneId,
-      firstMbAddr,
+      firstMbAddr: addresses[0],
       type,
+      switching: switchings[index],
+      redundantPicCnt: plan.redundantPicCnt,
+      changeCycle,
+      sliceId:
+        uses("partitions") && !plan.header.idr && !own.fork(8).chance(0.1)
+          ? index
+          : undefined,
       uniform,
       directSpatial: !own.chance(0.5),
       numRefIdxActive: lengths,
@@ -105,12 +158,13 @@ function drawPlane(
       current,
       lists: lists.map(({ entries }) => entries),
     };
-    drawSliceData(context, seeds.slice(firstMbAddr, starts[index + 1]), style);
+    drawSliceData(context, addresses, seeds, style);
     const longTerm = context.lists.map((list) =>
       list.map((entry) => isMarked(entry, "long"))
     );
     return { ...context, longTerm };
   });
+  return uses("arbitraryOrder") ? shuffled(dice.fork(-4), slices) : slices;
 }
 
 /** The QP around which the slices of a picture lie. */
@@ -149,13 +203,23 @@ function drawStyle(
   };
 }
 
-function drawSliceStarts(dice: Dice, plan: PicturePlan): number[] {
-  const pairs = plan.pps.sps.mbAdaptiveFrameField &&
-    plan.current.structure === Structure.Frame;
+/** The addresses of each slice, group by group. */
+function drawLayout(dice: Dice, plan: PicturePlan, cycle: number): number[][] {
+  const { pps: { sps, sliceGroups }, current: { structure }, seeds } = plan;
+  const pairs = sps.mbAdaptiveFrameField && structure === Structure.Frame;
   const rate = plan.uses("slices") ? dice.pick([0, 0.1, 0.15, 0.3, 0.8]) : 0;
-  return [...plan.seeds.keys()].filter((address) =>
-    address === 0 || !(pairs && address % 2 === 1) && dice.chance(rate)
-  );
+  const map = sliceGroups
+    ? macroblockMap(sps, structure, sliceGroups, cycle)
+    : seeds.map(() => 0);
+  const layout: number[][] = [];
+  let group: number | undefined;
+  for (const address of [...map.keys()].sort((a, b) => map[a] - map[b])) {
+    const bottom = pairs && address % 2 === 1;
+    if (map[address] !== group || !bottom && dice.chance(rate)) layout.push([]);
+    layout.at(-1)!.push(address);
+    group = map[address];
+  }
+  return layout;
 }
 
 function drawSliceTypes(

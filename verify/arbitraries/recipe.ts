@@ -6,36 +6,42 @@
  */
 import { Dice, times } from "./dice.ts";
 import {
+  EXTENDED_TOOLS,
+  type H264ExtendedTool,
+  withExtendedTools,
+} from "./extended.ts";
+import {
   drawFormatTools,
   FORMAT_TOOLS,
   type H264FormatTool,
 } from "./sample_format.ts";
 
 /** Each coding tool, and the share of sequences that may use it. */
-const TOOL_RATES: Readonly<Record<Exclude<H264Tool, H264FormatTool>, number>> =
-  {
-    cabac: 0.5,
-    residual: 0.95,
-    deblocking: 0.9,
-    inter: 0.92,
-    bSlices: 0.7,
-    slices: 0.5,
-    fields: 0.35,
-    unpairedFields: 0.25,
-    mbaff: 0.3,
-    transform8x8: 0.55,
-    scalingMatrices: 0.3,
-    chromaQpOffsets: 0.5,
-    monochrome: 0.1,
-    constrainedIntra: 0.25,
-    weights: 0.45,
-    listModification: 0.5,
-    marking: 0.4,
-    gaps: 0.15,
-    cropping: 0.25,
-    extremes: 0.35,
-    padding: 0.2,
-  };
+const TOOL_RATES: Readonly<
+  Record<Exclude<H264Tool, H264FormatTool | H264ExtendedTool>, number>
+> = {
+  cabac: 0.5,
+  residual: 0.95,
+  deblocking: 0.9,
+  inter: 0.92,
+  bSlices: 0.7,
+  slices: 0.5,
+  fields: 0.35,
+  unpairedFields: 0.25,
+  mbaff: 0.3,
+  transform8x8: 0.55,
+  scalingMatrices: 0.3,
+  chromaQpOffsets: 0.5,
+  monochrome: 0.1,
+  constrainedIntra: 0.25,
+  weights: 0.45,
+  listModification: 0.5,
+  marking: 0.4,
+  gaps: 0.15,
+  cropping: 0.25,
+  extremes: 0.35,
+  padding: 0.2,
+};
 
 /**
  * Something that a generated H.264 stream may do. `marking` stands for memory
@@ -65,7 +71,8 @@ export type H264Tool =
   | "cropping"
   | "extremes"
   | "padding"
-  | H264FormatTool;
+  | H264FormatTool
+  | H264ExtendedTool;
 
 /** Limits on generated streams. */
 export interface H264StreamOptions {
@@ -94,7 +101,7 @@ export type Recipe = readonly SequenceRecipe[];
 
 /** @throws {TypeError} If `options` names an unknown tool. */
 export function checkTools(options?: H264StreamOptions): void {
-  const all = [...Object.keys(TOOL_RATES), ...FORMAT_TOOLS];
+  const all = [...Object.keys(TOOL_RATES), ...FORMAT_TOOLS, ...EXTENDED_TOOLS];
   for (const tool of Object.keys(options?.tools ?? {})) {
     if (all.includes(tool)) continue;
     const known = all.join(", ");
@@ -139,10 +146,10 @@ function drawShape(
     seed,
     widthInMbs: dice.pick([1, 2, 2, 3, 3, 3, 4, 5]),
     heightInMbs: dice.pick([1, 2, 2, 3, 3, 4, 4, 5]),
-    tools: [
+    tools: withExtendedTools(new Dice(seed).fork(10), [
       ...tools,
       ...drawFormatTools(new Dice(seed).fork(9), options?.tools),
-    ],
+    ], options?.tools),
   };
 }
 

@@ -4,7 +4,7 @@
  * @module
  */
 import { SliceType, Structure } from "../../core/h264/backend.ts";
-import { MB_I_16X16, MB_I_PCM } from "../../core/h264/record.ts";
+import { MB_I_16X16, MB_I_PCM, MB_SI } from "../../core/h264/record.ts";
 import {
   createMacroblock,
   isSkipped,
@@ -14,6 +14,7 @@ import { inferredField } from "../model/neighbours.ts";
 import { isMbaff } from "../model/syntax.ts";
 import { Dice } from "./dice.ts";
 import type { InterContext } from "./direct.ts";
+import { fitSwitchingLevels } from "./extended.ts";
 import type { Motion } from "./frames.ts";
 import { drawInter, type Reach } from "./inter.ts";
 import { IntraDrawer } from "./intra.ts";
@@ -33,18 +34,18 @@ export interface Style {
 /** Inter macroblocks to try, before an intra one, which is always valid. */
 const ATTEMPTS = 4;
 
-/** Appends a macroblock for each seed to the slice, and stores their motion. */
+/** Appends a macroblock for each address to the slice, and stores their motion. */
 export function drawSliceData(
   context: InterContext,
+  addresses: readonly number[],
   seeds: readonly number[],
   style: Style,
 ): void {
   const { slice, current } = context;
   const picture = current.frame.motion[slice.colourPlaneId][current.structure]!;
   const intra = new IntraDrawer(slice);
-  for (const seed of seeds) {
-    const dice = new Dice(seed);
-    const address = slice.firstMbAddr + slice.macroblocks.length;
+  for (const address of addresses) {
+    const dice = new Dice(seeds[address]);
     const previous = slice.macroblocks.at(-1);
     let field = current.structure !== Structure.Frame;
     let maySkip = true;
@@ -71,6 +72,12 @@ export function drawSliceData(
     if (!motion) intra.draw(dice, mb);
     if (!isSkipped(mb) && mb.type !== MB_I_PCM) {
       style.residual.draw(dice.fork(2), mb);
+    }
+    // The I macroblocks of these slices are ordinary ones.
+    if (slice.switching && mb.type >= MB_SI) {
+      const { qs, forSwitch } = slice.switching;
+      const added = forSwitch || mb.type === MB_SI;
+      fitSwitchingLevels(mb, slice.pps, added ? qs : mb.qp);
     }
     picture[address] = motion ?? createMotion(field);
     slice.macroblocks.push(mb);

@@ -65,7 +65,7 @@ export interface ExpectedSlice extends SliceEnd {
 
 /** A stream with all that the model knows about it. */
 export interface ModelStream extends H264Stream {
-  /** In decoding order. */
+  /** The primary slices, in the order in which they begin. */
   readonly slices: readonly ExpectedSlice[];
 }
 
@@ -98,7 +98,8 @@ class StreamWriter {
   readonly slices: ExpectedSlice[] = [];
   readonly #tally: Tally | undefined;
   readonly #indices = new Map<Frame, number>();
-  #pps: Pps | undefined;
+  /** What each id stands for. */
+  readonly #pps = new Map<number, Pps>();
 
   constructor(tally: Tally | undefined) {
     this.#tally = tally;
@@ -112,12 +113,15 @@ class StreamWriter {
     const padding = new Dice(
       recipe.tools.includes("padding") ? recipe.seed : 0,
     );
+    const order = new Dice(
+      recipe.tools.includes("arbitraryOrder") ? recipe.seed : 0,
+    ).fork(1);
     const offsets = new Map<CodedFrame, number>();
     for (const coded of frames.filter(({ frame }) => frame.exists)) {
       offsets.set(coded, this.bytes.length);
       this.#indices.set(coded.frame, this.#indices.size);
       for (const picture of coded.pictures) {
-        this.#writePicture(picture, padding);
+        this.#writePicture(picture, padding, order);
       }
     }
     return [...offsets.keys()].sort(byOutputOrder).map((coded, i) => ({
@@ -129,7 +133,7 @@ class StreamWriter {
   }
 
   /** Writes an access unit. `padding` draws what a decoder must pass over. */
-  #writePicture({ slices, poc }: Picture, padding: Dice): void {
+  #writePicture({ slices, poc }: Picture, padding: Dice, order: Dice): void {
     const { bytes } = this;
     const { pps, picture } = slices[0].slice;
     // A primary_pic_type of 7 allows any slice type.
@@ -140,25 +144,43 @@ class StreamWriter {
     if (picture.idr || repeat) {
       appendNal(bytes, 3, NalType.Sps, writeSps(pps.sps));
     }
-    if (pps !== this.#pps || repeat) {
-      appendNal(bytes, 3, NalType.Pps, writePps(pps));
+    for (const own of new Set(slices.map(({ slice }) => slice.pps))) {
+      if (own === this.#pps.get(own.id) && !repeat) continue;
+      appendNal(bytes, 3, NalType.Pps, writePps(own));
+      this.#pps.set(own.id, own);
     }
-    this.#pps = pps;
 
+    /** Partitions B and C that are put off, as arbitrary order allows. */
+    const late: number[] = [];
     slices.forEach(({ slice, current, lists, longTerm }, i) => {
-      const { rbsp, ...end } = writeSlice(slice, this.#tally);
+      const { rbsp, partitions = [], ...end } = writeSlice(slice, this.#tally);
       const zeroWords = pps.cabac ? padding.pick([0, 0, 1, 3]) : 0;
       appendNal(
         bytes,
         picture.nalRefIdc,
-        picture.idr ? NalType.IdrSlice : NalType.Slice,
+        picture.idr
+          ? NalType.IdrSlice
+          : slice.sliceId === undefined
+          ? NalType.Slice
+          : NalType.PartitionA,
         [...rbsp, ...times(2 * zeroWords, () => 0)],
         i === 0 || padding.chance(0.5),
       );
+      const target = order.chance(0.4) ? late : bytes;
+      partitions.forEach((rbsp, c) => {
+        const type = c ? NalType.PartitionC : NalType.PartitionB;
+        if (rbsp) appendNal(target, picture.nalRefIdc, type, rbsp);
+      });
+      const next = slices[i + 1]?.slice;
+      if (!next || next.redundantPicCnt !== slice.redundantPicCnt) {
+        for (const byte of late.splice(0)) bytes.push(byte);
+      }
       if (padding.chance(0.2)) {
         appendNal(bytes, 0, NalType.Filler, [0xff, 0xff, 0x80]);
       }
       if (padding.chance(0.2)) bytes.push(...times(padding.below(5), () => 0));
+      // The primary picture is whole, so a decoder passes over a redundant one.
+      if (slice.redundantPicCnt) return;
       this.slices.push({
         ...end,
         frame: this.#indices.get(current.frame)!,

@@ -11,6 +11,14 @@ export interface SliceEnd {
   readonly contexts?: Uint8Array;
 }
 
+/** A slice as it is written. */
+export interface WrittenSlice extends SliceEnd {
+  /** All of it, or its partition A. */
+  readonly rbsp: Uint8Array;
+  /** The RBSPs of partitions B and C, for those that have any syntax. */
+  readonly partitions?: readonly (Uint8Array | undefined)[];
+}
+
 /** A residual block: its ctxBlockCat (Table 9-42) and its place. */
 export interface Block {
   readonly category: number;
@@ -40,5 +48,5 @@ export interface ElementWriter {
   /** An end_of_slice_flag of 0. */
   moreData(): void;
   /** Ends the slice. */
-  finish(): SliceEnd & { readonly rbsp: Uint8Array };
+  finish(): WrittenSlice;
 }

@@ -15,6 +15,7 @@ import {
   MB_P_8X8,
   MB_P_8X8_REF0,
   MB_P_SKIP,
+  MB_SI,
 } from "../../core/h264/record.ts";
 import {
   B_SUB_TYPES,
@@ -93,7 +94,7 @@ export function createMacroblock(
   };
 }
 
-export const isIntra = (mb: Macroblock): boolean => mb.type <= MB_I_PCM;
+export const isIntra = (mb: Macroblock): boolean => mb.type <= MB_SI;
 export const isIntra16x16 = (mb: Macroblock): boolean =>
   mb.type >= MB_I_16X16 && mb.type < MB_I_PCM;
 export const isSkipped = (mb: Macroblock): boolean =>

@@ -7,6 +7,9 @@
 /** The values of nal_unit_type that the writer uses (Table 7-1). */
 export const NalType = {
   Slice: 1,
+  PartitionA: 2,
+  PartitionB: 3,
+  PartitionC: 4,
   IdrSlice: 5,
   Sps: 7,
   Pps: 8,

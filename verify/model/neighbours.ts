@@ -1,5 +1,5 @@
 /**
- * Neighbouring locations (6.4.8 to 6.4.12), for slices of one slice group.
+ * Neighbouring locations (6.4.8 to 6.4.12).
  *
  * @module
  */
@@ -14,6 +14,13 @@ export interface Location {
   readonly y: number;
 }
 
+/** The macroblock at an address, if the slice has it (6.4.8). */
+function macroblockAt(slice: Slice, address: number): Macroblock | undefined {
+  return slice.pps.sliceGroups
+    ? slice.macroblocks.findLast((mb) => mb.address === address)
+    : slice.macroblocks[address - slice.firstMbAddr];
+}
+
 /** The macroblock, or the top one of the pair, `dx` and `dy` steps away. */
 export function adjacent(
   slice: Slice,
@@ -26,8 +33,7 @@ export function adjacent(
   const column = (address >> shift) % widthInMbs + dx;
   if (column < 0 || column >= widthInMbs) return undefined;
   const other = ((address >> shift) + dy * widthInMbs + dx) << shift;
-  if (other < slice.firstMbAddr) return undefined;
-  return slice.macroblocks[other - slice.firstMbAddr];
+  return macroblockAt(slice, other);
 }
 
 /** mb_field_decoding_flag of a pair that does not have one (7.4.4). */
@@ -68,7 +74,7 @@ export function locate(
   const { field } = dx === 0 && pairRow >= 0 ? mb : top;
   const lower = field ? row & 1 : Number(row >= height);
   return {
-    mb: slice.macroblocks[top.address + lower - slice.firstMbAddr],
+    mb: macroblockAt(slice, top.address + lower)!,
     x,
     y: field ? row >> 1 : row % height,
   };

@@ -4,10 +4,12 @@
  * @module
  */
 import { BitWriter } from "./bit_writer.ts";
+import { writeSliceGroups } from "./slice_groups.ts";
 import type { Pps, ScalingList, Sps } from "./syntax.ts";
 
 export const PROFILE_BASELINE = 66;
 export const PROFILE_MAIN = 77;
+export const PROFILE_EXTENDED = 88;
 export const PROFILE_HIGH = 100;
 export const PROFILE_HIGH_10 = 110;
 export const PROFILE_HIGH_422 = 122;
@@ -24,9 +26,14 @@ export function writeSps(sps: Sps): Uint8Array {
   const bits = new BitWriter();
   bits.u(8, sps.profileIdc);
   // constraint_set0_flag and constraint_set1_flag make Constrained Baseline.
+  const baseline = sps.unconstrained ? 0x80 : 0xc0;
   bits.u(
     8,
-    sps.profileIdc === PROFILE_BASELINE ? 0xc0 : sps.intraProfile ? 0x10 : 0,
+    sps.profileIdc === PROFILE_BASELINE
+      ? baseline
+      : sps.intraProfile
+      ? 0x10
+      : 0,
   );
   bits.u(8, sps.levelIdc);
   bits.ue(sps.id);
@@ -91,16 +98,16 @@ export function writePps(pps: Pps): Uint8Array {
   bits.ue(pps.sps.id);
   bits.flag(pps.cabac);
   bits.flag(pps.bottomFieldPicOrderPresent);
-  bits.ue(0); // num_slice_groups_minus1
+  writeSliceGroups(bits, pps.sliceGroups);
   for (const count of pps.numRefIdxDefaultActive) bits.ue(count - 1);
   bits.flag(pps.weightedPred);
   bits.u(2, pps.weightedBipredIdc);
   bits.se(pps.picInitQp - 26);
-  bits.se(0); // pic_init_qs_minus26
+  bits.se((pps.picInitQs ?? 26) - 26);
   bits.se(cbOffset);
   bits.flag(pps.deblockingControlPresent);
   bits.flag(pps.constrainedIntraPred);
-  bits.flag(false); // redundant_pic_cnt_present_flag
+  bits.flag(pps.redundantPicCntPresent ?? false);
   if (pps.transform8x8Mode || pps.scalingLists || crOffset !== cbOffset) {
     bits.flag(pps.transform8x8Mode);
     writeScalingMatrix(bits, pps.scalingLists);

@@ -8,7 +8,7 @@ import { MB_I_NXN, MB_I_PCM, MB_P_8X8_REF0 } from "../../core/h264/record.ts";
 import { BitWriter } from "./bit_writer.ts";
 import { CabacWriter } from "./cabac_writer.ts";
 import { CavlcWriter } from "./cavlc_writer.ts";
-import type { ElementWriter, SliceEnd } from "./element_writer.ts";
+import type { ElementWriter, WrittenSlice } from "./element_writer.ts";
 import {
   codedLevels,
   dcLevels,
@@ -24,23 +24,26 @@ import {
   hasSubsampledChroma,
   lumaLikePlanes,
 } from "./sample_format.ts";
-import { writeSliceHeader } from "./slice_header.ts";
+import { codedType, writeSliceHeader } from "./slice_header.ts";
 import { isMbaff, type Pps, type Slice, type Tally } from "./syntax.ts";
 
 /** Writes the RBSP of a slice. */
 export function writeSlice(
   slice: Slice,
   tally?: Tally,
-): SliceEnd & { readonly rbsp: Uint8Array } {
+): WrittenSlice {
   const bits = new BitWriter();
   writeSliceHeader(bits, slice);
+  if (slice.sliceId !== undefined) bits.ue(slice.sliceId);
   const out = new (slice.pps.cabac ? CabacWriter : CavlcWriter)(
     slice,
     bits,
     tally,
   );
   const mbaff = isMbaff(slice);
-  const kind = `${slice.pps.cabac ? "CABAC" : "CAVLC"} ${"PBI"[slice.type]}`;
+  const kind = `${slice.pps.cabac ? "CABAC" : "CAVLC"} ${
+    ["P", "B", "I", "SP", "SI"][codedType(slice)]
+  }`;
   slice.macroblocks.forEach((mb, i) => {
     const bottom = mbaff && mb.address % 2 === 1;
     if (i > 0 && !bottom) out.moreData();

@@ -1,6 +1,7 @@
 import { SliceType, Structure } from "../../core/h264/backend.ts";
 import type { BitWriter } from "./bit_writer.ts";
 import { chromaArrayType } from "./sample_format.ts";
+import { lastCycle } from "./slice_groups.ts";
 import {
   type Command,
   isMbaff,
@@ -13,7 +14,7 @@ import {
 export function writeSliceHeader(bits: BitWriter, slice: SliceHeader): void {
   const { picture, pps, pps: { sps } } = slice;
   bits.ue(slice.firstMbAddr >> Number(isMbaff(slice)));
-  bits.ue(slice.type + (slice.uniform ? 5 : 0));
+  bits.ue(codedType(slice) + (slice.uniform ? 5 : 0));
   bits.ue(pps.id);
   if (sps.separateColourPlanes) bits.u(2, slice.colourPlaneId);
   bits.u(sps.log2MaxFrameNum, picture.frameNum);
@@ -22,6 +23,7 @@ export function writeSliceHeader(bits: BitWriter, slice: SliceHeader): void {
   }
   if (picture.idr) bits.ue(picture.idr.id);
   writeOrder(bits, slice);
+  if (pps.redundantPicCntPresent) bits.ue(slice.redundantPicCnt ?? 0);
   if (slice.type === SliceType.B) bits.flag(slice.directSpatial);
   if (slice.type !== SliceType.I) writeLists(bits, slice);
   if (slice.weights) {
@@ -30,7 +32,24 @@ export function writeSliceHeader(bits: BitWriter, slice: SliceHeader): void {
   if (picture.nalRefIdc > 0) writeMarking(bits, picture);
   if (pps.cabac && slice.type !== SliceType.I) bits.ue(slice.cabacInitIdc);
   bits.se(slice.qp - pps.picInitQp);
-  if (!pps.deblockingControlPresent) return;
+  if (slice.switching) {
+    if (slice.type === SliceType.P) bits.flag(slice.switching.forSwitch);
+    bits.se(slice.switching.qs - (pps.picInitQs ?? 26));
+  }
+  if (pps.deblockingControlPresent) writeDeblocking(bits, slice);
+  const cycleBits = 32 - Math.clz32(lastCycle(sps, pps.sliceGroups));
+  if (cycleBits > 0) bits.u(cycleBits, slice.changeCycle!);
+}
+
+/** slice_type modulo 5 (Table 7-6). */
+export function codedType(
+  { type, switching }: Pick<SliceHeader, "type" | "switching">,
+): SliceType {
+  if (!switching) return type;
+  return type === SliceType.P ? SliceType.SP : SliceType.SI;
+}
+
+function writeDeblocking(bits: BitWriter, slice: SliceHeader): void {
   bits.ue(slice.deblockIdc);
   if (slice.deblockIdc === 1) return;
   bits.se(slice.alphaOffsetDiv2);

@@ -10,6 +10,7 @@ import {
   Structure,
 } from "../../core/h264/backend.ts";
 import type { Macroblock } from "./macroblock.ts";
+import type { SliceGroups } from "./slice_groups.ts";
 
 /** scaling_list(): absent, useDefaultScalingMatrixFlag, or in zig-zag order. */
 export type ScalingList = undefined | "default" | readonly number[];
@@ -29,6 +30,8 @@ export interface Sps extends SampleFormat {
   readonly levelIdc: number;
   /** constraint_set3_flag, which makes a High profile an Intra one. */
   readonly intraProfile: boolean;
+  /** Whether a Baseline sequence is not Constrained Baseline. */
+  readonly unconstrained?: boolean;
   /** Whether the VUI says that the planes are G, B and R. */
   readonly rgb: boolean;
   readonly scalingLists?: readonly ScalingList[];
@@ -56,6 +59,10 @@ export interface Pps {
   readonly sps: Sps;
   readonly cabac: boolean;
   readonly bottomFieldPicOrderPresent: boolean;
+  readonly sliceGroups?: SliceGroups;
+  readonly redundantPicCntPresent?: boolean;
+  /** By default 26. */
+  readonly picInitQs?: number;
   readonly numRefIdxDefaultActive: readonly number[];
   readonly weightedPred: boolean;
   readonly weightedBipredIdc: number;
@@ -109,7 +116,16 @@ export interface SliceHeader {
   /** 0 unless the colour planes are separate. */
   readonly colourPlaneId: number;
   readonly firstMbAddr: number;
+  /** P, B or I. */
   readonly type: SliceType;
+  /** Makes a P slice SP, and an I slice SI: QSY and sp_for_switch_flag. */
+  readonly switching?: { readonly qs: number; readonly forSwitch: boolean };
+  /** By default 0. */
+  readonly redundantPicCnt?: number;
+  /** slice_group_change_cycle, where the PPS calls for it. */
+  readonly changeCycle?: number;
+  /** slice_id. Present if the slice is partitioned. */
+  readonly sliceId?: number;
   /** Whether slice_type says that all slices of the picture have this type. */
   readonly uniform: boolean;
   readonly directSpatial: boolean;
@@ -124,7 +140,7 @@ export interface SliceHeader {
   readonly betaOffsetDiv2: number;
 }
 
-/** slice_layer_without_partitioning_rbsp(). */
+/** A slice, whose macroblocks are in decoding order. */
 export interface Slice extends SliceHeader {
   readonly macroblocks: Macroblock[];
 }

@@ -32,8 +32,14 @@ export const sliceRoundTrip: Property<ModelStream> = {
       // The first wrong record says more than the error that it leads to.
       const frames = await decodeStream(stream, path, { slices }).finally(
         () => {
+          const left = [...stream.slices];
           slices.forEach((slice, i) => {
-            assertSlice(slice, stream.slices[i], `${path} path, slice ${i}`);
+            // A slice that waits for its partitions lets later ones go first.
+            const at = left.findIndex((other) =>
+              placeOf(other) === placeOf(slice)
+            );
+            const [expected] = left.splice(Math.max(at, 0), 1);
+            assertSlice(slice, expected, `${path} path, slice ${i}`);
           });
         },
       );
@@ -86,6 +92,11 @@ export function assertOutput(
     !discardable || seen.some((frame) => frame.index === index)
   );
   assert.deepEqual(seen.map(shape), expected.map(shape));
+}
+
+/** The frame of a slice, and the address in its first record. */
+function placeOf({ frame, records }: ExpectedSlice): string {
+  return `${frame} ${records[0]?.subarray(0, 4)}`;
 }
 
 function assertSlice(
