@@ -3,6 +3,19 @@
  *
  * @module
  */
+import { switchingSamples } from "../kernels/switching.ts";
+import {
+  extendedPathsOnDamage,
+  extendedPathsOnNoise,
+} from "../paths/extended.ts";
+import {
+  EXTENDED,
+  extendedRoundTrip,
+  sameWithoutCarriers,
+  sliceGroupMaps,
+} from "../properties/extended.ts";
+import { partitionLoss, redundantSlicesStandIn } from "../properties/losses.ts";
+import { damagedInputs } from "./damage/inputs.ts";
 import fc from "fast-check";
 import { kernelProperties } from "../kernels/properties.ts";
 import { pathsOnDamage, pathsOnNoise } from "../paths/properties.ts";
@@ -51,6 +64,11 @@ export async function streams(): Promise<Trial[]> {
     ),
     random(sliceRoundTrip, 500),
     random(anyChunking, 100),
+    random(extendedRoundTrip, 80),
+    random(sameWithoutCarriers, 30),
+    random(sliceGroupMaps, 400),
+    random(redundantSlicesStandIn, 30),
+    random(partitionLoss, 40),
   ];
 }
 
@@ -63,7 +81,10 @@ export function blocks(): Trial[] {
 }
 
 export async function kernels(testModule: TestModule): Promise<Trial[]> {
-  return kernelProperties(await testModule());
+  return [
+    ...kernelProperties(await testModule()),
+    random(switchingSamples, 200),
+  ];
 }
 
 export async function tables(testModule: TestModule): Promise<Trial[]> {
@@ -85,10 +106,22 @@ export async function tables(testModule: TestModule): Promise<Trial[]> {
 }
 
 export function paths(): Trial[] {
-  return [random(pathsOnNoise, 5000), random(pathsOnDamage, 100)];
+  return [
+    random(pathsOnNoise, 5000),
+    random(pathsOnDamage, 100),
+    random(extendedPathsOnNoise, 1500),
+    random(extendedPathsOnDamage, 30),
+  ];
 }
 
 export async function damage(): Promise<Trial[]> {
   const { compileChecked } = await import("./checked/h264.ts");
-  return [random(survivesDamage(await compileChecked(), 1000), 500)];
+  const plain = survivesDamage(await compileChecked(), 1000);
+  const extended = {
+    ...plain,
+    name: "h264-extended-damage",
+    claim: "So does input that has the tools of the Extended profile",
+    arbitrary: damagedInputs(500, EXTENDED),
+  };
+  return [random(plain, 500), random(extended, 200)];
 }

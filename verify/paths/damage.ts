@@ -67,7 +67,7 @@ export function damageSlices(
   let slices = 0;
   for (let nal = nals.next(); typeof nal !== "string"; nal = nals.next()) {
     const { type, data } = nal;
-    const isSlice = type === NalType.Slice || type === NalType.IdrSlice;
+    const isSlice = type >= NalType.Slice && type <= NalType.IdrSlice;
     parts.push(Uint8Array.of(0, 0, 1));
     if (isSlice && data.length > 1) {
       parts.push(...apply(data, edits[slices++ % edits.length]));

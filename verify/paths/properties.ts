@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { isIntra } from "../../core/h264/slice_header.ts";
 import fc from "fast-check";
 import {
   EIGHT_BIT_420,
@@ -23,7 +24,9 @@ const FLAT = [16, 16, 16, 16, 16, 16, 64, 64].map((size) =>
 );
 
 const byte = fc.nat(255);
-const noise = fc.constantFrom(0, 255).chain((common) =>
+export const noise: fc.Arbitrary<number[]> = fc.constantFrom(0, 255).chain((
+  common,
+) =>
   fc.array(fc.oneof(byte, byte, fc.constant(common)), {
     maxLength: 60,
     size: "max",
@@ -65,7 +68,7 @@ export function decodeNoise(twin: TwinBackend, slice: NoisySlice): void {
   const picture = { surface: 0, structure, topPoc: 4, bottomPoc: 5 };
   const reference = { ...picture, surface: 1, longTerm: false, topPoc: 0 };
   const numRefIdxActive: [number, number] = [
-    sliceType === SliceType.I ? 0 : references,
+    isIntra(sliceType) ? 0 : references,
     sliceType === SliceType.B ? references : 0,
   ];
   const list = (count: number): Reference[] => Array(count).fill(reference);
@@ -81,6 +84,7 @@ export function decodeNoise(twin: TwinBackend, slice: NoisySlice): void {
     concealment: { mode: "motion" },
   });
   twin.decodeSlice({
+    constrainedIntraPred: false,
     ...slice,
     payload: Uint8Array.from(slice.bytes),
     firstMbAddr: 0,
@@ -89,7 +93,6 @@ export function decodeNoise(twin: TwinBackend, slice: NoisySlice): void {
     lists: [list(numRefIdxActive[0]), list(numRefIdxActive[1])],
     weights: "default",
     directSpatial: true,
-    constrainedIntraPred: false,
     chromaQpOffsets: [0, 0],
     scalingLists: FLAT,
     deblockIdc: 1,

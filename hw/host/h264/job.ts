@@ -143,7 +143,7 @@ export function writeJob(
   surface: number,
   slice: SliceJob,
   lists: ResolvedLists,
-  spare: number,
+  spare: number = 0,
 ): void {
   const { bytes, words } = memory;
   const set = (offset: number, value: number | boolean): void => {

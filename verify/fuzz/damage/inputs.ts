@@ -8,7 +8,7 @@ import fc from "fast-check";
 import fixtures from "../../../fixtures/fixtures.json" with { type: "json" };
 import type { DecoderOptions } from "../../../mod.ts";
 import { Dice, times } from "../../arbitraries/dice.ts";
-import { recipeOf } from "../../arbitraries/recipe.ts";
+import { type H264StreamOptions, recipeOf } from "../../arbitraries/recipe.ts";
 import { buildStream } from "../../arbitraries/stream.ts";
 import { ROOT } from "../../source_files.ts";
 import { mutate, noise } from "./mutations.ts";
@@ -47,8 +47,8 @@ const TIGHT_WIDTH_IN_MBS = 12;
 /** A seed stream is cut to about this many macroblocks, to keep inputs cheap. */
 const MACROBLOCKS = 48;
 
-function generatedStream(seed: number): Unit[] {
-  const [sequence] = recipeOf(seed);
+function generatedStream(seed: number, options?: H264StreamOptions): Unit[] {
+  const [sequence] = recipeOf(seed, options);
   const shape = seed % 8 === 0
     ? { widthInMbs: TIGHT_WIDTH_IN_MBS, heightInMbs: 1 }
     : sequence;
@@ -71,16 +71,21 @@ function fixtureStreams(): Unit[][] {
  * Damaged inputs. Making a valid stream costs more than decoding it, so most
  * start from one of `poolSize` streams that are made once.
  */
-export function damagedInputs(poolSize: number): fc.Arbitrary<DamagedInput> {
-  return new InputArbitrary(poolSize);
+export function damagedInputs(
+  poolSize: number,
+  streams?: H264StreamOptions,
+): fc.Arbitrary<DamagedInput> {
+  return new InputArbitrary(poolSize, streams);
 }
 
 class InputArbitrary extends fc.Arbitrary<DamagedInput> {
   readonly #fixtures = fixtureStreams();
   readonly #pool: Unit[][];
+  readonly #streams: H264StreamOptions | undefined;
 
-  constructor(poolSize: number) {
+  constructor(poolSize: number, streams?: H264StreamOptions) {
     super();
+    this.#streams = streams;
     this.#pool = new Array(poolSize);
   }
 
@@ -140,9 +145,9 @@ class InputArbitrary extends fc.Arbitrary<DamagedInput> {
 
   #drawStream(dice: Dice): Unit[] {
     if (dice.chance(0.04)) return dice.pick(this.#fixtures);
-    if (dice.chance(0.02)) return generatedStream(dice.seed());
+    if (dice.chance(0.02)) return generatedStream(dice.seed(), this.#streams);
     const index = dice.below(this.#pool.length);
-    return this.#pool[index] ??= generatedStream(index + 1);
+    return this.#pool[index] ??= generatedStream(index + 1, this.#streams);
   }
 }
 

@@ -17,7 +17,7 @@ type Mutation = (
 
 const typeOf = ({ data }: Unit): number => data[0] & 31;
 const isSlice = (unit: Unit): boolean =>
-  typeOf(unit) === NalType.Slice || typeOf(unit) === NalType.IdrSlice;
+  typeOf(unit) >= NalType.Slice && typeOf(unit) <= NalType.IdrSlice;
 const isSps = (unit: Unit): boolean => typeOf(unit) === NalType.Sps;
 const isPps = (unit: Unit): boolean => typeOf(unit) === NalType.Pps;
 const isSet = (unit: Unit): boolean => isSps(unit) || isPps(unit);

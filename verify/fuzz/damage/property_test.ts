@@ -1,3 +1,5 @@
+import { EXTENDED } from "../../properties/extended.ts";
+import { damagedInputs } from "./inputs.ts";
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
@@ -19,6 +21,17 @@ Deno.test(`${claim}, within bounds`, async () => {
   );
   // Damage that always ended at the first check would prove nothing.
   assert.ok(runs.packed > 200 && runs.software > 100, JSON.stringify(runs));
+});
+
+Deno.test("So does input with the tools of the Extended profile", async () => {
+  let played = 0;
+  await fc.assert(
+    fc.asyncProperty(damagedInputs(30, EXTENDED), async (input) => {
+      if (await decodeDamaged(input, module) > 0) played++;
+    }),
+    { seed: 264, numRuns: 200 },
+  );
+  assert.ok(played > 100, `Only ${played} inputs gave a frame`);
 });
 
 Deno.test("Changing a field leaves the fields and the data behind it as they were", () => {
