@@ -6,9 +6,9 @@
  * @module
  */
 import type { DamageSink } from "../codec.ts";
-import { DecodeError, locate } from "../errors.ts";
+import { DecodeError } from "../errors.ts";
 import { Bits } from "./bits.ts";
-import { inMacroblocks, type PictureLayer } from "./header.ts";
+import { inMacroblocks, type Pair, type PictureLayer } from "./header.ts";
 import {
   FAULT_CBPY,
   FAULT_DQUANT,
@@ -31,7 +31,11 @@ export interface Place {
 
 export interface SegmentStart extends Place {
   readonly quant: number;
+  /** The bit at which the next start code begins, or the data ends. */
+  readonly limit: number;
 }
+
+type SegmentHeader = Pick<SegmentStart, "address" | "quant">;
 
 /** At a fault, the position is where a bad codeword begins, or a bad value ends. */
 export interface SegmentEnd extends Place {
@@ -52,8 +56,7 @@ const FAULTS: Readonly<Record<number, string>> = {
   [FAULT_MVD]: "Cannot parse MVD as its codeword is invalid",
 };
 
-/** How much of a start code a macroblock that was cut short may have taken in. */
-const LOOK_BACK = 48;
+const START_CODE_LENGTH = 17;
 /** The GN of EOSBS, which is followed by that of EOS. No MBA begins like them. */
 const END_OF_SEQUENCE = 30;
 /** Table K.2: the most macroblocks for each width of MBA. */
@@ -68,63 +71,61 @@ export function decodeSegments(
   decode: SegmentDecoder,
   report: DamageSink,
 ): void {
-  const bits = new Bits(picture.data, picture.start);
+  const bits = new Bits(picture.data);
   const count = inMacroblocks(picture.width) * inMacroblocks(picture.height);
-  const starts = new Set<number>();
-  // A damaged segment may run on into the next, which then overwrites it. So a
-  // macroblock may be decoded again, but not without end.
-  let budget = 2 * count, decoded = 0, sound = true;
+  const readHeader = picture.modes & MODE_SLICES
+    ? readSliceHeader
+    : readGobHeader;
+  const addresses = new Set<number>();
+  // A damaged segment may give too many macroblocks, which the next overwrites.
+  // So each may be decoded again, but not without end. A header costs as one.
+  let budget = 3 * count + 16, decoded = 0, sound = true;
 
-  for (let first = true; budget-- > 0; first = false) {
-    if (!first && !(picture.segmented && seekSegment(bits))) return;
+  for (const [position, limit] of spansOf(picture)) {
+    if (budget-- <= 0) return;
     if (sound && decoded === count) {
-      return report(
-        new DecodeError(
-          "invalid",
-          "A complete picture is followed by a GOB or slice whose picture header is lost",
-        ),
-      );
+      const reason =
+        "A complete picture is followed by a GOB or slice whose picture header is lost";
+      return report(new DecodeError("invalid", reason));
     }
-    let start: SegmentStart;
-    const header = bits.position;
+    let header: SegmentHeader;
     try {
-      start = picture.modes & MODE_SLICES
-        ? readSliceHeader(bits, picture, count, first)
-        : readGobHeader(bits, picture, first);
+      bits.position = position;
+      header = readHeader(bits, picture, position === picture.start);
     } catch (error) {
       if (!(error instanceof DecodeError)) throw error;
       report(error);
-      bits.position = header;
       continue;
     }
-    if (starts.has(start.address)) {
-      const again = new DecodeError(
-        "invalid",
-        "A GOB or slice comes twice in a picture",
-      );
-      report(locate(again, { macroblock: start.address }));
+    const { address } = header;
+    if (addresses.has(address)) {
+      const reason = "A GOB or slice comes twice in a picture";
+      report(new DecodeError("invalid", reason, { macroblock: address }));
       continue;
     }
-    starts.add(start.address);
+    // A header that is cut short has read the next start code as its values.
+    if (bits.position > limit) continue;
+    addresses.add(address);
 
-    const end = decode(start);
-    budget -= end.address - start.address;
-    decoded += end.address - start.address;
-    if (end.fault) report(errorOf(end, bits.size));
+    const end = decode({ ...header, position: bits.position, limit });
+    budget -= end.address - address;
+    decoded += end.address - address;
+    if (end.fault) report(errorOf(end, limit));
     sound &&= !end.fault;
-    const back = end.fault ? LOOK_BACK : 0;
-    bits.position = Math.max(
-      start.position,
-      Math.min(end.position, bits.size) - back,
-    );
   }
 }
 
-/** Moves behind the next start code, if that belongs to this picture. */
-function seekSegment(bits: Bits): boolean {
-  if (!bits.seekStartCode()) return false;
-  const groupNumber = bits.peek(5);
-  return groupNumber > 0 && groupNumber < END_OF_SEQUENCE;
+/** The first bit of each segment's header, behind any start code, and its limit. */
+function* spansOf(picture: PictureLayer): Generator<Pair> {
+  const bits = new Bits(picture.data, picture.start);
+  for (let start = bits.position;; start = bits.position) {
+    if (!picture.segmented || !bits.seekStartCode()) {
+      return yield [start, bits.size];
+    }
+    yield [start, bits.position - START_CODE_LENGTH];
+    const groupNumber = bits.peek(5);
+    if (groupNumber === 0 || groupNumber >= END_OF_SEQUENCE) return;
+  }
 }
 
 /** 5.2. The first GOB has no header. */
@@ -132,26 +133,26 @@ function readGobHeader(
   bits: Bits,
   picture: PictureLayer,
   first: boolean,
-): SegmentStart {
+): SegmentHeader {
   const { width, height } = picture;
   if (first) {
-    return { position: bits.position, address: 0, quant: picture.quant };
+    return { address: 0, quant: picture.quant };
   }
   const rows = height <= 400 ? 1 : height <= 800 ? 2 : 4;
   const last = Math.ceil(inMacroblocks(height) / rows) - 1;
   const address = bits.field("GN", 5, 0, last) * rows * inMacroblocks(width);
   bits.field("GFID", 2);
   const quant = bits.field("GQUANT", 5, 1);
-  return { position: bits.position, address, quant };
+  return { address, quant };
 }
 
 /** K.2. The first slice has no start code, and takes PQUANT. */
 function readSliceHeader(
   bits: Bits,
   picture: PictureLayer,
-  count: number,
   first: boolean,
-): SegmentStart {
+): SegmentHeader {
+  const count = inMacroblocks(picture.width) * inMacroblocks(picture.height);
   const [, width] = MBA_WIDTHS.find(([most]) => count <= most)!;
   bits.marker("SEPB1");
   const address = bits.field("MBA", width, 0, count - 1);
@@ -164,7 +165,7 @@ function readSliceHeader(
   }
   bits.marker("SEPB3");
   if (!first) bits.field("GFID", 2);
-  return { position: bits.position, address, quant };
+  return { address, quant };
 }
 
 /**
@@ -182,14 +183,14 @@ function hasStraySepb2(bits: Bits, { modes, quant }: PictureLayer): boolean {
 
 function errorOf(
   { fault, position, address }: SegmentEnd,
-  size: number,
+  limit: number,
 ): DecodeError {
   const location = { macroblock: address };
-  // The zeros behind the data make a codeword that was cut short an invalid one.
-  return fault === FAULT_END_OF_DATA || position + 16 > size
+  // The zeros from the limit on make a codeword that was cut short an invalid one.
+  return fault === FAULT_END_OF_DATA || position + 16 > limit
     ? new DecodeError(
       "truncated",
-      "The picture's data ends inside a macroblock",
+      "The data ends inside a macroblock",
       location,
     )
     : new DecodeError("invalid", FAULTS[fault], location);

@@ -53,7 +53,7 @@ export function parseSegment(
     while (address < count && bits.peek(16) !== 0) {
       const record = parseMacroblock(bits, picture.modes, quant);
       if (record[RECORD_TYPE] === STUFFING) continue;
-      if (bits.position > bits.size) throw new Fault(FAULT_END_OF_DATA);
+      if (bits.position > start.limit) throw new Fault(FAULT_END_OF_DATA);
       quant = record[RECORD_QUANT];
       emit(record);
       address++;

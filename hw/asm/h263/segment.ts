@@ -10,7 +10,6 @@ import {
 import { RECORD } from "../../host/h263/layout.ts";
 import { rarely } from "../hints.ts";
 import {
-  isOverrun,
   peek,
   position,
   resume,
@@ -43,7 +42,7 @@ export function seekMacroblock(bit: u32, quant: i32): void {
 }
 
 /** The packed path, up to the end of a row, so that V8 can move to faster code. */
-function decodeRow(): i32 {
+function decodeRow(limit: u32): i32 {
   const end = (ctx.mbY + 1) * ctx.mbWidth;
   const skipsRuns =
     (ctx.modes & (MODE_P_PICTURE | MODE_OVERLAP)) == MODE_P_PICTURE;
@@ -64,20 +63,21 @@ function decodeRow(): i32 {
     if (rarely(fault != 0)) return fault;
     if (rarely(load<u8>(RECORD + RECORD_TYPE) == STUFFING)) continue;
     resume();
-    if (rarely(isOverrun())) return FAULT_END_OF_DATA;
+    if (rarely(position() > limit)) return FAULT_END_OF_DATA;
     reconstructRecord();
   } while (ctx.address < end);
   return end < ctx.mbCount ? GOES_ON : 0;
 }
 
 /**
- * Decodes up to sixteen zeros, a fault, or the end of the picture.
+ * Decodes up to sixteen zeros, a fault, or the end of the picture. No macroblock
+ * may reach past the bit `limit`.
  *
  * @returns A `FAULT_` bit, or 0.
  */
-export function decodeSegment(): i32 {
+export function decodeSegment(limit: u32): i32 {
   let fault = GOES_ON;
-  while (fault == GOES_ON) fault = decodeRow();
+  while (fault == GOES_ON) fault = decodeRow(limit);
   if (fault != 0) memory.fill(RECORD, 0, RECORD_SIZE);
   return fault;
 }

@@ -105,7 +105,7 @@ export class H263Backend implements PictureDecoder<H263Header> {
       exports.reconstructRecord();
     });
     if (!end) exports.seekMacroblock(start.position, start.quant);
-    const fault = end?.fault ?? exports.decodeSegment();
+    const fault = end?.fault ?? exports.decodeSegment(start.limit);
     const position = end?.position ?? exports.bitPosition();
     return { fault, position, address: exports.endSegment() };
   }

@@ -20,7 +20,7 @@ export interface H263Exports {
   beginSegment(address: number): void;
   seekMacroblock(bit: number, quant: number): void;
   /** The packed path: `parseMacroblock` and `reconstructRecord`, over and over. */
-  decodeSegment(): number;
+  decodeSegment(limit: number): number;
   parseMacroblock(): number;
   reconstructRecord(): void;
   inverseTransform(block: number, extent: number): void;
