@@ -10,6 +10,7 @@
  */
 import { DROP_ALPHA, FRACTION_BITS, GAIN_BITS, MATRIX } from "./memory_map.ts";
 import { storePixels } from "./pack.ts";
+import { pinned } from "./pinned.ts";
 import { zipHigh16, zipLow16, zipLow8 } from "./zip.ts";
 
 /** The fractional bits of a deep sample, once it has 15. */
@@ -70,7 +71,7 @@ export function toTerms(
   count: usize,
   halved: bool,
 ): void {
-  const signBits = i8x16.splat(-128);
+  const signBits = pinned(0x80808080);
   const bias = v128.load16_splat(MATRIX, 2);
   const rGains = v128.load32_splat(MATRIX, 4);
   const gGains = v128.load32_splat(MATRIX, 8);
@@ -97,7 +98,7 @@ export function deepToTerms(
   depth: i32,
 ): void {
   const scale = i16x8.splat(i16(i32(1) << 15 - depth)),
-    middle = i16x8.splat(1 << 14);
+    middle = pinned(0x40004000);
   const bias = v128.load16_splat(MATRIX, 2);
   const rGains = v128.load32_splat(MATRIX, 4);
   const gGains = v128.load32_splat(MATRIX, 8);

@@ -6,6 +6,7 @@
  */
 import { DROP_ALPHA } from "./memory_map.ts";
 import { storePixels } from "./pack.ts";
+import { pinned } from "./pinned.ts";
 import { zipHigh16, zipLow16 } from "./zip.ts";
 
 /** Three parts of the nearer row and one of the farther. @inline */
@@ -30,12 +31,23 @@ export function upsample(
   leftBias: i16,
   rightBias: i16,
 ): void {
-  const three = i16x8.splat(3), highBytes = i16x8.splat(-256);
+  const three = pinned(0x00030003), highBytes = pinned(0xff00ff00);
   const lefts = i16x8.splat(leftBias), rights = i16x8.splat(rightBias);
+  let previous = column(near - 8, far - 8, three);
+  let current = column(near, far, three);
   for (const end = near + count; near < end; near += 8, far += 8, out += 16) {
-    const own = i16x8.mul(column(near, far, three), three);
-    const before = i16x8.add(column(near - 1, far - 1, three), lefts);
-    const after = i16x8.add(column(near + 1, far + 1, three), rights);
+    const next = column(near + 8, far + 8, three);
+    const own = i16x8.mul(current, three);
+    const before = i16x8.add(
+      v128.shuffle<i16>(previous, current, 7, 8, 9, 10, 11, 12, 13, 14),
+      lefts,
+    );
+    const after = i16x8.add(
+      v128.shuffle<i16>(current, next, 1, 2, 3, 4, 5, 6, 7, 8),
+      rights,
+    );
+    previous = current;
+    current = next;
     const left = i16x8.shr_u(i16x8.add(own, before), 4);
     const right = v128.and(i16x8.shl(i16x8.add(own, after), 4), highBytes);
     v128.store(out, v128.or(left, right));
@@ -81,7 +93,7 @@ export function jfifToRgb(
   swapped: bool,
 ): void {
   const dropAlpha = v128.load(DROP_ALPHA);
-  const middle = i16x8.splat(128), half = i32x4.splat(1 << 14);
+  const middle = pinned(0x00800080), half = pinned(1 << 14);
   const firstGain = i16x8.splat(i16(swapped ? CB_IN_BLUE : CR_IN_RED));
   const thirdGain = i16x8.splat(i16(swapped ? CR_IN_RED : CB_IN_BLUE));
   const greenGains = zipLow16(

@@ -17,5 +17,8 @@ export const MATRIX = 1024;
 /** Sixteen bytes: the swizzle that drops every fourth byte. */
 export const DROP_ALPHA = MATRIX + 16;
 
+/** Four bytes, through which `pinned` passes a constant. */
+export const PIN = DROP_ALPHA + 16;
+
 /** The first byte that the host may hand out for rows and tables. */
 export const HEAP = 2048;

@@ -4,6 +4,7 @@
  *
  * @module
  */
+import { pinned } from "./pinned.ts";
 import { zipHigh16, zipLow16 } from "./zip.ts";
 
 /** Eight samples of 1 or 2 bytes, as words. @inline */
@@ -88,7 +89,8 @@ export function mix(
 ): void {
   const aGains = f32x4.splat(aGain), bGains = f32x4.splat(bGain);
   const cGains = f32x4.splat(cGain), start = f32x4.splat(bias + 0.5);
-  const magic = f32x4.splat(12582912), limit = i16x8.splat(max);
+  const magic = pinned(reinterpret<i32>(f32(12582912))),
+    limit = i16x8.splat(max);
   const end: usize = 4 * count;
   for (let at: usize = 0; at < end; at += 32, out += 8 * bytes) {
     let low = addProduct(start, a + at, aGains);
