@@ -14,8 +14,16 @@ const HEAD_BYTES = 1024;
 /** pcap, in its three forms and both byte orders, and pcapng. */
 const CAPTURE = /^(a1b2(c3d4|3c4d|cd34)|(d4c3|4d3c|34cd)b2a1|0a0d0d0a)/;
 
+const OGG = /^4f67675300/;
+
 /** The containers that can be read. */
-export type ContainerFormat = "mp4" | "matroska" | "mpeg-ts" | "avi" | "flv";
+export type ContainerFormat =
+  | "mp4"
+  | "matroska"
+  | "mpeg-ts"
+  | "avi"
+  | "flv"
+  | "ogg";
 
 /** Their signatures, which like all patterns match the head in hexadecimal. */
 const CONTAINERS: readonly (readonly [RegExp, ContainerFormat])[] = [
@@ -40,6 +48,7 @@ const CONTAINER_NAMES: Record<ContainerFormat, string> = {
   "mpeg-ts": "an MPEG transport stream",
   "avi": "an AVI file",
   "flv": "an FLV file",
+  "ogg": "an Ogg file",
 };
 
 /** A boundary or an HTTP header, and in that text "image/jp", or then a JPEG. */
@@ -56,7 +65,7 @@ const CODECS: readonly (readonly [RegExp, Codec, string])[] = [
   ],
   // PSC, TR, and the two fixed bits of PTYPE.
   [/^(00){2,}8[0-3].[26ae]/, "h263", "H.263 video"],
-  [/^4f67675300/, "theora", "an Ogg file"],
+  [OGG, "theora", "an Ogg file"],
 ];
 
 /** Video that is not decoded. */
@@ -128,6 +137,11 @@ export class FormatSniffer {
   /** Whether the input is a packet capture, which `verdict` refuses. */
   get isCapture(): boolean {
     return CAPTURE.test(this.#head);
+  }
+
+  /** Whether the input is in Ogg, the one container that a codec reads itself. */
+  get isOgg(): boolean {
+    return OGG.test(this.#head);
   }
 
   /** The container that the input is in, which `verdict` refuses. */

@@ -1,6 +1,6 @@
 /** Joins the segments of one logical stream into packets (RFC 3533, section 5). @module */
 import { ByteBuffer } from "../byte_buffer.ts";
-import type { DamageSink } from "../codec.ts";
+import type { FramingSink } from "../codec.ts";
 import { DecodeError } from "../errors.ts";
 import { pastLimit } from "../limits.ts";
 import { type Page, PAGE_HEADER_BYTES } from "./page_reader.ts";
@@ -17,7 +17,7 @@ export interface OggPacket {
 
 export class LogicalStream {
   readonly serial: number;
-  readonly #report: DamageSink;
+  readonly #report: FramingSink;
   /** The start of a packet that began on an earlier page, at `#byteOffset`. */
   readonly #held = new ByteBuffer();
   #byteOffset = 0;
@@ -30,7 +30,7 @@ export class LogicalStream {
   #at = 0;
   #packetsLeft = 0;
 
-  constructor(serial: number, maxUnitBytes: number, report: DamageSink) {
+  constructor(serial: number, maxUnitBytes: number, report: FramingSink) {
     this.serial = serial;
     this.#held.limit = maxUnitBytes;
     this.#report = report;
@@ -40,7 +40,11 @@ export class LogicalStream {
   push(page: Page): void {
     const step = page.sequence - (this.#sequence ?? page.sequence - 1) | 0;
     if (step === 0) {
-      return this.#fault("invalid", "An Ogg page is repeated", page);
+      const { byteOffset } = page;
+      return this.#report(
+        new DecodeError("invalid", "An Ogg page is repeated", { byteOffset }),
+        "harmless",
+      );
     }
     const holding = this.#held.length > 0;
     if (step > 1) {

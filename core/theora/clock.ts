@@ -36,8 +36,12 @@ export class FrameClock {
   #frame = 0;
   /** What is added to the link's times. Its first frame settles that. */
   #shift: number | undefined;
-  /** When the latest frame ends. */
   #end: number | undefined;
+
+  /** When the latest frame ends. */
+  get end(): number | undefined {
+    return this.#end;
+  }
 
   /** Takes an identification header. Whoever decodes it reports what is wrong. */
   beginLink(packet: Uint8Array): void {

@@ -35,6 +35,11 @@ export function isFramePacket(packet: Uint8Array): boolean {
   return packet.length === 0 || packet[0] < 0x80;
 }
 
+/** Whether a packet holds an intra frame. */
+export function isKeyFrame(packet: Uint8Array): boolean {
+  return packet[0] < 0x40;
+}
+
 /** HEADERTYPE, if the packet is a Theora header. */
 export function headerTypeOf(packet: Uint8Array): number | undefined {
   if (isFramePacket(packet)) return undefined;

@@ -37,6 +37,16 @@ export class OggFramer implements Framer {
     });
   }
 
+  /** The serial number of the stream that is followed. */
+  get serial(): number | undefined {
+    return this.#video?.serial;
+  }
+
+  /** When the latest frame ends, in microseconds. */
+  get endTime(): number | undefined {
+    return this.#clock.end;
+  }
+
   push(bytes: Uint8Array): void {
     this.#ended = false;
     this.#pages.push(bytes);

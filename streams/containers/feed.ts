@@ -71,12 +71,21 @@ export async function openPacketFeed(
   // The decoder must see the very object that `update` changes.
   Object.assign(options, { description: headers });
   const decoder = await openDecoder(bitstream, options, counters, "packets");
+  let pushed: Packet["headers"];
   return {
     decoder,
-    push({ units: [data] }, timestamp): void {
+    push({ units: [data], headers }, timestamp): void {
+      if (headers !== pushed) {
+        headers?.forEach((header) => decoder.push(header));
+      }
+      pushed = headers;
       if (data && timestamp !== undefined) decoder.push(data, timestamp);
     },
     pass: () => {},
-    restart: () => decoder.reset(),
+    restart(): void {
+      // This may drop headers that the decoder has not read yet.
+      decoder.reset();
+      pushed = undefined;
+    },
   };
 }

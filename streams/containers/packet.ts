@@ -18,6 +18,8 @@ export interface Packet {
   readonly entry: "intra" | "refresh" | undefined;
   /** Whether another picture may be predicted from it. */
   readonly reference: boolean;
+  /** In Ogg, the headers of its link. A link's packets share the one array. */
+  readonly headers?: readonly Uint8Array[];
   /** Why packets may be missing before it. */
   readonly loss?: DecodeError;
 }

@@ -41,7 +41,7 @@ export async function openPlayer(
   counters: Counters = createCounters(),
 ): Promise<Player> {
   // The likely codec compiles while the index is read.
-  const h264 = format === "avi" || format === "flv"
+  const h264 = ["avi", "flv", "ogg"].includes(format)
     ? undefined
     : openH264Feed(options, counters);
   h264?.catch(() => {});

@@ -60,6 +60,7 @@ async function probeVideo(track: Track, limits: Limits): Promise<StreamInfo> {
     if (result === "pending") continue;
     const packet = await track.next();
     if (!packet) stage.flush();
+    for (const header of packet?.headers ?? []) stage.push(header);
     for (const unit of packet?.units ?? []) {
       stage.push(unit);
       separate();

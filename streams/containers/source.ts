@@ -126,7 +126,7 @@ export async function containerOf(
   // A live stream's first picture may be tiny, and must not wait for more.
   sniffer.push(await source.read(0, 12));
   if (!sniffer.decided) sniffer.push(await source.read(12, 1024));
-  return sniffer.container();
+  return sniffer.isOgg ? "ogg" : sniffer.container();
 }
 
 async function openFile(file: DenoFile, limit: number): Promise<ByteSource> {

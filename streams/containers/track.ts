@@ -56,6 +56,10 @@ export async function openTrack(
     const { openChunkedTrack } = await import("./chunked/track.ts");
     return await openChunkedTrack(source, format, limits);
   }
+  if (format === "ogg") {
+    const { openOggTrack } = await import("./ogg/track.ts");
+    return await openOggTrack(source, limits);
+  }
   const { openDemuxedTrack } = await import("./demuxed_track.ts");
   return await openDemuxedTrack(source, format, limits.maxBufferBytes);
 }

@@ -19,6 +19,7 @@ export const TARGETS: Targets = {
   damage: h264.damage,
   h263,
   cycles,
+  theora: async () => (await import("../theora/properties.ts")).theora(),
 };
 
 export const registry: Registry = new Registry(TARGETS, compileTestModule);

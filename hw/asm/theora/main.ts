@@ -9,3 +9,8 @@ export { placeMaps, placeRecord } from "./state.ts";
 export function passesRead(): i32 {
   return passes;
 }
+
+/** Where the tables and scratch end, which a test holds below `HEAP_START`. */
+export function staticEnd(): usize {
+  return __heap_base;
+}

@@ -125,10 +125,9 @@ function finishRow(half: i32, row: i32, x: v128): void {
   const values = i32x4.shr_s(x, 16);
   if (half == 0) return v128.store(LEFT_HALF + 16 * row, values);
   const whole = i16x8.narrow_i32x4_s(v128.load(LEFT_HALF + 16 * row), values);
-  // Where this saturates, the sample is clamped anyway.
   v128.store(
     RESIDUAL + 16 * row,
-    i16x8.shr_s(i16x8.add_sat_s(whole, i16x8.splat(8)), 4),
+    i16x8.shr_s(i16x8.add(whole, i16x8.splat(8)), 4),
   );
 }
 
