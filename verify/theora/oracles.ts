@@ -121,7 +121,8 @@ function residual(
   const rows = times(8, (ri) => inverseDct(dqc.slice(8 * ri, 8 * ri + 8)));
   return times(
     8,
-    (ci) => inverseDct(rows.map((row) => row[ci])).map((x) => int16(x + 8) >> 4),
+    (ci) =>
+      inverseDct(rows.map((row) => row[ci])).map((x) => int16(x + 8) >> 4),
   );
 }
 
