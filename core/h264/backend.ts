@@ -75,6 +75,16 @@ export function isDeep(format: SampleFormat): boolean {
     format.transformBypass;
 }
 
+/** Whether the surfaces of one format can serve the other. */
+export function isSameFormat(a: SurfaceFormat, b: SurfaceFormat): boolean {
+  return a.widthInMbs === b.widthInMbs && a.heightInMbs === b.heightInMbs &&
+    a.chromaFormatIdc === b.chromaFormatIdc &&
+    a.separateColourPlanes === b.separateColourPlanes &&
+    a.bitDepthLuma === b.bitDepthLuma &&
+    bitDepthOf(a).chroma === bitDepthOf(b).chroma &&
+    a.transformBypass === b.transformBypass;
+}
+
 /** A frame or field that is about to be decoded. */
 export interface PictureJob {
   /** Where it goes. A second field names the surface of its first field. */
@@ -279,6 +289,11 @@ export interface Threads {
 export interface Backend {
   readonly threads?: Threads;
   /**
+   * Goes before `configure`, with no result outstanding, and may drop all
+   * surfaces. It is called again after each promise that it gives.
+   */
+  prepare?(format: SurfaceFormat): Promise<void> | undefined;
+  /**
    * Starts a sequence, and forgets all surfaces. Memory for a surface is taken
    * at its first use, so low numbers should be used first. No result may be
    * outstanding.
@@ -299,7 +314,10 @@ export interface Backend {
   endPicture(): Later<number>;
   /** Fills the field that an unpaired field lacks with a copy of that field. */
   completeFrame(surface: number, decoded: Structure): Later<void>;
-  /** Y, Cb and Cr of a surface, uncropped, valid until the next other call. */
+  /**
+   * Y, Cb and Cr of a surface, uncropped, valid until the next call. Samples are
+   * bytes, or all of them 16-bit words if a plane is deeper than 8 bits.
+   */
   planes(surface: number): readonly [Plane, Plane, Plane];
   /** Gives the memory back. No other call may follow. */
   dispose(): void;

@@ -5,7 +5,7 @@
  * @module
  */
 import type { AllLimits } from "../limits.ts";
-import type { SurfaceFormat } from "./backend.ts";
+import { bitDepthOf, type SurfaceFormat } from "./backend.ts";
 import type { Sps } from "./sps.ts";
 
 /** When a sequence's frames may be output. */
@@ -86,15 +86,20 @@ export function maxCapacityOf(macroblocks: number, limits: AllLimits): number {
 }
 
 /**
- * Bytes of a NAL unit that are kept. A macroblock may take 400 (A.3.1), and
- * this allows twice that; what follows can only be padding.
+ * Bytes of a NAL unit that are kept. A macroblock may take 16 more than its raw
+ * samples (A.3.1), and this allows twice that; what follows can only be padding.
  */
 export function unitBytesOf(
-  format: Pick<SurfaceFormat, "widthInMbs" | "heightInMbs"> | undefined,
+  format: SurfaceFormat | undefined,
   { maxUnitBytes }: AllLimits,
 ): number {
-  const macroblocks = format ? format.widthInMbs * format.heightInMbs : 0;
-  return Math.floor(Math.min(2 ** 19 + 800 * macroblocks, maxUnitBytes));
+  if (!format) return Math.floor(Math.min(2 ** 19, maxUnitBytes));
+  const { luma, chroma } = bitDepthOf(format);
+  const raw = 32 * luma + [16, 16, 32, 64][format.chromaFormatIdc] * chroma;
+  const macroblocks = format.widthInMbs * format.heightInMbs;
+  return Math.floor(
+    Math.min(2 ** 19 + 2 * (16 + raw) * macroblocks, maxUnitBytes),
+  );
 }
 
 /** A level too low for the frames gives way to the first that holds them. */

@@ -31,10 +31,11 @@ export function isSecondField(header: SliceHeader, frame: OpenFrame): boolean {
     header.idrPicId === undefined && header.pps.sps === store.sps;
 }
 
-/** PicSizeInMbs. */
+/** PicSizeInMbs, for each colour plane that is coded separately. */
 export function macroblocksOf({ pps, structure }: SliceHeader): number {
   const fields = structure === Structure.Frame ? 1 : 2;
-  return pps.sps.widthInMbs * pps.sps.heightInMbs / fields;
+  const planes = pps.sps.separateColourPlanes ? 3 : 1;
+  return planes * pps.sps.widthInMbs * pps.sps.heightInMbs / fields;
 }
 
 /**

@@ -1,7 +1,7 @@
 import type { ProcessOptions } from "../controls.ts";
 import { DecodeError } from "../errors.ts";
 import type { AllLimits } from "../limits.ts";
-import { type Backend, Structure } from "./backend.ts";
+import { type Backend, isSameFormat, Structure } from "./backend.ts";
 import {
   type Buffering,
   bufferingOf,
@@ -46,6 +46,8 @@ export interface Allowance {
 export class PictureDecoder {
   /** Macroblocks in the pictures finished so far: a measure of work. */
   macroblocks = 0;
+  /** What the back end waits for, if that is why the last slice was not used up. */
+  preparing: Promise<void> | undefined;
   readonly #backend: Backend;
   readonly #allowance: Allowance;
   readonly #delivery: Delivery;
@@ -84,8 +86,9 @@ export class PictureDecoder {
   }
 
   /**
-   * Decodes a slice, unless the delivery first has to become idle. Then the
-   * caller sees to that, and offers the slice again. The surfaces of the frames
+   * Decodes a slice, unless the delivery first has to become idle or the back
+   * end is `preparing`. Then the caller sees to that, and offers the slice again.
+   * The surfaces of the frames
    * that were taken before this call are not valid any more.
    *
    * @returns Whether the slice was used up.
@@ -97,6 +100,7 @@ export class PictureDecoder {
     // A slice counts only if its picture is not whole yet, which steps find out.
     if (!begins && !this.#delivery.idle && this.#hides(slice)) return false;
     if (this.#holdsBack(slice)) return true;
+    if (begins && !this.#isPreparedFor(slice.header.pps.sps)) return false;
     if (begins) this.#beginPicture(slice);
     if (this.#picture?.frame.decodes) this.#decodeSlice(this.#picture, slice);
     return true;
@@ -154,10 +158,14 @@ export class PictureDecoder {
     return this.#delivery.idle || fits && this.#backend.threads !== undefined;
   }
 
+  #isPreparedFor(sps: Sps): boolean {
+    this.preparing = undefined;
+    if (!this.#fits(sps)) this.preparing = this.#backend.prepare?.(sps);
+    return !this.preparing;
+  }
+
   #fits(sps: Sps): boolean {
-    return sps.widthInMbs === this.#sps?.widthInMbs &&
-      sps.heightInMbs === this.#sps.heightInMbs &&
-      sps.chromaFormatIdc === this.#sps.chromaFormatIdc;
+    return this.#sps !== undefined && isSameFormat(sps, this.#sps);
   }
 
   #beginPicture(slice: CodedSlice): void {

@@ -4,6 +4,7 @@
  *
  * @module
  */
+import type { FrameFormat } from "../picture.ts";
 import type { Pps } from "./pps.ts";
 import { hasConstraint, isHighProfile, sampleDepth, type Sps } from "./sps.ts";
 
@@ -44,10 +45,10 @@ export function codecString(sps: Sps): string {
 }
 
 /** The pixel format in the manner of WebCodecs, such as "I420" or "I422P10". */
-export function pixelFormat(sps: Sps): string {
+export function pixelFormat(sps: Sps): FrameFormat {
   const name = ["I420", "I420", "I422", "I444"][sps.chromaFormatIdc];
   const depth = sampleDepth(sps);
-  return depth > 8 ? `${name}P${depth}` : name;
+  return (depth > 8 ? `${name}P${depth}` : name) as FrameFormat;
 }
 
 /** Whether a sequence may have redundant pictures: Baseline and Extended (A.2). */

@@ -5,15 +5,15 @@
  */
 import { DecodeError, locate } from "../errors.ts";
 import { type AllLimits, type Limits, pastLimit } from "../limits.ts";
-import { SliceType } from "./backend.ts";
+import { isDeep, SliceType } from "./backend.ts";
 import { declaredReorderOf, levelSizes } from "./buffering.ts";
 import { locationOf, NalType } from "./nal.ts";
 import type { Pps } from "./pps.ts";
-import { allowsExtendedTools } from "./profiles.ts";
+import { allowsExtendedTools, profileName } from "./profiles.ts";
 import type { CodedSlice } from "./slice_reader.ts";
 import { isHighProfile, sampleDepth, type Sps } from "./sps.ts";
 
-const PROFESSIONAL_PROFILES = [44, 110, 122, 244];
+const PROFESSIONAL_PROFILES = [44, 110, 122, 144, 244];
 const HIGHEST_LEVEL = 62;
 /** Parameter sets that so many pictures have used are meant. */
 const MAX_DOUBTED_PICTURES = 1000;
@@ -46,35 +46,49 @@ export class Gate {
   judge(slice: CodedSlice): DecodeError | undefined {
     const { pps } = slice.header;
     const before = this.#accepted?.sps;
-    const refusal = pps === this.#accepted
-      ? undefined
-      : unsupported(missingSequenceTool(pps)) ?? this.#excessOf(pps.sps);
+    if (pps === this.#accepted) return this.doubt = undefined;
+    if (!this.doubt) this.#firstDoubted = slice.picture;
+    const meant = !before || slice.repeatedSets ||
+      isAnnounced(pps.sps, before) ||
+      slice.picture - this.#firstDoubted >= MAX_DOUBTED_PICTURES;
+    const refusal = unsupported(missingSequenceTool(pps)) ??
+      (meant ? undefined : strayFormat(pps.sps, before)) ??
+      this.#excessOf(pps.sps);
     if (!refusal) {
       this.#accepted = pps;
       return this.doubt = undefined;
     }
-    if (!this.doubt) this.#firstDoubted = slice.picture;
     const error = locate(refusal, locationOf(slice.nal));
-    if (
-      !before || slice.repeatedSets || isAnnounced(error, pps, before) ||
-      slice.picture - this.#firstDoubted >= MAX_DOUBTED_PICTURES
-    ) throw error;
+    if (meant) throw error;
     this.doubt ??= error;
     return error;
   }
 }
 
-/** Whether a new profile or level bears out what `refusal` says of `pps`. */
-function isAnnounced(refusal: DecodeError, pps: Pps, before: Sps): boolean {
-  const { profileIdc, levelIdc, widthInMbs, heightInMbs } = pps.sps;
-  if (refusal.code === "limit") {
-    return levelIdc > before.levelIdc && levelIdc <= HIGHEST_LEVEL &&
-      levelIdc % 10 <= 3 && profileIdc === before.profileIdc &&
-      widthInMbs * heightInMbs <= levelSizes(levelIdc)[0] &&
-      widthInMbs * heightInMbs > levelSizes(before.levelIdc)[0];
+/** Whether a new profile or level bears out that `sps` asks for more. */
+function isAnnounced(sps: Sps, before: Sps): boolean {
+  const { profileIdc, levelIdc, widthInMbs, heightInMbs } = sps;
+  if (profileIdc !== before.profileIdc) {
+    return PROFESSIONAL_PROFILES.includes(profileIdc);
   }
-  return profileIdc !== before.profileIdc &&
-    PROFESSIONAL_PROFILES.includes(profileIdc);
+  return levelIdc > before.levelIdc && levelIdc <= HIGHEST_LEVEL &&
+    levelIdc % 10 <= 3 &&
+    widthInMbs * heightInMbs <= levelSizes(levelIdc)[0] &&
+    widthInMbs * heightInMbs > levelSizes(before.levelIdc)[0];
+}
+
+/** The error for a turn to a deep format in a profile that has none. */
+function strayFormat(sps: Sps, before: Sps): DecodeError | undefined {
+  if (!isDeep(sps) || isDeep(before)) return undefined;
+  if (PROFESSIONAL_PROFILES.includes(sps.profileIdc)) return undefined;
+  const depth = sampleDepth(sps);
+  const tools = [
+    sps.chromaFormatIdc === 2 && "4:2:2 chroma",
+    sps.chromaFormatIdc === 3 && "4:4:4 chroma",
+    depth > 8 && `${depth}-bit samples`,
+    sps.transformBypass && "lossless transform bypass",
+  ].filter(Boolean).join(" and ");
+  return unsupported(`${tools} in the ${profileName(sps)} profile`);
 }
 
 /**
@@ -124,16 +138,8 @@ function unsupported(tool: string | undefined): DecodeError | undefined {
 }
 
 function missingSequenceTool({ sps, sliceGroups }: Pps): string | undefined {
-  const depth = sampleDepth(sps);
-  const tools = [
-    sps.chromaFormatIdc === 2 && "4:2:2 chroma",
-    sps.chromaFormatIdc === 3 && "4:4:4 chroma",
-    depth > 8 && `${depth}-bit samples`,
-    sps.transformBypass && "lossless transform bypass",
-    sliceGroups && isHighProfile(sps.profileIdc) &&
-    "slice groups in a High profile",
-  ];
-  return tools.filter(Boolean).join(" and ") || undefined;
+  if (!sliceGroups || !isHighProfile(sps.profileIdc)) return undefined;
+  return "slice groups in a High profile";
 }
 
 function extendedToolOf({ nal, header }: CodedSlice): string | undefined {

@@ -45,26 +45,9 @@ export function zip64High(a: v128, b: v128): v128 {
   return v128.shuffle<u64>(a, b, 1, 3);
 }
 
-/** Bytes 1 to 15 of `a`, then byte 0 of `b`. @inline */
-export function slideDown(a: v128, b: v128): v128 {
-  // deno-fmt-ignore
-  return v128.shuffle<u8>(a, b, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16);
-}
-
-/** Byte 15 of `a`, then bytes 0 to 14 of `b`. @inline */
-export function slideUp(a: v128, b: v128): v128 {
-  // deno-fmt-ignore
-  return v128.shuffle<u8>(a, b, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30);
-}
-
 /** @inline */
 export function zeros(): v128 {
   return i32x4.splat(0);
-}
-
-/** `(a + b) >> 1` on bytes: the rounding of the complements goes down. @inline */
-export function averageDown(a: v128, b: v128): v128 {
-  return v128.not(i8x16.avgr_u(v128.not(a), v128.not(b)));
 }
 
 /** Clip3 (5-8). @inline */

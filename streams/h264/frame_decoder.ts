@@ -1,14 +1,15 @@
 import { DecodeError } from "../../core/errors.ts";
 import type { EventSink } from "../../core/events.ts";
-import type { Backend } from "../../core/h264/backend.ts";
+import { type Backend, bitDepthOf } from "../../core/h264/backend.ts";
 import { Delivery } from "../../core/h264/delivery.ts";
 import { CLEAN, type FrameStore } from "../../core/h264/frame_store.ts";
 import { fieldCountOf, metadataOf } from "../../core/h264/metadata.ts";
 import { PictureDecoder } from "../../core/h264/picture_decoder.ts";
+import { pixelFormat } from "../../core/h264/profiles.ts";
 import type { CodedSlice } from "../../core/h264/slice_reader.ts";
 import type { Rectangle } from "../../core/h264/sps.ts";
 import { limitsOf } from "../../core/limits.ts";
-import type { Plane } from "../../core/picture.ts";
+import { type Plane, type Sampling, samplingOf } from "../../core/picture.ts";
 import { type Counters, createCounters } from "../controls.ts";
 import { EventLog } from "../event_log.ts";
 import { DecodedFrame, type Frame } from "../frame.ts";
@@ -16,6 +17,8 @@ import { FramePool, type SizedPlane } from "../frame_pool.ts";
 import type { FrameStreamOptions } from "../options.ts";
 import { Timeline } from "../timeline.ts";
 import { Budget } from "./budget.ts";
+
+export { loadBackend } from "./backends.ts";
 
 /**
  * Gives the next slice, which stays valid until the next call; "end" at a
@@ -32,31 +35,6 @@ export type SliceSource = () =>
 
 /** Bounds a call of `next` on input that finishes no picture. */
 const MAX_STEPS = 256;
-
-/** Loads the WebAssembly module, and what else `options` need. */
-export async function loadBackend(
-  options: FrameStreamOptions,
-): Promise<() => Backend> {
-  const { entropy, trace, modules, threads = 1 } = options;
-  const readable = entropy === "software" || trace !== undefined;
-  const limits = limitsOf(options);
-  // The memory plan, which `maxMemory` bounds, has no pictures in flight.
-  if (threads > 1 && !readable && limits.maxMemory === Infinity) {
-    const host = await import("../../hw/host/h264/threads/backend.ts");
-    const spec = await host.loadThreads(threads);
-    if (spec) return () => new host.ThreadedBackend(spec);
-  }
-  const [host, software] = await Promise.all([
-    import("../../hw/host/h264/backend.ts"),
-    readable ? import("../../core/h264/software/slice_data.ts") : undefined,
-  ]);
-  const module = modules?.h264 ?? await host.loadH264Module();
-  return () =>
-    host.createH264Backend(module, {
-      limits,
-      parser: software?.createSliceDataParser(trace),
-    });
-}
 
 /** Pulls slices through the decoding process, and wraps what comes out. */
 export class FrameDecoder {
@@ -131,9 +109,10 @@ export class FrameDecoder {
     }
   }
 
-  /** If the last `next` lacked a worker's result, a promise of some progress. */
+  /** If the last `next` lacked a module or a worker's result, a promise of some progress. */
   wait(): Promise<void> | undefined {
-    return this.#blocked ? this.#backend?.threads?.wait() : undefined;
+    return this.#pictures?.preparing ??
+      (this.#blocked ? this.#backend?.threads?.wait() : undefined);
   }
 
   /** Drops all pictures, and any failure. */
@@ -188,6 +167,7 @@ export class FrameDecoder {
         if ((this.#pictures?.macroblocks ?? 0) > macroblocks) break;
       }
       starved = !this.#advance(source);
+      if (this.#pictures?.preparing) break;
     }
     return "pending";
   }
@@ -286,13 +266,22 @@ export class FrameDecoder {
     const { sps, notes } = store;
     const { visible, vui } = sps;
     const { borrow, modules } = this.#options;
+    const format = pixelFormat(sps);
+    const sampling = samplingOf(format);
     const planes = this.#backend!.planes(store.surface)
-      .map((plane, i) => crop(plane, visible, i === 0 ? 0 : 1));
+      .map((plane, i) =>
+        crop(
+          plane,
+          visible,
+          i ? sampling : { ...sampling, shiftX: 0, shiftY: 0 },
+        )
+      );
     const frame = new DecodedFrame(
       {
         width: visible.width,
         height: visible.height,
-        format: "I420",
+        format,
+        bitDepth: bitDepthOf(sps),
         pixelAspectRatio: vui.pixelAspectRatio,
         timestamp,
         colorSpace: vui.colorSpace,
@@ -312,13 +301,16 @@ export class FrameDecoder {
   }
 }
 
-/** The visible part of a plane that is subsampled by `shift` both ways. */
-function crop(plane: Plane, visible: Rectangle, shift: 0 | 1): SizedPlane {
-  const { data, stride } = plane;
+/** The visible part of a plane. Its width counts bytes. */
+function crop(
+  { data, stride }: Plane,
+  visible: Rectangle,
+  { shiftX, shiftY, bytes }: Sampling,
+): SizedPlane {
   // Monochrome frames may have an odd size.
-  const width = visible.width + shift >> shift;
-  const height = visible.height + shift >> shift;
-  const start = (visible.y >> shift) * stride + (visible.x >> shift);
+  const width = (visible.width + shiftX >> shiftX) * bytes;
+  const height = visible.height + shiftY >> shiftY;
+  const start = (visible.y >> shiftY) * stride + (visible.x >> shiftX) * bytes;
   const end = start + (height - 1) * stride + width;
   return { data: data.subarray(start, end), stride, width, height };
 }

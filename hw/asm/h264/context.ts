@@ -55,6 +55,12 @@ export class Context {
   /** What is left of mb_skip_run; -1 if the next one is yet to be read. */
   skipRun: i32;
 
+  /** Only if `DEEP`: the plane that the kernels work on, and its depth. */
+  plane: u8;
+  planeDepth: u8;
+  /** Only if `DEEP`: the `LOSSLESS_` sides of the edge that is being filtered. */
+  losslessSides: u8;
+
   // The partition that is being predicted, in luma samples of its reference.
   partX: i32;
   partY: i32;

@@ -5,7 +5,7 @@
  * A separate colour plane is decoded as a monochrome picture of its own.
  */
 import { ctx } from "./context.ts";
-import { DEEP } from "./variant.ts";
+import { DEEP, SAMPLE_SIZE } from "./variant.ts";
 
 /** ChromaArrayType. @inline */
 export function chromaArrayType(): i32 {
@@ -55,4 +55,54 @@ export function allowsBypass(): bool {
 /** TransformBypassModeFlag of the current macroblock. @inline */
 export function isBypassed(): bool {
   return allowsBypass() && ctx.qp == -qpBdOffset(0);
+}
+
+/** Rows of chroma for each 16 of luma. Those of Cb and Cr in 4:4:4 add up. @inline */
+export function chromaRowsPerMb(): i32 {
+  return is444() ? 32 : mbHeightC();
+}
+
+/** Bytes in a macroblock's row of Cb. @inline */
+export function mbChromaStep(): i32 {
+  return mbWidthC() * SAMPLE_SIZE;
+}
+
+/** Makes the kernels work at the depth of Y (0), Cb (1) or Cr (2). @inline */
+export function enterPlane(plane: i32): void {
+  if (DEEP) {
+    ctx.plane = u8(plane);
+    ctx.planeDepth = u8(bitDepth(plane));
+  }
+}
+
+/**
+ * Enters the next plane that is treated as luma is, if there is one: code for
+ * luma loops on this, and so serves Cb and Cr in 4:4:4.
+ * @inline
+ */
+export function nextPlane(): bool {
+  if (!DEEP) return false;
+  if (!is444() || !ctx.hasChroma || ctx.plane == 2) return false;
+  enterPlane(ctx.plane + 1);
+  return true;
+}
+
+/** The plane that code for luma is at. @inline */
+export function currentPlane(): i32 {
+  return DEEP ? i32(ctx.plane) : 0;
+}
+
+/** Bytes from a luma sample to that of the current plane. @inline */
+export function planeOffset(): usize {
+  return DEEP ? usize(ctx.plane) * ctx.crOffset : 0;
+}
+
+/** The depth of the plane that was entered. @inline */
+export function planeDepth(): i32 {
+  return DEEP ? i32(ctx.planeDepth) : 8;
+}
+
+/** The value halfway up the range of that plane. @inline */
+export function midGrey(): i32 {
+  return 1 << (planeDepth() - 1);
 }

@@ -15,7 +15,7 @@ export const INFO_DEBLOCK_IDC = 1;
 /** i8: the slice's FilterOffsetA and FilterOffsetB. */
 export const INFO_OFFSET_A = 2;
 export const INFO_OFFSET_B = 3;
-/** u8[3]: the QP of Y, Cb and Cr for deblocking. */
+/** u8[3]: the QP of Y, Cb and Cr for deblocking, plus `QP_BIAS`. */
 export const INFO_QP = 4;
 /**
  * u8: the bits of a raster block number that its vectors depend on. Masking a
@@ -50,6 +50,8 @@ export const HAS_TRANSFORM_8X8 = 16;
 /** An I macroblock: all that constrained intra prediction may use. */
 export const SERVES_INTRA = 32;
 export const IS_SI = 64;
+/** TransformBypassModeFlag. Deblocking leaves its samples as they are. */
+export const IS_LOSSLESS = 128;
 
 /** `INFO_MV_MASK` of partitions that are 8 wide, 8 high, or smaller. */
 export const MV_BY_COLUMN = 2;

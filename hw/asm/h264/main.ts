@@ -7,6 +7,7 @@ import { beginSlice, endSlice } from "./slice.ts";
 export { distrustSlice } from "./conceal/fault.ts";
 export { concealPicture } from "./conceal/picture.ts";
 export { clearChroma, clearSurface, completeFrame } from "./conceal/surface.ts";
+export { narrowSamples } from "./output.ts";
 export { beginPicture, configure } from "./picture.ts";
 export { reconstructRecord } from "./records.ts";
 export { beginSlice, endSlice };

@@ -7,10 +7,11 @@ import {
 } from "../../host/h264/layout.ts";
 import { ctx, REFERENCE_SETS, SET_SIZE } from "./context.ts";
 import { filterReadyRows } from "./deblock/rows.ts";
+import { mbChromaStep, mbHeightC } from "./format.ts";
 import { IS_FIELD, isField } from "./macroblock_info.ts";
 import { infoRow, mapRow, rowOffset } from "./picture.ts";
 import { FIELD_SCANS, FRAME_SCANS, UNAVAILABLE } from "./tables.ts";
-import { MB_HEIGHT_C, MB_WIDTH_C, SAMPLE_SIZE } from "./variant.ts";
+import { SAMPLE_SIZE } from "./variant.ts";
 
 /** Sets all that depends on the row, and on frame or field decoding. */
 export function enterRow(mbY: i32, field: bool): void {
@@ -20,7 +21,7 @@ export function enterRow(mbY: i32, field: bool): void {
   ctx.rowMap = mapRow(mbY);
   ctx.rowLuma = ctx.surface + ctx.lumaOffset + rowOffset(mbY, field, 16);
   ctx.rowChroma = ctx.surface + ctx.chromaOffset +
-    rowOffset(mbY, field, MB_HEIGHT_C);
+    rowOffset(mbY, field, mbHeightC());
   ctx.rowY = (mbY >> i32(fieldInFrame)) * 16;
   ctx.field = field;
   ctx.hasBackground = false;
@@ -37,7 +38,7 @@ export function enterColumn(mbX: i32): void {
   ctx.mbX = mbX;
   ctx.mb = ctx.rowInfo + mbX * INFO_SIZE;
   ctx.luma = ctx.rowLuma + mbX * (16 * SAMPLE_SIZE);
-  ctx.chroma = ctx.rowChroma + mbX * (MB_WIDTH_C * SAMPLE_SIZE);
+  ctx.chroma = ctx.rowChroma + mbX * mbChromaStep();
 }
 
 /** Whether a slice has decoded the current macroblock before. @inline */

@@ -30,6 +30,7 @@ import {
   REFERENCE_SIZE,
   SET_SIZE,
 } from "./context.ts";
+import { bitDepth } from "./format.ts";
 import { BOTTOM_FIELD, FRAME, TOP_FIELD } from "./picture.ts";
 import { forgetRows } from "./threads/progress.ts";
 
@@ -47,6 +48,7 @@ export class Reference {
   chromaMvOffset: i8;
   /** The `WEIGHTED_` planes, whose explicit weights change samples. */
   weighted: u8;
+  /** The offsets are scaled to the depth of their planes (8-291, 8-292). */
   lumaWeight: i16;
   lumaOffset: i16;
   cbWeight: i16;
@@ -139,11 +141,11 @@ export function noteDistance(ref: Reference, current: i32): void {
 
 function copyWeights(ref: Reference, weights: usize): void {
   ref.lumaWeight = load<i16>(weights);
-  ref.lumaOffset = load<i16>(weights, 4);
+  ref.lumaOffset = load<i16>(weights, 4) << i16(bitDepth(0) - 8);
   ref.cbWeight = load<i16>(weights, 8);
-  ref.cbOffset = load<i16>(weights, 12);
+  ref.cbOffset = load<i16>(weights, 12) << i16(bitDepth(1) - 8);
   ref.crWeight = load<i16>(weights, 16);
-  ref.crOffset = load<i16>(weights, 20);
+  ref.crOffset = load<i16>(weights, 20) << i16(bitDepth(2) - 8);
   const unity = 1 << ctx.chromaLog2Denom;
   if (i32(ref.lumaWeight) != 1 << ctx.lumaLog2Denom || ref.lumaOffset != 0) {
     ref.weighted |= WEIGHTED_LUMA;

@@ -4,7 +4,9 @@
  * how a stage is cut into kernels.
  */
 import { setQp } from "./slice.ts";
-import { ctx, LEVELS } from "./context.ts";
+import { ctx } from "./context.ts";
+import { currentPlane, enterPlane, nextPlane, planeOffset } from "./format.ts";
+import { NEITHER } from "./kernels/bypass.ts";
 import {
   HAS_LOWER_LEFT,
   predict16x16,
@@ -18,7 +20,6 @@ import {
   predict4x4,
   predict8x8,
 } from "./kernels/intra_nxn.ts";
-import { add4x4, add8x8 } from "./kernels/transform.ts";
 import {
   clearMotion,
   HAS_TRANSFORM_8X8,
@@ -38,15 +39,17 @@ import { predictInter } from "./reconstruct/inter.ts";
 import { startInfo } from "./reconstruct/macroblock.ts";
 import { noteReferences } from "./reconstruct/motion.ts";
 import {
+  addBlock,
   addChroma,
   addInterLuma,
   addIntra16x16Luma,
-  BLOCK_SIZE,
   blockAt,
+  codedBlocksOf,
   lumaScale,
   noteCodedBlocks,
 } from "./reconstruct/residual.ts";
 import { INTER_MATRICES, MATRICES_8X8 } from "./reconstruct/scaling.ts";
+import { SAMPLE_SIZE } from "./variant.ts";
 
 export { beginPicture, configure } from "./picture.ts";
 export { scaleColocated } from "./reconstruct/direct.ts";
@@ -103,7 +106,10 @@ export function predictFromMotion(): void {
   predictInter();
 }
 
-/** Predicts the luma block of `size` at (x, y), or with a `size` of 0 chroma. */
+/**
+ * Predicts the luma block of `size` at (x, y), also in Cb and Cr of 4:4:4; or with
+ * a `size` of 0 subsampled chroma.
+ */
 export function predictIntra(
   size: i32,
   x: i32,
@@ -118,31 +124,43 @@ export function predictIntra(
   const available = (left ? HAS_LEFT : 0) | (top ? HAS_TOP : 0) |
     (topLeft ? HAS_TOP_LEFT : 0) | (topRight ? HAS_TOP_RIGHT : 0);
   const halves = available | (lowerLeft ? HAS_LOWER_LEFT : 0);
-  const dst = ctx.luma + y * ctx.stride + x;
-  if (size == 4) predict4x4(dst, ctx.stride, mode, available);
-  else if (size == 8) predict8x8(dst, ctx.stride, mode, available);
-  else if (size == 16) predict16x16(dst, ctx.stride, mode, halves);
-  else predictChroma(ctx.chroma, ctx.stride, ctx.crOffset, mode, halves);
+  enterPlane(i32(size == 0));
+  if (size == 0) {
+    predictChroma(ctx.chroma, ctx.stride, ctx.crOffset, mode, halves);
+    return;
+  }
+  do {
+    const dst = ctx.luma + planeOffset() + y * ctx.stride + x * SAMPLE_SIZE;
+    if (size == 4) predict4x4(dst, ctx.stride, mode, available);
+    else if (size == 8) predict8x8(dst, ctx.stride, mode, available);
+    else predict16x16(dst, ctx.stride, mode, halves);
+  } while (nextPlane());
 }
 
-/** Adds the record's luma residual, whose transform has `size` 4, 8 or 16. */
-export function addLumaResidual(intra: bool, size: i32): void {
-  const coded = noteCodedBlocks();
-  if (!intra) addInterLuma();
-  else if (size == 16) addIntra16x16Luma(coded != 0);
-  else {
-    const scale = lumaScale(size == 8 ? MATRICES_8X8 : 0);
-    for (let index = 0; index < 16; index += size == 8 ? 4 : 1) {
-      if (!(coded >> index & 1)) continue;
-      const levels = LEVELS + index * BLOCK_SIZE;
-      if (size == 8) add8x8(blockAt(index), ctx.stride, levels, scale);
-      else add4x4(blockAt(index), ctx.stride, levels, scale);
-    }
+function addIntraPlane(size: i32, coded: u32, way: i32): void {
+  if (size == 16) return addIntra16x16Luma(coded != 0, way);
+  const scale = lumaScale(size == 8 ? MATRICES_8X8 : 0);
+  for (let index = 0; index < 16; index += size == 8 ? 4 : 1) {
+    if (coded >> index & 1) addBlock(blockAt(index), index, size, scale, way);
   }
 }
 
-export function addChromaResidual(intra: bool, hasAc: bool): void {
-  addChroma(intra ? 0 : INTER_MATRICES, hasAc);
+/**
+ * Adds the record's luma residual, and that of Cb and Cr in 4:4:4. The transform
+ * has `size` 4, 8 or 16, and lossless levels add up in `way`.
+ */
+export function addLumaResidual(intra: bool, size: i32, way: i32): void {
+  if (!intra) return addInterLuma();
+  const coded = noteCodedBlocks();
+  enterPlane(0);
+  do {
+    const plane = currentPlane();
+    addIntraPlane(size, plane ? codedBlocksOf(plane) : coded, way);
+  } while (nextPlane());
+}
+
+export function addChromaResidual(intra: bool, hasAc: bool, way: i32): void {
+  addChroma(intra ? 0 : INTER_MATRICES, hasAc, intra ? way : NEITHER);
 }
 
 /** Counts the macroblock as decoded, which deblocks the rows that are ready. */

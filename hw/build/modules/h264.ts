@@ -23,12 +23,11 @@ export const CONTEXT: usize = ${context};
 export const THREADED = ${threaded};
 /** Whether it takes every sample format, rather than 8-bit 4:2:0 alone. */
 export const DEEP = ${deep};
+export type Sample = ${deep ? "u16" : "u8"};
+export type Level = ${deep ? "i32" : "i16"};
 /** Bytes in a sample, and in a level. */
 export const SAMPLE_SIZE = ${deep ? 2 : 1};
 export const LEVEL_SIZE = ${deep ? 4 : 2};
-/** MbWidthC and MbHeightC of 4:2:0. */
-export const MB_WIDTH_C = 8;
-export const MB_HEIGHT_C = 8;
 `;
 
 function declare(tables: PackedTables): string {

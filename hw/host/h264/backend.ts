@@ -19,14 +19,21 @@ import { unitBytesOf } from "../../../core/h264/buffering.ts";
 import { RECORD_SIZE, WIDE_RECORD_SIZE } from "../../../core/h264/record.ts";
 import { type AllLimits, DEFAULT_LIMITS } from "../../../core/limits.ts";
 import type { Plane } from "../../../core/picture.ts";
+import { LazyModule } from "../lazy_module.ts";
 import { sizeOfJob, writeJob } from "./job.ts";
 import * as layout from "./layout.ts";
 import { maxJobSize, usualJobSize } from "./memory_plan.ts";
-import { Instance } from "./module.ts";
+import { Instance, loadH264Module } from "./module.ts";
 import { sliceError } from "./slice_errors.ts";
 import { Surfaces } from "./surfaces.ts";
 
-export { loadH264Module } from "./module.ts";
+export { loadH264Module };
+
+/** The module for all formats that the first one cannot take. */
+export const deepModule: LazyModule = new LazyModule(
+  "h264_deep",
+  () => loadH264Module(true),
+);
 
 /** The state in which the packed path ended a slice. */
 export interface SliceEnd {
@@ -78,19 +85,26 @@ class WasmBackend implements ImmediateBackend {
   beginPicture(picture: PictureJob): void {
     this.#picture = picture;
     this.#address = this.#surfaces.addressOf(picture.surface);
-    this.#surfaces.begin(picture, this.#address);
-    this.#instance.exports.beginPicture(this.#address);
+    for (const layer of this.#surfaces.layers) {
+      this.#surfaces.begin(picture, layer, this.#address + layer);
+      this.#instance.exports.beginPicture(this.#address + layer);
+    }
   }
 
   decodeSlice(slice: SliceJob): SliceResult {
     const { parser } = this.#options;
+    const layer = this.#surfaces.layerOf(slice);
+    // As with threads, a colour plane that is whole takes no more slices.
+    if (this.#surfaces.layers.length > 1 && this.#remainingIn(layer) === 0) {
+      return { remaining: this.#remaining() };
+    }
     const lists = this.#surfaces.resolveLists(slice, this.#picture);
     const spare = slice.redundancy ? this.#surfaces.spareAddress(0) : 0;
     this.#reserveJob(sizeOfJob(slice));
     writeJob(
       this.#instance,
       this.#job,
-      this.#address,
+      this.#address + layer,
       slice,
       lists,
       spare,
@@ -104,16 +118,21 @@ class WasmBackend implements ImmediateBackend {
   endPicture(): number {
     const { surface, structure } = this.#picture;
     const lost = this.#remaining();
-    if (lost > 0) this.#instance.exports.concealPicture(this.#address);
+    for (const layer of this.#surfaces.layers) {
+      if (this.#remainingIn(layer) === 0) continue;
+      this.#instance.exports.concealPicture(this.#address + layer);
+    }
     this.#surfaces.finish(surface, structure);
     return lost;
   }
 
   completeFrame(surface: number, decoded: Structure): void {
-    this.#instance.exports.completeFrame(
-      this.#surfaces.addressOf(surface),
-      Number(decoded === Structure.Bottom),
-    );
+    for (const layer of this.#surfaces.layers) {
+      this.#instance.exports.completeFrame(
+        this.#surfaces.addressOf(surface) + layer,
+        Number(decoded === Structure.Bottom),
+      );
+    }
     this.#surfaces.finish(surface, Structure.Frame);
   }
 
@@ -142,7 +161,15 @@ class WasmBackend implements ImmediateBackend {
   }
 
   #remaining(): number {
-    return this.#instance.words[this.#address + layout.PICTURE_REMAINING >> 2];
+    return this.#surfaces.layers.reduce(
+      (sum, layer) => sum + this.#remainingIn(layer),
+      0,
+    );
+  }
+
+  #remainingIn(layer: number): number {
+    return this.#instance
+      .words[this.#address + layer + layout.PICTURE_REMAINING >> 2];
   }
 
   #runPacked(): DecodeError | undefined {

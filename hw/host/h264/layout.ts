@@ -38,6 +38,8 @@ export const PICTURE_SLICES = 16;
 export const PICTURE_REMAINING = 20;
 /** Rows of macroblocks, or of MBAFF pairs, that are deblocked. */
 export const PICTURE_FILTERED_ROWS = 24;
+/** colour_plane_id, if the surface holds a separate colour plane. It stays. */
+export const PICTURE_COLOUR_PLANE = 56;
 /** u16[2], only with threads: luma rows of each field that are not final yet. */
 export const PICTURE_PENDING_ROWS = 60;
 /** One of the `CONCEAL_` values. */

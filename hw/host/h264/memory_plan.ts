@@ -1,10 +1,11 @@
 /**
  * Where everything lies in the H.264 module's memory, planned from the picture
- * size alone.
+ * size and the sample format alone.
  *
  * @module
  */
 import {
+  bitDepthOf,
   chromaArrayTypeOf,
   isDeep,
   type SurfaceFormat,
@@ -36,7 +37,15 @@ export interface MemoryPlan {
   readonly infoOffset: number;
   readonly lumaOffset: number;
   readonly chromaOffset: number;
+  /**
+   * Each separate colour plane is a *layer*, laid out as a monochrome surface
+   * without chroma. Any other surface is one layer.
+   */
+  readonly layers: number;
+  readonly layerSize: number;
   readonly surfaceSize: number;
+  /** For the frame that is given, if its 8-bit samples are kept in 16 bits. */
+  readonly outputSize: number;
   /** What a thread needs besides its context. */
   readonly columnsSize: number;
   readonly scratchSize: number;
@@ -55,12 +64,18 @@ export function planFormat(format: SurfaceFormat): MemoryPlan {
   const infoSize = widthInMbs * heightInMbs * INFO_SIZE;
   // Kernels load samples that they do not use, up to two rows before the first
   // and after the last. The margins keep those loads inside the surface.
-  const margin = align(2 * stride + 32);
+  const margin = align(2 * stride + (isDeep(format) ? 64 : 32));
   const lumaOffset = infoOffset + Math.max(infoSize, margin);
   const lumaSize = 16 * heightInMbs * stride;
   const chromaOffset = lumaOffset + lumaSize;
   const chromaArrayType = chromaArrayTypeOf(format);
-  const chromaSize = lumaSize * [0.5, 0.5, 1, 2][chromaArrayType];
+  const layers = format.separateColourPlanes ? 3 : 1;
+  const chromaSize = lumaSize * [0.5, 0.5, 1, 2][format.chromaFormatIdc];
+  const layerSize = align(
+    chromaOffset + (layers > 1 ? 0 : chromaSize) + margin,
+  );
+  const { luma, chroma } = bitDepthOf(format);
+  const narrows = isDeep(format) && luma === 8 && chroma === 8;
   return {
     stride,
     crOffset: chromaArrayType === 3 ? lumaSize : stride / 2,
@@ -68,7 +83,10 @@ export function planFormat(format: SurfaceFormat): MemoryPlan {
     infoOffset,
     lumaOffset,
     chromaOffset,
-    surfaceSize: chromaOffset + chromaSize + margin,
+    layers,
+    layerSize,
+    surfaceSize: layers * layerSize,
+    outputSize: narrows ? align((lumaSize + chromaSize) / 2) : 0,
     columnsSize: widthInMbs * COLUMN_SIZE,
     scratchSize: align(SCRATCH_ROWS * 2 * stride),
   };
@@ -102,6 +120,7 @@ export function planMemory(
 ): number {
   const plan = planFormat(format);
   const size = HEAP_START + plan.columnsSize + plan.scratchSize +
+    plan.outputSize +
     usualJobSize(format) + maxJobSize(format, maxPayload) +
     surfaces * plan.surfaceSize;
   return Math.ceil(size / PAGE_SIZE) * PAGE_SIZE;

@@ -24,6 +24,7 @@ export interface SetupExports {
   ): void;
   clearSurface(surface: number): void;
   clearChroma(surface: number): void;
+  narrowSamples(dst: number, src: number, count: number): void;
 }
 
 /** The exports of `hw/asm/h264/main.ts`. Surfaces and jobs are addresses. */

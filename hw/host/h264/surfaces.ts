@@ -6,6 +6,7 @@
 import {
   bitDepthOf,
   chromaArrayTypeOf,
+  isDeep,
   MAX_SURFACES,
   type PictureJob,
   type Reference,
@@ -37,8 +38,12 @@ export interface BegunPicture {
 /** Knows where each surface lies, and which of its fields hold a picture. */
 export class Surfaces {
   readonly format: SurfaceFormat;
+  /** Where each layer starts within a surface: see `MemoryPlan.layers`. */
+  readonly layers: readonly number[];
   readonly #arena: H264Arena;
   readonly #plan: MemoryPlan;
+  /** Where 8-bit samples become bytes again, if they have to. */
+  readonly #output: number;
   /** The address of each surface that has one. */
   readonly #addresses: number[] = [];
   /** The fields of each surface that hold a picture, or will when they are read. */
@@ -50,7 +55,12 @@ export class Surfaces {
     this.#arena = arena;
     this.format = format;
     const depth = bitDepthOf(format);
+    this.layers = Array.from(
+      { length: plan.layers },
+      (_, i) => i * plan.layerSize,
+    );
     arena.reset();
+    this.#output = plan.outputSize && arena.allocate(plan.outputSize);
     for (const context of arena.contexts) {
       context.configure(
         format.widthInMbs,
@@ -76,9 +86,12 @@ export class Surfaces {
     let address = this.#addresses[surface];
     if (address !== undefined) return address;
     address = this.#arena.allocate(this.#plan.surfaceSize);
-    const { exports } = this.#arena;
-    if (surface === GREY) exports.clearSurface(address);
-    else if (this.format.chromaFormatIdc === 0) exports.clearChroma(address);
+    const { exports, words } = this.#arena;
+    for (const [plane, layer] of this.layers.entries()) {
+      words[address + layer + layout.PICTURE_COLOUR_PLANE >> 2] = plane;
+      if (surface === GREY) exports.clearSurface(address + layer);
+    }
+    if (this.format.chromaFormatIdc === 0) exports.clearChroma(address);
     return this.#addresses[surface] = address;
   }
 
@@ -87,13 +100,18 @@ export class Surfaces {
     return this.addressOf(GREY + 1 + n);
   }
 
-  /** Describes a picture at `head`: its surface's head, or a copy of that. */
-  begin(picture: PictureJob, head: number): BegunPicture {
+  /** The layer that a slice goes into. */
+  layerOf(slice: SliceJob): number {
+    return this.layers[slice.colourPlaneId ?? 0];
+  }
+
+  /** Describes a picture at `head`: that of a layer, or a copy of that. */
+  begin(picture: PictureJob, layer: number, head: number): BegunPicture {
     const { surface, structure, concealment } = picture;
     // Only a second field finds its own half of the surface free.
     if (this.#finished[surface] & structure) this.#finished[surface] = 0;
     const sources = [concealment.past, concealment.future].map((source) =>
-      source && this.#holds(source) ? this.#resolve(source) : undefined
+      source && this.#holds(source) ? this.#resolve(source, layer) : undefined
     );
     const { words } = this.#arena;
     words[head + layout.PICTURE_STRUCTURE >> 2] = structure;
@@ -117,34 +135,47 @@ export class Surfaces {
       throw new RangeError(`Cannot take more than ${limit} references`);
     }
     return slice.lists.map((list) =>
-      list.map((reference) => this.#resolve(reference))
+      list.map((reference) => this.#resolve(reference, this.layerOf(slice)))
     );
   }
 
   planes(surface: number): readonly [Plane, Plane, Plane] {
     const address = this.addressOf(surface);
-    const { stride, lumaOffset, chromaOffset } = this.#plan;
-    const { widthInMbs, heightInMbs } = this.format;
-    const plane = (offset: number, size: number): Plane => {
-      const start = address + offset;
-      const end = start + (size * heightInMbs - 1) * stride + size * widthInMbs;
+    const { lumaOffset, chromaOffset, crOffset } = this.#plan;
+    const { widthInMbs, heightInMbs, chromaFormatIdc } = this.format;
+    const starts = this.layers.length > 1
+      ? this.layers.map((layer) => layer + lumaOffset)
+      : [lumaOffset, chromaOffset, chromaOffset + crOffset];
+    const narrowing = this.#output ? 2 : 1;
+    const stride = this.#plan.stride / narrowing;
+    const bytes = (isDeep(this.format) ? 2 : 1) / narrowing;
+    let output = this.#output;
+    const [y, cb, cr] = starts.map((offset, plane): Plane => {
+      const width = widthInMbs * (plane && chromaFormatIdc < 3 ? 8 : 16);
+      const height = heightInMbs * (plane && chromaFormatIdc < 2 ? 8 : 16);
+      let start = address + offset;
+      if (output && plane === 2 && chromaFormatIdc < 3) {
+        // Cr came along with Cb, whose rows it shares.
+        start = output - height * stride + crOffset / 2;
+      } else if (output) {
+        this.#arena.exports.narrowSamples(output, start, height * stride);
+        start = output;
+        output += height * stride;
+      }
+      const end = start + (height - 1) * stride + width * bytes;
       return { data: this.#arena.bytes.subarray(start, end), stride };
-    };
-    return [
-      plane(lumaOffset, 16),
-      plane(chromaOffset, 8),
-      plane(chromaOffset + stride / 2, 8),
-    ];
+    });
+    return [y, cb, cr];
   }
 
   #holds({ surface, structure }: Reference): boolean {
     return (this.#finished[surface] & structure) === structure;
   }
 
-  #resolve(reference: Reference): ResolvedReference {
+  #resolve(reference: Reference, layer: number): ResolvedReference {
     const { surface, id = surface } = reference;
     return this.#holds(reference)
-      ? { reference, number: id, address: this.addressOf(surface) }
-      : { reference, number: GREY, address: this.addressOf(GREY) };
+      ? { reference, number: id, address: this.addressOf(surface) + layer }
+      : { reference, number: GREY, address: this.addressOf(GREY) + layer };
   }
 }

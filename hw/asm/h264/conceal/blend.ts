@@ -1,6 +1,8 @@
 /** A weighted mean of predictions of the current macroblock. */
 import { ctx } from "../context.ts";
-import { MB_HEIGHT_C, MB_WIDTH_C } from "../variant.ts";
+import { mbHeightC, mbWidthC } from "../format.ts";
+import { clip1, loadWide, storeRow } from "../kernels/samples.ts";
+import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 import { SPARE } from "./anchors.ts";
 
 /** f32[4]: a factor for each quadrant. */
@@ -9,7 +11,7 @@ const FACTORS = SPARE;
 const TOTALS = FACTORS + 16;
 /** f32[]: the weighted sum for each sample of Y, Cb and Cr. */
 const SUMS = TOTALS + 16;
-const SUMS_SIZE = 4 * (256 + 2 * MB_WIDTH_C * MB_HEIGHT_C);
+const SUMS_SIZE = 4 * (256 + 2 * (DEEP ? 256 : 64));
 /** What is left of the record. */
 export const BLEND_END = SUMS + SUMS_SIZE;
 
@@ -25,8 +27,9 @@ function passBlock(
     for (let x = 0; x < width; x += 4, sums += 16) {
       const quadrant = 2 * i32(2 * y >= height) + i32(2 * x >= width);
       const factor = v128.load32_splat(FACTORS + 4 * quadrant);
+      const at = block + x * SAMPLE_SIZE;
       if (adding) {
-        const words = i16x8.extend_low_i8x16_u(v128.load32_zero(block + x));
+        const words = loadWide(at);
         const samples = f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(words));
         const share = f32x4.mul(samples, factor);
         v128.store(sums, f32x4.add(v128.load(sums), share));
@@ -34,7 +37,7 @@ function passBlock(
         const mean = f32x4.nearest(f32x4.mul(v128.load(sums), factor));
         const samples = i32x4.trunc_sat_f32x4_s(mean);
         const words = i16x8.narrow_i32x4_s(samples, samples);
-        v128.store32_lane(block + x, i8x16.narrow_i16x8_u(words, words), 0);
+        storeRow(at, DEEP ? words : clip1(words, words), 4);
       }
     }
   }
@@ -44,8 +47,9 @@ function passBlock(
 function pass(factors: v128, adding: bool): void {
   v128.store(FACTORS, factors);
   const cb = passBlock(SUMS, ctx.luma, 16, 16, adding);
-  const cr = passBlock(cb, ctx.chroma, MB_WIDTH_C, MB_HEIGHT_C, adding);
-  passBlock(cr, ctx.chroma + ctx.crOffset, MB_WIDTH_C, MB_HEIGHT_C, adding);
+  if (!ctx.hasChroma) return;
+  const cr = passBlock(cb, ctx.chroma, mbWidthC(), mbHeightC(), adding);
+  passBlock(cr, ctx.chroma + ctx.crOffset, mbWidthC(), mbHeightC(), adding);
 }
 
 export function beginBlend(): void {

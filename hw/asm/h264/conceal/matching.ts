@@ -3,7 +3,10 @@
  * samples that face the hole. Trial predictions go into the lost macroblock.
  */
 import { ctx } from "../context.ts";
+import { bitDepth } from "../format.ts";
+import { clip1 } from "../kernels/samples.ts";
 import { packMv } from "../macroblock_info.ts";
+import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 import { columnsTo, distanceTo, LEFT, rowsTo, SIDES } from "./anchors.ts";
 import { earlierMotion, NO_MOTION, predictMoving } from "./sources.ts";
 
@@ -17,6 +20,16 @@ export function isNear(side: i32): bool {
   return u32(distanceTo(side) - 1) < u32(REACH);
 }
 
+/** The top 8 bits of 16 luma samples, so that errors weigh alike at any depth. @inline */
+function loadTopBits(src: usize): v128 {
+  if (!DEEP) return v128.load(src);
+  const shift = bitDepth(0) - 8;
+  return clip1(
+    i16x8.shr_u(v128.load(src), shift),
+    i16x8.shr_u(v128.load(src, 16), shift),
+  );
+}
+
 /** Sums absolute differences of blocks 16 wide: a lane for each 4 columns. */
 export function differences(
   a: usize,
@@ -26,7 +39,7 @@ export function differences(
 ): v128 {
   let sums = i16x8.splat(0);
   do {
-    const p = v128.load(a), q = v128.load(b);
+    const p = loadTopBits(a), q = loadTopBits(b);
     const apart = v128.or(i8x16.sub_sat_u(p, q), i8x16.sub_sat_u(q, p));
     sums = i16x8.add(sums, i16x8.extadd_pairwise_i8x16_u(apart));
     a += ctx.stride;
@@ -44,7 +57,7 @@ export function total(lanes: v128): f32 {
 /** The mean error of a trial in an anchor's band, beside each quadrant. */
 function bandErrors(side: i32): v128 {
   const stride = ctx.stride;
-  const away = 16 * (rowsTo(side) * stride + columnsTo(side));
+  const away = 16 * (rowsTo(side) * stride + columnsTo(side) * SAMPLE_SIZE);
   const inset = select(0, 16 - BAND, side & 1);
   if (side < LEFT) {
     const band = ctx.luma + inset * stride;
@@ -54,7 +67,7 @@ function bandErrors(side: i32): v128 {
       v128.shuffle<f32>(sums, sums, 1, 3, 1, 3),
     );
   }
-  const top = ctx.luma + inset, bottom = top + 8 * stride;
+  const top = ctx.luma + inset * SAMPLE_SIZE, bottom = top + 8 * stride;
   return v128.shuffle<f32>(
     differences(top, top + away, stride, 8),
     differences(bottom, bottom + away, stride, 8),

@@ -1,6 +1,8 @@
 /** Conceals a macroblock from the samples of its own picture. */
 import { ctx, TEMP } from "../context.ts";
-import { MB_HEIGHT_C, MB_WIDTH_C } from "../variant.ts";
+import { enterPlane, mbHeightC, mbWidthC, midGrey } from "../format.ts";
+import { sampleAt } from "../kernels/samples.ts";
+import { type Sample, SAMPLE_SIZE } from "../variant.ts";
 import { distanceTo, LEFT, SIDES, SPARE } from "./anchors.ts";
 
 /** f32[256]: the weighted sum for each sample, and the sum of its weights. */
@@ -13,14 +15,15 @@ const DETAIL_REACH: f32 = 12;
 function addEdge(block: usize, width: i32, height: i32, side: i32): void {
   const beside = side >= LEFT;
   const length = beside ? height : width, depth = beside ? width : height;
-  const along = beside ? ctx.stride : 1, across = beside ? 1 : ctx.stride;
+  const along = beside ? ctx.stride : SAMPLE_SIZE;
+  const across = beside ? SAMPLE_SIZE : ctx.stride;
   // The edge's row or column, counted from the block's first.
   const place = side & 1
     ? distanceTo(side) * depth
     : (1 - distanceTo(side)) * depth - 1;
   const edge = block + place * across;
   let total = 0;
-  for (let i = 0; i < length; i++) total += load<u8>(edge + i * along);
+  for (let i = 0; i < length; i++) total += sampleAt(edge + i * along);
   const mean = f32(total) / f32(length);
   for (let j = 0; j < depth; j++) {
     const distance = f32(abs(place - j));
@@ -28,7 +31,7 @@ function addEdge(block: usize, width: i32, height: i32, side: i32): void {
     // Detail that was carried far would show as streaks.
     const detail = DETAIL_REACH / (DETAIL_REACH + distance);
     for (let i = 0; i < length; i++) {
-      const value = mean + detail * (f32(load<u8>(edge + i * along)) - mean);
+      const value = mean + detail * (f32(sampleAt(edge + i * along)) - mean);
       const at = 4 * (beside ? 16 * i + j : 16 * j + i);
       store<f32>(SUMS + at, load<f32>(SUMS + at) + weight * value);
       store<f32>(WEIGHTS + at, load<f32>(WEIGHTS + at) + weight);
@@ -46,9 +49,9 @@ function interpolateBlock(block: usize, width: i32, height: i32): void {
     for (let x = 0; x < width; x++) {
       const at = 4 * (16 * y + x);
       const weight = load<f32>(WEIGHTS + at);
-      store<u8>(
-        block + y * ctx.stride + x,
-        weight > 0 ? i32(load<f32>(SUMS + at) / weight + 0.5) : 128,
+      store<Sample>(
+        block + y * ctx.stride + x * SAMPLE_SIZE,
+        weight > 0 ? i32(load<f32>(SUMS + at) / weight + 0.5) : midGrey(),
       );
     }
   }
@@ -56,7 +59,10 @@ function interpolateBlock(block: usize, width: i32, height: i32): void {
 
 /** Interpolates between the anchors. Without any, the macroblock is mid-grey. */
 export function interpolateMacroblock(): void {
+  enterPlane(0);
   interpolateBlock(ctx.luma, 16, 16);
-  interpolateBlock(ctx.chroma, MB_WIDTH_C, MB_HEIGHT_C);
-  interpolateBlock(ctx.chroma + ctx.crOffset, MB_WIDTH_C, MB_HEIGHT_C);
+  if (!ctx.hasChroma) return;
+  enterPlane(1);
+  interpolateBlock(ctx.chroma, mbWidthC(), mbHeightC());
+  interpolateBlock(ctx.chroma + ctx.crOffset, mbWidthC(), mbHeightC());
 }

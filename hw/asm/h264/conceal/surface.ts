@@ -6,6 +6,8 @@ import {
   PICTURE_STRUCTURE,
 } from "../../../host/h264/layout.ts";
 import { ctx } from "../context.ts";
+import { chromaRowsPerMb, enterPlane, midGrey } from "../format.ts";
+import { splat } from "../kernels/samples.ts";
 import {
   clearMotion,
   INFO_CODED_ROWS,
@@ -13,7 +15,6 @@ import {
   IS_AVAILABLE,
 } from "../macroblock_info.ts";
 import { FRAME } from "../picture.ts";
-import { MB_HEIGHT_C } from "../variant.ts";
 
 /** The head of a macroblock that has no samples of its own to deblock. */
 export const UNFILTERED_HEAD = IS_AVAILABLE | 1 << 8;
@@ -26,13 +27,16 @@ export function blankInfo(mb: usize, head: u32, qps: u32): void {
   clearMotion(mb);
 }
 
+/** Makes a plane mid-grey, which has `rows` rows for each macroblock. */
+function fillGrey(start: usize, plane: i32, rows: i32): void {
+  enterPlane(plane);
+  const end = start + ctx.frameHeightInMbs * rows * ctx.frameStride;
+  for (let at = start; at < end; at += 16) v128.store(at, splat(midGrey()));
+}
+
 /** Makes the chroma of a surface mid-grey. */
 export function clearChroma(surface: usize): void {
-  memory.fill(
-    surface + ctx.chromaOffset,
-    128,
-    ctx.frameHeightInMbs * MB_HEIGHT_C * ctx.frameStride,
-  );
+  fillGrey(surface + ctx.chromaOffset, 1, chromaRowsPerMb());
 }
 
 /** Makes a surface a mid-grey frame without motion. */
@@ -41,12 +45,8 @@ export function clearSurface(surface: usize): void {
   for (let i = 0; i < ctx.widthInMbs * ctx.frameHeightInMbs; i++) {
     blankInfo(surface + ctx.infoOffset + i * INFO_SIZE, UNFILTERED_HEAD, 0);
   }
-  memory.fill(
-    surface + ctx.lumaOffset,
-    128,
-    ctx.frameHeightInMbs * 16 * ctx.frameStride,
-  );
-  clearChroma(surface);
+  fillGrey(surface + ctx.lumaOffset, 0, 16);
+  if (ctx.hasChroma) clearChroma(surface);
 }
 
 /** Copies every second row of `size` bytes over the row of the other parity. */
@@ -62,10 +62,11 @@ export function completeFrame(surface: usize, parity: i32): void {
   copyRows(surface + PICTURE_DISTANCES, DISTANCES_SIZE, 2, parity);
   copyRows(surface + ctx.infoOffset, ctx.widthInMbs * INFO_SIZE, rows, parity);
   copyRows(surface + ctx.lumaOffset, ctx.frameStride, 16 * rows, parity);
+  if (!ctx.hasChroma) return;
   copyRows(
     surface + ctx.chromaOffset,
     ctx.frameStride,
-    MB_HEIGHT_C * rows,
+    chromaRowsPerMb() * rows,
     parity,
   );
 }

@@ -2,18 +2,32 @@
 import { zip16Low, zip32Low, zip64Low, zip8Low } from "../../simd.ts";
 import { ctx } from "../context.ts";
 import {
+  allowsBypass,
+  currentPlane,
+  enterPlane,
+  nextPlane,
+  planeOffset,
+} from "../format.ts";
+import { LOSSLESS_P, LOSSLESS_Q } from "../kernels/edge_filter.ts";
+import {
   filterChromaColumns,
   filterChromaRows,
   filterLumaColumns,
   filterLumaColumnsStrongly,
   filterLumaRows,
   filterLumaRowsStrongly,
-} from "../kernels/edge_filter.ts";
-import { INFO_OFFSET_A, INFO_OFFSET_B, INFO_QP } from "../macroblock_info.ts";
+} from "../kernels/edge_lanes.ts";
+import {
+  flagsOf,
+  INFO_OFFSET_A,
+  INFO_OFFSET_B,
+  INFO_QP,
+  IS_LOSSLESS,
+} from "../macroblock_info.ts";
 import { SECOND_HALF, THRESHOLDS } from "../tables.ts";
 
 // An entry of `THRESHOLDS` has 8 bytes: tC0 by bS, with -1 for 0, then these.
-// The table runs from index -12 to 63, so that an index needs no clipping.
+// The table runs 12 beyond the QPs either way, so that an index needs no clipping.
 export const ALPHA = 4;
 export const BETA = 5;
 
@@ -35,18 +49,27 @@ export function entryB(q: usize, qp: u32): usize {
     8 * (12 + i32(qp & 255) + i32(load<i8>(q, INFO_OFFSET_B)));
 }
 
-/** Filters 16 luma samples along an edge. `bS` has a byte for each four. @inline */
-export function filterLumaEdge(
+/** Tells the filters which sides of an edge stay. False if both do. @inline */
+export function enterEdge(p: usize, q: usize): bool {
+  if (!allowsBypass()) return true;
+  const sides = select(LOSSLESS_P, 0, flagsOf(p) & IS_LOSSLESS) |
+    select(LOSSLESS_Q, 0, flagsOf(q) & IS_LOSSLESS);
+  ctx.losslessSides = u8(sides);
+  return sides != (LOSSLESS_P | LOSSLESS_Q);
+}
+
+/** @inline */
+function filterInPlane(
   edge: usize,
   stride: usize,
   q: usize,
-  qps: u32,
+  qp: u32,
   bS: u32,
   vertical: bool,
 ): void {
-  const a = entryA(q, qps);
+  const a = entryA(q, qp);
   const alpha = v128.load8_splat(a, ALPHA);
-  const beta = v128.load8_splat(entryB(q, qps), BETA);
+  const beta = v128.load8_splat(entryB(q, qp), BETA);
   if (bS & 4) {
     if (vertical) filterLumaColumnsStrongly(edge, stride, alpha, beta);
     else filterLumaRowsStrongly(edge, stride, alpha, beta);
@@ -59,6 +82,26 @@ export function filterLumaEdge(
   else filterLumaRows(edge, stride, alpha, beta, tc0);
 }
 
+/**
+ * Filters 16 luma samples along an edge, and those of Cb and Cr in 4:4:4. `bS`
+ * has a byte for each four.
+ * @inline
+ */
+export function filterLumaEdge(
+  edge: usize,
+  stride: usize,
+  q: usize,
+  qps: u32,
+  bS: u32,
+  vertical: bool,
+): void {
+  enterPlane(0);
+  do {
+    const qp = qps >> 8 * currentPlane();
+    filterInPlane(edge + planeOffset(), stride, q, qp, bS, vertical);
+  } while (nextPlane());
+}
+
 /** Filters 8 samples of Cb and Cr. `bS` has a byte for each two. @inline */
 export function filterChromaEdge(
   edge: usize,
@@ -68,6 +111,7 @@ export function filterChromaEdge(
   bS: u32,
   vertical: bool,
 ): void {
+  enterPlane(1);
   const cb = entryA(q, qps >> 8), cr = entryA(q, qps >> 16);
   const alpha = zip64Low(
     v128.load8_splat(cb, ALPHA),
@@ -82,23 +126,22 @@ export function filterChromaEdge(
     zip32Low(v128.load32_zero(cb), v128.load32_zero(cr)),
     i8x16.add(zip8Low(four, four), v128.load(SECOND_HALF)),
   );
+  const gap = ctx.crOffset, strong = (bS & 4) != 0;
   if (vertical) {
-    filterChromaColumns(
-      edge,
-      stride,
-      ctx.crOffset,
-      (bS & 4) != 0,
-      alpha,
-      beta,
-      tc0,
-    );
-  } else {filterChromaRows(
-      edge,
-      stride,
-      ctx.crOffset,
-      (bS & 4) != 0,
-      alpha,
-      beta,
-      tc0,
-    );}
+    filterChromaColumns(edge, stride, gap, strong, alpha, beta, tc0);
+  } else filterChromaRows(edge, stride, gap, strong, alpha, beta, tc0);
+}
+
+/** Filters a vertical edge of 16 rows of 4:2:2 chroma, with the `bS` of luma. */
+export function filterTallChromaEdge(
+  edge: usize,
+  stride: usize,
+  q: usize,
+  qps: u32,
+  bS: u32,
+): void {
+  for (; bS; bS >>= 16, edge += 8 * stride) {
+    const doubled = ((bS & 0xff) | (bS & 0xff00) << 8) * 0x101;
+    if (doubled) filterChromaEdge(edge, stride, q, qps, doubled, true);
+  }
 }

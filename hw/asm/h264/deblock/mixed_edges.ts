@@ -2,15 +2,27 @@
 import { zeros } from "../../simd.ts";
 import { ctx, TEMP } from "../context.ts";
 import {
+  allowsBypass,
+  currentPlane,
+  enterPlane,
+  hasSubsampledChroma,
+  is422,
+  is444,
+  mbHeightC,
+  nextPlane,
+  planeOffset,
+} from "../format.ts";
+import {
   filterChromaColumns,
   filterLumaColumns,
   filterLumaColumnsStrongly,
-} from "../kernels/edge_filter.ts";
+} from "../kernels/edge_lanes.ts";
 import { flagsOf, IS_INTRA, isField } from "../macroblock_info.ts";
 import { NIBBLE_TO_BYTES } from "../tables.ts";
 import {
   ALPHA,
   BETA,
+  enterEdge,
   entryA,
   entryB,
   filterChromaEdge,
@@ -19,13 +31,15 @@ import {
 } from "./edge.ts";
 import { codedBlocks } from "./strength.ts";
 
-// Thresholds for each of 16 lanes: luma, and 64 bytes on Cb and Cr.
+// Thresholds for each of 16 lanes: a set for luma, and one or two for chroma.
+// Those have 8 rows of Cb and of Cr each, or in 4:4:4 a whole plane.
 const LANE_ALPHA = 0;
 const LANE_STRONG_ALPHA = 16;
 const LANE_BETA = 32;
 const LANE_TC0 = 48;
+const LANES_SIZE = 64;
 const LUMA_LANES = TEMP;
-const CHROMA_LANES = TEMP + 64;
+const CHROMA_LANES = TEMP + LANES_SIZE;
 
 /** A lane takes part in the normal filter or in the strong one, never both. @inline */
 function setLane(lane: usize, q: usize, qp: u32, bS: i32): void {
@@ -35,6 +49,67 @@ function setLane(lane: usize, q: usize, qp: u32, bS: i32): void {
   store<u8>(lane, bS == 4 ? alpha : 0, LANE_STRONG_ALPHA);
   store<u8>(lane, load<u8>(entryB(q, qp), BETA), LANE_BETA);
   store<u8>(lane, load<u8>(a + (bS & 3)), LANE_TC0);
+}
+
+/** Sets the lanes of a row of luma, and of chroma that is as tall. @inline */
+function setRow(row: i32, q: usize, qps: u32, bS: i32): void {
+  setLane(LUMA_LANES + row, q, qps, bS);
+  if (mbHeightC() == 8) return;
+  const cb = CHROMA_LANES +
+    (is444() ? row : (row >> 3) * LANES_SIZE + (row & 7));
+  setLane(cb, q, qps >> 8, bS);
+  setLane(cb + (is444() ? LANES_SIZE : 8), q, qps >> 16, bS);
+}
+
+/** Sets the lanes of the left edge of `q`. With bypass, only those beside `only`. */
+function setLanes(q: usize, pair: usize, bottom: i32, only: usize): void {
+  const field = isField(q);
+  // Eight pieces of two luma rows, and one of 4:2:0 chroma, each share a strength.
+  for (let i = 0; i < 8; i++) {
+    const p = pair + (field ? i >> 2 : i & 1) * ctx.infoStride;
+    const pRow = field ? i & 3 : 2 * bottom + (i >> 2);
+    const coded =
+      (codedBlocks(q, true) >> (i >> 1) | codedBlocks(p, true) >> 12 + pRow) &
+      1;
+    let bS = (flagsOf(p) | flagsOf(q)) & IS_INTRA ? 4 : 1 + i32(coded);
+    if (allowsBypass() && p != only) bS = 0;
+    const qps = meanQps(p, q);
+    const row = field ? 2 * i : 2 * i - (i & 1);
+    setRow(row, q, qps, bS);
+    setRow(row + (field ? 1 : 2), q, qps, bS);
+    if (mbHeightC() == 16) continue;
+    setLane(CHROMA_LANES + i, q, qps >> 8, bS);
+    setLane(CHROMA_LANES + i + 8, q, qps >> 16, bS);
+  }
+}
+
+/** Filters a vertical edge of luma or of chroma by a set of lanes. */
+function filterByLanes(
+  lanes: usize,
+  edge: usize,
+  stride: usize,
+  luma: bool,
+): void {
+  const alpha = v128.load(lanes, LANE_ALPHA);
+  const strongAlpha = v128.load(lanes, LANE_STRONG_ALPHA);
+  const beta = v128.load(lanes, LANE_BETA), tc0 = v128.load(lanes, LANE_TC0);
+  const gap = ctx.crOffset;
+  if (v128.any_true(alpha)) {
+    if (luma) filterLumaColumns(edge, stride, alpha, beta, tc0);
+    else filterChromaColumns(edge, stride, gap, false, alpha, beta, tc0);
+  }
+  if (v128.any_true(strongAlpha)) {
+    if (luma) filterLumaColumnsStrongly(edge, stride, strongAlpha, beta);
+    else {filterChromaColumns(
+        edge,
+        stride,
+        gap,
+        true,
+        strongAlpha,
+        beta,
+        zeros(),
+      );}
+  }
 }
 
 /**
@@ -49,68 +124,40 @@ export function filterMixedLeft(
   chroma: usize,
   stride: usize,
 ): void {
-  const field = isField(q);
-  // Eight pieces of two luma rows and one chroma row each share a strength.
-  for (let i = 0; i < 8; i++) {
-    const p = pair + (field ? i >> 2 : i & 1) * ctx.infoStride;
-    const pRow = field ? i & 3 : 2 * bottom + (i >> 2);
-    const coded =
-      (codedBlocks(q, true) >> (i >> 1) | codedBlocks(p, true) >> 12 + pRow) &
-      1;
-    const bS = (flagsOf(p) | flagsOf(q)) & IS_INTRA ? 4 : 1 + i32(coded);
-    const qps = meanQps(p, q);
-    const row = field ? 2 * i : 2 * i - (i & 1);
-    setLane(LUMA_LANES + row, q, qps, bS);
-    setLane(LUMA_LANES + row + (field ? 1 : 2), q, qps, bS);
-    setLane(CHROMA_LANES + i, q, qps >> 8, bS);
-    setLane(CHROMA_LANES + i + 8, q, qps >> 16, bS);
-  }
-  for (
-    let lanes = LUMA_LANES;
-    lanes <= (ctx.hasChroma ? CHROMA_LANES : LUMA_LANES);
-    lanes += 64
-  ) {
-    const alpha = v128.load(lanes, LANE_ALPHA),
-      strongAlpha = v128.load(lanes, LANE_STRONG_ALPHA);
-    const beta = v128.load(lanes, LANE_BETA), tc0 = v128.load(lanes, LANE_TC0);
-    if (v128.any_true(alpha)) {
-      if (lanes == LUMA_LANES) {
-        filterLumaColumns(luma, stride, alpha, beta, tc0);
-      } else {filterChromaColumns(
-          chroma,
-          stride,
-          ctx.crOffset,
-          false,
-          alpha,
-          beta,
-          tc0,
-        );}
+  // One of the pair may be lossless, so with bypass each has a turn of its own.
+  let p = pair;
+  do {
+    if (!enterEdge(p, q)) continue;
+    setLanes(q, pair, bottom, p);
+    enterPlane(0);
+    do {
+      const lanes = LUMA_LANES + currentPlane() * LANES_SIZE;
+      filterByLanes(lanes, luma + planeOffset(), stride, true);
+    } while (nextPlane());
+    if (!hasSubsampledChroma()) continue;
+    enterPlane(1);
+    filterByLanes(CHROMA_LANES, chroma, stride, false);
+    if (is422()) {
+      filterByLanes(
+        CHROMA_LANES + LANES_SIZE,
+        chroma + 8 * stride,
+        stride,
+        false,
+      );
     }
-    if (v128.any_true(strongAlpha)) {
-      if (lanes == LUMA_LANES) {
-        filterLumaColumnsStrongly(luma, stride, strongAlpha, beta);
-      } else {filterChromaColumns(
-          chroma,
-          stride,
-          ctx.crOffset,
-          true,
-          strongAlpha,
-          beta,
-          zeros(),
-        );}
-    }
-  }
+  } while (allowsBypass() && (p += ctx.infoStride) == pair + ctx.infoStride);
 }
 
 /** A top edge between rows of one field, where bS is 1 to 3. */
 function filterFieldTop(q: usize, p: usize, luma: usize, chroma: usize): void {
+  if (!enterEdge(p, q)) return;
   const coded = (codedBlocks(q, false) | codedBlocks(p, false) >> 12) & 15;
   const bS = (flagsOf(p) | flagsOf(q)) & IS_INTRA
     ? 0x03030303
     : 0x01010101 + load<u32>(NIBBLE_TO_BYTES + 4 * coded);
   const stride = 2 * ctx.frameStride;
   filterLumaEdge(luma, stride, q, meanQps(p, q), bS, false);
-  if (ctx.hasChroma) {
+  if (hasSubsampledChroma()) {
     filterChromaEdge(chroma, stride, q, meanQps(p, q), bS, false);
   }
 }

@@ -13,7 +13,14 @@ import {
 import { rarely } from "../../hints.ts";
 import { ctx } from "../context.ts";
 import {
+  hasSubsampledChroma,
+  is422,
+  mbChromaStep,
+  mbHeightC,
+} from "../format.ts";
+import {
   flagsOf,
+  HAS_TRANSFORM_8X8,
   INFO_DEBLOCK_IDC,
   IS_FIELD,
   IS_INTRA,
@@ -22,8 +29,14 @@ import {
 import { infoRow, mapRow, rowOffset } from "../picture.ts";
 import { NIBBLE_TO_BYTES } from "../tables.ts";
 import { publishRows } from "../threads/progress.ts";
-import { MB_HEIGHT_C, MB_WIDTH_C, SAMPLE_SIZE } from "../variant.ts";
-import { filterChromaEdge, filterLumaEdge, meanQps } from "./edge.ts";
+import { SAMPLE_SIZE } from "../variant.ts";
+import {
+  enterEdge,
+  filterChromaEdge,
+  filterLumaEdge,
+  filterTallChromaEdge,
+  meanQps,
+} from "./edge.ts";
 import { filterMixedLeft, filterMixedTop } from "./mixed_edges.ts";
 import { findStrengths, isSeamless } from "./strength.ts";
 
@@ -50,6 +63,7 @@ function filterEdges(
   for (let todo = (any | any >> 1) & 0x1111; todo; todo &= todo - 1) {
     const edge = i32(ctz(todo)) >> 2;
     const p = select(mb, neighbour, edge);
+    if (!enterEdge(p, mb)) continue;
     // Intra makes it 3, or 4 on a macroblock edge unless that parts field rows.
     const strong = edge == 0 && (vertical || !(flags & IS_FIELD));
     const intra = select<u32>(0x04040404, 0x03030303, strong);
@@ -59,10 +73,19 @@ function filterEdges(
       (flags | flagsOf(p)) & IS_INTRA,
     );
     const qps = meanQps(p, mb);
-    filterLumaEdge(luma + 4 * edge * step, stride, mb, qps, bS, vertical);
-    if (!(edge & 1) && ctx.hasChroma) {
-      filterChromaEdge(chroma + 2 * edge * step, stride, mb, qps, bS, vertical);
+    if (is422() && !vertical) {
+      // Chroma has all four edges, also within the 8x8 blocks of luma.
+      if (!(edge & 1 && flags & HAS_TRANSFORM_8X8)) {
+        filterLumaEdge(luma + 4 * edge * step, stride, mb, qps, bS, false);
+      }
+      filterChromaEdge(chroma + 4 * edge * step, stride, mb, qps, bS, false);
+      continue;
     }
+    filterLumaEdge(luma + 4 * edge * step, stride, mb, qps, bS, vertical);
+    if (edge & 1 || !hasSubsampledChroma()) continue;
+    const at = chroma + 2 * edge * step;
+    if (is422()) filterTallChromaEdge(at, stride, mb, qps, bS);
+    else filterChromaEdge(at, stride, mb, qps, bS, vertical);
   }
 }
 
@@ -112,7 +135,7 @@ function filterRow(mbY: i32): void {
   const luma = ctx.surface + ctx.lumaOffset +
     rowOffset(mbY, ctx.fieldPicture, 16);
   const chroma = ctx.surface + ctx.chromaOffset +
-    rowOffset(mbY, ctx.fieldPicture, MB_HEIGHT_C);
+    rowOffset(mbY, ctx.fieldPicture, mbHeightC());
   const up = mbY ? ctx.infoStride : 0;
   let mb = infoRow(mbY);
   for (let mbX = 0; mbX < ctx.widthInMbs; mbX++, mb += INFO_SIZE) {
@@ -130,7 +153,7 @@ function filterRow(mbY: i32): void {
       left,
       top,
       luma + mbX * 16 * SAMPLE_SIZE,
-      chroma + mbX * MB_WIDTH_C * SAMPLE_SIZE,
+      chroma + mbX * mbChromaStep(),
     );
   }
 }
@@ -147,7 +170,7 @@ function filterInPair(mbX: i32, mbY: i32): void {
   const luma = ctx.surface + ctx.lumaOffset + rowOffset(mbY, field, 16) +
     mbX * 16 * SAMPLE_SIZE;
   const chroma = ctx.surface + ctx.chromaOffset +
-    rowOffset(mbY, field, MB_HEIGHT_C) + mbX * MB_WIDTH_C * SAMPLE_SIZE;
+    rowOffset(mbY, field, mbHeightC()) + mbX * mbChromaStep();
 
   let left = joins(idc, entry, entry - 4) ? mb - INFO_SIZE : mb;
   if (isField(left) != field) {

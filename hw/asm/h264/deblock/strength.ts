@@ -4,6 +4,7 @@
  */
 import { rarely } from "../../hints.ts";
 import { zeros } from "../../simd.ts";
+import { is422 } from "../format.ts";
 import {
   flagsOf,
   HAS_TRANSFORM_8X8,
@@ -157,7 +158,9 @@ export function findStrengths(
   vertical: bool,
 ): u32 {
   const flags = flagsOf(mb);
-  const edges = select<u32>(0x0f0f, 0xffff, flags & HAS_TRANSFORM_8X8) &
+  // The horizontal edges of 4:2:2 chroma take the strengths of all four.
+  const coarse = is422() && !vertical ? 0 : flags & HAS_TRANSFORM_8X8;
+  const edges = select<u32>(0x0f0f, 0xffff, coarse) &
     select<u32>(0xfff0, 0xffff, neighbour == mb);
   if (flags & IS_INTRA) return edges * 0x10001;
   const own = codedBlocks(mb, vertical);

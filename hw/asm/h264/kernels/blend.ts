@@ -6,13 +6,29 @@
  * halves are Cb and Cr, or the two sides of a luma row, or two narrow luma rows.
  */
 import { zip16High, zip16Low } from "../../simd.ts";
+import { DEEP } from "../variant.ts";
 import {
-  clip1,
+  average,
   loadHalves,
+  loadPeak,
   loadWide,
+  storeClipped,
   storeHalves,
+  storeWords,
   words32,
 } from "./samples.ts";
+
+/** @inline */
+function copySixteen(dst: usize, src: usize): void {
+  v128.store(dst, v128.load(src));
+  if (DEEP) v128.store(dst, v128.load(src, 16), 16);
+}
+
+/** @inline */
+function averageSixteen(dst: usize, a: usize, b: usize): void {
+  v128.store(dst, average(v128.load(a), v128.load(b)));
+  if (DEEP) v128.store(dst, average(v128.load(a, 16), v128.load(b, 16)), 16);
+}
 
 /** Copies a block 16 wide, whose height is a multiple of 4. */
 export function copyWide(
@@ -24,13 +40,13 @@ export function copyWide(
   const end = height * stride;
   let offset: usize = 0;
   do {
-    v128.store(dst + offset, v128.load(src + offset));
+    copySixteen(dst + offset, src + offset);
     offset += stride;
-    v128.store(dst + offset, v128.load(src + offset));
+    copySixteen(dst + offset, src + offset);
     offset += stride;
-    v128.store(dst + offset, v128.load(src + offset));
+    copySixteen(dst + offset, src + offset);
     offset += stride;
-    v128.store(dst + offset, v128.load(src + offset));
+    copySixteen(dst + offset, src + offset);
     offset += stride;
   } while (offset != end);
 }
@@ -44,7 +60,9 @@ export function copyHalves(
   rows: i32,
 ): void {
   do {
-    if (width == 8) {
+    if (DEEP) {
+      storeWords(dst, gap, loadWide(src), loadWide(src + gap), width);
+    } else if (width == 8) {
       store<u64>(dst, load<u64>(src));
       store<u64>(dst + gap, load<u64>(src + gap));
     } else storeHalves(dst, gap, loadHalves(src, gap), width);
@@ -64,15 +82,9 @@ export function averageWide(
   const end = height * stride;
   let offset: usize = 0;
   do {
-    v128.store(
-      dst + offset,
-      i8x16.avgr_u(v128.load(a + offset), v128.load(b + offset)),
-    );
+    averageSixteen(dst + offset, a + offset, b + offset);
     offset += stride;
-    v128.store(
-      dst + offset,
-      i8x16.avgr_u(v128.load(a + offset), v128.load(b + offset)),
-    );
+    averageSixteen(dst + offset, a + offset, b + offset);
     offset += stride;
   } while (offset != end);
 }
@@ -89,23 +101,35 @@ export function averageHalves(
   const end = rows * stride;
   let offset: usize = 0;
   do {
-    const row = i8x16.avgr_u(
-      loadHalves(a + offset, gap),
-      loadHalves(b + offset, gap),
-    );
-    storeHalves(dst + offset, gap, row, width);
+    if (DEEP) {
+      const low = average(loadWide(a + offset), loadWide(b + offset));
+      const high = average(
+        loadWide(a + offset + gap),
+        loadWide(b + offset + gap),
+      );
+      storeWords(dst + offset, gap, low, high, width);
+    } else {
+      const row = average(
+        loadHalves(a + offset, gap),
+        loadHalves(b + offset, gap),
+      );
+      storeHalves(dst + offset, gap, row, width);
+    }
     offset += stride;
   } while (offset != end);
 }
 
 /**
  * 8-276 with implicit weights. Since w0 = 64 - w1, it is
- * `a + (((b - a) * w1 + 32) >> 6)`, which fits 16 bits.
+ * `a + (((b - a) * w1 + 32) >> 6)`, which fits 16 bits. The product of deep
+ * samples does not, but is what a Q15 multiplication by `w1 << 9` rounds.
  * @inline
  */
 function implicit(a: usize, b: usize, w1: v128, thirtyTwo: v128): v128 {
   const first = loadWide(a);
-  const step = i16x8.mul(i16x8.sub(loadWide(b), first), w1);
+  const difference = i16x8.sub(loadWide(b), first);
+  if (DEEP) return i16x8.add(first, i16x8.q15mulr_sat_s(difference, w1));
+  const step = i16x8.mul(difference, w1);
   return i16x8.add(first, i16x8.shr_s(i16x8.add(step, thirtyTwo), 6));
 }
 
@@ -120,18 +144,40 @@ export function weighImplicit(
   rows: i32,
   w1: i32,
 ): void {
-  const weight = i16x8.splat(i16(w1));
+  if (DEEP && w1 >= 64) {
+    // A Q15 factor is below 1, and then the other weight is.
+    const first = a;
+    a = b, b = first, w1 = 64 - w1;
+  }
+  loadPeak();
+  const weight = i16x8.splat(i16(DEEP ? w1 << 9 : w1));
   const thirtyTwo = words32();
   do {
-    const row = clip1(
+    storeClipped(
+      dst,
+      gap,
       implicit(a, b, weight, thirtyTwo),
       implicit(a + gap, b + gap, weight, thirtyTwo),
+      width,
     );
-    storeHalves(dst, gap, row, width);
     dst += stride;
     a += stride;
     b += stride;
   } while (--rows);
+}
+
+/** `(sample * w + rounding) >> logWD` for 8 samples. @inline */
+function scaled(src: usize, w: v128, rounding: v128, logWD: i32): v128 {
+  const samples = loadWide(src);
+  if (!DEEP) {
+    return i16x8.shr_s(i16x8.add(i16x8.mul(samples, w), rounding), logWD);
+  }
+  const low = i32x4.add(i32x4.extmul_low_i16x8_s(samples, w), rounding);
+  const high = i32x4.add(i32x4.extmul_high_i16x8_s(samples, w), rounding);
+  return i16x8.narrow_i32x4_s(
+    i32x4.shr_s(low, logWD),
+    i32x4.shr_s(high, logWD),
+  );
 }
 
 /** Weighs one prediction (8-274, 8-275): by w and o in each half. */
@@ -149,22 +195,23 @@ export function weighOne(
   oHigh: i32,
 ): void {
   const half = (1 << logWD) >> 1;
-  const rounding = i16x8.splat(i16(half));
+  const rounding = DEEP ? i32x4.splat(half) : i16x8.splat(i16(half));
+  loadPeak();
   const lowWeight = i16x8.splat(i16(wLow));
   const lowOffset = i16x8.splat(i16(oLow));
   const highWeight = i16x8.splat(i16(wHigh));
   const highOffset = i16x8.splat(i16(oHigh));
   do {
-    const low = i16x8.add(i16x8.mul(loadWide(src), lowWeight), rounding);
-    const high = i16x8.add(
-      i16x8.mul(loadWide(src + gap), highWeight),
-      rounding,
+    storeClipped(
+      dst,
+      gap,
+      i16x8.add_sat_s(scaled(src, lowWeight, rounding, logWD), lowOffset),
+      i16x8.add_sat_s(
+        scaled(src + gap, highWeight, rounding, logWD),
+        highOffset,
+      ),
+      width,
     );
-    const row = clip1(
-      i16x8.add_sat_s(i16x8.shr_s(low, logWD), lowOffset),
-      i16x8.add_sat_s(i16x8.shr_s(high, logWD), highOffset),
-    );
-    storeHalves(dst, gap, row, width);
     dst += stride;
     src += stride;
   } while (--rows);
@@ -206,16 +253,19 @@ export function weighTwo(
   wHigh: i32,
   oHigh: i32,
 ): void {
+  loadPeak();
   const lowWeights = i32x4.splat(wLow);
   const highWeights = i32x4.splat(wHigh);
   const lowBias = i32x4.splat((2 * oLow + 1) << logWD);
   const highBias = i32x4.splat((2 * oHigh + 1) << logWD);
   do {
-    const row = clip1(
+    storeClipped(
+      dst,
+      gap,
       explicit(a, b, lowWeights, lowBias, logWD + 1),
       explicit(a + gap, b + gap, highWeights, highBias, logWD + 1),
+      width,
     );
-    storeHalves(dst, gap, row, width);
     dst += stride;
     a += stride;
     b += stride;

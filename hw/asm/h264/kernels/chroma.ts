@@ -1,6 +1,17 @@
 /** Chroma sample interpolation (8.4.2.2.2), of Cb and Cr together. */
-import { zip64Low } from "../../simd.ts";
-import { clip1, loadWide, storeHalves, words32 } from "./samples.ts";
+import { zip16High, zip16Low, zip64High, zip64Low } from "../../simd.ts";
+import { DEEP, SAMPLE_SIZE } from "../variant.ts";
+import {
+  clip1,
+  loadFour,
+  loadWide,
+  storeRow,
+  storeWords,
+  words32,
+} from "./samples.ts";
+
+/** The sum of 8-270 is 6 bits deeper than its samples, and must fit a word. */
+export const MAX_WORD_DEPTH = 10;
 
 // The weights of the left, right, upper and lower samples.
 
@@ -34,11 +45,18 @@ function down(above: v128, below: v128, thirtyTwo: v128): v128 {
 
 /** @inline */
 function wideRow(src: usize): v128 {
-  return across(loadWide(src), loadWide(src + 1));
+  return across(loadWide(src), loadWide(src + SAMPLE_SIZE));
 }
 
 /** Four samples of Cb and four of Cr. @inline */
 function narrowRow(src: usize, gap: usize): v128 {
+  if (DEEP) {
+    const next = src + SAMPLE_SIZE;
+    return across(
+      zip64Low(loadFour(src), loadFour(src + gap)),
+      zip64Low(loadFour(next), loadFour(next + gap)),
+    );
+  }
   const rows = zip64Low(v128.load64_zero(src), v128.load64_zero(src + gap));
   return across(firstFours(rows), firstFours(i64x2.shr_u(rows, 8)));
 }
@@ -68,11 +86,13 @@ export function interpolateWideChroma(
     src += stride;
     const cb = wideRow(src);
     const cr = wideRow(src + gap);
-    const row = clip1(
+    storeWords(
+      dst,
+      gap,
       down(cbAbove, cb, thirtyTwo),
       down(crAbove, cr, thirtyTwo),
+      8,
     );
-    storeHalves(dst, gap, row, 8);
     cbAbove = cb;
     crAbove = cr;
     dst += stride;
@@ -98,7 +118,9 @@ export function interpolateNarrowChroma(
     const below = narrowRow(src, gap);
     const values = down(above, below, thirtyTwo);
     const row = clip1(values, values);
-    if (width == 4) {
+    if (DEEP) {
+      storeWords(dst, gap, values, zip64High(values, values), width);
+    } else if (width == 4) {
       v128.store32_lane(dst, row, 0);
       v128.store32_lane(dst + gap, row, 1);
     } else {
@@ -106,6 +128,43 @@ export function interpolateNarrowChroma(
       v128.store16_lane(dst + gap, row, 2);
     }
     above = below;
+    dst += stride;
+  } while (--height);
+}
+
+/** 8-270 for four samples, from their pairs above and below. @inline */
+function weighPairs(above: v128, below: v128, rounding: v128): v128 {
+  const sum = i32x4.add(
+    i32x4.dot_i16x8_s(above, upper),
+    i32x4.dot_i16x8_s(below, lower),
+  );
+  return i32x4.shr_u(i32x4.add(sum, rounding), 6);
+}
+
+/** Interpolates a block of one plane that is deeper than `MAX_WORD_DEPTH`. */
+export function interpolateDeepestChroma(
+  dst: usize,
+  src: usize,
+  stride: usize,
+  width: i32,
+  height: i32,
+  xFrac: i32,
+  yFrac: i32,
+): void {
+  setWeights(xFrac, yFrac);
+  upper = i16x8.mul(upper, zip16Low(left, right));
+  lower = i16x8.mul(lower, zip16Low(left, right));
+  const rounding = i32x4.splat(32);
+  let a = loadWide(src), b = loadWide(src + SAMPLE_SIZE);
+  do {
+    src += stride;
+    const c = loadWide(src), d = loadWide(src + SAMPLE_SIZE);
+    const row = i16x8.narrow_i32x4_s(
+      weighPairs(zip16Low(a, b), zip16Low(c, d), rounding),
+      weighPairs(zip16High(a, b), zip16High(c, d), rounding),
+    );
+    storeRow(dst, row, width);
+    a = c, b = d;
     dst += stride;
   } while (--height);
 }

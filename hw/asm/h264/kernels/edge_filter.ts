@@ -1,78 +1,94 @@
 /**
- * The arithmetic of the deblocking filter (8.7.2.3, 8.7.2.4), on 16 sets of
- * samples at once, and the loads and stores that bring an edge into lanes.
+ * The arithmetic of the deblocking filter (8.7.2.3, 8.7.2.4), on a vector of sets
+ * of samples at once. `edge_lanes.ts` brings an edge into its registers.
  *
- * `alpha`, `beta` and `tc0` have a byte for each lane, so that one call serves
- * Cb and Cr, or the two neighbours of an MBAFF edge. A lane with a negative
- * `tc0`, or with an `alpha` of 0, stays as it is. `edge` is the address of the
- * first q0.
+ * `alpha`, `beta` and `tc0` have a value for each lane. A lane with a negative
+ * `tc0`, or with an `alpha` of 0, stays as it is.
  */
+import { rarely } from "../../hints.ts";
+import { zeros, zip8High, zip8Low } from "../../simd.ts";
+import { ctx } from "../context.ts";
+import { DEEP, type Sample } from "../variant.ts";
 import {
+  average,
   averageDown,
-  zeros,
-  zip16High,
-  zip16Low,
-  zip32High,
-  zip32Low,
-  zip64High,
-  zip64Low,
-  zip8High,
-  zip8Low,
-} from "../../simd.ts";
-import { TRANSPOSE_4X4 } from "../tables.ts";
-import {
   bytes127,
   bytes128,
   clip1,
-  loadHalves,
-  storeHalves,
+  clipDeep,
+  splat,
+  threeTap,
   words2,
 } from "./samples.ts";
 
+/** The sides of an edge that lie in a lossless macroblock, and so stay. */
+export const LOSSLESS_P = 1;
+export const LOSSLESS_Q = 2;
+
 /** @register */
-let p3: v128;
+export let p3: v128;
 /** @register */
-let p2: v128;
+export let p2: v128;
 /** @register */
-let p1: v128;
+export let p1: v128;
 /** @register */
-let p0: v128;
+export let p0: v128;
 /** @register */
-let q0: v128;
+export let q0: v128;
 /** @register */
-let q1: v128;
+export let q1: v128;
 /** @register */
-let q2: v128;
+export let q2: v128;
 /** @register */
-let q3: v128;
+export let q3: v128;
+
+/** `max(a - b, 0)`. @inline */
+function excess(a: v128, b: v128): v128 {
+  return v128.sub_sat<Sample>(a, b);
+}
+
+/** @inline */
+function isZero(lanes: v128): v128 {
+  return v128.eq<Sample>(lanes, zeros());
+}
 
 /** @inline */
 function distance(a: v128, b: v128): v128 {
-  return v128.or(i8x16.sub_sat_u(a, b), i8x16.sub_sat_u(b, a));
+  return v128.or(excess(a, b), excess(b, a));
 }
 
 /** The lanes where `value >= limit`. @inline */
 function reaches(value: v128, limit: v128): v128 {
-  return i8x16.eq(i8x16.sub_sat_u(limit, value), zeros());
+  return isZero(excess(limit, value));
 }
 
 /** The lanes where filterSamplesFlag (8-460) is 0. @inline */
 function unfiltered(alpha: v128, beta: v128): v128 {
-  const sides = i8x16.max_u(distance(p1, p0), distance(q1, q0));
-  const room = i8x16.min_u(
-    i8x16.sub_sat_u(alpha, distance(p0, q0)),
-    i8x16.sub_sat_u(beta, sides),
+  const sides = v128.max<Sample>(distance(p1, p0), distance(q1, q0));
+  return isZero(
+    v128.min<Sample>(excess(alpha, distance(p0, q0)), excess(beta, sides)),
   );
-  return i8x16.eq(room, zeros());
 }
 
 /**
- * Moves p0 and q0 by the delta of 8-467, in 8 bits. The delta equals
- * `((q0 - p0) + ((p1 - q1) >> 2) + 1) >> 1`: a rounded average, whose terms are
- * held with a bias of 128. `q0 - p0` saturates only where tc limits the result.
+ * Moves p0 and q0 by the delta of 8-467, without leaving the lanes. It equals
+ * `((q0 - p0) + ((p1 - q1) >> 2) + 1) >> 1`. In 8 bits that is a rounded average,
+ * whose terms are held with a bias of 128; `q0 - p0` saturates only where tc
+ * limits the result.
  * @inline
  */
 function moveInner(tc: v128): void {
+  if (DEEP) {
+    const twice = i16x8.add(
+      i16x8.sub(q0, p0),
+      i16x8.shr_s(i16x8.sub(p1, q1), 2),
+    );
+    const wanted = i16x8.shr_s(i16x8.sub(twice, splat(-1)), 1);
+    const step = i16x8.min_s(i16x8.max_s(wanted, i16x8.neg(tc)), tc);
+    p0 = clipDeep(i16x8.add(p0, step));
+    q0 = clipDeep(i16x8.sub(q0, step));
+    return;
+  }
   const bias = bytes128();
   const outer = i8x16.avgr_u(i8x16.avgr_u(p1, v128.not(q1)), bytes127());
   const inner = i8x16.sub_sat_u(
@@ -88,37 +104,42 @@ function moveInner(tc: v128): void {
 
 /** p'1 (8-470): the mean of p2 and `middle`, kept within tc0 of p1. @inline */
 function moveOuter(x1: v128, x2: v128, middle: v128, tc0: v128): v128 {
-  const low = i8x16.max_u(averageDown(x2, middle), i8x16.sub_sat_u(x1, tc0));
-  return i8x16.min_u(low, i8x16.add_sat_u(x1, tc0));
+  const low = v128.max<Sample>(averageDown(x2, middle), excess(x1, tc0));
+  return v128.min<Sample>(low, v128.add_sat<Sample>(x1, tc0));
+}
+
+/** The lanes that the filter for bS < 4 changes. @inline */
+function filtered(alpha: v128, beta: v128, tc0: v128): v128 {
+  const wanted = DEEP ? i16x8.gt_s(tc0, splat(-1)) : i8x16.gt_s(tc0, splat(-1));
+  return v128.andnot(wanted, unfiltered(alpha, beta));
 }
 
 /** @inline */
 function normalLuma(alpha: v128, beta: v128, tc0: v128): void {
-  const on = v128.andnot(
-    i8x16.gt_s(tc0, i8x16.splat(-1)),
-    unfiltered(alpha, beta),
-  );
+  const on = filtered(alpha, beta, tc0);
   const ap = v128.andnot(on, reaches(distance(p2, p0), beta));
   const aq = v128.andnot(on, reaches(distance(q2, q0), beta));
-  const middle = i8x16.avgr_u(p0, q0);
+  const middle = average(p0, q0);
   const newP1 = moveOuter(p1, p2, middle, v128.and(tc0, ap));
   const newQ1 = moveOuter(q1, q2, middle, v128.and(tc0, aq));
   // A mask is -1, so this adds 1 for each smooth side (8-465).
-  moveInner(i8x16.sub(i8x16.sub(v128.and(tc0, on), ap), aq));
+  moveInner(v128.sub<Sample>(v128.sub<Sample>(v128.and(tc0, on), ap), aq));
   p1 = newP1;
   q1 = newQ1;
 }
 
 /** @inline */
 function normalChroma(alpha: v128, beta: v128, tc0: v128): void {
+  const tc = v128.sub<Sample>(tc0, splat(-1));
+  // Scaled to the depth, a tc0 of -1 is less than that.
   moveInner(
-    v128.andnot(i8x16.sub(tc0, i8x16.splat(-1)), unfiltered(alpha, beta)),
+    v128.andnot(DEEP ? i16x8.max_s(tc, zeros()) : tc, unfiltered(alpha, beta)),
   );
 }
 
 /** `(2 * x1 + x0 + y1 + 2) >> 2` (8-480). @inline */
 function weakInner(x1: v128, x0: v128, y1: v128): v128 {
-  return i8x16.avgr_u(averageDown(x0, y1), x1);
+  return threeTap(x0, x1, y1);
 }
 
 /** @inline */
@@ -137,10 +158,20 @@ let strong2: v128;
 
 /** @inline */
 function widen(samples: v128, high: bool): v128 {
+  if (DEEP) return samples;
   return high ? zip8High(samples, zeros()) : zip8Low(samples, zeros());
 }
 
-/** 8-477 to 8-479 for 8 lanes of side x, whose other side is y. @inline */
+/** @inline */
+function roundedQuarter(sum: v128): v128 {
+  return i16x8.shr_u(i16x8.add(sum, words2()), 2);
+}
+
+/**
+ * 8-477 to 8-479 for 8 lanes of side x, whose other side is y. The sums of eight
+ * are halved on the way, so that those of 14 bits fit too.
+ * @inline
+ */
 function strongHalf(
   x3: v128,
   x2: v128,
@@ -150,19 +181,17 @@ function strongHalf(
   y1: v128,
   high: bool,
 ): void {
-  const inner = i16x8.add(
-    i16x8.add(widen(x1, high), widen(x0, high)),
-    i16x8.add(widen(y0, high), words2()),
-  );
   const wide2 = widen(x2, high);
-  const four = i16x8.add(inner, wide2);
-  const outer = i16x8.add(i16x8.add(widen(x3, high), wide2), words2());
-  strong0 = i16x8.shr_u(i16x8.add(i16x8.add(four, inner), widen(y1, high)), 3);
-  strong1 = i16x8.shr_u(four, 2);
-  strong2 = i16x8.shr_u(
-    i16x8.sub(i16x8.add(four, i16x8.add(outer, outer)), words2()),
-    3,
+  const three = i16x8.add(
+    i16x8.add(widen(x1, high), widen(x0, high)),
+    widen(y0, high),
   );
+  const four = i16x8.add(three, wide2);
+  const ends = i16x8.shr_u(i16x8.add(wide2, widen(y1, high)), 1);
+  const outer = i16x8.add(widen(x3, high), wide2);
+  strong0 = roundedQuarter(i16x8.add(three, ends));
+  strong1 = roundedQuarter(four);
+  strong2 = roundedQuarter(i16x8.add(outer, i16x8.shr_u(four, 1)));
 }
 
 /** Leaves x'0, x'1 and x'2 of one side in `strong0` to `strong2`. @inline */
@@ -177,21 +206,23 @@ function strongSide(
   weak: v128,
 ): void {
   strongHalf(x3, x2, x1, x0, y0, y1, false);
-  const low0 = strong0, low1 = strong1, low2 = strong2;
-  strongHalf(x3, x2, x1, x0, y0, y1, true);
-  strong0 = v128.bitselect(
-    v128.bitselect(x0, weakInner(x1, x0, y1), off),
-    clip1(low0, strong0),
-    weak,
-  );
-  strong1 = v128.bitselect(x1, clip1(low1, strong1), weak);
-  strong2 = v128.bitselect(x2, clip1(low2, strong2), weak);
+  if (!DEEP) {
+    const low0 = strong0, low1 = strong1, low2 = strong2;
+    strongHalf(x3, x2, x1, x0, y0, y1, true);
+    strong0 = clip1(low0, strong0);
+    strong1 = clip1(low1, strong1);
+    strong2 = clip1(low2, strong2);
+  }
+  const weak0 = v128.bitselect(x0, weakInner(x1, x0, y1), off);
+  strong0 = v128.bitselect(weak0, strong0, weak);
+  strong1 = v128.bitselect(x1, strong1, weak);
+  strong2 = v128.bitselect(x2, strong2, weak);
 }
 
 /** @inline */
 function strongLuma(alpha: v128, beta: v128): void {
   const off = unfiltered(alpha, beta);
-  const limit = i8x16.add(i8x16.shr_u(alpha, 2), i8x16.splat(2));
+  const limit = v128.add<Sample>(v128.shr<Sample>(alpha, 2), splat(2));
   const weak = v128.or(off, reaches(distance(p0, q0), limit)); // 8-476
   strongSide(
     p3,
@@ -222,211 +253,34 @@ function strongLuma(alpha: v128, beta: v128): void {
   q2 = strong2;
 }
 
-/** @inline */
-function loadLumaRows(edge: usize, stride: usize): void {
-  p2 = v128.load(edge - 3 * stride);
-  p1 = v128.load(edge - 2 * stride);
-  p0 = v128.load(edge - stride);
-  q0 = v128.load(edge);
-  q1 = v128.load(edge + stride);
-  q2 = v128.load(edge + 2 * stride);
-}
-
-/** @inline */
-function storeInnerLumaRows(edge: usize, stride: usize): void {
-  v128.store(edge - 2 * stride, p1);
-  v128.store(edge - stride, p0);
-  v128.store(edge, q0);
-  v128.store(edge + stride, q1);
-}
-
-/** A horizontal luma edge with bS < 4. */
-export function filterLumaRows(
-  edge: usize,
-  stride: usize,
-  alpha: v128,
-  beta: v128,
-  tc0: v128,
-): void {
-  loadLumaRows(edge, stride);
-  normalLuma(alpha, beta, tc0);
-  storeInnerLumaRows(edge, stride);
-}
-
-/** A horizontal luma edge with bS = 4. */
-export function filterLumaRowsStrongly(
-  edge: usize,
-  stride: usize,
-  alpha: v128,
-  beta: v128,
-): void {
-  loadLumaRows(edge, stride);
-  p3 = v128.load(edge - 4 * stride);
-  q3 = v128.load(edge + 3 * stride);
-  strongLuma(alpha, beta);
-  storeInnerLumaRows(edge, stride);
-  v128.store(edge - 3 * stride, p2);
-  v128.store(edge + 2 * stride, q2);
-}
-
-/** The row that a column load or store is at. @register */
-let cursor: usize;
-
-/** Interleaves 8 samples of the next two rows. @inline */
-function nextTwoRows(stride: usize): v128 {
-  const rows = zip8Low(
-    v128.load64_zero(cursor),
-    v128.load64_zero(cursor + stride),
-  );
-  cursor += 2 * stride;
-  return rows;
-}
-
-/** Transposes the 16 rows of 8 samples around a vertical edge. @inline */
-function loadLumaColumns(edge: usize, stride: usize): void {
-  cursor = edge - 4;
-  const a0 = nextTwoRows(stride), a1 = nextTwoRows(stride);
-  const b0 = zip16Low(a0, a1), b1 = zip16High(a0, a1);
-  const a2 = nextTwoRows(stride), a3 = nextTwoRows(stride);
-  const b2 = zip16Low(a2, a3), b3 = zip16High(a2, a3);
-  const c0 = zip32Low(b0, b2), c1 = zip32High(b0, b2);
-  const c2 = zip32Low(b1, b3), c3 = zip32High(b1, b3);
-  const a4 = nextTwoRows(stride), a5 = nextTwoRows(stride);
-  const b4 = zip16Low(a4, a5), b5 = zip16High(a4, a5);
-  const a6 = nextTwoRows(stride), a7 = nextTwoRows(stride);
-  const b6 = zip16Low(a6, a7), b7 = zip16High(a6, a7);
-  const c4 = zip32Low(b4, b6), c5 = zip32High(b4, b6);
-  const c6 = zip32Low(b5, b7), c7 = zip32High(b5, b7);
-  p3 = zip64Low(c0, c4);
-  p2 = zip64High(c0, c4);
-  p1 = zip64Low(c1, c5);
-  p0 = zip64High(c1, c5);
-  q0 = zip64Low(c2, c6);
-  q1 = zip64High(c2, c6);
-  q2 = zip64Low(c3, c7);
-  q3 = zip64High(c3, c7);
-}
-
-/** Stores 4 samples in each of the next four rows. @inline */
-function storeFourRows(rows: v128, stride: usize): void {
-  v128.store32_lane(cursor, rows, 0);
-  v128.store32_lane(cursor += stride, rows, 1);
-  v128.store32_lane(cursor += stride, rows, 2);
-  v128.store32_lane(cursor += stride, rows, 3);
-  cursor += stride;
-}
-
-/** Stores four columns of 16 samples, from `first` on. @inline */
-function storeColumns(
-  first: usize,
-  stride: usize,
-  a: v128,
-  b: v128,
-  c: v128,
-  d: v128,
-): void {
-  cursor = first;
-  const upperAB = zip8Low(a, b), upperCD = zip8Low(c, d);
-  storeFourRows(zip16Low(upperAB, upperCD), stride);
-  storeFourRows(zip16High(upperAB, upperCD), stride);
-  const lowerAB = zip8High(a, b), lowerCD = zip8High(c, d);
-  storeFourRows(zip16Low(lowerAB, lowerCD), stride);
-  storeFourRows(zip16High(lowerAB, lowerCD), stride);
-}
-
-/** A vertical luma edge with bS < 4. */
-export function filterLumaColumns(
-  edge: usize,
-  stride: usize,
-  alpha: v128,
-  beta: v128,
-  tc0: v128,
-): void {
-  loadLumaColumns(edge, stride);
-  normalLuma(alpha, beta, tc0);
-  storeColumns(edge - 2, stride, p1, p0, q0, q1);
-}
-
-/** A vertical luma edge with bS = 4. */
-export function filterLumaColumnsStrongly(
-  edge: usize,
-  stride: usize,
-  alpha: v128,
-  beta: v128,
-): void {
-  loadLumaColumns(edge, stride);
-  strongLuma(alpha, beta);
-  storeColumns(edge - 4, stride, p3, p2, p1, p0);
-  storeColumns(edge, stride, q0, q1, q2, q3);
-}
-
-/** A horizontal edge of Cb, and of Cr at `gap` bytes behind it. */
-export function filterChromaRows(
-  edge: usize,
-  stride: usize,
-  gap: usize,
+/** Filters the sets of samples in the registers. @inline */
+export function filterLanes(
+  luma: bool,
   strong: bool,
   alpha: v128,
   beta: v128,
   tc0: v128,
 ): void {
-  p1 = loadHalves(edge - 2 * stride, gap);
-  p0 = loadHalves(edge - stride, gap);
-  q0 = loadHalves(edge, gap);
-  q1 = loadHalves(edge + stride, gap);
-  if (strong) strongChroma(alpha, beta);
+  const oldP2 = p2, oldP1 = p1, oldP0 = p0, oldQ0 = q0, oldQ1 = q1, oldQ2 = q2;
+  if (luma) {
+    if (strong) strongLuma(alpha, beta);
+    else normalLuma(alpha, beta, tc0);
+  } else if (strong) strongChroma(alpha, beta);
   else normalChroma(alpha, beta, tc0);
-  storeHalves(edge - stride, gap, p0, 8);
-  storeHalves(edge, gap, q0, 8);
+  if (DEEP) {
+    if (rarely(ctx.losslessSides != 0)) {
+      if (ctx.losslessSides & LOSSLESS_P) p2 = oldP2, p1 = oldP1, p0 = oldP0;
+      if (ctx.losslessSides & LOSSLESS_Q) q0 = oldQ0, q1 = oldQ1, q2 = oldQ2;
+    }
+  }
 }
 
-/** Four samples of each of the next four rows, column by column. @inline */
-function nextFourRows(stride: usize, transpose: v128): v128 {
-  let rows = v128.load32_zero(cursor);
-  rows = v128.load32_lane(cursor += stride, rows, 1);
-  rows = v128.load32_lane(cursor += stride, rows, 2);
-  rows = v128.load32_lane(cursor += stride, rows, 3);
-  cursor += stride;
-  return i8x16.swizzle(rows, transpose);
+/** Fills the registers with the four samples nearest to the edge. @inline */
+export function setInner(a: v128, b: v128, c: v128, d: v128): void {
+  p1 = a, p0 = b, q0 = c, q1 = d;
 }
 
-/** Stores 2 samples in each of 8 rows. @inline */
-function storePairs(first: usize, stride: usize, pairs: v128): void {
-  v128.store16_lane(first, pairs, 0);
-  v128.store16_lane(first += stride, pairs, 1);
-  v128.store16_lane(first += stride, pairs, 2);
-  v128.store16_lane(first += stride, pairs, 3);
-  v128.store16_lane(first += stride, pairs, 4);
-  v128.store16_lane(first += stride, pairs, 5);
-  v128.store16_lane(first += stride, pairs, 6);
-  v128.store16_lane(first + stride, pairs, 7);
-}
-
-/** A vertical edge of Cb, and of Cr at `gap` bytes behind it. */
-export function filterChromaColumns(
-  edge: usize,
-  stride: usize,
-  gap: usize,
-  strong: bool,
-  alpha: v128,
-  beta: v128,
-  tc0: v128,
-): void {
-  const transpose = v128.load(TRANSPOSE_4X4);
-  cursor = edge - 2;
-  const cbUpper = nextFourRows(stride, transpose),
-    cbLower = nextFourRows(stride, transpose);
-  cursor = edge + gap - 2;
-  const crUpper = nextFourRows(stride, transpose),
-    crLower = nextFourRows(stride, transpose);
-  const cbP = zip32Low(cbUpper, cbLower), cbQ = zip32High(cbUpper, cbLower);
-  const crP = zip32Low(crUpper, crLower), crQ = zip32High(crUpper, crLower);
-  p1 = zip64Low(cbP, crP);
-  p0 = zip64High(cbP, crP);
-  q0 = zip64Low(cbQ, crQ);
-  q1 = zip64High(cbQ, crQ);
-  if (strong) strongChroma(alpha, beta);
-  else normalChroma(alpha, beta, tc0);
-  storePairs(edge - 1, stride, zip8Low(p0, q0));
-  storePairs(edge + gap - 1, stride, zip8High(p0, q0));
+/** The same for the four beyond those. @inline */
+export function setOuter(a: v128, b: v128, c: v128, d: v128): void {
+  p3 = a, p2 = b, q2 = c, q3 = d;
 }

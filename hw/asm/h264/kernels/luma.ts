@@ -1,32 +1,70 @@
 /**
  * Luma sample interpolation (8.4.2.2.1), for blocks 16, 8 or 4 wide. Source and
  * destination have one stride. Most filters are compiled twice: `wide` works on
- * 16 samples at a time, and the other form on 8.
+ * 16 samples at a time, and the other form on 8. Deep samples have only that.
  *
  * Deno checks the bounds of every load, so each row is loaded once, and its
  * neighbouring samples come from shuffles.
  */
-import { zeros, zip8High } from "../../simd.ts";
-import { clip1, storeRow, words16, words32, words5 } from "./samples.ts";
+import { zeros, zip16High, zip16Low, zip8High } from "../../simd.ts";
+import { CENTRE_CONSTANTS } from "../tables.ts";
+import { DEEP, SAMPLE_SIZE } from "../variant.ts";
+import {
+  average,
+  clip1,
+  clipAbove,
+  clipDeep,
+  EIGHT,
+  loadPeak,
+  storeRow,
+  words16,
+  words32,
+  words5,
+} from "./samples.ts";
 
-/** `E - 5F + 20G + 20H - 5I + J` (8-241) for 8 samples, E first in `a`. @inline */
-function tapsAcross(a: v128, b: v128, five: v128): v128 {
-  const outer = i16x8.add(
-    a,
-    v128.shuffle<u16>(a, b, 5, 6, 7, 8, 9, 10, 11, 12),
-  );
-  const middle = i16x8.add(
+// The taps are symmetric, so the samples E to J add up in pairs first.
+
+/** @register */
+let outer: v128;
+/** @register */
+let middle: v128;
+/** @register */
+let inner: v128;
+
+/** Takes the pairs of 8 samples, whose first E is first in `a`. @inline */
+function pairUp(a: v128, b: v128): void {
+  outer = i16x8.add(a, v128.shuffle<u16>(a, b, 5, 6, 7, 8, 9, 10, 11, 12));
+  middle = i16x8.add(
     v128.shuffle<u16>(a, b, 1, 2, 3, 4, 5, 6, 7, 8),
     v128.shuffle<u16>(a, b, 4, 5, 6, 7, 8, 9, 10, 11),
   );
-  const inner = i16x8.add(
+  inner = i16x8.add(
     v128.shuffle<u16>(a, b, 2, 3, 4, 5, 6, 7, 8, 9),
     v128.shuffle<u16>(a, b, 3, 4, 5, 6, 7, 8, 9, 10),
   );
+}
+
+/** `E - 5F + 20G + 20H - 5I + J` (8-241) for 8 samples of 8 bits. @inline */
+function tapsAcross(a: v128, b: v128, five: v128): v128 {
+  pairUp(a, b);
   return i16x8.add(
     outer,
     i16x8.mul(i16x8.sub(i16x8.shl(inner, 2), middle), five),
   );
+}
+
+/**
+ * The half samples (8-243) of pairs of deep samples, without leaving 16 bits.
+ * The nested floors are those of `roundCentre`, and so is the saturation.
+ * @inline
+ */
+function halfOfPairs(a: v128, b: v128, c: v128): v128 {
+  const quarter = i16x8.add_sat_s(
+    i16x8.shr_s(i16x8.sub(a, b), 2),
+    i16x8.sub(c, b),
+  );
+  const sixteenth = i16x8.add_sat_s(i16x8.shr_s(quarter, 2), c);
+  return clipAbove(average(i16x8.max_s(sixteenth, zeros()), zeros()));
 }
 
 /** @inline */
@@ -44,6 +82,22 @@ function roundHalf(sum: v128, sixteen: v128): v128 {
   return i16x8.shr_s(i16x8.add(sum, sixteen), 5);
 }
 
+/** The half samples b of a row, from two samples before them. @inline */
+function rowAcross(src: usize, five: v128, sixteen: v128, wide: bool): v128 {
+  const samples = v128.load(src);
+  if (DEEP) {
+    pairUp(samples, v128.load(src, 16));
+    return halfOfPairs(outer, middle, inner);
+  }
+  const left = roundHalf(
+    tapsAcross(low(samples), high(samples), five),
+    sixteen,
+  );
+  if (!wide) return clip1(left, left);
+  const right = tapsAcross(high(samples), low(v128.load(src + 16)), five);
+  return clip1(left, roundHalf(right, sixteen));
+}
+
 /** The half samples b, or for an odd `xFrac` the quarter samples a or c. @inline */
 function across(
   dst: usize,
@@ -56,21 +110,12 @@ function across(
   wide: bool,
 ): void {
   const five = words5(), sixteen = words16();
-  src -= 2;
+  src -= 2 * SAMPLE_SIZE;
   do {
-    const samples = v128.load(src);
-    const left = roundHalf(
-      tapsAcross(low(samples), high(samples), five),
-      sixteen,
-    );
-    const right = wide
-      ? roundHalf(
-        tapsAcross(high(samples), low(v128.load(src + 16)), five),
-        sixteen,
-      )
-      : left;
-    let row = clip1(left, right);
-    if (quarter) row = i8x16.avgr_u(row, v128.load(src + 2 + (xFrac >> 1)));
+    let row = rowAcross(src, five, sixteen, wide);
+    if (quarter) {
+      row = average(row, v128.load(src + (2 + (xFrac >> 1)) * SAMPLE_SIZE));
+    }
     storeRow(dst, row, width);
     src += stride;
     dst += stride;
@@ -91,15 +136,31 @@ let sum4: v128;
 /** @register */
 let sum5: v128;
 
-/** Feeds in 8 samples of a row, and gives the sum h1 that it ends. @inline */
+/** @inline */
+function plus(a: v128, b: v128): v128 {
+  return DEEP ? i32x4.add(a, b) : i16x8.add(a, b);
+}
+
+/** @inline */
+function minus(a: v128, b: v128): v128 {
+  return DEEP ? i32x4.sub(a, b) : i16x8.sub(a, b);
+}
+
+/**
+ * Feeds in 8 samples of a row, or if `DEEP` 4 intermediate values, and gives the
+ * sum that it ends.
+ * @inline
+ */
 function tapsDown(row: v128, five: v128): v128 {
-  const times5 = i16x8.mul(row, five);
-  const times20 = i16x8.shl(times5, 2);
-  const done = i16x8.add(sum5, row);
-  sum5 = i16x8.sub(sum4, times5);
-  sum4 = i16x8.add(sum3, times20);
-  sum3 = i16x8.add(sum2, times20);
-  sum2 = i16x8.sub(sum1, times5);
+  const times5 = DEEP
+    ? i32x4.add(i32x4.shl(row, 2), row)
+    : i16x8.mul(row, five);
+  const times20 = DEEP ? i32x4.shl(times5, 2) : i16x8.shl(times5, 2);
+  const done = plus(sum5, row);
+  sum5 = minus(sum4, times5);
+  sum4 = plus(sum3, times20);
+  sum3 = plus(sum2, times20);
+  sum2 = minus(sum1, times5);
   sum1 = row;
   return done;
 }
@@ -115,7 +176,7 @@ let other4: v128;
 /** @register */
 let other5: v128;
 
-/** Turns to the sums of the other 8 columns. It only renames registers. @inline */
+/** Turns to the sums of the other columns. It only renames registers. @inline */
 function swapSums(): void {
   const s1 = sum1, s2 = sum2, s3 = sum3, s4 = sum4, s5 = sum5;
   sum1 = other1, sum2 = other2, sum3 = other3, sum4 = other4, sum5 = other5;
@@ -125,6 +186,16 @@ function swapSums(): void {
 /** Feeds in a row, and gives the half samples h that it ends. @inline */
 function rowDown(src: usize, five: v128, sixteen: v128, wide: bool): v128 {
   const samples = v128.load(src);
+  if (DEEP) {
+    // The sums would not fit, so these are the five rows before.
+    const half = halfOfPairs(
+      i16x8.add(sum5, samples),
+      i16x8.add(sum4, sum1),
+      i16x8.add(sum3, sum2),
+    );
+    sum5 = sum4, sum4 = sum3, sum3 = sum2, sum2 = sum1, sum1 = samples;
+    return half;
+  }
   const left = roundHalf(tapsDown(low(samples), five), sixteen);
   if (!wide) return clip1(left, left);
   swapSums();
@@ -152,7 +223,7 @@ function down(
   const toOther = other - dst;
   do {
     let row = rowDown(src += stride, five, sixteen, wide);
-    if (other) row = i8x16.avgr_u(row, v128.load(dst + toOther));
+    if (other) row = average(row, v128.load(dst + toOther));
     storeRow(dst, row, width);
     dst += stride;
   } while (--height);
@@ -218,6 +289,55 @@ function centre(
   } while (--height);
 }
 
+/** Feeds in a row of deep samples, and gives the centre samples that it ends. @inline */
+function deepCentreRow(src: usize, taps: v128, rounding: v128): v128 {
+  pairUp(v128.load(src), v128.load(src, 16));
+  const left = tapsDown(
+    i32x4.add(
+      i32x4.dot_i16x8_s(zip16Low(middle, inner), taps),
+      zip16Low(outer, zeros()),
+    ),
+    taps,
+  );
+  swapSums();
+  const right = tapsDown(
+    i32x4.add(
+      i32x4.dot_i16x8_s(zip16High(middle, inner), taps),
+      zip16High(outer, zeros()),
+    ),
+    taps,
+  );
+  swapSums();
+  return clipDeep(i16x8.narrow_i32x4_s(
+    i32x4.shr_s(i32x4.add(left, rounding), 10),
+    i32x4.shr_s(i32x4.add(right, rounding), 10),
+  ));
+}
+
+/** `centre` in 32 bits. For an odd `yFrac`, `dst` has the half samples already. */
+function deepCentre(
+  dst: usize,
+  src: usize,
+  stride: usize,
+  width: i32,
+  height: i32,
+  yFrac: i32,
+): void {
+  loadPeak();
+  const taps = v128.load(CENTRE_CONSTANTS),
+    rounding = v128.load(CENTRE_CONSTANTS, 16);
+  src -= 3 * stride + 2 * SAMPLE_SIZE;
+  for (let row = 0; row < 5; row++) {
+    deepCentreRow(src += stride, taps, rounding);
+  }
+  do {
+    let row = deepCentreRow(src += stride, taps, rounding);
+    if (yFrac != 2) row = average(row, v128.load(dst));
+    storeRow(dst, row, width);
+    dst += stride;
+  } while (--height);
+}
+
 /** @inline */
 function interpolate(
   dst: usize,
@@ -228,6 +348,7 @@ function interpolate(
   fraction: i32,
   wide: bool,
 ): void {
+  loadPeak();
   const xFrac = fraction & 3, yFrac = fraction >> 2;
   // A quarter sample is the average of its two nearest neighbours (8-250 to
   // 8-261), which a fraction of 3 finds one sample further on.
@@ -247,12 +368,24 @@ function interpolate(
       wide,
     );
     if (yFrac == 0) return;
+  } else if (DEEP) {
+    if (yFrac != 2) across(dst, below, stride, width, height, 2, false, false);
+    deepCentre(dst, src, stride, width, height, yFrac);
+    if (xFrac == 2) return;
   } else {
     centre(dst, src, stride, width, height, yFrac);
     if (wide) centre(dst + 8, src + 8, stride, width, height, yFrac);
     if (xFrac == 2) return;
   }
-  down(dst, src + usize(xFrac == 3), other, stride, width, height, wide);
+  down(
+    dst,
+    src + usize(xFrac == 3) * SAMPLE_SIZE,
+    other,
+    stride,
+    width,
+    height,
+    wide,
+  );
 }
 
 /** Interpolates a block 16 wide, at `xFracL + 4 * yFracL`, which is not 0. */
@@ -263,7 +396,17 @@ export function interpolateWideLuma(
   height: i32,
   fraction: i32,
 ): void {
-  interpolate(dst, src, stride, 16, height, fraction, true);
+  if (DEEP) {
+    interpolateNarrowLuma(dst, src, stride, 8, height, fraction);
+    interpolateNarrowLuma(
+      dst + EIGHT,
+      src + EIGHT,
+      stride,
+      8,
+      height,
+      fraction,
+    );
+  } else interpolate(dst, src, stride, 16, height, fraction, true);
 }
 
 /** The same for a block 8 or 4 wide. */

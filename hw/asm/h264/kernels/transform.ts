@@ -4,7 +4,8 @@
  * horizontal pass comes first without a transposition. Each kernel multiplies
  * its levels by the factors at `scale`, and leaves zeros in their place.
  *
- * In a conforming stream every intermediate value fits 16 bits.
+ * In a conforming stream every intermediate value fits 8 bits more than a sample.
+ * So a vector holds 8 of them, or 4 if `DEEP`.
  */
 import {
   zeros,
@@ -15,13 +16,26 @@ import {
   zip64High,
   zip64Low,
 } from "../../simd.ts";
+import { TEMP } from "../context.ts";
+import { ROUNDING } from "../tables.ts";
+import { DEEP, type Level, LEVEL_SIZE } from "../variant.ts";
 import {
   clip1,
+  clipDeep,
+  FOUR,
+  loadFour,
   loadHalves,
+  loadPeak,
   loadWide,
+  storeClipped,
   storeHalves,
   words32,
 } from "./samples.ts";
+
+/** Bytes of levels in a 4x4 block. */
+export const BLOCK_SIZE = 16 * LEVEL_SIZE;
+/** If `DEEP`, the factors have this many bits behind the point. */
+export const SCALE_BITS = 6;
 
 // The columns or rows of the block.
 
@@ -43,10 +57,36 @@ let v6: v128;
 let v7: v128;
 
 /** @inline */
-function takeScaled(levels: usize, scale: v128): v128 {
-  const scaled = i16x8.mul(v128.load(levels), scale);
+function add(a: v128, b: v128): v128 {
+  return v128.add<Level>(a, b);
+}
+
+/** @inline */
+function sub(a: v128, b: v128): v128 {
+  return v128.sub<Level>(a, b);
+}
+
+/** @inline */
+function shr(a: v128, bits: i32): v128 {
+  return v128.shr<Level>(a, bits);
+}
+
+/** A vector of levels, which are cleared. @inline */
+export function take(levels: usize): v128 {
+  const values = v128.load(levels);
   v128.store(levels, zeros());
-  return scaled;
+  return values;
+}
+
+/** `(value + 32) >> 6`, in 32 bits. @inline */
+export function roundOff6(value: v128): v128 {
+  return i32x4.shr_s(i32x4.add(value, v128.load(ROUNDING)), 6);
+}
+
+/** @inline */
+function takeScaled(levels: usize, scale: v128): v128 {
+  const scaled = v128.mul<Level>(take(levels), scale);
+  return DEEP ? roundOff6(scaled) : scaled;
 }
 
 /** `prediction + ((h + 32) >> 6)` (8-354), before clipping. @inline */
@@ -54,7 +94,7 @@ function construct(prediction: v128, h: v128, thirtyTwo: v128): v128 {
   return i16x8.add(prediction, i16x8.shr_s(i16x8.add_sat_s(h, thirtyTwo), 6));
 }
 
-/** Adds two rows of 8 residuals. @inline */
+/** Adds two rows of 8 residuals to 8-bit samples. @inline */
 function addRows(
   dst: usize,
   stride: usize,
@@ -62,23 +102,40 @@ function addRows(
   lower: v128,
   thirtyTwo: v128,
 ): void {
-  const rows = clip1(
+  storeClipped(
+    dst,
+    stride,
     construct(loadWide(dst), upper, thirtyTwo),
     construct(loadWide(dst + stride), lower, thirtyTwo),
+    8,
   );
-  storeHalves(dst, stride, rows, 8);
+}
+
+/** Adds two rows of 4 residuals of 32 bits to deep samples. @inline */
+export function addDeepRows(
+  dst: usize,
+  stride: usize,
+  upper: v128,
+  lower: v128,
+): void {
+  const rows = clipDeep(i16x8.add_sat_s(
+    v128.load64_lane(dst + stride, loadFour(dst), 1),
+    i16x8.narrow_i32x4_s(upper, lower),
+  ));
+  v128.store64_lane(dst, rows, 0);
+  v128.store64_lane(dst + stride, rows, 1);
 }
 
 /** One dimension of the 4x4 transform (8-338 to 8-345). @inline */
 function butterfly4(): void {
-  const e0 = i16x8.add(v0, v2);
-  const e1 = i16x8.sub(v0, v2);
-  const e2 = i16x8.sub(i16x8.shr_s(v1, 1), v3);
-  const e3 = i16x8.add(v1, i16x8.shr_s(v3, 1));
-  v0 = i16x8.add(e0, e3);
-  v1 = i16x8.add(e1, e2);
-  v2 = i16x8.sub(e1, e2);
-  v3 = i16x8.sub(e0, e3);
+  const e0 = add(v0, v2);
+  const e1 = sub(v0, v2);
+  const e2 = sub(shr(v1, 1), v3);
+  const e3 = add(v1, shr(v3, 1));
+  v0 = add(e0, e3);
+  v1 = add(e1, e2);
+  v2 = sub(e1, e2);
+  v3 = sub(e0, e3);
 }
 
 /** Spreads the halves of two 4x4 blocks over four vectors, side by side. @inline */
@@ -89,6 +146,30 @@ function pairUp(a01: v128, a23: v128, b01: v128, b23: v128): void {
   v3 = zip64High(a23, b23);
 }
 
+/** Makes `v0` to `v3` the transpose of four vectors of 32-bit values. @inline */
+function transposeFrom(a: v128, b: v128, c: v128, d: v128): void {
+  pairUp(zip32Low(a, b), zip32High(a, b), zip32Low(c, d), zip32High(c, d));
+}
+
+/** Adds one 4x4 block to deep samples. `first` scales its first column. @inline */
+function addDeep4x4(
+  dst: usize,
+  stride: usize,
+  levels: usize,
+  scale: usize,
+  first: v128,
+): void {
+  v0 = takeScaled(levels, first);
+  v1 = takeScaled(levels + 16, v128.load(scale, 16));
+  v2 = takeScaled(levels + 32, v128.load(scale, 32));
+  v3 = takeScaled(levels + 48, v128.load(scale, 48));
+  butterfly4();
+  transposeFrom(v0, v1, v2, v3);
+  butterfly4();
+  addDeepRows(dst, stride, roundOff6(v0), roundOff6(v1));
+  addDeepRows(dst + 2 * stride, stride, roundOff6(v2), roundOff6(v3));
+}
+
 /** Adds one 4x4 block. */
 export function add4x4(
   dst: usize,
@@ -96,6 +177,11 @@ export function add4x4(
   levels: usize,
   scale: usize,
 ): void {
+  if (DEEP) {
+    loadPeak();
+    addDeep4x4(dst, stride, levels, scale, v128.load(scale));
+    return;
+  }
   const d01 = takeScaled(levels, v128.load(scale));
   const d23 = takeScaled(levels + 16, v128.load(scale, 16));
   pairUp(d01, d23, d01, d23);
@@ -125,9 +211,9 @@ export function add4x4(
 }
 
 /**
- * Adds two 4x4 blocks that lie side by side. The second one is nearly free,
- * and cheaper than the branch that would skip it. With `dcIsScaled`, level 0
- * of each comes from a DC transform and is taken as it is.
+ * Adds two 4x4 blocks that lie side by side. Unless `DEEP`, the second one is
+ * nearly free, and cheaper than the branch that would skip it. With `dcIsScaled`,
+ * level 0 of each comes from a DC transform and is taken as it is.
  */
 export function add8x4(
   dst: usize,
@@ -136,11 +222,18 @@ export function add8x4(
   scale: usize,
   dcIsScaled: bool,
 ): void {
-  const scale01 = i16x8.replace_lane(
+  const unity = <Level> (DEEP ? 1 << SCALE_BITS : 1);
+  const scale01 = v128.replace_lane<Level>(
     v128.load(scale),
     0,
-    select<i16>(1, load<i16>(scale), dcIsScaled),
+    select<Level>(unity, load<Level>(scale), dcIsScaled),
   );
+  if (DEEP) {
+    loadPeak();
+    addDeep4x4(dst, stride, levels, scale, scale01);
+    addDeep4x4(dst + FOUR, stride, levels + BLOCK_SIZE, scale, scale01);
+    return;
+  }
   const scale23 = v128.load(scale, 16);
   pairUp(
     takeScaled(levels, scale01),
@@ -166,8 +259,8 @@ export function add8x4(
 }
 
 /**
- * Adds four 4x4 blocks that have only a DC value, given as four i16 in the low
- * half of `dc`: two at `dst`, and two at `dst + gap`.
+ * Adds four 4x4 blocks that have only a DC value, given as the first four
+ * levels in `dc`: two at `dst`, and two at `dst + gap`.
  */
 export function addDcRow(
   dst: usize,
@@ -175,10 +268,26 @@ export function addDcRow(
   gap: usize,
   dc: v128,
 ): void {
-  const residuals = construct(zeros(), dc, words32());
+  const residuals = DEEP
+    ? i16x8.narrow_i32x4_s(roundOff6(dc), zeros())
+    : construct(zeros(), dc, words32());
   const doubled = zip16Low(residuals, residuals);
   const low = zip32Low(doubled, doubled);
   const high = zip32High(doubled, doubled);
+  if (DEEP) {
+    loadPeak();
+    for (let y = 0; y < 4; y++, dst += stride) {
+      const left = i16x8.add_sat_s(loadWide(dst), low);
+      storeClipped(
+        dst,
+        gap,
+        left,
+        i16x8.add_sat_s(loadWide(dst + gap), high),
+        8,
+      );
+    }
+    return;
+  }
   const up = clip1(low, high);
   const down = clip1(i16x8.neg(low), i16x8.neg(high));
   for (let y = 0; y < 4; y++) {
@@ -194,30 +303,30 @@ export function addDcRow(
 
 /** One dimension of the 8x8 transform (8-358 to 8-381). @inline */
 function butterfly8(): void {
-  const e0 = i16x8.add(v0, v4);
-  const e2 = i16x8.sub(v0, v4);
-  const e4 = i16x8.sub(i16x8.shr_s(v2, 1), v6);
-  const e6 = i16x8.add(v2, i16x8.shr_s(v6, 1));
-  const e1 = i16x8.sub(i16x8.sub(v5, v3), i16x8.add(v7, i16x8.shr_s(v7, 1)));
-  const e3 = i16x8.sub(i16x8.add(v1, v7), i16x8.add(v3, i16x8.shr_s(v3, 1)));
-  const e5 = i16x8.add(i16x8.sub(v7, v1), i16x8.add(v5, i16x8.shr_s(v5, 1)));
-  const e7 = i16x8.add(i16x8.add(v3, v5), i16x8.add(v1, i16x8.shr_s(v1, 1)));
-  const f0 = i16x8.add(e0, e6);
-  const f6 = i16x8.sub(e0, e6);
-  const f2 = i16x8.add(e2, e4);
-  const f4 = i16x8.sub(e2, e4);
-  const f1 = i16x8.add(e1, i16x8.shr_s(e7, 2));
-  const f7 = i16x8.sub(e7, i16x8.shr_s(e1, 2));
-  const f3 = i16x8.add(e3, i16x8.shr_s(e5, 2));
-  const f5 = i16x8.sub(i16x8.shr_s(e3, 2), e5);
-  v0 = i16x8.add(f0, f7);
-  v7 = i16x8.sub(f0, f7);
-  v1 = i16x8.add(f2, f5);
-  v6 = i16x8.sub(f2, f5);
-  v2 = i16x8.add(f4, f3);
-  v5 = i16x8.sub(f4, f3);
-  v3 = i16x8.add(f6, f1);
-  v4 = i16x8.sub(f6, f1);
+  const e0 = add(v0, v4);
+  const e2 = sub(v0, v4);
+  const e4 = sub(shr(v2, 1), v6);
+  const e6 = add(v2, shr(v6, 1));
+  const e1 = sub(sub(v5, v3), add(v7, shr(v7, 1)));
+  const e3 = sub(add(v1, v7), add(v3, shr(v3, 1)));
+  const e5 = add(sub(v7, v1), add(v5, shr(v5, 1)));
+  const e7 = add(add(v3, v5), add(v1, shr(v1, 1)));
+  const f0 = add(e0, e6);
+  const f6 = sub(e0, e6);
+  const f2 = add(e2, e4);
+  const f4 = sub(e2, e4);
+  const f1 = add(e1, shr(e7, 2));
+  const f7 = sub(e7, shr(e1, 2));
+  const f3 = add(e3, shr(e5, 2));
+  const f5 = sub(shr(e3, 2), e5);
+  v0 = add(f0, f7);
+  v7 = sub(f0, f7);
+  v1 = add(f2, f5);
+  v6 = sub(f2, f5);
+  v2 = add(f4, f3);
+  v5 = sub(f4, f3);
+  v3 = add(f6, f1);
+  v4 = sub(f6, f1);
 }
 
 /** @inline */
@@ -240,6 +349,61 @@ function transpose8x8(): void {
   v7 = zip64High(b3, b7);
 }
 
+/** Takes eight columns of levels: whole, or if `DEEP` one half of each. @inline */
+function takeColumns(levels: usize, scale: usize): void {
+  const step = 8 * LEVEL_SIZE;
+  v0 = takeScaled(levels, v128.load(scale));
+  v1 = takeScaled(levels + step, v128.load(scale + step));
+  v2 = takeScaled(levels + 2 * step, v128.load(scale + 2 * step));
+  v3 = takeScaled(levels + 3 * step, v128.load(scale + 3 * step));
+  v4 = takeScaled(levels + 4 * step, v128.load(scale + 4 * step));
+  v5 = takeScaled(levels + 5 * step, v128.load(scale + 5 * step));
+  v6 = takeScaled(levels + 6 * step, v128.load(scale + 6 * step));
+  v7 = takeScaled(levels + 7 * step, v128.load(scale + 7 * step));
+}
+
+/** Stores four columns of 32-bit values as four rows, 32 bytes apart. @inline */
+function storeAsRows(at: usize, a: v128, b: v128, c: v128, d: v128): void {
+  transposeFrom(a, b, c, d);
+  v128.store(at, v0);
+  v128.store(at, v1, 32);
+  v128.store(at, v2, 64);
+  v128.store(at, v3, 96);
+}
+
+/** Each pass over deep values takes two turns, so the rows wait in `TEMP`. @inline */
+function addDeep8x8(
+  dst: usize,
+  stride: usize,
+  levels: usize,
+  scale: usize,
+): void {
+  for (let half: usize = 0; half < 32; half += 16) {
+    takeColumns(levels + half, scale + half);
+    butterfly8();
+    storeAsRows(TEMP + 8 * half, v0, v1, v2, v3);
+    storeAsRows(TEMP + 8 * half + 16, v4, v5, v6, v7);
+  }
+  loadPeak();
+  for (let half: usize = 0; half < 32; half += 16, dst += FOUR) {
+    const rows = TEMP + half;
+    // The first row enters every sum once, so it carries the rounding.
+    v0 = i32x4.add(v128.load(rows), v128.load(ROUNDING));
+    v1 = v128.load(rows, 32);
+    v2 = v128.load(rows, 64);
+    v3 = v128.load(rows, 96);
+    v4 = v128.load(rows, 128);
+    v5 = v128.load(rows, 160);
+    v6 = v128.load(rows, 192);
+    v7 = v128.load(rows, 224);
+    butterfly8();
+    addDeepRows(dst, stride, shr(v0, 6), shr(v1, 6));
+    addDeepRows(dst + 2 * stride, stride, shr(v2, 6), shr(v3, 6));
+    addDeepRows(dst + 4 * stride, stride, shr(v4, 6), shr(v5, 6));
+    addDeepRows(dst + 6 * stride, stride, shr(v6, 6), shr(v7, 6));
+  }
+}
+
 /** Adds one 8x8 block. */
 export function add8x8(
   dst: usize,
@@ -247,14 +411,11 @@ export function add8x8(
   levels: usize,
   scale: usize,
 ): void {
-  v0 = takeScaled(levels, v128.load(scale));
-  v1 = takeScaled(levels + 16, v128.load(scale, 16));
-  v2 = takeScaled(levels + 32, v128.load(scale, 32));
-  v3 = takeScaled(levels + 48, v128.load(scale, 48));
-  v4 = takeScaled(levels + 64, v128.load(scale, 64));
-  v5 = takeScaled(levels + 80, v128.load(scale, 80));
-  v6 = takeScaled(levels + 96, v128.load(scale, 96));
-  v7 = takeScaled(levels + 112, v128.load(scale, 112));
+  if (DEEP) {
+    addDeep8x8(dst, stride, levels, scale);
+    return;
+  }
+  takeColumns(levels, scale);
   butterfly8();
   transpose8x8();
   butterfly8();
@@ -263,63 +424,4 @@ export function add8x8(
   addRows(dst + 2 * stride, stride, v2, v3, thirtyTwo);
   addRows(dst + 4 * stride, stride, v4, v5, thirtyTwo);
   addRows(dst + 6 * stride, stride, v6, v7, thirtyTwo);
-}
-
-/** One dimension of the luma DC transform (8-320), in 32 bits. @inline */
-function hadamard4(): void {
-  const sum01 = i32x4.add(v0, v1), difference01 = i32x4.sub(v0, v1);
-  const sum23 = i32x4.add(v2, v3), difference23 = i32x4.sub(v2, v3);
-  v0 = i32x4.add(sum01, sum23);
-  v1 = i32x4.sub(sum01, sum23);
-  v2 = i32x4.sub(difference01, difference23);
-  v3 = i32x4.add(difference01, difference23);
-}
-
-/** `(f * scale + 32) >> 6`, which covers 8-321 and 8-322. @inline */
-function scaleLumaDc(f: v128, scale: v128): v128 {
-  return i32x4.shr_s(i32x4.add(i32x4.mul(f, scale), i32x4.splat(32)), 6);
-}
-
-/**
- * Turns the Intra_16x16 DC levels into dcY (8.5.10), in place and row by row.
- * `scale` is `LevelScale4x4(qP % 6, 0, 0) << (qP / 6)`.
- */
-export function transformLumaDc(levels: usize, scale: i32): void {
-  v0 = v128.load16x4_s(levels);
-  v1 = v128.load16x4_s(levels, 8);
-  v2 = v128.load16x4_s(levels, 16);
-  v3 = v128.load16x4_s(levels, 24);
-  hadamard4();
-  const a0 = zip32Low(v0, v1), a1 = zip32High(v0, v1);
-  const a2 = zip32Low(v2, v3), a3 = zip32High(v2, v3);
-  pairUp(a0, a1, a2, a3);
-  hadamard4();
-  const factor = i32x4.splat(scale);
-  v128.store(
-    levels,
-    i16x8.narrow_i32x4_s(scaleLumaDc(v0, factor), scaleLumaDc(v1, factor)),
-  );
-  v128.store(
-    levels,
-    i16x8.narrow_i32x4_s(scaleLumaDc(v2, factor), scaleLumaDc(v3, factor)),
-    16,
-  );
-}
-
-/**
- * Takes the four chroma DC levels of a plane, and gives dcC (8.5.11) as four
- * i32. `scale` is as for `transformLumaDc`.
- * @inline
- */
-export function takeChromaDc(levels: usize, scale: i32): v128 {
-  const c0 = i32(load<i16>(levels)), c1 = i32(load<i16>(levels, 2));
-  const c2 = i32(load<i16>(levels, 4)), c3 = i32(load<i16>(levels, 6));
-  store<u64>(levels, 0);
-  const f = i32x4(
-    c0 + c1 + (c2 + c3),
-    c0 - c1 + (c2 - c3),
-    c0 + c1 - (c2 + c3),
-    c0 - c1 - (c2 - c3),
-  );
-  return i32x4.shr_s(i32x4.mul(f, i32x4.splat(scale)), 5);
 }

@@ -8,10 +8,10 @@
  */
 import { INFO_SIZE, PICTURE_ROW_COUNTS } from "../../../host/h264/layout.ts";
 import { ctx, TEMP } from "../context.ts";
+import { is444, mbHeightC } from "../format.ts";
 import { type Reference, reference } from "../references.ts";
 import { I_SLICE } from "../slice.ts";
 import { awaitRows } from "../threads/progress.ts";
-import { MB_HEIGHT_C } from "../variant.ts";
 
 const CACHE_LINE = 64;
 
@@ -27,7 +27,10 @@ function touchRows(ref: Reference, first: i32, rows: i32): void {
   const start = first * ctx.stride;
   const size = min(rows, ctx.referenceHeight - first) * ctx.stride;
   touch(ref.luma + start, size, CACHE_LINE);
-  touch(ref.chroma + start / 2, size / 2, CACHE_LINE);
+  if (!ctx.hasChroma) return;
+  const shift = usize(mbHeightC() == 8);
+  touch(ref.chroma + (start >> shift), size >> shift, CACHE_LINE);
+  if (is444()) touch(ref.chroma + ctx.crOffset + start, size, CACHE_LINE);
 }
 
 /** Copies the current row, unless another slice has decoded a part of it. */
@@ -37,9 +40,17 @@ export function layBackground(): void {
   if (begun || ctx.field || ctx.sliceType == I_SLICE) return;
   const ref = reference(0, 0);
   awaitRows(ref, ctx.rowY + 16);
-  const lumaSize = 16 * ctx.stride, chromaSize = MB_HEIGHT_C * ctx.stride;
+  const lumaSize = 16 * ctx.stride, chromaSize = mbHeightC() * ctx.stride;
   memory.copy(ctx.rowLuma, ref.luma + ctx.mbY * lumaSize, lumaSize);
-  memory.copy(ctx.rowChroma, ref.chroma + ctx.mbY * chromaSize, chromaSize);
+  const chroma = ref.chroma + ctx.mbY * chromaSize;
+  if (ctx.hasChroma) memory.copy(ctx.rowChroma, chroma, chromaSize);
+  if (is444()) {
+    memory.copy(
+      ctx.rowChroma + ctx.crOffset,
+      chroma + ctx.crOffset,
+      chromaSize,
+    );
+  }
   ctx.hasBackground = !ref.weighted;
   // Vectors and filter taps reach into the rows below.
   touchRows(ref, ctx.rowY + 16, 8);

@@ -7,31 +7,36 @@
  */
 import { rarely } from "../../hints.ts";
 import { ctx } from "../context.ts";
+import { is422, planeDepth, planeOffset } from "../format.ts";
 import { copyClamped } from "../kernels/border.ts";
 import {
+  interpolateDeepestChroma,
   interpolateNarrowChroma,
   interpolateWideChroma,
+  MAX_WORD_DEPTH,
 } from "../kernels/chroma.ts";
 import { interpolateNarrowLuma, interpolateWideLuma } from "../kernels/luma.ts";
+import { LANES } from "../kernels/samples.ts";
 import type { Reference } from "../references.ts";
 import { awaitRows } from "../threads/progress.ts";
+import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 
-/** Columns of scratch: a clamped copy per list, then a prediction per list. */
-const BORDER_COLUMNS = 32;
-const PREDICTION_COLUMNS = 16;
+/** Bytes in a row of scratch: a clamped copy per list, then a prediction per list. */
+const BORDER_SIZE = 32 * SAMPLE_SIZE;
+const PREDICTION_SIZE = 16 * SAMPLE_SIZE;
 
 /** Where a list's prediction may go while it waits to be weighted. @inline */
 export function predictionScratch(list: i32): usize {
-  return ctx.scratch + 2 * BORDER_COLUMNS + list * PREDICTION_COLUMNS;
+  return ctx.scratch + 2 * BORDER_SIZE + list * PREDICTION_SIZE;
 }
 
 /** Copies the block at (x, y) with the margin of its filter taps. */
 function clampLuma(plane: usize, list: i32, x: i32, y: i32): usize {
   const stride = ctx.stride;
-  const copy = ctx.scratch + list * BORDER_COLUMNS;
-  for (let column = 0; column < ctx.partWidth + 5; column += 16) {
+  const copy = ctx.scratch + list * BORDER_SIZE;
+  for (let column = 0; column < ctx.partWidth + 5; column += LANES) {
     copyClamped(
-      copy + column,
+      copy + column * SAMPLE_SIZE,
       plane,
       stride,
       x - 2 + column,
@@ -41,7 +46,7 @@ function clampLuma(plane: usize, list: i32, x: i32, y: i32): usize {
       ctx.referenceHeight,
     );
   }
-  return copy + 2 * stride + 2;
+  return copy + 2 * stride + 2 * SAMPLE_SIZE;
 }
 
 /** @inline */
@@ -60,9 +65,10 @@ export function fetchLuma(
   const xTaps = select(3, 0, xFrac), yTaps = select(3, 0, yFrac);
   const room = (x - xTaps) | (ctx.widthInMbs * 16 - width - xTaps - x) |
     (y - yTaps) | (ctx.referenceHeight - height - yTaps - y);
+  const plane = ref.luma + planeOffset();
   const src = rarely(room < 0)
-    ? clampLuma(ref.luma, list, x, y)
-    : ref.luma + y * stride + x;
+    ? clampLuma(plane, list, x, y)
+    : plane + y * stride + x * SAMPLE_SIZE;
   const fraction = xFrac + 4 * yFrac;
   if (fraction == 0) return src;
   if (width == 16) interpolateWideLuma(target, src, stride, height, fraction);
@@ -70,62 +76,75 @@ export function fetchLuma(
   return target;
 }
 
+/** Rows of luma as rows of subsampled chroma. @inline */
+export function chromaRowsOf(rows: i32): i32 {
+  return rows >> i32(!is422());
+}
+
 function clampChroma(plane: usize, list: i32, x: i32, y: i32): usize {
-  const copy = ctx.scratch + list * BORDER_COLUMNS;
+  const copy = ctx.scratch + list * BORDER_SIZE;
   for (let gap: usize = 0; gap <= ctx.crOffset; gap += ctx.crOffset) {
-    copyClamped(
-      copy + gap,
-      plane + gap,
-      ctx.stride,
-      x,
-      y,
-      (ctx.partHeight >> 1) + 1,
-      ctx.widthInMbs * 8,
-      ctx.referenceHeight >> 1,
-    );
+    for (let column = 0; column <= ctx.partWidth >> 1; column += LANES) {
+      copyClamped(
+        copy + gap + column * SAMPLE_SIZE,
+        plane + gap,
+        ctx.stride,
+        x + column,
+        y,
+        chromaRowsOf(ctx.partHeight) + 1,
+        ctx.widthInMbs * 8,
+        chromaRowsOf(ctx.referenceHeight),
+      );
+    }
   }
   return copy;
 }
 
-/** @inline */
+/** Fetches Cb and Cr in 4:2:0 or 4:2:2. @inline */
 export function fetchChroma(
   ref: Reference,
   list: i32,
   mv: i32,
   target: usize,
 ): usize {
-  const width = ctx.partWidth >> 1,
-    height = ctx.partHeight >> 1,
-    stride = ctx.stride;
-  const mvY = (mv >> 16) + ref.chromaMvOffset;
+  const width = ctx.partWidth >> 1, height = chromaRowsOf(ctx.partHeight);
+  const stride = ctx.stride, gap = ctx.crOffset;
+  // In eighths of a row (8-230, 8-234).
+  const mvY = is422() ? 2 * (mv >> 16) : (mv >> 16) + ref.chromaMvOffset;
   const x = (ctx.partX >> 1) + (i32(i16(mv)) >> 3),
-    y = (ctx.partY >> 1) + (mvY >> 3);
+    y = chromaRowsOf(ctx.partY) + (mvY >> 3);
   const xFrac = mv & ctx.chromaFractions, yFrac = mvY & ctx.chromaFractions;
   const room = x | (ctx.widthInMbs * 8 - width - i32(xFrac != 0) - x) | y |
-    ((ctx.referenceHeight >> 1) - height - i32(yFrac != 0) - y);
+    (chromaRowsOf(ctx.referenceHeight) - height - i32(yFrac != 0) - y);
   const src = rarely(room < 0)
     ? clampChroma(ref.chroma, list, x, y)
-    : ref.chroma + y * stride + x;
+    : ref.chroma + y * stride + x * SAMPLE_SIZE;
   if ((xFrac | yFrac) == 0) return src;
-  if (width == 8) {
-    interpolateWideChroma(
+  if (DEEP && planeDepth() > MAX_WORD_DEPTH) {
+    for (let at: usize = 0; at <= gap; at += gap) {
+      interpolateDeepestChroma(
+        target + at,
+        src + at,
+        stride,
+        width,
+        height,
+        xFrac,
+        yFrac,
+      );
+    }
+  } else if (width == 8) {
+    interpolateWideChroma(target, src, stride, gap, height, xFrac, yFrac);
+  } else {
+    interpolateNarrowChroma(
       target,
       src,
       stride,
-      ctx.crOffset,
-      height,
-      xFrac,
-      yFrac,
-    );
-  } else {interpolateNarrowChroma(
-      target,
-      src,
-      stride,
-      ctx.crOffset,
+      gap,
       width,
       height,
       xFrac,
       yFrac,
-    );}
+    );
+  }
   return target;
 }

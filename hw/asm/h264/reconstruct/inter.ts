@@ -2,6 +2,14 @@
 import { WEIGHTS_IMPLICIT } from "../../../host/h264/layout.ts";
 import { ctx } from "../context.ts";
 import {
+  currentPlane,
+  enterPlane,
+  hasSubsampledChroma,
+  is422,
+  nextPlane,
+  planeOffset,
+} from "../format.ts";
+import {
   averageHalves,
   averageWide,
   copyHalves,
@@ -10,6 +18,7 @@ import {
   weighOne,
   weighTwo,
 } from "../kernels/blend.ts";
+import { EIGHT } from "../kernels/samples.ts";
 import {
   INFO_MV,
   MV_BY_BLOCK,
@@ -27,7 +36,13 @@ import {
   WEIGHTED_CHROMA,
   WEIGHTED_LUMA,
 } from "../references.ts";
-import { fetchChroma, fetchLuma, predictionScratch } from "./fetch.ts";
+import { SAMPLE_SIZE } from "../variant.ts";
+import {
+  chromaRowsOf,
+  fetchChroma,
+  fetchLuma,
+  predictionScratch,
+} from "./fetch.ts";
 
 // How the blending kernels see the current luma partition: as the two sides of
 // each row if it is 16 wide, and otherwise as pairs of rows.
@@ -39,7 +54,7 @@ function lumaStep(): usize {
 
 /** @inline */
 function lumaGap(): usize {
-  return select<usize>(8, ctx.stride, ctx.partWidth == 16);
+  return select<usize>(EIGHT, ctx.stride, ctx.partWidth == 16);
 }
 
 /** @inline */
@@ -52,6 +67,54 @@ function lumaRows(): i32 {
   return ctx.partHeight >> i32(ctx.partWidth != 16);
 }
 
+// The explicit weighting of the plane that code for luma is at.
+
+/** @inline */
+function weightedPlane(): u8 {
+  return currentPlane() ? WEIGHTED_CHROMA : WEIGHTED_LUMA;
+}
+
+/** @inline */
+function log2Denom(): i32 {
+  return currentPlane() ? ctx.chromaLog2Denom : ctx.lumaLog2Denom;
+}
+
+/** @inline */
+function weightOf(ref: Reference): i32 {
+  const pair = changetype<usize>(ref) + 4 * currentPlane();
+  return load<i16>(pair, offsetof<Reference>("lumaWeight"));
+}
+
+/** @inline */
+function offsetOf(ref: Reference): i32 {
+  const pair = changetype<usize>(ref) + 4 * currentPlane();
+  return load<i16>(pair, offsetof<Reference>("lumaOffset"));
+}
+
+/** @inline */
+function predictLumaFromOne(dst: usize, ref: Reference, mv: i32): void {
+  const src = fetchLuma(ref, 0, mv, dst);
+  if (ref.weighted & weightedPlane()) {
+    const weight = weightOf(ref), offset = offsetOf(ref);
+    weighOne(
+      dst,
+      src,
+      lumaStep(),
+      lumaGap(),
+      lumaWidth(),
+      lumaRows(),
+      log2Denom(),
+      weight,
+      offset,
+      weight,
+      offset,
+    );
+  } else if (src != dst) {
+    if (ctx.partWidth == 16) copyWide(dst, src, ctx.stride, ctx.partHeight);
+    else copyHalves(dst, src, lumaStep(), lumaGap(), lumaWidth(), lumaRows());
+  }
+}
+
 /** Predicts the current partition from one list. */
 function predictOne(
   luma: usize,
@@ -61,28 +124,12 @@ function predictOne(
   mv: i32,
 ): void {
   const ref = reference(list, refIdx);
-  let src = fetchLuma(ref, 0, mv, luma);
-  if (ref.weighted & WEIGHTED_LUMA) {
-    weighOne(
-      luma,
-      src,
-      lumaStep(),
-      lumaGap(),
-      lumaWidth(),
-      lumaRows(),
-      ctx.lumaLog2Denom,
-      ref.lumaWeight,
-      ref.lumaOffset,
-      ref.lumaWeight,
-      ref.lumaOffset,
-    );
-  } else if (src != luma) {
-    if (ctx.partWidth == 16) copyWide(luma, src, ctx.stride, ctx.partHeight);
-    else copyHalves(luma, src, lumaStep(), lumaGap(), lumaWidth(), lumaRows());
-  }
-  if (!ctx.hasChroma) return;
-  src = fetchChroma(ref, 0, mv, chroma);
-  const width = ctx.partWidth >> 1, rows = ctx.partHeight >> 1;
+  enterPlane(0);
+  do predictLumaFromOne(luma + planeOffset(), ref, mv); while (nextPlane());
+  if (!hasSubsampledChroma()) return;
+  enterPlane(1);
+  const src = fetchChroma(ref, 0, mv, chroma);
+  const width = ctx.partWidth >> 1, rows = chromaRowsOf(ctx.partHeight);
   if (ref.weighted & WEIGHTED_CHROMA) {
     weighOne(
       chroma,
@@ -121,9 +168,9 @@ function blendLuma(
   ref1: Reference,
   w1: i32,
 ): void {
-  if ((ref0.weighted | ref1.weighted) & WEIGHTED_LUMA) {
-    const weights = packWeights(ref0.lumaWeight, ref1.lumaWeight);
-    const offset = meanOffset(ref0.lumaOffset, ref1.lumaOffset);
+  if ((ref0.weighted | ref1.weighted) & weightedPlane()) {
+    const weights = packWeights(weightOf(ref0), weightOf(ref1));
+    const offset = meanOffset(offsetOf(ref0), offsetOf(ref1));
     weighTwo(
       dst,
       a,
@@ -132,7 +179,7 @@ function blendLuma(
       lumaGap(),
       lumaWidth(),
       lumaRows(),
-      ctx.lumaLog2Denom,
+      log2Denom(),
       weights,
       offset,
       weights,
@@ -165,7 +212,7 @@ function blendChroma(
   ref1: Reference,
   w1: i32,
 ): void {
-  const width = ctx.partWidth >> 1, rows = ctx.partHeight >> 1;
+  const width = ctx.partWidth >> 1, rows = chromaRowsOf(ctx.partHeight);
   if ((ref0.weighted | ref1.weighted) & WEIGHTED_CHROMA) {
     weighTwo(
       dst,
@@ -201,10 +248,14 @@ function predictTwo(
   const w1 = ctx.weights == WEIGHTS_IMPLICIT
     ? implicitWeight(refIdxL0, refIdxL1)
     : 32;
-  const luma0 = fetchLuma(ref0, 0, mv0, predictionScratch(0));
-  const luma1 = fetchLuma(ref1, 1, mv1, predictionScratch(1));
-  blendLuma(luma, luma0, luma1, ref0, ref1, w1);
-  if (!ctx.hasChroma) return;
+  enterPlane(0);
+  do {
+    const luma0 = fetchLuma(ref0, 0, mv0, predictionScratch(0));
+    const luma1 = fetchLuma(ref1, 1, mv1, predictionScratch(1));
+    blendLuma(luma + planeOffset(), luma0, luma1, ref0, ref1, w1);
+  } while (nextPlane());
+  if (!hasSubsampledChroma()) return;
+  enterPlane(1);
   const chroma0 = fetchChroma(ref0, 0, mv0, predictionScratch(0));
   const chroma1 = fetchChroma(ref1, 1, mv1, predictionScratch(1));
   blendChroma(chroma, chroma0, chroma1, ref0, ref1, w1);
@@ -216,8 +267,9 @@ function predictPartition(x: i32, y: i32, width: i32, height: i32): void {
   ctx.partY = ctx.rowY + 4 * y;
   ctx.partWidth = 4 * width;
   ctx.partHeight = 4 * height;
-  const offset = y * ctx.stride + x;
-  const luma = ctx.luma + 4 * offset, chroma = ctx.chroma + 2 * offset;
+  const down = y * ctx.stride, offset = down + x * SAMPLE_SIZE;
+  const luma = ctx.luma + 4 * offset;
+  const chroma = ctx.chroma + 2 * (is422() ? offset + down : offset);
   const refIdxL0 = refIdxOf(ctx.mb, 0, quadrantAt(x, y));
   const refIdxL1 = refIdxOf(ctx.mb, 1, quadrantAt(x, y));
   const vectors = ctx.mb + 8 * (4 * y + x) + INFO_MV;

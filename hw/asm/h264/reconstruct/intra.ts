@@ -7,7 +7,6 @@
  * samples beside it are the ones that Table 6-4 names.
  */
 import {
-  LEVELS_PER_PLANE,
   MB_I_16X16,
   MB_I_NXN,
   RECORD_CBP,
@@ -17,8 +16,15 @@ import {
 } from "../../../../core/h264/record.ts";
 import { ERROR_INTRA_MODE } from "../../../host/h264/layout.ts";
 import { rarely } from "../../hints.ts";
-import { zeros } from "../../simd.ts";
-import { ctx, LEVELS, RECORD } from "../context.ts";
+import { ctx, RECORD } from "../context.ts";
+import {
+  currentPlane,
+  enterPlane,
+  hasSubsampledChroma,
+  mbHeightC,
+  nextPlane,
+  planeOffset,
+} from "../format.ts";
 import {
   HAS_LOWER_LEFT,
   predict16x16,
@@ -32,8 +38,8 @@ import {
   predict4x4,
   predict8x8,
 } from "../kernels/intra_nxn.ts";
-import { clip1, storeHalves } from "../kernels/samples.ts";
-import { add4x4, add8x8 } from "../kernels/transform.ts";
+import { EIGHT, storeWords } from "../kernels/samples.ts";
+import { take } from "../kernels/transform.ts";
 import {
   flagsOf,
   INFO_BOTTOM_MODES,
@@ -44,11 +50,15 @@ import {
 import { infoOf, locate, rowOf } from "../position.ts";
 import { DEEP, LEVEL_SIZE } from "../variant.ts";
 import {
+  addBlock,
   addChroma,
   addIntra16x16Luma,
-  BLOCK_SIZE,
   blockAt,
+  codedBlocksOf,
+  columnOfBlock,
+  levelsAt,
   lumaScale,
+  rowOfBlock,
 } from "./residual.ts";
 import { MATRICES_8X8 } from "./scaling.ts";
 import { requantiseLuma } from "./switching.ts";
@@ -158,8 +168,7 @@ function reconstruct4x4(available: i32, coded: u32): void {
   const scale = lumaScale(0);
   const blocks = available4x4(available);
   for (let index = 0; index < 16; index++) {
-    const x = (index & 1) | (index >> 1 & 2);
-    const y = (index >> 1 & 1) | (index >> 2 & 2);
+    const x = columnOfBlock(index), y = rowOfBlock(index);
     const mode = deriveMode(x, y, load<i8>(RECORD + index, RECORD_INTRA_MODES));
     store<i8>(ctx.mb + y, mode, INFO_RIGHT_MODES);
     store<i8>(ctx.mb + x, mode, INFO_BOTTOM_MODES);
@@ -170,7 +179,7 @@ function reconstruct4x4(available: i32, coded: u32): void {
     if (coded >> index & 1) {
       if (!DEEP && rarely((ctx.intraNeighbour & IS_SI) != 0)) {
         requantiseLuma(index);
-      } else add4x4(dst, ctx.stride, LEVELS + index * BLOCK_SIZE, scale);
+      } else addBlock(dst, index, 4, scale, mode);
     }
   }
 }
@@ -188,16 +197,17 @@ function reconstruct8x8(available: i32, coded: u32): void {
     require(i32(NXN_NEEDS >> u64(4 * mode)) & 15, has);
     const dst = blockAt(4 * index);
     predict8x8(dst, ctx.stride, mode, has);
-    if (coded >> 4 * index & 1) {
-      add8x8(dst, ctx.stride, LEVELS + 4 * index * BLOCK_SIZE, scale);
-    }
+    if (coded >> 4 * index & 1) addBlock(dst, 4 * index, 8, scale, mode);
   }
 }
 
-/** Reconstructs an Intra_NxN or Intra_16x16 macroblock, given its coded blocks. */
-export function reconstructIntra(type: i32, coded: u32): void {
-  const available = findAvailable();
-  const cbp = i32(load<u8>(RECORD, RECORD_CBP));
+/** Reconstructs luma, or Cb or Cr in 4:4:4, which have its modes (8.3.4.5). @inline */
+function reconstructPlane(
+  type: i32,
+  available: i32,
+  cbp: i32,
+  coded: u32,
+): void {
   if (type == MB_I_NXN) {
     loadNeighbourModes();
     if (load<bool>(RECORD, RECORD_TRANSFORM_8X8)) {
@@ -209,40 +219,54 @@ export function reconstructIntra(type: i32, coded: u32): void {
     const wholeLeft = available & HAS_LOWER_LEFT
       ? available
       : available & ~HAS_LEFT;
-    predict16x16(ctx.luma, ctx.stride, mode, wholeLeft);
-    addIntra16x16Luma((cbp & 15) != 0);
+    predict16x16(ctx.luma + planeOffset(), ctx.stride, mode, wholeLeft);
+    addIntra16x16Luma((cbp & 15) != 0, mode);
   }
-  if (!ctx.hasChroma) return;
+}
+
+/** Reconstructs an Intra_NxN or Intra_16x16 macroblock, given its coded blocks. */
+export function reconstructIntra(type: i32, coded: u32): void {
+  const available = findAvailable();
+  const cbp = i32(load<u8>(RECORD, RECORD_CBP));
+  enterPlane(0);
+  do {
+    if (currentPlane()) coded = codedBlocksOf(currentPlane());
+    reconstructPlane(type, available, cbp, coded);
+  } while (nextPlane());
+  if (!hasSubsampledChroma()) return;
+  enterPlane(1);
   const mode = i32(load<u8>(RECORD, RECORD_CHROMA_PRED_MODE));
   require(CHROMA_NEEDS >> 8 * mode & 255, available);
   predictChroma(ctx.chroma, ctx.stride, ctx.crOffset, mode, available);
-  if (cbp >= 16) addChroma(0, cbp >= 32);
+  // Chroma numbers the horizontal and vertical modes the other way round.
+  if (cbp >= 16) addChroma(0, cbp >= 32, 2 - mode);
 }
 
-/** Eight levels, which are cleared. @inline */
-function take(levels: usize): v128 {
-  const values = v128.load(levels);
-  v128.store(levels, zeros());
-  return values;
+/** The `i`-th eight samples of a plane of I_PCM, as words. @inline */
+function takePcm(plane: i32, i: i32): v128 {
+  const at = levelsAt(plane, 0) + 8 * i * LEVEL_SIZE;
+  return DEEP ? i16x8.narrow_i32x4_s(take(at), take(at + 16)) : take(at);
 }
 
 /** Copies the samples of an I_PCM macroblock out of the record (8.3.5). */
 export function reconstructPcm(): void {
-  const plane = LEVELS_PER_PLANE * LEVEL_SIZE;
-  for (let y = 0; y < 16; y++) {
-    v128.store(
-      ctx.luma + y * ctx.stride,
-      clip1(take(LEVELS + 32 * y), take(LEVELS + 32 * y + 16)),
-    );
-  }
-  if (!ctx.hasChroma) return;
-  for (let y = 0; y < 8; y++) {
-    const cb = LEVELS + plane + 16 * y;
-    storeHalves(
-      ctx.chroma + y * ctx.stride,
-      ctx.crOffset,
-      clip1(take(cb), take(cb + plane)),
-      8,
-    );
+  enterPlane(0);
+  do {
+    const plane = currentPlane();
+    for (let y = 0; y < 16; y++) {
+      const dst = ctx.luma + planeOffset() + y * ctx.stride;
+      storeWords(
+        dst,
+        EIGHT,
+        takePcm(plane, 2 * y),
+        takePcm(plane, 2 * y + 1),
+        8,
+      );
+    }
+  } while (nextPlane());
+  if (!hasSubsampledChroma()) return;
+  for (let y = 0; y < mbHeightC(); y++) {
+    const dst = ctx.chroma + y * ctx.stride;
+    storeWords(dst, ctx.crOffset, takePcm(1, y), takePcm(2, y), 8);
   }
 }

@@ -9,6 +9,8 @@ import {
   RECORD_TYPE,
 } from "../../../../core/h264/record.ts";
 import { ctx, RECORD } from "../context.ts";
+import { is444, isBypassed } from "../format.ts";
+import { NEITHER } from "../kernels/bypass.ts";
 import {
   clearMotion,
   HAS_TRANSFORM_8X8,
@@ -16,6 +18,7 @@ import {
   INFO_QP,
   IS_INTRA,
   IS_INTRA_NXN,
+  IS_LOSSLESS,
   SERVES_INTRA,
 } from "../macroblock_info.ts";
 import { B_SLICE, qpsOf } from "../slice.ts";
@@ -31,6 +34,7 @@ import { INTER_MATRICES } from "./scaling.ts";
 
 /** Starts the macroblock's information: one motion, and no coefficients. @inline */
 export function startInfo(flags: u32, qps: u32): void {
+  if (isBypassed()) flags |= IS_LOSSLESS;
   store<u64>(ctx.mb, u64(ctx.infoHead | flags) | u64(qps) << 8 * INFO_QP);
   store<u32>(ctx.mb, 0, INFO_CODED_ROWS);
 }
@@ -66,5 +70,5 @@ export function reconstructCoded(): void {
   predictInter();
   const cbp = i32(load<u8>(RECORD, RECORD_CBP));
   if (cbp & 15) addInterLuma();
-  if (cbp >= 16) addChroma(INTER_MATRICES, cbp >= 32);
+  if (cbp >= 16 && !is444()) addChroma(INTER_MATRICES, cbp >= 32, NEITHER);
 }

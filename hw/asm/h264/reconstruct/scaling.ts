@@ -4,20 +4,36 @@
  * Scaling is `level * LevelScale`, shifted by QP and rounded. Mostly the shift
  * loses no bits of LevelScale, and one 16-bit multiplication inside the
  * transform does it all. Otherwise the levels are scaled beforehand in 32 bits.
+ *
+ * If `DEEP` the transform multiplies in 32 bits, and rounds. The factors of all
+ * 88 QPs would fill 169 KB, so they are made as macroblocks ask for them.
  */
 import { zeros } from "../../simd.ts";
 import { SCALES, WEIGHT_SCALES } from "../context.ts";
+import { SCALE_BITS } from "../kernels/transform.ts";
 import { NORM_ADJUST_4X4, NORM_ADJUST_8X8, ONES } from "../tables.ts";
+import { DEEP } from "../variant.ts";
 
 /** Matrices 0 to 2 are intra Y, Cb and Cr; the inter ones follow (Table 7-2). */
 export const INTER_MATRICES = 3;
+/** Intra and inter Y, and in 4:4:4 the same for Cb and for Cr. */
 export const MATRICES_8X8 = 6;
+const MATRICES = DEEP ? 12 : 8;
 
 /** For each QP: i16[6][16], i16[2][64], and i32[6] for the DC transforms. */
 const QP_SIZE = 480;
 const DC_SCALES = 448;
 
-/** Samples before a matrix, where the eight lie in a row. @inline */
+/**
+ * If `DEEP`, a slot serves each eighth QP: i32[6][16], i32[6][64], and for each
+ * matrix a byte with the QP of its factors.
+ */
+const SLOTS = 8;
+const SLOT_QPS = 1920;
+const SLOT_SIZE = SLOT_QPS + 16;
+const NO_QP: u8 = 255;
+
+/** Samples before a matrix, where they lie in a row. @inline */
 function startOf(matrix: i32): i32 {
   return matrix < MATRICES_8X8 ? matrix * 16 : matrix * 64 - 288;
 }
@@ -65,11 +81,37 @@ function prepareMatrix(matrix: i32, qp: i32): void {
   }
 }
 
-/** Takes a job's weightScale matrices, and makes the factors for every QP. */
+function prepareDeepMatrix(scale: usize, matrix: i32, qp: i32): void {
+  const left = SCALE_BITS - shiftOf(matrix, qp);
+  for (let i = 0; i < sizeOf(matrix); i += 8) {
+    const factors = levelScale(matrix, qp, i), at = scale + 4 * i;
+    v128.store(at, i32x4.shl(i32x4.extend_low_i16x8_u(factors), left));
+    v128.store(at, i32x4.shl(i32x4.extend_high_i16x8_u(factors), left), 16);
+  }
+}
+
+/** @inline */
+function deepScaleFor(matrix: i32, qp: i32): usize {
+  const slot = SCALES + (qp & SLOTS - 1) * SLOT_SIZE;
+  const scale = slot + 4 * startOf(matrix);
+  if (i32(load<u8>(slot + matrix, SLOT_QPS)) != qp) {
+    store<u8>(slot + matrix, qp, SLOT_QPS);
+    prepareDeepMatrix(scale, matrix, qp);
+  }
+  return scale;
+}
+
+/** Takes a job's weightScale matrices, in place of those before. */
 export function prepareScales(weightScales: usize): void {
-  memory.copy(WEIGHT_SCALES, weightScales, startOf(8));
+  memory.copy(WEIGHT_SCALES, weightScales, startOf(MATRICES));
+  if (DEEP) {
+    for (let slot = 0; slot < SLOTS; slot++) {
+      memory.fill(SCALES + slot * SLOT_SIZE + SLOT_QPS, NO_QP, MATRICES);
+    }
+    return;
+  }
   for (let qp = 0; qp < 52; qp++) {
-    for (let matrix = 0; matrix < 8; matrix++) prepareMatrix(matrix, qp);
+    for (let matrix = 0; matrix < MATRICES; matrix++) prepareMatrix(matrix, qp);
   }
 }
 
@@ -109,6 +151,7 @@ export function scaleFor(
   matrix: i32,
   qp: i32,
 ): usize {
+  if (DEEP) return deepScaleFor(matrix, qp);
   const scale = SCALES + qp * QP_SIZE + 2 * startOf(matrix);
   if (load<i16>(scale) != 0) return scale;
   scaleWithRounding(levels, count, matrix, qp);
@@ -117,5 +160,9 @@ export function scaleFor(
 
 /** `LevelScale4x4(qP % 6, 0, 0) << (qP / 6)`. @inline */
 export function dcScaleFor(matrix: i32, qp: i32): i32 {
+  if (DEEP) {
+    const weight = i32(load<u8>(WEIGHT_SCALES + startOf(matrix)));
+    return weight * i32(load<u8>(NORM_ADJUST_4X4 + qp % 6 * 16)) << qp / 6;
+  }
   return load<i32>(SCALES + qp * QP_SIZE + 4 * matrix, DC_SCALES);
 }

@@ -18,6 +18,7 @@ import {
   COMMAND_BODY,
   COMMAND_ERRORS,
   COMMAND_KIND,
+  COMMAND_LAYER,
   COMMAND_MACROBLOCK,
   COMMAND_NEXT,
   COMMAND_REMAINING,
@@ -42,7 +43,7 @@ import { FRAME } from "../picture.ts";
 import { awaitSources, claim, finish, signal } from "./board.ts";
 import { isRunning, setPendingRows } from "./progress.ts";
 
-export { clearChroma, clearSurface } from "../main.ts";
+export { clearChroma, clearSurface, narrowSamples } from "../main.ts";
 export { configure, signal };
 
 /** Copies what the host says of a picture. A first field needed the old until now. */
@@ -84,9 +85,10 @@ function endPicture(task: usize, surface: usize, command: usize): void {
 }
 
 function run(task: usize): void {
-  const surface = load<usize>(task, TASK_SURFACE);
   let command = load<usize>(task, TASK_COMMANDS);
   for (; command && isRunning(); command = load<usize>(command, COMMAND_NEXT)) {
+    const surface = load<usize>(task, TASK_SURFACE) +
+      load<usize>(command, COMMAND_LAYER);
     const kind = load<i32>(command, COMMAND_KIND);
     if (kind == DO_BEGIN) {
       describePicture(surface, command + COMMAND_BODY);

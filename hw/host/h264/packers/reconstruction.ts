@@ -86,6 +86,9 @@ export function packReconstruction(deep: boolean): PackedTables {
     NIBBLE_TO_BYTES: range(64).map((i) => i >> 2 >> (i & 3) & 1),
     TRANSPOSE_4X4: range(16).map((i) => 4 * (i & 3) + (i >> 2)),
     SECOND_HALF: [...repeat(8, 0), ...repeat(8, 4)],
+    // The middle and inner taps of luma interpolation, and the rounding of j.
+    CENTRE_CONSTANTS: words([...repeat(4, -5, 20), ...repeat(4, 512, 0)]),
+    ROUNDING: words(repeat(4, 32, 0)),
     SPLATS: [
       ...[5, 16, 32, 2].flatMap((value) => words(repeat(8, value))),
       ...repeat(16, 127),

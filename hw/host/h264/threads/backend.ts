@@ -14,6 +14,7 @@ import {
   type Threads,
 } from "../../../../core/h264/backend.ts";
 import type { Plane } from "../../../../core/picture.ts";
+import { LazyModule } from "../../lazy_module.ts";
 import { decodeEmbedded } from "../../wasm.ts";
 import { sizeOfJob, writeJob } from "../job.ts";
 import {
@@ -33,6 +34,15 @@ import { findSpawn, type Spawn } from "./worker.ts";
 const MAX_LOOKAHEAD = 24;
 
 let kit: Promise<[WebAssembly.Module, Spawn | undefined]> | undefined;
+
+/** The deep module over shared memory. */
+export const deepModule: LazyModule = new LazyModule(
+  "h264_deep_threads",
+  async () => {
+    const { WASM } = await import("../../../modules/h264_deep_threads.ts");
+    return WebAssembly.compile(decodeEmbedded(WASM));
+  },
+);
 
 /** Ends the workers of a decoder that was dropped without `dispose`. */
 const abandoned = new FinalizationRegistry<Team>((team) => team.discard());
@@ -73,6 +83,8 @@ export class ThreadedBackend implements Backend {
   /** The addresses of the current picture's surface, and of those that it reads. */
   #address = 0;
   readonly #sources = new Set<number>();
+  /** The macroblocks that each layer of that picture lacks, as results come in. */
+  #remaining = new Map<number, number>();
 
   constructor(spec: TeamSpec) {
     const team = this.#team = Team.acquire(spec);
@@ -97,56 +109,73 @@ export class ThreadedBackend implements Backend {
 
   beginPicture(picture: PictureJob): void {
     const surfaces = this.#surfaces;
-    const address = this.#address = surfaces.addressOf(picture.surface);
-    const command = this.#add(layout.DO_BEGIN, PICTURE_ROW_COUNTS);
-    const { leads, sources } = surfaces.begin(
-      picture,
-      command + layout.COMMAND_BODY,
-    );
+    const { widthInMbs, heightInMbs } = surfaces.format;
+    const fields = picture.structure === Structure.Frame ? 1 : 2;
+    this.#address = surfaces.addressOf(picture.surface);
     this.#picture = picture;
     this.#sources.clear();
-    for (const source of sources) if (source) this.#sources.add(source.address);
-    if (!leads) return;
-    // Other threads may look at these before the task has begun.
-    const { words } = this.#team;
-    words[address + PICTURE_STRUCTURE >> 2] = picture.structure;
-    words[address + PICTURE_PENDING_ROWS >> 2] = 0x10001 * 8 *
-      surfaces.format.heightInMbs;
+    this.#remaining = new Map();
+    for (const layer of surfaces.layers) {
+      const command = this.#add(layout.DO_BEGIN, layer, PICTURE_ROW_COUNTS);
+      const { leads, sources } = surfaces.begin(
+        picture,
+        layer,
+        command + layout.COMMAND_BODY,
+      );
+      for (const source of sources) {
+        if (source) this.#sources.add(source.address - layer);
+      }
+      this.#remaining.set(layer, widthInMbs * heightInMbs / fields);
+      if (!leads) continue;
+      // Other threads may look at these before the task has begun.
+      const { words } = this.#team;
+      const head = this.#address + layer;
+      words[head + PICTURE_STRUCTURE >> 2] = picture.structure;
+      words[head + PICTURE_PENDING_ROWS >> 2] = 0x10001 * 8 * heightInMbs;
+    }
   }
 
   decodeSlice(slice: SliceJob): Later<SliceResult> {
     const lists = this.#surfaces.resolveLists(slice, this.#picture);
-    for (const { address } of lists.flat()) this.#sources.add(address);
+    const layer = this.#surfaces.layerOf(slice);
+    const remaining = this.#remaining;
+    for (const { address } of lists.flat()) this.#sources.add(address - layer);
     // Pictures in different surfaces may be decoded at the same time.
     const spare = slice.redundancy
       ? this.#surfaces.spareAddress(this.#picture.surface)
       : 0;
-    const command = this.#add(layout.DO_SLICE, sizeOfJob(slice));
+    const command = this.#add(layout.DO_SLICE, layer, sizeOfJob(slice));
     const job = command + layout.COMMAND_BODY;
-    writeJob(this.#team, job, this.#address, slice, lists, spare);
+    writeJob(this.#team, job, this.#address + layer, slice, lists, spare);
     return this.#tasks!.later(() => {
       const { words } = this.#team;
       const errors = words[command + layout.COMMAND_ERRORS >> 2];
       const macroblock = words[command + layout.COMMAND_MACROBLOCK >> 2];
+      remaining.set(layer, this.#remainingAfter(command));
       return {
-        remaining: words[command + layout.COMMAND_REMAINING >> 2],
+        remaining: sumOf([...remaining.values()]),
         error: errors ? sliceError(errors, macroblock) : undefined,
       };
     });
   }
 
   endPicture(): Later<number> {
-    const command = this.#add(layout.DO_END);
+    const commands = this.#surfaces.layers.map((layer) =>
+      this.#add(layout.DO_END, layer)
+    );
     this.#surfaces.finish(this.#picture.surface, this.#picture.structure);
     return this.#post(() =>
-      this.#team.words[command + layout.COMMAND_REMAINING >> 2]
+      sumOf(commands.map((command) => this.#remainingAfter(command)))
     );
   }
 
   completeFrame(surface: number, decoded: Structure): Later<void> {
     this.#address = this.#surfaces.addressOf(surface);
-    const body = this.#add(layout.DO_COMPLETE, 4) + layout.COMMAND_BODY;
-    this.#team.words[body >> 2] = Number(decoded === Structure.Bottom);
+    for (const layer of this.#surfaces.layers) {
+      const body = this.#add(layout.DO_COMPLETE, layer, 4) +
+        layout.COMMAND_BODY;
+      this.#team.words[body >> 2] = Number(decoded === Structure.Bottom);
+    }
     this.#surfaces.finish(surface, Structure.Frame);
     return this.#post(() => {});
   }
@@ -161,8 +190,14 @@ export class ThreadedBackend implements Backend {
     abandoned.unregister(this);
   }
 
-  #add(kind: number, bodySize?: number): number {
-    return this.#tasks!.add(this.#address, kind, bodySize);
+  #add(kind: number, layer: number, bodySize?: number): number {
+    const command = this.#tasks!.add(this.#address, kind, bodySize);
+    this.#team.words[command + layout.COMMAND_LAYER >> 2] = layer;
+    return command;
+  }
+
+  #remainingAfter(command: number): number {
+    return this.#team.words[command + layout.COMMAND_REMAINING >> 2];
   }
 
   #post<T>(read: () => T): Later<T> {
@@ -170,4 +205,8 @@ export class ThreadedBackend implements Backend {
     this.#tasks!.post(this.#sources);
     return result;
   }
+}
+
+function sumOf(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value);
 }

@@ -66,6 +66,8 @@ export const COMMAND_REMAINING = 8;
 /** Result: the `ERROR_` bits of a slice, and the macroblock at which it stopped. */
 export const COMMAND_ERRORS = 12;
 export const COMMAND_MACROBLOCK = 16;
+/** Where its layer starts within the surface of the task. */
+export const COMMAND_LAYER = 20;
 export const COMMAND_BODY = 64;
 
 /** The body is the head of a surface. */
