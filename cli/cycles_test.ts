@@ -46,7 +46,7 @@ Deno.test("cycles refuses in one line, and spares its input", async () => {
   const copy = Deno.makeTempFileSync();
   Deno.copyFileSync(FILE, copy);
   const results = await Promise.all([
-    cycles(pathOf("../fixtures/refused-422.264")),
+    cycles(pathOf("../fixtures/high-422.264")),
     cycles(FILE, "--frame-rate", "1/0"),
     cycles(copy, "--vcd", copy),
     cycles(FILE, "--vectors", `${copy}/inside`),

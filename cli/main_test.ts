@@ -158,7 +158,8 @@ test(
       1,
       /ends|truncated/i,
     );
-    assertRefused(await decode(fixture("refused-422")), 1, /4:2:2/);
+    const hevc = new URL("../fixtures/containers/hevc.mp4", import.meta.url);
+    assertRefused(await decode("-", Deno.readFileSync(hevc)), 1, /H\.265/);
     assertRefused(await decode("no\nfile"), 1, /Cannot read no\?file: /);
     assertRefused(await decode("."), 1, /Cannot read \.: /);
     assertRefused(await run(["probe", "-"]), 1, /empty/i);

@@ -87,13 +87,13 @@ Deno.test("frames that are kept stay right; borrowed ones are closed", async () 
   assert.throws(() => summary(second), { name: "InvalidStateError" });
 });
 
-Deno.test("an unsupported tool is named after all the good frames", async () => {
-  const bytes = Uint8Array.from([...CLIP, ...fixture("refused-422.264")]);
+Deno.test("a limit is named after all the good frames", async () => {
+  const bytes = Uint8Array.from([...CLIP, ...fixture("demo.264")]);
   for (const run of [decode, inStages]) {
-    const { frames, error } = await run(bytes);
+    const { frames, error } = await run(bytes, { maxWidth: 176 });
     assert.deepEqual(frames, (await decode(CLIP)).frames);
-    assert.equal(error.code, "unsupported");
-    assert.match(error.message, /4:2:2.*at byte \d+, NAL type 5/);
+    assert.equal(error.code, "limit");
+    assert.match(error.message, /maxWidth.*at byte \d+, NAL type 5/);
   }
 });
 

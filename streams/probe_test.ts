@@ -11,8 +11,8 @@ Deno.test("probe describes a stream, also one that cannot be decoded", async () 
   assert.match(info.codecString, /^avc1\.42c0..$/);
   assert(info.memory > 2 * 1.5 * 176 * 96);
   assert((await probe(fixture("mbaff-cabac.264"))).interlaced);
-  assert.equal((await probe(fixture("refused-422.264"))).format, "I422");
-  assert.equal((await probe(fixture("refused-10-bit.264"))).format, "I420P10");
+  assert.equal((await probe(fixture("high-422.264"))).format, "I422");
+  assert.equal((await probe(fixture("high-10.264"))).format, "I420P10");
 });
 
 Deno.test("probe reads little, and cancels its source", async () => {

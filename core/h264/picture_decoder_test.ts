@@ -155,15 +155,24 @@ Deno.test("missing tools and huge pictures are refused by name", () => {
       high: ue(chroma) + (chroma === 3 ? "0" : "") + ue(depth).repeat(2) +
         bypass + "0",
     });
+  const groups = pps({ sliceGroups: ue(1) + ue(1) });
+  assert.throws(() => run([high(1, 0, "0"), groups, slice(IDR)]), {
+    code: "unsupported",
+    message: /slice groups/,
+  });
+  // In mid-stream, a format that the profile lacks is damage until it is repeated.
   const cases = [
     [/4:2:2/, high(2, 0, "0")],
     [/4:4:4/, high(3, 0, "0")],
     [/10-bit/, high(1, 2, "0")],
     [/lossless/, high(1, 0, "1")],
-    [/slice groups/, high(1, 0, "0"), pps({ sliceGroups: ue(1) + ue(1) })],
   ];
-  for (const [message, a, b = pps(), c = slice(IDR)] of cases) {
-    assert.throws(() => run([a, b, c]), { code: "unsupported", message });
+  for (const [message, set] of cases) {
+    const first = [high(1, 0, "0"), pps(), slice(IDR)];
+    const { events, output } = run([...first, set, pps(), slice(IDR)]);
+    assert.equal(output.length, 1);
+    assert.match(events[0].error.message, message);
+    assert.equal(run([set, pps(), slice(IDR)]).output.length, 1);
   }
   const sized = (widthInMbs, heightInMapUnits) =>
     decode([IDR], { widthInMbs, heightInMapUnits });

@@ -79,8 +79,8 @@ Deno.test("What the model lacks is refused by name, and exports nothing", async 
   const onWaveform = () => assert.fail("It wrote a waveform");
   for (
     const [file, message] of [
-      ["refused-422.264", /cycle model lacks 4:2:2 chroma/],
-      ["refused-10-bit.264", /cycle model lacks 10-bit samples/],
+      ["high-422.264", /cycle model lacks 4:2:2 chroma/],
+      ["high-10.264", /cycle model lacks 10-bit samples/],
       ["containers/mjpeg.avi", /only H.264: found jpeg/],
       ["containers/bare.h263", /H.263/],
     ]

@@ -7,6 +7,7 @@ import type { DecodeError } from "../../core/errors.ts";
 import {
   EIGHT_BIT_420,
   isDeep,
+  type SampleFormat,
   type SurfaceFormat,
 } from "../../core/h264/backend.ts";
 import {
@@ -34,6 +35,21 @@ interface Plan {
   /** Parameter sets, the SEI of the frames that are held, and data partitions. */
   readonly headers: number;
 }
+
+/**
+ * No format needs more of any buffer than one of these: the first has spare
+ * surfaces and partitions, the second a frame of bytes, the third the longest units.
+ */
+const LARGEST_FORMATS: readonly SampleFormat[] = [
+  EIGHT_BIT_420,
+  ...[8, 14].map((depth) => ({
+    chromaFormatIdc: 3,
+    separateColourPlanes: true,
+    bitDepthLuma: depth,
+    bitDepthChroma: depth,
+    transformBypass: false,
+  })),
+];
 
 const NO_PLAN: Plan = { unit: 0, module: 0, headers: 0 };
 
@@ -106,9 +122,11 @@ export function memoryWithin(limits: AllLimits): number {
         Math.min(maxFs, maxDpbMbs / frames) / widthInMbs,
       ));
       if (heightInMbs === 0) break;
-      const format = { ...EIGHT_BIT_420, widthInMbs, heightInMbs };
       const capacity = maxCapacityOf(widthInMbs * heightInMbs, limits);
-      plan = cover(plan, planOf(format, capacity, limits));
+      for (const samples of LARGEST_FORMATS) {
+        const format = { ...samples, widthInMbs, heightInMbs };
+        plan = cover(plan, planOf(format, capacity, limits));
+      }
     }
   }
   return Math.min(totalOf(plan), limits.maxMemory);

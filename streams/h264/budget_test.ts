@@ -15,11 +15,17 @@ import {
 import { limitsOf } from "../../core/limits.ts";
 import { decodeEmbedded } from "../../hw/host/wasm.ts";
 import { WASM } from "../../hw/modules/h264.ts";
+import { WASM as DEEP_WASM } from "../../hw/modules/h264_deep.ts";
 import { DecodeStream, H264Decoder, NalStream, probe } from "../../mod.ts";
 import { annexB, chunked, collect, fixture, play } from "../test_support.ts";
 import { memoryOfSequence } from "./budget.ts";
 
 const CLIP = fixture("cabac-pyramid-weights-matrices.264");
+
+/** The sample format of an SPS. A `chroma` of 4 is separate planes. */
+const formatBits = ([chroma, lumaExtra, chromaExtra, bypass]) =>
+  ue(Math.min(chroma, 3)) + (chroma < 3 ? "" : chroma - 3) + ue(lumaExtra) +
+  ue(chromaExtra) + bypass + "0";
 
 /** Decodes on a new instance, and gives the bytes of its two growing buffers. */
 async function measure(bytes, options) {
@@ -37,7 +43,11 @@ async function measure(bytes, options) {
   };
   try {
     const h264 = await WebAssembly.compile(decodeEmbedded(WASM));
-    const stream = new DecodeStream({ modules: { h264 }, ...options });
+    const h264_deep = await WebAssembly.compile(decodeEmbedded(DEEP_WASM));
+    const stream = new DecodeStream({
+      modules: { h264, h264_deep },
+      ...options,
+    });
     await chunked(bytes, 65536).pipeThrough(stream).pipeTo(
       new WritableStream(),
     );
@@ -164,6 +174,10 @@ Deno.test("the plan for limits covers every sequence that they admit", async () 
     level: fc.constantFrom(10, 13, 30, 40),
     refs: fc.nat(16),
     vui: fc.option(fc.nat(16).map(reorderVui), { nil: undefined, freq: 2 }),
+    high: fc.option(
+      fc.tuple(fc.nat(4), fc.nat(6), fc.nat(6), fc.nat(1)).map(formatBits),
+      { nil: undefined, freq: 3 },
+    ),
   }).map((spec) => parseSps(sps(spec).data));
   let admitted = 0;
   const sequences = fc.array(sequence, { minLength: 100 });
@@ -185,9 +199,9 @@ Deno.test("the plan for limits covers every sequence that they admit", async () 
     maxReferences: 4,
     maxReorder: 2,
   };
-  // The Extended profile has the most buffers.
+  // Separate planes of 14 bits take the most.
   const largest = sps({
-    profile: 88,
+    high: formatBits([4, 6, 6, 0]),
     widthInMbs: 11,
     heightInMapUnits: 6,
     vui: reorderVui(2),

@@ -74,10 +74,10 @@ Deno.test("a flush gives each picture at once, and needs no key frame", async ()
 });
 
 Deno.test("reset drops held frames and errors, and keeps parameter sets", async () => {
-  using decoder = await H264Decoder.create();
-  decoder.push(fixture("refused-10-bit.264"));
-  assert.throws(() => drain(decoder), /10-bit/);
-  assert.throws(() => decoder.next(), /10-bit/);
+  using decoder = await H264Decoder.create({ maxWidth: 176 });
+  decoder.push(fixture("demo.264"));
+  assert.throws(() => drain(decoder), /maxWidth/);
+  assert.throws(() => decoder.next(), /maxWidth/);
   decoder.reset();
   const expected = decodeAll(decoder, PYRAMID).map(summary);
   decoder.push(PYRAMID);

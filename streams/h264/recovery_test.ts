@@ -191,16 +191,18 @@ Deno.test("no flipped bit in a parameter set ends a stream that goes on", async 
 });
 
 Deno.test("a tool or size that is meant is refused, whatever the profile says", async () => {
-  // The 10-bit clip, labelled as the High profile of the clip before it.
-  const deep = unitsOf(fixture("refused-10-bit.264"))
-    .map((unit) => isSps(unit) ? unit.with(1, 100) : unit);
+  const groups = [
+    sps({ high: ue(1) + ue(0) + ue(0) + "00" }),
+    pps({ sliceGroups: ue(1) + ue(1) }),
+    slice({ type: "IDR", poc: 0 }),
+  ];
   const huge = [
     sps({ widthInMbs: 4000, heightInMapUnits: 4000 }),
     pps(),
     slice({ type: "IDR", poc: 0 }),
   ];
   const good = unitsOf(OPEN_GOP);
-  for (const [bad, code] of [[deep, "unsupported"], [huge, "limit"]]) {
+  for (const [bad, code] of [[groups, "unsupported"], [huge, "limit"]]) {
     const slices = bad.filter((u) => isSlice(u.data ?? u));
     const endless = Array.from(
       { length: 1001 },
@@ -218,9 +220,25 @@ Deno.test("a tool or size that is meant is refused, whatever the profile says", 
       assert.deepEqual([error?.code, frames.length], [code, count]);
     }
   }
-  const announced = unitsOf(fixture("refused-10-bit.264"));
-  const { error } = await play(annexB([...good, ...announced, ...good]));
-  assert.match(error.message, /10-bit/);
+});
+
+Deno.test("a deep format in mid-stream needs its profile, or a second sign", async () => {
+  const good = unitsOf(OPEN_GOP);
+  const deep = unitsOf(fixture("high-10.264"));
+  const mislabelled = deep.map((unit) =>
+    isSps(unit) ? unit.with(1, 100) : unit
+  );
+  for (
+    const [middle, count] of [[deep, 2], [mislabelled, 0], [[
+      ...mislabelled,
+      ...mislabelled,
+    ], 2]]
+  ) {
+    const { error, frames } = await play(annexB([...good, ...middle, ...good]));
+    assert.ifError(error);
+    assert.equal(frames.length, 60 + count);
+    assert.equal(frames.filter((f) => f.format === "I420P10").length, count);
+  }
 });
 
 Deno.test("SP slices that keep coming are refused, whatever the profile says", async () => {

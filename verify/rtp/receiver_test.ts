@@ -228,8 +228,11 @@ Deno.test("other codecs are refused by name, with or without tracks", async () =
   feed(receiver, hevc);
   assert.throws(() => receiver.next(), refusal);
   assert.match((await play(hevc.slice(0, 5))).error.message, /H\.265/);
-  const deep = draftsOf(picturesOf(fixture("refused-10-bit.264")));
-  assert.equal((await play(deep)).error.code, "unsupported");
+});
+
+Deno.test("a stream that needs the deep module plays", async () => {
+  const deep = await play(draftsOf(picturesOf(fixture("high-10.264"))));
+  assert.deepEqual([deep.error, deep.frames.length], [undefined, 2]);
 });
 
 Deno.test("H.265 is named even if its track says H.264", async () => {
