@@ -169,9 +169,9 @@ Deno.test("missing tools and huge pictures are refused by name", () => {
   ];
   for (const [message, set] of cases) {
     const first = [high(1, 0, "0"), pps(), slice(IDR)];
-    const { events, output } = run([...first, set, pps(), slice(IDR)]);
+    const { damage, output } = run([...first, set, pps(), slice(IDR)]);
     assert.equal(output.length, 1);
-    assert.match(events[0].error.message, message);
+    assert.match(damage[0].message, message);
     assert.equal(run([set, pps(), slice(IDR)]).output.length, 1);
   }
   const sized = (widthInMbs, heightInMapUnits) =>

@@ -126,8 +126,19 @@ Deno.test("an endless unit is refused, also one of zeros", async () => {
   }
 });
 
-Deno.test("a stream that fills every buffer stays within its plan", async () => {
-  const size = { widthInMbs: 80, heightInMapUnits: 45 };
+Deno.test("a stream that fills every buffer stays within its plan", () =>
+  fillBuffers());
+
+Deno.test("so does one in each deep format", async () => {
+  for (
+    const format of [[0, 4, 0, 0], [1, 0, 0, 1], [2, 2, 2, 0], [3, 0, 0, 0]]
+  ) {
+    await fillBuffers(formatBits(format));
+  }
+});
+
+async function fillBuffers(high = undefined) {
+  const size = { widthInMbs: 80, heightInMapUnits: 45, high };
   const padded = ({ data }, length) => {
     const unit = new Uint8Array(length).fill(0x55);
     unit.set(data);
@@ -157,7 +168,7 @@ Deno.test("a stream that fills every buffer stays within its plan", async () => 
   });
   const used = module + unit + MAX_PARAMETER_BYTES;
   assert(used <= memory && used > 0.75 * memory, `${used} of ${memory}`);
-});
+}
 
 Deno.test("the plan for limits covers every sequence that they admit", async () => {
   const limits = fc.record({
@@ -199,14 +210,13 @@ Deno.test("the plan for limits covers every sequence that they admit", async () 
     maxReferences: 4,
     maxReorder: 2,
   };
-  // Separate planes of 14 bits take the most.
-  const largest = sps({
-    high: formatBits([4, 6, 6, 0]),
-    widthInMbs: 11,
-    heightInMapUnits: 6,
-    vui: reorderVui(2),
-  });
-  const { memory } = await probe(annexB([largest]), exact);
+  const needs = async (spec) => {
+    const size = { widthInMbs: 11, heightInMapUnits: 6, vui: reorderVui(2) };
+    return (await probe(annexB([sps({ ...size, ...spec })]), exact)).memory;
+  };
+  // The worst stream has both the largest samples and the buffers of Extended.
+  const memory = await needs({ high: formatBits([4, 6, 6, 0]) }) +
+    await needs({ profile: 88 }) - await needs({});
   assert(await H264Decoder.planMemory(exact) < 1.1 * memory);
 });
 

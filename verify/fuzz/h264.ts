@@ -115,13 +115,19 @@ export function paths(): Trial[] {
 }
 
 export async function damage(): Promise<Trial[]> {
-  const { compileChecked } = await import("./checked/h264.ts");
-  const plain = survivesDamage(await compileChecked(), 1000);
+  const { compileCheckedModules } = await import("./checked/h264.ts");
+  const plain = survivesDamage(await compileCheckedModules(), 1000);
   const extended = {
     ...plain,
     name: "h264-extended-damage",
     claim: "So does input that has the tools of the Extended profile",
     arbitrary: damagedInputs(500, EXTENDED),
   };
-  return [random(plain, 500), random(extended, 200)];
+  const professional = {
+    ...plain,
+    name: "h264-professional-damage",
+    claim: "So does input in the professional profiles",
+    arbitrary: damagedInputs(500, { tools: { professional: true } }),
+  };
+  return [random(plain, 500), random(extended, 200), random(professional, 300)];
 }

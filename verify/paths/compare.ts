@@ -1,5 +1,6 @@
 import { DecodeError } from "../../core/errors.ts";
 import { loadH264Module } from "../../hw/host/h264/backend.ts";
+import { SwitchingBackend } from "../../streams/h264/backends.ts";
 import { ByteDecoder } from "../../streams/h264/byte_decoder.ts";
 import { FrameDecoder } from "../../streams/h264/frame_decoder.ts";
 import { openNalReader } from "../../streams/h264/open_reader.ts";
@@ -12,13 +13,19 @@ import { type Agreement, TwinBackend } from "./twin_backend.ts";
  * @throws {PathMismatch} At the first slice in which they differ.
  */
 export async function comparePaths(stream: Uint8Array): Promise<Agreement> {
-  const module = await loadH264Module();
+  const modules = [await loadH264Module(), await loadH264Module(true)];
   const agreement = { slices: 0, records: 0, faults: 0 };
   const decoder = new ByteDecoder(
     openNalReader({}),
-    new FrameDecoder(() => new TwinBackend(module, agreement), {
-      borrow: true,
-    }),
+    new FrameDecoder(
+      () =>
+        new SwitchingBackend((deep) =>
+          new TwinBackend(modules[Number(deep)], agreement)
+        ),
+      {
+        borrow: true,
+      },
+    ),
   );
   try {
     decoder.push(stream);

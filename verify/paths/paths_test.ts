@@ -7,9 +7,9 @@ import { comparePaths } from "./compare.ts";
 import { damageSlices, edits } from "./damage.ts";
 import { RecordList, sliceDifference } from "./twin_backend.ts";
 
-for (const { file, width, height, frames, refusal } of fixtures) {
+for (const { file, width, height, frames } of fixtures) {
   // The long clip has no tool that the short ones lack.
-  if (refusal !== undefined || file === "demo.264") continue;
+  if (file === "demo.264") continue;
   const read = () =>
     Deno.readFileSync(new URL(`../../fixtures/${file}`, import.meta.url));
 

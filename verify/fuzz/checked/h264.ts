@@ -1,5 +1,5 @@
 /**
- * The H.264 module with bounds assertions, for `modules.h264`.
+ * The H.264 modules with bounds assertions, for the option `modules`.
  *
  * A load must lie in the tables, the context or an allocation. A store must lie
  * in the context, the thread's scratch, or the job and surfaces that the call was
@@ -13,6 +13,7 @@ import { HEAP_START } from "../../../hw/host/h264/memory_plan.ts";
 import { Instance } from "../../../hw/host/h264/module.ts";
 import { decodeEmbedded, PAGE_SIZE } from "../../../hw/host/wasm.ts";
 import { WASM } from "../../../hw/modules/h264.ts";
+import { WASM as DEEP_WASM } from "../../../hw/modules/h264_deep.ts";
 import {
   type Assertions,
   instrument,
@@ -43,14 +44,27 @@ Instance.acquire = (module: WebAssembly.Module): Instance => {
   return instance;
 };
 
-/** Compiles the checked build of a binary, by default of the one that ships. */
+/** Compiles the checked build of a binary. */
 export async function compileChecked(
-  original: Uint8Array = decodeEmbedded(WASM),
+  original: Uint8Array,
 ): Promise<WebAssembly.Module> {
   const { binary, data } = instrument(original);
   const module = await WebAssembly.compile(binary);
   tablesOf.set(module, data);
   return module;
+}
+
+/** The checked builds of both modules that ship. */
+export interface CheckedModules {
+  readonly h264: WebAssembly.Module;
+  readonly h264_deep: WebAssembly.Module;
+}
+
+export async function compileCheckedModules(): Promise<CheckedModules> {
+  return {
+    h264: await compileChecked(decodeEmbedded(WASM)),
+    h264_deep: await compileChecked(decodeEmbedded(DEEP_WASM)),
+  };
 }
 
 /** Keeps the shadow of an instance in step with what its host does. */
@@ -145,8 +159,13 @@ class Guard {
         this.#lent.push(spare);
       }
     }
-    this.#grant(this.#spanAt(surface), READ | WRITE);
-    this.#lent.push(surface);
+    // A separate colour plane starts within its surface.
+    const [start] =
+      [...this.#ends].find(([start, end]) =>
+        start <= surface && surface < end
+      ) ?? [surface];
+    this.#grant(this.#spanAt(start), READ | WRITE);
+    this.#lent.push(start);
   }
 
   #spanAt(start: number): Span {

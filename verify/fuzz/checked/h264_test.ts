@@ -63,11 +63,11 @@ function withPlants() {
 }
 
 Deno.test("The checked build refuses each planted overrun, and no access beside it", async () => {
-  const module = await compileChecked(withPlants());
+  const h264 = await compileChecked(withPlants());
   // The instance is pooled, and each P slice that it meets runs the next plant.
   const input = { parts: [upToFirstPSlice()], options: {} };
   for (const [code, refusal] of PLANTS) {
-    const frames = decodeDamaged(input, module);
+    const frames = decodeDamaged(input, { h264 });
     if (!refusal) assert.equal(await frames, 2, code);
     else {await assert.rejects(frames, {
         name: "OutOfBounds",

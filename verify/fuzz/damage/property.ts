@@ -12,6 +12,7 @@ import {
   H264Decoder,
 } from "../../../mod.ts";
 import type { Property } from "../../properties/property.ts";
+import type { CheckedModules } from "../checked/h264.ts";
 import { chunksOf, type DamagedInput, damagedInputs } from "./inputs.ts";
 
 /** Keeps a damaged size from making one input cost as much as thousands. */
@@ -19,9 +20,9 @@ const LIMITS = { maxWidth: 512, maxPixels: 2 ** 16 };
 /** Far more calls than the largest input has bytes. */
 const MAX_STEPS = 100_000;
 
-/** Inputs start from `poolSize` streams, and `h264` decodes them. */
+/** Inputs start from `poolSize` streams, and `modules` decode them. */
 export function survivesDamage(
-  h264: WebAssembly.Module,
+  modules: CheckedModules,
   poolSize: number,
 ): Property<DamagedInput> {
   return {
@@ -29,7 +30,7 @@ export function survivesDamage(
     claim: "Mutated and random input ends in frames or a DecodeError",
     arbitrary: damagedInputs(poolSize),
     async predicate(input: DamagedInput): Promise<void> {
-      await decodeDamaged(input, h264);
+      await decodeDamaged(input, modules);
     },
   };
 }
@@ -37,9 +38,9 @@ export function survivesDamage(
 /** Decodes through the public API. Gives the number of frames that came. */
 export async function decodeDamaged(
   input: DamagedInput,
-  h264: WebAssembly.Module,
+  modules: CheckedModules,
 ): Promise<number> {
-  const options = { ...LIMITS, ...input.options, modules: { h264 } };
+  const options = { ...LIMITS, ...input.options, modules };
   let frames = 0;
   try {
     await (input.piped ? pipe : push)(input, options, (frame) => {
@@ -59,7 +60,17 @@ function inspect(frame: Frame): void {
   assert.ok(width > 0 && height > 0, `A frame has ${width}x${height} pixels`);
   assert.ok(displayWidth >= width && displayHeight >= height);
   assert.ok(Number.isFinite(timestamp), `A frame has the time ${timestamp}`);
-  frame.copyTo(new Uint8Array(frame.allocationSize()));
+  const bytes = new Uint8Array(frame.allocationSize());
+  const [, { offset }] = frame.copyTo(bytes);
+  const { luma, chroma } = frame.bitDepth;
+  if (luma > 8 || chroma > 8) {
+    const fits = (sample: number, i: number): boolean =>
+      sample >> (2 * i < offset ? luma : chroma) === 0;
+    assert.ok(
+      new Uint16Array(bytes.buffer).every(fits),
+      "A sample is too deep",
+    );
+  }
   frame.metadata();
   frame.close();
 }

@@ -3,18 +3,19 @@ import { damagedInputs } from "./inputs.ts";
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
-import { compileChecked } from "../checked/h264.ts";
+import { compileCheckedModules } from "../checked/h264.ts";
 import { decodeDamaged, survivesDamage } from "./property.ts";
 import { unitsOf, withValue } from "./units.ts";
 
-const module = await compileChecked();
-const { claim, arbitrary } = survivesDamage(module, 60);
+const modules = await compileCheckedModules();
+const PROFESSIONAL = { tools: { professional: true } };
+const { claim, arbitrary } = survivesDamage(modules, 60);
 
 Deno.test(`${claim}, within bounds`, async () => {
   const runs = { packed: 0, software: 0 };
   await fc.assert(
     fc.asyncProperty(arbitrary, async (input) => {
-      const frames = await decodeDamaged(input, module);
+      const frames = await decodeDamaged(input, modules);
       if (frames > 0) runs[input.options.entropy ?? "packed"]++;
     }),
     { seed: 264, numRuns: 600 },
@@ -27,7 +28,18 @@ Deno.test("So does input with the tools of the Extended profile", async () => {
   let played = 0;
   await fc.assert(
     fc.asyncProperty(damagedInputs(30, EXTENDED), async (input) => {
-      if (await decodeDamaged(input, module) > 0) played++;
+      if (await decodeDamaged(input, modules) > 0) played++;
+    }),
+    { seed: 264, numRuns: 200 },
+  );
+  assert.ok(played > 100, `Only ${played} inputs gave a frame`);
+});
+
+Deno.test("So does input in the professional profiles", async () => {
+  let played = 0;
+  await fc.assert(
+    fc.asyncProperty(damagedInputs(30, PROFESSIONAL), async (input) => {
+      if (await decodeDamaged(input, modules) > 0) played++;
     }),
     { seed: 264, numRuns: 200 },
   );
