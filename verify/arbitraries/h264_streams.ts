@@ -20,11 +20,13 @@ type Arbitrary<T> = fastCheck.Arbitrary<T>;
  * macroblocks and few tools, and stays valid. Only the limits that a level puts
  * on bit rate and on bits per macroblock are not kept.
  *
+ * The Baseline and Extended profiles come on request: see {@linkcode H264ExtendedTool}.
+ *
  * Which stream a seed gives may change from release to release: to keep a
  * stream, keep its bytes.
  *
  * @param fc The caller's fast-check, version 4. This package does not install it.
- * @throws {TypeError} If `options` names an unknown tool.
+ * @throws {TypeError} If `options` names an unknown tool, or two that no profile has together.
  *
  * @example Test a stage
  * ```ts

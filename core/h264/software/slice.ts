@@ -105,7 +105,11 @@ export class Slice {
     this.elementStart = bits.position;
   }
 
-  /** Whether a neighbour's blocks count 0, so that partition B needs no C (9.2.1). */
+  /**
+   * Whether a neighbour's blocks count 0, so that partition B needs no C. Step 5
+   * of 9.2.1 calls them not available instead, which gives another nC; but the
+   * reference decoder and its streams count them.
+   */
   ignoresCountsOf(neighbour: Macroblock): boolean {
     return this.partitions !== undefined && this.mb.intra && !neighbour.intra &&
       this.header.constrainedIntraPred === true;

@@ -6,6 +6,8 @@ import { hasStartCode, isSlice, splitAtStartCodes } from "./payload.ts";
 
 /** More than the SEI and parameter sets before any picture. */
 const MAX_PREFIX_BYTES = 2 ** 20;
+/** A decoder tries no more redundant pictures than this. */
+const MAX_LATER_ORIGINS = 8;
 const START_CODE = Uint8Array.of(0, 0, 0, 1);
 const DELIMITER = 9;
 const RECOVERY_POINT = 6;
@@ -23,6 +25,7 @@ export class Assembler {
   #prefixLoss = false;
   #timestamp = 0;
   #hasOrigin = false;
+  #laterOrigins = 0;
   #key = false;
   #recovers = false;
   #loss = false;
@@ -76,7 +79,8 @@ export class Assembler {
     // A first_mb_in_slice of 0 is a single one bit.
     const origin = hasHeader && nal[1] >= 0x80;
     // Some senders never set the marker.
-    if (timestamp !== this.#timestamp || origin && this.#hasOrigin) this.end();
+    const again = origin && this.#hasOrigin && !this.#mayBeRedundant();
+    if (timestamp !== this.#timestamp || again) this.end();
     this.#credit += nal.length;
     const intra = type === NalType.IdrSlice || hasHeader && isIntra(nal);
     if (this.#picture.length === 0) this.#begin(timestamp, intra);
@@ -93,7 +97,16 @@ export class Assembler {
     this.lose();
   }
 
+  /**
+   * Whether a further slice at the origin stays in the unit. After a loss it may
+   * be redundant, and must reach the decoder before the picture is concealed.
+   */
+  #mayBeRedundant(): boolean {
+    return this.#loss && this.#laterOrigins++ < MAX_LATER_ORIGINS;
+  }
+
   #begin(timestamp: number, intra: boolean): void {
+    this.#laterOrigins = 0;
     this.#timestamp = timestamp;
     this.#hasOrigin = false;
     this.#key = intra;

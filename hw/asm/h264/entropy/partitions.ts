@@ -117,7 +117,7 @@ export function replacePcm(): void {
   memory.fill(RECORD + RECORD_COUNTS + 32, 16, 4);
 }
 
-/** Hides the counts at place `i` of an edge, if they are of an inter macroblock. */
+/** Makes the counts at place `i` of an edge 0, if they are of an inter macroblock. */
 function ignoreInter(edge: usize, i: i32, mb: usize): void {
   if (mb == UNAVAILABLE || flagsOf(mb) & (SERVES_INTRA | IS_SI)) return;
   store<u8>(edge + i, 0, EDGE_COUNTS);
