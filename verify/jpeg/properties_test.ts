@@ -1,0 +1,6 @@
+import { testProperty } from "../properties/property.ts";
+import { jpeg, jpegDamage } from "./properties.ts";
+
+for (const trial of [...jpeg(), ...await jpegDamage()]) {
+  testProperty(trial, trial.numRuns);
+}
