@@ -20,14 +20,14 @@ interface Listed {
 interface Outline {
   hasFrame: boolean;
   hasExif: boolean;
-  /** Whether its XMP says that more follows the image. */
-  announces: boolean;
+  /** How many further images the container directory in its XMP lists. */
+  announced: number;
   listed: Listed[];
 }
 
 const MP_ENTRY_TAG = 0xb002;
 const MAX_LISTED = 64;
-const ANNOUNCEMENT = /Container:Directory|hdrgm:Version/;
+const JPEG_ITEM = /Item:Mime(="|>)image\/jpeg/g;
 
 export class AttachmentFilter {
   /** The last image that was a frame. */
@@ -58,13 +58,14 @@ export class AttachmentFilter {
     // Any data has the three bytes that start an image, now and then.
     if (this.#inTrailer && !outline.hasFrame) return true;
     if (!this.#primary) return false;
-    const { listed, hasExif, announces } = this.#primary;
+    if (this.#primary.announced-- > 0 && !outline.hasExif) return true;
+    const { listed, hasExif } = this.#primary;
     // An editor may have moved the listed images, or dropped them.
     const isListed = listed.some((entry) =>
       entry.size === size || entry.offset === offset && size <= entry.size
     );
     return isListed ||
-      !outline.hasExif && (announces || hasExif && this.#inTrailer);
+      hasExif && this.#inTrailer && !outline.hasExif;
   }
 }
 
@@ -72,7 +73,8 @@ function outlineOf(image: Uint8Array, offset: number): Outline {
   const outline: Outline = {
     hasFrame: false,
     hasExif: false,
-    announces: false,
+    // The first item is the image itself.
+    announced: -1,
     listed: [],
   };
   let segment = nextSegment(image, 2);
@@ -82,9 +84,9 @@ function outlineOf(image: Uint8Array, offset: number): Outline {
     outline.hasExif ||= isExif(segment);
     if (isNamed(segment, Marker.APP2, "MPF\0")) {
       outline.listed = listedImages(segment, offset);
-    } else if (isNamed(segment, Marker.APP1, "http://ns.adobe.com/xap/")) {
+    } else if (isNamed(segment, Marker.APP1, "http://ns.adobe.com/x")) {
       const xmp = new TextDecoder().decode(segment.payload);
-      outline.announces ||= ANNOUNCEMENT.test(xmp);
+      outline.announced += xmp.match(JPEG_ITEM)?.length ?? 0;
     }
     if (image[segment.end] !== 0xff) break;
     segment = nextSegment(image, segment.end);

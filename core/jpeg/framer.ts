@@ -21,7 +21,12 @@ import {
   mayFollowScan,
   segmentEnd,
 } from "./markers.ts";
-import { isBoundaryAt, MAX_PART_HEAD, partHeadAtEnd } from "./multipart.ts";
+import {
+  BOUNDARY_BYTES,
+  isBoundaryAt,
+  MAX_PART_HEAD,
+  partHeadAtEnd,
+} from "./multipart.ts";
 import { InputWindow } from "./window.ts";
 
 /** An image whose end has not been found. Offsets count over the whole input. */
@@ -176,7 +181,9 @@ export class JpegFramer implements Framer {
   /** Content-Length is often wrong, so it holds only if a boundary follows. */
   #endsAsDeclared({ declaredEnd }: OpenImage, reached: number): boolean {
     const { bytes, base } = this.#window;
-    return declaredEnd < reached && declaredEnd >= Math.max(base, this.#at) &&
+    const isDue = declaredEnd < reached &&
+      declaredEnd + BOUNDARY_BYTES > this.#at;
+    return isDue && declaredEnd >= base &&
       isBoundaryAt(bytes, declaredEnd - base);
   }
 

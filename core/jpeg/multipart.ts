@@ -9,6 +9,9 @@
 /** The most text before a picture that is looked at. */
 export const MAX_PART_HEAD = 1024;
 
+/** The most bytes that it takes to know a boundary line. */
+export const BOUNDARY_BYTES = 6;
+
 /** The boundary and the headers of a part. */
 export interface PartHead {
   /** Its bytes, with the line break before it. */
@@ -35,7 +38,7 @@ export function partHeadAtEnd(bytes: Uint8Array): PartHead | undefined {
 /** Whether a boundary line begins at `at`. */
 export function isBoundaryAt(bytes: Uint8Array, at: number): boolean {
   return /^(\r?\n){1,2}--/.test(
-    String.fromCharCode(...bytes.subarray(at, at + 6)),
+    String.fromCharCode(...bytes.subarray(at, at + BOUNDARY_BYTES)),
   );
 }
 

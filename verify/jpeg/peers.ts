@@ -21,8 +21,9 @@ const FOUR_COMPONENTS = [
   "jpegjs-tree-cmyk-notransform.jpg",
   "mozilla-cmyk-2.jpg",
 ];
-/** FFmpeg has its own IDCT, upsampling and rounding. Inverted inks give under 10 dB. */
-const MIN_PSNR = 35;
+/** Of the colours of cells, as FFmpeg has its own IDCT, upsampling and rounding. */
+const MIN_PSNR = 40;
+const CELL = 4;
 
 /** Nothing, if the program refuses its input. */
 function run(
@@ -114,12 +115,17 @@ async function againstDjpeg(
 async function psnrAgainstFfmpeg(file: Uint8Array): Promise<number> {
   const args = "-v error -f mjpeg -i - -f rawvideo -pix_fmt rgb24 -".split(" ");
   const theirs = run("ffmpeg", args, file)!;
-  const [{ samples }] = (await decode(file, { rgb: true })).pictures;
-  const squares = samples.reduce(
-    (sum, sample, i) => sum + (sample - theirs[i]) ** 2,
-    0,
-  );
-  return 10 * Math.log10(255 ** 2 * samples.length / squares);
+  const [{ width, height, samples }] =
+    (await decode(file, { rgb: true })).pictures;
+  const across = Math.ceil(width / CELL);
+  const errors = new Float64Array(3 * across * Math.ceil(height / CELL));
+  samples.forEach((sample, i) => {
+    const x = Math.floor(i / 3 % width / CELL),
+      y = Math.floor(i / 3 / width / CELL);
+    errors[3 * (y * across + x) + i % 3] += (sample - theirs[i]) / CELL ** 2;
+  });
+  const squares = errors.reduce((sum, error) => sum + error ** 2, 0);
+  return 10 * Math.log10(255 ** 2 * errors.length / squares);
 }
 
 const { values } = parseArgs({
@@ -138,7 +144,7 @@ try {
     const dice = new Dice(seed);
     const file = seed % 3
       ? encodeWithCjpeg(dice, folder)
-      : writePicture(drawPicture(dice), dice);
+      : writePicture(drawPicture(dice), dice, { conforming: true });
     const verdict = await againstDjpeg(file, dice);
     if (verdict === "equal" || verdict === "skipped") counts[verdict]++;
     else console.log(`${++counts.different}. Seed ${seed}, ${verdict}`);
@@ -152,9 +158,9 @@ console.log(
 if (counts.different > 0 || counts.equal < counts.skipped) Deno.exitCode = 1;
 
 for (const name of existsSync(CORPUS) ? FOUR_COMPONENTS : []) {
-  const psnr = await psnrAgainstFfmpeg(
-    Deno.readFileSync(new URL(name, CORPUS)),
-  );
-  console.log(`Against FFmpeg: ${name}, ${psnr.toFixed(1)} dB`);
-  if (!(psnr >= MIN_PSNR)) Deno.exitCode = 1;
+  const file = Deno.readFileSync(new URL(name, CORPUS));
+  const verdict = await againstDjpeg(file, new Dice(0));
+  const psnr = await psnrAgainstFfmpeg(file);
+  console.log(`${name}: djpeg ${verdict}, FFmpeg ${psnr.toFixed(1)} dB`);
+  if (verdict !== "equal" || !(psnr >= MIN_PSNR)) Deno.exitCode = 1;
 }

@@ -19,11 +19,17 @@ export function segment(marker: number, payload: readonly number[]): number[] {
   return [0xff, marker, ...word(payload.length + 2), ...payload];
 }
 
-/** `extra` segments go right behind SOI. */
+export interface WriteOptions {
+  /** Segments to go right behind SOI. */
+  readonly extra?: readonly number[];
+  /** Keeps to what libjpeg takes: no codeword of all ones, no DC symbol past 15. */
+  readonly conforming?: boolean;
+}
+
 export function writePicture(
   picture: ModelPicture,
   dice: Dice,
-  extra: readonly number[] = [],
+  { extra = [], conforming = false }: WriteOptions = {},
 ): Uint8Array {
   const { width, height, model, components, progressive } = picture;
   const transform = { grey: 0, rgb: 0, cmyk: 0, ycbcr: 1, ycck: 2 }[model];
@@ -46,7 +52,7 @@ export function writePicture(
       components.length,
       ...components.flatMap(({ h, v }, i) => [i + 1, h << 4 | v, i]),
     ]),
-    ...picture.scans.map((scan) => writeScan(picture, scan, dice)),
+    ...picture.scans.map((scan) => writeScan(picture, scan, dice, conforming)),
     [0xff, Marker.EOI],
   ].flat());
 }
@@ -55,6 +61,7 @@ function writeScan(
   picture: ModelPicture,
   scan: ModelScan,
   dice: Dice,
+  conforming: boolean,
 ): number[] {
   const intervals = tokensOf(picture, scan);
   const used = times(8, () => new Set<number>());
@@ -63,8 +70,10 @@ function writeScan(
   }
   const tables = picture.typical
     ? typicalTables().huffman
-    : used.map((symbols) =>
-      symbols.size ? drawTable(dice, symbols) : undefined
+    : used.map((symbols, i) =>
+      symbols.size
+        ? drawTable(dice, symbols, conforming && i < 4 ? 16 : 256, conforming)
+        : undefined
     );
   const definitions = tables.flatMap((table, i) =>
     table && !picture.typical
@@ -134,15 +143,17 @@ function codewordsOf({ counts, symbols }: HuffmanTable): string[] {
 export function drawTable(
   dice: Dice,
   needed: ReadonlySet<number>,
+  alphabet: number,
+  isIncomplete: boolean,
 ): HuffmanTable {
-  const extra = times(dice.pick([0, 3, 1000]), () => dice.below(256));
+  const extra = times(dice.pick([0, 3, 1000]), () => dice.below(alphabet));
   const pool = [...new Set([...needed, ...extra])];
   const symbols = times(
     pool.length,
     () => pool.splice(dice.below(pool.length), 1)[0],
   );
   const counts = new Uint8Array(16), longest = dice.pick([2, 4, 9, 16]);
-  let room = 2 ** 16;
+  let room = 2 ** 16 - 2 * Number(isIncomplete);
   symbols.forEach((_, i) => {
     let length = dice.between(1, longest);
     const others = symbols.length - 1 - i;
