@@ -1,5 +1,5 @@
 /** The `decode` command. @module */
-import { DecodeError } from "../mod.ts";
+import { DecodeError, type DecoderOptions } from "../mod.ts";
 import { oneOf, parseArguments, positiveInteger } from "./arguments.ts";
 import { DamageLog } from "./damage_log.ts";
 import { UsageError } from "./failure.ts";
@@ -22,6 +22,7 @@ const FLAGS = {
   skip: { type: "string" },
   "max-memory": { type: "string" },
   threads: { type: "string" },
+  downscale: { type: "string" },
 } as const;
 
 /** Decodes the input, and writes or hashes its frames. */
@@ -54,6 +55,12 @@ export async function decodeCommand(args: string[]): Promise<void> {
     ? Infinity
     : positiveInteger("--frames", flags.frames);
   const threads = positiveInteger("--threads", flags.threads ?? "1");
+  const downscale = oneOf("--downscale", flags.downscale ?? "1", [
+    "1",
+    "2",
+    "4",
+    "8",
+  ]);
   const openSink = output === undefined
     ? undefined
     : planOutput(output, format, limit);
@@ -79,6 +86,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
     skip,
     maxMemory,
     threads,
+    downscale: Number(downscale) as DecoderOptions["downscale"],
     borrow: true,
     onEvent(event): void {
       if (event.type === "damage") damage.add(event.error);

@@ -46,6 +46,7 @@ Options:
   --max-memory MB   Refuse a stream that needs more, as probe reports it
   --strict          Fail at the first damage instead of concealing it
   --concealment HOW motion (default), slice-copy, frame-copy or off
+  --downscale N     Decode JPEG at 1/N of its size: 2, 4 or 8
   --threads N       Decode on N threads (default 1)
   --entropy PATH    packed (default), or software for the reference path
 

@@ -44,6 +44,9 @@ export interface JpegHeader extends PictureHeader {
 /** The most bytes that decoding takes. */
 export type MemoryEstimate = (frame: FrameHeader, output: Output) => number;
 
+/** By how much to reduce a picture of this upright size: 1, 2, 4 or 8. */
+export type Downscale = (width: number, height: number) => number;
+
 // Code points of H.273. JFIF names a matrix and a range, and nothing else.
 const YCBCR = colorSpaceOf(UNSPECIFIED, UNSPECIFIED, 5, true);
 const RGB = colorSpaceOf(UNSPECIFIED, UNSPECIFIED, 0, true);
@@ -51,14 +54,14 @@ const RGB = colorSpaceOf(UNSPECIFIED, UNSPECIFIED, 0, true);
 const CENTRED = 1;
 
 export class JpegReader implements HeaderReader<JpegHeader> {
-  readonly #downscale: number;
+  readonly #downscale: Downscale;
   readonly #memory: MemoryEstimate;
   /** Those of the images so far, for an abbreviated one (B.4). */
   #inherited: TableSet = typicalTables();
   /** What stands in for Huffman tables that are left out. */
   #defaults: TableSet = typicalTables();
 
-  constructor(downscale: number, memory: MemoryEstimate) {
+  constructor(downscale: Downscale, memory: MemoryEstimate) {
     this.#downscale = downscale;
     this.#memory = memory;
   }
@@ -70,8 +73,12 @@ export class JpegReader implements HeaderReader<JpegHeader> {
     if (!first) return undefined;
     const { frame, hints } = first;
     const images = this.#withSecondField(first);
-    const output = planOutput(frame, hints, this.#downscale, images.length);
-    const height = frame.height * images.length;
+    const { width } = frame, height = frame.height * images.length;
+    const turn = turnOf(hints.orientation);
+    const downscale = turn.rotation % 180 === 0
+      ? this.#downscale(width, height)
+      : this.#downscale(height, width);
+    const output = planOutput(frame, hints, downscale, images.length);
     const { pixelAspectRatio } = hints;
     const isYcbcr = output.model === "ycbcr" || output.model === "grey";
     return {
@@ -82,9 +89,10 @@ export class JpegReader implements HeaderReader<JpegHeader> {
       format: output.format,
       colorSpace: isYcbcr ? YCBCR : RGB,
       jfif: isYcbcr,
-      ...turnOf(hints.orientation),
+      ...turn,
       metadata: {
-        coded: { width: frame.width, height, x: 0, y: 0 },
+        coded: { width, height, x: 0, y: 0 },
+        ...downscale > 1 && { downscale },
         ...pixelAspectRatio && { pixelAspectRatio },
         ...output.format !== "I444" && { chromaLocation: CENTRED },
         fieldOrder: images.length > 1 ? hints.fieldOrder! : "progressive",

@@ -8,6 +8,7 @@ import {
 } from "../containers/source.ts";
 import { DecodeStream } from "../decode_stream.ts";
 import type { Frame } from "../frame.ts";
+import { allowForTurning } from "../jpeg/reduction.ts";
 import {
   type CaptureOptions,
   checkOptions,
@@ -67,6 +68,7 @@ export async function openClip(
   const format = options.description ? undefined : await containerOf(bytes);
   if (format) {
     const { openPlayer } = await import("../containers/player.ts");
+    allowForTurning(options);
     return hold(await openPlayer(bytes, format, options));
   }
   return hold(

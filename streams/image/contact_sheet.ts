@@ -1,4 +1,5 @@
 import type { Frame } from "../frame.ts";
+import { WANTED_SCALE } from "../jpeg/reduction.ts";
 import type { FrameSource, ReadOptions } from "./clip.ts";
 import { encoderFor, type ImageOptions } from "./encode.ts";
 import {
@@ -8,6 +9,7 @@ import {
   fit,
   MAX_SIDE,
   render,
+  scaleToFit,
 } from "./render.ts";
 import { checkRange, Sampler } from "./sampler.ts";
 import { noFrame } from "./thumbnail.ts";
@@ -53,17 +55,22 @@ export async function contactSheet(
   checkRange("rows", rows, 1, MAX_GRID, "whole number");
   checkRange("width", width, columns, MAX_SIDE, "whole number");
   const encode = encoderFor(options);
+  const column = { width: Math.floor(width / columns) };
   // The first frame sets the size of a cell, and all others fit into it.
   let cell: Required<Box> | undefined;
   let sheet: Bitmap | undefined;
   const draw = (frame: Frame): Bitmap => {
-    cell ??= fit(frame, { width: Math.floor(width / columns) });
+    cell ??= fit(frame, column);
     sheet ??= createBitmap(width, rows * cell.height, 3);
     const tile = render(frame, cell, modules?.pixels);
     frame.close();
     return tile;
   };
-  const sampler = new Sampler(source, options, "borrowed");
+  const reducing = {
+    ...options,
+    [WANTED_SCALE]: scaleToFit.bind(null, column),
+  };
+  const sampler = new Sampler(source, reducing, "borrowed");
   const tiles = await spread(sampler, columns * rows, draw)
     .finally(() => sampler.close());
   if (!cell || !sheet) throw noFrame();

@@ -24,6 +24,14 @@ const MAX_PIXELS = 8192 * 4608;
 /** Table E-1 ends at 32:11. Far more than that is a mistake in the file. */
 const MAX_STRETCH = 8;
 
+/** By how much a picture is scaled to fit `box`: infinitely, if that is open. */
+export function scaleToFit(box: Box, width: number, height: number): number {
+  return Math.min(
+    (box.width ?? Infinity) / width,
+    (box.height ?? Infinity) / height,
+  );
+}
+
 /** The size of the upright picture with square pixels, scaled to fit `box`. */
 export function fit(frame: Frame, box: Box): Required<Box> {
   const { displayWidth, displayHeight } = frame;
@@ -31,11 +39,14 @@ export function fit(frame: Frame, box: Box): Required<Box> {
   let [width, height] = stretch > MAX_STRETCH
     ? [frame.width, frame.height]
     : [displayWidth, displayHeight];
+  const { coded, downscale } = frame.metadata();
+  if (downscale && (box.width ?? box.height)) {
+    // A reduced size is rounded up, which must not change the shape.
+    width *= coded.width / frame.width;
+    height *= coded.height / frame.height;
+  }
   if (frame.rotation % 180 !== 0) [width, height] = [height, width];
-  const scale = Math.min(
-    (box.width ?? Infinity) / width,
-    (box.height ?? Infinity) / height,
-  );
+  const scale = scaleToFit(box, width, height);
   const side = (length: number): number =>
     Math.max(1, Math.round(scale === Infinity ? length : length * scale));
   return { width: side(width), height: side(height) };

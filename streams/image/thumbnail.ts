@@ -1,7 +1,8 @@
 import { DecodeError } from "../../core/errors.ts";
+import { WANTED_SCALE } from "../jpeg/reduction.ts";
 import type { FrameSource, ReadOptions } from "./clip.ts";
 import { encoderFor, type ImageOptions } from "./encode.ts";
-import { MAX_SIDE, render } from "./render.ts";
+import { MAX_SIDE, render, scaleToFit } from "./render.ts";
 import { checkRange, Sampler } from "./sampler.ts";
 
 /** Options for {@linkcode thumbnail}. */
@@ -45,7 +46,11 @@ export async function thumbnail(
     checkRange(name, options[name] ?? 1, 1, MAX_SIDE, "whole number");
   }
   const encode = encoderFor(options);
-  const sampler = new Sampler(source, options, "borrowed");
+  const reducing = {
+    ...options,
+    [WANTED_SCALE]: scaleToFit.bind(null, options),
+  };
+  const sampler = new Sampler(source, reducing, "borrowed");
   let bitmap;
   try {
     const frame = await sampler.at(at, true);

@@ -5,12 +5,14 @@ import { loadJpegModule } from "../../hw/host/jpeg/module.ts";
 import { JpegPictureDecoder } from "../../hw/host/jpeg/picture_decoder.ts";
 import { memoryFor } from "../../hw/host/jpeg/surface.ts";
 import type { CodecKit } from "../packets/kit.ts";
+import { downscaleFor } from "./reduction.ts";
 
 export const kit: CodecKit<JpegHeader> = {
   codec: "jpeg",
   title: "JPEG",
   createFramer: (limits, report) => new JpegFramer(limits.maxUnitBytes, report),
-  createReader: ({ downscale = 1 }) => new JpegReader(downscale, memoryFor),
+  createReader: (options) =>
+    new JpegReader((...size) => downscaleFor(options, ...size), memoryFor),
   async load({ modules, entropy }) {
     const [module, software] = await Promise.all([
       modules?.jpeg ?? loadJpegModule(),

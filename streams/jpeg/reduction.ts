@@ -1,0 +1,37 @@
+/**
+ * Lets a caller that will shrink its frames have JPEG decoded at a reduced size,
+ * before it knows how large the pictures are.
+ *
+ * @module
+ */
+import type { DecoderOptions } from "../options.ts";
+
+/** By how much a picture of this upright size will be scaled. */
+export type WantedScale = (width: number, height: number) => number;
+
+/** The key of an option that is not public. */
+export const WANTED_SCALE: unique symbol = Symbol("wanted scale");
+
+export interface ReducingOptions extends DecoderOptions {
+  [WANTED_SCALE]?: WantedScale;
+}
+
+/** The caller's `downscale`, or else the greatest that leaves enough pixels. */
+export function downscaleFor(
+  options: ReducingOptions,
+  width: number,
+  height: number,
+): number {
+  const scale = options[WANTED_SCALE]?.(width, height) ?? 1;
+  return options.downscale ?? [8, 4, 2].find((n) => n * scale <= 1) ?? 1;
+}
+
+/**
+ * For a container, which may turn its frames without the decoder's knowing. The
+ * options change in place, since their owner goes on steering through them.
+ */
+export function allowForTurning(options: ReducingOptions): void {
+  const scale = options[WANTED_SCALE];
+  if (!scale) return;
+  options[WANTED_SCALE] = (a, b) => Math.max(scale(a, b), scale(b, a));
+}
