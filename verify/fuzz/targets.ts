@@ -6,6 +6,7 @@
  */
 import { cycles } from "../cycles/properties.ts";
 import { h263 } from "../h263/properties.ts";
+import { jpeg, jpegDamage } from "../jpeg/properties.ts";
 import { compileTestModule } from "../kernels/module.ts";
 import * as h264 from "./h264.ts";
 import { Registry, type Targets } from "./registry.ts";
@@ -17,6 +18,8 @@ export const TARGETS: Targets = {
   tables: h264.tables,
   paths: h264.paths,
   damage: h264.damage,
+  jpeg,
+  "jpeg-damage": jpegDamage,
   h263,
   cycles,
   theora: async () => (await import("../theora/properties.ts")).theora(),
