@@ -23,13 +23,19 @@ function filter(a: v128, b: v128, c: v128, d: v128, twiceLimit: v128): v128 {
   return i8x16.narrow_i16x8_u(i16x8.add(b, change), i16x8.sub(c, change));
 }
 
-/** Filters the edge below the eight samples from `at` on. @inline */
-function filterBelow(at: usize, up: i32, twiceLimit: v128): void {
+/** Filters the edge below the eight samples from `at` on, given the two rows above it. @inline */
+function filterBelow(
+  at: usize,
+  up: i32,
+  first: v128,
+  second: v128,
+  twiceLimit: v128,
+): void {
   const both = filter(
     v128.load8x8_u(at - 2 * up),
     v128.load8x8_u(at - up),
-    v128.load8x8_u(at),
-    v128.load8x8_u(at + up),
+    first,
+    second,
     twiceLimit,
   );
   v128.store64_lane(at - up, both, 0);
@@ -44,8 +50,11 @@ function loadColumns(at: usize, up: i32): v128 {
   );
 }
 
-/** Filters the edge to the left of the eight samples from `at` up. @inline */
-function filterLeft(at: usize, up: i32, twiceLimit: v128): void {
+/**
+ * Filters the edge to the left of the eight samples from `at` up, and gives the
+ * two new samples of each row. @inline
+ */
+function filterLeft(at: usize, up: i32, twiceLimit: v128): v128 {
   const lower = loadColumns(at - 2, up);
   const upper = loadColumns(at - 2 + 4 * up, up);
   const left = zip32Low(lower, upper);
@@ -67,6 +76,12 @@ function filterLeft(at: usize, up: i32, twiceLimit: v128): void {
   v128.store16_lane(at + 5 * up, pairs, 5);
   v128.store16_lane(at + 6 * up, pairs, 6);
   v128.store16_lane(at + 7 * up, pairs, 7);
+  return pairs;
+}
+
+/** @inline */
+function withFirstOf(lanes: v128, other: v128): v128 {
+  return v128.shuffle<u16>(lanes, other, 8, 1, 2, 3, 4, 5, 6, 7);
 }
 
 /** Filters the edges that the coded blocks of row `y`, from `row` on, answer for. */
@@ -86,13 +101,27 @@ export function filterRow(
     for (; rest != 0; rest &= rest - 1) {
       const x = first + ctz(rest);
       const at = row + 8 * x;
-      if (x > 0) filterLeft(at, up, twiceLimit);
-      if (y > 0) filterBelow(at, up, twiceLimit);
+      // Loading these rows after narrower stores into them would stall.
+      let row0 = v128.load8x8_u(at);
+      let row1 = v128.load8x8_u(at + up);
+      if (x > 0) {
+        const column = i16x8.shr_u(filterLeft(at, up, twiceLimit), 8);
+        row0 = withFirstOf(row0, column);
+        row1 = withFirstOf(row1, i32x4.shr_u(column, 16));
+      }
+      if (y > 0) filterBelow(at, up, row0, row1, twiceLimit);
       if (load<u8>(cells + x, 1) == UNCODED && x + 1 < columns) {
         filterLeft(at + 8, up, twiceLimit);
       }
       if (load<u8>(above + x) == UNCODED) {
-        filterBelow(at + 8 * up, up, twiceLimit);
+        const top = at + 8 * up;
+        filterBelow(
+          top,
+          up,
+          v128.load8x8_u(top),
+          v128.load8x8_u(top + up),
+          twiceLimit,
+        );
       }
     }
   }

@@ -18,9 +18,12 @@ export interface Code {
   readonly symbol: number;
 }
 
+const MAX_WORDS = 2 ** 15;
 const MAX_NODE_BITS = 8;
 /** A node below the root has at most this many children for each distinct one. */
 const MAX_REPETITION = 4;
+
+let scratch: Int16Array | undefined;
 
 /**
  * The most words in the tree of `count` codewords of up to `maxLength` bits, if
@@ -45,10 +48,8 @@ export function packCollapsedTree(
   codes: readonly Code[],
   rootBits: number,
 ): Int16Array {
-  const words: number[] = [];
-  packNode(words, codes, 0, rootBits);
-  if (words.length > 2 ** 15) throw new RangeError("The code is too large");
-  return new Int16Array(words);
+  const words = scratch ??= new Int16Array(MAX_WORDS);
+  return words.slice(0, packNode(words, 0, codes, 0, rootBits));
 }
 
 /** The `width` bits of a codeword after its first `depth`, filled up with zeros. */
@@ -56,27 +57,40 @@ function bitsAt({ code, length }: Code, depth: number, width: number): number {
   return code << (32 - length + depth) >>> (32 - width);
 }
 
-/** Appends the node of `codes`, which share their first `depth` bits. */
+/**
+ * Writes the subtree of `codes`, which share their first `depth` bits, from
+ * `node` on. Gives where it ends.
+ */
 function packNode(
-  words: number[],
+  words: Int16Array,
+  node: number,
   codes: readonly Code[],
   depth: number,
   width: number,
-): void {
-  const children = words.push(width);
-  for (let i = 0; i < 1 << width; i++) words.push(0);
+): number {
+  let end = node + 1 + (1 << width);
+  if (end > MAX_WORDS) throw new RangeError("The code is too large");
+  words.fill(0, node, end)[node] = width;
   const subtrees = new Map<number, Code[]>();
-  for (const code of codes) {
+  for (let i = 0; i < codes.length; i++) {
+    const code = codes[i];
     const rest = code.length - depth;
-    const at = children + bitsAt(code, depth, width);
+    const at = node + 1 + bitsAt(code, depth, width);
     if (rest <= width) {
       words.fill(-(rest << 8 | code.symbol), at, at + (1 << (width - rest)));
     } else if (!subtrees.get(at)?.push(code)) subtrees.set(at, [code]);
   }
-  for (const [at, below] of subtrees) {
-    words[at] = words.length;
-    packNode(words, below, depth + width, chooseWidth(below, depth + width));
-  }
+  subtrees.forEach((below, at) => {
+    words[at] = end;
+    end = packNode(
+      words,
+      end,
+      below,
+      depth + width,
+      chooseWidth(below, depth + width),
+    );
+  });
+  return end;
 }
 
 /** The widest node that is neither deeper than its subtree nor too repetitive. */
