@@ -53,7 +53,7 @@ async function assertRecords({ headers, frames }: ModelStream): Promise<void> {
     for (const path of ["software", "packed"]) {
       const workspace = new Workspace(instance, header.geometry);
       const outcome = path === "packed"
-        ? workspace.readFrame(header)
+        ? workspace.readFrame(header, workspace.at.surface0)
         : readFrame(header, workspace.record);
       assert.equal(outcome.status, COMPLETE, path);
       for (const [name, expected] of Object.entries(frame.record)) {

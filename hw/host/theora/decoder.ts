@@ -87,7 +87,7 @@ export class TheoraPictureDecoder implements PictureDecoder<TheoraHeader> {
   ): boolean {
     const { status, passes } = this.#software
       ? this.#software(header, workspace.record)
-      : workspace.readFrame(header);
+      : workspace.readFrame(header, this.#idleSurface(workspace));
     if (status === COMPLETE) return passes > 0;
     if (status !== TRUNCATED) {
       report(
@@ -108,6 +108,12 @@ export class TheoraPictureDecoder implements PictureDecoder<TheoraHeader> {
     return true;
   }
 
+  #idleSurface({ at }: Workspace): number {
+    return [at.surface0, at.surface1, at.surface2].find((address) =>
+      address !== this.#previous && address !== this.#golden
+    )!;
+  }
+
   #ensureReferences({ instance, at, plan }: Workspace): void {
     if (this.#previous !== 0) return;
     this.#previous = this.#golden = at.surface0;
@@ -119,12 +125,9 @@ export class TheoraPictureDecoder implements PictureDecoder<TheoraHeader> {
     { type, qis, setup }: TheoraHeader,
     { degrade = 0 }: Controls,
   ): void {
-    const { at, plan: { planes }, instance: { exports } } = workspace;
+    const { plan: { planes }, instance: { exports } } = workspace;
     if (type === "P") this.#ensureReferences(workspace);
-    const surface = [at.surface0, at.surface1, at.surface2]
-      .find((address) =>
-        address !== this.#previous && address !== this.#golden
-      )!;
+    const surface = this.#idleSurface(workspace);
     const [luma, chroma] = planes;
     exports.deriveMotion(
       type === "I",

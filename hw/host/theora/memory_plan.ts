@@ -47,9 +47,6 @@ export type Part =
   | "surface1"
   | "surface2";
 
-/** The least room for a packet. It doubles when one needs more. */
-export const PACKET_BYTES = 65536;
-
 export function planMemory(geometry: Geometry): MemoryPlan {
   const { blocks, superBlocks, macroBlocks } = geometry;
   let surface = 0;
@@ -89,11 +86,11 @@ export function planMemory(geometry: Geometry): MemoryPlan {
   return { planes, mapStride, sizes };
 }
 
-/** The most bytes of memory that a decoder of such frames takes, for small packets. */
+/** The most bytes of memory that a decoder of such frames takes, beside a huge packet. */
 export function memoryFor(geometry: Geometry): number {
   return Object.values(planMemory(geometry).sizes)
     .reduce(
       (sum, size) => sum + align(size),
-      HEAP_START + PACKET_BYTES + PAGE_SIZE,
+      HEAP_START + PAGE_SIZE,
     );
 }

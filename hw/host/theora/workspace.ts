@@ -17,12 +17,7 @@ import {
   SPILL,
   TOKEN_ROOT_BITS,
 } from "./layout.ts";
-import {
-  type MemoryPlan,
-  PACKET_BYTES,
-  type Part,
-  planMemory,
-} from "./memory_plan.ts";
+import { type MemoryPlan, type Part, planMemory } from "./memory_plan.ts";
 import type { TheoraExports } from "./module.ts";
 
 /** The word reader counts bits in 31 bits. */
@@ -33,6 +28,7 @@ export class Workspace {
   readonly plan: MemoryPlan;
   /** The address of each part of the plan. */
   readonly at: Readonly<Record<Part, number>>;
+  /** For a packet that is larger than its frame. */
   #packet = 0;
   #packetRoom = 0;
   /** Whose trees are packed. */
@@ -91,9 +87,13 @@ export class Workspace {
     };
   }
 
-  /** Writes the record of a packet that is not empty, on the packed path. */
+  /**
+   * Writes the record of a packet that is not empty, on the packed path. The
+   * packet is read in the `idle` surface, if it fits.
+   */
   readFrame(
     { data, headerBits, type, qis, geometry, setup }: TheoraHeader,
+    idle: number,
   ): Outcome {
     const { instance, at } = this;
     const { exports } = instance;
@@ -102,18 +102,13 @@ export class Workspace {
       0,
       Math.min(512 * geometry.blocks, MAX_PACKET_BYTES),
     );
-    if (packet.length + SPILL > this.#packetRoom) {
-      const room = Math.max(
-        PACKET_BYTES,
-        2 * this.#packetRoom,
-        packet.length + SPILL,
-      );
-      this.#packet = instance.allocate(room);
-      this.#packetRoom = room;
-    }
+    const size = packet.length + SPILL;
+    const address = size <= this.plan.sizes.surface0
+      ? idle
+      : this.#roomFor(size);
     if (setup !== this.#treesOf) this.#packTrees(setup);
-    instance.bytes.set(packet, this.#packet);
-    exports.openPacket(this.#packet, packet.length, headerBits);
+    instance.bytes.set(packet, address);
+    exports.openPacket(address, packet.length, headerBits);
     const status = exports.readFrame(
       type === "I",
       qis.length,
@@ -139,6 +134,16 @@ export class Workspace {
       });
     }
     return address;
+  }
+
+  #roomFor(size: number): number {
+    if (size > this.#packetRoom) {
+      // What is outgrown is not taken back, so the room at least doubles.
+      const room = Math.max(2 * this.#packetRoom, size);
+      this.#packet = this.instance.allocate(room);
+      this.#packetRoom = room;
+    }
+    return this.#packet;
   }
 
   #packTrees(setup: Setup): void {
