@@ -8,7 +8,7 @@ import type { Trial } from "../fuzz/registry.ts";
 import { amidNoise, checkCode, parseOnBoth } from "./code_checks.ts";
 import { damagedStream } from "./damage.ts";
 import { assertFrames, decode, PATHS } from "./decode.ts";
-import { generate } from "./model/generator.ts";
+import { generate, type Recipe } from "./model/generator.ts";
 import { writePicture } from "./model/picture_writer.ts";
 import { expectedFrames } from "./oracles/pictures.ts";
 import { fixedTransform } from "./oracles/transform.ts";
@@ -30,8 +30,8 @@ function bySeed(
   return { name, claim, arbitrary, predicate, examples: [], numRuns };
 }
 
-async function roundTrip(seed: number): Promise<void> {
-  const pictures = generate(seed), expected = expectedFrames(pictures);
+async function roundTrip(seed: number, recipe?: Recipe): Promise<void> {
+  const pictures = generate(seed, recipe), expected = expectedFrames(pictures);
   const packets = pictures.map(writePicture),
     sorenson = pictures[0].variant === "sorenson";
   for (const entropy of PATHS) {
@@ -114,8 +114,16 @@ export async function h263(): Promise<Trial[]> {
     bySeed(
       "h263-round-trip",
       "Both paths decode the model's streams to the oracles' frames",
-      120,
+      100,
       roundTrip,
+    ),
+    // Few of those streams have vectors that wrap as Annex D of 1996 says.
+    bySeed(
+      "h263-long-vectors",
+      "Long vectors wrap at both ends of their range as the oracles' frames have it",
+      8,
+      (seed) =>
+        roundTrip(seed, { variant: "baseline", annexes: "D", pictures: 4 }),
     ),
     bySeed(
       "h263-damage",

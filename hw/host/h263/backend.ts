@@ -11,6 +11,7 @@ import {
 } from "../../../core/h263/segments.ts";
 import type { Plane } from "../../../core/picture.ts";
 import { PlainInstance } from "../arena.ts";
+import { align } from "../wasm.ts";
 import { DATA_SLACK, HEAP_START, RECORD } from "./layout.ts";
 import { type MemoryPlan, planMemory } from "./memory_plan.ts";
 import type { H263Exports } from "./module.ts";
@@ -148,12 +149,15 @@ export class H263Backend implements PictureDecoder<H263Header> {
 
 /** Copies a picture's bytes in, for the packed path. */
 function load(memory: Memory, data: Uint8Array): void {
-  const { instance } = memory, size = data.length + DATA_SLACK;
-  if (size > memory.capacity) {
-    // What is outgrown is not taken back, so the buffer at least doubles.
-    const capacity = Math.max(size, 2 * memory.capacity);
-    memory.data = instance.allocate(capacity);
-    memory.capacity = capacity;
+  const { instance, capacity } = memory, size = align(data.length + DATA_SLACK);
+  if (size > capacity) {
+    // The buffer is the last allocation, so as a rule it grows where it lies.
+    const more = instance.allocate(size - capacity);
+    if (capacity === 0) memory.data = more;
+    else if (more !== memory.data + capacity) {
+      memory.data = instance.allocate(size);
+    }
+    memory.capacity = size;
   }
   instance.bytes.set(data, memory.data);
   instance.exports.openData(memory.data, data.length);
