@@ -231,7 +231,7 @@ test("wrong usage has status 2, and help has 0", async (run) => {
     ["decode a --format cmyk", /rgb24/],
     ["decode a -o a.mp4", /output must be/],
     ["decode a -o a.png", /%d/],
-    ["decode a -o a.y4m --format rgba", /yuv420p only/],
+    ["decode a -o a.y4m --format rgba", /yuv420p, yuv422p or yuv444p only/],
     ["decode a -o - --md5", /both/],
   ];
   for (const [line, cause] of cases) {

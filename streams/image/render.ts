@@ -26,10 +26,11 @@ const MAX_STRETCH = 8;
 
 /** By how much a picture is scaled to fit `box`: infinitely, if that is open. */
 export function scaleToFit(box: Box, width: number, height: number): number {
-  return Math.min(
-    (box.width ?? Infinity) / width,
-    (box.height ?? Infinity) / height,
-  );
+  const across = box.width ?? Infinity, down = box.height ?? Infinity;
+  // A box of the picture's own shape, but for rounding, is filled.
+  return Math.round(height * across / width) <= down
+    ? across / width
+    : down / height;
 }
 
 /** The size of the upright picture with square pixels, scaled to fit `box`. */

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { parseFormat } from "../../cli/formats.ts";
 import { y4mFormat, y4mHeader, y4mWarnings } from "../../cli/y4m.ts";
-import { render } from "../../streams/image/render.ts";
+import { fit, render } from "../../streams/image/render.ts";
 import { RasterResource } from "../../streams/mediabunny/resource.ts";
 import { registerDecoders } from "../../streams/mediabunny/mod.ts";
 import { adopt } from "../../streams/webcodecs/adopt.ts";
@@ -165,4 +165,15 @@ Deno.test("Y4M warns of each frame that it cannot hold as it is", () => {
     /8 and 10 bits/,
   );
   assert.match(warnings({ colorSpace: RGB }), /range changes.*no RGB/);
+});
+
+Deno.test("A picture fills the cell that was made for it", () => {
+  const frame = makeFrame({ width: 251, height: 141 });
+  const cell = { width: 200, height: 112 };
+  assert.deepEqual(fit(frame, { width: 200 }), cell);
+  assert.deepEqual(fit(frame, cell), cell);
+  assert.deepEqual(fit(frame, { width: 200, height: 100 }), {
+    width: 178,
+    height: 100,
+  });
 });
