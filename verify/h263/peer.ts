@@ -1,5 +1,5 @@
 /**
- * `deno run -A verify/h263/peer.ts [STREAMS]`: holds the decoder to FFmpeg, bit
+ * `deno task h263:peer [STREAMS]`: holds the decoder to FFmpeg, bit
  * for bit. The model's streams have what FFmpeg's encoders never write, such as
  * AC prediction and long vectors; theirs have long runs of P pictures, in which
  * any other rounding would add up.
