@@ -120,7 +120,7 @@ Deno.test("input without a frame ends in an error that names the cause", async (
   const cases = [
     [new Uint8Array(0), "unrecognized", /empty/],
     [new TextEncoder().encode("no video here"), "unrecognized", /not H.264/],
-    [new TextEncoder().encode("RIFF....AVI LIST"), "unsupported", /AVI/],
+    [new TextEncoder().encode("DKIF"), "unsupported", /IVF/],
     [
       CLIP.subarray(0, firstSlice.byteOffset),
       "unrecognized",
