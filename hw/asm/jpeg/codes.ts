@@ -6,6 +6,7 @@ import {
   TREE_ROOT_BITS,
   TREES,
 } from "../../host/jpeg/layout.ts";
+import { rarely } from "../hints.ts";
 import { readLeaf } from "../vld/collapsed_tree.ts";
 import { peek, skip, topUp } from "../vld/word_reader.ts";
 
@@ -74,7 +75,25 @@ export function readLevel(size: i32): i32 {
   return level;
 }
 
-/** The fault for a DC symbol that is no size. @inline */
-export function dcFault(symbol: i32): i32 {
-  return symbol == NO_SYMBOL ? FAULT_CODEWORD : FAULT_SIZE;
+/** Past any DIFF. `readDifference` adds a fault to it. */
+export const NO_DIFFERENCE = 1 << 16;
+
+/** DIFF (F.2.2.1) @inline */
+export function readDifference(table: usize): i32 {
+  if (!isSuperTable(table)) {
+    const leaf = readLeaf(table, TREE_ROOT_BITS);
+    if (rarely(leaf == 0)) return NO_DIFFERENCE + FAULT_CODEWORD;
+    if (rarely((leaf & 0xf0) != 0)) return NO_DIFFERENCE + FAULT_SIZE;
+    return readLevel(leaf & 15);
+  }
+  topUp();
+  const word = peek(32), entry = table + superIndex(word);
+  const shift = i32(load<u8>(entry, SUPER_SHIFT));
+  const size = i32(load<u8>(entry, SUPER_SIZE));
+  if (rarely(shift == 0)) return NO_DIFFERENCE + FAULT_CODEWORD;
+  if (rarely(load<u8>(entry, SUPER_RUN) != 0)) {
+    return NO_DIFFERENCE + FAULT_SIZE;
+  }
+  skip(shift);
+  return extend(word << u32(shift - size), size);
 }

@@ -34,12 +34,13 @@ import {
   take,
 } from "../vld/word_reader.ts";
 import {
-  dcFault,
   FAULT_CODEWORD,
   FAULT_OVERRUN,
   FAULT_RUN,
   FAULT_SIZE,
+  NO_DIFFERENCE,
   NO_SYMBOL,
+  readDifference,
   readLevel,
   readSymbol,
   ZRL,
@@ -73,9 +74,9 @@ export function decodeProgressive(row: i32, column: i32, end: i32): i32 {
 
 /** G.1.2.1. This and the others return a fault, or 0. @inline */
 function dcFirst(slot: usize, record: usize): i32 {
-  const size = readSymbol(load<usize>(slot, SLOT_DC));
-  if (rarely(u32(size) > 15)) return dcFault(size);
-  store<i16>(record, predict(slot, readLevel(size)) << load<i32>(SCAN_AL));
+  const difference = readDifference(load<usize>(slot, SLOT_DC));
+  if (rarely(difference >= NO_DIFFERENCE)) return difference - NO_DIFFERENCE;
+  store<i16>(record, predict(slot, difference) << load<i32>(SCAN_AL));
   return 0;
 }
 

@@ -9,7 +9,10 @@ import { inverse2, inverse4, inverse8, inverse8Corner } from "./idct.ts";
  */
 const OUTSIDE_CORNER = 0x48;
 
-/** Reconstructs and clears `RECORD`, whose DC level is `dc`. @inline */
+/**
+ * Reconstructs and clears `RECORD`, whose DC level is `dc`. At a `blockSize` of
+ * 1 it must have no AC levels. @inline
+ */
 export function reconstruct(
   dc: i32,
   extent: i32,
@@ -25,24 +28,7 @@ export function reconstruct(
     if (isCorner) inverse8Corner(steps, target, stride);
     else inverse8(steps, target, stride);
   } else if (blockSize == 4) inverse4(steps, target, stride, isCorner);
-  else if (blockSize == 2) inverse2(steps, target, stride, isCorner);
-  else {
-    fill(dc, steps, target, stride, 1);
-    clearRecord();
-  }
-}
-
-/** @inline */
-function clearRecord(): void {
-  const none = zeros();
-  v128.store(RECORD, none);
-  v128.store(RECORD + 16, none);
-  v128.store(RECORD + 32, none);
-  v128.store(RECORD + 48, none);
-  v128.store(RECORD + 64, none);
-  v128.store(RECORD + 80, none);
-  v128.store(RECORD + 96, none);
-  v128.store(RECORD + 112, none);
+  else inverse2(steps, target, stride, isCorner);
 }
 
 /** A block without AC levels is flat, at every size. @inline */
@@ -98,6 +84,13 @@ export function reconstructRecords(
 ): void {
   for (; count > 0; count--, record += RECORD_BYTES, target += blockSize) {
     const dc = i32(load<i16>(record));
+    if (blockSize == 1) {
+      fill(dc, steps, target, stride, 1);
+      for (let at = 0; at < RECORD_BYTES; at += 16) {
+        v128.store(record + at, zeros());
+      }
+      continue;
+    }
     store<i16>(record, 0);
     const left = v128.or(
       v128.or(move(record, 0), move(record, 16)),

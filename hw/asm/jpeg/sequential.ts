@@ -33,14 +33,14 @@ import {
   topUp,
 } from "../vld/word_reader.ts";
 import {
-  dcFault,
   extend,
   FAULT_CODEWORD,
   FAULT_OVERRUN,
   FAULT_RUN,
   isSuperTable,
+  NO_DIFFERENCE,
+  readDifference,
   readLevel,
-  readSymbol,
   superIndex,
   ZRL,
 } from "./codes.ts";
@@ -54,13 +54,14 @@ export function decodeSequential(row: i32, column: i32, end: i32): i32 {
   for (; column < end; column++) {
     let slot: usize = SLOTS;
     do {
-      const size = readSymbol(load<usize>(slot, SLOT_DC));
-      if (rarely(u32(size) > 15)) return fail(dcFault(size), column);
-      const dc = predict(slot, readLevel(size));
+      const difference = readDifference(load<usize>(slot, SLOT_DC));
+      if (rarely(difference >= NO_DIFFERENCE)) {
+        return fail(difference - NO_DIFFERENCE, column);
+      }
+      const dc = predict(slot, difference);
       const table = load<usize>(slot, SLOT_AC);
-      const extent = isSuperTable(table)
-        ? readBySuperTable(table)
-        : readByTree(table);
+      const blockSize = load<i32>(slot, SLOT_BLOCK_SIZE);
+      const extent = blockSize > 1 ? readAc(table, true) : readAc(table, false);
       if (rarely(extent < 0)) return fail(-extent, column);
       if (rarely(isOverrun())) return fail(FAULT_OVERRUN, column);
       reconstruct(
@@ -69,7 +70,7 @@ export function decodeSequential(row: i32, column: i32, end: i32): i32 {
         load<usize>(slot, SLOT_STEPS),
         targetOf(slot, row, column),
         load<usize>(slot, SLOT_STRIDE),
-        load<i32>(slot, SLOT_BLOCK_SIZE),
+        blockSize,
       );
       slot += SLOT_BYTES;
     } while (slot < load<usize>(SCAN_SLOTS_END));
@@ -92,11 +93,19 @@ function put(k: i32, level: i32): i32 {
 }
 
 /**
- * Reads the AC coefficients of a block into the record (Figure F.13).
+ * Reads the AC coefficients of a block (Figure F.13), into the record if they
+ * are `kept`. A block that gives one sample has no use for them.
  *
  * @returns Their extent, as `reconstruct` takes it, or a fault negated. @inline
  */
-function readBySuperTable(table: usize): i32 {
+function readAc(table: usize, kept: bool): i32 {
+  return isSuperTable(table)
+    ? readBySuperTable(table, kept)
+    : readByTree(table, kept);
+}
+
+/** @inline */
+function readBySuperTable(table: usize, kept: bool): i32 {
   const eobCode = u32(load<u16>(table, SUPER_EOB_CODE)) << 16;
   const eobLength = u32(load<u8>(table, SUPER_EOB_LENGTH));
   const eobMask = ~(u32.MAX_VALUE >> eobLength);
@@ -122,13 +131,13 @@ function readBySuperTable(table: usize): i32 {
       continue;
     }
     if (rarely(k > 63)) return -FAULT_RUN;
-    extent |= put(k, extend(word << u32(shift - size), size));
+    if (kept) extent |= put(k, extend(word << u32(shift - size), size));
   } while (k < 63);
   return extent;
 }
 
-/** The same for a table that does not fit that layout. @inline */
-function readByTree(tree: usize): i32 {
+/** @inline */
+function readByTree(tree: usize, kept: bool): i32 {
   let extent = 0, k = 0;
   do {
     const leaf = readLeaf(tree, TREE_ROOT_BITS);
@@ -141,7 +150,8 @@ function readByTree(tree: usize): i32 {
       continue;
     }
     if (rarely(k > 63)) return -FAULT_RUN;
-    extent |= put(k, readLevel(size));
+    if (kept) extent |= put(k, readLevel(size));
+    else skip(size);
   } while (k < 63);
   return extent;
 }
