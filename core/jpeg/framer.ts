@@ -41,6 +41,9 @@ interface OpenImage {
   phase: "headers" | "scans" | "last-scan";
 }
 
+/** No image is shorter: its frame and scan headers alone have this many bytes. */
+const MIN_IMAGE_BYTES = 25;
+
 export class JpegFramer implements Framer {
   readonly #maxBytes: number;
   readonly #report: DamageSink;
@@ -57,6 +60,8 @@ export class JpegFramer implements Framer {
   #strayScan: number | undefined;
   /** Segments that begin before this have been searched for an SOI. */
   #searched = 0;
+  /** Whether the last packet was too short to be an image. */
+  #followsStump = false;
   #ending = false;
   #hasFrames = false;
 
@@ -78,7 +83,8 @@ export class JpegFramer implements Framer {
     this.#filter = new AttachmentFilter();
     this.#image = this.#strayScan = undefined;
     this.#at = this.#gapStart = this.#searched = 0;
-    this.#ending = this.#gapHasData = this.#hasFrames = false;
+    this.#ending = this.#gapHasData = false;
+    this.#hasFrames = this.#followsStump = false;
   }
 
   next(): CodedPacket | undefined {
@@ -219,6 +225,10 @@ export class JpegFramer implements Framer {
       );
       return undefined;
     }
+    // A doubled SOI is no damage, and a run of stumps is reported once.
+    const isStump = end - start < MIN_IMAGE_BYTES;
+    if (end - start === 2 || isStump && this.#followsStump) return undefined;
+    this.#followsStump = isStump;
     const data = this.#window.view(start, end);
     if (!this.#filter.isFrame(data, start, gap)) return undefined;
     this.#hasFrames = true;

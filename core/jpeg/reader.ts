@@ -161,7 +161,13 @@ export class JpegReader implements HeaderReader<JpegHeader> {
     if (!hints.fieldOrder) return [first];
     const start = findImage(data, firstScan.end);
     if (start === data.length) return [first];
-    const second = this.#readImage(data.subarray(start));
+    let second;
+    try {
+      second = this.#readImage(data.subarray(start));
+    } catch (error) {
+      // The first field is still a picture.
+      if (!(error instanceof DecodeError)) throw error;
+    }
     if (JSON.stringify(second?.frame) !== JSON.stringify(frame)) return [first];
     const fields = [{ ...first, data: data.subarray(0, start) }, second!];
     return hints.fieldOrder === "top-first" ? fields : fields.reverse();

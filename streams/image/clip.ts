@@ -8,7 +8,7 @@ import {
 } from "../containers/source.ts";
 import { DecodeStream } from "../decode_stream.ts";
 import type { Frame } from "../frame.ts";
-import { allowForTurning } from "../jpeg/reduction.ts";
+import { allowForTurning } from "../reduction.ts";
 import {
   type CaptureOptions,
   checkOptions,

@@ -5,7 +5,7 @@ import { loadJpegModule } from "../../hw/host/jpeg/module.ts";
 import { JpegPictureDecoder } from "../../hw/host/jpeg/picture_decoder.ts";
 import { memoryFor } from "../../hw/host/jpeg/surface.ts";
 import type { CodecKit } from "../packets/kit.ts";
-import { downscaleFor } from "./reduction.ts";
+import { downscaleFor } from "../reduction.ts";
 
 export const kit: CodecKit<JpegHeader> = {
   codec: "jpeg",

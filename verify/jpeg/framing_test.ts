@@ -113,6 +113,12 @@ Deno.test("a frame that is cut off in its tables does not take the next with it"
   expectPackets([head(20), inExif, head(a.length), a], [inExif, a]);
 });
 
+Deno.test("a doubled SOI gives no packet, and a run of stumps gives one", () => {
+  const stump = a.subarray(0, 2),
+    open = Uint8Array.of(0xff, Marker.SOI, 0xff, 1);
+  expectPackets([stump, a, open, open, open, b], [a, open, b]);
+});
+
 Deno.test("a false marker in a scan does not swallow the next frame", () => {
   const broken = a.slice();
   broken.set([0xff, Marker.APP1, 0x7f, 0], a.length - 100);

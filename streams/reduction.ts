@@ -4,7 +4,7 @@
  *
  * @module
  */
-import type { DecoderOptions } from "../options.ts";
+import type { DecoderOptions } from "./options.ts";
 
 /** By how much a picture of this upright size will be scaled. */
 export type WantedScale = (width: number, height: number) => number;
