@@ -25,6 +25,8 @@ interface Source {
   readonly file?: Deno.FileInfo;
   /** Gives the same bytes in a form that can seek, in the place of `read`. */
   readonly reopen?: () => VideoSource;
+  /** The same, for input that is still best decoded through `read`. */
+  readonly sample?: () => VideoSource;
 }
 
 function readerOf(stream: ReadableStream<Uint8Array>): ReadChunk {
@@ -72,7 +74,8 @@ async function openUrl(url: URL): Promise<Source> {
   if (head.status !== 206 && head.status !== 416) return bodyOf(head);
   const first = await head.bytes();
   if (mayHaveIndex(first)) return { read: () => first, reopen: () => url };
-  return bodyOf(await fetch(url));
+  const sample = isOgg(first) ? () => url : undefined;
+  return { ...bodyOf(await fetch(url)), sample };
 }
 
 function bodyOf({ ok, status, statusText, headers, body }: Response): Source {
@@ -87,6 +90,11 @@ function mayHaveIndex(chunk: Uint8Array): boolean {
     .test(String.fromCharCode(...chunk.subarray(0, PEEK_BYTES)));
 }
 
+/** Ogg has no index, but its duration is at its end. */
+function isOgg(chunk: Uint8Array): boolean {
+  return String.fromCharCode(...chunk.subarray(0, 4)) === "OggS";
+}
+
 /** Looks at the first chunk. If that is an SDP, its session is the input. */
 async function followSdp(source: Source, flags: RtpFlags): Promise<Source> {
   let first = await source.read();
@@ -98,7 +106,8 @@ async function followSdp(source: Source, flags: RtpFlags): Promise<Source> {
   if (!first) return { ...source, read: () => undefined };
   if (!isSdp(first)) {
     const reopen = mayHaveIndex(first) ? source.reopen : undefined;
-    return { ...source, read, reopen };
+    const sample = isOgg(first) ? source.reopen : undefined;
+    return { sample, ...source, read, reopen };
   }
   const readUnit = await openSession(read, flags);
   return {
@@ -125,6 +134,7 @@ export class Input {
   readonly #name: string;
   readonly #readUnit: Source["readUnit"];
   readonly #reopen: Source["reopen"];
+  readonly #sample: Source["sample"];
 
   /** Opens a path, a URL, or standard input for `-`. */
   static async open(name: string, flags: RtpFlags = {}): Promise<Input> {
@@ -153,6 +163,7 @@ export class Input {
     this.#readUnit = source.readUnit;
     this.rtp = rtp;
     this.#reopen = source.reopen;
+    this.#sample = source.reopen ?? source.sample;
     // Reads by position do not tell how far the work is.
     this.size = source.reopen ? undefined : source.size;
     this.#file = source.file;
@@ -178,7 +189,7 @@ export class Input {
   async video(
     options: DecoderOptions,
   ): Promise<VideoSource | ReadableStream<Frame>> {
-    if (this.#reopen) return this.#reopen();
+    if (this.#sample) return this.#sample();
     return this.#readUnit ? await this.frames(options) : this.stream;
   }
 
@@ -188,8 +199,9 @@ export class Input {
   }
 
   /** Describes the input, or `bytes` of it. */
-  probe(bytes: ReadableStream<Uint8Array> = this.stream): Promise<StreamInfo> {
-    return probe(this.#reopen?.() ?? bytes, { rtp: this.rtp });
+  probe(bytes?: ReadableStream<Uint8Array>): Promise<StreamInfo> {
+    const source = this.#reopen?.() ?? bytes ?? this.#sample?.() ?? this.stream;
+    return probe(source, { rtp: this.rtp });
   }
 
   /** The first megabyte or so of what has been read, to read again. */

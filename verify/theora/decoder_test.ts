@@ -223,3 +223,18 @@ Deno.test("A frame of an Ogg file is found by its time, from its key frame on", 
   );
   await assert.rejects(read(chain, { maxWork: 500 }), /maxWork/);
 });
+
+Deno.test("The probe command reads an Ogg file at its end", async () => {
+  const { stdout } = await new Deno.Command(Deno.execPath(), {
+    args: [
+      "run",
+      "-A",
+      "cli/main.ts",
+      "probe",
+      "fixtures/theora/422.ogv",
+      "--json",
+    ],
+    cwd: new URL("../../", import.meta.url),
+  }).output();
+  assert.equal(JSON.parse(new TextDecoder().decode(stdout)).duration, 0.6);
+});
