@@ -1,4 +1,5 @@
 /** Writes the macroblock and block layers. @module */
+import { Bits } from "../../../core/h263/bits.ts";
 import {
   CBPY,
   INTRA_MODE,
@@ -29,7 +30,10 @@ export function writeMacroblock(
 ): void {
   const has = (annex: string): boolean => picture.annexes.includes(annex);
   const pPicture = picture.type !== "I", intra = mb.kind === "intra";
-  for (let i = 0; i < mb.stuffing; i++) {
+  // Behind six zeros, COD and the MCBPC of type 5 would emulate a start code.
+  const emulates = mb.dquant && mb.differences.length === 4 &&
+    endsInSixZeros(bits);
+  for (let i = 0; i < Math.max(mb.stuffing, Number(emulates)); i++) {
     bits.code((pPicture ? "0" : "") + STUFFING_CODE);
   }
   if (pPicture && bits.flag(mb.kind === "not coded")) return;
@@ -74,6 +78,10 @@ export function writeMacroblock(
       else writeEscaped(bits, picture, event);
     }
   }
+}
+
+function endsInSixZeros(bits: BitWriter): boolean {
+  return new Bits(bits.bytes(), bits.position - 6).peek(6) === 0;
 }
 
 function writeDquant(
