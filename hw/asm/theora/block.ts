@@ -2,7 +2,7 @@
  * Predicts a block (7.9.1), and adds its residual (7.9.4). Each function takes
  * the address of the lower left sample, and the step `up` to the row above.
  */
-import { averageDown, zeros, zip8High, zip8Low } from "../simd.ts";
+import { zeros, zip8High, zip8Low } from "../simd.ts";
 import { RESIDUAL } from "./transform.ts";
 
 // The block, two rows in each.
@@ -14,6 +14,11 @@ let rows23: v128 = i32x4(0, 0, 0, 0);
 let rows45: v128 = i32x4(0, 0, 0, 0);
 /** @register */
 let rows67: v128 = i32x4(0, 0, 0, 0);
+
+/** `(a + b) >> 1` on bytes: the rounding of the complements goes down. @inline */
+function averageDown(a: v128, b: v128): v128 {
+  return v128.not(i8x16.avgr_u(v128.not(a), v128.not(b)));
+}
 
 /** @inline */
 function loadRows(at: usize, up: i32): v128 {
