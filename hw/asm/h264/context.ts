@@ -58,8 +58,6 @@ export class Context {
   /** Only if `DEEP`: the plane that the kernels work on, and its depth. */
   plane: u8;
   planeDepth: u8;
-  /** Only if `DEEP`: the `LOSSLESS_` sides of the edge that is being filtered. */
-  losslessSides: u8;
 
   // The partition that is being predicted, in luma samples of its reference.
   partX: i32;

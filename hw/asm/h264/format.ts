@@ -47,14 +47,9 @@ export function qpBdOffset(plane: i32): i32 {
   return 6 * (bitDepth(plane) - 8);
 }
 
-/** qpprime_y_zero_transform_bypass_flag. @inline */
-export function allowsBypass(): bool {
-  return DEEP && ctx.transformBypass;
-}
-
 /** TransformBypassModeFlag of the current macroblock. @inline */
 export function isBypassed(): bool {
-  return allowsBypass() && ctx.qp == -qpBdOffset(0);
+  return DEEP && ctx.transformBypass && ctx.qp == -qpBdOffset(0);
 }
 
 /** Rows of chroma for each 16 of luma. Those of Cb and Cr in 4:4:4 add up. @inline */

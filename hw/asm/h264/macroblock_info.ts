@@ -50,8 +50,6 @@ export const HAS_TRANSFORM_8X8 = 16;
 /** An I macroblock: all that constrained intra prediction may use. */
 export const SERVES_INTRA = 32;
 export const IS_SI = 64;
-/** TransformBypassModeFlag. Deblocking leaves its samples as they are. */
-export const IS_LOSSLESS = 128;
 
 /** `INFO_MV_MASK` of partitions that are 8 wide, 8 high, or smaller. */
 export const MV_BY_COLUMN = 2;

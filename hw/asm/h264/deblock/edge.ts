@@ -1,14 +1,7 @@
 /** Finds the thresholds of an edge (8.7.2.2), and has it filtered. */
 import { zip16Low, zip32Low, zip64Low, zip8Low } from "../../simd.ts";
 import { ctx } from "../context.ts";
-import {
-  allowsBypass,
-  currentPlane,
-  enterPlane,
-  nextPlane,
-  planeOffset,
-} from "../format.ts";
-import { LOSSLESS_P, LOSSLESS_Q } from "../kernels/edge_filter.ts";
+import { currentPlane, enterPlane, nextPlane, planeOffset } from "../format.ts";
 import {
   filterChromaColumns,
   filterChromaRows,
@@ -17,13 +10,7 @@ import {
   filterLumaRows,
   filterLumaRowsStrongly,
 } from "../kernels/edge_lanes.ts";
-import {
-  flagsOf,
-  INFO_OFFSET_A,
-  INFO_OFFSET_B,
-  INFO_QP,
-  IS_LOSSLESS,
-} from "../macroblock_info.ts";
+import { INFO_OFFSET_A, INFO_OFFSET_B, INFO_QP } from "../macroblock_info.ts";
 import { SECOND_HALF, THRESHOLDS } from "../tables.ts";
 
 // An entry of `THRESHOLDS` has 8 bytes: tC0 by bS, with -1 for 0, then these.
@@ -47,15 +34,6 @@ export function entryA(q: usize, qp: u32): usize {
 export function entryB(q: usize, qp: u32): usize {
   return THRESHOLDS +
     8 * (12 + i32(qp & 255) + i32(load<i8>(q, INFO_OFFSET_B)));
-}
-
-/** Tells the filters which sides of an edge stay. False if both do. @inline */
-export function enterEdge(p: usize, q: usize): bool {
-  if (!allowsBypass()) return true;
-  const sides = select(LOSSLESS_P, 0, flagsOf(p) & IS_LOSSLESS) |
-    select(LOSSLESS_Q, 0, flagsOf(q) & IS_LOSSLESS);
-  ctx.losslessSides = u8(sides);
-  return sides != (LOSSLESS_P | LOSSLESS_Q);
 }
 
 /** @inline */

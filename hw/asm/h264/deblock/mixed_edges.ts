@@ -2,7 +2,6 @@
 import { zeros } from "../../simd.ts";
 import { ctx, TEMP } from "../context.ts";
 import {
-  allowsBypass,
   currentPlane,
   enterPlane,
   hasSubsampledChroma,
@@ -22,7 +21,6 @@ import { NIBBLE_TO_BYTES } from "../tables.ts";
 import {
   ALPHA,
   BETA,
-  enterEdge,
   entryA,
   entryB,
   filterChromaEdge,
@@ -61,8 +59,8 @@ function setRow(row: i32, q: usize, qps: u32, bS: i32): void {
   setLane(cb + (is444() ? LANES_SIZE : 8), q, qps >> 16, bS);
 }
 
-/** Sets the lanes of the left edge of `q`. With bypass, only those beside `only`. */
-function setLanes(q: usize, pair: usize, bottom: i32, only: usize): void {
+/** Sets the lanes of the left edge of `q`. */
+function setLanes(q: usize, pair: usize, bottom: i32): void {
   const field = isField(q);
   // Eight pieces of two luma rows, and one of 4:2:0 chroma, each share a strength.
   for (let i = 0; i < 8; i++) {
@@ -71,8 +69,7 @@ function setLanes(q: usize, pair: usize, bottom: i32, only: usize): void {
     const coded =
       (codedBlocks(q, true) >> (i >> 1) | codedBlocks(p, true) >> 12 + pRow) &
       1;
-    let bS = (flagsOf(p) | flagsOf(q)) & IS_INTRA ? 4 : 1 + i32(coded);
-    if (allowsBypass() && p != only) bS = 0;
+    const bS = (flagsOf(p) | flagsOf(q)) & IS_INTRA ? 4 : 1 + i32(coded);
     const qps = meanQps(p, q);
     const row = field ? 2 * i : 2 * i - (i & 1);
     setRow(row, q, qps, bS);
@@ -124,33 +121,27 @@ export function filterMixedLeft(
   chroma: usize,
   stride: usize,
 ): void {
-  // One of the pair may be lossless, so with bypass each has a turn of its own.
-  let p = pair;
+  setLanes(q, pair, bottom);
+  enterPlane(0);
   do {
-    if (!enterEdge(p, q)) continue;
-    setLanes(q, pair, bottom, p);
-    enterPlane(0);
-    do {
-      const lanes = LUMA_LANES + currentPlane() * LANES_SIZE;
-      filterByLanes(lanes, luma + planeOffset(), stride, true);
-    } while (nextPlane());
-    if (!hasSubsampledChroma()) continue;
-    enterPlane(1);
-    filterByLanes(CHROMA_LANES, chroma, stride, false);
-    if (is422()) {
-      filterByLanes(
-        CHROMA_LANES + LANES_SIZE,
-        chroma + 8 * stride,
-        stride,
-        false,
-      );
-    }
-  } while (allowsBypass() && (p += ctx.infoStride) == pair + ctx.infoStride);
+    const lanes = LUMA_LANES + currentPlane() * LANES_SIZE;
+    filterByLanes(lanes, luma + planeOffset(), stride, true);
+  } while (nextPlane());
+  if (!hasSubsampledChroma()) return;
+  enterPlane(1);
+  filterByLanes(CHROMA_LANES, chroma, stride, false);
+  if (is422()) {
+    filterByLanes(
+      CHROMA_LANES + LANES_SIZE,
+      chroma + 8 * stride,
+      stride,
+      false,
+    );
+  }
 }
 
 /** A top edge between rows of one field, where bS is 1 to 3. */
 function filterFieldTop(q: usize, p: usize, luma: usize, chroma: usize): void {
-  if (!enterEdge(p, q)) return;
   const coded = (codedBlocks(q, false) | codedBlocks(p, false) >> 12) & 15;
   const bS = (flagsOf(p) | flagsOf(q)) & IS_INTRA
     ? 0x03030303

@@ -31,7 +31,6 @@ import { NIBBLE_TO_BYTES } from "../tables.ts";
 import { publishRows } from "../threads/progress.ts";
 import { SAMPLE_SIZE } from "../variant.ts";
 import {
-  enterEdge,
   filterChromaEdge,
   filterLumaEdge,
   filterTallChromaEdge,
@@ -63,7 +62,6 @@ function filterEdges(
   for (let todo = (any | any >> 1) & 0x1111; todo; todo &= todo - 1) {
     const edge = i32(ctz(todo)) >> 2;
     const p = select(mb, neighbour, edge);
-    if (!enterEdge(p, mb)) continue;
     // Intra makes it 3, or 4 on a macroblock edge unless that parts field rows.
     const strong = edge == 0 && (vertical || !(flags & IS_FIELD));
     const intra = select<u32>(0x04040404, 0x03030303, strong);

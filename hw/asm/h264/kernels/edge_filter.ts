@@ -5,9 +5,7 @@
  * `alpha`, `beta` and `tc0` have a value for each lane. A lane with a negative
  * `tc0`, or with an `alpha` of 0, stays as it is.
  */
-import { rarely } from "../../hints.ts";
 import { zeros, zip8High, zip8Low } from "../../simd.ts";
-import { ctx } from "../context.ts";
 import { DEEP, type Sample } from "../variant.ts";
 import {
   average,
@@ -20,10 +18,6 @@ import {
   threeTap,
   words2,
 } from "./samples.ts";
-
-/** The sides of an edge that lie in a lossless macroblock, and so stay. */
-export const LOSSLESS_P = 1;
-export const LOSSLESS_Q = 2;
 
 /** @register */
 export let p3: v128;
@@ -261,18 +255,11 @@ export function filterLanes(
   beta: v128,
   tc0: v128,
 ): void {
-  const oldP2 = p2, oldP1 = p1, oldP0 = p0, oldQ0 = q0, oldQ1 = q1, oldQ2 = q2;
   if (luma) {
     if (strong) strongLuma(alpha, beta);
     else normalLuma(alpha, beta, tc0);
   } else if (strong) strongChroma(alpha, beta);
   else normalChroma(alpha, beta, tc0);
-  if (DEEP) {
-    if (rarely(ctx.losslessSides != 0)) {
-      if (ctx.losslessSides & LOSSLESS_P) p2 = oldP2, p1 = oldP1, p0 = oldP0;
-      if (ctx.losslessSides & LOSSLESS_Q) q0 = oldQ0, q1 = oldQ1, q2 = oldQ2;
-    }
-  }
 }
 
 /** Fills the registers with the four samples nearest to the edge. @inline */

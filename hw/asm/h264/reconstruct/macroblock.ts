@@ -9,7 +9,7 @@ import {
   RECORD_TYPE,
 } from "../../../../core/h264/record.ts";
 import { ctx, RECORD } from "../context.ts";
-import { is444, isBypassed } from "../format.ts";
+import { is444 } from "../format.ts";
 import { NEITHER } from "../kernels/bypass.ts";
 import {
   clearMotion,
@@ -18,7 +18,6 @@ import {
   INFO_QP,
   IS_INTRA,
   IS_INTRA_NXN,
-  IS_LOSSLESS,
   SERVES_INTRA,
 } from "../macroblock_info.ts";
 import { B_SLICE, qpsOf } from "../slice.ts";
@@ -34,7 +33,6 @@ import { INTER_MATRICES } from "./scaling.ts";
 
 /** Starts the macroblock's information: one motion, and no coefficients. @inline */
 export function startInfo(flags: u32, qps: u32): void {
-  if (isBypassed()) flags |= IS_LOSSLESS;
   store<u64>(ctx.mb, u64(ctx.infoHead | flags) | u64(qps) << 8 * INFO_QP);
   store<u32>(ctx.mb, 0, INFO_CODED_ROWS);
 }

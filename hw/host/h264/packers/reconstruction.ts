@@ -54,7 +54,7 @@ export function packReconstruction(deep: boolean): PackedTables {
   return {
     QP_BIAS: bias,
     CHROMA_QPS: indices.map((qp) =>
-      bias + (qp < 0 && deep ? qp : CHROMA_QP[clipQp(qp)])
+      bias + (qp < 0 && deep ? Math.max(qp, -bias) : CHROMA_QP[clipQp(qp)])
     ),
     // An even and an odd column of a block, for each qP % 6.
     LEVEL_SCALE_2: words(
