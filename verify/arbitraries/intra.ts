@@ -39,11 +39,14 @@ const DC = 2, PLANE = 3;
 /** Draws the intra macroblocks of one slice. */
 export class IntraDrawer {
   readonly #slice: Slice;
+  readonly #pcm: number;
   /** The modes of I_NxN macroblocks, by luma4x4BlkIdx. */
   readonly #modes = new Map<Macroblock, number[]>();
 
-  constructor(slice: Slice) {
+  /** `pcm` is the share of I_PCM among them. */
+  constructor(slice: Slice, pcm: number) {
     this.#slice = slice;
+    this.#pcm = pcm;
   }
 
   /** Gives a macroblock its type and its prediction. */
@@ -52,7 +55,7 @@ export class IntraDrawer {
     const si = this.#slice.type === SliceType.I && this.#slice.switching &&
       dice.chance(0.6);
     if (si) mb.type = MB_SI;
-    else if (dice.chance(0.1)) return drawPcm(dice, mb, sps);
+    else if (dice.chance(this.#pcm)) return drawPcm(dice, mb, sps);
     const available = this.#available(mb, 0, 0, true);
     if (si) this.#drawModes(dice, mb);
     else if (dice.chance(0.5)) {

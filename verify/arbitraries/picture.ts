@@ -189,7 +189,11 @@ function drawStyle(
     dense: dice.pick([0.1, 0, 0.1, 0.4, 0.9]),
     amplitude: extreme ? Infinity : amplitude,
   };
+  // FFmpeg filters deep I_PCM wrongly, so most deep sequences do without it.
+  const pcm = pps.sps.bitDepthLuma === 8 || !uses("deblocking") ||
+    uses("deepPcm");
   return {
+    pcm: pcm ? 0.1 : 0,
     skipped: dice.pick([0.2, 0.05, 0.2, 0.6]),
     intra: dice.pick([0.1, 0, 0.15, 0.3, 0.7]),
     reach: dice.pick([

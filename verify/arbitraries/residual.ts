@@ -71,6 +71,14 @@ interface Scaling {
   readonly bypass: boolean;
 }
 
+/** QP'Y or QP'C, from QPY (8.5.8). */
+export function scaledQp(pps: Pps, qp: number, plane: number): number {
+  const offset = qpBdOffset(pps.sps, plane);
+  if (plane === 0) return qp + offset;
+  const qPI = clamp(qp + pps.chromaQpOffsets[plane - 1], -offset, 51);
+  return (qPI < 0 ? qPI : CHROMA_QP[qPI]) + offset;
+}
+
 /** Draws residuals for the macroblocks of one picture, or separate plane. */
 export class ResidualDrawer {
   readonly #pps: Pps;
@@ -129,18 +137,12 @@ export class ResidualDrawer {
 
   /** 8.5.8 and 8.5.9. */
   #scaling(mb: Macroblock, plane: number, large: boolean): Scaling {
-    const { sps, chromaQpOffsets } = this.#pps;
+    const { sps } = this.#pps;
     const iYCbCr = plane + this.#colourPlaneId, inter = Number(!isIntra(mb));
-    const offset = qpBdOffset(sps, plane);
-    let qp = mb.qp;
-    if (plane > 0) {
-      const qPI = clamp(qp + chromaQpOffsets[plane - 1], -offset, 51);
-      qp = qPI < 0 ? qPI : CHROMA_QP[qPI];
-    }
     return {
       weights:
         this.#weights[large ? 6 + 2 * iYCbCr + inter : iYCbCr + 3 * inter],
-      qp: qp + offset,
+      qp: scaledQp(this.#pps, mb.qp, plane),
       bitDepth: bitDepth(sps, plane),
       bypass: mb.qp === losslessQp(sps),
     };

@@ -17,7 +17,8 @@ import type { H264Tool } from "./recipe.ts";
 
 /**
  * A tool that needs a profile beyond High. `deepSamples` stands for 9 to 14
- * bits; `mixedDepths` for luma and chroma of different depths; and
+ * bits; `deepPcm` for I_PCM among such samples even where they are deblocked;
+ * `mixedDepths` for luma and chroma of different depths; and
  * `intraProfile` for the Intra profiles and CAVLC 4:4:4, with one frame to a
  * sequence. `separatePlanes` and `rgb` imply `chroma444`, which goes before
  * `chroma422`, which goes before `monochrome`.
@@ -28,6 +29,7 @@ import type { H264Tool } from "./recipe.ts";
 export type H264FormatTool =
   | "professional"
   | "deepSamples"
+  | "deepPcm"
   | "mixedDepths"
   | "chroma422"
   | "chroma444"
@@ -38,12 +40,13 @@ export type H264FormatTool =
 
 /** The share of sequences that pass the gate, and of those that use each tool. */
 const RATES: Readonly<Record<H264FormatTool, number>> = {
-  professional: 0,
+  professional: 0.35,
   deepSamples: 0.7,
-  mixedDepths: 0.1,
+  deepPcm: 0.15,
+  mixedDepths: 0.07,
   chroma422: 0.6,
   chroma444: 0.3,
-  separatePlanes: 0.08,
+  separatePlanes: 0.1,
   rgb: 0.06,
   lossless: 0.15,
   intraProfile: 0.04,
@@ -87,7 +90,7 @@ type Format = SampleFormat & Pick<Sps, "rgb">;
 export function drawSampleFormat(dice: Dice, uses: Uses): Format {
   const full = uses("chroma444") || uses("separatePlanes") || uses("rgb");
   const depth = uses("deepSamples")
-    ? dice.pick([10, 10, 10, 10, 9, 9, 12, 12, 14, 14, 14, 11, 13])
+    ? dice.pick([10, 10, 10, 9, 9, 12, 12, 14, 14, 14, dice.pick([11, 13])])
     : 8;
   const other = uses("mixedDepths")
     ? dice.pick([10, 8, 9, 11, 12, 13, 14].filter((bits) => bits !== depth))

@@ -27,6 +27,8 @@ export interface Style {
   readonly skipped: number;
   /** The share of intra macroblocks among their others. */
   readonly intra: number;
+  /** The share of I_PCM among those. */
+  readonly pcm: number;
   readonly reach: Reach;
   readonly residual: ResidualDrawer;
 }
@@ -43,7 +45,7 @@ export function drawSliceData(
 ): void {
   const { slice, current } = context;
   const picture = current.frame.motion[slice.colourPlaneId][current.structure]!;
-  const intra = new IntraDrawer(slice);
+  const intra = new IntraDrawer(slice, style.pcm);
   for (const address of addresses) {
     const dice = new Dice(seeds[address]);
     const previous = slice.macroblocks.at(-1);

@@ -12,12 +12,14 @@ import {
 import type { Trial } from "../fuzz/registry.ts";
 import { h264Streams } from "../mod.ts";
 import { damageSlices, type Edit, edits } from "../paths/damage.ts";
-import { type NoisySlice, pathsOnNoise } from "../paths/properties.ts";
+import { type NoisySlice, plainSlices } from "../paths/properties.ts";
 import type { Property } from "../properties/property.ts";
 import { Comparison } from "./compare.ts";
 
-/** Valid streams, as bytes. */
-export const streams: fc.Arbitrary<Uint8Array> = h264Streams(fc)
+/** Valid streams of the profiles that the model has, as bytes. */
+export const streams: fc.Arbitrary<Uint8Array> = h264Streams(fc, {
+  tools: { professional: false },
+})
   .map(({ bytes }) => bytes);
 
 export const cyclesOnStreams: Property<Uint8Array> = {
@@ -71,7 +73,7 @@ export function compareNoise(comparison: Comparison, slice: NoisySlice): void {
 export const cyclesOnNoise: Property<NoisySlice> = {
   name: "cycles-noise",
   claim: "The cycle model makes of noise what the software path does",
-  arbitrary: pathsOnNoise.arbitrary
+  arbitrary: fc.noBias(plainSlices)
     .filter(({ sliceType }) => sliceType <= SliceType.I),
   predicate: (slice) => compareNoise(new Comparison(), slice),
 };

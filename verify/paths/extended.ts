@@ -15,6 +15,7 @@ import {
   type NoisySlice,
   pathsOnDamage,
   pathsOnNoise,
+  plainSlices,
 } from "./properties.ts";
 
 const optional = <T>(value: fc.Arbitrary<T>): fc.Arbitrary<T | undefined> =>
@@ -38,7 +39,7 @@ export const extendedPathsOnNoise: Property<NoisySlice> = {
   ...pathsOnNoise,
   name: "h264-paths-extended-noise",
   claim: "Both entropy paths make the same of noise in partitions and groups",
-  arbitrary: fc.noBias(fc.tuple(pathsOnNoise.arbitrary, tools)).map(
+  arbitrary: fc.noBias(fc.tuple(plainSlices, tools)).map(
     ([slice, { groups, ...rest }]) => {
       const { widthInMbs, coding } = slice;
       const size = widthInMbs * (coding === "field" ? 2 : 4);

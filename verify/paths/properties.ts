@@ -7,7 +7,9 @@ import { isIntra } from "../../core/h264/slice_header.ts";
 import fc from "fast-check";
 import {
   EIGHT_BIT_420,
+  isDeep,
   type Reference,
+  type SampleFormat,
   type SliceJob,
   SliceType,
   Structure,
@@ -19,8 +21,9 @@ import { comparePaths } from "./compare.ts";
 import { damageSlices, type Edit, edits } from "./damage.ts";
 import { TwinBackend } from "./twin_backend.ts";
 
-const FLAT = [16, 16, 16, 16, 16, 16, 64, 64].map((size) =>
-  new Uint8Array(size).fill(16)
+const FLAT = Array.from(
+  { length: 12 },
+  (_, i) => new Uint8Array(i < 6 ? 16 : 64).fill(16),
 );
 
 const byte = fc.nat(255);
@@ -37,6 +40,8 @@ export const noise: fc.Arbitrary<number[]> = fc.constantFrom(0, 255).chain((
 export interface NoisySlice {
   readonly widthInMbs: number;
   readonly chromaFormatIdc: number;
+  /** Default: 8 bits for all planes. */
+  readonly depths?: Pick<SampleFormat, "bitDepthLuma" | "bitDepthChroma">;
   readonly coding: "frame" | "field" | "mbaff";
   readonly sliceType: SliceJob["sliceType"];
   readonly references: number;
@@ -48,7 +53,10 @@ export interface NoisySlice {
   readonly bytes: readonly number[];
 }
 
-const slices: fc.Arbitrary<NoisySlice> = fc.record({
+const depth = fc.integer({ min: 8, max: 14 });
+
+/** Slices of 8-bit 4:2:0 and monochrome. */
+export const plainSlices: fc.Arbitrary<NoisySlice> = fc.record({
   widthInMbs: fc.integer({ min: 1, max: 3 }),
   chromaFormatIdc: fc.nat(1),
   coding: fc.constantFrom("frame", "field", "mbaff"),
@@ -62,8 +70,26 @@ const slices: fc.Arbitrary<NoisySlice> = fc.record({
   bytes: noise,
 });
 
+/** The same in the other formats. SliceQPY moves down with its range. */
+const deepSlices: fc.Arbitrary<NoisySlice> = fc.tuple(
+  plainSlices,
+  fc.nat(3),
+  fc.record({ bitDepthLuma: depth, bitDepthChroma: depth }),
+).map(([slice, chromaFormatIdc, depths]) => {
+  const sliceQp = slice.sliceQp -
+    (slice.sliceQp % 2) * 6 * (depths.bitDepthLuma - 8);
+  return { ...slice, chromaFormatIdc, depths, sliceQp };
+});
+
+export function formatOf(
+  { chromaFormatIdc, depths }: NoisySlice,
+): SampleFormat {
+  return { ...EIGHT_BIT_420, chromaFormatIdc, ...depths };
+}
+
+/** `twin` must run the module that the slice's format needs. */
 export function decodeNoise(twin: TwinBackend, slice: NoisySlice): void {
-  const { widthInMbs, chromaFormatIdc, coding, sliceType, references } = slice;
+  const { widthInMbs, coding, sliceType, references } = slice;
   const structure = coding === "field" ? Structure.Top : Structure.Frame;
   const picture = { surface: 0, structure, topPoc: 4, bottomPoc: 5 };
   const reference = { ...picture, surface: 1, longTerm: false, topPoc: 0 };
@@ -73,10 +99,9 @@ export function decodeNoise(twin: TwinBackend, slice: NoisySlice): void {
   ];
   const list = (count: number): Reference[] => Array(count).fill(reference);
   twin.configure({
-    ...EIGHT_BIT_420,
+    ...formatOf(slice),
     widthInMbs,
     heightInMbs: 4,
-    chromaFormatIdc,
   });
   twin.beginPicture({
     ...picture,
@@ -109,10 +134,13 @@ export function decodeNoise(twin: TwinBackend, slice: NoisySlice): void {
 export const pathsOnNoise: Property<NoisySlice> = {
   name: "h264-paths-noise",
   claim: "Both entropy paths make the same of noise",
-  arbitrary: fc.noBias(slices),
+  arbitrary: fc.noBias(fc.oneof(plainSlices, deepSlices)),
   async predicate(slice: NoisySlice): Promise<void> {
     const agreement = { slices: 0, records: 0, faults: 0 };
-    const twin = new TwinBackend(await loadH264Module(), agreement);
+    const twin = new TwinBackend(
+      await loadH264Module(isDeep(formatOf(slice))),
+      agreement,
+    );
     try {
       decodeNoise(twin, slice);
     } finally {

@@ -11,13 +11,16 @@
  * @module
  */
 import { SliceType, Structure } from "../../core/h264/backend.ts";
+import { MB_I_PCM } from "../../core/h264/record.ts";
 import { Pred } from "../../core/h264/tables/macroblock_types.ts";
 import { type Frame, pocOf, same } from "../arbitraries/frames.ts";
 import type { DrawnSlice } from "../arbitraries/picture.ts";
+import { scaledQp } from "../arbitraries/residual.ts";
 import type { CodedFrame, Picture, Sequence } from "../arbitraries/sequence.ts";
-import { isIntra, partitions } from "../model/macroblock.ts";
+import { isIntra, type Macroblock, partitions } from "../model/macroblock.ts";
 import { locate } from "../model/neighbours.ts";
-import { losslessQp } from "../model/sample_format.ts";
+import { PROFILE_CAVLC_444 } from "../model/parameter_sets.ts";
+import { planesOf } from "../model/sample_format.ts";
 import { isMbaff, type PictureHeader } from "../model/syntax.ts";
 import { isUnpaired } from "./judge.ts";
 
@@ -171,11 +174,30 @@ const RULES: Readonly<Record<string, (place: Place) => boolean>> = {
     slice.type === SliceType.B && sequence.sps.picOrderCntType === 0 &&
     [...picture.marks.keys()].some((frame) => !frame.exists),
 
-  // It adds a lossless residual without the Clip1 of 8.5.14.
-  "lossless-without-clipping": ({ slice, current, maySaturate }) =>
-    slice.macroblocks.some((mb) =>
-      mb.qp === losslessQp(slice.pps.sps) && mb.levels.some(Boolean)
-    ) && maySaturate(current.frame),
+  // It keeps QP'Y for its filter, and sets that to 0 for I_PCM. 8.7.2.2 sets QPY
+  // to 0, which is QpBdOffsetY more.
+  "deep-pcm-filter-qp": ({ slice, picture }) =>
+    slice.pps.sps.bitDepthLuma > 8 &&
+    slice.macroblocks.some(({ type }) => type === MB_I_PCM) &&
+    picture.slices.some(({ slice }) => slice.deblockIdc !== 1),
+
+  // It bypasses scaling by a table of ones at a QP of 0, which chroma looks up
+  // by QP'C. But QP'Y alone decides for all planes (7.4.5).
+  "lossless-by-chroma-qp": ({ slice: { pps, macroblocks } }) =>
+    pps.sps.transformBypass &&
+    macroblocks.filter(hasResidual).some(({ qp }) =>
+      new Set(planesOf(pps.sps).map((plane) => scaledQp(pps, qp, plane) === 0))
+        .size > 1
+    ),
+
+  // It sums lossless intra residuals (8.5.15) only if profile_idc is 244.
+  "lossless-in-cavlc-444": (place) =>
+    place.sequence.sps.profileIdc === PROFILE_CAVLC_444 &&
+    hasLosslessResidual(place),
+
+  // It adds a lossless residual without Clip1 (8-299, 8-302, 8-303 and 8-308).
+  "lossless-without-clipping": (place) =>
+    hasLosslessResidual(place) && place.maySaturate(place.current.frame),
 };
 
 /** The first rule that applies, and how many frames are decoded before it does. */
@@ -215,6 +237,15 @@ function hasOperation(
 ): boolean {
   return headerOf(picture)?.operations?.some(([code]) => code === operation) ??
     false;
+}
+
+function hasResidual(mb: Macroblock): boolean {
+  return mb.type !== MB_I_PCM && mb.levels.some(Boolean);
+}
+
+function hasLosslessResidual({ slice: { pps, macroblocks } }: Place): boolean {
+  return pps.sps.transformBypass &&
+    macroblocks.some((mb) => scaledQp(pps, mb.qp, 0) === 0 && hasResidual(mb));
 }
 
 function usesDirect({ slice }: Place): boolean {

@@ -12,10 +12,12 @@ import {
 } from "../../core/h264/backend.ts";
 import { createSliceDataParser } from "../../core/h264/software/slice_data.ts";
 import {
+  type BackendOptions,
   createH264Backend,
   loadH264Module,
 } from "../../hw/host/h264/backend.ts";
 import { DecodeStream, type Frame } from "../../mod.ts";
+import { SwitchingBackend } from "../../streams/h264/backends.ts";
 import { ByteDecoder } from "../../streams/h264/byte_decoder.ts";
 import { FrameDecoder } from "../../streams/h264/frame_decoder.ts";
 import { openNalReader } from "../../streams/h264/open_reader.ts";
@@ -86,9 +88,13 @@ export async function decodeStream(
   path: EntropyPath,
   { slices, samples }: Notes = {},
 ): Promise<SeenFrame[]> {
-  const module = await loadH264Module();
+  const modules = [await loadH264Module(), await loadH264Module(true)];
+  const create = (options: BackendOptions): SwitchingBackend =>
+    new SwitchingBackend((deep) =>
+      createH264Backend(modules[Number(deep)], options)
+    );
   const createBackend = (): Backend =>
-    slices ? watchedBackend(module, path, slices) : createH264Backend(module, {
+    slices ? watchedBackend(create, path, slices) : create({
       parser: path === "software" ? createSliceDataParser() : undefined,
     });
   const options = { strict: true, borrow: true };
@@ -122,7 +128,7 @@ export async function decodeStream(
 }
 
 function watchedBackend(
-  module: WebAssembly.Module,
+  create: (options: BackendOptions) => SwitchingBackend,
   path: EntropyPath,
   slices: ExpectedSlice[],
 ): Backend {
@@ -131,8 +137,7 @@ function watchedBackend(
   let contextCount = 0;
   const onRecord = (record: Uint8Array): void =>
     void records.push(record.slice());
-  const backend = createH264Backend(
-    module,
+  const backend = create(
     path === "packed"
       ? { onRecord, onSliceEnd: (found) => end = structuredClone(found) }
       : {
@@ -154,6 +159,7 @@ function watchedBackend(
   let awaitsField = false;
   let picture: PictureJob;
   return {
+    prepare: (format) => backend.prepare(format),
     configure(format): ReturnType<Backend["configure"]> {
       contextCount = contextsInUse(format);
       return backend.configure(format);
