@@ -2,7 +2,7 @@
  * `deno task profile FILE [--runs N] [--functions N]`: where the time of a
  * decode goes, by stage and by function.
  *
- * It builds the module with function names, decodes the file once to let V8
+ * It builds the modules with function names, decodes the file once to let V8
  * optimise, and then samples further runs with V8's own profiler.
  *
  * @module
@@ -10,17 +10,17 @@
 import { Session } from "node:inspector/promises";
 import { parseArgs } from "node:util";
 import { compile } from "../../hw/build/compile.ts";
-import h264 from "../../hw/build/modules/h264.ts";
-import { DecodeStream } from "../../mod.ts";
+import { plainSpec } from "../../hw/build/modules/h264.ts";
+import { type DecoderOptions, DecodeStream } from "../../mod.ts";
 import { stageOf } from "./stages.ts";
 
 const SAMPLING_MICROSECONDS = 200;
 
 async function decode(
   bytes: Uint8Array,
-  module: WebAssembly.Module,
+  modules: DecoderOptions["modules"],
 ): Promise<void> {
-  const decoder = new DecodeStream({ borrow: true, modules: { h264: module } });
+  const decoder = new DecodeStream({ borrow: true, modules });
   for await (const frame of ReadableStream.from([bytes]).pipeThrough(decoder)) {
     frame.close();
   }
@@ -82,11 +82,13 @@ if (file === undefined) {
 }
 
 const bytes = Deno.readFileSync(file);
-const module = new WebAssembly.Module(await compile({ ...h264, names: true }));
-await decode(bytes, module);
+const build = async (deep: boolean): Promise<WebAssembly.Module> =>
+  new WebAssembly.Module(await compile({ ...plainSpec(deep), names: true }));
+const modules = { h264: await build(false), h264_deep: await build(true) };
+await decode(bytes, modules);
 const functions = await sample(async () => {
   for (let run = 0; run < Number(values.runs); run++) {
-    await decode(bytes, module);
+    await decode(bytes, modules);
   }
 });
 const stages = new Map<string, number>();

@@ -2,8 +2,8 @@
 const STAGES: readonly (readonly [stage: string, places: RegExp])[] = [
   ["start codes and escapes", /annex_b|length_prefixed|word_order/],
   ["entropy", /h264\/entropy\//],
-  ["deblocking", /deblock\/|edge_filter/],
-  ["transform", /transform|reconstruct\/(residual|scaling)/],
+  ["deblocking", /deblock\/|kernels\/edge_/],
+  ["transform", /transform|bypass|reconstruct\/(residual|scaling)/],
   ["intra prediction", /intra/],
   [
     "motion derivation",
