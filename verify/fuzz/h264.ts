@@ -17,7 +17,10 @@ import {
 import { partitionLoss, redundantSlicesStandIn } from "../properties/losses.ts";
 import { damagedInputs } from "./damage/inputs.ts";
 import fc from "fast-check";
-import { kernelProperties } from "../kernels/properties.ts";
+import {
+  deepKernelProperties,
+  kernelProperties,
+} from "../kernels/properties.ts";
 import { pathsOnDamage, pathsOnNoise } from "../paths/properties.ts";
 import {
   cabacFullBuffer,
@@ -83,6 +86,7 @@ export function blocks(): Trial[] {
 export async function kernels(testModule: TestModule): Promise<Trial[]> {
   return [
     ...kernelProperties(await testModule()),
+    ...deepKernelProperties(await testModule(true)),
     random(switchingSamples, 200),
   ];
 }

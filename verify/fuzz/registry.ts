@@ -13,8 +13,8 @@ export interface Trial<T = unknown> extends Property<T> {
   readonly numRuns: number;
 }
 
-/** Gives the H.264 module with its inner stages exported. */
-export type TestModule = () => Promise<WebAssembly.Module>;
+/** Gives the H.264 module, or the `deep` one, with its inner stages exported. */
+export type TestModule = (deep?: boolean) => Promise<WebAssembly.Module>;
 
 /** Each target makes its properties on demand: some compile a module first. */
 export type Targets = Readonly<
@@ -33,9 +33,10 @@ export class Registry {
   readonly #loaded = new Map<string, Promise<Trial[]> | Trial[]>();
 
   constructor(targets: Targets, testModule: TestModule) {
-    let compiled: Promise<WebAssembly.Module> | undefined;
+    const compiled: Promise<WebAssembly.Module>[] = [];
     this.#targets = targets;
-    this.#testModule = () => compiled ??= testModule();
+    this.#testModule = (deep = false) =>
+      compiled[Number(deep)] ??= testModule(deep);
   }
 
   /** The `registry` that a module exports. */

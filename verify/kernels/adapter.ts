@@ -6,7 +6,7 @@
  */
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { EIGHT_BIT_420, type SliceJob } from "../../core/h264/backend.ts";
+import { isDeep, type SliceJob } from "../../core/h264/backend.ts";
 import * as record from "../../core/h264/record.ts";
 import { ZIGZAG_4X4, ZIGZAG_8X8 } from "../../core/h264/tables/scan.ts";
 import { type ResolvedLists, writeJob } from "../../hw/host/h264/job.ts";
@@ -22,15 +22,15 @@ import { Dice, times } from "../arbitraries/dice.ts";
 import { instantiate } from "./module.ts";
 import type { FilterPicture } from "./oracles/deblock.ts";
 import type { InterMacroblock, Motion } from "./oracles/inter.ts";
-import { type IntraBlock, sizeOf } from "./oracles/intra.ts";
+import type { IntraBlock } from "./oracles/intra.ts";
 import type { ResidualMacroblock } from "./oracles/residual.ts";
-import { mbSize, type Picture, Plane } from "./oracles/samples.ts";
+import { type Format, mbSize, type Picture, Plane } from "./oracles/samples.ts";
 
 /** What part of its frame a picture is: 1 top field, 2 bottom field, 3 all. */
 export type Structure = 1 | 2 | 3;
 export const FRAME = 3;
 
-const MEMORY_SIZE = 1 << 19;
+const MEMORY_SIZE = 1 << 20;
 const RECORD = layout.CONTEXT_START + layout.CONTEXT_RECORD;
 const LEVELS = RECORD + record.RECORD_LEVELS;
 const [P_SLICE, B_SLICE, I_SLICE] = [0, 1, 2];
@@ -52,6 +52,8 @@ export class Kernels {
   readonly #instance: ReturnType<typeof instantiate>;
   readonly #tables: Uint8Array;
   #plan!: MemoryPlan;
+  /** Bytes in a sample. A level has twice as many. */
+  #sampleSize = 1;
   #job = 0;
   /** The current picture's surface, and the end of all surfaces. */
   #surface = 0;
@@ -76,7 +78,7 @@ export class Kernels {
     mb: InterMacroblock,
   ): Picture {
     const { exports } = this.#instance;
-    this.#begin(picture, structure, { poc: mb.poc });
+    this.#begin(picture, structure, mb.format, { poc: mb.poc });
     const lists = mb.lists.map((list) =>
       list.map(({ picture, parity, poc, longTerm }) => {
         const part = structure === FRAME ? FRAME : parity ? 2 : 1;
@@ -99,18 +101,18 @@ export class Kernels {
   predictIntra(
     picture: Picture,
     structure: Structure,
-    { kind, x, y, mode, has }: IntraBlock,
+    { format, kind, x, y, mode, has }: IntraBlock,
   ): Picture {
     const { exports } = this.#instance;
-    const size = mbSize(Number(kind === "chroma"));
-    this.#begin(picture, structure);
+    const [width, height] = mbSize(format, Number(kind === "chroma"));
+    this.#begin(picture, structure, format);
     return this.#run(picture, structure, () => {
       this.#beginSlice({});
-      const [mbX, mbY] = [x, y].map((place) => Math.floor(place / size));
+      const [mbX, mbY] = [x / width, y / height].map(Math.floor);
       exports.startMacroblock(mbX, mbY, structure !== FRAME, 1, 0, 0);
       // deno-fmt-ignore
       exports.predictIntra(
-        kind === "chroma" ? 0 : sizeOf(kind), x % size, y % size, mode,
+        kind === "chroma" ? 0 : parseInt(kind), x % width, y % height, mode,
         has.left, has.lowerLeft, has.top, has.topLeft, has.topRight,
       );
     });
@@ -131,16 +133,21 @@ export class Kernels {
         (place) => matrix[place],
       )
     );
-    this.#begin(picture, structure);
+    this.#begin(picture, structure, mb.format);
     return this.#run(picture, structure, () => {
       this.#beginSlice({ scalingLists, chromaQpOffsets });
       const field = structure !== FRAME;
       exports.startMacroblock(mb.mbX, mb.mbY, field, intra, size === 8, mb.qp);
       this.#writeLevels(mb);
-      exports.addLumaResidual(intra, size);
+      exports.addLumaResidual(intra, size, mb.way);
       const hasAc = chroma.some(({ blocks }) => blocks.flat().some(Boolean));
-      exports.addChromaResidual(intra, hasAc);
-      const levels = bytes.subarray(LEVELS, RECORD + record.RECORD_SIZE);
+      if (mb.format.chromaArrayType < 3) {
+        exports.addChromaResidual(intra, hasAc, mb.way);
+      }
+      const levels = bytes.subarray(
+        LEVELS,
+        LEVELS + this.#sampleSize * (record.RECORD_SIZE - record.RECORD_LEVELS),
+      );
       assert.ok(!levels.some(Boolean), "Levels are left in the record");
     });
   }
@@ -148,10 +155,10 @@ export class Kernels {
   deblock(
     picture: Picture,
     structure: Structure,
-    { mbaff, chromaQpOffsets, macroblocks }: FilterPicture,
+    { format, mbaff, chromaQpOffsets, macroblocks }: FilterPicture,
   ): Picture {
     const { exports, bytes } = this.#instance;
-    this.#begin(picture, structure, { mbaff });
+    this.#begin(picture, structure, format, { mbaff });
     // Fields 2n and 2n + 1 are those of frame n.
     const resolve = (number: number): ResolvedLists[0][0] =>
       structure === FRAME
@@ -178,12 +185,22 @@ export class Kernels {
   #begin(
     picture: Picture,
     structure: Structure,
+    { chromaArrayType, depths, bypass }: Format,
     { mbaff = false, poc = 0 } = {},
   ): void {
     const { exports, bytes, words } = this.#instance;
     const widthInMbs = picture[0].width / 16;
     const heightInMbs = picture[0].height / (structure === FRAME ? 16 : 8);
-    const format = { ...EIGHT_BIT_420, widthInMbs, heightInMbs };
+    const format = {
+      widthInMbs,
+      heightInMbs,
+      chromaFormatIdc: chromaArrayType,
+      separateColourPlanes: false,
+      bitDepthLuma: depths[0],
+      bitDepthChroma: depths[1],
+      transformBypass: bypass,
+    };
+    this.#sampleSize = isDeep(format) ? 2 : 1;
     const plan = this.#plan = planFormat(format);
     const scratch = HEAP_START + align(plan.columnsSize);
     this.#job = scratch + plan.scratchSize;
@@ -192,8 +209,8 @@ export class Kernels {
     bytes.set(NOISE.subarray(HEAP_START, this.#end), HEAP_START);
     // deno-fmt-ignore
     exports.configure(
-      widthInMbs, heightInMbs, 1, 8, 8, false, plan.stride, plan.crOffset,
-      plan.mapOffset, plan.infoOffset, plan.lumaOffset, plan.chromaOffset, HEAP_START, scratch,
+      widthInMbs, heightInMbs, chromaArrayType, ...depths, bypass,
+      plan.stride, plan.crOffset, plan.mapOffset, plan.infoOffset, plan.lumaOffset, plan.chromaOffset, HEAP_START, scratch,
     );
     const surface = this.#surface = this.#addSurface(picture, structure);
     words[surface + layout.PICTURE_MBAFF >> 2] = Number(mbaff);
@@ -210,9 +227,20 @@ export class Kernels {
     bytes.fill(0, surface, surface + this.#plan.infoOffset);
     words[surface + layout.PICTURE_STRUCTURE >> 2] = structure;
     this.#forEachRow(picture, surface, structure, (row, at) => {
-      bytes.set(row, at);
+      this.#viewOf(bytes, at, row.length).set(row);
     });
     return surface;
+  }
+
+  /** `count` samples of a memory, from the byte `at` on. */
+  #viewOf(
+    { buffer }: Uint8Array,
+    at: number,
+    count: number,
+  ): Uint8Array | Uint16Array {
+    return this.#sampleSize === 1
+      ? new Uint8Array(buffer, at, count)
+      : new Uint16Array(buffer, at, count);
   }
 
   /** Visits each row of samples, with its address in a surface. */
@@ -220,10 +248,10 @@ export class Kernels {
     picture: Picture,
     surface: number,
     structure: Structure,
-    visit: (row: Uint8Array, address: number) => void,
+    visit: (row: Uint16Array, address: number) => void,
   ): void {
-    const { stride, lumaOffset, chromaOffset } = this.#plan;
-    const starts = [lumaOffset, chromaOffset, chromaOffset + stride / 2];
+    const { stride, lumaOffset, chromaOffset, crOffset } = this.#plan;
+    const starts = [lumaOffset, chromaOffset, chromaOffset + crOffset];
     picture.forEach(({ width, height, samples }, plane) => {
       for (let y = 0; y < height; y++) {
         const row = structure === FRAME ? y : 2 * y + structure - 1;
@@ -239,10 +267,12 @@ export class Kernels {
     const start = this.#surface + this.#plan.lumaOffset;
     const expected = bytes.slice(start, this.#end);
     stage();
-    const result = picture.map(({ width, height }) => new Plane(width, height));
+    const result = picture.map(({ width, height, depth }) =>
+      new Plane(width, height, depth)
+    );
     this.#forEachRow(result, this.#surface, structure, (row, at) => {
-      row.set(bytes.subarray(at, at + row.length));
-      expected.set(row, at - start);
+      row.set(this.#viewOf(bytes, at, row.length));
+      this.#viewOf(expected, at - start, row.length).set(row);
     });
     const holds = (data: Uint8Array, at: number): boolean =>
       Buffer.compare(data, bytes.subarray(at, at + data.length)) === 0;
@@ -285,7 +315,9 @@ export class Kernels {
   /** Fills the record as `core/h264/record.ts` lays it out. */
   #writeLevels({ planes }: ResidualMacroblock): void {
     const { bytes } = this.#instance;
-    const levels = new Int16Array(bytes.buffer, LEVELS);
+    const levels = this.#sampleSize === 1
+      ? new Int16Array(bytes.buffer, LEVELS)
+      : new Int32Array(bytes.buffer, LEVELS);
     const writeColumns = (matrix: readonly number[], start: number): void => {
       const n = Math.sqrt(matrix.length);
       matrix.forEach((level, at) => {
@@ -301,13 +333,14 @@ export class Kernels {
         bytes.fill(matrix.filter(Boolean).length, counts, counts + span);
       });
       if (!dc) return;
-      if (plane === 0) writeColumns(dc, record.DC_LEVELS);
+      if (dc.length === 16) writeColumns(dc, record.DC_LEVELS + 16 * plane);
       else levels.set(dc, record.DC_LEVELS + 16 * plane);
       bytes[RECORD + record.RECORD_DC_COUNTS + plane] =
         dc.filter(Boolean).length;
     });
     const transform8x8 = planes[0].blocks.length === 4;
     bytes[RECORD + record.RECORD_TRANSFORM_8X8] = Number(transform8x8);
+    bytes[RECORD + record.RECORD_CBP] = 15;
   }
 }
 

@@ -11,7 +11,9 @@ import type { Property } from "../properties/property.ts";
 import type { Structure } from "./adapter.ts";
 import type { Motion, Vector } from "./oracles/inter.ts";
 import {
-  clip1,
+  clip3,
+  depthOf,
+  type Format,
   mbSize,
   type Picture,
   Plane,
@@ -26,6 +28,13 @@ export interface ModuleProperty<T> extends Property<T> {
   predicate(value: T): void;
 }
 
+/** What all cases have. */
+export interface Case {
+  readonly seed: number;
+  /** Without it, 8-bit 4:2:0. */
+  readonly format?: Format;
+}
+
 export const seed: fc.Arbitrary<number> = fc.noBias(fc.nat());
 export const structure: fc.Arbitrary<Structure> = fc.constantFrom(3, 3, 1, 2);
 
@@ -34,23 +43,23 @@ const sameSign = (x: number, y: number): boolean =>
   (x % 3 === 1) === (y % 3 === 1);
 
 const TEXTURES = {
-  noise: (dice) => () => dice.below(256),
-  extreme: (dice) => () => 255 * dice.below(2),
-  edgy: (dice) => () => dice.edgy(0, 255),
+  noise: (dice, max) => () => dice.below(max + 1),
+  extreme: (dice, max) => () => max * dice.below(2),
+  edgy: (dice, max) => () => dice.edgy(0, max),
   /** Nothing is clipped, so every rounding shows. */
-  calm: (dice) => {
-    const level = dice.edgy(0, 255), spread = dice.magnitude(24);
-    return () => clip1(level + dice.between(-spread, spread));
+  calm: (dice, max) => {
+    const level = dice.edgy(0, max), spread = dice.magnitude(24);
+    return () => clip3(0, max, level + dice.between(-spread, spread));
   },
-  /** Steps from 0 to 255, which give plane prediction its steepest slopes. */
-  tiles: (dice) => {
+  /** Steps over the whole range, which give plane prediction its steepest slopes. */
+  tiles: (dice, max) => {
     const shift = dice.between(2, 3), tiles = dice.seed();
-    return (x, y) => 255 * (tiles >> (x >> shift) + 5 * (y >> shift) & 1);
+    return (x, y) => max * (tiles >> (x >> shift) + 5 * (y >> shift) & 1);
   },
   /** These two take the centre half sample j1 to its highest and its lowest. */
-  highest: () => (x, y) => sameSign(x, y) ? 255 : 0,
-  lowest: () => (x, y) => sameSign(x, y) ? 0 : 255,
-} satisfies Record<string, (dice: Dice) => Sampler>;
+  highest: (_, max) => (x, y) => sameSign(x, y) ? max : 0,
+  lowest: (_, max) => (x, y) => sameSign(x, y) ? 0 : max,
+} satisfies Record<string, (dice: Dice, max: number) => Sampler>;
 
 export type Texture = keyof typeof TEXTURES;
 export const texture: fc.Arbitrary<Texture> = fc.constantFrom(
@@ -62,12 +71,14 @@ export function makePicture(
   widthInMbs: number,
   heightInMbs: number,
   texture: Texture,
+  format: Format,
 ): Picture {
   return times(3, (index) => {
-    const size = mbSize(index);
-    const width = size * widthInMbs, height = size * heightInMbs;
-    const plane = new Plane(width, height);
-    plane.fill({ x: 0, y: 0, width, height }, TEXTURES[texture](dice));
+    const [mbWidth, mbHeight] = mbSize(format, index);
+    const width = mbWidth * widthInMbs, height = mbHeight * heightInMbs;
+    const plane = new Plane(width, height, depthOf(format, index));
+    const sampler = TEXTURES[texture](dice, 2 ** plane.depth - 1);
+    plane.fill({ x: 0, y: 0, width, height }, sampler);
     return plane;
   });
 }

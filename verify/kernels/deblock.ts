@@ -8,6 +8,7 @@ import { clamp, Dice, times } from "../arbitraries/dice.ts";
 import { FRAME, type Kernels, type Structure } from "./adapter.ts";
 import {
   assertAgree,
+  type Case,
   makeMotion,
   makePicture,
   type ModuleProperty,
@@ -23,10 +24,9 @@ import {
   sampleSets,
 } from "./oracles/deblock.ts";
 import type { Motion } from "./oracles/inter.ts";
-import { clip1, type Picture } from "./oracles/samples.ts";
+import { clip1, type Picture, PLAIN, qpBdOffset } from "./oracles/samples.ts";
 
-interface DeblockCase {
-  readonly seed: number;
+interface DeblockCase extends Case {
   readonly coding: "frame" | "top field" | "bottom field" | "mbaff";
   /** Around which the macroblocks' QPs lie. */
   readonly qp: number;
@@ -88,6 +88,7 @@ function motionMaker(
 
 function makeMacroblocks(dice: Dice, given: DeblockCase): FilterPicture {
   const mbaff = given.coding === "mbaff", rows = mbaff ? 2 : 1;
+  const { format = PLAIN } = given, lowest = -qpBdOffset(format, 0);
   const calm = given.samples === "calm";
   const intraShare = dice.pick(calm ? [0, 0, 0.2] : [0.1, 0.5]);
   const codedShare = dice.pick(calm ? [0, 0.1] : [0.1, 0.4]);
@@ -107,7 +108,9 @@ function makeMacroblocks(dice: Dice, given: DeblockCase): FilterPicture {
         mbY: rows * (unit >> 1) + row,
         slice,
         field,
-        qp: clamp(given.qp + dice.between(-spread, spread), 0, 51),
+        qp: format.bypass && dice.chance(0.25)
+          ? lowest
+          : clamp(given.qp + dice.between(-spread, spread), lowest, 51),
         transform8x8,
         coded: levels.map((_, i) => levels[transform8x8 ? i & 10 : i]),
         motion: dice.chance(intraShare)
@@ -118,7 +121,7 @@ function makeMacroblocks(dice: Dice, given: DeblockCase): FilterPicture {
   }
   const offset = (): number => dice.chance(0.5) ? dice.edgy(-12, 12) : 0;
   const chromaQpOffsets = [offset(), offset()] as const;
-  return { widthInMbs: 2, mbaff, chromaQpOffsets, macroblocks };
+  return { format, widthInMbs: 2, mbaff, chromaQpOffsets, macroblocks };
 }
 
 /** Gives a set samples whose differences lie at its thresholds, or below them. */
@@ -128,21 +131,23 @@ function approachThresholds(
   set: SampleSet,
 ): void {
   const { alpha, beta, q0, step } = set;
+  const { samples, depth } = picture[set.plane], max = 2 ** depth - 1;
   const near = (limit: number): number =>
     Math.max(dice.pick([limit - 1, limit - 1, limit, dice.below(limit)]), 0);
   const mostlyBelow = (limit: number): number =>
     dice.chance(0.5) ? near(limit) : dice.below(limit);
   const jump = near(dice.pick([alpha, (alpha >> 2) + 2, set.tc0 * 3 + 3]));
-  const low = dice.edgy(0, Math.max(255 - jump, 0)), rising = dice.below(2);
-  const { samples } = picture[set.plane];
+  const low = dice.edgy(0, Math.max(max - jump, 0)), rising = dice.below(2);
   for (let side = 0; side < 2; side++) {
-    const x0 = clip1(low + (side === rising ? jump : 0));
+    const x0 = clip1(low + (side === rising ? jump : 0), depth);
     const from = (distance: number): number => {
       const value = x0 + dice.sign() * distance;
-      return value === clip1(value) ? value : clip1(2 * x0 - value);
+      return value === clip1(value, depth)
+        ? value
+        : clip1(2 * x0 - value, depth);
     };
     const values = [x0, from(mostlyBelow(beta))];
-    if (set.plane === 0) values.push(from(near(beta)), dice.edgy(0, 255));
+    if (!set.chromaStyle) values.push(from(near(beta)), dice.edgy(0, max));
     values.forEach((value, i) => {
       samples[q0 + (side ? i : -1 - i) * step] = value;
     });
@@ -150,22 +155,25 @@ function approachThresholds(
 }
 
 function check(kernels: Kernels, given: DeblockCase): void {
-  const dice = new Dice(given.seed);
+  const dice = new Dice(given.seed), { format = PLAIN } = given;
   const coded = makeMacroblocks(dice, given);
   const sets = sampleSets(coded);
   const calm = given.samples === "calm";
-  const before = makePicture(dice, 2, coded.mbaff ? 4 : 2, "noise");
+  const before = makePicture(dice, 2, coded.mbaff ? 4 : 2, "noise", format);
   if (calm) {
     const level = dice.edgy(0, 248);
-    for (const { samples } of before) {
-      samples.forEach((noise, i) => samples[i] = level + noise % 8);
+    for (const { samples, depth } of before) {
+      const unit = 2 ** (depth - 8);
+      samples.forEach((noise, i) =>
+        samples[i] = unit * level + noise % (8 * unit)
+      );
     }
   } else {
     // Luma sets are 8 long, so only every other edge can have its way.
     const odd = Number(dice.chance(0.25));
     for (const set of sets) {
       if (set.vertical !== (given.samples === "vertical")) continue;
-      if (set.plane > 0 || set.edge % 2 === odd) {
+      if (set.chromaStyle || set.edge % 2 === odd) {
         approachThresholds(dice, before, set);
       }
     }

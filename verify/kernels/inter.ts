@@ -9,6 +9,7 @@ import { Dice, times } from "../arbitraries/dice.ts";
 import { FRAME, type Kernels, type Structure } from "./adapter.ts";
 import {
   assertAgree,
+  type Case,
   makeMotion,
   makePicture,
   type ModuleProperty,
@@ -24,9 +25,9 @@ import {
   predictInter,
   type ReferencePicture,
 } from "./oracles/inter.ts";
+import { PLAIN } from "./oracles/samples.ts";
 
-interface InterCase {
-  readonly seed: number;
+interface InterCase extends Case {
   readonly structure: Structure;
   readonly texture: Texture;
   /** An index into `PARTITIONS`. */
@@ -84,14 +85,14 @@ function fitTogether(logWD: number[], refs: ReferencePicture[]): boolean {
 
 function check(kernels: Kernels, given: InterCase): void {
   const { structure, reach, weighting } = given;
-  const dice = new Dice(given.seed);
+  const dice = new Dice(given.seed), { format = PLAIN } = given;
   // At 12 macroblocks, a row ends where the next one starts.
   const widthInMbs = reach === "inside" ? 3 : dice.pick([1, 1, 2, 2, 3, 12]);
   const heightInMbs = reach === "inside" ? 3 : dice.between(1, 2);
   const mbX = dice.below(widthInMbs), mbY = dice.below(heightInMbs);
   const pictures = times(
     weighting ? 2 : 1,
-    () => makePicture(dice, widthInMbs, heightInMbs, given.texture),
+    () => makePicture(dice, widthInMbs, heightInMbs, given.texture, format),
   );
   const logWD = times(2, () => dice.edgy(0, 7));
   const distance = dice.pick([2, 6, 40, 200]);
@@ -129,8 +130,8 @@ function check(kernels: Kernels, given: InterCase): void {
 
   const parity = Number(structure === 2);
   // deno-fmt-ignore
-  const mb = { mbX, mbY, parity, poc: 0, motion, lists, logWD, weighting: weighting ?? "default" };
-  const before = makePicture(dice, widthInMbs, heightInMbs, "noise");
+  const mb = { format, mbX, mbY, parity, poc: 0, motion, lists, logWD, weighting: weighting ?? "default" };
+  const before = makePicture(dice, widthInMbs, heightInMbs, "noise", format);
   const actual = kernels.predictInter(before, structure, mb);
   assertAgree(actual, before, (picture) => predictInter(picture, mb));
 }

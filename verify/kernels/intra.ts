@@ -8,6 +8,7 @@ import { Dice, times } from "../arbitraries/dice.ts";
 import { FRAME, type Kernels, type Structure } from "./adapter.ts";
 import {
   assertAgree,
+  type Case,
   makePicture,
   type ModuleProperty,
   seed,
@@ -22,11 +23,11 @@ import {
   predictIntra,
   sizeOf,
 } from "./oracles/intra.ts";
+import { mbSize, PLAIN } from "./oracles/samples.ts";
 
 type Choice = Pick<IntraBlock, "kind" | "mode" | "has">;
 
-interface IntraCase {
-  readonly seed: number;
+interface IntraCase extends Case {
   readonly structure: Structure;
   readonly texture: Texture;
   readonly choice: Choice;
@@ -46,20 +47,22 @@ function choicesOf(kind: IntraBlock["kind"]): Choice[] {
 }
 
 function check(kernels: Kernels, given: IntraCase): void {
-  const dice = new Dice(given.seed);
+  const dice = new Dice(given.seed), { format = PLAIN } = given;
   const { kind, has } = given.choice;
-  const size = sizeOf(kind), extent = kind === "chroma" ? 16 : 32;
+  const [width, height] = sizeOf({ kind, format });
+  const extent = 2 * mbSize(format, Number(kind === "chroma"))[0];
   // Blocks touch the picture's edges wherever their neighbours allow it.
   const firstColumn = Number(has.left || has.lowerLeft || has.topLeft);
   const firstRow = Number(has.top || has.topLeft || has.topRight);
-  const last = extent / size - 1;
+  const last = extent / width - 1;
   const lastColumn = Math.max(last - Number(has.topRight), firstColumn);
   const block = {
     ...given.choice,
-    x: size * dice.between(firstColumn, lastColumn),
-    y: size * dice.between(firstRow, last),
+    format,
+    x: width * dice.between(firstColumn, lastColumn),
+    y: height * dice.between(firstRow, last),
   };
-  const before = makePicture(dice, 2, 2, given.texture);
+  const before = makePicture(dice, 2, 2, given.texture, format);
   const actual = kernels.predictIntra(before, given.structure, block);
   assertAgree(actual, before, (picture) => predictIntra(picture, block));
 }

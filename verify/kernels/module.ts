@@ -3,17 +3,22 @@
  *
  * @module
  */
-import type { ModuleSpec } from "../../hw/build/compile.ts";
 
-/** Compiles the test entry for a build of the H.264 module. It takes seconds. */
+/**
+ * Compiles the test entry for the 8-bit module, or for the `deep` one. It takes
+ * seconds. A `draft` is quicker to make, and slower to run.
+ */
 export async function compileTestModule(
-  spec?: ModuleSpec,
+  deep: boolean = false,
+  draft: boolean = false,
 ): Promise<WebAssembly.Module> {
   // Loading the compiler takes a second, which `instantiate` need not wait for.
   const { compile } = await import("../../hw/build/compile.ts");
-  spec ??= (await import("../../hw/build/modules/h264.ts")).default;
+  const { plainSpec } = await import("../../hw/build/modules/h264.ts");
   const entry = "hw/asm/h264/test_exports.ts";
-  return WebAssembly.compile(await compile({ ...spec, entry }));
+  return WebAssembly.compile(
+    await compile({ ...plainSpec(deep), entry, draft }),
+  );
 }
 
 /** The exports of the test entry take numbers and flags. */

@@ -9,13 +9,10 @@ import { PackedReader } from "../tables/packed_reader.ts";
 import { entropyProperties } from "../tables/properties.ts";
 import { CODES } from "../tables/registry.ts";
 import { compileTestModule } from "./module.ts";
-import { kernelProperties } from "./properties.ts";
+import { deepKernelProperties, kernelProperties } from "./properties.ts";
 
-function testModule(build: string, module: WebAssembly.Module) {
-  const properties = [
-    ...kernelProperties(module),
-    ...entropyProperties(module),
-  ];
+function testModule(build: string, module: WebAssembly.Module, kernels) {
+  const properties = [...kernels(module), ...entropyProperties(module)];
   for (const { claim, arbitrary, predicate, examples, numRuns } of properties) {
     Deno.test(`${claim} (${build})`, () =>
       fc.assert(fc.property(arbitrary, predicate), {
@@ -38,4 +35,5 @@ function testModule(build: string, module: WebAssembly.Module) {
   }
 }
 
-testModule("SIMD", await compileTestModule());
+testModule("SIMD", await compileTestModule(), kernelProperties);
+testModule("deep", await compileTestModule(true, true), deepKernelProperties);

@@ -8,6 +8,7 @@ import { Dice, times } from "../arbitraries/dice.ts";
 import { FRAME, type Kernels, type Structure } from "./adapter.ts";
 import {
   assertAgree,
+  type Case,
   makePicture,
   type ModuleProperty,
   seed,
@@ -21,12 +22,18 @@ import {
   type Quantiser,
   residualOf,
 } from "./oracles/residual.ts";
+import {
+  depthOf,
+  type Format,
+  isLikeLuma,
+  PLAIN,
+  qpBdOffset,
+} from "./oracles/samples.ts";
 
 // deno-fmt-ignore
 const KINDS = ["inter 4x4", "inter 8x8", "intra 4x4", "intra 8x8", "intra 16x16"] as const;
 
-interface ResidualCase {
-  readonly seed: number;
+interface ResidualCase extends Case {
   readonly structure: Structure;
   readonly texture: Texture;
   readonly kind: typeof KINDS[number];
@@ -39,8 +46,9 @@ interface ResidualCase {
 function makeWeightScales(
   dice: Dice,
   kind: ResidualCase["weights"],
+  format: Format,
 ): number[][] {
-  return times(8, (matrix) => {
+  return times(format.chromaArrayType === 3 ? 12 : 8, (matrix) => {
     // With enough factors of 2, no shift loses bits. One odd weight undoes that.
     const unit = dice.pick([1, 1, 4, 16, 64]), most = Math.floor(255 / unit);
     const weights = times(
@@ -96,12 +104,13 @@ function fit(
       matrix.map((part) => Math.round(part * gain) | 0);
     return { blocks: shape.blocks.map(scale), dc: shape.dc && scale(shape.dc) };
   };
-  const limit = size === "moderate" ? 160 : Infinity;
+  const extra = depthOf(quantiser.format, plane) - 8;
+  const limit = size === "moderate" ? 160 << extra : Infinity;
   const fits = (gain: number): boolean =>
     residualOf(quantiser, plane, scaled(gain))
       ?.every((block) => block.every((r) => Math.abs(r) <= limit)) ?? false;
   // A bisection of the gain's logarithm. At 2 ** -2, all levels are 0.
-  let low = -2, high = 16;
+  let low = -2, high = 16 + extra;
   for (let steps = size === "moderate" ? 4 : 12; steps > 0; steps--) {
     const middle = (low + high) / 2;
     if (fits(2 ** middle)) low = middle;
@@ -110,8 +119,15 @@ function fit(
   return scaled(2 ** low);
 }
 
+/** Spreads QPs over the range of a deep format, whose lowest may be lossless. */
+function lowered(dice: Dice, qp: number, format: Format): number {
+  const offset = qpBdOffset(format, 0);
+  if (format.bypass && dice.chance(0.7)) return -offset;
+  return offset ? qp - dice.pick([0, offset, dice.below(offset)]) : qp;
+}
+
 function check(kernels: Kernels, given: ResidualCase): void {
-  const dice = new Dice(given.seed);
+  const dice = new Dice(given.seed), { format = PLAIN } = given;
   // A DC value that is off by 1 shows only where a sample is about to round up,
   // so the search for such faults has AC levels in every block, and a low QPC.
   const odd = given.weights === "odd";
@@ -119,20 +135,30 @@ function check(kernels: Kernels, given: ResidualCase): void {
   const share = (): number => odd ? 1 : dice.pick([0, 0.2, 0.6, 1]);
   const quantiser: Quantiser = {
     intra: given.kind.startsWith("intra"),
-    qp: given.qp,
+    format,
+    qp: lowered(dice, given.qp, format),
     chromaQpOffsets: [offset(), offset()],
-    weightScales: makeWeightScales(dice, given.weights),
+    weightScales: makeWeightScales(dice, given.weights, format),
   };
   const whole = given.kind.endsWith("16x16"), chromaShare = share();
-  const shapes = [
-    given.kind.endsWith("8x8")
+  const shapes = times(3, (plane) => {
+    if (!isLikeLuma(format, plane)) {
+      return makeShape(dice, 4 * format.chromaArrayType, 16, true, chromaShare);
+    }
+    return given.kind.endsWith("8x8")
       ? makeShape(dice, 4, 64, false, share() || 1)
-      : makeShape(dice, 16, 16, whole, share() || Number(!whole)),
-    ...times(2, () => makeShape(dice, 4, 16, true, chromaShare)),
-  ];
+      : makeShape(dice, 16, 16, whole, share() || Number(!whole));
+  });
   const planes = shapes.map((shape, i) => fit(quantiser, i, shape, given.size));
-  const mb = { ...quantiser, mbX: dice.below(2), mbY: dice.below(2), planes };
-  const before = makePicture(dice, 2, 2, given.texture);
+  const way = format.bypass ? dice.below(3) : 2;
+  const mb = {
+    ...quantiser,
+    way,
+    mbX: dice.below(2),
+    mbY: dice.below(2),
+    planes,
+  };
+  const before = makePicture(dice, 2, 2, given.texture, format);
   const actual = kernels.addResidual(before, given.structure, mb);
   assertAgree(actual, before, (picture) => addResidual(picture, mb));
 }
@@ -181,7 +207,7 @@ export function residualProperties(
     predicate,
   }, {
     name: "kernel-residual-bounds",
-    claim: "The transforms equal their oracle up to the 16-bit bounds",
+    claim: "The transforms equal their oracle up to the bounds of a stream",
     arbitrary: fc.record({ ...common, size: fc.constant("largest") }),
     examples: [],
     numRuns: 250,

@@ -1,5 +1,5 @@
 /**
- * The targets as they run on a mutant, whose one module has the test exports too.
+ * The targets as they run on a mutant, whose modules have the test exports too.
  *
  * @module
  */

@@ -17,11 +17,9 @@ const ENTRY_SOURCE = `
 export * from "./main.ts";
 export * from "./test_exports.ts";`;
 const PRINT_TABLES = `
-import spec from "./hw/build/modules/h264.ts";
-console.log(JSON.stringify(spec.generated));`;
-
-/** Tables of which the packers take all but the parts for other profiles. */
-const OTHER_PROFILES = /\/(cabac_init|cavlc)\.ts$/;
+import { plainSpec } from "./hw/build/modules/h264.ts";
+console.log(JSON.stringify([false, true].map((deep) => plainSpec(deep).generated)));`;
+const MODULES = ["h264", "h264_deep"];
 
 /** Bounds the building of tables, which a fault can make endless. */
 const TABLES_MS = 30_000;
@@ -35,7 +33,7 @@ export class Workshop {
   readonly #folder = Deno.makeTempDirSync({ prefix: "framepipe-mutate-" });
   /** What the build generates without a fault, as JSON, and what it makes. */
   #tables = "";
-  #binary = Buffer.alloc(0);
+  #binaries: Buffer[] = [];
 
   /** Copies the project and builds it without a fault. */
   async open(): Promise<void> {
@@ -44,7 +42,7 @@ export class Workshop {
       filter: (path) => ![".git", "node_modules"].includes(basename(path)),
     });
     this.#tables = await this.#deno(["eval", PRINT_TABLES], TABLES_MS);
-    this.#install(this.#binary = await this.#compile(this.#tables));
+    this.#install(this.#binaries = await this.#compile(this.#tables));
   }
 
   close(): void {
@@ -76,42 +74,50 @@ export class Workshop {
       return dud ? { dud } : { caughtBy: await this.judge() };
     } finally {
       writeFileSync(file, source);
-      this.#install(this.#binary);
+      this.#install(this.#binaries);
     }
   }
 
   async #build(path: string): Promise<Dud | undefined> {
     if (path.includes("/software/")) return;
-    let tables = this.#tables, binary: Buffer;
+    let tables = this.#tables, binaries: Buffer[];
     try {
       if (!path.startsWith("hw/asm/")) {
         tables = await this.#deno(["eval", PRINT_TABLES], TABLES_MS);
         if (tables === this.#tables) {
           // The software path may read what the packers have no use for.
-          const read = path.startsWith("core/") && !OTHER_PROFILES.test(path);
+          const read = path.startsWith("core/");
           return read ? undefined : "changes nothing in the module";
         }
       }
-      binary = await this.#compile(tables);
+      binaries = await this.#compile(tables);
     } catch {
       return "does not build";
     }
-    if (binary.equals(this.#binary)) return "changes nothing in the module";
-    this.#install(binary);
+    if (binaries.every((binary, i) => binary.equals(this.#binaries[i]))) {
+      return "changes nothing in the module";
+    }
+    this.#install(binaries);
   }
 
   /** Compiles in this process, where the compiler is warm. */
-  async #compile(tables: string): Promise<Buffer<ArrayBuffer>> {
-    const generated = { ...JSON.parse(tables), [ENTRY]: ENTRY_SOURCE };
-    const edit = (path: string): string => generated[path] ?? this.read(path);
-    const spec = { entry: ENTRY, generated, edit, draft: true };
-    return Buffer.from(await compile(spec));
+  async #compile(tables: string): Promise<Buffer[]> {
+    const binaries: Buffer[] = [];
+    for (const files of JSON.parse(tables)) {
+      const generated = { ...files, [ENTRY]: ENTRY_SOURCE };
+      const edit = (path: string): string => generated[path] ?? this.read(path);
+      const spec = { entry: ENTRY, generated, edit, draft: true };
+      binaries.push(Buffer.from(await compile(spec)));
+    }
+    return binaries;
   }
 
-  #install(binary: Buffer): void {
-    writeFileSync(
-      join(this.#folder, "hw/modules/h264.ts"),
-      `export const WASM = "${binary.toString("base64")}";`,
+  #install(binaries: readonly Buffer[]): void {
+    binaries.forEach((binary, i) =>
+      writeFileSync(
+        join(this.#folder, `hw/modules/${MODULES[i]}.ts`),
+        `export const WASM = "${binary.toString("base64")}";`,
+      )
     );
   }
 

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import {
+  deepModule,
   loadThreads,
   ThreadedBackend,
 } from "../../hw/host/h264/threads/backend.ts";
@@ -90,11 +91,18 @@ const options = fc.record({
 const STREAMS = {
   fixtures: fc.nat(FIXTURES.length - 1).map((i) => FIXTURES[i]),
   "generated streams": h264Streams(fc).map(({ bytes }) => bytes),
+  "professional streams": h264Streams(fc, { tools: { professional: true } })
+    .map(({ bytes }) => bytes),
 };
 
 for (const [name, streams] of Object.entries(STREAMS)) {
   Deno.test(`threads give the same frames and events on damaged ${name}`, async () => {
-    for (const threads of [2, 5]) await warmUp(await loadThreads(threads));
+    while (deepModule.get() instanceof Promise) await deepModule.get();
+    for (const threads of [2, 5]) {
+      const spec = await loadThreads(threads);
+      await warmUp(spec);
+      await warmUp({ ...spec, module: deepModule.get() });
+    }
     const chunkSizes = fc.constantFrom(undefined, 50, 2000);
     await fc.assert(
       fc.asyncProperty(

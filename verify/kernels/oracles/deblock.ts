@@ -5,7 +5,15 @@
  */
 import { filterSamples, type Thresholds, thresholds } from "./edge_filter.ts";
 import type { Motion, Vector } from "./inter.ts";
-import { mbSize, type Picture, planeQp } from "./samples.ts";
+import {
+  depthOf,
+  type Format,
+  isLikeLuma,
+  isLossless,
+  mbSize,
+  type Picture,
+  planeQp,
+} from "./samples.ts";
 
 export interface FilterSlice {
   readonly deblockIdc: number;
@@ -31,6 +39,7 @@ export interface FilterMacroblock {
 }
 
 export interface FilterPicture {
+  readonly format: Format;
   readonly widthInMbs: number;
   readonly mbaff: boolean;
   readonly chromaQpOffsets: readonly [number, number];
@@ -41,6 +50,10 @@ export interface FilterPicture {
 /** A set of samples across an edge. */
 export interface SampleSet extends Thresholds {
   readonly plane: number;
+  /** chromaStyleFilteringFlag. */
+  readonly chromaStyle: boolean;
+  /** Whether the samples p, and the samples q, are lossless and so stay. */
+  readonly lossless: readonly boolean[];
   readonly vertical: boolean;
   /** The number of the edge within its macroblock, in steps of 4 samples. */
   readonly edge: number;
@@ -116,9 +129,12 @@ function setsOf(
   plane: number,
   vertical: boolean,
 ): SampleSet[] {
-  const { mbaff, chromaQpOffsets } = picture;
+  const { format, mbaff, chromaQpOffsets } = picture;
   const { slice, mbX, mbY } = mb;
-  const size = mbSize(plane), width = size * picture.widthInMbs;
+  const [mbWidth, mbHeight] = mbSize(format, plane);
+  const [length, depth] = vertical ? [mbHeight, mbWidth] : [mbWidth, mbHeight];
+  const width = mbWidth * picture.widthInMbs;
+  const chromaStyle = !isLikeLuma(format, plane);
   const fieldInFrame = mbaff && mb.field;
   const topRow = (size: number): number =>
     fieldInFrame ? size * (mbY & ~1) + mbY % 2 : size * mbY;
@@ -126,10 +142,10 @@ function setsOf(
 
   /** Adds the edge whose first q0 lies `below` rows under its usual place. */
   const addEdge = (edge: number, dy: number, below: number): void => {
-    for (let k = 0; k < size; k++) {
-      // Chroma takes bS from the luma sample at twice its place in its field.
-      const along = plane === 0 ? k : mb.field ? 2 * k : 2 * k - k % 2;
-      const across = 4 * edge * 16 / size;
+    for (let k = 0; k < length; k++) {
+      // Subsampled chroma takes bS from the luma sample at twice its place in its field.
+      const along = length === 16 ? k : mb.field ? 2 * k : 2 * k - k % 2;
+      const across = 4 * edge * 16 / depth;
       const x = 16 * mbX + (vertical ? across : along);
       const y = topRow(16) + below + dy * (vertical ? along : across);
       if (vertical ? x === 0 : y < dy) return;
@@ -139,15 +155,18 @@ function setsOf(
       if (slice.deblockIdc === 2 && p.mb.slice !== slice) return;
       const { bS, alpha, beta, tc0 } = thresholds(
         strength(p, sideAt(picture, x, y), vertical, mbaff),
-        planeQp(plane, p.mb.qp, chromaQpOffsets),
-        planeQp(plane, mb.qp, chromaQpOffsets),
+        planeQp(plane, p.mb.qp, chromaQpOffsets, format),
+        planeQp(plane, mb.qp, chromaQpOffsets, format),
         slice.filterOffsetA,
         slice.filterOffsetB,
+        depthOf(format, plane),
       );
-      const row = topRow(size) + below + dy * (vertical ? k : 4 * edge);
-      const q0 = row * width + size * mbX + (vertical ? 4 * edge : k);
+      const row = topRow(mbHeight) + below + dy * (vertical ? k : 4 * edge);
+      const q0 = row * width + mbWidth * mbX + (vertical ? 4 * edge : k);
       const step = vertical ? 1 : dy * width;
-      sets.push({ bS, alpha, beta, tc0, plane, vertical, edge, q0, step });
+      const lossless = [p.mb, mb].map(({ qp }) => isLossless(format, qp));
+      // deno-fmt-ignore
+      sets.push({ bS, alpha, beta, tc0, plane, chromaStyle, lossless, vertical, edge, q0, step });
     }
   };
 
@@ -158,8 +177,8 @@ function setsOf(
     addEdge(0, 2, 0);
     addEdge(0, 2, 1);
   } else addEdge(0, dy, 0);
-  for (let edge = 1; edge < size / 4; edge++) {
-    if (plane > 0 || !mb.transform8x8 || edge === 2) addEdge(edge, dy, 0);
+  for (let edge = 1; edge < depth / 4; edge++) {
+    if (chromaStyle || !mb.transform8x8 || edge === 2) addEdge(edge, dy, 0);
   }
   return sets;
 }
@@ -180,14 +199,18 @@ export function sampleSets(picture: FilterPicture): SampleSet[] {
 /** Filters the sets of `picture`, one after another. */
 export function deblock(picture: Picture, sets: readonly SampleSet[]): void {
   for (const set of sets) {
-    const { samples } = picture[set.plane], { q0, step } = set;
+    const { samples, depth } = picture[set.plane], { q0, step } = set;
     const p: number[] = [], q: number[] = [];
     for (let i = 0; i < 4; i++) {
       p.push(samples[q0 - (i + 1) * step]);
       q.push(samples[q0 + i * step]);
     }
-    const [newP, newQ] = filterSamples(p, q, set.plane > 0, set);
-    newP.forEach((value, i) => samples[q0 - (i + 1) * step] = value);
-    newQ.forEach((value, i) => samples[q0 + i * step] = value);
+    const [newP, newQ] = filterSamples(p, q, set.chromaStyle, set, depth);
+    if (!set.lossless[0]) {
+      newP.forEach((value, i) => samples[q0 - (i + 1) * step] = value);
+    }
+    if (!set.lossless[1]) {
+      newQ.forEach((value, i) => samples[q0 + i * step] = value);
+    }
   }
 }

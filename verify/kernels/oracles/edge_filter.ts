@@ -30,12 +30,13 @@ export function thresholds(
   qPq: number,
   filterOffsetA: number,
   filterOffsetB: number,
+  depth: number,
 ): Thresholds {
   const qPav = qPp + qPq + 1 >> 1;
   const indexA = clip3(0, 51, qPav + filterOffsetA);
   const indexB = clip3(0, 51, qPav + filterOffsetB);
   const entry = (row: number[], index: number): number =>
-    index < 16 ? 0 : row[index - 16];
+    index < 16 ? 0 : row[index - 16] << depth - 8;
   const tc0 = bS > 0 && bS < 4 ? entry(TC0[bS - 1], indexA) : 0;
   return { bS, alpha: entry(ALPHA, indexA), beta: entry(BETA, indexB), tc0 };
 }
@@ -48,6 +49,7 @@ export function filterSamples(
   q: readonly number[],
   chroma: boolean,
   { bS, alpha, beta, tc0 }: Thresholds,
+  depth: number,
 ): number[][] {
   const step = abs(p[0] - q[0]);
   const filterSamplesFlag = bS !== 0 && step < alpha &&
@@ -75,5 +77,8 @@ export function filterSamples(
     smooth(x)
       ? x[1] + clip3(-tc0, tc0, x[2] + (p[0] + q[0] + 1 >> 1) - 2 * x[1] >> 1)
       : x[1];
-  return [[clip1(p[0] + delta), second(p)], [clip1(q[0] - delta), second(q)]];
+  return [[clip1(p[0] + delta, depth), second(p)], [
+    clip1(q[0] - delta, depth),
+    second(q),
+  ]];
 }

@@ -6,6 +6,9 @@
 import {
   clip1,
   clip3,
+  depthOf,
+  type Format,
+  isLikeLuma,
   mbSize,
   type Picture,
   type Plane,
@@ -40,6 +43,7 @@ export interface ReferencePicture {
 }
 
 export interface InterMacroblock {
+  readonly format: Format;
   readonly mbX: number;
   readonly mbY: number;
   /** Of the current picture: 1 for a bottom field. */
@@ -70,11 +74,11 @@ function lumaSample(plane: Plane, xQuarter: number, yQuarter: number): number {
       case "G": return full(0, 0);
       case "H": return full(1, 0);
       case "M": return full(0, 1);
-      case "b": return clip1(across(0) + 16 >> 5);
-      case "s": return clip1(across(1) + 16 >> 5);
-      case "h": return clip1(down(0) + 16 >> 5);
-      case "m": return clip1(down(1) + 16 >> 5);
-      default: return clip1(taps(across) + 512 >> 10); // j
+      case "b": return clip1(across(0) + 16 >> 5, plane.depth);
+      case "s": return clip1(across(1) + 16 >> 5, plane.depth);
+      case "h": return clip1(down(0) + 16 >> 5, plane.depth);
+      case "m": return clip1(down(1) + 16 >> 5, plane.depth);
+      default: return clip1(taps(across) + 512 >> 10, plane.depth); // j
     }
   };
   const names = QUARTER_SAMPLES[yQuarter & 3][xQuarter & 3];
@@ -129,20 +133,22 @@ function weigh(
   refs: readonly ReferencePicture[],
   [a, b]: readonly number[],
 ): number {
-  const two = refs.length === 2;
+  const two = refs.length === 2, depth = depthOf(mb.format, plane);
+  const offsetOf = (ref: ReferencePicture): number =>
+    ref.offset[plane] << depth - 8;
   if (mb.weighting === "explicit") {
     const logWD = mb.logWD[Math.min(plane, 1)];
-    const w0 = refs[0].weight[plane], o0 = refs[0].offset[plane];
-    if (!two && logWD === 0) return clip1(a * w0 + o0);
-    if (!two) return clip1((a * w0 + 2 ** (logWD - 1) >> logWD) + o0);
-    const w1 = refs[1].weight[plane], o1 = refs[1].offset[plane];
+    const w0 = refs[0].weight[plane], o0 = offsetOf(refs[0]);
+    if (!two && logWD === 0) return clip1(a * w0 + o0, depth);
+    if (!two) return clip1((a * w0 + 2 ** (logWD - 1) >> logWD) + o0, depth);
+    const w1 = refs[1].weight[plane], o1 = offsetOf(refs[1]);
     const weighted = a * w0 + b * w1 + 2 ** logWD >> logWD + 1;
-    return clip1(weighted + (o0 + o1 + 1 >> 1));
+    return clip1(weighted + (o0 + o1 + 1 >> 1), depth);
   }
   if (!two) return a;
   if (mb.weighting === "default") return a + b + 1 >> 1;
   const w1 = implicitWeight(mb.poc, refs);
-  return clip1(a * (64 - w1) + b * w1 + 32 >> 6);
+  return clip1(a * (64 - w1) + b * w1 + 32 >> 6, depth);
 }
 
 /** Predicts a macroblock of `picture`. */
@@ -153,15 +159,18 @@ export function predictInter(picture: Picture, mb: InterMacroblock): void {
     );
     const refs = used.map(({ ref }) => ref);
     picture.forEach((target, plane) => {
-      const size = mbSize(plane) / 4;
-      const x0 = size * (4 * mb.mbX + block % 4);
-      const y0 = size * (4 * mb.mbY + (block >> 2));
-      target.fill({ x: x0, y: y0, width: size, height: size }, (dx, dy) => {
+      const [width, height] = mbSize(mb.format, plane).map((size) => size / 4);
+      const x0 = width * (4 * mb.mbX + block % 4);
+      const y0 = height * (4 * mb.mbY + (block >> 2));
+      target.fill({ x: x0, y: y0, width, height }, (dx, dy) => {
         const x = x0 + dx, y = y0 + dy;
         const samples = used.map(({ mv, ref }) => {
           const source = ref.picture[plane];
-          if (plane === 0) {
+          if (isLikeLuma(mb.format, plane)) {
             return lumaSample(source, 4 * x + mv.x, 4 * y + mv.y);
+          }
+          if (mb.format.chromaArrayType === 2) { // 8-231 to 8-234
+            return chromaSample(source, 8 * x + mv.x, 8 * y + 2 * mv.y);
           }
           const offset = 2 * (mb.parity - ref.parity); // Table 8-10
           return chromaSample(source, 8 * x + mv.x, 8 * y + mv.y + offset);

@@ -3,7 +3,15 @@
  *
  * @module
  */
-import { clip1, type Picture, type Sampler, square, sum } from "./samples.ts";
+import {
+  clip1,
+  type Format,
+  isLikeLuma,
+  mbSize,
+  type Picture,
+  type Sampler,
+  sum,
+} from "./samples.ts";
 
 /** The neighbouring samples that are available for prediction. */
 export interface Availability {
@@ -16,6 +24,7 @@ export interface Availability {
 }
 
 export interface IntraBlock {
+  readonly format: Format;
   readonly kind: "4x4" | "8x8" | "16x16" | "chroma";
   /** Its top left sample, in its own plane. */
   readonly x: number;
@@ -52,12 +61,13 @@ const mean3 = (a: number, b: number, c: number): number =>
 
 /** The mean of the `size` samples on each side that is used. */
 function dc(
+  depth: number,
   size: number,
   top: ((x: number) => number) | false,
   left: ((y: number) => number) | false,
 ): number {
   const sides = [top, left].filter((side) => side !== false);
-  if (sides.length === 0) return 128;
+  if (sides.length === 0) return 2 ** (depth - 1);
   const count = size * sides.length;
   const total = sum(sides.length, (side) => sum(size, sides[side]));
   return total + count / 2 >> Math.log2(count);
@@ -125,31 +135,50 @@ function filtered(p: Sampler, has: Availability): Sampler {
   };
 }
 
-/** 8-122 to 8-127, and for 4:2:0 chroma 8-144 to 8-149. */
-function plane(size: number, p: Sampler): Sampler {
-  const half = size / 2, gain = size === 16 ? 5 : 34;
-  const H = sum(half, (x) => (x + 1) * (p(half + x, -1) - p(half - 2 - x, -1)));
-  const V = sum(half, (y) => (y + 1) * (p(-1, half + y) - p(-1, half - 2 - y)));
-  const a = 16 * (p(-1, size - 1) + p(size - 1, -1));
-  const b = gain * H + 32 >> 6, c = gain * V + 32 >> 6;
-  return (x, y) => clip1(a + b * (x - half + 1) + c * (y - half + 1) + 16 >> 5);
+/** 8-122 to 8-127, and for chroma 8-144 to 8-149. */
+function plane(depth: number, [width, height]: number[], p: Sampler): Sampler {
+  const slope = (size: number, side: (i: number) => number): number => {
+    const half = size / 2, gain = size === 16 ? 5 : 34;
+    const total = sum(
+      half,
+      (i) => (i + 1) * (side(half + i) - side(half - 2 - i)),
+    );
+    return gain * total + 32 >> 6;
+  };
+  const a = 16 * (p(-1, height - 1) + p(width - 1, -1));
+  const b = slope(width, (x) => p(x, -1)), c = slope(height, (y) => p(-1, y));
+  return (x, y) =>
+    clip1(
+      a + b * (x - width / 2 + 1) + c * (y - height / 2 + 1) + 16 >> 5,
+      depth,
+    );
 }
 
 /** 8.3.4.1 */
-function chromaDc(p: Sampler, has: Availability): Sampler {
+function chromaDc(
+  depth: number,
+  height: number,
+  p: Sampler,
+  has: Availability,
+): Sampler {
   return (x, y) => {
-    const xO = x & 4, yO = y & 4;
+    const xO = x & ~3, yO = y & ~3;
     const top = has.top && ((i: number) => p(xO + i, -1));
-    const left = (yO ? has.lowerLeft : has.left) &&
+    const left = (yO < height / 2 ? has.left : has.lowerLeft) &&
       ((i: number) => p(-1, yO + i));
-    if (xO > yO && top) return dc(4, top, false);
-    if (xO < yO && left) return dc(4, false, left);
-    return dc(4, top, left);
+    if (xO > 0 && yO === 0 && top) return dc(depth, 4, top, false);
+    if (xO === 0 && yO > 0 && left) return dc(depth, 4, false, left);
+    return dc(depth, 4, top, left);
   };
 }
 
-function predictor(block: IntraBlock, size: number, samples: Sampler): Sampler {
+function predictor(
+  block: IntraBlock,
+  depth: number,
+  samples: Sampler,
+): Sampler {
   const { kind, has } = block;
+  const [size, height] = sizeOf(block);
   // Without the top right, the last sample of the top stands in for it.
   const padded: Sampler = (x, y) =>
     samples(has.topRight ? x : Math.min(x, size - 1), y);
@@ -157,10 +186,11 @@ function predictor(block: IntraBlock, size: number, samples: Sampler): Sampler {
   const mode = MODES[kind][block.mode];
   if (mode === "vertical") return (x) => p(x, -1);
   if (mode === "horizontal") return (_, y) => p(-1, y);
-  if (mode === "plane") return plane(size, p);
+  if (mode === "plane") return plane(depth, [size, height], p);
   if (mode !== "dc") return directional(mode, size, p);
-  if (kind === "chroma") return chromaDc(p, has);
+  if (kind === "chroma") return chromaDc(depth, height, p, has);
   const mean = dc(
+    depth,
     size,
     has.top && ((x) => p(x, -1)),
     has.left && ((y) => p(-1, y)),
@@ -169,19 +199,23 @@ function predictor(block: IntraBlock, size: number, samples: Sampler): Sampler {
 }
 
 /** The width and height of a block. */
-export function sizeOf(kind: IntraBlock["kind"]): number {
-  return kind === "chroma" ? 8 : parseInt(kind);
+export function sizeOf(
+  { kind, format }: Pick<IntraBlock, "kind" | "format">,
+): number[] {
+  return kind === "chroma"
+    ? mbSize(format, 1)
+    : [parseInt(kind), parseInt(kind)];
 }
 
-/** Predicts a luma block of `picture`, or a block of both Cb and Cr. */
+/** Predicts a block in the planes that are like luma, or in the other two. */
 export function predictIntra(picture: Picture, block: IntraBlock): void {
-  const size = sizeOf(block.kind);
-  const planes = block.kind === "chroma" ? picture.slice(1) : [picture[0]];
-  for (const target of planes) {
+  const [width, height] = sizeOf(block);
+  picture.forEach((target, plane) => {
+    if (isLikeLuma(block.format, plane) === (block.kind === "chroma")) return;
     const samples: Sampler = (x, y) => target.at(block.x + x, block.y + y);
     target.fill(
-      square(block.x, block.y, size),
-      predictor(block, size, samples),
+      { x: block.x, y: block.y, width, height },
+      predictor(block, target.depth, samples),
     );
-  }
+  });
 }

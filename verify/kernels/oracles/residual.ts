@@ -1,15 +1,20 @@
 /**
- * Scaling, inverse transforms and picture construction (8.5.9 to 8.5.14).
+ * Scaling, inverse transforms and picture construction (8.5.9 to 8.5.15).
  * Matrices are arrays in raster order.
  *
  * @module
  */
 import {
   clip1,
+  depthOf,
+  type Format,
+  isLikeLuma,
+  isLossless,
   mbSize,
   type Picture,
   planeQp,
-  square,
+  qpBdOffset,
+  type Sampler,
   sum,
 } from "./samples.ts";
 
@@ -22,6 +27,7 @@ export interface PlaneLevels {
 }
 
 export interface Quantiser {
+  readonly format: Format;
   readonly intra: boolean;
   readonly qp: number;
   readonly chromaQpOffsets: readonly [number, number];
@@ -33,6 +39,8 @@ export interface ResidualMacroblock extends Quantiser {
   readonly mbX: number;
   readonly mbY: number;
   readonly planes: readonly PlaneLevels[];
+  /** 0 if its intra prediction is vertical, 1 if horizontal, and 2 if neither. */
+  readonly way: number;
 }
 
 /** 8-315 */
@@ -64,13 +72,19 @@ function normAdjust8x8(m: number, i: number, j: number): number {
   return v[5];
 }
 
-/** Notes whether values stay within the 16 bits that a stream must keep to. */
+/** Notes whether values stay within the bounds that a stream must keep to. */
 class Bounds {
   kept = true;
+  readonly #limit: number;
 
-  check(values: number[], max = 2 ** 15 - 1): number[] {
+  constructor(depth: number) {
+    this.#limit = 2 ** (7 + depth);
+  }
+
+  /** `room` is kept free at the top. */
+  check(values: number[], room = 0): number[] {
     for (const value of values) {
-      this.kept &&= value >= -(2 ** 15) && value <= max;
+      this.kept &&= value >= -this.#limit && value < this.#limit - room;
     }
     return values;
   }
@@ -124,18 +138,22 @@ function inverseTransform(d: number[], bounds: Bounds): number[] {
   }
   const columns = rows.map((_, j) => transform(rows.map((f) => f[j]), bounds));
   const h = d.map((_, at) => columns[at % size][Math.floor(at / size)]);
-  return bounds.check(h, 2 ** 15 - 33).map((value) => value + 32 >> 6);
+  return bounds.check(h, 32).map((value) => value + 32 >> 6);
 }
 
-/** The matrix f of the DC transforms (8-320, 8-324). */
+/** The Hadamard matrices of 8-320, 8-324 and 8-325, by size. */
+const HADAMARD: Record<number, number[][]> = {
+  2: [[1, 1], [1, -1]],
+  4: [[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, -1, 1], [1, -1, 1, -1]],
+};
+
+/** The matrix f of the DC transforms, which is 2x2, 2 wide and 4 high, or 4x4. */
 function transformDc(c: readonly number[]): number[] {
-  const a = c.length === 4
-    ? [[1, 1], [1, -1]]
-    : [[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, -1, 1], [1, -1, 1, -1]];
-  const n = a.length;
+  const n = c.length === 16 ? 4 : 2, m = c.length / n;
+  const a = HADAMARD[m], b = HADAMARD[n];
   return c.map((_, at) => {
     const i = Math.floor(at / n), j = at % n;
-    return sum(n, (k) => sum(n, (l) => a[i][k] * c[n * k + l] * a[l][j]));
+    return sum(m, (k) => sum(n, (l) => a[i][k] * c[n * k + l] * b[l][j]));
   });
 }
 
@@ -146,22 +164,33 @@ export function residualOf(
   { blocks, dc }: PlaneLevels,
 ): number[][] | undefined {
   const size = Math.sqrt(blocks[0].length);
-  const qP = planeQp(plane, quantiser.qp, quantiser.chromaQpOffsets);
+  const { format, qp, chromaQpOffsets, weightScales } = quantiser;
+  const bounds = new Bounds(depthOf(format, plane));
+  if (isLossless(format, qp)) {
+    const residual = blocks.map((c, i) =>
+      bounds.check(dc ? c.with(0, dc[i]) : [...c])
+    );
+    return bounds.kept ? residual : undefined;
+  }
+  const qP = planeQp(plane, qp, chromaQpOffsets, format) +
+    qpBdOffset(format, plane);
   const inter = Number(!quantiser.intra), octave = Math.floor(qP / 6);
   const normAdjust = size === 4 ? normAdjust4x4 : normAdjust8x8;
-  const levelScale = quantiser
-    .weightScales[size === 4 ? 3 * inter + plane : 6 + inter]
-    .map((weight, at) =>
-      weight * normAdjust(qP % 6, Math.floor(at / size), at % size)
-    );
+  const weights =
+    weightScales[size === 4 ? 3 * inter + plane : 6 + 2 * plane + inter];
+  const levelScale = weights.map((weight, at) =>
+    weight * normAdjust(qP % 6, Math.floor(at / size), at % size)
+  );
 
-  const bounds = new Bounds();
-  const dcValues = dc &&
-    bounds.check(transformDc(dc)).map((f) =>
-      plane === 0
-        ? shifted(f * levelScale[0], octave - 6) // 8-321, 8-322
-        : Math.floor(f * levelScale[0] * 2 ** octave / 32) // 8-326
-    );
+  const dcValues = dc && bounds.check(transformDc(dc)).map((f) => {
+    if (dc.length === 4) {
+      return Math.floor(f * levelScale[0] * 2 ** octave / 32); // 8-326
+    }
+    // 8-321 and 8-322, or 8-327 to 8-329.
+    const qPdc = isLikeLuma(format, plane) ? qP : qP + 3;
+    const scale = weights[0] * normAdjust4x4(qPdc % 6, 0, 0);
+    return shifted(f * scale, Math.floor(qPdc / 6) - 6);
+  });
   const shift = octave - (size === 4 ? 4 : 6); // 8-336, 8-337, 8-356, 8-357
   const residual = blocks.map((c, block) => {
     const d = bounds.check([...c])
@@ -175,14 +204,25 @@ export function residualOf(
 /** Adds a macroblock's residual to the prediction in `picture`. */
 export function addResidual(picture: Picture, mb: ResidualMacroblock): void {
   picture.forEach((target, plane) => {
-    residualOf(mb, plane, mb.planes[plane])!.forEach((r, block) => {
-      const size = Math.sqrt(r.length), across = mbSize(plane) / size;
-      const x0 = size * (across * mb.mbX + block % across);
-      const y0 = size * (across * mb.mbY + Math.floor(block / across));
-      target.fill(
-        square(x0, y0, size),
-        (x, y) => clip1(target.at(x0 + x, y0 + y) + r[size * y + x]),
-      );
-    });
+    const levels = mb.planes[plane], blocks = residualOf(mb, plane, levels)!;
+    const [width, height] = mbSize(mb.format, plane);
+    const size = Math.sqrt(blocks[0].length);
+    const r: Sampler = (x, y) => {
+      const block = Math.floor(y / size) * width / size + Math.floor(x / size);
+      return blocks[block][size * (y % size) + x % size];
+    };
+    // 8.5.15, over what was predicted as one.
+    const total: Sampler = (x, y) => {
+      if (!isLossless(mb.format, mb.qp) || !mb.intra || mb.way > 1) {
+        return r(x, y);
+      }
+      const steps = 1 + (mb.way ? x : y) % (levels.dc ? 16 : size);
+      return sum(steps, (i) => mb.way ? r(x - i, y) : r(x, y - i));
+    };
+    const x0 = width * mb.mbX, y0 = height * mb.mbY;
+    target.fill(
+      { x: x0, y: y0, width, height },
+      (x, y) => clip1(target.at(x0 + x, y0 + y) + total(x, y), target.depth),
+    );
   });
 }

@@ -5,16 +5,58 @@
  * @module
  */
 
+/** What the samples of a picture are. */
+export interface Format {
+  readonly chromaArrayType: 1 | 2 | 3;
+  /** BitDepthY and BitDepthC. */
+  readonly depths: readonly [number, number];
+  /** qpprime_y_zero_transform_bypass_flag. */
+  readonly bypass: boolean;
+}
+
+/** The format of the first module. */
+export const PLAIN: Format = {
+  chromaArrayType: 1,
+  depths: [8, 8],
+  bypass: false,
+};
+
+export function depthOf(format: Format, plane: number): number {
+  return format.depths[Math.min(plane, 1)];
+}
+
+/** QpBdOffsetY or QpBdOffsetC. */
+export function qpBdOffset(format: Format, plane: number): number {
+  return 6 * (depthOf(format, plane) - 8);
+}
+
+/** TransformBypassModeFlag of a macroblock with this QPY. */
+export function isLossless(format: Format, qp: number): boolean {
+  return format.bypass && qp + qpBdOffset(format, 0) === 0;
+}
+
+/** Whether a plane is treated as luma is. */
+export function isLikeLuma(format: Format, plane: number): boolean {
+  return plane === 0 || format.chromaArrayType === 3;
+}
+
 /** One colour component of a frame or a field. */
 export class Plane {
   readonly width: number;
   readonly height: number;
-  readonly samples: Uint8Array;
+  readonly depth: number;
+  readonly samples: Uint16Array;
 
-  constructor(width: number, height: number, samples?: Uint8Array) {
+  constructor(
+    width: number,
+    height: number,
+    depth: number,
+    samples?: Uint16Array,
+  ) {
     this.width = width;
     this.height = height;
-    this.samples = samples ?? new Uint8Array(width * height);
+    this.depth = depth;
+    this.samples = samples ?? new Uint16Array(width * height);
   }
 
   /** The sample nearest to (x, y) (8-239, 8-240 and 8-262 to 8-269). */
@@ -34,11 +76,11 @@ export class Plane {
   }
 
   clone(): Plane {
-    return new Plane(this.width, this.height, this.samples.slice());
+    return new Plane(this.width, this.height, this.depth, this.samples.slice());
   }
 }
 
-/** Y, Cb and Cr in 4:2:0. */
+/** Y, Cb and Cr. */
 export type Picture = readonly Plane[];
 
 export type Sampler = (x: number, y: number) => number;
@@ -55,8 +97,9 @@ export function square(x: number, y: number, size: number): Block {
 }
 
 /** The width and height of a macroblock in a plane. */
-export function mbSize(plane: number): number {
-  return plane === 0 ? 16 : 8;
+export function mbSize(format: Format, plane: number): [number, number] {
+  if (isLikeLuma(format, plane)) return [16, 16];
+  return [8, 8 * format.chromaArrayType];
 }
 
 /** 5-8. */
@@ -65,8 +108,8 @@ export function clip3(low: number, high: number, value: number): number {
 }
 
 /** 5-6 and 5-7. */
-export function clip1(value: number): number {
-  return clip3(0, 255, value);
+export function clip1(value: number, depth: number = 8): number {
+  return clip3(0, 2 ** depth - 1, value);
 }
 
 export function sum(count: number, term: (i: number) => number): number {
@@ -79,13 +122,18 @@ export function sum(count: number, term: (i: number) => number): number {
 // deno-fmt-ignore
 const QPC = [29, 30, 31, 32, 32, 33, 34, 34, 35, 35, 36, 36, 37, 37, 37, 38, 38, 38, 39, 39, 39, 39];
 
-/** The quantisation parameter of a plane (8.5.8), given the offsets of Cb and Cr. */
+/** QPY or QPC of a plane (8.5.8), given the offsets of Cb and Cr. */
 export function planeQp(
   plane: number,
   qp: number,
   chromaQpOffsets: readonly number[],
+  format: Format = PLAIN,
 ): number {
   if (plane === 0) return qp;
-  const qPI = clip3(0, 51, qp + chromaQpOffsets[plane - 1]);
+  const qPI = clip3(
+    -qpBdOffset(format, 1),
+    51,
+    qp + chromaQpOffsets[plane - 1],
+  );
   return qPI < 30 ? qPI : QPC[qPI - 30];
 }
