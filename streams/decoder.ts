@@ -75,7 +75,8 @@ export abstract class Decoder {
    * Decodes at most one picture.
    *
    * @returns The next frame; `"pending"` if there is none yet
-   * but more work to do, so call again; or `"needs-input"` if all is used up.
+   * but more work to do, so await `wait` and call again; or `"needs-input"` if all
+   * is used up.
    * With `threads`, frames may then still be on their way: see `wait`.
    * @throws {DecodeError} If decoding cannot go on, after the good frames
    * before the fault, and then on every call until `reset`. Also, once, on
@@ -87,11 +88,12 @@ export abstract class Decoder {
   }
 
   /**
-   * With `threads`, waits for the workers after `next` gave no frame. Without
-   * it, a loop over `next` keeps this thread busy while they work.
+   * After `next` gave no frame, waits for a module that the stream turns out to
+   * need, or with `threads` for the workers. Without it, a loop over `next` keeps
+   * this thread busy, and the module may be unable to load.
    *
-   * @returns Whether they were at work, so that `next` may now give more. Always
-   * false with one thread.
+   * @returns Whether there was anything to wait for, so that `next` may now give
+   * more.
    */
   async wait(): Promise<boolean> {
     const progress = this.#open.wait();

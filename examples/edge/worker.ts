@@ -7,6 +7,8 @@
 // @ts-types="./compiled_module.d.ts"
 import h264 from "../../hw/modules/h264.wasm";
 // @ts-types="./compiled_module.d.ts"
+import h264_deep from "../../hw/modules/h264_deep.wasm";
+// @ts-types="./compiled_module.d.ts"
 import pixels from "../../hw/modules/pixels.wasm";
 import { createHandler } from "./handler.ts";
 
@@ -25,7 +27,7 @@ export default {
       maxBytes: 16 * MIB,
       concurrency: 1,
       limits: { maxMemory: 56 * MIB },
-      modules: { h264, pixels },
+      modules: { h264, h264_deep, pixels },
     });
     return handler(request);
   },

@@ -15,7 +15,10 @@ import type { DecoderOptions } from "../options.ts";
  * decoder.push(await Deno.readFile("fixtures/demo.264"));
  * decoder.flush();
  * for (let result; (result = decoder.next()) !== "needs-input";) {
- *   if (result === "pending") continue;
+ *   if (result === "pending") {
+ *     await decoder.wait();
+ *     continue;
+ *   }
  *   assert.equal(result.format, "I420");
  *   result.close();
  * }

@@ -36,6 +36,7 @@ const worker = new (require("miniflare").Miniflare)({
   modules: [
     { type: "ESModule", path: join(folder, "worker.js") },
     { type: "CompiledWasm", path: join(folder, "h264.wasm") },
+    { type: "CompiledWasm", path: join(folder, "h264_deep.wasm") },
     { type: "CompiledWasm", path: join(folder, "pixels.wasm") },
   ],
   compatibilityDate: "2026-04-01",

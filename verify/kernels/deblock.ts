@@ -108,7 +108,7 @@ function makeMacroblocks(dice: Dice, given: DeblockCase): FilterPicture {
         mbY: rows * (unit >> 1) + row,
         slice,
         field,
-        qp: format.bypass && dice.chance(0.25)
+        qp: lowest < 0 && dice.chance(0.1)
           ? lowest
           : clamp(given.qp + dice.between(-spread, spread), lowest, 51),
         transform8x8,

@@ -46,7 +46,6 @@ export function configure(
     ctx.bitDepthY = u8(bitDepthY);
     ctx.bitDepthC = u8(bitDepthC);
     ctx.transformBypass = transformBypass;
-    ctx.losslessSides = 0;
   }
   ctx.frameStride = stride;
   ctx.crOffset = crOffset;

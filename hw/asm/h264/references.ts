@@ -48,7 +48,7 @@ export class Reference {
   chromaMvOffset: i8;
   /** The `WEIGHTED_` planes, whose explicit weights change samples. */
   weighted: u8;
-  /** The offsets are scaled to the depth of their planes (8-291, 8-292). */
+  /** The offsets are scaled to the depth of their planes (8-291, 8-296). */
   lumaWeight: i16;
   lumaOffset: i16;
   cbWeight: i16;

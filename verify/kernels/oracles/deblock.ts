@@ -9,7 +9,6 @@ import {
   depthOf,
   type Format,
   isLikeLuma,
-  isLossless,
   mbSize,
   type Picture,
   planeQp,
@@ -52,8 +51,6 @@ export interface SampleSet extends Thresholds {
   readonly plane: number;
   /** chromaStyleFilteringFlag. */
   readonly chromaStyle: boolean;
-  /** Whether the samples p, and the samples q, are lossless and so stay. */
-  readonly lossless: readonly boolean[];
   readonly vertical: boolean;
   /** The number of the edge within its macroblock, in steps of 4 samples. */
   readonly edge: number;
@@ -164,9 +161,8 @@ function setsOf(
       const row = topRow(mbHeight) + below + dy * (vertical ? k : 4 * edge);
       const q0 = row * width + mbWidth * mbX + (vertical ? 4 * edge : k);
       const step = vertical ? 1 : dy * width;
-      const lossless = [p.mb, mb].map(({ qp }) => isLossless(format, qp));
       // deno-fmt-ignore
-      sets.push({ bS, alpha, beta, tc0, plane, chromaStyle, lossless, vertical, edge, q0, step });
+      sets.push({ bS, alpha, beta, tc0, plane, chromaStyle, vertical, edge, q0, step });
     }
   };
 
@@ -206,11 +202,7 @@ export function deblock(picture: Picture, sets: readonly SampleSet[]): void {
       q.push(samples[q0 + i * step]);
     }
     const [newP, newQ] = filterSamples(p, q, set.chromaStyle, set, depth);
-    if (!set.lossless[0]) {
-      newP.forEach((value, i) => samples[q0 - (i + 1) * step] = value);
-    }
-    if (!set.lossless[1]) {
-      newQ.forEach((value, i) => samples[q0 + i * step] = value);
-    }
+    newP.forEach((value, i) => samples[q0 - (i + 1) * step] = value);
+    newQ.forEach((value, i) => samples[q0 + i * step] = value);
   }
 }

@@ -267,7 +267,7 @@ function chromaColumns(
   }
 }
 
-/** Thresholds, scaled to the depth (8-456, 8-457, 8-461, 8-462). @inline */
+/** Thresholds, scaled to the depth (8-456 to 8-462). @inline */
 function scaled(words: v128): v128 {
   return i16x8.shl(words, planeDepth() - 8);
 }
