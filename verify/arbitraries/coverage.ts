@@ -21,7 +21,7 @@ import {
   P_SUB_TYPES,
 } from "../../core/h264/tables/macroblock_types.ts";
 import { times } from "./dice.ts";
-import { recipeOf } from "./recipe.ts";
+import { type H264StreamOptions, recipeOf } from "./recipe.ts";
 import { buildStream } from "./stream.ts";
 
 /** What became of the entries of one table. */
@@ -82,6 +82,19 @@ function requiredEntries(): Map<string, number[]> {
   return tables;
 }
 
+/**
+ * The seeds take these in turn. Left to chance, few streams have the contexts of
+ * 4:4:4, or levels as great as 14-bit samples allow.
+ */
+const TURNS: readonly H264StreamOptions["tools"][] = [
+  {},
+  {},
+  {},
+  { chroma444: true, cabac: true },
+  {},
+  { deepSamples: true, extremes: true, scalingMatrices: true, cabac: false },
+];
+
 /** Writes the streams of these seeds, and reports on each table. */
 export function measureCoverage(seeds: Iterable<number>): TableCoverage[] {
   const required = requiredEntries();
@@ -89,7 +102,8 @@ export function measureCoverage(seeds: Iterable<number>): TableCoverage[] {
     [...required.keys()].map((table) => [table, new Uint32Array(1024)]),
   );
   for (const seed of seeds) {
-    buildStream(recipeOf(seed), (table, entry) => counts.get(table)![entry]++);
+    const recipe = recipeOf(seed, { tools: TURNS[seed % TURNS.length] });
+    buildStream(recipe, (table, entry) => counts.get(table)![entry]++);
   }
   return [...required].map(([table, entries]) => {
     const uses = counts.get(table)!;

@@ -10,7 +10,7 @@ import { times } from "./dice.ts";
 
 const { values } = parseArgs({
   args: Deno.args,
-  options: { streams: { type: "string", default: "2000" } },
+  options: { streams: { type: "string", default: "4000" } },
 });
 const streams = Number(values.streams);
 if (!Number.isInteger(streams) || streams < 1) {

@@ -15,10 +15,11 @@ type FastCheck = typeof fastCheck;
 type Arbitrary<T> = fastCheck.Arbitrary<T>;
 
 /**
- * Valid H.264 streams of the Constrained Baseline, Main and High profiles, of
- * up to 24 frames of up to 80 by 96 pixels. A failing one shrinks to few
- * macroblocks and few tools, and stays valid. Only the limits that a level puts
- * on bit rate and on bits per macroblock are not kept.
+ * Valid H.264 streams of the Constrained Baseline, Main and High profiles, and in
+ * a third of the sequences of those beyond High (see {@linkcode H264FormatTool}).
+ * They have up to 24 frames of up to 80 by 96 pixels. A failing one shrinks to
+ * few macroblocks and few tools, and stays valid. Only the limits that a level
+ * puts on bit rate and on bits per macroblock are not kept.
  *
  * The Baseline and Extended profiles come on request: see {@linkcode H264ExtendedTool}.
  *

@@ -3,10 +3,11 @@
  * only from the first frame on that one of these rules applies to. It is counted
  * under that rule.
  *
- * The causes given here are inferred from FFmpeg's output. The reference
- * decoder, JM 19.0, sides with framepipe: `properties/settled.txt` keeps streams
- * that show it. The exception is "gap-in-b-list", where JM too can depart from
- * the text.
+ * The causes given here are inferred from FFmpeg's output; those for deep and
+ * lossless samples are read in its source. The reference decoder, JM 19.0, sides
+ * with framepipe: `properties/settled.txt` keeps streams that show it. The
+ * exceptions are "gap-in-b-list" and "lossless-without-clipping", where JM too
+ * can depart from the text.
  *
  * @module
  */

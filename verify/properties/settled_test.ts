@@ -1,14 +1,14 @@
 /**
- * Generated streams that FFmpeg decodes wrongly (see `peers/ffmpeg_faults.ts`),
- * with the pixels of the standard's reference decoder. They are kept as bytes,
- * so they outlive any change to the generator.
+ * Generated streams that FFmpeg decodes wrongly (see `peers/ffmpeg_faults.ts`)
+ * or not at all, with the pixels of the standard's reference decoder. They are
+ * kept as bytes, so they outlive any change to the generator.
  */
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { digestOfFrames } from "./confirmed.ts";
 import { hashChunks } from "./decode.ts";
 
-Deno.test("Where FFmpeg is wrong, the pixels are those of the reference decoder", async () => {
+Deno.test("Where FFmpeg is wrong or lacks a tool, the pixels are those of the reference decoder", async () => {
   const text = await Deno.readTextFile(new URL("settled.txt", import.meta.url));
   const [, ...lines] = text.trim().split(/\r?\n/);
   assert.ok(lines.length > 0);
