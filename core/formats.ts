@@ -181,6 +181,13 @@ export class FormatSniffer {
     return "h264";
   }
 
+  /** Whether the head is that of no known format, nor a start code. */
+  protected get anonymous(): boolean {
+    return !this.#opensWithSignature() &&
+      [CONTAINERS, CODECS, OTHER_VIDEO, NOT_VIDEO].flat()
+        .every(([pattern]) => !pattern.test(this.#head));
+  }
+
   #evidence(): string {
     return this.#opensWithSignature()
       ? this.#head.slice(0, 2 * SIGNATURE_BYTES)

@@ -1,5 +1,5 @@
 import type { Controls } from "../core/controls.ts";
-import { FormatSniffer } from "../core/formats.ts";
+import { JoinedSniffer } from "../core/joined_formats.ts";
 import { openDecoder } from "./codecs.ts";
 import { type DecoderStats, Panel } from "./controls.ts";
 import type { Frame } from "./frame.ts";
@@ -34,7 +34,7 @@ export class DecodeStream extends StageStream<Uint8Array, Frame> {
   /** Makes the stream. Nothing is loaded before its first frame is read. */
   constructor(options: DecoderOptions & CaptureOptions = {}) {
     const panel = new Panel(options);
-    const sniffer = new FormatSniffer();
+    const sniffer = new JoinedSniffer();
     const stage = new LazyStage<Uint8Array, Frame>((chunk) => {
       if (panel.options.description) {
         return openDecoder("h264", panel.options, panel.counters);

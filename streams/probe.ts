@@ -1,6 +1,7 @@
 import type { Codec } from "../core/codec.ts";
 import type { ColorSpace } from "../core/color_space.ts";
-import { type ContainerFormat, FormatSniffer } from "../core/formats.ts";
+import type { ContainerFormat } from "../core/formats.ts";
+import { JoinedSniffer } from "../core/joined_formats.ts";
 import type { Limits } from "../core/limits.ts";
 import type { RtpStreamInfo } from "../core/rtp/types.ts";
 import { openProbe } from "./codecs.ts";
@@ -98,7 +99,7 @@ async function probeStream(
   input: ReadableStream<Uint8Array>,
   options: ProbeOptions,
 ): Promise<StreamInfo> {
-  const sniffer = new FormatSniffer();
+  const sniffer = new JoinedSniffer();
   const stage = new LazyStage<Uint8Array, StreamInfo>((chunk) => {
     if (options.description) return openProbe("h264", options);
     if (chunk) sniffer.push(chunk);
