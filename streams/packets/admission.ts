@@ -14,6 +14,20 @@ export function framingLimits(limits: AllLimits): AllLimits {
   return { ...limits, maxUnitBytes: Math.min(limits.maxUnitBytes, affordable) };
 }
 
+/** Names the user's own limit in a framer's error, where `framingLimits` lowered one. */
+export function framingError(
+  error: DecodeError,
+  limits: AllLimits,
+): DecodeError {
+  const { maxUnitBytes } = framingLimits(limits);
+  if (error.code !== "limit" || maxUnitBytes === limits.maxUnitBytes) {
+    return error;
+  }
+  const subject =
+    `The memory for a picture of more than ${maxUnitBytes} coded bytes`;
+  return pastLimit(subject, "maxMemory", limits.maxMemory, error.location);
+}
+
 /** The error for a picture that cannot be decoded, or is past a limit. */
 export function refusalOf(
   { title }: CodecKit,

@@ -19,7 +19,12 @@ import type { DecoderOptions } from "../options.ts";
 import { BYTE_WORK, UNIT_WORK } from "../pacer.ts";
 import type { StreamInfo } from "../probe.ts";
 import { Timeline } from "../timeline.ts";
-import { describe, framingLimits, refusalOf } from "./admission.ts";
+import {
+  describe,
+  framingError,
+  framingLimits,
+  refusalOf,
+} from "./admission.ts";
 import { PacketInput } from "./input.ts";
 import type { CodecKit } from "./kit.ts";
 import { References } from "./references.ts";
@@ -88,7 +93,9 @@ export class PacketDecoder implements CodecDecoder {
       framingLimits(this.#limits),
       framing,
       (error, harmless) =>
-        harmless ? this.#emit({ type: "damage", error }) : this.#lose(error),
+        harmless
+          ? this.#emit({ type: "damage", error })
+          : this.#lose(framingError(error, this.#limits)),
     );
     this.#reader = kit.createReader(options);
   }
