@@ -15,8 +15,8 @@ const decode = (name) =>
 const COPIES = {
   jpeg: ["bare.mjpeg", "mjpeg.avi", "mjpeg.mov", "mjpeg.mp4", "mjpeg.mkv"],
   h263: ["bare.h263", "h263.3gp", "h263.avi", "h263.mkv"],
-  sorenson: ["sorenson.flv", "sorenson.avi"],
-  theora: ["bare.ogv", "theora.mkv"],
+  sorenson: ["sorenson.flv", "sorenson.avi", "sorenson.mov"],
+  theora: ["bare.ogv", "theora.mkv", "theora.avi"],
 };
 
 for (const [codec, [source, ...copies]] of Object.entries(COPIES)) {

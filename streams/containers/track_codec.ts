@@ -1,6 +1,7 @@
 /** Tells the codec of a track that mediabunny has found. @module */
 import type { InputVideoTrack } from "mediabunny";
 import type { Bitstream } from "../codecs.ts";
+import { bitstreamIn } from "./signatures.ts";
 import type { ByteSource } from "./source.ts";
 
 /** By mediabunny's name, MP4's sample entry or Matroska's CodecID. */
@@ -8,6 +9,7 @@ const BITSTREAMS: readonly (readonly [RegExp, Bitstream])[] = [
   [/^avc$/, "h264"],
   [/^(jpeg|mjpa|avdj|avrn|dmb1|v_mjpeg)$/i, "jpeg"],
   [/^[sh]263$/i, "h263"],
+  [/^flv1$/i, "sorenson"],
   [/^v_theora$/i, "theora"],
 ];
 
@@ -36,11 +38,7 @@ export function bitstreamOf(
   if (!WRAPPERS.test(id)) {
     return BITSTREAMS.find(([known]) => known.test(id))?.[1];
   }
-  if (data[0] === 0xff && data[1] === 0xd8) return "jpeg";
-  if (data[0] !== 0 || data[1] !== 0) return undefined;
-  // The start code, with H.263's fixed bits or Sorenson's version 1.
-  if (data[2] >> 2 === 0x20 && (data[3] & 3) === 2) return "h263";
-  return data[2] >> 2 === 0x21 ? "sorenson" : undefined;
+  return bitstreamIn(data);
 }
 
 /** Keeps the start of a Matroska file as it is read, for `theoraHeadersIn`. */

@@ -8,17 +8,20 @@
 import type { Bitstream } from "../../codecs.ts";
 import { viewOf } from "../mp4_index.ts";
 import { noVideo, unsupportedCodec } from "../refusals.ts";
+import { bitstreamIn } from "../signatures.ts";
 import { type Chunk, fourCcAt, type Grammar } from "./reader.ts";
 import type { Sample, SampleParser } from "./samples.ts";
 
-/** By biCompression. */
+/** By biCompression. Makers have many more, which only the first sample tells. */
 const BITSTREAMS: readonly (readonly [RegExp, Bitstream])[] = [
   [/^(mjp[ga]|jpeg|jpgl|ijpg|avrn|avdj|dmb1|acdv|qivg|slmj)$/i, "jpeg"],
-  [/^([hxtlmus]263|vx1k)$/i, "h263"],
+  [/^([hxtlmu]263|vx1k)$/i, "h263"],
   [/^flv1$/i, "sorenson"],
+  [/^theo$/i, "theora"],
   [/^([hxqv]264|avc1|davc|smv2|vssh|gavc|umsv)$/i, "h264"],
 ];
 
+const UNCOMPRESSED = "uncompressed";
 const LISTS = /^(RIFF|LIST)$/;
 const STREAM_DATA = /^\d\d(d[bc]|wb|tx|pc)$/;
 const HEADERS = /^(strh|strf|vprp)$/;
@@ -26,6 +29,8 @@ const HEADERS = /^(strh|strf|vprp)$/;
 const STRH_BYTES = 36;
 const STRF_BYTES = 40;
 const DEFAULT_FRAME_TIME = 40_000;
+/** A writer that cannot go back to its header leaves such a dwLength there. */
+const ENDLESS = 2 ** 30;
 
 const GRAMMAR: Grammar = {
   name: "AVI file",
@@ -49,83 +54,119 @@ const GRAMMAR: Grammar = {
   },
 };
 
+/** What the headers of a video stream say. */
+interface VideoStream {
+  readonly number: number;
+  readonly frameTime: number;
+  /** dwStart and dwLength. */
+  readonly start: number;
+  readonly length: number;
+  codec?: string;
+  bitstream?: Bitstream;
+  record?: Uint8Array;
+  pixelAspectRatio?: readonly [number, number];
+}
+
 /** Takes the first video stream in a codec that can be decoded. */
 export class AviParser implements SampleParser {
   readonly grammar = GRAMMAR;
-  frameTime = DEFAULT_FRAME_TIME;
-  pixelAspectRatio: readonly [number, number] | undefined;
-  hasVideo = false;
-  /** The stream whose headers are being read, and whether it is a candidate. */
-  #stream = -1;
-  #isCandidate = false;
-  #chosen:
-    | { readonly stream: number; readonly bitstream: Bitstream }
-    | undefined;
-  #record: Uint8Array | undefined;
-  #otherCodec: string | undefined;
-  /** dwStart and dwLength, and the chunks so far. */
-  #start = 0;
-  #length = 0;
+  #streams = 0;
+  /** The video stream whose headers came last. */
+  #video: VideoStream | undefined;
+  #chosen: VideoStream | undefined;
+  /** Its chunks so far. */
   #count = 0;
 
+  get hasVideo(): boolean {
+    return this.#video !== undefined;
+  }
+
+  get frameTime(): number | undefined {
+    return this.#chosen?.frameTime;
+  }
+
+  get pixelAspectRatio(): readonly [number, number] | undefined {
+    return this.#chosen?.pixelAspectRatio;
+  }
+
   get duration(): number | undefined {
-    return Math.round(this.#length * this.frameTime) || undefined;
+    const { length = 0, frameTime = 0 } = this.#chosen ?? {};
+    return Math.round(length * frameTime) || undefined;
   }
 
   get lacksSamples(): boolean {
-    return this.#count < this.#length;
+    return this.#count < (this.#chosen?.length ?? 0);
   }
 
   read({ head, data }: Chunk): Sample | undefined {
     const id = fourCcAt(head, 0);
     if (HEADERS.test(id) && this.#count === 0) this.#readHeader(id, data);
     if (!STREAM_DATA.test(id)) return undefined;
-    if (!this.#chosen) {
-      throw this.#otherCodec === undefined
-        ? noVideo(GRAMMAR.name)
-        : unsupportedCodec(this.#otherCodec);
-    }
-    const { stream, bitstream } = this.#chosen;
-    if (parseInt(id) !== stream || id[2] !== "d") return undefined;
-    const timestamp = Math.round(
-      (this.#start + this.#count++) * this.frameTime,
-    );
+    const video = this.#chosen;
+    if (!video) throw noVideo(GRAMMAR.name);
+    if (parseInt(id) !== video.number || id[2] !== "d") return undefined;
+    const { start, frameTime, record } = video;
+    const timestamp = Math.round((start + this.#count++) * frameTime);
     // An empty chunk keeps the place of a dropped frame.
     if (data.length === 0) return undefined;
+    const { codec = "" } = video;
+    if (codec !== UNCOMPRESSED) video.bitstream ??= bitstreamIn(data);
+    const { bitstream } = video;
+    if (!bitstream) throw unsupportedCodec(codec);
     // Of H.264's key frames only IDR pictures count. Any other may be shown after
     // B frames that a seek drops, and would take their time.
-    return { bitstream, data, timestamp, key: false, record: this.#record };
+    return { bitstream, data, timestamp, key: false, record };
   }
 
   #readHeader(id: string, data: Uint8Array): void {
     const word = (at: number): number => viewOf(data).getUint32(at, true);
     if (id === "strh") {
-      this.#stream++;
-      this.#isCandidate = !this.#chosen && data.length >= STRH_BYTES &&
-        fourCcAt(data, 0) === "vids";
-      if (!this.#isCandidate) return;
-      const [scale, rate] = [word(20), word(24)];
-      this.frameTime = scale && rate ? 1e6 * scale / rate : DEFAULT_FRAME_TIME;
-      [this.#start, this.#length] = [word(28), word(32)];
-      this.hasVideo = true;
-    } else if (!this.#isCandidate) return;
-    else if (id === "strf" && data.length >= STRF_BYTES) {
-      const codec = word(16) === 0 ? "uncompressed" : fourCcAt(data, 16);
-      const bitstream = BITSTREAMS.find(([known]) => known.test(codec))?.[1];
-      if (!bitstream) return void (this.#otherCodec ??= codec);
-      this.#chosen = { stream: this.#stream, bitstream };
+      const number = this.#streams++;
+      if (data.length < STRH_BYTES || fourCcAt(data, 0) !== "vids") return;
+      const [scale, rate, start, length] = [20, 24, 28, 32].map(word);
+      this.#video = {
+        number,
+        frameTime: scale && rate ? 1e6 * scale / rate : DEFAULT_FRAME_TIME,
+        start,
+        length: length < ENDLESS ? length : 0,
+      };
+    }
+    const video = this.#video;
+    if (video?.number !== this.#streams - 1) return;
+    if (id === "strf" && data.length >= STRF_BYTES) {
+      const codec = word(16) === 0 ? UNCOMPRESSED : fourCcAt(data, 16);
+      video.codec = codec;
+      video.bitstream = BITSTREAMS.find(([known]) => known.test(codec))?.[1];
+      if (!this.#chosen || video.bitstream && !this.#chosen.bitstream) {
+        this.#chosen = video;
+      }
       // An avcC record, or NAL units with start codes.
       const extra = data.slice(STRF_BYTES);
-      if (extra.length >= 7 && extra[0] <= 1) this.#record = extra;
+      if (video.bitstream === "theora") video.record = laced(extra);
+      else if (extra.length >= 7 && extra[0] <= 1) video.record = extra;
     } else if (id === "vprp" && data.length >= 32) {
       // dwFrameAspectRatio is that of the whole frame.
       const across = (word(20) >>> 16) * word(28);
       const down = (word(20) & 0xffff) * word(24);
       if (across === 0 || down === 0 || across === down) return;
       const divisor = gcd(across, down);
-      this.pixelAspectRatio = [across / divisor, down / divisor];
+      video.pixelAspectRatio = [across / divisor, down / divisor];
     }
   }
+}
+
+/** Theora's headers as Matroska laces them. FFmpeg gives each a length of 16 bits. */
+function laced(extra: Uint8Array): Uint8Array {
+  if (extra[0] !== 0) return extra;
+  const headers = [];
+  for (let at = 0; headers.length < 3;) {
+    const size = extra[at] << 8 | extra[at + 1];
+    headers.push(extra.subarray(at + 2, at += 2 + size));
+  }
+  const sizes = headers.slice(0, 2).flatMap((
+    { length },
+  ) => [...Array(Math.floor(length / 255)).fill(255), length % 255]);
+  return Uint8Array.from([2, ...sizes, ...headers.flatMap((h) => [...h])]);
 }
 
 function gcd(a: number, b: number): number {

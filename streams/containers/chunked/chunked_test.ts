@@ -121,3 +121,97 @@ Deno.test("a live FLV gives frames as they come, and not endless noise", async (
   assert.deepEqual(frames, FLV);
   assert.match(error.message, /without a frame.*maxBufferBytes/);
 });
+
+const MJPEG = Buffer.from(container("mjpeg.avi"));
+const { frames: MJPEG_FRAMES } = await decode(MJPEG);
+
+/** `mjpeg.avi` without its index, and with what `change` makes of each frame. */
+function remuxed(change, padded = true) {
+  const starts = offsetsOf(MJPEG, "00dc").slice(0, 6);
+  const chunks = starts.map((at, i) => {
+    const size = MJPEG.readUInt32LE(at + 4);
+    const data = change(MJPEG.subarray(at + 8, at + 8 + size), i);
+    const head = Buffer.from("00dcsize");
+    head.writeUInt32LE(data.length, 4);
+    return [head, data, Buffer.alloc(padded ? data.length & 1 : 0)];
+  });
+  return Buffer.concat([MJPEG.subarray(0, starts[0]), ...chunks.flat()]);
+}
+
+const filled = (data, size) => Buffer.concat([data], size);
+
+Deno.test("an AVI that was written to a pipe has no duration, and is whole", async () => {
+  const file = remuxed((data) => data);
+  file.writeUInt32LE(2 ** 30, file.indexOf("strh") + 40);
+  assert.deepEqual(await decode(file), { frames: MJPEG_FRAMES, damage: [] });
+  assert.equal((await probe(file)).duration, null);
+});
+
+Deno.test("AVI chunks of odd sizes need no padding", async () => {
+  assert.deepEqual(await decode(remuxed((data) => filled(data, 999), false)), {
+    frames: MJPEG_FRAMES,
+    damage: [],
+  });
+});
+
+Deno.test("a maker's own FourCC is told by the first sample", async () => {
+  for (
+    const [name, fourCc] of [
+      ["mjpeg.avi", "AVI1"],
+      ["h263.avi", "ZyGo"],
+      ["sorenson.avi", "S263"],
+    ]
+  ) {
+    const file = Buffer.from(container(name));
+    file.write(fourCc, file.indexOf("strf") + 24);
+    const { frames } = await decode(container(name));
+    assert.deepEqual(await decode(file), { frames, damage: [] });
+  }
+});
+
+Deno.test("a sample past maxUnitBytes is refused by that name", async () => {
+  const options = { maxUnitBytes: 70_000 };
+  const swollen = (...indices) =>
+    remuxed((data, i) => indices.includes(i) ? filled(data, 70_001) : data);
+  const reason = /70001 bytes is past the limit maxUnitBytes/;
+  const lone = await decode(swollen(2), options);
+  assert.deepEqual(lone.frames, MJPEG_FRAMES.toSpliced(2, 1));
+  assert.match(lone.damage.join(), reason);
+  for (const indices of [[0, 1], [2, 3], [5]]) {
+    const { frames, error } = await decode(swollen(...indices), options);
+    assert.deepEqual(frames, MJPEG_FRAMES.slice(0, indices[0]));
+    assert.match(error.message, reason);
+  }
+  for (const name of ["mjpeg.avi", "sorenson.flv", "open-gop.flv"]) {
+    const { error } = await decode(container(name), { maxUnitBytes: 9 });
+    assert.match(error.message, /maxUnitBytes/, name);
+  }
+  // Neither large audio nor a wrong size is a picture past the limit.
+  const audio = swollen(2);
+  audio.write("01wb", offsetsOf(audio, "00dc")[2]);
+  assert.equal((await decode(audio, options)).frames.length, 5);
+  const wrong = swollen();
+  wrong.writeUInt32LE(2 ** 30, offsetsOf(wrong, "00dc")[2] + 4);
+  const { frames, damage } = await decode(wrong, options);
+  assert.equal(frames.length, 5);
+  assert.match(damage.join(), /is damaged/);
+});
+
+Deno.test("an FLV's stated rate holds if its times agree", async () => {
+  for (const [stated, rate] of [[10.01, 10.01], [25, 10]]) {
+    const file = Buffer.from(container("sorenson.flv"));
+    file.writeDoubleBE(stated, file.indexOf("framerate") + 10);
+    assert.equal((await probe(file)).frameRate, rate);
+  }
+});
+
+Deno.test("further tracks of Enhanced RTMP are passed over", async () => {
+  const file = Buffer.from(container("open-gop.flv"));
+  const at = videoTagsOf(file)[5];
+  const tag = Buffer.from(
+    "0900000900000000000000" + "960061766331010164" + "00000014",
+    "hex",
+  );
+  const mixed = Buffer.concat([file.subarray(0, at), tag, file.subarray(at)]);
+  assert.deepEqual(await decode(mixed), { frames: FLV, damage: [] });
+});

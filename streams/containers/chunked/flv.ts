@@ -26,9 +26,6 @@ const OTHER_CODECS: Readonly<Record<number, string>> = {
   12: "hevc",
 };
 
-/** The name of the property, and the marker of a number (E.4.4). */
-const DURATION = "\0\x08duration\0";
-
 function isTag(bytes: Uint8Array, at: number): boolean {
   const type = bytes[at] & ~ENCRYPTED;
   // StreamID is always 0.
@@ -65,6 +62,7 @@ const GRAMMAR: Grammar = {
 export class FlvParser implements SampleParser {
   readonly grammar = GRAMMAR;
   duration: number | undefined;
+  frameRate: number | undefined;
   hasVideo = false;
   #record: Uint8Array | undefined;
   /** Once there is one, a tag in another codec is taken for damage. */
@@ -72,7 +70,7 @@ export class FlvParser implements SampleParser {
 
   read({ head, data }: Chunk): Sample | undefined {
     if (head.length < TAG_HEADER_BYTES) this.hasVideo = (head[4] & 1) !== 0;
-    else if (head[0] === SCRIPT) this.duration ??= durationIn(data);
+    else if (head[0] === SCRIPT) this.#readMetadata(data);
     if ((head[0] & ~ENCRYPTED) !== VIDEO || data.length < 2) return undefined;
     const [frameType, codecId] = [data[0] >> 4, data[0] & 15];
     if (frameType === COMMAND_FRAME) return undefined;
@@ -85,6 +83,8 @@ export class FlvParser implements SampleParser {
       }
       this.#codecId = codecId;
     }
+    // Further tracks of Enhanced RTMP, beside the plain one.
+    if (frameType >= 8) return undefined;
     const key = frameType === KEY_FRAME;
     const timestamp = 1000 * (head[7] << 24 | sizeAt(head, 3));
     if (this.#codecId === SORENSON) {
@@ -102,13 +102,22 @@ export class FlvParser implements SampleParser {
       record: this.#record,
     };
   }
+
+  /** onMetaData (E.5). A live stream gives its duration as 0. */
+  #readMetadata(script: Uint8Array): void {
+    const seconds = numberIn(script, "duration");
+    this.duration ??= seconds && Math.round(seconds * 1e6);
+    this.frameRate ??= numberIn(script, "framerate");
+  }
 }
 
-/** The duration in onMetaData (E.5), which a live stream gives as 0. */
-function durationIn(script: Uint8Array): number | undefined {
+/** The value of a property, if that is a number above 0. */
+function numberIn(script: Uint8Array, name: string): number | undefined {
+  // The name with its length, and the marker of a number (E.4.4).
+  const key = `\0${String.fromCharCode(name.length)}${name}\0`;
   const text = String.fromCharCode(...script.subarray(0, 4096));
-  const at = text.indexOf(DURATION) + DURATION.length;
-  if (at < DURATION.length || at + 8 > script.length) return undefined;
-  const seconds = viewOf(script).getFloat64(at);
-  return seconds > 0 && seconds < 1e9 ? Math.round(seconds * 1e6) : undefined;
+  const at = text.indexOf(key) + key.length;
+  if (at < key.length || at + 8 > script.length) return undefined;
+  const value = viewOf(script).getFloat64(at);
+  return value > 0 && value < 1e9 ? value : undefined;
 }

@@ -35,9 +35,13 @@ export interface Grammar {
 export interface Chunk {
   readonly head: Uint8Array;
   readonly data: Uint8Array;
+  /** Its size, if that is past `maxUnitBytes`. `data` is then only its start. */
+  readonly oversize?: number;
 }
 
 const SEARCH_BYTES = 16 * 1024;
+/** A chunk up to this size is held whatever the limits, as headers must be. */
+const SMALL_BYTES = 64 * 1024;
 
 /** Gives the chunks of a stream. One call must settle before the next. */
 export class ChunkReader {
@@ -79,14 +83,18 @@ export class ChunkReader {
    */
   async next(): Promise<Chunk | undefined> {
     const grammar = this.#grammar;
+    const maxBytes = Math.max(this.#limits.maxUnitBytes, SMALL_BYTES);
     for (;;) {
       await this.#pace();
       const bytes = await this.#peek(grammar.headerBytes);
       const header = grammar.header(bytes);
       if (header?.opaque) {
         await this.#skip(header.head + header.size + header.tail);
-      } else if (header && header.size <= this.#limits.maxUnitBytes) {
+      } else if (header && header.size <= maxBytes) {
         return await this.#take(header);
+      } else if (header) {
+        const chunk = await this.#pass(header);
+        if (chunk) return chunk;
       } else if (bytes.length < grammar.headerBytes) {
         this.cut ||= bytes.some((byte) => byte !== 0);
         return undefined;
@@ -106,7 +114,8 @@ export class ChunkReader {
       if (bytes.length !== total && !grammar.header(bytes.subarray(total))) {
         // The size may be wrong, and must not swallow the chunks within it.
         const inside = this.#landmarkIn(bytes, head);
-        if (inside < total) this.damagedAt = this.#position;
+        // Some writers leave out the padding behind an odd size.
+        if (inside < head + size) this.damagedAt = this.#position;
         length = Math.min(inside, total);
       }
     }
@@ -116,6 +125,26 @@ export class ChunkReader {
       head: bytes.subarray(0, head),
       data: bytes.subarray(head, Math.min(length, head + size)),
     };
+  }
+
+  /** Moves over a chunk too large to hold. One with a chunk inside is damage. */
+  async #pass({ head, size, tail }: ChunkHeader): Promise<Chunk | undefined> {
+    const start = this.#position;
+    const end = start + head + size;
+    const first = (await this.#peek(head + SEARCH_BYTES)).slice();
+    this.#advance(head);
+    while (this.#position < end) {
+      await this.#pace();
+      const left = Math.min(end - this.#position, SEARCH_BYTES);
+      const bytes = await this.#peek(left + this.#grammar.headerBytes - 1);
+      const inside = this.#landmarkIn(bytes, 0);
+      this.#advance(Math.min(inside, left, bytes.length));
+      if (inside < left) return void (this.damagedAt = start);
+      if (bytes.length < left) return void (this.cut = true);
+    }
+    const data = first.subarray(head);
+    await this.#skip(tail);
+    return { head: first.subarray(0, head), data, oversize: size };
   }
 
   /** Moves on, to the next landmark if that is near. Zeros are only padding. */

@@ -10,7 +10,7 @@ export interface Sample {
   readonly timestamp: number;
   /** Whether H.264 may be entered here, if the content agrees. */
   readonly key: boolean;
-  /** H.264's parameter sets, if the container has them. */
+  /** H.264's parameter sets or Theora's headers, if the container has them. */
   readonly record?: Uint8Array;
 }
 
@@ -20,6 +20,8 @@ export interface SampleParser {
   /** What the headers so far say. Times are in microseconds. */
   readonly frameTime?: number;
   readonly duration?: number;
+  /** Frames per second, as a note that nothing depends on. */
+  readonly frameRate?: number;
   readonly pixelAspectRatio?: readonly [number, number];
   /** Whether the headers promise more samples than there have been. */
   readonly lacksSamples?: boolean;

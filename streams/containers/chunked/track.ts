@@ -1,6 +1,6 @@
 /** The video of an AVI or FLV file, which is read front to back. @module */
 import { DecodeError } from "../../../core/errors.ts";
-import type { AllLimits } from "../../../core/limits.ts";
+import { type AllLimits, pastLimit } from "../../../core/limits.ts";
 import type { Presentation } from "../../frame.ts";
 import { type Packet, Unpacker } from "../packet.ts";
 import { noVideo } from "../refusals.ts";
@@ -21,7 +21,11 @@ interface Parts {
   readonly source: ByteSource;
   readonly chunks: ChunkReader;
   readonly parser: SampleParser;
+  readonly limits: AllLimits;
 }
+
+/** A sample, with the refusal of the one before it. */
+type Admitted = Sample & { readonly refusal?: DecodeError };
 
 /** See `openTrack`. */
 export async function openChunkedTrack(
@@ -32,15 +36,14 @@ export async function openChunkedTrack(
   const parser = format === "avi" ? new AviParser() : new FlvParser();
   const { grammar } = parser;
   const chunks = new ChunkReader(source.stream(), grammar, limits);
-  const parts = { format, source, chunks, parser };
+  const parts = { format, source, chunks, parser, limits };
   try {
     const first = await readSample(parts);
     if (first) {
-      return new ChunkedTrack(
-        parts,
-        await Unpacker.open(first.bitstream),
-        first,
-      );
+      const { bitstream, record } = first;
+      const headers = bitstream === "theora" ? record : undefined;
+      const unpacker = await Unpacker.open(bitstream, headers);
+      return new ChunkedTrack(parts, unpacker, first);
     }
     if (!parser.hasVideo && !chunks.cut) throw noVideo(grammar.name);
     const reason = `The ${grammar.name} ends before its first frame`;
@@ -51,38 +54,47 @@ export async function openChunkedTrack(
   }
 }
 
+/** As in a decoder, a refusal is final when it is the second in a row, or the last. */
 async function readSample(
-  { chunks, parser }: Parts,
-): Promise<Sample | undefined> {
+  { chunks, parser, limits }: Parts,
+): Promise<Admitted | undefined> {
+  let refusal: DecodeError | undefined;
   for (let chunk; (chunk = await chunks.next());) {
     const sample = parser.read(chunk);
     if (!sample) continue;
     chunks.noteFrame();
-    return { ...sample, data: sample.data.slice() };
+    if (!chunk.oversize) {
+      return { ...sample, data: sample.data.slice(), refusal };
+    }
+    if (refusal) break;
+    const subject = `A picture of ${chunk.oversize} bytes`;
+    refusal = pastLimit(subject, "maxUnitBytes", limits.maxUnitBytes);
   }
+  if (refusal) throw refusal;
 }
 
 class ChunkedTrack implements Track {
   readonly format: Track["format"];
   readonly bitstream: Track["bitstream"];
-  readonly headers = undefined;
+  readonly headers: Track["headers"];
   readonly edits = [WHOLE_TRACK];
   readonly start: number;
   readonly presentation: Presentation;
   readonly #parts: Parts;
   readonly #unpacker: Unpacker;
-  #first: Sample | undefined;
+  #first: Admitted | undefined;
   /** Those of the first few packets, in seconds. */
   readonly #times: number[] = [];
   #lastTime = 0;
   #damaged = false;
 
-  constructor(parts: Parts, unpacker: Unpacker, first: Sample) {
+  constructor(parts: Parts, unpacker: Unpacker, first: Admitted) {
     this.#parts = parts;
     this.#unpacker = unpacker;
     this.#first = first;
     this.format = parts.format;
     this.bitstream = first.bitstream;
+    this.headers = unpacker.headers;
     this.start = first.timestamp;
     this.presentation = {
       rotation: 0,
@@ -101,7 +113,7 @@ class ChunkedTrack implements Track {
     if (this.#times.length < PACKETS_FOR_FRAME_RATE) {
       this.#times.push(this.#lastTime);
     }
-    let loss = this.#takeDamage();
+    let loss = this.#takeDamage() ?? sample.refusal;
     try {
       return { ...this.#unpacker.unpack(data, timestamp, key, record), loss };
     } catch (error) {
@@ -136,9 +148,13 @@ class ChunkedTrack implements Track {
   }
 
   async packetRate(): Promise<number | undefined> {
-    const { frameTime } = this.#parts.parser;
+    const { frameTime, frameRate } = this.#parts.parser;
     while (this.#times.length < PACKETS_FOR_FRAME_RATE && await this.next());
     const rate = rateOf(this.#times);
+    // Whole milliseconds only come near the rate, but the stated one may be stale.
+    if (frameRate && Math.abs(frameRate / (rate ?? frameRate) - 1) < 0.02) {
+      return frameRate;
+    }
     if (!frameTime || !rate) return frameTime ? 1e6 / frameTime : rate;
     // A finer clock than the frame rate is filled up with empty chunks.
     return 1e6 / frameTime / Math.max(1, Math.round(1e6 / frameTime / rate));
