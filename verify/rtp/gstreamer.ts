@@ -1,13 +1,16 @@
 /**
- * `deno task rtp:peer`: the packets of GStreamer's `rtph264pay` must give the
+ * `deno task rtp:peer`: the packets of GStreamer's payloaders must give the
  * fixtures' frames, and its `rtph264depay` must understand the model sender.
  * Packets go through pipes, so none is lost and no clock plays a part.
  *
  * @module
  */
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { probe } from "../../mod.ts";
 import { fixture } from "../../streams/test_support.ts";
 import { uint16 } from "../../core/rtp/packet.ts";
+import { jpegPartsOf } from "./jpeg_sender.ts";
 import {
   aggregate,
   bigEndian,
@@ -43,7 +46,11 @@ async function launch(
   input: Uint8Array,
 ): Promise<Uint8Array> {
   const child = new Deno.Command("gst-launch-1.0", {
-    args: ["-q", ...`fdsrc ! ${pipeline} ! fdsink sync=false`.split(" ")],
+    args: [
+      "-q",
+      "--no-fault",
+      ...`fdsrc ! ${pipeline} ! fdsink sync=false`.split(" "),
+    ],
     stdin: "piped",
     stdout: "piped",
   }).spawn();
@@ -56,21 +63,21 @@ async function launch(
 }
 
 /** FLV is the simplest way to give GStreamer pictures with times. */
+function flvOf(tags: [milliseconds: number, body: Uint8Array][]): Uint8Array {
+  return concat(
+    [0x46, 0x4c, 0x56, 1, 1, 0, 0, 0, 9, 0, 0, 0, 0],
+    ...tags.map(([milliseconds, body]) =>
+      concat(
+        [9, ...bigEndian(body.length, 3), ...bigEndian(milliseconds, 3)],
+        [0, 0, 0, 0],
+        body,
+        bigEndian(11 + body.length, 4),
+      )
+    ),
+  );
+}
+
 function toFlv(pictures: Picture[]): Uint8Array {
-  const tag = (milliseconds: number, body: Uint8Array): Uint8Array =>
-    concat(
-      [
-        9,
-        ...bigEndian(body.length, 3),
-        ...bigEndian(milliseconds, 3),
-        0,
-        0,
-        0,
-        0,
-      ],
-      body,
-      bigEndian(11 + body.length, 4),
-    );
   const sized = (nal: Uint8Array, bytes: number): Uint8Array =>
     concat(bigEndian(nal.length, bytes), nal);
   const [sps, pps] = pictures[0];
@@ -82,17 +89,16 @@ function toFlv(pictures: Picture[]): Uint8Array {
     [1],
     sized(pps, 2),
   );
-  return concat(
-    [0x46, 0x4c, 0x56, 1, 1, 0, 0, 0, 9, 0, 0, 0, 0],
-    tag(0, concat([0x17, 0, 0, 0, 0], avcC)),
-    ...pictures.map((picture, i) => {
+  return flvOf([
+    [0, concat([0x17, 0, 0, 0, 0], avcC)],
+    ...pictures.map((picture, i): [number, Uint8Array] => {
       const key = (picture.find(isSlice)![0] & 31) === 5;
       const units = picture.filter((nal) => (nal[0] & 31) < 7).map((nal) =>
         sized(nal, 4)
       );
-      return tag(40 * i, concat([key ? 0x17 : 0x27, 1, 0, 0, 0], ...units));
+      return [40 * i, concat([key ? 0x17 : 0x27, 1, 0, 0, 0], ...units)];
     }),
-  );
+  ]);
 }
 
 /** Undoes the framing of RFC 4571. */
@@ -142,4 +148,64 @@ for (const name of CLIPS) {
   );
   assert.deepEqual(await md5sOf(stream), expected, `${name}, model sender`);
   console.log(`ok ${name}: rtph264depay reads the model sender`);
+}
+
+/** Sends a bare JPEG or H.263 stream through each payloader, without an SDP. */
+async function checkPayloaders(
+  name: string,
+  caps: string,
+  payloaders: string[],
+): Promise<void> {
+  const expected = await md5sOf(fixture(name));
+  const start = caps.includes("jpeg") ? /(?=\xff\xd8)/ : /(?=\0\0[\x80-\x83])/;
+  // flvdemux takes any bytes for Sorenson's, and they get their own caps after it.
+  const flv = flvOf(
+    Buffer.from(fixture(name)).toString("latin1").split(start).map((
+      text,
+      i,
+    ) => [
+      40 * i,
+      concat([0x12], Buffer.from(text, "latin1")),
+    ]),
+  );
+  for (const payloader of payloaders) {
+    const packets = unframe(
+      await launch(
+        `flvdemux ! capssetter join=false replace=true caps=${caps} ! ${payloader} ! rtpstreampay`,
+        flv,
+      ),
+    );
+    const { md5s, frames, events, error } = await play(packets);
+    assert.ifError(error);
+    assert.deepEqual([md5s, events], [expected, []], `${name}, ${payloader}`);
+    assert.deepEqual(
+      frames.map((frame) => frame.timestamp),
+      expected.map((_, i) => 40_000 * i),
+    );
+    console.log(`ok ${name}: ${packets.length} packets of ${payloader}`);
+  }
+}
+
+for (const name of ["containers/bare.mjpeg", "containers/restarts.mjpeg"]) {
+  const [{ width, height }] = jpegPartsOf(fixture(name));
+  await checkPayloaders(name, `image/jpeg,width=${width},height=${height}`, [
+    "rtpjpegpay",
+    "rtpjpegpay mtu=200 seqnum-offset=65530",
+  ]);
+}
+const H263_CAPS = "video/x-h263,variant=itu,h263version=h263";
+const RFC_4629 = [
+  "rtph263ppay",
+  "rtph263ppay mtu=40",
+  "rtph263ppay mtu=200 fragmentation-mode=sync",
+];
+await checkPayloaders("h263/annexes-d-i-j-k-s-t.h263", H263_CAPS, RFC_4629);
+for (const name of ["containers/bare.h263", "h263/baseline-gobs-dquant.h263"]) {
+  const { width, height } = await probe(fixture(name));
+  await checkPayloaders(name, `${H263_CAPS},width=${width},height=${height}`, [
+    // Its mode B is left out, as that crashes GStreamer 1.22 on some streams.
+    "rtph263pay modea-only=true",
+    "rtph263pay mtu=300 modea-only=true",
+    ...RFC_4629,
+  ]);
 }
