@@ -1,4 +1,7 @@
 import assert from "node:assert/strict";
+import { fixture } from "../streams/test_support.ts";
+import { jpegPartsOf, jpegPayloads } from "../verify/rtp/jpeg_sender.ts";
+import { draftsOf, write } from "../verify/rtp/sender.ts";
 import { sdpOf } from "../verify/rtsp/mock_camera.ts";
 import {
   CLIP_MD5,
@@ -73,4 +76,25 @@ Deno.test("a URL that is mistyped shows no password either", async () => {
     assert.match(err, expected);
     assert.ok(!err.includes(SECRET), err);
   }
+});
+
+Deno.test("every command reads a camera that sends JPEG", () => {
+  const path = "containers/bare.mjpeg";
+  const pictures = jpegPartsOf(fixture(path));
+  const packets = draftsOf(
+    pictures,
+    (parts) => jpegPayloads(parts, { size: 200 }),
+  ).map((draft) => write({ ...draft, payloadType: 26 }));
+  const sdp = "v=0\r\nm=video 0 RTP/AVP 26\r\na=control:track1\r\n";
+  return withCamera({ sdp, packets }, async (camera) => {
+    const [decoded, expected, probed, image] = [
+      await cli("decode", camera.url(), "--md5", "--frames=6"),
+      await cli("decode", `fixtures/${path}`, "--md5"),
+      await cli("probe", camera.url(), "--json"),
+      await cli("thumbnail", camera.url(), "-o", "-"),
+    ];
+    assert.deepEqual(decoded, { code: 0, out: expected.out, err: "" });
+    assert.equal(JSON.parse(probed.out).codec, "jpeg");
+    assert.match(image.out, /^.PNG/);
+  });
 });
