@@ -80,6 +80,9 @@ export function decodeSegments(
   // A damaged segment may give too many macroblocks, which the next overwrites.
   // So each may be decoded again, but not without end. A header costs as one.
   let budget = 3 * count + 16, decoded = 0, sound = true;
+  // An error costs as much as a hundred macroblocks, but only three bytes.
+  const maxErrors = 8 + (count >> 6);
+  let faults = 0, brokenHeaders = 0;
 
   for (const [position, limit] of spansOf(picture)) {
     if (budget-- <= 0) return;
@@ -95,10 +98,12 @@ export function decodeSegments(
     } catch (error) {
       if (!(error instanceof DecodeError)) throw error;
       report(error);
+      if (++brokenHeaders === maxErrors) return;
       continue;
     }
     const { address } = header;
     if (addresses.has(address)) {
+      if (faults++ >= maxErrors) continue;
       const reason = "A GOB or slice comes twice in a picture";
       report(new DecodeError("invalid", reason, { macroblock: address }));
       continue;
@@ -110,7 +115,7 @@ export function decodeSegments(
     const end = decode({ ...header, position: bits.position, limit });
     budget -= end.address - address;
     decoded += end.address - address;
-    if (end.fault) report(errorOf(end, limit));
+    if (end.fault && faults++ < maxErrors) report(errorOf(end, limit));
     sound &&= !end.fault;
   }
 }

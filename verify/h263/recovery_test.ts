@@ -186,6 +186,22 @@ Deno.test("Overlapping slices cannot make a picture cost more than a few", () =>
   assert.ok(work <= 4 * 72, `${work} macroblocks`);
 });
 
+Deno.test("A flood of broken segments gives few errors, and faults cost no sound one", async () => {
+  const sound = writePicture(picture(50)), starts = startCodes(sound);
+  const withFlood = (segment) =>
+    after([
+      ...sound.subarray(0, starts[2]),
+      ...times(12, () => [...segment]).flat(),
+      ...sound.subarray(starts[2]),
+    ]);
+  const repeated = await withFlood(sound.subarray(starts[1], starts[2]));
+  assert.deepEqual(repeated.rows, [50, 51, 52, 53, 54]);
+  assert.equal(repeated.errors.match(/comes twice/g).length, 8);
+  const noise = await withFlood([0, 0, 0xe4, 0xff]);
+  assert.deepEqual(noise.rows, [50, 51, 12, 13, 14]);
+  assert.equal(noise.errors.match(/Cannot parse GN/g).length, 8);
+});
+
 Deno.test("Slices of 4CIF are read with and without FFmpeg's extra bit", () => {
   const quantsOf = (fields) => {
     const first = writePicture(
