@@ -65,8 +65,10 @@ export class JoinedSniffer extends FormatSniffer {
     if ((low & 0xff9f00) === 0x010700 && PROFILE_IDCS.includes(byte)) {
       return "h264";
     }
-    // PSC, TR, the two fixed bits of PTYPE, and the source format.
-    if ((low & 0xfc0300) !== 0x800200) return undefined;
+    // CAVLC's escape codes can look like a PSC, but come between slices.
+    if ((low & 0xff9b00) === 0x010100) this.#pictures = 0;
+    // PSC, TR, and PTYPE: its fixed bits, no split screen or document camera.
+    if ((low & 0xfc03c0) !== 0x800200 || (byte & 0x1c) === 0) return undefined;
     const change = low ^ this.#picture;
     const follows = (change & 0x1c) === 0 && (change & 0x3fc00) !== 0;
     this.#picture = low;

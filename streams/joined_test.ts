@@ -33,6 +33,18 @@ Deno.test("each bare stream is told wherever it is joined", () => {
   }
 });
 
+Deno.test("what looks like H.263 inside H.264 slices is not taken for it", () => {
+  const codecOf = (ptype, between) => {
+    const parts = ["3a", "1a", "6a", "0a", "2a"]
+      .map((tr) => `77000080${tr}${ptype}77${between}`);
+    return judge(Buffer.from(parts.join(""), "hex"), 9).codec;
+  };
+  assert.equal(codecOf("08", ""), "h263");
+  assert.equal(codecOf("00", ""), "h264");
+  assert.equal(codecOf("c8", ""), "h264");
+  assert.equal(codecOf("08", "0000014188"), "h264");
+});
+
 Deno.test("the search for a codec ends, and spares what has a signature", () => {
   const noise = new Uint8Array(2 ** 21).fill(7);
   assert.deepEqual(judge(noise, 4096), {
