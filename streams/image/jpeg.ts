@@ -4,57 +4,29 @@
  *
  * @module
  */
+import { codesOf, type HuffmanTable } from "../../core/jpeg/huffman.ts";
+import { quantizersOf } from "../../core/jpeg/quality.ts";
+import {
+  CHROMINANCE_AC,
+  CHROMINANCE_DC,
+  LUMINANCE_AC,
+  LUMINANCE_DC,
+} from "../../core/jpeg/tables/huffman.ts";
+import { ZIGZAG } from "../../core/jpeg/tables/zigzag.ts";
 import type { Bitmap } from "./render.ts";
-
-// Tables K.1 and K.2, row by row.
-// deno-fmt-ignore
-const QUANTIZERS = [[
-  16, 11, 10, 16, 24, 40, 51, 61,  12, 12, 14, 19, 26, 58, 60, 55,
-  14, 13, 16, 24, 40, 57, 69, 56,  14, 17, 22, 29, 51, 87, 80, 62,
-  18, 22, 37, 56, 68, 109, 103, 77,  24, 35, 55, 64, 81, 104, 113, 92,
-  49, 64, 78, 87, 103, 121, 120, 101,  72, 92, 95, 98, 112, 100, 103, 99,
-], [
-  17, 18, 24, 47, 99, 99, 99, 99,  18, 21, 26, 66, 99, 99, 99, 99,
-  24, 26, 56, 99, 99, 99, 99, 99,  47, 66, ...Array<number>(38).fill(99),
-]];
 
 const END_OF_BLOCK = 0x00;
 const SIXTEEN_ZEROS = 0xf0;
-const DC_SYMBOLS = countTo(12);
-const AC_SYMBOLS = countTo(256).filter((symbol) =>
-  symbol === END_OF_BLOCK || symbol === SIXTEEN_ZEROS ||
-  symbol % 16 >= 1 && symbol % 16 <= 10
-);
 
 /** A table of K.3.3: what its DHT segment holds, and each symbol's code. */
-interface HuffmanTable {
+interface Codebook {
   readonly segment: readonly number[];
   readonly codes: Uint16Array;
   readonly lengths: Uint8Array;
 }
 
-const DC_TABLES = [
-  huffmanTable("00010501010101010100000000000000", "", DC_SYMBOLS),
-  huffmanTable("00030101010101010101010000000000", "", DC_SYMBOLS),
-];
-const AC_TABLES = [
-  huffmanTable(
-    "0002010303020403050504040000017d",
-    "01020300041105122131410613516107227114328191a1082342b1c11552d1f02433627282",
-    AC_SYMBOLS,
-  ),
-  huffmanTable(
-    "00020102040403040705040400010277",
-    "000102031104052131061241510761711322328108144291a1b1c109233352f0156272d10a162434e125f1",
-    AC_SYMBOLS,
-  ),
-];
-
-/** Figure A.6: along the diagonals, turning at each edge. */
-const ZIGZAG = countTo(64).sort((a, b) => {
-  const [diagonal, other] = [(a >> 3) + (a & 7), (b >> 3) + (b & 7)];
-  return diagonal - other || (diagonal % 2 === 1 ? a - b : b - a);
-});
+const DC_TABLES = [LUMINANCE_DC, CHROMINANCE_DC].map(codebookOf);
+const AC_TABLES = [LUMINANCE_AC, CHROMINANCE_AC].map(codebookOf);
 
 /** A.3.3, for each frequency and the first four samples. The rest mirror them. */
 const COSINES = Float64Array.from(countTo(32), (i) => {
@@ -67,25 +39,14 @@ function countTo(length: number): number[] {
   return Array.from({ length }, (_, i) => i);
 }
 
-/** `counts` is BITS, and `first` is HUFFVAL up to where the rest of `all` rise. */
-function huffmanTable(
-  counts: string,
-  first: string,
-  all: number[],
-): HuffmanTable {
-  const [bits, head] = [counts, first]
-    .map((hex) => (hex.match(/../g) ?? []).map((byte) => parseInt(byte, 16)));
-  const symbols = [...new Set([...head, ...all])];
+function codebookOf(table: HuffmanTable): Codebook {
   const codes = new Uint16Array(256);
   const lengths = new Uint8Array(256);
-  // Annex C.
-  for (let length = 1, code = 0, i = 0; length <= 16; length++, code *= 2) {
-    for (let n = 0; n < bits[length - 1]; n++, i++) {
-      codes[symbols[i]] = code++;
-      lengths[symbols[i]] = length;
-    }
+  for (const { code, length, symbol } of codesOf(table)) {
+    codes[symbol] = code;
+    lengths[symbol] = length;
   }
-  return { segment: [...bits, ...symbols], codes, lengths };
+  return { segment: [...table.counts, ...table.symbols], codes, lengths };
 }
 
 /** Encodes `bitmap` at a `quality` from 1 to 100, on the scale of libjpeg. */
@@ -93,13 +54,8 @@ export function encodeJpeg(
   bitmap: Bitmap,
   quality: number,
 ): Uint8Array<ArrayBuffer> {
-  const percent = quality < 50 ? 5000 / quality : 200 - 2 * quality;
-  const steps = QUANTIZERS.map((table) =>
-    Uint8Array.from(
-      ZIGZAG,
-      (i) => Math.min(Math.max(Math.round(table[i] * percent / 100), 1), 255),
-    )
-  );
+  const steps = quantizersOf(quality)
+    .map((table) => Uint8Array.from(ZIGZAG, (i) => table[i]));
   const writer = new ScanWriter(headerOf(bitmap, steps));
   const blocks = countTo(3).map(() => new Float64Array(64));
   const scratch = new Float64Array(64);
@@ -223,7 +179,7 @@ class ScanWriter {
     return this.#bytes.slice(0, this.#length + 2);
   }
 
-  #level({ codes, lengths }: HuffmanTable, run: number, level: number): void {
+  #level({ codes, lengths }: Codebook, run: number, level: number): void {
     const size = 32 - Math.clz32(Math.abs(level));
     this.#put(codes[run << 4 | size], lengths[run << 4 | size]);
     this.#put((level < 0 ? level - 1 : level) & (1 << size) - 1, size);
