@@ -14,7 +14,7 @@ function describe(info: StreamInfo): string {
     width: info.width,
     height: info.height,
     format: info.format,
-    scan: info.interlaced ? "interlaced" : "progressive",
+    interlaced: info.interlaced ? "yes" : "no",
     primaries,
     transfer,
     matrix,
@@ -23,6 +23,8 @@ function describe(info: StreamInfo): string {
     ...info.container && {
       container: info.container,
       duration: info.duration && `${info.duration.toFixed(3)} s`,
+    },
+    ...info.rotation !== undefined && {
       rotation: `${info.rotation}${info.flip ? ", then mirrored" : ""}`,
     },
     memory: `${(info.memory / 1e6).toFixed(1)} MB`,

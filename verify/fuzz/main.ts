@@ -83,7 +83,7 @@ async function fuzz(sandbox: Sandbox, plan: Plan): Promise<boolean> {
   });
   showStatus("");
   for (const { target, property, cases } of tallies) {
-    console.log(`${`${cases}`.padStart(9)}  ${target.padEnd(9)}${property}`);
+    console.log(`${`${cases}`.padStart(9)}  ${target.padEnd(11)}  ${property}`);
   }
   console.log(`${summary()}: ${found ? "a failure" : "no failure"}`);
   if (!found) return true;
