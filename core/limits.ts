@@ -9,7 +9,10 @@ export interface Limits {
   readonly maxWidth?: number;
   /** Height in pixels. 16384 by default. */
   readonly maxHeight?: number;
-  /** Width times height. 8192 * 4608 by default. */
+  /**
+   * Width times height. 8192 * 4608 by default, which a JPEG photo may pass as
+   * far as `docs/limits.md` says. A value that is given holds for photos too.
+   */
   readonly maxPixels?: number;
   /** The H.264 level, such as 4.1, that a stream may declare or need. */
   readonly maxLevel?: number;

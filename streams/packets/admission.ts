@@ -1,7 +1,7 @@
 /** What a picture needs, and whether it may have that. @module */
 import type { PictureHeader } from "../../core/codec.ts";
 import { DecodeError } from "../../core/errors.ts";
-import { type AllLimits, pastLimit } from "../../core/limits.ts";
+import { type AllLimits, type Limits, pastLimit } from "../../core/limits.ts";
 import type { StreamInfo } from "../probe.ts";
 import type { CodecKit } from "./kit.ts";
 
@@ -28,24 +28,30 @@ export function framingError(
   return pastLimit(subject, "maxMemory", limits.maxMemory, error.location);
 }
 
-/** The error for a picture that cannot be decoded, or is past a limit. */
+/**
+ * The error for a picture that cannot be decoded, or is past a limit. `given`
+ * has the limits that the caller set.
+ */
 export function refusalOf(
-  { title }: CodecKit,
+  kit: CodecKit,
   header: PictureHeader,
   packetBytes: number,
   limits: AllLimits,
+  given: Limits,
 ): DecodeError | undefined {
   if (header.unsupported) {
-    const reason = `Cannot decode ${title} with ${header.unsupported}`;
+    const reason = `Cannot decode ${kit.title} with ${header.unsupported}`;
     return new DecodeError("unsupported", reason);
   }
   const { width, height } = header.metadata.coded;
   const memory = header.memory + PACKET_COPIES * packetBytes;
   const picture = `A picture of ${width}x${height}`;
+  const isExempt = typeof given.maxPixels !== "number" &&
+    kit.isExempt?.(header, packetBytes);
   const needs = [
     ["maxWidth", width, picture],
     ["maxHeight", height, picture],
-    ["maxPixels", width * height, picture],
+    ["maxPixels", isExempt ? 0 : width * height, picture],
     ["maxMemory", memory, `A memory plan of ${memory} bytes`],
   ] as const;
   for (const [name, value, subject] of needs) {

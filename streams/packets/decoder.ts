@@ -239,7 +239,13 @@ export class PacketDecoder implements CodecDecoder {
     const { length } = packet.data;
     const timestamp = this.#stamp(packet, header);
     this.#info = describe(this.#kit, header, length, this.#limits);
-    const refusal = refusalOf(this.#kit, header, length, this.#limits);
+    const refusal = refusalOf(
+      this.#kit,
+      header,
+      length,
+      this.#limits,
+      this.#options,
+    );
     if (refusal) return this.#lose(locate(refusal, { byteOffset }));
     this.#dropDoubt();
 

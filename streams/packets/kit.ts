@@ -25,6 +25,8 @@ export interface CodecKit<Header extends PictureHeader = PictureHeader> {
    * @throws {DecodeError} If those cannot be read.
    */
   createReader(options: DecoderOptions): HeaderReader<Header>;
+  /** Whether a picture may pass the default `maxPixels`. One that is set holds. */
+  isExempt?(header: Header, packetBytes: number): boolean;
   /** Loads the module, and the software path if `options.entropy` asks for it. */
   load(options: DecoderOptions): Promise<() => PictureDecoder<Header>>;
 }
