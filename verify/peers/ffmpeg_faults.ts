@@ -12,13 +12,18 @@
  * @module
  */
 import { SliceType, Structure } from "../../core/h264/backend.ts";
-import { MB_I_PCM } from "../../core/h264/record.ts";
+import { MB_I_16X16, MB_I_PCM } from "../../core/h264/record.ts";
 import { Pred } from "../../core/h264/tables/macroblock_types.ts";
 import { type Frame, pocOf, same } from "../arbitraries/frames.ts";
 import type { DrawnSlice } from "../arbitraries/picture.ts";
 import { scaledQp } from "../arbitraries/residual.ts";
 import type { CodedFrame, Picture, Sequence } from "../arbitraries/sequence.ts";
-import { isIntra, type Macroblock, partitions } from "../model/macroblock.ts";
+import {
+  isIntra,
+  isIntra16x16,
+  type Macroblock,
+  partitions,
+} from "../model/macroblock.ts";
 import { locate } from "../model/neighbours.ts";
 import { PROFILE_CAVLC_444 } from "../model/parameter_sets.ts";
 import { planesOf } from "../model/sample_format.ts";
@@ -195,6 +200,17 @@ const RULES: Readonly<Record<string, (place: Place) => boolean>> = {
   "lossless-in-cavlc-444": (place) =>
     place.sequence.sps.profileIdc === PROFILE_CAVLC_444 &&
     hasLosslessResidual(place),
+
+  // It makes lossless vertical prediction of a whole plane along with the
+  // residual, when the row above is back to its filtered samples (8.3.3, 8.3.4).
+  "lossless-below-filtered-row": ({ slice }) =>
+    slice.pps.sps.transformBypass && slice.deblockIdc !== 1 &&
+    slice.macroblocks.some((mb) => scaledQp(slice.pps, mb.qp, 0) > 0) &&
+    slice.macroblocks.some((mb) =>
+      scaledQp(slice.pps, mb.qp, 0) === 0 &&
+      (isIntra16x16(mb) && (mb.type - MB_I_16X16) % 4 === 0 ||
+        mb.chromaPredMode === 2)
+    ),
 
   // It adds a lossless residual without Clip1 (8-299, 8-302, 8-303 and 8-308).
   "lossless-without-clipping": (place) =>
