@@ -92,7 +92,15 @@ export async function kernels(testModule: TestModule): Promise<Trial[]> {
 }
 
 export async function tables(testModule: TestModule): Promise<Trial[]> {
-  const module = await testModule();
+  const deep = tablesOf(await testModule(true)).map((trial) => ({
+    ...trial,
+    name: `deep-${trial.name}`,
+    claim: `${trial.claim}, in the deep module`,
+  }));
+  return [...tablesOf(await testModule()), ...deep];
+}
+
+function tablesOf(module: WebAssembly.Module): Trial[] {
   const reader = new PackedReader(module);
   const codes = exhaustive(
     "codes",
