@@ -74,8 +74,28 @@ async function openUrl(url: URL): Promise<Source> {
   if (head.status !== 206 && head.status !== 416) return bodyOf(head);
   const first = await head.bytes();
   if (mayHaveIndex(first)) return { read: () => first, reopen: () => url };
-  const sample = isOgg(first) ? () => url : undefined;
-  return { ...bodyOf(await fetch(url)), sample };
+  if (!isOgg(first)) return bodyOf(await fetch(url));
+  const size = Number(head.headers.get("content-range")?.split("/")[1]);
+  return {
+    read: lazily(url, first),
+    size: size || undefined,
+    sample: () => url,
+  };
+}
+
+/** Gives the `first` bytes of a URL, and asks for the file only if more are read. */
+function lazily(url: URL, first: Uint8Array): ReadChunk {
+  async function* chunks(): AsyncGenerator<Uint8Array, undefined> {
+    yield first;
+    const { read } = bodyOf(await fetch(url));
+    for (let at = 0, chunk; (chunk = await read()); at += chunk.length) {
+      if (at + chunk.length > first.length) {
+        yield chunk.subarray(Math.max(0, first.length - at));
+      }
+    }
+  }
+  const iterator = chunks();
+  return async () => (await iterator.next()).value;
 }
 
 function bodyOf({ ok, status, statusText, headers, body }: Response): Source {
