@@ -6,11 +6,11 @@ import { PlainInstance } from "../../hw/host/arena.ts";
 import { HEAP_START } from "../../hw/host/theora/layout.ts";
 import { DecodeStream, probe, TheoraDecoder } from "../../mod.ts";
 import { readFrames } from "../../streams/image/mod.ts";
-import { times } from "../arbitraries/dice.ts";
+import { Dice, times } from "../arbitraries/dice.ts";
 import { BitWriter } from "../model/bit_writer.ts";
 import { decode } from "./decode.ts";
 import { writeIdentification } from "./model/headers.ts";
-import { concat, lace } from "./model/ogg.ts";
+import { concat, lace, mapToOgg, writePages } from "./model/ogg.ts";
 import { toOgg, writeStream } from "./model/stream.ts";
 import { PLAIN } from "./properties.ts";
 
@@ -170,6 +170,34 @@ Deno.test("Theora stays within the memory that probe gives, above its tables", a
   assert.ok(
     memory.length > 400000 && memory.length <= (await probe(bytes)).memory,
   );
+});
+
+Deno.test("Packets that outgrow their frame take the room of the largest alone", async () => {
+  const wasm = Deno.readFileSync(
+    new URL("../../hw/modules/theora.wasm", import.meta.url),
+  );
+  const stream = writeStream({
+    ...PLAIN,
+    widthInMbs: 16,
+    heightInMbs: 12,
+    frames: 1,
+    lastIndex: 1,
+  });
+  const memoryAfter = async (...sizes) => {
+    const theora = new WebAssembly.Module(wasm);
+    const packets = sizes.map((size) =>
+      concat([stream.packets[0], new Uint8Array(size)])
+    );
+    const pages = writePages(
+      new Dice(0),
+      1,
+      mapToOgg(stream.headers, packets, 0),
+    );
+    const { pictures } = await decode(pages, { modules: { theora } });
+    assert.equal(pictures.length, sizes.length);
+    return PlainInstance.acquire(theora, HEAP_START).bytes.length;
+  };
+  assert.equal(await memoryAfter(2e5, 4.1e5, 5e5), await memoryAfter(5e5));
 });
 
 Deno.test("probe gives the duration of an Ogg file that can be read at its end", async () => {

@@ -10,6 +10,7 @@ import {
 import { ZIGZAG } from "../../../core/theora/tables/scan.ts";
 import type { PlainInstance } from "../arena.ts";
 import { packCollapsedTree } from "../vld/collapsed_tree.ts";
+import { align } from "../wasm.ts";
 import {
   COLUMN_BYTES,
   QUANT_SET_BYTES,
@@ -136,12 +137,13 @@ export class Workspace {
     return address;
   }
 
+  /** Nothing else is allocated after the plan's parts, so the room grows in place. */
   #roomFor(size: number): number {
     if (size > this.#packetRoom) {
-      // What is outgrown is not taken back, so the room at least doubles.
-      const room = Math.max(2 * this.#packetRoom, size);
-      this.#packet = this.instance.allocate(room);
-      this.#packetRoom = room;
+      const more = align(size - this.#packetRoom);
+      const at = this.instance.allocate(more);
+      this.#packet ||= at;
+      this.#packetRoom += more;
     }
     return this.#packet;
   }
