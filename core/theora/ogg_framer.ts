@@ -11,6 +11,12 @@ import {
   isFramePacket,
 } from "./identification.ts";
 
+/**
+ * A chain may open with a jingle. So audio alone is refused only at its end, or
+ * after this many bytes: it may be a radio station's, and have no end.
+ */
+const MAX_BYTES_BEFORE_VIDEO = 2 ** 20;
+
 /** Follows the first Theora stream of each link of a chain. */
 export class OggFramer implements Framer {
   readonly eager = true;
@@ -24,6 +30,9 @@ export class OggFramer implements Framer {
   /** The other streams, until there is video. */
   readonly #others = new Set<string>();
   #sawPage = false;
+  /** All streams of a link begin before any goes on. */
+  #pastFirstPages = false;
+  /** Whether damage may have cost a page that begins a stream. */
   #damaged = false;
   #ended = false;
 
@@ -31,7 +40,7 @@ export class OggFramer implements Framer {
     this.#maxUnitBytes = maxUnitBytes;
     this.#report = report;
     this.#pages = new PageReader((error) => {
-      this.#damaged = true;
+      this.#damaged ||= !this.#pastFirstPages;
       // If the bytes were video, the numbers of its pages will tell.
       report(error, "harmless");
     });
@@ -85,6 +94,7 @@ export class OggFramer implements Framer {
     this.#others.clear();
     this.#chosen =
       this.#sawPage =
+      this.#pastFirstPages =
       this.#damaged =
       this.#ended =
         false;
@@ -94,8 +104,9 @@ export class OggFramer implements Framer {
     this.#sawPage = true;
     if (!page.first) {
       this.#chosen = false;
-      // All streams of a link begin before any goes on, so none is to come.
-      if (!this.#video && this.#others.size > 0 && !this.#damaged) {
+      this.#pastFirstPages = true;
+      const isLate = page.byteOffset > MAX_BYTES_BEFORE_VIDEO;
+      if (isLate && !this.#video && this.#others.size > 0 && !this.#damaged) {
         throw this.#refusal();
       }
     } else if (headerTypeOf(page.body) !== IDENTIFICATION_HEADER) {

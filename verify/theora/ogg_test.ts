@@ -244,6 +244,20 @@ Deno.test("A file without Theora is refused with what it holds", async () => {
   );
 });
 
+Deno.test("A chain may open with audio, but endless audio is refused", async () => {
+  const audio = other(7, "\x01vorbis");
+  const { pictures, damage } = await play([...audio, ...link()]);
+  assert.deepEqual([pictures.length, damage], [6, []]);
+  const cut = await play([...audio, audio[1].subarray(0, 30)]);
+  assert.match(cut.error.message, /it holds Vorbis audio$/);
+
+  const framer = new OggFramer(Infinity, assert.fail);
+  framer.push(
+    concat([audio[0], ...times(2 ** 21 / audio[1].length | 0, () => audio[1])]),
+  );
+  assert.throws(() => framer.next(), /it holds Vorbis audio$/);
+});
+
 Deno.test("Junk that claims a large page again and again is mostly not summed", () => {
   const claim = seal(new Uint8Array(32).fill(255));
   claim.set(new TextEncoder().encode("OggS\0"));
