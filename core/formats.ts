@@ -57,7 +57,7 @@ const MULTIPART =
 
 /** The codecs beside H.264, where they come without a container that can seek. */
 const CODECS: readonly (readonly [RegExp, Codec, string])[] = [
-  [/^ffd8ff/, "jpeg", "a JPEG image or Motion JPEG"],
+  [/^ffd8/, "jpeg", "a JPEG image or Motion JPEG"],
   [
     MULTIPART,
     "jpeg",

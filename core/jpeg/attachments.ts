@@ -5,7 +5,14 @@
  * @module
  */
 import { isExif, isNamed } from "./application.ts";
-import { isFrameHeader, Marker, nextSegment, type Segment } from "./markers.ts";
+import {
+  isApplication,
+  isFrameHeader,
+  Marker,
+  nextSegment,
+  type Segment,
+  word,
+} from "./markers.ts";
 import { readDirectory } from "./tiff.ts";
 
 /** What lies between an image and the one before it. */
@@ -18,7 +25,9 @@ interface Listed {
 }
 
 interface Outline {
-  hasFrame: boolean;
+  /** That of its frame header, if it has one. */
+  width?: number;
+  hasApplicationData: boolean;
   hasExif: boolean;
   /** How many further images the container directory in its XMP lists. */
   announced: number;
@@ -56,22 +65,25 @@ export class AttachmentFilter {
 
   #isAttached(outline: Outline, offset: number, size: number): boolean {
     // Any data has the three bytes that start an image, now and then.
-    if (this.#inTrailer && !outline.hasFrame) return true;
+    if (this.#inTrailer && outline.width === undefined) return true;
     if (!this.#primary) return false;
     if (this.#primary.announced-- > 0 && !outline.hasExif) return true;
-    const { listed, hasExif } = this.#primary;
+    const { listed, hasExif, width = 0 } = this.#primary;
     // An editor may have moved the listed images, or dropped them.
     const isListed = listed.some((entry) =>
       entry.size === size || entry.offset === offset && size <= entry.size
     );
+    // Before that format, cameras appended a bare preview without a word.
+    const isPreview = !outline.hasApplicationData &&
+      (outline.width ?? width) < width;
     return isListed ||
-      hasExif && this.#inTrailer && !outline.hasExif;
+      hasExif && (isPreview || this.#inTrailer && !outline.hasExif);
   }
 }
 
 function outlineOf(image: Uint8Array, offset: number): Outline {
   const outline: Outline = {
-    hasFrame: false,
+    hasApplicationData: false,
     hasExif: false,
     // The first item is the image itself.
     announced: -1,
@@ -80,7 +92,10 @@ function outlineOf(image: Uint8Array, offset: number): Outline {
   let segment = nextSegment(image, 2);
   // Only a chain of segments without a break counts.
   while (segment && segment.marker !== Marker.SOS) {
-    outline.hasFrame ||= isFrameHeader(segment.marker);
+    if (isFrameHeader(segment.marker)) {
+      outline.width ??= word(segment.payload, 3);
+    }
+    outline.hasApplicationData ||= isApplication(segment.marker);
     outline.hasExif ||= isExif(segment);
     if (isNamed(segment, Marker.APP2, "MPF\0")) {
       outline.listed = listedImages(segment, offset);

@@ -121,9 +121,9 @@ export class JpegFramer implements Framer {
     // A marker is judged with the byte behind it.
     let at = findMarker(bytes, this.#at - base);
     for (; at + 2 < bytes.length; at = findMarker(bytes, at + 2)) {
-      if (bytes[at + 1] === Marker.SOI && bytes[at + 2] === 0xff) {
-        return this.#open(base + at);
-      }
+      // Amid other data, it takes the next marker to tell an SOI from chance.
+      const isSure = bytes[at + 2] === 0xff || base + at === 0;
+      if (bytes[at + 1] === Marker.SOI && isSure) return this.#open(base + at);
       if (bytes[at + 1] === Marker.SOS && bytes[at + 2] === 0) {
         this.#strayScan ??= base + at;
       }

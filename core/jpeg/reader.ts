@@ -111,7 +111,8 @@ export class JpegReader implements HeaderReader<JpegHeader> {
 
   /** Nothing, if it only specifies tables (B.5). */
   #readImage(data: Uint8Array): Image | undefined {
-    const start = findImage(data, 0);
+    const isAtSoi = data[0] === 0xff && data[1] === Marker.SOI;
+    const start = isAtSoi ? 0 : findImage(data, 0);
     if (start === data.length) {
       throw new DecodeError("invalid", "A JPEG picture has no SOI marker");
     }

@@ -1,9 +1,18 @@
 import assert from "node:assert/strict";
 import { JpegFramer } from "../../core/jpeg/framer.ts";
 import { Marker } from "../../core/jpeg/markers.ts";
+import { probe } from "../../mod.ts";
 import { Dice, times } from "../arbitraries/dice.ts";
-import { concat } from "./decode.ts";
-import { exif, jpeg, markers, tiff, withSegments } from "./test_files.ts";
+import { concat, decode } from "./decode.ts";
+import {
+  exif,
+  jpeg,
+  markers,
+  patched,
+  tiff,
+  without,
+  withSegments,
+} from "./test_files.ts";
 import { ascii, segment, word } from "./writer.ts";
 
 const a = jpeg("baseline-420"),
@@ -138,6 +147,21 @@ Deno.test("what a phone appends to a photo gives no frames", () => {
   );
   const hdr = withSegments(a, segment(Marker.APP1, xmp));
   expectPackets([hdr, small, hdr, small], [hdr, hdr]);
+});
+
+Deno.test("a bare, smaller image behind a photo is its preview", () => {
+  const bare = without(a, Marker.APP0);
+  const preview = patched(bare, Marker.SOF0, 7, ...word(32));
+  const named = patched(a, Marker.SOF0, 7, ...word(32));
+  expectPackets([photo, preview, photo, named], [photo, photo, named]);
+  expectPackets([photo, bare, preview], [photo, bare, preview]);
+});
+
+Deno.test("stray bytes may follow the SOI that starts the input", async () => {
+  const file = concat(a.subarray(0, 2), noise(20), a.subarray(2));
+  expectPackets([file, b], [file, b]);
+  assert.deepEqual(await decode(file), await decode(a));
+  assert.equal((await probe(file)).codec, "jpeg");
 });
 
 Deno.test("the further images of the Multi-Picture Format give no frames", () => {
