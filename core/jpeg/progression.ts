@@ -20,28 +20,31 @@ const VISIT_COST = 8;
 const BUDGET_PER_BLOCK = 1024;
 const EXTRA_BUDGET = 2 ** 22;
 
-const UNCODED = -1;
+/** The precision of a coefficient that has had no scan. */
+export const UNCODED = -1;
 
 export class Progression {
   /** For each component and K, the Al of its last scan. */
-  readonly #precision: Int8Array[];
+  readonly precision: Int8Array[];
+  /** For each component, the quantisation table of its first scan. */
+  readonly steps: Uint16Array[] = [];
   #budget: number;
   #scans = 0;
 
   constructor({ components, mcusAcross, mcusDown }: FrameHeader) {
-    this.#precision = components.map(() => new Int8Array(64).fill(UNCODED));
+    this.precision = components.map(() => new Int8Array(64).fill(UNCODED));
     const blocks = mcusAcross * mcusDown * blocksInMcu(components);
     this.#budget = blocks * BUDGET_PER_BLOCK + EXTRA_BUDGET;
   }
 
   /** Whether every bit of every coefficient has had its scan. */
   get isComplete(): boolean {
-    return this.#precision.every((bits) => bits.every((al) => al === 0));
+    return this.precision.every((bits) => bits.every((al) => al === 0));
   }
 
   /** Whether every component has had a scan of its DC coefficients. */
   get hasAllComponents(): boolean {
-    return this.#precision.every((bits) => bits[0] !== UNCODED);
+    return this.precision.every((bits) => bits[0] !== UNCODED);
   }
 
   /**
@@ -72,8 +75,9 @@ export class Progression {
       );
     }
     let follows = true;
-    for (const { component } of components) {
-      const band = this.#precision[component.index].subarray(ss, se + 1);
+    for (const { component, steps } of components) {
+      this.steps[component.index] ??= steps;
+      const band = this.precision[component.index].subarray(ss, se + 1);
       follows &&= band.every((last) => last === (ah || UNCODED));
       band.fill(al);
     }

@@ -5,7 +5,7 @@
  */
 import type { DamageSink } from "../codec.ts";
 import { DecodeError } from "../errors.ts";
-import type { EntropyDecoder } from "./entropy.ts";
+import type { EntropyDecoder, Records } from "./entropy.ts";
 import { decodeScan } from "./intervals.ts";
 import {
   findMarker,
@@ -18,6 +18,7 @@ import type { Output } from "./output.ts";
 import { Progression } from "./progression.ts";
 import type { Image } from "./reader.ts";
 import { parseScanHeader } from "./scan_header.ts";
+import { smooth } from "./smoothing.ts";
 import { copyOf, define } from "./table_set.ts";
 
 /** Damage that is reported of one image. What follows is much the same. */
@@ -30,6 +31,7 @@ export function decodeScans(
   image: Image,
   output: Output,
   entropy: EntropyDecoder,
+  records: Records,
   sink: DamageSink,
 ): void {
   const { data, frame } = image;
@@ -76,7 +78,7 @@ export function decodeScans(
     report(
       new DecodeError("truncated", "The picture ends before its last scan"),
     );
-  }
+  } else smooth(frame, progression, records);
 }
 
 /** Passes the markers that only damage puts between scans. */

@@ -115,7 +115,15 @@ Deno.test("a progression that is cut off is flagged, and one that stops short is
     /^truncated: The picture ends before its last scan/,
   );
   assert.deepEqual(short.damage, []);
-  assert.deepEqual(cut.pictures, [{ ...short.pictures[0], concealed: true }]);
+  assert.equal(short.pictures[0].concealed, false);
+  // Only the short one is smoothed, and at an eighth that leaves its luma alone.
+  const [a, b] = await Promise.all(
+    [start, concat(start, [0xff, Marker.EOI])].map(async (bytes) =>
+      (await decode(bytes, { downscale: 8 })).pictures[0]
+    ),
+  );
+  assert.deepEqual(a.samples.subarray(0, 60), b.samples.subarray(0, 60));
+  assert.deepEqual(cut.pictures.map(({ concealed }) => concealed), [true]);
 });
 
 /** A grey picture whose only DC symbol is 0, with codewords 0, 10, 110 ... for AC. */

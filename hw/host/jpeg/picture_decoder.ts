@@ -57,7 +57,7 @@ export class JpegPictureDecoder implements PictureDecoder<JpegHeader> {
       const canvas = new Canvas(instance, surface, output, field);
       const path = this.#software?.(canvas) ??
         new PackedDecoder(instance, tables, canvas, input);
-      decodeScans(image, output, drawingOn(canvas, path), (error) => {
+      decodeScans(image, output, drawingOn(canvas, path), canvas, (error) => {
         isDamaged = true;
         report(error);
       });
