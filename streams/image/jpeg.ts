@@ -15,9 +15,6 @@ import {
 import { ZIGZAG } from "../../core/jpeg/tables/zigzag.ts";
 import type { Bitmap } from "./render.ts";
 
-const END_OF_BLOCK = 0x00;
-const SIXTEEN_ZEROS = 0xf0;
-
 /** A table of K.3.3: what its DHT segment holds, and each symbol's code. */
 interface Codebook {
   readonly segment: readonly number[];
