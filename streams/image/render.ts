@@ -20,7 +20,8 @@ export interface Box {
 
 /** The most that a side of an image may be asked to have. */
 export const MAX_SIDE = 16384;
-const MAX_PIXELS = 8192 * 4608;
+/** As many as the frame of a photo may have by default. */
+const MAX_PIXELS = 8192 * 8192;
 /** Table E-1 ends at 32:11. Far more than that is a mistake in the file. */
 const MAX_STRETCH = 8;
 
@@ -56,7 +57,7 @@ export function fit(frame: Frame, box: Box): Required<Box> {
 /**
  * A black bitmap.
  *
- * @throws {DecodeError} If it would be larger than any video.
+ * @throws {DecodeError} If it would be larger than any video or photo.
  */
 export function createBitmap(
   width: number,

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { Marker } from "../../core/jpeg/markers.ts";
 import { JpegDecoder } from "../../mod.ts";
 import { thumbnail } from "../../streams/image/mod.ts";
+import { createBitmap } from "../../streams/image/render.ts";
 import { concat } from "./decode.ts";
 import { segment, word } from "./writer.ts";
 
@@ -45,6 +46,7 @@ Deno.test("a photo of 50 megapixels is decoded, unless maxPixels is given", asyn
   const photo = flat(8160, 6144);
   assert.deepEqual(await sizeOf(photo), [8160, 6144]);
   assert.ok((await thumbnail(photo, { width: 64 })).length > 0);
+  assert.equal(createBitmap(8160, 6144, 1).height, 6144);
   const maxPixels = 8192 * 4608;
   await assert.rejects(sizeOf(photo, { maxPixels }), refusal);
   await assert.rejects(sizeOf(photo, { maxPixels, downscale: 8 }), refusal);
