@@ -43,6 +43,7 @@ export type { DecodeErrorCode, DecodeErrorLocation } from "./core/errors.ts";
 export type { ContainerFormat } from "./core/formats.ts";
 export type { DecodeEvent } from "./core/events.ts";
 export type { Nal } from "./core/h264/nal.ts";
+export type { MotionList, SideData } from "./core/h264/side_data.ts";
 export type { Slice } from "./core/h264/slice_reader.ts";
 export type { SyntaxElement } from "./core/h264/software/trace.ts";
 export type { Limits } from "./core/limits.ts";

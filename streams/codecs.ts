@@ -1,5 +1,6 @@
 /** The codecs, each of which is loaded only on use. @module */
 import type { Codec } from "../core/codec.ts";
+import { DecodeError } from "../core/errors.ts";
 import type { Counters } from "./controls.ts";
 import type { Frame } from "./frame.ts";
 import type { DecoderOptions } from "./options.ts";
@@ -67,6 +68,12 @@ export async function openPacketDecoder(
     loadKit(bitstream),
     import("./packets/decoder.ts"),
   ]);
+  if (options.sideData) {
+    throw new DecodeError(
+      "unsupported",
+      `Cannot give the motion vectors or other side data of ${kit.title}: only H.264 has them`,
+    );
+  }
   const createDecoder = await kit.load(options);
   return new PacketDecoder(kit, createDecoder, options, counters, framing);
 }

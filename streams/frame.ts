@@ -1,4 +1,5 @@
 import type { ColorSpace } from "../core/color_space.ts";
+import type { SideData } from "../core/h264/side_data.ts";
 import type { FrameMetadata } from "../core/metadata.ts";
 import {
   type BitDepth,
@@ -55,7 +56,8 @@ export interface Frame {
    * Y, Cb and Cr, each from its first visible sample on. If `colorSpace.matrix`
    * is `"rgb"` and chroma is not subsampled, they are G, B and R.
    *
-   * @throws {DOMException} `InvalidStateError`, if the frame is closed.
+   * @throws {DOMException} `InvalidStateError`, if the frame is closed, or has
+   * side data only.
    */
   readonly planes: readonly Plane[];
   /** When to show it, in microseconds. */
@@ -68,6 +70,8 @@ export interface Frame {
   readonly interlaced: boolean;
   /** Whether damage was concealed in it, or in a frame that it may refer to. */
   readonly concealed: boolean;
+  /** Its macroblocks, with the option `sideData`. They outlast `close`. */
+  readonly sideData?: SideData;
   /** What else the stream says about it. This works after `close` too. */
   metadata(): FrameMetadata;
   /** The bytes that `copyTo` needs with the same options. */
@@ -126,6 +130,7 @@ export class DecodedFrame implements Frame {
   readonly type: Frame["type"];
   readonly interlaced: boolean;
   readonly concealed: boolean;
+  declare readonly sideData?: SideData;
   readonly #metadata: () => FrameMetadata;
   #lease: PlaneLease | undefined;
   readonly #pixelsModule: WebAssembly.Module | undefined;
@@ -151,14 +156,17 @@ export class DecodedFrame implements Frame {
     this.type = info.type;
     this.interlaced = info.interlaced;
     this.concealed = info.concealed;
+    if (info.sideData) this.sideData = info.sideData;
     this.#lease = lease;
     this.#pixelsModule = pixelsModule;
   }
 
   get planes(): readonly Plane[] {
-    if (this.#lease) return this.#lease.planes;
+    if (this.#lease?.planes.length) return this.#lease.planes;
     throw new DOMException(
-      "Cannot read the frame as it is closed, or was borrowed and the decoder has moved on",
+      this.#lease
+        ? 'Cannot read the frame as sideData is "only", so that it has no pixels'
+        : "Cannot read the frame as it is closed, or was borrowed and the decoder has moved on",
       "InvalidStateError",
     );
   }

@@ -60,6 +60,12 @@ export interface FrameStreamOptions
   readonly threads?: number;
   /** Called with each syntax element of slice data. Implies `"software"`. */
   readonly trace?: (element: SyntaxElement) => void;
+  /**
+   * Gives each frame its `sideData`: motion vectors, macroblock types, QP and
+   * bits. With `"only"` no sample is decoded, and frames have no pixels. It is
+   * for H.264 alone, and takes one thread.
+   */
+  readonly sideData?: boolean | "only";
   /** Compiled modules, for hosts that cannot compile WebAssembly from bytes. */
   readonly modules?: { readonly [Name in ModuleName]?: WebAssembly.Module };
 }
@@ -94,6 +100,7 @@ const CHOICES: { [Name in keyof DecoderOptions]?: DecoderOptions[Name][] } = {
   skip: ["none", "non-reference", "b", "non-key", "all"],
   degrade: [0, 1, 2, 3, 4],
   order: ["display", "decode"],
+  sideData: [false, true, "only"],
   downscale: [1, 2, 4, 8],
 };
 

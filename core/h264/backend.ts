@@ -10,6 +10,7 @@
 import type { ProcessOptions } from "../controls.ts";
 import { DecodeError } from "../errors.ts";
 import type { BitDepth, Plane } from "../picture.ts";
+import type { MacroblockArrays } from "./side_data.ts";
 
 /** slice_type modulo 5 (Table 7-6). */
 export const SliceType = { P: 0, B: 1, I: 2, SP: 3, SI: 4 } as const;
@@ -247,7 +248,8 @@ export interface SliceResult {
 
 /**
  * Parses slice_data() in place of the back end's own entropy decoder. It calls
- * `emit` with each macroblock's record (see `record.ts`), which it may reuse.
+ * `emit` with each macroblock's record (see `record.ts`), which it may reuse,
+ * and the bits that it has read since the record before.
  *
  * @throws {DecodeError} At the first macroblock that is invalid or cut short.
  */
@@ -255,7 +257,7 @@ export type SliceDataParser = (
   format: SurfaceFormat,
   picture: Pick<PictureJob, "structure" | "mbaff">,
   slice: SliceSyntax,
-  emit: (record: Uint8Array) => void,
+  emit: (record: Uint8Array, bits?: number) => void,
 ) => void;
 
 /**
@@ -319,6 +321,8 @@ export interface Backend {
    * bytes, or all of them 16-bit words if a plane is deeper than 8 bits.
    */
   planes(surface: number): readonly [Plane, Plane, Plane];
+  /** The side data of a finished frame, from a back end that was made for it. */
+  sideData?(surface: number): MacroblockArrays;
   /** Gives the memory back. No other call may follow. */
   dispose(): void;
 }

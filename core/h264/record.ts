@@ -39,6 +39,8 @@ export const RECORD_TRANSFORM_8X8 = 7;
 export const RECORD_CBP = 8;
 /** u8: intra_chroma_pred_mode. */
 export const RECORD_CHROMA_PRED_MODE = 9;
+/** u16: 0 as a path emits it. For side data, the host puts its bits here. */
+export const RECORD_BITS = 10;
 /** u8[4]: sub_mb_type as coded, by mbPartIdx. */
 export const RECORD_SUB_TYPES = 12;
 /**

@@ -14,6 +14,7 @@ import {
   type SurfaceFormat,
   type Threads,
 } from "../../core/h264/backend.ts";
+import type { MacroblockArrays } from "../../core/h264/side_data.ts";
 import { limitsOf } from "../../core/limits.ts";
 import type { Plane } from "../../core/picture.ts";
 import type { FrameStreamOptions } from "../options.ts";
@@ -30,11 +31,11 @@ export async function loadBackend(
 }
 
 async function loadMaker(options: FrameStreamOptions): Promise<BackendMaker> {
-  const { entropy, trace, modules, threads = 1 } = options;
+  const { entropy, trace, modules, sideData, threads = 1 } = options;
   const readable = entropy === "software" || trace !== undefined;
   const limits = limitsOf(options);
   // The memory plan, which `maxMemory` bounds, has no pictures in flight.
-  if (threads > 1 && !readable && limits.maxMemory === Infinity) {
+  if (threads > 1 && !readable && !sideData && limits.maxMemory === Infinity) {
     const host = await import("../../hw/host/h264/threads/backend.ts");
     const spec = await host.loadThreads(threads);
     if (spec) {
@@ -55,6 +56,7 @@ async function loadMaker(options: FrameStreamOptions): Promise<BackendMaker> {
     if (module instanceof Promise) return module;
     return host.createH264Backend(module, {
       limits,
+      sideData,
       parser: software?.createSliceDataParser(trace),
     });
   };
@@ -107,6 +109,10 @@ export class SwitchingBackend implements Backend {
 
   planes(surface: number): readonly [Plane, Plane, Plane] {
     return this.#current!.planes(surface);
+  }
+
+  sideData(surface: number): MacroblockArrays {
+    return this.#current!.sideData!(surface);
   }
 
   dispose(): void {

@@ -20,6 +20,7 @@ import {
   unitBytesOf,
 } from "../../core/h264/buffering.ts";
 import { allowsRedundancy, isExtended } from "../../core/h264/profiles.ts";
+import type { SideDataMode } from "../../core/h264/side_data.ts";
 import type { Sps } from "../../core/h264/sps.ts";
 import { excessOf } from "../../core/h264/support.ts";
 import { type AllLimits, pastLimit } from "../../core/limits.ts";
@@ -57,9 +58,11 @@ const NO_PLAN: Plan = { unit: 0, module: 0, headers: 0 };
 export class Budget {
   readonly limits: AllLimits;
   readonly #counters: Counters;
+  readonly #sideData: SideDataMode | undefined;
   #plan: Plan;
 
-  constructor(limits: AllLimits, counters: Counters) {
+  constructor(limits: AllLimits, counters: Counters, sideData?: SideDataMode) {
+    this.#sideData = sideData;
     this.limits = limits;
     this.#counters = counters;
     this.#plan = { ...NO_PLAN, unit: unitBytesOf(undefined, limits) };
@@ -68,12 +71,12 @@ export class Budget {
   /** Takes on the memory of a sequence, or gives the error for its excess. */
   admit(sps: Sps): DecodeError | undefined {
     return excessOf(sps, this.limits) ??
-      this.#commit(planOfSequence(sps, this.limits));
+      this.#commit(planOfSequence(sps, this.limits, this.#sideData));
   }
 
   /** The bytes to keep of each NAL unit, now that slices of `sps` may come. */
   unitBytesAfter(sps: Sps): number {
-    const plan = planOfSequence(sps, this.limits);
+    const plan = planOfSequence(sps, this.limits, this.#sideData);
     if (!excessOf(sps, this.limits) && totalOf(plan) <= this.limits.maxMemory) {
       this.#commit({ ...NO_PLAN, unit: plan.unit });
     }
@@ -132,9 +135,20 @@ export function memoryWithin(limits: AllLimits): number {
   return Math.min(totalOf(plan), limits.maxMemory);
 }
 
-function planOfSequence(sps: Sps, limits: AllLimits): Plan {
+function planOfSequence(
+  sps: Sps,
+  limits: AllLimits,
+  sideData?: SideDataMode,
+): Plan {
   const { capacity } = bufferingOf(sps, limits);
-  return planOf(sps, capacity, limits, allowsRedundancy(sps), isExtended(sps));
+  return planOf(
+    sps,
+    capacity,
+    limits,
+    allowsRedundancy(sps),
+    isExtended(sps),
+    sideData,
+  );
 }
 
 function planOf(
@@ -143,6 +157,7 @@ function planOf(
   limits: AllLimits,
   redundancy: boolean = !isDeep(format),
   partitions: boolean = redundancy,
+  sideData: SideDataMode = false,
 ): Plan {
   const unit = unitBytesOf(format, limits);
   // Beside those held: the frame being decoded, and a grey one for lost ones.
@@ -150,7 +165,7 @@ function planOf(
   return {
     unit,
     // Redundant pictures are decoded into a spare surface.
-    module: planMemory(format, frames + Number(redundancy), unit),
+    module: planMemory(format, frames + Number(redundancy), unit, sideData),
     // Slices may wait for their partitions, beside the one that is decoded.
     headers: MAX_PARAMETER_BYTES + frames * 2 * MAX_SEI_BYTES +
       (partitions ? 2 * unit : 0),

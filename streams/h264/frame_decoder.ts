@@ -78,7 +78,7 @@ export class FrameDecoder {
     counters: Counters = createCounters(),
   ) {
     this.counters = counters;
-    this.budget = new Budget(limitsOf(options), counters);
+    this.budget = new Budget(limitsOf(options), counters, options.sideData);
     this.#createBackend = createBackend;
     this.#options = options;
     this.#events = new EventLog(options, counters);
@@ -265,17 +265,19 @@ export class FrameDecoder {
   #wrap(store: FrameStore, timestamp: number): Frame {
     const { sps, notes } = store;
     const { visible, vui } = sps;
-    const { borrow, modules } = this.#options;
+    const { borrow, modules, sideData } = this.#options;
     const format = pixelFormat(sps);
     const sampling = samplingOf(format);
-    const planes = this.#backend!.planes(store.surface)
-      .map((plane, i) =>
-        crop(
-          plane,
-          visible,
-          i ? sampling : { ...sampling, shiftX: 0, shiftY: 0 },
-        )
-      );
+    const planes = sideData === "only"
+      ? []
+      : this.#backend!.planes(store.surface)
+        .map((plane, i) =>
+          crop(
+            plane,
+            visible,
+            i ? sampling : { ...sampling, shiftX: 0, shiftY: 0 },
+          )
+        );
     const frame = new DecodedFrame(
       {
         width: visible.width,
@@ -290,8 +292,16 @@ export class FrameDecoder {
         interlaced: store.interlaced,
         concealed: store.damagedAt !== CLEAN || !store.shown,
         metadata: metadataOf.bind(undefined, sps, notes!),
+        sideData: sideData
+          ? {
+            left: visible.x,
+            top: visible.y,
+            order: notes!.poc,
+            ...this.#backend!.sideData!(store.surface),
+          }
+          : undefined,
       },
-      borrow
+      borrow || sideData === "only"
         ? { planes: planes.map(({ data, stride }) => ({ data, stride })) }
         : this.#pool.copy(planes),
       modules?.pixels,

@@ -51,6 +51,8 @@ export class Slice {
   /** Where the next syntax element starts, for the trace. */
   elementStart: number;
   readonly #format: SurfaceFormat;
+  /** The position in `bits` from which `takeBits` counts. */
+  #counted: number;
 
   constructor(
     format: SurfaceFormat,
@@ -74,6 +76,8 @@ export class Slice {
     this.picSizeInMbs = format.widthInMbs *
       (format.heightInMbs >> Number(this.fieldPic));
     this.currMbAddr = header.firstMbAddr;
+    // The last bit that the CABAC engine reads is rbsp_stop_one_bit.
+    this.#counted = header.headerBits + Number(header.cabac);
     this.elementStart = header.headerBits;
     this.trace = onElement && ((name, value) => {
       const bitPosition = this.elementStart;
@@ -99,8 +103,16 @@ export class Slice {
     return sliceType === SliceType.I || sliceType === SliceType.SI;
   }
 
+  /** The bits that have been read since the last call, from any partition. */
+  takeBits(): number {
+    const count = this.bits.position - this.#counted;
+    this.#counted += count;
+    return count;
+  }
+
   /** Goes on in another partition. */
   readFrom(bits: RbspReader): void {
+    this.#counted += bits.position - this.bits.position;
     this.bits = bits;
     this.elementStart = bits.position;
   }

@@ -86,10 +86,10 @@ class SliceData {
   /** Where a fault lies: a skipped top macroblock falls with its pair's flag. */
   firstUnemitted: number;
   readonly #slice: Slice;
-  readonly #emit: (record: Uint8Array) => void;
+  readonly #emit: (record: Uint8Array, bits: number) => void;
   readonly #next: Int32Array | undefined;
 
-  constructor(slice: Slice, emit: (record: Uint8Array) => void) {
+  constructor(slice: Slice, emit: (record: Uint8Array, bits: number) => void) {
     this.firstUnemitted = slice.currMbAddr;
     this.#slice = slice;
     this.#emit = emit;
@@ -212,7 +212,7 @@ class SliceData {
   }
 
   #emitRecord(mb: Macroblock): void {
-    this.#emit(mb.toRecord());
+    this.#emit(mb.toRecord(), this.#slice.takeBits());
     this.firstUnemitted = this.#addressAfter(mb.address);
   }
 

@@ -170,6 +170,11 @@ export class Context {
   columns: usize;
   /** Rows for inter prediction, with the stride of the picture. */
   scratch: usize;
+
+  /** 0, or the mode in which `side_data/notes.ts` takes each macroblock. */
+  sideData: u8;
+  /** The reader's position less the bits that no macroblock is noted with yet. */
+  notedBits: u32;
 }
 
 export const ctx = changetype<Context>(CONTEXT);

@@ -26,12 +26,16 @@ export const INFO_MV_MASK = 7;
 export const INFO_CODED_ROWS = 8;
 /** u16: the same, as bit 4 * x + y. */
 export const INFO_CODED_COLUMNS = 10;
+/** u32, only with side data: its public type, its sub-partitions, and u16 bits. */
+export const INFO_NOTE = 12;
 /** i8[2][4]: refIdx by list and quadrant, or -1. */
 export const INFO_REF_IDX = 16;
 /** i8[4]: Intra4x4PredMode or Intra8x8PredMode of the right column of blocks. */
 export const INFO_RIGHT_MODES = 24;
 /** i8[4]: the same for the bottom row. */
 export const INFO_BOTTOM_MODES = 28;
+/** i8[2][4], in the place of those modes: the distances of side data. */
+export const INFO_DISTANCES = 24;
 /** u8[2][4]: the id of the picture that each quadrant refers to, or 255. */
 export const INFO_REF_IDS = 32;
 /** i16[16][2][2]: vectors by raster block and list; 0 where refIdx is -1. */

@@ -10,6 +10,8 @@ export { clearChroma, clearSurface, completeFrame } from "./conceal/surface.ts";
 export { narrowSamples } from "./output.ts";
 export { beginPicture, configure } from "./picture.ts";
 export { reconstructRecord } from "./records.ts";
+export { addBits, exportSideData } from "./side_data/arrays.ts";
+export { enableSideData, noteLosses } from "./side_data/notes.ts";
 export { beginSlice, endSlice };
 
 /** Runs a slice job on the packed path. Returns the `ERROR_` bits. */

@@ -3,6 +3,7 @@ import {
   MB_B_SKIP,
   MB_P_SKIP,
   RECORD_ADDRESS,
+  RECORD_BITS,
   RECORD_FIELD,
   RECORD_QP,
   RECORD_TYPE,
@@ -22,6 +23,7 @@ import {
   reconstructCoded,
   reconstructSkipped,
 } from "./reconstruct/macroblock.ts";
+import { noteMacroblock } from "./side_data/notes.ts";
 import { DEEP } from "./variant.ts";
 
 /** Reconstructs the macroblock in the record. Returns the `ERROR_` bits. */
@@ -37,7 +39,8 @@ export function reconstructRecord(): u32 {
   setQp(load<i8>(RECORD, RECORD_QP));
   const type = i32(load<u8>(RECORD, RECORD_TYPE));
   const skipped = type == MB_P_SKIP || type == MB_B_SKIP;
-  if (!DEEP && ctx.requantises) reconstructSwitching(skipped);
+  if (ctx.sideData) noteMacroblock(skipped, load<u16>(RECORD, RECORD_BITS));
+  else if (!DEEP && ctx.requantises) reconstructSwitching(skipped);
   else if (skipped) reconstructSkipped();
   else reconstructCoded();
   if (!ctx.error && bottom == pairs) markDecoded(1 + pairs);

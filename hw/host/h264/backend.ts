@@ -16,7 +16,15 @@ import {
   type SurfaceFormat,
 } from "../../../core/h264/backend.ts";
 import { unitBytesOf } from "../../../core/h264/buffering.ts";
-import { RECORD_SIZE, WIDE_RECORD_SIZE } from "../../../core/h264/record.ts";
+import {
+  RECORD_BITS,
+  RECORD_SIZE,
+  WIDE_RECORD_SIZE,
+} from "../../../core/h264/record.ts";
+import type {
+  MacroblockArrays,
+  SideDataMode,
+} from "../../../core/h264/side_data.ts";
 import { type AllLimits, DEFAULT_LIMITS } from "../../../core/limits.ts";
 import type { Plane } from "../../../core/picture.ts";
 import { LazyModule } from "../lazy_module.ts";
@@ -24,6 +32,8 @@ import { sizeOfJob, writeJob } from "./job.ts";
 import * as layout from "./layout.ts";
 import { maxJobSize, usualJobSize } from "./memory_plan.ts";
 import { Instance, loadH264Module } from "./module.ts";
+import { readSideData } from "./side_data.ts";
+import { WITH_SAMPLES, WITHOUT_SAMPLES } from "./side_data_layout.ts";
 import { sliceError } from "./slice_errors.ts";
 import { Surfaces } from "./surfaces.ts";
 
@@ -49,6 +59,7 @@ export interface BackendOptions {
   readonly limits?: AllLimits;
   /** The software path. Without it, the packed path runs. */
   readonly parser?: SliceDataParser;
+  readonly sideData?: SideDataMode;
   /** Sees each macroblock's record, which is valid during the call. */
   readonly onRecord?: (record: Uint8Array) => void;
   readonly onSliceEnd?: (end: SliceEnd) => void;
@@ -76,7 +87,13 @@ class WasmBackend implements ImmediateBackend {
   }
 
   configure(format: SurfaceFormat): void {
-    this.#surfaces = new Surfaces(this.#instance, format);
+    const { sideData } = this.#options;
+    this.#surfaces = new Surfaces(this.#instance, format, sideData);
+    if (sideData) {
+      this.#instance.exports.enableSideData(
+        sideData === "only" ? WITHOUT_SAMPLES : WITH_SAMPLES,
+      );
+    }
     this.#jobSize = 0;
     this.#recordEnd = RECORD +
       (isDeep(format) ? WIDE_RECORD_SIZE : RECORD_SIZE);
@@ -120,7 +137,10 @@ class WasmBackend implements ImmediateBackend {
     const lost = this.#remaining();
     for (const layer of this.#surfaces.layers) {
       if (this.#remainingIn(layer) === 0) continue;
-      this.#instance.exports.concealPicture(this.#address + layer);
+      const { exports } = this.#instance;
+      if (this.#options.sideData === "only") {
+        exports.noteLosses(this.#address + layer);
+      } else exports.concealPicture(this.#address + layer);
     }
     this.#surfaces.finish(surface, structure);
     return lost;
@@ -138,6 +158,10 @@ class WasmBackend implements ImmediateBackend {
 
   planes(surface: number): readonly [Plane, Plane, Plane] {
     return this.#surfaces.planes(surface);
+  }
+
+  sideData(surface: number): MacroblockArrays {
+    return readSideData(this.#instance, this.#surfaces, surface);
   }
 
   dispose(): void {
@@ -194,14 +218,21 @@ class WasmBackend implements ImmediateBackend {
     parser: SliceDataParser,
   ): DecodeError | undefined {
     const { bytes, exports } = this.#instance;
+    const recordBits = new Uint16Array(bytes.buffer, RECORD + RECORD_BITS, 1);
     exports.beginSlice(this.#job);
     try {
-      parser(this.#surfaces.format, this.#picture, slice, (record) => {
-        this.#options.onRecord?.(record);
-        bytes.set(record, RECORD);
-        const errors = exports.reconstructRecord();
-        if (errors) throw sliceError(errors, exports.macroblockAddress());
-      });
+      parser(
+        this.#surfaces.format,
+        this.#picture,
+        slice,
+        (record, bits = 0) => {
+          this.#options.onRecord?.(record);
+          bytes.set(record, RECORD);
+          recordBits[0] = Math.min(bits, 0xffff);
+          const errors = exports.reconstructRecord();
+          if (errors) throw sliceError(errors, exports.macroblockAddress());
+        },
+      );
     } catch (error) {
       if (error instanceof DecodeError) return error;
       throw error;

@@ -10,6 +10,7 @@ import {
   isDeep,
   type SurfaceFormat,
 } from "../../../core/h264/backend.ts";
+import type { SideDataMode } from "../../../core/h264/side_data.ts";
 import { align, PAGE_SIZE } from "../wasm.ts";
 import {
   COLUMN_SIZE,
@@ -22,6 +23,7 @@ import {
   PICTURE_ROW_COUNTS,
   SCRATCH_ROWS,
 } from "./layout.ts";
+import { ARRAY_BYTES } from "./side_data_layout.ts";
 
 /** Where the memory that depends on the stream starts. */
 export const HEAP_START: number = CONTEXT_START + CONTEXT_SIZE;
@@ -46,13 +48,39 @@ export interface MemoryPlan {
   readonly surfaceSize: number;
   /** For the frame that is given, if its 8-bit samples are kept in 16 bits. */
   readonly outputSize: number;
+  /** For the side data of the frame that is given. */
+  readonly sideDataSize: number;
   /** What a thread needs besides its context. */
   readonly columnsSize: number;
   readonly scratchSize: number;
 }
 
 /** Plans the surfaces and the scratch memory of a format. */
-export function planFormat(format: SurfaceFormat): MemoryPlan {
+export function planFormat(
+  format: SurfaceFormat,
+  sideData: SideDataMode = false,
+): MemoryPlan {
+  const plan = planSamples(format);
+  if (!sideData) return plan;
+  const sideDataSize = align(
+    ARRAY_BYTES * format.widthInMbs * format.heightInMbs,
+  );
+  if (sideData !== "only") return { ...plan, sideDataSize };
+  // With no stride, what fills or copies whole surfaces meets a single row.
+  const layerSize = align(plan.lumaOffset + plan.stride);
+  return {
+    ...plan,
+    stride: 0,
+    crOffset: 0,
+    chromaOffset: plan.lumaOffset,
+    layerSize,
+    surfaceSize: plan.layers * layerSize,
+    outputSize: 0,
+    sideDataSize,
+  };
+}
+
+function planSamples(format: SurfaceFormat): MemoryPlan {
   const { widthInMbs, heightInMbs } = format;
   // Scratch rows share the stride, and need 96 columns in each half.
   let stride = Math.max(16 * widthInMbs, 192) * (isDeep(format) ? 2 : 1);
@@ -87,6 +115,7 @@ export function planFormat(format: SurfaceFormat): MemoryPlan {
     layerSize,
     surfaceSize: layers * layerSize,
     outputSize: narrows ? align((lumaSize + chromaSize) / 2) : 0,
+    sideDataSize: 0,
     columnsSize: widthInMbs * COLUMN_SIZE,
     scratchSize: align(SCRATCH_ROWS * 2 * stride),
   };
@@ -117,10 +146,11 @@ export function planMemory(
   format: SurfaceFormat,
   surfaces: number,
   maxPayload: number,
+  sideData: SideDataMode = false,
 ): number {
-  const plan = planFormat(format);
+  const plan = planFormat(format, sideData);
   const size = HEAP_START + plan.columnsSize + plan.scratchSize +
-    plan.outputSize +
+    plan.outputSize + plan.sideDataSize +
     usualJobSize(format) + maxJobSize(format, maxPayload) +
     surfaces * plan.surfaceSize;
   return Math.ceil(size / PAGE_SIZE) * PAGE_SIZE;

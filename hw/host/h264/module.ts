@@ -39,6 +39,10 @@ export interface H264Exports extends SetupExports {
   distrustSlice(): void;
   concealPicture(surface: number): void;
   completeFrame(surface: number, parity: number): void;
+  enableSideData(mode: number): void;
+  noteLosses(surface: number): void;
+  exportSideData(arrays: number, surface: number): number;
+  addBits(arrays: number, surface: number): void;
 }
 
 const embedded: Promise<WebAssembly.Module>[] = [];

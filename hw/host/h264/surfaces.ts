@@ -14,6 +14,7 @@ import {
   type Structure,
   type SurfaceFormat,
 } from "../../../core/h264/backend.ts";
+import type { SideDataMode } from "../../../core/h264/side_data.ts";
 import type { Plane } from "../../../core/picture.ts";
 import {
   type ResolvedLists,
@@ -40,6 +41,8 @@ export class Surfaces {
   readonly format: SurfaceFormat;
   /** Where each layer starts within a surface: see `MemoryPlan.layers`. */
   readonly layers: readonly number[];
+  /** Where side data is exported to, if it is. */
+  readonly sideData: number;
   readonly #arena: H264Arena;
   readonly #plan: MemoryPlan;
   /** Where 8-bit samples become bytes again, if they have to. */
@@ -50,8 +53,12 @@ export class Surfaces {
   readonly #finished = new Uint8Array(MAX_SURFACES);
 
   /** Takes over all of `arena`, and configures each of its contexts. */
-  constructor(arena: H264Arena, format: SurfaceFormat) {
-    const plan = this.#plan = planFormat(format);
+  constructor(
+    arena: H264Arena,
+    format: SurfaceFormat,
+    sideData?: SideDataMode,
+  ) {
+    const plan = this.#plan = planFormat(format, sideData);
     this.#arena = arena;
     this.format = format;
     const depth = bitDepthOf(format);
@@ -61,6 +68,7 @@ export class Surfaces {
     );
     arena.reset();
     this.#output = plan.outputSize && arena.allocate(plan.outputSize);
+    this.sideData = plan.sideDataSize && arena.allocate(plan.sideDataSize);
     for (const context of arena.contexts) {
       context.configure(
         format.widthInMbs,

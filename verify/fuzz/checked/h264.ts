@@ -118,7 +118,9 @@ class Guard {
 
   #call(name: string, values: number[]): unknown {
     // A call without arguments goes on with the job of the call before it.
-    if (values.length > 0) this.#lend(name, values);
+    if (values.length > 0 && name !== "enableSideData") {
+      this.#lend(name, values);
+    }
     try {
       return this.#exports[name](...values);
     } catch (cause) {

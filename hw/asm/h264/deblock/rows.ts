@@ -10,6 +10,7 @@ import {
   PICTURE_FILTERED_ROWS,
   PICTURE_ROW_COUNTS,
 } from "../../../host/h264/layout.ts";
+import { WITHOUT_SAMPLES } from "../../../host/h264/side_data_layout.ts";
 import { rarely } from "../../hints.ts";
 import { ctx } from "../context.ts";
 import {
@@ -29,7 +30,7 @@ import {
 import { infoRow, mapRow, rowOffset } from "../picture.ts";
 import { NIBBLE_TO_BYTES } from "../tables.ts";
 import { publishRows } from "../threads/progress.ts";
-import { SAMPLE_SIZE } from "../variant.ts";
+import { SAMPLE_SIZE, THREADED } from "../variant.ts";
 import {
   filterChromaEdge,
   filterLumaEdge,
@@ -211,6 +212,7 @@ export function filterReadyRows(): void {
     row < rows && isComplete(row) && (row + 1 == rows || isComplete(row + 1));
     row++
   ) {
+    if (!THREADED && ctx.sideData == WITHOUT_SAMPLES) continue;
     if (!ctx.mbaff) {
       filterRow(row);
       continue;

@@ -93,6 +93,7 @@ export function enterPartition(intra: bool): bool {
   if (i32(position()) > ctx.bitLimit) fault(ERROR_TRUNCATED);
   if (load<usize>(entryOf(intra), SAVED_WORDS)) {
     exchange(entryOf(intra));
+    ctx.notedBits += position();
     return true;
   }
   ctx.lostPartitions |= ERROR_LOST_B << u32(!intra);
@@ -104,6 +105,7 @@ export function enterPartition(intra: bool): bool {
 /** Changes back to partition A. */
 export function leavePartition(intra: bool): void {
   if (i32(position()) > ctx.bitLimit) fault(ERROR_TRUNCATED);
+  ctx.notedBits -= position();
   exchange(entryOf(intra));
 }
 

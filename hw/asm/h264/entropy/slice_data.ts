@@ -44,10 +44,11 @@ import {
 } from "../reconstruct/macroblock.ts";
 import { layBackground } from "../reconstruct/background.ts";
 import { reconstructSwitching } from "../reconstruct/switching.ts";
+import { noteMacroblock } from "../side_data/notes.ts";
 import { B_SLICE, I_SLICE, setQp } from "../slice.ts";
 import { columnOf, endOfRun, nextAddress, topRowOf } from "../slice_groups.ts";
 import { UNAVAILABLE } from "../tables.ts";
-import { DEEP } from "../variant.ts";
+import { DEEP, THREADED } from "../variant.ts";
 import { cabacSkipFlag } from "./cabac_elements.ts";
 import {
   closeEngine,
@@ -92,6 +93,8 @@ function openSliceData(job: usize): void {
   setQp(load<i32>(job, JOB_SLICE_QP));
   ctx.qpDelta = 0;
   ctx.skipRun = -1;
+  // The engine is 9 bits ahead, of which the last will be rbsp_stop_one_bit.
+  ctx.notedBits = headerBits - (ctx.cabac ? 8 : 0);
   if (ctx.cabac) {
     // The engine reads 9 bits more than it has shifted out.
     ctx.bitLimit = 8 * size - 9;
@@ -151,6 +154,13 @@ function record(skipped: bool): void {
   onRecord();
 }
 
+/** The bits that have been read since the last call. @inline */
+function takeBits(): u32 {
+  const bits = position() - ctx.notedBits;
+  ctx.notedBits += bits;
+  return bits;
+}
+
 /** Parses and reconstructs the current macroblock. Returns false on a fault. @inline */
 function decodeMacroblock(skipped: bool): bool {
   if (rarely(ctx.recording)) memory.fill(RECORD, 0, RECORD_LEVELS);
@@ -165,7 +175,9 @@ function decodeMacroblock(skipped: bool): bool {
     ctx.error = ERROR_OVERLAP;
     return false;
   }
-  if (!DEEP && rarely(ctx.requantises)) reconstructSwitching(skipped);
+  if (!THREADED && rarely(ctx.sideData != 0)) {
+    noteMacroblock(skipped, takeBits());
+  } else if (!DEEP && rarely(ctx.requantises)) reconstructSwitching(skipped);
   else if (skipped) reconstructSkipped();
   else reconstructCoded();
   return ctx.error == 0;
