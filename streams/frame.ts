@@ -70,7 +70,7 @@ export interface Frame {
   readonly interlaced: boolean;
   /** Whether damage was concealed in it, or in a frame that it may refer to. */
   readonly concealed: boolean;
-  /** Its macroblocks, with the option `sideData`. They outlast `close`. */
+  /** Its macroblocks, with the option `sideData`. They too are gone after `close`. */
   readonly sideData?: SideData;
   /** What else the stream says about it. This works after `close` too. */
   metadata(): FrameMetadata;
@@ -130,7 +130,7 @@ export class DecodedFrame implements Frame {
   readonly type: Frame["type"];
   readonly interlaced: boolean;
   readonly concealed: boolean;
-  declare readonly sideData?: SideData;
+  sideData: SideData | undefined;
   readonly #metadata: () => FrameMetadata;
   #lease: PlaneLease | undefined;
   readonly #pixelsModule: WebAssembly.Module | undefined;
@@ -156,7 +156,7 @@ export class DecodedFrame implements Frame {
     this.type = info.type;
     this.interlaced = info.interlaced;
     this.concealed = info.concealed;
-    if (info.sideData) this.sideData = info.sideData;
+    this.sideData = info.sideData;
     this.#lease = lease;
     this.#pixelsModule = pixelsModule;
   }
@@ -188,7 +188,7 @@ export class DecodedFrame implements Frame {
 
   close(): void {
     this.#lease?.release?.();
-    this.#lease = undefined;
+    this.#lease = this.sideData = undefined;
   }
 
   /** Adds what a container says, before the frame is handed out. */

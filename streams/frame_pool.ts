@@ -42,10 +42,18 @@ export class FramePool {
       }
       return { data: target, stride: width };
     });
-    const release = (): void => {
-      if (this.#idle.length < this.#capacity) this.#idle.push(buffer);
-    };
-    return { planes, release };
+    return { planes, release: () => this.recycle(buffer) };
+  }
+
+  /** Copies bytes to the start of a buffer, which may be up to twice as long. */
+  hold(bytes: Uint8Array): Uint8Array {
+    const buffer = this.#take(bytes.length, 2 * bytes.length);
+    buffer.set(bytes);
+    return buffer;
+  }
+
+  recycle(buffer: Uint8Array): void {
+    if (this.#idle.length < this.#capacity) this.#idle.push(buffer);
   }
 
   /** Drops the idle buffers, and those that are released later. */
@@ -54,9 +62,11 @@ export class FramePool {
     this.#capacity = 0;
   }
 
-  #take(size: number): Uint8Array {
+  #take(size: number, most: number = size): Uint8Array {
     // Others are from before a size change, or were transferred to a worker.
-    this.#idle = this.#idle.filter((buffer) => buffer.length === size);
+    this.#idle = this.#idle.filter(({ length }) =>
+      length >= size && length <= most
+    );
     return this.#idle.pop() ?? new Uint8Array(size);
   }
 }

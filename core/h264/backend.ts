@@ -10,7 +10,7 @@
 import type { ProcessOptions } from "../controls.ts";
 import { DecodeError } from "../errors.ts";
 import type { BitDepth, Plane } from "../picture.ts";
-import type { MacroblockArrays } from "./side_data.ts";
+import type { Keeper, MacroblockArrays } from "./side_data.ts";
 
 /** slice_type modulo 5 (Table 7-6). */
 export const SliceType = { P: 0, B: 1, I: 2, SP: 3, SI: 4 } as const;
@@ -322,7 +322,7 @@ export interface Backend {
    */
   planes(surface: number): readonly [Plane, Plane, Plane];
   /** The side data of a finished frame, from a back end that was made for it. */
-  sideData?(surface: number): MacroblockArrays;
+  sideData?(surface: number, keep: Keeper): MacroblockArrays;
   /** Gives the memory back. No other call may follow. */
   dispose(): void;
 }

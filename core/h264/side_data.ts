@@ -22,7 +22,7 @@ export interface MotionList {
 
 /**
  * The macroblocks of an H.264 frame, in raster order and before cropping. The
- * arrays are the user's own, also those of a frame that is borrowed or closed.
+ * arrays last as long as the frame's samples would: until it is closed.
  */
 export interface SideData {
   /** Macroblocks in a row. A row of 4x4 blocks has four times as many. */
@@ -60,3 +60,6 @@ export type MacroblockArrays = Omit<SideData, "left" | "top" | "order">;
 
 /** Whether frames come with side data, or with it alone. */
 export type SideDataMode = boolean | "only";
+
+/** Gives bytes of a back end's memory as they are, or a copy of them. */
+export type Keeper = (bytes: Uint8Array) => Uint8Array;

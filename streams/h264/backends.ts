@@ -14,7 +14,7 @@ import {
   type SurfaceFormat,
   type Threads,
 } from "../../core/h264/backend.ts";
-import type { MacroblockArrays } from "../../core/h264/side_data.ts";
+import type { Keeper, MacroblockArrays } from "../../core/h264/side_data.ts";
 import { limitsOf } from "../../core/limits.ts";
 import type { Plane } from "../../core/picture.ts";
 import type { FrameStreamOptions } from "../options.ts";
@@ -111,8 +111,8 @@ export class SwitchingBackend implements Backend {
     return this.#current!.planes(surface);
   }
 
-  sideData(surface: number): MacroblockArrays {
-    return this.#current!.sideData!(surface);
+  sideData(surface: number, keep: Keeper): MacroblockArrays {
+    return this.#current!.sideData!(surface, keep);
   }
 
   dispose(): void {

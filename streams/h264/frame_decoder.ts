@@ -6,6 +6,7 @@ import { CLEAN, type FrameStore } from "../../core/h264/frame_store.ts";
 import { fieldCountOf, metadataOf } from "../../core/h264/metadata.ts";
 import { PictureDecoder } from "../../core/h264/picture_decoder.ts";
 import { pixelFormat } from "../../core/h264/profiles.ts";
+import type { Keeper } from "../../core/h264/side_data.ts";
 import type { CodedSlice } from "../../core/h264/slice_reader.ts";
 import type { Rectangle } from "../../core/h264/sps.ts";
 import { limitsOf } from "../../core/limits.ts";
@@ -13,7 +14,7 @@ import { type Plane, type Sampling, samplingOf } from "../../core/picture.ts";
 import { type Counters, createCounters } from "../controls.ts";
 import { EventLog } from "../event_log.ts";
 import { DecodedFrame, type Frame } from "../frame.ts";
-import { FramePool, type SizedPlane } from "../frame_pool.ts";
+import { FramePool, type PlaneLease, type SizedPlane } from "../frame_pool.ts";
 import type { FrameStreamOptions } from "../options.ts";
 import { Timeline } from "../timeline.ts";
 import { Budget } from "./budget.ts";
@@ -49,6 +50,7 @@ export class FrameDecoder {
   readonly #createBackend: () => Backend;
   readonly #options: FrameStreamOptions;
   readonly #pool = new FramePool();
+  readonly #sideDataPool = new FramePool();
   #delivery: Delivery;
   #timeline = new Timeline();
   /** Taken at the first slice, so that an idle decoder holds no memory. */
@@ -125,6 +127,7 @@ export class FrameDecoder {
     if (this.#running) this.#interruption = "dispose";
     else this.#clear();
     this.#pool.dispose();
+    this.#sideDataPool.dispose();
   }
 
   #clear(): void {
@@ -278,6 +281,12 @@ export class FrameDecoder {
             i ? sampling : { ...sampling, shiftX: 0, shiftY: 0 },
           )
         );
+    const lease: PlaneLease = borrow || sideData === "only"
+      ? { planes: planes.map(({ data, stride }) => ({ data, stride })) }
+      : this.#pool.copy(planes);
+    let kept: Uint8Array | undefined;
+    const keep: Keeper = (bytes) =>
+      borrow ? bytes : kept = this.#sideDataPool.hold(bytes);
     const frame = new DecodedFrame(
       {
         width: visible.width,
@@ -297,13 +306,17 @@ export class FrameDecoder {
             left: visible.x,
             top: visible.y,
             order: notes!.poc,
-            ...this.#backend!.sideData!(store.surface),
+            ...this.#backend!.sideData!(store.surface, keep),
           }
           : undefined,
       },
-      borrow || sideData === "only"
-        ? { planes: planes.map(({ data, stride }) => ({ data, stride })) }
-        : this.#pool.copy(planes),
+      {
+        planes: lease.planes,
+        release: () => {
+          lease.release?.();
+          if (kept) this.#sideDataPool.recycle(kept);
+        },
+      },
       modules?.pixels,
     );
     if (borrow) this.#borrowed = frame;

@@ -22,6 +22,7 @@ import {
   WIDE_RECORD_SIZE,
 } from "../../../core/h264/record.ts";
 import type {
+  Keeper,
   MacroblockArrays,
   SideDataMode,
 } from "../../../core/h264/side_data.ts";
@@ -160,8 +161,8 @@ class WasmBackend implements ImmediateBackend {
     return this.#surfaces.planes(surface);
   }
 
-  sideData(surface: number): MacroblockArrays {
-    return readSideData(this.#instance, this.#surfaces, surface);
+  sideData(surface: number, keep: Keeper): MacroblockArrays {
+    return readSideData(this.#instance, this.#surfaces, surface, keep);
   }
 
   dispose(): void {

@@ -1,9 +1,10 @@
 /**
- * Copies the side data of a surface out of the module's memory.
+ * Reads the side data of a surface from the module's memory.
  *
  * @module
  */
 import type {
+  Keeper,
   MacroblockArrays,
   MotionList,
 } from "../../../core/h264/side_data.ts";
@@ -11,11 +12,12 @@ import type { Instance } from "./module.ts";
 import * as layout from "./side_data_layout.ts";
 import type { Surfaces } from "./surfaces.ts";
 
-/** Exports a finished frame into one new buffer. */
+/** Exports a finished frame and lays the arrays over where `keep` puts it. */
 export function readSideData(
   instance: Instance,
   surfaces: Surfaces,
   surface: number,
+  keep: Keeper,
 ): MacroblockArrays {
   const { widthInMbs: columns, heightInMbs: rows } = surfaces.format;
   const count = columns * rows, address = surfaces.addressOf(surface);
@@ -27,14 +29,16 @@ export function readSideData(
   }
   const startOf = (list: number): number =>
     count * (layout.ARRAY_LISTS + list * layout.LIST_BYTES);
-  const { buffer } = bytes.slice(scratch, scratch + startOf(lists));
+  const { buffer, byteOffset } = keep(
+    bytes.subarray(scratch, scratch + startOf(lists)),
+  );
   const bytesAt = (array: number): Uint8Array =>
-    new Uint8Array(buffer, array * count, count);
+    new Uint8Array(buffer, byteOffset + array * count, count);
   const listAt = (start: number): MotionList => {
     const blocksAt = (array: number): Int8Array =>
-      new Int8Array(buffer, start + array * count, 16 * count);
+      new Int8Array(buffer, byteOffset + start + array * count, 16 * count);
     return {
-      vectors: new Int16Array(buffer, start, 32 * count),
+      vectors: new Int16Array(buffer, byteOffset + start, 32 * count),
       references: blocksAt(layout.LIST_REFERENCES),
       distances: blocksAt(layout.LIST_DISTANCES),
     };
@@ -46,8 +50,12 @@ export function readSideData(
     types: bytesAt(layout.ARRAY_TYPES),
     subPartitions: bytesAt(layout.ARRAY_SUB_PARTITIONS),
     fields: bytesAt(layout.ARRAY_FIELDS),
-    qp: new Int8Array(buffer, layout.ARRAY_QP * count, count),
-    bits: new Uint32Array(buffer, layout.ARRAY_BITS * count, count),
+    qp: new Int8Array(buffer, byteOffset + layout.ARRAY_QP * count, count),
+    bits: new Uint32Array(
+      buffer,
+      byteOffset + layout.ARRAY_BITS * count,
+      count,
+    ),
     lists: lists > 1 ? [first, listAt(startOf(1))] : [first],
   };
 }
