@@ -45,7 +45,7 @@ interface Colocated extends BlockMotion {
 }
 
 /** The current picture, or in an MBAFF frame the field of a field macroblock. */
-function pictureOf(
+export function pictureOf(
   { slice, current }: InterContext,
   mb: Macroblock,
 ): Reference {

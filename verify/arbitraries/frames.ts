@@ -18,6 +18,8 @@ export interface Motion {
   readonly refIdx: number[];
   /** What each of `refIdx` stands for. */
   readonly references: (Reference | undefined)[];
+  /** The order count of each of those less that of its own picture, at the time. */
+  readonly distances: number[];
   /** By list and 4x4 block in raster order. */
   readonly vectors: Vector[];
 }

@@ -70,7 +70,7 @@ export function streamsOf(
 }
 
 /** The recipes of those streams. */
-function recipesOf(
+export function recipesOf(
   fc: FastCheck,
   options?: H264StreamOptions,
 ): Arbitrary<Recipe> {

@@ -26,8 +26,13 @@ import {
 } from "../model/macroblock.ts";
 import { isMbaff } from "../model/syntax.ts";
 import { clamp, type Dice, times } from "./dice.ts";
-import { directMotion, type InterContext, listFor } from "./direct.ts";
-import type { Motion, Vector } from "./frames.ts";
+import {
+  directMotion,
+  type InterContext,
+  listFor,
+  pictureOf,
+} from "./direct.ts";
+import { type Motion, pocOf, type Vector } from "./frames.ts";
 import { NO_MOTION, Predictor } from "./prediction.ts";
 import { mayCombine } from "./weights.ts";
 
@@ -167,6 +172,8 @@ function resolve(
     if (refIdx < 0) continue;
     motion.references[i] = lists[i >> 2][refIdx];
     if (!motion.references[i].frame.exists) return undefined;
+    motion.distances[i] = pocOf(motion.references[i]) -
+      pocOf(pictureOf(context, mb));
   }
   const shift = Number(mb.field && isMbaff(slice));
   for (let quadrant = 0; slice.weights && quadrant < 4; quadrant++) {

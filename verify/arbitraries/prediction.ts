@@ -32,6 +32,7 @@ export function createMotion(field: boolean): Motion {
     field,
     refIdx: new Array(8).fill(-1),
     references: new Array(8).fill(undefined),
+    distances: new Array(8).fill(0),
     vectors: new Array(32).fill(ZERO),
   };
 }

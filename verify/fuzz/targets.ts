@@ -8,6 +8,7 @@ import { cycles } from "../cycles/properties.ts";
 import { h263 } from "../h263/properties.ts";
 import { jpeg, jpegDamage } from "../jpeg/properties.ts";
 import { compileTestModule } from "../kernels/module.ts";
+import { motion } from "../motion/properties.ts";
 import * as h264 from "./h264.ts";
 import { Registry, type Targets } from "./registry.ts";
 
@@ -22,6 +23,7 @@ export const TARGETS: Targets = {
   "jpeg-damage": jpegDamage,
   h263,
   cycles,
+  motion,
   theora: async () => (await import("../theora/properties.ts")).theora(),
 };
 

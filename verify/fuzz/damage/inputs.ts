@@ -123,6 +123,7 @@ class InputArbitrary extends fc.Arbitrary<DamagedInput> {
     // Only a stream waits for workers; a loop over `next` would spin.
     const piped = dice.chance(0.05);
     if (piped && dice.chance(0.3)) options.threads = 2;
+    if (dice.chance(0.25)) options.sideData = dice.pick([true, "only", "only"]);
     const input: DamagedInput = {
       parts,
       options,

@@ -11,6 +11,7 @@ import {
   type Frame,
   H264Decoder,
 } from "../../../mod.ts";
+import { checkConsistent } from "../../motion/consistency.ts";
 import type { Property } from "../../properties/property.ts";
 import type { CheckedModules } from "../checked/h264.ts";
 import { chunksOf, type DamagedInput, damagedInputs } from "./inputs.ts";
@@ -44,7 +45,7 @@ export async function decodeDamaged(
   let frames = 0;
   try {
     await (input.piped ? pipe : push)(input, options, (frame) => {
-      inspect(frame);
+      inspect(frame, options.sideData !== "only");
       frames++;
     });
   } catch (error) {
@@ -55,11 +56,18 @@ export async function decodeDamaged(
 }
 
 /** Uses all of a frame that is worked out only on demand. */
-function inspect(frame: Frame): void {
+function inspect(frame: Frame, hasPixels: boolean): void {
   const { width, height, timestamp, displayWidth, displayHeight } = frame;
   assert.ok(width > 0 && height > 0, `A frame has ${width}x${height} pixels`);
   assert.ok(displayWidth >= width && displayHeight >= height);
   assert.ok(Number.isFinite(timestamp), `A frame has the time ${timestamp}`);
+  if (hasPixels) inspectPixels(frame);
+  if (frame.sideData) checkConsistent(frame);
+  frame.metadata();
+  frame.close();
+}
+
+function inspectPixels(frame: Frame): void {
   const bytes = new Uint8Array(frame.allocationSize());
   const [, { offset }] = frame.copyTo(bytes);
   const { luma, chroma } = frame.bitDepth;
@@ -71,8 +79,6 @@ function inspect(frame: Frame): void {
       "A sample is too deep",
     );
   }
-  frame.metadata();
-  frame.close();
 }
 
 async function pipe(

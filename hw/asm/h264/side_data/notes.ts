@@ -29,6 +29,7 @@ import {
   TYPE_SKIP,
   WITHOUT_SAMPLES,
 } from "../../../host/h264/side_data_layout.ts";
+import { rarely } from "../../hints.ts";
 import { clip3 } from "../../simd.ts";
 import { blankInfo, UNFILTERED_HEAD } from "../conceal/surface.ts";
 import { ctx, RECORD } from "../context.ts";
@@ -39,7 +40,6 @@ import {
   INFO_REF_IDX,
   IS_INTRA,
   IS_SI,
-  mvMaskOf,
   SERVES_INTRA,
 } from "../macroblock_info.ts";
 import { QUARTERS, shapeOf, subShapeOf } from "../partitions.ts";
@@ -112,14 +112,17 @@ function noteDistances(mb: usize): void {
   const poc = ctx.field
     ? select(bottom, top, frameRow(ctx.mbY) & 1)
     : min(top, bottom);
-  if (mvMaskOf(mb) == 0) {
-    const both = u64(distanceAt(mb, 0, poc)) |
-      u64(distanceAt(mb, 4, poc)) << 32;
-    store<u64>(mb, both * 0x01010101, INFO_DISTANCES);
-    return;
-  }
-  for (let i = 0; i < 8; i++) {
-    store<u8>(mb + i, distanceAt(mb, i, poc), INFO_DISTANCES);
+  const lists = ctx.sliceType == B_SLICE ? 2 : 1;
+  store<u32>(mb, 0, INFO_DISTANCES + 4);
+  for (let first = 0; first < 4 * lists; first += 4) {
+    const all = load<u32>(mb + first, INFO_REF_IDX);
+    let distances = distanceAt(mb, first, poc) * 0x01010101;
+    if (rarely(all != rotl<u32>(all, 8))) {
+      distances = distances & 255 | distanceAt(mb, first + 1, poc) << 8 |
+        distanceAt(mb, first + 2, poc) << 16 |
+        distanceAt(mb, first + 3, poc) << 24;
+    }
+    store<u32>(mb + first, distances, INFO_DISTANCES);
   }
 }
 
