@@ -45,7 +45,6 @@ export type { DecodeEvent } from "./core/events.ts";
 export type { Nal } from "./core/h264/nal.ts";
 export type { MotionList, SideData } from "./core/h264/side_data.ts";
 export type { Slice } from "./core/h264/slice_reader.ts";
-export type { SyntaxElement } from "./core/h264/software/trace.ts";
 export type { Limits } from "./core/limits.ts";
 export type { FrameMetadata, SeiMessage } from "./core/metadata.ts";
 export type { BitDepth, FrameFormat, Plane } from "./core/picture.ts";

@@ -1,4 +1,4 @@
-import { DecodeError } from "./errors.ts";
+import { type DecodeError, ElementError } from "./errors.ts";
 
 /** Gives the bits of a stream, one at a time. */
 export interface BitSource {
@@ -53,8 +53,10 @@ export function readCodeword(
 
 /** The error for bits that are no codeword of a syntax element. */
 export function invalidCodeword(name: string): DecodeError {
-  return new DecodeError(
+  return new ElementError(
     "invalid",
     `Cannot parse ${name} as its codeword is invalid`,
+    name,
+    "a codeword",
   );
 }

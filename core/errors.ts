@@ -55,6 +55,28 @@ export class DecodeError extends Error {
   }
 }
 
+/** The error of one syntax element, in the parts that a trace shows. */
+export class ElementError extends DecodeError {
+  /** The element, or a variable that is derived from it. */
+  readonly element: string;
+  readonly expected: string;
+  /** Absent where the bits make no value. */
+  readonly found: string | undefined;
+
+  constructor(
+    code: DecodeErrorCode,
+    reason: string,
+    element: string,
+    expected: string,
+    found?: string,
+  ) {
+    super(code, reason);
+    this.element = element;
+    this.expected = expected;
+    this.found = found;
+  }
+}
+
 /** Adds what an outer layer knows about the place of an inner layer's error. */
 export function locate(
   error: DecodeError,

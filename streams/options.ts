@@ -1,7 +1,6 @@
 import type { Controls } from "../core/controls.ts";
 import { quoted } from "../core/errors.ts";
 import type { DecodeEvent } from "../core/events.ts";
-import type { SyntaxElement } from "../core/h264/software/trace.ts";
 import { type Limits, limitsOf } from "../core/limits.ts";
 import type { RtpOptions } from "../core/rtp/types.ts";
 
@@ -58,8 +57,6 @@ export interface FrameStreamOptions
    * decoder with `maxMemory`.
    */
   readonly threads?: number;
-  /** Called with each syntax element of slice data. Implies `"software"`. */
-  readonly trace?: (element: SyntaxElement) => void;
   /**
    * Gives each frame its `sideData`: motion vectors, macroblock types, QP and
    * bits. With `"only"` no sample is decoded, and frames have no pixels. It is
@@ -126,11 +123,10 @@ export function checkOptions(options: DecoderOptions): void {
       }`,
     );
   }
-  for (const name of ["onEvent", "trace"] as const) {
-    const type = typeof options[name];
-    if (type === "undefined" || type === "function") continue;
+  const type = typeof options.onEvent;
+  if (type !== "undefined" && type !== "function") {
     throw new TypeError(
-      `Cannot use ${name} as it must be a function: received ${type}`,
+      `Cannot use onEvent as it must be a function: received ${type}`,
     );
   }
   for (const [name, module] of Object.entries<unknown>(options.modules ?? {})) {

@@ -1,4 +1,4 @@
-import { DecodeError } from "../errors.ts";
+import { DecodeError, ElementError } from "../errors.ts";
 
 /** The largest value of ue(v) (9.1). */
 const MAX_UE = 2 ** 32 - 2;
@@ -7,7 +7,8 @@ const MAX_SE = 2 ** 31 - 1;
 /**
  * Reads the header syntax of a NAL unit (7.2). It steps over emulation
  * prevention bytes as it meets them, so a slice is never copied for the sake of
- * its header. Each read takes the field's name, for its `DecodeError`.
+ * its header. Each read takes the field's name, for its `DecodeError`
+ * and for the subclass that traces.
  */
 export class BitReader {
   readonly #data: Uint8Array;
@@ -30,6 +31,11 @@ export class BitReader {
     return this.#position;
   }
 
+  /** Gives the indices of the next element's name. Only a trace needs them. */
+  at(_i: number, _j?: number): this {
+    return this;
+  }
+
   /** u(1). */
   flag(name: string): boolean {
     return this.#bit(name) === 1;
@@ -37,33 +43,23 @@ export class BitReader {
 
   /** u(n), of up to 32 bits. */
   u(name: string, count: number, max: number = Infinity): number {
-    let value = 0;
-    while (count-- > 0) value = value * 2 + this.#bit(name);
-    return inRange(name, value, 0, max);
+    return inRange(name, this.#bits(name, count), 0, max);
   }
 
   /** ue(v). */
   ue(name: string, min: number = 0, max: number = MAX_UE): number {
-    let zeros = 0;
-    while (this.#bit(name) === 0) {
-      if (++zeros < 32) continue;
-      throw new DecodeError(
-        "invalid",
-        `Cannot parse ${name} as its code is longer than 32 bits`,
-      );
-    }
-    const value = (1 << zeros >>> 0) - 1 + this.u(name, zeros);
-    return inRange(name, value, min, max);
+    return inRange(name, this.#codeNum(name), min, max);
   }
 
   /** se(v). */
   se(name: string, min: number = -MAX_SE, max: number = MAX_SE): number {
-    const code = this.ue(name);
+    const code = this.#codeNum(name);
     return inRange(name, code & 1 ? (code + 1) / 2 : 0 - code / 2, min, max);
   }
 
-  /** Steps over `count` bits, a byte at a time. */
-  skip(name: string, count: number): void {
+  /** Steps over an array of `length` elements of `size` bits, a byte at a time. */
+  skip(name: string, length: number, size: number = 1): void {
+    let count = length * size;
     this.#position += count;
     while (count > this.#bitsLeft) {
       count -= this.#bitsLeft;
@@ -81,6 +77,26 @@ export class BitReader {
     return this.#index * 8 - this.#bitsLeft < stopBit;
   }
 
+  #codeNum(name: string): number {
+    let zeros = 0;
+    while (this.#bit(name) === 0) {
+      if (++zeros < 32) continue;
+      throw new ElementError(
+        "invalid",
+        `Cannot parse ${name} as its code is longer than 32 bits`,
+        name,
+        "a codeword",
+      );
+    }
+    return (1 << zeros >>> 0) - 1 + this.#bits(name, zeros);
+  }
+
+  #bits(name: string, count: number): number {
+    let value = 0;
+    while (count-- > 0) value = value * 2 + this.#bit(name);
+    return value;
+  }
+
   #bit(name: string): number {
     if (this.#bitsLeft === 0) this.#load(name);
     this.#position++;
@@ -92,16 +108,17 @@ export class BitReader {
       this.#index++;
       this.#zeros = 0;
     }
-    if (this.#index >= this.#data.length) {
-      throw new DecodeError(
-        "truncated",
-        `Cannot parse ${name} as the NAL unit ends before it`,
-      );
-    }
+    if (this.#index >= this.#data.length) throw endsBefore(name);
     this.#byte = this.#data[this.#index++];
     this.#zeros = this.#byte === 0 ? this.#zeros + 1 : 0;
     this.#bitsLeft = 8;
   }
+}
+
+/** The error for an element that lacks some or all of its bits. */
+export function endsBefore(name: string): ElementError {
+  const reason = `Cannot parse ${name} as the NAL unit ends before it`;
+  return new ElementError("truncated", reason, name, "more bits", "the end");
 }
 
 /** Passes `value` on, or throws the error for a field that is out of range. */
@@ -112,9 +129,12 @@ export function inRange(
   max: number,
 ): number {
   if (value >= min && value <= max) return value;
-  throw new DecodeError(
+  throw new ElementError(
     "invalid",
     `Cannot parse ${name} as it must be in ${min}..${max}: received ${value}`,
+    name,
+    `${min}..${max}`,
+    String(value),
   );
 }
 

@@ -39,6 +39,11 @@ export class ParameterSets {
     return this.#sps.values().next().value?.sps;
   }
 
+  /** The latest SPS with an id. */
+  spsOf(id: number): Sps | undefined {
+    return this.#sps.get(id)?.sps;
+  }
+
   /** Stores an SPS. One that is only repeated keeps its identity. */
   addSps(nal: Nal): Sps {
     const data = nal.data.subarray(0, MAX_SPS_BYTES);

@@ -48,8 +48,11 @@ export function parsePpsIds(bits: BitReader): { id: number; spsId: number } {
  *
  * @throws {DecodeError} If a field is out of range or the data ends early.
  */
-export function parsePps(nal: Uint8Array, sps: Sps): Pps {
-  const bits = new BitReader(nal);
+export function parsePps(
+  nal: Uint8Array,
+  sps: Sps,
+  bits: BitReader = new BitReader(nal),
+): Pps {
   const { id } = parsePpsIds(bits);
   const cabac = bits.flag("entropy_coding_mode_flag");
   const bottomFieldPicOrderInFramePresent = bits.flag(
@@ -102,7 +105,12 @@ function parseExtension(
     return {
       transform8x8Mode,
       scalingLists: bits.flag("pic_scaling_matrix_present_flag")
-        ? parseScalingLists(bits, 6 + lists8x8, sps.scalingLists)
+        ? parseScalingLists(
+          bits,
+          "pic_scaling_list_present_flag",
+          6 + lists8x8,
+          sps.scalingLists,
+        )
         : inferred.scalingLists,
       chromaQpOffsets: [
         chromaQpOffset,

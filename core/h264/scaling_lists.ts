@@ -44,12 +44,13 @@ export const FLAT_LISTS: ScalingLists = DEFAULT_LISTS.map((list) =>
  */
 export function parseScalingLists(
   bits: BitReader,
+  flagName: string,
   count: number,
   sequenceLists: ScalingLists = DEFAULT_LISTS,
 ): ScalingLists {
   const lists: Uint8Array[] = [];
   for (let i = 0; i < 12; i++) {
-    if (i < count && bits.flag("scaling_list_present_flag")) {
+    if (i < count && bits.at(i).flag(flagName)) {
       lists.push(parseScalingList(bits, DEFAULT_LISTS[i]));
     } else if (i === 0 || i === 3 || i === 6 || i === 7) {
       lists.push(sequenceLists[i]);

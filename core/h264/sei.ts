@@ -88,7 +88,9 @@ export function picStructOf(
 ): number | undefined {
   if (!vui.picStructPresent) return undefined;
   return parse(messages, PICTURE_TIMING, (bits) => {
-    bits.u("cpb_removal_delay and dpb_output_delay", vui.hrdDelayBits ?? 0);
+    const hrd = vui.hrds?.at(-1);
+    bits.u("cpb_removal_delay", hrd?.removalDelayLength ?? 0);
+    bits.u("dpb_output_delay", hrd?.outputDelayLength ?? 0);
     return bits.u("pic_struct", 4, 8);
   });
 }
@@ -143,7 +145,7 @@ function parse<T>(
 }
 
 /** Removes the emulation prevention bytes (7.4.1). */
-function unescape(bytes: Uint8Array): Uint8Array {
+export function unescape(bytes: Uint8Array): Uint8Array {
   if (!bytes.includes(3)) return bytes;
   return bytes.filter((byte, i) =>
     byte !== 3 || bytes[i - 1] !== 0 || bytes[i - 2] !== 0

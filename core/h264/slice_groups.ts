@@ -55,19 +55,19 @@ export function parseSliceGroups(
   const groups = { count, type, values, cycleBits: 0 };
   if (type === MapType.Interleaved) {
     for (let i = 0; i < count; i++) {
-      values.push(bits.ue("run_length_minus1", 0, units - 1) + 1);
+      values.push(bits.at(i).ue("run_length_minus1", 0, units - 1) + 1);
     }
   } else if (type === MapType.Foreground) {
-    for (let i = 1; i < count; i++) {
-      values.push(bits.ue("top_left", 0, units - 1));
-      values.push(bits.ue("bottom_right", 0, units - 1));
+    for (let i = 0; i < count - 1; i++) {
+      values.push(bits.at(i).ue("top_left", 0, units - 1));
+      values.push(bits.at(i).ue("bottom_right", 0, units - 1));
     }
   } else if (type === MapType.Explicit) {
     bits.ue("pic_size_in_map_units_minus1", units - 1, units - 1);
     const size = Math.ceil(Math.log2(count));
     const start = bits.position;
     // Put off, as every short SPS can have a long map read again.
-    bits.skip("slice_group_id", size * units);
+    bits.skip("slice_group_id", units, size);
     const readIds = (): Uint8Array => {
       const ids = new BitReader(nal);
       ids.skip("slice_group_id", start);

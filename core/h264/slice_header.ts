@@ -1,4 +1,4 @@
-import { DecodeError } from "../errors.ts";
+import { ElementError } from "../errors.ts";
 import {
   type PredWeightTable,
   type SliceJob,
@@ -87,6 +87,17 @@ export interface SliceHeader extends PictureIdentity {
 /** Two for each of 32 fields, and one each of operations 4, 5 and 6. */
 const MAX_MARKING_OPERATIONS = 67;
 
+/** The names of the elements that each reference picture list has. */
+const LIST_NAMES = ["l0", "l1"].map((list) => ({
+  modificationFlag: `ref_pic_list_modification_flag_${list}`,
+  lumaFlag: `luma_weight_${list}_flag`,
+  lumaWeight: `luma_weight_${list}`,
+  lumaOffset: `luma_offset_${list}`,
+  chromaFlag: `chroma_weight_${list}_flag`,
+  chromaWeight: `chroma_weight_${list}`,
+  chromaOffset: `chroma_offset_${list}`,
+}));
+
 /** Whether slices of this type have no reference lists. */
 export function isIntra(sliceType: SliceType): boolean {
   return sliceType === SliceType.I || sliceType === SliceType.SI;
@@ -101,15 +112,21 @@ export function isIntra(sliceType: SliceType): boolean {
 export function parseSliceHeader(
   nal: Nal,
   activate: (ppsId: number) => Pps,
+  bits: BitReader = new BitReader(nal.data),
 ): SliceHeader {
-  const bits = new BitReader(nal.data);
   const firstMb = bits.ue("first_mb_in_slice");
   const sliceType = bits.ue("slice_type", 0, 9) % 5 as SliceType;
   const pps = activate(bits.ue("pic_parameter_set_id", 0, 255));
   const { sps } = pps;
   const idr = nal.type === NalType.IdrSlice;
   if (idr && !isIntra(sliceType)) {
-    throw new DecodeError("invalid", "An IDR picture has an inter slice");
+    throw new ElementError(
+      "invalid",
+      "An IDR picture has an inter slice",
+      "slice_type",
+      "I or SI in an IDR picture",
+      "an inter type",
+    );
   }
   const colourPlaneId = sps.separateColourPlanes
     ? bits.u("colour_plane_id", 2, 2)
@@ -127,8 +144,8 @@ export function parseSliceHeader(
     bits.flag("direct_spatial_mv_pred_flag");
   const numRefIdxActive = parseListSizes(bits, sliceType, pps, field);
   const maxPicNum = (field ? 2 : 1) << sps.log2MaxFrameNum;
-  const modifications = numRefIdxActive.map((size) =>
-    parseModifications(bits, size, maxPicNum)
+  const modifications = numRefIdxActive.map((size, list) =>
+    parseModifications(bits, list, size, maxPicNum)
   );
   const weights = parseWeighting(bits, sliceType, pps, numRefIdxActive);
   const marking = idr
@@ -209,8 +226,12 @@ function parsePictureIdentity(
     reference: nal.refIdc > 0,
     idrPicId,
     pocLsb: poc.type === 0 ? bits.u("pic_order_cnt_lsb", poc.log2MaxLsb) : 0,
-    deltaPoc: hasDelta ? bits.se("delta_pic_order_cnt") : 0,
-    deltaPocBottom: hasBottom ? bits.se("delta_pic_order_cnt_bottom") : 0,
+    deltaPoc: hasDelta ? bits.at(0).se("delta_pic_order_cnt") : 0,
+    deltaPocBottom: !hasBottom
+      ? 0
+      : hasDelta
+      ? bits.at(1).se("delta_pic_order_cnt")
+      : bits.se("delta_pic_order_cnt_bottom"),
   };
 }
 
@@ -236,11 +257,12 @@ function parseListSizes(
 
 function parseModifications(
   bits: BitReader,
+  list: number,
   listSize: number,
   maxPicNum: number,
 ): ListModification[] {
   const steps: ListModification[] = [];
-  if (listSize === 0 || !bits.flag("ref_pic_list_modification_flag")) {
+  if (listSize === 0 || !bits.flag(LIST_NAMES[list].modificationFlag)) {
     return steps;
   }
   for (;;) {
@@ -271,21 +293,22 @@ function parseWeighting(
   const chroma = pps.sps.chromaFormatIdc > 0 && !pps.sps.separateColourPlanes;
   const lumaDenom = bits.ue("luma_log2_weight_denom", 0, 7);
   const chromaDenom = chroma ? bits.ue("chroma_log2_weight_denom", 0, 7) : 0;
-  const parseEntry = (): Weights => {
+  const parseEntry = (list: number, i: number): Weights => {
+    const names = LIST_NAMES[list];
     const weight: [number, number, number] = [
       1 << lumaDenom,
       1 << chromaDenom,
       1 << chromaDenom,
     ];
     const offset: [number, number, number] = [0, 0, 0];
-    if (bits.flag("luma_weight_flag")) {
-      weight[0] = bits.se("luma_weight", -128, 127);
-      offset[0] = bits.se("luma_offset", -128, 127);
+    if (bits.flag(names.lumaFlag)) {
+      weight[0] = bits.at(i).se(names.lumaWeight, -128, 127);
+      offset[0] = bits.at(i).se(names.lumaOffset, -128, 127);
     }
-    if (chroma && bits.flag("chroma_weight_flag")) {
+    if (chroma && bits.flag(names.chromaFlag)) {
       for (let plane = 1; plane < 3; plane++) {
-        weight[plane] = bits.se("chroma_weight", -128, 127);
-        offset[plane] = bits.se("chroma_offset", -128, 127);
+        weight[plane] = bits.at(i, plane - 1).se(names.chromaWeight, -128, 127);
+        offset[plane] = bits.at(i, plane - 1).se(names.chromaOffset, -128, 127);
       }
     }
     return { weight, offset };
@@ -294,8 +317,8 @@ function parseWeighting(
     lumaLog2WeightDenom: lumaDenom,
     chromaLog2WeightDenom: chromaDenom,
     lists: [
-      Array.from({ length: listSizes[0] }, parseEntry),
-      Array.from({ length: listSizes[1] }, parseEntry),
+      Array.from({ length: listSizes[0] }, (_, i) => parseEntry(0, i)),
+      Array.from({ length: listSizes[1] }, (_, i) => parseEntry(1, i)),
     ],
   };
 }

@@ -83,6 +83,16 @@ export class SliceReader {
     this.#emit = emit;
   }
 
+  /** The number of the latest picture; -1 before the first. */
+  get picture(): number {
+    return this.#picture;
+  }
+
+  /** A slice header of that picture. */
+  get header(): SliceHeader | undefined {
+    return this.#previous;
+  }
+
   /** Takes in a unit, which may make slices ready. Damage is an event. */
   read(nal: Nal): void {
     this.#nextTimestamp = nal.timestamp ?? this.#nextTimestamp;

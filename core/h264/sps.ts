@@ -60,6 +60,10 @@ const HIGH_PROFILES = [
   44, 83, 86, 100, 110, 118, 122, 128, 134, 135, 138, 139, 144, 244,
 ];
 
+const CONSTRAINT_FLAGS = [0, 1, 2, 3, 4, 5].map((set) =>
+  `constraint_set${set}_flag`
+);
+
 const INFERRED_FORMAT: HighFields = {
   ...EIGHT_BIT_420,
   scalingLists: undefined,
@@ -87,10 +91,12 @@ export function sampleDepth(sps: Sps): number {
  *
  * @throws {DecodeError} If a field is out of range or the data ends early.
  */
-export function parseSps(nal: Uint8Array): Sps {
-  const bits = new BitReader(nal);
+export function parseSps(
+  nal: Uint8Array,
+  bits: BitReader = new BitReader(nal),
+): Sps {
   const profileIdc = bits.u("profile_idc", 8);
-  const constraints = bits.u("constraint_set_flags", 8);
+  const constraints = parseConstraints(bits);
   const levelIdc = bits.u("level_idc", 8);
   const id = bits.ue("seq_parameter_set_id", 0, 31);
   const format = isHighProfile(profileIdc)
@@ -131,6 +137,12 @@ export function parseSps(nal: Uint8Array): Sps {
   };
 }
 
+function parseConstraints(bits: BitReader): number {
+  let flags = 0;
+  for (const name of CONSTRAINT_FLAGS) flags = flags << 1 | bits.u(name, 1);
+  return flags << 2 | bits.u("reserved_zero_2bits", 2);
+}
+
 function parseSampleFormat(bits: BitReader): HighFields {
   const chromaFormatIdc = bits.ue("chroma_format_idc", 0, 3);
   return {
@@ -141,7 +153,11 @@ function parseSampleFormat(bits: BitReader): HighFields {
     bitDepthChroma: bits.ue("bit_depth_chroma_minus8", 0, 6) + 8,
     transformBypass: bits.flag("qpprime_y_zero_transform_bypass_flag"),
     scalingLists: bits.flag("seq_scaling_matrix_present_flag")
-      ? parseScalingLists(bits, chromaFormatIdc === 3 ? 12 : 8)
+      ? parseScalingLists(
+        bits,
+        "seq_scaling_list_present_flag",
+        chromaFormatIdc === 3 ? 12 : 8,
+      )
       : undefined,
   };
 }
@@ -160,7 +176,7 @@ function parsePocParameters(bits: BitReader): PocParameters {
     offsetForTopToBottomField: bits.se("offset_for_top_to_bottom_field"),
     offsetForRefFrame: Array.from(
       { length: bits.ue("num_ref_frames_in_pic_order_cnt_cycle", 0, 255) },
-      () => bits.se("offset_for_ref_frame"),
+      (_, i) => bits.at(i).se("offset_for_ref_frame"),
     ),
   };
 }

@@ -1,6 +1,16 @@
 import { type ColorSpace, colorSpaceOf, UNSPECIFIED } from "../color_space.ts";
 import { type BitReader, ifParsable } from "./bit_reader.ts";
 
+/** What of hrd_parameters() the syntax of SEI messages depends on, in bits. */
+export interface Hrd {
+  /** cpb_cnt_minus1 + 1. */
+  readonly cpbCount: number;
+  readonly initialDelayLength: number;
+  readonly removalDelayLength: number;
+  readonly outputDelayLength: number;
+  readonly timeOffsetLength: number;
+}
+
 /** What vui_parameters() says (E.2.1). A member is absent where it is silent. */
 export interface Vui {
   pixelAspectRatio?: readonly [number, number];
@@ -13,8 +23,8 @@ export interface Vui {
   bitRate?: number;
   /** Frames per second. */
   frameRate?: number;
-  /** Bits of cpb_removal_delay and dpb_output_delay in picture timing SEI. */
-  hrdDelayBits?: number;
+  /** Those for NAL, then those for VCL, as far as they are present. */
+  hrds?: readonly Hrd[];
   picStructPresent?: boolean;
   maxNumReorderFrames?: number;
 }
@@ -88,29 +98,32 @@ function parseTiming(bits: BitReader, vui: Vui): void {
   }
   for (const kind of ["nal", "vcl"]) {
     if (bits.flag(`${kind}_hrd_parameters_present_flag`)) {
-      parseHrd(bits, vui);
+      vui.hrds = [...vui.hrds ?? [], parseHrd(bits, vui)];
     }
   }
-  if (vui.hrdDelayBits !== undefined) bits.flag("low_delay_hrd_flag");
+  if (vui.hrds) bits.flag("low_delay_hrd_flag");
   vui.picStructPresent = bits.flag("pic_struct_present_flag");
 }
 
 /** hrd_parameters() (E.1.2). */
-function parseHrd(bits: BitReader, vui: Vui): void {
+function parseHrd(bits: BitReader, vui: Vui): Hrd {
   const count = bits.ue("cpb_cnt_minus1", 0, 31) + 1;
   const unit = 64 << bits.u("bit_rate_scale", 4);
   bits.u("cpb_size_scale", 4);
   for (let i = 0; i < count; i++) {
-    const rate = unit * (bits.ue("bit_rate_value_minus1") + 1);
+    const rate = unit * (bits.at(i).ue("bit_rate_value_minus1") + 1);
     vui.bitRate = Math.max(vui.bitRate ?? 0, rate);
-    bits.ue("cpb_size_value_minus1");
-    bits.flag("cbr_flag");
+    bits.at(i).ue("cpb_size_value_minus1");
+    bits.at(i).flag("cbr_flag");
   }
-  bits.u("initial_cpb_removal_delay_length_minus1", 5);
-  const removal = bits.u("cpb_removal_delay_length_minus1", 5) + 1;
-  const output = bits.u("dpb_output_delay_length_minus1", 5) + 1;
-  bits.u("time_offset_length", 5);
-  vui.hrdDelayBits = removal + output;
+  return {
+    cpbCount: count,
+    initialDelayLength: bits.u("initial_cpb_removal_delay_length_minus1", 5) +
+      1,
+    removalDelayLength: bits.u("cpb_removal_delay_length_minus1", 5) + 1,
+    outputDelayLength: bits.u("dpb_output_delay_length_minus1", 5) + 1,
+    timeOffsetLength: bits.u("time_offset_length", 5),
+  };
 }
 
 /** Gives max_num_reorder_frames. */

@@ -6,6 +6,7 @@
 import { DecodeError } from "../../core/errors.ts";
 import { type SliceDataParser, SliceType } from "../../core/h264/backend.ts";
 import { NalType } from "../../core/h264/nal.ts";
+import { syntaxOf } from "../../core/h264/software/slice.ts";
 import type { CodedSlice } from "../../core/h264/slice_reader.ts";
 import { sampleDepth } from "../../core/h264/sps.ts";
 
@@ -31,20 +32,8 @@ export function missingTools(
 /** Parses the data of a slice, which needs no reference pictures. */
 export function parseSlice(
   parser: SliceDataParser,
-  { nal, header }: CodedSlice,
+  slice: CodedSlice,
   emit: (record: Uint8Array) => void,
 ): void {
-  const { sps, cabac, transform8x8Mode } = header.pps;
-  parser(sps, header, {
-    payload: nal.data.subarray(1),
-    headerBits: header.bits,
-    sliceType: header.sliceType,
-    firstMbAddr: header.firstMbAddr,
-    cabac,
-    cabacInitIdc: header.cabacInitIdc,
-    sliceQp: header.sliceQp,
-    numRefIdxActive: header.numRefIdxActive,
-    transform8x8Mode,
-    direct8x8Inference: sps.direct8x8Inference,
-  }, emit);
+  parser(slice.header.pps.sps, slice.header, syntaxOf(slice), emit);
 }

@@ -9,12 +9,9 @@ import { createIpParser } from "../../hw/cycles/host.ts";
 import { missingTools, parseSlice } from "../../hw/cycles/support.ts";
 import { type VectorFile, VectorWriter } from "../../hw/cycles/vectors.ts";
 import { WaveformWriter } from "../../hw/cycles/waveform.ts";
+import { openUnits, type Units } from "../containers/nal_units.ts";
 import { frameRateOf } from "../containers/probe.ts";
-import {
-  openSource,
-  type SourceOptions,
-  type VideoSource,
-} from "../containers/source.ts";
+import type { SourceOptions, VideoSource } from "../containers/source.ts";
 import { EventLog } from "../event_log.ts";
 import {
   type CaptureOptions,
@@ -24,7 +21,6 @@ import {
 import { Pacer } from "../pacer.ts";
 import { DEFAULT_FRAME_RATE } from "../timeline.ts";
 import { type CycleReport, Tally } from "./report.ts";
-import { openUnits, type Units } from "./units.ts";
 
 /** Options for {@linkcode countCycles}. */
 export interface CycleOptions
@@ -65,21 +61,13 @@ export async function countCycles(
   options: CycleOptions = {},
 ): Promise<CycleReport> {
   checkCycleOptions(options);
-  const { signal } = options;
   const run = new Run(options);
-  const bytes = await openSource(source, options);
-  const close = (): void => bytes.close();
-  signal?.addEventListener("abort", close);
-  let units: Units | undefined;
+  const units = await openUnits(source, options, run.onDamage);
   try {
-    signal?.throwIfAborted();
-    units = await openUnits(bytes, options, run.onDamage);
     return await run.decode(units);
   } finally {
-    units?.close?.();
-    close();
-    signal?.removeEventListener("abort", close);
-    signal?.throwIfAborted();
+    units.close();
+    options.signal?.throwIfAborted();
   }
 }
 

@@ -31,8 +31,8 @@ export async function loadBackend(
 }
 
 async function loadMaker(options: FrameStreamOptions): Promise<BackendMaker> {
-  const { entropy, trace, modules, sideData, threads = 1 } = options;
-  const readable = entropy === "software" || trace !== undefined;
+  const { entropy, modules, sideData, threads = 1 } = options;
+  const readable = entropy === "software";
   const limits = limitsOf(options);
   // The memory plan, which `maxMemory` bounds, has no pictures in flight.
   if (threads > 1 && !readable && !sideData && limits.maxMemory === Infinity) {
@@ -57,7 +57,7 @@ async function loadMaker(options: FrameStreamOptions): Promise<BackendMaker> {
     return host.createH264Backend(module, {
       limits,
       sideData,
-      parser: software?.createSliceDataParser(trace),
+      parser: software?.createSliceDataParser(),
     });
   };
 }

@@ -100,7 +100,7 @@ Deno.test("streams are updated and counted as decoders are", async () => {
 });
 
 Deno.test("headers alone give the stream's description", async () => {
-  using decoder = await H264Decoder.create({ skip: "all", trace: assert.fail });
+  using decoder = await H264Decoder.create({ skip: "all" });
   assert.equal(decoder.info, undefined);
   decoder.push(annexB(unitsOf(BASELINE).slice(0, 1)));
   decoder.flush();

@@ -29,7 +29,6 @@ export class Comparison {
   readonly bus: Bus = new Bus();
   readonly #model = createIpParser(this.bus);
   readonly #software = createSliceDataParser(
-    undefined,
     ({ bitPosition }) => this.#end = bitPosition,
   );
   #end = 0;

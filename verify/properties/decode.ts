@@ -143,7 +143,6 @@ function watchedBackend(
       : {
         onRecord,
         parser: createSliceDataParser(
-          undefined,
           ({ bitPosition, contexts }) => {
             end = {
               bitPosition,

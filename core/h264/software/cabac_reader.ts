@@ -13,7 +13,7 @@ import {
 import * as contexts from "./cabac_contexts.ts";
 import { CabacDecoder } from "./cabac_engine.ts";
 import { residualBlockCabac } from "./cabac_residual.ts";
-import type { ElementReader } from "./element_reader.ts";
+import type { CabacElementReader } from "./element_reader.ts";
 import type { Levels } from "./levels.ts";
 import type { Partition } from "./macroblock.ts";
 import type { Neighbourhood } from "./neighbours.ts";
@@ -24,7 +24,7 @@ import type { Slice } from "./slice.ts";
  * Reads syntax elements as ae(v) (9.3). The number in each method is the
  * element's ctxIdxOffset, and the binarization is its own too (Table 9-34).
  */
-export class CabacReader implements ElementReader {
+export class CabacReader implements CabacElementReader {
   readonly cabac: CabacDecoder;
   readonly #slice: Slice;
   readonly #neighbours: Neighbourhood;
@@ -36,15 +36,11 @@ export class CabacReader implements ElementReader {
     this.#slice = slice;
     this.#neighbours = slice.neighbours;
     this.#sliceType = sliceType;
-    this.cabac = new CabacDecoder(slice.bits);
+    this.cabac = slice.trace?.engine(slice.bits) ??
+      new CabacDecoder(slice.bits);
     const intra = sliceType === SliceType.I;
     this.cabac.initContexts(sliceQp, intra ? undefined : cabacInitIdc);
-    this.#initEngine();
-  }
-
-  #initEngine(): void {
     this.cabac.initEngine();
-    this.#slice.elementStart = this.cabac.bitPosition;
   }
 
   mbSkipFlag(): number {
@@ -153,10 +149,11 @@ export class CabacReader implements ElementReader {
         blkIdx,
       );
     const block = { ctxBlockCat, field: slice.fieldCoded, codedBlockFlagInc };
+    slice.trace?.block(category, plane, blkIdx);
     return residualBlockCabac(this.cabac, coeffLevel, block, slice.trace);
   }
 
   resumeAfterPcm(): void {
-    this.#initEngine();
+    this.cabac.initEngine();
   }
 }

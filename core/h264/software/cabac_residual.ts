@@ -47,7 +47,7 @@ export function residualBlockCabac(
     const ctxIdx = BLOCK_CONTEXTS.codedBlockFlag[ctxBlockCat] +
       codedBlockFlagInc;
     const codedBlockFlag = cabac.decodeDecision(ctxIdx);
-    trace?.("coded_block_flag", codedBlockFlag);
+    trace?.element("coded_block_flag", codedBlockFlag);
     if (codedBlockFlag === 0) return 0;
   }
   const significant = significanceMap(cabac, coeffLevel.length, block, trace);
@@ -59,10 +59,11 @@ export function residualBlockCabac(
     // UEG0 with uCoff = 14.
     let absMinus1 = absLevelPrefix(cabac, ctxBlockCat, numEq1, numGt1);
     if (absMinus1 === 14) absMinus1 += expGolombSuffix(cabac, 0, bits);
-    trace?.("coeff_abs_level_minus1", absMinus1);
+    trace?.at(significant[i]).element("coeff_abs_level_minus1", absMinus1);
     const sign = cabac.decodeBypass();
-    trace?.("coeff_sign_flag", sign);
+    trace?.at(significant[i]).element("coeff_sign_flag", sign);
     const level = (absMinus1 + 1) * (1 - 2 * sign);
+    trace?.derived("level", level);
     coeffLevel[significant[i]] = checkLevel(level, bits);
     if (absMinus1 === 0) numEq1++;
     else numGt1++;
@@ -93,11 +94,11 @@ function significanceMap(
       lastInc = LAST_SIGNIFICANT_8X8[i];
     }
     const flag = cabac.decodeDecision(significantBase + significantInc);
-    trace?.("significant_coeff_flag", flag);
+    trace?.at(i).element("significant_coeff_flag", flag);
     if (flag === 0) continue;
     significant.push(i);
     const last = cabac.decodeDecision(lastBase + lastInc);
-    trace?.("last_significant_coeff_flag", last);
+    trace?.at(i).element("last_significant_coeff_flag", last);
     if (last === 1) return significant;
   }
   // No level was the last, so the final place has one.

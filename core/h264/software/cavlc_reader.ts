@@ -6,7 +6,7 @@ import {
 import { BlockCat } from "./block_category.ts";
 import { residualBlockCavlc } from "./cavlc_residual.ts";
 import {
-  type ElementReader,
+  type CavlcElementReader,
   MVD_NAMES,
   REF_IDX_NAMES,
 } from "./element_reader.ts";
@@ -17,13 +17,17 @@ import type { RbspReader } from "./rbsp_reader.ts";
 import type { Slice } from "./slice.ts";
 
 /** Reads syntax elements as Exp-Golomb codes (9.1) and CAVLC (9.2). */
-export class CavlcReader implements ElementReader {
+export class CavlcReader implements CavlcElementReader {
   readonly #slice: Slice;
   readonly #bits: RbspReader;
 
   constructor(slice: Slice) {
     this.#slice = slice;
     this.#bits = slice.bits;
+  }
+
+  mbSkipRun(): number {
+    return this.#bits.ue("mb_skip_run");
   }
 
   mbFieldDecodingFlag(): number {
@@ -85,6 +89,7 @@ export class CavlcReader implements ElementReader {
     const nC = category === BlockCat.ChromaDc
       ? -chromaArrayType
       : this.#nC(plane, blkIdx);
+    trace?.block(category, plane, blkIdx, nC);
     return residualBlockCavlc(this.#slice.bits, coeffLevel, nC, trace);
   }
 

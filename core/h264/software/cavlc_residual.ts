@@ -67,7 +67,7 @@ export function residualBlockCavlc(
   const maxNumCoeff = coeffLevel.length;
   coeffLevel.fill(0);
   const coeffToken = readCoeffToken(bits, nC);
-  trace?.("coeff_token", coeffToken);
+  trace?.element("coeff_token", coeffToken);
   const totalCoeff = inRange("TotalCoeff", coeffToken >> 2, 0, maxNumCoeff);
   if (totalCoeff === 0) return 0;
 
@@ -77,7 +77,7 @@ export function residualBlockCavlc(
   let zerosLeft = 0;
   if (totalCoeff < maxNumCoeff) {
     zerosLeft = readTotalZeros(bits, totalCoeff, maxNumCoeff);
-    trace?.("total_zeros", zerosLeft);
+    trace?.element("total_zeros", zerosLeft);
     inRange("total_zeros", zerosLeft, 0, maxNumCoeff - totalCoeff);
   }
   // Levels come last first, so each lies behind all zeros and levels to come.
@@ -86,7 +86,7 @@ export function residualBlockCavlc(
     coeffLevel[zerosLeft + levelsLeft] = levelVal[i];
     if (levelsLeft > 0 && zerosLeft > 0) {
       const runBefore = readRunBefore(bits, zerosLeft);
-      trace?.("run_before", runBefore);
+      trace?.element("run_before", runBefore);
       zerosLeft -= inRange("run_before", runBefore, 0, zerosLeft);
     }
   }
@@ -104,7 +104,8 @@ function readLevels(
   const levelVal: number[] = [];
   for (let i = 0; i < trailingOnes; i++) {
     const sign = bits.bit();
-    trace?.("trailing_ones_sign_flag", sign);
+    trace?.element("trailing_ones_sign_flag", sign);
+    trace?.derived("level", 1 - 2 * sign);
     levelVal.push(1 - 2 * sign);
   }
   let suffixLength = totalCoeff > 10 && trailingOnes < 3 ? 1 : 0;
@@ -116,6 +117,7 @@ function readLevels(
     const level = levelCode % 2 === 0
       ? (levelCode + 2) >> 1
       : (-levelCode - 1) >> 1;
+    trace?.derived("level", level);
     levelVal.push(checkLevel(level, range));
     if (suffixLength === 0) suffixLength = 1;
     if (Math.abs(level) > 3 << (suffixLength - 1) && suffixLength < 6) {
@@ -133,7 +135,7 @@ function readLevelCode(
   trace: Trace | undefined,
 ): number {
   const levelPrefix = bits.leadingZeroBits("level_prefix", maxPrefix);
-  trace?.("level_prefix", levelPrefix);
+  trace?.element("level_prefix", levelPrefix);
   let levelSuffixSize = suffixLength;
   if (levelPrefix === 14 && suffixLength === 0) levelSuffixSize = 4;
   if (levelPrefix >= 15) levelSuffixSize = levelPrefix - 3;
@@ -141,7 +143,7 @@ function readLevelCode(
   let levelCode = Math.min(15, levelPrefix) << suffixLength;
   if (levelSuffixSize > 0) {
     const levelSuffix = bits.u(levelSuffixSize);
-    trace?.("level_suffix", levelSuffix);
+    trace?.element("level_suffix", levelSuffix);
     levelCode += levelSuffix;
   }
   if (levelPrefix >= 15 && suffixLength === 0) levelCode += 15;

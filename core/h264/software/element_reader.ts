@@ -45,3 +45,17 @@ export interface ElementReader {
   /** Goes on behind the samples of an I_PCM macroblock. */
   resumeAfterPcm(): void;
 }
+
+/** With the element of slice_data() that only CAVLC has. */
+export interface CavlcElementReader extends ElementReader {
+  mbSkipRun(): number;
+}
+
+/** With the elements of slice_data() that only CABAC has. */
+export interface CabacElementReader extends ElementReader {
+  mbSkipFlag(): number;
+  endOfSliceFlag(): number;
+}
+
+/** Reads all the elements of slice_data(). */
+export type SliceDataReader = CavlcElementReader | CabacElementReader;

@@ -56,7 +56,7 @@ export function macroblockLayer(slice: Slice, read: ElementReader): void {
     mb.cbpChroma = (index >> 2) % 3;
   } else {
     const cbp = read.codedBlockPattern();
-    slice.trace?.("coded_block_pattern", cbp);
+    slice.trace?.element("coded_block_pattern", cbp);
     mb.cbpLuma = cbp & 15;
     mb.cbpChroma = cbp >> 4;
     if (mb.cbpLuma > 0 && header.transform8x8Mode && !mb.intra && fits8x8) {
@@ -99,6 +99,7 @@ function mbQpDelta(slice: Slice, read: ElementReader): void {
   const value = read.mbQpDelta();
   mb.mbQpDelta = slice.element("mb_qp_delta", value, -count / 2, count / 2 - 1);
   mb.qp = (mb.qp + mb.mbQpDelta + count + qpBdOffset) % count - qpBdOffset;
+  slice.trace?.derived("QPY", mb.qp);
 }
 
 function pcmSamples(slice: Slice): void {
@@ -108,7 +109,7 @@ function pcmSamples(slice: Slice): void {
     const { maxW, maxH } = slice.planeSize(plane);
     for (let i = 0; i < maxW * maxH; i++) {
       const sample = slice.bits.u(slice.bitDepth(plane));
-      slice.trace?.(name, sample);
+      slice.trace?.at(plane === 2 ? maxW * maxH + i : i).element(name, sample);
       slice.mb.setPcmSample(plane, i, sample);
     }
   }

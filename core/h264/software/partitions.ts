@@ -19,11 +19,12 @@ export class Partitions {
   /** A bit for each partition that a macroblock has had to do without. */
   lost = 0;
   readonly #slice: Slice;
-  readonly #readers: (RbspReader | undefined)[];
+  /** Absent where a partition is lost, or cannot be read any further. */
+  readonly readers: (RbspReader | undefined)[];
 
   constructor(slice: Slice, b?: DataPartition, c?: DataPartition) {
     this.#slice = slice;
-    this.#readers = [b, c].map((partition) =>
+    this.readers = [b, c].map((partition) =>
       partition &&
       new RbspReader(extractRbsp(partition.payload), partition.headerBits)
     );
@@ -37,7 +38,7 @@ export class Partitions {
     // them, the rest of the partition cannot be read either.
     const needed = mb.intra16x16 ? [0, ...blocks] : blocks;
     if (needed.some((block) => this.#meetsLoss(block))) {
-      this.#readers[Number(!mb.intra)] = undefined;
+      this.readers[Number(!mb.intra)] = undefined;
     }
     if (this.#read(parse)) return;
     for (const block of blocks) mb.counts[block] = COUNT_LOST;
@@ -55,7 +56,7 @@ export class Partitions {
     const slice = this.#slice;
     checkEnd(slice);
     const index = Number(!slice.mb.intra);
-    const reader = this.#readers[index];
+    const reader = this.readers[index];
     if (!reader) {
       this.lost |= 1 << index;
       // Modes alone make no picture: concealment does better.

@@ -34,6 +34,7 @@ const MAX_MVD = 32767;
 
 /** A macroblock partition, which has one reference index for each list. */
 interface MbPart {
+  readonly mbPartIdx: number;
   readonly area: Partition;
   readonly mode: Pred;
   /** The pieces that have a motion vector each. */
@@ -57,6 +58,7 @@ const WHOLE: Partition = { x: 0, y: 0, width: 16, height: 16 };
 function mbParts([width, height, ...modes]: InterType): MbPart[] {
   const areas = split(WHOLE, width, height);
   return modes.map((mode, i) => ({
+    mbPartIdx: i,
     area: areas[i],
     mode,
     subParts: [areas[i]],
@@ -65,7 +67,8 @@ function mbParts([width, height, ...modes]: InterType): MbPart[] {
 
 /** A sub-macroblock type, at each mbPartIdx. */
 function subMbParts([width, height, mode]: SubType): MbPart[] {
-  return split(WHOLE, 8, 8).map((area) => ({
+  return split(WHOLE, 8, 8).map((area, mbPartIdx) => ({
+    mbPartIdx,
     area,
     mode,
     subParts: split(area, width, height),
@@ -85,9 +88,16 @@ export function intraMbPred(slice: Slice, read: ElementReader): void {
       ? [4, "prev_intra8x8_pred_mode_flag", "rem_intra8x8_pred_mode"]
       : [16, "prev_intra4x4_pred_mode_flag", "rem_intra4x4_pred_mode"];
     for (let blkIdx = 0; blkIdx < blocks; blkIdx++) {
-      mb.intraModes[blkIdx] = slice.flag(prevName, read.prevIntraPredModeFlag())
-        ? -1
-        : slice.element(remName, read.remIntraPredMode(), 0, 7);
+      mb.intraModes[blkIdx] = -1;
+      slice.trace?.at(blkIdx);
+      if (slice.flag(prevName, read.prevIntraPredModeFlag())) continue;
+      slice.trace?.at(blkIdx);
+      mb.intraModes[blkIdx] = slice.element(
+        remName,
+        read.remIntraPredMode(),
+        0,
+        7,
+      );
     }
   }
   if (slice.subsampledChroma) {
@@ -116,6 +126,7 @@ export function subMbPred(slice: Slice, read: ElementReader): boolean {
   const types = sliceType === SliceType.B ? B_SUB_PARTS : P_SUB_PARTS;
   const parts: MbPart[] = [];
   for (let mbPartIdx = 0; mbPartIdx < 4; mbPartIdx++) {
+    slice.trace?.at(mbPartIdx);
     const subMbType = read.subMbType();
     slice.element("sub_mb_type", subMbType, 0, types.length - 1);
     slice.mb.subMbTypes[mbPartIdx] = subMbType;
@@ -142,7 +153,9 @@ function motion(
   for (let list = 0; list < 2; list++) {
     for (const part of parts) {
       if (!uses(part, list)) continue;
-      for (const subPart of part.subParts) mvd(slice, read, list, subPart);
+      for (let i = 0; i < part.subParts.length; i++) {
+        mvd(slice, read, list, part, i);
+      }
     }
   }
 }
@@ -156,12 +169,13 @@ function refIdx(
   slice: Slice,
   read: ElementReader,
   list: number,
-  { area }: MbPart,
+  { mbPartIdx, area }: MbPart,
 ): number {
   const { mb, header } = slice;
   // A field macroblock picks among the fields of the list's frames.
   const max = header.numRefIdxActive[list] * (mb.field ? 2 : 1) - 1;
   if (max === 0 || mb.type === MB_P_8X8_REF0) return 0;
+  slice.trace?.at(mbPartIdx);
   const value = read.refIdx(list, area, max);
   return slice.element(REF_IDX_NAMES[list], value, 0, max);
 }
@@ -171,9 +185,12 @@ function mvd(
   slice: Slice,
   read: ElementReader,
   list: number,
-  partition: Partition,
+  { mbPartIdx, subParts }: MbPart,
+  subMbPartIdx: number,
 ): void {
+  const partition = subParts[subMbPartIdx];
   for (let compIdx = 0; compIdx < 2; compIdx++) {
+    slice.trace?.at(mbPartIdx, subMbPartIdx, compIdx);
     const value = read.mvd(list, partition, compIdx);
     slice.element(MVD_NAMES[list], value, MIN_MVD, MAX_MVD);
     slice.mb.setMvd(list, partition, compIdx, value);

@@ -8,11 +8,12 @@ import {
   type SurfaceFormat,
 } from "../backend.ts";
 import { inRange } from "../bit_reader.ts";
+import type { CodedSlice } from "../slice_reader.ts";
 import type { Macroblock } from "./macroblock.ts";
 import { LUMA, type Neighbourhood, type PlaneSize } from "./neighbours.ts";
 import { Partitions } from "./partitions.ts";
 import { extractRbsp, RbspReader } from "./rbsp_reader.ts";
-import type { SyntaxElement, Trace } from "./trace.ts";
+import type { Trace } from "./trace.ts";
 
 /** MbWidthC and MbHeightC, by ChromaArrayType (6.2). */
 const CHROMA_SIZES: readonly PlaneSize[] = [
@@ -21,6 +22,29 @@ const CHROMA_SIZES: readonly PlaneSize[] = [
   { maxW: 8, maxH: 16 },
   LUMA,
 ];
+
+/** What it takes to parse a slice without decoding it. */
+export function syntaxOf(
+  { nal, header, partitions }: CodedSlice,
+  sliceGroups?: Uint8Array,
+): SliceSyntax {
+  const { sps, cabac, transform8x8Mode, constrainedIntraPred } = header.pps;
+  return {
+    payload: nal.data.subarray(1),
+    headerBits: header.bits,
+    sliceType: header.sliceType,
+    firstMbAddr: header.firstMbAddr,
+    cabac,
+    cabacInitIdc: header.cabacInitIdc,
+    sliceQp: header.sliceQp,
+    numRefIdxActive: header.numRefIdxActive,
+    transform8x8Mode,
+    direct8x8Inference: sps.direct8x8Inference,
+    sliceGroups,
+    partitions,
+    constrainedIntraPred,
+  };
+}
 
 /** What the syntax structures of one slice share while it is parsed. */
 export class Slice {
@@ -48,8 +72,6 @@ export class Slice {
   currMbAddr: number;
   /** The macroblock before the current one in decoding order, if any. */
   previous: Macroblock | undefined;
-  /** Where the next syntax element starts, for the trace. */
-  elementStart: number;
   readonly #format: SurfaceFormat;
   /** The position in `bits` from which `takeBits` counts. */
   #counted: number;
@@ -59,7 +81,7 @@ export class Slice {
     picture: Pick<PictureJob, "structure" | "mbaff">,
     header: SliceSyntax,
     neighbours: Neighbourhood,
-    onElement: ((element: SyntaxElement) => void) | undefined,
+    trace?: Trace,
   ) {
     this.header = header;
     this.bits = new RbspReader(extractRbsp(header.payload), header.headerBits);
@@ -78,12 +100,7 @@ export class Slice {
     this.currMbAddr = header.firstMbAddr;
     // The last bit that the CABAC engine reads is rbsp_stop_one_bit.
     this.#counted = header.headerBits + Number(header.cabac);
-    this.elementStart = header.headerBits;
-    this.trace = onElement && ((name, value) => {
-      const bitPosition = this.elementStart;
-      this.elementStart = this.bits.position;
-      onElement({ name, value, bitPosition, macroblock: this.currMbAddr });
-    });
+    this.trace = trace;
     neighbours.startSlice(format.widthInMbs, picture.mbaff, isDeep(format));
   }
 
@@ -114,7 +131,6 @@ export class Slice {
   readFrom(bits: RbspReader): void {
     this.#counted += bits.position - this.bits.position;
     this.bits = bits;
-    this.elementStart = bits.position;
   }
 
   /**
@@ -145,13 +161,13 @@ export class Slice {
    * @throws {DecodeError} If it lies outside `min..max`.
    */
   element(name: string, value: number, min: number, max: number): number {
-    this.trace?.(name, value);
+    this.trace?.element(name, value);
     return inRange(name, value, min, max);
   }
 
   /** Traces a flag that has just been read, and says whether it is set. */
   flag(name: string, value: number): boolean {
-    this.trace?.(name, value);
+    this.trace?.element(name, value);
     return value === 1;
   }
 

@@ -8,18 +8,21 @@
  *
  * @module
  */
-import { DecodeError, locate } from "../../errors.ts";
+import { DecodeError, ElementError, locate } from "../../errors.ts";
 import { lostPartitions, type SliceDataParser, SliceType } from "../backend.ts";
 import { MB_B_SKIP, MB_P_SKIP } from "../record.ts";
 import type { CabacContext } from "./cabac_engine.ts";
 import { CabacReader } from "./cabac_reader.ts";
 import { CavlcReader } from "./cavlc_reader.ts";
-import type { ElementReader } from "./element_reader.ts";
+import type {
+  CabacElementReader,
+  CavlcElementReader,
+  SliceDataReader,
+} from "./element_reader.ts";
 import type { Macroblock } from "./macroblock.ts";
 import { macroblockLayer } from "./macroblock_layer.ts";
 import { Neighbourhood } from "./neighbours.ts";
 import { Slice } from "./slice.ts";
-import type { SyntaxElement } from "./trace.ts";
 
 /** The state in which the data of a slice without a fault leaves the parser. */
 export interface SliceEnd {
@@ -32,34 +35,56 @@ export interface SliceEnd {
 /**
  * Makes a parser of slices. It keeps memory from slice to slice, but no state.
  *
- * @param trace Is called with each syntax element.
  * @param onEnd Is called at the end of each slice that has no fault.
  */
 export function createSliceDataParser(
-  trace?: (element: SyntaxElement) => void,
   onEnd?: (end: SliceEnd) => void,
 ): SliceDataParser {
   const neighbours = new Neighbourhood();
   return (format, picture, header, emit) => {
-    const slice = new Slice(format, picture, header, neighbours, trace);
-    const data = new SliceData(slice, emit);
-    try {
-      const read = header.cabac ? data.parseCabac() : data.parseCavlc();
-      onEnd?.({
-        bitPosition: slice.bits.position,
-        contexts: read instanceof CabacReader ? read.cabac.contexts() : [],
-      });
-    } catch (error) {
-      if (!(error instanceof DecodeError)) throw error;
-      if (error.code === "missing-slice") throw error;
-      // The zeros behind the end are seldom valid, but they are not the cause.
-      const cause = error.code === "invalid" && slice.overrun
-        ? truncated()
-        : error;
-      throw locate(cause, { macroblock: data.firstUnemitted });
-    }
+    const slice = new Slice(format, picture, header, neighbours);
+    const read = parseSliceData(slice, openReader, emit);
+    onEnd?.({
+      bitPosition: slice.bits.position,
+      contexts: read instanceof CabacReader ? read.cabac.contexts() : [],
+    });
     if (slice.partitions?.lost) throw lostPartitions(slice.partitions.lost);
   };
+}
+
+/** The software path's own reader, at the start of a slice's data. */
+export function openReader(slice: Slice): SliceDataReader {
+  if (!slice.header.cabac) return new CavlcReader(slice);
+  slice.align("cabac_alignment_one_bit");
+  return new CabacReader(slice);
+}
+
+/**
+ * Parses all of slice_data() with the reader that `open` makes, and returns that.
+ *
+ * @param onMacroblock Is called before each macroblock, with its address.
+ * @throws {DecodeError} At the first macroblock that was not emitted.
+ */
+export function parseSliceData(
+  slice: Slice,
+  open: (slice: Slice) => SliceDataReader,
+  emit: (record: Uint8Array, bits: number) => void,
+  onMacroblock?: (address: number) => void,
+): SliceDataReader {
+  const data = new SliceData(slice, emit, onMacroblock);
+  try {
+    const read = open(slice);
+    while (data.parseMacroblock(read));
+    return read;
+  } catch (error) {
+    if (!(error instanceof DecodeError)) throw error;
+    if (error.code === "missing-slice") throw error;
+    // The zeros behind the end are seldom valid, but they are not the cause.
+    const cause = error.code === "invalid" && slice.overrun
+      ? truncated()
+      : error;
+    throw locate(cause, { macroblock: data.firstUnemitted });
+  }
 }
 
 function truncated(): DecodeError {
@@ -81,65 +106,62 @@ function nextAddresses(map: Uint8Array): Int32Array {
   return next;
 }
 
-/** The loop of slice_data(), written out once for each entropy coding mode. */
-class SliceData {
+/** The loop of slice_data(), a macroblock at a time. */
+export class SliceData {
   /** Where a fault lies: a skipped top macroblock falls with its pair's flag. */
   firstUnemitted: number;
   readonly #slice: Slice;
   readonly #emit: (record: Uint8Array, bits: number) => void;
   readonly #next: Int32Array | undefined;
+  readonly #onMacroblock: ((address: number) => void) | undefined;
+  /** Macroblocks left of mb_skip_run; absent if that is still to be read. */
+  #skipRun: number | undefined;
 
-  constructor(slice: Slice, emit: (record: Uint8Array, bits: number) => void) {
+  constructor(
+    slice: Slice,
+    emit: (record: Uint8Array, bits: number) => void,
+    onMacroblock?: (address: number) => void,
+  ) {
     this.firstUnemitted = slice.currMbAddr;
     this.#slice = slice;
     this.#emit = emit;
+    this.#onMacroblock = onMacroblock;
     const { sliceGroups } = slice.header;
     this.#next = sliceGroups && nextAddresses(sliceGroups);
   }
 
-  parseCavlc(): CavlcReader {
-    const slice = this.#slice;
-    const { bits } = slice;
-    const read = new CavlcReader(slice);
-    do {
-      this.#checkInPicture();
-      if (!slice.intra) {
-        const left = slice.picSizeInMbs - slice.currMbAddr;
-        const mbSkipRun = bits.ue("mb_skip_run");
-        slice.element("mb_skip_run", mbSkipRun, 0, left);
-        for (let i = 0; i < mbSkipRun; i++) {
-          this.#startMacroblock();
-          this.#skippedMacroblock();
-          this.#nextMbAddress();
-        }
-        if (mbSkipRun > 0 && !bits.moreRbspData()) break;
-      }
-      this.#startMacroblock();
-      this.#codedMacroblock(read);
-      this.#nextMbAddress();
-    } while (bits.moreRbspData());
-    // A slice of an MBAFF frame holds whole pairs (6.3).
-    if (this.#atBottomOfPair) throw truncated();
-    return read;
+  /** Parses the macroblock at CurrMbAddr, and gives moreDataFlag. */
+  parseMacroblock(read: SliceDataReader): boolean {
+    this.#startMacroblock();
+    const more = "mbSkipRun" in read ? this.#cavlc(read) : this.#cabac(read);
+    this.#nextMbAddress();
+    return more;
   }
 
-  parseCabac(): CabacReader {
+  #cavlc(read: CavlcElementReader): boolean {
     const slice = this.#slice;
-    slice.align("cabac_alignment_one_bit");
-    const read = new CabacReader(slice);
-    let endOfSlice = false;
-    while (!endOfSlice) {
-      this.#startMacroblock();
-      const skipped = !slice.intra &&
-        slice.flag("mb_skip_flag", read.mbSkipFlag());
-      if (skipped) this.#skippedMacroblock();
-      else this.#codedMacroblock(read);
-      if (!this.#atTopOfPair) {
-        endOfSlice = slice.flag("end_of_slice_flag", read.endOfSliceFlag());
-      }
-      this.#nextMbAddress();
-    }
-    return read;
+    const left = slice.picSizeInMbs - slice.currMbAddr;
+    const run = this.#skipRun ??
+      (slice.intra
+        ? 0
+        : slice.element("mb_skip_run", read.mbSkipRun(), 0, left));
+    this.#skipRun = run > 0 ? run - 1 : undefined;
+    if (run > 0) this.#skippedMacroblock();
+    else this.#codedMacroblock(read);
+    const more = run > 1 || slice.bits.moreRbspData();
+    // A slice of an MBAFF frame holds whole pairs (6.3).
+    if (!more && this.#atTopOfPair) throw truncated();
+    return more;
+  }
+
+  #cabac(read: CabacElementReader): boolean {
+    const slice = this.#slice;
+    const skipped = !slice.intra &&
+      slice.flag("mb_skip_flag", read.mbSkipFlag());
+    if (skipped) this.#skippedMacroblock();
+    else this.#codedMacroblock(read);
+    return this.#atTopOfPair ||
+      !slice.flag("end_of_slice_flag", read.endOfSliceFlag());
   }
 
   get #atTopOfPair(): boolean {
@@ -163,6 +185,7 @@ class SliceData {
   #startMacroblock(): void {
     this.#checkInPicture();
     const { neighbours, currMbAddr, previous, header } = this.#slice;
+    this.#onMacroblock?.(currMbAddr);
     const qpPred = previous?.qp ?? header.sliceQp;
     const mb = neighbours.startMacroblock(currMbAddr, qpPred);
     // The inferred flag (7.4.4) holds until one is read for the pair.
@@ -183,7 +206,7 @@ class SliceData {
     this.#emitRecord(mb);
   }
 
-  #codedMacroblock(read: ElementReader): void {
+  #codedMacroblock(read: SliceDataReader): void {
     const slice = this.#slice;
     const { mb } = slice;
     if (this.#atTopOfPair || this.#belowSkippedTop) {
@@ -221,10 +244,14 @@ class SliceData {
   }
 
   #checkInPicture(): void {
-    if (this.#slice.currMbAddr < this.#slice.picSizeInMbs) return;
-    throw new DecodeError(
+    const { currMbAddr, picSizeInMbs } = this.#slice;
+    if (currMbAddr < picSizeInMbs) return;
+    throw new ElementError(
       "invalid",
       "Slice data goes on past the last macroblock of the picture",
+      "CurrMbAddr",
+      `0..${picSizeInMbs - 1}`,
+      String(currMbAddr),
     );
   }
 }

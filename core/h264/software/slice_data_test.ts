@@ -12,9 +12,8 @@ const intra = (mbQpDelta = 0) => ue(1) + ue(0) + se(mbQpDelta) + "1";
 /** Parses slice data, which the stop bit follows, in a 2x2 picture. */
 function parse(text, options = {}) {
   const { structure = Structure.Frame, mbaff = false, chroma = 1 } = options;
-  const result = { records: [], elements: [] };
+  const result = { records: [] };
   const parser = createSliceDataParser(
-    (element) => result.elements.push(element),
     (end) => result.end = end,
   );
   try {
@@ -108,17 +107,11 @@ Deno.test("Skipped MBAFF macroblocks get their pair's field flag", () => {
   assert.deepEqual(column(result, R.RECORD_FIELD), [1, 1, 1, 1]);
 });
 
-Deno.test("The trace gives each element with its place", () => {
-  const { elements, end } = parse("101" + intra(-1), {
+Deno.test("A CAVLC slice ends behind its last element", () => {
+  const { end } = parse("101" + intra(-1), {
     headerBits: 3,
     firstMbAddr: 2,
   });
-  assert.deepEqual(elements.map(Object.values), [
-    ["mb_type", 1, 3, 2],
-    ["intra_chroma_pred_mode", 0, 6, 2],
-    ["mb_qp_delta", -1, 7, 2],
-    ["coeff_token", 0, 10, 2],
-  ]);
   assert.deepEqual(end, { bitPosition: 11, contexts: [] });
 });
 

@@ -1,23 +1,22 @@
 /**
- * The trace of the software entropy path.
+ * What the software entropy path tells a trace. `streams/trace/` listens.
  *
  * @module
  */
+import type { BlockCat } from "./block_category.ts";
+import type { CabacDecoder } from "./cabac_engine.ts";
+import type { RbspReader } from "./rbsp_reader.ts";
 
-/** One syntax element of slice data, as it was parsed. */
-export interface SyntaxElement {
-  /** Its name in clause 7.3, without indices, such as `"mvd_l0"`. */
-  readonly name: string;
-  /** Its value. That of coeff_token is 4 * TotalCoeff + TrailingOnes. */
-  readonly value: number;
-  /**
-   * Bits of the RBSP that had been read before it. The CABAC engine reads 9
-   * bits ahead, and many of its elements take no bit of their own.
-   */
-  readonly bitPosition: number;
-  /** CurrMbAddr. */
-  readonly macroblock: number;
+/** Follows the parsing of one slice. */
+export interface Trace {
+  /** Gives the indices of the next element's name. */
+  at(...indices: number[]): Trace;
+  /** Is told of each syntax element right after it was read. */
+  element(name: string, value: number): void;
+  /** Is told of a variable that follows from the last element. */
+  derived(name: string, value: number): void;
+  /** Is told before each residual_block(). `nC` comes with CAVLC. */
+  block(category: BlockCat, plane: number, blkIdx: number, nC?: number): void;
+  /** Makes the arithmetic decoder, so as to see its bins. */
+  engine(bits: RbspReader): CabacDecoder;
 }
-
-/** Is told of each syntax element right after it was read. */
-export type Trace = (name: string, value: number) => void;

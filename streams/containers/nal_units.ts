@@ -4,13 +4,15 @@ import { DecodeError } from "../../core/errors.ts";
 import { FormatSniffer } from "../../core/formats.ts";
 import { makeNal, type Nal } from "../../core/h264/nal.ts";
 import { DEFAULT_LIMITS } from "../../core/limits.ts";
-import { unknownIfDamaged } from "../containers/probe.ts";
-import { type ByteSource, containerOf } from "../containers/source.ts";
+import { unknownIfDamaged } from "./probe.ts";
 import {
-  openTrack,
-  PACKETS_FOR_FRAME_RATE,
-  type Track,
-} from "../containers/track.ts";
+  type ByteSource,
+  containerOf,
+  openSource,
+  type SourceOptions,
+  type VideoSource,
+} from "./source.ts";
+import { openTrack, PACKETS_FOR_FRAME_RATE, type Track } from "./track.ts";
 import { openNalReader } from "../h264/open_reader.ts";
 import { type CaptureOptions, toBytes } from "../options.ts";
 
@@ -19,15 +21,47 @@ export interface Units {
   readonly nals: AsyncIterable<Nal>;
   /** Frames or fields per second, by a container's times. Ask for it last. */
   packetRate?(): Promise<number | undefined>;
-  close?(): void;
+  close(): void;
 }
 
-/** Tells a container, a packet capture and a raw stream apart by content. */
+/**
+ * Opens a source of H.264. Aborting the signal closes it, which ends the units.
+ *
+ * @throws {DecodeError} If it is a container of another codec.
+ */
 export async function openUnits(
+  source: VideoSource,
+  options: CaptureOptions & SourceOptions,
+  onDamage: DamageSink,
+): Promise<Units> {
+  const { signal } = options;
+  const bytes = await openSource(source, options);
+  let units: OpenUnits | undefined;
+  const close = (): void => {
+    signal?.removeEventListener("abort", close);
+    units?.close?.();
+    bytes.close();
+  };
+  signal?.addEventListener("abort", close);
+  try {
+    signal?.throwIfAborted();
+    units = await recognise(bytes, options, onDamage);
+    return { ...units, close };
+  } catch (error) {
+    close();
+    signal?.throwIfAborted();
+    throw error;
+  }
+}
+
+type OpenUnits = Omit<Units, "close"> & Partial<Units>;
+
+/** Tells a container, a packet capture and a raw stream apart by content. */
+async function recognise(
   source: ByteSource,
   { rtp }: CaptureOptions,
   onDamage: DamageSink,
-): Promise<Units> {
+): Promise<OpenUnits> {
   const format = await containerOf(source);
   if (format) {
     return unitsOf(await openTrack(source, format, DEFAULT_LIMITS), onDamage);
@@ -38,14 +72,23 @@ export async function openUnits(
   const { AccessUnitStream, CaptureStream } = await import("../rtp/mod.ts");
   const units = source.stream().pipeThrough(new CaptureStream())
     .pipeThrough(new AccessUnitStream({ ...rtp, maxDelay: Infinity }));
-  return { nals: split(chunksOf(units, (unit) => unit.data)) };
+  return {
+    nals: split(chunksOf(units, ({ codec, data }) => {
+      if (codec !== "h264") throw otherCodec(codec);
+      return data;
+    })),
+  };
 }
 
-function unitsOf(track: Track, onDamage: DamageSink): Units {
+function otherCodec(name: string): DecodeError {
+  const reason = `Cannot look inside this video: expected H.264, found ${name}`;
+  return new DecodeError("unsupported", reason);
+}
+
+function unitsOf(track: Track, onDamage: DamageSink): OpenUnits {
   if (track.bitstream !== "h264") {
     track.close();
-    const reason = `The cycle model takes only H.264: found ${track.bitstream}`;
-    throw new DecodeError("unsupported", reason);
+    throw otherCodec(track.bitstream);
   }
   let rate: Promise<number | undefined> | undefined;
   const packetRate = (): Promise<number | undefined> =>
