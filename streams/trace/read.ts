@@ -1,0 +1,167 @@
+import { DecodeError } from "../../core/errors.ts";
+import type { Nal } from "../../core/h264/nal.ts";
+import { openUnits } from "../containers/nal_units.ts";
+import type { VideoSource } from "../containers/source.ts";
+import { Pacer, workOfBytes } from "../pacer.ts";
+import type { TraceEntry, TraceProblem } from "./entries.ts";
+import {
+  type Settings,
+  settingsOf,
+  type TraceOptions,
+  type TraceTextOptions,
+} from "./options.ts";
+import { COLUMNS, JSON_LINES } from "./text.ts";
+import { Tracer } from "./tracer.ts";
+import type { Entries } from "./unit.ts";
+
+/** So many steps are taken ahead of the reader, at most. */
+const BATCH = 512;
+/** A step is about so many macroblocks' worth of a decoder's work. */
+const STEP_WORK = 4;
+
+/**
+ * Traces H.264 in a raw stream, a container or a packet capture. The work is
+ * done as entries are read, and cancelling closes the source.
+ *
+ * At a broken element the last entry is a `"fault"`, after which the stream
+ * fails with a `DecodeError`. So it does for input that is not H.264.
+ *
+ * @example Find the types of the first macroblocks of frame 1
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { readTrace } from "@framepipe/decoder/trace";
+ *
+ * const video = await Deno.readFile("fixtures/mbaff-cavlc.264");
+ * const types = [];
+ * const options = { frames: [0], macroblocks: [0, [4, 6]] } as const;
+ * for await (const entry of readTrace(video, options)) {
+ *   if (entry.type === "element" && entry.name === "mb_type") types.push(entry);
+ * }
+ * assert.deepEqual(types.map((entry) => entry.macroblock), [0, 4, 5, 6]);
+ * ```
+ *
+ * @throws {TypeError} If an option is wrong.
+ */
+export function readTrace(
+  source: VideoSource,
+  options: TraceOptions = {},
+): ReadableStream<TraceEntry> {
+  return streamOf(source, options, (entries) => entries);
+}
+
+/**
+ * The same trace as `framepipe trace` writes it, in chunks of whole lines.
+ *
+ * @example Serve the headers of a video as JSON Lines
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { readTraceText } from "@framepipe/decoder/trace";
+ *
+ * const video = await Deno.readFile("fixtures/mbaff-cavlc.264");
+ * const text = readTraceText(video, { depth: "headers", json: true });
+ * const response = new Response(text.pipeThrough(new TextEncoderStream()));
+ * assert.match(await response.text(), /"name":"profile_idc"/);
+ * ```
+ *
+ * @throws {TypeError} If an option is wrong.
+ */
+export function readTraceText(
+  source: VideoSource,
+  options: TraceTextOptions = {},
+): ReadableStream<string> {
+  const format = options.json ? JSON_LINES : COLUMNS;
+  let { head } = format;
+  return streamOf(source, options, (entries) => {
+    const text = head + entries.map(format.line).join("");
+    head = "";
+    return [text];
+  });
+}
+
+function streamOf<T>(
+  source: VideoSource,
+  options: TraceOptions,
+  chunksOf: (entries: TraceEntry[]) => readonly T[],
+): ReadableStream<T> {
+  const settings = settingsOf(options);
+  const cancelled = new AbortController();
+  const signal = AbortSignal.any([
+    cancelled.signal,
+    ...options.signal ? [options.signal] : [],
+  ]);
+  const batches = trace(source, { ...options, signal }, settings);
+  let started = false;
+  // With no room in the queue, an error comes after all the entries before it.
+  return new ReadableStream<T>({
+    async pull(controller): Promise<void> {
+      started = true;
+      const { done, value } = await batches.next();
+      if (cancelled.signal.aborted) return;
+      if (done) return controller.close();
+      for (const chunk of chunksOf(value)) controller.enqueue(chunk);
+    },
+    async cancel(reason): Promise<void> {
+      cancelled.abort(reason);
+      if (!started && source instanceof ReadableStream) {
+        await source.cancel(reason);
+      }
+    },
+  }, { highWaterMark: 0 });
+}
+
+/** The entries, in batches that are not empty. */
+async function* trace(
+  source: VideoSource,
+  options: TraceOptions & { signal: AbortSignal },
+  settings: Settings,
+): AsyncGenerator<TraceEntry[], void> {
+  const tracer = new Tracer(settings);
+  const pacer = new Pacer();
+  const losses: DecodeError[] = [];
+  let work = 0;
+
+  function* steps(nal: Nal | undefined): Entries {
+    for (const loss of losses.splice(0)) yield* tracer.warn(loss);
+    yield* nal ? tracer.read(nal) : tracer.end();
+  }
+
+  async function* batches(nal?: Nal): AsyncGenerator<TraceEntry[], void> {
+    const entries = steps(nal);
+    work += workOfBytes(nal?.data.length ?? 0);
+    for (let more = true; more;) {
+      await pacer.pause(work);
+      options.signal.throwIfAborted();
+      const batch: TraceEntry[] = [];
+      for (let i = 0; more && i < BATCH; i++, work += STEP_WORK) {
+        const { done, value: entry } = entries.next();
+        more = !done;
+        if (!entry) continue;
+        if (
+          entry.type === "fault" || entry.type === "warning" && settings.strict
+        ) {
+          yield [...batch, { ...entry, type: "fault" }];
+          throw errorOf(entry);
+        }
+        batch.push(entry);
+      }
+      if (batch.length > 0) yield batch;
+    }
+  }
+
+  const units = await openUnits(source, options, (loss) => losses.push(loss));
+  try {
+    for await (const nal of units.nals) {
+      yield* batches(nal);
+      if (tracer.done) return;
+    }
+    yield* batches();
+    tracer.checkJoined();
+  } finally {
+    units.close();
+    options.signal.throwIfAborted();
+  }
+}
+
+function errorOf({ code, message, macroblock }: TraceProblem): DecodeError {
+  return new DecodeError(code, message, { macroblock });
+}

@@ -1,0 +1,253 @@
+/** Traces slice_data(), by listening to the software entropy path. @module */
+import { type DecodeError, ElementError } from "../../core/errors.ts";
+import { lostPartitions } from "../../core/h264/backend.ts";
+import { endsBefore } from "../../core/h264/bit_reader.ts";
+import type { CodedSlice } from "../../core/h264/slice_reader.ts";
+import type { BlockCat } from "../../core/h264/software/block_category.ts";
+import { CabacDecoder } from "../../core/h264/software/cabac_engine.ts";
+import type { Neighbourhood } from "../../core/h264/software/neighbours.ts";
+import type { RbspReader } from "../../core/h264/software/rbsp_reader.ts";
+import { Slice, syntaxOf } from "../../core/h264/software/slice.ts";
+import { openReader, SliceData } from "../../core/h264/software/slice_data.ts";
+import type { Trace } from "../../core/h264/software/trace.ts";
+import type { TraceBin, TraceProblem } from "./entries.ts";
+import { blockName, noteOn } from "./names.ts";
+import type { Settings } from "./options.ts";
+import { cabacTrailingBits, trailingBits } from "./trailing_bits.ts";
+import { asDecodeError, type Draft, type Entries, type Unit } from "./unit.ts";
+
+/** The unit of a slice or its partition A, then those of B and C if they came. */
+export type SliceUnits = [Unit, Unit?, Unit?];
+
+/** The parsers count from the end of the NAL unit header. */
+const HEADER_BITS = 8;
+
+/** Tells of its bins, and of the 9 bits that it starts with (9.3.1.2). */
+class TracedEngine extends CabacDecoder {
+  readonly #trace: SliceTrace;
+
+  constructor(bits: RbspReader, trace: SliceTrace) {
+    super(bits);
+    this.#trace = trace;
+  }
+
+  override initEngine(): void {
+    super.initEngine();
+    this.#trace.engineStarted();
+  }
+
+  override decodeDecision(ctxIdx: number): number {
+    return this.#trace.bin(ctxIdx, super.decodeDecision(ctxIdx));
+  }
+
+  override decodeBypass(): number {
+    return this.#trace.bin("bypass", super.decodeBypass());
+  }
+
+  override decodeTerminate(): number {
+    return this.#trace.bin("terminate", super.decodeTerminate());
+  }
+}
+
+/** The trace of one slice's data. */
+export class SliceTrace implements Trace {
+  readonly #slice: Slice;
+  readonly #units: SliceUnits;
+  readonly #settings: Settings;
+  /** The elements of the current macroblock. One is all that is ever held. */
+  #elements: Draft[] = [];
+  /** The last element, also if it is not shown, as it may be the one at fault. */
+  #last: Draft | undefined;
+  #macroblock: number;
+  #indices = "";
+  #block: string | undefined;
+  #nC: number | undefined;
+  #bins: TraceBin[] = [];
+  /** Bits of the next element that its bins so far have taken. */
+  #binBits = 0;
+  /** Whether a macroblock that is not shown was passed. */
+  #partial = false;
+
+  constructor(
+    coded: CodedSlice,
+    sliceGroups: Uint8Array | undefined,
+    units: SliceUnits,
+    neighbours: Neighbourhood,
+    settings: Settings,
+  ) {
+    const { header } = coded;
+    const syntax = syntaxOf(coded, sliceGroups);
+    this.#slice = new Slice(header.pps.sps, header, syntax, neighbours, this);
+    this.#macroblock = header.firstMbAddr;
+    this.#units = units;
+    this.#settings = settings;
+  }
+
+  /** Parses the slice data, a macroblock at each step. */
+  *entries(): Entries {
+    const slice = this.#slice;
+    const { macroblocks } = this.#settings;
+    const data = new SliceData(slice, () => {}, (address) => {
+      this.#macroblock = address;
+      this.#block = undefined;
+    });
+    try {
+      const read = openReader(slice);
+      for (let more = true; more;) {
+        // Addresses only rise, and one past the picture is a fault to be met.
+        const { currMbAddr, picSizeInMbs } = slice;
+        if (currMbAddr > macroblocks.last && currMbAddr < picSizeInMbs) return;
+        more = data.parseMacroblock(read);
+        yield* this.#shown();
+      }
+    } catch (error) {
+      const problem = this.#blame(asDecodeError(error));
+      yield* this.#shown();
+      return yield problem;
+    }
+    yield* this.#end();
+  }
+
+  at(...indices: number[]): Trace {
+    for (const index of indices) this.#indices += `[${index}]`;
+    return this;
+  }
+
+  element(name: string, value: number): void {
+    const slice = this.#slice;
+    // The parser reads zeros behind the end, and looks only after a macroblock.
+    if (slice.overrun) throw endsBefore(name);
+    if (name === "end_of_slice_flag") this.#block = undefined;
+    const label = name + this.#indices;
+    const element = this.#unit.element(
+      label,
+      value,
+      this.#position,
+      this.#macroblock,
+      this.#block,
+    );
+    const note = noteOn(name, value, slice.header.sliceType);
+    if (note) {
+      element.note = name === "coeff_token" ? `nC ${this.#nC}, ${note}` : note;
+    }
+    if (this.#bins.length > 0) {
+      element.bins = this.#bins;
+      this.#bins = [];
+    }
+    this.#elements.push(this.#last = element);
+    this.#indices = "";
+    this.#binBits = 0;
+  }
+
+  derived(name: string, value: number): void {
+    this.#last!.note = `${name} ${value}`;
+  }
+
+  block(category: BlockCat, plane: number, blkIdx: number, nC?: number): void {
+    this.#block = blockName(category, plane, blkIdx);
+    this.#nC = nC;
+  }
+
+  engine(bits: RbspReader): CabacDecoder {
+    return new TracedEngine(bits, this);
+  }
+
+  /** No syntax element has the engine's first bits, so its variable stands in. */
+  engineStarted(): void {
+    const bits = this.#unit.bits(this.#position - 9, this.#position);
+    this.element("codIOffset", parseInt(bits, 2));
+  }
+
+  /** Notes a bin, and passes its value on. */
+  bin(ctxIdx: TraceBin["ctxIdx"], value: number): number {
+    if (this.#settings.depth !== "bins") return value;
+    const unit = this.#unit;
+    const bits = unit.bits(unit.position + this.#binBits, this.#position);
+    this.#binBits += bits.length;
+    this.#bins.push({ ctxIdx, value, bits });
+    return value;
+  }
+
+  get #position(): number {
+    return HEADER_BITS + this.#slice.bits.position;
+  }
+
+  /** The unit that is being read. */
+  get #unit(): Unit {
+    const { partitions, bits } = this.#slice;
+    return this.#units[1 + (partitions?.readers.indexOf(bits) ?? -1)]!;
+  }
+
+  *#shown(): Entries {
+    const elements = this.#elements;
+    this.#elements = [];
+    if (this.#settings.macroblocks.has(this.#macroblock)) yield* elements;
+    else this.#partial = true;
+    yield;
+  }
+
+  /** What follows the last macroblock, in each partition. */
+  *#end(): Entries {
+    const { header, partitions, currMbAddr, picSizeInMbs } = this.#slice;
+    const [first] = this.#units;
+    if (partitions?.lost) {
+      const { code, reason } = lostPartitions(partitions.lost);
+      yield first.problem("warning", code, reason);
+    }
+    if (this.#partial) return;
+    if (header.cabac) {
+      // Padding may follow a picture, but damage makes a slice end too soon.
+      return yield* cabacTrailingBits(
+        first,
+        currMbAddr < picSizeInMbs ? "fault" : "warning",
+      );
+    }
+    for (const [i, unit] of this.#units.entries()) {
+      if (!unit) continue;
+      const abandoned = i > 0 && !partitions!.readers[i - 1];
+      yield* abandoned ? unit.unparsed() : trailingBits(unit);
+    }
+  }
+
+  #blame(error: DecodeError): TraceProblem {
+    const slice = this.#slice;
+    const unit = this.#unit;
+    const { position } = unit;
+    if (error.code === "missing-slice") {
+      return unit.problem("warning", error.code, error.reason);
+    }
+    const macroblock = this.#macroblock;
+    const unfinished = error instanceof ElementError &&
+      (slice.overrun || position < this.#position);
+    if (!unfinished) {
+      const none = { name: "slice_data", position, bits: "", macroblock };
+      const cause = error instanceof ElementError
+        ? error
+        : endsInside(this.#last ?? none);
+      return unit.blame("fault", cause, this.#last ?? none);
+    }
+    // The codeNum of coded_block_pattern is checked before it has a value.
+    const name = error.element.split(" ").at(-1)!;
+    const { stopBit, length } = slice.bits;
+    const end = HEADER_BITS + (slice.header.cabac ? length : stopBit);
+    const bits = unit.bits(position, Math.min(this.#position, end));
+    return unit.blame(
+      "fault",
+      slice.overrun ? endsBefore(name) : error,
+      { name: name + this.#indices, position, bits, macroblock },
+      name === "coeff_token" ? ` for nC ${this.#nC}` : "",
+    );
+  }
+}
+
+/** The error for data that ends between the two macroblocks of a pair. */
+function endsInside({ name }: { name: string }): ElementError {
+  const element = name.replace(/\[.*/, "");
+  return new ElementError(
+    "truncated",
+    "",
+    element,
+    "more slice data behind it",
+    "the end",
+  );
+}

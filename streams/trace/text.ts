@@ -1,0 +1,75 @@
+/** The two written forms of a trace. @module */
+import type { TraceBin, TraceElement, TraceEntry } from "./entries.ts";
+import { NAL_NAMES } from "./names.ts";
+
+/** A written form: its first line, and the lines of an entry. */
+export interface Format {
+  readonly head: string;
+  line(entry: TraceEntry): string;
+}
+
+/** Version 1, which `verify/trace/trace_v1.jsonl` pins. */
+export const JSON_LINES: Format = {
+  head: '{"type":"trace","version":1,"codec":"h264"}\n',
+  line: (entry) => `${JSON.stringify(entry)}\n`,
+};
+
+/** Columns for people. */
+export const COLUMNS: Format = {
+  head: row("nal", "frame", "mb", "bit", "name", "bits", "value", ""),
+  line(entry): string {
+    if (entry.type === "element") return elementRows(entry);
+    if (entry.type !== "nal") return `${entry.type}: ${entry.message}\n`;
+    const { nal, nalType, frame, picture, size, byteOffset } = entry;
+    const name = NAL_NAMES[nalType] ?? `type ${nalType}`;
+    const offset = byteOffset === undefined ? "" : ` at byte ${byteOffset}`;
+    return `\nNAL ${nal}: ${name}, frame ${frame}, picture ${picture}, ${size} bytes${offset}\n`;
+  },
+};
+
+type Cell = string | number;
+
+function row(
+  nal: Cell,
+  frame: Cell,
+  macroblock: Cell,
+  position: Cell,
+  name: string,
+  bits: string,
+  value: Cell,
+  note: string,
+): string {
+  const right = (cell: Cell, width: number): string =>
+    String(cell).padStart(width);
+  // Long names and long bits seldom meet, so they share their room.
+  const middle = `${name} ${right(bits, 56 - name.length)}`;
+  return `${right(nal, 5)} ${right(frame, 5)} ${right(macroblock, 5)} ${
+    right(position, 8)
+  }  ${middle} ${right(value, 6)}${note && `  ${note}`}\n`;
+}
+
+function elementRows(element: TraceElement): string {
+  const { nal, frame, macroblock = "", name, bits, value, block, note } =
+    element;
+  let { position } = element;
+  const remark = block && note ? `${block}: ${note}` : block ?? note ?? "";
+  let text = row(nal, frame, macroblock, position, name, bits, value, remark);
+  for (const bin of element.bins ?? []) {
+    text += row(
+      nal,
+      frame,
+      macroblock,
+      position,
+      binName(bin),
+      bin.bits,
+      bin.value,
+      "",
+    );
+    position += bin.bits.length;
+  }
+  return text;
+}
+
+function binName({ ctxIdx }: TraceBin): string {
+  return `  bin ${typeof ctxIdx === "number" ? `ctxIdx ${ctxIdx}` : ctxIdx}`;
+}
