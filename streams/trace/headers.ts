@@ -6,7 +6,7 @@ import { parseSps, type Sps } from "../../core/h264/sps.ts";
 import type { TraceEntry } from "./entries.ts";
 import { HeaderBits } from "./header_bits.ts";
 import { type SeiContext, seiRbsp } from "./sei.ts";
-import { stopBitOf, trailingBits } from "./trailing_bits.ts";
+import { nothingMore, stopBitOf, trailingBits } from "./trailing_bits.ts";
 import type { Entries, Unit } from "./unit.ts";
 
 // The values of nal_unit_type that a decoder passes over (Table 7-1).
@@ -87,7 +87,7 @@ export function* otherUnit(
       return yield* trailingBits(unit);
     case NalType.EndOfSequence:
     case END_OF_STREAM:
-      return yield* unit.unparsed();
+      return yield* nothingMore(unit);
     case NalType.SubsetSps:
       yield* syntax(unit, false, (bits) => parseSps(data, bits));
       return yield* unit.unparsed();

@@ -11,10 +11,12 @@ export function stopBitOf({ bytes }: Unit): number {
 
 /** rbsp_trailing_bits(). Cameras leave other bits there, so those only warn. */
 export function* trailingBits(unit: Unit): Entries {
-  if (unit.position === stopBitOf(unit)) {
+  if (/^10*$/.test(unit.bits(unit.position, (unit.position | 7) + 1))) {
     yield unit.element("rbsp_stop_one_bit", 1, unit.position + 1);
     yield* unit.zeroBits("rbsp_alignment_zero_bit");
-  } else yield strayBits(unit, "warning");
+    return yield* nothingMore(unit);
+  }
+  yield strayBits(unit, "warning");
   yield* unit.unparsed();
 }
 
@@ -36,6 +38,12 @@ export function* cabacTrailingBits(
     const words = Math.floor((8 * bytes.length - unit.position) / 16);
     yield* unit.run("cabac_zero_word", 16, unit.position + 16 * words);
   }
+  yield* unit.unparsed();
+}
+
+/** The rest of a unit whose syntax has ended. */
+export function* nothingMore(unit: Unit): Entries {
+  if (stopBitOf(unit) >= unit.position) yield strayBits(unit, "warning");
   yield* unit.unparsed();
 }
 

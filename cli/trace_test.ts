@@ -1,0 +1,43 @@
+import assert from "node:assert/strict";
+import { fileURLToPath } from "node:url";
+
+const pathOf = (path) => fileURLToPath(new URL(path, import.meta.url));
+const FILE = pathOf("../fixtures/mbaff-cabac.264");
+
+function start(...args) {
+  return new Deno.Command(Deno.execPath(), {
+    args: ["run", "-A", "--quiet", pathOf("./main.ts"), "trace", ...args],
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+}
+
+async function trace(...args) {
+  const { code, stdout, stderr } = await start(...args).output();
+  const [out, err] = [stdout, stderr].map((b) => new TextDecoder().decode(b));
+  return { code, out, err };
+}
+
+Deno.test("trace prints columns or JSON Lines, and exits by what it met", async () => {
+  const [text, broken, wrong] = await Promise.all([
+    trace(FILE, "--frame", "1", "--macroblock", "2,64-", "--depth", "bins"),
+    trace(pathOf("../verify/trace/trace_v1.264"), "--json"),
+    trace(FILE, "--frame", "3-1"),
+  ]);
+  assert.deepEqual([text.code, broken.code, wrong.code], [0, 1, 2]);
+  const cells = text.out.matchAll(/^ +6 +1 +(\d+) +\d+ +bin ctxIdx \d+ /gm);
+  assert.deepEqual([...new Set([...cells].map((cell) => cell[1]))], [
+    "2",
+    "64",
+    "65",
+  ]);
+  const fault = JSON.parse(broken.out.trimEnd().split("\n").at(-1));
+  assert.ok(broken.err.startsWith(`framepipe: ${fault.message}`));
+});
+
+Deno.test("trace ends quietly when its reader leaves", async () => {
+  const child = start(pathOf("../fixtures/demo.264"));
+  for await (const _ of child.stdout) break;
+  assert.equal(await new Response(child.stderr).text(), "");
+  assert.equal((await child.status).code, 0);
+});
