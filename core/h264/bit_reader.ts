@@ -115,6 +115,20 @@ export class BitReader {
   }
 }
 
+/** Removes the emulation prevention bytes (7.4.1). It copies only if it must. */
+export function unescape(bytes: Uint8Array): Uint8Array {
+  if (!bytes.includes(3)) return bytes;
+  const rbsp = new Uint8Array(bytes.length);
+  let length = 0;
+  let zeros = 0;
+  for (let i = 0; i < bytes.length; i++) {
+    const byte = bytes[i];
+    if (zeros < 2 || byte !== 3) rbsp[length++] = byte;
+    zeros = byte === 0 ? zeros + 1 : 0;
+  }
+  return rbsp.subarray(0, length);
+}
+
 /** The error for an element that lacks some or all of its bits. */
 export function endsBefore(name: string): ElementError {
   const reason = `Cannot parse ${name} as the NAL unit ends before it`;

@@ -5,7 +5,7 @@
  * @module
  */
 import type { FrameMetadata, SeiMessage } from "../metadata.ts";
-import { BitReader, ifParsable } from "./bit_reader.ts";
+import { BitReader, ifParsable, unescape } from "./bit_reader.ts";
 import { MAX_SEI_BYTES } from "./buffering.ts";
 import type { Vui } from "./vui.ts";
 
@@ -142,12 +142,4 @@ function parse<T>(
 ): T | undefined {
   const message = messages.find((message) => message.type === type);
   return message && ifParsable(() => read(new BitReader(message.data, true)));
-}
-
-/** Removes the emulation prevention bytes (7.4.1). */
-export function unescape(bytes: Uint8Array): Uint8Array {
-  if (!bytes.includes(3)) return bytes;
-  return bytes.filter((byte, i) =>
-    byte !== 3 || bytes[i - 1] !== 0 || bytes[i - 2] !== 0
-  );
 }

@@ -56,6 +56,10 @@ export function noteOn(
       return (sliceType === SliceType.B ? B_SUB_NAMES : P_SUB_NAMES)[value];
     case "coded_block_pattern":
       return `luma ${value & 15}, chroma ${value >> 4}`;
+    case "cabac_alignment_one_bit":
+      return value === 1 ? undefined : "should be 1";
+    case "pcm_alignment_zero_bit":
+      return value === 0 ? undefined : "should be 0";
     case "coeff_token":
       return `TotalCoeff ${value >> 2}, TrailingOnes ${value & 3}`;
   }

@@ -4,8 +4,8 @@ import {
   type DecodeErrorCode,
   ElementError,
 } from "../../core/errors.ts";
+import { unescape } from "../../core/h264/bit_reader.ts";
 import type { Nal } from "../../core/h264/nal.ts";
-import { unescape } from "../../core/h264/sei.ts";
 import type {
   TraceElement,
   TraceEntry,

@@ -43,7 +43,7 @@ if (values.help || check !== "headers" && check !== "bits") {
   Deno.exit(values.help ? 0 : 2);
 }
 
-/** The streams that may end at a fault. */
+/** The streams that may end at a fault. The second has an invalid SPS. */
 const BROKEN = /^damaged\/|membrane-240p/;
 
 const comparison = new Comparison();

@@ -62,6 +62,9 @@ function summaryOfElements(elements: readonly TraceElement[]): Summary {
   };
 }
 
+/** The names, without indices, that `tracesAddUp` has met. */
+export const namesMet: Set<string> = new Set();
+
 /** The traced bits of valid streams add up, and their values are the model's. */
 export function tracesAddUp(
   name: string,
@@ -80,6 +83,7 @@ export function tracesAddUp(
       ) {
         accounts.add(entry);
         if (entry.type !== "element") continue;
+        namesMet.add(entry.name.split("[")[0]);
         if (entry.name === "redundant_pic_cnt" && entry.value > 0) {
           redundant.add(entry.nal);
         }

@@ -4,13 +4,18 @@ import { readTrace } from "../../streams/trace/mod.ts";
 import { testProperty } from "../properties/property.ts";
 import { Accounts } from "./accounts.ts";
 import { Comparison } from "./ffmpeg.ts";
-import { damageEndsAtAFault, tracesAddUp } from "./properties.ts";
+import { damageEndsAtAFault, namesMet, tracesAddUp } from "./properties.ts";
 
 testProperty(tracesAddUp("cavlc", { cabac: false }), 5);
 testProperty(tracesAddUp("cabac", { cabac: true, padding: true }), 5);
 testProperty(tracesAddUp("partitions", { partitions: true }), 5);
 testProperty(tracesAddUp("slice-groups", { sliceGroups: true }), 4);
 testProperty(tracesAddUp("4:4:4", { chroma444: true }), 4);
+Deno.test("Those streams reach the rarer elements", () => {
+  const wanted =
+    "pcm_sample_luma pcm_sample_chroma cabac_zero_word slice_id level_suffix run_before mvd_l1 ff_byte";
+  assert.deepEqual(wanted.split(" ").filter((name) => !namesMet.has(name)), []);
+});
 testProperty(damageEndsAtAFault, 12);
 
 Deno.test("The checks notice a lost element, a shifted bit and another name", async () => {

@@ -1,18 +1,13 @@
 import { invalidCodeword } from "../../code_tree.ts";
+import { unescape } from "../bit_reader.ts";
 
 /**
  * The RBSP of a NAL unit's payload: without emulation prevention bytes (7.3.1),
  * and without the zero bytes of any cabac_zero_word at its end (7.3.2.10).
  */
 export function extractRbsp(payload: Uint8Array): Uint8Array {
-  const rbsp = new Uint8Array(payload.length);
-  let length = 0;
-  let zeros = 0;
-  for (let i = 0; i < payload.length; i++) {
-    const byte = payload[i];
-    if (zeros < 2 || byte !== 3) rbsp[length++] = byte;
-    zeros = byte === 0 ? zeros + 1 : 0;
-  }
+  const rbsp = unescape(payload);
+  let { length } = rbsp;
   while (length > 0 && rbsp[length - 1] === 0) length--;
   return rbsp.subarray(0, length);
 }
