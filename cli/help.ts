@@ -19,6 +19,7 @@ Commands:
   decode     Decode video to Y4M, raw planes, PNG files or an MD5
   probe      Print the codec, size, colour, frame rate and memory needed
   thumbnail  Write one frame, or a contact sheet, as PNG or JPEG
+  trace      Print every syntax element of H.264, with its bits
   cycles     Count the clock cycles of a hardware entropy decoder for H.264
 
 ${INPUT}
@@ -92,6 +93,26 @@ Examples:
   framepipe thumbnail clip.mp4 -o poster.jpg --at 12.5 --width 640
   framepipe thumbnail rtsp://admin:secret@192.0.2.1/stream1 -o door.jpg
   framepipe thumbnail clip.mp4 -o sheet.png --sheet 4x3`;
+
+/** For `framepipe trace --help`. */
+export const TRACE_HELP = `Usage: framepipe trace INPUT [OPTIONS]
+
+Prints the syntax elements of H.264: position, name, bits and value. At a broken
+one it says what was expected, and ends with status 1.
+${INPUT}
+
+Options:
+  --depth NAME      headers, elements (default), or bins to add those of CABAC
+  --frame LIST      Only these frames, from 0 in decoding order: 0,5-9,20-
+  --macroblock LIST Of slice data, only the macroblocks at these addresses
+  --json            Print JSON Lines
+  --strict          End at a warning too, such as that of a garbled VUI
+
+${RTP}
+
+Examples:
+  framepipe trace clip.mp4 --depth headers | less
+  framepipe trace clip.264 --frame 3 --macroblock 120-127 --depth bins`;
 
 /** For `framepipe cycles --help`. */
 export const CYCLES_HELP = `Usage: framepipe cycles INPUT [OPTIONS]

@@ -12,6 +12,7 @@ import {
   HELP,
   PROBE_HELP,
   THUMBNAIL_HELP,
+  TRACE_HELP,
 } from "./help.ts";
 import { Input } from "./input.ts";
 import { probeCommand } from "./probe.ts";
@@ -24,6 +25,11 @@ const COMMANDS = new Map([
     run: async (args: string[]) =>
       (await import("./thumbnail.ts")).thumbnailCommand(args),
     help: THUMBNAIL_HELP,
+  }],
+  ["trace", {
+    run: async (args: string[]) =>
+      (await import("./trace.ts")).traceCommand(args),
+    help: TRACE_HELP,
   }],
   ["cycles", {
     run: async (args: string[]) =>
