@@ -26,7 +26,7 @@ const STEP_WORK = 4;
  * At a broken element the last entry is a `"fault"`, after which the stream
  * fails with a `DecodeError`. So it does for input that is not H.264.
  *
- * @example Find the types of the first macroblocks of frame 1
+ * @example Find the types of four macroblocks of the first frame
  * ```ts
  * import assert from "node:assert/strict";
  * import { readTrace } from "@framepipe/decoder/trace";
