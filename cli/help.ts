@@ -20,6 +20,7 @@ Commands:
   probe      Print the codec, size, colour, frame rate and memory needed
   thumbnail  Write one frame, or a contact sheet, as PNG or JPEG
   trace      Print every syntax element of H.264, with its bits
+  motion     Print what moves in H.264, or draw its vectors, partitions or QP
   cycles     Count the clock cycles of a hardware entropy decoder for H.264
 
 ${INPUT}
@@ -113,6 +114,31 @@ ${RTP}
 Examples:
   framepipe trace clip.mp4 --depth headers | less
   framepipe trace clip.264 --frame 3 --macroblock 120-127 --depth bins`;
+
+/** For `framepipe motion --help`. */
+export const MOTION_HELP =
+  `Usage: framepipe motion INPUT [-o NAME%d.png] [OPTIONS]
+
+Prints a line for each frame of H.264: the share of the picture that moves, and
+a box around each moving region, as WIDTHxHEIGHT+X+Y in pixels. It goes by the
+motion vectors, and decodes no pixel unless it draws.
+${INPUT}
+
+Options:
+  --json            Print a JSON object on each line
+  --min-area N      The fewest pixels of a region (default: 256)
+  --min-speed N     The least speed, in pixels a frame (default: 0.25)
+  -o, --output OUT  Draw over each frame, as NAME%d.png (numbered from 1)
+  --draw LIST       What to draw: vectors (default), partitions, qp, or several
+  --frames N        Stop after N frames
+  --entropy PATH    packed (default) or software
+  --strict          Fail at the first damage instead of going on
+
+${RTP}
+
+Examples:
+  framepipe motion rtsp://camera.local/stream --json
+  framepipe motion clip.mp4 --frames 50 --draw vectors,partitions -o %03d.png`;
 
 /** For `framepipe cycles --help`. */
 export const CYCLES_HELP = `Usage: framepipe cycles INPUT [OPTIONS]

@@ -10,6 +10,7 @@ import {
   CYCLES_HELP,
   DECODE_HELP,
   HELP,
+  MOTION_HELP,
   PROBE_HELP,
   THUMBNAIL_HELP,
   TRACE_HELP,
@@ -30,6 +31,11 @@ const COMMANDS = new Map([
     run: async (args: string[]) =>
       (await import("./trace.ts")).traceCommand(args),
     help: TRACE_HELP,
+  }],
+  ["motion", {
+    run: async (args: string[]) =>
+      (await import("./motion.ts")).motionCommand(args),
+    help: MOTION_HELP,
   }],
   ["cycles", {
     run: async (args: string[]) =>

@@ -72,18 +72,36 @@ function pngOutput(pattern: string, format: PixelFormat = "RGB"): OpenSink {
   return async (input) => {
     const { toPng } = await import("../streams/image/mod.ts");
     let count = 0;
-    return async (frame) => {
-      const number = String(++count);
-      const path = pattern.replace(
-        FRAME_NUMBER,
-        (_, digits = 0) => number.padStart(Number(digits), "0"),
-      );
-      const png = await toPng(frame, { format });
-      const file = create(path, input);
-      writeAll(file, path, png);
-      file.close();
-    };
+    return async (frame) =>
+      writePng(pattern, ++count, await toPng(frame, { format }), input);
   };
+}
+
+/** Writes the file that `pattern` names for the frame with this number. */
+export function writePng(
+  pattern: string,
+  number: number,
+  png: Uint8Array,
+  input: Input,
+): void {
+  const path = pattern.replace(
+    FRAME_NUMBER,
+    (_, digits = 0) => String(number).padStart(Number(digits), "0"),
+  );
+  const file = create(path, input);
+  writeAll(file, path, png);
+  file.close();
+}
+
+/** Refuses a path that is not one for so many PNG files. */
+export function checkPngPath(path: string, frames: number): void {
+  if (!/\.png$/i.test(path)) {
+    throw new UsageError(`The output must be %d.png: received ${path}`);
+  }
+  if (frames === 1 || FRAME_NUMBER.test(path)) return;
+  throw new UsageError(
+    "A .png file holds one frame: put %d in its name, or add --frames 1",
+  );
 }
 
 /** Chooses the kind of output by its name. It touches no file. */
@@ -95,10 +113,8 @@ export function planOutput(
   const extension = /\.([^./\\]+)$/.exec(path)?.[1].toLowerCase() ?? "";
   if (extension === "y4m") return y4mOutput(path, format);
   if (extension === "png") {
-    if (frames === 1 || FRAME_NUMBER.test(path)) return pngOutput(path, format);
-    throw new UsageError(
-      "A .png file holds one frame: put %d in its name, or add --frames 1",
-    );
+    checkPngPath(path, frames);
+    return pngOutput(path, format);
   }
   if (path !== "" && RAW_EXTENSIONS.test(extension)) {
     return rawOutput(path, format);

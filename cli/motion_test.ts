@@ -1,0 +1,42 @@
+import assert from "node:assert/strict";
+import { run } from "../verify/rtsp/test_support.ts";
+
+const YARD = new URL("../fixtures/yard.264", import.meta.url).pathname;
+const motion = (...args) => run("cli/main.ts", "motion", ...args);
+
+Deno.test("motion prints the same regions as text and as JSON", async () => {
+  const frames = (await motion(YARD, "--json")).out.split("\n").map(JSON.parse);
+  const lines = (await motion(YARD)).out.split("\n");
+  assert.equal(frames.length, 76);
+  assert.deepEqual(frames[24], {
+    frame: 24,
+    timestamp: 960000,
+    type: "I",
+    activity: 0,
+    regions: [],
+  });
+  assert.match(lines[24], /^frame +24 +0\.960 s {2}I {2}activity 0\.0000$/);
+  const [{ x, y, width, height }] = frames[36].regions;
+  assert.ok(lines[36].endsWith(`  ${width}x${height}+${x}+${y}`));
+});
+
+Deno.test("motion draws numbered PNG files, and refuses wrong usage", async () => {
+  const folder = Deno.makeTempDirSync();
+  const { code, err } = await motion(
+    YARD,
+    "--frames=1",
+    "--draw=qp,partitions",
+    "-o",
+    `${folder}/%02d.png`,
+  );
+  assert.equal(code, 0, err);
+  assert.deepEqual([...Deno.readFileSync(`${folder}/01.png`).subarray(1, 4)], [
+    80,
+    78,
+    71,
+  ]);
+  Deno.removeSync(folder, { recursive: true });
+  for (const wrong of ["--draw=qp", "--min-speed=0", "--output=a.png"]) {
+    assert.equal((await motion(YARD, wrong)).code, 2);
+  }
+});
