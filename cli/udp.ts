@@ -27,8 +27,9 @@ export interface Reply {
 }
 
 /**
- * Listens on the port of H.264, or of another track that can be decoded. The function that
- * it gives reads a unit, or nothing once the sender has fallen silent.
+ * Listens on the port of H.264, or of another track that can be decoded. The
+ * function that it gives reads a unit, or nothing once the sender has fallen
+ * silent.
  */
 export async function listen(
   tracks: readonly SdpTrack[],

@@ -19,3 +19,17 @@ export function decodeEmbedded(base64: string): Uint8Array<ArrayBuffer> {
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   return bytes;
 }
+
+/**
+ * Gives a function that imports and compiles an embedded module, once. The
+ * import stays with the caller, where a bundler can see its path.
+ */
+export function embeddedLoader(
+  load: () => Promise<{ readonly WASM: string }>,
+): () => Promise<WebAssembly.Module> {
+  let module: Promise<WebAssembly.Module> | undefined;
+  return () =>
+    module ??= load().then(({ WASM }) =>
+      WebAssembly.compile(decodeEmbedded(WASM))
+    );
+}

@@ -16,5 +16,6 @@ export const CODES: readonly Pick<Code, "name" | "source" | "codewords">[] =
 
 export const NOT_CODES: Readonly<Record<string, readonly string[]>> = {
   "jpeg/idct.ts": ["IDCT_8", "IDCT_4", "IDCT_2"],
+  "jpeg/quantisation.ts": ["LUMINANCE_STEPS", "CHROMINANCE_STEPS"],
   "jpeg/zigzag.ts": ["ZIGZAG"],
 };

@@ -1,5 +1,5 @@
 /** The H.263 module. @module */
-import { decodeEmbedded } from "../wasm.ts";
+import { embeddedLoader } from "../wasm.ts";
 
 /** The exports of `hw/asm/h263/main.ts`. Surfaces and data are addresses. */
 export interface H263Exports {
@@ -31,11 +31,7 @@ export interface H263Exports {
   deblockPicture(): void;
 }
 
-let embedded: Promise<WebAssembly.Module> | undefined;
-
 /** Compiles the embedded module, once. */
-export function loadH263Module(): Promise<WebAssembly.Module> {
-  return embedded ??= import("../../modules/h263.ts").then(({ WASM }) =>
-    WebAssembly.compile(decodeEmbedded(WASM))
-  );
-}
+export const loadH263Module: () => Promise<WebAssembly.Module> = embeddedLoader(
+  () => import("../../modules/h263.ts"),
+);

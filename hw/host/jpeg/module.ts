@@ -1,6 +1,6 @@
 /** The JPEG module. @module */
 import type { PlainInstance } from "../arena.ts";
-import { decodeEmbedded } from "../wasm.ts";
+import { embeddedLoader } from "../wasm.ts";
 
 /** See `hw/asm/jpeg/exports.ts` and the files that it names. */
 export interface JpegExports {
@@ -50,11 +50,7 @@ export interface JpegExports {
 
 export type JpegInstance = PlainInstance<JpegExports>;
 
-let embedded: Promise<WebAssembly.Module> | undefined;
-
 /** Compiles the embedded module, once. */
-export function loadJpegModule(): Promise<WebAssembly.Module> {
-  return embedded ??= import("../../modules/jpeg.ts").then(({ WASM }) =>
-    WebAssembly.compile(decodeEmbedded(WASM))
-  );
-}
+export const loadJpegModule: () => Promise<WebAssembly.Module> = embeddedLoader(
+  () => import("../../modules/jpeg.ts"),
+);

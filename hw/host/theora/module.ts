@@ -1,5 +1,5 @@
 /** The Theora module. @module */
-import { decodeEmbedded } from "../wasm.ts";
+import { embeddedLoader } from "../wasm.ts";
 
 /** The exports of `hw/asm/theora/main.ts`. */
 export interface TheoraExports {
@@ -54,11 +54,6 @@ export interface TheoraExports {
   ): void;
 }
 
-let embedded: Promise<WebAssembly.Module> | undefined;
-
 /** Compiles the embedded module, once. */
-export function loadTheoraModule(): Promise<WebAssembly.Module> {
-  return embedded ??= import("../../modules/theora.ts").then(({ WASM }) =>
-    WebAssembly.compile(decodeEmbedded(WASM))
-  );
-}
+export const loadTheoraModule: () => Promise<WebAssembly.Module> =
+  embeddedLoader(() => import("../../modules/theora.ts"));
