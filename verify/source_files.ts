@@ -1,7 +1,13 @@
-/** Lists the project's source files. @module */
+/** Finds the files of the checkout. @module */
+import { fileURLToPath } from "node:url";
 
 /** The root of the checkout. */
 export const ROOT: URL = new URL("../", import.meta.url);
+
+/** The path of a file in the checkout. */
+export function pathOf(file: string): string {
+  return fileURLToPath(new URL(file, ROOT));
+}
 
 /** What `npm install` leaves in the checkout. */
 const GENERATED = new Set(["dist", "node_modules"]);

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { concat, draftsOf, isSlice } from "../../verify/rtp/sender.ts";
+import { concat } from "../../verify/bytes.ts";
+import { draftsOf, isSlice } from "../../verify/rtp/sender.ts";
 import { CLIP, md5sOf, PICTURES, play } from "../../verify/rtp/test_support.ts";
 import { parseSdp } from "./mod.ts";
 

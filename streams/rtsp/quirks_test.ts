@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { concat, draftsOf, write } from "../../verify/rtp/sender.ts";
+import { concat } from "../../verify/bytes.ts";
+import { draftsOf, write } from "../../verify/rtp/sender.ts";
 import {
   CLIP,
   interleave,

@@ -15,14 +15,9 @@ import {
   serveRange,
 } from "../../streams/containers/test_support.ts";
 import { thumbnail } from "../../streams/image/mod.ts";
-import {
-  encodeClip,
-  ffmpeg,
-  megabytes,
-  pathOf,
-  peakMemory,
-  report,
-} from "../thumbnails/tools.ts";
+import { megabytes, report } from "../report.ts";
+import { pathOf } from "../source_files.ts";
+import { encodeClip, ffmpeg } from "../thumbnails/tools.ts";
 
 const ROUNDS = 10;
 const MAX_MEMORY = 512e6;
@@ -286,4 +281,10 @@ try {
   );
 } finally {
   Deno.removeSync(folder, { recursive: true });
+}
+
+/** The most resident memory that a process has had, in bytes. Linux only. */
+function peakMemory(pid: number): number {
+  const status = Deno.readTextFileSync(`/proc/${pid}/status`);
+  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(status)![1]);
 }

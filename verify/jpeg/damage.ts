@@ -1,8 +1,9 @@
 /** Draws damaged streams of model pictures. @module */
 import { findMarker } from "../../core/jpeg/markers.ts";
 import { type Dice, times } from "../arbitraries/dice.ts";
+import { ascii } from "../bytes.ts";
 import { drawPicture } from "./picture.ts";
-import { ascii, writePicture } from "./writer.ts";
+import { writePicture } from "./writer.ts";
 
 type Mutation = (bytes: number[], at: number, dice: Dice) => void;
 

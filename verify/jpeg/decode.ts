@@ -70,8 +70,3 @@ function pictureOf(frame: Frame, rgb?: boolean): Picture {
   frame.close();
   return { width, height, format, concealed, rotation, flip, samples };
 }
-
-/** Joins pieces of a stream. */
-export function concat(...parts: Iterable<number>[]): Uint8Array {
-  return Uint8Array.from(parts.flatMap((part) => [...part]));
-}

@@ -10,10 +10,11 @@ import { createCounters } from "../../streams/controls.ts";
 import { thumbnail } from "../../streams/image/mod.ts";
 import { chunked, fixture } from "../../streams/test_support.ts";
 import { Dice, times } from "../arbitraries/dice.ts";
-import { concat, decode } from "./decode.ts";
+import { ascii, concat } from "../bytes.ts";
+import { decode } from "./decode.ts";
 import { drawPicture } from "./picture.ts";
 import { exif, jpeg, patched, without, withSegments } from "./test_files.ts";
-import { ascii, segment, word, writePicture } from "./writer.ts";
+import { segment, word, writePicture } from "./writer.ts";
 
 const baseline = jpeg("baseline-420");
 

@@ -3,7 +3,8 @@ import { JpegFramer } from "../../core/jpeg/framer.ts";
 import { Marker } from "../../core/jpeg/markers.ts";
 import { probe } from "../../mod.ts";
 import { Dice, times } from "../arbitraries/dice.ts";
-import { concat, decode } from "./decode.ts";
+import { ascii, concat } from "../bytes.ts";
+import { decode } from "./decode.ts";
 import {
   exif,
   jpeg,
@@ -13,7 +14,7 @@ import {
   without,
   withSegments,
 } from "./test_files.ts";
-import { ascii, segment, word } from "./writer.ts";
+import { segment, word } from "./writer.ts";
 
 const a = jpeg("baseline-420"),
   b = jpeg("progressive-440"),

@@ -4,7 +4,7 @@ import { Marker } from "../../core/jpeg/markers.ts";
 import { JpegDecoder } from "../../mod.ts";
 import { thumbnail } from "../../streams/image/mod.ts";
 import { createBitmap } from "../../streams/image/render.ts";
-import { concat } from "./decode.ts";
+import { concat } from "../bytes.ts";
 import { segment, word } from "./writer.ts";
 
 /** A flat grey picture: each block is a bit for its DC difference, and one for EOB. */

@@ -11,9 +11,10 @@ import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { Dice, times } from "../arbitraries/dice.ts";
-import { concat, decode } from "./decode.ts";
+import { ascii, concat } from "../bytes.ts";
+import { decode } from "./decode.ts";
 import { drawPicture } from "./picture.ts";
-import { ascii, writePicture } from "./writer.ts";
+import { writePicture } from "./writer.ts";
 
 const CORPUS = new URL("../../../shared/corpus/jpeg/", import.meta.url);
 const FOUR_COMPONENTS = [

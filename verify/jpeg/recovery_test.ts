@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { isRestart, Marker } from "../../core/jpeg/markers.ts";
 import { Dice, times } from "../arbitraries/dice.ts";
-import { concat, decode } from "./decode.ts";
+import { concat } from "../bytes.ts";
+import { decode } from "./decode.ts";
 import { drawPicture } from "./picture.ts";
 import { jpeg, markers } from "./test_files.ts";
 import { segment, word, writePicture } from "./writer.ts";

@@ -7,13 +7,11 @@ import type { HuffmanTable } from "../../core/jpeg/huffman.ts";
 import { Marker } from "../../core/jpeg/markers.ts";
 import { typicalTables } from "../../core/jpeg/table_set.ts";
 import { type Dice, times } from "../arbitraries/dice.ts";
+import { ascii } from "../bytes.ts";
 import type { ModelPicture, ModelScan } from "./picture.ts";
 import { destinationOf, type Token, tokensOf } from "./tokens.ts";
 
 export const word = (value: number): number[] => [value >> 8, value & 255];
-export const ascii = (
-  text: string,
-): number[] => [...new TextEncoder().encode(text)];
 
 export function segment(marker: number, payload: readonly number[]): number[] {
   return [0xff, marker, ...word(payload.length + 2), ...payload];

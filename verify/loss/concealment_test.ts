@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { DecodeStream } from "../../mod.ts";
 import { chunked, collect, fixture } from "../../streams/test_support.ts";
 import { h264Streams } from "../mod.ts";
+import { psnr } from "../statistics.ts";
 import {
   bytesOf,
   isIdr,
@@ -12,7 +13,7 @@ import {
   splitUnits,
   transmit,
 } from "./channel.ts";
-import { decodeUnits, psnr } from "./pictures.ts";
+import { decodeUnits } from "./pictures.ts";
 
 // Each of its six rows of macroblocks is a slice.
 const units = splitUnits(fixture("pan-slices.264"));

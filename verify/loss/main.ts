@@ -6,8 +6,9 @@
 import { parseArgs } from "node:util";
 import { corpusClips, madeClips } from "../bench/clips.ts";
 import { DEFAULT_CORPUS } from "../conformance/manifest.ts";
+import { mean } from "../statistics.ts";
 import { splitUnits } from "./channel.ts";
-import { decodeUnits, mean } from "./pictures.ts";
+import { decodeUnits } from "./pictures.ts";
 import { SCENES } from "./scenes.ts";
 import { type Harm, type Original, type Outcome, runTrial } from "./trial.ts";
 

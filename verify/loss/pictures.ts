@@ -1,12 +1,9 @@
-/** Decodes what a channel delivered, and compares pictures. @module */
+/** Decodes what a channel delivered. @module */
 import { type DecoderOptions, H264Decoder } from "../../mod.ts";
 import { bytesOf, type Unit } from "./channel.ts";
 
 /** I420 frames in output order, by the index of the unit that they came from. */
 export type Pictures = Map<number, Uint8Array>;
-
-/** Keeps a frame that is almost or quite exact from deciding a mean. */
-const MAX_PSNR = 60;
 
 /** Decodes with framepipe. Timestamps tell which unit a frame belongs to. */
 export async function decodeUnits(
@@ -28,19 +25,4 @@ export async function decodeUnits(
   }
   decoder.dispose();
   return pictures;
-}
-
-/** The PSNR over the samples of all planes, in dB. */
-export function psnr(a: Uint8Array, b: Uint8Array): number {
-  let squares = 0;
-  for (let i = 0; i < a.length; i++) {
-    const difference = a[i] - b[i];
-    squares += difference * difference;
-  }
-  return Math.min(MAX_PSNR, 10 * Math.log10(255 * 255 * a.length / squares));
-}
-
-/** The arithmetic mean. */
-export function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
 }

@@ -1,8 +1,9 @@
 /** One stream through one lossy channel, judged beside FFmpeg. @module */
 import { Buffer } from "node:buffer";
+import { psnr } from "../statistics.ts";
 import { isIdr, randomFrom, transmit, type Unit } from "./channel.ts";
 import { ffmpegPictures } from "./ffmpeg.ts";
-import { decodeUnits, type Pictures, psnr } from "./pictures.ts";
+import { decodeUnits, type Pictures } from "./pictures.ts";
 import { DAMAGED_FRAMES } from "./scenes.ts";
 
 /** An intact stream, and its frames. */

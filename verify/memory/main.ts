@@ -5,8 +5,9 @@
  *
  * @module
  */
-import { fileURLToPath } from "node:url";
 import { DENO_RUN, run } from "../bench/process.ts";
+import { report } from "../report.ts";
+import { pathOf } from "../source_files.ts";
 import type { Measurement } from "./scenario.ts";
 
 const CHURNS = [
@@ -42,28 +43,35 @@ const decoders = Number(Deno.args[0] ?? 20_000);
 const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(0);
 
 function measure(name: string, ...flags: string[]): Measurement {
-  const script = fileURLToPath(new URL("./scenario.ts", import.meta.url));
+  const script = pathOf("verify/memory/scenario.ts");
   return JSON.parse(
     run([...DENO_RUN, "-q", ...flags, script, name, `${decoders}`]).output,
   );
 }
 
-function report(name: string, passed: boolean, detail: string): void {
-  console.log(`${passed ? "ok  " : "FAIL"} ${name.padEnd(19)} ${detail}`);
-  if (!passed) Deno.exitCode = 1;
+function verdict(name: string, passed: boolean, detail: string): void {
+  report(passed, `${name.padEnd(19)} ${detail}`);
 }
 
 for (const name of REFUSALS) {
   const { peaks: [peak], seconds, refusal } = measure(name);
   const cost = `${megabytes(peak)} MB, ${(1000 * seconds).toFixed(0)} ms`;
   const passed = refusal !== undefined && peak < CAP;
-  report(name, passed, `${cost}: ${refusal ?? "not refused"}`);
+  verdict(name, passed, `${cost}: ${refusal ?? "not refused"}`);
 }
 const [threaded] = measure("threads, dropped").peaks;
-report("threads, dropped", threaded < THREADS_CAP, `${megabytes(threaded)} MB`);
+verdict(
+  "threads, dropped",
+  threaded < THREADS_CAP,
+  `${megabytes(threaded)} MB`,
+);
 console.log(`\nPeak MB after each tenth of ${decoders}:`);
 for (const name of CHURNS) {
   const { peaks } = measure(name, FULL_GROWN_HEAP);
   const growth = (peaks[9] - peaks[4]) / (decoders / 2);
-  report(name, growth < MAX_GROWTH_PER_DECODER, peaks.map(megabytes).join(" "));
+  verdict(
+    name,
+    growth < MAX_GROWTH_PER_DECODER,
+    peaks.map(megabytes).join(" "),
+  );
 }

@@ -8,9 +8,8 @@
  * @module
  */
 import assert from "node:assert/strict";
-import { fileURLToPath } from "node:url";
 import config from "../../deno.json" with { type: "json" };
-import { ROOT, sourceFiles } from "../source_files.ts";
+import { pathOf, ROOT, sourceFiles } from "../source_files.ts";
 import { run, withFolder } from "./run.ts";
 
 /** A code block of a page. */
@@ -24,7 +23,6 @@ const BLOCK = /^( *)```(ts|js|typescript|javascript)\n([^]*?)^\1```$/gm;
 const IMPORT = /^ *(import [^;]*;|\/\/\/ .*)$/gm;
 const GIVENS = new URL("givens.ts", import.meta.url).href;
 
-const pathOf = (file: string): string => fileURLToPath(new URL(file, ROOT));
 const read = (file: string): string => Deno.readTextFileSync(pathOf(file));
 
 /** The blocks of a Markdown page that are meant to run. */

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { DecodeError, DecodeStream, probe } from "../../mod.ts";
 import { CaptureStream } from "../../streams/rtp/mod.ts";
 import { chunked, collect, fixture } from "../../streams/test_support.ts";
+import { bigEndian, concat } from "../bytes.ts";
 import { digestStream } from "../conformance/digest.ts";
 import { chooser, delay } from "./arbitraries.ts";
 import {
@@ -14,7 +15,7 @@ import {
   tcp,
   udp,
 } from "./capture_writer.ts";
-import { bigEndian, concat, draftsOf, picturesOf, write } from "./sender.ts";
+import { draftsOf, picturesOf, write } from "./sender.ts";
 import { CLIP, md5sOf, PICTURES } from "./test_support.ts";
 
 const CLEAN = await md5sOf(CLIP);

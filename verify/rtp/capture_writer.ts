@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { bigEndian, concat } from "./sender.ts";
+import { bigEndian, concat } from "../bytes.ts";
 
 /** A UDP header and payload, from port 40000 and without a checksum. */
 export function udp(payload: Uint8Array, port: number = 5004): Uint8Array {

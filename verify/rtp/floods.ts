@@ -5,14 +5,8 @@
  * @module
  */
 import { RtpReceiver } from "../../streams/rtp/mod.ts";
-import {
-  aggregate,
-  bigEndian,
-  concat,
-  type Draft,
-  senderReport,
-  write,
-} from "./sender.ts";
+import { bigEndian, concat } from "../bytes.ts";
+import { aggregate, type Draft, senderReport, write } from "./sender.ts";
 
 /** The most is a unit of 32 MiB in each of two buffers, and 16 MiB on trial. */
 const LIMIT_MIB = 96;

@@ -10,11 +10,10 @@ import { Buffer } from "node:buffer";
 import { probe } from "../../mod.ts";
 import { fixture } from "../../streams/test_support.ts";
 import { uint16 } from "../../core/rtp/packet.ts";
+import { bigEndian, concat } from "../bytes.ts";
 import { jpegPartsOf } from "./jpeg_sender.ts";
 import {
   aggregate,
-  bigEndian,
-  concat,
   draftsOf,
   isSlice,
   type Picture,

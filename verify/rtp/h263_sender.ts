@@ -1,5 +1,5 @@
 /** The sender's side of RFC 2190 and RFC 4629, written apart from the receiver. @module */
-import { concat } from "./sender.ts";
+import { concat } from "../bytes.ts";
 
 /** Cuts before each byte-aligned start code whose next byte is at most `last`. */
 function split(stream: Uint8Array, last: number): Uint8Array[] {

@@ -2,12 +2,13 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { DecodeError } from "../../mod.ts";
 import { fixture } from "../../streams/test_support.ts";
+import { concat } from "../bytes.ts";
 import {
   h263PicturesOf,
   rfc2190Payloads,
   rfc4629Payloads,
 } from "./h263_sender.ts";
-import { concat, draftsOf } from "./sender.ts";
+import { draftsOf } from "./sender.ts";
 import { md5sOf, play, receive } from "./test_support.ts";
 
 const CLIP = fixture("containers/bare.h263");

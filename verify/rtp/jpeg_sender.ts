@@ -1,6 +1,6 @@
 /** The sender's side of RFC 2435, written apart from the receiver. @module */
 import { Buffer } from "node:buffer";
-import { bigEndian, concat } from "./sender.ts";
+import { bigEndian, concat } from "../bytes.ts";
 
 /** What RFC 2435 sends of a JPEG file. */
 export interface JpegParts {

@@ -3,8 +3,9 @@ import fc from "fast-check";
 import { DecodeError } from "../../mod.ts";
 import { parseSdp } from "../../streams/rtp/mod.ts";
 import { fixture } from "../../streams/test_support.ts";
+import { bigEndian, concat } from "../bytes.ts";
 import { jpegPartsOf, jpegPayloads } from "./jpeg_sender.ts";
-import { bigEndian, concat, draftsOf, write } from "./sender.ts";
+import { draftsOf, write } from "./sender.ts";
 import { md5sOf, PICTURES, play, receive } from "./test_support.ts";
 
 const PLAIN = fixture("containers/bare.mjpeg");

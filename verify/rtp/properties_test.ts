@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { fixture } from "../../streams/test_support.ts";
+import { concat } from "../bytes.ts";
 import { chooser, delay, mangle, transmit } from "./arbitraries.ts";
-import { concat, draftsOf, picturesOf, write } from "./sender.ts";
+import { draftsOf, picturesOf, write } from "./sender.ts";
 import {
   CLIP,
   md5sOf,

@@ -1,9 +1,9 @@
 // What cameras do to RTP. Each form must give the frames of the clean stream.
 import assert from "node:assert/strict";
 import { RtpReceiver } from "../../streams/rtp/mod.ts";
+import { concat } from "../bytes.ts";
 import {
   aggregate,
-  concat,
   draftsOf,
   fragment,
   FRAME_TICKS,

@@ -6,8 +6,8 @@ import {
   RtpReceiver,
 } from "../../streams/rtp/mod.ts";
 import { fixture } from "../../streams/test_support.ts";
+import { concat } from "../bytes.ts";
 import {
-  concat,
   draftsOf,
   FRAME_TICKS,
   isSlice,

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { bigEndian, concat } from "../bytes.ts";
 
 /** An RTP packet before it is written. Tests change these to model a quirk. */
 export interface Draft {
@@ -22,25 +23,6 @@ export type Picture = Uint8Array[];
 
 /** Ticks between pictures: 25 a second. */
 export const FRAME_TICKS = 3600;
-
-/** Joins bytes. */
-export function concat(...parts: ArrayLike<number>[]): Uint8Array {
-  const bytes = new Uint8Array(parts.reduce((n, part) => n + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    bytes.set(part, offset);
-    offset += part.length;
-  }
-  return bytes;
-}
-
-/** The low `count` bytes of `value`, in network byte order. */
-export function bigEndian(value: number, count: number): number[] {
-  return Array.from(
-    { length: count },
-    (_, i) => value >>> 8 * (count - 1 - i) & 255,
-  );
-}
 
 /** The NAL units of an Annex B stream. */
 export function nalsOf(stream: Uint8Array): Uint8Array[] {

@@ -1,7 +1,7 @@
 /** Makes a certificate for tests, so that no private key is stored. @module */
 import { Buffer } from "node:buffer";
 import { generateKeyPairSync, sign } from "node:crypto";
-import { bigEndian, concat } from "../rtp/sender.ts";
+import { bigEndian, concat } from "../bytes.ts";
 
 /** A value in DER (X.690, 8.1), with its length in the shortest form. */
 function der(tag: number, ...parts: ArrayLike<number>[]): Uint8Array {

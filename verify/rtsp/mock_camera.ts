@@ -8,14 +8,8 @@ import { createHash } from "node:crypto";
 import { createSocket } from "node:dgram";
 import { EventEmitter, once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
-import {
-  bigEndian,
-  concat,
-  draftsOf,
-  type Picture,
-  picturesOf,
-  write,
-} from "../rtp/sender.ts";
+import { bigEndian, concat } from "../bytes.ts";
+import { draftsOf, type Picture, picturesOf, write } from "../rtp/sender.ts";
 
 /** A request as it came. Header names keep their case. */
 export interface Request {

@@ -5,10 +5,11 @@ import { WASM } from "../../hw/modules/theora.ts";
 import { decodeEmbedded } from "../../hw/host/wasm.ts";
 import type { DecoderOptions } from "../../mod.ts";
 import { Dice, times } from "../arbitraries/dice.ts";
+import { concat } from "../bytes.ts";
 import { compileCheckedPlain } from "../fuzz/checked/plain.ts";
 import type { Trial } from "../fuzz/registry.ts";
 import { decode, type Transcript } from "./decode.ts";
-import { concat, lace, mapToOgg, seal, writePages } from "./model/ogg.ts";
+import { lace, mapToOgg, seal, writePages } from "./model/ogg.ts";
 import { type Recipe, recipes, toOgg, writeStream } from "./model/stream.ts";
 
 interface Case {
@@ -34,13 +35,13 @@ function mutate(dice: Dice, original: Uint8Array): Uint8Array {
     case 1:
       return bytes.fill(dice.pick([0, 255]), at, end);
     case 2:
-      return concat([bytes.subarray(0, at), bytes.subarray(end)]);
+      return concat(bytes.subarray(0, at), bytes.subarray(end));
     case 3:
-      return concat([
+      return concat(
         bytes.subarray(0, at),
         Uint8Array.from(times(end - at, () => dice.below(256))),
         bytes.subarray(at),
-      ]);
+      );
     default:
       bytes[at] ^= 1 << dice.below(8);
       return bytes;
@@ -139,7 +140,7 @@ export async function damageTrials(): Promise<Trial<Case>[]> {
               damaged.length > 26 ? seal(damaged) : damaged,
             ]]);
           });
-          const whole = concat([link, ...pages, link]);
+          const whole = concat(link, ...pages, link);
           const size = dice.magnitude(whole.length) + 16;
           const chunks = times(
             Math.ceil(whole.length / size),

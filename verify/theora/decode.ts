@@ -7,7 +7,7 @@ import {
   TheoraDecoder,
 } from "../../mod.ts";
 import { times } from "../arbitraries/dice.ts";
-import { concat } from "./model/ogg.ts";
+import { concat } from "../bytes.ts";
 
 export interface Transcript {
   /** The planes of each frame, without padding. */
@@ -21,7 +21,7 @@ export interface Transcript {
 }
 
 function bytesOf(frame: Frame): Uint8Array {
-  return concat(frame.planes.flatMap(({ data, stride }, index) => {
+  return concat(...frame.planes.flatMap(({ data, stride }, index) => {
     const { width, height } = planeSize(frame, index);
     return times(height, (y) => data.subarray(y * stride, y * stride + width));
   }));

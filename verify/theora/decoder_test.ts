@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
 import { OggFramer } from "../../core/theora/ogg_framer.ts";
 import md5s from "../../fixtures/theora/theora.json" with { type: "json" };
 import { PlainInstance } from "../../hw/host/arena.ts";
@@ -7,24 +6,24 @@ import { HEAP_START } from "../../hw/host/theora/layout.ts";
 import { DecodeStream, probe, TheoraDecoder } from "../../mod.ts";
 import { readFrames } from "../../streams/image/mod.ts";
 import { Dice, times } from "../arbitraries/dice.ts";
+import { concat, md5Of } from "../bytes.ts";
 import { BitWriter } from "../model/bit_writer.ts";
 import { decode } from "./decode.ts";
 import { writeIdentification } from "./model/headers.ts";
-import { concat, lace, mapToOgg, writePages } from "./model/ogg.ts";
+import { lace, mapToOgg, writePages } from "./model/ogg.ts";
 import { toOgg, writeStream } from "./model/stream.ts";
 import { PLAIN } from "./properties.ts";
 
 const fixture = (name) =>
   Deno.readFileSync(new URL(`../../fixtures/theora/${name}`, import.meta.url));
-const md5 = (bytes) => createHash("md5").update(bytes).digest("hex");
-const chain = concat(Object.keys(md5s).map(fixture));
+const chain = concat(...Object.keys(md5s).map(fixture));
 const stream = writeStream(PLAIN);
 const description = lace(stream.headers);
 
 Deno.test("Both paths decode a chain of the Theora fixtures as FFmpeg does", async () => {
   for (const entropy of ["packed", "software"]) {
     const { pictures, timestamps, damage } = await decode([chain], { entropy });
-    assert.deepEqual(pictures.map(md5), Object.values(md5s).flat());
+    assert.deepEqual(pictures.map(md5Of), Object.values(md5s).flat());
     assert.deepEqual(timestamps, times(32, (i) => 100000 * i));
     assert.deepEqual(damage, []);
   }
@@ -126,7 +125,7 @@ Deno.test("Bad Theora headers are refused with their cause", async () => {
     [[id.with(41, 0xc8), comment, setup], /PF as the value 1/],
     [[id, comment, setup.subarray(0, -9)], /setup header ends early/],
     [
-      [id, comment, concat([setup.subarray(0, -99), new Uint8Array(99)])],
+      [id, comment, concat(setup.subarray(0, -99), new Uint8Array(99))],
       /more than 32 entries/,
     ],
     [[id, comment, comment], /three headers in Xiph lacing/],
@@ -186,7 +185,7 @@ Deno.test("Packets that outgrow their frame take the room of the largest alone",
   const memoryAfter = async (...sizes) => {
     const theora = new WebAssembly.Module(wasm);
     const packets = sizes.map((size) =>
-      concat([stream.packets[0], new Uint8Array(size)])
+      concat(stream.packets[0], new Uint8Array(size))
     );
     const pages = writePages(
       new Dice(0),
@@ -213,10 +212,10 @@ Deno.test("probe gives the duration of an Ogg file that can be read at its end",
   ]);
   assert.equal((await probe(chain)).duration, 3.2);
   assert.equal((await probe(ReadableStream.from([chain]))).duration, null);
-  const padded = concat([stream.packets[0], new Uint8Array(60000)]);
+  const padded = concat(stream.packets[0], new Uint8Array(60000));
   const long = toOgg({ ...stream, packets: times(20, () => padded) });
   assert.equal((await probe(long)).duration, 0.8);
-  assert.equal((await probe(concat([long, chain]))).duration, null);
+  assert.equal((await probe(concat(long, chain))).duration, null);
   await assert.rejects(probe(fixture("audio-only.ogg")), /it holds Opus audio/);
 });
 
@@ -228,7 +227,7 @@ Deno.test("A frame of an Ogg file is found by its time, from its key frame on", 
         async (frame) => {
           const bytes = new Uint8Array(frame.allocationSize());
           await frame.copyTo(bytes);
-          return [frame.timestamp / 1e5, md5(bytes)];
+          return [frame.timestamp / 1e5, md5Of(bytes)];
         },
       ),
     );

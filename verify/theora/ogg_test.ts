@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { OggFramer } from "../../core/theora/ogg_framer.ts";
 import { Dice, times } from "../arbitraries/dice.ts";
+import { concat } from "../bytes.ts";
 import { decode } from "./decode.ts";
 import { writeIdentification } from "./model/headers.ts";
-import { concat, mapToOgg, seal, writePages } from "./model/ogg.ts";
+import { mapToOgg, seal, writePages } from "./model/ogg.ts";
 import { writeStream } from "./model/stream.ts";
 import { PLAIN } from "./properties.ts";
 
@@ -55,7 +56,7 @@ const other = (serial, signature) =>
     ),
   );
 
-const play = (pages, options) => decode([concat(pages)], options);
+const play = (pages, options) => decode([concat(...pages)], options);
 const millisecondsOf = async (pages) =>
   (await play(pages)).timestamps.map((time) => time / 1000);
 const from = (start, count = 6) => times(count, (i) => start + 40 * i);
@@ -74,7 +75,7 @@ Deno.test("Packets of any size come out of pages of any size, cut anywhere", () 
         const dice = new Dice(seed);
         const frames = sizes.map((size, i) => new Uint8Array(size).fill(i));
         const bytes = concat(
-          writePages(dice, 7, mapToOgg(stream.headers, frames), most),
+          ...writePages(dice, 7, mapToOgg(stream.headers, frames), most),
         );
         const framer = new OggFramer(Infinity, (error) => assert.fail(error));
         const packets = [];
@@ -169,7 +170,7 @@ Deno.test("A lost page is reported, keeps the times, and marks frames up to a ke
   assert.equal(
     damaged.damage[0],
     `An Ogg page has a wrong checksum (at byte ${
-      concat(pages.slice(0, 3)).length
+      concat(...pages.slice(0, 3)).length
     })`,
   );
 });
@@ -192,7 +193,7 @@ Deno.test("Junk, a damaged audio page and a repeated page cost no frame", async 
 });
 
 Deno.test("A packet that lacks a page is dropped whole", async () => {
-  const long = concat([key, new Uint8Array(2000)]);
+  const long = concat(key, new Uint8Array(2000));
   const pages = writePages(
     new Dice(0),
     1,
@@ -209,7 +210,7 @@ Deno.test("A packet that lacks a page is dropped whole", async () => {
   assert.deepEqual(cut.timestamps, [0]);
   assert.match(cut.damage.join(), /ends inside a packet/);
   assert.match(
-    (await decode([concat(pages).subarray(0, -1)])).damage[0],
+    (await decode([concat(...pages).subarray(0, -1)])).damage[0],
     /ends inside an Ogg page/,
   );
   // A page at a time, as a live source gives them.
@@ -217,7 +218,7 @@ Deno.test("A packet that lacks a page is dropped whole", async () => {
 });
 
 Deno.test("A packet past maxUnitBytes is dropped", async () => {
-  const frames = [key, concat([key, new Uint8Array(100000)]), key];
+  const frames = [key, concat(key, new Uint8Array(100000)), key];
   const { timestamps, damage } = await play(link({ frames }), {
     maxUnitBytes: 9000,
   });
@@ -253,7 +254,7 @@ Deno.test("A chain may open with audio, but endless audio is refused", async () 
 
   const framer = new OggFramer(Infinity, assert.fail);
   framer.push(
-    concat([audio[0], ...times(2 ** 21 / audio[1].length | 0, () => audio[1])]),
+    concat(audio[0], ...times(2 ** 21 / audio[1].length | 0, () => audio[1])),
   );
   assert.throws(() => framer.next(), /it holds Vorbis audio$/);
 });
@@ -261,7 +262,7 @@ Deno.test("A chain may open with audio, but endless audio is refused", async () 
 Deno.test("Junk that claims a large page again and again is mostly not summed", () => {
   const claim = seal(new Uint8Array(32).fill(255));
   claim.set(new TextEncoder().encode("OggS\0"));
-  const junk = concat(times(8192, () => claim));
+  const junk = concat(...times(8192, () => claim));
   const { getInt32 } = DataView.prototype;
   let words = 0;
   DataView.prototype.getInt32 = function (...args) {
@@ -270,7 +271,7 @@ Deno.test("Junk that claims a large page again and again is mostly not summed", 
   };
   try {
     const framer = new OggFramer(Infinity, () => {});
-    framer.push(concat([junk, new Uint8Array(65536), ...link()]));
+    framer.push(concat(junk, new Uint8Array(65536), ...link()));
     assert.deepEqual(framer.next().data, stream.headers[0]);
   } finally {
     DataView.prototype.getInt32 = getInt32;

@@ -11,7 +11,9 @@ import { join } from "node:path";
 import { Readable } from "node:stream";
 import { readFrames, thumbnail } from "../../streams/image/mod.ts";
 import { DENO_RUN, run, runnerPath } from "../bench/process.ts";
-import { encodeClip, ffmpeg, megabytes, pathOf, report } from "./tools.ts";
+import { megabytes, report } from "../report.ts";
+import { pathOf } from "../source_files.ts";
+import { encodeClip, ffmpeg } from "./tools.ts";
 
 /** Late in a group of pictures, and between two frames. */
 const AT = 1801.51;

@@ -1,12 +1,6 @@
 /** What the checks of thumbnails and of the edge function share. @module */
 import { execFileSync } from "node:child_process";
-import { fileURLToPath } from "node:url";
-import { ROOT } from "../source_files.ts";
-
-/** The path of a file in the checkout. */
-export function pathOf(file: string): string {
-  return fileURLToPath(new URL(file, ROOT));
-}
+import { pathOf } from "../source_files.ts";
 
 /** Runs FFmpeg, and gives its standard output. */
 export function ffmpeg(...args: string[]): Uint8Array {
@@ -24,21 +18,4 @@ export function encodeClip(path: string, size: string, bitRate: string): void {
     ...`-preset veryfast -refs 3 -threads 1 -b:v ${bitRate}`.split(" "),
     ...["-c:a", "aac", "-b:a", "64k", path],
   );
-}
-
-/** Prints the outcome of a check, and lets a failure set the exit status. */
-export function report(passed: boolean, text: string): void {
-  console.log(`${passed ? "ok  " : "FAIL"} ${text}`);
-  if (!passed) Deno.exitCode = 1;
-}
-
-/** A number of bytes, for a report. */
-export function megabytes(bytes: number): string {
-  return `${(bytes / 1e6).toFixed(1)} MB`;
-}
-
-/** The most resident memory that a process has had, in bytes. Linux only. */
-export function peakMemory(pid: number): number {
-  const status = Deno.readTextFileSync(`/proc/${pid}/status`);
-  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(status)![1]);
 }

@@ -1,6 +1,6 @@
 /** Writes Ogg pages (RFC 3533), and Xiph lacing. @module */
-import { Buffer } from "node:buffer";
 import { type Dice, times } from "../../arbitraries/dice.ts";
+import { concat } from "../../bytes.ts";
 import { GRANULE_SHIFT } from "./headers.ts";
 
 export interface PacketToWrite {
@@ -8,10 +8,6 @@ export interface PacketToWrite {
   readonly granule: bigint;
   /** Whether the next packet must begin a page. */
   readonly flush?: boolean;
-}
-
-export function concat(parts: readonly Uint8Array[]): Uint8Array {
-  return new Uint8Array(Buffer.concat(parts));
 }
 
 /** Sets a page's checksum, a bit at a time. */
@@ -64,11 +60,11 @@ export function writePages(
     head[26] = taken.length;
     const bodies = taken.map(({ bytes }) => bytes);
     pages.push(
-      seal(concat([
+      seal(concat(
         head,
         Uint8Array.from(bodies, ({ length }) => length),
         ...bodies,
-      ])),
+      )),
     );
   }
   return pages;
@@ -97,5 +93,5 @@ export function mapToOgg(
 /** Headers as Matroska keeps them. */
 export function lace(headers: readonly Uint8Array[]): Uint8Array {
   const sizes = headers.slice(0, -1).flatMap(lacingOf);
-  return concat([Uint8Array.of(headers.length - 1, ...sizes), ...headers]);
+  return concat(Uint8Array.of(headers.length - 1, ...sizes), ...headers);
 }

@@ -1,6 +1,7 @@
 /** Whole streams, from a few numbers. @module */
 import fc from "fast-check";
 import { Dice, times } from "../../arbitraries/dice.ts";
+import { concat } from "../../bytes.ts";
 import { reconstruct, type Samples } from "../oracles.ts";
 import { type ModelFrame, writeFrame } from "./frame.ts";
 import {
@@ -13,7 +14,7 @@ import {
   writeSetup,
 } from "./headers.ts";
 import { subsampling } from "./layout.ts";
-import { concat, mapToOgg, writePages } from "./ogg.ts";
+import { mapToOgg, writePages } from "./ogg.ts";
 import type { TokenStyle } from "./tokens.ts";
 
 export interface Recipe extends Shape, SetupStyle, TokenStyle {
@@ -91,7 +92,7 @@ export function toOgg(
   { headers, packets }: Pick<ModelStream, "headers" | "packets">,
   dice: Dice = new Dice(0),
 ): Uint8Array {
-  return concat(writePages(dice, 1, mapToOgg(headers, packets)));
+  return concat(...writePages(dice, 1, mapToOgg(headers, packets)));
 }
 
 /** What each frame should decode to: its cropped planes, top row first. */
@@ -104,7 +105,7 @@ export function picturesOf(
   return frames.map((frame) => {
     if (frame) previous = reconstruct(shape, setup, frame, previous, golden);
     if (frame?.intra) golden = previous;
-    return concat(previous.flatMap((rows, pli) => {
+    return concat(...previous.flatMap((rows, pli) => {
       const [across, up] = subsampling(shape, pli);
       const left = Math.floor(x / across);
       const top = Math.floor((16 * shape.heightInMbs - y - height) / up);
