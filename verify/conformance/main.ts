@@ -8,6 +8,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { loadThreads } from "../../hw/host/h264/threads/backend.ts";
+import { DecodeError, probe, type RtpOptions } from "../../mod.ts";
 import { parseSdp } from "../../streams/rtp/mod.ts";
 import { ffmpegPlanes, hasFreeIdct, judgeCloseness } from "./closeness.ts";
 import { digestStream } from "./digest.ts";
@@ -26,6 +27,7 @@ const HELP = `Usage: deno task conformance [GROUP...] [OPTIONS]
   --threads N        decode on N threads (default 1)
   --match SUBSTRING  only the streams with this in their name
   --corpus FOLDER    where manifest.json is (default: ../shared/corpus)
+  --by-profile       sum up by codec and profile, and not by group
   --quiet            print only the streams that fail, and the summary
   --update           record in passing.txt which of these streams pass
 
@@ -46,6 +48,9 @@ interface Result extends Verdict {
   readonly entry: Entry;
   readonly entropy: Entropy;
 }
+
+/** The row of the summary that each stream counts in. */
+const titles = new Map<Entry, string>();
 
 function usageError(message: string): never {
   console.error(`${message}\n\n${HELP}`);
@@ -69,6 +74,11 @@ function select(corpus: string, groups: string[], match: string): Entry[] {
   return entries;
 }
 
+function tracksOf(corpus: string, { sdp }: Entry): RtpOptions["tracks"] {
+  if (sdp === undefined) return undefined;
+  return parseSdp(Deno.readFileSync(join(corpus, sdp))).tracks;
+}
+
 async function check(
   corpus: string,
   entry: Entry,
@@ -78,9 +88,7 @@ async function check(
   if (entry.group === "sdp") {
     return { ...judgeSdp(entry, parseSdp(bytes).tracks[0]), entry, entropy };
   }
-  const tracks = entry.sdp === undefined
-    ? undefined
-    : parseSdp(Deno.readFileSync(join(corpus, entry.sdp))).tracks;
+  const tracks = tracksOf(corpus, entry);
   const frames: Uint8Array[] = [];
   const digest = await digestStream(
     bytes,
@@ -110,6 +118,19 @@ async function check(
   return { ...verdict, detail, entry, entropy };
 }
 
+async function profileOf(corpus: string, entry: Entry): Promise<string> {
+  if (entry.group === "sdp") return "SDP";
+  try {
+    const bytes = Deno.readFileSync(join(corpus, entry.file));
+    const rtp = { tracks: tracksOf(corpus, entry), ssrc: entry.ssrc };
+    const { codec, profile } = await probe(bytes, { rtp });
+    return codec === "h264" ? `h264 ${profile}` : codec;
+  } catch (error) {
+    if (!(error instanceof DecodeError)) throw error;
+    return "other codecs";
+  }
+}
+
 function printResult({ outcome, entropy, entry, detail }: Result): void {
   const columns = [outcome.padEnd(11), entropy.padEnd(8), nameOf(entry)];
   console.log(`${columns.join(" ")}: ${detail}`);
@@ -118,14 +139,16 @@ function printResult({ outcome, entropy, entry, detail }: Result): void {
 function printSummary(results: Result[], entropy: Entropy): void {
   const row = (title: string, cells: readonly (string | number)[]): void =>
     console.log(
-      title.padEnd(20) + cells.map((cell) => `${cell}`.padStart(12)).join(""),
+      title.padEnd(32) + cells.map((cell) => `${cell}`.padStart(12)).join(""),
     );
   const count = (rows: Result[]): number[] =>
     OUTCOMES.map((kind) => rows.filter((r) => r.outcome === kind).length);
   const ofPath = results.filter((result) => result.entropy === entropy);
   console.log();
   row(`${entropy} path`, OUTCOMES);
-  for (const [group, rows] of Map.groupBy(ofPath, (r) => r.entry.group)) {
+  for (
+    const [group, rows] of Map.groupBy(ofPath, (r) => titles.get(r.entry)!)
+  ) {
     row(group, count(rows));
   }
   row("all", count(ofPath));
@@ -151,6 +174,7 @@ const { values, positionals } = (() => {
         threads: { type: "string", default: "1" },
         match: { type: "string", default: "" },
         corpus: { type: "string", default: DEFAULT_CORPUS },
+        "by-profile": { type: "boolean" },
         quiet: { type: "boolean" },
         update: { type: "boolean" },
         help: { type: "boolean", short: "h" },
@@ -176,6 +200,10 @@ if (threads > 1 && !await loadThreads(threads)) {
 
 const results: Result[] = [];
 for (const entry of select(values.corpus, positionals, values.match)) {
+  titles.set(
+    entry,
+    values["by-profile"] ? await profileOf(values.corpus, entry) : entry.group,
+  );
   for (const entropy of paths) {
     const result = await check(values.corpus, entry, entropy);
     if (!values.quiet || result.outcome === "fail") printResult(result);
