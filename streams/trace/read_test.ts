@@ -80,7 +80,13 @@ Deno.test("A fault names its element, what was expected and what was found", asy
       "48",
     ],
     [inData(ue(1) + ue(0)), "mb_qp_delta", 31, "more bits", "the end"],
-    [inData(INTRA.repeat(3)), "coeff_token", 38, "CurrMbAddr in 0..1", "2"],
+    [
+      inData(INTRA.repeat(3)),
+      "rbsp_trailing_bits",
+      39,
+      "the end of the slice behind macroblock 1, the last there is",
+      "7 more bits",
+    ],
   ];
   for (const [nals, ...wanted] of cases) {
     const entries = await trace(streamOf(...nals, sps()));
@@ -92,6 +98,33 @@ Deno.test("A fault names its element, what was expected and what was found", asy
     assert.equal(entries.error.code, code);
     assert.match(entries.error.message, RegExp(`${name} at bit ${position} `));
   }
+});
+
+Deno.test("A CABAC slice that outruns its picture ends at its last flag", async () => {
+  const [set, ...rest] = unitsOf(fixture("mbaff-cabac.264"));
+  // One row of pairs fewer: pic_height_in_map_units_minus1 goes from 2 to 1.
+  const [{ position, value }] = pick(
+    await trace(annexB([set]), HEADERS),
+    "pic_height_in_map_units_minus1",
+  );
+  assert.equal(value, 2);
+  const lower = set.slice();
+  lower[position + 2 >> 3] ^= 0x80 >> (position + 2) % 8;
+  const bytes = annexB([lower, ...rest]);
+  const { name, macroblock, expected, found } = (await trace(bytes)).at(-1);
+  assert.deepEqual([name, macroblock, expected, found], [
+    "end_of_slice_flag",
+    43,
+    "1 behind macroblock 43, the last there is",
+    "0",
+  ]);
+  let text = "";
+  await assert.rejects(async () => {
+    for await (
+      const lines of readTraceText(bytes, { macroblocks: [[60, 99]] })
+    ) text += lines;
+  });
+  assert.match(text, /^fault: .* \(frame 0, macroblock 43\)\n$/m);
 });
 
 Deno.test("What decoding survives is a warning, unless the trace is strict", async () => {

@@ -13,7 +13,7 @@ import type { Trace } from "../../core/h264/software/trace.ts";
 import type { TraceBin, TraceProblem } from "./entries.ts";
 import { blockName, noteOn } from "./names.ts";
 import type { Settings } from "./options.ts";
-import { cabacTrailingBits, trailingBits } from "./trailing_bits.ts";
+import { cabacTrailingBits, strayBits, trailingBits } from "./trailing_bits.ts";
 import { asDecodeError, type Draft, type Entries, type Unit } from "./unit.ts";
 
 /** The unit of a slice or its partition A, then those of B and C if they came. */
@@ -217,6 +217,7 @@ export class SliceTrace implements Trace {
       return unit.problem("warning", error.code, error.reason);
     }
     const macroblock = this.#macroblock;
+    if (slice.currMbAddr >= slice.picSizeInMbs) return this.#blameExcess();
     const unfinished = error instanceof ElementError &&
       (slice.overrun || position < this.#position);
     if (!unfinished) {
@@ -237,6 +238,20 @@ export class SliceTrace implements Trace {
       { name: name + this.#indices, position, bits, macroblock },
       name === "coeff_token" ? ` for nC ${this.#nC}` : "",
     );
+  }
+
+  /** The fault of a slice that goes on when there is no macroblock left. */
+  #blameExcess(): TraceProblem {
+    const [unit] = this.#units;
+    const macroblock = this.#macroblock;
+    const place = `behind macroblock ${macroblock}, the last there is`;
+    if (!this.#slice.header.cabac) {
+      const expected = `the end of the slice ${place}`;
+      return { ...strayBits(unit, "fault", expected), macroblock };
+    }
+    const flag = this.#last!;
+    const error = new ElementError("invalid", "", flag.name, `1 ${place}`, "0");
+    return unit.blame("fault", error, flag);
   }
 }
 

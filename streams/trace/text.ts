@@ -1,5 +1,10 @@
 /** The two written forms of a trace. @module */
-import type { TraceBin, TraceElement, TraceEntry } from "./entries.ts";
+import type {
+  TraceBin,
+  TraceElement,
+  TraceEntry,
+  TraceProblem,
+} from "./entries.ts";
 import { NAL_NAMES } from "./names.ts";
 
 /** A written form: its first line, and the lines of an entry. */
@@ -19,13 +24,21 @@ export const COLUMNS: Format = {
   head: row("nal", "frame", "mb", "bit", "name", "bits", "value", ""),
   line(entry): string {
     if (entry.type === "element") return elementRows(entry);
-    if (entry.type !== "nal") return `${entry.type}: ${entry.message}\n`;
+    if (entry.type !== "nal") return problemRow(entry);
     const { nal, nalType, frame, picture, size, byteOffset } = entry;
     const name = NAL_NAMES[nalType] ?? `type ${nalType}`;
     const offset = byteOffset === undefined ? "" : ` at byte ${byteOffset}`;
     return `\nNAL ${nal}: ${name}, frame ${frame}, picture ${picture}, ${size} bytes${offset}\n`;
   },
 };
+
+/** A filter may hide the rows before it, so it tells its own place. */
+function problemRow(
+  { type, frame, macroblock, message }: TraceProblem,
+): string {
+  const inside = macroblock === undefined ? "" : `, macroblock ${macroblock}`;
+  return `${type}: ${message} (frame ${frame}${inside})\n`;
+}
 
 type Cell = string | number;
 

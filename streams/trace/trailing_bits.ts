@@ -47,12 +47,17 @@ export function* nothingMore(unit: Unit): Entries {
   yield* unit.unparsed();
 }
 
-function strayBits(unit: Unit, type: TraceProblem["type"]): TraceProblem {
+/** The problem of a unit whose stop bit is not where its syntax ends. */
+export function strayBits(
+  unit: Unit,
+  type: TraceProblem["type"],
+  end: string = "the end of the unit",
+): TraceProblem {
   const { position } = unit;
   const name = "rbsp_trailing_bits";
   const more = stopBitOf(unit) + 1 - position;
   const [code, expected, found] = more > 0
-    ? ["invalid", "the end of the unit", `${more} more bits`] as const
+    ? ["invalid", end, `${more} more bits`] as const
     : ["truncated", "a stop bit", "none"] as const;
   const bits = unit.bits(position, position + Math.min(more, 32));
   const error = new ElementError(code, "", name, expected, found);
