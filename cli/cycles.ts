@@ -35,14 +35,18 @@ function parseRate(value: string): number {
 /** Files that are made at their first text, so that a refusal leaves none. */
 class Outputs {
   readonly #input: Input;
+  /** That of the vectors. It comes first, as the waveform may go in it too. */
+  readonly #folder: string | undefined;
   readonly #files = new Map<string, Deno.FsFile>();
 
-  constructor(input: Input) {
+  constructor(input: Input, folder: string | undefined) {
     this.#input = input;
+    this.#folder = folder;
   }
 
-  append(path: string, text: string, folder?: string): void {
+  append(path: string, text: string): void {
     if (!this.#files.has(path)) {
+      const folder = this.#folder;
       try {
         if (folder) Deno.mkdirSync(folder, { recursive: true });
       } catch (error) {
@@ -119,7 +123,7 @@ export async function cyclesCommand(args: string[]): Promise<void> {
   }
 
   const input = await Input.open(name, flags);
-  const outputs = new Outputs(input);
+  const outputs = new Outputs(input, vectors);
   const damage = new DamageLog();
   const report = await countCycles(input.source(), {
     frames,
@@ -130,7 +134,7 @@ export async function cyclesCommand(args: string[]): Promise<void> {
       if (event.type === "damage") damage.add(event.error);
     },
     onVectors: vectors
-      ? (file, text) => outputs.append(join(vectors, file), text, vectors)
+      ? (file, text) => outputs.append(join(vectors, file), text)
       : undefined,
     onWaveform: vcd ? (text) => outputs.append(vcd, text) : undefined,
   });

@@ -21,11 +21,11 @@ Deno.test("cycles prints the library's report, and writes its exports", async ()
     frames: 2,
     frameRate: 30000 / 1001,
     onVectors: (file, text) => keep(`new/set/${file}`, text),
-    onWaveform: (text) => keep("a.vcd", text),
+    onWaveform: (text) => keep("new/a.vcd", text),
   });
   const args = [FILE, "--frames", "2", "--frame-rate", "30000/1001"];
   const [text, json] = await Promise.all([
-    cycles(...args, `--vectors=${folder}/new/set`, `--vcd=${folder}/a.vcd`),
+    cycles(...args, `--vectors=${folder}/new/set`, `--vcd=${folder}/new/a.vcd`),
     cycles(...args, "--json"),
   ]);
   assert.deepEqual(JSON.parse(json.out), report);
