@@ -69,6 +69,23 @@ Deno.test("Annex B chunks give the frames of the plain decoder, as I420 and RGBA
   }
 });
 
+Deno.test("The format may change at any key chunk, also to a deep one", async () => {
+  const names = [BASELINE, "high-422-10-mbaff.264", "high-444.264", BASELINE];
+  const chunks = names.flatMap(chunksOf);
+  const frames = await decodeAll(chunks, { codec: "avc1.f4001f" });
+  const expected = [];
+  for (const name of names) {
+    expected.push(...(await play(fixture(name))).frames);
+  }
+  assert.deepEqual(frames.map((f) => f.format), expected.map((f) => f.format));
+  for (const options of [undefined, { format: "RGBA" }]) {
+    assert.deepEqual(
+      await bytesOf(frames, options),
+      await bytesOf(expected, options),
+    );
+  }
+});
+
 Deno.test("avcC chunks keep their times, and decoding starts at any key chunk", async () => {
   const { config, chunks } = await readMp4("open-gop.mp4");
   const expected = await Array.fromAsync(
