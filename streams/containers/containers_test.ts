@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { DecodeError, DecodeStream, probe } from "../../mod.ts";
 import { readFrames } from "../image/mod.ts";
 import { chunked } from "../test_support.ts";
+import { frameRateOf } from "./probe.ts";
 import {
   container,
   digests,
@@ -241,6 +242,19 @@ Deno.test("a sample is decoded with its own description", async () => {
     ...other,
   ]);
   assert.deepEqual(await decode(file), { frames: ALL });
+});
+
+Deno.test("Packets that are fields do not double the frame rate", () => {
+  for (
+    const [frameRate, interlaced, packetRate, expected] of [
+      [25, true, 50, 25],
+      [null, true, 50, 25],
+      [null, true, 60000 / 1001, 29.97003],
+      [null, true, 25, 25],
+      [null, false, 50, 50],
+      [50, true, 50, 50],
+    ]
+  ) assert.equal(frameRateOf({ frameRate, interlaced }, packetRate), expected);
 });
 
 Deno.test("probe tells what the container says", async () => {

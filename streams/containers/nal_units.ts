@@ -12,14 +12,22 @@ import {
   type SourceOptions,
   type VideoSource,
 } from "./source.ts";
-import { openTrack, PACKETS_FOR_FRAME_RATE, type Track } from "./track.ts";
+import {
+  openTrack,
+  PACKETS_FOR_FRAME_RATE,
+  rateOf,
+  type Track,
+} from "./track.ts";
 import { openNalReader } from "../h264/open_reader.ts";
 import { type CaptureOptions, toBytes } from "../options.ts";
+
+/** Among fewer times, the gaps that reordering leaves may be the usual step. */
+const FEWEST_TIMES = 10;
 
 /** NAL units, each valid until the next is asked for. */
 export interface Units {
   readonly nals: AsyncIterable<Nal>;
-  /** Frames or fields per second, by a container's times. Ask for it last. */
+  /** Frames or fields per second, by the times of a container or of RTP. Ask for it last. */
   packetRate?(): Promise<number | undefined>;
   close(): void;
 }
@@ -72,11 +80,15 @@ async function recognise(
   const { AccessUnitStream, CaptureStream } = await import("../rtp/mod.ts");
   const units = source.stream().pipeThrough(new CaptureStream())
     .pipeThrough(new AccessUnitStream({ ...rtp, maxDelay: Infinity }));
+  const times: number[] = [];
   return {
-    nals: split(chunksOf(units, ({ codec, data }) => {
+    nals: split(chunksOf(units, ({ codec, data, timestamp }) => {
       if (codec !== "h264") throw otherCodec(codec);
+      if (times.length < PACKETS_FOR_FRAME_RATE) times.push(timestamp / 1e6);
       return data;
     })),
+    packetRate: () =>
+      Promise.resolve(times.length < FEWEST_TIMES ? undefined : rateOf(times)),
   };
 }
 

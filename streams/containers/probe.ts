@@ -80,5 +80,8 @@ export function frameRateOf(
   const agrees = (packets: number): boolean =>
     Math.abs(packets * (frameRate ?? 0) / packetRate - 1) < 0.1;
   if (agrees(1) || interlaced && agrees(2)) return frameRate;
-  return Math.round(packetRate * 1e6) / 1e6;
+  // Interlaced video has 50 or 60 fields a second, and never so many frames.
+  const fields = interlaced && frameRate === null && packetRate > 45 &&
+    packetRate < 65;
+  return Math.round(packetRate * (fields ? 5e5 : 1e6)) / 1e6;
 }

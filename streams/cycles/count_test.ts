@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { captureOf } from "../../verify/rtp/capture_writer.ts";
+import { draftsOf, picturesOf, write } from "../../verify/rtp/sender.ts";
 import { countCycles } from "./mod.ts";
 
 const fixture = (name) =>
@@ -60,6 +62,17 @@ Deno.test("The count does not depend on the container or on chunks", async () =>
   }
   const capture = await countCycles(fixture("camera.pcap"), { frames: 3 });
   assert.equal(capture.frames, 3);
+});
+
+Deno.test("A capture has the frame rate of its times, once there are enough", async () => {
+  const drafts = draftsOf(picturesOf(fixture("baseline-slices-crop.264")));
+  const capture = captureOf(
+    drafts.map((draft) => write({ ...draft, timestamp: 5 * draft.timestamp })),
+  );
+  assert.equal((await countCycles(capture)).frameRate, 5);
+  const stated = await countCycles(fixture("baseline-slices-crop.264"));
+  const short = await countCycles(capture, { frames: 1 });
+  assert.equal(short.frameRate, stated.frameRate);
 });
 
 Deno.test("Damage is an event, and the other slices still count", async () => {
