@@ -9,6 +9,12 @@ import h264 from "../../hw/modules/h264.wasm";
 // @ts-types="./compiled_module.d.ts"
 import h264_deep from "../../hw/modules/h264_deep.wasm";
 // @ts-types="./compiled_module.d.ts"
+import h263 from "../../hw/modules/h263.wasm";
+// @ts-types="./compiled_module.d.ts"
+import jpeg from "../../hw/modules/jpeg.wasm";
+// @ts-types="./compiled_module.d.ts"
+import theora from "../../hw/modules/theora.wasm";
+// @ts-types="./compiled_module.d.ts"
 import pixels from "../../hw/modules/pixels.wasm";
 import { createHandler } from "./handler.ts";
 
@@ -27,7 +33,7 @@ export default {
       maxBytes: 16 * MIB,
       concurrency: 1,
       limits: { maxMemory: 56 * MIB },
-      modules: { h264, h264_deep, pixels },
+      modules: { h264, h264_deep, h263, jpeg, theora, pixels },
     });
     return handler(request);
   },

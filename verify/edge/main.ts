@@ -109,6 +109,19 @@ async function makeCases(
   ];
 }
 
+/** A request for each module that ordinary H.264 does not need. */
+function casesOfOtherModules(): Promise<Case[]> {
+  const bodies = ["../high-10.264", "mjpeg.avi", "h263.3gp", "bare.ogv"].map(
+    container,
+  );
+  return Promise.all(bodies.map(async (body) => ({
+    path: "/thumbnail?width=32&format=png",
+    body,
+    status: 200,
+    answer: await thumbnail(body, { width: 32, format: "png" }),
+  })));
+}
+
 /** An origin that has a video, a stream without an end, and a way out. */
 function serveOrigin(
   mp4: Uint8Array<ArrayBuffer>,
@@ -277,6 +290,8 @@ try {
         wrong === 0,
         `Worker: ${cases.length} requests at once, ${wrong} wrong`,
       );
+      const failed = await round(base, await casesOfOtherModules());
+      report(failed === 0, `Worker: its other modules, ${failed} wrong`);
     },
   );
 } finally {

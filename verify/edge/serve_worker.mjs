@@ -9,9 +9,11 @@ import { fileURLToPath } from "node:url";
 const folder = process.argv[2];
 const require = createRequire(join(folder, "package.json"));
 
+const compiled = new Set();
 const keepWasmApart = (build) =>
   build.onResolve({ filter: /\.wasm$/ }, ({ path, resolveDir }) => {
     copyFileSync(join(resolveDir, path), join(folder, basename(path)));
+    compiled.add(join(folder, basename(path)));
     return { path: `./${basename(path)}`, external: true };
   });
 
@@ -35,9 +37,7 @@ const worker = new (require("miniflare").Miniflare)({
   modulesRoot: folder,
   modules: [
     { type: "ESModule", path: join(folder, "worker.js") },
-    { type: "CompiledWasm", path: join(folder, "h264.wasm") },
-    { type: "CompiledWasm", path: join(folder, "h264_deep.wasm") },
-    { type: "CompiledWasm", path: join(folder, "pixels.wasm") },
+    ...[...compiled].map((path) => ({ type: "CompiledWasm", path })),
   ],
   compatibilityDate: "2026-04-01",
   bindings: { ALLOWED_ORIGINS: process.env.ALLOWED_ORIGINS },
