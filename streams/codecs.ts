@@ -1,7 +1,6 @@
 /** The codecs, each of which is loaded only on use. @module */
 import type { Codec } from "../core/codec.ts";
 import { DecodeError } from "../core/errors.ts";
-import { DecodeError } from "../core/errors.ts";
 import type { Counters } from "./controls.ts";
 import type { Frame } from "./frame.ts";
 import type { DecoderOptions } from "./options.ts";
@@ -32,10 +31,8 @@ export interface CodecDecoder extends Stage<Uint8Array, Frame> {
 
 const KITS: Record<Exclude<Bitstream, "h264">, () => Promise<CodecKit>> = {
   jpeg: async () => (await import("./jpeg/kit.ts")).kit,
-
   h263: async () => (await import("./h263/kit.ts")).kit,
   sorenson: async () => (await import("./h263/kit.ts")).sorensonKit,
-
   theora: async () => (await import("./theora/kit.ts")).kit,
 };
 
