@@ -191,6 +191,13 @@ export interface SliceSyntax {
   readonly partitions?: DataPartitions;
   /** It matters to parsing only with `partitions`. */
   readonly constrainedIntraPred?: boolean;
+  /**
+   * Whether it is coded as x264 did before build 151. In 4:4:4, the
+   * coded_block_flag of an 8x8 block takes a macroblock without the 8x8 transform
+   * for not available (9.3.3.1.1.9). Lossless Intra_8x8_Vertical and
+   * Intra_8x8_Horizontal predict from samples that are not filtered (8.3.2.2.1).
+   */
+  readonly oldX264?: boolean;
 }
 
 /** A slice with all that is needed to turn it into samples. */

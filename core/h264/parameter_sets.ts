@@ -44,6 +44,11 @@ export class ParameterSets {
     return this.#sps.get(id)?.sps;
   }
 
+  /** The bytes of the latest SPS with an id, which must have come. */
+  spsBytesOf(id: number): Uint8Array {
+    return this.#sps.get(id)!.bytes;
+  }
+
   /** Stores an SPS. One that is only repeated keeps its identity. */
   addSps(nal: Nal): Sps {
     const data = nal.data.subarray(0, MAX_SPS_BYTES);
@@ -136,6 +141,7 @@ function missing(subject: string): DecodeError {
   return new DecodeError("missing-parameter-set", reason);
 }
 
-function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
+/** Whether two parameter sets are the same. */
+export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
   return a.length === b.length && a.every((byte, i) => byte === b[i]);
 }

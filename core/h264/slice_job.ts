@@ -10,7 +10,7 @@ import type { CodedSlice } from "./slice_reader.ts";
  * of `lists` that have no picture. Of the unit, `unitBytes` are used.
  */
 export function createSliceJob(
-  { nal, header, partitions }: CodedSlice,
+  { nal, header, partitions, oldX264 }: CodedSlice,
   placement: Placement,
   lists: readonly (readonly ListEntry[])[],
   standIn: () => FrameStore,
@@ -47,6 +47,7 @@ export function createSliceJob(
     sliceQs: header.sliceQs,
     spForSwitch: header.spForSwitch,
     partitions,
+    oldX264,
     sliceGroups: placement.sliceGroups,
     newSliceGroups: placement.newSliceGroups,
     redundancy: placement.redundancy,

@@ -5,12 +5,13 @@ import type { SeiMessage } from "../metadata.ts";
 import type { DataPartitions } from "./backend.ts";
 import { unitBytesOf } from "./buffering.ts";
 import { locationOf, type Nal, NalType } from "./nal.ts";
-import { ParameterSets } from "./parameter_sets.ts";
+import { equalBytes, ParameterSets } from "./parameter_sets.ts";
 import { PartitionJoiner } from "./partitions.ts";
 import { allowsExtendedTools, allowsRedundancy } from "./profiles.ts";
 import { SeiReader } from "./sei.ts";
 import { Mmco, parseSliceHeader, type SliceHeader } from "./slice_header.ts";
 import type { Sps } from "./sps.ts";
+import { isOfOldX264 } from "./x264.ts";
 
 /** An H.264 slice whose header is parsed and whose parameter sets are known. */
 export interface Slice {
@@ -38,6 +39,8 @@ export interface CodedSlice extends Slice {
   readonly temporalId: number;
   /** Whether its parameter sets have come more than once. */
   readonly repeatedSets: boolean;
+  /** See `SliceSyntax.oldX264`. */
+  readonly oldX264: boolean;
   /** Present if it is partitioned. */
   readonly partitions?: DataPartitions;
 }
@@ -68,6 +71,13 @@ export class SliceReader {
   #nextTimestamp: number | undefined;
   readonly #nextSei = new SeiReader();
   #nextTemporalId = 0;
+  /**
+   * The SPS of the stream that an old x264 has signed. It signs only the first
+   * picture, so that holds past IDR pictures and seeks, wherever the SPS is equal.
+   */
+  #oldX264Sps: Uint8Array | undefined;
+  /** What a signature since the last slice has said. */
+  #nextOldX264: boolean | undefined;
   /** Whether an event has asked for a key frame since the last good header. */
   #asked = false;
 
@@ -119,7 +129,12 @@ export class SliceReader {
     this.#seam = true;
   }
 
-  /** Forgets all but the parameter sets, which a stream may never repeat. */
+  /** Stands in for a signature that a seek has passed over. */
+  assumeOldX264(old: boolean): void {
+    this.#nextOldX264 = old;
+  }
+
+  /** Forgets all but what a stream may never repeat: parameter sets and encoder. */
   reset(): void {
     this.#previous = this.#nextTimestamp = undefined;
     this.#joiner.reset();
@@ -145,6 +160,7 @@ export class SliceReader {
         return this.endPicture();
       case NalType.Sei:
         this.#nextSei.read(nal.data);
+        this.#nextOldX264 = isOfOldX264(nal.data) ?? this.#nextOldX264;
         break;
       case NalType.Sps: {
         const sps = this.parameterSets.addSps(nal);
@@ -205,7 +221,18 @@ export class SliceReader {
       lastingSei: this.#lastingSei,
       temporalId,
       repeatedSets: this.parameterSets.isRepeated(header.pps),
+      oldX264: this.#isOldX264(header.pps.sps),
     }, waits);
+  }
+
+  /** Binds any new signature to the active SPS, and judges that. */
+  #isOldX264({ id }: Sps): boolean {
+    const bytes = this.parameterSets.spsBytesOf(id);
+    if (this.#nextOldX264 !== undefined) {
+      this.#oldX264Sps = this.#nextOldX264 ? bytes : undefined;
+      this.#nextOldX264 = undefined;
+    }
+    return !!this.#oldX264Sps && equalBytes(this.#oldX264Sps, bytes);
   }
 
   /** Whether a primary slice begins a picture. */

@@ -36,6 +36,7 @@ export async function openH264Feed(
     new FrameDecoder(await loadBackend(options), options, counters),
   );
   const parameterSets = new ParameterSets();
+  let restarted = false;
   const pushUnits = (units: readonly Uint8Array[], time?: number): void => {
     for (const unit of units) {
       const { length } = unit;
@@ -50,6 +51,9 @@ export async function openH264Feed(
     push(packet, timestamp): void {
       const { units } = packet;
       parameterSets.note(packet);
+      // Only now is it known whether the seek has led to another sequence.
+      if (restarted) decoder.assumeOldX264(parameterSets.oldX264);
+      restarted = false;
       if (timestamp !== undefined) pushUnits(units, timestamp);
       // Its parameter sets stay: unlike its other units they have a nal_ref_idc.
       else pushUnits(units.filter((unit) => (unit[0] & 0x60) !== 0));
@@ -58,6 +62,7 @@ export async function openH264Feed(
     restart(): void {
       decoder.reset();
       pushUnits(parameterSets.units);
+      restarted = true;
     },
   };
 }

@@ -1,4 +1,6 @@
 /** The NAL units of a sample of H.264, and what seeking needs of them. @module */
+import { equalBytes } from "../../core/h264/parameter_sets.ts";
+import { isOfOldX264 } from "../../core/h264/x264.ts";
 import type { Packet } from "./packet.ts";
 
 // Table 7-1.
@@ -95,18 +97,26 @@ function afterStartCode(data: Uint8Array, from: number): number {
 
 /** The latest parameter sets, which a decoder needs after any skipped packet. */
 export class ParameterSets {
+  /** Whether an old x264 has signed a packet since the SPS last changed. */
+  oldX264 = false;
   readonly #sps = new Map<number, Uint8Array>();
   readonly #pps = new Map<number, Uint8Array>();
+  #lastSps: Uint8Array = new Uint8Array();
 
   note({ units }: Packet): void {
+    const before = this.#lastSps;
+    let signed: boolean | undefined;
     for (const unit of units) {
+      signed = isOfOldX264(unit) ?? signed;
       if (typeOf(unit) === SPS) {
-        this.#sps.set(readCode(unit, 4) & 31, unit.slice());
+        this.#sps.set(readCode(unit, 4) & 31, this.#lastSps = unit.slice());
       }
       if (typeOf(unit) === PPS) {
         this.#pps.set(readCode(unit, 1) & 255, unit.slice());
       }
     }
+    this.oldX264 = signed ??
+      (this.oldX264 && equalBytes(before, this.#lastSps));
   }
 
   get units(): Uint8Array[] {

@@ -98,6 +98,11 @@ export class ByteDecoder implements Stage<Uint8Array, Frame> {
     this.#nals.push(bytes, timestamp, ends ?? unit);
   }
 
+  /** After `reset`, stands in for a signature that a seek has passed over. */
+  assumeOldX264(old: boolean): void {
+    this.#slices.assumeOldX264(old);
+  }
+
   flush(): void {
     this.#nals.end();
   }

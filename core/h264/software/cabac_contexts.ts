@@ -135,14 +135,18 @@ export function codedBlockFlagInc(
   plane: number,
   size: PlaneSize,
   blkIdx: number,
+  oldX264: boolean = false,
 ): number {
   const dc = category === BlockCat.Intra16x16Dc ||
     category === BlockCat.ChromaDc;
   const condTermFlag = (n: Location | undefined): number => {
-    if (n === undefined) return neighbours.current.intra ? 1 : 0;
-    if (n.mb.pcm) return 1;
     // A 4x4 block heeds the 8x8 block beside it, but not the other way round.
-    if (category === BlockCat.Luma8x8 && !n.mb.transform8x8) return 0;
+    const unheeded = category === BlockCat.Luma8x8 && !n?.mb.transform8x8;
+    if (n === undefined || unheeded && oldX264) {
+      return neighbours.current.intra ? 1 : 0;
+    }
+    if (n.mb.pcm) return 1;
+    if (unheeded) return 0;
     const count = dc
       ? n.mb.dcCounts[plane]
       : n.mb.counts[16 * plane + blkIdx4x4(n, size)];

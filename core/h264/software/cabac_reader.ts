@@ -147,6 +147,7 @@ export class CabacReader implements CabacElementReader {
         plane,
         slice.planeSize(plane),
         blkIdx,
+        slice.header.oldX264,
       );
     const block = { ctxBlockCat, field: slice.fieldCoded, codedBlockFlagInc };
     slice.trace?.block(category, plane, blkIdx);

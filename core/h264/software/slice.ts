@@ -25,7 +25,7 @@ const CHROMA_SIZES: readonly PlaneSize[] = [
 
 /** What it takes to parse a slice without decoding it. */
 export function syntaxOf(
-  { nal, header, partitions }: CodedSlice,
+  { nal, header, partitions, oldX264 }: CodedSlice,
   sliceGroups?: Uint8Array,
 ): SliceSyntax {
   const { sps, cabac, transform8x8Mode, constrainedIntraPred } = header.pps;
@@ -43,6 +43,7 @@ export function syntaxOf(
     sliceGroups,
     partitions,
     constrainedIntraPred,
+    oldX264,
   };
 }
 

@@ -175,6 +175,9 @@ export class Context {
   sideData: u8;
   /** The reader's position less the bits that no macroblock is noted with yet. */
   notedBits: u32;
+
+  /** Only if `DEEP`: see `SliceSyntax.oldX264`. */
+  oldX264: bool;
 }
 
 export const ctx = changetype<Context>(CONTEXT);

@@ -18,6 +18,7 @@ import {
   JOB_HAS_SLICE_GROUPS,
   JOB_LUMA_LOG2_DENOM,
   JOB_NUM_REF_IDX_ACTIVE,
+  JOB_OLD_X264,
   JOB_SCALING,
   JOB_SCALING_ID,
   JOB_SLICE_GROUP_MAP,
@@ -118,6 +119,7 @@ export function beginSlice(job: usize): void {
   // The transforms clear the levels that they use, but an error leaves some.
   memory.fill(RECORD, 0, DEEP ? WIDE_RECORD_SIZE : RECORD_SIZE);
   ctx.error = 0;
+  if (DEEP) ctx.oldX264 = load<bool>(job, JOB_OLD_X264);
   // No profile has these tools and deep samples.
   if (DEEP) return;
   ctx.redundantJob = load<usize>(job, JOB_SPARE) ? job : 0;

@@ -174,6 +174,7 @@ export function writeJob(
   set(layout.JOB_SPARE, spare);
   set(layout.JOB_BEGINS_SPARE, slice.redundancy === "begins");
   set(layout.JOB_PARTITIONED, slice.partitions !== undefined);
+  set(layout.JOB_OLD_X264, slice.oldX264 ?? false);
   writeData(memory, job, slice);
 
   const table = typeof slice.weights === "string" ? undefined : slice.weights;

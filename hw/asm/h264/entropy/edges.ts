@@ -27,6 +27,11 @@ export const MISSING_COUNT = 128;
  * for coded: an 8x8 block with levels, or I_PCM (9.3.3.1.1.9).
  */
 export const CODED_8X8_COUNT = 64;
+/**
+ * There, the count of an 8x8 block without levels. For an old x264 it is the
+ * only neighbour that an intra 8x8 block takes for not coded.
+ */
+export const EMPTY_8X8_COUNT = 32;
 
 // Bit numbers. Each flag is its syntax element's condTermFlagN, so a skipped
 // macroblock has none but the luma pattern's.

@@ -56,6 +56,7 @@ import {
   CODED_8X8_COUNT,
   DC_CODED,
   EDGE_MVD,
+  EMPTY_8X8_COUNT,
   LUMA_NOT_CODED,
   NOT_DIRECT,
   NOT_I_NXN,
@@ -99,7 +100,7 @@ function parsePcm(): void {
   // To its neighbours, every block of it is full.
   const flags = 1 << NOT_SKIPPED | 1 << NOT_I_NXN | 1 << NOT_DIRECT |
     1 << CHROMA_CODED | 1 << CHROMA_AC_CODED | 7 << DC_CODED;
-  const count = is444() && ctx.cabac ? CODED_8X8_COUNT : 16;
+  const count = is444() && ctx.cabac && !ctx.oldX264 ? CODED_8X8_COUNT : 16;
   const edge = i32x4.replace_lane(i8x16.splat(i8(count)), 0, flags);
   storeEdges(edge, edge, zeros(), zeros());
 }
@@ -181,7 +182,8 @@ function countsAlong(edge: i32): v128 {
 
 /** Turns the counts of 8x8 blocks into those that an edge has in 4:4:4. @inline */
 function mark8x8(counts: v128): v128 {
-  return v128.andnot(
+  return v128.bitselect(
+    i8x16.splat(i8(EMPTY_8X8_COUNT)),
     i8x16.splat(i8(CODED_8X8_COUNT)),
     i8x16.eq(counts, zeros()),
   );
@@ -253,11 +255,11 @@ export function parseMacroblock(): void {
     flags |= i8x16.bitmask(dcCoded) << DC_CODED;
     right = countsAlong(0);
     bottom = countsAlong(1);
-    if (is444() && ctx.cabac && transform8x8) {
-      right = mark8x8(right);
-      bottom = mark8x8(bottom);
-    }
   } else ctx.qpDelta = 0;
+  if (is444() && ctx.cabac && transform8x8) {
+    right = mark8x8(right);
+    bottom = mark8x8(bottom);
+  }
 
   const mvdMask = i32x4.splat(-i32(hasMvd));
   storeEdges(

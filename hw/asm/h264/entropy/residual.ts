@@ -35,6 +35,7 @@ import {
 import {
   CODED_8X8_COUNT,
   DC_CODED,
+  EMPTY_8X8_COUNT,
   MISSING,
   MISSING_COUNT,
   pairFlag,
@@ -169,7 +170,8 @@ function cabacBlocks(
 ): void {
   const scan = ctx.scans + SCAN_4X4 + i32(category != LUMA_4X4);
   if (is444()) category = categoryIn(first >> 4, category);
-  const counted = intra ? 255 : MISSING_COUNT - 1;
+  let counted = intra ? 255 : MISSING_COUNT - 1;
+  if (is444()) counted &= ~EMPTY_8X8_COUNT;
   for (; blocks; blocks &= blocks - 1) {
     const block = first + ctz(blocks);
     const ctxIdxInc = i32((leftCount(block) & counted) != 0) +
@@ -187,11 +189,17 @@ function dcInc(plane: i32, intra: bool): i32 {
   return pairFlag(DC_CODED + plane) | select(pairFlag(MISSING), 0, intra);
 }
 
-/** The same for an 8x8 block, to which no 4x4 block counts as coded. @inline */
+/** condTermFlagN of an 8x8 block, to which no 4x4 block counts as coded. @inline */
+function term8x8(count: u32, inEdge: bool, intra: bool): i32 {
+  if (!inEdge) return i32(count != 0);
+  if (intra && ctx.oldX264) return i32(count != u32(EMPTY_8X8_COUNT));
+  return i32((count & (CODED_8X8_COUNT | (intra ? MISSING_COUNT : 0))) != 0);
+}
+
+/** ctxIdxInc of the coded_block_flag of an 8x8 block. @inline */
 function inc8x8(block: i32, intra: bool): i32 {
-  const inEdge = CODED_8X8_COUNT | (intra ? MISSING_COUNT : 0);
-  return i32((leftCount(block) & select(255, inEdge, block & 4)) != 0) +
-    2 * i32((topCount(block) & select(255, inEdge, block & 8)) != 0);
+  return term8x8(leftCount(block), !(block & 4), intra) +
+    2 * term8x8(topCount(block), !(block & 8), intra);
 }
 
 /** residual_luma() (7.3.5.3.1). @inline */

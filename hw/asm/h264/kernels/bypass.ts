@@ -1,7 +1,7 @@
 /** Lossless residuals: levels that are added as they are (8.5.15). Only if `DEEP`. */
 import { zeros, zip32High, zip32Low, zip64High, zip64Low } from "../../simd.ts";
 import { TEMP } from "../context.ts";
-import { LEVEL_SIZE } from "../variant.ts";
+import { LEVEL_SIZE, SAMPLE_SIZE } from "../variant.ts";
 import { FOUR, loadPeak } from "./samples.ts";
 import { addDeepRows, take } from "./transform.ts";
 
@@ -61,6 +61,14 @@ export function addBypassed(
   const dst = block + 4 * y * stride + x * FOUR;
   addDeepRows(dst, stride, r0, r1);
   addDeepRows(dst + 2 * stride, stride, r2, r3);
+}
+
+/** Predicts an 8x8 block `DOWN` or `ACROSS` without 8.3.2.2.1, as old x264 did. */
+export function predictUnfiltered(dst: usize, stride: usize, way: i32): void {
+  const above = v128.load(dst - stride);
+  for (let y = 0; y < 8; y++, dst += stride) {
+    v128.store(dst, way == DOWN ? above : v128.load16_splat(dst - SAMPLE_SIZE));
+  }
 }
 
 /** Adds a whole transform block of `size` 4 or 8. */

@@ -21,10 +21,12 @@ import {
   currentPlane,
   enterPlane,
   hasSubsampledChroma,
+  isBypassed,
   mbHeightC,
   nextPlane,
   planeOffset,
 } from "../format.ts";
+import { ACROSS, predictUnfiltered } from "../kernels/bypass.ts";
 import {
   HAS_LOWER_LEFT,
   predict16x16,
@@ -196,7 +198,9 @@ function reconstruct8x8(available: i32, coded: u32): void {
     const has = i32(blocks >> u64(4 * index)) & 15;
     require(i32(NXN_NEEDS >> u64(4 * mode)) & 15, has);
     const dst = blockAt(4 * index);
-    predict8x8(dst, ctx.stride, mode, has);
+    if (isBypassed() && ctx.oldX264 && mode <= ACROSS) {
+      predictUnfiltered(dst, ctx.stride, mode);
+    } else predict8x8(dst, ctx.stride, mode, has);
     if (coded >> 4 * index & 1) addBlock(dst, 4 * index, 8, scale, mode);
   }
 }
