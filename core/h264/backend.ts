@@ -229,6 +229,8 @@ export interface SliceJob extends SliceSyntax {
   readonly filterOffsetB: number;
   /** Ignores the fractions of motion vectors, which is fast and not exact. */
   readonly wholeSamples?: boolean;
+  /** Whether lossless intra residuals are added without the sums of 8.5.15. */
+  readonly plainBypass?: boolean;
   /** Set unless the last slice with groups of this coded picture had that map. */
   readonly newSliceGroups?: boolean;
   /**

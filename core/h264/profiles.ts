@@ -1,6 +1,6 @@
 /**
- * Names for what an SPS declares. They describe a stream, and never decide how
- * it is decoded.
+ * Names for what an SPS declares, which never decide how a stream is decoded, and
+ * the few tools that depend on the profile.
  *
  * @module
  */
@@ -16,6 +16,7 @@ const PROFILES: Record<number, string> = {
   100: "High",
   110: "High 10",
   122: "High 4:2:2",
+  144: "High 4:4:4",
   244: "High 4:4:4 Predictive",
 };
 
@@ -59,6 +60,14 @@ export function allowsRedundancy({ profileIdc }: Sps): boolean {
 /** Whether a sequence is of the Extended profile. */
 export function isExtended({ profileIdc }: Sps): boolean {
   return profileIdc === 88;
+}
+
+/**
+ * Whether a sequence is of the High 4:4:4 profile that was withdrawn in 2007. Its
+ * lossless coding, which x264 used until 2008, is older than 8.5.15.
+ */
+export function hasPlainBypass({ profileIdc }: Sps): boolean {
+  return profileIdc === 144;
 }
 
 /** Whether slices may be SP, SI or partitioned: the Extended profile (A.2.3). */

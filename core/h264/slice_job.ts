@@ -1,6 +1,7 @@
 import type { Reference, SliceJob, Structure } from "./backend.ts";
 import type { FrameStore } from "./frame_store.ts";
 import type { ReferencePicture } from "./picture_numbers.ts";
+import { hasPlainBypass } from "./profiles.ts";
 import type { ListEntry } from "./reference_lists.ts";
 import type { Placement } from "./slice_placement.ts";
 import type { CodedSlice } from "./slice_reader.ts";
@@ -48,6 +49,7 @@ export function createSliceJob(
     spForSwitch: header.spForSwitch,
     partitions,
     oldX264,
+    plainBypass: hasPlainBypass(pps.sps),
     sliceGroups: placement.sliceGroups,
     newSliceGroups: placement.newSliceGroups,
     redundancy: placement.redundancy,

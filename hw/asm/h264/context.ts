@@ -176,8 +176,9 @@ export class Context {
   /** The reader's position less the bits that no macroblock is noted with yet. */
   notedBits: u32;
 
-  /** Only if `DEEP`: see `SliceSyntax.oldX264`. */
+  /** Only if `DEEP`: as in `SliceJob`. */
   oldX264: bool;
+  plainBypass: bool;
 }
 
 export const ctx = changetype<Context>(CONTEXT);

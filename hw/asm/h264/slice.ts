@@ -19,6 +19,7 @@ import {
   JOB_LUMA_LOG2_DENOM,
   JOB_NUM_REF_IDX_ACTIVE,
   JOB_OLD_X264,
+  JOB_PLAIN_BYPASS,
   JOB_SCALING,
   JOB_SCALING_ID,
   JOB_SLICE_GROUP_MAP,
@@ -119,7 +120,10 @@ export function beginSlice(job: usize): void {
   // The transforms clear the levels that they use, but an error leaves some.
   memory.fill(RECORD, 0, DEEP ? WIDE_RECORD_SIZE : RECORD_SIZE);
   ctx.error = 0;
-  if (DEEP) ctx.oldX264 = load<bool>(job, JOB_OLD_X264);
+  if (DEEP) {
+    ctx.oldX264 = load<bool>(job, JOB_OLD_X264);
+    ctx.plainBypass = load<bool>(job, JOB_PLAIN_BYPASS);
+  }
   // No profile has these tools and deep samples.
   if (DEEP) return;
   ctx.redundantJob = load<usize>(job, JOB_SPARE) ? job : 0;

@@ -175,6 +175,7 @@ export function writeJob(
   set(layout.JOB_BEGINS_SPARE, slice.redundancy === "begins");
   set(layout.JOB_PARTITIONED, slice.partitions !== undefined);
   set(layout.JOB_OLD_X264, slice.oldX264 ?? false);
+  set(layout.JOB_PLAIN_BYPASS, slice.plainBypass ?? false);
   writeData(memory, job, slice);
 
   const table = typeof slice.weights === "string" ? undefined : slice.weights;

@@ -101,8 +101,9 @@ export const JOB_SIZE = 120;
 export const JOB_WHOLE_SAMPLES = 124;
 /** u8[6][16], then u8[6][64]: weightScale, column by column. */
 export const JOB_SCALING = 128;
-/** See `SliceSyntax.oldX264`. */
+/** See `oldX264` and `plainBypass` of `SliceJob`. */
 export const JOB_OLD_X264 = 608;
+export const JOB_PLAIN_BYPASS = 612;
 /** Two lists of `MAX_REFERENCES` entries. */
 export const JOB_LISTS = 640;
 /** An entry each for partitions B and C. */

@@ -1,6 +1,6 @@
 /** Lossless residuals: levels that are added as they are (8.5.15). Only if `DEEP`. */
 import { zeros, zip32High, zip32Low, zip64High, zip64Low } from "../../simd.ts";
-import { TEMP } from "../context.ts";
+import { ctx, TEMP } from "../context.ts";
 import { LEVEL_SIZE, SAMPLE_SIZE } from "../variant.ts";
 import { FOUR, loadPeak } from "./samples.ts";
 import { addDeepRows, take } from "./transform.ts";
@@ -46,6 +46,7 @@ export function addBypassed(
   size: i32,
   way: i32,
 ): void {
+  if (ctx.plainBypass) way = NEITHER;
   const step = size * LEVEL_SIZE;
   r0 = take(levels);
   r1 = take(levels + step);
