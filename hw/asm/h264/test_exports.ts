@@ -137,6 +137,10 @@ export function predictIntra(
   } while (nextPlane());
 }
 
+/**
+ * The decoder's own loop predicts each block just before it adds the residual,
+ * so it cannot add to given samples. The properties of whole streams cover it.
+ */
 function addIntraPlane(size: i32, coded: u32, way: i32): void {
   if (size == 16) return addIntra16x16Luma(coded != 0, way);
   const scale = lumaScale(size == 8 ? MATRICES_8X8 : 0);

@@ -8,10 +8,10 @@
  *
  * @module
  */
+import { zip16High, zip16Low, zip8Low } from "../simd.ts";
 import { DROP_ALPHA, FRACTION_BITS, GAIN_BITS, MATRIX } from "./memory_map.ts";
 import { storePixels } from "./pack.ts";
 import { pinned } from "./pinned.ts";
-import { zipHigh16, zipLow16, zipLow8 } from "./zip.ts";
 
 /** The fractional bits of a deep sample, once it has 15. */
 const DEEP_BITS = 7;
@@ -34,8 +34,8 @@ function chromaTerm(
 
 /** @inline */
 function storeTwice(address: usize, term: v128): void {
-  v128.store(address, zipLow16(term, term));
-  v128.store(address, zipHigh16(term, term), 48);
+  v128.store(address, zip16Low(term, term));
+  v128.store(address, zip16High(term, term), 48);
 }
 
 /** Gives the address after the terms. @inline */
@@ -77,7 +77,7 @@ export function toTerms(
   const gGains = v128.load32_splat(MATRIX, 8);
   const bGains = v128.load32_splat(MATRIX, 12);
   for (let x: usize = 0; x < count; x += 8) {
-    const zipped = zipLow8(v128.load(cbRow + x), v128.load(crRow + x));
+    const zipped = zip8Low(v128.load(cbRow + x), v128.load(crRow + x));
     const centred = v128.xor(zipped, signBits);
     const low = i16x8.extend_low_i8x16_s(centred);
     const high = i16x8.extend_high_i8x16_s(centred);
@@ -106,7 +106,7 @@ export function deepToTerms(
   for (let x: usize = 0; x < count; x += 8) {
     const cb = i16x8.sub(i16x8.mul(v128.load(cbRow + 2 * x), scale), middle);
     const cr = i16x8.sub(i16x8.mul(v128.load(crRow + 2 * x), scale), middle);
-    const low = zipLow16(cb, cr), high = zipHigh16(cb, cr);
+    const low = zip16Low(cb, cr), high = zip16High(cb, cr);
     const r = chromaTerm(low, high, rGains, bias, DEEP_BITS);
     const g = chromaTerm(low, high, gGains, bias, DEEP_BITS);
     const b = chromaTerm(low, high, bGains, bias, DEEP_BITS);

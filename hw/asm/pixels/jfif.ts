@@ -4,10 +4,10 @@
  *
  * @module
  */
+import { zip16High, zip16Low } from "../simd.ts";
 import { DROP_ALPHA } from "./memory_map.ts";
 import { storePixels } from "./pack.ts";
 import { pinned } from "./pinned.ts";
-import { zipHigh16, zipLow16 } from "./zip.ts";
 
 /** Three parts of the nearer row and one of the farther. @inline */
 function column(near: usize, far: usize, three: v128): v128 {
@@ -61,8 +61,8 @@ function addGained(y: v128, chroma: v128, fraction: v128): v128 {
 
 /** Green's two products are summed before they are rounded. @inline */
 function addGreen(y: v128, a: v128, b: v128, gains: v128, half: v128): v128 {
-  const low = i32x4.add(i32x4.dot_i16x8_s(zipLow16(a, b), gains), half);
-  const high = i32x4.add(i32x4.dot_i16x8_s(zipHigh16(a, b), gains), half);
+  const low = i32x4.add(i32x4.dot_i16x8_s(zip16Low(a, b), gains), half);
+  const high = i32x4.add(i32x4.dot_i16x8_s(zip16High(a, b), gains), half);
   const term = i16x8.narrow_i32x4_s(
     i32x4.shr_s(low, 15),
     i32x4.shr_s(high, 15),
@@ -96,7 +96,7 @@ export function jfifToRgb(
   const middle = pinned(0x00800080), half = pinned(1 << 14);
   const firstGain = i16x8.splat(i16(swapped ? CB_IN_BLUE : CR_IN_RED));
   const thirdGain = i16x8.splat(i16(swapped ? CR_IN_RED : CB_IN_BLUE));
-  const greenGains = zipLow16(
+  const greenGains = zip16Low(
     i16x8.splat(i16(swapped ? CB_IN_GREEN : CR_IN_GREEN)),
     i16x8.splat(i16(swapped ? CR_IN_GREEN : CB_IN_GREEN)),
   );

@@ -4,8 +4,8 @@
  *
  * @module
  */
+import { zip16High, zip16Low } from "../simd.ts";
 import { pinned } from "./pinned.ts";
-import { zipHigh16, zipLow16 } from "./zip.ts";
 
 /** Eight samples of 1 or 2 bytes, as words. @inline */
 function loadSamples(address: usize, bytes: usize): v128 {
@@ -47,8 +47,8 @@ export function widen(
       storeFloats(out, sums, unit);
       out += 32;
     } else if (stretch > 0) {
-      storeFloats(out, zipLow16(sums, sums), unit);
-      storeFloats(out + 32, zipHigh16(sums, sums), unit);
+      storeFloats(out, zip16Low(sums, sums), unit);
+      storeFloats(out + 32, zip16High(sums, sums), unit);
       out += 64;
     } else {
       v128.store(out, toFloats(i32x4.extadd_pairwise_i16x8_s(sums), unit));

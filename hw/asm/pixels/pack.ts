@@ -1,13 +1,13 @@
 /** Puts finished channels side by side. @module */
+import { zip16High, zip16Low, zip8High, zip8Low } from "../simd.ts";
 import { DROP_ALPHA } from "./memory_map.ts";
-import { zipHigh16, zipHigh8, zipLow16, zipLow8 } from "./zip.ts";
 
 /** Writes 16 pixels as 5, 6 and 5 bits. @inline */
 function store565(out: usize, r: v128, g: v128, b: v128): void {
   const top = v128.or(v128.and(r, i8x16.splat(-8)), i8x16.shr_u(g, 5));
   const bottom = v128.or(i8x16.shl(i8x16.shr_u(g, 2), 5), i8x16.shr_u(b, 3));
-  v128.store(out, zipLow8(bottom, top));
-  v128.store(out, zipHigh8(bottom, top), 16);
+  v128.store(out, zip8Low(bottom, top));
+  v128.store(out, zip8High(bottom, top), 16);
 }
 
 /**
@@ -29,10 +29,10 @@ export function storePixels(
     store565(out, r, g, b);
   } else {
     const opaque = i8x16.splat(-1);
-    const rgLow = zipLow8(r, g), baLow = zipLow8(b, opaque);
-    const rgHigh = zipHigh8(r, g), baHigh = zipHigh8(b, opaque);
-    const p0 = zipLow16(rgLow, baLow), p1 = zipHigh16(rgLow, baLow);
-    const p2 = zipLow16(rgHigh, baHigh), p3 = zipHigh16(rgHigh, baHigh);
+    const rgLow = zip8Low(r, g), baLow = zip8Low(b, opaque);
+    const rgHigh = zip8High(r, g), baHigh = zip8High(b, opaque);
+    const p0 = zip16Low(rgLow, baLow), p1 = zip16High(rgLow, baLow);
+    const p2 = zip16Low(rgHigh, baHigh), p3 = zip16High(rgHigh, baHigh);
     if (bytes === 4) {
       v128.store(out, p0);
       v128.store(out, p1, 16);
@@ -73,7 +73,7 @@ export function interleave(
 ): void {
   for (let x: usize = 0; x < count; x += 16) {
     const a = v128.load(first + x), b = v128.load(second + x);
-    v128.store(out + 2 * x, zipLow8(a, b));
-    v128.store(out + 2 * x, zipHigh8(a, b), 16);
+    v128.store(out + 2 * x, zip8Low(a, b));
+    v128.store(out + 2 * x, zip8High(a, b), 16);
   }
 }

@@ -5,7 +5,7 @@
  *
  * @module
  */
-import { zipHigh8, zipLow8 } from "./zip.ts";
+import { zip8High, zip8Low } from "../simd.ts";
 
 /** Adds 4 columns of two zipped rows, each row times its weight. @inline */
 function weigh(sum: v128, pairs: v128, weights: v128): v128 {
@@ -44,12 +44,12 @@ export function filterDown(
     let row = rows, weight = weights;
     do {
       const a = v128.load(row), b = v128.load(row + stride);
-      const low = zipLow8(a, b), high = zipHigh8(a, b);
+      const low = zip8Low(a, b), high = zip8High(a, b);
       const pair = v128.load32_splat(weight);
-      s0 = weigh(s0, zipLow8(low, zero), pair);
-      s1 = weigh(s1, zipHigh8(low, zero), pair);
-      s2 = weigh(s2, zipLow8(high, zero), pair);
-      s3 = weigh(s3, zipHigh8(high, zero), pair);
+      s0 = weigh(s0, zip8Low(low, zero), pair);
+      s1 = weigh(s1, zip8High(low, zero), pair);
+      s2 = weigh(s2, zip8Low(high, zero), pair);
+      s3 = weigh(s3, zip8High(high, zero), pair);
       row += 2 * stride;
       weight += 4;
     } while (weight < weightsEnd);

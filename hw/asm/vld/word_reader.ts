@@ -13,9 +13,6 @@
 import { rarely } from "../hints.ts";
 import { zeros } from "../simd.ts";
 
-/** The bytes behind the data that `storeInWordOrder` overwrites. */
-export const SENTINEL_SIZE = 32;
-
 // The rest of the state is seldom needed, and constant addresses are not checked.
 const STATE = memory.data(32, 16);
 const SAVED_BITS = STATE;
@@ -32,7 +29,7 @@ let bits: u64 = 0;
 
 /**
  * Turns `size` bytes, in place, into 32-bit words with the earliest bit leftmost,
- * and puts the sentinel behind them.
+ * and puts the sentinel behind them, which takes `SENTINEL_SIZE` bytes.
  */
 export function storeInWordOrder(words: usize, size: i32): void {
   const end = words + size;

@@ -11,8 +11,9 @@ import {
 } from "../../../core/h263/segments.ts";
 import type { Plane } from "../../../core/picture.ts";
 import { PlainInstance } from "../arena.ts";
+import { SENTINEL_SIZE } from "../vld/layout.ts";
 import { align } from "../wasm.ts";
-import { DATA_SLACK, HEAP_START, RECORD } from "./layout.ts";
+import { HEAP_START, RECORD } from "./layout.ts";
 import { type MemoryPlan, planMemory } from "./memory_plan.ts";
 import type { H263Exports } from "./module.ts";
 
@@ -149,7 +150,8 @@ export class H263Backend implements PictureDecoder<H263Header> {
 
 /** Copies a picture's bytes in, for the packed path. */
 function load(memory: Memory, data: Uint8Array): void {
-  const { instance, capacity } = memory, size = align(data.length + DATA_SLACK);
+  const { instance, capacity } = memory,
+    size = align(data.length + SENTINEL_SIZE);
   if (size > capacity) {
     // The buffer is the last allocation, so as a rule it grows where it lies.
     const more = instance.allocate(size - capacity);

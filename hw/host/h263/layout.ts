@@ -14,8 +14,6 @@ export const SURFACE_SLACK = 32;
 export const INFO_SIZE = 18;
 /** For each column of macroblocks: four first rows of coefficients (Annex I). */
 export const PREDICTORS_SIZE = 64;
-/** The word reader's `SENTINEL_SIZE`. */
-export const DATA_SLACK = 32;
 
 /** Entries in TI's `tab`, of 16 bits, and in its `len`, of 8. */
 export const TAB_ENTRIES = 304;

@@ -10,10 +10,9 @@ import { mapRow } from "../picture.ts";
 /** The slice id of concealed macroblocks. */
 export const CONCEALED = u32.MAX_VALUE;
 
-export const ABOVE = 0;
-export const BELOW = 1;
+// The sides. Below follows above, and right follows left.
+const ABOVE = 0;
 export const LEFT = 2;
-export const RIGHT = 3;
 export const SIDES = 4;
 
 /** i32[4]: the distances by side. No record is in use between slices. */
