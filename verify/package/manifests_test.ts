@@ -24,6 +24,14 @@ Deno.test("package.json has deno.json's version of each dependency", () => {
   }
 });
 
+Deno.test("no manifest has a key twice, which parsing would hide", () => {
+  const countKeys = (json) => json.match(/"\s*:/g).length;
+  for (const [file, parsed] of [["deno.json", deno], ["package.json", npm]]) {
+    const text = Deno.readTextFileSync(new URL(file, ROOT));
+    assert.equal(countKeys(text), countKeys(JSON.stringify(parsed)), file);
+  }
+});
+
 Deno.test("no manifest names a registry", () => {
   for (const file of ["deno.json", "deno.lock", "package.json"]) {
     const text = Deno.readTextFileSync(new URL(file, ROOT));
