@@ -11,23 +11,17 @@
 import * as layout from "../../../hw/host/h264/layout.ts";
 import { HEAP_START } from "../../../hw/host/h264/memory_plan.ts";
 import { Instance } from "../../../hw/host/h264/module.ts";
-import { decodeEmbedded, PAGE_SIZE } from "../../../hw/host/wasm.ts";
+import { decodeEmbedded } from "../../../hw/host/wasm.ts";
 import { WASM } from "../../../hw/modules/h264.ts";
 import { WASM as DEEP_WASM } from "../../../hw/modules/h264_deep.ts";
 import {
-  type Assertions,
   instrument,
   type Instrumented,
   OutOfBounds,
   READ,
   WRITE,
 } from "./instrument.ts";
-
-/** More than a pair of macroblocks' rows of samples, in the widest input. */
-const GAP = 16384;
-
-type Span = readonly [start: number, end: number];
-type Call = (...values: number[]) => unknown;
+import { GAP, Shadow, type Span } from "./shadow.ts";
 
 const tablesOf = new WeakMap<WebAssembly.Module, Instrumented["data"]>();
 const guarded = new WeakSet<Instance>();
@@ -70,19 +64,19 @@ export async function compileCheckedModules(): Promise<CheckedModules> {
 /** Keeps the shadow of an instance in step with what its host does. */
 class Guard {
   readonly #instance: Instance;
-  readonly #exports: Assertions & Record<string, Call>;
+  readonly #shadow: Shadow;
   readonly #tables: Span;
   /** The end of each allocation, by its start. */
   readonly #ends = new Map<number, number>();
   /** The starts of the allocations that the latest call was given. */
   #lent: number[] = [];
-  #shadow: Uint8Array = new Uint8Array(0);
 
   constructor(instance: Instance, tables: Span) {
     this.#instance = instance;
-    this.#exports = instance.exports as unknown as
-      & Assertions
-      & Record<string, Call>;
+    this.#shadow = new Shadow(
+      instance.exports,
+      () => [tables, [layout.CONTEXT_START, HEAP_START], ...this.#ends],
+    );
     this.#tables = tables;
   }
 
@@ -91,7 +85,7 @@ class Guard {
     const allocate = instance.allocate.bind(instance);
     const reset = instance.reset.bind(instance);
     const exports = Object.fromEntries(
-      Object.keys(this.#exports).map((name) => [
+      Object.keys(instance.exports).map((name) => [
         name,
         (...values: number[]): unknown => this.#call(name, values),
       ]),
@@ -102,18 +96,18 @@ class Guard {
       allocate: (size: number): number => {
         const start = allocate(GAP + size) + GAP;
         this.#ends.set(start, start + size);
-        this.#grant(this.#spanAt(start), READ);
+        this.#shadow.grant(this.#spanAt(start), READ);
         return start;
       },
       reset: (): void => {
         reset();
-        for (const span of this.#ends) this.#grant(span, 0);
+        for (const span of this.#ends) this.#shadow.grant(span, 0);
         this.#ends.clear();
         this.#lent = [];
       },
     });
-    this.#grant(this.#tables, READ);
-    this.#grant([layout.CONTEXT_START, HEAP_START], READ | WRITE);
+    this.#shadow.grant(this.#tables, READ);
+    this.#shadow.grant([layout.CONTEXT_START, HEAP_START], READ | WRITE);
   }
 
   #call(name: string, values: number[]): unknown {
@@ -121,28 +115,18 @@ class Guard {
     if (values.length > 0 && name !== "enableSideData") {
       this.#lend(name, values);
     }
-    try {
-      return this.#exports[name](...values);
-    } catch (cause) {
-      const { refusedRight, refusedAddress, refusedSize } = this.#exports;
-      if (!refusedRight.value) throw cause;
-      const verb = refusedRight.value === WRITE ? "wrote" : "read";
-      refusedRight.value = 0;
-      const place = this.#describe(refusedAddress.value);
-      const message = `${name} ${verb} ${refusedSize.value} bytes at ${place}`;
-      throw new OutOfBounds(message, { cause });
-    }
+    return this.#shadow.call(name, values);
   }
 
   /** Makes writable what a call is given, and nothing that earlier ones were. */
   #lend(name: string, values: number[]): void {
     for (const start of this.#lent.splice(0)) {
-      this.#grant(this.#spanAt(start), READ);
+      this.#shadow.grant(this.#spanAt(start), READ);
     }
     if (name === "configure") {
       // The columns and the scratch are the thread's until the next reset.
       for (const start of values.slice(-2)) {
-        this.#grant(this.#spanAt(start), READ | WRITE);
+        this.#shadow.grant(this.#spanAt(start), READ | WRITE);
       }
       return;
     }
@@ -151,13 +135,13 @@ class Guard {
       const [job] = values, { words } = this.#instance;
       const span = this.#spanAt(job);
       const end = job + words[job + layout.JOB_SIZE >> 2];
-      this.#grant(span, 0);
-      this.#grant([job, Math.min(end, span[1])], READ | WRITE);
+      this.#shadow.grant(span, 0);
+      this.#shadow.grant([job, Math.min(end, span[1])], READ | WRITE);
       this.#lent.push(job);
       surface = words[job + layout.JOB_SURFACE >> 2];
       const spare = words[job + layout.JOB_SPARE >> 2];
       if (spare) {
-        this.#grant(this.#spanAt(spare), READ | WRITE);
+        this.#shadow.grant(this.#spanAt(spare), READ | WRITE);
         this.#lent.push(spare);
       }
     }
@@ -166,7 +150,7 @@ class Guard {
       [...this.#ends].find(([start, end]) =>
         start <= surface && surface < end
       ) ?? [surface];
-    this.#grant(this.#spanAt(start), READ | WRITE);
+    this.#shadow.grant(this.#spanAt(start), READ | WRITE);
     this.#lent.push(start);
   }
 
@@ -174,25 +158,5 @@ class Guard {
     const end = this.#ends.get(start);
     if (end !== undefined) return [start, end];
     throw new OutOfBounds(`The host passed ${start}, which it never allocated`);
-  }
-
-  #grant([start, end]: Span, rights: number): void {
-    const lacking = end + GAP - this.#shadow.length;
-    if (lacking > 0) {
-      this.#exports.shadow.grow(Math.ceil(lacking / PAGE_SIZE));
-      this.#shadow = new Uint8Array(this.#exports.shadow.buffer);
-    }
-    this.#shadow.fill(rights, start, end);
-  }
-
-  #describe(address: number): string {
-    const spans = [
-      this.#tables,
-      [layout.CONTEXT_START, HEAP_START],
-      ...this.#ends,
-    ];
-    const [start, end] = spans.findLast(([at]) => at - GAP / 2 <= address) ??
-      this.#tables;
-    return `offset ${address - start} of the ${end - start} bytes at ${start}`;
   }
 }

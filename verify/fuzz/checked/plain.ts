@@ -8,20 +8,8 @@
  * @module
  */
 import { PlainInstance } from "../../../hw/host/arena.ts";
-import { PAGE_SIZE } from "../../../hw/host/wasm.ts";
-import {
-  type Assertions,
-  instrument,
-  OutOfBounds,
-  READ,
-  WRITE,
-} from "./instrument.ts";
-
-/** Wider than the rows of a block, in the pictures that are fuzzed. */
-const GAP = 16384;
-
-type Span = readonly [start: number, end: number];
-type Call = (...values: number[]) => unknown;
+import { instrument, READ, WRITE } from "./instrument.ts";
+import { GAP, Shadow, type Span } from "./shadow.ts";
 
 /** Where the constant data of each checked module lies, and its state starts. */
 const layouts = new WeakMap<WebAssembly.Module, [Span, number]>();
@@ -62,55 +50,31 @@ function guard(
   tables: Span,
   state: Span,
 ): void {
-  const inner = instance.exports as Assertions & Record<string, Call>;
   const allocate = instance.allocate.bind(instance);
   const reset = instance.reset.bind(instance);
   const allocations: Span[] = [];
-
-  const grant = ([start, end]: Span, rights: number): void => {
-    const lacking = end + GAP - inner.shadow.buffer.byteLength;
-    if (lacking > 0) inner.shadow.grow(Math.ceil(lacking / PAGE_SIZE));
-    new Uint8Array(inner.shadow.buffer).fill(rights, start, end);
-  };
-
-  const checked = (name: string): Call => (...values) => {
-    try {
-      return inner[name](...values);
-    } catch (cause) {
-      const { refusedRight, refusedAddress, refusedSize } = inner;
-      if (!refusedRight.value) throw cause;
-      const verb = refusedRight.value === WRITE ? "wrote" : "read";
-      refusedRight.value = 0;
-      const address = refusedAddress.value;
-      const [start, end] = allocations
-        .findLast(([at]) => at - GAP / 2 <= address) ?? state;
-      throw new OutOfBounds(
-        `${name} ${verb} ${refusedSize.value} bytes at offset ${
-          address - start
-        } of the ${end - start} bytes at ${start}`,
-        { cause },
-      );
-    }
-  };
+  const shadow = new Shadow(instance.exports, () => [state, ...allocations]);
 
   Object.assign(instance, {
     exports: Object.fromEntries(
-      Object.entries(inner).map(([name, value]) => [
+      Object.entries(instance.exports as object).map(([name, value]) => [
         name,
-        typeof value === "function" ? checked(name) : value,
+        typeof value === "function"
+          ? (...values: number[]): unknown => shadow.call(name, values)
+          : value,
       ]),
     ),
     allocate(size: number): number {
       const start = allocate(GAP + size) + GAP;
       allocations.push([start, start + size]);
-      grant([start, start + size], READ | WRITE);
+      shadow.grant([start, start + size], READ | WRITE);
       return start;
     },
     reset(): void {
       reset();
-      for (const span of allocations.splice(0)) grant(span, 0);
+      for (const span of allocations.splice(0)) shadow.grant(span, 0);
     },
   });
-  grant(tables, READ);
-  grant(state, READ | WRITE);
+  shadow.grant(tables, READ);
+  shadow.grant(state, READ | WRITE);
 }
