@@ -1,15 +1,14 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import { decode as decodePng } from "fast-png";
 import fixtures from "../fixtures/fixtures.json" with { type: "json" };
+import { md5Of } from "../verify/bytes.ts";
+import { spawnScript } from "../verify/programs.ts";
+import { pathOf } from "../verify/source_files.ts";
 
-const pathOf = (path: string) => fileURLToPath(new URL(path, import.meta.url));
-const md5Of = (bytes: Uint8Array) =>
-  createHash("md5").update(bytes).digest("hex");
 const text = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
-const fixture = (name: string) => pathOf(`../fixtures/${name}.264`);
+const fixture = (name: string) => pathOf(`fixtures/${name}.264`);
 
 const CLIP = fixture("baseline-slices-crop");
 const BYTES = Deno.readFileSync(CLIP);
@@ -19,13 +18,7 @@ const { md5, width, height, frames } = fixtures.find(({ file }) =>
 const FRAME_BYTES = width * height * 1.5;
 
 function start(args: string[], cwd?: string) {
-  return new Deno.Command(Deno.execPath(), {
-    args: ["run", "-A", "--quiet", pathOf("./main.ts"), ...args],
-    cwd,
-    stdin: "piped",
-    stdout: "piped",
-    stderr: "piped",
-  }).spawn();
+  return spawnScript("cli/main.ts", args, { cwd, stdin: "piped" });
 }
 
 /** Gives the test an empty folder, and a way to run the program in it. */

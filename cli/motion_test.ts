@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { run } from "../verify/rtsp/test_support.ts";
+import { runScript } from "../verify/programs.ts";
 
 const YARD = new URL("../fixtures/yard.264", import.meta.url).pathname;
-const motion = (...args) => run("cli/main.ts", "motion", ...args);
+const motion = (...args) => runScript("cli/main.ts", "motion", ...args);
 
 Deno.test("motion prints the same regions as text and as JSON", async () => {
   const frames = (await motion(YARD, "--json")).out.split("\n").map(JSON.parse);

@@ -1,13 +1,12 @@
 import assert from "node:assert/strict";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { fileURLToPath } from "node:url";
 import fixtures from "../fixtures/fixtures.json" with { type: "json" };
+import { runScript, spawnScript } from "../verify/programs.ts";
 import { captureOf } from "../verify/rtp/capture_writer.ts";
 import { draftsOf, isSlice, write } from "../verify/rtp/sender.ts";
 import { PICTURES } from "../verify/rtp/test_support.ts";
 
-const pathOf = (path) => fileURLToPath(new URL(path, import.meta.url));
 const { md5, frames } = fixtures.find(({ file }) =>
   file.startsWith("baseline")
 );
@@ -23,14 +22,9 @@ const sdp = (port) =>
   `\ufeffv=0\nc=IN IP4 127.0.0.1\nm=video ${port} RTP/AVP 96\na=rtpmap:96 H264/90000\n` +
   `a=fmtp:96 sprop-parameter-sets=${SETS}\n`;
 
-/** Runs a script to its end, and calls `onListening` when it says that it is. */
-async function run(script, args, input = "", onListening = () => {}) {
-  const child = new Deno.Command(Deno.execPath(), {
-    args: ["run", "-A", "--quiet", pathOf(script), ...args],
-    stdin: "piped",
-    stdout: "piped",
-    stderr: "piped",
-  }).spawn();
+/** Runs a command to its end, and calls `onListening` when it says that it is. */
+async function cli(args, input = "", onListening = () => {}) {
+  const child = spawnScript("cli/main.ts", args, { stdin: "piped" });
   const fed = new Blob([input]).stream().pipeTo(child.stdin).catch(() => {});
   const out = new Response(child.stdout).text();
   let err = "";
@@ -42,7 +36,6 @@ async function run(script, args, input = "", onListening = () => {}) {
   await fed;
   return { code: (await child.status).code, out: (await out).trim(), err };
 }
-const cli = (...rest) => run("./main.ts", ...rest);
 
 async function openSocket() {
   const socket = createSocket("udp4");
@@ -111,7 +104,7 @@ Deno.test("an SDP as input listens for UDP, until its frames are out or nothing 
 });
 
 Deno.test("the example prints each frame of the bundled capture with its time of day", async () => {
-  const lines = (await run("../examples/rtp_to_frames.ts", [])).out.split("\n");
+  const lines = (await runScript("examples/rtp_to_frames.ts")).out.split("\n");
   assert.equal(lines.length, frames + 1);
   assert.equal(lines[1], "2025-01-01T12:00:00.040Z P 170x90");
   assert.equal(lines.at(-1), "48 packets, 0 lost");

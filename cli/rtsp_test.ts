@@ -1,18 +1,18 @@
 import assert from "node:assert/strict";
 import { fixture } from "../streams/test_support.ts";
+import { runScript } from "../verify/programs.ts";
 import { jpegPartsOf, jpegPayloads } from "../verify/rtp/jpeg_sender.ts";
 import { draftsOf, write } from "../verify/rtp/sender.ts";
 import { sdpOf } from "../verify/rtsp/mock_camera.ts";
 import {
   CLIP_MD5,
   locked,
-  run,
   SECRET,
   withCamera,
 } from "../verify/rtsp/test_support.ts";
 
 const LOGIN = `admin:${SECRET}@`;
-const cli = (...args) => run("cli/main.ts", ...args, "--timeout=120");
+const cli = (...args) => runScript("cli/main.ts", ...args, "--timeout=120");
 
 Deno.test("every command reads a camera, and ends its session", () =>
   withCamera(locked(), async (camera) => {

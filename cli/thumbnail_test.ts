@@ -1,19 +1,16 @@
 import assert from "node:assert/strict";
-import { fileURLToPath } from "node:url";
 import { container, serveRange } from "../streams/containers/test_support.ts";
 import { contactSheet, thumbnail } from "../streams/image/mod.ts";
+import { spawnScript } from "../verify/programs.ts";
+import { pathOf } from "../verify/source_files.ts";
 
-const pathOf = (path) => fileURLToPath(new URL(path, import.meta.url));
-const FILE = pathOf("../fixtures/containers/open-gop.mp4");
+const FILE = pathOf("fixtures/containers/open-gop.mp4");
 const MP4 = container("open-gop.mp4");
 
 async function run(args, input = undefined) {
-  const child = new Deno.Command(Deno.execPath(), {
-    args: ["run", "-A", "--quiet", pathOf("./main.ts"), ...args],
+  const child = spawnScript("cli/main.ts", args, {
     stdin: input ? "piped" : "null",
-    stdout: "piped",
-    stderr: "piped",
-  }).spawn();
+  });
   if (input) await ReadableStream.from([input]).pipeTo(child.stdin);
   const { code, stdout, stderr } = await child.output();
   return { code, stdout, err: new TextDecoder().decode(stderr) };
@@ -65,7 +62,7 @@ Deno.test("thumbnail refuses in one line", () =>
   Promise.all([
     [2, /No output/, FILE],
     [2, /--at must/, FILE, "-o", "-", "--at=-1"],
-    [1, /MPEG-2/, pathOf("../fixtures/containers/mpeg2.m2t"), "-o", "-"],
+    [1, /MPEG-2/, pathOf("fixtures/containers/mpeg2.m2t"), "-o", "-"],
   ].map(async ([status, cause, ...args]) => {
     const { code, err } = await run(["thumbnail", ...args]);
     assert.match(err, /^framepipe: [^\n]+\n$/);
@@ -83,7 +80,7 @@ Deno.test("probe and decode take a container", async () => {
 });
 
 Deno.test("an Ogg URL is asked for whole only to be decoded", async () => {
-  const path = pathOf("../fixtures/theora/422.ogv");
+  const path = pathOf("fixtures/theora/422.ogv");
   const bytes = Deno.readFileSync(path);
   let wholes = 0;
   await using server = Deno.serve(

@@ -1,15 +1,11 @@
 import assert from "node:assert/strict";
-import { fileURLToPath } from "node:url";
+import { spawnScript } from "../verify/programs.ts";
+import { pathOf } from "../verify/source_files.ts";
 
-const pathOf = (path) => fileURLToPath(new URL(path, import.meta.url));
-const FILE = pathOf("../fixtures/mbaff-cabac.264");
+const FILE = pathOf("fixtures/mbaff-cabac.264");
 
 function start(...args) {
-  return new Deno.Command(Deno.execPath(), {
-    args: ["run", "-A", "--quiet", pathOf("./main.ts"), "trace", ...args],
-    stdout: "piped",
-    stderr: "piped",
-  }).spawn();
+  return spawnScript("cli/main.ts", ["trace", ...args]);
 }
 
 async function trace(...args) {
@@ -21,7 +17,7 @@ async function trace(...args) {
 Deno.test("trace prints columns or JSON Lines, and exits by what it met", async () => {
   const [text, broken, wrong] = await Promise.all([
     trace(FILE, "--frame", "1", "--macroblock", "2,64-", "--depth", "bins"),
-    trace(pathOf("../verify/trace/trace_v1.264"), "--json"),
+    trace(pathOf("verify/trace/trace_v1.264"), "--json"),
     trace(FILE, "--frame", "3-1"),
   ]);
   assert.deepEqual([text.code, broken.code, wrong.code], [0, 1, 2]);
@@ -36,7 +32,7 @@ Deno.test("trace prints columns or JSON Lines, and exits by what it met", async 
 });
 
 Deno.test("trace ends quietly when its reader leaves", async () => {
-  const child = start(pathOf("../fixtures/demo.264"));
+  const child = start(pathOf("fixtures/demo.264"));
   for await (const _ of child.stdout) break;
   assert.equal(await new Response(child.stderr).text(), "");
   assert.equal((await child.status).code, 0);

@@ -4,6 +4,7 @@
  * @module
  */
 import type { DecodeError } from "../core/errors.ts";
+import { samplesOf } from "../verify/bytes.ts";
 import type { Frame } from "./frame.ts";
 import { H264Decoder } from "./h264/decoder.ts";
 import { openNalReader } from "./h264/open_reader.ts";
@@ -30,8 +31,7 @@ export function chunked(
 
 /** A frame's time, size and a checksum of its pixels. */
 export function summary(frame: Frame): string {
-  const pixels = new Uint8Array(frame.allocationSize());
-  frame.copyTo(pixels);
+  const pixels = samplesOf(frame);
   let sum = 0;
   for (const sample of pixels) sum = Math.imul(sum, 31) + sample | 0;
   return `${frame.timestamp} ${frame.width}x${frame.height} ${sum}`;

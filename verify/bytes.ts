@@ -1,5 +1,6 @@
 /** Builds and hashes the bytes of tests. @module */
 import { createHash } from "node:crypto";
+import type { Frame } from "../mod.ts";
 
 /** Joins bytes. */
 export function concat(...parts: ArrayLike<number>[]): Uint8Array {
@@ -28,4 +29,11 @@ export function ascii(text: string): number[] {
 /** An MD5 in hexadecimal. */
 export function md5Of(data: Uint8Array | string): string {
   return createHash("md5").update(data).digest("hex");
+}
+
+/** A copy of a frame's own planes, one after another and without padding. */
+export function samplesOf(frame: Frame): Uint8Array {
+  const samples = new Uint8Array(frame.allocationSize());
+  frame.copyTo(samples);
+  return samples;
 }

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { DENO_RUN, run, runnerPath } from "./bench/process.ts";
+import { runnerPath } from "./bench/contestants.ts";
+import { DENO_RUN, run } from "./programs.ts";
 import { ROOT } from "./source_files.ts";
 
 /** The project's files that V8 loads in a process that decodes a fixture. */

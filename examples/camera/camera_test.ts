@@ -1,14 +1,9 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import jpeg from "jpeg-js";
+import { runScript, spawnScript } from "../../verify/programs.ts";
 import { CLIP, packetsOf } from "../../verify/rtsp/mock_camera.ts";
-import {
-  locked,
-  run,
-  SECRET,
-  spawn,
-  withCamera,
-} from "../../verify/rtsp/test_support.ts";
+import { locked, SECRET, withCamera } from "../../verify/rtsp/test_support.ts";
 
 const LOGIN = `admin:${SECRET}@`;
 const sizeOf = (bytes) => {
@@ -20,7 +15,7 @@ Deno.test("the snapshot example writes a JPEG, tears down and exits", () =>
   withCamera(locked(), async (camera) => {
     const path = await Deno.makeTempFile({ suffix: ".jpg" });
     const script = "examples/camera/snapshot.ts";
-    const { code, err } = await run(script, camera.url(LOGIN), path);
+    const { code, err } = await runScript(script, camera.url(LOGIN), path);
     assert.equal(code, 0, err);
     assert.deepEqual(sizeOf(await Deno.readFile(path)), [170, 90]);
     await Deno.remove(path);
@@ -43,7 +38,10 @@ async function watch(url) {
 
 Deno.test("the live example shows one session to its viewers, on loopback", () =>
   withCamera(locked({ packets: [] }), async (camera) => {
-    const child = spawn("examples/camera/live.ts", camera.url(LOGIN), "0");
+    const child = spawnScript("examples/camera/live.ts", [
+      camera.url(LOGIN),
+      "0",
+    ]);
     // The clip again and again, as one run of packets.
     const packets = packetsOf(Array(500).fill(CLIP).flat());
     const timer = setInterval(() => {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import jpeg from "jpeg-js";
-import { spawn, withCamera } from "../../verify/rtsp/test_support.ts";
+import { spawnScript } from "../../verify/programs.ts";
+import { withCamera } from "../../verify/rtsp/test_support.ts";
 import { YARD } from "../../fixtures/make/motion.ts";
 import { framesOf } from "../../verify/motion/properties.ts";
 import {
@@ -30,7 +31,10 @@ Deno.test("the watch example saves the first frame in which the thing moves", as
   );
   await withCamera({ packets }, async (camera) => {
     const folder = Deno.makeTempDirSync();
-    const child = spawn("examples/motion/watch.ts", camera.url(), folder);
+    const child = spawnScript("examples/motion/watch.ts", [
+      camera.url(),
+      folder,
+    ]);
     const reader = child.stdout.getReader();
     try {
       const line = new TextDecoder().decode((await reader.read()).value);

@@ -3,10 +3,10 @@
  *
  * @module
  */
-import { createHash } from "node:crypto";
 import listing from "../../fixtures/containers/containers.json" with {
   type: "json",
 };
+import { md5Of, samplesOf } from "../../verify/bytes.ts";
 import type { Frame } from "../frame.ts";
 import { fixture } from "../test_support.ts";
 
@@ -27,9 +27,7 @@ export async function digests(
   const frames: string[] = [];
   try {
     for await (const frame of stream) {
-      const pixels = new Uint8Array(frame.allocationSize());
-      frame.copyTo(pixels);
-      const md5 = createHash("md5").update(pixels).digest("hex");
+      const md5 = md5Of(samplesOf(frame));
       frames.push(`${frame.timestamp} ${md5.slice(0, 8)}`);
       frame.close();
     }

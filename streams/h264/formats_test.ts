@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { DecodeStream, H264Decoder } from "../../mod.ts";
 import { recipeOf } from "../../verify/arbitraries/recipe.ts";
 import { buildStream } from "../../verify/arbitraries/stream.ts";
+import { samplesOf } from "../../verify/bytes.ts";
 import {
   annexB,
   chunked,
@@ -26,17 +27,11 @@ const CLIPS = [
   [fixture("high-422.264"), "I422"],
 ];
 
-function bytesOf(frame) {
-  const bytes = new Uint8Array(frame.allocationSize());
-  frame.copyTo(bytes);
-  return bytes;
-}
-
 Deno.test("the format may change either way, and frames stay in order", async () => {
   const expected = [];
   for (const [clip, format] of CLIPS) {
     for (const frame of (await play(clip)).frames) {
-      expected.push([format, bytesOf(frame)]);
+      expected.push([format, samplesOf(frame)]);
     }
   }
   const all = Uint8Array.from(CLIPS.flatMap(([clip]) => [...clip]));
@@ -49,7 +44,7 @@ Deno.test("the format may change either way, and frames stay in order", async ()
     const found = [];
     const stream = new DecodeStream({ ...options, strict: true });
     for await (const frame of chunked(all, 700).pipeThrough(stream)) {
-      found.push([frame.format, bytesOf(frame)]);
+      found.push([frame.format, samplesOf(frame)]);
     }
     assert.deepEqual(found, expected);
   }
@@ -74,7 +69,7 @@ async function firstFrame(tools, borrow) {
     height,
     colorSpace,
     rows,
-    bytes: bytesOf(frame),
+    bytes: samplesOf(frame),
   };
 }
 
@@ -112,7 +107,9 @@ Deno.test("samples take one byte, or two in all planes if any is deep", async ()
 
 /** The mean difference of two 10-bit frames, in steps of 8 bits. */
 function errorOf(a, b) {
-  const [p, q] = [a, b].map((frame) => new Uint16Array(bytesOf(frame).buffer));
+  const [p, q] = [a, b].map((frame) =>
+    new Uint16Array(samplesOf(frame).buffer)
+  );
   return p.reduce((sum, value, i) => sum + Math.abs(value - q[i]), 0) /
     p.length / 4;
 }
@@ -121,7 +118,7 @@ Deno.test("a lost slice of a deep picture is concealed, and degrade stays close"
   const whole = (await play(DEEP)).frames;
   const worst = ({ frames }) =>
     Math.max(...frames.map((frame, i) => errorOf(frame, whole[i])));
-  const grey = new Uint16Array(bytesOf(whole[0]).buffer)
+  const grey = new Uint16Array(samplesOf(whole[0]).buffer)
     .reduce(
       (sum, value, _, all) => sum + Math.abs(value - 512) / all.length / 4,
       0,

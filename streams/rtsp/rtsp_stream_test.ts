@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { runScript } from "../../verify/programs.ts";
 import { isSlice, nalsOf, senderReport } from "../../verify/rtp/sender.ts";
 import { selfSigned } from "../../verify/rtsp/certificate.ts";
 import { CLIP, packetsOf, sdpOf } from "../../verify/rtsp/mock_camera.ts";
@@ -7,7 +8,6 @@ import {
   failureOf,
   locked,
   PATIENT,
-  run,
   SECRET,
   withCamera,
 } from "../../verify/rtsp/test_support.ts";
@@ -338,6 +338,6 @@ Deno.test("an error thrown by onEvent ends the stream", () =>
   }));
 
 Deno.test("a stream that is stopped at any step lets the program exit", async () => {
-  const { code, out, err } = await run("verify/rtsp/stop_everywhere.ts");
+  const { code, out, err } = await runScript("verify/rtsp/stop_everywhere.ts");
   assert.deepEqual({ code, out, err }, { code: 0, out: "24 stops", err: "" });
 });

@@ -70,7 +70,7 @@ export function times<T>(length: number, make: (index: number) => T): T[] {
 }
 
 /** An integer hash: two rounds of multiply and shift. */
-function mix(x: number): number {
+export function mix(x: number): number {
   x = Math.imul(x ^ x >>> 16, 0x85ebca6b);
   x = Math.imul(x ^ x >>> 13, 0xc2b2ae35);
   return (x ^ x >>> 16) >>> 0;

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
+import { median } from "../statistics.ts";
 import { drawChart } from "./chart.ts";
 import { framesReported, NATIVE, parsePeer } from "./contestants.ts";
-import { geometricMean, median, race } from "./race.ts";
+import { geometricMean, race } from "./race.ts";
 
 Deno.test("a file name stays one argument of a peer's command", () => {
   const file = `/a b/$& "c"; {file}.264`;

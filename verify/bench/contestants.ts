@@ -1,6 +1,7 @@
 /** The decoders that are timed. @module */
+import { type Command, DENO_RUN } from "../programs.ts";
+import { pathOf } from "../source_files.ts";
 import type { Clip } from "./clips.ts";
-import { type Command, DENO_RUN, runnerPath } from "./process.ts";
 
 /** A decoder, as a process that decodes one file: on one thread, unless its name says more. */
 export interface Contestant {
@@ -104,4 +105,9 @@ export function framesReported(output: string): number | undefined {
     /\bframes?"?[=:] *(\d+)|(?<![\w.])(\d+) frames?\b(?![=:/]| per)/g;
   const last = [...output.matchAll(pattern)].at(-1);
   return last && Number(last[1] ?? last[2]);
+}
+
+/** The path of a script in `runners/`. */
+export function runnerPath(name: string): string {
+  return pathOf(`verify/bench/runners/${name}.ts`);
 }

@@ -1,8 +1,9 @@
 /** Measures framepipe's memory, and the size of what a user loads. @module */
 import { basename, join } from "node:path";
 import { gzipSync } from "node:zlib";
+import { DENO_RUN, ProgramError, run } from "../programs.ts";
 import type { Clip } from "./clips.ts";
-import { DENO_RUN, ProgramError, run, runnerPath } from "./process.ts";
+import { runnerPath } from "./contestants.ts";
 
 /** The peak growth of a process while it decodes, in bytes. */
 export interface Memory {

@@ -8,6 +8,7 @@ import { cpus } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { DEFAULT_CORPUS } from "../conformance/manifest.ts";
+import { ProgramError } from "../programs.ts";
 import { drawChart } from "./chart.ts";
 import {
   CAMERA,
@@ -26,7 +27,6 @@ import {
   parsePeer,
 } from "./contestants.ts";
 import { measureMemory, measureSize } from "./footprint.ts";
-import { ProgramError } from "./process.ts";
 import { geometricMean, type Race, race, secondsOf } from "./race.ts";
 
 const HELP = `Usage: deno task bench [OPTIONS]

@@ -1,7 +1,8 @@
 /** Times the contestants against each other. @module */
+import { ProgramError, run } from "../programs.ts";
+import { median } from "../statistics.ts";
 import type { Clip } from "./clips.ts";
 import { type Contestant, framesReported } from "./contestants.ts";
-import { ProgramError, run } from "./process.ts";
 
 /** How one contestant did. */
 export interface Timing {
@@ -17,12 +18,6 @@ export interface Race {
   readonly title: string;
   readonly frames?: number;
   readonly timings: readonly Timing[];
-}
-
-/** The middle value, or the mean of the middle two. */
-export function median(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[sorted.length - 1 >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 function timeOnce(

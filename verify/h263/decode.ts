@@ -5,6 +5,7 @@ import {
   H263Decoder,
   type H263DecoderOptions,
 } from "../../mod.ts";
+import { samplesOf } from "../bytes.ts";
 
 export const PATHS = ["packed", "software"] as const;
 
@@ -45,8 +46,7 @@ export async function decode(
     ) {
       assert.ok(step < MAX_STEPS, "The decoder never asks for input");
       if (frame === "pending") continue;
-      const samples = new Uint8Array(frame.allocationSize());
-      frame.copyTo(samples);
+      const samples = samplesOf(frame);
       outcome.frames.push(samples);
       outcome.timestamps.push(frame.timestamp);
       outcome.concealed.push(frame.concealed);

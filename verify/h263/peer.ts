@@ -14,6 +14,7 @@ import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { DecodeStream } from "../../mod.ts";
 import { times } from "../arbitraries/dice.ts";
+import { samplesOf } from "../bytes.ts";
 import { generate } from "./model/generator.ts";
 import { writePicture } from "./model/picture_writer.ts";
 import type { Picture } from "./model/syntax.ts";
@@ -133,8 +134,7 @@ async function compare(files: readonly string[]): Promise<string[]> {
     for await (
       const frame of bytes.pipeThrough(new DecodeStream({ strict: true }))
     ) {
-      frames.push(new Uint8Array(frame.allocationSize()));
-      frame.copyTo(frames.at(-1)!);
+      frames.push(samplesOf(frame));
       frame.close();
     }
     const expected = Deno.readFileSync(join(folder, `${file}.yuv`));

@@ -2,6 +2,7 @@
 import { Buffer } from "node:buffer";
 import { NalType } from "../../core/h264/nal.ts";
 import { openNalReader } from "../../streams/h264/open_reader.ts";
+import { mix } from "../arbitraries/dice.ts";
 
 /** A coded frame as NAL units without start codes. */
 export interface Unit {
@@ -72,10 +73,5 @@ export function bytesOf({ head, slices }: Unit): Uint8Array {
 
 /** Numbers in 0..1 that follow from a seed. */
 export function randomFrom(seed: number): () => number {
-  return () => {
-    let bits = seed = seed + 0x9e3779b9 | 0;
-    bits = Math.imul(bits ^ bits >>> 16, 0x85ebca6b);
-    bits = Math.imul(bits ^ bits >>> 13, 0xc2b2ae35);
-    return ((bits ^ bits >>> 16) >>> 0) / 2 ** 32;
-  };
+  return () => mix(seed = seed + 0x9e3779b9 | 0) / 2 ** 32;
 }

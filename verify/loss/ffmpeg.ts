@@ -1,7 +1,7 @@
 /** Decodes what a channel delivered with FFmpeg's own concealment. @module */
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
-import { run } from "../bench/process.ts";
+import { run } from "../programs.ts";
 import { bytesOf, type Unit } from "./channel.ts";
 import type { Pictures } from "./pictures.ts";
 

@@ -1,5 +1,6 @@
 /** Decodes what a channel delivered. @module */
 import { type DecoderOptions, H264Decoder } from "../../mod.ts";
+import { samplesOf } from "../bytes.ts";
 import { bytesOf, type Unit } from "./channel.ts";
 
 /** I420 frames in output order, by the index of the unit that they came from. */
@@ -18,8 +19,7 @@ export async function decodeUnits(
   const pictures: Pictures = new Map();
   for (let frame; (frame = decoder.next()) !== "needs-input";) {
     if (frame === "pending") continue;
-    const pixels = new Uint8Array(frame.allocationSize());
-    frame.copyTo(pixels);
+    const pixels = samplesOf(frame);
     pictures.set(frame.timestamp, pixels);
     frame.close();
   }

@@ -5,7 +5,7 @@
  *
  * @module
  */
-import { DENO_RUN, run } from "../bench/process.ts";
+import { DENO_RUN, run } from "../programs.ts";
 import { report } from "../report.ts";
 import { pathOf } from "../source_files.ts";
 import type { Measurement } from "./scenario.ts";

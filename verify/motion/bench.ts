@@ -5,8 +5,9 @@
  * @module
  */
 import { fileURLToPath } from "node:url";
-import { DENO_RUN, run, runnerPath } from "../bench/process.ts";
-import { median } from "../bench/race.ts";
+import { runnerPath } from "../bench/contestants.ts";
+import { DENO_RUN, run } from "../programs.ts";
+import { median } from "../statistics.ts";
 
 const CLIP = "../../../shared/corpus/bench/street-1080p-camera.264";
 const [file = fileURLToPath(new URL(CLIP, import.meta.url)), runs = 9] =

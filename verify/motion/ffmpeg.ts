@@ -10,8 +10,8 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import fixtures from "../../fixtures/fixtures.json" with { type: "json" };
 import { DecodeStream, type SideData } from "../../mod.ts";
-import { run } from "../bench/process.ts";
 import { readManifest } from "../conformance/manifest.ts";
+import { run } from "../programs.ts";
 
 const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 const CORPUS = join(ROOT, "../shared/corpus");

@@ -10,6 +10,7 @@ import { recipesOf } from "../arbitraries/h264_streams.ts";
 import type { H264StreamOptions, Recipe } from "../arbitraries/recipe.ts";
 import { drawSequence } from "../arbitraries/sequence.ts";
 import { writeStream } from "../arbitraries/stream.ts";
+import { samplesOf } from "../bytes.ts";
 import type { Trial } from "../fuzz/registry.ts";
 import { EXTENDED } from "../properties/extended.ts";
 import type { Property } from "../properties/property.ts";
@@ -22,12 +23,6 @@ export function framesOf(
 ): Promise<Frame[]> {
   const decoder = new DecodeStream(options);
   return Array.fromAsync(ReadableStream.from([bytes]).pipeThrough(decoder));
-}
-
-function pixelsOf(frame: Frame): Uint8Array {
-  const bytes = new Uint8Array(frame.allocationSize());
-  frame.copyTo(bytes);
-  return bytes;
 }
 
 async function checkSideData(recipe: Recipe): Promise<void> {
@@ -51,7 +46,7 @@ async function checkSideData(recipe: Recipe): Promise<void> {
       groups.map(({ bits }) => bits),
     );
   });
-  assert.deepEqual(full.map(pixelsOf), (await decode({})).map(pixelsOf));
+  assert.deepEqual(full.map(samplesOf), (await decode({})).map(samplesOf));
 
   const summary = (frames: Frame[]): unknown =>
     frames.map(({ sideData, timestamp, type }) => [sideData, timestamp, type]);

@@ -7,9 +7,9 @@ import {
   type Sequence,
 } from "../arbitraries/sequence.ts";
 import { type ModelStream, writeStream } from "../arbitraries/stream.ts";
+import { md5Of } from "../bytes.ts";
 import {
   decodeStream,
-  hashPixels,
   type RawFrame,
   type SeenFrame,
 } from "../properties/decode.ts";
@@ -146,7 +146,7 @@ function partsOf(
     const ours = [...output]
       .filter(([frame]) => frames.some((coded) => coded.frame === frame))
       .map(([, raw]) =>
-        hashPixels(plane === undefined ? raw.pixels : planeAsFrame(raw, plane))
+        md5Of(plane === undefined ? raw.pixels : planeAsFrame(raw, plane))
       );
     return { bytes: bytes.subarray(0, offsets[length]), frames, ours };
   };

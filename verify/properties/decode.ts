@@ -4,7 +4,6 @@
  * @module
  */
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
 import {
   type Backend,
   type PictureJob,
@@ -23,6 +22,7 @@ import { FrameDecoder } from "../../streams/h264/frame_decoder.ts";
 import { openNalReader } from "../../streams/h264/open_reader.ts";
 import { parities } from "../arbitraries/frames.ts";
 import type { ExpectedSlice, H264Stream } from "../arbitraries/stream.ts";
+import { md5Of, samplesOf } from "../bytes.ts";
 import { packContexts } from "../cabac/decoder.ts";
 import { TERMINATE, TERMINATE_STATE } from "../cabac/engine.ts";
 import type { SliceEnd } from "../model/element_writer.ts";
@@ -48,14 +48,8 @@ export interface RawFrame extends Pick<Frame, "width" | "height" | "format"> {
 
 function rawFrame(frame: Frame): RawFrame {
   const { width, height, format } = frame;
-  const pixels = new Uint8Array(frame.allocationSize());
-  frame.copyTo(pixels);
+  const pixels = samplesOf(frame);
   return { width, height, format, pixels };
-}
-
-/** The MD5 of a frame's samples, as FFmpeg's framemd5 has it. */
-export function hashPixels(pixels: Uint8Array): string {
-  return createHash("md5").update(pixels).digest("hex");
 }
 
 /** Decodes strictly through the public stream, and hashes each frame. */
@@ -65,7 +59,7 @@ export async function hashChunks(
   const hashes: string[] = [];
   const decoder = new DecodeStream({ strict: true });
   for await (const frame of ReadableStream.from(chunks).pipeThrough(decoder)) {
-    hashes.push(hashPixels(rawFrame(frame).pixels));
+    hashes.push(md5Of(rawFrame(frame).pixels));
     frame.close();
   }
   return hashes;
@@ -119,7 +113,7 @@ export async function decodeStream(
       assert.ok(!concealed, `Frame ${index} was concealed`);
       const raw = rawFrame(frame);
       samples?.set(index, raw);
-      seen.push({ index, width, height, md5: hashPixels(raw.pixels) });
+      seen.push({ index, width, height, md5: md5Of(raw.pixels) });
     }
     return seen;
   } finally {

@@ -9,8 +9,9 @@ import { DecodeStream } from "../../mod.ts";
 import { RtpDecodeStream } from "../../streams/rtp/mod.ts";
 import { type RtspOptions, RtspStream } from "../../streams/rtsp/mod.ts";
 import { pixelsOf } from "../../streams/test_support.ts";
+import { runScript } from "../programs.ts";
 import { CLIP_PATH, Peer } from "./peer.ts";
-import { failureOf, PATIENT, run, SECRET } from "./test_support.ts";
+import { failureOf, PATIENT, SECRET } from "./test_support.ts";
 
 const LOGIN = `admin:${SECRET}@`;
 /** Only a hang takes this long. */
@@ -110,7 +111,7 @@ async function checkAll(basic: Peer, digest: Peer): Promise<void> {
   ]);
   await check("framepipe thumbnail", async () => {
     const shoot = (input: string, ...flags: string[]) =>
-      run("cli/main.ts", "thumbnail", input, "-o", "-", ...flags);
+      runScript("cli/main.ts", "thumbnail", input, "-o", "-", ...flags);
     // The first whole picture of a stream that is joined anywhere is its IDR.
     const [live, file] = await Promise.all([
       shoot(digest.url("locked", LOGIN), "--timeout=120", "--strict"),

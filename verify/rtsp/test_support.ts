@@ -5,11 +5,11 @@
  */
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
-import { fileURLToPath } from "node:url";
 import { inspect } from "node:util";
 import fixtures from "../../fixtures/fixtures.json" with { type: "json" };
 import { RtpDecodeStream } from "../../streams/rtp/mod.ts";
 import { type RtspOptions, RtspStream } from "../../streams/rtsp/mod.ts";
+import { samplesOf } from "../bytes.ts";
 import { CLIP, MockCamera, type Quirks } from "./mock_camera.ts";
 
 /** Options under which a loaded machine does not time out. */
@@ -53,8 +53,7 @@ export async function assertPlays(
   const hash = createHash("md5");
   const frames = ReadableStream.from(units).pipeThrough(new RtpDecodeStream());
   for await (const frame of frames) {
-    const pixels = new Uint8Array(frame.allocationSize());
-    frame.copyTo(pixels);
+    const pixels = samplesOf(frame);
     hash.update(pixels);
   }
   assert.equal(hash.digest("hex"), CLIP_MD5);
@@ -76,27 +75,4 @@ export async function failureOf(
     return `${(error as Error).name}: ${(error as Error).message}`;
   }
   assert.fail("The stream ended without an error");
-}
-
-/** Starts a script, given by its path from the root. */
-export function spawn(script: string, ...args: string[]): Deno.ChildProcess {
-  const path = fileURLToPath(new URL(`../../${script}`, import.meta.url));
-  return new Deno.Command(Deno.execPath(), {
-    args: ["run", "-A", "--quiet", path, ...args],
-    stdin: "null",
-    stdout: "piped",
-    stderr: "piped",
-  }).spawn();
-}
-
-/** Runs a script to its end. */
-export async function run(
-  script: string,
-  ...args: string[]
-): Promise<{ code: number; out: string; err: string }> {
-  const { code, stdout, stderr } = await spawn(script, ...args).output();
-  const [out, err] = [stdout, stderr].map((bytes) =>
-    new TextDecoder("latin1").decode(bytes).trim()
-  );
-  return { code, out, err };
 }

@@ -3,15 +3,13 @@
  *
  * @module
  */
-import { createHash } from "node:crypto";
 import { type DecoderOptions, DecodeStream, type Frame } from "../../mod.ts";
 import { chunked } from "../../streams/test_support.ts";
+import { md5Of, samplesOf } from "../bytes.ts";
 
 /** A frame's members, and the MD5 of its pixels. */
 export function describeFrame(frame: Frame): string {
-  const pixels = new Uint8Array(frame.allocationSize());
-  frame.copyTo(pixels);
-  const md5 = createHash("md5").update(pixels).digest("hex");
+  const md5 = md5Of(samplesOf(frame));
   return `frame ${md5} ${JSON.stringify([frame, frame.metadata()])}`;
 }
 

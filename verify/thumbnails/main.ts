@@ -10,7 +10,9 @@ import { createReadStream } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { readFrames, thumbnail } from "../../streams/image/mod.ts";
-import { DENO_RUN, run, runnerPath } from "../bench/process.ts";
+import { runnerPath } from "../bench/contestants.ts";
+import { samplesOf } from "../bytes.ts";
+import { DENO_RUN, run } from "../programs.ts";
 import { megabytes, report } from "../report.ts";
 import { pathOf } from "../source_files.ts";
 import { encodeClip, ffmpeg } from "./tools.ts";
@@ -91,8 +93,7 @@ async function checkHour(): Promise<void> {
   let same = true;
   for (const at of [0, 1800, AT, 3599.5]) {
     const [frame] = await Array.fromAsync(readFrames(url, { at: [at] }));
-    const pixels = new Uint8Array(frame.allocationSize());
-    frame.copyTo(pixels);
+    const pixels = samplesOf(frame);
     same &&= Buffer.compare(
       pixels,
       ffmpeg(...seek(at, hour), "-f", "rawvideo", "-"),

@@ -40,12 +40,6 @@ export function writePicture(picture: Picture): Uint8Array {
   return bits.bytes();
 }
 
-export function writeStream(pictures: readonly Picture[]): Uint8Array {
-  return Uint8Array.from(
-    pictures.flatMap((picture) => [...writePicture(picture)]),
-  );
-}
-
 /** PTYPE, and all up to PQUANT. */
 function writeType(bits: BitWriter, picture: Picture): void {
   const { width, height, annexes, inherits } = picture;

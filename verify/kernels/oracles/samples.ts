@@ -92,10 +92,6 @@ export interface Block {
   readonly height: number;
 }
 
-export function square(x: number, y: number, size: number): Block {
-  return { x, y, width: size, height: size };
-}
-
 /** The width and height of a macroblock in a plane. */
 export function mbSize(format: Format, plane: number): [number, number] {
   if (isLikeLuma(format, plane)) return [16, 16];

@@ -1,5 +1,5 @@
-/** Runs the programs that the benchmark needs. No shell is involved. @module */
-import { fileURLToPath } from "node:url";
+/** Runs programs for tests, checks and benchmarks. No shell is involved. @module */
+import { pathOf } from "./source_files.ts";
 
 /** A program and its arguments. */
 export type Command = readonly string[];
@@ -7,12 +7,7 @@ export type Command = readonly string[];
 /** A program could not be started, or did not do its job. */
 export class ProgramError extends Error {}
 
-/** The path of a script in `runners/`. */
-export function runnerPath(name: string): string {
-  return fileURLToPath(new URL(`./runners/${name}.ts`, import.meta.url));
-}
-
-/** `deno run`, with the Deno that runs the benchmark. */
+/** `deno run`, with the Deno that runs this. */
 export const DENO_RUN: Command = [Deno.execPath(), "run", "-A"];
 
 /** Runs a command to its end, and gives its output and wall-clock time. */
@@ -40,4 +35,31 @@ export function run(
     );
   }
   return { output, seconds };
+}
+
+/** Starts a script, given by its path from the root. Its output is piped. */
+export function spawnScript(
+  script: string,
+  args: readonly string[],
+  options: Pick<Deno.CommandOptions, "cwd" | "stdin"> = {},
+): Deno.ChildProcess {
+  return new Deno.Command(Deno.execPath(), {
+    args: ["run", "-A", "--quiet", pathOf(script), ...args],
+    stdin: "null",
+    stdout: "piped",
+    stderr: "piped",
+    ...options,
+  }).spawn();
+}
+
+/** Runs a script to its end. Each byte of its output gives one character. */
+export async function runScript(
+  script: string,
+  ...args: string[]
+): Promise<{ code: number; out: string; err: string }> {
+  const { code, stdout, stderr } = await spawnScript(script, args).output();
+  const [out, err] = [stdout, stderr].map((bytes) =>
+    new TextDecoder("latin1").decode(bytes).trim()
+  );
+  return { code, out, err };
 }
