@@ -126,7 +126,7 @@ ${INPUT}
 
 Options:
   --json            Print a JSON object on each line
-  --min-area N      The fewest pixels of a region (default: 256)
+  --min-area N      The fewest pixels of a region (default: 256; 1080p: 1024)
   --min-speed N     The least speed, in pixels a frame (default: 0.25)
   -o, --output OUT  Draw over each frame, as NAME%d.png (numbered from 1)
   --draw LIST       What to draw: vectors (default), partitions, qp, or several

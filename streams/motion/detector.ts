@@ -1,18 +1,21 @@
 import type { SideData } from "../../core/h264/side_data.ts";
 import type { Frame } from "../frame.ts";
-import { findRegions, type MotionRegion, type Threshold } from "./regions.ts";
+import { type MotionRegion, RegionFinder } from "./regions.ts";
 import { sideDataOf } from "./side_data.ts";
 import { advance, createTracks, type Tracks, update } from "./tracks.ts";
 import {
-  CELL,
   createVelocities,
+  type Grid,
   measure,
   type Velocities,
 } from "./velocities.ts";
 
 /** Options for {@linkcode MotionDetector}. */
 export interface MotionOptions {
-  /** The fewest pixels that a region has: 256 by default, one macroblock. */
+  /**
+   * The fewest pixels that a region has. The default grows with the picture: 256
+   * up to standard definition, 512 for 720p and 1024 for 1080p.
+   */
   readonly minArea?: number;
   /** The least speed that counts, in pixels a frame: 0.25 by default. */
   readonly minSpeed?: number;
@@ -26,10 +29,36 @@ export interface Motion {
   readonly regions: readonly MotionRegion[];
 }
 
-/** The evidence that a cell needs: about so many frames of agreeing vectors. */
-const SURE = 6;
 /** Its multiples spread most evenly over 0 to 1. */
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+
+/** All that depends on the size of the frames. */
+interface Field {
+  readonly grid: Grid;
+  readonly finder: RegionFinder;
+  readonly seen: Velocities;
+  /** The current tracks, and room for the next. */
+  readonly tracks: Tracks[];
+}
+
+function createField({ columns, rows }: SideData, minArea?: number): Field {
+  // A larger picture has more places for noise to agree by chance.
+  minArea ??= 256 * Math.ceil(columns * rows / 2048);
+  // Where a region has several macroblocks, their parts are not worth the time.
+  const size = minArea < 512 ? 8 : 16;
+  const grid: Grid = {
+    size,
+    columns: 16 * columns / size,
+    rows: 16 * rows / size,
+  };
+  const cells = grid.columns * grid.rows;
+  return {
+    grid,
+    finder: new RegionFinder(grid, minArea),
+    seen: createVelocities(cells),
+    tracks: [createTracks(cells), createTracks(cells)],
+  };
+}
 
 function checkPositive(name: string, value: number): number {
   if (typeof value === "number" && value > 0 && value < Infinity) return value;
@@ -44,11 +73,8 @@ function checkPositive(name: string, value: number): number {
  */
 export class MotionDetector {
   readonly #minSpeed: number;
-  readonly #threshold: Threshold;
-  #tracks: Tracks = createTracks(0);
-  #spare: Tracks = this.#tracks;
-  #seen: Velocities = createVelocities(0);
-  #columns = 0;
+  readonly #minArea: number | undefined;
+  #field: Field | undefined;
   #frames = 0;
   /** The order counts of the last two frames, the latest first. */
   #orders = [NaN, NaN];
@@ -60,10 +86,11 @@ export class MotionDetector {
    *
    * @throws {RangeError} If an option is not a number above 0.
    */
-  constructor({ minArea = 256, minSpeed = 0.25 }: MotionOptions = {}) {
+  constructor({ minArea, minSpeed = 0.25 }: MotionOptions = {}) {
     this.#minSpeed = checkPositive("minSpeed", minSpeed);
-    const cells = checkPositive("minArea", minArea) / CELL ** 2;
-    this.#threshold = { cells, evidence: SURE };
+    this.#minArea = minArea === undefined
+      ? undefined
+      : checkPositive("minArea", minArea);
   }
 
   /**
@@ -73,26 +100,26 @@ export class MotionDetector {
    */
   detect(frame: Frame): Motion {
     const data = sideDataOf(frame);
-    this.#prepare(data);
-    measure(data, this.#step, this.#seen);
-    const phase = this.#frames++ * GOLDEN_RATIO % 1;
-    advance(this.#tracks, this.#spare, 2 * data.columns, phase);
-    [this.#tracks, this.#spare] = [this.#spare, this.#tracks];
-    update(this.#tracks, this.#seen, this.#minSpeed);
-    const regions = findRegions(this.#tracks, frame, this.#threshold);
+    const { grid, finder, seen, tracks } = this.#fieldFor(data);
+    this.#learnStep(data.order);
+    measure(data, grid, this.#step, seen);
+    const [current, previous] = tracks.reverse();
+    advance(previous, current, grid, this.#frames++ * GOLDEN_RATIO % 1);
+    update(current, seen, this.#minSpeed);
+    const regions = finder.find(current, frame);
     const area = regions.reduce((sum, { area }) => sum + area, 0);
     return { activity: area / (frame.width * frame.height), regions };
   }
 
-  /** Starts anew at a change of size, and learns how the stream counts order. */
-  #prepare({ columns, rows, order }: SideData): void {
-    const cells = 4 * columns * rows;
-    if (columns !== this.#columns || cells !== this.#seen.x.length) {
-      this.#columns = columns;
-      this.#tracks = createTracks(cells);
-      this.#spare = createTracks(cells);
-      this.#seen = createVelocities(cells);
-    }
+  /** Starts anew at a change of size. */
+  #fieldFor(data: SideData): Field {
+    const { size = 0, columns = 0, rows = 0 } = this.#field?.grid ?? {};
+    const fits = size * columns === 16 * data.columns &&
+      size * rows === 16 * data.rows;
+    return fits ? this.#field! : this.#field = createField(data, this.#minArea);
+  }
+
+  #learnStep(order: number): void {
     // One odd step is a loss or a restart. Two equal ones are the rule.
     const [last, before] = this.#orders;
     if (order > last && order - last === last - before) {

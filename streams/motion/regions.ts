@@ -5,7 +5,7 @@
  */
 import type { Frame } from "../frame.ts";
 import type { Tracks } from "./tracks.ts";
-import { CELL } from "./velocities.ts";
+import type { Grid } from "./velocities.ts";
 
 /** A box around something that moves, in the pixels of the cropped frame. */
 export interface MotionRegion {
@@ -25,87 +25,89 @@ export interface MotionRegion {
   readonly dy: number;
 }
 
-/** Evidence at which a cell belongs to a region, if there is one beside it. */
+/** The evidence that makes a cell sure: about so many frames of agreeing vectors. */
+const SURE = 6;
+/** The evidence at which a cell joins a region that is beside it. */
 const MEMBER = 4;
-/** Cells this far apart still belong together. */
-const REACH = 1;
 
-/** What it takes to be a region. */
-export interface Threshold {
-  /** So many cells must each have so much evidence. */
-  readonly cells: number;
-  readonly evidence: number;
-}
+/** Finds the regions in the tracks of one grid. */
+export class RegionFinder {
+  readonly #grid: Grid;
+  readonly #minArea: number;
+  /** The cells of the latest region. */
+  readonly #cells: Int32Array;
+  /** 1 for the members that no region has taken yet. It has a border of zeros. */
+  readonly #free: Uint8Array;
 
-/** The cells that hang together with `seed`. It marks them in `taken`. */
-function flood(
-  seed: number,
-  evidence: Float32Array,
-  width: number,
-  taken: Uint8Array,
-): number[] {
-  const cells = [seed], height = evidence.length / width;
-  taken[seed] = 1;
-  for (const cell of cells) {
-    const column = cell % width, row = (cell - column) / width;
-    const right = Math.min(width - 1, column + REACH);
-    const bottom = Math.min(height - 1, row + REACH);
-    for (let y = Math.max(0, row - REACH); y <= bottom; y++) {
-      for (let x = Math.max(0, column - REACH); x <= right; x++) {
-        const next = y * width + x;
-        if (taken[next] || evidence[next] < MEMBER) continue;
-        taken[next] = 1;
-        cells.push(next);
+  /** A region needs sure cells of `minArea` pixels. */
+  constructor(grid: Grid, minArea: number) {
+    this.#grid = grid;
+    this.#minArea = minArea;
+    this.#cells = new Int32Array(grid.columns * grid.rows);
+    this.#free = new Uint8Array((grid.columns + 2) * (grid.rows + 2));
+  }
+
+  /** The regions of a frame, the largest first. */
+  find(tracks: Tracks, frame: Frame): MotionRegion[] {
+    const { columns, rows } = this.#grid, free = this.#free;
+    for (let row = 0, cell = 0; row < rows; row++) {
+      const start = (row + 1) * (columns + 2) + 1;
+      for (let at = start; at < start + columns; at++) {
+        free[at] = tracks.evidence[cell++] >= MEMBER ? 1 : 0;
       }
     }
+    const regions = [];
+    for (let seed = 0; (seed = free.indexOf(1, seed)) >= 0;) {
+      const region = this.#regionOf(this.#flood(seed), tracks, frame);
+      if (region) regions.push(region);
+    }
+    return regions.sort((a, b) => b.area - a.area);
   }
-  return cells;
-}
 
-/** The region of some cells, as far as cropping leaves them. */
-function regionOf(
-  cells: readonly number[],
-  tracks: Tracks,
-  frame: Frame,
-): MotionRegion | undefined {
-  const { columns, left, top } = frame.sideData!;
-  let [x, y, right, bottom] = [Infinity, Infinity, 0, 0];
-  let [area, dx, dy] = [0, 0, 0];
-  for (const cell of cells) {
-    const across = cell % (2 * columns) * CELL - left;
-    const down = Math.floor(cell / (2 * columns)) * CELL - top;
-    const x0 = Math.max(0, across), x1 = Math.min(frame.width, across + CELL);
-    const y0 = Math.max(0, down), y1 = Math.min(frame.height, down + CELL);
-    if (x1 <= x0 || y1 <= y0) continue;
-    x = Math.min(x, x0);
-    y = Math.min(y, y0);
-    right = Math.max(right, x1);
-    bottom = Math.max(bottom, y1);
-    const pixels = (x1 - x0) * (y1 - y0);
-    area += pixels;
-    dx += pixels * tracks.x[cell];
-    dy += pixels * tracks.y[cell];
+  /** Takes the cells that hang together with `seed`, and says how many they are. */
+  #flood(seed: number): number {
+    const cells = this.#cells, free = this.#free;
+    const stride = this.#grid.columns + 2;
+    let count = 1;
+    free[cells[0] = seed] = 0;
+    for (let i = 0; i < count; i++) {
+      for (let row = -stride; row <= stride; row += stride) {
+        for (let at = cells[i] + row - 1; at <= cells[i] + row + 1; at++) {
+          if (free[at]) free[cells[count++] = at] = 0;
+        }
+      }
+    }
+    return count;
   }
-  if (area === 0) return undefined;
-  const [width, height] = [right - x, bottom - y];
-  return { x, y, width, height, area, dx: dx / area, dy: dy / area };
-}
 
-/** The regions of a frame, the largest first. */
-export function findRegions(
-  tracks: Tracks,
-  frame: Frame,
-  threshold: Threshold,
-): MotionRegion[] {
-  const { evidence } = tracks, width = 2 * frame.sideData!.columns;
-  const taken = new Uint8Array(evidence.length), regions = [];
-  for (let seed = 0; seed < evidence.length; seed++) {
-    if (evidence[seed] < threshold.evidence || taken[seed]) continue;
-    const cells = flood(seed, evidence, width, taken);
-    const sure = cells.filter((cell) => evidence[cell] >= threshold.evidence);
-    const region = sure.length >= threshold.cells &&
-      regionOf(cells, tracks, frame);
-    if (region) regions.push(region);
+  /** The region of the latest cells, as far as cropping leaves them. */
+  #regionOf(
+    count: number,
+    tracks: Tracks,
+    frame: Frame,
+  ): MotionRegion | undefined {
+    const { size, columns } = this.#grid, { left, top } = frame.sideData!;
+    let x = frame.width, y = frame.height, right = 0, bottom = 0;
+    let area = 0, sureArea = 0, dx = 0, dy = 0;
+    for (let i = 0; i < count; i++) {
+      const row = (this.#cells[i] / (columns + 2) | 0) - 1;
+      const column = this.#cells[i] % (columns + 2) - 1;
+      const across = column * size - left, down = row * size - top;
+      const x0 = Math.max(0, across), x1 = Math.min(frame.width, across + size);
+      const y0 = Math.max(0, down), y1 = Math.min(frame.height, down + size);
+      if (x1 <= x0 || y1 <= y0) continue;
+      x = Math.min(x, x0);
+      y = Math.min(y, y0);
+      right = Math.max(right, x1);
+      bottom = Math.max(bottom, y1);
+      const pixels = (x1 - x0) * (y1 - y0), cell = row * columns + column;
+      area += pixels;
+      if (tracks.evidence[cell] >= SURE) sureArea += pixels;
+      dx += pixels * tracks.x[cell];
+      dy += pixels * tracks.y[cell];
+    }
+    if (sureArea < this.#minArea) return undefined;
+    const [width, height] = [right - x, bottom - y];
+    return { x, y, width, height, area, dx: dx / area, dy: dy / area };
   }
-  return regions.sort((a, b) => b.area - a.area);
 }

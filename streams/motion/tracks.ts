@@ -8,7 +8,7 @@
  *
  * @module
  */
-import { CELL, type Velocities } from "./velocities.ts";
+import type { Grid, Velocities } from "./velocities.ts";
 
 /** The evidence at which a track stops growing, so that it can soon be lost. */
 const MOST_EVIDENCE = 8;
@@ -43,18 +43,19 @@ export function createTracks(cells: number): Tracks {
 export function advance(
   from: Tracks,
   into: Tracks,
-  width: number,
+  { size, columns: width, rows: height }: Grid,
   phase: number,
 ): void {
-  const { x, y, evidence } = from, height = evidence.length / width;
+  const { x, y, evidence } = from, perPixel = 1 / size;
   into.evidence.fill(0);
   for (let row = 0, cell = 0; row < height; row++) {
     for (let column = 0; column < width; column++, cell++) {
       if (evidence[cell] === 0) continue;
-      const across = column + Math.floor(x[cell] / CELL + phase);
-      const down = row + Math.floor(y[cell] / CELL + phase);
+      const across = column + Math.floor(x[cell] * perPixel + phase);
+      const down = row + Math.floor(y[cell] * perPixel + phase);
       // It also stays where it was, as the thing may be longer than its step.
       offer(into, cell, from, cell);
+      if (across === column && down === row) continue;
       if (across < 0 || across >= width || down < 0 || down >= height) continue;
       offer(into, down * width + across, from, cell);
     }

@@ -1,12 +1,17 @@
 /**
- * Turns the vectors of a frame into velocities on a grid of 8x8 *cells*.
+ * Turns the vectors of a frame into velocities on a grid of square *cells*.
  *
  * @module
  */
 import type { MotionList, SideData } from "../../core/h264/side_data.ts";
 
-/** Pixels along the side of a cell. */
-export const CELL = 8;
+/** The cells of a frame. */
+export interface Grid {
+  /** Pixels along the side of each. */
+  readonly size: 8 | 16;
+  readonly columns: number;
+  readonly rows: number;
+}
 
 /** Pixels a frame, to the right and down, by cell. */
 export interface Velocities {
@@ -22,14 +27,21 @@ export function createVelocities(cells: number): Velocities {
 }
 
 /** Fills `into`, given the order counts that pass from one frame to the next. */
-export function measure(data: SideData, step: number, into: Velocities): void {
-  const { columns, rows, fields, lists: [first, second] } = data;
-  for (let row = 0, cell = 0; row < 2 * rows; row++) {
-    for (let column = 0; column < 2 * columns; column++, cell++) {
-      const field = fields[(row >> 1) * columns + (column >> 1)];
-      // The macroblock of the top field speaks for both rows of its pair.
-      const blockRow = field ? 2 * (row & ~3) + (row & 3) : 2 * row;
-      const block = 4 * columns * blockRow + 2 * column;
+export function measure(
+  data: SideData,
+  grid: Grid,
+  step: number,
+  into: Velocities,
+): void {
+  const { columns, fields, lists: [first, second] } = data;
+  const blocks = grid.size >> 2;
+  for (let row = 0, cell = 0; row < grid.rows; row++) {
+    const y = row * blocks, macroblocks = (y >> 2) * columns;
+    // The macroblock of the top field speaks for both rows of its pair.
+    const fieldY = (y & ~7) + ((y & 7) >> 1);
+    for (let x = 0; x < 4 * columns; x += blocks, cell++) {
+      const field = fields[macroblocks + (x >> 2)];
+      const block = 4 * columns * (field ? fieldY : y) + x;
       const list = fartherOf(first, second, block);
       const distance = list.distances[block];
       into.span[cell] = Math.abs(distance) / step;

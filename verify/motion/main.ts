@@ -6,9 +6,16 @@
  * @module
  */
 import { parseArgs } from "node:util";
-import { drawYard, encodeYard } from "../../fixtures/make/yard.ts";
+import { drawYard, encodeYard, type Yard } from "../../fixtures/make/yard.ts";
 import { framesOf } from "./properties.ts";
-import { createTally, ENCODINGS, judge, type Tally, yardOf } from "./scenes.ts";
+import {
+  createTally,
+  ENCODINGS,
+  enlarged,
+  judge,
+  type Tally,
+  yardOf,
+} from "./scenes.ts";
 
 const { values } = parseArgs({
   args: Deno.args,
@@ -18,12 +25,19 @@ const { values } = parseArgs({
   },
 });
 
+const LARGE = "camera 720p";
 const tallies = new Map(
-  [...Object.keys(ENCODINGS), "all"].map((name) => [name, createTally()]),
+  [...Object.keys(ENCODINGS), LARGE, "all"].map((
+    name,
+  ) => [name, createTally()]),
 );
-for (let i = 0; i < Number(values.scenes); i++) {
-  const yard = yardOf(Number(values.seed) + i), film = drawYard(yard);
-  for (const [name, x264] of Object.entries(ENCODINGS)) {
+
+async function tryOn(
+  yard: Yard,
+  encodings: Record<string, string>,
+): Promise<void> {
+  const film = drawYard(yard);
+  for (const [name, x264] of Object.entries(encodings)) {
     const frames = await framesOf(encodeYard(yard, film, x264), {
       sideData: "only",
     });
@@ -33,6 +47,15 @@ for (let i = 0; i < Number(values.scenes); i++) {
       }
     }
   }
+}
+
+for (let i = 0; i < Number(values.scenes); i++) {
+  const yard = yardOf(Number(values.seed) + i);
+  await tryOn(yard, ENCODINGS);
+  if (i % 6 !== 1) continue;
+  await tryOn(enlarged(yard), {
+    [LARGE]: ENCODINGS.camera.replaceAll("300", "2500"),
+  });
 }
 
 for (const [name, tally] of tallies) {

@@ -54,6 +54,19 @@ export function yardOf(seed: number): Yard {
   };
 }
 
+/** The same scene at 1280x720, where the detector takes larger steps. */
+export function enlarged(yard: Yard): Yard {
+  const { x, y, width, height } = yard.thing!;
+  const thing = {
+    ...yard.thing!,
+    x: 3 * x,
+    y: 3 * y,
+    width: 2 * width,
+    height: 2 * height,
+  };
+  return { ...yard, width: 1280, height: 720, thing };
+}
+
 /** Frames that the detector may take to notice a start, and a stop. */
 export const GRACE = 8;
 /** How far a region may reach past the thing: two macroblocks. */
