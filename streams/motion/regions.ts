@@ -26,7 +26,9 @@ export interface MotionRegion {
 }
 
 /** The evidence that makes a cell sure: about so many frames of agreeing vectors. */
-const SURE = 6;
+const SURE = 8;
+/** From here on a cell counts half, so that a large thing is found sooner. */
+const LIKELY = 6;
 /** The evidence at which a cell joins a region that is beside it. */
 const MEMBER = 4;
 
@@ -102,7 +104,8 @@ export class RegionFinder {
       bottom = Math.max(bottom, y1);
       const pixels = (x1 - x0) * (y1 - y0), cell = row * columns + column;
       area += pixels;
-      if (tracks.evidence[cell] >= SURE) sureArea += pixels;
+      const evidence = tracks.evidence[cell];
+      if (evidence >= LIKELY) sureArea += evidence >= SURE ? pixels : pixels / 2;
       dx += pixels * tracks.x[cell];
       dy += pixels * tracks.y[cell];
     }
