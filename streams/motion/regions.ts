@@ -25,8 +25,11 @@ export interface MotionRegion {
   readonly dy: number;
 }
 
-/** The evidence that makes a cell sure: about so many frames of agreeing vectors. */
-const SURE = 8;
+/**
+ * The evidence that makes a cell sure: about so many frames of agreeing vectors.
+ * A full track must keep this much through a key frame.
+ */
+const SURE = 7;
 /** From here on a cell counts half, so that a large thing is found sooner. */
 const LIKELY = 6;
 /** The evidence at which a cell joins a region that is beside it. */
@@ -105,7 +108,9 @@ export class RegionFinder {
       const pixels = (x1 - x0) * (y1 - y0), cell = row * columns + column;
       area += pixels;
       const evidence = tracks.evidence[cell];
-      if (evidence >= LIKELY) sureArea += evidence >= SURE ? pixels : pixels / 2;
+      if (evidence >= LIKELY) {
+        sureArea += evidence >= SURE ? pixels : pixels / 2;
+      }
       dx += pixels * tracks.x[cell];
       dy += pixels * tracks.y[cell];
     }

@@ -1,7 +1,7 @@
 /**
  * `deno task motion:scenes [--seed N] [--scenes N]`: runs the motion detector on
  * made scenes in several encodings, and fails if it misses the thing or raises
- * alarms. The detector was tuned on the seeds 1 to 12. It needs `x264`.
+ * alarms. The detector was tuned on the seeds below 2000. It needs `x264`.
  *
  * @module
  */
@@ -20,7 +20,7 @@ import {
 const { values } = parseArgs({
   args: Deno.args,
   options: {
-    seed: { type: "string", default: "1001" },
+    seed: { type: "string", default: "2001" },
     scenes: { type: "string", default: "10" },
   },
 });
@@ -38,9 +38,12 @@ async function tryOn(
 ): Promise<void> {
   const film = drawYard(yard);
   for (const [name, x264] of Object.entries(encodings)) {
-    const frames = await framesOf(encodeYard(yard, film, x264), {
-      sideData: "only",
-    });
+    const frames = await framesOf(
+      encodeYard(yard, film, `${x264} --cpu-independent`),
+      {
+        sideData: "only",
+      },
+    );
     for (const [key, count] of Object.entries(judge(yard, frames))) {
       for (const row of [name, "all"]) {
         tallies.get(row)![key as keyof Tally] += count;
