@@ -77,6 +77,23 @@ export class ElementError extends DecodeError {
   }
 }
 
+/** Passes `value` on, or throws the error for a field that is out of range. */
+export function inRange(
+  name: string,
+  value: number,
+  min: number,
+  max: number,
+): number {
+  if (value >= min && value <= max) return value;
+  throw new ElementError(
+    "invalid",
+    `Cannot parse ${name} as it must be in ${min}..${max}: received ${value}`,
+    name,
+    `${min}..${max}`,
+    String(value),
+  );
+}
+
 /** Adds what an outer layer knows about the place of an inner layer's error. */
 export function locate(
   error: DecodeError,

@@ -1,4 +1,4 @@
-import { DecodeError, ElementError } from "../errors.ts";
+import { DecodeError, ElementError, inRange } from "../errors.ts";
 
 /** The largest value of ue(v) (9.1). */
 const MAX_UE = 2 ** 32 - 2;
@@ -133,23 +133,6 @@ export function unescape(bytes: Uint8Array): Uint8Array {
 export function endsBefore(name: string): ElementError {
   const reason = `Cannot parse ${name} as the NAL unit ends before it`;
   return new ElementError("truncated", reason, name, "more bits", "the end");
-}
-
-/** Passes `value` on, or throws the error for a field that is out of range. */
-export function inRange(
-  name: string,
-  value: number,
-  min: number,
-  max: number,
-): number {
-  if (value >= min && value <= max) return value;
-  throw new ElementError(
-    "invalid",
-    `Cannot parse ${name} as it must be in ${min}..${max}: received ${value}`,
-    name,
-    `${min}..${max}`,
-    String(value),
-  );
 }
 
 /** Runs a parser of syntax that decoding can do without. */

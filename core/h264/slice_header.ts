@@ -1,4 +1,4 @@
-import { ElementError } from "../errors.ts";
+import { ElementError, inRange } from "../errors.ts";
 import {
   type PredWeightTable,
   type SliceJob,
@@ -6,7 +6,7 @@ import {
   Structure,
   type Weights,
 } from "./backend.ts";
-import { BitReader, inRange } from "./bit_reader.ts";
+import { BitReader } from "./bit_reader.ts";
 import { type Nal, NalType } from "./nal.ts";
 import type { Pps } from "./pps.ts";
 

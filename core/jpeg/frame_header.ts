@@ -3,11 +3,10 @@
  *
  * @module
  */
-import { DecodeError } from "../errors.ts";
+import { DecodeError, inRange } from "../errors.ts";
 import {
   expectBytes,
   findMarker,
-  inRange,
   isRestart,
   Marker,
   type Segment,

@@ -110,20 +110,6 @@ export function nextSegment(
   return { marker, payload: data.subarray(at + 4, end), end };
 }
 
-/** @throws {DecodeError} If the parameter `name` is out of range. */
-export function inRange(
-  name: string,
-  value: number,
-  low: number,
-  high: number,
-): number {
-  if (value >= low && value <= high) return value;
-  throw new DecodeError(
-    "invalid",
-    `Cannot parse ${name} as it must be in ${low}..${high}: received ${value}`,
-  );
-}
-
 /** @throws {DecodeError} If the segment `name` has fewer than `size` bytes. */
 export function expectBytes(
   name: string,

@@ -3,10 +3,10 @@
  *
  * @module
  */
-import { DecodeError } from "../errors.ts";
+import { DecodeError, inRange } from "../errors.ts";
 import { blocksOf, type Component, type FrameHeader } from "./frame_header.ts";
 import type { HuffmanTable } from "./huffman.ts";
-import { expectBytes, inRange } from "./markers.ts";
+import { expectBytes } from "./markers.ts";
 import type { TableSet } from "./table_set.ts";
 
 /** What a scan codes: whole blocks (F.2), or one of the four kinds of G.1.2. */

@@ -3,9 +3,9 @@
  *
  * @module
  */
-import { DecodeError } from "../errors.ts";
+import { DecodeError, inRange } from "../errors.ts";
 import { type HuffmanTable, isPrefixCode } from "./huffman.ts";
-import { expectBytes, inRange, Marker, type Segment, word } from "./markers.ts";
+import { expectBytes, Marker, type Segment, word } from "./markers.ts";
 import {
   CHROMINANCE_AC,
   CHROMINANCE_DC,

@@ -1,4 +1,4 @@
-import { DecodeError } from "../errors.ts";
+import { DecodeError, inRange } from "../errors.ts";
 
 /** Reads a packet, most significant bit first (chapter 5). */
 export class BitReader {
@@ -30,12 +30,7 @@ export class BitReader {
 
   /** Like `read`, for a field that must be in `min..max`. */
   field(name: string, count: number, min: number, max: number): number {
-    const value = this.read(count);
-    if (value >= min && value <= max) return value;
-    throw new DecodeError(
-      "invalid",
-      `Cannot parse ${name} as it must be in ${min}..${max}: received ${value}`,
-    );
+    return inRange(name, this.read(count), min, max);
   }
 }
 

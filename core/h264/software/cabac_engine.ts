@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { inRange } from "../bit_reader.ts";
+import { inRange } from "../../errors.ts";
 import {
   RANGE_TAB_LPS,
   TRANS_IDX_LPS,

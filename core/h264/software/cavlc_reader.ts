@@ -1,4 +1,4 @@
-import { inRange } from "../bit_reader.ts";
+import { inRange } from "../../errors.ts";
 import {
   CBP_WITH_CHROMA,
   CBP_WITHOUT_CHROMA,

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { inRange } from "../bit_reader.ts";
+import { inRange } from "../../errors.ts";
 import { WIDE_LEVEL_BITS } from "../record.ts";
 
 /** Transform coefficient levels, as a narrow or a wide record holds them. */

@@ -1,3 +1,4 @@
+import { inRange } from "../../errors.ts";
 import {
   chromaArrayTypeOf,
   isDeep,
@@ -7,7 +8,6 @@ import {
   Structure,
   type SurfaceFormat,
 } from "../backend.ts";
-import { inRange } from "../bit_reader.ts";
 import type { CodedSlice } from "../slice_reader.ts";
 import type { Macroblock } from "./macroblock.ts";
 import { LUMA, type Neighbourhood, type PlaneSize } from "./neighbours.ts";
