@@ -4,8 +4,8 @@
  *
  * @module
  */
+import { inRange } from "../../core/errors.ts";
 import { SliceType } from "../../core/h264/backend.ts";
-import { inRange } from "../../core/h264/bit_reader.ts";
 import { BlockCat } from "../../core/h264/software/block_category.ts";
 import * as contexts from "../../core/h264/software/cabac_contexts.ts";
 import type { ElementReader } from "../../core/h264/software/element_reader.ts";

@@ -1,6 +1,6 @@
 /** The H.264 module, and its instances. @module */
 import { Arena } from "../arena.ts";
-import { decodeEmbedded, PAGE_SIZE } from "../wasm.ts";
+import { embeddedLoader, PAGE_SIZE } from "../wasm.ts";
 import { CONTEXT_START } from "./layout.ts";
 import { HEAP_START } from "./memory_plan.ts";
 
@@ -45,17 +45,14 @@ export interface H264Exports extends SetupExports {
   addBits(arrays: number, surface: number): void;
 }
 
-const embedded: Promise<WebAssembly.Module>[] = [];
+const loadEightBit = embeddedLoader(() => import("../../modules/h264.ts"));
+const loadDeep = embeddedLoader(() => import("../../modules/h264_deep.ts"));
 
 /** Compiles an embedded module, once: the 8-bit one, or the `deep` one. */
 export function loadH264Module(
   deep: boolean = false,
 ): Promise<WebAssembly.Module> {
-  return embedded[Number(deep)] ??=
-    (deep
-      ? import("../../modules/h264_deep.ts")
-      : import("../../modules/h264.ts"))
-      .then(({ WASM }) => WebAssembly.compile(decodeEmbedded(WASM)));
+  return deep ? loadDeep() : loadEightBit();
 }
 
 /** A memory that starts with a context, and the instances over it. */

@@ -15,7 +15,7 @@ import {
 } from "../../../../core/h264/backend.ts";
 import type { Plane } from "../../../../core/picture.ts";
 import { LazyModule } from "../../lazy_module.ts";
-import { decodeEmbedded } from "../../wasm.ts";
+import { embeddedLoader } from "../../wasm.ts";
 import { sizeOfJob, writeJob } from "../job.ts";
 import {
   PICTURE_PENDING_ROWS,
@@ -35,13 +35,14 @@ const MAX_LOOKAHEAD = 24;
 
 let kit: Promise<[WebAssembly.Module, Spawn | undefined]> | undefined;
 
+const loadEightBit = embeddedLoader(() =>
+  import("../../../modules/h264_threads.ts")
+);
+
 /** The deep module over shared memory. */
 export const deepModule: LazyModule = new LazyModule(
   "h264_deep_threads",
-  async () => {
-    const { WASM } = await import("../../../modules/h264_deep_threads.ts");
-    return WebAssembly.compile(decodeEmbedded(WASM));
-  },
+  embeddedLoader(() => import("../../../modules/h264_deep_threads.ts")),
 );
 
 /** Ends the workers of a decoder that was dropped without `dispose`. */
@@ -53,9 +54,7 @@ export async function loadThreads(
 ): Promise<TeamSpec | undefined> {
   try {
     const [module, spawn] = await (kit ??= Promise.all([
-      import("../../../modules/h264_threads.ts").then(({ WASM }) =>
-        WebAssembly.compile(decodeEmbedded(WASM))
-      ),
+      loadEightBit(),
       findSpawn(),
     ]));
     if (!spawn) return undefined;
