@@ -1,14 +1,15 @@
 import assert from "node:assert/strict";
-import { fileURLToPath } from "node:url";
 import { countCycles } from "../streams/cycles/mod.ts";
+import { spawnScript } from "../verify/programs.ts";
+import { pathOf } from "../verify/source_files.ts";
 
-const pathOf = (path) => fileURLToPath(new URL(path, import.meta.url));
-const FILE = pathOf("../fixtures/mbaff-cavlc.264");
+const FILE = pathOf("fixtures/mbaff-cavlc.264");
 
 async function cycles(...args) {
-  const { code, stdout, stderr } = await new Deno.Command(Deno.execPath(), {
-    args: ["run", "-A", "--quiet", pathOf("./main.ts"), "cycles", ...args],
-  }).output();
+  const { code, stdout, stderr } = await spawnScript("cli/main.ts", [
+    "cycles",
+    ...args,
+  ]).output();
   const [out, err] = [stdout, stderr].map((b) => new TextDecoder().decode(b));
   return { code, out, err };
 }
@@ -46,7 +47,7 @@ Deno.test("cycles refuses in one line, and spares its input", async () => {
   const copy = Deno.makeTempFileSync();
   Deno.copyFileSync(FILE, copy);
   const results = await Promise.all([
-    cycles(pathOf("../fixtures/high-422.264")),
+    cycles(pathOf("fixtures/high-422.264")),
     cycles(FILE, "--frame-rate", "1/0"),
     cycles(copy, "--vcd", copy),
     cycles(FILE, "--vectors", `${copy}/inside`),
