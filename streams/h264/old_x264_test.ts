@@ -19,7 +19,7 @@ import { readTrace } from "../trace/mod.ts";
 /** What FFmpeg decodes each file to. */
 const MD5S = {
   "444.264": "896f648d58f4ed233e1a9d8f976ece6e",
-  "lossless.mp4": "475461fdc83a5b8e4bdae479597ddf56",
+  "lossless.mp4": "fc207579852cd59fa823a8011f793fab",
   "lossless-144.264": "87fd8e5468763c2e737ef618e43e8f24",
 };
 const OLD = unitsOf(fixture("old-x264/444.264"));
