@@ -6,7 +6,8 @@
  */
 import type { AllLimits } from "../limits.ts";
 import { bitDepthOf, type SurfaceFormat } from "./backend.ts";
-import type { Sps } from "./sps.ts";
+import { isExtended } from "./profiles.ts";
+import { isHighProfile, type Sps } from "./sps.ts";
 
 /** When a sequence's frames may be output. */
 export interface Buffering {
@@ -100,6 +101,15 @@ export function unitBytesOf(
   return Math.floor(
     Math.min(2 ** 19 + 2 * (16 + raw) * macroblocks, maxUnitBytes),
   );
+}
+
+/**
+ * Bytes of slices that may wait for their data partitions. A stream that does
+ * not declare them gets little, so that ordinary ones need not plan for more.
+ */
+export function partitionBytesOf(sps: Sps, limits: AllLimits): number {
+  if (isHighProfile(sps.profileIdc)) return 0;
+  return unitBytesOf(isExtended(sps) ? sps : undefined, limits);
 }
 
 /** A level too low for the frames gives way to the first that holds them. */

@@ -181,8 +181,9 @@ Deno.test("missing tools and huge pictures are refused by name", () => {
   assert.throws(() => sized(2000, 1), { code: "limit" });
 });
 
-Deno.test("an SP slice in a Main stream is damage, not the end", () => {
-  const result = decode([IDR, pic("SP", 1, 2), IDR]);
+Deno.test("an SP slice in a High stream is damage, not the end", () => {
+  const high = ue(1) + ue(0) + ue(0) + "00";
+  const result = decode([IDR, pic("SP", 1, 2), IDR], { high });
   assert.deepEqual([result.output, codes(result)], [[0, 1], ["unsupported"]]);
 });
 

@@ -70,7 +70,11 @@ export function hasPlainBypass({ profileIdc }: Sps): boolean {
   return profileIdc === 144;
 }
 
-/** Whether slices may be SP, SI or partitioned: the Extended profile (A.2.3). */
+/**
+ * Whether slices may be SP, SI or partitioned. Only the Extended profile says
+ * so (A.2.3), but any stream will do that has none of the tools which it lacks.
+ */
 export function allowsExtendedTools(pps: Pps): boolean {
-  return isExtended(pps.sps) && !pps.cabac && !pps.transform8x8Mode;
+  return !isHighProfile(pps.sps.profileIdc) && !pps.cabac &&
+    !pps.transform8x8Mode;
 }

@@ -3,7 +3,7 @@ import type { EventSink } from "../events.ts";
 import { type AllLimits, DEFAULT_LIMITS } from "../limits.ts";
 import type { SeiMessage } from "../metadata.ts";
 import type { DataPartitions } from "./backend.ts";
-import { unitBytesOf } from "./buffering.ts";
+import { partitionBytesOf } from "./buffering.ts";
 import { locationOf, type Nal, NalType } from "./nal.ts";
 import { equalBytes, ParameterSets } from "./parameter_sets.ts";
 import { PartitionJoiner } from "./partitions.ts";
@@ -61,10 +61,12 @@ export class SliceReader {
   #previous: SliceHeader | undefined;
   /** The `fingerprintOf` the picture's slice with its first macroblock, if any. */
   #origin: number | undefined;
-  /** Whether something since that slice suggests that a stream begins anew. */
+  /** Whether anything has come since that slice, or its picture was ended. */
   #seam = false;
-  /** How often that slice has come again without one. A network does it once. */
-  #repeats = 0;
+  /** That slice has just come again. It is damage, unless it comes a third time. */
+  #repeat: DecodeError | undefined;
+  /** Whether pictures in a row have had one header, as without a new idr_pic_id. */
+  #reusesHeaders = false;
   #timestamp: number | undefined;
   #sei: readonly SeiMessage[] = [];
   #lastingSei: readonly SeiMessage[] = [];
@@ -87,7 +89,7 @@ export class SliceReader {
     limits: AllLimits = DEFAULT_LIMITS,
   ) {
     this.#joiner = new PartitionJoiner(({ header }) =>
-      unitBytesOf(header.pps.sps, limits)
+      partitionBytesOf(header.pps.sps, limits)
     );
     this.#onSps = onSps;
     this.#emit = emit;
@@ -106,6 +108,7 @@ export class SliceReader {
   /** Takes in a unit, which may make slices ready. Damage is an event. */
   read(nal: Nal): void {
     this.#nextTimestamp = nal.timestamp ?? this.#nextTimestamp;
+    if (!this.#repeatsOrigin(nal)) this.#noteSeam();
     try {
       this.#dispatch(nal);
     } catch (cause) {
@@ -126,7 +129,7 @@ export class SliceReader {
   /** Notes that a picture ends here, so that no slice waits for partitions. */
   endPicture(): void {
     this.#joiner.end();
-    this.#seam = true;
+    this.#noteSeam();
   }
 
   /** Stands in for a signature that a seek has passed over. */
@@ -136,11 +139,22 @@ export class SliceReader {
 
   /** Forgets all but what a stream may never repeat: parameter sets and encoder. */
   reset(): void {
-    this.#previous = this.#nextTimestamp = undefined;
+    this.#previous = this.#nextTimestamp = this.#repeat = undefined;
     this.#joiner.reset();
     this.#nextSei.take();
     this.#nextTemporalId = 0;
-    this.#asked = false;
+    this.#asked = this.#reusesHeaders = false;
+  }
+
+  #repeatsOrigin({ data }: Nal): boolean {
+    return !this.#seam && fingerprintOf(data) === this.#origin;
+  }
+
+  #noteSeam(): void {
+    const error = this.#repeat;
+    this.#repeat = undefined;
+    this.#seam = true;
+    if (error) this.#emit({ type: "damage", error });
   }
 
   #dispatch(nal: Nal): void {
@@ -164,7 +178,6 @@ export class SliceReader {
         break;
       case NalType.Sps: {
         const sps = this.parameterSets.addSps(nal);
-        this.#seam = true;
         this.#onSps?.(sps);
         break;
       }
@@ -194,6 +207,30 @@ export class SliceReader {
     const redundant = header.redundantPicCnt > 0;
     if (redundant && !allowsRedundancy(header.pps.sps)) return;
 
+    if (!redundant && this.#isTwin(header, nal)) {
+      const error = new DecodeError("invalid", "A slice comes twice");
+      // Decoded again, such a slice would be predicted from itself.
+      if (header.reference && header.idrPicId === undefined) throw error;
+      // Any other may be a still picture. A network repeats it once, and at once.
+      const time = this.#nextTimestamp ?? this.#timestamp;
+      const meant = this.#seam || this.#reusesHeaders ||
+        time !== this.#timestamp;
+      if (this.#repeat) this.#addSlice(nal, header, [], temporalId);
+      else if (!meant) {
+        return void (this.#repeat = locate(error, locationOf(nal)));
+      }
+      this.#repeat = undefined;
+    }
+    this.#addSlice(nal, header, sei, temporalId);
+  }
+
+  #addSlice(
+    nal: Nal,
+    header: SliceHeader,
+    sei: readonly SeiMessage[],
+    temporalId: number,
+  ): void {
+    const redundant = header.redundantPicCnt > 0;
     if (redundant ? this.#lacksPrimary(header) : this.#begins(header, nal)) {
       this.#picture++;
       this.#timestamp = this.#nextTimestamp;
@@ -235,26 +272,22 @@ export class SliceReader {
     return !!this.#oldX264Sps && equalBytes(this.#oldX264Sps, bytes);
   }
 
+  /** Whether a primary slice is the same as its picture's slice at the origin. */
+  #isTwin(header: SliceHeader, nal: Nal): boolean {
+    return isAtOrigin(header) && this.#previous !== undefined &&
+      !beginsPicture(header, this.#previous) &&
+      fingerprintOf(nal.data) === this.#origin;
+  }
+
   /** Whether a primary slice begins a picture. */
   #begins(header: SliceHeader, nal: Nal): boolean {
-    const origin = header.firstMbAddr === 0 && header.colourPlaneId === 0;
+    const origin = isAtOrigin(header);
     const fingerprint = origin ? fingerprintOf(nal.data) : undefined;
     const differs = !this.#previous || beginsPicture(header, this.#previous);
-    if (differs || origin && fingerprint !== this.#origin) this.#repeats = 0;
-    else if (origin) {
-      // Decoded again, such a slice would be predicted from itself. Any other
-      // may be a still picture that is sent again, if there is a sign of that.
-      const spoils = header.reference && header.idrPicId === undefined;
-      const time = this.#nextTimestamp ?? this.#timestamp;
-      const meant = this.#seam || time !== this.#timestamp ||
-        this.#repeats++ > 0;
-      if (spoils || !meant) {
-        throw new DecodeError("invalid", "A slice comes twice");
-      }
-    }
     // Files joined end to end repeat a header that the standard says must
     // differ, so any other second slice at the origin begins a picture too.
     const begins = differs || origin && this.#origin !== undefined;
+    if (begins && !differs) this.#reusesHeaders = true;
     if (begins || origin) this.#origin = fingerprint;
     if (origin) this.#seam = false;
     this.#previous = header;
@@ -268,6 +301,10 @@ export class SliceReader {
     this.#origin = undefined;
     return true;
   }
+}
+
+function isAtOrigin(header: SliceHeader): boolean {
+  return header.firstMbAddr === 0 && header.colourPlaneId === 0;
 }
 
 /** Tells apart two slices that have the same header, by length and last bytes. */

@@ -92,13 +92,15 @@ function strayFormat(sps: Sps, before: Sps): DecodeError | undefined {
 }
 
 /**
- * The error for an SP or SI slice or a partition outside the Extended profile.
+ * The error for an SP or SI slice or a partition amid CABAC or High's tools.
  * That is most likely damage: one flipped bit makes one.
  */
 export function strayTool(slice: CodedSlice): DecodeError | undefined {
   const tool = extendedToolOf(slice);
   if (!tool || allowsExtendedTools(slice.header.pps)) return undefined;
-  const refusal = unsupported(`${tool} outside the Extended profile`)!;
+  const refusal = unsupported(
+    `${tool} beside CABAC or a High profile's tools`,
+  )!;
   return locate(refusal, locationOf(slice.nal));
 }
 

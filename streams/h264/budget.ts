@@ -17,9 +17,10 @@ import {
   MAX_PARAMETER_BYTES,
   MAX_SEI_BYTES,
   maxCapacityOf,
+  partitionBytesOf,
   unitBytesOf,
 } from "../../core/h264/buffering.ts";
-import { allowsRedundancy, isExtended } from "../../core/h264/profiles.ts";
+import { allowsRedundancy } from "../../core/h264/profiles.ts";
 import type { SideDataMode } from "../../core/h264/side_data.ts";
 import type { Sps } from "../../core/h264/sps.ts";
 import { excessOf } from "../../core/h264/support.ts";
@@ -146,7 +147,7 @@ function planOfSequence(
     capacity,
     limits,
     allowsRedundancy(sps),
-    isExtended(sps),
+    partitionBytesOf(sps, limits),
     sideData,
   );
 }
@@ -156,7 +157,7 @@ function planOf(
   capacity: number,
   limits: AllLimits,
   redundancy: boolean = !isDeep(format),
-  partitions: boolean = redundancy,
+  partitions: number = redundancy ? unitBytesOf(format, limits) : 0,
   sideData: SideDataMode = false,
 ): Plan {
   const unit = unitBytesOf(format, limits);
@@ -168,7 +169,7 @@ function planOf(
     module: planMemory(format, frames + Number(redundancy), unit, sideData),
     // Slices may wait for their partitions, beside the one that is decoded.
     headers: MAX_PARAMETER_BYTES + frames * 2 * MAX_SEI_BYTES +
-      (partitions ? 2 * unit : 0),
+      2 * partitions,
   };
 }
 

@@ -216,7 +216,8 @@ Deno.test("the plan for limits covers every sequence that they admit", async () 
   };
   // The worst stream has both the largest samples and the buffers of Extended.
   const memory = await needs({ high: formatBits([4, 6, 6, 0]) }) +
-    await needs({ profile: 88 }) - await needs({});
+    await needs({ profile: 88 }) -
+    await needs({ high: formatBits([1, 0, 0, 0]) });
   assert(await H264Decoder.planMemory(exact) < 1.1 * memory);
 });
 

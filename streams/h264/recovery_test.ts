@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { pps, slice, sps, ue } from "../../core/h264/test_streams.ts";
+import { nalOf, pps, slice, sps, ue } from "../../core/h264/test_streams.ts";
 import { decodeEmbedded } from "../../hw/host/wasm.ts";
 import { WASM } from "../../hw/modules/h264.ts";
 import {
@@ -140,6 +140,32 @@ Deno.test("a slice that comes twice changes no frame", async () => {
   }
 });
 
+Deno.test("a still scene of identical IDR pictures keeps all its frames", async () => {
+  const intra = ue(3) + "111";
+  const whole = slice({ type: "IDR", data: intra.repeat(2) });
+  const other = slice({ type: "IDR", data: intra + ue(2) + "111" });
+  const halves = [0, 1].map((firstMb) =>
+    slice({ type: "IDR", firstMb, data: intra })
+  );
+  const cases = [
+    [3, [whole, whole, whole]],
+    [5, [whole, whole, whole, whole, whole]],
+    [2, [...halves, ...halves]],
+    [2, [whole, nalOf(9, "000"), whole]],
+    [2, [whole, pps(), whole]],
+    [3, [other, whole, whole]],
+    [1, [whole, whole], ["invalid"]],
+  ];
+  for (const [count, units, damage = []] of cases) {
+    const bytes = annexB([sps({ poc: ue(2) }), pps(), ...units]);
+    const result = await play(bytes);
+    assert.deepEqual([flagsOf(result), result.events], [
+      "0".repeat(count),
+      damage,
+    ]);
+  }
+});
+
 Deno.test("a key frame is asked for once, and again if it comes damaged", async () => {
   const without = (...lost) =>
     play(annexB(
@@ -241,10 +267,10 @@ Deno.test("a deep format in mid-stream needs its profile, or a second sign", asy
   }
 });
 
-Deno.test("SP slices that keep coming are refused, whatever the profile says", async () => {
+Deno.test("SP slices that keep coming in a High profile are refused", async () => {
   const stream = (types) =>
     annexB([
-      sps({ poc: ue(2) }),
+      sps({ poc: ue(2), high: ue(1) + ue(0) + ue(0) + "00" }),
       pps(),
       slice({ type: "IDR", data: (ue(3) + "111").repeat(2) }),
       ...types.map((type, i) => slice({ type, frameNum: i + 1, data: ue(2) })),

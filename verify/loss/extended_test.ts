@@ -145,6 +145,20 @@ Deno.test("all the Extended profile's tools at once decode alike by every way in
   assert(frames.every(({ concealed }) => !concealed));
 });
 
+Deno.test("partitions and SP and SI slices decode in a stream that says Baseline or Main", async () => {
+  const units = framesOf(["sliceGroups", "partitions", "switching"]).flat();
+  const { pixels } = await play(annexB(units));
+  assert.equal(pixels.length, 8);
+  for (const profile of [66, 77]) {
+    const relabelled = units.map((unit) =>
+      typeOf(unit) === 7 ? unit.with(1, profile) : unit
+    );
+    const result = await play(annexB(relabelled), { strict: true });
+    assert.ifError(result.error);
+    assert.deepEqual(result.pixels, pixels);
+  }
+});
+
 for (const [name, type] of [["B", 3], ["C", 4]]) {
   Deno.test(`a picture without partition ${name} comes out, flagged`, async () => {
     const whole = framesOf(["partitions"]);
@@ -280,5 +294,5 @@ Deno.test("a still picture that is sent again is a frame, unless it is a mere du
   assert.equal(await count(idr), 1);
   assert.equal(await count(sps(), idr), 2);
   assert.equal(await count(nalOf(10, ""), idr), 2);
-  assert.equal(await count(idr, idr, idr), 3);
+  assert.equal(await count(idr, idr, idr), 4);
 });
