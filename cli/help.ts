@@ -24,6 +24,9 @@ Commands:
   cycles     Count the clock cycles of a hardware entropy decoder for H.264
 
 ${INPUT}
+It holds H.264, JPEG, H.263 or Theora: bare, or in MP4, MOV, 3GP, Matroska,
+MPEG-TS, AVI, FLV or Ogg.
+
 framepipe COMMAND --help lists the options of a command.
 framepipe --version prints the version.
 
