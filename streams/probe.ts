@@ -38,7 +38,10 @@ export interface StreamInfo {
   readonly memory: number;
   /** If the input is a packet capture, all its RTP streams. */
   readonly rtp?: readonly RtpStreamInfo[];
-  /** The container, if there is one. The next three members come with it, and the last two also with EXIF orientation. */
+  /**
+   * The container, if there is one. The next three members come with it, and
+   * the last two also with EXIF orientation.
+   */
   readonly container?: ContainerFormat;
   /** In seconds, or `null` if only reading all of a stream could tell. */
   readonly duration?: number | null;
@@ -57,9 +60,10 @@ export interface ProbeOptions
     SourceOptions {}
 
 /**
- * Describes a stream without decoding a picture. It reads up to the first
- * slice, and then cancels `source`; a capture is read whole. Streams that use a tool which framepipe
- * lacks, or that are past a limit, are described too; limits shape `memory`.
+ * Describes a stream without decoding a picture. It reads up to the headers of
+ * the first one, and then cancels `source`; a capture is read whole. Streams
+ * that use a tool which framepipe lacks, or that are past a limit, are described
+ * too; limits shape `memory`.
  *
  * @example Read a file's size
  * ```ts

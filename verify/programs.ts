@@ -63,3 +63,15 @@ export async function runScript(
   );
   return { code, out, err };
 }
+
+/** Lends `use` a new folder, and removes it afterwards. */
+export async function withFolder<T>(
+  use: (folder: string) => Promise<T>,
+): Promise<T> {
+  const folder = await Deno.makeTempDir({ prefix: "framepipe-" });
+  try {
+    return await use(await Deno.realPath(folder));
+  } finally {
+    await Deno.remove(folder, { recursive: true });
+  }
+}

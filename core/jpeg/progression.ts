@@ -9,7 +9,7 @@ import type { FrameHeader } from "./frame_header.ts";
 import type { Scan } from "./scan_header.ts";
 
 /** Encoders write about ten. */
-export const MAX_SCANS = 1000;
+const MAX_SCANS = 1000;
 
 /**
  * A scan of a few bytes can visit every block. A visit costs its coefficients,

@@ -20,7 +20,7 @@ export interface Page {
 }
 
 export const PAGE_HEADER_BYTES = 27;
-export const MAX_PAGE_BYTES = PAGE_HEADER_BYTES + 255 + 255 * 255;
+const MAX_PAGE_BYTES = PAGE_HEADER_BYTES + 255 + 255 * 255;
 /** "OggS". The version, 0, follows it. */
 const CAPTURE_PATTERN = 0x4f676753;
 

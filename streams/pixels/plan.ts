@@ -85,7 +85,7 @@ export function reject(
 }
 
 /** Throws a `TypeError` unless `value` is an integer from `min` up. */
-export function checkAtLeast(name: string, value: number, min: number): void {
+function checkAtLeast(name: string, value: number, min: number): void {
   if (!Number.isInteger(value) || value < min) {
     reject(name, `an integer of at least ${min}`, value);
   }

@@ -4,7 +4,7 @@ import type { Entry } from "./manifest.ts";
 import type { Verdict } from "./verdict.ts";
 
 /** Every frame must come this close to FFmpeg's, in dB. */
-export const MIN_PSNR = 45;
+const MIN_PSNR = 45;
 
 /** The demuxers that FFmpeg does not choose by itself. */
 const DEMUXERS: Readonly<Record<string, string>> = {

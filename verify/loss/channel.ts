@@ -1,7 +1,7 @@
 /** A channel that loses slices, or damages them. @module */
 import { Buffer } from "node:buffer";
 import { NalType } from "../../core/h264/nal.ts";
-import { openNalReader } from "../../streams/h264/open_reader.ts";
+import { isSlice, unitsOf } from "../../streams/test_support.ts";
 import { mix } from "../arbitraries/dice.ts";
 
 /** A coded frame as NAL units without start codes. */
@@ -20,28 +20,11 @@ export type Fate = (
 
 const START_CODE = Uint8Array.of(0, 0, 0, 1);
 
-/** The NAL units of an Annex B stream. */
-export function splitNals(stream: Uint8Array): Uint8Array[] {
-  const reader = openNalReader({});
-  reader.push(stream);
-  reader.end();
-  const nals: Uint8Array[] = [];
-  for (let nal = reader.next(); typeof nal !== "string"; nal = reader.next()) {
-    nals.push(nal.data.slice());
-  }
-  return nals;
-}
-
-/** Whether a NAL unit is a coded slice. */
-export function isSlice([header]: Uint8Array): boolean {
-  return (header & 31) === NalType.Slice || (header & 31) === NalType.IdrSlice;
-}
-
 /** Splits an intact stream whose pictures have their slices in order. */
 export function splitUnits(stream: Uint8Array): Unit[] {
   const units: { head: Uint8Array[]; slices: Uint8Array[] }[] = [];
   let head: Uint8Array[] = [];
-  for (const data of splitNals(stream)) {
+  for (const data of unitsOf(stream)) {
     if (!isSlice(data)) {
       head.push(data);
     } else if (data[1] & 0x80) {

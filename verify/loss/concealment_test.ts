@@ -1,18 +1,16 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { DecodeStream } from "../../mod.ts";
-import { chunked, collect, fixture } from "../../streams/test_support.ts";
+import {
+  chunked,
+  collect,
+  fixture,
+  isSlice,
+  unitsOf,
+} from "../../streams/test_support.ts";
 import { h264Streams } from "../mod.ts";
 import { psnr } from "../statistics.ts";
-import {
-  bytesOf,
-  isIdr,
-  isSlice,
-  randomFrom,
-  splitNals,
-  splitUnits,
-  transmit,
-} from "./channel.ts";
+import { bytesOf, isIdr, randomFrom, splitUnits, transmit } from "./channel.ts";
 import { decodeUnits } from "./pictures.ts";
 
 // Each of its six rows of macroblocks is a slice.
@@ -120,7 +118,7 @@ Deno.test("Concealment does not depend on the path or on earlier streams", () =>
       fc.constantFrom("motion", "motion", "slice-copy", "frame-copy"),
       async (stream, seed, concealment) => {
         const random = randomFrom(seed);
-        const head = splitNals(stream.bytes)
+        const head = unitsOf(stream.bytes)
           .filter((nal) => !isSlice(nal) || random() > 0.25);
         const decode = (bytes, entropy) =>
           collect(

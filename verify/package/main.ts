@@ -8,6 +8,7 @@ import assert from "node:assert/strict";
 import { cpSync, existsSync } from "node:fs";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import config from "../../deno.json" with { type: "json" };
+import { withFolder } from "../programs.ts";
 import { ROOT } from "../source_files.ts";
 import { runExamples } from "./examples.ts";
 import {
@@ -18,7 +19,7 @@ import {
   npmInstall,
   type Runtime,
 } from "./installs.ts";
-import { run, withFolder } from "./run.ts";
+import { run } from "./run.ts";
 
 const OLDEST_DENO = "2.5.0";
 const DENO = Deno.execPath();

@@ -24,15 +24,3 @@ export async function run(
   if (success || mayFail) return output;
   throw new Error(`Failed in ${cwd}: ${program} ${args.join(" ")}\n${output}`);
 }
-
-/** Lends `use` a new folder, and removes it afterwards. */
-export async function withFolder<T>(
-  use: (folder: string) => Promise<T>,
-): Promise<T> {
-  const folder = await Deno.makeTempDir({ prefix: "framepipe-" });
-  try {
-    return await use(await Deno.realPath(folder));
-  } finally {
-    await Deno.remove(folder, { recursive: true });
-  }
-}

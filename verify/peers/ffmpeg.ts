@@ -4,6 +4,7 @@
  * @module
  */
 import { join } from "node:path";
+import { withFolder } from "../programs.ts";
 
 const INPUT_OPTIONS = [
   ["-threads", "1"],
@@ -32,11 +33,10 @@ export async function ffmpegHashes(
   ];
 }
 
-async function run(
+function run(
   streams: readonly Uint8Array[],
 ): Promise<string[][] | undefined> {
-  const folder = await Deno.makeTempDir({ prefix: "framepipe-" });
-  try {
+  return withFolder(async (folder) => {
     streams.forEach((bytes, i) =>
       Deno.writeFileSync(join(folder, `${i}.264`), bytes)
     );
@@ -66,7 +66,5 @@ async function run(
         /\b[0-9a-f]{32}$/gm,
       ) ?? []
     );
-  } finally {
-    await Deno.remove(folder, { recursive: true });
-  }
+  });
 }

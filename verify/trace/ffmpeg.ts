@@ -5,6 +5,7 @@
  */
 import { Buffer } from "node:buffer";
 import type { TraceElement } from "../../streams/trace/mod.ts";
+import { withFolder } from "../programs.ts";
 
 /** An element as both traces have it. */
 export type Field = Pick<TraceElement, "position" | "name" | "bits" | "value">;
@@ -56,11 +57,10 @@ function wrap(units: readonly Uint8Array[]): Uint8Array {
 }
 
 /** Runs the filter, and gives a trace for each unit. */
-export async function traceHeaders(
+export function traceHeaders(
   units: readonly Uint8Array[],
 ): Promise<UnitTrace[]> {
-  const folder = await Deno.makeTempDir();
-  try {
+  return withFolder(async (folder) => {
     await Deno.writeFile(`${folder}/in.ivf`, wrap(units));
     // A report file is written a line at a time, and standard error in pieces.
     await new Deno.Command("ffmpeg", {
@@ -74,9 +74,7 @@ export async function traceHeaders(
       env: { FFREPORT: "file=log.txt:level=32" },
     }).output();
     return parseLog(await Deno.readTextFile(`${folder}/log.txt`));
-  } finally {
-    await Deno.remove(folder, { recursive: true });
-  }
+  });
 }
 
 function parseLog(log: string): UnitTrace[] {

@@ -21,7 +21,7 @@ export interface CabacContext {
 }
 
 /** ctxIdx stays below this. */
-export const CONTEXT_COUNT = 1024;
+const CONTEXT_COUNT = 1024;
 /** The ctxIdx of the bins that `decodeTerminate` decodes. */
 const TERMINATE = 276;
 

@@ -8,7 +8,7 @@ import { VECTOR_CODES } from "../tables/vectors.ts";
 const MODE_TREE = CodeTree.byValue(MODE_CODES);
 const VECTOR_TREE = CodeTree.byValue(VECTOR_CODES.map(([code]) => code));
 
-export function readModeIndex(bits: BitReader): number {
+function readModeIndex(bits: BitReader): number {
   return readCodeword(bits, "a coding mode", MODE_TREE);
 }
 
@@ -32,7 +32,7 @@ function readAlphabet(bits: BitReader): number[] {
 }
 
 /** 7.5.1. */
-export function readVectorComponent(bits: BitReader, mvMode: number): number {
+function readVectorComponent(bits: BitReader, mvMode: number): number {
   if (mvMode === 0) {
     return VECTOR_CODES[readCodeword(bits, "a motion vector", VECTOR_TREE)][1];
   }
