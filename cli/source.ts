@@ -1,5 +1,5 @@
 /** Opens a file, standard input or a URL as a stream of bytes. @module */
-import { type VideoSource } from "../mod.ts";
+import type { VideoSource } from "../mod.ts";
 import type { AccessUnit } from "../streams/rtp/mod.ts";
 import { isSdp, openSession, type RtpFlags } from "./rtp.ts";
 
