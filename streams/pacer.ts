@@ -18,16 +18,17 @@ export function workOfBytes(bytes: number): number {
  * input is at hand would otherwise starve the event loop to its end.
  */
 export class Pacer {
-  readonly #setImmediate =
-    (globalThis as { setImmediate?: (callback: () => void) => unknown })
-      .setImmediate;
   #lastWork = 0;
 
   /** A pause to await if one is due, given all the work done so far. */
   pause(work: number): Promise<void> | undefined {
-    const immediate = this.#setImmediate;
+    if (work - this.#lastWork < QUANTUM) return undefined;
+    // Not looked up sooner: Deno takes several milliseconds to load it.
+    const immediate =
+      (globalThis as { setImmediate?: (callback: () => void) => unknown })
+        .setImmediate;
     // A timeout idles for up to 4 ms, so it has to be rarer.
-    if (work - this.#lastWork < (immediate ? 1 : 8) * QUANTUM) return undefined;
+    if (!immediate && work - this.#lastWork < 8 * QUANTUM) return undefined;
     this.#lastWork = work;
     return new Promise((resolve) => (immediate ?? setTimeout)(resolve));
   }

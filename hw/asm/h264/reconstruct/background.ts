@@ -7,11 +7,13 @@
  * copy is one stream, and leaves both pictures' rows in cache.
  */
 import { INFO_SIZE, PICTURE_ROW_COUNTS } from "../../../host/h264/layout.ts";
+import { WITHOUT_SAMPLES } from "../../../host/h264/side_data_layout.ts";
 import { ctx, TEMP } from "../context.ts";
 import { is444, mbHeightC } from "../format.ts";
 import { type Reference, reference } from "../references.ts";
 import { I_SLICE } from "../slice.ts";
 import { awaitRows } from "../threads/progress.ts";
+import { THREADED } from "../variant.ts";
 
 const CACHE_LINE = 64;
 
@@ -38,6 +40,7 @@ export function layBackground(): void {
   const begun = load<i32>(ctx.surface + 4 * ctx.mbY, PICTURE_ROW_COUNTS) != 0;
   // The rows of a field are not one stretch of memory.
   if (begun || ctx.field || ctx.sliceType == I_SLICE) return;
+  if (!THREADED && ctx.sideData == WITHOUT_SAMPLES) return;
   const ref = reference(0, 0);
   awaitRows(ref, ctx.rowY + 16);
   const lumaSize = 16 * ctx.stride, chromaSize = mbHeightC() * ctx.stride;
