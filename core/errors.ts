@@ -103,6 +103,14 @@ export function locate(
   return new DecodeError(error.code, error.reason, merged);
 }
 
+/** The error for a module of `hw/modules/` that the host cannot load or compile. */
+export function missingModule(name: string, cause: unknown): DecodeError {
+  return new DecodeError(
+    "unsupported",
+    `Cannot load ${name}.wasm, which the stream needs; pass it in the option "modules": ${cause}`,
+  );
+}
+
 /** A wrong argument for a message, in which `"5"` must not pass for `5`. */
 export function quoted(value: unknown): string {
   return typeof value === "string" ? JSON.stringify(value) : String(value);

@@ -1,6 +1,6 @@
 /** The codecs, each of which is loaded only on use. @module */
 import type { Codec } from "../core/codec.ts";
-import { DecodeError } from "../core/errors.ts";
+import { DecodeError, missingModule } from "../core/errors.ts";
 import type { Counters } from "./controls.ts";
 import type { Frame } from "./frame.ts";
 import type { DecoderOptions } from "./options.ts";
@@ -75,10 +75,7 @@ export async function openPacketDecoder(
   const createDecoder = await kit.load(options).catch((error) => {
     // Some hosts refuse to compile from bytes.
     if (!(error instanceof WebAssembly.CompileError)) throw error;
-    throw new DecodeError(
-      "unsupported",
-      `Cannot load ${kit.codec}.wasm, which the stream needs; pass it in the option "modules": ${error}`,
-    );
+    throw missingModule(kit.codec, error);
   });
   return new PacketDecoder(kit, createDecoder, options, counters, framing);
 }

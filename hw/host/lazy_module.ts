@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { DecodeError } from "../../core/errors.ts";
+import { missingModule } from "../../core/errors.ts";
 
 /** Whoever asks so often during one load is not waiting for it. */
 const IMPATIENT_ASKS = 64;
@@ -73,12 +73,7 @@ export class LazyModule {
       this.#module = compileFile(this.#name);
     }
     if (this.#module) return this.#module;
-    if (this.#failure) {
-      throw new DecodeError(
-        "unsupported",
-        `Cannot load ${this.#name}.wasm, which the stream needs; pass it in the option "modules": ${this.#failure.cause}`,
-      );
-    }
+    if (this.#failure) throw missingModule(this.#name, this.#failure.cause);
     if (this.#asksAtOnce++ === 0) queueMicrotask(() => this.#asksAtOnce = 0);
     if (this.#asksAtOnce > HOPELESS_ASKS) {
       throw new DOMException(
