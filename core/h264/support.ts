@@ -77,17 +77,22 @@ function isAnnounced(sps: Sps, before: Sps): boolean {
     widthInMbs * heightInMbs > levelSizes(before.levelIdc)[0];
 }
 
-/** The error for a turn to a deep format in a profile that has none. */
-function strayFormat(sps: Sps, before: Sps): DecodeError | undefined {
-  if (!isDeep(sps) || isDeep(before)) return undefined;
-  if (PROFESSIONAL_PROFILES.includes(sps.profileIdc)) return undefined;
+/** The names of the tools beyond 8-bit 4:2:0 that `sps` uses, for a message. */
+export function deepToolsOf(sps: Sps): string[] {
   const depth = sampleDepth(sps);
-  const tools = [
+  return [
     sps.chromaFormatIdc === 2 && "4:2:2 chroma",
     sps.chromaFormatIdc === 3 && "4:4:4 chroma",
     depth > 8 && `${depth}-bit samples`,
     sps.transformBypass && "lossless transform bypass",
-  ].filter(Boolean).join(" and ");
+  ].filter((tool) => tool !== false);
+}
+
+/** The error for a turn to a deep format in a profile that has none. */
+function strayFormat(sps: Sps, before: Sps): DecodeError | undefined {
+  if (!isDeep(sps) || isDeep(before)) return undefined;
+  if (PROFESSIONAL_PROFILES.includes(sps.profileIdc)) return undefined;
+  const tools = deepToolsOf(sps).join(" and ");
   return unsupported(`${tools} in the ${profileName(sps)} profile`);
 }
 

@@ -8,19 +8,15 @@ import { type SliceDataParser, SliceType } from "../../core/h264/backend.ts";
 import { NalType } from "../../core/h264/nal.ts";
 import { syntaxOf } from "../../core/h264/software/slice.ts";
 import type { CodedSlice } from "../../core/h264/slice_reader.ts";
-import { sampleDepth } from "../../core/h264/sps.ts";
+import { deepToolsOf } from "../../core/h264/support.ts";
 
 /** The error that names the tools of `slice` that the IP does not have, if any. */
 export function missingTools(
   { nal, header }: CodedSlice,
 ): DecodeError | undefined {
   const { sps, sliceGroups } = header.pps;
-  const depth = sampleDepth(sps);
   const tools = [
-    sps.chromaFormatIdc === 2 && "4:2:2 chroma",
-    sps.chromaFormatIdc === 3 && "4:4:4 chroma",
-    depth > 8 && `${depth}-bit samples`,
-    sps.transformBypass && "lossless transform bypass",
+    ...deepToolsOf(sps),
     sliceGroups && "slice groups (FMO)",
     nal.type === NalType.PartitionA && "data partitioning",
     header.sliceType >= SliceType.SP && "SP and SI slices",
