@@ -16,22 +16,22 @@
  * @module
  */
 export { DecodeError } from "./core/errors.ts";
-export { DecodeStream } from "./streams/decode_stream.ts";
-export { H264Decoder } from "./streams/h264/decoder.ts";
-export { FrameStream } from "./streams/h264/frame_stream.ts";
-export { NalStream } from "./streams/h264/nal_stream.ts";
-export { SliceStream } from "./streams/h264/slice_stream.ts";
+export { DecodeStream } from "./streams/decode/decode_stream.ts";
+export { H264Decoder } from "./streams/codecs/h264/decoder.ts";
+export { FrameStream } from "./streams/codecs/h264/frame_stream.ts";
+export { NalStream } from "./streams/codecs/h264/nal_stream.ts";
+export { SliceStream } from "./streams/codecs/h264/slice_stream.ts";
 export {
   H263Decoder,
   JpegDecoder,
   TheoraDecoder,
-} from "./streams/packets/decoders.ts";
-export { probe } from "./streams/probe.ts";
+} from "./streams/decode/decoders.ts";
+export { probe } from "./streams/decode/probe.ts";
 
 /** The version of this package. */
 export const VERSION: string = "0.1.0";
 
-export type { Codec } from "./core/codec.ts";
+export type { Codec } from "./core/process/simple_codec.ts";
 export type {
   ColorPrimaries,
   ColorSpace,
@@ -40,7 +40,7 @@ export type {
 } from "./core/color_space.ts";
 export type { Controls } from "./core/controls.ts";
 export type { DecodeErrorCode, DecodeErrorLocation } from "./core/errors.ts";
-export type { ContainerFormat } from "./core/formats.ts";
+export type { ContainerFormat } from "./core/recognise.ts";
 export type { DecodeEvent } from "./core/events.ts";
 export type { Nal } from "./core/h264/nal.ts";
 export type { MotionList, SideData } from "./core/h264/side_data.ts";
@@ -53,10 +53,10 @@ export type {
   DenoFile,
   SourceOptions,
   VideoSource,
-} from "./streams/containers/source.ts";
-export type { DecoderStats } from "./streams/controls.ts";
-export type { Decoder, PushOptions } from "./streams/decoder.ts";
-export type { Frame } from "./streams/frame.ts";
+} from "./streams/input/sources/source.ts";
+export type { DecoderStats } from "./streams/decode/controls.ts";
+export type { Decoder, PushOptions } from "./streams/decode/decoder.ts";
+export type { Frame } from "./streams/frame/frame.ts";
 export type {
   CaptureOptions,
   DecoderOptions,
@@ -64,11 +64,11 @@ export type {
   ModuleName,
   NalStreamOptions,
   SliceStreamOptions,
-} from "./streams/options.ts";
-export type { H263DecoderOptions } from "./streams/packets/decoders.ts";
+} from "./streams/decode/options.ts";
+export type { H263DecoderOptions } from "./streams/decode/decoders.ts";
 export type {
   CopyOptions,
   PixelFormat,
   PlaneLayout,
-} from "./streams/pixels/copy.ts";
-export type { ProbeOptions, StreamInfo } from "./streams/probe.ts";
+} from "./streams/frame/pixels/copy.ts";
+export type { ProbeOptions, StreamInfo } from "./streams/decode/probe.ts";

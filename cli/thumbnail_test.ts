@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
-import { container, serveRange } from "../streams/containers/test_support.ts";
+import {
+  container,
+  serveRange,
+} from "../streams/input/containers/test_support.ts";
 import { contactSheet, thumbnail } from "../streams/image/mod.ts";
 import { spawnScript } from "../verify/programs.ts";
 import { pathOf } from "../verify/source_files.ts";

@@ -1,6 +1,6 @@
 /** Tells the codec of a bare stream that is joined at any byte. @module */
-import type { Codec } from "./codec.ts";
-import { FormatSniffer } from "./formats.ts";
+import type { Codec } from "./process/simple_codec.ts";
+import { FormatSniffer } from "./recognise.ts";
 
 /** The input is held during the search, and a larger chunk is only borrowed. */
 const MAX_BYTES = 2 ** 20;

@@ -5,10 +5,10 @@
  */
 import type { DecodeError } from "../core/errors.ts";
 import { samplesOf } from "../verify/bytes.ts";
-import type { Frame } from "./frame.ts";
-import { H264Decoder } from "./h264/decoder.ts";
-import { openNalReader } from "./h264/open_reader.ts";
-import type { DecoderOptions } from "./options.ts";
+import type { Frame } from "./frame/frame.ts";
+import { H264Decoder } from "./codecs/h264/decoder.ts";
+import { openNalReader } from "./codecs/h264/open_reader.ts";
+import type { DecoderOptions } from "./decode/options.ts";
 
 /** The bytes of a file in `fixtures/`. */
 export function fixture(name: string): Uint8Array {

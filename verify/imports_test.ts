@@ -15,7 +15,7 @@ const ROOMS = Object.entries({
   "streams/rtp/sdp.ts": ["core/", `${PACKAGE} sdp-transform`],
   "streams/rtsp/": ["core/", "streams/rtp/", `${PACKAGE} node:`],
   "streams/test_support.ts": [ANYTHING],
-  "streams/containers/test_support.ts": [ANYTHING],
+  "streams/input/containers/test_support.ts": [ANYTHING],
   "streams/containers/": ["core/", "streams/", `${PACKAGE} mediabunny`],
   "streams/mediabunny/": ["core/", "hw/", "streams/", `${PACKAGE} mediabunny`],
   "streams/": ["core/", "hw/"],

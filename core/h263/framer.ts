@@ -1,5 +1,9 @@
 import { ByteBuffer } from "../byte_buffer.ts";
-import type { CodedPacket, DamageSink, Framer } from "../codec.ts";
+import type {
+  CodedPacket,
+  DamageSink,
+  Framer,
+} from "../process/simple_codec.ts";
 import { pastLimit } from "../limits.ts";
 
 /** The bits of a picture's third byte that its start code fixes, at 1000 00. */

@@ -1,5 +1,5 @@
 /** What the picture headers of H.263 and of Sorenson's variant have in common. @module */
-import type { PictureHeader } from "../codec.ts";
+import type { PictureHeader } from "../process/simple_codec.ts";
 import { type ColorSpace, colorSpaceOf, UNSPECIFIED } from "../color_space.ts";
 import type { FrameMetadata } from "../metadata.ts";
 import type { Bits } from "./bits.ts";

@@ -5,7 +5,7 @@
  *
  * @module
  */
-import type { DamageSink } from "../codec.ts";
+import type { DamageSink } from "../process/simple_codec.ts";
 import { DecodeError } from "../errors.ts";
 import { Bits } from "./bits.ts";
 import { inMacroblocks, type Pair, type PictureLayer } from "./header.ts";

@@ -1,6 +1,6 @@
 import { ByteBuffer } from "../byte_buffer.ts";
 import { DecodeError } from "../errors.ts";
-import { emptyInput, FormatSniffer, unsupportedFormat } from "../formats.ts";
+import { emptyInput, FormatSniffer, unsupportedFormat } from "../recognise.ts";
 import type { AllLimits } from "../limits.ts";
 import { Queue } from "../queue.ts";
 import { AnnexBSplitter } from "./annex_b.ts";

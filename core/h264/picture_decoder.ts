@@ -10,7 +10,7 @@ import {
 } from "./buffering.ts";
 import { concealmentSources } from "./concealment.ts";
 import { DamageTracker, inherit } from "./damage.ts";
-import type { Delivery } from "./delivery.ts";
+import type { Delivery } from "../process/delivery.ts";
 import { Dpb } from "./dpb.ts";
 import { EntryPoint, Healing, Skipping, wants } from "./entry_point.ts";
 import {

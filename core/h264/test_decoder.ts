@@ -6,7 +6,7 @@
 import type { DecodeError } from "../errors.ts";
 import { DEFAULT_LIMITS } from "../limits.ts";
 import type { Backend, PictureJob, Reference } from "./backend.ts";
-import { Delivery } from "./delivery.ts";
+import { Delivery } from "../process/delivery.ts";
 import type { FrameStore } from "./frame_store.ts";
 import type { Nal } from "./nal.ts";
 import { PictureDecoder } from "./picture_decoder.ts";

@@ -7,7 +7,11 @@
  *
  * @module
  */
-import type { CodedPacket, DamageSink, Framer } from "../codec.ts";
+import type {
+  CodedPacket,
+  DamageSink,
+  Framer,
+} from "../process/simple_codec.ts";
 import { DecodeError } from "../errors.ts";
 import { pastLimit } from "../limits.ts";
 import { AttachmentFilter, type Gap } from "./attachments.ts";

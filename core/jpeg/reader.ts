@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { HeaderReader, PictureHeader } from "../codec.ts";
+import type { HeaderReader, PictureHeader } from "../process/simple_codec.ts";
 import { colorSpaceOf, UNSPECIFIED } from "../color_space.ts";
 import { DecodeError } from "../errors.ts";
 import { type Hints, readHints, turnOf } from "./application.ts";

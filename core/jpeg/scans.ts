@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { DamageSink } from "../codec.ts";
+import type { DamageSink } from "../process/simple_codec.ts";
 import { DecodeError } from "../errors.ts";
 import type { EntropyDecoder, Records } from "./entropy.ts";
 import { decodeScan } from "./intervals.ts";

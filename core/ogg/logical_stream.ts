@@ -1,6 +1,6 @@
 /** Joins the segments of one logical stream into packets (RFC 3533, section 5). @module */
 import { ByteBuffer } from "../byte_buffer.ts";
-import type { FramingSink } from "../codec.ts";
+import type { FramingSink } from "../process/simple_codec.ts";
 import { DecodeError } from "../errors.ts";
 import { pastLimit } from "../limits.ts";
 import { type Page, PAGE_HEADER_BYTES } from "./page_reader.ts";

@@ -1,5 +1,5 @@
 /** Finds the pages of an Ogg stream (RFC 3533, section 6). @module */
-import type { DamageSink } from "../codec.ts";
+import type { DamageSink } from "../process/simple_codec.ts";
 import { DecodeError } from "../errors.ts";
 import { CHECKSUM_OFFSET, pageChecksum } from "./checksum.ts";
 

@@ -1,5 +1,5 @@
 /** Follows a stream's headers, and reads the header of each frame. @module */
-import type { HeaderReader, PictureHeader } from "../codec.ts";
+import type { HeaderReader, PictureHeader } from "../process/simple_codec.ts";
 import { colorSpaceOf, UNSPECIFIED } from "../color_space.ts";
 import { DecodeError } from "../errors.ts";
 import { BitReader } from "./bit_reader.ts";

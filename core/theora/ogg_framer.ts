@@ -1,5 +1,9 @@
 /** Takes the Theora packets out of an Ogg stream (appendix A). @module */
-import type { CodedPacket, Framer, FramingSink } from "../codec.ts";
+import type {
+  CodedPacket,
+  Framer,
+  FramingSink,
+} from "../process/simple_codec.ts";
 import { DecodeError } from "../errors.ts";
 import { describeStream } from "../ogg/contents.ts";
 import { LogicalStream } from "../ogg/logical_stream.ts";

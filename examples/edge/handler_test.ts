@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import {
   container,
   serveRange,
-} from "../../streams/containers/test_support.ts";
+} from "../../streams/input/containers/test_support.ts";
 import { thumbnail } from "../../streams/image/mod.ts";
 import { chunked } from "../../streams/test_support.ts";
 import { Gate } from "./gate.ts";

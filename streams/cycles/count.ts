@@ -9,17 +9,17 @@ import { createIpParser } from "../../hw/cycles/host.ts";
 import { missingTools, parseSlice } from "../../hw/cycles/support.ts";
 import { type VectorFile, VectorWriter } from "../../hw/cycles/vectors.ts";
 import { WaveformWriter } from "../../hw/cycles/waveform.ts";
-import { openUnits, type Units } from "../containers/nal_units.ts";
-import { frameRateOf } from "../containers/probe.ts";
-import type { SourceOptions, VideoSource } from "../containers/source.ts";
-import { EventLog } from "../event_log.ts";
+import { openUnits, type Units } from "../codecs/h264/nal_units.ts";
+import { frameRateOf } from "../input/probe.ts";
+import type { SourceOptions, VideoSource } from "../input/sources/source.ts";
+import { EventLog } from "../decode/event_log.ts";
 import {
   type CaptureOptions,
   checkOptions,
   type SliceStreamOptions,
-} from "../options.ts";
-import { Pacer } from "../pacer.ts";
-import { DEFAULT_FRAME_RATE } from "../timeline.ts";
+} from "../decode/options.ts";
+import { Pacer } from "../stage/pacer.ts";
+import { DEFAULT_FRAME_RATE } from "../frame/timeline.ts";
 import { type CycleReport, Tally } from "./report.ts";
 
 /** Options for {@linkcode countCycles}. */

@@ -1,19 +1,19 @@
 /** Any source of video, as frames that can be skipped. @module */
-import type { Target } from "../containers/player.ts";
+import type { Target } from "../input/player.ts";
 import {
   containerOf,
   openSource,
   type SourceOptions,
   type VideoSource,
-} from "../containers/source.ts";
-import { DecodeStream } from "../decode_stream.ts";
-import type { Frame } from "../frame.ts";
-import { allowForTurning } from "../reduction.ts";
+} from "../input/sources/source.ts";
+import { DecodeStream } from "../decode/decode_stream.ts";
+import type { Frame } from "../frame/frame.ts";
+import { allowForTurning } from "../decode/reduction.ts";
 import {
   type CaptureOptions,
   checkOptions,
   type DecoderOptions,
-} from "../options.ts";
+} from "../decode/options.ts";
 
 /** A video, or frames that are decoded already, such as a camera's. */
 export type FrameSource = VideoSource | ReadableStream<Frame>;
@@ -67,7 +67,7 @@ export async function openClip(
   const bytes = hold(await openSource(source, { ...options, signal }));
   const format = options.description ? undefined : await containerOf(bytes);
   if (format) {
-    const { openPlayer } = await import("../containers/player.ts");
+    const { openPlayer } = await import("../input/player.ts");
     allowForTurning(options);
     return hold(await openPlayer(bytes, format, options));
   }

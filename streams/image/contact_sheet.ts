@@ -1,5 +1,5 @@
-import type { Frame } from "../frame.ts";
-import { WANTED_SCALE } from "../reduction.ts";
+import type { Frame } from "../frame/frame.ts";
+import { WANTED_SCALE } from "../decode/reduction.ts";
 import type { FrameSource, ReadOptions } from "./clip.ts";
 import { encoderFor, type ImageOptions } from "./encode.ts";
 import {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { decode as decodePng } from "fast-png";
 import jpeg from "jpeg-js";
-import { container } from "../containers/test_support.ts";
+import { container } from "../input/containers/test_support.ts";
 import { encodeJpeg } from "./jpeg.ts";
 import { encodePng, toPng } from "./png.ts";
 import { readFrames } from "./read_frames.ts";

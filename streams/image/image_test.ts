@@ -8,7 +8,7 @@ import {
   editBox,
   EXPECTED,
   words,
-} from "../containers/test_support.ts";
+} from "../input/containers/test_support.ts";
 import { chunked, fixture } from "../test_support.ts";
 import { contactSheet, readFrames, thumbnail } from "./mod.ts";
 

@@ -1,4 +1,4 @@
-import type { Frame } from "../frame.ts";
+import type { Frame } from "../frame/frame.ts";
 import type { FrameSource, ReadOptions } from "./clip.ts";
 import { checkRange, Sampler } from "./sampler.ts";
 

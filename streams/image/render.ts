@@ -1,8 +1,8 @@
 /** Turns a frame into the picture that a viewer should see. @module */
 import { DecodeError } from "../../core/errors.ts";
 import { type Plane, planeSize, samplingOf } from "../../core/picture.ts";
-import type { DecodedFrame, Frame } from "../frame.ts";
-import { copyPixels, type PixelSource } from "../pixels/copy.ts";
+import type { DecodedFrame, Frame } from "../frame/frame.ts";
+import { copyPixels, type PixelSource } from "../frame/pixels/copy.ts";
 
 /** Grey, RGB or RGBA pixels, in rows without padding. */
 export interface Bitmap {

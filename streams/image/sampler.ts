@@ -1,6 +1,6 @@
 /** Picks frames by their time. @module */
 import { DecodeError } from "../../core/errors.ts";
-import type { Frame } from "../frame.ts";
+import type { Frame } from "../frame/frame.ts";
 import {
   type Clip,
   type FrameSource,

@@ -1,5 +1,5 @@
 import { DecodeError } from "../../core/errors.ts";
-import { WANTED_SCALE } from "../reduction.ts";
+import { WANTED_SCALE } from "../decode/reduction.ts";
 import type { FrameSource, ReadOptions } from "./clip.ts";
 import { encoderFor, type ImageOptions } from "./encode.ts";
 import { MAX_SIDE, render, scaleToFit } from "./render.ts";

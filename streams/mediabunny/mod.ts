@@ -29,7 +29,7 @@ import {
   registerVideoSampleTransformer,
   VideoSample,
 } from "mediabunny";
-import { checkOptions } from "../options.ts";
+import { checkOptions } from "../decode/options.ts";
 import {
   type AdapterOptions,
   ChunkDecoder,

@@ -8,7 +8,7 @@ import type { FrameFormat } from "../../core/picture.ts";
 import { PLANAR_FORMATS } from "../../hw/host/pixels/formats.ts";
 import type { Rect, Size } from "../../hw/host/pixels/job.ts";
 import { type Bitmap, createBitmap, orient } from "../image/render.ts";
-import { copyPixels } from "../pixels/copy.ts";
+import { copyPixels } from "../frame/pixels/copy.ts";
 import { defaultColorSpace, isRgb } from "../webcodecs/raster.ts";
 import { rgbaSample } from "./resource.ts";
 

@@ -1,5 +1,5 @@
 import type { SideData } from "../../core/h264/side_data.ts";
-import type { Frame } from "../frame.ts";
+import type { Frame } from "../frame/frame.ts";
 import { type MotionRegion, RegionFinder } from "./regions.ts";
 import { sideDataOf } from "./side_data.ts";
 import { advance, createTracks, type Tracks, update } from "./tracks.ts";

@@ -1,6 +1,6 @@
 /** Draws a frame's side data over its picture. @module */
 import type { SideData } from "../../core/h264/side_data.ts";
-import type { Frame } from "../frame.ts";
+import type { Frame } from "../frame/frame.ts";
 import { encodePng } from "../image/png.ts";
 import { Canvas, type Colour } from "./canvas.ts";
 import { MacroblockType } from "./macroblock_type.ts";

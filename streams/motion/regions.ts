@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { Frame } from "../frame.ts";
+import type { Frame } from "../frame/frame.ts";
 import type { Tracks } from "./tracks.ts";
 import type { Grid } from "./velocities.ts";
 

@@ -1,5 +1,5 @@
 import type { SideData } from "../../core/h264/side_data.ts";
-import type { Frame } from "../frame.ts";
+import type { Frame } from "../frame/frame.ts";
 
 /** A frame's side data. @throws {TypeError} If it has none. */
 export function sideDataOf(frame: Frame): SideData {

@@ -1,5 +1,5 @@
 import type { AccessUnit, RtpOptions } from "../../core/rtp/types.ts";
-import { StageStream } from "../stage_stream.ts";
+import { StageStream } from "../stage/stage_stream.ts";
 import { type Packets, PacketStage } from "./packet_stage.ts";
 import { RtpReceiver } from "./receiver.ts";
 

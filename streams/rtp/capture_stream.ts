@@ -1,5 +1,5 @@
 import { DecodeError } from "../../core/errors.ts";
-import { StageStream } from "../stage_stream.ts";
+import { StageStream } from "../stage/stage_stream.ts";
 import { DatagramStage } from "./datagram_stage.ts";
 
 /**

@@ -2,7 +2,7 @@ import { CaptureFile } from "../../core/capture/file.ts";
 import { type Datagram, NetworkReader } from "../../core/capture/network.ts";
 import { DecodeError } from "../../core/errors.ts";
 import { Queue } from "../../core/queue.ts";
-import type { Stage } from "../stage_stream.ts";
+import type { Stage } from "../stage/stage_stream.ts";
 
 /** Bounds a call of `next` on a capture of other traffic. */
 const MAX_STEPS = 1024;

@@ -1,9 +1,9 @@
 import type { Controls } from "../../core/controls.ts";
 import type { AccessUnit, RtpOptions } from "../../core/rtp/types.ts";
-import { type DecoderStats, Panel } from "../controls.ts";
-import type { Frame } from "../frame.ts";
-import type { FrameStreamOptions } from "../options.ts";
-import { StageStream } from "../stage_stream.ts";
+import { type DecoderStats, Panel } from "../decode/controls.ts";
+import type { Frame } from "../frame/frame.ts";
+import type { FrameStreamOptions } from "../decode/options.ts";
+import { StageStream } from "../stage/stage_stream.ts";
 import { type Packets, PacketStage } from "./packet_stage.ts";
 import { RtpReceiver } from "./receiver.ts";
 import { UnitDecoder } from "./unit_decoder.ts";

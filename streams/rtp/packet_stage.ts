@@ -1,6 +1,6 @@
 import type { AccessUnit } from "../../core/rtp/types.ts";
 import { Queue } from "../../core/queue.ts";
-import type { Stage } from "../stage_stream.ts";
+import type { Stage } from "../stage/stage_stream.ts";
 import { type RtpReceiver, SESSIONS } from "./receiver.ts";
 
 /** An RTP or RTCP packet, or several: a batch saves a promise for each. */

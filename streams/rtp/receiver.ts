@@ -1,7 +1,7 @@
 import { pictureLossIndication } from "../../core/rtp/rtcp.ts";
 import { Session } from "../../core/rtp/session.ts";
 import type { AccessUnit, RtpOptions, RtpStats } from "../../core/rtp/types.ts";
-import { toBytes } from "../options.ts";
+import { toBytes } from "../decode/options.ts";
 import { checkRtpOptions, type RtpReceiverOptions } from "./options.ts";
 
 /** The inside of each receiver, for the streams that are built on one. */

@@ -1,12 +1,12 @@
-import type { Codec } from "../../core/codec.ts";
+import type { Codec } from "../../core/process/simple_codec.ts";
 import { DecodeError } from "../../core/errors.ts";
 import type { EventSink } from "../../core/events.ts";
 import type { AccessUnit } from "../../core/rtp/types.ts";
 import { unsupportedCodec } from "../../core/rtp/formats.ts";
-import { type CodecDecoder, openDecoder } from "../codecs.ts";
-import type { Panel } from "../controls.ts";
-import type { Frame } from "../frame.ts";
-import type { Stage } from "../stage_stream.ts";
+import { type CodecDecoder, openDecoder } from "../codecs/kits.ts";
+import type { Panel } from "../decode/controls.ts";
+import type { Frame } from "../frame/frame.ts";
+import type { Stage } from "../stage/stage_stream.ts";
 
 /** Decodes the access units of another stage, one at a time. */
 export class UnitDecoder<I> implements Stage<I, Frame> {

@@ -1,6 +1,6 @@
 import { quoted } from "../../core/errors.ts";
-import type { SourceOptions } from "../containers/source.ts";
-import type { CaptureOptions } from "../options.ts";
+import type { SourceOptions } from "../input/sources/source.ts";
+import type { CaptureOptions } from "../decode/options.ts";
 
 /** One number, or all from a first to a last one, which may be `Infinity`. */
 export type TraceRange = number | readonly [first: number, last: number];

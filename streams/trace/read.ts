@@ -1,8 +1,8 @@
 import { DecodeError } from "../../core/errors.ts";
 import type { Nal } from "../../core/h264/nal.ts";
-import { openUnits } from "../containers/nal_units.ts";
-import type { VideoSource } from "../containers/source.ts";
-import { Pacer, workOfBytes } from "../pacer.ts";
+import { openUnits } from "../codecs/h264/nal_units.ts";
+import type { VideoSource } from "../input/sources/source.ts";
+import { Pacer, workOfBytes } from "../stage/pacer.ts";
 import type { TraceEntry, TraceProblem } from "./entries.ts";
 import {
   type Settings,

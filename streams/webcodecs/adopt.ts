@@ -1,8 +1,8 @@
 /** Fits a decoder's frames to the pixel formats of WebCodecs. @module */
 import type { ColorSpace } from "../../core/color_space.ts";
 import type { FrameFormat } from "../../core/picture.ts";
-import type { DecodedFrame } from "../frame.ts";
-import { planesAtDepth } from "../pixels/copy.ts";
+import type { DecodedFrame } from "../frame/frame.ts";
+import { planesAtDepth } from "../frame/pixels/copy.ts";
 import type { Raster } from "./raster.ts";
 
 /** Samples, and how to give their memory back. */

@@ -3,10 +3,13 @@ import { type ColorSpace, UNSPECIFIED } from "../../core/color_space.ts";
 import { declaredReorderOf } from "../../core/h264/buffering.ts";
 import type { Limits } from "../../core/limits.ts";
 import { isHighDefinition } from "../../hw/host/pixels/matrix.ts";
-import type { DecodedFrame } from "../frame.ts";
-import { type ByteDecoder, openByteDecoder } from "../h264/byte_decoder.ts";
-import type { DecoderOptions } from "../options.ts";
-import { Pacer } from "../pacer.ts";
+import type { DecodedFrame } from "../frame/frame.ts";
+import {
+  type ByteDecoder,
+  openByteDecoder,
+} from "../codecs/h264/byte_decoder.ts";
+import type { DecoderOptions } from "../decode/options.ts";
+import { Pacer } from "../stage/pacer.ts";
 import { adopt, type Adopted } from "./adopt.ts";
 import { descriptionOf, type VideoDecoderConfig } from "./config.ts";
 

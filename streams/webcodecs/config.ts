@@ -1,7 +1,7 @@
 /** A decoder's configuration: whether it is valid, and supported. @module */
 import type { ColorSpace } from "../../core/color_space.ts";
 import { type Limits, limitsOf } from "../../core/limits.ts";
-import { openNalReader } from "../h264/open_reader.ts";
+import { openNalReader } from "../codecs/h264/open_reader.ts";
 import {
   oneOf,
   optionalSize,

@@ -1,4 +1,4 @@
-import { isSlice, packetOf, splitUnits } from "../containers/h264_units.ts";
+import { isSlice, packetOf, splitUnits } from "../codecs/h264/inspector.ts";
 import { descriptionOf, type VideoDecoderConfig } from "./config.ts";
 
 /**

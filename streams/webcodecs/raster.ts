@@ -16,8 +16,8 @@ import {
   copyPixels,
   type PixelSource,
   type PlaneLayout,
-} from "../pixels/copy.ts";
-import { layOut } from "../pixels/plan.ts";
+} from "../frame/pixels/copy.ts";
+import { layOut } from "../frame/pixels/plan.ts";
 import { oneOf, refuse } from "./arguments.ts";
 
 /** How a {@linkcode VideoFrame}'s pixels are arranged in bytes. */

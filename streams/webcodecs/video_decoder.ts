@@ -1,6 +1,6 @@
 import { DecodeError } from "../../core/errors.ts";
 import { Queue } from "../../core/queue.ts";
-import { checkOptions } from "../options.ts";
+import { checkOptions } from "../decode/options.ts";
 import { refuse } from "./arguments.ts";
 import {
   type AdapterOptions,

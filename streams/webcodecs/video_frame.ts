@@ -1,7 +1,7 @@
 import type { ColorSpace } from "../../core/color_space.ts";
 import type { Rect } from "../../hw/host/pixels/job.ts";
-import type { PlaneLayout } from "../pixels/copy.ts";
-import { layOut } from "../pixels/plan.ts";
+import type { PlaneLayout } from "../frame/pixels/copy.ts";
+import { layOut } from "../frame/pixels/plan.ts";
 import {
   type Bytes,
   integer,

@@ -10,7 +10,7 @@ import { createSliceDataParser } from "../../core/h264/software/slice_data.ts";
 import { Bus } from "../../hw/cycles/bus.ts";
 import { createIpParser } from "../../hw/cycles/host.ts";
 import { missingTools, parseSlice } from "../../hw/cycles/support.ts";
-import { openNalReader } from "../../streams/h264/open_reader.ts";
+import { openNalReader } from "../../streams/codecs/h264/open_reader.ts";
 import { addressOf, recordDifference } from "../paths/record_difference.ts";
 
 /** More than the longest command takes: 64 levels, each with the longest code. */

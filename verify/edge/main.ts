@@ -13,7 +13,7 @@ import { createHandler } from "../../examples/edge/handler.ts";
 import {
   container,
   serveRange,
-} from "../../streams/containers/test_support.ts";
+} from "../../streams/input/containers/test_support.ts";
 import { thumbnail } from "../../streams/image/mod.ts";
 import { megabytes, report } from "../report.ts";
 import { pathOf } from "../source_files.ts";

@@ -1,9 +1,9 @@
 import { DecodeError } from "../../core/errors.ts";
 import { loadH264Module } from "../../hw/host/h264/backend.ts";
-import { SwitchingBackend } from "../../streams/h264/backends.ts";
-import { ByteDecoder } from "../../streams/h264/byte_decoder.ts";
-import { FrameDecoder } from "../../streams/h264/frame_decoder.ts";
-import { openNalReader } from "../../streams/h264/open_reader.ts";
+import { SwitchingBackend } from "../../streams/codecs/h264/backends.ts";
+import { ByteDecoder } from "../../streams/codecs/h264/byte_decoder.ts";
+import { FrameDecoder } from "../../streams/decode/engine.ts";
+import { openNalReader } from "../../streams/codecs/h264/open_reader.ts";
 import { type Agreement, TwinBackend } from "./twin_backend.ts";
 
 /**

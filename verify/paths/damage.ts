@@ -7,7 +7,7 @@
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
 import { NalType } from "../../core/h264/nal.ts";
-import { openNalReader } from "../../streams/h264/open_reader.ts";
+import { openNalReader } from "../../streams/codecs/h264/open_reader.ts";
 
 /** Replaces some bytes of a slice by others, and perhaps cuts it off there. */
 export interface Edit {

@@ -14,7 +14,7 @@ import {
   allocationSize,
   type CopyOptions,
   copyPixels,
-} from "../../streams/pixels/copy.ts";
+} from "../../streams/frame/pixels/copy.ts";
 import { makePicture, type PictureSpec } from "./pictures.ts";
 
 const WIDTH = 1920, HEIGHT = 1080;

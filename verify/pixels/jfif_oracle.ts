@@ -4,7 +4,7 @@
  *
  * @module
  */
-import type { PixelSource } from "../../streams/pixels/copy.ts";
+import type { PixelSource } from "../../streams/frame/pixels/copy.ts";
 import { sampleAt, spanOf } from "./oracle.ts";
 
 function chromaAt(

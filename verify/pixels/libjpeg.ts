@@ -1,6 +1,6 @@
 /** Holds the conversion of JPEG pictures against `djpeg`. @module */
 import assert from "node:assert/strict";
-import { copyPixels } from "../../streams/pixels/copy.ts";
+import { copyPixels } from "../../streams/frame/pixels/copy.ts";
 import { makePicture } from "./pictures.ts";
 import { run } from "./run.ts";
 

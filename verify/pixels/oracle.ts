@@ -4,7 +4,7 @@
  *
  * @module
  */
-import type { PixelSource } from "../../streams/pixels/copy.ts";
+import type { PixelSource } from "../../streams/frame/pixels/copy.ts";
 
 /** A plane of unrounded samples, by row and then column. */
 export type Samples = number[][];

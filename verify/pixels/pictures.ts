@@ -1,8 +1,8 @@
 /** Synthetic pictures for the tests and the benchmark. @module */
 import { planeSize, samplingOf } from "../../core/picture.ts";
 import type { FrameMetadata } from "../../core/metadata.ts";
-import { DecodedFrame } from "../../streams/frame.ts";
-import type { PixelSource } from "../../streams/pixels/copy.ts";
+import { DecodedFrame } from "../../streams/frame/frame.ts";
+import type { PixelSource } from "../../streams/frame/pixels/copy.ts";
 
 /** What to make. Only the size is required. */
 export interface PictureSpec

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { colorSpaceOf, UNSPECIFIED } from "../../core/color_space.ts";
 import { HEAP } from "../../hw/asm/pixels/memory_map.ts";
 import { workspaceFor } from "../../hw/host/pixels/workspace.ts";
-import { allocationSize, copyPixels } from "../../streams/pixels/copy.ts";
+import { allocationSize, copyPixels } from "../../streams/frame/pixels/copy.ts";
 import {
   cropped,
   depthOf,

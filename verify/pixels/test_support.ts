@@ -7,7 +7,7 @@ import {
   type CopyOptions,
   copyPixels,
   type PixelSource,
-} from "../../streams/pixels/copy.ts";
+} from "../../streams/frame/pixels/copy.ts";
 import { spanOf } from "./oracle.ts";
 
 /** The formats whose pixels hold red, green and blue. */

@@ -16,10 +16,10 @@ import {
   loadH264Module,
 } from "../../hw/host/h264/backend.ts";
 import { DecodeStream, type Frame } from "../../mod.ts";
-import { SwitchingBackend } from "../../streams/h264/backends.ts";
-import { ByteDecoder } from "../../streams/h264/byte_decoder.ts";
-import { FrameDecoder } from "../../streams/h264/frame_decoder.ts";
-import { openNalReader } from "../../streams/h264/open_reader.ts";
+import { SwitchingBackend } from "../../streams/codecs/h264/backends.ts";
+import { ByteDecoder } from "../../streams/codecs/h264/byte_decoder.ts";
+import { FrameDecoder } from "../../streams/decode/engine.ts";
+import { openNalReader } from "../../streams/codecs/h264/open_reader.ts";
 import { parities } from "../arbitraries/frames.ts";
 import type { ExpectedSlice, H264Stream } from "../arbitraries/stream.ts";
 import { md5Of, samplesOf } from "../bytes.ts";

@@ -5,7 +5,7 @@
  */
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
-import { openNalReader } from "../../streams/h264/open_reader.ts";
+import { openNalReader } from "../../streams/codecs/h264/open_reader.ts";
 
 /** Befalls one NAL unit. The numbers count modulo what there is. */
 export interface Mishap {

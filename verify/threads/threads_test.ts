@@ -9,10 +9,10 @@ import {
 import { BOARD_STARTED } from "../../hw/host/h264/threads/layout.ts";
 import { Team } from "../../hw/host/h264/threads/team.ts";
 import { DecodeStream, H264Decoder } from "../../mod.ts";
-import { ByteDecoder } from "../../streams/h264/byte_decoder.ts";
-import { FrameDecoder } from "../../streams/h264/frame_decoder.ts";
-import { openNalReader } from "../../streams/h264/open_reader.ts";
-import { StageStream } from "../../streams/stage_stream.ts";
+import { ByteDecoder } from "../../streams/codecs/h264/byte_decoder.ts";
+import { FrameDecoder } from "../../streams/decode/engine.ts";
+import { openNalReader } from "../../streams/codecs/h264/open_reader.ts";
+import { StageStream } from "../../streams/stage/stage_stream.ts";
 import { chunked, collect, fixture } from "../../streams/test_support.ts";
 import { h264Streams } from "../mod.ts";
 import { afflict, mishaps } from "./mishaps.ts";

@@ -1,5 +1,8 @@
 /** Drives the H.263 module, a picture at a time. @module */
-import type { DamageSink, PictureDecoder } from "../../../core/codec.ts";
+import type {
+  DamageSink,
+  PictureDecoder,
+} from "../../../core/process/simple_codec.ts";
 import type { Controls } from "../../../core/controls.ts";
 import { DecodeError } from "../../../core/errors.ts";
 import type { H263Header, PictureLayer } from "../../../core/h263/header.ts";

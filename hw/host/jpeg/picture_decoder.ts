@@ -1,5 +1,8 @@
 /** Decodes JPEG pictures in an instance of the module. @module */
-import type { DamageSink, PictureDecoder } from "../../../core/codec.ts";
+import type {
+  DamageSink,
+  PictureDecoder,
+} from "../../../core/process/simple_codec.ts";
 import type { Controls } from "../../../core/controls.ts";
 import type { EntropyDecoder, Records } from "../../../core/jpeg/entropy.ts";
 import type { JpegHeader } from "../../../core/jpeg/reader.ts";

@@ -1,5 +1,8 @@
 /** Decodes Theora frames, with either entropy path. @module */
-import type { DamageSink, PictureDecoder } from "../../../core/codec.ts";
+import type {
+  DamageSink,
+  PictureDecoder,
+} from "../../../core/process/simple_codec.ts";
 import type { Controls } from "../../../core/controls.ts";
 import { DecodeError } from "../../../core/errors.ts";
 import type { Plane } from "../../../core/picture.ts";

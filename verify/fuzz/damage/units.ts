@@ -6,7 +6,7 @@
 import { BitReader } from "../../../core/h264/bit_reader.ts";
 import { makeNal, NalType } from "../../../core/h264/nal.ts";
 import { SliceReader } from "../../../core/h264/slice_reader.ts";
-import { openNalReader } from "../../../streams/h264/open_reader.ts";
+import { openNalReader } from "../../../streams/codecs/h264/open_reader.ts";
 import { BitWriter } from "../../model/bit_writer.ts";
 import { appendNal } from "../../model/nal.ts";
 

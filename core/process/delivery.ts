@@ -1,0 +1,118 @@
+import type { EventSink } from "../events.ts";
+import { Queue } from "../queue.ts";
+import type { Later } from "../h264/backend.ts";
+import type { FrameStore } from "../h264/frame_store.ts";
+import { OutputOrder } from "../h264/output_order.ts";
+
+/** What a step keeps from being used again until it has run. */
+export interface Holdings {
+  /** A picture's frame and its references. It counts as one picture ahead. */
+  readonly stores?: readonly FrameStore[];
+  /** Bytes of slice data. */
+  readonly bytes?: number;
+}
+
+interface Step extends Holdings {
+  /** Runs the step, unless its result is still to come. */
+  readonly attempt: () => boolean;
+}
+
+/** What a step weighs besides its slice data: about the head of a slice job. */
+const STEP_BYTES = 4096;
+/** The weight that may wait, for each picture that may. */
+const PICTURE_BYTES = 4 * 2 ** 20;
+
+/**
+ * The one queue through which events and frames leave the decoder.
+ *
+ * The decoding process may run ahead of the back end, since it needs headers
+ * only. All that depends on what became of slice data, and all that a user can
+ * see, it leaves here as *steps*. They run in order, each once its result is in
+ * and the frames before it are taken, so the order of events and frames does
+ * not depend on when results come.
+ */
+export class Delivery {
+  /** Only steps may change it. */
+  readonly output: OutputOrder = new OutputOrder();
+  /** Tells the user at once. Only steps may call it. */
+  readonly report: EventSink;
+  readonly #steps = new Queue<Step>();
+  /** The `stores` of the steps that have some, oldest first. */
+  readonly #stores: (readonly FrameStore[])[] = [];
+  #head: Step | undefined;
+  #bytes = 0;
+
+  /** Tells the user of an event, after all that is queued. */
+  readonly emit: EventSink = (event) => this.queue(() => this.report(event));
+
+  constructor(report: EventSink) {
+    this.report = report;
+  }
+
+  /** Whether every step has run, and every frame whose turn has come is taken. */
+  get idle(): boolean {
+    return !this.#head && !this.output.hasReady;
+  }
+
+  /** The frames whose surfaces a step or the output still needs. */
+  get held(): readonly FrameStore[] {
+    return this.output.held.concat(...this.#stores);
+  }
+
+  /** Whether less is queued than so many pictures may be. */
+  hasRoom(pictures: number): boolean {
+    return this.#stores.length <= pictures &&
+      this.#bytes < pictures * PICTURE_BYTES;
+  }
+
+  /** Queues a step that needs no result. */
+  queue(action: () => void): void {
+    this.queueWith(undefined, action);
+  }
+
+  /** Queues a step that takes a result of the back end. */
+  queueWith<T>(
+    later: Later<T>,
+    action: (result: T) => void,
+    { stores, bytes = 0 }: Holdings = {},
+  ): void {
+    const attempt = (): boolean => {
+      const result = typeof later === "function"
+        ? (later as () => T | "pending")()
+        : later;
+      if (result !== "pending") action(result as T);
+      return result !== "pending";
+    };
+    const step = { attempt, stores, bytes: STEP_BYTES + bytes };
+    if (this.#head) this.#steps.push(step);
+    else this.#head = step;
+    if (stores) this.#stores.push(stores);
+    this.#bytes += step.bytes;
+  }
+
+  /**
+   * Runs steps until a frame's turn comes, or until one lacks its result.
+   *
+   * @throws What a step throws. Call `abort` then.
+   */
+  take(): FrameStore | undefined {
+    for (;;) {
+      const frame = this.output.take();
+      if (frame || !this.#head?.attempt()) return frame;
+      this.#dropHead();
+    }
+  }
+
+  /** Drops the steps, and lets out the frames that were finished before them. */
+  abort(): void {
+    while (this.#head) this.#dropHead();
+    this.output.drain();
+  }
+
+  #dropHead(): void {
+    const { stores, bytes = 0 } = this.#head!;
+    if (stores) this.#stores.shift();
+    this.#bytes -= bytes;
+    this.#head = this.#steps.shift();
+  }
+}

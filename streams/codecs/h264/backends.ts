@@ -1,0 +1,122 @@
+/**
+ * Chooses the back end for a decoder's options, and the module for its stream.
+ *
+ * @module
+ */
+import {
+  type Backend,
+  isDeep,
+  type Later,
+  type PictureJob,
+  type SliceJob,
+  type SliceResult,
+  type Structure,
+  type SurfaceFormat,
+  type Threads,
+} from "../../../core/h264/backend.ts";
+import type { Keeper, MacroblockArrays } from "../../../core/h264/side_data.ts";
+import { limitsOf } from "../../../core/limits.ts";
+import type { Plane } from "../../../core/picture.ts";
+import type { FrameStreamOptions } from "../../decode/options.ts";
+
+/** Makes a back end over the 8-bit or the deep module, or waits for that. */
+export type BackendMaker = (deep: boolean) => Backend | Promise<void>;
+
+/** Loads the 8-bit module, and what else `options` need. */
+export async function loadBackend(
+  options: FrameStreamOptions,
+): Promise<() => Backend> {
+  const make = await loadMaker(options);
+  return () => new SwitchingBackend(make);
+}
+
+async function loadMaker(options: FrameStreamOptions): Promise<BackendMaker> {
+  const { entropy, modules, sideData, threads = 1 } = options;
+  const readable = entropy === "software";
+  const limits = limitsOf(options);
+  // The memory plan, which `maxMemory` bounds, has no pictures in flight.
+  if (threads > 1 && !readable && !sideData && limits.maxMemory === Infinity) {
+    const host = await import("../../../hw/host/h264/threads/backend.ts");
+    const spec = await host.loadThreads(threads);
+    if (spec) {
+      return (deep) => {
+        const module = deep ? host.deepModule.get() : spec.module;
+        if (module instanceof Promise) return module;
+        return new host.ThreadedBackend({ ...spec, module });
+      };
+    }
+  }
+  const [host, software] = await Promise.all([
+    import("../../../hw/host/h264/backend.ts"),
+    readable ? import("../../../core/h264/software/slice_data.ts") : undefined,
+  ]);
+  const first = modules?.h264 ?? await host.loadH264Module();
+  return (deep) => {
+    const module = deep ? modules?.h264_deep ?? host.deepModule.get() : first;
+    if (module instanceof Promise) return module;
+    return host.createH264Backend(module, {
+      limits,
+      sideData,
+      parser: software?.createSliceDataParser(),
+    });
+  };
+}
+
+/** Passes all on to a back end over the module that the sequence needs. */
+export class SwitchingBackend implements Backend {
+  readonly #make: BackendMaker;
+  #current: Backend | undefined;
+  #deep = false;
+
+  constructor(make: BackendMaker) {
+    this.#make = make;
+  }
+
+  get threads(): Threads | undefined {
+    return this.#current?.threads;
+  }
+
+  prepare(format: SurfaceFormat): Promise<void> | undefined {
+    const deep = isDeep(format);
+    if (deep !== this.#deep) this.dispose();
+    const backend = this.#current ?? this.#make(this.#deep = deep);
+    if (backend instanceof Promise) return backend;
+    const { threads } = this.#current = backend;
+    const waits = typeof threads?.ready === "function" &&
+      threads.ready() === "pending";
+    return waits ? threads.wait() : undefined;
+  }
+
+  configure(format: SurfaceFormat): void {
+    this.#current!.configure(format);
+  }
+
+  beginPicture(picture: PictureJob): void {
+    this.#current!.beginPicture(picture);
+  }
+
+  decodeSlice(slice: SliceJob): Later<SliceResult> {
+    return this.#current!.decodeSlice(slice);
+  }
+
+  endPicture(): Later<number> {
+    return this.#current!.endPicture();
+  }
+
+  completeFrame(surface: number, decoded: Structure): Later<void> {
+    return this.#current!.completeFrame(surface, decoded);
+  }
+
+  planes(surface: number): readonly [Plane, Plane, Plane] {
+    return this.#current!.planes(surface);
+  }
+
+  sideData(surface: number, keep: Keeper): MacroblockArrays {
+    return this.#current!.sideData!(surface, keep);
+  }
+
+  dispose(): void {
+    this.#current?.dispose();
+    this.#current = undefined;
+  }
+}

@@ -1,0 +1,186 @@
+/**
+ * Holds a decoder to its limits on memory and work.
+ *
+ * @module
+ */
+import type { DecodeError } from "../../../core/errors.ts";
+import {
+  EIGHT_BIT_420,
+  isDeep,
+  type SampleFormat,
+  type SurfaceFormat,
+} from "../../../core/h264/backend.ts";
+import {
+  bufferingOf,
+  levelSizes,
+  MAX_DPB_FRAMES,
+  MAX_PARAMETER_BYTES,
+  MAX_SEI_BYTES,
+  maxCapacityOf,
+  partitionBytesOf,
+  unitBytesOf,
+} from "../../../core/h264/buffering.ts";
+import { allowsRedundancy } from "../../../core/h264/profiles.ts";
+import type { SideDataMode } from "../../../core/h264/side_data.ts";
+import type { Sps } from "../../../core/h264/sps.ts";
+import { excessOf } from "../../../core/h264/support.ts";
+import { type AllLimits, pastLimit } from "../../../core/limits.ts";
+import { planMemory } from "../../../hw/host/h264/memory_plan.ts";
+import type { Counters } from "../../decode/controls.ts";
+
+/** Bytes of the buffers that a sequence may fill. None of them ever shrinks. */
+interface Plan {
+  /** The NAL unit that is being gathered. */
+  readonly unit: number;
+  /** The WebAssembly memory: tables, surfaces, and the slice being decoded. */
+  readonly module: number;
+  /** Parameter sets, the SEI of the frames that are held, and data partitions. */
+  readonly headers: number;
+}
+
+/**
+ * No format needs more of any buffer than one of these: the first has spare
+ * surfaces and partitions, the second a frame of bytes, the third the longest units.
+ */
+const LARGEST_FORMATS: readonly SampleFormat[] = [
+  EIGHT_BIT_420,
+  ...[8, 14].map((depth) => ({
+    chromaFormatIdc: 3,
+    separateColourPlanes: true,
+    bitDepthLuma: depth,
+    bitDepthChroma: depth,
+    transformBypass: false,
+  })),
+];
+
+const NO_PLAN: Plan = { unit: 0, module: 0, headers: 0 };
+
+/** What a decoder has committed to so far. */
+export class Budget {
+  readonly limits: AllLimits;
+  readonly #counters: Counters;
+  readonly #sideData: SideDataMode | undefined;
+  #plan: Plan;
+
+  constructor(limits: AllLimits, counters: Counters, sideData?: SideDataMode) {
+    this.#sideData = sideData;
+    this.limits = limits;
+    this.#counters = counters;
+    this.#plan = { ...NO_PLAN, unit: unitBytesOf(undefined, limits) };
+  }
+
+  /** Takes on the memory of a sequence, or gives the error for its excess. */
+  admit(sps: Sps): DecodeError | undefined {
+    return excessOf(sps, this.limits) ??
+      this.#commit(planOfSequence(sps, this.limits, this.#sideData));
+  }
+
+  /** The bytes to keep of each NAL unit, now that slices of `sps` may come. */
+  unitBytesAfter(sps: Sps): number {
+    const plan = planOfSequence(sps, this.limits, this.#sideData);
+    if (!excessOf(sps, this.limits) && totalOf(plan) <= this.limits.maxMemory) {
+      this.#commit({ ...NO_PLAN, unit: plan.unit });
+    }
+    return this.#plan.unit;
+  }
+
+  /**
+   * Counts work that is about to be done.
+   *
+   * @throws {DecodeError} If that is past `maxWork`.
+   */
+  spend(work: number): void {
+    const { maxWork } = this.limits;
+    if ((this.#counters.work += work) <= maxWork) return;
+    throw pastLimit("The work of decoding", "maxWork", maxWork);
+  }
+
+  #commit(plan: Plan): DecodeError | undefined {
+    const { maxMemory } = this.limits;
+    const both = cover(this.#plan, plan);
+    if (totalOf(both) > maxMemory) {
+      const subject = `A memory plan of ${totalOf(both)} bytes`;
+      return pastLimit(subject, "maxMemory", maxMemory);
+    }
+    this.#plan = both;
+  }
+}
+
+/** The most bytes that a decoder holds for a sequence. */
+export function memoryOfSequence(sps: Sps, limits: AllLimits): number {
+  return totalOf(planOfSequence(sps, limits));
+}
+
+/** The most bytes that a decoder holds for any stream within `limits`. */
+export function memoryWithin(limits: AllLimits): number {
+  const [maxFs, maxDpbMbs] = levelSizes(Math.round(10 * limits.maxLevel));
+  // No wider picture fits in 32 bits of address.
+  const maxWidth = Math.min(limits.maxWidth, limits.maxPixels, 2 ** 20);
+  let plan = NO_PLAN;
+  // A level lets smaller pictures have more frames, so any shape may be the worst.
+  for (let widthInMbs = 1; 16 * widthInMbs - 15 <= maxWidth; widthInMbs++) {
+    const rows = limits.maxPixels / (16 * widthInMbs - 15);
+    for (let frames = 1; frames <= MAX_DPB_FRAMES; frames++) {
+      const heightInMbs = Math.floor(Math.min(
+        (Math.min(limits.maxHeight, rows) + 31) / 16,
+        Math.min(maxFs, maxDpbMbs / frames) / widthInMbs,
+      ));
+      if (heightInMbs === 0) break;
+      const capacity = maxCapacityOf(widthInMbs * heightInMbs, limits);
+      for (const samples of LARGEST_FORMATS) {
+        const format = { ...samples, widthInMbs, heightInMbs };
+        plan = cover(plan, planOf(format, capacity, limits));
+      }
+    }
+  }
+  return Math.min(totalOf(plan), limits.maxMemory);
+}
+
+function planOfSequence(
+  sps: Sps,
+  limits: AllLimits,
+  sideData?: SideDataMode,
+): Plan {
+  const { capacity } = bufferingOf(sps, limits);
+  return planOf(
+    sps,
+    capacity,
+    limits,
+    allowsRedundancy(sps),
+    partitionBytesOf(sps, limits),
+    sideData,
+  );
+}
+
+function planOf(
+  format: SurfaceFormat,
+  capacity: number,
+  limits: AllLimits,
+  redundancy: boolean = !isDeep(format),
+  partitions: number = redundancy ? unitBytesOf(format, limits) : 0,
+  sideData: SideDataMode = false,
+): Plan {
+  const unit = unitBytesOf(format, limits);
+  // Beside those held: the frame being decoded, and a grey one for lost ones.
+  const frames = capacity + 2;
+  return {
+    unit,
+    // Redundant pictures are decoded into a spare surface.
+    module: planMemory(format, frames + Number(redundancy), unit, sideData),
+    // Slices may wait for their partitions, beside the one that is decoded.
+    headers: MAX_PARAMETER_BYTES + frames * 2 * MAX_SEI_BYTES +
+      2 * partitions,
+  };
+}
+
+function cover(a: Plan, b: Plan): Plan {
+  return {
+    unit: Math.max(a.unit, b.unit),
+    module: Math.max(a.module, b.module),
+    headers: Math.max(a.headers, b.headers),
+  };
+}
+
+function totalOf({ unit, module, headers }: Plan): number {
+  return unit + module + headers;
+}

@@ -1,0 +1,40 @@
+/** Joins the parts of the JPEG decoder. @module */
+import { JpegFramer } from "../../core/jpeg/framer.ts";
+import { type JpegHeader, JpegReader } from "../../core/jpeg/reader.ts";
+import { loadJpegModule } from "../../hw/host/jpeg/module.ts";
+import { JpegPictureDecoder } from "../../hw/host/jpeg/picture_decoder.ts";
+import { memoryFor } from "../../hw/host/jpeg/surface.ts";
+import type { CodecKit } from "./simple/kit.ts";
+import { downscaleFor } from "../decode/reduction.ts";
+
+/** The most pixels of a photo's frame, after `downscale`: 64 megapixels fit. */
+const MAX_PHOTO_PIXELS = 8192 * 8192;
+/** Less than the costliest picture within the default `maxPixels` takes. */
+const MAX_PHOTO_MEMORY = 512 * 2 ** 20;
+/** A whole picture has at least a bit for each block of 8x8 pixels. */
+const MAX_PIXELS_PER_BYTE = 512;
+
+/** Phones write larger pictures than any video has. A few bytes can only claim one. */
+function isAffordablePhoto(header: JpegHeader, packetBytes: number): boolean {
+  const { width, height, memory, metadata: { coded } } = header;
+  return width * height <= MAX_PHOTO_PIXELS && memory <= MAX_PHOTO_MEMORY &&
+    coded.width * coded.height <= MAX_PIXELS_PER_BYTE * packetBytes;
+}
+
+export const kit: CodecKit<JpegHeader> = {
+  codec: "jpeg",
+  title: "JPEG",
+  createFramer: (limits, report) => new JpegFramer(limits.maxUnitBytes, report),
+  createReader: (options) =>
+    new JpegReader((...size) => downscaleFor(options, ...size), memoryFor),
+  isExempt: isAffordablePhoto,
+  async load({ modules, entropy }) {
+    const [module, software] = await Promise.all([
+      modules?.jpeg ?? loadJpegModule(),
+      entropy === "software"
+        ? import("../../core/jpeg/software/decoder.ts")
+        : undefined,
+    ]);
+    return () => new JpegPictureDecoder(module, software?.softwarePath());
+  },
+};

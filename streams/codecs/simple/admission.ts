@@ -1,0 +1,92 @@
+/** What a picture needs, and whether it may have that. @module */
+import type { PictureHeader } from "../../../core/process/simple_codec.ts";
+import { DecodeError } from "../../../core/errors.ts";
+import {
+  type AllLimits,
+  type Limits,
+  pastLimit,
+} from "../../../core/limits.ts";
+import type { StreamInfo } from "../../decode/probe.ts";
+import type { CodecKit } from "./kit.ts";
+
+/** A packet lies in a buffer that grows by doubling, and again in the module. */
+const PACKET_COPIES = 3;
+
+/** The limits for gathering a packet, before its headers can be judged. */
+export function framingLimits(limits: AllLimits): AllLimits {
+  const affordable = Math.floor(limits.maxMemory / PACKET_COPIES);
+  return { ...limits, maxUnitBytes: Math.min(limits.maxUnitBytes, affordable) };
+}
+
+/** Names the user's own limit in a framer's error, where `framingLimits` lowered one. */
+export function framingError(
+  error: DecodeError,
+  limits: AllLimits,
+): DecodeError {
+  const { maxUnitBytes } = framingLimits(limits);
+  if (error.code !== "limit" || maxUnitBytes === limits.maxUnitBytes) {
+    return error;
+  }
+  const subject =
+    `The memory for a picture of more than ${maxUnitBytes} coded bytes`;
+  return pastLimit(subject, "maxMemory", limits.maxMemory, error.location);
+}
+
+/**
+ * The error for a picture that cannot be decoded, or is past a limit. `given`
+ * has the limits that the caller set.
+ */
+export function refusalOf(
+  kit: CodecKit,
+  header: PictureHeader,
+  packetBytes: number,
+  limits: AllLimits,
+  given: Limits,
+): DecodeError | undefined {
+  if (header.unsupported) {
+    const reason = `Cannot decode ${kit.title} with ${header.unsupported}`;
+    return new DecodeError("unsupported", reason);
+  }
+  const { width, height } = header.metadata.coded;
+  const memory = header.memory + PACKET_COPIES * packetBytes;
+  const picture = `A picture of ${width}x${height}`;
+  const isExempt = typeof given.maxPixels !== "number" &&
+    kit.isExempt?.(header, packetBytes);
+  const needs = [
+    ["maxWidth", width, picture],
+    ["maxHeight", height, picture],
+    ["maxPixels", isExempt ? 0 : width * height, picture],
+    ["maxMemory", memory, `A memory plan of ${memory} bytes`],
+  ] as const;
+  for (const [name, value, subject] of needs) {
+    if (value > limits[name]) return pastLimit(subject, name, limits[name]);
+  }
+}
+
+/** What `probe` says of a stream with this picture. */
+export function describe(
+  { codec }: CodecKit,
+  header: PictureHeader,
+  packetBytes: number,
+  limits: AllLimits,
+): StreamInfo {
+  const { coded, pixelAspectRatio, frameRate, fieldOrder } = header.metadata;
+  // Later packets may be larger, but hardly past a byte for each pixel.
+  const largest = Math.min(coded.width * coded.height, limits.maxUnitBytes);
+  const { rotation = 0, flip = false } = header;
+  return {
+    codec,
+    codecString: header.codecString,
+    profile: header.profile,
+    level: null,
+    width: header.width,
+    height: header.height,
+    format: header.format,
+    interlaced: fieldOrder !== "progressive",
+    colorSpace: header.colorSpace,
+    pixelAspectRatio: pixelAspectRatio ?? null,
+    frameRate: frameRate ?? null,
+    memory: header.memory + PACKET_COPIES * Math.max(packetBytes, largest),
+    ...(rotation !== 0 || flip) && { rotation, flip },
+  };
+}

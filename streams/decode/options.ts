@@ -1,0 +1,150 @@
+import type { Controls } from "../../core/controls.ts";
+import { quoted } from "../../core/errors.ts";
+import type { DecodeEvent } from "../../core/events.ts";
+import { type Limits, limitsOf } from "../../core/limits.ts";
+import type { RtpOptions } from "../../core/rtp/types.ts";
+
+/** Options for {@linkcode NalStream}. */
+export interface NalStreamOptions extends Pick<Limits, "maxUnitBytes"> {
+  /**
+   * Gives each picture as soon as its last slice is pushed. Every chunk must
+   * then end with a whole NAL unit.
+   */
+  readonly noDelay?: boolean;
+  /**
+   * An avcC record, as MP4, Matroska and WebCodecs have it. With it the input
+   * is length-prefixed NAL units; without it, Annex B. Or parameter sets with
+   * start codes, for an Annex B input that lacks them.
+   */
+  readonly description?: Uint8Array;
+}
+
+/** Options for {@linkcode SliceStream}. */
+export interface SliceStreamOptions {
+  /** Ends with a `DecodeError` at the first damage, rather than going on. */
+  readonly strict?: boolean;
+  /** Called with each event, as it happens. If it throws, decoding ends. */
+  readonly onEvent?: (event: DecodeEvent) => void;
+}
+
+/** Options for {@linkcode FrameStream}. */
+export interface FrameStreamOptions
+  extends SliceStreamOptions, Controls, Limits {
+  /**
+   * Gives each picture as soon as its last slice is pushed. Every chunk must
+   * then end with a whole NAL unit.
+   */
+  readonly noDelay?: boolean;
+  /**
+   * On joining a stream, gives the frames before the point of recovery too.
+   * They are partly grey or wrong, and are marked as `concealed`.
+   */
+  readonly showUnrecovered?: boolean;
+  /**
+   * Which entropy decoder to use. Both give the same frames. `"packed"`, the
+   * default, is the fast one; `"software"` is the readable one.
+   */
+  readonly entropy?: "packed" | "software";
+  /**
+   * Gives frames that are views of the decoder's memory, and saves a copy. Each
+   * is closed as soon as the next one is asked for.
+   */
+  readonly borrow?: boolean;
+  /**
+   * How many threads decode; 1 by default. More are workers, which take several
+   * pictures at once and give the same frames and events. A host without workers
+   * or shared memory uses one thread, and so do the software path and a
+   * decoder with `maxMemory`.
+   */
+  readonly threads?: number;
+  /**
+   * Gives each frame its `sideData`: motion vectors, macroblock types, QP and
+   * bits. With `"only"` no sample is decoded, and frames have no pixels. It is
+   * for H.264 alone, and takes one thread.
+   */
+  readonly sideData?: boolean | "only";
+  /** Compiled modules, for hosts that cannot compile WebAssembly from bytes. */
+  readonly modules?: { readonly [Name in ModuleName]?: WebAssembly.Module };
+}
+
+/** The name of a `.wasm` file in `hw/modules/`. */
+export type ModuleName =
+  | "h264"
+  | "h264_deep"
+  | "jpeg"
+  | "h263"
+  | "theora"
+  | "pixels";
+
+/** Options for {@linkcode DecodeStream}, and for the decoder of each codec. */
+export interface DecoderOptions extends NalStreamOptions, FrameStreamOptions {
+  /**
+   * Decodes JPEG at a half, a quarter or an eighth of its width and height,
+   * which is faster. Other codecs are not affected.
+   */
+  readonly downscale?: 1 | 2 | 4 | 8;
+}
+
+/** Options of {@linkcode DecodeStream} and {@linkcode probe} for a packet capture. */
+export interface CaptureOptions {
+  /** Which RTP stream to take, and what its SDP says. */
+  readonly rtp?: Omit<RtpOptions, "maxDelay">;
+}
+
+const CHOICES: { [Name in keyof DecoderOptions]?: DecoderOptions[Name][] } = {
+  entropy: ["packed", "software"],
+  concealment: ["motion", "slice-copy", "frame-copy", "off"],
+  skip: ["none", "non-reference", "b", "non-key", "all"],
+  degrade: [0, 1, 2, 3, 4],
+  order: ["display", "decode"],
+  sideData: [false, true, "only"],
+  downscale: [1, 2, 4, 8],
+};
+
+/** Throws a `TypeError` now for options that would fail obscurely later. */
+export function checkOptions(options: DecoderOptions): void {
+  const { description } = options;
+  limitsOf(options);
+  for (const [name, choices] of Object.entries<unknown[]>(CHOICES)) {
+    const value = options[name as keyof DecoderOptions];
+    if (value === undefined || choices.includes(value)) continue;
+    const list = choices.map(quoted).join(", ");
+    throw new TypeError(
+      `Cannot use ${name} as it must be one of ${list}: received ${
+        quoted(value)
+      }`,
+    );
+  }
+  const { threads = 1 } = options;
+  if (!Number.isInteger(threads) || threads < 1) {
+    throw new TypeError(
+      `Cannot use threads as it must be a whole number from 1 up: received ${
+        quoted(threads)
+      }`,
+    );
+  }
+  const type = typeof options.onEvent;
+  if (type !== "undefined" && type !== "function") {
+    throw new TypeError(
+      `Cannot use onEvent as it must be a function: received ${type}`,
+    );
+  }
+  for (const [name, module] of Object.entries<unknown>(options.modules ?? {})) {
+    if (module === undefined || module instanceof WebAssembly.Module) continue;
+    throw new TypeError(
+      `Cannot use modules.${name} as it must be a compiled WebAssembly.Module: received ${typeof module}`,
+    );
+  }
+  if (description !== undefined) toBytes(description, "description");
+}
+
+/** A plain view of a caller's bytes: `slice` on Node's `Buffer` does not copy. */
+export function toBytes(value: unknown, name: string = "a chunk"): Uint8Array {
+  if (ArrayBuffer.isView(value)) {
+    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  }
+  if (value instanceof ArrayBuffer) return new Uint8Array(value);
+  throw new TypeError(
+    `Cannot read ${name} as it must be a Uint8Array: received ${typeof value}`,
+  );
+}

@@ -1,0 +1,208 @@
+import type { ColorSpace } from "../../core/color_space.ts";
+import type { SideData } from "../../core/h264/side_data.ts";
+import type { FrameMetadata } from "../../core/metadata.ts";
+import {
+  type BitDepth,
+  type FrameFormat,
+  type Plane,
+  samplingOf,
+} from "../../core/picture.ts";
+import type { PlaneLease } from "./frame_pool.ts";
+import {
+  allocationSize,
+  type CopyOptions,
+  copyPixels,
+  type PixelSource,
+  type PlaneLayout,
+} from "./pixels/copy.ts";
+
+/**
+ * A decoded frame. Unless it is borrowed it owns its samples, and may be kept
+ * for any time; `close` only lets the decoder reuse their memory.
+ *
+ * @example Convert to RGBA
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { DecodeStream } from "@framepipe/decoder";
+ *
+ * const file = await Deno.open("fixtures/demo.264");
+ * for await (const frame of file.readable.pipeThrough(new DecodeStream())) {
+ *   const rgba = new Uint8Array(frame.allocationSize({ format: "RGBA" }));
+ *   frame.copyTo(rgba, { format: "RGBA" });
+ *   assert.equal(rgba.length, 4 * frame.width * frame.height);
+ *   frame.close();
+ *   break;
+ * }
+ * ```
+ */
+export interface Frame {
+  /** Width in pixels, after cropping. */
+  readonly width: number;
+  /** Height in pixels, after cropping. */
+  readonly height: number;
+  /** The width to show it at, which differs if its pixels are not square. */
+  readonly displayWidth: number;
+  /** The height to show it at. One of the two is stretched, none shrunk. */
+  readonly displayHeight: number;
+  /** Degrees to turn it clockwise for showing, as its container says. */
+  readonly rotation: 0 | 90 | 180 | 270;
+  /** Whether to mirror it left to right, after turning it. */
+  readonly flip: boolean;
+  /** The layout of `planes`. */
+  readonly format: FrameFormat;
+  /** The bits that its samples use, which are not scaled to fill a word. */
+  readonly bitDepth: BitDepth;
+  /**
+   * Y, Cb and Cr, each from its first visible sample on. If `colorSpace.matrix`
+   * is `"rgb"` and chroma is not subsampled, they are G, B and R.
+   *
+   * @throws {DOMException} `InvalidStateError`, if the frame is closed, or has
+   * side data only.
+   */
+  readonly planes: readonly Plane[];
+  /** When to show it, in microseconds. */
+  readonly timestamp: number;
+  /** What its samples mean. */
+  readonly colorSpace: ColorSpace;
+  /** How it was predicted; for a pair of fields, how the first one was. */
+  readonly type: "I" | "P" | "B";
+  /** Whether it was coded as two fields, which are woven together here. */
+  readonly interlaced: boolean;
+  /** Whether damage was concealed in it, or in a frame that it may refer to. */
+  readonly concealed: boolean;
+  /** Its macroblocks, with the option `sideData`. They too are gone after `close`. */
+  readonly sideData?: SideData;
+  /** What else the stream says about it. This works after `close` too. */
+  metadata(): FrameMetadata;
+  /** The bytes that `copyTo` needs with the same options. */
+  allocationSize(options?: CopyOptions): number;
+  /** Copies or converts the pixels, and returns where each plane lies. */
+  copyTo(
+    destination: ArrayBufferView | ArrayBuffer,
+    options?: CopyOptions,
+  ): PlaneLayout[];
+  /** Gives the samples' memory back. Views of it must not be used any more. */
+  close(): void;
+}
+
+/** What a decoder knows about a frame, beside its samples. */
+export type FrameInfo =
+  & Omit<
+    Frame,
+    | "bitDepth"
+    | "planes"
+    | "displayWidth"
+    | "displayHeight"
+    | "rotation"
+    | "flip"
+    | "allocationSize"
+    | "copyTo"
+    | "close"
+  >
+  & Pick<FrameMetadata, "pixelAspectRatio">
+  & Partial<Pick<Frame, "bitDepth" | "rotation" | "flip">>
+  & Pick<PixelSource, "matrixCoefficients" | "jfif">;
+
+/** What a container says about showing its frames. */
+export interface Presentation
+  extends
+    Pick<Frame, "rotation" | "flip">,
+    Pick<FrameMetadata, "pixelAspectRatio"> {
+  /** Completes the colour space that the stream itself states. */
+  readonly colorSpace: (own: ColorSpace) => ColorSpace;
+}
+
+/** The one implementation of `Frame`, whose constructor is not public. */
+export class DecodedFrame implements Frame {
+  readonly width: number;
+  readonly height: number;
+  displayWidth!: number;
+  displayHeight!: number;
+  rotation: Frame["rotation"];
+  flip: boolean;
+  readonly format: FrameFormat;
+  readonly bitDepth: BitDepth;
+  readonly timestamp: number;
+  colorSpace: ColorSpace;
+  /** For the conversion to RGB: `colorSpace` cannot name every matrix. */
+  readonly matrixCoefficients: number | undefined;
+  readonly jfif: boolean | undefined;
+  readonly type: Frame["type"];
+  readonly interlaced: boolean;
+  readonly concealed: boolean;
+  sideData: SideData | undefined;
+  readonly #metadata: () => FrameMetadata;
+  #lease: PlaneLease | undefined;
+  readonly #pixelsModule: WebAssembly.Module | undefined;
+
+  constructor(
+    info: FrameInfo,
+    lease: PlaneLease,
+    pixelsModule?: WebAssembly.Module,
+  ) {
+    this.width = info.width;
+    this.height = info.height;
+    this.#stretch(info.pixelAspectRatio ?? [1, 1]);
+    this.rotation = info.rotation ?? 0;
+    this.flip = info.flip ?? false;
+    this.format = info.format;
+    const { depth } = samplingOf(info.format);
+    this.bitDepth = info.bitDepth ?? { luma: depth, chroma: depth };
+    this.jfif = info.jfif;
+    this.#metadata = info.metadata;
+    this.timestamp = info.timestamp;
+    this.colorSpace = info.colorSpace;
+    this.matrixCoefficients = info.matrixCoefficients;
+    this.type = info.type;
+    this.interlaced = info.interlaced;
+    this.concealed = info.concealed;
+    this.sideData = info.sideData;
+    this.#lease = lease;
+    this.#pixelsModule = pixelsModule;
+  }
+
+  get planes(): readonly Plane[] {
+    if (this.#lease?.planes.length) return this.#lease.planes;
+    throw new DOMException(
+      this.#lease
+        ? 'Cannot read the frame as sideData is "only", so that it has no pixels'
+        : "Cannot read the frame as it is closed, or was borrowed and the decoder has moved on",
+      "InvalidStateError",
+    );
+  }
+
+  metadata(): FrameMetadata {
+    return this.#metadata();
+  }
+
+  allocationSize(options?: CopyOptions): number {
+    return allocationSize(this, options);
+  }
+
+  copyTo(
+    destination: ArrayBufferView | ArrayBuffer,
+    options?: CopyOptions,
+  ): PlaneLayout[] {
+    return copyPixels(this, destination, options, this.#pixelsModule);
+  }
+
+  close(): void {
+    this.#lease?.release?.();
+    this.#lease = this.sideData = undefined;
+  }
+
+  /** Adds what a container says, before the frame is handed out. */
+  present(
+    { rotation, flip, pixelAspectRatio, colorSpace }: Presentation,
+  ): void {
+    this.rotation = rotation;
+    this.flip = flip;
+    this.colorSpace = colorSpace(this.colorSpace);
+    if (pixelAspectRatio) this.#stretch(pixelAspectRatio);
+  }
+
+  #stretch([across, down]: readonly [number, number]): void {
+    this.displayWidth = Math.round(this.width * Math.max(across / down, 1));
+    this.displayHeight = Math.round(this.height * Math.max(down / across, 1));
+  }
+}

@@ -1,0 +1,77 @@
+/** Copies a frame's pixels out: cropped, scaled and converted. @module */
+import type { FrameFormat, Plane } from "../../../core/picture.ts";
+import { writePlane } from "../../../hw/host/pixels/write_plane.ts";
+import { checkPlanes, planCopy, reject } from "./plan.ts";
+import type { CopyOptions, PixelSource, PlaneLayout } from "./types.ts";
+
+export type { PixelFormat } from "../../../hw/host/pixels/formats.ts";
+export type { CopyOptions, PixelSource, PlaneLayout };
+
+/**
+ * The bytes that {@linkcode copyPixels} needs with the same options.
+ *
+ * @throws {TypeError} If the format, rectangle or layout is not valid.
+ * @throws {RangeError} If a side is not an integer in 1..65535.
+ */
+export function allocationSize(
+  source: PixelSource,
+  options?: CopyOptions,
+): number {
+  return planCopy(source, options).allocationSize;
+}
+
+/**
+ * Writes the pixels into `destination`, and leaves its other bytes as they are.
+ * Nothing is written if an argument is refused.
+ *
+ * @param module A compiled `pixels.wasm`, for hosts that cannot compile bytes.
+ * @returns Where each plane was put.
+ * @throws {TypeError} If the format, rectangle or layout is not valid, or the
+ * destination is too small.
+ * @throws {RangeError} If a side is not an integer in 1..65535.
+ */
+export function copyPixels(
+  source: PixelSource,
+  destination: ArrayBufferView | ArrayBufferLike,
+  options?: CopyOptions,
+  module?: WebAssembly.Module,
+): PlaneLayout[] {
+  const plan = planCopy(source, options);
+  checkPlanes(source);
+  const bytes = asBytes(destination);
+  if (bytes.length < plan.allocationSize) {
+    const rule = `at least ${plan.allocationSize} bytes long`;
+    reject("the destination", rule, bytes.length);
+  }
+  return plan.targets.map((target) => {
+    writePlane(plan, target, bytes, module);
+    return { offset: target.offset, stride: target.stride };
+  });
+}
+
+/** New planes at the depth of `format`. Those of G, B and R stay so. */
+export function planesAtDepth(
+  source: PixelSource,
+  format: FrameFormat,
+  module?: WebAssembly.Module,
+): Plane[] {
+  const plan = { ...planCopy(source, { format }), keepsRgb: true };
+  checkPlanes(source);
+  const bytes = new Uint8Array(plan.allocationSize);
+  return plan.targets.map((target) => {
+    writePlane(plan, target, bytes, module);
+    return { data: bytes.subarray(target.offset), stride: target.stride };
+  });
+}
+
+function asBytes(buffer: ArrayBufferView | ArrayBufferLike): Uint8Array {
+  if (ArrayBuffer.isView(buffer)) {
+    return new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.byteLength);
+  }
+  // The tag, unlike `instanceof`, also knows the buffers of other realms.
+  const tag = Object.prototype.toString.call(buffer);
+  if (!tag.endsWith("ArrayBuffer]")) {
+    reject("the destination", "an ArrayBuffer or a view of one", tag);
+  }
+  return new Uint8Array(buffer);
+}

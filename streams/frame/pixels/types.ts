@@ -1,0 +1,64 @@
+/** The arguments and results of a pixel copy. @module */
+import type { ColorSpace } from "../../../core/color_space.ts";
+import type { BitDepth, FrameFormat, Plane } from "../../../core/picture.ts";
+import type { PixelFormat } from "../../../hw/host/pixels/formats.ts";
+
+/** A picture to copy from. A `Frame` is one. */
+export interface PixelSource {
+  /** Visible width in pixels. */
+  readonly width: number;
+  /** Visible height in pixels. */
+  readonly height: number;
+  /** How the planes hold the pixels. */
+  readonly format: FrameFormat;
+  /** By default, both are the depth that `format` names. */
+  readonly bitDepth?: BitDepth;
+  /** Y, Cb and Cr, or G, B and R, each from its first visible sample on. */
+  readonly planes: readonly Plane[];
+  /** Gives the matrix and range of a conversion to RGB or grey. */
+  readonly colorSpace: ColorSpace;
+  /**
+   * The stream's `matrix_coefficients` (H.264 Table E-5). It selects the
+   * matrices for which `colorSpace` has no name.
+   */
+  readonly matrixCoefficients?: number;
+  /** Whether a conversion to RGB is to be that of libjpeg, bit for bit. */
+  readonly jfif?: boolean;
+  /** Whether the rows, those of chroma too, alternate between two fields. */
+  readonly interlaced?: boolean;
+}
+
+/** Where a plane lies in a buffer. */
+export interface PlaneLayout {
+  /** Bytes from the start of the buffer to the plane's first row. */
+  readonly offset: number;
+  /** Bytes from the start of one row to the start of the next. */
+  readonly stride: number;
+}
+
+/** What to copy, and in which form. */
+export interface CopyOptions {
+  /**
+   * The format to write. By default the frame's samples are written as they
+   * are, in its own format. Naming that format can change them: every plane
+   * gets its depth, and G, B and R become Y, Cb and Cr.
+   */
+  readonly format?: PixelFormat;
+  /**
+   * The part of the frame to copy, by default all of it. `x` and `y` must be
+   * even where the frame's chroma is halved, and default to 0. `width` and
+   * `height` must both be given.
+   */
+  readonly rect?: {
+    readonly x?: number;
+    readonly y?: number;
+    readonly width?: number;
+    readonly height?: number;
+  };
+  /** The place of each plane. By default they follow each other with no gaps. */
+  readonly layout?: readonly PlaneLayout[];
+  /** The width to scale to. Without `height`, the aspect ratio is kept. */
+  readonly width?: number;
+  /** The height to scale to. Without `width`, the aspect ratio is kept. */
+  readonly height?: number;
+}

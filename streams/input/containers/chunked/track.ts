@@ -1,0 +1,177 @@
+/** The video of an AVI or FLV file, which is read front to back. @module */
+import { DecodeError } from "../../../../core/errors.ts";
+import { type AllLimits, pastLimit } from "../../../../core/limits.ts";
+import type { Presentation } from "../../../frame/frame.ts";
+import { type Packet, Unpacker } from "../../packet.ts";
+import { noVideo } from "../refusals.ts";
+import type { ByteSource } from "../../sources/source.ts";
+import {
+  PACKETS_FOR_FRAME_RATE,
+  rateOf,
+  type Track,
+  WHOLE_TRACK,
+} from "../../track.ts";
+import { AviParser } from "./avi.ts";
+import { FlvParser } from "./flv.ts";
+import { ChunkReader } from "./reader.ts";
+import type { Sample, SampleParser } from "./samples.ts";
+
+interface Parts {
+  readonly format: "avi" | "flv";
+  readonly source: ByteSource;
+  readonly chunks: ChunkReader;
+  readonly parser: SampleParser;
+  readonly limits: AllLimits;
+}
+
+/** A sample, with the refusal of the one before it. */
+type Admitted = Sample & { readonly refusal?: DecodeError };
+
+/** See `openTrack`. */
+export async function openChunkedTrack(
+  source: ByteSource,
+  format: Parts["format"],
+  limits: AllLimits,
+): Promise<Track> {
+  const parser = format === "avi" ? new AviParser() : new FlvParser();
+  const { grammar } = parser;
+  const chunks = new ChunkReader(source.stream(), grammar, limits);
+  const parts = { format, source, chunks, parser, limits };
+  try {
+    const first = await readSample(parts);
+    if (first) {
+      const { bitstream, record } = first;
+      const headers = bitstream === "theora" ? record : undefined;
+      const unpacker = await Unpacker.open(bitstream, headers);
+      return new ChunkedTrack(parts, unpacker, first);
+    }
+    if (!parser.hasVideo && !chunks.cut) throw noVideo(grammar.name);
+    const reason = `The ${grammar.name} ends before its first frame`;
+    throw new DecodeError("truncated", reason);
+  } catch (error) {
+    source.close();
+    throw error;
+  }
+}
+
+/** As in a decoder, a refusal is final when it is the second in a row, or the last. */
+async function readSample(
+  { chunks, parser, limits }: Parts,
+): Promise<Admitted | undefined> {
+  let refusal: DecodeError | undefined;
+  for (let chunk; (chunk = await chunks.next());) {
+    const sample = parser.read(chunk);
+    if (!sample) continue;
+    chunks.noteFrame();
+    if (!chunk.oversize) {
+      return { ...sample, data: sample.data.slice(), refusal };
+    }
+    if (refusal) break;
+    const subject = `A picture of ${chunk.oversize} bytes`;
+    refusal = pastLimit(subject, "maxUnitBytes", limits.maxUnitBytes);
+  }
+  if (refusal) throw refusal;
+}
+
+class ChunkedTrack implements Track {
+  readonly format: Track["format"];
+  readonly bitstream: Track["bitstream"];
+  readonly headers: Track["headers"];
+  readonly edits = [WHOLE_TRACK];
+  readonly start: number;
+  readonly presentation: Presentation;
+  readonly #parts: Parts;
+  readonly #unpacker: Unpacker;
+  #first: Admitted | undefined;
+  /** Those of the first few packets, in seconds. */
+  readonly #times: number[] = [];
+  #lastTime = 0;
+  #damaged = false;
+
+  constructor(parts: Parts, unpacker: Unpacker, first: Admitted) {
+    this.#parts = parts;
+    this.#unpacker = unpacker;
+    this.#first = first;
+    this.format = parts.format;
+    this.bitstream = first.bitstream;
+    this.headers = unpacker.headers;
+    this.start = first.timestamp;
+    this.presentation = {
+      rotation: 0,
+      flip: false,
+      pixelAspectRatio: parts.parser.pixelAspectRatio,
+      colorSpace: (own) => own,
+    };
+  }
+
+  async next(): Promise<Packet | undefined> {
+    const sample = this.#first ?? await readSample(this.#parts);
+    this.#first = undefined;
+    if (!sample) return undefined;
+    const { data, timestamp, key, record } = sample;
+    this.#lastTime = timestamp / 1e6;
+    if (this.#times.length < PACKETS_FOR_FRAME_RATE) {
+      this.#times.push(this.#lastTime);
+    }
+    let loss = this.#takeDamage() ?? sample.refusal;
+    try {
+      return { ...this.#unpacker.unpack(data, timestamp, key, record), loss };
+    } catch (error) {
+      // An avcC record is broken. The one before it may still fit.
+      if (!(error instanceof DecodeError)) throw error;
+      if (!this.#unpacker.record) throw error;
+      this.#unpacker.record = record;
+      loss ??= error;
+      return { ...this.#unpacker.unpack(data, timestamp, key, record), loss };
+    }
+  }
+
+  truncation(): Promise<DecodeError | undefined> {
+    const { chunks, parser } = this.#parts;
+    // Frames that are lost to damage have been told of.
+    const cut = chunks.cut || parser.lacksSamples && !this.#damaged;
+    const time = this.#lastTime.toFixed(3);
+    const reason =
+      `The ${parser.grammar.name} is cut short, after the frame at ${time} s`;
+    return Promise.resolve(
+      cut ? new DecodeError("truncated", reason) : undefined,
+    );
+  }
+
+  snap(time: number): number {
+    const { frameTime = 1000 } = this.#parts.parser;
+    return Math.round(Math.round(time / frameTime) * frameTime);
+  }
+
+  duration(): Promise<number | undefined> {
+    return Promise.resolve(this.#parts.parser.duration);
+  }
+
+  async packetRate(): Promise<number | undefined> {
+    const { frameTime, frameRate } = this.#parts.parser;
+    while (this.#times.length < PACKETS_FOR_FRAME_RATE && await this.next());
+    const rate = rateOf(this.#times);
+    // Whole milliseconds only come near the rate, but the stated one may be stale.
+    if (frameRate && Math.abs(frameRate / (rate ?? frameRate) - 1) < 0.02) {
+      return frameRate;
+    }
+    if (!frameTime || !rate) return frameTime ? 1e6 / frameTime : rate;
+    // A finer clock than the frame rate is filled up with empty chunks.
+    return 1e6 / frameTime / Math.max(1, Math.round(1e6 / frameTime / rate));
+  }
+
+  close(): void {
+    this.#parts.source.close();
+  }
+
+  #takeDamage(): DecodeError | undefined {
+    const { chunks, parser } = this.#parts;
+    const byteOffset = chunks.damagedAt;
+    if (byteOffset === undefined) return undefined;
+    chunks.damagedAt = undefined;
+    this.#damaged = true;
+    const reason =
+      `The ${parser.grammar.name} is damaged, and frames may be lost`;
+    return new DecodeError("invalid", reason, { byteOffset });
+  }
+}

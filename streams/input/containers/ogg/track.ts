@@ -1,0 +1,131 @@
+/**
+ * The video of an Ogg file, for `probe` and for frames by their time.
+ * `DecodeStream` needs none of this: it frames the bytes itself.
+ *
+ * @module
+ */
+import { DecodeError } from "../../../../core/errors.ts";
+import type { AllLimits } from "../../../../core/limits.ts";
+import {
+  headerTypeOf,
+  IDENTIFICATION_HEADER,
+  isFramePacket,
+  isKeyFrame,
+  SETUP_HEADER,
+} from "../../../../core/theora/identification.ts";
+import type { Presentation } from "../../../frame/frame.ts";
+import type { Packet } from "../../packet.ts";
+import type { ByteSource } from "../../sources/source.ts";
+import { type Track, WHOLE_TRACK } from "../../track.ts";
+import { findEnd } from "./end.ts";
+import { OggReader } from "./reader.ts";
+
+/** See `openTrack`. */
+export async function openOggTrack(
+  source: ByteSource,
+  limits: AllLimits,
+): Promise<Track> {
+  const track = new OggTrack(source, limits);
+  try {
+    await track.open();
+    return track;
+  } catch (error) {
+    source.close();
+    throw error;
+  }
+}
+
+class OggTrack implements Track {
+  readonly format = "ogg";
+  readonly bitstream = "theora";
+  readonly headers = undefined;
+  readonly edits = [WHOLE_TRACK];
+  readonly presentation: Presentation = {
+    rotation: 0,
+    flip: false,
+    pixelAspectRatio: undefined,
+    colorSpace: (own) => own,
+  };
+  start = 0;
+  readonly #reader: OggReader;
+  readonly #source: ByteSource;
+  /** Gives when the last frame ends. */
+  #findEnd: (() => Promise<number | undefined>) | undefined;
+  readonly #limits: AllLimits;
+  #first: Packet | undefined;
+  /** The identification and setup headers of the current link. */
+  #linkHeaders: readonly Uint8Array[] = [];
+  #time = 0;
+
+  constructor(source: ByteSource, limits: AllLimits) {
+    this.#source = source;
+    this.#limits = limits;
+    this.#reader = new OggReader(source, limits);
+  }
+
+  /** Reads up to the first frame. */
+  async open(): Promise<void> {
+    const seekable = this.#source.size !== undefined;
+    const first = this.#first = await this.next();
+    if (!first) {
+      throw this.#reader.takeDamage() ??
+        new DecodeError(
+          "truncated",
+          "The Ogg file ends before its first frame",
+        );
+    }
+    this.start = first.timestamp;
+    const link = {
+      serial: this.#reader.serial,
+      identification: this.#linkHeaders[0],
+    };
+    if (seekable) {
+      this.#findEnd = () => findEnd(this.#source, link, this.#limits);
+    }
+  }
+
+  async next(): Promise<Packet | undefined> {
+    const first = this.#first;
+    this.#first = undefined;
+    if (first) return first;
+    for (let packet; (packet = await this.#reader.next());) {
+      const data = packet.data.slice();
+      const type = headerTypeOf(data);
+      if (type === IDENTIFICATION_HEADER) this.#linkHeaders = [data];
+      if (type === SETUP_HEADER) {
+        this.#linkHeaders = [...this.#linkHeaders.slice(0, 1), data];
+      }
+      if (!isFramePacket(data)) continue;
+      return {
+        timestamp: this.#time = packet.timestamp ?? this.#time,
+        units: [data],
+        headers: this.#linkHeaders,
+        entry: isKeyFrame(data) ? "intra" : undefined,
+        reference: true,
+        loss: this.#reader.takeLoss(),
+      };
+    }
+  }
+
+  truncation(): Promise<DecodeError | undefined> {
+    return Promise.resolve(this.#reader.takeDamage());
+  }
+
+  snap(time: number): number {
+    return time;
+  }
+
+  async duration(): Promise<number | undefined> {
+    const end = await this.#findEnd?.();
+    return end !== undefined && end > this.start ? end - this.start : undefined;
+  }
+
+  /** The identification header has the exact rate. */
+  packetRate(): Promise<undefined> {
+    return Promise.resolve(undefined);
+  }
+
+  close(): void {
+    this.#source.close();
+  }
+}

@@ -1,0 +1,87 @@
+import { DecodeError } from "../../core/errors.ts";
+import type { ContainerFormat } from "../../core/recognise.ts";
+import { type Limits, limitsOf } from "../../core/limits.ts";
+import { openProbe } from "../codecs/kits.ts";
+import { Pacer } from "../stage/pacer.ts";
+import type { StreamInfo } from "../decode/probe.ts";
+import type { ByteSource } from "./sources/source.ts";
+import { openTrack, type Track } from "./track.ts";
+
+const START_CODE = Uint8Array.of(0, 0, 0, 1);
+
+/** Adds what a container says to what the headers of its video say. */
+export async function probeContainer(
+  source: ByteSource,
+  format: ContainerFormat,
+  limits: Limits,
+): Promise<StreamInfo> {
+  const track = await openTrack(source, format, limitsOf(limits));
+  try {
+    const info = await probeVideo(track, limits);
+    const { rotation, flip, pixelAspectRatio, colorSpace } = track.presentation;
+    const duration = await track.duration().catch(unknownIfDamaged);
+    const rate = await track.packetRate().catch(unknownIfDamaged);
+    return {
+      ...info,
+      colorSpace: colorSpace(info.colorSpace),
+      frameRate: frameRateOf(info, rate),
+      pixelAspectRatio: pixelAspectRatio ?? info.pixelAspectRatio,
+      container: format,
+      duration: duration === undefined ? null : duration / 1e6,
+      rotation,
+      flip,
+    };
+  } finally {
+    track.close();
+  }
+}
+
+/** For a `catch`: a figure that damage hides is unknown. */
+export function unknownIfDamaged(error: unknown): undefined {
+  if (!(error instanceof DecodeError)) throw error;
+}
+
+async function probeVideo(track: Track, limits: Limits): Promise<StreamInfo> {
+  const { bitstream, headers: description } = track;
+  const stage = await openProbe(
+    bitstream,
+    { ...limits, description },
+    "packets",
+  );
+  const pacer = new Pacer();
+  // A start code at the end, too, shows that the last unit is whole.
+  const separate = (): unknown =>
+    bitstream === "h264" && stage.push(START_CODE);
+  separate();
+  for (;;) {
+    await pacer.pause(stage.work);
+    const result = stage.next();
+    if (typeof result === "object") return result;
+    if (result === "pending") continue;
+    const packet = await track.next();
+    if (!packet) stage.flush();
+    for (const header of packet?.headers ?? []) stage.push(header);
+    for (const unit of packet?.units ?? []) {
+      stage.push(unit);
+      separate();
+    }
+  }
+}
+
+/**
+ * The stream's own rate is exact where the container rounds its times, but some
+ * encoders state their clock there. A packet may be a field.
+ */
+export function frameRateOf(
+  { frameRate, interlaced }: Pick<StreamInfo, "frameRate" | "interlaced">,
+  packetRate: number | undefined,
+): number | null {
+  if (packetRate === undefined) return frameRate;
+  const agrees = (packets: number): boolean =>
+    Math.abs(packets * (frameRate ?? 0) / packetRate - 1) < 0.1;
+  if (agrees(1) || interlaced && agrees(2)) return frameRate;
+  // Interlaced video has 50 or 60 fields a second, and never so many frames.
+  const fields = interlaced && frameRate === null && packetRate > 45 &&
+    packetRate < 65;
+  return Math.round(packetRate * (fields ? 5e5 : 1e6)) / 1e6;
+}

@@ -1,0 +1,160 @@
+/** The places that a video's bytes come from, behind one interface. @module */
+import {
+  type ContainerFormat,
+  FormatSniffer,
+} from "../../../core/recognise.ts";
+import { type Limits, limitsOf } from "../../../core/limits.ts";
+import { toBytes } from "../../decode/options.ts";
+import { StreamSource } from "./stream_source.ts";
+
+/** What is used of a `Deno.FsFile`. */
+export interface DenoFile {
+  /** The bytes, if this is a pipe. */
+  readonly readable: ReadableStream<Uint8Array>;
+  /** Tells the length. */
+  stat(): Promise<{ size: number; isFile: boolean }>;
+  /** Moves to `offset`. */
+  seek(offset: number, whence: 0): Promise<number>;
+  /** Fills the start of `buffer`. */
+  read(buffer: Uint8Array): Promise<number | null>;
+}
+
+/**
+ * Where a video is. A string is a URL. Of all but a stream, only the bytes that
+ * are needed are read. A file is left open, and a stream is cancelled.
+ */
+export type VideoSource =
+  | Uint8Array
+  | ArrayBuffer
+  | Blob
+  | DenoFile
+  | URL
+  | string
+  | ReadableStream<Uint8Array>;
+
+/** How a {@linkcode VideoSource} is read. */
+export interface SourceOptions {
+  /** Makes the requests for a URL, say to add headers or to check redirects. */
+  readonly fetch?: (url: URL, init: RequestInit) => Promise<Response>;
+  /** Stops the work, which then fails with the signal's reason. */
+  readonly signal?: AbortSignal;
+}
+
+/** The bytes of a video. */
+export interface ByteSource {
+  /** The length. A stream has none before its end, and cannot skip ahead. */
+  readonly size: number | undefined;
+  /** The bytes from `start` up to `end`; fewer only at the end of the input. */
+  read(start: number, end: number): Promise<Uint8Array>;
+  /** All bytes in order. A stream allows no `read` after this. */
+  stream(): ReadableStream<Uint8Array>;
+  close(): void;
+}
+
+/** A container that can tell, after its last packet, whether it is cut short. */
+export interface CheckedSource extends ByteSource {
+  isCut?(): Promise<boolean>;
+}
+
+const CHUNK_BYTES = 256 * 1024;
+
+/** A source of a known size, whose `read` is asked for no byte past that. */
+export function sizedSource(
+  size: number,
+  readWithin: (start: number, end: number) => Promise<Uint8Array>,
+  close: () => void = () => {},
+): ByteSource {
+  const read = (start: number, end: number): Promise<Uint8Array> =>
+    start < Math.min(end, size)
+      ? readWithin(start, Math.min(end, size))
+      : Promise.resolve(new Uint8Array(0));
+  const stream = (): ReadableStream<Uint8Array> => {
+    let position = 0;
+    return new ReadableStream({
+      async pull(controller): Promise<void> {
+        const chunk = await read(position, position += CHUNK_BYTES);
+        if (chunk.length > 0) controller.enqueue(chunk);
+        else controller.close();
+      },
+    }, { highWaterMark: 0 });
+  };
+  return { size, read, stream, close };
+}
+
+/**
+ * Opens any {@linkcode VideoSource}.
+ *
+ * @throws {TypeError} If it is none.
+ */
+export async function openSource(
+  source: VideoSource,
+  options: SourceOptions & Limits,
+): Promise<ByteSource> {
+  const limit = limitsOf(options).maxBufferBytes;
+  if (source instanceof ReadableStream) return new StreamSource(source, limit);
+  if (typeof source === "string" || source instanceof URL) {
+    return await (await import("./url_source.ts")).openUrl(
+      source,
+      options,
+      limit,
+    );
+  }
+  if (source instanceof Blob) {
+    return sizedSource(
+      source.size,
+      async (start, end) =>
+        new Uint8Array(await source.slice(start, end).arrayBuffer()),
+    );
+  }
+  if (typeof (source as DenoFile)?.seek === "function") {
+    return await openFile(source as DenoFile, limit);
+  }
+  if (!ArrayBuffer.isView(source) && !(source instanceof ArrayBuffer)) {
+    throw new TypeError(
+      `Cannot read the source as it must be a Uint8Array, a Blob, an open file, a URL or a ReadableStream: received ${source}`,
+    );
+  }
+  const bytes = toBytes(source);
+  return sizedSource(
+    bytes.length,
+    (start, end) => Promise.resolve(bytes.subarray(start, end)),
+  );
+}
+
+/** The container of `source`, if it has one that can be read. */
+export async function containerOf(
+  source: ByteSource,
+): Promise<ContainerFormat | undefined> {
+  const sniffer = new FormatSniffer();
+  // A live stream's first picture may be tiny, and must not wait for more.
+  sniffer.push(await source.read(0, 12));
+  if (!sniffer.decided) sniffer.push(await source.read(12, 1024));
+  return sniffer.isOgg ? "ogg" : sniffer.container();
+}
+
+async function openFile(file: DenoFile, limit: number): Promise<ByteSource> {
+  const { size, isFile } = await file.stat();
+  if (!isFile) return new StreamSource(file.readable, limit);
+  const read = async (start: number, end: number): Promise<Uint8Array> => {
+    const bytes = new Uint8Array(end - start);
+    await file.seek(start, 0);
+    let length = 0;
+    while (length < bytes.length) {
+      const count = await file.read(bytes.subarray(length));
+      if (!count) break;
+      length += count;
+    }
+    return bytes.subarray(0, length);
+  };
+  return sizedSource(size, inTurn(read));
+}
+
+/** Makes each call of `read` wait for the one before it. */
+export function inTurn(read: ByteSource["read"]): ByteSource["read"] {
+  let last: Promise<unknown> = Promise.resolve();
+  return (start, end) => {
+    const result = last.then(() => read(start, end));
+    last = result.then(() => {}, () => {});
+    return result;
+  };
+}

@@ -1,0 +1,140 @@
+import { toBytes } from "../decode/options.ts";
+import { Pacer, workOfBytes } from "./pacer.ts";
+
+/** A step of decoding that does its work only when asked for output. */
+export interface Stage<I, O extends object> {
+  /** All the work done so far, in macroblocks' worth. */
+  readonly work: number;
+  /** Queues input. It may first have to load something. */
+  push(input: I): void | Promise<void>;
+  /** Marks the end of the input. */
+  flush(): void | Promise<void>;
+  /** Does a bounded amount of work. "pending" means: call again. */
+  next(): O | "needs-input" | "pending";
+  /**
+   * If the last `next` gave nothing because another thread is still at work, a
+   * promise of progress. Output may then come even without more input.
+   */
+  wait?(): Promise<void> | undefined;
+  dispose?(): void;
+}
+
+/** Chunks up to this size are copied, so that their writer need not wait. */
+const MAX_COPIED_BYTES = 2 ** 20;
+
+/**
+ * Runs a stage as a stream. A plain `TransformStream` would turn a whole chunk
+ * into frames at once, and discard the queued ones on an error. Here an
+ * identity stream hands the input to a `pull` that makes one output at a time.
+ *
+ * @internal
+ */
+export class StageStream<I, O extends object> extends TransformStream<I, O> {
+  /** The output. Cancelling it frees the stage and cancels the input. */
+  override readonly readable: ReadableStream<O>;
+  /** The input. A chunk of bytes may be reused once its write has settled. */
+  override readonly writable: WritableStream<I>;
+
+  /** Wraps `stage`. Its input is checked and guarded if that is `"bytes"`. */
+  constructor(stage: Stage<I, O>, input: "bytes" | "objects") {
+    super();
+    const pump = new Pump(stage, input === "bytes");
+    this.writable = pump.writable;
+    this.readable = new ReadableStream<O>({
+      pull: (controller) => pump.pull(controller),
+      cancel: (reason) => pump.stop(reason),
+    }, { highWaterMark: 0 });
+  }
+}
+
+/** Moves input into a stage, and one output at a time out of it. */
+class Pump<I, O extends object> {
+  readonly writable: WritableStream<I>;
+  readonly #stage: Stage<I, O>;
+  readonly #reader: ReadableStreamDefaultReader<I>;
+  readonly #pacer = new Pacer();
+  #ownWork = 0;
+  /** Settles the write of a chunk that the stage still has a view of. */
+  #releaseChunk: (() => void) | undefined;
+  /** A read of the input, which output may overtake. */
+  #feeding: Promise<void> | undefined;
+  #inputEnded = false;
+  /** Why the input broke off. It is passed on after the last output. */
+  #inputFailure: { readonly reason: unknown } | undefined;
+  #stopped = false;
+
+  constructor(stage: Stage<I, O>, bytes: boolean) {
+    this.#stage = stage;
+    const transform = this.#admitBytes.bind(this);
+    const identity = new TransformStream<I, I>(bytes ? { transform } : {});
+    this.writable = identity.writable;
+    this.#reader = identity.readable.getReader();
+  }
+
+  async pull(controller: ReadableStreamDefaultController<O>): Promise<void> {
+    try {
+      while (!this.#stopped) {
+        const pause = this.#pacer.pause(this.#ownWork + this.#stage.work);
+        if (pause) {
+          await pause;
+          continue;
+        }
+        const output = this.#stage.next();
+        if (typeof output === "object") return controller.enqueue(output);
+        const progress = this.#stage.wait?.();
+        if (output === "pending") {
+          if (progress) await progress;
+        } else if (!this.#inputEnded) {
+          const fed = this.#feeding ??= this.#feed();
+          await (progress ? Promise.race([fed, progress]) : fed);
+        } else if (this.#inputFailure) throw this.#inputFailure.reason;
+        else {
+          this.stop();
+          controller.close();
+        }
+      }
+    } catch (error) {
+      // A broken input explains whatever the stage made of its remains.
+      const reason = this.#inputFailure ? this.#inputFailure.reason : error;
+      this.stop(reason);
+      throw reason;
+    }
+  }
+
+  stop(reason?: unknown): void {
+    this.#stopped = true;
+    this.#stage.dispose?.();
+    // This rejects only if the input has failed, which `pull` has dealt with.
+    this.#reader.cancel(reason).catch(() => {});
+    this.#releaseChunk?.();
+  }
+
+  async #feed(): Promise<void> {
+    this.#releaseChunk?.();
+    this.#releaseChunk = undefined;
+    let result: ReadableStreamReadResult<I> | undefined;
+    try {
+      result = await this.#reader.read();
+    } catch (reason) {
+      this.#inputFailure = { reason };
+    }
+    if (this.#stopped) return;
+    const chunk = result?.done === false ? result : undefined;
+    await (chunk ? this.#stage.push(chunk.value) : this.#stage.flush());
+    // After a throw it stays, and `pull` meets the error when it needs input.
+    this.#feeding = undefined;
+    this.#inputEnded = !chunk;
+  }
+
+  #admitBytes(
+    chunk: I,
+    controller: TransformStreamDefaultController<I>,
+  ): void | Promise<void> {
+    const bytes = toBytes(chunk);
+    const small = bytes.length <= MAX_COPIED_BYTES;
+    // Counted here too, for input in which the stage finds nothing.
+    this.#ownWork += workOfBytes(bytes.length >>> 3);
+    controller.enqueue((small ? bytes.slice() : bytes) as I);
+    if (!small) return new Promise((resolve) => this.#releaseChunk = resolve);
+  }
+}
