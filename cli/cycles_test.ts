@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { countCycles } from "../streams/cycles/mod.ts";
-import { spawnScript } from "../verify/programs.ts";
-import { pathOf } from "../verify/source_files.ts";
+import { spawnScript } from "../verify/harness/programs.ts";
+import { pathOf } from "../verify/harness/source_files.ts";
 
 const FILE = pathOf("fixtures/mbaff-cavlc.264");
 

@@ -3,9 +3,9 @@ import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { decode as decodePng } from "fast-png";
 import fixtures from "../fixtures/fixtures.json" with { type: "json" };
-import { md5Of } from "../verify/bytes.ts";
-import { spawnScript } from "../verify/programs.ts";
-import { pathOf } from "../verify/source_files.ts";
+import { md5Of } from "../verify/harness/bytes.ts";
+import { spawnScript } from "../verify/harness/programs.ts";
+import { pathOf } from "../verify/harness/source_files.ts";
 
 const text = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
 const fixture = (name: string) => pathOf(`fixtures/${name}.264`);

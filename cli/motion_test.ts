@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { runScript } from "../verify/programs.ts";
+import { runScript } from "../verify/harness/programs.ts";
 
 const YARD = new URL("../fixtures/yard.264", import.meta.url).pathname;
 const motion = (...args) => runScript("cli/main.ts", "motion", ...args);

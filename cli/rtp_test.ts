@@ -2,10 +2,10 @@ import assert from "node:assert/strict";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import fixtures from "../fixtures/fixtures.json" with { type: "json" };
-import { runScript, spawnScript } from "../verify/programs.ts";
-import { captureOf } from "../verify/rtp/capture_writer.ts";
-import { draftsOf, isSlice, write } from "../verify/rtp/sender.ts";
-import { PICTURES } from "../verify/rtp/test_support.ts";
+import { runScript, spawnScript } from "../verify/harness/programs.ts";
+import { captureOf } from "../verify/features/rtp/capture_writer.ts";
+import { draftsOf, isSlice, write } from "../verify/features/rtp/sender.ts";
+import { PICTURES } from "../verify/features/rtp/test_support.ts";
 
 const { md5, frames } = fixtures.find(({ file }) =>
   file.startsWith("baseline")

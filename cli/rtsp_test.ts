@@ -1,15 +1,18 @@
 import assert from "node:assert/strict";
 import { fixture } from "../streams/test_support.ts";
-import { runScript } from "../verify/programs.ts";
-import { jpegPartsOf, jpegPayloads } from "../verify/rtp/jpeg_sender.ts";
-import { draftsOf, write } from "../verify/rtp/sender.ts";
-import { sdpOf } from "../verify/rtsp/mock_camera.ts";
+import { runScript } from "../verify/harness/programs.ts";
+import {
+  jpegPartsOf,
+  jpegPayloads,
+} from "../verify/features/rtp/jpeg_sender.ts";
+import { draftsOf, write } from "../verify/features/rtp/sender.ts";
+import { sdpOf } from "../verify/features/rtsp/mock_camera.ts";
 import {
   CLIP_MD5,
   locked,
   SECRET,
   withCamera,
-} from "../verify/rtsp/test_support.ts";
+} from "../verify/features/rtsp/test_support.ts";
 
 const LOGIN = `admin:${SECRET}@`;
 const cli = (...args) => runScript("cli/main.ts", ...args, "--timeout=120");

@@ -4,8 +4,8 @@ import {
   serveRange,
 } from "../streams/input/containers/test_support.ts";
 import { contactSheet, thumbnail } from "../streams/image/mod.ts";
-import { spawnScript } from "../verify/programs.ts";
-import { pathOf } from "../verify/source_files.ts";
+import { spawnScript } from "../verify/harness/programs.ts";
+import { pathOf } from "../verify/harness/source_files.ts";
 
 const FILE = pathOf("fixtures/containers/open-gop.mp4");
 const MP4 = container("open-gop.mp4");

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { spawnScript } from "../verify/programs.ts";
-import { pathOf } from "../verify/source_files.ts";
+import { spawnScript } from "../verify/harness/programs.ts";
+import { pathOf } from "../verify/harness/source_files.ts";
 
 const FILE = pathOf("fixtures/mbaff-cabac.264");
 
@@ -17,7 +17,7 @@ async function trace(...args) {
 Deno.test("trace prints columns or JSON Lines, and exits by what it met", async () => {
   const [text, broken, wrong] = await Promise.all([
     trace(FILE, "--frame", "1", "--macroblock", "2,64-", "--depth", "bins"),
-    trace(pathOf("verify/trace/trace_v1.264"), "--json"),
+    trace(pathOf("verify/features/trace/trace_v1.264"), "--json"),
     trace(FILE, "--frame", "3-1"),
   ]);
   assert.deepEqual([text.code, broken.code, wrong.code], [0, 1, 2]);

@@ -4,7 +4,7 @@
  * @module
  */
 import type { DecodeError } from "../core/errors.ts";
-import { samplesOf } from "../verify/bytes.ts";
+import { samplesOf } from "../verify/harness/bytes.ts";
 import type { Frame } from "./frame/frame.ts";
 import { H264Decoder } from "./codecs/h264/decoder.ts";
 import { openNalReader } from "./codecs/h264/open_reader.ts";

@@ -4,10 +4,10 @@
  *
  * @module
  */
-export { CabacDecoder } from "./cabac/decoder.ts";
+export { CabacDecoder } from "./codecs/h264/cabac/decoder.ts";
 export {
   BufferFullError,
   CabacEncoder,
   type CabacOptions,
-} from "./cabac/encoder.ts";
-export type { ResidualBlockOptions } from "./cabac/residual_bins.ts";
+} from "./codecs/h264/cabac/encoder.ts";
+export type { ResidualBlockOptions } from "./codecs/h264/cabac/residual_bins.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { posix } from "node:path";
 import config from "../deno.json" with { type: "json" };
-import { ROOT, sourceFiles } from "./source_files.ts";
+import { ROOT, sourceFiles } from "./harness/source_files.ts";
 
 const PACKAGE = "(package)";
 const ANYTHING = "";

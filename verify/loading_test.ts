@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { runnerPath } from "./bench/contestants.ts";
-import { DENO_RUN, run } from "./programs.ts";
-import { ROOT } from "./source_files.ts";
+import { DENO_RUN, run } from "./harness/programs.ts";
+import { ROOT } from "./harness/source_files.ts";
 
 /** The project's files that V8 loads in a process that decodes a fixture. */
 function loadedFor(name) {

@@ -1,9 +1,13 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import jpeg from "jpeg-js";
-import { runScript, spawnScript } from "../../verify/programs.ts";
-import { CLIP, packetsOf } from "../../verify/rtsp/mock_camera.ts";
-import { locked, SECRET, withCamera } from "../../verify/rtsp/test_support.ts";
+import { runScript, spawnScript } from "../../verify/harness/programs.ts";
+import { CLIP, packetsOf } from "../../verify/features/rtsp/mock_camera.ts";
+import {
+  locked,
+  SECRET,
+  withCamera,
+} from "../../verify/features/rtsp/test_support.ts";
 
 const LOGIN = `admin:${SECRET}@`;
 const sizeOf = (bytes) => {

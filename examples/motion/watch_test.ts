@@ -1,15 +1,15 @@
 import assert from "node:assert/strict";
 import jpeg from "jpeg-js";
-import { spawnScript } from "../../verify/programs.ts";
-import { withCamera } from "../../verify/rtsp/test_support.ts";
+import { spawnScript } from "../../verify/harness/programs.ts";
+import { withCamera } from "../../verify/features/rtsp/test_support.ts";
 import { YARD } from "../../fixtures/make/motion.ts";
-import { framesOf } from "../../verify/motion/properties.ts";
+import { framesOf } from "../../verify/features/motion/properties.ts";
 import {
   draftsOf,
   FRAME_TICKS,
   picturesOf,
   write,
-} from "../../verify/rtp/sender.ts";
+} from "../../verify/features/rtp/sender.ts";
 
 const bytes = Deno.readFileSync(
   new URL("../../fixtures/yard.264", import.meta.url),

@@ -1,7 +1,11 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { captureOf } from "../../verify/rtp/capture_writer.ts";
-import { draftsOf, picturesOf, write } from "../../verify/rtp/sender.ts";
+import { captureOf } from "../../verify/features/rtp/capture_writer.ts";
+import {
+  draftsOf,
+  picturesOf,
+  write,
+} from "../../verify/features/rtp/sender.ts";
 import { countCycles } from "./mod.ts";
 
 const fixture = (name) =>

@@ -3,10 +3,10 @@ import { createHash } from "node:crypto";
 import { decode } from "fast-png";
 import { YARD } from "../../fixtures/make/motion.ts";
 import { H264Decoder, JpegDecoder, probe } from "../../mod.ts";
-import { checkConsistent } from "../../verify/motion/consistency.ts";
-import { framesOf } from "../../verify/motion/properties.ts";
-import { judge } from "../../verify/motion/scenes.ts";
-import { nalsOf } from "../../verify/rtp/sender.ts";
+import { checkConsistent } from "../../verify/features/motion/consistency.ts";
+import { framesOf } from "../../verify/features/motion/properties.ts";
+import { judge } from "../../verify/features/motion/scenes.ts";
+import { nalsOf } from "../../verify/features/rtp/sender.ts";
 import { readFrames } from "../image/mod.ts";
 import { drawSideData, MacroblockType, MotionDetector } from "./mod.ts";
 

@@ -1,8 +1,13 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { concat } from "../../verify/bytes.ts";
-import { draftsOf, isSlice } from "../../verify/rtp/sender.ts";
-import { CLIP, md5sOf, PICTURES, play } from "../../verify/rtp/test_support.ts";
+import { concat } from "../../verify/harness/bytes.ts";
+import { draftsOf, isSlice } from "../../verify/features/rtp/sender.ts";
+import {
+  CLIP,
+  md5sOf,
+  PICTURES,
+  play,
+} from "../../verify/features/rtp/test_support.ts";
 import { parseSdp } from "./mod.ts";
 
 const base64 = (...parts) => btoa(String.fromCharCode(...concat(...parts)));

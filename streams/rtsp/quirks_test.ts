@@ -1,19 +1,19 @@
 import assert from "node:assert/strict";
-import { concat } from "../../verify/bytes.ts";
-import { draftsOf, write } from "../../verify/rtp/sender.ts";
+import { concat } from "../../verify/harness/bytes.ts";
+import { draftsOf, write } from "../../verify/features/rtp/sender.ts";
 import {
   CLIP,
   interleave,
   packetsOf,
   sdpOf,
-} from "../../verify/rtsp/mock_camera.ts";
+} from "../../verify/features/rtsp/mock_camera.ts";
 import {
   assertPlays,
   locked,
   PATIENT,
   SECRET,
   withCamera,
-} from "../../verify/rtsp/test_support.ts";
+} from "../../verify/features/rtsp/test_support.ts";
 import { RtspStream } from "./mod.ts";
 
 /** Plays a camera's clip, and gives the last request of each method. */

@@ -1,8 +1,16 @@
 import assert from "node:assert/strict";
-import { runScript } from "../../verify/programs.ts";
-import { isSlice, nalsOf, senderReport } from "../../verify/rtp/sender.ts";
-import { selfSigned } from "../../verify/rtsp/certificate.ts";
-import { CLIP, packetsOf, sdpOf } from "../../verify/rtsp/mock_camera.ts";
+import { runScript } from "../../verify/harness/programs.ts";
+import {
+  isSlice,
+  nalsOf,
+  senderReport,
+} from "../../verify/features/rtp/sender.ts";
+import { selfSigned } from "../../verify/features/rtsp/certificate.ts";
+import {
+  CLIP,
+  packetsOf,
+  sdpOf,
+} from "../../verify/features/rtsp/mock_camera.ts";
 import {
   assertPlays,
   failureOf,
@@ -10,7 +18,7 @@ import {
   PATIENT,
   SECRET,
   withCamera,
-} from "../../verify/rtsp/test_support.ts";
+} from "../../verify/features/rtsp/test_support.ts";
 import { RtspStream } from "./mod.ts";
 
 const LOGIN = `admin:${SECRET}@`;
@@ -338,6 +346,8 @@ Deno.test("an error thrown by onEvent ends the stream", () =>
   }));
 
 Deno.test("a stream that is stopped at any step lets the program exit", async () => {
-  const { code, out, err } = await runScript("verify/rtsp/stop_everywhere.ts");
+  const { code, out, err } = await runScript(
+    "verify/features/rtsp/stop_everywhere.ts",
+  );
   assert.deepEqual({ code, out, err }, { code: 0, out: "24 stops", err: "" });
 });

@@ -13,7 +13,7 @@ export interface Format {
   line(entry: TraceEntry): string;
 }
 
-/** Version 1, which `verify/trace/trace_v1.jsonl` pins. */
+/** Version 1, which `verify/features/trace/trace_v1.jsonl` pins. */
 export const JSON_LINES: Format = {
   head: '{"type":"trace","version":1,"codec":"h264"}\n',
   line: (entry) => `${JSON.stringify(entry)}\n`,

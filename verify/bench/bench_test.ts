@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { median } from "../statistics.ts";
+import { median } from "../harness/statistics.ts";
 import { drawChart } from "./chart.ts";
 import { framesReported, NATIVE, parsePeer } from "./contestants.ts";
 import { geometricMean, race } from "./race.ts";

@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, extname, join, resolve } from "node:path";
 import { readManifest } from "../conformance/manifest.ts";
-import { run } from "../programs.ts";
+import { run } from "../harness/programs.ts";
 
 /** A clip to time. */
 export interface Clip {

@@ -1,6 +1,6 @@
 /** The decoders that are timed. @module */
-import { type Command, DENO_RUN } from "../programs.ts";
-import { pathOf } from "../source_files.ts";
+import { type Command, DENO_RUN } from "../harness/programs.ts";
+import { pathOf } from "../harness/source_files.ts";
 import type { Clip } from "./clips.ts";
 
 /** A decoder, as a process that decodes one file: on one thread, unless its name says more. */

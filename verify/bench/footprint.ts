@@ -1,7 +1,7 @@
 /** Measures framepipe's memory, and the size of what a user loads. @module */
 import { basename, join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { DENO_RUN, ProgramError, run } from "../programs.ts";
+import { DENO_RUN, ProgramError, run } from "../harness/programs.ts";
 import type { Clip } from "./clips.ts";
 import { runnerPath } from "./contestants.ts";
 

@@ -8,7 +8,7 @@ import { cpus } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { DEFAULT_CORPUS } from "../conformance/manifest.ts";
-import { ProgramError } from "../programs.ts";
+import { ProgramError } from "../harness/programs.ts";
 import { drawChart } from "./chart.ts";
 import {
   CAMERA,

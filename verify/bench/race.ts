@@ -1,6 +1,6 @@
 /** Times the contestants against each other. @module */
-import { ProgramError, run } from "../programs.ts";
-import { median } from "../statistics.ts";
+import { ProgramError, run } from "../harness/programs.ts";
+import { median } from "../harness/statistics.ts";
 import type { Clip } from "./clips.ts";
 import { type Contestant, framesReported } from "./contestants.ts";
 

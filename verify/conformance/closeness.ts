@@ -1,5 +1,5 @@
 /** Judges the codecs whose standards leave the inverse DCT free. @module */
-import { psnr } from "../statistics.ts";
+import { psnr } from "../harness/statistics.ts";
 import type { Entry } from "./manifest.ts";
 import type { Verdict } from "./verdict.ts";
 

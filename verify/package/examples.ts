@@ -9,8 +9,8 @@
  */
 import assert from "node:assert/strict";
 import config from "../../deno.json" with { type: "json" };
-import { withFolder } from "../programs.ts";
-import { pathOf, ROOT, sourceFiles } from "../source_files.ts";
+import { withFolder } from "../harness/programs.ts";
+import { pathOf, ROOT, sourceFiles } from "../harness/source_files.ts";
 import { run } from "./run.ts";
 
 /** A code block of a page. */

@@ -10,7 +10,7 @@ import { decode } from "fast-png";
 import config from "../../deno.json" with { type: "json" };
 import manifest from "../../package.json" with { type: "json" };
 import { thumbnail } from "../../streams/image/mod.ts";
-import { ROOT } from "../source_files.ts";
+import { ROOT } from "../harness/source_files.ts";
 import { run } from "./run.ts";
 
 /** A program that runs scripts. */

@@ -8,8 +8,8 @@ import assert from "node:assert/strict";
 import { cpSync, existsSync } from "node:fs";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import config from "../../deno.json" with { type: "json" };
-import { withFolder } from "../programs.ts";
-import { ROOT } from "../source_files.ts";
+import { withFolder } from "../harness/programs.ts";
+import { ROOT } from "../harness/source_files.ts";
 import { runExamples } from "./examples.ts";
 import {
   checkCommand,

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import deno from "../../deno.json" with { type: "json" };
 import npm from "../../package.json" with { type: "json" };
 import { VERSION } from "../../mod.ts";
-import { ROOT } from "../source_files.ts";
+import { ROOT } from "../harness/source_files.ts";
 
 Deno.test("package.json names the same release as deno.json", () => {
   for (const key of ["name", "version", "license"]) {

@@ -1,5 +1,5 @@
 /**
- * The entry of the module that `verify/kernels/` and `verify/tables/` test. It
+ * The entry of the module that `verify/codecs/h264/kernels/` and `verify/codecs/h264/tables/` test. It
  * starts each stage where the decoder does, so that the tests do not depend on
  * how a stage is cut into kernels.
  */

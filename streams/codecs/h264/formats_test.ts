@@ -2,9 +2,9 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { DecodeStream, H264Decoder } from "../../../mod.ts";
-import { recipeOf } from "../../../verify/arbitraries/recipe.ts";
-import { buildStream } from "../../../verify/arbitraries/stream.ts";
-import { samplesOf } from "../../../verify/bytes.ts";
+import { recipeOf } from "../../../verify/codecs/h264/generate/recipe.ts";
+import { buildStream } from "../../../verify/codecs/h264/generate/stream.ts";
+import { samplesOf } from "../../../verify/harness/bytes.ts";
 import {
   annexB,
   chunked,

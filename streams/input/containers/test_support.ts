@@ -6,7 +6,7 @@
 import listing from "../../../fixtures/containers/containers.json" with {
   type: "json",
 };
-import { md5Of, samplesOf } from "../../../verify/bytes.ts";
+import { md5Of, samplesOf } from "../../../verify/harness/bytes.ts";
 import type { Frame } from "../../frame/frame.ts";
 import { fixture } from "../../test_support.ts";
 

@@ -1,0 +1,62 @@
+/**
+ * `deno task joins`: cuts each raw H.264 stream of the corpus at its recovery
+ * points, and checks that what comes out is the end of the uncut stream's
+ * frames, from the point of recovery on.
+ *
+ * @module
+ */
+import { join } from "node:path";
+import { NalStream, SliceStream } from "../../../../mod.ts";
+import { recoveryPointOf } from "../../../../core/h264/sei.ts";
+import type { CodedSlice } from "../../../../core/h264/slice_reader.ts";
+import { annexB, chunked, unitsOf } from "../../../../streams/test_support.ts";
+import { digestStream } from "../../../conformance/digest.ts";
+import { DEFAULT_CORPUS, readManifest } from "../../../conformance/manifest.ts";
+
+/** Cuts per stream, since each decodes the rest of it. */
+const MAX_CUTS = 4;
+
+/** Where the access units start that are recovery points, after the first. */
+async function cutsOf(bytes: Uint8Array): Promise<number[]> {
+  const cuts: number[] = [];
+  let previous: CodedSlice | undefined;
+  const slices = chunked(bytes).pipeThrough(new NalStream())
+    .pipeThrough(new SliceStream()) as ReadableStream<CodedSlice>;
+  for await (const slice of slices) {
+    const point = recoveryPointOf(slice.sei);
+    if (previous && slice.picture > previous.picture && point?.exactMatch) {
+      cuts.push(previous.nal.byteOffset! + previous.nal.data.length);
+    }
+    previous = slice;
+  }
+  return cuts.slice(0, MAX_CUTS);
+}
+
+let count = 0;
+for (const { file, md5 } of readManifest(DEFAULT_CORPUS)) {
+  if (!md5 || !/\.(h?264|26l|jsv|jvt|avc)$/i.test(file)) continue;
+  const bytes = Deno.readFileSync(join(DEFAULT_CORPUS, file));
+  const cuts = await cutsOf(bytes);
+  if (cuts.length === 0) continue;
+  const whole = await digestStream(bytes);
+  if (whole.error) continue;
+  const given: number[] = [];
+  for (const cut of cuts) {
+    const sets = unitsOf(bytes.subarray(0, cut))
+      .filter((unit) => [7, 8].includes(unit[0] & 31));
+    const { frames, damage } = await digestStream(bytes.subarray(cut), {
+      description: annexB(sets),
+    });
+    const tail = whole.frames.slice(whole.frames.length - frames.length);
+    const wrong = frames.filter(({ md5 }, i) => md5 !== tail[i].md5).length;
+    if (wrong > 0 || damage.length > 0) {
+      console.log(`FAIL ${file} at byte ${cut}: ${wrong} wrong, ${damage}`);
+      Deno.exitCode = 1;
+    }
+    given.push(frames.length);
+    count++;
+  }
+  console.log(`${file}: ${given.join(", ")} of ${whole.frames.length} frames`);
+}
+console.log(`${count} cuts`);
+if (count === 0) Deno.exitCode = 1;

@@ -1,0 +1,13 @@
+import { loadStream } from "../generate/saved.ts";
+import { testProperty } from "../../../harness/property.ts";
+import { anyChunking, sliceRoundTrip } from "./streams.ts";
+
+testProperty(sliceRoundTrip, 500);
+testProperty(anyChunking, 100);
+
+Deno.test("A stream that was saved in version 1 still replays", async () => {
+  const text = await Deno.readTextFile(
+    new URL("saved_v1.json", import.meta.url),
+  );
+  await sliceRoundTrip.predicate(loadStream(text));
+});

@@ -1,0 +1,63 @@
+/**
+ * What a network does to a stream: units get lost, repeated, swapped and hurt.
+ *
+ * @module
+ */
+import { Buffer } from "node:buffer";
+import fc from "fast-check";
+import { openNalReader } from "../../../../streams/codecs/h264/open_reader.ts";
+
+/** Befalls one NAL unit. The numbers count modulo what there is. */
+export interface Mishap {
+  readonly kind: "lose" | "repeat" | "swap" | "cut" | "flip" | "flip-header";
+  readonly unit: number;
+  readonly bit: number;
+}
+
+const place = fc.noBias(fc.nat(1 << 24));
+
+/** A few mishaps for any stream. */
+export const mishaps: fc.Arbitrary<Mishap[]> = fc.array(
+  fc.record({
+    kind: fc.constantFrom(
+      "lose",
+      "repeat",
+      "swap",
+      "cut",
+      "flip",
+      "flip-header",
+    ),
+    unit: place,
+    bit: place,
+  }),
+  { maxLength: 10 },
+);
+
+/** A copy of an Annex B stream after `mishaps`. Its parameter sets are spared. */
+export function afflict(
+  stream: Uint8Array,
+  mishaps: readonly Mishap[],
+): Uint8Array {
+  const reader = openNalReader({});
+  reader.push(stream);
+  reader.end();
+  const units: Uint8Array[] = [];
+  for (let nal = reader.next(); typeof nal !== "string"; nal = reader.next()) {
+    units.push(nal.data.slice());
+  }
+  for (const { kind, unit, bit } of mishaps) {
+    const i = unit % units.length;
+    const data = units[i];
+    if ([7, 8].includes(data[0] & 31)) continue;
+    const reach = kind === "flip-header"
+      ? Math.min(data.length, 5)
+      : data.length;
+    const byte = (bit >> 3) % reach;
+    if (kind === "lose") units.splice(i, 1);
+    else if (kind === "repeat") units.splice(i + bit % 3, 0, data.slice());
+    else if (kind === "swap") units.splice(i + 1, 0, ...units.splice(i, 1));
+    else if (kind === "cut") units[i] = data.subarray(0, 1 + byte);
+    else data[byte] ^= 1 << bit % 8;
+  }
+  return Buffer.concat(units.flatMap((data) => [Uint8Array.of(0, 0, 1), data]));
+}

@@ -1,0 +1,233 @@
+import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
+import fc from "fast-check";
+import {
+  deepModule,
+  loadThreads,
+  ThreadedBackend,
+} from "../../../../hw/host/h264/threads/backend.ts";
+import { BOARD_STARTED } from "../../../../hw/host/h264/threads/layout.ts";
+import { Team } from "../../../../hw/host/h264/threads/team.ts";
+import { DecodeStream, H264Decoder } from "../../../../mod.ts";
+import { ByteDecoder } from "../../../../streams/codecs/h264/byte_decoder.ts";
+import { FrameDecoder } from "../../../../streams/decode/engine.ts";
+import { openNalReader } from "../../../../streams/codecs/h264/open_reader.ts";
+import { StageStream } from "../../../../streams/stage/stage_stream.ts";
+import { chunked, collect, fixture } from "../../../../streams/test_support.ts";
+import { h264Streams } from "../../../mod.ts";
+import { afflict, mishaps } from "./mishaps.ts";
+import { describeFrame, transcribe } from "./transcript.ts";
+
+const PYRAMID = fixture("cabac-pyramid-weights-matrices.264");
+const BASELINE = fixture("baseline-slices-crop.264");
+const FIXTURES = [
+  PYRAMID,
+  BASELINE,
+  ...["mbaff-cabac", "mbaff-cavlc", "monochrome", "temporal-direct"]
+    .map((name) => fixture(`${name}.264`)),
+];
+
+/** Pools a team whose workers are up, so that the next decoder must use them. */
+async function warmUp(spec) {
+  const team = Team.acquire(spec);
+  team.assist();
+  const all = (1 << spec.workers) - 1;
+  while (Atomics.load(team.words, BOARD_STARTED >> 2) !== all) await sleep(2);
+  team.release();
+}
+
+function streamOver(spec) {
+  const frames = new FrameDecoder(() => new ThreadedBackend(spec), {});
+  return new StageStream(new ByteDecoder(openNalReader({}), frames), "bytes");
+}
+
+async function drain(decoder) {
+  const frames = [];
+  for (;;) {
+    const result = decoder.next();
+    if (typeof result === "object") frames.push(describeFrame(result));
+    else if (!await decoder.wait() && result === "needs-input") return frames;
+  }
+}
+
+/** Runs a program without permissions, and gives its output once it has ended. */
+async function runAlone(body) {
+  const child = new Deno.Command(Deno.execPath(), {
+    args: ["run", "--no-config", "-"],
+    stdin: "piped",
+    stdout: "piped",
+    signal: AbortSignal.timeout(60_000),
+  }).spawn();
+  const writer = child.stdin.getWriter();
+  await writer.write(new TextEncoder().encode(`
+    import { H264Decoder } from "${import.meta.resolve("../../../../mod.ts")}";
+    const bytes = Uint8Array.from([${PYRAMID}]);
+    async function decode(decoder) {
+      decoder.push(bytes);
+      decoder.flush();
+      let frames = 0, waits = 0;
+      for (let result; (result = decoder.next()) !== "needs-input";) {
+        if (result !== "pending") frames++;
+        else if (await decoder.wait()) waits++;
+      }
+      return { frames, waits };
+    }
+    ${body}`));
+  await writer.close();
+  const { success, stdout } = await child.output();
+  assert(success);
+  return new TextDecoder().decode(stdout).trim();
+}
+
+const options = fc.record({
+  strict: fc.nat(4).map((n) => n === 0),
+  borrow: fc.boolean(),
+  concealment: fc.constantFrom("motion", "slice-copy", "frame-copy", "off"),
+  skip: fc.constantFrom("none", "none", "non-reference", "b", "non-key"),
+  order: fc.constantFrom("display", "decode"),
+  noDelay: fc.boolean(),
+  showUnrecovered: fc.boolean(),
+}, { requiredKeys: [] });
+const STREAMS = {
+  fixtures: fc.nat(FIXTURES.length - 1).map((i) => FIXTURES[i]),
+  "generated streams": h264Streams(fc).map(({ bytes }) => bytes),
+  "professional streams": h264Streams(fc, { tools: { professional: true } })
+    .map(({ bytes }) => bytes),
+};
+
+for (const [name, streams] of Object.entries(STREAMS)) {
+  Deno.test(`threads give the same frames and events on damaged ${name}`, async () => {
+    while (deepModule.get() instanceof Promise) await deepModule.get();
+    for (const threads of [2, 5]) {
+      const spec = await loadThreads(threads);
+      await warmUp(spec);
+      await warmUp({ ...spec, module: deepModule.get() });
+    }
+    const chunkSizes = fc.constantFrom(undefined, 50, 2000);
+    await fc.assert(
+      fc.asyncProperty(
+        streams,
+        mishaps,
+        options,
+        chunkSizes,
+        async (stream, mishaps, options, chunkSize) => {
+          const bytes = afflict(stream, mishaps);
+          const expected = await transcribe(bytes, options, chunkSize);
+          for (const threads of [2, 5]) {
+            assert.deepEqual(
+              await transcribe(bytes, { ...options, threads }, chunkSize),
+              expected,
+            );
+          }
+        },
+      ),
+      { seed: 264, numRuns: 60, endOnFailure: true },
+    );
+  });
+}
+
+Deno.test("a live stream's frames do not wait for more input", async () => {
+  await warmUp(await loadThreads(2));
+  const expected = await transcribe(BASELINE, {});
+  const { readable, writable } = new DecodeStream({ threads: 2 });
+  // A delimiter ends the last slice. The input stays open.
+  writable.getWriter().write(Uint8Array.of(...BASELINE, 0, 0, 1, 9, 16));
+  const frames = [];
+  const count = expected.filter((line) => line.startsWith("frame")).length;
+  for await (const frame of readable) {
+    if (frames.push(describeFrame(frame)) === count) break;
+  }
+  assert.deepEqual(frames, expected.filter((line) => line.startsWith("frame")));
+});
+
+Deno.test("reset and dispose in mid-work leave nothing behind", async () => {
+  await warmUp(await loadThreads(2));
+  using single = await H264Decoder.create();
+  single.push(BASELINE);
+  single.flush();
+  const expected = await drain(single);
+  for (let steps = 1; steps < 12; steps++) {
+    let decoder = await H264Decoder.create({ threads: 2 });
+    decoder.push(PYRAMID);
+    for (let i = 0; i < steps; i++) decoder.next();
+    if (steps % 2) decoder.reset();
+    else {
+      decoder.dispose();
+      decoder = await H264Decoder.create({ threads: 2 });
+    }
+    decoder.push(BASELINE);
+    decoder.flush();
+    assert.deepEqual(
+      (await drain(decoder)).map((line) => line.split(" ")[1]),
+      expected.map((line) => line.split(" ")[1]),
+    );
+    decoder.dispose();
+  }
+});
+
+Deno.test("a worker's failure reaches the reader, and no later decoder", async () => {
+  const spec = await loadThreads(3);
+  // A context outside the memory makes a worker trap in its first task.
+  const spawn = (setup, listener) =>
+    spec.spawn({ ...setup, context: 2 ** 30 }, listener);
+  const broken = { ...spec, spawn };
+  await warmUp(broken);
+  const { frames, error } = await collect(
+    chunked(PYRAMID).pipeThrough(streamOver(broken)),
+  );
+  assert.deepEqual(frames, []);
+  assert.match(error.message, /^Cannot decode as a worker has failed/);
+  assert.deepEqual(
+    await transcribe(PYRAMID, { threads: 3 }),
+    await transcribe(PYRAMID, {}),
+  );
+});
+
+Deno.test("the caller's thread decodes if workers are refused or never start", async () => {
+  const spec = await loadThreads(2);
+  const expected = await collect(
+    chunked(PYRAMID).pipeThrough(new DecodeStream()),
+  );
+  const refused = () => {
+    throw new Error("No workers here");
+  };
+  const stillborn = (setup, listener) =>
+    spec.spawn({ ...setup, module: undefined }, listener);
+  for (const spawn of [refused, stillborn]) {
+    const stream = chunked(PYRAMID).pipeThrough(streamOver({ ...spec, spawn }));
+    assert.deepEqual(await collect(stream), expected);
+  }
+});
+
+Deno.test("the software path and maxMemory take threads, and use one", async () => {
+  for (const options of [{}, { entropy: "software" }, { maxMemory: 1e9 }]) {
+    const stream = new DecodeStream({ ...options, borrow: true, threads: 2 });
+    for await (const frame of chunked(BASELINE).pipeThrough(stream)) {
+      const shared = frame.planes[0].data.buffer instanceof SharedArrayBuffer;
+      assert.equal(shared, Object.keys(options).length === 0);
+    }
+  }
+  for (const threads of [0, 1.5, "2", NaN]) {
+    assert.throws(() => new DecodeStream({ threads }), TypeError);
+  }
+});
+
+Deno.test("a host without shared memory falls back to one thread", async () => {
+  const output = await runAlone(`
+    delete globalThis.SharedArrayBuffer;
+    const decoder = await H264Decoder.create({ threads: 2 });
+    console.log(JSON.stringify(await decode(decoder)));`);
+  assert.deepEqual(JSON.parse(output), { frames: 20, waits: 0 });
+});
+
+for (const kind of ["web", "Node"]) {
+  Deno.test(`${kind} workers need no permission, and let a process end`, async () => {
+    const output = await runAlone(`
+      if (${kind === "Node"}) delete globalThis.Worker;
+      const decoder = await H264Decoder.create({ threads: 2 });
+      let result;
+      do result = await decode(decoder); while (result.waits === 0);
+      console.log(result.frames);`);
+    assert.equal(output, "20");
+  });
+}

@@ -1,0 +1,34 @@
+/** What holds of side data whatever the input was. @module */
+import assert from "node:assert/strict";
+import type { Frame } from "../../../mod.ts";
+import { MacroblockType } from "../../../streams/motion/macroblock_type.ts";
+
+/** Throws unless the frame's arrays cover it, and agree with each other. */
+export function checkConsistent(frame: Frame): void {
+  const { columns, rows, left, top, types, qp, bits, lists } = frame.sideData!;
+  assert.ok(left + frame.width <= 16 * columns);
+  assert.ok(top + frame.height <= 16 * rows);
+  types.forEach((type, index) => {
+    assert.ok(type <= MacroblockType.Inter8x8 && qp[index] <= 51);
+    if (type === MacroblockType.Concealed) {
+      assert.ok(frame.concealed, "A sound frame has a concealed macroblock");
+      assert.equal(qp[index], 0);
+      // Separate colour planes may have come, although that of Y is lost.
+      assert.ok(bits[index] === 0 || frame.format.startsWith("I444"));
+    }
+    const first = 16 * (index - index % columns) + 4 * (index % columns);
+    for (let block = 0; block < 16; block++) {
+      const at = first + (block >> 2) * 4 * columns + (block & 3);
+      let used = false;
+      for (const list of lists) {
+        const { references, vectors, distances } = list!;
+        assert.ok(references[at] >= -1 && references[at] < 32);
+        if (references[at] >= 0) used = true;
+        else {assert.ok(
+            !(vectors[2 * at] | vectors[2 * at + 1] | distances[at]),
+          );}
+      }
+      assert.equal(used, type >= MacroblockType.Skip);
+    }
+  });
+}

@@ -1,0 +1,113 @@
+/**
+ * A long run over properties, which ends at the first failure and shrinks it.
+ *
+ * @module
+ */
+import fc from "fast-check";
+import { Dice } from "../dice.ts";
+import { type Address, Registry } from "./registry.ts";
+import { type Batch, HANG, type Sandbox } from "./sandbox.ts";
+import type { SavedCase } from "./saved.ts";
+
+export interface Plan {
+  readonly targets: readonly string[];
+  readonly seed: number;
+  /** It ends after this time, or when each property has had `cases` cases. */
+  readonly milliseconds: number;
+  readonly cases: number;
+}
+
+/** How far a property has come. */
+export interface Tally extends Address {
+  cases: number;
+  milliseconds: number;
+}
+
+interface Lane extends Tally {
+  readonly dice: Dice;
+  readonly exhaustive: boolean;
+  readonly goal: number;
+}
+
+/**
+ * A batch is as long as all before it, up to this. So a seed always gives a
+ * property the same cases, however fast the machine is.
+ */
+const MAX_BATCH = 256;
+const SHRINK_MS = 60_000;
+
+/** Gives the shrunk case of the first failure, if there is one. */
+export async function runCampaign(
+  sandbox: Sandbox,
+  plan: Plan,
+  onProgress: (tallies: readonly Tally[], failure?: string) => void,
+): Promise<SavedCase | undefined> {
+  const lanes: Lane[] = [];
+  for (const target of plan.targets) {
+    for (const { name, examples, numRuns } of await sandbox.list(target)) {
+      lanes.push({
+        target,
+        property: name,
+        cases: 0,
+        milliseconds: 0,
+        dice: new Dice(plan.seed),
+        exhaustive: numRuns === 0,
+        goal: numRuns === 0 ? examples : plan.cases,
+      });
+    }
+  }
+  const end = performance.now() + plan.milliseconds;
+  for (let lane; performance.now() < end && (lane = nextLane(lanes));) {
+    const { target, property, cases, goal, dice, exhaustive } = lane;
+    const numRuns = Math.min(Math.max(cases, 16), MAX_BATCH, goal - cases);
+    const source = exhaustive ? { first: cases } : { seed: dice.seed() | 0 };
+    const batch = { target, property, numRuns, ...source };
+    const start = performance.now();
+    const failure = await sandbox.run(batch);
+    lane.cases += sandbox.begun;
+    lane.milliseconds += performance.now() - start;
+    onProgress(lanes, failure);
+    if (failure !== undefined) return await shrink(sandbox, batch, failure);
+  }
+}
+
+/** Targets get equal time, and so do the properties within each. */
+function nextLane(lanes: readonly Lane[]): Lane | undefined {
+  const open = lanes.filter(({ cases, goal }) => cases < goal);
+  const spent = ({ target, milliseconds }: Lane): number =>
+    milliseconds * open.filter((lane) => lane.target === target).length;
+  return open.sort((a, b) => spent(a) - spent(b))[0];
+}
+
+/** Makes the failed case of a batch again, and looks for a simpler one. */
+async function shrink(
+  sandbox: Sandbox,
+  { target, property, seed, first = 0 }: Batch,
+  failure: string,
+): Promise<SavedCase> {
+  const address = { target, property }, index = sandbox.begun - 1;
+  if (index < 0) throw new Error(`Cannot run ${property}: ${failure}`);
+  const registry = await Registry.of(sandbox.registry);
+  const { arbitrary, examples } = await registry.find(address);
+  if (seed === undefined) {
+    return { ...address, failure, value: examples[first + index] };
+  }
+
+  // Each step that still hangs costs the whole wait.
+  if (failure === HANG) sandbox.patienceMs /= 10;
+  const deadline = performance.now() + SHRINK_MS;
+  let simplest: SavedCase | undefined;
+  const stillFails = fc.asyncProperty(arbitrary, async (value) => {
+    // The first is the case itself, which is kept even if it passes this time.
+    if (!simplest) return (simplest = { ...address, failure, value }, false);
+    if (performance.now() > deadline) return true;
+    const found = await sandbox.check(address, value);
+    if (found === undefined || (found === HANG) !== (failure === HANG)) {
+      return true;
+    }
+    simplest = { ...address, failure: found, value };
+    return false;
+  });
+  await fc.check(stillFails, { seed, path: `${index}`, numRuns: 1 });
+  return simplest!;
+}

@@ -1,0 +1,70 @@
+/**
+ * Finds properties by name, and makes each target once.
+ *
+ * @module
+ */
+import type { Property } from "../property.ts";
+
+/** A property, with what a quick run holds it to. */
+export interface Trial<T = unknown> extends Property<T> {
+  /** Cases that come before the random ones. */
+  readonly examples: readonly T[];
+  /** How many random cases follow. With 0, the examples are all there is. */
+  readonly numRuns: number;
+}
+
+/** Gives the H.264 module, or the `deep` one, with its inner stages exported. */
+export type TestModule = (deep?: boolean) => Promise<WebAssembly.Module>;
+
+/** Each target makes its properties on demand: some compile a module first. */
+export type Targets = Readonly<
+  Record<string, (testModule: TestModule) => Promise<Trial[]> | Trial[]>
+>;
+
+/** Names a property. */
+export interface Address {
+  readonly target: string;
+  readonly property: string;
+}
+
+export class Registry {
+  readonly #targets: Targets;
+  readonly #testModule: TestModule;
+  readonly #loaded = new Map<string, Promise<Trial[]> | Trial[]>();
+
+  constructor(targets: Targets, testModule: TestModule) {
+    const compiled: Promise<WebAssembly.Module>[] = [];
+    this.#targets = targets;
+    this.#testModule = (deep = false) =>
+      compiled[Number(deep)] ??= testModule(deep);
+  }
+
+  /** The `registry` that a module exports. */
+  static async of(url: string): Promise<Registry> {
+    return (await import(url)).registry;
+  }
+
+  get targets(): string[] {
+    return Object.keys(this.#targets);
+  }
+
+  /** @throws {RangeError} If there is no such target. */
+  async load(target: string): Promise<Trial[]> {
+    if (!Object.hasOwn(this.#targets, target)) {
+      throw new RangeError(`There is no target ${target}`);
+    }
+    if (!this.#loaded.has(target)) {
+      this.#loaded.set(target, this.#targets[target](this.#testModule));
+    }
+    return await this.#loaded.get(target)!;
+  }
+
+  /** @throws {RangeError} If there is no such property. */
+  async find({ target, property }: Address): Promise<Trial> {
+    const trial = (await this.load(target)).find(({ name }) =>
+      name === property
+    );
+    if (trial) return trial;
+    throw new RangeError(`The target ${target} has no property ${property}`);
+  }
+}

@@ -1,0 +1,31 @@
+import assert from "node:assert/strict";
+import { Dice, times } from "../dice.ts";
+import { drawFault, KINDS, plant, sitesOf } from "./faults.ts";
+
+const PATH = "hw/asm/h264/entropy/cabac_x.ts";
+const SOURCE = `/** Not [1, 2], and not a < b. */
+const T: Map<string, i32> = [[3, "010"], f(4), g[5]];
+const f = (a) => a >= b ? (a + 32) >> 6 : load<u8>(a) << c; // a + 1 >> 1
+throw new Error("x == 7");`;
+
+Deno.test("Sites are found in code, and not in comments, strings or types", () => {
+  const found = KINDS.map((kind) =>
+    sitesOf(PATH, SOURCE).filter((site) => site.kind === kind)
+      .map(({ original }) => original)
+  );
+  assert.deepEqual(found, [["3", "010"], ["3", "4", "32", "6"], ["32"], [
+    ">=",
+  ]]);
+});
+
+Deno.test("Each draw changes the source, and all kinds are drawn", () => {
+  const sites = sitesOf(PATH, SOURCE);
+  const faults = times(
+    60,
+    (i) => drawFault(new Dice(i + 1), sites, () => SOURCE),
+  );
+  assert.equal(new Set(faults.map(({ kind }) => kind)).size, KINDS.length);
+  for (const fault of faults) assert.notEqual(plant(SOURCE, fault), SOURCE);
+  const comparison = faults.find(({ kind }) => kind === "comparison");
+  assert.equal(plant(SOURCE, comparison), SOURCE.replace("a >= b", "a > b"));
+});

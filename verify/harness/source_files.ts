@@ -1,0 +1,24 @@
+/** Finds the files of the checkout. @module */
+import { fileURLToPath } from "node:url";
+
+/** The root of the checkout. */
+export const ROOT: URL = new URL("../../", import.meta.url);
+
+/** The path of a file in the checkout. */
+export function pathOf(file: string): string {
+  return fileURLToPath(new URL(file, ROOT));
+}
+
+/** What `npm install` leaves in the checkout. */
+const GENERATED = new Set(["dist", "node_modules"]);
+
+/** Every TypeScript file but the tests, as a path from the root. */
+export function sourceFiles(folder = ""): string[] {
+  return [...Deno.readDirSync(new URL(folder, ROOT))]
+    .filter(({ name }) => !name.startsWith(".") && !GENERATED.has(name))
+    .flatMap(({ name, isDirectory }) => {
+      if (isDirectory) return sourceFiles(`${folder}${name}/`);
+      return /(?<!_test)\.ts$/.test(name) ? [folder + name] : [];
+    })
+    .sort();
+}

@@ -1,6 +1,0 @@
-import { testProperty } from "../properties/property.ts";
-import { jpeg, jpegDamage } from "./properties.ts";
-
-for (const trial of [...jpeg(), ...await jpegDamage()]) {
-  testProperty(trial, trial.numRuns);
-}

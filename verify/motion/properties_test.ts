@@ -1,5 +1,0 @@
-import { testProperty } from "../properties/property.ts";
-import { extendedSideData, sideData } from "./properties.ts";
-
-testProperty(sideData, 30);
-testProperty(extendedSideData, 10);

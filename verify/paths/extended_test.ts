@@ -1,5 +1,0 @@
-import { testProperty } from "../properties/property.ts";
-import { extendedPathsOnDamage, extendedPathsOnNoise } from "./extended.ts";
-
-testProperty(extendedPathsOnNoise, 1500);
-testProperty(extendedPathsOnDamage, 30);

@@ -1,6 +1,0 @@
-import { cabacFullBuffer, cabacRoundTrip, cavlcRoundTrip } from "./blocks.ts";
-import { testProperty } from "./property.ts";
-
-testProperty(cabacRoundTrip, 400);
-testProperty(cabacFullBuffer, 100);
-testProperty(cavlcRoundTrip, 2000);
