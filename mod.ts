@@ -17,21 +17,33 @@
  */
 export { DecodeError } from "./core/errors.ts";
 export { DecodeStream } from "./streams/decode/decode_stream.ts";
-export { H264Decoder } from "./streams/codecs/h264/decoder.ts";
-export { FrameStream } from "./streams/codecs/h264/frame_stream.ts";
-export { NalStream } from "./streams/codecs/h264/nal_stream.ts";
-export { SliceStream } from "./streams/codecs/h264/slice_stream.ts";
 export {
+  FrameStream,
+  FrameStream as H264FrameStream,
+} from "./streams/codecs/h264/frame_stream.ts";
+export {
+  NalStream,
+  NalStream as H264NalStream,
+} from "./streams/codecs/h264/nal_stream.ts";
+export {
+  SliceStream,
+  SliceStream as H264SliceStream,
+} from "./streams/codecs/h264/slice_stream.ts";
+export {
+  createDecoder,
   H263Decoder,
+  H264Decoder,
   JpegDecoder,
+  planMemory,
   TheoraDecoder,
 } from "./streams/decode/decoders.ts";
 export { probe } from "./streams/decode/probe.ts";
+export { readPackets } from "./streams/input/read_packets.ts";
 
 /** The version of this package. */
 export const VERSION: string = "0.1.0";
 
-export type { Codec } from "./core/process/simple_codec.ts";
+export type { Codec } from "./core/codecs.ts";
 export type {
   ColorPrimaries,
   ColorSpace,
@@ -40,7 +52,7 @@ export type {
 } from "./core/color_space.ts";
 export type { Controls } from "./core/controls.ts";
 export type { DecodeErrorCode, DecodeErrorLocation } from "./core/errors.ts";
-export type { ContainerFormat } from "./core/recognise.ts";
+export type { ContainerFormat } from "./core/signatures.ts";
 export type { DecodeEvent } from "./core/events.ts";
 export type { Nal } from "./core/h264/nal.ts";
 export type { MotionList, SideData } from "./core/h264/side_data.ts";
@@ -48,13 +60,15 @@ export type { Slice } from "./core/h264/slice_reader.ts";
 export type { Limits } from "./core/limits.ts";
 export type { FrameMetadata, SeiMessage } from "./core/metadata.ts";
 export type { BitDepth, FrameFormat, Plane } from "./core/picture.ts";
+export type { Packet, TrackConfig } from "./core/process/packet.ts";
+export type { StreamInfo } from "./core/process/stream_info.ts";
 export type { RtpOptions, RtpStreamInfo, RtpTrack } from "./core/rtp/types.ts";
 export type {
   DenoFile,
   SourceOptions,
   VideoSource,
 } from "./streams/input/sources/source.ts";
-export type { DecoderStats } from "./streams/decode/controls.ts";
+export type { DecoderStats } from "./streams/decode/context.ts";
 export type { Decoder, PushOptions } from "./streams/decode/decoder.ts";
 export type { Frame } from "./streams/frame/frame.ts";
 export type {
@@ -71,4 +85,5 @@ export type {
   PixelFormat,
   PlaneLayout,
 } from "./streams/frame/pixels/copy.ts";
-export type { ProbeOptions, StreamInfo } from "./streams/decode/probe.ts";
+export type { ProbeOptions } from "./streams/decode/probe.ts";
+export type { ReadPacketsOptions } from "./streams/input/read_packets.ts";

@@ -36,4 +36,6 @@ export interface Controls {
 export interface ProcessOptions extends Controls {
   readonly noDelay?: boolean;
   readonly showUnrecovered?: boolean;
+  /** Gives frames in decoding order, unless the headers say that it differs. */
+  readonly lowLatency?: boolean;
 }

@@ -11,7 +11,9 @@ export type DecodeEvent =
     readonly type: "resize";
     readonly width: number;
     readonly height: number;
-  };
+  }
+  /** Something that the caller should mend, such as a misspelt option. */
+  | { readonly type: "warning"; readonly message: string };
 
 /** Receives events. It may throw, which ends decoding. */
 export type EventSink = (event: DecodeEvent) => void;

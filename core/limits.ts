@@ -1,4 +1,4 @@
-import { DecodeError, type DecodeErrorLocation, quoted } from "./errors.ts";
+import { DecodeError, type DecodeErrorLocation } from "./errors.ts";
 
 /**
  * Bounds on what an input may ask for. Input past one is refused with a
@@ -53,23 +53,11 @@ export const DEFAULT_LIMITS: AllLimits = {
   maxWork: Infinity,
 };
 
-/**
- * The caller's limits, with defaults for the rest.
- *
- * @throws {TypeError} If one is not a number from 0 up.
- */
+/** The caller's limits, with defaults for the rest. */
 export function limitsOf(options: Limits): AllLimits {
   const limits = { ...DEFAULT_LIMITS };
   for (const name of Object.keys(limits) as (keyof Limits)[]) {
-    const value = options[name] ?? limits[name];
-    if (typeof value !== "number" || !(value >= 0)) {
-      throw new TypeError(
-        `Cannot use ${name} as it must be a number from 0 up: received ${
-          quoted(value)
-        }`,
-      );
-    }
-    limits[name] = value;
+    limits[name] = options[name] ?? limits[name];
   }
   return limits;
 }

@@ -61,3 +61,16 @@ export function planeSize(
     height: picture.height + y >> y,
   };
 }
+
+/** The planes of a coded picture, each from the sample at luma position `x`, `y` on. */
+export function cropPlanes(
+  planes: readonly Plane[],
+  format: FrameFormat,
+  { x, y }: { readonly x: number; readonly y: number },
+): Plane[] {
+  const { shiftX, shiftY, bytes } = samplingOf(format);
+  return planes.map(({ data, stride }, index) => {
+    const [left, top] = index === 0 ? [x, y] : [x >> shiftX, y >> shiftY];
+    return { data: data.subarray(top * stride + left * bytes), stride };
+  });
+}

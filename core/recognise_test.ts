@@ -1,10 +1,12 @@
 import assert from "node:assert/strict";
-import { FormatSniffer } from "./recognise.ts";
+import { Recogniser } from "./recognise.ts";
 
 function judge(text, only) {
-  const sniffer = new FormatSniffer();
-  for (const char of text) sniffer.push(Uint8Array.of(char.charCodeAt(0)));
-  return sniffer.verdict(only);
+  const recogniser = new Recogniser(only);
+  for (const char of text) recogniser.push(Uint8Array.of(char.charCodeAt(0)));
+  if (only) recogniser.expectRaw(only);
+  const format = recogniser.format();
+  return format.codec ?? format.container;
 }
 
 Deno.test("other formats are refused by name", () => {
@@ -40,7 +42,7 @@ Deno.test("the other codecs are told by their signatures", () => {
     ["Content-Type: image/jpeg\r\n", "jpeg"],
     ["HTTP/1.0 200 OK\r\n\r\n--a\r\nContent-Type: image/jpeg", "jpeg"],
     ["\0\0\x80\x02\x08", "h263"],
-    ["OggS\0\x02", "theora"],
+    ["OggS\0\x02", "ogg"],
     ["--\x80\0\0\x01\x67image/jpeg", "h264"],
   ];
   for (const [text, codec] of cases) assert.equal(judge(text), codec);

@@ -6,8 +6,8 @@
 import type { DecodeError } from "../core/errors.ts";
 import { samplesOf } from "../verify/harness/bytes.ts";
 import type { Frame } from "./frame/frame.ts";
-import { H264Decoder } from "./codecs/h264/decoder.ts";
-import { openNalReader } from "./codecs/h264/open_reader.ts";
+import { H264Decoder } from "./decode/decoders.ts";
+import { NalReader } from "../core/h264/nal_reader.ts";
 import type { DecoderOptions } from "./decode/options.ts";
 
 /** The bytes of a file in `fixtures/`. */
@@ -60,7 +60,7 @@ export function pixelsOf(frame: Frame): string {
 
 /** The NAL units of an Annex B stream. */
 export function unitsOf(bytes: Uint8Array): Uint8Array[] {
-  const reader = openNalReader({});
+  const reader = new NalReader();
   reader.push(bytes, undefined, "end");
   const units: Uint8Array[] = [];
   for (let nal; typeof (nal = reader.next()) === "object";) {

@@ -6,16 +6,10 @@ import type {
 } from "../process/simple_codec.ts";
 import { pastLimit } from "../limits.ts";
 
-/** The bits of a picture's third byte that its start code fixes, at 1000 00. */
-export const H263_START = 0xfc;
-/** In Sorenson's variant, the last of them is the version. */
-export const SORENSON_START = 0xf8;
-
 const NOTHING: Uint8Array = new Uint8Array(0);
 
 /** Cuts a stream at its picture start codes, which are byte aligned (5.1.1). */
 export class PictureFramer implements Framer {
-  readonly #mask: number;
   readonly #report: DamageSink;
   /** The start of a packet that began in an earlier chunk. */
   readonly #held = new ByteBuffer();
@@ -31,8 +25,7 @@ export class PictureFramer implements Framer {
   #byteOffset = 0;
   #ending = false;
 
-  constructor(mask: number, maxUnitBytes: number, report: DamageSink) {
-    this.#mask = mask;
+  constructor(maxUnitBytes: number, report: DamageSink) {
     this.#held.limit = maxUnitBytes;
     this.#report = report;
   }
@@ -77,7 +70,8 @@ export class PictureFramer implements Framer {
         at = chunk.indexOf(0, at - 1) + 2;
         if (at < 2) break;
       }
-      if ((chunk[at] & this.#mask) !== 0x80) continue;
+      // The start code fixes six bits of its third byte.
+      if ((chunk[at] & 0xfc) !== 0x80) continue;
       if (!this.#isZero(at - 1) || !this.#isZero(at - 2)) continue;
       this.#searched = at + 1;
       return at - 2;

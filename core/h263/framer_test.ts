@@ -1,11 +1,10 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { H263_START, PictureFramer, SORENSON_START } from "./framer.ts";
+import { PictureFramer } from "./framer.ts";
 
-function frame(chunks, limit = Infinity, mask = H263_START) {
+function frame(chunks, limit = Infinity) {
   const found = [];
   const framer = new PictureFramer(
-    mask,
     limit,
     (error) => found.push([error.location.byteOffset, error.code]),
   );
@@ -57,8 +56,7 @@ Deno.test("Pictures are cut at each start code, however the bytes come", () => {
   );
 });
 
-Deno.test("What is a GOB in H.263 is a picture of version 1 in Sorenson's variant", () => {
+Deno.test("The start code of a GOB begins no picture", () => {
   const bytes = [0, 0, 0x80, 1, 0, 0, 0x84, 2];
   assert.equal(frame([bytes]).length, 1);
-  assert.equal(frame([bytes], Infinity, SORENSON_START).length, 2);
 });

@@ -10,6 +10,8 @@
 import type { ProcessOptions } from "../controls.ts";
 import { DecodeError } from "../errors.ts";
 import type { BitDepth, Plane } from "../picture.ts";
+import type { Later } from "../process/delivery.ts";
+import type { Threads } from "../process/process.ts";
 import type { Keeper, MacroblockArrays } from "./side_data.ts";
 
 /** slice_type modulo 5 (Table 7-6). */
@@ -268,28 +270,6 @@ export type SliceDataParser = (
   slice: SliceSyntax,
   emit: (record: Uint8Array, bits?: number) => void,
 ) => void;
-
-/**
- * The result of a call, or a function that looks whether it has come. Results
- * come in the order of the calls. The function throws if a thread has failed.
- */
-export type Later<T> = T | (() => T | "pending");
-
-/** The threads of a back end whose results come later. */
-export interface Threads {
-  /** How many pictures without a result keep them busy. */
-  readonly lookahead: number;
-  /** Must have come before the first `configure`. */
-  readonly ready: Later<void>;
-  /**
-   * Says that the caller can do nothing but wait for the oldest result.
-   *
-   * @returns Whether this thread did some of the work instead.
-   */
-  assist(): boolean;
-  /** Settles when another result may have come. It never rejects. */
-  wait(): Promise<void>;
-}
 
 /**
  * Turns slices into samples. No method throws on account of slice data.

@@ -1,7 +1,8 @@
 import { ByteBuffer } from "../byte_buffer.ts";
+import { unsupportedFormat } from "../codecs.ts";
 import { DecodeError } from "../errors.ts";
-import { emptyInput, FormatSniffer, unsupportedFormat } from "../recognise.ts";
-import type { AllLimits } from "../limits.ts";
+import { emptyInput, Recogniser } from "../recognise.ts";
+import { type AllLimits, DEFAULT_LIMITS } from "../limits.ts";
 import { Queue } from "../queue.ts";
 import { AnnexBSplitter } from "./annex_b.ts";
 import {
@@ -35,7 +36,7 @@ export class NalReader {
   readonly #outOfBand: Nal[];
   #input = new Queue<Chunk | Boundary>();
   /** Present until the head of a byte stream has been judged. */
-  #sniffer: FormatSniffer | undefined;
+  #sniffer: Recogniser | undefined;
   #ended = false;
   /** Where the splitter was ended, while that is still to be told. */
   #boundary: Boundary | undefined;
@@ -44,7 +45,10 @@ export class NalReader {
   #foreignUnits = 0;
 
   /** The input is Annex B, unless `configuration` has a `lengthSize`. */
-  constructor(limits: AllLimits, configuration?: AvcConfiguration) {
+  constructor(
+    limits: AllLimits = DEFAULT_LIMITS,
+    configuration?: AvcConfiguration,
+  ) {
     this.#outOfBand = [...configuration?.parameterSets ?? []];
     const { maxUnitBytes } = limits;
     const lengthSize = configuration?.lengthSize;
@@ -53,7 +57,7 @@ export class NalReader {
         ? new LengthPrefixedSplitter(this.buffer, maxUnitBytes, lengthSize)
         : new AnnexBSplitter(this.buffer, maxUnitBytes);
     this.#splitter = this.#createSplitter();
-    if (!configuration) this.#sniffer = new FormatSniffer();
+    if (!configuration) this.#sniffer = new Recogniser("h264");
   }
 
   /** Bytes of input that are used up since the last `reset`. */
@@ -90,7 +94,7 @@ export class NalReader {
     this.buffer.take();
     this.#splitter = this.#createSplitter();
     this.#input = new Queue();
-    this.#sniffer &&= new FormatSniffer();
+    this.#sniffer &&= new Recogniser("h264");
     this.#ended = false;
     this.#boundary = undefined;
     this.#foreignUnits = 0;
@@ -105,7 +109,7 @@ export class NalReader {
   next(): Nal | "needs-input" | Boundary {
     if (this.#sniffer && !this.#sniffer.empty) {
       if (!this.#sniffer.decided && !this.#ended) return "needs-input";
-      this.#sniffer.verdict("h264");
+      this.#sniffer.expectRaw("h264");
       this.#sniffer = undefined;
     }
     while (!this.#boundary) {

@@ -1,9 +1,10 @@
+import type { Output } from "../process/delivery.ts";
 import { type Buffering, MAX_DPB_FRAMES } from "./buffering.ts";
 import { CLEAN, type FrameStore } from "./frame_store.ts";
 import type { Sps } from "./sps.ts";
 
 /** Holds decoded frames until their turn: the bumping process (C.4.5.3). */
-export class OutputOrder {
+export class OutputOrder implements Output<FrameStore> {
   /** "Needed for output", by rising PicOrderCnt. */
   #waiting: FrameStore[] = [];
   /** Bumped, but not taken yet. */

@@ -13,12 +13,14 @@ import { DamageTracker, inherit } from "./damage.ts";
 import type { Delivery } from "../process/delivery.ts";
 import { Dpb } from "./dpb.ts";
 import { EntryPoint, Healing, Skipping, wants } from "./entry_point.ts";
+import type { FrameStore } from "./frame_store.ts";
 import {
   isSecondField,
   macroblocksOf,
   type OpenFrame,
   OpenPicture,
 } from "./open_picture.ts";
+import type { OutputOrder } from "./output_order.ts";
 import { buildReferenceLists } from "./reference_lists.ts";
 import { bytesOf, createSliceJob } from "./slice_job.ts";
 import { SlicePlacer } from "./slice_placement.ts";
@@ -50,7 +52,7 @@ export class PictureDecoder {
   preparing: Promise<void> | undefined;
   readonly #backend: Backend;
   readonly #allowance: Allowance;
-  readonly #delivery: Delivery;
+  readonly #delivery: Delivery<FrameStore, OutputOrder>;
   /** Read at each picture, as the caller may change them. */
   readonly #options: ProcessOptions;
   readonly #gate: Gate;
@@ -73,7 +75,7 @@ export class PictureDecoder {
   constructor(
     backend: Backend,
     allowance: Allowance,
-    delivery: Delivery,
+    delivery: Delivery<FrameStore, OutputOrder>,
     options: ProcessOptions = {},
   ) {
     this.#backend = backend;
@@ -272,7 +274,9 @@ export class PictureDecoder {
   }
 
   #bufferingOf(sps: Sps): Buffering {
-    const { noDelay, order = noDelay ? "decode" : "display" } = this.#options;
+    const { noDelay, lowLatency } = this.#options;
+    const hurries = noDelay || lowLatency && !declaredReorderOf(sps);
+    const { order = hurries ? "decode" : "display" } = this.#options;
     const buffering = bufferingOf(sps, this.#allowance.limits);
     if (order === "decode") return { ...buffering, capacity: 0 };
     if (!noDelay) return buffering;

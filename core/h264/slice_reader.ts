@@ -3,6 +3,7 @@ import type { EventSink } from "../events.ts";
 import { type AllLimits, DEFAULT_LIMITS } from "../limits.ts";
 import type { SeiMessage } from "../metadata.ts";
 import type { DataPartitions } from "./backend.ts";
+import { ifParsable } from "./bit_reader.ts";
 import { partitionBytesOf } from "./buffering.ts";
 import { locationOf, type Nal, NalType } from "./nal.ts";
 import { equalBytes, ParameterSets } from "./parameter_sets.ts";
@@ -78,6 +79,7 @@ export class SliceReader {
    * picture, so that holds past IDR pictures and seeks, wherever the SPS is equal.
    */
   #oldX264Sps: Uint8Array | undefined;
+  #latestSps: Sps | undefined;
   /** What a signature since the last slice has said. */
   #nextOldX264: boolean | undefined;
   /** Whether an event has asked for a key frame since the last good header. */
@@ -132,9 +134,16 @@ export class SliceReader {
     this.#noteSeam();
   }
 
-  /** Stands in for a signature that a seek has passed over. */
-  assumeOldX264(old: boolean): void {
-    this.#nextOldX264 = old;
+  /** Takes only what later pictures need of a unit that a seek leaves out. */
+  skip(nal: Nal): void {
+    if (nal.type === NalType.Sei) {
+      this.#nextOldX264 = isOfOldX264(nal.data) ?? this.#nextOldX264;
+    } else if (nal.type === NalType.Sps || nal.type === NalType.Pps) {
+      // A broken one is told of if a slice turns out to need it.
+      ifParsable(() => this.#dispatch(nal));
+    } else if (nal.type === NalType.IdrSlice && this.#latestSps) {
+      this.#isOldX264(this.#latestSps);
+    }
   }
 
   /** Forgets all but what a stream may never repeat: parameter sets and encoder. */
@@ -177,7 +186,7 @@ export class SliceReader {
         this.#nextOldX264 = isOfOldX264(nal.data) ?? this.#nextOldX264;
         break;
       case NalType.Sps: {
-        const sps = this.parameterSets.addSps(nal);
+        const sps = this.#latestSps = this.parameterSets.addSps(nal);
         this.#onSps?.(sps);
         break;
       }

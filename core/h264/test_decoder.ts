@@ -9,6 +9,7 @@ import type { Backend, PictureJob, Reference } from "./backend.ts";
 import { Delivery } from "../process/delivery.ts";
 import type { FrameStore } from "./frame_store.ts";
 import type { Nal } from "./nal.ts";
+import { OutputOrder } from "./output_order.ts";
 import { PictureDecoder } from "./picture_decoder.ts";
 import { SliceReader } from "./slice_reader.ts";
 import type { Sps } from "./sps.ts";
@@ -70,9 +71,9 @@ export function run(nals: readonly Nal[], slicesPerPicture: number = 1): Run {
     dispose(): void {},
   };
 
-  const delivery = new Delivery((event) => {
+  const delivery = new Delivery<FrameStore, OutputOrder>((event) => {
     if (event.type === "damage") result.damage.push(event.error);
-  });
+  }, new OutputOrder());
   const reader = new SliceReader(delivery.emit);
   const decoder = new PictureDecoder(backend, {
     limits: DEFAULT_LIMITS,

@@ -1,18 +1,51 @@
 import type { EventSink } from "../events.ts";
 import { Queue } from "../queue.ts";
-import type { Later } from "../h264/backend.ts";
-import type { FrameStore } from "../h264/frame_store.ts";
-import { OutputOrder } from "../h264/output_order.ts";
+
+/**
+ * The result of a call, or a function that looks whether it has come. Results
+ * come in the order of the calls. The function throws if a thread has failed.
+ */
+export type Later<T> = T | (() => T | "pending");
+
+/** Holds finished frames until their turn. */
+export interface Output<Store> {
+  readonly hasReady: boolean;
+  /** The frames whose surfaces are still needed for output. */
+  readonly held: readonly Store[];
+  /** The next frame, if its turn has come. */
+  take(): Store | undefined;
+  /** Lets all frames out. */
+  drain(): void;
+}
+
+/** The output of a process that finishes frames in the order of showing them. */
+export class InOrder<Store> implements Output<Store> {
+  readonly held: Store[] = [];
+
+  get hasReady(): boolean {
+    return this.held.length > 0;
+  }
+
+  add(frame: Store): void {
+    this.held.push(frame);
+  }
+
+  take(): Store | undefined {
+    return this.held.shift();
+  }
+
+  drain(): void {}
+}
 
 /** What a step keeps from being used again until it has run. */
-export interface Holdings {
+export interface Holdings<Store> {
   /** A picture's frame and its references. It counts as one picture ahead. */
-  readonly stores?: readonly FrameStore[];
+  readonly stores?: readonly Store[];
   /** Bytes of slice data. */
   readonly bytes?: number;
 }
 
-interface Step extends Holdings {
+interface Step<Store> extends Holdings<Store> {
   /** Runs the step, unless its result is still to come. */
   readonly attempt: () => boolean;
 }
@@ -31,21 +64,22 @@ const PICTURE_BYTES = 4 * 2 ** 20;
  * and the frames before it are taken, so the order of events and frames does
  * not depend on when results come.
  */
-export class Delivery {
+export class Delivery<Store, Order extends Output<Store> = Output<Store>> {
   /** Only steps may change it. */
-  readonly output: OutputOrder = new OutputOrder();
+  output: Order;
   /** Tells the user at once. Only steps may call it. */
   readonly report: EventSink;
-  readonly #steps = new Queue<Step>();
+  readonly #steps = new Queue<Step<Store>>();
   /** The `stores` of the steps that have some, oldest first. */
-  readonly #stores: (readonly FrameStore[])[] = [];
-  #head: Step | undefined;
+  readonly #stores: (readonly Store[])[] = [];
+  #head: Step<Store> | undefined;
   #bytes = 0;
 
   /** Tells the user of an event, after all that is queued. */
   readonly emit: EventSink = (event) => this.queue(() => this.report(event));
 
-  constructor(report: EventSink) {
+  constructor(report: EventSink, output: Order) {
+    this.output = output;
     this.report = report;
   }
 
@@ -55,7 +89,7 @@ export class Delivery {
   }
 
   /** The frames whose surfaces a step or the output still needs. */
-  get held(): readonly FrameStore[] {
+  get held(): readonly Store[] {
     return this.output.held.concat(...this.#stores);
   }
 
@@ -74,7 +108,7 @@ export class Delivery {
   queueWith<T>(
     later: Later<T>,
     action: (result: T) => void,
-    { stores, bytes = 0 }: Holdings = {},
+    { stores, bytes = 0 }: Holdings<Store> = {},
   ): void {
     const attempt = (): boolean => {
       const result = typeof later === "function"
@@ -95,7 +129,7 @@ export class Delivery {
    *
    * @throws What a step throws. Call `abort` then.
    */
-  take(): FrameStore | undefined {
+  take(): Store | undefined {
     for (;;) {
       const frame = this.output.take();
       if (frame || !this.#head?.attempt()) return frame;
@@ -107,6 +141,12 @@ export class Delivery {
   abort(): void {
     while (this.#head) this.#dropHead();
     this.output.drain();
+  }
+
+  /** Drops the steps and the frames, and goes on with a new `output`. */
+  clear(output: Order): void {
+    while (this.#head) this.#dropHead();
+    this.output = output;
   }
 
   #dropHead(): void {

@@ -1,6 +1,6 @@
 /**
  * The parts of a codec whose pictures come one to a packet, in display order:
- * JPEG, H.263 and Theora. `streams/packets/` makes a whole decoder of them.
+ * JPEG, H.263 and Theora. `streams/codecs/simple/` makes a whole decoder of them.
  *
  * @module
  */
@@ -9,9 +9,6 @@ import type { Controls } from "../controls.ts";
 import type { DecodeError } from "../errors.ts";
 import type { FrameMetadata } from "../metadata.ts";
 import type { FrameFormat, Plane } from "../picture.ts";
-
-/** A codec that can be decoded. */
-export type Codec = "h264" | "jpeg" | "h263" | "theora";
 
 /** Tells of damage that decoding goes on after. It never throws. */
 export type DamageSink = (error: DecodeError) => void;
@@ -91,7 +88,7 @@ export interface HeaderReader<Header extends PictureHeader> {
 }
 
 /** Decodes pictures. It takes memory at the first, and plans it anew as needed. */
-export interface PictureDecoder<Header extends PictureHeader> {
+export interface Reconstructor<Header extends PictureHeader> {
   /**
    * Decodes the picture that was read last. What is lost of it is reported and
    * concealed, and a reference that is missing, or of another format, is grey.

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { Codec } from "../process/simple_codec.ts";
+import type { Codec } from "../codecs.ts";
 import { DecodeError } from "../errors.ts";
 import { H263Depacketizer } from "./h263/depacketizer.ts";
 import { parseRfc2190, parseRfc4629 } from "./h263/payloads.ts";

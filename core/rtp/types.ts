@@ -1,4 +1,4 @@
-import type { Codec } from "../process/simple_codec.ts";
+import type { Codec } from "../codecs.ts";
 import type { DecodeError } from "../errors.ts";
 import type { Packet } from "./packet.ts";
 

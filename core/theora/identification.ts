@@ -97,3 +97,16 @@ export function parseIdentification(packet: Uint8Array): Identification {
     format,
   };
 }
+
+/** The headers in Xiph lacing, as Matroska keeps them. The comment header is left empty. */
+export function laceHeaders(
+  identification: Uint8Array,
+  setup: Uint8Array,
+): Uint8Array {
+  // Nothing after its first 42 bytes is read, and a short size takes one byte.
+  const head = identification.subarray(0, 254);
+  const laced = new Uint8Array(3 + head.length + setup.length);
+  laced.set([2, head.length, 0, ...head]);
+  laced.set(setup, 3 + head.length);
+  return laced;
+}

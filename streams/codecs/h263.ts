@@ -1,17 +1,16 @@
-/** H.263, and Sorenson's variant of it, as kits for `streams/packets/`. @module */
+/** H.263, and Sorenson's variant of it. @module */
+import type { Bitstream } from "../../core/codecs.ts";
 import type { HeaderReader } from "../../core/process/simple_codec.ts";
-import {
-  H263_START,
-  PictureFramer,
-  SORENSON_START,
-} from "../../core/h263/framer.ts";
+import { PictureFramer } from "../../core/h263/framer.ts";
 import type { H263Header, ParsedHeader } from "../../core/h263/header.ts";
 import { PictureLayerReader } from "../../core/h263/picture_layer.ts";
 import { readSorensonLayer } from "../../core/h263/sorenson_layer.ts";
 import { H263Backend } from "../../hw/host/h263/backend.ts";
 import { planMemory } from "../../hw/host/h263/memory_plan.ts";
 import { loadH263Module } from "../../hw/host/h263/module.ts";
-import type { CodecKit } from "./simple/kit.ts";
+import type { CodecKit } from "./kits.ts";
+import { simpleKit } from "./simple/kit.ts";
+import type { SimpleCodec } from "./simple/parts.ts";
 
 interface LayerReader {
   read(data: Uint8Array): ParsedHeader | undefined;
@@ -19,15 +18,14 @@ interface LayerReader {
 }
 
 function kitOf(
-  title: string,
-  startMask: number,
+  id: Bitstream,
   createLayerReader: () => LayerReader,
-): CodecKit<H263Header> {
-  return {
-    codec: "h263",
-    title,
-    createFramer: ({ maxUnitBytes }, report) =>
-      new PictureFramer(startMask, maxUnitBytes, report),
+  createFramer?: SimpleCodec["createFramer"],
+): CodecKit {
+  return simpleKit({
+    id,
+    createFramer,
+    memoryUpTo: (width, height) => planMemory({ width, height }).total,
     createReader(): HeaderReader<H263Header> {
       const reader = createLayerReader();
       return {
@@ -47,17 +45,16 @@ function kitOf(
       ]);
       return () => new H263Backend(module, software?.parseSegment);
     },
-  };
+  });
 }
 
-export const kit: CodecKit<H263Header> = kitOf(
-  "H.263",
-  H263_START,
+export const kit: CodecKit = kitOf(
+  "h263",
   () => new PictureLayerReader(),
+  ({ maxUnitBytes }, report) => new PictureFramer(maxUnitBytes, report),
 );
 
-export const sorensonKit: CodecKit<H263Header> = kitOf(
-  "Sorenson Spark",
-  SORENSON_START,
+export const sorensonKit: CodecKit = kitOf(
+  "sorenson",
   () => ({ read: readSorensonLayer }),
 );

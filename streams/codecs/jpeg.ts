@@ -3,9 +3,11 @@ import { JpegFramer } from "../../core/jpeg/framer.ts";
 import { type JpegHeader, JpegReader } from "../../core/jpeg/reader.ts";
 import { loadJpegModule } from "../../hw/host/jpeg/module.ts";
 import { JpegPictureDecoder } from "../../hw/host/jpeg/picture_decoder.ts";
-import { memoryFor } from "../../hw/host/jpeg/surface.ts";
-import type { CodecKit } from "./simple/kit.ts";
+import { memoryFor, memoryUpTo } from "../../hw/host/jpeg/surface.ts";
 import { downscaleFor } from "../decode/reduction.ts";
+import type { CodecKit } from "./kits.ts";
+import { simpleKit } from "./simple/kit.ts";
+import type { SimpleCodec } from "./simple/parts.ts";
 
 /** The most pixels of a photo's frame, after `downscale`: 64 megapixels fit. */
 const MAX_PHOTO_PIXELS = 8192 * 8192;
@@ -21,13 +23,16 @@ function isAffordablePhoto(header: JpegHeader, packetBytes: number): boolean {
     coded.width * coded.height <= MAX_PIXELS_PER_BYTE * packetBytes;
 }
 
-export const kit: CodecKit<JpegHeader> = {
-  codec: "jpeg",
-  title: "JPEG",
+const jpeg: SimpleCodec<JpegHeader> = {
+  id: "jpeg",
+  // A later frame may rely on the tables of an earlier one, but seldom does.
+  intraOnly: true,
   createFramer: (limits, report) => new JpegFramer(limits.maxUnitBytes, report),
   createReader: (options) =>
     new JpegReader((...size) => downscaleFor(options, ...size), memoryFor),
   isExempt: isAffordablePhoto,
+  memoryUpTo,
+  exemptMemory: MAX_PHOTO_MEMORY,
   async load({ modules, entropy }) {
     const [module, software] = await Promise.all([
       modules?.jpeg ?? loadJpegModule(),
@@ -38,3 +43,5 @@ export const kit: CodecKit<JpegHeader> = {
     return () => new JpegPictureDecoder(module, software?.softwarePath());
   },
 };
+
+export const kit: CodecKit = simpleKit(jpeg);

@@ -1,4 +1,5 @@
 /** Theora, in Ogg or as bare packets. @module */
+import { geometryOf } from "../../core/theora/geometry.ts";
 import {
   type TheoraHeader,
   TheoraHeaderReader,
@@ -8,12 +9,21 @@ import { TheoraPictureDecoder } from "../../hw/host/theora/decoder.ts";
 import { memoryFor } from "../../hw/host/theora/memory_plan.ts";
 import { loadTheoraModule } from "../../hw/host/theora/module.ts";
 import { toBytes } from "../decode/options.ts";
-import type { CodecKit } from "./simple/kit.ts";
+import type { CodecKit } from "./kits.ts";
+import { simpleKit } from "./simple/kit.ts";
+import type { SimpleCodec } from "./simple/parts.ts";
 
-export const kit: CodecKit<TheoraHeader> = {
-  codec: "theora",
-  title: "Theora",
-  createFramer: (limits, report) => new OggFramer(limits.maxUnitBytes, report),
+const theora: SimpleCodec<TheoraHeader> = {
+  id: "theora",
+  hasEmptyPictures: true,
+  createFramer: ({ maxUnitBytes }, report, { description }) =>
+    description ? undefined : new OggFramer(maxUnitBytes, report),
+  memoryUpTo: (width, height) =>
+    memoryFor(geometryOf({
+      widthInMbs: Math.ceil(width / 16),
+      heightInMbs: Math.ceil(height / 16),
+      format: "I444",
+    })),
   createReader: ({ description }) =>
     new TheoraHeaderReader(memoryFor, description && toBytes(description)),
   async load({ entropy, modules }) {
@@ -26,3 +36,5 @@ export const kit: CodecKit<TheoraHeader> = {
     return () => new TheoraPictureDecoder(module, software?.readFrame);
   },
 };
+
+export const kit: CodecKit = simpleKit(theora);

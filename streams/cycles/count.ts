@@ -13,9 +13,10 @@ import { openUnits, type Units } from "../codecs/h264/nal_units.ts";
 import { frameRateOf } from "../input/probe.ts";
 import type { SourceOptions, VideoSource } from "../input/sources/source.ts";
 import { EventLog } from "../decode/event_log.ts";
+import { checkOptions } from "../decode/option_rules.ts";
 import {
   type CaptureOptions,
-  checkOptions,
+  DECODER_RULES,
   type SliceStreamOptions,
 } from "../decode/options.ts";
 import { Pacer } from "../stage/pacer.ts";
@@ -81,7 +82,7 @@ function checkCycleOptions(options: CycleOptions): void {
       }`,
     );
   };
-  checkOptions({ onEvent });
+  checkOptions({ onEvent }, DECODER_RULES);
   const whole = Number.isInteger(frames) || frames === Infinity;
   check("frames", whole && frames > 0, "a whole number from 1 up");
   check("frameRate", Number.isFinite(frameRate) && frameRate > 0, "above 0");
@@ -131,7 +132,9 @@ class Run {
     } finally {
       if (first) writers.forEach((writer) => writer.close());
     }
-    if (!first || tally.macroblocks === 0) throw this.#events.explainSilence();
+    if (!first || tally.macroblocks === 0) {
+      throw this.#events.explainSilence("H.264");
+    }
     return tally.report(frameRate ?? rateOf(first, await packetRate?.()));
   }
 

@@ -1,11 +1,16 @@
 import type { Controls } from "../../core/controls.ts";
-import { JoinedSniffer } from "../../core/joined_formats.ts";
-import { openDecoder } from "../codecs/kits.ts";
-import { type DecoderStats, Panel } from "./controls.ts";
+import { openEngine } from "../codecs/kits.ts";
 import type { Frame } from "../frame/frame.ts";
-import { LazyStage } from "../stage/lazy_stage.ts";
-import type { CaptureOptions, DecoderOptions } from "./options.ts";
-import { StageStream } from "../stage/stage_stream.ts";
+import {
+  type CaptureOptions,
+  DECODER_RULES,
+  type DecoderOptions,
+  SOURCE_RULES,
+} from "./options.ts";
+import { type Stage, StageStream } from "../stage/stage_stream.ts";
+import { byFormat } from "./by_format.ts";
+import { DecoderContext, type DecoderStats } from "./context.ts";
+import { checkOptions } from "./option_rules.ts";
 
 /**
  * Decodes bytes, in chunks of any size, to frames in display order. It tells
@@ -29,40 +34,41 @@ import { StageStream } from "../stage/stage_stream.ts";
  * ```
  */
 export class DecodeStream extends StageStream<Uint8Array, Frame> {
-  readonly #panel: Panel;
+  readonly #context: DecoderContext;
 
   /** Makes the stream. Nothing is loaded before its first frame is read. */
   constructor(options: DecoderOptions & CaptureOptions = {}) {
-    const panel = new Panel(options);
-    const sniffer = new JoinedSniffer();
-    const stage = new LazyStage<Uint8Array, Frame>((chunk) => {
-      if (panel.options.description) {
-        return openDecoder("h264", panel.options, panel.counters);
-      }
-      if (chunk) sniffer.push(chunk);
-      if (sniffer.isCapture) {
-        return import("../rtp/capture_stage.ts")
-          .then(({ decodeCapture }) => decodeCapture(panel, options.rtp));
-      }
-      if (chunk && !sniffer.decided) return undefined;
-      const container = sniffer.container();
-      if (container) {
-        return import("../input/stage.ts")
-          .then(({ ContainerStage }) => new ContainerStage(container, panel));
-      }
-      return openDecoder(sniffer.verdict(), panel.options, panel.counters);
-    });
-    super(stage, "bytes");
-    this.#panel = panel;
+    checkOptions(options, { ...DECODER_RULES, ...SOURCE_RULES });
+    const context = new DecoderContext(options);
+    super(decodingStage(context, options), "bytes");
+    this.#context = context;
   }
 
   /** Counters of what has been done so far. */
   get stats(): DecoderStats {
-    return this.#panel.stats;
+    return this.#context.stats;
   }
 
   /** Changes controls, from the next picture that is begun. */
   update(controls: Controls): void {
-    this.#panel.update(controls);
+    this.#context.update(controls);
   }
+}
+
+/** The work of `DecodeStream`. */
+export function decodingStage(
+  context: DecoderContext,
+  { rtp }: CaptureOptions,
+): Stage<Uint8Array, Frame> {
+  return byFormat<Frame>(context.options, async (format) => {
+    if (format.kind === "raw") return await openEngine(format.codec, context);
+    if (format.kind === "capture") {
+      return (await import("../rtp/capture_stage.ts")).decodeCapture(
+        context,
+        rtp,
+      );
+    }
+    const { ContainerStage } = await import("../input/stage.ts");
+    return new ContainerStage(format.container, context);
+  });
 }

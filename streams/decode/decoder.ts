@@ -1,10 +1,10 @@
 import type { Controls } from "../../core/controls.ts";
 import { quoted } from "../../core/errors.ts";
-import type { CodecDecoder } from "../codecs/kits.ts";
-import type { DecoderStats, Panel } from "./controls.ts";
+import type { StreamInfo } from "../../core/process/stream_info.ts";
 import type { Frame } from "../frame/frame.ts";
+import type { DecoderContext, DecoderStats } from "./context.ts";
+import type { Engine } from "./engine.ts";
 import { toBytes } from "./options.ts";
-import type { StreamInfo } from "./probe.ts";
 
 /** Options for {@linkcode Decoder.push}. */
 export interface PushOptions {
@@ -22,37 +22,31 @@ export interface PushOptions {
 
 /**
  * What the decoder of each codec does. It is synchronous: `push` queues bytes,
- * and `next` does the work. `H264Decoder.create` and its like make one.
+ * and `next` does the work. {@linkcode createDecoder} makes one.
  */
 export abstract class Decoder {
-  #decoder: CodecDecoder | undefined;
-  readonly #panel: Panel;
-  readonly #describe: () => StreamInfo | undefined;
+  #engine: Engine | undefined;
+  readonly #context: DecoderContext;
 
   /** @internal */
-  protected constructor(
-    decoder: CodecDecoder,
-    panel: Panel,
-    describe: () => StreamInfo | undefined,
-  ) {
-    this.#panel = panel;
-    this.#describe = describe;
-    this.#decoder = decoder;
+  protected constructor(engine: Engine, context: DecoderContext) {
+    this.#engine = engine;
+    this.#context = context;
   }
 
   /** What the latest headers that `next` has read say, if there were any. */
   get info(): StreamInfo | undefined {
-    return this.#open && this.#describe();
+    return this.#open.info;
   }
 
   /** Counters of what has been done so far. */
   get stats(): DecoderStats {
-    return this.#panel.stats;
+    return this.#context.stats;
   }
 
   /** Changes controls, from the next picture that is begun. */
   update(controls: Controls): void {
-    this.#panel.update(controls);
+    this.#context.update(controls);
   }
 
   /**
@@ -119,8 +113,8 @@ export abstract class Decoder {
 
   /** Gives the decoder's memory back. Frames stay valid, unless borrowed. */
   dispose(): void {
-    this.#decoder?.dispose();
-    this.#decoder = undefined;
+    this.#engine?.dispose();
+    this.#engine = undefined;
   }
 
   /** The same as `dispose`, for `using`. */
@@ -128,8 +122,8 @@ export abstract class Decoder {
     this.dispose();
   }
 
-  get #open(): CodecDecoder {
-    if (this.#decoder) return this.#decoder;
+  get #open(): Engine {
+    if (this.#engine) return this.#engine;
     throw new DOMException(
       "Cannot use the decoder as it is disposed",
       "InvalidStateError",

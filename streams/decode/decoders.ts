@@ -1,35 +1,97 @@
-/** The public decoders of JPEG, H.263 and Theora. Each loads in `create`. @module */
-import {
-  type Bitstream,
-  type CodecDecoder,
-  type Framing,
-  openPacketDecoder,
-} from "../codecs/kits.ts";
-import { Panel } from "./controls.ts";
+/** The synchronous decoders. Each loads its codec as it is made. @module */
+import type { Bitstream, Codec } from "../../core/codecs.ts";
+import { type Limits, limitsOf } from "../../core/limits.ts";
+import { loadKit, openEngine } from "../codecs/kits.ts";
+import { DecoderContext } from "./context.ts";
 import { Decoder } from "./decoder.ts";
-import type { DecoderOptions } from "./options.ts";
-import type { StreamInfo } from "./probe.ts";
+import type { Engine } from "./engine.ts";
+import { anything, checkOptions } from "./option_rules.ts";
+import { DECODER_RULES, type DecoderOptions, LIMIT_RULES } from "./options.ts";
+
+const RULES = { ...DECODER_RULES, sorenson: anything };
 
 async function open(
-  bitstream: Exclude<Bitstream, "h264">,
+  bitstream: Bitstream,
   options: DecoderOptions,
-  framing: Framing,
-): Promise<[CodecDecoder, Panel, () => StreamInfo | undefined]> {
-  const panel = new Panel(options);
-  const decoder = await openPacketDecoder(
-    bitstream,
-    panel.options,
-    panel.counters,
-    framing,
-  );
-  return [decoder, panel, () => decoder.info];
+): Promise<[Engine, DecoderContext]> {
+  const context = new DecoderContext(checkOptions(options, RULES));
+  return [await openEngine(bitstream, context), context];
+}
+
+class AnyDecoder extends Decoder {
+  constructor(engine: Engine, context: DecoderContext) {
+    super(engine, context);
+  }
+}
+
+/**
+ * Loads a codec, and makes a synchronous decoder: `push` queues bytes, and
+ * `next` does the work.
+ *
+ * @example Decode a file
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { createDecoder } from "@framepipe/decoder";
+ *
+ * const decoder = await createDecoder("h264");
+ * decoder.push(await Deno.readFile("fixtures/demo.264"));
+ * decoder.flush();
+ * for (let result; (result = decoder.next()) !== "needs-input";) {
+ *   if (result === "pending") {
+ *     await decoder.wait();
+ *     continue;
+ *   }
+ *   assert.equal(result.format, "I420");
+ *   result.close();
+ * }
+ * decoder.dispose();
+ * ```
+ *
+ * @throws {DecodeError} If `options.description` cannot be read.
+ */
+export async function createDecoder(
+  codec: Codec | "sorenson",
+  options: Omit<DecoderOptions, "codec"> = {},
+): Promise<Decoder> {
+  DECODER_RULES.codec("codec", codec);
+  return new AnyDecoder(...await open(codec, options));
+}
+
+/**
+ * The most bytes that a decoder of `codec` ever holds under these limits,
+ * whatever its input. For the plan of one stream, see {@linkcode probe}.
+ */
+export async function planMemory(
+  codec: Codec | "sorenson",
+  limits: Limits = {},
+): Promise<number> {
+  DECODER_RULES.codec("codec", codec);
+  checkOptions(limits, LIMIT_RULES);
+  return (await loadKit(codec)).planMemory(limitsOf(limits));
+}
+
+/** Decodes H.264. See {@linkcode createDecoder}. */
+export class H264Decoder extends Decoder {
+  /**
+   * Loads the codec, and makes a decoder.
+   *
+   * @throws {DecodeError} If `options.description` is not an avcC record.
+   */
+  static async create(options: DecoderOptions = {}): Promise<H264Decoder> {
+    return new H264Decoder(...await open("h264", options));
+  }
+
+  /** See {@linkcode planMemory}. */
+  static planMemory(limits: Limits = {}): Promise<number> {
+    return planMemory("h264", limits);
+  }
 }
 
 /** Decodes a JPEG file, several in a row, or a `multipart/x-mixed-replace` body. */
 export class JpegDecoder extends Decoder {
   /** Loads the codec, and makes a decoder. */
   static async create(options: DecoderOptions = {}): Promise<JpegDecoder> {
-    return new JpegDecoder(...await open("jpeg", options, "bytes"));
+    return new JpegDecoder(...await open("jpeg", options));
   }
 }
 
@@ -43,11 +105,8 @@ export interface H263DecoderOptions extends DecoderOptions {
 export class H263Decoder extends Decoder {
   /** Loads the codec, and makes a decoder. */
   static async create(options: H263DecoderOptions = {}): Promise<H263Decoder> {
-    return new H263Decoder(
-      ...await (options.sorenson
-        ? open("sorenson", options, "packets")
-        : open("h263", options, "bytes")),
-    );
+    const bitstream = options.sorenson ? "sorenson" : "h263";
+    return new H263Decoder(...await open(bitstream, options));
   }
 }
 
@@ -62,7 +121,6 @@ export class TheoraDecoder extends Decoder {
    * @throws {DecodeError} If `options.description` cannot be read.
    */
   static async create(options: DecoderOptions = {}): Promise<TheoraDecoder> {
-    const framing = options.description ? "packets" : "bytes";
-    return new TheoraDecoder(...await open("theora", options, framing));
+    return new TheoraDecoder(...await open("theora", options));
   }
 }

@@ -1,6 +1,6 @@
 import { DecodeError } from "../../core/errors.ts";
 import type { EventSink } from "../../core/events.ts";
-import type { Counters } from "./controls.ts";
+import type { Counters } from "./context.ts";
 import type { SliceStreamOptions } from "./options.ts";
 
 /** Passes events on to the user, and remembers why an input gave nothing. */
@@ -20,7 +20,7 @@ export class EventLog {
   }
 
   /** The error for an input that ended without a picture to show. */
-  explainSilence(codec: string = "H.264"): DecodeError {
+  explainSilence(codec: string): DecodeError {
     const cause = this.#firstDamage;
     if (!cause) {
       return new DecodeError(

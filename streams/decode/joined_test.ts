@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { DecodeStream, probe } from "../../mod.ts";
 import { chunked, collect, fixture } from "../test_support.ts";
-import { JoinedSniffer } from "../../core/joined_formats.ts";
+import { Recogniser } from "../../core/recognise.ts";
 
 const twice = (name) => Buffer.concat([fixture(name), fixture(name)]);
 const JPEG = twice("containers/bare.mjpeg");
@@ -10,12 +10,12 @@ const H263 = twice("containers/bare.h263");
 const H264 = twice("baseline-slices-crop.264");
 
 function judge(bytes, size) {
-  const sniffer = new JoinedSniffer();
+  const recogniser = new Recogniser();
   let at = 0;
-  while (at < bytes.length && !sniffer.decided) {
-    sniffer.push(bytes.subarray(at, at += size));
+  while (at < bytes.length && !recogniser.decided) {
+    recogniser.push(bytes.subarray(at, at += size));
   }
-  return { codec: sniffer.verdict(), decided: sniffer.decided, at };
+  return { codec: recogniser.format().codec, decided: recogniser.decided, at };
 }
 
 Deno.test("each bare stream is told wherever it is joined", () => {

@@ -1,8 +1,16 @@
+import { type Codec, CODECS } from "../../core/codecs.ts";
 import type { Controls } from "../../core/controls.ts";
-import { quoted } from "../../core/errors.ts";
 import type { DecodeEvent } from "../../core/events.ts";
-import { type Limits, limitsOf } from "../../core/limits.ts";
+import { DEFAULT_LIMITS, type Limits } from "../../core/limits.ts";
 import type { RtpOptions } from "../../core/rtp/types.ts";
+import {
+  anything,
+  inRange,
+  ofType,
+  oneOf,
+  type Rule,
+  type Rules,
+} from "./option_rules.ts";
 
 /** Options for {@linkcode NalStream}. */
 export interface NalStreamOptions extends Pick<Limits, "maxUnitBytes"> {
@@ -79,6 +87,11 @@ export type ModuleName =
 /** Options for {@linkcode DecodeStream}, and for the decoder of each codec. */
 export interface DecoderOptions extends NalStreamOptions, FrameStreamOptions {
   /**
+   * The codec of a raw stream, which by default is told by its content. With a
+   * `description`, the default is H.264.
+   */
+  readonly codec?: Codec | "sorenson";
+  /**
    * Decodes JPEG at a half, a quarter or an eighth of its width and height,
    * which is faster. Other codecs are not affected.
    */
@@ -91,52 +104,54 @@ export interface CaptureOptions {
   readonly rtp?: Omit<RtpOptions, "maxDelay">;
 }
 
-const CHOICES: { [Name in keyof DecoderOptions]?: DecoderOptions[Name][] } = {
-  entropy: ["packed", "software"],
-  concealment: ["motion", "slice-copy", "frame-copy", "off"],
-  skip: ["none", "non-reference", "b", "non-key", "all"],
-  degrade: [0, 1, 2, 3, 4],
-  order: ["display", "decode"],
-  sideData: [false, true, "only"],
-  downscale: [1, 2, 4, 8],
+const limit: Rule = (name, value) => {
+  // As a default, `null` has always passed.
+  if (value !== null) inRange(0, Infinity, "number", TypeError)(name, value);
 };
 
-/** Throws a `TypeError` now for options that would fail obscurely later. */
-export function checkOptions(options: DecoderOptions): void {
-  const { description } = options;
-  limitsOf(options);
-  for (const [name, choices] of Object.entries<unknown[]>(CHOICES)) {
-    const value = options[name as keyof DecoderOptions];
-    if (value === undefined || choices.includes(value)) continue;
-    const list = choices.map(quoted).join(", ");
-    throw new TypeError(
-      `Cannot use ${name} as it must be one of ${list}: received ${
-        quoted(value)
-      }`,
-    );
-  }
-  const { threads = 1 } = options;
-  if (!Number.isInteger(threads) || threads < 1) {
-    throw new TypeError(
-      `Cannot use threads as it must be a whole number from 1 up: received ${
-        quoted(threads)
-      }`,
-    );
-  }
-  const type = typeof options.onEvent;
-  if (type !== "undefined" && type !== "function") {
-    throw new TypeError(
-      `Cannot use onEvent as it must be a function: received ${type}`,
-    );
-  }
-  for (const [name, module] of Object.entries<unknown>(options.modules ?? {})) {
-    if (module === undefined || module instanceof WebAssembly.Module) continue;
-    throw new TypeError(
-      `Cannot use modules.${name} as it must be a compiled WebAssembly.Module: received ${typeof module}`,
-    );
-  }
-  if (description !== undefined) toBytes(description, "description");
-}
+export const LIMIT_RULES = Object.fromEntries(
+  Object.keys(DEFAULT_LIMITS).map((name) => [name, limit]),
+) as Rules<Limits>;
+
+export const CONTROL_RULES: Rules<Controls> = {
+  skip: oneOf("none", "non-reference", "b", "non-key", "all"),
+  degrade: oneOf(0, 1, 2, 3, 4),
+  order: oneOf("display", "decode"),
+  concealment: oneOf("motion", "slice-copy", "frame-copy", "off"),
+};
+
+export const DECODER_RULES: Rules<DecoderOptions> = {
+  ...LIMIT_RULES,
+  ...CONTROL_RULES,
+  codec: oneOf(...Object.keys(CODECS)),
+  description: (name, value) => void toBytes(value, name),
+  noDelay: anything,
+  strict: anything,
+  onEvent: ofType("function"),
+  showUnrecovered: anything,
+  entropy: oneOf("packed", "software"),
+  borrow: anything,
+  threads: inRange(1, Infinity, "whole number", TypeError),
+  sideData: oneOf(false, true, "only"),
+  downscale: oneOf(1, 2, 4, 8),
+  modules(_, modules): void {
+    for (const [name, module] of Object.entries(modules ?? {})) {
+      if (module === undefined || module instanceof WebAssembly.Module) {
+        continue;
+      }
+      throw new TypeError(
+        `Cannot use modules.${name} as it must be a compiled WebAssembly.Module: received ${typeof module}`,
+      );
+    }
+  },
+};
+
+/** Those of `SourceOptions` and `CaptureOptions`. */
+export const SOURCE_RULES: Readonly<Record<string, Rule>> = {
+  fetch: anything,
+  signal: anything,
+  rtp: anything,
+};
 
 /** A plain view of a caller's bytes: `slice` on Node's `Buffer` does not copy. */
 export function toBytes(value: unknown, name: string = "a chunk"): Uint8Array {

@@ -13,7 +13,7 @@ export type WantedScale = (width: number, height: number) => number;
 export const WANTED_SCALE: unique symbol = Symbol("wanted scale");
 
 export interface ReducingOptions extends DecoderOptions {
-  [WANTED_SCALE]?: WantedScale;
+  readonly [WANTED_SCALE]?: WantedScale;
 }
 
 /** The caller's `downscale`, or else the greatest that leaves enough pixels. */
@@ -26,12 +26,10 @@ export function downscaleFor(
   return options.downscale ?? [8, 4, 2].find((n) => n * scale <= 1) ?? 1;
 }
 
-/**
- * For a container, which may turn its frames without the decoder's knowing. The
- * options change in place, since their owner goes on steering through them.
- */
-export function allowForTurning(options: ReducingOptions): void {
+/** For a container, which may turn its frames without the decoder's knowing. */
+export function allowingForTurns(options: ReducingOptions): ReducingOptions {
   const scale = options[WANTED_SCALE];
-  if (!scale) return;
-  options[WANTED_SCALE] = (a, b) => Math.max(scale(a, b), scale(b, a));
+  if (!scale) return options;
+  const either: WantedScale = (a, b) => Math.max(scale(a, b), scale(b, a));
+  return { ...options, [WANTED_SCALE]: either };
 }

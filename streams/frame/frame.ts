@@ -7,12 +7,12 @@ import {
   type Plane,
   samplingOf,
 } from "../../core/picture.ts";
+import type { PictureInfo } from "../../core/process/process.ts";
 import type { PlaneLease } from "./frame_pool.ts";
 import {
   allocationSize,
   type CopyOptions,
   copyPixels,
-  type PixelSource,
   type PlaneLayout,
 } from "./pixels/copy.ts";
 
@@ -83,25 +83,14 @@ export interface Frame {
   ): PlaneLayout[];
   /** Gives the samples' memory back. Views of it must not be used any more. */
   close(): void;
+  /** The same as `close`, for `using`. */
+  [Symbol.dispose](): void;
 }
 
 /** What a decoder knows about a frame, beside its samples. */
 export type FrameInfo =
-  & Omit<
-    Frame,
-    | "bitDepth"
-    | "planes"
-    | "displayWidth"
-    | "displayHeight"
-    | "rotation"
-    | "flip"
-    | "allocationSize"
-    | "copyTo"
-    | "close"
-  >
-  & Pick<FrameMetadata, "pixelAspectRatio">
-  & Partial<Pick<Frame, "bitDepth" | "rotation" | "flip">>
-  & Pick<PixelSource, "matrixCoefficients" | "jfif">;
+  & PictureInfo
+  & Pick<Frame, "timestamp" | "concealed" | "sideData">;
 
 /** What a container says about showing its frames. */
 export interface Presentation
@@ -189,6 +178,10 @@ export class DecodedFrame implements Frame {
   close(): void {
     this.#lease?.release?.();
     this.#lease = this.sideData = undefined;
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
   }
 
   /** Adds what a container says, before the frame is handed out. */

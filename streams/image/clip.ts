@@ -1,19 +1,23 @@
 /** Any source of video, as frames that can be skipped. @module */
+import { DecoderContext } from "../decode/context.ts";
 import type { Target } from "../input/player.ts";
 import {
-  containerOf,
   openSource,
   type SourceOptions,
   type VideoSource,
 } from "../input/sources/source.ts";
-import { DecodeStream } from "../decode/decode_stream.ts";
+import { decodingStage } from "../decode/decode_stream.ts";
+import { anything, type Rule } from "../decode/option_rules.ts";
 import type { Frame } from "../frame/frame.ts";
-import { allowForTurning } from "../decode/reduction.ts";
+import { allowingForTurns } from "../decode/reduction.ts";
 import {
   type CaptureOptions,
-  checkOptions,
+  DECODER_RULES,
   type DecoderOptions,
+  SOURCE_RULES,
 } from "../decode/options.ts";
+import { containerOf } from "../input/open.ts";
+import { StageStream } from "../stage/stage_stream.ts";
 
 /** A video, or frames that are decoded already, such as a camera's. */
 export type FrameSource = VideoSource | ReadableStream<Frame>;
@@ -28,13 +32,20 @@ export interface ReadOptions
   readonly keyFrame?: boolean;
 }
 
+export const READ_RULES: Readonly<Record<string, Rule>> = {
+  ...DECODER_RULES,
+  ...SOURCE_RULES,
+  keyFrame: anything,
+};
+
 /** Frames in display order. One call must settle before the next. */
 export interface Clip {
   /** In microseconds, if it is known before the end. */
   duration(): Promise<number | undefined>;
   /** See `Player.seek`. */
   seek(offset: number, key: boolean): Promise<Target>;
-  next(): Promise<Frame | undefined>;
+  /** `borrow` is a wish, in the place of the option. */
+  next(borrow?: boolean): Promise<Frame | undefined>;
   close(): void;
 }
 
@@ -53,7 +64,6 @@ export async function openClip(
     signal.addEventListener("abort", () => resource.close());
     return resource;
   };
-  checkOptions(options);
   if (source instanceof ReadableStream) {
     const reader = (source as ReadableStream<unknown>).getReader();
     hold({ close: () => void reader.cancel().catch(() => {}) });
@@ -68,12 +78,13 @@ export async function openClip(
   const format = options.description ? undefined : await containerOf(bytes);
   if (format) {
     const { openPlayer } = await import("../input/player.ts");
-    allowForTurning(options);
-    return hold(await openPlayer(bytes, format, options));
+    const context = new DecoderContext(allowingForTurns(options));
+    const reading = { fetch: options.fetch, signal };
+    return hold(await openPlayer(bytes, format, context, reading));
   }
-  return hold(
-    new FrameClip(bytes.stream().pipeThrough(new DecodeStream(options))),
-  );
+  const stage = decodingStage(new DecoderContext(options), options);
+  const frames = bytes.stream().pipeThrough(new StageStream(stage, "bytes"));
+  return hold(new FrameClip(frames));
 }
 
 function prepend<T>(

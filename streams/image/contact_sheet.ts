@@ -1,7 +1,8 @@
+import { checkOptions, inRange } from "../decode/option_rules.ts";
 import type { Frame } from "../frame/frame.ts";
 import { WANTED_SCALE } from "../decode/reduction.ts";
-import type { FrameSource, ReadOptions } from "./clip.ts";
-import { encoderFor, type ImageOptions } from "./encode.ts";
+import { type FrameSource, READ_RULES, type ReadOptions } from "./clip.ts";
+import { encoderFor, IMAGE_RULES, type ImageOptions } from "./encode.ts";
 import {
   type Bitmap,
   type Box,
@@ -11,7 +12,7 @@ import {
   render,
   scaleToFit,
 } from "./render.ts";
-import { checkRange, Sampler } from "./sampler.ts";
+import { Sampler } from "./sampler.ts";
 import { noFrame } from "./thumbnail.ts";
 
 /** Options for {@linkcode contactSheet}. */
@@ -51,9 +52,13 @@ export async function contactSheet(
   options: ContactSheetOptions = {},
 ): Promise<Uint8Array<ArrayBuffer>> {
   const { columns = 4, rows = 4, width = 1280, modules } = options;
-  checkRange("columns", columns, 1, MAX_GRID, "whole number");
-  checkRange("rows", rows, 1, MAX_GRID, "whole number");
-  checkRange("width", width, columns, MAX_SIDE, "whole number");
+  checkOptions(options, {
+    ...READ_RULES,
+    ...IMAGE_RULES,
+    columns: inRange(1, MAX_GRID, "whole number"),
+    rows: inRange(1, MAX_GRID, "whole number"),
+    width: inRange(columns, MAX_SIDE, "whole number"),
+  });
   const encode = encoderFor(options);
   const column = { width: Math.floor(width / columns) };
   // The first frame sets the size of a cell, and all others fit into it.

@@ -1,7 +1,7 @@
 /** Chooses between PNG and JPEG. @module */
+import { inRange, oneOf, type Rules } from "../decode/option_rules.ts";
 import { encodePng } from "./png.ts";
 import type { Bitmap } from "./render.ts";
-import { checkRange } from "./sampler.ts";
 
 /** The kind of image file to make. */
 export interface ImageOptions {
@@ -14,22 +14,14 @@ export interface ImageOptions {
 /** An image format, with its options set. */
 export type Encoder = (bitmap: Bitmap) => Promise<Uint8Array<ArrayBuffer>>;
 
-/**
- * The encoder that `options` ask for.
- *
- * @throws {TypeError} If the format is unknown.
- * @throws {RangeError} If the quality is out of range.
- */
-export function encoderFor(
-  { format = "png", quality = 85 }: ImageOptions,
-): Encoder {
-  checkRange("quality", quality, 1, 100);
-  if (format === "png") return encodePng;
-  if (format === "jpeg") {
-    return async (bitmap) =>
-      (await import("./jpeg.ts")).encodeJpeg(bitmap, quality);
-  }
-  throw new TypeError(
-    `Cannot use format as it must be "png" or "jpeg": received ${format}`,
-  );
+export const IMAGE_RULES: Rules<ImageOptions> = {
+  format: oneOf("png", "jpeg"),
+  quality: inRange(1, 100),
+};
+
+/** The encoder that checked `options` ask for. */
+export function encoderFor({ format, quality = 85 }: ImageOptions): Encoder {
+  if (format !== "jpeg") return encodePng;
+  return async (bitmap) =>
+    (await import("./jpeg.ts")).encodeJpeg(bitmap, quality);
 }

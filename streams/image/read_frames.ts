@@ -1,6 +1,7 @@
+import { checkOptions, inRange, rule } from "../decode/option_rules.ts";
 import type { Frame } from "../frame/frame.ts";
-import type { FrameSource, ReadOptions } from "./clip.ts";
-import { checkRange, Sampler } from "./sampler.ts";
+import { type FrameSource, READ_RULES, type ReadOptions } from "./clip.ts";
+import { Sampler } from "./sampler.ts";
 
 /** Options for {@linkcode readFrames}. */
 export interface ReadFramesOptions extends ReadOptions {
@@ -35,6 +36,11 @@ export function readFrames(
   source: FrameSource,
   options: ReadFramesOptions = {},
 ): ReadableStream<Frame> {
+  checkOptions(options, {
+    ...READ_RULES,
+    at: rule("an array", Array.isArray),
+    every: inRange(0.001),
+  });
   const times = timesOf(options, () => sampler);
   const sampler: Sampler = new Sampler(source, options, times && "owned");
   const next = async (): Promise<Frame | undefined> => {
@@ -68,7 +74,7 @@ function timesOf(
     throw new TypeError("Cannot use both at and every");
   }
   if (every !== undefined) {
-    return multiplesOf(checkRange("every", every, 0.001), sampler);
+    return multiplesOf(every, sampler);
   }
   if (at === undefined) {
     if (keyFrame) {
@@ -76,11 +82,8 @@ function timesOf(
     }
     return undefined;
   }
-  if (!Array.isArray(at)) {
-    throw new TypeError(`Cannot use at as it must be an array: received ${at}`);
-  }
-  return at.map((time) => checkRange("at", time, 0)).sort((a, b) => a - b)
-    .values();
+  for (const time of at) inRange(0)("at", time);
+  return at.toSorted((a, b) => a - b).values();
 }
 
 function* multiplesOf(

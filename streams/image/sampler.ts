@@ -8,36 +8,13 @@ import {
   type ReadOptions,
 } from "./clip.ts";
 
-/**
- * Returns `value` if it is a number from `min` up to `max`.
- *
- * @throws {RangeError} If not.
- */
-export function checkRange(
-  name: string,
-  value: number,
-  min: number,
-  max = Infinity,
-  kind: "number" | "whole number" = "number",
-): number {
-  const isKind = kind === "number"
-    ? typeof value === "number"
-    : Number.isInteger(value);
-  if (isKind && value >= min && value <= max) return value;
-  const range = max === Infinity ? `from ${min} up` : `in ${min}..${max}`;
-  throw new RangeError(
-    `Cannot use ${name} as it must be a ${kind} ${range}: received ${value}`,
-  );
-}
-
 /** Reads a source once, front to back. Times are seconds after its first frame. */
 export class Sampler {
   /** Whether a time was past the last frame. */
   ended = false;
   readonly #closing = new AbortController();
   readonly #open: () => Promise<Clip>;
-  /** The decoder looks at `borrow` anew for each frame. */
-  readonly #options: ReadOptions & { borrow?: boolean };
+  readonly #options: ReadOptions;
   readonly #borrows: boolean;
   readonly #abort = (): void => this.close();
   #clip: Clip | undefined;
@@ -90,9 +67,9 @@ export class Sampler {
       if (key) this.#covered = time + keyless / 1e6;
       if (timestamp <= this.#given || pastEnd && !orLast) return undefined;
       // Unless the frame is sure to come, the one before must outlive a read.
-      this.#options.borrow = this.#borrows && listed;
+      const borrow = this.#borrows && listed === true;
       let last: Frame | undefined;
-      for (let frame; (frame = await clip.next());) {
+      for (let frame; (frame = await clip.next(borrow));) {
         last?.close();
         last = frame;
         if (frame.timestamp >= timestamp) break;
@@ -100,7 +77,7 @@ export class Sampler {
       if (!last || last.timestamp < timestamp) {
         this.ended = true;
         if (!orLast) return void last?.close();
-        if (this.#options.borrow) {
+        if (borrow) {
           throw new DecodeError(
             "invalid",
             `The video is damaged from ${time} s to its end`,

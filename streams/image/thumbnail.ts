@@ -1,9 +1,10 @@
 import { DecodeError } from "../../core/errors.ts";
+import { checkOptions, inRange } from "../decode/option_rules.ts";
 import { WANTED_SCALE } from "../decode/reduction.ts";
-import type { FrameSource, ReadOptions } from "./clip.ts";
-import { encoderFor, type ImageOptions } from "./encode.ts";
+import { type FrameSource, READ_RULES, type ReadOptions } from "./clip.ts";
+import { encoderFor, IMAGE_RULES, type ImageOptions } from "./encode.ts";
 import { MAX_SIDE, render, scaleToFit } from "./render.ts";
-import { checkRange, Sampler } from "./sampler.ts";
+import { Sampler } from "./sampler.ts";
 
 /** Options for {@linkcode thumbnail}. */
 export interface ThumbnailOptions extends ImageOptions, ReadOptions {
@@ -41,10 +42,14 @@ export async function thumbnail(
   options: ThumbnailOptions = {},
 ): Promise<Uint8Array<ArrayBuffer>> {
   const { at = 0, modules } = options;
-  checkRange("at", at, 0);
-  for (const name of ["width", "height"] as const) {
-    checkRange(name, options[name] ?? 1, 1, MAX_SIDE, "whole number");
-  }
+  const side = inRange(1, MAX_SIDE, "whole number");
+  checkOptions(options, {
+    ...READ_RULES,
+    ...IMAGE_RULES,
+    at: inRange(0),
+    width: side,
+    height: side,
+  });
   const encode = encoderFor(options);
   const reducing = {
     ...options,

@@ -1,5 +1,5 @@
+import { MAX_REORDERED_PACKETS } from "../../core/process/packet.ts";
 import type { Frame } from "../frame/frame.ts";
-import { MAX_REORDERED_PACKETS } from "./packet.ts";
 
 /**
  * AVI times its packets in decoding order. So a frame that comes out takes the

@@ -1,18 +1,22 @@
 /** Decodes a track: its edits in order, and as little as a seek needs. @module */
 import { DecodeError } from "../../core/errors.ts";
-import type { ContainerFormat } from "../../core/recognise.ts";
-import { limitsOf } from "../../core/limits.ts";
-import type { CodecDecoder } from "../codecs/kits.ts";
-import { type Counters, createCounters } from "../decode/controls.ts";
+import {
+  type Inspection,
+  type Inspector,
+  MAX_REORDERED_PACKETS,
+  type Packet,
+} from "../../core/process/packet.ts";
+import type { ContainerFormat } from "../../core/signatures.ts";
+import { loadKit, openEngine } from "../codecs/kits.ts";
+import type { DecoderContext } from "../decode/context.ts";
+import type { Engine } from "../decode/engine.ts";
 import { EventLog } from "../decode/event_log.ts";
 import type { DecodedFrame, Frame } from "../frame/frame.ts";
-import type { DecoderOptions } from "../decode/options.ts";
 import { Pacer, workOfBytes } from "../stage/pacer.ts";
 import { DisplayTimes } from "./display_times.ts";
-import { type Feed, openH264Feed, openPacketFeed } from "./feed.ts";
-import { MAX_REORDERED_PACKETS, type Packet } from "./packet.ts";
-import type { ByteSource } from "./sources/source.ts";
-import { openTrack, type Track } from "./track.ts";
+import { openTrack } from "./open.ts";
+import type { ByteSource, SourceOptions } from "./sources/source.ts";
+import type { Track } from "./track.ts";
 
 /** Reading on for so many microseconds is cheaper than a look in the index. */
 const MIN_SKIP = 2e6;
@@ -20,6 +24,11 @@ const MIN_SKIP = 2e6;
 const MAX_QUEUED_BYTES = 16 * 2 ** 20;
 /** In a transport stream each field may be a packet, with a time of its own. */
 const FIELD_MARGIN = 50_000;
+
+/** A tiny index can list billions of empty samples. */
+const MAX_EMPTY_PACKETS = 4096;
+
+type Inspected = Packet & Inspection;
 
 /** The outcome of a seek. */
 export interface Target {
@@ -37,20 +46,23 @@ export interface Target {
 export async function openPlayer(
   source: ByteSource,
   format: ContainerFormat,
-  options: DecoderOptions,
-  counters: Counters = createCounters(),
+  context: DecoderContext,
+  { fetch, signal }: SourceOptions = {},
 ): Promise<Player> {
-  // The likely codec compiles while the index is read.
-  const h264 = ["avi", "flv", "ogg"].includes(format)
-    ? undefined
-    : openH264Feed(options, counters);
-  h264?.catch(() => {});
+  const { limits, spend } = context;
   try {
-    const track = await openTrack(source, format, limitsOf(options));
-    const feed = track.bitstream === "h264"
-      ? h264 ?? openH264Feed(options, counters)
-      : openPacketFeed(track, options, counters);
-    return new Player(track, await feed, new EventLog(options, counters));
+    const track = await openTrack(source, format, {
+      limits,
+      spend,
+      fetch,
+      signal,
+    });
+    const { codec } = track.config;
+    const [engine, kit] = await Promise.all([
+      openEngine(codec, context),
+      loadKit(codec),
+    ]);
+    return new Player(track, engine, kit.createInspector(), context);
   } catch (error) {
     source.close();
     throw error;
@@ -60,15 +72,17 @@ export async function openPlayer(
 /** Gives the frames of a track. One call must settle before the next. */
 export class Player {
   readonly #track: Track;
-  readonly #feed: Feed;
-  readonly #decoder: CodecDecoder;
+  readonly #decoder: Engine;
+  readonly #inspect: Inspector;
   readonly #events: EventLog;
   readonly #displayTimes: DisplayTimes | undefined;
   readonly #pacer = new Pacer();
   #work = 0;
   #editIndex = -1;
   /** Packets that are read and not yet decoded. */
-  #queue: Packet[] = [];
+  #queue: Inspected[] = [];
+  /** The packet that the decoder got last. It may not have read all of it. */
+  #pushed: Packet | undefined;
   #queuedBytes = 0;
   /** The latest time among the packets read, and among those to be shown. */
   #latest = -Infinity;
@@ -77,6 +91,7 @@ export class Player {
   #keys: number[] = [];
   /** Packets in a row that lie after the end of the edit. */
   #overrun = 0;
+  #emptyPackets = 0;
   #packetsEnded = false;
   #flushed = false;
   /** No frame before this time is wanted. */
@@ -89,14 +104,17 @@ export class Player {
   #hidFrame = false;
   #closed = false;
 
-  constructor(track: Track, feed: Feed, events: EventLog) {
+  constructor(
+    track: Track,
+    decoder: Engine,
+    inspect: Inspector,
+    { options, counters }: DecoderContext,
+  ) {
     this.#track = track;
-    this.#feed = feed;
-    this.#decoder = feed.decoder;
-    if (track.format === "avi" && track.bitstream === "h264") {
-      this.#displayTimes = new DisplayTimes();
-    }
-    this.#events = events;
+    this.#decoder = decoder;
+    this.#inspect = inspect;
+    if (track.decodingTimes) this.#displayTimes = new DisplayTimes();
+    this.#events = new EventLog(options, counters);
   }
 
   /** In microseconds, if the container tells. */
@@ -104,8 +122,8 @@ export class Player {
     return this.#track.duration();
   }
 
-  /** The next frame, or nothing at the end. */
-  async next(): Promise<Frame | undefined> {
+  /** The next frame, or nothing at the end. By default the options say whether to `borrow` it. */
+  async next(borrow?: boolean): Promise<Frame | undefined> {
     if (this.#editIndex < 0) await this.#enter(0);
     while (!this.#closed) {
       const pause = this.#pacer.pause(this.#work + this.#decoder.work);
@@ -113,7 +131,7 @@ export class Player {
         await pause;
         continue;
       }
-      const result = this.#decode();
+      const result = this.#decode(borrow);
       if (typeof result === "object") {
         if (this.#present(result)) return result;
       } else if (result === "pending") await this.#decoder.wait();
@@ -169,9 +187,9 @@ export class Player {
     this.#track.close();
   }
 
-  #decode(): Frame | "needs-input" | "pending" {
+  #decode(borrow?: boolean): Frame | "needs-input" | "pending" {
     try {
-      const frame = this.#decoder.next();
+      const frame = this.#decoder.next(borrow);
       if (typeof frame !== "object" || !this.#displayTimes) return frame;
       return Object.assign(frame, {
         timestamp: this.#displayTimes.take(frame),
@@ -225,7 +243,7 @@ export class Player {
   async #advance(time: number): Promise<void> {
     if (
       !this.#packetsEnded && time - this.#latest > MIN_SKIP &&
-      await this.#track.skipTowards?.(time)
+      await this.#track.skipTowards?.(time, this.#inspect)
     ) this.#restart(this.#queue.length);
     this.#dropUnneeded(time);
     while (this.#latest < time && !this.#packetsEnded) {
@@ -252,7 +270,7 @@ export class Player {
     // The last few stay, since the video may end with them.
     while (this.#queue.length > MAX_REORDERED_PACKETS && !this.#closed) {
       await this.#pacer.pause(this.#work + this.#decoder.work);
-      const result = this.#decode();
+      const result = this.#decode(true);
       if (typeof result === "object") result.close();
       else if (result === "pending") await this.#decoder.wait();
       else await this.#supply();
@@ -270,15 +288,26 @@ export class Player {
 
   /** Drops `count` packets and all pictures. */
   #restart(count: number): void {
-    for (let i = 0; i < count; i++) this.#feed.pass(this.#dequeue()!);
-    this.#feed.restart();
+    this.#decoder.reset();
+    if (this.#pushed) this.#decoder.skip(this.#pushed);
+    this.#pushed = undefined;
+    for (let i = 0; i < count; i++) this.#decoder.skip(this.#dequeue()!);
     this.#displayTimes?.clear();
   }
 
-  async #read(): Promise<Packet | undefined> {
-    let packet: Packet | undefined;
+  async #read(): Promise<Inspected | undefined> {
+    let packet: Inspected | undefined;
     try {
-      packet = await this.#track.next();
+      const next = await this.#track.next();
+      packet = next && { ...next, ...this.#inspect(next) };
+      if (packet?.hasPicture) this.#emptyPackets = 0;
+      else if (packet && ++this.#emptyPackets > MAX_EMPTY_PACKETS) {
+        packet = undefined;
+        throw new DecodeError(
+          "invalid",
+          "The file lists frames that hold no picture",
+        );
+      }
       if (!packet) this.#truncation = await this.#track.truncation();
     } catch (error) {
       this.#failure = { error };
@@ -302,7 +331,7 @@ export class Player {
     return packet;
   }
 
-  #dequeue(): Packet | undefined {
+  #dequeue(): Inspected | undefined {
     const packet = this.#queue.shift();
     if (!packet) return undefined;
     this.#queuedBytes -= sizeOf(packet);
@@ -318,20 +347,18 @@ export class Player {
       return this.#decoder.flush();
     }
     const { timestamp, reference, loss } = packet;
-    if (loss) {
-      this.#events.emit({ type: "damage", error: loss });
-      this.#decoder.lose?.();
-    }
     const margin = this.#track.format === "mpeg-ts" ? FIELD_MARGIN : 0;
     const { to, shift } = this.#track.edits[this.#editIndex];
     const wanted = timestamp >= this.#wantedFrom - margin && timestamp < to;
     this.#displayTimes?.add(timestamp);
-    const needed = wanted || reference || this.#displayTimes;
-    this.#feed.push(packet, needed ? timestamp + shift : undefined);
+    this.#pushed = packet;
+    if (wanted || reference || loss || this.#displayTimes) {
+      this.#decoder.pushPacket({ ...packet, timestamp: timestamp + shift });
+    } else this.#decoder.skip(packet);
   }
 }
 
 /** About what a packet takes in memory. */
-function sizeOf({ units }: Packet): number {
-  return units.reduce((size, unit) => size + 128 + unit.length, 128);
+function sizeOf({ data }: Packet): number {
+  return 256 + data.length;
 }

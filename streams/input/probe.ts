@@ -1,21 +1,28 @@
 import { DecodeError } from "../../core/errors.ts";
-import type { ContainerFormat } from "../../core/recognise.ts";
-import { type Limits, limitsOf } from "../../core/limits.ts";
-import { openProbe } from "../codecs/kits.ts";
+import type { Limits } from "../../core/limits.ts";
+import type { StreamInfo } from "../../core/process/stream_info.ts";
+import type { ContainerFormat } from "../../core/signatures.ts";
+import { loadKit } from "../codecs/kits.ts";
+import { DecoderContext } from "../decode/context.ts";
 import { Pacer } from "../stage/pacer.ts";
-import type { StreamInfo } from "../decode/probe.ts";
-import type { ByteSource } from "./sources/source.ts";
-import { openTrack, type Track } from "./track.ts";
-
-const START_CODE = Uint8Array.of(0, 0, 0, 1);
+import { openTrack } from "./open.ts";
+import type { ByteSource, SourceOptions } from "./sources/source.ts";
+import type { Track } from "./track.ts";
 
 /** Adds what a container says to what the headers of its video say. */
 export async function probeContainer(
   source: ByteSource,
   format: ContainerFormat,
-  limits: Limits,
+  options: Limits & SourceOptions,
 ): Promise<StreamInfo> {
-  const track = await openTrack(source, format, limitsOf(limits));
+  const { fetch, signal } = options;
+  const { limits, spend } = new DecoderContext(options);
+  const track = await openTrack(source, format, {
+    limits,
+    spend,
+    fetch,
+    signal,
+  });
   try {
     const info = await probeVideo(track, limits);
     const { rotation, flip, pixelAspectRatio, colorSpace } = track.presentation;
@@ -42,29 +49,16 @@ export function unknownIfDamaged(error: unknown): undefined {
 }
 
 async function probeVideo(track: Track, limits: Limits): Promise<StreamInfo> {
-  const { bitstream, headers: description } = track;
-  const stage = await openProbe(
-    bitstream,
-    { ...limits, description },
-    "packets",
-  );
+  const stage = (await loadKit(track.config.codec)).createProbe(limits);
   const pacer = new Pacer();
-  // A start code at the end, too, shows that the last unit is whole.
-  const separate = (): unknown =>
-    bitstream === "h264" && stage.push(START_CODE);
-  separate();
   for (;;) {
     await pacer.pause(stage.work);
     const result = stage.next();
     if (typeof result === "object") return result;
     if (result === "pending") continue;
     const packet = await track.next();
-    if (!packet) stage.flush();
-    for (const header of packet?.headers ?? []) stage.push(header);
-    for (const unit of packet?.units ?? []) {
-      stage.push(unit);
-      separate();
-    }
+    if (packet) stage.push(packet);
+    else stage.flush();
   }
 }
 

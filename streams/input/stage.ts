@@ -1,7 +1,6 @@
-import type { ContainerFormat } from "../../core/recognise.ts";
-import { limitsOf } from "../../core/limits.ts";
 import { Queue } from "../../core/queue.ts";
-import type { Panel } from "../decode/controls.ts";
+import type { ContainerFormat } from "../../core/signatures.ts";
+import type { DecoderContext } from "../decode/context.ts";
 import type { Frame } from "../frame/frame.ts";
 import type { Stage } from "../stage/stage_stream.ts";
 import { openPlayer, type Player } from "./player.ts";
@@ -26,12 +25,12 @@ export class ContainerStage implements Stage<Uint8Array, Frame> {
   #result: { readonly frame?: Frame } | { readonly error: unknown } | undefined;
   #disposed = false;
 
-  constructor(format: ContainerFormat, { options, counters }: Panel) {
+  constructor(format: ContainerFormat, context: DecoderContext) {
     const stream = new ReadableStream<Uint8Array>({
       pull: (controller) => this.#pull(controller),
     }, { highWaterMark: 0 });
-    this.#source = new StreamSource(stream, limitsOf(options).maxBufferBytes);
-    this.#open = () => openPlayer(this.#source, format, options, counters);
+    this.#source = new StreamSource(stream, context.limits.maxBufferBytes);
+    this.#open = () => openPlayer(this.#source, format, context);
   }
 
   push(bytes: Uint8Array): void {

@@ -1,11 +1,15 @@
 /** The video track of a container, as packets. @module */
 import type { DecodeError } from "../../core/errors.ts";
-import type { ContainerFormat } from "../../core/recognise.ts";
 import type { AllLimits } from "../../core/limits.ts";
+import type {
+  Inspector,
+  Packet,
+  TrackConfig,
+} from "../../core/process/packet.ts";
+import type { ContainerFormat } from "../../core/signatures.ts";
 import type { Presentation } from "../frame/frame.ts";
 import type { Edit } from "./containers/mp4_index.ts";
-import type { Packet, Unpacker } from "./packet.ts";
-import type { ByteSource } from "./sources/source.ts";
+import type { SourceOptions } from "./sources/source.ts";
 
 /** The one edit of a track that is shown whole. */
 export const WHOLE_TRACK: Edit = { from: -Infinity, to: Infinity, shift: 0 };
@@ -13,14 +17,17 @@ export const WHOLE_TRACK: Edit = { from: -Infinity, to: Infinity, shift: 0 };
 export const PACKETS_FOR_FRAME_RATE = 60;
 
 /** Gives packets in decoding order. Times are in microseconds. */
-export interface Track extends Pick<Unpacker, "bitstream" | "headers"> {
+export interface Track {
   readonly format: ContainerFormat;
+  /** That of the first packet. */
+  readonly config: TrackConfig;
+  /** Whether its times are in decoding order, so that they are not those of the frames. */
+  readonly decodingTimes?: boolean;
   /** The stretches that are shown, in order. There is at least one. */
   readonly edits: readonly Edit[];
   /** When the first frame is shown. */
   readonly start: number;
   readonly presentation: Presentation;
-  /** The next packet, with the parameter sets that the container has for it. */
   next(): Promise<Packet | undefined>;
   /** Why the packets ended before they should, once they have ended. */
   truncation(): Promise<DecodeError | undefined>;
@@ -34,7 +41,7 @@ export interface Track extends Pick<Unpacker, "bitstream" | "headers"> {
    *
    * @returns Whether it skipped.
    */
-  skipTowards?(time: number): Promise<boolean>;
+  skipTowards?(time: number, inspect: Inspector): Promise<boolean>;
   /** For how long frames are shown, unless only reading all of them can tell. */
   duration(): Promise<number | undefined>;
   /** Packets per second, over the first few. It may use them up. */
@@ -42,26 +49,15 @@ export interface Track extends Pick<Unpacker, "bitstream" | "headers"> {
   close(): void;
 }
 
-/**
- * Opens the best track that can be decoded. The track closes `source`.
- *
- * @throws {DecodeError} If there is none, or the container cannot be read.
- */
-export async function openTrack(
-  source: ByteSource,
-  format: ContainerFormat,
-  limits: AllLimits,
-): Promise<Track> {
-  if (format === "avi" || format === "flv") {
-    const { openChunkedTrack } = await import("./containers/chunked/track.ts");
-    return await openChunkedTrack(source, format, limits);
-  }
-  if (format === "ogg") {
-    const { openOggTrack } = await import("./containers/ogg/track.ts");
-    return await openOggTrack(source, limits);
-  }
-  const { openDemuxedTrack } = await import("./containers/demuxed_track.ts");
-  return await openDemuxedTrack(source, format, limits.maxBufferBytes);
+/** What a container's reader is held to. */
+export interface TrackContext extends SourceOptions {
+  readonly limits: AllLimits;
+  /**
+   * Counts work that is about to be done.
+   *
+   * @throws {DecodeError} If that is past `maxWork`.
+   */
+  spend(work: number): void;
 }
 
 /** Packets per second, from their times in seconds, without any gaps among them. */

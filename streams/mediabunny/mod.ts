@@ -29,16 +29,15 @@ import {
   registerVideoSampleTransformer,
   VideoSample,
 } from "mediabunny";
-import { checkOptions } from "../decode/options.ts";
+import { checkOptions } from "../decode/option_rules.ts";
+import { DECODER_RULES } from "../decode/options.ts";
 import {
   type AdapterOptions,
   ChunkDecoder,
   type Output,
 } from "../webcodecs/chunk_decoder.ts";
-import {
-  hasSupportedProfile,
-  type VideoDecoderConfig,
-} from "../webcodecs/config.ts";
+import type { VideoDecoderConfig } from "../webcodecs/config.ts";
+import { registrationOf } from "../webcodecs/registrations.ts";
 import { RasterResource } from "./resource.ts";
 import { transform } from "./transform.ts";
 
@@ -47,14 +46,14 @@ export type { AdapterOptions };
 let settings: AdapterOptions | undefined;
 
 /**
- * Registers framepipe with mediabunny: as its decoder of H.264, and to convert
+ * Registers framepipe with mediabunny: as its decoder of video, and to convert
  * and transform samples. A later call only replaces the options, for decoders
  * that are made after it.
  */
 export function registerDecoders(options: AdapterOptions = {}): void {
-  checkOptions(options);
+  checkOptions(options, DECODER_RULES);
   if (!settings) {
-    registerDecoder(AvcDecoder);
+    registerDecoder(PacketDecoder);
     registerVideoSampleTransformer((sample, description) =>
       transform(sample, description, settings!.modules?.pixels)
     );
@@ -63,13 +62,13 @@ export function registerDecoders(options: AdapterOptions = {}): void {
 }
 
 /** mediabunny makes one call at a time, and waits for each. */
-class AvcDecoder extends CustomVideoDecoder {
+class PacketDecoder extends CustomVideoDecoder {
   readonly #options = settings!;
   #codec: ChunkDecoder | undefined;
 
-  static override supports(codec: string, config: { codec: string }): boolean {
+  static override supports(_: string, config: { codec: string }): boolean {
     // Files often misstate their level.
-    return codec === "avc" && hasSupportedProfile(config.codec);
+    return registrationOf(config.codec)?.hasProfile(config.codec) ?? false;
   }
 
   async init(): Promise<void> {

@@ -4,26 +4,28 @@
  * @module
  */
 import { DecodeError } from "../../core/errors.ts";
+import type { Packet } from "../../core/process/packet.ts";
+import type { StreamInfo } from "../../core/process/stream_info.ts";
 import { Session } from "../../core/rtp/session.ts";
 import { Survey } from "../../core/rtp/survey.ts";
 import type { AccessUnit, RtpOptions } from "../../core/rtp/types.ts";
-import { openProbe } from "../codecs/kits.ts";
-import type { Panel } from "../decode/controls.ts";
+import { loadKit } from "../codecs/kits.ts";
+import type { DecoderContext } from "../decode/context.ts";
+import { checkOptions } from "../decode/option_rules.ts";
 import type { Frame } from "../frame/frame.ts";
 import type { CaptureOptions, DecoderOptions } from "../decode/options.ts";
-import type { StreamInfo } from "../decode/probe.ts";
 import type { Stage } from "../stage/stage_stream.ts";
 import { DatagramStage } from "./datagram_stage.ts";
-import { checkRtpOptions } from "./options.ts";
-import { restate, UnitDecoder } from "./unit_decoder.ts";
+import { RTP_RULES } from "./options.ts";
+import { packetOf, restate, UnitDecoder } from "./unit_decoder.ts";
 
 /** Decodes the video of a capture. */
 export function decodeCapture(
-  panel: Panel,
+  context: DecoderContext,
   options: RtpOptions = {},
 ): Stage<Uint8Array, Frame> {
   const units = new CaptureStage(options, (error) => decoder.report(error));
-  const decoder: UnitDecoder<Uint8Array> = new UnitDecoder(units, panel);
+  const decoder: UnitDecoder<Uint8Array> = new UnitDecoder(units, context);
   return decoder;
 }
 
@@ -34,7 +36,7 @@ export function probeCapture(
   const { rtp = {} } = options;
   const survey = new Survey();
   const units = new CaptureStage(rtp, () => {}, survey);
-  let video: Stage<Uint8Array, StreamInfo> | undefined;
+  let video: Stage<Packet, StreamInfo> | undefined;
   let loading: Promise<void> | undefined;
   let info: StreamInfo | undefined;
   const describe = (): StreamInfo | "needs-input" | "pending" => {
@@ -44,9 +46,10 @@ export function probeCapture(
       throw error instanceof DecodeError ? restate(error) : error;
     }
   };
-  const load = async ({ codec, data }: AccessUnit): Promise<void> => {
-    video = await openProbe(codec, options, "packets");
-    video.push(data);
+  const load = async (unit: AccessUnit): Promise<void> => {
+    const bare = { ...options, description: undefined };
+    video = (await loadKit(unit.codec)).createProbe(bare);
+    video.push(packetOf(unit));
   };
   return {
     get work(): number {
@@ -63,7 +66,7 @@ export function probeCapture(
       const unit = units.next();
       if (typeof unit === "object") {
         if (!video) loading = load(unit);
-        else if (!info) video.push(unit.data);
+        else if (!info) video.push(packetOf(unit));
       } else if (unit === "pending" || !units.done) return unit;
       else if (!info) video!.flush();
       else return { ...info, rtp: survey.list(units.ssrc, rtp.tracks) };
@@ -90,7 +93,7 @@ class CaptureStage implements Stage<Uint8Array, AccessUnit> {
     onDamage: (error: DecodeError) => void,
     survey?: Survey,
   ) {
-    checkRtpOptions(options);
+    checkOptions(options, RTP_RULES);
     // The pace at which a file is read says nothing about its packets.
     this.#session = new Session(
       { ...options, maxDelay: Infinity },

@@ -1,9 +1,11 @@
 import type { Controls } from "../../core/controls.ts";
 import type { AccessUnit, RtpOptions } from "../../core/rtp/types.ts";
-import { type DecoderStats, Panel } from "../decode/controls.ts";
+import { DecoderContext, type DecoderStats } from "../decode/context.ts";
+import { checkOptions } from "../decode/option_rules.ts";
 import type { Frame } from "../frame/frame.ts";
-import type { FrameStreamOptions } from "../decode/options.ts";
+import { DECODER_RULES, type FrameStreamOptions } from "../decode/options.ts";
 import { StageStream } from "../stage/stage_stream.ts";
+import { RTP_RULES } from "./options.ts";
 import { type Packets, PacketStage } from "./packet_stage.ts";
 import { RtpReceiver } from "./receiver.ts";
 import { UnitDecoder } from "./unit_decoder.ts";
@@ -28,7 +30,7 @@ export interface RtpDecodeOptions extends RtpOptions, FrameStreamOptions {}
 export class RtpDecodeStream extends StageStream<Packets | AccessUnit, Frame> {
   /** For counts, the time of day and key frame requests. It sees packets only. */
   readonly receiver: RtpReceiver;
-  readonly #panel: Panel;
+  readonly #context: DecoderContext;
 
   /**
    * Makes the stream. The codec is loaded at the first access unit.
@@ -36,20 +38,21 @@ export class RtpDecodeStream extends StageStream<Packets | AccessUnit, Frame> {
    * @throws {DecodeError} If `options.tracks` has no video that can be decoded.
    */
   constructor(options: RtpDecodeOptions = {}) {
-    const panel = new Panel(options);
+    checkOptions(options, { ...DECODER_RULES, ...RTP_RULES });
+    const context = new DecoderContext(options);
     const receiver = new RtpReceiver(options);
-    super(new UnitDecoder(new PacketStage(receiver), panel), "objects");
+    super(new UnitDecoder(new PacketStage(receiver), context), "objects");
     this.receiver = receiver;
-    this.#panel = panel;
+    this.#context = context;
   }
 
   /** The decoder's counters. Those of the packets are the receiver's. */
   get stats(): DecoderStats {
-    return this.#panel.stats;
+    return this.#context.stats;
   }
 
   /** Changes controls, from the next picture that is begun. */
   update(controls: Controls): void {
-    this.#panel.update(controls);
+    this.#context.update(controls);
   }
 }

@@ -1,5 +1,6 @@
 import { MAX_WINDOW } from "../../core/rtp/reorder.ts";
 import type { RtpOptions } from "../../core/rtp/types.ts";
+import { inRange, rule, type Rules } from "../decode/option_rules.ts";
 
 /** Options for {@linkcode RtpReceiver}. */
 export interface RtpReceiverOptions extends RtpOptions {
@@ -10,27 +11,10 @@ export interface RtpReceiverOptions extends RtpOptions {
   readonly maxQueue?: number;
 }
 
-const RANGES = {
-  ssrc: [0, 2 ** 32 - 1],
-  reorderWindow: [0, MAX_WINDOW],
-  maxDelay: [0, Infinity],
-  maxQueue: [1, Infinity],
-} as const;
-
-/** Throws a `TypeError` now for options that would fail obscurely later. */
-export function checkRtpOptions(options: RtpReceiverOptions): void {
-  for (const [name, [min, max]] of Object.entries(RANGES)) {
-    const value = options[name as keyof typeof RANGES];
-    if (value === undefined) continue;
-    if (typeof value === "number" && value >= min && value <= max) continue;
-    throw new TypeError(
-      `Cannot use ${name} as it must be a number in ${min}..${max}: received ${value}`,
-    );
-  }
-  if (options.tracks !== undefined && !Array.isArray(options.tracks)) {
-    throw new TypeError(
-      `Cannot use tracks as it must be the array of parseSdp(text).tracks: received ${typeof options
-        .tracks}`,
-    );
-  }
-}
+export const RTP_RULES: Rules<RtpReceiverOptions> = {
+  ssrc: inRange(0, 2 ** 32 - 1, "number", TypeError),
+  reorderWindow: inRange(0, MAX_WINDOW, "number", TypeError),
+  maxDelay: inRange(0, Infinity, "number", TypeError),
+  maxQueue: inRange(1, Infinity, "number", TypeError),
+  tracks: rule("the array of parseSdp(text).tracks", Array.isArray),
+};

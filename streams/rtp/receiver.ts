@@ -1,8 +1,9 @@
 import { pictureLossIndication } from "../../core/rtp/rtcp.ts";
 import { Session } from "../../core/rtp/session.ts";
 import type { AccessUnit, RtpOptions, RtpStats } from "../../core/rtp/types.ts";
+import { checkOptions } from "../decode/option_rules.ts";
 import { toBytes } from "../decode/options.ts";
-import { checkRtpOptions, type RtpReceiverOptions } from "./options.ts";
+import { RTP_RULES, type RtpReceiverOptions } from "./options.ts";
 
 /** The inside of each receiver, for the streams that are built on one. */
 export const SESSIONS: WeakMap<RtpReceiver, Session> = new WeakMap();
@@ -33,7 +34,7 @@ export class RtpReceiver {
    * @throws {DecodeError} If `options.tracks` has no video that can be decoded.
    */
   constructor(options: RtpReceiverOptions = {}) {
-    checkRtpOptions(options);
+    checkOptions(options, RTP_RULES);
     this.#options = options;
     this.#session = new Session(options, {
       maxQueue: options.maxQueue,
@@ -74,7 +75,7 @@ export class RtpReceiver {
    * @throws {DecodeError} If `changes.tracks` has no video that can be decoded.
    */
   restart(changes: RtpOptions = {}): void {
-    checkRtpOptions(changes);
+    checkOptions(changes, RTP_RULES);
     this.#session.restart({ ...this.#options, ...changes });
   }
 

@@ -1,19 +1,21 @@
-import type { Codec } from "../../core/process/simple_codec.ts";
+import { type Codec, CODEC_NAMES } from "../../core/codecs.ts";
 import { DecodeError } from "../../core/errors.ts";
 import type { EventSink } from "../../core/events.ts";
+import type { Packet, TrackConfig } from "../../core/process/packet.ts";
 import type { AccessUnit } from "../../core/rtp/types.ts";
-import { unsupportedCodec } from "../../core/rtp/formats.ts";
-import { type CodecDecoder, openDecoder } from "../codecs/kits.ts";
-import type { Panel } from "../decode/controls.ts";
+import { PAYLOAD_FORMATS, unsupportedCodec } from "../../core/rtp/formats.ts";
+import { openEngine } from "../codecs/kits.ts";
+import type { DecoderContext } from "../decode/context.ts";
+import type { Engine } from "../decode/engine.ts";
 import type { Frame } from "../frame/frame.ts";
 import type { Stage } from "../stage/stage_stream.ts";
 
 /** Decodes the access units of another stage, one at a time. */
 export class UnitDecoder<I> implements Stage<I, Frame> {
   readonly #units: Stage<I, AccessUnit>;
-  readonly #panel: Panel;
+  readonly #context: DecoderContext;
   #codec: Codec | undefined;
-  #decoder: CodecDecoder | undefined;
+  #decoder: Engine | undefined;
   #loading: Promise<void> | undefined;
   /** A unit that waits for the decoder to load, or to give its last frames. */
   #unit: AccessUnit | undefined;
@@ -30,10 +32,9 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
   /** What `onEvent` threw, which must not be taken for damage. */
   #userError: unknown;
 
-  constructor(units: Stage<I, AccessUnit>, panel: Panel) {
+  constructor(units: Stage<I, AccessUnit>, context: DecoderContext) {
     this.#units = units;
-    this.#panel = panel;
-    const { onEvent } = panel.options;
+    const { onEvent } = context.options;
     const watched: EventSink = (event) => {
       try {
         const damage = event.type === "damage";
@@ -42,13 +43,12 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
         throw this.#userError = error;
       }
     };
-    // The decoder must see the very object that `update` changes.
-    Object.assign(panel.options, { onEvent: watched, description: undefined });
+    this.#context = context.with({ onEvent: watched, description: undefined });
   }
 
   /** Tells the user of damage. @throws {DecodeError} That, under `strict`. */
   report(error: DecodeError): void {
-    const { options, counters } = this.#panel;
+    const { options, counters } = this.#context;
     counters.damage++;
     if (options.strict) throw error;
     options.onEvent!({ type: "damage", error });
@@ -109,7 +109,7 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
     try {
       return this.#decoder?.next() ?? "needs-input";
     } catch (error) {
-      const { options, counters } = this.#panel;
+      const { options, counters } = this.#context;
       // A source that gave no frame is no failure if another follows it.
       const goesOn = counters.frames > 0 || this.#failed ||
         this.#afterFlush && this.#unit?.discontinuity;
@@ -136,29 +136,24 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
       return this.#flushThen(() => decoder.reset());
     }
     this.#unit = undefined;
-    if (unit.loss) {
-      const seconds = (unit.timestamp / 1e6).toFixed(3);
-      const reason = `RTP packets are lost at ${seconds} s`;
-      this.report(new DecodeError("missing-slice", reason));
-      decoder.lose?.();
-    }
     this.#splitsPictures ||= unit.timestamp === this.#lastTimestamp;
     this.#lastTimestamp = unit.timestamp;
     // A whole picture ends by itself. One with a hole must be told to.
     const ends = unit.loss && !this.#splitsPictures ? "picture" : "unit";
-    decoder.push(unit.data, unit.timestamp, ends);
+    decoder.pushPacket(packetOf(unit), ends);
     this.#fed = true;
   }
 
   #load(codec: Codec): void {
-    if (!["h264", "jpeg", "h263"].includes(codec)) {
+    if (
+      ![...PAYLOAD_FORMATS.values()].some((format) => format.codec === codec)
+    ) {
       throw unsupportedCodec(codec);
     }
-    const { options, counters } = this.#panel;
     this.#decoder?.dispose();
     this.#decoder = undefined;
     this.#codec = codec;
-    this.#loading = openDecoder(codec, options, counters, "packets")
+    this.#loading = openEngine(codec, this.#context)
       .then((loaded) => void (this.#decoder = loaded));
   }
 
@@ -169,12 +164,26 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
   }
 }
 
-/** Drops the decoder's byte offset, which is none in the user's input. */
+/** One object for each codec, as RTP has all headers in its packets. */
+const CONFIGS = new Map<Codec, TrackConfig>(
+  CODEC_NAMES.map((codec) => [codec, { codec }]),
+);
+
+/** An access unit, as a decoder takes it. */
+export function packetOf(unit: AccessUnit): Packet {
+  const { codec, data, timestamp, key } = unit;
+  const packet = { config: CONFIGS.get(codec)!, data, timestamp, key };
+  if (!unit.loss) return packet;
+  const reason = `RTP packets are lost at ${(timestamp / 1e6).toFixed(3)} s`;
+  return { ...packet, loss: new DecodeError("missing-slice", reason) };
+}
+
+/** Says where a parameter set that is missing may be. */
 export function restate(error: DecodeError): DecodeError {
-  const { byteOffset, ...location } = error.location;
-  if (byteOffset === undefined || location.nalType === undefined) return error;
-  const hint = error.code === "missing-parameter-set"
-    ? "; some senders have it only in their SDP"
-    : "";
-  return new DecodeError(error.code, error.reason + hint, location);
+  const { code, reason, location } = error;
+  const hint = "; some senders have it only in their SDP";
+  if (code !== "missing-parameter-set" || location.nalType === undefined) {
+    return error;
+  }
+  return new DecodeError(code, reason + hint, location);
 }

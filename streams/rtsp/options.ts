@@ -1,3 +1,12 @@
+import {
+  anything,
+  checkOptions,
+  ofType,
+  oneOf,
+  rule,
+  type Rules,
+} from "../decode/option_rules.ts";
+
 /** What an {@linkcode RtspStream} tells `onEvent`. Later releases may add more types. */
 export type RtspEvent =
   /** The camera has agreed to play, at the start or after a reconnection. */
@@ -7,7 +16,9 @@ export type RtspEvent =
     readonly type: "reconnecting";
     readonly error: Error;
     readonly delay: number;
-  };
+  }
+  /** Something that the caller should mend, such as a misspelt option. */
+  | { readonly type: "warning"; readonly message: string };
 
 /** Options for {@linkcode RtspStream}. */
 export interface RtspOptions {
@@ -36,35 +47,28 @@ export interface RtspOptions {
   readonly onEvent?: (event: RtspEvent) => void;
 }
 
-const TYPES = {
-  username: "string",
-  password: "string",
-  timeout: "number",
-  reconnect: "boolean",
-  ca: "string",
-  insecure: "boolean",
-  onEvent: "function",
-} as const;
+const RULES: Rules<RtspOptions> = {
+  username: ofType("string"),
+  password: ofType("string"),
+  transport: oneOf("tcp", "udp"),
+  timeout: rule("above 0", (value) => typeof value === "number" && value > 0),
+  reconnect: ofType("boolean"),
+  maxQueue: anything,
+  ca: ofType("string"),
+  insecure: ofType("boolean"),
+  signal: anything,
+  onEvent: ofType("function"),
+};
+
+const SECURE_TRANSPORT = rule(
+  '"tcp" for rtsps, or the video is in the clear',
+  (value) => value === "tcp",
+);
 
 /** Throws a `TypeError` now for options that would fail obscurely later. */
 export function checkRtspOptions(options: RtspOptions, secure: boolean): void {
-  const refuse = (name: string, rule: string, received: unknown): never => {
-    throw new TypeError(
-      `Cannot use ${name} as it must be ${rule}: received ${received}`,
-    );
-  };
-  for (const [name, wanted] of Object.entries(TYPES)) {
-    const type: string = typeof options[name as keyof typeof TYPES];
-    if (type !== "undefined" && type !== wanted) {
-      refuse(name, `a ${wanted}`, type);
-    }
-  }
-  const { transport = "tcp", timeout = 1 } = options;
-  if (!(timeout > 0)) refuse("timeout", "above 0", timeout);
-  if (transport !== "tcp" && transport !== "udp") {
-    refuse("transport", '"tcp" or "udp"', transport);
-  }
-  if (secure && transport === "udp") {
-    refuse("transport", '"tcp" for rtsps, or the video is in the clear', "udp");
-  }
+  checkOptions(
+    options,
+    secure ? { ...RULES, transport: SECURE_TRANSPORT } : RULES,
+  );
 }

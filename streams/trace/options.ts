@@ -1,4 +1,4 @@
-import { quoted } from "../../core/errors.ts";
+import { checkOptions, oneOf } from "../decode/option_rules.ts";
 import type { SourceOptions } from "../input/sources/source.ts";
 import type { CaptureOptions } from "../decode/options.ts";
 
@@ -68,13 +68,7 @@ export interface Settings {
 /** @throws {TypeError} If an option is wrong. */
 export function settingsOf(options: TraceOptions): Settings {
   const { depth = "elements", strict = false } = options;
-  if (!["headers", "elements", "bins"].includes(depth)) {
-    throw new TypeError(
-      `Cannot use depth as it must be one of "headers", "elements", "bins": received ${
-        quoted(depth)
-      }`,
-    );
-  }
+  checkOptions(options, { depth: oneOf("headers", "elements", "bins") });
   const frames = new Selection("frames", options.frames);
   const macroblocks = new Selection("macroblocks", options.macroblocks);
   return { depth, frames, macroblocks, strict };

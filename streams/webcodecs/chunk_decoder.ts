@@ -1,17 +1,16 @@
 /** Decodes a frame's worth of bytes at a time, as WebCodecs and demuxers give it. @module */
 import { type ColorSpace, UNSPECIFIED } from "../../core/color_space.ts";
-import { declaredReorderOf } from "../../core/h264/buffering.ts";
 import type { Limits } from "../../core/limits.ts";
+import type { TrackConfig } from "../../core/process/packet.ts";
 import { isHighDefinition } from "../../hw/host/pixels/matrix.ts";
 import type { DecodedFrame } from "../frame/frame.ts";
-import {
-  type ByteDecoder,
-  openByteDecoder,
-} from "../codecs/h264/byte_decoder.ts";
+import { openEngine } from "../codecs/kits.ts";
+import { DecoderContext } from "../decode/context.ts";
+import type { Engine } from "../decode/engine.ts";
 import type { DecoderOptions } from "../decode/options.ts";
 import { Pacer } from "../stage/pacer.ts";
 import { adopt, type Adopted } from "./adopt.ts";
-import { descriptionOf, type VideoDecoderConfig } from "./config.ts";
+import { trackConfigOf, type VideoDecoderConfig } from "./config.ts";
 
 /** The options of `DecodeStream` that do not change which frames come out, or when. */
 export interface AdapterOptions
@@ -43,19 +42,26 @@ const FIRST_TICKET = 0.5;
 /** One configuration's decoder. */
 export class ChunkDecoder {
   readonly #config: VideoDecoderConfig;
-  readonly #pixelsModule: WebAssembly.Module | undefined;
+  readonly #track: TrackConfig;
+  readonly #context: DecoderContext;
   readonly #timings = new Map<number, Timing>();
   readonly #pacer = new Pacer();
-  #decoder: ByteDecoder | undefined;
+  #decoder: Engine | undefined;
   #ticket = FIRST_TICKET;
   /** Of the last chunk since a flush, and of the last frame. */
   #pushed: Timing | undefined;
   #given: Timing | undefined;
-  #sawReordering = false;
 
   private constructor(config: VideoDecoderConfig, options: AdapterOptions) {
     this.#config = config;
-    this.#pixelsModule = options.modules?.pixels;
+    this.#track = trackConfigOf(config);
+    const { description } = this.#track;
+    this.#context = new DecoderContext({
+      ...options,
+      description,
+      borrow: false,
+    });
+    this.#context.controls.lowLatency = config.optimizeForLatency;
   }
 
   /** Loads the codec. */
@@ -64,15 +70,7 @@ export class ChunkDecoder {
     options: AdapterOptions,
   ): Promise<ChunkDecoder> {
     const chunks = new ChunkDecoder(config, options);
-    chunks.#decoder = await openByteDecoder({
-      ...options,
-      description: descriptionOf(config),
-      borrow: false,
-      // The decoder asks at each picture.
-      get order(): "display" | "decode" {
-        return chunks.#hurries ? "decode" : "display";
-      },
-    });
+    chunks.#decoder = await openEngine(chunks.#track.codec, chunks.#context);
     return chunks;
   }
 
@@ -85,12 +83,19 @@ export class ChunkDecoder {
     timing: Timing,
     hasMore: () => boolean,
   ): AsyncGenerator<Output> {
-    this.#sawReordering ||= timing.timestamp <
-      (this.#pushed?.timestamp ?? -Infinity);
+    if (timing.timestamp < (this.#pushed?.timestamp ?? -Infinity)) {
+      this.#context.controls.lowLatency = false;
+    }
     this.#pushed = timing;
     this.#timings.set(++this.#ticket, timing);
     this.#timings.delete(this.#ticket - MAX_TIMINGS);
-    this.#decoder?.push(data, this.#ticket, "picture");
+    const packet = {
+      config: this.#track,
+      data,
+      timestamp: this.#ticket,
+      key: false,
+    };
+    this.#decoder?.pushPacket(packet, "picture");
     return this.#drain(hasMore);
   }
 
@@ -110,16 +115,10 @@ export class ChunkDecoder {
     this.#decoder = undefined;
   }
 
-  get #hurries(): boolean {
-    const sps = this.#decoder?.sps;
-    return Boolean(this.#config.optimizeForLatency) && !this.#sawReordering &&
-      !(sps && declaredReorderOf(sps));
-  }
-
   async *#drain(hasMore: () => boolean): AsyncGenerator<Output> {
     for (let decoder; (decoder = this.#decoder);) {
       const result = decoder.next();
-      if (typeof result === "object") yield this.#wrap(result as DecodedFrame);
+      if (typeof result === "object") yield this.#wrap(result);
       else {
         const workers = decoder.wait();
         if (result === "needs-input" && (!workers || hasMore())) return;
@@ -142,7 +141,7 @@ export class ChunkDecoder {
     return {
       timestamp,
       duration,
-      ...adopt(frame, colorSpace, this.#pixelsModule),
+      ...adopt(frame, colorSpace, this.#context.options.modules?.pixels),
       // "Create a VideoFrame": one side grows, and none shrinks.
       displaySize: across && down
         ? [

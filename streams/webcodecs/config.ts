@@ -1,7 +1,8 @@
 /** A decoder's configuration: whether it is valid, and supported. @module */
+import { CODECS } from "../../core/codecs.ts";
 import type { ColorSpace } from "../../core/color_space.ts";
 import { type Limits, limitsOf } from "../../core/limits.ts";
-import { openNalReader } from "../codecs/h264/open_reader.ts";
+import type { TrackConfig } from "../../core/process/packet.ts";
 import {
   oneOf,
   optionalSize,
@@ -10,12 +11,13 @@ import {
   viewOf,
 } from "./arguments.ts";
 import { VideoColorSpace } from "./color_space.ts";
+import { registrationOf, REGISTRATIONS } from "./registrations.ts";
 
 /** Describes the chunks that a {@linkcode VideoDecoder} will get. */
 export interface VideoDecoderConfig {
   /** A codec string, such as `"avc1.64001f"`. */
   codec: string;
-  /** An avcC record. Without one, chunks are in Annex B format. */
+  /** An avcC or hvcC record. Without one, chunks are in Annex B format. */
   description?: ArrayBufferView | ArrayBufferLike;
   /** A hint: the stream's own size decides. */
   codedWidth?: number;
@@ -39,13 +41,6 @@ export interface VideoDecoderConfig {
   /** For the frames' `flip`. */
   flip?: boolean;
 }
-
-/** RFC 6381, 3.3: profile_idc, the constraint flags and level_idc. */
-const AVC_CODEC = /^avc[13]\.([\da-fA-F]{2})[\da-fA-F]{2}([\da-fA-F]{2})$/;
-/** Every profile of A.2: all that have a single layer and a single view. */
-const PROFILES = [44, 66, 77, 88, 100, 110, 122, 244];
-/** level_idc in Table A-1, with 9 for level 1b. */
-const LEVEL = /^(9|1[0-3]|[2-6][0-2])$/;
 
 /**
  * "Clone Configuration", with the defaults of its dictionary.
@@ -88,18 +83,27 @@ export function cloneConfig(config: VideoDecoderConfig): VideoDecoderConfig {
   return Object.fromEntries(given) as VideoDecoderConfig;
 }
 
-/** The avcC record of a configuration. An empty one counts as none. */
-export function descriptionOf(
-  { description }: Pick<VideoDecoderConfig, "description">,
-): Uint8Array | undefined {
-  if (!description?.byteLength) return undefined;
-  return viewOf("description", description);
+/** The track of a configuration with a known codec. An empty description counts as none. */
+export function trackConfigOf(
+  { codec, description }: VideoDecoderConfig,
+): TrackConfig {
+  const registration = registrationOf(codec)!;
+  return {
+    codec: registration.codec,
+    description: registration.checkDescription && description?.byteLength
+      ? viewOf("description", description)
+      : undefined,
+  };
 }
 
-/** Whether a codec string names H.264 in a supported profile, at any level. */
-export function hasSupportedProfile(codec: string): boolean {
-  const [, profile] = /^avc[13]\.([\da-f]{2})/i.exec(codec) ?? [];
-  return PROFILES.includes(parseInt(profile, 16));
+/** Whether a chunk that is marked as key is plainly none. */
+export function dependsOnOthers(
+  data: Uint8Array,
+  config: VideoDecoderConfig,
+): boolean {
+  return registrationOf(config.codec)
+    ?.dependsOnOthers({ config: trackConfigOf(config), data, key: true }) ??
+    false;
 }
 
 /** "Check Configuration Support": why `config` is not supported, if it is not. */
@@ -108,14 +112,18 @@ export function objectionTo(
   limits: Limits = {},
 ): string | undefined {
   const { codec, codedWidth = 0, codedHeight = 0 } = config;
-  const [, profile, level] = AVC_CODEC.exec(codec) ?? [];
+  const registration = registrationOf(codec);
   const subject = `Cannot decode ${JSON.stringify(codec)}`;
-  if (!profile) return `${subject}: only H.264 (avc1, avc3) is supported`;
-  if (!hasSupportedProfile(codec)) {
-    return `${subject}: its profile is scalable, multiview or unknown`;
+  if (!registration) {
+    const known = REGISTRATIONS.flatMap(({ prefixes }) => prefixes).join(", ");
+    return `${subject}: only ${known} are supported`;
   }
-  if (!LEVEL.test(String(parseInt(level, 16)))) {
-    return `${subject}: H.264 has no such level`;
+  const { title } = CODECS[registration.codec];
+  if (!registration.isWellFormed(codec)) {
+    return `${subject}: it is malformed, or ${title} has no such level`;
+  }
+  if (!registration.hasProfile(codec)) {
+    return `${subject}: that profile of ${title} is not supported`;
   }
   const { maxWidth, maxHeight, maxPixels } = limitsOf(limits);
   if (
@@ -123,7 +131,8 @@ export function objectionTo(
     codedWidth * codedHeight > maxPixels
   ) return `${subject}: ${codedWidth}x${codedHeight} is past the size limit`;
   try {
-    openNalReader({ description: descriptionOf(config) });
+    const { description } = trackConfigOf(config);
+    if (description) registration.checkDescription!(description);
   } catch (error) {
     return (error as Error).message;
   }

@@ -1,15 +1,20 @@
 import { DecodeError } from "../../core/errors.ts";
 import { Queue } from "../../core/queue.ts";
-import { checkOptions } from "../decode/options.ts";
+import { checkOptions } from "../decode/option_rules.ts";
+import { DECODER_RULES } from "../decode/options.ts";
 import { refuse } from "./arguments.ts";
 import {
   type AdapterOptions,
   ChunkDecoder,
   type Output,
 } from "./chunk_decoder.ts";
-import { cloneConfig, objectionTo, type VideoDecoderConfig } from "./config.ts";
+import {
+  cloneConfig,
+  dependsOnOthers,
+  objectionTo,
+  type VideoDecoderConfig,
+} from "./config.ts";
 import { dataOf, EncodedVideoChunk } from "./encoded_video_chunk.ts";
-import { dependsOnOthers } from "./key_chunk.ts";
 import { frameOf, type VideoFrame } from "./video_frame.ts";
 
 /** The callbacks of a {@linkcode VideoDecoder}. */
@@ -58,7 +63,7 @@ export class VideoDecoder extends EventTarget {
       const type = typeof init?.[name];
       if (type !== "function") refuse(name, "a function", type);
     }
-    checkOptions(options);
+    checkOptions(options, DECODER_RULES);
     this.#output = init.output;
     this.#error = init.error;
     this.#options = { ...options, strict: options.strict ?? true };

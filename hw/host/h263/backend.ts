@@ -1,7 +1,7 @@
 /** Drives the H.263 module, a picture at a time. @module */
 import type {
   DamageSink,
-  PictureDecoder,
+  Reconstructor,
 } from "../../../core/process/simple_codec.ts";
 import type { Controls } from "../../../core/controls.ts";
 import { DecodeError } from "../../../core/errors.ts";
@@ -42,7 +42,7 @@ interface Memory {
   capacity: number;
 }
 
-export class H263Backend implements PictureDecoder<H263Header> {
+export class H263Backend implements Reconstructor<H263Header> {
   readonly #module: WebAssembly.Module;
   readonly #software: SegmentParser | undefined;
   #memory: Memory | undefined;

@@ -14,7 +14,9 @@ export interface MemoryPlan {
   readonly total: number;
 }
 
-export function planMemory({ width, height }: PictureLayer): MemoryPlan {
+export function planMemory(
+  { width, height }: Pick<PictureLayer, "width" | "height">,
+): MemoryPlan {
   const mbWidth = inMacroblocks(width), mbHeight = inMacroblocks(height);
   const surface = 384 * mbWidth * mbHeight + SURFACE_SLACK;
   const info = INFO_SIZE * mbWidth * mbHeight;

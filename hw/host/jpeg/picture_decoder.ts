@@ -1,7 +1,7 @@
 /** Decodes JPEG pictures in an instance of the module. @module */
 import type {
   DamageSink,
-  PictureDecoder,
+  Reconstructor,
 } from "../../../core/process/simple_codec.ts";
 import type { Controls } from "../../../core/controls.ts";
 import type { EntropyDecoder, Records } from "../../../core/jpeg/entropy.ts";
@@ -34,7 +34,7 @@ interface Workspace {
   input?: { readonly at: number; readonly size: number };
 }
 
-export class JpegPictureDecoder implements PictureDecoder<JpegHeader> {
+export class JpegPictureDecoder implements Reconstructor<JpegHeader> {
   readonly #module: WebAssembly.Module;
   readonly #software: SoftwarePath | undefined;
   #workspace: Workspace | undefined;

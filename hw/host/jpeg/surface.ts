@@ -101,3 +101,11 @@ export function memoryFor(frame: FrameHeader, output: Output): number {
   planSurface(frame, output, (size) => total += align(size));
   return total;
 }
+
+/** No picture up to this size takes more: four progressive components, at full size. */
+export function memoryUpTo(width: number, height: number): number {
+  // Whole MCUs, which have at most 32 samples each way.
+  const samples = (width + 32) * (height + 32);
+  const component = samples * (2 + (RECORD_BYTES + MASK_BYTES) / 64);
+  return HEAP_START + Math.ceil(4 * component) + 2 * width + 16 * align(SLACK);
+}

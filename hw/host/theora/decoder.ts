@@ -1,7 +1,7 @@
 /** Decodes Theora frames, with either entropy path. @module */
 import type {
   DamageSink,
-  PictureDecoder,
+  Reconstructor,
 } from "../../../core/process/simple_codec.ts";
 import type { Controls } from "../../../core/controls.ts";
 import { DecodeError } from "../../../core/errors.ts";
@@ -29,7 +29,7 @@ const GREY = 128;
 /** From this level of `degrade` on, nothing is deblocked. */
 const NO_DEBLOCKING = 3;
 
-export class TheoraPictureDecoder implements PictureDecoder<TheoraHeader> {
+export class TheoraPictureDecoder implements Reconstructor<TheoraHeader> {
   readonly #module: WebAssembly.Module;
   readonly #software: FrameReader | undefined;
   #instance: PlainInstance<TheoraExports> | undefined;

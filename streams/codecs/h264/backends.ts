@@ -6,17 +6,17 @@
 import {
   type Backend,
   isDeep,
-  type Later,
   type PictureJob,
   type SliceJob,
   type SliceResult,
   type Structure,
   type SurfaceFormat,
-  type Threads,
 } from "../../../core/h264/backend.ts";
 import type { Keeper, MacroblockArrays } from "../../../core/h264/side_data.ts";
 import { limitsOf } from "../../../core/limits.ts";
 import type { Plane } from "../../../core/picture.ts";
+import type { Later } from "../../../core/process/delivery.ts";
+import type { Threads } from "../../../core/process/process.ts";
 import type { FrameStreamOptions } from "../../decode/options.ts";
 
 /** Makes a back end over the 8-bit or the deep module, or waits for that. */

@@ -26,7 +26,6 @@ import type { Sps } from "../../../core/h264/sps.ts";
 import { excessOf } from "../../../core/h264/support.ts";
 import { type AllLimits, pastLimit } from "../../../core/limits.ts";
 import { planMemory } from "../../../hw/host/h264/memory_plan.ts";
-import type { Counters } from "../../decode/controls.ts";
 
 /** Bytes of the buffers that a sequence may fill. None of them ever shrinks. */
 interface Plan {
@@ -58,14 +57,19 @@ const NO_PLAN: Plan = { unit: 0, module: 0, headers: 0 };
 /** What a decoder has committed to so far. */
 export class Budget {
   readonly limits: AllLimits;
-  readonly #counters: Counters;
+  /** Counts work that is about to be done. It may throw. */
+  readonly spend: (work: number) => void;
   readonly #sideData: SideDataMode | undefined;
   #plan: Plan;
 
-  constructor(limits: AllLimits, counters: Counters, sideData?: SideDataMode) {
+  constructor(
+    limits: AllLimits,
+    spend: (work: number) => void,
+    sideData?: SideDataMode,
+  ) {
     this.#sideData = sideData;
     this.limits = limits;
-    this.#counters = counters;
+    this.spend = spend;
     this.#plan = { ...NO_PLAN, unit: unitBytesOf(undefined, limits) };
   }
 
@@ -82,17 +86,6 @@ export class Budget {
       this.#commit({ ...NO_PLAN, unit: plan.unit });
     }
     return this.#plan.unit;
-  }
-
-  /**
-   * Counts work that is about to be done.
-   *
-   * @throws {DecodeError} If that is past `maxWork`.
-   */
-  spend(work: number): void {
-    const { maxWork } = this.limits;
-    if ((this.#counters.work += work) <= maxWork) return;
-    throw pastLimit("The work of decoding", "maxWork", maxWork);
   }
 
   #commit(plan: Plan): DecodeError | undefined {

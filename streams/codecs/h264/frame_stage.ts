@@ -1,37 +1,32 @@
+/** The work of `FrameStream`. @module */
 import type { CodedSlice, Slice } from "../../../core/h264/slice_reader.ts";
+import type { ProcessHost } from "../../../core/process/process.ts";
 import { Queue } from "../../../core/queue.ts";
-import type { Counters } from "../../decode/controls.ts";
+import type { DecoderContext } from "../../decode/context.ts";
+import { Engine } from "../../decode/engine.ts";
 import type { Frame } from "../../frame/frame.ts";
-import type { FrameStreamOptions } from "../../decode/options.ts";
-import { workOfBytes } from "../../stage/pacer.ts";
 import type { Stage } from "../../stage/stage_stream.ts";
-import {
-  FrameDecoder,
-  loadBackend,
-  type SliceSource,
-} from "../../decode/engine.ts";
+import { loadBackend } from "./backends.ts";
+import { H264Process, type SliceInput } from "./process.ts";
 
-/** Loads the work of `FrameStream`. */
+/** Loads the back end, and makes a decoder whose input is slices. */
 export async function openFrameStage(
-  options: FrameStreamOptions,
-  counters: Counters,
+  context: DecoderContext,
 ): Promise<Stage<Slice, Frame>> {
-  const decoder = new FrameDecoder(
-    await loadBackend(options),
-    options,
-    counters,
-  );
+  const createBackend = await loadBackend(context.options);
   const input = new Queue<CodedSlice | "end">();
-  const source: SliceSource = () => {
-    const slice = input.shift() ?? "needs-input";
-    if (typeof slice === "string") return slice;
-    counters.bytes += slice.nal.data.length;
-    decoder.budget.spend(workOfBytes(slice.nal.data.length));
-    return slice;
-  };
+  const createProcess = (host: ProcessHost): H264Process =>
+    new class extends H264Process {
+      protected override nextSlice(): SliceInput {
+        const slice = input.shift() ?? "needs-input";
+        if (typeof slice === "object") host.consume(slice.nal.data.length, 1);
+        return slice;
+      }
+    }(host, createBackend, { ...context.options, description: undefined });
+  const engine = new Engine("h264", createProcess, context);
   return {
     get work(): number {
-      return decoder.work;
+      return engine.work;
     },
     push(slice): void {
       if (!(slice as Partial<CodedSlice>)?.header) {
@@ -42,8 +37,8 @@ export async function openFrameStage(
       input.push(slice as CodedSlice);
     },
     flush: () => input.push("end"),
-    next: () => decoder.next(source),
-    wait: () => decoder.wait(),
-    dispose: () => decoder.dispose(),
+    next: () => engine.next(),
+    wait: () => engine.wait(),
+    dispose: () => engine.dispose(),
   };
 }

@@ -1,9 +1,13 @@
 import type { Controls } from "../../../core/controls.ts";
 import type { Slice } from "../../../core/h264/slice_reader.ts";
-import { type DecoderStats, Panel } from "../../decode/controls.ts";
+import { DecoderContext, type DecoderStats } from "../../decode/context.ts";
+import { checkOptions } from "../../decode/option_rules.ts";
 import type { Frame } from "../../frame/frame.ts";
 import { LazyStage } from "../../stage/lazy_stage.ts";
-import type { FrameStreamOptions } from "../../decode/options.ts";
+import {
+  DECODER_RULES,
+  type FrameStreamOptions,
+} from "../../decode/options.ts";
 import { StageStream } from "../../stage/stage_stream.ts";
 
 /**
@@ -31,28 +35,25 @@ import { StageStream } from "../../stage/stage_stream.ts";
  * ```
  */
 export class FrameStream extends StageStream<Slice, Frame> {
-  readonly #panel: Panel;
+  readonly #context: DecoderContext;
 
   /** Makes the stream. Nothing is loaded before its first frame is read. */
   constructor(options: FrameStreamOptions = {}) {
-    const panel = new Panel(options);
+    const context = new DecoderContext(checkOptions(options, DECODER_RULES));
     const stage = new LazyStage<Slice, Frame>(async () =>
-      (await import("./frame_stage.ts")).openFrameStage(
-        panel.options,
-        panel.counters,
-      )
+      (await import("./frame_stage.ts")).openFrameStage(context)
     );
     super(stage, "objects");
-    this.#panel = panel;
+    this.#context = context;
   }
 
   /** Counters of what has been done so far. */
   get stats(): DecoderStats {
-    return this.#panel.stats;
+    return this.#context.stats;
   }
 
   /** Changes controls, from the next picture that is begun. */
   update(controls: Controls): void {
-    this.#panel.update(controls);
+    this.#context.update(controls);
   }
 }

@@ -1,8 +1,9 @@
 import type { Nal } from "../../../core/h264/nal.ts";
-import type { NalStreamOptions } from "../../decode/options.ts";
+import { checkOptions } from "../../decode/option_rules.ts";
+import { DECODER_RULES, type NalStreamOptions } from "../../decode/options.ts";
 import { workOfBytes } from "../../stage/pacer.ts";
 import { type Stage, StageStream } from "../../stage/stage_stream.ts";
-import { openNalReader } from "./open_reader.ts";
+import { UnitInput } from "./unit_input.ts";
 
 /**
  * Splits H.264 bytes, in chunks of any size, into NAL units that own their
@@ -25,12 +26,12 @@ export class NalStream extends StageStream<Uint8Array, Nal> {
    * @throws {DecodeError} If `options.description` is not an avcC record.
    */
   constructor(options: NalStreamOptions = {}) {
-    super(createNalStage(options), "bytes");
+    super(createNalStage(checkOptions(options, DECODER_RULES)), "bytes");
   }
 }
 
 function createNalStage(options: NalStreamOptions): Stage<Uint8Array, Nal> {
-  const reader = openNalReader(options);
+  const reader = new UnitInput(options);
   const stage = {
     work: 0,
     push: (bytes: Uint8Array): void =>
@@ -39,7 +40,8 @@ function createNalStage(options: NalStreamOptions): Stage<Uint8Array, Nal> {
     next(): Nal | "needs-input" | "pending" {
       const nal = reader.next();
       if (nal === "unit") return "pending";
-      if (nal === "end" && reader.refusal) throw reader.refusal;
+      const refusal = reader.takeRefusal();
+      if (refusal) throw refusal;
       if (typeof nal === "string") return "needs-input";
       stage.work += workOfBytes(nal.data.length);
       return { ...nal, data: nal.data.slice() };

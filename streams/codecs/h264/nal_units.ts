@@ -1,25 +1,24 @@
 /** The NAL units of any input that holds H.264. @module */
 import type { DamageSink } from "../../../core/process/simple_codec.ts";
 import { DecodeError } from "../../../core/errors.ts";
-import { FormatSniffer } from "../../../core/recognise.ts";
-import { makeNal, type Nal } from "../../../core/h264/nal.ts";
+import type { Nal } from "../../../core/h264/nal.ts";
 import { DEFAULT_LIMITS } from "../../../core/limits.ts";
+import type { TrackConfig } from "../../../core/process/packet.ts";
 import { unknownIfDamaged } from "../../input/probe.ts";
 import {
   type ByteSource,
-  containerOf,
   openSource,
   type SourceOptions,
   type VideoSource,
 } from "../../input/sources/source.ts";
 import {
-  openTrack,
   PACKETS_FOR_FRAME_RATE,
   rateOf,
   type Track,
 } from "../../input/track.ts";
-import { openNalReader } from "./open_reader.ts";
 import { type CaptureOptions, toBytes } from "../../decode/options.ts";
+import { openTrack, wrapperOf } from "../../input/open.ts";
+import { UnitInput } from "./unit_input.ts";
 
 /** Among fewer times, the gaps that reordering leaves may be the usual step. */
 const FEWEST_TIMES = 10;
@@ -67,16 +66,15 @@ type OpenUnits = Omit<Units, "close"> & Partial<Units>;
 /** Tells a container, a packet capture and a raw stream apart by content. */
 async function recognise(
   source: ByteSource,
-  { rtp }: CaptureOptions,
+  { rtp, fetch, signal }: CaptureOptions & SourceOptions,
   onDamage: DamageSink,
 ): Promise<OpenUnits> {
-  const format = await containerOf(source);
-  if (format) {
-    return unitsOf(await openTrack(source, format, DEFAULT_LIMITS), onDamage);
+  const format = await wrapperOf(source);
+  if (!format) return { nals: split(chunksOf(source.stream())) };
+  if (format !== "capture") {
+    const context = { fetch, signal, limits: DEFAULT_LIMITS, spend(): void {} };
+    return unitsOf(await openTrack(source, format, context), onDamage);
   }
-  const sniffer = new FormatSniffer();
-  sniffer.push(await source.read(0, 12));
-  if (!sniffer.isCapture) return { nals: split(chunksOf(source.stream())) };
   const { AccessUnitStream, CaptureStream } = await import("../../rtp/mod.ts");
   const units = source.stream().pipeThrough(new CaptureStream())
     .pipeThrough(new AccessUnitStream({ ...rtp, maxDelay: Infinity }));
@@ -98,17 +96,22 @@ function otherCodec(name: string): DecodeError {
 }
 
 function unitsOf(track: Track, onDamage: DamageSink): OpenUnits {
-  if (track.bitstream !== "h264") {
+  if (track.config.codec !== "h264") {
     track.close();
-    throw otherCodec(track.bitstream);
+    throw otherCodec(track.config.codec);
   }
   let rate: Promise<number | undefined> | undefined;
   const packetRate = (): Promise<number | undefined> =>
     rate ??= track.packetRate().catch(unknownIfDamaged);
   async function* nals(): AsyncGenerator<Nal> {
+    const units = new UnitInput({});
+    let config: TrackConfig | undefined;
     for (let count = 1, packet; (packet = await track.next()); count++) {
       if (packet.loss) onDamage(packet.loss);
-      for (const unit of packet.units) yield makeNal(unit);
+      if (packet.config !== config) {
+        yield* units.configure(config = packet.config);
+      }
+      yield* units.unitsOf(packet);
       // Sooner this may use up packets, and later a stream has forgotten them.
       if (count === PACKETS_FOR_FRAME_RATE) await packetRate();
     }
@@ -134,7 +137,7 @@ async function* chunksOf<T>(
 }
 
 async function* split(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Nal> {
-  const reader = openNalReader({});
+  const reader = new UnitInput({});
   function* drain(): Generator<Nal> {
     for (let nal; typeof (nal = reader.next()) === "object";) yield nal;
   }
@@ -144,5 +147,6 @@ async function* split(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Nal> {
   }
   reader.end();
   yield* drain();
-  if (reader.refusal) throw reader.refusal;
+  const refusal = reader.takeRefusal();
+  if (refusal) throw refusal;
 }

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { isOfOldX264 } from "../../../core/h264/x264.ts";
 import { H264Decoder } from "../../../mod.ts";
 import { digestStream } from "../../../verify/conformance/digest.ts";
-import { ParameterSets } from "./inspector.ts";
+import { makeNal } from "../../../core/h264/nal.ts";
+import { SliceReader } from "../../../core/h264/slice_reader.ts";
 import { readFrames } from "../../image/mod.ts";
 import {
   annexB,
@@ -98,10 +99,16 @@ Deno.test("a seek in a container does not lose the signature", async () => {
 });
 
 Deno.test("a seek into another sequence leaves the signature behind", () => {
-  const sets = new ParameterSets();
-  const verdicts = [OLD, [], unsigned(OLD), unsigned(NEW)].map((units) => {
-    sets.note({ units });
-    return sets.oldX264;
-  });
-  assert.deepEqual(verdicts, [true, true, true, false]);
+  const verdictAfter = (skipped, units) => {
+    const slices = new SliceReader(() => {});
+    for (const unit of skipped) slices.skip(makeNal(unit));
+    for (const unit of units) {
+      slices.read(makeNal(unit));
+      const slice = slices.take();
+      if (slice) return slice.oldX264;
+    }
+  };
+  assert.equal(verdictAfter(OLD, unsigned(OLD)), true);
+  assert.equal(verdictAfter([...OLD, ...unsigned(OLD)], unsigned(OLD)), true);
+  assert.equal(verdictAfter([...OLD, ...unsigned(NEW)], unsigned(NEW)), false);
 });

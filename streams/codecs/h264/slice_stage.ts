@@ -34,7 +34,9 @@ export class SliceStage implements Stage<Nal, Slice> {
   next(): Slice | "needs-input" {
     const slice = this.#reader.take();
     this.#gaveSlice ||= slice !== undefined;
-    if (this.#flushed && !this.#gaveSlice) throw this.#events.explainSilence();
+    if (this.#flushed && !this.#gaveSlice) {
+      throw this.#events.explainSilence("H.264");
+    }
     return slice ?? "needs-input";
   }
 }

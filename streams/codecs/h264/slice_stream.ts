@@ -1,7 +1,11 @@
 import type { Nal } from "../../../core/h264/nal.ts";
 import type { Slice } from "../../../core/h264/slice_reader.ts";
+import { checkOptions } from "../../decode/option_rules.ts";
 import { LazyStage } from "../../stage/lazy_stage.ts";
-import { checkOptions, type SliceStreamOptions } from "../../decode/options.ts";
+import {
+  DECODER_RULES,
+  type SliceStreamOptions,
+} from "../../decode/options.ts";
 import { StageStream } from "../../stage/stage_stream.ts";
 
 /**
@@ -24,7 +28,7 @@ import { StageStream } from "../../stage/stage_stream.ts";
 export class SliceStream extends StageStream<Nal, Slice> {
   /** Makes the stream. */
   constructor(options: SliceStreamOptions = {}) {
-    checkOptions(options);
+    checkOptions(options, DECODER_RULES);
     const stage = new LazyStage<Nal, Slice>(async () =>
       new (await import("./slice_stage.ts")).SliceStage(options)
     );

@@ -1,16 +1,20 @@
 /** What a picture needs, and whether it may have that. @module */
+import { CODECS } from "../../../core/codecs.ts";
 import type { PictureHeader } from "../../../core/process/simple_codec.ts";
 import { DecodeError } from "../../../core/errors.ts";
 import {
   type AllLimits,
+  DEFAULT_LIMITS,
   type Limits,
   pastLimit,
 } from "../../../core/limits.ts";
-import type { StreamInfo } from "../../decode/probe.ts";
-import type { CodecKit } from "./kit.ts";
+import type { StreamInfo } from "../../../core/process/stream_info.ts";
+import type { SimpleCodec } from "./parts.ts";
 
 /** A packet lies in a buffer that grows by doubling, and again in the module. */
 const PACKET_COPIES = 3;
+/** None of these codecs can code a longer side. */
+const MAX_SIDE = 2 ** 18;
 
 /** The limits for gathering a packet, before its headers can be judged. */
 export function framingLimits(limits: AllLimits): AllLimits {
@@ -37,21 +41,23 @@ export function framingError(
  * has the limits that the caller set.
  */
 export function refusalOf(
-  kit: CodecKit,
+  codec: SimpleCodec,
   header: PictureHeader,
   packetBytes: number,
   limits: AllLimits,
   given: Limits,
 ): DecodeError | undefined {
   if (header.unsupported) {
-    const reason = `Cannot decode ${kit.title} with ${header.unsupported}`;
+    const reason = `Cannot decode ${
+      CODECS[codec.id].title
+    } with ${header.unsupported}`;
     return new DecodeError("unsupported", reason);
   }
   const { width, height } = header.metadata.coded;
   const memory = header.memory + PACKET_COPIES * packetBytes;
   const picture = `A picture of ${width}x${height}`;
   const isExempt = typeof given.maxPixels !== "number" &&
-    kit.isExempt?.(header, packetBytes);
+    codec.isExempt?.(header, packetBytes);
   const needs = [
     ["maxWidth", width, picture],
     ["maxHeight", height, picture],
@@ -65,7 +71,7 @@ export function refusalOf(
 
 /** What `probe` says of a stream with this picture. */
 export function describe(
-  { codec }: CodecKit,
+  { id }: SimpleCodec,
   header: PictureHeader,
   packetBytes: number,
   limits: AllLimits,
@@ -75,7 +81,7 @@ export function describe(
   const largest = Math.min(coded.width * coded.height, limits.maxUnitBytes);
   const { rotation = 0, flip = false } = header;
   return {
-    codec,
+    codec: CODECS[id].codec,
     codecString: header.codecString,
     profile: header.profile,
     level: null,
@@ -89,4 +95,18 @@ export function describe(
     memory: header.memory + PACKET_COPIES * Math.max(packetBytes, largest),
     ...(rotation !== 0 || flip) && { rotation, flip },
   };
+}
+
+/** The most bytes that a decoder holds for any stream within `limits`. */
+export function memoryWithin(codec: SimpleCodec, limits: AllLimits): number {
+  const { maxWidth, maxHeight, maxPixels, maxUnitBytes, maxMemory } = limits;
+  const isDefault = maxPixels === DEFAULT_LIMITS.maxPixels;
+  let most = isDefault ? codec.exemptMemory ?? 0 : 0;
+  // Borders and rounding make any shape a candidate for the worst.
+  const widest = Math.min(maxWidth, maxPixels, MAX_SIDE);
+  for (let width = 16; width - 15 <= widest; width += 16) {
+    const height = Math.min(maxHeight, maxPixels / (width - 15), MAX_SIDE);
+    most = Math.max(most, codec.memoryUpTo(width, Math.ceil(height)));
+  }
+  return Math.min(most + PACKET_COPIES * maxUnitBytes, maxMemory);
 }

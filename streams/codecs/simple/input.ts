@@ -5,9 +5,10 @@ import type {
   FramingSink,
 } from "../../../core/process/simple_codec.ts";
 import { type AllLimits, pastLimit } from "../../../core/limits.ts";
+import type { Packet } from "../../../core/process/packet.ts";
 import { Queue } from "../../../core/queue.ts";
-import type { Framing } from "../kits.ts";
-import type { CodecKit } from "./kit.ts";
+import type { DecoderOptions } from "../../decode/options.ts";
+import type { SimpleCodec } from "./parts.ts";
 
 /** Bounds the search of one call. */
 const PIECE_BYTES = 256 * 1024;
@@ -27,7 +28,8 @@ export class PacketInput {
   /** Bytes that are used up since the last `reset`. */
   offset = 0;
   /** Absent where each chunk is a packet. */
-  readonly #framer: Framer | undefined;
+  #framer: Framer | undefined;
+  readonly #keepsEmpty: boolean;
   readonly #maxUnitBytes: number;
   readonly #report: FramingSink;
   #items = new Queue<Item>();
@@ -37,14 +39,13 @@ export class PacketInput {
   #stamps: { readonly offset: number; readonly timestamp: number }[] = [];
 
   constructor(
-    kit: CodecKit,
+    codec: SimpleCodec,
     limits: AllLimits,
-    framing: Framing,
+    options: DecoderOptions,
     report: FramingSink,
   ) {
-    this.#framer = framing === "bytes"
-      ? kit.createFramer(limits, report)
-      : undefined;
+    this.#framer = codec.createFramer?.(limits, report, options);
+    this.#keepsEmpty = codec.hasEmptyPictures ?? false;
     this.#maxUnitBytes = limits.maxUnitBytes;
     this.#report = report;
   }
@@ -55,6 +56,13 @@ export class PacketInput {
     if (endsPacket && this.#framer && !this.#framer.eager) {
       this.#items.push("packet");
     }
+  }
+
+  /** Queues a packet. From then on the input is packets. */
+  pushPacket({ data, timestamp }: Packet): void {
+    this.#framer = undefined;
+    // An empty packet stands for a dropped frame, in most codecs.
+    if (data.length > 0 || this.#keepsEmpty) this.push(data, timestamp);
   }
 
   /** Queues a mark, which `next` gives when it gets there. */
@@ -86,8 +94,13 @@ export class PacketInput {
     return "pending";
   }
 
-  /** The time that was given for the first picture to begin at `byteOffset`. */
-  takeTimestamp(byteOffset: number): number | undefined {
+  /** Where a packet lies. An offset within a container's payload would mislead. */
+  locate({ byteOffset }: CodedPacket): number | undefined {
+    return this.#framer && byteOffset;
+  }
+
+  /** The time that was given for the first picture to begin with this packet. */
+  takeTimestamp({ byteOffset }: CodedPacket): number | undefined {
     const later = this.#stamps.findIndex(({ offset }) => offset > byteOffset);
     return this.#stamps.splice(0, later < 0 ? Infinity : later).pop()
       ?.timestamp;

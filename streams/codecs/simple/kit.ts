@@ -1,32 +1,50 @@
+/** Makes the kit of a codec that has one picture to a packet, in order. @module */
+import { DecodeError } from "../../../core/errors.ts";
+import type { Inspector, TrackConfig } from "../../../core/process/packet.ts";
 import type {
-  Codec,
-  Framer,
-  FramingSink,
   HeaderReader,
-  PictureDecoder,
   PictureHeader,
 } from "../../../core/process/simple_codec.ts";
-import type { AllLimits } from "../../../core/limits.ts";
-import type { DecoderOptions } from "../../decode/options.ts";
+import type { CodecKit } from "../kits.ts";
+import { memoryWithin } from "./admission.ts";
+import type { SimpleCodec } from "./parts.ts";
+import { SimpleProbe } from "./probe.ts";
+import { SimpleProcess } from "./process.ts";
 
-/** Joins the `core/` and `hw/` parts of one codec. See `core/process/simple_codec.ts`. */
-export interface CodecKit<Header extends PictureHeader = PictureHeader> {
-  readonly codec: Codec;
-  /** What to call it in a message. */
-  readonly title: string;
-  /**
-   * For input that is a stream of bytes; a container or RTP has cut its packets
-   * already. It reports and drops a packet of more than `maxUnitBytes`.
-   */
-  createFramer(limits: AllLimits, report: FramingSink): Framer;
-  /**
-   * `options.description` has the headers that a container keeps apart.
-   *
-   * @throws {DecodeError} If those cannot be read.
-   */
-  createReader(options: DecoderOptions): HeaderReader<Header>;
-  /** Whether a picture may pass the default `maxPixels`. One that is set holds. */
-  isExempt?(header: Header, packetBytes: number): boolean;
-  /** Loads the module, and the software path if `options.entropy` asks for it. */
-  load(options: DecoderOptions): Promise<() => PictureDecoder<Header>>;
+/** The kit of `codec`. */
+export function simpleKit(codec: SimpleCodec): CodecKit {
+  return {
+    createInspector: () => createInspector(codec),
+    createProbe: (options) => new SimpleProbe(codec, options),
+    async load(options) {
+      const create = await codec.load(options);
+      return (host) => new SimpleProcess(codec, create, options, host);
+    },
+    planMemory: (limits) => memoryWithin(codec, limits),
+  };
+}
+
+function createInspector(codec: SimpleCodec): Inspector {
+  let reader: HeaderReader<PictureHeader> | undefined;
+  let current: TrackConfig | undefined;
+  return ({ config, data }) => {
+    const hasPicture = data.length > 0 || codec.hasEmptyPictures === true;
+    if (!hasPicture) return { hasPicture, reference: true };
+    if (codec.intraOnly) {
+      return { hasPicture, entry: "intra", reference: false };
+    }
+    let header;
+    try {
+      if (config !== current) {
+        [current, reader] = [config, undefined];
+        reader = codec.createReader({ description: config.description });
+      }
+      header = reader?.read(data);
+    } catch (error) {
+      // The decoder will tell of it.
+      if (!(error instanceof DecodeError)) throw error;
+    }
+    const entry = header?.type === "I" ? "intra" : undefined;
+    return { hasPicture, entry, reference: header?.reference ?? true };
+  };
 }

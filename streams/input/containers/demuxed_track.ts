@@ -4,21 +4,28 @@ import {
   EncodedPacketSink,
   type InputVideoTrack,
 } from "mediabunny";
+import type { Bitstream } from "../../../core/codecs.ts";
 import type { ColorSpace } from "../../../core/color_space.ts";
 import { DecodeError } from "../../../core/errors.ts";
-import type { ContainerFormat } from "../../../core/recognise.ts";
+import {
+  type Inspector,
+  MAX_REORDERED_PACKETS,
+  type Packet,
+  type TrackConfig,
+} from "../../../core/process/packet.ts";
+import type { ContainerFormat } from "../../../core/signatures.ts";
 import type { Presentation } from "../../frame/frame.ts";
 import { toBytes } from "../../decode/options.ts";
 import { type DemuxedFormat, Demuxer, quietly } from "./demuxer.ts";
 import { type Edit, type Mp4Track, readMp4Index } from "./mp4_index.ts";
 import { withOutline } from "./outline.ts";
-import { MAX_REORDERED_PACKETS, type Packet, Unpacker } from "../packet.ts";
 import { unsupportedCodec } from "./refusals.ts";
 import type { ByteSource, CheckedSource } from "../sources/source.ts";
 import {
   PACKETS_FOR_FRAME_RATE,
   rateOf,
   type Track,
+  type TrackContext,
   WHOLE_TRACK,
 } from "../track.ts";
 import {
@@ -32,8 +39,6 @@ import { cleanTransportStream } from "./transport_stream.ts";
 
 /** How many false key frames a seek steps back over, before it gives up. */
 const MAX_STEPS_BACK = 1024;
-/** A tiny index can list billions of empty samples. */
-const MAX_EMPTY_PACKETS = 4096;
 const MAX_HIDDEN_PACKETS = 2 ** 20;
 
 /** Where the packets of a track are, and what their container says of them. */
@@ -45,7 +50,7 @@ interface Parts {
   readonly first: EncodedPacket;
   readonly mp4: Mp4Track | undefined;
   readonly edits: readonly Edit[];
-  readonly unpacker: Unpacker;
+  readonly codec: Bitstream;
   readonly description: Uint8Array | undefined;
   readonly ticksPerSecond: number;
   readonly presentation: Presentation;
@@ -53,7 +58,14 @@ interface Parts {
 }
 
 /** See `openTrack`. */
-export async function openDemuxedTrack(
+export function opener(
+  format: DemuxedFormat,
+): (source: ByteSource, context: TrackContext) => Promise<Track> {
+  return (source, { limits }) =>
+    openDemuxedTrack(source, format, limits.maxBufferBytes);
+}
+
+async function openDemuxedTrack(
   source: ByteSource,
   format: DemuxedFormat,
   limit: number,
@@ -98,8 +110,8 @@ export async function openDemuxedTrack(
           edits: mp4?.edits
             ? await alignEdits(mp4, mp4.edits, sink)
             : [WHOLE_TRACK],
-          unpacker: await Unpacker.open(bitstream, headers),
-          description: description && toBytes(description),
+          codec: bitstream,
+          description: headers ?? (description && toBytes(description)),
           ticksPerSecond: await track.getTimeResolution(),
           presentation: await presentationOf(track),
           file,
@@ -172,8 +184,7 @@ function micros(seconds: number): number {
 
 class DemuxedTrack implements Track {
   readonly format: ContainerFormat;
-  readonly bitstream: Track["bitstream"];
-  readonly headers: Uint8Array | undefined;
+  config: TrackConfig;
   readonly edits: readonly Edit[];
   readonly start: number;
   readonly presentation: Presentation;
@@ -181,14 +192,13 @@ class DemuxedTrack implements Track {
   /** The packet that was given last, or else the one to give next. */
   #cursor: EncodedPacket;
   #given = false;
-  #emptyPackets = 0;
 
   constructor(parts: Parts) {
     this.#parts = parts;
     this.#cursor = parts.first;
     this.format = parts.format;
-    this.bitstream = parts.unpacker.bitstream;
-    this.headers = parts.unpacker.headers;
+    this.config = { codec: parts.codec };
+    this.#unpack(parts.first);
     this.edits = parts.edits;
     const [{ from, shift }] = parts.edits;
     this.start = Math.max(from, micros(parts.first.timestamp)) + shift;
@@ -220,24 +230,18 @@ class DemuxedTrack implements Track {
       this.#cursor = next;
     }
     this.#given = true;
-    const packet = this.#unpack(this.#cursor);
-    if (this.#parts.unpacker.hasPicture(packet)) this.#emptyPackets = 0;
-    else if (++this.#emptyPackets > MAX_EMPTY_PACKETS) {
-      const reason = `The ${demuxer.name} lists frames that hold no picture`;
-      throw new DecodeError("invalid", reason);
-    }
-    return packet;
+    return this.#unpack(this.#cursor);
   }
 
   rewind(): void {
     this.#moveTo(this.#parts.first);
   }
 
-  async skipTowards(time: number): Promise<boolean> {
-    const { demuxer, sink, ticksPerSecond, unpacker } = this.#parts;
+  async skipTowards(time: number, inspect: Inspector): Promise<boolean> {
+    const { demuxer, sink, ticksPerSecond } = this.#parts;
     if (!demuxer.seekable) return false;
     const { sequenceNumber } = this.#cursor;
-    const { record, lengthSize } = unpacker;
+    const { config } = this;
     // Past the end, and without a time that is too large to count ticks in.
     let seconds = Math.min(time / 1e6, 1e9);
     let refreshes = 0;
@@ -249,7 +253,7 @@ class DemuxedTrack implements Track {
           if (!(error instanceof DecodeError)) throw error;
         });
       if (!key || key.sequenceNumber <= sequenceNumber) break;
-      const { entry } = this.#unpack(key);
+      const { entry } = inspect(this.#unpack(key));
       // A gradual refresh is complete by the time that the next one begins.
       if (entry === "intra" || entry === "refresh" && ++refreshes === 2) {
         this.#moveTo(key);
@@ -257,7 +261,7 @@ class DemuxedTrack implements Track {
       }
       seconds = key.timestamp - Math.max(1 / ticksPerSecond, 1e-6);
     }
-    Object.assign(unpacker, { record, lengthSize });
+    this.config = config;
     return false;
   }
 
@@ -293,19 +297,20 @@ class DemuxedTrack implements Track {
   #moveTo(packet: EncodedPacket): void {
     this.#cursor = packet;
     this.#given = false;
-    this.#parts.unpacker.record = undefined;
   }
 
   #unpack({ data, timestamp, type, sequenceNumber }: EncodedPacket): Packet {
     const description = this.#parts.mp4?.descriptions
       .findLast(({ sample }) => sample <= sequenceNumber)?.record ??
       this.#parts.description;
-    const { unpacker } = this.#parts;
-    return unpacker.unpack(
+    if (description !== this.config.description) {
+      this.config = { codec: this.config.codec, description };
+    }
+    return {
+      config: this.config,
       data,
-      micros(timestamp),
-      type === "key",
-      description,
-    );
+      timestamp: micros(timestamp),
+      key: type === "key",
+    };
   }
 }

@@ -1,4 +1,5 @@
 /** The errors for containers without video that can be decoded. @module */
+import { unsupportedFormat } from "../../../core/codecs.ts";
 import { DecodeError } from "../../../core/errors.ts";
 
 /** By mediabunny's name, MP4's sample entry, Matroska's CodecID or AVI's FourCC. */
@@ -24,10 +25,7 @@ export function unsupportedCodec(id: string): DecodeError {
   const name = known
     ? known[1] || id.toUpperCase()
     : `"${id.slice(0, 40).replace(/[^ -~]/g, "?")}"`;
-  return new DecodeError(
-    "unsupported",
-    `Cannot decode ${name} video: expected H.264, JPEG, H.263 or Theora`,
-  );
+  return unsupportedFormat(`${name} video`);
 }
 
 /** The error for a `container` that has audio or the like, but no video. */

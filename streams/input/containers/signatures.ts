@@ -1,4 +1,4 @@
-import type { Bitstream } from "../../codecs/kits.ts";
+import type { Bitstream } from "../../../core/codecs.ts";
 
 /** The codec of a first sample, for a container that does not name it plainly. */
 export function bitstreamIn(data: ArrayLike<number>): Bitstream | undefined {

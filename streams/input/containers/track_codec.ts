@@ -1,6 +1,6 @@
 /** Tells the codec of a track that mediabunny has found. @module */
 import type { InputVideoTrack } from "mediabunny";
-import type { Bitstream } from "../../codecs/kits.ts";
+import type { Bitstream } from "../../../core/codecs.ts";
 import { bitstreamIn } from "./signatures.ts";
 import type { ByteSource } from "../sources/source.ts";
 

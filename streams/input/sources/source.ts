@@ -1,8 +1,4 @@
 /** The places that a video's bytes come from, behind one interface. @module */
-import {
-  type ContainerFormat,
-  FormatSniffer,
-} from "../../../core/recognise.ts";
 import { type Limits, limitsOf } from "../../../core/limits.ts";
 import { toBytes } from "../../decode/options.ts";
 import { StreamSource } from "./stream_source.ts";
@@ -119,17 +115,6 @@ export async function openSource(
     bytes.length,
     (start, end) => Promise.resolve(bytes.subarray(start, end)),
   );
-}
-
-/** The container of `source`, if it has one that can be read. */
-export async function containerOf(
-  source: ByteSource,
-): Promise<ContainerFormat | undefined> {
-  const sniffer = new FormatSniffer();
-  // A live stream's first picture may be tiny, and must not wait for more.
-  sniffer.push(await source.read(0, 12));
-  if (!sniffer.decided) sniffer.push(await source.read(12, 1024));
-  return sniffer.isOgg ? "ogg" : sniffer.container();
 }
 
 async function openFile(file: DenoFile, limit: number): Promise<ByteSource> {

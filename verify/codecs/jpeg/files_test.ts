@@ -5,8 +5,8 @@ import { decode as decodePng } from "fast-png";
 import { Marker } from "../../../core/jpeg/markers.ts";
 import fixtures from "../../../fixtures/jpeg/jpeg.json" with { type: "json" };
 import { DecodeStream, JpegDecoder } from "../../../mod.ts";
-import { openPacketDecoder } from "../../../streams/codecs/kits.ts";
-import { createCounters } from "../../../streams/decode/controls.ts";
+import { openEngine } from "../../../streams/codecs/kits.ts";
+import { DecoderContext } from "../../../streams/decode/context.ts";
 import { thumbnail } from "../../../streams/image/mod.ts";
 import { chunked, fixture } from "../../../streams/test_support.ts";
 import { Dice, times } from "../../harness/dice.ts";
@@ -124,13 +124,13 @@ Deno.test("two fields in one packet are woven", async () => {
         extra: segment(Marker.APP0, [...ascii("AVI1"), field]),
       })
     );
-    const decoder = await openPacketDecoder(
-      "jpeg",
-      {},
-      createCounters(),
-      "packets",
-    );
-    decoder.push(concat(...fields));
+    const decoder = await openEngine("jpeg", new DecoderContext({}));
+    decoder.pushPacket({
+      config: { codec: "jpeg" },
+      data: concat(...fields),
+      timestamp: 0,
+      key: true,
+    });
     const frame = decoder.next();
     decoder.dispose();
     assert.deepEqual([frame.height, frame.metadata().fieldOrder], [22, order]);

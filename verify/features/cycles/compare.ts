@@ -13,7 +13,7 @@ import { createSliceDataParser } from "../../../core/h264/software/slice_data.ts
 import { Bus } from "../../../hw/cycles/bus.ts";
 import { createIpParser } from "../../../hw/cycles/host.ts";
 import { missingTools, parseSlice } from "../../../hw/cycles/support.ts";
-import { openNalReader } from "../../../streams/codecs/h264/open_reader.ts";
+import { NalReader } from "../../../core/h264/nal_reader.ts";
 import {
   addressOf,
   recordDifference,
@@ -52,7 +52,7 @@ export class Comparison {
 
   /** Compares every slice of an Annex B stream that the model takes. */
   stream(bytes: Uint8Array): this {
-    const nals = openNalReader({});
+    const nals = new NalReader();
     const reader = new SliceReader(() => {});
     nals.push(bytes);
     nals.end();

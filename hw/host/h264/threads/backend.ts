@@ -5,15 +5,15 @@
  */
 import {
   type Backend,
-  type Later,
   type PictureJob,
   type SliceJob,
   type SliceResult,
   Structure,
   type SurfaceFormat,
-  type Threads,
 } from "../../../../core/h264/backend.ts";
 import type { Plane } from "../../../../core/picture.ts";
+import type { Later } from "../../../../core/process/delivery.ts";
+import type { Threads } from "../../../../core/process/process.ts";
 import { LazyModule } from "../../lazy_module.ts";
 import { embeddedLoader } from "../../wasm.ts";
 import { sizeOfJob, writeJob } from "../job.ts";

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { Later } from "../../../../core/h264/backend.ts";
+import type { Later } from "../../../../core/process/delivery.ts";
 import { align } from "../../wasm.ts";
 import * as layout from "./layout.ts";
 import type { Team } from "./team.ts";

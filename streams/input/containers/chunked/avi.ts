@@ -5,21 +5,12 @@
  *
  * @module
  */
-import type { Bitstream } from "../../../codecs/kits.ts";
+import { type Bitstream, findCodec } from "../../../../core/codecs.ts";
 import { viewOf } from "../mp4_index.ts";
 import { noVideo, unsupportedCodec } from "../refusals.ts";
 import { bitstreamIn } from "../signatures.ts";
 import { type Chunk, fourCcAt, type Grammar } from "./reader.ts";
 import type { Sample, SampleParser } from "./samples.ts";
-
-/** By biCompression. Makers have many more, which only the first sample tells. */
-const BITSTREAMS: readonly (readonly [RegExp, Bitstream])[] = [
-  [/^(mjp[ga]|jpeg|jpgl|ijpg|avrn|avdj|dmb1|acdv|qivg|slmj)$/i, "jpeg"],
-  [/^([hxtlmu]263|vx1k)$/i, "h263"],
-  [/^flv1$/i, "sorenson"],
-  [/^theo$/i, "theora"],
-  [/^([hxqv]264|avc1|davc|smv2|vssh|gavc|umsv)$/i, "h264"],
-];
 
 const UNCOMPRESSED = "uncompressed";
 const LISTS = /^(RIFF|LIST)$/;
@@ -136,7 +127,9 @@ export class AviParser implements SampleParser {
     if (id === "strf" && data.length >= STRF_BYTES) {
       const codec = word(16) === 0 ? UNCOMPRESSED : fourCcAt(data, 16);
       video.codec = codec;
-      video.bitstream = BITSTREAMS.find(([known]) => known.test(codec))?.[1];
+      video.bitstream = findCodec(({ containerIds }) =>
+        containerIds.test(codec)
+      );
       if (!this.#chosen || video.bitstream && !this.#chosen.bitstream) {
         this.#chosen = video;
       }

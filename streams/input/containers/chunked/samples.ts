@@ -1,5 +1,5 @@
 /** What the AVI and FLV parsers have in common. @module */
-import type { Bitstream } from "../../../codecs/kits.ts";
+import type { Bitstream } from "../../../../core/codecs.ts";
 import type { Chunk, Grammar } from "./reader.ts";
 
 /** A coded picture. Its bytes are valid until the next chunk is read. */

@@ -1,14 +1,16 @@
 /** The video of an AVI or FLV file, which is read front to back. @module */
+import { CODECS } from "../../../../core/codecs.ts";
 import { DecodeError } from "../../../../core/errors.ts";
 import { type AllLimits, pastLimit } from "../../../../core/limits.ts";
+import type { Packet, TrackConfig } from "../../../../core/process/packet.ts";
 import type { Presentation } from "../../../frame/frame.ts";
-import { type Packet, Unpacker } from "../../packet.ts";
 import { noVideo } from "../refusals.ts";
 import type { ByteSource } from "../../sources/source.ts";
 import {
   PACKETS_FOR_FRAME_RATE,
   rateOf,
   type Track,
+  type TrackContext,
   WHOLE_TRACK,
 } from "../../track.ts";
 import { AviParser } from "./avi.ts";
@@ -28,7 +30,13 @@ interface Parts {
 type Admitted = Sample & { readonly refusal?: DecodeError };
 
 /** See `openTrack`. */
-export async function openChunkedTrack(
+export function opener(
+  format: Parts["format"],
+): (source: ByteSource, context: TrackContext) => Promise<Track> {
+  return (source, { limits }) => openChunkedTrack(source, format, limits);
+}
+
+async function openChunkedTrack(
   source: ByteSource,
   format: Parts["format"],
   limits: AllLimits,
@@ -39,12 +47,7 @@ export async function openChunkedTrack(
   const parts = { format, source, chunks, parser, limits };
   try {
     const first = await readSample(parts);
-    if (first) {
-      const { bitstream, record } = first;
-      const headers = bitstream === "theora" ? record : undefined;
-      const unpacker = await Unpacker.open(bitstream, headers);
-      return new ChunkedTrack(parts, unpacker, first);
-    }
+    if (first) return new ChunkedTrack(parts, first);
     if (!parser.hasVideo && !chunks.cut) throw noVideo(grammar.name);
     const reason = `The ${grammar.name} ends before its first frame`;
     throw new DecodeError("truncated", reason);
@@ -75,26 +78,25 @@ async function readSample(
 
 class ChunkedTrack implements Track {
   readonly format: Track["format"];
-  readonly bitstream: Track["bitstream"];
-  readonly headers: Track["headers"];
+  config: TrackConfig;
+  readonly decodingTimes: boolean;
   readonly edits = [WHOLE_TRACK];
   readonly start: number;
   readonly presentation: Presentation;
   readonly #parts: Parts;
-  readonly #unpacker: Unpacker;
   #first: Admitted | undefined;
   /** Those of the first few packets, in seconds. */
   readonly #times: number[] = [];
   #lastTime = 0;
   #damaged = false;
 
-  constructor(parts: Parts, unpacker: Unpacker, first: Admitted) {
+  constructor(parts: Parts, first: Admitted) {
     this.#parts = parts;
-    this.#unpacker = unpacker;
     this.#first = first;
     this.format = parts.format;
-    this.bitstream = first.bitstream;
-    this.headers = unpacker.headers;
+    this.config = { codec: first.bitstream, description: first.record };
+    this.decodingTimes = parts.format === "avi" &&
+      !!CODECS[first.bitstream].configBox;
     this.start = first.timestamp;
     this.presentation = {
       rotation: 0,
@@ -113,17 +115,11 @@ class ChunkedTrack implements Track {
     if (this.#times.length < PACKETS_FOR_FRAME_RATE) {
       this.#times.push(this.#lastTime);
     }
-    let loss = this.#takeDamage() ?? sample.refusal;
-    try {
-      return { ...this.#unpacker.unpack(data, timestamp, key, record), loss };
-    } catch (error) {
-      // An avcC record is broken. The one before it may still fit.
-      if (!(error instanceof DecodeError)) throw error;
-      if (!this.#unpacker.record) throw error;
-      this.#unpacker.record = record;
-      loss ??= error;
-      return { ...this.#unpacker.unpack(data, timestamp, key, record), loss };
+    const loss = this.#takeDamage() ?? sample.refusal;
+    if (record !== this.config.description) {
+      this.config = { codec: this.config.codec, description: record };
     }
+    return { config: this.config, data, timestamp, key, loss };
   }
 
   truncation(): Promise<DecodeError | undefined> {

@@ -1,29 +1,25 @@
-/**
- * The video of an Ogg file, for `probe` and for frames by their time.
- * `DecodeStream` needs none of this: it frames the bytes itself.
- *
- * @module
- */
+/** The Theora video of an Ogg file. @module */
 import { DecodeError } from "../../../../core/errors.ts";
 import type { AllLimits } from "../../../../core/limits.ts";
+import type { Packet, TrackConfig } from "../../../../core/process/packet.ts";
 import {
   headerTypeOf,
   IDENTIFICATION_HEADER,
   isFramePacket,
   isKeyFrame,
+  laceHeaders,
   SETUP_HEADER,
 } from "../../../../core/theora/identification.ts";
 import type { Presentation } from "../../../frame/frame.ts";
-import type { Packet } from "../../packet.ts";
 import type { ByteSource } from "../../sources/source.ts";
-import { type Track, WHOLE_TRACK } from "../../track.ts";
+import { type Track, type TrackContext, WHOLE_TRACK } from "../../track.ts";
 import { findEnd } from "./end.ts";
 import { OggReader } from "./reader.ts";
 
 /** See `openTrack`. */
 export async function openOggTrack(
   source: ByteSource,
-  limits: AllLimits,
+  { limits }: TrackContext,
 ): Promise<Track> {
   const track = new OggTrack(source, limits);
   try {
@@ -37,8 +33,7 @@ export async function openOggTrack(
 
 class OggTrack implements Track {
   readonly format = "ogg";
-  readonly bitstream = "theora";
-  readonly headers = undefined;
+  config: TrackConfig = { codec: "theora" };
   readonly edits = [WHOLE_TRACK];
   readonly presentation: Presentation = {
     rotation: 0,
@@ -53,8 +48,8 @@ class OggTrack implements Track {
   #findEnd: (() => Promise<number | undefined>) | undefined;
   readonly #limits: AllLimits;
   #first: Packet | undefined;
-  /** The identification and setup headers of the current link. */
-  #linkHeaders: readonly Uint8Array[] = [];
+  /** The identification header of the current link. */
+  #identification: Uint8Array = new Uint8Array();
   #time = 0;
 
   constructor(source: ByteSource, limits: AllLimits) {
@@ -77,7 +72,7 @@ class OggTrack implements Track {
     this.start = first.timestamp;
     const link = {
       serial: this.#reader.serial,
-      identification: this.#linkHeaders[0],
+      identification: this.#identification,
     };
     if (seekable) {
       this.#findEnd = () => findEnd(this.#source, link, this.#limits);
@@ -91,17 +86,19 @@ class OggTrack implements Track {
     for (let packet; (packet = await this.#reader.next());) {
       const data = packet.data.slice();
       const type = headerTypeOf(data);
-      if (type === IDENTIFICATION_HEADER) this.#linkHeaders = [data];
-      if (type === SETUP_HEADER) {
-        this.#linkHeaders = [...this.#linkHeaders.slice(0, 1), data];
+      if (type === IDENTIFICATION_HEADER) {
+        this.#identification = data;
+        this.config = { codec: "theora" };
+      } else if (type === SETUP_HEADER) {
+        const description = laceHeaders(this.#identification, data);
+        this.config = { codec: "theora", description };
       }
       if (!isFramePacket(data)) continue;
       return {
         timestamp: this.#time = packet.timestamp ?? this.#time,
-        units: [data],
-        headers: this.#linkHeaders,
-        entry: isKeyFrame(data) ? "intra" : undefined,
-        reference: true,
+        config: this.config,
+        data,
+        key: isKeyFrame(data),
         loss: this.#reader.takeLoss(),
       };
     }

@@ -6,7 +6,7 @@
 import { BitReader } from "../../../../core/h264/bit_reader.ts";
 import { makeNal, NalType } from "../../../../core/h264/nal.ts";
 import { SliceReader } from "../../../../core/h264/slice_reader.ts";
-import { openNalReader } from "../../../../streams/codecs/h264/open_reader.ts";
+import { NalReader } from "../../../../core/h264/nal_reader.ts";
 import { BitWriter } from "../../../harness/bit_writer.ts";
 import { appendNal } from "../model/nal.ts";
 
@@ -36,7 +36,7 @@ const MAX_SE = 2 ** 31 - 1;
 
 /** Cuts an undamaged Annex B stream into units. */
 export function unitsOf(stream: Uint8Array): Unit[] {
-  const nals = openNalReader({});
+  const nals = new NalReader();
   const slices = new SliceReader(() => {});
   nals.push(stream);
   nals.end();

@@ -1,9 +1,7 @@
 import { DecodeError } from "../../../../core/errors.ts";
 import { loadH264Module } from "../../../../hw/host/h264/backend.ts";
 import { SwitchingBackend } from "../../../../streams/codecs/h264/backends.ts";
-import { ByteDecoder } from "../../../../streams/codecs/h264/byte_decoder.ts";
-import { FrameDecoder } from "../../../../streams/decode/engine.ts";
-import { openNalReader } from "../../../../streams/codecs/h264/open_reader.ts";
+import { engineOver } from "../engine.ts";
 import { type Agreement, TwinBackend } from "./twin_backend.ts";
 
 /**
@@ -15,17 +13,12 @@ import { type Agreement, TwinBackend } from "./twin_backend.ts";
 export async function comparePaths(stream: Uint8Array): Promise<Agreement> {
   const modules = [await loadH264Module(), await loadH264Module(true)];
   const agreement = { slices: 0, records: 0, faults: 0 };
-  const decoder = new ByteDecoder(
-    openNalReader({}),
-    new FrameDecoder(
-      () =>
-        new SwitchingBackend((deep) =>
-          new TwinBackend(modules[Number(deep)], agreement)
-        ),
-      {
-        borrow: true,
-      },
-    ),
+  const decoder = engineOver(
+    () =>
+      new SwitchingBackend((deep) =>
+        new TwinBackend(modules[Number(deep)], agreement)
+      ),
+    { borrow: true },
   );
   try {
     decoder.push(stream);

@@ -7,7 +7,7 @@
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
 import { NalType } from "../../../../core/h264/nal.ts";
-import { openNalReader } from "../../../../streams/codecs/h264/open_reader.ts";
+import { NalReader } from "../../../../core/h264/nal_reader.ts";
 
 /** Replaces some bytes of a slice by others, and perhaps cuts it off there. */
 export interface Edit {
@@ -60,7 +60,7 @@ export function damageSlices(
   stream: Uint8Array,
   edits: readonly Edit[],
 ): Uint8Array {
-  const nals = openNalReader({});
+  const nals = new NalReader();
   nals.push(stream);
   nals.end();
   const parts: Uint8Array[] = [];

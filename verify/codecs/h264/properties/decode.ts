@@ -17,9 +17,7 @@ import {
 } from "../../../../hw/host/h264/backend.ts";
 import { DecodeStream, type Frame } from "../../../../mod.ts";
 import { SwitchingBackend } from "../../../../streams/codecs/h264/backends.ts";
-import { ByteDecoder } from "../../../../streams/codecs/h264/byte_decoder.ts";
-import { FrameDecoder } from "../../../../streams/decode/engine.ts";
-import { openNalReader } from "../../../../streams/codecs/h264/open_reader.ts";
+import { engineOver } from "../engine.ts";
 import { parities } from "../generate/frames.ts";
 import type { ExpectedSlice, H264Stream } from "../generate/stream.ts";
 import { md5Of, samplesOf } from "../../../harness/bytes.ts";
@@ -91,11 +89,7 @@ export async function decodeStream(
     slices ? watchedBackend(create, path, slices) : create({
       parser: path === "software" ? createSliceDataParser() : undefined,
     });
-  const options = { strict: true, borrow: true };
-  const decoder = new ByteDecoder(
-    openNalReader({}),
-    new FrameDecoder(createBackend, options),
-  );
+  const decoder = engineOver(createBackend, { strict: true, borrow: true });
   try {
     // A timestamp stays with its frame, and so tells which frame came out.
     const offsets = stream.frames.map(({ byteOffset }) => byteOffset).sort((

@@ -5,7 +5,7 @@
  */
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
-import { openNalReader } from "../../../../streams/codecs/h264/open_reader.ts";
+import { NalReader } from "../../../../core/h264/nal_reader.ts";
 
 /** Befalls one NAL unit. The numbers count modulo what there is. */
 export interface Mishap {
@@ -38,7 +38,7 @@ export function afflict(
   stream: Uint8Array,
   mishaps: readonly Mishap[],
 ): Uint8Array {
-  const reader = openNalReader({});
+  const reader = new NalReader();
   reader.push(stream);
   reader.end();
   const units: Uint8Array[] = [];

@@ -9,9 +9,7 @@ import {
 import { BOARD_STARTED } from "../../../../hw/host/h264/threads/layout.ts";
 import { Team } from "../../../../hw/host/h264/threads/team.ts";
 import { DecodeStream, H264Decoder } from "../../../../mod.ts";
-import { ByteDecoder } from "../../../../streams/codecs/h264/byte_decoder.ts";
-import { FrameDecoder } from "../../../../streams/decode/engine.ts";
-import { openNalReader } from "../../../../streams/codecs/h264/open_reader.ts";
+import { engineOver } from "../engine.ts";
 import { StageStream } from "../../../../streams/stage/stage_stream.ts";
 import { chunked, collect, fixture } from "../../../../streams/test_support.ts";
 import { h264Streams } from "../../../mod.ts";
@@ -37,8 +35,7 @@ async function warmUp(spec) {
 }
 
 function streamOver(spec) {
-  const frames = new FrameDecoder(() => new ThreadedBackend(spec), {});
-  return new StageStream(new ByteDecoder(openNalReader({}), frames), "bytes");
+  return new StageStream(engineOver(() => new ThreadedBackend(spec)), "bytes");
 }
 
 async function drain(decoder) {

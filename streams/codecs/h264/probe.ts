@@ -1,4 +1,4 @@
-import type { NalReader } from "../../../core/h264/nal_reader.ts";
+import { ifParsable } from "../../../core/h264/bit_reader.ts";
 import {
   codecString,
   levelName,
@@ -8,33 +8,42 @@ import {
 import { SliceReader } from "../../../core/h264/slice_reader.ts";
 import type { Sps } from "../../../core/h264/sps.ts";
 import { type Limits, limitsOf } from "../../../core/limits.ts";
+import type { Packet, TrackConfig } from "../../../core/process/packet.ts";
+import type { StreamInfo } from "../../../core/process/stream_info.ts";
 import { EventLog } from "../../decode/event_log.ts";
 import type { NalStreamOptions } from "../../decode/options.ts";
 import { workOfBytes } from "../../stage/pacer.ts";
-import type { StreamInfo } from "../../decode/probe.ts";
 import type { Stage } from "../../stage/stage_stream.ts";
 import { memoryOfSequence } from "./budget.ts";
-import { openNalReader } from "./open_reader.ts";
+import { UnitInput } from "./unit_input.ts";
 
 /** More than any header takes. */
 const HEADER_BYTES = 65536;
 
 /** Describes the SPS of the first slice, or the first SPS if no slice comes. */
-export class ProbeStage implements Stage<Uint8Array, StreamInfo> {
+export class H264Probe implements Stage<Uint8Array | Packet, StreamInfo> {
   work = 0;
   readonly #events = new EventLog({});
   readonly #limits: Limits;
-  readonly #nals: NalReader;
+  readonly #nals: UnitInput;
   readonly #slices = new SliceReader(this.#events.emit);
+  #config: TrackConfig | undefined;
 
   constructor(options: NalStreamOptions & Limits) {
     this.#limits = options;
-    this.#nals = openNalReader(options);
-    this.#nals.buffer.limit = HEADER_BYTES;
+    this.#nals = new UnitInput(options);
+    this.#nals.limit = HEADER_BYTES;
   }
 
-  push(bytes: Uint8Array): void {
-    this.#nals.push(bytes);
+  push(input: Uint8Array | Packet): void {
+    if (input instanceof Uint8Array) return this.#nals.push(input);
+    if (input.config !== this.#config) {
+      // Without its record, a track may still have parameter sets in its packets.
+      const sets = ifParsable(() => this.#nals.configure(input.config));
+      for (const nal of sets ?? []) this.#slices.read(nal);
+    }
+    this.#config = input.config;
+    this.#nals.pushPacket(input, "unit");
   }
 
   flush(): void {
@@ -44,9 +53,12 @@ export class ProbeStage implements Stage<Uint8Array, StreamInfo> {
   next(): StreamInfo | "needs-input" | "pending" {
     const nal = this.#nals.next();
     if (nal === "needs-input") return nal;
-    if (typeof nal === "string") {
+    if (nal === "unit" || nal === "picture") return "pending";
+    if (nal === "end") {
       const sps = this.#slices.parameterSets.firstSps;
-      if (!sps) throw this.#nals.refusal ?? this.#events.explainSilence();
+      if (!sps) {
+        throw this.#nals.takeRefusal() ?? this.#events.explainSilence("H.264");
+      }
       return describe(sps, this.#limits);
     }
     this.work += workOfBytes(nal.data.length);

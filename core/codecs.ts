@@ -1,0 +1,93 @@
+/**
+ * The table of codecs: what containers, SDP and messages call each one. It is
+ * data only, so that knowing of a codec loads none of it.
+ *
+ * @module
+ */
+import { DecodeError } from "./errors.ts";
+
+/** A codec that can be decoded. */
+export type Codec = "h264" | "jpeg" | "h263" | "theora";
+
+/** A codec, or a variant of one that only its container tells apart. */
+export type Bitstream = Codec | "sorenson";
+
+/** One row of the table. */
+export interface CodecFacts {
+  /** The codec that a user is told. */
+  readonly codec: Codec;
+  /** What to call it in a message. */
+  readonly title: string;
+  /** Its sample entries in MP4, CodecIDs in Matroska, and FourCCs elsewhere. */
+  readonly containerIds: RegExp;
+  /** The box of an MP4 sample entry that holds `TrackConfig.description`. */
+  readonly configBox?: string;
+  /** Its stream_type in MPEG transport and program streams. */
+  readonly streamType?: number;
+  /** Its CodecID in a tag of FLV that has no FourCC. */
+  readonly flvId?: number;
+  /** Whether it codes still pictures, which beside a video are mere previews. */
+  readonly stills?: boolean;
+}
+
+/** Where a source offers several codecs, the earlier row is preferred. */
+export const CODECS: Readonly<Record<Bitstream, CodecFacts>> = {
+  h264: {
+    codec: "h264",
+    title: "H.264",
+    containerIds:
+      /^(avc[1-4]|[hxqv]264|davc|smv2|vssh|gavc|umsv|V_MPEG4\/ISO\/AVC)$/i,
+    configBox: "avcC",
+    streamType: 0x1b,
+    flvId: 7,
+  },
+  jpeg: {
+    codec: "jpeg",
+    title: "JPEG",
+    containerIds:
+      /^(mjp[ga]|jpeg|jpgl|ijpg|avrn|avdj|dmb1|acdv|qivg|slmj|V_MJPEG)$/i,
+    stills: true,
+  },
+  h263: {
+    codec: "h263",
+    title: "H.263",
+    containerIds: /^([shxtlmu]263|vx1k)$/i,
+  },
+  sorenson: {
+    codec: "h263",
+    title: "Sorenson Spark",
+    containerIds: /^flv1$/i,
+    flvId: 2,
+  },
+  theora: {
+    codec: "theora",
+    title: "Theora",
+    containerIds: /^(theo|V_THEORA)$/i,
+  },
+};
+
+/** What a `description` is taken to be for, if the option `codec` is not given. */
+export const DEFAULT_CODEC: Codec = "h264";
+
+const BITSTREAMS = Object.keys(CODECS) as Bitstream[];
+
+/** Every codec, in the order of the table. */
+export const CODEC_NAMES: readonly Codec[] = BITSTREAMS
+  .filter((id): id is Codec => CODECS[id].codec === id);
+
+/** The first row that passes `test`. */
+export function findCodec(
+  test: (facts: CodecFacts) => boolean,
+): Bitstream | undefined {
+  return BITSTREAMS.find((id) => test(CODECS[id]));
+}
+
+/** The error for video that is not decoded, such as `"MPEG-2 video"`. */
+export function unsupportedFormat(name: string): DecodeError {
+  const titles = CODEC_NAMES.map((codec) => CODECS[codec].title);
+  const known = `${titles.slice(0, -1).join(", ")} or ${titles.at(-1)}`;
+  return new DecodeError(
+    "unsupported",
+    `Cannot decode ${name}: expected ${known}`,
+  );
+}

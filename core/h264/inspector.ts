@@ -1,0 +1,42 @@
+/** What a seek needs to know about a packet of H.264. @module */
+import { unitsOf } from "../h26x/packet_reader.ts";
+import type { Inspection, Packet } from "../process/packet.ts";
+import { BitReader, ifParsable } from "./bit_reader.ts";
+import { makeNal, type Nal, NalType } from "./nal.ts";
+import { recoveryPointOf, SeiReader } from "./sei.ts";
+
+/** More than first_mb_in_slice and slice_type can take. */
+const HEAD_BYTES = 16;
+
+/** Judges a packet by its content: some muxers call every sample a key frame. */
+export function inspect(
+  { config: { description }, data, key }: Pick<
+    Packet,
+    "config" | "data" | "key"
+  >,
+): Inspection {
+  // lengthSizeMinusOne, in a record of version 1 (ISO/IEC 14496-15, 5.3.3.1).
+  const lengthSize = description?.[0] === 1 ? (description[4] & 3) + 1 : 0;
+  const sei = new SeiReader();
+  for (const unit of unitsOf(data, lengthSize)) {
+    const nal = makeNal(unit);
+    if (nal.type === NalType.Sei && key) sei.read(unit);
+    if (nal.type < NalType.Slice || nal.type > NalType.IdrSlice) continue;
+    // All slices of a picture agree on whether it is a reference (7.4.1).
+    const picture = { hasPicture: true, reference: nal.refIdc > 0 };
+    if (nal.type === NalType.IdrSlice || key && isIntra(nal)) {
+      return { ...picture, entry: "intra" };
+    }
+    return { ...picture, entry: recoveryPointOf(sei.take()) && "refresh" };
+  }
+  return { hasPicture: false, reference: false };
+}
+
+function isIntra({ data }: Nal): boolean {
+  return ifParsable(() => {
+    const bits = new BitReader(data.subarray(0, HEAD_BYTES));
+    bits.ue("first_mb_in_slice", 0, Infinity);
+    // Table 7-6.
+    return bits.ue("slice_type", 0, 9) % 5 === 2;
+  }) ?? false;
+}

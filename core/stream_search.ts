@@ -1,0 +1,141 @@
+/** Tells the codec of a raw stream that may be joined at any byte. @module */
+import { type Codec, CODECS, unsupportedFormat } from "./codecs.ts";
+import { DecodeError } from "./errors.ts";
+
+/** The input is held during the search, and a larger chunk is only borrowed. */
+const MAX_BYTES = 2 ** 20;
+const MAX_CHUNKS = 2 ** 15;
+/** One picture start code of H.263 is too short to be proof. */
+const H263_PICTURES = 4;
+/** After a foreign head, so many NAL units are looked at for more of its kind. */
+const WATCHED_UNITS = 24;
+/** So many of them with foreign bytes at their end are no chance damage. */
+const WRAPPED_UNITS = 3;
+
+const PROFILE_IDCS = [44, 66, 77, 88, 100, 110, 122, 144, 244];
+
+/**
+ * Looks for the first place at which a codec could begin. One with NAL units is
+ * no later for that: it needs its parameter sets in any case.
+ */
+export class StreamSearch {
+  #codec: Codec | "hevc" | undefined;
+  /** Whether the codec has NAL units, around which a recorder may put its own data. */
+  #mayBeWrapped = false;
+  #position = 0;
+  #chunks = 0;
+  /** The last four bytes, and the four before them. */
+  #low = -1;
+  #high = -1;
+  /** Where the marker behind the first segment of a JPEG would end. */
+  #secondMarker = -1;
+  /** The last H.263 header from TR on, and how many in a row were of its size. */
+  #picture = 0;
+  #pictures = 0;
+  /** Whether anything but zeros has come before the first start code. */
+  #hasPrefix = false;
+  #units = 0;
+  /** Whether bytes that no NAL unit can have came since the last start code. */
+  #foreign = false;
+  #foreignHead = false;
+  /** Units since the codec was found, and those of them with foreign bytes. */
+  #watched = 0;
+  #wrapped = 0;
+
+  /** Whether more input could not change the verdict. */
+  get decided(): boolean {
+    return this.#found || this.#position === MAX_BYTES ||
+      this.#chunks >= MAX_CHUNKS;
+  }
+
+  get #found(): boolean {
+    if (!this.#mayBeWrapped) return this.#codec !== undefined;
+    return this.#wrapped >= WRAPPED_UNITS || this.#watched >= WATCHED_UNITS;
+  }
+
+  /** Looks at the next chunk, and keeps no view of it. */
+  push(bytes: Uint8Array): void {
+    if (this.decided) return;
+    const count = Math.min(bytes.length, MAX_BYTES - this.#position);
+    for (let at = 0; at < count && !this.#found; at++) this.#step(bytes[at]);
+    this.#chunks++;
+  }
+
+  /**
+   * The codec, if one has shown.
+   *
+   * @throws {DecodeError} If its units lie in a wrapper that is not known.
+   */
+  verdict(): Codec | undefined {
+    const codec = this.#codec;
+    if (codec === "hevc") throw unsupportedFormat("H.265 (HEVC) video");
+    if (!codec || this.#wrapped < WRAPPED_UNITS) return codec;
+    throw new DecodeError(
+      "unsupported",
+      `The input has ${
+        CODECS[codec].title
+      } inside a wrapper that is not known: export it as MP4, or as a raw stream`,
+    );
+  }
+
+  #step(byte: number): void {
+    this.#high = this.#high << 8 | this.#low >>> 24;
+    const low = this.#low = this.#low << 8 | byte;
+    this.#position++;
+    if ((low & 0xffffff) === 1) this.#noteStartCode();
+    // A NAL unit has neither 00 00 00 nor 00 00 02; zeros after it end in 01.
+    else if (low >>> 8 === 0 && byte > 0 || (low & 0xffffff) === 2) {
+      this.#foreign = true;
+    }
+    this.#hasPrefix ||= this.#units === 0 && byte > 0;
+    if (this.#codec) return;
+    this.#codec = this.#nalCodec();
+    if (this.#codec) this.#mayBeWrapped = this.#foreignHead;
+    else this.#codec = this.#otherCodec();
+  }
+
+  #noteStartCode(): void {
+    if (this.#units++ === 0) this.#foreignHead = this.#foreign;
+    if (this.#codec) {
+      this.#watched++;
+      this.#wrapped += Number(this.#foreign);
+    }
+    this.#foreign = false;
+  }
+
+  /** Judges the two bytes after a start code. */
+  #nalCodec(): Codec | "hevc" | undefined {
+    const low = this.#low;
+    if ((this.#high & 0xff) !== 0 || low >>> 16 !== 1) return undefined;
+    const [first, second] = [low >> 8 & 0xff, low & 0xff];
+    // The header of an SPS, and profile_idc.
+    if ((first & 0x9f) === 7 && PROFILE_IDCS.includes(second)) return "h264";
+    // The header of a VPS or an SPS in the base layer.
+    if ((first === 0x40 || first === 0x42) && second === 1) return "hevc";
+    // A stream that opens with a unit which HEVC cannot have need not wait.
+    const maybeHevc = (first & 1) === 0 && second >= 1 && second <= 7;
+    const opens = this.#units === 1 && !this.#hasPrefix;
+    if (opens && first < 0x80 && !maybeHevc) return "h264";
+    // CAVLC's escape codes can look like a PSC, but come between slices.
+    if ((first & 0x9b) === 1) this.#pictures = 0;
+  }
+
+  #otherCodec(): Codec | undefined {
+    const [high, low] = [this.#high, this.#low];
+    if (this.#position === this.#secondMarker && (low & 0xffff) >= 0xffc0) {
+      return "jpeg";
+    }
+    // SOI, another marker, and the length of its segment.
+    if ((high & 0xffff) === 0xffd8 && low >>> 16 >= 0xffc0) {
+      this.#secondMarker = this.#position + (low & 0xffff);
+    }
+    if ((high & 0xff) !== 0 || low >>> 24 !== 0) return undefined;
+    // PSC, TR, and PTYPE: its fixed bits, no split screen or document camera.
+    if ((low & 0xfc03c0) !== 0x800200 || (low & 0x1c) === 0) return undefined;
+    const change = low ^ this.#picture;
+    const follows = (change & 0x1c) === 0 && (change & 0x3fc00) !== 0;
+    this.#picture = low;
+    this.#pictures = follows ? this.#pictures + 1 : 1;
+    return this.#pictures === H263_PICTURES ? "h263" : undefined;
+  }
+}

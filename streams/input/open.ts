@@ -1,0 +1,63 @@
+/** From the bytes of a container to its video track. @module */
+import { Recogniser } from "../../core/recognise.ts";
+import {
+  type ContainerFormat,
+  HEAD_BYTES,
+  SIGNATURE_BYTES,
+} from "../../core/signatures.ts";
+import { DEFAULT_CODEC } from "../../core/codecs.ts";
+import type { ByteSource } from "./sources/source.ts";
+import type { Track, TrackContext } from "./track.ts";
+
+type TrackOpener = (
+  source: ByteSource,
+  context: TrackContext,
+) => Promise<Track>;
+
+/** The one reader of each container, which is loaded on use. */
+const READERS: Record<ContainerFormat, () => Promise<TrackOpener>> = {
+  "mp4": async () => (await demuxed()).opener("mp4"),
+  "matroska": async () => (await demuxed()).opener("matroska"),
+  "mpeg-ts": async () => (await demuxed()).opener("mpeg-ts"),
+  "avi": async () => (await chunked()).opener("avi"),
+  "flv": async () => (await chunked()).opener("flv"),
+  "ogg": async () => (await import("./containers/ogg/track.ts")).openOggTrack,
+};
+const demuxed = () => import("./containers/demuxed_track.ts");
+const chunked = () => import("./containers/chunked/track.ts");
+
+/** What the signature of `source` says, if it is a container or a capture. */
+export async function wrapperOf(
+  source: ByteSource,
+): Promise<ContainerFormat | "capture" | undefined> {
+  const recogniser = new Recogniser(DEFAULT_CODEC);
+  // A live stream's first picture may be tiny, and must not wait for more.
+  recogniser.push(await source.read(0, SIGNATURE_BYTES));
+  if (!recogniser.decided) {
+    recogniser.push(await source.read(SIGNATURE_BYTES, HEAD_BYTES));
+  }
+  const format = recogniser.signature?.format;
+  if (typeof format !== "object" || format.kind === "raw") return undefined;
+  return format.kind === "container" ? format.container : "capture";
+}
+
+/** The container of `source`, if it has one that can be read. */
+export async function containerOf(
+  source: ByteSource,
+): Promise<ContainerFormat | undefined> {
+  const wrapper = await wrapperOf(source);
+  return wrapper === "capture" ? undefined : wrapper;
+}
+
+/**
+ * Opens the best track that can be decoded. The track closes `source`.
+ *
+ * @throws {DecodeError} If there is none, or the container cannot be read.
+ */
+export async function openTrack(
+  source: ByteSource,
+  format: ContainerFormat,
+  context: TrackContext,
+): Promise<Track> {
+  return await (await READERS[format]())(source, context);
+}

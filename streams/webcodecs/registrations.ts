@@ -1,0 +1,11 @@
+/** The table of the codecs that WebCodecs has a registration for. @module */
+import { registration as h264 } from "../../core/h264/registration.ts";
+import type { Registration } from "../../core/process/registration.ts";
+
+export const REGISTRATIONS: readonly Registration[] = [h264];
+
+/** The registration that a codec string belongs to, whatever its profile. */
+export function registrationOf(codecString: string): Registration | undefined {
+  const [prefix] = codecString.split(".");
+  return REGISTRATIONS.find(({ prefixes }) => prefixes.includes(prefix));
+}
