@@ -55,7 +55,7 @@ export type { DecodeErrorCode, DecodeErrorLocation } from "./core/errors.ts";
 export type { ContainerFormat } from "./core/signatures.ts";
 export type { DecodeEvent } from "./core/events.ts";
 export type { Nal } from "./core/h264/nal.ts";
-export type { MotionList, SideData } from "./core/h264/side_data.ts";
+export type { MotionList, SideData } from "./core/side_data.ts";
 export type { Slice } from "./core/h264/slice_reader.ts";
 export type { Limits } from "./core/limits.ts";
 export type { FrameMetadata, SeiMessage } from "./core/metadata.ts";

@@ -7,7 +7,7 @@ import type { DecodeError } from "../core/errors.ts";
 import { samplesOf } from "../verify/harness/bytes.ts";
 import type { Frame } from "./frame/frame.ts";
 import { H264Decoder } from "./decode/decoders.ts";
-import { NalReader } from "../core/h264/nal_reader.ts";
+import { NalReader } from "../core/h26x/nal_reader.ts";
 import type { DecoderOptions } from "./decode/options.ts";
 
 /** The bytes of a file in `fixtures/`. */

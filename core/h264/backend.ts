@@ -12,7 +12,7 @@ import { DecodeError } from "../errors.ts";
 import type { BitDepth, Plane } from "../picture.ts";
 import type { Later } from "../process/delivery.ts";
 import type { Threads } from "../process/process.ts";
-import type { Keeper, MacroblockArrays } from "./side_data.ts";
+import type { Keeper, MacroblockArrays } from "../side_data.ts";
 
 /** slice_type modulo 5 (Table 7-6). */
 export const SliceType = { P: 0, B: 1, I: 2, SP: 3, SI: 4 } as const;

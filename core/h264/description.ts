@@ -1,6 +1,6 @@
 import { DecodeError } from "../errors.ts";
 import { unitsOf } from "../h26x/packet_reader.ts";
-import { type AvcConfiguration, parseAvcC } from "./length_prefixed.ts";
+import { type AvcConfiguration, parseAvcC } from "../h26x/length_prefixed.ts";
 import { makeNal } from "./nal.ts";
 
 /**

@@ -1,9 +1,9 @@
 /** What a seek needs to know about a packet of H.264. @module */
 import { unitsOf } from "../h26x/packet_reader.ts";
 import type { Inspection, Packet } from "../process/packet.ts";
-import { BitReader, ifParsable } from "./bit_reader.ts";
+import { BitReader, ifParsable } from "../h26x/bit_reader.ts";
 import { makeNal, type Nal, NalType } from "./nal.ts";
-import { recoveryPointOf, SeiReader } from "./sei.ts";
+import { recoveryPointOf, SeiReader } from "../h26x/sei.ts";
 
 /** More than first_mb_in_slice and slice_type can take. */
 const HEAD_BYTES = 16;

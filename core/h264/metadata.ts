@@ -7,7 +7,7 @@ import {
   picStructOf,
   recoveryPointOf,
   userDataOf,
-} from "./sei.ts";
+} from "../h26x/sei.ts";
 import type { Sps } from "./sps.ts";
 
 /** Field times by pic_struct (Table E-6). The two fields of a pair make 2. */

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { parseAvcC } from "./length_prefixed.ts";
+import { parseAvcC } from "../h26x/length_prefixed.ts";
 import { DEFAULT_LIMITS } from "../limits.ts";
-import { NalReader } from "./nal_reader.ts";
+import { NalReader } from "../h26x/nal_reader.ts";
 
 const SEED = { seed: 264, numRuns: 400 };
 // Long enough to be judged as H.264 at once.

@@ -1,5 +1,5 @@
 import { DecodeError, locate } from "../errors.ts";
-import { BitReader, ifParsable } from "./bit_reader.ts";
+import { BitReader, ifParsable } from "../h26x/bit_reader.ts";
 import { MAX_PARAMETER_BYTES } from "./buffering.ts";
 import { locationOf, type Nal } from "./nal.ts";
 import { parsePps, parsePpsIds, type Pps } from "./pps.ts";

@@ -5,7 +5,7 @@
  */
 import { Queue } from "../queue.ts";
 import { type DataPartition, SliceType } from "./backend.ts";
-import { BitReader } from "./bit_reader.ts";
+import { BitReader } from "../h26x/bit_reader.ts";
 import { type Nal, NalType } from "./nal.ts";
 import type { CodedSlice } from "./slice_reader.ts";
 

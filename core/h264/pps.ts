@@ -1,4 +1,4 @@
-import { BitReader, ifParsable } from "./bit_reader.ts";
+import { BitReader, ifParsable } from "../h26x/bit_reader.ts";
 import {
   FLAT_LISTS,
   parseScalingLists,

@@ -1,4 +1,4 @@
-import type { BitReader } from "./bit_reader.ts";
+import type { BitReader } from "../h26x/bit_reader.ts";
 
 /** Twelve lists in zig-zag order: six of 4x4, then six of 8x8 (Table 7-2). */
 export type ScalingLists = readonly Uint8Array[];

@@ -4,7 +4,7 @@
  * @module
  */
 import { Structure } from "./backend.ts";
-import { BitReader } from "./bit_reader.ts";
+import { BitReader } from "../h26x/bit_reader.ts";
 import type { SliceHeader } from "./slice_header.ts";
 import type { Sps } from "./sps.ts";
 

@@ -6,7 +6,7 @@ import {
   Structure,
   type Weights,
 } from "./backend.ts";
-import { BitReader } from "./bit_reader.ts";
+import { BitReader } from "../h26x/bit_reader.ts";
 import { type Nal, NalType } from "./nal.ts";
 import type { Pps } from "./pps.ts";
 

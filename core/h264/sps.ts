@@ -4,7 +4,7 @@ import {
   type SampleFormat,
   type SurfaceFormat,
 } from "./backend.ts";
-import { BitReader } from "./bit_reader.ts";
+import { BitReader } from "../h26x/bit_reader.ts";
 import { parseScalingLists, type ScalingLists } from "./scaling_lists.ts";
 import { parseVui, type Vui } from "./vui.ts";
 

@@ -1,5 +1,5 @@
 import { type ColorSpace, colorSpaceOf, UNSPECIFIED } from "../color_space.ts";
-import { type BitReader, ifParsable } from "./bit_reader.ts";
+import { type BitReader, ifParsable } from "../h26x/bit_reader.ts";
 
 /** What of hrd_parameters() the syntax of SEI messages depends on, in bits. */
 export interface Hrd {

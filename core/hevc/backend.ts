@@ -11,7 +11,7 @@ import type { ProcessOptions } from "../controls.ts";
 import type { DecodeError } from "../errors.ts";
 import type { Later } from "../process/delivery.ts";
 import type { Threads } from "../process/process.ts";
-import type { Keeper, MacroblockArrays } from "../h264/side_data.ts";
+import type { Keeper, MacroblockArrays } from "../side_data.ts";
 import type { Plane } from "../picture.ts";
 import type { Pps, SliceHeader, Sps } from "./syntax.ts";
 

@@ -12,7 +12,7 @@ import type { ColorSpace } from "../color_space.ts";
 import type { ProcessOptions } from "../controls.ts";
 import type { DecodeError } from "../errors.ts";
 import type { EventSink } from "../events.ts";
-import type { Keeper, SideData } from "../h264/side_data.ts";
+import type { Keeper, SideData } from "../side_data.ts";
 import type { AllLimits } from "../limits.ts";
 import type { FrameMetadata } from "../metadata.ts";
 import type { BitDepth, FrameFormat, Plane } from "../picture.ts";

@@ -8,7 +8,7 @@
 import type { SliceDataParser } from "../../core/h264/backend.ts";
 import type { SliceDataReader } from "../../core/h264/software/element_reader.ts";
 import { Neighbourhood } from "../../core/h264/software/neighbours.ts";
-import { extractRbsp } from "../../core/h264/software/rbsp_reader.ts";
+import { extractRbsp } from "../../core/h26x/rbsp_reader.ts";
 import { Slice } from "../../core/h264/software/slice.ts";
 import { parseSliceData } from "../../core/h264/software/slice_data.ts";
 import type { Bus } from "./bus.ts";

@@ -1,5 +1,5 @@
 import type { ColorSpace } from "../../core/color_space.ts";
-import type { SideData } from "../../core/h264/side_data.ts";
+import type { SideData } from "../../core/side_data.ts";
 import type { FrameMetadata } from "../../core/metadata.ts";
 import {
   type BitDepth,

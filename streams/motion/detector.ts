@@ -1,4 +1,4 @@
-import type { SideData } from "../../core/h264/side_data.ts";
+import type { SideData } from "../../core/side_data.ts";
 import type { Frame } from "../frame/frame.ts";
 import { type MotionRegion, RegionFinder } from "./regions.ts";
 import { sideDataOf } from "./side_data.ts";

@@ -1,5 +1,5 @@
 /** Draws a frame's side data over its picture. @module */
-import type { SideData } from "../../core/h264/side_data.ts";
+import type { SideData } from "../../core/side_data.ts";
 import type { Frame } from "../frame/frame.ts";
 import { encodePng } from "../image/png.ts";
 import { Canvas, type Colour } from "./canvas.ts";

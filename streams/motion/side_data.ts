@@ -1,4 +1,4 @@
-import type { SideData } from "../../core/h264/side_data.ts";
+import type { SideData } from "../../core/side_data.ts";
 import type { Frame } from "../frame/frame.ts";
 
 /** A frame's side data. @throws {TypeError} If it has none. */

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { MotionList, SideData } from "../../core/h264/side_data.ts";
+import type { MotionList, SideData } from "../../core/side_data.ts";
 
 /** The cells of a frame. */
 export interface Grid {

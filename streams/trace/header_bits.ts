@@ -1,6 +1,6 @@
 /** Traces what the header parsers read. @module */
 import { type DecodeError, ElementError, inRange } from "../../core/errors.ts";
-import { BitReader } from "../../core/h264/bit_reader.ts";
+import { BitReader } from "../../core/h26x/bit_reader.ts";
 import type { TraceProblem } from "./entries.ts";
 import { asDecodeError, type Draft, type Entries, type Unit } from "./unit.ts";
 

@@ -1,5 +1,5 @@
 /** Traces the NAL units that hold no slice of the base layer. @module */
-import { BitReader, ifParsable } from "../../core/h264/bit_reader.ts";
+import { BitReader, ifParsable } from "../../core/h26x/bit_reader.ts";
 import { NalType } from "../../core/h264/nal.ts";
 import { parsePps, parsePpsIds } from "../../core/h264/pps.ts";
 import { parseSps, type Sps } from "../../core/h264/sps.ts";

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { endsBefore } from "../../core/h264/bit_reader.ts";
+import { endsBefore } from "../../core/h26x/bit_reader.ts";
 import type { Sps } from "../../core/h264/sps.ts";
 import type { TraceEntry, TraceProblem } from "./entries.ts";
 import { HeaderBits } from "./header_bits.ts";

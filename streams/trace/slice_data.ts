@@ -1,12 +1,12 @@
 /** Traces slice_data(), by listening to the software entropy path. @module */
 import { type DecodeError, ElementError } from "../../core/errors.ts";
 import { lostPartitions } from "../../core/h264/backend.ts";
-import { endsBefore } from "../../core/h264/bit_reader.ts";
+import { endsBefore } from "../../core/h26x/bit_reader.ts";
 import type { CodedSlice } from "../../core/h264/slice_reader.ts";
 import type { BlockCat } from "../../core/h264/software/block_category.ts";
-import { CabacDecoder } from "../../core/h264/software/cabac_engine.ts";
+import { CabacDecoder } from "../../core/h26x/cabac_engine.ts";
 import type { Neighbourhood } from "../../core/h264/software/neighbours.ts";
-import type { RbspReader } from "../../core/h264/software/rbsp_reader.ts";
+import type { RbspReader } from "../../core/h26x/rbsp_reader.ts";
 import { Slice, syntaxOf } from "../../core/h264/software/slice.ts";
 import { openReader, SliceData } from "../../core/h264/software/slice_data.ts";
 import type { Trace } from "../../core/h264/software/trace.ts";

@@ -4,7 +4,7 @@ import {
   type DecodeErrorCode,
   ElementError,
 } from "../../core/errors.ts";
-import { unescape } from "../../core/h264/bit_reader.ts";
+import { unescape } from "../../core/h26x/bit_reader.ts";
 import type { Nal } from "../../core/h264/nal.ts";
 import type {
   TraceElement,

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import type { CabacDecoder } from "./cabac_engine.ts";
+import type { CabacDecoder } from "../../h26x/cabac_engine.ts";
 import { CodeTree } from "../../code_tree.ts";
 
 /**

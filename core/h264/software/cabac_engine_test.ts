@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { CabacDecoder } from "./cabac_engine.ts";
+import { CabacDecoder } from "../../h26x/cabac_engine.ts";
 import { readerOf } from "./test_bits.ts";
 
 function start(text, sliceQp = 26, cabacInitIdc = undefined) {

@@ -11,13 +11,13 @@ import {
   truncatedUnary,
 } from "./cabac_binarization.ts";
 import * as contexts from "./cabac_contexts.ts";
-import { CabacDecoder } from "./cabac_engine.ts";
+import { CabacDecoder } from "../../h26x/cabac_engine.ts";
 import { residualBlockCabac } from "./cabac_residual.ts";
 import type { CabacElementReader } from "./element_reader.ts";
 import type { Levels } from "./levels.ts";
 import type { Partition } from "./macroblock.ts";
 import type { Neighbourhood } from "./neighbours.ts";
-import { signedValue } from "./rbsp_reader.ts";
+import { signedValue } from "../../h26x/rbsp_reader.ts";
 import type { Slice } from "./slice.ts";
 
 /**

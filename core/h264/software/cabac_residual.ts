@@ -11,7 +11,7 @@ import {
 } from "../tables/cabac.ts";
 import { BlockCat } from "./block_category.ts";
 import { expGolombSuffix, truncatedUnary } from "./cabac_binarization.ts";
-import type { CabacDecoder } from "./cabac_engine.ts";
+import type { CabacDecoder } from "../../h26x/cabac_engine.ts";
 import { checkLevel, levelBits, type Levels } from "./levels.ts";
 import type { Trace } from "./trace.ts";
 

@@ -13,7 +13,7 @@ import {
 import type { Levels } from "./levels.ts";
 import type { Partition } from "./macroblock.ts";
 import { blkIdx4x4, blockAt, type Location } from "./neighbours.ts";
-import type { RbspReader } from "./rbsp_reader.ts";
+import type { RbspReader } from "../../h26x/rbsp_reader.ts";
 import type { Slice } from "./slice.ts";
 
 /** Reads syntax elements as Exp-Golomb codes (9.1) and CAVLC (9.2). */

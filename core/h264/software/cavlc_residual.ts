@@ -13,7 +13,7 @@ import {
 } from "../tables/cavlc.ts";
 import { CodeTree, readCodeword } from "../../code_tree.ts";
 import { checkLevel, levelBits, type Levels } from "./levels.ts";
-import type { RbspReader } from "./rbsp_reader.ts";
+import type { RbspReader } from "../../h26x/rbsp_reader.ts";
 import type { Trace } from "./trace.ts";
 
 const COEFF_TOKEN_TREES = COEFF_TOKEN.map((column) =>

@@ -8,7 +8,7 @@ import { DecodeError } from "../../errors.ts";
 import { type DataPartition, lostPartitions } from "../backend.ts";
 import { COUNT_LOST, MB_I_16X16 } from "../record.ts";
 import { blkIdx4x4, blockAt } from "./neighbours.ts";
-import { extractRbsp, RbspReader } from "./rbsp_reader.ts";
+import { extractRbsp, RbspReader } from "../../h26x/rbsp_reader.ts";
 import type { Slice } from "./slice.ts";
 
 /** Intra16x16PredMode. */

@@ -12,7 +12,7 @@ import type { CodedSlice } from "../slice_reader.ts";
 import type { Macroblock } from "./macroblock.ts";
 import { LUMA, type Neighbourhood, type PlaneSize } from "./neighbours.ts";
 import { Partitions } from "./partitions.ts";
-import { extractRbsp, RbspReader } from "./rbsp_reader.ts";
+import { extractRbsp, RbspReader } from "../../h26x/rbsp_reader.ts";
 import type { Trace } from "./trace.ts";
 
 /** MbWidthC and MbHeightC, by ChromaArrayType (6.2). */

@@ -11,7 +11,7 @@
 import { DecodeError, ElementError, locate } from "../../errors.ts";
 import { lostPartitions, type SliceDataParser, SliceType } from "../backend.ts";
 import { MB_B_SKIP, MB_P_SKIP } from "../record.ts";
-import type { CabacContext } from "./cabac_engine.ts";
+import type { CabacContext } from "../../h26x/cabac_engine.ts";
 import { CabacReader } from "./cabac_reader.ts";
 import { CavlcReader } from "./cavlc_reader.ts";
 import type {

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { RbspReader } from "./rbsp_reader.ts";
+import { RbspReader } from "../../h26x/rbsp_reader.ts";
 
 /** Packs a string of 0, 1 and spaces into bytes, padded with zeros. */
 export function packBits(text: string): Uint8Array {

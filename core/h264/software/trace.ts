@@ -4,8 +4,8 @@
  * @module
  */
 import type { BlockCat } from "./block_category.ts";
-import type { CabacDecoder } from "./cabac_engine.ts";
-import type { RbspReader } from "./rbsp_reader.ts";
+import type { CabacDecoder } from "../../h26x/cabac_engine.ts";
+import type { RbspReader } from "../../h26x/rbsp_reader.ts";
 
 /** Follows the parsing of one slice. */
 export interface Trace {

@@ -1,4 +1,4 @@
-import { BitReader, ifParsable } from "../../h264/bit_reader.ts";
+import { BitReader, ifParsable } from "../../h26x/bit_reader.ts";
 import { NalType } from "../../h264/nal.ts";
 import { parsePpsIds } from "../../h264/pps.ts";
 import { parseSps, type Sps } from "../../h264/sps.ts";

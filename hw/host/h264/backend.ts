@@ -25,7 +25,7 @@ import type {
   Keeper,
   MacroblockArrays,
   SideDataMode,
-} from "../../../core/h264/side_data.ts";
+} from "../../../core/side_data.ts";
 import { type AllLimits, DEFAULT_LIMITS } from "../../../core/limits.ts";
 import type { Plane } from "../../../core/picture.ts";
 import { LazyModule } from "../lazy_module.ts";

@@ -10,7 +10,7 @@ import {
   isDeep,
   type SurfaceFormat,
 } from "../../../core/h264/backend.ts";
-import type { SideDataMode } from "../../../core/h264/side_data.ts";
+import type { SideDataMode } from "../../../core/side_data.ts";
 import { align, PAGE_SIZE } from "../wasm.ts";
 import {
   COLUMN_SIZE,

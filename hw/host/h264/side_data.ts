@@ -7,7 +7,7 @@ import type {
   Keeper,
   MacroblockArrays,
   MotionList,
-} from "../../../core/h264/side_data.ts";
+} from "../../../core/side_data.ts";
 import type { Instance } from "./module.ts";
 import * as layout from "./side_data_layout.ts";
 import type { Surfaces } from "./surfaces.ts";

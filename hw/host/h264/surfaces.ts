@@ -14,7 +14,7 @@ import {
   type Structure,
   type SurfaceFormat,
 } from "../../../core/h264/backend.ts";
-import type { SideDataMode } from "../../../core/h264/side_data.ts";
+import type { SideDataMode } from "../../../core/side_data.ts";
 import type { Plane } from "../../../core/picture.ts";
 import {
   type ResolvedLists,

@@ -12,7 +12,7 @@ import {
   type Structure,
   type SurfaceFormat,
 } from "../../../core/h264/backend.ts";
-import type { Keeper, MacroblockArrays } from "../../../core/h264/side_data.ts";
+import type { Keeper, MacroblockArrays } from "../../../core/side_data.ts";
 import { limitsOf } from "../../../core/limits.ts";
 import type { Plane } from "../../../core/picture.ts";
 import type { Later } from "../../../core/process/delivery.ts";

@@ -21,7 +21,7 @@ import {
   unitBytesOf,
 } from "../../../core/h264/buffering.ts";
 import { allowsRedundancy } from "../../../core/h264/profiles.ts";
-import type { SideDataMode } from "../../../core/h264/side_data.ts";
+import type { SideDataMode } from "../../../core/side_data.ts";
 import type { Sps } from "../../../core/h264/sps.ts";
 import { excessOf } from "../../../core/h264/support.ts";
 import { type AllLimits, pastLimit } from "../../../core/limits.ts";

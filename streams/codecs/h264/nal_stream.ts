@@ -3,7 +3,7 @@ import { checkOptions } from "../../decode/option_rules.ts";
 import { DECODER_RULES, type NalStreamOptions } from "../../decode/options.ts";
 import { workOfBytes } from "../../stage/pacer.ts";
 import { type Stage, StageStream } from "../../stage/stage_stream.ts";
-import { UnitInput } from "./unit_input.ts";
+import { UnitInput } from "../h26x/unit_input.ts";
 
 /**
  * Splits H.264 bytes, in chunks of any size, into NAL units that own their

@@ -18,7 +18,7 @@ import {
 } from "../../input/track.ts";
 import { type CaptureOptions, toBytes } from "../../decode/options.ts";
 import { openTrack, wrapperOf } from "../../input/open.ts";
-import { UnitInput } from "./unit_input.ts";
+import { UnitInput } from "../h26x/unit_input.ts";
 
 /** Among fewer times, the gaps that reordering leaves may be the usual step. */
 const FEWEST_TIMES = 10;

@@ -1,4 +1,4 @@
-import { ifParsable } from "../../../core/h264/bit_reader.ts";
+import { ifParsable } from "../../../core/h26x/bit_reader.ts";
 import {
   codecString,
   levelName,
@@ -15,7 +15,7 @@ import type { NalStreamOptions } from "../../decode/options.ts";
 import { workOfBytes } from "../../stage/pacer.ts";
 import type { Stage } from "../../stage/stage_stream.ts";
 import { memoryOfSequence } from "./budget.ts";
-import { UnitInput } from "./unit_input.ts";
+import { UnitInput } from "../h26x/unit_input.ts";
 
 /** More than any header takes. */
 const HEADER_BYTES = 65536;

@@ -25,7 +25,7 @@ import { BYTE_WORK } from "../../stage/pacer.ts";
 import { Budget } from "./budget.ts";
 import { pictureOf } from "./picture.ts";
 import { describe } from "./probe.ts";
-import { UnitInput } from "./unit_input.ts";
+import { UnitInput } from "../h26x/unit_input.ts";
 
 /** A slice, valid until the next; a boundary; or nothing after any other unit. */
 export type SliceInput =

@@ -13,7 +13,7 @@ import { createSliceDataParser } from "../../../core/h264/software/slice_data.ts
 import { Bus } from "../../../hw/cycles/bus.ts";
 import { createIpParser } from "../../../hw/cycles/host.ts";
 import { missingTools, parseSlice } from "../../../hw/cycles/support.ts";
-import { NalReader } from "../../../core/h264/nal_reader.ts";
+import { NalReader } from "../../../core/h26x/nal_reader.ts";
 import {
   addressOf,
   recordDifference,

@@ -1,7 +1,7 @@
 import { DecodeError } from "../../../../core/errors.ts";
-import { CabacDecoder as Engine } from "../../../../core/h264/software/cabac_engine.ts";
+import { CabacDecoder as Engine } from "../../../../core/h26x/cabac_engine.ts";
 import { residualBlockCabac } from "../../../../core/h264/software/cabac_residual.ts";
-import { RbspReader } from "../../../../core/h264/software/rbsp_reader.ts";
+import { RbspReader } from "../../../../core/h26x/rbsp_reader.ts";
 import {
   type CabacOptions,
   checkBlockOptions,

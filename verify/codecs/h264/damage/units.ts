@@ -3,10 +3,10 @@
  *
  * @module
  */
-import { BitReader } from "../../../../core/h264/bit_reader.ts";
+import { BitReader } from "../../../../core/h26x/bit_reader.ts";
 import { makeNal, NalType } from "../../../../core/h264/nal.ts";
 import { SliceReader } from "../../../../core/h264/slice_reader.ts";
-import { NalReader } from "../../../../core/h264/nal_reader.ts";
+import { NalReader } from "../../../../core/h26x/nal_reader.ts";
 import { BitWriter } from "../../../harness/bit_writer.ts";
 import { appendNal } from "../model/nal.ts";
 

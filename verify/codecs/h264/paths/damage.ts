@@ -7,7 +7,7 @@
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
 import { NalType } from "../../../../core/h264/nal.ts";
-import { NalReader } from "../../../../core/h264/nal_reader.ts";
+import { NalReader } from "../../../../core/h26x/nal_reader.ts";
 
 /** Replaces some bytes of a slice by others, and perhaps cuts it off there. */
 export interface Edit {

@@ -7,7 +7,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { WIDE_LEVEL_BITS } from "../../../../core/h264/record.ts";
 import { residualBlockCavlc } from "../../../../core/h264/software/cavlc_residual.ts";
-import { RbspReader } from "../../../../core/h264/software/rbsp_reader.ts";
+import { RbspReader } from "../../../../core/h26x/rbsp_reader.ts";
 import {
   BufferFullError,
   CabacDecoder,

@@ -5,7 +5,7 @@
  */
 import assert from "node:assert/strict";
 import { DecodeError } from "../../../../core/errors.ts";
-import { RbspReader } from "../../../../core/h264/software/rbsp_reader.ts";
+import { RbspReader } from "../../../../core/h26x/rbsp_reader.ts";
 import { Dice, times } from "../../../harness/dice.ts";
 import type { PackedReader } from "./packed_reader.ts";
 import type { Code, Codeword, PackedCode } from "./registry.ts";

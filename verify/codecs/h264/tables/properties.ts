@@ -8,7 +8,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { DecodeError } from "../../../../core/errors.ts";
 import { residualBlockCavlc } from "../../../../core/h264/software/cavlc_residual.ts";
-import { RbspReader } from "../../../../core/h264/software/rbsp_reader.ts";
+import { RbspReader } from "../../../../core/h26x/rbsp_reader.ts";
 import {
   CABAC_CONTEXTS,
   CABAC_CONTEXTS_444,

@@ -11,7 +11,7 @@ import {
   readRunBefore,
   readTotalZeros,
 } from "../../../../core/h264/software/cavlc_residual.ts";
-import type { RbspReader } from "../../../../core/h264/software/rbsp_reader.ts";
+import type { RbspReader } from "../../../../core/h26x/rbsp_reader.ts";
 import type { Slice } from "../../../../core/h264/software/slice.ts";
 import {
   COEFF_TOKEN,

@@ -5,7 +5,7 @@
  */
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
-import { NalReader } from "../../../../core/h264/nal_reader.ts";
+import { NalReader } from "../../../../core/h26x/nal_reader.ts";
 
 /** Befalls one NAL unit. The numbers count modulo what there is. */
 export interface Mishap {

@@ -1,6 +1,6 @@
 import type { ByteBuffer } from "../byte_buffer.ts";
 import { DecodeError } from "../errors.ts";
-import { makeNal, type Nal, nalTooLong, type Splitter } from "./nal.ts";
+import { makeNal, type Nal, nalTooLong, type Splitter } from "../h264/nal.ts";
 
 /** A stream joined late opens with the tail of a unit, but not a longer one. */
 const MAX_JUNK_BYTES = 8 * 2 ** 20;

@@ -2,7 +2,7 @@
 import type { DecodeError } from "../../../core/errors.ts";
 import { parseDescription } from "../../../core/h264/description.ts";
 import { makeNal, type Nal } from "../../../core/h264/nal.ts";
-import { NalReader } from "../../../core/h264/nal_reader.ts";
+import { NalReader } from "../../../core/h26x/nal_reader.ts";
 import { PacketReader, unitsOf } from "../../../core/h26x/packet_reader.ts";
 import { limitsOf } from "../../../core/limits.ts";
 import type { Packet, TrackConfig } from "../../../core/process/packet.ts";

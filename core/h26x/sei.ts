@@ -6,8 +6,8 @@
  */
 import type { FrameMetadata, SeiMessage } from "../metadata.ts";
 import { BitReader, ifParsable, unescape } from "./bit_reader.ts";
-import { MAX_SEI_BYTES } from "./buffering.ts";
-import type { Vui } from "./vui.ts";
+import { MAX_SEI_BYTES } from "../h264/buffering.ts";
+import type { Vui } from "../h264/vui.ts";
 
 const PICTURE_TIMING = 1;
 const REGISTERED_USER_DATA = 4;

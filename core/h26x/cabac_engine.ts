@@ -3,13 +3,13 @@
  *
  * @module
  */
-import { inRange } from "../../errors.ts";
+import { inRange } from "../errors.ts";
 import {
   RANGE_TAB_LPS,
   TRANS_IDX_LPS,
   TRANS_IDX_MPS,
-} from "../tables/cabac.ts";
-import { CONTEXT_INIT } from "../tables/cabac_init.ts";
+} from "../h264/tables/cabac.ts";
+import { CONTEXT_INIT } from "../h264/tables/cabac_init.ts";
 import type { RbspReader } from "./rbsp_reader.ts";
 
 /** The probability model of one context. */

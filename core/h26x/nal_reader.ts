@@ -9,7 +9,7 @@ import {
   type AvcConfiguration,
   LengthPrefixedSplitter,
 } from "./length_prefixed.ts";
-import { type Nal, NalType, type Splitter } from "./nal.ts";
+import { type Nal, NalType, type Splitter } from "../h264/nal.ts";
 
 interface Chunk {
   readonly bytes: Uint8Array;

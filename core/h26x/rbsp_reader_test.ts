@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { extractRbsp } from "./rbsp_reader.ts";
-import { readerOf, se, ue } from "./test_bits.ts";
+import { readerOf, se, ue } from "../h264/software/test_bits.ts";
 
 Deno.test("extractRbsp drops emulation prevention, then trailing zeros", () => {
   const rbsp = (...bytes) => [...extractRbsp(Uint8Array.from(bytes))];

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { BitReader } from "./bit_reader.ts";
-import { nalOf, se, u, ue } from "./test_streams.ts";
+import { nalOf, se, u, ue } from "../h264/test_streams.ts";
 
 const readerOf = (bits) => new BitReader(nalOf(0x67, bits).data);
 

@@ -1,6 +1,6 @@
 import type { ByteBuffer } from "../byte_buffer.ts";
 import { DecodeError } from "../errors.ts";
-import { makeNal, type Nal, nalTooLong, type Splitter } from "./nal.ts";
+import { makeNal, type Nal, nalTooLong, type Splitter } from "../h264/nal.ts";
 
 /** What an AVCDecoderConfigurationRecord (ISO/IEC 14496-15) holds. */
 export interface AvcConfiguration {

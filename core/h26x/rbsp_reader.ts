@@ -1,5 +1,5 @@
-import { invalidCodeword } from "../../code_tree.ts";
-import { unescape } from "../bit_reader.ts";
+import { invalidCodeword } from "../code_tree.ts";
+import { unescape } from "./bit_reader.ts";
 
 /**
  * The RBSP of a NAL unit's payload: without emulation prevention bytes (7.3.1),
