@@ -1,6 +1,7 @@
 /**
  * The parts of a codec whose pictures come one to a packet, in display order:
  * JPEG, H.263 and Theora. `streams/codecs/simple/` makes a whole decoder of them.
+ * The codecs of `slot_codec.ts` share the headers and the framing.
  *
  * @module
  */
@@ -47,6 +48,20 @@ export interface Framer {
   reset(): void;
 }
 
+/** What a frame does with the slots. In a mask, bit `n` stands for slot `n`. */
+export interface SlotUse {
+  /** The slots without which it cannot be decoded. */
+  readonly reads: number;
+  /** The slots that hold it afterwards. */
+  readonly writes: number;
+  /** Whether it is decoded but not shown. */
+  readonly hidden?: boolean;
+  /** If it has no data of its own, the slot that it shows. `reads` has that too. */
+  readonly repeats?: number;
+  /** Slots that take the old frame of another slot, before the `writes`. */
+  readonly copies?: readonly (readonly [to: number, from: number])[];
+}
+
 /** What the headers say about a picture, before any of it is decoded. */
 export interface PictureHeader {
   /** The size of the frame that it gives. */
@@ -63,11 +78,14 @@ export interface PictureHeader {
   readonly type: "I" | "P";
   /** Whether a later picture may be predicted from it. */
   readonly reference: boolean;
+  /** Without them, a P picture needs the last reference, in its own size. */
+  readonly slots?: SlotUse;
   /** In microseconds, if the coded stream has a clock of its own. */
   readonly timestamp?: number;
   /** As in `StreamInfo`. */
   readonly codecString: string;
   readonly profile: string;
+  readonly level?: string;
   /** A tool that it uses and that is not built, such as "arithmetic coding". */
   readonly unsupported?: string;
   /** The most bytes that decoding it takes, beside those of its packet. */

@@ -9,7 +9,7 @@ import {
   pastLimit,
 } from "../../../core/limits.ts";
 import type { StreamInfo } from "../../../core/process/stream_info.ts";
-import type { SimpleCodec } from "./parts.ts";
+import type { CodecTraits } from "./parts.ts";
 
 /** A packet lies in a buffer that grows by doubling, and again in the module. */
 const PACKET_COPIES = 3;
@@ -41,7 +41,7 @@ export function framingError(
  * has the limits that the caller set.
  */
 export function refusalOf(
-  codec: SimpleCodec,
+  codec: CodecTraits,
   header: PictureHeader,
   packetBytes: number,
   limits: AllLimits,
@@ -71,7 +71,7 @@ export function refusalOf(
 
 /** What `probe` says of a stream with this picture. */
 export function describe(
-  { id }: SimpleCodec,
+  { id }: CodecTraits,
   header: PictureHeader,
   packetBytes: number,
   limits: AllLimits,
@@ -84,7 +84,7 @@ export function describe(
     codec: CODECS[id].codec,
     codecString: header.codecString,
     profile: header.profile,
-    level: null,
+    level: header.level ?? null,
     width: header.width,
     height: header.height,
     format: header.format,
@@ -98,7 +98,7 @@ export function describe(
 }
 
 /** The most bytes that a decoder holds for any stream within `limits`. */
-export function memoryWithin(codec: SimpleCodec, limits: AllLimits): number {
+export function memoryWithin(codec: CodecTraits, limits: AllLimits): number {
   const { maxWidth, maxHeight, maxPixels, maxUnitBytes, maxMemory } = limits;
   const isDefault = maxPixels === DEFAULT_LIMITS.maxPixels;
   let most = isDefault ? codec.exemptMemory ?? 0 : 0;

@@ -8,8 +8,10 @@ import { type AllLimits, pastLimit } from "../../../core/limits.ts";
 import type { Packet } from "../../../core/process/packet.ts";
 import { Queue } from "../../../core/queue.ts";
 import type { DecoderOptions } from "../../decode/options.ts";
-import type { SimpleCodec } from "./parts.ts";
+import type { CodecTraits } from "./parts.ts";
 
+/** Bounds the frames of a packet that are read where none is decoded. */
+export const MAX_FRAMES = 64;
 /** Bounds the search of one call. */
 const PIECE_BYTES = 256 * 1024;
 /** Bounds the times that are kept for bytes in which no picture begins. */
@@ -39,7 +41,7 @@ export class PacketInput {
   #stamps: { readonly offset: number; readonly timestamp: number }[] = [];
 
   constructor(
-    codec: SimpleCodec,
+    codec: CodecTraits,
     limits: AllLimits,
     options: DecoderOptions,
     report: FramingSink,

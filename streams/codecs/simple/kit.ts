@@ -1,31 +1,97 @@
-/** Makes the kit of a codec that has one picture to a packet, in order. @module */
+/** Makes the kit of a codec whose pictures come out in the order of its packets. @module */
+import { CODECS } from "../../../core/codecs.ts";
 import { DecodeError } from "../../../core/errors.ts";
-import type { Inspector, TrackConfig } from "../../../core/process/packet.ts";
+import { limitsOf } from "../../../core/limits.ts";
+import type { Plane } from "../../../core/picture.ts";
 import type {
-  HeaderReader,
+  Entry,
+  Inspector,
+  TrackConfig,
+} from "../../../core/process/packet.ts";
+import type {
   PictureHeader,
+  Reconstructor,
 } from "../../../core/process/simple_codec.ts";
+import type {
+  BackendMaker,
+  FrameBackend,
+  FrameReader,
+} from "../../../core/process/slot_codec.ts";
 import type { CodecKit } from "../kits.ts";
 import { memoryWithin } from "./admission.ts";
-import type { SimpleCodec } from "./parts.ts";
+import { MAX_FRAMES } from "./input.ts";
+import type { SimpleCodec, SlotCodec } from "./parts.ts";
 import { SimpleProbe } from "./probe.ts";
 import { SimpleProcess } from "./process.ts";
 
-/** The kit of `codec`. */
-export function simpleKit(codec: SimpleCodec): CodecKit {
+/** The kit of a codec whose frames refer to slots. */
+export function slotKit<Header extends PictureHeader, Surface>(
+  typed: SlotCodec<Header, Surface>,
+): CodecKit {
+  // The process gives a back end only the headers and surfaces of its own codec.
+  const codec = typed as unknown as SlotCodec;
   return {
     createInspector: () => createInspector(codec),
     createProbe: (options) => new SimpleProbe(codec, options),
     async load(options) {
-      const create = await codec.load(options);
-      return (host) => new SimpleProcess(codec, create, options, host);
+      if (options.entropy === "software" && !codec.hasSoftwarePath) {
+        const { title } = CODECS[codec.id];
+        throw new DecodeError(
+          "unsupported",
+          `Cannot decode ${title} with entropy: "software", as it has only the packed path`,
+        );
+      }
+      const isBounded = limitsOf(options).maxMemory < Infinity;
+      const threads = isBounded ? 1 : options.threads;
+      const make = await codec.load({ ...options, threads });
+      return (host) => new SimpleProcess(codec, make, options, host);
     },
     planMemory: (limits) => memoryWithin(codec, limits),
   };
 }
 
-function createInspector(codec: SimpleCodec): Inspector {
-  let reader: HeaderReader<PictureHeader> | undefined;
+/** The kit of a codec that has one picture to a packet, and keeps its own references. */
+export function simpleKit(codec: SimpleCodec): CodecKit {
+  return slotKit({
+    ...codec,
+    hasSoftwarePath: true,
+    createReader(options): FrameReader<PictureHeader> {
+      const reader = codec.createReader(options);
+      return {
+        *read(data: Uint8Array): Iterable<PictureHeader> {
+          const header = reader.read(data);
+          if (header) yield header;
+        },
+        reset: () => reader.reset(),
+      };
+    },
+    async load(options): Promise<BackendMaker<PictureHeader, Plane[]>> {
+      const create = await codec.load(options);
+      return () => backendOf(create());
+    },
+  });
+}
+
+function backendOf(
+  reconstructor: Reconstructor<PictureHeader>,
+): FrameBackend<PictureHeader, Plane[]> {
+  return {
+    fits: () => true,
+    decode(header, { controls }) {
+      const damage: DecodeError[] = [];
+      const report = (error: DecodeError): void => void damage.push(error);
+      return {
+        surface: reconstructor.decode(header, report, controls),
+        damage,
+      };
+    },
+    planes: (planes) => planes,
+    dispose: () => reconstructor.dispose(),
+  };
+}
+
+function createInspector(codec: SlotCodec): Inspector {
+  let reader: FrameReader<PictureHeader> | undefined;
   let current: TrackConfig | undefined;
   return ({ config, data }) => {
     const hasPicture = data.length > 0 || codec.hasEmptyPictures === true;
@@ -33,18 +99,25 @@ function createInspector(codec: SimpleCodec): Inspector {
     if (codec.intraOnly) {
       return { hasPicture, entry: "intra", reference: false };
     }
-    let header;
+    let entry: Entry | undefined;
+    let frames = 0;
+    let reference = false;
     try {
       if (config !== current) {
         [current, reader] = [config, undefined];
         reader = codec.createReader({ description: config.description });
       }
-      header = reader?.read(data);
+      for (const header of reader?.read(data) ?? []) {
+        if (frames === 0 && header.type === "I") entry = "intra";
+        reference ||= header.reference;
+        if (++frames === MAX_FRAMES) break;
+      }
     } catch (error) {
       // The decoder will tell of it.
       if (!(error instanceof DecodeError)) throw error;
+      reference = true;
     }
-    const entry = header?.type === "I" ? "intra" : undefined;
-    return { hasPicture, entry, reference: header?.reference ?? true };
+    reference ||= frames === 0 || frames === MAX_FRAMES;
+    return { hasPicture, entry, reference };
   };
 }

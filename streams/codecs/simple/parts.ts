@@ -7,10 +7,14 @@ import type {
   PictureHeader,
   Reconstructor,
 } from "../../../core/process/simple_codec.ts";
+import type {
+  BackendMaker,
+  FrameReader,
+} from "../../../core/process/slot_codec.ts";
 import type { DecoderOptions } from "../../decode/options.ts";
 
-/** The parts of a codec, as `core/process/simple_codec.ts` describes them. */
-export interface SimpleCodec<Header extends PictureHeader = PictureHeader> {
+/** What both kinds of codec tell of their input and their memory. */
+export interface CodecTraits<Header extends PictureHeader = PictureHeader> {
   readonly id: Bitstream;
   /** Whether decoding can start at any packet. */
   readonly intraOnly?: boolean;
@@ -25,18 +29,39 @@ export interface SimpleCodec<Header extends PictureHeader = PictureHeader> {
     report: FramingSink,
     options: DecoderOptions,
   ): Framer | undefined;
-  /**
-   * `options.description` has the headers that a container keeps apart.
-   *
-   * @throws {DecodeError} If those cannot be read.
-   */
-  createReader(options: DecoderOptions): HeaderReader<Header>;
   /** Whether a picture may pass the default `maxPixels`. One that is set holds. */
   isExempt?(header: Header, packetBytes: number): boolean;
   /** The greatest `memory` of a header whose coded size is at most this. */
   memoryUpTo(width: number, height: number): number;
   /** The greatest `memory` of a header that `isExempt`. */
   readonly exemptMemory?: number;
+}
+
+/** The parts of a codec, as `core/process/simple_codec.ts` describes them. */
+export interface SimpleCodec<Header extends PictureHeader = PictureHeader>
+  extends CodecTraits<Header> {
+  /** As in `SlotCodec`. */
+  createReader(options: DecoderOptions): HeaderReader<Header>;
   /** Loads the module, and the software path if `options.entropy` asks for it. */
   load(options: DecoderOptions): Promise<() => Reconstructor<Header>>;
+}
+
+/** The parts of a codec, as `core/process/slot_codec.ts` describes them. */
+export interface SlotCodec<
+  Header extends PictureHeader = PictureHeader,
+  Surface = unknown,
+> extends CodecTraits<Header> {
+  /** Whether it takes `entropy: "software"`, which is otherwise refused. */
+  readonly hasSoftwarePath?: boolean;
+  /**
+   * `options.description` has the headers that a container keeps apart.
+   *
+   * @throws {DecodeError} If those cannot be read.
+   */
+  createReader(options: DecoderOptions): FrameReader<Header>;
+  /**
+   * Loads the module that most streams need. `options.threads` is 1 if the
+   * decoder has `maxMemory`, as the plan has no frames in flight.
+   */
+  load(options: DecoderOptions): Promise<BackendMaker<Header, Surface>>;
 }

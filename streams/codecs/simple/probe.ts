@@ -1,8 +1,6 @@
 import { CODECS } from "../../../core/codecs.ts";
-import type {
-  HeaderReader,
-  PictureHeader,
-} from "../../../core/process/simple_codec.ts";
+import type { PictureHeader } from "../../../core/process/simple_codec.ts";
+import type { FrameReader } from "../../../core/process/slot_codec.ts";
 import { DecodeError, locate } from "../../../core/errors.ts";
 import { type AllLimits, limitsOf } from "../../../core/limits.ts";
 import type { Packet, TrackConfig } from "../../../core/process/packet.ts";
@@ -12,22 +10,22 @@ import type { DecoderOptions } from "../../decode/options.ts";
 import { BYTE_WORK, UNIT_WORK } from "../../stage/pacer.ts";
 import type { Stage } from "../../stage/stage_stream.ts";
 import { describe } from "./admission.ts";
-import { PacketInput } from "./input.ts";
-import type { SimpleCodec } from "./parts.ts";
+import { MAX_FRAMES, PacketInput } from "./input.ts";
+import type { SlotCodec } from "./parts.ts";
 
 /** Describes the first picture whose headers can be read. */
 export class SimpleProbe implements Stage<Uint8Array | Packet, StreamInfo> {
-  readonly #codec: SimpleCodec;
+  readonly #codec: SlotCodec;
   readonly #limits: AllLimits;
   readonly #events = new EventLog({});
   readonly #input: PacketInput;
   #config: TrackConfig | undefined;
-  #reader: HeaderReader<PictureHeader>;
+  #reader: FrameReader<PictureHeader>;
   readonly #report = (error: DecodeError): void =>
     this.#events.emit({ type: "damage", error });
   #packets = 0;
 
-  constructor(codec: SimpleCodec, options: DecoderOptions) {
+  constructor(codec: SlotCodec, options: DecoderOptions) {
     this.#codec = codec;
     this.#limits = limitsOf(options);
     this.#input = new PacketInput(codec, this.#limits, options, this.#report);
@@ -60,15 +58,19 @@ export class SimpleProbe implements Stage<Uint8Array | Packet, StreamInfo> {
     if (typeof packet === "string") return "pending";
     const { data } = packet;
     this.#packets++;
+    let header;
+    let frames = 0;
     try {
-      const header = this.#reader.read(data);
-      if (header) {
-        return describe(this.#codec, header, data.length, this.#limits);
+      // The last frame is the largest of a packet with spatial layers.
+      for (const frame of this.#reader.read(data)) {
+        header = frame;
+        if (++frames === MAX_FRAMES) break;
       }
     } catch (error) {
       if (!(error instanceof DecodeError)) throw error;
       this.#report(locate(error, { byteOffset: this.#input.locate(packet) }));
     }
-    return "pending";
+    if (!header) return "pending";
+    return describe(this.#codec, header, data.length, this.#limits);
   }
 }

@@ -1,6 +1,5 @@
-/** The decoding process of a codec with one picture to a packet, in order. @module */
+/** The decoding process of a codec whose pictures come out in order. @module */
 import { DecodeError, locate } from "../../../core/errors.ts";
-import type { Plane } from "../../../core/picture.ts";
 import { Delivery, InOrder } from "../../../core/process/delivery.ts";
 import type { Packet, TrackConfig } from "../../../core/process/packet.ts";
 import type {
@@ -8,13 +7,16 @@ import type {
   Picture,
   Process,
   ProcessHost,
+  Threads,
 } from "../../../core/process/process.ts";
 import type {
   CodedPacket,
-  HeaderReader,
   PictureHeader,
-  Reconstructor,
 } from "../../../core/process/simple_codec.ts";
+import type {
+  BackendMaker,
+  FrameReader,
+} from "../../../core/process/slot_codec.ts";
 import type { StreamInfo } from "../../../core/process/stream_info.ts";
 import type { DecoderOptions } from "../../decode/options.ts";
 import {
@@ -24,40 +26,59 @@ import {
   refusalOf,
 } from "./admission.ts";
 import { PacketInput } from "./input.ts";
-import type { SimpleCodec } from "./parts.ts";
-import { References } from "./references.ts";
+import { type Outcome, pictureOf } from "./outcome.ts";
+import type { SlotCodec } from "./parts.ts";
+import { Recovery } from "./recovery.ts";
+import { Slots } from "./slots.ts";
 
-/** Does for a `SimpleCodec` all that is not its format's own. */
-export class SimpleProcess implements Process<Picture> {
-  readonly delivery: Delivery<Picture, InOrder<Picture>>;
+/** A packet whose frames are being decoded, one to a step. */
+interface OpenPacket {
+  readonly coded: CodedPacket;
+  readonly byteOffset: number | undefined;
+  readonly frames: Iterator<PictureHeader>;
+  /** The frame whose turn it is. */
+  header?: PictureHeader;
+  /** Of the last frame that it shows, so far. */
+  outcome?: Outcome;
+  /** Whether it has a frame, be that readable or not. */
+  hasFrames?: boolean;
+}
+
+/** Does for a `SlotCodec` all that is not its format's own. */
+export class SimpleProcess implements Process<Outcome> {
+  readonly delivery: Delivery<Outcome, InOrder<Outcome>>;
   info: StreamInfo | undefined;
   decoded = 0;
-  readonly #codec: SimpleCodec;
-  readonly #createReconstructor: () => Reconstructor<PictureHeader>;
+  stalled = false;
+  readonly #codec: SlotCodec;
   readonly #options: DecoderOptions;
   readonly #host: ProcessHost;
   readonly #input: PacketInput;
-  #reader: HeaderReader<PictureHeader>;
-  #references: References;
+  readonly #slots: Slots;
+  #reader: FrameReader<PictureHeader>;
+  #recovery: Recovery;
+  #packet: OpenPacket | undefined;
+  /** The surfaces that each queued step needs. */
+  readonly #waiting = new Set<readonly unknown[]>();
+  /** Whether references are absent because the user had them skipped. */
+  #skipped = false;
   /** The caller's clock, less the stream's own. */
   #clockOffset = 0;
-  /** Taken at the first picture, so that an idle decoder holds no memory. */
-  #reconstructor: Reconstructor<PictureHeader> | undefined;
   /** A refusal that a flipped bit could have caused. The next picture tells. */
   #doubt: DecodeError | undefined;
 
   constructor(
-    codec: SimpleCodec,
-    createReconstructor: () => Reconstructor<PictureHeader>,
+    codec: SlotCodec,
+    make: BackendMaker<PictureHeader, unknown>,
     options: DecoderOptions,
     host: ProcessHost,
   ) {
     this.#codec = codec;
-    this.#createReconstructor = createReconstructor;
     this.#options = options;
     this.#host = host;
+    this.#slots = new Slots(make);
     this.delivery = new Delivery(host.report, new InOrder());
-    this.#references = new References(this.delivery.emit);
+    this.#recovery = new Recovery(host.report);
     this.#input = new PacketInput(
       codec,
       framingLimits(host.limits),
@@ -68,6 +89,10 @@ export class SimpleProcess implements Process<Picture> {
           : this.#lose(framingError(error, host.limits)),
     );
     this.#reader = codec.createReader(options);
+  }
+
+  get threads(): Threads | undefined {
+    return this.#slots.threads;
   }
 
   push(bytes: Uint8Array, timestamp?: number, ends?: Ending): void {
@@ -85,18 +110,38 @@ export class SimpleProcess implements Process<Picture> {
     this.#reader = this.#codec.createReader({ ...options, description });
   }
 
+  skip({ data }: Packet): void {
+    this.#reader.skip?.(data);
+  }
+
   mark(what: "loss" | "end"): void {
     this.#input.mark(what);
   }
 
-  step(): "worked" | "needs-input" | "end" {
-    const { offset } = this.#input;
-    const packet = this.#input.next();
-    const units = Number(typeof packet === "object");
-    this.#host.consume(this.#input.offset - offset, units);
-    if (packet === "needs-input" || packet === "end") return packet;
-    if (packet === "loss") this.#references.lose();
-    else if (packet !== "pending") this.#take(packet);
+  step(): "worked" | "needs-input" | "end" | Promise<void> {
+    if (!this.#packet) {
+      const { offset } = this.#input;
+      const coded = this.#input.next();
+      const units = Number(typeof coded === "object");
+      this.#host.consume(this.#input.offset - offset, units);
+      if (coded === "needs-input" || coded === "end") return coded;
+      if (coded === "loss") this.#noteLoss();
+      if (typeof coded === "string") return "worked";
+      this.#packet = {
+        coded,
+        byteOffset: this.#input.locate(coded),
+        frames: framesOf(this.#reader, coded.data),
+      };
+      this.#readFrame(this.#packet);
+    }
+    const packet = this.#packet;
+    if (packet.header) {
+      const delay = this.#take(packet.header, packet);
+      if (delay) return delay;
+      this.#readFrame(packet);
+    }
+    if (packet.header) this.#host.consume(0, 1);
+    else this.#close(packet);
     return "worked";
   }
 
@@ -106,38 +151,57 @@ export class SimpleProcess implements Process<Picture> {
     return doubt;
   }
 
-  pictureOf(picture: Picture): Picture {
-    return picture;
+  pictureOf(outcome: Outcome): Picture {
+    return pictureOf(outcome, this.#slots);
   }
 
   dropInput(): void {
     this.#input.reset();
     this.#reader.reset();
+    this.#packet = undefined;
   }
 
   dropPictures(): void {
-    this.#reconstructor?.dispose();
-    this.#reconstructor = this.#doubt = undefined;
+    this.#slots.dispose();
+    this.#packet = this.#doubt = undefined;
+    this.#skipped = this.stalled = false;
+    this.#waiting.clear();
     this.delivery.clear(new InOrder());
-    this.#references = new References(this.delivery.emit);
+    this.#recovery = new Recovery(this.#host.report);
     this.#clockOffset = 0;
   }
 
-  #take(packet: CodedPacket): void {
-    const { limits, controls } = this.#host;
-    const { length } = packet.data;
-    const byteOffset = this.#input.locate(packet);
-    const given = (): number | undefined => this.#input.takeTimestamp(packet);
-    let header;
+  /** Reads the next header of a packet. What follows a bad one is dropped. */
+  #readFrame(packet: OpenPacket): void {
+    packet.header = undefined;
     try {
-      header = this.#reader.read(packet.data);
-    } catch (error) {
-      if (!(error instanceof DecodeError)) throw error;
-      given();
-      return this.#lose(locate(error, { byteOffset }));
+      packet.header = packet.frames.next().value;
+      packet.hasFrames ||= packet.header !== undefined;
+    } catch (thrown) {
+      if (!(thrown instanceof DecodeError)) throw thrown;
+      const error = locate(thrown, { byteOffset: packet.byteOffset });
+      packet.hasFrames = true;
+      if (error.code !== "missing-reference") this.#lose(error);
+      else if (!this.#skipped) this.#noteLack(error, false);
     }
-    if (!header) return;
-    const time = this.#timeOf(given(), packet.timestamp ?? header.timestamp);
+  }
+
+  /** Decodes or drops a frame. If it gives anything, the frame has to wait. */
+  #take(
+    header: PictureHeader,
+    packet: OpenPacket,
+  ): "worked" | Promise<void> | undefined {
+    const { limits, controls } = this.#host;
+    const { byteOffset, coded: { data: { length } } } = packet;
+    const slots = this.#slots;
+    const drop = (state: "lost" | "skipped"): undefined => {
+      // Without slots, the pictures that follow a lost one take the one before it.
+      if (header.slots || state === "skipped") slots.forget(header);
+      // A lower spatial layer stands in for one that cannot be had.
+      if (!header.slots?.hidden && !packet.outcome?.frame) {
+        packet.outcome = { state, header };
+      }
+    };
     this.info = describe(this.#codec, header, length, limits);
     const refusal = refusalOf(
       this.#codec,
@@ -148,61 +212,77 @@ export class SimpleProcess implements Process<Picture> {
     );
     if (refusal) {
       this.#lose(locate(refusal, { byteOffset }));
-      return this.#output("lost", header, time);
+      return drop("lost");
     }
     this.#dropDoubt();
+    if (this.#skips(header) || this.#skipped && header.type !== "I") {
+      this.#skipped ||= header.reference;
+      return drop("skipped");
+    }
 
-    if (this.#skips(header)) {
-      this.#references.skip(header);
-      return this.#output("skipped", header, time);
+    const repeats = header.slots?.repeats !== undefined;
+    const lack = slots.lackOf(header);
+    const showsGrey = controls.showUnrecovered && !slots.hasBackend && !repeats;
+    if (lack && !showsGrey) {
+      // One P picture of another size is more likely damage than a new stream.
+      this.#noteLack(locate(lack.error, { byteOffset }), lack.isResized);
+      return drop("lost");
     }
-    if (!this.#references.support(header, byteOffset)) {
-      if (this.#references.skipped) {
-        return this.#output("skipped", header, time);
+    if (!repeats && !slots.fits(header)) {
+      this.stalled = !this.delivery.idle;
+      if (!this.stalled) {
+        slots.dispose();
+        packet.outcome &&= { state: "lost", header: packet.outcome.header };
       }
-      if (this.#reconstructor || !controls.showUnrecovered) {
-        return this.#output("lost", header, time);
-      }
+      return "worked";
     }
-    this.#decode(header, time, byteOffset);
+    const loading = slots.prepare(header);
+    if (loading) return loading;
+    if (lack) this.#noteLack(locate(lack.error, { byteOffset }), false);
+    this.#decode(header, packet);
   }
 
-  #decode(header: PictureHeader, time?: number, byteOffset?: number): void {
+  #decode(header: PictureHeader, packet: OpenPacket): void {
     const { width, height } = header.metadata.coded;
     this.#host.spend(Math.ceil(width / 16) * Math.ceil(height / 16));
-    let damaged = false;
-    this.#reconstructor ??= this.#createReconstructor();
-    const planes = this.#reconstructor.decode(header, (error) => {
-      damaged = true;
-      this.#report(locate(error, { byteOffset }));
-    }, this.#host.controls);
+    const { byteOffset, coded: { data: { length: bytes } } } = packet;
+    const waiting = [...this.#waiting].flat();
+    for (const { frame } of this.delivery.output.held) {
+      waiting.push(frame?.surface);
+    }
+    if (header.slots?.hidden) waiting.push(packet.outcome?.frame?.surface);
+    const { frame, damage, surfaces } = this.#slots
+      .start(header, waiting, this.#host.controls);
     this.decoded++;
-    const concealed = this.#references.add(header, damaged);
-    this.#output("shown", header, time, planes, concealed);
+    if (header.type === "I" && header.reference) this.#skipped = false;
+    const outcome: Outcome = { state: "shown", header, frame };
+    if (!header.slots?.hidden) packet.outcome = outcome;
+    this.#waiting.add(surfaces);
+    this.delivery.queueWith(damage, (errors) => {
+      this.#waiting.delete(surfaces);
+      for (const found of errors) {
+        const error = locate(found, { byteOffset });
+        this.delivery.report({ type: "damage", error });
+      }
+      const damaged = frame.concealed || errors.length > 0;
+      frame.concealed = this.#recovery.add(header, damaged);
+    }, { stores: [outcome], bytes });
   }
 
-  #output(
-    state: Picture["state"],
-    header: PictureHeader,
-    timestamp: number | undefined,
-    planes: readonly Plane[] = [],
-    concealed: boolean = false,
-  ): void {
-    const { metadata } = header;
-    const picture: Picture = {
-      state,
-      timestamp,
-      frameRate: metadata.frameRate,
-      concealed,
-      planes: () => planes,
-      describe: () => ({
-        ...header,
-        pixelAspectRatio: metadata.pixelAspectRatio,
-        interlaced: metadata.fieldOrder !== "progressive",
-        metadata: constant(metadata),
-      }),
-    };
-    this.delivery.queue(() => this.delivery.output.add(picture));
+  /** Queues the output of a packet whose frames have all been taken. */
+  #close({ coded, outcome, hasFrames }: OpenPacket): void {
+    this.#packet = undefined;
+    if (!hasFrames) return;
+    const given = this.#input.takeTimestamp(coded);
+    if (!outcome) return;
+    const own = coded.timestamp ?? outcome.header.timestamp;
+    const timed = { ...outcome, timestamp: this.#timeOf(given, own) };
+    const surfaces = [outcome.frame?.surface];
+    this.#waiting.add(surfaces);
+    this.delivery.queue(() => {
+      this.#waiting.delete(surfaces);
+      this.delivery.output.add(timed);
+    });
   }
 
   #skips({ type, reference }: PictureHeader): boolean {
@@ -221,7 +301,7 @@ export class SimpleProcess implements Process<Picture> {
 
   /** Drops a picture. A refusal ends decoding when it is the second in a row. */
   #lose(error: DecodeError): void {
-    this.#references.lose();
+    this.#noteLoss();
     const refused = error.code === "unsupported" || error.code === "limit";
     if (!refused) return this.#report(error);
     if (this.#doubt?.code === error.code || this.#options.strict) {
@@ -229,6 +309,14 @@ export class SimpleProcess implements Process<Picture> {
     }
     this.#dropDoubt();
     this.#doubt = error;
+  }
+
+  #noteLoss(): void {
+    this.delivery.queue(() => this.#recovery.lose());
+  }
+
+  #noteLack(error: DecodeError, alwaysTell: boolean): void {
+    this.delivery.queue(() => this.#recovery.lack(error, alwaysTell));
   }
 
   #dropDoubt(): void {
@@ -241,7 +329,10 @@ export class SimpleProcess implements Process<Picture> {
   }
 }
 
-/** Made out here, the function holds nothing else for as long as a frame lives. */
-function constant<T>(value: T): () => T {
-  return () => value;
+/** Puts off all reading, and so any error, until a frame is asked for. */
+function* framesOf(
+  reader: FrameReader<PictureHeader>,
+  data: Uint8Array,
+): Iterator<PictureHeader> {
+  yield* reader.read(data);
 }
