@@ -144,7 +144,7 @@ test(
     assertRefused(
       await decode("-", new TextEncoder().encode("Not a video\n".repeat(99))),
       1,
-      /format|H\.264/,
+      /is text, not video/,
     );
     assertRefused(
       await decode("-", BYTES.subarray(0, 9)),

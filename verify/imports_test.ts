@@ -1,9 +1,14 @@
 import assert from "node:assert/strict";
-import { posix } from "node:path";
 import config from "../deno.json" with { type: "json" };
-import { ROOT, sourceFiles } from "./harness/source_files.ts";
+import {
+  importsOf,
+  PACKAGE,
+  parseImports,
+  reachOf,
+} from "./harness/imports.ts";
+import { sourceFiles, testFiles } from "./harness/source_files.ts";
+import { toolOf } from "./harness/tools.ts";
 
-const PACKAGE = "(package)";
 const ANYTHING = "";
 const PUBLIC = Object.values(config.exports).map((path) => path.slice(2));
 
@@ -13,10 +18,10 @@ const ROOMS = Object.entries({
   "hw/build/": ["core/", "hw/", PACKAGE],
   "hw/": ["core/"],
   "streams/rtp/sdp.ts": ["core/", `${PACKAGE} sdp-transform`],
-  "streams/rtsp/": ["core/", "streams/rtp/", `${PACKAGE} node:`],
+  "streams/rtsp/": ["core/", "streams/", `${PACKAGE} node:`],
   "streams/test_support.ts": [ANYTHING],
   "streams/input/containers/test_support.ts": [ANYTHING],
-  "streams/containers/": ["core/", "streams/", `${PACKAGE} mediabunny`],
+  "streams/input/containers/": ["core/", "streams/", `${PACKAGE} mediabunny`],
   "streams/mediabunny/": ["core/", "hw/", "streams/", `${PACKAGE} mediabunny`],
   "streams/": ["core/", "hw/"],
   "mod.ts": ["streams/", "core/"],
@@ -26,24 +31,6 @@ const ROOMS = Object.entries({
   "fixtures/": [PACKAGE],
   "verify/": [ANYTHING],
 });
-
-const IMPORT =
-  /^(?:import|export) (type )?(?:[\w\s,*{}$]+ from )?"([^"]+)"|\bimport\(\s*"([^"]+)"/gm;
-
-/** The imports of formatted source. `eager` ones load with the file itself. */
-function parseImports(file: string, source: string) {
-  const code = source.replace(/^\s*(\/\/|\/?\*).*/gm, "");
-  return [...code.matchAll(IMPORT)].map(([, typeOnly, fixed, dynamic]) => {
-    const specifier = fixed ?? dynamic;
-    const target = specifier.startsWith(".")
-      ? posix.join(posix.dirname(file), specifier)
-      : `${PACKAGE} ${specifier}`;
-    return { target, eager: fixed !== undefined && !typeOnly };
-  });
-}
-
-const importsOf = (file: string) =>
-  parseImports(file, Deno.readTextFileSync(new URL(file, ROOT)));
 
 function mayImport(file: string, target: string) {
   const room = ROOMS.find(([folder]) => file.startsWith(folder));
@@ -63,16 +50,34 @@ Deno.test("imports run in the direction of the architecture", () => {
 });
 
 Deno.test("mod.ts loads no build tool, and the software path only on demand", () => {
-  const loaded = new Set(["mod.ts"]);
-  for (const file of loaded) {
-    if (file.startsWith(PACKAGE)) continue;
-    for (const { target, eager } of importsOf(file)) {
-      if (eager) loaded.add(target);
-    }
-  }
+  const loaded = reachOf("mod.ts", ["static"]);
   assert.ok(loaded.has("core/errors.ts"));
-  const unwanted = /^(\(package\)|hw\/(build|asm)\/|core\/h264\/software\/)/;
+  const unwanted = /^(\(package\)|hw\/(build|asm)\/|core\/\w+\/software\/)/;
   assert.deepEqual([...loaded].filter((file) => unwanted.test(file)), []);
+});
+
+Deno.test("no imports run in a circle", () => {
+  const path = [], done = new Set();
+  const visit = (file) => {
+    assert.ok(
+      !path.includes(file),
+      [...path.slice(path.indexOf(file)), file].join(" -> "),
+    );
+    if (done.has(file)) return;
+    path.push(file);
+    for (const { target, kind } of importsOf(file)) {
+      if (kind === "static") visit(target);
+    }
+    done.add(path.pop());
+  };
+  // AssemblyScript is linked as a whole, and its files call each other.
+  sourceFiles().filter((file) => !file.startsWith("hw/asm/")).forEach(visit);
+});
+
+Deno.test("a quick test needs none of the large tools", () => {
+  assert.equal(toolOf("hw/build/main.ts", ["static"]), "compiler");
+  const heavy = testFiles().filter((file) => toolOf(file, ["static"]));
+  assert.deepEqual(heavy.filter((file) => !file.endsWith("_slow_test.ts")), []);
 });
 
 Deno.test("every form of import is seen and judged", () => {
@@ -86,8 +91,8 @@ Deno.test("every form of import is seen and judged", () => {
   ].join("\n");
   const found = parseImports("core/x.ts", source)
     .map((
-      { target, eager },
-    ) => [target, eager, mayImport("core/x.ts", target)]);
+      { target, kind },
+    ) => [target, kind === "static", mayImport("core/x.ts", target)]);
   assert.deepEqual(found, [
     ["hw/a.ts", true, false],
     ["core/c.ts", false, true],

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { share } from "../../verify/harness/property.ts";
 import {
   DecodeError,
   DecodeStream,
@@ -158,6 +159,6 @@ Deno.test("corrupt headers cause nothing worse than a DecodeError", async () => 
       if (!(error instanceof DecodeError)) assert.ifError(error);
       assert(error || frames.length > 0);
     }),
-    { seed: 264, numRuns: 100 },
+    { seed: 264, numRuns: share(100) },
   );
 });

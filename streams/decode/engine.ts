@@ -19,7 +19,7 @@ import { EventLog } from "./event_log.ts";
 
 /** These bound a call of `next` on input that finishes no picture. */
 const MAX_STEPS = 256;
-const MAX_BYTES = 4 * 2 ** 20;
+const MAX_BYTES = 2 ** 19;
 
 type Result = DecodedFrame | "needs-input" | "pending";
 

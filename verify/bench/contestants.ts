@@ -1,6 +1,7 @@
 /** The decoders that are timed. @module */
 import { type Command, DENO_RUN } from "../harness/programs.ts";
 import { pathOf } from "../harness/source_files.ts";
+import { configFlag } from "../harness/tools.ts";
 import type { Clip } from "./clips.ts";
 
 /** A decoder, as a process that decodes one file: on one thread, unless its name says more. */
@@ -59,6 +60,7 @@ export const BUILT_IN: readonly Contestant[] = [
       kind,
     ) => [
       ...DENO_RUN,
+      configFlag("bench"),
       runnerPath("ffmpeg_wasm"),
       file,
       ...ffmpegArguments("/input", kind),

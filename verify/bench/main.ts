@@ -50,7 +50,7 @@ Without --all or --match, --cold-start, --memory and --size run alone.`;
 const COLD_START_REPEATS = 3;
 
 /** The decoder's own memory on the camera clip, and the code that it loads. */
-const MAX_MEMORY = 40e6;
+const MAX_MEMORY = 16e6;
 const MAX_SIZE = 120e3;
 
 interface Plan {

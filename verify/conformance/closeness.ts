@@ -1,4 +1,5 @@
 /** Judges the codecs whose standards leave the inverse DCT free. @module */
+import { ffmpeg } from "../harness/ffmpeg.ts";
 import { psnr } from "../harness/statistics.ts";
 import type { Entry } from "./manifest.ts";
 import type { Verdict } from "./verdict.ts";
@@ -22,15 +23,16 @@ export function hasFreeIdct({ group, file }: Entry): boolean {
 /** The raw planes of all of FFmpeg's frames. */
 export function ffmpegPlanes(path: string): Uint8Array {
   const demuxer = DEMUXERS[path.split(".").at(-1)!];
-  const { success, stdout, stderr } = new Deno.Command("ffmpeg", {
-    // deno-fmt-ignore
-    args: [
-      "-nostdin", "-v", "error", "-threads", "1", ...demuxer ? ["-f", demuxer] : [],
-      "-i", `file:${path}`, "-an", "-vsync", "passthrough", "-f", "rawvideo", "-",
+  return ffmpeg(
+    ...[
+      "-threads",
+      "1",
+      ...demuxer ? ["-f", demuxer] : [],
+      "-i",
+      `file:${path}`,
     ],
-  }).outputSync();
-  if (success) return stdout;
-  throw new Error(`FFmpeg failed: ${new TextDecoder().decode(stderr)}`);
+    ...["-an", "-vsync", "passthrough", "-f", "rawvideo", "-"],
+  );
 }
 
 /** Holds each frame against its part of `reference`. */

@@ -1,5 +1,5 @@
 /**
- * `deno task conformance`: decodes the public test streams and compares the
+ * `deno task verify conformance`: decodes the public test streams and compares the
  * output with their MD5s, or with FFmpeg's where no output is the only right one.
  *
  * @module
@@ -21,7 +21,7 @@ import {
 } from "./manifest.ts";
 import { judge, judgeSdp, OUTCOMES, type Verdict } from "./verdict.ts";
 
-const HELP = `Usage: deno task conformance [GROUP...] [OPTIONS]
+const HELP = `Usage: deno task verify conformance [GROUP...] [OPTIONS]
 
   --entropy PATH     packed (default), software or both
   --threads N        decode on N threads (default 1)
@@ -124,7 +124,7 @@ async function profileOf(corpus: string, entry: Entry): Promise<string> {
     const bytes = Deno.readFileSync(join(corpus, entry.file));
     const rtp = { tracks: tracksOf(corpus, entry), ssrc: entry.ssrc };
     const { codec, profile } = await probe(bytes, { rtp });
-    return codec === "h264" ? `h264 ${profile}` : codec;
+    return `${codec} ${profile}`;
   } catch (error) {
     if (!(error instanceof DecodeError)) throw error;
     return "other codecs";
@@ -206,6 +206,10 @@ for (const entry of select(values.corpus, positionals, values.match)) {
   );
   for (const entropy of paths) {
     const result = await check(values.corpus, entry, entropy);
+    // Some codecs have no whole software path, and refuse it by name.
+    const refused = result.outcome === "unsupported" &&
+      /software/.test(result.detail);
+    if (entropy === "software" && refused) continue;
     if (!values.quiet || result.outcome === "fail") printResult(result);
     results.push(result);
   }

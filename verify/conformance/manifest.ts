@@ -35,10 +35,11 @@ export interface Entry {
   readonly payload_type?: number;
 }
 
-/** Reads the entries. */
+/** Reads the entries of `manifest.json`, and of each `manifest-NAME.json`. */
 export function readManifest(corpus: string): Entry[] {
-  const text = Deno.readTextFileSync(join(corpus, "manifest.json"));
-  return JSON.parse(text);
+  return [...Deno.readDirSync(corpus)].map(({ name }) => name)
+    .filter((name) => /^manifest.*\.json$/.test(name)).sort()
+    .flatMap((name) => JSON.parse(Deno.readTextFileSync(join(corpus, name))));
 }
 
 /** A name that no other entry has. */

@@ -66,7 +66,7 @@ export async function runScript(
 
 /** Lends `use` a new folder, and removes it afterwards. */
 export async function withFolder<T>(
-  use: (folder: string) => Promise<T>,
+  use: (folder: string) => T | Promise<T>,
 ): Promise<T> {
   const folder = await Deno.makeTempDir({ prefix: "framepipe-" });
   try {

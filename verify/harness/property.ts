@@ -1,5 +1,8 @@
 import fc from "fast-check";
 
+/** Whether the tests get all their cases, as in `deno task verify thorough`. */
+export const THOROUGH: boolean = Deno.env.has("FRAMEPIPE_THOROUGH");
+
 /** A claim about all values of an arbitrary. */
 export interface Property<T> {
   /** Stable, and fit for a command line. */
@@ -7,16 +10,27 @@ export interface Property<T> {
   /** The claim, as the name of a test. */
   readonly claim: string;
   readonly arbitrary: fc.Arbitrary<T>;
+  /** Cases that come before the random ones. */
+  readonly examples?: readonly T[];
   /** Throws if the claim is false of `value`. */
   predicate(value: T): void | Promise<void>;
 }
 
-/** Registers a property as a seeded test. */
+/** How many of so many cases this run takes: `deno task test` takes a fifth. */
+export function share(cases: number): number {
+  return THOROUGH ? cases : Math.ceil(cases / 5);
+}
+
+/** Registers a property as a seeded test, with its `share` of random cases. */
 export function testProperty<T>(property: Property<T>, numRuns: number): void {
-  const { claim, arbitrary, predicate } = property;
+  const { claim, arbitrary, predicate, examples = [] } = property;
   Deno.test(claim, () =>
     fc.assert(
       fc.asyncProperty(arbitrary, async (value) => await predicate(value)),
-      { seed: 264, numRuns },
+      {
+        seed: 264,
+        examples: examples.map((example): [T] => [example]),
+        numRuns: examples.length + share(numRuns),
+      },
     ));
 }

@@ -2,7 +2,7 @@
 
 /** Prints the outcome of a check, and lets a failure set the exit status. */
 export function report(passed: boolean, text: string): void {
-  console.log(`${passed ? "ok  " : "FAIL"} ${text}`);
+  console.log(`${passed ? "pass" : "FAIL"} ${text}`);
   if (!passed) Deno.exitCode = 1;
 }
 

@@ -71,7 +71,7 @@ async function step(
 ): Promise<void> {
   try {
     await check();
-    console.log(`ok      ${name}`);
+    console.log(`pass    ${name}`);
   } catch (error) {
     console.log(`FAILED  ${name}\n`, error);
     Deno.exitCode = 1;

@@ -33,7 +33,10 @@ Deno.test("no manifest has a key twice, which parsing would hide", () => {
 });
 
 Deno.test("no manifest names a registry", () => {
-  for (const file of ["deno.json", "deno.lock", "package.json"]) {
+  const locks = [...Deno.readDirSync(new URL("tools", ROOT))].map(({ name }) =>
+    `tools/${name}/deno.lock`
+  );
+  for (const file of ["deno.json", "deno.lock", "package.json", ...locks]) {
     const text = Deno.readTextFileSync(new URL(file, ROOT));
     assert.doesNotMatch(text, /https?:/, file);
   }

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { share } from "../../../verify/harness/property.ts";
 import config from "../../../deno.json" with { type: "json" };
 import {
   DecodeStream,
@@ -66,7 +67,7 @@ Deno.test("skip modes can be switched at any picture", async () => {
       assert.equal(given.at(-1), expected.at(-1));
       assert.equal(given.length + decoder.stats.skipped, expected.length);
     });
-    await fc.assert(property, { seed: 264, numRuns: 60 });
+    await fc.assert(property, { seed: 264, numRuns: share(60) });
   }
 });
 

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { share } from "../../../verify/harness/property.ts";
 import { nalOf, pps, slice, sps, ue } from "../../../core/h264/test_streams.ts";
 import { decodeEmbedded } from "../../../hw/host/wasm.ts";
 import { WASM } from "../../../hw/modules/h264.ts";
@@ -321,5 +322,5 @@ Deno.test("a damaged stream gives the same frames whatever its instance did befo
       [fresh.pixels, fresh.events, fresh.error?.message],
     );
   });
-  await fc.assert(property, { seed: 264, numRuns: 60 });
+  await fc.assert(property, { seed: 264, numRuns: share(60) });
 });

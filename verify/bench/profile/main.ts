@@ -1,5 +1,5 @@
 /**
- * `deno task profile FILE [--runs N] [--functions N]`: where the time of a
+ * `deno task verify profile FILE [--runs N] [--functions N]`: where the time of a
  * decode goes, by stage and by function.
  *
  * It builds the modules with function names, decodes the file once to let V8
@@ -77,7 +77,9 @@ const { values, positionals: [file] } = parseArgs({
   allowPositionals: true,
 });
 if (file === undefined) {
-  console.error("Usage: deno task profile FILE [--runs N] [--functions N]");
+  console.error(
+    "Usage: deno task verify profile FILE [--runs N] [--functions N]",
+  );
   Deno.exit(2);
 }
 

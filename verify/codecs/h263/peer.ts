@@ -1,5 +1,5 @@
 /**
- * `deno task h263:peer [STREAMS]`: holds the decoder to FFmpeg, bit
+ * `deno task verify h263-peer [STREAMS]`: holds the decoder to FFmpeg, bit
  * for bit. The model's streams have what FFmpeg's encoders never write, such as
  * AC prediction and long vectors; theirs have long runs of P pictures, in which
  * any other rounding would add up.
@@ -9,8 +9,8 @@
  *
  * @module
  */
+import { runFfmpeg } from "../../harness/ffmpeg.ts";
 import { Buffer } from "node:buffer";
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { DecodeStream } from "../../../mod.ts";
 import { times } from "../../harness/dice.ts";
@@ -35,9 +35,7 @@ const ENCODINGS = [
 const folder = Deno.makeTempDirSync({ prefix: "framepipe-" });
 
 function ffmpeg(args: readonly string[]): void {
-  execFileSync("ffmpeg", ["-nostdin", "-y", "-v", "fatal", ...args], {
-    cwd: folder,
-  });
+  runFfmpeg(args, { cwd: folder });
 }
 
 function inFlv(pictures: readonly Picture[]): Uint8Array {

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { decodeEmbedded } from "../../../hw/host/wasm.ts";
 import { WASM } from "../../../hw/modules/h263.ts";
+import { loadPlain } from "../../harness/checked/load.ts";
 import { Dice, times } from "../../harness/dice.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
 import { amidNoise, checkCode, parseOnBoth } from "./code_checks.ts";
@@ -74,14 +75,8 @@ async function survivesDamage(
   assertFrames(packed.frames, software.frames, "packed");
 }
 
-export async function h263(): Promise<Trial[]> {
-  const { compileCheckedPlain } = await import(
-    "../../harness/checked/plain.ts"
-  );
-  const checked = await compileCheckedPlain(
-    decodeEmbedded(WASM),
-    FIRST_ADDRESS,
-  );
+export async function h263(checked: boolean = true): Promise<Trial[]> {
+  const module = await loadPlain(decodeEmbedded(WASM), FIRST_ADDRESS, checked);
   const rig = await Rig.create(), names = CODES.map(({ name }) => name);
   return [
     {
@@ -131,7 +126,7 @@ export async function h263(): Promise<Trial[]> {
       "h263-damage",
       "Damaged streams stay in bounds, and both paths give the same frames and errors",
       150,
-      (seed) => survivesDamage(checked, seed),
+      (seed) => survivesDamage(module, seed),
     ),
   ];
 }

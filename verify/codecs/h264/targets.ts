@@ -40,7 +40,8 @@ import { PackedReader } from "./tables/packed_reader.ts";
 import { entropyProperties } from "./tables/properties.ts";
 import { CODES } from "./tables/registry.ts";
 import { survivesDamage } from "./damage/property.ts";
-import type { TestModule, Trial } from "../../harness/fuzz/registry.ts";
+import { testModule } from "./kernels/module.ts";
+import type { Trial } from "../../harness/fuzz/registry.ts";
 
 function random(property: Property<unknown>, numRuns: number): Trial {
   return { ...property, examples: [], numRuns };
@@ -83,7 +84,7 @@ export function blocks(): Trial[] {
   ];
 }
 
-export async function kernels(testModule: TestModule): Promise<Trial[]> {
+export async function kernels(): Promise<Trial[]> {
   return [
     ...kernelProperties(await testModule()),
     ...deepKernelProperties(await testModule(true)),
@@ -91,7 +92,7 @@ export async function kernels(testModule: TestModule): Promise<Trial[]> {
   ];
 }
 
-export async function tables(testModule: TestModule): Promise<Trial[]> {
+export async function tables(): Promise<Trial[]> {
   const deep = tablesOf(await testModule(true)).map((trial) => ({
     ...trial,
     name: `deep-${trial.name}`,

@@ -1,5 +1,5 @@
 /**
- * `deno task jpeg:peers [--cases N] [--seed N]`: holds the decoder against
+ * `deno task verify jpeg-peer [--cases N] [--seed N]`: holds the decoder against
  * libjpeg-turbo, on files that `cjpeg` makes with drawn options and on those of
  * the model, at every size. With the corpus, it also compares the colours of its
  * CMYK files with FFmpeg's.

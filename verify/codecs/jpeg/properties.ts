@@ -9,7 +9,7 @@ import { typicalTables } from "../../../core/jpeg/table_set.ts";
 import { decodeEmbedded } from "../../../hw/host/wasm.ts";
 import { WASM } from "../../../hw/modules/jpeg.ts";
 import { Dice, times } from "../../harness/dice.ts";
-import { compileCheckedPlain } from "../../harness/checked/plain.ts";
+import { loadPlain } from "../../harness/checked/load.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
 import { drawDamagedStream } from "./damage.ts";
 import { decode } from "./decode.ts";
@@ -128,8 +128,8 @@ export function jpeg(): Trial[] {
 }
 
 /** Damaged streams, in a module that checks each of its accesses. */
-export async function jpegDamage(): Promise<Trial[]> {
-  const jpeg = await compileCheckedPlain(decodeEmbedded(WASM), DATA_START);
+export async function jpegDamage(checked: boolean = true): Promise<Trial[]> {
+  const jpeg = await loadPlain(decodeEmbedded(WASM), DATA_START, checked);
   return [trial(
     "jpeg-damage",
     "Both paths make the same of a damaged JPEG stream, however it is cut, and stay in bounds",

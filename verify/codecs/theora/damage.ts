@@ -6,7 +6,7 @@ import { decodeEmbedded } from "../../../hw/host/wasm.ts";
 import type { DecoderOptions } from "../../../mod.ts";
 import { Dice, times } from "../../harness/dice.ts";
 import { concat } from "../../harness/bytes.ts";
-import { compileCheckedPlain } from "../../harness/checked/plain.ts";
+import { loadPlain } from "../../harness/checked/load.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
 import { decode, type Transcript } from "./decode.ts";
 import { lace, mapToOgg, seal, writePages } from "./model/ogg.ts";
@@ -48,8 +48,8 @@ function mutate(dice: Dice, original: Uint8Array): Uint8Array {
   }
 }
 
-export async function damageTrials(): Promise<Trial<Case>[]> {
-  const checked = await compileCheckedPlain(decodeEmbedded(WASM), STATIC_START);
+export async function damageTrials(checked: boolean): Promise<Trial<Case>[]> {
+  const module = await loadPlain(decodeEmbedded(WASM), STATIC_START, checked);
 
   /** The two runs use different instances, so what an earlier stream left would show. */
   async function decodeTwice(
@@ -59,7 +59,7 @@ export async function damageTrials(): Promise<Trial<Case>[]> {
     const limited = { ...options, maxPixels: 2 ** 17 };
     const packed = await decode(chunks, {
       ...limited,
-      modules: { theora: checked },
+      modules: { theora: module },
     });
     assert.deepEqual(
       await decode(chunks, { ...limited, entropy: "software" }),

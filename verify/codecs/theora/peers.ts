@@ -1,5 +1,5 @@
 /**
- * `deno task theora:peer [STREAMS [SEED]]`: holds both paths against libtheora, on
+ * `deno task verify theora-peer [STREAMS [SEED]]`: holds both paths against libtheora, on
  * streams of the encoder model, and on what libtheora's own encoder makes with many
  * options. It needs `theora_dump_video`, `theora_encoder_example` and `ffmpeg`.
  *

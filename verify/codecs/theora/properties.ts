@@ -161,7 +161,7 @@ const codes: Trial<readonly Recipe[]> = {
   },
 };
 
-export async function theora(): Promise<Trial[]> {
+export async function theora(checked: boolean = true): Promise<Trial[]> {
   return [
     codes,
     records,
@@ -189,6 +189,6 @@ export async function theora(): Promise<Trial[]> {
       filter: true,
     }, 15),
     kernels("pictures", "whole frames", {}, 20),
-    ...await damageTrials(),
+    ...await damageTrials(checked),
   ];
 }

@@ -1,14 +1,4 @@
-import fc from "fast-check";
+import { testProperty, THOROUGH } from "../../harness/property.ts";
 import { theora } from "./properties.ts";
 
-for (
-  const { claim, arbitrary, predicate, examples, numRuns } of await theora()
-) {
-  Deno.test(claim, () =>
-    fc.assert(fc.asyncProperty(arbitrary, predicate), {
-      seed: 264,
-      examples: examples.map((example) => [example]),
-      numRuns: examples.length + numRuns,
-      endOnFailure: true,
-    }));
-}
+for (const trial of await theora(THOROUGH)) testProperty(trial, trial.numRuns);

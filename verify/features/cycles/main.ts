@@ -10,7 +10,7 @@ import { DEFAULT_CORPUS, readManifest } from "../../conformance/manifest.ts";
 import { damageSlices, edits } from "../../codecs/h264/paths/damage.ts";
 import { Comparison } from "./compare.ts";
 
-const HELP = `Usage: deno task cycles [OPTIONS]
+const HELP = `Usage: deno task verify cycles [OPTIONS]
 
 Decodes each raw H.264 stream of the corpus on the cycle model and on the
 software path, and compares their records, last bits and faults.

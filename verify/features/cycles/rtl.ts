@@ -14,7 +14,7 @@ import { runExtremes } from "./extremes.ts";
 import { compareNoise, cyclesOnNoise, streams } from "./properties.ts";
 import { ROMS } from "./roms.ts";
 
-const HELP = `Usage: deno task rtl [FOLDER [+untimed | +stall]]
+const HELP = `Usage: deno task verify rtl [FOLDER [+untimed | +stall]]
 
 Simulates the Verilog with the vectors that framepipe cycles --vectors wrote to
 FOLDER. Without one, it makes vectors of its own, and also shows that the

@@ -1,9 +1,10 @@
 /**
- * `deno task edge`: runs `examples/edge/` under load on Deno, and as a Cloudflare
+ * `deno task verify edge`: runs `examples/edge/` under load on Deno, and as a Cloudflare
  * Worker under miniflare. It needs FFmpeg, Node and npm.
  *
  * @module
  */
+import { ffmpeg } from "../../harness/ffmpeg.ts";
 import { Buffer } from "node:buffer";
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
@@ -17,7 +18,7 @@ import {
 import { thumbnail } from "../../../streams/image/mod.ts";
 import { megabytes, report } from "../../harness/report.ts";
 import { pathOf } from "../../harness/source_files.ts";
-import { encodeClip, ffmpeg } from "../thumbnails/tools.ts";
+import { encodeClip } from "../thumbnails/tools.ts";
 
 const ROUNDS = 10;
 const MAX_MEMORY = 512e6;

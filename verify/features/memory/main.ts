@@ -1,5 +1,5 @@
 /**
- * `deno task memory [DECODERS]`: checks that memory reaches a plateau over many
+ * `deno task verify memory [DECODERS]`: checks that memory reaches a plateau over many
  * decoders, and that outsized input is refused within 128 MB. Each scenario has
  * a process of its own, and the figures include the runtime.
  *

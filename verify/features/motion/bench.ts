@@ -1,5 +1,5 @@
 /**
- * `deno task motion:bench [FILE [RUNS]]`: races side data alone against full
+ * `deno task verify motion-bench [FILE [RUNS]]`: races side data alone against full
  * decoding: as whole processes that take turns, and then in this process, where
  * starting and compiling do not count. The default is the camera clip.
  *

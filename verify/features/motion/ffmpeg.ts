@@ -1,5 +1,5 @@
 /**
- * `deno task motion:peer [FILE...]`: compares motion vectors with those that
+ * `deno task verify motion-peer [FILE...]`: compares motion vectors with those that
  * FFmpeg exports, by default on the fixtures and on the corpus if there is one.
  * It needs `cc`, and the headers of libavcodec and libavformat.
  *

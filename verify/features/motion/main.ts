@@ -1,5 +1,5 @@
 /**
- * `deno task motion:scenes [--seed N] [--scenes N]`: runs the motion detector on
+ * `deno task verify motion-scenes [--seed N] [--scenes N]`: runs the motion detector on
  * made scenes in several encodings, and fails if it misses the thing or raises
  * alarms. The detector was tuned on the seeds below 2000. It needs `x264`.
  *

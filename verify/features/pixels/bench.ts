@@ -1,5 +1,5 @@
 /**
- * `deno run -A verify/features/pixels/bench.ts`: times pixel conversion against
+ * `deno task verify pixels-bench`: times pixel conversion against
  * ffmpeg.wasm in one run. Fails unless 1080p to RGBA is at least twice as fast.
  *
  * FFmpeg's time is that of a run which converts a looped frame, less that of

@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { share } from "../../harness/property.ts";
 import { HEAP } from "../../../hw/asm/pixels/memory_map.ts";
 import { workspaceFor } from "../../../hw/host/pixels/workspace.ts";
 import { jfifPixel } from "./jfif_oracle.ts";
@@ -45,7 +46,7 @@ Deno.test("A JPEG picture, or any part of it, has the pixels of libjpeg", () => 
       ([spec, format, rect]) =>
         check(makePicture({ ...spec, jfif: true }), format, rect),
     ),
-    { seed: 5, numRuns: 400 },
+    { seed: 5, numRuns: share(400) },
   );
 });
 

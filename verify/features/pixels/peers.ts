@@ -1,5 +1,5 @@
 /**
- * `deno run -A verify/features/pixels/peers.ts`: checks pixel output against `djpeg`
+ * `deno task verify pixels-peer`: checks pixel output against `djpeg`
  * and FFmpeg.
  *
  * @module

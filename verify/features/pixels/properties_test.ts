@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { share } from "../../harness/property.ts";
 import { colorSpaceOf, UNSPECIFIED } from "../../../core/color_space.ts";
 import { HEAP } from "../../../hw/asm/pixels/memory_map.ts";
 import { workspaceFor } from "../../../hw/host/pixels/workspace.ts";
@@ -159,7 +160,7 @@ Deno.test("Every format matches the oracle, from every other, cropped anywhere",
         converts(format) ? MATRIX_ERROR : format ? FLOAT_ERROR : 0,
       );
     }),
-    { seed: 1, numRuns: 1500 },
+    { seed: 1, numRuns: share(1500) },
   ));
 
 Deno.test("Scaling matches a bicubic filter in floating point", () =>
@@ -188,7 +189,7 @@ Deno.test("Scaling matches a bicubic filter in floating point", () =>
           : 0.5 + gain * (FILTER_ERROR - 0.5),
       );
     }),
-    { seed: 2, numRuns: 800 },
+    { seed: 2, numRuns: share(800) },
   ));
 
 Deno.test("Halves go up, as in a rounding shift", () => {
@@ -240,7 +241,7 @@ Deno.test("A layout moves the rows, and no other byte is touched", () =>
         assert.deepEqual(buffer, Uint8Array.from(expected));
       },
     ),
-    { seed: 3, numRuns: 300 },
+    { seed: 3, numRuns: share(300) },
   ));
 
 Deno.test("Nothing that an earlier call left in memory can show", () => {
@@ -254,7 +255,7 @@ Deno.test("Nothing that an earlier call left in memory can show", () => {
       });
       assert.deepEqual(dirty, [clean, clean]);
     }),
-    { seed: 4, numRuns: 300 },
+    { seed: 4, numRuns: share(300) },
   );
 });
 

@@ -1,5 +1,5 @@
 /**
- * `deno task player:check [SCREENSHOT.png]`: uses the page of examples/player in
+ * `deno task verify player [SCREENSHOT.png]`: uses the page of examples/player in
  * Chromium, which is found through `$CHROMIUM` or on the PATH. Nothing here
  * depends on how fast the machine is.
  *

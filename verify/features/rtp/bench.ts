@@ -1,5 +1,5 @@
 /**
- * `deno task rtp:bench [FILE.264...]`: what depacketising costs beside decoding,
+ * `deno task verify rtp-bench [FILE.264...]`: what depacketising costs beside decoding,
  * in CPU time, as the best of several runs in one process.
  *
  * @module

@@ -1,5 +1,5 @@
 /**
- * `deno task rtp:memory`: floods a receiver that nobody reads with each kind of
+ * `deno task verify rtp-memory`: floods a receiver that nobody reads with each kind of
  * packet that it might hoard, and measures what it holds after a collection.
  *
  * @module

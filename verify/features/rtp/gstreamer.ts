@@ -1,5 +1,5 @@
 /**
- * `deno task rtp:peer`: the packets of GStreamer's payloaders must give the
+ * `deno task verify rtp-peer`: the packets of GStreamer's payloaders must give the
  * fixtures' frames, and its `rtph264depay` must understand the model sender.
  * Packets go through pipes, so none is lost and no clock plays a part.
  *

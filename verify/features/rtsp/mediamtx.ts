@@ -1,5 +1,5 @@
 /**
- * Checks the RTSP client against a real server: `deno task mediamtx`. It needs
+ * Checks the RTSP client against a real server: `deno task verify mediamtx`. It needs
  * `mediamtx` and `ffmpeg` on the PATH. Frames must be those of the clip's file.
  *
  * @module

@@ -1,4 +1,5 @@
 /** Runs `mediamtx` on loopback, with FFmpeg to feed it. @module */
+import { FFMPEG, ffmpeg } from "../../harness/ffmpeg.ts";
 import { fileURLToPath } from "node:url";
 import { UdpPair } from "../../../streams/rtsp/udp.ts";
 import { selfSigned } from "./certificate.ts";
@@ -49,16 +50,14 @@ export class Peer {
       throw new Error("mediamtx listens beyond loopback");
     }
     const clip = `${this.#folder}/clip.mp4`;
-    const quiet = ["-nostdin", "-v", "error", "-y"];
-    await new Deno.Command("ffmpeg", {
-      args: [...quiet, "-r", "25", "-i", CLIP_PATH, "-c", "copy", clip],
-    }).output();
+    ffmpeg("-r", "25", "-i", CLIP_PATH, "-c", "copy", clip);
+    const [program, ...quiet] = FFMPEG;
     for (const path of ["open", "locked"]) {
       const args = [
         ...[...quiet, "-re", "-stream_loop", "-1", "-i", clip, "-c", "copy"],
         ...["-f", "rtsp", "-rtsp_transport", "tcp", this.url(path)],
       ];
-      if (!await this.#launch("ffmpeg", args, /is publishing to path/)) {
+      if (!await this.#launch(program, args, /is publishing to path/)) {
         throw new Error("FFmpeg does not publish");
       }
     }

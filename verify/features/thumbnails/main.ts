@@ -1,10 +1,11 @@
 /**
- * `deno task thumbnails`: takes a thumbnail from the middle of a one-hour MP4 on
+ * `deno task verify thumbnails`: takes a thumbnail from the middle of a one-hour MP4 on
  * loopback, and measures the memory for one of 1080p. It needs FFmpeg. Times are
  * printed, and decide nothing.
  *
  * @module
  */
+import { ffmpeg } from "../../harness/ffmpeg.ts";
 import { Buffer } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { join } from "node:path";
@@ -15,7 +16,7 @@ import { samplesOf } from "../../harness/bytes.ts";
 import { DENO_RUN, run } from "../../harness/programs.ts";
 import { megabytes, report } from "../../harness/report.ts";
 import { pathOf } from "../../harness/source_files.ts";
-import { encodeClip, ffmpeg } from "./tools.ts";
+import { encodeClip } from "./tools.ts";
 
 /** Late in a group of pictures, and between two frames. */
 const AT = 1801.51;

@@ -1,14 +1,6 @@
 /** What the checks of thumbnails and of the edge function share. @module */
-import { execFileSync } from "node:child_process";
+import { ffmpeg } from "../../harness/ffmpeg.ts";
 import { pathOf } from "../../harness/source_files.ts";
-
-/** Runs FFmpeg, and gives its standard output. */
-export function ffmpeg(...args: string[]): Uint8Array {
-  const options = { maxBuffer: 2 ** 26 };
-  return new Uint8Array(
-    execFileSync("ffmpeg", ["-v", "error", "-y", ...args], options),
-  );
-}
 
 /** Encodes two seconds of the demo's scene with sound: one group of pictures. */
 export function encodeClip(path: string, size: string, bitRate: string): void {

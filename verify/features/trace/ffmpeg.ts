@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { runFfmpeg } from "../../harness/ffmpeg.ts";
 import { Buffer } from "node:buffer";
 import type { TraceElement } from "../../../streams/trace/mod.ts";
 import { withFolder } from "../../harness/programs.ts";
@@ -63,16 +64,17 @@ export function traceHeaders(
   return withFolder(async (folder) => {
     await Deno.writeFile(`${folder}/in.ivf`, wrap(units));
     // A report file is written a line at a time, and standard error in pieces.
-    await new Deno.Command("ffmpeg", {
-      // deno-fmt-ignore
-      args: [
-        "-nostdin", "-nostats", "-loglevel", "quiet", "-nofind_stream_info",
+    // deno-fmt-ignore
+    const args = [
+      "-nostats", "-loglevel", "quiet", "-nofind_stream_info",
         "-fflags", "+noparse+nofillin", "-i", "in.ivf", "-c", "copy", "-copyinkf",
         "-bsf:v", "trace_headers", "-f", "null", "-",
-      ],
+      ];
+    runFfmpeg(args, {
+      mayFail: true,
       cwd: folder,
       env: { FFREPORT: "file=log.txt:level=32" },
-    }).output();
+    });
     return parseLog(await Deno.readTextFile(`${folder}/log.txt`));
   });
 }

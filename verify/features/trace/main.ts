@@ -16,7 +16,7 @@ import { DEFAULT_CORPUS, readManifest } from "../../conformance/manifest.ts";
 import { Accounts } from "./accounts.ts";
 import { Comparison, traceHeaders, type UnitTrace } from "./ffmpeg.ts";
 
-const HELP = `Usage: deno task traces headers|bits [OPTIONS]
+const HELP = `Usage: deno task verify traces headers|bits [OPTIONS]
 
 On each raw H.264 stream of the corpus:
   headers  compares the header trace with FFmpeg's trace_headers filter

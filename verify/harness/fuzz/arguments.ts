@@ -1,5 +1,5 @@
 /**
- * The command lines of `deno task fuzz` and `deno task mutate`.
+ * The command lines of `deno task fuzz` and `deno task verify mutate h264`.
  *
  * @module
  */

@@ -5,20 +5,16 @@
  */
 import type { Property } from "../property.ts";
 
-/** A property, with what a quick run holds it to. */
+/** A property, with what a thorough run of the tests holds it to. */
 export interface Trial<T = unknown> extends Property<T> {
-  /** Cases that come before the random ones. */
   readonly examples: readonly T[];
   /** How many random cases follow. With 0, the examples are all there is. */
   readonly numRuns: number;
 }
 
-/** Gives the H.264 module, or the `deep` one, with its inner stages exported. */
-export type TestModule = (deep?: boolean) => Promise<WebAssembly.Module>;
-
 /** Each target makes its properties on demand: some compile a module first. */
 export type Targets = Readonly<
-  Record<string, (testModule: TestModule) => Promise<Trial[]> | Trial[]>
+  Record<string, () => Promise<Trial[]> | Trial[]>
 >;
 
 /** Names a property. */
@@ -29,23 +25,15 @@ export interface Address {
 
 export class Registry {
   readonly #targets: Targets;
-  readonly #testModule: TestModule;
   readonly #loaded = new Map<string, Promise<Trial[]> | Trial[]>();
 
-  constructor(targets: Targets, testModule: TestModule) {
-    const compiled: Promise<WebAssembly.Module>[] = [];
+  constructor(targets: Targets) {
     this.#targets = targets;
-    this.#testModule = (deep = false) =>
-      compiled[Number(deep)] ??= testModule(deep);
   }
 
   /** The `registry` that a module exports. */
   static async of(url: string): Promise<Registry> {
     return (await import(url)).registry;
-  }
-
-  get targets(): string[] {
-    return Object.keys(this.#targets);
   }
 
   /** @throws {RangeError} If there is no such target. */
@@ -54,7 +42,7 @@ export class Registry {
       throw new RangeError(`There is no target ${target}`);
     }
     if (!this.#loaded.has(target)) {
-      this.#loaded.set(target, this.#targets[target](this.#testModule));
+      this.#loaded.set(target, this.#targets[target]());
     }
     return await this.#loaded.get(target)!;
   }

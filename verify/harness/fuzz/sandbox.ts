@@ -22,13 +22,11 @@ export interface Batch extends Address {
 }
 
 export type Request =
-  | { readonly kind: "targets" }
   | { readonly kind: "list"; readonly target: string }
   | { readonly kind: "run" } & Batch
   | { readonly kind: "check"; readonly value: unknown } & Address;
 
 export interface Replies {
-  targets: string[];
   /** How many cases of each kind a quick run gives each property. */
   list: { name: string; examples: number; numRuns: number }[];
   /** What went wrong, if anything did. */
@@ -56,11 +54,6 @@ export class Sandbox {
   /** The cases that the latest request has begun. A failure is in the last. */
   get begun(): number {
     return Atomics.load(this.#begun, 0);
-  }
-
-  /** The names of the targets, or else why the registry does not load. */
-  targets(): Promise<string[] | string> {
-    return this.#ask({ kind: "targets" }) as Promise<string[] | string>;
   }
 
   async list(target: string): Promise<Replies["list"]> {

@@ -19,4 +19,4 @@ export const registry: Registry = new Registry({
   spins: target(() => {
     while (true);
   }),
-}, () => Promise.reject(new Error("These targets need no module")));
+});

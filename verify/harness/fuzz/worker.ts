@@ -19,7 +19,6 @@ async function answer(
   request: Setup & Request,
 ): Promise<Replies[keyof Replies]> {
   const registry = await Registry.of(request.registry);
-  if (request.kind === "targets") return registry.targets;
   if (request.kind === "list") {
     return (await registry.load(request.target)).map((
       { name, examples, numRuns },

@@ -1,5 +1,5 @@
 /**
- * Gives each property the cases of a quick run, and prints the first to fail as
+ * Gives each property of the named targets its usual cases, and prints the first to fail as
  * JSON. It runs in the workshop's copy, and is not told where the fault is.
  *
  * @module
@@ -8,18 +8,15 @@ import { HANG, Sandbox } from "../fuzz/sandbox.ts";
 
 /** A few cases of every property come first: most faults need no more. */
 const SHARES = [0, 0.02, 0.1, 0.3, 1];
-/** It takes seconds to load, and finds few faults that the others miss. */
-const LAST_TARGET = "damage";
 const PATIENCE_MS = 20_000;
 
 async function firstFailure(sandbox: Sandbox): Promise<string | undefined> {
-  const targets = await sandbox.targets();
-  // A fault in a table can already stop the code that reads it from loading.
-  if (typeof targets === "string") return "loading";
+  // These take seconds to load, and find few faults that the others miss.
+  const isLast = (target: string): boolean => target.endsWith("damage");
   for (const last of [false, true]) {
     for (let round = 1; round < SHARES.length; round++) {
-      for (const target of targets) {
-        if ((target === LAST_TARGET) !== last) continue;
+      for (const target of Deno.args) {
+        if (isLast(target) !== last) continue;
         const failed = await runRound(sandbox, target, round);
         if (failed) return failed;
       }
@@ -35,7 +32,10 @@ async function runRound(
   const from = (count: number): number => Math.ceil(count * SHARES[round - 1]);
   const share = (count: number): number =>
     Math.ceil(count * SHARES[round]) - from(count);
-  for (const { name, examples, numRuns } of await sandbox.list(target)) {
+  // A fault in a table can already stop the code that reads it from loading.
+  const properties = await sandbox.list(target).catch(() => undefined);
+  if (!properties) return "loading";
+  for (const { name, examples, numRuns } of properties) {
     const batches = [
       { first: from(examples), numRuns: share(examples) },
       { seed: round, numRuns: share(numRuns) },
@@ -49,7 +49,6 @@ async function runRound(
   }
 }
 
-const registry = new URL("registry.ts", import.meta.url);
-const caughtBy = await firstFailure(new Sandbox(PATIENCE_MS, registry));
+const caughtBy = await firstFailure(new Sandbox(PATIENCE_MS));
 console.log(JSON.stringify({ caughtBy }));
 Deno.exit(0);

@@ -1,5 +1,5 @@
 /**
- * `deno task mutate`: a test of the tests.
+ * `deno task verify mutate`: a test of the tests.
  *
  * @module
  */
@@ -7,11 +7,12 @@ import { parseArgs } from "node:util";
 import { Dice } from "../dice.ts";
 import { parseOrExit, positiveInteger } from "../fuzz/arguments.ts";
 import { sourceFiles } from "../source_files.ts";
+import { loadSuites, type Mutation } from "../suite.ts";
 import { describe, drawFault, type Fault, KINDS, sitesOf } from "./faults.ts";
 import { Workshop } from "./workshop.ts";
 
 const GOAL_PERCENT = 95;
-const HELP = `Usage: deno task mutate [OPTIONS]
+const HELP = `Usage: deno task verify mutate CODEC [OPTIONS]
 
 Plants single faults in a copy of the decoder, and counts how many of them the
 properties catch.
@@ -22,16 +23,13 @@ properties catch.
 
 Exit status 1: fewer than ${GOAL_PERCENT}% were caught, or the control failed.`;
 
-const FOLDERS = [
-  "core/h264/software/",
-  "core/h264/tables/",
-  "hw/asm/h264/",
-  "hw/host/h264/packers/",
-];
+const SUITES = await loadSuites();
 /** Test code, and concealment: no standard says what its pixels must be. */
 const EXEMPT = /\/test_|\/conceal\//;
 
 interface Options {
+  readonly mutation: Mutation;
+  readonly targets: readonly string[];
   readonly mutants: number;
   readonly seed: number;
   readonly only?: readonly number[];
@@ -44,15 +42,25 @@ interface Mutant {
 }
 
 function readOptions(): Options {
-  const { values } = parseArgs({
+  const { values, positionals: [codec] } = parseArgs({
     args: Deno.args,
+    allowPositionals: true,
     options: {
       mutants: { type: "string", default: "100" },
       seed: { type: "string", default: "1" },
       only: { type: "string" },
     },
   });
+  const { mutation, targets = {} } = SUITES.get(codec) ?? {};
+  if (!mutation) {
+    const known = [...SUITES].flatMap(([name, suite]) =>
+      suite.mutation ? [name] : []
+    );
+    throw new RangeError(`CODEC must be one of ${known.join(", ")}`);
+  }
   return {
+    mutation,
+    targets: Object.keys(targets),
     mutants: positiveInteger("mutants", values.mutants),
     seed: positiveInteger("seed", values.seed),
     only: values.only?.split(",").map((text) => positiveInteger("only", text)),
@@ -61,10 +69,10 @@ function readOptions(): Options {
 
 async function tryMutants(
   workshop: Workshop,
-  { mutants: count, seed, only }: Options,
+  { mutation, mutants: count, seed, only }: Options,
 ): Promise<Mutant[]> {
   const read = (path: string): string => workshop.read(path);
-  const sites = FOLDERS.flatMap((folder) => sourceFiles(folder))
+  const sites = mutation.folders.flatMap((folder) => sourceFiles(folder))
     .filter((path) => !EXEMPT.test(path))
     .flatMap((path) => sitesOf(path, read(path)));
   const mutants: Mutant[] = [], taken = new Set<string>();
@@ -102,7 +110,7 @@ function report(mutants: readonly Mutant[]): boolean {
 }
 
 const options = parseOrExit(HELP, readOptions);
-const workshop = new Workshop();
+const workshop = new Workshop(options.mutation, options.targets);
 globalThis.addEventListener("unload", () => workshop.close());
 Deno.addSignalListener("SIGINT", () => Deno.exit(130));
 await workshop.open();

@@ -5,21 +5,20 @@
  */
 import { Buffer } from "node:buffer";
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, posix } from "node:path";
 import { fileURLToPath } from "node:url";
-import { compile } from "../../../hw/build/compile.ts";
+import { compile, type ModuleSpec } from "../../../hw/build/compile.ts";
+import { MUTANT } from "../inner_module.ts";
+import type { Mutation } from "../suite.ts";
 import { ROOT } from "../source_files.ts";
 import { type Fault, plant } from "./faults.ts";
 
-/** One module serves the decoder and the tests of its stages. */
-const ENTRY = "hw/asm/h264/mutant.ts";
-const ENTRY_SOURCE = `
-export * from "./main.ts";
-export * from "./test_exports.ts";`;
-const PRINT_TABLES = `
-import { plainSpec } from "./hw/build/modules/h264.ts";
-console.log(JSON.stringify([false, true].map((deep) => plainSpec(deep).generated)));`;
-const MODULES = ["h264", "h264_deep"];
+/** Prints the entry and the generated files of the modules that it is given. */
+const PRINT_SPECS = `
+const specs = Deno.args.map((name) => import("./hw/build/modules/" + name + ".ts"));
+console.log(JSON.stringify((await Promise.all(specs)).map((spec) => spec.default)));`;
+
+const CONFIG = "--config=tools/compiler/deno.json";
 
 /** Bounds the building of tables, which a fault can make endless. */
 const TABLES_MS = 30_000;
@@ -35,13 +34,22 @@ export class Workshop {
   #tables = "";
   #binaries: Buffer[] = [];
 
+  readonly #mutation: Mutation;
+  readonly #targets: readonly string[];
+
+  /** The properties of `targets` judge each mutant. */
+  constructor(mutation: Mutation, targets: readonly string[]) {
+    this.#mutation = mutation;
+    this.#targets = targets;
+  }
+
   /** Copies the project and builds it without a fault. */
   async open(): Promise<void> {
     cpSync(fileURLToPath(ROOT), this.#folder, {
       recursive: true,
       filter: (path) => ![".git", "node_modules"].includes(basename(path)),
     });
-    this.#tables = await this.#deno(["eval", PRINT_TABLES], TABLES_MS);
+    this.#tables = await this.#generate();
     this.#install(this.#binaries = await this.#compile(this.#tables));
   }
 
@@ -61,7 +69,13 @@ export class Workshop {
    * @throws {Error} If the run itself breaks down.
    */
   async judge(): Promise<string | undefined> {
-    const args = ["run", "-A", "verify/harness/mutate/judge.ts"];
+    const args = [
+      "run",
+      "-A",
+      CONFIG,
+      "verify/harness/mutate/judge.ts",
+      ...this.#targets,
+    ];
     return JSON.parse(await this.#deno(args, TRIAL_MS)).caughtBy;
   }
 
@@ -83,7 +97,7 @@ export class Workshop {
     let tables = this.#tables, binaries: Buffer[];
     try {
       if (!path.startsWith("hw/asm/")) {
-        tables = await this.#deno(["eval", PRINT_TABLES], TABLES_MS);
+        tables = await this.#generate();
         if (tables === this.#tables) {
           // The software path may read what the packers have no use for.
           const read = path.startsWith("core/");
@@ -100,25 +114,36 @@ export class Workshop {
     this.#install(binaries);
   }
 
+  #generate(): Promise<string> {
+    const args = ["eval", CONFIG, PRINT_SPECS, ...this.#mutation.modules];
+    return this.#deno(args, TABLES_MS);
+  }
+
   /** Compiles in this process, where the compiler is warm. */
   async #compile(tables: string): Promise<Buffer[]> {
     const binaries: Buffer[] = [];
-    for (const files of JSON.parse(tables)) {
-      const generated = { ...files, [ENTRY]: ENTRY_SOURCE };
+    for (const spec of JSON.parse(tables) as ModuleSpec[]) {
+      // One module serves the decoder and the tests of its stages.
+      const folder = posix.dirname(spec.entry), entry = `${folder}/mutant.ts`;
+      const source = [spec.entry, this.#mutation.testEntry ?? []].flat()
+        .map((path) => `export * from "./${posix.relative(folder, path)}";`);
+      const generated = { ...spec.generated, [entry]: source.join("\n") };
       const edit = (path: string): string => generated[path] ?? this.read(path);
-      const spec = { entry: ENTRY, generated, edit, draft: true };
-      binaries.push(Buffer.from(await compile(spec)));
+      const mutant = { ...spec, entry, generated, edit, draft: true };
+      binaries.push(Buffer.from(await compile(mutant)));
     }
     return binaries;
   }
 
   #install(binaries: readonly Buffer[]): void {
-    binaries.forEach((binary, i) =>
+    binaries.forEach((binary, i) => {
+      const path = join(this.#folder, "hw/modules", this.#mutation.modules[i]);
+      writeFileSync(`${path}.wasm`, binary);
       writeFileSync(
-        join(this.#folder, `hw/modules/${MODULES[i]}.ts`),
+        `${path}.ts`,
         `export const WASM = "${binary.toString("base64")}";`,
-      )
-    );
+      );
+    });
   }
 
   async #deno(args: string[], milliseconds: number): Promise<string> {
@@ -127,6 +152,7 @@ export class Workshop {
       {
         args,
         cwd: this.#folder,
+        env: { [MUTANT]: "1" },
         signal: AbortSignal.timeout(milliseconds),
       },
     ).output();

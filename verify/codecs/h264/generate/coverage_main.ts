@@ -1,5 +1,5 @@
 /**
- * `deno task reach [--streams N]`: prints what the generated streams of seeds 1
+ * `deno task verify h264-reach [--streams N]`: prints what the generated streams of seeds 1
  * to N reach, and fails if they miss anything.
  *
  * @module

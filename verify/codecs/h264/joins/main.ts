@@ -1,5 +1,5 @@
 /**
- * `deno task joins`: cuts each raw H.264 stream of the corpus at its recovery
+ * `deno task verify h264-joins`: cuts each raw H.264 stream of the corpus at its recovery
  * points, and checks that what comes out is the end of the uncut stream's
  * frames, from the point of recovery on.
  *
@@ -39,18 +39,20 @@ for (const { file, md5 } of readManifest(DEFAULT_CORPUS)) {
   const cuts = await cutsOf(bytes);
   if (cuts.length === 0) continue;
   const whole = await digestStream(bytes);
-  if (whole.error) continue;
+  if (whole.error) throw whole.error;
   const given: number[] = [];
   for (const cut of cuts) {
     const sets = unitsOf(bytes.subarray(0, cut))
       .filter((unit) => [7, 8].includes(unit[0] & 31));
-    const { frames, damage } = await digestStream(bytes.subarray(cut), {
+    const { frames, damage, error } = await digestStream(bytes.subarray(cut), {
       description: annexB(sets),
     });
     const tail = whole.frames.slice(whole.frames.length - frames.length);
     const wrong = frames.filter(({ md5 }, i) => md5 !== tail[i].md5).length;
-    if (wrong > 0 || damage.length > 0) {
-      console.log(`FAIL ${file} at byte ${cut}: ${wrong} wrong, ${damage}`);
+    if (wrong > 0 || damage.length > 0 || error) {
+      console.log(
+        `FAIL ${file} at byte ${cut}: ${wrong} wrong, ${error ?? damage}`,
+      );
       Deno.exitCode = 1;
     }
     given.push(frames.length);

@@ -3,22 +3,15 @@
  *
  * @module
  */
+import { compileTestModule } from "../../../harness/inner_module.ts";
 
-/**
- * Compiles the test entry for the 8-bit module, or for the `deep` one. It takes
- * seconds. A `draft` is quicker to make, and slower to run.
- */
-export async function compileTestModule(
+/** The 8-bit module, or the `deep` one. */
+export function testModule(
   deep: boolean = false,
   draft: boolean = false,
 ): Promise<WebAssembly.Module> {
-  // Loading the compiler takes a second, which `instantiate` need not wait for.
-  const { compile } = await import("../../../../hw/build/compile.ts");
-  const { plainSpec } = await import("../../../../hw/build/modules/h264.ts");
-  const entry = "hw/asm/h264/test_exports.ts";
-  return WebAssembly.compile(
-    await compile({ ...plainSpec(deep), entry, draft }),
-  );
+  const name = deep ? "h264_deep" : "h264";
+  return compileTestModule(name, "hw/asm/h264/test_exports.ts", draft);
 }
 
 /** The exports of the test entry take numbers and flags. */

@@ -8,10 +8,10 @@ import {
 import { PackedReader } from "../tables/packed_reader.ts";
 import { entropyProperties } from "../tables/properties.ts";
 import { CODES } from "../tables/registry.ts";
-import { compileTestModule } from "./module.ts";
+import { testModule } from "./module.ts";
 import { deepKernelProperties, kernelProperties } from "./properties.ts";
 
-function testModule(build: string, module: WebAssembly.Module, kernels) {
+function testBuild(build: string, module: WebAssembly.Module, kernels) {
   const properties = [...kernels(module), ...entropyProperties(module)];
   for (const { claim, arbitrary, predicate, examples, numRuns } of properties) {
     Deno.test(`${claim} (${build})`, () =>
@@ -35,5 +35,5 @@ function testModule(build: string, module: WebAssembly.Module, kernels) {
   }
 }
 
-testModule("SIMD", await compileTestModule(), kernelProperties);
-testModule("deep", await compileTestModule(true, true), deepKernelProperties);
+testBuild("SIMD", await testModule(), kernelProperties);
+testBuild("deep", await testModule(true, true), deepKernelProperties);

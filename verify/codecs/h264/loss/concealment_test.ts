@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { share } from "../../../harness/property.ts";
 import { DecodeStream } from "../../../../mod.ts";
 import {
   chunked,
@@ -134,5 +135,5 @@ Deno.test("Concealment does not depend on the path or on earlier streams", () =>
         assert.deepEqual(second.frames, first.frames);
       },
     ),
-    { seed: 264, numRuns: 40 },
+    { seed: 264, numRuns: share(40) },
   ));

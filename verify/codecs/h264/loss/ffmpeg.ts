@@ -1,7 +1,7 @@
 /** Decodes what a channel delivered with FFmpeg's own concealment. @module */
+import { runFfmpeg } from "../../../harness/ffmpeg.ts";
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
-import { run } from "../../../harness/programs.ts";
 import { bytesOf, type Unit } from "./channel.ts";
 import type { Pictures } from "./pictures.ts";
 
@@ -17,13 +17,13 @@ export function ffmpegPictures(
   const parts = units.map(bytesOf);
   Deno.writeFileSync(input, Buffer.concat(parts));
   // deno-fmt-ignore
-  const { output } = run([
-    "ffmpeg", "-nostdin", "-nostats", "-y", "-threads", "1", "-f", "h264",
+  const { log } = runFfmpeg([
+    "-v", "info", "-nostats", "-threads", "1", "-f", "h264",
     "-probesize", "32", "-i", `file:${input}`, "-max_error_rate", "1",
     "-vf", "showinfo=checksum=0", "-vsync", "passthrough",
     "-f", "rawvideo", `file:${raw}`,
   ]);
-  const places = [...output.matchAll(/ n: *\d+ .* pos: *(\d+)/g)];
+  const places = [...log.matchAll(/ n: *\d+ .* pos: *(\d+)/g)];
   const pixels = Deno.readFileSync(raw);
   const size = pixels.length / places.length;
   if (!Number.isInteger(size)) {

@@ -1,5 +1,5 @@
 /**
- * `deno task loss`: how well framepipe conceals lost slices, beside FFmpeg.
+ * `deno task verify h264-loss`: how well framepipe conceals lost slices, beside FFmpeg.
  *
  * @module
  */
@@ -12,7 +12,7 @@ import { decodeUnits } from "./pictures.ts";
 import { SCENES } from "./scenes.ts";
 import { type Harm, type Original, type Outcome, runTrial } from "./trial.ts";
 
-const HELP = `Usage: deno task loss [OPTIONS]
+const HELP = `Usage: deno task verify h264-loss [OPTIONS]
 
   --match SUBSTRING  only the streams with this in their name
   --seeds N          patterns of loss for each stream and rate (default 2)
@@ -42,7 +42,8 @@ async function measure(
   const faults = outcomes.flatMap(({ faults }, i) =>
     faults.map((fault) => `seed ${i + 1}: ${fault}`)
   );
-  if (ours < theirs - TOLERANCE) faults.push("the PSNR is too far below");
+  // Also if either figure is not a number.
+  if (!(ours >= theirs - TOLERANCE)) faults.push("the PSNR is too far below");
   return faults.map((fault) => `${name} at ${100 * rate}%, ${fault}`);
 }
 

@@ -11,7 +11,7 @@ import { comparePaths } from "./compare.ts";
 import { damageSlices, edits } from "./damage.ts";
 import { PathMismatch } from "./twin_backend.ts";
 
-const HELP = `Usage: deno task paths [OPTIONS]
+const HELP = `Usage: deno task verify h264-paths [OPTIONS]
 
 Decodes each raw H.264 stream of the corpus on both entropy paths, and compares
 their macroblock records and their errors.

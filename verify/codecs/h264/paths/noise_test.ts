@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { share } from "../../../harness/property.ts";
 import { isDeep } from "../../../../core/h264/backend.ts";
 import { loadH264Module } from "../../../../hw/host/h264/backend.ts";
 import { decodeNoise, formatOf, pathsOnNoise } from "./properties.ts";
@@ -19,7 +20,7 @@ Deno.test(pathsOnNoise.claim, async () => {
       ),
       {
         seed: 1,
-        numRuns: 8000,
+        numRuns: share(8000),
         includeErrorInReport: true,
       },
     );

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { share } from "../../../harness/property.ts";
 import { DecodeError } from "../../../../core/errors.ts";
 import * as R from "../../../../core/h264/record.ts";
 import fixtures from "../../../../fixtures/fixtures.json" with { type: "json" };
@@ -27,7 +28,12 @@ for (const { file, width, height, frames } of fixtures) {
         faults += (await comparePaths(damageSlices(stream, edits))).faults;
       }),
       // The message names the place, and shrinking would take minutes.
-      { seed: 1, numRuns: 25, includeErrorInReport: true, endOnFailure: true },
+      {
+        seed: 1,
+        numRuns: share(25),
+        includeErrorInReport: true,
+        endOnFailure: true,
+      },
     );
     assert.ok(faults >= 25, `Only ${faults} slices were refused`);
   });

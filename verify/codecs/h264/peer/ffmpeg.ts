@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { runFfmpeg } from "../../../harness/ffmpeg.ts";
 import { join } from "node:path";
 import { withFolder } from "../../../harness/programs.ts";
 
@@ -36,30 +37,19 @@ export async function ffmpegHashes(
 function run(
   streams: readonly Uint8Array[],
 ): Promise<string[][] | undefined> {
-  return withFolder(async (folder) => {
+  return withFolder((folder) => {
     streams.forEach((bytes, i) =>
       Deno.writeFileSync(join(folder, `${i}.264`), bytes)
     );
-    const { success } = await new Deno.Command("ffmpeg", {
-      cwd: folder,
-      args: [
-        // Its SIMD overflows on valid extremes of weights and interpolation.
-        ...[
-          "-nostdin",
-          "-v",
-          "quiet",
-          "-cpuflags",
-          "0",
-          "-filter_threads",
-          "1",
-        ],
-        ...streams.flatMap((_, i) => [...INPUT_OPTIONS, "-i", `${i}.264`]),
-        ...streams.flatMap((
-          _,
-          i,
-        ) => ["-map", `${i}`, ...OUTPUT_OPTIONS, `${i}.md5`]),
-      ],
-    }).output();
+    const { success } = runFfmpeg([
+      // Its SIMD overflows on valid extremes of weights and interpolation.
+      ...["-cpuflags", "0", "-filter_threads", "1"],
+      ...streams.flatMap((_, i) => [...INPUT_OPTIONS, "-i", `${i}.264`]),
+      ...streams.flatMap((
+        _,
+        i,
+      ) => ["-map", `${i}`, ...OUTPUT_OPTIONS, `${i}.md5`]),
+    ], { cwd: folder, mayFail: true });
     if (!success) return undefined;
     return streams.map((_, i) =>
       Deno.readTextFileSync(join(folder, `${i}.md5`)).match(

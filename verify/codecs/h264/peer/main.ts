@@ -1,5 +1,5 @@
 /**
- * `deno task peers [--streams N] [--seed S]`: decodes the generated streams of
+ * `deno task verify h264-peer [--streams N] [--seed S]`: decodes the generated streams of
  * N seeds from S on with framepipe and with FFmpeg, and compares the pixels.
  * Each `--tool` turns a tool of the generators on, such as `professional`.
  * With `--record`, it rewrites the hashes that the quick tests hold them to.
@@ -20,7 +20,7 @@ import { LACKING, MATCH, MISMATCH, PLANES_MATCH } from "./judge.ts";
 
 function usage(problem: string): never {
   console.error(
-    `${problem}\nUsage: deno task peers [--streams N] [--seed S] [--tool NAME]... [--record]`,
+    `${problem}\nUsage: deno task verify h264-peer [--streams N] [--seed S] [--tool NAME]... [--record]`,
   );
   Deno.exit(2);
 }

@@ -21,7 +21,7 @@ export interface Digests {
 
 const FILE = new URL("confirmed.txt", import.meta.url);
 const HEADER =
-  "# Version 1. Seed, stream, pixels. Written by `deno task peers --record`.";
+  "# Version 1. Seed, stream, pixels. Written by `deno task verify h264-peer --record`.";
 
 const md5 = (data: Uint8Array | string): string =>
   createHash("md5").update(data).digest("hex");
@@ -64,7 +64,7 @@ export async function assertConfirmed(
   assert.equal(
     found.stream,
     bytes,
-    `Seed ${seed} gives another stream. If the generator or a table was meant to change, run: deno task peers --streams 1000 --record`,
+    `Seed ${seed} gives another stream. If the generator or a table was meant to change, run: deno task verify h264-peer --streams 1000 --record`,
   );
   assert.equal(found.pixels, pixels, `Seed ${seed} gives other pixels`);
 }

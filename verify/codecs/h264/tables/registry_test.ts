@@ -1,14 +1,14 @@
-// The checks that need the module run in ../kernels/module_test.ts.
+// The checks that need the module run in ../kernels/module_slow_test.ts.
 import assert from "node:assert/strict";
 import { ROOT, sourceFiles } from "../../../harness/source_files.ts";
 import { checkPrefixFree, gapsOf } from "./checks.ts";
 import type { Code } from "./registry.ts";
 
-// Each further codec has its entries in `verify/CODEC/tables.ts`.
+// Each further codec has its entries in `verify/codecs/NAME/tables.ts`.
 const parts = await Promise.all([
   "verify/codecs/h264/tables/registry.ts",
   ...sourceFiles("verify/").filter((path) =>
-    /^verify\/\w+\/tables\.ts$/.test(path)
+    /^verify\/codecs\/\w+\/tables\.ts$/.test(path)
   ),
 ].map((path) => import(new URL(path, ROOT).href)));
 const CODES = parts.flatMap((part) => part.CODES ?? []);
@@ -29,13 +29,13 @@ Deno.test("every table of every codec is a registered code, or known not to be a
     .flatMap(([file, names]) => names.map((name) => `${file} ${name}`));
   assert.deepEqual(
     {
-      "add to verify/codecs/h264/tables/registry.ts": unregistered
+      "add to CODES or NOT_CODES": unregistered
         .filter((table) => !known.includes(table)),
       "remove from NOT_CODES": known
         .filter((table) => !unregistered.includes(table)),
     },
     {
-      "add to verify/codecs/h264/tables/registry.ts": [],
+      "add to CODES or NOT_CODES": [],
       "remove from NOT_CODES": [],
     },
   );

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
+import { share } from "../../../harness/property.ts";
 import {
   deepModule,
   loadThreads,
@@ -118,7 +119,7 @@ for (const [name, streams] of Object.entries(STREAMS)) {
           }
         },
       ),
-      { seed: 264, numRuns: 60, endOnFailure: true },
+      { seed: 264, numRuns: share(60), endOnFailure: true },
     );
   });
 }

@@ -1,0 +1,11 @@
+import type { Suite } from "../../harness/suite.ts";
+
+export const suite: Suite = {
+  checks: {
+    thumbnails: {
+      script: "verify/features/thumbnails/main.ts",
+      runs: [[]],
+      needs: ["ffmpeg"],
+    },
+  },
+};

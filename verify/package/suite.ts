@@ -1,0 +1,12 @@
+import type { Suite } from "../harness/suite.ts";
+
+export const suite: Suite = {
+  checks: {
+    package: {
+      script: "verify/package/main.ts",
+      runs: [[]],
+      needs: ["git", "node", "npm"],
+    },
+    examples: { script: "verify/package/examples.ts", runs: [] },
+  },
+};
