@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { CODEC_NAMES } from "../core/codecs.ts";
 import { runnerPath } from "./bench/contestants.ts";
 import { DENO_RUN, run } from "./harness/programs.ts";
 import { ROOT } from "./harness/source_files.ts";
@@ -45,11 +46,12 @@ for (
       ],
     );
     // `NalStream` is one of the public names, and comes with its reader.
-    const own = /^core\/h264\/(nal|nal_reader|annex_b|length_prefixed)\.ts$/;
+    const own =
+      /^core\/h264\/(nal|nal_reader|description|length_prefixed)\.ts$/;
     const foreign = loaded.filter((file) => !own.test(file)).filter((file) => {
-      const [, codec = module] =
-        /^(?:core|hw\/host)\/(h264|jpeg|h263|theora)\//.exec(file) ?? [];
-      return codec !== module || file.includes("/software/");
+      const [, codec = module] = /^(?:core|hw\/host)\/(\w+)\//.exec(file) ?? [];
+      return codec !== module && CODEC_NAMES.includes(codec) ||
+        file.includes("/software/");
     });
     assert.deepEqual(foreign, []);
   });
