@@ -15,6 +15,7 @@ import {
   WEAK_SIGNATURES,
 } from "./signatures.ts";
 import { StreamSearch } from "./stream_search.ts";
+import { opensWithStartCode } from "./h26x/start_codes.ts";
 
 /** The error for input without a byte. */
 export function emptyInput(): DecodeError {
@@ -117,11 +118,6 @@ export class Recogniser {
 
 function notVideo(name: string): DecodeError {
   return new DecodeError("unrecognized", `The input is ${name}, not video`);
-}
-
-function opensWithStartCode(head: Uint8Array): boolean {
-  const start = head.findIndex((byte) => byte !== 0);
-  return start >= 2 && head[start] === 1;
 }
 
 /** Text in any 8-bit encoding has no control codes but white space and escapes. */

@@ -4,6 +4,7 @@
  * @module
  */
 import type { DecodeError } from "../core/errors.ts";
+import { H264_NALS } from "../core/h264/nal_syntax.ts";
 import { samplesOf } from "../verify/harness/bytes.ts";
 import type { Frame } from "./frame/frame.ts";
 import { H264Decoder } from "./decode/decoders.ts";
@@ -60,7 +61,7 @@ export function pixelsOf(frame: Frame): string {
 
 /** The NAL units of an Annex B stream. */
 export function unitsOf(bytes: Uint8Array): Uint8Array[] {
-  const reader = new NalReader();
+  const reader = new NalReader(H264_NALS);
   reader.push(bytes, undefined, "end");
   const units: Uint8Array[] = [];
   for (let nal; typeof (nal = reader.next()) === "object";) {

@@ -21,8 +21,6 @@ export interface Buffering {
 
 /** No level's DPB holds more frames (A.3.1). */
 export const MAX_DPB_FRAMES = 16;
-/** Bytes of SEI that are kept for a picture. */
-export const MAX_SEI_BYTES = 2 ** 17;
 /** Bytes of parameter sets that are kept. */
 export const MAX_PARAMETER_BYTES = 2 ** 20;
 

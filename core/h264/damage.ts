@@ -1,7 +1,7 @@
 import { DecodeError, type DecodeErrorCode, locate } from "../errors.ts";
 import type { EventSink } from "../events.ts";
 import { CLEAN, type FrameStore } from "./frame_store.ts";
-import { locationOf } from "./nal.ts";
+import { locationOf } from "../h26x/nal.ts";
 import type { ListEntry } from "./reference_lists.ts";
 import type { CodedSlice } from "./slice_reader.ts";
 

@@ -7,7 +7,7 @@
 import type { Controls } from "../controls.ts";
 import { SliceType, Structure } from "./backend.ts";
 import type { FrameStore } from "./frame_store.ts";
-import { recoveryPointOf } from "../h26x/sei.ts";
+import { recoveryPointOf } from "./sei.ts";
 import { isIntra } from "./slice_header.ts";
 import type { CodedSlice } from "./slice_reader.ts";
 

@@ -2,8 +2,9 @@
 import { unitsOf } from "../h26x/packet_reader.ts";
 import type { Inspection, Packet } from "../process/packet.ts";
 import { BitReader, ifParsable } from "../h26x/bit_reader.ts";
-import { makeNal, type Nal, NalType } from "./nal.ts";
-import { recoveryPointOf, SeiReader } from "../h26x/sei.ts";
+import { makeNal, NalType } from "./nal.ts";
+import { SeiReader } from "../h26x/sei.ts";
+import { recoveryPointOf } from "./sei.ts";
 
 /** More than first_mb_in_slice and slice_type can take. */
 const HEAD_BYTES = 16;
@@ -24,7 +25,7 @@ export function inspect(
     if (nal.type < NalType.Slice || nal.type > NalType.IdrSlice) continue;
     // All slices of a picture agree on whether it is a reference (7.4.1).
     const picture = { hasPicture: true, reference: nal.refIdc > 0 };
-    if (nal.type === NalType.IdrSlice || key && isIntra(nal)) {
+    if (nal.type === NalType.IdrSlice || key && isIntra(unit)) {
       return { ...picture, entry: "intra" };
     }
     return { ...picture, entry: recoveryPointOf(sei.take()) && "refresh" };
@@ -32,7 +33,8 @@ export function inspect(
   return { hasPicture: false, reference: false };
 }
 
-function isIntra({ data }: Nal): boolean {
+/** Whether the NAL unit of a slice has slice_type I. */
+export function isIntra(data: Uint8Array): boolean {
   return ifParsable(() => {
     const bits = new BitReader(data.subarray(0, HEAD_BYTES));
     bits.ue("first_mb_in_slice", 0, Infinity);

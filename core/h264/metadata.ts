@@ -4,10 +4,9 @@ import type { FrameNotes } from "./frame_store.ts";
 import {
   contentLightLevelOf,
   masteringDisplayOf,
-  picStructOf,
-  recoveryPointOf,
   userDataOf,
 } from "../h26x/sei.ts";
+import { picStructOf, recoveryPointOf } from "./sei.ts";
 import type { Sps } from "./sps.ts";
 
 /** Field times by pic_struct (Table E-6). The two fields of a pair make 2. */

@@ -1,6 +1,3 @@
-import type { DecodeError, DecodeErrorLocation } from "../errors.ts";
-import { pastLimit } from "../limits.ts";
-
 /** The values of nal_unit_type that the decoder acts on (Table 7-1). */
 export const NalType = {
   Slice: 1,
@@ -30,26 +27,6 @@ export interface Nal {
   readonly timestamp?: number;
 }
 
-/** Cuts a byte stream into NAL units. */
-export interface Splitter {
-  /** Bytes of input that are used up. */
-  readonly offset: number;
-  /**
-   * Gives the next chunk, once `next` has used up the one before. If it is
-   * `whole`, `end` will follow.
-   */
-  feed(chunk: Uint8Array, timestamp?: number, whole?: boolean): void;
-  /**
-   * The next whole unit, whose bytes are valid until the next call. After
-   * `undefined`, no view of the chunk is held any more.
-   *
-   * @throws {DecodeError} If the input is past a limit.
-   */
-  next(): Nal | undefined;
-  /** Ends the input, and gives the unit that was still open. */
-  end(): Nal | undefined;
-}
-
 /** Reads the header of `data`, which is not empty. */
 export function makeNal(
   data: Uint8Array,
@@ -59,15 +36,4 @@ export function makeNal(
   const header = data[0];
   const refIdc = header >> 5 & 3;
   return { type: header & 31, refIdc, data, byteOffset, timestamp };
-}
-
-/** Where a unit lies, for an error. */
-export function locationOf(nal: Nal): DecodeErrorLocation {
-  return { byteOffset: nal.byteOffset, nalType: nal.type };
-}
-
-/** The error for a unit of more than `limit` bytes. */
-export function nalTooLong(limit: number, byteOffset: number): DecodeError {
-  const subject = "The length in bytes of a NAL unit";
-  return pastLimit(subject, "maxUnitBytes", limit, { byteOffset });
 }

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { parseAvcC } from "../h26x/length_prefixed.ts";
 import { DEFAULT_LIMITS } from "../limits.ts";
 import { NalReader } from "../h26x/nal_reader.ts";
+import { H264_NALS } from "./nal_syntax.ts";
 
 const SEED = { seed: 264, numRuns: 400 };
 // Long enough to be judged as H.264 at once.
@@ -12,7 +12,7 @@ const lengths = (lengthSize) => ({ lengthSize, parameterSets: [] });
 /** Reads chunks through one buffer, which it spoils whenever it may. */
 function read(chunks, configuration?, maxUnitBytes = 1000) {
   const limits = { ...DEFAULT_LIMITS, maxUnitBytes };
-  const reader = new NalReader(limits, configuration);
+  const reader = new NalReader(H264_NALS, limits, configuration);
   const nals = [];
   const drain = () => {
     for (let nal; typeof (nal = reader.next()) === "object";) {
@@ -87,7 +87,10 @@ Deno.test("a length-prefixed unit that is cut short is passed on", () => {
 
 Deno.test("a unit past the limit is refused before its end", () => {
   const limit = { code: "limit", message: /maxUnitBytes of 20/ };
-  const reader = new NalReader({ ...DEFAULT_LIMITS, maxUnitBytes: 20 });
+  const reader = new NalReader(H264_NALS, {
+    ...DEFAULT_LIMITS,
+    maxUnitBytes: 20,
+  });
   reader.push(Uint8Array.of(...OPENING, ...Array(11).fill(5)));
   assert.equal(reader.next(), "needs-input");
   reader.push(Uint8Array.of(5));
@@ -101,7 +104,7 @@ Deno.test("zero padding does not count towards the limit", () => {
 });
 
 Deno.test("a timestamp goes to the first unit that starts in its chunk", () => {
-  const reader = new NalReader(DEFAULT_LIMITS);
+  const reader = new NalReader(H264_NALS, DEFAULT_LIMITS);
   reader.push(Uint8Array.of(...OPENING, 0, 0, 1, 0x68, 0, 0, 1), 10);
   reader.push(Uint8Array.of(0x65, 1), 20);
   reader.push(Uint8Array.of(2, 0, 0, 1, 0x41), 30);
@@ -112,7 +115,7 @@ Deno.test("a timestamp goes to the first unit that starts in its chunk", () => {
 
 Deno.test("foreign input is refused without waiting for its end", () => {
   const refusal = (bytes) => () => {
-    const reader = new NalReader(DEFAULT_LIMITS);
+    const reader = new NalReader(H264_NALS, DEFAULT_LIMITS);
     reader.push(Uint8Array.from(bytes));
     while (reader.next() !== "needs-input");
   };
@@ -139,11 +142,16 @@ Deno.test("an avcC record gives its length size and parameter sets", () => {
     1,
     0x68,
   );
-  const { lengthSize, parameterSets } = parseAvcC(record);
+  const { lengthSize, parameterSets } = H264_NALS.parseRecord(record);
   assert.equal(lengthSize, 2);
   assert.deepEqual(parameterSets.map((nal) => nal.type), [7, 8]);
   for (let end = 0; end < record.length; end++) {
-    assert.throws(() => parseAvcC(record.slice(0, end)), { code: "truncated" });
+    assert.throws(() => H264_NALS.parseRecord(record.slice(0, end)), {
+      code: "truncated",
+    });
   }
-  assert.throws(() => parseAvcC(Uint8Array.from(OPENING)), /not an avcC/);
+  assert.throws(
+    () => H264_NALS.parseRecord(Uint8Array.from(OPENING)),
+    /not an avcC/,
+  );
 });

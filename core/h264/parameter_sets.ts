@@ -1,7 +1,8 @@
 import { DecodeError, locate } from "../errors.ts";
 import { BitReader, ifParsable } from "../h26x/bit_reader.ts";
 import { MAX_PARAMETER_BYTES } from "./buffering.ts";
-import { locationOf, type Nal } from "./nal.ts";
+import type { Nal } from "./nal.ts";
+import { locationOf } from "../h26x/nal.ts";
 import { parsePps, parsePpsIds, type Pps } from "./pps.ts";
 import { parseSps, type Sps } from "./sps.ts";
 

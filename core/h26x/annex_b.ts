@@ -1,6 +1,13 @@
 import type { ByteBuffer } from "../byte_buffer.ts";
+import { CODECS } from "../codecs.ts";
 import { DecodeError } from "../errors.ts";
-import { makeNal, type Nal, nalTooLong, type Splitter } from "../h264/nal.ts";
+import {
+  type NalSyntax,
+  nalTooLong,
+  type NalUnit,
+  type Splitter,
+} from "./nal.ts";
+import { findStartCode } from "./start_codes.ts";
 
 /** A stream joined late opens with the tail of a unit, but not a longer one. */
 const MAX_JUNK_BYTES = 8 * 2 ** 20;
@@ -10,7 +17,8 @@ const NO_BYTES: Uint8Array = new Uint8Array(0);
  * Splits a byte stream at its start codes (B.2). A unit that lies within one
  * chunk is a view of it; only units that straddle chunks are copied.
  */
-export class AnnexBSplitter implements Splitter {
+export class AnnexBSplitter<Unit extends NalUnit> implements Splitter<Unit> {
+  readonly #syntax: NalSyntax<Unit>;
   readonly #maxUnitBytes: number;
   #chunk = NO_BYTES;
   #chunkOffset = 0;
@@ -26,7 +34,8 @@ export class AnnexBSplitter implements Splitter {
   /** For the next unit whose header byte comes. */
   #timestamp: number | undefined;
 
-  constructor(head: ByteBuffer, maxUnitBytes: number) {
+  constructor(syntax: NalSyntax<Unit>, head: ByteBuffer, maxUnitBytes: number) {
+    this.#syntax = syntax;
     this.#head = head;
     this.#maxUnitBytes = maxUnitBytes;
   }
@@ -40,7 +49,7 @@ export class AnnexBSplitter implements Splitter {
     this.#timestamp = timestamp ?? this.#timestamp;
   }
 
-  next(): Nal | undefined {
+  next(): Unit | undefined {
     const chunk = this.#chunk;
     while (this.#position < chunk.length) {
       const start = this.#position;
@@ -54,7 +63,9 @@ export class AnnexBSplitter implements Splitter {
       if (!this.#synchronised && this.#chunkOffset + one > MAX_JUNK_BYTES) {
         throw new DecodeError(
           "unrecognized",
-          `The input is not H.264: it has no start code in its first ${MAX_JUNK_BYTES} bytes`,
+          `The input is not ${
+            CODECS[this.#syntax.codec].title
+          }: it has no start code in its first ${MAX_JUNK_BYTES} bytes`,
         );
       }
       // Zeros are padding, and no part of a unit; but they too must end.
@@ -82,7 +93,7 @@ export class AnnexBSplitter implements Splitter {
     return undefined;
   }
 
-  end(): Nal | undefined {
+  end(): Unit | undefined {
     const nal = this.#close(NO_BYTES);
     this.#nalOffset = -1;
     return nal;
@@ -97,7 +108,7 @@ export class AnnexBSplitter implements Splitter {
     return this.#chunk.subarray(start, end);
   }
 
-  #close(tail: Uint8Array): Nal | undefined {
+  #close(tail: Uint8Array): Unit | undefined {
     let data = tail.subarray(0, this.#head.limit);
     if (this.#head.length > 0 || this.#zeros > 0) {
       if (tail.length > 0) this.#head.append(tail, this.#zeros);
@@ -105,32 +116,8 @@ export class AnnexBSplitter implements Splitter {
     }
     this.#zeros = 0;
     if (data.length === 0) return undefined;
-    const nal = makeNal(data, this.#nalOffset, this.#nalTimestamp);
+    const nal = this.#syntax.makeNal(data, this.#nalOffset, this.#nalTimestamp);
     this.#nalTimestamp = undefined;
     return nal;
   }
-}
-
-/**
- * The index of the 01 of the next 00 00 01, or the length if there is none.
- * `zeros` zero bytes come before `start`.
- */
-function findStartCode(
-  bytes: Uint8Array,
-  start: number,
-  zeros: number,
-): number {
-  if (zeros >= 2 && bytes[start] === 1) return start;
-  if (zeros >= 1 && bytes[start] === 0 && bytes[start + 1] === 1) {
-    return start + 1;
-  }
-  const length = bytes.length;
-  for (let i = start + 2; i < length;) {
-    const byte = bytes[i];
-    if (byte === 0) i++;
-    else if (byte === 1 && bytes[i - 1] === 0 && bytes[i - 2] === 0) return i;
-    // A byte that is not zero rules out the next two as well.
-    else i += 3;
-  }
-  return length;
 }

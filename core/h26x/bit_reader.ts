@@ -19,11 +19,14 @@ export class BitReader {
   #bitsLeft = 0;
   #position = 0;
 
-  /** Reads the RBSP of a NAL unit, header byte and all; or `bare` bytes. */
-  constructor(data: Uint8Array, bare: boolean = false) {
+  /**
+   * Reads the RBSP behind a NAL unit's header, which has 1 byte in H.264 and 2
+   * in HEVC. With 0, `data` is bare bytes, without emulation prevention.
+   */
+  constructor(data: Uint8Array, headerBytes: number = 1) {
     this.#data = data;
-    this.#escaped = !bare;
-    this.#index = bare ? 0 : 1;
+    this.#escaped = headerBytes > 0;
+    this.#index = headerBytes;
   }
 
   /** Bits of the RBSP read so far. */

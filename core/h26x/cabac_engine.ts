@@ -1,15 +1,16 @@
 /**
- * The arithmetic decoding engine of CABAC (9.3.1 and 9.3.3.2).
+ * The arithmetic decoding engine of CABAC (H.264, 9.3.1 and 9.3.3.2), which
+ * HEVC shares.
  *
  * @module
  */
 import { inRange } from "../errors.ts";
 import {
+  type ContextInit,
   RANGE_TAB_LPS,
   TRANS_IDX_LPS,
   TRANS_IDX_MPS,
-} from "../h264/tables/cabac.ts";
-import { CONTEXT_INIT } from "../h264/tables/cabac_init.ts";
+} from "./cabac_tables.ts";
 import type { RbspReader } from "./rbsp_reader.ts";
 
 /** The probability model of one context. */
@@ -20,11 +21,6 @@ export interface CabacContext {
   readonly valMPS: number;
 }
 
-/** ctxIdx stays below this. */
-const CONTEXT_COUNT = 1024;
-/** The ctxIdx of the bins that `decodeTerminate` decodes. */
-const TERMINATE = 276;
-
 /**
  * Decodes bins. Call `initContexts` and `initEngine` first.
  *
@@ -32,8 +28,8 @@ const TERMINATE = 276;
  */
 export class CabacDecoder {
   readonly #bits: RbspReader;
-  readonly #pStateIdx = new Uint8Array(CONTEXT_COUNT);
-  readonly #valMPS = new Uint8Array(CONTEXT_COUNT);
+  /** pStateIdx and valMPS of each context, as `2 * pStateIdx + valMPS`. */
+  states: Uint8Array = new Uint8Array(0);
   #codIRange = 0;
   #codIOffset = 0;
 
@@ -48,31 +44,27 @@ export class CabacDecoder {
   }
 
   /** The present state of the contexts from `start` up to, but not, `end`. */
-  contexts(start = 0, end: number = CONTEXT_COUNT): CabacContext[] {
-    return Array.from({ length: end - start }, (_, i) => ({
-      pStateIdx: this.#pStateIdx[start + i],
-      valMPS: this.#valMPS[start + i],
+  contexts(start = 0, end?: number): CabacContext[] {
+    return Array.from(this.states.subarray(start, end), (state) => ({
+      pStateIdx: state >> 1,
+      valMPS: state & 1,
     }));
   }
 
-  /**
-   * Initialises the context variables (9.3.1.1).
-   *
-   * @param sliceQp SliceQPY.
-   * @param cabacInitIdc cabac_init_idc, which I and SI slices do not have.
-   */
-  initContexts(sliceQp: number, cabacInitIdc?: number): void {
-    const table = CONTEXT_INIT[(cabacInitIdc ?? -1) + 1];
+  /** Initialises the context variables (9.3.1.1), from m and n by ctxIdx. */
+  initContexts(sliceQp: number, table: readonly ContextInit[]): void {
     const qp = clip3(0, 51, sliceQp);
-    for (let ctxIdx = 0; ctxIdx < CONTEXT_COUNT; ctxIdx++) {
-      const [m, n] = table[ctxIdx];
+    this.states = Uint8Array.from(table, ([m, n]) => {
       const preCtxState = clip3(1, 126, ((m * qp) >> 4) + n);
-      const valMPS = preCtxState <= 63 ? 0 : 1;
-      this.#pStateIdx[ctxIdx] = valMPS ? preCtxState - 64 : 63 - preCtxState;
-      this.#valMPS[ctxIdx] = valMPS;
-    }
-    this.#pStateIdx[TERMINATE] = 63;
-    this.#valMPS[TERMINATE] = 0;
+      return preCtxState <= 63
+        ? 2 * (63 - preCtxState)
+        : 2 * (preCtxState - 64) + 1;
+    });
+  }
+
+  /** Makes ready for aligned bypass bins (HEVC, 9.3.4.3.6). */
+  alignBypass(): void {
+    this.#codIRange = 256;
   }
 
   /**
@@ -89,8 +81,8 @@ export class CabacDecoder {
 
   /** DecodeDecision (9.3.3.2.1). */
   decodeDecision(ctxIdx: number): number {
-    const pStateIdx = this.#pStateIdx[ctxIdx];
-    const valMPS = this.#valMPS[ctxIdx];
+    const pStateIdx = this.states[ctxIdx] >> 1;
+    const valMPS = this.states[ctxIdx] & 1;
     const qCodIRangeIdx = (this.#codIRange >> 6) & 3;
     const codIRangeLPS = RANGE_TAB_LPS[pStateIdx][qCodIRangeIdx];
     this.#codIRange -= codIRangeLPS;
@@ -99,10 +91,10 @@ export class CabacDecoder {
       binVal = 1 - valMPS;
       this.#codIOffset -= this.#codIRange;
       this.#codIRange = codIRangeLPS;
-      if (pStateIdx === 0) this.#valMPS[ctxIdx] = 1 - valMPS;
-      this.#pStateIdx[ctxIdx] = TRANS_IDX_LPS[pStateIdx];
+      const nextMPS = pStateIdx === 0 ? binVal : valMPS;
+      this.states[ctxIdx] = 2 * TRANS_IDX_LPS[pStateIdx] + nextMPS;
     } else {
-      this.#pStateIdx[ctxIdx] = TRANS_IDX_MPS[pStateIdx];
+      this.states[ctxIdx] = 2 * TRANS_IDX_MPS[pStateIdx] + valMPS;
     }
     this.#renormD();
     return binVal;

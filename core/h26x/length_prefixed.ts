@@ -1,48 +1,15 @@
 import type { ByteBuffer } from "../byte_buffer.ts";
-import { DecodeError } from "../errors.ts";
-import { makeNal, type Nal, nalTooLong, type Splitter } from "../h264/nal.ts";
-
-/** What an AVCDecoderConfigurationRecord (ISO/IEC 14496-15) holds. */
-export interface AvcConfiguration {
-  /** Bytes in the length before each NAL unit; 0 for start codes. */
-  readonly lengthSize: number;
-  readonly parameterSets: readonly Nal[];
-}
-
-/**
- * Parses an avcC record, and keeps no view of it.
- *
- * @throws {DecodeError} If it is no such record, or is cut short.
- */
-export function parseAvcC(record: Uint8Array): AvcConfiguration {
-  let position = 0;
-  const take = (count: number): Uint8Array => {
-    if (position + count > record.length) {
-      throw new DecodeError("truncated", "The avcC record is cut short");
-    }
-    return record.subarray(position, position += count);
-  };
-  const [version, , , , lengthByte] = take(5);
-  if (version !== 1) {
-    throw new DecodeError(
-      "invalid",
-      `The description is not an avcC record, as its first byte must be 1: received ${version}`,
-    );
-  }
-  const parameterSets: Nal[] = [];
-  // The count of SPSs has five bits, that of PPSs eight.
-  for (const mask of [31, 255]) {
-    for (let count = take(1)[0] & mask; count > 0; count--) {
-      const [high, low] = take(2);
-      const data = new Uint8Array(take(high << 8 | low));
-      if (data.length > 0) parameterSets.push(makeNal(data));
-    }
-  }
-  return { lengthSize: (lengthByte & 3) + 1, parameterSets };
-}
+import {
+  type NalSyntax,
+  nalTooLong,
+  type NalUnit,
+  type Splitter,
+} from "./nal.ts";
 
 /** Splits a stream in which a big-endian length comes before each unit. */
-export class LengthPrefixedSplitter implements Splitter {
+export class LengthPrefixedSplitter<Unit extends NalUnit>
+  implements Splitter<Unit> {
+  readonly #syntax: NalSyntax<Unit>;
   readonly #lengthSize: number;
   readonly #maxUnitBytes: number;
   #chunk: Uint8Array | undefined;
@@ -59,7 +26,13 @@ export class LengthPrefixedSplitter implements Splitter {
   /** For the next unit whose length begins. */
   #timestamp: number | undefined;
 
-  constructor(head: ByteBuffer, maxUnitBytes: number, lengthSize: number) {
+  constructor(
+    syntax: NalSyntax<Unit>,
+    head: ByteBuffer,
+    maxUnitBytes: number,
+    lengthSize: number,
+  ) {
+    this.#syntax = syntax;
     this.#head = head;
     this.#lengthSize = lengthSize;
     this.#maxUnitBytes = maxUnitBytes;
@@ -75,7 +48,7 @@ export class LengthPrefixedSplitter implements Splitter {
     this.#timestamp = timestamp ?? this.#timestamp;
   }
 
-  next(): Nal | undefined {
+  next(): Unit | undefined {
     const chunk = this.#chunk;
     if (!chunk) return undefined;
     while (this.#position < chunk.length) {
@@ -97,7 +70,7 @@ export class LengthPrefixedSplitter implements Splitter {
   }
 
   /** A unit that is cut short is passed on: what it has may still decode. */
-  end(): Nal | undefined {
+  end(): Unit | undefined {
     return this.#close(this.#head.take());
   }
 
@@ -116,11 +89,11 @@ export class LengthPrefixedSplitter implements Splitter {
     if (this.#length === 0) this.#lengthBytesRead = 0;
   }
 
-  #close(data: Uint8Array): Nal | undefined {
+  #close(data: Uint8Array): Unit | undefined {
     this.#lengthBytesRead = this.#length = 0;
     if (data.length === 0) return undefined;
     const kept = data.subarray(0, this.#head.limit);
-    const nal = makeNal(kept, this.#nalOffset, this.#nalTimestamp);
+    const nal = this.#syntax.makeNal(kept, this.#nalOffset, this.#nalTimestamp);
     this.#nalTimestamp = undefined;
     return nal;
   }

@@ -1,15 +1,12 @@
 import { ByteBuffer } from "../byte_buffer.ts";
-import { unsupportedFormat } from "../codecs.ts";
+import { CODECS } from "../codecs.ts";
 import { DecodeError } from "../errors.ts";
 import { emptyInput, Recogniser } from "../recognise.ts";
 import { type AllLimits, DEFAULT_LIMITS } from "../limits.ts";
 import { Queue } from "../queue.ts";
 import { AnnexBSplitter } from "./annex_b.ts";
-import {
-  type AvcConfiguration,
-  LengthPrefixedSplitter,
-} from "./length_prefixed.ts";
-import { type Nal, NalType, type Splitter } from "../h264/nal.ts";
+import { LengthPrefixedSplitter } from "./length_prefixed.ts";
+import type { Configuration, NalSyntax, NalUnit, Splitter } from "./nal.ts";
 
 interface Chunk {
   readonly bytes: Uint8Array;
@@ -28,12 +25,13 @@ const MAX_FOREIGN_UNITS = 8;
 const NO_SPS = "it has invalid NAL units and no SPS";
 
 /** Queues chunks, refuses foreign input, and gives NAL units one by one. */
-export class NalReader {
+export class NalReader<Unit extends NalUnit> {
   /** Where a unit that straddles chunks is gathered. Its limit cuts all units. */
   readonly buffer: ByteBuffer = new ByteBuffer();
-  readonly #createSplitter: () => Splitter;
-  #splitter: Splitter;
-  readonly #outOfBand: Nal[];
+  readonly #syntax: NalSyntax<Unit>;
+  readonly #createSplitter: () => Splitter<Unit>;
+  #splitter: Splitter<Unit>;
+  readonly #outOfBand: Unit[];
   #input = new Queue<Chunk | Boundary>();
   /** Present until the head of a byte stream has been judged. */
   #sniffer: Recogniser | undefined;
@@ -46,18 +44,25 @@ export class NalReader {
 
   /** The input is Annex B, unless `configuration` has a `lengthSize`. */
   constructor(
+    syntax: NalSyntax<Unit>,
     limits: AllLimits = DEFAULT_LIMITS,
-    configuration?: AvcConfiguration,
+    configuration?: Configuration<Unit>,
   ) {
+    this.#syntax = syntax;
     this.#outOfBand = [...configuration?.parameterSets ?? []];
     const { maxUnitBytes } = limits;
     const lengthSize = configuration?.lengthSize;
     this.#createSplitter = () =>
       lengthSize
-        ? new LengthPrefixedSplitter(this.buffer, maxUnitBytes, lengthSize)
-        : new AnnexBSplitter(this.buffer, maxUnitBytes);
+        ? new LengthPrefixedSplitter(
+          syntax,
+          this.buffer,
+          maxUnitBytes,
+          lengthSize,
+        )
+        : new AnnexBSplitter(syntax, this.buffer, maxUnitBytes);
     this.#splitter = this.#createSplitter();
-    if (!configuration) this.#sniffer = new Recogniser("h264");
+    if (!configuration) this.#sniffer = new Recogniser(this.#syntax.codec);
   }
 
   /** Bytes of input that are used up since the last `reset`. */
@@ -65,12 +70,12 @@ export class NalReader {
     return this.#splitter.offset;
   }
 
-  /** Why the input is not H.264, should it end here. More input may clear it. */
+  /** Why the input is not of this codec, should it end here. More input may clear it. */
   get refusal(): DecodeError | undefined {
     if (this.#sniffer) return emptyInput();
-    if (!this.#sawNal) return notH264("it has no NAL unit");
+    if (!this.#sawNal) return this.#unrecognized("it has no NAL unit");
     return !this.#sawSps && this.#foreignUnits > 0
-      ? notH264(NO_SPS)
+      ? this.#unrecognized(NO_SPS)
       : undefined;
   }
 
@@ -94,7 +99,7 @@ export class NalReader {
     this.buffer.take();
     this.#splitter = this.#createSplitter();
     this.#input = new Queue();
-    this.#sniffer &&= new Recogniser("h264");
+    this.#sniffer &&= new Recogniser(this.#syntax.codec);
     this.#ended = false;
     this.#boundary = undefined;
     this.#foreignUnits = 0;
@@ -106,10 +111,10 @@ export class NalReader {
    *
    * @throws {DecodeError} If the input is foreign or past a limit.
    */
-  next(): Nal | "needs-input" | Boundary {
+  next(): Unit | "needs-input" | Boundary {
     if (this.#sniffer && !this.#sniffer.empty) {
       if (!this.#sniffer.decided && !this.#ended) return "needs-input";
-      this.#sniffer.expectRaw("h264");
+      this.#sniffer.expectRaw(this.#syntax.codec);
       this.#sniffer = undefined;
     }
     while (!this.#boundary) {
@@ -129,21 +134,23 @@ export class NalReader {
     return boundary;
   }
 
-  #check(nal: Nal): Nal {
+  #check(nal: Unit): Unit {
     this.#sawNal = true;
     if (this.#sawSps) return nal;
-    if (isHevcVps(nal.data)) throw unsupportedFormat("H.265 (HEVC) video");
-    if (nal.data[0] < 0x80) this.#sawSps = nal.type === NalType.Sps;
-    else if (++this.#foreignUnits > MAX_FOREIGN_UNITS) throw notH264(NO_SPS);
+    const refusal = this.#syntax.refuse?.(nal.data);
+    if (refusal) throw refusal;
+    if (nal.data[0] < 0x80) this.#sawSps = nal.type === this.#syntax.spsType;
+    else if (++this.#foreignUnits > MAX_FOREIGN_UNITS) {
+      throw this.#unrecognized(NO_SPS);
+    }
     return nal;
   }
-}
 
-function notH264(reason: string): DecodeError {
-  return new DecodeError("unrecognized", `The input is not H.264: ${reason}`);
-}
-
-/** HEVC has the same start codes. Its VPS has 16 reserved one bits. */
-function isHevcVps(data: Uint8Array): boolean {
-  return data[0] === 0x40 && data[1] === 1 && (data[4] & data[5]) === 0xff;
+  #unrecognized(reason: string): DecodeError {
+    const { title } = CODECS[this.#syntax.codec];
+    return new DecodeError(
+      "unrecognized",
+      `The input is not ${title}: ${reason}`,
+    );
+  }
 }

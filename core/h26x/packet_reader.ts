@@ -1,8 +1,43 @@
 /** The NAL units of packets, as containers, RTP and WebCodecs give them. @module */
+import { CODECS } from "../codecs.ts";
+import { DecodeError } from "../errors.ts";
 import type { Packet } from "../process/packet.ts";
 import type { Ending } from "../process/process.ts";
-import { pastLimit } from "../limits.ts";
 import { Queue } from "../queue.ts";
+import {
+  type Configuration,
+  type NalSyntax,
+  nalTooLong,
+  type NalUnit,
+} from "./nal.ts";
+import {
+  findStartCode,
+  opensWithStartCode,
+  splitAtStartCodes,
+} from "./start_codes.ts";
+
+/**
+ * Parses the headers that a container keeps apart, and keeps no view of them.
+ *
+ * @throws {DecodeError} If they are not the codec's record, nor Annex B.
+ */
+export function parseDescription<Unit extends NalUnit>(
+  syntax: NalSyntax<Unit>,
+  bytes: Uint8Array,
+): Configuration<Unit> {
+  if (bytes[0] !== 0 || bytes[1] !== 0) return syntax.parseRecord(bytes);
+  const units = [...unitsOf(bytes, 0)];
+  if (!units.some((unit) => unit[0] < 0x80)) {
+    throw new DecodeError(
+      "invalid",
+      `The description is neither an ${
+        CODECS[syntax.codec].configBox
+      } record nor NAL units with start codes`,
+    );
+  }
+  const parameterSets = units.map((unit) => syntax.makeNal(unit.slice()));
+  return { lengthSize: 0, parameterSets };
+}
 
 /** The NAL units of a packet, each from its header on. */
 export function* unitsOf(
@@ -11,13 +46,13 @@ export function* unitsOf(
 ): Generator<Uint8Array, undefined> {
   const lengthSize = lengthSizeIn(data, declaredLengthSize);
   if (lengthSize === 0) {
-    return yield* splitAtStartCodes(data, findStartCode(data, 0) + 3);
+    return yield* splitAtStartCodes(data.subarray(findStartCode(data, 0) + 1));
   }
   for (let at = 0; at + lengthSize < data.length;) {
     const length = lengthAt(data, at, lengthSize);
     const unit = data.subarray(at += lengthSize, at += length);
     // Some phones put several units with start codes behind one length.
-    yield* splitAtStartCodes(unit, 0);
+    yield* splitAtStartCodes(unit);
   }
 }
 
@@ -27,7 +62,9 @@ export function* unitsOf(
  */
 function lengthSizeIn(data: Uint8Array, declared: number): number {
   if (declared > 0) {
-    return opensWithStartCode(data) && !addsUp(data, declared) ? 0 : declared;
+    return opensWithStartCode(data.subarray(0, 4)) && !addsUp(data, declared)
+      ? 0
+      : declared;
   }
   return lengthAt(data, 0, 4) > 1 && addsUp(data, 4) ? 4 : 0;
 }
@@ -43,29 +80,6 @@ function addsUp(data: Uint8Array, lengthSize: number): boolean {
   let at = 0;
   while (at < data.length) at += lengthSize + lengthAt(data, at, lengthSize);
   return at === data.length;
-}
-
-function opensWithStartCode(data: Uint8Array): boolean {
-  return findStartCode(data.subarray(0, 4), 0) <= 1 && data[0] === 0;
-}
-
-/** Where the next 00 00 01 begins, or else the end. */
-function findStartCode(data: Uint8Array, from: number): number {
-  for (let at = from + 1; (at = data.indexOf(1, at + 1)) >= 0;) {
-    if (data[at - 1] === 0 && data[at - 2] === 0) return at - 2;
-  }
-  return data.length;
-}
-
-function* splitAtStartCodes(
-  data: Uint8Array,
-  start: number,
-): Generator<Uint8Array, undefined> {
-  for (let next; start < data.length; start = next + 3) {
-    let end = next = findStartCode(data, start);
-    while (end > start && data[end - 1] === 0) end--;
-    if (end > start) yield data.subarray(start, end);
-  }
 }
 
 /** Queues packets, and gives their units one by one. */
@@ -111,10 +125,7 @@ export class PacketReader<Unit> {
   next(): Unit | Ending | "end" | "needs-input" {
     const data = this.#units?.next().value;
     if (!data) return this.#open();
-    if (data.length > this.#maxUnitBytes) {
-      const subject = "The length in bytes of a NAL unit";
-      throw pastLimit(subject, "maxUnitBytes", this.#maxUnitBytes);
-    }
+    if (data.length > this.#maxUnitBytes) throw nalTooLong(this.#maxUnitBytes);
     const unit = this.#makeUnit(data, this.#timestamp);
     this.#timestamp = undefined;
     return unit;

@@ -1,22 +1,49 @@
 /**
- * Supplemental enhancement information (Annex D). Messages are only cut apart
- * as they come, and are interpreted when somebody asks.
+ * Supplemental enhancement information (Annex D of H.264, whose clauses are
+ * cited, and of HEVC). Messages are only cut apart as they come, and are
+ * interpreted when somebody asks.
  *
  * @module
  */
 import type { FrameMetadata, SeiMessage } from "../metadata.ts";
 import { BitReader, ifParsable, unescape } from "./bit_reader.ts";
-import { MAX_SEI_BYTES } from "../h264/buffering.ts";
-import type { Vui } from "../h264/vui.ts";
 
-const PICTURE_TIMING = 1;
+/** payloadType of the messages whose syntax differs between the codecs. */
+export const PICTURE_TIMING = 1;
+export const RECOVERY_POINT = 6;
+
 const REGISTERED_USER_DATA = 4;
 const UNREGISTERED_USER_DATA = 5;
-const RECOVERY_POINT = 6;
 const MASTERING_DISPLAY = 137;
 const CONTENT_LIGHT_LEVEL = 144;
+/** Bytes of SEI that are kept for a picture. */
+export const MAX_SEI_BYTES = 2 ** 17;
 /** What a message is taken to cost besides its payload. */
 const MESSAGE_BYTES = 256;
+
+/**
+ * The messages of an SEI NAL unit (7.3.2.3), which may be views of it. Cameras
+ * send messages that overrun their unit, so such a one gets what there is.
+ */
+export function* seiMessagesOf(
+  nal: Uint8Array,
+  headerBytes: number,
+): Generator<SeiMessage, undefined> {
+  const rbsp = unescape(nal.subarray(headerBytes, 2 * MAX_SEI_BYTES));
+  let position = 0;
+  const byteSum = (): number => {
+    let sum = 0;
+    for (; rbsp[position] === 255; position++) sum += 255;
+    return sum + rbsp[position++];
+  };
+  // The last byte holds the stop bit.
+  while (position < rbsp.length - 2) {
+    const type = byteSum();
+    const size = byteSum();
+    if (position > rbsp.length) return;
+    yield { type, data: rbsp.subarray(position, position += size) };
+  }
+}
 
 /** Gathers the messages of each picture, up to `MAX_SEI_BYTES`. */
 export class SeiReader {
@@ -25,27 +52,12 @@ export class SeiReader {
   /** The messages that hold to the end of the sequence (D.2.29, D.2.31). */
   #lasting: readonly SeiMessage[] = [];
 
-  /**
-   * Reads an SEI NAL unit (7.3.2.3). Cameras send messages that overrun their
-   * unit, so such a one gets what there is.
-   */
-  read(nal: Uint8Array): void {
-    const rbsp = unescape(nal.subarray(1, 2 * MAX_SEI_BYTES));
-    let position = 0;
-    const byteSum = (): number => {
-      let sum = 0;
-      for (; rbsp[position] === 255; position++) sum += 255;
-      return sum + rbsp[position++];
-    };
-    // The last byte holds the stop bit.
-    while (position < rbsp.length - 2) {
-      const type = byteSum();
-      const size = byteSum();
-      if (position > rbsp.length) return;
-      const payload = rbsp.subarray(position, position += size);
-      if (payload.length + MESSAGE_BYTES > this.#room) continue;
-      this.#room -= payload.length + MESSAGE_BYTES;
-      this.#messages.push({ type, data: payload.slice() });
+  /** Reads an SEI NAL unit, whose header has `headerBytes`. */
+  read(nal: Uint8Array, headerBytes: number = 1): void {
+    for (const { type, data } of seiMessagesOf(nal, headerBytes)) {
+      if (data.length + MESSAGE_BYTES > this.#room) continue;
+      this.#room -= data.length + MESSAGE_BYTES;
+      this.#messages.push({ type, data: data.slice() });
     }
   }
 
@@ -70,36 +82,11 @@ export class SeiReader {
   }
 }
 
-/** The recovery point among a picture's messages, if it has one (D.1.8). */
-export function recoveryPointOf(
-  messages: readonly SeiMessage[],
-): FrameMetadata["recoveryPoint"] {
-  return parse(messages, RECOVERY_POINT, (bits) => ({
-    frameCount: bits.ue("recovery_frame_cnt", 0, 65535),
-    exactMatch: bits.flag("exact_match_flag"),
-    brokenLink: bits.flag("broken_link_flag"),
-  }));
-}
-
-/** pic_struct (Table D-1), if a picture timing message gives it (D.1.3). */
-export function picStructOf(
-  messages: readonly SeiMessage[],
-  vui: Vui,
-): number | undefined {
-  if (!vui.picStructPresent) return undefined;
-  return parse(messages, PICTURE_TIMING, (bits) => {
-    const hrd = vui.hrds?.at(-1);
-    bits.u("cpb_removal_delay", hrd?.removalDelayLength ?? 0);
-    bits.u("dpb_output_delay", hrd?.outputDelayLength ?? 0);
-    return bits.u("pic_struct", 4, 8);
-  });
-}
-
 /** D.1.29. The primaries are coded in the order green, blue, red. */
 export function masteringDisplayOf(
   messages: readonly SeiMessage[],
 ): FrameMetadata["masteringDisplay"] {
-  return parse(messages, MASTERING_DISPLAY, (bits) => {
+  return parseSei(messages, MASTERING_DISPLAY, (bits) => {
     const [green, blue, red, white] = Array.from({ length: 4 }, () => ({
       x: bits.u("display_primaries_x", 16) / 50000,
       y: bits.u("display_primaries_y", 16) / 50000,
@@ -114,7 +101,7 @@ export function masteringDisplayOf(
 export function contentLightLevelOf(
   messages: readonly SeiMessage[],
 ): FrameMetadata["contentLightLevel"] {
-  return parse(messages, CONTENT_LIGHT_LEVEL, (bits) => ({
+  return parseSei(messages, CONTENT_LIGHT_LEVEL, (bits) => ({
     max: bits.u("max_content_light_level", 16),
     maxFrameAverage: bits.u("max_pic_average_light_level", 16),
   }));
@@ -135,11 +122,12 @@ export function userDataOf(
   });
 }
 
-function parse<T>(
+/** Reads the first message of a type, if there is one and it parses. */
+export function parseSei<T>(
   messages: readonly SeiMessage[],
   type: number,
   read: (bits: BitReader) => T,
 ): T | undefined {
   const message = messages.find((message) => message.type === type);
-  return message && ifParsable(() => read(new BitReader(message.data, true)));
+  return message && ifParsable(() => read(new BitReader(message.data, 0)));
 }

@@ -1,5 +1,6 @@
 import { DecodeError, locate, quoted } from "../../core/errors.ts";
-import { locationOf, type Nal } from "../../core/h264/nal.ts";
+import type { Nal } from "../../core/h264/nal.ts";
+import { locationOf } from "../../core/h26x/nal.ts";
 import { type CodedSlice, SliceReader } from "../../core/h264/slice_reader.ts";
 import type { Sps } from "../../core/h264/sps.ts";
 import { excessOf, strayTool } from "../../core/h264/support.ts";

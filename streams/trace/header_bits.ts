@@ -22,7 +22,7 @@ export class HeaderBits extends BitReader {
 
   /** Reads the unit's RBSP; or `bytes` of the unit that begin at its position. */
   constructor(unit: Unit, bytes?: Uint8Array) {
-    super(bytes ?? unit.nal.data, bytes !== undefined);
+    super(bytes ?? unit.nal.data, bytes ? 0 : 1);
     this.#unit = unit;
     this.#origin = bytes ? unit.position : 8;
   }

@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { CabacDecoder } from "../../h26x/cabac_engine.ts";
 import { readerOf } from "./test_bits.ts";
+import { initSliceContexts } from "./cabac_init.ts";
 
 function start(text, sliceQp = 26, cabacInitIdc = undefined) {
   const cabac = new CabacDecoder(readerOf(text));
-  cabac.initContexts(sliceQp, cabacInitIdc);
+  initSliceContexts(cabac, sliceQp, cabacInitIdc);
   cabac.initEngine();
   return cabac;
 }

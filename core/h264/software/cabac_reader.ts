@@ -19,6 +19,7 @@ import type { Partition } from "./macroblock.ts";
 import type { Neighbourhood } from "./neighbours.ts";
 import { signedValue } from "../../h26x/rbsp_reader.ts";
 import type { Slice } from "./slice.ts";
+import { initSliceContexts } from "./cabac_init.ts";
 
 /**
  * Reads syntax elements as ae(v) (9.3). The number in each method is the
@@ -39,7 +40,7 @@ export class CabacReader implements CabacElementReader {
     this.cabac = slice.trace?.engine(slice.bits) ??
       new CabacDecoder(slice.bits);
     const intra = sliceType === SliceType.I;
-    this.cabac.initContexts(sliceQp, intra ? undefined : cabacInitIdc);
+    initSliceContexts(this.cabac, sliceQp, intra ? undefined : cabacInitIdc);
     this.cabac.initEngine();
   }
 

@@ -4,9 +4,7 @@
  *
  * @module
  */
-
-/** The values m and n of one context. */
-export type ContextInit = readonly [m: number, n: number];
+import type { ContextInit } from "../../h26x/cabac_tables.ts";
 
 // deno-fmt-ignore
 const INIT_I: readonly ContextInit[] = [

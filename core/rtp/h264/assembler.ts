@@ -1,8 +1,10 @@
 import { ByteBuffer } from "../../byte_buffer.ts";
+import { isIntra } from "../../h264/inspector.ts";
 import { NalType } from "../../h264/nal.ts";
+import { RECOVERY_POINT, seiMessagesOf } from "../../h26x/sei.ts";
 import { MAX_UNIT_BYTES, type UnitSink } from "../types.ts";
 import type { KnownSets } from "./known_sets.ts";
-import { hasStartCode, isSlice, splitAtStartCodes } from "./payload.ts";
+import { hasStartCode, isSlice, unitsIn } from "./payload.ts";
 
 /** More than the SEI and parameter sets before any picture. */
 const MAX_PREFIX_BYTES = 2 ** 20;
@@ -10,7 +12,6 @@ const MAX_PREFIX_BYTES = 2 ** 20;
 const MAX_LATER_ORIGINS = 8;
 const START_CODE = Uint8Array.of(0, 0, 0, 1);
 const DELIMITER = 9;
-const RECOVERY_POINT = 6;
 
 /** Groups NAL units, in decoding order, into access units with start codes. */
 export class Assembler {
@@ -45,7 +46,7 @@ export class Assembler {
       return this.#addSlice(nal, timestamp);
     }
     // Some cameras send a whole key frame, with start codes, as one "SPS".
-    const units = splitAtStartCodes(nal);
+    const units = unitsIn(nal);
     for (const unit of units) {
       if (isSlice(unit[0] & 0x9f)) this.#addSlice(unit, timestamp);
       else if (!cut || unit !== units.at(-1)) this.#addOther(unit);
@@ -116,7 +117,7 @@ export class Assembler {
     // Decoding may begin here, so the unit gets the sets that it lacks.
     if (this.#sets.units(this.#setsInPrefix).length === 0) return;
     this.#credit = 0;
-    const units = splitAtStartCodes(this.#prefix.take());
+    const units = unitsIn(this.#prefix.take());
     const leading = (units[0]?.[0] & 31) === DELIMITER ? 1 : 0;
     units.splice(leading, 0, ...this.#sets.units());
     for (const unit of units) append(this.#picture, unit);
@@ -146,34 +147,9 @@ function append(buffer: ByteBuffer, nal: Uint8Array): void {
   buffer.append(nal);
 }
 
-/** Whether slice_type, the second Exp-Golomb code of a slice, is I (7.3.3). */
-function isIntra(nal: Uint8Array): boolean {
-  const bit = (at: number): number => nal[at >> 3] >> (~at & 7) & 1;
-  let at = 8;
-  let value = 0;
-  for (let code = 0; code < 2; code++) {
-    let zeros = 0;
-    while (zeros < 24 && bit(at++) === 0) zeros++;
-    for (value = 1; zeros > 0; zeros--) value = value << 1 | bit(at++);
-  }
-  return value - 1 === 2 || value - 1 === 7;
-}
-
-/** Walks the messages of an SEI unit (7.3.2.3.1), past emulation prevention. */
 function hasRecoveryPoint(nal: Uint8Array): boolean {
-  let at = 1;
-  const byte = (): number => {
-    if (nal[at] === 3 && nal[at - 1] === 0 && nal[at - 2] === 0) at++;
-    return nal[at++] ?? 0;
-  };
-  const byteSum = (): number => {
-    let sum = 0;
-    for (let last = 255; last === 255; sum += last) last = byte();
-    return sum;
-  };
-  while (at < nal.length - 2) {
-    if (byteSum() === RECOVERY_POINT) return true;
-    for (let size = byteSum(); size > 0 && at < nal.length; size--) byte();
+  for (const { type } of seiMessagesOf(nal, 1)) {
+    if (type === RECOVERY_POINT) return true;
   }
   return false;
 }

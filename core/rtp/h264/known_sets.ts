@@ -3,7 +3,7 @@ import { NalType } from "../../h264/nal.ts";
 import { parsePpsIds } from "../../h264/pps.ts";
 import { parseSps, type Sps } from "../../h264/sps.ts";
 import type { RtpTrack } from "../types.ts";
-import { splitAtStartCodes } from "./payload.ts";
+import { unitsIn } from "./payload.ts";
 
 /** The sets are repeated in key units, so they must stay small beside them. */
 const MAX_BYTES = 4096;
@@ -19,7 +19,7 @@ export class KnownSets {
   constructor({ parameters }: RtpTrack) {
     for (const text of parameters?.["sprop-parameter-sets"]?.split(",") ?? []) {
       // Some cameras put start codes before or behind each set.
-      for (const nal of splitAtStartCodes(fromBase64(text))) {
+      for (const nal of unitsIn(fromBase64(text))) {
         const valid = (nal[0] & 0x9f) !== NalType.Sps ||
           ifParsable(() => parseSps(nal));
         if (valid) this.add(nal);

@@ -4,7 +4,7 @@ import {
   FU_START,
   hasStartCode,
   PacketType,
-  splitAtStartCodes,
+  unitsIn,
 } from "./payload.ts";
 
 /** How much a payload looks like H.264, from least to most. */
@@ -27,7 +27,7 @@ export function likenessToH264(payload: Uint8Array): number {
   if (hasStartCode(payload, 0)) {
     return Math.max(
       0,
-      ...splitAtStartCodes(payload.subarray(0, 256)).map(ofNal),
+      ...unitsIn(payload.subarray(0, 256)).map(ofNal),
     );
   }
   if (type < PacketType.StapA) return ofNal(payload);

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { splitAtStartCodes } from "../../h26x/start_codes.ts";
 import { uint16 } from "../packet.ts";
 
 /** The packet types that are not NAL unit types (Table 1). */
@@ -55,19 +56,7 @@ export function forEachAggregated(
   return true;
 }
 
-/** Cuts bytes at their start codes, if they have any, and drops zero padding. */
-export function splitAtStartCodes(bytes: Uint8Array): Uint8Array[] {
-  const units: Uint8Array[] = [];
-  let start = 0;
-  const cut = (end: number): void => {
-    while (end > start && bytes[end - 1] === 0) end--;
-    if (end > start) units.push(bytes.subarray(start, end));
-  };
-  for (let i = 2; i < bytes.length && units.length < MAX_UNITS; i++) {
-    if (bytes[i] !== 1 || bytes[i - 1] !== 0 || bytes[i - 2] !== 0) continue;
-    cut(i);
-    start = i + 1;
-  }
-  cut(bytes.length);
-  return units;
+/** The units of bytes that may have start codes, as some cameras send them. */
+export function unitsIn(bytes: Uint8Array): Uint8Array[] {
+  return [...splitAtStartCodes(bytes, MAX_UNITS)];
 }

@@ -8,7 +8,7 @@ import {
   RANGE_TAB_LPS,
   TRANS_IDX_LPS,
   TRANS_IDX_MPS,
-} from "../../../core/h264/tables/cabac.ts";
+} from "../../../core/h26x/cabac_tables.ts";
 import type { Clock, Register } from "./clock.ts";
 
 /**

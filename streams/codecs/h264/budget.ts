@@ -15,11 +15,11 @@ import {
   levelSizes,
   MAX_DPB_FRAMES,
   MAX_PARAMETER_BYTES,
-  MAX_SEI_BYTES,
   maxCapacityOf,
   partitionBytesOf,
   unitBytesOf,
 } from "../../../core/h264/buffering.ts";
+import { MAX_SEI_BYTES } from "../../../core/h26x/sei.ts";
 import { allowsRedundancy } from "../../../core/h264/profiles.ts";
 import type { SideDataMode } from "../../../core/side_data.ts";
 import type { Sps } from "../../../core/h264/sps.ts";

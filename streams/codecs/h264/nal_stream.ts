@@ -1,4 +1,5 @@
 import type { Nal } from "../../../core/h264/nal.ts";
+import { H264_NALS } from "../../../core/h264/nal_syntax.ts";
 import { checkOptions } from "../../decode/option_rules.ts";
 import { DECODER_RULES, type NalStreamOptions } from "../../decode/options.ts";
 import { workOfBytes } from "../../stage/pacer.ts";
@@ -31,7 +32,7 @@ export class NalStream extends StageStream<Uint8Array, Nal> {
 }
 
 function createNalStage(options: NalStreamOptions): Stage<Uint8Array, Nal> {
-  const reader = new UnitInput(options);
+  const reader = new UnitInput(H264_NALS, options);
   const stage = {
     work: 0,
     push: (bytes: Uint8Array): void =>

@@ -1,4 +1,5 @@
 /** The NAL units of any input that holds H.264. @module */
+import { H264_NALS } from "../../../core/h264/nal_syntax.ts";
 import type { DamageSink } from "../../../core/process/simple_codec.ts";
 import { DecodeError } from "../../../core/errors.ts";
 import type { Nal } from "../../../core/h264/nal.ts";
@@ -104,7 +105,7 @@ function unitsOf(track: Track, onDamage: DamageSink): OpenUnits {
   const packetRate = (): Promise<number | undefined> =>
     rate ??= track.packetRate().catch(unknownIfDamaged);
   async function* nals(): AsyncGenerator<Nal> {
-    const units = new UnitInput({});
+    const units = new UnitInput(H264_NALS, {});
     let config: TrackConfig | undefined;
     for (let count = 1, packet; (packet = await track.next()); count++) {
       if (packet.loss) onDamage(packet.loss);
@@ -137,7 +138,7 @@ async function* chunksOf<T>(
 }
 
 async function* split(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Nal> {
-  const reader = new UnitInput({});
+  const reader = new UnitInput(H264_NALS, {});
   function* drain(): Generator<Nal> {
     for (let nal; typeof (nal = reader.next()) === "object";) yield nal;
   }

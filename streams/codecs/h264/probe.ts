@@ -1,3 +1,5 @@
+import type { Nal } from "../../../core/h264/nal.ts";
+import { H264_NALS } from "../../../core/h264/nal_syntax.ts";
 import { ifParsable } from "../../../core/h26x/bit_reader.ts";
 import {
   codecString,
@@ -25,13 +27,13 @@ export class H264Probe implements Stage<Uint8Array | Packet, StreamInfo> {
   work = 0;
   readonly #events = new EventLog({});
   readonly #limits: Limits;
-  readonly #nals: UnitInput;
+  readonly #nals: UnitInput<Nal>;
   readonly #slices = new SliceReader(this.#events.emit);
   #config: TrackConfig | undefined;
 
   constructor(options: NalStreamOptions & Limits) {
     this.#limits = options;
-    this.#nals = new UnitInput(options);
+    this.#nals = new UnitInput(H264_NALS, options);
     this.#nals.limit = HEADER_BYTES;
   }
 

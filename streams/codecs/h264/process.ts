@@ -3,6 +3,8 @@ import type { DecodeError } from "../../../core/errors.ts";
 import type { Backend } from "../../../core/h264/backend.ts";
 import { unitBytesOf } from "../../../core/h264/buffering.ts";
 import type { FrameStore } from "../../../core/h264/frame_store.ts";
+import type { Nal } from "../../../core/h264/nal.ts";
+import { H264_NALS } from "../../../core/h264/nal_syntax.ts";
 import { OutputOrder } from "../../../core/h264/output_order.ts";
 import { PictureDecoder } from "../../../core/h264/picture_decoder.ts";
 import {
@@ -42,7 +44,7 @@ export class H264Process implements Process<FrameStore> {
   readonly #options: DecoderOptions;
   readonly #createBackend: () => Backend;
   readonly #budget: Budget;
-  readonly #units: UnitInput;
+  readonly #units: UnitInput<Nal>;
   readonly #slices: SliceReader;
   /** The SPS of the last slice, or one that has come since. */
   #sps: Sps | undefined;
@@ -64,7 +66,7 @@ export class H264Process implements Process<FrameStore> {
     this.#createBackend = createBackend;
     this.delivery = new Delivery(host.report, new OutputOrder());
     this.#budget = new Budget(host.limits, host.spend, options.sideData);
-    this.#units = new UnitInput(options);
+    this.#units = new UnitInput(H264_NALS, options);
     this.#units.limit = unitBytesOf(undefined, host.limits);
     this.#slices = new SliceReader(this.delivery.emit, (sps) => {
       this.#sps = sps;

@@ -1,32 +1,39 @@
 /** The NAL units of a decoder's input, which is raw bytes or packets. @module */
 import type { DecodeError } from "../../../core/errors.ts";
-import { parseDescription } from "../../../core/h264/description.ts";
-import { makeNal, type Nal } from "../../../core/h264/nal.ts";
+import type { NalSyntax, NalUnit } from "../../../core/h26x/nal.ts";
 import { NalReader } from "../../../core/h26x/nal_reader.ts";
-import { PacketReader, unitsOf } from "../../../core/h26x/packet_reader.ts";
+import {
+  PacketReader,
+  parseDescription,
+  unitsOf,
+} from "../../../core/h26x/packet_reader.ts";
 import { limitsOf } from "../../../core/limits.ts";
 import type { Packet, TrackConfig } from "../../../core/process/packet.ts";
 import type { Ending } from "../../../core/process/process.ts";
 import { type NalStreamOptions, toBytes } from "../../decode/options.ts";
 
 /** Reads raw bytes, until a track's configuration says that packets will come. */
-export class UnitInput {
-  readonly #bytes: NalReader;
-  readonly #packets: PacketReader<Nal>;
-  #reader: NalReader | PacketReader<Nal>;
+export class UnitInput<Unit extends NalUnit> {
+  readonly #syntax: NalSyntax<Unit>;
+  readonly #bytes: NalReader<Unit>;
+  readonly #packets: PacketReader<Unit>;
+  #reader: NalReader<Unit> | PacketReader<Unit>;
   #refusal: DecodeError | undefined;
 
-  /** @throws {DecodeError} If the description is not an avcC record, nor Annex B. */
-  constructor(options: NalStreamOptions) {
+  /** @throws {DecodeError} If the description is not the codec's record, nor Annex B. */
+  constructor(syntax: NalSyntax<Unit>, options: NalStreamOptions) {
+    this.#syntax = syntax;
     const limits = limitsOf(options);
     const { description } = options;
     this.#reader = this.#bytes = new NalReader(
+      syntax,
       limits,
-      description && parseDescription(toBytes(description, "description")),
+      description &&
+        parseDescription(syntax, toBytes(description, "description")),
     );
     this.#packets = new PacketReader(
       (data, timestamp) =>
-        makeNal(
+        syntax.makeNal(
           data.subarray(0, this.#bytes.buffer.limit),
           undefined,
           timestamp,
@@ -54,17 +61,17 @@ export class UnitInput {
   }
 
   /** Takes on the form of a track's packets, and gives its parameter sets. */
-  configure({ description }: TrackConfig): readonly Nal[] {
+  configure({ description }: TrackConfig): readonly Unit[] {
     this.#reader = this.#packets;
-    const parsed = description && parseDescription(description);
+    const parsed = description && parseDescription(this.#syntax, description);
     this.#packets.lengthSize = parsed?.lengthSize ?? 0;
     return parsed?.parameterSets ?? [];
   }
 
   /** The units of a packet that is not queued. */
-  *unitsOf({ data }: Packet): Generator<Nal> {
+  *unitsOf({ data }: Packet): Generator<Unit> {
     for (const unit of unitsOf(data, this.#packets.lengthSize)) {
-      yield makeNal(unit);
+      yield this.#syntax.makeNal(unit);
     }
   }
 
@@ -78,7 +85,7 @@ export class UnitInput {
   }
 
   /** The next unit, which is valid until the next call, or a boundary. */
-  next(): Nal | Ending | "end" | "needs-input" {
+  next(): Unit | Ending | "end" | "needs-input" {
     const nal = this.#reader.next();
     if (nal === "end" && this.#reader === this.#bytes) {
       this.#refusal = this.#bytes.refusal;
@@ -86,7 +93,7 @@ export class UnitInput {
     return nal;
   }
 
-  /** Gives, once, why the input up to the last end is not H.264. */
+  /** Gives, once, why the input up to the last end is not of this codec. */
   takeRefusal(): DecodeError | undefined {
     const refusal = this.#refusal;
     this.#refusal = undefined;

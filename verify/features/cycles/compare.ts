@@ -5,6 +5,7 @@
  */
 import { DecodeError } from "../../../core/errors.ts";
 import type { SliceDataParser } from "../../../core/h264/backend.ts";
+import { H264_NALS } from "../../../core/h264/nal_syntax.ts";
 import {
   type CodedSlice,
   SliceReader,
@@ -52,7 +53,7 @@ export class Comparison {
 
   /** Compares every slice of an Annex B stream that the model takes. */
   stream(bytes: Uint8Array): this {
-    const nals = new NalReader();
+    const nals = new NalReader(H264_NALS);
     const reader = new SliceReader(() => {});
     nals.push(bytes);
     nals.end();

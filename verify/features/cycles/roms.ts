@@ -6,12 +6,14 @@
 import {
   BLOCK_CONTEXTS,
   LAST_SIGNIFICANT_8X8,
-  RANGE_TAB_LPS,
   SIGNIFICANT_8X8_FIELD,
   SIGNIFICANT_8X8_FRAME,
+} from "../../../core/h264/tables/cabac.ts";
+import {
+  RANGE_TAB_LPS,
   TRANS_IDX_LPS,
   TRANS_IDX_MPS,
-} from "../../../core/h264/tables/cabac.ts";
+} from "../../../core/h26x/cabac_tables.ts";
 import { CONTEXT_INIT } from "../../../core/h264/tables/cabac_init.ts";
 import { CODE_ROM } from "../../../hw/cycles/ip/code_rom.ts";
 import { TREE_ROM } from "../../../hw/cycles/ip/tree_rom.ts";

@@ -7,7 +7,7 @@ import {
   RANGE_TAB_LPS,
   TRANS_IDX_LPS,
   TRANS_IDX_MPS,
-} from "../../../../core/h264/tables/cabac.ts";
+} from "../../../../core/h26x/cabac_tables.ts";
 import { CONTEXT_INIT } from "../../../../core/h264/tables/cabac_init.ts";
 import { range } from "./range.ts";
 

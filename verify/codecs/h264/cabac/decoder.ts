@@ -1,4 +1,5 @@
 import { DecodeError } from "../../../../core/errors.ts";
+import { initSliceContexts } from "../../../../core/h264/software/cabac_init.ts";
 import { CabacDecoder as Engine } from "../../../../core/h26x/cabac_engine.ts";
 import { residualBlockCabac } from "../../../../core/h264/software/cabac_residual.ts";
 import { RbspReader } from "../../../../core/h26x/rbsp_reader.ts";
@@ -46,7 +47,7 @@ export class CabacDecoder {
     checkOptions(rbsp, options);
     this.#bits = new RbspReader(rbsp, options.headerBits);
     this.#engine = new Engine(this.#bits);
-    this.#engine.initContexts(options.sliceQp, options.cabacInitIdc);
+    initSliceContexts(this.#engine, options.sliceQp, options.cabacInitIdc);
     this.#restart(0);
   }
 

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { H264_NALS } from "../../../../core/h264/nal_syntax.ts";
 import { BitReader } from "../../../../core/h26x/bit_reader.ts";
 import { makeNal, NalType } from "../../../../core/h264/nal.ts";
 import { SliceReader } from "../../../../core/h264/slice_reader.ts";
@@ -36,7 +37,7 @@ const MAX_SE = 2 ** 31 - 1;
 
 /** Cuts an undamaged Annex B stream into units. */
 export function unitsOf(stream: Uint8Array): Unit[] {
-  const nals = new NalReader();
+  const nals = new NalReader(H264_NALS);
   const slices = new SliceReader(() => {});
   nals.push(stream);
   nals.end();

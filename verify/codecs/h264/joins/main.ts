@@ -7,7 +7,7 @@
  */
 import { join } from "node:path";
 import { NalStream, SliceStream } from "../../../../mod.ts";
-import { recoveryPointOf } from "../../../../core/h26x/sei.ts";
+import { recoveryPointOf } from "../../../../core/h264/sei.ts";
 import type { CodedSlice } from "../../../../core/h264/slice_reader.ts";
 import { annexB, chunked, unitsOf } from "../../../../streams/test_support.ts";
 import { digestStream } from "../../../conformance/digest.ts";

@@ -7,6 +7,7 @@
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
 import { NalType } from "../../../../core/h264/nal.ts";
+import { H264_NALS } from "../../../../core/h264/nal_syntax.ts";
 import { NalReader } from "../../../../core/h26x/nal_reader.ts";
 
 /** Replaces some bytes of a slice by others, and perhaps cuts it off there. */
@@ -60,7 +61,7 @@ export function damageSlices(
   stream: Uint8Array,
   edits: readonly Edit[],
 ): Uint8Array {
-  const nals = new NalReader();
+  const nals = new NalReader(H264_NALS);
   nals.push(stream);
   nals.end();
   const parts: Uint8Array[] = [];

@@ -59,7 +59,7 @@ export interface PackedCode {
 // deno-fmt-ignore
 export const NOT_CODES: Readonly<Record<string, readonly string[]>> = {
   "h264/cabac.ts": [
-    "RANGE_TAB_LPS", "TRANS_IDX_LPS", "TRANS_IDX_MPS", "BLOCK_CONTEXTS",
+    "BLOCK_CONTEXTS",
     "SIGNIFICANT_8X8_FRAME", "SIGNIFICANT_8X8_FIELD", "LAST_SIGNIFICANT_8X8",
   ],
   "h264/cabac_init.ts": ["CONTEXT_INIT"],

@@ -5,6 +5,7 @@
  */
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
+import { H264_NALS } from "../../../../core/h264/nal_syntax.ts";
 import { NalReader } from "../../../../core/h26x/nal_reader.ts";
 
 /** Befalls one NAL unit. The numbers count modulo what there is. */
@@ -38,7 +39,7 @@ export function afflict(
   stream: Uint8Array,
   mishaps: readonly Mishap[],
 ): Uint8Array {
-  const reader = new NalReader();
+  const reader = new NalReader(H264_NALS);
   reader.push(stream);
   reader.end();
   const units: Uint8Array[] = [];
