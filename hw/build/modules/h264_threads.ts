@@ -1,5 +1,5 @@
 /** The H.264 module over shared memory, with a context for each thread. */
-import { MAX_PAGES } from "../../host/wasm.ts";
+import { MAX_PAGES } from "../../host/runtime/wasm.ts";
 import type { ModuleSpec } from "../compile.ts";
 import { privatise } from "../privatise.ts";
 import { PLACEHOLDER, relocate } from "../relocate.ts";

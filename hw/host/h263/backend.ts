@@ -13,9 +13,9 @@ import {
   type SegmentStart,
 } from "../../../core/h263/segments.ts";
 import type { Plane } from "../../../core/picture.ts";
-import { PlainInstance } from "../arena.ts";
+import { PlainInstance } from "../runtime/arena.ts";
 import { SENTINEL_SIZE } from "../vld/layout.ts";
-import { align } from "../wasm.ts";
+import { align } from "../runtime/wasm.ts";
 import { HEAP_START, RECORD } from "./layout.ts";
 import { type MemoryPlan, planMemory } from "./memory_plan.ts";
 import type { H263Exports } from "./module.ts";

@@ -1,6 +1,6 @@
 /** What the H.263 module needs for pictures of a size. @module */
 import { inMacroblocks, type PictureLayer } from "../../../core/h263/header.ts";
-import { PAGE_SIZE } from "../wasm.ts";
+import { PAGE_SIZE } from "../runtime/wasm.ts";
 import { INFO_SIZE, PREDICTORS_SIZE, SURFACE_SLACK } from "./layout.ts";
 
 /** Sizes in macroblocks, and then in bytes. */

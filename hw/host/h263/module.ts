@@ -1,5 +1,5 @@
 /** The H.263 module. @module */
-import { embeddedLoader } from "../wasm.ts";
+import { embeddedLoader } from "../runtime/wasm.ts";
 
 /** The exports of `hw/asm/h263/main.ts`. Surfaces and data are addresses. */
 export interface H263Exports {

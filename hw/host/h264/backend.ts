@@ -28,7 +28,7 @@ import type {
 } from "../../../core/side_data.ts";
 import { type AllLimits, DEFAULT_LIMITS } from "../../../core/limits.ts";
 import type { Plane } from "../../../core/picture.ts";
-import { LazyModule } from "../lazy_module.ts";
+import { LazyModule } from "../runtime/lazy_module.ts";
 import { sizeOfJob, writeJob } from "./job.ts";
 import * as layout from "./layout.ts";
 import { maxJobSize, usualJobSize } from "./memory_plan.ts";

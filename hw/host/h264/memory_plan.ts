@@ -11,7 +11,7 @@ import {
   type SurfaceFormat,
 } from "../../../core/h264/backend.ts";
 import type { SideDataMode } from "../../../core/side_data.ts";
-import { align, PAGE_SIZE } from "../wasm.ts";
+import { align, PAGE_SIZE } from "../runtime/wasm.ts";
 import {
   COLUMN_SIZE,
   CONTEXT_SIZE,

@@ -1,6 +1,6 @@
 /** The H.264 module, and its instances. @module */
-import { Arena } from "../arena.ts";
-import { embeddedLoader, PAGE_SIZE } from "../wasm.ts";
+import { Arena } from "../runtime/arena.ts";
+import { embeddedLoader, PAGE_SIZE } from "../runtime/wasm.ts";
 import { CONTEXT_START } from "./layout.ts";
 import { HEAP_START } from "./memory_plan.ts";
 

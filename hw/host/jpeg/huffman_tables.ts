@@ -4,7 +4,7 @@ import {
   isSameTable,
 } from "../../../core/jpeg/huffman.ts";
 import type { SelectedTable } from "../../../core/jpeg/scan_header.ts";
-import type { Arena } from "../arena.ts";
+import type { Arena } from "../runtime/arena.ts";
 import { packCollapsedTree } from "../vld/collapsed_tree.ts";
 import {
   SUPER_TABLE_BYTES,

@@ -1,6 +1,6 @@
 /** The JPEG module. @module */
-import type { PlainInstance } from "../arena.ts";
-import { embeddedLoader } from "../wasm.ts";
+import type { PlainInstance } from "../runtime/arena.ts";
+import { embeddedLoader } from "../runtime/wasm.ts";
 
 /** See `hw/asm/jpeg/exports.ts` and the files that it names. */
 export interface JpegExports {

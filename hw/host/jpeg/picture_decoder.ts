@@ -8,7 +8,7 @@ import type { EntropyDecoder, Records } from "../../../core/jpeg/entropy.ts";
 import type { JpegHeader } from "../../../core/jpeg/reader.ts";
 import { decodeScans } from "../../../core/jpeg/scans.ts";
 import type { Plane } from "../../../core/picture.ts";
-import { PlainInstance } from "../arena.ts";
+import { PlainInstance } from "../runtime/arena.ts";
 import { Canvas } from "./canvas.ts";
 import { HuffmanTables } from "./huffman_tables.ts";
 import {

@@ -8,7 +8,7 @@
  */
 import type { FrameHeader } from "../../../core/jpeg/frame_header.ts";
 import { isFullSize, type Output } from "../../../core/jpeg/output.ts";
-import { align } from "../wasm.ts";
+import { align } from "../runtime/wasm.ts";
 import { HEAP_START, MASK_BYTES, RECORD_BYTES, SLACK } from "./layout.ts";
 
 const GREY = 128;

@@ -1,7 +1,7 @@
 /** An instance of the pixel module, and the scratch memory in it. @module */
 import { DROP_ALPHA, HEAP } from "../../asm/pixels/memory_map.ts";
 import { WASM } from "../../modules/pixels.ts";
-import { decodeEmbedded, PAGE_SIZE } from "../wasm.ts";
+import { decodeEmbedded, PAGE_SIZE } from "../runtime/wasm.ts";
 import type { Kernels } from "./kernels.ts";
 
 /** Covers the most that a kernel reads or writes past the end of a row. */

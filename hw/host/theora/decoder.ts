@@ -14,7 +14,7 @@ import {
   END_OF_BLOCK,
   TRUNCATED,
 } from "../../../core/theora/syntax.ts";
-import { PlainInstance } from "../arena.ts";
+import { PlainInstance } from "../runtime/arena.ts";
 import { HEAP_START } from "./layout.ts";
 import type { TheoraExports } from "./module.ts";
 import { Workspace } from "./workspace.ts";

@@ -2,7 +2,7 @@
 import type { Geometry, PlaneGeometry } from "../../../core/theora/geometry.ts";
 import { HUFFMAN_TABLES, MAX_CODES } from "../../../core/theora/setup.ts";
 import { maxTreeWords } from "../vld/collapsed_tree.ts";
-import { align, PAGE_SIZE } from "../wasm.ts";
+import { align, PAGE_SIZE } from "../runtime/wasm.ts";
 import {
   BORDER,
   HEAP_START,

@@ -1,5 +1,5 @@
 /** The Theora module. @module */
-import { embeddedLoader } from "../wasm.ts";
+import { embeddedLoader } from "../runtime/wasm.ts";
 
 /** The exports of `hw/asm/theora/main.ts`. */
 export interface TheoraExports {

@@ -8,9 +8,9 @@ import {
   type Setup,
 } from "../../../core/theora/setup.ts";
 import { ZIGZAG } from "../../../core/theora/tables/scan.ts";
-import type { PlainInstance } from "../arena.ts";
+import type { PlainInstance } from "../runtime/arena.ts";
 import { packCollapsedTree } from "../vld/collapsed_tree.ts";
-import { align } from "../wasm.ts";
+import { align } from "../runtime/wasm.ts";
 import {
   COLUMN_BYTES,
   QUANT_SET_BYTES,

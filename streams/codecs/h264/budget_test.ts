@@ -14,7 +14,7 @@ import {
   ue,
 } from "../../../core/h264/test_streams.ts";
 import { limitsOf } from "../../../core/limits.ts";
-import { decodeEmbedded } from "../../../hw/host/wasm.ts";
+import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
 import { WASM } from "../../../hw/modules/h264.ts";
 import { WASM as DEEP_WASM } from "../../../hw/modules/h264_deep.ts";
 import { DecodeStream, H264Decoder, NalStream, probe } from "../../../mod.ts";

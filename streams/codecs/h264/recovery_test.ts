@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { share } from "../../../verify/harness/property.ts";
 import { nalOf, pps, slice, sps, ue } from "../../../core/h264/test_streams.ts";
-import { decodeEmbedded } from "../../../hw/host/wasm.ts";
+import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
 import { WASM } from "../../../hw/modules/h264.ts";
 import {
   annexB,

@@ -5,7 +5,7 @@ import { CBPY } from "../../../core/h263/tables/macroblock.ts";
 import { ESCAPE, INTRA_TCOEF, TCOEF } from "../../../core/h263/tables/tcoef.ts";
 import { STATE_START } from "../../../hw/host/h263/layout.ts";
 import { packLen, packTab } from "../../../hw/host/h263/packers.ts";
-import { decodeEmbedded } from "../../../hw/host/wasm.ts";
+import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
 import { WASM } from "../../../hw/modules/h263.ts";
 import { Dice } from "../../harness/dice.ts";
 import { instrument } from "../../harness/checked/instrument.ts";

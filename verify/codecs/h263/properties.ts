@@ -1,7 +1,7 @@
 /** The properties of H.263, for the tests and as a fuzz target. @module */
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { decodeEmbedded } from "../../../hw/host/wasm.ts";
+import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
 import { WASM } from "../../../hw/modules/h263.ts";
 import { loadPlain } from "../../harness/checked/load.ts";
 import { Dice, times } from "../../harness/dice.ts";

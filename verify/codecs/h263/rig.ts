@@ -4,7 +4,7 @@ import { coefficientOffset } from "../../../core/h263/block_layout.ts";
 import { RECORD_BLOCKS, RECORD_SIZE } from "../../../core/h263/record.ts";
 import { Fault } from "../../../core/h263/software/codes.ts";
 import { parseMacroblock } from "../../../core/h263/software/macroblock_layer.ts";
-import { PlainInstance } from "../../../hw/host/arena.ts";
+import { PlainInstance } from "../../../hw/host/runtime/arena.ts";
 import { HEAP_START, RECORD, RESIDUAL } from "../../../hw/host/h263/layout.ts";
 import {
   type H263Exports,

@@ -5,7 +5,7 @@ import { HuffmanTables } from "../../../hw/host/jpeg/huffman_tables.ts";
 import * as layout from "../../../hw/host/jpeg/layout.ts";
 import { packSuperTable } from "../../../hw/host/jpeg/super_table.ts";
 import { maxTreeWords } from "../../../hw/host/vld/collapsed_tree.ts";
-import { decodeEmbedded } from "../../../hw/host/wasm.ts";
+import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
 import { WASM } from "../../../hw/modules/jpeg.ts";
 import { Dice, times } from "../../harness/dice.ts";
 import { instrument } from "../../harness/checked/instrument.ts";

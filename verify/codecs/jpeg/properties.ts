@@ -6,7 +6,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { typicalTables } from "../../../core/jpeg/table_set.ts";
-import { decodeEmbedded } from "../../../hw/host/wasm.ts";
+import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
 import { WASM } from "../../../hw/modules/jpeg.ts";
 import { Dice, times } from "../../harness/dice.ts";
 import { loadPlain } from "../../harness/checked/load.ts";

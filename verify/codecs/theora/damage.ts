@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { WASM } from "../../../hw/modules/theora.ts";
-import { decodeEmbedded } from "../../../hw/host/wasm.ts";
+import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
 import type { DecoderOptions } from "../../../mod.ts";
 import { Dice, times } from "../../harness/dice.ts";
 import { concat } from "../../harness/bytes.ts";

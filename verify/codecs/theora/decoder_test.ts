@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { OggFramer } from "../../../core/theora/ogg_framer.ts";
 import md5s from "../../../fixtures/theora/theora.json" with { type: "json" };
-import { PlainInstance } from "../../../hw/host/arena.ts";
+import { PlainInstance } from "../../../hw/host/runtime/arena.ts";
 import { HEAP_START } from "../../../hw/host/theora/layout.ts";
 import { DecodeStream, probe, TheoraDecoder } from "../../../mod.ts";
 import { readFrames } from "../../../streams/image/mod.ts";

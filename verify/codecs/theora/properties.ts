@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { TheoraHeaderReader } from "../../../core/theora/header_reader.ts";
 import { readFrame } from "../../../core/theora/software/frame.ts";
 import { COMPLETE } from "../../../core/theora/syntax.ts";
-import { PlainInstance } from "../../../hw/host/arena.ts";
+import { PlainInstance } from "../../../hw/host/runtime/arena.ts";
 import { HEAP_START } from "../../../hw/host/theora/layout.ts";
 import { memoryFor } from "../../../hw/host/theora/memory_plan.ts";
 import {

@@ -7,7 +7,7 @@
  *
  * @module
  */
-import { PlainInstance } from "../../../hw/host/arena.ts";
+import { PlainInstance } from "../../../hw/host/runtime/arena.ts";
 import { instrument, READ, WRITE } from "./instrument.ts";
 import { GAP, Shadow, type Span } from "./shadow.ts";
 

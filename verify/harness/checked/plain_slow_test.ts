@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import binaryen from "assemblyscript/binaryen";
-import { PlainInstance } from "../../../hw/host/arena.ts";
+import { PlainInstance } from "../../../hw/host/runtime/arena.ts";
 import { compileCheckedPlain } from "./plain.ts";
 
 const PEEK_AND_POKE = `(module

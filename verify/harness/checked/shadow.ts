@@ -1,5 +1,5 @@
 /** The host's side of the assertions that `instrument.ts` adds. @module */
-import { PAGE_SIZE } from "../../../hw/host/wasm.ts";
+import { PAGE_SIZE } from "../../../hw/host/runtime/wasm.ts";
 import { type Assertions, OutOfBounds, WRITE } from "./instrument.ts";
 
 /**

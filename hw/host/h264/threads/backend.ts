@@ -14,8 +14,8 @@ import {
 import type { Plane } from "../../../../core/picture.ts";
 import type { Later } from "../../../../core/process/delivery.ts";
 import type { Threads } from "../../../../core/process/process.ts";
-import { LazyModule } from "../../lazy_module.ts";
-import { embeddedLoader } from "../../wasm.ts";
+import { LazyModule } from "../../runtime/lazy_module.ts";
+import { embeddedLoader } from "../../runtime/wasm.ts";
 import { sizeOfJob, writeJob } from "../job.ts";
 import {
   PICTURE_PENDING_ROWS,

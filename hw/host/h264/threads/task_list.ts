@@ -4,7 +4,7 @@
  * @module
  */
 import type { Later } from "../../../../core/process/delivery.ts";
-import { align } from "../../wasm.ts";
+import { align } from "../../runtime/wasm.ts";
 import * as layout from "./layout.ts";
 import type { Team } from "./team.ts";
 

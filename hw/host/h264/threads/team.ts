@@ -3,10 +3,10 @@
  *
  * @module
  */
-import { countLent } from "../../lending.ts";
-import { MAX_PAGES, PAGE_SIZE } from "../../wasm.ts";
+import { countLent } from "../../runtime/lending.ts";
+import { MAX_PAGES, PAGE_SIZE } from "../../runtime/wasm.ts";
 import { CONTEXT_SIZE, CONTEXT_START } from "../layout.ts";
-import { align } from "../../wasm.ts";
+import { align } from "../../runtime/wasm.ts";
 import { H264Arena, type SetupExports } from "../module.ts";
 import * as layout from "./layout.ts";
 import type { KeepAlive, Spawn } from "./worker.ts";

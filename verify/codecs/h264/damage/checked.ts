@@ -11,7 +11,7 @@
 import * as layout from "../../../../hw/host/h264/layout.ts";
 import { HEAP_START } from "../../../../hw/host/h264/memory_plan.ts";
 import { Instance } from "../../../../hw/host/h264/module.ts";
-import { decodeEmbedded } from "../../../../hw/host/wasm.ts";
+import { decodeEmbedded } from "../../../../hw/host/runtime/wasm.ts";
 import { WASM } from "../../../../hw/modules/h264.ts";
 import { WASM as DEEP_WASM } from "../../../../hw/modules/h264_deep.ts";
 import {

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import binaryen from "assemblyscript/binaryen";
 import * as layout from "../../../../hw/host/h264/layout.ts";
 import { HEAP_START } from "../../../../hw/host/h264/memory_plan.ts";
-import { decodeEmbedded } from "../../../../hw/host/wasm.ts";
+import { decodeEmbedded } from "../../../../hw/host/runtime/wasm.ts";
 import { WASM } from "../../../../hw/modules/h264.ts";
 import { decodeDamaged } from "./property.ts";
 import { compileChecked } from "./checked.ts";

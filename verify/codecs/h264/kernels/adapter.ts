@@ -17,7 +17,7 @@ import {
   type MemoryPlan,
   planFormat,
 } from "../../../../hw/host/h264/memory_plan.ts";
-import { align } from "../../../../hw/host/wasm.ts";
+import { align } from "../../../../hw/host/runtime/wasm.ts";
 import { Dice, times } from "../../../harness/dice.ts";
 import { instantiate } from "./module.ts";
 import type { FilterPicture } from "../oracles/deblock.ts";

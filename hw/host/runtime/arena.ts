@@ -6,7 +6,7 @@
  *
  * @module
  */
-import { DecodeError } from "../../core/errors.ts";
+import { DecodeError } from "../../../core/errors.ts";
 import { collectIfDue, countLent } from "./lending.ts";
 import { align, MAX_PAGES, PAGE_SIZE } from "./wasm.ts";
 

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { missingModule } from "../../core/errors.ts";
+import { missingModule } from "../../../core/errors.ts";
 
 /** Whoever asks so often during one load is not waiting for it. */
 const IMPATIENT_ASKS = 64;
@@ -28,7 +28,7 @@ function compileFile(name: string): WebAssembly.Module | undefined {
   try {
     // Neither a literal nor an import, which bundlers would try to resolve.
     const path = new URL(
-      ["..", "modules", `${name}.wasm`].join("/"),
+      ["..", "..", "modules", `${name}.wasm`].join("/"),
       import.meta.url,
     );
     const access = Deno?.permissions?.querySync?.({ name: "read", path });
