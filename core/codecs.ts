@@ -36,7 +36,7 @@ export const CODECS: Readonly<Record<Bitstream, CodecFacts>> = {
     codec: "h264",
     title: "H.264",
     containerIds:
-      /^(avc[1-4]|[hxqv]264|davc|smv2|vssh|gavc|umsv|V_MPEG4\/ISO\/AVC)$/i,
+      /^(avc[1-4]|dva[1v]|ai[15][2356pq]|aivx|[hxqv]264|davc|smv2|vssh|gavc|umsv|V_MPEG4\/ISO\/AVC)$/i,
     configBox: "avcC",
     streamType: 0x1b,
     flvId: 7,
@@ -51,12 +51,12 @@ export const CODECS: Readonly<Record<Bitstream, CodecFacts>> = {
   h263: {
     codec: "h263",
     title: "H.263",
-    containerIds: /^([shxtlmu]263|vx1k)$/i,
+    containerIds: /^([sHhXxTtLlMmUu]263|VX1K|vx1k)$/,
   },
   sorenson: {
     codec: "h263",
     title: "Sorenson Spark",
-    containerIds: /^flv1$/i,
+    containerIds: /^(FLV1|flv1|S263)$/,
     flvId: 2,
   },
   theora: {

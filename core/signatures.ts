@@ -8,6 +8,7 @@ export type ContainerFormat =
   | "mpeg-ts"
   | "avi"
   | "flv"
+  | "ivf"
   | "ogg";
 
 /** What an input is, if it can be read. */
@@ -107,6 +108,7 @@ export const STRONG_SIGNATURES: readonly Signature[] = [
   container("a Matroska or WebM file", "matroska", at(0, "\x1a\x45\xdf\xa3")),
   container("an AVI file", "avi", riff("AVI ")),
   container("an FLV file", "flv", at(0, "FLV\x01")),
+  container("an IVF file", "ivf", at(0, "DKIF")),
   container("an Ogg file", "ogg", at(0, "OggS\0")),
   {
     name: "a packet capture",
@@ -135,7 +137,6 @@ export const STRONG_SIGNATURES: readonly Signature[] = [
         head,
       ),
   ),
-  otherVideo("an IVF file", at(0, "DKIF")),
   otherVideo("an ASF or WMV file", at(0, "\x30\x26\xb2\x75")),
   otherVideo("an MXF file", at(0, "\x06\x0e\x2b\x34")),
   otherVideo("a RealMedia file", at(0, ".RMF")),

@@ -19,6 +19,8 @@ export interface Packet {
   readonly config: TrackConfig;
   /** The bytes as the container has them. Nothing changes them later. */
   readonly data: Uint8Array;
+  /** A second coded picture, whose luma is this one's alpha, as WebM has it. */
+  readonly alpha?: Uint8Array;
   /** When the picture is shown, in microseconds. */
   readonly timestamp: number;
   /** For how many microseconds it is shown, if the container says. */
@@ -43,6 +45,10 @@ export interface Inspection {
   readonly entry?: Entry;
   /** Whether a later picture may need it. If in doubt, it does. */
   readonly reference: boolean;
+  /** Whether it brings parameter sets. Absent for a codec that has none. */
+  readonly parameterSets?: boolean;
+  /** Whether it is a B picture, where the header tells that cheaply. */
+  readonly bidirectional?: boolean;
 }
 
 /** Judges packets by their headers, with no module. Damage does not throw. */

@@ -15,6 +15,12 @@ import {
   copyPixels,
   type PlaneLayout,
 } from "./pixels/copy.ts";
+import {
+  type Presentation,
+  presentedColor,
+  presentedCrop,
+  type Rectangle,
+} from "./presentation.ts";
 
 /**
  * A decoded frame. Unless it is borrowed it owns its samples, and may be kept
@@ -40,6 +46,8 @@ export interface Frame {
   readonly width: number;
   /** Height in pixels, after cropping. */
   readonly height: number;
+  /** The part to show, if its container crops it. The display size is that part's. */
+  readonly crop?: Rectangle;
   /** The width to show it at, which differs if its pixels are not square. */
   readonly displayWidth: number;
   /** The height to show it at. One of the two is stretched, none shrunk. */
@@ -92,19 +100,11 @@ export type FrameInfo =
   & PictureInfo
   & Pick<Frame, "timestamp" | "concealed" | "sideData">;
 
-/** What a container says about showing its frames. */
-export interface Presentation
-  extends
-    Pick<Frame, "rotation" | "flip">,
-    Pick<FrameMetadata, "pixelAspectRatio"> {
-  /** Completes the colour space that the stream itself states. */
-  readonly colorSpace: (own: ColorSpace) => ColorSpace;
-}
-
 /** The one implementation of `Frame`, whose constructor is not public. */
 export class DecodedFrame implements Frame {
   readonly width: number;
   readonly height: number;
+  crop: Rectangle | undefined;
   displayWidth!: number;
   displayHeight!: number;
   rotation: Frame["rotation"];
@@ -120,7 +120,7 @@ export class DecodedFrame implements Frame {
   readonly interlaced: boolean;
   readonly concealed: boolean;
   sideData: SideData | undefined;
-  readonly #metadata: () => FrameMetadata;
+  #metadata: () => FrameMetadata;
   #lease: PlaneLease | undefined;
   readonly #pixelsModule: WebAssembly.Module | undefined;
 
@@ -185,17 +185,33 @@ export class DecodedFrame implements Frame {
   }
 
   /** Adds what a container says, before the frame is handed out. */
-  present(
-    { rotation, flip, pixelAspectRatio, colorSpace }: Presentation,
-  ): void {
-    this.rotation = rotation;
-    this.flip = flip;
-    this.colorSpace = colorSpace(this.colorSpace);
-    if (pixelAspectRatio) this.#stretch(pixelAspectRatio);
+  present(presentation: Presentation): void {
+    const { rotation, flip, pixelAspectRatio, crop } = presentation;
+    // A turn in the container repeats or overrides the stream's own.
+    if (rotation || flip) {
+      [this.rotation, this.flip] = [rotation ?? 0, flip ?? false];
+    }
+    this.colorSpace = presentedColor(this.colorSpace, presentation);
+    const own = this.#metadata;
+    if (crop) this.crop = presentedCrop(this, presentation, own().downscale);
+    if (pixelAspectRatio || this.crop) {
+      this.#stretch(pixelAspectRatio ?? own().pixelAspectRatio ?? [1, 1]);
+    }
+    const { masteringDisplay, contentLightLevel } = presentation;
+    if (!masteringDisplay && !contentLightLevel) return;
+    this.#metadata = () => {
+      const metadata = own();
+      return {
+        ...metadata,
+        masteringDisplay: metadata.masteringDisplay ?? masteringDisplay,
+        contentLightLevel: metadata.contentLightLevel ?? contentLightLevel,
+      };
+    };
   }
 
   #stretch([across, down]: readonly [number, number]): void {
-    this.displayWidth = Math.round(this.width * Math.max(across / down, 1));
-    this.displayHeight = Math.round(this.height * Math.max(down / across, 1));
+    const { width, height } = this.crop ?? this;
+    this.displayWidth = Math.round(width * Math.max(across / down, 1));
+    this.displayHeight = Math.round(height * Math.max(down / across, 1));
   }
 }

@@ -37,9 +37,10 @@ export function scaleToFit(box: Box, width: number, height: number): number {
 /** The size of the upright picture with square pixels, scaled to fit `box`. */
 export function fit(frame: Frame, box: Box): Required<Box> {
   const { displayWidth, displayHeight } = frame;
-  const stretch = displayWidth * displayHeight / (frame.width * frame.height);
+  const shown = frame.crop ?? frame;
+  const stretch = displayWidth * displayHeight / (shown.width * shown.height);
   let [width, height] = stretch > MAX_STRETCH
-    ? [frame.width, frame.height]
+    ? [shown.width, shown.height]
     : [displayWidth, displayHeight];
   const { coded, downscale } = frame.metadata();
   if (downscale && (box.width ?? box.height)) {
@@ -91,6 +92,9 @@ export function render(
   const bitmap = createBitmap(width, height, 3);
   const options = {
     format: "RGB",
+    // Where chroma is halved, a rectangle starts on an even sample.
+    rect: frame.crop &&
+      { ...frame.crop, x: frame.crop.x & ~1, y: frame.crop.y & ~1 },
     width,
     height,
   } as const;

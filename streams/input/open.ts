@@ -7,7 +7,8 @@ import {
 } from "../../core/signatures.ts";
 import { DEFAULT_CODEC } from "../../core/codecs.ts";
 import type { ByteSource } from "./sources/source.ts";
-import type { Track, TrackContext } from "./track.ts";
+import type { Container, ContainerOpener, TrackContext } from "./container.ts";
+import type { Track } from "./track.ts";
 
 type TrackOpener = (
   source: ByteSource,
@@ -15,7 +16,13 @@ type TrackOpener = (
 ) => Promise<Track>;
 
 /** The one reader of each container, which is loaded on use. */
-const READERS: Record<ContainerFormat, () => Promise<TrackOpener>> = {
+const READERS: Partial<
+  Record<ContainerFormat, () => Promise<ContainerOpener>>
+> = {
+  "ivf": async () => (await import("./containers/ivf/container.ts")).openIvf,
+};
+
+const TRACKS: Partial<Record<ContainerFormat, () => Promise<TrackOpener>>> = {
   "mp4": async () => (await demuxed()).opener("mp4"),
   "matroska": async () => (await demuxed()).opener("matroska"),
   "mpeg-ts": async () => (await demuxed()).opener("mpeg-ts"),
@@ -50,6 +57,19 @@ export async function containerOf(
 }
 
 /**
+ * Reads the headers and the index of a container, and leaves `source` open.
+ *
+ * @throws {DecodeError} If they cannot be read.
+ */
+export async function openContainer(
+  source: ByteSource,
+  format: ContainerFormat,
+  context: TrackContext,
+): Promise<Container> {
+  return await (await READERS[format]!())(source, context);
+}
+
+/**
  * Opens the best track that can be decoded. The track closes `source`.
  *
  * @throws {DecodeError} If there is none, or the container cannot be read.
@@ -59,5 +79,10 @@ export async function openTrack(
   format: ContainerFormat,
   context: TrackContext,
 ): Promise<Track> {
-  return await (await READERS[format]())(source, context);
+  if (!READERS[format]) return await (await TRACKS[format]!())(source, context);
+  const [container, { readTrack }] = await Promise.all([
+    openContainer(source, format, context),
+    import("./container_track.ts"),
+  ]);
+  return await readTrack(container, context, () => source.close());
 }

@@ -347,7 +347,7 @@ export class Player {
       return this.#decoder.flush();
     }
     const { timestamp, reference, loss } = packet;
-    const margin = this.#track.format === "mpeg-ts" ? FIELD_MARGIN : 0;
+    const margin = FIELD_MARGIN;
     const { to, shift } = this.#track.edits[this.#editIndex];
     const wanted = timestamp >= this.#wantedFrom - margin && timestamp < to;
     this.#displayTimes?.add(timestamp);

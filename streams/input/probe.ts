@@ -4,6 +4,7 @@ import type { StreamInfo } from "../../core/process/stream_info.ts";
 import type { ContainerFormat } from "../../core/signatures.ts";
 import { loadKit } from "../codecs/kits.ts";
 import { DecoderContext } from "../decode/context.ts";
+import { presentedColor } from "../frame/presentation.ts";
 import { Pacer } from "../stage/pacer.ts";
 import { openTrack } from "./open.ts";
 import type { ByteSource, SourceOptions } from "./sources/source.ts";
@@ -25,12 +26,12 @@ export async function probeContainer(
   });
   try {
     const info = await probeVideo(track, limits);
-    const { rotation, flip, pixelAspectRatio, colorSpace } = track.presentation;
+    const { rotation = 0, flip = false, pixelAspectRatio } = track.presentation;
     const duration = await track.duration().catch(unknownIfDamaged);
     const rate = await track.packetRate().catch(unknownIfDamaged);
     return {
       ...info,
-      colorSpace: colorSpace(info.colorSpace),
+      colorSpace: presentedColor(info.colorSpace, track.presentation),
       frameRate: frameRateOf(info, rate),
       pixelAspectRatio: pixelAspectRatio ?? info.pixelAspectRatio,
       container: format,

@@ -70,8 +70,8 @@ Deno.test("a file in another codec is refused, and that is named", async () => {
 });
 
 Deno.test("a container that cannot be read is named", async () => {
-  const ivf = new TextEncoder().encode("DKIF".padEnd(2000));
-  assert.match((await decode(ivf)).error.message, /IVF file.*H.264, JPEG/);
+  const ivf = new TextEncoder().encode(".RMF".padEnd(2000));
+  assert.match((await decode(ivf)).error.message, /RealMedia file.*H.264/);
 });
 
 Deno.test("frames come while a container is still arriving", async () => {

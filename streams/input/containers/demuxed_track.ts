@@ -14,20 +14,16 @@ import {
   type TrackConfig,
 } from "../../../core/process/packet.ts";
 import type { ContainerFormat } from "../../../core/signatures.ts";
-import type { Presentation } from "../../frame/frame.ts";
+import type { Presentation } from "../../frame/presentation.ts";
 import { toBytes } from "../../decode/options.ts";
 import { type DemuxedFormat, Demuxer, quietly } from "./demuxer.ts";
 import { type Edit, type Mp4Track, readMp4Index } from "./mp4_index.ts";
 import { withOutline } from "./outline.ts";
 import { unsupportedCodec } from "./refusals.ts";
 import type { ByteSource, CheckedSource } from "../sources/source.ts";
-import {
-  PACKETS_FOR_FRAME_RATE,
-  rateOf,
-  type Track,
-  type TrackContext,
-  WHOLE_TRACK,
-} from "../track.ts";
+import { type Track, WHOLE_TRACK } from "../track.ts";
+import type { TrackContext } from "../container.ts";
+import { PACKETS_FOR_FRAME_RATE, rateOf } from "../measure.ts";
 import {
   bitstreamOf,
   codecIdOf,
@@ -169,12 +165,7 @@ async function presentationOf(track: InputVideoTrack): Promise<Presentation> {
     pixelAspectRatio: num > 0 && den > 0 && num !== den
       ? [num, den]
       : undefined,
-    colorSpace: (own) => ({
-      primaries: own.primaries ?? stated.primaries ?? null,
-      transfer: own.transfer ?? stated.transfer ?? null,
-      matrix: own.matrix ?? stated.matrix ?? null,
-      fullRange: own.fullRange ?? stated.fullRange ?? null,
-    }),
+    fullRange: stated.fullRange ?? undefined,
   };
 }
 
@@ -287,7 +278,7 @@ class DemuxedTrack implements Track {
         sink.getNextPacket(packet!, { metadataOnly: true })
       );
     }
-    return rateOf(times);
+    return rateOf(times.map((time) => time * 1e6), undefined);
   }
 
   close(): void {

@@ -3,16 +3,12 @@ import { CODECS } from "../../../../core/codecs.ts";
 import { DecodeError } from "../../../../core/errors.ts";
 import { type AllLimits, pastLimit } from "../../../../core/limits.ts";
 import type { Packet, TrackConfig } from "../../../../core/process/packet.ts";
-import type { Presentation } from "../../../frame/frame.ts";
+import type { Presentation } from "../../../frame/presentation.ts";
 import { noVideo } from "../refusals.ts";
 import type { ByteSource } from "../../sources/source.ts";
-import {
-  PACKETS_FOR_FRAME_RATE,
-  rateOf,
-  type Track,
-  type TrackContext,
-  WHOLE_TRACK,
-} from "../../track.ts";
+import { type Track, WHOLE_TRACK } from "../../track.ts";
+import type { TrackContext } from "../../container.ts";
+import { PACKETS_FOR_FRAME_RATE, rateOf } from "../../measure.ts";
 import { AviParser } from "./avi.ts";
 import { FlvParser } from "./flv.ts";
 import { ChunkReader } from "./reader.ts";
@@ -77,7 +73,7 @@ async function readSample(
 }
 
 class ChunkedTrack implements Track {
-  readonly format: Track["format"];
+  readonly format: string;
   config: TrackConfig;
   readonly decodingTimes: boolean;
   readonly edits = [WHOLE_TRACK];
@@ -102,7 +98,6 @@ class ChunkedTrack implements Track {
       rotation: 0,
       flip: false,
       pixelAspectRatio: parts.parser.pixelAspectRatio,
-      colorSpace: (own) => own,
     };
   }
 
@@ -146,7 +141,7 @@ class ChunkedTrack implements Track {
   async packetRate(): Promise<number | undefined> {
     const { frameTime, frameRate } = this.#parts.parser;
     while (this.#times.length < PACKETS_FOR_FRAME_RATE && await this.next());
-    const rate = rateOf(this.#times);
+    const rate = rateOf(this.#times.map((time) => time * 1e6), undefined);
     // Whole milliseconds only come near the rate, but the stated one may be stale.
     if (frameRate && Math.abs(frameRate / (rate ?? frameRate) - 1) < 0.02) {
       return frameRate;

@@ -10,9 +10,10 @@ import {
   laceHeaders,
   SETUP_HEADER,
 } from "../../../../core/theora/identification.ts";
-import type { Presentation } from "../../../frame/frame.ts";
+import type { Presentation } from "../../../frame/presentation.ts";
 import type { ByteSource } from "../../sources/source.ts";
-import { type Track, type TrackContext, WHOLE_TRACK } from "../../track.ts";
+import { type Track, WHOLE_TRACK } from "../../track.ts";
+import type { TrackContext } from "../../container.ts";
 import { findEnd } from "./end.ts";
 import { OggReader } from "./reader.ts";
 
@@ -39,7 +40,6 @@ class OggTrack implements Track {
     rotation: 0,
     flip: false,
     pixelAspectRatio: undefined,
-    colorSpace: (own) => own,
   };
   start = 0;
   readonly #reader: OggReader;

@@ -1,0 +1,136 @@
+/**
+ * What the reader of a container implements. It only finds samples: `Track`
+ * adds what all containers share. Times are in microseconds.
+ *
+ * @module
+ */
+import type { Bitstream } from "../../core/codecs.ts";
+import type { AllLimits } from "../../core/limits.ts";
+import type { Presentation } from "../frame/presentation.ts";
+import type { DamageLog } from "./damage_log.ts";
+import type { ByteSource, SourceOptions } from "./sources/source.ts";
+
+/** One track of a file, whether or not it can be decoded. */
+export interface TrackInfo {
+  /** What it holds. */
+  readonly type: "video" | "audio" | "subtitle" | "other";
+  /** A name such as `"hevc"` or `"aac"`, or else the file's own identifier. */
+  readonly codec: string;
+  /** The width of video in pixels, if the container states it. */
+  readonly width?: number;
+  /** The height of video in pixels, if the container states it. */
+  readonly height?: number;
+  /** Samples of sound per second, if the container states it. */
+  readonly sampleRate?: number;
+  /** The channels of sound, if the container states them. */
+  readonly channels?: number;
+}
+
+/** The video track that is played. */
+export interface VideoInfo {
+  /** The container's identifier of the codec, for `unsupportedCodec`. */
+  readonly id: string;
+  /** Absent if it cannot be decoded. */
+  readonly codec: Bitstream | undefined;
+  readonly width?: number;
+  readonly height?: number;
+  /** As stated. It is believed if the times agree with it. */
+  readonly frameRate?: number;
+  readonly presentation?: Presentation;
+}
+
+/** A stretch of a track that is shown. */
+export interface Edit {
+  /** The samples' timestamps, from this one up to but without `to`. */
+  readonly from: number;
+  readonly to: number;
+  /** What to add to them for the time at which they are shown. */
+  readonly shift: number;
+}
+
+/** A coded picture as its container has it. Nothing changes its bytes later. */
+export interface Sample {
+  readonly data: Uint8Array;
+  /** When it is shown. If absent, it is estimated from the neighbours. */
+  readonly timestamp?: number;
+  readonly duration?: number;
+  readonly key: boolean;
+  /** See `TrackConfig`. The same object until it changes. */
+  readonly description?: Uint8Array;
+  /** See `Packet`. */
+  readonly alpha?: Uint8Array;
+  /** These two only where they may differ from `Container.video`. */
+  readonly codec?: Bitstream;
+  readonly presentation?: Presentation;
+}
+
+/** One pass over the video's samples, in decoding order. */
+export interface Demuxer {
+  /**
+   * After damage it notes that in its context and reads on. It throws only for
+   * a limit, an abort, a failure of the source, or video that is refused.
+   */
+  next(): Promise<Sample | undefined>;
+}
+
+/** What a container's reader is held to. */
+export interface TrackContext extends SourceOptions {
+  readonly limits: AllLimits;
+  /**
+   * Counts work that is about to be done.
+   *
+   * @throws {DecodeError} If that is past `maxWork`.
+   */
+  spend(work: number): void;
+}
+
+/** The context of one pass. */
+export interface DemuxContext extends TrackContext {
+  readonly damage: DamageLog;
+  /** If set, no more than so many bytes of each sample are needed. */
+  readonly headBytes?: number;
+}
+
+/**
+ * A file whose headers and index have been read. If its source has a size, any
+ * number of demuxers may read it at once. A stream allows one.
+ */
+export interface Container {
+  /** What to call it in a message, such as `"MP4 file"`. */
+  readonly name: string;
+  readonly tracks: readonly TrackInfo[];
+  /** Absent if there is no video at all. */
+  readonly video: VideoInfo | undefined;
+  /** Whether `demux` may be called more than once. */
+  readonly seekable: boolean;
+  /** In order, and at least one. Absent if all is shown. */
+  readonly edits?: readonly Edit[];
+  /** The unit of its times, to which a sought time is rounded. */
+  readonly tick?: number;
+  /**
+   * For how long frames are shown, if the file states that credibly. Otherwise
+   * `durationOf` measures it.
+   */
+  duration?(context: TrackContext): Promise<number | undefined>;
+  /** Starts at the first sample. */
+  demux(context: DemuxContext): Demuxer;
+  /**
+   * Starts at or shortly before the last key frame up to `time`, which may be
+   * infinite. It gives nothing if reading on from the time `after` is as good.
+   */
+  demuxAt?(
+    time: number,
+    after: number,
+    context: DemuxContext,
+  ): Promise<Demuxer | undefined>;
+}
+
+/**
+ * Reads headers only, and leaves `source` open.
+ *
+ * @throws {DecodeError} If they cannot be read; never for a codec that is unknown.
+ */
+export type ContainerOpener = (
+  source: ByteSource,
+  context: TrackContext,
+) => Promise<Container>;

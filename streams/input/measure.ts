@@ -1,0 +1,89 @@
+/** The duration and frame rate of a container's video, in any codec. @module */
+import { MAX_REORDERED_PACKETS } from "../../core/process/packet.ts";
+import { UNIT_WORK } from "../stage/pacer.ts";
+import type {
+  Container,
+  DemuxContext,
+  Demuxer,
+  TrackContext,
+} from "./container.ts";
+import { DamageLog } from "./damage_log.ts";
+import { stepOf, TimeRepair } from "./time_repair.ts";
+
+/** So many packets tell the frame rate. */
+export const PACKETS_FOR_FRAME_RATE = 60;
+
+const durations = new WeakMap<Container, number | undefined>();
+
+/** For how many microseconds frames are shown, unless it is a stream that does not say. */
+export async function durationOf(
+  container: Container,
+  context: TrackContext,
+): Promise<number | undefined> {
+  if (!durations.has(container)) {
+    const stated = await container.duration?.(context);
+    durations.set(container, stated ?? await measure(container, context));
+  }
+  return durations.get(container);
+}
+
+/** Packets per second, over the first few. It uses a stream up. */
+export async function packetRateOf(
+  container: Container,
+  context: TrackContext,
+): Promise<number | undefined> {
+  const samples = container.demux(timesOnly(container, context));
+  const times = await firstTimes(samples, PACKETS_FOR_FRAME_RATE);
+  return rateOf(times, container.video?.frameRate);
+}
+
+/** Rounded times only come near the rate, but a `stated` one may be stale. */
+export function rateOf(
+  times: readonly number[],
+  stated: number | undefined,
+): number | undefined {
+  const step = stepOf(times);
+  if (!step) return stated;
+  return stated && Math.abs(stated * step / 1e6 - 1) < 0.02
+    ? stated
+    : 1e6 / step;
+}
+
+function timesOnly({ name }: Container, context: TrackContext): DemuxContext {
+  return { ...context, damage: new DamageLog(name), headBytes: 0 };
+}
+
+async function firstTimes(demuxer: Demuxer, count: number): Promise<number[]> {
+  const samples = new TimeRepair(() => demuxer.next());
+  const times = [];
+  for (let sample; times.length < count && (sample = await samples.next());) {
+    times.push(sample.timestamp);
+  }
+  return times;
+}
+
+/** From the first frame to the end of the last. */
+async function measure(
+  container: Container,
+  context: TrackContext,
+): Promise<number | undefined> {
+  if (!container.seekable || !container.video) return undefined;
+  const pass = timesOnly(container, context);
+  const [first] = await firstTimes(container.demux(pass), 1);
+  const demuxer = await container.demuxAt?.(Infinity, -Infinity, pass) ??
+    container.demux(pass);
+  const samples = new TimeRepair(() => demuxer.next());
+  const times: number[] = [];
+  let [latest, lasts] = [-Infinity, 0];
+  for (let sample; (sample = await samples.next());) {
+    context.spend(UNIT_WORK);
+    const { timestamp, duration = 0 } = sample;
+    if (timestamp > latest) [latest, lasts] = [timestamp, duration];
+    if (times.push(timestamp) > MAX_REORDERED_PACKETS) times.shift();
+  }
+  const { frameRate } = container.video;
+  const end = latest +
+    (lasts || (stepOf(times) ?? (frameRate ? 1e6 / frameRate : 0)));
+  const start = Math.max(first, container.edits?.[0].from ?? -Infinity);
+  return end > start ? Math.round(end - start) : undefined;
+}

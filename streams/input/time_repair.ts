@@ -1,0 +1,128 @@
+/** Mends times that are missing, that stray, or that jump back. @module */
+import { MAX_REORDERED_PACKETS } from "../../core/process/packet.ts";
+
+/** For a track that has shown no step yet: 25 frames a second. */
+const DEFAULT_STEP = 40_000;
+/** A time nearer than this to the one before it is always believed. */
+const MIN_JUMP = 1e6;
+/** So many samples after a stray one show the place that it has left empty. */
+const LOOKAHEAD = 8;
+
+interface Timed {
+  readonly timestamp?: number;
+  readonly key: boolean;
+}
+
+/** The usual distance between `times`, whatever their order and gaps. */
+export function stepOf(times: readonly number[]): number | undefined {
+  const sorted = times.toSorted((a, b) => a - b);
+  const steps = sorted.slice(1).map((time, i) => time - sorted[i])
+    .filter((step) => step > 0).sort((a, b) => a - b);
+  const median = steps[steps.length - 1 >> 1];
+  const usual = steps.filter((step) => Math.abs(step - median) < median / 4);
+  return usual.reduce((sum, step) => sum + step, 0) / usual.length || undefined;
+}
+
+/**
+ * Gives samples with times in which a seek can find them. Sound times pass as
+ * they are and at once: it reads ahead only of one that is in doubt.
+ */
+export class TimeRepair<T extends Timed> {
+  /** What is added to the container's times, since they jumped back. */
+  shift: number;
+  readonly #read: () => Promise<T | undefined>;
+  readonly #statedStep: number | undefined;
+  readonly #ahead: T[] = [];
+  #failure: { readonly error: unknown } | undefined;
+  #ended = false;
+  /** The times that were given last. */
+  readonly #recent: number[] = [];
+  #afterKey = false;
+
+  constructor(read: () => Promise<T | undefined>, step?: number, shift = 0) {
+    this.#read = read;
+    this.#statedStep = step;
+    this.shift = shift;
+  }
+
+  async next(): Promise<T & { timestamp: number } | undefined> {
+    if (this.#ahead.length === 0) await this.#readAhead(1);
+    const sample = this.#ahead.shift();
+    if (!sample && this.#failure) throw this.#failure.error;
+    if (!sample) return undefined;
+    const last = this.#recent.at(-1);
+    let timestamp = (sample.timestamp ?? NaN) + this.shift;
+    // Nothing that was decoded before a key frame is shown after it.
+    const restarts = sample.key && !this.#afterKey && timestamp < last!;
+    if (last === undefined) timestamp ||= 0;
+    else if (restarts || !(Math.abs(timestamp - last) < MIN_JUMP)) {
+      timestamp = Math.round(await this.#judge(timestamp, last, restarts));
+    }
+    this.#afterKey = sample.key;
+    if (this.#recent.push(timestamp) > MAX_REORDERED_PACKETS) {
+      this.#recent.shift();
+    }
+    return { ...sample, timestamp };
+  }
+
+  async #judge(time: number, last: number, restarts: boolean): Promise<number> {
+    const step = stepOf(this.#recent) ?? this.#statedStep;
+    const reach = Math.max(MIN_JUMP, MAX_REORDERED_PACKETS * (step ?? 0));
+    if (Number.isNaN(time)) return await this.#findPlace(step);
+    if (!restarts && Math.abs(time - last) < reach) return time;
+    // In video that stood still, B frames lie far before the frame ahead of them.
+    const latest = Math.max(...this.#recent);
+    const earlier = Math.min(...this.#recent.slice(-LOOKAHEAD));
+    if (!restarts && time >= earlier && time <= latest) return time;
+    await this.#readAhead(1);
+    const next = this.#upcoming()[0] ?? time;
+    if (Math.abs(next - last) < Math.abs(next - time) && !restarts) {
+      await this.#readAhead(LOOKAHEAD);
+      const upcoming = this.#upcoming();
+      // Only its B frames come back from a true time. Then times go on from it.
+      const isReached = upcoming.length < LOOKAHEAD &&
+          time > latest && time - latest < 60 * MIN_JUMP ||
+        time > latest && upcoming.some((later) => later > time);
+      return isReached ? time : await this.#findPlace(step);
+    }
+    if (time > latest) return time;
+    if (next > latest) return restarts ? time : await this.#findPlace(step);
+    const resumed = Math.round(latest + (step ?? DEFAULT_STEP));
+    this.shift += resumed - time;
+    return resumed;
+  }
+
+  /** The first gap among the neighbours' times, or else the step after them. */
+  async #findPlace(knownStep: number | undefined): Promise<number> {
+    await this.#readAhead(LOOKAHEAD);
+    const recent = this.#recent.slice(-LOOKAHEAD);
+    const latest = Math.max(...recent);
+    const upcoming = this.#upcoming();
+    const step = knownStep ?? stepOf(upcoming) ?? DEFAULT_STEP;
+    const times = [...recent, ...upcoming].sort((a, b) => a - b);
+    const from = Math.min(...recent.slice(-LOOKAHEAD / 2));
+    const before = times.find((time, i) =>
+      time >= from && !(times[i + 1] - time < 1.5 * step)
+    );
+    return (before ?? latest) + step;
+  }
+
+  #upcoming(): number[] {
+    return this.#ahead.flatMap(({ timestamp }) =>
+      timestamp === undefined ? [] : [timestamp + this.shift]
+    );
+  }
+
+  /** A failure waits for the samples before it. */
+  async #readAhead(count: number): Promise<void> {
+    while (this.#ahead.length < count && !this.#ended) {
+      try {
+        const sample = await this.#read();
+        if (sample) this.#ahead.push(sample);
+        else this.#ended = true;
+      } catch (error) {
+        [this.#failure, this.#ended] = [{ error }, true];
+      }
+    }
+  }
+}
