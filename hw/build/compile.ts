@@ -1,24 +1,12 @@
-/**
- * Compiles AssemblyScript to WebAssembly, with two markers of our own. They
- * stand last in a doc comment, where `deno fmt` leaves them alone.
- *
- * - `@inline` on a function inlines it. Nothing else is inlined: V8 replaces
- *   baseline code only between calls, so a loop that swallowed its callees
- *   would stay slow for a whole slice.
- * - `@register` on a module-level `let` makes it a local of every function that
- *   touches it, directly or through `@inline` functions. AssemblyScript cannot
- *   pass locals by reference, and this lets a bit reader be written once and
- *   still live in registers. Each function must load such a variable before
- *   use, and store it before it calls or returns.
- *
- * @module
- */
+/** Compiles AssemblyScript to WebAssembly. @module */
 import asc from "assemblyscript/asc";
 import binaryen from "assemblyscript/binaryen";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { cabacTables } from "./cabac_tables.ts";
 import { type Expression, parse, print } from "./expressions.ts";
+import { Markers } from "./markers.ts";
 
 const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 
@@ -30,7 +18,7 @@ export interface ModuleSpec {
   readonly generated?: Readonly<Record<string, string>>;
   /** Keeps function names for a profiler. */
   readonly names?: boolean;
-  /** Leaves out the optimiser, which takes most of the time of a build. */
+  /** Leaves out most of the optimiser, which takes most of the time of a build. */
   readonly draft?: boolean;
   /** Further arguments for the AssemblyScript compiler. */
   readonly flags?: readonly string[];
@@ -48,15 +36,12 @@ export interface ModuleSpec {
 export async function compile(
   spec: ModuleSpec,
 ): Promise<Uint8Array<ArrayBuffer>> {
-  const { text, registers } = await translate(spec);
-  const lowered = hintBranches(promoteRegisters(text, registers));
-  return optimise(lowered, spec);
+  const markers = new Markers();
+  return optimise(markers.apply(await translate(spec, markers)), spec);
 }
 
-async function translate(
-  spec: ModuleSpec,
-): Promise<{ text: string; registers: Set<string> }> {
-  const registers = new Set<string>();
+async function translate(spec: ModuleSpec, markers: Markers): Promise<string> {
+  const generated = { ...cabacTables(), ...spec.generated };
   let text = "";
   // deno-fmt-ignore
   const args = [
@@ -70,25 +55,20 @@ async function translate(
     readFile(name: string): string | null {
       // The compiler appends ".ts" to import paths that already have it.
       const path = name.replaceAll("\\", "/").replace(/\.ts\.ts$/, ".ts");
-      const stored = spec.generated?.[path] ?? read(path);
+      const stored = generated[path] ?? read(path);
       if (stored === null) return null;
       const source = spec.edit?.(path, stored) ?? stored;
-      const marked = /@register\s*\*\/\s*(?:export )?let (\w+)/g;
-      for (const [, variable] of source.matchAll(marked)) {
-        registers.add(`$${path.replace(/\.ts$/, "")}/${variable}`);
-      }
-      return source
+      return markers.read(path, source)
         .replace(/(from "[^"]+)\.ts"/g, '$1"')
         // The linter wants imports of types marked; the compiler does not know how.
-        .replace(/^import [^;]+;/gm, (line) => line.replace(/\btype /g, ""))
-        .replace(/@inline\s*\*\/(?=\s*(export )?function)/g, "$& @inline");
+        .replace(/^import [^;]+;/gm, (line) => line.replace(/\btype /g, ""));
     },
     writeFile(name: string, contents: Uint8Array | string): void {
       if (name.endsWith(".wat")) text = String(contents);
     },
   });
   if (error) throw new Error(`Cannot compile ${spec.entry}:\n${stderr}`);
-  return { text, registers };
+  return text;
 }
 
 function read(path: string): string | null {
@@ -97,38 +77,6 @@ function read(path: string): string | null {
   } catch {
     return null;
   }
-}
-
-/** Turns the given globals into locals, in a module in the text format. */
-function promoteRegisters(text: string, registers: Set<string>): string {
-  const types = new Map<string, string>();
-  const declaration = /\(global (\S+) \(mut (\w+)\)/g;
-  for (const [, name, type] of text.matchAll(declaration)) {
-    if (registers.has(name)) types.set(name, type);
-  }
-  return text.split(/^(?= \(func )/m).map((func) => {
-    const used = new Set<string>();
-    const body = func.replace(
-      /global\.([gs]et) ([^\s)]+)/g,
-      (all, op, name) => {
-        if (!types.has(name)) return all;
-        used.add(name);
-        return `local.${op} ${name}`;
-      },
-    );
-    const locals = [...used].map((name) =>
-      ` (local ${name} ${types.get(name)})`
-    );
-    return body.replace("\n", () => `${locals.join("")}\n`);
-  }).join("");
-}
-
-/** Turns calls of `rarely` (see `hw/asm/hints.ts`) into branch hints. */
-function hintBranches(text: string): string {
-  return text.replace(
-    /call \$hw\/asm\/hints\/rarely\s+(;;.*\s+)*if\b/g,
-    '(@metadata.code.branch_hint "\\00") if',
-  );
 }
 
 function optimise(
@@ -161,6 +109,10 @@ function optimise(
     binaryen.setFlexibleInlineMaxSize(0);
     if (!draft) {
       module.optimize();
+      module.optimize();
+    } else if (link) {
+      // Linking needs the addresses folded.
+      binaryen.setOptimizeLevel(1);
       module.optimize();
     }
     if (link) {

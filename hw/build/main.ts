@@ -1,7 +1,9 @@
 /**
- * `deno task build [--check] [NAME...]`: compiles the modules into
+ * `deno task build [--check] [--draft] [--names] [NAME...]`: compiles the modules into
  * `hw/modules/`, each as a `.wasm` file and as base64 in a `.ts` file. With
  * `--check` it writes nothing, and fails if a committed module is out of date.
+ * `--draft` is quick and gives slower code, and `--names` keeps the names of
+ * functions for a profiler: commit the result of neither.
  *
  * Each module is described by the default export of `hw/build/modules/NAME.ts`.
  *
@@ -24,14 +26,15 @@ function embed(name: string, binary: Buffer): Buffer {
 
 const { values, positionals } = parseArgs({
   args: Deno.args,
-  options: { check: { type: "boolean" }, names: { type: "boolean" } },
+  options: {
+check: { type: "boolean" }, draft: { type: "boolean" }, names: { type: "boolean" } },
   allowPositionals: true,
 });
 const all = readdirSync(SPECS).map((file) => file.replace(/\.ts$/, ""));
 
 for (const name of positionals.length > 0 ? positionals : all) {
   const spec: ModuleSpec = (await import(`${SPECS}${name}.ts`)).default;
-  const binary = Buffer.from(await compile({ ...spec, names: values.names }));
+  const binary = Buffer.from(await compile({ ...spec, ...values }));
   const files = { wasm: binary, ts: embed(name, binary) };
   for (const [extension, contents] of Object.entries(files)) {
     const file = new URL(`${name}.${extension}`, OUTPUT);

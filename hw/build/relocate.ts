@@ -20,7 +20,7 @@ import {
 /** An address near which no other constant of a module lies. */
 export const PLACEHOLDER = 0x5bd30000;
 /** How far from the placeholder an address may be, with what was folded into it. */
-const REACH = 0x20000;
+const REACH = 0x100000;
 
 const BASE = ["local.get", "$relocation"];
 

@@ -16,19 +16,6 @@ import { CONTEXT, DEEP } from "./variant.ts";
  */
 @unmanaged
 export class Context {
-  // The word reader and the CABAC engine, between syntax elements.
-  /** Unread bits, left-aligned, then a marker bit. In CABAC: codIOffset. */
-  bits: u64;
-  /** codIRange. */
-  range: u32;
-  /** The next word to load. */
-  word: usize;
-  /** The first word of the slice. */
-  words: usize;
-  /** The word of zeros at which the reader stays. */
-  sentinel: usize;
-  /** Bits that the slice's syntax may take. */
-  bitLimit: i32;
   /** `ERROR_` bits. */
   error: u32;
 

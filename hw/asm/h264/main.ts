@@ -1,7 +1,7 @@
 /** The exports of the H.264 module. `hw/host/h264/module.ts` declares them. */
 import { ctx } from "./context.ts";
 import { decodeSliceData } from "./entropy/slice_data.ts";
-import { position } from "./entropy/word_reader.ts";
+import { suspendedPosition } from "../vld/word_reader.ts";
 import { beginSlice, endSlice } from "./slice.ts";
 
 export { distrustSlice } from "./conceal/fault.ts";
@@ -30,5 +30,5 @@ export function macroblockAddress(): i32 {
 
 /** The bits that the last slice has read. */
 export function bitPosition(): i32 {
-  return position() + (ctx.cabac ? 9 : 0);
+  return suspendedPosition() + (ctx.cabac ? 9 : 0);
 }

@@ -1,13 +1,7 @@
 /** The part of `test_exports.ts` that starts the packed entropy path. */
 import { ctx, LEVELS } from "./context.ts";
-import {
-  bypass,
-  closeEngine,
-  context,
-  initContexts,
-  initEngine,
-  openEngine,
-} from "./entropy/cabac_engine.ts";
+import { bypass, closeEngine, openEngine } from "../cabac/engine.ts";
+import { context, initContexts, initEngine } from "./entropy/cabac_contexts.ts";
 import {
   cabacBlock,
   cabacBlock8x8,
@@ -25,7 +19,7 @@ import {
   tokenTable,
   zerosTables,
 } from "./entropy/cavlc_residual.ts";
-import { openWords, position, seek } from "./entropy/word_reader.ts";
+import { openWords, suspendedPosition, seek } from "../vld/word_reader.ts";
 import { is422 } from "./format.ts";
 import {
   COEFF_TOKEN,
@@ -48,8 +42,9 @@ import {
 } from "./tables.ts";
 import { DEEP } from "./variant.ts";
 
-export { readBin, readTerminate } from "./entropy/cabac_engine.ts";
-export { storeInWordOrder } from "./entropy/word_order.ts";
+export { readTerminate } from "../cabac/engine.ts";
+export { readBin } from "./entropy/cabac_contexts.ts";
+export { storeRbsp } from "../cabac/rbsp.ts";
 
 export function hasWideLevels(): bool {
   return DEEP;
@@ -58,13 +53,12 @@ export function hasWideLevels(): bool {
 /** Starts to read `size` bytes in word order, at a bit. */
 export function startReading(words: usize, size: i32, bit: u32): void {
   ctx.error = 0;
-  ctx.bitLimit = 8 * size;
   openWords(words, size);
   seek(bit);
 }
 
 export function bitsRead(): u32 {
-  return position();
+  return suspendedPosition();
 }
 
 export function errorBits(): u32 {

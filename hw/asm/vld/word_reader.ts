@@ -1,5 +1,5 @@
 /**
- * The word reader of the JPEG, H.263 and Theora modules.
+ * The word reader, under every packed entropy path.
  *
  * Unread bits wait left-aligned in 64 bits, with a single 1 behind them. That
  * marker moves up as bits are shifted out, so no counter is needed: when the low
@@ -9,17 +9,22 @@
  *
  * The unread bits live in a register. A function that reads begins with
  * `resume`, and calls `suspend` before it returns or calls another that reads.
+ * One that keeps the bits itself takes `Reader.bits`, and uses `toppedUp`.
  */
 import { rarely } from "../hints.ts";
 import { zeros } from "../simd.ts";
 
-// The rest of the state is seldom needed, and constant addresses are not checked.
-const STATE = memory.data(32, 16);
-const SAVED_BITS = STATE;
-const NEXT_WORD = STATE + 8;
-const SENTINEL = STATE + 12;
-const FIRST_WORD = STATE + 16;
-const BIT_COUNT = STATE + 20;
+/** The state of a suspended reader. It is in globals, which each thread has its own of. */
+export class Reader {
+  /** The unread bits and the marker. */
+  static bits: u64 = 0;
+  static firstWord: usize = 0;
+  static nextWord: usize = 0;
+  /** The word of zeros at which the reader stays. */
+  static sentinel: usize = 0;
+  /** The bits that may be read. */
+  static limit: i32 = 0;
+}
 
 // deno-fmt-ignore
 const SWAP_WORDS = memory.data<u8>([3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12], 16);
@@ -47,40 +52,44 @@ export function storeInWordOrder(words: usize, size: i32): void {
  * reached it is certainly past the end.
  */
 export function openWords(words: usize, size: i32): void {
-  store<usize>(FIRST_WORD, words);
-  store<usize>(SENTINEL, words + ((size + 3) & ~3) + 12);
-  store<u32>(BIT_COUNT, size * 8);
+  Reader.firstWord = words;
+  Reader.sentinel = words + ((size + 3) & ~3) + 12;
+  Reader.limit = size * 8;
   seek(0);
 }
 
 /** Moves a suspended reader to a bit. */
 export function seek(bit: u32): void {
-  const sentinel = load<usize>(SENTINEL);
-  const word = min(load<usize>(FIRST_WORD) + (bit >> 5) * 4, sentinel);
-  store<usize>(NEXT_WORD, min(word + 4, sentinel));
-  bits = (u64(load<u32>(word)) << 32 | u64(1) << 31) << u64(bit & 31);
-  suspend();
+  const word = min(Reader.firstWord + (bit >> 5) * 4, Reader.sentinel);
+  Reader.nextWord = min(word + 4, Reader.sentinel);
+  Reader.bits = toppedUp((u64(load<u32>(word)) << 32 | u64(1) << 31) << u64(bit & 31));
 }
 
 /** @inline */
 export function resume(): void {
-  bits = load<u64>(SAVED_BITS);
+  bits = Reader.bits;
 }
 
 /** @inline */
 export function suspend(): void {
-  store<u64>(SAVED_BITS, bits);
+  Reader.bits = bits;
+}
+
+/** Gives `unread` with at least 32 unread bits. @inline */
+export function toppedUp(unread: u64): u64 {
+  if (rarely(u32(unread) == 0)) {
+    const word = Reader.nextWord;
+    Reader.nextWord = min(word + 4, Reader.sentinel);
+    // The word takes the marker's place, and a new marker follows it.
+    unread += ((u64(load<u32>(word)) << 1 | 1) - (u64(1) << 32)) <<
+      (ctz(unread) - 32);
+  }
+  return unread;
 }
 
 /** Makes sure of 32 bits for `peek`, `skip` and `take`. @inline */
 export function topUp(): void {
-  if (rarely(u32(bits) == 0)) {
-    const word = load<usize>(NEXT_WORD);
-    store<usize>(NEXT_WORD, min(word + 4, load<usize>(SENTINEL)));
-    // The word takes the marker's place, and a new marker follows it.
-    bits += ((u64(load<u32>(word)) << 1 | 1) - (u64(1) << 32)) <<
-      (ctz(bits) - 32);
-  }
+  bits = toppedUp(bits);
 }
 
 /** The next 1 to 32 bits. Beyond what `topUp` made sure of, they are junk. @inline */
@@ -106,13 +115,29 @@ export function readBits(count: i32): u32 {
   return take(count);
 }
 
+/** Reads 1 to 32 bits from a suspended reader. @inline */
+export function readSuspended(count: i32): u32 {
+  const unread = toppedUp(Reader.bits);
+  Reader.bits = unread << u64(count);
+  return u32(unread >> u64(64 - count));
+}
+
+/** @inline */
+function positionOf(unread: u64): u32 {
+  return u32(Reader.nextWord - Reader.firstWord) * 8 + u32(ctz(unread)) - 63;
+}
+
 /** The number of bits that have been read. Past the end it is not exact. @inline */
 export function position(): u32 {
-  const loaded = u32(load<usize>(NEXT_WORD) - load<usize>(FIRST_WORD)) * 8;
-  return loaded + u32(ctz(bits)) - 63;
+  return positionOf(bits);
+}
+
+/** `position`, of a suspended reader. @inline */
+export function suspendedPosition(): u32 {
+  return positionOf(Reader.bits);
 }
 
 /** Whether more bits have been read than there are. @inline */
 export function isOverrun(): bool {
-  return position() > load<u32>(BIT_COUNT);
+  return position() > u32(Reader.limit);
 }

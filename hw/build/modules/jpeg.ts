@@ -2,6 +2,7 @@
 import { PLACES, ROW_ORDER } from "../../../core/jpeg/record.ts";
 import { IDCT_2, IDCT_4, IDCT_8 } from "../../../core/jpeg/tables/idct.ts";
 import type { ModuleSpec } from "../compile.ts";
+import { declareTables } from "../tables.ts";
 
 type Matrix = readonly (readonly number[])[];
 
@@ -23,18 +24,15 @@ function reduced(half: Matrix): number[] {
   return byPairs([...half, ...mirrored.reverse()]).map((weight) => 0 - weight);
 }
 
-const data = (name: string, type: string, values: readonly number[]): string =>
-  `export const ${name} = memory.data<${type}>([${values}], 16);`;
-
 const spec: ModuleSpec = {
   entry: "hw/asm/jpeg/exports.ts",
   generated: {
-    "hw/asm/jpeg/tables.ts": [
-      data("LEVEL_OFFSETS", "u8", PLACES.map((place) => 2 * place)),
-      data("WEIGHTS_8", "i16", byPairs(IDCT_8)),
-      data("WEIGHTS_4", "i16", reduced(IDCT_4)),
-      data("WEIGHTS_2", "i16", reduced(IDCT_2)),
-    ].join("\n"),
+    "hw/asm/jpeg/tables.ts": declareTables({
+      LEVEL_OFFSETS: PLACES.map((place) => 2 * place),
+      WEIGHTS_8: Int16Array.from(byPairs(IDCT_8)),
+      WEIGHTS_4: Int16Array.from(reduced(IDCT_4)),
+      WEIGHTS_2: Int16Array.from(reduced(IDCT_2)),
+    }),
   },
 };
 

@@ -11,26 +11,26 @@ import { ctx, RECORD } from "../context.ts";
 import { hasSubsampledChroma } from "../format.ts";
 import { CODED_BLOCK_PATTERNS } from "../tables.ts";
 import { fault } from "./fault.ts";
-import { readBits, topUp } from "./word_reader.ts";
+import { readSuspended, toppedUp, Reader } from "../../vld/word_reader.ts";
 
 /** A code of more than 31 bits, which takes two reads. */
 function readLongUe(bits: u64): u32 {
   const zeros = i32(clz(bits));
   if (zeros > 31) {
-    ctx.bits = bits << 32;
+    Reader.bits = bits << 32;
     fault(ERROR_CODEWORD);
     return 0;
   }
-  ctx.bits = bits << u64(zeros);
-  return readBits(zeros + 1) - 1;
+  Reader.bits = bits << u64(zeros);
+  return readSuspended(zeros + 1) - 1;
 }
 
 /** ue(v) (9.1). @inline */
 export function readUe(): u32 {
-  const bits = topUp(ctx.bits);
+  const bits = toppedUp(Reader.bits);
   const length = 2 * clz(bits) + 1;
   if (rarely(length > 31)) return readLongUe(bits);
-  ctx.bits = bits << length;
+  Reader.bits = bits << length;
   return u32(bits >> (64 - length)) - 1;
 }
 
@@ -57,9 +57,9 @@ export function cavlcMbType(): i32 {
 
 /** Reads the prediction modes of `count` blocks into the record. */
 export function cavlcIntraModes(count: i32): void {
-  let bits = ctx.bits;
+  let bits = Reader.bits;
   for (let i = 0; i < count; i++) {
-    bits = topUp(bits);
+    bits = toppedUp(bits);
     const predicted = i64(bits) < 0;
     store<i8>(
       RECORD + i,
@@ -68,12 +68,12 @@ export function cavlcIntraModes(count: i32): void {
     );
     bits <<= select<u64>(1, 4, predicted);
   }
-  ctx.bits = bits;
+  Reader.bits = bits;
 }
 
 /** te(v) (9.1) with `count` values, where `count` is at least 2. @inline */
 export function cavlcRefIdx(count: i32): u32 {
-  return count == 2 ? readBits(1) ^ 1 : readUe();
+  return count == 2 ? readSuspended(1) ^ 1 : readUe();
 }
 
 /** mvd as x and y in 16 bits each. */

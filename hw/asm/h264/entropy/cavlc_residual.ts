@@ -12,7 +12,7 @@ import {
   ERROR_LEVEL,
 } from "../../../host/h264/layout.ts";
 import { rarely } from "../../hints.ts";
-import { ctx, TEMP } from "../context.ts";
+import { TEMP } from "../context.ts";
 import {
   COEFF_TOKEN,
   COEFF_TOKEN_INDEX_BITS,
@@ -30,7 +30,7 @@ import {
 import { DEEP, LEVEL_SIZE } from "../variant.ts";
 import { fault } from "./fault.ts";
 import { LEVEL_BITS, loadLevel, storeLevel } from "./levels.ts";
-import { topUp } from "./word_reader.ts";
+import { toppedUp, Reader } from "../../vld/word_reader.ts";
 
 /** The coeff_token tables of nC = -1 and -2; those of nC >= 0 come before. */
 export const CHROMA_DC_TABLE = 4;
@@ -56,9 +56,9 @@ function lookUp(table: usize, maxZeros: i32, indexBits: i32): u32 {
 
 /** `lookUp` on its own, for tests. */
 export function readCode(table: usize, maxZeros: i32, indexBits: i32): u32 {
-  bits = topUp(ctx.bits);
+  bits = toppedUp(Reader.bits);
   const entry = lookUp(table, maxZeros, indexBits);
-  ctx.bits = bits;
+  Reader.bits = bits;
   return entry;
 }
 
@@ -71,14 +71,14 @@ function take(count: i32): i32 {
 
 /** @inline */
 function fail(error: u32): i32 {
-  ctx.bits = bits;
+  Reader.bits = bits;
   if (error) fault(error);
   return 0;
 }
 
 /** levelCode for a level_prefix from 14 on, where the suffix is longer. @inline */
 function escapeCode(prefix: i32, suffixLength: i32): i32 {
-  bits = topUp(bits << u64(prefix + 1));
+  bits = toppedUp(bits << u64(prefix + 1));
   if (prefix == 14) {
     return (14 << suffixLength) + take(suffixLength ? suffixLength : 4);
   }
@@ -108,7 +108,7 @@ export function cavlcBlock(
   levels: usize,
   scan: usize,
 ): i32 {
-  bits = topUp(ctx.bits);
+  bits = toppedUp(Reader.bits);
   const token = lookUp(
     COEFF_TOKEN + table * COEFF_TOKEN_SIZE,
     COEFF_TOKEN_ZEROS,
@@ -133,7 +133,7 @@ export function cavlcBlock(
   // After fewer than three trailing ones, the next level cannot be 1 or -1.
   let bias = select(2, 0, trailingOnes < 3);
   for (let i = trailingOnes; i < totalCoeff; i++) {
-    bits = topUp(bits);
+    bits = toppedUp(bits);
     const prefix = i32(clz(bits));
     let levelCode = bias;
     if (prefix < 14) {
@@ -159,7 +159,7 @@ export function cavlcBlock(
 
   let zerosLeft = 0;
   if (totalCoeff < maxNumCoeff) {
-    bits = topUp(bits);
+    bits = toppedUp(bits);
     const zerosTable = zerosTables(table) + totalCoeff - 1;
     const entry = lookUp(
       TOTAL_ZEROS + zerosTable * TOTAL_ZEROS_SIZE,
@@ -177,7 +177,7 @@ export function cavlcBlock(
   storeLevel(levels + load<u8>(scan), loadLevel(LEVEL_VALUES));
   for (let i = 1; i < totalCoeff; i++) {
     // The table for zerosLeft = 0 gives a run of 0, and takes no bits.
-    bits = topUp(bits);
+    bits = toppedUp(bits);
     const entry = lookUp(
       RUN_BEFORE + min(zerosLeft, 7) * RUN_BEFORE_SIZE,
       RUN_BEFORE_ZEROS,
@@ -195,6 +195,6 @@ export function cavlcBlock(
       loadLevel(LEVEL_VALUES + LEVEL_SIZE * i),
     );
   }
-  ctx.bits = bits;
+  Reader.bits = bits;
   return totalCoeff;
 }

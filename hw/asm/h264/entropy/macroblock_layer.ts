@@ -41,7 +41,7 @@ import {
   cabacQpDelta,
   cabacTransform8x8Flag,
 } from "./cabac_elements.ts";
-import { initEngine } from "./cabac_engine.ts";
+import { initEngine } from "./cabac_contexts.ts";
 import {
   cavlcCbp,
   cavlcIntraModes,
@@ -74,17 +74,17 @@ import {
   replacePcm,
 } from "./partitions.ts";
 import { cabacResidual, cavlcResidual } from "./residual.ts";
-import { position, readBits, seek } from "./word_reader.ts";
+import { suspendedPosition, readSuspended, seek } from "../../vld/word_reader.ts";
 
 function readPcmSamples(): void {
   // The CABAC engine has read 9 bits more than it has shifted out.
-  seek((position() + (ctx.cabac ? 9 : 0) + 7) & ~7);
+  seek((suspendedPosition() + (ctx.cabac ? 9 : 0) + 7) & ~7);
   const planes = ctx.hasChroma ? 3 : 1;
   for (let plane = 0; plane < planes; plane++) {
     const samples = LEVELS + plane * LEVELS_PER_PLANE * LEVEL_SIZE;
     const count = plane ? mbWidthC() * mbHeightC() : 256;
     for (let i = 0; i < count; i++) {
-      storeLevel(samples + i * LEVEL_SIZE, readBits(bitDepth(plane)));
+      storeLevel(samples + i * LEVEL_SIZE, readSuspended(bitDepth(plane)));
     }
   }
 }
@@ -107,7 +107,7 @@ function parsePcm(): void {
 
 /** @inline */
 function parseTransform8x8Flag(): i32 {
-  return ctx.cabac ? cabacTransform8x8Flag() : readBits(1);
+  return ctx.cabac ? cabacTransform8x8Flag() : readSuspended(1);
 }
 
 /** @inline */

@@ -30,8 +30,9 @@ import { UNAVAILABLE } from "../tables.ts";
 import { EDGE_COUNTS } from "./edges.ts";
 import { fault } from "./fault.ts";
 import { cavlcResidual, leftCount, lumaBlocks, topCount } from "./residual.ts";
-import { storeInWordOrder } from "./word_order.ts";
-import { openWords, position, seek, stopBitOf } from "./word_reader.ts";
+import { storeRbsp } from "../../cabac/rbsp.ts";
+import { openWords, suspendedPosition, seek, Reader } from "../../vld/word_reader.ts";
+import { stopBitOf } from "../../cabac/rbsp.ts";
 
 // A partition's entry in the job keeps its reader while another one reads.
 const SAVED_BITS = 0;
@@ -46,13 +47,13 @@ const DC_PREDICTION = 2;
 
 /** Exchanges the word reader with the one that an entry keeps. */
 function exchange(entry: usize): void {
-  const bits = ctx.bits, word = ctx.word, words = ctx.words;
-  const sentinel = ctx.sentinel, bitLimit = ctx.bitLimit;
-  ctx.bits = load<u64>(entry, SAVED_BITS);
-  ctx.word = load<usize>(entry, SAVED_WORD);
-  ctx.words = load<usize>(entry, SAVED_WORDS);
-  ctx.sentinel = load<usize>(entry, SAVED_SENTINEL);
-  ctx.bitLimit = load<i32>(entry, SAVED_LIMIT);
+  const bits = Reader.bits, word = Reader.nextWord, words = Reader.firstWord;
+  const sentinel = Reader.sentinel, bitLimit = Reader.limit;
+  Reader.bits = load<u64>(entry, SAVED_BITS);
+  Reader.nextWord = load<usize>(entry, SAVED_WORD);
+  Reader.firstWord = load<usize>(entry, SAVED_WORDS);
+  Reader.sentinel = load<usize>(entry, SAVED_SENTINEL);
+  Reader.limit = load<i32>(entry, SAVED_LIMIT);
   store<u64>(entry, bits, SAVED_BITS);
   store<usize>(entry, word, SAVED_WORD);
   store<usize>(entry, words, SAVED_WORDS);
@@ -66,16 +67,16 @@ export function openPartitions(job: usize): void {
   for (let i = 0; i < 2; i++) {
     const entry = ctx.partitions + i * PARTITION_ENTRY_SIZE;
     const payload = load<usize>(entry, PARTITION_PAYLOAD);
-    ctx.words = 0;
+    Reader.firstWord = 0;
     if (payload) {
       const words = payload - (JOB_PAYLOAD - JOB_WORDS);
-      const size = storeInWordOrder(
+      const size = storeRbsp(
         words,
         payload,
         load<i32>(entry, PARTITION_SIZE),
       );
       openWords(words, size);
-      ctx.bitLimit = stopBitOf(size);
+      Reader.limit = stopBitOf(size);
       seek(load<u32>(entry, PARTITION_HEADER_BITS));
     }
     exchange(entry);
@@ -90,10 +91,10 @@ function entryOf(intra: bool): usize {
 /** Changes over to a macroblock's partition. False if that is lost. */
 export function enterPartition(intra: bool): bool {
   // Reading too far in partition A comes first.
-  if (i32(position()) > ctx.bitLimit) fault(ERROR_TRUNCATED);
+  if (i32(suspendedPosition()) > Reader.limit) fault(ERROR_TRUNCATED);
   if (load<usize>(entryOf(intra), SAVED_WORDS)) {
     exchange(entryOf(intra));
-    ctx.notedBits += position();
+    ctx.notedBits += suspendedPosition();
     return true;
   }
   ctx.lostPartitions |= ERROR_LOST_B << u32(!intra);
@@ -104,8 +105,8 @@ export function enterPartition(intra: bool): bool {
 
 /** Changes back to partition A. */
 export function leavePartition(intra: bool): void {
-  if (i32(position()) > ctx.bitLimit) fault(ERROR_TRUNCATED);
-  ctx.notedBits -= position();
+  if (i32(suspendedPosition()) > Reader.limit) fault(ERROR_TRUNCATED);
+  ctx.notedBits -= suspendedPosition();
   exchange(entryOf(intra));
 }
 

@@ -50,27 +50,16 @@ import { columnOf, endOfRun, nextAddress, topRowOf } from "../slice_groups.ts";
 import { UNAVAILABLE } from "../tables.ts";
 import { DEEP, THREADED } from "../variant.ts";
 import { cabacSkipFlag } from "./cabac_elements.ts";
-import {
-  closeEngine,
-  initContexts,
-  initEngine,
-  openEngine,
-  readBin,
-  terminate,
-} from "./cabac_engine.ts";
+import { closeEngine, openEngine, terminate } from "../../cabac/engine.ts";
+import { initContexts, initEngine, readBin } from "./cabac_contexts.ts";
 import { readUe } from "./cavlc_elements.ts";
 import { findEdges, findEdgesInPairs, storeSkippedEdges } from "./edges.ts";
 import { fault } from "./fault.ts";
 import { parseMacroblock } from "./macroblock_layer.ts";
 import { openPartitions } from "./partitions.ts";
-import { storeInWordOrder } from "./word_order.ts";
-import {
-  openWords,
-  position,
-  readBits,
-  seek,
-  stopBitOf,
-} from "./word_reader.ts";
+import { storeRbsp } from "../../cabac/rbsp.ts";
+import { openWords, suspendedPosition, readSuspended, seek, Reader } from "../../vld/word_reader.ts";
+import { stopBitOf } from "../../cabac/rbsp.ts";
 
 /** Shows the host a finished record. Called only while recording. */
 declare function onRecord(): void;
@@ -81,7 +70,7 @@ function openSliceData(job: usize): void {
   ctx.lostPartitions = 0;
   if (!DEEP && load<bool>(job, JOB_PARTITIONED)) openPartitions(job);
   const words = job + JOB_WORDS;
-  const size = storeInWordOrder(
+  const size = storeRbsp(
     words,
     job + JOB_PAYLOAD,
     load<i32>(job, JOB_PAYLOAD_SIZE),
@@ -97,7 +86,7 @@ function openSliceData(job: usize): void {
   ctx.notedBits = headerBits - (ctx.cabac ? 8 : 0);
   if (ctx.cabac) {
     // The engine reads 9 bits more than it has shifted out.
-    ctx.bitLimit = 8 * size - 9;
+    Reader.limit = 8 * size - 9;
     seek((headerBits + 7) & ~7);
     initContexts(
       ctx.sliceType == I_SLICE ? 0 : 1 + load<i32>(job, JOB_CABAC_INIT_IDC),
@@ -105,14 +94,14 @@ function openSliceData(job: usize): void {
     );
     initEngine();
   } else {
-    ctx.bitLimit = stopBitOf(size);
+    Reader.limit = stopBitOf(size);
     seek(headerBits);
   }
 }
 
 /** Flags syntax that has taken more bits than the slice has. @inline */
 function checkEnd(): void {
-  if (rarely(i32(position()) > ctx.bitLimit)) fault(ERROR_TRUNCATED);
+  if (rarely(i32(suspendedPosition()) > Reader.limit)) fault(ERROR_TRUNCATED);
 }
 
 /** Whether the macroblock is skipped in CAVLC; reads mb_skip_run if it is due. @inline */
@@ -136,7 +125,7 @@ function isSkipped(): bool {
 
 /** The inverse of moreDataFlag, in CAVLC. @inline */
 function cavlcEnds(): bool {
-  return ctx.skipRun <= 0 && i32(position()) >= ctx.bitLimit;
+  return ctx.skipRun <= 0 && i32(suspendedPosition()) >= Reader.limit;
 }
 
 /** Completes the record, which reconstruction alone would not need. */
@@ -156,7 +145,7 @@ function record(skipped: bool): void {
 
 /** The bits that have been read since the last call. @inline */
 function takeBits(): u32 {
-  const bits = position() - ctx.notedBits;
+  const bits = suspendedPosition() - ctx.notedBits;
   ctx.notedBits += bits;
   return bits;
 }
@@ -220,7 +209,7 @@ function readFieldFlag(): bool {
   // The flag of a pair that is not available reads as 0.
   return (ctx.cabac
     ? readBin(70 + i32(isField(ctx.mbA)) + i32(isField(ctx.mbB)))
-    : readBits(1)) != 0;
+    : readSuspended(1)) != 0;
 }
 
 // A pair needs each of the next two twice. One copy of them is enough.

@@ -6,6 +6,7 @@
  * @module
  */
 import { MB_B_DIRECT, MB_P_16X16 } from "../../../../core/h264/record.ts";
+import { CONTEXT_INIT } from "../../../../core/h264/tables/cabac_init.ts";
 import {
   CBP_WITH_CHROMA,
   CBP_WITHOUT_CHROMA,
@@ -18,7 +19,6 @@ import {
   P_TYPES,
 } from "../../../../core/h264/tables/macroblock_types.ts";
 import { CABAC_CONTEXTS, CABAC_CONTEXTS_444, INFO_SIZE } from "../layout.ts";
-import { packContextInit, packStateWords, packTransitions } from "./cabac.ts";
 import { range } from "./range.ts";
 import {
   type CodeFamily,
@@ -82,10 +82,9 @@ export function packTables(deep: boolean): PackedTables {
     ...packFamily("TOTAL_ZEROS", totalZerosFamily(deep)),
     ...packFamily("RUN_BEFORE", RUN_BEFORE_FAMILY),
     CODED_BLOCK_PATTERNS: [...CBP_WITH_CHROMA, ...CBP_WITHOUT_CHROMA].flat(),
-    CABAC_INIT: packContextInit(contexts),
+    // m and n, for I slices and then for each cabac_init_idc.
+    CABAC_INIT: CONTEXT_INIT.flatMap((table) => table.slice(0, contexts).flat()),
     CABAC_INIT_SIZE: 2 * contexts,
-    CABAC_STATE_WORDS: packStateWords(),
-    CABAC_TRANSITIONS: packTransitions(),
 
     MB_TYPES: packMbTypes(),
     SUB_TYPES: [...P_SUB_TYPES, ...B_SUB_TYPES].flatMap((
@@ -96,7 +95,6 @@ export function packTables(deep: boolean): PackedTables {
     MISSING_EDGE: [128, 0, 0, 0, ...repeat(12, 128), ...repeat(16, 0)],
     UNAVAILABLE: range(INFO_SIZE).map((i) => i >= 16 && i < 24 ? -2 : 0),
 
-    SWAP_WORDS: range(16).map((i) => i ^ 3),
     IOTA: range(16),
   };
 }

@@ -55,7 +55,7 @@ export function wordOrderProperty(
     predicate({ payload, dirt }: WordOrderCase): void {
       const rbsp = rbspOf(payload);
       const [size, words] = reader
-        .storeInWordOrder(Uint8Array.from(payload), dirt);
+        .storeRbsp(Uint8Array.from(payload), dirt);
       assert.equal(size, rbsp.length);
       const wordAt = (i: number): number =>
         [0, 1, 2, 3].reduce(

@@ -55,7 +55,7 @@ export class PackedReader implements StepDecoder {
    *
    * @returns The size of the RBSP, and its words up to the reader's sentinel.
    */
-  storeInWordOrder(
+  storeRbsp(
     payload: Uint8Array,
     dirt: readonly number[],
   ): [number, number[]] {
@@ -67,7 +67,7 @@ export class PackedReader implements StepDecoder {
     const guards = (): Uint8Array[] =>
       [WORDS - GUARD, end].map((start) => bytes.slice(start, start + GUARD));
     const before = guards();
-    const size = this.exports.storeInWordOrder(WORDS, PAYLOAD, payload.length);
+    const size = this.exports.storeRbsp(WORDS, PAYLOAD, payload.length);
     assert.deepEqual(guards(), before, "Bytes outside the job changed");
     const count = Math.ceil(size / 4) + 4;
     return [size, times(count, (i) => this.#words[WORDS / 4 + i] >>> 0)];

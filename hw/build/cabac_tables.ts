@@ -1,15 +1,8 @@
-/**
- * Packs CABAC's tables for the engine in `hw/asm/h264/entropy/`.
- *
- * @module
- */
-import {
-  RANGE_TAB_LPS,
-  TRANS_IDX_LPS,
-  TRANS_IDX_MPS,
-} from "../../../../core/h26x/cabac_tables.ts";
-import { CONTEXT_INIT } from "../../../../core/h264/tables/cabac_init.ts";
-import { range } from "./range.ts";
+/** Packs the tables of the engine in `hw/asm/cabac/`. @module */
+import { RANGE_TAB_LPS, TRANS_IDX_LPS, TRANS_IDX_MPS } from "../../core/h26x/cabac_tables.ts";
+import { declareTables } from "./tables.ts";
+
+const STATES = Array.from({ length: 128 }, (_, state) => state);
 
 /**
  * The 8 bytes of a context variable: rangeTabLPS, then the offset of its
@@ -21,8 +14,8 @@ function stateWord(pStateIdx: number, valMPS: number): number[] {
 }
 
 /** For each `2 * pStateIdx + valMPS`, its successor after a 0 and after a 1. */
-export function packTransitions(): number[] {
-  return range(128).flatMap((state) => {
+function packTransitions(): number[] {
+  return STATES.flatMap((state) => {
     const pStateIdx = state >> 1;
     const valMPS = state & 1;
     const afterMps = stateWord(TRANS_IDX_MPS[pStateIdx], valMPS);
@@ -35,15 +28,20 @@ export function packTransitions(): number[] {
 }
 
 /** The context variable for each preCtxState (9-5). */
-export function packStateWords(): number[] {
-  return range(128).flatMap((preCtxState) =>
+function packStateWords(): number[] {
+  return STATES.flatMap((preCtxState) =>
     preCtxState <= 63
       ? stateWord(63 - preCtxState, 0)
       : stateWord(preCtxState - 64, 1)
   );
 }
 
-/** m and n of `count` contexts, for I slices and then for each cabac_init_idc. */
-export function packContextInit(count: number): number[] {
-  return CONTEXT_INIT.flatMap((table) => table.slice(0, count).flat());
+/** The source file that the build adds to `hw/asm/cabac/`. */
+export function cabacTables(): Record<string, string> {
+  return {
+    "hw/asm/cabac/tables.ts": declareTables({
+      STATE_WORDS: packStateWords(),
+      TRANSITIONS: packTransitions(),
+    }),
+  };
 }

@@ -1,9 +1,9 @@
 /** Turns a NAL unit's payload into the form that the word reader takes. */
-import { zeros } from "../../simd.ts";
-import { SWAP_WORDS } from "../tables.ts";
+import { zeros } from "../simd.ts";
+import { Reader, storeInWordOrder } from "../vld/word_reader.ts";
 
 /**
- * Drops the emulation prevention bytes (7.3.1), 16 bytes at a time. `dst` lies
+ * Drops the emulation prevention bytes (H.264, 7.3.1), 16 bytes at a time. `dst` lies
  * 32 bytes before `src`, so that writing never reaches what is yet to be read.
  *
  * @returns The end of the RBSP.
@@ -34,18 +34,21 @@ function unescape(dst: usize, src: usize, size: i32): usize {
 
 /**
  * Writes the RBSP of a payload to `words` as 32-bit words, the earliest bit
- * leftmost, with words of zeros behind it.
+ * leftmost, with words of zeros behind it. `words` lies 32 bytes before
+ * `payload`, and 32 bytes behind the payload are overwritten.
  *
  * @returns Its size in bytes, without trailing zero bytes.
  */
-export function storeInWordOrder(words: usize, payload: usize, size: i32): i32 {
+export function storeRbsp(words: usize, payload: usize, size: i32): i32 {
   let end = unescape(words, payload, size);
   while (end > words && load<u8>(end - 1) == 0) end--;
-  v128.store(end, zeros());
-  v128.store(end, zeros(), 16);
-  const swap = v128.load(SWAP_WORDS);
-  for (let at = words; at < end; at += 16) {
-    v128.store(at, i8x16.swizzle(v128.load(at), swap));
-  }
+  storeInWordOrder(words, i32(end - words));
   return i32(end - words);
+}
+
+/** Where rbsp_stop_one_bit is in the `size` bytes that are open; or -1. */
+export function stopBitOf(size: i32): i32 {
+  if (!size) return -1;
+  // Word order reverses the bytes of each word.
+  return 8 * size - 1 - ctz(i32(load<u8>(Reader.firstWord + ((size - 1) ^ 3))));
 }

@@ -1,34 +1,27 @@
 /**
- * The arithmetic decoding engine (9.3.3.2).
+ * The arithmetic decoding engine of H.264 (9.3.3.2, whose clauses are cited)
+ * and of HEVC.
  *
  * codIOffset is held left-aligned in 64 bits. Below its 9 bits lie the word
  * reader's unread bits, so renormalising is a shift, and reads nothing.
  *
  * A context variable is 8 bytes: its four values of rangeTabLPS, and where its
- * two successors lie in `CABAC_TRANSITIONS`. They are ordered by bin value, so
+ * two successors lie in `TRANSITIONS`. They are ordered by bin value, so
  * finding the successor finds the bin.
  *
  * A function calls `openEngine` first and `closeEngine` last, and `refill` at
  * least every 23 bits: a decision takes up to 6, and a bypass bin 1.
  */
-import {
-  CABAC_CONTEXTS,
-  CABAC_CONTEXTS_444,
-  ERROR_CABAC_OFFSET,
-} from "../../../host/h264/layout.ts";
-import { rarely } from "../../hints.ts";
-import { clip3 } from "../../simd.ts";
-import { CABAC_STATES, ctx } from "../context.ts";
-import { is444 } from "../format.ts";
-import {
-  CABAC_INIT,
-  CABAC_INIT_SIZE,
-  CABAC_STATE_WORDS,
-  CABAC_TRANSITIONS,
-} from "../tables.ts";
-import { fault } from "./fault.ts";
-import { topUp } from "./word_reader.ts";
+import { rarely } from "../hints.ts";
+import { clip3 } from "../simd.ts";
+import { Reader, toppedUp } from "../vld/word_reader.ts";
+import { STATE_WORDS, TRANSITIONS } from "./tables.ts";
 
+/** Bytes in a context variable. */
+export const VARIABLE_SIZE = 8;
+
+/** codIRange of a closed engine, whose codIOffset is `Reader.bits`. */
+let savedRange: u32 = 0;
 /** @register */
 let range: u32;
 /** @register */
@@ -37,48 +30,47 @@ let offset: u64;
 /** The bits below the standard's 9. */
 const SCALE: u64 = 55;
 
-/** Initialises the context variables (9.3.1.1) from one of the four tables. */
-export function initContexts(table: i32, sliceQp: i32): void {
-  const values = CABAC_INIT + table * CABAC_INIT_SIZE;
-  const count = is444() ? CABAC_CONTEXTS_444 : CABAC_CONTEXTS;
-  const qp = max(sliceQp, 0);
+/**
+ * Initialises `count` context variables at `states` (9.3.1.1). `values` has m and
+ * n of each, as signed bytes.
+ */
+export function initVariables(states: usize, values: usize, count: i32, sliceQp: i32): void {
+  const qp = clip3(0, 51, sliceQp);
   for (let i = 0; i < count; i++) {
     const m = i32(load<i8>(values + 2 * i));
     const n = i32(load<i8>(values + 2 * i, 1));
     const preCtxState = clip3(1, 126, (m * qp >> 4) + n);
-    store<u64>(
-      CABAC_STATES + 8 * i,
-      load<u64>(CABAC_STATE_WORDS + 8 * preCtxState),
-    );
+    store<u64>(states + 8 * i, load<u64>(STATE_WORDS + 8 * preCtxState));
   }
 }
 
-/** Starts the engine (9.3.1.2) where the word reader stands. */
-export function initEngine(): void {
-  ctx.range = 510;
-  if (ctx.bits >> SCALE >= 510) fault(ERROR_CABAC_OFFSET);
-}
-
-/** The address of a context variable. @inline */
-export function context(ctxIdx: i32): usize {
-  return CABAC_STATES + 8 * ctxIdx;
+/**
+ * Starts the engine (9.3.1.2) where the suspended word reader stands. The reader's
+ * position stays 9 bits behind that of the standard's engine.
+ *
+ * @returns Whether codIOffset is in range, as it must be.
+ */
+export function startEngine(): bool {
+  savedRange = 510;
+  Reader.bits = toppedUp(Reader.bits);
+  return Reader.bits >> SCALE < 510;
 }
 
 /** @inline */
 export function openEngine(): void {
-  range = ctx.range;
-  offset = topUp(ctx.bits);
+  range = savedRange;
+  offset = toppedUp(Reader.bits);
 }
 
 /** @inline */
 export function closeEngine(): void {
-  ctx.range = range;
-  ctx.bits = offset;
+  savedRange = range;
+  Reader.bits = offset;
 }
 
 /** @inline */
 export function refill(): void {
-  offset = topUp(offset);
+  offset = toppedUp(offset);
 }
 
 /** codIRange, aligned with the offset. @inline */
@@ -116,13 +108,8 @@ export function decision(state: usize): u32 {
     range = lps << shift;
     successor ^= 8;
   }
-  store<u64>(state, load<u64>(successor, CABAC_TRANSITIONS));
+  store<u64>(state, load<u64>(successor, TRANSITIONS));
   return successor & 8;
-}
-
-/** `decision`, as 0 or 1. @inline */
-export function bin(ctxIdx: i32): i32 {
-  return decision(context(ctxIdx)) >> 3;
 }
 
 /** DecodeBypass (9.3.3.2.3). @inline */
@@ -136,6 +123,18 @@ export function bypass(): i32 {
 /** The next bypass bin, which stays unread. @inline */
 export function peekBypass(): i32 {
   return i32(offset >= scaledForBypass());
+}
+
+/** `count` bypass bins, the first one leftmost. They count towards `refill`. @inline */
+export function bypassBits(count: i32): i32 {
+  let value = 0;
+  for (; count > 0; count--) value = value << 1 | bypass();
+  return value;
+}
+
+/** Makes ready for aligned bypass bins (HEVC, 9.3.4.3.6). @inline */
+export function alignBypass(): void {
+  range = 256;
 }
 
 /** Reads a sign as a bypass bin, and gives it to `magnitude`. @inline */
@@ -155,9 +154,9 @@ export function terminate(): bool {
 }
 
 /** One bin, for syntax that is too rare to be worth its own copy of the engine. */
-export function readBin(ctxIdx: i32): i32 {
+export function readDecision(state: usize): i32 {
   openEngine();
-  const value = bin(ctxIdx);
+  const value = decision(state) >> 3;
   closeEngine();
   return value;
 }

@@ -1,0 +1,65 @@
+/** The builds of one codec's source: for 8-bit or deep samples, and for threads. @module */
+import { MAX_PAGES } from "../host/runtime/wasm.ts";
+import type { ModuleSpec } from "./compile.ts";
+import { privatise } from "./privatise.ts";
+import { PLACEHOLDER, relocate } from "./relocate.ts";
+import { declareTables, type Tables } from "./tables.ts";
+
+/** What sets the builds of a codec apart. */
+export interface Variant {
+  readonly deep?: boolean;
+  readonly threaded?: boolean;
+}
+
+/** The source of a codec. */
+export interface CodecSource {
+  /** It has `main.ts` and, as the entry for threads, `threads/main.ts`. */
+  readonly folder: string;
+  /** The address of the context, behind the tables. A context has under 1 MB. */
+  readonly contextStart: number;
+  /** The bytes at the start of a context that hold scalars, if any do: see `privatise`. */
+  readonly fieldsSize?: number;
+  /** The exports of `tables.ts`. */
+  readonly tables: Tables;
+  /** Further source text for `variant.ts`. */
+  readonly parameters?: string;
+}
+
+/** One build of a codec. It adds `variant.ts` and `tables.ts` to the folder. */
+export function variantSpec(
+  { folder, contextStart, fieldsSize = 0, tables, parameters = "" }: CodecSource,
+  { deep = false, threaded = false }: Variant,
+): ModuleSpec {
+  const variant = `
+/** The address of the thread's context. With threads, the build relocates it. */
+export const CONTEXT: usize = ${threaded ? PLACEHOLDER : contextStart};
+/** Whether other threads may be decoding the pictures that this one reads. */
+export const THREADED = ${threaded};
+export const DEEP = ${deep};
+export type Sample = ${deep ? "u16" : "u8"};
+export const SAMPLE_SIZE = ${deep ? 2 : 1};
+${parameters}`;
+  const generated = {
+    [`${folder}/variant.ts`]: variant,
+    [`${folder}/tables.ts`]: declareTables(tables),
+  };
+  return threaded
+    ? threadedSpec({ entry: `${folder}/threads/main.ts`, generated }, fieldsSize)
+    : { entry: `${folder}/main.ts`, generated };
+}
+
+/**
+ * Makes a module one for a `WorkerPool`. Its `CONTEXT` must be `PLACEHOLDER`, and
+ * its entry must export `runCommand`: see `hw/asm/threads/main.ts`.
+ */
+export function threadedSpec(spec: ModuleSpec, fieldsSize = 0): ModuleSpec {
+  const codec = `export * from "${spec.entry.replace("hw/asm/", "../")}";`;
+  return {
+    ...spec,
+    entry: "hw/asm/threads/main.ts",
+    generated: { ...spec.generated, "hw/asm/threads/codec.ts": codec },
+    flags: ["--enable=threads", "--sharedMemory", `--maximumMemory=${MAX_PAGES}`],
+    link: (module) =>
+      relocate(fieldsSize ? privatise(module, PLACEHOLDER, fieldsSize) : module, "context"),
+  };
+}
