@@ -29,7 +29,7 @@ import {
   SETUP_SIZE,
   TASK_COMMANDS,
   TASK_SURFACE,
-} from "../../../host/h264/threads/layout.ts";
+} from "../../../host/threads/layout.ts";
 import { ctx } from "../context.ts";
 import {
   beginPicture,
@@ -40,7 +40,7 @@ import {
   distrustSlice,
 } from "../main.ts";
 import { FRAME } from "../picture.ts";
-import { awaitSources, claim, finish, signal } from "./board.ts";
+import { awaitSources, claim, finish, signal } from "../../threads/board.ts";
 import { isRunning, setPendingRows } from "./progress.ts";
 
 export { clearChroma, clearSurface, narrowSamples } from "../main.ts";

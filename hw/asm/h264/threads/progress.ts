@@ -6,7 +6,7 @@
  * Only the thread that has the surface's task changes the counts.
  */
 import { PICTURE_PENDING_ROWS } from "../../../host/h264/layout.ts";
-import { BOARD_MODE, MODE_RUN } from "../../../host/h264/threads/layout.ts";
+import { BOARD_MODE, MODE_RUN } from "../../../host/threads/layout.ts";
 import { ctx, LIST_SIZE, REFERENCE_SETS } from "../context.ts";
 import { rarely } from "../../hints.ts";
 import type { Reference } from "../references.ts";

@@ -25,10 +25,10 @@ import {
 import { usualJobSize } from "../memory_plan.ts";
 import { sliceError } from "../slice_errors.ts";
 import { Surfaces } from "../surfaces.ts";
-import * as layout from "./layout.ts";
-import { TaskList } from "./task_list.ts";
-import { Team, type TeamSpec } from "./team.ts";
-import { findSpawn, type Spawn } from "./worker.ts";
+import * as layout from "../../threads/layout.ts";
+import { TaskList } from "../../threads/task_list.ts";
+import { Team, type TeamSpec } from "../../threads/worker_pool.ts";
+import { findSpawn, type Spawn } from "../../threads/spawn.ts";
 
 /** It keeps the tasks within a 32-bit mask, and the surfaces below their limit. */
 const MAX_LOOKAHEAD = 24;

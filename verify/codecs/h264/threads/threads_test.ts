@@ -7,8 +7,8 @@ import {
   loadThreads,
   ThreadedBackend,
 } from "../../../../hw/host/h264/threads/backend.ts";
-import { BOARD_STARTED } from "../../../../hw/host/h264/threads/layout.ts";
-import { Team } from "../../../../hw/host/h264/threads/team.ts";
+import { BOARD_STARTED } from "../../../../hw/host/threads/layout.ts";
+import { Team } from "../../../../hw/host/threads/worker_pool.ts";
 import { DecodeStream, H264Decoder } from "../../../../mod.ts";
 import { engineOver } from "../engine.ts";
 import { StageStream } from "../../../../streams/stage/stage_stream.ts";

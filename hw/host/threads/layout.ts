@@ -7,7 +7,7 @@
  *
  * @module
  */
-import { CONTEXT_SIZE, CONTEXT_START } from "../layout.ts";
+import { CONTEXT_SIZE, CONTEXT_START } from "../h264/layout.ts";
 
 /** The board follows the host's context. Its fields are addresses, and atomic. */
 export const BOARD = CONTEXT_START + CONTEXT_SIZE;

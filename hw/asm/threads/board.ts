@@ -20,8 +20,8 @@ import {
   TASK_SIZE,
   TASK_SLOTS,
   TASK_STATE,
-} from "../../../host/h264/threads/layout.ts";
-import { doze, isRunning } from "./progress.ts";
+} from "../../host/threads/layout.ts";
+import { doze, isRunning } from "../h264/threads/progress.ts";
 
 /** Wakes the host's thread, which may not wait as workers do. */
 declare function onAwaited(): void;

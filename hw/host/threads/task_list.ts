@@ -3,10 +3,10 @@
  *
  * @module
  */
-import type { Later } from "../../../../core/process/delivery.ts";
-import { align } from "../../runtime/wasm.ts";
+import type { Later } from "../../../core/process/delivery.ts";
+import { align } from "../runtime/wasm.ts";
 import * as layout from "./layout.ts";
-import type { Team } from "./team.ts";
+import type { Team } from "./worker_pool.ts";
 
 /** A stretch of memory for commands. */
 interface Room {

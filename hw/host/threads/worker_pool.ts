@@ -3,13 +3,13 @@
  *
  * @module
  */
-import { countLent } from "../../runtime/lending.ts";
-import { MAX_PAGES, PAGE_SIZE } from "../../runtime/wasm.ts";
-import { CONTEXT_SIZE, CONTEXT_START } from "../layout.ts";
-import { align } from "../../runtime/wasm.ts";
-import { H264Arena, type SetupExports } from "../module.ts";
+import { countLent } from "../runtime/lending.ts";
+import { MAX_PAGES, PAGE_SIZE } from "../runtime/wasm.ts";
+import { CONTEXT_SIZE, CONTEXT_START } from "../h264/layout.ts";
+import { align } from "../runtime/wasm.ts";
+import { H264Arena, type SetupExports } from "../h264/module.ts";
 import * as layout from "./layout.ts";
-import type { KeepAlive, Spawn } from "./worker.ts";
+import type { KeepAlive, Spawn } from "./spawn.ts";
 
 /** The exports of `hw/asm/h264/threads/main.ts` that the host calls. */
 interface ThreadExports extends SetupExports {
