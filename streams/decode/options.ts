@@ -79,6 +79,8 @@ export interface FrameStreamOptions
 export type ModuleName =
   | "h264"
   | "h264_deep"
+  | "h264_threads"
+  | "h264_deep_threads"
   | "jpeg"
   | "h263"
   | "theora"

@@ -21,14 +21,17 @@ import {
   TASK_SLOTS,
   TASK_STATE,
 } from "../../host/threads/layout.ts";
-import { doze, isRunning } from "../h264/threads/progress.ts";
+import { board, isRunning, waitWhile } from "./progress.ts";
 
 /** Wakes the host's thread, which may not wait as workers do. */
 declare function onAwaited(): void;
 
+/** The task that this thread has claimed. */
+let claimed: usize = 0;
+
 /** @inline */
 function taskOf(number: i32): usize {
-  return BOARD_TASKS + (number & (TASK_SLOTS - 1)) * TASK_SIZE;
+  return board + BOARD_TASKS + (number & (TASK_SLOTS - 1)) * TASK_SIZE;
 }
 
 /** @inline */
@@ -47,8 +50,8 @@ function haveReached(phase: i32, number: i32, mask: i32): bool {
 
 /** Tells the idle workers to look at the board again. */
 export function signal(): void {
-  atomic.add<i32>(BOARD_SIGNAL, 1);
-  atomic.notify(BOARD_SIGNAL);
+  atomic.add<i32>(board + BOARD_SIGNAL, 1);
+  atomic.notify(board + BOARD_SIGNAL);
 }
 
 /**
@@ -60,9 +63,9 @@ export function signal(): void {
  */
 export function claim(mayWait: bool): usize {
   while (true) {
-    const end = atomic.load<i32>(BOARD_POSTED);
+    const end = atomic.load<i32>(board + BOARD_POSTED);
     let best = 0, bestCost = -1;
-    for (let n = atomic.load<i32>(BOARD_OLDEST); end - n > 0; n++) {
+    for (let n = atomic.load<i32>(board + BOARD_OLDEST); end - n > 0; n++) {
       const task = taskOf(n);
       if (stateOf(task) != PHASES * n + PHASE_POSTED) continue;
       const reads = load<i32>(task, TASK_READS);
@@ -84,18 +87,19 @@ export function claim(mayWait: bool): usize {
     const task = taskOf(best), posted = PHASES * best + PHASE_POSTED;
     if (atomic.cmpxchg<i32>(task + TASK_STATE, posted, posted + 1) == posted) {
       signal();
-      return task;
+      return claimed = task;
     }
   }
 }
 
-/** Waits until all that a claimed task reads is done. */
-export function awaitSources(task: usize): void {
+/** Waits until all that the running task reads is done. */
+export function awaitSources(): void {
+  const task = claimed;
   const number = stateOf(task) >> ctz(PHASES);
   while (isRunning()) {
-    const seen = atomic.load<i32>(BOARD_SIGNAL);
+    const seen = atomic.load<i32>(board + BOARD_SIGNAL);
     if (haveReached(PHASE_DONE, number, load<i32>(task, TASK_READS))) return;
-    doze(BOARD_SIGNAL, seen);
+    waitWhile(board + BOARD_SIGNAL, seen);
   }
 }
 
@@ -103,5 +107,5 @@ export function awaitSources(task: usize): void {
 export function finish(task: usize): void {
   const done = atomic.add<i32>(task + TASK_STATE, 1) + 1;
   signal();
-  if (atomic.cmpxchg<i32>(BOARD_AWAITED, done, 0) == done) onAwaited();
+  if (atomic.cmpxchg<i32>(board + BOARD_AWAITED, done, 0) == done) onAwaited();
 }

@@ -1,6 +1,4 @@
 /** The deep H.264 module over shared memory. */
-import type { ModuleSpec } from "../compile.ts";
-import { threadsSpec } from "./h264_threads.ts";
+import { h264Spec } from "./h264.ts";
 
-const spec: ModuleSpec = threadsSpec(true);
-export default spec;
+export default h264Spec({ deep: true, threaded: true });

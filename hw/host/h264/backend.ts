@@ -28,23 +28,17 @@ import type {
 } from "../../../core/side_data.ts";
 import { type AllLimits, DEFAULT_LIMITS } from "../../../core/limits.ts";
 import type { Plane } from "../../../core/picture.ts";
-import { LazyModule } from "../runtime/lazy_module.ts";
+import { PlainInstance } from "../runtime/arena.ts";
 import { sizeOfJob, writeJob } from "./job.ts";
 import * as layout from "./layout.ts";
-import { maxJobSize, usualJobSize } from "./memory_plan.ts";
-import { Instance, loadH264Module } from "./module.ts";
+import { HEAP_START, maxJobSize, usualJobSize } from "./memory_plan.ts";
+import { type H264Exports, loadH264Module } from "./module.ts";
 import { readSideData } from "./side_data.ts";
 import { WITH_SAMPLES, WITHOUT_SAMPLES } from "./side_data_layout.ts";
 import { sliceError } from "./slice_errors.ts";
 import { Surfaces } from "./surfaces.ts";
 
 export { loadH264Module };
-
-/** The module for all formats that the first one cannot take. */
-export const deepModule: LazyModule = new LazyModule(
-  "h264_deep",
-  () => loadH264Module(true),
-);
 
 /** The state in which the packed path ended a slice. */
 export interface SliceEnd {
@@ -69,7 +63,7 @@ export interface BackendOptions {
 const RECORD = layout.CONTEXT_START + layout.CONTEXT_RECORD;
 
 class WasmBackend implements ImmediateBackend {
-  readonly #instance: Instance;
+  readonly #instance: PlainInstance<H264Exports>;
   readonly #options: BackendOptions;
   #disposed = false;
   #surfaces!: Surfaces;
@@ -81,14 +75,19 @@ class WasmBackend implements ImmediateBackend {
   #recordEnd = 0;
 
   constructor(module: WebAssembly.Module, options: BackendOptions) {
-    const instance = this.#instance = Instance.acquire(module);
+    const instance = this.#instance = PlainInstance.acquire<H264Exports>(
+      module,
+      HEAP_START,
+      layout.CONTEXT_START,
+    );
     this.#options = options;
-    instance.onRecord = () =>
+    instance.callbacks.onRecord = () =>
       options.onRecord?.(instance.bytes.subarray(RECORD, this.#recordEnd));
   }
 
   configure(format: SurfaceFormat): void {
     const { sideData } = this.#options;
+    this.#instance.reset();
     this.#surfaces = new Surfaces(this.#instance, format, sideData);
     if (sideData) {
       this.#instance.exports.enableSideData(

@@ -1,27 +1,8 @@
-/** The H.264 module, and its instances. @module */
-import { Arena } from "../runtime/arena.ts";
-import { embeddedLoader, PAGE_SIZE } from "../runtime/wasm.ts";
-import { CONTEXT_START } from "./layout.ts";
-import { HEAP_START } from "./memory_plan.ts";
+/** The H.264 module. @module */
+import { ModuleSet } from "../runtime/module_set.ts";
 
 /** The exports that prepare memory, which every build of the module has. */
 export interface SetupExports {
-  configure(
-    widthInMbs: number,
-    heightInMbs: number,
-    chromaArrayType: number,
-    bitDepthY: number,
-    bitDepthC: number,
-    transformBypass: boolean,
-    stride: number,
-    crOffset: number,
-    mapOffset: number,
-    infoOffset: number,
-    lumaOffset: number,
-    chromaOffset: number,
-    columns: number,
-    scratch: number,
-  ): void;
   clearSurface(surface: number): void;
   clearChroma(surface: number): void;
   narrowSamples(dst: number, src: number, count: number): void;
@@ -45,59 +26,16 @@ export interface H264Exports extends SetupExports {
   addBits(arrays: number, surface: number): void;
 }
 
-const loadEightBit = embeddedLoader(() => import("../../modules/h264.ts"));
-const loadDeep = embeddedLoader(() => import("../../modules/h264_deep.ts"));
+export const H264_MODULES: ModuleSet = new ModuleSet("h264", {
+  "": () => import("../../modules/h264.ts"),
+  _deep: () => import("../../modules/h264_deep.ts"),
+  _threads: () => import("../../modules/h264_threads.ts"),
+  _deep_threads: () => import("../../modules/h264_deep_threads.ts"),
+});
 
 /** Compiles an embedded module, once: the 8-bit one, or the `deep` one. */
 export function loadH264Module(
   deep: boolean = false,
 ): Promise<WebAssembly.Module> {
-  return deep ? loadDeep() : loadEightBit();
-}
-
-/** A memory that starts with a context, and the instances over it. */
-export abstract class H264Arena extends Arena {
-  /** This thread's instance. */
-  abstract readonly exports: SetupExports;
-  /** What configures each thread's context. */
-  abstract readonly contexts: readonly Pick<SetupExports, "configure">[];
-
-  override reset(): void {
-    super.reset();
-    this.clear(CONTEXT_START, HEAP_START);
-  }
-}
-
-/** An instance of the module over plain memory, for one thread. */
-export class Instance extends H264Arena {
-  readonly exports: H264Exports;
-  readonly contexts: readonly SetupExports[];
-  /** Called for each record while a slice is being recorded. */
-  onRecord: (() => void) | undefined;
-  readonly #module: WebAssembly.Module;
-
-  private constructor(module: WebAssembly.Module) {
-    const initial = Math.ceil(HEAP_START / PAGE_SIZE);
-    super(new WebAssembly.Memory({ initial }), HEAP_START);
-    this.#module = module;
-    const imports = {
-      env: { memory: this.memory },
-      slice_data: { onRecord: () => this.onRecord?.() },
-    };
-    const { exports } = new WebAssembly.Instance(module, imports);
-    this.exports = exports as unknown as H264Exports;
-    this.contexts = [this.exports];
-  }
-
-  /** Takes an instance of `module` from the pool, or makes one. */
-  static acquire(module: WebAssembly.Module): Instance {
-    return Arena.reuse((idle): idle is Instance =>
-      idle instanceof Instance && idle.#module === module
-    ) ?? new Instance(module);
-  }
-
-  override release(): void {
-    this.onRecord = undefined;
-    super.release();
-  }
+  return H264_MODULES.load(deep ? "_deep" : "");
 }

@@ -8,13 +8,14 @@ import type {
   MacroblockArrays,
   MotionList,
 } from "../../../core/side_data.ts";
-import type { Instance } from "./module.ts";
+import type { ModuleArena } from "../runtime/arena.ts";
+import type { H264Exports } from "./module.ts";
 import * as layout from "./side_data_layout.ts";
 import type { Surfaces } from "./surfaces.ts";
 
 /** Exports a finished frame and lays the arrays over where `keep` puts it. */
 export function readSideData(
-  instance: Instance,
+  instance: ModuleArena<H264Exports>,
   surfaces: Surfaces,
   surface: number,
   keep: Keeper,

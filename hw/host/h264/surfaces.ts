@@ -23,7 +23,8 @@ import {
 } from "./job.ts";
 import * as layout from "./layout.ts";
 import { type MemoryPlan, planFormat } from "./memory_plan.ts";
-import type { H264Arena } from "./module.ts";
+import type { ModuleArena } from "../runtime/arena.ts";
+import type { SetupExports } from "./module.ts";
 
 /** A mid-grey surface, which stands in for pictures that were never written. */
 const GREY = MAX_SURFACES;
@@ -43,7 +44,7 @@ export class Surfaces {
   readonly layers: readonly number[];
   /** Where side data is exported to, if it is. */
   readonly sideData: number;
-  readonly #arena: H264Arena;
+  readonly #arena: ModuleArena<SetupExports>;
   readonly #plan: MemoryPlan;
   /** Where 8-bit samples become bytes again, if they have to. */
   readonly #output: number;
@@ -52,9 +53,9 @@ export class Surfaces {
   /** The fields of each surface that hold a picture, or will when they are read. */
   readonly #finished = new Uint8Array(MAX_SURFACES);
 
-  /** Takes over all of `arena`, and configures each of its contexts. */
+  /** Takes over all of `arena`, which was just reset, and configures each of its contexts. */
   constructor(
-    arena: H264Arena,
+    arena: ModuleArena<SetupExports>,
     format: SurfaceFormat,
     sideData?: SideDataMode,
   ) {
@@ -66,27 +67,24 @@ export class Surfaces {
       { length: plan.layers },
       (_, i) => i * plan.layerSize,
     );
-    arena.reset();
     this.#output = plan.outputSize && arena.allocate(plan.outputSize);
     this.sideData = plan.sideDataSize && arena.allocate(plan.sideDataSize);
-    for (const context of arena.contexts) {
-      context.configure(
-        format.widthInMbs,
-        format.heightInMbs,
-        chromaArrayTypeOf(format),
-        depth.luma,
-        depth.chroma,
-        format.transformBypass,
-        plan.stride,
-        plan.crOffset,
-        plan.mapOffset,
-        plan.infoOffset,
-        plan.lumaOffset,
-        plan.chromaOffset,
-        arena.allocate(plan.columnsSize),
-        arena.allocate(plan.scratchSize),
-      );
-    }
+    arena.configureThreads(() => [
+      format.widthInMbs,
+      format.heightInMbs,
+      chromaArrayTypeOf(format),
+      depth.luma,
+      depth.chroma,
+      format.transformBypass,
+      plan.stride,
+      plan.crOffset,
+      plan.mapOffset,
+      plan.infoOffset,
+      plan.lumaOffset,
+      plan.chromaOffset,
+      arena.allocate(plan.columnsSize),
+      arena.allocate(plan.scratchSize),
+    ]);
   }
 
   /** Takes the surface's memory at the first call. */

@@ -22,14 +22,14 @@ export abstract class Arena {
   bytes: Uint8Array;
   words: Int32Array;
   protected readonly memory: WebAssembly.Memory;
-  readonly #heapStart: number;
+  protected readonly heapStart: number;
   #top: number;
   /** Memory from here on has never been handed out, so it holds zeros. */
   #untouched: number;
 
   protected constructor(memory: WebAssembly.Memory, heapStart: number) {
     this.memory = memory;
-    this.#top = this.#untouched = this.#heapStart = heapStart;
+    this.#top = this.#untouched = this.heapStart = heapStart;
     this.bytes = new Uint8Array(memory.buffer);
     this.words = new Int32Array(memory.buffer);
     countLent(this.bytes.length);
@@ -67,7 +67,7 @@ export abstract class Arena {
 
   /** Takes back all that was handed out. */
   reset(): void {
-    this.#top = this.#heapStart;
+    this.#top = this.heapStart;
   }
 
   /**
@@ -106,32 +106,78 @@ export abstract class Arena {
   }
 }
 
-/** An instance of a module for one thread, whose only import is its memory. */
-export class PlainInstance<Exports> extends Arena {
-  readonly exports: Exports;
-  readonly #module: WebAssembly.Module;
+/** Where a module keeps a thread's state: behind its tables, and before its heap. */
+export interface ContextLayout {
+  readonly contextStart: number;
+  readonly contextSize: number;
+}
 
-  private constructor(module: WebAssembly.Module, heapStart: number) {
+/** The export `configure` of a module, which takes up to 31 integers. */
+export type Configure = (...values: (number | boolean)[]) => void;
+
+/** A memory and the instances over it, whether it has one thread or several. */
+export interface ModuleArena<Exports> extends Arena {
+  /** This thread's instance. */
+  readonly exports: Exports;
+  /** Has each thread call `configure`, with the arguments of one call of `values`. */
+  configureThreads(values: () => (number | boolean)[]): void;
+}
+
+/** An instance of a module for one thread. */
+export class PlainInstance<Exports> extends Arena
+  implements ModuleArena<Exports> {
+  readonly exports: Exports;
+  /** The functions that the module imports, by name, until `release`. */
+  callbacks: Record<string, (...values: number[]) => void> = {};
+  readonly #module: WebAssembly.Module;
+  readonly #contextStart: number;
+
+  private constructor(
+    module: WebAssembly.Module,
+    heapStart: number,
+    contextStart: number,
+  ) {
     const initial = Math.ceil(heapStart / PAGE_SIZE);
     super(new WebAssembly.Memory({ initial }), heapStart);
     this.#module = module;
-    const imports = { env: { memory: this.memory } };
+    this.#contextStart = contextStart;
+    const imports: WebAssembly.Imports = { env: { memory: this.memory } };
+    for (const { module: file, name } of WebAssembly.Module.imports(module)) {
+      (imports[file] ??= {})[name] ??= (...values: number[]) =>
+        this.callbacks[name]?.(...values);
+    }
     this.exports = new WebAssembly.Instance(module, imports).exports as Exports;
   }
 
   /**
-   * Takes an instance from the pool, or makes one. Below `heapStart` lie the
-   * module's tables, and whatever state its last user left there.
+   * Takes an instance from the pool, or makes one. Below `contextStart` lie the
+   * module's tables, and whatever state its last user left there. From there up
+   * to `heapStart`, `reset` clears the memory.
    */
   static acquire<Exports>(
     module: WebAssembly.Module,
     heapStart: number,
+    contextStart: number = heapStart,
   ): PlainInstance<Exports> {
     const instance =
       Arena.reuse((idle): idle is PlainInstance<Exports> =>
         idle instanceof PlainInstance && idle.#module === module
-      ) ?? new PlainInstance<Exports>(module, heapStart);
+      ) ?? new PlainInstance<Exports>(module, heapStart, contextStart);
     instance.reset();
     return instance;
+  }
+
+  configureThreads(values: () => (number | boolean)[]): void {
+    (this.exports as { configure: Configure }).configure(...values());
+  }
+
+  override reset(): void {
+    super.reset();
+    this.clear(this.#contextStart, this.heapStart);
+  }
+
+  override release(): void {
+    this.callbacks = {};
+    super.release();
   }
 }

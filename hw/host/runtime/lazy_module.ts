@@ -4,6 +4,7 @@
  * @module
  */
 import { missingModule } from "../../../core/errors.ts";
+import { type EmbeddedImport, embeddedLoader } from "./wasm.ts";
 
 /** Whoever asks so often during one load is not waiting for it. */
 const IMPATIENT_ASKS = 64;
@@ -45,7 +46,8 @@ function compileFile(name: string): WebAssembly.Module | undefined {
 /** One of the embedded modules, shared by all decoders. */
 export class LazyModule {
   readonly #name: string;
-  readonly #load: () => Promise<WebAssembly.Module>;
+  /** Compiles it, once. */
+  readonly load: () => Promise<WebAssembly.Module>;
   #module: WebAssembly.Module | undefined;
   #loading: Promise<void> | undefined;
   #failure: { readonly cause: unknown } | undefined;
@@ -54,9 +56,9 @@ export class LazyModule {
   #asksAtOnce = 0;
 
   /** `name` is that of its file in `hw/modules/`. */
-  constructor(name: string, load: () => Promise<WebAssembly.Module>) {
+  constructor(name: string, load: EmbeddedImport) {
     this.#name = name;
-    this.#load = load;
+    this.load = embeddedLoader(load);
   }
 
   /**
@@ -81,7 +83,7 @@ export class LazyModule {
         "InvalidStateError",
       );
     }
-    return this.#loading ??= this.#load().then(
+    return this.#loading ??= this.load().then(
       (module) => void (this.#module ??= module),
       (cause) => void (this.#failure = { cause }),
     );

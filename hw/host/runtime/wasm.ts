@@ -20,12 +20,15 @@ export function decodeEmbedded(base64: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
+/** Imports a `.ts` file of `hw/modules/`. */
+export type EmbeddedImport = () => Promise<{ readonly WASM: string }>;
+
 /**
  * Gives a function that imports and compiles an embedded module, once. The
  * import stays with the caller, where a bundler can see its path.
  */
 export function embeddedLoader(
-  load: () => Promise<{ readonly WASM: string }>,
+  load: EmbeddedImport,
 ): () => Promise<WebAssembly.Module> {
   let module: Promise<WebAssembly.Module> | undefined;
   return () =>

@@ -3,6 +3,9 @@
  *
  * @module
  */
+import type { Workers } from "../runtime/module_set.ts";
+import { MAX_PAGES } from "../runtime/wasm.ts";
+import { MAX_WORKERS } from "./layout.ts";
 
 /** All that a worker needs. */
 export interface WorkerSetup {
@@ -10,6 +13,7 @@ export interface WorkerSetup {
   readonly memory: WebAssembly.Memory;
   /** The address of its context. */
   readonly context: number;
+  readonly board: number;
   readonly index: number;
 }
 
@@ -32,16 +36,20 @@ export type Spawn = (setup: WorkerSetup, listener: WorkerListener) => KeepAlive;
  * permission and no help from a bundler.
  */
 const PROGRAM = `
-port.onmessage = ({ data: { module, memory, context, index } }) => {
+port.onmessage = ({ data: { module, memory, context, board, index } }) => {
   const { exports } = new WebAssembly.Instance(module, {
     env: { memory, context },
-    slice_data: { onRecord() {} },
+    main: {
+      onSetup: (values, count) =>
+        exports.configure(...new Int32Array(memory.buffer, values, count)),
+    },
     board: { onAwaited: () => port.postMessage(null) },
   });
   try {
+    exports.attach(board);
     exports.serve(index);
   } catch (error) {
-    exports.stop();
+    exports.stopWorkers();
     port.postMessage(String(error));
   }
   port.close();
@@ -114,13 +122,15 @@ function findDenoRef(): symbol | undefined {
 }
 
 /** The host's way to start workers that share memory, if it has one. */
-export function findSpawn(): Spawn | undefined {
+function findSpawn(): Spawn | undefined {
   const host = globalThis as {
     crossOriginIsolated?: boolean;
     Deno?: unknown;
     process?: { getBuiltinModule?(id: string): unknown };
   };
   if (typeof SharedArrayBuffer !== "function") return undefined;
+  // Only a try shows whether the host has a shared memory to give.
+  new WebAssembly.Memory({ initial: 0, maximum: MAX_PAGES, shared: true });
   if (typeof Worker === "function") {
     if (host.crossOriginIsolated && !host.Deno) return webSpawner();
     const ref = findDenoRef();
@@ -129,4 +139,16 @@ export function findSpawn(): Spawn | undefined {
   // Not an import, which bundlers for the web would try to resolve.
   const threads = host.process?.getBuiltinModule?.(THREADS);
   return threads ? nodeSpawner(threads as NodeThreads) : undefined;
+}
+
+let found: { readonly spawn?: Spawn } | undefined;
+
+/** The workers for the option `threads`, or nothing if the host allows none. */
+export function findWorkers(threads: number): Workers | undefined {
+  try {
+    const { spawn } = found ??= { spawn: findSpawn() };
+    return spawn && { spawn, count: Math.min(threads, MAX_WORKERS) };
+  } catch {
+    return undefined;
+  }
 }

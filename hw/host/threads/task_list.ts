@@ -4,9 +4,10 @@
  * @module
  */
 import type { Later } from "../../../core/process/delivery.ts";
+import type { Threads } from "../../../core/process/process.ts";
 import { align } from "../runtime/wasm.ts";
 import * as layout from "./layout.ts";
-import type { Team } from "./worker_pool.ts";
+import { type PoolSpec, WorkerPool } from "./worker_pool.ts";
 
 /** A stretch of memory for commands. */
 interface Room {
@@ -25,38 +26,85 @@ interface Task {
   end: number;
 }
 
-/** The tasks of one sequence. No more than 32 may be without their results. */
-export class TaskList {
-  readonly #team: Team;
-  readonly #roomSize: number;
-  readonly #freeRooms: Room[] = [];
+/** It keeps the tasks within a 32-bit mask, and the surfaces below their limit. */
+const MAX_LOOKAHEAD = 24;
+
+/** Ends the workers of a decoder that was dropped without `dispose`. */
+const abandoned = new FinalizationRegistry<WorkerPool<unknown>>((pool) =>
+  pool.discard()
+);
+
+/**
+ * All that a back end needs for threads, and its member `threads`. For a picture
+ * it calls `begin`, fills `sources`, calls `add` for each command and `later` for
+ * each result, and then `post`. No more than 32 tasks may be without results.
+ */
+export class TaskList<Exports> implements Threads {
+  /** The shared memory. Allocate nothing before `reset`. */
+  readonly arena: WorkerPool<Exports>;
+  readonly lookahead: number;
+  /** The surfaces that the picture reads anything of. */
+  readonly sources: Set<number> = new Set();
+  #roomSize = 0;
+  #freeRooms: Room[] = [];
   /** Posted and not retired, oldest first. */
   readonly #posted: Task[] = [];
   #open: Task | undefined;
+  #surface = 0;
   #cost = 0;
+  #disposed = false;
 
-  /** `roomSize` should hold the commands of an ordinary picture. */
-  constructor(team: Team, roomSize: number) {
-    this.#team = team;
+  constructor(spec: PoolSpec) {
+    this.arena = WorkerPool.acquire(spec);
+    abandoned.register(this, this.arena, this);
+    // Enough to see past a run of B pictures to the next one that is long.
+    this.lookahead = Math.min(2 * spec.workers.count + 2, MAX_LOOKAHEAD);
+  }
+
+  /** Comes when the workers have let go of the tasks of their last user. */
+  readonly ready: Later<void> = () => this.arena.quiet ? undefined : "pending";
+
+  assist(): boolean {
+    // Only running the commands so far can tell whether the picture is whole.
+    if (this.#posted.length === 0) this.post();
+    return this.arena.assist();
+  }
+
+  wait(): Promise<void> {
+    return this.arena.wait();
+  }
+
+  /**
+   * Takes back all memory, and clears the contexts. `ready` must have come, and no
+   * result be outstanding. `roomSize` should hold the commands of a usual picture.
+   */
+  reset(roomSize: number): void {
+    this.arena.reset();
     this.#roomSize = roomSize;
+    this.#freeRooms = [];
+    this.#posted.length = 0;
   }
 
-  /** Whether no task is posted and without its results. */
-  get drained(): boolean {
-    return this.#posted.length === 0;
+  /** Starts a picture. Those of one surface, any address, run one after the other. */
+  begin(surface: number): void {
+    this.#surface = surface;
+    this.sources.clear();
   }
 
-  /** Adds a command to the open task, or opens one, and gives its address. */
-  add(surface: number, kind: number, bodySize: number = 0): number {
-    const size = align(layout.COMMAND_BODY + bodySize);
+  /**
+   * Adds a command for the module's `runCommand`, and gives the address of its
+   * `dataSize` bytes, which are not cleared. The arena's views may change.
+   */
+  add(kind: number, dataSize: number): number {
+    const size = align(layout.COMMAND_DATA + dataSize);
     const task = this.#open ??
-      { surface, rooms: [], readers: [], last: 0, end: 0 };
+      { surface: this.#surface, rooms: [], readers: [], last: 0, end: 0 };
     let room = task.rooms.at(-1);
     if (!room || task.end + size > room.start + room.size) {
       task.rooms.push(room = this.#takeRoom(size));
       task.end = room.start;
     }
-    const { words } = this.#team;
+    const { words } = this.arena;
     const command = task.end;
     words[command + layout.COMMAND_KIND >> 2] = kind;
     words[command + layout.COMMAND_NEXT >> 2] = 0;
@@ -64,8 +112,8 @@ export class TaskList {
     task.last = command;
     task.end += size;
     this.#open = task;
-    this.#cost += bodySize;
-    return command;
+    this.#cost += dataSize;
+    return command + layout.COMMAND_DATA;
   }
 
   /** What `read` finds in memory once the open task is done. */
@@ -78,8 +126,8 @@ export class TaskList {
     };
   }
 
-  /** Posts the open task, if any. It may read the surfaces at these addresses. */
-  post(sources: ReadonlySet<number>): void {
+  /** Posts the commands that were added since the last call, as one task. */
+  post(): void {
     const task = this.#open;
     if (!task) return;
     let reads = 0;
@@ -87,9 +135,9 @@ export class TaskList {
     this.#posted.forEach(({ surface }, i) => {
       const bit = 1 << this.#posted.length - 1 - i;
       if (surface === task.surface) follows |= bit;
-      if (sources.has(surface)) reads |= bit;
+      if (this.sources.has(surface)) reads |= bit;
     });
-    this.#team.post({
+    this.arena.post({
       commands: task.rooms[0].start,
       surface: task.surface,
       reads: reads | follows,
@@ -101,13 +149,20 @@ export class TaskList {
     this.#cost = 0;
   }
 
+  /** Cancels the tasks, and gives the memory and the workers back. */
+  dispose(): void {
+    if (!this.#disposed) this.arena.release();
+    this.#disposed = true;
+    abandoned.unregister(this);
+  }
+
   #retireOldest(): boolean {
-    const number = this.#team.posted - this.#posted.length;
-    if (this.drained || !this.#team.isDone(number)) return false;
+    const number = this.arena.posted - this.#posted.length;
+    if (this.#posted.length === 0 || !this.arena.isDone(number)) return false;
     const { readers, rooms } = this.#posted.shift()!;
     for (const read of readers) read();
     this.#freeRooms.push(...rooms);
-    this.#team.retire(number + 1);
+    this.arena.retire(number + 1);
     return true;
   }
 
@@ -117,6 +172,6 @@ export class TaskList {
     while (size < needed) size *= 2;
     const index = this.#freeRooms.findLastIndex((room) => room.size === size);
     if (index >= 0) return this.#freeRooms.splice(index, 1)[0];
-    return { start: this.#team.allocate(size), size };
+    return { start: this.arena.allocate(size), size };
   }
 }

@@ -3,27 +3,33 @@
  *
  * @module
  */
+import {
+  Arena,
+  type Configure,
+  type ContextLayout,
+  type ModuleArena,
+} from "../runtime/arena.ts";
 import { countLent } from "../runtime/lending.ts";
-import { MAX_PAGES, PAGE_SIZE } from "../runtime/wasm.ts";
-import { CONTEXT_SIZE, CONTEXT_START } from "../h264/layout.ts";
-import { align } from "../runtime/wasm.ts";
-import { H264Arena, type SetupExports } from "../h264/module.ts";
+import type { Workers } from "../runtime/module_set.ts";
+import { align, MAX_PAGES, PAGE_SIZE } from "../runtime/wasm.ts";
 import * as layout from "./layout.ts";
-import type { KeepAlive, Spawn } from "./spawn.ts";
+import type { KeepAlive } from "./spawn.ts";
 
-/** The exports of `hw/asm/h264/threads/main.ts` that the host calls. */
-interface ThreadExports extends SetupExports {
+/** The exports of `hw/asm/threads/main.ts` that the host calls. */
+interface ThreadExports {
+  readonly configure: Configure;
+  attach(board: number): void;
   runReadyTask(): number;
-  clear(start: number, end: number): void;
+  clearMemory(start: number, end: number): void;
   signal(): void;
-  stop(): void;
+  stopWorkers(): void;
 }
 
-/** What a team is made from. */
-export interface TeamSpec {
+/** What a pool is made from. */
+export interface PoolSpec extends ContextLayout {
+  /** A build for threads. */
   readonly module: WebAssembly.Module;
-  readonly spawn: Spawn;
-  readonly workers: number;
+  readonly workers: Workers;
 }
 
 /** A task as the board has it. See `layout.ts`. */
@@ -37,15 +43,18 @@ export interface Posting {
 
 /** About what an idle worker holds, outside the shared memory. */
 const WORKER_BYTES = 8 * 2 ** 20;
-const WORKER_CONTEXTS = align(layout.BOARD_END);
 
-/** Runs tasks on workers, and on this thread for as long as none has started. */
-export class Team extends H264Arena {
-  readonly exports: ThreadExports;
-  readonly contexts: readonly Pick<SetupExports, "configure">[];
+/**
+ * Runs tasks on workers, and on this thread for as long as none has started. The
+ * memory has the tables, each thread's context, the board and then the heap.
+ */
+export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
+  readonly exports: Exports;
+  readonly #exports: ThreadExports;
+  readonly #board: number;
   /** The number that the next task will get. */
   posted = 0;
-  readonly #spec: TeamSpec;
+  readonly #spec: PoolSpec;
   /** Absent until there is work. */
   #workers: KeepAlive[] | undefined;
   /**
@@ -56,36 +65,49 @@ export class Team extends H264Arena {
   #waiting: { readonly promise: Promise<void>; wake(): void } | undefined;
   #cause: unknown;
 
-  private constructor(spec: TeamSpec) {
-    const heapStart = WORKER_CONTEXTS + spec.workers * CONTEXT_SIZE;
+  private constructor(spec: PoolSpec) {
+    const board = contextOf(spec, spec.workers.count);
+    const heapStart = align(board + layout.BOARD_SIZE);
     const initial = Math.ceil(heapStart / PAGE_SIZE);
     super(
       new WebAssembly.Memory({ initial, maximum: MAX_PAGES, shared: true }),
       heapStart,
     );
     this.#spec = spec;
-    this.exports = new WebAssembly.Instance(spec.module, {
-      env: { memory: this.memory, context: CONTEXT_START },
-      slice_data: { onRecord(): void {} },
+    this.#board = board;
+    const { exports } = new WebAssembly.Instance(spec.module, {
+      env: { memory: this.memory, context: spec.contextStart },
+      main: { onSetup(): void {} },
       board: { onAwaited: () => this.#wake() },
-    }).exports as unknown as ThreadExports;
-    // A part of a context is private to its instance, so a worker sets up its own.
-    const workers = Array.from({ length: spec.workers }, (_, index) => ({
-      configure: (...values: (number | boolean)[]): void => {
-        const setup = layout.BOARD_SETUPS + index * layout.SETUP_SIZE;
-        this.words.set([1, ...values.map(Number)], setup >> 2);
-      },
-    }));
-    this.contexts = [this.exports, ...workers];
+    });
+    this.exports = exports as Exports;
+    this.#exports = exports as unknown as ThreadExports;
+    this.#exports.attach(board);
   }
 
-  /** Takes a team from the pool, or makes one. It may not be `quiet` yet. */
-  static acquire(spec: TeamSpec): Team {
-    return H264Arena.reuse((idle): idle is Team =>
-      idle instanceof Team && idle.#spec.spawn === spec.spawn &&
-      idle.#spec.module === spec.module &&
-      idle.#spec.workers === spec.workers && !idle.#stopped
-    ) ?? new Team(spec);
+  /** Takes an idle pool, or makes one. It may not be `quiet` yet. */
+  static acquire<Exports>(spec: PoolSpec): WorkerPool<Exports> {
+    const { module, workers: { spawn, count } } = spec;
+    return Arena.reuse((idle): idle is WorkerPool<Exports> =>
+      idle instanceof WorkerPool && idle.#spec.module === module &&
+      idle.#spec.workers.spawn === spawn &&
+      idle.#spec.workers.count === count && !idle.#stopped
+    ) ?? new WorkerPool(spec);
+  }
+
+  /** A bit for each worker that has started. */
+  get started(): number {
+    return this.#load(layout.BOARD_STARTED);
+  }
+
+  /** An instance has globals of its own, so a worker does this before its next task. */
+  configureThreads(values: () => (number | boolean)[]): void {
+    this.#exports.configure(...values());
+    for (let index = 0; index < this.#spec.workers.count; index++) {
+      const setup = layout.BOARD_SETUPS + index * layout.SETUP_SIZE;
+      const words = values().map(Number);
+      this.words.set([words.length, ...words], this.#board + setup >> 2);
+    }
   }
 
   /**
@@ -98,39 +120,37 @@ export class Team extends H264Arena {
     return this.#firstUndone() === this.posted;
   }
 
-  /** Cancels the tasks, and goes to the pool while the workers let go of them. */
+  /** Cancels the tasks, and becomes idle while the workers let go of them. */
   override release(): void {
     this.#wake();
-    const { MODE_RUN, MODE_CANCEL, BOARD_MODE } = layout;
-    Atomics.compareExchange(this.words, BOARD_MODE >> 2, MODE_RUN, MODE_CANCEL);
+    this.#changeMode(layout.MODE_RUN, layout.MODE_CANCEL);
     if (!this.#stopped) super.release();
   }
 
   /** Ends the workers. */
   override discard(): void {
-    this.exports.stop();
+    this.#exports.stopWorkers();
   }
 
-  /** The team must be `quiet`. */
+  /** The pool must be `quiet`. */
   override reset(): void {
     super.reset();
-    const { MODE_RUN, MODE_CANCEL, BOARD_MODE } = layout;
-    this.clear(WORKER_CONTEXTS, contextOf(this.#spec.workers));
-    Atomics.compareExchange(this.words, BOARD_MODE >> 2, MODE_CANCEL, MODE_RUN);
+    this.clear(this.#spec.contextStart, this.#board);
+    this.#changeMode(layout.MODE_CANCEL, layout.MODE_RUN);
     this.retire(this.posted);
   }
 
   post(posting: Posting): void {
-    const { words, posted } = this;
+    const { posted } = this;
     const task = taskOf(posted);
-    words[task + layout.TASK_COMMANDS >> 2] = posting.commands;
-    words[task + layout.TASK_SURFACE >> 2] = posting.surface;
-    words[task + layout.TASK_READS >> 2] = posting.reads;
-    words[task + layout.TASK_FOLLOWS >> 2] = posting.follows;
-    words[task + layout.TASK_COST >> 2] = posting.cost;
+    this.#store(task + layout.TASK_COMMANDS, posting.commands);
+    this.#store(task + layout.TASK_SURFACE, posting.surface);
+    this.#store(task + layout.TASK_READS, posting.reads);
+    this.#store(task + layout.TASK_FOLLOWS, posting.follows);
+    this.#store(task + layout.TASK_COST, posting.cost);
     this.#store(task + layout.TASK_STATE, stateOf(posted, layout.PHASE_POSTED));
     this.#store(layout.BOARD_POSTED, this.posted = posted + 1);
-    this.exports.signal();
+    this.#exports.signal();
   }
 
   /** @throws {Error} If a worker has failed, since no result can be trusted then. */
@@ -151,8 +171,7 @@ export class Team extends H264Arena {
    */
   assist(): boolean {
     this.#workers ??= this.#startWorkers();
-    return this.#load(layout.BOARD_STARTED) === 0 &&
-      this.exports.runReadyTask() !== 0;
+    return this.started === 0 && this.#exports.runReadyTask() !== 0;
   }
 
   /**
@@ -160,7 +179,7 @@ export class Team extends H264Arena {
    * failed. Only until then do the workers keep the process alive.
    */
   wait(): Promise<void> {
-    // The tasks of the team's last user are never retired one by one.
+    // The tasks of the pool's last user are never retired one by one.
     const number = this.#load(layout.BOARD_MODE) === layout.MODE_CANCEL
       ? this.#firstUndone()
       : this.#oldest;
@@ -179,7 +198,7 @@ export class Team extends H264Arena {
 
   /** JavaScript fills a shared buffer a byte at a time. */
   protected override clear(start: number, end: number): void {
-    this.exports.clear(start, end);
+    this.#exports.clearMemory(start, end);
   }
 
   protected override get weight(): number {
@@ -214,16 +233,23 @@ export class Team extends H264Arena {
   }
 
   #startWorkers(): KeepAlive[] {
-    const { module, spawn, workers } = this.#spec;
+    const { module, workers: { spawn, count } } = this.#spec;
     const started: KeepAlive[] = [];
     try {
-      for (let index = 0; index < workers; index++) {
-        const context = contextOf(index);
-        started.push(spawn({ module, memory: this.memory, context, index }, {
+      for (let index = 0; index < count; index++) {
+        const context = contextOf(this.#spec, index);
+        const setup = {
+          module,
+          memory: this.memory,
+          context,
+          board: this.#board,
+          index,
+        };
+        started.push(spawn(setup, {
           onMessage: (fault) => fault ? this.#fail(fault) : this.#wake(),
           onError: (cause) => {
             // The others, or this thread, stand in for one that never started.
-            if (this.#load(layout.BOARD_STARTED) >> index & 1) {
+            if (this.started >> index & 1) {
               this.#fail(cause);
             }
           },
@@ -239,7 +265,7 @@ export class Team extends H264Arena {
 
   #fail(cause: unknown): void {
     this.#cause ??= cause;
-    this.exports.stop();
+    this.#exports.stopWorkers();
     this.#wake();
   }
 
@@ -250,17 +276,23 @@ export class Team extends H264Arena {
     this.#workers?.forEach((keepAlive) => keepAlive(false));
   }
 
-  #load(address: number): number {
-    return Atomics.load(this.words, address >> 2);
+  #changeMode(from: number, to: number): void {
+    const index = this.#board + layout.BOARD_MODE >> 2;
+    Atomics.compareExchange(this.words, index, from, to);
   }
 
-  #store(address: number, value: number): void {
-    Atomics.store(this.words, address >> 2, value);
+  #load(field: number): number {
+    return Atomics.load(this.words, this.#board + field >> 2);
+  }
+
+  #store(field: number, value: number): void {
+    Atomics.store(this.words, this.#board + field >> 2, value);
   }
 }
 
-function contextOf(worker: number): number {
-  return WORKER_CONTEXTS + worker * CONTEXT_SIZE;
+/** The workers' contexts follow the host's. */
+function contextOf(spec: ContextLayout, worker: number): number {
+  return align(spec.contextStart) + (worker + 1) * align(spec.contextSize);
 }
 
 function taskOf(number: number): number {

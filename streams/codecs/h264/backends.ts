@@ -17,6 +17,9 @@ import { limitsOf } from "../../../core/limits.ts";
 import type { Plane } from "../../../core/picture.ts";
 import type { Later } from "../../../core/process/delivery.ts";
 import type { Threads } from "../../../core/process/process.ts";
+import { createH264Backend } from "../../../hw/host/h264/backend.ts";
+import { H264_MODULES } from "../../../hw/host/h264/module.ts";
+import type { Workers } from "../../../hw/host/runtime/module_set.ts";
 import type { FrameStreamOptions } from "../../decode/options.ts";
 
 /** Makes a back end over the 8-bit or the deep module, or waits for that. */
@@ -26,40 +29,32 @@ export type BackendMaker = (deep: boolean) => Backend | Promise<void>;
 export async function loadBackend(
   options: FrameStreamOptions,
 ): Promise<() => Backend> {
-  const make = await loadMaker(options);
-  return () => new SwitchingBackend(make);
+  const { workers, get } = await H264_MODULES.choose(options);
+  const create = await loadCreator(options, workers);
+  return () =>
+    new SwitchingBackend((deep) => {
+      const module = get(deep);
+      return module instanceof Promise ? module : create(module);
+    });
 }
 
-async function loadMaker(options: FrameStreamOptions): Promise<BackendMaker> {
-  const { entropy, modules, sideData, threads = 1 } = options;
-  const readable = entropy === "software";
-  const limits = limitsOf(options);
-  // The memory plan, which `maxMemory` bounds, has no pictures in flight.
-  if (threads > 1 && !readable && !sideData && limits.maxMemory === Infinity) {
+async function loadCreator(
+  options: FrameStreamOptions,
+  workers: Workers | undefined,
+): Promise<(module: WebAssembly.Module) => Backend> {
+  if (workers) {
     const host = await import("../../../hw/host/h264/threads/backend.ts");
-    const spec = await host.loadThreads(threads);
-    if (spec) {
-      return (deep) => {
-        const module = deep ? host.deepModule.get() : spec.module;
-        if (module instanceof Promise) return module;
-        return new host.ThreadedBackend({ ...spec, module });
-      };
-    }
+    return (module) => new host.ThreadedBackend(module, workers);
   }
-  const [host, software] = await Promise.all([
-    import("../../../hw/host/h264/backend.ts"),
-    readable ? import("../../../core/h264/software/slice_data.ts") : undefined,
-  ]);
-  const first = modules?.h264 ?? await host.loadH264Module();
-  return (deep) => {
-    const module = deep ? modules?.h264_deep ?? host.deepModule.get() : first;
-    if (module instanceof Promise) return module;
-    return host.createH264Backend(module, {
-      limits,
-      sideData,
+  const software = options.entropy === "software"
+    ? await import("../../../core/h264/software/slice_data.ts")
+    : undefined;
+  return (module) =>
+    createH264Backend(module, {
+      limits: limitsOf(options),
+      sideData: options.sideData,
       parser: software?.createSliceDataParser(),
     });
-  };
 }
 
 /** Passes all on to a back end over the module that the sequence needs. */

@@ -48,7 +48,7 @@ import { noteMacroblock } from "../side_data/notes.ts";
 import { B_SLICE, I_SLICE, setQp } from "../slice.ts";
 import { columnOf, endOfRun, nextAddress, topRowOf } from "../slice_groups.ts";
 import { UNAVAILABLE } from "../tables.ts";
-import { DEEP, THREADED } from "../variant.ts";
+import { DEEP, THREADED, THREADED } from "../variant.ts";
 import { cabacSkipFlag } from "./cabac_elements.ts";
 import { closeEngine, openEngine, terminate } from "../../cabac/engine.ts";
 import { initContexts, initEngine, readBin } from "./cabac_contexts.ts";
@@ -58,7 +58,13 @@ import { fault } from "./fault.ts";
 import { parseMacroblock } from "./macroblock_layer.ts";
 import { openPartitions } from "./partitions.ts";
 import { storeRbsp } from "../../cabac/rbsp.ts";
-import { openWords, suspendedPosition, readSuspended, seek, Reader } from "../../vld/word_reader.ts";
+import {
+  openWords,
+  Reader,
+  readSuspended,
+  seek,
+  suspendedPosition,
+} from "../../vld/word_reader.ts";
 import { stopBitOf } from "../../cabac/rbsp.ts";
 
 /** Shows the host a finished record. Called only while recording. */
@@ -140,7 +146,7 @@ function record(skipped: bool): void {
   store<i32>(RECORD, ctx.mbAddr, RECORD_ADDRESS);
   store<bool>(RECORD, ctx.field && ctx.mbaff, RECORD_FIELD);
   store<i8>(RECORD, ctx.qp, RECORD_QP);
-  onRecord();
+  if (!THREADED) onRecord();
 }
 
 /** The bits that have been read since the last call. @inline */

@@ -1,4 +1,4 @@
-/** The exports of the module over shared memory: those of the plain one, and tasks. */
+/** The exports of the module over shared memory: those that prepare memory, and the commands. */
 import {
   CONCEAL_FRAME_COPY,
   ERROR_LOST_B,
@@ -11,40 +11,34 @@ import {
   PICTURE_STRUCTURE,
 } from "../../../host/h264/layout.ts";
 import {
-  BOARD_MODE,
-  BOARD_SETUPS,
-  BOARD_SIGNAL,
-  BOARD_STARTED,
   COMMAND_BODY,
   COMMAND_ERRORS,
-  COMMAND_KIND,
   COMMAND_LAYER,
   COMMAND_MACROBLOCK,
-  COMMAND_NEXT,
   COMMAND_REMAINING,
   DO_BEGIN,
   DO_END,
   DO_SLICE,
-  MODE_STOP,
-  SETUP_SIZE,
-  TASK_COMMANDS,
-  TASK_SURFACE,
-} from "../../../host/threads/layout.ts";
+} from "../../../host/h264/threads/commands.ts";
+import { awaitSources } from "../../threads/board.ts";
+import { isRunning } from "../../threads/progress.ts";
 import { ctx } from "../context.ts";
 import {
   beginPicture,
   completeFrame,
   concealPicture,
-  configure,
   decodeSlice,
   distrustSlice,
 } from "../main.ts";
 import { FRAME } from "../picture.ts";
-import { awaitSources, claim, finish, signal } from "../../threads/board.ts";
-import { isRunning, setPendingRows } from "./progress.ts";
+import { setPendingRows } from "./progress.ts";
 
-export { clearChroma, clearSurface, narrowSamples } from "../main.ts";
-export { configure, signal };
+export {
+  clearChroma,
+  clearSurface,
+  configure,
+  narrowSamples,
+} from "../main.ts";
 
 /** Copies what the host says of a picture. A first field needed the old until now. */
 function describePicture(surface: usize, head: usize): void {
@@ -73,86 +67,26 @@ function runSlice(surface: usize, command: usize): void {
   store<i32>(command, load<i32>(surface, PICTURE_REMAINING), COMMAND_REMAINING);
 }
 
-function endPicture(task: usize, surface: usize, command: usize): void {
+function endPicture(surface: usize, command: usize): void {
   const lost = load<i32>(surface, PICTURE_REMAINING);
   store<i32>(command, lost, COMMAND_REMAINING);
   if (lost > 0) {
-    awaitSources(task);
+    awaitSources();
     ctx.withholdsRows = true;
     if (isRunning()) concealPicture(surface);
   }
   setPendingRows(surface, load<i32>(surface, PICTURE_STRUCTURE), 0);
 }
 
-function run(task: usize): void {
-  let command = load<usize>(task, TASK_COMMANDS);
-  for (; command && isRunning(); command = load<usize>(command, COMMAND_NEXT)) {
-    const surface = load<usize>(task, TASK_SURFACE) +
-      load<usize>(command, COMMAND_LAYER);
-    const kind = load<i32>(command, COMMAND_KIND);
-    if (kind == DO_BEGIN) {
-      describePicture(surface, command + COMMAND_BODY);
-      beginPicture(surface);
-    } else if (kind == DO_SLICE) runSlice(surface, command);
-    else if (kind == DO_END) endPicture(task, surface, command);
-    else {
-      completeFrame(surface, load<i32>(command, COMMAND_BODY));
-      setPendingRows(surface, FRAME, 0);
-    }
+export function runCommand(kind: i32, base: usize, command: usize): void {
+  const surface = base + load<usize>(command, COMMAND_LAYER);
+  if (kind == DO_BEGIN) {
+    describePicture(surface, command + COMMAND_BODY);
+    beginPicture(surface);
+  } else if (kind == DO_SLICE) runSlice(surface, command);
+  else if (kind == DO_END) endPicture(surface, command);
+  else {
+    completeFrame(surface, load<i32>(command, COMMAND_BODY));
+    setPendingRows(surface, FRAME, 0);
   }
-  finish(task);
-}
-
-/** Runs a task that will not have to wait, if there is one: for the host's thread. */
-export function runReadyTask(): bool {
-  const task = claim(false);
-  if (task) run(task);
-  return task != 0;
-}
-
-/** Takes up the format that the host has left for a worker, if it is new. */
-function catchUp(setup: usize): void {
-  if (!load<i32>(setup)) return;
-  store<i32>(setup, 0);
-  configure(
-    load<i32>(setup, 4),
-    load<i32>(setup, 8),
-    load<i32>(setup, 12),
-    load<i32>(setup, 16),
-    load<i32>(setup, 20),
-    load<bool>(setup, 24),
-    load<usize>(setup, 28),
-    load<usize>(setup, 32),
-    load<usize>(setup, 36),
-    load<usize>(setup, 40),
-    load<usize>(setup, 44),
-    load<usize>(setup, 48),
-    load<usize>(setup, 52),
-    load<usize>(setup, 56),
-  );
-}
-
-/** The life of the worker with this index. */
-export function serve(index: i32): void {
-  atomic.or<i32>(BOARD_STARTED, 1 << index);
-  while (true) {
-    const seen = atomic.load<i32>(BOARD_SIGNAL);
-    if (atomic.load<i32>(BOARD_MODE) == MODE_STOP) return;
-    const task = claim(true);
-    if (task) {
-      catchUp(BOARD_SETUPS + index * SETUP_SIZE);
-      run(task);
-    } else atomic.wait<i32>(BOARD_SIGNAL, seen, -1);
-  }
-}
-
-/** Fills memory with zeros. */
-export function clear(start: usize, end: usize): void {
-  memory.fill(start, 0, end - start);
-}
-
-/** Ends every worker, wherever it waits. */
-export function stop(): void {
-  atomic.store<i32>(BOARD_MODE, MODE_STOP);
-  signal();
 }

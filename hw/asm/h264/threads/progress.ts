@@ -6,7 +6,11 @@
  * Only the thread that has the surface's task changes the counts.
  */
 import { PICTURE_PENDING_ROWS } from "../../../host/h264/layout.ts";
-import { BOARD_MODE, MODE_RUN } from "../../../host/threads/layout.ts";
+import {
+  isRunning,
+  publishProgress,
+  waitWhile,
+} from "../../threads/progress.ts";
 import { ctx, LIST_SIZE, REFERENCE_SETS } from "../context.ts";
 import { rarely } from "../../hints.ts";
 import type { Reference } from "../references.ts";
@@ -17,18 +21,6 @@ import { THREADED } from "../variant.ts";
  * frame 3 of each field. Kernels may store one more as it was.
  */
 const UNSETTLED_FIELD_ROWS = 4;
-/** Nanoseconds between looks at the mode, should the awaited thread have failed. */
-const PATIENCE: i64 = 10_000_000;
-
-/** Whether results are still wanted. @inline */
-export function isRunning(): bool {
-  return atomic.load<i32>(BOARD_MODE) == MODE_RUN;
-}
-
-/** Sleeps while the word at `address` is `value`, but not for long. */
-export function doze(address: usize, value: i32): void {
-  atomic.wait<i32>(address, value, PATIENCE);
-}
 
 /** Sets the pending rows of the fields in the mask `structure`. */
 export function setPendingRows(
@@ -39,11 +31,10 @@ export function setPendingRows(
   const mask = select(0xffff, 0, structure & 1) |
     select(0xffff << 16, 0, structure & 2);
   const address = surface + PICTURE_PENDING_ROWS;
-  atomic.store<i32>(
+  publishProgress(
     address,
     load<i32>(address) & ~mask | rows * 0x10001 & mask,
   );
-  atomic.notify(address);
 }
 
 function publish(filtered: i32): void {
@@ -80,7 +71,7 @@ function waitForRows(ref: Reference, field: bool, rows: i32): void {
       ref.readyRows = i16(ready);
       return;
     }
-    doze(address, counts);
+    waitWhile(address, counts);
   }
 }
 

@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
-import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { share } from "../../../harness/property.ts";
 import {
-  deepModule,
-  loadThreads,
-  ThreadedBackend,
-} from "../../../../hw/host/h264/threads/backend.ts";
-import { BOARD_STARTED } from "../../../../hw/host/threads/layout.ts";
-import { Team } from "../../../../hw/host/threads/worker_pool.ts";
+  CONTEXT_SIZE,
+  CONTEXT_START,
+} from "../../../../hw/host/h264/layout.ts";
+import { H264_MODULES } from "../../../../hw/host/h264/module.ts";
+import { ThreadedBackend } from "../../../../hw/host/h264/threads/backend.ts";
+import { findWorkers } from "../../../../hw/host/threads/spawn.ts";
+import { warmUp as warmUpPool } from "../../../harness/workers.ts";
 import { DecodeStream, H264Decoder } from "../../../../mod.ts";
 import { engineOver } from "../engine.ts";
 import { StageStream } from "../../../../streams/stage/stage_stream.ts";
@@ -26,17 +26,21 @@ const FIXTURES = [
     .map((name) => fixture(`${name}.264`)),
 ];
 
-/** Pools a team whose workers are up, so that the next decoder must use them. */
-async function warmUp(spec) {
-  const team = Team.acquire(spec);
-  team.assist();
-  const all = (1 << spec.workers) - 1;
-  while (Atomics.load(team.words, BOARD_STARTED >> 2) !== all) await sleep(2);
-  team.release();
-}
+const MODULE = await H264_MODULES.load("_threads");
 
-function streamOver(spec) {
-  return new StageStream(engineOver(() => new ThreadedBackend(spec)), "bytes");
+const warmUp = (workers, module = MODULE) =>
+  warmUpPool({
+    module,
+    workers,
+    contextStart: CONTEXT_START,
+    contextSize: CONTEXT_SIZE,
+  });
+
+function streamOver(workers) {
+  return new StageStream(
+    engineOver(() => new ThreadedBackend(MODULE, workers)),
+    "bytes",
+  );
 }
 
 async function drain(decoder) {
@@ -95,11 +99,12 @@ const STREAMS = {
 
 for (const [name, streams] of Object.entries(STREAMS)) {
   Deno.test(`threads give the same frames and events on damaged ${name}`, async () => {
-    while (deepModule.get() instanceof Promise) await deepModule.get();
+    // With the deep module loaded, no decoder has to wait for it.
+    await (await H264_MODULES.choose({ threads: 2 })).get(true);
     for (const threads of [2, 5]) {
-      const spec = await loadThreads(threads);
+      const spec = findWorkers(threads);
       await warmUp(spec);
-      await warmUp({ ...spec, module: deepModule.get() });
+      await warmUp(spec, await H264_MODULES.load("_deep_threads"));
     }
     const chunkSizes = fc.constantFrom(undefined, 50, 2000);
     await fc.assert(
@@ -125,7 +130,7 @@ for (const [name, streams] of Object.entries(STREAMS)) {
 }
 
 Deno.test("a live stream's frames do not wait for more input", async () => {
-  await warmUp(await loadThreads(2));
+  await warmUp(findWorkers(2));
   const expected = await transcribe(BASELINE, {});
   const { readable, writable } = new DecodeStream({ threads: 2 });
   // A delimiter ends the last slice. The input stays open.
@@ -139,7 +144,7 @@ Deno.test("a live stream's frames do not wait for more input", async () => {
 });
 
 Deno.test("reset and dispose in mid-work leave nothing behind", async () => {
-  await warmUp(await loadThreads(2));
+  await warmUp(findWorkers(2));
   using single = await H264Decoder.create();
   single.push(BASELINE);
   single.flush();
@@ -164,7 +169,7 @@ Deno.test("reset and dispose in mid-work leave nothing behind", async () => {
 });
 
 Deno.test("a worker's failure reaches the reader, and no later decoder", async () => {
-  const spec = await loadThreads(3);
+  const spec = findWorkers(3);
   // A context outside the memory makes a worker trap in its first task.
   const spawn = (setup, listener) =>
     spec.spawn({ ...setup, context: 2 ** 30 }, listener);
@@ -182,7 +187,7 @@ Deno.test("a worker's failure reaches the reader, and no later decoder", async (
 });
 
 Deno.test("the caller's thread decodes if workers are refused or never start", async () => {
-  const spec = await loadThreads(2);
+  const spec = findWorkers(2);
   const expected = await collect(
     chunked(PYRAMID).pipeThrough(new DecodeStream()),
   );
@@ -229,3 +234,17 @@ for (const kind of ["web", "Node"]) {
     assert.equal(output, "20");
   });
 }
+
+Deno.test("the option modules serves threads", async () => {
+  const output = await runAlone(`
+    const { WASM } = await import("${
+    import.meta.resolve("../../../../hw/modules/h264_threads.ts")
+  }");
+    const modules = { h264_threads: new WebAssembly.Module(Uint8Array.fromBase64(WASM)) };
+    WebAssembly.compile = () => Promise.reject(new Error("Not here"));
+    const decoder = await H264Decoder.create({ threads: 2, modules });
+    let result;
+    do result = await decode(decoder); while (result.waits === 0);
+    console.log(result.frames);`);
+  assert.equal(output, "20");
+});

@@ -1,0 +1,75 @@
+/**
+ * The entry of every module for threads: the codec's exports, and the running of
+ * tasks. The build makes `codec.ts` pass on the exports of the codec's own entry,
+ * among them `runCommand(kind: i32, surface: usize, data: usize): void`.
+ */
+import {
+  BOARD_MODE,
+  BOARD_SETUPS,
+  BOARD_SIGNAL,
+  BOARD_STARTED,
+  COMMAND_DATA,
+  COMMAND_KIND,
+  COMMAND_NEXT,
+  MODE_STOP,
+  SETUP_SIZE,
+  TASK_COMMANDS,
+  TASK_SURFACE,
+} from "../../host/threads/layout.ts";
+import { claim, finish, signal } from "./board.ts";
+import { runCommand } from "./codec.ts";
+import { board, isRunning } from "./progress.ts";
+
+export * from "./codec.ts";
+export { attach } from "./progress.ts";
+export { signal };
+
+/** Calls the codec's `configure`, with the `count` words at `values`. */
+declare function onSetup(values: usize, count: i32): void;
+
+function run(task: usize): void {
+  const surface = load<usize>(task, TASK_SURFACE);
+  let command = load<usize>(task, TASK_COMMANDS);
+  for (; command && isRunning(); command = load<usize>(command, COMMAND_NEXT)) {
+    runCommand(
+      load<i32>(command, COMMAND_KIND),
+      surface,
+      command + COMMAND_DATA,
+    );
+  }
+  finish(task);
+}
+
+/** Runs a task that will not have to wait, if there is one: for the host's thread. */
+export function runReadyTask(): bool {
+  const task = claim(false);
+  if (task) run(task);
+  return task != 0;
+}
+
+/** The life of the worker with this index. */
+export function serve(index: i32): void {
+  const setup = board + BOARD_SETUPS + index * SETUP_SIZE;
+  atomic.or<i32>(board + BOARD_STARTED, 1 << index);
+  while (true) {
+    const seen = atomic.load<i32>(board, BOARD_SIGNAL);
+    if (atomic.load<i32>(board, BOARD_MODE) == MODE_STOP) return;
+    const task = claim(true);
+    if (task) {
+      const count = atomic.xchg<i32>(setup, 0);
+      if (count) onSetup(setup + 4, count);
+      run(task);
+    } else atomic.wait<i32>(board + BOARD_SIGNAL, seen, -1);
+  }
+}
+
+/** Fills memory with zeros. */
+export function clearMemory(start: usize, end: usize): void {
+  memory.fill(start, 0, end - start);
+}
+
+/** Ends every worker, wherever it waits. */
+export function stopWorkers(): void {
+  atomic.store<i32>(board, MODE_STOP, BOARD_MODE);
+  signal();
+}
