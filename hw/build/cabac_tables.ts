@@ -1,5 +1,9 @@
 /** Packs the tables of the engine in `hw/asm/cabac/`. @module */
-import { RANGE_TAB_LPS, TRANS_IDX_LPS, TRANS_IDX_MPS } from "../../core/h26x/cabac_tables.ts";
+import {
+  RANGE_TAB_LPS,
+  TRANS_IDX_LPS,
+  TRANS_IDX_MPS,
+} from "../../core/h26x/cabac_tables.ts";
 import { declareTables } from "./tables.ts";
 
 const STATES = Array.from({ length: 128 }, (_, state) => state);

@@ -27,7 +27,10 @@ function embed(name: string, binary: Buffer): Buffer {
 const { values, positionals } = parseArgs({
   args: Deno.args,
   options: {
-check: { type: "boolean" }, draft: { type: "boolean" }, names: { type: "boolean" } },
+    check: { type: "boolean" },
+    draft: { type: "boolean" },
+    names: { type: "boolean" },
+  },
   allowPositionals: true,
 });
 const all = readdirSync(SPECS).map((file) => file.replace(/\.ts$/, ""));

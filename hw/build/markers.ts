@@ -17,7 +17,7 @@
  */
 
 const MARKED =
-  /@inline\s*\*\/(?=\s*(?:export )?function (\w+))|@register\s*\*\/(?=\s*(?:export )?let (\w+)[^,;]*;)/g;
+  /@inline\s*\*\/(?=\s*(?:export )?function (\w+))|@register\s*\*\/(?=\s*(?:export )?let (\w+)[^,;(]*[;(])/g;
 /** A marker, but neither its name in backquotes nor a decorator of a method. */
 const MARKER = /(?<!`)@(inline|register)\b(?!\s+(static|get|set|\w+\())/;
 const RARELY = "call $hw/asm/hints/rarely";
@@ -38,7 +38,9 @@ export class Markers {
     if (stray) {
       const line = rest.slice(0, stray.index).split("\n").length;
       throw new Error(
-        `Cannot apply ${stray[0]} in ${path}:${line}: it must end the doc comment of one function or variable`,
+        `Cannot apply ${
+          stray[0]
+        } in ${path}:${line}: it must end the doc comment of one function or variable`,
       );
     }
     const prefix = `$${path.replace(/\.ts$/, "")}/`;
@@ -106,4 +108,3 @@ function promoteRegisters(text: string, registers: Set<string>): string {
     return body.replace("\n", () => `${locals.join("")}\n`);
   }).join("");
 }
-

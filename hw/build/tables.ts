@@ -1,7 +1,9 @@
 /** Writes packed tables as AssemblyScript. @module */
 
 /** Constants by name. A number stands as it is, and an array holds bytes. */
-export type Tables = Readonly<Record<string, number | readonly number[] | ArrayBufferView>>;
+export type Tables = Readonly<
+  Record<string, number | readonly number[] | ArrayBufferView>
+>;
 
 /** A source file that exports each number, and the address of each table. */
 export function declareTables(tables: Tables): string {

@@ -27,7 +27,8 @@ export interface CodecSource {
 
 /** One build of a codec. It adds `variant.ts` and `tables.ts` to the folder. */
 export function variantSpec(
-  { folder, contextStart, fieldsSize = 0, tables, parameters = "" }: CodecSource,
+  { folder, contextStart, fieldsSize = 0, tables, parameters = "" }:
+    CodecSource,
   { deep = false, threaded = false }: Variant,
 ): ModuleSpec {
   const variant = `
@@ -44,7 +45,10 @@ ${parameters}`;
     [`${folder}/tables.ts`]: declareTables(tables),
   };
   return threaded
-    ? threadedSpec({ entry: `${folder}/threads/main.ts`, generated }, fieldsSize)
+    ? threadedSpec(
+      { entry: `${folder}/threads/main.ts`, generated },
+      fieldsSize,
+    )
     : { entry: `${folder}/main.ts`, generated };
 }
 
@@ -58,8 +62,15 @@ export function threadedSpec(spec: ModuleSpec, fieldsSize = 0): ModuleSpec {
     ...spec,
     entry: "hw/asm/threads/main.ts",
     generated: { ...spec.generated, "hw/asm/threads/codec.ts": codec },
-    flags: ["--enable=threads", "--sharedMemory", `--maximumMemory=${MAX_PAGES}`],
+    flags: [
+      "--enable=threads",
+      "--sharedMemory",
+      `--maximumMemory=${MAX_PAGES}`,
+    ],
     link: (module) =>
-      relocate(fieldsSize ? privatise(module, PLACEHOLDER, fieldsSize) : module, "context"),
+      relocate(
+        fieldsSize ? privatise(module, PLACEHOLDER, fieldsSize) : module,
+        "context",
+      ),
   };
 }

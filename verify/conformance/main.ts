@@ -7,7 +7,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { loadThreads } from "../../hw/host/h264/threads/backend.ts";
+import { findWorkers } from "../../hw/host/threads/spawn.ts";
 import { DecodeError, probe, type RtpOptions } from "../../mod.ts";
 import { parseSdp } from "../../streams/rtp/mod.ts";
 import { ffmpegPlanes, hasFreeIdct, judgeCloseness } from "./closeness.ts";
@@ -194,7 +194,7 @@ const threads = Number(values.threads);
 if (!Number.isInteger(threads) || threads < 1) {
   usageError(`--threads must be a whole number from 1 up`);
 }
-if (threads > 1 && !await loadThreads(threads)) {
+if (threads > 1 && !findWorkers(threads)) {
   usageError("This host would fall back to one thread");
 }
 

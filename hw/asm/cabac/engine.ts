@@ -34,7 +34,12 @@ const SCALE: u64 = 55;
  * Initialises `count` context variables at `states` (9.3.1.1). `values` has m and
  * n of each, as signed bytes.
  */
-export function initVariables(states: usize, values: usize, count: i32, sliceQp: i32): void {
+export function initVariables(
+  states: usize,
+  values: usize,
+  count: i32,
+  sliceQp: i32,
+): void {
   const qp = clip3(0, 51, sliceQp);
   for (let i = 0; i < count; i++) {
     const m = i32(load<i8>(values + 2 * i));

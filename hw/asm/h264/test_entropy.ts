@@ -19,7 +19,7 @@ import {
   tokenTable,
   zerosTables,
 } from "./entropy/cavlc_residual.ts";
-import { openWords, suspendedPosition, seek } from "../vld/word_reader.ts";
+import { openWords, seek, suspendedPosition } from "../vld/word_reader.ts";
 import { is422 } from "./format.ts";
 import {
   COEFF_TOKEN,

@@ -62,7 +62,9 @@ export function openWords(words: usize, size: i32): void {
 export function seek(bit: u32): void {
   const word = min(Reader.firstWord + (bit >> 5) * 4, Reader.sentinel);
   Reader.nextWord = min(word + 4, Reader.sentinel);
-  Reader.bits = toppedUp((u64(load<u32>(word)) << 32 | u64(1) << 31) << u64(bit & 31));
+  Reader.bits = toppedUp(
+    (u64(load<u32>(word)) << 32 | u64(1) << 31) << u64(bit & 31),
+  );
 }
 
 /** @inline */

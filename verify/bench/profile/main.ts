@@ -10,7 +10,7 @@
 import { Session } from "node:inspector/promises";
 import { parseArgs } from "node:util";
 import { compile } from "../../../hw/build/compile.ts";
-import { plainSpec } from "../../../hw/build/modules/h264.ts";
+import { h264Spec } from "../../../hw/build/modules/h264.ts";
 import { type DecoderOptions, DecodeStream } from "../../../mod.ts";
 import { stageOf } from "./stages.ts";
 
@@ -85,7 +85,7 @@ if (file === undefined) {
 
 const bytes = Deno.readFileSync(file);
 const build = async (deep: boolean): Promise<WebAssembly.Module> =>
-  new WebAssembly.Module(await compile({ ...plainSpec(deep), names: true }));
+  new WebAssembly.Module(await compile({ ...h264Spec({ deep }), names: true }));
 const modules = { h264: await build(false), h264_deep: await build(true) };
 await decode(bytes, modules);
 const functions = await sample(async () => {

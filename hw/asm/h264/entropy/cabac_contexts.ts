@@ -1,6 +1,16 @@
 /** H.264's context variables, for the engine in `hw/asm/cabac/`. */
-import { CABAC_CONTEXTS, CABAC_CONTEXTS_444, ERROR_CABAC_OFFSET } from "../../../host/h264/layout.ts";
-import { decision, initVariables, readDecision, startEngine, VARIABLE_SIZE } from "../../cabac/engine.ts";
+import {
+  CABAC_CONTEXTS,
+  CABAC_CONTEXTS_444,
+  ERROR_CABAC_OFFSET,
+} from "../../../host/h264/layout.ts";
+import {
+  decision,
+  initVariables,
+  readDecision,
+  startEngine,
+  VARIABLE_SIZE,
+} from "../../cabac/engine.ts";
 import { CABAC_STATES } from "../context.ts";
 import { is444 } from "../format.ts";
 import { CABAC_INIT, CABAC_INIT_SIZE } from "../tables.ts";

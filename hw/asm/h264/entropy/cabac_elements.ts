@@ -11,7 +11,15 @@ import { ERROR_MVD } from "../../../host/h264/layout.ts";
 import { ctx, RECORD } from "../context.ts";
 import { hasSubsampledChroma, qpBdOffset } from "../format.ts";
 import { B_SLICE, I_SLICE } from "../slice.ts";
-import { closeEngine, decision, openEngine, readExpGolombSuffix, readTerminate, refill, signed } from "../../cabac/engine.ts";
+import {
+  closeEngine,
+  decision,
+  openEngine,
+  readExpGolombSuffix,
+  readTerminate,
+  refill,
+  signed,
+} from "../../cabac/engine.ts";
 import { bin, context, readBin } from "./cabac_contexts.ts";
 import {
   CHROMA_AC_CODED,

@@ -10,7 +10,15 @@ import {
   SIGNIFICANCE_8X8,
 } from "../tables.ts";
 import { DEEP } from "../variant.ts";
-import { closeEngine, decision, openEngine, peekBypass, readExpGolombSuffix, refill, signed } from "../../cabac/engine.ts";
+import {
+  closeEngine,
+  decision,
+  openEngine,
+  peekBypass,
+  readExpGolombSuffix,
+  refill,
+  signed,
+} from "../../cabac/engine.ts";
 import { context } from "./cabac_contexts.ts";
 import { fault } from "./fault.ts";
 import { LEVEL_BITS, storeLevel } from "./levels.ts";

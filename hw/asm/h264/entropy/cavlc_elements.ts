@@ -11,7 +11,7 @@ import { ctx, RECORD } from "../context.ts";
 import { hasSubsampledChroma } from "../format.ts";
 import { CODED_BLOCK_PATTERNS } from "../tables.ts";
 import { fault } from "./fault.ts";
-import { readSuspended, toppedUp, Reader } from "../../vld/word_reader.ts";
+import { Reader, readSuspended, toppedUp } from "../../vld/word_reader.ts";
 
 /** A code of more than 31 bits, which takes two reads. */
 function readLongUe(bits: u64): u32 {

@@ -30,7 +30,7 @@ import {
 import { DEEP, LEVEL_SIZE } from "../variant.ts";
 import { fault } from "./fault.ts";
 import { LEVEL_BITS, loadLevel, storeLevel } from "./levels.ts";
-import { toppedUp, Reader } from "../../vld/word_reader.ts";
+import { Reader, toppedUp } from "../../vld/word_reader.ts";
 
 /** The coeff_token tables of nC = -1 and -2; those of nC >= 0 come before. */
 export const CHROMA_DC_TABLE = 4;

@@ -1,7 +1,7 @@
 /** How the packed path notes that slice data is bad. */
 import { ERROR_TRUNCATED } from "../../../host/h264/layout.ts";
 import { ctx } from "../context.ts";
-import { suspendedPosition, Reader } from "../../vld/word_reader.ts";
+import { Reader, suspendedPosition } from "../../vld/word_reader.ts";
 
 /**
  * Notes a fault in a syntax element that ends `unread` bits behind `Reader.bits`.
@@ -10,5 +10,7 @@ import { suspendedPosition, Reader } from "../../vld/word_reader.ts";
  */
 export function fault(error: u32, unread: i32 = 0): void {
   if (ctx.error) return;
-  ctx.error = i32(suspendedPosition()) + unread > Reader.limit ? ERROR_TRUNCATED : error;
+  ctx.error = i32(suspendedPosition()) + unread > Reader.limit
+    ? ERROR_TRUNCATED
+    : error;
 }

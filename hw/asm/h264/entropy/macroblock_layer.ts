@@ -74,7 +74,11 @@ import {
   replacePcm,
 } from "./partitions.ts";
 import { cabacResidual, cavlcResidual } from "./residual.ts";
-import { suspendedPosition, readSuspended, seek } from "../../vld/word_reader.ts";
+import {
+  readSuspended,
+  seek,
+  suspendedPosition,
+} from "../../vld/word_reader.ts";
 
 function readPcmSamples(): void {
   // The CABAC engine has read 9 bits more than it has shifted out.

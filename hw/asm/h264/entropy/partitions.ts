@@ -31,7 +31,12 @@ import { EDGE_COUNTS } from "./edges.ts";
 import { fault } from "./fault.ts";
 import { cavlcResidual, leftCount, lumaBlocks, topCount } from "./residual.ts";
 import { storeRbsp } from "../../cabac/rbsp.ts";
-import { openWords, suspendedPosition, seek, Reader } from "../../vld/word_reader.ts";
+import {
+  openWords,
+  Reader,
+  seek,
+  suspendedPosition,
+} from "../../vld/word_reader.ts";
 import { stopBitOf } from "../../cabac/rbsp.ts";
 
 // A partition's entry in the job keeps its reader while another one reads.

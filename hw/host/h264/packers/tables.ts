@@ -83,7 +83,9 @@ export function packTables(deep: boolean): PackedTables {
     ...packFamily("RUN_BEFORE", RUN_BEFORE_FAMILY),
     CODED_BLOCK_PATTERNS: [...CBP_WITH_CHROMA, ...CBP_WITHOUT_CHROMA].flat(),
     // m and n, for I slices and then for each cabac_init_idc.
-    CABAC_INIT: CONTEXT_INIT.flatMap((table) => table.slice(0, contexts).flat()),
+    CABAC_INIT: CONTEXT_INIT.flatMap((table) =>
+      table.slice(0, contexts).flat()
+    ),
     CABAC_INIT_SIZE: 2 * contexts,
 
     MB_TYPES: packMbTypes(),

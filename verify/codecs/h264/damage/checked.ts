@@ -10,7 +10,8 @@
  */
 import * as layout from "../../../../hw/host/h264/layout.ts";
 import { HEAP_START } from "../../../../hw/host/h264/memory_plan.ts";
-import { Instance } from "../../../../hw/host/h264/module.ts";
+import type { H264Exports } from "../../../../hw/host/h264/module.ts";
+import { PlainInstance } from "../../../../hw/host/runtime/arena.ts";
 import { decodeEmbedded } from "../../../../hw/host/runtime/wasm.ts";
 import { WASM } from "../../../../hw/modules/h264.ts";
 import { WASM as DEEP_WASM } from "../../../../hw/modules/h264_deep.ts";
@@ -23,14 +24,18 @@ import {
 } from "../../../harness/checked/instrument.ts";
 import { GAP, Shadow, type Span } from "../../../harness/checked/shadow.ts";
 
+type Instance = PlainInstance<H264Exports>;
+
 const tablesOf = new WeakMap<WebAssembly.Module, Instrumented["data"]>();
 const guarded = new WeakSet<Instance>();
 
 // The host has no hook for this, and users should not pay for one.
-const acquire = Instance.acquire.bind(Instance);
-Instance.acquire = (module: WebAssembly.Module): Instance => {
-  const instance = acquire(module);
-  const tables = tablesOf.get(module);
+const acquire = PlainInstance.acquire.bind(PlainInstance);
+PlainInstance.acquire = <Exports>(
+  ...args: Parameters<typeof acquire>
+): PlainInstance<Exports> => {
+  const instance = acquire<Exports & H264Exports>(...args);
+  const tables = tablesOf.get(args[0]);
   if (tables && !guarded.has(instance)) {
     guarded.add(instance);
     new Guard(instance, tables).install();
@@ -92,7 +97,6 @@ class Guard {
     );
     Object.assign(instance, {
       exports,
-      contexts: [exports],
       allocate: (size: number): number => {
         const start = allocate(GAP + size) + GAP;
         this.#ends.set(start, start + size);
