@@ -46,8 +46,7 @@ for (
       ],
     );
     // `NalStream` is one of the public names, and comes with its reader.
-    const own =
-      /^core\/h264\/(nal|nal_reader|description|length_prefixed)\.ts$/;
+    const own = /^core\/h264\/(nal|nal_syntax)\.ts$/;
     const foreign = loaded.filter((file) => !own.test(file)).filter((file) => {
       const [, codec = module] = /^(?:core|hw\/host)\/(\w+)\//.exec(file) ?? [];
       return codec !== module && CODEC_NAMES.includes(codec) ||
