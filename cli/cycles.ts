@@ -9,7 +9,7 @@ import { parseArguments, positiveInteger } from "./arguments.ts";
 import { DamageLog } from "./damage_log.ts";
 import { IoError, UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
-import { create } from "./output.ts";
+import { OutputFile } from "./output_file.ts";
 import { RTP_FLAGS } from "./rtp.ts";
 import { print, writeAll } from "./terminal.ts";
 
@@ -37,7 +37,7 @@ class Outputs {
   readonly #input: Input;
   /** That of the vectors. It comes first, as the waveform may go in it too. */
   readonly #folder: string | undefined;
-  readonly #files = new Map<string, Deno.FsFile>();
+  readonly #files = new Map<string, OutputFile>();
 
   constructor(input: Input, folder: string | undefined) {
     this.#input = input;
@@ -52,7 +52,7 @@ class Outputs {
       } catch (error) {
         throw new IoError(`write ${folder}`, error);
       }
-      this.#files.set(path, create(path, this.#input));
+      this.#files.set(path, new OutputFile(path, this.#input));
     }
     writeAll(this.#files.get(path)!, path, text);
   }
@@ -129,7 +129,7 @@ export async function cyclesCommand(args: string[]): Promise<void> {
     frames,
     frameRate,
     strict,
-    rtp: input.rtp,
+    ...input.options,
     onEvent(event): void {
       if (event.type === "damage") damage.add(event.error);
     },

@@ -5,7 +5,7 @@ const INPUT =
 rtsp(s)://USER:PASSWORD@HOST/PATH. A file may be a pcap or pcapng capture, or an
 SDP file, whose UDP port is listened on.`;
 
-const RTP = `Options for RTP and RTSP:
+const RTP = `Options for RTP, RTSP and HTTP:
   --sdp FILE        The description of a capture's video, if that lacks its SPS
   --ssrc N          Take this stream, of those that probe lists
   --timeout SECONDS Give up after this long without video

@@ -1,37 +1,35 @@
 /** The input of a command, as bytes, as frames or as a description. @module */
 import {
+  type CaptureOptions,
   type DecoderOptions,
-  DecodeStream,
   type Frame,
   probe,
+  type SourceOptions,
   type StreamInfo,
   type VideoSource,
 } from "../mod.ts";
-import type { RtpOptions } from "../streams/rtp/mod.ts";
+import type { AccessUnit } from "../streams/rtp/mod.ts";
 import { IoError } from "./failure.ts";
-import { type RtpFlags, rtpOptionsOf } from "./rtp.ts";
-import { followSdp, openSource, type Source } from "./source.ts";
+import {
+  isSdp,
+  openSession,
+  type RtpFlags,
+  rtpOptionsOf,
+  timeoutOf,
+} from "./rtp.ts";
+import { openSource, type Source } from "./source.ts";
 
-const HEAD_BYTES = 1024 * 1024;
+/** Gives the next unit of a live session, or nothing at its end. */
+type ReadUnit = () => Promise<AccessUnit | undefined>;
 
-/** The input of a command. Its failures are `IoError`s. */
+/** The input of a command. Its failures are `IoError`s and `NetworkError`s. */
 export class Input {
   /** Ends the session of a camera that was opened, which an exit would not. */
   static close = (): Promise<void> => Promise.resolve();
-  /** The bytes. They can be read once. */
-  readonly stream: ReadableStream<Uint8Array>;
-  /** The length in bytes, where it is known. */
-  readonly size: number | undefined;
-  /** What the flags say about a capture. */
-  readonly rtp: RtpOptions;
-  /** How many bytes have been read. */
-  position = 0;
-  readonly #file: Deno.FileInfo | undefined;
-  readonly #head: Uint8Array[] = [];
-  readonly #name: string;
-  readonly #readUnit: Source["readUnit"];
-  readonly #reopen: Source["reopen"];
-  readonly #sample: Source["sample"];
+  /** What the flags say about reading it, for the library. */
+  readonly options: CaptureOptions & SourceOptions;
+  readonly #source: Source;
+  readonly #units: ReadableStream<AccessUnit> | undefined;
 
   /** Opens a path, a URL, or standard input for `-`. */
   static async open(name: string, flags: RtpFlags = {}): Promise<Input> {
@@ -39,99 +37,110 @@ export class Input {
       const { openCamera } = await import("./rtsp.ts");
       const { readUnit, close } = await openCamera(name, flags);
       Input.close = close;
-      const source = { read: async () => (await readUnit())?.data, readUnit };
-      return new Input("the RTSP stream", source, {});
+      return Input.#live("the RTSP stream", readUnit);
     }
     const title = name === "-" ? "standard input" : name;
-    const rtp = await rtpOptionsOf(flags);
+    const seconds = timeoutOf(flags);
+    const options = {
+      rtp: await rtpOptionsOf(flags),
+      timeout: seconds && 1000 * seconds,
+    };
     try {
-      const source = await openSource(name);
-      return new Input(title, await followSdp(source, flags), rtp);
+      const source = await openSource(name, title);
+      if (!source.first || !isSdp(source.first)) {
+        return new Input(source, options);
+      }
+      const text = source.open();
+      const reader =
+        (text instanceof ReadableStream ? text : (text as Deno.FsFile).readable)
+          .getReader();
+      const readUnit = await openSession(
+        async () => (await reader.read()).value,
+        flags,
+      );
+      return Input.#live(title, readUnit, source.file);
     } catch (error) {
       throw new IoError(`read ${title}`, error);
     }
   }
 
-  private constructor(name: string, source: Source, rtp: RtpOptions) {
-    this.#name = name;
-    this.#readUnit = source.readUnit;
-    this.rtp = rtp;
-    this.#reopen = source.reopen;
-    this.#sample = source.reopen ?? source.sample;
-    // Reads by position do not tell how far the work is.
-    this.size = source.reopen ? undefined : source.size;
-    this.#file = source.file;
-    this.stream = this.#streamOf(source.read, (chunk) => chunk);
+  static #live(title: string, read: ReadUnit, file?: Deno.FileInfo): Input {
+    let first: AccessUnit | undefined;
+    const units = new ReadableStream<AccessUnit>({
+      async pull(controller): Promise<void> {
+        const unit = await read().catch((error) => {
+          throw new IoError(`read ${title}`, error);
+        });
+        if (!unit) return controller.close();
+        if (!first?.key) first = unit;
+        controller.enqueue(unit);
+      },
+    }, { highWaterMark: 0 });
+    const open = (): VideoSource => {
+      if (units.locked) return first?.data ?? new Uint8Array();
+      const reader = units.getReader();
+      return new ReadableStream({
+        async pull(controller): Promise<void> {
+          const { value } = await reader.read();
+          if (value) controller.enqueue(value.data);
+          else controller.close();
+        },
+      }, { highWaterMark: 0 });
+    };
+    return new Input({ file, open }, {}, units);
   }
 
-  /** Decodes the input. This takes the place of reading `stream`. */
+  private constructor(
+    source: Source,
+    options: Input["options"],
+    units?: ReadableStream<AccessUnit>,
+  ) {
+    this.#source = source;
+    this.options = options;
+    this.#units = units;
+  }
+
+  /** How far it has been read, from 0 to 1, if that is known. */
+  get share(): number | undefined {
+    return this.#source.share?.();
+  }
+
+  /** Decodes the input. */
   async frames(options: DecoderOptions): Promise<ReadableStream<Frame>> {
-    if (this.#reopen) {
-      const { readFrames } = await import("../streams/image/mod.ts");
-      return readFrames(this.#reopen(), options);
+    if (this.#units) {
+      const { RtpDecodeStream } = await import("../streams/rtp/mod.ts");
+      return this.#units.pipeThrough(new RtpDecodeStream(options));
     }
-    if (!this.#readUnit) {
-      return this.stream
-        .pipeThrough(new DecodeStream({ ...options, rtp: this.rtp }));
-    }
-    const { RtpDecodeStream } = await import("../streams/rtp/mod.ts");
-    return this.#streamOf(this.#readUnit, (unit) => unit.data)
-      .pipeThrough(new RtpDecodeStream(options));
+    const { readFrames } = await import("../streams/image/mod.ts");
+    return readFrames(this.source(), { ...this.options, ...options });
   }
 
   /** The input in the form that is quickest to pick a frame from. */
   async video(
     options: DecoderOptions,
   ): Promise<VideoSource | ReadableStream<Frame>> {
-    if (this.#sample) return this.#sample();
-    return this.#readUnit ? await this.frames(options) : this.stream;
+    return this.#units ? await this.frames(options) : this.source();
   }
 
   /** The coded bytes, in a form that can seek if the input can. */
   source(): VideoSource {
-    return this.#reopen?.() ?? this.stream;
+    return this.#source.open();
   }
 
-  /** Describes the input, or `bytes` of it. */
-  probe(bytes?: ReadableStream<Uint8Array>): Promise<StreamInfo> {
-    const source = this.#reopen?.() ?? bytes ?? this.#sample?.() ?? this.stream;
-    return probe(source, { rtp: this.rtp });
-  }
-
-  /** The first megabyte or so of what has been read, to read again. */
-  head(): ReadableStream<Uint8Array> {
-    return ReadableStream.from(this.#head);
+  /** Describes the input, also while it is being decoded. */
+  probe(): Promise<StreamInfo> {
+    return probe(this.source(), this.options);
   }
 
   /** Whether `path` is the file that is being read, by whatever name. */
   isAt(path: string): boolean {
-    if (!this.#file?.ino) return false;
+    const { file } = this.#source;
+    if (!file?.ino) return false;
     try {
       const { dev, ino } = Deno.statSync(path);
-      return dev === this.#file.dev && ino === this.#file.ino;
+      return dev === file.dev && ino === file.ino;
     } catch {
       return false;
     }
-  }
-
-  #streamOf<T>(
-    read: () => T | undefined | Promise<T | undefined>,
-    bytesOf: (item: T) => Uint8Array,
-  ): ReadableStream<T> {
-    return new ReadableStream<T>({
-      pull: async (controller): Promise<void> => {
-        let item: T | undefined;
-        try {
-          item = await read();
-        } catch (error) {
-          throw new IoError(`read ${this.#name}`, error);
-        }
-        if (item === undefined) return controller.close();
-        const chunk = bytesOf(item);
-        if (this.position < HEAD_BYTES) this.#head.push(chunk);
-        this.position += chunk.length;
-        controller.enqueue(item);
-      },
-    }, { highWaterMark: 0 });
   }
 }

@@ -16,6 +16,7 @@ import {
   TRACE_HELP,
 } from "./help.ts";
 import { Input } from "./input.ts";
+import { OutputFile } from "./output_file.ts";
 import { probeCommand } from "./probe.ts";
 import { print, report, showStatus } from "./terminal.ts";
 
@@ -65,7 +66,8 @@ async function run([name, ...args]: string[]): Promise<void> {
 /** Runs a command, and gives its exit status. */
 async function main(args: string[]): Promise<number> {
   try {
-    await run(args);
+    // Frames that were written before a fault in the input are kept.
+    await run(args).finally(OutputFile.closeAll);
     return 0;
   } catch (error) {
     showStatus("");

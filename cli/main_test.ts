@@ -51,6 +51,41 @@ function assertRefused({ code, out, err }, status: number, cause: RegExp) {
   assert.deepEqual([code, out], [status, ""]);
 }
 
+test(
+  "an output that exists is replaced whole, or not at all",
+  async (run, at) => {
+    const path = at("out.yuv");
+    Deno.writeTextFileSync(path, "old");
+    // The shell's limit on the size of a file makes the write fail.
+    const limited = await new Deno.Command("sh", {
+      args: [
+        "-c",
+        'trap "" XFSZ; ulimit -f 8; exec "$@"',
+        "sh",
+        Deno.execPath(),
+        "run",
+        "-A",
+        "--no-code-cache",
+        pathOf("cli/main.ts"),
+        "decode",
+        CLIP,
+        "-o",
+        path,
+      ],
+    }).output();
+    assert.match(new TextDecoder().decode(limited.stderr), /Cannot write/);
+    assert.equal(Deno.readTextFileSync(path), "old");
+    assert.equal((await run(["decode", CLIP, "-o", path])).code, 0);
+    assert.equal(
+      createHash("md5").update(Deno.readFileSync(path)).digest("hex"),
+      md5,
+    );
+    assert.deepEqual([...Deno.readDirSync(at(""))].map(({ name }) => name), [
+      "out.yuv",
+    ]);
+  },
+);
+
 test("a file, standard input and a URL give the same MD5", async (run) => {
   const server = Deno.serve(
     { hostname: "127.0.0.1", port: 0, onListen() {} },

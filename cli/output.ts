@@ -1,8 +1,9 @@
 /** The places that `decode` writes frames to. @module */
 import { DecodeError, type Frame, type PixelFormat } from "../mod.ts";
-import { IoError, UsageError } from "./failure.ts";
+import { UsageError } from "./failure.ts";
 import { pixelsOf } from "./formats.ts";
 import type { Input } from "./input.ts";
+import { OutputFile } from "./output_file.ts";
 import { report, writeAll } from "./terminal.ts";
 import { y4mFormat, y4mHeader, y4mWarnings } from "./y4m.ts";
 
@@ -19,21 +20,9 @@ const FRAME_NUMBER = /%(0\d)?d/;
 const RAW_EXTENSIONS =
   /^(|yuv|raw|bin|i420|i422|i444|nv12|nv21|gray|rgb|bgr|rgba|bgra)$/;
 
-/** Opens an output file, unless it is the input. */
-export function create(path: string, input: Input): Deno.FsFile {
-  if (input.isAt(path)) {
-    throw new UsageError(`The output ${path} would overwrite the input`);
-  }
-  try {
-    return Deno.openSync(path, { write: true, create: true, truncate: true });
-  } catch (error) {
-    throw new IoError(`write ${path}`, error);
-  }
-}
-
 function rawOutput(path: string, format: PixelFormat | undefined): OpenSink {
   return (input) => {
-    const writer = path === "-" ? Deno.stdout : create(path, input);
+    const writer = path === "-" ? Deno.stdout : new OutputFile(path, input);
     const name = path === "-" ? "to standard output" : path;
     return (frame) => writeAll(writer, name, pixelsOf(frame, { format }));
   };
@@ -44,9 +33,9 @@ function y4mOutput(path: string, asked: PixelFormat | undefined): OpenSink {
   return async (input, first) => {
     const { width, height } = first;
     const format = chosen ?? y4mFormat(first.format);
-    const file = create(path, input);
-    // The head may hold no headers, if much junk comes before the video.
-    const info = await input.probe(input.head()).catch((error): undefined => {
+    const file = new OutputFile(path, input);
+    // The head of a pipe may hold no headers, if much junk comes before the video.
+    const info = await input.probe().catch((error): undefined => {
       if (!(error instanceof DecodeError)) throw error;
     });
     writeAll(file, path, y4mHeader(first, format, info));
@@ -88,7 +77,7 @@ export function writePng(
     FRAME_NUMBER,
     (_, digits = 0) => String(number).padStart(Number(digits), "0"),
   );
-  const file = create(path, input);
+  const file = new OutputFile(path, input);
   writeAll(file, path, png);
   file.close();
 }

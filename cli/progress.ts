@@ -32,9 +32,9 @@ export class Progress {
   }
 
   #bar(frames: number): string {
-    const { size, position } = this.#input;
-    if (!size) return "";
-    const share = Math.min(1, Math.max(position / size, frames / this.#limit));
+    const read = this.#input.share;
+    if (read === undefined) return "";
+    const share = Math.min(1, Math.max(read, frames / this.#limit));
     const bar = "█".repeat(share * BAR_COLUMNS).padEnd(BAR_COLUMNS, "░");
     return `${bar} ${String(Math.floor(share * 100)).padStart(3)}%  `;
   }

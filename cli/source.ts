@@ -1,139 +1,116 @@
-/** Opens a file, standard input or a URL as a stream of bytes. @module */
-import type { VideoSource } from "../mod.ts";
-import type { AccessUnit } from "../streams/rtp/mod.ts";
-import { isSdp, openSession, type RtpFlags } from "./rtp.ts";
+/** Opens a file, standard input or a URL for the library to read. @module */
+import type { DenoFile, VideoSource } from "../mod.ts";
+import { IoError } from "./failure.ts";
 
-const PEEK_BYTES = 8;
-
-/** Gives the next chunk, or nothing at the end. */
-type ReadChunk = () => Uint8Array | undefined | Promise<Uint8Array | undefined>;
+/** Enough to tell a text that names other inputs: an SDP or a playlist. */
+const PEEK_BYTES = 4096;
+const HEAD_BYTES = 2 ** 20;
 
 export interface Source {
-  readonly read: ReadChunk;
-  /** Set for a live session. `read` then gives the data of the same units. */
-  readonly readUnit?: () => Promise<AccessUnit | undefined>;
-  readonly size?: number;
+  /** The first bytes, where looking at them costs nothing. */
+  readonly first?: Uint8Array;
   readonly file?: Deno.FileInfo;
-  /** Gives the same bytes in a form that can seek, in the place of `read`. */
-  readonly reopen?: () => VideoSource;
-  /** The same, for input that is still best decoded through `read`. */
-  readonly sample?: () => VideoSource;
+  /** How far it has been read, from 0 to 1, if that is known. */
+  share?(): number;
+  /** All of it. A second call on a pipe gives only what was read of its first megabyte. */
+  open(): VideoSource;
 }
 
-/** Opens a path, a URL, or standard input for `-`. */
-export function openSource(name: string): Source | Promise<Source> {
-  if (name === "-") return openStandardInput();
-  const isUrl = /^[a-z][a-z\d+.-]+:\/\//i.test(name);
-  return isUrl ? openUrl(new URL(name)) : openFile(name);
-}
-
-function readerOf(stream: ReadableStream<Uint8Array>): ReadChunk {
-  const reader = stream.getReader();
-  return async () => (await reader.read()).value;
-}
-
-function openFile(path: string | URL): Source {
-  const handle = Deno.openSync(path);
-  const file = handle.statSync();
-  // A read from a pipe may block while there are frames to write.
-  if (!file.isFile) return { read: readerOf(handle.readable) };
-  // Large chunks cost least, but a progress bar moves in steps of one chunk.
-  const chunkBytes = (Deno.stderr.isTerminal() ? 16 : 256) * 1024;
-  const read = (): Uint8Array | undefined => {
-    const chunk = new Uint8Array(chunkBytes);
-    const length = handle.readSync(chunk);
-    return length === null ? undefined : chunk.subarray(0, length);
-  };
-  return { read, size: file.size, file, reopen: () => handle };
-}
-
-function openStandardInput(): Source {
-  const read = readerOf(Deno.stdin.readable);
-  try {
-    const file = Deno.statSync("/dev/stdin");
-    if (file.isFile) return { read, size: file.size, file };
-  } catch {
+/** Opens a path, a URL, or standard input for `-`. Later failures are `IoError`s. */
+export async function openSource(name: string, title: string): Promise<Source> {
+  if (name === "-") {
     // Not every system can tell which file, if any, was redirected.
+    const file = await Deno.stat("/dev/stdin").catch(() => undefined);
+    return await openPipe(
+      Deno.stdin.readable,
+      title,
+      file?.isFile ? file : undefined,
+    );
   }
-  return { read };
-}
-
-async function openUrl(url: URL): Promise<Source> {
-  if (url.protocol === "file:") return openFile(url);
+  if (!/^[a-z][a-z\d+.-]+:\/\//i.test(name)) return await openFile(name, title);
+  if (!URL.canParse(name)) throw new Error("Invalid URL");
+  const url = new URL(name);
+  if (url.protocol === "file:") return await openFile(url, title);
   if (url.protocol !== "http:" && url.protocol !== "https:") {
     throw new Error(
       "Only http, https, rtsp, rtsps and file URLs are supported",
     );
   }
-  // A plain request would have megabytes on their way before it is given up.
-  const head = await fetch(url, {
-    headers: { range: `bytes=0-${PEEK_BYTES - 1}` },
-  });
-  if (head.status !== 206 && head.status !== 416) return bodyOf(head);
-  const first = await head.bytes();
-  if (mayHaveIndex(first)) return { read: () => first, reopen: () => url };
-  if (!isOgg(first)) return bodyOf(await fetch(url));
-  const size = Number(head.headers.get("content-range")?.split("/")[1]);
-  return {
-    read: lazily(url, first),
-    size: size || undefined,
-    sample: () => url,
-  };
+  if (!/sdp/i.test(url.pathname + url.search)) return { open: () => url };
+  // It may be an SDP, which the library would only refuse.
+  const { ok, body } = await fetch(url);
+  const pipe = ok && body ? await openPipe(body, title) : undefined;
+  return pipe && /^\W*v *=/.test(new TextDecoder().decode(pipe.first))
+    ? pipe
+    : { open: () => url };
 }
 
-/** Gives the `first` bytes of a URL, and asks for the file only if more are read. */
-function lazily(url: URL, first: Uint8Array): ReadChunk {
-  async function* chunks(): AsyncGenerator<Uint8Array, undefined> {
-    yield first;
-    const { read } = bodyOf(await fetch(url));
-    for (let at = 0, chunk; (chunk = await read()); at += chunk.length) {
-      if (at + chunk.length > first.length) {
-        yield chunk.subarray(Math.max(0, first.length - at));
-      }
-    }
+async function openFile(path: string | URL, title: string): Promise<Source> {
+  const handle = Deno.openSync(path);
+  const file = handle.statSync();
+  // A read from a pipe may block while there are frames to write.
+  if (!file.isFile) return await openPipe(handle.readable, title);
+  const buffer = new Uint8Array(PEEK_BYTES);
+  const first = buffer.subarray(0, handle.readSync(buffer) ?? 0);
+  if (/^\s*#EXTM3U/.test(new TextDecoder().decode(first))) {
+    // Its segments are found from its own place.
+    const url = (await import("node:url")).pathToFileURL(
+      Deno.realPathSync(path),
+    );
+    return { file, open: () => url };
   }
-  const iterator = chunks();
-  return async () => (await iterator.next()).value;
+  let bytesRead = 0;
+  // Each reader has a position of its own, and synchronous reads cost least.
+  const open = (): DenoFile => {
+    let position = 0;
+    return {
+      get readable(): ReadableStream<Uint8Array> {
+        return Deno.openSync(path).readable;
+      },
+      stat: () => Promise.resolve(file),
+      seek: (offset) => Promise.resolve(position = offset),
+      read(buffer): Promise<number | null> {
+        try {
+          handle.seekSync(position, Deno.SeekMode.Start);
+          const length = handle.readSync(buffer);
+          position += length ?? 0;
+          bytesRead += length ?? 0;
+          return Promise.resolve(length);
+        } catch (error) {
+          return Promise.reject(new IoError(`read ${title}`, error));
+        }
+      },
+    };
+  };
+  return { first, file, open, share: () => bytesRead / file.size };
 }
 
-function bodyOf({ ok, status, statusText, headers, body }: Response): Source {
-  if (!ok) throw new Error(`HTTP ${status} ${statusText}`);
-  const size = Number(headers.get("content-length")) || undefined;
-  return { read: body === null ? () => undefined : readerOf(body), size };
-}
-
-/** Whether a first chunk looks like MP4, Matroska or a transport stream. */
-function mayHaveIndex(chunk: Uint8Array): boolean {
-  return /^(....(ftyp|moov|mdat|wide|free|skip)|.E\xdf\xa3|(....)?G)/s
-    .test(String.fromCharCode(...chunk.subarray(0, PEEK_BYTES)));
-}
-
-/** Ogg has no index, but its duration is at its end. */
-function isOgg(chunk: Uint8Array): boolean {
-  return String.fromCharCode(...chunk.subarray(0, 4)) === "OggS";
-}
-
-/** Looks at the first chunk. If that is an SDP, its session is the input. */
-export async function followSdp(
-  source: Source,
-  flags: RtpFlags,
+async function openPipe(
+  stream: ReadableStream<Uint8Array>,
+  title: string,
+  file?: Deno.FileInfo,
 ): Promise<Source> {
-  let first = await source.read();
-  const read: ReadChunk = () => {
-    const chunk = first;
-    first = undefined;
-    return chunk ?? source.read();
+  const reader = stream.getReader();
+  const { value: first } = await reader.read();
+  const head: Uint8Array[] = [];
+  let position = 0, opened = false;
+  const whole = new ReadableStream<Uint8Array>({
+    async pull(controller): Promise<void> {
+      const chunk = position === 0
+        ? first
+        : (await reader.read().catch((error) => {
+          throw new IoError(`read ${title}`, error);
+        })).value;
+      if (!chunk) return controller.close();
+      if (position < HEAD_BYTES) head.push(chunk);
+      position += chunk.length;
+      controller.enqueue(chunk);
+    },
+  }, { highWaterMark: 0 });
+  const open = (): ReadableStream<Uint8Array> => {
+    if (opened) return ReadableStream.from([...head]);
+    opened = true;
+    return whole;
   };
-  if (!first) return { ...source, read: () => undefined };
-  if (!isSdp(first)) {
-    const reopen = mayHaveIndex(first) ? source.reopen : undefined;
-    const sample = isOgg(first) ? source.reopen : undefined;
-    return { sample, ...source, read, reopen };
-  }
-  const readUnit = await openSession(read, flags);
-  return {
-    read: async () => (await readUnit())?.data,
-    readUnit,
-    file: source.file,
-  };
+  return { first, file, open, share: file && (() => position / file.size) };
 }

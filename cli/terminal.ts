@@ -59,6 +59,9 @@ export function report(message: string): void {
   for (const argument of Deno.args.toSorted((a, b) => b.length - a.length)) {
     const url = /rtsps?:.+/is.exec(argument)?.[0];
     if (url && /@|=/.test(url)) message = message.replaceAll(url, "rtsp://...");
+    // A signed link has its secret in the query.
+    const query = /^\w+:\/\/[^?]*(\?.+)/s.exec(argument)?.[1];
+    if (query) message = message.replaceAll(query, "");
     for (const secret of argument.match(SECRETS) ?? []) {
       message = message.replaceAll(secret, "...");
     }

@@ -5,8 +5,8 @@ import { oneOf, parseArguments, positiveInteger } from "./arguments.ts";
 import { DamageLog } from "./damage_log.ts";
 import { UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
-import { create } from "./output.ts";
-import { RTP_FLAGS, rtpOptionsOf } from "./rtp.ts";
+import { OutputFile } from "./output_file.ts";
+import { RTP_FLAGS } from "./rtp.ts";
 import { writeAll } from "./terminal.ts";
 
 const FLAGS = {
@@ -58,15 +58,14 @@ export async function thumbnailCommand(args: string[]): Promise<void> {
   }
 
   const input = await Input.open(name, flags);
-  const rtp = await rtpOptionsOf(flags);
   const video = await input.video(decoding);
   const image = await (grid ? contactSheet : thumbnail)(video, {
     ...options,
-    rtp,
+    ...input.options,
   });
   damage.finish();
   if (output === "-") writeAll(Deno.stdout, "to standard output", image);
-  else writeAll(create(output, input), output, image);
+  else writeAll(new OutputFile(output, input), output, image);
 }
 
 function upTo(

@@ -81,31 +81,3 @@ Deno.test("probe and decode take a container", async () => {
   assert.match(new TextDecoder().decode(info.stdout), /duration: +5.000 s/);
   assert.equal(raw.stdout.length, 50 * 96 * 54 * 1.5);
 });
-
-Deno.test("an Ogg URL is asked for whole only to be decoded", async () => {
-  const path = pathOf("fixtures/theora/422.ogv");
-  const bytes = Deno.readFileSync(path);
-  let wholes = 0;
-  await using server = Deno.serve(
-    { hostname: "127.0.0.1", port: 0, onListen() {} },
-    (request) => {
-      if (request.headers.has("range")) return serveRange(request, bytes);
-      wholes++;
-      return new Response(bytes);
-    },
-  );
-  const url = `http://127.0.0.1:${server.addr.port}/`;
-  const [probed, picture, fetched, read] = await Promise.all([
-    run(["probe", url]),
-    run(["thumbnail", url, "-o", "-"]),
-    run(["decode", url, "--md5"]),
-    run(["decode", path, "--md5"]),
-  ]);
-  assert.deepEqual([probed.code, picture.code, fetched.code, wholes], [
-    0,
-    0,
-    0,
-    1,
-  ]);
-  assert.deepEqual(fetched, read);
-});

@@ -42,7 +42,10 @@ export async function traceCommand(args: string[]): Promise<void> {
   const input = await Input.open(name, flags);
   let empty = true;
   for await (
-    const text of readTraceText(input.source(), { ...options, rtp: input.rtp })
+    const text of readTraceText(input.source(), {
+      ...options,
+      ...input.options,
+    })
   ) {
     writeAll(Deno.stdout, "to standard output", text);
     empty = false;

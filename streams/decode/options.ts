@@ -152,6 +152,7 @@ export const DECODER_RULES: Rules<DecoderOptions> = {
 export const SOURCE_RULES: Readonly<Record<string, Rule>> = {
   fetch: anything,
   signal: anything,
+  timeout: inRange(1),
   rtp: anything,
 };
 

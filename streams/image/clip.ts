@@ -79,7 +79,7 @@ export async function openClip(
   if (format) {
     const { openPlayer } = await import("../input/player.ts");
     const context = new DecoderContext(allowingForTurns(options));
-    const reading = { fetch: options.fetch, signal };
+    const reading = { fetch: options.fetch, timeout: options.timeout, signal };
     return hold(await openPlayer(bytes, format, context, reading));
   }
   const stage = decodingStage(new DecoderContext(options), options);

@@ -34,10 +34,14 @@ export interface SourceOptions {
   readonly fetch?: (url: URL, init: RequestInit) => Promise<Response>;
   /** Stops the work, which then fails with the signal's reason. */
   readonly signal?: AbortSignal;
+  /** For how many milliseconds a server may send nothing; 30,000 by default. */
+  readonly timeout?: number;
 }
 
 /** The bytes of a video. */
 export interface ByteSource {
+  /** Where it came from, after redirects. */
+  readonly url?: URL;
   /** The length. A stream has none before its end, and cannot skip ahead. */
   readonly size: number | undefined;
   /** The bytes from `start` up to `end`; fewer only at the end of the input. */
@@ -107,7 +111,7 @@ export async function openSource(
   }
   if (!ArrayBuffer.isView(source) && !(source instanceof ArrayBuffer)) {
     throw new TypeError(
-      `Cannot read the source as it must be a Uint8Array, a Blob, an open file, a URL or a ReadableStream: received ${source}`,
+      `Cannot read the source as it must be a Uint8Array, a Blob, an open file, a URL or a ReadableStream: received ${typeof source}`,
     );
   }
   const bytes = toBytes(source);

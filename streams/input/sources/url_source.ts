@@ -1,4 +1,5 @@
 /** Reads a URL by range requests (RFC 9110, 14), or else as a stream. @module */
+import { type Answer, HttpResource, withoutSecrets } from "./http.ts";
 import {
   type ByteSource,
   inTurn,
@@ -12,129 +13,93 @@ const BLOCK_BYTES = 64 * 1024;
 const MAX_CACHED_BLOCKS = 128;
 const MAX_BLOCKS_AHEAD = 64;
 
-/**
- * Opens a URL. One that cannot be read fails with a `DOMException` named
- * `NetworkError`, now or later.
- */
+/** Opens a URL. One that cannot be read fails with a `NetworkError`, now or later. */
 export async function openUrl(
   address: URL | string,
   options: SourceOptions,
   limit: number,
 ): Promise<ByteSource> {
-  if (!/^[a-z][a-z\d+.-]+:/i.test(`${address}`)) {
+  if (!/^[a-z][a-z\d+.-]+:/i.test(`${address}`) || !URL.canParse(address)) {
     throw new TypeError(
-      `Cannot read the source as a string must be a URL (for a path, pass the open file): received ${address}`,
+      `Cannot read the source as a string must be a URL (for a path, pass the open file): received ${
+        withoutSecrets(`${address}`)
+      }`,
     );
   }
-  const remote = new Remote(new URL(address), options);
-  let response = await remote.request(0, BLOCK_BYTES);
-  const range = contentRangeOf(response);
-  if (range) {
-    const cache = new RangeCache(remote, range.size);
-    await cache.load(0, 1, response);
-    return sizedSource(
-      range.size,
-      inTurn((start, end) => cache.read(start, end)),
-      () => remote.close(),
-    );
+  const resource = new HttpResource(new URL(address), options);
+  let answer = await resource.request(0, BLOCK_BYTES);
+  const { status, body } = answer.response;
+  if (status === 206 && answer.size !== undefined) {
+    const cache = new RangeCache(resource, answer.size);
+    await cache.load(0, 1, answer);
+    const read = inTurn((start, end) => cache.read(start, end));
+    const source = sizedSource(answer.size, read, () => resource.close());
+    return { ...source, url: resource.url, stream: () => cache.stream() };
   }
   // The server does not know the size, or CORS hides the header, or the file
   // is empty.
-  if (response.status !== 200) {
-    await response.body?.cancel();
-    response = await remote.request();
+  if (status !== 200) {
+    await body?.cancel();
+    answer = await resource.request();
   }
-  return new StreamSource(remote.bodyOf(response), limit);
+  const stream = resource.stream(0, Infinity, answer);
+  return Object.assign(new StreamSource(stream, limit), { url: resource.url });
 }
 
-function contentRangeOf(
-  { status, headers }: Response,
-): { start: number; size: number } | undefined {
-  const match = /^bytes (\d+)-\d+\/([1-9]\d*)$/i
-    .exec(headers.get("content-range") ?? "");
-  if (status !== 206 || !match) return undefined;
-  return { start: Number(match[1]), size: Number(match[2]) };
-}
+/** The bytes of one answer, as whole blocks. */
+class BlockReader {
+  /** The index of the block that `next` gives. */
+  index: number;
+  readonly #reader: ReadableStreamDefaultReader<Uint8Array>;
+  #rest: Uint8Array = new Uint8Array(0);
 
-/** Makes requests, and words their failures. */
-class Remote {
-  readonly #url: URL;
-  readonly #fetch: NonNullable<SourceOptions["fetch"]>;
-  readonly #closing = new AbortController();
-  readonly #signal: AbortSignal;
-
-  constructor(url: URL, options: SourceOptions) {
-    this.#url = url;
-    // Workers refuse a `fetch` that is called as another object's method.
-    this.#fetch = (url, init) => (options.fetch ?? fetch)(url, init);
-    const own = this.#closing.signal;
-    this.#signal = options.signal
-      ? AbortSignal.any([own, options.signal])
-      : own;
+  constructor(stream: ReadableStream<Uint8Array>, index: number) {
+    this.#reader = stream.getReader();
+    this.index = index;
   }
 
-  async request(start?: number, end = 0): Promise<Response> {
-    const ranged = start !== undefined;
-    const response = await this.#guard(this.#fetch(this.#url, {
-      headers: ranged ? { range: `bytes=${start}-${end - 1}` } : {},
-      signal: this.#signal,
-    }));
-    if (response.ok || ranged && response.status === 416) return response;
-    await response.body?.cancel();
-    throw this.failure(`HTTP ${response.status} ${response.statusText}`.trim());
-  }
-
-  bodyOf({ body }: Response): ReadableStream<Uint8Array> {
-    const reader = body?.getReader();
-    return new ReadableStream({
-      pull: async (controller): Promise<void> => {
-        const chunk = reader && (await this.#guard(reader.read())).value;
-        if (chunk) controller.enqueue(chunk);
-        else controller.close();
-      },
-      cancel: () => reader?.cancel().catch(() => {}),
-    }, { highWaterMark: 0 });
-  }
-
-  failure(reason: string): DOMException {
-    // A password or a signed query must not end up in a log.
-    const { protocol, host, pathname } = this.#url;
-    const shown = `${protocol}//${host}${pathname}`.slice(0, 200);
-    const told = reason.replace(/ \(os error .*| for url \(.*?\)/gs, "");
-    return new DOMException(`Cannot read ${shown}: ${told}`, "NetworkError");
-  }
-
-  close(): void {
-    this.#closing.abort();
-  }
-
-  /** `fetch` tells of the network by a `TypeError`, with the reason inside. */
-  async #guard<T>(work: Promise<T>): Promise<T> {
-    try {
-      return await work;
-    } catch (error) {
-      if (!(error instanceof TypeError)) throw error;
-      const root = error.cause instanceof Error ? error.cause : error;
-      throw this.failure(root.message);
+  /** Only the file's last block is short, and those after it are empty. */
+  async next(): Promise<Uint8Array> {
+    const block = new Uint8Array(BLOCK_BYTES);
+    let length = 0;
+    while (length < BLOCK_BYTES) {
+      const rest = this.#rest.length
+        ? this.#rest
+        : (await this.#reader.read()).value;
+      if (!rest) break;
+      const part = rest.subarray(0, BLOCK_BYTES - length);
+      block.set(part, length);
+      length += part.length;
+      this.#rest = rest.subarray(part.length);
     }
+    this.index++;
+    return block.subarray(0, length);
+  }
+
+  /** Reads the end of a body whose blocks are all taken, to free its connection. */
+  async finish(): Promise<void> {
+    await this.#reader.read();
+  }
+
+  cancel(): void {
+    this.#reader.cancel().catch(() => {});
   }
 }
 
 /** Keeps the blocks that were used last, and reads ahead of a steady reader. */
 class RangeCache {
-  readonly #remote: Remote;
+  readonly #resource: HttpResource;
   readonly #size: number;
   /** By index, in the order of their last use. */
   readonly #blocks = new Map<number, Uint8Array>();
-  /** The block that is being filled. It is of no use until it is whole. */
-  #filling = new Uint8Array(0);
-  #etag: string | null | undefined;
+  /** The rest of the file, from a server that ignored a range. Later loads go on in it. */
+  #whole: BlockReader | undefined;
   /** Where the last request ended, and how many in a row went on so. */
   #nextBlock = 0;
   #streak = 0;
 
-  constructor(remote: Remote, size: number) {
-    this.#remote = remote;
+  constructor(resource: HttpResource, size: number) {
+    this.#resource = resource;
     this.#size = size;
   }
 
@@ -162,54 +127,49 @@ class RangeCache {
     return bytes;
   }
 
-  /** Fetches the blocks from `first` up to `stop`. `response` may begin them. */
-  async load(first: number, stop: number, response?: Response): Promise<void> {
-    const end = Math.min(stop * BLOCK_BYTES, this.#size);
-    let at = first * BLOCK_BYTES;
-    // A server may send less than was asked for.
-    for (; at < end; response = undefined) {
-      const from = at;
-      response ??= await this.#remote.request(at, end);
-      await this.#check(response, at);
-      const reader = this.#remote.bodyOf(response).getReader();
-      // Reading on to the end of the body keeps the connection for reuse.
-      for (let chunk; (chunk = (await reader.read()).value);) {
-        const wanted = chunk.subarray(0, end - at);
-        this.#store(wanted, at);
-        at += wanted.length;
-        if (wanted.length < chunk.length) await reader.cancel();
-      }
-      if (at === from) throw this.#remote.failure("A range came back empty");
+  /** The blocks that are held from the start on, and the rest in one request. */
+  stream(): ReadableStream<Uint8Array> {
+    let index = 0;
+    let rest: ReadableStreamDefaultReader<Uint8Array> | undefined;
+    return new ReadableStream({
+      pull: async (controller): Promise<void> => {
+        const held = rest ? undefined : this.#blocks.get(index);
+        if (held) return void (index++, controller.enqueue(held));
+        rest ??= this.#resource.stream(index * BLOCK_BYTES, this.#size)
+          .getReader();
+        const { value } = await rest.read();
+        if (value) controller.enqueue(value);
+        else controller.close();
+      },
+      cancel: () => rest?.cancel().catch(() => {}),
+    }, { highWaterMark: 0 });
+  }
+
+  /** Fetches the blocks from `first` up to `stop`. `answer` may begin them. */
+  async load(first: number, stop: number, answer?: Answer): Promise<void> {
+    const start = first * BLOCK_BYTES;
+    let end = Math.min(stop * BLOCK_BYTES, this.#size);
+    let reader = this.#whole;
+    // It is put back only if it has not failed.
+    this.#whole = undefined;
+    let isWhole = true;
+    if (!reader || reader.index > first) {
+      reader?.cancel();
+      answer ??= await this.#resource.request(start, end);
+      isWhole = answer.response.status === 200;
+      const stream = this.#resource.stream(
+        start,
+        isWhole ? this.#size : end,
+        answer,
+      );
+      reader = new BlockReader(stream, first);
     }
+    for (end = Math.ceil(end / BLOCK_BYTES); reader.index < end;) {
+      const { index } = reader, block = await reader.next();
+      if (index >= first) this.#blocks.set(index, block);
+    }
+    if (isWhole) this.#whole = reader;
+    else await reader.finish();
     this.#nextBlock = stop;
-  }
-
-  async #check(response: Response, start: number): Promise<void> {
-    const range = contentRangeOf(response);
-    const etag = response.headers.get("etag");
-    this.#etag ??= etag;
-    const fault = range?.start !== start
-      ? "The server did not send the range that was asked for"
-      : range.size !== this.#size || etag !== null && etag !== this.#etag
-      ? "The file changed while it was read"
-      : undefined;
-    if (!fault) return;
-    await response.body?.cancel();
-    throw this.#remote.failure(fault);
-  }
-
-  #store(bytes: Uint8Array, at: number): void {
-    while (bytes.length > 0) {
-      const index = Math.floor(at / BLOCK_BYTES);
-      const offset = at % BLOCK_BYTES;
-      if (offset === 0) this.#filling = new Uint8Array(BLOCK_BYTES);
-      const part = bytes.subarray(0, BLOCK_BYTES - offset);
-      this.#filling.set(part, offset);
-      bytes = bytes.subarray(part.length);
-      at += part.length;
-      if (at % BLOCK_BYTES === 0 || at === this.#size) {
-        this.#blocks.set(index, this.#filling);
-      }
-    }
   }
 }

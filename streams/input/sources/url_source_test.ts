@@ -98,19 +98,155 @@ Deno.test("a signal ends the wait for a server that has stalled", async () => {
   }, (url) => assert.rejects(thumbnail(url, { signal: stop.signal }), reason));
 });
 
-Deno.test("a range that broke off is fetched again, not filled with zeros", async () => {
-  const file = new Uint8Array(200_000).fill(7);
-  let requests = 0;
-  const fetch = (url, init) => {
-    const response = serveRange(new Request(url, init), file);
-    if (++requests !== 2) return Promise.resolve(response);
-    const body = ReadableStream.from(function* () {
-      yield file.subarray(0, 1000);
-      throw new TypeError("The connection was reset");
-    }());
-    return Promise.resolve(new Response(body, response));
+const NOISE = Uint8Array.from({ length: 400_000 }, (_, i) => i * 7 + (i >> 8));
+
+/** Opens `NOISE` on a mock server, whose every answer `change` may replace. */
+async function openNoise(
+  change,
+  options = {},
+  address = "http://localhost/clip",
+) {
+  const requests = [];
+  const fetch = async (url, init) => {
+    const request = new Request(url, init);
+    const response = serveRange(request, NOISE);
+    return await change(response, requests.push(request)) ?? response;
   };
-  const source = await openUrl("http://localhost/clip", { fetch }, Infinity);
-  await assert.rejects(source.read(70_000, 70_004), { name: "NetworkError" });
-  assert.deepEqual([...await source.read(70_000, 70_004)], [7, 7, 7, 7]);
+  const source = await openUrl(address, { fetch, ...options }, Infinity);
+  return { source, requests };
+}
+
+async function brokenOff(response, error) {
+  const bytes = await response.bytes();
+  return new Response(
+    ReadableStream.from(function* () {
+      yield bytes.subarray(0, 1000);
+      throw error;
+    }()),
+    response,
+  );
+}
+
+const whole = () =>
+  new Response(NOISE, { headers: { "content-length": NOISE.length } });
+const withHeaders = (headers) => (response, count) => {
+  for (const [name, values] of Object.entries(headers)) {
+    response.headers.set(name, values[Math.min(count - 1, 1)]);
+  }
+};
+
+Deno.test("reading goes on after a reset, a 503, or a 200 to a later range", async () => {
+  const reset = new TypeError("The connection was reset");
+  const mishaps = [
+    (response, count) => count === 2 ? brokenOff(response, reset) : undefined,
+    (response, count) =>
+      count < 4 ? brokenOff(response, new Error("Lost")) : undefined,
+    (_, count) =>
+      count === 2
+        ? Promise.reject(new Error("Network connection lost."))
+        : undefined,
+    (_, count) =>
+      count % 4 === 1 ? new Response("", { status: 503 }) : undefined,
+    (_, count) => count > 1 ? whole() : undefined,
+    (_, count) => count === 1 ? brokenOff(whole(), reset) : whole(),
+    withHeaders({ etag: ['"a"', 'W/"a"'], "last-modified": ["Mon", "Tue"] }),
+  ];
+  await Promise.all(mishaps.map(async (mishap) => {
+    const { source } = await openNoise(mishap);
+    for (const at of [200_000, 390_000, 70_000]) {
+      assert.deepEqual(
+        await source.read(at, at + 20_000),
+        NOISE.slice(at, at + 20_000),
+      );
+    }
+    source.close();
+    const { source: again } = await openNoise(mishap);
+    assert.deepEqual(await new Response(again.stream()).bytes(), NOISE);
+  }));
+});
+
+Deno.test("a server that starts to ignore ranges sends the file once", async () => {
+  const { source, requests } = await openNoise((_, count) =>
+    count > 1 ? whole() : undefined
+  );
+  for (let at = 0; at < NOISE.length; at += 50_000) {
+    await source.read(at, at + 9);
+  }
+  assert.equal(requests.length, 2);
+  source.close();
+});
+
+Deno.test("all of a file takes one request after the first", async () => {
+  const { source, requests } = await openNoise(() => {});
+  assert.deepEqual(await new Response(source.stream()).bytes(), NOISE);
+  assert.equal(requests.length, 2);
+});
+
+Deno.test("a changed file, a stall and a lasting refusal are NetworkErrors", async () => {
+  const never = new Promise(() => {});
+  const cases = [
+    [withHeaders({ etag: ['W/"a"', 'W/"b"'] }), { message: /changed/ }],
+    [withHeaders({ "last-modified": ["Mon", "Tue"] }), { message: /changed/ }],
+    [(_, count) => count > 1 ? never : undefined, { message: /Timed out/ }],
+    [
+      (response, count) =>
+        count > 1 ? new Response(new ReadableStream(), response) : undefined,
+      { message: /Timed out/, status: undefined },
+    ],
+    [(_, count) => count > 1 ? new Response("", { status: 403 }) : undefined, {
+      status: 403,
+    }],
+    [
+      () => new Response("", { status: 503, headers: { "retry-after": "60" } }),
+      { status: 503 },
+    ],
+  ];
+  for (const [change, expected] of cases) {
+    await assert.rejects(
+      openNoise(change, { timeout: 200 }).then(({ source }) =>
+        source.read(70_000, 70_004)
+      ),
+      { name: "NetworkError", ...expected },
+    );
+  }
+});
+
+Deno.test("a live stream that breaks is an error, and a caller's own error passes", async () => {
+  const { source, requests } = await openNoise(() =>
+    brokenOff(new Response(NOISE), new TypeError("Reset"))
+  );
+  await assert.rejects(source.read(0, 5000), { name: "NetworkError" });
+  assert.equal(requests.length, 1);
+  const mine = new Error("That origin is not allowed");
+  await assert.rejects(
+    openNoise(() => Promise.reject(mine)),
+    (error) => error === mine,
+  );
+});
+
+Deno.test("a login goes in a header, and no message shows it or a query", async () => {
+  const address = "http://me:s%C3%A9cret@localhost/clip?sig=secret";
+  const { requests: [{ url, headers }] } = await openNoise(
+    () => {},
+    {},
+    address,
+  );
+  assert.deepEqual(
+    [url, headers.get("authorization"), headers.get("accept-encoding")],
+    ["http://localhost/clip?sig=secret", "Basic bWU6c8OpY3JldA==", "identity"],
+  );
+  const tell = () => Promise.reject(new TypeError(`Failed for ${address}`));
+  for (
+    const given of [
+      address,
+      "me:secret@host:x/",
+      "http://me:secret@[/?secret",
+      "clip?secret",
+    ]
+  ) {
+    await assert.rejects(
+      openNoise(tell, {}, given),
+      ({ message }) => !/cret/.test(message),
+    );
+  }
 });

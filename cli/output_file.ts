@@ -1,0 +1,86 @@
+/** Output files. One that exists is replaced only when the new one is whole. @module */
+import { IoError, UsageError } from "./failure.ts";
+import type { Input } from "./input.ts";
+import type { Writer } from "./terminal.ts";
+
+const unfinished = new Set<OutputFile>();
+let catchesInterrupt = false;
+
+export class OutputFile implements Writer {
+  readonly #file: Deno.FsFile;
+  /** Set while the bytes go to a temporary file beside an existing one. */
+  #replacing:
+    | { readonly temporary: string; readonly target: string }
+    | undefined;
+
+  /** Opens `path`, unless it is the input. */
+  constructor(path: string, input: Input) {
+    if (input.isAt(path)) {
+      throw new UsageError(`The output ${path} would overwrite the input`);
+    }
+    try {
+      this.#file = this.#openBeside(path) ??
+        Deno.openSync(path, { write: true, create: true, truncate: true });
+    } catch (error) {
+      throw new IoError(`write ${path}`, error);
+    }
+    unfinished.add(this);
+  }
+
+  /** Finishes every file that is open, as the command ends. */
+  static closeAll(): void {
+    for (const file of unfinished) file.close();
+  }
+
+  writeSync(bytes: Uint8Array): number {
+    try {
+      return this.#file.writeSync(bytes);
+    } catch (error) {
+      if (this.#replacing) Deno.removeSync(this.#replacing.temporary);
+      this.#replacing = undefined;
+      throw error;
+    }
+  }
+
+  close(): void {
+    unfinished.delete(this);
+    this.#file.close();
+    if (!this.#replacing) return;
+    const { temporary, target } = this.#replacing;
+    try {
+      Deno.renameSync(temporary, target);
+    } catch (error) {
+      Deno.removeSync(temporary);
+      throw new IoError(`write ${target}`, error);
+    }
+  }
+
+  /** Nothing for a new file, a pipe or a device, or where no other may be made. */
+  #openBeside(path: string): Deno.FsFile | undefined {
+    try {
+      const { isFile, size, mode } = Deno.statSync(path);
+      if (!isFile || size === 0 || path.startsWith("/dev/")) return undefined;
+      // A file that may not be written must not be replaced either.
+      Deno.openSync(path, { write: true }).close();
+      const target = Deno.realPathSync(path);
+      const temporary = `${target}.${Deno.pid}.part`;
+      const file = Deno.openSync(temporary, {
+        write: true,
+        createNew: true,
+        mode: mode ?? undefined,
+      });
+      this.#replacing = { temporary, target };
+      if (!catchesInterrupt) {
+        catchesInterrupt = true;
+        // Ctrl-C is the usual end of a live input, and keeps what was written.
+        Deno.addSignalListener("SIGINT", () => {
+          OutputFile.closeAll();
+          Deno.exit(130);
+        });
+      }
+      return file;
+    } catch {
+      return undefined;
+    }
+  }
+}
