@@ -7,7 +7,7 @@
 import { DecodeError } from "./errors.ts";
 
 /** A codec that can be decoded. */
-export type Codec = "h264" | "jpeg" | "h263" | "theora";
+export type Codec = "h264" | "hevc" | "jpeg" | "h263" | "theora";
 
 /** A codec, or a variant of one that only its container tells apart. */
 export type Bitstream = Codec | "sorenson";
@@ -40,6 +40,14 @@ export const CODECS: Readonly<Record<Bitstream, CodecFacts>> = {
     configBox: "avcC",
     streamType: 0x1b,
     flvId: 7,
+  },
+  hevc: {
+    codec: "hevc",
+    title: "HEVC",
+    containerIds: /^(hvc1|hev[1c]|dvh[1e]|[hx]265|V_MPEGH\/ISO\/HEVC)$/i,
+    configBox: "hvcC",
+    streamType: 0x24,
+    flvId: 12,
   },
   jpeg: {
     codec: "jpeg",

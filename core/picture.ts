@@ -14,7 +14,7 @@ export interface Plane {
  */
 export type FrameFormat = `I${420 | 422 | 444}${
   | ""
-  | `P${9 | 10 | 11 | 12 | 13 | 14}`}`;
+  | `P${9 | 10 | 11 | 12 | 13 | 14 | 15 | 16}`}`;
 
 /** Bits in a sample. Where the two differ, the format names the greater. */
 export interface BitDepth {

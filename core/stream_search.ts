@@ -1,5 +1,5 @@
 /** Tells the codec of a raw stream that may be joined at any byte. @module */
-import { type Codec, CODECS, unsupportedFormat } from "./codecs.ts";
+import { type Codec, CODECS } from "./codecs.ts";
 import { DecodeError } from "./errors.ts";
 
 /** The input is held during the search, and a larger chunk is only borrowed. */
@@ -19,7 +19,7 @@ const PROFILE_IDCS = [44, 66, 77, 88, 100, 110, 122, 144, 244];
  * no later for that: it needs its parameter sets in any case.
  */
 export class StreamSearch {
-  #codec: Codec | "hevc" | undefined;
+  #codec: Codec | undefined;
   /** Whether the codec has NAL units, around which a recorder may put its own data. */
   #mayBeWrapped = false;
   #position = 0;
@@ -68,7 +68,6 @@ export class StreamSearch {
    */
   verdict(): Codec | undefined {
     const codec = this.#codec;
-    if (codec === "hevc") throw unsupportedFormat("H.265 (HEVC) video");
     if (!codec || this.#wrapped < WRAPPED_UNITS) return codec;
     throw new DecodeError(
       "unsupported",
@@ -104,7 +103,7 @@ export class StreamSearch {
   }
 
   /** Judges the two bytes after a start code. */
-  #nalCodec(): Codec | "hevc" | undefined {
+  #nalCodec(): Codec | undefined {
     const low = this.#low;
     if ((this.#high & 0xff) !== 0 || low >>> 16 !== 1) return undefined;
     const [first, second] = [low >> 8 & 0xff, low & 0xff];

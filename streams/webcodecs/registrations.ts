@@ -1,8 +1,9 @@
 /** The table of the codecs that WebCodecs has a registration for. @module */
 import { registration as h264 } from "../../core/h264/registration.ts";
+import { registration as hevc } from "../../core/hevc/registration.ts";
 import type { Registration } from "../../core/process/registration.ts";
 
-export const REGISTRATIONS: readonly Registration[] = [h264];
+export const REGISTRATIONS: readonly Registration[] = [h264, hevc];
 
 /** The registration that a codec string belongs to, whatever its profile. */
 export function registrationOf(codecString: string): Registration | undefined {
