@@ -1,7 +1,8 @@
 /** H.264 in WebCodecs, after the W3C's AVC registration. @module */
 import type { Registration } from "../process/registration.ts";
-import { parseDescription } from "./description.ts";
+import { parseDescription } from "../h26x/packet_reader.ts";
 import { inspect } from "./inspector.ts";
+import { H264_NALS } from "./nal_syntax.ts";
 
 /** RFC 6381, 3.3: profile_idc, the constraint flags and level_idc. */
 const CODEC_STRING = /^avc[13]\.[\da-fA-F]{4}([\da-fA-F]{2})$/;
@@ -16,7 +17,8 @@ export const registration: Registration = {
   hasProfile: (text) => PROFILES.includes(parseInt(text.slice(5, 7), 16)),
   isWellFormed: (text) =>
     LEVEL.test(String(parseInt(CODEC_STRING.exec(text)?.[1] ?? "", 16))),
-  checkDescription: parseDescription,
+  checkDescription: (description) =>
+    void parseDescription(H264_NALS, description),
   // An IDR picture is expected, but files also mark I pictures and recovery points.
   dependsOnOthers(packet): boolean {
     const { hasPicture, entry } = inspect(packet);
