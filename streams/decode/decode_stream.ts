@@ -8,6 +8,7 @@ import {
   SOURCE_RULES,
 } from "./options.ts";
 import { type Stage, StageStream } from "../stage/stage_stream.ts";
+import type { SourceOptions } from "../input/sources/source.ts";
 import { byFormat } from "./by_format.ts";
 import { DecoderContext, type DecoderStats } from "./context.ts";
 import { checkOptions } from "./option_rules.ts";
@@ -37,10 +38,10 @@ export class DecodeStream extends StageStream<Uint8Array, Frame> {
   readonly #context: DecoderContext;
 
   /** Makes the stream. Nothing is loaded before its first frame is read. */
-  constructor(options: DecoderOptions & CaptureOptions = {}) {
+  constructor(options: DecoderOptions & CaptureOptions & SourceOptions = {}) {
     checkOptions(options, { ...DECODER_RULES, ...SOURCE_RULES });
     const context = new DecoderContext(options);
-    super(decodingStage(context, options), "bytes");
+    super(decodingStage(context, options), "bytes", options.signal);
     this.#context = context;
   }
 

@@ -162,3 +162,20 @@ Deno.test("corrupt headers cause nothing worse than a DecodeError", async () => 
     { seed: 264, numRuns: share(100) },
   );
 });
+
+Deno.test("a signal ends both sides, also while they wait", async () => {
+  for (const bytes of [CLIP, fixture("containers/open-gop.mkv")]) {
+    const stop = new AbortController(), reason = new Error("Enough");
+    const { promise: cancelled, resolve: cancel } = Promise.withResolvers();
+    const stalled = new ReadableStream({
+      start: (c) => c.enqueue(bytes.subarray(0, 900)),
+      cancel,
+    });
+    const frames = collect(
+      stalled.pipeThrough(new DecodeStream({ signal: stop.signal })),
+    );
+    setTimeout(() => stop.abort(reason), 20);
+    assert.equal((await frames).error, reason);
+    assert.equal(await cancelled, reason);
+  }
+});

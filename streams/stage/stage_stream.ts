@@ -36,11 +36,16 @@ export class StageStream<I, O extends object> extends TransformStream<I, O> {
   override readonly writable: WritableStream<I>;
 
   /** Wraps `stage`. Its input is checked and guarded if that is `"bytes"`. */
-  constructor(stage: Stage<I, O>, input: "bytes" | "objects") {
+  constructor(
+    stage: Stage<I, O>,
+    input: "bytes" | "objects",
+    signal?: AbortSignal,
+  ) {
     super();
     const pump = new Pump(stage, input === "bytes");
     this.writable = pump.writable;
     this.readable = new ReadableStream<O>({
+      start: (controller) => signal && pump.heed(signal, controller),
       pull: (controller) => pump.pull(controller),
       cancel: (reason) => pump.stop(reason),
     }, { highWaterMark: 0 });
@@ -62,6 +67,7 @@ class Pump<I, O extends object> {
   /** Why the input broke off. It is passed on after the last output. */
   #inputFailure: { readonly reason: unknown } | undefined;
   #stopped = false;
+  #forgetSignal: (() => void) | undefined;
 
   constructor(stage: Stage<I, O>, bytes: boolean) {
     this.#stage = stage;
@@ -101,8 +107,24 @@ class Pump<I, O extends object> {
     }
   }
 
+  /** Ends both sides with the signal's reason, even while they wait. */
+  heed(
+    signal: AbortSignal,
+    controller: ReadableStreamDefaultController<O>,
+  ): void {
+    const abort = (): void => {
+      controller.error(signal.reason);
+      // The signal may fire in one of the stage's own callbacks.
+      queueMicrotask(() => this.stop(signal.reason));
+    };
+    if (signal.aborted) return abort();
+    signal.addEventListener("abort", abort);
+    this.#forgetSignal = () => signal.removeEventListener("abort", abort);
+  }
+
   stop(reason?: unknown): void {
     this.#stopped = true;
+    this.#forgetSignal?.();
     this.#stage.dispose?.();
     // This rejects only if the input has failed, which `pull` has dealt with.
     this.#reader.cancel(reason).catch(() => {});

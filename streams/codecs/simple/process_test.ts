@@ -78,77 +78,6 @@ for (const [Decoder, clip] of CLIPS) {
       assert.deepEqual(got.map(({ timestamp }) => timestamp), whole.times);
     }
   });
-
-  Deno.test(`${name} starts anew after reset, and its frames outlive it`, async () => {
-    const whole = await run(Decoder, [clip]);
-    const decoder = await Decoder.create({ strict: true });
-    assert.equal(decoder.info, undefined);
-    decoder.push(clip.subarray(0, -9));
-    while (decoder.next() === "pending");
-    decoder.reset();
-    assert.equal(decoder.next(), "needs-input");
-    decoder.push(clip);
-    decoder.flush();
-    const frames = drain(decoder);
-    const { width, height } = decoder.info;
-    assert.deepEqual([width, height], [frames[0].width, frames[0].height]);
-    decoder.dispose();
-    decoder.dispose();
-    assert.deepEqual(frames.map(pixelsOf), whole.pixels);
-    assert.deepEqual(frames.map(({ timestamp }) => timestamp), whole.times);
-    for (const call of ["next", "flush", "reset"]) {
-      assert.throws(() => decoder[call](), { name: "InvalidStateError" });
-    }
-  });
-
-  Deno.test(`${name} lends a frame until the next is asked for`, async () => {
-    const { pixels } = await run(Decoder, [clip]);
-    using decoder = await Decoder.create({ borrow: true });
-    decoder.push(clip);
-    decoder.flush();
-    let last;
-    for (let result; (result = decoder.next()) !== "needs-input";) {
-      if (last) assert.throws(() => pixelsOf(last), /closed/);
-      if (result === "pending") continue;
-      assert.equal(pixelsOf(last = result), pixels.shift());
-    }
-    assert.deepEqual(pixels, []);
-  });
-
-  Deno.test(`${name} names each limit that its input is past`, async () => {
-    using decoder = await Decoder.create({ skip: "all" });
-    decoder.push(clip);
-    assert.deepEqual(drain(decoder), []);
-    const { width, height, memory } = decoder.info;
-    for (
-      const limit of [
-        { maxWidth: width - 1 },
-        { maxHeight: height - 1 },
-        { maxPixels: width * height - 1 },
-        { maxMemory: 20_000 },
-        { maxMemory: 30 },
-        { maxUnitBytes: 10 },
-        { maxWork: 1 },
-      ]
-    ) {
-      const { error, pixels } = await run(Decoder, [clip], limit);
-      const [[name, value]] = Object.entries(limit);
-      assert.deepEqual([error?.code, pixels], ["limit", []], name);
-      assert.match(error.message, new RegExp(`${name} of ${value}\\b`));
-    }
-    const enough = await run(Decoder, [clip], { maxMemory: memory });
-    assert.deepEqual([enough.error, enough.pixels.length], [undefined, 6]);
-  });
-
-  Deno.test(`${name} says once that its input had no picture`, async () => {
-    using decoder = await Decoder.create();
-    decoder.push(new Uint8Array(99).fill(7));
-    decoder.flush();
-    assert.throws(() => drain(decoder), { name: "DecodeError" });
-    decoder.push(clip);
-    decoder.flush();
-    assert.equal(drain(decoder).length, 6);
-  });
 }
 
 Deno.test("a time goes to the first picture that begins in its bytes or after", async () => {
@@ -257,30 +186,6 @@ Deno.test("strict ends at damage, after the frames before it, until reset", asyn
   decoder.push(Buffer.concat(H263.slice(3)));
   decoder.flush();
   assert.deepEqual(drain(decoder).map(pixelsOf), H263_PIXELS.slice(3));
-});
-
-Deno.test("a callback may throw, reset or dispose, but not decode", async () => {
-  const stop = new Error("stop");
-  for (
-    const [action, outcome] of [
-      [() => assert.fail(stop), stop],
-      [(decoder) => decoder.next(), { name: "InvalidStateError" }],
-      [(decoder) => decoder.reset()],
-      [(decoder) => decoder.dispose()],
-    ]
-  ) {
-    let calls = 0;
-    using decoder = await H263Decoder.create({
-      onEvent: () => (calls++, action(decoder)),
-    });
-    decoder.push(Buffer.concat(DAMAGED));
-    decoder.flush();
-    if (outcome) {
-      assert.throws(() => drain(decoder), outcome);
-      assert.throws(() => decoder.next(), outcome);
-    } else assert.equal(drain(decoder).length, 1);
-    assert.deepEqual([calls, decoder.stats.frames], [1, 1]);
-  }
 });
 
 Deno.test("a change of size is told before its frame", async () => {

@@ -1,0 +1,34 @@
+// The commands and flags that were released. `released.ts` has the names.
+import assert from "node:assert/strict";
+import config from "../../deno.json" with { type: "json" };
+import { runScript } from "../harness/programs.ts";
+
+const SUBPATHS =
+  "cabac cli cycles image mediabunny motion rtp rtsp trace verify webcodecs";
+const EVERY_COMMAND = "--sdp= --ssrc= --timeout= --transport= --certificate=";
+const FLAGS = {
+  decode:
+    "-ox --output= --md5 --entropy= --concealment= --format= --frames= --strict --skip= --max-memory= --threads= --downscale=",
+  probe: "--json",
+  thumbnail:
+    "-ox --output= --at= --width= --height= --format= --quality= --key-frame --sheet= --strict",
+  trace: "--json --depth= --frame= --macroblock= --strict",
+  motion:
+    "--json -ox --output= --draw= --frames= --min-area= --min-speed= --entropy= --strict",
+  cycles: "--json --frames= --frame-rate= --vectors= --vcd= --strict",
+};
+
+Deno.test("every released subpath is there", () => {
+  for (const name of SUBPATHS.split(" ")) {
+    assert.ok(`./${name}` in config.exports, name);
+  }
+});
+
+Deno.test("every released command takes its released flags", async () => {
+  for (const [command, flags] of Object.entries(FLAGS)) {
+    const args = `${flags} ${EVERY_COMMAND}`.split(" ");
+    // An unknown flag is refused before the missing input is.
+    const { err } = await runScript("cli/main.ts", command, ...args);
+    assert.match(err, /No input is given/, command);
+  }
+});
