@@ -117,7 +117,11 @@ Deno.test("input without a frame ends in an error that names the cause", async (
   const firstSlice = (await nalsOf(CLIP)).find((nal) => nal.type === 5);
   const cases = [
     [new Uint8Array(0), "unrecognized", /empty/],
-    [new TextEncoder().encode("no video here"), "unrecognized", /is text/],
+    [
+      new TextEncoder().encode("no video here"),
+      "unrecognized",
+      /is text|not H.264/,
+    ],
     [new TextEncoder().encode("DKIF"), "unsupported", /IVF/],
     [
       CLIP.subarray(0, firstSlice.byteOffset),

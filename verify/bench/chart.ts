@@ -41,7 +41,7 @@ export function drawChart(races: readonly Race[]): string {
     Math.max(1, ...speeds.flat().filter(Number.isFinite));
 
   const title =
-    "H.264 decoding speed (native FFmpeg on one thread = 1, longer is faster)";
+    "Decoding speed (native FFmpeg on one thread = 1, longer is faster)";
   const parts = [text(16, 26, title, 'font-size="15" font-weight="bold"')];
   let y = 42;
   shown.forEach(({ name }, i) => {
@@ -61,7 +61,10 @@ export function drawChart(races: readonly Race[]): string {
     parts.push(text(LEFT - 10, middle, race.title, 'text-anchor="end"'));
     speeds[row].forEach((speed, i) => {
       const length = Number.isFinite(speed) ? speed * scale : 0;
-      const label = length > 0 ? speed.toFixed(2) : "failed";
+      const tookPart = race.timings.some(({ contestant }) =>
+        contestant === shown[i]
+      );
+      const label = length > 0 ? speed.toFixed(2) : tookPart ? "failed" : "-";
       parts.push(
         bar(LEFT, y, length, i),
         text(LEFT + length + 5, y + 11, label),

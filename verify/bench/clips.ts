@@ -3,7 +3,9 @@ import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, extname, join, resolve } from "node:path";
+import { type Codec, CODECS } from "../../core/codecs.ts";
 import { readManifest } from "../conformance/manifest.ts";
+import { ffmpeg } from "../harness/ffmpeg.ts";
 import { run } from "../harness/programs.ts";
 
 /** A clip to time. */
@@ -11,8 +13,11 @@ export interface Clip {
   readonly name: string;
   readonly frames: number;
   readonly interlaced?: boolean;
-  /** What it is, unless that is 8-bit 4:2:0 H.264. */
-  readonly kind?: "deep" | "jpeg" | "h263" | "theora";
+  readonly codec: Codec;
+  /** Whether it has more than 8 bits. */
+  readonly deep?: boolean;
+  /** FFmpeg's name for the form of the file. */
+  readonly demuxer: string;
   /** Makes the file if need be, and gives its absolute path. */
   file(): string;
 }
@@ -28,7 +33,7 @@ export interface Recipe {
 
 const SOURCE = "street-1080p-high";
 
-/** The clip of the memory and cold start measurements. */
+/** The clip of the cold start measurement. */
 export const CAMERA = "street-1080p-camera";
 
 const RECIPES: readonly Recipe[] = [
@@ -92,38 +97,51 @@ function cached(
   return path;
 }
 
-function ffmpeg(source: string, ...args: string[]): void {
-  run(["ffmpeg", "-nostdin", "-v", "error", "-i", `file:${source}`, ...args]);
-}
-
 function encode(source: string, recipe: Recipe): string {
   return cached(source, recipe, (path) => {
     console.error(`Making ${recipe.name} with x264`);
     const raw = `${path}.y4m`;
-    ffmpeg(source, "-vf", recipe.filter, "-frames:v", `${recipe.frames}`, raw);
+    ffmpeg(
+      "-i",
+      `file:${source}`,
+      "-vf",
+      recipe.filter,
+      "-frames:v",
+      `${recipe.frames}`,
+      raw,
+    );
     const options = `--quiet --preset fast --fps 30 --threads 4 ${recipe.x264}`;
     run(["x264", ...options.split(" "), "-o", path, raw]);
   });
 }
 
-const KINDS: Readonly<Record<string, Clip["kind"]>> = {
-  ".mjpeg": "jpeg",
-  ".h263": "h263",
-  ".ogv": "theora",
+/** By a file's extension: FFmpeg's demuxer, and the codec unless the manifest lists it. */
+const FORMS: Readonly<Record<string, readonly [string, string?]>> = {
+  ".264": ["h264", "h264"],
+  ".265": ["hevc", "hevc"],
+  ".ivf": ["ivf"],
+  ".mjpeg": ["mjpeg", "jpeg"],
+  ".h263": ["h263", "h263"],
+  ".ogv": ["ogg", "theora"],
 };
 
 /** The corpus's clips. */
 export function corpusClips(corpus: string): Clip[] {
   return readManifest(corpus)
-    .filter(({ group }) => group === "bench")
-    .map(({ file, frames, features }) => ({
-      name: basename(file, ".264"),
-      kind: features?.includes("high-bit-depth")
-        ? "deep"
-        : KINDS[extname(file)],
-      frames: frames!,
-      file: () => resolve(corpus, file),
-    }));
+    .filter(({ group }) => group.endsWith("bench"))
+    .map(({ file, frames, features = [] }) => {
+      const [demuxer, codec = features.find((name) => name in CODECS)] =
+        FORMS[extname(file)];
+      return {
+        name: basename(file, ".264"),
+        codec: codec as Codec,
+        deep: features.includes("high-bit-depth"),
+        demuxer,
+        frames: frames!,
+        file: () => resolve(corpus, file),
+      };
+    })
+    .filter(({ codec }) => codec in CODECS);
 }
 
 /** Finds a clip that a measurement depends on. */
@@ -140,6 +158,8 @@ export function madeClips(
 ): Clip[] {
   return recipes.map((recipe) => ({
     name: recipe.name,
+    codec: "h264",
+    demuxer: "h264",
     frames: recipe.frames,
     interlaced: recipe.x264.includes("--tff"),
     file: () => encode(clipNamed(corpus, SOURCE).file(), recipe),
@@ -148,16 +168,21 @@ export function madeClips(
 
 /** A clip cut after its first picture, so that every decoder stops there. */
 export function firstPicture(clip: Clip): Clip {
-  const cut = ["-c", "copy", "-frames:v", "1", "-f", "h264"];
+  const cut = ["-c", "copy", "-frames:v", "1", "-f", clip.demuxer];
   return {
+    ...clip,
     name: `Cold start: the first picture of ${clip.name}`,
     frames: 1,
     file: () =>
-      cached(clip.file(), cut, (path) => ffmpeg(clip.file(), ...cut, path)),
+      cached(
+        clip.file(),
+        cut,
+        (path) => ffmpeg("-i", `file:${clip.file()}`, ...cut, path),
+      ),
   };
 }
 
-/** So many copies of a clip as one stream. Each starts with an IDR picture. */
+/** So many copies of a clip as one stream. Each starts with a key frame. */
 export function repeated(clip: Clip, times: number): Clip {
   if (times === 1) return clip;
   return {
@@ -167,8 +192,12 @@ export function repeated(clip: Clip, times: number): Clip {
     file: () =>
       cached(clip.file(), { times }, (path) => {
         const bytes = Deno.readFileSync(clip.file());
+        // An IVF file has one header, whose length it states.
+        const header = clip.demuxer === "ivf" ? bytes[6] : 0;
         for (let i = 0; i < times; i++) {
-          Deno.writeFileSync(path, bytes, { append: true });
+          Deno.writeFileSync(path, bytes.subarray(i && header), {
+            append: true,
+          });
         }
       }),
   };

@@ -9,25 +9,18 @@ export interface Contestant {
   readonly name: string;
   /** A peer may leave its frame count unsaid, and may fail on a clip. */
   readonly peer?: boolean;
-  /** The kinds of clip that it is timed on, if not on all. */
-  readonly kinds?: readonly Clip["kind"][];
-  command(file: string, kind?: Clip["kind"]): Command;
+  /** Whether it is timed on a clip. By default it is on all. */
+  takes?(clip: Clip): boolean;
+  command(file: string, clip?: Clip): Command;
 }
 
-const DEMUXERS = { deep: "h264", jpeg: "mjpeg", h263: "h263", theora: "ogg" };
-
-function ffmpegArguments(file: string, kind: Clip["kind"]): string[] {
+function ffmpegArguments(file: string, clip: Clip): string[] {
   const quiet = ["-nostdin", "-v", "error", "-progress", "pipe:1"];
-  const input = [
-    "-threads",
-    "1",
-    "-f",
-    kind ? DEMUXERS[kind] : "h264",
-    "-i",
-    file,
-  ];
+  const input = ["-threads", "1", "-f", clip.demuxer, "-i", file];
   return [...quiet, ...input, "-threads", "1", "-f", "null", "-"];
 }
+
+const isJpeg = ({ codec }: Clip): boolean => codec === "jpeg";
 
 /** The default path with borrowed frames: like the others, it copies nothing. */
 export const FRAMEPIPE: Contestant = {
@@ -38,7 +31,10 @@ export const FRAMEPIPE: Contestant = {
 /** The yardstick. */
 export const NATIVE: Contestant = {
   name: "native FFmpeg",
-  command: (file, kind) => ["ffmpeg", ...ffmpegArguments(`file:${file}`, kind)],
+  command: (
+    file,
+    clip,
+  ) => ["ffmpeg", ...ffmpegArguments(`file:${file}`, clip!)],
 };
 
 /** The contestants of every run. */
@@ -50,31 +46,30 @@ export const BUILT_IN: readonly Contestant[] = [
   },
   {
     name: "framepipe, two threads",
-    kinds: [undefined, "deep"],
+    takes: ({ codec }) => !["jpeg", "h263", "theora"].includes(codec),
     command: (file) => [...FRAMEPIPE.command(file), "2"],
   },
   {
     name: "ffmpeg.wasm",
-    command: (
-      file,
-      kind,
-    ) => [
+    // It is built without an AV1 decoder.
+    takes: ({ codec }) => (codec as string) !== "av1",
+    command: (file, clip) => [
       ...DENO_RUN,
       configFlag("bench"),
       runnerPath("ffmpeg_wasm"),
       file,
-      ...ffmpegArguments("/input", kind),
+      ...ffmpegArguments("/input", clip!),
     ],
   },
   NATIVE,
   {
     name: "framepipe, to RGBA",
-    kinds: ["jpeg"],
+    takes: isJpeg,
     command: (file) => [...DENO_RUN, runnerPath("framepipe"), "rgba", file],
   },
   {
     name: "jpeg-js, to RGBA",
-    kinds: ["jpeg"],
+    takes: isJpeg,
     command: (file) => [...DENO_RUN, runnerPath("jpeg_js"), file],
   },
 ];
@@ -96,7 +91,6 @@ export function parsePeer(text: string): Contestant {
   return {
     name,
     peer: true,
-    kinds: [undefined],
     command: (file) => words.map((word) => word.split("{file}").join(file)),
   };
 }

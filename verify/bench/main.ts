@@ -9,6 +9,8 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { DEFAULT_CORPUS } from "../conformance/manifest.ts";
 import { ProgramError } from "../harness/programs.ts";
+import { megabytes } from "../harness/report.ts";
+import { timeAgainst } from "./against.ts";
 import { drawChart } from "./chart.ts";
 import {
   CAMERA,
@@ -34,9 +36,10 @@ const HELP = `Usage: deno task bench [OPTIONS]
   --runs N             runs of each decoder on each clip (default 5)
   --match SUBSTRING    only the clips with this in their name
   --repeat N           join N copies of each clip, so that start-up counts less
-  --peer NAME=COMMAND  time another decoder of 8-bit H.264; may be repeated.
+  --peer NAME=COMMAND  time another decoder; may be repeated.
                        {file} stands for the clip. It should print "N frames"
                        or "frames=N"
+  --against COMMIT     time only framepipe, against itself at that commit
   --all                add five clips made with x264, and the next three
   --cold-start         time a process that decodes one 1080p picture
   --memory             measure the decoder's memory, also on a long stream
@@ -49,14 +52,16 @@ Without --all or --match, --cold-start, --memory and --size run alone.`;
 /** A short run is noisier than a long one, and cheap to repeat. */
 const COLD_START_REPEATS = 3;
 
-/** The decoder's own memory on the camera clip, and the code that it loads. */
-const MAX_MEMORY = 16e6;
-const MAX_SIZE = 120e3;
+/** For a clip of each codec, the most bytes of the decoder's own memory, and of code. */
+const BOUNDS: Readonly<Record<string, { memory: number; size: number }>> = {
+  [CAMERA]: { memory: 16e6, size: 120e3 },
+};
 
 interface Plan {
   readonly contestants: readonly Contestant[];
   readonly clips: readonly Clip[];
-  readonly camera: Clip;
+  readonly corpus: readonly Clip[];
+  readonly against?: string;
   readonly runs: number;
   readonly coldStart: boolean;
   readonly memory: boolean;
@@ -76,6 +81,7 @@ function makePlan(args: string[]): Plan {
       "cold-start": { type: "boolean", default: false },
       memory: { type: "boolean", default: false },
       size: { type: "boolean", default: false },
+      against: { type: "string" },
       chart: { type: "string" },
       corpus: { type: "string", default: DEFAULT_CORPUS },
     },
@@ -100,13 +106,14 @@ function makePlan(args: string[]): Plan {
       throw new TypeError(`No clip matches ${match}: there are ${names}`);
     }
   }
-  if (chart !== undefined && clips.every(({ kind }) => kind)) {
-    throw new TypeError("--chart needs clips of 8-bit H.264 to time");
+  if ((chart ?? values.against) !== undefined && clips.length === 0) {
+    throw new TypeError("--chart and --against need clips to time");
   }
   return {
     contestants: [...BUILT_IN, ...values.peer.map(parsePeer)],
     clips: clips.map((clip) => repeated(clip, Number(values.repeat))),
-    camera: clipNamed(corpus, CAMERA),
+    corpus,
+    against: values.against,
     runs: Number(values.runs),
     coldStart: all || coldStart,
     memory: all || memory,
@@ -142,16 +149,14 @@ function printRace(race: Race): Race {
 function timeClips({ clips, contestants, runs, chart }: Plan): void {
   const races = clips.map((clip) => printRace(race(clip, contestants, runs)));
   const progressive = races.filter((_, i) =>
-    !clips[i].interlaced && !clips[i].kind
+    !clips[i].interlaced && !clips[i].deep && clips[i].codec === "h264"
   );
   if (progressive.length > 1) {
     const title =
       `Geometric mean of ${progressive.length} progressive 8-bit H.264 clips`;
-    const mean = printRace(geometricMean(title, progressive));
-    races.push({ ...mean, title: "progressive, geometric mean" });
+    printRace(geometricMean(title, progressive));
   }
-  const charted = races.filter((_, i) => !clips[i]?.kind);
-  if (chart !== undefined) Deno.writeTextFileSync(chart, drawChart(charted));
+  if (chart !== undefined) Deno.writeTextFileSync(chart, drawChart(races));
 }
 
 function checkBound(what: string, bytes: number, bound: number): void {
@@ -160,8 +165,7 @@ function checkBound(what: string, bytes: number, bound: number): void {
   Deno.exitCode = 1;
 }
 
-function printMemory(clip: Clip): void {
-  const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(1)} MB`;
+function printMemory(clip: Clip, bound: number): void {
   console.log(`\nPeak memory on ${clip.name}, above that before decoding`);
   for (const repeats of [1, 10]) {
     const { frames, live, resident } = measureMemory(clip, repeats);
@@ -169,33 +173,40 @@ function printMemory(clip: Clip): void {
       `  ${frames} frames: ${megabytes(live)} of heap, buffers and ` +
         `WebAssembly memory; ${megabytes(resident)} resident`,
     );
-    checkBound("the memory", live, MAX_MEMORY);
+    checkBound("the memory", live, bound);
   }
 }
 
-function benchmark(plan: Plan): void {
-  const { contestants, camera, runs } = plan;
+async function benchmark(plan: Plan): Promise<void> {
+  const { contestants, corpus, clips, against, runs } = plan;
   console.log(`${cpus()[0]?.model}, Deno ${Deno.version.deno}`);
-  console.log(
-    `Whole-process time, on one thread unless stated, medians of ${runs} interleaved runs`,
-  );
-  // One unmeasured run fills Deno's code cache and the system's file cache.
-  const picture = firstPicture(camera);
-  race(picture, contestants, 1);
+  if (against !== undefined) return await timeAgainst(against, clips, runs);
+  const picture = firstPicture(clipNamed(corpus, CAMERA));
+  if (clips.length > 0 || plan.coldStart) {
+    console.log(
+      `Whole-process time, on one thread unless stated, medians of ${runs} interleaved runs`,
+    );
+    // One unmeasured run fills Deno's code cache and the system's file cache.
+    race(picture, contestants, 1);
+  }
   timeClips(plan);
   if (plan.coldStart) {
     printRace(race(picture, contestants, runs * COLD_START_REPEATS));
   }
-  if (plan.memory) printMemory(camera);
-  if (plan.size) {
-    const size = measureSize(picture);
+  for (const [name, bounds] of Object.entries(BOUNDS)) {
+    const clip = clipNamed(corpus, name);
+    if (plan.memory) printMemory(clip, bounds.memory);
+    if (!plan.size) continue;
+    const size = measureSize(firstPicture(clip));
     const kilobytes = (size / 1000).toFixed(1);
-    console.log(`\nLoaded for H.264: ${kilobytes} KB, minified and gzipped`);
-    checkBound("the size", size, MAX_SIZE);
+    console.log(
+      `\nLoaded for ${clip.codec}: ${kilobytes} KB, minified and gzipped`,
+    );
+    checkBound("the size", size, bounds.size);
   }
 }
 
-function main(args: string[]): void {
+async function main(args: string[]): Promise<void> {
   if (args.includes("--help") || args.includes("-h")) return console.log(HELP);
   let plan: Plan;
   try {
@@ -205,7 +216,7 @@ function main(args: string[]): void {
     Deno.exit(2);
   }
   try {
-    benchmark(plan);
+    await benchmark(plan);
   } catch (error) {
     if (!(error instanceof ProgramError)) throw error;
     console.error(error.message);
@@ -213,4 +224,4 @@ function main(args: string[]): void {
   }
 }
 
-main(Deno.args);
+await main(Deno.args);

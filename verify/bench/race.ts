@@ -23,10 +23,11 @@ export interface Race {
 function timeOnce(
   contestant: Contestant,
   file: string,
-  { frames, kind }: Clip,
+  clip: Clip,
 ): Timing {
+  const { frames } = clip;
   try {
-    const { output, seconds } = run(contestant.command(file, kind));
+    const { output, seconds } = run(contestant.command(file, clip));
     const reported = framesReported(output);
     if (reported === frames) return { contestant, seconds };
     if (reported === undefined && contestant.peer) {
@@ -52,9 +53,7 @@ export function race(
   entrants: readonly Contestant[],
   runs: number,
 ): Race {
-  const contestants = entrants.filter(({ kinds }) =>
-    kinds?.includes(clip.kind) ?? true
-  );
+  const contestants = entrants.filter(({ takes }) => takes?.(clip) ?? true);
   const file = clip.file();
   const rounds = contestants.map((): Timing[] => []);
   for (let round = 0; round < runs; round++) {
@@ -83,7 +82,8 @@ export function geometricMean(title: string, races: readonly Race[]): Race {
   return { title, timings };
 }
 
-/** A contestant's time in a race. */
+/** A contestant's time in a race, or NaN if it took no part. */
 export function secondsOf({ timings }: Race, contestant: Contestant): number {
-  return timings.find((timing) => timing.contestant === contestant)!.seconds;
+  return timings.find((timing) => timing.contestant === contestant)?.seconds ??
+    NaN;
 }

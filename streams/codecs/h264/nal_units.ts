@@ -12,11 +12,8 @@ import {
   type SourceOptions,
   type VideoSource,
 } from "../../input/sources/source.ts";
-import {
-  PACKETS_FOR_FRAME_RATE,
-  rateOf,
-  type Track,
-} from "../../input/track.ts";
+import { PACKETS_FOR_FRAME_RATE, rateOf } from "../../input/measure.ts";
+import type { Track } from "../../input/track.ts";
 import { type CaptureOptions, toBytes } from "../../decode/options.ts";
 import { openTrack, wrapperOf } from "../../input/open.ts";
 import { UnitInput } from "../h26x/unit_input.ts";
@@ -87,7 +84,9 @@ async function recognise(
       return data;
     })),
     packetRate: () =>
-      Promise.resolve(times.length < FEWEST_TIMES ? undefined : rateOf(times)),
+      Promise.resolve(
+        times.length < FEWEST_TIMES ? undefined : rateOf(times, undefined),
+      ),
   };
 }
 

@@ -8,10 +8,12 @@
  * @module
  */
 import { Session } from "node:inspector/promises";
+import { existsSync } from "node:fs";
+import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import { compile } from "../../../hw/build/compile.ts";
-import { h264Spec } from "../../../hw/build/modules/h264.ts";
-import { type DecoderOptions, DecodeStream } from "../../../mod.ts";
+import { type DecoderOptions, DecodeStream, probe } from "../../../mod.ts";
+import { pathOf } from "../../harness/source_files.ts";
 import { stageOf } from "./stages.ts";
 
 const SAMPLING_MICROSECONDS = 200;
@@ -84,9 +86,16 @@ if (file === undefined) {
 }
 
 const bytes = Deno.readFileSync(file);
-const build = async (deep: boolean): Promise<WebAssembly.Module> =>
-  new WebAssembly.Module(await compile({ ...h264Spec({ deep }), names: true }));
-const modules = { h264: await build(false), h264_deep: await build(true) };
+const { codec, format } = await probe(bytes);
+const modules: Record<string, WebAssembly.Module> = {};
+for (const name of format === "I420" ? [codec] : [codec, `${codec}_deep`]) {
+  const file = pathOf(`hw/build/modules/${name}.ts`);
+  if (!existsSync(file)) continue;
+  const spec = (await import(pathToFileURL(file).href)).default;
+  modules[name] = new WebAssembly.Module(
+    await compile({ ...spec, names: true }),
+  );
+}
 await decode(bytes, modules);
 const functions = await sample(async () => {
   for (let run = 0; run < Number(values.runs); run++) {

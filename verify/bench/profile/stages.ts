@@ -1,7 +1,7 @@
 /** The stages of decoding, by the source files that do them. First match wins. */
 const STAGES: readonly (readonly [stage: string, places: RegExp])[] = [
   ["start codes and escapes", /annex_b|length_prefixed|cabac\/rbsp/],
-  ["entropy", /h264\/entropy\//],
+  ["entropy", /entropy\//],
   ["deblocking", /deblock\/|kernels\/edge_/],
   ["transform", /transform|bypass|reconstruct\/(residual|scaling)/],
   ["intra prediction", /intra/],

@@ -1,5 +1,5 @@
 /**
- * `framepipe.ts borrowed|owned|rgba FILE [THREADS]`: decodes a file as a user would, and
+ * `framepipe.ts borrowed|owned|rgba|timed FILE [THREADS]`: decodes a file as a user would, and
  * prints how many frames came. It is timed, so it loads nothing else.
  *
  * @module
@@ -24,4 +24,7 @@ for await (const frame of bytes.pipeThrough(decoder)) {
   }
   frame.close();
 }
-console.log(`frames=${frames}`);
+if (mode === "timed") {
+  const { user, system } = (await import("node:process")).cpuUsage();
+  console.log(`frames=${frames} cpu=${(user + system) / 1e6}`);
+} else console.log(`frames=${frames}`);
