@@ -12,10 +12,14 @@ import {
   type Signature,
   SIGNATURE_BYTES,
   STRONG_SIGNATURES,
+  TAGGED_SIGNATURES,
+  tagLengthOf,
   WEAK_SIGNATURES,
 } from "./signatures.ts";
 import { StreamSearch } from "./stream_search.ts";
 import { opensWithStartCode } from "./h26x/start_codes.ts";
+
+const TAG_HEADER_BYTES = 10;
 
 /** The error for input without a byte. */
 export function emptyInput(): DecodeError {
@@ -29,6 +33,8 @@ export function emptyInput(): DecodeError {
 export class Recogniser {
   readonly #buffer = new Uint8Array(HEAD_BYTES);
   #head = this.#buffer.subarray(0, 0);
+  /** Bytes of an ID3 tag that are still to come. The head is what follows the tags. */
+  #tagBytes: number | undefined;
   readonly #assumed: Bitstream | undefined;
   readonly #search: StreamSearch | undefined;
   /** Kept once the head can tell no more, as the tests are slow. */
@@ -42,7 +48,7 @@ export class Recogniser {
 
   /** Whether no byte has come yet. */
   get empty(): boolean {
-    return this.#head.length === 0;
+    return this.#head.length === 0 && this.#tagBytes === undefined;
   }
 
   /** Whether more input could not change `signature`. */
@@ -59,6 +65,7 @@ export class Recogniser {
   /** The known format that the input opens with. */
   get signature(): Signature | undefined {
     if (this.#settled) return this.#settled.signature;
+    if (this.#tagBytes !== undefined) return this.#find(TAGGED_SIGNATURES);
     return this.#find(STRONG_SIGNATURES) ?? this.#find(WEAK_SIGNATURES);
   }
 
@@ -98,17 +105,42 @@ export class Recogniser {
   }
 
   #extendHead(bytes: Uint8Array): void {
-    const { length } = this.#head;
-    const part = bytes.subarray(0, HEAD_BYTES - length);
-    this.#buffer.set(part, length);
-    const head = this.#head = this.#buffer.subarray(0, length + part.length);
+    this.#append(this.#skipTags(bytes), HEAD_BYTES);
+    const head = this.#head;
     if (head.length < SIGNATURE_BYTES) return;
+    if (this.#tagBytes !== undefined) {
+      if (head.length < HEAD_BYTES) return;
+      this.#settled = { signature: this.signature };
+      return;
+    }
     // A live stream's first picture may be tiny, and must not wait for more.
     const signature = this.#find(STRONG_SIGNATURES);
     if (signature || opensWithStartCode(head)) this.#settled = { signature };
     else if (head.length === HEAD_BYTES) {
       this.#settled = { signature: this.#find(WEAK_SIGNATURES) };
     }
+  }
+
+  #skipTags(bytes: Uint8Array): Uint8Array {
+    while (this.#head.length < TAG_HEADER_BYTES && bytes.length > 0) {
+      const skipped = Math.min(this.#tagBytes ?? 0, bytes.length);
+      if (skipped > 0) this.#tagBytes! -= skipped;
+      bytes = this.#append(bytes.subarray(skipped), TAG_HEADER_BYTES);
+      const length = tagLengthOf(this.#head);
+      if (length === 0) break;
+      this.#tagBytes = length - TAG_HEADER_BYTES;
+      this.#head = this.#buffer.subarray(0, 0);
+    }
+    return bytes;
+  }
+
+  /** Fills the head up to `limit` bytes, and gives what is left. */
+  #append(bytes: Uint8Array, limit: number): Uint8Array {
+    const { length } = this.#head;
+    const part = bytes.subarray(0, limit - length);
+    this.#buffer.set(part, length);
+    this.#head = this.#buffer.subarray(0, length + part.length);
+    return bytes.subarray(part.length);
   }
 
   #find(signatures: readonly Signature[]): Signature | undefined {

@@ -6,6 +6,8 @@ export type ContainerFormat =
   | "mp4"
   | "matroska"
   | "mpeg-ts"
+  | "mpeg-ps"
+  | "dhav"
   | "avi"
   | "flv"
   | "ivf"
@@ -60,6 +62,15 @@ function isTransportStream(head: Uint8Array): boolean {
   );
 }
 
+/** A pack's header and the start code after it, behind a recorder's own header. */
+function hasPack(head: Uint8Array): boolean {
+  return head.some((byte, i) =>
+    byte === 0xba && at(i - 3, "\0\0\x01")(head) &&
+    (head[i + 1] & 0xc4) === 0x44 &&
+    at(i + 11 + (head[i + 10] & 7), "\0\0\x01")(head)
+  );
+}
+
 /** A boundary or an HTTP header, and in that text "image/jp", or then a JPEG. */
 function isMultipartJpeg(head: Uint8Array): boolean {
   return /^[\r\n]*(--|HTTP\/|[Cc]ontent-)[\t\r\n -~]*?(image\/jp|\n\xff\xd8\xff)/
@@ -98,6 +109,29 @@ function notVideo(name: string, matches: Test): Signature {
   return { name, format: "not-video", matches };
 }
 
+const TRANSPORT_STREAM = container(
+  "an MPEG transport stream",
+  "mpeg-ts",
+  isTransportStream,
+);
+
+/** The length of the ID3 tag that `head` opens with, or 0. HLS puts them before video. */
+export function tagLengthOf(head: Uint8Array): number {
+  if (head.length < 10 || !at(0, "ID3\x02", "ID3\x03", "ID3\x04")(head)) {
+    return 0;
+  }
+  const size = head.subarray(6, 10).reduce((sum, byte) =>
+    sum << 7 | byte & 127
+  );
+  return size + (head[5] & 0x10 ? 20 : 10);
+}
+
+/** What may lie behind ID3 tags. */
+export const TAGGED_SIGNATURES: readonly Signature[] = [
+  TRANSPORT_STREAM,
+  notVideo("MP3 audio", () => true),
+];
+
 /** Those that the first few bytes prove. The first that matches holds. */
 export const STRONG_SIGNATURES: readonly Signature[] = [
   container(
@@ -106,6 +140,8 @@ export const STRONG_SIGNATURES: readonly Signature[] = [
     at(4, ...["ftyp", "styp", "moov", "moof", "mdat", "wide", "free", "skip"]),
   ),
   container("a Matroska or WebM file", "matroska", at(0, "\x1a\x45\xdf\xa3")),
+  container("an MPEG program stream", "mpeg-ps", at(0, "\0\0\x01\xba", "IMKH")),
+  container("a DHAV file", "dhav", at(0, "DHAV", "DAHUA")),
   container("an AVI file", "avi", riff("AVI ")),
   container("an FLV file", "flv", at(0, "FLV\x01")),
   container("an IVF file", "ivf", at(0, "DKIF")),
@@ -124,7 +160,6 @@ export const STRONG_SIGNATURES: readonly Signature[] = [
   raw("a JPEG image or Motion JPEG", "jpeg", at(0, "\xff\xd8\xff")),
   raw("multipart Motion JPEG", "jpeg", isMultipartJpeg),
   raw("H.263 video", "h263", isH263),
-  otherVideo("an MPEG program stream", at(0, "\0\0\x01\xba")),
   otherVideo("MPEG-1 or MPEG-2 video", at(0, "\0\0\x01\xb3")),
   otherVideo(
     "MPEG-4 Part 2 video",
@@ -147,7 +182,8 @@ export const STRONG_SIGNATURES: readonly Signature[] = [
 
 /** Those that need the whole head, or that a joined stream may have by chance. */
 export const WEAK_SIGNATURES: readonly Signature[] = [
-  container("an MPEG transport stream", "mpeg-ts", isTransportStream),
+  TRANSPORT_STREAM,
+  container("an MPEG program stream", "mpeg-ps", hasPack),
   raw("a JPEG image or Motion JPEG", "jpeg", at(0, "\xff\xd8")),
   otherVideo("AV1 video", at(0, "\x12\0\x0a")),
   otherVideo(
@@ -167,7 +203,6 @@ export const WEAK_SIGNATURES: readonly Signature[] = [
   ),
   notVideo("WAV audio", riff("WAVE")),
   notVideo("FLAC audio", at(0, "fLaC")),
-  notVideo("MP3 audio", at(0, "ID3\x02", "ID3\x03", "ID3\x04")),
   notVideo("a PDF document", at(0, "%PDF")),
   notVideo("a ZIP archive", at(0, "PK\x03\x04")),
   notVideo("a RAR or 7z archive", at(0, "Rar!\x1a", "7z\xbc\xaf")),

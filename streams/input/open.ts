@@ -15,17 +15,26 @@ type TrackOpener = (
   context: TrackContext,
 ) => Promise<Track>;
 
+/** ID3 tags may hold a cover picture. */
+const MAX_TAG_BYTES = 8 * 2 ** 20;
+
 /** The one reader of each container, which is loaded on use. */
 const READERS: Partial<
   Record<ContainerFormat, () => Promise<ContainerOpener>>
 > = {
+  "mpeg-ts": async () =>
+    (await import("./containers/unindexed/transport_stream.ts"))
+      .openTransportStream,
+  "mpeg-ps": async () =>
+    (await import("./containers/unindexed/program_stream.ts"))
+      .openProgramStream,
+  "dhav": async () => (await import("./containers/unindexed/dhav.ts")).openDhav,
   "ivf": async () => (await import("./containers/ivf/container.ts")).openIvf,
 };
 
 const TRACKS: Partial<Record<ContainerFormat, () => Promise<TrackOpener>>> = {
   "mp4": async () => (await demuxed()).opener("mp4"),
   "matroska": async () => (await demuxed()).opener("matroska"),
-  "mpeg-ts": async () => (await demuxed()).opener("mpeg-ts"),
   "avi": async () => (await chunked()).opener("avi"),
   "flv": async () => (await chunked()).opener("flv"),
   "ogg": async () => (await import("./containers/ogg/track.ts")).openOggTrack,
@@ -40,8 +49,12 @@ export async function wrapperOf(
   const recogniser = new Recogniser(DEFAULT_CODEC);
   // A live stream's first picture may be tiny, and must not wait for more.
   recogniser.push(await source.read(0, SIGNATURE_BYTES));
-  if (!recogniser.decided) {
-    recogniser.push(await source.read(SIGNATURE_BYTES, HEAD_BYTES));
+  // Only ID3 tags take more than one round.
+  for (let at = SIGNATURE_BYTES; !recogniser.decided && at < MAX_TAG_BYTES;) {
+    const end = Math.max(HEAD_BYTES, 2 * at);
+    const bytes = await source.read(at, end);
+    recogniser.push(bytes);
+    if ((at += bytes.length) < end) break;
   }
   const format = recogniser.signature?.format;
   if (typeof format !== "object" || format.kind === "raw") return undefined;

@@ -1,0 +1,181 @@
+/**
+ * Reads the video of Dahua's recorders (`.dav`). There is no public standard. A
+ * frame is a header, extension fields, the payload and a trailer, little endian:
+ *
+ * | Offset | Header |
+ * | --- | --- |
+ * | 0 | "DHAV" |
+ * | 4, 6 | type, channel |
+ * | 12 | the length of the whole frame (32 bits) |
+ * | 16 | the date, to the second (32 bits) |
+ * | 20 | milliseconds that wrap (16 bits) |
+ * | 22 | the length of the extension fields |
+ *
+ * The trailer is "dhav" and the length again.
+ *
+ * @module
+ */
+import type { Bitstream } from "../codecs.ts";
+import { DecodeError } from "../errors.ts";
+import { ByteWindow } from "../framing/byte_window.ts";
+import { ElementaryStream } from "../framing/elementary_stream.ts";
+import type { StreamDemuxer, StreamEntry } from "../framing/stream_demuxer.ts";
+import { MPEG_4, NoVideo, UndecodedVideo } from "../framing/undecoded.ts";
+import { TICKS_PER_SECOND, unwrap } from "../framing/picture_clock.ts";
+
+const NAME = "DHAV file";
+const HEADER_BYTES = 24;
+const TRAILER_BYTES = 8;
+/** "DHAV" and "dhav". */
+const MAGIC = 0x56414844;
+const TRAILER_MAGIC = 0x76616864;
+/** P, I and B pictures. */
+const VIDEO_TYPES = [0xfc, 0xfd, 0xfe];
+/** Sound, data such as motion, and snapshots. */
+const OTHER_TYPES = [0xf0, 0xf1, 0xfb];
+const CODEC_FIELD = 0x81;
+/** The extension fields of 8 bytes. Others have 4. */
+const LONG_FIELDS = [
+  0x82,
+  0x88,
+  0x8c,
+  0x91,
+  0x92,
+  0x93,
+  0x95,
+  0x9a,
+  0x9b,
+  0xb3,
+];
+/** The table of codec numbers. Content tells those that are not here. */
+const CODEC_NUMBERS: Readonly<Record<number, Bitstream>> = {
+  2: "h264",
+  3: "jpeg",
+  4: "h264",
+  8: "h264",
+};
+const MPEG_4_NUMBER = 1;
+const AUDIO_TYPE = 0xf0;
+const AUDIO_FIELD = 0x83;
+const AUDIO_NUMBERS: Readonly<Record<number, string>> = {
+  0x0a: "pcm_mulaw",
+  0x0e: "pcm_alaw",
+  0x1a: "aac",
+};
+const MAX_SEARCH_BYTES = 8 * 2 ** 20;
+
+/** See `StreamDemuxer`. */
+export class DhavDemuxer implements StreamDemuxer {
+  readonly video: ElementaryStream;
+  readonly others: StreamEntry[] = [];
+  readonly #maxBytes: number;
+  readonly #input: ByteWindow;
+  /** Of the first picture. Both times are in milliseconds. */
+  #first: { channel: number; date: number; counter: number } | undefined;
+  /** Whether a frame has ended here, so that another should begin. */
+  #inStep = false;
+
+  /** `offset` is the place in the input of the first byte that it gets. */
+  constructor(maxBytes: number, offset: number = 0) {
+    this.#maxBytes = maxBytes;
+    this.video = new ElementaryStream(maxBytes);
+    this.#input = new ByteWindow(offset);
+  }
+
+  fork(offset: number): StreamDemuxer {
+    const fork = new DhavDemuxer(this.#maxBytes, offset);
+    fork.#first = this.#first;
+    fork.video.declare(this.video.codec);
+    return fork;
+  }
+
+  push(bytes: Uint8Array): void {
+    this.#input.append(bytes);
+    this.#read(false);
+    if (!this.#first && this.#input.offset > MAX_SEARCH_BYTES) {
+      throw new NoVideo(NAME);
+    }
+  }
+
+  flush(): DecodeError | undefined {
+    this.#read(true);
+    if (this.#inStep && this.#input.bytes.some(Boolean)) this.#lose(0);
+    if (!this.#first) throw new NoVideo(NAME);
+    const loss = this.video.flush();
+    const reason = `The ${NAME} is cut short, or damaged at its end`;
+    return loss && new DecodeError("truncated", reason, loss.location);
+  }
+
+  #read(ended: boolean): void {
+    const { bytes } = this.#input;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    let at = 0;
+    while (at + HEADER_BYTES <= bytes.length) {
+      const length = view.getUint32(at + 12, true);
+      const end = at + length;
+      const plausible = view.getUint32(at, true) === MAGIC &&
+        length >= HEADER_BYTES + bytes[at + 22] + TRAILER_BYTES &&
+        length <= this.#maxBytes + 1024;
+      if (plausible && end > bytes.length && !ended) break;
+      if (
+        plausible && end <= bytes.length &&
+        (view.getUint32(end - 4, true) === length ||
+          view.getUint32(end - TRAILER_BYTES, true) === TRAILER_MAGIC)
+      ) {
+        this.#readFrame(bytes.subarray(at, end), view, at);
+        this.#inStep = true;
+        at = end;
+      } else {
+        // Recorders fill the rest of a disk's block.
+        if (this.#inStep && bytes[at] !== 0 && bytes[at] !== 0xff) {
+          this.#lose(at);
+          this.#inStep = false;
+        }
+        at++;
+      }
+    }
+    this.#input.consume(at);
+  }
+
+  #readFrame(frame: Uint8Array, view: DataView, at: number): void {
+    if (frame[4] === AUDIO_TYPE && this.others.length === 0) {
+      const codec = AUDIO_NUMBERS[codecNumberOf(frame, AUDIO_FIELD)];
+      this.others.push({ type: "audio", codec: codec ?? "unknown" });
+    }
+    if (OTHER_TYPES.includes(frame[4])) return;
+    if (!VIDEO_TYPES.includes(frame[4])) return this.#lose(at);
+    const date = dateOf(view.getUint32(at + 16, true));
+    const counter = view.getUint16(at + 20, true);
+    const first = this.#first ??= { channel: frame[6], date, counter };
+    if (frame[6] !== first.channel) return;
+    const number = this.video.codec ? 0 : codecNumberOf(frame, CODEC_FIELD);
+    if (number === MPEG_4_NUMBER) throw new UndecodedVideo(MPEG_4);
+    if (CODEC_NUMBERS[number]) this.video.declare(CODEC_NUMBERS[number]);
+    // The date tells how often the counter has wrapped.
+    const time = unwrap(counter - first.counter, date - first.date, 2 ** 16);
+    this.video.mark(time * TICKS_PER_SECOND / 1000);
+    this.video.push(frame.subarray(HEADER_BYTES + frame[22], -TRAILER_BYTES));
+  }
+
+  #lose(at: number): void {
+    const reason = `The ${NAME} is damaged, and frames may be lost`;
+    const byteOffset = this.#input.offset + at;
+    this.video.lose(new DecodeError("invalid", reason, { byteOffset }));
+  }
+}
+
+/** The third byte of the extension field `tag`, or 0. */
+function codecNumberOf(frame: Uint8Array, tag: number): number {
+  for (let at = HEADER_BYTES; at < HEADER_BYTES + frame[22];) {
+    if (frame[at] === tag) return frame[at + 2];
+    at += LONG_FIELDS.includes(frame[at]) ? 8 : 4;
+  }
+  return 0;
+}
+
+/** Milliseconds, from fields of 6, 4, 5, 5, 6 and 6 bits. */
+function dateOf(word: number): number {
+  const [month, day] = [word >> 22 & 15, word >> 17 & 31];
+  const time = [word >> 12 & 31, word >> 6 & 63, word & 63];
+  return Date.UTC(2000 + (word >>> 26), month - 1, day, ...time);
+}

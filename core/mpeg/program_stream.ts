@@ -1,0 +1,183 @@
+/** Reads the video of an MPEG program stream (ITU-T H.222.0, 2.5). @module */
+import { DecodeError } from "../errors.ts";
+import { ByteWindow } from "../framing/byte_window.ts";
+import { ElementaryStream } from "../framing/elementary_stream.ts";
+import type { StreamDemuxer, StreamEntry } from "../framing/stream_demuxer.ts";
+import { ENCRYPTED, NoVideo, UndecodedVideo } from "../framing/undecoded.ts";
+import { findStartCode } from "../h26x/start_codes.ts";
+import {
+  isVideoPes,
+  PES_PREFIX_BYTES,
+  readMpeg1PesHeader,
+  readPesHeader,
+} from "./pes.ts";
+import { codecOfType, entryOf, refusalOfType } from "./stream_types.ts";
+
+const NAME = "program stream";
+// Start codes. NAL units have none from the first of these on.
+const PROGRAM_END = 0xb9;
+const PACK = 0xba;
+const STREAM_MAP = 0xbc;
+/** The first of the 32 for MPEG audio. */
+const AUDIO_IDS = 0xc0;
+/** The header of a pack, without its stuffing. */
+const PACK_BYTES = 14;
+/** Hikvision's recorders put such a header in front, also of joined files. */
+const IMKH = "IMKH";
+const MAX_SEARCH_BYTES = 8 * 2 ** 20;
+/** Fewer scrambled packets in a row are taken for damage. */
+const MAX_SCRAMBLED = 2;
+
+/** See `StreamDemuxer`. */
+export class ProgramDemuxer implements StreamDemuxer {
+  readonly video: ElementaryStream;
+  readonly #maxBytes: number;
+  readonly #input: ByteWindow;
+  /** The stream_id of the first video. */
+  #id: number | undefined;
+  /** The stream_type of each stream_id, by the program stream map. */
+  readonly #types = new Map<number, number>();
+  readonly #entries = new Map<number, StreamEntry>();
+  /** What the bytes up to the next start code are. */
+  #between: "header" | "nothing" | "video" = "header";
+  #scrambled = 0;
+
+  /** `offset` is the place in the input of the first byte that it gets. */
+  constructor(maxBytes: number, offset: number = 0) {
+    this.#maxBytes = maxBytes;
+    this.video = new ElementaryStream(maxBytes);
+    this.#input = new ByteWindow(offset);
+  }
+
+  get others(): StreamEntry[] {
+    return [...this.#entries]
+      .flatMap(([id, entry]) => id === this.#id ? [] : entry);
+  }
+
+  fork(offset: number): StreamDemuxer {
+    const fork = new ProgramDemuxer(this.#maxBytes, offset);
+    fork.#id = this.#id;
+    fork.video.declare(this.video.codec);
+    return fork;
+  }
+
+  push(bytes: Uint8Array): void {
+    this.#input.append(bytes);
+    while (this.#seekStartCode(false) && this.#readPacket(false));
+    if (this.#id === undefined && this.#input.offset > MAX_SEARCH_BYTES) {
+      throw new NoVideo(NAME);
+    }
+  }
+
+  flush(): DecodeError | undefined {
+    let cut = false;
+    while (this.#seekStartCode(true)) {
+      if (this.#readPacket(false)) continue;
+      cut = true;
+      this.#readPacket(true);
+    }
+    if (this.#id === undefined) throw new NoVideo(NAME);
+    const loss = this.video.flush();
+    const reason = `The ${NAME} is cut short`;
+    return cut ? new DecodeError("truncated", reason) : loss;
+  }
+
+  /** Goes to the next start code of the system layer. False if none has come. */
+  #seekStartCode(ended: boolean): boolean {
+    const { bytes } = this.#input;
+    // Audio may have any start code by chance, so a search looks for the surest.
+    const lost = this.#between === "header";
+    let at = findStartCode(bytes, 0) - 2;
+    while (
+      at + 3 < bytes.length &&
+      (lost
+        ? bytes[at + 3] !== PACK && !isVideoPes(bytes, at)
+        : bytes[at + 3] < PROGRAM_END)
+    ) at = findStartCode(bytes, at + 3) - 2;
+    const found = at + 3 < bytes.length;
+    if (!found) at = ended ? bytes.length : Math.max(0, bytes.length - 8);
+    const passed = bytes.subarray(0, at);
+    if (this.#between === "video") this.video.push(passed);
+    else if (!lost && at > 0) this.#checkFiller(bytes, at);
+    this.#input.consume(at);
+    if (found) this.#between = "nothing";
+    return found;
+  }
+
+  #checkFiller(bytes: Uint8Array, length: number): void {
+    const at = bytes.subarray(0, length)
+      .findIndex((byte) => byte !== 0 && byte !== 0xff);
+    if (at < 0) return;
+    this.#between = "header";
+    if (String.fromCharCode(...bytes.subarray(at, at + 4)) !== IMKH) {
+      this.#lose();
+    }
+  }
+
+  /** Reads a pack's header or a packet, if it is whole or the input has `ended`. */
+  #readPacket(ended: boolean): boolean {
+    const { bytes } = this.#input;
+    const id = bytes[3];
+    let length = PES_PREFIX_BYTES + (bytes[4] << 8 | bytes[5]);
+    if (id === PROGRAM_END) length = 4;
+    else if (id === PACK) {
+      // Hikvision keeps a frame's number in the stuffing. MPEG-1 has none.
+      length = bytes[4] >> 6 === 1 ? PACK_BYTES + (bytes[13] & 7) : 12;
+    }
+    const isVideo = isVideoPes(bytes, 0) && id === (this.#id ?? id);
+    // Some cameras leave the length open, as only a transport stream may.
+    const open = isVideo && length === PES_PREFIX_BYTES;
+    if (open) length = 9 + (bytes[8] ?? 0);
+    if (bytes.length < length && !ended) return false;
+    const packet = bytes.subarray(0, length);
+    if (open) this.#between = "video";
+    if (isVideo) length = this.#readVideo(packet);
+    else if (id === STREAM_MAP) this.#readMap(packet);
+    else if (id >> 5 === AUDIO_IDS >> 5 && !this.#entries.has(id)) {
+      this.#entries.set(id, { type: "audio", codec: "mp2" });
+    }
+    this.#input.consume(Math.min(length, bytes.length));
+    return true;
+  }
+
+  /** @returns How many bytes are used up. */
+  #readVideo(packet: Uint8Array): number {
+    const header = packet[6] >> 6 === 2
+      ? readPesHeader(packet)
+      : readMpeg1PesHeader(packet);
+    if (header?.scrambled && ++this.#scrambled > MAX_SCRAMBLED) {
+      throw new UndecodedVideo(ENCRYPTED);
+    }
+    if (!header || header.scrambled) this.#lose();
+    else this.#scrambled = 0;
+    if (!header) {
+      this.#between = "header";
+      return 4;
+    }
+    const type = this.#types.get(packet[3]);
+    const refusal = refusalOfType(type);
+    if (refusal && this.#id === undefined) throw refusal;
+    this.#id = packet[3];
+    if (codecOfType(type)) this.video.declare(codecOfType(type));
+    this.video.mark(header.time);
+    this.video.push(packet.subarray(header.length));
+    return packet.length;
+  }
+
+  /** 2.5.4.1. Cameras write any CRC, or none. */
+  #readMap(map: Uint8Array): void {
+    const skip = (at: number): number => at + 2 + (map[at] << 8 | map[at + 1]);
+    const end = Math.min(skip(skip(8)), map.length);
+    for (let at = skip(8) + 2; at + 4 <= end; at = skip(at + 2)) {
+      this.#types.set(map[at + 1], map[at]);
+      const descriptors = map.subarray(at + 4, skip(at + 2));
+      this.#entries.set(map[at + 1], entryOf(map[at], descriptors));
+    }
+  }
+
+  #lose(): void {
+    const reason = `The ${NAME} is damaged, and frames may be lost`;
+    const byteOffset = this.#input.offset;
+    this.video.lose(new DecodeError("invalid", reason, { byteOffset }));
+  }
+}

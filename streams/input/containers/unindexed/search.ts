@@ -1,0 +1,161 @@
+/** Seeks in a file that has no index, by its times. @module */
+import {
+  CLOCK_RANGE,
+  MAX_GAP,
+  TICKS_PER_SECOND,
+  unwrap,
+} from "../../../../core/framing/picture_clock.ts";
+import type { DemuxContext } from "../../container.ts";
+import { DamageLog } from "../../damage_log.ts";
+import type { Pass } from "./pass.ts";
+
+/** The file is sampled at so many places, to see whether its clock runs on. */
+const SURVEY_POINTS = 12;
+/** Reading on for so far is as cheap as a search, and is always exact. */
+export const MIN_SKIP_BYTES = 2 ** 20;
+/** A search ends when it has the time within so many bytes. */
+const PRECISION_BYTES = 128 * 1024;
+const MAX_PROBES = 24;
+/** How far a time is looked for. */
+const MAX_PROBE_BYTES = 4 * 2 ** 20;
+
+/** The first time behind a place in the file, in ticks. */
+interface Point {
+  readonly offset: number;
+  readonly time: number;
+}
+
+/**
+ * Bisection is right only where times rise through the file. Where recordings
+ * are joined, or the clock has jumped, it finds nothing, and the caller reads on.
+ */
+export class TimeSearch {
+  readonly #size: number;
+  readonly #first: Point;
+  readonly #passAt: (offset: number, context: DemuxContext) => Pass;
+  /** Empty if the times do not rise. */
+  #survey: readonly Point[] | undefined;
+  /** How far before a time the last search found a key frame. */
+  #lead = TICKS_PER_SECOND;
+
+  constructor(
+    size: number,
+    firstTime: number,
+    passAt: (offset: number, context: DemuxContext) => Pass,
+  ) {
+    this.#size = size;
+    this.#first = { offset: 0, time: firstTime };
+    this.#passAt = passAt;
+  }
+
+  /**
+   * A pass from a key frame up to `time` that has its parameter sets, unless
+   * reading on from the time `after` is as good.
+   */
+  async find(
+    time: number,
+    after: number,
+    context: DemuxContext,
+  ): Promise<Pass | undefined> {
+    const survey = this.#survey ??= await this.#takeSurvey(context);
+    if (survey.length === 0) return undefined;
+    const position = estimate(survey, after);
+    time = Math.min(time, survey.at(-1)!.time);
+    if (estimate(survey, time) - position < MIN_SKIP_BYTES) return undefined;
+    for (let lead = this.#lead; time - lead > after; lead *= 2) {
+      const start = await this.#locate(survey, time - lead, context);
+      if (!start || start.offset === 0) break;
+      const pass = this.#passAt(start.offset, context);
+      if (!await skipToKey(pass, start.time, time)) continue;
+      this.#lead = Math.max(TICKS_PER_SECOND, lead * 3 / 4);
+      return pass;
+    }
+  }
+
+  async #takeSurvey(context: DemuxContext): Promise<Point[]> {
+    const points = [this.#first];
+    const span = this.#size - PRECISION_BYTES / 2;
+    for (let i = 1; i <= SURVEY_POINTS; i++) {
+      const last = points.at(-1)!;
+      const offset = Math.floor(span * i / SURVEY_POINTS);
+      const point = await this.#probe(offset, last.time, context);
+      if (point && point.time <= last.time) return [];
+      if (point) points.push(point);
+    }
+    // A stretch that takes far longer than the others may have a jump in it.
+    const spans = points.slice(1).map(({ time }, i) => time - points[i].time)
+      .sort((a, b) => a - b);
+    const usual = spans[spans.length >> 1];
+    return spans.at(-1)! <= usual + MAX_GAP + usual / 2 ? points : [];
+  }
+
+  /** A place shortly before `time`. Nothing, if the times on the way fall. */
+  async #locate(
+    survey: readonly Point[],
+    time: number,
+    context: DemuxContext,
+  ): Promise<Point | undefined> {
+    const index = survey.findLastIndex((point) => point.time <= time);
+    let low = survey[Math.max(0, index)];
+    let high = survey[index + 1] ?? low;
+    for (let i = 0; i < MAX_PROBES; i++) {
+      const width = high.offset - low.offset;
+      if (width <= PRECISION_BYTES) break;
+      if (time - low.time < TICKS_PER_SECOND / 2) break;
+      // Aiming a little short makes one probe enough at a steady rate.
+      const aim = i < 3
+        ? Math.max(0, time - low.time - TICKS_PER_SECOND / 4) /
+          (high.time - low.time)
+        : 1 / 2;
+      const offset = low.offset + Math.ceil(width * aim);
+      const point = await this.#probe(offset, low.time, context);
+      const slack = 2 * TICKS_PER_SECOND;
+      if (!point || point.time < low.time - slack) return undefined;
+      if (point.time > high.time + slack) return undefined;
+      if (point.time <= time) low = point;
+      else high = point;
+    }
+    return low;
+  }
+
+  async #probe(
+    offset: number,
+    near: number,
+    context: DemuxContext,
+  ): Promise<Point | undefined> {
+    const damage = new DamageLog(context.damage.name);
+    const pass = this.#passAt(offset, { ...context, damage });
+    const { video } = pass.demuxer;
+    while (
+      video.firstTime === undefined &&
+      pass.reader.position < offset + MAX_PROBE_BYTES && await pass.step()
+    );
+    if (video.firstTime === undefined) return undefined;
+    return { offset, time: unwrap(video.firstTime, near, CLOCK_RANGE) };
+  }
+}
+
+/** About where `time` lies. */
+function estimate(survey: readonly Point[], time: number): number {
+  const index = survey.findLastIndex((point) => point.time <= time);
+  if (index < 0) return 0;
+  const [low, high] = [survey[index], survey[index + 1]];
+  if (!high) return low.offset;
+  const share = (time - low.time) / (high.time - low.time);
+  return low.offset + share * (high.offset - low.offset);
+}
+
+/** Whether a pass that begins about `from` has a way in, up to the time `to`. */
+async function skipToKey(
+  pass: Pass,
+  from: number,
+  to: number,
+): Promise<boolean> {
+  for (let picture; (picture = await pass.peek()); pass.drop()) {
+    const time = unwrap(picture.time, from, CLOCK_RANGE);
+    if (time > to || pass.demuxer.video.clock.jumped) return false;
+    pass.shift = time - picture.time;
+    if (picture.key && picture.hasSets) return true;
+  }
+  return false;
+}
