@@ -1,7 +1,7 @@
 import { parse } from "sdp-transform";
 import { DecodeError } from "../../core/errors.ts";
 import { STATIC_VIDEO } from "../../core/rtp/formats.ts";
-import { KnownSets } from "../../core/rtp/h264/known_sets.ts";
+import { KnownSets } from "../../core/rtp/h26x/known_sets.ts";
 import type { RtpTrack } from "../../core/rtp/types.ts";
 
 /** A video format of a session description, with what its `m=` section says. */

@@ -6,9 +6,9 @@ import {
   type RtpTrack,
   type UnitSink,
 } from "../types.ts";
-import { Assembler } from "./assembler.ts";
-import { Deinterleaver } from "./deinterleaver.ts";
-import { KnownSets } from "./known_sets.ts";
+import { Assembler } from "../h26x/assembler.ts";
+import { Deinterleaver } from "../h26x/deinterleaver.ts";
+import { KnownSets } from "../h26x/known_sets.ts";
 import { Likeness, likenessToH264 } from "./likeness.ts";
 import { forEachAggregated, FU_END, FU_START, PacketType } from "./payload.ts";
 

@@ -3,7 +3,7 @@ import { NalType } from "../../h264/nal.ts";
 import { parsePpsIds } from "../../h264/pps.ts";
 import { parseSps, type Sps } from "../../h264/sps.ts";
 import type { RtpTrack } from "../types.ts";
-import { unitsIn } from "./payload.ts";
+import { unitsIn } from "../h264/payload.ts";
 
 /** The sets are repeated in key units, so they must stay small beside them. */
 const MAX_BYTES = 4096;

@@ -4,7 +4,7 @@ import { NalType } from "../../h264/nal.ts";
 import { RECOVERY_POINT, seiMessagesOf } from "../../h26x/sei.ts";
 import { MAX_UNIT_BYTES, type UnitSink } from "../types.ts";
 import type { KnownSets } from "./known_sets.ts";
-import { hasStartCode, isSlice, unitsIn } from "./payload.ts";
+import { hasStartCode, isSlice, unitsIn } from "../h264/payload.ts";
 
 /** More than the SEI and parameter sets before any picture. */
 const MAX_PREFIX_BYTES = 2 ** 20;

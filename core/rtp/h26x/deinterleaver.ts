@@ -1,7 +1,7 @@
 import { distance } from "../packet.ts";
 import { MAX_UNIT_BYTES, type RtpTrack } from "../types.ts";
 import type { Assembler } from "./assembler.ts";
-import { isSlice } from "./payload.ts";
+import { isSlice } from "../h264/payload.ts";
 
 /** For a stream without `sprop-interleaving-depth`. */
 const ASSUMED_DEPTH = 64;
