@@ -10,7 +10,7 @@ import { report } from "./terminal.ts";
 import { WORKER_URL } from "./udp_worker.ts";
 
 /** What the worker is to listen for. */
-export interface Session {
+export interface Listening {
   /** The track whose address and port are listened on. */
   readonly track: SdpTrack;
   readonly tracks: readonly SdpTrack[];
@@ -48,7 +48,7 @@ export async function listen(
       "It names no UDP port: give the camera's URL, or a capture with --sdp",
     );
   }
-  const workerData: Session = { track, tracks, ssrc, timeout };
+  const workerData: Listening = { track, tracks, ssrc, timeout };
   const worker = new Worker(WORKER_URL, { workerData });
   const receive = async (): Promise<Reply> => {
     const [reply] = await once(worker, "message");

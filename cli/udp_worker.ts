@@ -10,7 +10,7 @@ import { once } from "node:events";
 import { isIP } from "node:net";
 import { isMainThread, parentPort, workerData } from "node:worker_threads";
 import { RtpReceiver, type SdpTrack } from "../streams/rtp/mod.ts";
-import type { Reply, Session } from "./udp.ts";
+import type { Listening, Reply } from "./udp.ts";
 
 /** This file. To be compiled for a package it must be imported, not just named. */
 export const WORKER_URL: URL = new URL(import.meta.url);
@@ -24,7 +24,9 @@ const reply = (message: Reply): void => parentPort!.postMessage(message);
 const fail = (error: Error): void => reply({ error: error.message });
 
 /** Says where it listens, and then answers each message with a unit. */
-async function serve({ track, tracks, ssrc, timeout }: Session): Promise<void> {
+async function serve(
+  { track, tracks, ssrc, timeout }: Listening,
+): Promise<void> {
   const receiver = new RtpReceiver({ tracks, ssrc, maxQueue: MAX_QUEUE });
   const socket = await bind(track);
   const place = `${socket.address().address} port ${track.port}`;

@@ -10,7 +10,7 @@ import { parseRfc2190, parseRfc4629 } from "./h263/payloads.ts";
 import { H264Depacketizer } from "./h264/depacketizer.ts";
 import { Likeness, likenessToH264 } from "./h264/likeness.ts";
 import { JpegDepacketizer } from "./jpeg/depacketizer.ts";
-import { int32, type Packet } from "./packet.ts";
+import { int32, type RtpPacket } from "./packet.ts";
 import type { Depacketizer, RtpTrack, UnitSink } from "./types.ts";
 
 /** How one codec is put into packets. */
@@ -86,7 +86,7 @@ export class CodecGuess {
   #rfc4629 = 0;
   #h263Pictures = 0;
 
-  add({ payloadType, payload }: Packet): void {
+  add({ payloadType, payload }: RtpPacket): void {
     // Padding alone, as WebRTC sends to probe the bandwidth.
     if (payload.length === 0) return;
     this.packets++;

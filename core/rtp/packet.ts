@@ -1,5 +1,5 @@
 /** An RTP packet without its CSRC list and padding (RFC 3550, 5.1). */
-export interface Packet {
+export interface RtpPacket {
   readonly marker: boolean;
   readonly payloadType: number;
   readonly sequence: number;
@@ -20,7 +20,7 @@ export function isRtcp(bytes: Uint8Array): boolean {
 }
 
 /** Parses a datagram that is not RTCP. The payload is a view of it. */
-export function parsePacket(bytes: Uint8Array): Packet | undefined {
+export function parsePacket(bytes: Uint8Array): RtpPacket | undefined {
   if (bytes.length < 12 || bytes[0] >> 6 !== 2) return undefined;
   const fixed = 12 + 4 * (bytes[0] & 15);
   const start = fixed + (bytes[0] & 0x10 && 4 + 4 * uint16(bytes, fixed + 2));
@@ -38,7 +38,7 @@ export function parsePacket(bytes: Uint8Array): Packet | undefined {
 }
 
 /** A packet that outlives the caller's buffer. */
-export function copyOf(packet: Packet): Packet {
+export function copyOf(packet: RtpPacket): RtpPacket {
   const { payload, extension } = packet;
   return {
     ...packet,

@@ -1,4 +1,4 @@
-import { copyOf, distance, type Packet } from "./packet.ts";
+import { copyOf, distance, type RtpPacket } from "./packet.ts";
 import type { Counters, Depacketizer } from "./types.ts";
 
 /** The longest gap that is loss and not a restart (RFC 3550, A.1). */
@@ -30,7 +30,7 @@ export class ReorderBuffer {
   readonly #patience: Patience;
   readonly #counters: Counters;
   /** By sequence number, in the order of arrival. */
-  readonly #held = new Map<number, { packet: Packet; arrival: number }>();
+  readonly #held = new Map<number, { packet: RtpPacket; arrival: number }>();
   /** By the low bits of the sequence number: the number, and its `Fate`. */
   readonly #history = new Int32Array(HISTORY);
   readonly #timestamps = new Int32Array(HISTORY);
@@ -40,7 +40,7 @@ export class ReorderBuffer {
   #started = false;
   #sawOpening = false;
   /** A packet far from the others, until a second one bears it out. */
-  #stray: Packet | undefined;
+  #stray: RtpPacket | undefined;
   #strayAge = 0;
   #foreignReusesNumbers = false;
 
@@ -50,7 +50,7 @@ export class ReorderBuffer {
     this.#counters = counters;
   }
 
-  push(packet: Packet): void {
+  push(packet: RtpPacket): void {
     const { sequence } = packet;
     if (this.#stray && ++this.#strayAge > SLACK) this.#stray = undefined;
     if (this.#held.size === 0) {
@@ -95,7 +95,7 @@ export class ReorderBuffer {
     this.flush();
   }
 
-  #hold(packet: Packet): void {
+  #hold(packet: RtpPacket): void {
     const { window, maxDelay, now } = this.#patience;
     const held = this.#held;
     const arrival = maxDelay === Infinity ? 0 : now();
@@ -118,7 +118,7 @@ export class ReorderBuffer {
    * The first packet to come need not be the first that was sent, so the start
    * waits like a gap. A live stream's wait ends early at a whole key picture.
    */
-  #mayStart(packet: Packet): boolean {
+  #mayStart(packet: RtpPacket): boolean {
     if (this.#patience.maxDelay === Infinity) return false;
     this.#sawOpening ||= this.#sink.opens(packet.payload);
     return this.#sawOpening && this.#held.get(this.#highest)!.packet.marker &&
@@ -141,7 +141,7 @@ export class ReorderBuffer {
     this.#next = this.#next + 1 & 0xffff;
   }
 
-  #use(packet: Packet): void {
+  #use(packet: RtpPacket): void {
     const { sequence, timestamp } = packet;
     this.#note(sequence, Fate.Used);
     this.#timestamps[sequence % HISTORY] = timestamp;
@@ -151,7 +151,7 @@ export class ReorderBuffer {
   }
 
   /** A packet from the past is a duplicate, is late, or hints at a restart. */
-  #turnAway(packet: Packet, far: boolean): void {
+  #turnAway(packet: RtpPacket, far: boolean): void {
     const { sequence } = packet;
     const fate = this.#fateOf(sequence);
     if (fate === Fate.Used) {
@@ -161,13 +161,13 @@ export class ReorderBuffer {
   }
 
   /** A number that comes again with another time is no duplicate. */
-  #addRepeat(packet: Packet, firstTimestamp: number): void {
+  #addRepeat(packet: RtpPacket, firstTimestamp: number): void {
     if (packet.timestamp === firstTimestamp) this.#counters.duplicates++;
     else this.#addStray(packet);
   }
 
   /** One corrupt number must not move the window; two that agree do. */
-  #addStray(packet: Packet): void {
+  #addStray(packet: RtpPacket): void {
     const stray = this.#stray;
     const step = stray ? distance(packet.sequence, stray.sequence) : 0;
     this.#stray = undefined;

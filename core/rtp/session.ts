@@ -14,7 +14,7 @@ import type {
 } from "./types.ts";
 import { UnitQueue } from "./unit_queue.ts";
 
-/** What a `Session` needs besides the user's options. */
+/** What a `RtpSession` needs besides the user's options. */
 export interface SessionSettings {
   /** Whether the input is all traffic of a network, and not one session. */
   readonly capture?: boolean;
@@ -27,7 +27,7 @@ export interface SessionSettings {
  * From datagrams to access units: it picks a source, puts its packets in order,
  * has its payload format join them, and gives the units their times.
  */
-export class Session {
+export class RtpSession {
   readonly counters: Counters = {
     packets: 0,
     lost: 0,

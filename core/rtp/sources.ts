@@ -1,6 +1,6 @@
 import { DecodeError } from "../errors.ts";
 import { CodecGuess, PAYLOAD_FORMATS, unsupportedCodec } from "./formats.ts";
-import { copyOf, type Packet } from "./packet.ts";
+import { copyOf, type RtpPacket } from "./packet.ts";
 import type { RtpOptions, RtpTrack } from "./types.ts";
 
 const MAX_CANDIDATES = 256;
@@ -21,7 +21,7 @@ export interface SourceSink {
   begin(ssrc: number, track: RtpTrack): void;
   /** The same stream goes on under another SSRC. */
   rename(ssrc: number): void;
-  push(packet: Packet): void;
+  push(packet: RtpPacket): void;
   /** The source sent a packet in another payload type. */
   passOver(sequence: number): void;
 }
@@ -43,7 +43,7 @@ interface Candidate extends Source {
   guess: CodecGuess;
   /** The codec that the last trial ended with. */
   codec: string | undefined;
-  held: Packet[];
+  held: RtpPacket[];
   bytes: number;
   /** The state of the current source when `held` began. */
   since: Current | undefined;
@@ -82,7 +82,7 @@ export class SourceSelector {
   }
 
   /** `flow` tells apart senders that have the same SSRC. */
-  push(packet: Packet, flow: string): void {
+  push(packet: RtpPacket, flow: string): void {
     const current = this.#current;
     if (current?.ssrc === packet.ssrc && current.flow === flow) {
       if (current.payloadType === packet.payloadType) {
@@ -154,7 +154,7 @@ export class SourceSelector {
     return new DecodeError("unrecognized", reason);
   }
 
-  #forward(current: Current, packet: Packet): void {
+  #forward(current: Current, packet: RtpPacket): void {
     const step = packet.timestamp - current.timestamp | 0;
     if (step > 0) current.interval = Math.min(step, 2 * SECOND);
     current.timestamp = packet.timestamp;
@@ -168,7 +168,7 @@ export class SourceSelector {
     this.#sink.push(packet);
   }
 
-  #candidateFor({ ssrc, payloadType }: Packet, flow: string): Candidate {
+  #candidateFor({ ssrc, payloadType }: RtpPacket, flow: string): Candidate {
     const key = keyOf({ flow, ssrc, payloadType });
     const candidate = this.#candidates.get(key) ?? {
       flow,
@@ -186,7 +186,7 @@ export class SourceSelector {
     return candidate;
   }
 
-  #hold(candidate: Candidate, packet: Packet): void {
+  #hold(candidate: Candidate, packet: RtpPacket): void {
     const current = this.#current;
     const { since } = candidate;
     if (
@@ -206,7 +206,7 @@ export class SourceSelector {
     this.#heldBytes += bytes;
   }
 
-  #release(candidate: Candidate): Packet[] {
+  #release(candidate: Candidate): RtpPacket[] {
     const { held } = candidate;
     this.#heldBytes -= candidate.bytes;
     candidate.held = [];

@@ -1,5 +1,5 @@
 import { CodecGuess } from "./formats.ts";
-import { distance, isRtcp, type Packet, parsePacket } from "./packet.ts";
+import { distance, isRtcp, parsePacket, type RtpPacket } from "./packet.ts";
 import { MAX_DROPOUT } from "./reorder.ts";
 import type { RtpStreamInfo, RtpTrack } from "./types.ts";
 
@@ -59,13 +59,13 @@ class Tally {
   /** A number far from the others, until a second one bears it out. */
   #stray: number | undefined;
 
-  constructor(flow: string, { ssrc, sequence }: Packet) {
+  constructor(flow: string, { ssrc, sequence }: RtpPacket) {
     this.ssrc = ssrc;
     this.#flow = flow;
     this.#lowest = this.#highest = sequence;
   }
 
-  add(packet: Packet): void {
+  add(packet: RtpPacket): void {
     const { sequence, payloadType } = packet;
     const guess = this.#guesses.get(payloadType) ?? new CodecGuess();
     this.#guesses.set(payloadType, guess);

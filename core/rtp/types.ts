@@ -1,6 +1,6 @@
 import type { Codec } from "../codecs.ts";
 import type { DecodeError } from "../errors.ts";
-import type { Packet } from "./packet.ts";
+import type { RtpPacket } from "./packet.ts";
 
 /** An access unit that is larger counts as lost. */
 export const MAX_UNIT_BYTES = 32 * 2 ** 20;
@@ -98,7 +98,7 @@ export interface Depacketizer {
   /** Why the latest packets give no unit, if they never will. */
   readonly refusal?: DecodeError;
   /** Takes the next packet, and keeps no view of it. */
-  push(packet: Packet): void;
+  push(packet: RtpPacket): void;
   /** Notes that packets are missing before the next payload. */
   lose(): void;
   /** Gives out all that is held. */

@@ -6,7 +6,7 @@
 import { DecodeError } from "../../core/errors.ts";
 import type { Packet } from "../../core/process/packet.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
-import { Session } from "../../core/rtp/session.ts";
+import { RtpSession } from "../../core/rtp/session.ts";
 import { Survey } from "../../core/rtp/survey.ts";
 import type { AccessUnit, RtpOptions } from "../../core/rtp/types.ts";
 import { loadKit } from "../codecs/kits.ts";
@@ -80,7 +80,7 @@ class CaptureStage implements Stage<Uint8Array, AccessUnit> {
   /** Whether no more packets will come. */
   done = false;
   readonly #datagrams = new DatagramStage();
-  readonly #session: Session;
+  readonly #session: RtpSession;
   readonly #onDamage: (error: DecodeError) => void;
   readonly #survey: Survey | undefined;
   #ended = false;
@@ -95,7 +95,7 @@ class CaptureStage implements Stage<Uint8Array, AccessUnit> {
   ) {
     checkOptions(options, RTP_RULES);
     // The pace at which a file is read says nothing about its packets.
-    this.#session = new Session(
+    this.#session = new RtpSession(
       { ...options, maxDelay: Infinity },
       { capture: true, now: () => 0 },
     );

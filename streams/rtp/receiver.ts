@@ -1,12 +1,12 @@
 import { pictureLossIndication } from "../../core/rtp/rtcp.ts";
-import { Session } from "../../core/rtp/session.ts";
+import { RtpSession } from "../../core/rtp/session.ts";
 import type { AccessUnit, RtpOptions, RtpStats } from "../../core/rtp/types.ts";
 import { checkOptions } from "../decode/option_rules.ts";
 import { toBytes } from "../decode/options.ts";
 import { RTP_RULES, type RtpReceiverOptions } from "./options.ts";
 
 /** The inside of each receiver, for the streams that are built on one. */
-export const SESSIONS: WeakMap<RtpReceiver, Session> = new WeakMap();
+export const SESSIONS: WeakMap<RtpReceiver, RtpSession> = new WeakMap();
 
 /**
  * Turns RTP packets into access units, synchronously and without a socket.
@@ -24,7 +24,7 @@ export const SESSIONS: WeakMap<RtpReceiver, Session> = new WeakMap();
  * ```
  */
 export class RtpReceiver {
-  readonly #session: Session;
+  readonly #session: RtpSession;
   readonly #options: RtpOptions;
   #ownSsrc: number | undefined;
 
@@ -36,7 +36,7 @@ export class RtpReceiver {
   constructor(options: RtpReceiverOptions = {}) {
     checkOptions(options, RTP_RULES);
     this.#options = options;
-    this.#session = new Session(options, {
+    this.#session = new RtpSession(options, {
       maxQueue: options.maxQueue,
       now: () => performance.now(),
     });

@@ -2,7 +2,7 @@ import { DecodeError } from "../../core/errors.ts";
 import type { AccessUnit } from "../../core/rtp/types.ts";
 import { RtpReceiver, SESSIONS } from "../rtp/receiver.ts";
 import type { RtspEvent, RtspOptions } from "./options.ts";
-import { Session } from "./session.ts";
+import { RtspSession } from "./session.ts";
 import type { Target } from "./url.ts";
 
 const DEFAULT_MAX_QUEUE = 120;
@@ -69,7 +69,7 @@ export class Client {
     // Until a session has played, a failure is most likely a wrong URL.
     let backOff: number | undefined;
     while (!this.#stopped && !this.#outcome) {
-      const session = new Session(
+      const session = new RtspSession(
         this.#options,
         this.receiver,
         () => this.#wake(),

@@ -25,7 +25,7 @@ const GOODBYE = 203;
 const FINITE_RANGE = /^a=range: ?npt ?= ?[\d.:]* ?- ?[0.:]*[1-9]/im;
 
 /** One try at playing: from the connection to the loss of the video. */
-export class Session {
+export class RtspSession {
   /** Whether the stream has an end, so that a new session would repeat it. */
   recording = false;
   readonly #options: RtspOptions;

@@ -1,5 +1,5 @@
 import { ByteBuffer } from "../../byte_buffer.ts";
-import type { Packet } from "../packet.ts";
+import type { RtpPacket } from "../packet.ts";
 import { type Depacketizer, MAX_UNIT_BYTES, type UnitSink } from "../types.ts";
 import {
   isIntra,
@@ -36,7 +36,7 @@ export class H263Depacketizer implements Depacketizer {
     return start !== undefined && isIntra(start);
   }
 
-  push({ payload, timestamp, marker }: Packet): void {
+  push({ payload, timestamp, marker }: RtpPacket): void {
     const piece = this.#parse(payload);
     const starts = piece && pictureStart(piece);
     if (starts || timestamp !== this.#timestamp) {

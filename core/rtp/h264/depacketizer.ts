@@ -1,5 +1,5 @@
 import { ByteBuffer } from "../../byte_buffer.ts";
-import { type Packet, uint16 } from "../packet.ts";
+import { type RtpPacket, uint16 } from "../packet.ts";
 import {
   type Depacketizer,
   MAX_UNIT_BYTES,
@@ -39,7 +39,7 @@ export class H264Depacketizer implements Depacketizer {
     return likenessToH264(payload) >= needed;
   }
 
-  push({ payload, timestamp, marker }: Packet): void {
+  push({ payload, timestamp, marker }: RtpPacket): void {
     const type = payload[0] & 31;
     if (type === PacketType.FuA || type === PacketType.FuB) {
       this.#addFragment(payload, timestamp);

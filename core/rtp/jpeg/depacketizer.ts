@@ -1,5 +1,5 @@
 import { DecodeError } from "../../errors.ts";
-import type { Packet } from "../packet.ts";
+import type { RtpPacket } from "../packet.ts";
 import type { Depacketizer, RtpTrack, UnitSink } from "../types.ts";
 import {
   DYNAMIC_Q,
@@ -42,7 +42,7 @@ export class JpegDepacketizer implements Depacketizer {
     return parseFragment(payload)?.offset === 0;
   }
 
-  push({ payload, timestamp, marker, extension }: Packet): void {
+  push({ payload, timestamp, marker, extension }: RtpPacket): void {
     if (payload.length === 0) return;
     const fragment = parseFragment(payload);
     if (!fragment) return this.lose();
