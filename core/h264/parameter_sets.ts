@@ -1,5 +1,6 @@
 import { DecodeError, locate } from "../errors.ts";
 import { BitReader, ifParsable } from "../h26x/bit_reader.ts";
+import { equalBytes, missingSet } from "../h26x/parameter_sets.ts";
 import { MAX_PARAMETER_BYTES } from "./buffering.ts";
 import type { Nal } from "./nal.ts";
 import { locationOf } from "../h26x/nal.ts";
@@ -97,9 +98,9 @@ export class ParameterSets {
   activate(id: number): Pps {
     let stored = this.#pps.get(id);
     if (stored && this.#isOfOtherLayer(stored)) stored = this.#shadowed.get(id);
-    if (!stored) throw missing(`A slice names PPS ${id}`);
+    if (!stored) throw missingSet(`A slice names PPS ${id}`);
     const sps = this.#sps.get(stored.spsId)?.sps;
-    if (!sps) throw missing(`PPS ${id} names SPS ${stored.spsId}`);
+    if (!sps) throw missingSet(`PPS ${id} names SPS ${stored.spsId}`);
     if (stored.activation?.sps !== sps) {
       if (stored.activation) this.rereadBytes += stored.nal.data.length;
       stored.activation = { sps, result: interpret(stored.nal, sps) };
@@ -135,14 +136,4 @@ function interpret(nal: Nal, sps: Sps): Pps | DecodeError {
     if (error instanceof DecodeError) return locate(error, locationOf(nal));
     throw error;
   }
-}
-
-function missing(subject: string): DecodeError {
-  const reason = `${subject}, which the stream has not sent`;
-  return new DecodeError("missing-parameter-set", reason);
-}
-
-/** Whether two parameter sets are the same. */
-export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
-  return a.length === b.length && a.every((byte, i) => byte === b[i]);
 }

@@ -1,5 +1,6 @@
 import type { ProcessOptions } from "../controls.ts";
 import { DecodeError } from "../errors.ts";
+import type { Admission } from "../h26x/admission.ts";
 import type { AllLimits } from "../limits.ts";
 import { type Backend, isSameFormat, Structure } from "./backend.ts";
 import {
@@ -21,12 +22,13 @@ import {
   OpenPicture,
 } from "./open_picture.ts";
 import type { OutputOrder } from "./output_order.ts";
+import type { Pps } from "./pps.ts";
 import { buildReferenceLists } from "./reference_lists.ts";
 import { bytesOf, createSliceJob } from "./slice_job.ts";
 import { SlicePlacer } from "./slice_placement.ts";
 import type { CodedSlice } from "./slice_reader.ts";
 import type { Sps } from "./sps.ts";
-import { Gate, strayTool } from "./support.ts";
+import { createAdmission, strayTool } from "./support.ts";
 
 /** What the decoding process has to ask before it uses memory or time. */
 export interface Allowance {
@@ -55,7 +57,7 @@ export class PictureDecoder {
   readonly #delivery: Delivery<FrameStore, OutputOrder>;
   /** Read at each picture, as the caller may change them. */
   readonly #options: ProcessOptions;
-  readonly #gate: Gate;
+  readonly #admission: Admission<Pps>;
   readonly #damage: DamageTracker;
   readonly #placer = new SlicePlacer();
   readonly #healing = new Healing();
@@ -81,7 +83,7 @@ export class PictureDecoder {
     this.#backend = backend;
     this.#allowance = allowance;
     this.#options = options;
-    this.#gate = new Gate((sps) => allowance.admit(sps));
+    this.#admission = createAdmission((sps) => allowance.admit(sps));
     this.#damage = new DamageTracker(delivery.report);
     this.#delivery = delivery;
     if (backend.threads) delivery.queueWith(backend.threads.ready, () => {});
@@ -110,9 +112,7 @@ export class PictureDecoder {
 
   /** Gives, once, the refusal that nothing has yet shown to be mere damage. */
   takeDoubt(): DecodeError | undefined {
-    const { doubt } = this.#gate;
-    this.#gate.doubt = undefined;
-    return doubt;
+    return this.#admission.takeDoubt();
   }
 
   /** Finishes what is open and lets all frames out. References are kept. */
@@ -124,7 +124,8 @@ export class PictureDecoder {
 
   /** Whether `slice` asks for too much, in a way that may be damage. */
   #holdsBack(slice: CodedSlice): boolean {
-    const doubt = this.#gate.judge(slice);
+    const { header: { pps }, repeatedSets, picture, nal } = slice;
+    const doubt = this.#admission.judge(pps, repeatedSets, picture, nal);
     const stray = !doubt && strayTool(slice);
     if (doubt) {
       this.#delivery.emit({ type: "damage", error: doubt });

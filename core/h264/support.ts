@@ -4,6 +4,7 @@
  * @module
  */
 import { DecodeError, locate } from "../errors.ts";
+import { Admission } from "../h26x/admission.ts";
 import { type AllLimits, type Limits, pastLimit } from "../limits.ts";
 import { isDeep, SliceType } from "./backend.ts";
 import { declaredReorderOf, levelSizes } from "./buffering.ts";
@@ -16,54 +17,18 @@ import { isHighProfile, sampleDepth, type Sps } from "./sps.ts";
 
 const PROFESSIONAL_PROFILES = [44, 110, 122, 144, 244];
 const HIGHEST_LEVEL = 62;
-/** Parameter sets that so many pictures have used are meant. */
-const MAX_DOUBTED_PICTURES = 1000;
 
-/**
- * Judges the parameter sets of each slice.
- *
- * In mid-stream, a damaged set looks just like one that asks for too much, and
- * must not end a live stream. So its pictures count as damage, until there is a
- * second sign that it is meant.
- */
-export class Gate {
-  /** Why the last slice was held back, while that may still be damage. */
-  doubt: DecodeError | undefined;
-  readonly #excessOf: (sps: Sps) => DecodeError | undefined;
-  #accepted: Pps | undefined;
-  /** The first picture that is in doubt. */
-  #firstDoubted = 0;
-
-  /** `excessOf` gives the error for a sequence that is past a limit. */
-  constructor(excessOf: (sps: Sps) => DecodeError | undefined) {
-    this.#excessOf = excessOf;
-  }
-
-  /**
-   * The damage that keeps `slice` from being decoded, if any.
-   *
-   * @throws {DecodeError} Naming the limit that it is past, or the missing tool.
-   */
-  judge(slice: CodedSlice): DecodeError | undefined {
-    const { pps } = slice.header;
-    const before = this.#accepted?.sps;
-    if (pps === this.#accepted) return this.doubt = undefined;
-    if (!this.doubt) this.#firstDoubted = slice.picture;
-    const meant = !before || slice.repeatedSets ||
-      isAnnounced(pps.sps, before) ||
-      slice.picture - this.#firstDoubted >= MAX_DOUBTED_PICTURES;
-    const refusal = unsupported(missingSequenceTool(pps)) ??
-      (meant ? undefined : strayFormat(pps.sps, before)) ??
-      this.#excessOf(pps.sps);
-    if (!refusal) {
-      this.#accepted = pps;
-      return this.doubt = undefined;
-    }
-    const error = locate(refusal, locationOf(slice.nal));
-    if (meant) throw error;
-    this.doubt ??= error;
-    return error;
-  }
+/** `excessOf` gives the error for a sequence that is past a limit. */
+export function createAdmission(
+  excessOf: (sps: Sps) => DecodeError | undefined,
+): Admission<Pps> {
+  return new Admission({
+    isAnnounced: (pps, before) => isAnnounced(pps.sps, before.sps),
+    refusalOf: (pps, doubtedAfter) =>
+      unsupported(missingSequenceTool(pps)) ??
+        (doubtedAfter && strayFormat(pps.sps, doubtedAfter.sps)) ??
+        excessOf(pps.sps),
+  });
 }
 
 /** Whether a new profile or level bears out that `sps` asks for more. */

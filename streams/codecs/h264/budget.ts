@@ -24,18 +24,15 @@ import { allowsRedundancy } from "../../../core/h264/profiles.ts";
 import type { SideDataMode } from "../../../core/side_data.ts";
 import type { Sps } from "../../../core/h264/sps.ts";
 import { excessOf } from "../../../core/h264/support.ts";
-import { type AllLimits, pastLimit } from "../../../core/limits.ts";
+import type { AllLimits } from "../../../core/limits.ts";
 import { planMemory } from "../../../hw/host/h264/memory_plan.ts";
-
-/** Bytes of the buffers that a sequence may fill. None of them ever shrinks. */
-interface Plan {
-  /** The NAL unit that is being gathered. */
-  readonly unit: number;
-  /** The WebAssembly memory: tables, surfaces, and the slice being decoded. */
-  readonly module: number;
-  /** Parameter sets, the SEI of the frames that are held, and data partitions. */
-  readonly headers: number;
-}
+import {
+  Commitment,
+  cover,
+  NO_PLAN,
+  type Plan,
+  totalOf,
+} from "../h26x/memory_plan.ts";
 
 /**
  * No format needs more of any buffer than one of these: the first has spare
@@ -52,15 +49,13 @@ const LARGEST_FORMATS: readonly SampleFormat[] = [
   })),
 ];
 
-const NO_PLAN: Plan = { unit: 0, module: 0, headers: 0 };
-
 /** What a decoder has committed to so far. */
 export class Budget {
   readonly limits: AllLimits;
   /** Counts work that is about to be done. It may throw. */
   readonly spend: (work: number) => void;
   readonly #sideData: SideDataMode | undefined;
-  #plan: Plan;
+  readonly #memory: Commitment;
 
   constructor(
     limits: AllLimits,
@@ -70,32 +65,24 @@ export class Budget {
     this.#sideData = sideData;
     this.limits = limits;
     this.spend = spend;
-    this.#plan = { ...NO_PLAN, unit: unitBytesOf(undefined, limits) };
+    this.#memory = new Commitment(
+      limits.maxMemory,
+      unitBytesOf(undefined, limits),
+    );
   }
 
   /** Takes on the memory of a sequence, or gives the error for its excess. */
   admit(sps: Sps): DecodeError | undefined {
     return excessOf(sps, this.limits) ??
-      this.#commit(planOfSequence(sps, this.limits, this.#sideData));
+      this.#memory.add(planOfSequence(sps, this.limits, this.#sideData));
   }
 
   /** The bytes to keep of each NAL unit, now that slices of `sps` may come. */
   unitBytesAfter(sps: Sps): number {
     const plan = planOfSequence(sps, this.limits, this.#sideData);
-    if (!excessOf(sps, this.limits) && totalOf(plan) <= this.limits.maxMemory) {
-      this.#commit({ ...NO_PLAN, unit: plan.unit });
-    }
-    return this.#plan.unit;
-  }
-
-  #commit(plan: Plan): DecodeError | undefined {
-    const { maxMemory } = this.limits;
-    const both = cover(this.#plan, plan);
-    if (totalOf(both) > maxMemory) {
-      const subject = `A memory plan of ${totalOf(both)} bytes`;
-      return pastLimit(subject, "maxMemory", maxMemory);
-    }
-    this.#plan = both;
+    return this.#memory.unitBytesFor(
+      excessOf(sps, this.limits) ? undefined : plan,
+    );
   }
 }
 
@@ -164,16 +151,4 @@ function planOf(
     headers: MAX_PARAMETER_BYTES + frames * 2 * MAX_SEI_BYTES +
       2 * partitions,
   };
-}
-
-function cover(a: Plan, b: Plan): Plan {
-  return {
-    unit: Math.max(a.unit, b.unit),
-    module: Math.max(a.module, b.module),
-    headers: Math.max(a.headers, b.headers),
-  };
-}
-
-function totalOf({ unit, module, headers }: Plan): number {
-  return unit + module + headers;
 }

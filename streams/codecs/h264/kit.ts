@@ -3,13 +3,13 @@ import { inspect } from "../../../core/h264/inspector.ts";
 import type { CodecKit } from "../kits.ts";
 import { loadBackend } from "./backends.ts";
 import { memoryWithin } from "./budget.ts";
-import { H264Probe } from "./probe.ts";
+import { createProbe } from "./probe.ts";
 import { H264Process } from "./process.ts";
 
 export const kit: CodecKit = {
   hasSideData: true,
   createInspector: () => inspect,
-  createProbe: (options) => new H264Probe(options),
+  createProbe,
   async load(options) {
     const createBackend = await loadBackend(options);
     return (host) => new H264Process(host, createBackend, options);
