@@ -5,6 +5,11 @@ import { UsageError } from "./failure.ts";
 /** Y4M must state a rate. This is FFmpeg's for a stream that has none. */
 const DEFAULT_FRAME_RATE = 25;
 
+/** chroma_sample_loc_type where a stream is silent, if not 1, the middle. */
+const DEFAULT_SITING: Readonly<Record<string, number>> = { h264: 0, hevc: 0 };
+/** Y4M's names for the left, the middle and the top left. It has none for the rest. */
+const SITINGS = ["mpeg2", "jpeg", "paldv"];
+
 /** What is known of the whole stream. */
 interface StreamInfo {
   readonly codec?: string;
@@ -42,10 +47,13 @@ export function y4mHeader(
   const { fieldOrder, pixelAspectRatio, ...metadata } = frame.metadata();
   const rate = asRatio(frameRate ?? metadata.frameRate ?? DEFAULT_FRAME_RATE);
   const aspect = pixelAspectRatio ? ` A${pixelAspectRatio.join(":")}` : "";
-  // Only 8-bit 4:2:0 says where chroma lies. It is at the left in H.264, and in
-  // the middle in the other codecs and where it is averaged here.
-  const atLeft = codec === "h264" && !frame.format.startsWith("I444");
-  const siting = format !== "I420" ? "" : atLeft ? "mpeg2" : "jpeg";
+  // Only 8-bit 4:2:0 says where chroma lies. Averaging puts it in the middle.
+  const location = frame.format.startsWith("I444")
+    ? 1
+    : metadata.chromaLocation ?? DEFAULT_SITING[codec] ?? 1;
+  const siting = format === "I420"
+    ? SITINGS[location] ?? SITINGS[location & 1]
+    : "";
   return `YUV4MPEG2 W${frame.width} H${frame.height} F${rate} ` +
     `I${fieldOrder[0]}${aspect} C${format.slice(1).toLowerCase()}${siting} ` +
     `XCOLORRANGE=${rangeOf(frame).toUpperCase()}\n`;

@@ -1,9 +1,10 @@
 /**
- * What application segments say: JFIF, Exif, Adobe, and the marks of Motion JPEG.
+ * What application segments say: JFIF, Exif, ICC, Adobe, and the marks of Motion JPEG.
  * They are hints, so a malformed one is ignored.
  *
  * @module
  */
+import { primariesOfProfile } from "../icc.ts";
 import { Marker, type Segment, word } from "./markers.ts";
 import { readDirectory } from "./tiff.ts";
 
@@ -12,6 +13,8 @@ export interface Hints {
   pixelAspectRatio?: readonly [number, number];
   /** Adobe's colour transform: 0 none, 1 YCbCr, 2 YCCK. */
   transform?: number;
+  /** The code point of H.273 that its ICC profile amounts to. */
+  primaries?: number;
   /** Exif's Orientation, 1 to 8. */
   orientation?: number;
   /** Present if the image says that it may be the first of two fields. */
@@ -42,6 +45,8 @@ export function readHints(hints: Hints, segment: Segment): void {
     hints.pixelAspectRatio = aspectRatio(payload);
   } else if (isNamed(segment, Marker.APP14, "Adobe") && payload.length >= 12) {
     hints.transform = payload[11];
+  } else if (isNamed(segment, Marker.APP2, "ICC_PROFILE\0\x01")) {
+    hints.primaries = primariesOfProfile(payload.subarray(14));
   } else if (isExif(segment)) {
     const entry = readDirectory(payload.subarray(6))?.find(ORIENTATION_TAG);
     hints.orientation ??= entry?.value;

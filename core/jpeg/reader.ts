@@ -48,8 +48,6 @@ export type MemoryEstimate = (frame: FrameHeader, output: Output) => number;
 export type Downscale = (width: number, height: number) => number;
 
 // Code points of H.273. JFIF names a matrix and a range, and nothing else.
-const YCBCR = colorSpaceOf(UNSPECIFIED, UNSPECIFIED, 5, true);
-const RGB = colorSpaceOf(UNSPECIFIED, UNSPECIFIED, 0, true);
 /** Chroma samples lie midway between luma samples, both ways. */
 const CENTRED = 1;
 
@@ -87,7 +85,12 @@ export class JpegReader implements HeaderReader<JpegHeader> {
       width: output.width,
       height: output.height,
       format: output.format,
-      colorSpace: isYcbcr ? YCBCR : RGB,
+      colorSpace: colorSpaceOf(
+        hints.primaries ?? UNSPECIFIED,
+        UNSPECIFIED,
+        isYcbcr ? 5 : 0,
+        true,
+      ),
       jfif: isYcbcr,
       ...turn,
       metadata: {

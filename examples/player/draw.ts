@@ -15,7 +15,7 @@ export function drawFrame(canvas: HTMLCanvasElement, frame: Frame): void {
   if (image?.width !== width || image.height !== height) {
     image = new ImageData(width, height);
   }
-  frame.copyTo(image.data, { format: "RGBA" });
+  frame.copyTo(image.data, { format: "RGBA", colorSpace: "srgb" });
   const stretched = displayWidth !== width || displayHeight !== height;
   const target = stretched || rotation !== 0 || flip ? unturned : canvas;
   resize(target, width, height).putImageData(image, 0, 0);

@@ -24,7 +24,7 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, crc) => {
 
 /**
  * Makes a PNG file of the pixels that `frame.copyTo` gives for `format`, by
- * default `"RGB"`. Unlike `thumbnail` it does not turn, stretch or deinterlace.
+ * default `"RGB"`, in sRGB. Unlike `thumbnail` it does not turn, stretch or deinterlace.
  * The frame is left open, and is no longer needed once the call has returned.
  *
  * @example The first frame, in grey
@@ -54,7 +54,7 @@ export async function toPng(
   }
   const { width, height } = frame;
   const data = new Uint8Array(frame.allocationSize({ format }));
-  frame.copyTo(data, { format });
+  frame.copyTo(data, { format, colorSpace: "srgb" });
   return await encodePng({ width, height, channels: CHANNELS[format], data });
 }
 

@@ -2,6 +2,7 @@
 import { DecodeError } from "../../core/errors.ts";
 import { type Plane, planeSize, samplingOf } from "../../core/picture.ts";
 import type { DecodedFrame, Frame } from "../frame/frame.ts";
+import { turned, viewOf } from "../frame/pixels/placement.ts";
 import { copyPixels, type PixelSource } from "../frame/pixels/copy.ts";
 
 /** Grey, RGB or RGBA pixels, in rows without padding. */
@@ -22,8 +23,6 @@ export interface Box {
 export const MAX_SIDE = 16384;
 /** As many as the frame of a photo may have by default. */
 const MAX_PIXELS = 8192 * 8192;
-/** Table E-1 ends at 32:11. Far more than that is a mistake in the file. */
-const MAX_STRETCH = 8;
 
 /** By how much a picture is scaled to fit `box`: infinitely, if that is open. */
 export function scaleToFit(box: Box, width: number, height: number): number {
@@ -36,19 +35,15 @@ export function scaleToFit(box: Box, width: number, height: number): number {
 
 /** The size of the upright picture with square pixels, scaled to fit `box`. */
 export function fit(frame: Frame, box: Box): Required<Box> {
-  const { displayWidth, displayHeight } = frame;
-  const shown = frame.crop ?? frame;
-  const stretch = displayWidth * displayHeight / (shown.width * shown.height);
-  let [width, height] = stretch > MAX_STRETCH
-    ? [shown.width, shown.height]
-    : [displayWidth, displayHeight];
+  let { width, height } = viewOf(frame, true);
   const { coded, downscale } = frame.metadata();
   if (downscale && (box.width ?? box.height)) {
     // A reduced size is rounded up, which must not change the shape.
-    width *= coded.width / frame.width;
-    height *= coded.height / frame.height;
+    const full = turned(coded, frame.rotation),
+      reduced = turned(frame, frame.rotation);
+    width *= full.width / reduced.width;
+    height *= full.height / reduced.height;
   }
-  if (frame.rotation % 180 !== 0) [width, height] = [height, width];
   const scale = scaleToFit(box, width, height);
   const side = (length: number): number =>
     Math.max(1, Math.round(scale === Infinity ? length : length * scale));
@@ -79,29 +74,25 @@ export function createBitmap(
   };
 }
 
-/** Deinterlaces, scales, converts to RGB, rotates and mirrors. */
+/** Deinterlaces, scales, converts to sRGB, rotates and mirrors. */
 export function render(
   frame: Frame,
   box: Box,
   pixelsModule?: WebAssembly.Module,
 ): Bitmap {
-  const upright = fit(frame, box);
-  const sideways = frame.rotation % 180 !== 0;
-  const width = sideways ? upright.height : upright.width;
-  const height = sideways ? upright.width : upright.height;
+  const { width, height } = fit(frame, box);
   const bitmap = createBitmap(width, height, 3);
   const options = {
     format: "RGB",
-    // Where chroma is halved, a rectangle starts on an even sample.
-    rect: frame.crop &&
-      { ...frame.crop, x: frame.crop.x & ~1, y: frame.crop.y & ~1 },
+    colorSpace: "srgb",
+    upright: true,
     width,
     height,
   } as const;
   if (frame.interlaced || frame.metadata().fieldOrder !== "progressive") {
     copyPixels(deinterlace(frame), bitmap.data, options, pixelsModule);
   } else frame.copyTo(bitmap.data, options);
-  return orient(bitmap, frame);
+  return bitmap;
 }
 
 /**
@@ -130,32 +121,10 @@ function deinterlace(frame: Frame): PixelSource {
     }
     return { data: copy, stride };
   });
-  return { ...frame as DecodedFrame, planes, interlaced: false };
-}
-
-/** Rotates clockwise and then mirrors left to right, as WebCodecs does. */
-export function orient(
-  source: Bitmap,
-  { rotation, flip }: Pick<Frame, "rotation" | "flip">,
-): Bitmap {
-  if (rotation === 0 && !flip) return source;
-  const { width: w, height: h, channels, data } = source;
-  const target = rotation % 180 === 0
-    ? createBitmap(w, h, channels)
-    : createBitmap(h, w, channels);
-  // The source pixel at the top left, and the steps to the right and down.
-  let [origin, right, down] = {
-    0: [0, 1, w],
-    90: [(h - 1) * w, -w, 1],
-    180: [h * w - 1, -1, -w],
-    270: [w - 1, w, -1],
-  }[rotation];
-  if (flip) [origin, right] = [origin + (target.width - 1) * right, -right];
-  for (let y = 0, to = 0; y < target.height; y++) {
-    for (let x = 0; x < target.width; x++) {
-      const from = (origin + y * down + x * right) * channels;
-      for (let i = 0; i < channels; i++) target.data[to++] = data[from + i];
-    }
-  }
-  return target;
+  return {
+    ...frame as DecodedFrame,
+    planes,
+    interlaced: false,
+    metadata: () => frame.metadata(),
+  };
 }

@@ -6,8 +6,10 @@ import type {
 import type { ColorSpace } from "../../core/color_space.ts";
 import type { FrameFormat } from "../../core/picture.ts";
 import { PLANAR_FORMATS } from "../../hw/host/pixels/formats.ts";
-import type { Rect, Size } from "../../hw/host/pixels/job.ts";
-import { type Bitmap, createBitmap, orient } from "../image/render.ts";
+import type { Rect, Size, Turn } from "../../hw/host/pixels/job.ts";
+import { type Bitmap, createBitmap } from "../image/render.ts";
+import { stepsOf } from "../../hw/host/pixels/write_plane.ts";
+import { sourceOf, turned } from "../frame/pixels/placement.ts";
 import { copyPixels } from "../frame/pixels/copy.ts";
 import { defaultColorSpace, isRgb } from "../webcodecs/raster.ts";
 import { rgbaSample } from "./resource.ts";
@@ -65,25 +67,45 @@ function sourceRect(
   crop: Rect,
   { rotation, flip }: Description,
 ): Rect {
-  let { x, y, width, height } = crop;
-  let [across, down] = [sample.squarePixelWidth, sample.squarePixelHeight];
-  if (rotation % 180 !== 0) [across, down] = [down, across];
-  if (flip) x = across - x - width;
-  for (let turn = 0; turn < rotation; turn += 90) {
-    [x, y, width, height] = [y, across - x - width, height, width];
-    [across, down] = [down, across];
-  }
-  const { visibleRect: visible } = sample;
-  [x, width] = span(x / across, width / across, visible.width);
-  [y, height] = span(y / down, height / down, visible.height);
+  const { width: across, height: down } = sample.visibleRect;
+  const square = {
+    width: sample.squarePixelWidth,
+    height: sample.squarePixelHeight,
+  };
+  const area = { x: 0, y: 0, width: across, height: down };
+  const exact = sourceOf(crop, {
+    ...turned(square, rotation),
+    area,
+    rotation,
+    flip,
+  });
+  const [x, width] = span(exact.x, exact.width, across);
+  const [y, height] = span(exact.y, exact.height, down);
   return { x, y, width, height };
 }
 
-/** Fractions of a side, as the nearest whole pixels: at least one. */
+/** A part of a side, as the nearest whole pixels: at least one. */
 function span(start: number, length: number, side: number): [number, number] {
-  const from = Math.max(0, Math.min(Math.round(start * side), side - 1));
-  const to = Math.min(Math.round((start + length) * side), side);
+  const from = Math.max(0, Math.min(Math.round(start), side - 1));
+  const to = Math.min(Math.round(start + length), side);
   return [from, Math.max(1, to - from)];
+}
+
+/** Turns and mirrors RGBA pixels. */
+function orient(source: Bitmap, turn: Turn): Bitmap {
+  if (turn.rotation === 0 && !turn.flip) return source;
+  const { width, height } = turned(source, turn.rotation);
+  const target = createBitmap(width, height, 4);
+  const [from, to] = [source, target].map(({ data }) =>
+    new Uint32Array(data.buffer)
+  );
+  const { origin, right, down } = stepsOf(source, turn, 1, width);
+  for (let y = 0, at = 0; y < source.height; y++) {
+    for (let x = 0; x < source.width; x++) {
+      to[origin + y * down + x * right] = from[at++];
+    }
+  }
+  return target;
 }
 
 async function scaleYuv(

@@ -100,6 +100,8 @@ export class Copy {
   readonly #rect: Rect;
   readonly #format: VideoPixelFormat;
   readonly #layout: PlaneLayout[];
+  /** Whether sRGB was asked for by name. Only then are HDR and wide colour converted. */
+  readonly #colorSpace: "srgb" | undefined;
 
   constructor(source: Raster, visible: Rect, options: VideoFrameCopyToOptions) {
     const { rect = visible, format = source.format, layout } = options;
@@ -109,6 +111,7 @@ export class Copy {
     this.#source = source;
     this.#rect = parseRect(source, rect);
     this.#format = format;
+    this.#colorSpace = options.colorSpace && "srgb";
     if (isRgb(format) ? colorSpace !== "srgb" : format !== source.format) {
       throw new DOMException(
         `Cannot convert ${source.format} to ${format} in ${colorSpace}`,
@@ -170,7 +173,12 @@ export class Copy {
       ? [luma, unweave(pairs, source, 0), unweave(pairs, source, 1)]
       : source.planes;
     const format = this.#format as "RGBA";
-    const options = { format, rect: this.#rect, layout: this.#layout };
+    const options = {
+      format,
+      rect: this.#rect,
+      layout: this.#layout,
+      colorSpace: this.#colorSpace,
+    };
     const planar = source.format === "NV12"
       ? "I420"
       : opaque(source.format) as FrameFormat;

@@ -17,3 +17,4 @@ export { jfifToRgb, upsample } from "./jfif.ts";
 export { mix, unlift, widen } from "./mix.ts";
 export { interleave, packRgb } from "./pack.ts";
 export { filterAcross, filterDown, filterWordsDown } from "./scale.ts";
+export { toneMap } from "./tone_map.ts";

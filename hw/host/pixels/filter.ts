@@ -23,10 +23,12 @@ export class Filter {
   readonly weights: number[] = [];
   readonly #length: number;
   readonly #ratio: number;
+  readonly #start: number;
   readonly #widening: number;
 
-  /** Filters `length` inputs, of which each output advances by `ratio`. */
-  constructor(length: number, ratio: number) {
+  /** Filters `length` inputs, of which each output advances by `ratio` from `start`. */
+  constructor(length: number, ratio: number, start: number = 0) {
+    this.#start = start;
     this.#length = length;
     this.#ratio = ratio;
     this.#widening = Math.max(1, ratio);
@@ -36,7 +38,7 @@ export class Filter {
   /** Works out `first`, `count` and `weights` for an output. */
   select(output: number): void {
     const { weights } = this;
-    const centre = (output + 0.5) * this.#ratio - 0.5;
+    const centre = this.#start + (output + 0.5) * this.#ratio - 0.5;
     const reach = 2 * this.#widening, step = 1 / this.#widening;
     const first = this.first = Math.max(0, Math.floor(centre - reach) + 1);
     const end = Math.min(this.#length, Math.ceil(centre + reach));

@@ -1,5 +1,6 @@
 /** A checked request to write pixels, and how its source is read. @module */
 import type { ColorSpace } from "../../../core/color_space.ts";
+import type { FrameMetadata } from "../../../core/metadata.ts";
 import type { BitDepth, FrameFormat, Plane } from "../../../core/picture.ts";
 import { PLANAR_FORMATS, type PlaneFormat } from "./formats.ts";
 
@@ -9,7 +10,7 @@ export interface Size {
   readonly height: number;
 }
 
-/** A part of a picture. Its corner lies on a chroma sample. */
+/** A part of a picture. */
 export interface Rect extends Size {
   readonly x: number;
   readonly y: number;
@@ -30,14 +31,27 @@ export interface Picture extends Size {
   readonly matrixCoefficients?: number;
   /** Whether the rows, those of chroma too, alternate between two fields. */
   readonly interlaced?: boolean;
+  /** Tells the peak of HDR. */
+  metadata?(): FrameMetadata;
+}
+
+/** A turn clockwise, and then a mirroring from left to right. */
+export interface Turn {
+  readonly rotation: 0 | 90 | 180 | 270;
+  readonly flip: boolean;
 }
 
 /** What to write: `rect` of `picture`, at the job's own size. */
 export interface Job extends Size {
   readonly picture: Picture;
+  /** Its corner lies on a chroma sample. */
   readonly rect: Rect;
   /** Whether planes of G, B and R stay so, rather than become Y, Cb and Cr. */
   readonly keepsRgb: boolean;
+  /** The part of `rect` to scale, if not all. It may lie between samples. */
+  readonly window?: Rect;
+  /** Whether RGB is to be that of sRGB, whatever the picture's colours. */
+  readonly toSrgb?: boolean;
 }
 
 /** A plane to fill, and its place in the destination. */
@@ -47,9 +61,9 @@ export interface Target {
   readonly stride: number;
 }
 
-/** Whether the job changes the size. */
-export function isScaled({ rect, width, height }: Job): boolean {
-  return width !== rect.width || height !== rect.height;
+/** Whether the job resamples. */
+export function isScaled({ rect, window, width, height }: Job): boolean {
+  return window !== undefined || width !== rect.width || height !== rect.height;
 }
 
 /** The bits in a sample of plane `index`. */

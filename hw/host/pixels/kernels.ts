@@ -85,6 +85,17 @@ export interface Kernels {
     width: number,
     bytes: number,
   ): void;
+  toneMap(
+    yRow: number,
+    cbRow: number,
+    crRow: number,
+    tables: number,
+    out: number,
+    stride: number,
+    width: number,
+    hlg: boolean,
+    rollsOff: boolean,
+  ): void;
   interleave(first: number, second: number, out: number, count: number): void;
   filterDown(
     rows: number,

@@ -13,6 +13,7 @@ import {
 } from "./matrix.ts";
 import { combine, repeatChroma, type Rows } from "./rows.ts";
 import { floatRows, mixRows, sampleRows } from "./samples.ts";
+import { needsToneMap, toneMappedRows } from "./tone_map.ts";
 import { roundUp, type Workspace } from "./workspace.ts";
 
 /** A byte for each pixel. */
@@ -46,7 +47,8 @@ export function rgbRows(
 ): Rows {
   const { picture, width } = job;
   const deep = samplingOf(picture.format).bytes === 2;
-  if (!isRgb(picture) && !isLifted(picture)) {
+  const maps = job.toSrgb && needsToneMap(picture);
+  if (!maps && !isRgb(picture) && !isLifted(picture)) {
     if (picture.jfif && !deep && !isScaled(job)) {
       return jfifRows(workspace, job, bytes, swapped);
     }
@@ -55,7 +57,7 @@ export function rgbRows(
       return fixedPointRows(workspace, job, bytes, swapped);
     }
   }
-  const channels = channelRows(workspace, job);
+  const channels = (maps ? toneMappedRows : channelRows)(workspace, job);
   if (swapped) channels.reverse();
   const [first, second, third] = channels.map(({ address }) => address);
   const { packRgb } = workspace.kernels;

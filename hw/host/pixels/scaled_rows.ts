@@ -42,10 +42,11 @@ export class ScaledRows implements Rows {
     const { width, height, bytes, depth } = this.#region = region;
     this.#max = output === "floats" ? 2 ** depth - 1 : 0;
     // The ratios come from luma, or chroma would drift where a size is odd.
-    const ratioX = job.rect.width * spanX / (job.width * region.spanX);
-    const ratioY = job.rect.height * spanY / (job.height * region.spanY);
-    const across = new Filter(width, ratioX);
-    this.#down = new Filter(height, ratioY);
+    const part = job.window ?? { ...job.rect, x: 0, y: 0 };
+    const ratioX = part.width * spanX / (job.width * region.spanX);
+    const ratioY = part.height * spanY / (job.height * region.spanY);
+    const across = new Filter(width, ratioX, part.x / region.spanX);
+    this.#down = new Filter(height, ratioY, part.y / region.spanY);
     this.#width = Math.ceil(job.width / spanX);
     this.#taps = roundUp(across.taps, 4);
     this.#stride = roundUp(width, 16) * bytes;

@@ -1,6 +1,10 @@
 /** Copies a frame's pixels out: cropped, scaled and converted. @module */
 import type { FrameFormat, Plane } from "../../../core/picture.ts";
-import { writePlane } from "../../../hw/host/pixels/write_plane.ts";
+import {
+  fillBlack,
+  writePlane,
+  writeTurnedPlane,
+} from "../../../hw/host/pixels/write_plane.ts";
 import { checkPlanes, planCopy, reject } from "./plan.ts";
 import type { CopyOptions, PixelSource, PlaneLayout } from "./types.ts";
 
@@ -43,9 +47,21 @@ export function copyPixels(
     const rule = `at least ${plan.allocationSize} bytes long`;
     reject("the destination", rule, bytes.length);
   }
+  const { size, filled } = plan;
   return plan.targets.map((target) => {
-    writePlane(plan, target, bytes, module);
-    return { offset: target.offset, stride: target.stride };
+    const { format, offset, stride } = target;
+    if (filled.width < size.width || filled.height < size.height) {
+      fillBlack(plan, size, target, bytes);
+    }
+    const inner = {
+      ...target,
+      offset: offset + filled.y / format.spanY * stride +
+        filled.x / format.spanX * format.bytes,
+    };
+    if (plan.rotation || plan.flip) {
+      writeTurnedPlane(plan, inner, plan, bytes, module);
+    } else writePlane(plan, inner, bytes, module);
+    return { offset, stride };
   });
 }
 

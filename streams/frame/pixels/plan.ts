@@ -14,7 +14,15 @@ import {
   rowBytes,
   rowCount,
 } from "../../../hw/host/pixels/formats.ts";
-import type { Job, Rect, Size, Target } from "../../../hw/host/pixels/job.ts";
+import type {
+  Job,
+  Rect,
+  Size,
+  Span,
+  Target,
+  Turn,
+} from "../../../hw/host/pixels/job.ts";
+import { applyFit, enclose, sourceOf, turned, viewOf } from "./placement.ts";
 import type { CopyOptions, PixelSource } from "./types.ts";
 
 /** The longest side of a picture. It bounds the converter's memory. */
@@ -24,8 +32,11 @@ const MAX_BYTES = 2 ** 32 - 1;
 const FORMAT_NAMES = Object.keys(FORMATS).filter((name) => !/P\d/.test(name))
   .join(", ") + ", or one of the first three with P9 to P14";
 
-/** A copy whose arguments are sound. */
-export interface Plan extends Job {
+/** A copy whose arguments are sound. The job's size is that of `filled` before the turn. */
+export interface Plan extends Job, Turn {
+  /** The size of the output, and the part of it that is not bars. */
+  readonly size: Size;
+  readonly filled: Rect;
   readonly targets: readonly Target[];
   /** The bytes that the destination must have. */
   readonly allocationSize: number;
@@ -45,14 +56,39 @@ export function planCopy(picture: PixelSource, options?: CopyOptions): Plan {
   }
   checkSide("the frame's width", picture.width);
   checkSide("the frame's height", picture.height);
-  const rect = parseRect(picture, wanted.rect);
-  const size = parseSize(rect, wanted.width, wanted.height);
+  const { fit = "fill", upright = false, colorSpace } = wanted;
+  if (!["fill", "contain", "cover"].includes(fit)) {
+    reject("fit", '"fill", "contain" or "cover"', fit);
+  }
+  const chroma = FORMATS[picture.format][1], view = viewOf(picture, upright);
+  const part = parseRect(
+    view,
+    wanted.rect,
+    upright ? { spanX: 1, spanY: 1 } : chroma,
+  );
+  const size = parseSize(part, wanted.width, wanted.height);
   // A format that is named means YCbCr, with every plane at its depth.
   const keepsRgb = format === undefined;
   const planes = format === undefined
     ? planarFormat(picture.format, picture.bitDepth)
     : FORMATS[format];
-  return { picture, rect, keepsRgb, ...size, ...layOut(planes, size, layout) };
+  const { rotation, flip } = view;
+  if ((rotation || flip) && planes[0].content === "4:2:2") {
+    reject("format", "one whose pixels can be turned one by one", format);
+  }
+  const { shown, filled } = applyFit(part, size, fit, planes);
+  return {
+    picture,
+    keepsRgb,
+    toSrgb: colorSpace === "srgb",
+    ...enclose(sourceOf(shown, view), chroma),
+    ...turned(filled, rotation),
+    rotation,
+    flip,
+    size,
+    filled,
+    ...layOut(planes, size, layout),
+  };
 }
 
 /** Makes sure that every sample of the source lies inside its plane. */
@@ -98,10 +134,13 @@ function checkSide(name: string, value: number): void {
   }
 }
 
-function parseRect(frame: PixelSource, rect: CopyOptions["rect"]): Rect {
+function parseRect(
+  frame: Size,
+  rect: CopyOptions["rect"],
+  { spanX, spanY }: Span,
+): Rect {
   const { x = 0, y = 0, width = 0, height = 0 }: Partial<Rect> = rect ??
     { width: frame.width, height: frame.height };
-  const { spanX, spanY } = FORMATS[frame.format][1];
   const axes = [["x", x, "width", width, spanX], [
     "y",
     y,

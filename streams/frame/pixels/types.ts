@@ -1,5 +1,7 @@
 /** The arguments and results of a pixel copy. @module */
 import type { ColorSpace } from "../../../core/color_space.ts";
+import type { FrameMetadata } from "../../../core/metadata.ts";
+import type { Rect } from "../../../hw/host/pixels/job.ts";
 import type { BitDepth, FrameFormat, Plane } from "../../../core/picture.ts";
 import type { PixelFormat } from "../../../hw/host/pixels/formats.ts";
 
@@ -26,6 +28,14 @@ export interface PixelSource {
   readonly jfif?: boolean;
   /** Whether the rows, those of chroma too, alternate between two fields. */
   readonly interlaced?: boolean;
+  /** These five are as on a `Frame`, and matter only with `upright`. */
+  readonly crop?: Rect;
+  readonly displayWidth?: number;
+  readonly displayHeight?: number;
+  readonly rotation?: 0 | 90 | 180 | 270;
+  readonly flip?: boolean;
+  /** Tells the peak of HDR. */
+  metadata?(): FrameMetadata;
 }
 
 /** Where a plane lies in a buffer. */
@@ -61,4 +71,21 @@ export interface CopyOptions {
   readonly width?: number;
   /** The height to scale to. Without `width`, the aspect ratio is kept. */
   readonly height?: number;
+  /**
+   * What to do if `width` and `height` have another shape than the picture:
+   * stretch it (`"fill"`, the default), add black bars (`"contain"`), or cut off
+   * its sides (`"cover"`).
+   */
+  readonly fit?: "fill" | "contain" | "cover";
+  /**
+   * Copies the picture as it is to be seen: cropped, with square pixels, turned
+   * and mirrored. `rect`, `width` and `height` are then of that picture, and `x`
+   * and `y` may be odd.
+   */
+  readonly upright?: boolean;
+  /**
+   * Makes an RGB format sRGB: HDR is tone-mapped, and wide colour converted. By
+   * default RGB has the frame's own primaries and transfer.
+   */
+  readonly colorSpace?: "srgb";
 }
