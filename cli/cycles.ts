@@ -130,9 +130,7 @@ export async function cyclesCommand(args: string[]): Promise<void> {
     frameRate,
     strict,
     ...input.options,
-    onEvent(event): void {
-      if (event.type === "damage") damage.add(event.error);
-    },
+    onEvent: damage.onEvent,
     onVectors: vectors
       ? (file, text) => outputs.append(join(vectors, file), text)
       : undefined,

@@ -1,5 +1,5 @@
 /** Reports concealed damage without flooding the terminal. @module */
-import type { DecodeError } from "../mod.ts";
+import type { DecodeError, DecodeEvent } from "../mod.ts";
 import { report } from "./terminal.ts";
 
 const MAX_WARNINGS = 5;
@@ -18,10 +18,12 @@ export class DamageLog {
     return this.#first[0];
   }
 
-  /** Notes a fault. */
-  add(error: DecodeError): void {
-    if (this.#count++ < MAX_WARNINGS) this.#first.push(error);
-  }
+  /** Notes a fault. A decoder gives each warning once, so that is printed now. */
+  readonly onEvent = (event: DecodeEvent): void => {
+    if (event.type === "warning") report(`warning: ${event.message}`);
+    if (event.type !== "damage") return;
+    if (this.#count++ < MAX_WARNINGS) this.#first.push(event.error);
+  };
 
   /** Prints the faults that have come since the last call. */
   flush(): void {

@@ -88,9 +88,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
     threads,
     downscale: Number(downscale) as DecoderOptions["downscale"],
     borrow: true,
-    onEvent(event): void {
-      if (event.type === "damage") damage.add(event.error);
-    },
+    onEvent: damage.onEvent,
   });
 
   let sink: Sink | undefined;

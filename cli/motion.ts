@@ -92,9 +92,7 @@ export async function motionCommand(args: string[]): Promise<void> {
     entropy,
     strict,
     borrow: true,
-    onEvent(event): void {
-      if (event.type === "damage") damage.add(event.error);
-    },
+    onEvent: damage.onEvent,
   });
   let count = 0;
   for await (const frame of frames) {

@@ -39,9 +39,7 @@ export async function thumbnailCommand(args: string[]): Promise<void> {
   const damage = new DamageLog();
   const decoding: DecoderOptions = {
     strict: flags.strict,
-    onEvent(event): void {
-      if (event.type === "damage") damage.add(event.error);
-    },
+    onEvent: damage.onEvent,
   };
   const options = {
     ...decoding,

@@ -12,7 +12,7 @@ export type DecodeEvent =
     readonly width: number;
     readonly height: number;
   }
-  /** Something that the caller should mend, such as a misspelt option. */
+  /** Something that is no damage but should be known, such as a misspelt option. */
   | { readonly type: "warning"; readonly message: string };
 
 /** Receives events. It may throw, which ends decoding. */
