@@ -2,7 +2,7 @@
 import { JpegFramer } from "../../core/jpeg/framer.ts";
 import { type JpegHeader, JpegReader } from "../../core/jpeg/reader.ts";
 import { loadJpegModule } from "../../hw/host/jpeg/module.ts";
-import { JpegPictureDecoder } from "../../hw/host/jpeg/picture_decoder.ts";
+import { JpegPictureDecoder } from "../../hw/host/jpeg/reconstructor.ts";
 import { memoryFor, memoryUpTo } from "../../hw/host/jpeg/surface.ts";
 import { downscaleFor } from "../decode/reduction.ts";
 import type { CodecKit } from "./kits.ts";

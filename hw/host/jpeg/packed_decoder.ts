@@ -1,7 +1,7 @@
 /** Drives the packed entropy path. @module */
 import type { EntropyDecoder, Outcome } from "../../../core/jpeg/entropy.ts";
 import type { Scan, ScanKind } from "../../../core/jpeg/scan_header.ts";
-import { type Canvas, locate, stepsOf } from "./canvas.ts";
+import { type Canvas, locate, stepsOf } from "./block_writer.ts";
 import type { HuffmanTables } from "./huffman_tables.ts";
 import * as layout from "./layout.ts";
 import type { JpegInstance } from "./module.ts";

@@ -9,7 +9,7 @@ import type { JpegHeader } from "../../../core/jpeg/reader.ts";
 import { decodeScans } from "../../../core/jpeg/scans.ts";
 import type { Plane } from "../../../core/picture.ts";
 import { PlainInstance } from "../runtime/arena.ts";
-import { Canvas } from "./canvas.ts";
+import { Canvas } from "./block_writer.ts";
 import { HuffmanTables } from "./huffman_tables.ts";
 import {
   HEAP_START,
