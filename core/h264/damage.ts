@@ -101,8 +101,8 @@ export class DamageTracker {
   }
 }
 
-/** Gives `store` the damage of an earlier picture, unless that is healed for it. */
+/** Gives `store` the damage of an earlier picture, unless a recovery point lies between. */
 export function inherit(store: FrameStore, damagedAt: number): void {
-  if (damagedAt < store.horizon) return;
+  if (damagedAt < store.latestRecovery) return;
   store.damagedAt = Math.max(store.damagedAt, damagedAt);
 }

@@ -100,7 +100,7 @@ export class EntryPoint {
 }
 
 /** Follows recovery points, each of which ends the damage from before it. */
-export class Healing {
+export class RecoveryPoints {
   #refreshes: { readonly picture: number; readonly entry: EntryPoint }[] = [];
   /** The `Slice.picture` whose recovery point, if it has one, is in doubt. */
   #doubted: number | undefined;
@@ -117,7 +117,7 @@ export class Healing {
    * The `Slice.picture` from which on damage can reach the frame that `slice`
    * begins, whose order count is `poc`.
    */
-  horizonOf(slice: CodedSlice, poc: number): number {
+  latestRecoveryOf(slice: CodedSlice, poc: number): number {
     const refreshes = this.#refreshes;
     if (
       refreshes.length < MAX_REFRESHES && slice.picture !== this.#doubted &&

@@ -47,8 +47,8 @@ export interface FrameStore {
   longTermFrameIdx: number;
   /** The last `Slice.picture` whose damage may show in it, or `CLEAN`. */
   damagedAt: number;
-  /** Damage before this `Slice.picture` has been healed for it. */
-  horizon: number;
+  /** Damage before this `Slice.picture` cannot reach it: a recovery point lies between. */
+  latestRecovery: number;
   /** False if it comes before the point of recovery. */
   shown: boolean;
   /** Whether it is left out for a skip mode, and only takes its turn in time. */
@@ -83,7 +83,7 @@ export function createFrameStore(
     longTerm: 0,
     longTermFrameIdx: 0,
     damagedAt: CLEAN,
-    horizon: 0,
+    latestRecovery: 0,
     shown: false,
     skipped: false,
     type: "I",

@@ -13,7 +13,7 @@ import { concealmentSources } from "./concealment.ts";
 import { DamageTracker, inherit } from "./damage.ts";
 import type { Delivery } from "../process/delivery.ts";
 import { Dpb } from "./dpb.ts";
-import { EntryPoint, Healing, Skipping, wants } from "./entry_point.ts";
+import { EntryPoint, RecoveryPoints, Skipping, wants } from "./entry_point.ts";
 import type { FrameStore } from "./frame_store.ts";
 import {
   isSecondField,
@@ -60,7 +60,7 @@ export class PictureDecoder {
   readonly #admission: Admission<Pps>;
   readonly #damage: DamageTracker;
   readonly #placer = new SlicePlacer();
-  readonly #healing = new Healing();
+  readonly #recoveryPoints = new RecoveryPoints();
   /** The SPS of the last picture. The back end is configured for its format. */
   #sps: Sps | undefined;
   #dpb = new Dpb();
@@ -125,15 +125,15 @@ export class PictureDecoder {
   /** Whether `slice` asks for too much, in a way that may be damage. */
   #holdsBack(slice: CodedSlice): boolean {
     const { header: { pps }, repeatedSets, picture, nal } = slice;
-    const doubt = this.#admission.judge(pps, repeatedSets, picture, nal);
-    const stray = !doubt && strayTool(slice);
-    if (doubt) {
-      this.#delivery.emit({ type: "damage", error: doubt });
+    const refusal = this.#admission.judge(pps, repeatedSets, picture, nal);
+    const stray = !refusal && strayTool(slice);
+    if (refusal) {
+      this.#delivery.emit({ type: "damage", error: refusal });
       this.#delivery.queue(() => this.#damage.askForKeyFrame());
     } else if (stray) {
       this.#delivery.queue(() => this.#damage.noteStray(stray, slice));
     }
-    return Boolean(doubt || stray);
+    return Boolean(refusal || stray);
   }
 
   /** Whether a further slice would keep the open picture's frame from the user. */
@@ -216,7 +216,7 @@ export class PictureDecoder {
       this.#dpb = new Dpb();
       this.#entry = new EntryPoint();
       this.#skipping = new Skipping();
-      this.#healing.restart();
+      this.#recoveryPoints.restart();
       this.#backend.configure(sps);
     }
     this.#sps = sps;
@@ -230,7 +230,7 @@ export class PictureDecoder {
     if (gap > 0 && !sps.gapsAllowed) {
       const reason = `Reference frames are lost: frame_num skips ${gap}`;
       this.#lackReference(reason, slice);
-      this.#healing.noteGapBefore(slice);
+      this.#recoveryPoints.noteGapBefore(slice);
     }
     const decodes = this.#skipping.decodes(slice, this.#options.skip);
     return this.#frame = {
@@ -250,7 +250,7 @@ export class PictureDecoder {
     const { header, sei, lastingSei, temporalId } = slice;
     if (header.idrPicId !== undefined) {
       this.#idrPicId = header.idrPicId;
-      this.#healing.restart();
+      this.#recoveryPoints.restart();
     }
     if (frame.admitted && this.#entry.shows(slice, poc)) {
       store.shown = true;
@@ -259,7 +259,7 @@ export class PictureDecoder {
     store.skipped = !frame.decodes ||
       !this.#skipping.gives(slice, poc, this.#options.skip);
     if (!frame.decodes && slice.type === "B") store.type = "B";
-    store.horizon = this.#healing.horizonOf(slice, poc);
+    store.latestRecovery = this.#recoveryPoints.latestRecoveryOf(slice, poc);
     store.interlaced = header.mbaff || header.structure !== Structure.Frame;
     store.timestamp = slice.timestamp;
     store.notes = {
@@ -364,7 +364,7 @@ export class PictureDecoder {
     if (restarts) {
       this.#entry.restart();
       this.#skipping.restart();
-      this.#healing.restart();
+      this.#recoveryPoints.restart();
     }
     const whole = store.decoded === Structure.Frame;
     if (whole) this.#frame = undefined;

@@ -2,7 +2,7 @@
 import { JpegFramer } from "../../core/jpeg/framer.ts";
 import { type JpegHeader, JpegReader } from "../../core/jpeg/reader.ts";
 import { loadJpegModule } from "../../hw/host/jpeg/module.ts";
-import { JpegPictureDecoder } from "../../hw/host/jpeg/reconstructor.ts";
+import { JpegReconstructor } from "../../hw/host/jpeg/reconstructor.ts";
 import { memoryFor, memoryUpTo } from "../../hw/host/jpeg/surface.ts";
 import { downscaleFor } from "../decode/reduction.ts";
 import type { CodecKit } from "./kits.ts";
@@ -40,7 +40,7 @@ const jpeg: SimpleCodec<JpegHeader> = {
         ? import("../../core/jpeg/software/decoder.ts")
         : undefined,
     ]);
-    return () => new JpegPictureDecoder(module, software?.softwarePath());
+    return () => new JpegReconstructor(module, software?.softwarePath());
   },
 };
 

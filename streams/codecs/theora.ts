@@ -5,7 +5,7 @@ import {
   TheoraHeaderReader,
 } from "../../core/theora/header_reader.ts";
 import { OggFramer } from "../../core/theora/ogg_framer.ts";
-import { TheoraPictureDecoder } from "../../hw/host/theora/reconstructor.ts";
+import { TheoraReconstructor } from "../../hw/host/theora/reconstructor.ts";
 import { memoryFor } from "../../hw/host/theora/memory_plan.ts";
 import { loadTheoraModule } from "../../hw/host/theora/module.ts";
 import { toBytes } from "../decode/options.ts";
@@ -33,7 +33,7 @@ const theora: SimpleCodec<TheoraHeader> = {
         ? import("../../core/theora/software/frame.ts")
         : undefined,
     ]);
-    return () => new TheoraPictureDecoder(module, software?.readFrame);
+    return () => new TheoraReconstructor(module, software?.readFrame);
   },
 };
 

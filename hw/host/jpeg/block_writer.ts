@@ -10,7 +10,7 @@ import { PLACES } from "../../../core/jpeg/record.ts";
 import type { Scan } from "../../../core/jpeg/scan_header.ts";
 import { MASK_BYTES, RECORD, RECORD_BYTES, STEPS } from "./layout.ts";
 import type { JpegInstance } from "./module.ts";
-import type { Store, Surface } from "./surface.ts";
+import type { RecordStore, Surface } from "./surface.ts";
 
 /** A component's blocks: where the first lies, and the steps to the others. */
 export interface Grid {
@@ -24,11 +24,11 @@ export interface PlaneGrid extends Grid {
   readonly stride: number;
 }
 
-export class Canvas implements Records {
+export class BlockWriter implements Records {
   readonly planes: readonly PlaneGrid[];
   /** Where an entropy path puts blocks: the planes, or a progression's records. */
   readonly grids: readonly Grid[];
-  readonly store: Store | undefined;
+  readonly store: RecordStore | undefined;
   readonly #instance: JpegInstance;
   readonly #output: Output;
   readonly #levels: Int16Array;

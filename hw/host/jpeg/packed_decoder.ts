@@ -1,7 +1,7 @@
 /** Drives the packed entropy path. @module */
 import type { EntropyDecoder, Outcome } from "../../../core/jpeg/entropy.ts";
 import type { Scan, ScanKind } from "../../../core/jpeg/scan_header.ts";
-import { type Canvas, locate, stepsOf } from "./block_writer.ts";
+import { type BlockWriter, locate, stepsOf } from "./block_writer.ts";
 import type { HuffmanTables } from "./huffman_tables.ts";
 import * as layout from "./layout.ts";
 import type { JpegInstance } from "./module.ts";
@@ -17,24 +17,24 @@ const KINDS: Record<ScanKind, number> = {
 export class PackedDecoder implements EntropyDecoder {
   readonly #instance: JpegInstance;
   readonly #tables: HuffmanTables;
-  readonly #canvas: Canvas;
+  readonly #writer: BlockWriter;
   readonly #input: number;
 
   /** `input` has room for any segment, with `INPUT_LEAD` and `SLACK`. */
   constructor(
     instance: JpegInstance,
     tables: HuffmanTables,
-    canvas: Canvas,
+    writer: BlockWriter,
     input: number,
   ) {
     this.#instance = instance;
     this.#tables = tables;
-    this.#canvas = canvas;
+    this.#writer = writer;
     this.#input = input;
   }
 
   beginScan(scan: Scan): void {
-    const { words } = this.#instance, { grids, planes, store } = this.#canvas;
+    const { words } = this.#instance, { grids, planes, store } = this.#writer;
     const set = (at: number, value: number): number => words[at >> 2] = value;
     let slot = layout.SLOTS;
     for (const { component: { index }, h, v, dc, ac } of scan.components) {

@@ -9,7 +9,7 @@ import type { JpegHeader } from "../../../core/jpeg/reader.ts";
 import { decodeScans } from "../../../core/jpeg/scans.ts";
 import type { Plane } from "../../../core/picture.ts";
 import { PlainInstance } from "../runtime/arena.ts";
-import { Canvas } from "./block_writer.ts";
+import { BlockWriter } from "./block_writer.ts";
 import { HuffmanTables } from "./huffman_tables.ts";
 import {
   HEAP_START,
@@ -34,7 +34,7 @@ interface Workspace {
   input?: { readonly at: number; readonly size: number };
 }
 
-export class JpegPictureDecoder implements Reconstructor<JpegHeader> {
+export class JpegReconstructor implements Reconstructor<JpegHeader> {
   readonly #module: WebAssembly.Module;
   readonly #software: SoftwarePath | undefined;
   #workspace: Workspace | undefined;
@@ -57,14 +57,14 @@ export class JpegPictureDecoder implements Reconstructor<JpegHeader> {
       : [];
     let isDamaged = false;
     images.forEach((image, field) => {
-      const canvas = new Canvas(instance, surface, output, field);
-      const path = this.#software?.(canvas) ??
-        new PackedDecoder(instance, tables, canvas, input);
-      decodeScans(image, output, drawingOn(canvas, path), canvas, (error) => {
+      const writer = new BlockWriter(instance, surface, output, field);
+      const path = this.#software?.(writer) ??
+        new PackedDecoder(instance, tables, writer, input);
+      decodeScans(image, output, writingWith(writer, path), writer, (error) => {
         isDamaged = true;
         report(error);
       });
-      canvas.finish();
+      writer.finish();
     });
     if (isDamaged) {
       before.forEach((copy, i) =>
@@ -89,11 +89,14 @@ export class JpegPictureDecoder implements Reconstructor<JpegHeader> {
   }
 }
 
-/** Shows each scan to the canvas, and then to the entropy path. */
-function drawingOn(canvas: Canvas, path: EntropyDecoder): EntropyDecoder {
+/** Shows each scan to the writer, and then to the entropy path. */
+function writingWith(
+  writer: BlockWriter,
+  path: EntropyDecoder,
+): EntropyDecoder {
   return {
     beginScan(scan): void {
-      canvas.beginScan(scan);
+      writer.beginScan(scan);
       path.beginScan(scan);
     },
     decodeInterval: path.decodeInterval.bind(path),

@@ -21,7 +21,7 @@ export interface Rows {
 }
 
 /** The records of a progression: each component's, row by row, in whole MCUs. */
-export interface Store {
+export interface RecordStore {
   readonly records: number;
   readonly masks: number;
   readonly count: number;
@@ -37,7 +37,7 @@ export interface Surface {
   readonly neutral?: Rows;
   /** A row of 16-bit sums for upsampling. */
   readonly sums: number;
-  readonly store?: Store;
+  readonly store?: RecordStore;
 }
 
 /** Pictures with the same key can share a surface. */
@@ -78,7 +78,7 @@ export function planSurface(
 function planStore(
   { components, mcusAcross, mcusDown }: FrameHeader,
   allocate: (size: number, value: number) => number,
-): Store {
+): RecordStore {
   const counts = components.map(({ h, v }) => h * v * mcusAcross * mcusDown);
   const count = counts.reduce((sum, blocks) => sum + blocks);
   const records = allocate(count * RECORD_BYTES, 0);

@@ -29,7 +29,7 @@ const GREY = 128;
 /** From this level of `degrade` on, nothing is deblocked. */
 const NO_DEBLOCKING = 3;
 
-export class TheoraPictureDecoder implements Reconstructor<TheoraHeader> {
+export class TheoraReconstructor implements Reconstructor<TheoraHeader> {
   readonly #module: WebAssembly.Module;
   readonly #software: FrameReader | undefined;
   #instance: PlainInstance<TheoraExports> | undefined;

@@ -71,24 +71,20 @@ interface NodeWorker {
 
 let programUrl: string | undefined;
 
-function webSpawner(ref?: symbol): Spawn {
-  return (setup, listener) => {
-    programUrl ??= URL.createObjectURL(
-      new Blob([`const port = self;${PROGRAM}`], { type: "text/javascript" }),
-    );
-    const worker = new Worker(programUrl, { type: "module" });
-    worker.onmessage = ({ data }) => listener.onMessage(data);
-    worker.onerror = (event) => {
-      event.preventDefault();
-      listener.onError(event.message);
-    };
-    worker.postMessage(setup);
-    const keepAlive: KeepAlive = (on) =>
-      ref && (worker as unknown as Record<symbol, KeepAlive>)[ref](on);
-    keepAlive(false);
-    return keepAlive;
+/** A page has no process to keep alive. */
+const spawnWebWorker: Spawn = (setup, listener) => {
+  programUrl ??= URL.createObjectURL(
+    new Blob([`const port = self;${PROGRAM}`], { type: "text/javascript" }),
+  );
+  const worker = new Worker(programUrl, { type: "module" });
+  worker.onmessage = ({ data }) => listener.onMessage(data);
+  worker.onerror = (event) => {
+    event.preventDefault();
+    listener.onError(event.message);
   };
-}
+  worker.postMessage(setup);
+  return () => {};
+};
 
 function nodeSpawner({ Worker }: NodeThreads): Spawn {
   const program = `const port = require("${THREADS}").parentPort;${PROGRAM}`;
@@ -106,21 +102,6 @@ function nodeSpawner({ Worker }: NodeThreads): Spawn {
   };
 }
 
-/**
- * Deno's web workers have a method to keep the process alive or not, under a
- * symbol without a name. It is not public, but its Node workers, which have the
- * public one, take three times as long to start. They remain the fallback.
- */
-function findDenoRef(): symbol | undefined {
-  return Object.getOwnPropertySymbols(Worker.prototype).find((symbol) => {
-    const { value } = Object.getOwnPropertyDescriptor(
-      Worker.prototype,
-      symbol,
-    )!;
-    return typeof value === "function" && /unrefOp/.test(String(value));
-  });
-}
-
 /** The host's way to start workers that share memory, if it has one. */
 function findSpawn(): Spawn | undefined {
   const host = globalThis as {
@@ -131,10 +112,9 @@ function findSpawn(): Spawn | undefined {
   if (typeof SharedArrayBuffer !== "function") return undefined;
   // Only a try shows whether the host has a shared memory to give.
   new WebAssembly.Memory({ initial: 0, maximum: MAX_PAGES, shared: true });
-  if (typeof Worker === "function") {
-    if (host.crossOriginIsolated && !host.Deno) return webSpawner();
-    const ref = findDenoRef();
-    if (ref) return webSpawner(ref);
+  // Deno's web workers start sooner, but have no public way to let a process end.
+  if (typeof Worker === "function" && host.crossOriginIsolated && !host.Deno) {
+    return spawnWebWorker;
   }
   // Not an import, which bundlers for the web would try to resolve.
   const threads = host.process?.getBuiltinModule?.(THREADS);

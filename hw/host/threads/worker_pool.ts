@@ -42,7 +42,7 @@ export interface Posting {
 }
 
 /** About what an idle worker holds, outside the shared memory. */
-const WORKER_BYTES = 8 * 2 ** 20;
+const WORKER_BYTES = 12 * 2 ** 20;
 
 /**
  * Runs tasks on workers, and on this thread for as long as none has started. The
@@ -61,7 +61,7 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
    * As large as the workers, and never touched, so it takes no memory. An engine
    * counts it towards its next collection, which it does not do for them.
    */
-  #ballast: ArrayBuffer | undefined;
+  #workerWeight: ArrayBuffer | undefined;
   #waiting: { readonly promise: Promise<void>; wake(): void } | undefined;
   #cause: unknown;
 
@@ -202,7 +202,7 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
   }
 
   protected override get weight(): number {
-    return super.weight + (this.#ballast?.byteLength ?? 0);
+    return super.weight + (this.#workerWeight?.byteLength ?? 0);
   }
 
   get #stopped(): boolean {
@@ -258,8 +258,8 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
     } catch {
       // The host allows no more workers, so there are fewer.
     }
-    this.#ballast = new ArrayBuffer(started.length * WORKER_BYTES);
-    countLent(this.#ballast.byteLength);
+    this.#workerWeight = new ArrayBuffer(started.length * WORKER_BYTES);
+    countLent(this.#workerWeight.byteLength);
     return started;
   }
 

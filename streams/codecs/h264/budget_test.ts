@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { share } from "../../../verify/harness/property.ts";
 import { ByteBuffer } from "../../../core/byte_buffer.ts";
 import { MAX_PARAMETER_BYTES } from "../../../core/h264/buffering.ts";
 import { parseSps } from "../../../core/h264/sps.ts";
@@ -202,7 +201,7 @@ Deno.test("the plan for limits covers every sequence that they admit", async () 
         admitted++;
       }
     }),
-    { seed: 264, numRuns: share(60) },
+    { seed: 264, numRuns: 60 },
   );
   assert(admitted > 200);
   const exact = {

@@ -28,6 +28,6 @@ Deno.test(pathsOnNoise.claim, async () => {
     for (const twin of twins) twin.dispose();
   }
   for (const { records, faults } of agreements) {
-    assert.ok(records > 1000 && faults > 1000);
+    assert.ok(records > share(1000) && faults > share(1000));
   }
 });

@@ -223,17 +223,26 @@ Deno.test("a host without shared memory falls back to one thread", async () => {
   assert.deepEqual(JSON.parse(output), { frames: 20, waits: 0 });
 });
 
-for (const kind of ["web", "Node"]) {
-  Deno.test(`${kind} workers need no permission, and let a process end`, async () => {
-    const output = await runAlone(`
-      if (${kind === "Node"}) delete globalThis.Worker;
-      const decoder = await H264Decoder.create({ threads: 2 });
-      let result;
-      do result = await decode(decoder); while (result.waits === 0);
-      console.log(result.frames);`);
-    assert.equal(output, "20");
-  });
-}
+const UNTIL_WORKERS_DECODE = `
+  const decoder = await H264Decoder.create({ threads: 2 });
+  let result;
+  do result = await decode(decoder); while (result.waits === 0);
+  console.log(result.frames);`;
+
+Deno.test("workers need no permission, and let a process end", async () => {
+  assert.equal(await runAlone(UNTIL_WORKERS_DECODE), "20");
+});
+
+Deno.test("a page that is isolated uses web workers", async () => {
+  const output = await runAlone(`
+    const { exit } = Deno;
+    delete process.getBuiltinModule;
+    delete globalThis.Deno;
+    Object.defineProperty(globalThis, "crossOriginIsolated", { value: true });
+    ${UNTIL_WORKERS_DECODE}
+    exit();`);
+  assert.equal(output, "20");
+});
 
 Deno.test("the option modules serves threads", async () => {
   const output = await runAlone(`
