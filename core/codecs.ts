@@ -7,7 +7,7 @@
 import { DecodeError } from "./errors.ts";
 
 /** A codec that can be decoded. */
-export type Codec = "h264" | "hevc" | "jpeg" | "h263" | "theora";
+export type Codec = "h264" | "hevc" | "vp8" | "jpeg" | "h263" | "theora";
 
 /** A codec, or a variant of one that only its container tells apart. */
 export type Bitstream = Codec | "sorenson";
@@ -48,6 +48,11 @@ export const CODECS: Readonly<Record<Bitstream, CodecFacts>> = {
     configBox: "hvcC",
     streamType: 0x24,
     flvId: 12,
+  },
+  vp8: {
+    codec: "vp8",
+    title: "VP8",
+    containerIds: /^(vp80|vp08|V_VP8)$/i,
   },
   jpeg: {
     codec: "jpeg",

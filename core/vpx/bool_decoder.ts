@@ -11,6 +11,14 @@
  */
 export type Tree = readonly number[];
 
+/** A place within a partition. */
+export interface BoolState {
+  /** The next bit to enter the value. */
+  readonly position: number;
+  readonly value: number;
+  readonly range: number;
+}
+
 /** Reads the bools of one partition. Behind its end it reads zeros. */
 export class BoolDecoder {
   readonly #data: Uint8Array;
@@ -27,6 +35,11 @@ export class BoolDecoder {
   /** How many bits from behind the data have entered the value; 0 or less if none. */
   get bitsPastEnd(): number {
     return this.#position - 8 * this.#data.length;
+  }
+
+  /** What another decoder needs to go on from here. */
+  get state(): BoolState {
+    return { position: this.#position, value: this.#value, range: this.#range };
   }
 
   /** B(p): a bool that is 0 with a chance of `probability` in 256. */
@@ -57,13 +70,16 @@ export class BoolDecoder {
     return value;
   }
 
-  /** T: a leaf of `tree`, whose nodes have `probabilities` from `offset` on. */
-  tree(tree: Tree, probabilities: ArrayLike<number>, offset = 0): number {
-    let node = 0;
-    do node =
-      tree[node + this.bool(probabilities[offset + (node >> 1)])]; while (
-      node > 0
-    );
+  /** T: a leaf of `tree`, whose nodes have `probabilities` from `offset` on, below `node`. */
+  tree(
+    tree: Tree,
+    probabilities: ArrayLike<number>,
+    offset = 0,
+    node = 0,
+  ): number {
+    do {
+      node = tree[node + this.bool(probabilities[offset + (node >> 1)])];
+    } while (node > 0);
     return Math.abs(node);
   }
 

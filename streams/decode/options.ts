@@ -85,6 +85,8 @@ export type ModuleName =
   | "hevc_deep"
   | "hevc_threads"
   | "hevc_deep_threads"
+  | "vp8"
+  | "vp8_threads"
   | "jpeg"
   | "h263"
   | "theora"

@@ -193,7 +193,13 @@ Deno.test("configurations are invalid, unsupported or cloned", async () => {
     await assert.rejects(VideoDecoder.isConfigSupported(config), TypeError);
     assert.throws(() => start(config), TypeError);
   }
-  const codecs = ["vp8", "avc1", "avc1.53001f", "avc1.4D401D", " avc1.42001e"];
+  const codecs = [
+    "vp8.0",
+    "avc1",
+    "avc1.53001f",
+    "avc1.4D401D",
+    " avc1.42001e",
+  ];
   for (
     const config of [
       ...codecs.map((codec) => ({ codec })),

@@ -39,6 +39,15 @@ export function openBools(words: usize, size: i32): void {
   savedRange = 254;
 }
 
+/** After `openBools`, goes on from a `BoolState` of the readable decoder, within the data. */
+export function enterBools(position: i32, held: u32, width: u32): void {
+  const word = nextWord + (position >> 5 << 2);
+  nextWord = word + 4;
+  const unread = (u64(load<u32>(word)) << 1 | 1) << u64(31 + (position & 31));
+  savedValue = u64(held) << 56 | unread >> 8;
+  savedRange = width - 1;
+}
+
 /** Puts a suspended decoder aside, so that another partition can be read. */
 export function saveBools(state: usize): void {
   store<u64>(state, savedValue);

@@ -1,7 +1,6 @@
 /** Makes the kit of a codec whose pictures come out in the order of its packets. @module */
 import { CODECS } from "../../../core/codecs.ts";
 import { DecodeError } from "../../../core/errors.ts";
-import { limitsOf } from "../../../core/limits.ts";
 import type { Plane } from "../../../core/picture.ts";
 import type {
   Entry,
@@ -41,9 +40,7 @@ export function slotKit<Header extends PictureHeader, Surface>(
           `Cannot decode ${title} with entropy: "software", as it has only the packed path`,
         );
       }
-      const isBounded = limitsOf(options).maxMemory < Infinity;
-      const threads = isBounded ? 1 : options.threads;
-      const make = await codec.load({ ...options, threads });
+      const make = await codec.load(options);
       return (host) => new SimpleProcess(codec, make, options, host);
     },
     planMemory: (limits) => memoryWithin(codec, limits),

@@ -59,9 +59,6 @@ export interface SlotCodec<
    * @throws {DecodeError} If those cannot be read.
    */
   createReader(options: DecoderOptions): FrameReader<Header>;
-  /**
-   * Loads the module that most streams need. `options.threads` is 1 if the
-   * decoder has `maxMemory`, as the plan has no frames in flight.
-   */
+  /** Loads the module that most streams need: see `ModuleSet`. */
   load(options: DecoderOptions): Promise<BackendMaker<Header, Surface>>;
 }

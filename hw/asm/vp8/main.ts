@@ -1,0 +1,2 @@
+/** The VP8 module for one thread. */
+export { decodeFrame } from "./frame.ts";

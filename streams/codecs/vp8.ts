@@ -1,0 +1,31 @@
+/** Joins the parts of the VP8 decoder. @module */
+import { type Vp8Header, Vp8Reader } from "../../core/vp8/reader.ts";
+import { ModuleSet } from "../../hw/host/runtime/module_set.ts";
+import { Vp8Backend } from "../../hw/host/vp8/backend.ts";
+import { HEAP_START } from "../../hw/host/vp8/layout.ts";
+import { planMemory } from "../../hw/host/vp8/memory_plan.ts";
+import type { CodecKit } from "./kits.ts";
+import { slotKit } from "./simple/kit.ts";
+
+const MODULES = new ModuleSet("vp8", {
+  "": () => import("../../hw/modules/vp8.ts"),
+  _threads: () => import("../../hw/modules/vp8_threads.ts"),
+});
+
+function memoryFor(width: number, height: number): number {
+  return planMemory(width, height).total;
+}
+
+export const kit: CodecKit = slotKit<Vp8Header, number>({
+  id: "vp8",
+  createReader: () => new Vp8Reader(memoryFor),
+  memoryUpTo: memoryFor,
+  async load(options) {
+    const { workers, get } = await MODULES.choose(options);
+    const module = get(false) as WebAssembly.Module;
+    if (!workers) return (header) => new Vp8Backend(module, header);
+    const { TaskList } = await import("../../hw/host/threads/task_list.ts");
+    const spec = { module, workers, contextStart: HEAP_START, contextSize: 64 };
+    return (header) => new Vp8Backend(new TaskList(spec), header);
+  },
+});
