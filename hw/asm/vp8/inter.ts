@@ -126,7 +126,7 @@ function copyRows(dst: usize, src: usize, width: usize, height: i32): void {
     }
     dst += 4 * step;
     src += 4 * step;
-  } while (height -= 4);
+  } while ((height -= 4) > 0);
 }
 
 function predictLuma(

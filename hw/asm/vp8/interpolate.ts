@@ -162,7 +162,7 @@ function copyStrip(
     store<u64>(dst += dstStride, load<u64>(src += srcStride));
     src += srcStride;
     dst += dstStride;
-  } while (height -= 2);
+  } while ((height -= 2) > 0);
 }
 
 /** For a fraction, 0 if it needs no filter, 1 for four taps and 2 for six. @inline */

@@ -80,7 +80,7 @@ function readLarge(entry: usize): i32 {
   let probability: u32 = load<u8>(next);
   do {
     extra = 2 * extra + readBit(probability);
-  } while (probability = load<u8>(++next));
+  } while ((probability = load<u8>(++next)) != 0);
   return 3 + (2 << category) + extra;
 }
 

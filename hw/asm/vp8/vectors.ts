@@ -113,7 +113,7 @@ function readSplit(record: usize, above: usize, best: i32): i32 {
     }
     do {
       store<i32>(record + 4 * ctz(members), vector, SUBBLOCKS);
-    } while (members &= members - 1);
+    } while ((members &= members - 1) != 0);
     members = load<u16>(parts += 2);
   } while (members);
   suspend();
