@@ -6,6 +6,7 @@ import { oneOf } from "./arguments.ts";
 const FORMATS: Readonly<Record<string, PixelFormat>> = {
   yuv420p: "I420",
   yuv422p: "I422",
+  yuv440p: "I440",
   yuv444p: "I444",
   nv12: "NV12",
   nv21: "NV21",
@@ -19,8 +20,8 @@ const FORMATS: Readonly<Record<string, PixelFormat>> = {
   bgra: "BGRA",
 };
 
-/** One of the first three at 9 to 14 bits, such as `yuv420p10le` or `I420P10`. */
-const DEEP = /^(?:yuv|i)(420|422|444)p(9|1[0-4])(?:le)?$/i;
+/** One of the first four at 9 to 14 bits, such as `yuv420p10le` or `I420P10`. */
+const DEEP = /^(?:yuv|i)(420|422|440|444)p(9|1[0-4])(?:le)?$/i;
 
 /** Reads the value of `--format`. The library's names are taken too. */
 export function parseFormat(name: string): PixelFormat {

@@ -18,7 +18,7 @@ export type OpenSink = (input: Input, first: Frame) => Sink | Promise<Sink>;
 
 const FRAME_NUMBER = /%(0\d)?d/;
 const RAW_EXTENSIONS =
-  /^(|yuv|raw|bin|i420|i422|i444|nv12|nv21|gray|rgb|bgr|rgba|bgra)$/;
+  /^(|yuv|raw|bin|i420|i422|i440|i444|nv12|nv21|gray|rgb|bgr|rgba|bgra)$/;
 
 function rawOutput(path: string, format: PixelFormat | undefined): OpenSink {
   return (input) => {

@@ -17,7 +17,7 @@ interface StreamInfo {
 }
 
 /**
- * `format`, or the next deeper one if Y4M lacks its depth.
+ * `format`, or the next fuller one if Y4M lacks its depth or its sampling.
  *
  * @throws {UsageError} If it is not planar.
  */
@@ -27,7 +27,8 @@ export function y4mFormat(format: PixelFormat): PixelFormat {
       "A .y4m file holds yuv420p, yuv422p or yuv444p only, at any depth: write .yuv instead",
     );
   }
-  return format.replace("P11", "P12").replace("P13", "P14") as PixelFormat;
+  return format.replace("I440", "I444").replace("P11", "P12")
+    .replace("P13", "P14") as PixelFormat;
 }
 
 /** Writes a rate as Y4M does, such as `30000:1001` for 29.97. */

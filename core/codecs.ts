@@ -7,7 +7,14 @@
 import { DecodeError } from "./errors.ts";
 
 /** A codec that can be decoded. */
-export type Codec = "h264" | "hevc" | "vp8" | "jpeg" | "h263" | "theora";
+export type Codec =
+  | "h264"
+  | "hevc"
+  | "vp8"
+  | "vp9"
+  | "jpeg"
+  | "h263"
+  | "theora";
 
 /** A codec, or a variant of one that only its container tells apart. */
 export type Bitstream = Codec | "sorenson";
@@ -53,6 +60,12 @@ export const CODECS: Readonly<Record<Bitstream, CodecFacts>> = {
     codec: "vp8",
     title: "VP8",
     containerIds: /^(vp80|vp08|V_VP8)$/i,
+  },
+  vp9: {
+    codec: "vp9",
+    title: "VP9",
+    containerIds: /^(vp09|VP90|V_VP9)$/i,
+    configBox: "vpcC",
   },
   jpeg: {
     codec: "jpeg",

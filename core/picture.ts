@@ -8,11 +8,11 @@ export interface Plane {
 
 /**
  * The layout of a frame's three planes, as WebCodecs names it: chroma is halved
- * both ways (`I420`), across (`I422`) or not at all (`I444`). With `P` and a
+ * both ways (`I420`), across (`I422`), downward (`I440`) or not at all (`I444`). With `P` and a
  * depth, each sample is a little-endian 16-bit word. WebCodecs itself has only
- * the depths 10 and 12.
+ * the depths 10 and 12, and no `I440`.
  */
-export type FrameFormat = `I${420 | 422 | 444}${
+export type FrameFormat = `I${420 | 422 | 440 | 444}${
   | ""
   | `P${9 | 10 | 11 | 12 | 13 | 14 | 15 | 16}`}`;
 

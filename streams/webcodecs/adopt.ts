@@ -14,6 +14,7 @@ export interface Adopted {
 /**
  * Takes over a frame. WebCodecs has 8, 10 and 12 bits, the same in each plane.
  * Other samples are scaled up to the next of those, or else rounded to 12.
+ * It has no 4:4:0, which becomes 4:4:4.
  */
 export function adopt(
   frame: DecodedFrame,
@@ -24,11 +25,13 @@ export function adopt(
   const { matrixCoefficients } = frame;
   const most = Math.max(bitDepth.luma, bitDepth.chroma);
   const depth = [8, 10].find((bits) => bits >= most) ?? 12;
-  const format = frame.format.slice(0, 4) + (depth > 8 ? `P${depth}` : "") as
+  const sampling = frame.format.slice(0, 4).replace("I440", "I444");
+  const format = sampling + (depth > 8 ? `P${depth}` : "") as
     & FrameFormat
     & Raster["format"];
   const shape = { width, height, interlaced, colorSpace, matrixCoefficients };
-  if (bitDepth.luma === depth && bitDepth.chroma === depth) {
+  const isEven = bitDepth.luma === depth && bitDepth.chroma === depth;
+  if (isEven && format === frame.format) {
     const picture = { ...shape, format, planes };
     return { picture, release: () => frame.close() };
   }

@@ -3,8 +3,9 @@ import { registration as h264 } from "../../core/h264/registration.ts";
 import { registration as hevc } from "../../core/hevc/registration.ts";
 import type { Registration } from "../../core/process/registration.ts";
 import { registration as vp8 } from "../../core/vp8/registration.ts";
+import { registration as vp9 } from "../../core/vp9/registration.ts";
 
-export const REGISTRATIONS: readonly Registration[] = [h264, hevc, vp8];
+export const REGISTRATIONS: readonly Registration[] = [h264, hevc, vp8, vp9];
 
 /** The registration that a codec string belongs to, whatever its profile. */
 export function registrationOf(codecString: string): Registration | undefined {

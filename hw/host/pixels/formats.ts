@@ -10,7 +10,8 @@ import {
  * those of WebCodecs do. The A and X bytes are 255.
  *
  * - `"I420"`: planes of Y, Cb and Cr, with chroma halved in both directions.
- * - `"I422"`, `"I444"`: the same, with chroma halved across, or not at all.
+ * - `"I422"`, `"I440"`, `"I444"`: the same, with chroma halved across, downward,
+ *   or not at all.
  * - `"I420P10"` and so on: those three in 16-bit words, at 9 to 14 bits.
  * - `"NV12"`, `"NV21"`: I420 with one plane of Cb Cr, or Cr Cb, pairs.
  * - `"YUY2"`, `"UYVY"`: interleaved 4:2:2, as Y Cb Y Cr or Cb Y Cr Y.
@@ -79,7 +80,7 @@ export function planarFormat(
 /** The planes of each format that a frame can have. */
 export const PLANAR_FORMATS = Object.fromEntries(
   ["", "P9", "P10", "P11", "P12", "P13", "P14"]
-    .flatMap((depth) => [420, 422, 444].map((name) => `I${name}${depth}`))
+    .flatMap((depth) => [420, 422, 440, 444].map((name) => `I${name}${depth}`))
     .map((format) => [format, planarFormat(format as FrameFormat)]),
 ) as Readonly<Record<FrameFormat, PlaneFormat[]>>;
 

@@ -1,0 +1,36 @@
+/** Buffers of one kind, which are taken from an arena only as they are needed. @module */
+import type { Arena } from "../runtime/arena.ts";
+
+export interface Buffer {
+  readonly start: number;
+}
+
+export class BufferPool {
+  readonly #arena: Arena;
+  #buffers: Buffer[] = [];
+  #size = 0;
+
+  constructor(arena: Arena) {
+    this.#arena = arena;
+  }
+
+  /**
+   * A buffer of at least `size` bytes that is not in use. An arena takes nothing
+   * back, so sizes at least double: smaller buffers are left to their last users.
+   *
+   * @throws {DecodeError} If there is no memory for it.
+   */
+  take(
+    size: number,
+    isInUse: (buffer: Buffer) => boolean = () => false,
+  ): Buffer {
+    const fits = size <= this.#size;
+    const free = fits && this.#buffers.find((buffer) => !isInUse(buffer));
+    if (free) return free;
+    size = fits ? this.#size : Math.max(size, 2 * this.#size);
+    const buffer = { start: this.#arena.allocate(size) };
+    this.#buffers = fits ? [...this.#buffers, buffer] : [buffer];
+    this.#size = size;
+    return buffer;
+  }
+}

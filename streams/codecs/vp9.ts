@@ -1,0 +1,30 @@
+/** The kit of VP9. @module */
+import { type Vp9Header, Vp9Reader } from "../../core/vp9/reader.ts";
+import { type Surface, Vp9Backend } from "../../hw/host/vp9/backend.ts";
+import { CONTEXT_SIZE, CONTEXT_START } from "../../hw/host/vp9/layout.ts";
+import { createTally, memoryUpTo } from "../../hw/host/vp9/memory_plan.ts";
+import { VP9_MODULES } from "../../hw/host/vp9/module.ts";
+import type { CodecKit } from "./kits.ts";
+import { slotKit } from "./simple/kit.ts";
+
+export const kit: CodecKit = slotKit<Vp9Header, Surface>({
+  id: "vp9",
+  createReader: ({ description }) => new Vp9Reader(description, createTally()),
+  memoryUpTo,
+  async load(options) {
+    const { workers, get } = await VP9_MODULES.choose(options);
+    const threads = workers &&
+      await import("../../hw/host/threads/task_list.ts");
+    const context = { contextStart: CONTEXT_START, contextSize: CONTEXT_SIZE };
+    return ({ frame }) => {
+      const module = get(frame!.color.bitDepth > 8);
+      if (module instanceof Promise) return module;
+      return new Vp9Backend(
+        threads
+          ? new threads.TaskList({ module, workers, ...context })
+          : module,
+        frame!,
+      );
+    };
+  },
+});

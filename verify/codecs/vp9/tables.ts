@@ -1,0 +1,58 @@
+/** VP9's part of the registry of tables (`verify/codecs/h264/tables/registry.ts`). @module */
+
+/** All of its syntax is arithmetic coded, so it has no table of codewords. */
+export const CODES: readonly never[] = [];
+
+export const NOT_CODES: Readonly<Record<string, readonly string[]>> = {
+  "vp9/coefficient_probabilities.ts": ["PARETO_TABLE", "DEFAULT_COEF_PROBS"],
+  "vp9/mode_probabilities.ts": [
+    "KF_PARTITION_PROBS",
+    "KF_Y_MODE_PROBS",
+    "KF_UV_MODE_PROBS",
+    "DEFAULT_TX_PROBS",
+    "DEFAULT_SKIP_PROB",
+    "DEFAULT_INTER_MODE_PROBS",
+    "DEFAULT_INTERP_FILTER_PROBS",
+    "DEFAULT_IS_INTER_PROB",
+    "DEFAULT_COMP_MODE_PROB",
+    "DEFAULT_SINGLE_REF_PROB",
+    "DEFAULT_COMP_REF_PROB",
+    "DEFAULT_Y_MODE_PROBS",
+    "DEFAULT_UV_MODE_PROBS",
+    "DEFAULT_PARTITION_PROBS",
+    "DEFAULT_MV_JOINT_PROBS",
+    "DEFAULT_MV_SIGN_PROB",
+    "DEFAULT_MV_CLASS_PROBS",
+    "DEFAULT_MV_CLASS0_BIT_PROB",
+    "DEFAULT_MV_BITS_PROB",
+    "DEFAULT_MV_CLASS0_FR_PROBS",
+    "DEFAULT_MV_FR_PROBS",
+    "DEFAULT_MV_CLASS0_HP_PROB",
+    "DEFAULT_MV_HP_PROB",
+  ],
+  "vp9/prediction.ts": ["MV_REF_BLOCKS", "SUBPEL_FILTERS"],
+  "vp9/quantisation.ts": ["DC_QLOOKUP", "AC_QLOOKUP"],
+  "vp9/scan.ts": [
+    "DEFAULT_SCAN_4X4",
+    "COL_SCAN_4X4",
+    "ROW_SCAN_4X4",
+    "DEFAULT_SCAN_8X8",
+    "COL_SCAN_8X8",
+    "ROW_SCAN_8X8",
+    "DEFAULT_SCAN_16X16",
+    "COL_SCAN_16X16",
+    "ROW_SCAN_16X16",
+    "DEFAULT_SCAN_32X32",
+  ],
+  "vp9/syntax.ts": [
+    "INTRA_MODE_TREE",
+    "SEGMENT_TREE",
+    "MV_CLASS_TREE",
+    "TOKEN_TREE",
+    "CAT_PROBS",
+    "ENERGY_CLASS",
+    "BAND_STARTS",
+    "MODE2TXFM_MAP",
+  ],
+  "vp9/transform.ts": ["COS64_LOOKUP", "SINPI_9"],
+};
