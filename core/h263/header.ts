@@ -2,7 +2,7 @@
 import type { PictureHeader } from "../process/simple_codec.ts";
 import { type ColorSpace, colorSpaceOf, UNSPECIFIED } from "../color_space.ts";
 import type { FrameMetadata } from "../metadata.ts";
-import type { Bits } from "./bits.ts";
+import type { Bits } from "../bits.ts";
 import { MODE_P_PICTURE } from "./record.ts";
 
 export type Pair = readonly [number, number];

@@ -1,6 +1,6 @@
 /** The picture layer (5.1). @module */
 import { DecodeError } from "../errors.ts";
-import { Bits } from "./bits.ts";
+import { Bits } from "../bits.ts";
 import {
   describe,
   type Pair,

@@ -7,7 +7,7 @@
  */
 import type { DamageSink } from "../process/simple_codec.ts";
 import { DecodeError } from "../errors.ts";
-import { Bits } from "./bits.ts";
+import { Bits } from "../bits.ts";
 import { inMacroblocks, type Pair, type PictureLayer } from "./header.ts";
 import {
   FAULT_CBPY,

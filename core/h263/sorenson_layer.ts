@@ -5,7 +5,7 @@
  *
  * @module
  */
-import { Bits } from "./bits.ts";
+import { Bits } from "../bits.ts";
 import {
   describe,
   type Pair,

@@ -1,6 +1,6 @@
 /** The uncompressed header (6.2). @module */
 import { DecodeError } from "../errors.ts";
-import { Bits } from "../h263/bits.ts";
+import { Bits } from "../bits.ts";
 import { SWITCHABLE } from "./symbols.ts";
 
 /** color_config (6.2.2). */

@@ -1,5 +1,5 @@
 /** The block layer (5.4), and inverse quantisation (6.2). @module */
-import type { Bits } from "../bits.ts";
+import type { Bits } from "../../bits.ts";
 import { SCAN_OFFSETS } from "../block_layout.ts";
 import {
   COEFFICIENT_LIMIT,

@@ -1,6 +1,6 @@
 /** The variable-length codes, read bit by bit. @module */
 import { CodeTree, type Codeword } from "../../code_tree.ts";
-import type { Bits } from "../bits.ts";
+import type { Bits } from "../../bits.ts";
 import {
   FAULT_CBPY,
   FAULT_MCBPC,

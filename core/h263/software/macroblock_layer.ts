@@ -1,5 +1,5 @@
 /** The macroblock layer (5.3), from bits to records. @module */
-import { Bits } from "../bits.ts";
+import { Bits } from "../../bits.ts";
 import { inMacroblocks, type PictureLayer } from "../header.ts";
 import {
   BLOCK_SIZE,

@@ -1,5 +1,5 @@
 /** The inner stages of the module that ships, one call at a time. @module */
-import { Bits } from "../../../core/h263/bits.ts";
+import { Bits } from "../../../core/bits.ts";
 import { coefficientOffset } from "../../../core/h263/block_layout.ts";
 import { RECORD_BLOCKS, RECORD_SIZE } from "../../../core/h263/record.ts";
 import { Fault } from "../../../core/h263/software/codes.ts";

@@ -1,5 +1,5 @@
 /** Writes the macroblock and block layers. @module */
-import { Bits } from "../../../../core/h263/bits.ts";
+import { Bits } from "../../../../core/bits.ts";
 import {
   CBPY,
   INTRA_MODE,

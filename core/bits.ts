@@ -1,4 +1,4 @@
-import { DecodeError } from "../errors.ts";
+import { DecodeError } from "./errors.ts";
 
 /** Reads the bits of a picture, most significant first. Zeros follow its end. */
 export class Bits {
