@@ -2,7 +2,7 @@
  * The depth of samples. Unless `DEEP` it is a constant, and the code for other
  * depths is compiled away.
  */
-import { ctx } from "./context.ts";
+import { ctx, slice } from "./context.ts";
 import { DEEP } from "./variant.ts";
 
 /** BitDepthY for component 0, and BitDepthC for the others. @inline */
@@ -18,4 +18,9 @@ export function qpBdOffset(component: i32): i32 {
 /** The greatest value of a sample. @inline */
 export function maxSample(component: i32): i32 {
   return (1 << bitDepth(component)) - 1;
+}
+
+/** Coefficients lie from -2^range to 2^range - 1. @inline */
+export function log2TransformRange(component: i32): i32 {
+  return DEEP && slice.extendedPrecision ? max(15, bitDepth(component) + 6) : 15;
 }
