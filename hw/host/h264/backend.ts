@@ -34,7 +34,7 @@ import * as layout from "./layout.ts";
 import { HEAP_START, maxJobSize, usualJobSize } from "./memory_plan.ts";
 import { type H264Exports, loadH264Module } from "./module.ts";
 import { readSideData } from "./side_data.ts";
-import { WITH_SAMPLES, WITHOUT_SAMPLES } from "./side_data_layout.ts";
+import { WITH_SAMPLES, WITHOUT_SAMPLES } from "../side_data/layout.ts";
 import { sliceError } from "./slice_errors.ts";
 import { Surfaces } from "./surfaces.ts";
 

@@ -23,7 +23,7 @@ import {
   PICTURE_ROW_COUNTS,
   SCRATCH_ROWS,
 } from "./layout.ts";
-import { ARRAY_BYTES } from "./side_data_layout.ts";
+import { ARRAY_BYTES } from "../side_data/layout.ts";
 
 /** Where the memory that depends on the stream starts. */
 export const HEAP_START: number = CONTEXT_START + CONTEXT_SIZE;

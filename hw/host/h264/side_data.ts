@@ -10,7 +10,7 @@ import type {
 } from "../../../core/side_data.ts";
 import type { ModuleArena } from "../runtime/arena.ts";
 import type { H264Exports } from "./module.ts";
-import * as layout from "./side_data_layout.ts";
+import * as layout from "../side_data/layout.ts";
 import type { Surfaces } from "./surfaces.ts";
 
 /** Exports a finished frame and lays the arrays over where `keep` puts it. */

@@ -10,7 +10,7 @@ import {
   PICTURE_FILTERED_ROWS,
   PICTURE_ROW_COUNTS,
 } from "../../../host/h264/layout.ts";
-import { WITHOUT_SAMPLES } from "../../../host/h264/side_data_layout.ts";
+import { WITHOUT_SAMPLES } from "../../../host/side_data/layout.ts";
 import { rarely } from "../../hints.ts";
 import { ctx } from "../context.ts";
 import {

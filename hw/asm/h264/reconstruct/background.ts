@@ -7,7 +7,7 @@
  * copy is one stream, and leaves both pictures' rows in cache.
  */
 import { INFO_SIZE, PICTURE_ROW_COUNTS } from "../../../host/h264/layout.ts";
-import { WITHOUT_SAMPLES } from "../../../host/h264/side_data_layout.ts";
+import { WITHOUT_SAMPLES } from "../../../host/side_data/layout.ts";
 import { ctx, TEMP } from "../context.ts";
 import { is444, mbHeightC } from "../format.ts";
 import { type Reference, reference } from "../references.ts";

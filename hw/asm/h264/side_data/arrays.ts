@@ -11,7 +11,7 @@ import {
   LIST_REFERENCES,
   TYPE_CONCEALED,
   TYPE_SKIP,
-} from "../../../host/h264/side_data_layout.ts";
+} from "../../../host/side_data/layout.ts";
 import { ctx } from "../context.ts";
 import {
   INFO_DISTANCES,

@@ -28,7 +28,7 @@ import {
   TYPE_SI,
   TYPE_SKIP,
   WITHOUT_SAMPLES,
-} from "../../../host/h264/side_data_layout.ts";
+} from "../../../host/side_data/layout.ts";
 import { rarely } from "../../hints.ts";
 import { clip3 } from "../../simd.ts";
 import { blankInfo, UNFILTERED_HEAD } from "../conceal/surface.ts";
