@@ -117,6 +117,26 @@ export function decision(state: usize): u32 {
   return successor & 8;
 }
 
+/**
+ * `decision` without a branch, as 0 or 1. It is the faster one for bins that are
+ * hard to predict, and that the caller does not branch on either.
+ * @inline
+ */
+export function evenDecision(state: usize): u32 {
+  const word = load<u64>(state);
+  const lps = u32(word) >> (range >> 3 & 24) & 255;
+  range -= lps;
+  const bound = scaled();
+  const successor = u32(word >> 32) ^ u32(offset >= bound) << 3;
+  range = select(lps, range, offset >= bound);
+  offset = select(offset - bound, offset, offset >= bound);
+  const shift = clz(range) - 23;
+  range <<= shift;
+  offset <<= u64(shift);
+  store<u64>(state, load<u64>(successor, TRANSITIONS));
+  return successor >> 3 & 1;
+}
+
 /** DecodeBypass (9.3.3.2.3). @inline */
 export function bypass(): i32 {
   const half = scaledForBypass();
@@ -130,16 +150,41 @@ export function peekBypass(): i32 {
   return i32(offset >= scaledForBypass());
 }
 
-/** `count` bypass bins, the first one leftmost. They count towards `refill`. @inline */
-export function bypassBits(count: i32): i32 {
-  let value = 0;
-  for (; count > 0; count--) value = value << 1 | bypass();
-  return value;
+/** The bypass bins that one division gives: all that `refill` makes sure of. */
+export const BYPASS_RUN = 23;
+
+/**
+ * The next `BYPASS_RUN` bypass bins, the first one leftmost, which stay unread.
+ * Decoding them one by one is a long division of the offset by the range.
+ * @inline
+ */
+export function peekBypassRun(): i32 {
+  return u32(offset >> 32) / range;
 }
 
-/** Makes ready for aligned bypass bins (HEVC, 9.3.4.3.6). @inline */
-export function alignBypass(): void {
+/** Reads the first `count` bins of `run`, and gives them. @inline */
+export function skipBypassRun(run: i32, count: i32): i32 {
+  const bins = run >> BYPASS_RUN - count;
+  offset = (offset << u64(count)) - (u64(bins * range) << SCALE);
+  return bins;
+}
+
+/** `count` bypass bins, the first one leftmost. They count towards `refill`. @inline */
+export function bypassBits(count: i32): i32 {
+  return skipBypassRun(peekBypassRun(), count);
+}
+
+/**
+ * Makes ready for aligned bypass bins (HEVC, 9.3.4.3.6).
+ *
+ * @returns Whether the offset was below the new range, as it must be. It is now.
+ * @inline
+ */
+export function alignBypass(): bool {
+  const isValid = i64(offset) >= 0;
+  offset = offset << 1 >> 1;
   range = 256;
+  return isValid;
 }
 
 /** Reads a sign as a bypass bin, and gives it to `magnitude`. @inline */

@@ -8,8 +8,7 @@ import {
   JOB_LISTS,
   JOB_QP_OFFSETS,
 } from "../../host/hevc/layout.ts";
-import type { Parameters } from "./parameters.ts";
-import { CONTEXT } from "./variant.ts";
+import { CONTEXT, type Parameters } from "./variant.ts";
 
 /**
  * The scalar state. Buffers follow it, at the addresses below. Reach its fields
@@ -17,14 +16,6 @@ import { CONTEXT } from "./variant.ts";
  */
 @unmanaged
 export class Context {
-  // The word reader and the CABAC engine, between syntax elements.
-  bits: u64;
-  range: u32;
-  word: usize;
-  words: usize;
-  sentinel: usize;
-  /** Bits in the slice segment data. */
-  bitLimit: i32;
   /** `ERROR_` bits. */
   error: u32;
 
@@ -35,6 +26,10 @@ export class Context {
   /** The flags of the coding unit, and the transform blocks that it has so far. */
   unitFlags: i32;
   unitBlocks: i32;
+  log2UnitSize: i32;
+  /** What the contexts of split_cu_flag and cu_skip_flag need of the neighbours. */
+  leftUnits: u32;
+  aboveUnits: u32;
   /** MaxTrafoDepth, and whether the tree must split at its root. */
   maxTrafoDepth: i32;
   splitsRoot: bool;
@@ -52,14 +47,15 @@ export class Context {
   qpOffsetCr: i32;
 
   // The block that is being predicted from a reference.
+  /** Its position in luma samples. */
+  blockX: i32;
+  blockY: i32;
   /** Its top left sample in the picture, and its size in samples of its plane. */
   target: usize;
   blockWidth: i32;
   blockHeight: i32;
   /** Bytes between the rows of the samples that it is predicted from. */
   sourceStride: usize;
-  /** Bytes from there to the same place in Cr. */
-  sourceCrOffset: usize;
 
   // The coding unit.
   /** Its position in the picture, its log2CbSize, and its `CU_` flags. */
@@ -106,8 +102,8 @@ export class Context {
   nextInTileScan: i32;
   /** Whether the segment before ended as it should. */
   isIntact: bool;
-  /** The blocks of this segment that are done. */
-  segmentBlocks: i32;
+  /** SliceAddrRs of the segment before. */
+  sliceAddress: i32;
 
   // The picture.
   surface: usize;
@@ -132,6 +128,8 @@ export class Context {
   heightInCtbs: i32;
   /** ChromaArrayType. Monochrome surfaces have grey 4:2:0 chroma. */
   chromaFormat: i32;
+  /** The components that are coded: 1 or 3. */
+  components: i32;
   /** The log2 of SubWidthC and SubHeightC. */
   chromaShiftX: i32;
   chromaShiftY: i32;
@@ -158,9 +156,8 @@ export class Context {
   horizontalEdgeStride: usize;
   qpMap: usize;
   qpStride: usize;
-  /** Diagonal 0 of the latest motion, and of the parser's depths and skip flags. */
+  /** Diagonal 0 of the latest motion: see `inter/motion.ts`. */
   motionDiagonals: usize;
-  unitDiagonals: usize;
   /** `filterScratchSize` bytes of the memory plan, for the loop filters. */
   filterScratch: usize;
 
@@ -178,15 +175,16 @@ export const slice = changetype<Parameters>(JOB_HEAD);
 export const QP_OFFSET_LIST = JOB_HEAD + JOB_QP_OFFSETS;
 export const REFERENCE_LISTS = JOB_HEAD + JOB_LISTS;
 
-/** u8[]: the latest luma intra mode on each diagonal of the coding tree block. */
-export const MODE_DIAGONALS = CONTEXT + 0xc20;
+/** u8[16]: the latest intra mode in each column and row of the coding tree block. */
+export const ABOVE_MODES = CONTEXT + 0xc00;
+export const LEFT_MODES = CONTEXT + 0xc10;
 /** The merging candidates, and a copy of the neighbours of an 8x8 unit. */
 export const CANDIDATES = CONTEXT + 0xc80;
 export const SHARED_NEIGHBOURS = CONTEXT + 0xd00;
-/** i32[3]: qP of Y, Cb and Cr. */
-export const UNIT_QPS = CONTEXT + 0xd80;
-/** u8[16]: the significant places of a sub-block. */
-export const PLACES = CONTEXT + 0xda0;
+/** The motion of a neighbour that is not available. It stays 0. */
+export const NO_MOTION = CONTEXT + 0xc20;
+/** i32[3]: what the qP of Y, Cb and Cr multiplies levels by. */
+export const UNIT_SCALES = CONTEXT + 0xd80;
 
 /** The context variables, then StatCoeff; and their copy for wavefronts. */
 export const CABAC_STATES = CONTEXT + CONTEXT_CABAC;

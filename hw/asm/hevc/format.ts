@@ -22,5 +22,7 @@ export function maxSample(component: i32): i32 {
 
 /** Coefficients lie from -2^range to 2^range - 1. @inline */
 export function log2TransformRange(component: i32): i32 {
-  return DEEP && slice.extendedPrecision ? max(15, bitDepth(component) + 6) : 15;
+  return DEEP && slice.extendedPrecision
+    ? max(15, bitDepth(component) + 6)
+    : 15;
 }

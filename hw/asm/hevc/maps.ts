@@ -28,6 +28,8 @@ export class CtbInfo {
   /** cQpPicOffset. */
   cbQpOffset: i8;
   crQpOffset: i8;
+  /** For the parser: `ctx.aboveUnits` at its end. */
+  lastUnits: u32;
 }
 
 /** The SAO parameters of a component, after merging. */
@@ -55,7 +57,7 @@ export function ctbInfoAt(column: i32, row: i32): CtbInfo {
 
 /** @inline */
 export function saoOf(ctb: CtbInfo, component: i32): Sao {
-  return changetype<Sao>(changetype<usize>(ctb) + 20 + 12 * component);
+  return changetype<Sao>(changetype<usize>(ctb) + 28 + 12 * component);
 }
 
 // Edges. A u32 stands for 64 luma samples along a line of the 8x8 grid, whatever

@@ -13,8 +13,8 @@ export const CONTEXT_CABAC = 0x1000;
 
 // The head of a surface, in i32. The host fills it in before the picture begins.
 
-/** With threads: the luma rows that are not final yet. */
-export const PICTURE_PENDING_ROWS = 0;
+/** With threads: the luma rows that are final, with their chroma. */
+export const PICTURE_FINAL_ROWS = 0;
 /** Coding tree blocks that no segment has covered. */
 export const PICTURE_REMAINING = 4;
 /** Set to leave out the loop filters. */
@@ -26,6 +26,8 @@ export const PICTURE_CONCEALMENT = 16;
 /** The surface to conceal from or 0, and how far back in order count it lies. */
 export const PICTURE_SOURCE = 20;
 export const PICTURE_SOURCE_DISTANCE = 24;
+/** The module writes here how many lists the side data has. */
+export const PICTURE_LISTS = 28;
 export const PICTURE_HEAD_SIZE = 64;
 
 export const CONCEAL_MOTION = 0;
@@ -49,7 +51,7 @@ export const REFERENCE_DISTANCE = 4;
 export const REFERENCE_ID = 8;
 /** u8: one of the two values below. */
 export const REFERENCE_TERM = 9;
-/** u8: 1 if the weights of luma are not the default ones, and 2 for chroma. */
+/** u8: set if its weights are not the default ones, or the depth has no fast kernels. */
 export const REFERENCE_WEIGHTED = 10;
 /** i32: with threads, the luma rows that are known to be final. The host writes 0. */
 export const REFERENCE_READY_ROWS = 12;

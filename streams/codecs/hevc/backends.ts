@@ -1,20 +1,23 @@
 /** Loads the back end that a decoder's options ask for. @module */
-import { unsupportedFormat } from "../../../core/codecs.ts";
-import type { Backend, SurfaceFormat } from "../../../core/hevc/backend.ts";
-import type { SideDataMode } from "../../../core/side_data.ts";
+import type { Backend } from "../../../core/hevc/backend.ts";
+import { limitsOf } from "../../../core/limits.ts";
+import { createHevcBackend } from "../../../hw/host/hevc/backend.ts";
+import { hevcModules } from "../../../hw/host/hevc/module.ts";
 import type { DecoderOptions } from "../../decode/options.ts";
 
-/** The back end is not built yet, so decoding is refused. */
-export function loadBackend(_options: DecoderOptions): Promise<() => Backend> {
-  return Promise.reject(unsupportedFormat("H.265 (HEVC) video"));
-}
-
-/** Without a back end there is no module. */
-export function planMemory(
-  _format: SurfaceFormat,
-  _surfaces: number,
-  _payload: number,
-  _sideData: SideDataMode,
-): number {
-  return 0;
+export async function loadBackend(
+  options: DecoderOptions,
+): Promise<() => Backend> {
+  const [modules, software] = await Promise.all([
+    hevcModules.choose(options),
+    options.entropy === "software"
+      ? import("../../../core/hevc/software/segment_data.ts")
+      : undefined,
+  ]);
+  return () =>
+    createHevcBackend(modules, {
+      limits: limitsOf(options),
+      parser: software?.createSegmentDataParser(),
+      sideData: options.sideData,
+    });
 }

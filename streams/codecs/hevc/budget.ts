@@ -13,7 +13,7 @@ import {
 import type { Sps } from "../../../core/hevc/syntax.ts";
 import type { AllLimits } from "../../../core/limits.ts";
 import type { SideDataMode } from "../../../core/side_data.ts";
-import { planMemory } from "./backends.ts";
+import { planMemory } from "../../../hw/host/hevc/memory_plan.ts";
 import {
   Commitment,
   cover,

@@ -25,7 +25,9 @@ import {
   SAO_SIZE,
   SAO_TYPE,
 } from "../../../../core/hevc/record.ts";
+import { readTerminate } from "../../cabac/engine.ts";
 import { zeros } from "../../simd.ts";
+import { readSuspended } from "../../vld/word_reader.ts";
 import { ABOVE_MODES, ctx, LEFT_MODES, slice } from "../context.ts";
 import { bitDepth } from "../format.ts";
 import { DC } from "../intra/modes.ts";
@@ -42,15 +44,13 @@ import {
 } from "../tables.ts";
 import {
   bitsRead,
+  enterEngine,
   leaveEngine,
   readBin,
-  readBits,
   readBypass,
   readBypassBits,
   readBypassUnary,
-  readTerminate,
-  startEngine,
-} from "./engine.ts";
+} from "./bins.ts";
 import { noteMode, readIntraModes } from "./intra_modes.ts";
 import {
   readInterPartMode,
@@ -107,9 +107,9 @@ function readPcmSamples(log2Size: i32): void {
   leaveEngine();
   for (let i = 0; i < luma + chroma; i++, ctx.cursor += 2) {
     const depth = select(slice.pcmDepthY, slice.pcmDepthC, i < luma);
-    store<u16>(ctx.cursor, readBits(depth));
+    store<u16>(ctx.cursor, readSuspended(depth));
   }
-  startEngine();
+  enterEngine();
 }
 
 /** Reads the rest of an intra unit. Returns PartMode. */

@@ -7,7 +7,7 @@ import {
   MODES_422,
   PREV_INTRA_LUMA_PRED_FLAG,
 } from "../tables.ts";
-import { readBin, readBypassBits, readBypassUnary } from "./engine.ts";
+import { readBin, readBypassBits, readBypassUnary } from "./bins.ts";
 
 /** Sets the modes of `size` samples from `start` on, in a row or column. @inline */
 function setModes(modes: usize, start: i32, size: i32, mode: i32): void {

@@ -11,6 +11,7 @@ import {
   PU_SIZE,
 } from "../../../../core/hevc/record.ts";
 import { ERROR_MVD } from "../../../host/hevc/layout.ts";
+import { readExpGolombSuffix } from "../../cabac/engine.ts";
 import { ctx, slice } from "../context.ts";
 import {
   ABS_MVD_GREATER0_FLAG,
@@ -22,12 +23,7 @@ import {
   PART_MODE,
   REF_IDX,
 } from "../tables.ts";
-import {
-  readBin,
-  readBypass,
-  readBypassUnary,
-  readExpGolombSuffix,
-} from "./engine.ts";
+import { readBin, readBypass, readBypassUnary } from "./bins.ts";
 
 /** Table 9-34. */
 export function readInterPartMode(log2Size: i32): i32 {

@@ -19,7 +19,19 @@ import {
   WIDE_LEVEL_SIZE,
   WIDE_LEVEL_VALUE,
 } from "../../../../core/hevc/record.ts";
-import { ERROR_LEVEL } from "../../../host/hevc/layout.ts";
+import { ERROR_CABAC_OFFSET, ERROR_LEVEL } from "../../../host/hevc/layout.ts";
+import {
+  alignBypass,
+  BYPASS_RUN,
+  bypassBits,
+  closeEngine,
+  decision,
+  evenDecision,
+  openEngine,
+  peekBypassRun,
+  refill,
+  skipBypassRun,
+} from "../../cabac/engine.ts";
 import { rarely } from "../../hints.ts";
 import { ctx, slice } from "../context.ts";
 import { log2TransformRange } from "../format.ts";
@@ -39,21 +51,7 @@ import {
   SIGNIFICANCE_PATTERNS,
   TRANSFORM_SKIP_FLAG,
 } from "../tables.ts";
-import {
-  alignBypass,
-  BYPASS_RUN,
-  bypassBits,
-  closeEngine,
-  context,
-  decision,
-  evenDecision,
-  openEngine,
-  peekBypassRun,
-  readBin,
-  readBypassBits,
-  refill,
-  skipBypassRun,
-} from "./engine.ts";
+import { context, readBin, readBypassBits } from "./bins.ts";
 
 /** The offset of a scan in `SCANS` and `INVERSE_SCANS`, for 2^log2 a side. @inline */
 function scanOffset(log2: i32, scanIdx: i32): usize {
@@ -285,7 +283,9 @@ function readResidual(
       escapes |= firstGreater & -evenDecision(state);
     }
 
-    if (ranged && slice.cabacBypassAlignment && escapes) alignBypass();
+    if (ranged && slice.cabacBypassAlignment && escapes && !alignBypass()) {
+      ctx.error |= ERROR_CABAC_OFFSET;
+    }
     const hidden = i32(hidesSigns) &
       i32(31 - clz(significant) - ctz(significant) > 3);
     refill();

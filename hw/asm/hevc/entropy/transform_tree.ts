@@ -6,6 +6,7 @@ import {
   TB_SIZE,
 } from "../../../../core/hevc/record.ts";
 import { ERROR_QP_DELTA } from "../../../host/hevc/layout.ts";
+import { readExpGolombSuffix } from "../../cabac/engine.ts";
 import { rarely } from "../../hints.ts";
 import { ctx, QP_OFFSET_LIST, slice } from "../context.ts";
 import { qpBdOffset } from "../format.ts";
@@ -19,7 +20,7 @@ import {
   RES_SCALE_SIGN_FLAG,
   SPLIT_TRANSFORM_FLAG,
 } from "../tables.ts";
-import { readBin, readBypassBits, readExpGolombSuffix } from "./engine.ts";
+import { readBin, readBypassBits } from "./bins.ts";
 import { readPlainResidual, readRangedResidual } from "./residual.ts";
 
 /** cbf_cb and cbf_cr in a mask. The bit above each is that of the lower square. */
@@ -116,7 +117,9 @@ function readTransformUnit(at: i32, log2Size: i32, cbfY: i32, cbf: i32): void {
     let place = at | log2Size << 16 | component << 24;
     for (let square = 0; square <= i32(format == 2); square++) {
       const isCoded = cbf >> square & 1;
-      if (isCoded | isIntra | flags) addBlock(place, mode | flags << 8, isCoded);
+      if (isCoded | isIntra | flags) {
+        addBlock(place, mode | flags << 8, isCoded);
+      }
       place += 256 << log2Size;
     }
   }

@@ -50,6 +50,7 @@ function substitute(
 ): void {
   const shiftX = component ? ctx.chromaShiftX : 0;
   const shiftY = component ? ctx.chromaShiftY : 0;
+  const grey = 1 << bitDepth(component) - 1;
   let value = -1;
   // From the bottom of the column up to the corner, which is 0, and along the row.
   for (let i = -2 * size; i <= 2 * size; i++) {
@@ -73,7 +74,7 @@ function substitute(
       }
       value = sample;
     }
-    store<u16>(addressOf(i), value < 0 ? 1 << bitDepth(component) - 1 : value);
+    store<u16>(addressOf(i), select(grey, value, value < 0));
   }
   store<u16>(LEFT_SAMPLES - 2, load<u16>(ABOVE_SAMPLES - 2));
 }

@@ -125,7 +125,9 @@ function reconstructLevels(residual: usize, entry: usize): void {
 function accumulate(residual: usize, entry: usize, size: i32): void {
   const flags = i32(load<u8>(entry, TB_FLAGS));
   let mode = slice.implicitRdpcm ? i32(load<u8>(entry, TB_INTRA_MODE)) : 0;
-  if (flags & TB_RDPCM) mode = flags & TB_RDPCM_VERTICAL ? VERTICAL : HORIZONTAL;
+  if (flags & TB_RDPCM) {
+    mode = flags & TB_RDPCM_VERTICAL ? VERTICAL : HORIZONTAL;
+  }
   if (mode != HORIZONTAL && mode != VERTICAL) return;
   const step = select(size, 1, mode == VERTICAL);
   for (let i = step; i < size * size; i++) {
@@ -140,7 +142,8 @@ function addScaledLuma(area: i32, flags: i32): void {
   const magnitude = 1 << (flags >> 4) - 1;
   const scale = select(-magnitude, magnitude, flags & TB_RES_SCALE_NEGATIVE);
   for (let i = 0; i < 4 * area; i += 4) {
-    const luma = i64(load<i32>(LUMA_RESIDUAL + i)) << bitDepth(1) >> bitDepth(0);
+    const luma = i64(load<i32>(LUMA_RESIDUAL + i)) << bitDepth(1) >>
+      bitDepth(0);
     const chroma = load<i32>(CHROMA_RESIDUAL + i);
     store<i32>(CHROMA_RESIDUAL + i, chroma + i32(luma * scale >> 3));
   }
@@ -152,7 +155,9 @@ export function addGeneralResidual(block: usize, entry: usize): void {
   const component = i32(load<u8>(entry, TB_COMPONENT));
   const flags = i32(load<u8>(entry, TB_FLAGS));
   let residual = select(CHROMA_RESIDUAL, LUMA_RESIDUAL, component);
-  for (let i = 0; i < 4 * size * size; i += 16) v128.store(residual + i, zeros());
+  for (let i = 0; i < 4 * size * size; i += 16) {
+    v128.store(residual + i, zeros());
+  }
   if (load<u16>(entry, TB_LEVELS)) reconstructLevels(residual, entry);
   if (flags >> 4) addScaledLuma(size * size, flags);
   const most = i32x4.splat(maxSample(component));

@@ -1,8 +1,5 @@
 /** The scaling of levels (8.6.3), and the usual way from there to the picture. */
-import {
-  CU_INTRA,
-  LEVEL_SIZE,
-} from "../../../../core/hevc/record.ts";
+import { CU_INTRA, LEVEL_SIZE } from "../../../../core/hevc/record.ts";
 import { JOB_SCALING } from "../../../host/hevc/layout.ts";
 import { rarely } from "../../hints.ts";
 import { COEFFICIENTS, ctx, slice, UNIT_SCALES } from "../context.ts";

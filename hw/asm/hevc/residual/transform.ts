@@ -6,13 +6,7 @@
  * inputs are kept apart, as they give both halves of the line. The outputs lie
  * along the lanes, so nothing is transposed but the few columns that are coded.
  */
-import {
-  zeros,
-  zip16High,
-  zip16Low,
-  zip32High,
-  zip32Low,
-} from "../../simd.ts";
+import { zeros, zip16High, zip16Low, zip32High, zip32Low } from "../../simd.ts";
 import { COEFFICIENTS, ctx, TEMP } from "../context.ts";
 import { words } from "../samples.ts";
 import { DCT_16, DCT_32, DCT_4, DCT_8, DST_4 } from "../tables.ts";
@@ -121,7 +115,11 @@ function transformLine(
   rounding: v128,
   shift: i32,
 ): void {
-  even0 = even1 = even2 = even3 = rounding;
+  even0 =
+    even1 =
+    even2 =
+    even3 =
+      rounding;
   accumulate(size, line, step, 0);
   do {
     if (last < 4) break;
@@ -255,20 +253,40 @@ function transform(
 // in the order 0, 2, 1, 3, and leaves zeros there. `lastX` and `lastY` bound those
 // that are not 0. `depth` is at most 14.
 
-export function addDct8(block: usize, lastX: i32, lastY: i32, depth: i32): void {
+export function addDct8(
+  block: usize,
+  lastX: i32,
+  lastY: i32,
+  depth: i32,
+): void {
   transform(8, block, lastX, lastY, depth);
 }
 
-export function addDct16(block: usize, lastX: i32, lastY: i32, depth: i32): void {
+export function addDct16(
+  block: usize,
+  lastX: i32,
+  lastY: i32,
+  depth: i32,
+): void {
   transform(16, block, lastX, lastY, depth);
 }
 
-export function addDct32(block: usize, lastX: i32, lastY: i32, depth: i32): void {
+export function addDct32(
+  block: usize,
+  lastX: i32,
+  lastY: i32,
+  depth: i32,
+): void {
   transform(32, block, lastX, lastY, depth);
 }
 
 /** A line of four, from its pairs of even and of odd inputs. @inline */
-function transformFour(even: v128, odd: v128, rounding: v128, shift: i32): v128 {
+function transformFour(
+  even: v128,
+  odd: v128,
+  rounding: v128,
+  shift: i32,
+): v128 {
   const sum = i32x4.add(
     i32x4.dot_i16x8_s(even, even0),
     i32x4.dot_i16x8_s(odd, odd0),
