@@ -9,6 +9,9 @@ import {
 import { report } from "./terminal.ts";
 import { WORKER_URL } from "./udp_worker.ts";
 
+/** Of several tracks, these are taken first. */
+const PREFERRED = ["h264", "h265"];
+
 /** What the worker is to listen for. */
 export interface Listening {
   /** The track whose address and port are listened on. */
@@ -27,7 +30,7 @@ export interface Reply {
 }
 
 /**
- * Listens on the port of H.264, or of another track that can be decoded. The
+ * Listens on the port of a track that can be decoded. The
  * function that it gives reads a unit, or nothing once the sender has fallen
  * silent.
  */
@@ -38,8 +41,10 @@ export async function listen(
 ): Promise<() => Promise<AccessUnit | undefined>> {
   // This refuses other codecs by name.
   new RtpReceiver({ tracks });
-  const track = tracks.find(({ codec }) => codec === "h264") ??
-    tracks.find(({ codec }) => /^(jpeg|h263(-1998|-2000)?)$/.test(codec))!;
+  const track = PREFERRED.flatMap((name) =>
+    tracks.filter(({ codec }) => codec === name)
+  )
+    .concat(tracks).find(isDecodable)!;
   if (track.protocol.includes("SAVP")) {
     throw new Error(`Its video is encrypted (${track.protocol})`);
   }
@@ -60,4 +65,13 @@ export async function listen(
     worker.postMessage("next");
     return (await receive()).unit;
   };
+}
+
+function isDecodable(track: SdpTrack): boolean {
+  try {
+    new RtpReceiver({ tracks: [track] });
+    return true;
+  } catch {
+    return false;
+  }
 }

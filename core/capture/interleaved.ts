@@ -5,6 +5,7 @@
  */
 import { ByteBuffer } from "../byte_buffer.ts";
 import { uint16 } from "../rtp/packet.ts";
+import { MAX_MESSAGE_BYTES, opensMessage } from "./signalling.ts";
 
 const DOLLAR = 0x24;
 /** The dollar sign, a channel, a length, and two bytes of the RTP header. */
@@ -16,10 +17,9 @@ const MAX_EARLY_BYTES = 2 ** 20;
 /** A step back by more than this is a new connection, not a retransmission. */
 const MAX_RETRANSMISSION = 2 ** 24;
 
-/** Whether a segment shows that its connection is RTSP, from the server's side. */
+/** Whether a segment shows that its connection is RTSP or SIP. */
 export function opensInterleaved(bytes: Uint8Array): boolean {
-  return isHead(bytes, 0) ||
-    String.fromCharCode(...bytes.subarray(0, 5)) === "RTSP/";
+  return isHead(bytes, 0) || opensMessage(bytes);
 }
 
 function isHead(bytes: Uint8Array, at: number): boolean {
@@ -41,9 +41,12 @@ export class InterleavedReader {
   /** Payload types so far. After a gap, they tell a head from coded data. */
   readonly #types = new Set<number>();
   #lostPlace = false;
+  /** What has come between the packets. */
+  readonly #text = new ByteBuffer();
 
   /** `emit` may keep the packets. */
   constructor(sequence: number, emit: (packet: Uint8Array) => void) {
+    this.#text.limit = MAX_MESSAGE_BYTES;
     this.#next = sequence;
     this.#emit = emit;
   }
@@ -66,6 +69,16 @@ export class InterleavedReader {
       this.#earlyBytes > MAX_EARLY_BYTES ||
       this.#early.length > 0 && (this.#early[0].sequence - this.#next | 0) <= 0
     ) this.#useEarly();
+  }
+
+  /** Whether `takeText` has anything to give. */
+  get hasText(): boolean {
+    return this.#text.length > 0;
+  }
+
+  /** The requests and replies since the last call. */
+  takeText(): Uint8Array {
+    return this.#text.take();
   }
 
   /** Gives up on the segments that are missing. */
@@ -95,6 +108,7 @@ export class InterleavedReader {
     if (this.#rest.length < this.#wanted) return;
     const bytes = this.#rest.take().slice();
     let at = 0;
+    let text = 0;
     for (;;) {
       this.#wanted = HEAD_BYTES;
       if (at + HEAD_BYTES > bytes.length) break;
@@ -104,11 +118,20 @@ export class InterleavedReader {
         at++;
         continue;
       }
+      if (!this.#lostPlace && at > text) {
+        this.#text.append(bytes.subarray(text, at));
+      }
+      text = at;
       this.#wanted = 4 + uint16(bytes, at + 2);
       if (at + this.#wanted > bytes.length) break;
       this.#types.add(type);
       this.#lostPlace = false;
-      this.#emit(bytes.subarray(at + 4, at += this.#wanted));
+      this.#emit(bytes.subarray(at + 4, text = at += this.#wanted));
+    }
+    // The last bytes of a message must not wait for more.
+    if (!this.#lostPlace && !bytes.includes(DOLLAR, at)) at = bytes.length;
+    if (!this.#lostPlace && at > text) {
+      this.#text.append(bytes.subarray(text, at));
     }
     this.#rest.append(bytes.subarray(at));
   }

@@ -8,14 +8,24 @@ import { int32, uint16 } from "../rtp/packet.ts";
 import type { LinkFrame } from "./file.ts";
 import { Reassembler } from "./fragments.ts";
 import { InterleavedReader, opensInterleaved } from "./interleaved.ts";
+import { descriptionsIn, isAnnouncement, opensMessage } from "./signalling.ts";
 
 /** A UDP datagram, or a packet out of TCP. It may be a view of the frame. */
 export interface Datagram {
   /** Sender and receiver, as in `192.0.2.1:5004 > [2001:db8::2]:5004`. */
   readonly flow: string;
   readonly payload: Uint8Array;
+  /** Session descriptions that have come since the last datagram. */
+  readonly descriptions?: readonly Description[];
 }
 
+/** An SDP, and the flow that it came on. */
+export interface Description {
+  readonly flow: string;
+  readonly text: string;
+}
+
+const MAX_DESCRIPTIONS = 64;
 const MAX_CONNECTIONS = 32;
 const TCP = 6;
 const UDP = 17;
@@ -48,6 +58,9 @@ export class NetworkReader {
   readonly #emit: (datagram: Datagram) => void;
   readonly #fragments = new Reassembler();
   readonly #connections = new Map<string, InterleavedReader>();
+  /** The connections that have had text. It is read once media follows it. */
+  readonly #talking = new Map<string, InterleavedReader>();
+  #descriptions: Description[] = [];
   /** Addresses and ports of the last packet, whose flow most others share. */
   #lastKey = new Uint8Array(0);
   #lastFlow = "";
@@ -133,10 +146,35 @@ export class NetworkReader {
   ): void {
     if (protocol === TCP) return this.#readTcp(addresses, body);
     const length = uint16(body, 4);
-    // Only version 2 of RTP and RTCP is wanted, and naming a flow is costly.
-    if (length > body.length || length < 16 || body[8] >> 6 !== 2) return;
-    const flow = this.#flowOf(addresses, body);
-    this.#emit({ flow, payload: body.subarray(8, length) });
+    if (length > body.length || length < 16) return;
+    const payload = body.subarray(8, length);
+    // Naming a flow is costly, so other traffic is told by its first bytes.
+    if (payload[0] >> 6 === 2) {
+      this.#give(this.#flowOf(addresses, body), payload);
+    } else if (
+      opensMessage(payload) || isAnnouncement(payload, uint16(body, 2))
+    ) {
+      this.#describe(this.#flowOf(addresses, body), payload);
+    }
+  }
+
+  #give(flow: string, payload: Uint8Array): void {
+    const own = this.#connections.get(flow);
+    if (own?.hasText) this.#talking.set(flow, own);
+    if (this.#talking.size > 0) {
+      for (const [flow, connection] of this.#talking) {
+        this.#describe(flow, connection.takeText());
+      }
+      this.#talking.clear();
+    }
+    if (this.#descriptions.length === 0) return this.#emit({ flow, payload });
+    this.#emit({ flow, payload, descriptions: this.#descriptions.splice(0) });
+  }
+
+  #describe(flow: string, message: Uint8Array): void {
+    const found = descriptionsIn(message).map((text) => ({ flow, text }));
+    this.#descriptions = [...this.#descriptions, ...found]
+      .slice(-MAX_DESCRIPTIONS);
   }
 
   #readTcp(addresses: Uint8Array, tcp: Uint8Array): void {
@@ -148,7 +186,7 @@ export class NetworkReader {
     if (!connection && !opensInterleaved(data)) return;
     connection ??= new InterleavedReader(
       sequence,
-      (payload) => this.#emit({ flow, payload }),
+      (payload) => this.#give(flow, payload),
     );
     // The one that was heard from longest ago comes first, and gives way.
     this.#connections.delete(flow);
@@ -157,6 +195,9 @@ export class NetworkReader {
       this.#connections.delete(this.#connections.keys().next().value!);
     }
     connection.add(sequence, data);
+    if (connection.hasText && this.#talking.size < MAX_CONNECTIONS) {
+      this.#talking.set(flow, connection);
+    }
   }
 
   #flowOf(addresses: Uint8Array, ports: Uint8Array): string {

@@ -1,50 +1,95 @@
-/**
- * The payload formats: which there are, and how each is recognised.
- *
- * @module
- */
-import type { Codec } from "../codecs.ts";
+/** The table of payload formats. @module */
+import { type Codec, CODECS } from "../codecs.ts";
 import { DecodeError } from "../errors.ts";
+import { AV1_RECOGNITION, Av1Depacketizer } from "./av1/depacketizer.ts";
 import { H263Depacketizer } from "./h263/depacketizer.ts";
-import { parseRfc2190, parseRfc4629 } from "./h263/payloads.ts";
-import { H264Depacketizer } from "./h264/depacketizer.ts";
-import { Likeness, likenessToH264 } from "./h264/likeness.ts";
+import {
+  parseRfc2190,
+  parseRfc4629,
+  RFC_4629_RECOGNITION,
+} from "./h263/payloads.ts";
+import { H264Depacketizer, h264SizeOf } from "./h264/depacketizer.ts";
+import { H264_RECOGNITION } from "./h264/payload.ts";
+import {
+  H265_RECOGNITION,
+  H265Depacketizer,
+  h265SizeOf,
+} from "./h265/depacketizer.ts";
 import { JpegDepacketizer } from "./jpeg/depacketizer.ts";
-import { int32, type RtpPacket } from "./packet.ts";
-import type { Depacketizer, RtpTrack, UnitSink } from "./types.ts";
+import type { Recognition } from "./likeness.ts";
+import { MP2T_RECOGNITION, Mp2tDepacketizer } from "./mp2t/depacketizer.ts";
+import type { Depacketizer, RtpTrack, Size, UnitSink } from "./types.ts";
+import { VpxDepacketizer } from "./vpx/depacketizer.ts";
+import { VP8, VP9 } from "./vpx/descriptors.ts";
 
 /** How one codec is put into packets. */
-interface PayloadFormat {
-  readonly codec: Codec;
+export interface PayloadFormat {
+  /** Its row in the table of codecs. Absent if each unit names its own. */
+  readonly codec?: string;
   /** Makes the depacketizer of one source. */
   create(track: RtpTrack, emit: UnitSink): Depacketizer;
+  /** Absent for a format that only a static payload type or an SDP tells. */
+  readonly recognition?: Recognition;
+  /** An `a=fmtp` parameter that tells the format if `a=rtpmap` is missing. */
+  readonly parameter?: string;
+  /** The size that a track's parameters state. */
+  sizeOf?(track: RtpTrack): Size | undefined;
 }
 
 const RFC_4629: PayloadFormat = {
   codec: "h263",
   create: (_, emit) => new H263Depacketizer(parseRfc4629, emit),
+  recognition: RFC_4629_RECOGNITION,
 };
 
-/** By the encoding name of a track. */
-export const PAYLOAD_FORMATS: ReadonlyMap<string, PayloadFormat> = new Map<
-  string,
-  PayloadFormat
->([
-  ["h264", {
-    codec: "h264",
-    create: (track, emit) => new H264Depacketizer(track, emit),
-  }],
-  ["jpeg", {
-    codec: "jpeg",
-    create: (track, emit) => new JpegDepacketizer(track, emit),
-  }],
-  ["h263", {
-    codec: "h263",
-    create: (_, emit) => new H263Depacketizer(parseRfc2190, emit),
-  }],
-  ["h263-1998", RFC_4629],
-  ["h263-2000", RFC_4629],
-]);
+/** By the encoding name of a track. Of several tracks, the earlier row is taken. */
+export const PAYLOAD_FORMATS: ReadonlyMap<string, PayloadFormat> = new Map(
+  Object.entries<PayloadFormat>({
+    "h264": {
+      codec: "h264",
+      create: (track, emit) => new H264Depacketizer(track, emit),
+      recognition: H264_RECOGNITION,
+      parameter: "sprop-parameter-sets",
+      sizeOf: h264SizeOf,
+    },
+    "h265": {
+      codec: "hevc",
+      create: (track, emit) => new H265Depacketizer(track, emit),
+      recognition: H265_RECOGNITION,
+      parameter: "sprop-sps",
+      sizeOf: h265SizeOf,
+    },
+    "vp8": {
+      codec: "vp8",
+      create: (_, emit) => new VpxDepacketizer(VP8, emit),
+      recognition: VP8,
+    },
+    "vp9": {
+      codec: "vp9",
+      create: (_, emit) => new VpxDepacketizer(VP9, emit),
+      recognition: VP9,
+    },
+    "av1": {
+      codec: "av1",
+      create: (_, emit) => new Av1Depacketizer(emit),
+      recognition: AV1_RECOGNITION,
+    },
+    "jpeg": {
+      codec: "jpeg",
+      create: (track, emit) => new JpegDepacketizer(track, emit),
+    },
+    "h263": {
+      codec: "h263",
+      create: (_, emit) => new H263Depacketizer(parseRfc2190, emit),
+    },
+    "h263-1998": RFC_4629,
+    "h263-2000": RFC_4629,
+    "mp2t": {
+      create: (_, emit) => new Mp2tDepacketizer(emit),
+      recognition: MP2T_RECOGNITION,
+    },
+  }),
+);
 
 /** The video among the static payload types (RFC 3551, Table 5). */
 export const STATIC_VIDEO: Readonly<Record<number, string>> = {
@@ -55,71 +100,42 @@ export const STATIC_VIDEO: Readonly<Record<number, string>> = {
   34: "h263",
 };
 
-/** Types below this are assigned. Some cameras count dynamic ones from here. */
-const FIRST_FREE_TYPE = 35;
-/** Packets that show a codec, when none of them is proof. */
-const ENOUGH_PACKETS = 12;
-
 const TITLES = new Map([
-  ["h265", "H.265 (HEVC)"],
-  ["mp2t", "MPEG transport stream"],
+  ["h266", "H.266 (VVC)"],
   ["mp4v-es", "MPEG-4 Part 2"],
 ]);
+
+/** Whether the video of an encoding name can be decoded. */
+export function isDecoded(encoding: string): boolean {
+  const format = PAYLOAD_FORMATS.get(encoding);
+  return format !== undefined && (!format.codec || format.codec in CODECS);
+}
+
+/** Whether access units can have `codec`. */
+export function isUnitCodec(codec: string): codec is Codec {
+  return [...PAYLOAD_FORMATS.values()].some((row) => row.codec === codec) &&
+    codec in CODECS;
+}
+
+/**
+ * The track to ask for.
+ *
+ * @throws {DecodeError} If none can be decoded.
+ */
+export function preferredTrack<T extends RtpTrack>(tracks: readonly T[]): T {
+  for (const encoding of PAYLOAD_FORMATS.keys()) {
+    const track = tracks.find(({ codec }) => codec === encoding);
+    if (track && isDecoded(encoding)) return track;
+  }
+  if (tracks.length > 0) throw unsupportedCodec(tracks[0].codec);
+  throw new DecodeError("unrecognized", "The SDP describes no video");
+}
 
 /** The error for video in a payload format that is not here. */
 export function unsupportedCodec(codec: string): DecodeError {
   const title = TITLES.get(codec) ?? codec.toUpperCase();
   return new DecodeError(
     "unsupported",
-    `Cannot decode ${title} video over RTP: set the sender to H.264`,
+    `Cannot decode ${title} video over RTP: set the sender to H.264 or H.265`,
   );
-}
-
-/** Tells the codec of one source and payload type from its packets. */
-export class CodecGuess {
-  packets = 0;
-  #payloadType = 0;
-  #h264 = 0;
-  #slices = 0;
-  #proof = false;
-  #h265 = 0;
-  #rfc4629 = 0;
-  #h263Pictures = 0;
-
-  add({ payloadType, payload }: RtpPacket): void {
-    // Padding alone, as WebRTC sends to probe the bandwidth.
-    if (payload.length === 0) return;
-    this.packets++;
-    this.#payloadType = payloadType;
-    const likeness = likenessToH264(payload);
-    if (likeness >= Likeness.Possible) this.#h264++;
-    if (likeness >= Likeness.Slice) this.#slices++;
-    this.#proof ||= likeness === Likeness.Sps;
-    if (isLikeH265(payload)) this.#h265++;
-    // No reserved bit is set; and P, no extra header, and a picture's start.
-    if (payload[0] < 8) this.#rfc4629++;
-    if ((int32(payload, 0) & 0xfffffc03) === 0x04008002) this.#h263Pictures++;
-  }
-
-  /** The video codec, if it shows. At the `end`, less evidence has to do. */
-  codec(end: boolean): string | undefined {
-    const { packets } = this;
-    const type = this.#payloadType;
-    const enough = packets >= (end ? 2 : ENOUGH_PACKETS);
-    if (type < FIRST_FREE_TYPE) return enough ? STATIC_VIDEO[type] : undefined;
-    if (this.#proof && this.#h264 >= packets / 2) return "h264";
-    if (!enough) return undefined;
-    if (this.#h263Pictures > 0 && this.#rfc4629 === packets) return "h263-1998";
-    if (this.#h265 >= 0.9 * packets) return "h265";
-    const likely = this.#h264 >= 0.8 * packets && this.#slices >= packets / 4;
-    return likely ? "h264" : undefined;
-  }
-}
-
-/** A header of the base layer, with a type that is in use (RFC 7798, 1.1.4). */
-function isLikeH265(payload: Uint8Array): boolean {
-  if (payload[0] & 0x81 || !(payload[1] >= 1 && payload[1] <= 7)) return false;
-  const type = payload[0] >> 1;
-  return type <= 9 || type >= 16 && type <= 21 || type >= 32 && type <= 40 ||
-    type === 48 || type === 49;
 }

@@ -12,6 +12,9 @@ const HISTORY = 4096;
 /** What became of a sequence number. */
 const Fate = { Unknown: 0, Used: 1, Lost: 2, Foreign: 3 } as const;
 
+/** What takes the packets in order. */
+export type PacketSink = Pick<Depacketizer, "opens" | "push" | "lose">;
+
 /** How long a missing packet is waited for. */
 export interface Patience {
   /** In sequence numbers. */
@@ -26,7 +29,7 @@ export interface Patience {
  * Only a packet that has to wait is copied.
  */
 export class ReorderBuffer {
-  readonly #sink: Depacketizer;
+  readonly #sink: PacketSink;
   readonly #patience: Patience;
   readonly #counters: Counters;
   /** By sequence number, in the order of arrival. */
@@ -44,7 +47,7 @@ export class ReorderBuffer {
   #strayAge = 0;
   #foreignReusesNumbers = false;
 
-  constructor(sink: Depacketizer, patience: Patience, counters: Counters) {
+  constructor(sink: PacketSink, patience: Patience, counters: Counters) {
     this.#sink = sink;
     this.#patience = patience;
     this.#counters = counters;

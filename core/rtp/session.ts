@@ -1,8 +1,11 @@
+import type { Codec } from "../codecs.ts";
 import type { DecodeError } from "../errors.ts";
 import { MediaClock } from "./clock.ts";
+import type { DescribedTrack } from "./described_tracks.ts";
 import { PAYLOAD_FORMATS } from "./formats.ts";
+import { OrientationTracker } from "./orientation.ts";
 import { isRtcp, parsePacket } from "./packet.ts";
-import { type Patience, ReorderBuffer } from "./reorder.ts";
+import { type PacketSink, type Patience, ReorderBuffer } from "./reorder.ts";
 import { senderReportsOf } from "./rtcp.ts";
 import { SourceSelector } from "./sources.ts";
 import type {
@@ -67,6 +70,11 @@ export class RtpSession {
     if (packet) this.#selector.push(packet, flow);
   }
 
+  /** Takes the tracks of a description that a capture has on `flow`. */
+  learn(tracks: readonly DescribedTrack[], flow: string): void {
+    this.#selector.described.add(tracks, flow);
+  }
+
   /** @throws {DecodeError} If the only video has shown itself to be unreadable. */
   next(): AccessUnit | undefined {
     const unit = this.#queue.shift();
@@ -92,7 +100,8 @@ export class RtpSession {
 
   /** The error for an input that gave no unit. */
   explainSilence(): DecodeError {
-    return this.#selector.explainSilence();
+    return this.#source?.depacketizer.refusal ??
+      this.#selector.explainSilence();
   }
 
   #flushSource(): void {
@@ -115,24 +124,34 @@ export class RtpSession {
 
   #begin(ssrc: number, track: RtpTrack, patience: Patience): void {
     this.#flushSource();
-    const { codec, create } = PAYLOAD_FORMATS.get(track.codec)!;
+    const format = PAYLOAD_FORMATS.get(track.codec)!;
     this.clock.begin(ssrc, track.clockRate || 90_000);
     let discontinuity = this.#gaveUnit;
     let { leadIn } = this;
-    const depacketizer = create(track, (unit) => {
+    const orientation = new OrientationTracker(track);
+    const depacketizer = format.create(track, (unit) => {
+      const turn = orientation.at(unit.timestamp);
       if (!unit.recovers && leadIn-- > 0) return false;
       leadIn = 0;
-      const { data, key, loss } = unit;
+      const { codec = format.codec as Codec, data, key, loss } = unit;
       const timestamp = this.clock.stamp(unit.timestamp);
       this.#queue.push(
-        { codec, data, timestamp, key, loss, discontinuity },
+        { codec, data, timestamp, key, loss, discontinuity, ...turn },
         unit.recovers,
       );
       discontinuity = false;
       this.#gaveUnit = true;
       return true;
     });
-    const reorder = new ReorderBuffer(depacketizer, patience, this.counters);
+    const sink: PacketSink = {
+      opens: (payload) => depacketizer.opens(payload),
+      lose: () => depacketizer.lose(),
+      push(packet): void {
+        orientation.note(packet);
+        depacketizer.push(packet);
+      },
+    };
+    const reorder = new ReorderBuffer(sink, patience, this.counters);
     this.#source = { reorder, depacketizer };
   }
 }

@@ -1,5 +1,12 @@
 import { DecodeError } from "../errors.ts";
-import { CodecGuess, PAYLOAD_FORMATS, unsupportedCodec } from "./formats.ts";
+import { DescribedTracks } from "./described_tracks.ts";
+import {
+  isDecoded,
+  PAYLOAD_FORMATS,
+  preferredTrack,
+  unsupportedCodec,
+} from "./formats.ts";
+import { CodecGuess } from "./guess.ts";
 import { copyOf, type RtpPacket } from "./packet.ts";
 import type { RtpOptions, RtpTrack } from "./types.ts";
 
@@ -33,6 +40,7 @@ interface Source {
 }
 
 interface Current extends Source {
+  readonly track: RtpTrack;
   packets: number;
   timestamp: number;
   /** The last step forward of the timestamp. */
@@ -56,6 +64,8 @@ interface Candidate extends Source {
  * the others are held, so that one which takes over loses none of its start.
  */
 export class SourceSelector {
+  /** They stand in for the option `tracks`. */
+  readonly described: DescribedTracks = new DescribedTracks();
   readonly #options: RtpOptions;
   readonly #sink: SourceSink;
   /** Whether the input is all traffic of a network, and not one session. */
@@ -71,11 +81,7 @@ export class SourceSelector {
 
   /** @throws {DecodeError} If there are tracks, but none that can be read. */
   constructor(options: RtpOptions, capture: boolean, sink: SourceSink) {
-    const { tracks } = options;
-    if (tracks && !tracks.some(({ codec }) => PAYLOAD_FORMATS.has(codec))) {
-      if (tracks.length > 0) throw unsupportedCodec(tracks[0].codec);
-      throw new DecodeError("unrecognized", "The SDP describes no video");
-    }
+    if (options.tracks) preferredTrack(options.tracks);
     this.#options = options;
     this.#capture = capture;
     this.#sink = sink;
@@ -139,11 +145,15 @@ export class SourceSelector {
     const video = videos.find((source) =>
       (ssrc ?? source.ssrc) === source.ssrc
     );
-    if (video && !PAYLOAD_FORMATS.has(video.codec)) {
+    if (video && !isDecoded(video.codec)) {
       return unsupportedCodec(video.codec);
     }
-    let reason = "The input has no RTP packets of H.264, JPEG or H.263 video";
-    if (video && tracks) {
+    let reason = "The input has no RTP packets of video";
+    const declared = tracks?.find((t) => t.payloadType === video?.payloadType);
+    if (video && declared) {
+      reason =
+        `The video is ${video.codec}, but the SDP says ${declared.codec}`;
+    } else if (video && tracks) {
       const types = tracks.map((track) => track.payloadType).join(", ");
       reason =
         `The video has payload type ${video.payloadType}, but the SDP describes ${types}`;
@@ -159,13 +169,21 @@ export class SourceSelector {
     if (step > 0) current.interval = Math.min(step, 2 * SECOND);
     current.timestamp = packet.timestamp;
     current.packets++;
-    this.#check?.add(packet);
-    if (this.#check?.packets === TRIAL_PACKETS) {
-      const codec = this.#check.codec(false);
-      if (codec === "h265") this.refusal = unsupportedCodec(codec);
-      this.#check = undefined;
-    }
+    if (this.#check) this.#checkTrack(current, this.#check, packet);
     this.#sink.push(packet);
+  }
+
+  /** Some cameras that are switched to H.265 go on describing H.264. */
+  #checkTrack(current: Current, check: CodecGuess, packet: RtpPacket): void {
+    check.add(packet);
+    if (check.packets === TRIAL_PACKETS) this.#check = undefined;
+    const codec = check.codec(false);
+    if (!codec || !check.refutes(current.track.codec)) return;
+    this.#check = undefined;
+    const { clockRate, extensions, payloadType } = current.track;
+    const track = { codec, payloadType, clockRate, extensions };
+    if (isDecoded(codec)) this.#sink.begin(current.ssrc, track);
+    else this.refusal = unsupportedCodec(codec);
   }
 
   #candidateFor({ ssrc, payloadType }: RtpPacket, flow: string): Candidate {
@@ -217,22 +235,21 @@ export class SourceSelector {
 
   /** The candidate's track, if it is known to be video that can be read. */
   #trackOf(
-    { payloadType, guess }: Candidate,
+    { flow, payloadType, guess }: Candidate,
     end: boolean,
   ): RtpTrack | undefined {
     const { tracks } = this.#options;
     const codec = guess.codec(end);
-    const track = tracks
-      ? tracks.find((track) => track.payloadType === payloadType)
-      : codec === undefined
-      ? undefined
-      : { codec, payloadType };
-    if (!track || !PAYLOAD_FORMATS.has(track.codec)) return undefined;
     // In a capture, another session may use the same payload type for audio.
     const trusted = !this.#current && (!this.#capture || end && !codec);
-    const same =
-      PAYLOAD_FORMATS.get(codec!) === PAYLOAD_FORMATS.get(track.codec);
-    return trusted || same ? track : undefined;
+    const fits = (track: RtpTrack): boolean =>
+      track.payloadType === payloadType && isDecoded(track.codec) &&
+      (trusted ||
+        PAYLOAD_FORMATS.get(codec!) === PAYLOAD_FORMATS.get(track.codec));
+    if (tracks) return tracks.find(fits);
+    if (!codec && !trusted) return undefined;
+    return this.described.find(flow, fits) ??
+      (codec && isDecoded(codec) ? { codec, payloadType } : undefined);
   }
 
   /** A source takes over once it has played for a while with the other silent. */
@@ -252,7 +269,9 @@ export class SourceSelector {
     for (const other of this.#candidates.values()) this.#release(other);
     const old = this.#current;
     this.refusal = undefined;
-    this.#check = old ? undefined : new CodecGuess();
+    this.#check = old || this.#capture || !this.#options.tracks
+      ? undefined
+      : new CodecGuess();
     // A clock that goes on is no chance: a relay has changed only the SSRC.
     const step = old ? held[0].timestamp - old.timestamp | 0 : -1;
     const same = step >= 0 && step <= SECOND && old?.flow === flow &&
@@ -261,6 +280,7 @@ export class SourceSelector {
       flow,
       ssrc,
       payloadType,
+      track,
       packets: 0,
       timestamp: held[0].timestamp,
       interval: SECOND / 2,

@@ -1,4 +1,4 @@
-import { CodecGuess } from "./formats.ts";
+import { CodecGuess } from "./guess.ts";
 import { distance, isRtcp, parsePacket, type RtpPacket } from "./packet.ts";
 import { MAX_DROPOUT } from "./reorder.ts";
 import type { RtpStreamInfo, RtpTrack } from "./types.ts";

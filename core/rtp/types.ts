@@ -1,5 +1,6 @@
 import type { Codec } from "../codecs.ts";
 import type { DecodeError } from "../errors.ts";
+import type { Packet } from "../process/packet.ts";
 import type { RtpPacket } from "./packet.ts";
 
 /** An access unit that is larger counts as lost. */
@@ -15,6 +16,8 @@ export interface RtpTrack {
   readonly clockRate?: number;
   /** The `a=fmtp` parameters, with their names in lower case. */
   readonly parameters?: Readonly<Record<string, string>>;
+  /** The ids of `a=extmap`, by their URIs. */
+  readonly extensions?: Readonly<Record<string, number>>;
   /**
    * The size in pixels. JPEG needs it past 2040 pixels, unless the sender uses
    * ONVIF's header extension. Other codecs state their own.
@@ -22,6 +25,12 @@ export interface RtpTrack {
   readonly width?: number;
   /** See `width`. */
   readonly height?: number;
+}
+
+/** A size in pixels. */
+export interface Size {
+  readonly width: number;
+  readonly height: number;
 }
 
 /** Which packets are the video, and how long a late one is waited for. */
@@ -39,13 +48,14 @@ export interface RtpOptions {
   readonly maxDelay?: number;
 }
 
-/** The coded data of one picture. */
-export interface AccessUnit {
+/** A `Packet` as RTP gives it: all headers are in its data, so it needs only a codec. */
+export interface AccessUnit extends Pick<Packet, "data" | "timestamp" | "key"> {
   /** The codec. */
   readonly codec: Codec;
   /**
-   * H.264 has start codes, and parameter sets wherever decoding can begin. JPEG
-   * is a whole file, which like a webcam's has no Huffman tables.
+   * H.264 and HEVC have start codes, and parameter sets wherever decoding can
+   * begin. VP8, VP9 and AV1 are as in an IVF file. JPEG is a whole file, which
+   * like a webcam's has no Huffman tables.
    */
   readonly data: Uint8Array;
   /** Microseconds from the first unit, by the sender's clock. */
@@ -56,6 +66,10 @@ export interface AccessUnit {
   readonly loss: boolean;
   /** Whether it does not continue the unit before, so that decoding restarts. */
   readonly discontinuity: boolean;
+  /** Degrees to turn it clockwise, if the sender tells its orientation. */
+  readonly rotation?: 0 | 90 | 180 | 270;
+  /** Whether to mirror it after that. */
+  readonly flip?: boolean;
 }
 
 /** Counts since a receiver was made. */
@@ -78,14 +92,13 @@ export interface RtpStats {
 export type Counters = { -readonly [Name in keyof RtpStats]: number };
 
 /** An access unit as a payload format gives it. */
-export interface Assembly {
-  readonly data: Uint8Array;
+export interface Assembly extends Pick<AccessUnit, "data" | "key" | "loss"> {
+  /** Only of a format that carries several. */
+  readonly codec?: Codec;
   /** In RTP ticks. */
   readonly timestamp: number;
-  readonly key: boolean;
   /** Whether pictures become whole again from here, if only gradually. */
   readonly recovers: boolean;
-  readonly loss: boolean;
 }
 
 /** Takes a unit, and says whether it is kept. If not, the next must stand in for it. */
@@ -111,7 +124,7 @@ export interface RtpStreamInfo {
   readonly ssrc: number;
   /** The payload type of most of its packets. */
   readonly payloadType: number;
-  /** Its video codec, or `null` for audio and for what is not recognised. */
+  /** The encoding name of its video, or `null` for audio and for what is not recognised. */
   readonly codec: string | null;
   /** The sender's address and port. */
   readonly source: string;

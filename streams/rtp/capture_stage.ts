@@ -17,6 +17,7 @@ import type { CaptureOptions, DecoderOptions } from "../decode/options.ts";
 import type { Stage } from "../stage/stage_stream.ts";
 import { DatagramStage } from "./datagram_stage.ts";
 import { RTP_RULES } from "./options.ts";
+import { parseSdp } from "./sdp.ts";
 import { packetOf, restate, UnitDecoder } from "./unit_decoder.ts";
 
 /** Decodes the video of a capture. */
@@ -76,7 +77,7 @@ export function probeCapture(
 }
 
 /** From the bytes of a capture to the access units of its video. */
-class CaptureStage implements Stage<Uint8Array, AccessUnit> {
+export class CaptureStage implements Stage<Uint8Array, AccessUnit> {
   /** Whether no more packets will come. */
   done = false;
   readonly #datagrams = new DatagramStage();
@@ -140,6 +141,9 @@ class CaptureStage implements Stage<Uint8Array, AccessUnit> {
     try {
       const datagram = this.#datagrams.next();
       if (typeof datagram === "object") {
+        for (const { text, flow } of datagram.descriptions ?? []) {
+          this.#session.learn(parseSdp(text).tracks, flow);
+        }
         this.#session.push(datagram.payload, datagram.flow);
         this.#survey?.add(datagram.payload, datagram.flow);
       }

@@ -1,8 +1,7 @@
 import { parse } from "sdp-transform";
 import { DecodeError } from "../../core/errors.ts";
-import { STATIC_VIDEO } from "../../core/rtp/formats.ts";
-import { KnownSets } from "../../core/rtp/h26x/known_sets.ts";
-import type { RtpTrack } from "../../core/rtp/types.ts";
+import { PAYLOAD_FORMATS, STATIC_VIDEO } from "../../core/rtp/formats.ts";
+import type { RtpTrack, Size } from "../../core/rtp/types.ts";
 
 /** A video format of a session description, with what its `m=` section says. */
 export interface SdpTrack extends RtpTrack {
@@ -34,6 +33,7 @@ interface Section {
   readonly connection?: { readonly ip?: string | number };
   readonly rtp?: { payload: number; codec: string | number; rate?: number }[];
   readonly fmtp?: { payload: number; config: string | number }[];
+  readonly ext?: { value: number; uri: string | number }[];
   /** The attributes that it does not know. */
   readonly invalid?: { value: string }[];
   readonly type?: string;
@@ -45,6 +45,10 @@ interface Section {
 /** Browsers write about 10 kB. */
 const MAX_LENGTH = 2 ** 18;
 const MAX_TRACKS = 256;
+/** An `a=fmtp` under another track is copied for each that lacks one, so it is bounded. */
+const MAX_BORROWED_LENGTH = 2048;
+/** Encoding names that senders use in place of the registered ones. */
+const ALIASES = new Map([["hevc", "h265"], ["av1x", "av1"]]);
 /** Formats that repair a video, and are none themselves. */
 const REPAIR = /^(rtx|red|ulpfec|flexfec.*)$/;
 
@@ -77,62 +81,113 @@ export function parseSdp(sdp: string | Uint8Array): SessionDescription {
     throw new DecodeError("unrecognized", "The SDP has no m= line");
   }
   // Some cameras put the video's lines under another track.
-  const everywhere = {
-    rtp: [session, ...session.media].flatMap((section) => section.rtp ?? []),
-    fmtp: [session, ...session.media].flatMap((section) => section.fmtp ?? []),
+  const sections = [session, ...session.media];
+  // Audio may have the same number, so a foreign line must look like video.
+  const foreign = formatsOf({
+    rtp: sections.flatMap(({ rtp }) => rtp ?? [])
+      .filter(({ rate }) => rate === 90_000),
+    fmtp: sections.flatMap(({ fmtp }) => fmtp ?? [])
+      .filter(({ config }) => /sprop-|packetization-mode/i.test(`${config}`)),
+  });
+  const shared = extensionsOf(session);
+  const tracks: SdpTrack[] = [];
+  for (const media of session.media.filter(({ type }) => type === "video")) {
+    const own = formatsOf(media);
+    const types = payloadTypesOf(media).slice(0, MAX_TRACKS - tracks.length);
+    if (types.length === 0) continue;
+    const common = commonOf(media, session, {
+      ...shared,
+      ...extensionsOf(media),
+    });
+    for (const type of types) {
+      const map = own.get(type)?.map ?? foreign.get(type)?.map;
+      const config = own.get(type)?.config ??
+        foreign.get(type)?.config?.slice(0, MAX_BORROWED_LENGTH);
+      tracks.push(trackOf(type, { map, config }, common));
+    }
+  }
+  return {
+    control: session.control?.toString(),
+    tracks: tracks.filter(({ codec }) => !REPAIR.test(codec)),
   };
-  const tracks = session.media.filter(({ type }) => type === "video")
-    .flatMap((media) => payloadTypesOf(media).map((type) => ({ media, type })))
-    .slice(0, MAX_TRACKS)
-    .map(({ media, type }) => trackOf(type, media, session, everywhere))
-    .filter(({ codec }) => !REPAIR.test(codec));
-  return { control: session.control?.toString(), tracks };
 }
 
-function trackOf(
-  payloadType: number,
+/** What the lines of a section say about one payload type. */
+interface Format {
+  map?: NonNullable<Section["rtp"]>[number];
+  config?: string;
+}
+
+/** What all tracks of an `m=` section have. */
+type Common = Omit<
+  SdpTrack,
+  "codec" | "payloadType" | "clockRate" | "parameters"
+>;
+
+function formatsOf({ rtp = [], fmtp = [] }: Section): Map<number, Format> {
+  const formats = new Map<number, Format>();
+  const of = (type: number): Format =>
+    formats.get(type) ?? formats.set(type, {}).get(type)!;
+  for (const line of rtp) of(line.payload).map ??= line;
+  for (const { payload, config } of fmtp) {
+    of(payload).config = `${of(payload).config ?? ""}${config};`;
+  }
+  return formats;
+}
+
+/** RFC 8285 allows no more ids than this takes. */
+function extensionsOf({ ext = [] }: Section): Record<string, number> {
+  return Object.fromEntries(
+    ext.slice(0, 255).map(({ uri, value }) => [uri, value]),
+  );
+}
+
+function commonOf(
   media: Section,
   session: Section,
-  everywhere: Section,
-): SdpTrack {
-  const matches = (line: { payload: number }): boolean =>
-    line.payload === payloadType;
-  const map = media.rtp?.find(matches) ??
-    everywhere.rtp?.find((line) => matches(line) && line.rate === 90_000);
-  // Audio may have the same number, so a foreign line must look like video.
-  const fmtp = media.fmtp?.some(matches)
-    ? media.fmtp.filter(matches)
-    : everywhere.fmtp!.filter((line) =>
-      matches(line) && /sprop-|packetization-mode/i.test(`${line.config}`)
-    );
-  const parameters = parametersOf(fmtp.map(({ config }) => config).join(";"));
-  const codec =
-    map?.codec.toString().toLowerCase().replace(/^h\.(?=26)/, "h") ??
-      STATIC_VIDEO[payloadType] ??
-      ("sprop-parameter-sets" in parameters ? "h264" : "unknown");
-  const track = { codec, payloadType, parameters };
-  const size = codec === "h264"
-    ? new KnownSets(track).sps?.visible
-    : sizeOf(media);
+  extensions: Record<string, number>,
+): Common {
+  const size = sizeOf(media);
   return {
-    ...track,
-    clockRate: Number(map?.rate) || 90_000,
     protocol: `${media.protocol}`,
     port: Number(media.port),
     // A multicast address has its time to live behind it.
     address: (media.connection?.ip ?? session.connection?.ip)?.toString()
-      .split("/")[0],
+      .split("/", 1)[0],
     control: media.control?.toString(),
+    width: size?.width,
+    height: size?.height,
+    ...Object.keys(extensions).length > 0 && { extensions },
+  };
+}
+
+function trackOf(
+  payloadType: number,
+  { map, config = "" }: Format,
+  common: Common,
+): SdpTrack {
+  const parameters = parametersOf(config);
+  const name = map?.codec.toString().slice(0, 64).toLowerCase()
+    .replace(/^h\.(?=26)/, "h");
+  const codec = ALIASES.get(name!) ?? name ?? STATIC_VIDEO[payloadType] ??
+    [...PAYLOAD_FORMATS].find(([, row]) => row.parameter! in parameters)?.[0] ??
+    "unknown";
+  const track = { codec, payloadType, parameters };
+  const format = PAYLOAD_FORMATS.get(codec);
+  const size = format?.sizeOf ? format.sizeOf(track) : common;
+  const clockRate = Number(map?.rate) || 90_000;
+  return {
+    ...track,
+    ...common,
+    clockRate,
     width: size?.width,
     height: size?.height,
   };
 }
 
 /** By `a=x-dimensions:W,H`, or by `a=framesize:TYPE W-H` of 3GPP TS 26.234. */
-function sizeOf(
-  { invalid }: Section,
-): { width: number; height: number } | undefined {
-  const size = /(\d+) ?[-,x] ?(\d+)$/.exec(invalid?.[0].value ?? "");
+function sizeOf({ invalid }: Section): Size | undefined {
+  const size = /(\d+) ?[-,x] ?(\d+)$/.exec(invalid?.[0].value.slice(-32) ?? "");
   return size ? { width: Number(size[1]), height: Number(size[2]) } : undefined;
 }
 
@@ -162,7 +217,7 @@ function tidy(line: string): string[] {
   ) ?? [];
   switch (type?.toLowerCase()) {
     case "c":
-      return [`c=${value.replace(/^in ip/i, "IN IP")}`];
+      return [`c=${value.slice(0, 256).replace(/^in ip/i, "IN IP")}`];
     case "m": {
       const [media, port = "", ...rest] = value.split(" ");
       const words = [media.toLowerCase(), parseInt(port) || 0];
@@ -170,8 +225,12 @@ function tidy(line: string): string[] {
     }
     case "a": {
       const [, name, rest] =
-        /^(rtpmap|fmtp|control|x-dimensions|framesize) ?: ?(.*)/i.exec(value) ??
+        /^(rtpmap|fmtp|extmap|control|x-dimensions|framesize) ?: ?(.*)/i.exec(
+          value,
+        ) ??
           [];
+      // sdp-transform takes quadratic time on some lines that are long and wrong.
+      if (/^(rtp|ext)map/i.test(value) && value.length > 256) return [];
       // Some put a semicolon after the payload type.
       return name
         ? [`a=${name.toLowerCase()}:${rest.replace(/^(\d+);/, "$1 ")}`]

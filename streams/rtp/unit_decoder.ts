@@ -1,13 +1,17 @@
 import { type Codec, CODEC_NAMES } from "../../core/codecs.ts";
 import { DecodeError } from "../../core/errors.ts";
 import type { EventSink } from "../../core/events.ts";
-import type { Packet, TrackConfig } from "../../core/process/packet.ts";
+import {
+  MAX_REORDERED_PACKETS,
+  type Packet,
+  type TrackConfig,
+} from "../../core/process/packet.ts";
 import type { AccessUnit } from "../../core/rtp/types.ts";
-import { PAYLOAD_FORMATS, unsupportedCodec } from "../../core/rtp/formats.ts";
+import { isUnitCodec, unsupportedCodec } from "../../core/rtp/formats.ts";
 import { openEngine } from "../codecs/kits.ts";
 import type { DecoderContext } from "../decode/context.ts";
 import type { Engine } from "../decode/engine.ts";
-import type { Frame } from "../frame/frame.ts";
+import type { DecodedFrame, Frame } from "../frame/frame.ts";
 import type { Stage } from "../stage/stage_stream.ts";
 
 /** Decodes the access units of another stage, one at a time. */
@@ -29,6 +33,8 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
   #lastTimestamp: number | undefined;
   /** Whether a picture has come as several units, so that a unit need not end one. */
   #splitsPictures = false;
+  /** The units at which the orientation has changed, from the one in force on. */
+  #turns: Pick<AccessUnit, "timestamp" | "rotation" | "flip">[] = [];
   /** What `onEvent` threw, which must not be taken for damage. */
   #userError: unknown;
 
@@ -107,7 +113,9 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
   /** Once a stream has played, a fault that stops the decoder is only damage. */
   #decode(): Frame | "needs-input" | "pending" {
     try {
-      return this.#decoder?.next() ?? "needs-input";
+      const result = this.#decoder?.next() ?? "needs-input";
+      if (typeof result === "object") this.#orient(result);
+      return result;
     } catch (error) {
       const { options, counters } = this.#context;
       // A source that gave no frame is no failure if another follows it.
@@ -125,6 +133,12 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
     }
   }
 
+  #orient(frame: DecodedFrame): void {
+    const turns = this.#turns;
+    while (turns[1]?.timestamp <= frame.timestamp) turns.shift();
+    if (turns[0]?.timestamp <= frame.timestamp) frame.present(turns[0]);
+  }
+
   #take(unit: AccessUnit): void {
     this.#unit = unit;
     const decoder = this.#decoder;
@@ -136,6 +150,12 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
       return this.#flushThen(() => decoder.reset());
     }
     this.#unit = undefined;
+    const { timestamp, rotation, flip } = unit;
+    const last = this.#turns.at(-1);
+    if (rotation !== last?.rotation || flip !== last?.flip) {
+      const kept = this.#turns.slice(-2 * MAX_REORDERED_PACKETS);
+      this.#turns = [...kept, { timestamp, rotation, flip }];
+    }
     this.#splitsPictures ||= unit.timestamp === this.#lastTimestamp;
     this.#lastTimestamp = unit.timestamp;
     // A whole picture ends by itself. One with a hole must be told to.
@@ -145,11 +165,7 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
   }
 
   #load(codec: Codec): void {
-    if (
-      ![...PAYLOAD_FORMATS.values()].some((format) => format.codec === codec)
-    ) {
-      throw unsupportedCodec(codec);
-    }
+    if (!isUnitCodec(codec)) throw unsupportedCodec(codec);
     this.#decoder?.dispose();
     this.#decoder = undefined;
     this.#codec = codec;

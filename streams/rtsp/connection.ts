@@ -111,6 +111,14 @@ export class Connection {
     }
   }
 
+  /** Sends RTCP on an interleaved channel (RFC 2326, 10.12). */
+  sendPacket(channel: number, packet: Uint8Array): void {
+    if (this.#error) return;
+    const { length } = packet;
+    const head = [0x24, channel, length >> 8, length];
+    this.#socket.write(Uint8Array.of(...head, ...packet));
+  }
+
   /** Whether requests carry the login. */
   get authenticates(): boolean {
     return this.#authenticator?.challenged ?? false;

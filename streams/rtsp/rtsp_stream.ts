@@ -10,7 +10,7 @@ import { bytesOf, parseTarget, type Target } from "./url.ts";
  *
  * It fails with a `DOMException` named `NotAllowedError` (the login),
  * `NotFoundError` (the path), `TimeoutError` or `NetworkError`; or with a
- * `DecodeError` if the camera has no H.264, JPEG or H.263.
+ * `DecodeError` if the camera has no video that can be decoded.
  *
  * @example Read one picture
  * ```ts ignore

@@ -1,4 +1,4 @@
-import { PAYLOAD_FORMATS } from "../../core/rtp/formats.ts";
+import { preferredTrack } from "../../core/rtp/formats.ts";
 import { isRtcp, uint16 } from "../../core/rtp/packet.ts";
 import type { RtpReceiver } from "../rtp/receiver.ts";
 import { parseSdp } from "../rtp/sdp.ts";
@@ -24,6 +24,11 @@ const GOODBYE = 203;
 /** A range with an end, which a live stream lacks (RFC 2326, C.1.5). */
 const FINITE_RANGE = /^a=range: ?npt ?= ?[\d.:]* ?- ?[0.:]*[1-9]/im;
 
+/** The offer to answer a picture loss indication (RFC 4585, 4.2). */
+const PICTURE_LOSS = /^a=rtcp-fb: ?(\d+|\*) nack pli/im;
+/** Milliseconds between two requests for a key frame, which takes long to send. */
+const REQUEST_INTERVAL = 1000;
+
 /** One try at playing: from the connection to the loss of the video. */
 export class RtspSession {
   /** Whether the stream has an end, so that a new session would repeat it. */
@@ -46,6 +51,9 @@ export class RtspSession {
   #idleTicks = 0;
   readonly #packetsBefore: number;
   #packets: number;
+  #takesRequests = false;
+  /** The count of lost packets at the last request, and the time of that. */
+  #request: { readonly lost: number; readonly time: number };
   #goodbye = false;
   #ended = false;
   #end!: (error?: unknown) => void;
@@ -68,6 +76,7 @@ export class RtspSession {
     this.#receiver = receiver;
     this.#onPacket = onPacket;
     this.#packets = this.#packetsBefore = receiver.stats.packets;
+    this.#request = { lost: receiver.stats.lost, time: -Infinity };
   }
 
   /** Whether any video has come. */
@@ -122,13 +131,11 @@ export class RtspSession {
   async #start(): Promise<void> {
     const description = await this.#describe();
     const { control, tracks: all } = parseSdp(description.body);
-    this.recording = FINITE_RANGE.test(
-      new TextDecoder().decode(description.body),
-    );
+    const text = new TextDecoder().decode(description.body);
+    this.recording = FINITE_RANGE.test(text);
+    this.#takesRequests = PICTURE_LOSS.test(text);
     // This refuses a codec by name, before the camera is asked to send it.
-    this.#receiver.restart({ tracks: all });
-    const track = all.find(({ codec }) => codec === "h264") ??
-      all.find(({ codec }) => PAYLOAD_FORMATS.has(codec))!;
+    const track = preferredTrack(all);
     const base = baseOf(
       this.#connection.target,
       headerOf(description, "content-base") ??
@@ -263,7 +270,20 @@ export class RtspSession {
     if (this.#ended) return;
     this.#goodbye ||= this.recording && saysGoodbye(packet);
     this.#receiver.push(packet);
+    if (this.#takesRequests) this.#requestKeyFrame();
     this.#onPacket();
+  }
+
+  /** After a loss, asks for a key frame rather than wait for the next. */
+  #requestKeyFrame(): void {
+    const { lost } = this.#receiver.stats;
+    if (lost === this.#request.lost) return;
+    const time = performance.now();
+    if (time - this.#request.time < REQUEST_INTERVAL) return;
+    this.#request = { lost, time };
+    const packet = this.#receiver.keyFrameRequest()!;
+    if (this.#udp) this.#udp.sendRtcp(packet);
+    else this.#connection.sendPacket(this.#channels[1], packet);
   }
 
   /** Life is judged by the video. Some cameras never answer a keep-alive. */

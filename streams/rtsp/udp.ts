@@ -64,13 +64,17 @@ export class UdpPair {
     this.#serverPorts = serverPorts.filter((port) => port > 0 && port < 65536);
     this.#source = source;
     // An empty RTP packet opens a firewall or NAT for the way back.
-    this.#send(0, [0x80, 0, 0, 0, 0, 0, 0, 0]);
+    this.#send(0, Uint8Array.of(0x80, 0, 0, 0, 0, 0, 0, 0, ...this.#ssrc));
     this.report();
   }
 
   /** Sends an empty receiver report, which servers take as a sign of life. */
   report(): void {
-    this.#send(1, [0x80, 201, 0, 1]);
+    this.sendRtcp(Uint8Array.of(0x80, 201, 0, 1, ...this.#ssrc));
+  }
+
+  sendRtcp(packet: Uint8Array): void {
+    this.#send(1, packet);
   }
 
   close(): void {
@@ -80,10 +84,9 @@ export class UdpPair {
   }
 
   /** Packets go only to the host of the connection, whatever a reply names. */
-  #send(index: number, header: number[]): void {
+  #send(index: number, packet: Uint8Array): void {
     const port = this.#serverPorts[index];
     if (!port || this.#closed) return;
-    const packet = Uint8Array.of(...header, ...this.#ssrc);
     this.#sockets[index].send(packet, port, this.#server, () => {});
   }
 }

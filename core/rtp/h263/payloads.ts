@@ -1,4 +1,6 @@
 /** The two payload formats of H.263, each taken apart into the same pieces. @module */
+import { Likeness, type Recognition } from "../likeness.ts";
+import { int32 } from "../packet.ts";
 
 /** A run of bits of the coded stream. */
 export interface Piece {
@@ -85,3 +87,15 @@ export function isIntra(bytes: Uint8Array): boolean {
   // PLUSPTYPE: an I picture has UFEP 001, and after OPPTYPE the type 000.
   return (bytes[2] & 3) === 0 && bytes[3] >= 0x80 && (bytes[5] >> 2 & 7) === 0;
 }
+
+/** See `Recognition`. */
+export const RFC_4629_RECOGNITION: Recognition = {
+  judge(payload): number {
+    // P, no extra header, and a picture's start; or else no reserved bit.
+    const starts = (int32(payload, 0) & 0xfffffc03) === 0x04008002;
+    if (starts) return Likeness.Typical;
+    return payload[0] < 8 ? Likeness.Possible : Likeness.None;
+  },
+  suffices: ({ packets, possible, typical }) =>
+    typical > 0 && possible === packets,
+};

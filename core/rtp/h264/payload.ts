@@ -1,10 +1,14 @@
-/**
- * The layout of H.264 payloads (RFC 6184, 5).
- *
- * @module
- */
-import { splitAtStartCodes } from "../../h26x/start_codes.ts";
-import { uint16 } from "../packet.ts";
+/** The layout of H.264 payloads (RFC 6184, 5), and how they are recognised. @module */
+import { H264_SYNTAX } from "../../framing/h264_syntax.ts";
+import { NalType } from "../../h264/nal.ts";
+import {
+  type AggregateLayout,
+  forEachAggregated,
+  FU_START,
+  hasStartCode,
+  unitsIn,
+} from "../h26x/payload.ts";
+import { Likeness, type Recognition } from "../likeness.ts";
 
 /** The packet types that are not NAL unit types (Table 1). */
 export const PacketType = {
@@ -16,47 +20,50 @@ export const PacketType = {
   FuB: 29,
 } as const;
 
-/** Bits of the FU header (5.8). */
-export const FU_START = 0x80;
-/** Bits of the FU header (5.8). */
-export const FU_END = 0x40;
+/** By the type of an aggregation packet (5.7). */
+export const LAYOUTS: Readonly<Record<number, AggregateLayout>> = {
+  [PacketType.StapA]: { start: 1, before: 0, after: 0 },
+  [PacketType.StapB]: { start: 3, before: 0, after: 0 },
+  [PacketType.Mtap16]: { start: 3, before: 0, after: 3 },
+  [PacketType.Mtap24]: { start: 3, before: 0, after: 4 },
+};
 
-/** A payload is cut into no more units than this, which bounds what it costs. */
-const MAX_UNITS = 512;
+/** See `Recognition`. */
+export const H264_RECOGNITION: Recognition = {
+  judge(payload): number {
+    const type = payload[0] & 31;
+    if (payload[0] & 0x80 || payload.length < 2) return Likeness.None;
+    if (hasStartCode(payload, 0)) {
+      return Math.max(0, ...unitsIn(payload.subarray(0, 256)).map(ofNal));
+    }
+    if (type < PacketType.StapA) return ofNal(payload);
+    if (type < PacketType.FuA) {
+      let most: number = Likeness.None;
+      const fits = forEachAggregated(payload, LAYOUTS[type], (nal) => {
+        most = Math.max(most, ofNal(nal));
+      });
+      return fits ? most : Likeness.None;
+    }
+    if (type > PacketType.FuB) return Likeness.None;
+    const start = type === PacketType.FuA ? 2 : 4;
+    const end = payload[1] & FU_START ? start + 4 : start;
+    return ofNal(
+      Uint8Array.of(payload[1] & 31, ...payload.subarray(start, end)),
+    );
+  },
+  suffices: ({ packets, possible, typical }) =>
+    possible >= 0.8 * packets && typical >= packets / 4,
+};
 
-/** Whether a nal_unit_type is that of a slice or a partition. */
-export function isSlice(type: number): boolean {
-  return type >= 1 && type <= 5;
-}
-
-/** Whether a start code, or padding before one, lies at `offset`. */
-export function hasStartCode(bytes: Uint8Array, offset: number): boolean {
-  return bytes[offset] === 0 && bytes[offset + 1] === 0 &&
-    bytes[offset + 2] <= 1;
-}
-
-/**
- * Visits the units of an aggregation packet (5.7), each with the offset of the
- * fields between its size and itself. False if one overruns the packet.
- */
-export function forEachAggregated(
-  payload: Uint8Array,
-  visit: (nal: Uint8Array, fields: number) => void,
-): boolean {
-  const type = payload[0] & 31;
-  const fieldBytes = type < PacketType.Mtap16 ? 0 : type - 23;
-  let at = type === PacketType.StapA ? 1 : 3;
-  // Some cameras pad the packet with zeros.
-  for (let size, count = 0; (size = uint16(payload, at)) > 0; count++) {
-    const start = at + 2 + fieldBytes;
-    if (start + size > payload.length || count === MAX_UNITS) return false;
-    visit(payload.subarray(start, start + size), at + 2);
-    at = start + size;
+function ofNal(nal: Uint8Array): number {
+  // A DTMF event has four bytes, and its digit may read as a slice's type.
+  if (nal.length === 4 && nal[0] < 16) return Likeness.Possible;
+  const type = nal[0] & 0x9f;
+  if (type === NalType.IdrSlice && nal[1] & 0x80) return Likeness.Key;
+  if (type === NalType.Slice || type === NalType.IdrSlice) {
+    return Likeness.Typical;
   }
-  return true;
-}
-
-/** The units of bytes that may have start codes, as some cameras send them. */
-export function unitsIn(bytes: Uint8Array): Uint8Array[] {
-  return [...splitAtStartCodes(bytes, MAX_UNITS)];
+  if (H264_SYNTAX.opensSequence(nal)) return Likeness.Proof;
+  const known = type >= NalType.Sei && type <= NalType.SubsetSps || type === 20;
+  return known ? Likeness.Possible : Likeness.None;
 }

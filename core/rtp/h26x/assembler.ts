@@ -1,20 +1,18 @@
 import { ByteBuffer } from "../../byte_buffer.ts";
-import { isIntra } from "../../h264/inspector.ts";
-import { NalType } from "../../h264/nal.ts";
-import { RECOVERY_POINT, seiMessagesOf } from "../../h26x/sei.ts";
+import type { UnitRole, UnitSyntax } from "../../framing/unit_syntax.ts";
 import { MAX_UNIT_BYTES, type UnitSink } from "../types.ts";
 import type { KnownSets } from "./known_sets.ts";
-import { hasStartCode, isSlice, unitsIn } from "../h264/payload.ts";
+import { hasStartCode, unitsIn } from "./payload.ts";
 
 /** More than the SEI and parameter sets before any picture. */
 const MAX_PREFIX_BYTES = 2 ** 20;
 /** A decoder tries no more redundant pictures than this. */
 const MAX_LATER_ORIGINS = 8;
 const START_CODE = Uint8Array.of(0, 0, 0, 1);
-const DELIMITER = 9;
 
 /** Groups NAL units, in decoding order, into access units with start codes. */
 export class Assembler {
+  readonly #syntax: UnitSyntax;
   readonly #sets: KnownSets;
   readonly #emit: UnitSink;
   /** The picture up to its last slice. Empty until it has one. */
@@ -35,21 +33,25 @@ export class Assembler {
   /** Bytes of slices since sets were added. Sets must not outweigh the video. */
   #credit = 0;
 
-  constructor(sets: KnownSets, emit: UnitSink) {
+  constructor(syntax: UnitSyntax, sets: KnownSets, emit: UnitSink) {
+    this.#syntax = syntax;
     this.#sets = sets;
     this.#emit = emit;
   }
 
   /** Takes a unit, and keeps no view of it. It is `cut` if its tail is lost. */
   add(nal: Uint8Array, timestamp: number, cut: boolean = false): void {
-    if (isSlice(nal[0] & 0x9f) && !hasStartCode(nal, 1)) {
-      return this.#addSlice(nal, timestamp);
-    }
+    const syntax = this.#syntax;
+    if (
+      syntax.roleOf(nal) === "slice" && !hasStartCode(nal, 0) &&
+      !hasStartCode(nal, syntax.headerBytes)
+    ) return this.#addSlice(nal, timestamp);
     // Some cameras send a whole key frame, with start codes, as one "SPS".
     const units = unitsIn(nal);
     for (const unit of units) {
-      if (isSlice(unit[0] & 0x9f)) this.#addSlice(unit, timestamp);
-      else if (!cut || unit !== units.at(-1)) this.#addOther(unit);
+      const role = syntax.roleOf(unit);
+      if (role === "slice") this.#addSlice(unit, timestamp);
+      else if (!cut || unit !== units.at(-1)) this.#addOther(unit, role);
     }
   }
 
@@ -74,16 +76,14 @@ export class Assembler {
   }
 
   #addSlice(nal: Uint8Array, timestamp: number): void {
-    if (nal.length < 2) return;
-    const type = nal[0] & 31;
-    const hasHeader = type <= NalType.PartitionA || type === NalType.IdrSlice;
-    // A first_mb_in_slice of 0 is a single one bit.
-    const origin = hasHeader && nal[1] >= 0x80;
+    if (nal.length <= this.#syntax.headerBytes) return;
+    const origin = this.#syntax.isOrigin(nal);
     // Some senders never set the marker.
     const again = origin && this.#hasOrigin && !this.#mayBeRedundant();
     if (timestamp !== this.#timestamp || again) this.end();
     this.#credit += nal.length;
-    const intra = type === NalType.IdrSlice || hasHeader && isIntra(nal);
+    const intra = (this.#key || this.#picture.length === 0) &&
+      this.#syntax.isIntra(nal);
     if (this.#picture.length === 0) this.#begin(timestamp, intra);
     if (this.#prefix.length > 0) this.#picture.append(this.#prefix.take());
     if (this.#setsInPrefix.size > 0) this.#setsInPrefix.clear();
@@ -118,26 +118,27 @@ export class Assembler {
     if (this.#sets.units(this.#setsInPrefix).length === 0) return;
     this.#credit = 0;
     const units = unitsIn(this.#prefix.take());
-    const leading = (units[0]?.[0] & 31) === DELIMITER ? 1 : 0;
+    const role = units[0] && this.#syntax.roleOf(units[0]);
+    const leading = role === "delimiter" ? 1 : 0;
     units.splice(leading, 0, ...this.#sets.units());
     for (const unit of units) append(this.#picture, unit);
   }
 
-  #addOther(nal: Uint8Array): void {
-    const type = nal[0] & 0x9f;
-    // A set forbidden_zero_bit marks a damaged unit (RFC 6184, 5.3).
-    if (type >= 0x80) return this.lose();
-    // Unspecified types, and filler; or only the header of a false unit.
-    if (type === 0 || type > 23 || type === 12) return;
-    const ends = type === 10 || type === 11;
-    if (nal.length < 2 && !ends) return;
-    const trails = (ends || type >= 19) && this.#picture.length > 0;
+  #addOther(nal: Uint8Array, role: UnitRole): void {
+    // A sender or a relay marks a damaged unit so (RFC 6184, 5.3).
+    if (role === "damaged") return this.lose();
+    if (role === "unused") return;
+    if (nal.length <= this.#syntax.headerBytes && role !== "end") return;
+    const open = this.#picture.length > 0;
+    // A marker on the last slice has sent its picture on, and no other may have it.
+    if (role === "suffix" && !open && this.#prefix.length === 0) return;
+    const trails = open && (role === "end" || role === "suffix");
     const buffer = trails ? this.#picture : this.#prefix;
     const room = trails ? MAX_UNIT_BYTES : MAX_PREFIX_BYTES;
     const key = this.#sets.add(nal);
     if (buffer.length + nal.length > room) return this.lose();
     if (key !== undefined) this.#setsInPrefix.add(key);
-    if (type === NalType.Sei) this.#prefixRecovers ||= hasRecoveryPoint(nal);
+    this.#prefixRecovers ||= this.#syntax.isRecoveryPoint(nal);
     append(buffer, nal);
   }
 }
@@ -145,11 +146,4 @@ export class Assembler {
 function append(buffer: ByteBuffer, nal: Uint8Array): void {
   buffer.append(START_CODE);
   buffer.append(nal);
-}
-
-function hasRecoveryPoint(nal: Uint8Array): boolean {
-  for (const { type } of seiMessagesOf(nal, 1)) {
-    if (type === RECOVERY_POINT) return true;
-  }
-  return false;
 }

@@ -1,10 +1,8 @@
+import type { UnitSyntax } from "../../framing/unit_syntax.ts";
 import { distance } from "../packet.ts";
-import { MAX_UNIT_BYTES, type RtpTrack } from "../types.ts";
+import { MAX_UNIT_BYTES } from "../types.ts";
 import type { Assembler } from "./assembler.ts";
-import { isSlice } from "../h264/payload.ts";
 
-/** For a stream without `sprop-interleaving-depth`. */
-const ASSUMED_DEPTH = 64;
 const MAX_UNITS = 1024;
 
 interface Waiting {
@@ -14,8 +12,9 @@ interface Waiting {
   readonly cut: boolean;
 }
 
-/** Puts the interleaved mode's units into decoding order (RFC 6184, 7.2.2). */
+/** Puts numbered units into decoding order (RFC 6184, 7.2.2; RFC 7798, 6). */
 export class Deinterleaver {
+  readonly #syntax: UnitSyntax;
   readonly #assembler: Assembler;
   /** How many slices may come before one that they follow in decoding order. */
   readonly #depth: number;
@@ -24,9 +23,9 @@ export class Deinterleaver {
   #slices = 0;
   #bytes = 0;
 
-  constructor({ parameters }: RtpTrack, assembler: Assembler) {
-    const depth = parseInt(parameters?.["sprop-interleaving-depth"] ?? "");
-    this.#depth = depth >= 0 ? depth : ASSUMED_DEPTH;
+  constructor(syntax: UnitSyntax, depth: number, assembler: Assembler) {
+    this.#syntax = syntax;
+    this.#depth = depth;
     this.#assembler = assembler;
   }
 
@@ -60,6 +59,6 @@ export class Deinterleaver {
 
   #count(nal: Uint8Array, sign: 1 | -1): void {
     this.#bytes += sign * nal.length;
-    if (isSlice(nal[0] & 31)) this.#slices += sign;
+    if (this.#syntax.roleOf(nal) === "slice") this.#slices += sign;
   }
 }

@@ -1,13 +1,12 @@
 import { DecodeError } from "../../errors.ts";
 import type { RtpPacket } from "../packet.ts";
-import type { Depacketizer, RtpTrack, UnitSink } from "../types.ts";
+import type { Depacketizer, RtpTrack, Size, UnitSink } from "../types.ts";
 import {
   DYNAMIC_Q,
   FIRST_SENT_Q,
   type Fragment,
   jpegHeaders,
   parseFragment,
-  type Size,
   sizeInExtension,
   tablesOfHeader,
   tablesOfQ,

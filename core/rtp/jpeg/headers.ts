@@ -2,6 +2,7 @@
 import { quantizersOf } from "../../jpeg/quality.ts";
 import { ZIGZAG } from "../../jpeg/tables/zigzag.ts";
 import { uint16 } from "../packet.ts";
+import type { Size } from "../types.ts";
 
 /** What the start of a packet says (3.1). */
 export interface Fragment {
@@ -19,12 +20,6 @@ export interface Fragment {
   /** The Quantization Table header and its data, if that has any. */
   readonly tables: Uint8Array | undefined;
   readonly data: Uint8Array;
-}
-
-/** A size in pixels. */
-export interface Size {
-  readonly width: number;
-  readonly height: number;
 }
 
 /** From this Q on, the tables are sent; with the last, anew for each frame. */
@@ -86,15 +81,18 @@ export function tablesOfQ(q: number): number[] {
 /** The DQT segment for a Quantization Table header (3.1.8), if it has a table. */
 export function tablesOfHeader(header: Uint8Array): number[] | undefined {
   const tables: number[][] = [];
-  for (let at = 4, id = 0; id < 2; id++) {
+  for (let at = 4, id = 0; id < 3; id++) {
     const precision = header[1] >> id & 1;
     const table = header.subarray(at, at += 64 << precision);
     if (at <= header.length) tables.push([precision << 4, ...table]);
     else if (id === 0) return undefined;
   }
   // Some cameras send one table, and mean it for chroma too.
-  const [luma, [precision, ...chroma] = luma] = tables;
-  return segment(DQT, [...luma, precision | 1, ...chroma]);
+  tables[1] ??= tables[0];
+  return segment(
+    DQT,
+    tables.flatMap(([precision, ...steps], id) => [precision | id, ...steps]),
+  );
 }
 
 /**
@@ -122,13 +120,17 @@ export function jpegHeaders(
   tables: readonly number[],
 ): Uint8Array {
   const lumaSampling = type === 0 ? 0x21 : 0x22;
+  const heads: number[] = [];
+  for (let at = 4; at < tables.length; at += tables[at] >> 4 ? 129 : 65) {
+    heads.push(tables[at]);
+  }
   // deno-fmt-ignore
   return Uint8Array.from([
     0xff, 0xd8, ...tables,
     ...restartInterval > 0 ? segment(DRI, pair(restartInterval)) : [],
     // Only the extended process has steps of 16 bits.
-    ...segment(tables.length > 4 + 2 * 65 ? SOF1 : SOF0, [
-      8, ...pair(height), ...pair(width), 3, 1, lumaSampling, 0, 2, 0x11, 1, 3, 0x11, 1,
+    ...segment(heads.some((head) => head >> 4) ? SOF1 : SOF0, [
+      8, ...pair(height), ...pair(width), 3, 1, lumaSampling, 0, 2, 0x11, 1, 3, 0x11, heads.length - 1,
     ]),
     ...segment(SOS, [3, 1, 0x00, 2, 0x11, 3, 0x11, 0, 63, 0]),
   ]);

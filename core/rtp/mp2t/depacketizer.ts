@@ -1,0 +1,81 @@
+/** MPEG transport streams over RTP (RFC 2250, 2). @module */
+import { CODECS } from "../../codecs.ts";
+import { DecodeError } from "../../errors.ts";
+import {
+  PACKET_BYTES,
+  SYNC,
+  TransportDemuxer,
+} from "../../mpeg/transport_stream.ts";
+import { Likeness, type Recognition } from "../likeness.ts";
+import type { RtpPacket } from "../packet.ts";
+import { type Depacketizer, MAX_UNIT_BYTES, type UnitSink } from "../types.ts";
+
+/** See `Recognition`. */
+export const MP2T_RECOGNITION: Recognition = {
+  judge(payload): number {
+    if (payload[0] !== SYNC || payload.length % PACKET_BYTES !== 0) {
+      return Likeness.None;
+    }
+    return payload[PACKET_BYTES] === SYNC ? Likeness.Proof : Likeness.Possible;
+  },
+  suffices: ({ packets, possible }) => possible === packets,
+};
+
+/** Its units have the times of the PES packets: RTP's own tell only of sending. */
+export class Mp2tDepacketizer implements Depacketizer {
+  refusal: DecodeError | undefined;
+  readonly #emit: UnitSink;
+  #demuxer = new TransportDemuxer(MAX_UNIT_BYTES);
+  #gap = false;
+
+  constructor(emit: UnitSink) {
+    this.#emit = emit;
+  }
+
+  opens(): boolean {
+    return true;
+  }
+
+  push({ payload }: RtpPacket): void {
+    // The stream's own counters miss a loss of 16 packets.
+    const reason = "RTP packets are lost";
+    const loss = this.#gap && new DecodeError("missing-slice", reason);
+    this.#gap = false;
+    this.#run(() => {
+      if (loss) this.#demuxer.video.lose(loss);
+      this.#demuxer.pushAligned(payload);
+    });
+  }
+
+  lose(): void {
+    this.#gap = true;
+  }
+
+  flush(): void {
+    this.#run(() => this.#demuxer.flush());
+  }
+
+  /** No bytes make a receiver throw, so a fault ends only the open picture. */
+  #run(work: () => void): void {
+    const { video } = this.#demuxer;
+    try {
+      work();
+    } catch (error) {
+      if (!(error instanceof DecodeError)) throw error;
+      this.refusal = error;
+      this.#demuxer = new TransportDemuxer(MAX_UNIT_BYTES);
+      this.#gap = true;
+    }
+    for (let picture; (picture = video.next());) {
+      const { data, key, time } = picture;
+      this.#emit({
+        codec: CODECS[picture.codec].codec,
+        data,
+        timestamp: Math.round(time) | 0,
+        key,
+        recovers: key,
+        loss: picture.loss !== undefined,
+      });
+    }
+  }
+}
