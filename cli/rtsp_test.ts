@@ -47,12 +47,12 @@ Deno.test("decode warns of a lost camera, and goes on when it is back", () => {
 });
 
 Deno.test("a camera's failure is one line, without the password", () =>
-  withCamera(locked({ sdp: sdpOf("H265") }), async (camera) => {
+  withCamera(locked({ sdp: sdpOf("H266") }), async (camera) => {
     const url = camera.url(LOGIN, `/pw=${SECRET}`);
     for (
       const [args, status, expected] of [
         [["probe", url.replace("admin", "x")], 1, /rejected the user name or/],
-        [["thumbnail", url, "-o", "-"], 1, /Cannot decode H\.265/],
+        [["thumbnail", url, "-o", "-"], 1, /Cannot decode H\.266/],
         [["decode", url, url], 2, /Expected one input/],
         [[url], 2, /Unknown command/],
         [["probe", url.replace("//", "/")], 2, /Cannot use the URL/],

@@ -134,9 +134,9 @@ Deno.test("a refused connection is named", () =>
     holder.close();
   }));
 
-Deno.test("an H.265 camera is named, and not asked to play", () =>
-  withCamera({ sdp: sdpOf("H265") }, async (camera) => {
-    assert.match(await failureOf(camera.url()), /^DecodeError.*H\.265.*H\.264/);
+Deno.test("a camera of another codec is named, and not asked to play", () =>
+  withCamera({ sdp: sdpOf("H266") }, async (camera) => {
+    assert.match(await failureOf(camera.url()), /^DecodeError.*H\.266.*H\.264/);
     assert.deepEqual(camera.methods, ["OPTIONS", "DESCRIBE"]);
   }));
 

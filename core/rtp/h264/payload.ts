@@ -36,6 +36,8 @@ export const H264_RECOGNITION: Recognition = {
     if (hasStartCode(payload, 0)) {
       return Math.max(0, ...unitsIn(payload.subarray(0, 256)).map(ofNal));
     }
+    // A DTMF event has four bytes, and its digit may read as a slice's type.
+    if (payload.length === 4 && payload[0] < 16) return Likeness.Possible;
     if (type < PacketType.StapA) return ofNal(payload);
     if (type < PacketType.FuA) {
       let most: number = Likeness.None;
@@ -56,8 +58,6 @@ export const H264_RECOGNITION: Recognition = {
 };
 
 function ofNal(nal: Uint8Array): number {
-  // A DTMF event has four bytes, and its digit may read as a slice's type.
-  if (nal.length === 4 && nal[0] < 16) return Likeness.Possible;
   const type = nal[0] & 0x9f;
   if (type === NalType.IdrSlice && nal[1] & 0x80) return Likeness.Key;
   if (type === NalType.Slice || type === NalType.IdrSlice) {

@@ -220,30 +220,25 @@ Deno.test("a unit that never ends is dropped at its limit, and the stream goes o
 });
 
 Deno.test("other codecs are refused by name, with or without tracks", async () => {
-  const refusal = { code: "unsupported", message: /H\.265/ };
-  const tracks = [{ codec: "h265", payloadType: 96 }];
-  assert.throws(() => new RtpDecodeStream({ tracks }), refusal);
-  const hevc = draftsOf(Array(200).fill([concat([2, 1, 0xd0, 9, 9])]));
+  const tracks = [{ codec: "h266", payloadType: 96 }];
+  assert.throws(
+    () => new RtpDecodeStream({ tracks }),
+    { code: "unsupported", message: /H\.266/ },
+  );
+  const h261 = draftsOf(Array(200).fill([concat([2, 1, 0xd0, 9, 9])]))
+    .map((draft) => ({ ...draft, payloadType: 31 }));
   const receiver = new RtpReceiver();
-  feed(receiver, hevc);
-  assert.throws(() => receiver.next(), refusal);
-  assert.match((await play(hevc.slice(0, 5))).error.message, /H\.265/);
+  feed(receiver, h261);
+  assert.throws(() => receiver.next(), {
+    code: "unsupported",
+    message: /H261/,
+  });
+  assert.match((await play(h261.slice(0, 5))).error.message, /H261/);
 });
 
 Deno.test("a stream that needs the deep module plays", async () => {
   const deep = await play(draftsOf(picturesOf(fixture("high-10.264"))));
   assert.deepEqual([deep.error, deep.frames.length], [undefined, 2]);
-});
-
-Deno.test("H.265 is named even if its track says H.264", async () => {
-  const drafts = Array.from({ length: 80 }, (_, sequence) => ({
-    payload: Uint8Array.of(2, 1, 0xd0, 9, 9),
-    sequence,
-    timestamp: sequence * FRAME_TICKS,
-    marker: true,
-  }));
-  const { error } = await play(drafts, { tracks: TRACKS, reorderWindow: 0 });
-  assert.match(error.message, /Cannot decode H\.265/);
 });
 
 Deno.test("input without the video says what is amiss", async () => {
