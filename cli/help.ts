@@ -50,6 +50,7 @@ Options:
   --skip WHICH      Leave out frames: non-reference, b or non-key
   --max-memory MB   Refuse a stream that needs more, as probe reports it
   --strict          Fail at the first damage instead of concealing it
+  --check-hash      Compare HEVC pictures with the hashes in the stream
   --concealment HOW motion (default), slice-copy, frame-copy or off
   --downscale N     Decode JPEG at 1/N of its size: 2, 4 or 8
   --threads N       Decode on N threads (default 1)

@@ -18,6 +18,7 @@ const ROOMS = Object.entries({
   "hw/build/": ["core/", "hw/", PACKAGE],
   "hw/": ["core/"],
   "streams/rtp/sdp.ts": ["core/", `${PACKAGE} sdp-transform`],
+  "streams/codecs/hevc/picture_hash.ts": ["core/", `${PACKAGE} @noble/hashes`],
   "streams/rtsp/": ["core/", "streams/", `${PACKAGE} node:`],
   "streams/test_support.ts": [ANYTHING],
   "streams/input/containers/test_support.ts": [ANYTHING],

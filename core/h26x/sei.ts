@@ -14,6 +14,7 @@ export const RECOVERY_POINT = 6;
 
 const REGISTERED_USER_DATA = 4;
 const UNREGISTERED_USER_DATA = 5;
+export const DISPLAY_ORIENTATION = 47;
 const MASTERING_DISPLAY = 137;
 const CONTENT_LIGHT_LEVEL = 144;
 /** Bytes of SEI that are kept for a picture. */
@@ -105,6 +106,25 @@ export function contentLightLevelOf(
     max: bits.u("max_content_light_level", 16),
     maxFrameAverage: bits.u("max_pic_average_light_level", 16),
   }));
+}
+
+/**
+ * D.1.27, as a frame tells it. The message mirrors first and then turns
+ * anticlockwise. Angles other than quarter turns are left out.
+ */
+export function orientationOf(
+  messages: readonly SeiMessage[],
+): { rotation: 0 | 90 | 180 | 270; flip: boolean } | undefined {
+  return parseSei(messages, DISPLAY_ORIENTATION, (bits) => {
+    if (bits.flag("display_orientation_cancel_flag")) return undefined;
+    const [across, down] = [bits.flag("hor_flip"), bits.flag("ver_flip")];
+    const angle = bits.u("anticlockwise_rotation", 16);
+    if (angle % 2 ** 14 !== 0) return undefined;
+    // A mirror from top to bottom is one from left to right, and a half turn.
+    const flip = across !== down;
+    const turns = (down ? 2 : 0) + (flip ? 1 : -1) * (angle >> 14) & 3;
+    return { rotation: ([0, 90, 180, 270] as const)[turns], flip };
+  });
 }
 
 /** D.1.6 and D.1.7. */

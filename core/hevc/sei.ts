@@ -1,10 +1,14 @@
 /** The SEI messages that are HEVC's own (Annex D). @module */
 import { type ColorSpace, colorSpaceOf, UNSPECIFIED } from "../color_space.ts";
-import { parseSei, PICTURE_TIMING, RECOVERY_POINT } from "../h26x/sei.ts";
+import {
+  DISPLAY_ORIENTATION,
+  parseSei,
+  PICTURE_TIMING,
+  RECOVERY_POINT,
+} from "../h26x/sei.ts";
 import type { FrameMetadata, SeiMessage } from "../metadata.ts";
 import type { Sps } from "./syntax.ts";
 
-const DISPLAY_ORIENTATION = 47;
 export const PICTURE_HASH = 132;
 const ALTERNATIVE_TRANSFER = 147;
 /** With the mastering display and the light level, those that outlast their picture. */

@@ -108,6 +108,11 @@ export interface DecoderOptions extends NalStreamOptions, FrameStreamOptions {
    * which is faster. Other codecs are not affected.
    */
   readonly downscale?: 1 | 2 | 4 | 8;
+  /**
+   * Compares each HEVC picture with the hash that its encoder may have put in
+   * the stream. A difference counts as damage. Other codecs are not affected.
+   */
+  readonly checkHash?: boolean;
 }
 
 /** Options of {@linkcode DecodeStream} and {@linkcode probe} for a packet capture. */
@@ -145,6 +150,7 @@ export const DECODER_RULES: Rules<DecoderOptions> = {
   borrow: anything,
   threads: inRange(1, Infinity, "whole number", TypeError),
   sideData: oneOf(false, true, "only"),
+  checkHash: anything,
   downscale: oneOf(1, 2, 4, 8),
   modules(_, modules): void {
     for (const [name, module] of Object.entries(modules ?? {})) {

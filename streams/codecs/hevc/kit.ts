@@ -12,7 +12,11 @@ export const kit: CodecKit = {
   createProbe,
   async load(options) {
     const createBackend = await loadBackend(options);
-    return (host) => new HevcProcess(host, { createBackend }, options);
+    const hashes = options.checkHash && options.sideData !== "only"
+      ? await import("./picture_hash.ts")
+      : undefined;
+    const parts = { createBackend, checkHash: hashes?.checkHash };
+    return (host) => new HevcProcess(host, parts, options);
   },
   planMemory: memoryWithin,
 };

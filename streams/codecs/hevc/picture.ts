@@ -1,3 +1,4 @@
+import { orientationOf } from "../../../core/h26x/sei.ts";
 import type { Backend } from "../../../core/hevc/backend.ts";
 import { type FrameStore, NEVER } from "../../../core/hevc/frame_store.ts";
 import { fieldCountOf, metadataOf } from "../../../core/hevc/metadata.ts";
@@ -36,6 +37,7 @@ export function pictureOf(
       pixelAspectRatio: vui.pixelAspectRatio,
       colorSpace: colorSpaceWith(sps, lastingSei),
       matrixCoefficients: vui.colorCodes?.matrix,
+      ...orientationOf(lastingSei),
       type: store.type,
       interlaced: vui.fieldSequence ?? false,
       metadata: metadataOf.bind(undefined, notes),

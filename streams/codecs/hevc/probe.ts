@@ -1,3 +1,4 @@
+import { orientationOf } from "../../../core/h26x/sei.ts";
 import type { Nal } from "../../../core/hevc/nal.ts";
 import { HEVC_NALS } from "../../../core/hevc/nal_syntax.ts";
 import {
@@ -60,6 +61,7 @@ export function describe(
     colorSpace: colorSpaceWith(sps, sei),
     pixelAspectRatio: pixelAspectRatio ? [...pixelAspectRatio] : null,
     frameRate: frameRate ?? null,
+    ...orientationOf(sei),
     memory: memoryOfSequence(sps, limitsOf(limits)),
   };
 }

@@ -271,7 +271,7 @@ try {
 
   await checkKeptMemory(origin, cases);
 
-  const libraries = (["mediabunny", "sdp-transform"] as const)
+  const libraries = (["mediabunny", "sdp-transform", "@noble/hashes"] as const)
     .map((name) => config.imports[name].replace("npm:", ""));
   execFileSync("npm", [
     "install",
