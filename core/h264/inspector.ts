@@ -8,6 +8,9 @@ import { recoveryPointOf } from "./sei.ts";
 
 /** More than first_mb_in_slice and slice_type can take. */
 const HEAD_BYTES = 16;
+/** Table 7-6. */
+const B_SLICE = 1;
+const I_SLICE = 2;
 
 /** Judges a packet by its content: some muxers call every sample a key frame. */
 export function inspect(
@@ -19,26 +22,38 @@ export function inspect(
   // lengthSizeMinusOne, in a record of version 1 (ISO/IEC 14496-15, 5.3.3.1).
   const lengthSize = description?.[0] === 1 ? (description[4] & 3) + 1 : 0;
   const sei = new SeiReader();
+  let parameterSets = false;
   for (const unit of unitsOf(data, lengthSize)) {
     const nal = makeNal(unit);
+    parameterSets ||= nal.type === NalType.Sps || nal.type === NalType.Pps;
     if (nal.type === NalType.Sei && key) sei.read(unit);
     if (nal.type < NalType.Slice || nal.type > NalType.IdrSlice) continue;
     // All slices of a picture agree on whether it is a reference (7.4.1).
-    const picture = { hasPicture: true, reference: nal.refIdc > 0 };
+    const reference = nal.refIdc > 0;
+    const bidirectional = sliceTypeOf(unit) === B_SLICE;
+    const picture = {
+      hasPicture: true,
+      reference,
+      parameterSets,
+      bidirectional,
+    };
     if (nal.type === NalType.IdrSlice || key && isIntra(unit)) {
       return { ...picture, entry: "intra" };
     }
     return { ...picture, entry: recoveryPointOf(sei.take()) && "refresh" };
   }
-  return { hasPicture: false, reference: false };
+  return { hasPicture: false, reference: false, parameterSets };
 }
 
 /** Whether the NAL unit of a slice has slice_type I. */
 export function isIntra(data: Uint8Array): boolean {
+  return sliceTypeOf(data) === I_SLICE;
+}
+
+function sliceTypeOf(data: Uint8Array): number | undefined {
   return ifParsable(() => {
     const bits = new BitReader(data.subarray(0, HEAD_BYTES));
     bits.ue("first_mb_in_slice", 0, Infinity);
-    // Table 7-6.
-    return bits.ue("slice_type", 0, 9) % 5 === 2;
-  }) ?? false;
+    return bits.ue("slice_type", 0, 9) % 5;
+  });
 }

@@ -1,6 +1,6 @@
 /** Any source of video, as frames that can be skipped. @module */
 import { DecoderContext } from "../decode/context.ts";
-import type { Target } from "../input/player.ts";
+import { MAX_WAIT, type Target } from "../input/target.ts";
 import {
   openSource,
   type SourceOptions,
@@ -108,9 +108,9 @@ class FrameClip implements Clip {
   #start: number | undefined;
   /** The frame that was read last, if `next` has not given it. */
   #ahead: Frame | undefined;
-  /** The key frame that a seek has found, and its time. */
-  #key: Frame | undefined;
-  #keyTime: number | undefined;
+  /** The frame before it that a seek has found, unless `next` has given it, and its time. */
+  #found: Frame | undefined;
+  #foundTime: number | undefined;
 
   constructor(frames: ReadableStream<Frame>) {
     this.#reader = frames.getReader();
@@ -123,33 +123,36 @@ class FrameClip implements Clip {
   async seek(offset: number, key: boolean): Promise<Target> {
     this.#start ??= (await this.#peek())?.timestamp ?? 0;
     const timestamp = this.#start + offset;
-    if (!key) return { timestamp, pastEnd: false };
+    const isBefore = (frame: Frame): boolean =>
+      frame.timestamp < timestamp || key && frame.timestamp === timestamp;
     let frame;
-    while ((frame = await this.#peek()) && frame.timestamp <= timestamp) {
+    while ((frame = await this.#peek()) && isBefore(frame)) {
       this.#ahead = undefined;
-      if (frame.type === "I" || this.#keyTime === undefined) {
-        this.#key?.close();
-        this.#key = frame;
-        this.#keyTime = frame.timestamp;
+      if (!key || frame.type === "I" || this.#foundTime === undefined) {
+        this.#found?.close();
+        this.#found = frame;
+        this.#foundTime = frame.timestamp;
       } else frame.close();
       if (frame.timestamp === timestamp) break;
     }
+    const wait = frame ? frame.timestamp - timestamp : 0;
+    if (!key && wait <= MAX_WAIT) return { timestamp, pastEnd: !frame };
     return {
-      timestamp: this.#keyTime ?? timestamp,
+      timestamp: this.#foundTime ?? timestamp,
       pastEnd: !frame,
-      keyless: frame && frame.timestamp - timestamp,
+      steady: key ? wait : wait - MAX_WAIT,
     };
   }
 
   async next(): Promise<Frame | undefined> {
-    const frame = this.#key ?? await this.#peek();
-    if (this.#key) this.#key = undefined;
-    else this.#ahead = undefined;
+    const frame = this.#found ?? await this.#peek();
+    if (this.#found) this.#found = undefined;
+    else [this.#ahead, this.#foundTime] = [undefined, frame?.timestamp];
     return frame;
   }
 
   close(): void {
-    this.#key?.close();
+    this.#found?.close();
     this.#ahead?.close();
     this.#reader.cancel().catch(() => {});
   }

@@ -8,6 +8,9 @@ import {
   type ReadOptions,
 } from "./clip.ts";
 
+/** In microseconds. Later times cannot be told apart, so the video is taken to end there. */
+const MAX_OFFSET = 2 ** 52;
+
 /** Reads a source once, front to back. Times are seconds after its first frame. */
 export class Sampler {
   /** Whether a time was past the last frame. */
@@ -50,21 +53,19 @@ export class Sampler {
   }
 
   /**
-   * The first frame at `time` or later, unless it was given for an earlier time.
+   * The frame for `time` (see `MAX_WAIT`), unless it was given for an earlier time.
    * Past the end there is none, or with `orLast` the last.
    */
   at(time: number, orLast: boolean): Promise<Frame | undefined> {
     return this.#run(async (clip) => {
       const key = this.#options.keyFrame ?? false;
-      const offset = Math.round(
-        Math.min(time * 1e6, Number.MAX_SAFE_INTEGER / 2),
-      );
-      const { timestamp, pastEnd, listed, keyless = 0 } = await clip.seek(
+      const offset = Math.round(Math.min(time * 1e6, MAX_OFFSET));
+      const { timestamp, pastEnd, listed, steady } = await clip.seek(
         offset,
         key,
       );
-      this.ended ||= pastEnd;
-      if (key) this.#covered = time + keyless / 1e6;
+      this.ended ||= pastEnd || offset === MAX_OFFSET;
+      if (steady !== undefined) this.#covered = time + steady / 1e6;
       if (timestamp <= this.#given || pastEnd && !orLast) return undefined;
       // Unless the frame is sure to come, the one before must outlive a read.
       const borrow = this.#borrows && listed === true;
@@ -85,7 +86,9 @@ export class Sampler {
         }
       }
       this.#given = last?.timestamp ?? this.#given;
-      if (!key) this.#covered = time + (this.#given - timestamp) / 1e6;
+      if (!key && steady === undefined) {
+        this.#covered = time + (this.#given - timestamp) / 1e6;
+      }
       return last;
     });
   }
@@ -96,7 +99,8 @@ export class Sampler {
       Math.round(time / interval) + 1,
       Math.floor(this.#covered / interval),
     );
-    return steps * interval;
+    // Where times are huge, a small interval would be lost in rounding.
+    return Math.max(steps * interval, time * (1 + 2 ** -50));
   }
 
   close(): void {

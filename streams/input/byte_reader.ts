@@ -11,6 +11,8 @@ const MIN_AHEAD = 2 * 1024;
 const MAX_AHEAD = 256 * 1024;
 /** So much is held whatever the limits, as headers must be. */
 const SMALL_BYTES = 64 * 1024;
+/** How far behind its position a stream is kept for `backTo`. */
+const MAX_BACK = 8 * 2 ** 20;
 /** Looking through bytes is much cheaper than decoding them. */
 const BYTE_WORK = 1 / 128;
 
@@ -21,6 +23,8 @@ const BYTE_WORK = 1 / 128;
  */
 export class ByteReader {
   position: number;
+  /** From here on a stream is kept for `backTo`, as long as that is little. */
+  mark = Infinity;
   /** Absent for a stream. */
   readonly size: number | undefined;
   readonly damage: DamageLog;
@@ -39,6 +43,8 @@ export class ByteReader {
   /** Bytes that were read since the last frame. */
   #barren = 0;
   #refusal: DecodeError | undefined;
+  /** Bytes that `backTo` has had read again. */
+  #repeated = 0;
 
   constructor(source: ByteSource, context: DemuxContext, position = 0) {
     this.position = position;
@@ -67,10 +73,15 @@ export class ByteReader {
     return this.#buffer.subarray(from - this.#start, this.#end - this.#start);
   }
 
+  /** For a loop that reads nothing: heeds the signal, and gives a pause if one is due. */
+  pace(): Promise<void> | undefined {
+    this.#context.signal?.throwIfAborted();
+    return this.#pacer.pause(this.#work += UNIT_WORK);
+  }
+
   /** The next `count` bytes; fewer only at the end. They never change. */
   async peek(count: number): Promise<Uint8Array> {
-    this.#context.signal?.throwIfAborted();
-    const pause = this.#pacer.pause(this.#work += UNIT_WORK);
+    const pause = this.pace();
     if (pause) await pause;
     const { position } = this;
     if (position < this.#start || position + count > this.#end) {
@@ -91,29 +102,37 @@ export class ByteReader {
   }
 
   /**
-   * Moves over a coded picture, and gives a copy of it. One that the input ends
-   * in is noted as a cut. One past `maxUnitBytes` is noted, and gives nothing.
+   * Whether a picture of `size` bytes may be read. If not, that is noted.
    *
-   * @throws {DecodeError} For the second such picture in a row, as a decoder does.
+   * @throws {DecodeError} For the second in a row past `maxUnitBytes`, as a decoder does.
+   */
+  admit(size: number): boolean {
+    const { maxUnitBytes } = this.#context.limits;
+    if (size <= Math.max(maxUnitBytes, SMALL_BYTES)) {
+      this.noteFrame();
+      return true;
+    }
+    const subject = `A picture of ${size} bytes`;
+    const refusal = pastLimit(subject, "maxUnitBytes", maxUnitBytes);
+    if (this.#refusal) throw refusal;
+    this.damage.add(this.#refusal = refusal);
+    return false;
+  }
+
+  /**
+   * Moves over a coded picture, and gives a copy of it if `admit` allows. One that
+   * the input ends in gives nothing, and is noted as a cut.
    */
   async readFrame(size: number): Promise<Uint8Array | undefined> {
-    const { limits: { maxUnitBytes }, headBytes = Infinity } = this.#context;
+    const { headBytes = Infinity } = this.#context;
     const end = this.position + size;
-    if (size > Math.max(maxUnitBytes, SMALL_BYTES)) {
-      const subject = `A picture of ${size} bytes`;
-      const refusal = pastLimit(subject, "maxUnitBytes", maxUnitBytes);
-      if (this.#refusal) throw refusal;
-      this.damage.add(this.#refusal = refusal);
-      this.position = end;
-      return undefined;
-    }
-    this.noteFrame();
+    if (!this.admit(size)) return void (this.position = end);
     const wanted = Math.min(size, headBytes);
     const bytes = await this.peek(wanted);
     this.position = end;
-    if (bytes.length < wanted) this.damage.cut = true;
+    if (bytes.length < wanted) return void (this.damage.cut = true);
     // Not `slice`: that of Node's Buffer does not copy.
-    return bytes.length > 0 || wanted === 0 ? new Uint8Array(bytes) : undefined;
+    return new Uint8Array(bytes);
   }
 
   /** Says that a frame was found, from which `maxBufferBytes` counts anew. */
@@ -142,6 +161,23 @@ export class ByteReader {
       if (at < count) return true;
     }
     return false;
+  }
+
+  /**
+   * Goes back towards `position`, to search what a wrong size has passed over. It
+   * stops short in a stream, and where time would no longer be linear.
+   */
+  backTo(position: number): void {
+    const from = Math.min(this.position, this.#end);
+    const credit = 4 * from + MAX_BACK - this.#repeated;
+    const floor = this.size === undefined && !this.#holds ? this.#start : 0;
+    this.position = Math.max(position, floor, from - Math.max(credit, 0));
+    this.#repeated += Math.max(from - this.position, 0);
+  }
+
+  /** Moves over zeros, which recorders pad with. False if nothing else follows. */
+  skipZeros(): Promise<boolean> {
+    return this.find(1, (bytes, at) => bytes[at] !== 0);
   }
 
   /** Whether the input reaches `position`, which a move may have passed. */
@@ -206,15 +242,20 @@ export class ByteReader {
 
   #append(chunk: Uint8Array): void {
     const end = this.#end + chunk.length;
-    const from = Math.min(this.position, end);
+    const keeps = this.size === undefined && this.mark >= this.#start &&
+      this.mark < this.position && this.position - this.mark <= MAX_BACK;
+    const from = Math.min(keeps ? this.mark : this.position, end);
     if (end - this.#start > this.#buffer.length) {
-      const { held } = this;
+      const held = this.#buffer.subarray(
+        from - this.#start,
+        this.#end - this.#start,
+      );
       if (this.size !== undefined && held.length === 0) {
         [this.#buffer, this.#start, this.#end] = [chunk, this.#end, end];
         return;
       }
       // Room for as much again makes many small chunks take linear time.
-      const room = Math.max(held.length, this.size ? 0 : 8 * MIN_AHEAD);
+      const room = this.size ? 0 : Math.max(held.length, 8 * MIN_AHEAD);
       this.#buffer = new Uint8Array(end - from + room);
       this.#buffer.set(held);
       this.#start = from;
@@ -235,7 +276,12 @@ export function viewOf(bytes: Uint8Array): DataView {
 
 /** The four characters at `at`. */
 export function fourCcAt(bytes: Uint8Array, at: number): string {
-  return String.fromCharCode(...bytes.subarray(at, at + 4));
+  return String.fromCharCode(
+    bytes[at],
+    bytes[at + 1],
+    bytes[at + 2],
+    bytes[at + 3],
+  );
 }
 
 /** A big-endian number of `length` bytes. Those past the end count as 0. */

@@ -103,6 +103,8 @@ export interface Container {
   readonly video: VideoInfo | undefined;
   /** Whether `demux` may be called more than once. */
   readonly seekable: boolean;
+  /** Set by `openContainer`. It tells what reading more would cost. */
+  readonly source?: ByteSource;
   /** In order, and at least one. Absent if all is shown. */
   readonly edits?: readonly Edit[];
   /** The unit of its times, to which a sought time is rounded. */

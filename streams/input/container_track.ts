@@ -1,11 +1,12 @@
 /** The video of any container, as packets. Times are in microseconds. @module */
 import { DecodeError } from "../../core/errors.ts";
-import {
-  type Inspector,
-  MAX_REORDERED_PACKETS,
-  type TrackConfig,
+import type {
+  Inspector,
+  Packet,
+  TrackConfig,
 } from "../../core/process/packet.ts";
 import type { Presentation } from "../frame/presentation.ts";
+import { UNIT_WORK } from "../stage/pacer.ts";
 import { noVideo, unsupportedCodec } from "./codec_names.ts";
 import type {
   Container,
@@ -22,6 +23,14 @@ import { type Track, type TrackPacket, WHOLE_TRACK } from "./track.ts";
 
 /** How many false key frames a seek steps back over, before it gives up. */
 const MAX_STEPS_BACK = 1024;
+/** A file and a distance up to these are read through, where parameter sets may lie on the way. */
+const SMALL_FILE_BYTES = 4 * 2 ** 20;
+const SHORT_DISTANCE = 120e6;
+/** Parameter sets stand in so many first bytes of a key frame. */
+const KEY_HEAD_BYTES = 2048;
+/** How many key frames before the sought one are looked at for them. */
+const MAX_KEYS_SEARCHED = 4096;
+const FEW_KEYS_SEARCHED = 64;
 
 type Admitted = Sample & { readonly loss?: DecodeError };
 
@@ -62,6 +71,7 @@ class ContainerTrack implements Track {
   #waiting: TrackPacket | undefined;
   #config: TrackConfig;
   #latest = -Infinity;
+  #first!: TrackPacket;
   /** Those of the first few packets. */
   readonly #times: number[] = [];
 
@@ -87,6 +97,7 @@ class ContainerTrack implements Track {
       throw this.#pass.damage.take() ?? new DecodeError("truncated", reason);
     }
     const [{ from, shift }] = this.edits;
+    this.#first = first;
     this.config = first.config;
     this.presentation = first.presentation ?? this.presentation;
     this.start = Math.max(from, first.timestamp) + shift;
@@ -125,34 +136,92 @@ class ContainerTrack implements Track {
     this.#pass = this.#passOver(this.#container.demux(context), context, 0);
     this.#waiting = undefined;
     this.#latest = -Infinity;
+    // The decoder takes the description again, in the place of later parameter sets.
+    this.#config = { ...this.#config };
   }
 
-  async skipTowards(time: number, inspect: Inspector): Promise<boolean> {
+  async skipTowards(
+    time: number,
+    inspect: Inspector,
+  ): Promise<Packet[] | undefined> {
+    if (!this.#container.seekable) return undefined;
+    let [refreshes, steps] = [0, 0];
+    for await (const { pass, packet } of this.#keysBefore(time)) {
+      const { entry, parameterSets } = inspect(packet);
+      // A gradual refresh is complete by the time that the next one begins.
+      if (entry === "intra" || entry === "refresh" && ++refreshes === 2) {
+        const passed = parameterSets === false
+          ? await this.#parameterSetsBefore(packet.timestamp, inspect)
+          : [];
+        if (passed) [this.#pass, this.#waiting] = [pass, packet];
+        return passed;
+      }
+      if (++steps === MAX_STEPS_BACK) break;
+    }
+  }
+
+  /** The packets marked as key up to `time` that are still to come, the last first. */
+  async *#keysBefore(
+    time: number,
+    headBytes?: number,
+  ): AsyncGenerator<{ pass: Pass; packet: TrackPacket }> {
     const container = this.#container;
-    if (!container.seekable || !container.demuxAt) return false;
     const { shift } = this.#pass.samples;
-    let refreshes = 0;
-    for (let step = 0; step < MAX_STEPS_BACK; step++) {
-      const context = this.#newContext();
-      const after = this.#latest - shift;
-      const demuxer = await container.demuxAt(time - shift, after, context);
-      if (!demuxer) break;
+    const after = this.#latest;
+    for (let asked = time, misses = 0; misses < MAX_STEPS_BACK;) {
+      const context = { ...this.#newContext(), headBytes };
+      const demuxer = await container.demuxAt?.(
+        asked - shift,
+        after - shift,
+        context,
+      );
+      if (!demuxer) return;
       const pass = this.#passOver(demuxer, context, shift);
       let packet = await this.#read(pass);
       const begin = packet?.timestamp ?? -Infinity;
-      if (begin <= this.#latest || begin > time) break;
-      while (packet && !packet.key && packet.timestamp <= time) {
+      if (begin <= after) return;
+      while (packet && !packet.key && packet.timestamp <= asked) {
+        this.#context.spend(UNIT_WORK);
         packet = await this.#read(pass);
       }
-      const entry = packet && packet.timestamp <= time && inspect(packet).entry;
-      // A gradual refresh is complete by the time that the next one begins.
-      if (entry === "intra" || entry === "refresh" && ++refreshes === 2) {
-        [this.#pass, this.#waiting] = [pass, packet];
-        return true;
-      }
-      time = begin - Math.max(1, container.tick ?? 1);
+      if (packet?.key && packet.timestamp <= time) yield { pass, packet };
+      else misses++;
+      // An index may state other times than the samples have.
+      asked = Math.min(begin, 2 * asked - begin) - (container.tick ?? 0) - 1;
     }
-    return false;
+  }
+
+  /**
+   * A key frame without parameter sets uses the description's, or any that have
+   * replaced them since. Looking at every earlier key frame would defeat the
+   * index, so how far to look goes by the cost and by the first packet's habit.
+   *
+   * @returns Nothing if reading on is the better way.
+   */
+  async #parameterSetsBefore(
+    time: number,
+    inspect: Inspector,
+  ): Promise<Packet[] | undefined> {
+    const { size = Infinity, url } = this.#container.source ?? {};
+    if (size <= SMALL_FILE_BYTES && time - this.#latest < SHORT_DISTANCE) {
+      return undefined;
+    }
+    const isRemote = url !== undefined && url.protocol !== "file:";
+    const isLikely = inspect(this.#first).parameterSets === true;
+    let count = [0, FEW_KEYS_SEARCHED, MAX_KEYS_SEARCHED][
+      Number(isLikely) + Number(!isRemote)
+    ];
+    if (count === 0) return [];
+    for await (const { packet } of this.#keysBefore(time - 1, KEY_HEAD_BYTES)) {
+      this.#context.spend(UNIT_WORK);
+      if (inspect(packet).parameterSets) {
+        for await (const whole of this.#keysBefore(packet.timestamp)) {
+          return [whole.packet];
+        }
+      }
+      if (--count === 0) break;
+    }
+    return [];
   }
 
   duration(): Promise<number | undefined> {
@@ -161,7 +230,7 @@ class ContainerTrack implements Track {
 
   async packetRate(): Promise<number | undefined> {
     const { seekable, video } = this.#container;
-    const count = seekable ? PACKETS_FOR_FRAME_RATE : MAX_REORDERED_PACKETS;
+    const count = seekable ? PACKETS_FOR_FRAME_RATE : 0;
     while (this.#times.length < count && await this.next());
     return rateOf(this.#times, video!.frameRate);
   }

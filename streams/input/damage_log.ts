@@ -4,6 +4,8 @@ import { DecodeError } from "../../core/errors.ts";
 export class DamageLog {
   /** Set by a demuxer whose input has ended before it should. */
   cut = false;
+  /** Whether there has ever been a fault. */
+  any = false;
   /** What to call the container in a message. */
   readonly name: string;
   #error: DecodeError | undefined;
@@ -15,15 +17,13 @@ export class DamageLog {
   /** Notes bytes that make no sense. `detail` is a clause that says how. */
   note(byteOffset: number, detail?: string): void {
     const reason = `The ${this.name} is damaged, and frames may be lost`;
-    this.#error ??= new DecodeError(
-      "invalid",
-      detail ? `${reason}: ${detail}` : reason,
-      { byteOffset },
-    );
+    const text = detail ? `${reason}: ${detail}` : reason;
+    this.add(this.#error ?? new DecodeError("invalid", text, { byteOffset }));
   }
 
   /** Notes any other reason for which samples are missing. */
   add(error: DecodeError): void {
+    this.any = true;
     this.#error ??= error;
   }
 

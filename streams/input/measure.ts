@@ -40,7 +40,7 @@ export async function packetRateOf(
 /** Rounded times only come near the rate, but a `stated` one may be stale. */
 export function rateOf(
   times: readonly number[],
-  stated: number | undefined,
+  stated?: number,
 ): number | undefined {
   const step = stepOf(times);
   if (!step) return stated;

@@ -10,18 +10,11 @@ import type { ByteSource } from "./sources/source.ts";
 import type { Container, ContainerOpener, TrackContext } from "./container.ts";
 import type { Track } from "./track.ts";
 
-type TrackOpener = (
-  source: ByteSource,
-  context: TrackContext,
-) => Promise<Track>;
-
 /** ID3 tags may hold a cover picture. */
 const MAX_TAG_BYTES = 8 * 2 ** 20;
 
 /** The one reader of each container, which is loaded on use. */
-const READERS: Partial<
-  Record<ContainerFormat, () => Promise<ContainerOpener>>
-> = {
+const READERS: Record<ContainerFormat, () => Promise<ContainerOpener>> = {
   "mpeg-ts": async () =>
     (await import("./containers/unindexed/transport_stream.ts"))
       .openTransportStream,
@@ -30,17 +23,13 @@ const READERS: Partial<
       .openProgramStream,
   "dhav": async () => (await import("./containers/unindexed/dhav.ts")).openDhav,
   "ivf": async () => (await import("./containers/ivf/container.ts")).openIvf,
+  "matroska": async () =>
+    (await import("./containers/matroska/container.ts")).openMatroska,
+  "mp4": async () => (await import("./containers/mp4/container.ts")).openMp4,
+  "avi": async () => (await import("./containers/avi/container.ts")).openAvi,
+  "flv": async () => (await import("./containers/flv/container.ts")).openFlv,
+  "ogg": async () => (await import("./containers/ogg/container.ts")).openOgg,
 };
-
-const TRACKS: Partial<Record<ContainerFormat, () => Promise<TrackOpener>>> = {
-  "mp4": async () => (await demuxed()).opener("mp4"),
-  "matroska": async () => (await demuxed()).opener("matroska"),
-  "avi": async () => (await chunked()).opener("avi"),
-  "flv": async () => (await chunked()).opener("flv"),
-  "ogg": async () => (await import("./containers/ogg/track.ts")).openOggTrack,
-};
-const demuxed = () => import("./containers/demuxed_track.ts");
-const chunked = () => import("./containers/chunked/track.ts");
 
 /** What the signature of `source` says, if it is a container or a capture. */
 export async function wrapperOf(
@@ -79,7 +68,8 @@ export async function openContainer(
   format: ContainerFormat,
   context: TrackContext,
 ): Promise<Container> {
-  return await (await READERS[format]!())(source, context);
+  const container = await (await READERS[format]())(source, context);
+  return Object.assign(container, { source });
 }
 
 /**
@@ -92,7 +82,6 @@ export async function openTrack(
   format: ContainerFormat,
   context: TrackContext,
 ): Promise<Track> {
-  if (!READERS[format]) return await (await TRACKS[format]!())(source, context);
   const [container, { readTrack }] = await Promise.all([
     openContainer(source, format, context),
     import("./container_track.ts"),

@@ -1,7 +1,6 @@
 /** Decodes a track: its edits in order, and as little as a seek needs. @module */
 import { DecodeError } from "../../core/errors.ts";
 import {
-  type Inspection,
   type Inspector,
   MAX_REORDERED_PACKETS,
   type Packet,
@@ -12,94 +11,83 @@ import type { DecoderContext } from "../decode/context.ts";
 import type { Engine } from "../decode/engine.ts";
 import { EventLog } from "../decode/event_log.ts";
 import type { DecodedFrame, Frame } from "../frame/frame.ts";
-import { Pacer, workOfBytes } from "../stage/pacer.ts";
+import type { Presentation } from "../frame/presentation.ts";
+import { Pacer } from "../stage/pacer.ts";
+import type { Container } from "./container.ts";
+import { readTrack } from "./container_track.ts";
 import { DisplayTimes } from "./display_times.ts";
-import { openTrack } from "./open.ts";
+import { openContainer } from "./open.ts";
+import { PacketQueue, type Queued } from "./packet_queue.ts";
 import type { ByteSource, SourceOptions } from "./sources/source.ts";
+import { MAX_WAIT, type Target } from "./target.ts";
 import type { Track } from "./track.ts";
 
 /** Reading on for so many microseconds is cheaper than a look in the index. */
 const MIN_SKIP = 2e6;
 /** How much is kept undecoded, in the hope of a later key frame. */
 const MAX_QUEUED_BYTES = 16 * 2 ** 20;
-/** In a transport stream each field may be a packet, with a time of its own. */
-const FIELD_MARGIN = 50_000;
-
-/** A tiny index can list billions of empty samples. */
-const MAX_EMPTY_PACKETS = 4096;
-
-type Inspected = Packet & Inspection;
-
-/** The outcome of a seek. */
-export interface Target {
-  /** The wanted frame is the first with this timestamp or a later one. */
-  readonly timestamp: number;
-  /** Whether the video is known to end before the time that was asked for. */
-  readonly pastEnd: boolean;
-  /** Whether the container has that frame, and not as its last. */
-  readonly listed?: boolean;
-  /** Microseconds that are known to pass before there is another key frame. */
-  readonly keyless?: number;
-}
+/** So much of a track's start shows whether its times are in decoding order. */
+const TELLING_PACKETS = 6;
+const TELLING_BYTES = 128 * 1024;
 
 /** Opens a container. The player closes `source`, and so does a failure. */
 export async function openPlayer(
   source: ByteSource,
   format: ContainerFormat,
   context: DecoderContext,
-  { fetch, signal }: SourceOptions = {},
+  options: SourceOptions = {},
 ): Promise<Player> {
   const { limits, spend } = context;
+  const close = (): void => source.close();
   try {
-    const track = await openTrack(source, format, {
-      limits,
-      spend,
-      fetch,
-      signal,
-    });
-    const { codec } = track.config;
-    const [engine, kit] = await Promise.all([
-      openEngine(codec, context),
-      loadKit(codec),
-    ]);
-    return new Player(track, engine, kit.createInspector(), context);
+    const reading = { ...options, limits, spend };
+    const container = await openContainer(source, format, reading);
+    return await playTrack(container, context, options, close);
   } catch (error) {
-    source.close();
+    close();
     throw error;
   }
+}
+
+/** Starts a player of its own on a container that others may be reading too. */
+export async function playTrack(
+  container: Container,
+  context: DecoderContext,
+  options: SourceOptions = {},
+  close?: () => void,
+): Promise<Player> {
+  const { limits, spend } = context;
+  const track = await readTrack(
+    container,
+    { ...options, limits, spend },
+    close,
+  );
+  const { codec } = track.config;
+  const [engine, kit] = await Promise.all([
+    openEngine(codec, context),
+    loadKit(codec),
+  ]);
+  return new Player(track, engine, kit.createInspector(), context);
 }
 
 /** Gives the frames of a track. One call must settle before the next. */
 export class Player {
   readonly #track: Track;
   readonly #decoder: Engine;
-  readonly #inspect: Inspector;
+  readonly #queue: PacketQueue;
   readonly #events: EventLog;
-  readonly #displayTimes: DisplayTimes | undefined;
+  readonly #spend: (work: number) => void;
+  readonly #displayTimes = new DisplayTimes();
   readonly #pacer = new Pacer();
-  #work = 0;
   #editIndex = -1;
-  /** Packets that are read and not yet decoded. */
-  #queue: Inspected[] = [];
   /** The packet that the decoder got last. It may not have read all of it. */
   #pushed: Packet | undefined;
-  #queuedBytes = 0;
-  /** The latest time among the packets read, and among those to be shown. */
-  #latest = -Infinity;
-  #latestShown = -Infinity;
-  /** The times of the last few key frames that were read. */
-  #keys: number[] = [];
-  /** Packets in a row that lie after the end of the edit. */
-  #overrun = 0;
-  #emptyPackets = 0;
-  #packetsEnded = false;
+  /** How to show the frames that are being decoded, each from a time on. */
+  #presentations: (readonly [from: number, Presentation])[];
   #flushed = false;
   /** No frame before this time is wanted. */
   #wantedFrom = -Infinity;
   #keysOnly = false;
-  /** What ended the packets. It is thrown after the frames before it. */
-  #failure: { readonly error: unknown } | undefined;
-  #truncation: DecodeError | undefined;
   #gaveFrame = false;
   #hidFrame = false;
   #closed = false;
@@ -108,13 +96,21 @@ export class Player {
     track: Track,
     decoder: Engine,
     inspect: Inspector,
-    { options, counters }: DecoderContext,
+    { options, counters, spend }: DecoderContext,
   ) {
     this.#track = track;
     this.#decoder = decoder;
-    this.#inspect = inspect;
-    if (track.decodingTimes) this.#displayTimes = new DisplayTimes();
+    this.#queue = new PacketQueue(track, inspect);
     this.#events = new EventLog(options, counters);
+    this.#spend = spend;
+    this.#presentations = [[-Infinity, track.presentation]];
+    const { profile, compatibility } = track.presentation.dolbyVision ?? {};
+    if (compatibility !== 0) return;
+    this.#events.emit({
+      type: "warning",
+      message:
+        `The video is Dolby Vision profile ${profile}, whose colours are wrong without the metadata that is not applied`,
+    });
   }
 
   /** In microseconds, if the container tells. */
@@ -126,7 +122,7 @@ export class Player {
   async next(borrow?: boolean): Promise<Frame | undefined> {
     if (this.#editIndex < 0) await this.#enter(0);
     while (!this.#closed) {
-      const pause = this.#pacer.pause(this.#work + this.#decoder.work);
+      const pause = this.#pause();
       if (pause) {
         await pause;
         continue;
@@ -136,7 +132,7 @@ export class Player {
         if (this.#present(result)) return result;
       } else if (result === "pending") await this.#decoder.wait();
       else if (!this.#flushed) await this.#supply();
-      else if (this.#failure) throw this.#failure.error;
+      else if (this.#queue.failure) throw this.#queue.failure.error;
       else if (this.#editIndex + 1 < this.#track.edits.length) {
         await this.#enter(this.#editIndex + 1);
       } else return this.#finish();
@@ -148,8 +144,11 @@ export class Player {
    * Lets `next` leave out what the frame `offset` microseconds after the first
    * does not need; with `key`, the key frame at or before that. Offsets must
    * not fall from call to call. Past the end, the last frame is kept.
+   *
+   * @throws What kept it from reading as far as that.
    */
   async seek(offset: number, key: boolean): Promise<Target> {
+    const queue = this.#queue;
     const { edits, start } = this.#track;
     const time = start + offset;
     this.#keysOnly = key;
@@ -161,43 +160,84 @@ export class Player {
     const reachable = Math.min(wanted, to - 1);
     if (index > this.#editIndex) await this.#enter(index, reachable);
     else await this.#advance(reachable);
+    if (queue.failure && queue.latest < reachable) throw queue.failure.error;
     // One more, to learn whether that was the last.
-    if (this.#latest === reachable && !this.#packetsEnded) await this.#read();
-    const keyTime = key && this.#keys.findLast((time) => time <= reachable);
-    const timestamp = typeof keyTime === "number" ? keyTime : wanted;
-    if (key) this.#wantedFrom = Math.min(this.#wantedFrom, timestamp);
+    if (queue.latest === reachable && !queue.ended) await queue.read();
+    const { timestamp, steady } = key
+      ? this.#keyAt(reachable, wanted, to)
+      : await this.#frameAt(wanted, from);
+    this.#wantedFrom = Math.min(this.#wantedFrom, timestamp);
+    // The frame may be a stand-in for one that is lost.
+    for (const packet of queue.packets.slice(-2 * MAX_REORDERED_PACKETS)) {
+      this.#tellLoss(packet);
+    }
+    const isBeyond = queue.ended && queue.latestShown < wanted &&
+      index === edits.length - 1;
+    if (isBeyond && queue.truncation) this.#tellTruncation();
     return {
       timestamp: timestamp + shift,
-      keyless: Math.min(
-        this.#latest,
-        to,
-        ...this.#keys.filter((time) => time > reachable),
-      ) - reachable,
-      listed: this.#latestShown > timestamp,
-      pastEnd: found < 0 ||
-        this.#packetsEnded && this.#latestShown < wanted &&
-          index === edits.length - 1,
+      steady,
+      listed: queue.latestShown > timestamp,
+      pastEnd: found < 0 || isBeyond,
     };
   }
 
   close(): void {
-    this.#closed = true;
-    this.#queue = [];
+    this.#closed = this.#queue.ended = true;
+    this.#queue.take(Infinity);
     this.#decoder.dispose();
     this.#track.close();
   }
 
+  #keyAt(time: number, wanted: number, to: number): Omit<Target, "pastEnd"> {
+    const { keys, latest } = this.#queue;
+    return {
+      timestamp: keys.findLast((key) => key <= time) ?? wanted,
+      steady: Math.min(latest, to, ...keys.filter((key) => key > time)) - time,
+    };
+  }
+
+  /** The first frame from `time` on, or if that is far, the one that is on screen. */
+  async #frameAt(time: number, from: number): Promise<Omit<Target, "pastEnd">> {
+    const queue = this.#queue;
+    const following = (): number =>
+      Math.min(...queue.times.filter((other) => other >= time));
+    // B frames that are shown sooner may yet come, up to a packet that is shown later.
+    const first = following();
+    for (let i = 0; i < MAX_REORDERED_PACKETS && !queue.rising; i++) {
+      if (following() - time <= MAX_WAIT) break;
+      if (queue.ended || queue.latest > first) break;
+      await queue.read();
+    }
+    // Before any B frame has come, one more packet tells whether there are any.
+    if (queue.rising && first - time > MAX_WAIT && queue.latest === first) {
+      if (!queue.ended) await queue.read();
+      if (!queue.rising) return await this.#frameAt(time, from);
+    }
+    const wait = following() - time;
+    const shown = Math.max(...queue.times.filter((other) => other < time));
+    return wait > MAX_WAIT && wait < Infinity && shown >= from &&
+        shown > -Infinity
+      ? { timestamp: shown, steady: wait - MAX_WAIT }
+      : { timestamp: time };
+  }
+
+  #pause(): Promise<void> | undefined {
+    return this.#pacer.pause(this.#queue.work + this.#decoder.work);
+  }
+
   #decode(borrow?: boolean): Frame | "needs-input" | "pending" {
+    const { rising, failure, truncation } = this.#queue;
     try {
       const frame = this.#decoder.next(borrow);
-      if (typeof frame !== "object" || !this.#displayTimes) return frame;
+      if (typeof frame !== "object" || !rising) return frame;
       return Object.assign(frame, {
         timestamp: this.#displayTimes.take(frame),
       });
     } catch (error) {
       // A broken container explains why there was no picture.
       if (this.#gaveFrame || !this.#flushed) throw error;
-      throw this.#failure ? this.#failure.error : this.#truncation ?? error;
+      throw failure ? failure.error : truncation ?? error;
     }
   }
 
@@ -205,71 +245,95 @@ export class Player {
   #present(frame: Frame): boolean {
     const { from, to, shift } = this.#track.edits[this.#editIndex];
     const time = frame.timestamp - shift;
+    const presentations = this.#presentations;
+    while (presentations[1]?.[0] <= time) presentations.shift();
     if (time < from || time >= to) {
       frame.close();
       this.#hidFrame = true;
       return false;
     }
-    (frame as DecodedFrame).present(this.#track.presentation);
+    (frame as DecodedFrame).present(presentations[0][1]);
     return this.#gaveFrame = true;
   }
 
   #finish(): undefined {
-    const error = this.#truncation;
-    this.#truncation = undefined;
     if (this.#hidFrame && !this.#gaveFrame) {
-      throw error ??
+      throw this.#queue.truncation ??
         new DecodeError("invalid", "The file's edit list hides every frame");
     }
+    this.#tellTruncation();
+  }
+
+  #tellTruncation(): void {
+    const error = this.#queue.truncation;
+    this.#queue.truncation = undefined;
     if (error) this.#events.emit({ type: "damage", error });
+  }
+
+  #tellLoss(packet: Queued): void {
+    if (!packet.loss || packet.told) return;
+    packet.told = true;
+    this.#events.emit({ type: "damage", error: packet.loss });
   }
 
   /** Begins an edit, at `time` within it. */
   async #enter(index: number, time?: number): Promise<void> {
+    const { from, to } = this.#track.edits[index];
     if (this.#editIndex >= 0) {
-      this.#track.rewind!();
-      this.#restart(this.#queue.length);
+      this.#track.rewind();
+      this.#restart(Infinity);
     }
     this.#editIndex = index;
-    this.#latest = this.#latestShown = this.#wantedFrom = -Infinity;
-    this.#keys = [];
-    this.#overrun = 0;
-    this.#packetsEnded = this.#flushed = false;
-    await this.#read();
-    await this.#advance(time ?? this.#track.edits[index].from);
+    this.#wantedFrom = -Infinity;
+    this.#flushed = false;
+    this.#queue.begin(to);
+    await this.#queue.read();
+    await this.#advance(time ?? from);
   }
 
   /** Reads up to `time`, and drops the packets before the last way in. */
   async #advance(time: number): Promise<void> {
-    if (
-      !this.#packetsEnded && time - this.#latest > MIN_SKIP &&
-      await this.#track.skipTowards?.(time, this.#inspect)
-    ) this.#restart(this.#queue.length);
+    const queue = this.#queue;
+    const isFar = (): boolean => !queue.ended && time - queue.latest > MIN_SKIP;
+    while (
+      isFar() && queue.rising && queue.times.length < TELLING_PACKETS &&
+      queue.packets.length < TELLING_PACKETS && queue.bytes < TELLING_BYTES
+    ) await queue.read();
+    const passed = isFar() &&
+      await this.#track.skipTowards(time, queue.inspect);
+    if (passed) {
+      this.#restart(Infinity);
+      for (const packet of passed) this.#skip(packet);
+    }
     this.#dropUnneeded(time);
-    while (this.#latest < time && !this.#packetsEnded) {
-      if (this.#queuedBytes > MAX_QUEUED_BYTES) await this.#decodeQueue(time);
-      await this.#pacer.pause(this.#work + this.#decoder.work);
-      if ((await this.#read())?.entry) this.#dropUnneeded(time);
+    while (queue.latest < time && !queue.ended) {
+      if (queue.bytes > MAX_QUEUED_BYTES) await this.#decodeQueue(time);
+      await this.#pause();
+      if ((await queue.read())?.entry) this.#dropUnneeded(time);
     }
     // The last frame of an edit may be a B frame that comes after a hidden one.
     const { to } = this.#track.edits[this.#editIndex];
-    while (this.#latest >= to && !this.#packetsEnded) await this.#read();
-    this.#wantedFrom = Math.min(time, this.#latestShown);
+    for (let i = 0; i <= MAX_REORDERED_PACKETS && queue.latest >= to; i++) {
+      if (!queue.ended) await queue.read();
+    }
+    this.#wantedFrom = Math.min(time, queue.latestShown);
   }
 
   /** Works off a long group of pictures, all of which lie before `time`. */
   async #decodeQueue(time: number): Promise<void> {
-    this.#wantedFrom = Math.min(time, this.#latestShown);
+    const queue = this.#queue;
+    this.#wantedFrom = Math.min(time, queue.latestShown);
     if (this.#keysOnly) {
       // Only the key frame at the head is wanted, and a few to push it out.
-      for (const packet of this.#queue.splice(2 * MAX_REORDERED_PACKETS)) {
-        this.#queuedBytes -= sizeOf(packet);
+      for (const packet of queue.take(Infinity, 2 * MAX_REORDERED_PACKETS)) {
+        this.#spend(workOfDropping(packet));
+        this.#tellLoss(packet);
       }
       return;
     }
     // The last few stay, since the video may end with them.
-    while (this.#queue.length > MAX_REORDERED_PACKETS && !this.#closed) {
-      await this.#pacer.pause(this.#work + this.#decoder.work);
+    while (queue.packets.length > MAX_REORDERED_PACKETS && !this.#closed) {
+      await this.#pause();
       const result = this.#decode(true);
       if (typeof result === "object") result.close();
       else if (result === "pending") await this.#decoder.wait();
@@ -279,7 +343,7 @@ export class Player {
 
   #dropUnneeded(time: number): void {
     let refreshes = 0;
-    const index = this.#queue.findLastIndex(({ entry, timestamp }) =>
+    const index = this.#queue.packets.findLastIndex(({ entry, timestamp }) =>
       timestamp <= time &&
       (entry === "intra" || entry === "refresh" && ++refreshes === 2)
     );
@@ -291,74 +355,52 @@ export class Player {
     this.#decoder.reset();
     if (this.#pushed) this.#decoder.skip(this.#pushed);
     this.#pushed = undefined;
-    for (let i = 0; i < count; i++) this.#decoder.skip(this.#dequeue()!);
-    this.#displayTimes?.clear();
+    for (const packet of this.#queue.take(count)) {
+      this.#tellLoss(packet);
+      this.#skip(packet);
+    }
+    this.#displayTimes.clear();
+    this.#presentations = this.#presentations.slice(-1);
   }
 
-  async #read(): Promise<Inspected | undefined> {
-    let packet: Inspected | undefined;
-    try {
-      const next = await this.#track.next();
-      packet = next && { ...next, ...this.#inspect(next) };
-      if (packet?.hasPicture) this.#emptyPackets = 0;
-      else if (packet && ++this.#emptyPackets > MAX_EMPTY_PACKETS) {
-        packet = undefined;
-        throw new DecodeError(
-          "invalid",
-          "The file lists frames that hold no picture",
-        );
-      }
-      if (!packet) this.#truncation = await this.#track.truncation();
-    } catch (error) {
-      this.#failure = { error };
-    }
-    const { to } = this.#track.edits[this.#editIndex];
-    const shown = packet !== undefined && packet.timestamp < to;
-    this.#overrun = shown ? 0 : this.#overrun + 1;
-    if (!packet || this.#overrun > MAX_REORDERED_PACKETS) {
-      this.#packetsEnded = true;
-      return undefined;
-    }
-    const { timestamp, entry } = packet;
-    this.#latest = Math.max(this.#latest, timestamp);
-    if (shown) this.#latestShown = Math.max(this.#latestShown, timestamp);
-    if (entry) {
-      this.#keys = [...this.#keys.slice(-2 * MAX_REORDERED_PACKETS), timestamp];
-    }
-    this.#queue.push(packet);
-    this.#queuedBytes += sizeOf(packet);
-    this.#work += workOfBytes(sizeOf(packet));
-    return packet;
-  }
-
-  #dequeue(): Inspected | undefined {
-    const packet = this.#queue.shift();
-    if (!packet) return undefined;
-    this.#queuedBytes -= sizeOf(packet);
-    return packet;
+  #skip(packet: Packet): void {
+    this.#spend(workOfDropping(packet));
+    this.#decoder.skip(packet);
   }
 
   async #supply(): Promise<void> {
-    if (this.#queue.length === 0 && !this.#packetsEnded) await this.#read();
+    const queue = this.#queue;
+    if (queue.packets.length === 0 && !queue.ended) await queue.read();
     if (this.#closed) return;
-    const packet = this.#dequeue();
+    const [packet] = queue.take(1);
     if (!packet) {
       this.#flushed = true;
       return this.#decoder.flush();
     }
-    const { timestamp, reference, loss } = packet;
-    const margin = FIELD_MARGIN;
+    const { timestamp, reference, loss, told, hasPicture } = packet;
     const { to, shift } = this.#track.edits[this.#editIndex];
-    const wanted = timestamp >= this.#wantedFrom - margin && timestamp < to;
-    this.#displayTimes?.add(timestamp);
+    const { presentation = this.#track.presentation } = packet;
+    const presentations = this.#presentations;
+    if (presentation !== presentations.at(-1)![1]) {
+      const count = presentations.push([timestamp, presentation]);
+      if (count > 4 * MAX_REORDERED_PACKETS) presentations.shift();
+    }
+    const wanted = timestamp >= this.#wantedFrom && timestamp < to;
+    // While times only rise, a B frame's is not known to be its own.
+    const counts = queue.rising && packet.bidirectional !== false;
     this.#pushed = packet;
-    if (wanted || reference || loss || this.#displayTimes) {
-      this.#decoder.pushPacket({ ...packet, timestamp: timestamp + shift });
-    } else this.#decoder.skip(packet);
+    if (!wanted && !reference && !loss && !counts) return this.#skip(packet);
+    if (queue.rising && hasPicture) this.#displayTimes.add(timestamp + shift);
+    if (told) this.#decoder.process.mark("loss");
+    this.#decoder.pushPacket({
+      ...packet,
+      timestamp: timestamp + shift,
+      loss: told ? undefined : loss,
+    });
   }
 }
 
-/** About what a packet takes in memory. */
-function sizeOf({ data }: Packet): number {
-  return 256 + data.length;
+/** A packet that is only read costs far less than one that is decoded. */
+function workOfDropping({ data }: Packet): number {
+  return 1 + data.length / 256;
 }

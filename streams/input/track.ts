@@ -20,8 +20,6 @@ export interface TrackPacket extends Packet {
 export interface Track {
   /** That of the first packet. */
   readonly config: TrackConfig;
-  /** Whether its times are in decoding order, so that they are not those of the frames. */
-  readonly decodingTimes?: boolean;
   /** The stretches that are shown, in order. There is at least one. */
   readonly edits: readonly Edit[];
   /** When the first frame is shown. */
@@ -33,17 +31,18 @@ export interface Track {
   /** The nearest time that the container can state. */
   snap(time: number): number;
   /** Goes back to the first packet. Only a track with several edits must. */
-  rewind?(): void;
+  rewind(): void;
   /**
    * Skips ahead to where decoding must start for the frame at `time`, if the
    * source allows that and the place is still to come.
    *
-   * @returns Whether it skipped.
+   * @returns Nothing if it did not skip, or else those of the packets on the way
+   * that bring parameter sets.
    */
-  skipTowards?(time: number, inspect: Inspector): Promise<boolean>;
+  skipTowards(time: number, inspect: Inspector): Promise<Packet[] | undefined>;
   /** For how long frames are shown, unless only reading all of them can tell. */
   duration(): Promise<number | undefined>;
-  /** Packets per second, over the first few. It may use them up. */
+  /** Packets per second, over the first few. In a file it may use them up; a stream is not waited for. */
   packetRate(): Promise<number | undefined>;
   close(): void;
 }

@@ -80,12 +80,12 @@ async function recognise(
   return {
     nals: split(chunksOf(units, ({ codec, data, timestamp }) => {
       if (codec !== "h264") throw otherCodec(codec);
-      if (times.length < PACKETS_FOR_FRAME_RATE) times.push(timestamp / 1e6);
+      if (times.length < PACKETS_FOR_FRAME_RATE) times.push(timestamp);
       return data;
     })),
     packetRate: () =>
       Promise.resolve(
-        times.length < FEWEST_TIMES ? undefined : rateOf(times, undefined),
+        times.length < FEWEST_TIMES ? undefined : rateOf(times),
       ),
   };
 }

@@ -51,9 +51,6 @@ Deno.test("a file in another codec is refused, and that is named", async () => {
   for (
     const [name, code, message] of [
       ["audio-only.m4a", "unrecognized", /no video track/],
-      ["hevc.mp4", "unsupported", /HEVC/],
-      ["vp9.webm", "unsupported", /VP9/],
-      ["av1.mkv", "unsupported", /AV1/],
       ["mpeg2.m2t", "unsupported", /MPEG-2/],
       ["mpeg4.mp4", "unsupported", /MPEG-4 Part 2/],
       ["mpeg4.avi", "unsupported", /MPEG-4 Part 2/],

@@ -1,38 +1,37 @@
 /** Finds when the video of an Ogg file ends, which no header says. @module */
-import type { AllLimits } from "../../../../core/limits.ts";
 import { PageReader } from "../../../../core/ogg/page_reader.ts";
 import {
   frameAt,
   timeOf,
   tryIdentification,
 } from "../../../../core/theora/clock.ts";
+import { ByteReader } from "../../byte_reader.ts";
+import type { TrackContext } from "../../container.ts";
+import { DamageLog } from "../../damage_log.ts";
 import type { ByteSource } from "../../sources/source.ts";
-import { OggReader } from "./reader.ts";
-
-/** The first link of a file. */
-export interface Link {
-  readonly serial: number | undefined;
-  readonly identification: Uint8Array | undefined;
-}
+import { NAME, OggDemuxer } from "./demuxer.ts";
 
 /** A file up to this size is read whole, which also adds up the links of a chain. */
 const SMALL_FILE = 2 ** 20;
 /** Of a larger one, these are tried in turn. Audio may go on after the video. */
 const TAILS = [2 ** 17, 2 ** 21];
 
-/** In microseconds. `source` must have a size. */
-export async function findEnd(
+/** In microseconds, unless only reading all can tell. `source` must have a size. */
+export async function findDuration(
   source: ByteSource,
-  link: Link,
-  limits: AllLimits,
+  parent: TrackContext,
 ): Promise<number | undefined> {
   const size = source.size!;
+  const context = { ...parent, damage: new DamageLog(NAME) };
+  const demuxer = new OggDemuxer(new ByteReader(source, context), context);
+  const first = (await demuxer.next())?.timestamp ?? Infinity;
+  const upTo = (end = 0): number | undefined =>
+    end > first ? end - first : undefined;
   if (size <= SMALL_FILE) {
-    const reader = new OggReader(source, limits);
-    while (await reader.next());
-    return reader.endTime;
+    while (await demuxer.next());
+    return upTo(demuxer.framer.endTime);
   }
-  const id = link.identification && tryIdentification(link.identification);
+  const id = tryIdentification(demuxer.identification);
   if (!id) return undefined;
   for (const length of TAILS) {
     const start = Math.max(0, size - length);
@@ -43,11 +42,13 @@ export async function findEnd(
     for (let page; (page = pages.next());) {
       // A chain, whose earlier links are of unknown length.
       if (page.first && (start > 0 || granule)) return undefined;
-      if (page.serial === link.serial && page.granule >= 0n) {
+      if (page.serial === demuxer.framer.serial && page.granule >= 0n) {
         granule = page.granule;
       }
     }
-    if (granule !== undefined) return timeOf(id, frameAt(id, granule) + 1);
+    if (granule !== undefined) {
+      return upTo(timeOf(id, frameAt(id, granule) + 1));
+    }
   }
   return undefined;
 }

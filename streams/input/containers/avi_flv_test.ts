@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { DecodeStream, probe } from "../../../../mod.ts";
-import { readFrames } from "../../../image/mod.ts";
-import { chunked } from "../../../test_support.ts";
-import { container, digests, EXPECTED } from "../test_support.ts";
+import { DecodeStream, probe } from "../../../mod.ts";
+import { readFrames } from "../../image/mod.ts";
+import { chunked } from "../../test_support.ts";
+import { container, digests, EXPECTED } from "./test_support.ts";
 
 async function decode(bytes, options = {}, size = 1000) {
   const damage = [];
@@ -140,11 +140,11 @@ function remuxed(change, padded = true) {
 
 const filled = (data, size) => Buffer.concat([data], size);
 
-Deno.test("an AVI that was written to a pipe has no duration, and is whole", async () => {
+Deno.test("an AVI that was written to a pipe is whole, and its duration is measured", async () => {
   const file = remuxed((data) => data);
   file.writeUInt32LE(2 ** 30, file.indexOf("strh") + 40);
   assert.deepEqual(await decode(file), { frames: MJPEG_FRAMES, damage: [] });
-  assert.equal((await probe(file)).duration, null);
+  assert.equal((await probe(file)).duration, 0.6);
 });
 
 Deno.test("AVI chunks of odd sizes need no padding", async () => {

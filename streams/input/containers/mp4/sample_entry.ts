@@ -1,0 +1,94 @@
+/** The descriptions of a track's samples (ISO/IEC 14496-12, 8.5.2). @module */
+import { CODECS, findCodec } from "../../../../core/codecs.ts";
+import type { Presentation } from "../../../frame/presentation.ts";
+import { uintAt, viewOf } from "../../byte_reader.ts";
+import { bitstreamOf, codecName, ENCRYPTED } from "../../codec_names.ts";
+import type { TrackInfo, VideoInfo } from "../../container.ts";
+import { type Box, boxesIn, findBox, wordAt } from "./boxes.ts";
+import { presentationIn } from "./properties.ts";
+
+/** The fields of a VisualSampleEntry, before the boxes in it (12.1.3). */
+const VISUAL_ENTRY_BYTES = 78;
+/** Those of an AudioSampleEntry, by QuickTime's version of it. */
+const AUDIO_ENTRY_BYTES = [28, 44, 64];
+
+/** By objectTypeIndication (ISO/IEC 14496-1, 7.2.6.6.2). */
+const OBJECT_TYPES: Readonly<Record<number, string>> = {
+  0x21: "avc1",
+  0x23: "hvc1",
+  0x60: "mpeg2",
+  0x61: "mpeg2",
+  0x62: "mpeg2",
+  0x63: "mpeg2",
+  0x64: "mpeg2",
+  0x65: "mpeg2",
+  0x69: "mp3",
+  0x6a: "mpeg1",
+  0x6b: "mp3",
+  0x6c: "jpeg",
+  0x6d: "png",
+  0xa5: "ac3",
+  0xa9: "dts",
+  0xdd: "vorbis",
+};
+
+export interface VisualEntry extends VideoInfo {
+  readonly width: number;
+  readonly height: number;
+  readonly presentation: Presentation;
+  readonly description: Uint8Array | undefined;
+  /** Whether it has a `pasp` box, which even for square pixels overrides the track's size. */
+  readonly statesShape: boolean;
+}
+
+export function parseVisualEntry({ type, body }: Box): VisualEntry {
+  const boxes = boxesIn(body, VISUAL_ENTRY_BYTES);
+  const id = objectTypeIn(findBox(boxes, "esds")) ?? type;
+  // Makers have FourCCs of their own for what the record shows to be a known codec.
+  const codec = codecName(id) === codecName(ENCRYPTED) ? undefined : (
+    bitstreamOf(id) ??
+      findCodec(({ configBox }) => !!configBox && !!findBox(boxes, configBox))
+  );
+  const configBox = codec && CODECS[codec].configBox;
+  const record = configBox ? findBox(boxes, configBox) : undefined;
+  const size = { width: uintAt(body, 24, 2), height: uintAt(body, 26, 2) };
+  return {
+    id,
+    codec,
+    ...size,
+    presentation: presentationIn(boxes, size),
+    description: record?.length ? new Uint8Array(record) : undefined,
+    statesShape: findBox(boxes, "pasp") !== undefined,
+  };
+}
+
+export function parseAudioEntry({ type, body }: Box): TrackInfo {
+  const version = uintAt(body, 8, 2);
+  const boxes = boxesIn(body, AUDIO_ENTRY_BYTES[version] ?? body.length);
+  const esds = findBox(boxes, "esds") ?? findBox(boxes, "wave", "esds");
+  const wide = version === 2 && body.length >= 44;
+  return {
+    type: "audio",
+    codec: codecName(objectTypeIn(esds) ?? type),
+    sampleRate: wide ? viewOf(body).getFloat64(32) : uintAt(body, 24, 2),
+    channels: wide ? wordAt(body, 40) : uintAt(body, 16, 2),
+  };
+}
+
+/** The codec that the DecoderConfigDescriptor in an ES_Descriptor names. */
+function objectTypeIn(esds: Uint8Array | undefined): string | undefined {
+  if (!esds) return undefined;
+  let at = 4;
+  const enter = (tag: number): boolean => {
+    if (esds[at++] !== tag) return false;
+    // The length has seven bits in each byte.
+    while (esds[at++] >= 0x80);
+    return true;
+  };
+  if (!enter(3)) return undefined;
+  const flags = esds[at + 2];
+  at += flags & 0x80 ? 5 : 3;
+  if (flags & 0x40) at += 1 + esds[at];
+  if (flags & 0x20) at += 2;
+  return enter(4) ? OBJECT_TYPES[esds[at]] : undefined;
+}
