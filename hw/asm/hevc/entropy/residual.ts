@@ -334,7 +334,6 @@ function readResidual(
         if (rarely(magnitude >= limit)) {
           const isNegative = sign | hidden & sum & i32(k == count - 1);
           if (magnitude > limit || !isNegative) ctx.error |= ERROR_LEVEL;
-          rice = 0;
         }
         const level = (magnitude ^ sign) - sign;
         storeLevel(firstEntry + entrySize * k, level, isWide);

@@ -130,9 +130,11 @@ function transformLine(
     accumulate(size, line, step, 3);
     if (size == 16 || last < 16) break;
     accumulate(size, line, step, 4);
+    if (last < 20) break;
     accumulate(size, line, step, 5);
     if (last < 24) break;
     accumulate(size, line, step, 6);
+    if (last < 28) break;
     accumulate(size, line, step, 7);
   } while (false);
   if (size == 8) {
