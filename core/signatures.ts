@@ -8,6 +8,7 @@ export type ContainerFormat =
   | "mpeg-ts"
   | "mpeg-ps"
   | "dhav"
+  | "hls"
   | "avi"
   | "flv"
   | "ivf"
@@ -189,7 +190,11 @@ export const STRONG_SIGNATURES: readonly Signature[] = [
   otherVideo("a RealMedia file", at(0, ".RMF")),
   otherVideo("a NUT file", at(0, "nut/multi")),
   otherVideo("a Y4M file", at(0, "YUV4MPEG")),
-  otherVideo("an HLS playlist", at(0, "#EXTM3U")),
+  container(
+    "an HLS playlist",
+    "hls",
+    at(0, "#EXTM3U", "\xef\xbb\xbf#EXTM3U", "\n#EXTM3U", "\r\n#EXTM3U"),
+  ),
 ];
 
 /** Those that need the whole head, or that a joined stream may have by chance. */

@@ -27,6 +27,6 @@ export interface StreamDemuxer {
    * @throws {DecodeError} As `push` does.
    */
   flush(): DecodeError | undefined;
-  /** A demuxer of the same video, for the bytes from `offset` on. */
-  fork(offset: number): StreamDemuxer;
+  /** A demuxer of the same video, for the bytes from `offset` on. Absent if they state no times. */
+  fork?(offset: number): StreamDemuxer;
 }

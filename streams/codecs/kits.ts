@@ -9,6 +9,7 @@ import type { DecoderContext } from "../decode/context.ts";
 import type { Engine } from "../decode/engine.ts";
 import type { DecoderOptions } from "../decode/options.ts";
 import type { Stage } from "../stage/stage_stream.ts";
+import type { CodecTraits } from "./simple/parts.ts";
 
 /** Joins the `core/` and `hw/` parts of one codec. Only `load` needs a module. */
 export interface CodecKit {
@@ -16,6 +17,8 @@ export interface CodecKit {
   readonly hasSideData?: boolean;
   /** For seeking. It may keep state from packet to packet. */
   createInspector(): Inspector;
+  /** Cuts a raw stream into packets, for a codec that has no NAL units. */
+  readonly createFramer?: CodecTraits["createFramer"];
   /** Takes raw bytes or packets. It gives one result, or throws. */
   createProbe(options: DecoderOptions): Stage<Uint8Array | Packet, StreamInfo>;
   /**

@@ -6,6 +6,7 @@ import {
   SIGNATURE_BYTES,
 } from "../../core/signatures.ts";
 import { DEFAULT_CODEC } from "../../core/codecs.ts";
+import type { RtpOptions } from "../../core/rtp/types.ts";
 import type { ByteSource } from "./sources/source.ts";
 import type { Container, ContainerOpener, TrackContext } from "./container.ts";
 import type { Track } from "./track.ts";
@@ -22,6 +23,8 @@ const READERS: Record<ContainerFormat, () => Promise<ContainerOpener>> = {
     (await import("./containers/unindexed/program_stream.ts"))
       .openProgramStream,
   "dhav": async () => (await import("./containers/unindexed/dhav.ts")).openDhav,
+  "hls": async () =>
+    (await import("./containers/hls/container.ts")).hlsOpener(openSegments),
   "ivf": async () => (await import("./containers/ivf/container.ts")).openIvf,
   "matroska": async () =>
     (await import("./containers/matroska/container.ts")).openMatroska,
@@ -30,6 +33,16 @@ const READERS: Record<ContainerFormat, () => Promise<ContainerOpener>> = {
   "flv": async () => (await import("./containers/flv/container.ts")).openFlv,
   "ogg": async () => (await import("./containers/ogg/container.ts")).openOgg,
 };
+
+/** Opens the segments of a playlist, which cannot be another playlist. */
+async function openSegments(
+  source: ByteSource,
+  context: TrackContext,
+): Promise<Container | undefined> {
+  const format = await containerOf(source);
+  if (!format || format === "hls") return undefined;
+  return await openContainer(source, format, context);
+}
 
 /** What the signature of `source` says, if it is a container or a capture. */
 export async function wrapperOf(
@@ -87,4 +100,25 @@ export async function openTrack(
     import("./container_track.ts"),
   ]);
   return await readTrack(container, context, () => source.close());
+}
+
+/**
+ * As `openContainer`, for any input. A raw stream and a capture decode faster
+ * without this.
+ */
+export async function openAny(
+  source: ByteSource,
+  context: TrackContext,
+  rtp?: RtpOptions,
+): Promise<Container> {
+  const format = await wrapperOf(source);
+  if (!format) {
+    return (await import("./containers/raw/container.ts")).openRaw(
+      source,
+      context,
+    );
+  }
+  if (format !== "capture") return await openContainer(source, format, context);
+  const { openCapture } = await import("../rtp/capture_container.ts");
+  return await openCapture(source, context, rtp);
 }

@@ -1,17 +1,22 @@
-import { DecodeError } from "../../core/errors.ts";
 import type { Limits } from "../../core/limits.ts";
 import type { Packet } from "../../core/process/packet.ts";
 import { DecoderContext } from "../decode/context.ts";
 import { checkOptions } from "../decode/option_rules.ts";
-import { LIMIT_RULES, SOURCE_RULES } from "../decode/options.ts";
+import {
+  type CaptureOptions,
+  LIMIT_RULES,
+  SOURCE_RULES,
+} from "../decode/options.ts";
 import type { SourceOptions, VideoSource } from "./sources/source.ts";
 
 /** Options for {@linkcode readPackets}. */
-export interface ReadPacketsOptions extends Limits, SourceOptions {}
+export interface ReadPacketsOptions
+  extends Limits, SourceOptions, CaptureOptions {}
 
 /**
  * Reads the coded pictures of a video in decoding order, and decodes none. Times
- * are the container's own: an edit list is not applied. If the input is cut
+ * are the container's own: an edit list is not applied. Those of a raw stream,
+ * a capture and a playlist count from 0. If the input is cut
  * short, a `DecodeError` follows the last packet.
  *
  * @example Count the key frames
@@ -49,11 +54,12 @@ async function* packetsOf(
   source: VideoSource,
   options: ReadPacketsOptions & { readonly signal: AbortSignal },
 ): AsyncGenerator<Packet, undefined> {
-  const [{ openSource }, { containerOf, openTrack }] = await Promise.all([
+  const [{ openSource }, { openAny }, { readTrack }] = await Promise.all([
     import("./sources/source.ts"),
     import("./open.ts"),
+    import("./container_track.ts"),
   ]);
-  const { fetch, signal } = options;
+  const { fetch, signal, timeout, rtp } = options;
   const { limits, spend } = new DecoderContext(options);
   let open: { close(): void } | undefined;
   const close = (): void => open?.close();
@@ -61,12 +67,8 @@ async function* packetsOf(
   try {
     const bytes = open = await openSource(source, options);
     signal.throwIfAborted();
-    const format = await containerOf(bytes);
-    if (!format) {
-      throw new DecodeError("unsupported", "The input is in no container");
-    }
-    const context = { limits, spend, fetch, signal };
-    const track = open = await openTrack(bytes, format, context);
+    const context = { limits, spend, fetch, signal, timeout };
+    const track = await readTrack(await openAny(bytes, context, rtp), context);
     for (let packet; !signal.aborted && (packet = await track.next());) {
       yield packet;
     }

@@ -31,6 +31,7 @@ export function slotKit<Header extends PictureHeader, Surface>(
   const codec = typed as unknown as SlotCodec;
   return {
     createInspector: () => createInspector(codec),
+    createFramer: codec.createFramer,
     createProbe: (options) => new SimpleProbe(codec, options),
     async load(options) {
       if (options.entropy === "software" && !codec.hasSoftwarePath) {

@@ -48,7 +48,7 @@ export async function openUnindexed(
     ? new TimeSearch(
       size,
       firstTime,
-      (offset, context) => passOf(head.fork(offset), context, offset),
+      (offset, context) => passOf(head.fork!(offset), context, offset),
     )
     : undefined;
   /** That of the latest pass. Once it has jumped, a time tells no place. */

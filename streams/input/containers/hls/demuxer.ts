@@ -1,0 +1,178 @@
+/** Passes over the samples of a playlist. @module */
+import { DecodeError } from "../../../../core/errors.ts";
+import { unsupportedCodec } from "../../codec_names.ts";
+import type {
+  Container,
+  DemuxContext,
+  Demuxer,
+  Sample,
+  TrackContext,
+} from "../../container.ts";
+import type { ByteSource } from "../../sources/source.ts";
+import { NAME, type Playlist } from "./playlist.ts";
+import type { Run } from "./run.ts";
+import { type Placed, SegmentCursor } from "./segments.ts";
+
+/** Segments that go on from one another, as one file. */
+export interface OpenRun {
+  readonly first: Placed;
+  readonly run: Run;
+  readonly source: ByteSource;
+  /** Absent if the run has nothing to read. */
+  readonly container: Container | undefined;
+}
+
+/** What the passes over one playlist share. */
+export interface Listing {
+  readonly playlist: Playlist;
+  readonly segments: readonly Placed[];
+  readonly openRun: (
+    cursor: SegmentCursor,
+    context: TrackContext,
+  ) => Promise<OpenRun>;
+}
+
+/** Gives the samples of one run after another, on the playlist's clock. */
+export class HlsDemuxer implements Demuxer {
+  /** What is added to the segments' own times, since the last discontinuity. */
+  shift: number | undefined;
+  readonly #listing: Listing;
+  readonly #cursor: SegmentCursor;
+  readonly #context: DemuxContext;
+  #open: OpenRun | undefined;
+  #samples: Demuxer | undefined;
+  #peeked: Sample | undefined;
+  /** Whether `shift` has been held against the open run's first time. */
+  #checked = false;
+
+  constructor(
+    listing: Listing,
+    cursor: SegmentCursor,
+    context: DemuxContext,
+    open?: OpenRun,
+  ) {
+    this.#listing = listing;
+    this.#cursor = cursor;
+    this.#context = context;
+    this.#open = open;
+    if (open && open.first.time > 0) this.#noteMissing();
+  }
+
+  async next(): Promise<Sample | undefined> {
+    const sample = await this.peek();
+    this.#peeked = undefined;
+    return sample;
+  }
+
+  async peek(): Promise<Sample | undefined> {
+    const { damage } = this.#context;
+    while (!this.#peeked) {
+      if (!this.#open && !await this.#cursor.peek()) {
+        damage.cut ||= this.#cursor.stalled;
+        return undefined;
+      }
+      const open = this.#open ??= await this.#begin();
+      const { container } = open;
+      const video = container?.video;
+      if (video && !video.codec) throw unsupportedCodec(video.id);
+      if (video) this.#samples ??= container.demux(this.#context);
+      const sample = await this.#samples?.next();
+      if (sample) {
+        const { codec = video!.codec, presentation = video!.presentation } =
+          sample;
+        const timestamp = this.#timeOf(sample, open.first);
+        this.#peeked = { ...sample, codec, presentation, timestamp };
+      } else {
+        if (!container || open.run.lostSegment || damage.cut) {
+          this.#noteMissing();
+        }
+        damage.cut = false;
+        this.close();
+      }
+    }
+    return this.#peeked;
+  }
+
+  close(): void {
+    this.#open?.source.close();
+    this.#open = this.#samples = undefined;
+    this.#checked = false;
+  }
+
+  #begin(): Promise<OpenRun> {
+    const { discontinuity, missed } = this.#cursor.listed!;
+    if (discontinuity) this.shift = undefined;
+    if (missed) this.#noteMissing();
+    return this.#listing.openRun(this.#cursor, this.#context);
+  }
+
+  /** The segments' times are exact, and the playlist's tell where they have jumped. */
+  #timeOf({ timestamp }: Sample, first: Placed): number | undefined {
+    if (timestamp === undefined) return undefined;
+    // Old playlists round each duration to a second.
+    const slack = 5e5 + (first.duration % 1e6 === 0 ? first.time / 10 : 0);
+    const fits = this.#checked ||
+      Math.abs(timestamp + this.shift! - first.time) < slack;
+    if (!fits) this.shift = first.time - timestamp;
+    this.#checked = true;
+    return timestamp + this.shift!;
+  }
+
+  #noteMissing(): void {
+    const reason =
+      `A segment of the ${NAME} is missing or cut short, and frames are lost`;
+    this.#context.damage.add(new DecodeError("missing-slice", reason));
+  }
+}
+
+/** Starts passes within a playlist that has ended. */
+export class Seeks {
+  readonly #listing: Listing;
+  /** By the index of a segment with a discontinuity, or 0. */
+  readonly #shifts = new Map<number, number | undefined>();
+
+  constructor(listing: Listing) {
+    this.#listing = listing;
+  }
+
+  from(index: number, context: DemuxContext): HlsDemuxer {
+    const { playlist, segments } = this.#listing;
+    const cursor = new SegmentCursor(playlist, segments, index, context);
+    return new HlsDemuxer(this.#listing, cursor, context);
+  }
+
+  async find(
+    time: number,
+    after: number,
+    context: DemuxContext,
+  ): Promise<Demuxer | undefined> {
+    const { segments } = this.#listing;
+    let index = 0;
+    for (let step = 2 ** 17; step >= 1; step /= 2) {
+      if (segments[index + step]?.time <= time) index += step;
+    }
+    // A segment may begin a little later than the playlist says.
+    for (; index > 0 && segments[index].time > after; index--) {
+      const demuxer = this.from(index, context);
+      demuxer.shift = await this.#shiftAt(index, context);
+      if ((await demuxer.peek())?.timestamp! <= time) return demuxer;
+      demuxer.close();
+    }
+  }
+
+  /** The shift that reading from the start would have at a segment. */
+  async #shiftAt(
+    index: number,
+    context: DemuxContext,
+  ): Promise<number | undefined> {
+    const { segments } = this.#listing;
+    let first = index;
+    while (first > 0 && !segments[first].discontinuity) first--;
+    if (first < index && !this.#shifts.has(first)) {
+      const demuxer = this.from(first, context);
+      await demuxer.peek().finally(() => demuxer.close());
+      this.#shifts.set(first, demuxer.shift);
+    }
+    return this.#shifts.get(first);
+  }
+}

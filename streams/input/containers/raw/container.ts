@@ -1,0 +1,118 @@
+/** A raw stream as a container, for those who want its packets. @module */
+import { type Bitstream, CODECS } from "../../../../core/codecs.ts";
+import {
+  ElementaryStream,
+  UNIT_SYNTAXES,
+} from "../../../../core/framing/elementary_stream.ts";
+import type { StreamDemuxer } from "../../../../core/framing/stream_demuxer.ts";
+import type { StreamInfo } from "../../../../core/process/stream_info.ts";
+import { Recogniser } from "../../../../core/recognise.ts";
+import { type CodecKit, loadKit } from "../../../codecs/kits.ts";
+import { DEFAULT_FRAME_RATE } from "../../../frame/timeline.ts";
+import { ByteReader } from "../../byte_reader.ts";
+import type {
+  ContainerOpener,
+  DemuxContext,
+  Demuxer,
+  Sample,
+} from "../../container.ts";
+import { openUnindexed } from "../unindexed/container.ts";
+import { TICK } from "../unindexed/pass.ts";
+
+const NAME = "raw stream";
+const STEP_BYTES = 1024;
+
+/** Its times count from 0, at the frame rate of its first headers. */
+export const openRaw: ContainerOpener = async (source, context) => {
+  const headers = (): ByteReader =>
+    ByteReader.forHeaders(source, context, NAME);
+  const codec = await recognise(headers());
+  const kit = await loadKit(codec);
+  const { frameRate } = await describe(kit, headers());
+  const interval = 1e6 / (frameRate ?? DEFAULT_FRAME_RATE);
+  if (UNIT_SYNTAXES.has(codec)) {
+    const create = (maxBytes: number): StreamDemuxer =>
+      annexBDemuxer(codec, new ElementaryStream(maxBytes, interval / TICK));
+    return await openUnindexed(NAME, create, source, context);
+  }
+  const id = CODECS[codec].codec;
+  return {
+    name: NAME,
+    tracks: [{ type: "video", codec: id }],
+    video: { id, codec },
+    seekable: source.size !== undefined,
+    demux(context): Demuxer {
+      const reader = new ByteReader(source, context);
+      const samples = framed(codec, kit, interval, reader, context);
+      return { next: async () => (await samples.next()).value };
+    },
+  };
+};
+
+async function recognise(reader: ByteReader): Promise<Bitstream> {
+  const recogniser = new Recogniser();
+  while (!recogniser.decided) {
+    const bytes = await reader.read(STEP_BYTES);
+    if (bytes.length === 0) break;
+    recogniser.push(bytes);
+  }
+  // Containers and captures have been told by their signatures.
+  return (recogniser.format() as { codec: Bitstream }).codec;
+}
+
+async function describe(
+  kit: CodecKit,
+  reader: ByteReader,
+): Promise<StreamInfo> {
+  const probe = kit.createProbe({});
+  for (;;) {
+    const result = probe.next();
+    if (typeof result === "object") return result;
+    if (result === "pending") continue;
+    const bytes = await reader.read(STEP_BYTES);
+    if (bytes.length > 0) probe.push(bytes);
+    else probe.flush();
+  }
+}
+
+function annexBDemuxer(
+  codec: Bitstream,
+  video: ElementaryStream,
+): StreamDemuxer {
+  video.declare(codec);
+  return {
+    video,
+    others: [],
+    push: (bytes) => video.push(bytes),
+    flush: () => video.flush(),
+  };
+}
+
+/** The pictures that the codec's own framer finds. */
+async function* framed(
+  codec: Bitstream,
+  kit: CodecKit,
+  interval: number,
+  reader: ByteReader,
+  { limits, damage }: DemuxContext,
+): AsyncGenerator<Sample, undefined> {
+  const framer = kit.createFramer!(limits, (error, cost) => {
+    if (cost !== "harmless") damage.add(error);
+  }, {});
+  const inspect = kit.createInspector();
+  const config = { codec };
+  for (let count = 0, ended = false; !ended;) {
+    ended = (await reader.peek(1)).length === 0;
+    const { held } = reader;
+    reader.position += held.length;
+    if (ended) framer!.end();
+    else framer!.push(held);
+    for (let packet; (packet = framer!.next()); count++) {
+      reader.noteFrame();
+      const { timestamp = Math.round(count * interval) } = packet;
+      const data = new Uint8Array(packet.data);
+      const { entry } = inspect({ config, data, timestamp, key: true });
+      yield { data, timestamp, key: entry !== undefined };
+    }
+  }
+}
