@@ -5,8 +5,9 @@ import {
   PICTURE_WHOLE_SAMPLES,
 } from "../../host/hevc/layout.ts";
 import { ctx } from "./context.ts";
-import { filterRow } from "./filters/rows.ts";
+import { filterRow, finalRows } from "./filters/rows.ts";
 import { ctbInfoStride } from "./maps.ts";
+import { publishRows } from "./progress.ts";
 import { clearSideData } from "./side_data.ts";
 import type { Plan } from "./variant.ts";
 
@@ -61,5 +62,6 @@ export function beginPicture(surface: usize): void {
 export function finishRows(rows: i32): void {
   for (; ctx.filteredRows < rows; ctx.filteredRows++) {
     if (ctx.isFiltered) filterRow(ctx.filteredRows);
+    publishRows(finalRows(ctx.filteredRows));
   }
 }

@@ -3,12 +3,14 @@
  * decoding. It compiles to nothing unless `THREADED`.
  */
 import {
+  CONCEAL_FRAME_COPY,
+  PICTURE_CONCEALMENT,
   PICTURE_FINAL_ROWS,
   REFERENCE_READY_ROWS,
   REFERENCE_SURFACE,
 } from "../../host/hevc/layout.ts";
 import { rarely } from "../hints.ts";
-import { awaitProgress } from "../threads/progress.ts";
+import { awaitProgress, publishProgress } from "../threads/progress.ts";
 import { ctx } from "./context.ts";
 import { THREADED } from "./variant.ts";
 
@@ -32,4 +34,19 @@ export function awaitRows(entry: usize, rows: i32): void {
       waitForRows(entry, rows);
     }
   }
+}
+
+/** Tells other threads that so many luma rows are final, with their chroma. @inline */
+export function publishRows(rows: i32): void {
+  if (THREADED) {
+    // This concealment would go back over rows that others had read.
+    if (load<i32>(ctx.surface, PICTURE_CONCEALMENT) != CONCEAL_FRAME_COPY) {
+      publishProgress(ctx.surface + PICTURE_FINAL_ROWS, rows);
+    }
+  }
+}
+
+/** Tells them that all of the picture is. */
+export function publishPicture(): void {
+  publishProgress(ctx.surface + PICTURE_FINAL_ROWS, ctx.height);
 }

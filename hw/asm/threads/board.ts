@@ -6,6 +6,7 @@
  */
 import {
   BOARD_AWAITED,
+  BOARD_HOLDER,
   BOARD_OLDEST,
   BOARD_POSTED,
   BOARD_SIGNAL,
@@ -14,12 +15,14 @@ import {
   PHASE_DONE,
   PHASE_POSTED,
   PHASES,
+  TASK_CONTINUES,
   TASK_COST,
   TASK_FOLLOWS,
   TASK_READS,
   TASK_SIZE,
   TASK_SLOTS,
   TASK_STATE,
+  TASK_UNFINISHED,
 } from "../../host/threads/layout.ts";
 import { board, isRunning, waitWhile } from "./progress.ts";
 
@@ -57,17 +60,20 @@ export function signal(): void {
 /**
  * Claims the oldest task that will not have to wait. Failing that, and if this
  * thread `mayWait`, it claims the longest one that can follow a running task
- * row by row: a short one would only catch up, and leave the thread idle.
+ * row by row: a short one would only catch up, and leave the thread idle. The
+ * rest of a picture is for the thread that began it, which takes nothing else.
  *
  * @returns The task, or 0.
  */
-export function claim(mayWait: bool): usize {
+export function claim(thread: i32, mayWait: bool): usize {
+  const holds = atomic.load<i32>(board, BOARD_HOLDER) == thread;
   while (true) {
     const end = atomic.load<i32>(board + BOARD_POSTED);
     let best = 0, bestCost = -1;
     for (let n = atomic.load<i32>(board + BOARD_OLDEST); end - n > 0; n++) {
       const task = taskOf(n);
       if (stateOf(task) != PHASES * n + PHASE_POSTED) continue;
+      if (load<bool>(task, TASK_CONTINUES) != holds && isRunning()) continue;
       const reads = load<i32>(task, TASK_READS);
       if (haveReached(PHASE_DONE, n, reads)) {
         best = n;
@@ -86,6 +92,9 @@ export function claim(mayWait: bool): usize {
     if (bestCost < 0) return 0;
     const task = taskOf(best), posted = PHASES * best + PHASE_POSTED;
     if (atomic.cmpxchg<i32>(task + TASK_STATE, posted, posted + 1) == posted) {
+      if (load<bool>(task, TASK_UNFINISHED)) {
+        atomic.store<i32>(board, thread, BOARD_HOLDER);
+      } else if (holds) atomic.store<i32>(board, 0, BOARD_HOLDER);
       signal();
       return claimed = task;
     }

@@ -42,7 +42,7 @@ function run(task: usize): void {
 
 /** Runs a task that will not have to wait, if there is one: for the host's thread. */
 export function runReadyTask(): bool {
-  const task = claim(false);
+  const task = claim(-1, false);
   if (task) run(task);
   return task != 0;
 }
@@ -54,7 +54,7 @@ export function serve(index: i32): void {
   while (true) {
     const seen = atomic.load<i32>(board, BOARD_SIGNAL);
     if (atomic.load<i32>(board, BOARD_MODE) == MODE_STOP) return;
-    const task = claim(true);
+    const task = claim(index + 1, true);
     if (task) {
       const count = atomic.xchg<i32>(setup, 0);
       if (count) onSetup(setup + 4, count);

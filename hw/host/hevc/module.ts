@@ -16,4 +16,6 @@ export interface HevcExports {
 export const hevcModules: ModuleSet = new ModuleSet("hevc", {
   "": () => import("../../modules/hevc.ts"),
   _deep: () => import("../../modules/hevc_deep.ts"),
+  _threads: () => import("../../modules/hevc_threads.ts"),
+  _deep_threads: () => import("../../modules/hevc_deep_threads.ts"),
 });

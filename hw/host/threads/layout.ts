@@ -23,6 +23,11 @@ export const BOARD_POSTED = 12;
 export const BOARD_STARTED = 16;
 /** The `TASK_STATE` that the host wants to be told of, or 0. */
 export const BOARD_AWAITED = 20;
+/**
+ * The number of the thread that has run a part of a picture, and keeps its state
+ * for the rest; or 0. The host's thread is -1, and workers count from 1.
+ */
+export const BOARD_HOLDER = 24;
 /** A ring of tasks, twice as long as a dependency can reach. */
 export const BOARD_TASKS = 64;
 export const TASK_SLOTS = 64;
@@ -51,6 +56,9 @@ export const TASK_READS = 12;
 export const TASK_FOLLOWS = 16;
 /** Bytes in its commands: a guess at how long it takes. */
 export const TASK_COST = 20;
+/** Whether it goes on with the picture of the task before it, and whether the next does. */
+export const TASK_CONTINUES = 24;
+export const TASK_UNFINISHED = 28;
 
 export const PHASES = 4;
 export const PHASE_POSTED = 1;

@@ -52,6 +52,8 @@ export class TaskList<Exports> implements Threads {
   #open: Task | undefined;
   #surface = 0;
   #cost = 0;
+  /** Whether `assist` has posted a part of the picture. */
+  #unfinished = false;
   #disposed = false;
 
   constructor(spec: PoolSpec) {
@@ -66,7 +68,7 @@ export class TaskList<Exports> implements Threads {
 
   assist(): boolean {
     // Only running the commands so far can tell whether the picture is whole.
-    if (this.#posted.length === 0) this.post();
+    if (this.#posted.length === 0) this.#post(true);
     return this.arena.assist();
   }
 
@@ -82,6 +84,7 @@ export class TaskList<Exports> implements Threads {
     this.arena.reset();
     this.#roomSize = roomSize;
     this.#freeRooms = [];
+    this.#unfinished = false;
     this.#posted.length = 0;
   }
 
@@ -126,8 +129,12 @@ export class TaskList<Exports> implements Threads {
     };
   }
 
-  /** Posts the commands that were added since the last call, as one task. */
+  /** Ends the picture, right after its last `add`. All its commands run on one thread. */
   post(): void {
+    this.#post(false);
+  }
+
+  #post(unfinished: boolean): void {
     const task = this.#open;
     if (!task) return;
     let reads = 0;
@@ -143,7 +150,10 @@ export class TaskList<Exports> implements Threads {
       reads: reads | follows,
       follows,
       cost: this.#cost,
+      continues: this.#unfinished,
+      unfinished,
     });
+    this.#unfinished = unfinished;
     this.#posted.push(task);
     this.#open = undefined;
     this.#cost = 0;

@@ -39,6 +39,8 @@ export interface Posting {
   readonly reads: number;
   readonly follows: number;
   readonly cost: number;
+  readonly continues: boolean;
+  readonly unfinished: boolean;
 }
 
 /** About what an idle worker holds, outside the shared memory. */
@@ -124,7 +126,11 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
   override release(): void {
     this.#wake();
     this.#changeMode(layout.MODE_RUN, layout.MODE_CANCEL);
-    if (!this.#stopped) super.release();
+    if (this.#stopped) return;
+    // There may be no worker to pass them over.
+    while (this.#exports.runReadyTask());
+    this.#exports.signal();
+    super.release();
   }
 
   /** Ends the workers. */
@@ -137,6 +143,7 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
     super.reset();
     this.clear(this.#spec.contextStart, this.#board);
     this.#changeMode(layout.MODE_CANCEL, layout.MODE_RUN);
+    this.#store(layout.BOARD_HOLDER, 0);
     this.retire(this.posted);
   }
 
@@ -148,6 +155,8 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
     this.#store(task + layout.TASK_READS, posting.reads);
     this.#store(task + layout.TASK_FOLLOWS, posting.follows);
     this.#store(task + layout.TASK_COST, posting.cost);
+    this.#store(task + layout.TASK_CONTINUES, Number(posting.continues));
+    this.#store(task + layout.TASK_UNFINISHED, Number(posting.unfinished));
     this.#store(task + layout.TASK_STATE, stateOf(posted, layout.PHASE_POSTED));
     this.#store(layout.BOARD_POSTED, this.posted = posted + 1);
     this.#exports.signal();
@@ -166,12 +175,14 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
   }
 
   /**
-   * Starts the workers, and runs a task here if none is up yet. So the first
-   * frames do not wait for them, and it does no harm if they never come.
+   * Starts the workers, and runs a task here if none is up yet, or to end a picture
+   * that was begun here. So the first frames do not wait for them, and it does no
+   * harm if they never come.
    */
   assist(): boolean {
     this.#workers ??= this.#startWorkers();
-    return this.started === 0 && this.#exports.runReadyTask() !== 0;
+    const needed = this.started === 0 || this.#load(layout.BOARD_HOLDER) < 0;
+    return needed && this.#exports.runReadyTask() !== 0;
   }
 
   /**

@@ -14,6 +14,10 @@ export async function loadBackend(
       ? import("../../../core/hevc/software/segment_data.ts")
       : undefined,
   ]);
+  if (modules.workers) {
+    const host = await import("../../../hw/host/hevc/threads/backend.ts");
+    return () => new host.ThreadedBackend(modules);
+  }
   return () =>
     createHevcBackend(modules, {
       limits: limitsOf(options),
