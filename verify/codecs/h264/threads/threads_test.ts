@@ -14,8 +14,8 @@ import { engineOver } from "../engine.ts";
 import { StageStream } from "../../../../streams/stage/stage_stream.ts";
 import { chunked, collect, fixture } from "../../../../streams/test_support.ts";
 import { h264Streams } from "../../../mod.ts";
-import { afflict, mishaps } from "./mishaps.ts";
-import { describeFrame, transcribe } from "./transcript.ts";
+import { afflict, mishaps } from "../../../harness/mishaps.ts";
+import { describeFrame, transcribe } from "../../../harness/transcript.ts";
 
 const PYRAMID = fixture("cabac-pyramid-weights-matrices.264");
 const BASELINE = fixture("baseline-slices-crop.264");

@@ -3,13 +3,9 @@
  *
  * @module
  */
-import {
-  type DecoderOptions,
-  DecodeStream,
-  type Frame,
-} from "../../../../mod.ts";
-import { chunked } from "../../../../streams/test_support.ts";
-import { md5Of, samplesOf } from "../../../harness/bytes.ts";
+import { type DecoderOptions, DecodeStream, type Frame } from "../../mod.ts";
+import { chunked } from "../../streams/test_support.ts";
+import { md5Of, samplesOf } from "./bytes.ts";
 
 /** A frame's members, and the MD5 of its pixels. */
 export function describeFrame(frame: Frame): string {

@@ -5,8 +5,8 @@
  */
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
-import { H264_NALS } from "../../../../core/h264/nal_syntax.ts";
-import { NalReader } from "../../../../core/h26x/nal_reader.ts";
+import { H264_NALS } from "../../core/h264/nal_syntax.ts";
+import { NalReader } from "../../core/h26x/nal_reader.ts";
 
 /** Befalls one NAL unit. The numbers count modulo what there is. */
 export interface Mishap {
