@@ -5,8 +5,7 @@
  */
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
-import { H264_NALS } from "../../core/h264/nal_syntax.ts";
-import { NalReader } from "../../core/h26x/nal_reader.ts";
+import { splitAtStartCodes } from "../../core/h26x/start_codes.ts";
 
 /** Befalls one NAL unit. The numbers count modulo what there is. */
 export interface Mishap {
@@ -34,22 +33,20 @@ export const mishaps: fc.Arbitrary<Mishap[]> = fc.array(
   { maxLength: 10 },
 );
 
-/** A copy of an Annex B stream after `mishaps`. Its parameter sets are spared. */
+/** A copy of an Annex B stream after `mishaps`. Some units may be `spared`. */
 export function afflict(
   stream: Uint8Array,
   mishaps: readonly Mishap[],
+  spared: (unit: Uint8Array) => boolean,
 ): Uint8Array {
-  const reader = new NalReader(H264_NALS);
-  reader.push(stream);
-  reader.end();
-  const units: Uint8Array[] = [];
-  for (let nal = reader.next(); typeof nal !== "string"; nal = reader.next()) {
-    units.push(nal.data.slice());
-  }
+  const units = Array.from(
+    splitAtStartCodes(stream),
+    (unit) => new Uint8Array(unit),
+  );
   for (const { kind, unit, bit } of mishaps) {
     const i = unit % units.length;
     const data = units[i];
-    if ([7, 8].includes(data[0] & 31)) continue;
+    if (spared(data)) continue;
     const reach = kind === "flip-header"
       ? Math.min(data.length, 5)
       : data.length;
@@ -57,7 +54,7 @@ export function afflict(
     if (kind === "lose") units.splice(i, 1);
     else if (kind === "repeat") units.splice(i + bit % 3, 0, data.slice());
     else if (kind === "swap") units.splice(i + 1, 0, ...units.splice(i, 1));
-    else if (kind === "cut") units[i] = data.subarray(0, 1 + byte);
+    else if (kind === "cut") units[i] = data.slice(0, 1 + byte);
     else data[byte] ^= 1 << bit % 8;
   }
   return Buffer.concat(units.flatMap((data) => [Uint8Array.of(0, 0, 1), data]));

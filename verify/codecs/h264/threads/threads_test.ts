@@ -81,6 +81,7 @@ async function runAlone(body) {
   return new TextDecoder().decode(stdout).trim();
 }
 
+const isParameterSet = (unit) => [7, 8].includes(unit[0] & 31);
 const options = fc.record({
   strict: fc.nat(4).map((n) => n === 0),
   borrow: fc.boolean(),
@@ -114,7 +115,7 @@ for (const [name, streams] of Object.entries(STREAMS)) {
         options,
         chunkSizes,
         async (stream, mishaps, options, chunkSize) => {
-          const bytes = afflict(stream, mishaps);
+          const bytes = afflict(stream, mishaps, isParameterSet);
           const expected = await transcribe(bytes, options, chunkSize);
           for (const threads of [2, 5]) {
             assert.deepEqual(
