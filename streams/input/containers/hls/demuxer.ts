@@ -1,5 +1,10 @@
 /** Passes over the samples of a playlist. @module */
 import { DecodeError } from "../../../../core/errors.ts";
+import {
+  CLOCK_RANGE,
+  TICKS_PER_SECOND,
+  unwrap,
+} from "../../../../core/framing/picture_clock.ts";
 import { unsupportedCodec } from "../../codec_names.ts";
 import type {
   Container,
@@ -12,6 +17,9 @@ import type { ByteSource } from "../../sources/source.ts";
 import { NAME, type Playlist } from "./playlist.ts";
 import type { Run } from "./run.ts";
 import { type Placed, SegmentCursor } from "./segments.ts";
+
+/** The microseconds after which the clock of a transport stream wraps. */
+const WRAP = 1e6 * CLOCK_RANGE / TICKS_PER_SECOND;
 
 /** Segments that go on from one another, as one file. */
 export interface OpenRun {
@@ -36,6 +44,8 @@ export interface Listing {
 export class HlsDemuxer implements Demuxer {
   /** What is added to the segments' own times, since the last discontinuity. */
   shift: number | undefined;
+  /** Whether the times of the open run have jumped with no discontinuity. */
+  jumped = false;
   readonly #listing: Listing;
   readonly #cursor: SegmentCursor;
   readonly #context: DemuxContext;
@@ -109,11 +119,13 @@ export class HlsDemuxer implements Demuxer {
   /** The segments' times are exact, and the playlist's tell where they have jumped. */
   #timeOf({ timestamp }: Sample, first: Placed): number | undefined {
     if (timestamp === undefined) return undefined;
+    if (this.#checked) return timestamp + this.shift!;
     // Old playlists round each duration to a second.
-    const slack = 5e5 + (first.duration % 1e6 === 0 ? first.time / 10 : 0);
-    const fits = this.#checked ||
-      Math.abs(timestamp + this.shift! - first.time) < slack;
-    if (!fits) this.shift = first.time - timestamp;
+    const slack = 5e5 + first.time / (first.duration % 1e6 === 0 ? 10 : 200);
+    const stated = first.time - timestamp;
+    const shift = Math.round(unwrap(this.shift ?? stated, stated, WRAP));
+    this.jumped = Math.abs(shift - stated) >= slack;
+    this.shift = this.jumped ? stated : shift;
     this.#checked = true;
     return timestamp + this.shift!;
   }
@@ -130,6 +142,8 @@ export class Seeks {
   readonly #listing: Listing;
   /** By the index of a segment with a discontinuity, or 0. */
   readonly #shifts = new Map<number, number | undefined>();
+  /** Whether times jump where the playlist does not say so. Only reading on is exact then. */
+  #irregular = false;
 
   constructor(listing: Listing) {
     this.#listing = listing;
@@ -152,10 +166,16 @@ export class Seeks {
       if (segments[index + step]?.time <= time) index += step;
     }
     // A segment may begin a little later than the playlist says.
-    for (; index > 0 && segments[index].time > after; index--) {
+    for (
+      ;
+      index > 0 && segments[index].time > after && !this.#irregular;
+      index--
+    ) {
       const demuxer = this.from(index, context);
       demuxer.shift = await this.#shiftAt(index, context);
-      if ((await demuxer.peek())?.timestamp! <= time) return demuxer;
+      const first = await demuxer.peek();
+      this.#irregular = demuxer.jumped;
+      if (first?.timestamp! <= time && !demuxer.jumped) return demuxer;
       demuxer.close();
     }
   }
