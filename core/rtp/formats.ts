@@ -17,7 +17,7 @@ import {
 } from "./h265/depacketizer.ts";
 import { JpegDepacketizer } from "./jpeg/depacketizer.ts";
 import type { Recognition } from "./likeness.ts";
-import { MP2T_RECOGNITION, Mp2tDepacketizer } from "./mp2t/depacketizer.ts";
+import { MP2T_RECOGNITION, Mp2tDepacketizer } from "./mpeg/depacketizer.ts";
 import type { Depacketizer, RtpTrack, Size, UnitSink } from "./types.ts";
 import { VpxDepacketizer } from "./vpx/depacketizer.ts";
 import { VP8, VP9 } from "./vpx/descriptors.ts";
