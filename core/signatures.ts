@@ -154,7 +154,7 @@ export const STRONG_SIGNATURES: readonly Signature[] = [
   ),
   container("a Matroska or WebM file", "matroska", at(0, "\x1a\x45\xdf\xa3")),
   container("an MPEG program stream", "mpeg-ps", at(0, "\0\0\x01\xba", "IMKH")),
-  container("a DHAV file", "dhav", at(0, "DHAV", "DAHUA")),
+  container("a DHAV file", "dhav", at(0, "DHAV", "DAHUA", "DHII")),
   container("an AVI file", "avi", riff("AVI ")),
   container("an FLV file", "flv", at(0, "FLV\x01")),
   container("an IVF file", "ivf", at(0, "DKIF")),

@@ -3,7 +3,12 @@ import type { Bitstream } from "../codecs.ts";
 import type { DecodeError } from "../errors.ts";
 import { findStartCode } from "../h26x/start_codes.ts";
 import { Queue } from "../queue.ts";
-import { MPEG_4, type OtherVideo, UndecodedVideo } from "./undecoded.ts";
+import {
+  ENCRYPTED,
+  MPEG_4,
+  type OtherVideo,
+  UndecodedVideo,
+} from "./undecoded.ts";
 import { AccessUnitFramer } from "./framer.ts";
 import { H264_SYNTAX } from "./h264_syntax.ts";
 import { H265_SYNTAX } from "./h265_syntax.ts";
@@ -16,10 +21,12 @@ export const UNIT_SYNTAXES: ReadonlyMap<Bitstream, UnitSyntax> = new Map([
   ["hevc", H265_SYNTAX],
 ]);
 
+const MPEG_2: OtherVideo = ["mpeg2video", "MPEG-1 or MPEG-2"];
 /** Other video, by the byte behind a start code of its own. */
 const OTHER_START_CODES: Readonly<Record<number, OtherVideo>> = {
   0xb0: MPEG_4,
-  0xb3: ["mpeg2video", "MPEG-1 or MPEG-2"],
+  0xb3: MPEG_2,
+  0xb5: MPEG_2,
   0xb6: MPEG_4,
 };
 
@@ -48,6 +55,7 @@ export class ElementaryStream {
   readonly #maxBytes: number;
   readonly #pictures = new Queue<TimedPicture>();
   #declared: Bitstream | undefined;
+  #refusal: UndecodedVideo | undefined;
   #framer: AccessUnitFramer | undefined;
   /** The calls that wait for the codec to show. */
   #waiting: (() => void)[] = [];
@@ -67,8 +75,15 @@ export class ElementaryStream {
     );
   }
 
-  /** Says what the container calls the video from here on. Some are wrong. */
-  declare(codec: Bitstream | undefined): void {
+  /**
+   * Says what the container calls the video from here on: a `codec`, or one that
+   * gets a `refusal`. The content may overrule both.
+   *
+   * @throws {DecodeError} For encrypted video, whose headers may look sound.
+   */
+  declare(codec: Bitstream | undefined, refusal?: UndecodedVideo): void {
+    if (refusal?.id === ENCRYPTED[0]) throw refusal;
+    this.#refusal = refusal;
     if (codec === this.#declared) return;
     if (this.#declared !== undefined && this.codec) this.restart();
     this.#declared = codec;
@@ -132,7 +147,9 @@ export class ElementaryStream {
    */
   flush(): DecodeError | undefined {
     if (!this.codec && this.#declared) this.#begin(this.#declared);
-    if (!this.codec && this.#tail.length > 0) throw unknownCodec();
+    if (!this.codec && this.#tail.length > 0) {
+      throw this.#refusal ?? unknownCodec();
+    }
     const loss = this.#framer?.flush() ?? this.#loss;
     this.#loss = undefined;
     this.clock.flush();
@@ -147,7 +164,7 @@ export class ElementaryStream {
     this.#waiting.push(call);
     this.#waitingBytes += bytes + PAYLOAD_BYTES;
     if (this.#waitingBytes <= MAX_SEARCH_BYTES) return;
-    if (!this.#declared) throw unknownCodec();
+    if (!this.#declared) throw this.#refusal ?? unknownCodec();
     this.#begin(this.#declared);
   }
 
@@ -166,7 +183,7 @@ export class ElementaryStream {
   #codecIn(bytes: Uint8Array): Bitstream | undefined {
     for (let at = 0; (at = findStartCode(bytes, at) + 1) < bytes.length;) {
       const other = !this.#declared && OTHER_START_CODES[bytes[at]];
-      if (other) throw new UndecodedVideo(other);
+      if (other) throw this.#refusal ?? new UndecodedVideo(other);
       for (const [codec, { opensSequence }] of UNIT_SYNTAXES) {
         if (opensSequence(bytes.subarray(at))) return codec;
       }

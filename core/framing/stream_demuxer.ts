@@ -20,6 +20,8 @@ export interface StreamDemuxer {
    * @throws {DecodeError} If there is no video that can be decoded.
    */
   push(bytes: Uint8Array): void;
+  /** As `push`, for the payload of an RTP packet, which may follow a `loss`. */
+  pushPayload?(bytes: Uint8Array, loss?: DecodeError): void;
   /**
    * Ends the input.
    *

@@ -69,6 +69,16 @@ export class ProgramDemuxer implements StreamDemuxer {
     }
   }
 
+  pushPayload(bytes: Uint8Array, loss?: DecodeError): void {
+    if (loss) {
+      // What has come of the open packet is kept, and its length no longer holds.
+      if (this.#seekStartCode(true)) this.#readPacket(true);
+      this.#between = "header";
+      this.video.lose(loss);
+    }
+    this.push(bytes);
+  }
+
   flush(): DecodeError | undefined {
     let cut = false;
     while (this.#seekStartCode(true)) {
@@ -155,10 +165,13 @@ export class ProgramDemuxer implements StreamDemuxer {
       return 4;
     }
     const type = this.#types.get(packet[3]);
-    const refusal = refusalOfType(type);
-    if (refusal && this.#id === undefined) throw refusal;
+    if (codecOfType(type) || this.#id === undefined) {
+      this.video.declare(
+        codecOfType(type) ?? this.video.codec,
+        refusalOfType(type),
+      );
+    }
     this.#id = packet[3];
-    if (codecOfType(type)) this.video.declare(codecOfType(type));
     this.video.mark(header.time);
     this.video.push(packet.subarray(header.length));
     return packet.length;

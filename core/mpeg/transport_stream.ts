@@ -6,7 +6,7 @@ import type { StreamDemuxer, StreamEntry } from "../framing/stream_demuxer.ts";
 import { ENCRYPTED, UndecodedVideo } from "../framing/undecoded.ts";
 import { isVideoPes, PES_PREFIX_BYTES, readPesHeader } from "./pes.ts";
 import { pidAt, Programs } from "./programs.ts";
-import { codecOfType } from "./stream_types.ts";
+import { codecOfType, refusalOfType } from "./stream_types.ts";
 import { TRANSPORT_STREAM, VideoChoice } from "./video_choice.ts";
 
 export const PACKET_BYTES = 188;
@@ -69,8 +69,9 @@ export class TransportDemuxer implements StreamDemuxer {
     this.#read(false);
   }
 
-  /** Takes bytes that are known to be whole packets, as those of RTP are. */
-  pushAligned(bytes: Uint8Array): void {
+  /** A payload holds whole packets, so none waits for the next one's sync byte. */
+  pushPayload(bytes: Uint8Array, loss?: DecodeError): void {
+    if (loss) this.video.lose(loss);
     for (let at = 0; at + PACKET_BYTES <= bytes.length; at += PACKET_BYTES) {
       if (bytes[at] === SYNC) this.#readPacket(bytes, at, 0);
     }
@@ -174,7 +175,8 @@ export class TransportDemuxer implements StreamDemuxer {
     this.#pid = chosen.pid;
     this.#counter = -1;
     this.video.restart();
-    this.video.declare(codecOfType(this.#types.get(chosen.pid)));
+    const type = this.#types.get(chosen.pid);
+    this.video.declare(codecOfType(type), refusalOfType(type));
     for (const { bytes, offset } of chosen.held) {
       this.#readVideo(bytes, 0, offset);
     }

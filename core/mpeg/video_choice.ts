@@ -61,7 +61,10 @@ export class VideoChoice {
     const listed = [...types.keys()].filter((id) => codecOfType(types.get(id)));
     const unlisted = [...this.#candidates.keys()]
       .filter((id) => !refusalOfType(types.get(id)));
-    const pid = [...listed, ...unlisted].find((id) => this.#candidates.has(id));
+    // Some muxers call H.264 by an older codec's type, so that gets its chance too.
+    const pid = [...listed, ...unlisted, ...this.#candidates.keys()].find((
+      id,
+    ) => this.#candidates.has(id));
     if (pid === undefined) return undefined;
     const { starts, held } = this.#candidates.get(pid)!;
     const clear = ended || pid === listed[0] && knowsFirst ||

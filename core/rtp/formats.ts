@@ -17,7 +17,11 @@ import {
 } from "./h265/depacketizer.ts";
 import { JpegDepacketizer } from "./jpeg/depacketizer.ts";
 import type { Recognition } from "./likeness.ts";
-import { MP2T_RECOGNITION, Mp2tDepacketizer } from "./mpeg/depacketizer.ts";
+import {
+  MP2P_RECOGNITION,
+  MP2T_RECOGNITION,
+  MpegDepacketizer,
+} from "./mpeg/depacketizer.ts";
 import type { Depacketizer, RtpTrack, Size, UnitSink } from "./types.ts";
 import { VpxDepacketizer } from "./vpx/depacketizer.ts";
 import { VP8, VP9 } from "./vpx/descriptors.ts";
@@ -85,8 +89,12 @@ export const PAYLOAD_FORMATS: ReadonlyMap<string, PayloadFormat> = new Map(
     "h263-1998": RFC_4629,
     "h263-2000": RFC_4629,
     "mp2t": {
-      create: (_, emit) => new Mp2tDepacketizer(emit),
+      create: (_, emit) => new MpegDepacketizer("transport", emit),
       recognition: MP2T_RECOGNITION,
+    },
+    "mp2p": {
+      create: (_, emit) => new MpegDepacketizer("program", emit),
+      recognition: MP2P_RECOGNITION,
     },
   }),
 );

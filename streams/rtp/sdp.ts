@@ -48,7 +48,7 @@ const MAX_TRACKS = 256;
 /** An `a=fmtp` under another track is copied for each that lacks one, so it is bounded. */
 const MAX_BORROWED_LENGTH = 2048;
 /** Encoding names that senders use in place of the registered ones. */
-const ALIASES = new Map([["hevc", "h265"], ["av1x", "av1"]]);
+const ALIASES = new Map([["hevc", "h265"], ["av1x", "av1"], ["ps", "mp2p"]]);
 /** Formats that repair a video, and are none themselves. */
 const REPAIR = /^(rtx|red|ulpfec|flexfec.*)$/;
 

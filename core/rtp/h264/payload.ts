@@ -6,7 +6,7 @@ import {
   forEachAggregated,
   FU_START,
   hasStartCode,
-  unitsIn,
+  leadingUnits,
 } from "../h26x/payload.ts";
 import { Likeness, type Recognition } from "../likeness.ts";
 
@@ -34,7 +34,7 @@ export const H264_RECOGNITION: Recognition = {
     const type = payload[0] & 31;
     if (payload[0] & 0x80 || payload.length < 2) return Likeness.None;
     if (hasStartCode(payload, 0)) {
-      return Math.max(0, ...unitsIn(payload.subarray(0, 256)).map(ofNal));
+      return Math.max(0, ...leadingUnits(payload).map(ofNal));
     }
     // A DTMF event has four bytes, and its digit may read as a slice's type.
     if (payload.length === 4 && payload[0] < 16) return Likeness.Possible;

@@ -7,7 +7,7 @@ import {
   FU_END,
   FU_START,
   hasStartCode,
-  unitsIn,
+  leadingUnits,
   unitsOfParameter,
 } from "../h26x/payload.ts";
 import { Likeness, type Recognition } from "../likeness.ts";
@@ -27,7 +27,7 @@ const NUMBERED: AggregateLayout = { start: 4, before: 1, after: 0 };
 export const H265_RECOGNITION: Recognition = {
   judge(payload): number {
     if (hasStartCode(payload, 0)) {
-      return Math.max(0, ...unitsIn(payload.subarray(0, 256)).map(ofNal));
+      return Math.max(0, ...leadingUnits(payload).map(ofNal));
     }
     const type = typeOf(payload);
     if (type === FRAGMENT && payload[2] & FU_START) {

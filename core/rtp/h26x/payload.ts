@@ -50,6 +50,12 @@ export function unitsIn(bytes: Uint8Array): Uint8Array[] {
   return [...splitAtStartCodes(bytes, MAX_UNITS)];
 }
 
+/** The first units of a payload that opens with a start code, unless it is MPEG's. */
+export function leadingUnits(payload: Uint8Array): Uint8Array[] {
+  const units = unitsIn(payload.subarray(0, 256));
+  return units[0]?.[0] < 0x80 ? units : [];
+}
+
 /** The units of an `sprop` parameter. Some cameras put start codes around them. */
 export function unitsOfParameter(value: string | undefined): Uint8Array[] {
   return (value?.split(",", MAX_UNITS) ?? []).flatMap((text) => {

@@ -1,13 +1,15 @@
-/** MPEG transport streams over RTP (RFC 2250, 2). @module */
+/** MPEG transport and program streams over RTP (RFC 2250, 2; GB/T 28181). @module */
 import { CODECS } from "../../codecs.ts";
 import { DecodeError } from "../../errors.ts";
+import type { StreamDemuxer } from "../../framing/stream_demuxer.ts";
+import { ProgramDemuxer } from "../../mpeg/program_stream.ts";
 import {
   PACKET_BYTES,
   SYNC,
   TransportDemuxer,
 } from "../../mpeg/transport_stream.ts";
 import { Likeness, type Recognition } from "../likeness.ts";
-import type { RtpPacket } from "../packet.ts";
+import { int32, type RtpPacket } from "../packet.ts";
 import { type Depacketizer, MAX_UNIT_BYTES, type UnitSink } from "../types.ts";
 
 /** See `Recognition`. */
@@ -21,14 +23,24 @@ export const MP2T_RECOGNITION: Recognition = {
   suffices: ({ packets, possible }) => possible === packets,
 };
 
+/** See `Recognition`. Only a packet that opens a pack has any mark. */
+export const MP2P_RECOGNITION: Recognition = {
+  judge: (payload) =>
+    int32(payload, 0) === 0x1ba ? Likeness.Proof : Likeness.Possible,
+};
+
 /** Its units have the times of the PES packets: RTP's own tell only of sending. */
-export class Mp2tDepacketizer implements Depacketizer {
+export class MpegDepacketizer implements Depacketizer {
   refusal: DecodeError | undefined;
   readonly #emit: UnitSink;
-  #demuxer = new TransportDemuxer(MAX_UNIT_BYTES);
+  readonly #create: () => StreamDemuxer;
+  #demuxer: StreamDemuxer;
   #gap = false;
 
-  constructor(emit: UnitSink) {
+  constructor(kind: "transport" | "program", emit: UnitSink) {
+    const Demuxer = kind === "program" ? ProgramDemuxer : TransportDemuxer;
+    this.#create = () => new Demuxer(MAX_UNIT_BYTES);
+    this.#demuxer = this.#create();
     this.#emit = emit;
   }
 
@@ -42,8 +54,7 @@ export class Mp2tDepacketizer implements Depacketizer {
     const loss = this.#gap && new DecodeError("missing-slice", reason);
     this.#gap = false;
     this.#run(() => {
-      if (loss) this.#demuxer.video.lose(loss);
-      this.#demuxer.pushAligned(payload);
+      this.#demuxer.pushPayload!(payload, loss || undefined);
     });
   }
 
@@ -63,7 +74,7 @@ export class Mp2tDepacketizer implements Depacketizer {
     } catch (error) {
       if (!(error instanceof DecodeError)) throw error;
       this.refusal = error;
-      this.#demuxer = new TransportDemuxer(MAX_UNIT_BYTES);
+      this.#demuxer = this.#create();
       this.#gap = true;
     }
     for (let picture; (picture = video.next());) {
