@@ -12,6 +12,7 @@ import { job } from "./frame.ts";
 import { setSharpness } from "./kernels/edge_filter.ts";
 import { reconstructInter } from "./reconstruct/inter.ts";
 import { reconstructIntra, saveLines } from "./reconstruct/intra.ts";
+import { preloadRow } from "./reconstruct/preload.ts";
 import { type Block, blockAfter } from "./record.ts";
 
 /** The next record to reconstruct, and its part of the list of levels. */
@@ -35,6 +36,7 @@ export function rewindLevels(): void {
 /** Reconstructs a row that has been parsed, and filters it while it is in the cache. */
 export function reconstructRow(sbRow: i32): void {
   let block = changetype<Block>(nextRecord), list = nextLevels;
+  preloadRow(block, recordsEnd);
   do {
     list = block.references
       ? reconstructInter(block, list)

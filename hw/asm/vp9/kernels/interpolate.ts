@@ -5,13 +5,8 @@
  * unsigned one. So it wraps, 128 is taken off the result, and a signed narrowing
  * clips it. Blocks are written at least 8 wide, as in `intra.ts`.
  */
-import { zip16High, zip16Low, zip64Low } from "../../simd.ts";
-import {
-  BYTES_128,
-  WORDS_255,
-  WORDS_FILTER_BIAS,
-  ZIP_HALVES,
-} from "../tables.ts";
+import { zip16High, zip16Low, zip64Low, zip8Low } from "../../simd.ts";
+import { BYTES_128, WORDS_255, WORDS_FILTER_BIAS } from "../tables.ts";
 
 /** The taps, each in all lanes. @register */
 let tap0: v128 = i32x4.splat(0);
@@ -55,14 +50,14 @@ function filter(
   g: v128,
   h: v128,
 ): v128 {
-  let sum = i16x8.add(i16x8.mul(a, tap0), v128.load(WORDS_FILTER_BIAS));
-  sum = i16x8.add(sum, i16x8.mul(b, tap1));
-  sum = i16x8.add(sum, i16x8.mul(c, tap2));
-  sum = i16x8.add(sum, i16x8.mul(d, tap3));
-  sum = i16x8.add(sum, i16x8.mul(e, tap4));
-  sum = i16x8.add(sum, i16x8.mul(f, tap5));
-  sum = i16x8.add(sum, i16x8.mul(g, tap6));
-  return i16x8.shr_s(i16x8.add(sum, i16x8.mul(h, tap7)), 7);
+  // Two short chains of additions finish sooner than one long one.
+  let even = i16x8.add(i16x8.mul(a, tap0), v128.load(WORDS_FILTER_BIAS));
+  let odd = i16x8.add(i16x8.mul(b, tap1), i16x8.mul(c, tap2));
+  even = i16x8.add(even, i16x8.mul(d, tap3));
+  odd = i16x8.add(odd, i16x8.mul(e, tap4));
+  even = i16x8.add(even, i16x8.mul(f, tap5));
+  odd = i16x8.add(odd, i16x8.mul(g, tap6));
+  return i16x8.shr_s(i16x8.add(i16x8.add(even, odd), i16x8.mul(h, tap7)), 7);
 }
 
 /** @inline */
@@ -80,17 +75,40 @@ function putRows(dst: usize, stride: i32, samples: v128, averages: bool): void {
   v128.store64_lane(dst + stride, samples, 1);
 }
 
+/** The sums of the even and of the odd samples of sixteen. @register */
+let evens: v128 = i32x4.splat(0);
+/** @register */
+let odds: v128 = i32x4.splat(0);
+
+/** @inline */
+function accumulate(inputs: v128, evenTap: v128, oddTap: v128): void {
+  evens = i16x8.add(evens, i16x8.mul(inputs, evenTap));
+  odds = i16x8.add(odds, i16x8.mul(inputs, oddTap));
+}
+
 /** Sixteen samples. The even and the odd ones share all but one of their inputs. @inline */
 function filterSixteen(src: usize): v128 {
-  const low = v128.load(WORDS_255);
-  const v8 = v128.load(src, 8), v0 = v128.load(src), v2 = v128.load(src, 2);
-  const v4 = v128.load(src, 4), v6 = v128.load(src, 6);
-  const b = i16x8.shr_u(v0, 8), c = v128.and(v2, low), d = i16x8.shr_u(v2, 8);
-  const e = v128.and(v4, low), f = i16x8.shr_u(v4, 8);
-  const g = v128.and(v6, low), h = i16x8.shr_u(v6, 8);
-  const even = filter(v128.and(v0, low), b, c, d, e, f, g, h);
-  const odd = filter(b, c, d, e, f, g, h, v128.and(v8, low));
-  return i8x16.swizzle(clip(even, odd), v128.load(ZIP_HALVES));
+  const low = v128.load(WORDS_255), bias = v128.load(WORDS_FILTER_BIAS);
+  let pair = v128.load(src), next = i16x8.shr_u(pair, 8);
+  evens = i16x8.add(i16x8.mul(v128.and(pair, low), tap0), bias);
+  odds = bias;
+  accumulate(next, tap1, tap0);
+  pair = v128.load(src, 2);
+  accumulate(v128.and(pair, low), tap2, tap1);
+  accumulate(i16x8.shr_u(pair, 8), tap3, tap2);
+  pair = v128.load(src, 4);
+  accumulate(v128.and(pair, low), tap4, tap3);
+  accumulate(i16x8.shr_u(pair, 8), tap5, tap4);
+  pair = v128.load(src, 6);
+  accumulate(v128.and(pair, low), tap6, tap5);
+  accumulate(i16x8.shr_u(pair, 8), tap7, tap6);
+  next = v128.and(v128.load(src, 8), low);
+  const even = i16x8.shr_s(evens, 7);
+  const odd = i16x8.shr_s(i16x8.add(odds, i16x8.mul(next, tap7)), 7);
+  return v128.xor(
+    zip8Low(i8x16.narrow_i16x8_s(even, even), i8x16.narrow_i16x8_s(odd, odd)),
+    v128.load(BYTES_128),
+  );
 }
 
 /** @inline */

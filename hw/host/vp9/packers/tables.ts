@@ -133,7 +133,6 @@ function packConstants(): Record<string, Table> {
     ]),
     WORDS_FILTER_BIAS: new Int16Array(8).fill(64 - 128 * 128),
     FIRST_LANES: range(32).map((i) => i >> 3 === 1 ? 0 : 255),
-    ZIP_HALVES: range(16).map((i) => i >> 1 | (i & 1) << 3),
     ZIP_WORD_HALVES: words([0, 4, 1, 5, 2, 6, 3, 7]),
     EVEN_THEN_ODD: words([0, 2, 4, 6, 1, 3, 5, 7]),
     FOUR_POINT: Int16Array.from(
