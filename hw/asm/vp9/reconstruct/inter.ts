@@ -32,7 +32,6 @@ import {
   motionOf,
   PLACE_SHIFT,
   rowOf,
-  vectorOf,
 } from "../record.ts";
 import { SAMPLE_SIZE } from "../variant.ts";
 import { addResidual } from "./residual.ts";
@@ -172,64 +171,69 @@ function predictFromScaled(
   }
 }
 
+/** 8.5.2.1: both vectors of the `index`th 4x4 block of chroma, as means that round away from zero. @inline */
+function chromaVectors(block: Block, index: i32): u64 {
+  const a = v128.load16x4_s(motionOf(block, index));
+  const b = v128.load16x4_s(motionOf(block, index + subX));
+  const c = v128.load16x4_s(motionOf(block, index + 2 * subY));
+  const d = v128.load16x4_s(motionOf(block, index + 2 * subY + subX));
+  // Along an axis that is not subsampled, each vector counts twice.
+  const sums = i32x4.add(i32x4.add(a, b), i32x4.add(c, d));
+  const halves = i32x4.add(i32x4.splat(2), i32x4.shr_s(sums, 31));
+  const means = i32x4.shr_s(i32x4.add(sums, halves), 2);
+  return i64x2.extract_lane(i16x8.narrow_i32x4_s(means, means), 0);
+}
+
+/**
+ * Predicts a region from each of the block's references. It is complete before
+ * the next is begun, as kernels write past its right edge.
+ * @inline
+ */
 function predictRegion(
   block: Block,
-  ref: Reference,
   isChroma: bool,
   x: i32,
   y: i32,
   width: i32,
   height: i32,
-  vector: i32,
+  vectors: u64,
 ): void {
-  if (ref.scaleX) {
-    predictFromScaled(block, ref, isChroma, x, y, width, height, vector);
-  } else predictUnscaled(ref, isChroma, x, y, width, height, vector);
-}
-
-/** A sum of 2 to the `log2` components, divided and rounded away from zero. @inline */
-function roundMean(sum: i32, log2: i32): i32 {
-  return log2 ? sum + (1 << log2 - 1) + (sum >> 31) >> log2 : sum;
-}
-
-/** 8.5.2.1, for the `index`th 4x4 block of chroma. @inline */
-function chromaVector(block: Block, list: i32, index: i32): i32 {
-  let x = 0, y = 0;
-  for (let row = 0; row <= subY; row++) {
-    for (let column = 0; column <= subX; column++) {
-      const vector = load<i32>(
-        motionOf(block, index + 2 * row + column) + 4 * list,
-      );
-      x += columnOf(vector);
-      y += rowOf(vector);
-    }
-  }
-  return vectorOf(roundMean(x, subX + subY), roundMean(y, subX + subY));
+  let references = i32(block.references), isSecond = false;
+  do {
+    const ref = referenceOf(references & 3), vector = i32(vectors);
+    setFilter(i32(block.filter), isSecond);
+    if (rarely(ref.scaleX != 0)) {
+      predictFromScaled(block, ref, isChroma, x, y, width, height, vector);
+    } else predictUnscaled(ref, isChroma, x, y, width, height, vector);
+    vectors >>= 32;
+    isSecond = true;
+  } while ((references >>= 2) > 0);
 }
 
 /** A block below 8x8. Quarters that share a vector are merged, unless that moves a scaled start. */
-function predictSmall(block: Block, ref: Reference, list: i32): void {
+function predictSmall(block: Block): void {
   const x0 = 8 * i32(block.column), y0 = 8 * i32(block.row);
-  const width = ref.scaleX ? 4 : 4 << i32(block.widthLog2);
-  const height = ref.scaleX ? 4 : 4 << i32(block.heightLog2);
+  const references = i32(block.references);
+  const merges =
+    !(referenceOf(references & 3).scaleX | referenceOf(references >> 2).scaleX);
+  const width = merges ? 4 << i32(block.widthLog2) : 4;
+  const height = merges ? 4 << i32(block.heightLog2) : 4;
   for (let y = 0; y < 8; y += height) {
     for (let x = 0; x < 8; x += width) {
-      const vector = load<i32>(motionOf(block, y >> 1 | x >> 2) + 4 * list);
-      predictRegion(block, ref, false, x0 + x, y0 + y, width, height, vector);
+      const vectors = load<u64>(motionOf(block, y >> 1 | x >> 2));
+      predictRegion(block, false, x0 + x, y0 + y, width, height, vectors);
     }
   }
   for (let y = 0, index = 0; y < 8 >> subY; y += 4) {
     for (let x = 0; x < 8 >> subX; x += 4, index++) {
-      const vector = chromaVector(block, list, index);
       predictRegion(
         block,
-        ref,
         true,
         (x0 >> subX) + x,
         (y0 >> subY) + y,
         4,
         4,
-        vector,
+        chromaVectors(block, index),
       );
     }
   }
@@ -264,37 +268,19 @@ export function reconstructInter(block: Block, list: usize): usize {
   const x = 8 * i32(block.column), y = 8 * i32(block.row);
   const width = min(4 << i32(block.widthLog2), 8 * miCols - x);
   const height = min(4 << i32(block.heightLog2), 8 * miRows - y);
-  let references = i32(block.references), index = 0;
-  do {
-    const ref = referenceOf(references & 3);
-    const vector = load<i32>(motionOf(block, 3) + 4 * index);
-    setFilter(i32(block.filter), index != 0);
-    if (i32(block.size) < BLOCK_8X8) predictSmall(block, ref, index);
-    else if (rarely(ref.scaleX != 0)) {
-      predictFromScaled(block, ref, false, x, y, width, height, vector);
-      predictFromScaled(
-        block,
-        ref,
-        true,
-        x >> subX,
-        y >> subY,
-        width >> subX,
-        height >> subY,
-        vector,
-      );
-    } else {
-      predictUnscaled(ref, false, x, y, width, height, vector);
-      predictUnscaled(
-        ref,
-        true,
-        x >> subX,
-        y >> subY,
-        width >> subX,
-        height >> subY,
-        vector,
-      );
-    }
-    index++;
-  } while ((references >>= 2) > 0);
+  if (i32(block.size) < BLOCK_8X8) predictSmall(block);
+  else {
+    const vectors = load<u64>(motionOf(block, 3));
+    predictRegion(block, false, x, y, width, height, vectors);
+    predictRegion(
+      block,
+      true,
+      x >> subX,
+      y >> subY,
+      width >> subX,
+      height >> subY,
+      vectors,
+    );
+  }
   return block.skip ? list : addResiduals(block, list);
 }
