@@ -10,9 +10,10 @@ export interface Plane {
  * The layout of a frame's three planes, as WebCodecs names it: chroma is halved
  * both ways (`I420`), across (`I422`), downward (`I440`) or not at all (`I444`). With `P` and a
  * depth, each sample is a little-endian 16-bit word. WebCodecs itself has only
- * the depths 10 and 12, and no `I440`.
+ * the depths 10 and 12, and no `I440`. With `A`, as in `I420A`, a fourth plane has
+ * alpha, from 0 for transparent, by which the colours are not multiplied.
  */
-export type FrameFormat = `I${420 | 422 | 440 | 444}${
+export type FrameFormat = `I${420 | 422 | 440 | 444}${"" | "A"}${
   | ""
   | `P${9 | 10 | 11 | 12 | 13 | 14 | 15 | 16}`}`;
 
@@ -36,13 +37,23 @@ export interface Sampling {
 
 /** Takes a format's name apart. */
 export function samplingOf(format: FrameFormat): Sampling {
-  const depth = Number(format.slice(5) || 8);
+  const depth = Number(format.split("P")[1] ?? 8);
   return {
     shiftX: format[2] === "2" ? 1 : 0,
     shiftY: format[3] === "0" ? 1 : 0,
     depth,
     bytes: depth > 8 ? 2 : 1,
   };
+}
+
+/** Whether a format has a fourth plane. */
+export function hasAlpha(format: FrameFormat): boolean {
+  return format[4] === "A";
+}
+
+/** The same format with a fourth plane. */
+export function withAlpha(format: FrameFormat): FrameFormat {
+  return format.replace(/^(.{4})A?/, "$1A") as FrameFormat;
 }
 
 /** The bytes in a row, and the rows, of plane `index` of a picture. */
@@ -55,7 +66,7 @@ export function planeSize(
   index: number,
 ): { width: number; height: number } {
   const { shiftX, shiftY, bytes } = samplingOf(picture.format);
-  const [x, y] = index === 0 ? [0, 0] : [shiftX, shiftY];
+  const [x, y] = index % 3 === 0 ? [0, 0] : [shiftX, shiftY];
   return {
     width: (picture.width + x >> x) * bytes,
     height: picture.height + y >> y,

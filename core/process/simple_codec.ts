@@ -21,6 +21,8 @@ export type FramingSink = (error: DecodeError, cost?: "harmless") => void;
 export interface CodedPacket {
   /** Valid until the framer's next call. */
   readonly data: Uint8Array;
+  /** As in a `Packet`. */
+  readonly alpha?: Uint8Array;
   /** Where it begins, counted over all the bytes that the framer was given. */
   readonly byteOffset: number;
   /** In microseconds, if the framing has times. */
@@ -69,6 +71,8 @@ export interface PictureHeader {
   readonly height: number;
   readonly format: FrameFormat;
   readonly colorSpace: ColorSpace;
+  /** Whether the codec cannot state its colours, so that a container's come first. */
+  readonly assumesColor?: boolean;
   /** Whether a conversion to RGB is to be that of libjpeg, bit for bit. */
   readonly jfif?: boolean;
   readonly rotation?: 0 | 90 | 180 | 270;

@@ -27,7 +27,7 @@ export type MemoryPlanner = (width: number, height: number) => number;
 
 const [LAST, GOLDEN, ALTREF] = [0, 1, 2];
 const LAST_VERSION = 3;
-/** 9.2 names BT.601, which is SMPTE 170M's matrix. */
+/** 9.2 names BT.601, which is SMPTE 170M's matrix. Browsers also record BT.709. */
 const COLOR_SPACE = colorSpaceOf(UNSPECIFIED, UNSPECIFIED, 6, false);
 
 /** Each packet is one frame. */
@@ -84,6 +84,7 @@ export class Vp8Reader implements FrameReader<Vp8Header> {
       height,
       format: "I420",
       colorSpace: COLOR_SPACE,
+      assumesColor: true,
       metadata: {
         coded: {
           width: width + 15 & ~15,

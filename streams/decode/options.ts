@@ -113,6 +113,11 @@ export interface DecoderOptions extends NalStreamOptions, FrameStreamOptions {
    * the stream. A difference counts as damage. Other codecs are not affected.
    */
   readonly checkHash?: boolean;
+  /**
+   * With `"keep"`, a frame for which a WebM file has transparency gets a fourth
+   * plane, and a format such as `"I420A"`. `"discard"` by default.
+   */
+  readonly alpha?: "keep" | "discard";
 }
 
 /** Options of {@linkcode DecodeStream} and {@linkcode probe} for a packet capture. */
@@ -151,6 +156,7 @@ export const DECODER_RULES: Rules<DecoderOptions> = {
   threads: inRange(1, Infinity, "whole number", TypeError),
   sideData: oneOf(false, true, "only"),
   checkHash: anything,
+  alpha: oneOf("keep", "discard"),
   downscale: oneOf(1, 2, 4, 8),
   modules(_, modules): void {
     for (const [name, module] of Object.entries(modules ?? {})) {

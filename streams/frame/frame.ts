@@ -62,7 +62,8 @@ export interface Frame {
   readonly bitDepth: BitDepth;
   /**
    * Y, Cb and Cr, each from its first visible sample on. If `colorSpace.matrix`
-   * is `"rgb"` and chroma is not subsampled, they are G, B and R.
+   * is `"rgb"` and chroma is not subsampled, they are G, B and R. Alpha
+   * follows, if the format has it.
    *
    * @throws {DOMException} `InvalidStateError`, if the frame is closed, or has
    * side data only.
@@ -120,6 +121,7 @@ export class DecodedFrame implements Frame {
   readonly interlaced: boolean;
   readonly concealed: boolean;
   sideData: SideData | undefined;
+  readonly #assumesColor: boolean | undefined;
   #metadata: () => FrameMetadata;
   #lease: PlaneLease | undefined;
   readonly #pixelsModule: WebAssembly.Module | undefined;
@@ -138,6 +140,7 @@ export class DecodedFrame implements Frame {
     const { depth } = samplingOf(info.format);
     this.bitDepth = info.bitDepth ?? { luma: depth, chroma: depth };
     this.jfif = info.jfif;
+    this.#assumesColor = info.assumesColor;
     this.#metadata = info.metadata;
     this.timestamp = info.timestamp;
     this.colorSpace = info.colorSpace;
@@ -191,7 +194,11 @@ export class DecodedFrame implements Frame {
     if (rotation || flip) {
       [this.rotation, this.flip] = [rotation ?? 0, flip ?? false];
     }
-    this.colorSpace = presentedColor(this.colorSpace, presentation);
+    this.colorSpace = presentedColor(
+      this.colorSpace,
+      presentation,
+      this.#assumesColor,
+    );
     const own = this.#metadata;
     if (crop) this.crop = presentedCrop(this, presentation, own().downscale);
     if (pixelAspectRatio || this.crop) {

@@ -35,19 +35,21 @@ export interface Presentation extends
   };
 }
 
-/** Completes the colour space that a stream states. */
+/** Completes the colour space that a stream states, or corrects one that it only assumes. */
 export function presentedColor(
   own: ColorSpace,
   { colorCodes, fullRange }: Presentation,
+  isAssumed = false,
 ): ColorSpace {
   if (!colorCodes && fullRange === undefined) return own;
   const { primaries = 2, transfer = 2, matrix = 2 } = colorCodes ?? {};
   const stated = colorSpaceOf(primaries, transfer, matrix, fullRange ?? null);
+  const [first, second] = isAssumed ? [stated, own] : [own, stated];
   return {
-    primaries: own.primaries ?? stated.primaries,
-    transfer: own.transfer ?? stated.transfer,
-    matrix: own.matrix ?? stated.matrix,
-    fullRange: own.fullRange ?? stated.fullRange,
+    primaries: first.primaries ?? second.primaries,
+    transfer: first.transfer ?? second.transfer,
+    matrix: first.matrix ?? second.matrix,
+    fullRange: first.fullRange ?? second.fullRange,
   };
 }
 

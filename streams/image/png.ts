@@ -4,6 +4,7 @@
  *
  * @module
  */
+import { hasAlpha } from "../../core/picture.ts";
 import type { Frame } from "../frame/frame.ts";
 import type { Bitmap } from "./render.ts";
 
@@ -24,7 +25,8 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, crc) => {
 
 /**
  * Makes a PNG file of the pixels that `frame.copyTo` gives for `format`, by
- * default `"RGB"`, in sRGB. Unlike `thumbnail` it does not turn, stretch or deinterlace.
+ * default `"RGB"`, or `"RGBA"` if it has alpha, in sRGB.
+ * Unlike `thumbnail` it does not turn, stretch or deinterlace.
  * The frame is left open, and is no longer needed once the call has returned.
  *
  * @example The first frame, in grey
@@ -46,7 +48,7 @@ export async function toPng(
   frame: Frame,
   options: { readonly format?: "RGB" | "RGBA" | "GRAY" } = {},
 ): Promise<Uint8Array<ArrayBuffer>> {
-  const { format = "RGB" } = options;
+  const { format = hasAlpha(frame.format) ? "RGBA" : "RGB" } = options;
   if (!Object.hasOwn(CHANNELS, format)) {
     throw new TypeError(
       `Cannot use format as it must be "RGB", "RGBA" or "GRAY": received ${format}`,

@@ -79,11 +79,12 @@ export function render(
   frame: Frame,
   box: Box,
   pixelsModule?: WebAssembly.Module,
+  keepsAlpha = false,
 ): Bitmap {
   const { width, height } = fit(frame, box);
-  const bitmap = createBitmap(width, height, 3);
+  const bitmap = createBitmap(width, height, keepsAlpha ? 4 : 3);
   const options = {
-    format: "RGB",
+    format: keepsAlpha ? "RGBA" : "RGB",
     colorSpace: "srgb",
     upright: true,
     width,

@@ -1,4 +1,5 @@
 import { DecodeError } from "../../core/errors.ts";
+import { hasAlpha } from "../../core/picture.ts";
 import { checkOptions, inRange } from "../decode/option_rules.ts";
 import { WANTED_SCALE } from "../decode/reduction.ts";
 import { type FrameSource, READ_RULES, type ReadOptions } from "./clip.ts";
@@ -60,7 +61,8 @@ export async function thumbnail(
   try {
     const frame = await sampler.at(at, true);
     if (!frame) throw noFrame();
-    bitmap = render(frame, options, modules?.pixels);
+    const keepsAlpha = hasAlpha(frame.format) && options.format !== "jpeg";
+    bitmap = render(frame, options, modules?.pixels, keepsAlpha);
     frame.close();
   } finally {
     sampler.close();

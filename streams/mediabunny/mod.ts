@@ -76,11 +76,17 @@ class PacketDecoder extends CustomVideoDecoder {
     this.#codec = await ChunkDecoder.open(config, this.#options);
   }
 
-  async decode({ data, timestamp, duration }: EncodedPacket): Promise<void> {
+  async decode(packet: EncodedPacket): Promise<void> {
+    const { data, timestamp, duration, sideData } = packet;
     // A sink always goes on to more packets, or to a flush.
     const hasMore = (): boolean => true;
     await this.#emit(
-      this.#codec?.decode(data, { timestamp, duration }, hasMore),
+      this.#codec?.decode(
+        data,
+        { timestamp, duration },
+        hasMore,
+        sideData.alpha,
+      ),
     );
   }
 

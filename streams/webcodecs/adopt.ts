@@ -25,7 +25,7 @@ export function adopt(
   const { matrixCoefficients } = frame;
   const most = Math.max(bitDepth.luma, bitDepth.chroma);
   const depth = [8, 10].find((bits) => bits >= most) ?? 12;
-  const sampling = frame.format.slice(0, 4).replace("I440", "I444");
+  const sampling = frame.format.split("P")[0].replace("I440", "I444");
   const format = sampling + (depth > 8 ? `P${depth}` : "") as
     & FrameFormat
     & Raster["format"];

@@ -13,10 +13,12 @@ import { adopt, type Adopted } from "./adopt.ts";
 import { trackConfigOf, type VideoDecoderConfig } from "./config.ts";
 
 /** The options of `DecodeStream` that do not change which frames come out, or when. */
-export interface AdapterOptions
-  extends
-    Limits,
-    Pick<DecoderOptions, "strict" | "onEvent" | "threads" | "modules"> {}
+export interface AdapterOptions extends
+  Limits,
+  Pick<
+    DecoderOptions,
+    "strict" | "onEvent" | "threads" | "modules" | "alpha"
+  > {}
 
 /** A chunk's time, in whatever unit the caller counts. */
 export interface Timing {
@@ -82,6 +84,7 @@ export class ChunkDecoder {
     data: Uint8Array,
     timing: Timing,
     hasMore: () => boolean,
+    alpha?: Uint8Array,
   ): AsyncGenerator<Output> {
     if (timing.timestamp < (this.#pushed?.timestamp ?? -Infinity)) {
       this.#context.controls.lowLatency = false;
@@ -92,6 +95,7 @@ export class ChunkDecoder {
     const packet = {
       config: this.#track,
       data,
+      alpha,
       timestamp: this.#ticket,
       key: false,
     };

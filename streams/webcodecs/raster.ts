@@ -1,10 +1,6 @@
 /** The samples behind a `VideoFrame`, in any pixel format of WebCodecs. @module */
 import type { ColorSpace } from "../../core/color_space.ts";
-import {
-  type FrameFormat,
-  type Plane,
-  samplingOf,
-} from "../../core/picture.ts";
+import { type FrameFormat, type Plane } from "../../core/picture.ts";
 import {
   FORMATS,
   type PlaneFormat,
@@ -53,8 +49,7 @@ export function planesOf(format: VideoPixelFormat): readonly PlaneFormat[] {
   if (isRgb(format)) return FORMATS.RGBA;
   if (format === "NV12") return FORMATS.NV12;
   if (!PLANAR.test(format)) refuse("format", "a VideoPixelFormat", format);
-  const planes = FORMATS[opaque(format) as FrameFormat];
-  return format.includes("A") ? [...planes, planes[0]] : planes;
+  return FORMATS[format as FrameFormat];
 }
 
 /** "Parse Visible Rect". */
@@ -168,7 +163,7 @@ export class Copy {
 
   #convert(bytes: Uint8Array): void {
     const source = this.#source;
-    const [luma, pairs, , alpha] = source.planes;
+    const [luma, pairs] = source.planes;
     const planes = source.format === "NV12"
       ? [luma, unweave(pairs, source, 0), unweave(pairs, source, 1)]
       : source.planes;
@@ -181,32 +176,22 @@ export class Copy {
     };
     const planar = source.format === "NV12"
       ? "I420"
-      : opaque(source.format) as FrameFormat;
+      : source.format as FrameFormat;
     copyPixels(
       { ...source, format: planar, planes },
       bytes,
       options,
       source.module,
     );
-    if (!source.format.includes("A") || format[3] !== "A") return;
-    const { depth } = samplingOf(planar), max = 2 ** depth - 1;
-    const { data, stride } = alpha;
-    this.#eachPixel((at, x, y) => {
-      const row = y * stride;
-      const sample = depth === 8
-        ? data[row + x]
-        : data[row + 2 * x] | data[row + 2 * x + 1] << 8;
-      bytes[at + 3] = Math.round(255 * Math.min(sample, max) / max);
-    });
   }
 
-  /** Visits the pixels of an RGB result, with their place in the source. */
-  #eachPixel(visit: (at: number, x: number, y: number) => void): void {
-    const { x, y, width, height } = this.#rect;
+  /** Visits the pixels of an RGB result. */
+  #eachPixel(visit: (at: number) => void): void {
+    const { width, height } = this.#rect;
     const [{ offset, stride }] = this.#layout;
     for (let row = 0; row < height; row++) {
       for (let column = 0; column < width; column++) {
-        visit(offset + row * stride + 4 * column, x + column, y + row);
+        visit(offset + row * stride + 4 * column);
       }
     }
   }

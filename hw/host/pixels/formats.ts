@@ -2,16 +2,19 @@
 import {
   type BitDepth,
   type FrameFormat,
+  hasAlpha,
   samplingOf,
 } from "../../../core/picture.ts";
 
 /**
  * How pixels are arranged in bytes. Names list the bytes in memory order, as
- * those of WebCodecs do. The A and X bytes are 255.
+ * those of WebCodecs do. The X byte is 255, and so is A
+ * unless the frame has alpha.
  *
  * - `"I420"`: planes of Y, Cb and Cr, with chroma halved in both directions.
  * - `"I422"`, `"I440"`, `"I444"`: the same, with chroma halved across, downward,
  *   or not at all.
+ * - `"I420A"` and so on: those with a plane of alpha.
  * - `"I420P10"` and so on: those three in 16-bit words, at 9 to 14 bits.
  * - `"NV12"`, `"NV21"`: I420 with one plane of Cb Cr, or Cr Cb, pairs.
  * - `"YUY2"`, `"UYVY"`: interleaved 4:2:2, as Y Cb Y Cr or Cb Y Cr Y.
@@ -36,7 +39,7 @@ export type PixelFormat =
 /** One plane of a format. An element is its smallest repeating unit. */
 export interface PlaneFormat {
   /** What an element holds. A number names the one source plane in it. */
-  readonly content: 0 | 1 | 2 | "chroma" | "4:2:2" | "gray" | "rgb";
+  readonly content: 0 | 1 | 2 | 3 | "chroma" | "4:2:2" | "gray" | "rgb";
   /** Bytes in an element. */
   readonly bytes: number;
   /** Bits in a sample. */
@@ -70,8 +73,10 @@ export function planarFormat(
 ): PlaneFormat[] {
   const { shiftX, shiftY, depth, bytes } = samplingOf(format);
   const { luma = depth, chroma = depth } = bitDepth ?? {};
-  return ([0, 1, 2] as const).map((index) =>
-    index === 0
+  return ([0, 1, 2, 3] as const).slice(0, hasAlpha(format) ? 4 : 3).map((
+    index,
+  ) =>
+    index % 3 === 0
       ? { ...plane(index, bytes), depth: luma }
       : { ...plane(index, bytes, 1 << shiftX, 1 << shiftY), depth: chroma }
   );
@@ -80,6 +85,7 @@ export function planarFormat(
 /** The planes of each format that a frame can have. */
 export const PLANAR_FORMATS = Object.fromEntries(
   ["", "P9", "P10", "P11", "P12", "P13", "P14"]
+    .flatMap((depth) => [depth, `A${depth}`])
     .flatMap((depth) => [420, 422, 440, 444].map((name) => `I${name}${depth}`))
     .map((format) => [format, planarFormat(format as FrameFormat)]),
 ) as Readonly<Record<FrameFormat, PlaneFormat[]>>;

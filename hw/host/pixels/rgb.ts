@@ -111,7 +111,7 @@ function fixedPointRows(
 function channelRows(workspace: Workspace, job: Job): Rows[] {
   const { picture, width } = job;
   const { format, colorSpace } = picture;
-  if (format === "I444" && isRgb(picture) && colorSpace.fullRange) {
+  if (/^I444A?$/.test(format) && isRgb(picture) && colorSpace.fullRange) {
     const asIs = { ...job, keepsRgb: true };
     return [2, 0, 1].map((i) => sampleRows(workspace, asIs, i, FULL));
   }

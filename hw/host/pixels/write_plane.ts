@@ -14,12 +14,24 @@ import { combine, repeatChroma, type Rows } from "./rows.ts";
 import { isVerbatim, sampleRows } from "./samples.ts";
 import { type Workspace, workspaceFor } from "./workspace.ts";
 
+/** Writes a plane of the job, turned if the job says so. */
+export function writePlaced(
+  job: Job & Turn,
+  target: Target,
+  destination: Uint8Array,
+  module?: WebAssembly.Module,
+): void {
+  if (job.rotation || job.flip) {
+    writeTurnedPlane(job, target, job, destination, module);
+  } else writePlane(job, target, destination, module);
+}
+
 /**
  * Writes a plane of the job. A plain copy needs no WebAssembly. Anything else
  * passes through the workspace a row at a time, since a module can reach
  * neither the decoder's memory nor the caller's.
  */
-export function writePlane(
+function writePlane(
   job: Job,
   { format, offset, stride }: Target,
   destination: Uint8Array,
@@ -47,7 +59,7 @@ export function writePlane(
  * The same with a turn. The job has the size from before it, and each of its
  * rows is spread over the destination at once, so that no second picture is held.
  */
-export function writeTurnedPlane(
+function writeTurnedPlane(
   job: Job,
   { format, offset, stride }: Target,
   turn: Turn,

@@ -12,7 +12,7 @@ import type { StreamInfo } from "../../../core/process/stream_info.ts";
 import type { CodecTraits } from "./parts.ts";
 
 /** A packet lies in a buffer that grows by doubling, and again in the module. */
-const PACKET_COPIES = 3;
+export const PACKET_COPIES = 3;
 /** None of these codecs can code a longer side. */
 const MAX_SIDE = 2 ** 18;
 

@@ -20,6 +20,7 @@ const MAX_STAMPS = 65536;
 interface Chunk {
   bytes: Uint8Array;
   timestamp: number | undefined;
+  alpha?: Uint8Array;
 }
 
 /** "packet" follows bytes that end one, and "end" is a flush. */
@@ -61,10 +62,12 @@ export class PacketInput {
   }
 
   /** Queues a packet. From then on the input is packets. */
-  pushPacket({ data, timestamp }: Packet): void {
+  pushPacket({ data, timestamp, alpha }: Packet): void {
     this.#framer = undefined;
     // An empty packet stands for a dropped frame, in most codecs.
-    if (data.length > 0 || this.#keepsEmpty) this.push(data, timestamp);
+    if (data.length > 0 || this.#keepsEmpty) {
+      this.#items.push({ bytes: data, timestamp, alpha });
+    }
   }
 
   /** Queues a mark, which `next` gives when it gets there. */
@@ -108,7 +111,7 @@ export class PacketInput {
       ?.timestamp;
   }
 
-  #feed({ bytes, timestamp }: Chunk): CodedPacket | undefined {
+  #feed({ bytes, timestamp, alpha }: Chunk): CodedPacket | undefined {
     const { offset } = this;
     if (timestamp !== undefined) {
       if (this.#stamps.push({ offset, timestamp }) > MAX_STAMPS) {
@@ -129,7 +132,7 @@ export class PacketInput {
     }
     this.offset += bytes.length;
     if (bytes.length <= this.#maxUnitBytes) {
-      return { data: bytes, byteOffset: offset };
+      return { data: bytes, alpha, byteOffset: offset };
     }
     const subject = `A picture of ${bytes.length} bytes`;
     this.#report(pastLimit(subject, "maxUnitBytes", this.#maxUnitBytes));

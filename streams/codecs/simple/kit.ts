@@ -41,8 +41,15 @@ export function slotKit<Header extends PictureHeader, Surface>(
           `Cannot decode ${title} with entropy: "software", as it has only the packed path`,
         );
       }
-      const make = await codec.load(options);
-      return (host) => new SimpleProcess(codec, make, options, host);
+      const [make, alpha] = await Promise.all([
+        codec.load(options),
+        options.alpha === "keep"
+          ? import("./alpha.ts").then(({ loadAlpha }) =>
+            loadAlpha(codec, options)
+          )
+          : undefined,
+      ]);
+      return (host) => new SimpleProcess(codec, make, options, host, alpha);
     },
     planMemory: (limits) => memoryWithin(codec, limits),
   };

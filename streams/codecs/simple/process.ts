@@ -25,6 +25,7 @@ import {
   framingLimits,
   refusalOf,
 } from "./admission.ts";
+import type { AlphaDecoder, AlphaMaker } from "./alpha.ts";
 import { PacketInput } from "./input.ts";
 import { type Outcome, pictureOf } from "./outcome.ts";
 import type { SlotCodec } from "./parts.ts";
@@ -38,6 +39,8 @@ interface OpenPacket {
   readonly frames: Iterator<PictureHeader>;
   /** The frame whose turn it is. */
   header?: PictureHeader;
+  /** The last frame that was within the limits. */
+  last?: PictureHeader;
   /** Of the last frame that it shows, so far. */
   outcome?: Outcome;
   /** Whether it has a frame, be that readable or not. */
@@ -55,6 +58,7 @@ export class SimpleProcess implements Process<Outcome> {
   readonly #host: ProcessHost;
   readonly #input: PacketInput;
   readonly #slots: Slots;
+  readonly #alpha: AlphaDecoder | undefined;
   #reader: FrameReader<PictureHeader>;
   #recovery: Recovery;
   #packet: OpenPacket | undefined;
@@ -72,6 +76,7 @@ export class SimpleProcess implements Process<Outcome> {
     make: BackendMaker<PictureHeader, unknown>,
     options: DecoderOptions,
     host: ProcessHost,
+    createAlpha?: AlphaMaker,
   ) {
     this.#codec = codec;
     this.#options = options;
@@ -79,6 +84,7 @@ export class SimpleProcess implements Process<Outcome> {
     this.#slots = new Slots(make);
     this.delivery = new Delivery(host.report, new InOrder());
     this.#recovery = new Recovery(host.report);
+    this.#alpha = createAlpha?.(host, this.delivery);
     this.#input = new PacketInput(
       codec,
       framingLimits(host.limits),
@@ -141,7 +147,7 @@ export class SimpleProcess implements Process<Outcome> {
       this.#readFrame(packet);
     }
     if (packet.header) this.#host.consume(0, 1);
-    else this.#close(packet);
+    else return this.#close(packet) ?? "worked";
     return "worked";
   }
 
@@ -163,6 +169,7 @@ export class SimpleProcess implements Process<Outcome> {
 
   dropPictures(): void {
     this.#slots.dispose();
+    this.#alpha?.reset();
     this.#packet = this.#doubt = undefined;
     this.#skipped = this.stalled = false;
     this.#waiting.clear();
@@ -215,6 +222,7 @@ export class SimpleProcess implements Process<Outcome> {
       return drop("lost");
     }
     this.#dropDoubt();
+    packet.last = header;
     if (this.#skips(header) || this.#skipped && header.type !== "I") {
       this.#skipped ||= header.reference;
       return drop("skipped");
@@ -270,13 +278,20 @@ export class SimpleProcess implements Process<Outcome> {
   }
 
   /** Queues the output of a packet whose frames have all been taken. */
-  #close({ coded, outcome, hasFrames }: OpenPacket): void {
+  #close(
+    { coded, outcome, last, hasFrames }: OpenPacket,
+  ): Promise<void> | undefined {
+    // Later frames need this one's alpha, even if it is hidden or left out itself.
+    const isWanted = !this.#skipped && this.#host.controls.skip !== "all";
+    const alpha = coded.alpha &&
+      this.#alpha?.decode(coded.alpha, isWanted ? last : undefined);
+    if (alpha instanceof Promise) return alpha;
     this.#packet = undefined;
     if (!hasFrames) return;
     const given = this.#input.takeTimestamp(coded);
     if (!outcome) return;
     const own = coded.timestamp ?? outcome.header.timestamp;
-    const timed = { ...outcome, timestamp: this.#timeOf(given, own) };
+    const timed = { ...outcome, alpha, timestamp: this.#timeOf(given, own) };
     const surfaces = [outcome.frame?.surface];
     this.#waiting.add(surfaces);
     this.delivery.queue(() => {
@@ -313,6 +328,7 @@ export class SimpleProcess implements Process<Outcome> {
 
   #noteLoss(): void {
     this.delivery.queue(() => this.#recovery.lose());
+    this.#alpha?.noteLoss();
   }
 
   #noteLack(error: DecodeError, alwaysTell: boolean): void {

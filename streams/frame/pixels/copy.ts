@@ -1,10 +1,11 @@
 /** Copies a frame's pixels out: cropped, scaled and converted. @module */
-import type { FrameFormat, Plane } from "../../../core/picture.ts";
 import {
-  fillBlack,
-  writePlane,
-  writeTurnedPlane,
-} from "../../../hw/host/pixels/write_plane.ts";
+  type FrameFormat,
+  hasAlpha,
+  type Plane,
+} from "../../../core/picture.ts";
+import { fillBlack, writePlaced } from "../../../hw/host/pixels/write_plane.ts";
+import { writeAlphaBytes, writeAlphaPlane } from "./alpha.ts";
 import { checkPlanes, planCopy, reject } from "./plan.ts";
 import type { CopyOptions, PixelSource, PlaneLayout } from "./types.ts";
 
@@ -58,9 +59,11 @@ export function copyPixels(
       offset: offset + filled.y / format.spanY * stride +
         filled.x / format.spanX * format.bytes,
     };
-    if (plan.rotation || plan.flip) {
-      writeTurnedPlane(plan, inner, plan, bytes, module);
-    } else writePlane(plan, inner, bytes, module);
+    if (format.content === 3) writeAlphaPlane(plan, inner, bytes, module);
+    else writePlaced(plan, inner, bytes, module);
+    if (hasAlpha(source.format) && /^(RGB|BGR)A$/.test(options?.format ?? "")) {
+      writeAlphaBytes(plan, inner, bytes, module);
+    }
     return { offset, stride };
   });
 }
@@ -75,7 +78,8 @@ export function planesAtDepth(
   checkPlanes(source);
   const bytes = new Uint8Array(plan.allocationSize);
   return plan.targets.map((target) => {
-    writePlane(plan, target, bytes, module);
+    const write = target.format.content === 3 ? writeAlphaPlane : writePlaced;
+    write(plan, target, bytes, module);
     return { data: bytes.subarray(target.offset), stride: target.stride };
   });
 }

@@ -29,8 +29,9 @@ import type { CopyOptions, PixelSource } from "./types.ts";
 const MAX_SIDE = 65535;
 const MAX_BYTES = 2 ** 32 - 1;
 
-const FORMAT_NAMES = Object.keys(FORMATS).filter((name) => !/P\d/.test(name))
-  .join(", ") + ", or one of the first three with P9 to P14";
+const FORMAT_NAMES =
+  Object.keys(FORMATS).filter((name) => !/P\d|\dA/.test(name))
+    .join(", ") + ", or one of the first three with A, or with P9 to P14";
 
 /** A copy whose arguments are sound. The job's size is that of `filled` before the turn. */
 export interface Plan extends Job, Turn {
