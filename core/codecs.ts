@@ -35,6 +35,8 @@ export interface CodecFacts {
   readonly flvId?: number;
   /** Whether it codes still pictures, which beside a video are mere previews. */
   readonly stills?: boolean;
+  /** Whether it cannot state its colours, so that a container's come first. */
+  readonly assumesColor?: boolean;
 }
 
 /** Where a source offers several codecs, the earlier row is preferred. */
@@ -60,6 +62,7 @@ export const CODECS: Readonly<Record<Bitstream, CodecFacts>> = {
     codec: "vp8",
     title: "VP8",
     containerIds: /^(vp80|vp08|V_VP8)$/i,
+    assumesColor: true,
   },
   vp9: {
     codec: "vp9",

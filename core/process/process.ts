@@ -145,8 +145,6 @@ export interface PictureInfo {
   /** By default that of the format. */
   readonly bitDepth?: BitDepth;
   readonly colorSpace: ColorSpace;
-  /** Whether the codec cannot state its colours, so that a container's come first. */
-  readonly assumesColor?: boolean;
   /** The code point of H.273, as `colorSpace` cannot name every matrix. */
   readonly matrixCoefficients?: number;
   /** Whether a conversion to RGB is to be that of libjpeg, bit for bit. */

@@ -71,8 +71,6 @@ export interface PictureHeader {
   readonly height: number;
   readonly format: FrameFormat;
   readonly colorSpace: ColorSpace;
-  /** Whether the codec cannot state its colours, so that a container's come first. */
-  readonly assumesColor?: boolean;
   /** Whether a conversion to RGB is to be that of libjpeg, bit for bit. */
   readonly jfif?: boolean;
   readonly rotation?: 0 | 90 | 180 | 270;

@@ -84,7 +84,6 @@ export class Vp8Reader implements FrameReader<Vp8Header> {
       height,
       format: "I420",
       colorSpace: COLOR_SPACE,
-      assumesColor: true,
       metadata: {
         coded: {
           width: width + 15 & ~15,

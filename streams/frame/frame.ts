@@ -121,7 +121,6 @@ export class DecodedFrame implements Frame {
   readonly interlaced: boolean;
   readonly concealed: boolean;
   sideData: SideData | undefined;
-  readonly #assumesColor: boolean | undefined;
   #metadata: () => FrameMetadata;
   #lease: PlaneLease | undefined;
   readonly #pixelsModule: WebAssembly.Module | undefined;
@@ -140,7 +139,6 @@ export class DecodedFrame implements Frame {
     const { depth } = samplingOf(info.format);
     this.bitDepth = info.bitDepth ?? { luma: depth, chroma: depth };
     this.jfif = info.jfif;
-    this.#assumesColor = info.assumesColor;
     this.#metadata = info.metadata;
     this.timestamp = info.timestamp;
     this.colorSpace = info.colorSpace;
@@ -188,7 +186,7 @@ export class DecodedFrame implements Frame {
   }
 
   /** Adds what a container says, before the frame is handed out. */
-  present(presentation: Presentation): void {
+  present(presentation: Presentation, assumesColor?: boolean): void {
     const { rotation, flip, pixelAspectRatio, crop } = presentation;
     // A turn in the container repeats or overrides the stream's own.
     if (rotation || flip) {
@@ -197,7 +195,7 @@ export class DecodedFrame implements Frame {
     this.colorSpace = presentedColor(
       this.colorSpace,
       presentation,
-      this.#assumesColor,
+      assumesColor,
     );
     const own = this.#metadata;
     if (crop) this.crop = presentedCrop(this, presentation, own().downscale);

@@ -104,9 +104,8 @@ export class Vp8Backend implements FrameBackend<Vp8Header, number> {
     const { columns, rows, surfaceSize, jobSize } = this.#plan;
     // A usual frame has less than 16 bytes for each macroblock.
     this.threads?.reset(jobSize + 1024 + 16 * columns * rows);
-    const surfaces = this.#arena.allocate(SURFACES * surfaceSize);
     for (let i = 0; i < SURFACES; i++) {
-      this.#surfaces.push(surfaces + i * surfaceSize);
+      this.#surfaces.push(this.#arena.allocate(surfaceSize));
     }
     this.#segmentMap = this.#arena.allocate(columns * rows);
   }
@@ -115,7 +114,6 @@ export class Vp8Backend implements FrameBackend<Vp8Header, number> {
   #freeSurface(held: ReadonlySet<number>): number {
     const free = this.#surfaces.find((surface) => !held.has(surface));
     if (free !== undefined) return free;
-    this.#jobSize = 0;
     this.#surfaces.push(this.#arena.allocate(this.#plan.surfaceSize));
     return this.#surfaces.at(-1)!;
   }
@@ -142,8 +140,11 @@ export class Vp8Backend implements FrameBackend<Vp8Header, number> {
       return this.threads.add(0, size);
     }
     if (size > this.#jobSize) {
-      const end = this.#arena.allocate(size - this.#jobSize);
-      this.#job = end - this.#jobSize;
+      const more = this.#arena.allocate(size - this.#jobSize);
+      if (this.#jobSize === 0) this.#job = more;
+      else if (more !== this.#job + this.#jobSize) {
+        this.#job = this.#arena.allocate(size);
+      }
       this.#jobSize = size;
     }
     return this.#job;

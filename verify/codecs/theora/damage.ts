@@ -8,6 +8,7 @@ import { Dice, times } from "../../harness/dice.ts";
 import { concat } from "../../harness/bytes.ts";
 import { loadPlain } from "../../harness/checked/load.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
+import { mutateBytes } from "../../harness/mutate_bytes.ts";
 import { decode, type Transcript } from "./decode.ts";
 import { lace, mapToOgg, seal, writePages } from "./model/ogg.ts";
 import { type Recipe, recipes, toOgg, writeStream } from "./model/stream.ts";
@@ -21,32 +22,6 @@ interface Case {
 const STATIC_START = 1024;
 /** Damaged versions of each stream, which takes longer to write than to decode. */
 const VERSIONS = 6;
-
-function mutate(dice: Dice, original: Uint8Array): Uint8Array {
-  const bytes = original.slice();
-  // Early bytes steer the most.
-  const at = dice.chance(0.5)
-    ? dice.magnitude(bytes.length) - 1
-    : dice.below(bytes.length);
-  const end = at + dice.magnitude(bytes.length);
-  switch (dice.below(6)) {
-    case 0:
-      return bytes.subarray(0, at);
-    case 1:
-      return bytes.fill(dice.pick([0, 255]), at, end);
-    case 2:
-      return concat(bytes.subarray(0, at), bytes.subarray(end));
-    case 3:
-      return concat(
-        bytes.subarray(0, at),
-        Uint8Array.from(times(end - at, () => dice.below(256))),
-        bytes.subarray(at),
-      );
-    default:
-      bytes[at] ^= 1 << dice.below(8);
-      return bytes;
-  }
-}
 
 export async function damageTrials(checked: boolean): Promise<Trial<Case>[]> {
   const module = await loadPlain(decodeEmbedded(WASM), STATIC_START, checked);
@@ -93,7 +68,7 @@ export async function damageTrials(checked: boolean): Promise<Trial<Case>[]> {
         const description = lace(headers);
         return async (dice) => {
           const damaged = packets.map((packet) =>
-            dice.chance(0.6) ? mutate(dice, packet) : packet
+            dice.chance(0.6) ? mutateBytes(dice, packet) : packet
           );
           const options = { description, showUnrecovered: dice.chance(0.5) };
           const { pictures, concealed, error } = await decodeTwice([
@@ -114,7 +89,10 @@ export async function damageTrials(checked: boolean): Promise<Trial<Case>[]> {
         const { headers, packets } = writeStream(recipe);
         return (dice) => {
           const victim = dice.pick([0, 2]);
-          const damaged = headers.with(victim, mutate(dice, headers[victim]));
+          const damaged = headers.with(
+            victim,
+            mutateBytes(dice, headers[victim]),
+          );
           return decodeTwice([
             toOgg({ headers, packets: [...packets, ...damaged, ...packets] }),
           ]);
@@ -135,7 +113,7 @@ export async function damageTrials(checked: boolean): Promise<Trial<Case>[]> {
             8,
           ).flatMap((page) => {
             if (!dice.chance(0.15)) return [page];
-            const damaged = mutate(dice, page);
+            const damaged = mutateBytes(dice, page);
             return dice.pick([[], [page, page], [damaged], [
               damaged.length > 26 ? seal(damaged) : damaged,
             ]]);

@@ -1,0 +1,131 @@
+/** VP8's fuzz target: the decoder against the model and the scalar oracles. @module */
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { readCoefficients } from "../../../core/vp8/coefficients.ts";
+import { Vp8Reader } from "../../../core/vp8/reader.ts";
+import { BoolDecoder } from "../../../core/vpx/bool_decoder.ts";
+import { times } from "../../harness/dice.ts";
+import type { Trial } from "../../harness/fuzz/registry.ts";
+import { decodePackets } from "../vpx/decode.ts";
+import { hasY2 } from "./model/macroblock.ts";
+import { type Recipe, RECIPE_FIELDS, writeStream } from "./model/stream.ts";
+import { picturesOf } from "./oracles/frames.ts";
+
+function assertSyntax(recipe: Recipe): void {
+  const reader = new Vp8Reader(() => 0);
+  for (const { packet, header, macroblocks } of writeStream(recipe)) {
+    const [{ frame, partitions }] = reader.read(packet);
+    assert.deepEqual(frame, header);
+    const decoders = partitions.slice(1).map((data) => new BoolDecoder(data));
+    const above = macroblocks[0].map(() => times(9, () => false));
+    macroblocks.forEach((row, y) => {
+      const left = times(9, () => false), bools = decoders[y % decoders.length];
+      row.forEach((own, x) => {
+        if (own.skipped) {
+          for (const side of [above[x], left]) {
+            side.fill(false, 0, hasY2(own) ? 9 : 8);
+          }
+          return;
+        }
+        const { tokens } = frame.probabilities;
+        assert.deepEqual(
+          readCoefficients(bools, tokens, hasY2(own), above[x], left),
+          own.levels,
+        );
+      });
+    });
+  }
+}
+
+async function assertPictures(recipe: Recipe, threads: number): Promise<void> {
+  const frames = writeStream(recipe);
+  const expected = picturesOf(recipe, frames);
+  const packets = frames.map(({ packet }) => packet);
+  const { pictures, damage, error } = await decodePackets("vp8", packets, {
+    threads,
+  });
+  assert.deepEqual([damage, error, pictures.length], [
+    [],
+    undefined,
+    expected.length,
+  ]);
+  expected.forEach((picture, i) => {
+    const at = picture.findIndex((sample, at) => sample !== pictures[i][at]);
+    assert.deepEqual(
+      [at, pictures[i].length],
+      [-1, picture.length],
+      `Frame ${i} differs at byte ${at}`,
+    );
+  });
+}
+
+function trial(
+  name: string,
+  claim: string,
+  fixed: Partial<Recipe>,
+  numRuns: number,
+  predicate: Trial<Recipe>["predicate"] = (recipe) => assertPictures(recipe, 1),
+): Trial<Recipe> {
+  const arbitrary = fc.record(RECIPE_FIELDS).map((recipe) => ({
+    ...recipe,
+    ...fixed,
+  }));
+  return {
+    name: `vp8-${name}`,
+    claim,
+    arbitrary,
+    examples: [],
+    numRuns,
+    predicate,
+  };
+}
+
+/** In the first few, some kernels have nothing to do, so that a failure names the rest. */
+export function vp8(): Trial[] {
+  const bare = { filtered: false, density: 0.02 };
+  return [
+    trial(
+      "syntax",
+      "VP8's headers and readable tokens are read as they were written",
+      {},
+      20,
+      assertSyntax,
+    ),
+    trial(
+      "intra",
+      "VP8's packed tokens, transforms and intra prediction equal the scalar oracle",
+      { frames: 1, filtered: false },
+      40,
+    ),
+    trial(
+      "six-tap",
+      "VP8's vectors and six-tap filters equal the scalar oracle",
+      { ...bare, frames: 3, version: 0 },
+      25,
+    ),
+    trial("bilinear", "VP8's bilinear filters equal the scalar oracle", {
+      ...bare,
+      frames: 2,
+      version: 3,
+    }, 15),
+    trial("filter", "VP8's loop filters equal the scalar oracle", {
+      frames: 3,
+      filtered: true,
+      density: 0.02,
+    }, 40),
+    trial("pictures", "Whole VP8 streams equal the scalar oracle", {}, 50),
+  ];
+}
+
+/** Frames tall enough to overlap. */
+export function vp8Threads(): Trial[] {
+  return [
+    trial(
+      "threads",
+      "VP8 on three threads equals the scalar oracle",
+      { width: 40, height: 400, frames: 6, density: 0.02 },
+      10,
+      (recipe) => assertPictures(recipe, 3),
+    ),
+  ];
+}
