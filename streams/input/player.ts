@@ -1,4 +1,5 @@
 /** Decodes a track: its edits in order, and as little as a seek needs. @module */
+import { CODECS } from "../../core/codecs.ts";
 import { DecodeError } from "../../core/errors.ts";
 import {
   type Inspector,
@@ -252,7 +253,8 @@ export class Player {
       this.#hidFrame = true;
       return false;
     }
-    (frame as DecodedFrame).present(presentations[0][1]);
+    const { assumesColor } = CODECS[this.#track.config.codec];
+    (frame as DecodedFrame).present(presentations[0][1], assumesColor);
     return this.#gaveFrame = true;
   }
 

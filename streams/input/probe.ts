@@ -1,3 +1,4 @@
+import { CODECS } from "../../core/codecs.ts";
 import { DecodeError } from "../../core/errors.ts";
 import type { Limits } from "../../core/limits.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
@@ -31,7 +32,11 @@ export async function probeContainer(
     const rate = await track.packetRate().catch(unknownIfDamaged);
     return {
       ...info,
-      colorSpace: presentedColor(info.colorSpace, track.presentation),
+      colorSpace: presentedColor(
+        info.colorSpace,
+        track.presentation,
+        CODECS[info.codec].assumesColor,
+      ),
       frameRate: frameRateOf(info, rate),
       pixelAspectRatio: pixelAspectRatio ?? info.pixelAspectRatio,
       container: format,

@@ -46,11 +46,9 @@ export async function decodePackets(
         result.log.push(
           frame.type + frame.timestamp + (frame.concealed ? "?" : ""),
         );
-        continue;
+      } else if (!await decoder.wait() && frame === "needs-input") {
+        return result;
       }
-      const progress = decoder.wait();
-      if (!progress && frame === "needs-input") return result;
-      await progress;
     }
   } catch (error) {
     if (!(error instanceof DecodeError)) throw error;

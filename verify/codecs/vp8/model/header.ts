@@ -1,7 +1,7 @@
 /** Chooses the header of a frame at random, and writes it (RFC 6386, 19.2). @module */
-import {
-  type FrameHeader,
-  type Persistent,
+import type {
+  FrameHeader,
+  Persistent,
 } from "../../../../core/vp8/frame_header.ts";
 import { TOKEN_UPDATE_PROBABILITIES } from "../../../../core/vp8/tables/coefficients.ts";
 import { VECTOR_UPDATE_PROBABILITIES } from "../../../../core/vp8/tables/vectors.ts";
