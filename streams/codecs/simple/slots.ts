@@ -36,6 +36,8 @@ export class Slots {
   readonly #make: BackendMaker<PictureHeader, unknown>;
   /** Taken at the first picture, so that an idle decoder holds no memory. */
   #backend: FrameBackend<PictureHeader, unknown> | undefined;
+  /** Once it is, its own frames in flight must not be waited for. */
+  #isReady = false;
   #frames: (StoredFrame | undefined)[] = Array(SLOT_COUNT).fill(undefined);
 
   constructor(make: BackendMaker<PictureHeader, unknown>) {
@@ -57,12 +59,13 @@ export class Slots {
 
   /** Makes sure of a back end, or gives a promise after which to ask again. */
   prepare(header: PictureHeader): Promise<void> | undefined {
+    if (this.#isReady) return undefined;
     const backend = this.#backend ?? this.#make(header);
     if (backend instanceof Promise) return backend;
     const { threads } = this.#backend = backend;
-    const waits = typeof threads?.ready === "function" &&
-      threads.ready() === "pending";
-    return waits ? threads.wait() : undefined;
+    this.#isReady = typeof threads?.ready !== "function" ||
+      threads.ready() !== "pending";
+    return this.#isReady ? undefined : threads!.wait();
   }
 
   /** Why the frame cannot be decoded, if a reference is missing. */
@@ -120,6 +123,7 @@ export class Slots {
   dispose(): void {
     this.#backend?.dispose();
     this.#backend = undefined;
+    this.#isReady = false;
     this.#frames.fill(undefined);
   }
 
