@@ -1,6 +1,6 @@
 /** The samples behind a `VideoFrame`, in any pixel format of WebCodecs. @module */
 import type { ColorSpace } from "../../core/color_space.ts";
-import { type FrameFormat, type Plane } from "../../core/picture.ts";
+import type { FrameFormat, Plane } from "../../core/picture.ts";
 import {
   FORMATS,
   type PlaneFormat,
