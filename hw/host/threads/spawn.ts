@@ -52,7 +52,8 @@ port.onmessage = ({ data: { module, memory, context, board, index } }) => {
     exports.stopWorkers();
     port.postMessage(String(error));
   }
-  port.close();
+  // Deno has no close on the port of a Node worker.
+  (port.close ? port : globalThis).close();
 };`;
 
 const THREADS = "node:worker_threads";

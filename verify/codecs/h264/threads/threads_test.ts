@@ -258,3 +258,17 @@ Deno.test("the option modules serves threads", async () => {
     console.log(result.frames);`);
   assert.equal(output, "20");
 });
+
+Deno.test("the workers of a discarded pool end without an error", async () => {
+  const { spawn } = findWorkers(1);
+  const ended = Promise.withResolvers();
+  const watched = (setup, listener) => {
+    const keepAlive = spawn(setup, { ...listener, onError: ended.resolve });
+    keepAlive(true);
+    return keepAlive;
+  };
+  const workers = { count: 1, spawn: watched };
+  await warmUp(workers);
+  new ThreadedBackend(MODULE, workers).threads.arena.discard();
+  assert.equal(await ended.promise, "It ended with 0");
+});
