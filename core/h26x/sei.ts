@@ -75,11 +75,21 @@ export class SeiReader {
     messages: readonly SeiMessage[],
     idr: boolean,
   ): readonly SeiMessage[] {
-    if (!idr && messages.length === 0) return this.#lasting;
+    if (!idr && messages.length + this.#lasting.length === 0) return messages;
     const known = idr ? messages : messages.concat(this.#lasting);
-    return this.#lasting = [MASTERING_DISPLAY, CONTENT_LIGHT_LEVEL].flatMap((
-      type,
-    ) => known.find((sei) => sei.type === type && sei.data.length < 64) ?? []);
+    const inForce = [
+      MASTERING_DISPLAY,
+      CONTENT_LIGHT_LEVEL,
+      DISPLAY_ORIENTATION,
+    ]
+      .flatMap((type) =>
+        known.find((sei) => sei.type === type && sei.data.length < 64) ?? []
+      );
+    // With a repetition period of 0, an orientation ends with its picture (D.2.27).
+    this.#lasting = inForce.filter(({ type, data }) =>
+      type !== DISPLAY_ORIENTATION || !(data[2] & 0x10)
+    );
+    return inForce;
   }
 }
 

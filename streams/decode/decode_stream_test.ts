@@ -122,7 +122,7 @@ Deno.test("input without a frame ends in an error that names the cause", async (
       "unrecognized",
       /is text|not H.264/,
     ],
-    [new TextEncoder().encode("DKIF"), "unsupported", /IVF/],
+    [new TextEncoder().encode(".RMF"), "unsupported", /RealMedia/],
     [
       CLIP.subarray(0, firstSlice.byteOffset),
       "unrecognized",

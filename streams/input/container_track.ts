@@ -23,6 +23,8 @@ import { type Track, type TrackPacket, WHOLE_TRACK } from "./track.ts";
 
 /** How many false key frames a seek steps back over, before it gives up. */
 const MAX_STEPS_BACK = 1024;
+/** A time is rounded only to ticks so fine that they stand for a rounded time. */
+const MAX_SNAP = 2000;
 /** A file and a distance up to these are read through, where parameter sets may lie on the way. */
 const SMALL_FILE_BYTES = 4 * 2 ** 20;
 const SHORT_DISTANCE = 120e6;
@@ -128,7 +130,9 @@ class ContainerTrack implements Track {
 
   snap(time: number): number {
     const { tick } = this.#container;
-    return tick ? Math.round(Math.round(time / tick) * tick) : time;
+    return tick && tick <= MAX_SNAP
+      ? Math.round(Math.round(time / tick) * tick)
+      : time;
   }
 
   rewind(): void {

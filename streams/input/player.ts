@@ -203,17 +203,15 @@ export class Player {
     const queue = this.#queue;
     const following = (): number =>
       Math.min(...queue.times.filter((other) => other >= time));
-    // B frames that are shown sooner may yet come, up to a packet that is shown later.
-    const first = following();
-    for (let i = 0; i < MAX_REORDERED_PACKETS && !queue.rising; i++) {
-      if (following() - time <= MAX_WAIT) break;
-      if (queue.ended || queue.latest > first) break;
+    // B frames that are shown sooner may yet come, until a second packet has
+    // gone further than all before it.
+    const isSettled = (): boolean => {
+      const first = queue.times.find((other) => other >= time)!;
+      return queue.ended || queue.latest > first;
+    };
+    for (let i = 0; i < MAX_REORDERED_PACKETS; i++) {
+      if (following() - time <= MAX_WAIT || isSettled()) break;
       await queue.read();
-    }
-    // Before any B frame has come, one more packet tells whether there are any.
-    if (queue.rising && first - time > MAX_WAIT && queue.latest === first) {
-      if (!queue.ended) await queue.read();
-      if (!queue.rising) return await this.#frameAt(time, from);
     }
     const wait = following() - time;
     const shown = Math.max(...queue.times.filter((other) => other < time));

@@ -27,7 +27,9 @@ export async function probeContainer(
   });
   try {
     const info = await probeVideo(track, limits);
-    const { rotation = 0, flip = false, pixelAspectRatio } = track.presentation;
+    const { presentation, presentation: { pixelAspectRatio } } = track;
+    const { rotation = 0, flip = false } =
+      presentation.rotation || presentation.flip ? presentation : info;
     const duration = await track.duration().catch(unknownIfDamaged);
     const rate = await track.packetRate().catch(unknownIfDamaged);
     return {

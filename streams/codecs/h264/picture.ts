@@ -2,6 +2,7 @@ import { type Backend, bitDepthOf } from "../../../core/h264/backend.ts";
 import { CLEAN, type FrameStore } from "../../../core/h264/frame_store.ts";
 import { fieldCountOf, metadataOf } from "../../../core/h264/metadata.ts";
 import { pixelFormat } from "../../../core/h264/profiles.ts";
+import { orientationOf } from "../../../core/h26x/sei.ts";
 import { cropPlanes } from "../../../core/picture.ts";
 import type { Picture } from "../../../core/process/process.ts";
 import type { DecoderOptions } from "../../decode/options.ts";
@@ -31,6 +32,7 @@ export function pictureOf(
       pixelAspectRatio: vui.pixelAspectRatio,
       colorSpace: vui.colorSpace,
       matrixCoefficients: vui.colorCodes?.matrix,
+      ...orientationOf(notes.lastingSei),
       type: store.type,
       interlaced: store.interlaced,
       metadata: metadataOf.bind(undefined, sps, notes),

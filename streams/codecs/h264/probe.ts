@@ -8,6 +8,7 @@ import {
 } from "../../../core/h264/profiles.ts";
 import { SliceReader } from "../../../core/h264/slice_reader.ts";
 import type { Sps } from "../../../core/h264/sps.ts";
+import { orientationOf } from "../../../core/h26x/sei.ts";
 import { type Limits, limitsOf } from "../../../core/limits.ts";
 import type { StreamInfo } from "../../../core/process/stream_info.ts";
 import type { DecoderOptions } from "../../decode/options.ts";
@@ -23,7 +24,10 @@ export function createProbe(options: DecoderOptions): UnitProbe<Nal> {
         slices.read(nal);
         slices.endPicture();
         const slice = slices.take();
-        return slice && describe(slice.header.pps.sps, options);
+        return slice && {
+          ...describe(slice.header.pps.sps, options),
+          ...orientationOf(slice.lastingSei),
+        };
       },
       fallback(): StreamInfo | undefined {
         const sps = slices.parameterSets.firstSps;

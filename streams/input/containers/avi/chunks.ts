@@ -11,6 +11,8 @@ export const STREAM_DATA = /^\d\d(d[bc]|wb|tx|pc|sb)$/;
 const LIST = /^(RIFF|LIST)$/;
 const INDEX = /^(idx1|indx|ix\d\d|\d\dix|JUNK)$/;
 const HEADER_BYTES = 8;
+/** AVIIF_KEYFRAME, which an entry of `idx1` has where a chunk has its size. */
+const KEY_FRAME_FLAG = 0x10;
 /** Any other chunk that is larger is more likely damage. */
 const MAX_UNKNOWN_BYTES = 2 ** 16;
 
@@ -51,7 +53,11 @@ export class ChunkReader {
         if (await this.#recover(position)) continue;
         return this.#last = undefined;
       }
-      reader.mark = position;
+      // A wrong size may lead into the index, whose entries look like tiny chunks.
+      const isLikeEntry = (header.size & ~KEY_FRAME_FLAG) === 0 &&
+        this.#last?.position === reader.mark &&
+        this.#last.size > KEY_FRAME_FLAG;
+      if (!isLikeEntry) reader.mark = position;
       reader.position += HEADER_BYTES;
       if (!LIST.test(header.id)) return this.#last = { ...header, position };
       const id = fourCcAt(await reader.peek(4), 0);

@@ -112,6 +112,9 @@ async function findMovie(
       const movie = await readMovie(reader, position, limits);
       const isCut = box.size < Infinity && start + box.size > position;
       if (movie && (!isCut || movie.video?.table.isShort === false)) {
+        // Fragments follow the samples that the index lists, and a stream cannot come back.
+        const lists = movie.defaults && movie.video?.table.count && !afterMedia;
+        if (lists) await passMedia(reader);
         return { movie, position: reader.position, afterMedia };
       }
     }
@@ -129,6 +132,14 @@ async function findMovie(
     "truncated",
     "The MP4 file has no whole index (moov box): it is cut short or damaged, or its recording was not finished",
   );
+}
+
+/** Moves behind the next `mdat` box, unless a fragment comes first. */
+async function passMedia(reader: ByteReader): Promise<void> {
+  for (let box; (box = await peekBox(reader)) && box.type !== "moof";) {
+    reader.position += box.size;
+    if (box.type === "mdat" || box.size === Infinity) return;
+  }
 }
 
 /** From the index alone, so that a stream need not be read for it. */

@@ -200,7 +200,14 @@ export class Mp4Demuxer implements Demuxer {
     if (this.#samplesEnd < this.#next && this.#samplesEnd >= reader.position) {
       reader.position = this.#samplesEnd;
       const type = (await peekBox(reader))?.type ?? "";
+      const rest = reader.held.subarray(
+        0,
+        Math.min(8, this.#next - reader.position),
+      );
       if (/^(moof|styp|sidx|mfra)$/.test(type)) this.#next = this.#samplesEnd;
+      else if (rest.some((byte) => byte !== 0)) {
+        reader.damage.note(reader.mark, "a fragment's samples do not fill it");
+      }
     }
     this.#samplesEnd = Infinity;
     if (this.#next === Infinity) return false;
