@@ -32,6 +32,7 @@ function loadedFor(name) {
 for (
   const [name, module] of [
     ["mbaff-cabac.264", "h264"],
+    ["vp8/scene.webm", "vp8"],
     ["containers/bare.mjpeg", "jpeg"],
     ["containers/bare.h263", "h263"],
     ["containers/bare.ogv", "theora"],

@@ -7,8 +7,7 @@ import { planMemory } from "../../hw/host/vp8/memory_plan.ts";
 import type { CodecKit } from "./kits.ts";
 import { slotKit } from "./simple/kit.ts";
 
-/** The builds of `hw/asm/vp8/`. */
-export const MODULES: ModuleSet = new ModuleSet("vp8", {
+const MODULES = new ModuleSet("vp8", {
   "": () => import("../../hw/modules/vp8.ts"),
   _threads: () => import("../../hw/modules/vp8_threads.ts"),
 });

@@ -13,6 +13,7 @@ import { chunked, collect, fixture, pixelsOf } from "../test_support.ts";
 /** A clip of each codec, in a container, which starts with a key frame. */
 const CLIPS = {
   h264: "containers/open-gop.mp4",
+  vp8: "vp8/scene.webm",
   jpeg: "containers/mjpeg.avi",
   h263: "containers/h263.3gp",
   theora: "containers/theora.mkv",

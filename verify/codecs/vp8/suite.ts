@@ -9,6 +9,11 @@ export const suite: Suite = {
   checks: {
     "vp8-fuzz": fuzzCheck("vp8", 100),
     "vp8-damage-fuzz": fuzzCheck("vp8-damage", 150),
+    "vp8-recording": {
+      script: "verify/codecs/vp8/recording.ts",
+      runs: [[]],
+      needs: ["chromium"],
+    },
     "vp8-peer": {
       script: "verify/codecs/vp8/peer.ts",
       runs: [["--streams", "60"]],
@@ -16,7 +21,7 @@ export const suite: Suite = {
     },
   },
   mutation: {
-    folders: ["core/vp8/", "hw/asm/vp8/", "hw/asm/vpx/", "hw/host/vp8/"],
+    folders: ["hw/asm/vp8/", "hw/asm/vpx/", "hw/host/vp8/"],
     modules: ["vp8"],
   },
 };

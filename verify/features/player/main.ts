@@ -8,25 +8,12 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
 import * as bunny from "mediabunny";
-import { chromium, type Page } from "playwright-core";
+import type { Page } from "playwright-core";
 import { servePlayer } from "../../../examples/player/serve.ts";
 import { readFrames } from "../../../streams/image/mod.ts";
 import { fixture } from "../../../streams/test_support.ts";
-
-function findChromium(): string {
-  const found = Deno.env.get("CHROMIUM") ??
-    (Deno.env.get("PATH") ?? "").split(delimiter)
-      .flatMap((folder) =>
-        ["chromium", "chromium-browser", "google-chrome"]
-          .map((name) => join(folder, name))
-      )
-      .find(existsSync);
-  if (found) return found;
-  throw new Error("Cannot find Chromium: install it, or set CHROMIUM");
-}
+import { launchChromium } from "../../harness/chromium.ts";
 
 /** The SHA-256 of each frame as RGBA, decoded here. */
 async function digestsOf(bytes: Uint8Array): Promise<string[]> {
@@ -165,10 +152,7 @@ async function checkDemo(page: Page, screenshot?: string): Promise<void> {
 }
 
 const server = await servePlayer(0);
-const browser = await chromium.launch({
-  executablePath: findChromium(),
-  args: ["--disable-gpu", "--disable-quic"],
-});
+const browser = await launchChromium();
 try {
   const page = await browser.newPage({
     viewport: { width: 1000, height: 550 },
