@@ -15,6 +15,8 @@ import jpeg from "../../hw/modules/jpeg.wasm";
 // @ts-types="./compiled_module.d.ts"
 import theora from "../../hw/modules/theora.wasm";
 // @ts-types="./compiled_module.d.ts"
+import vp8 from "../../hw/modules/vp8.wasm";
+// @ts-types="./compiled_module.d.ts"
 import pixels from "../../hw/modules/pixels.wasm";
 import { createHandler } from "./handler.ts";
 
@@ -33,7 +35,7 @@ export default {
       maxBytes: 16 * MIB,
       concurrency: 1,
       limits: { maxMemory: 56 * MIB },
-      modules: { h264, h264_deep, h263, jpeg, theora, pixels },
+      modules: { h264, h264_deep, h263, jpeg, theora, vp8, pixels },
     });
     return handler(request);
   },

@@ -55,7 +55,7 @@ const COLD_START_REPEATS = 3;
 /** For a clip of each codec, the most bytes of the decoder's own memory, and of code. */
 const BOUNDS: Readonly<Record<string, { memory: number; size: number }>> = {
   [CAMERA]: { memory: 16e6, size: 120e3 },
-  "street-720p-vp8": { memory: 8e6, size: 60e3 },
+  "street-720p-vp8.ivf": { memory: 8e6, size: 60e3 },
 };
 
 interface Plan {
