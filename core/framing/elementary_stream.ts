@@ -31,7 +31,7 @@ const OTHER_START_CODES: Readonly<Record<number, OtherVideo>> = {
 };
 
 /** How far the content may overrule a codec that is declared, or must show one. */
-const TRIAL_BYTES = 256;
+const TRIAL_BYTES = 4096;
 const MAX_SEARCH_BYTES = 8 * 2 ** 20;
 /** A start code, and what `opensSequence` looks at. */
 const SIGNATURE_BYTES = 9;

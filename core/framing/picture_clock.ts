@@ -146,6 +146,7 @@ export class PictureClock<P extends UntimedPicture> {
   #missingTime({ place }: Placed<P>, forced: boolean): number | undefined {
     // Until B pictures fill the gaps, the step of the count is not known.
     const early = this.#frameStep > FRAME_STEP && this.#held.length <= REORDER;
+    let start = 0;
     if (this.#fixedInterval !== undefined) {
       if (early && !forced && this.#highestPlace < 4 * REORDER) {
         return undefined;
@@ -156,10 +157,11 @@ export class PictureClock<P extends UntimedPicture> {
       const [from, to] = this.#anchor ? [this.#anchor, ...stated] : stated;
       if (!to && !forced) return undefined;
       if (to) this.#learnRate(from, to);
-      if (!this.#anchor && from) return this.#timeAt(place, from);
+      if (from) start = this.#timeAt(place, from);
     }
-    this.#anchor ??= { place, time: 0 };
-    return this.#timeAt(place, this.#anchor);
+    if (this.#anchor) return this.#timeAt(place, this.#anchor);
+    this.#anchor = { place, time: start };
+    return this.#latest = this.#floor = start;
   }
 
   #statedTime(placed: Placed<P>, forced: boolean): number | undefined {

@@ -43,7 +43,8 @@ export async function openUnindexed(
   const reader = ByteReader.forHeaders(source, context, name);
   const video = await findVideo(new Pass(head, reader));
   const { firstTime } = head.video;
-  const search = size !== undefined && size > 2 * MIN_SKIP_BYTES &&
+  // A search can miss a small jump of the clock, so what is cheap is read whole.
+  const search = size !== undefined && size > (source.url ? 2 : 8) * MIN_SKIP_BYTES &&
       firstTime !== undefined
     ? new TimeSearch(
       size,

@@ -1,0 +1,149 @@
+import assert from "node:assert/strict";
+import { probe, readPackets } from "../../../mod.ts";
+import { chunked, fixture } from "../../../streams/test_support.ts";
+import { ascii, concat } from "../../harness/bytes.ts";
+import {
+  assertPlays,
+  delayed,
+  H264,
+  HEVC,
+  repeated,
+  watch,
+} from "./test_support.ts";
+import { dhavFrame, PACK, programStream, streamMap } from "./writers.ts";
+
+const IMKH = concat(
+  ascii("IMKH"),
+  [1, 1, 0, 0, 2, 0, 0, 1],
+  new Uint8Array(28),
+);
+const dhav = (pictures, options) =>
+  concat(...pictures.map((picture) => dhavFrame(picture, options)));
+
+/** Packets of 300 bytes, each with the time of the first picture that begins in it. */
+function cutAnywhere(pictures) {
+  const data = concat(...pictures.map((picture) => picture.data));
+  const payloads = [];
+  for (let at = 0; at < data.length; at += 300) {
+    payloads.push({ data: data.subarray(at, at + 300) });
+  }
+  let at = 0;
+  for (const { data, time } of pictures) {
+    payloads[Math.floor(at / 300)].time ??= time;
+    at += data.length;
+  }
+  return payloads;
+}
+
+for (const [name, clip, codec] of [["H.264", H264, 8], ["HEVC", HEVC, 12]]) {
+  const { pictures, streamType, frames } = clip;
+  const mapped = concat(PACK, streamMap(streamType), programStream(pictures));
+  const kinds = {
+    "a program stream with a map": mapped,
+    "a program stream that is cut into packets anywhere": programStream(
+      cutAnywhere(pictures),
+    ),
+    "a program stream whose packets have no length": programStream(
+      pictures,
+      true,
+    ),
+    "a program stream behind an IMKH header": concat(IMKH, mapped),
+    "a program stream behind another recorder's header": concat(
+      ascii("REC2"),
+      new Uint8Array(300).fill(9),
+      mapped,
+    ),
+    "a DHAV file": dhav(pictures, { codec }),
+    "a DHAV file whose counter wraps": dhav(delayed(pictures, 90 * 65_300), {
+      codec,
+    }),
+    "a DHAV file with a header, sound, padding and a second channel": concat(
+      ascii("DAHUA"),
+      new Uint8Array(1019).fill(1),
+      ...pictures.flatMap((picture, i) => [
+        dhavFrame(picture, { codec }),
+        dhavFrame(H264.pictures[0], { type: 0xf0 }),
+        dhavFrame(H264.pictures[i], { channel: 1 }),
+        new Uint8Array(i),
+      ]),
+    ),
+  };
+  for (const [kind, bytes] of Object.entries(kinds)) {
+    Deno.test(`${name} in ${kind}`, async () => {
+      await assertPlays(() => bytes, frames);
+      assert.deepEqual(await watch(chunked(bytes, 7)), { frames, damage: [] });
+      assert.equal((await probe(bytes)).duration, 0.96);
+    });
+  }
+
+  Deno.test(`the packets of raw ${name} have the times of their frames`, async () => {
+    const raw = concat(...pictures.map(({ data }) => data));
+    for (const source of [raw, chunked(raw, 5)]) {
+      const packets = await Array.fromAsync(readPackets(source));
+      assert.deepEqual(
+        packets.map((
+          { data, timestamp, key },
+        ) => [data, Math.round(timestamp * 0.09), key]),
+        pictures.map(({ data, time }, i) => [data, time, i % 8 === 0]),
+      );
+    }
+  });
+}
+
+Deno.test("FFmpeg's program stream, in the syntax of MPEG-1, plays", () =>
+  assertPlays(() => fixture("transport/h264.mpg"), H264.frames));
+
+Deno.test("recordings that are joined play on", async () => {
+  for (
+    const part of [
+      concat(IMKH, programStream(H264.pictures)),
+      dhav(H264.pictures),
+    ]
+  ) {
+    await assertPlays(() => concat(part, part), repeated(H264, 2));
+  }
+});
+
+Deno.test("a hole in a recording is told, and the next key frame is exact", async () => {
+  for (const bytes of [programStream(H264.pictures), dhav(H264.pictures)]) {
+    const at = bytes.length >> 1;
+    const seen = await watch(
+      concat(bytes.subarray(0, at), bytes.subarray(at + 333)),
+    );
+    assert.match(seen.damage.join(), /is damaged/);
+    assert.deepEqual(seen.frames.slice(-8), H264.frames.slice(-8));
+    assert.match(
+      (await watch(bytes.subarray(0, at))).damage.join(),
+      /cut short/,
+    );
+  }
+});
+
+Deno.test("raw Motion JPEG and H.263 have packets, and DHAV may hold JPEG", async () => {
+  for (const name of ["bare.h263", "bare.mjpeg"]) {
+    const raw = fixture(`containers/${name}`);
+    const packets = await Array.fromAsync(readPackets(raw));
+    assert.deepEqual(concat(...packets.map(({ data }) => data)), raw);
+    assert.equal(packets.length, (await watch(raw)).frames.length);
+    assert.ok(packets[0].key);
+  }
+  const raw = fixture("containers/bare.mjpeg");
+  const pictures = await Array.fromAsync(
+    readPackets(raw),
+    ({ data, timestamp }) => ({ data, time: timestamp * 0.09 }),
+  );
+  assert.deepEqual(await watch(dhav(pictures, { codec: 3 })), await watch(raw));
+});
+
+Deno.test("other video in a recording is named", async () => {
+  const mpeg2 = [{
+    data: concat([0, 0, 1, 0xb3], new Uint8Array(99)),
+    time: 0,
+  }];
+  await assert.rejects(watch(programStream(mpeg2)), /MPEG-2/);
+  await assert.rejects(
+    watch(dhav(H264.pictures, { codec: 1 })),
+    /MPEG-4 Part 2/,
+  );
+  await assert.rejects(watch(dhav(H264.pictures, { type: 0xf0 })), /no video/);
+});
