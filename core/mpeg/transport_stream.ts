@@ -139,7 +139,8 @@ export class TransportDemuxer implements StreamDemuxer {
     const packet = bytes.subarray(at, at + PACKET_BYTES);
     const payload = packet.subarray(payloadStart(packet, 0));
     // An adaptation field may leave room for less than the start code.
-    const isPes = pid !== 0 && payload.length > 0 && payload.subarray(0, 3).every((byte, i) => byte === i >> 1);
+    const isPes = pid !== 0 && payload.length > 0 &&
+      payload.subarray(0, 3).every((byte, i) => byte === i >> 1);
     if (!isPes && payload.length > 0) this.#programs.read(pid, payload, starts);
     this.#sawTables ||= pid === 0;
     const changed = this.#types !== this.#programs.types;

@@ -232,3 +232,25 @@ Deno.test("a request of the server's own is answered", async () => {
   });
   assert.equal(requests["RTSP/1.0"].text, "RTSP/1.0 200 OK\r\nCSeq: 77");
 });
+
+Deno.test("a loss makes it ask for a key frame, once, if the camera offers that", async () => {
+  const packets = packetsOf(CLIP).filter((_, i) => i !== 12 && i !== 20);
+  for (const offer of ["a=rtcp-fb:96 nack pli\r\n", ""]) {
+    let sent = "";
+    const onRequest = ({ method, socket }) => {
+      if (method !== "PLAY") return;
+      socket.prependListener("data", (chunk) => sent += chunk.toString("hex"));
+    };
+    const sdp = `${sdpOf()}${offer}`;
+    await withCamera({ sdp, packets, onRequest }, async (camera) => {
+      let count = 0;
+      for await (const _ of new RtspStream(camera.url(), PATIENT)) {
+        if (++count === CLIP.length) break;
+      }
+      await camera.until(() => camera.sockets.size === 0);
+      // On the channel of RTCP, a compound packet that ends with the source's SSRC.
+      const requests = sent.match(/24010028.{56}81ce0002.{8}00001234/g) ?? [];
+      assert.equal(requests.length, offer ? 1 : 0);
+    });
+  }
+});

@@ -29,6 +29,7 @@ export const H265_RECOGNITION: Recognition = {
     if (hasStartCode(payload, 0)) {
       return Math.max(0, ...leadingUnits(payload).map(ofNal));
     }
+    payload = unwrap(payload);
     const type = typeOf(payload);
     if (type === FRAGMENT && payload[2] & FU_START) {
       const head = [...headerOf(payload), ...payload.subarray(3, 8)];
@@ -45,6 +46,17 @@ export const H265_RECOGNITION: Recognition = {
   },
   suffices: ({ packets, possible }) => possible >= 0.9 * packets,
 };
+
+/** The payload inside a PACI packet (4.4.4), which has its type and PHSsize. */
+function unwrap(payload: Uint8Array): Uint8Array {
+  const start = 2 + (uint16(payload, 2) >> 4 & 31);
+  if (payload[0] >> 1 !== CONTENT_INFORMATION || start + 2 > payload.length) {
+    return payload;
+  }
+  const inner = payload.slice(start);
+  inner.set([payload[2] & 0xfe | payload[0] & 1, payload[1]]);
+  return inner;
+}
 
 /** The type of a header of the base layer (1.1.4), or else -1. */
 function typeOf(bytes: Uint8Array): number {
@@ -96,14 +108,7 @@ export class H265Depacketizer extends NalDepacketizer {
   }
 
   protected read(payload: Uint8Array, timestamp: number): void {
-    if ((payload[0] >> 1 & 63) === CONTENT_INFORMATION) {
-      // 4.4.4: the true header, PHSsize, and that many bytes before the payload.
-      const start = 2 + (uint16(payload, 2) >> 4 & 31);
-      const header = [payload[2] & 0xfe | payload[0] & 1, payload[1]];
-      payload = payload.slice(start);
-      if (payload.length < 2) return this.lose();
-      payload.set(header);
-    }
+    payload = unwrap(payload);
     const type = payload[0] >> 1 & 63;
     if (type === AGGREGATE) this.#readAggregate(payload, timestamp);
     else if (type === FRAGMENT) this.#readFragment(payload, timestamp);

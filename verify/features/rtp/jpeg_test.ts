@@ -151,3 +151,18 @@ Deno.test("damaged JPEG packets end in frames or in a DecodeError", () =>
     ),
     { seed: 1, numRuns: 60 },
   ));
+
+Deno.test("a third table is that of Cr", () => {
+  const [parts] = jpegPartsOf(PLAIN);
+  const tables = Uint8Array.from({ length: 192 }, (_, i) => 1 + (i >> 6));
+  const drafts = draftsOf(
+    [[]],
+    () => jpegPayloads({ ...parts, tables }, { size: 50 }),
+  );
+  const [{ data }] =
+    receive(drafts.map((draft) => ({ ...draft, payloadType: 26 }))).units;
+  const text = `,${data}`;
+  // The table with the id 2, and the last component of a baseline frame header.
+  assert.ok(text.includes(`,2,${Array(64).fill(3)},255,192,`));
+  assert.ok(text.includes(",3,17,2,255,218,"));
+});

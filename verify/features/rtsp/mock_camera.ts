@@ -167,7 +167,9 @@ export class MockCamera {
       this.sockets.delete(socket);
       this.#changes.emit("change");
     }).on("data", (chunk) => {
-      const texts = (input + chunk.toString("latin1")).split("\r\n\r\n");
+      // A key frame request of the client comes between its messages.
+      const texts = (input + chunk.toString("latin1")).replace(/^\$.{43}/s, "")
+        .split("\r\n\r\n");
       input = texts.pop()!;
       for (const text of texts) {
         const [start, ...lines] = text.split(/\r\n|\r|\n/);

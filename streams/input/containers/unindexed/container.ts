@@ -44,14 +44,15 @@ export async function openUnindexed(
   const video = await findVideo(new Pass(head, reader));
   const { firstTime } = head.video;
   // A search can miss a small jump of the clock, so what is cheap is read whole.
-  const search = size !== undefined && size > (source.url ? 2 : 8) * MIN_SKIP_BYTES &&
+  const search =
+    size !== undefined && size > (source.url ? 2 : 8) * MIN_SKIP_BYTES &&
       firstTime !== undefined
-    ? new TimeSearch(
-      size,
-      firstTime,
-      (offset, context) => passOf(head.fork!(offset), context, offset),
-    )
-    : undefined;
+      ? new TimeSearch(
+        size,
+        firstTime,
+        (offset, context) => passOf(head.fork!(offset), context, offset),
+      )
+      : undefined;
   /** That of the latest pass. Once it has jumped, a time tells no place. */
   let clock: Pick<PictureClock<never>, "jumped"> | undefined;
   const passOf = (demuxer: StreamDemuxer, context: DemuxContext, at = 0) =>
