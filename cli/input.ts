@@ -30,6 +30,8 @@ export class Input {
   readonly options: CaptureOptions & SourceOptions;
   readonly #source: Source;
   readonly #units: ReadableStream<AccessUnit> | undefined;
+  /** Of a live session, gives the first key unit, or else the latest unit. */
+  #keyUnit: ReadUnit | undefined;
 
   /** Opens a path, a URL, or standard input for `-`. */
   static async open(name: string, flags: RtpFlags = {}): Promise<Input> {
@@ -87,7 +89,21 @@ export class Input {
         },
       }, { highWaterMark: 0 });
     };
-    return new Input({ file, open }, {}, units);
+    const input = new Input({ file, open }, {}, units);
+    input.#keyUnit = async () => {
+      const reader = units.locked ? undefined : units.getReader();
+      // Some senders never send a key frame, but repeat their headers.
+      const tells = (): Promise<boolean> =>
+        probe(first!.data, { codec: first!.codec }).then(
+          () => true,
+          () => false,
+        );
+      while (
+        reader && !(await reader.read()).done && !first!.key && !await tells()
+      );
+      return first;
+    };
+    return input;
   }
 
   private constructor(
@@ -128,8 +144,11 @@ export class Input {
   }
 
   /** Describes the input, also while it is being decoded. */
-  probe(): Promise<StreamInfo> {
-    return probe(this.source(), this.options);
+  async probe(): Promise<StreamInfo> {
+    if (!this.#keyUnit) return await probe(this.source(), this.options);
+    // The units of some codecs make no stream that could be recognised.
+    const unit = await this.#keyUnit();
+    return await probe(unit?.data ?? new Uint8Array(), { codec: unit?.codec });
   }
 
   /** Whether `path` is the file that is being read, by whatever name. */

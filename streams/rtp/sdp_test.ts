@@ -163,3 +163,13 @@ Deno.test("other text is refused, and no mangled SDP crashes", () => {
     { seed: 8866, numRuns: 300 },
   );
 });
+
+Deno.test("long lines, and a line that every track borrows, are read in one pass", () => {
+  const media = "m=video 0 RTP/AVP 96\n";
+  const digits = `${media}a=x-dimensions:${"1".repeat(250_000)}a`;
+  assert.equal(parseSdp(digits).tracks[0].width, undefined);
+  const sets = `a=fmtp:96 sprop-parameter-sets=${"Z0IAHg==,".repeat(25_000)}\n`;
+  const { tracks } = parseSdp(sets + media.repeat(300));
+  assert.equal(tracks.length, 256);
+  assert.ok(tracks[255].parameters["sprop-parameter-sets"].length < 2048);
+});

@@ -15,6 +15,8 @@ import { H264_RECOGNITION, LAYOUTS, PacketType } from "./payload.ts";
 
 /** For a stream without `sprop-interleaving-depth`. */
 const ASSUMED_DEPTH = 64;
+/** An SDP may have hundreds of tracks, and an SPS that fails is slow to parse. */
+const MAX_TRIED_SPS = 4;
 
 /**
  * The payload format of H.264 (RFC 6184). It goes by each packet's type and not
@@ -77,7 +79,8 @@ export class H264Depacketizer extends NalDepacketizer {
 /** The size by the first SPS of `sprop-parameter-sets` that parses (8.1). */
 export function h264SizeOf({ parameters }: RtpTrack): Size | undefined {
   return unitsOfParameter(parameters?.["sprop-parameter-sets"])
-    .filter((nal) => (nal[0] & 0x9f) === NalType.Sps).map(sizeOfSps)
+    .filter((nal) => (nal[0] & 0x9f) === NalType.Sps).slice(0, MAX_TRIED_SPS)
+    .map(sizeOfSps)
     .find(Boolean);
 }
 

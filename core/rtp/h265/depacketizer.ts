@@ -85,9 +85,9 @@ function declaredSets({ parameters }: RtpTrack): Uint8Array[] {
     .flatMap((name) => unitsOfParameter(parameters?.[name]));
 }
 
-/** The size by the first SPS of the SDP that parses. */
+/** The size by an SPS among the first few sets of the SDP. */
 export function h265SizeOf(track: RtpTrack): Size | undefined {
-  return declaredSets(track).map(readSps).find(Boolean);
+  return declaredSets(track).slice(0, 8).map(readSps).find(Boolean);
 }
 
 /** See `Depacketizer`. */

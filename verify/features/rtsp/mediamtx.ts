@@ -5,25 +5,29 @@
  * @module
  */
 import assert from "node:assert/strict";
-import { DecodeStream } from "../../../mod.ts";
+import { readFrames } from "../../../streams/image/mod.ts";
 import { RtpDecodeStream } from "../../../streams/rtp/mod.ts";
 import { type RtspOptions, RtspStream } from "../../../streams/rtsp/mod.ts";
 import { pixelsOf } from "../../../streams/test_support.ts";
 import { runScript } from "../../harness/programs.ts";
-import { CLIP_PATH, Peer } from "./peer.ts";
+import { CLIP_PATH, OTHER_CLIPS, Peer } from "./peer.ts";
 import { failureOf, PATIENT, SECRET } from "./test_support.ts";
 
 const LOGIN = `admin:${SECRET}@`;
 /** Only a hang takes this long. */
 const DEADLINE = 240_000;
 
-const expected = await Array.fromAsync(
-  (await Deno.open(CLIP_PATH)).readable.pipeThrough(new DecodeStream()),
-  pixelsOf,
-);
+function framesOf(path: string): Promise<string[]> {
+  return Array.fromAsync(readFrames(Deno.readFileSync(path)), pixelsOf);
+}
+
+const CLIP = await framesOf(CLIP_PATH);
 
 /** Reads until the whole clip has come in one run, wherever it was joined. */
-async function seeClip(frames: AsyncIterator<string>): Promise<void> {
+async function seeClip(
+  frames: AsyncIterator<string>,
+  expected: string[] = CLIP,
+): Promise<void> {
   const seen: string[] = [];
   while (!seen.join().includes(expected.join())) {
     assert.ok(seen.length < 20 * expected.length, "The frames are wrong");
@@ -41,9 +45,13 @@ async function* watch(
   }
 }
 
-async function plays(url: string, options: RtspOptions = {}): Promise<void> {
+async function plays(
+  url: string,
+  options: RtspOptions = {},
+  expected?: string[],
+): Promise<void> {
   const frames = watch(url, options);
-  await seeClip(frames).finally(() => frames.return(undefined));
+  await seeClip(frames, expected).finally(() => frames.return(undefined));
 }
 
 async function survivesRestart(peer: Peer): Promise<void> {
@@ -99,6 +107,39 @@ async function checkLogins(peer: Peer, method: string): Promise<void> {
   ]);
 }
 
+async function checkCodec(
+  peer: Peer,
+  path: string,
+  clip: string,
+): Promise<void> {
+  await peer.publish(path, clip);
+  const url = peer.url(path, LOGIN);
+  const expected = await framesOf(clip);
+  for (const transport of ["tcp", "udp"] as const) {
+    await check(
+      `${path}, ${transport}`,
+      () => plays(url, { transport }, expected),
+    );
+  }
+  await check(`${path}, framepipe thumbnail and probe`, async () => {
+    const live = await shoot(url, "--timeout=120", "--strict");
+    assert.equal(live.code, 0, live.err);
+    const keys = await Promise.all(
+      ["0", "0.32", "0.64"].map((time) => shoot(clip, "--at", time)),
+    );
+    assert.ok(keys.some(({ out }) => out === live.out), "It is no key frame");
+    const { out, err } = await runScript("cli/main.ts", "probe", url, "--json");
+    assert.match(out, /"width": 96/, err);
+  });
+}
+
+function shoot(
+  input: string,
+  ...flags: string[]
+): ReturnType<typeof runScript> {
+  return runScript("cli/main.ts", "thumbnail", input, "-o", "-", ...flags);
+}
+
 async function checkAll(basic: Peer, digest: Peer): Promise<void> {
   await basic.start();
   await digest.start();
@@ -110,8 +151,6 @@ async function checkAll(basic: Peer, digest: Peer): Promise<void> {
     checkLogins(digest, "Digest"),
   ]);
   await check("framepipe thumbnail", async () => {
-    const shoot = (input: string, ...flags: string[]) =>
-      runScript("cli/main.ts", "thumbnail", input, "-o", "-", ...flags);
     // The first whole picture of a stream that is joined anywhere is its IDR.
     const [live, file] = await Promise.all([
       shoot(digest.url("locked", LOGIN), "--timeout=120", "--strict"),
@@ -120,6 +159,9 @@ async function checkAll(basic: Peer, digest: Peer): Promise<void> {
     assert.equal(live.code, 0, live.err);
     assert.ok(live.out === file.out, "The picture is not the key frame");
   });
+  for (const [path, clip] of Object.entries(OTHER_CLIPS)) {
+    await checkCodec(basic, path, clip);
+  }
   await basic.stop();
   await check("stop and restart, TCP and UDP", () => survivesRestart(digest));
 }

@@ -1,5 +1,6 @@
 /** Runs `mediamtx` on loopback, with FFmpeg to feed it. @module */
 import { FFMPEG, ffmpeg } from "../../harness/ffmpeg.ts";
+import { pathOf } from "../../harness/source_files.ts";
 import { fileURLToPath } from "node:url";
 import { UdpPair } from "../../../streams/rtsp/udp.ts";
 import { selfSigned } from "./certificate.ts";
@@ -12,6 +13,12 @@ export const CLIP_PATH: string = fileURLToPath(
     import.meta.url,
   ),
 );
+/** The clips of other codecs, by their paths on the server. */
+export const OTHER_CLIPS: Readonly<Record<string, string>> = {
+  h265: pathOf("fixtures/transport/hevc.mp4"),
+  vp8: pathOf("fixtures/transport/vp8.ivf"),
+  vp9: pathOf("fixtures/transport/vp9.ivf"),
+};
 const HOST = "127.0.0.1";
 
 /** A server with the paths `open`, and `locked` for `admin` with `SECRET`. */
@@ -51,15 +58,20 @@ export class Peer {
     }
     const clip = `${this.#folder}/clip.mp4`;
     ffmpeg("-r", "25", "-i", CLIP_PATH, "-c", "copy", clip);
+    for (const path of ["open", "locked"]) await this.publish(path, clip);
+  }
+
+  /** Sends a file to a path again and again. */
+  async publish(path: string, clip: string): Promise<void> {
     const [program, ...quiet] = FFMPEG;
-    for (const path of ["open", "locked"]) {
-      const args = [
-        ...[...quiet, "-re", "-stream_loop", "-1", "-i", clip, "-c", "copy"],
-        ...["-f", "rtsp", "-rtsp_transport", "tcp", this.url(path)],
-      ];
-      if (!await this.#launch(program, args, /is publishing to path/)) {
-        throw new Error("FFmpeg does not publish");
-      }
+    const args = [
+      ...[...quiet, "-re", "-stream_loop", "-1", "-i", clip, "-c", "copy"],
+      // FFmpeg counts its payload format of VP9 as that.
+      ...["-strict", "experimental"],
+      ...["-f", "rtsp", "-rtsp_transport", "tcp", this.url(path)],
+    ];
+    if (!await this.#launch(program, args, /is publishing to path/)) {
+      throw new Error("FFmpeg does not publish");
     }
   }
 
@@ -123,7 +135,7 @@ export class Peer {
         user: "any",
         permissions: [{ action: "publish" }, { action: "read", path: "open" }],
       }, { user: "admin", pass: SECRET, permissions: [{ action: "read" }] }],
-      paths: { open: {}, locked: {} },
+      paths: { all_others: {} },
     };
     await Deno.writeTextFile(`${this.#folder}/key.pem`, this.tls.key);
     await Deno.writeTextFile(`${this.#folder}/cert.pem`, this.tls.cert);
