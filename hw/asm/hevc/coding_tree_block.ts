@@ -14,6 +14,7 @@ import { reconstructUnit } from "./coding_unit.ts";
 import { ctx, slice } from "./context.ts";
 import { clearEdges, clearHorizontalEdge, clearVerticalEdge } from "./edges.ts";
 import { type CtbInfo, ctbInfoAt, ctbInfoStride, saoOf } from "./maps.ts";
+import { readAhead } from "./inter/read_ahead.ts";
 import { finishRows } from "./picture.ts";
 import { SAMPLE_SIZE } from "./variant.ts";
 
@@ -131,6 +132,7 @@ function settleEdges(ctb: CtbInfo): void {
 /** Turns the record into the samples of the current block. */
 export function reconstructBlock(): void {
   const record = ctx.record, end = record + load<i32>(record, RECORD_LENGTH);
+  if (ctx.hasSamples) readAhead();
   let unit = record + RECORD_UNITS;
   do unit = reconstructUnit(unit); while (unit < end);
 

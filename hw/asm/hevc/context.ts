@@ -161,6 +161,7 @@ export class Context {
   /** `filterScratchSize` bytes of the memory plan, for the loop filters. */
   filterScratch: usize;
 
+  touched: i32;
   // Side data.
   /** `CU_END_BIT` of the unit before. */
   notedBits: i32;

@@ -57,6 +57,8 @@ export const REFERENCE_WEIGHTED = 10;
 export const REFERENCE_READY_ROWS = 12;
 /** i32[3][2]: the weight and the offset of Y, Cb and Cr. */
 export const REFERENCE_WEIGHTS = 16;
+/** i32: the samples that were lately predicted from it. The host writes 0. */
+export const REFERENCE_USE = 40;
 export const REFERENCE_SIZE = 64;
 /** Entries in a list. */
 export const MAX_REFERENCES = 16;

@@ -29,6 +29,7 @@ import {
   SECOND_PREDICTION,
   weigh,
 } from "./output.ts";
+import { noteUse } from "./read_ahead.ts";
 import { averageBlocks, copyBlock, widenBlock } from "./whole_samples.ts";
 
 /** A copy of a block that reaches outside its picture, with its margins. */
@@ -96,6 +97,7 @@ function fetchLuma(entry: usize, mv: i32, mode: i32, buffer: usize): void {
   const xFrac = mv & 3, yFrac = mv >> 16 & 3;
   const x = ctx.blockX + (mv << 16 >> 18), y = ctx.blockY + (mv >> 18);
   awaitRows(entry, y + ctx.blockHeight + 4);
+  noteUse(entry);
   const plane = load<u32>(entry, REFERENCE_SURFACE) + ctx.lumaOffset;
   const width = ctx.width, height = ctx.height;
   let source = plane + y * ctx.stride + x * SAMPLE_SIZE;
@@ -210,6 +212,7 @@ function wholeBlockAt(entry: usize, mv: i32, component: i32): usize {
     return 0;
   }
   awaitRows(entry, y + ctx.blockHeight << shiftY);
+  if (!component) noteUse(entry);
   return ctx.target - ctx.surface + load<u32>(entry, REFERENCE_SURFACE) +
     dy * ctx.stride + dx * SAMPLE_SIZE;
 }
