@@ -1,4 +1,5 @@
 /** The packets that a player has read and not yet decoded, and what they tell of time. @module */
+import { CODECS } from "../../core/codecs.ts";
 import { DecodeError } from "../../core/errors.ts";
 import {
   type Inspection,
@@ -107,6 +108,15 @@ export class PacketQueue {
   async #next(): Promise<Queued | undefined> {
     const packet = await this.#track.next();
     if (!packet) return void (this.truncation = await this.#track.truncation());
+    const [before, now] = [this.#track.config.codec, packet.config.codec];
+    if (now !== before) {
+      throw new DecodeError(
+        "unsupported",
+        `Cannot follow video that changes from ${CODECS[before].title} to ${
+          CODECS[now].title
+        }`,
+      );
+    }
     const inspection = this.inspect(packet);
     this.#empty = inspection.hasPicture ? 0 : this.#empty + 1;
     if (this.#empty <= MAX_EMPTY_PACKETS) return { ...packet, ...inspection };

@@ -1,4 +1,4 @@
-/** Mends times that are missing, that stray, or that jump back. @module */
+/** Mends times that are missing, that stand still, that stray, or that jump back. @module */
 import { MAX_REORDERED_PACKETS } from "../../core/process/packet.ts";
 
 /** For a track that has shown no step yet: 25 frames a second. */
@@ -38,6 +38,9 @@ export class TimeRepair<T extends Timed> {
   /** The times that were given last. */
   readonly #recent: number[] = [];
   #afterKey = false;
+  /** The time that the last sample came with, and the step while that repeats. */
+  #stated: number | undefined;
+  #repeatStep: number | undefined;
 
   constructor(read: () => Promise<T | undefined>, step?: number, shift = 0) {
     this.#read = read;
@@ -54,7 +57,14 @@ export class TimeRepair<T extends Timed> {
     let timestamp = (sample.timestamp ?? NaN) + this.shift;
     // Nothing that was decoded before a key frame is shown after it.
     const restarts = sample.key && !this.#afterKey && timestamp < last!;
+    const repeats = sample.timestamp !== undefined &&
+      sample.timestamp === this.#stated;
+    this.#stated = sample.timestamp;
+    this.#repeatStep = repeats
+      ? this.#repeatStep ?? await this.#spread(timestamp)
+      : undefined;
     if (last === undefined) timestamp ||= 0;
+    else if (this.#repeatStep) timestamp = Math.round(last + this.#repeatStep);
     else if (restarts || !(Math.abs(timestamp - last) < MIN_JUMP)) {
       timestamp = Math.round(await this.#judge(timestamp, last, restarts));
     }
@@ -63,6 +73,21 @@ export class TimeRepair<T extends Timed> {
       this.#recent.shift();
     }
     return { ...sample, timestamp };
+  }
+
+  /**
+   * The step for samples that all have `time`, up to the next that has another. It
+   * is 0 for just two, such as a hidden frame and the frame after it.
+   */
+  async #spread(time: number): Promise<number> {
+    await this.#readAhead(1);
+    if (this.#upcoming()[0] !== time) return 0;
+    await this.#readAhead(LOOKAHEAD);
+    const upcoming = this.#upcoming();
+    const count = upcoming.findIndex((other) => other !== time);
+    const step = stepOf(this.#recent) ?? this.#statedStep ?? DEFAULT_STEP;
+    const even = (upcoming[count] - time) / (count + 2);
+    return even > 0 && even < MIN_JUMP ? even : step;
   }
 
   async #judge(time: number, last: number, restarts: boolean): Promise<number> {

@@ -20,6 +20,8 @@ const FILES: Readonly<Record<string, number>> = {
   "open-gop.avi": 2,
   "mjpeg.avi": 2,
   "bare.ogv": 3,
+  "vp8.ivf": 1,
+  "live.webm": 5,
 };
 
 /** What is wrong with how the flipped `bytes` are read, if anything. */

@@ -1,10 +1,11 @@
 /** Damaged containers: the fixtures, with the faults that sizes and counts are prone to. @module */
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import fc from "fast-check";
 import { Recogniser } from "../../../core/recognise.ts";
 import { Dice } from "../../harness/dice.ts";
 import { pathOf } from "../../harness/source_files.ts";
 
-const FOLDERS = ["fixtures/containers/", "fixtures/containers/untidy/"];
 const MAX_SEED_BYTES = 45_000;
 /** Values that a field's reader is likely to get wrong. */
 const EXTREMES = [0, 1, 2, 7, 8, 0x7f, 0x80, 0xff, 0xffff, 2 ** 20, 2 ** 24 - 1]
@@ -12,10 +13,12 @@ const EXTREMES = [0, 1, 2, 7, 8, 0x7f, 0x80, 0xff, 0xffff, 2 ** 20, 2 ** 24 - 1]
 
 /** The small fixtures, by their container. */
 export function seedsByContainer(): Map<string, Uint8Array[]> {
-  const files = FOLDERS.flatMap((folder) =>
-    [...Deno.readDirSync(pathOf(folder))].filter(({ isFile }) => isFile)
-      .map(({ name }) => pathOf(folder + name)).sort()
-  ).map((path) => Deno.readFileSync(path))
+  const files = readdirSync(pathOf("fixtures"), {
+    recursive: true,
+    withFileTypes: true,
+  }).filter((entry) => entry.isFile())
+    .map(({ parentPath, name }) => join(parentPath, name)).sort()
+    .map((path) => Deno.readFileSync(path))
     .filter(({ length }) => length <= MAX_SEED_BYTES);
   const seeds = Map.groupBy(files, (bytes) => {
     const recogniser = new Recogniser();

@@ -32,8 +32,11 @@ const CLIPS: Readonly<Record<string, string>> = {
 
 const copy = (args: string): string =>
   `${FFMPEG.join(" ")} -i IN -c copy ${args}`;
+/** It reads MP4, since it needs the decoding times that Matroska lacks. */
 const gstreamer = (parser: string, muxer: string): string =>
-  `gst-launch-1.0 -q filesrc location=IN ! matroskademux ! ${parser} ! ${muxer} ! filesink location=OUT`;
+  `${
+    copy("-an between.mp4")
+  } && gst-launch-1.0 -q filesrc location=between.mp4 ! qtdemux ! ${parser} ! ${muxer} ! filesink location=OUT`;
 const FRAGMENTS = "-f mp4 -movflags frag_keyframe+empty_moov";
 
 /** The clips that a writer takes, and its command. */
@@ -135,6 +138,7 @@ try {
       faults.length === 0,
       `${clip}: ${expected.length} frames. ${faults}`,
     );
+    if (faults.length > 0) continue;
     for (const [name, [takes, command]] of Object.entries(WRITERS)) {
       const file = `${clip}-${name}`;
       if (!takes.test(clip) || !new RegExp(pattern).test(file)) continue;

@@ -8,7 +8,11 @@ const NAME = "IVF file";
 const HEADER_BYTES = 32;
 const FRAME_HEADER_BYTES = 12;
 /** The ticks between two frames stay below this, in any time base in use. */
-const MAX_GAP = 2 ** 24;
+const MAX_GAP = 2 ** 32;
+/** After damage, the next frame is looked for among so many. */
+const MAX_LOST_FRAMES = 200;
+const NEAR_FRAMES = 8;
+const MAX_DOUBTED_BYTES = 2 ** 24;
 
 export const openIvf: ContainerOpener = async (source) => {
   const header = await source.read(0, HEADER_BYTES);
@@ -34,9 +38,10 @@ export const openIvf: ContainerOpener = async (source) => {
 class IvfDemuxer implements Demuxer {
   readonly #reader: ByteReader;
   readonly #tick: number;
-  /** The last frame's time in ticks, and its distance from the one before. */
+  /** The last frame's time in ticks, and the least distance between two so far. */
   #time: number | undefined;
   #step = 1;
+  #stepped = false;
 
   constructor(reader: ByteReader, tick: number) {
     this.#reader = reader;
@@ -45,51 +50,94 @@ class IvfDemuxer implements Demuxer {
 
   async next(): Promise<Sample | undefined> {
     const reader = this.#reader;
+    const { damage } = reader;
     for (;;) {
       const start = reader.position;
-      const head = await reader.read(FRAME_HEADER_BYTES);
-      if (head.length < FRAME_HEADER_BYTES) {
-        reader.damage.cut ||= head.length > 0;
-        return undefined;
-      }
+      const head = await reader.peek(FRAME_HEADER_BYTES);
+      if (head.length === 0 && await reader.isWithin()) return undefined;
       const size = littleAt(head, 0, 4);
       const time = ticksAt(head, 0);
-      const first = this.#time === undefined;
+      const key = this.#time === undefined;
       const gap = Math.abs(time - (this.#time ?? time));
-      const fits = start + size < (reader.size ?? Infinity);
-      if (gap >= MAX_GAP && (gap >= 2 ** 40 || !fits)) {
-        await this.#resynchronise(start);
+      const isWhole = head.length === FRAME_HEADER_BYTES;
+      if (isWhole && gap > this.#step && await this.#wasSwallowed(time)) {
         continue;
       }
-      // A size past the end is a cut, unless frames follow within it.
-      if (!fits && await this.#findFrame(time)) {
-        reader.damage.note(start);
-        continue;
+      // A frame's size is believed if the time beside it is near, or else the next one.
+      const isSound = isWhole && (gap <= NEAR_FRAMES * this.#step ||
+        await this.#isFollowed(size, gap < MAX_GAP ? time : NaN));
+      if (isSound) {
+        reader.mark = start;
+        reader.position += FRAME_HEADER_BYTES;
+        if (gap < MAX_GAP) this.#note(time, gap);
+        const data = await reader.readFrame(size);
+        const timestamp = gap < MAX_GAP
+          ? Math.round(time * this.#tick)
+          : undefined;
+        // Frames are not marked: the codec's own header tells.
+        if (data && size > 0) return { data, timestamp, key };
+        if (!damage.cut) continue;
       }
-      if (!fits) reader.position = start + FRAME_HEADER_BYTES;
-      this.#step = gap || this.#step;
-      this.#time = time;
-      const data = await reader.readFrame(size);
-      if (!data || size === 0) continue;
-      // Frames are not marked: the codec's own header tells.
-      return { data, timestamp: Math.round(time * this.#tick), key: first };
+      reader.backTo(Math.min(reader.mark, start) + FRAME_HEADER_BYTES);
+      const found = await this.#findFrame();
+      damage.cut = !found && (isSound || !isWhole);
+      if (!damage.cut) damage.note(start);
+      if (!found) return undefined;
+      reader.mark = reader.position;
     }
   }
 
-  async #resynchronise(start: number): Promise<void> {
-    const reader = this.#reader;
-    reader.damage.note(start);
-    reader.position = start + 1;
-    if (!await this.#findFrame(this.#time!)) reader.position += 2 ** 8;
+  #note(time: number, gap: number): void {
+    this.#step = Math.min(this.#stepped ? this.#step : Infinity, gap) ||
+      this.#step;
+    this.#stepped ||= gap > 0;
+    this.#time = time;
   }
 
-  /** There is no sync word, but a modest size and a time soon after `time` are rare. */
-  #findFrame(time: number): Promise<boolean> {
-    return this.#reader.find(FRAME_HEADER_BYTES, (bytes, at) => {
-      if (bytes[at + 3] !== 0 || bytes[at + 11] !== 0) return false;
-      const gap = ticksAt(bytes, at) - time;
-      return gap > 0 && gap < 64 * this.#step && littleAt(bytes, at, 3) > 0;
-    });
+  /** Whether the frames that are missing before `time` lie inside the last one. If so, it goes there. */
+  async #wasSwallowed(time: number): Promise<boolean> {
+    const reader = this.#reader;
+    const { position, mark } = reader;
+    if (!this.#stepped) return false;
+    reader.backTo(mark + FRAME_HEADER_BYTES);
+    const found = await reader.find(
+      FRAME_HEADER_BYTES,
+      (bytes, at) =>
+        bytes[at + 11] === 0 &&
+        ticksAt(bytes, at) === this.#time! + this.#step &&
+        ticksAt(bytes, at) < time && littleAt(bytes, at, 4) < position - mark &&
+        littleAt(bytes, at, 4) > 0,
+      position - FRAME_HEADER_BYTES,
+    );
+    if (found) reader.damage.note(mark);
+    else reader.position = position;
+    return found;
+  }
+
+  /** Whether `size` leads to the end, or to a frame soon after `time` or the last. */
+  async #isFollowed(size: number, time: number): Promise<boolean> {
+    if (size > MAX_DOUBTED_BYTES) return false;
+    const at = FRAME_HEADER_BYTES + size;
+    const bytes = await this.#reader.peek(at + FRAME_HEADER_BYTES);
+    if (bytes.length < at + FRAME_HEADER_BYTES) return bytes.length === at;
+    return this.#isNext(bytes, at) ||
+      Math.abs(ticksAt(bytes, at) - time) < MAX_GAP &&
+        littleAt(bytes, at, 4) <= MAX_DOUBTED_BYTES;
+  }
+
+  #findFrame(): Promise<boolean> {
+    return this.#reader.find(
+      FRAME_HEADER_BYTES,
+      (bytes, at) => this.#isNext(bytes, at),
+    );
+  }
+
+  /** There is no sync word, but a modest size and a time soon after the last are rare. */
+  #isNext(bytes: Uint8Array, at: number): boolean {
+    if (bytes[at + 3] !== 0 || bytes[at + 11] !== 0) return false;
+    const gap = ticksAt(bytes, at) - this.#time!;
+    return gap > 0 && gap < MAX_LOST_FRAMES * this.#step &&
+      littleAt(bytes, at, 3) > 0;
   }
 }
 

@@ -6,6 +6,7 @@
  */
 import { UNIT_WORK } from "../../../stage/pacer.ts";
 import { type ByteReader, uintAt } from "../../byte_reader.ts";
+import { unsupportedCodec } from "../../codec_names.ts";
 import type { DemuxContext, Demuxer, Sample } from "../../container.ts";
 import { chooseVideo } from "../choose_video.ts";
 import {
@@ -273,6 +274,9 @@ export class MatroskaDemuxer implements Demuxer {
   ): Promise<boolean> {
     const { tick, track } = this.#segment;
     const { description, frameTime, expand, video } = track;
+    if (!video.codec && this.#context.headBytes !== 0) {
+      throw unsupportedCodec(video.id);
+    }
     const at = vintLength(head[0]);
     const lacing = head[at + 2] >> 1 & 3;
     const frames = lacing ? splitLace(data, lacing) : [data];

@@ -2,6 +2,7 @@
 import { DecodeError } from "../../../../core/errors.ts";
 import { UNIT_WORK } from "../../../stage/pacer.ts";
 import { type ByteReader, fourCcAt } from "../../byte_reader.ts";
+import { unsupportedCodec } from "../../codec_names.ts";
 import type { DemuxContext, Demuxer, Sample } from "../../container.ts";
 import {
   BOX_HEADER_BYTES,
@@ -111,8 +112,9 @@ export class Mp4Demuxer implements Demuxer {
       }
       if (!data) continue;
       const { entries, timing } = this.#movie.video!;
-      const { codec, description, presentation } = entries[entry - 1] ??
+      const { id, codec, description, presentation } = entries[entry - 1] ??
         entries[0];
+      if (!codec && this.#context.headBytes !== 0) throw unsupportedCodec(id);
       const timestamp = microsOf(timing, time ?? NaN);
       return {
         data,

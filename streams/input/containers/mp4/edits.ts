@@ -96,6 +96,10 @@ export function alignEdits(timing: Timing, table: SampleTable): Timing {
     if (time < from) cuts = true;
     else [first, shown] = [Math.min(first, time), shown + 1];
   }
+  // An edit that starts after the last frame is a mistake.
+  if (first === Infinity && end === table.count && edits.length === 1) {
+    return { scale: timing.scale, origin: 0 };
+  }
   if (!cuts || first === Infinity) return timing;
   const head = {
     ...edits[0],

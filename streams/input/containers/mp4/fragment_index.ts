@@ -68,10 +68,18 @@ export class FragmentIndex {
     const { id, timing } = this.#first.movie.video!;
     let points = await readSegmentIndex(reader, this.#first, id, timing.scale);
     if (points.length < 2) points = await readRandomAccess(reader, id);
+    if (points.length < 2) return [];
     // In files that are joined end to end, the offsets are those of the last alone.
-    reader.position = points.at(-1)?.[1] ?? 0;
-    const { type = "" } = await peekBox(reader) ?? {};
-    if (!/^(moof|styp|sidx|emsg|prft)$/.test(type)) return [];
+    // And a fragment that does not state its time can only be reached by a walk.
+    const place = { ...this.#first, position: points.at(-1)![1], time: NaN };
+    const trial = { ...context, damage: new DamageLog(name), headBytes: 0 };
+    const demuxer = new Mp4Demuxer(
+      new ByteReader(this.#source, trial),
+      place,
+      trial,
+    );
+    const sample = await demuxer.next();
+    if (sample?.timestamp === undefined || trial.damage.any) return [];
     return points.map(([time, position]) => [
       microsOf(timing, time),
       { ...this.#first, position, time },

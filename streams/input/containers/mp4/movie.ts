@@ -2,6 +2,7 @@
 import { DecodeError } from "../../../../core/errors.ts";
 import type { AllLimits } from "../../../../core/limits.ts";
 import type { Presentation } from "../../../frame/presentation.ts";
+import { DEFAULT_FRAME_RATE } from "../../../frame/timeline.ts";
 import { type ByteReader, fourCcAt } from "../../byte_reader.ts";
 import { codecName } from "../../codec_names.ts";
 import type { TrackInfo } from "../../container.ts";
@@ -41,7 +42,7 @@ const TYPES: Readonly<Record<string, TrackInfo["type"]>> = {
   subt: "subtitle",
   clcp: "subtitle",
 };
-/** The duration of a sample, if a track has no time scale. */
+/** For a track that states none. */
 const DEFAULT_SCALE = 90_000;
 
 export interface VideoTrack {
@@ -154,10 +155,13 @@ function parseMovie(boxes: readonly Box[]): Movie {
     ? mehd && wordAt(mehd, mehd[0] === 1 ? 8 : 4)
     : wordAt(mvhd, mvhd[0] === 1 ? 28 : 16);
   const scale = afterDates(mvhd);
+  // An index without samples is for fragments, whether or not it says so.
+  const fragmented = mvex !== undefined || chosen?.frames === 0;
   return {
     tracks,
-    video: chosen && parseVideoTrack(chosen.trak, chosen.stbl, mvhd, !!mvex),
-    defaults: mvex && new Map(
+    video: chosen &&
+      parseVideoTrack(chosen.trak, chosen.stbl, mvhd, fragmented),
+    defaults: !fragmented ? undefined : new Map(
       boxesIn(mvex).filter(({ type }) => type === "trex")
         .map(({ body }) => [wordAt(body, 4), body]),
     ),
@@ -174,8 +178,8 @@ function parseVideoTrack(
   fragmented: boolean,
 ): VideoTrack {
   const tkhd = findBox(trak, "tkhd") ?? new Uint8Array(0);
-  const table = new SampleTable(stbl);
   const scale = afterDates(findBox(trak, "mdia", "mdhd")) || DEFAULT_SCALE;
+  const table = new SampleTable(stbl, Math.ceil(scale / DEFAULT_FRAME_RATE));
   const elst = findBox(trak, "edts", "elst");
   const timing = parseEdits(elst, afterDates(mvhd), scale, fragmented);
   const entries = boxesIn(findBox(stbl, "stsd"), 8).slice(0, MAX_MOVIE_BOXES)

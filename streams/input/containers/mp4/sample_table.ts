@@ -69,6 +69,7 @@ export class SampleTable {
   readonly count: number;
   /** The sum of the samples' durations. */
   readonly duration: number;
+  readonly #defaultDelta: number;
   readonly #sizes: Uint8Array;
   readonly #commonSize: number;
   readonly #sizeBits: number;
@@ -87,9 +88,11 @@ export class SampleTable {
   /** The sample that was located last, from which its neighbours are found fast. */
   #located = { sample: 0, first: -1, within: 0 };
 
-  constructor(stbl: readonly Box[]) {
+  /** `defaultDelta` is the duration of a sample, if none has any. */
+  constructor(stbl: readonly Box[], defaultDelta: number) {
     const table = (type: string, entryBytes: number): Table =>
       new Table(findBox(stbl, type), entryBytes);
+    this.#defaultDelta = defaultDelta;
     const compact = findBox(stbl, "stz2");
     const sizes = this.#sizes = compact ?? findBox(stbl, "stsz") ??
       new Uint8Array(12);
@@ -113,6 +116,9 @@ export class SampleTable {
     const stts = table("stts", 8);
     this.#timeRuns = new Runs(stts.count, (run) => stts.word(run));
     this.#deltas = mendedDeltas(stts);
+    if (!this.#deltas.some((delta) => delta > 0)) {
+      this.#deltas.fill(defaultDelta);
+    }
     this.#times = new Runs(
       stts.count,
       (run) => stts.word(run) * this.#deltas[run],
@@ -163,7 +169,7 @@ export class SampleTable {
 
   decodingTime(sample: number): number {
     const run = this.#timeRuns.of(sample);
-    if (run < 0) return 0;
+    if (run < 0) return sample * this.#defaultDelta;
     const index = sample - this.#timeRuns.starts[run];
     return this.#times[run] + index * this.#deltas[run];
   }
