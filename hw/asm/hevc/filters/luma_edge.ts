@@ -3,7 +3,7 @@
  * at once. A vector has one sample of each of their eight lines.
  *
  * A filter is turned off in a lane by clipping its change to 0, so nothing has to
- * be selected.
+ * be selected. Both always run: a branch around one measures no faster.
  */
 import {
   zeros,
@@ -255,14 +255,13 @@ export function filterLuma(
   const tc = v128.and(i16x8.splat(i16(tcValue)), on);
   const flat = flatLines(i16x8.add(linesP, linesQ), beta, tc);
   const strong = spread(v128.and(flat, lastLine(flat)));
-  const weakTc = v128.andnot(tc, strong);
-  if (v128.any_true(strong)) {
-    filterStrongly(v128.and(i16x8.add(tc, tc), strong));
-  }
-  if (v128.any_true(weakTc)) {
-    const side = i16x8.shr_u(i16x8.add(beta, i16x8.shr_u(beta, 1)), 3);
-    filterWeakly(weakTc, i16x8.lt_s(dp, side), i16x8.lt_s(dq, side));
-  }
+  const side = i16x8.shr_u(i16x8.add(beta, i16x8.shr_u(beta, 1)), 3);
+  filterStrongly(v128.and(i16x8.add(tc, tc), strong));
+  filterWeakly(
+    v128.andnot(tc, strong),
+    i16x8.lt_s(dp, side),
+    i16x8.lt_s(dq, side),
+  );
 
   if (vertical) return storeColumns(at - 4 * SAMPLE_SIZE, stride);
   storeRows(at - 3 * stride, stride, p2, p1);

@@ -3,7 +3,8 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { PlainInstance } from "../../../../hw/host/runtime/arena.ts";
 import { Dice } from "../../../harness/dice.ts";
-import type { Property } from "../../../harness/property.ts";
+import type { Trial } from "../../../harness/fuzz/registry.ts";
+import { compileTestModule } from "../../../harness/inner_module.ts";
 import { filterPicture } from "./oracle.ts";
 import { type FilteredPicture, makePicture } from "./picture.ts";
 
@@ -122,16 +123,18 @@ function checkPicture(
 }
 
 /** `module` has the test exports, and is the `deep` build or the other. */
-export function loopFilterProperty(
+function loopFilterProperty(
   module: WebAssembly.Module,
   deep: boolean,
-): Property<number> {
+): Trial<number> {
   return {
     name: deep ? "hevc-filters-deep" : "hevc-filters",
     claim: `The ${
       deep ? "deep" : "8-bit"
     } loop filters equal the standard's, in every row that they call final`,
     arbitrary: fc.noBias(fc.nat()),
+    examples: [],
+    numRuns: 300,
     predicate(seed: number): void {
       const instance = PlainInstance.acquire<Exports>(module, MAPS);
       try {
@@ -141,4 +144,13 @@ export function loopFilterProperty(
       }
     },
   };
+}
+
+/** The property, for both builds. It compiles them. */
+export async function hevcFilters(): Promise<Trial[]> {
+  const entry = "hw/asm/hevc/filters/test_exports.ts";
+  return [
+    loopFilterProperty(await compileTestModule("hevc", entry), false),
+    loopFilterProperty(await compileTestModule("hevc_deep", entry), true),
+  ];
 }
