@@ -4,6 +4,7 @@
  */
 import {
   FLAG_CONCEALS_WHOLE,
+  FLAG_KEY,
   FLAG_NORMAL_FILTER,
   FLAG_SIMPLE_FILTER,
   JOB_BOOL_STATES,
@@ -30,6 +31,7 @@ import { concealRecords } from "./conceal.ts";
 import { copyMacroblocks, predictRow } from "./inter.ts";
 import { filterRow } from "./loop_filter.ts";
 import { readModeRow } from "./modes.ts";
+import { prefetchRow } from "./prefetch.ts";
 import {
   awaitReferences,
   awaitSegmentMap,
@@ -120,6 +122,7 @@ function decodeRow(y: i32): void {
   const records = recordsOf(y), above = recordsOf(y - 1);
   readModes(y);
   awaitReferences(records, y);
+  if (!(flags & FLAG_KEY)) prefetchRow(y);
   predictRow(records, y, 0);
 
   const state = boolState(1 + (y & load<i32>(job, JOB_PARTITION_COUNT) - 1));

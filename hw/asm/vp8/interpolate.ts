@@ -11,10 +11,23 @@
 import { FLAG_BILINEAR } from "../../host/vp8/layout.ts";
 import { zeros, zip8High } from "../simd.ts";
 import { flags, stride } from "./state.ts";
-import { BILINEAR_FILTERS, SIX_TAP_FILTERS, WORDS_255 } from "./tables.ts";
+import {
+  BILINEAR_FILTERS,
+  SIX_TAP_FILTERS,
+  WORDS_255,
+  WORDS_64,
+} from "./tables.ts";
 
-/** Bytes in a filter's entry: a vector for each tap, and one for the rounding. */
-const FILTER_SIZE = 128;
+/** Bytes in a filter's entry, which has each tap twice. */
+const FILTER_SIZE = 24;
+
+/** A tap, from the pairs in `taps`, in every lane. @inline */
+function tap(taps: v128, index: i32): v128 {
+  if (index == 0) return v128.shuffle<u32>(taps, taps, 0, 0, 0, 0);
+  if (index == 1) return v128.shuffle<u32>(taps, taps, 1, 1, 1, 1);
+  if (index == 2) return v128.shuffle<u32>(taps, taps, 2, 2, 2, 2);
+  return v128.shuffle<u32>(taps, taps, 3, 3, 3, 3);
+}
 
 /**
  * The sum of the taps, shifted. Only the last product can take it past 16 bits,
@@ -100,10 +113,12 @@ function filterStrip(
   downCount: i32,
 ): void {
   const dstStride = stride;
-  rounding = v128.load(acrossTaps, 96);
-  a5 = v128.load(acrossTaps, 80), a4 = v128.load(acrossTaps, 64);
-  a3 = v128.load(acrossTaps, 48), a2 = v128.load(acrossTaps, 32);
-  a1 = v128.load(acrossTaps, 16), a0 = v128.load(acrossTaps);
+  rounding = v128.load(WORDS_64);
+  if (acrossCount > 0) {
+    const last = v128.load(acrossTaps, 8), first = v128.load(acrossTaps);
+    a0 = tap(first, 0), a1 = tap(first, 1), a2 = tap(first, 2);
+    a3 = tap(last, 1), a4 = tap(last, 2), a5 = tap(last, 3);
+  }
   if (downCount == 0) {
     do {
       storeWords(dst, across(src, acrossCount));
@@ -112,9 +127,9 @@ function filterStrip(
     } while (--height);
     return;
   }
-  const d5 = v128.load(downTaps, 80), d4 = v128.load(downTaps, 64);
-  const d3 = v128.load(downTaps, 48), d2 = v128.load(downTaps, 32);
-  const d1 = v128.load(downTaps, 16), d0 = v128.load(downTaps);
+  const last = v128.load(downTaps, 8), first = v128.load(downTaps);
+  const d0 = tap(first, 0), d1 = tap(first, 1), d2 = tap(first, 2);
+  const d3 = tap(last, 1), d4 = tap(last, 2), d5 = tap(last, 3);
   let s0 = downCount == 6
     ? firstPass(src - 2 * srcStride, acrossCount)
     : zeros();

@@ -19,6 +19,7 @@ import {
   bit,
   bitsPastEnd,
   decide,
+  readBool,
   readTree,
   refill,
   resume,
@@ -47,9 +48,23 @@ import {
   KEY_SUBBLOCK_PROBABILITIES,
   LUMA_TREE,
   SUBBLOCK_PROBABILITIES,
-  SUBBLOCK_TREE,
 } from "./tables.ts";
 import { modeOdds, readMotion } from "./vectors.ts";
+
+/** `SUBBLOCK_TREE`, unrolled: in a key frame it is a large part of the work. @inline */
+function readSubblockMode(probabilities: usize): i32 {
+  const odds = load<u64>(probabilities);
+  if (!readBool(u8(odds))) return 0;
+  if (!decide(u8(odds >> 8))) return 1;
+  if (!decide(u8(odds >> 16))) return 2;
+  if (!decide(u8(odds >> 24))) {
+    if (!readBool(u8(odds >> 32))) return 3;
+    return 5 + bit(u8(odds >> 40));
+  }
+  if (!readBool(u8(odds >> 48))) return 4;
+  if (!decide(u8(odds >> 56))) return 7;
+  return 8 + bit(load<u8>(probabilities, 8));
+}
 
 /** Stores the modes of the subblocks. Gives the mode and the detail. */
 function readIntra(record: usize, above: usize): i32 {
@@ -74,7 +89,7 @@ function readIntra(record: usize, above: usize): i32 {
         if (!(i & 3)) left = load<u8>(record - RECORD_SIZE + i, SUBBLOCKS + 3);
         odds = KEY_SUBBLOCK_PROBABILITIES + 90 * i32(top) + 9 * left;
       }
-      left = readTree(SUBBLOCK_TREE, odds);
+      left = readSubblockMode(odds);
       store<u8>(record + i, left, SUBBLOCKS);
     }
   }

@@ -87,10 +87,11 @@ function readLarge(entry: usize): i32 {
 /** Reads a block that is not empty. Gives whether it goes past its DC. @inline */
 function readBlock(levels: usize, entry: usize, head: u32): bool {
   while (true) {
-    while (!decide(head >> 8 & 255)) {
+    if (!decide(head >> 8 & 255)) {
       if (head >> 24 == LAST_OFFSET) return true;
       head = load<u32>(entry = (entry | 63) + 1);
       refill();
+      continue;
     }
     if (!decide(head >> 16 & 255)) {
       store<i16>(levels + (head >> 24), signed(1));

@@ -8,6 +8,7 @@ import {
 } from "../../host/vp8/layout.ts";
 import { clip3 } from "../simd.ts";
 import {
+  bit,
   decide,
   readBit,
   readBool,
@@ -31,7 +32,6 @@ import {
 } from "./state.ts";
 import {
   MODE_CONTEXTS,
-  SHORT_VECTOR_TREE,
   SPLIT_PARTS,
   SPLIT_PROBABILITIES,
   SPLIT_TREE,
@@ -56,7 +56,13 @@ function readComponent(odds: usize): i32 {
     }
     if (magnitude < 16) magnitude |= 8;
     else magnitude |= readBit(load<u8>(odds, LONG_BITS + 3)) << 3;
-  } else magnitude = readTree(SHORT_VECTOR_TREE, odds + SHORT_TREE);
+  } else {
+    // The tree of 0 to 7 has its nodes in depth-first order.
+    const four = bit(load<u8>(odds, SHORT_TREE));
+    const node = odds + 3 * four;
+    const two = bit(load<u8>(node, SHORT_TREE + 1));
+    magnitude = 4 * four + 2 * two + bit(load<u8>(node + two, SHORT_TREE + 2));
+  }
   if (magnitude == 0) return 0;
   const negative = -readBit(load<u8>(odds, SIGN));
   return (magnitude ^ negative) - negative;

@@ -77,12 +77,8 @@ function packSplits(): number[] {
   return words(parts.flatMap((masks) => times(32, (i) => masks[i] ?? 0)));
 }
 
-/** Each tap as a vector, in 128 bytes for each filter. */
 function packFilters(taps: readonly number[]): number[] {
-  return words(times(64 * 8, (i) => {
-    const tap = i >> 3 & 7;
-    return tap < 6 ? taps[6 * (i >> 6) + tap] : 64;
-  }));
+  return words(taps.flatMap((tap) => [tap, tap]));
 }
 
 /** The bytes of each table, by its name in the module. */
@@ -120,7 +116,7 @@ export function packTables(): Record<string, readonly number[]> {
       ) => [`BYTES_${value}`, bytes(value)]),
     ),
     ...Object.fromEntries(
-      [4, 9, 63, 255].map((value) => [`WORDS_${value}`, splat(value)]),
+      [4, 9, 63, 64, 255].map((value) => [`WORDS_${value}`, splat(value)]),
     ),
   };
 }
