@@ -12,7 +12,7 @@ const MAX_AHEAD = 256 * 1024;
 /** So much is held whatever the limits, as headers must be. */
 const SMALL_BYTES = 64 * 1024;
 /** How far behind its position a stream is kept for `backTo`. */
-const MAX_BACK = 8 * 2 ** 20;
+const MAX_BACK = 4 * 2 ** 20;
 /** Looking through bytes is much cheaper than decoding them. */
 const BYTE_WORK = 1 / 128;
 
@@ -35,6 +35,7 @@ export class ByteReader {
   /** Whether a stream is looked at, and so is held, or else is used up. */
   #holds = false;
   #stream: ReadableStreamDefaultReader<Uint8Array> | undefined;
+  #rest: Uint8Array | undefined;
   /** It has the input from `#start` up to `#end`. No byte is written twice. */
   #buffer: Uint8Array = new Uint8Array(0);
   #start = 0;
@@ -237,7 +238,11 @@ export class ByteReader {
 
   async #pull(): Promise<Uint8Array | undefined> {
     this.#stream ??= this.#source.stream().getReader();
-    return (await this.#stream.read()).value;
+    const chunk = this.#rest ?? (await this.#stream.read()).value;
+    // A large chunk is copied a piece at a time.
+    const isLarge = chunk !== undefined && chunk.length > MAX_AHEAD;
+    this.#rest = isLarge ? chunk.subarray(MAX_AHEAD) : undefined;
+    return chunk?.subarray(0, MAX_AHEAD);
   }
 
   #append(chunk: Uint8Array): void {

@@ -123,8 +123,11 @@ export class TimeRepair<T extends Timed> {
     const recent = this.#recent.slice(-LOOKAHEAD);
     const latest = Math.max(...recent);
     const upcoming = this.#upcoming();
-    const step = knownStep ?? stepOf(upcoming) ?? DEFAULT_STEP;
     const times = [...recent, ...upcoming].sort((a, b) => a - b);
+    const step = Math.min(
+      knownStep ?? Infinity,
+      stepOf(times) ?? knownStep ?? DEFAULT_STEP,
+    );
     const from = Math.min(...recent.slice(-LOOKAHEAD / 2));
     const before = times.find((time, i) =>
       time >= from && !(times[i + 1] - time < 1.5 * step)

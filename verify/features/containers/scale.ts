@@ -5,6 +5,7 @@
  *
  * @module
  */
+import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { cpuUsage } from "node:process";
@@ -32,7 +33,7 @@ const FILES: Readonly<Record<string, readonly [string, string]>> = {
   "cues.mkv": ["h264.mp4", ""],
   "live.mkv": ["h264.mp4", "-live 1"],
   "plain.flv": ["h264.mp4", ""],
-  "plain.avi": ["h264.mp4", "-r 10 -bsf:v h264_mp4toannexb"],
+  "plain.avi": ["vp8.mkv", "-r 10"],
   "plain.m2t": ["h264.mp4", "-f mpegts"],
   "plain.ivf": ["vp8.mkv", ""],
   "plain.ogv": ["theora.mkv", ""],
@@ -87,6 +88,7 @@ async function checkLinear(): Promise<void> {
         `-stream_loop ${loops} -i ${join(folder, clip)} -c copy ${args}`,
       )
     );
+    assert(long.length > 5 * short.length, `${name} did not grow`);
     const ratios: Record<string, number> = {};
     for (const [way, read] of Object.entries(WAYS)) {
       // The long one comes first, so that compiling does not flatter the ratio.

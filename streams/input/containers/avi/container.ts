@@ -45,6 +45,8 @@ export async function openAvi(
   context: TrackContext,
 ): Promise<Container> {
   const reader = ByteReader.forHeaders(source, context, NAME);
+  const isCut =
+    littleAt(await reader.peek(8), 4, 4) > (source.size ?? Infinity);
   const chunks = new ChunkReader(reader);
   const streams: Headers[] = [];
   let chunk;
@@ -79,7 +81,7 @@ export async function openAvi(
     seekable: source.size !== undefined,
     tick: frameTime,
     duration: () =>
-      Promise.resolve(Math.round(length * frameTime) || undefined),
+      Promise.resolve(!isCut && Math.round(length * frameTime) || undefined),
     demux: (context) =>
       new AviDemuxer(new ByteReader(source, context, media), video!, context),
   };

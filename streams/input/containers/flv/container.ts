@@ -22,8 +22,9 @@ const SOUND_FORMATS = [
 ];
 /** So many tags of a file are searched for sound that its header promises. */
 const MAX_TAGS_WITHOUT_SOUND = 64;
-/** A file larger than this is not read through for a duration that it states. */
-const MAX_MEASURED_BYTES = 8 * 2 ** 20;
+/** Of a file larger than this, only the tail is read for its duration. */
+const SMALL_FILE_BYTES = 8 * 2 ** 20;
+const TAIL_BYTES = 2 ** 20;
 
 /** What the first tags say. */
 interface Head {
@@ -52,7 +53,8 @@ export async function openFlv(
     const sampleRate = stated("audiosamplerate");
     tracks.push({ type: "audio", codec: sound, sampleRate });
   }
-  const isMeasured = video && source.size! <= MAX_MEASURED_BYTES;
+  // The stated duration is the longest track's, and is often stale.
+  const isMeasured = video && source.size !== undefined;
   return {
     name: NAME,
     tracks,
@@ -63,6 +65,13 @@ export async function openFlv(
       Promise.resolve(
         seconds && !isMeasured ? Math.round(seconds * 1e6) : undefined,
       ),
+    demuxAt(time, _, context) {
+      const isEnd = time === Infinity && source.size! > SMALL_FILE_BYTES;
+      const reader = new ByteReader(source, context, source.size! - TAIL_BYTES);
+      return Promise.resolve(
+        isEnd ? new FlvDemuxer(reader, video!) : undefined,
+      );
+    },
     demux: (context) => new FlvDemuxer(new ByteReader(source, context), video!),
   };
 }

@@ -51,7 +51,9 @@ export async function readTag(reader: ByteReader): Promise<Tag | undefined> {
     }
     // Streams that are joined end to end each have the file's header.
     if (fourCcAt(head, 0) === "FLV\x01") {
-      reader.position += FILE_HEADER_BYTES + TRAILER_BYTES;
+      // DataOffset leaves room for a longer header, of which a few bytes are believed.
+      const length = head[8] < 64 ? head[8] : 0;
+      reader.position += Math.max(length, FILE_HEADER_BYTES) + TRAILER_BYTES;
       continue;
     }
     if (isTag(head, 0)) {

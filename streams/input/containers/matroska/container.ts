@@ -25,7 +25,8 @@ const Child = {
 } as const;
 
 const NAME = "Matroska file";
-const MAX_CUES_BYTES = 32 * 2 ** 20;
+/** Some 200,000 key frames. A file with more is read through. */
+const MAX_CUES_BYTES = 4 * 2 ** 20;
 /** So many blocks of video tell stills from the track that moves. */
 const SAMPLED_BLOCKS = 24;
 /** A file without cues has a cluster in so many last bytes, as a rule. */

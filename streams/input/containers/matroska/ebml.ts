@@ -25,6 +25,9 @@ export const LANDMARKS: ReadonlySet<number> = new Set(
 /** An ID of four bytes, and a size of eight. */
 export const MAX_HEADER_BYTES = 12;
 
+/** No element has so many kinds of children. It keeps each look-up short. */
+const MAX_OTHER_CHILDREN = 1024;
+
 export interface ElementHeader {
   readonly id: number;
   /** The bytes before the body. */
@@ -73,7 +76,9 @@ export class Element {
   /** Its children with the ID `id`, up to the first that is malformed. */
   *all(id: number): Generator<Element, undefined> {
     const { body } = this;
+    let passed = 0;
     for (let at = 0, child; (child = headerAt(body, at));) {
+      if (child.id !== id && ++passed > MAX_OTHER_CHILDREN) return;
       const start = at + child.head;
       // An element of unknown size has its children, and its siblings, behind it.
       at = child.size === Infinity ? start : start + child.size;

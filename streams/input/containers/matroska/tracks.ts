@@ -37,8 +37,10 @@ const ZLIB = 0;
 const HEADER_STRIPPING = 3;
 /** "dvcC" and "dvvC", as numbers. */
 const DOLBY_VISION = [0x64766343, 0x64767643];
-const MAX_TRACKS = 1024;
-const MAX_PRIVATE_BYTES = 2 ** 20;
+const MAX_TRACKS = 256;
+/** What a compressed CodecPrivate may grow to, and a header that is stripped from each frame. */
+const MAX_PRIVATE_BYTES = 2 ** 16;
+const MAX_STRIPPED_BYTES = 256;
 
 /** Undoes a compression, to at most `limit` bytes. Gives nothing for damaged data. */
 type Expander = (
@@ -67,8 +69,8 @@ export async function parseTracks(element: Element): Promise<Tracks> {
   const numbers = new Set<number>();
   const videos = [];
   for (const entry of element.all(Id.TrackEntry)) {
-    if (infos.length === MAX_TRACKS) break;
-    numbers.add(entry.uint(Id.TrackNumber) ?? 0);
+    if (numbers.size < 2 ** 14) numbers.add(entry.uint(Id.TrackNumber) ?? 0);
+    if (infos.length === MAX_TRACKS) continue;
     const type = TYPES[entry.uint(Id.TrackType) ?? 0] ?? "other";
     const id = entry.text(Id.CodecId);
     if (type === "video") {
@@ -106,9 +108,11 @@ async function parseVideoTrack(entry: Element): Promise<VideoTrack> {
   const width = video.uint(Id.PixelWidth) ?? 0;
   const height = video.uint(Id.PixelHeight) ?? 0;
   const frameTime = (entry.uint(Id.DefaultDuration) ?? 0) / 1000 || undefined;
-  const dolby = [...entry.all(Id.BlockAdditionMapping)].find((mapping) =>
-    DOLBY_VISION.includes(mapping.uint(Id.BlockAddIdType) ?? 0)
-  )?.bytes(Id.BlockAddIdExtraData);
+  let dolby;
+  for (const mapping of entry.all(Id.BlockAdditionMapping)) {
+    if (!DOLBY_VISION.includes(mapping.uint(Id.BlockAddIdType) ?? 0)) continue;
+    dolby ??= mapping.bytes(Id.BlockAddIdExtraData);
+  }
   const presentation = {
     ...shapeOf(video, { width, height }),
     ...colorOf(video.child(Id.Colour)),
@@ -146,7 +150,8 @@ function expanderOf(encoding: Element): Expander | string | undefined {
   const algorithm = compression.uint(Id.CompAlgo) ?? ZLIB;
   if (algorithm === ZLIB) return inflate;
   if (algorithm !== HEADER_STRIPPING) return "bzlib- or LZO-compressed";
-  const stripped = compression.child(Id.CompSettings).body.subarray(0, 4096);
+  const stripped = compression.child(Id.CompSettings).body;
+  if (stripped.length > MAX_STRIPPED_BYTES) return "over-stripped";
   return (bytes) => Promise.resolve(joined([stripped, bytes]));
 }
 

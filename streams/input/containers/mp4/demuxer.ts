@@ -16,7 +16,7 @@ import { type Movie, readMovie } from "./movie.ts";
 import type { SampleRecord } from "./sample_table.ts";
 
 /** A fragment of an hour lists its samples in less. */
-const MAX_MOOF_BYTES = 16 * 2 ** 20;
+const MAX_MOOF_BYTES = 4 * 2 ** 20;
 /** Samples may share bytes, but an index that lists so many times its file is false. */
 const MAX_REUSE = 4;
 /** With its first box, a `moof` or `moov` box is unmistakable. */

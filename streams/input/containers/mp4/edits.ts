@@ -1,10 +1,12 @@
 /** The edit list of a track (ISO/IEC 14496-12, 8.6.6). @module */
+import { DecodeError } from "../../../../core/errors.ts";
 import { MAX_REORDERED_PACKETS } from "../../../../core/process/packet.ts";
 import type { Edit } from "../../container.ts";
 import { intAt, longAt, wordAt } from "./boxes.ts";
 import type { SampleTable } from "./sample_table.ts";
 
 const NORMAL_RATE = 0x10000;
+const MAX_EDITS = 2 ** 14;
 /** How far past its key frame the first frame that is shown is looked for. */
 const MAX_HIDDEN_SAMPLES = 2 ** 16;
 
@@ -76,6 +78,10 @@ export function parseEdits(
       edits.push({ ...edits.pop()!, to: edit.to });
     } else edits.push(edit);
     if (open) break;
+    if (edits.length > MAX_EDITS) {
+      const reason = `The MP4 file has more than ${MAX_EDITS} edits`;
+      throw new DecodeError("limit", reason);
+    }
   }
   return { scale, origin: origin ?? 0, edits: edits[0] && edits };
 }

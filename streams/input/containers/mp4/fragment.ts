@@ -17,6 +17,7 @@ const FIRST_FLAGS = 0x4;
 const SAMPLE_FIELDS = [0x100, 0x200, 0x400, 0x800];
 /** sample_is_non_sync_sample (8.8.3.1). */
 const NOT_KEY = 0x10000;
+const MAX_RUNS = 2 ** 15;
 const IN_MOOF = /^(mfhd|traf|pssh|meta|udta|uuid|free|skip)$/;
 const IN_TRAF =
   /^(tf[hd][dt]|trun|tfad|sdtp|sbgp|sgpd|subs|sai[oz]|senc|meta|udta|uuid|free|skip)$/;
@@ -91,7 +92,8 @@ export function parseFragment(
       if (id === video!.id) damaged ||= run.damaged;
       if (run.count === 0) continue;
       const offset = run.offset === undefined ? next : base + run.offset;
-      if (id === video!.id) runs.push({ ...run, offset, time, entry });
+      if (runs.length === MAX_RUNS) damaged = true;
+      else if (id === video!.id) runs.push({ ...run, offset, time, entry });
       time = undefined;
       next = offset + run.bytes;
       [start, end] = [Math.min(start, offset), Math.max(end, next)];

@@ -8,7 +8,7 @@ import { boxesIn, wordAt } from "./boxes.ts";
 import { Mp4Demuxer, peekBox, type Place } from "./demuxer.ts";
 import { microsOf } from "./edits.ts";
 
-const MAX_INDEX_BYTES = 16 * 2 ** 20;
+const MAX_INDEX_BYTES = 4 * 2 ** 20;
 /** A walk keeps no two fragments that are closer than so many microseconds. */
 const MIN_DISTANCE = 1e6;
 

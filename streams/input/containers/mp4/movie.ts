@@ -30,7 +30,7 @@ import { SampleTable } from "./sample_table.ts";
 const TRACK_HEAD_BYTES = 4096;
 const MAX_MOVIE_BOXES = 1024;
 /** Real indexes shrink to a third or so. */
-const MAX_INFLATED_BYTES = 32 * 2 ** 20;
+const MAX_INFLATED_BYTES = 8 * 2 ** 20;
 const NEEDED = /^(mvhd|trak|mvex|cmov)$/;
 /** By handler_type. */
 const TYPES: Readonly<Record<string, TrackInfo["type"]>> = {

@@ -1,0 +1,210 @@
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { deflateSync } from "node:zlib";
+import { DEFAULT_LIMITS } from "../../../core/limits.ts";
+import {
+  framesOf,
+  packetsOf,
+} from "../../../verify/features/containers/reading.ts";
+import { readFrames } from "../../image/mod.ts";
+import { readTrack } from "../container_track.ts";
+import { durationOf } from "../measure.ts";
+import { containerOf, openContainer } from "../open.ts";
+import { sizedSource } from "../sources/source.ts";
+import { container, editBox, words } from "./test_support.ts";
+
+const CONTEXT = { limits: DEFAULT_LIMITS, spend() {} };
+const bytesOf = (...parts) => Buffer.concat(parts.map((p) => Buffer.from(p)));
+
+async function open(file, onRead = () => {}) {
+  const source = sizedSource(file.length, (start, end) => {
+    onRead(start, end);
+    return Promise.resolve(file.subarray(start, end));
+  });
+  return await openContainer(source, await containerOf(source), CONTEXT);
+}
+
+Deno.test("tracks, size and duration are told, whatever the codec", async () => {
+  for (
+    const [name, expected, seconds] of [
+      ["open-gop.mp4", "video h264 96 54, audio aac 8000", 5],
+      ["open-gop.flv", "video h264 96 54, audio aac 8000", 5],
+      ["mjpeg.avi", "video jpeg 48 32, audio pcm 2001", 0.6],
+      ["live.webm", "video vp8 48 32", 2],
+      ["vp8.ivf", "video vp8 48 32", 2],
+      ["bare.ogv", "video theora 48 32", 0.6],
+      ["mpeg4.mp4", "video mpeg4 64 64", 1 / 30],
+      ["screen.flv", "video flashsv 16 16", 1 / 30],
+      ["audio-only.m4a", "audio aac 8000", 0.2],
+    ]
+  ) {
+    const opened = await open(container(name));
+    const tracks = opened.tracks.map(({ type, codec, ...track }) =>
+      [type, codec, track.width, track.height, track.sampleRate].filter(Boolean)
+        .join(" ")
+    );
+    assert.equal(tracks.join(", "), expected);
+    const duration = await durationOf(opened, CONTEXT) / 1e6;
+    assert(Math.abs(duration - seconds) < 0.001, `${name} lasts ${duration}`);
+  }
+});
+
+Deno.test("several tracks read one container at once, and its index once", async () => {
+  const file = Buffer.from(container("open-gop.mp4"));
+  const table = file.indexOf("stco");
+  let reads = 0;
+  const opened = await open(file, (start, end) => {
+    // Reading ahead of the last samples runs into the index.
+    reads += Number(
+      start > file.indexOf("moov") - 5 && start <= table && end > table,
+    );
+  });
+  const before = reads;
+  const tracks = await Promise.all(
+    [0, 1].map(() => readTrack(opened, CONTEXT)),
+  );
+  for (const { data } of (await packetsOf(file)).items) {
+    for (const track of tracks) {
+      assert.deepEqual((await track.next()).data, data);
+    }
+  }
+  assert.equal(reads, before);
+});
+
+Deno.test("a sample entry's colours and Dolby Vision profile are told", async () => {
+  const box = (
+    type,
+    ...body
+  ) => [...words(8 + body.length), ...Buffer.from(type), ...body];
+  const boxes = [
+    ...box("colr", ...Buffer.from("nclx"), 0, 9, 0, 16, 0, 9),
+    ...box("clli", 3, 232, 1, 144),
+    ...box("dvcC", 1, 0, 5 << 1, 0, 0),
+  ];
+  const file = editBox(
+    container("untidy/mp4-dva1.mp4"),
+    "moov/trak/mdia/minf/stbl/stsd",
+    (stsd) => [
+      ...stsd.slice(0, 8),
+      ...words(stsd.length - 8 + boxes.length),
+      ...stsd.slice(12),
+      ...boxes,
+    ],
+  );
+  const events = [];
+  const [frame] = await Array.fromAsync(
+    readFrames(file, { at: [0], onEvent: (event) => events.push(event) }),
+  );
+  assert.equal(frame.colorSpace.transfer, "pq");
+  assert.equal(frame.metadata().contentLightLevel.max, 1000);
+  assert.match(events[0].message, /Dolby Vision profile 5/);
+});
+
+/** An element of Matroska, with a size of four bytes. */
+function element(id, ...parts) {
+  const body = bytesOf(...parts);
+  return bytesOf(Buffer.from(id, "hex"), words(1 << 28 | body.length), body);
+}
+
+/** VP8 at ten frames a second, with `more` in its TrackEntry. */
+function matroska(blocks, ...more) {
+  const entry = [
+    element("d7", [1]),
+    element("83", [1]),
+    element("86", "V_VP8"),
+    element("23e383", words(1e8)),
+  ];
+  return bytesOf(
+    element("1a45dfa3", element("4282", "webm")),
+    element(
+      "18538067",
+      element("1654ae6b", element("ae", ...entry, ...more)),
+      element(
+        "1f43b675",
+        element("e7", [0]),
+        ...blocks.map((block) => element("a3", [0x81, 0, 0], block)),
+      ),
+    ),
+  );
+}
+
+Deno.test("Matroska's three kinds of lace are split", async () => {
+  const [a, b, c] = [300, 2, 5].map((size) => new Uint8Array(size).fill(size));
+  for (
+    const [head, frames] of [
+      [[2, 2, 255, 45, 2], [a, b, c]],
+      [[4, 2], [c, c, c]],
+      [[6, 2, 0x41, 44, 0x40 | 8191 - 298 >> 8, 8191 - 298 & 255], [a, b, c]],
+    ]
+  ) {
+    const { items, faults } = await packetsOf(
+      matroska([bytesOf(head, ...frames)]),
+    );
+    assert.deepEqual([items.map(({ data }) => data), faults], [frames, []]);
+    assert.deepEqual(items.map(({ timestamp }) => timestamp), [0, 1e5, 2e5]);
+  }
+});
+
+Deno.test("Matroska's encodings are undone, bounded or named", async () => {
+  const encoding = (...parts) => element("6d80", element("6240", ...parts));
+  const stripped = element(
+    "5034",
+    element("4254", [3]),
+    element("4255", [7, 8]),
+  );
+  const { items } = await packetsOf(matroska([[0, 9]], encoding(stripped)));
+  assert.deepEqual([...items[0].data], [7, 8, 9]);
+
+  const bomb = bytesOf([0], deflateSync(new Uint8Array(3e5)));
+  const file = matroska([bomb], encoding(element("5034")));
+  await assert.rejects(
+    Array.fromAsync(readFrames(file, { maxUnitBytes: 1e5 })),
+    /cannot be inflated within maxUnitBytes/,
+  );
+
+  const encrypted = matroska([[0, 9]], encoding(element("5033", [1])));
+  assert.match((await framesOf(encrypted)).faults[0], /encrypted video/);
+});
+
+Deno.test("a turn in Matroska's projection is told", async () => {
+  const [{ data }] = (await packetsOf(container("vp8.ivf"))).items;
+  const roll = Buffer.alloc(4);
+  roll.writeFloatBE(-90);
+  const video = element("e0", element("7670", element("7675", roll)));
+  const [frame] = await Array.fromAsync(
+    readFrames(matroska([bytesOf([0x80], data)], video)),
+  );
+  assert.deepEqual([frame.rotation, frame.flip], [90, false]);
+});
+
+Deno.test("Enhanced RTMP's tags give the frames of the plain ones", async () => {
+  const file = Buffer.from(container("open-gop.flv"));
+  const expected = await framesOf(file);
+  const codec = Buffer.from("avc1");
+  // What follows the frame type: plain, behind a modifier, and as one of several tracks.
+  for (
+    const [first, form] of [
+      [(type) => type, () => [codec]],
+      [() => 7, (type) => [[2, 0, 0, 0, type], codec]],
+      [() => 6, (type) => [[type], codec, [0]]],
+    ]
+  ) {
+    const parts = [file.subarray(0, 13)];
+    for (let at = 13, end; at < file.length; at = end + 4) {
+      end = at + 11 + file.readUIntBE(at + 1, 3);
+      if (file[at] !== 9) continue;
+      const type = file[at + 12];
+      const body = bytesOf(
+        [0x80 | file[at + 11] & 0x70 | first(type)],
+        ...form(type),
+        file.subarray(at + (type === 1 ? 13 : 16), end),
+      );
+      const head = [
+        words(9 << 24 | body.length),
+        file.subarray(at + 4, at + 11),
+      ];
+      parts.push(...head, body, words(11 + body.length));
+    }
+    assert.deepEqual(await framesOf(bytesOf(...parts)), expected);
+  }
+});
