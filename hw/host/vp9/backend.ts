@@ -12,7 +12,7 @@ import type { CodedFrame, Vp9Header } from "../../../core/vp9/reader.ts";
 import { type ModuleArena, PlainInstance } from "../runtime/arena.ts";
 import { align } from "../runtime/wasm.ts";
 import type { TaskList } from "../threads/task_list.ts";
-import { type Buffer, BufferPool } from "./buffer_pool.ts";
+import { type Buffer, BufferPool } from "../runtime/buffer_pool.ts";
 import { damageOf, writeFields, writeHeader } from "./job.ts";
 import * as layout from "./layout.ts";
 import {

@@ -1,5 +1,5 @@
 /** Buffers of one kind, which are taken from an arena only as they are needed. @module */
-import type { Arena } from "../runtime/arena.ts";
+import type { Arena } from "./arena.ts";
 
 export interface Buffer {
   readonly start: number;
