@@ -75,18 +75,25 @@ export function baseOf(token: number): number {
   return token < 5 ? token : 3 + (2 << token - 5);
 }
 
-/** The probabilities of `more_coefs` and of the token tree at place `c` of the scan. */
+/** Which of the 36 bands and contexts is that of place `c` of the scan. */
+export function contextAt(
+  { txSize, txType, context }: TokenContext,
+  c: number,
+  energies: ArrayLike<number>,
+): number {
+  if (c === 0) return context;
+  const [a, b] = neighboursOf(txSize, txType, scanOf(txSize, txType)[c]);
+  return 6 * bandOf(txSize, c) + (1 + energies[a] + energies[b] >> 1);
+}
+
+/** The probabilities of `more_coefs` and of the token tree there. */
 export function probabilitiesAt(
-  { txSize, txType, context, probabilities }: TokenContext,
+  block: TokenContext,
   c: number,
   energies: ArrayLike<number>,
 ): number[] {
-  if (c > 0) {
-    const [a, b] = neighboursOf(txSize, txType, scanOf(txSize, txType)[c]);
-    context = 1 + energies[a] + energies[b] >> 1;
-  }
-  const at = 3 * (6 * bandOf(txSize, c) + context);
-  const coded = [0, 1, 2].map((node) => probabilities[at + node]);
+  const at = 3 * contextAt(block, c, energies);
+  const coded = [0, 1, 2].map((node) => block.probabilities[at + node]);
   return [...coded, ...pareto(coded[2])];
 }
 
