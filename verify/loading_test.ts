@@ -33,6 +33,7 @@ for (
   const [name, module] of [
     ["mbaff-cabac.264", "h264"],
     ["vp8/scene.webm", "vp8"],
+    ["vp9/scene.webm", "vp9"],
     ["containers/bare.mjpeg", "jpeg"],
     ["containers/bare.h263", "h263"],
     ["containers/bare.ogv", "theora"],

@@ -17,6 +17,10 @@ import theora from "../../hw/modules/theora.wasm";
 // @ts-types="./compiled_module.d.ts"
 import vp8 from "../../hw/modules/vp8.wasm";
 // @ts-types="./compiled_module.d.ts"
+import vp9 from "../../hw/modules/vp9.wasm";
+// @ts-types="./compiled_module.d.ts"
+import vp9_deep from "../../hw/modules/vp9_deep.wasm";
+// @ts-types="./compiled_module.d.ts"
 import pixels from "../../hw/modules/pixels.wasm";
 import { createHandler } from "./handler.ts";
 
@@ -35,7 +39,17 @@ export default {
       maxBytes: 16 * MIB,
       concurrency: 1,
       limits: { maxMemory: 56 * MIB },
-      modules: { h264, h264_deep, h263, jpeg, theora, vp8, pixels },
+      modules: {
+        h264,
+        h264_deep,
+        h263,
+        jpeg,
+        theora,
+        vp8,
+        vp9,
+        vp9_deep,
+        pixels,
+      },
     });
     return handler(request);
   },

@@ -14,6 +14,7 @@ import { chunked, collect, fixture, pixelsOf } from "../test_support.ts";
 const CLIPS = {
   h264: "containers/open-gop.mp4",
   vp8: "vp8/scene.webm",
+  vp9: "vp9/scene.webm",
   jpeg: "containers/mjpeg.avi",
   h263: "containers/h263.3gp",
   theora: "containers/theora.mkv",

@@ -56,6 +56,7 @@ const COLD_START_REPEATS = 3;
 const BOUNDS: Readonly<Record<string, { memory: number; size: number }>> = {
   [CAMERA]: { memory: 16e6, size: 120e3 },
   "street-720p-vp8.ivf": { memory: 8e6, size: 60e3 },
+  "street-1080p-vp9.ivf": { memory: 50e6, size: 110e3 },
 };
 
 interface Plan {

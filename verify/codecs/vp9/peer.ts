@@ -59,7 +59,11 @@ await checkAgainstLibvpx("vp9", {
       numRuns: 1,
       unbiased: true,
     });
-    const packets = writeStream(recipe).map(({ packet }) => packet);
+    // At the very limit of the standard's range, libvpx's SIMD transforms overflow.
+    const loudness = Math.min(recipe.loudness, 2000);
+    const packets = writeStream({ ...recipe, loudness }).map(({ packet }) =>
+      packet
+    );
     return {
       file: writeIvf("VP90", packets, recipe),
       recipe: JSON.stringify(recipe),

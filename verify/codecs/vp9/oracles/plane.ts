@@ -32,10 +32,9 @@ export class Plane {
   /** The visible samples, as raw output has them. */
   bytes(): Uint8Array {
     const { width, height } = this;
-    const visible = (this.bitDepth > 8 ? Uint16Array : Uint8Array).from(
-      { length: width * height },
-      (_, i) => this.at(i % width, Math.floor(i / width)),
-    );
+    const Samples = this.bitDepth > 8 ? Uint16Array : Uint8Array;
+    const visible = new Samples(width * height);
+    each(width, height, (x, y) => visible[y * width + x] = this.at(x, y));
     return new Uint8Array(visible.buffer);
   }
 }

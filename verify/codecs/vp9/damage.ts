@@ -1,0 +1,67 @@
+/** Damaged VP9, in modules that assert their bounds. @module */
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
+import { CONTEXT_START } from "../../../hw/host/vp9/layout.ts";
+import { WASM } from "../../../hw/modules/vp9.ts";
+import { WASM as DEEP_WASM } from "../../../hw/modules/vp9_deep.ts";
+import { loadPlain } from "../../harness/checked/load.ts";
+import { Dice } from "../../harness/dice.ts";
+import type { Trial } from "../../harness/fuzz/registry.ts";
+import { mutateBytes } from "../../harness/mutate_bytes.ts";
+import { decodePackets } from "../vpx/decode.ts";
+import { type Recipe, RECIPE_FIELDS, writeStream } from "./model/stream.ts";
+
+/** Damaged versions of each stream, which takes longer to write than to decode. */
+const VERSIONS = 20;
+const LIMITS = { maxPixels: 2 ** 17 };
+
+export async function vp9Damage(checked = true): Promise<Trial[]> {
+  const [vp9, vp9_deep] = await Promise.all(
+    [WASM, DEEP_WASM].map((text) =>
+      loadPlain(decodeEmbedded(text), CONTEXT_START, checked)
+    ),
+  );
+  const trial: Trial<Recipe> = {
+    name: "vp9-damage",
+    claim:
+      "Damaged VP9 stays in bounds, gives the same with threads, and is exact from the next key frame",
+    arbitrary: fc.record(RECIPE_FIELDS),
+    examples: [],
+    numRuns: 15,
+    async predicate(recipe): Promise<void> {
+      const stream = writeStream(recipe), clean = stream.slice(0, 2);
+      for (let i = 0; i < VERSIONS; i++) {
+        const dice = new Dice(recipe.seed).fork(100 + i);
+        const input = [
+          ...stream.map(({ packet }) =>
+            dice.chance(0.6) ? mutateBytes(dice, packet) : packet
+          ),
+          ...clean.map(({ packet }) => packet),
+        ];
+        const result = await decodePackets("vp9", input, {
+          ...LIMITS,
+          modules: { vp9, vp9_deep },
+        });
+        if (i % 4 === 0) {
+          // That is another instance, so what an earlier stream left would show too.
+          assert.deepEqual(
+            await decodePackets("vp9", input, { ...LIMITS, threads: 2 }),
+            result,
+          );
+        }
+        if (result.error) {
+          // Two frames in a row were refused, as if that were the stream's true size.
+          assert.match(result.error, /past the limit/);
+          continue;
+        }
+        assert.deepEqual(
+          result.pictures.slice(-clean.length),
+          clean.map(({ picture }) => picture),
+        );
+        assert.doesNotMatch(result.log.at(-1)!, /\?/);
+      }
+    },
+  };
+  return [trial];
+}

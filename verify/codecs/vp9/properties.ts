@@ -1,0 +1,144 @@
+/** VP9's fuzz targets: the decoder against the model and the scalar oracles. @module */
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { readTokens, scanOf } from "../../../core/vp9/coefficients.ts";
+import { BoolDecoder } from "../../../core/vpx/bool_decoder.ts";
+import { Dice, times } from "../../harness/dice.ts";
+import type { Trial } from "../../harness/fuzz/registry.ts";
+import { BoolEncoder } from "../vpx/bool_encoder.ts";
+import { decodePackets } from "../vpx/decode.ts";
+import { type Recipe, RECIPE_FIELDS, writeStream } from "./model/stream.ts";
+import { drawLevels, writeTokens } from "./model/tokens.ts";
+
+/** The readable path, over arbitrary probabilities. The packed one meets them in the streams. */
+function assertTokens(seed: number): void {
+  const dice = new Dice(seed), encoder = new BoolEncoder();
+  const blocks = times(4, () => {
+    const txSize = dice.below(4), bitDepth = dice.pick([8, 10, 12]);
+    const block = {
+      txSize,
+      txType: txSize < 3 ? dice.below(4) : 0,
+      bitDepth,
+      context: dice.below(3),
+      probabilities: times(108, () => dice.edgy(1, 255)),
+    };
+    const levels = drawLevels(dice, txSize, 66 + 2 ** (6 + bitDepth));
+    writeTokens(encoder, block, levels);
+    return { block, levels };
+  });
+  const bools = new BoolDecoder(encoder.finish());
+  for (const { block, levels } of blocks) {
+    const read = readTokens(bools, block);
+    const scanned = scanOf(block.txSize, block.txType).map((at) =>
+      read.levels[at]
+    );
+    assert.deepEqual([read.count, scanned], [
+      levels.length,
+      scanned.map((_, c) => levels[c] ?? 0),
+    ]);
+  }
+}
+
+async function assertPictures(recipe: Recipe, threads: number): Promise<void> {
+  const stream = writeStream(recipe);
+  const packets = stream.map(({ packet }) => packet);
+  const { pictures, damage, error } = await decodePackets("vp9", packets, {
+    threads,
+  });
+  assert.deepEqual([damage, error, pictures.length], [
+    [],
+    undefined,
+    stream.length,
+  ]);
+  stream.forEach(({ picture }, i) => {
+    const at = picture.findIndex((sample, at) => sample !== pictures[i][at]);
+    assert.deepEqual(
+      [at, pictures[i].length],
+      [-1, picture.length],
+      `Frame ${i} differs at byte ${at}`,
+    );
+  });
+}
+
+function trial(
+  name: string,
+  claim: string,
+  fixed: Partial<Recipe>,
+  numRuns: number,
+  threads = 1,
+): Trial<Recipe> {
+  return {
+    name: `vp9-${name}`,
+    claim,
+    arbitrary: fc.record(RECIPE_FIELDS).map((recipe) => ({
+      ...recipe,
+      ...fixed,
+    })),
+    examples: [],
+    numRuns,
+    predicate: (recipe) => assertPictures(recipe, threads),
+  };
+}
+
+/** In the first few, some kernels have little to do, so that a failure names the rest. */
+export function vp9(): Trial[] {
+  const bare = { filtered: false, density: 0.05, packets: 3 };
+  const tokens: Trial<number> = {
+    name: "vp9-tokens",
+    claim: "VP9's readable tokens are read as they were written",
+    arbitrary: RECIPE_FIELDS.seed,
+    examples: [],
+    numRuns: 50,
+    predicate: assertTokens,
+  };
+  return [
+    tokens,
+    trial(
+      "intra",
+      "VP9's packed tokens, transforms and intra prediction equal the scalar oracles",
+      { packets: 1, filtered: false, sizes: "fixed" },
+      40,
+    ),
+    trial("inter", "VP9's vectors and interpolation equal the scalar oracles", {
+      ...bare,
+      sizes: "fixed",
+    }, 25),
+    trial("scaled", "VP9's scaled references equal the scalar oracle", {
+      ...bare,
+      sizes: "varying",
+    }, 15),
+    trial("filter", "VP9's loop filter equals the scalar oracle", {
+      packets: 2,
+      filtered: true,
+      density: 0.3,
+      loudness: 200,
+    }, 30),
+    trial("tiles", "VP9's columns of tiles equal the scalar oracles", {
+      width: 1090,
+      height: 12,
+      packets: 2,
+      density: 0.05,
+    }, 10),
+    trial("adaptation", "Long VP9 streams equal the scalar oracles", {
+      width: 37,
+      height: 29,
+      packets: 16,
+      sizes: "fixed",
+    }, 20),
+    trial("pictures", "Whole VP9 streams equal the scalar oracles", {}, 40),
+  ];
+}
+
+/** Frames tall enough to overlap. */
+export function vp9Threads(): Trial[] {
+  const tall = { width: 20, height: 400, packets: 6, density: 0.05 };
+  return [
+    trial(
+      "threads",
+      "VP9 on three threads equals the scalar oracles",
+      tall,
+      10,
+      3,
+    ),
+  ];
+}
