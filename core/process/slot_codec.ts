@@ -30,7 +30,10 @@ export interface FrameReader<Header extends PictureHeader> {
    * slot. The code is `"missing-reference"` if it needs one that has not come.
    */
   read(data: Uint8Array): Iterable<Header>;
-  /** Takes what stays valid, such as a sequence header, of a packet that a seek drops. */
+  /**
+   * Takes what stays valid, such as a sequence header, of a packet that a seek drops.
+   * Without it, such a packet is `read`.
+   */
   skip?(data: Uint8Array): void;
   /** For a seek. What stays valid throughout a stream is kept. */
   reset(): void;

@@ -77,6 +77,7 @@ export class Vp8Reader implements FrameReader<Vp8Header> {
     const slots = slotUseOf(frame, key, shown);
     // The segment map is all that the macroblocks leave behind besides samples.
     const reference = slots.writes !== 0 ||
+      frame.copyToGolden + frame.copyToAltref > 0 ||
       frame.segmentProbabilities !== undefined;
     const { width, height } = size;
     return {

@@ -67,6 +67,7 @@ export function simpleKit(codec: SimpleCodec): CodecKit {
           const header = reader.read(data);
           if (header) yield header;
         },
+        skip(): void {},
         reset: () => reader.reset(),
       };
     },
@@ -98,7 +99,7 @@ function backendOf(
 function createInspector(codec: SlotCodec): Inspector {
   let reader: FrameReader<PictureHeader> | undefined;
   let current: TrackConfig | undefined;
-  return ({ config, data }) => {
+  return ({ config, data, alpha }) => {
     const hasPicture = data.length > 0 || codec.hasEmptyPictures === true;
     if (!hasPicture) return { hasPicture, reference: true };
     if (codec.intraOnly) {
@@ -106,7 +107,8 @@ function createInspector(codec: SlotCodec): Inspector {
     }
     let entry: Entry | undefined;
     let frames = 0;
-    let reference = false;
+    // Later alpha may need this packet's, whatever its colours say.
+    let reference = alpha !== undefined;
     try {
       if (config !== current) {
         [current, reader] = [config, undefined];
@@ -123,6 +125,6 @@ function createInspector(codec: SlotCodec): Inspector {
       reference = true;
     }
     reference ||= frames === 0 || frames === MAX_FRAMES;
-    return { hasPicture, entry, reference };
+    return { hasPicture, entry, reference, bidirectional: false };
   };
 }

@@ -26,7 +26,7 @@ import {
   refusalOf,
 } from "./admission.ts";
 import type { AlphaDecoder, AlphaMaker } from "./alpha.ts";
-import { PacketInput } from "./input.ts";
+import { MAX_FRAMES, PacketInput } from "./input.ts";
 import { type Outcome, pictureOf } from "./outcome.ts";
 import type { SlotCodec } from "./parts.ts";
 import { Recovery } from "./recovery.ts";
@@ -117,7 +117,18 @@ export class SimpleProcess implements Process<Outcome> {
   }
 
   skip({ data }: Packet): void {
-    this.#reader.skip?.(data);
+    if (this.#reader.skip) return this.#reader.skip(data);
+    // The header of a frame that nothing refers to may still steer later ones.
+    try {
+      let frames = 0;
+      for (const header of this.#reader.read(data)) {
+        this.#slots.forget(header);
+        if (++frames === MAX_FRAMES) break;
+      }
+    } catch (error) {
+      // Such a packet counts as a reference, so it is dropped only before a key frame.
+      if (!(error instanceof DecodeError)) throw error;
+    }
   }
 
   mark(what: "loss" | "end"): void {

@@ -8,6 +8,7 @@ import {
 } from "../../../streams/webcodecs/mod.ts";
 import { md5Of, samplesOf } from "../../harness/bytes.ts";
 import { decodePackets } from "../vpx/decode.ts";
+import { writeIvf } from "../vpx/ivf.ts";
 import { writeStream } from "./model/stream.ts";
 import { picturesOf } from "./oracles/frames.ts";
 
@@ -197,6 +198,27 @@ Deno.test("skipping frames that nothing needs leaves the others exact", async ()
     skipped += all.log.length - some.log.length;
   }
   assert.ok(skipped > 3);
+});
+
+Deno.test("a seek keeps what the frames that it drops leave behind", async () => {
+  for (let seed = 1; seed <= 20; seed++) {
+    const recipe = {
+      seed,
+      width: 20,
+      height: 20,
+      frames: 10,
+      version: 0,
+      filtered: true,
+      density: 0.2,
+    };
+    const frames = writeStream(recipe);
+    const file = writeIvf("VP80", frames.map(({ packet }) => packet), recipe);
+    const at = [frames.findLastIndex(({ shown }) => shown) / 25];
+    const [frame] = await Array.fromAsync(
+      readFrames(file, { at, strict: true }),
+    );
+    assert.deepEqual(samplesOf(frame), picturesOf(recipe, frames).at(-1));
+  }
 });
 
 Deno.test("degrade changes reference frames only from 3 on", async () => {

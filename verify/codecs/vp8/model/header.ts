@@ -61,16 +61,19 @@ export function writeHeader(
   const partitionCount = 2 ** literal(2);
   const quantiser = literal(7);
   const quantiserDeltas = zeros(5).map(signedOr(4));
-  const refreshGolden = key || flag(0.3), refreshAltref = key || flag(0.3);
+  // Some frames change no reference, so that they can be skipped.
+  const changes = Number(!dice.fork(1).chance(0.25));
+  const refreshGolden = key || flag(0.3 * changes),
+    refreshAltref = key || flag(0.3 * changes);
   const buffers = {
     refreshGolden,
     refreshAltref,
-    copyToGolden: refreshGolden ? 0 : literal(2, dice.below(3)),
-    copyToAltref: refreshAltref ? 0 : literal(2, dice.below(3)),
+    copyToGolden: refreshGolden ? 0 : literal(2, dice.below(3) * changes),
+    copyToAltref: refreshAltref ? 0 : literal(2, dice.below(3) * changes),
     goldenSignBias: !key && flag(),
     altrefSignBias: !key && flag(),
     refreshProbabilities: flag(),
-    refreshLast: key || flag(0.8),
+    refreshLast: key || flag(0.8 * changes),
   };
 
   const rate = dice.pick([0, 0.02, 0.5]);
