@@ -10,6 +10,7 @@
  * | 16 | the date, to the second (32 bits) |
  * | 20 | milliseconds that wrap (16 bits) |
  * | 22 | the length of the extension fields |
+ * | 23 | the sum of the bytes before it |
  *
  * The trailer is "dhav" and the length again.
  *
@@ -74,6 +75,8 @@ export class DhavDemuxer implements StreamDemuxer {
   #first: { channel: number; date: number; counter: number } | undefined;
   /** Whether a frame has ended here, so that another should begin. */
   #inStep = false;
+  /** Whether headers have their sums, which not every writer fills in. */
+  #checks: boolean | undefined;
 
   /** `offset` is the place in the input of the first byte that it gets. */
   constructor(maxBytes: number, offset: number = 0) {
@@ -138,6 +141,10 @@ export class DhavDemuxer implements StreamDemuxer {
   }
 
   #readFrame(frame: Uint8Array, view: DataView, at: number): void {
+    const sum = frame.subarray(0, HEADER_BYTES - 1).reduce((a, b) => a + b);
+    const sound = (sum & 255) === frame[HEADER_BYTES - 1];
+    this.#checks ??= sound;
+    if (this.#checks && !sound) this.#lose(at);
     if (frame[4] === AUDIO_TYPE && this.others.length === 0) {
       const codec = AUDIO_NUMBERS[codecNumberOf(frame, AUDIO_FIELD)];
       this.others.push({ type: "audio", codec: codec ?? "unknown" });

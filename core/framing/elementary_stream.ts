@@ -1,6 +1,6 @@
 /** From the payloads of a container's video to timed pictures. @module */
 import type { Bitstream } from "../codecs.ts";
-import type { DecodeError } from "../errors.ts";
+import { DecodeError } from "../errors.ts";
 import { findStartCode } from "../h26x/start_codes.ts";
 import { Queue } from "../queue.ts";
 import {
@@ -203,5 +203,8 @@ export class ElementaryStream {
 }
 
 function unknownCodec(): DecodeError {
-  return new UndecodedVideo(["unknown", "unknown"]);
+  return new DecodeError(
+    "unsupported",
+    "The video has no parameter sets with start codes, or is in a codec that is not known",
+  );
 }

@@ -179,11 +179,13 @@ export class AccessUnitFramer {
     if (nal.length < this.#syntax.headerBytes) return;
     const role = this.#syntax.roleOf(nal);
     const { mark } = start;
-    // Some muxers leave the sets at the end of the packet before their picture's.
-    if (
-      this.#prefix && mark?.time !== undefined &&
-      mark.position >= start.position
-    ) this.#prefix.mark = mark;
+    const prefix = this.#prefix;
+    // A packet that opens within a picture's headers has that picture's time. It
+    // counts if the headers began at the end of the packet before.
+    if (prefix && mark && mark.position >= start.position) {
+      if (prefix.mark?.time === undefined) prefix.mark = mark;
+      else mark.time = undefined;
+    }
     this.#inSlice = role === "slice";
     if (role === "slice") return this.#addSlice(nal, this.#prefix ?? start);
     this.#slices.note(nal);

@@ -4,7 +4,7 @@ import { ByteWindow } from "../framing/byte_window.ts";
 import { ElementaryStream } from "../framing/elementary_stream.ts";
 import type { StreamDemuxer, StreamEntry } from "../framing/stream_demuxer.ts";
 import { ENCRYPTED, NoVideo, UndecodedVideo } from "../framing/undecoded.ts";
-import { findStartCode } from "../h26x/start_codes.ts";
+import { findStartCode, opensWithStartCode } from "../h26x/start_codes.ts";
 import {
   isVideoPes,
   PES_PREFIX_BYTES,
@@ -17,6 +17,7 @@ const NAME = "program stream";
 // Start codes. NAL units have none from the first of these on.
 const PROGRAM_END = 0xb9;
 const PACK = 0xba;
+const SYSTEM_HEADER = 0xbb;
 const STREAM_MAP = 0xbc;
 /** The first of the 32 for MPEG audio. */
 const AUDIO_IDS = 0xc0;
@@ -25,6 +26,8 @@ const PACK_BYTES = 14;
 /** Hikvision's recorders put such a header in front, also of joined files. */
 const IMKH = "IMKH";
 const MAX_SEARCH_BYTES = 8 * 2 ** 20;
+/** By so many packets of the video, any other video has begun too. */
+const SETTLED_PACKETS = 4;
 /** Fewer scrambled packets in a row are taken for damage. */
 const MAX_SCRAMBLED = 2;
 
@@ -40,6 +43,9 @@ export class ProgramDemuxer implements StreamDemuxer {
   readonly #entries = new Map<number, StreamEntry>();
   /** What the bytes up to the next start code are. */
   #between: "header" | "nothing" | "video" = "header";
+  /** The stream_ids that a header or a map has listed, or that have come. */
+  readonly #ids = new Set<number>();
+  #packets = 0;
   #scrambled = 0;
 
   /** `offset` is the place in the input of the first byte that it gets. */
@@ -72,7 +78,7 @@ export class ProgramDemuxer implements StreamDemuxer {
   pushPayload(bytes: Uint8Array, loss?: DecodeError): void {
     if (loss) {
       // What has come of the open packet is kept, and its length no longer holds.
-      if (this.#seekStartCode(true)) this.#readPacket(true);
+      while (this.#seekStartCode(true)) this.#readPacket(true);
       this.#between = "header";
       this.video.lose(loss);
     }
@@ -82,9 +88,7 @@ export class ProgramDemuxer implements StreamDemuxer {
   flush(): DecodeError | undefined {
     let cut = false;
     while (this.#seekStartCode(true)) {
-      if (this.#readPacket(false)) continue;
-      cut = true;
-      this.#readPacket(true);
+      cut = !this.#readPacket(true);
     }
     if (this.#id === undefined) throw new NoVideo(NAME);
     const loss = this.video.flush();
@@ -124,7 +128,11 @@ export class ProgramDemuxer implements StreamDemuxer {
     }
   }
 
-  /** Reads a pack's header or a packet, if it is whole or the input has `ended`. */
+  /**
+   * Reads a pack's header or a packet, if it has come or the input has `ended`.
+   *
+   * @returns Whether it was whole.
+   */
   #readPacket(ended: boolean): boolean {
     const { bytes } = this.#input;
     const id = bytes[3];
@@ -139,15 +147,35 @@ export class ProgramDemuxer implements StreamDemuxer {
     const open = isVideo && length === PES_PREFIX_BYTES;
     if (open) length = 9 + (bytes[8] ?? 0);
     if (bytes.length < length && !ended) return false;
-    const packet = bytes.subarray(0, length);
+    const pack = packWithin(bytes.subarray(0, length));
+    const packet = bytes.subarray(0, pack ?? length);
     if (open) this.#between = "video";
-    if (isVideo) length = this.#readVideo(packet);
+    let used = packet.length;
+    if (isVideo) used = this.#readVideo(packet);
     else if (id === STREAM_MAP) this.#readMap(packet);
-    else if (id >> 5 === AUDIO_IDS >> 5 && !this.#entries.has(id)) {
+    else if (id === SYSTEM_HEADER) {
+      for (let at = 12; at < used; at += 3) this.#ids.add(packet[at]);
+    } else if (id > PACK) this.#readOther(packet);
+    if (pack) this.#lose();
+    this.#input.consume(used);
+    return bytes.length >= length || pack !== undefined;
+  }
+
+  #readOther(packet: Uint8Array): void {
+    const id = packet[3];
+    const isAudio = id >> 5 === AUDIO_IDS >> 5;
+    const change = id ^ this.#id!;
+    const payload = packet.subarray(readPesHeader(packet)?.length);
+    // A NAL unit in a stream that can have none is ours, with one bit of its id damaged.
+    const stray = (change & change - 1) === 0 &&
+      (isAudio || this.#packets >= SETTLED_PACKETS && !this.#ids.has(id)) &&
+      opensWithStartCode(payload.subarray(0, 4)) &&
+      payload[findStartCode(payload, 0) + 1] < 0x80;
+    this.#ids.add(id);
+    if (stray) this.#lose();
+    else if (isAudio && !this.#entries.has(id)) {
       this.#entries.set(id, { type: "audio", codec: "mp2" });
     }
-    this.#input.consume(Math.min(length, bytes.length));
-    return true;
   }
 
   /** @returns How many bytes are used up. */
@@ -172,6 +200,7 @@ export class ProgramDemuxer implements StreamDemuxer {
       );
     }
     this.#id = packet[3];
+    this.#packets++;
     this.video.mark(header.time);
     this.video.push(packet.subarray(header.length));
     return packet.length;
@@ -182,6 +211,7 @@ export class ProgramDemuxer implements StreamDemuxer {
     const skip = (at: number): number => at + 2 + (map[at] << 8 | map[at + 1]);
     const end = Math.min(skip(skip(8)), map.length);
     for (let at = skip(8) + 2; at + 4 <= end; at = skip(at + 2)) {
+      this.#ids.add(map[at + 1]);
       this.#types.set(map[at + 1], map[at]);
       const descriptors = map.subarray(at + 4, skip(at + 2));
       this.#entries.set(map[at + 1], entryOf(map[at], descriptors));
@@ -192,5 +222,15 @@ export class ProgramDemuxer implements StreamDemuxer {
     const reason = `The ${NAME} is damaged, and frames may be lost`;
     const byteOffset = this.#input.offset;
     this.video.lose(new DecodeError("invalid", reason, { byteOffset }));
+  }
+}
+
+/** Where a pack begins inside a packet, whose length must then be damaged. */
+function packWithin(packet: Uint8Array): number | undefined {
+  for (let one = 3; (one = findStartCode(packet, one + 1)) < packet.length;) {
+    // The marker bits of MPEG-2's header, or of MPEG-1's.
+    const marked = (packet[one + 2] & 0xc4) === 0x44 ||
+      (packet[one + 2] & 0xf1) === 0x21;
+    if (packet[one + 1] === PACK && marked) return one - 2;
   }
 }

@@ -142,7 +142,7 @@ export class TransportDemuxer implements StreamDemuxer {
     const isPes = pid !== 0 && payload.length > 0 &&
       payload.subarray(0, 3).every((byte, i) => byte === i >> 1);
     if (!isPes && payload.length > 0) this.#programs.read(pid, payload, starts);
-    this.#sawTables ||= pid === 0;
+    this.#sawTables ||= pid === 0 && payload[2] >> 4 === 0xb;
     const changed = this.#types !== this.#programs.types;
     if (changed) this.#followTables();
     if (!this.#choice) return;
@@ -197,6 +197,7 @@ export class TransportDemuxer implements StreamDemuxer {
     let payload = bytes.subarray(start, end);
     // No NAL unit can begin as a PES packet does, so the flag is not relied on.
     if (starts || isVideoPes(payload, 0)) {
+      if (this.#header.length > 0) this.#lose(offset);
       this.#header.consume(this.#header.length);
       this.#inPes = true;
     } else if (this.#header.length === 0) {

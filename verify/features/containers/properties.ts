@@ -80,9 +80,11 @@ async function survives({ bytes, entry, chunk }: Case): Promise<void> {
   assert(sample() - before < MAX_MEMORY, `It took ${peak - before} bytes`);
 }
 
-/** A property for each container that has a fixture. */
-export function containerTrials(): Trial<Case>[] {
-  return [...seedsByContainer()].map(([name, seeds]) => ({
+/** A property for each kind of file: by default, each container that has a fixture. */
+export function containerTrials(
+  kinds: ReadonlyMap<string, readonly Uint8Array[]> = seedsByContainer(),
+): Trial<Case>[] {
+  return [...kinds].map(([name, seeds]) => ({
     name,
     claim:
       `a damaged ${name} file ends in frames or a DecodeError, within bounds`,

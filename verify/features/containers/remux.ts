@@ -67,7 +67,7 @@ const WRITERS: Readonly<Record<string, readonly [RegExp, string]>> = {
   ],
   "plain.ivf": [/^(vp|av1)/, copy("-an OUT")],
   "plain.m2t": [/^h/, copy("-f mpegts OUT")],
-  "plain.mpg": [/^h264-open/, copy("-an -f vob OUT")],
+  "plain.mpg": [/^h264-open/, copy("-an -bsf:v h264_mp4toannexb -f vob OUT")],
   "mkvmerge.mkv": [/./, "mkvmerge -q -o OUT --engage no_simpleblocks IN"],
   "compressed.mkv": [
     /^h/,

@@ -1,5 +1,22 @@
 /** The senders' side of H.265, VP8, VP9 and AV1, written apart from the receiver. @module */
 import { bigEndian, concat } from "../../harness/bytes.ts";
+import { type Draft, FRAME_TICKS } from "./sender.ts";
+
+/** Numbered packets of pictures, each with its `time`, and a marker on its last. */
+export function send<P extends object>(
+  pictures: readonly P[],
+  payloadsOf: (picture: P, index: number) => Uint8Array[],
+  more: Partial<Draft> = {},
+): Draft[] {
+  return pictures.flatMap((picture, index) =>
+    payloadsOf(picture, index).map((payload, i, all) => ({
+      payload,
+      timestamp: (picture as { time?: number }).time ?? index * FRAME_TICKS,
+      marker: i === all.length - 1,
+      ...more,
+    }))
+  ).map((draft, sequence) => ({ ...draft, sequence }));
+}
 
 /** Pieces of `size` bytes. */
 export function pieces(bytes: Uint8Array, size: number): Uint8Array[] {

@@ -13,23 +13,12 @@ import {
   h265Paci,
   h265Unit,
   pieces,
+  send,
   vp8Frame,
   vp9Frame,
 } from "./payload_senders.ts";
 import { aggregate, FRAME_TICKS, plainPayloads, write } from "./sender.ts";
 import { play, receive, TRACKS } from "./test_support.ts";
-
-/** Numbered packets of pictures, each with its `time`, and a marker on its last. */
-function send(pictures, payloadsOf, more = {}) {
-  return pictures.flatMap((picture, index) =>
-    payloadsOf(picture, index).map((payload, i, all) => ({
-      payload,
-      timestamp: picture.time ?? index * FRAME_TICKS,
-      marker: i === all.length - 1,
-      ...more,
-    }))
-  ).map((draft, sequence) => ({ ...draft, sequence }));
-}
 
 const captured = (drafts) => captureOf(drafts.map(write));
 const sdp = (name, fmtp = "") =>

@@ -59,6 +59,14 @@ for (
         nals.map((nal) => ({ data: annexB([nal]), time }))
       ),
     ),
+    "a packet for each unit, of which only the first has the right time": plain(
+      pictures.flatMap(({ nals, time }) =>
+        [delimiter, ...nals].map((nal, i) => ({
+          data: annexB([nal]),
+          time: i ? time : time + 2 * TICKS,
+        }))
+      ),
+    ),
     "a delimiter before each unit": plain(
       pictures.map(({ nals, time }, i) => ({
         time,

@@ -144,11 +144,10 @@ export function dhavFrame(
   const date = 24 << 26 | 1 << 22 | 1 << 17 | Math.floor(seconds / 3600) << 12 |
     Math.floor(seconds / 60) % 60 << 6 | seconds % 60;
   const length = little(24 + 4 + data.length + 8, 4);
-  return concat(
-    [...ascii("DHAV"), type, 0, channel, 0, 0, 0, 0, 0, ...length],
-    [...little(date, 4), ...little(Math.round(time / 90) % 65536, 2), 4, 0],
-    [0x81, 0, codec, 25],
-    data,
-    [...ascii("dhav"), ...length],
-  );
+  const header = [
+    ...[...ascii("DHAV"), type, 0, channel, 0, 0, 0, 0, 0, ...length],
+    ...[...little(date, 4), ...little(Math.round(time / 90) % 65536, 2), 4],
+  ];
+  const sum = header.reduce((a, b) => a + b);
+  return concat(header, [sum, 0x81, 0, codec, 25], data, ascii("dhav"), length);
 }

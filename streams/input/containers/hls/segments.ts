@@ -74,7 +74,7 @@ export class SegmentCursor {
       const { url, codecs } = this.#playlist;
       this.stalled ||= !url || waited > patience;
       if (this.stalled) break;
-      await sleep(this.#loadedAt + pause - Date.now(), signal);
+      await sleep(Math.max(0, this.#loadedAt + pause - Date.now()), signal);
       this.#loadedAt = Date.now();
       this.#update(await loadPlaylist(url!, this.#context, codecs));
     }
