@@ -6,8 +6,13 @@
  */
 import type { Dice } from "../../harness/dice.ts";
 import { writeIvf } from "../vpx/ivf.ts";
-import { checkAgainstLibvpx, type Encode, encodedBy } from "../vpx/peer.ts";
-import { writeStream } from "./model/stream.ts";
+import {
+  checkAgainstLibvpx,
+  type Encode,
+  encodedBy,
+  type StreamMaker,
+} from "../vpx/peer.ts";
+import { type ModelFrame, writeStream } from "./model/stream.ts";
 
 function chooseEncode(dice: Dice): Encode {
   const least = dice.below(64), twoPasses = dice.chance(0.4);
@@ -37,9 +42,23 @@ function chooseEncode(dice: Dice): Encode {
   };
 }
 
-await checkAgainstLibvpx("vp8", {
-  "encodes": encodedBy("vp8", chooseEncode),
-  "streams of the model"(dice) {
+/**
+ * libvpx does not clamp a vector up to 19 samples outside the frame. If version 3
+ * then rounds its chroma past that, libvpx leaves the chroma unpredicted.
+ */
+function meetsLibvpxFault({ macroblocks }: ModelFrame): boolean {
+  const isRoundedOut = (component: number, place: number): boolean =>
+    component >= -64 * place - 76 && (component & ~7) < -64 * place - 76;
+  return macroblocks.some((row, y) =>
+    row.some(({ mode, vectors: [vector] }, x) =>
+      mode !== "split" &&
+      (isRoundedOut(vector.x, x) || isRoundedOut(vector.y, y))
+    )
+  );
+}
+
+const writeModelStream: StreamMaker = (dice) => {
+  for (;;) {
     const recipe = {
       seed: dice.seed(),
       width: dice.between(1, 120),
@@ -49,10 +68,14 @@ await checkAgainstLibvpx("vp8", {
       filtered: true,
       density: dice.pick([0.02, 0.2, 0.9]),
     };
-    const packets = writeStream(recipe).map(({ packet }) => packet);
-    return {
-      file: writeIvf("VP80", packets, recipe),
-      recipe: JSON.stringify(recipe),
-    };
-  },
+    const frames = writeStream(recipe);
+    if (recipe.version === 3 && frames.some(meetsLibvpxFault)) continue;
+    const file = writeIvf("VP80", frames.map(({ packet }) => packet), recipe);
+    return { file, recipe: JSON.stringify(recipe) };
+  }
+};
+
+await checkAgainstLibvpx("vp8", {
+  "encodes": encodedBy("vp8", chooseEncode),
+  "streams of the model": writeModelStream,
 });
