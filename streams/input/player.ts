@@ -13,7 +13,7 @@ import type { Engine } from "../decode/engine.ts";
 import { EventLog } from "../decode/event_log.ts";
 import type { DecodedFrame, Frame } from "../frame/frame.ts";
 import type { Presentation } from "../frame/presentation.ts";
-import { Pacer } from "../stage/pacer.ts";
+import { Pacer, UNIT_WORK } from "../stage/pacer.ts";
 import type { Container } from "./container.ts";
 import { readTrack } from "./container_track.ts";
 import { DisplayTimes } from "./display_times.ts";
@@ -157,7 +157,13 @@ export class Player {
     const index = found < 0 ? edits.length - 1 : found;
     const { from, to, shift } = edits[index];
     const wanted = Math.max(from, this.#track.snap(time - shift));
-    if (index < this.#editIndex) return { timestamp: time, pastEnd: false };
+    queue.work += UNIT_WORK;
+    await this.#pause();
+    if (index < this.#editIndex) {
+      const current = edits[this.#editIndex];
+      const steady = current.from + current.shift - time;
+      return { timestamp: time, pastEnd: false, steady };
+    }
     const reachable = Math.min(wanted, to - 1);
     if (index > this.#editIndex) await this.#enter(index, reachable);
     else await this.#advance(reachable);
@@ -172,12 +178,14 @@ export class Player {
     for (const packet of queue.packets.slice(-2 * MAX_REORDERED_PACKETS)) {
       this.#tellLoss(packet);
     }
+    const gap = from + shift - time;
     const isBeyond = queue.ended && queue.latestShown < wanted &&
       index === edits.length - 1;
     if (isBeyond && queue.truncation) this.#tellTruncation();
     return {
       timestamp: timestamp + shift,
-      steady,
+      // All of a gap between two edits has the frame after it.
+      steady: gap > 0 ? gap : steady,
       listed: queue.latestShown > timestamp,
       pastEnd: found < 0 || isBeyond,
     };
@@ -191,10 +199,11 @@ export class Player {
   }
 
   #keyAt(time: number, wanted: number, to: number): Omit<Target, "pastEnd"> {
-    const { keys, latest } = this.#queue;
+    const { keys, latest, ended } = this.#queue;
+    const known = ended ? to : Math.min(latest, to);
     return {
       timestamp: keys.findLast((key) => key <= time) ?? wanted,
-      steady: Math.min(latest, to, ...keys.filter((key) => key > time)) - time,
+      steady: Math.min(known, ...keys.filter((key) => key > time)) - time,
     };
   }
 

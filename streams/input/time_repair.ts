@@ -5,6 +5,9 @@ import { MAX_REORDERED_PACKETS } from "../../core/process/packet.ts";
 const DEFAULT_STEP = 40_000;
 /** A time nearer than this to the one before it is always believed. */
 const MIN_JUMP = 1e6;
+/** Past these, sums of times would no longer be exact: about 70 years, and a day. */
+const MAX_TIME = 2 ** 51;
+const MAX_STEP = 864e8;
 /** So many samples after a stray one show the place that it has left empty. */
 const LOOKAHEAD = 8;
 
@@ -17,7 +20,7 @@ interface Timed {
 export function stepOf(times: readonly number[]): number | undefined {
   const sorted = times.toSorted((a, b) => a - b);
   const steps = sorted.slice(1).map((time, i) => time - sorted[i])
-    .filter((step) => step > 0).sort((a, b) => a - b);
+    .filter((step) => step > 0 && step <= MAX_STEP).sort((a, b) => a - b);
   const median = steps[steps.length - 1 >> 1];
   const usual = steps.filter((step) => Math.abs(step - median) < median / 4);
   return usual.reduce((sum, step) => sum + step, 0) / usual.length || undefined;
@@ -44,7 +47,7 @@ export class TimeRepair<T extends Timed> {
 
   constructor(read: () => Promise<T | undefined>, step?: number, shift = 0) {
     this.#read = read;
-    this.#statedStep = step;
+    this.#statedStep = step && Math.min(step, MAX_STEP);
     this.shift = shift;
   }
 
@@ -55,6 +58,7 @@ export class TimeRepair<T extends Timed> {
     if (!sample) return undefined;
     const last = this.#recent.at(-1);
     let timestamp = (sample.timestamp ?? NaN) + this.shift;
+    if (Math.abs(timestamp) > MAX_TIME) timestamp = NaN;
     // Nothing that was decoded before a key frame is shown after it.
     const restarts = sample.key && !this.#afterKey && timestamp < last!;
     const repeats = sample.timestamp !== undefined &&
@@ -137,7 +141,9 @@ export class TimeRepair<T extends Timed> {
 
   #upcoming(): number[] {
     return this.#ahead.flatMap(({ timestamp }) =>
-      timestamp === undefined ? [] : [timestamp + this.shift]
+      Math.abs(timestamp! + this.shift) <= MAX_TIME
+        ? [timestamp! + this.shift]
+        : []
     );
   }
 

@@ -224,6 +224,23 @@ Deno.test("counts that a file cannot hold cost nothing", async () => {
   await contactSheet(untidy("slow-clock.avi"), { columns: 2, rows: 2 });
 });
 
+Deno.test("sampling takes no step for each second of an absurd time", async () => {
+  const ivf = Buffer.from(container("vp8.ivf")).fill(0x7f, 36, 44);
+  // A frame, then weeks of nothing, then a frame that stands for weeks, and one more.
+  const edits = [[100, 2048], [2e9, -1], [2e9, 50 * 1024], [100, 2048]];
+  const mp4 = editBox(
+    container("open-gop.mp4"),
+    "moov/trak/edts/elst",
+    () => words(0, 4, ...edits.flatMap((edit) => [...edit, 0x10000])),
+  );
+  for (const file of [ivf, mp4]) {
+    for (const keyFrame of [false, true]) {
+      const { items } = await framesOf(file, { every: 0.01, keyFrame });
+      assert(items.length > 0);
+    }
+  }
+});
+
 Deno.test("an abort ends a search through junk", async () => {
   for (
     const name of ["live.webm", "fragmented.mp4", "open-gop.flv", "vp8.ivf"]

@@ -7,7 +7,7 @@ import type { Candidate } from "../choose_video.ts";
 import { inflate, joined } from "../inflate.ts";
 import { boxesIn } from "../mp4/boxes.ts";
 import { parseDolbyVision } from "../mp4/properties.ts";
-import { parseVisualEntry } from "../mp4/sample_entry.ts";
+import { parseVisualEntry, withRange } from "../mp4/sample_entry.ts";
 import { pixelShape } from "../pixel_shape.ts";
 import type { Element } from "./ebml.ts";
 
@@ -115,7 +115,7 @@ async function parseVideoTrack(entry: Element): Promise<VideoTrack> {
   }
   const presentation = {
     ...shapeOf(video, { width, height }),
-    ...colorOf(video.child(Id.Colour)),
+    ...withRange(colorOf(video.child(Id.Colour)), codec),
     dolbyVision: dolby && parseDolbyVision(dolby),
   };
   const frameRate = frameTime && 1e6 / frameTime;

@@ -56,10 +56,19 @@ export function parseVisualEntry({ type, body }: Box): VisualEntry {
     id,
     codec,
     ...size,
-    presentation: presentationIn(boxes, size),
+    presentation: withRange(presentationIn(boxes, size), codec),
     description: record?.length ? new Uint8Array(record) : undefined,
     statesShape: findBox(boxes, "pasp") !== undefined,
   };
+}
+
+/** The codecs that have a configuration record have limited range, unless someone says otherwise. */
+export function withRange(
+  presentation: Presentation,
+  codec: VideoInfo["codec"],
+): Presentation {
+  if (!codec || !CODECS[codec].configBox) return presentation;
+  return { ...presentation, fullRange: presentation.fullRange ?? false };
 }
 
 export function parseAudioEntry({ type, body }: Box): TrackInfo {
