@@ -95,7 +95,9 @@ export function drawFault(
   sites: readonly Site[],
   sourceOf: (path: string) => string,
 ): Fault {
-  const kind = dice.pick(KINDS);
+  const kind = dice.pick(
+    KINDS.filter((kind) => sites.some((site) => site.kind === kind)),
+  );
   const ofKind = sites.filter((site) => site.kind === kind);
   const path = dice.pick([...new Set(ofKind.map(({ path }) => path))]);
   const site = dice.pick(ofKind.filter((site) => site.path === path));
