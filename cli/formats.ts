@@ -20,8 +20,8 @@ const FORMATS: Readonly<Record<string, PixelFormat>> = {
   bgra: "BGRA",
 };
 
-/** One of the first four at 9 to 14 bits, such as `yuv420p10le` or `I420P10`. */
-const DEEP = /^(?:yuv|i)(420|422|440|444)p(9|1[0-4])(?:le)?$/i;
+/** One of the first four at 9 to 16 bits, such as `yuv420p10le` or `I420P10`. */
+const DEEP = /^(?:yuv|i)(420|422|440|444)p(9|1[0-6])(?:le)?$/i;
 
 /** Reads the value of `--format`. The library's names are taken too. */
 export function parseFormat(name: string): PixelFormat {

@@ -28,7 +28,7 @@ export function y4mFormat(format: PixelFormat): PixelFormat {
     );
   }
   return format.replace("I440", "I444").replace("P11", "P12")
-    .replace("P13", "P14") as PixelFormat;
+    .replace("P13", "P14").replace("P15", "P16") as PixelFormat;
 }
 
 /** Writes a rate as Y4M does, such as `30000:1001` for 29.97. */

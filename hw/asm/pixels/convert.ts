@@ -190,8 +190,8 @@ export function deepToRgb(
 export function narrow(row: usize, out: usize, count: usize, shift: i32): void {
   const half = i16x8.splat(i16(i32(1) << shift >> 1));
   for (const end = out + count; out < end; row += 32, out += 16) {
-    const low = i16x8.shr_u(i16x8.add(v128.load(row), half), shift);
-    const high = i16x8.shr_u(i16x8.add(v128.load(row, 16), half), shift);
+    const low = i16x8.shr_u(i16x8.add_sat_u(v128.load(row), half), shift);
+    const high = i16x8.shr_u(i16x8.add_sat_u(v128.load(row, 16), half), shift);
     v128.store(out, i8x16.narrow_i16x8_u(low, high));
   }
 }

@@ -17,10 +17,17 @@ function toFloats(integers: v128, unit: v128): v128 {
   return f32x4.mul(f32x4.convert_i32x4_s(integers), unit);
 }
 
-/** @inline */
-function storeFloats(out: usize, words: v128, unit: v128): void {
-  v128.store(out, toFloats(i32x4.extend_low_i16x8_u(words), unit));
-  v128.store(out, toFloats(i32x4.extend_high_i16x8_u(words), unit), 16);
+/** The sums of two vectors of words, which may pass 16 bits. @inline */
+function storeFloats(out: usize, a: v128, b: v128, unit: v128): void {
+  v128.store(
+    out,
+    toFloats(i32x4.extadd_pairwise_i16x8_u(zip16Low(a, b)), unit),
+  );
+  v128.store(
+    out,
+    toFloats(i32x4.extadd_pairwise_i16x8_u(zip16High(a, b)), unit),
+    16,
+  );
 }
 
 /**
@@ -42,16 +49,25 @@ export function widen(
   const end = count * bytes;
   for (let at: usize = 0; at < end; at += 8 * bytes) {
     const above = loadSamples(upper + at, bytes);
-    const sums = i16x8.add(above, loadSamples(lower + at, bytes));
+    const below = loadSamples(lower + at, bytes);
     if (stretch === 0) {
-      storeFloats(out, sums, unit);
+      storeFloats(out, above, below, unit);
       out += 32;
     } else if (stretch > 0) {
-      storeFloats(out, zip16Low(sums, sums), unit);
-      storeFloats(out + 32, zip16High(sums, sums), unit);
+      storeFloats(out, zip16Low(above, above), zip16Low(below, below), unit);
+      storeFloats(
+        out + 32,
+        zip16High(above, above),
+        zip16High(below, below),
+        unit,
+      );
       out += 64;
     } else {
-      v128.store(out, toFloats(i32x4.extadd_pairwise_i16x8_s(sums), unit));
+      const sums = i32x4.add(
+        i32x4.extadd_pairwise_i16x8_u(above),
+        i32x4.extadd_pairwise_i16x8_u(below),
+      );
+      v128.store(out, toFloats(sums, unit));
       out += 16;
     }
   }

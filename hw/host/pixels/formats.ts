@@ -15,7 +15,7 @@ import {
  * - `"I422"`, `"I440"`, `"I444"`: the same, with chroma halved across, downward,
  *   or not at all.
  * - `"I420A"` and so on: those with a plane of alpha.
- * - `"I420P10"` and so on: those three in 16-bit words, at 9 to 14 bits.
+ * - `"I420P10"` and so on: those three in 16-bit words, at 9 to 16 bits.
  * - `"NV12"`, `"NV21"`: I420 with one plane of Cb Cr, or Cr Cb, pairs.
  * - `"YUY2"`, `"UYVY"`: interleaved 4:2:2, as Y Cb Y Cr or Cb Y Cr Y.
  * - `"GRAY"`: a byte per pixel, from 0 for black to 255 for white.
@@ -84,7 +84,7 @@ export function planarFormat(
 
 /** The planes of each format that a frame can have. */
 export const PLANAR_FORMATS = Object.fromEntries(
-  ["", "P9", "P10", "P11", "P12", "P13", "P14"]
+  ["", "P9", "P10", "P11", "P12", "P13", "P14", "P15", "P16"]
     .flatMap((depth) => [depth, `A${depth}`])
     .flatMap((depth) => [420, 422, 440, 444].map((name) => `I${name}${depth}`))
     .map((format) => [format, planarFormat(format as FrameFormat)]),

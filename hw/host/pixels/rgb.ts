@@ -46,14 +46,15 @@ export function rgbRows(
   { bytes, swapped }: PlaneFormat,
 ): Rows {
   const { picture, width } = job;
-  const deep = samplingOf(picture.format).bytes === 2;
+  const { depth } = samplingOf(picture.format), deep = depth > 8;
   const maps = job.toSrgb && needsToneMap(picture);
   if (!maps && !isRgb(picture) && !isLifted(picture)) {
     if (picture.jfif && !deep && !isScaled(job)) {
       return jfifRows(workspace, job, bytes, swapped);
     }
     // Scaled, deep samples are worth more than their rounding to whole ones.
-    if (!deep || !isScaled(job)) {
+    // The quick way has no room for more than 14 bits.
+    if (!deep || !isScaled(job) && depth <= 14) {
       return fixedPointRows(workspace, job, bytes, swapped);
     }
   }

@@ -31,7 +31,7 @@ const MAX_BYTES = 2 ** 32 - 1;
 
 const FORMAT_NAMES =
   Object.keys(FORMATS).filter((name) => !/P\d|\dA/.test(name))
-    .join(", ") + ", or one of the first three with A, or with P9 to P14";
+    .join(", ") + ", or one of the first three with A, or with P9 to P16";
 
 /** A copy whose arguments are sound. The job's size is that of `filled` before the turn. */
 export interface Plan extends Job, Turn {

@@ -134,7 +134,7 @@ Deno.test("--format takes the planar names of FFmpeg and of WebCodecs", () => {
     "I444P14",
     "I422P9",
   ]);
-  for (const name of ["yuv420p16le", "yuv420p10be"]) {
+  for (const name of ["yuv420p17le", "yuv420p10be"]) {
     assert.throws(() => parseFormat(name), /--format/);
   }
 });

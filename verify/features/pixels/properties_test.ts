@@ -46,7 +46,7 @@ const signal = (matrix, fullRange) => ({
 });
 
 const sampling = fc.constantFrom(...SAMPLINGS);
-const depth = fc.integer({ min: 8, max: 14 });
+const depth = fc.integer({ min: 8, max: 16 });
 const depths = fc.oneof(
   fc.constant([8, 8]),
   depth.map((bits) => [bits, bits]),
