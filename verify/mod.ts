@@ -1,5 +1,5 @@
 /**
- * Valid H.264 streams for property tests with fast-check.
+ * Valid H.264 and HEVC streams for property tests with fast-check.
  *
  * @module
  */
@@ -14,3 +14,9 @@ export type {
   ExpectedFrame,
   H264Stream,
 } from "./codecs/h264/generate/stream.ts";
+export { hevcStreams } from "./codecs/hevc/generate/hevc_streams.ts";
+export type {
+  HevcStreamOptions,
+  HevcTool,
+} from "./codecs/hevc/generate/recipe.ts";
+export type { HevcStream } from "./codecs/hevc/generate/stream.ts";

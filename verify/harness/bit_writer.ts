@@ -54,6 +54,23 @@ export class BitWriter {
   }
 }
 
+/** An RBSP with its emulation prevention bytes (7.4.1). */
+export function escaped(rbsp: Iterable<number>): number[] {
+  const bytes: number[] = [];
+  let zeros = 0;
+  for (const byte of rbsp) {
+    if (zeros === 2 && byte <= 3) {
+      bytes.push(3);
+      zeros = 0;
+    }
+    bytes.push(byte);
+    zeros = byte === 0 ? zeros + 1 : 0;
+  }
+  // Only a cabac_zero_word ends an RBSP in a zero.
+  if (zeros > 0) bytes.push(3);
+  return bytes;
+}
+
 /** Table 9-3. */
 export function signedCodeNum(value: number): number {
   return value > 0 ? 2 * value - 1 : -2 * value;

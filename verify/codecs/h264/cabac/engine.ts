@@ -77,6 +77,11 @@ export class EncodingEngine implements BinSink {
     this.#renormalise();
   }
 
+  /** Makes ready for the aligned bypass bins of HEVC. */
+  alignBypass(): void {
+    this.#range = 256;
+  }
+
   /** EncodeBypass (9.3.4.4). */
   bypass(bin: number): void {
     this.#low = 2 * this.#low + bin * this.#range;

@@ -1,6 +1,11 @@
 // Only its types: any other import would make every user install it.
 import type fastCheck from "fast-check";
 import {
+  checkFastCheck,
+  shrinking,
+  toBase64,
+} from "../../../harness/recipes.ts";
+import {
   checkTools,
   type H264StreamOptions,
   type Recipe,
@@ -49,9 +54,7 @@ export function h264Streams(
   fc: FastCheck,
   options?: H264StreamOptions,
 ): Arbitrary<H264Stream> {
-  if (typeof fc?.Arbitrary !== "function") {
-    throw new TypeError("The first argument must be the fast-check module");
-  }
+  checkFastCheck(fc);
   return streamsOf(fc, options);
 }
 
@@ -75,27 +78,11 @@ export function recipesOf(
   options?: H264StreamOptions,
 ): Arbitrary<Recipe> {
   checkTools(options);
-  return new class extends fc.Arbitrary<Recipe> {
-    generate(random: fastCheck.Random): fastCheck.Value<Recipe> {
-      const seed = random.nextInt(1, 2 ** 31 - 1);
-      return new fc.Value(recipeOf(seed, options), 0);
-    }
-
-    canShrinkWithoutContext(_value: unknown): _value is Recipe {
-      return false;
-    }
-
-    /** Resumes at the candidate that last worked: those before it just failed to. */
-    shrink(
-      recipe: Recipe,
-      resume: unknown,
-    ): fastCheck.Stream<fastCheck.Value<Recipe>> {
-      const all = [...simplify(recipe, options)]
-        .map((simpler, index) => new fc.Value(simpler, index));
-      const start = Number(resume);
-      return fc.stream([...all.slice(start), ...all.slice(0, start)].values());
-    }
-  }();
+  return shrinking(
+    fc,
+    (seed) => recipeOf(seed, options),
+    (recipe) => simplify(recipe, options),
+  );
 }
 
 /** What fast-check prints of a counterexample: enough to decode it again. */
@@ -103,8 +90,7 @@ function describe(recipe: Recipe, { bytes }: H264Stream): string {
   const sequences = recipe.map(({ widthInMbs, heightInMbs, frames, tools }) =>
     `${frames.length} frames of ${widthInMbs}x${heightInMbs} macroblocks [${tools}]`
   );
-  const base64 = btoa(
-    Array.from(bytes, (b) => String.fromCharCode(b)).join(""),
-  );
-  return `H.264 stream of ${sequences.join(", then ")}, in base64: ${base64}`;
+  return `H.264 stream of ${sequences.join(", then ")}, in base64: ${
+    toBase64(bytes)
+  }`;
 }

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { escaped } from "../../../harness/bit_writer.ts";
 
 /** The values of nal_unit_type that the writer uses (Table 7-1). */
 export const NalType = {
@@ -27,15 +28,5 @@ export function appendNal(
 ): void {
   if (zeroByte) stream.push(0);
   stream.push(0, 0, 1, nalRefIdc << 5 | type);
-  let zeros = 0;
-  for (const byte of rbsp) {
-    if (zeros === 2 && byte <= 3) {
-      stream.push(3);
-      zeros = 0;
-    }
-    stream.push(byte);
-    zeros = byte === 0 ? zeros + 1 : 0;
-  }
-  // Only a cabac_zero_word ends an RBSP in a zero (7.4.1).
-  if (zeros > 0) stream.push(3);
+  for (const byte of escaped(rbsp)) stream.push(byte);
 }
