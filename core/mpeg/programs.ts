@@ -4,12 +4,15 @@ import { entryOf } from "./stream_types.ts";
 
 /** More programs than any multiplex has, and sections that are open at once. */
 const MAX_PROGRAMS = 256;
+/** Of a program, and of all, the video streams that are chosen from. */
+const MAX_OWN_VIDEOS = 4;
+const MAX_VIDEOS = 64;
 const ASSOCIATION_TABLE = 0;
 const MAP_TABLE = 2;
 
 /** Follows the program association and map tables. A map counts on any PID. */
 export class Programs {
-  /** The stream_type of each PID, in the order of the programs. */
+  /** The stream_type of each PID of video, in the order of the programs. */
   types: ReadonlyMap<number, number> = new Map();
   /** What each PID that a map has listed is. */
   readonly entries = new Map<number, StreamEntry>();
@@ -18,6 +21,7 @@ export class Programs {
   /** Program numbers, as the association table lists them. */
   #order: number[] = [];
   readonly #maps = new Map<number, [pid: number, type: number][]>();
+  #changed = false;
   readonly #open = new Map<number, Uint8Array>();
 
   /** Whether any map has come. */
@@ -48,6 +52,7 @@ export class Programs {
       this.#readSections(pid, joined);
     }
     if (starts) this.#readSections(pid, payload.subarray(end));
+    if (this.#changed) this.#list();
   }
 
   #readSections(pid: number, bytes: Uint8Array): void {
@@ -82,7 +87,7 @@ export class Programs {
       if (!order.includes(gone)) this.#maps.delete(gone);
     }
     this.#order = order;
-    this.#list();
+    this.#changed = true;
   }
 
   /** 2.4.4.8: the streams follow the program's descriptors, up to the CRC. */
@@ -92,24 +97,27 @@ export class Programs {
     const streams: [number, number][] = [];
     for (let at = skip(10); at + 9 <= section.length; at = skip(at + 3)) {
       const pid = pidAt(section, at + 1);
-      streams.push([pid, section[at]]);
       const descriptors = section.subarray(at + 5, skip(at + 3));
-      this.entries.set(pid, entryOf(section[at], descriptors));
+      const entry = entryOf(section[at], descriptors);
+      this.entries.set(pid, entry);
+      if (entry.type !== "video" || streams.length === MAX_OWN_VIDEOS) continue;
+      streams.push([pid, section[at]]);
     }
     const old = this.#maps.get(program);
     if (old && `${old}` === `${streams}`) return void this.repeats++;
     if (!old && this.#maps.size >= MAX_PROGRAMS) return;
     this.#maps.set(program, streams);
-    this.#list();
+    this.#changed = true;
   }
 
   #list(): void {
     const programs = new Set([...this.#order, ...this.#maps.keys()]);
     this.types = new Map(
       [...programs].flatMap((program) => this.#maps.get(program) ?? [])
-        .slice(0, 4 * MAX_PROGRAMS),
+        .slice(0, MAX_VIDEOS),
     );
     this.repeats = 0;
+    this.#changed = false;
   }
 }
 

@@ -9,6 +9,7 @@ export const TRANSPORT_STREAM = "transport stream";
 
 /** So many pictures of other video show that the preferred one has none. */
 const PATIENCE = 25;
+const MAX_CANDIDATES = 64;
 const MAX_HELD_PACKETS = 16384;
 /** About 8 MiB. A broadcast repeats its tables at least twice a second. */
 const MAX_SEARCH_PACKETS = 45_000;
@@ -44,7 +45,8 @@ export class VideoChoice {
   add(pid: number, packet: Uint8Array, offset: number, starts: boolean): void {
     this.#packets++;
     if (packet[3] >= 0x80) this.#scrambled++;
-    if (starts && !this.#candidates.has(pid)) {
+    const room = this.#candidates.size < MAX_CANDIDATES;
+    if (starts && room && !this.#candidates.has(pid)) {
       this.#candidates.set(pid, { starts: 0, held: [] });
     }
     const candidate = this.#candidates.get(pid);
@@ -60,7 +62,7 @@ export class VideoChoice {
     const { types, knowsFirst } = this.#programs;
     const listed = [...types.keys()].filter((id) => codecOfType(types.get(id)));
     const unlisted = [...this.#candidates.keys()]
-      .filter((id) => !refusalOfType(types.get(id)));
+      .filter((id) => !types.has(id));
     // Some muxers call H.264 by an older codec's type, so that gets its chance too.
     const pid = [...listed, ...unlisted, ...this.#candidates.keys()].find((
       id,
@@ -84,7 +86,7 @@ export class VideoChoice {
   refusal(): DecodeError {
     const types = [...this.#programs.types.values()];
     const listed = types.some(codecOfType);
-    if (this.#scrambled > 0 && (listed || types.length === 0)) {
+    if (this.#scrambled > 0 && (listed || !this.#programs.known)) {
       return new UndecodedVideo(ENCRYPTED);
     }
     const other = types.find(refusalOfType);

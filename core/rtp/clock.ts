@@ -12,6 +12,7 @@ export class MediaClock {
   /** The latest of each source. One may come before the source's packets. */
   readonly #reports = new Map<number, SenderReport>();
   #rate = 90_000;
+  #reported = true;
   /** The time of the source's first unit. */
   #origin = 0;
   /** The last timestamp, as it came and unwrapped from the source's first. */
@@ -25,10 +26,14 @@ export class MediaClock {
     this.#counters = counters;
   }
 
-  /** Goes on with another source, one frame after the latest time so far. */
-  begin(ssrc: number, rate: number): void {
+  /**
+   * Goes on with another source, one frame after the latest time so far. Without
+   * a `rate`, its times are those of an MPEG stream, which no report speaks of.
+   */
+  begin(ssrc: number, rate: number | undefined): void {
     this.ssrc = ssrc;
-    this.#rate = rate;
+    this.#rate = rate ?? 90_000;
+    this.#reported = rate !== undefined;
     this.#origin = this.#end;
     this.#last = undefined;
     this.#ticks = 0;
@@ -61,7 +66,9 @@ export class MediaClock {
   /** Milliseconds since 1970 at a time that `stamp` gave for this source. */
   wallClock(time: number): number | undefined {
     const report = this.#reports.get(this.ssrc);
-    if (!report || this.#last === undefined) return undefined;
+    if (!report || !this.#reported || this.#last === undefined) {
+      return undefined;
+    }
     const ticks = this.#ticks + (report.timestamp - this.#last | 0);
     return report.wallClock + (time - this.#origin) / 1000 -
       ticks * 1000 / this.#rate;

@@ -125,7 +125,10 @@ export class RtpSession {
   #begin(ssrc: number, track: RtpTrack, patience: Patience): void {
     this.#flushSource();
     const format = PAYLOAD_FORMATS.get(track.codec)!;
-    this.clock.begin(ssrc, track.clockRate || 90_000);
+    this.clock.begin(
+      ssrc,
+      format.codec ? track.clockRate || 90_000 : undefined,
+    );
     let discontinuity = this.#gaveUnit;
     let { leadIn } = this;
     const orientation = new OrientationTracker(track);

@@ -49,6 +49,44 @@ const FLOODS: Record<string, (i: number) => Partial<Draft> | Uint8Array> = {
     payloadType: 34,
     payload: body(0, 0, 0, 0, 0, 0, i === 0 ? 0x80 : 0x84, 2),
   }),
+  "a VP8 frame without end": (i) => ({
+    payloadType: 100,
+    payload: i === 0 ? body(0x10, 0, 0, 0, 0x9d, 1, 0x2a) : body(0),
+  }),
+  "an AV1 unit without end": (i) => ({
+    payloadType: 97,
+    payload: body(i ? 0xd0 : 0x50, 0x30),
+  }),
+  "an H.265 unit without end": (i) => ({
+    payloadType: 98,
+    payload: body(98, 1, i ? 1 : 0x81, 0x80),
+  }),
+  "a program stream's picture without end": (i) => ({
+    payloadType: 99,
+    payload: i ? body(7) : body(
+      0,
+      0,
+      1,
+      0xe0,
+      0,
+      0,
+      0x80,
+      0,
+      0,
+      0,
+      0,
+      1,
+      0x67,
+      66,
+      0,
+      30,
+      0,
+      0,
+      1,
+      0x65,
+      0x88,
+    ),
+  }),
   "reports of every source": (i) => senderReport(1e12, 0, i),
 };
 
@@ -63,10 +101,18 @@ function heldMib(): number {
 
 function measure(flood: (typeof FLOODS)[string]): number {
   const before = heldMib();
-  const tracks = [{ codec: "h264", payloadType: 96 }, {
-    codec: "jpeg",
-    payloadType: 26,
-  }, { codec: "h263", payloadType: 34 }];
+  const tracks = [
+    { codec: "h264", payloadType: 96 },
+    {
+      codec: "jpeg",
+      payloadType: 26,
+    },
+    { codec: "h263", payloadType: 34 },
+    ...["av1", "h265", "mp2p", "vp8"].map((codec, i) => ({
+      codec,
+      payloadType: 97 + i,
+    })),
+  ];
   const receiver = new RtpReceiver({
     tracks,
     maxDelay: Infinity,

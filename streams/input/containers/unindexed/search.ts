@@ -5,6 +5,7 @@ import {
   TICKS_PER_SECOND,
   unwrap,
 } from "../../../../core/framing/picture_clock.ts";
+import type { TimedPicture } from "../../../../core/framing/elementary_stream.ts";
 import type { DemuxContext } from "../../container.ts";
 import { DamageLog } from "../../damage_log.ts";
 import type { Pass } from "./pass.ts";
@@ -60,13 +61,15 @@ export class TimeSearch {
     const survey = this.#survey ??= await this.#takeSurvey(context);
     if (survey.length === 0) return undefined;
     const position = estimate(survey, after);
+    // The duration needs the last times, and no picture.
+    const wanted = time === Infinity ? isAny : isWayIn;
     time = Math.min(time, survey.at(-1)!.time);
     if (estimate(survey, time) - position < MIN_SKIP_BYTES) return undefined;
     for (let lead = this.#lead; time - lead > after; lead *= 2) {
       const start = await this.#locate(survey, time - lead, context);
       if (!start || start.offset === 0) break;
       const pass = this.#passAt(start.offset, context);
-      if (!await skipToKey(pass, start.time, time)) continue;
+      if (!await skipTo(wanted, pass, start.time, time)) continue;
       this.#lead = Math.max(TICKS_PER_SECOND, lead * 3 / 4);
       return pass;
     }
@@ -145,8 +148,12 @@ function estimate(survey: readonly Point[], time: number): number {
   return low.offset + share * (high.offset - low.offset);
 }
 
-/** Whether a pass that begins about `from` has a way in, up to the time `to`. */
-async function skipToKey(
+const isAny = (): boolean => true;
+const isWayIn = ({ key, hasSets }: TimedPicture): boolean => key && hasSets;
+
+/** Whether a pass that begins about `from` has a `wanted` picture, up to the time `to`. */
+async function skipTo(
+  wanted: (picture: TimedPicture) => boolean,
   pass: Pass,
   from: number,
   to: number,
@@ -155,7 +162,7 @@ async function skipToKey(
     const time = unwrap(picture.time, from, CLOCK_RANGE);
     if (time > to || pass.demuxer.video.clock.jumped) return false;
     pass.shift = time - picture.time;
-    if (picture.key && picture.hasSets) return true;
+    if (wanted(picture)) return true;
   }
   return false;
 }
