@@ -1,0 +1,88 @@
+/** The source files that the build adds to `hw/asm/av1/`. @module */
+import {
+  type Fields,
+  FRAME_FIELDS,
+  GRAIN_FIELDS,
+  wordsOf,
+} from "../../host/av1/job_fields.ts";
+import { packCdfs } from "./cdfs.ts";
+import { packTables, type Tables } from "./tables.ts";
+import { writeNetworks } from "./transforms.ts";
+
+/** What sets the builds apart. */
+export interface Variant {
+  readonly context: number;
+  readonly threaded: boolean;
+  readonly deep: boolean;
+  /** For a check of which tools the test streams use. */
+  readonly counting?: boolean;
+}
+
+const parameters = ({ context, threaded, deep, counting }: Variant): string => `
+/** The address of the thread's context. With threads, the build relocates it. */
+export const CONTEXT: usize = ${context};
+export const THREADED = ${threaded};
+/** Whether it takes every format, in 16-bit samples, rather than 8-bit 4:2:0 alone. */
+export const DEEP = ${deep};
+export const COUNTING = ${counting ?? false};
+export type Sample = ${deep ? "u16" : "u8"};
+export type Coefficient = ${deep ? "i32" : "i16"};
+export const SAMPLE_SIZE = ${deep ? 2 : 1};
+`;
+
+function declareTables(tables: Tables): string {
+  return Object.entries(tables).flatMap(([type, named]) =>
+    Object.entries(named).map(([name, values]) =>
+      `export const ${name} = memory.data<${type}>([${values}], 16);`
+    )
+  ).join("\n");
+}
+
+function declareCdfs(): string {
+  const { words, offsets, ends } = packCdfs();
+  return `
+    import { CDFS } from "../scratch.ts";
+    export const DEFAULT_CDFS = memory.data<u16>([${words}], 16);
+    ${ends.map((end, i) => `export const END_OF_${16 >> i} = ${end};`).join("")}
+    ${
+    Object.entries(offsets)
+      .map(([name, offset]) => `export const ${name}_CDF = CDFS + ${offset};`)
+      .join("\n")
+  }`;
+}
+
+/**
+ * A class whose `open` takes up a job. Numbers become globals, which need no
+ * check of bounds, and arrays become functions that read the job.
+ */
+function declareJob(name: string, fields: Fields): string {
+  const members: string[] = [];
+  const loads: string[] = [];
+  let offset = 0;
+  for (const [field, kind] of Object.entries(fields)) {
+    if (typeof kind === "number") {
+      members.push(`@inline static ${field}(i: i32): i32 {
+        return load<i32>(${name}.job + 4 * i, ${offset}); }`);
+    } else {
+      members.push(`static ${field}: ${kind} = 0;`);
+      loads.push(`${name}.${field} = load<${kind}>(job, ${offset});`);
+    }
+    offset += 4 * wordsOf(kind);
+  }
+  return `export class ${name} {
+    static job: usize = 0;
+    ${members.join("\n")}
+    static open(job: usize): void { ${name}.job = job; ${loads.join("\n")} }
+  }`;
+}
+
+export function generate(variant: Variant): Record<string, string> {
+  return {
+    "hw/asm/av1/variant.ts": parameters(variant),
+    "hw/asm/av1/tables.ts": declareTables(packTables(variant.deep)),
+    "hw/asm/av1/jobs.ts": declareJob("frame", FRAME_FIELDS) +
+      declareJob("grain", GRAIN_FIELDS),
+    "hw/asm/av1/entropy/cdfs.ts": declareCdfs(),
+    "hw/asm/av1/kernels/networks.ts": writeNetworks(variant.deep),
+  };
+}

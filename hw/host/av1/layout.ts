@@ -1,0 +1,59 @@
+/**
+ * Addresses and offsets that the host and `hw/asm/av1/` agree on. The fields of
+ * a job are in `job_fields.ts`.
+ *
+ * @module
+ */
+
+/** The module's tables lie below the first context. */
+export const CONTEXT_START = 0x30000;
+/** The CDFs and scratch buffers of one thread. */
+export const CONTEXT_SIZE = 0x38000;
+
+/** All CDFs in their packed form. It is a multiple of 3, so that base64 repeats with them. */
+export const CDFS_SIZE = 13872;
+
+// A surface begins with its progress, in rows of luma samples, and its final CDFs.
+/** Rows whose blocks have been read and reconstructed. */
+export const SURFACE_DECODED_ROWS = 0;
+/** Rows that no filter will change any more. */
+export const SURFACE_FINAL_ROWS = 4;
+/** 1 once the CDFs are saved. */
+export const SURFACE_HAS_CDFS = 8;
+export const SURFACE_CDFS = 64;
+/** The progress of a stage that has ended. */
+export const ALL_ROWS = 0x7fffffff;
+
+// A job has one of these for each tile.
+/** The address of its bytes, or 0 if they are missing. */
+export const TILE_DATA = 0;
+export const TILE_BYTES = 4;
+/** MiRowStart, MiRowEnd, MiColStart and MiColEnd. */
+export const TILE_BOUNDS = 8;
+/** The result: a `FAULT_` code, and the row and column at which it was found. */
+export const TILE_FAULT = 24;
+export const TILE_FAULT_ROW = 28;
+export const TILE_FAULT_COL = 30;
+export const TILE_SIZE = 32;
+/** The room that the word reader needs behind a tile's bytes. */
+export const TILE_PADDING = 32;
+
+export const FAULT_MISSING_TILE = 1;
+export const FAULT_OVERRUN = 2;
+export const FAULT_TRAILING_BITS = 3;
+export const FAULT_PARTITION = 4;
+export const FAULT_GOLOMB = 5;
+export const FAULT_BLOCK_COPY = 6;
+export const FAULT_REFERENCE = 7;
+
+/** What is kept of a block for its neighbours. */
+export const INFO_SIZE = 32;
+/** Bytes for each 64x64 block of CDEF, and for each unit of loop restoration. */
+export const CDEF_UNIT_SIZE = 16;
+export const RESTORATION_UNIT_SIZE = 8;
+/** For each plane: two pairs of rows above a stripe, a pair below, and one for upscaling. */
+export const SAVED_LINES = 7;
+
+// The two commands of a frame, with threads.
+export const DO_TILES = 0;
+export const DO_FILTERS = 1;
