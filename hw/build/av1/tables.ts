@@ -18,13 +18,8 @@ import {
   QUANTIZER_MATRIX,
 } from "../../../core/av1/tables/quantiser_matrices.ts";
 import * as transform from "../../../core/av1/tables/transform.ts";
+import type { Tables } from "../tables.ts";
 import { packWedges } from "./wedges.ts";
-
-/** Tables by the type of their elements, and then by name. */
-export type Tables = Record<
-  "u8" | "i8" | "i16" | "i32",
-  Record<string, readonly number[]>
->;
 
 const { TX_WIDTH_LOG2, TX_HEIGHT_LOG2 } = blocks;
 
@@ -134,6 +129,15 @@ function packSelfGuidedScales(): number[] {
   });
 }
 
+function typed(
+  type: Int16ArrayConstructor | Int32ArrayConstructor,
+  tables: Record<string, readonly number[]>,
+): Tables {
+  return Object.fromEntries(
+    Object.entries(tables).map(([name, values]) => [name, type.from(values)]),
+  );
+}
+
 /** All but the CDFs. The module for 8 bits has the quantisers of that depth alone. */
 export function packTables(deep: boolean): Tables {
   const { SCANS, SCAN_STARTS } = packScans();
@@ -143,7 +147,6 @@ export function packTables(deep: boolean): Tables {
   );
   const { COS128_LOOKUP: _, ...types } = transform;
   return {
-    u8: {
       ...blocks,
       ...types,
       ...packWedges(),
@@ -174,9 +177,7 @@ export function packTables(deep: boolean): Tables {
       QUANT_DIST_WEIGHT: inter.QUANT_DIST_WEIGHT,
       QUANT_DIST_LOOKUP: inter.QUANT_DIST_LOOKUP,
       CDEF_UV_DIR: filters.CDEF_UV_DIR,
-    },
-    i8: {
-      MATRIX_STEPS: packMatrices().map((step) => step << 24 >> 24),
+      MATRIX_STEPS: packMatrices(),
       CDEF_DIRECTIONS: filters.CDEF_DIRECTIONS,
       WIENER_TAPS_MIN: filters.WIENER_TAPS_MIN,
       WIENER_TAPS_MID: filters.WIENER_TAPS_MID,
@@ -185,13 +186,12 @@ export function packTables(deep: boolean): Tables {
       SGRPROJ_XQD_MIN: filters.SGRPROJ_XQD_MIN,
       SGRPROJ_XQD_MID: filters.SGRPROJ_XQD_MID,
       SGRPROJ_XQD_MAX: filters.SGRPROJ_XQD_MAX,
-    },
-    i16: {
+    ...typed(Int16Array, {
       SCAN_STARTS,
       QM_OFFSET,
       GAUSSIAN_SEQUENCE,
       WORD_SPLATS: times(2 * 257, (i) => i >> 1),
-      WORD_POWERS: times(2 * 16, (i) => 1 << (i >> 1) << 16 >> 16),
+      WORD_POWERS: times(2 * 16, (i) => 1 << (i >> 1)),
       /** For each count of symbols, twice the least width of the intervals after each, less 1. */
       SYMBOL_FLOORS: times(
         17 * 16,
@@ -207,13 +207,13 @@ export function packTables(deep: boolean): Tables {
       WARPED_FILTERS: inter.WARPED_FILTERS,
       UPSCALE_FILTER: filters.UPSCALE_FILTER,
       SGR_SCALES: packSelfGuidedScales(),
-    },
-    i32: {
+    }),
+    ...typed(Int32Array, {
       SCANS,
       LONG_POWERS: times(31, (i) => 1 << i),
       /** The weights of the sums along a diagonal, and along a slope of a half (7.15.2). */
       CDEF_COST_WEIGHTS: [1, 2, 3, 4, 5, 6, 7, 8, 2, 4, 6, 8, 8, 8, 8, 8]
         .map((length) => filters.DIV_TABLE[length]),
-    },
+    }),
   };
 }

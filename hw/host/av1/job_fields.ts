@@ -153,7 +153,7 @@ export const GRAIN_FIELDS = {
   ...PLANE_FIELDS,
   /** It has the layout of a surface. */
   output: "usize",
-  /** Room for three rows of words. */
+  /** Room for two rows of words. */
   rows: "usize",
   grainSeed: "i32",
   /** A bit for each plane that gets noise. */

@@ -6,37 +6,7 @@ import {
   wordsOf,
 } from "../../host/av1/job_fields.ts";
 import { packCdfs } from "./cdfs.ts";
-import { packTables, type Tables } from "./tables.ts";
 import { writeNetworks } from "./transforms.ts";
-
-/** What sets the builds apart. */
-export interface Variant {
-  readonly context: number;
-  readonly threaded: boolean;
-  readonly deep: boolean;
-  /** For a check of which tools the test streams use. */
-  readonly counting?: boolean;
-}
-
-const parameters = ({ context, threaded, deep, counting }: Variant): string => `
-/** The address of the thread's context. With threads, the build relocates it. */
-export const CONTEXT: usize = ${context};
-export const THREADED = ${threaded};
-/** Whether it takes every format, in 16-bit samples, rather than 8-bit 4:2:0 alone. */
-export const DEEP = ${deep};
-export const COUNTING = ${counting ?? false};
-export type Sample = ${deep ? "u16" : "u8"};
-export type Coefficient = ${deep ? "i32" : "i16"};
-export const SAMPLE_SIZE = ${deep ? 2 : 1};
-`;
-
-function declareTables(tables: Tables): string {
-  return Object.entries(tables).flatMap(([type, named]) =>
-    Object.entries(named).map(([name, values]) =>
-      `export const ${name} = memory.data<${type}>([${values}], 16);`
-    )
-  ).join("\n");
-}
 
 function declareCdfs(): string {
   const { words, offsets, ends } = packCdfs();
@@ -76,13 +46,12 @@ function declareJob(name: string, fields: Fields): string {
   }`;
 }
 
-export function generate(variant: Variant): Record<string, string> {
+/** Those beside `variant.ts` and `tables.ts`. */
+export function generateSources(deep: boolean): Record<string, string> {
   return {
-    "hw/asm/av1/variant.ts": parameters(variant),
-    "hw/asm/av1/tables.ts": declareTables(packTables(variant.deep)),
     "hw/asm/av1/jobs.ts": declareJob("frame", FRAME_FIELDS) +
       declareJob("grain", GRAIN_FIELDS),
     "hw/asm/av1/entropy/cdfs.ts": declareCdfs(),
-    "hw/asm/av1/kernels/networks.ts": writeNetworks(variant.deep),
+    "hw/asm/av1/kernels/networks.ts": writeNetworks(deep),
   };
 }

@@ -1,0 +1,200 @@
+/**
+ * Cuts a raw stream into temporal units. It takes the low overhead format (5.2)
+ * and the length delimited one (Annex B), which it turns into the former.
+ *
+ * @module
+ */
+import { DecodeError } from "../errors.ts";
+import { pastLimit } from "../limits.ts";
+import type {
+  CodedPacket,
+  Framer,
+  FramingSink,
+} from "../process/simple_codec.ts";
+import {
+  FORBIDDEN_BIT,
+  HAS_SIZE_FIELD,
+  headerSizeOf,
+  leb128At,
+  OBU_TEMPORAL_DELIMITER,
+  toLeb128,
+  typeOf,
+} from "./obu.ts";
+
+/** Enough for three sizes and a temporal delimiter. */
+const HEAD_BYTES = 26;
+
+function isDelimiter(header: number): boolean {
+  return (header & 0xf9) === OBU_TEMPORAL_DELIMITER << 3;
+}
+
+/** Whether a length delimited temporal unit begins at `at`. */
+function beginsDelimitedUnit(bytes: Uint8Array, at: number): boolean {
+  let room = 2 ** 32;
+  for (let i = 0; i < 3; i++) {
+    const [size, end] = leb128At(bytes, at) ?? [Infinity, 0];
+    if (size + end - at > room) return false;
+    [room, at] = [size, end];
+  }
+  const header = bytes[at];
+  return isDelimiter(header) &&
+    room === headerSizeOf(header) + Number((header & HAS_SIZE_FIELD) > 0);
+}
+
+/** Whether a temporal delimiter with a size field, and another OBU with one, begin at `at`. */
+function beginsPlainUnit(bytes: Uint8Array, at: number): boolean {
+  const size = at + headerSizeOf(bytes[at]);
+  return isDelimiter(bytes[at]) && bytes[size] === 0 &&
+    (bytes[at] & bytes[size + 1] & HAS_SIZE_FIELD) > 0 &&
+    (bytes[size + 1] & 0x81) === 0;
+}
+
+/** The pieces of `bytes` that each come after their length. The last may be cut short. */
+function* piecesOf(bytes: Uint8Array): Generator<Uint8Array> {
+  for (let field = leb128At(bytes, 0); field;) {
+    const [size, start] = field;
+    yield bytes.subarray(start, start + size);
+    field = leb128At(bytes, start + size);
+  }
+}
+
+/** Gives each OBU of a length delimited unit a size field, in the room of its length. */
+function withSizeFields(unit: Uint8Array): Uint8Array {
+  let end = 0;
+  for (const frameUnit of piecesOf(unit)) {
+    for (const obu of piecesOf(frameUnit)) {
+      const header = [...obu.subarray(0, headerSizeOf(obu[0]))];
+      const rest = obu.subarray(header.length);
+      if (header.length > 0 && !(header[0] & HAS_SIZE_FIELD)) {
+        header[0] |= HAS_SIZE_FIELD;
+        header.push(...toLeb128(rest.length));
+      }
+      unit.set(header, end);
+      unit.set(rest, end + header.length);
+      end += header.length + rest.length;
+    }
+  }
+  return unit.subarray(0, end);
+}
+
+export class ObuFramer implements Framer {
+  readonly #maxUnitBytes: number;
+  readonly #report: FramingSink;
+  #storage = new Uint8Array(0);
+  /** The bytes that are held, from the start of a unit on, and their offset in the input. */
+  #held = this.#storage;
+  #offset = 0;
+  /** How many of them are whole OBUs of the low overhead format. */
+  #walked = 0;
+  #isDelimited: boolean | undefined;
+  /** Whether the start of a unit is being searched for. */
+  #isLost = false;
+  #hasEnded = false;
+
+  constructor(maxUnitBytes: number, report: FramingSink) {
+    this.#maxUnitBytes = maxUnitBytes;
+    this.#report = report;
+  }
+
+  push(bytes: Uint8Array): void {
+    const held = this.#held, length = held.length + bytes.length;
+    let start = held.byteOffset;
+    if (start + length > this.#storage.length) {
+      if (3 * length > 2 * this.#storage.length) {
+        this.#storage = new Uint8Array(2 * length);
+      }
+      this.#storage.set(held, start = 0);
+    }
+    this.#storage.set(bytes, start + held.length);
+    this.#held = this.#storage.subarray(start, start + length);
+    this.#hasEnded = false;
+  }
+
+  end(): void {
+    this.#hasEnded = true;
+  }
+
+  next(): CodedPacket | undefined {
+    while (this.#held.length > 0) {
+      if (this.#isDelimited === undefined) {
+        if (this.#held.length < HEAD_BYTES && !this.#hasEnded) break;
+        this.#isDelimited = beginsDelimitedUnit(this.#held, 0);
+      }
+      if (this.#isLost && !this.#search()) break;
+      const found = this.#isDelimited ? this.#delimitedUnit() : this.#plainUnit();
+      if (found || !this.#isLost) return found;
+    }
+    return undefined;
+  }
+
+  reset(): void {
+    this.#take(this.#held.length);
+    this.#offset = 0;
+    this.#isLost = this.#hasEnded = false;
+  }
+
+  #take(length: number): CodedPacket {
+    const data = this.#held.subarray(0, length), byteOffset = this.#offset;
+    this.#held = this.#held.subarray(length);
+    this.#offset += data.length;
+    this.#walked = 0;
+    return { data, byteOffset };
+  }
+
+  /** Drops the bytes before the next unit, and says whether one has been found. */
+  #search(): boolean {
+    const held = this.#held;
+    const begins = this.#isDelimited ? beginsDelimitedUnit : beginsPlainUnit;
+    const end = held.length - (this.#hasEnded ? 0 : HEAD_BYTES);
+    let at = 0;
+    while (at < end && !begins(held, at)) at++;
+    this.#take(at);
+    this.#isLost = at >= end;
+    return !this.#isLost;
+  }
+
+  /** Gives up on a unit that is too long or, without a `size`, cannot be read. */
+  #lose(size?: number): undefined {
+    const location = { byteOffset: this.#offset };
+    const subject = `A temporal unit of ${size} bytes`;
+    this.#report(
+      size === undefined || size === Infinity
+        ? new DecodeError("invalid", "No OBU begins where one should", location)
+        : pastLimit(subject, "maxUnitBytes", this.#maxUnitBytes, location),
+    );
+    this.#take(this.#walked + 1);
+    this.#isLost = true;
+  }
+
+  #delimitedUnit(): CodedPacket | undefined {
+    const held = this.#held;
+    const [size, start] = leb128At(held, 0) ?? [0, Infinity];
+    const isWhole = start + size <= held.length || this.#hasEnded;
+    if (held.length < HEAD_BYTES && !isWhole) return undefined;
+    if (!beginsDelimitedUnit(held, 0)) return this.#lose();
+    if (size > this.#maxUnitBytes) return this.#lose(size);
+    if (!isWhole) return undefined;
+    const { data, byteOffset } = this.#take(start + size);
+    return { data: withSizeFields(data.subarray(start)), byteOffset };
+  }
+
+  #plainUnit(): CodedPacket | undefined {
+    const held = this.#held;
+    while (this.#walked < held.length) {
+      const at = this.#walked, header = held[at];
+      const isValid = (header & (FORBIDDEN_BIT | HAS_SIZE_FIELD)) ===
+        HAS_SIZE_FIELD;
+      if (at > 0 && (!isValid || typeOf(header) === OBU_TEMPORAL_DELIMITER)) {
+        return this.#take(at);
+      }
+      if (!isValid) return this.#lose();
+      const field = leb128At(held, at + headerSizeOf(header));
+      if (!field) break;
+      const end = field[0] + field[1];
+      if (end > this.#maxUnitBytes) return this.#lose(end);
+      if (end > held.length) break;
+      this.#walked = end;
+    }
+    return this.#hasEnded ? this.#take(held.length) : undefined;
+  }
+}

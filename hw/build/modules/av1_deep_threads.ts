@@ -1,0 +1,4 @@
+/** The deep AV1 module over shared memory. */
+import { av1Spec } from "./av1.ts";
+
+export default av1Spec({ deep: true, threaded: true });

@@ -1,0 +1,188 @@
+/** Decodes AV1 frames in a module: at once, or as tasks for threads. @module */
+import type { Av1Header } from "../../../core/av1/reader.ts";
+import {
+  isSameLayout,
+  type SequenceHeader,
+} from "../../../core/av1/sequence_header.ts";
+import { countTiles } from "../../../core/av1/tile_group.ts";
+import type { Plane } from "../../../core/picture.ts";
+import type { Threads } from "../../../core/process/process.ts";
+import type {
+  FrameBackend,
+  FrameJob,
+  FrameResult,
+} from "../../../core/process/slot_codec.ts";
+import { type ModuleArena, PlainInstance } from "../runtime/arena.ts";
+import { type Buffer, BufferPool } from "../runtime/buffer_pool.ts";
+import { align } from "../runtime/wasm.ts";
+import type { TaskList } from "../threads/task_list.ts";
+import { FRAME_FIELDS, GRAIN_FIELDS, jobSize, writeJob } from "./job_fields.ts";
+import {
+  damageOf,
+  frameValues,
+  grainValues,
+  sourcesOf,
+  type Surface,
+  writeTiles,
+} from "./jobs.ts";
+import * as layout from "./layout.ts";
+import {
+  type Geometry,
+  geometryOf,
+  HEAP_START,
+  isDeep,
+  jobSizeOf,
+} from "./memory_plan.ts";
+import type { Av1Exports } from "./module.ts";
+
+/** The room for a usual command of a thread. */
+const ROOM_SIZE = 2 ** 16;
+/** A frame is two tasks, of which 32 may be without results. */
+const MAX_LOOKAHEAD = 14;
+
+/** What the task that decodes the tiles of a surface is known by. That of its filters has the address itself. */
+function tilesOf(address: number): number {
+  return address + 1;
+}
+
+export class Av1Backend implements FrameBackend<Av1Header, Surface> {
+  readonly threads: Threads | undefined;
+  readonly #tasks: TaskList<Av1Exports> | undefined;
+  readonly #arena: ModuleArena<Av1Exports>;
+  readonly #sequence: SequenceHeader;
+  readonly #geometry: Geometry;
+  readonly #addsGrain: boolean;
+  readonly #pools: Record<"surface" | "workspace" | "job", BufferPool>;
+  readonly #busyWorkspaces = new Set<Buffer>();
+  #frames = 0;
+  /** The surface for pictures that differ from their frames, and the job that makes them. */
+  #output: { readonly output: number; readonly job: number } | undefined;
+  #grey: Plane | undefined;
+
+  constructor(
+    engine: WebAssembly.Module | TaskList<Av1Exports>,
+    sequence: SequenceHeader,
+    addsGrain: boolean,
+  ) {
+    const tasks = this.#tasks = engine instanceof WebAssembly.Module
+      ? undefined
+      : engine as TaskList<Av1Exports>;
+    this.threads = tasks && {
+      lookahead: Math.min(tasks.lookahead, MAX_LOOKAHEAD),
+      ready: tasks.ready,
+      assist: () => tasks.assist(),
+      wait: () => tasks.wait(),
+    };
+    const arena = this.#arena = tasks?.arena ??
+      PlainInstance.acquire(engine, HEAP_START, layout.CONTEXT_START);
+    this.#sequence = sequence;
+    this.#geometry = geometryOf(sequence);
+    this.#addsGrain = addsGrain;
+    this.#pools = {
+      surface: new BufferPool(arena),
+      workspace: new BufferPool(arena),
+      job: new BufferPool(arena),
+    };
+  }
+
+  fits({ frame }: Av1Header): boolean {
+    return isSameLayout(frame.sequence, this.#sequence);
+  }
+
+  decode(
+    { frame, tiles }: Av1Header,
+    { slots, held, controls }: FrameJob<Surface>,
+  ): FrameResult<Surface> {
+    const arena = this.#arena, tasks = this.#tasks, geometry = this.#geometry;
+    if (this.#frames === 0) tasks?.reset(ROOM_SIZE);
+    const busy = new Set([...held].map(({ address }) => address));
+    const { start: address } = this.#pools.surface
+      .take(geometry.surfaceSize, ({ start }) => busy.has(start));
+    const workspace = this.#pools.workspace
+      .take(geometry.workspaceSize, (one) => this.#busyWorkspaces.has(one));
+    const surface = { address, frame, number: this.#frames++ };
+    const sources = sourcesOf(frame, slots);
+    const size = tiles.reduce(
+      (sum, tile) => sum + (tile?.length ?? 0),
+      jobSizeOf(countTiles(frame.tiles)),
+    );
+    tasks?.begin(tilesOf(address));
+    const job = tasks?.add(layout.DO_TILES, size) ??
+      this.#pools.job.take(size).start;
+    const place = { job, workspace: workspace.start };
+    const degrade = controls.degrade ?? 0;
+    const values = frameValues(surface, sources, geometry, place, degrade);
+    writeJob(arena.words, job, FRAME_FIELDS, values);
+    writeTiles(arena, job, frame, tiles);
+    if (!tasks) {
+      arena.exports.decodeFrame(job);
+      return { surface, damage: damageOf(arena, job, frame) };
+    }
+
+    arena.bytes.fill(0, address, address + layout.SURFACE_CDFS);
+    const { references, primary, substitute } = sources;
+    for (const source of [...references, primary, substitute]) {
+      if (source) tasks.sources.add(source.address);
+    }
+    const damage = tasks.later(() => damageOf(arena, job, frame));
+    tasks.post();
+
+    tasks.begin(address);
+    tasks.sources.add(tilesOf(address));
+    const copy = tasks.add(layout.DO_FILTERS, jobSize(FRAME_FIELDS));
+    writeJob(arena.words, copy, FRAME_FIELDS, values);
+    this.#busyWorkspaces.add(workspace);
+    const filtered = tasks.later(() => this.#busyWorkspaces.delete(workspace));
+    tasks.post();
+    const outcome = (later: typeof damage | typeof filtered) =>
+      typeof later === "function" ? later() : later;
+    return {
+      surface,
+      damage: () =>
+        outcome(filtered) === "pending"
+          ? "pending"
+          : outcome(damage) as ReturnType<typeof damageOf>,
+    };
+  }
+
+  planes(surface: Surface, { frame }: Av1Header): Plane[] {
+    const geometry = this.#geometry, { color } = this.#sequence;
+    const grain = this.#addsGrain ? frame.filmGrain : undefined;
+    const narrows = isDeep(this.#sequence) && color.bitDepth === 8;
+    if (grain || narrows) {
+      const { output, job } = this.#output ??= {
+        output: this.#arena.allocate(geometry.surfaceSize),
+        job: this.#arena.allocate(geometry.grainSize),
+      };
+      const place = { output, rows: job + align(jobSize(GRAIN_FIELDS)) };
+      const values = grainValues(surface, grain, geometry, place);
+      writeJob(this.#arena.words, job, GRAIN_FIELDS, values);
+      this.#arena.exports.present(job);
+    }
+    const { lumaOffset, cbOffset, crOffset, surfaceSize } = geometry;
+    return [lumaOffset, cbOffset, crOffset].map((offset, plane) => {
+      if (plane > 0 && color.isMonochrome) return this.#greyPlane();
+      const start = narrows || grain?.isNoisy[plane]
+        ? this.#output!.output
+        : surface.address;
+      return {
+        data: this.#arena.bytes.subarray(start + offset, start + surfaceSize),
+        stride: plane ? geometry.chromaStride : geometry.lumaStride,
+      };
+    });
+  }
+
+  dispose(): void {
+    if (this.#tasks) this.#tasks.dispose();
+    else this.#arena.release();
+  }
+
+  #greyPlane(): Plane {
+    if (this.#grey) return this.#grey;
+    const { maxHeight, color: { bitDepth } } = this.#sequence;
+    const stride = this.#geometry.chromaStride;
+    const data = new Uint8Array(stride * (maxHeight + 1 >> 1));
+    (bitDepth > 8 ? new Uint16Array(data.buffer) : data).fill(1 << bitDepth - 1);
+    return this.#grey = { data, stride };
+  }
+}
