@@ -12,6 +12,7 @@ export type Codec =
   | "hevc"
   | "vp8"
   | "vp9"
+  | "av1"
   | "jpeg"
   | "h263"
   | "theora";
@@ -69,6 +70,12 @@ export const CODECS: Readonly<Record<Bitstream, CodecFacts>> = {
     title: "VP9",
     containerIds: /^(vp09|VP90|V_VP9)$/i,
     configBox: "vpcC",
+  },
+  av1: {
+    codec: "av1",
+    title: "AV1",
+    containerIds: /^(av01|V_AV1)$/i,
+    configBox: "av1C",
   },
   jpeg: {
     codec: "jpeg",

@@ -84,6 +84,13 @@ function isH263(head: Uint8Array): boolean {
   return start >= 2 && head[start] >> 2 === 0x20 && (head[start + 1] & 3) === 2;
 }
 
+/** A temporal delimiter and a sequence header: with their sizes, or behind those of Annex B. */
+function isAv1(head: Uint8Array): boolean {
+  // deno-lint-ignore no-control-regex
+  return /^(\x12\0\n|([\x80-\xff]{0,3}[\x01-\x7f]){2}(\x01\x10|\x02\x12\0)[\x03-\x7f][\x08\n])/
+    .test(String.fromCharCode(...head.subarray(0, SIGNATURE_BYTES)));
+}
+
 /** A short length, and then the header of an SPS, an SEI or a delimiter. */
 function isLengthPrefixed(head: Uint8Array): boolean {
   return at(0, "\0\0\0")(head) && head[3] > 1 &&
@@ -173,6 +180,7 @@ export const STRONG_SIGNATURES: readonly Signature[] = [
   raw("a JPEG image or Motion JPEG", "jpeg", at(0, "\xff\xd8\xff")),
   raw("multipart Motion JPEG", "jpeg", isMultipartJpeg),
   raw("H.263 video", "h263", isH263),
+  raw("AV1 video", "av1", isAv1),
   otherVideo("MPEG-1 or MPEG-2 video", at(0, "\0\0\x01\xb3")),
   otherVideo(
     "MPEG-4 Part 2 video",
@@ -202,7 +210,6 @@ export const WEAK_SIGNATURES: readonly Signature[] = [
   TRANSPORT_STREAM,
   container("an MPEG program stream", "mpeg-ps", hasPack),
   raw("a JPEG image or Motion JPEG", "jpeg", at(0, "\xff\xd8")),
-  otherVideo("AV1 video", at(0, "\x12\0\x0a")),
   otherVideo(
     "length-prefixed H.264 without its avcC record (the description option)",
     isLengthPrefixed,

@@ -121,7 +121,9 @@ export class ObuFramer implements Framer {
         this.#isDelimited = beginsDelimitedUnit(this.#held, 0);
       }
       if (this.#isLost && !this.#search()) break;
-      const found = this.#isDelimited ? this.#delimitedUnit() : this.#plainUnit();
+      const found = this.#isDelimited
+        ? this.#delimitedUnit()
+        : this.#plainUnit();
       if (found || !this.#isLost) return found;
     }
     return undefined;

@@ -132,7 +132,10 @@ export class Av1Reader implements FrameReader<Av1Header> {
     const sequence = parseSequenceHeader(payload), last = this.#sequence;
     if (last && !isSameLayout(sequence, last)) {
       if (open) {
-        throw new DecodeError("invalid", "A new sequence begins within a frame");
+        throw new DecodeError(
+          "invalid",
+          "A new sequence begins within a frame",
+        );
       }
       this.#slots = NO_SLOTS;
     }

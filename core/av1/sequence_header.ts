@@ -191,7 +191,8 @@ export function parseSequenceHeader(payload: Uint8Array): SequenceHeader {
     throw new DecodeError("unsupported", reason);
   }
   const isStill = bits.f("still_picture", 1);
-  const isReduced = bits.field("reduced_still_picture_header", 1, 0, isStill) > 0;
+  const isReduced =
+    bits.field("reduced_still_picture_header", 1, 0, isStill) > 0;
   const timing = isReduced ? {} : readTiming(bits);
   const operatingPoints = isReduced
     ? [{

@@ -22,7 +22,9 @@ export function readTileGroup(
   const bits = new HeaderBits(data), last = countTiles(info) - 1;
   const isPart = last > 0 && bits.flag("tile_start_and_end_present_flag");
   const start = isPart ? bits.field("tg_start", info.numberBits, 0, last) : 0;
-  const end = isPart ? bits.field("tg_end", info.numberBits, start, last) : last;
+  const end = isPart
+    ? bits.field("tg_end", info.numberBits, start, last)
+    : last;
   if (start < tiles.length) {
     throw new DecodeError("invalid", `Tile ${start} of a frame comes twice`);
   }

@@ -16,7 +16,10 @@ import type { CodecKit } from "./kits.ts";
 import { slotKit } from "./simple/kit.ts";
 
 /** Memory is taken for the largest frame that a sequence may have, so the limits hold for that. */
-function admit({ maxWidth, maxHeight }: SequenceHeader, limits: AllLimits): void {
+function admit(
+  { maxWidth, maxHeight }: SequenceHeader,
+  limits: AllLimits,
+): void {
   const needs = { maxWidth, maxHeight, maxPixels: maxWidth * maxHeight };
   for (const name of ["maxWidth", "maxHeight", "maxPixels"] as const) {
     if (needs[name] <= limits[name]) continue;

@@ -35,6 +35,7 @@ const KITS: Record<Bitstream, () => Promise<CodecKit>> = {
   hevc: async () => (await import("./hevc/kit.ts")).kit,
   vp8: async () => (await import("./vp8.ts")).kit,
   vp9: async () => (await import("./vp9.ts")).kit,
+  av1: async () => (await import("./av1.ts")).kit,
   jpeg: async () => (await import("./jpeg.ts")).kit,
   h263: async () => (await import("./h263.ts")).kit,
   sorenson: async () => (await import("./h263.ts")).sorensonKit,

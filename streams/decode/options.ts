@@ -91,6 +91,10 @@ export type ModuleName =
   | "vp9_deep"
   | "vp9_threads"
   | "vp9_deep_threads"
+  | "av1"
+  | "av1_deep"
+  | "av1_threads"
+  | "av1_deep_threads"
   | "jpeg"
   | "h263"
   | "theora"
@@ -113,6 +117,16 @@ export interface DecoderOptions extends NalStreamOptions, FrameStreamOptions {
    * the stream. A difference counts as damage. Other codecs are not affected.
    */
   readonly checkHash?: boolean;
+  /**
+   * With `false`, AV1's film grain is left out. That is faster, and suits frames
+   * that are scaled down or given to a model.
+   */
+  readonly filmGrain?: boolean;
+  /**
+   * Which of an AV1 stream's operating points to decode. The first, 0, has all
+   * layers. A stream that has too few gives its last.
+   */
+  readonly operatingPoint?: number;
   /**
    * With `"keep"`, a frame for which a WebM file has transparency gets a fourth
    * plane, and a format such as `"I420A"`. `"discard"` by default.
@@ -156,6 +170,8 @@ export const DECODER_RULES: Rules<DecoderOptions> = {
   threads: inRange(1, Infinity, "whole number", TypeError),
   sideData: oneOf(false, true, "only"),
   checkHash: anything,
+  filmGrain: oneOf(true, false),
+  operatingPoint: inRange(0, 31, "whole number"),
   alpha: oneOf("keep", "discard"),
   downscale: oneOf(1, 2, 4, 8),
   modules(_, modules): void {

@@ -56,6 +56,11 @@ export function longPower(log2: i32): v128 {
   return v128.load32_splat(LONG_POWERS + 4 * log2);
 }
 
+/** For a value that is not a constant. @inline */
+export function splatWord(value: i32): v128 {
+  return i16x8.splat(i16(value));
+}
+
 /** Two words in each long, as `dot_i16x8_s` takes them. @inline */
 export function pairs(first: i32, second: i32): v128 {
   return i32x4.splat(first & 0xffff | second << 16);
@@ -95,7 +100,7 @@ export function loadSample(address: usize): i32 {
 
 /** @inline */
 export function splatSample(value: i32): v128 {
-  return DEEP ? i16x8.splat(i16(value)) : i8x16.splat(i8(value));
+  return DEEP ? splatWord(value) : i8x16.splat(i8(value));
 }
 
 /** Loads 8 samples as words. @inline */
@@ -164,8 +169,8 @@ export function sumOfLongs(value: v128): i32 {
   return i32x4.extract_lane(half, 0) + i32x4.extract_lane(half, 1);
 }
 
-/** Stores the transpose of 8 rows of words. @inline */
 // deno-fmt-ignore
+/** Stores the transpose of 8 rows of words. @inline */
 export function storeTransposed(
   dst: usize, stride: i32,
   r0: v128, r1: v128, r2: v128, r3: v128, r4: v128, r5: v128, r6: v128, r7: v128,
@@ -224,5 +229,5 @@ export function copyVectors(dst: usize, src: usize, size: i32): void {
 }
 
 export function setBitDepth(bitDepth: i32): void {
-  if (DEEP) Peak.words = i16x8.splat(i16((1 << bitDepth) - 1));
+  if (DEEP) Peak.words = splatWord((1 << bitDepth) - 1);
 }

@@ -14,7 +14,7 @@ import {
   makeNoise,
   makeScaling,
 } from "./kernels/grain.ts";
-import { loadSample, loadWords, pairs } from "./lanes.ts";
+import { loadSample, loadWords, pairs, splatWord } from "./lanes.ts";
 import { SCALING } from "./scratch.ts";
 import { DEEP, SAMPLE_SIZE } from "./variant.ts";
 
@@ -60,10 +60,10 @@ function addNoise(dst: usize, src: usize, plane: i32, y: i32, w: i32): void {
   if (plane) averageLuma(spare, y, w);
   const mix = 3 * max(plane - 1, 0);
   const factors = pairs(grain.chromaMix(mix), grain.chromaMix(mix + 1));
-  const offset = i16x8.splat(i16(grain.chromaMix(mix + 2)));
-  const peak = i16x8.splat(i16((1 << grain.bitDepth) - 1));
-  const lowest = i16x8.splat(i16(grain.minValue));
-  const highest = i16x8.splat(i16(plane ? grain.maxChroma : grain.maxLuma));
+  const offset = splatWord(grain.chromaMix(mix + 2));
+  const peak = splatWord((1 << grain.bitDepth) - 1);
+  const lowest = splatWord(grain.minValue);
+  const highest = splatWord(plane ? grain.maxChroma : grain.maxLuma);
   for (let x = 0; x < w; x += 8) {
     const samples = loadWords(src + x * SAMPLE_SIZE);
     let merged = samples;

@@ -68,7 +68,11 @@ function beginFrame(): void {
   if (frame.segmentationEnabled && !frame.segmentationUpdateMap) {
     const map = frame.surface + frame.segmentsOffset;
     if (!frame.previousSegments) memory.fill(map, 0, blocks);
-    else memory.copy(map, frame.previousSegments + frame.segmentsOffset, blocks);
+    else {memory.copy(
+        map,
+        frame.previousSegments + frame.segmentsOffset,
+        blocks,
+      );}
   }
   loadMatrices();
   setupGlobalWarps();

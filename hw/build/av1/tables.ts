@@ -147,45 +147,45 @@ export function packTables(deep: boolean): Tables {
   );
   const { COS128_LOOKUP: _, ...types } = transform;
   return {
-      ...blocks,
-      ...types,
-      ...packWedges(),
-      CHROMA_TX_SIZES: packChromaTxSizes(),
-      /** For each start and count, a vector with those lanes set. */
-      SPANS: times(16 * 17 * 16, (i) => {
-        const [start, count] = [Math.floor((i >> 4) / 17), (i >> 4) % 17];
-        return (i & 15) >= start && (i & 15) < start + count ? 255 : 0;
-      }),
-      BYTE_SPLATS: times(1024, (i) => i >> 2),
-      MODE_TO_ANGLE: intra.MODE_TO_ANGLE,
-      INTRA_EDGE_KERNEL: intra.INTRA_EDGE_KERNEL,
-      SM_WEIGHTS: byLength([
-        intra.SM_WEIGHTS_TX_4X4,
-        intra.SM_WEIGHTS_TX_8X8,
-        intra.SM_WEIGHTS_TX_16X16,
-        intra.SM_WEIGHTS_TX_32X32,
-        intra.SM_WEIGHTS_TX_64X64,
-      ]),
-      /** The weights of the neighbour's prediction: 32 for each length, filled up with zeros. */
-      OVERLAP_WEIGHTS: overlap
-        .flatMap((mask) => times(32, (i) => 64 - (mask[i] ?? 64))),
-      II_WEIGHTS: byLength(
-        [4, 8, 16, 32].map((length) =>
-          times(length, (i) => inter.II_WEIGHTS_1D[i * 128 / length])
-        ),
+    ...blocks,
+    ...types,
+    ...packWedges(),
+    CHROMA_TX_SIZES: packChromaTxSizes(),
+    /** For each start and count, a vector with those lanes set. */
+    SPANS: times(16 * 17 * 16, (i) => {
+      const [start, count] = [Math.floor((i >> 4) / 17), (i >> 4) % 17];
+      return (i & 15) >= start && (i & 15) < start + count ? 255 : 0;
+    }),
+    BYTE_SPLATS: times(1024, (i) => i >> 2),
+    MODE_TO_ANGLE: intra.MODE_TO_ANGLE,
+    INTRA_EDGE_KERNEL: intra.INTRA_EDGE_KERNEL,
+    SM_WEIGHTS: byLength([
+      intra.SM_WEIGHTS_TX_4X4,
+      intra.SM_WEIGHTS_TX_8X8,
+      intra.SM_WEIGHTS_TX_16X16,
+      intra.SM_WEIGHTS_TX_32X32,
+      intra.SM_WEIGHTS_TX_64X64,
+    ]),
+    /** The weights of the neighbour's prediction: 32 for each length, filled up with zeros. */
+    OVERLAP_WEIGHTS: overlap
+      .flatMap((mask) => times(32, (i) => 64 - (mask[i] ?? 64))),
+    II_WEIGHTS: byLength(
+      [4, 8, 16, 32].map((length) =>
+        times(length, (i) => inter.II_WEIGHTS_1D[i * 128 / length])
       ),
-      QUANT_DIST_WEIGHT: inter.QUANT_DIST_WEIGHT,
-      QUANT_DIST_LOOKUP: inter.QUANT_DIST_LOOKUP,
-      CDEF_UV_DIR: filters.CDEF_UV_DIR,
-      MATRIX_STEPS: packMatrices(),
-      CDEF_DIRECTIONS: filters.CDEF_DIRECTIONS,
-      WIENER_TAPS_MIN: filters.WIENER_TAPS_MIN,
-      WIENER_TAPS_MID: filters.WIENER_TAPS_MID,
-      WIENER_TAPS_MAX: filters.WIENER_TAPS_MAX,
-      WIENER_TAPS_K: filters.WIENER_TAPS_K,
-      SGRPROJ_XQD_MIN: filters.SGRPROJ_XQD_MIN,
-      SGRPROJ_XQD_MID: filters.SGRPROJ_XQD_MID,
-      SGRPROJ_XQD_MAX: filters.SGRPROJ_XQD_MAX,
+    ),
+    QUANT_DIST_WEIGHT: inter.QUANT_DIST_WEIGHT,
+    QUANT_DIST_LOOKUP: inter.QUANT_DIST_LOOKUP,
+    CDEF_UV_DIR: filters.CDEF_UV_DIR,
+    MATRIX_STEPS: packMatrices(),
+    CDEF_DIRECTIONS: filters.CDEF_DIRECTIONS,
+    WIENER_TAPS_MIN: filters.WIENER_TAPS_MIN,
+    WIENER_TAPS_MID: filters.WIENER_TAPS_MID,
+    WIENER_TAPS_MAX: filters.WIENER_TAPS_MAX,
+    WIENER_TAPS_K: filters.WIENER_TAPS_K,
+    SGRPROJ_XQD_MIN: filters.SGRPROJ_XQD_MIN,
+    SGRPROJ_XQD_MID: filters.SGRPROJ_XQD_MID,
+    SGRPROJ_XQD_MAX: filters.SGRPROJ_XQD_MAX,
     ...typed(Int16Array, {
       SCAN_STARTS,
       QM_OFFSET,

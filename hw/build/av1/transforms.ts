@@ -59,7 +59,7 @@ class Writer {
     return () => {
       if (name) return name;
       const code = expression();
-      name = `v${this.#lines.length}`;
+      name = `t${this.#lines.length}`;
       this.#lines.push(`const ${name} = ${code};`);
       return name;
     };

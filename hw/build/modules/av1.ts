@@ -16,7 +16,10 @@ export function av1Spec(variant: Variant, counting = false): ModuleSpec {
       export const COUNTING = ${counting};
       export type Coefficient = ${deep ? "i32" : "i16"};`,
   }, variant);
-  return { ...spec, generated: { ...spec.generated, ...generateSources(deep) } };
+  return {
+    ...spec,
+    generated: { ...spec.generated, ...generateSources(deep) },
+  };
 }
 
 export default av1Spec({});

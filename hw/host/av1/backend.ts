@@ -182,7 +182,9 @@ export class Av1Backend implements FrameBackend<Av1Header, Surface> {
     const { maxHeight, color: { bitDepth } } = this.#sequence;
     const stride = this.#geometry.chromaStride;
     const data = new Uint8Array(stride * (maxHeight + 1 >> 1));
-    (bitDepth > 8 ? new Uint16Array(data.buffer) : data).fill(1 << bitDepth - 1);
+    (bitDepth > 8 ? new Uint16Array(data.buffer) : data).fill(
+      1 << bitDepth - 1,
+    );
     return this.#grey = { data, stride };
   }
 }

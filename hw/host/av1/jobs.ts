@@ -55,8 +55,12 @@ const FAULTS: Readonly<Record<number, readonly [DecodeErrorCode, string]>> = {
 };
 
 /** The limits of 7.11.3.3. */
-function isInScale(reference: FrameSize, { width, height }: FrameSize): boolean {
-  return 2 * width >= reference.upscaledWidth && 2 * height >= reference.height &&
+function isInScale(
+  reference: FrameSize,
+  { width, height }: FrameSize,
+): boolean {
+  return 2 * width >= reference.upscaledWidth &&
+    2 * height >= reference.height &&
     width <= 16 * reference.upscaledWidth && height <= 16 * reference.height;
 }
 

@@ -82,7 +82,9 @@ export function geometryOf(shape: Shape): Geometry {
   const { maxWidth, maxHeight, color } = shape;
   // Transforms reach to the end of a 64x64 block, and maps to that of a superblock.
   const [width, height] = [align(maxWidth), align(maxHeight)];
-  const [mapCols, mapRows] = [width, height].map((n) => 32 * Math.ceil(n / 128));
+  const [mapCols, mapRows] = [width, height].map((n) =>
+    32 * Math.ceil(n / 128)
+  );
   const blocks = mapCols * mapRows, sampleSize = isDeep(shape) ? 2 : 1;
   const lumaStride = strideFor(width * sampleSize);
   const chromaStride = strideFor((width >> color.subsamplingX) * sampleSize);

@@ -62,12 +62,12 @@ export function resetRestoration(): void {
 }
 
 function readSubexp(count: i32, k: i32): i32 {
-  for (let i = 0, mk = 0;; i++) {
-    const length = i ? k + i - 1 : k;
-    if (count <= mk + (3 << length)) return readUniform(count - mk) + mk;
+  let mk = 0;
+  for (let length = k; count > mk + (3 << length); length = ctz(mk)) {
     if (!readLiteral(1)) return readLiteral(length) + mk;
     mk += 1 << length;
   }
+  return readUniform(count - mk) + mk;
 }
 
 function inverseRecenter(r: i32, v: i32): i32 {

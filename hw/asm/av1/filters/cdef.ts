@@ -66,8 +66,8 @@ function interleaveToChunk(
   }
 }
 
-/** Copies the rows of blocks from `first` up to `end` of a plane, with two more on either side. */
 // deno-fmt-ignore
+/** Copies the rows of blocks from `first` up to `end` of a plane, with two more on either side. */
 function loadChunk(stripe: i32, plane: i32, col: i32, first: i32, end: i32, carry: i32): void {
   const subY = shiftY(plane), stride = strideOf(plane), x = 4 * col >> shiftX(plane);
   const top = (8 * first >> subY) - 2, bottom = (8 * end >> subY) + 2;

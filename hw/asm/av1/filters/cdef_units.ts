@@ -29,7 +29,8 @@ export function rectangle(cols: i32, rows: i32): u64 {
 
 /** Notes that the block is not skipped. @inline */
 export function markForCdef(): void {
-  const cols = min(Block.width + 1 >> 1, 8), rows = min(Block.height + 1 >> 1, 8);
+  const cols = min(Block.width + 1 >> 1, 8),
+    rows = min(Block.height + 1 >> 1, 8);
   const corner = 8 * (Block.row >> 1 & 7) + (Block.col >> 1 & 7);
   const blocks = rectangle(cols, rows) << u64(corner);
   for (let i = 0; i < Block.height; i += 16) {

@@ -63,7 +63,9 @@ function deriveLevels(modeType: i32): u32 {
       level = clip3(0, MAX_LOOP_FILTER, level);
     }
     let change = frame.loopFilterRefDeltas(Block.ref0);
-    if (Block.ref0 != INTRA_FRAME) change += frame.loopFilterModeDeltas(modeType);
+    if (Block.ref0 != INTRA_FRAME) {
+      change += frame.loopFilterModeDeltas(modeType);
+    }
     level = clip3(0, MAX_LOOP_FILTER, level + (change << (level >> 5)));
     levels |= level << 8 * i;
   }
@@ -75,13 +77,14 @@ export function findFilterLevels(): void {
   const mode = Block.yMode;
   const modeType = i32(mode >= NEARESTMV) & i32(mode != GLOBALMV) &
     i32(mode != GLOBAL_GLOBALMV);
-  const at = FILTER_LEVELS + 64 * Block.segmentId + 8 * Block.ref0 + 4 * modeType;
+  const at = FILTER_LEVELS + 64 * Block.segmentId + 8 * Block.ref0 +
+    4 * modeType;
   if (rarely(load<u32>(at) == UNKNOWN)) store<u32>(at, deriveLevels(modeType));
   Block.filterLevels = load<u32>(at);
 }
 
-/** Notes `count` sides from `start` on, given the vectors that hold their codes and contexts. @inline */
 // deno-fmt-ignore
+/** Notes `count` sides from `start` on, given the vectors that hold their codes and contexts. @inline */
 function markSides(codes: usize, contexts: usize, start: i32, count: i32, code: i32): void {
   const mask = span(start & 15, count), own = bytes(code), sizeBits = bytes(3);
   const before = v128.load(contexts);

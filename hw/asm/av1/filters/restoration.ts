@@ -64,8 +64,8 @@ function extendChunk(to: i32, from: i32, rows: i32): void {
   }
 }
 
-/** Copies the source samples (7.17.6) of a chunk that has `rest` columns before the frame ends. */
 // deno-fmt-ignore
+/** Copies the source samples (7.17.6) of a chunk that has `rest` columns before the frame ends. */
 function loadChunk(src: usize, stride: i32, x: i32, rest: i32, rows: i32, carry: i32): void {
   const at = x * SAMPLE_SIZE, end = CHUNKS + rows * CHUNK_STRIDE;
   copyToChunk(CHUNKS - 3 * CHUNK_STRIDE, above0 + at, 0, 2, carry);

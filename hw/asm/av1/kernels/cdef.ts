@@ -7,7 +7,7 @@
  */
 import { zeros } from "../../simd.ts";
 import { bitDepth, floorLog2, signedByteAt } from "../format.ts";
-import { bytes, words } from "../lanes.ts";
+import { bytes, splatWord, words } from "../lanes.ts";
 import { AVAILABLE, CHUNK_STRIDE } from "../scratch.ts";
 import { CDEF_DIRECTIONS } from "../tables.ts";
 import { DEEP, SAMPLE_SIZE } from "../variant.ts";
@@ -61,8 +61,8 @@ function loadRows(at: usize): v128 {
     : v128.load64_lane(at, v128.load64_zero(at), 1, CHUNK_STRIDE);
 }
 
-/** A sample that is not available counts as the centre, which changes nothing. @inline */
 // deno-fmt-ignore
+/** A sample that is not available counts as the centre, which changes nothing. @inline */
 function tap(
   at: usize, toMarks: i32, strength: v128, shift: i32, kept: v128, clamps: bool,
 ): void {
@@ -77,8 +77,8 @@ function tap(
   most = greater(most, samples);
 }
 
-/** @inline */
 // deno-fmt-ignore
+/** @inline */
 function taps(
   at: usize, offset: i32, toMarks: i32, strength: v128, shift: i32, kept: v128, clamps: bool,
 ): void {
@@ -118,8 +118,8 @@ function storeRows(dst: usize, stride: i32, crOffset: i32, value: v128): void {
   }
 }
 
-/** With one kind of taps alone, the result cannot leave the range of the samples. @inline */
 // deno-fmt-ignore
+/** With one kind of taps alone, the result cannot leave the range of the samples. @inline */
 function filter(
   dst: usize, src: usize, direction: i32, primary: i32, secondary: i32,
   hasPrimary: bool, hasSecondary: bool, toMarks: i32,
@@ -129,7 +129,7 @@ function filter(
   const priShift = shiftFor(primary), pri = each(primary), priKept = keptBy(priShift);
   const secShift = shiftFor(secondary), sec = each(secondary), secKept = keptBy(secShift);
   // The primary taps are 4 and 2, or 3 and 3.
-  const isEven = i16x8.splat(i16((primary >> bitDepth() - 8 & 1) - 1));
+  const isEven = splatWord((primary >> bitDepth() - 8 & 1) - 1);
   const farWeight = i16x8.add(words(3), isEven);
   const near = offsetOf(direction, 0, step), far = offsetOf(direction, 1, step);
   const nearA = offsetOf(direction + 2, 0, step), farA = offsetOf(direction + 2, 1, step);

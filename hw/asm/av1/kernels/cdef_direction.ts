@@ -1,11 +1,5 @@
 /** The direction of an 8x8 block (7.15.2). */
-import {
-  zeros,
-  zip16High,
-  zip16Low,
-  zip64High,
-  zip64Low,
-} from "../../simd.ts";
+import { zeros, zip16High, zip16Low, zip64High, zip64Low } from "../../simd.ts";
 import { bitDepth } from "../format.ts";
 import { loadWords, slide, sumEach, words } from "../lanes.ts";
 import { CHUNK_STRIDE, INTERVALS } from "../scratch.ts";
@@ -49,8 +43,8 @@ function cost(kind: i32): v128 {
   );
 }
 
-/** @inline */
 // deno-fmt-ignore
+/** @inline */
 function diagonalCost(
   a: v128, b: v128, c: v128, d: v128, e: v128, f: v128, g: v128, h: v128,
 ): v128 {

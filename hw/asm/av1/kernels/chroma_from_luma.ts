@@ -5,6 +5,7 @@ import {
   fillVectors,
   loadWords,
   span,
+  splatWord,
   storeWords,
   sumOfLongs,
 } from "../lanes.ts";
@@ -68,9 +69,9 @@ export function addLumaToChroma(
   dc: i32,
   alpha: i32,
 ): void {
-  const base = i16x8.splat(i16(dc)), mean = i16x8.splat(i16(average));
-  const factor = i16x8.splat(i16(abs(alpha) << 9));
-  const alphaSign = i16x8.splat(i16(alpha >> 31));
+  const base = splatWord(dc), mean = splatWord(average);
+  const factor = splatWord(abs(alpha) << 9);
+  const alphaSign = splatWord(alpha >> 31);
   for (let y = 0; y < h; y++, dst += stride) {
     for (let x = 0; x < w; x += 8) {
       const luma = v128.load(CHROMA_FROM_LUMA + STRIDE * y + 2 * x);

@@ -7,7 +7,15 @@
  * sums of halved taps and 8-bit samples fit words.
  */
 import { EIGHTTAP_SHARP } from "../../../../core/av1/constants.ts";
-import { zeros, zip16High, zip16Low, zip32High, zip32Low, zip8High, zip8Low } from "../../simd.ts";
+import {
+  zeros,
+  zip16High,
+  zip16Low,
+  zip32High,
+  zip32Low,
+  zip8High,
+  zip8Low,
+} from "../../simd.ts";
 import {
   copyVectors,
   EIGHT,
@@ -15,6 +23,7 @@ import {
   longPower,
   narrowed,
   slide,
+  splatWord,
   words,
 } from "../lanes.ts";
 import { PREDICTION0, PREDICTION_STRIDE } from "../scratch.ts";
@@ -83,8 +92,8 @@ function loadTaps(filter: usize, isLong: bool): void {
   t7 = tapAt(filter, 7);
 }
 
-/** The sum of halved taps times words, plus `round`. @inline */
 // deno-fmt-ignore
+/** The sum of halved taps times words, plus `round`. @inline */
 function weigh(
   isLong: bool, round: v128,
   s0: v128, s1: v128, s2: v128, s3: v128, s4: v128, s5: v128, s6: v128, s7: v128,
@@ -99,8 +108,8 @@ function weigh(
   return isLong ? i16x8.add(sum, i16x8.add(i16x8.mul(s6, t6), i16x8.mul(s7, t7))) : sum;
 }
 
-/** The sum of three or four pairs of taps times pairs of words. @inline */
 // deno-fmt-ignore
+/** The sum of three or four pairs of taps times pairs of words. @inline */
 function weighPairs(
   isLong: bool,
   a: v128, b: v128, c: v128, d: v128, p0: v128, p1: v128, p2: v128, p3: v128,
@@ -112,8 +121,8 @@ function weighPairs(
   return isLong ? i32x4.add(sum, i32x4.dot_i16x8_s(d, p3)) : sum;
 }
 
-/** Filters 8 samples across, from the first that a tap reaches. `round` is in the lanes of the sums. @inline */
 // deno-fmt-ignore
+/** Filters 8 samples across, from the first that a tap reaches. `round` is in the lanes of the sums. @inline */
 function across(src: usize, isLong: bool, round: v128, shift: i32): v128 {
   if (DEEP) {
     const b = v128.load(src, 16), a = v128.load(src);
@@ -206,12 +215,12 @@ function rowAt(src: usize, isLong: bool, isAcross: bool, round: v128): v128 {
     : loadWords(src);
 }
 
+// deno-fmt-ignore
 /**
  * The vertical pass takes pairs of rows, interleaved. Even and odd rows of the
  * result each have their own pairs, so a turn of the loop makes one of each.
  * @inline
  */
-// deno-fmt-ignore
 function filterBoth(
   mode: i32, isLong: bool, isAcross: bool,
   src: usize, stride: i32, filterX: usize, filterY: usize,
@@ -261,7 +270,7 @@ function filterBoth(
 /** @inline */
 function widened(samples: v128): v128 {
   const scaled = i16x8.shl(samples, extraBits());
-  return DEEP ? i16x8.sub(scaled, i16x8.splat(i16(BIAS))) : scaled;
+  return DEEP ? i16x8.sub(scaled, splatWord(BIAS)) : scaled;
 }
 
 /** @inline */
@@ -295,8 +304,8 @@ function copy(mode: i32, src: usize, stride: i32): void {
   }
 }
 
-/** @inline */
 // deno-fmt-ignore
+/** @inline */
 function filter(
   mode: i32, isLong: bool, src: usize, stride: i32, filterX: usize, filterY: usize,
 ): void {
@@ -311,8 +320,8 @@ function isSharp(filter: usize): bool {
   return filter - (SUBPEL_FILTERS + 256 * EIGHTTAP_SHARP) < 256;
 }
 
-/** @inline */
 // deno-fmt-ignore
+/** @inline */
 function predict(mode: i32, src: usize, stride: i32, filterX: usize, filterY: usize): void {
   if (!(filterX | filterY)) copy(mode, src, stride);
   else if (isSharp(filterX) || isSharp(filterY)) filter(mode, true, src, stride, filterX, filterY);
@@ -327,7 +336,12 @@ function keep(src: usize, stride: i32, filterX: usize, filterY: usize): void {
   predict(KEEP, src, stride, filterX, filterY);
 }
 
-function average(src: usize, stride: i32, filterX: usize, filterY: usize): void {
+function average(
+  src: usize,
+  stride: i32,
+  filterX: usize,
+  filterY: usize,
+): void {
   predict(AVERAGE, src, stride, filterX, filterY);
 }
 

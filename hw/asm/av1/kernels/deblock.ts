@@ -138,8 +138,8 @@ function hasWidest(codes: u32): bool {
   return (codes & codes >> 1 & 0x01010101) != 0;
 }
 
-/** Filters across the edge before the vector at `at`, whose lines lie `step` apart. @inline */
 // deno-fmt-ignore
+/** Filters across the edge before the vector at `at`, whose lines lie `step` apart. @inline */
 function filterLines(at: usize, step: i32, codes: u32, isLuma: bool): i32 {
   const lanes = spread(codes), size = v128.and(lanes, each(3));
   const level = shiftedDown(lanes, 2, keptBy(2)), shift = 2 + sharpnessShift;
@@ -280,8 +280,8 @@ function storeFourRows(dst: usize, stride: i32, left: v128, right: v128): void {
   v128.store64_lane(dst + 3 * stride, lower, 1);
 }
 
-/** Stores eight rows of bytes, given their pairs of columns. @inline */
 // deno-fmt-ignore
+/** Stores eight rows of bytes, given their pairs of columns. @inline */
 function storeEightRows(dst: usize, stride: i32, a: v128, b: v128, c: v128, d: v128): void {
   storeFourRows(dst, stride, zip16Low(a, b), zip16Low(c, d));
   storeFourRows(dst + 4 * stride, stride, zip16High(a, b), zip16High(c, d));

@@ -10,6 +10,7 @@ import {
   pairs,
   slide,
   span,
+  splatWord,
   storeWords,
   transposeWords,
   words,
@@ -61,7 +62,7 @@ function filterEdge(out: usize, edge: usize, length: i32, strength: i32): void {
 /** Doubles `length` entries (7.11.2.11). */
 function upsampleEdge(out: usize, edge: usize, length: i32): void {
   count(USE_EDGE_UPSAMPLING);
-  const taps = pairs(9, -1), peak = i16x8.splat(i16((1 << bitDepth()) - 1));
+  const taps = pairs(9, -1), peak = splatWord((1 << bitDepth()) - 1);
   for (let at = 0; at < 2 * length; at += 16) {
     const a = v128.load(edge + at - 4), b = v128.load(edge + at + 12);
     const own = slide(a, b, 2);
@@ -110,7 +111,12 @@ function prepareEdge(
 }
 
 /** Eight samples from entry `base` on, `weight` of 32768 toward the entries after. @inline */
-function interpolate(edge: usize, base: i32, weight: v128, upsample: i32): v128 {
+function interpolate(
+  edge: usize,
+  base: i32,
+  weight: v128,
+  upsample: i32,
+): v128 {
   const at = edge + 2 * base;
   let a = v128.load(at), b = a;
   if (upsample) {
@@ -123,7 +129,7 @@ function interpolate(edge: usize, base: i32, weight: v128, upsample: i32): v128 
 
 /** @inline */
 function weightOf(idx: i32, upsample: i32): v128 {
-  return i16x8.splat(i16((idx << upsample >> 1 & 31) << 10));
+  return splatWord((idx << upsample >> 1 & 31) << 10);
 }
 
 /** Predicts the whole block from the left edge, into `TURNED`. `step` is dy, with its sign. */
@@ -198,7 +204,14 @@ export function predictDirectional(
     const d = abs(angle - 180), more = angle > 180 ? w : 0;
     const up = upsamples(sides, filterType, d);
     const strength = filters && rows ? strengthOf(sides, filterType, d) : 0;
-    const edge = prepareEdge(LEFT_COL, corner, h + more, rows + more, strength, up);
+    const edge = prepareEdge(
+      LEFT_COL,
+      corner,
+      h + more,
+      rows + more,
+      strength,
+      up,
+    );
     const step = more ? derivative(270 - angle) : -derivative(angle - 90);
     projectLeft(edge, w, h, step, up);
     if (more) return storeRows(dst, stride, w, h, TURNED, PREDICTION_STRIDE);
@@ -206,7 +219,14 @@ export function predictDirectional(
   const d = abs(angle - 90), more = angle < 90 ? h : 0;
   const up = upsamples(sides, filterType, d);
   const strength = filters && cols ? strengthOf(sides, filterType, d) : 0;
-  const edge = prepareEdge(ABOVE_ROW, corner, w + more, cols + more, strength, up);
+  const edge = prepareEdge(
+    ABOVE_ROW,
+    corner,
+    w + more,
+    cols + more,
+    strength,
+    up,
+  );
   const step = more ? derivative(angle) : -derivative(180 - angle);
   const maxBase = sides - 1 << up;
   for (let y = 0; y < h; y++, dst += stride) {

@@ -7,6 +7,7 @@ import {
   longPower,
   narrowed,
   pairs,
+  splatWord,
   sumOfLongs,
 } from "../lanes.ts";
 import {
@@ -19,8 +20,8 @@ import {
 } from "../scratch.ts";
 import { GAUSSIAN_SEQUENCE } from "../tables.ts";
 
-/** The weights of the old and the new noise at an edge of blocks: for whole planes, then halved. */
 // deno-fmt-ignore
+/** The weights of the old and the new noise at an edge of blocks: for whole planes, then halved. */
 const OVERLAPS = memory.data<i16>([
   27, 17, 17, 27, 0, 32, 0, 32,
   23, 22, 0, 32, 0, 32, 0, 32,
@@ -133,7 +134,7 @@ export function makeScaling(plane: i32): void {
 function overlapped(old: v128, fresh: v128, first: v128, second: v128): v128 {
   const low = i32x4.dot_i16x8_s(zip16Low(old, fresh), first);
   const high = i32x4.dot_i16x8_s(zip16High(old, fresh), second);
-  const top = i16x8.splat(i16(grainMax()));
+  const top = splatWord(grainMax());
   const blended = narrowed(low, high, longPower(4), 5);
   return i16x8.max_s(i16x8.min_s(blended, top), v128.not(top));
 }

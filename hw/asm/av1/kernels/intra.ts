@@ -12,6 +12,7 @@ import {
   narrowed,
   pairs,
   splatSample,
+  splatWord,
   storeFourWords,
   storeWords,
   sumOfLongs,
@@ -65,7 +66,7 @@ export function predictPaeth(
   h: i32,
   cornerSample: i32,
 ): void {
-  const corner = i16x8.splat(i16(cornerSample));
+  const corner = splatWord(cornerSample);
   for (let x = 0; x < w; x += 8) {
     const top = v128.load(ABOVE_ROW + 2 * x);
     const topStep = i16x8.sub(top, corner), pLeft = i16x8.abs(topStep);
@@ -142,7 +143,7 @@ export function predictRecursive(
   mode: i32,
 ): void {
   const taps = FILTER_INTRA_TAPS + 128 * mode;
-  const peak = i16x8.splat(i16((1 << bitDepth()) - 1));
+  const peak = splatWord((1 << bitDepth()) - 1);
   let top = ABOVE_ROW, next = PREDICTION0;
   for (let y = 0; y < h; y += 2, dst += 2 * stride) {
     let p0 = y ? wordAt(LEFT_COL + 2 * y - 2) : corner;

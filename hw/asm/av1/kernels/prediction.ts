@@ -5,7 +5,7 @@
  * less `BIAS`, without which its overshoot would not fit a word.
  */
 import { bitDepth } from "../format.ts";
-import { narrowed, storeWords, words } from "../lanes.ts";
+import { narrowed, splatWord, storeWords, words } from "../lanes.ts";
 import { DEEP } from "../variant.ts";
 
 /** Store samples. */
@@ -46,7 +46,7 @@ export function resultSize(mode: i32): i32 {
 export function meanOf(a: v128, b: v128): v128 {
   if (!DEEP) return i16x8.shr_s(i16x8.add(i16x8.add(a, b), words(16)), 5);
   // A sum that saturates would be clipped anyway.
-  const round = i16x8.splat(i16(2 * BIAS + (1 << extraBits())));
+  const round = splatWord(2 * BIAS + (1 << extraBits()));
   const sum = i16x8.add_sat_s(i16x8.add_sat_s(a, b), round);
   return i16x8.shr_s(sum, extraBits() + 1);
 }

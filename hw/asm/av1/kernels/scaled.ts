@@ -1,6 +1,13 @@
 /** Block inter prediction from a reference of another size (7.11.3.4), and upscaling (7.16). */
 import { zeros, zip16High, zip16Low } from "../../simd.ts";
-import { EIGHT, loadWords, longPower, narrowed, storeWords, sumEach } from "../lanes.ts";
+import {
+  EIGHT,
+  loadWords,
+  longPower,
+  narrowed,
+  storeWords,
+  sumEach,
+} from "../lanes.ts";
 import {
   CLAMPED,
   FIRST_PASS,
@@ -16,16 +23,16 @@ import { emitSums, firstShift, resultSize } from "./prediction.ts";
 /** The bytes of a row of the samples that 8 results need. */
 const ROW_SIZE = 80;
 
-/** The products for a position with `bits` of fraction, of which `filterBits` pick a filter. @inline */
 // deno-fmt-ignore
+/** The products for a position with `bits` of fraction, of which `filterBits` pick a filter. @inline */
 function productsAt(row: usize, position: i32, filters: usize, bits: i32, filterBits: i32): v128 {
   const filter = filters + 16 * (position >> bits - filterBits & (1 << filterBits) - 1);
   const samples = loadWords(row + (position >> bits) * SAMPLE_SIZE);
   return i32x4.dot_i16x8_s(samples, v128.load(filter));
 }
 
-/** The sums of four samples that lie `step` apart. @inline */
 // deno-fmt-ignore
+/** The sums of four samples that lie `step` apart. @inline */
 function fourSums(
   row: usize, position: i32, step: i32, filters: usize, bits: i32, filterBits: i32,
 ): v128 {
@@ -57,7 +64,14 @@ export function convolveScaled(
     for (let r = 0; r < rows; r++) {
       const row = CLAMPED + ROW_SIZE * r;
       const low = fourSums(row, x & 1023, stepX, filtersX, 10, 4);
-      const high = fourSums(row, (x & 1023) + 4 * stepX, stepX, filtersX, 10, 4);
+      const high = fourSums(
+        row,
+        (x & 1023) + 4 * stepX,
+        stepX,
+        filtersX,
+        10,
+        4,
+      );
       v128.store(FIRST_PASS + 16 * r, narrowed(low, high, round, firstShift()));
     }
     for (let r = 0; r < Target.height; r++) {
@@ -72,7 +86,13 @@ export function convolveScaled(
         high = i32x4.add(high, i32x4.dot_i16x8_s(zip16High(a, b), taps));
       }
       const dst = Target.dst + r * Target.stride + resultSize(mode) * i;
-      emitSums(mode, dst, PREDICTION0 + r * PREDICTION_STRIDE + 16 * i, low, high);
+      emitSums(
+        mode,
+        dst,
+        PREDICTION0 + r * PREDICTION_STRIDE + 16 * i,
+        low,
+        high,
+      );
     }
   }
 }
@@ -96,7 +116,14 @@ export function upscaleRow(
   copyClampedRow(spare, src, decoded, -4, narrow + 12);
   for (let x = 0; x < wide; x += 8, dst += EIGHT, position += 8 * step) {
     const low = fourSums(spare, position, step, UPSCALE_FILTER, 14, 6);
-    const high = fourSums(spare, position + 4 * step, step, UPSCALE_FILTER, 14, 6);
+    const high = fourSums(
+      spare,
+      position + 4 * step,
+      step,
+      UPSCALE_FILTER,
+      14,
+      6,
+    );
     storeWords(dst, narrowed(low, high, longPower(6), 7));
   }
 }

@@ -7,13 +7,7 @@
  */
 import { zeros, zip16High, zip16Low, zip8High, zip8Low } from "../../simd.ts";
 import { bitDepth, wordAt } from "../format.ts";
-import {
-  loadWords,
-  longPower,
-  narrowed,
-  slide,
-  storeWords,
-} from "../lanes.ts";
+import { loadWords, longPower, narrowed, slide, storeWords } from "../lanes.ts";
 import {
   BOX_MEANS,
   BOX_STRIDE,
@@ -94,8 +88,8 @@ function meansOf(sum: v128, weights: v128, radius: i32): v128 {
   return i32x4.shr_u(scaled, 12);
 }
 
-/** Stores the weights and B of 8 boxes, whose sums come in two parts that each fit a word. @inline */
 // deno-fmt-ignore
+/** Stores the weights and B of 8 boxes, whose sums come in two parts that each fit a word. @inline */
 function storeBoxes(
   index: i32, some: v128, rest: v128, squaresLow: v128, squaresHigh: v128, radius: i32, scale: v128,
 ): void {
@@ -143,7 +137,15 @@ function findBoxes(w: i32, h: i32, radius: i32, s: i32): void {
         const squaresLow = i32x4.add(sharedLow, freshLow);
         const squaresHigh = i32x4.add(sharedHigh, freshHigh);
         const index = y * BOX_STRIDE + x;
-        storeBoxes(index, shared, fresh, squaresLow, squaresHigh, radius, scale);
+        storeBoxes(
+          index,
+          shared,
+          fresh,
+          squaresLow,
+          squaresHigh,
+          radius,
+          scale,
+        );
       }
       shared = i16x8.add(last, fresh);
       sharedLow = i32x4.add(lastLow, freshLow);
@@ -167,7 +169,9 @@ function sumBoxes(index: i32): void {
   const after = v128.load(weights, 16), own = v128.load(weights);
   middle = slide(own, after, 1);
   small = i16x8.add(i16x8.add(own, middle), slide(own, after, 2));
-  const c = v128.load(means, 32), b = v128.load(means, 16), a = v128.load(means);
+  const c = v128.load(means, 32),
+    b = v128.load(means, 16),
+    a = v128.load(means);
   middleLow = slide(a, b, 2);
   middleHigh = slide(b, c, 2);
   low = i32x4.add(i32x4.add(a, middleLow), slide(a, b, 4));
@@ -182,8 +186,8 @@ class Pass {
   static isLast: bool = false;
 }
 
-/** Projects 8 outputs, given the sums of weights and of B whose factors add up to 32. @inline */
 // deno-fmt-ignore
+/** Projects 8 outputs, given the sums of weights and of B whose factors add up to 32. @inline */
 function project(
   x: i32, y: i32, weights: v128, meansLow: v128, meansHigh: v128, factor: v128,
 ): void {
@@ -208,8 +212,8 @@ function project(
   }
 }
 
-/** The pass with a radius of 2, whose boxes count 5, 6 and 5 across. */
 // deno-fmt-ignore
+/** The pass with a radius of 2, whose boxes count 5, 6 and 5 across. */
 function filterWide(w: i32, h: i32, s: i32, weight: i32): void {
   findBoxes(w, h, 2, s);
   const factor = i32x4.splat(weight);
@@ -229,8 +233,8 @@ function filterWide(w: i32, h: i32, s: i32, weight: i32): void {
   }
 }
 
-/** The pass with a radius of 1, whose boxes count 3, 4 and 3 above and below, and 4 between. */
 // deno-fmt-ignore
+/** The pass with a radius of 1, whose boxes count 3, 4 and 3 above and below, and 4 between. */
 function filterNarrow(w: i32, h: i32, s: i32, weight: i32): void {
   findBoxes(w, h, 1, s);
   const factor = i32x4.splat(weight);

@@ -22,6 +22,7 @@ import {
   longPower,
   narrowed,
   pairs,
+  splatWord,
   storeFourWords,
   storeTransposed,
   storeWords,
@@ -59,8 +60,8 @@ import { Clamp, coefficientAt, GROUP, GROUP_SIZE } from "./transform_lanes.ts";
 const DCT = 0;
 const FLIPADST = 2;
 const IDENTITY = 3;
-/** For each TxType, the kind of its columns in the high digit and of its rows in the low one. */
 // deno-fmt-ignore
+/** For each TxType, the kind of its columns in the high digit and of its rows in the low one. */
 const KINDS = memory.data<u8>([
   0x00, 0x10, 0x01, 0x11, 0x20, 0x02, 0x22, 0x12,
   0x21, 0x33, 0x03, 0x30, 0x13, 0x31, 0x23, 0x32,
@@ -114,7 +115,10 @@ function identity(src: usize, log2: i32, count: i32, shift: i32): void {
     const value = v128.load(src + at);
     if (DEEP) {
       // The whole part of the factor is kept out of the product, which would overflow.
-      const part = i32x4.add(i32x4.mul(value, i32x4.splat(scale & 4095)), round);
+      const part = i32x4.add(
+        i32x4.mul(value, i32x4.splat(scale & 4095)),
+        round,
+      );
       const whole = i32x4.mul(value, i32x4.splat(scale >> 12));
       const sum = i32x4.add(whole, i32x4.shr_s(part, 12));
       v128.store(TRANSFORMED + at, i32x4.shr_s(sum, shift));
@@ -234,12 +238,15 @@ function addDc(dst: usize, stride: i32, w: i32, h: i32, rowShift: i32): void {
     const down = i8x16.splat(i8(clip3(0, 255, -dc)));
     for (; h > 0; h--, dst += stride) {
       for (let at = dst; at < dst + w; at += 16) {
-        v128.store(at, i8x16.sub_sat_u(i8x16.add_sat_u(v128.load(at), up), down));
+        v128.store(
+          at,
+          i8x16.sub_sat_u(i8x16.add_sat_u(v128.load(at), up), down),
+        );
       }
     }
     return;
   }
-  const residual = i16x8.splat(i16(dc));
+  const residual = splatWord(dc);
   for (; h > 0; h--, dst += stride) {
     if (w == 4) storeFourWords(dst, i16x8.add(loadWords(dst), residual));
     else {

@@ -25,8 +25,8 @@ function filterAt(position: i32): v128 {
   return v128.load(WARPED_FILTERS + (position >> 10 << 4));
 }
 
-/** The sums of four samples. Each of `a` to `d` has a pair of inputs for each. @inline */
 // deno-fmt-ignore
+/** The sums of four samples. Each of `a` to `d` has a pair of inputs for each. @inline */
 function fourSums(position: i32, step: i32, a: v128, b: v128, c: v128, d: v128): v128 {
   const f0 = filterAt(position), f1 = filterAt(position + step);
   const f2 = filterAt(position + 2 * step), f3 = filterAt(position + 3 * step);

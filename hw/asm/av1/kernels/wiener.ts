@@ -1,7 +1,15 @@
 /** The Wiener filter (7.17.4) of a chunk, down strips of 8 columns. Both filters are symmetric. */
 import { zeros, zip16High, zip16Low, zip8High, zip8Low } from "../../simd.ts";
 import { bitDepth, signedByteAt } from "../format.ts";
-import { longPower, narrowed, pairs, slide, storeWords, words } from "../lanes.ts";
+import {
+  longPower,
+  narrowed,
+  pairs,
+  slide,
+  splatWord,
+  storeWords,
+  words,
+} from "../lanes.ts";
 import { CHUNK_STRIDE, CHUNKS } from "../scratch.ts";
 import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 import { firstShift } from "./prediction.ts";
@@ -29,8 +37,8 @@ function innerTaps(taps: usize): v128 {
   return pairs(signedByteAt(taps + 2), 128 - 2 * sum);
 }
 
-/** Filters the sums of three pairs of words and a centre. @inline */
 // deno-fmt-ignore
+/** Filters the sums of three pairs of words and a centre. @inline */
 function weigh(
   a: v128, b: v128, c: v128, centre: v128, outer: v128, inner: v128, round: v128, shift: i32,
 ): v128 {
@@ -79,20 +87,22 @@ export function filterWiener(
   taps: usize,
 ): void {
   const offset = 1 << bitDepth() + 6 - firstShift(), bias = DEEP ? offset : 0;
-  lowest = i16x8.splat(i16(-offset - bias));
-  highest = i16x8.splat(i16(3 * offset - 1 - bias));
+  lowest = splatWord(-offset - bias);
+  highest = splatWord(3 * offset - 1 - bias);
   if (DEEP) {
     c0 = outerTaps(taps + 3);
     c1 = innerTaps(taps + 3);
     c2 = i32x4.splat((1 << firstShift() - 1) - (bias << firstShift()));
   } else {
-    c0 = i16x8.splat(i16(signedByteAt(taps + 3)));
-    c1 = i16x8.splat(i16(signedByteAt(taps + 4)));
-    c2 = i16x8.splat(i16(signedByteAt(taps + 5)));
+    c0 = splatWord(signedByteAt(taps + 3));
+    c1 = splatWord(signedByteAt(taps + 4));
+    c2 = splatWord(signedByteAt(taps + 5));
   }
   const outer = outerTaps(taps), inner = innerTaps(taps);
   const shift = 14 - firstShift();
-  const round = DEEP ? i32x4.splat((1 << shift - 1) + 128 * bias) : longPower(10);
+  const round = DEEP
+    ? i32x4.splat((1 << shift - 1) + 128 * bias)
+    : longPower(10);
   for (let x = 0; x < w; x += 8) {
     let src = CHUNKS + (x - 3) * SAMPLE_SIZE - 3 * CHUNK_STRIDE;
     let to = dst + x * SAMPLE_SIZE;
@@ -100,7 +110,9 @@ export function filterWiener(
     for (let y = -6; y < h; y++, src += CHUNK_STRIDE) {
       const r6 = across(src);
       if (y >= 0) {
-        const a = i16x8.add(r0, r6), b = i16x8.add(r1, r5), c = i16x8.add(r2, r4);
+        const a = i16x8.add(r0, r6),
+          b = i16x8.add(r1, r5),
+          c = i16x8.add(r2, r4);
         storeWords(to, weigh(a, b, c, r3, outer, inner, round, shift));
         to += stride;
       }

@@ -1,8 +1,5 @@
 /** The stack of candidate vectors, and the search of neighbours for them (7.10.2). */
-import {
-  INTRA_FRAME,
-  TRANSLATION,
-} from "../../../../core/av1/constants.ts";
+import { INTRA_FRAME, TRANSLATION } from "../../../../core/av1/constants.ts";
 import { frame } from "../jobs.ts";
 import { MV_STACK } from "../scratch.ts";
 import { Block, gridCell, type Info, infoAt, Tile } from "../state.ts";

@@ -104,7 +104,14 @@ export function fetch(
   if (rarely(margins < 0)) {
     const above = 3 & movesY;
     stride = CLAMPED_STRIDE;
-    copyClamped(CLAMPED, stride, left - 3, top - above, w + 7, h + (7 & movesY));
+    copyClamped(
+      CLAMPED,
+      stride,
+      left - 3,
+      top - above,
+      w + 7,
+      h + (7 & movesY),
+    );
     src = CLAMPED + above * stride + 3 * SAMPLE_SIZE;
   }
   convolve(mode, src, stride, filterX, filterY);

@@ -92,7 +92,14 @@ function fetchOwn(
 }
 
 /** Predicts a part of this block as a neighbour would. */
-function fetchLike(info: Info, plane: i32, x: i32, y: i32, w: i32, h: i32): void {
+function fetchLike(
+  info: Info,
+  plane: i32,
+  x: i32,
+  y: i32,
+  w: i32,
+  h: i32,
+): void {
   Target.width = w;
   Target.height = h;
   fetch(PUT, info.ref0, info.mv0, info.filters, plane, x, y);
@@ -257,7 +264,9 @@ export function predictInter(): void {
   if (!Block.hasChroma) return;
   const extraCols = Block.width & chromaShiftX();
   const extraRows = Block.height & chromaShiftY();
-  if (extraCols | extraRows && predictSharedChroma(extraCols, extraRows)) return;
+  if (extraCols | extraRows && predictSharedChroma(extraCols, extraRows)) {
+    return;
+  }
   predictPlane(1);
   predictPlane(2);
 }

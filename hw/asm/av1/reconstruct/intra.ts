@@ -38,7 +38,13 @@ import {
   predictRecursive,
   predictSmooth,
 } from "../kernels/intra.ts";
-import { EIGHT, fillVectors, loadSample, loadWords } from "../lanes.ts";
+import {
+  EIGHT,
+  fillVectors,
+  loadSample,
+  loadWords,
+  splatWord,
+} from "../lanes.ts";
 import { COLOR_MAPS, PALETTES } from "../scratch.ts";
 import { above, Block, infoAt, left } from "../state.ts";
 import { MODE_TO_ANGLE } from "../tables.ts";
@@ -68,7 +74,7 @@ function hasSmoothNeighbour(plane: i32): bool {
 
 /** Repeats a sample from entry `start` of an edge to past entry `end`. @inline */
 function extend(edge: usize, start: i32, end: i32, sample: i32): void {
-  fillVectors(edge + 2 * start, 2 * (end - start), i16x8.splat(i16(sample)));
+  fillVectors(edge + 2 * start, 2 * (end - start), splatWord(sample));
 }
 
 /** Predicts a block of a plane at `dst`, from its edges in the frame. */
