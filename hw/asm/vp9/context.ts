@@ -8,10 +8,10 @@ import { CONTEXT } from "./variant.ts";
 /** See `entropy/probabilities.ts`. */
 export const MODE_ODDS = CONTEXT;
 export const TOKEN_ODDS = MODE_ODDS + 8 * MODE_PROBABILITIES;
-/** TokenCache, times 16. */
+/** TokenCache, times 16, and a zero behind it. */
 export const ENERGIES = TOKEN_ODDS + 32 * TOKEN_CONTEXTS;
 /** 32 bytes for each column of tiles. */
-export const TILE_STATES = ENERGIES + 1024;
+export const TILE_STATES = ENERGIES + 1024 + 64;
 
 /** 64 bytes for the frame itself and for each reference: see `Reference`. */
 export const REFERENCES = TILE_STATES + 32 * 64;

@@ -21,14 +21,22 @@ export function count(address: usize): void {
 }
 
 /**
- * The odds of the next token. A step of a scan has four 16-bit fields: its own
- * index, and the next token's two neighbours and the offset of its band.
+ * A step of a scan has four 16-bit fields: its own index, with the two bits above,
+ * and the next token's two neighbours and the offset of its band.
+ */
+const INDEX_MASK = (1 << LEVEL_SHIFT) - 1;
+/** How many of those neighbours are this token. Their fields then name a zero. */
+const WEIGHT_SHIFT = LEVEL_SHIFT;
+const IS_LAST = 1 << 15;
+
+/**
+ * The odds of the next token, but for this one's part in them and the rounding.
+ * They are found before this token is read, so little is left to wait for after it.
  * @inline
  */
-function oddsAfter(step: u64, bands: usize): usize {
-  const sum = i32(load<u8>(u32(step) >> 16, ENERGIES)) +
+function oddsAhead(step: u64, bands: usize): usize {
+  return bands + usize(step >> 48) + i32(load<u8>(u32(step) >> 16, ENERGIES)) +
     i32(load<u8>(u32(step >> 32) & 0xffff, ENERGIES));
-  return bands + usize(step >> 48) + (sum + 16 & ~31);
 }
 
 /** The magnitude of a token of the categories 3 to 6, counted from 0. @inline */
@@ -58,14 +66,15 @@ export function readTokens(
   let probabilities = load<u32>(odds);
   resume();
   while (true) {
-    const step = load<u64>(scan), index = u32(step) & 0xffff;
+    const step = load<u64>(scan), own = i32(step) & 0xffff;
+    const index = own & INDEX_MASK;
+    let ahead = oddsAhead(step, bands);
     scan += 8;
     if (!decide(probabilities >> 8 & 255)) {
       count(odds + COUNT_TOKENS);
-      // The last step has no band.
-      if (rarely(i64(step) < 0)) break;
+      if (rarely(own >= IS_LAST)) break;
       store<u8>(index, 0, ENERGIES);
-      odds = oddsAfter(step, bands);
+      odds = ahead & ~31;
       probabilities = load<u32>(odds);
       odds += AFTER_ZERO;
       refill();
@@ -75,6 +84,7 @@ export function readTokens(
     if (!decide(probabilities >> 16)) {
       count(odds + COUNT_TOKENS + 4);
       store<u8>(index, 16, ENERGIES);
+      ahead += 16 * (own >> WEIGHT_SHIFT);
     } else {
       count(odds + COUNT_TOKENS + 8);
       const tail = load<u64>(probabilities >> 16 << 3, PARETO);
@@ -100,11 +110,12 @@ export function readTokens(
         magnitude = readLarge(2 * high + low);
       }
       store<u8>(index, 16 * energy, ENERGIES);
+      ahead += 16 * energy * (own >> WEIGHT_SHIFT);
     }
     store<i32>(out, signed(magnitude) << LEVEL_SHIFT | index);
     out += 4;
-    if (rarely(i64(step) < 0)) break;
-    odds = oddsAfter(step, bands);
+    if (rarely(own >= IS_LAST)) break;
+    odds = ahead & ~31;
     probabilities = load<u32>(odds);
     refill();
     if (!decide(probabilities & 255)) {

@@ -164,7 +164,7 @@ export function filterAcross(
   } while ((width -= 16) > 0);
 }
 
-/** The same downward. The height is a multiple of 4. @inline */
+/** The same downward. The height is even. @inline */
 export function filterDown(
   dst: usize,
   dstStride: i32,

@@ -30,7 +30,10 @@ export function indexOf(txSize: number, position: number): number {
   return row >> 3 << 8 | column << 3 | row & 7;
 }
 
-/** Each step as `oddsAfter` in `entropy/tokens.ts` reads it. */
+/** The index behind those of `ENERGIES`, whose byte stays 0. */
+const NO_ENERGY = 1024;
+
+/** Each step as `entropy/tokens.ts` reads it. */
 function packScans(): Record<string, Table> {
   const steps: number[] = [], starts: number[] = [];
   for (const txSize of range(4)) {
@@ -44,8 +47,14 @@ function packScans(): Record<string, Table> {
         const near = isLast
           ? [0, 0]
           : neighboursOf(txSize, txType, scan[c + 1]);
-        steps.push(...[position, ...near].map((at) => indexOf(txSize, at)));
-        steps.push(isLast ? -1 : 6 * 32 * bandOf(txSize, c + 1));
+        const weight = near.filter((at) => at === position).length;
+        steps.push(
+          +isLast << 15 | weight << 10 | indexOf(txSize, position),
+          ...near.map((at) =>
+            at === position ? NO_ENERGY : indexOf(txSize, at)
+          ),
+          6 * 32 * bandOf(txSize, c + 1) + 16,
+        );
       });
     }
   }
