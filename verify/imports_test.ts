@@ -18,6 +18,11 @@ const ROOMS = Object.entries({
   "hw/build/": ["core/", "hw/", PACKAGE],
   "hw/": ["core/"],
   "streams/rtp/sdp.ts": ["core/", `${PACKAGE} sdp-transform`],
+  "streams/input/containers/hls/playlist.ts": [
+    "core/",
+    "streams/",
+    `${PACKAGE} hls-parser`,
+  ],
   "streams/codecs/hevc/picture_hash.ts": ["core/", `${PACKAGE} @noble/hashes`],
   "streams/rtsp/": ["core/", "streams/", `${PACKAGE} node:`],
   "streams/test_support.ts": [ANYTHING],

@@ -1,5 +1,5 @@
 /** The table of payload formats. @module */
-import { type Codec, CODECS } from "../codecs.ts";
+import type { Codec } from "../codecs.ts";
 import { DecodeError } from "../errors.ts";
 import { AV1_RECOGNITION, Av1Depacketizer } from "./av1/depacketizer.ts";
 import { H263Depacketizer } from "./h263/depacketizer.ts";
@@ -29,7 +29,7 @@ import { VP8, VP9 } from "./vpx/descriptors.ts";
 /** How one codec is put into packets. */
 export interface PayloadFormat {
   /** Its row in the table of codecs. Absent if each unit names its own. */
-  readonly codec?: string;
+  readonly codec?: Codec;
   /** Makes the depacketizer of one source. */
   create(track: RtpTrack, emit: UnitSink): Depacketizer;
   /** Absent for a format that only a static payload type or an SDP tells. */
@@ -113,16 +113,9 @@ const TITLES = new Map([
   ["mp4v-es", "MPEG-4 Part 2"],
 ]);
 
-/** Whether the video of an encoding name can be decoded. */
-export function isDecoded(encoding: string): boolean {
-  const format = PAYLOAD_FORMATS.get(encoding);
-  return format !== undefined && (!format.codec || format.codec in CODECS);
-}
-
 /** Whether access units can have `codec`. */
-export function isUnitCodec(codec: string): codec is Codec {
-  return [...PAYLOAD_FORMATS.values()].some((row) => row.codec === codec) &&
-    codec in CODECS;
+export function isUnitCodec(codec: string): boolean {
+  return [...PAYLOAD_FORMATS.values()].some((row) => row.codec === codec);
 }
 
 /**
@@ -133,7 +126,7 @@ export function isUnitCodec(codec: string): codec is Codec {
 export function preferredTrack<T extends RtpTrack>(tracks: readonly T[]): T {
   for (const encoding of PAYLOAD_FORMATS.keys()) {
     const track = tracks.find(({ codec }) => codec === encoding);
-    if (track && isDecoded(encoding)) return track;
+    if (track) return track;
   }
   if (tracks.length > 0) throw unsupportedCodec(tracks[0].codec);
   throw new DecodeError("unrecognized", "The SDP describes no video");

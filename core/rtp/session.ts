@@ -1,4 +1,3 @@
-import type { Codec } from "../codecs.ts";
 import type { DecodeError } from "../errors.ts";
 import { MediaClock } from "./clock.ts";
 import type { DescribedTrack } from "./described_tracks.ts";
@@ -136,7 +135,7 @@ export class RtpSession {
       const turn = orientation.at(unit.timestamp);
       if (!unit.recovers && leadIn-- > 0) return false;
       leadIn = 0;
-      const { codec = format.codec as Codec, data, key, loss } = unit;
+      const { codec = format.codec!, data, key, loss } = unit;
       const timestamp = this.clock.stamp(unit.timestamp);
       this.#queue.push(
         { codec, data, timestamp, key, loss, discontinuity, ...turn },

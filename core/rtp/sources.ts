@@ -1,7 +1,6 @@
 import { DecodeError } from "../errors.ts";
 import { DescribedTracks } from "./described_tracks.ts";
 import {
-  isDecoded,
   PAYLOAD_FORMATS,
   preferredTrack,
   unsupportedCodec,
@@ -145,7 +144,7 @@ export class SourceSelector {
     const video = videos.find((source) =>
       (ssrc ?? source.ssrc) === source.ssrc
     );
-    if (video && !isDecoded(video.codec)) {
+    if (video && !PAYLOAD_FORMATS.has(video.codec)) {
       return unsupportedCodec(video.codec);
     }
     let reason = "The input has no RTP packets of video";
@@ -182,7 +181,7 @@ export class SourceSelector {
     this.#check = undefined;
     const { clockRate, extensions, payloadType } = current.track;
     const track = { codec, payloadType, clockRate, extensions };
-    if (isDecoded(codec)) this.#sink.begin(current.ssrc, track);
+    if (PAYLOAD_FORMATS.has(codec)) this.#sink.begin(current.ssrc, track);
     else this.refusal = unsupportedCodec(codec);
   }
 
@@ -243,13 +242,15 @@ export class SourceSelector {
     // In a capture, another session may use the same payload type for audio.
     const trusted = !this.#current && (!this.#capture || end && !codec);
     const fits = (track: RtpTrack): boolean =>
-      track.payloadType === payloadType && isDecoded(track.codec) &&
+      track.payloadType === payloadType && PAYLOAD_FORMATS.has(track.codec) &&
       (trusted ||
         PAYLOAD_FORMATS.get(codec!) === PAYLOAD_FORMATS.get(track.codec));
     if (tracks) return tracks.find(fits);
     if (!codec && !trusted) return undefined;
     return this.described.find(flow, fits) ??
-      (codec && isDecoded(codec) ? { codec, payloadType } : undefined);
+      (codec && PAYLOAD_FORMATS.has(codec)
+        ? { codec, payloadType }
+        : undefined);
   }
 
   /** A source takes over once it has played for a while with the other silent. */

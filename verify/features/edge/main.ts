@@ -271,8 +271,9 @@ try {
 
   await checkKeptMemory(origin, cases);
 
-  const libraries = (["mediabunny", "sdp-transform", "@noble/hashes"] as const)
-    .map((name) => config.imports[name].replace("npm:", ""));
+  const libraries =
+    (["mediabunny", "sdp-transform", "hls-parser", "@noble/hashes"] as const)
+      .map((name) => config.imports[name].replace("npm:", ""));
   execFileSync("npm", [
     "install",
     "--silent",

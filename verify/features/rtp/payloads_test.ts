@@ -9,6 +9,7 @@ import { H264, HEVC, pixels, watch } from "../transport/test_support.ts";
 import { PACK, programStream, TransportWriter } from "../transport/writers.ts";
 import { capture, captureOf, ipv4, tcp, udp } from "./capture_writer.ts";
 import {
+  av1Unit,
   h265Aggregate,
   h265Paci,
   h265Unit,
@@ -31,7 +32,7 @@ const ivf = async (name) => {
     frames: (await watch(file)).frames,
   };
 };
-const [VP8, VP9] = [await ivf("vp8"), await ivf("vp9")];
+const [VP8, VP9, AV1] = await Promise.all(["vp8", "vp9", "av1"].map(ivf));
 const h265 = ({ nals }) => nals.flatMap((nal) => h265Unit(nal, 80));
 const spread = (bytes, size) =>
   pieces(bytes, size).map((payload, sequence) => ({
@@ -88,6 +89,18 @@ const FORMATS = {
     "VP9",
     VP9,
     send(VP9.packets, ({ data }, i) => vp9Frame(data, 70, i, false)),
+  ],
+  "AV1 with counted elements": [
+    "AV1",
+    AV1,
+    send(AV1.packets, ({ data }) => av1Unit(data, 60, true)),
+  ],
+  "AV1 with sized elements and no markers": [
+    "AV1",
+    AV1,
+    send(AV1.packets, ({ data }) => av1Unit(data, 60, false), {
+      marker: false,
+    }),
   ],
   "a transport stream": ["MP2T", HEVC, spread(TS, 2 * 188)],
   "a program stream": [

@@ -1,6 +1,6 @@
 /** No recording, capture, SDP or playlist hangs, or fails with a foreign exception. @module */
 import fc from "fast-check";
-import { DecodeError } from "../../../mod.ts";
+import { DecodeError, readPackets } from "../../../mod.ts";
 import { NetworkError } from "../../../streams/input/sources/http.ts";
 import { parseSdp, RtpReceiver } from "../../../streams/rtp/mod.ts";
 import { fixture } from "../../../streams/test_support.ts";
@@ -77,20 +77,13 @@ const PS = [H264, HEVC].map(({ pictures, streamType }, i) =>
   concat(PACK, streamMap(streamType), programStream(pictures, i > 0))
 );
 
-function ivfFrames(name: string): { data: Uint8Array }[] {
-  const file = fixture(`transport/${name}.ivf`);
-  const view = new DataView(file.buffer, file.byteOffset);
-  const frames = [];
-  for (let at = 32; at < file.length;) {
-    const length = view.getUint32(at, true);
-    frames.push({ data: file.subarray(at += 12, at += length) });
-  }
-  return frames;
-}
-
 /** One in each payload format, of which one has its own SDP. */
-function captures(): Uint8Array[] {
-  const [vp8, vp9, av1] = ["vp8", "vp9", "av1"].map(ivfFrames);
+async function captures(): Promise<Uint8Array[]> {
+  const [vp8, vp9, av1] = await Promise.all(
+    ["vp8", "vp9", "av1"].map((name) =>
+      Array.fromAsync(readPackets(fixture(`transport/${name}.ivf`)))
+    ),
+  );
   const sessions = [
     send(
       HEVC.pictures,
@@ -165,7 +158,7 @@ function playPlaylist(bytes: Uint8Array): Promise<unknown> {
 }
 
 /** The properties. */
-export function transportTrials(): Trial<unknown>[] {
+export async function transportTrials(): Promise<Trial<unknown>[]> {
   const files = new Map([
     ["ts", [...TS, fixture("transport/fields.m2t")]],
     ["ps", [...PS, fixture("transport/h264.mpg")]],
@@ -181,7 +174,7 @@ export function transportTrials(): Trial<unknown>[] {
         concat(...pictures.map(({ data }) => data))
       ),
     ],
-    ["capture", captures()],
+    ["capture", await captures()],
   ]);
   return [
     ...containerTrials(files),
