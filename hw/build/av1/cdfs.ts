@@ -15,11 +15,15 @@ type Rows = readonly (readonly number[])[];
 
 /** How many copies a tile has of the defaults that stand for several CDFs (6.8.2). */
 const COPIES: Readonly<Record<string, number>> = {
-  MV_CLASS0_HP: 2,
-  MV_HP: 2,
-  MV_SIGN: 2,
-  MV_BIT: 2,
-  MV_CLASS0_BIT: 2,
+  MV_JOINT: 2,
+  MV_CLASS: 2,
+  MV_CLASS0_FR: 2,
+  MV_FR: 2,
+  MV_CLASS0_HP: 4,
+  MV_HP: 4,
+  MV_SIGN: 4,
+  MV_BIT: 4,
+  MV_CLASS0_BIT: 4,
   DELTA_LF: 5,
 };
 

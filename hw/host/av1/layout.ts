@@ -11,7 +11,7 @@ export const CONTEXT_START = 0x30000;
 export const CONTEXT_SIZE = 0x38000;
 
 /** All CDFs in their packed form. It is a multiple of 3, so that base64 repeats with them. */
-export const CDFS_SIZE = 13872;
+export const CDFS_SIZE = 14112;
 
 // A surface begins with its progress, in rows of luma samples, and its final CDFs.
 /** Rows whose blocks have been read and reconstructed. */

@@ -1,4 +1,4 @@
-/** read_mv (5.11.31). A frame has either block copies or references, so one set of CDFs does. */
+/** read_mv (5.11.31). */
 import { frame } from "../jobs.ts";
 import { colOf, packMv, rowOf } from "../state.ts";
 import {
@@ -14,6 +14,7 @@ import {
 } from "./cdfs.ts";
 import { readFlag, readLarge, readOneOf4 } from "./symbol_decoder.ts";
 
+/** `comp` is 0 for the row and 1 for the column, plus twice MvCtx. */
 function readComponent(comp: i32): i32 {
   const sign = readFlag(MV_SIGN_CDF + 4 * comp);
   const mvClass = readLarge(MV_CLASS_CDF + 32 * comp, 11);
@@ -36,8 +37,10 @@ function readComponent(comp: i32): i32 {
 }
 
 export function readMv(predicted: u32): u32 {
-  const joint = readOneOf4(MV_JOINT_CDF);
-  const row = joint & 2 ? readComponent(0) : 0;
-  const col = joint & 1 ? readComponent(1) : 0;
+  // The vectors of an intra frame are those of block copies.
+  const context = frame.isIntra;
+  const joint = readOneOf4(MV_JOINT_CDF + 8 * context);
+  const row = joint & 2 ? readComponent(2 * context) : 0;
+  const col = joint & 1 ? readComponent(2 * context + 1) : 0;
   return packMv(rowOf(predicted) + row, colOf(predicted) + col);
 }
