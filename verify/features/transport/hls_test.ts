@@ -213,6 +213,16 @@ Deno.test("live segments that are gone, and a playlist that stops, are told", as
   assert.match(seen.damage.at(-1), /cut short/);
 });
 
+Deno.test("gaps before the start of a live stream are no damage", async () => {
+  const young = playlist("#EXT-X-GAP", entry(99), entries(0, 2));
+  const lists = [young, `${young}\n${entry(2).join("\n")}\n${END}`];
+  const { options } = site({ "list.m3u8": () => lists.shift() });
+  assert.deepEqual(await watch(LIST, options), {
+    frames: H264.frames,
+    damage: [],
+  });
+});
+
 Deno.test("probe of a live playlist ends without a reload, and leaves no timer", async () => {
   const { options, asked } = site({ "list.m3u8": live([0, 1]) });
   assert.equal((await probe(LIST, options)).duration, null);

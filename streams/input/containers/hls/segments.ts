@@ -30,7 +30,10 @@ export function firstSegments(
   { segments, live, slides, url }: Playlist,
 ): Placed[] {
   const joins = live && slides && url?.protocol !== "file:";
-  return place(joins ? segments.slice(-LIVE_SEGMENTS) : segments);
+  const latest = joins ? segments.slice(-LIVE_SEGMENTS) : segments;
+  // Some servers fill a young live playlist with gaps, in which nothing is lost.
+  const start = live ? latest.findIndex(({ gap }) => !gap) : 0;
+  return place(start < 0 ? [] : latest.slice(start));
 }
 
 /** One pass over the segments. Of a live playlist it keeps only the latest. */
