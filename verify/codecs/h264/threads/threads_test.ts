@@ -14,7 +14,7 @@ import { engineOver } from "../engine.ts";
 import { StageStream } from "../../../../streams/stage/stage_stream.ts";
 import { chunked, collect, fixture } from "../../../../streams/test_support.ts";
 import { h264Streams } from "../../../mod.ts";
-import { afflict, mishaps } from "../../../harness/mishaps.ts";
+import { checkThreads } from "../../../harness/threads_property.ts";
 import { describeFrame, transcribe } from "../../../harness/transcript.ts";
 
 const PYRAMID = fixture("cabac-pyramid-weights-matrices.264");
@@ -28,13 +28,14 @@ const FIXTURES = [
 
 const MODULE = await H264_MODULES.load("_threads");
 
-const warmUp = (workers, module = MODULE) =>
-  warmUpPool({
-    module,
-    workers,
-    contextStart: CONTEXT_START,
-    contextSize: CONTEXT_SIZE,
-  });
+const CODEC = {
+  modules: H264_MODULES,
+  contextStart: CONTEXT_START,
+  contextSize: CONTEXT_SIZE,
+  isParameterSet: (unit) => [7, 8].includes(unit[0] & 31),
+};
+
+const warmUp = (workers) => warmUpPool({ ...CODEC, module: MODULE, workers });
 
 function streamOver(workers) {
   return new StageStream(
@@ -81,16 +82,6 @@ async function runAlone(body) {
   return new TextDecoder().decode(stdout).trim();
 }
 
-const isParameterSet = (unit) => [7, 8].includes(unit[0] & 31);
-const options = fc.record({
-  strict: fc.nat(4).map((n) => n === 0),
-  borrow: fc.boolean(),
-  concealment: fc.constantFrom("motion", "slice-copy", "frame-copy", "off"),
-  skip: fc.constantFrom("none", "none", "non-reference", "b", "non-key"),
-  order: fc.constantFrom("display", "decode"),
-  noDelay: fc.boolean(),
-  showUnrecovered: fc.boolean(),
-}, { requiredKeys: [] });
 const STREAMS = {
   fixtures: fc.nat(FIXTURES.length - 1).map((i) => FIXTURES[i]),
   "generated streams": h264Streams(fc).map(({ bytes }) => bytes),
@@ -99,35 +90,8 @@ const STREAMS = {
 };
 
 for (const [name, streams] of Object.entries(STREAMS)) {
-  Deno.test(`threads give the same frames and events on damaged ${name}`, async () => {
-    // With the deep module loaded, no decoder has to wait for it.
-    await (await H264_MODULES.choose({ threads: 2 })).get(true);
-    for (const threads of [2, 5]) {
-      const spec = findWorkers(threads);
-      await warmUp(spec);
-      await warmUp(spec, await H264_MODULES.load("_deep_threads"));
-    }
-    const chunkSizes = fc.constantFrom(undefined, 50, 2000);
-    await fc.assert(
-      fc.asyncProperty(
-        streams,
-        mishaps,
-        options,
-        chunkSizes,
-        async (stream, mishaps, options, chunkSize) => {
-          const bytes = afflict(stream, mishaps, isParameterSet);
-          const expected = await transcribe(bytes, options, chunkSize);
-          for (const threads of [2, 5]) {
-            assert.deepEqual(
-              await transcribe(bytes, { ...options, threads }, chunkSize),
-              expected,
-            );
-          }
-        },
-      ),
-      { seed: 264, numRuns: share(60), endOnFailure: true },
-    );
-  });
+  Deno.test(`threads give the same frames and events on damaged ${name}`, () =>
+    checkThreads(CODEC, streams, share(60)));
 }
 
 Deno.test("a live stream's frames do not wait for more input", async () => {
