@@ -43,9 +43,9 @@ Options:
   -o, --output OUT  NAME.y4m, NAME.yuv, NAME%d.png (numbered from 1), or - for
                     raw planes on standard output
   --md5             Print the MD5 of the raw planes
-  --format NAME     yuv420p, yuv422p, yuv444p (also as in yuv420p10le), nv12,
-                    nv21, yuyv422, uyvy422, gray, rgb565, rgb24, bgr24, rgba
-                    or bgra (default: the frames' own samples)
+  --format NAME     yuv420p, yuv422p, yuv440p, yuv444p (also as in yuv420p10le),
+                    nv12, nv21, yuyv422, uyvy422, gray, rgb565, rgb24, bgr24,
+                    rgba or bgra (default: the frames' own samples)
   --frames N        Stop after N frames
   --skip WHICH      Leave out frames: non-reference, b or non-key
   --max-memory MB   Refuse a stream that needs more, as probe reports it

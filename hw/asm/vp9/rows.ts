@@ -22,9 +22,14 @@ let nextLevels: usize = 0;
 /** Goes before the first row is parsed. */
 export function beginRows(): void {
   setSharpness(load<i32>(job, JOB_SHARPNESS));
-  nextRecord = load<usize>(job, JOB_RECORDS);
+  rewindRecords();
   setRecordsEnd(nextRecord);
   rewindLevels();
+}
+
+/** Has the next row to be reconstructed be the first. */
+export function rewindRecords(): void {
+  nextRecord = load<usize>(job, JOB_RECORDS);
 }
 
 /** Starts the list of levels anew, once all that it holds has been reconstructed. */

@@ -108,7 +108,7 @@ export class Vp9Backend implements FrameBackend<Vp9Header, Surface> {
     const previous = frame.usesPreviousVectors && hasPrevious
       ? last.motion
       : undefined;
-    writeHeader(arena, job, frame, controls.degrade ?? 0);
+    writeHeader(arena, job, frame, controls);
     writeFields(arena, job, [
       [layout.JOB_STREAM, this.#stream],
       [layout.JOB_NUMBER, this.#jobs++],

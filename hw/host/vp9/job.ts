@@ -27,7 +27,7 @@ export function writeHeader(
   arena: Arena,
   job: number,
   frame: CodedFrame,
-  degrade: NonNullable<Controls["degrade"]>,
+  { degrade = 0, concealment }: Controls,
 ): void {
   const { color, loopFilter, segmentation: { isEnabled, probabilities } } =
     frame;
@@ -55,6 +55,7 @@ export function writeHeader(
     [layout.JOB_IS_FILTERED, loopFilter.level > 0 && sparing < 1],
     [layout.JOB_SHARPNESS, loopFilter.sharpness],
     [layout.JOB_WHOLE_SAMPLES, sparing >= 2],
+    [layout.JOB_CONCEALS_WHOLE, concealment === "frame-copy"],
     [layout.JOB_FAULT, 0],
   ]);
   arena.bytes.set(probabilities, job + layout.JOB_SEGMENT_PROBABILITIES);

@@ -98,6 +98,8 @@ export const JOB_WHOLE_SAMPLES = 128;
 /** The results: the first `FAULT_`, and the superblock where it was seen. */
 export const JOB_FAULT = 132;
 export const JOB_FAULT_AT = 136;
+/** Whether a fault has all of the frame concealed. */
+export const JOB_CONCEALS_WHOLE = 140;
 /** Bytes: 7 probabilities of the segment tree, and 3 of its prediction. */
 export const JOB_SEGMENT_PROBABILITIES = 144;
 export const JOB_SEGMENTS = 160;

@@ -2,7 +2,7 @@
 const STAGES: readonly (readonly [stage: string, places: RegExp])[] = [
   ["start codes and escapes", /annex_b|length_prefixed|cabac\/rbsp/],
   ["entropy", /entropy\//],
-  ["deblocking", /deblock\/|kernels\/edge_/],
+  ["deblocking", /(deblock|filter)\/|kernels\/edge_/],
   ["transform", /transform|bypass|reconstruct\/(residual|scaling)/],
   ["intra prediction", /intra/],
   [

@@ -14,7 +14,6 @@ import { type Recipe, RECIPE_FIELDS, writeStream } from "./model/stream.ts";
 
 /** Damaged versions of each stream, which takes longer to write than to decode. */
 const VERSIONS = 20;
-const LIMITS = { maxPixels: 2 ** 17 };
 
 export async function vp9Damage(checked = true): Promise<Trial[]> {
   const [vp9, vp9_deep] = await Promise.all(
@@ -39,14 +38,19 @@ export async function vp9Damage(checked = true): Promise<Trial[]> {
           ),
           ...clean.map(({ packet }) => packet),
         ];
+        const options = {
+          maxPixels: 2 ** 17,
+          concealment: dice.pick(["motion", "motion", "frame-copy"] as const),
+          showUnrecovered: dice.chance(0.5),
+        };
         const result = await decodePackets("vp9", input, {
-          ...LIMITS,
+          ...options,
           modules: { vp9, vp9_deep },
         });
         if (i % 4 === 0) {
           // That is another instance, so what an earlier stream left would show too.
           assert.deepEqual(
-            await decodePackets("vp9", input, { ...LIMITS, threads: 2 }),
+            await decodePackets("vp9", input, { ...options, threads: 2 }),
             result,
           );
         }

@@ -195,6 +195,14 @@ Deno.test("a frame that is cut keeps its top, and takes the rest from the frame 
   }
 });
 
+Deno.test("with frame-copy, a damaged frame repeats the last", async () => {
+  const packets = [PACKETS[0], PACKETS[1].subarray(0, -50)];
+  const { log, pictures } = await decode(packets, {
+    concealment: "frame-copy",
+  });
+  assert.deepEqual([log.at(-1), pictures[1]], ["P1?", PICTURES[0]]);
+});
+
 Deno.test("zeros behind a tile are padding, and other data is damage", async () => {
   const padded = (byte) =>
     decode([concat(PACKETS[0], new Uint8Array(20).fill(byte))]);

@@ -11,7 +11,8 @@ import { checkAgainstLibvpx, type Encode, encodedBy } from "../vpx/peer.ts";
 import { RECIPE_FIELDS, writeStream } from "./model/stream.ts";
 
 function chooseEncode(dice: Dice): Encode {
-  const chroma = dice.pick([420, 420, 420, 422, 440, 444] as const);
+  // vpxenc reads no 4:4:0 from Y4M. The model's streams have it.
+  const chroma = dice.pick([420, 420, 420, 422, 444] as const);
   const depth = dice.pick([8, 8, 8, 10, 12]);
   const least = dice.below(64), twoPasses = dice.chance(0.4);
   const isRealTime = !twoPasses && dice.chance(0.5), isWide = dice.chance(0.1);

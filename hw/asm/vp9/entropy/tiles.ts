@@ -2,6 +2,7 @@
  * Parses a frame, a row of superblocks at a time (6.4). A row crosses all columns
  * of tiles, so each keeps its decoder's state in between.
  */
+import { LAST_FRAME } from "../../../../core/vp9/symbols.ts";
 import {
   FAULT_HEADER,
   FAULT_LEFTOVER,
@@ -9,9 +10,11 @@ import {
   FAULT_OVERRUN,
   JOB_ABOVE,
   JOB_CLEARS_SEGMENTS,
+  JOB_CONCEALS_WHOLE,
   JOB_FAULT,
   JOB_FAULT_AT,
   JOB_PARTITIONS,
+  JOB_RECORDS,
   JOB_SEGMENT_MAP,
   JOB_TILE_COLS_LOG2,
   JOB_TILE_ROWS_LOG2,
@@ -26,7 +29,7 @@ import {
   saveBools,
 } from "../../vpx/bool_decoder.ts";
 import { TILE_STATES } from "../context.ts";
-import { job, miCols, miRows } from "../frame.ts";
+import { job, miCols, miRows, usableReferences } from "../frame.ts";
 import { literal, readCompressedHeader } from "./compressed_header.ts";
 import {
   concealSuperblock,
@@ -144,4 +147,19 @@ export function parseRow(sbRow: i32): void {
       report(FAULT_LEFTOVER, sbRow * (miCols + 7 >> 3) + end - 1);
     }
   }
+}
+
+/** Replaces all records of a frame that has shown a fault, if the user asks. Says whether it did. */
+export function concealWhole(): bool {
+  if (!load<i32>(job, JOB_FAULT) || !load<bool>(job, JOB_CONCEALS_WHOLE)) {
+    return false;
+  }
+  if (!(usableReferences >> LAST_FRAME & 1)) return false;
+  setRecordsEnd(load<usize>(job, JOB_RECORDS));
+  for (let row = 0; row < miRows; row += 8) {
+    for (let column = 0; column < miCols; column += 8) {
+      concealSuperblock(row, column);
+    }
+  }
+  return true;
 }

@@ -17,7 +17,7 @@ import {
   publishProgress,
 } from "../../threads/progress.ts";
 import { saveProbabilities } from "../entropy/probabilities.ts";
-import { beginParsing, parseRow } from "../entropy/tiles.ts";
+import { beginParsing, concealWhole, parseRow } from "../entropy/tiles.ts";
 import { miRows, openFrame } from "../frame.ts";
 import { beginRows, reconstructRow } from "../rows.ts";
 
@@ -34,6 +34,7 @@ export function runCommand(_kind: i32, surface: usize, job: usize): void {
   beginRows();
   for (let sbRow = 0; 8 * sbRow < miRows; sbRow++) parseRow(sbRow);
   saveProbabilities();
+  concealWhole();
   publishProgress(parsed, number + 1);
   for (let sbRow = 0; 8 * sbRow < miRows && isRunning(); sbRow++) {
     reconstructRow(sbRow);
