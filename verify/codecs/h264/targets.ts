@@ -15,7 +15,7 @@ import {
   sliceGroupMaps,
 } from "./properties/extended.ts";
 import { partitionLoss, redundantSlicesStandIn } from "./properties/losses.ts";
-import { damagedInputs } from "./damage/inputs.ts";
+import { damagedInputs } from "../h26x/inputs.ts";
 import fc from "fast-check";
 import {
   deepKernelProperties,
@@ -39,7 +39,7 @@ import {
 import { PackedReader } from "./tables/packed_reader.ts";
 import { entropyProperties } from "./tables/properties.ts";
 import { CODES } from "./tables/registry.ts";
-import { survivesDamage } from "./damage/property.ts";
+import { survivesDamage } from "../h26x/survival.ts";
 import { testModule } from "./kernels/module.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
 

@@ -5,7 +5,7 @@ import * as layout from "../../../../hw/host/h264/layout.ts";
 import { HEAP_START } from "../../../../hw/host/h264/memory_plan.ts";
 import { decodeEmbedded } from "../../../../hw/host/runtime/wasm.ts";
 import { WASM } from "../../../../hw/modules/h264.ts";
-import { decodeDamaged } from "./property.ts";
+import { decodeDamaged } from "../../h26x/survival.ts";
 import { compileChecked } from "./checked.ts";
 
 const stream = Deno.readFileSync(

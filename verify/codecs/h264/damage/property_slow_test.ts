@@ -1,11 +1,11 @@
 import { EXTENDED } from "../properties/extended.ts";
-import { damagedInputs } from "./inputs.ts";
+import { damagedInputs } from "../../h26x/inputs.ts";
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
 import { compileCheckedModules } from "./checked.ts";
-import { decodeDamaged, survivesDamage } from "./property.ts";
-import { unitsOf, withValue } from "./units.ts";
+import { decodeDamaged, survivesDamage } from "../../h26x/survival.ts";
+import { unitsOf, withValue } from "../../h26x/units.ts";
 
 const modules = await compileCheckedModules();
 const PROFESSIONAL = { tools: { professional: true } };

@@ -5,12 +5,12 @@
  */
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
-import fixtures from "../../../../fixtures/fixtures.json" with { type: "json" };
-import type { DecoderOptions } from "../../../../mod.ts";
-import { Dice, times } from "../../../harness/dice.ts";
-import { type H264StreamOptions, recipeOf } from "../generate/recipe.ts";
-import { buildStream } from "../generate/stream.ts";
-import { ROOT } from "../../../harness/source_files.ts";
+import fixtures from "../../../fixtures/fixtures.json" with { type: "json" };
+import type { DecoderOptions } from "../../../mod.ts";
+import { Dice, times } from "../../harness/dice.ts";
+import { type H264StreamOptions, recipeOf } from "../h264/generate/recipe.ts";
+import { buildStream } from "../h264/generate/stream.ts";
+import { ROOT } from "../../harness/source_files.ts";
 import { mutate, noise } from "./mutations.ts";
 import { type Unit, unitsOf } from "./units.ts";
 

@@ -3,13 +3,13 @@
  *
  * @module
  */
-import { H264_NALS } from "../../../../core/h264/nal_syntax.ts";
-import { BitReader } from "../../../../core/h26x/bit_reader.ts";
-import { makeNal, NalType } from "../../../../core/h264/nal.ts";
-import { SliceReader } from "../../../../core/h264/slice_reader.ts";
-import { NalReader } from "../../../../core/h26x/nal_reader.ts";
-import { BitWriter } from "../../../harness/bit_writer.ts";
-import { appendNal } from "../model/nal.ts";
+import { H264_NALS } from "../../../core/h264/nal_syntax.ts";
+import { BitReader } from "../../../core/h26x/bit_reader.ts";
+import { makeNal, NalType } from "../../../core/h264/nal.ts";
+import { SliceReader } from "../../../core/h264/slice_reader.ts";
+import { NalReader } from "../../../core/h26x/nal_reader.ts";
+import { BitWriter } from "../../harness/bit_writer.ts";
+import { appendNal } from "../h264/model/nal.ts";
 
 /** A syntax element of a parameter set or slice header. */
 export interface Field {

@@ -4,8 +4,8 @@
  *
  * @module
  */
-import { NalType } from "../../../../core/h264/nal.ts";
-import { type Dice, times } from "../../../harness/dice.ts";
+import { NalType } from "../../../core/h264/nal.ts";
+import { type Dice, times } from "../../harness/dice.ts";
 import { type Field, headersParse, type Unit, withValue } from "./units.ts";
 
 /** Changes a list of units that is not empty. `other` gives another stream. */

@@ -10,10 +10,10 @@ import {
   DecodeStream,
   type Frame,
   H264Decoder,
-} from "../../../../mod.ts";
-import { checkConsistent } from "../../../features/motion/consistency.ts";
-import type { Property } from "../../../harness/property.ts";
-import type { CheckedModules } from "./checked.ts";
+} from "../../../mod.ts";
+import { checkConsistent } from "../../features/motion/consistency.ts";
+import type { Property } from "../../harness/property.ts";
+import type { CheckedModules } from "../h264/damage/checked.ts";
 import { chunksOf, type DamagedInput, damagedInputs } from "./inputs.ts";
 
 /** Keeps a damaged size from making one input cost as much as thousands. */
