@@ -26,6 +26,7 @@ const ROOMS = Object.entries({
   "streams/codecs/hevc/picture_hash.ts": ["core/", `${PACKAGE} @noble/hashes`],
   "streams/rtsp/": ["core/", "streams/", `${PACKAGE} node:`],
   "streams/test_support.ts": [ANYTHING],
+  "streams/codecs/hevc/test_support.ts": [ANYTHING],
   "streams/input/containers/test_support.ts": [ANYTHING],
   "streams/input/containers/": ["core/", "streams/", `${PACKAGE} mediabunny`],
   "streams/mediabunny/": ["core/", "hw/", "streams/", `${PACKAGE} mediabunny`],

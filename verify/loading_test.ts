@@ -32,6 +32,7 @@ function loadedFor(name) {
 for (
   const [name, module] of [
     ["mbaff-cabac.264", "h264"],
+    ["hevc/open-gop.265", "hevc"],
     ["vp8/scene.webm", "vp8"],
     ["vp9/scene.webm", "vp9"],
     ["containers/bare.mjpeg", "jpeg"],

@@ -62,9 +62,14 @@ export class CabacDecoder {
     });
   }
 
-  /** Makes ready for aligned bypass bins (HEVC, 9.3.4.3.6). */
+  /**
+   * Makes ready for aligned bypass bins (HEVC, 9.3.4.3.6).
+   *
+   * @throws {DecodeError} If codIOffset is outside the new range.
+   */
   alignBypass(): void {
     this.#codIRange = 256;
+    inRange("codIOffset", this.#codIOffset, 0, 255);
   }
 
   /**

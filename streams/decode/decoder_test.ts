@@ -13,6 +13,7 @@ import { chunked, collect, fixture, pixelsOf } from "../test_support.ts";
 /** A clip of each codec, in a container, which starts with a key frame. */
 const CLIPS = {
   h264: "containers/open-gop.mp4",
+  hevc: "hevc/open-gop.mp4",
   vp8: "vp8/scene.webm",
   vp9: "vp9/scene.webm",
   jpeg: "containers/mjpeg.avi",

@@ -15,6 +15,7 @@ import {
   sliceGroupMaps,
 } from "./properties/extended.ts";
 import { partitionLoss, redundantSlicesStandIn } from "./properties/losses.ts";
+import { h264Source } from "./damage/source.ts";
 import { damagedInputs } from "../h26x/inputs.ts";
 import fc from "fast-check";
 import {
@@ -129,18 +130,25 @@ export function paths(): Trial[] {
 
 export async function damage(): Promise<Trial[]> {
   const { compileCheckedModules } = await import("./damage/checked.ts");
-  const plain = survivesDamage(await compileCheckedModules(), 1000);
+  const plain = survivesDamage(
+    h264Source(),
+    await compileCheckedModules(),
+    1000,
+  );
   const extended = {
     ...plain,
     name: "h264-extended-damage",
     claim: "So does input that has the tools of the Extended profile",
-    arbitrary: damagedInputs(500, EXTENDED),
+    arbitrary: damagedInputs(h264Source(EXTENDED), 500),
   };
   const professional = {
     ...plain,
     name: "h264-professional-damage",
     claim: "So does input in the professional profiles",
-    arbitrary: damagedInputs(500, { tools: { professional: true } }),
+    arbitrary: damagedInputs(
+      h264Source({ tools: { professional: true } }),
+      500,
+    ),
   };
   return [random(plain, 500), random(extended, 200), random(professional, 300)];
 }

@@ -1,18 +1,15 @@
 /**
- * Damaged H.264 inputs, and the ways in which they are given to the decoder.
+ * Damaged streams of NAL units, and the ways in which they are given to the decoder.
  *
  * @module
  */
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
-import fixtures from "../../../fixtures/fixtures.json" with { type: "json" };
 import type { DecoderOptions } from "../../../mod.ts";
 import { Dice, times } from "../../harness/dice.ts";
-import { type H264StreamOptions, recipeOf } from "../h264/generate/recipe.ts";
-import { buildStream } from "../h264/generate/stream.ts";
 import { ROOT } from "../../harness/source_files.ts";
 import { mutate, noise } from "./mutations.ts";
-import { type Unit, unitsOf } from "./units.ts";
+import { type Unit, unitsOf, type UnitSyntax } from "./units.ts";
 
 /** An input. Saved cases hold these, so a field may be added but not changed. */
 export interface DamagedInput {
@@ -21,7 +18,7 @@ export interface DamagedInput {
   readonly options: DecoderOptions;
   /** The size of the chunks. Without it, each part is a chunk. */
   readonly chunkSize?: number;
-  /** Whether it goes through `DecodeStream` rather than `H264Decoder`. */
+  /** Whether it goes through `DecodeStream` rather than a synchronous decoder. */
   readonly piped?: boolean;
   /** A call on the decoder before the chunk with this index. */
   readonly interrupt?: readonly [call: "flush" | "reset", chunk: number];
@@ -38,33 +35,27 @@ const CHOICES: { [Name in keyof DecoderOptions]: DecoderOptions[Name][] } = {
   degrade: [1, 2, 3, 4],
   concealment: ["slice-copy", "frame-copy", "off"],
   maxReorder: [0, 1],
+  checkHash: [true],
 };
 
-/** An avcC record without parameter sets, for lengths of four bytes. */
-const AVCC = Uint8Array.of(1, 100, 0, 30, 0xff, 0xe0, 0);
-/** From this width on, the rows of a surface have no slack between them. */
-const TIGHT_WIDTH_IN_MBS = 12;
-/** A seed stream is cut to about this many macroblocks, to keep inputs cheap. */
-const MACROBLOCKS = 48;
-
-function generatedStream(seed: number, options?: H264StreamOptions): Unit[] {
-  const [sequence] = recipeOf(seed, options);
-  const shape = seed % 8 === 0
-    ? { widthInMbs: TIGHT_WIDTH_IN_MBS, heightInMbs: 1 }
-    : sequence;
-  const { widthInMbs, heightInMbs } = shape;
-  const length = Math.max(3, MACROBLOCKS / widthInMbs / heightInMbs);
-  const frames = sequence.frames.slice(0, Math.min(length, 12));
-  const recipe = [{ ...sequence, widthInMbs, heightInMbs, frames }];
-  return unitsOf(buildStream(recipe).bytes);
+/** The streams of a codec that damage starts from. */
+export interface DamageSource extends UnitSyntax {
+  /** The option `codec`. Inputs without it are H.264. */
+  readonly codec?: DecoderOptions["codec"];
+  /** A configuration record without parameter sets, for lengths of four bytes. */
+  readonly record: Uint8Array;
+  /** A small valid stream. */
+  generate(seed: number): Uint8Array;
+  /** Files in `fixtures/`, for a real encoder's headers, SEI and VUI. */
+  readonly fixtures: readonly string[];
 }
 
-/** The start of each small fixture: a real encoder's headers, SEI and VUI. */
-function fixtureStreams(): Unit[][] {
-  return fixtures.filter(({ file }) => file.endsWith(".264"))
-    .map(({ file }) => Deno.readFileSync(new URL(`fixtures/${file}`, ROOT)))
+/** The start of each small fixture. */
+function fixtureStreams(source: DamageSource): Unit[][] {
+  return source.fixtures
+    .map((file) => Deno.readFileSync(new URL(`fixtures/${file}`, ROOT)))
     .filter((bytes) => bytes.length < 20_000)
-    .map((bytes) => unitsOf(bytes).slice(0, 8));
+    .map((bytes) => unitsOf(source, bytes).slice(0, 8));
 }
 
 /**
@@ -72,27 +63,28 @@ function fixtureStreams(): Unit[][] {
  * start from one of `poolSize` streams that are made once.
  */
 export function damagedInputs(
+  source: DamageSource,
   poolSize: number,
-  streams?: H264StreamOptions,
 ): fc.Arbitrary<DamagedInput> {
-  return new InputArbitrary(poolSize, streams);
+  return new InputArbitrary(source, poolSize);
 }
 
 class InputArbitrary extends fc.Arbitrary<DamagedInput> {
-  readonly #fixtures = fixtureStreams();
+  readonly #source: DamageSource;
+  readonly #fixtures: Unit[][];
   readonly #pool: Unit[][];
-  readonly #streams: H264StreamOptions | undefined;
 
-  constructor(poolSize: number, streams?: H264StreamOptions) {
+  constructor(source: DamageSource, poolSize: number) {
     super();
-    this.#streams = streams;
+    this.#source = source;
+    this.#fixtures = fixtureStreams(source);
     this.#pool = new Array(poolSize);
   }
 
   generate(random: fc.Random): fc.Value<DamagedInput> {
     const dice = new Dice(random.nextInt(1, 2 ** 31 - 1));
     const other = (): Unit[] => this.#drawStream(dice);
-    const units = mutate(other(), dice, other);
+    const units = mutate(this.#source, other(), dice, other);
     const prefixed = dice.chance(0.1);
     const parts = units.map(({ data }): Uint8Array => {
       const part = new Uint8Array(4 + data.length);
@@ -112,9 +104,10 @@ class InputArbitrary extends fc.Arbitrary<DamagedInput> {
       }
     }
 
-    const options: Record<string, unknown> = {};
+    const { codec, record } = this.#source;
+    const options: Record<string, unknown> = codec ? { codec } : {};
     if (dice.chance(1 / 3)) options.entropy = "software";
-    if (prefixed) options.description = AVCC;
+    if (prefixed) options.description = record;
     for (const [name, values] of Object.entries<unknown[]>(CHOICES)) {
       if (dice.chance(name === "showUnrecovered" ? 0.3 : 0.06)) {
         options[name] = dice.pick(values);
@@ -145,10 +138,12 @@ class InputArbitrary extends fc.Arbitrary<DamagedInput> {
   }
 
   #drawStream(dice: Dice): Unit[] {
+    const generated = (seed: number): Unit[] =>
+      unitsOf(this.#source, this.#source.generate(seed));
     if (dice.chance(0.04)) return dice.pick(this.#fixtures);
-    if (dice.chance(0.02)) return generatedStream(dice.seed(), this.#streams);
+    if (dice.chance(0.02)) return generated(dice.seed());
     const index = dice.below(this.#pool.length);
-    return this.#pool[index] ??= generatedStream(index + 1, this.#streams);
+    return this.#pool[index] ??= generated(index + 1);
   }
 }
 
@@ -157,7 +152,7 @@ function* simpler(input: DamagedInput): Generator<DamagedInput> {
   const { parts, options, ...manner } = input;
   for (const name of Object.keys(manner)) yield without(input, name);
   for (const name of Object.keys(options)) {
-    yield { ...input, options: without(options, name) };
+    if (name !== "codec") yield { ...input, options: without(options, name) };
   }
   for (let run = parts.length; run > 0; run >>= 1) {
     for (let end = parts.length; end >= run; end -= run) {

@@ -4,9 +4,14 @@
  *
  * @module
  */
-import { NalType } from "../../../core/h264/nal.ts";
 import { type Dice, times } from "../../harness/dice.ts";
-import { type Field, headersParse, type Unit, withValue } from "./units.ts";
+import {
+  type Field,
+  headersParse,
+  type Unit,
+  type UnitSyntax,
+  withValue,
+} from "./units.ts";
 
 /** Changes a list of units that is not empty. `other` gives another stream. */
 type Mutation = (
@@ -15,12 +20,6 @@ type Mutation = (
   other: () => readonly Unit[],
 ) => void;
 
-const typeOf = ({ data }: Unit): number => data[0] & 31;
-const isSlice = (unit: Unit): boolean =>
-  typeOf(unit) >= NalType.Slice && typeOf(unit) <= NalType.IdrSlice;
-const isSps = (unit: Unit): boolean => typeOf(unit) === NalType.Sps;
-const isPps = (unit: Unit): boolean => typeOf(unit) === NalType.Pps;
-const isSet = (unit: Unit): boolean => isSps(unit) || isPps(unit);
 const anyUnit = (): boolean => true;
 
 /** A unit of which nothing is known but its bytes. */
@@ -65,12 +64,17 @@ function valueFor({ value, min, max }: Field, dice: Dice): number {
 }
 
 /** Draws a name first, or the long lists of weights would take every turn. */
-function changeField(unit: Unit, dice: Dice): Unit {
+function withField(syntax: UnitSyntax, unit: Unit, dice: Dice): Unit {
   const names = new Set(unit.fields.map(({ name }) => name));
   const name = dice.pick([...names]);
   const field = dice.pick(unit.fields.filter((field) => field.name === name));
   if (!field) return unit;
-  return withValue(unit, unit.fields.indexOf(field), valueFor(field, dice));
+  return withValue(
+    syntax,
+    unit,
+    unit.fields.indexOf(field),
+    valueFor(field, dice),
+  );
 }
 
 /** Damages the bytes of a unit from `first` on. */
@@ -88,84 +92,102 @@ function changeBytes({ data }: Unit, dice: Dice, first: number): Unit {
   ])();
 }
 
-const sliceData = change(
-  isSlice,
-  (unit, dice) =>
-    changeBytes(unit, dice, 2 + (unit.fields.at(-1)?.end ?? 0) / 8 | 0),
-);
-const sliceField = change(isSlice, changeField);
-
-/** The SEI messages that the decoder parses (D.1.1). */
-const SEI_TYPES = [1, 4, 5, 6, 45, 47, 137, 144];
-
 const insert = (units: Unit[], dice: Dice, ...added: Unit[]): void =>
   void units.splice(dice.below(units.length + 1), 0, ...added);
 
 /** Each mutation with its weight. */
-const MUTATIONS: Record<string, readonly [number, Mutation]> = {
-  spsField: [3, change(isSps, changeField)],
-  ppsField: [2, change(isPps, changeField)],
-  sliceField: [5, sliceField],
-  sliceData: [4, sliceData],
-  manySlices: [2, (units, dice, other) => {
-    const mutation = dice.pick([sliceData, sliceField]);
-    times(Math.min(units.length, 8), () => mutation(units, dice, other));
-  }],
-  anyBytes: [2, change(anyUnit, (unit, dice) => changeBytes(unit, dice, 0))],
-  nalHeader: [
-    1,
-    change(anyUnit, ({ data }, dice) => {
-      const type = dice.pick([data[0] & 31, 1, 5, dice.below(32)]);
-      return raw([dice.below(4) << 5 | type], data.subarray(1));
-    }),
-  ],
-  drop: [3, (units, dice) => {
-    units.splice(dice.below(units.length), dice.magnitude(4));
-  }],
-  duplicate: [1, (units, dice) => insert(units, dice, dice.pick(units))],
-  reorder: [2, (units, dice) => {
-    insert(units, dice, ...units.splice(dice.below(units.length), 1));
-  }],
-  /** The same set again with one field changed, perhaps inside a picture. */
-  revisedSet: [2, (units, dice) => {
-    const set = dice.pick(units.filter(isSet));
-    if (set) insert(units, dice, changeField(set, dice));
-  }],
-  /** A run of another stream, of another size or interlacing, with its sets. */
-  splice: [2, (units, dice, other) => {
-    const guest = other(), start = dice.below(guest.length);
-    const sets = dice.chance(0.8) ? guest.slice(0, start).filter(isSet) : [];
-    const run = guest.slice(start, start + dice.magnitude(8));
-    insert(units, dice, ...sets, ...run);
-  }],
-  /** Another stream's sets, under the ids that this stream's slices name. */
-  foreignSets: [1, (units, dice, other) => {
-    const kind = dice.pick([isSps, isPps]), guest = other().find(kind);
-    change(
-      kind,
-      ({ fields }) =>
-        fields.filter(({ name }) => name.endsWith("parameter_set_id")).reduce(
-          (unit, { name, value }) => {
-            const index = unit.fields.findIndex((field) => field.name === name);
-            return index < 0 ? unit : withValue(unit, index, value);
-          },
-          guest ?? raw(),
-        ),
-    )(units, dice, other);
-  }],
-  sei: [1, (units, dice) => {
-    const payload = noise(dice, dice.magnitude(30));
-    const size = dice.chance(0.8) ? payload.length : dice.below(256);
-    const head = [NalType.Sei, dice.pick(SEI_TYPES), size];
-    insert(units, dice, raw(head, payload, [0x80]));
-  }],
-  noiseUnit: [1, (units, dice) => {
-    insert(units, dice, raw([dice.below(128)], noise(dice, dice.below(60))));
-  }],
-};
+function mutationsOf(
+  syntax: UnitSyntax,
+): Record<string, readonly [number, Mutation]> {
+  const is = (kind: string) => ({ data }: Unit): boolean =>
+    syntax.kindOf(data) === kind;
+  const isSlice = is("slice"), isSps = is("sps"), isPps = is("pps");
+  const isSet = (unit: Unit): boolean => isSps(unit) || isPps(unit);
+  const changeField = (unit: Unit, dice: Dice): Unit =>
+    withField(syntax, unit, dice);
+  const sliceData = change(
+    isSlice,
+    (unit, dice) =>
+      changeBytes(
+        unit,
+        dice,
+        1 + syntax.headerBytes + (unit.fields.at(-1)?.end ?? 0) / 8 | 0,
+      ),
+  );
+  const sliceField = change(isSlice, changeField);
 
-const WEIGHTED = Object.values(MUTATIONS)
-  .flatMap(([weight, mutation]) => times(weight, () => mutation));
+  return {
+    spsField: [3, change(isSps, changeField)],
+    ppsField: [2, change(isPps, changeField)],
+    sliceField: [5, sliceField],
+    sliceData: [4, sliceData],
+    manySlices: [2, (units, dice, other) => {
+      const mutation = dice.pick([sliceData, sliceField]);
+      times(Math.min(units.length, 8), () => mutation(units, dice, other));
+    }],
+    anyBytes: [2, change(anyUnit, (unit, dice) => changeBytes(unit, dice, 0))],
+    nalHeader: [
+      1,
+      change(
+        anyUnit,
+        ({ data }, dice) =>
+          raw(syntax.drawHeader(dice, data), data.subarray(syntax.headerBytes)),
+      ),
+    ],
+    drop: [3, (units, dice) => {
+      units.splice(dice.below(units.length), dice.magnitude(4));
+    }],
+    duplicate: [1, (units, dice) => insert(units, dice, dice.pick(units))],
+    reorder: [2, (units, dice) => {
+      insert(units, dice, ...units.splice(dice.below(units.length), 1));
+    }],
+    /** The same set again with one field changed, perhaps inside a picture. */
+    revisedSet: [2, (units, dice) => {
+      const set = dice.pick(units.filter(isSet));
+      if (set) insert(units, dice, changeField(set, dice));
+    }],
+    /** A run of another stream, of another size or interlacing, with its sets. */
+    splice: [2, (units, dice, other) => {
+      const guest = other(), start = dice.below(guest.length);
+      const sets = dice.chance(0.8) ? guest.slice(0, start).filter(isSet) : [];
+      const run = guest.slice(start, start + dice.magnitude(8));
+      insert(units, dice, ...sets, ...run);
+    }],
+    /** Another stream's sets, under the ids that this stream's slices name. */
+    foreignSets: [1, (units, dice, other) => {
+      const kind = dice.pick([isSps, isPps]), guest = other().find(kind);
+      change(
+        kind,
+        ({ fields }) =>
+          fields.filter(({ name }) => name.endsWith("parameter_set_id")).reduce(
+            (unit, { name, value }) => {
+              const index = unit.fields.findIndex((field) =>
+                field.name === name
+              );
+              return index < 0 ? unit : withValue(syntax, unit, index, value);
+            },
+            guest ?? raw(),
+          ),
+      )(units, dice, other);
+    }],
+    sei: [1, (units, dice) => {
+      const payload = noise(dice, dice.magnitude(30));
+      const size = dice.chance(0.8) ? payload.length : dice.below(256);
+      const head = [...syntax.seiHeader, dice.pick(syntax.seiTypes), size];
+      insert(units, dice, raw(head, payload, [0x80]));
+    }],
+    noiseUnit: [1, (units, dice) => {
+      insert(
+        units,
+        dice,
+        raw(
+          syntax.drawHeader(dice, Uint8Array.of(dice.below(128), 1)),
+          noise(dice, dice.below(60)),
+        ),
+      );
+    }],
+  };
+}
 
 /** How often a sly mutation is drawn again. */
 const RETRIES = 4;
@@ -175,15 +197,19 @@ const RETRIES = 4;
  * one is drawn again if it leaves a header that cannot be parsed.
  */
 export function mutate(
+  syntax: UnitSyntax,
   stream: readonly Unit[],
   dice: Dice,
   other: () => readonly Unit[],
 ): readonly Unit[] {
+  const weighted = Object.values(mutationsOf(syntax)).flatMap((
+    [weight, mutation],
+  ) => times(weight, () => mutation));
   let units = stream, retries = dice.pick([0, RETRIES]);
   for (let left = dice.magnitude(6); left > 0 && units.length > 0;) {
     const changed = [...units];
-    dice.pick(WEIGHTED)(changed, dice, other);
-    if (retries > 0 && !headersParse(changed)) retries--;
+    dice.pick(weighted)(changed, dice, other);
+    if (retries > 0 && !headersParse(syntax, changed)) retries--;
     else [units, left] = [changed, left - 1];
   }
   return units;

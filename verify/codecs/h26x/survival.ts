@@ -5,16 +5,20 @@
  */
 import assert from "node:assert/strict";
 import {
+  createDecoder,
   DecodeError,
   type DecoderOptions,
   DecodeStream,
   type Frame,
-  H264Decoder,
 } from "../../../mod.ts";
 import { checkConsistent } from "../../features/motion/consistency.ts";
 import type { Property } from "../../harness/property.ts";
-import type { CheckedModules } from "../h264/damage/checked.ts";
-import { chunksOf, type DamagedInput, damagedInputs } from "./inputs.ts";
+import {
+  chunksOf,
+  type DamagedInput,
+  damagedInputs,
+  type DamageSource,
+} from "./inputs.ts";
 
 /** Keeps a damaged size from making one input cost as much as thousands. */
 const LIMITS = { maxWidth: 512, maxPixels: 2 ** 16 };
@@ -23,13 +27,14 @@ const MAX_STEPS = 100_000;
 
 /** Inputs start from `poolSize` streams, and `modules` decode them. */
 export function survivesDamage(
-  modules: CheckedModules,
+  source: DamageSource,
+  modules: DecoderOptions["modules"],
   poolSize: number,
 ): Property<DamagedInput> {
   return {
-    name: "h264-damage",
+    name: `${source.codec ?? "h264"}-damage`,
     claim: "Mutated and random input ends in frames or a DecodeError",
-    arbitrary: damagedInputs(poolSize),
+    arbitrary: damagedInputs(source, poolSize),
     async predicate(input: DamagedInput): Promise<void> {
       await decodeDamaged(input, modules);
     },
@@ -39,13 +44,13 @@ export function survivesDamage(
 /** Decodes through the public API. Gives the number of frames that came. */
 export async function decodeDamaged(
   input: DamagedInput,
-  modules: CheckedModules,
+  modules: DecoderOptions["modules"],
 ): Promise<number> {
   const options = { ...LIMITS, ...input.options, modules };
   let frames = 0;
   try {
     await (input.piped ? pipe : push)(input, options, (frame) => {
-      inspect(frame, options.sideData !== "only");
+      inspect(frame, options);
       frames++;
     });
   } catch (error) {
@@ -56,13 +61,13 @@ export async function decodeDamaged(
 }
 
 /** Uses all of a frame that is worked out only on demand. */
-function inspect(frame: Frame, hasPixels: boolean): void {
+function inspect(frame: Frame, { sideData, codec }: DecoderOptions): void {
   const { width, height, timestamp, displayWidth, displayHeight } = frame;
   assert.ok(width > 0 && height > 0, `A frame has ${width}x${height} pixels`);
   assert.ok(displayWidth >= width && displayHeight >= height);
   assert.ok(Number.isFinite(timestamp), `A frame has the time ${timestamp}`);
-  if (hasPixels) inspectPixels(frame);
-  if (frame.sideData) checkConsistent(frame);
+  if (sideData !== "only") inspectPixels(frame);
+  if (frame.sideData) checkConsistent(frame, codec === "hevc");
   frame.metadata();
   frame.close();
 }
@@ -97,7 +102,7 @@ async function push(
   options: DecoderOptions,
   onFrame: (frame: Frame) => void,
 ): Promise<void> {
-  const decoder = await H264Decoder.create(options);
+  const decoder = await createDecoder(options.codec ?? "h264", options);
   const drain = (): void => {
     for (let step = 0, got; (got = decoder.next()) !== "needs-input"; step++) {
       assert.ok(step < MAX_STEPS, "The decoder never asks for input");

@@ -3,13 +3,28 @@
  *
  * @module
  */
-import { H264_NALS } from "../../../core/h264/nal_syntax.ts";
 import { BitReader } from "../../../core/h26x/bit_reader.ts";
-import { makeNal, NalType } from "../../../core/h264/nal.ts";
-import { SliceReader } from "../../../core/h264/slice_reader.ts";
-import { NalReader } from "../../../core/h26x/nal_reader.ts";
-import { BitWriter } from "../../harness/bit_writer.ts";
-import { appendNal } from "../h264/model/nal.ts";
+import { splitAtStartCodes } from "../../../core/h26x/start_codes.ts";
+import { BitWriter, escaped } from "../../harness/bit_writer.ts";
+import type { Dice } from "../../harness/dice.ts";
+
+/** How a header is filled up to the byte at which CABAC data starts. */
+export type Alignment = "ones" | "stop-bit";
+
+/** What damaging a stream needs to know of its codec. */
+export interface UnitSyntax {
+  readonly headerBytes: number;
+  kindOf(data: Uint8Array): "sps" | "pps" | "slice" | undefined;
+  /** A header with other fields than those of `data`. */
+  drawHeader(dice: Dice, data: Uint8Array): number[];
+  readonly seiHeader: readonly number[];
+  /** The SEI messages that the decoder parses. */
+  readonly seiTypes: readonly number[];
+  /** Makes the decoder's own reader of headers. It calls `onDamage` for a bad one. */
+  createReader(
+    onDamage: () => void,
+  ): (data: Uint8Array) => Alignment | undefined;
+}
 
 /** A syntax element of a parameter set or slice header. */
 export interface Field {
@@ -28,45 +43,43 @@ export interface Unit {
   /** From the header byte on, with emulation prevention bytes. */
   readonly data: Uint8Array;
   readonly fields: readonly Field[];
-  /** Whether what follows the fields starts at a byte, as CABAC data does. */
-  readonly aligned?: boolean;
+  /** Present if what follows the fields starts at a byte. */
+  readonly aligned?: Alignment;
 }
 
 const MAX_UE = 2 ** 32 - 2;
 const MAX_SE = 2 ** 31 - 1;
 
 /** Cuts an undamaged Annex B stream into units. */
-export function unitsOf(stream: Uint8Array): Unit[] {
-  const nals = new NalReader(H264_NALS);
-  const slices = new SliceReader(() => {});
-  nals.push(stream);
-  nals.end();
+export function unitsOf(syntax: UnitSyntax, stream: Uint8Array): Unit[] {
+  const read = syntax.createReader(() => {});
   const units: Unit[] = [];
-  for (let nal; typeof (nal = nals.next()) === "object";) {
-    const own = { ...nal, data: nal.data.slice() };
+  for (const unit of splitAtStartCodes(stream, Infinity)!) {
+    const data = Uint8Array.from(unit);
     const found = new Map<BitReader, Field[]>();
-    noting(found, () => slices.read(own));
-    // Only slices with CAVLC wait for partitions, and may come in numbers.
-    let slice;
-    for (let next; (next = slices.take());) slice = next;
-    const [fields = [], ofPps] = found.values();
+    const aligned = noting(found, () => read(data));
+    const [all = [], ofPps] = found.values();
+    const fields = all.filter(({ name }) => !name.startsWith("alignment_bit"));
     // A PPS is parsed only when a slice activates it.
     const pps = units.findLastIndex(({ data, fields }) =>
-      (data[0] & 31) === NalType.Pps && fields[0].value === ofPps?.[0].value
+      syntax.kindOf(data) === "pps" && fields[0].value === ofPps?.[0].value
     );
     if (pps >= 0) units[pps] = { ...units[pps], fields: ofPps };
-    units.push({ data: own.data, fields, aligned: slice?.header.pps.cabac });
+    units.push({ data, fields, aligned });
   }
   return units;
 }
 
 /** Whether the decoder's parsers take every header. */
-export function headersParse(units: readonly Unit[]): boolean {
+export function headersParse(
+  syntax: UnitSyntax,
+  units: readonly Unit[],
+): boolean {
   let damaged = false;
-  const slices = new SliceReader(({ type }) => damaged ||= type === "damage");
+  const read = syntax.createReader(() => damaged = true);
   try {
     return units.every(({ data }) => {
-      if (data.length > 0) slices.read(makeNal(data));
+      if (data.length > 0) read(data);
       return !damaged;
     });
   } catch {
@@ -123,7 +136,12 @@ function noting<T>(found: Map<BitReader, Field[]>, parse: () => T): T {
 }
 
 /** The unit with the nearest value that a field can code. All else stays. */
-export function withValue(unit: Unit, index: number, wanted: number): Unit {
+export function withValue(
+  { headerBytes }: UnitSyntax,
+  unit: Unit,
+  index: number,
+  wanted: number,
+): Unit {
   const { data, fields, aligned } = unit;
   const field = fields[index], { descriptor, start, end } = field;
   const [least, most] = descriptor === "se"
@@ -132,7 +150,7 @@ export function withValue(unit: Unit, index: number, wanted: number): Unit {
   const value = Math.max(least, Math.min(most, wanted));
 
   const rbsp = data.filter((byte, i) =>
-    i > 0 && (byte !== 3 || data[i - 1] !== 0 || data[i - 2] !== 0)
+    i >= headerBytes && (byte !== 3 || data[i - 1] !== 0 || data[i - 2] !== 0)
   );
   const bits = new BitWriter();
   const copy = (from: number, to: number): void => {
@@ -146,13 +164,13 @@ export function withValue(unit: Unit, index: number, wanted: number): Unit {
   const shift = bits.position - end;
   const last = aligned ? fields.at(-1)!.end : 8 * rbsp.length;
   copy(end, last);
-  while (aligned && bits.position % 8 !== 0) bits.flag(true);
+  const stops = aligned === "stop-bit" && bits.flag(true);
+  while (aligned && bits.position % 8 !== 0) bits.flag(!stops);
 
-  const nal: number[] = [];
-  const rest = rbsp.subarray(Math.ceil(last / 8));
-  appendNal(nal, data[0] >> 5, data[0] & 31, [...bits.bytes(), ...rest], false);
+  const rest = rbsp.subarray(Math.ceil((last + Number(stops)) / 8));
+  const payload = escaped([...bits.bytes(), ...rest]);
   return {
-    data: Uint8Array.from(nal.slice(3)),
+    data: Uint8Array.from([...data.subarray(0, headerBytes), ...payload]),
     fields: fields.map((other, i) =>
       i < index ? other : {
         ...other,

@@ -3,8 +3,12 @@ import assert from "node:assert/strict";
 import type { Frame } from "../../../mod.ts";
 import { MacroblockType } from "../../../streams/motion/macroblock_type.ts";
 
-/** Throws unless the frame's arrays cover it, and agree with each other. */
-export function checkConsistent(frame: Frame): void {
+/**
+ * Throws unless the frame's arrays cover it, and agree with each other.
+ *
+ * @param mixes Whether a macroblock with motion may have quadrants without, as in HEVC.
+ */
+export function checkConsistent(frame: Frame, mixes: boolean = false): void {
   const { columns, rows, left, top, types, qp, bits, lists } = frame.sideData!;
   assert.ok(left + frame.width <= 16 * columns);
   assert.ok(top + frame.height <= 16 * rows);
@@ -17,6 +21,7 @@ export function checkConsistent(frame: Frame): void {
       assert.ok(bits[index] === 0 || frame.format.startsWith("I444"));
     }
     const first = 16 * (index - index % columns) + 4 * (index % columns);
+    let moving = 0;
     for (let block = 0; block < 16; block++) {
       const at = first + (block >> 2) * 4 * columns + (block & 3);
       let used = false;
@@ -28,7 +33,10 @@ export function checkConsistent(frame: Frame): void {
             !(vectors[2 * at] | vectors[2 * at + 1] | distances[at]),
           );}
       }
-      assert.equal(used, type >= MacroblockType.Skip);
+      moving += Number(used);
     }
+    if (mixes && type === MacroblockType.Inter8x8) {
+      assert.ok(moving > 0 && moving % 4 === 0);
+    } else assert.equal(moving, type >= MacroblockType.Skip ? 16 : 0);
   });
 }

@@ -178,7 +178,7 @@ export function drawPps(dice: Chooser, sps: Sps): Pps {
     signDataHiding: dice.uses("signHiding"),
     cabacInitPresent: dice.chance(0.5),
     numRefIdxDefaultActive: [dice.between(1, 3), dice.between(1, 3)],
-    initQp: dice.edgy(-6 * (sps.bitDepthLuma - 8), 51),
+    initQp: dice.edgy(6 * (8 - sps.bitDepthLuma), 51),
     constrainedIntraPred: dice.uses("constrainedIntra"),
     transformSkipEnabled,
     cuQpDeltaEnabled,

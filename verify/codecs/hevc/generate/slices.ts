@@ -184,7 +184,7 @@ function drawFilters(dice: Chooser, pps: Pps): Filters {
     saoLuma,
     saoChroma,
     sliceQp: dice.uses("extremeQps", 0.6)
-      ? dice.edgy(-6 * (sps.bitDepthLuma - 8), 51)
+      ? dice.edgy(6 * (8 - sps.bitDepthLuma), 51)
       : dice.between(12, 40),
     cbQpOffset: offset(pps.cbQpOffset),
     crQpOffset: offset(pps.crQpOffset),

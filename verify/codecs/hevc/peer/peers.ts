@@ -88,7 +88,7 @@ export const PEERS: readonly Peer[] = [{
         "rawvideo",
         `${file}.yuv`,
       ]),
-    ], { mayFail: true });
+    ]);
   },
 }, {
   name: "libde265",

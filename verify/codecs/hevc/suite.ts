@@ -1,0 +1,28 @@
+import { fuzzCheck, type Suite } from "../../harness/suite.ts";
+
+export const suite: Suite = {
+  targets: {
+    "hevc": async () => (await import("./targets.ts")).streams(),
+    "hevc-filters": async () =>
+      (await import("./filters/properties.ts")).hevcFilters(),
+    "hevc-damage": async () => (await import("./targets.ts")).damage(),
+  },
+  checks: {
+    "hevc-damage": fuzzCheck("hevc-damage", 5000),
+    "hevc-peer": {
+      script: "verify/codecs/hevc/peer/main.ts",
+      runs: [["--streams", "600", "--seed", "1001"]],
+      needs: ["ffmpeg", "libde265-dec265"],
+    },
+  },
+  mutation: {
+    folders: [
+      "core/hevc/software/",
+      "core/hevc/tables/",
+      "hw/asm/hevc/",
+      "hw/host/hevc/packers/",
+    ],
+    modules: ["hevc", "hevc_deep"],
+    testEntry: "hw/asm/hevc/filters/test_exports.ts",
+  },
+};
