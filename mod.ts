@@ -72,6 +72,7 @@ export type {
 export type { DecoderStats } from "./streams/decode/context.ts";
 export type { Decoder, PushOptions } from "./streams/decode/decoder.ts";
 export type { Frame } from "./streams/frame/frame.ts";
+export type { Rectangle } from "./streams/frame/presentation.ts";
 export type {
   CaptureOptions,
   DecoderOptions,

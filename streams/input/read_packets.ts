@@ -70,7 +70,9 @@ async function* packetsOf(
     const context = { limits, spend, fetch, signal, timeout };
     const track = await readTrack(await openAny(bytes, context, rtp), context);
     for (let packet; !signal.aborted && (packet = await track.next());) {
-      yield packet;
+      // How to show a frame is told on the frame, and is no part of a packet.
+      const { presentation: _, ...plain } = packet;
+      yield plain;
     }
     const cut = await track.truncation();
     if (cut) throw cut;
