@@ -118,23 +118,27 @@ export function decision(state: usize): u32 {
 }
 
 /**
- * `decision` without a branch, as 0 or 1. It is the faster one for bins that are
+ * `decision` without a branch. It is the faster one for bins that are
  * hard to predict, and that the caller does not branch on either.
  * @inline
  */
 export function evenDecision(state: usize): u32 {
-  const word = load<u64>(state);
+  const word = load<u64>(state), likely = u32(word >> 32);
+  // The next bin often has the same variable, so both successors are loaded early.
+  const afterMps = load<u64>(likely, TRANSITIONS);
+  const afterLps = load<u64>(likely ^ 8, TRANSITIONS);
   const lps = u32(word) >> (range >> 3 & 24) & 255;
   range -= lps;
-  const bound = scaled();
-  const successor = u32(word >> 32) ^ u32(offset >= bound) << 3;
-  range = select(lps, range, offset >= bound);
-  offset = select(offset - bound, offset, offset >= bound);
+  // The three comparisons are one. Spelled alike, V8 would keep it in a register.
+  const bound = scaled(), rest = offset - bound;
+  range = select(range, lps, u32(offset >> SCALE) < range);
+  const next = select(afterLps, afterMps, offset >= bound);
+  store<u64>(state, next);
+  offset = select(rest, offset, rest < offset);
   const shift = clz(range) - 23;
   range <<= shift;
   offset <<= u64(shift);
-  store<u64>(state, load<u64>(successor, TRANSITIONS));
-  return successor >> 3 & 1;
+  return (likely ^ select(0, 8, next == afterMps)) & 8;
 }
 
 /** DecodeBypass (9.3.3.2.3). @inline */

@@ -59,6 +59,8 @@ export const REFERENCE_READY_ROWS = 12;
 export const REFERENCE_WEIGHTS = 16;
 /** i32: the samples that were lately predicted from it. The host writes 0. */
 export const REFERENCE_USE = 40;
+/** u8: whether its rows were read ahead. The host writes 0. */
+export const REFERENCE_IS_READ = 44;
 export const REFERENCE_SIZE = 64;
 /** Entries in a list. */
 export const MAX_REFERENCES = 16;

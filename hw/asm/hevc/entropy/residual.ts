@@ -47,11 +47,13 @@ import {
   LAST_SIG_COEFF_Y_PREFIX,
   LEVEL_POSITIONS,
   SCANS,
-  SIG_COEFF_FLAG,
-  SIGNIFICANCE_PATTERNS,
+  SIGNIFICANCE_CONTEXTS,
   TRANSFORM_SKIP_FLAG,
 } from "../tables.ts";
 import { context, readBin, readBypassBits } from "./bins.ts";
+
+/** The bit of the first level in a mask. */
+const FIRST: u32 = 1 << 31;
 
 /** The offset of a scan in `SCANS` and `INVERSE_SCANS`, for 2^log2 a side. @inline */
 function scanOffset(log2: i32, scanIdx: i32): usize {
@@ -93,25 +95,27 @@ function readLastSuffix(prefix: i32): i32 {
   return ((2 + (prefix & 1)) << length) + bypassBits(length);
 }
 
+/** Shifts a sig_coeff_flag in. `place` has the index of its context. @inline */
+function readSignificance(significant: u32, place: usize): u32 {
+  refill();
+  const flag = evenDecision(context(load<u8>(place, SIGNIFICANCE_CONTEXTS)));
+  return significant >> 1 | flag << 12;
+}
+
 /**
- * Reads sig_coeff_flag from place `from` down to 1, and shifts the flags into
- * `significant`. `pattern` has a sigCtx in four bits for each place.
+ * Reads `count` of coeff_abs_level_greater1_flag. The first is bit 31 of the result.
  * @inline
  */
-function readSignificance(
-  significant: u32,
-  from: i32,
-  contexts: usize,
-  pattern: u64,
-): u32 {
-  pattern <<= u64(60 - 4 * from);
-  for (; from > 0; from--) {
+function readGreaterFlags(contexts: usize, count: i32): u32 {
+  // Each ctxInc to come in two bits, and a marker that ends the loop.
+  let increments: u32 = 0xfff9, flags: u32 = 0x800 >> count;
+  do {
     refill();
-    const flag = evenDecision(contexts + (usize(pattern >> 60) << 3));
-    significant = 2 * significant + flag;
-    pattern <<= 4;
-  }
-  return significant;
+    const flag = evenDecision(contexts + 8 * (increments & 3));
+    increments = select<u32>(0, increments >> 2, flag);
+    flags = 2 * flags + flag;
+  } while (flags < 0x800);
+  return flags << 29 - count;
 }
 
 /** coeff_abs_level_remaining (9.3.3.9) of any length. At most 2^23. */
@@ -208,27 +212,19 @@ function readResidual(
   let subBlock = i32(
     load<u8>(scan + (lastY >> 2 << 3) + (lastX >> 2), INVERSE_SCANS),
   );
-  let from = i32(load<u8>(
+  // Places count backwards here, from 0 for the last of a sub-block to 15.
+  let from = 16 - i32(load<u8>(
     scanOffset(2, scanIdx) + ((lastY & 3) << 3) + (lastX & 3),
     INVERSE_SCANS,
-  )) - 1;
-  // 9.3.4.2.5, but for what depends on the sub-block.
-  const firstContext = context(SIG_COEFF_FLAG + 27 * isChroma);
-  const sizeContexts = firstContext + 8 * select(
-        0,
-        select(
-          select(9, 15, isChroma | i32(scanIdx == 0)),
-          21 - 9 * isChroma,
-          log2Size == 3,
-        ),
-        log2Size == 2,
-      );
-  const patterns: usize = 64 * scanIdx + select(32, 0, log2Size == 2);
+  ));
+  const kind = hasOneContext ? 3 : min(log2Size - 2, 2);
+  const tables = (2 * scanIdx + isChroma << 2) + kind << 7;
 
   let entry = block + TB_SIZE;
   /** coded_sub_block_flag, at bit `8 * yS + xS`. */
   let coded: u64 = 0;
-  let significant: u32 = 1;
+  /** sig_coeff_flag, at the bit of its place once all are shifted in. */
+  let significant: u32 = 0x8000;
   let hadGreater = 0;
   do {
     const place = i32(load<u8>(scan + subBlock, SCANS));
@@ -240,47 +236,33 @@ function readResidual(
       if (!decision(context(CODED_SUB_BLOCK_FLAG + ctxInc))) continue;
     }
     coded |= u64(1) << u64(place);
-    const isInnerLuma = i32(subBlock != 0) & ~isChroma;
+    const isInner = i32(subBlock != 0);
 
-    if (from >= 0) {
-      let contexts = sizeContexts + 24 * isInnerLuma;
-      let pattern = load<u64>(patterns + 8 * prevCsbf, SIGNIFICANCE_PATTERNS);
-      let dcContext = select(
-        contexts + 8 * (usize(pattern) & 15),
-        firstContext,
-        subBlock,
-      );
-      if (hasOneContext) {
-        contexts = dcContext = context(SIG_COEFF_FLAG + 42 + isChroma);
-        pattern = 0;
+    if (from < 16) {
+      let next: usize = tables + 64 * isInner + 16 * prevCsbf + from;
+      for (; ~next & 15; next++) {
+        significant = readSignificance(significant, next);
       }
-      significant = readSignificance(significant, from, contexts, pattern);
-      refill();
-      if (significant | u32(subBlock == 0)) {
-        significant = 2 * significant + evenDecision(dcContext);
-      } else significant = 1;
+      if (significant | isInner ^ 1) {
+        significant = readSignificance(significant, next);
+      } else significant = 0x8000;
       if (!significant) break;
     }
 
-    // From here on, bit k of a mask stands for the k-th level that is read.
-    const count = i32(popcnt(significant)), flagged = min(count, 8);
-    const contextSet = 2 * isInnerLuma + hadGreater + 4 * isChroma;
-    const greaterContexts = context(COEFF_ABS_LEVEL_GREATER1_FLAG) +
-      32 * contextSet;
-    let greater: u32 = 0;
-    let k = 0;
-    do {
-      refill();
-      const ctxInc = select(0, min(k + 1, 3), greater);
-      greater |= evenDecision(greaterContexts + 8 * ctxInc) << k;
-    } while (++k < flagged);
+    // From here on, bit `31 - k` of a mask stands for the k-th level that is read.
+    const count = i32(popcnt(significant));
+    const contextSet = select(4, 2 * isInner, isChroma) + hadGreater;
+    const greater = readGreaterFlags(
+      context(COEFF_ABS_LEVEL_GREATER1_FLAG + 4 * contextSet),
+      min(count, 8),
+    );
     hadGreater = i32(greater != 0);
-    const firstGreater = greater & -greater;
-    let escapes = greater ^ firstGreater | u32((1 << count) - 1) & ~255;
+    const firstGreater = greater & FIRST >> clz(greater);
+    let escapes = greater ^ firstGreater | ~(u32(-1) >> count) & 0xffffff;
     if (greater) {
       refill();
       const state = context(COEFF_ABS_LEVEL_GREATER2_FLAG + contextSet);
-      escapes |= firstGreater & -evenDecision(state);
+      escapes |= select<u32>(firstGreater, 0, evenDecision(state));
     }
 
     if (ranged && slice.cabacBypassAlignment && escapes && !alignBypass()) {
@@ -289,7 +271,6 @@ function readResidual(
     const hidden = i32(hidesSigns) &
       i32(31 - clz(significant) - ctz(significant) > 3);
     refill();
-    // The sign of level k is bit `31 - k`.
     const signs = bypassBits(count - hidden) << 32 - (count - hidden);
 
     const positions = LEVEL_POSITIONS + (scan >> 2);
@@ -297,16 +278,14 @@ function readResidual(
     const firstEntry = entry;
     let nextSigns = signs, nextGreater = greater, value = 0;
     do {
-      const index = 31 - clz(significant);
-      significant ^= 1 << index;
-      const position = origin + i32(load<u8>(positions + index));
-      const sign = nextSigns >> 31;
-      value = (1 + i32(nextGreater & 1) ^ sign) - sign;
+      const position = origin + i32(load<u8>(positions + ctz(significant)));
+      significant &= significant - 1;
+      value = (1 + i32(nextGreater >> 31)) * (nextSigns >> 31 | 1);
       if (isWide) store<i64>(entry, i64(value) << 32 | i64(position));
       else store<i32>(entry, value << 16 | position);
       entry += entrySize;
       nextSigns <<= 1;
-      nextGreater >>= 1;
+      nextGreater <<= 1;
     } while (significant);
 
     let sum = count + i32(popcnt(greater));
@@ -321,12 +300,12 @@ function readResidual(
       }
       const limit = 1 << (ranged ? log2TransformRange(component) : 15);
       do {
-        k = ctz(escapes);
-        escapes &= escapes - 1;
+        const k = i32(clz(escapes));
+        escapes ^= FIRST >> k;
         const remainder = readRemainder(rice, component);
         if (ranged && statistic) adaptStatistic(statistic, remainder);
         statistic = 0;
-        const excess = remainder + i32(firstGreater >> k & 1);
+        const excess = remainder + i32(firstGreater << k >> 31);
         const magnitude = 1 + i32(k < 8) + excess;
         sum += excess;
         rice += i32(magnitude > 3 << rice) & i32(adapts || rice < 4);
@@ -341,7 +320,7 @@ function readResidual(
       } while (escapes);
     }
     storeLevel(entry - entrySize, select(-value, value, hidden & sum), isWide);
-    from = 15;
+    from = 0;
   } while (--subBlock >= 0);
   closeEngine();
   store<u16>(block, (entry - block - TB_SIZE) / entrySize, TB_LEVELS);

@@ -29,7 +29,7 @@ import {
   SECOND_PREDICTION,
   weigh,
 } from "./output.ts";
-import { noteUse } from "./read_ahead.ts";
+import { readBlockAhead } from "./read_ahead.ts";
 import { averageBlocks, copyBlock, widenBlock } from "./whole_samples.ts";
 
 /** A copy of a block that reaches outside its picture, with its margins. */
@@ -97,7 +97,7 @@ function fetchLuma(entry: usize, mv: i32, mode: i32, buffer: usize): void {
   const xFrac = mv & 3, yFrac = mv >> 16 & 3;
   const x = ctx.blockX + (mv << 16 >> 18), y = ctx.blockY + (mv >> 18);
   awaitRows(entry, y + ctx.blockHeight + 4);
-  noteUse(entry);
+
   const plane = load<u32>(entry, REFERENCE_SURFACE) + ctx.lumaOffset;
   const width = ctx.width, height = ctx.height;
   let source = plane + y * ctx.stride + x * SAMPLE_SIZE;
@@ -212,7 +212,7 @@ function wholeBlockAt(entry: usize, mv: i32, component: i32): usize {
     return 0;
   }
   awaitRows(entry, y + ctx.blockHeight << shiftY);
-  if (!component) noteUse(entry);
+
   return ctx.target - ctx.surface + load<u32>(entry, REFERENCE_SURFACE) +
     dy * ctx.stride + dx * SAMPLE_SIZE;
 }
@@ -232,6 +232,8 @@ export function compensate(
   const mv0 = select(i32x4.extract_lane(motion, 0) & ctx.vectorMask, mv1, ref0);
   const first = select(entryOf(0, ref0), entryOf(1, ref1), ref0);
   const second = select<usize>(entryOf(1, ref1), 0, ref0 * ref1);
+  readBlockAhead(first, mv0, width, height);
+  if (second) readBlockAhead(second, mv1, width, height);
   const weighted = load<u8>(first, REFERENCE_WEIGHTED) |
     load<u8>(select(second, first, second), REFERENCE_WEIGHTED);
   if (rarely(weighted != 0)) {

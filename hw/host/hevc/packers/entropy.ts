@@ -12,20 +12,36 @@ import {
 } from "../../../../core/hevc/tables/scan.ts";
 import type { Tables } from "../../../build/tables.ts";
 
-/** sigCtx within a sub-block by prevCsbf (9-27 to 9-30), and then that of 4x4 blocks. */
+/** sigCtx within a sub-block, by prevCsbf (9-27 to 9-30). */
 const PATTERNS: readonly ((position: Position) => number)[] = [
   ([x, y]) => x + y === 0 ? 2 : x + y < 3 ? 1 : 0,
   ([, y]) => Math.max(2 - y, 0),
   ([x]) => Math.max(2 - x, 0),
   () => 2,
-  ([x, y]) => CTX_IDX_MAP[4 * y + x] ?? 0,
 ];
+
+/**
+ * The contexts of sig_coeff_flag (9.3.4.2.5), for the places of a sub-block from the
+ * last on. The bits of the index are, from the top: scanIdx; chroma; 4x4, 8x8, larger
+ * or with the one context of untransformed blocks; not the first sub-block; prevCsbf.
+ */
+function significanceContext(index: number): number {
+  const scanIdx = index >> 10, chroma = index >> 9 & 1, kind = index >> 7 & 3;
+  const inner = index >> 6 & 1, prevCsbf = index >> 4 & 3;
+  const [x, y] = SCAN_ORDER[2][scanIdx][15 - index % 16];
+  if (kind === 3) return 42 + chroma;
+  if (kind === 0) return 27 * chroma + (CTX_IDX_MAP[4 * y + x] ?? 0);
+  if (inner + x + y === 0) return 27 * chroma;
+  const sigCtx = PATTERNS[prevCsbf]([x, y]);
+  if (chroma) return 27 + sigCtx + (kind === 1 ? 9 : 12);
+  return sigCtx + 3 * inner + (kind === 2 ? 21 : scanIdx === 0 ? 9 : 15);
+}
 
 function packScans(): Tables {
   const scans = new Uint8Array(12 * 64), inverse = new Uint8Array(12 * 64);
-  const positions = new Uint8Array(12 * 16), patterns = new Uint8Array(3 * 64);
+  const positions = new Uint8Array(12 * 16);
   for (let scanIdx = 0; scanIdx < 3; scanIdx++) {
-    const inSubBlock = SCAN_ORDER[2][scanIdx];
+    const backwards = SCAN_ORDER[2][scanIdx].toReversed();
     SCAN_ORDER.forEach((orders, log2) => {
       const table = 4 * scanIdx + log2;
       orders[scanIdx].forEach(([x, y], i) => {
@@ -33,22 +49,19 @@ function packScans(): Tables {
         inverse[64 * table + 8 * y + x] = i;
       });
       positions.set(
-        inSubBlock.map(([x, y]) => (x << log2 + 2) + y),
+        backwards.map(([x, y]) => (x << log2 + 2) + y),
         16 * table,
       );
     });
-    PATTERNS.forEach((sigCtx, pattern) =>
-      inSubBlock.forEach((position, i) => {
-        patterns[64 * scanIdx + 8 * pattern + (i >> 1)] |= sigCtx(position) <<
-          4 * (i & 1);
-      })
-    );
   }
   return {
     SCANS: scans,
     INVERSE_SCANS: inverse,
     LEVEL_POSITIONS: positions,
-    SIGNIFICANCE_PATTERNS: patterns,
+    SIGNIFICANCE_CONTEXTS: Array.from(
+      { length: 3 << 10 },
+      (_, i) => CONTEXT_OFFSETS.sig_coeff_flag + significanceContext(i),
+    ),
   };
 }
 
