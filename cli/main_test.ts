@@ -186,8 +186,8 @@ test(
       1,
       /ends|truncated/i,
     );
-    const hevc = new URL("../fixtures/containers/hevc.mp4", import.meta.url);
-    assertRefused(await decode("-", Deno.readFileSync(hevc)), 1, /H\.265/);
+    const mpeg4 = new URL("../fixtures/containers/mpeg4.mp4", import.meta.url);
+    assertRefused(await decode("-", Deno.readFileSync(mpeg4)), 1, /MPEG-4/);
     assertRefused(await decode("no\nfile"), 1, /Cannot read no\?file: /);
     assertRefused(await decode("."), 1, /Cannot read \.: /);
     assertRefused(await run(["probe", "-"]), 1, /empty/i);

@@ -1,5 +1,4 @@
 /** How H.264's NAL units are framed. @module */
-import { unsupportedFormat } from "../codecs.ts";
 import { DecodeError } from "../errors.ts";
 import type { Configuration, NalSyntax } from "../h26x/nal.ts";
 import { makeNal, type Nal, NalType } from "./nal.ts";
@@ -11,7 +10,12 @@ export const H264_NALS: NalSyntax<Nal> = {
   makeNal,
   parseRecord: parseAvcC,
   refuse: (data) =>
-    isHevcVps(data) ? unsupportedFormat("H.265 (HEVC) video") : undefined,
+    isHevcVps(data)
+      ? new DecodeError(
+        "unsupported",
+        "Cannot decode HEVC with the decoder of H.264",
+      )
+      : undefined,
 };
 
 /** Parses an AVCDecoderConfigurationRecord (ISO/IEC 14496-15, 5.3.3.1). */

@@ -7,8 +7,6 @@ import { type Hrd, parseHrd, parseSubLayerHrds, parseTiming } from "./vui.ts";
 export interface Vps {
   readonly id: number;
   readonly frameRate?: number;
-  /** vps_extension_flag: further layers are described in what follows. */
-  readonly extended: boolean;
 }
 
 /** Parses video_parameter_set_rbsp() (7.3.2.1), up to its extension. */
@@ -41,5 +39,6 @@ export function parseVps(bits: BitReader): Vps {
       parseSubLayerHrds(bits, hrd, maxSubLayers);
     }
   }
-  return { id, frameRate, extended: bits.flag("vps_extension_flag") };
+  bits.flag("vps_extension_flag");
+  return { id, frameRate };
 }

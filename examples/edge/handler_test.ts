@@ -42,7 +42,7 @@ Deno.test("a refusal has a status and a cause", async () => {
       [413, /1000 bytes/, "/thumbnail", chunked(MP4, 999), { maxBytes: 1000 }],
       [422, /maxPixels/, "/thumbnail", MP4, { limits: { maxPixels: 1000 } }],
       [422, /maxWork/, "/thumbnail?at=0.9", MP4, { limits: { maxWork: 100 } }],
-      [422, /HEVC/, "/thumbnail", container("hevc.mp4")],
+      [422, /MPEG-4/, "/thumbnail", container("mpeg4.mp4")],
       [422, /empty/, "/probe", undefined],
     ]
   ) {

@@ -9,6 +9,10 @@ import h264 from "../../hw/modules/h264.wasm";
 // @ts-types="./compiled_module.d.ts"
 import h264_deep from "../../hw/modules/h264_deep.wasm";
 // @ts-types="./compiled_module.d.ts"
+import hevc from "../../hw/modules/hevc.wasm";
+// @ts-types="./compiled_module.d.ts"
+import hevc_deep from "../../hw/modules/hevc_deep.wasm";
+// @ts-types="./compiled_module.d.ts"
 import h263 from "../../hw/modules/h263.wasm";
 // @ts-types="./compiled_module.d.ts"
 import jpeg from "../../hw/modules/jpeg.wasm";
@@ -42,6 +46,8 @@ export default {
       modules: {
         h264,
         h264_deep,
+        hevc,
+        hevc_deep,
         h263,
         jpeg,
         theora,

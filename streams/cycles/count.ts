@@ -1,5 +1,6 @@
 import { DecodeError, locate, quoted } from "../../core/errors.ts";
 import type { Nal } from "../../core/h264/nal.ts";
+import { H264_NALS } from "../../core/h264/nal_syntax.ts";
 import { locationOf } from "../../core/h26x/nal.ts";
 import { type CodedSlice, SliceReader } from "../../core/h264/slice_reader.ts";
 import type { Sps } from "../../core/h264/sps.ts";
@@ -10,7 +11,7 @@ import { createIpParser } from "../../hw/cycles/host.ts";
 import { missingTools, parseSlice } from "../../hw/cycles/support.ts";
 import { type VectorFile, VectorWriter } from "../../hw/cycles/vectors.ts";
 import { WaveformWriter } from "../../hw/cycles/waveform.ts";
-import { openUnits, type Units } from "../codecs/h264/nal_units.ts";
+import { openUnits, type Units } from "../codecs/h26x/nal_units.ts";
 import { frameRateOf } from "../input/probe.ts";
 import type { SourceOptions, VideoSource } from "../input/sources/source.ts";
 import { EventLog } from "../decode/event_log.ts";
@@ -64,7 +65,7 @@ export async function countCycles(
 ): Promise<CycleReport> {
   checkCycleOptions(options);
   const run = new Run(options);
-  const units = await openUnits(source, options, run.onDamage);
+  const units = await openUnits([H264_NALS], source, options, run.onDamage);
   try {
     return await run.decode(units);
   } finally {
@@ -116,7 +117,7 @@ class Run {
   readonly onDamage = (error: DecodeError): void =>
     this.#events.emit({ type: "damage", error });
 
-  async decode({ nals, packetRate }: Units): Promise<CycleReport> {
+  async decode({ nals, packetRate }: Units<Nal>): Promise<CycleReport> {
     const { frames = Infinity, frameRate } = this.#options;
     const tally = this.#tally;
     const writers = this.#attachWriters();

@@ -28,7 +28,14 @@ const framesOf = (name, options = undefined) =>
   );
 
 Deno.test("sinks give the frames of each container, as I420 and RGBA", async () => {
-  for (const name of ["open-gop.mp4", "open-gop.mkv", "open-gop.m2t"]) {
+  for (
+    const name of [
+      "open-gop.mp4",
+      "open-gop.mkv",
+      "open-gop.m2t",
+      "../hevc/open-gop.mp4",
+    ]
+  ) {
     for (const options of [undefined, RGBA]) {
       const samples = (await sinkOf(name)).samples();
       assert.deepEqual(
@@ -64,7 +71,7 @@ Deno.test("sinks seek forwards and backwards in open groups of pictures", async 
 
 Deno.test("other codecs are declined, and options reach the decoder", async () => {
   assert.ok(await bunny.canDecodeVideo("avc"));
-  await assert.rejects((await sinkOf("hevc.mp4")).getSample(0), /decod/i);
+  await assert.rejects((await sinkOf("mpeg4.mp4")).getSample(0), /decod/i);
   registerDecoders({ maxWidth: 16 });
   const attempt = (await sinkOf("open-gop.mp4")).getSample(0);
   await assert.rejects(attempt, { code: "limit" }).finally(registerDecoders);

@@ -42,9 +42,12 @@ export interface TraceBin {
 export interface TraceElement extends TracePlace {
   /** Tells it from other entries. */
   readonly type: "element";
-  /** CurrMbAddr, within slice data. */
+  /** CurrMbAddr, or in HEVC CtbAddrInRs, within slice data. */
   readonly macroblock?: number;
-  /** The array of 7.3.5.3 that it helps to fill, such as `"LumaLevel4x4[5]"`. */
+  /**
+   * The array of 7.3.5.3 that it helps to fill, such as `"LumaLevel4x4[5]"`. In
+   * HEVC, its block's kind, size and luma position, such as `"CB 16x16 at 32,0"`.
+   */
   readonly block?: string;
   /** Bits before it, from the unit's header on, without emulation prevention. */
   readonly position: number;
@@ -66,7 +69,7 @@ export interface TraceProblem extends TracePlace {
   readonly type: "fault" | "warning";
   /** The kind, as in a `DecodeError`. */
   readonly code: DecodeErrorCode;
-  /** CurrMbAddr, within slice data. */
+  /** CurrMbAddr, or in HEVC CtbAddrInRs, within slice data. */
   readonly macroblock?: number;
   /** The `position` of the element at fault. Absent if no element is. */
   readonly position?: number;

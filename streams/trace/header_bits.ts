@@ -1,7 +1,8 @@
 /** Traces what the header parsers read. @module */
 import { type DecodeError, ElementError, inRange } from "../../core/errors.ts";
 import { BitReader } from "../../core/h26x/bit_reader.ts";
-import type { TraceProblem } from "./entries.ts";
+import type { TraceEntry, TraceProblem } from "./entries.ts";
+import { trailingBits } from "./trailing_bits.ts";
 import { asDecodeError, type Draft, type Entries, type Unit } from "./unit.ts";
 
 /** The elements of an array, which are only made when they are given out. */
@@ -22,9 +23,9 @@ export class HeaderBits extends BitReader {
 
   /** Reads the unit's RBSP; or `bytes` of the unit that begin at its position. */
   constructor(unit: Unit, bytes?: Uint8Array) {
-    super(bytes ?? unit.nal.data, bytes ? 0 : 1);
+    super(bytes ?? unit.nal.data, bytes ? 0 : unit.headerBytes);
     this.#unit = unit;
-    this.#origin = bytes ? unit.position : 8;
+    this.#origin = bytes ? unit.position : 8 * unit.headerBytes;
   }
 
   override at(i: number, j?: number): this {
@@ -129,4 +130,29 @@ export class HeaderBits extends BitReader {
       throw this.error = asDecodeError(error);
     }
   }
+}
+
+/**
+ * Traces what `parser` reads, and says whether all was well. An error is a fault
+ * if decoding `needs` the unit, and the parser itself cannot go on.
+ */
+export function* syntax(
+  unit: Unit,
+  needs: boolean,
+  parser: (bits: HeaderBits) => unknown,
+): Generator<TraceEntry | undefined, boolean> {
+  const bits = new HeaderBits(unit);
+  const result = yield* bits.parse(parser);
+  yield* bits.problem(needs && result === undefined ? "fault" : "warning");
+  return bits.error === undefined;
+}
+
+/** The same, for syntax that ends with rbsp_trailing_bits(). */
+export function* rbsp(
+  unit: Unit,
+  needs: boolean,
+  parser: (bits: HeaderBits) => unknown,
+): Entries {
+  const sound = yield* syntax(unit, needs, parser);
+  yield* sound ? trailingBits(unit) : unit.unparsed();
 }

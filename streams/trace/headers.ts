@@ -3,9 +3,9 @@ import { BitReader, ifParsable } from "../../core/h26x/bit_reader.ts";
 import { NalType } from "../../core/h264/nal.ts";
 import { parsePps, parsePpsIds } from "../../core/h264/pps.ts";
 import { parseSps, type Sps } from "../../core/h264/sps.ts";
-import type { TraceEntry } from "./entries.ts";
-import { HeaderBits } from "./header_bits.ts";
-import { type SeiContext, seiRbsp } from "./sei.ts";
+import { HeaderBits, rbsp, syntax } from "./header_bits.ts";
+import { H264_MESSAGES, type SeiContext } from "./sei.ts";
+import { seiRbsp } from "./sei_framing.ts";
 import { nothingMore, stopBitOf, trailingBits } from "./trailing_bits.ts";
 import type { Entries, Unit } from "./unit.ts";
 
@@ -41,15 +41,8 @@ export function followsPicture(type: number): boolean {
 
 /** The start of any unit, and its header (7.3.1). */
 export function* nalHeader(unit: Unit): Entries {
-  const { type, data, byteOffset } = unit.nal;
-  yield {
-    type: "nal",
-    ...unit.place,
-    nalType: type,
-    size: data.length,
-    byteOffset,
-  };
-  const bits = new HeaderBits(unit, data);
+  yield unit.start;
+  const bits = new HeaderBits(unit, unit.nal.data);
   yield* bits.parse(() => {
     bits.u("forbidden_zero_bit", 1, 0);
     bits.u("nal_ref_idc", 2);
@@ -77,7 +70,7 @@ export function* otherUnit(
     case NalType.Pps:
       return yield* pps(unit, data, context);
     case NalType.Sei:
-      return yield* seiRbsp(unit, context);
+      return yield* seiRbsp(unit, H264_MESSAGES, context);
     case DELIMITER:
       return yield* rbsp(unit, false, (bits) => bits.u("primary_pic_type", 3));
     case SPS_EXTENSION:
@@ -105,31 +98,6 @@ export function* otherUnit(
 export function spsIn({ type, data }: Unit["nal"]): Sps | undefined {
   if (type !== NalType.Sps && type !== NalType.SubsetSps) return undefined;
   return ifParsable(() => parseSps(data));
-}
-
-/**
- * Traces what `parser` reads, and says whether all was well. An error is a fault
- * if decoding `needs` the unit, and the parser itself cannot go on.
- */
-function* syntax(
-  unit: Unit,
-  needs: boolean,
-  parser: (bits: HeaderBits) => unknown,
-): Generator<TraceEntry | undefined, boolean> {
-  const bits = new HeaderBits(unit);
-  const result = yield* bits.parse(parser);
-  yield* bits.problem(needs && result === undefined ? "fault" : "warning");
-  return bits.error === undefined;
-}
-
-/** The same, for syntax that ends with rbsp_trailing_bits(). */
-function* rbsp(
-  unit: Unit,
-  needs: boolean,
-  parser: (bits: HeaderBits) => unknown,
-): Entries {
-  const sound = yield* syntax(unit, needs, parser);
-  yield* sound ? trailingBits(unit) : unit.unparsed();
 }
 
 function* pps(unit: Unit, data: Uint8Array, context: SeiContext): Entries {

@@ -1,5 +1,5 @@
 /**
- * Traces H.264: every syntax element with its position, bits, name and value,
+ * Traces H.264 and HEVC: every syntax element with its position, bits, name and value,
  * down to the bins of CABAC. `docs/trace.md` is its manual.
  *
  * @example Read a field of the SPS

@@ -14,7 +14,7 @@ export interface TraceOptions extends CaptureOptions, SourceOptions {
   readonly depth?: "headers" | "elements" | "bins";
   /** Only these frames, counted from 0 in decoding order. */
   readonly frames?: readonly TraceRange[];
-  /** Of slice data, only the macroblocks at these addresses. */
+  /** Of slice data, only the macroblocks, or coding tree units, at these addresses. */
   readonly macroblocks?: readonly TraceRange[];
   /** Makes a fault of every warning. */
   readonly strict?: boolean;

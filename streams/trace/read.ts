@@ -1,6 +1,8 @@
 import { DecodeError } from "../../core/errors.ts";
-import type { Nal } from "../../core/h264/nal.ts";
-import { openUnits } from "../codecs/h264/nal_units.ts";
+import { H264_NALS } from "../../core/h264/nal_syntax.ts";
+import type { NalSyntax, NalUnit } from "../../core/h26x/nal.ts";
+import { HEVC_NALS } from "../../core/hevc/nal_syntax.ts";
+import { openUnits } from "../codecs/h26x/nal_units.ts";
 import type { VideoSource } from "../input/sources/source.ts";
 import { Pacer, workOfBytes } from "../stage/pacer.ts";
 import type { TraceEntry, TraceProblem } from "./entries.ts";
@@ -10,9 +12,27 @@ import {
   type TraceOptions,
   type TraceTextOptions,
 } from "./options.ts";
-import { COLUMNS, JSON_LINES } from "./text.ts";
-import { Tracer } from "./tracer.ts";
-import type { Entries } from "./unit.ts";
+import { COLUMNS, JSON_LINES, type Subject } from "./text.ts";
+import type { Entries, Tracer } from "./unit.ts";
+
+/** The codecs that can be traced. Each tracer is loaded on use. */
+const TRACERS = new Map<
+  NalSyntax<NalUnit>,
+  (settings: Settings) => Promise<Tracer<NalUnit>>
+>([
+  [
+    H264_NALS,
+    async (settings) => new (await import("./tracer.ts")).H264Tracer(settings),
+  ],
+  [
+    HEVC_NALS,
+    async (settings) =>
+      new (await import("./hevc/tracer.ts")).HevcTracer(settings),
+  ],
+]);
+
+/** Entries that are given out together. */
+type Batch = readonly [entries: TraceEntry[], subject: Subject];
 
 /** So many steps are taken ahead of the reader, at most. */
 const BATCH = 512;
@@ -20,11 +40,11 @@ const BATCH = 512;
 const STEP_WORK = 4;
 
 /**
- * Traces H.264 in a raw stream, a container or a packet capture. The work is
+ * Traces H.264 or HEVC in a raw stream, a container or a packet capture. The work is
  * done as entries are read, and cancelling closes the source.
  *
  * At a broken element the last entry is a `"fault"`, after which the stream
- * fails with a `DecodeError`. So it does for input that is not H.264.
+ * fails with a `DecodeError`. So it does for input of another codec.
  *
  * @example Find the types of four macroblocks of the first frame
  * ```ts
@@ -70,10 +90,11 @@ export function readTraceText(
   options: TraceTextOptions = {},
 ): ReadableStream<string> {
   const format = options.json ? JSON_LINES : COLUMNS;
-  let { head } = format;
-  return streamOf(source, options, (entries) => {
-    const text = head + entries.map(format.line).join("");
-    head = "";
+  let first = true;
+  return streamOf(source, options, (entries, subject) => {
+    const text = (first ? format.head(subject) : "") +
+      entries.map((entry) => format.line(entry, subject)).join("");
+    first = false;
     return [text];
   });
 }
@@ -81,7 +102,7 @@ export function readTraceText(
 function streamOf<T>(
   source: VideoSource,
   options: TraceOptions,
-  chunksOf: (entries: TraceEntry[]) => readonly T[],
+  chunksOf: (...batch: Batch) => readonly T[],
 ): ReadableStream<T> {
   const settings = settingsOf(options);
   const cancelled = new AbortController();
@@ -98,7 +119,7 @@ function streamOf<T>(
       const { done, value } = await batches.next();
       if (cancelled.signal.aborted) return;
       if (done) return controller.close();
-      for (const chunk of chunksOf(value)) controller.enqueue(chunk);
+      for (const chunk of chunksOf(...value)) controller.enqueue(chunk);
     },
     async cancel(reason): Promise<void> {
       cancelled.abort(reason);
@@ -114,18 +135,18 @@ async function* trace(
   source: VideoSource,
   options: TraceOptions & { signal: AbortSignal },
   settings: Settings,
-): AsyncGenerator<TraceEntry[], void> {
-  const tracer = new Tracer(settings);
+): AsyncGenerator<Batch, void> {
+  let tracer: Tracer<NalUnit>, subject: Subject;
   const pacer = new Pacer();
   const losses: DecodeError[] = [];
   let work = 0;
 
-  function* steps(nal: Nal | undefined): Entries {
+  function* steps(nal: NalUnit | undefined): Entries {
     for (const loss of losses.splice(0)) yield* tracer.warn(loss);
     yield* nal ? tracer.read(nal) : tracer.end();
   }
 
-  async function* batches(nal?: Nal): AsyncGenerator<TraceEntry[], void> {
+  async function* batches(nal?: NalUnit): AsyncGenerator<Batch, void> {
     const entries = steps(nal);
     work += workOfBytes(nal?.data.length ?? 0);
     for (let more = true; more;) {
@@ -139,23 +160,36 @@ async function* trace(
         if (
           entry.type === "fault" || entry.type === "warning" && settings.strict
         ) {
-          yield [...batch, { ...entry, type: "fault" }];
+          yield [[...batch, { ...entry, type: "fault" }], subject];
           throw errorOf(entry);
         }
         batch.push(entry);
       }
-      if (batch.length > 0) yield batch;
+      if (batch.length > 0) yield [batch, subject];
     }
   }
 
-  const units = await openUnits(source, options, (loss) => losses.push(loss));
+  const units = await openUnits(
+    [...TRACERS.keys()],
+    source,
+    options,
+    (loss) => losses.push(loss),
+  );
   try {
+    tracer = await TRACERS.get(units.syntax)!(settings);
+    subject = { codec: units.syntax.codec, unitNames: tracer.unitNames };
     for await (const nal of units.nals) {
       yield* batches(nal);
       if (tracer.done) return;
     }
     yield* batches();
-    tracer.checkJoined();
+    if (!tracer.unjoined) return;
+    const { code, reason, location } = tracer.unjoined;
+    throw new DecodeError(
+      code,
+      `No picture could be traced. ${reason}`,
+      location,
+    );
   } finally {
     units.close();
     options.signal.throwIfAborted();

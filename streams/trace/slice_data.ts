@@ -4,7 +4,7 @@ import { lostPartitions } from "../../core/h264/backend.ts";
 import { endsBefore } from "../../core/h26x/bit_reader.ts";
 import type { CodedSlice } from "../../core/h264/slice_reader.ts";
 import type { BlockCat } from "../../core/h264/software/block_category.ts";
-import { CabacDecoder } from "../../core/h26x/cabac_engine.ts";
+import type { CabacDecoder } from "../../core/h26x/cabac_engine.ts";
 import type { Neighbourhood } from "../../core/h264/software/neighbours.ts";
 import type { RbspReader } from "../../core/h26x/rbsp_reader.ts";
 import { Slice, syntaxOf } from "../../core/h264/software/slice.ts";
@@ -13,6 +13,7 @@ import type { Trace } from "../../core/h264/software/trace.ts";
 import type { TraceBin, TraceProblem } from "./entries.ts";
 import { blockName, noteOn } from "./names.ts";
 import type { Settings } from "./options.ts";
+import { TracedEngine } from "./traced_engine.ts";
 import { cabacTrailingBits, strayBits, trailingBits } from "./trailing_bits.ts";
 import { asDecodeError, type Draft, type Entries, type Unit } from "./unit.ts";
 
@@ -21,33 +22,6 @@ export type SliceUnits = [Unit, Unit?, Unit?];
 
 /** The parsers count from the end of the NAL unit header. */
 const HEADER_BITS = 8;
-
-/** Tells of its bins, and of the 9 bits that it starts with (9.3.1.2). */
-class TracedEngine extends CabacDecoder {
-  readonly #trace: SliceTrace;
-
-  constructor(bits: RbspReader, trace: SliceTrace) {
-    super(bits);
-    this.#trace = trace;
-  }
-
-  override initEngine(): void {
-    super.initEngine();
-    this.#trace.engineStarted();
-  }
-
-  override decodeDecision(ctxIdx: number): number {
-    return this.#trace.bin(ctxIdx, super.decodeDecision(ctxIdx));
-  }
-
-  override decodeBypass(): number {
-    return this.#trace.bin("bypass", super.decodeBypass());
-  }
-
-  override decodeTerminate(): number {
-    return this.#trace.bin("terminate", super.decodeTerminate());
-  }
-}
 
 /** The trace of one slice's data. */
 export class SliceTrace implements Trace {

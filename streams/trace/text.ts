@@ -5,28 +5,34 @@ import type {
   TraceEntry,
   TraceProblem,
 } from "./entries.ts";
-import { NAL_NAMES } from "./names.ts";
+
+/** What is traced. */
+export interface Subject {
+  readonly codec: string;
+  /** By nal_unit_type. */
+  readonly unitNames: Readonly<Record<number, string>>;
+}
 
 /** A written form: its first line, and the lines of an entry. */
 export interface Format {
-  readonly head: string;
-  line(entry: TraceEntry): string;
+  head(subject: Subject): string;
+  line(entry: TraceEntry, subject: Subject): string;
 }
 
 /** Version 1, which `verify/features/trace/trace_v1.jsonl` pins. */
 export const JSON_LINES: Format = {
-  head: '{"type":"trace","version":1,"codec":"h264"}\n',
+  head: ({ codec }) => `{"type":"trace","version":1,"codec":"${codec}"}\n`,
   line: (entry) => `${JSON.stringify(entry)}\n`,
 };
 
 /** Columns for people. */
 export const COLUMNS: Format = {
-  head: row("nal", "frame", "mb", "bit", "name", "bits", "value", ""),
-  line(entry): string {
+  head: () => row("nal", "frame", "mb", "bit", "name", "bits", "value", ""),
+  line(entry, { unitNames }): string {
     if (entry.type === "element") return elementRows(entry);
     if (entry.type !== "nal") return problemRow(entry);
     const { nal, nalType, frame, picture, size, byteOffset } = entry;
-    const name = NAL_NAMES[nalType] ?? `type ${nalType}`;
+    const name = unitNames[nalType] ?? `type ${nalType}`;
     const offset = byteOffset === undefined ? "" : ` at byte ${byteOffset}`;
     return `\nNAL ${nal}: ${name}, frame ${frame}, picture ${picture}, ${size} bytes${offset}\n`;
   },

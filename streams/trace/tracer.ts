@@ -18,14 +18,10 @@ import { DEFAULT_LIMITS } from "../../core/limits.ts";
 import type { TraceEntry, TracePlace } from "./entries.ts";
 import { HeaderBits } from "./header_bits.ts";
 import { followsPicture, nalHeader, otherUnit, spsIn } from "./headers.ts";
+import { NAL_NAMES } from "./names.ts";
 import type { Settings } from "./options.ts";
 import { SliceTrace, type SliceUnits } from "./slice_data.ts";
-import { type Entries, Unit } from "./unit.ts";
-
-/** So much may wait for the slice that tells its picture, and its SPS. */
-const MAX_HELD_BYTES = 2 ** 20;
-/** What a held unit is taken to cost besides its bytes. */
-const UNIT_BYTES = 512;
+import { type Entries, HeldUnits, type Tracer, Unit } from "./unit.ts";
 
 type Moment = Omit<TracePlace, "nal">;
 
@@ -39,7 +35,8 @@ function completesFrame(first: SliceHeader, next: SliceHeader): boolean {
 }
 
 /** Turns NAL units into entries. It counts pictures just as a decoder does. */
-export class Tracer {
+export class H264Tracer implements Tracer<Nal> {
+  readonly unitNames = NAL_NAMES;
   /** Why slices were passed over before the first that could be parsed. */
   #unjoined: DecodeError | undefined;
   /** What the reader had to say of the last unit. */
@@ -54,8 +51,7 @@ export class Tracer {
   #count = 0;
   #now: Moment = { frame: -1, picture: -1 };
   #firstField: SliceHeader | undefined;
-  #held: { nal: Nal; index: number }[] = [];
-  #heldBytes = 0;
+  readonly #held = new HeldUnits<Nal>();
   /** The units of the slices that wait for their partitions, by slice_id. */
   readonly #waiting = new Map<number, SliceUnits>();
   /** That of the last partition A. */
@@ -67,12 +63,10 @@ export class Tracer {
     this.#settings = settings;
   }
 
-  /** Whether all the selected frames have passed. */
   get done(): boolean {
     return this.#now.frame > this.#settings.frames.last;
   }
 
-  /** Traces what can be traced once `nal` has come. */
   *read(nal: Nal): Entries {
     const index = this.#count++;
     const before = this.#now;
@@ -82,9 +76,7 @@ export class Tracer {
     const { type } = nal;
     if (type < NalType.Slice || type > NalType.IdrSlice) {
       yield* this.#waitingSlices();
-      this.#held.push({ nal: { ...nal, data: nal.data.slice() }, index });
-      this.#heldBytes += nal.data.length + UNIT_BYTES;
-      if (this.#heldBytes > MAX_HELD_BYTES) {
+      if (this.#held.add(nal, index)) {
         yield* this.#release(before, this.#next);
       }
     } else if (type === NalType.PartitionB || type === NalType.PartitionC) {
@@ -101,7 +93,6 @@ export class Tracer {
     }
   }
 
-  /** Tells of damage to the container, or to the transport. */
   *warn({ code, reason }: DecodeError): Entries {
     const place = this.#placeOf(this.#count, this.#next);
     if (this.#shows(place)) {
@@ -109,22 +100,14 @@ export class Tracer {
     }
   }
 
-  /** Traces what has waited for more units. */
   *end(): Entries {
     this.#reader.endPicture();
     yield* this.#waitingSlices();
     yield* this.#release(this.#now, this.#next);
   }
 
-  /** @throws {DecodeError} If there were slices, but never their parameter sets. */
-  checkJoined(): void {
-    if (this.#now.picture >= 0 || !this.#unjoined) return;
-    const { code, reason, location } = this.#unjoined;
-    throw new DecodeError(
-      code,
-      `No picture could be traced. ${reason}`,
-      location,
-    );
+  get unjoined(): DecodeError | undefined {
+    return this.#now.picture < 0 ? this.#unjoined : undefined;
   }
 
   get #next(): Moment {
@@ -145,7 +128,7 @@ export class Tracer {
     return { nal, frame: Math.max(frame, 0), picture: Math.max(picture, 0) };
   }
 
-  #unitOf(nal: Nal, index: number, moment: Moment): Unit {
+  #unitOf(nal: Nal, index: number, moment: Moment): Unit<Nal> {
     // A partition outlasts the reader's view of its bytes.
     const partition = nal.type >= NalType.PartitionA &&
       nal.type <= NalType.PartitionC;
@@ -167,8 +150,7 @@ export class Tracer {
       spsOf: (id: number): Sps | undefined =>
         passed.get(id) ?? parameterSets.spsOf(id) ?? this.#subsetSps.get(id),
     };
-    this.#heldBytes = 0;
-    for (const { nal, index } of this.#held.splice(0)) {
+    for (const { nal, index } of this.#held.take()) {
       const sps = spsIn(nal);
       if (sps) {
         (nal.type === NalType.Sps ? passed : this.#subsetSps).set(sps.id, sps);
@@ -201,7 +183,7 @@ export class Tracer {
   }
 
   /** Traces a slice or a partition A. `ready` is the slice, unless it must wait. */
-  *#slice(unit: Unit, ready: CodedSlice | undefined): Entries {
+  *#slice(unit: Unit<Nal>, ready: CodedSlice | undefined): Entries {
     const damage = this.#damage;
     const joining = damage?.code === "missing-parameter-set" &&
       this.#now.picture < 0;
@@ -229,7 +211,7 @@ export class Tracer {
   }
 
   /** Traces the start of a partition B or C (7.3.2.9.2 and 7.3.2.9.3). */
-  *#partition(unit: Unit): Entries {
+  *#partition(unit: Unit<Nal>): Entries {
     if (!this.#shows(unit.place)) return;
     yield* nalHeader(unit);
     const pps = this.#partitionPps;

@@ -5,10 +5,11 @@ import {
   ElementError,
 } from "../../core/errors.ts";
 import { unescape } from "../../core/h26x/bit_reader.ts";
-import type { Nal } from "../../core/h264/nal.ts";
+import type { NalUnit } from "../../core/h26x/nal.ts";
 import type {
   TraceElement,
   TraceEntry,
+  TraceNal,
   TracePlace,
   TraceProblem,
 } from "./entries.ts";
@@ -23,6 +24,22 @@ export type Draft = {
  * during work that has no output.
  */
 export type Entries = Generator<TraceEntry | undefined, void>;
+
+/** Turns a codec's NAL units into entries. */
+export interface Tracer<Nal extends NalUnit> {
+  /** By nal_unit_type. */
+  readonly unitNames: Readonly<Record<number, string>>;
+  /** Whether all the selected frames have passed. */
+  readonly done: boolean;
+  /** Traces what can be traced once `nal` has come. */
+  read(nal: Nal): Entries;
+  /** Tells of damage to the container, or to the transport. */
+  warn(error: DecodeError): Entries;
+  /** Traces what has waited for more units. */
+  end(): Entries;
+  /** Why slices were passed over, if there were some but never their parameter sets. */
+  readonly unjoined: DecodeError | undefined;
+}
 
 const BYTE_BITS = Array.from(
   { length: 256 },
@@ -44,8 +61,9 @@ export function asDecodeError(error: unknown): DecodeError {
 }
 
 /** The bits of a unit, and how far its elements have accounted for them. */
-export class Unit {
+export class Unit<Nal extends NalUnit = NalUnit> {
   readonly nal: Nal;
+  readonly headerBytes: number;
   readonly place: TracePlace;
   /** The position of the next element. */
   position = 0;
@@ -53,7 +71,8 @@ export class Unit {
   #head: Uint8Array = new Uint8Array(0);
   #escapedBytes = 0;
 
-  constructor(nal: Nal, place: TracePlace) {
+  constructor(nal: Nal, place: TracePlace, headerBytes: number = 1) {
+    this.headerBytes = headerBytes;
     this.nal = nal;
     this.place = place;
   }
@@ -72,6 +91,18 @@ export class Unit {
       text += BYTE_BITS[bytes[i]];
     }
     return text.slice(start & 7, (start & 7) + end - start);
+  }
+
+  /** The entry that tells of its start. */
+  get start(): TraceNal {
+    const { type, data, byteOffset } = this.nal;
+    return {
+      type: "nal",
+      ...this.place,
+      nalType: type,
+      size: data.length,
+      byteOffset,
+    };
   }
 
   /** The element that ends at `end`. */
@@ -193,5 +224,32 @@ export class Unit {
       this.#head = unescape(data.subarray(0, this.#escapedBytes));
     }
     return this.#head;
+  }
+}
+
+/** So much may wait for the slice that tells its picture, and its SPS. */
+const MAX_HELD_BYTES = 2 ** 20;
+/** What a held unit is taken to cost besides its bytes. */
+const UNIT_BYTES = 512;
+
+/** Copies of the units that wait for the next slice. */
+export class HeldUnits<Nal extends NalUnit> {
+  readonly #units: { nal: Nal; index: number }[] = [];
+  #bytes = 0;
+
+  get count(): number {
+    return this.#units.length;
+  }
+
+  /** Holds the unit with a number, and says whether they can wait no longer. */
+  add(nal: Nal, index: number): boolean {
+    this.#units.push({ nal: { ...nal, data: nal.data.slice() }, index });
+    this.#bytes += nal.data.length + UNIT_BYTES;
+    return this.#bytes > MAX_HELD_BYTES;
+  }
+
+  take(): { nal: Nal; index: number }[] {
+    this.#bytes = 0;
+    return this.#units.splice(0);
   }
 }

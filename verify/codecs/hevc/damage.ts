@@ -1,12 +1,6 @@
-/** The HEVC streams that damage starts from, and the modules with bounds assertions. @module */
+/** The HEVC streams that damage starts from. @module */
 import { isSegment, makeNal, NalType } from "../../../core/hevc/nal.ts";
 import { SegmentReader } from "../../../core/hevc/segment_reader.ts";
-import { CONTEXT_START } from "../../../hw/host/hevc/layout.ts";
-import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
-import { WASM } from "../../../hw/modules/hevc.ts";
-import { WASM as DEEP_WASM } from "../../../hw/modules/hevc_deep.ts";
-import type { DecoderOptions } from "../../../mod.ts";
-import { loadPlain } from "../../harness/checked/load.ts";
 import type { DamageSource } from "../h26x/inputs.ts";
 import { recipeOf } from "./generate/recipe.ts";
 import { buildStream } from "./generate/stream.ts";
@@ -58,12 +52,3 @@ export const HEVC_SOURCE: DamageSource = {
   },
   fixtures: ["hevc/open-gop.265", "hevc/hdr.265", "hevc/refresh.265"],
 };
-
-export async function compileCheckedModules(): Promise<
-  DecoderOptions["modules"]
-> {
-  return {
-    hevc: await loadPlain(decodeEmbedded(WASM), CONTEXT_START, true),
-    hevc_deep: await loadPlain(decodeEmbedded(DEEP_WASM), CONTEXT_START, true),
-  };
-}

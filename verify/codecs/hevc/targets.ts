@@ -1,9 +1,14 @@
 /** The targets of HEVC. @module */
 import fc from "fast-check";
+import { CONTEXT_START } from "../../../hw/host/hevc/layout.ts";
+import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
+import { WASM } from "../../../hw/modules/hevc.ts";
+import { WASM as DEEP_WASM } from "../../../hw/modules/hevc_deep.ts";
+import { loadPlain } from "../../harness/checked/load.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
 import type { Property } from "../../harness/property.ts";
 import { survivesDamage } from "../h26x/survival.ts";
-import { compileCheckedModules, HEVC_SOURCE } from "./damage.ts";
+import { HEVC_SOURCE } from "./damage.ts";
 import { assertConfirmed, readConfirmed } from "./properties/confirmed.ts";
 import {
   lossIsNeverSilent,
@@ -13,6 +18,7 @@ import {
   skippingIsExact,
   syntaxRoundTrip,
 } from "./properties/streams.ts";
+import { traceIsWhole, traceSurvivesDamage } from "./properties/trace.ts";
 
 function random(property: Property<unknown>, numRuns: number): Trial {
   return { ...property, examples: [], numRuns };
@@ -35,14 +41,16 @@ export function streams(): Trial[] {
     random(lossIsNeverSilent, 60),
     random(skippingIsExact, 30),
     random(pathsAgreeOnDamage(100), 1000),
+    random(traceIsWhole, 40),
+    random(traceSurvivesDamage, 100),
   ];
 }
 
+/** Decodes with the modules that have bounds assertions. */
 export async function damage(): Promise<Trial[]> {
-  return [
-    random(
-      survivesDamage(HEVC_SOURCE, await compileCheckedModules(), 500),
-      500,
-    ),
-  ];
+  const modules = {
+    hevc: await loadPlain(decodeEmbedded(WASM), CONTEXT_START, true),
+    hevc_deep: await loadPlain(decodeEmbedded(DEEP_WASM), CONTEXT_START, true),
+  };
+  return [random(survivesDamage(HEVC_SOURCE, modules, 500), 500)];
 }

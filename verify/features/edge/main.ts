@@ -39,7 +39,7 @@ interface Case {
 
 const folder = Deno.makeTempDirSync();
 
-/** Twenty requests, most of them for 1080p. */
+/** Some twenty requests, most of them for 1080p. */
 async function makeCases(
   origin: string,
   mp4: Uint8Array<ArrayBuffer>,
@@ -105,7 +105,9 @@ async function makeCases(
     { path: `/probe?url=${origin}/endless`, status: 413, answer: /limit/ },
     refused(mp4.slice(0, 50000), /no whole index/),
     refused(new TextEncoder().encode("<html>Moved</html>"), /not video/),
-    refused(container("hevc.mp4"), /HEVC/),
+    await good(container("../hevc/open-gop.mp4"), 9),
+    await good(container("../hevc/hdr.265"), 2),
+    refused(container("mpeg4.mp4"), /MPEG-4/),
     refused(container("audio-only.m4a"), /no video/),
   ];
 }

@@ -90,12 +90,21 @@ async function checkPlayingAndStepping(page: Page): Promise<void> {
   await page.locator("#number", { hasNotText: /^4$/ }).waitFor();
 }
 
+async function checkHevc(page: Page): Promise<void> {
+  const bytes = fixture("hevc/hdr.265");
+  const digests = await digestsOf(bytes);
+  await drop(page, "phone.265", bytes);
+  await until(page, "number", digests.length);
+  await until(page, "play", "Play");
+  assert.equal(await canvasDigest(page), digests.at(-1));
+}
+
 async function checkRefusals(page: Page): Promise<void> {
-  await drop(page, "phone.mp4", fixture("containers/hevc.mp4"));
-  await page.locator("#error", { hasText: "HEVC" }).waitFor();
+  await drop(page, "old.mp4", fixture("containers/mpeg4.mp4"));
+  await page.locator("#error", { hasText: "MPEG-4" }).waitFor();
   assert.ok(await page.isDisabled("#play"));
   await drop(page, "notes.txt", new TextEncoder().encode("<b>not video</b>"));
-  await page.locator("#error", { hasNotText: "HEVC" }).waitFor();
+  await page.locator("#error", { hasNotText: "MPEG-4" }).waitFor();
 }
 
 /** An MP4 file that asks to be shown with a quarter turn. */
@@ -165,6 +174,7 @@ try {
   });
   await page.goto(`http://127.0.0.1:${server.addr.port}/`);
   await checkPlayingAndStepping(page);
+  await checkHevc(page);
   await checkRefusals(page);
   await checkShape(page);
   await checkDemo(page, Deno.args[0]);

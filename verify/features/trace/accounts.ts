@@ -32,7 +32,7 @@ function spells({ name, bits, value }: TraceElement): boolean {
   const number = parseInt(bits, 2);
   if (name === "level_prefix") return bits === "0".repeat(value) + "1";
   if (TABLE_CODED.test(name)) return true;
-  if (name === "time_offset") {
+  if (/^time_offset($|_value)/.test(name)) {
     return BigInt.asIntN(bits.length, BigInt(number)) === BigInt(value);
   }
   if (name.startsWith("ref_idx") && bits === "0") return value === 1;
@@ -56,7 +56,14 @@ export class Accounts {
     { nal: TraceNal; bits: string; position: number; warned: boolean }
   >();
 
-  constructor(stream: Uint8Array) {
+  readonly #isSlice: (nalType: number) => boolean;
+
+  /** `isSlice` tells the codec's units of slice data, by default those of H.264. */
+  constructor(
+    stream: Uint8Array,
+    isSlice = (nalType: number): boolean => nalType >= 1 && nalType <= 5,
+  ) {
+    this.#isSlice = isSlice;
     this.#stream = stream;
   }
 
@@ -95,7 +102,7 @@ export class Accounts {
         fail("Not the last bit");
       }
     } else if (!spells(entry)) fail("The bits do not spell the value");
-    const isSlice = unit.nal.nalType >= 1 && unit.nal.nalType <= 5;
+    const isSlice = this.#isSlice(unit.nal.nalType);
     if (name === "unparsed" && isSlice && !unit.warned) {
       unit.warned = this.#lostPartition(unit.nal) || fail("Bits are left over");
     }
@@ -110,7 +117,7 @@ export class Accounts {
       if (warned && position < bits.length) this.excused++;
       else {
         assert.equal(position, bits.length, `The length of unit ${nal.nal}`);
-        if (nal.nalType >= 1 && nal.nalType <= 5) this.slices++;
+        if (this.#isSlice(nal.nalType)) this.slices++;
       }
     }
   }

@@ -1,8 +1,9 @@
-/** The NAL units of any input that holds H.264. @module */
-import { H264_NALS } from "../../../core/h264/nal_syntax.ts";
+/** The NAL units of any input that holds H.264 or HEVC. @module */
+import { type Bitstream, CODECS } from "../../../core/codecs.ts";
 import type { DamageSink } from "../../../core/process/simple_codec.ts";
 import { DecodeError } from "../../../core/errors.ts";
-import type { Nal } from "../../../core/h264/nal.ts";
+import type { NalSyntax, NalUnit } from "../../../core/h26x/nal.ts";
+import { Recogniser } from "../../../core/recognise.ts";
 import { DEFAULT_LIMITS } from "../../../core/limits.ts";
 import type { TrackConfig } from "../../../core/process/packet.ts";
 import { unknownIfDamaged } from "../../input/probe.ts";
@@ -16,13 +17,15 @@ import { PACKETS_FOR_FRAME_RATE, rateOf } from "../../input/measure.ts";
 import type { Track } from "../../input/track.ts";
 import { type CaptureOptions, toBytes } from "../../decode/options.ts";
 import { openTrack, wrapperOf } from "../../input/open.ts";
-import { UnitInput } from "../h26x/unit_input.ts";
+import { UnitInput } from "./unit_input.ts";
 
 /** Among fewer times, the gaps that reordering leaves may be the usual step. */
 const FEWEST_TIMES = 10;
 
 /** NAL units, each valid until the next is asked for. */
-export interface Units {
+export interface Units<Nal extends NalUnit> {
+  /** The one of the given syntaxes that they have. */
+  readonly syntax: NalSyntax<Nal>;
   readonly nals: AsyncIterable<Nal>;
   /** Frames or fields per second, by the times of a container or of RTP. Ask for it last. */
   packetRate?(): Promise<number | undefined>;
@@ -30,18 +33,19 @@ export interface Units {
 }
 
 /**
- * Opens a source of H.264. Aborting the signal closes it, which ends the units.
+ * Opens a source that has one of `syntaxes`. Aborting the signal closes it, which ends the units.
  *
  * @throws {DecodeError} If it is a container of another codec.
  */
-export async function openUnits(
+export async function openUnits<Nal extends NalUnit>(
+  syntaxes: readonly NalSyntax<Nal>[],
   source: VideoSource,
   options: CaptureOptions & SourceOptions,
   onDamage: DamageSink,
-): Promise<Units> {
+): Promise<Units<Nal>> {
   const { signal } = options;
   const bytes = await openSource(source, options);
-  let units: OpenUnits | undefined;
+  let units: OpenUnits<Nal> | undefined;
   const close = (): void => {
     signal?.removeEventListener("abort", close);
     units?.close?.();
@@ -50,7 +54,7 @@ export async function openUnits(
   signal?.addEventListener("abort", close);
   try {
     signal?.throwIfAborted();
-    units = await recognise(bytes, options, onDamage);
+    units = await recognise(syntaxes, bytes, options, onDamage);
     return { ...units, close };
   } catch (error) {
     close();
@@ -59,52 +63,81 @@ export async function openUnits(
   }
 }
 
-type OpenUnits = Omit<Units, "close"> & Partial<Units>;
+type OpenUnits<Nal extends NalUnit> =
+  & Omit<Units<Nal>, "close">
+  & Partial<Units<Nal>>;
 
 /** Tells a container, a packet capture and a raw stream apart by content. */
-async function recognise(
+async function recognise<Nal extends NalUnit>(
+  syntaxes: readonly NalSyntax<Nal>[],
   source: ByteSource,
   { rtp, fetch, signal }: CaptureOptions & SourceOptions,
   onDamage: DamageSink,
-): Promise<OpenUnits> {
+): Promise<OpenUnits<Nal>> {
+  const syntaxOf = (codec: Bitstream): NalSyntax<Nal> => {
+    const syntax = syntaxes.find((syntax) => syntax.codec === codec);
+    if (syntax) return syntax;
+    const expected = syntaxes.map(({ codec }) => CODECS[codec].title).join(
+      " or ",
+    );
+    const reason =
+      `Cannot look inside this video: expected ${expected}, found ${codec}`;
+    throw new DecodeError("unsupported", reason);
+  };
   const format = await wrapperOf(source);
-  if (!format) return { nals: split(chunksOf(source.stream())) };
+  if (!format) {
+    const chunks = chunksOf(source.stream()), held: Uint8Array[] = [];
+    const recogniser = new Recogniser();
+    for (let next; !recogniser.decided && !(next = await chunks.next()).done;) {
+      recogniser.push(next.value);
+      held.push(next.value.slice());
+    }
+    const found = recogniser.format();
+    // The reader of units refuses a format with a signature, by its name.
+    const syntax = found.kind === "raw" && !recogniser.signature
+      ? syntaxOf(found.codec)
+      : syntaxes[0];
+    return { syntax, nals: split(syntax, held, chunks) };
+  }
   if (format !== "capture") {
     const context = { fetch, signal, limits: DEFAULT_LIMITS, spend(): void {} };
-    return unitsOf(await openTrack(source, format, context), onDamage);
+    const track = await openTrack(source, format, context);
+    try {
+      return unitsOf(syntaxOf(track.config.codec), track, onDamage);
+    } catch (error) {
+      track.close();
+      throw error;
+    }
   }
   const { AccessUnitStream, CaptureStream } = await import("../../rtp/mod.ts");
   const units = source.stream().pipeThrough(new CaptureStream())
     .pipeThrough(new AccessUnitStream({ ...rtp, maxDelay: Infinity }));
   const times: number[] = [];
+  let syntax = syntaxes[0];
+  const chunks = chunksOf(units, ({ codec, data, timestamp }) => {
+    syntax = syntaxOf(codec);
+    if (times.length < PACKETS_FOR_FRAME_RATE) times.push(timestamp);
+    return data;
+  });
+  const { value: first } = await chunks.next();
   return {
-    nals: split(chunksOf(units, ({ codec, data, timestamp }) => {
-      if (codec !== "h264") throw otherCodec(codec);
-      if (times.length < PACKETS_FOR_FRAME_RATE) times.push(timestamp);
-      return data;
-    })),
+    syntax,
+    nals: split(syntax, first ? [first] : [], chunks),
     packetRate: () =>
-      Promise.resolve(
-        times.length < FEWEST_TIMES ? undefined : rateOf(times),
-      ),
+      Promise.resolve(times.length < FEWEST_TIMES ? undefined : rateOf(times)),
   };
 }
 
-function otherCodec(name: string): DecodeError {
-  const reason = `Cannot look inside this video: expected H.264, found ${name}`;
-  return new DecodeError("unsupported", reason);
-}
-
-function unitsOf(track: Track, onDamage: DamageSink): OpenUnits {
-  if (track.config.codec !== "h264") {
-    track.close();
-    throw otherCodec(track.config.codec);
-  }
+function unitsOf<Nal extends NalUnit>(
+  syntax: NalSyntax<Nal>,
+  track: Track,
+  onDamage: DamageSink,
+): OpenUnits<Nal> {
   let rate: Promise<number | undefined> | undefined;
   const packetRate = (): Promise<number | undefined> =>
     rate ??= track.packetRate().catch(unknownIfDamaged);
   async function* nals(): AsyncGenerator<Nal> {
-    const units = new UnitInput(H264_NALS, {});
+    const units = new UnitInput(syntax, {});
     let config: TrackConfig | undefined;
     for (let count = 1, packet; (packet = await track.next()); count++) {
       if (packet.loss) onDamage(packet.loss);
@@ -118,7 +151,7 @@ function unitsOf(track: Track, onDamage: DamageSink): OpenUnits {
     const cut = await track.truncation();
     if (cut) onDamage(cut);
   }
-  return { nals: nals(), packetRate, close: () => track.close() };
+  return { syntax, nals: nals(), packetRate, close: () => track.close() };
 }
 
 async function* chunksOf<T>(
@@ -136,12 +169,19 @@ async function* chunksOf<T>(
   }
 }
 
-async function* split(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Nal> {
-  const reader = new UnitInput(H264_NALS, {});
+/** The units of the chunks that were `held` to tell their codec, and of the rest. */
+async function* split<Nal extends NalUnit>(
+  syntax: NalSyntax<Nal>,
+  held: readonly Uint8Array[],
+  rest: AsyncIterable<Uint8Array>,
+): AsyncGenerator<Nal> {
+  const reader = new UnitInput(syntax, {});
   function* drain(): Generator<Nal> {
     for (let nal; typeof (nal = reader.next()) === "object";) yield nal;
   }
-  for await (const chunk of chunks) {
+  for (const chunk of held) reader.push(chunk);
+  yield* drain();
+  for await (const chunk of rest) {
     reader.push(chunk);
     yield* drain();
   }
