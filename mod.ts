@@ -62,10 +62,11 @@ export type { Limits } from "./core/limits.ts";
 export type { FrameMetadata, SeiMessage } from "./core/metadata.ts";
 export type { BitDepth, FrameFormat, Plane } from "./core/picture.ts";
 export type { Packet, TrackConfig } from "./core/process/packet.ts";
-export type { StreamInfo } from "./core/process/stream_info.ts";
+export type { StreamInfo, TrackInfo } from "./core/process/stream_info.ts";
 export type { RtpOptions, RtpStreamInfo, RtpTrack } from "./core/rtp/types.ts";
 export type {
   DenoFile,
+  NodeFile,
   SourceOptions,
   VideoSource,
 } from "./streams/input/sources/source.ts";
@@ -87,5 +88,6 @@ export type {
   PixelFormat,
   PlaneLayout,
 } from "./streams/frame/pixels/copy.ts";
-export type { ProbeOptions } from "./streams/decode/probe.ts";
+export type { ProbeOptions } from "./streams/decode/probe_stream.ts";
+export type { VideoInfo } from "./streams/input/video_info.ts";
 export type { ReadPacketsOptions } from "./streams/input/read_packets.ts";

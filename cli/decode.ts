@@ -1,6 +1,14 @@
 /** The `decode` command. @module */
-import { DecodeError, type DecoderOptions } from "../mod.ts";
-import { oneOf, parseArguments, positiveInteger } from "./arguments.ts";
+import { type CopyOptions, DecodeError, type DecoderOptions } from "../mod.ts";
+import {
+  fitOf,
+  oneOf,
+  parseArguments,
+  positiveInteger,
+  positiveNumber,
+  secondsOf,
+  sideOf,
+} from "./arguments.ts";
 import { DamageLog } from "./damage_log.ts";
 import { UsageError } from "./failure.ts";
 import { parseFormat, pixelsOf } from "./formats.ts";
@@ -24,6 +32,13 @@ const FLAGS = {
   "max-memory": { type: "string" },
   threads: { type: "string" },
   downscale: { type: "string" },
+  fps: { type: "string" },
+  start: { type: "string" },
+  end: { type: "string" },
+  width: { type: "string" },
+  height: { type: "string" },
+  fit: { type: "string" },
+  upright: { type: "boolean" },
 } as const;
 
 /** Decodes the input, and writes or hashes its frames. */
@@ -62,9 +77,27 @@ export async function decodeCommand(args: string[]): Promise<void> {
     "4",
     "8",
   ]);
+  const pixels: CopyOptions = {
+    format,
+    width: sideOf("--width", flags.width),
+    height: sideOf("--height", flags.height),
+    fit: fitOf(flags),
+    upright: flags.upright,
+  };
+  if (flags.upright && (format === "YUY2" || format === "UYVY")) {
+    throw new UsageError("--upright cannot turn yuyv422 or uyvy422");
+  }
+  const span = {
+    fps: positiveNumber("--fps", flags.fps, 0.001, 1000),
+    start: secondsOf("--start", flags.start),
+    end: secondsOf("--end", flags.end),
+  };
+  if ((span.start ?? 0) >= (span.end ?? Infinity)) {
+    throw new UsageError("--end must be after --start");
+  }
   const openSink = output === undefined
     ? undefined
-    : planOutput(output, format, limit);
+    : planOutput(output, pixels, limit, span.fps);
   if (output === "-" && flags.md5) {
     throw new UsageError("--md5 and -o - would both write to standard output");
   }
@@ -81,6 +114,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
     : undefined;
   const damage = new DamageLog();
   const decoded = await input.frames({
+    ...span,
     entropy,
     concealment,
     strict,
@@ -102,15 +136,21 @@ export async function decodeCommand(args: string[]): Promise<void> {
       await sink(frame);
     } else if (format !== undefined && md5 === undefined) {
       // With nowhere to go, the conversion can still be timed.
-      pixelsOf(frame, { format });
+      pixelsOf(frame, pixels);
     }
-    md5?.update(pixelsOf(frame, { format }));
+    md5?.update(pixelsOf(frame, pixels));
     frame.close();
     progress?.update(frames + 1);
     if (++frames === limit) break;
   }
   if (frames === 0 && skip !== "none") {
     throw new DecodeError("unrecognized", `--skip ${skip} leaves no frame`);
+  }
+  if (frames === 0 && span.start && !damage.first) {
+    throw new DecodeError(
+      "truncated",
+      `The video has no frame from --start ${flags.start} on`,
+    );
   }
   if (frames === 0) {
     throw damage.first ??

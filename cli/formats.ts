@@ -42,3 +42,17 @@ export function pixelsOf(frame: Frame, options: CopyOptions): Uint8Array {
   frame.copyTo(scratch, options);
   return scratch.subarray(0, size);
 }
+
+/** The size of the picture that `copyTo` gives. */
+export function sizeOf(
+  frame: Frame,
+  options: CopyOptions,
+): { width: number; height: number } {
+  const grey = { ...options, format: "GRAY" } as const;
+  const area = frame.allocationSize(grey);
+  // A plane takes its stride for each row, so this counts the rows.
+  const height =
+    frame.allocationSize({ ...grey, layout: [{ offset: 0, stride: 65535 }] }) /
+    65535;
+  return { width: area / height, height };
+}

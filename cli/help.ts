@@ -19,6 +19,8 @@ Commands:
   decode     Decode video to Y4M, raw planes, PNG files or an MD5
   probe      Print the codec, size, colour, frame rate and memory needed
   thumbnail  Write one frame, or a contact sheet, as PNG or JPEG
+  storyboard Write sprite sheets and a WebVTT file, for a seek bar
+  preview    Write a short loop as a GIF
   trace      Print every syntax element of H.264, with its bits
   motion     Print what moves in H.264, or draw its vectors, partitions or QP
   cycles     Count the clock cycles of a hardware entropy decoder for H.264
@@ -47,6 +49,12 @@ Options:
                     nv12, nv21, yuyv422, uyvy422, gray, rgb565, rgb24, bgr24,
                     rgba or bgra (default: the frames' own samples)
   --frames N        Stop after N frames
+  --start TIME      Start there: seconds, or such as 1:02:03.5
+  --end TIME        End before that time
+  --fps N           Give exactly N frames for each second
+  --width N         Scale to this width; likewise --height N
+  --fit HOW         With both: fill (default), contain or cover
+  --upright         Crop, make pixels square, turn and mirror as the file says
   --skip WHICH      Leave out frames: non-reference, b or non-key
   --max-memory MB   Refuse a stream that needs more, as probe reports it
   --strict          Fail at the first damage instead of concealing it
@@ -74,6 +82,33 @@ Options:
 
 ${RTP}`;
 
+/** For `framepipe storyboard --help`. */
+export const STORYBOARD_HELP =
+  `Usage: framepipe storyboard INPUT -o NAME.vtt [OPTIONS]
+
+The images are written beside it, as NAME-0.jpg and so on.
+
+Options:
+  --every SECONDS   The time from tile to tile (default: for at most 100 tiles)
+  --width N         The width of a tile (default 160)
+  --key-frame       Take the key frame before each time, which is faster
+  --strict          Fail at the first damage instead of concealing it
+
+${RTP}`;
+
+/** For `framepipe preview --help`. */
+export const PREVIEW_HELP =
+  `Usage: framepipe preview INPUT -o NAME.gif [OPTIONS]
+
+Options:
+  --start TIME      Where to start (default: at the first good picture)
+  --duration N      Seconds (default 3)
+  --fps N           Pictures per second (default 10)
+  --width N         The width (default 320); likewise --height N
+  --strict          Fail at the first damage instead of concealing it
+
+${RTP}`;
+
 /** For `framepipe thumbnail --help`. */
 export const THUMBNAIL_HELP = `Usage: framepipe thumbnail INPUT -o OUT [OPTIONS]
 
@@ -83,9 +118,11 @@ ${INPUT}
 Options:
   -o, --output OUT  NAME.png, NAME.jpg, or - for standard output
   --at TIME         Seconds after the first frame, or 1:02:03.5 (default 0).
-                    Past the end it is the last frame
+                    Past the end it is the last frame. Or a share, such as 50%,
+                    or auto for an early frame that is not black or fading
   --width N         The width in pixels (default: the video's own)
   --height N        The height; with --width, the picture fits within both
+  --fit HOW         Fill both: contain (black bars), cover or fill
   --key-frame       Take the key frame at or before that time, which is faster
   --sheet COLSxROWS Write a contact sheet of frames from all over the video
   --format NAME     png or jpeg (default: by the name of OUT)

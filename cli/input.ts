@@ -8,6 +8,7 @@ import {
   type StreamInfo,
   type VideoSource,
 } from "../mod.ts";
+import type { FrameSource, ReadFramesOptions } from "../streams/image/mod.ts";
 import type { AccessUnit } from "../streams/rtp/mod.ts";
 import { IoError } from "./failure.ts";
 import {
@@ -121,14 +122,26 @@ export class Input {
     return this.#source.share?.();
   }
 
+  /** Whether it is an RTP or RTSP session. */
+  get isLive(): boolean {
+    return this.#units !== undefined;
+  }
+
   /** Decodes the input. */
-  async frames(options: DecoderOptions): Promise<ReadableStream<Frame>> {
+  async frames(options: ReadFramesOptions): Promise<ReadableStream<Frame>> {
+    let source: FrameSource | undefined;
     if (this.#units) {
       const { RtpDecodeStream } = await import("../streams/rtp/mod.ts");
-      return this.#units.pipeThrough(new RtpDecodeStream(options));
+      const picks = (options.fps ?? options.start ?? options.end) !== undefined;
+      const borrow = options.borrow && !picks;
+      const frames = this.#units.pipeThrough(
+        new RtpDecodeStream({ ...options, borrow }),
+      );
+      if (!picks) return frames;
+      source = frames;
     }
     const { readFrames } = await import("../streams/image/mod.ts");
-    return readFrames(this.source(), { ...this.options, ...options });
+    return readFrames(source ?? this.source(), { ...this.options, ...options });
   }
 
   /** The input in the form that is quickest to pick a frame from. */

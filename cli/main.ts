@@ -11,7 +11,9 @@ import {
   DECODE_HELP,
   HELP,
   MOTION_HELP,
+  PREVIEW_HELP,
   PROBE_HELP,
+  STORYBOARD_HELP,
   THUMBNAIL_HELP,
   TRACE_HELP,
 } from "./help.ts";
@@ -27,6 +29,16 @@ const COMMANDS = new Map([
     run: async (args: string[]) =>
       (await import("./thumbnail.ts")).thumbnailCommand(args),
     help: THUMBNAIL_HELP,
+  }],
+  ["storyboard", {
+    run: async (args: string[]) =>
+      (await import("./storyboard.ts")).storyboardCommand(args),
+    help: STORYBOARD_HELP,
+  }],
+  ["preview", {
+    run: async (args: string[]) =>
+      (await import("./storyboard.ts")).previewCommand(args),
+    help: PREVIEW_HELP,
   }],
   ["trace", {
     run: async (args: string[]) =>

@@ -86,6 +86,39 @@ test(
   },
 );
 
+test(
+  "decode cuts, resamples and fits; storyboard and preview write their files",
+  async (run, at) => {
+    const mp4 = pathOf("fixtures/containers/open-gop.mp4");
+    const shape =
+      "--start 0.5 --end 1.5 --fps 4 --width 20 --height 30 --fit cover --upright";
+    await run(["decode", mp4, ...shape.split(" "), "-o", "a.y4m"]);
+    const y4m = text(Deno.readFileSync(at("a.y4m")));
+    assert.match(y4m, /^YUV4MPEG2 W20 H30 F4:1 Ip A1:1 /);
+    assert.equal(y4m.split("FRAME\n").length - 1, 4);
+    await run([
+      "storyboard",
+      mp4,
+      "--every",
+      "1",
+      "--width",
+      "32",
+      "-o",
+      "a b.vtt",
+    ]);
+    assert.match(
+      Deno.readTextFileSync(at("a b.vtt")),
+      /^00:00:01.000 --> .*\na%20b-0.jpg#xywh=32,0,32,/m,
+    );
+    assert.ok(existsSync(at("a b-0.jpg")));
+    const gif = await run(
+      ["preview", "-", "--width", "32", "-o", "-"],
+      Deno.readFileSync(mp4),
+    );
+    assert.match(gif.out, /^GIF89a/);
+  },
+);
+
 test("a file, standard input and a URL give the same MD5", async (run) => {
   const server = Deno.serve(
     { hostname: "127.0.0.1", port: 0, onListen() {} },
@@ -186,8 +219,13 @@ test(
       1,
       /ends|truncated/i,
     );
-    const mpeg4 = new URL("../fixtures/containers/mpeg4.mp4", import.meta.url);
+    const mpeg4 = pathOf("fixtures/containers/mpeg4.mp4");
     assertRefused(await decode("-", Deno.readFileSync(mpeg4)), 1, /MPEG-4/);
+    const described = await run(["probe", "--json", mpeg4]);
+    assert.deepEqual([described.code, JSON.parse(described.out).codec], [
+      1,
+      "mpeg4",
+    ]);
     assertRefused(await decode("no\nfile"), 1, /Cannot read no\?file: /);
     assertRefused(await decode("."), 1, /Cannot read \.: /);
     assertRefused(await run(["probe", "-"]), 1, /empty/i);

@@ -1,9 +1,9 @@
 /** The places that `decode` writes frames to. @module */
-import { DecodeError, type Frame, type PixelFormat } from "../mod.ts";
+import { type CopyOptions, DecodeError, type Frame } from "../mod.ts";
 import { UsageError } from "./failure.ts";
-import { pixelsOf } from "./formats.ts";
+import { pixelsOf, sizeOf } from "./formats.ts";
 import type { Input } from "./input.ts";
-import { OutputFile } from "./output_file.ts";
+import { OutputFile, writeOutput } from "./output_file.ts";
 import { report, writeAll } from "./terminal.ts";
 import { y4mFormat, y4mHeader, y4mWarnings } from "./y4m.ts";
 
@@ -20,25 +20,35 @@ const FRAME_NUMBER = /%(0\d)?d/;
 const RAW_EXTENSIONS =
   /^(|yuv|raw|bin|i420|i422|i440|i444|nv12|nv21|gray|rgb|bgr|rgba|bgra)$/;
 
-function rawOutput(path: string, format: PixelFormat | undefined): OpenSink {
+function rawOutput(path: string, pixels: CopyOptions): OpenSink {
   return (input) => {
     const writer = path === "-" ? Deno.stdout : new OutputFile(path, input);
     const name = path === "-" ? "to standard output" : path;
-    return (frame) => writeAll(writer, name, pixelsOf(frame, { format }));
+    return (frame) => writeAll(writer, name, pixelsOf(frame, pixels));
   };
 }
 
-function y4mOutput(path: string, asked: PixelFormat | undefined): OpenSink {
+function y4mOutput(path: string, pixels: CopyOptions, fps?: number): OpenSink {
+  const asked = pixels.format;
   const chosen = asked && y4mFormat(asked);
   return async (input, first) => {
-    const { width, height } = first;
+    const size = sizeOf(first, pixels);
     const format = chosen ?? y4mFormat(first.format);
     const file = new OutputFile(path, input);
     // The head of a pipe may hold no headers, if much junk comes before the video.
     const info = await input.probe().catch((error): undefined => {
       if (!(error instanceof DecodeError)) throw error;
     });
-    writeAll(file, path, y4mHeader(first, format, info));
+    writeAll(
+      file,
+      path,
+      y4mHeader(first, format, {
+        ...info,
+        ...size,
+        ...fps && { frameRate: fps },
+        ...pixels.upright && { pixelAspectRatio: [1, 1] },
+      }),
+    );
     const warningsFor = y4mWarnings(first, asked), said = new Set<string>();
     return (frame) => {
       for (const warning of warningsFor(frame)) {
@@ -49,12 +59,15 @@ function y4mOutput(path: string, asked: PixelFormat | undefined): OpenSink {
         report(`warning: ${warning}; .yuv keeps them exact`);
       }
       writeAll(file, path, "FRAME\n");
-      writeAll(file, path, pixelsOf(frame, { format, width, height }));
+      writeAll(file, path, pixelsOf(frame, { ...pixels, format, ...size }));
     };
   };
 }
 
-function pngOutput(pattern: string, format: PixelFormat = "RGB"): OpenSink {
+function pngOutput(
+  pattern: string,
+  { format = "RGB", ...shape }: CopyOptions,
+): OpenSink {
   if (format !== "RGB" && format !== "RGBA" && format !== "GRAY") {
     throw new UsageError("A .png file holds rgb24, rgba or gray only");
   }
@@ -62,7 +75,12 @@ function pngOutput(pattern: string, format: PixelFormat = "RGB"): OpenSink {
     const { toPng } = await import("../streams/image/mod.ts");
     let count = 0;
     return async (frame) =>
-      writePng(pattern, ++count, await toPng(frame, { format }), input);
+      writePng(
+        pattern,
+        ++count,
+        await toPng(frame, { ...shape, format }),
+        input,
+      );
   };
 }
 
@@ -77,9 +95,7 @@ export function writePng(
     FRAME_NUMBER,
     (_, digits = 0) => String(number).padStart(Number(digits), "0"),
   );
-  const file = new OutputFile(path, input);
-  writeAll(file, path, png);
-  file.close();
+  writeOutput(path, png, input);
 }
 
 /** Refuses a path that is not one for so many PNG files. */
@@ -96,17 +112,18 @@ export function checkPngPath(path: string, frames: number): void {
 /** Chooses the kind of output by its name. It touches no file. */
 export function planOutput(
   path: string,
-  format: PixelFormat | undefined,
+  pixels: CopyOptions,
   frames: number,
+  fps?: number,
 ): OpenSink {
   const extension = /\.([^./\\]+)$/.exec(path)?.[1].toLowerCase() ?? "";
-  if (extension === "y4m") return y4mOutput(path, format);
+  if (extension === "y4m") return y4mOutput(path, pixels, fps);
   if (extension === "png") {
     checkPngPath(path, frames);
-    return pngOutput(path, format);
+    return pngOutput(path, pixels);
   }
   if (path !== "" && RAW_EXTENSIONS.test(extension)) {
-    return rawOutput(path, format);
+    return rawOutput(path, pixels);
   }
   throw new UsageError(
     `The output must be .y4m, .yuv, %d.png or -: received ${path}`,

@@ -1,10 +1,22 @@
 /** Output files. One that exists is replaced only when the new one is whole. @module */
 import { IoError, UsageError } from "./failure.ts";
 import type { Input } from "./input.ts";
-import type { Writer } from "./terminal.ts";
+import { writeAll, type Writer } from "./terminal.ts";
 
 const unfinished = new Set<OutputFile>();
 let catchesInterrupt = false;
+
+/** Writes a whole file, or to standard output for `-`. */
+export function writeOutput(
+  path: string,
+  bytes: Uint8Array | string,
+  input: Input,
+): void {
+  if (path === "-") return writeAll(Deno.stdout, "to standard output", bytes);
+  const file = new OutputFile(path, input);
+  writeAll(file, path, bytes);
+  file.close();
+}
 
 export class OutputFile implements Writer {
   readonly #file: Deno.FsFile;

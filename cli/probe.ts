@@ -1,24 +1,36 @@
 /** The `probe` command. @module */
-import type { RtpStreamInfo, StreamInfo } from "../mod.ts";
+import type { RtpStreamInfo, TrackInfo, VideoInfo } from "../mod.ts";
 import { parseArguments } from "./arguments.ts";
 import { Input } from "./input.ts";
 import { RTP_FLAGS } from "./rtp.ts";
 import { print } from "./terminal.ts";
 
-function describe(info: StreamInfo): string {
-  const { primaries, transfer, matrix, fullRange } = info.colorSpace;
+function describe(info: Partial<VideoInfo>): string {
+  const { primaries, transfer, matrix, fullRange } = info.colorSpace ?? {};
   const rows = {
-    codec: `${info.codec} (${info.codecString})`,
+    codec: info.codecString
+      ? `${info.codec} (${info.codecString})`
+      : info.codec ?? "none",
     profile: info.profile,
     level: info.level,
     width: info.width,
     height: info.height,
+    "shown as": info.displayWidth &&
+      `${info.displayWidth}x${info.displayHeight}`,
     format: info.format,
-    interlaced: info.interlaced ? "yes" : "no",
+    interlaced: info.interlaced === undefined
+      ? null
+      : info.interlaced
+      ? "yes"
+      : "no",
     primaries,
     transfer,
     matrix,
-    range: fullRange === null ? null : fullRange ? "full" : "limited",
+    range: typeof fullRange !== "boolean"
+      ? null
+      : fullRange
+      ? "full"
+      : "limited",
     "frame rate": info.frameRate && Number(info.frameRate.toFixed(3)),
     ...info.container && {
       container: info.container,
@@ -27,12 +39,25 @@ function describe(info: StreamInfo): string {
     ...info.rotation !== undefined && {
       rotation: `${info.rotation}${info.flip ? ", then mirrored" : ""}`,
     },
-    memory: `${(info.memory / 1e6).toFixed(1)} MB`,
+    memory: info.memory && `${(info.memory / 1e6).toFixed(1)} MB`,
   };
   return Object.entries(rows)
     .map(([name, value]) => `${name}:`.padEnd(12) + (value ?? "unknown"))
+    .concat((info.tracks ?? []).map(describeTrack))
     .concat((info.rtp ?? []).map(describeRtp))
     .join("\n");
+}
+
+function describeTrack(
+  { type, codec, width, height, sampleRate, channels }: TrackInfo,
+): string {
+  return "track:".padEnd(12) + [
+    type,
+    codec,
+    width && `${width}x${height}`,
+    sampleRate && `${sampleRate} Hz`,
+    channels && `${channels} ${channels === 1 ? "channel" : "channels"}`,
+  ].filter(Boolean).join(", ");
 }
 
 function describeRtp(stream: RtpStreamInfo): string {
@@ -53,6 +78,13 @@ export async function probeCommand(args: string[]): Promise<void> {
     ...RTP_FLAGS,
     json: { type: "boolean" },
   });
-  const info = await (await Input.open(input, flags)).probe();
-  print(flags.json ? JSON.stringify(info, null, 2) : describe(info));
+  const show = (info: Partial<VideoInfo>): void =>
+    print(flags.json ? JSON.stringify(info, null, 2) : describe(info));
+  show(
+    await (await Input.open(input, flags)).probe().catch((error) => {
+      // A container says much even about video that is not decoded.
+      if (error?.info) show(error.info);
+      throw error;
+    }),
+  );
 }

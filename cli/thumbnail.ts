@@ -1,13 +1,23 @@
 /** The `thumbnail` command. @module */
 import type { DecoderOptions } from "../mod.ts";
-import { contactSheet, thumbnail } from "../streams/image/mod.ts";
-import { oneOf, parseArguments, positiveInteger } from "./arguments.ts";
+import {
+  contactSheet,
+  thumbnail,
+  type ThumbnailOptions,
+} from "../streams/image/mod.ts";
+import {
+  fitOf,
+  oneOf,
+  parseArguments,
+  secondsOf,
+  sideOf,
+  upTo,
+} from "./arguments.ts";
 import { DamageLog } from "./damage_log.ts";
 import { UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
-import { OutputFile } from "./output_file.ts";
+import { writeOutput } from "./output_file.ts";
 import { RTP_FLAGS } from "./rtp.ts";
-import { writeAll } from "./terminal.ts";
 
 const FLAGS = {
   ...RTP_FLAGS,
@@ -15,14 +25,13 @@ const FLAGS = {
   "at": { type: "string" },
   "width": { type: "string" },
   "height": { type: "string" },
+  "fit": { type: "string" },
   "format": { type: "string" },
   "quality": { type: "string" },
   "key-frame": { type: "boolean" },
   "sheet": { type: "string" },
   "strict": { type: "boolean" },
 } as const;
-
-const MAX_SIDE = 16384;
 
 /** Writes one picture of the input. */
 export async function thumbnailCommand(args: string[]): Promise<void> {
@@ -44,45 +53,35 @@ export async function thumbnailCommand(args: string[]): Promise<void> {
   const options = {
     ...decoding,
     ...grid,
-    at: secondsOf(flags.at ?? "0"),
-    width: upTo("--width", flags.width, MAX_SIDE),
-    height: upTo("--height", flags.height, MAX_SIDE),
+    at: timeOf(flags.at),
+    width: sideOf("--width", flags.width),
+    height: sideOf("--height", flags.height),
+    fit: fitOf(flags),
     format: formatOf(output, flags.format),
     quality: upTo("--quality", flags.quality, 100),
     keyFrame: flags["key-frame"],
   };
-  if (grid && (options.width ?? MAX_SIDE) < grid.columns) {
+  if (grid && (options.width ?? Infinity) < grid.columns) {
     throw new UsageError("--width must give each column of --sheet a pixel");
   }
 
   const input = await Input.open(name, flags);
+  if (input.isLive && flags.at?.endsWith("%")) {
+    throw new UsageError("A live session has no length: give --at in seconds");
+  }
   const video = await input.video(decoding);
   const image = await (grid ? contactSheet : thumbnail)(video, {
     ...options,
     ...input.options,
   });
   damage.finish();
-  if (output === "-") writeAll(Deno.stdout, "to standard output", image);
-  else writeAll(new OutputFile(output, input), output, image);
+  writeOutput(output, image, input);
 }
 
-function upTo(
-  flag: string,
-  value: string | undefined,
-  max: number,
-): number | undefined {
-  if (value === undefined) return undefined;
-  if (positiveInteger(flag, value) <= max) return Number(value);
-  throw new UsageError(`${flag} must be at most ${max}: received ${value}`);
-}
-
-function secondsOf(time: string): number {
-  if (/^(\d+:){0,2}(\d+\.?\d*|\.\d+)$/.test(time)) {
-    return time.split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
-  }
-  throw new UsageError(
-    `--at must be seconds from 0 up, or a time such as 1:02:03.5: received ${time}`,
-  );
+function timeOf(at: string | undefined): ThumbnailOptions["at"] {
+  const isShare = /^[\d.]+%$/.test(at ?? "") && Number(at!.slice(0, -1)) <= 100;
+  if (isShare) return `${Number(parseFloat(at!).toFixed(4))}%`;
+  return at === "auto" ? at : secondsOf("--at", at);
 }
 
 function gridOf(text: string): { columns: number; rows: number } {

@@ -10,10 +10,13 @@ const DEFAULT_SITING: Readonly<Record<string, number>> = { h264: 0, hevc: 0 };
 /** Y4M's names for the left, the middle and the top left. It has none for the rest. */
 const SITINGS = ["mpeg2", "jpeg", "paldv"];
 
-/** What is known of the whole stream. */
-interface StreamInfo {
+/** What is known of the whole file. By default it is as its first frame. */
+interface FileInfo {
   readonly codec?: string;
   readonly frameRate?: number | null;
+  readonly width?: number;
+  readonly height?: number;
+  readonly pixelAspectRatio?: readonly number[] | null;
 }
 
 /**
@@ -43,9 +46,16 @@ function asRatio(rate: number): string {
 export function y4mHeader(
   frame: Frame,
   format: PixelFormat,
-  { codec = "h264", frameRate }: StreamInfo = {},
+  info: FileInfo = {},
 ): string {
-  const { fieldOrder, pixelAspectRatio, ...metadata } = frame.metadata();
+  const {
+    codec = "h264",
+    frameRate,
+    width = frame.width,
+    height = frame.height,
+  } = info;
+  const { fieldOrder, ...metadata } = frame.metadata();
+  const pixelAspectRatio = info.pixelAspectRatio ?? metadata.pixelAspectRatio;
   const rate = asRatio(frameRate ?? metadata.frameRate ?? DEFAULT_FRAME_RATE);
   const aspect = pixelAspectRatio ? ` A${pixelAspectRatio.join(":")}` : "";
   // Only 8-bit 4:2:0 says where chroma lies. Averaging puts it in the middle.
@@ -55,7 +65,7 @@ export function y4mHeader(
   const siting = format === "I420"
     ? SITINGS[location] ?? SITINGS[location & 1]
     : "";
-  return `YUV4MPEG2 W${frame.width} H${frame.height} F${rate} ` +
+  return `YUV4MPEG2 W${width} H${height} F${rate} ` +
     `I${fieldOrder[0]}${aspect} C${format.slice(1).toLowerCase()}${siting} ` +
     `XCOLORRANGE=${rangeOf(frame).toUpperCase()}\n`;
 }

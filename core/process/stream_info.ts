@@ -3,6 +3,22 @@ import type { ColorSpace } from "../color_space.ts";
 import type { RtpStreamInfo } from "../rtp/types.ts";
 import type { ContainerFormat } from "../signatures.ts";
 
+/** One track of a file, whether or not it can be decoded. */
+export interface TrackInfo {
+  /** What it holds. */
+  readonly type: "video" | "audio" | "subtitle" | "other";
+  /** A name such as `"hevc"` or `"aac"`, or else the file's own identifier. */
+  readonly codec: string;
+  /** The width of video in pixels, if the container states it. */
+  readonly width?: number;
+  /** The height of video in pixels, if the container states it. */
+  readonly height?: number;
+  /** Samples of sound per second, if the container states it. */
+  readonly sampleRate?: number;
+  /** The channels of sound, if the container states them. */
+  readonly channels?: number;
+}
+
 /** What a stream's headers say about its first picture. */
 export interface StreamInfo {
   /** The codec. */
@@ -29,6 +45,14 @@ export interface StreamInfo {
   readonly frameRate: number | null;
   /** The bytes that a decoder needs at most, without the frames that it gives. */
   readonly memory: number;
+  /** From `probe`: the width as it is to be seen, cropped, with square pixels, and turned. */
+  readonly displayWidth?: number;
+  /** From `probe`: the height, likewise. */
+  readonly displayHeight?: number;
+  /** From `probe`: whether its transfer is PQ or HLG. */
+  readonly hdr?: boolean;
+  /** From `probe`: every track, sound included. */
+  readonly tracks?: readonly TrackInfo[];
   /** If the input is a packet capture, all its RTP streams. */
   readonly rtp?: readonly RtpStreamInfo[];
   /**

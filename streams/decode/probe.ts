@@ -1,24 +1,8 @@
-import type { Limits } from "../../core/limits.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
-import { loadKit } from "../codecs/kits.ts";
-import type { SourceOptions, VideoSource } from "../input/sources/source.ts";
-import {
-  type CaptureOptions,
-  DECODER_RULES,
-  type DecoderOptions,
-  SOURCE_RULES,
-} from "./options.ts";
-import { StageStream } from "../stage/stage_stream.ts";
-import { byFormat } from "./by_format.ts";
+import type { VideoSource } from "../input/sources/source.ts";
 import { checkOptions } from "./option_rules.ts";
-
-/** Options for {@linkcode probe}. */
-export interface ProbeOptions
-  extends
-    Pick<DecoderOptions, "codec" | "description">,
-    Limits,
-    CaptureOptions,
-    SourceOptions {}
+import { DECODER_RULES, SOURCE_RULES } from "./options.ts";
+import type { ProbeOptions } from "./probe_stream.ts";
 
 /**
  * Describes a stream without decoding a picture. It reads up to the headers of
@@ -37,13 +21,14 @@ export interface ProbeOptions
  * ```
  *
  * @throws {DecodeError} If the input is no video that is known, or has no headers.
+ * For a container whose video is not decoded, its `info` is a {@linkcode VideoInfo}.
  */
 export async function probe(
   source: VideoSource,
   options: ProbeOptions = {},
 ): Promise<StreamInfo> {
   checkOptions(options, { ...DECODER_RULES, ...SOURCE_RULES });
-  const [{ openSource }, { containerOf }] = await Promise.all([
+  const [{ openSource }, { containerOf, openContainer }] = await Promise.all([
     import("../input/sources/source.ts"),
     import("../input/open.ts"),
   ]);
@@ -54,37 +39,26 @@ export async function probe(
   try {
     signal?.throwIfAborted();
     const format = description ? undefined : await containerOf(bytes);
-    if (!format) return await probeStream(bytes.stream(), options);
-    const { probeContainer } = await import("../input/probe.ts");
-    return await probeContainer(bytes, format, options);
+    if (!format) {
+      const [{ probeStream }, { completed }] = await Promise.all([
+        import("./probe_stream.ts"),
+        import("../input/video_info.ts"),
+      ]);
+      return completed(await probeStream(bytes.stream(), options));
+    }
+    const [{ probeContainer }, { trackContextOf }] = await Promise.all([
+      import("../input/probe.ts"),
+      import("../input/opened_source.ts"),
+    ]);
+    const context = trackContextOf(options);
+    return await probeContainer(
+      await openContainer(bytes, format, context),
+      format,
+      context,
+    );
   } finally {
     close();
     signal?.removeEventListener("abort", close);
     signal?.throwIfAborted();
-  }
-}
-
-async function probeStream(
-  input: ReadableStream<Uint8Array>,
-  options: ProbeOptions,
-): Promise<StreamInfo> {
-  const stage = byFormat(
-    options,
-    async (format) =>
-      format.kind === "raw"
-        ? (await loadKit(format.codec)).createProbe(options)
-        : (await import("../rtp/capture_stage.ts")).probeCapture(options),
-  );
-  const { readable, writable } = new StageStream(stage, "bytes");
-  // A failure of the source reaches the reader below.
-  const piped = input.pipeTo(writable).catch(() => {});
-  const reader = readable.getReader();
-  try {
-    // The stage gives a description or throws; it never just ends.
-    const info = (await reader.read()).value!;
-    await reader.cancel();
-    return info;
-  } finally {
-    await piped;
   }
 }

@@ -30,7 +30,7 @@ Deno.test("probe reads little, and cancels its source", async () => {
 Deno.test("probe needs no more than an SPS, and no less", async () => {
   assert.equal((await probe(fixture("demo.264").subarray(0, 60))).width, 1280);
   await assert.rejects(probe(new Uint8Array(0)), { code: "unrecognized" });
-  await assert.rejects(probe("demo.264"), TypeError);
+  await assert.rejects(probe(264), TypeError);
   const broken = new ReadableStream({
     pull: (c) => c.error(new Error("down")),
   });

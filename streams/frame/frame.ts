@@ -20,6 +20,7 @@ import {
   presentedColor,
   presentedCrop,
   type Rectangle,
+  stretchedSize,
 } from "./presentation.ts";
 
 /**
@@ -90,6 +91,11 @@ export interface Frame {
     destination: ArrayBufferView | ArrayBuffer,
     options?: CopyOptions,
   ): PlaneLayout[];
+  /**
+   * Another frame with the same samples, which is closed on its own. They are
+   * copied only if this one is borrowed, and then its side data is left out.
+   */
+  clone(): Frame;
   /** Gives the samples' memory back. Views of it must not be used any more. */
   close(): void;
   /** The same as `close`, for `using`. */
@@ -123,6 +129,8 @@ export class DecodedFrame implements Frame {
   sideData: SideData | undefined;
   #metadata: () => FrameMetadata;
   #lease: PlaneLease | undefined;
+  /** The open frames that share the lease. */
+  #owners = { count: 1 };
   readonly #pixelsModule: WebAssembly.Module | undefined;
 
   constructor(
@@ -176,8 +184,28 @@ export class DecodedFrame implements Frame {
     return copyPixels(this, destination, options, this.#pixelsModule);
   }
 
+  clone(): DecodedFrame {
+    const { planes } = this.#lease ?? this;
+    const { borrowed } = this.#lease!;
+    const lease = borrowed
+      ? {
+        planes: planes.map(({ data, stride }) => ({
+          data: data.slice(),
+          stride,
+        })),
+      }
+      : this.#lease!;
+    const frame = new DecodedFrame(
+      { ...this, metadata: this.#metadata },
+      lease,
+      this.#pixelsModule,
+    );
+    if (!borrowed) (frame.#owners = this.#owners).count++;
+    return Object.assign(frame, this, borrowed ? { sideData: undefined } : {});
+  }
+
   close(): void {
-    this.#lease?.release?.();
+    if (this.#lease && --this.#owners.count === 0) this.#lease.release?.();
     this.#lease = this.sideData = undefined;
   }
 
@@ -214,9 +242,8 @@ export class DecodedFrame implements Frame {
     };
   }
 
-  #stretch([across, down]: readonly [number, number]): void {
-    const { width, height } = this.crop ?? this;
-    this.displayWidth = Math.round(width * Math.max(across / down, 1));
-    this.displayHeight = Math.round(height * Math.max(down / across, 1));
+  #stretch(ratio: readonly [number, number]): void {
+    const { width, height } = stretchedSize(this.crop ?? this, ratio);
+    [this.displayWidth, this.displayHeight] = [width, height];
   }
 }

@@ -32,6 +32,7 @@ export class FrameMaker {
       { ...info, timestamp, concealed: picture.concealed, sideData },
       {
         planes,
+        borrowed: borrow,
         release: (): void => {
           release?.();
           if (kept) this.#sideDataPool.recycle(kept);

@@ -6,6 +6,8 @@ const MAX_IDLE_BUFFERS = 4;
 /** Planes, and the way to give their memory back. */
 export interface PlaneLease {
   readonly planes: readonly Plane[];
+  /** Whether they are views of the decoder's own memory. */
+  readonly borrowed?: boolean;
   readonly release?: () => void;
 }
 

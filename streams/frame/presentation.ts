@@ -76,3 +76,14 @@ export function presentedCrop(
   const cuts = width < frame.width || height < frame.height;
   return applies && within && cuts ? { x, y, width, height } : undefined;
 }
+
+/** The size with square pixels. One side is stretched, and none shrunk. */
+export function stretchedSize(
+  { width, height }: Pick<Rectangle, "width" | "height">,
+  [across, down]: readonly [number, number],
+): Pick<Rectangle, "width" | "height"> {
+  return {
+    width: Math.round(width * Math.max(across / down, 1)),
+    height: Math.round(height * Math.max(down / across, 1)),
+  };
+}

@@ -17,6 +17,7 @@ import {
   SOURCE_RULES,
 } from "../decode/options.ts";
 import { containerOf } from "../input/open.ts";
+import { OpenedSource } from "../input/opened_source.ts";
 import { StageStream } from "../stage/stage_stream.ts";
 
 /** A video, or frames that are decoded already, such as a camera's. */
@@ -40,6 +41,8 @@ export const READ_RULES: Readonly<Record<string, Rule>> = {
 
 /** Frames in display order. One call must settle before the next. */
 export interface Clip {
+  /** The timestamp from which `seek` counts. It is known after the first. */
+  readonly start: number | undefined;
   /** In microseconds, if it is known before the end. */
   duration(): Promise<number | undefined>;
   /** See `Player.seek`. */
@@ -54,7 +57,7 @@ export interface Clip {
  * ends any call that waits for input.
  */
 export async function openClip(
-  source: FrameSource,
+  source: FrameSource | OpenedSource,
   options: ReadOptions,
   signal: AbortSignal,
 ): Promise<Clip> {
@@ -74,13 +77,20 @@ export async function openClip(
     }
     source = whole as ReadableStream<Uint8Array>;
   }
-  const bytes = hold(await openSource(source, { ...options, signal }));
-  const format = options.description ? undefined : await containerOf(bytes);
+  const opened = source instanceof OpenedSource ? source : undefined;
+  const bytes = opened?.bytes ??
+    hold(await openSource(source as VideoSource, { ...options, signal }));
+  const format = opened || options.description
+    ? opened?.format
+    : await containerOf(bytes);
   if (format) {
-    const { openPlayer } = await import("../input/player.ts");
+    const { openPlayer, playTrack } = await import("../input/player.ts");
     const context = new DecoderContext(allowingForTurns(options));
     const reading = { fetch: options.fetch, timeout: options.timeout, signal };
-    return hold(await openPlayer(bytes, format, context, reading));
+    if (!opened) return hold(await openPlayer(bytes, format, context, reading));
+    const { limits, spend } = context;
+    const container = await opened.container({ ...reading, limits, spend });
+    return hold(await playTrack(container, context, reading));
   }
   const stage = decodingStage(new DecoderContext(options), options);
   const frames = bytes.stream().pipeThrough(new StageStream(stage, "bytes"));
@@ -105,7 +115,7 @@ function prepend<T>(
 /** A clip without an index, in which a seek means reading on. */
 class FrameClip implements Clip {
   readonly #reader: ReadableStreamDefaultReader<Frame>;
-  #start: number | undefined;
+  start: number | undefined;
   /** The frame that was read last, if `next` has not given it. */
   #ahead: Frame | undefined;
   /** The frame before it that a seek has found, unless `next` has given it, and its time. */
@@ -121,8 +131,8 @@ class FrameClip implements Clip {
   }
 
   async seek(offset: number, key: boolean): Promise<Target> {
-    this.#start ??= (await this.#peek())?.timestamp ?? 0;
-    const timestamp = this.#start + offset;
+    this.start ??= (await this.#peek())?.timestamp ?? 0;
+    const timestamp = this.start + offset;
     const isBefore = (frame: Frame): boolean =>
       frame.timestamp < timestamp || key && frame.timestamp === timestamp;
     let frame;

@@ -1,6 +1,7 @@
 import { checkOptions, inRange } from "../decode/option_rules.ts";
 import type { Frame } from "../frame/frame.ts";
 import { WANTED_SCALE } from "../decode/reduction.ts";
+import { MAX_WAIT } from "../input/target.ts";
 import { type FrameSource, READ_RULES, type ReadOptions } from "./clip.ts";
 import { encoderFor, IMAGE_RULES, type ImageOptions } from "./encode.ts";
 import {
@@ -8,7 +9,9 @@ import {
   type Box,
   createBitmap,
   fit,
+  MAX_GRID,
   MAX_SIDE,
+  paste,
   render,
   scaleToFit,
 } from "./render.ts";
@@ -25,7 +28,6 @@ export interface ContactSheetOptions extends ImageOptions, ReadOptions {
   readonly width?: number;
 }
 
-const MAX_GRID = 64;
 /** Where the interval starts, for a video of unknown length. */
 const FIRST_INTERVAL = 1 / 64;
 
@@ -76,58 +78,82 @@ export async function contactSheet(
     [WANTED_SCALE]: scaleToFit.bind(null, column),
   };
   const sampler = new Sampler(source, reducing, "borrowed");
-  const tiles = await spread(sampler, columns * rows, draw)
+  const tiles = await spread(sampler, columns * rows, draw, !options.keyFrame)
     .finally(() => sampler.close());
   if (!cell || !sheet) throw noFrame();
   for (const [i, tile] of tiles.entries()) {
-    const x = i % columns * cell.width + (cell.width - tile.width >> 1);
-    const y = Math.floor(i / columns) * cell.height +
-      (cell.height - tile.height >> 1);
-    paste(tile, sheet, x, y);
+    paste(tile, sheet, cell, i % columns, Math.floor(i / columns));
   }
   const height = Math.ceil(tiles.length / columns) * cell.height;
   const data = sheet.data.subarray(0, width * height * 3);
   return await encode({ ...sheet, height, data });
 }
 
-/** Up to `count` frames at even distances, each drawn as soon as it comes. */
+/**
+ * Up to `count` frames at even distances, each drawn as soon as it comes. With
+ * `repeats`, a video that stands still has its picture in every place.
+ */
 async function spread(
   sampler: Sampler,
   count: number,
   draw: (frame: Frame) => Bitmap,
+  repeats: boolean,
 ): Promise<Bitmap[]> {
   const duration = await sampler.duration();
-  let tiles: Bitmap[] = [];
-  if (duration) {
-    // The middle of each span avoids the black that many videos begin with.
-    for (let i = 0; i < count; i++) {
-      const frame = await sampler.at((i + 0.5) * duration / count, true);
-      if (frame) tiles.push(draw(frame));
+  const { tiles, span } = duration
+    ? {
+      tiles: await seekAll(sampler, count, duration / count, draw),
+      span: duration / count,
     }
-    return tiles;
-  }
-  let interval = FIRST_INTERVAL;
-  for (let time = 0; !sampler.ended; time = sampler.after(time, interval)) {
-    const frame = await sampler.at(time, false);
-    if (frame) tiles.push(draw(frame));
-    if (tiles.length > 2 * count) {
-      tiles = tiles.filter((_, i) => i % 2 === 0);
-      interval *= 2;
-    }
-  }
-  if (tiles.length <= count) return tiles;
-  return Array.from(
-    { length: count },
-    (_, i) => tiles[Math.floor((i + 0.5) * tiles.length / count)],
-  );
+    : await readAll(sampler, count, draw);
+  // A frame for two places may also mean that the video is just short.
+  const lasts = Math.floor(MAX_WAIT / 1e6 / span) + 1;
+  const stands = tiles.some((tile, i) => tile === tiles[i + lasts]);
+  return repeats && stands ? tiles : [...new Set(tiles)];
 }
 
-function paste(tile: Bitmap, sheet: Bitmap, x: number, y: number): void {
-  const rowBytes = tile.width * 3;
-  for (let row = 0; row < tile.height; row++) {
-    sheet.data.set(
-      tile.data.subarray(row * rowBytes, (row + 1) * rowBytes),
-      ((y + row) * sheet.width + x) * 3,
+async function seekAll(
+  sampler: Sampler,
+  count: number,
+  span: number,
+  draw: (frame: Frame) => Bitmap,
+): Promise<Bitmap[]> {
+  const tiles: Bitmap[] = [];
+  // The middle of each span avoids the black that many videos begin with.
+  for (let i = 0; i < count; i++) {
+    const frame = await sampler.at((i + 0.5) * span, true);
+    const tile = frame ? draw(frame) : tiles.at(-1);
+    if (tile) tiles.push(tile);
+  }
+  return tiles;
+}
+
+/** For a video of unknown length: the interval doubles whenever there are twice enough. */
+async function readAll(
+  sampler: Sampler,
+  count: number,
+  draw: (frame: Frame) => Bitmap,
+): Promise<{ tiles: Bitmap[]; span: number }> {
+  /** By the time from which each is shown. */
+  let drawn = new Map<number, Bitmap>();
+  let [interval, end] = [FIRST_INTERVAL, 0];
+  for (let time = 0; !sampler.ended; time = sampler.after(time, interval)) {
+    const frame = await sampler.at(time, false);
+    if (!frame) continue;
+    drawn.set(end = time, draw(frame));
+    if (drawn.size <= 2 * count) continue;
+    interval *= 2;
+    drawn = new Map(
+      [...drawn].map((
+        [from, tile],
+      ) => [Math.ceil(from / interval) * interval, tile]),
     );
   }
+  const shown = [...drawn];
+  const span = end * (1 + 1 / Math.max(1, shown.length - 1)) / count;
+  const tiles = Array.from(
+    { length: shown.length && count },
+    (_, i) => shown.findLast(([from]) => from <= (i + 0.5) * span)![1],
+  );
+  return { tiles, span };
 }

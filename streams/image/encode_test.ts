@@ -4,7 +4,8 @@ import { decode as decodePng } from "fast-png";
 import jpeg from "jpeg-js";
 import { container } from "../input/containers/test_support.ts";
 import { encodeJpeg } from "./jpeg.ts";
-import { encodePng, toPng } from "./png.ts";
+import { toPng } from "./frame_file.ts";
+import { encodePng } from "./png.ts";
 import { readFrames } from "./read_frames.ts";
 
 const side = fc.integer({ min: 1, max: 40 });

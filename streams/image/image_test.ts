@@ -230,7 +230,7 @@ Deno.test("wrong arguments are refused by name", async () => {
     });
   }
   await assert.rejects(thumbnail(MP4, { format: "gif" }), TypeError);
-  await assert.rejects(thumbnail("clip.mp4"), /pass the open file/);
+  await assert.rejects(thumbnail("clip.mp4"), { code: "ENOENT" });
   await assert.rejects(thumbnail(null), /must be a Uint8Array/);
   await assert.rejects(thumbnail(new Blob()), /empty/);
   await assert.rejects(thumbnail(MP4, { width: 16384 }), { code: "limit" });

@@ -4,15 +4,12 @@
  *
  * @module
  */
-import { hasAlpha } from "../../core/picture.ts";
-import type { Frame } from "../frame/frame.ts";
 import type { Bitmap } from "./render.ts";
 
 const SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 13, 10, 26, 10);
 const BAND_BYTES = 2 ** 16;
 /** Each byte less the mean of those to its left and above it. */
 const AVERAGE_FILTER = 3;
-const CHANNELS = { GRAY: 1, RGB: 3, RGBA: 4 } as const;
 /** The colour type of IHDR, by the number of channels. */
 const COLOUR_TYPES = { 1: 0, 3: 2, 4: 6 };
 
@@ -22,43 +19,6 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, crc) => {
   }
   return crc;
 });
-
-/**
- * Makes a PNG file of the pixels that `frame.copyTo` gives for `format`, by
- * default `"RGB"`, or `"RGBA"` if it has alpha, in sRGB.
- * Unlike `thumbnail` it does not turn, stretch or deinterlace.
- * The frame is left open, and is no longer needed once the call has returned.
- *
- * @example The first frame, in grey
- * ```ts
- * import assert from "node:assert/strict";
- * import { readFrames, toPng } from "@framepipe/decoder/image";
- *
- * const video = await Deno.readFile("fixtures/demo.264");
- * for await (const frame of readFrames(video, { at: [0] })) {
- *   const png = await toPng(frame, { format: "GRAY" });
- *   assert.equal(new DataView(png.buffer).getUint32(16), frame.width);
- *   frame.close();
- * }
- * ```
- *
- * @throws {TypeError} If PNG has no such format.
- */
-export async function toPng(
-  frame: Frame,
-  options: { readonly format?: "RGB" | "RGBA" | "GRAY" } = {},
-): Promise<Uint8Array<ArrayBuffer>> {
-  const { format = hasAlpha(frame.format) ? "RGBA" : "RGB" } = options;
-  if (!Object.hasOwn(CHANNELS, format)) {
-    throw new TypeError(
-      `Cannot use format as it must be "RGB", "RGBA" or "GRAY": received ${format}`,
-    );
-  }
-  const { width, height } = frame;
-  const data = new Uint8Array(frame.allocationSize({ format }));
-  frame.copyTo(data, { format, colorSpace: "srgb" });
-  return await encodePng({ width, height, channels: CHANNELS[format], data });
-}
 
 /** Encodes `bitmap` with 8 bits a sample. */
 export async function encodePng(

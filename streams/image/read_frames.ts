@@ -1,5 +1,6 @@
 import { checkOptions, inRange, rule } from "../decode/option_rules.ts";
 import type { Frame } from "../frame/frame.ts";
+import type { OpenedSource } from "../input/opened_source.ts";
 import { type FrameSource, READ_RULES, type ReadOptions } from "./clip.ts";
 import { Sampler } from "./sampler.ts";
 
@@ -7,13 +8,28 @@ import { Sampler } from "./sampler.ts";
 export interface ReadFramesOptions extends ReadOptions {
   /** The times of the frames, in seconds from the start of the video track. */
   readonly at?: readonly number[];
-  /** The seconds from one frame to the next, starting with the first frame. */
+  /** The seconds from one frame to the next, from `start` on. No frame comes twice. */
   readonly every?: number;
+  /**
+   * Gives exactly so many frames for each second. Where the video has fewer, a
+   * frame comes several times, with its own timestamp.
+   */
+  readonly fps?: number;
+  /** The second at which to start, 0 by default. */
+  readonly start?: number;
+  /** The second before which to end. */
+  readonly end?: number;
 }
 
+type Frames = AsyncGenerator<Frame, undefined>;
+type Span = Required<Pick<ReadFramesOptions, "start" | "end">>;
+
+/** In seconds. Containers round their times to milliseconds. */
+const TIME_SLACK = 0.0005;
+
 /**
- * Decodes the frames at given times, at an interval, or else all of them. They
- * come in display order, each at most once. Unlike `DecodeStream` it can seek,
+ * Decodes the frames at given times, at an interval or a rate, or else all of
+ * them, in display order. Unlike `DecodeStream` it can seek,
  * and so holds no more of a large file than it is working on.
  *
  * @example One frame in every two seconds
@@ -36,26 +52,50 @@ export function readFrames(
   source: FrameSource,
   options: ReadFramesOptions = {},
 ): ReadableStream<Frame> {
+  return framesOf(source, options);
+}
+
+/** The work of `readFrames`. */
+export function framesOf(
+  source: FrameSource | OpenedSource,
+  options: ReadFramesOptions,
+): ReadableStream<Frame> {
   checkOptions(options, {
     ...READ_RULES,
     at: rule("an array", Array.isArray),
     every: inRange(0.001),
+    fps: inRange(0.001, 1000),
+    start: inRange(0),
+    end: inRange(0),
   });
-  const times = timesOf(options, () => sampler);
-  const sampler: Sampler = new Sampler(source, options, times && "owned");
-  const next = async (): Promise<Frame | undefined> => {
-    if (!times) return await sampler.next();
-    for (let time; !sampler.ended && !(time = times.next()).done;) {
-      const frame = await sampler.at(time.value, options.at !== undefined);
-      if (frame) return frame;
-    }
-    return undefined;
-  };
+  const { at, every, fps, start, end, keyFrame } = options;
+  const given = (names: readonly (keyof ReadFramesOptions)[]): string[] =>
+    names.filter((name) => options[name] !== undefined);
+  const [way, other] = given(
+    at ? ["at", "every", "fps", "start", "end"] : ["every", "fps"],
+  );
+  if (other) throw new TypeError(`Cannot use both ${way} and ${other}`);
+  if (keyFrame && !way) {
+    throw new TypeError("Cannot use keyFrame without at or every");
+  }
+  for (const time of at ?? []) inRange(0)("at", time);
+  const seeks = way !== undefined || (start ?? end) !== undefined;
+  const sampler = new Sampler(source, options, seeks ? "owned" : undefined);
+  const span = { start: start ?? 0, end: (end ?? Infinity) - TIME_SLACK };
+  const frames = at
+    ? atTimes(sampler, at.toSorted((a, b) => a - b))
+    : every
+    ? atInterval(sampler, every, span)
+    : fps
+    ? atRate(sampler, fps, span)
+    : seeks
+    ? within(sampler, span)
+    : undefined;
   return new ReadableStream({
     async pull(controller): Promise<void> {
       let frame;
       try {
-        frame = await next();
+        frame = frames ? (await frames.next()).value : await sampler.next();
       } finally {
         if (!frame) sampler.close();
       }
@@ -66,29 +106,55 @@ export function readFrames(
   }, { highWaterMark: 0 });
 }
 
-function timesOf(
-  { at, every, keyFrame }: ReadFramesOptions,
-  sampler: () => Sampler,
-): Iterator<number> | undefined {
-  if (at !== undefined && every !== undefined) {
-    throw new TypeError("Cannot use both at and every");
+async function* atTimes(sampler: Sampler, times: readonly number[]): Frames {
+  for (const time of times) {
+    const frame = sampler.ended ? undefined : await sampler.at(time, true);
+    if (frame) yield frame;
   }
-  if (every !== undefined) {
-    return multiplesOf(every, sampler);
-  }
-  if (at === undefined) {
-    if (keyFrame) {
-      throw new TypeError("Cannot use keyFrame without at or every");
-    }
-    return undefined;
-  }
-  for (const time of at) inRange(0)("at", time);
-  return at.toSorted((a, b) => a - b).values();
 }
 
-function* multiplesOf(
+async function* atInterval(
+  sampler: Sampler,
   interval: number,
-  sampler: () => Sampler,
-): Generator<number> {
-  for (let time = 0;; time = sampler().after(time, interval)) yield time;
+  { start, end }: Span,
+): Frames {
+  for (
+    let time = start;
+    time < end && !sampler.ended;
+    time = sampler.after(time, interval, start)
+  ) {
+    const frame = await sampler.at(time, false);
+    if (frame) yield frame;
+  }
+}
+
+async function* atRate(
+  sampler: Sampler,
+  fps: number,
+  { start, end }: Span,
+): Frames {
+  const duration = await sampler.duration();
+  const last = Math.min(end, (duration ?? Infinity) - TIME_SLACK);
+  let shown: Frame | undefined;
+  try {
+    for (let i = 0, time; (time = start + i / fps) < last; i++) {
+      // The last frame stays until the video ends, if it is known when that is.
+      const frame = sampler.ended
+        ? undefined
+        : await sampler.at(time, duration !== undefined);
+      if (frame) shown?.close();
+      else if (sampler.ended && duration === undefined || !shown) return;
+      yield (shown = frame ?? shown!).clone();
+    }
+  } finally {
+    shown?.close();
+  }
+}
+
+async function* within(sampler: Sampler, { start, end }: Span): Frames {
+  let frame = start < end ? await sampler.at(start, false) : undefined;
+  for (; frame && sampler.timeOf(frame) < end; frame = await sampler.next()) {
+    yield frame;
+  }
+  frame?.close();
 }

@@ -3,7 +3,11 @@ import { DecodeError } from "../../core/errors.ts";
 import { type Plane, planeSize, samplingOf } from "../../core/picture.ts";
 import type { DecodedFrame, Frame } from "../frame/frame.ts";
 import { turned, viewOf } from "../frame/pixels/placement.ts";
-import { copyPixels, type PixelSource } from "../frame/pixels/copy.ts";
+import {
+  type CopyOptions,
+  copyPixels,
+  type PixelSource,
+} from "../frame/pixels/copy.ts";
 
 /** Grey, RGB or RGBA pixels, in rows without padding. */
 export interface Bitmap {
@@ -19,14 +23,34 @@ export interface Box {
   readonly height?: number;
 }
 
+/** How a picture is put into a box. */
+export interface Fitting extends Box, Pick<CopyOptions, "fit"> {
+  readonly enlarge?: boolean;
+}
+
+/** The most columns or rows of a sheet. */
+export const MAX_GRID = 64;
 /** The most that a side of an image may be asked to have. */
 export const MAX_SIDE = 16384;
 /** As many as the frame of a photo may have by default. */
 const MAX_PIXELS = 8192 * 8192;
 
+/** Whether the image is to have just the shape of the box. */
+function fills(box: Fitting): box is Fitting & Required<Box> {
+  return box.fit !== undefined && box.width !== undefined &&
+    box.height !== undefined;
+}
+
 /** By how much a picture is scaled to fit `box`: infinitely, if that is open. */
-export function scaleToFit(box: Box, width: number, height: number): number {
+export function scaleToFit(
+  box: Fitting,
+  width: number,
+  height: number,
+): number {
   const across = box.width ?? Infinity, down = box.height ?? Infinity;
+  if (fills(box) && box.fit !== "contain") {
+    return Math.max(across / width, down / height);
+  }
   // A box of the picture's own shape, but for rounding, is filled.
   return Math.round(height * across / width) <= down
     ? across / width
@@ -34,7 +58,7 @@ export function scaleToFit(box: Box, width: number, height: number): number {
 }
 
 /** The size of the upright picture with square pixels, scaled to fit `box`. */
-export function fit(frame: Frame, box: Box): Required<Box> {
+export function fit(frame: Frame, box: Fitting): Required<Box> {
   let { width, height } = viewOf(frame, true);
   const { coded, downscale } = frame.metadata();
   if (downscale && (box.width ?? box.height)) {
@@ -44,9 +68,15 @@ export function fit(frame: Frame, box: Box): Required<Box> {
     width *= full.width / reduced.width;
     height *= full.height / reduced.height;
   }
-  const scale = scaleToFit(box, width, height);
+  let scale = scaleToFit(box, width, height);
+  const allowed = box.enlarge === false || scale === Infinity
+    ? Math.min(scale, 1)
+    : scale;
+  if (fills(box)) {
+    [width, height, scale] = [box.width, box.height, allowed / scale];
+  } else scale = allowed;
   const side = (length: number): number =>
-    Math.max(1, Math.round(scale === Infinity ? length : length * scale));
+    Math.max(1, Math.round(length * scale));
   return { width: side(width), height: side(height) };
 }
 
@@ -77,7 +107,7 @@ export function createBitmap(
 /** Deinterlaces, scales, converts to sRGB, rotates and mirrors. */
 export function render(
   frame: Frame,
-  box: Box,
+  box: Fitting,
   pixelsModule?: WebAssembly.Module,
   keepsAlpha = false,
 ): Bitmap {
@@ -87,6 +117,7 @@ export function render(
     format: keepsAlpha ? "RGBA" : "RGB",
     colorSpace: "srgb",
     upright: true,
+    fit: fills(box) ? box.fit : "fill",
     width,
     height,
   } as const;
@@ -94,6 +125,27 @@ export function render(
     copyPixels(deinterlace(frame), bitmap.data, options, pixelsModule);
   } else frame.copyTo(bitmap.data, options);
   return bitmap;
+}
+
+/** Puts an RGB picture in the middle of a sheet's cell, and gives that cell's corner. */
+export function paste(
+  picture: Bitmap,
+  sheet: Bitmap,
+  cell: Required<Box>,
+  column: number,
+  row: number,
+): { x: number; y: number } {
+  const [x, y] = [column * cell.width, row * cell.height];
+  const left = x + (cell.width - picture.width >> 1);
+  const top = y + (cell.height - picture.height >> 1);
+  const length = picture.width * 3;
+  for (let line = 0; line < picture.height; line++) {
+    sheet.data.set(
+      picture.data.subarray(line * length, (line + 1) * length),
+      ((top + line) * sheet.width + left) * 3,
+    );
+  }
+  return { x, y };
 }
 
 /**

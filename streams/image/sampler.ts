@@ -1,6 +1,7 @@
 /** Picks frames by their time. @module */
 import { DecodeError } from "../../core/errors.ts";
 import type { Frame } from "../frame/frame.ts";
+import type { OpenedSource } from "../input/opened_source.ts";
 import {
   type Clip,
   type FrameSource,
@@ -28,7 +29,7 @@ export class Sampler {
 
   /** For `at`, say what `frames` it may give. A borrowed one saves two copies. */
   constructor(
-    source: FrameSource,
+    source: FrameSource | OpenedSource,
     options: ReadOptions,
     frames?: "owned" | "borrowed",
   ) {
@@ -45,6 +46,11 @@ export class Sampler {
       const duration = await clip.duration();
       return duration && duration / 1e6;
     });
+  }
+
+  /** The time of a frame that has come after a call of `at`. */
+  timeOf({ timestamp }: Frame): number {
+    return (timestamp - this.#clip!.start!) / 1e6;
   }
 
   /** The next frame, whatever its time. */
@@ -93,14 +99,14 @@ export class Sampler {
     });
   }
 
-  /** The multiple of `interval` to ask for after `time`. A gap is one step. */
-  after(time: number, interval: number): number {
+  /** The multiple of `interval` from `start` on to ask for after `time`. A gap is one step. */
+  after(time: number, interval: number, start: number = 0): number {
     const steps = Math.max(
-      Math.round(time / interval) + 1,
-      Math.floor(this.#covered / interval),
+      Math.round((time - start) / interval) + 1,
+      Math.floor((this.#covered - start) / interval),
     );
     // Where times are huge, a small interval would be lost in rounding.
-    return Math.max(steps * interval, time * (1 + 2 ** -50));
+    return Math.max(start + steps * interval, time * (1 + 2 ** -50));
   }
 
   close(): void {

@@ -6,28 +6,15 @@
  */
 import type { Bitstream } from "../../core/codecs.ts";
 import type { AllLimits } from "../../core/limits.ts";
+import type { TrackInfo } from "../../core/process/stream_info.ts";
 import type { Presentation } from "../frame/presentation.ts";
 import type { DamageLog } from "./damage_log.ts";
 import type { ByteSource, SourceOptions } from "./sources/source.ts";
 
-/** One track of a file, whether or not it can be decoded. */
-export interface TrackInfo {
-  /** What it holds. */
-  readonly type: "video" | "audio" | "subtitle" | "other";
-  /** A name such as `"hevc"` or `"aac"`, or else the file's own identifier. */
-  readonly codec: string;
-  /** The width of video in pixels, if the container states it. */
-  readonly width?: number;
-  /** The height of video in pixels, if the container states it. */
-  readonly height?: number;
-  /** Samples of sound per second, if the container states it. */
-  readonly sampleRate?: number;
-  /** The channels of sound, if the container states them. */
-  readonly channels?: number;
-}
+export type { TrackInfo };
 
 /** The video track that is played. */
-export interface VideoInfo {
+export interface PlayedVideo {
   /** The container's identifier of the codec, for `unsupportedCodec`. */
   readonly id: string;
   /** Absent if it cannot be decoded. */
@@ -100,7 +87,7 @@ export interface Container {
   readonly name: string;
   readonly tracks: readonly TrackInfo[];
   /** Absent if there is no video at all. */
-  readonly video: VideoInfo | undefined;
+  readonly video: PlayedVideo | undefined;
   /** Whether `demux` may be called more than once. */
   readonly seekable: boolean;
   /** Set by `openContainer`. It tells what reading more would cost. */

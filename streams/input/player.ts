@@ -114,6 +114,11 @@ export class Player {
     });
   }
 
+  /** When the first frame is shown. */
+  get start(): number {
+    return this.#track.start;
+  }
+
   /** In microseconds, if the container tells. */
   duration(): Promise<number | undefined> {
     return this.#track.duration();

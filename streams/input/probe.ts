@@ -4,26 +4,35 @@ import type { Limits } from "../../core/limits.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
 import type { ContainerFormat } from "../../core/signatures.ts";
 import { loadKit } from "../codecs/kits.ts";
-import { DecoderContext } from "../decode/context.ts";
-import { presentedColor } from "../frame/presentation.ts";
+import { type ProbeOptions, probeStream } from "../decode/probe_stream.ts";
+import { presentedColor, presentedCrop } from "../frame/presentation.ts";
 import { Pacer } from "../stage/pacer.ts";
-import { openTrack } from "./open.ts";
-import type { ByteSource, SourceOptions } from "./sources/source.ts";
+import { codecName } from "./codec_names.ts";
+import type { Container, TrackContext } from "./container.ts";
+import { readTrack } from "./container_track.ts";
+import { durationOf, packetRateOf } from "./measure.ts";
+import { openAny } from "./open.ts";
+import { type OpenedSource, trackContextOf } from "./opened_source.ts";
+import { completed, displaySizeOf, type VideoInfo } from "./video_info.ts";
 import type { Track } from "./track.ts";
 
-/** Adds what a container says to what the headers of its video say. */
+/**
+ * Adds what a container says to what the headers of its video say.
+ *
+ * @throws {DecodeError} If it has no video that can be decoded, with what is known as `info`.
+ */
 export async function probeContainer(
-  source: ByteSource,
+  container: Container,
   format: ContainerFormat,
-  options: Limits & SourceOptions,
-): Promise<StreamInfo> {
-  const { fetch, signal } = options;
-  const { limits, spend } = new DecoderContext(options);
-  const track = await openTrack(source, format, {
-    limits,
-    spend,
-    fetch,
-    signal,
+  context: TrackContext,
+): Promise<StreamInfo & VideoInfo> {
+  const { limits } = context;
+  const track = await readTrack(container, context).catch(async (error) => {
+    if (container.video?.codec || !(error instanceof DecodeError)) throw error;
+    const info = await describeUnsupported(container, context);
+    throw Object.assign(error, {
+      info: { ...info, container: format, unsupported: error.message },
+    });
   });
   try {
     const info = await probeVideo(track, limits);
@@ -32,7 +41,7 @@ export async function probeContainer(
       presentation.rotation || presentation.flip ? presentation : info;
     const duration = await track.duration().catch(unknownIfDamaged);
     const rate = await track.packetRate().catch(unknownIfDamaged);
-    return {
+    const described = completed({
       ...info,
       colorSpace: presentedColor(
         info.colorSpace,
@@ -42,13 +51,79 @@ export async function probeContainer(
       frameRate: frameRateOf(info, rate),
       pixelAspectRatio: pixelAspectRatio ?? info.pixelAspectRatio,
       container: format,
-      duration: duration === undefined ? null : duration / 1e6,
       rotation,
       flip,
-    };
+      tracks: container.tracks,
+    }, presentedCrop(info, presentation));
+    return { ...described, duration: secondsOf(duration) };
   } finally {
     track.close();
   }
+}
+
+/** What the container alone says. */
+async function describeUnsupported(
+  container: Container,
+  context: TrackContext,
+): Promise<VideoInfo> {
+  const { tracks, video } = container;
+  const duration = await durationOf(container, context).catch(unknownIfDamaged);
+  const known = {
+    tracks,
+    duration: secondsOf(duration),
+    frameRate: null,
+    hdr: false,
+  };
+  if (!video) return { ...known, codec: null };
+  const { width, height, presentation = {} } = video;
+  const { rotation = 0, flip = false, pixelAspectRatio = null } = presentation;
+  const size = width && height ? { width, height } : undefined;
+  const rate = await packetRateOf(container, context).catch(unknownIfDamaged);
+  return {
+    codec: codecName(video.id),
+    ...size,
+    ...size &&
+      displaySizeOf(
+        presentedCrop(size, presentation) ?? size,
+        pixelAspectRatio,
+        rotation,
+      ),
+    ...known,
+    frameRate: frameRateOf({ frameRate: null, interlaced: false }, rate),
+    hdr: [16, 18].includes(presentation.colorCodes?.transfer ?? 0),
+    pixelAspectRatio,
+    rotation,
+    flip,
+  };
+}
+
+/** Describes any source that `openVideo` has opened. */
+export async function describeOpened(
+  source: OpenedSource,
+  options: ProbeOptions,
+): Promise<VideoInfo> {
+  const { bytes, format } = source, context = trackContextOf(options);
+  if (format) {
+    return await probeContainer(
+      await source.container(context),
+      format,
+      context,
+    )
+      .catch((error) => error?.info ?? Promise.reject(error));
+  }
+  const info = completed(await probeStream(bytes.stream(), options));
+  // With a description the stream may have no start codes to count pictures by.
+  const duration = options.description
+    ? undefined
+    : await openAny(bytes, context, options.rtp)
+      .then((container) => durationOf(container, context)).catch(
+        unknownIfDamaged,
+      );
+  return { ...info, duration: secondsOf(duration) };
+}
+
+function secondsOf(microseconds: number | undefined): number | null {
+  return microseconds === undefined ? null : microseconds / 1e6;
 }
 
 /** For a `catch`: a figure that damage hides is unknown. */

@@ -2,7 +2,7 @@
 import { CODECS } from "../../../core/codecs.ts";
 import { fourCcAt, littleAt } from "../byte_reader.ts";
 import { bitstreamOf } from "../codec_names.ts";
-import type { VideoInfo } from "../container.ts";
+import type { PlayedVideo } from "../container.ts";
 import { joined } from "./inflate.ts";
 
 const HEADER_BYTES = 40;
@@ -10,7 +10,7 @@ const HEADER_BYTES = 40;
 /** The codec and size, and the codec's own headers if they follow. */
 export function parseBitmapInfo(
   bytes: Uint8Array,
-): VideoInfo & { readonly description?: Uint8Array } {
+): PlayedVideo & { readonly description?: Uint8Array } {
   const id = littleAt(bytes, 16, 4) ? fourCcAt(bytes, 16) : "uncompressed";
   const codec = bitstreamOf(id);
   const extra = new Uint8Array(bytes.subarray(HEADER_BYTES));

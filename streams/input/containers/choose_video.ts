@@ -1,9 +1,9 @@
 import { CODECS } from "../../../core/codecs.ts";
-import type { VideoInfo } from "../container.ts";
+import type { PlayedVideo } from "../container.ts";
 
 /** A video track, with what tells the main one from the others. */
 export interface Candidate {
-  readonly video: VideoInfo;
+  readonly video: PlayedVideo;
   readonly enabled: boolean;
   /** How many frames it is known to have, at least. Absent if there is no telling. */
   readonly frames?: number;

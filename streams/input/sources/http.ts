@@ -40,6 +40,22 @@ function isFromNetwork(error: unknown): boolean {
         /^(Network connection lost|internal error)/.test(error.message));
 }
 
+/**
+ * The body of an answer that the caller has fetched.
+ *
+ * @throws {NetworkError} If it is a refusal.
+ */
+export function bodyOf(
+  { ok, status, url, body }: Response,
+): ReadableStream<Uint8Array> {
+  if (ok) return body ?? new Blob().stream();
+  body?.cancel().catch(() => {});
+  throw new NetworkError(
+    `Cannot read ${withoutSecrets(url) || "the response"}: HTTP ${status}`,
+    status,
+  );
+}
+
 /** What an answer says about the bytes in its body (RFC 9110, 14.4). */
 export interface Answer {
   readonly response: Response;

@@ -15,18 +15,35 @@ export interface DenoFile {
   read(buffer: Uint8Array): Promise<number | null>;
 }
 
+/** What is used of a `FileHandle` of Node. */
+export interface NodeFile {
+  /** Tells the length. */
+  stat(): Promise<{ size: number; isFile(): boolean }>;
+  /** Fills a part of `buffer`. */
+  read(
+    buffer: Uint8Array,
+    offset: number,
+    length: number,
+    position: number | null,
+  ): Promise<{ bytesRead: number }>;
+}
+
 /**
- * Where a video is. A string is a URL. Of all but a stream, only the bytes that
- * are needed are read. A file is left open, and a stream is cancelled.
+ * Where a video is. A string is a URL, or else a path; in a browser, a URL
+ * relative to the page. Of all but a stream, only the bytes that are needed are
+ * read. A file that is given open is left open, and a stream is cancelled.
  */
 export type VideoSource =
   | Uint8Array
   | ArrayBuffer
   | Blob
   | DenoFile
+  | NodeFile
   | URL
   | string
-  | ReadableStream<Uint8Array>;
+  | Response
+  | ReadableStream<Uint8Array>
+  | AsyncIterable<Uint8Array>;
 
 /** How a {@linkcode VideoSource} is read. */
 export interface SourceOptions {
@@ -93,10 +110,13 @@ export async function openSource(
   const limit = limitsOf(options).maxBufferBytes;
   if (source instanceof ReadableStream) return new StreamSource(source, limit);
   if (typeof source === "string" || source instanceof URL) {
-    return await (await import("./url_source.ts")).openUrl(
-      source,
-      options,
-      limit,
+    return await openAddress(source, options, limit);
+  }
+  if (source instanceof Response) {
+    const { bodyOf } = await import("./http.ts");
+    return Object.assign(
+      new StreamSource(bodyOf(source), limit),
+      source.url && { url: new URL(source.url) },
     );
   }
   if (source instanceof Blob) {
@@ -107,11 +127,26 @@ export async function openSource(
     );
   }
   if (typeof (source as DenoFile)?.seek === "function") {
-    return await openFile(source as DenoFile, limit);
+    return (await import("./file_source.ts")).openDenoFile(
+      source as DenoFile,
+      limit,
+    );
+  }
+  if (typeof (source as NodeFile)?.stat === "function") {
+    return (await import("./file_source.ts")).openNodeFile(
+      source as NodeFile,
+      limit,
+    );
+  }
+  if (Symbol.asyncIterator in Object(source)) {
+    return new StreamSource(
+      streamOf(source as AsyncIterable<Uint8Array>),
+      limit,
+    );
   }
   if (!ArrayBuffer.isView(source) && !(source instanceof ArrayBuffer)) {
     throw new TypeError(
-      `Cannot read the source as it must be a Uint8Array, a Blob, an open file, a URL or a ReadableStream: received ${typeof source}`,
+      `Cannot read the source as it must be bytes, a Blob, an open file, a path, a URL, a Response or a stream: received ${typeof source}`,
     );
   }
   const bytes = toBytes(source);
@@ -121,21 +156,46 @@ export async function openSource(
   );
 }
 
-async function openFile(file: DenoFile, limit: number): Promise<ByteSource> {
-  const { size, isFile } = await file.stat();
-  if (!isFile) return new StreamSource(file.readable, limit);
-  const read = async (start: number, end: number): Promise<Uint8Array> => {
-    const bytes = new Uint8Array(end - start);
-    await file.seek(start, 0);
-    let length = 0;
-    while (length < bytes.length) {
-      const count = await file.read(bytes.subarray(length));
-      if (!count) break;
-      length += count;
+async function openAddress(
+  address: string | URL,
+  options: SourceOptions,
+  limit: number,
+): Promise<ByteSource> {
+  const page = (globalThis as { location?: { href: string } }).location?.href;
+  // A Windows path begins with a single letter and a colon.
+  if (!/^[a-z][a-z\d+.-]+:/i.test(`${address}`)) {
+    if (/^(https?|blob):/.test(page ?? "")) address = new URL(address, page);
+    else {
+      const file = await (await import("./file_source.ts")).openPath(
+        address,
+        limit,
+      );
+      if (file) return file;
     }
-    return bytes.subarray(0, length);
-  };
-  return sizedSource(size, inTurn(read));
+  }
+  return await (await import("./url_source.ts")).openUrl(
+    address,
+    options,
+    limit,
+  );
+}
+
+/** `ReadableStream.from` is not everywhere, and would not end a read that waits. */
+function streamOf(
+  chunks: AsyncIterable<Uint8Array> & { destroy?(): void },
+): ReadableStream<Uint8Array> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  return new ReadableStream({
+    async pull(controller): Promise<void> {
+      const { done, value } = await iterator.next();
+      if (done) controller.close();
+      else controller.enqueue(value);
+    },
+    cancel(): void {
+      chunks.destroy?.();
+      iterator.return?.().catch(() => {});
+    },
+  }, { highWaterMark: 0 });
 }
 
 /** Makes each call of `read` wait for the one before it. */

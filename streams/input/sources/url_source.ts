@@ -21,12 +21,20 @@ export async function openUrl(
 ): Promise<ByteSource> {
   if (!/^[a-z][a-z\d+.-]+:/i.test(`${address}`) || !URL.canParse(address)) {
     throw new TypeError(
-      `Cannot read the source as a string must be a URL (for a path, pass the open file): received ${
+      `Cannot read the source as a string must be a URL on a host without files: received ${
         withoutSecrets(`${address}`)
       }`,
     );
   }
   const resource = new HttpResource(new URL(address), options);
+  if (resource.url.protocol === "file:" && !options.fetch) {
+    // `fetch` cannot seek in a file, and on Node cannot read one.
+    const { openPath } = await import("./file_source.ts");
+    const file = await openPath(resource.url, limit).catch((error) => {
+      throw resource.failure(error.code ?? error.message);
+    });
+    if (file) return file;
+  }
   let answer = await resource.request(0, BLOCK_BYTES);
   const { status, body } = answer.response;
   if (status === 206 && answer.size !== undefined) {

@@ -13,6 +13,7 @@ import { Readable } from "node:stream";
 import { readFrames, thumbnail } from "../../../streams/image/mod.ts";
 import { runnerPath } from "../../bench/contestants.ts";
 import { samplesOf } from "../../harness/bytes.ts";
+import { configFlag } from "../../harness/tools.ts";
 import { DENO_RUN, run } from "../../harness/programs.ts";
 import { megabytes, report } from "../../harness/report.ts";
 import { pathOf } from "../../harness/source_files.ts";
@@ -109,6 +110,7 @@ async function checkHour(): Promise<void> {
   );
 
   const peer = [
+    configFlag("bench"),
     runnerPath("ffmpeg_wasm"),
     hour,
     ...seek(AT, "/input"),

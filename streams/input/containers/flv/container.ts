@@ -4,10 +4,10 @@ import { codecName, ENCRYPTED } from "../../codec_names.ts";
 import type {
   Container,
   Demuxer,
+  PlayedVideo,
   Sample,
   TrackContext,
   TrackInfo,
-  VideoInfo,
 } from "../../container.ts";
 import type { ByteSource } from "../../sources/source.ts";
 import { readTag, type Tag, TagType } from "./tags.ts";
@@ -28,7 +28,7 @@ const TAIL_BYTES = 2 ** 20;
 
 /** What the first tags say. */
 interface Head {
-  video?: VideoInfo & { readonly track: number };
+  video?: PlayedVideo & { readonly track: number };
   sound?: string;
   script?: Uint8Array;
 }

@@ -2,7 +2,7 @@
 import { CODECS, findCodec } from "../../../../core/codecs.ts";
 import { fourCcAt, uintAt } from "../../byte_reader.ts";
 import { bitstreamOf } from "../../codec_names.ts";
-import type { VideoInfo } from "../../container.ts";
+import type { PlayedVideo } from "../../container.ts";
 
 const KEY_FRAME = 1;
 const COMMAND_FRAME = 5;
@@ -27,7 +27,7 @@ const OTHER_CODECS: Readonly<Record<number, string>> = {
 /** The codecs whose CodedFrames have a composition time. */
 const REORDERING = /^(avc1|hvc1|vvc1)$/;
 
-export interface VideoTag extends Pick<VideoInfo, "id" | "codec"> {
+export interface VideoTag extends Pick<PlayedVideo, "id" | "codec"> {
   readonly kind: "frame" | "record" | "other" | "damaged";
   /** In Enhanced RTMP's tags of several tracks. The main one is 0. */
   readonly track: number;

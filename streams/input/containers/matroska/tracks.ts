@@ -1,7 +1,7 @@
 /** The TrackEntry elements of Matroska (RFC 9559, 5.1.4). @module */
 import type { Presentation } from "../../../frame/presentation.ts";
 import { bitstreamOf, codecName, ENCRYPTED } from "../../codec_names.ts";
-import type { TrackInfo, VideoInfo } from "../../container.ts";
+import type { PlayedVideo, TrackInfo } from "../../container.ts";
 import { parseBitmapInfo, waveCodec } from "../bitmap_info.ts";
 import type { Candidate } from "../choose_video.ts";
 import { inflate, joined } from "../inflate.ts";
@@ -134,7 +134,7 @@ async function parseVideoTrack(entry: Element): Promise<VideoTrack> {
 function codecOf(
   id: string,
   headers: Uint8Array = new Uint8Array(0),
-): VideoInfo & { readonly description?: Uint8Array } {
+): PlayedVideo & { readonly description?: Uint8Array } {
   if (id === "V_MS/VFW/FOURCC") return parseBitmapInfo(headers);
   const [entry] = id === "V_QUICKTIME" ? boxesIn(headers) : [];
   if (entry) return parseVisualEntry(entry);

@@ -3,7 +3,7 @@ import { CODECS, findCodec } from "../../../../core/codecs.ts";
 import type { Presentation } from "../../../frame/presentation.ts";
 import { uintAt, viewOf } from "../../byte_reader.ts";
 import { bitstreamOf, codecName, ENCRYPTED } from "../../codec_names.ts";
-import type { TrackInfo, VideoInfo } from "../../container.ts";
+import type { PlayedVideo, TrackInfo } from "../../container.ts";
 import { type Box, boxesIn, findBox, wordAt } from "./boxes.ts";
 import { presentationIn } from "./properties.ts";
 
@@ -32,7 +32,7 @@ const OBJECT_TYPES: Readonly<Record<number, string>> = {
   0xdd: "vorbis",
 };
 
-export interface VisualEntry extends VideoInfo {
+export interface VisualEntry extends PlayedVideo {
   readonly width: number;
   readonly height: number;
   readonly presentation: Presentation;
@@ -65,7 +65,7 @@ export function parseVisualEntry({ type, body }: Box): VisualEntry {
 /** The codecs that have a configuration record have limited range, unless someone says otherwise. */
 export function withRange(
   presentation: Presentation,
-  codec: VideoInfo["codec"],
+  codec: PlayedVideo["codec"],
 ): Presentation {
   if (!codec || !CODECS[codec].configBox) return presentation;
   return { ...presentation, fullRange: presentation.fullRange ?? false };

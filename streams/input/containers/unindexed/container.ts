@@ -8,9 +8,9 @@ import { ByteReader } from "../../byte_reader.ts";
 import type {
   Container,
   DemuxContext,
+  PlayedVideo,
   TrackContext,
   TrackInfo,
-  VideoInfo,
 } from "../../container.ts";
 import type { ByteSource } from "../../sources/source.ts";
 import { Pass, TICK } from "./pass.ts";
@@ -77,7 +77,7 @@ export async function openUnindexed(
   };
 }
 
-async function findVideo(pass: Pass): Promise<VideoInfo | undefined> {
+async function findVideo(pass: Pass): Promise<PlayedVideo | undefined> {
   const { demuxer: { video }, reader } = pass;
   try {
     while (!video.codec && await pass.step(HEADER_STEP));
@@ -96,7 +96,7 @@ async function findVideo(pass: Pass): Promise<VideoInfo | undefined> {
 }
 
 function tracksOf(
-  video: VideoInfo | undefined,
+  video: PlayedVideo | undefined,
   { others }: StreamDemuxer,
 ): readonly TrackInfo[] {
   const listed = !video?.codec && others.some(({ type }) => type === "video");

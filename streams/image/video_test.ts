@@ -1,0 +1,263 @@
+import assert from "node:assert/strict";
+import { createReadStream } from "node:fs";
+import { open } from "node:fs/promises";
+import { pathToFileURL } from "node:url";
+import { decode as decodePng } from "fast-png";
+import jpeg from "jpeg-js";
+import { probe } from "../../mod.ts";
+import { makeFrame } from "../../verify/features/pixels/pictures.ts";
+import { pathOf } from "../../verify/harness/source_files.ts";
+import { serveRange } from "../input/containers/test_support.ts";
+import { chunked, collect, fixture, pixelsOf } from "../test_support.ts";
+import {
+  contactSheet,
+  openVideo,
+  readFrames,
+  thumbnail,
+  toJpeg,
+} from "./mod.ts";
+
+const PATH = pathOf("fixtures/containers/open-gop.mp4");
+const FILE = fixture("containers/open-gop.mp4");
+const { frames: FRAMES } = await collect(readFrames(FILE));
+const { frameRate: RATE, duration: DURATION } = await probe(FILE);
+
+/** Frames of vertical bars at these times, whose contrast `gain` gives from 0 to 1. */
+function bars(times, gain) {
+  return ReadableStream.from(times.map((time) =>
+    Object.assign(
+      makeFrame({
+        width: 32,
+        height: 16,
+        colorSpace: { fullRange: true },
+        sample: (plane, x) =>
+          plane ? 128 : x < 16 ? 0 : Math.round(200 * gain(time)),
+      }),
+      { timestamp: Math.round(time * 1e6) },
+    )
+  ));
+}
+const tenths = (count) => Array.from({ length: count }, (_, i) => i / 10);
+
+Deno.test("every kind of source is described alike, and serves several jobs at once", async () => {
+  const handle = await open(PATH);
+  const poster = await thumbnail(FILE, { at: DURATION / 2 });
+  for (
+    const source of [
+      FILE,
+      PATH,
+      pathToFileURL(PATH),
+      handle,
+      createReadStream(PATH),
+      new Response(FILE),
+      chunked(FILE, 777),
+    ]
+  ) {
+    using video = await openVideo(source);
+    assert.deepEqual(video.info, await probe(FILE));
+    const results = await Promise.all([
+      video.thumbnail({ at: "50%" }),
+      collect(video.frames()),
+    ]);
+    assert.deepEqual(results, [poster, { frames: FRAMES }]);
+  }
+  await handle.close();
+  assert.deepEqual(await thumbnail(chunked(FILE, 777), { at: "50%" }), poster);
+  await assert.rejects(openVideo(new Response("", { status: 404 })), {
+    name: "NetworkError",
+    status: 404,
+  });
+  await assert.rejects(openVideo(chunked(FILE, 777), { maxBufferBytes: 0 }), {
+    code: "limit",
+  });
+});
+
+Deno.test("a file whose video is not decoded is still described", async () => {
+  using video = await openVideo(fixture("containers/mpeg4.mp4"));
+  const { codec, container, unsupported, displayWidth, duration } = video.info;
+  assert.deepEqual([codec, container, displayWidth > 0, duration > 0], [
+    "mpeg4",
+    "mp4",
+    true,
+    true,
+  ]);
+  for (const job of ["thumbnail", "storyboard", "preview"]) {
+    await assert.rejects(video[job](), {
+      code: "unsupported",
+      message: unsupported,
+    });
+  }
+  await assert.rejects(probe(fixture("containers/mpeg4.mp4")), {
+    info: video.info,
+  });
+  using sound = await openVideo(fixture("containers/audio-only.m4a"));
+  assert.deepEqual([
+    sound.info.codec,
+    sound.info.tracks.map((t) => `${t.type} ${t.codec}`),
+  ], [null, ["audio aac"]]);
+});
+
+Deno.test("a raw stream has a duration too, and a closed video refuses work", async () => {
+  const video = await openVideo(fixture("containers/bare.mjpeg"));
+  assert.equal(video.info.duration, 6 / 25);
+  video.close();
+  await assert.rejects(video.thumbnail(), { name: "InvalidStateError" });
+});
+
+Deno.test("all jobs on one URL fetch no byte twice", async () => {
+  const file = fixture("demo.264"), ranges = [];
+  const fetch = (url, init) => {
+    ranges.push(init.headers.range.match(/\d+/g).map(Number));
+    return Promise.resolve(serveRange(new Request(url, init), file));
+  };
+  using video = await openVideo("http://localhost/clip", { fetch });
+  await video.thumbnail({ at: "auto", width: 32 });
+  await video.storyboard({ every: 2, width: 32 });
+  await video.preview({ width: 32, fps: 2 });
+  await collect(video.frames({ start: 1, end: 2, fps: 1 }));
+  ranges.sort((a, b) => a[0] - b[0]);
+  assert.ok(
+    ranges.length > 0 &&
+      ranges.every(([start], i) => i === 0 || start > ranges[i - 1][1]),
+  );
+});
+
+Deno.test("the poster is the first frame that is not black, blank or fading", async () => {
+  const brightness = async (gain) =>
+    decodePng(await thumbnail(bars(tenths(100), gain), { at: "auto" })).data.at(
+      -1,
+    );
+  assert.equal(await brightness((time) => time < 0.3 ? 0.5 : 1), 100);
+  assert.equal(
+    await brightness((time) => time < 2.5 ? 0 : time < 4 ? 0.6 : 1),
+    120,
+  );
+  assert.equal(await brightness((time) => Math.min(1, time / 4)), 200);
+  // Where none is good, the best.
+  assert.equal(await brightness((time) => time < 1 ? 0 : 0.05), 10);
+});
+
+Deno.test("a thumbnail fits, covers, or stays as small as the video", async () => {
+  const sizeOf = async (options) => {
+    const { width, height, data } = decodePng(
+      await thumbnail(bars([0], () => 1), options),
+    );
+    return [width, height, data.at(-1)];
+  };
+  const box = { width: 64, height: 64 };
+  assert.deepEqual(await sizeOf(box), [64, 32, 200]);
+  assert.deepEqual(await sizeOf({ ...box, fit: "contain" }), [64, 64, 0]);
+  assert.deepEqual(await sizeOf({ ...box, fit: "cover" }), [64, 64, 200]);
+  assert.deepEqual(await sizeOf({ ...box, enlarge: false }), [32, 16, 200]);
+  assert.deepEqual(await sizeOf({ ...box, fit: "cover", enlarge: false }), [
+    16,
+    16,
+    200,
+  ]);
+});
+
+Deno.test("a storyboard has a tile and a cue for every span", async () => {
+  using video = await openVideo(FILE);
+  const every = DURATION / 4.5;
+  const { images, tiles, vtt } = await video.storyboard({
+    every,
+    width: 40,
+    columns: 2,
+    rows: 2,
+    format: "png",
+    url: (index) => `a b\n\n-->#${index}`,
+  });
+  assert.deepEqual(
+    tiles.map(({ image, x, y }) => [image, x, y / tiles[0].height]),
+    [[0, 0, 0], [0, 40, 0], [0, 0, 1], [0, 40, 1], [1, 0, 0]],
+  );
+  assert.deepEqual(tiles.map(({ end }) => end), [
+    ...tiles.slice(1).map(({ start }) => start),
+    DURATION,
+  ]);
+  assert.deepEqual(
+    decodePng(images[1]).data,
+    decodePng(await video.thumbnail({ at: 4 * every, width: 40 })).data,
+  );
+  assert.match(
+    vtt,
+    /^WEBVTT\n(\n\d\d:\d\d:\d\d\.\d{3} --> [\d:.]{12}\na%20b%0A%0A--%3E%23\d#xywh=\d+,\d+,40,\d+\n){5}$/,
+  );
+  const dense = await video.storyboard({ every: 0.25 / RATE, width: 8 });
+  assert.equal(dense.tiles.length, 4 * FRAMES.length);
+});
+
+Deno.test("a contact sheet has no gap where the video stands still", async () => {
+  const sheet = decodePng(
+    await contactSheet(bars([0, 6, 6.1], (time) => time ? 1 : 0.5), {
+      columns: 3,
+      rows: 2,
+      width: 96,
+    }),
+  );
+  const corner = (column, row) =>
+    sheet.data[3 * (96 * 16 * row + 32 * column + 31)];
+  assert.deepEqual([corner(0, 0), corner(2, 0), corner(0, 1), corner(2, 1)], [
+    100,
+    100,
+    100,
+    200,
+  ]);
+});
+
+Deno.test("start, end and fps pick frames by their time", async () => {
+  const picked = async (options) =>
+    (await collect(readFrames(FILE, options))).frames.map((frame) =>
+      FRAMES.indexOf(frame)
+    );
+  assert.deepEqual(await picked({ start: 3 / RATE, end: 6 / RATE }), [3, 4, 5]);
+  assert.deepEqual(
+    await picked({ start: 1 / RATE, end: 8 / RATE, every: 3 / RATE }),
+    [1, 4, 7],
+  );
+  assert.deepEqual(await picked({ end: 2 / RATE, fps: 2 * RATE }), [
+    0,
+    1,
+    1,
+    2,
+  ]);
+  assert.equal((await picked({ fps: 3 * RATE })).length, 3 * FRAMES.length);
+  assert.deepEqual(await picked({ start: 2 * DURATION }), []);
+  assert.throws(() => readFrames(FILE, { at: [0], start: 0 }), TypeError);
+});
+
+Deno.test("a clone outlives its frame, also a borrowed one", async () => {
+  for (const borrow of [false, true]) {
+    const clones = [];
+    for await (const frame of readFrames(FILE, { borrow })) {
+      clones.push(frame.clone());
+      frame.close();
+      frame.close();
+      assert.throws(() => frame.clone(), { name: "InvalidStateError" });
+    }
+    assert.deepEqual(
+      clones.map((frame) => `${frame.timestamp} ${pixelsOf(frame)}`),
+      FRAMES,
+    );
+    const { width, height } = jpeg.decode(
+      await toJpeg(clones[0], { width: 20, height: 30, fit: "cover" }),
+    );
+    assert.deepEqual([width, height], [20, 30]);
+  }
+});
+
+Deno.test("a preview is a GIF that loops, with a delay for each picture", async () => {
+  using video = await openVideo(FILE);
+  const gif = await video.preview({
+    width: 48,
+    start: 0,
+    duration: 4 / RATE,
+    fps: RATE,
+  });
+  const text = String.fromCharCode(...gif);
+  assert.match(text, /^GIF89a0\0[^]*NETSCAPE2\.0/);
+  assert.equal(
+    text.split(`!\xf9\x04\0${String.fromCharCode(100 / RATE)}\0`).length - 1,
+    4,
+  );
+});

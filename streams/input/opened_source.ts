@@ -1,0 +1,96 @@
+/** A source that is opened once, and read by any number of jobs. @module */
+import type { ContainerFormat } from "../../core/signatures.ts";
+import { DecoderContext } from "../decode/context.ts";
+import type { DecoderOptions } from "../decode/options.ts";
+import type { Container, TrackContext } from "./container.ts";
+import { containerOf, openContainer } from "./open.ts";
+import {
+  type ByteSource,
+  openSource,
+  sizedSource,
+  type SourceOptions,
+  type VideoSource,
+} from "./sources/source.ts";
+
+const HOLDING_STEP = 2 ** 20;
+
+/** What a container's reader needs of a caller's options, with a count of work of its own. */
+export function trackContextOf(
+  options: DecoderOptions & SourceOptions,
+): TrackContext {
+  const { fetch, timeout, signal } = options;
+  const { limits, spend } = new DecoderContext(options);
+  return { fetch, timeout, signal, limits, spend };
+}
+
+export class OpenedSource {
+  /** Closing this does nothing: it belongs to all. */
+  readonly bytes: ByteSource;
+  /** Absent for a raw stream and a capture. */
+  readonly format: ContainerFormat | undefined;
+  /** Fires at `close`. */
+  readonly signal: AbortSignal;
+  readonly #closing: AbortController;
+  #container: Container | undefined;
+
+  /** A source that cannot seek is read to its end and held, up to `maxBufferBytes`. */
+  static async open(
+    source: VideoSource,
+    options: DecoderOptions & SourceOptions,
+  ): Promise<OpenedSource> {
+    const closing = new AbortController();
+    const signal = AbortSignal.any(
+      [closing.signal, options.signal ?? []].flat(),
+    );
+    const bytes = await openSource(source, { ...options, signal });
+    signal.addEventListener("abort", () => bytes.close());
+    try {
+      for (let at = 0; bytes.size === undefined; at += HOLDING_STEP) {
+        signal.throwIfAborted();
+        await bytes.read(at, at + 1);
+      }
+      signal.throwIfAborted();
+      const shared = {
+        ...sizedSource(bytes.size, (from, to) => bytes.read(from, to)),
+        url: bytes.url,
+      };
+      const format = options.description
+        ? undefined
+        : await containerOf(shared);
+      return new OpenedSource(shared, format, signal, closing);
+    } catch (error) {
+      bytes.close();
+      signal.throwIfAborted();
+      throw error;
+    }
+  }
+
+  private constructor(
+    bytes: ByteSource,
+    format: ContainerFormat | undefined,
+    signal: AbortSignal,
+    closing: AbortController,
+  ) {
+    this.bytes = bytes;
+    this.format = format;
+    this.signal = signal;
+    this.#closing = closing;
+  }
+
+  /** Its index is read once. Only a live playlist is opened for each job. */
+  async container(context: TrackContext): Promise<Container> {
+    const container = this.#container ??
+      await openContainer(this.bytes, this.format!, context);
+    if (container.seekable) this.#container = container;
+    return container;
+  }
+
+  close(): void {
+    this.#closing.abort(
+      new DOMException(
+        "Cannot use the video as it is closed",
+        "InvalidStateError",
+      ),
+    );
+  }
+}

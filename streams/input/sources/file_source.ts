@@ -1,0 +1,106 @@
+/** Files of Deno and Node. No API of theirs is loaded before a path is given. @module */
+import {
+  type ByteSource,
+  type DenoFile,
+  inTurn,
+  type NodeFile,
+  sizedSource,
+} from "./source.ts";
+import { StreamSource } from "./stream_source.ts";
+
+const PIPE_CHUNK_BYTES = 64 * 1024;
+
+/** Fills the start of a buffer from a place in a file, and tells how much it filled. */
+type ReadAt = (buffer: Uint8Array, position: number) => Promise<number | null>;
+
+function readerOf(readAt: ReadAt): ByteSource["read"] {
+  return async (start, end) => {
+    const bytes = new Uint8Array(end - start);
+    let length = 0;
+    for (let count; length < bytes.length; length += count) {
+      if (!(count = await readAt(bytes.subarray(length), start + length))) {
+        break;
+      }
+    }
+    return bytes.subarray(0, length);
+  };
+}
+
+export async function openDenoFile(
+  file: DenoFile,
+  limit: number,
+): Promise<ByteSource> {
+  const { size, isFile } = await file.stat();
+  if (!isFile) return new StreamSource(file.readable, limit);
+  return sizedSource(
+    size,
+    inTurn(readerOf(async (buffer, position) => {
+      await file.seek(position, 0);
+      return await file.read(buffer);
+    })),
+  );
+}
+
+export async function openNodeFile(
+  file: NodeFile,
+  limit: number,
+  close?: () => void,
+): Promise<ByteSource> {
+  const read = async (
+    buffer: Uint8Array,
+    position: number | null,
+  ): Promise<number> =>
+    (await file.read(buffer, 0, buffer.length, position)).bytesRead;
+  const stats = await file.stat();
+  if (stats.isFile()) return sizedSource(stats.size, readerOf(read), close);
+  const pipe = new ReadableStream<Uint8Array>({
+    async pull(controller): Promise<void> {
+      const chunk = new Uint8Array(PIPE_CHUNK_BYTES);
+      const length = await read(chunk, null).catch((error) => {
+        close?.();
+        throw error;
+      });
+      if (length > 0) return controller.enqueue(chunk.subarray(0, length));
+      close?.();
+      controller.close();
+    },
+    cancel: close,
+  }, { highWaterMark: 0 });
+  return new StreamSource(pipe, limit);
+}
+
+/** What is used of Node's built-in modules, which Deno and Bun have too. */
+interface BuiltIns {
+  (
+    name: "node:fs/promises",
+  ): {
+    open(path: string | URL): Promise<NodeFile & { close(): Promise<void> }>;
+  };
+  (name: "node:url"): { pathToFileURL(path: string): URL };
+}
+
+/** Unlike an `import`, this gives a bundler for the web nothing to resolve. */
+function builtIns(): BuiltIns | undefined {
+  return (globalThis as { process?: { getBuiltinModule?: BuiltIns } }).process
+    ?.getBuiltinModule;
+}
+
+/** Opens a path or a `file:` URL, or gives nothing if this host has no files. */
+export async function openPath(
+  path: string | URL,
+  limit: number,
+): Promise<ByteSource | undefined> {
+  const builtIn = builtIns();
+  if (!builtIn) return undefined;
+  const file = await builtIn("node:fs/promises").open(path);
+  let closed: Promise<void> | undefined;
+  const source = await openNodeFile(
+    file,
+    limit,
+    () => void (closed ??= file.close().catch(() => {})),
+  );
+  const url = typeof path === "string"
+    ? builtIn("node:url").pathToFileURL(path)
+    : path;
+  return Object.assign(source, { url });
+}
