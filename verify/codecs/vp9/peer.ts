@@ -52,8 +52,18 @@ function chooseEncode(dice: Dice): Encode {
   };
 }
 
+const encode = encodedBy("vp9", chooseEncode);
+
 await checkAgainstLibvpx("vp9", {
-  "encodes": encodedBy("vp9", chooseEncode),
+  "encodes"(dice, folder) {
+    try {
+      return encode(dice, folder);
+    } catch (error) {
+      // libvpx 1.12 fails on a few sets of options. Others take their place.
+      if (!/Failed to encode frame/.test(`${error}`)) throw error;
+      return encode(dice.fork(3), folder);
+    }
+  },
   "streams of the model"(dice) {
     const [recipe] = fc.sample(fc.record(RECIPE_FIELDS), {
       seed: dice.seed(),

@@ -39,6 +39,7 @@ export function spanOf(
   plane: number,
 ): number[] {
   if (plane === 0 || format.startsWith("I444")) return [1, 1];
+  if (format.startsWith("I440")) return [1, 2];
   return format.startsWith("I422") ? [2, 1] : [2, 2];
 }
 

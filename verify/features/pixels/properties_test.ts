@@ -31,7 +31,7 @@ import {
   side,
 } from "./test_support.ts";
 
-const SAMPLINGS = ["I420", "I422", "I444"];
+const SAMPLINGS = ["I420", "I422", "I440", "I444"];
 const named = (sampling, depth) => sampling + (depth > 8 ? `P${depth}` : "");
 
 // Rounding to a byte costs 0.5. The rest is the fixed-point arithmetic.

@@ -15,6 +15,7 @@ const CASES: readonly [Source[], PixelFormat, string][] = [
   [[{ format: "I422", colorSpace: { fullRange: true } }], "I422", "yuv422p"],
   [[{ format: "I444" }], "I444", "yuv444p"],
   [[{ format: "I420P9" }], "I420P9", "yuv420p9le"],
+  [[{ format: "I440" }], "I444", "yuv444p"],
   [[{ format: "I422P10" }], "I422P10", "yuv422p10le"],
   [[{ format: "I420P11" }], "I420P12", "yuv420p12le"],
   [[{ format: "I422P13" }], "I422P14", "yuv422p14le"],
