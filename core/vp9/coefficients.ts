@@ -1,6 +1,6 @@
 /**
  * Reads the tokens of a transform block, as 6.4.24 and 9.3.2 say. The packed path
- * takes its tables from the functions here, and is held to give the same levels.
+ * takes its tables from here, and is held to give the same levels.
  *
  * @module
  */
@@ -39,12 +39,12 @@ export function scanOf(txSize: number, txType: number): readonly number[] {
 }
 
 /** The band of the token at place `c` of the scan. */
-export function bandOf(txSize: number, c: number): number {
+function bandOf(txSize: number, c: number): number {
   return BAND_STARTS[Math.min(txSize, 1)].filter((start) => start <= c).length;
 }
 
 /** The two positions whose tokens make the context of any but the first. */
-export function neighboursOf(
+function neighboursOf(
   txSize: number,
   txType: number,
   position: number,

@@ -38,4 +38,6 @@ export const WINDOW_COLUMNS = 160;
 export const FILTERED = EDGE_COLUMNS + 80 * 32;
 /** A copy of the part of a reference that reaches past its edges. */
 export const WINDOW = FILTERED + 128 * WINDOW_ROWS + 64;
-export const CONTEXT_END = WINDOW + 2 * WINDOW_COLUMNS * WINDOW_ROWS + 64;
+
+/** See `entropy/scans.ts`. They come last, so that a context that is too small shows at once. */
+export const SCANS = WINDOW + 2 * WINDOW_COLUMNS * WINDOW_ROWS + 64;

@@ -81,3 +81,4 @@ export const TYPE_SHIFT = 21;
 export const END_OF_BLOCK = 3 << 8 << PLACE_SHIFT;
 /** Below a level lies its index: by eighth of the rows, column, and row in the eighth. */
 export const LEVEL_SHIFT = 10;
+export const INDEX_MASK = (1 << LEVEL_SHIFT) - 1;

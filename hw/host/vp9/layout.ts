@@ -7,8 +7,8 @@
  */
 
 /** The tables lie below the context of a module for one thread. */
-export const CONTEXT_START = 0x10000;
-export const CONTEXT_SIZE = 0x1c000;
+export const CONTEXT_START = 0x4000;
+export const CONTEXT_SIZE = 0x1e000;
 
 // A surface begins with a header.
 /** The luma rows that are final, with their chroma. */

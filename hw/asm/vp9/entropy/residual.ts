@@ -16,8 +16,9 @@ import {
   PLACE_SHIFT,
   TYPE_SHIFT,
 } from "../record.ts";
-import { MODE2TXFM_MAP, SCAN_STARTS, SCANS } from "../tables.ts";
+import { MODE2TXFM_MAP } from "../tables.ts";
 import { COUNT_ENDS } from "./probabilities.ts";
+import { scanOf } from "./scans.ts";
 import { count, readTokens } from "./tokens.ts";
 
 export let aboveNonzero: u64 = 0;
@@ -78,7 +79,7 @@ function readPlane(
         const type = hasTypes
           ? byteAt(MODE2TXFM_MAP + byteAt(motionOf(block, 3) + quarter))
           : 0;
-        const scan = SCANS + load<u16>(SCAN_STARTS + 8 * txSize + 2 * type);
+        const scan = scanOf(txSize, type);
         const start = levelsEnd;
         suspend();
         const end = readTokens(bands, odds, scan, start + 4);

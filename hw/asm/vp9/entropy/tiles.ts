@@ -46,6 +46,7 @@ import {
   setLevelsEnd,
   setNonzero,
 } from "./residual.ts";
+import { expandScans } from "./scans.ts";
 
 /** Behind a tile's saved decoder: its `FAULT_`, after which it is concealed. */
 const TILE_FAULT = BOOL_STATE_SIZE;
@@ -90,6 +91,7 @@ export function beginParsing(): void {
     memory.fill(load<usize>(job, JOB_SEGMENT_MAP), 0, miCols * miRows);
   }
   memory.fill(load<usize>(job, JOB_ABOVE), 0, miCols + 7 & ~7);
+  expandScans();
   loadProbabilities();
   headerIsBad = openPartition(0) != 0;
   readCompressedHeader();

@@ -11,23 +11,15 @@ import {
 } from "../../vpx/bool_decoder.ts";
 import { ENERGIES } from "../context.ts";
 import { bitDepth, byteAt } from "../frame.ts";
-import { LEVEL_SHIFT } from "../record.ts";
+import { INDEX_MASK, LEVEL_SHIFT } from "../record.ts";
 import { EXTRA_BITS, PARETO } from "../tables.ts";
 import { AFTER_ZERO, COUNT_ENDS, COUNT_TOKENS } from "./probabilities.ts";
+import { IS_LAST, WEIGHT_SHIFT } from "./scans.ts";
 
 /** @inline */
 export function count(address: usize): void {
   store<u32>(address, load<u32>(address) + 1);
 }
-
-/**
- * A step of a scan has four 16-bit fields: its own index, with the two bits above,
- * and the next token's two neighbours and the offset of its band.
- */
-const INDEX_MASK = (1 << LEVEL_SHIFT) - 1;
-/** How many of those neighbours are this token. Their fields then name a zero. */
-const WEIGHT_SHIFT = LEVEL_SHIFT;
-const IS_LAST = 1 << 15;
 
 /**
  * The odds of the next token, but for this one's part in them and the rounding.

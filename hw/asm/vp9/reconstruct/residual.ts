@@ -10,10 +10,8 @@ import {
   addNarrow4,
   addWide,
 } from "../kernels/transform.ts";
-import { COUNT_MASK, LEVEL_SHIFT, TYPE_SHIFT } from "../record.ts";
+import { COUNT_MASK, INDEX_MASK, LEVEL_SHIFT, TYPE_SHIFT } from "../record.ts";
 import { DEEP } from "../variant.ts";
-
-const INDEX_MASK = (1 << LEVEL_SHIFT) - 1;
 
 /**
  * No step of a transform weighs an input by more than the root of 2. So if the

@@ -1,13 +1,11 @@
 /** Packs the tables of `core/vp9/` for `hw/asm/vp9/`, at build time. @module */
 import {
-  bandOf,
   extraBitsOf,
-  neighboursOf,
   pareto,
   scanOf,
 } from "../../../../core/vp9/coefficients.ts";
 import * as contexts from "../../../../core/vp9/reference_contexts.ts";
-import { BLOCK_64X64, TX_32X32 } from "../../../../core/vp9/symbols.ts";
+import { BLOCK_64X64 } from "../../../../core/vp9/symbols.ts";
 import { DEFAULT_COEF_PROBS } from "../../../../core/vp9/tables/coefficient_probabilities.ts";
 import * as modes from "../../../../core/vp9/tables/mode_probabilities.ts";
 import {
@@ -24,43 +22,17 @@ const range = (length: number): number[] => [...Array(length).keys()];
 const padded = (values: readonly number[], length: number): number[] =>
   range(length).map((i) => values[i] ?? 0);
 
-/** Where the coefficient at a raster position lies: see `LEVEL_SHIFT` in `record.ts`. */
-export function indexOf(txSize: number, position: number): number {
-  const row = position >> txSize + 2, column = position & (4 << txSize) - 1;
-  return row >> 3 << 8 | column << 3 | row & 7;
-}
-
-/** The index behind those of `ENERGIES`, whose byte stays 0. */
-const NO_ENERGY = 1024;
-
-/** Each step as `entropy/tokens.ts` reads it. */
+/** All scans in a row, and where that of each size and type begins. */
 function packScans(): Record<string, Table> {
-  const steps: number[] = [], starts: number[] = [];
-  for (const txSize of range(4)) {
-    for (const txType of range(4)) {
-      const isNew = txType === 0 || txType < 3 && txSize < TX_32X32;
-      starts.push(isNew ? 2 * steps.length : starts[4 * txSize]);
-      if (!isNew) continue;
-      const scan = scanOf(txSize, txType);
-      scan.forEach((position, c) => {
-        const isLast = c + 1 === scan.length;
-        const near = isLast
-          ? [0, 0]
-          : neighboursOf(txSize, txType, scan[c + 1]);
-        const weight = near.filter((at) => at === position).length;
-        steps.push(
-          +isLast << 15 | weight << 10 | indexOf(txSize, position),
-          ...near.map((at) =>
-            at === position ? NO_ENERGY : indexOf(txSize, at)
-          ),
-          6 * 32 * bandOf(txSize, c + 1) + 16,
-        );
-      });
-    }
-  }
+  const scans = range(16).map((i) => scanOf(i >> 2, i & 3));
+  const distinct = [...new Set(scans)];
+  const starts = scans.map((scan) =>
+    distinct.slice(0, distinct.indexOf(scan)).flat().length
+  );
   return {
-    SCANS: Int16Array.from(steps),
+    SCAN_POSITIONS: Int16Array.from(distinct.flat()),
     SCAN_STARTS: Int16Array.from(starts),
+    BAND_STARTS: syntax.BAND_STARTS.flat(),
   };
 }
 
