@@ -55,6 +55,7 @@ const COLD_START_REPEATS = 3;
 /** For a clip of each codec, the most bytes of the decoder's own memory, and of code. */
 const BOUNDS: Readonly<Record<string, { memory: number; size: number }>> = {
   [CAMERA]: { memory: 16e6, size: 120e3 },
+  "street-1080p-camera.265": { memory: 17e6, size: 113e3 },
   "street-720p-vp8.ivf": { memory: 8e6, size: 60e3 },
   "street-1080p-vp9.ivf": { memory: 50e6, size: 110e3 },
 };

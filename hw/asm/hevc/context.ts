@@ -194,5 +194,5 @@ export const SAVED_STATES = CONTEXT + 0x1800;
 export const COEFFICIENTS = CONTEXT + 0x2000;
 /** i32[32][32]: the luma residual, for cross-component prediction. */
 export const LUMA_RESIDUAL = CONTEXT + 0x2800;
-/** 80 KB that any stage may use until it returns, also the loop filters. */
+/** 88 KB that any stage may use until it returns, also the loop filters. */
 export const TEMP = CONTEXT + 0x4000;

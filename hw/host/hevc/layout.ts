@@ -7,7 +7,7 @@
 
 /** The module's tables lie below the context of its only thread. */
 export const CONTEXT_START = 0x8000;
-export const CONTEXT_SIZE = 0x18000;
+export const CONTEXT_SIZE = 0x1a000;
 /** Where the context variables lie in a context, 8 bytes each. */
 export const CONTEXT_CABAC = 0x1000;
 

@@ -5,6 +5,8 @@ export const suite: Suite = {
     "hevc": async () => (await import("./targets.ts")).streams(),
     "hevc-filters": async () =>
       (await import("./filters/properties.ts")).hevcFilters(),
+    "hevc-kernels": async () =>
+      (await import("./oracles/properties.ts")).hevcKernels(),
     "hevc-damage": async () => (await import("./targets.ts")).damage(),
   },
   checks: {

@@ -2,11 +2,7 @@
 import { zeros } from "../../simd.ts";
 import { ctx } from "../context.ts";
 import { CHROMA_PAIRS, LUMA_TAPS } from "../tables.ts";
-import {
-  BETWEEN_PASSES,
-  FIRST_PREDICTION,
-  SECOND_PREDICTION,
-} from "./output.ts";
+import { BETWEEN_PASSES, TO_SECOND } from "./output.ts";
 
 /** shift3 of 8.5.3.3.3, and shift1 of 8.5.3.3.4. @inline */
 export function precisionOf(depth: i32): i32 {
@@ -55,6 +51,7 @@ export function interpolateAnyDepth(
 
 /** Stores `(first * w0 + second * w1 + offset) >> shift` of the two predictions. */
 export function weighAnyDepth(
+  at: usize,
   w0: i32,
   w1: i32,
   offset: i32,
@@ -62,13 +59,13 @@ export function weighAnyDepth(
   depth: i32,
 ): void {
   const most = i32x4.splat((1 << depth) - 1);
-  let at: usize = 0;
+
   for (let x = 0; x < ctx.blockWidth; x += 4) {
     let row = ctx.target + 2 * x;
     for (let y = ctx.blockHeight; y > 0; y--, row += ctx.stride, at += 16) {
       const sum = i32x4.add(
-        i32x4.mul(v128.load(FIRST_PREDICTION + at), i32x4.splat(w0)),
-        i32x4.mul(v128.load(SECOND_PREDICTION + at), i32x4.splat(w1)),
+        i32x4.mul(v128.load(at), i32x4.splat(w0)),
+        i32x4.mul(v128.load(at, TO_SECOND), i32x4.splat(w1)),
       );
       const value = i32x4.shr_s(i32x4.add(sum, i32x4.splat(offset)), shift);
       const clipped = i32x4.min_s(value, most);

@@ -24,11 +24,13 @@ export const PUT = 1;
 /** Their average with those in the buffer goes there. */
 export const AVERAGE = 2;
 
-/** Two predictions, with room for 32 bits a sample. */
+/** The buffer of a prediction. Deep samples may take 32 bits each there. */
 export const FIRST_PREDICTION = TEMP;
-export const SECOND_PREDICTION = TEMP + 0x4000;
-/** What the horizontal filter leaves for the vertical one. */
-export const BETWEEN_PASSES = TEMP + 0x8000;
+/** Bytes from there to that of Cr, and to those of the second prediction. */
+export const CR_PREDICTION = 0x2000 * SAMPLE_SIZE;
+export const TO_SECOND = 2 * CR_PREDICTION;
+/** What the horizontal filter leaves for the vertical one: 72 rows of 64. */
+export const BETWEEN_PASSES = TEMP + 2 * TO_SECOND;
 
 /** The place in the buffer, and in the picture. @register */
 let kept: usize;
@@ -91,7 +93,7 @@ export function output(mode: i32, a: v128, b: v128): void {
 
 /** @inline */
 function weighRow(at: usize, weights: v128, offset: v128, shift: i32): v128 {
-  const a = v128.load(at), b = v128.load(at, 0x4000);
+  const a = v128.load(at), b = v128.load(at, TO_SECOND);
   const low = i32x4.add(i32x4.dot_i16x8_s(zip16Low(a, b), weights), offset);
   const high = i32x4.add(i32x4.dot_i16x8_s(zip16High(a, b), weights), offset);
   const row = i16x8.narrow_i32x4_s(
@@ -106,10 +108,16 @@ function weighRow(at: usize, weights: v128, offset: v128, shift: i32): v128 {
 }
 
 /** Stores `(first * w0 + second * w1 + offset) >> shift` of the two predictions. */
-export function weigh(w0: i32, w1: i32, offset: i32, shift: i32): void {
+export function weigh(
+  at: usize,
+  w0: i32,
+  w1: i32,
+  offset: i32,
+  shift: i32,
+): void {
   const weights = i32x4.splat(w0 & 0xffff | w1 << 16), stride = ctx.stride;
   const offsets = i32x4.splat(offset - BIAS * (w0 + w1));
-  let at = FIRST_PREDICTION;
+
   for (let x = 0; x < ctx.blockWidth; x += 8) {
     let row = ctx.target + x * SAMPLE_SIZE;
     for (let y = ctx.blockHeight; y > 0; y -= 2, row += 2 * stride, at += 32) {

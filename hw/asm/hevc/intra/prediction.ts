@@ -13,7 +13,12 @@ import {
 import { ctx, slice } from "../context.ts";
 import { bitDepth, maxSample } from "../format.ts";
 import { storeRows, words } from "../samples.ts";
-import { BYTE_INDICES, INTRA_ANGLES, INVERSE_ANGLES } from "../tables.ts";
+import {
+  ANGULAR_ROUNDING,
+  BYTE_INDICES,
+  INTRA_ANGLES,
+  INVERSE_ANGLES,
+} from "../tables.ts";
 import { DEEP, type Sample, SAMPLE_SIZE } from "../variant.ts";
 import { DC, DIAGONAL, HORIZONTAL, PLANAR, VERTICAL } from "./modes.ts";
 import {
@@ -108,7 +113,10 @@ function project(main: usize, position: i32): v128 {
   const address = main + (position >> 5 << 1);
   const near = v128.load(address), far = v128.load(address, 2);
   const part = i16x8.mul(i16x8.sub(far, near), words(position & 31));
-  return i16x8.add(near, i16x8.shr_s(i16x8.add(part, words(16)), 5));
+  return i16x8.add(
+    near,
+    i16x8.shr_s(i16x8.add(part, v128.load(ANGULAR_ROUNDING)), 5),
+  );
 }
 
 /** 8.4.4.2.6. Prediction from the left is that from above, transposed. */

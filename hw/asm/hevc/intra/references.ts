@@ -135,8 +135,7 @@ export function gatherReferences(
 /** (a + 2 * b + c + 2) >> 2, which cannot overflow at any depth. @inline */
 function smoothed(samples: usize): v128 {
   const a = v128.load(samples - 2), c = v128.load(samples, 2);
-  const roundedUp = v128.and(v128.xor(a, c), words(1));
-  const outer = i16x8.sub(i16x8.avgr_u(a, c), roundedUp);
+  const outer = i16x8.add(v128.and(a, c), i16x8.shr_u(v128.xor(a, c), 1));
   return i16x8.avgr_u(outer, v128.load(samples));
 }
 

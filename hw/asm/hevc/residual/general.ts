@@ -102,7 +102,7 @@ function reconstructLevels(residual: usize, entry: usize): void {
       : i64(load<i16>(level, LEVEL_VALUE));
     level += slice.extendedPrecision ? WIDE_LEVEL_SIZE : LEVEL_SIZE;
     if (!isBypassed) {
-      value *= scaleOf(component) *
+      value *= i64(scaleOf(component)) *
         (factors ? i64(load<u8>(factors + position)) : 16);
       value = clipToRange((value >> scaleShift - 1) + 1 >> 1, range);
     }

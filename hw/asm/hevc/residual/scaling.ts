@@ -13,7 +13,7 @@ import {
 } from "./transform.ts";
 
 /** levelScale[qP % 6] << (qP / 6) of the coding unit. @inline */
-export function scaleOf(component: i32): i64 {
+export function scaleOf(component: i32): i32 {
   return load<i32>(UNIT_SCALES + 4 * component);
 }
 
@@ -25,6 +25,54 @@ export function factorsOf(log2Size: i32, component: i32): usize {
   return ctx.job + JOB_SCALING + 2 * (area - 16) + matrixId * area;
 }
 
+/** Stores a coefficient where the transforms want it: see `transform.ts`. @inline */
+function storeCoefficient(position: i32, value: i32): void {
+  const swap = 6 * ((position ^ position >> 1) & 1);
+  store<i16>(2 * position ^ swap, value, COEFFICIENTS);
+}
+
+/**
+ * Scales levels where all factors are 16. The powers of two in the scale are taken
+ * off the shift, and so the products fit 32 bits.
+ *
+ * @returns The bits of all their positions.
+ * @inline
+ */
+function scaleFlat(levels: usize, end: usize, scale: i32, bdShift: i32): i32 {
+  const common = min(ctz(16 * scale), bdShift), shift = bdShift - common;
+  const factor = 16 * scale >> common, rounding = 1 << shift >> 1;
+  let positions = 0;
+  do {
+    const level = load<i32>(levels);
+    let value = (level >> 16) * factor + rounding >> shift;
+    if (rarely(i32(i16(value)) != value)) value = value >> 31 ^ 32767;
+    storeCoefficient(level & 0xffff, value);
+    positions |= level;
+  } while ((levels += LEVEL_SIZE) < end);
+  return positions & 0xffff;
+}
+
+/** The same with a scaling list. */
+function scaleByFactors(
+  levels: usize,
+  end: usize,
+  scale: i32,
+  bdShift: i32,
+  factors: usize,
+): i32 {
+  const rounding = i64(1 << bdShift - 1);
+  let positions = 0;
+  do {
+    const level = load<i32>(levels), position = level & 0xffff;
+    const weighted = (level >> 16) * i32(load<u8>(factors + position));
+    let value = i64(weighted) * scale + rounding >> bdShift;
+    if (rarely(i64(i16(value)) != value)) value = value >> 63 ^ 32767;
+    storeCoefficient(position, i32(value));
+    positions |= position;
+  } while ((levels += LEVEL_SIZE) < end);
+  return positions;
+}
+
 /** Scales `count` levels at `levels`, transforms them, and adds them to `block`. */
 export function addResidual(
   block: usize,
@@ -33,30 +81,16 @@ export function addResidual(
   log2Size: i32,
   component: i32,
 ): void {
-  const depth = bitDepth(component), shift = i64(depth + log2Size - 5);
-  const scale = scaleOf(component), rounding = i64(1) << shift - 1;
-  const factors = slice.hasScalingLists ? factorsOf(log2Size, component) : 0;
-  const end = levels + LEVEL_SIZE * count;
-  let positions = 0, coefficient = 0;
-  do {
-    const level = load<i32>(levels), position = level & 0xffff;
-    const factor = factors ? i64(load<u8>(factors + position)) : 16;
-    const scaled = i64(level >> 16) * scale * factor + rounding >> shift;
-    coefficient = i32(scaled);
-    if (rarely(i64(i16(coefficient)) != scaled)) {
-      coefficient = select(-32768, 32767, scaled < 0);
-    }
-    // The middle two of each four change places.
-    const swap = 3 * ((position ^ position >> 1) & 1);
-    store<i16>(2 * (position ^ swap), coefficient, COEFFICIENTS);
-    positions |= position;
-  } while ((levels += LEVEL_SIZE) < end);
+  const depth = bitDepth(component), shift = depth + log2Size - 5;
+  const scale = scaleOf(component), end = levels + LEVEL_SIZE * count;
+  const positions = slice.hasScalingLists
+    ? scaleByFactors(levels, end, scale, shift, factorsOf(log2Size, component))
+    : scaleFlat(levels, end, scale, shift);
 
   const isDst = log2Size == 2 && !component && (ctx.cuFlags & CU_INTRA) != 0;
   if (log2Size == 2) return addTransform4(block, isDst, depth);
   if (!positions) {
-    store<i16>(COEFFICIENTS, 0);
-    return addDc(block, 1 << log2Size, coefficient, depth);
+    return addDc(block, 1 << log2Size, depth);
   }
   const lastX = positions >> log2Size, lastY = positions & (1 << log2Size) - 1;
   if (log2Size == 3) addDct8(block, lastX, lastY, depth);

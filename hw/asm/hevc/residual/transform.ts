@@ -9,7 +9,7 @@
 import { zeros, zip16High, zip16Low, zip32High, zip32Low } from "../../simd.ts";
 import { COEFFICIENTS, ctx, TEMP } from "../context.ts";
 import { words } from "../samples.ts";
-import { DCT_16, DCT_32, DCT_4, DCT_8, DST_4 } from "../tables.ts";
+import { DCT_16, DCT_32, DCT_4, DCT_8, DST_4, ROUNDINGS } from "../tables.ts";
 import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 
 /** The four columns that the first stage has just made, 64 bytes each. */
@@ -216,7 +216,7 @@ function transform(
   depth: i32,
 ): void {
   let column = COEFFICIENTS, rows = ROWS;
-  const firstRounding = i32x4.splat(64);
+  const firstRounding = v128.load(ROUNDINGS + 16 * 7);
   for (let x = 0; x <= lastX; x += 4, rows += GROUP_SIZE) {
     for (let out = COLUMNS; out < COLUMNS + 256; out += 64) {
       transformLine(size, column, 8, lastY, firstRounding, 7);
@@ -242,7 +242,8 @@ function transform(
     }
   }
   const shift = DEEP ? 20 - depth : 12, stride = ctx.stride;
-  const rounding = i32x4.splat(1 << shift - 1), most = words((1 << depth) - 1);
+  const rounding = v128.load(ROUNDINGS + 16 * shift),
+    most = words((1 << depth) - 1);
   for (rows = ROWS; rows < ROWS + 8 * size; rows += 8, block += stride) {
     transformLine(size, rows, GROUP_SIZE, lastX, rounding, shift);
     if (size == 8) add8(block, out0, most);
@@ -303,7 +304,7 @@ export function addTransform4(block: usize, isDst: bool, depth: i32): void {
   const left = v128.load(COEFFICIENTS), right = v128.load(COEFFICIENTS, 16);
   v128.store(COEFFICIENTS, zeros());
   v128.store(COEFFICIENTS, zeros(), 16);
-  let rounding = i32x4.splat(64);
+  let rounding = v128.load(ROUNDINGS + 16 * 7);
   const first = pack(
     transformFour(spread(left, 0), spread(left, 1), rounding, 7),
     transformFour(spread(left, 2), spread(left, 3), rounding, 7),
@@ -315,7 +316,7 @@ export function addTransform4(block: usize, isDst: bool, depth: i32): void {
   const even = zip16Low(first, second), odd = zip16High(first, second);
   const shift = DEEP ? 20 - depth : 12, stride = ctx.stride;
   const most = words((1 << depth) - 1);
-  rounding = i32x4.splat(1 << shift - 1);
+  rounding = v128.load(ROUNDINGS + 16 * shift);
   const upper = pack(
     transformFour(spread(even, 0), spread(odd, 0), rounding, shift),
     transformFour(spread(even, 1), spread(odd, 1), rounding, shift),
@@ -328,8 +329,10 @@ export function addTransform4(block: usize, isDst: bool, depth: i32): void {
   add4x2(block + 2 * stride, stride, lower, most);
 }
 
-/** The DCT of a block from 8x8 up whose only coefficient is the first, `dc`. */
-export function addDc(block: usize, size: i32, dc: i32, depth: i32): void {
+/** The DCT of a block from 8x8 up whose only coefficient is the first. */
+export function addDc(block: usize, size: i32, depth: i32): void {
+  const dc = i32(load<i16>(COEFFICIENTS));
+  store<i16>(COEFFICIENTS, 0);
   const shift = 20 - depth, stride = ctx.stride;
   const residual = words(64 * (dc + 1 >> 1) + (1 << shift - 1) >> shift);
   const most = words((1 << depth) - 1);

@@ -47,6 +47,13 @@ export function packReconstructionTables(): Tables {
       (_, qP) => LEVEL_SCALE[qP % 6] << qP / 6,
     ),
     CHROMA_QPS: Array.from({ length: 58 }, (_, qPi) => chromaQpOf(qPi, 1)),
+    // Vectors of i32, by the shift that they round for, and one of i16 for a shift by 5.
+    // V8 would build a literal anew at each use.
+    ROUNDINGS: Int32Array.from(
+      { length: 4 * 13 },
+      (_, i) => 1 << (i >> 2) >> 1,
+    ),
+    ANGULAR_ROUNDING: new Int16Array(8).fill(16),
     DST_4: packMatrix(DST_MATRIX, 4),
     DCT_4: packMatrix(dctOf(4), 4),
     DCT_8: packMatrix(dctOf(8), 4),
