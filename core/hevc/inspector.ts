@@ -16,14 +16,24 @@ import { HEVC_NALS } from "./nal_syntax.ts";
 
 type Sample = Pick<Packet, "config" | "data" | "key">;
 
-/** Makes a function that judges packets by their content: some muxers call every sample a key frame. */
-export function createInspector(): (packet: Sample) => Inspection {
+/**
+ * Makes a function that judges packets by their content: some muxers call every
+ * sample a key frame.
+ *
+ * @param reorders Tells whether an SPS lets pictures be shown out of decoding order.
+ */
+export function createInspector(
+  reorders?: (sps: Nal) => boolean,
+): (packet: Sample) => Inspection {
   let config: Packet["config"] | undefined;
   let lengthSize = 0;
   /** The most that any SPS has had. */
   let maxSubLayers = 0;
-  const note = ({ type, layerId, data }: Nal): void => {
+  let reordered: boolean | undefined;
+  const note = (nal: Nal): void => {
+    const { type, layerId, data } = nal;
     if (type !== NalType.Sps || layerId !== 0) return;
+    reordered ||= reorders?.(nal);
     maxSubLayers = Math.max(maxSubLayers, (data[HEADER_BYTES] >> 1 & 7) + 1);
   };
   return (packet) => {
@@ -46,11 +56,15 @@ export function createInspector(): (packet: Sample) => Inspection {
         }
       }
       if (!isSegment(nal.type)) continue;
+      // Without the mark, the caller may not want to lose a CRA picture's leading ones.
+      const enters = isIrap(nal.type) &&
+        (packet.key || nal.type !== NalType.Cra);
       return {
         hasPicture: true,
+        bidirectional: isIrap(nal.type) ? false : reordered,
         parameterSets,
         reference: isReference(nal, maxSubLayers || Infinity),
-        entry: isIrap(nal.type) ? "intra" : recovers ? "refresh" : undefined,
+        entry: enters ? "intra" : recovers ? "refresh" : undefined,
       };
     }
     return { hasPicture: false, reference: false, parameterSets };

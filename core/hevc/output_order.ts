@@ -31,13 +31,27 @@ export class OutputOrder implements Output<FrameStore> {
     return this.#waiting.map(({ frame }) => frame).concat(this.#ready);
   }
 
-  /** Bumps until the next picture fits beside its `references` (C.5.2.2). */
-  makeRoom(references: readonly FrameStore[], { capacity }: Buffering): void {
+  /**
+   * Bumps until the next picture fits beside its `references` (C.5.2.2).
+   *
+   * @param affords Whether there is memory for so many surfaces.
+   */
+  makeRoom(
+    references: readonly FrameStore[],
+    { capacity }: Buffering,
+    affords: (surfaces: number) => boolean,
+  ): void {
     // A stream that has understated its needs would come out in the wrong order.
-    if (references.length >= capacity || this.#extraDepth > 0) return;
-    const others = (): number =>
-      this.#waiting.filter(({ frame }) => !references.includes(frame)).length;
-    while (references.length + others() >= capacity) this.#bump();
+    const understates = references.length >= capacity || this.#extraDepth > 0;
+    for (;;) {
+      const others = this.#waiting.filter(({ frame }) =>
+        !references.includes(frame)
+      ).length;
+      const fits = (understates || references.length + others < capacity) &&
+        affords(Math.max(references.length, 1) + others + 1);
+      if (fits || others === 0) return;
+      this.#bump();
+    }
   }
 
   /** Adds a finished frame, and bumps those that need wait no longer (C.5.2.3). */

@@ -24,6 +24,8 @@ import { SliceType, type Sps } from "./syntax.ts";
 /** What the decoding process has to ask before it uses memory or time. */
 export interface Allowance {
   readonly limits: AllLimits;
+  /** Whether the limits leave room for so many surfaces of a sequence. */
+  affords(sps: Sps, surfaces: number): boolean;
   /** Takes on so many surfaces of a sequence. It may throw. */
   reserve(sps: Sps, surfaces: number): void;
   /** Counts blocks of 16x16 pixels that are about to be decoded. It may throw. */
@@ -166,7 +168,8 @@ export class PictureDecoder {
     const buffering = this.#bufferingOf(sps);
     delivery.queue(() => {
       if (priorFrames || !fits) delivery.output[priorFrames ?? "drain"]();
-      else delivery.output.makeRoom(references, buffering);
+      else {delivery.output.makeRoom(references, buffering, (count) =>
+          this.#allowance.affords(sps, count));}
     });
     if (loss) {
       delivery.queue(() =>
@@ -235,10 +238,7 @@ export class PictureDecoder {
       picture.plan;
     // Where the counts have started again, only the last picture is known to be near.
     const last = previous.findLast(({ decoded }) => decoded);
-    const past = nearestTo(poc, references, (other) => other.poc < poc);
-    const future = past &&
-      nearestTo(poc, references, (other) => other.poc > poc);
-    picture.sources = past || !last ? references : [...references, last];
+    picture.sources = references.length > 0 || !last ? references : [last];
     let grey: number | undefined;
     for (const absent of [...sets.before, ...sets.after, ...sets.longTerm]) {
       absent.surface ??=
@@ -248,11 +248,18 @@ export class PictureDecoder {
         absent.surface = grey = this.#allocate(picture.sources),
       );
     }
+    const before = nearestTo(poc, references, (other) => other.poc < poc);
+    const future = before &&
+      nearestTo(poc, references, (other) => other.poc > poc);
+    // Any other picture's samples are better than none, but its motion means nothing.
+    const other = picture.sources.findLast(({ surface }) =>
+      surface !== undefined
+    );
     return {
       mode: this.#options.concealment ?? "motion",
-      past: past ? referenceOf(past) : last &&
+      past: before ? referenceOf(before) : other &&
         {
-          surface: last.surface!,
+          surface: other.surface!,
           poc: poc - 1 | 0,
           longTerm: false,
           missing: true,

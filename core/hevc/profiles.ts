@@ -57,7 +57,7 @@ function parseProfile(
 
 /** Whether a profile is of the first edition, whose decoders ignore extensions. */
 export function isFirstEdition({ profileIdc }: ProfileTierLevel): boolean {
-  return profileIdc >= 1 && profileIdc < RANGE_EXTENSIONS;
+  return profileIdc < RANGE_EXTENSIONS;
 }
 
 /** The profile's name (A.3), such as "Main 10" or "Main 4:2:2 10 Intra". */

@@ -70,7 +70,7 @@ export function isAnnounced(sps: Sps, before: Sps): boolean {
 
 /**
  * Bytes of a NAL unit that are kept. A coding tree unit may take 5/3 of its raw
- * samples (A.4.2), and this allows twice them; what follows can only be padding.
+ * samples (A.4.2), so what follows that can only be padding.
  */
 export function unitBytesOf(
   format: SurfaceFormat | undefined,
@@ -80,5 +80,5 @@ export function unitBytesOf(
     format.bitDepthLuma +
       [0, 0.5, 1, 2][format.chromaFormatIdc] * format.bitDepthChroma;
   const raw = format ? format.width * format.height * bitsPerPixel! / 8 : 0;
-  return Math.floor(Math.min(2 ** 19 + 2 * raw, maxUnitBytes));
+  return Math.floor(Math.min(2 ** 19 + raw * 5 / 3, maxUnitBytes));
 }

@@ -47,7 +47,7 @@ export interface Inspection {
   readonly reference: boolean;
   /** Whether it brings parameter sets. Absent for a codec that has none. */
   readonly parameterSets?: boolean;
-  /** Whether it is a B picture, where the header tells that cheaply. */
+  /** Whether it may be shown before an earlier packet, as a B picture is, where headers tell that cheaply. */
   readonly bidirectional?: boolean;
 }
 

@@ -48,6 +48,11 @@ export class Budget implements Allowance {
     return excessOf(sps, this.limits) ?? this.#memory.add(this.#planOf(sps));
   }
 
+  affords(sps: Sps, surfaces: number): boolean {
+    return surfaces <= surfacesOf(sps) ||
+      totalOf(this.#planOf(sps, surfaces)) <= this.limits.maxMemory;
+  }
+
   /** A stream that holds more pictures than it has declared gets them, if they fit. */
   reserve(sps: Sps, surfaces: number): void {
     if (surfaces <= surfacesOf(sps)) return;
@@ -104,9 +109,9 @@ export function memoryWithin(limits: AllLimits): number {
   return Math.min(totalOf(plan), limits.maxMemory);
 }
 
-/** The declared buffer has the current picture. One more stands in for lost ones. */
+/** A picture without references also keeps the last one, to conceal from. */
 function surfacesOf(sps: Sps): number {
-  return sps.maxDecPicBuffering + 1;
+  return Math.max(sps.maxDecPicBuffering, sps.maxNumReorderPics + 2);
 }
 
 function planOf(

@@ -1,5 +1,8 @@
 /** Joins the parts of the HEVC decoder. @module */
+import { BitReader, ifParsable } from "../../../core/h26x/bit_reader.ts";
 import { createInspector } from "../../../core/hevc/inspector.ts";
+import { HEADER_BYTES } from "../../../core/hevc/nal.ts";
+import { parseSps } from "../../../core/hevc/sps.ts";
 import type { CodecKit } from "../kits.ts";
 import { loadBackend } from "./backends.ts";
 import { memoryWithin } from "./budget.ts";
@@ -8,7 +11,11 @@ import { HevcProcess } from "./process.ts";
 
 export const kit: CodecKit = {
   hasSideData: true,
-  createInspector,
+  createInspector: () =>
+    createInspector(({ data }) =>
+      ifParsable(() => parseSps(new BitReader(data, HEADER_BYTES)))
+        ?.maxNumReorderPics !== 0
+    ),
   createProbe,
   async load(options) {
     const createBackend = await loadBackend(options);

@@ -9,6 +9,7 @@ import {
   SegmentData,
   SliceMemory,
 } from "../../../../core/hevc/software/segment_data.ts";
+import { probe } from "../../../../mod.ts";
 import { concat } from "../../../harness/bytes.ts";
 import { Dice } from "../../../harness/dice.ts";
 import type { Property } from "../../../harness/property.ts";
@@ -148,10 +149,12 @@ export const lossIsNeverSilent: Property<Recipe> = {
       segments[i].picture.nalType < 16 && !segments[i].picture.dropped
     );
     const lost = new Dice(recipe.seed).pick(mayGo);
-    const whole = await decode(bytes),
-      { frames, events } = await decode(
-        joined(units.filter((unit) => unit !== lost)),
-      );
+    const whole = await decode(bytes);
+    const { frames, events, error } = await decode(
+      joined(units.filter((unit) => unit !== lost)),
+      { maxMemory: (await probe(bytes)).memory },
+    );
+    assert.equal(error, undefined);
     for (const { samples, concealed } of frames) {
       if (concealed) assert.ok(events.some(({ type }) => type === "damage"));
       else {assert.ok(whole.frames.some((frame) =>
