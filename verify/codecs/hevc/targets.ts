@@ -18,6 +18,7 @@ import {
   skippingIsExact,
   syntaxRoundTrip,
 } from "./properties/streams.ts";
+import { sideDataIsTheModels } from "./properties/side_data.ts";
 import { traceIsWhole, traceSurvivesDamage } from "./properties/trace.ts";
 
 function random(property: Property<unknown>, numRuns: number): Trial {
@@ -39,6 +40,7 @@ export function streams(): Trial[] {
     random(pathsAgree, 200),
     random(referencesAndOrder, 100),
     random(lossIsNeverSilent, 60),
+    random(sideDataIsTheModels, 60),
     random(skippingIsExact, 30),
     random(pathsAgreeOnDamage(100), 1000),
     random(traceIsWhole, 40),

@@ -77,7 +77,8 @@ export function sitesOf(path: string, source: string): Site[] {
   const find = (kind: Kind, text: string, pattern: RegExp): Site[] =>
     [...text.matchAll(pattern)]
       .map(({ 0: original, index: at }) => ({ kind, path, at, original }));
-  const choosesContexts = /\/cabac\w*\.ts$/.test(path) &&
+  const choosesContexts =
+    /\/cabac\w*\.ts$|\/hevc\/(software|entropy)\/residual\.ts$/.test(path) &&
     !path.includes("/tables/");
   return [
     ...[...find("table", numbers, INTEGER), ...find("table", code, CODEWORD)]

@@ -61,9 +61,15 @@ export class Canvas {
 
   /** The cell at a luma position, if it is available. */
   at(x: number, y: number): Cell | undefined {
-    if (x < 0 || y < 0 || x >= this.sps.width) return undefined;
-    const cell = this.#cells[(y >> 2) * (this.sps.width >> 2) + (x >> 2)];
+    const cell = x < 0 || y < 0 || x >= this.sps.width
+      ? undefined
+      : this.cellAt(x, y);
     return cell?.region === this.region ? cell : undefined;
+  }
+
+  /** The cell at a luma position, once it is drawn. */
+  cellAt(x: number, y: number): Cell | undefined {
+    return this.#cells[(y >> 2) * (this.sps.width >> 2) + (x >> 2)];
   }
 
   /** The available cells to the left of a position and above it. */

@@ -36,6 +36,8 @@ export interface ModelStream extends HevcStream {
   readonly units: readonly Uint8Array[];
   readonly segments: readonly ExpectedSegment[];
   readonly tally: Tally;
+  /** The coding units of each picture. */
+  readonly canvases: readonly Canvas[];
 }
 
 export function buildStream(recipe: Recipe): ModelStream {
@@ -62,6 +64,7 @@ export function buildStream(recipe: Recipe): ModelStream {
     for (const byte of unit) bytes.push(byte);
   };
 
+  const canvases: Canvas[] = [];
   let pps: Pps | undefined;
   for (const picture of pictures) {
     const { index, nalType, temporalId } = picture;
@@ -83,7 +86,8 @@ export function buildStream(recipe: Recipe): ModelStream {
       sequence === picture.sequence
     );
     const outlines = drawSegments(dice, pps, picture, earlier);
-    drawSegmentData(new Canvas(dice, pps), outlines, tally).forEach(
+    canvases.push(new Canvas(dice, pps));
+    drawSegmentData(canvases[index], outlines, tally).forEach(
       (substreams, i) => {
         const { header, lists } = outlines[i];
         // Each part ends with a stop bit, so it can be escaped by itself.
@@ -133,5 +137,6 @@ export function buildStream(recipe: Recipe): ModelStream {
     units,
     segments,
     tally,
+    canvases,
   };
 }

@@ -1,5 +1,6 @@
 import { share, testProperty } from "../../../harness/property.ts";
 import { assertConfirmed, readConfirmed } from "./confirmed.ts";
+import { sideDataIsTheModels } from "./side_data.ts";
 import {
   lossIsNeverSilent,
   pathsAgree,
@@ -19,5 +20,6 @@ testProperty(syntaxRoundTrip, 60);
 testProperty(pathsAgree, 50);
 testProperty(referencesAndOrder, 60);
 testProperty(lossIsNeverSilent, 60);
+testProperty(sideDataIsTheModels, 40);
 testProperty(skippingIsExact, 20);
 testProperty(pathsAgreeOnDamage(10), 300);
