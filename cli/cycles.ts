@@ -11,6 +11,7 @@ import { IoError, UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
 import { OutputFile } from "./output_file.ts";
 import { RTP_FLAGS } from "./rtp.ts";
+import { system } from "./system.ts";
 import { print, writeAll } from "./terminal.ts";
 
 const FLAGS = {
@@ -48,7 +49,7 @@ class Outputs {
     if (!this.#files.has(path)) {
       const folder = this.#folder;
       try {
-        if (folder) Deno.mkdirSync(folder, { recursive: true });
+        if (folder) system.mkdirSync(folder, { recursive: true });
       } catch (error) {
         throw new IoError(`write ${folder}`, error);
       }

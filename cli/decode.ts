@@ -16,6 +16,7 @@ import { Input } from "./input.ts";
 import { planOutput, type Sink } from "./output.ts";
 import { Progress } from "./progress.ts";
 import { RTP_FLAGS } from "./rtp.ts";
+import { system } from "./system.ts";
 import { print } from "./terminal.ts";
 
 const FLAGS = {
@@ -101,7 +102,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
   if (output === "-" && flags.md5) {
     throw new UsageError("--md5 and -o - would both write to standard output");
   }
-  if (output === "-" && Deno.stdout.isTerminal()) {
+  if (output === "-" && system.stdout.isTerminal()) {
     throw new UsageError("Raw frames would garble the terminal: redirect them");
   }
 
@@ -109,7 +110,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
   const md5 = flags.md5
     ? (await import("node:crypto")).createHash("md5")
     : undefined;
-  const progress = Deno.stderr.isTerminal()
+  const progress = system.stderr.isTerminal()
     ? new Progress(input, limit)
     : undefined;
   const damage = new DamageLog();

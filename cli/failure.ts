@@ -10,13 +10,16 @@ export class IoError extends Error {
     // `fetch` says only that it failed, and keeps the reason in `cause`.
     const root = cause instanceof Error ? cause.cause ?? cause : cause;
     const reason = root instanceof Error ? root.message : String(root);
-    super(`Cannot ${action}: ${reason.replace(/ \(os error .*/s, "")}`, {
-      cause,
-    });
+    // Deno and Node wrap the system's words in a code, the call and the path.
+    const words = reason.replace(/ \(os error .*/s, "").replace(
+      /^E[A-Z]+: (.)([^,]*).*/s,
+      (_, first, rest) => first.toUpperCase() + rest,
+    );
+    super(`Cannot ${action}: ${words}`, { cause });
   }
 
   /** Whether the reader of a pipe has left, as `head` does: no fault. */
   get pipeClosed(): boolean {
-    return this.cause instanceof Deno.errors.BrokenPipe;
+    return (this.cause as { code?: string } | undefined)?.code === "EPIPE";
   }
 }

@@ -2,6 +2,7 @@
 import {
   type CaptureOptions,
   type DecoderOptions,
+  type DenoFile,
   type Frame,
   probe,
   type SourceOptions,
@@ -19,6 +20,7 @@ import {
   timeoutOf,
 } from "./rtp.ts";
 import { openSource, type Source } from "./source.ts";
+import { type FileInfo, system } from "./system.ts";
 
 /** Gives the next unit of a live session, or nothing at its end. */
 type ReadUnit = () => Promise<AccessUnit | undefined>;
@@ -55,7 +57,7 @@ export class Input {
       }
       const text = source.open();
       const reader =
-        (text instanceof ReadableStream ? text : (text as Deno.FsFile).readable)
+        (text instanceof ReadableStream ? text : (text as DenoFile).readable)
           .getReader();
       const readUnit = await openSession(
         async () => (await reader.read()).value,
@@ -67,7 +69,7 @@ export class Input {
     }
   }
 
-  static #live(title: string, read: ReadUnit, file?: Deno.FileInfo): Input {
+  static #live(title: string, read: ReadUnit, file?: FileInfo): Input {
     let first: AccessUnit | undefined;
     const units = new ReadableStream<AccessUnit>({
       async pull(controller): Promise<void> {
@@ -169,7 +171,7 @@ export class Input {
     const { file } = this.#source;
     if (!file?.ino) return false;
     try {
-      const { dev, ino } = Deno.statSync(path);
+      const { dev, ino } = system.statSync(path);
       return dev === file.dev && ino === file.ino;
     } catch {
       return false;

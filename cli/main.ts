@@ -18,8 +18,10 @@ import {
   TRACE_HELP,
 } from "./help.ts";
 import { Input } from "./input.ts";
+import { isProgram } from "./node_system.ts";
 import { OutputFile } from "./output_file.ts";
 import { probeCommand } from "./probe.ts";
+import { system } from "./system.ts";
 import { print, report, showStatus } from "./terminal.ts";
 
 const COMMANDS = new Map([
@@ -101,4 +103,6 @@ async function main(args: string[]): Promise<number> {
 }
 
 // Exits outright, since a read of input that is no longer needed may never end.
-if (import.meta.main) Deno.exit(await main(Deno.args));
+if (import.meta.main ?? isProgram(import.meta.url)) {
+  main(system.args).then((status) => system.exit(status));
+}

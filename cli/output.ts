@@ -4,6 +4,7 @@ import { UsageError } from "./failure.ts";
 import { pixelsOf, sizeOf } from "./formats.ts";
 import type { Input } from "./input.ts";
 import { OutputFile, writeOutput } from "./output_file.ts";
+import { system } from "./system.ts";
 import { report, writeAll } from "./terminal.ts";
 import { y4mFormat, y4mHeader, y4mWarnings } from "./y4m.ts";
 
@@ -22,7 +23,7 @@ const RAW_EXTENSIONS =
 
 function rawOutput(path: string, pixels: CopyOptions): OpenSink {
   return (input) => {
-    const writer = path === "-" ? Deno.stdout : new OutputFile(path, input);
+    const writer = path === "-" ? system.stdout : new OutputFile(path, input);
     const name = path === "-" ? "to standard output" : path;
     return (frame) => writeAll(writer, name, pixelsOf(frame, pixels));
   };

@@ -1,7 +1,8 @@
 /** Output files. One that exists is replaced only when the new one is whole. @module */
 import { IoError, UsageError } from "./failure.ts";
 import type { Input } from "./input.ts";
-import { writeAll, type Writer } from "./terminal.ts";
+import { type OpenFile, system, type Writer } from "./system.ts";
+import { writeAll } from "./terminal.ts";
 
 const unfinished = new Set<OutputFile>();
 let catchesInterrupt = false;
@@ -12,14 +13,14 @@ export function writeOutput(
   bytes: Uint8Array | string,
   input: Input,
 ): void {
-  if (path === "-") return writeAll(Deno.stdout, "to standard output", bytes);
+  if (path === "-") return writeAll(system.stdout, "to standard output", bytes);
   const file = new OutputFile(path, input);
   writeAll(file, path, bytes);
   file.close();
 }
 
 export class OutputFile implements Writer {
-  readonly #file: Deno.FsFile;
+  readonly #file: OpenFile;
   /** Set while the bytes go to a temporary file beside an existing one. */
   #replacing:
     | { readonly temporary: string; readonly target: string }
@@ -32,7 +33,7 @@ export class OutputFile implements Writer {
     }
     try {
       this.#file = this.#openBeside(path) ??
-        Deno.openSync(path, { write: true, create: true, truncate: true });
+        system.openSync(path, { write: true, create: true, truncate: true });
     } catch (error) {
       throw new IoError(`write ${path}`, error);
     }
@@ -48,7 +49,7 @@ export class OutputFile implements Writer {
     try {
       return this.#file.writeSync(bytes);
     } catch (error) {
-      if (this.#replacing) Deno.removeSync(this.#replacing.temporary);
+      if (this.#replacing) system.removeSync(this.#replacing.temporary);
       this.#replacing = undefined;
       throw error;
     }
@@ -60,23 +61,23 @@ export class OutputFile implements Writer {
     if (!this.#replacing) return;
     const { temporary, target } = this.#replacing;
     try {
-      Deno.renameSync(temporary, target);
+      system.renameSync(temporary, target);
     } catch (error) {
-      Deno.removeSync(temporary);
+      system.removeSync(temporary);
       throw new IoError(`write ${target}`, error);
     }
   }
 
   /** Nothing for a new file, a pipe or a device, or where no other may be made. */
-  #openBeside(path: string): Deno.FsFile | undefined {
+  #openBeside(path: string): OpenFile | undefined {
     try {
-      const { isFile, size, mode } = Deno.statSync(path);
+      const { isFile, size, mode } = system.statSync(path);
       if (!isFile || size === 0 || path.startsWith("/dev/")) return undefined;
       // A file that may not be written must not be replaced either.
-      Deno.openSync(path, { write: true }).close();
-      const target = Deno.realPathSync(path);
-      const temporary = `${target}.${Deno.pid}.part`;
-      const file = Deno.openSync(temporary, {
+      system.openSync(path, { write: true }).close();
+      const target = system.realPathSync(path);
+      const temporary = `${target}.${system.pid}.part`;
+      const file = system.openSync(temporary, {
         write: true,
         createNew: true,
         mode: mode ?? undefined,
@@ -85,9 +86,9 @@ export class OutputFile implements Writer {
       if (!catchesInterrupt) {
         catchesInterrupt = true;
         // Ctrl-C is the usual end of a live input, and keeps what was written.
-        Deno.addSignalListener("SIGINT", () => {
+        system.addSignalListener("SIGINT", () => {
           OutputFile.closeAll();
-          Deno.exit(130);
+          system.exit(130);
         });
       }
       return file;

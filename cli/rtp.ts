@@ -1,6 +1,7 @@
 /** The flags for RTP input, and SDP files. The RTP code loads on demand. @module */
 import type { AccessUnit, RtpOptions, SdpTrack } from "../streams/rtp/mod.ts";
 import { IoError, UsageError } from "./failure.ts";
+import { system } from "./system.ts";
 
 /** The flags that every command takes for RTP. */
 export const RTP_FLAGS = {
@@ -23,7 +24,7 @@ export async function rtpOptionsOf(flags: RtpFlags): Promise<RtpOptions> {
   timeoutOf(flags);
   if (flags.sdp === undefined) return { ssrc };
   try {
-    const reader = (await Deno.open(flags.sdp)).readable.getReader();
+    const reader = system.openSync(flags.sdp).readable.getReader();
     const tracks = await readTracks(async () => (await reader.read()).value);
     return { ssrc, tracks };
   } catch (error) {
@@ -59,7 +60,7 @@ async function readTracks(
     chunks.push(chunk.slice());
   }
   const { parseSdp } = await import("../streams/rtp/mod.ts");
-  return parseSdp(await new Blob(chunks).bytes()).tracks;
+  return parseSdp(new Uint8Array(await new Blob(chunks).arrayBuffer())).tracks;
 }
 
 function ssrcOf({ ssrc }: RtpFlags): number | undefined {

@@ -1,4 +1,5 @@
 /** A camera as the input of a command. @module */
+import { readFile } from "node:fs/promises";
 import type { AccessUnit } from "../streams/rtp/mod.ts";
 import { RtspStream } from "../streams/rtsp/mod.ts";
 import { oneOf } from "./arguments.ts";
@@ -79,7 +80,7 @@ export async function openCamera(
 
 async function readCertificate(path?: string): Promise<string | undefined> {
   try {
-    return path === undefined ? undefined : await Deno.readTextFile(path);
+    return path === undefined ? undefined : await readFile(path, "utf8");
   } catch (error) {
     throw new IoError(`read ${path}`, error);
   }

@@ -1,6 +1,7 @@
 /** Opens a file, standard input or a URL for the library to read. @module */
 import type { DenoFile, VideoSource } from "../mod.ts";
 import { IoError } from "./failure.ts";
+import { type FileInfo, system } from "./system.ts";
 
 /** Enough to tell a text that names other inputs: an SDP or a playlist. */
 const PEEK_BYTES = 4096;
@@ -9,7 +10,7 @@ const HEAD_BYTES = 2 ** 20;
 export interface Source {
   /** The first bytes, where looking at them costs nothing. */
   readonly first?: Uint8Array;
-  readonly file?: Deno.FileInfo;
+  readonly file?: FileInfo;
   /** How far it has been read, from 0 to 1, if that is known. */
   share?(): number;
   /** All of it. A second call on a pipe gives only what was read of its first megabyte. */
@@ -19,10 +20,14 @@ export interface Source {
 /** Opens a path, a URL, or standard input for `-`. Later failures are `IoError`s. */
 export async function openSource(name: string, title: string): Promise<Source> {
   if (name === "-") {
-    // Not every system can tell which file, if any, was redirected.
-    const file = await Deno.stat("/dev/stdin").catch(() => undefined);
+    let file: FileInfo | undefined;
+    try {
+      file = system.statSync("/dev/stdin");
+    } catch {
+      // Not every system can tell which file, if any, was redirected.
+    }
     return await openPipe(
-      Deno.stdin.readable,
+      system.stdin.readable,
       title,
       file?.isFile ? file : undefined,
     );
@@ -46,7 +51,7 @@ export async function openSource(name: string, title: string): Promise<Source> {
 }
 
 async function openFile(path: string | URL, title: string): Promise<Source> {
-  const handle = Deno.openSync(path);
+  const handle = system.openSync(path);
   const file = handle.statSync();
   // A read from a pipe may block while there are frames to write.
   if (!file.isFile) return await openPipe(handle.readable, title);
@@ -55,7 +60,7 @@ async function openFile(path: string | URL, title: string): Promise<Source> {
   if (/^\s*#EXTM3U/.test(new TextDecoder().decode(first))) {
     // Its segments are found from its own place.
     const url = (await import("node:url")).pathToFileURL(
-      Deno.realPathSync(path),
+      system.realPathSync(path),
     );
     return { file, open: () => url };
   }
@@ -65,13 +70,13 @@ async function openFile(path: string | URL, title: string): Promise<Source> {
     let position = 0;
     return {
       get readable(): ReadableStream<Uint8Array> {
-        return Deno.openSync(path).readable;
+        return system.openSync(path).readable;
       },
       stat: () => Promise.resolve(file),
       seek: (offset) => Promise.resolve(position = offset),
       read(buffer): Promise<number | null> {
         try {
-          handle.seekSync(position, Deno.SeekMode.Start);
+          handle.seekSync(position, 0);
           const length = handle.readSync(buffer);
           position += length ?? 0;
           bytesRead += length ?? 0;
@@ -88,7 +93,7 @@ async function openFile(path: string | URL, title: string): Promise<Source> {
 async function openPipe(
   stream: ReadableStream<Uint8Array>,
   title: string,
-  file?: Deno.FileInfo,
+  file?: FileInfo,
 ): Promise<Source> {
   const reader = stream.getReader();
   const { value: first } = await reader.read();
@@ -108,7 +113,7 @@ async function openPipe(
     },
   }, { highWaterMark: 0 });
   const open = (): ReadableStream<Uint8Array> => {
-    if (opened) return ReadableStream.from([...head]);
+    if (opened) return new Blob(head as BlobPart[]).stream();
     opened = true;
     return whole;
   };

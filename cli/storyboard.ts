@@ -12,6 +12,7 @@ import { UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
 import { writeOutput } from "./output_file.ts";
 import { RTP_FLAGS, type RtpFlags } from "./rtp.ts";
+import { system } from "./system.ts";
 
 const FLAGS = {
   ...RTP_FLAGS,
@@ -81,7 +82,7 @@ export async function previewCommand(args: string[]): Promise<void> {
   if (!/^-$|\.gif$/i.test(output)) {
     throw new UsageError("The output must be a GIF file: add -o NAME.gif");
   }
-  if (output === "-" && Deno.stdout.isTerminal()) {
+  if (output === "-" && system.stdout.isTerminal()) {
     throw new UsageError("An image would garble the terminal: redirect it");
   }
   const options = {

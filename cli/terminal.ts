@@ -1,10 +1,6 @@
 /** Writes to standard output and standard error. @module */
 import { IoError } from "./failure.ts";
-
-/** A file or a standard stream. */
-export interface Writer {
-  writeSync(bytes: Uint8Array): number;
-}
+import { system, type Writer } from "./system.ts";
 
 /** Writes all of `bytes`. `name` is for the message if that fails. */
 export function writeAll(
@@ -24,7 +20,7 @@ export function writeAll(
 
 /** Prints a result, and a newline, on standard output. */
 export function print(text: string): void {
-  writeAll(Deno.stdout, "to standard output", `${text}\n`);
+  writeAll(system.stdout, "to standard output", `${text}\n`);
 }
 
 let statusShown = false;
@@ -33,7 +29,7 @@ function writeStderr(text: string): void {
   const erase = statusShown ? "\r\x1b[K" : "";
   statusShown = false;
   try {
-    writeAll(Deno.stderr, "to standard error", erase + text);
+    writeAll(system.stderr, "to standard error", erase + text);
   } catch {
     // There is nowhere left to say so, and the frames matter more.
   }
@@ -56,7 +52,7 @@ const SECRETS =
 export function report(message: string): void {
   // A camera's URL may have a password, even in its path, and a mistake may
   // put it in the place of any argument.
-  for (const argument of Deno.args.toSorted((a, b) => b.length - a.length)) {
+  for (const argument of system.args.toSorted((a, b) => b.length - a.length)) {
     const url = /rtsps?:.+/is.exec(argument)?.[0];
     if (url && /@|=/.test(url)) message = message.replaceAll(url, "rtsp://...");
     // A signed link has its secret in the query.

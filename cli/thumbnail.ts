@@ -18,6 +18,7 @@ import { UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
 import { writeOutput } from "./output_file.ts";
 import { RTP_FLAGS } from "./rtp.ts";
+import { system } from "./system.ts";
 
 const FLAGS = {
   ...RTP_FLAGS,
@@ -38,7 +39,7 @@ export async function thumbnailCommand(args: string[]): Promise<void> {
   const { input: name, flags } = await parseArguments(args, FLAGS);
   const { output } = flags;
   if (!output) throw new UsageError("No output is given: add -o NAME.png");
-  if (output === "-" && Deno.stdout.isTerminal()) {
+  if (output === "-" && system.stdout.isTerminal()) {
     throw new UsageError("An image would garble the terminal: redirect it");
   }
   const grid = flags.sheet === undefined ? undefined : gridOf(flags.sheet);

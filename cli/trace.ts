@@ -4,6 +4,7 @@ import { oneOf, parseArguments } from "./arguments.ts";
 import { UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
 import { RTP_FLAGS } from "./rtp.ts";
+import { system } from "./system.ts";
 import { report, writeAll } from "./terminal.ts";
 
 const FLAGS = {
@@ -47,7 +48,7 @@ export async function traceCommand(args: string[]): Promise<void> {
       ...input.options,
     })
   ) {
-    writeAll(Deno.stdout, "to standard output", text);
+    writeAll(system.stdout, "to standard output", text);
     empty = false;
   }
   if (empty) {

@@ -54,7 +54,9 @@ export async function listen(
     );
   }
   const workerData: Listening = { track, tracks, ssrc, timeout };
-  const worker = new Worker(WORKER_URL, { workerData });
+  // A worker refuses the `https:` URL that a module has on JSR, but imports it.
+  const program = `import(${JSON.stringify(WORKER_URL.href)})`;
+  const worker = new Worker(program, { eval: true, workerData });
   const receive = async (): Promise<Reply> => {
     const [reply] = await once(worker, "message");
     if (reply.error !== undefined) throw new Error(reply.error);
