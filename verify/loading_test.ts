@@ -35,6 +35,7 @@ for (
     ["hevc/open-gop.265", "hevc"],
     ["vp8/scene.webm", "vp8"],
     ["vp9/scene.webm", "vp9"],
+    ["av1/scene.webm", "av1"],
     ["containers/bare.mjpeg", "jpeg"],
     ["containers/bare.h263", "h263"],
     ["containers/bare.ogv", "theora"],

@@ -48,11 +48,15 @@ export function readFrameSize(
     side("frame_width_minus_1", widthBits, maxWidth);
   const height = found?.height ??
     side("frame_height_minus_1", heightBits, maxHeight);
-  const superresDenom = sequence.enableSuperres && bits.flag("use_superres")
+  const denominator = sequence.enableSuperres && bits.flag("use_superres")
     ? bits.f("coded_denom", 3) + 9
     : SUPERRES_NUM;
-  const width = Math.floor(
-    (upscaledWidth * SUPERRES_NUM + (superresDenom >> 1)) / superresDenom,
+  // No level allows a narrower frame. Encoders that write one stop its scaling at 16.
+  const width = Math.max(
+    Math.floor(
+      (upscaledWidth * SUPERRES_NUM + (denominator >> 1)) / denominator,
+    ),
+    Math.min(upscaledWidth, 16),
   );
   const differs = !found && bits.flag("render_and_frame_size_different");
   const render = (name: string, own: number): number =>
@@ -65,7 +69,7 @@ export function readFrameSize(
     renderHeight: found?.renderHeight ??
       render("render_height_minus_1", height),
     width,
-    superresDenom,
+    superresDenom: width < upscaledWidth ? denominator : SUPERRES_NUM,
     miCols: 2 * (width + 7 >> 3),
     miRows: 2 * (height + 7 >> 3),
   };

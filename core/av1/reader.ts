@@ -16,7 +16,7 @@ import * as obus from "./obu.ts";
 import {
   isSameLayout,
   type OperatingPoint,
-  parseSequenceHeader,
+  readSequenceHeader,
   type SequenceHeader,
 } from "./sequence_header.ts";
 import { readTileGroup } from "./tile_group.ts";
@@ -129,7 +129,8 @@ export class Av1Reader implements FrameReader<Av1Header> {
   }
 
   #takeSequence({ payload }: obus.Obu, open?: OpenFrame): void {
-    const sequence = parseSequenceHeader(payload), last = this.#sequence;
+    const sequence = readSequenceHeader(new HeaderBits(payload));
+    const last = this.#sequence;
     if (last && !isSameLayout(sequence, last)) {
       if (open) {
         throw new DecodeError(

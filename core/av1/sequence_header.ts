@@ -1,7 +1,7 @@
 /** The sequence header (5.5). @module */
 import { UNSPECIFIED } from "../color_space.ts";
 import { DecodeError } from "../errors.ts";
-import { HeaderBits } from "./header_bits.ts";
+import type { HeaderBits } from "./header_bits.ts";
 
 /** A value of seq_force_screen_content_tools or seq_force_integer_mv that leaves it to each frame. */
 export const SELECT = 2;
@@ -183,8 +183,7 @@ function readColorConfig(bits: HeaderBits, profile: number): ColorConfig {
 }
 
 /** @throws {DecodeError} If it cannot be read, or has a profile that is reserved. */
-export function parseSequenceHeader(payload: Uint8Array): SequenceHeader {
-  const bits = new HeaderBits(payload);
+export function readSequenceHeader(bits: HeaderBits): SequenceHeader {
   const profile = bits.f("seq_profile", 3);
   if (profile > 2) {
     const reason = `Cannot decode AV1 of the reserved profile ${profile}`;

@@ -16,6 +16,7 @@ const CLIPS = {
   hevc: "hevc/open-gop.mp4",
   vp8: "vp8/scene.webm",
   vp9: "vp9/scene.webm",
+  av1: "av1/scene.webm",
   jpeg: "containers/mjpeg.avi",
   h263: "containers/h263.3gp",
   theora: "containers/theora.mkv",

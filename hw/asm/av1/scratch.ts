@@ -7,9 +7,10 @@ import { CONTEXT, SAMPLE_SIZE } from "./variant.ts";
 
 // What lasts from block to block.
 
-export const CDFS: usize = CONTEXT;
+export const TOOL_COUNTS: usize = CONTEXT;
+export const CDFS = TOOL_COUNTS + 512;
 /** A block's neighbour where it has none. */
-export const NO_INFO = CDFS + CDFS_SIZE + 16;
+export const NO_INFO = CDFS + CDFS_SIZE;
 /** Rings, by column or row, which hold a tile's width or a superblock's height. */
 export const ABOVE_TX_WIDTHS = NO_INFO + 32;
 export const LEFT_TX_HEIGHTS = ABOVE_TX_WIDTHS + 1024;
@@ -30,9 +31,8 @@ export const DELTA_LF = FILTER_LEVELS + 8 * 8 * 2 * 4;
 export const LAST_RESTORATION = DELTA_LF + 16;
 /** For each reference, the rows that are known to be final. */
 export const READY_ROWS = LAST_RESTORATION + 3 * 16;
-export const TOOL_COUNTS = READY_ROWS + 32;
 /** These two hold zeros between transform blocks. */
-export const LEVELS = TOOL_COUNTS + 512;
+export const LEVELS = READY_ROWS + 32;
 export const LEVELS_STRIDE = 256;
 export const COEFFICIENTS = LEVELS + 36 * LEVELS_STRIDE;
 

@@ -1,0 +1,108 @@
+/** Damaged AV1, in modules that assert their bounds. @module */
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { CONTEXT_START } from "../../../hw/host/av1/layout.ts";
+import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
+import { WASM as EIGHT_BIT } from "../../../hw/modules/av1.ts";
+import { WASM as DEEP } from "../../../hw/modules/av1_deep.ts";
+import { type DecoderOptions, readPackets } from "../../../mod.ts";
+import { concat } from "../../harness/bytes.ts";
+import { loadPlain } from "../../harness/checked/load.ts";
+import { Dice } from "../../harness/dice.ts";
+import type { Trial } from "../../harness/fuzz/registry.ts";
+import { mutateBytes } from "../../harness/mutate_bytes.ts";
+import { pathOf } from "../../harness/source_files.ts";
+import { decodePackets, type Transcript } from "../vpx/decode.ts";
+import { RECIPE, type Recipe, writeStream } from "./model/stream.ts";
+
+/** Damaged versions of a fixture in each case. */
+const VERSIONS = 10;
+const FIXTURES = [
+  "scene.webm",
+  "tools.ivf",
+  "screen.ivf",
+  "hdr.mp4",
+  "422.ivf",
+];
+/** With a description, even an empty one, each push is a packet. */
+const PACKETS = { description: new Uint8Array(0), maxPixels: 2 ** 17 };
+
+async function packetsOf(name: string): Promise<Uint8Array[]> {
+  const file = Deno.readFileSync(pathOf(`fixtures/av1/${name}`));
+  return await Array.fromAsync(readPackets(file), ({ data }) => data.slice());
+}
+
+export async function av1Damage(checked = true): Promise<Trial[]> {
+  const [av1, av1_deep] = await Promise.all(
+    [EIGHT_BIT, DEEP]
+      .map((text) => loadPlain(decodeEmbedded(text), CONTEXT_START, checked)),
+  );
+  const fixtures = await Promise.all(FIXTURES.map(packetsOf));
+
+  /** Decodes in two instances, so that anything which an earlier stream left would show. */
+  async function decodeTwice(
+    input: readonly Uint8Array[],
+    options: DecoderOptions,
+    threads: number,
+  ): Promise<Transcript> {
+    const modules = { av1, av1_deep };
+    const result = await decodePackets("av1", input, { ...options, modules });
+    const other = await decodePackets("av1", input, { ...options, threads });
+    assert.deepEqual(other, result);
+    // Two frames in a row were refused, as if that were the stream's true form.
+    if (result.error) {
+      assert.match(result.error, /past the limit|Cannot decode/);
+    }
+    return result;
+  }
+
+  const noise: Trial<Recipe> = {
+    name: "av1-noise-damage",
+    claim: "Random AV1 stays in bounds, and gives the same with threads",
+    arbitrary: RECIPE,
+    examples: [],
+    numRuns: 40,
+    async predicate(recipe): Promise<void> {
+      const dice = new Dice(recipe.seed).fork(1);
+      const packets = writeStream(recipe)
+        .map((packet) => dice.chance(0.1) ? mutateBytes(dice, packet) : packet);
+      const degrade = dice.pick([0, 0, 0, 1, 3] as const);
+      await decodeTwice(packets, { ...PACKETS, degrade }, dice.between(1, 2));
+    },
+  };
+  const encoded: Trial<number> = {
+    name: "av1-damage",
+    claim:
+      "Damaged AV1 stays in bounds, gives the same with threads, and is exact from the next key frame",
+    arbitrary: fc.nat(2 ** 32 - 1),
+    examples: [],
+    numRuns: 10,
+    async predicate(seed): Promise<void> {
+      const packets = new Dice(seed).pick(fixtures);
+      const clean = await decodePackets("av1", packets, PACKETS);
+      for (let i = 0; i < VERSIONS; i++) {
+        const dice = new Dice(seed).fork(100 + i);
+        const damaged = packets.filter(() => !dice.chance(0.05))
+          .map((packet) =>
+            dice.chance(0.4) ? mutateBytes(dice, packet) : packet
+          );
+        if (i === 0) {
+          // As a raw stream, it may be cut anywhere, and a size may swallow what follows.
+          await decodeTwice([concat(...damaged)], { maxPixels: 2 ** 17 }, 1);
+          continue;
+        }
+        const input = [...damaged, ...packets];
+        const { pictures, log, error } = await decodeTwice(
+          input,
+          PACKETS,
+          1 + i % 2,
+        );
+        if (error) continue;
+        const count = clean.pictures.length;
+        assert.deepEqual(pictures.slice(-count), clean.pictures);
+        assert.doesNotMatch(log.slice(-count).join(), /\?/);
+      }
+    },
+  };
+  return [noise, encoded] as Trial[];
+}

@@ -1,0 +1,85 @@
+/**
+ * `deno task verify av1-peer [--streams N] [--seed N] [--only KINDS] [--tools] [--pin]`:
+ * compares so many seeded streams of each kind with dav1d. The kinds are `aomenc`,
+ * `svt` and `noise`, which needs dav1d 1.5 (see `model/stream.ts`). Every fourth is
+ * decoded with threads. With `--tools` the others run in a build that counts the
+ * tools that blocks use. `--pin` writes dav1d's hashes of the noise to `confirmed.txt`.
+ *
+ * @module
+ */
+import { parseArgs } from "node:util";
+import type { DecoderOptions } from "../../../mod.ts";
+import { concat, md5Of } from "../../harness/bytes.ts";
+import { Dice, mix } from "../../harness/dice.ts";
+import { withFolder } from "../../harness/programs.ts";
+import { report } from "../../harness/report.ts";
+import { CONFIRMED, writeNoiseFile } from "./confirmed.ts";
+import { decodeWithPeer, isDav1dRecent } from "./dav1d.ts";
+import { decodeFile } from "./decode.ts";
+import { encodeWithAom, encodeWithSvt, type Made } from "./encoders.ts";
+import { ToolCounts } from "./tool_counts.ts";
+
+const { values } = parseArgs({
+  args: Deno.args,
+  options: {
+    streams: { type: "string", default: "50" },
+    seed: { type: "string", default: "1" },
+    only: { type: "string", default: "aomenc,svt,noise" },
+    tools: { type: "boolean" },
+    pin: { type: "boolean" },
+  },
+});
+const [count, first] = [Number(values.streams), Number(values.seed)];
+
+const MAKERS: Record<string, (seed: number, folder: string) => Made> = {
+  aomenc: (seed, folder) => encodeWithAom(new Dice(mix(seed)), folder),
+  svt: (seed, folder) => encodeWithSvt(new Dice(mix(seed)), folder),
+  noise(seed) {
+    if (!isDav1dRecent()) throw new Error("Noise needs dav1d 1.5 or later");
+    return { file: writeNoiseFile(seed), recipe: "" };
+  },
+};
+
+const modules = values.tools ? await ToolCounts.compile() : undefined;
+
+const pins: string[] = [];
+
+await withFolder(async (folder) => {
+  for (const [kind, make] of Object.entries(MAKERS)) {
+    if (!values.only.split(",").includes(kind)) continue;
+    const tools = new ToolCounts();
+    let [matched, byAom] = [0, 0];
+    for (let seed = first; seed < first + count; seed++) {
+      const { file, recipe } = make(seed, folder);
+      const filmGrain = kind === "noise" || seed % 5 !== 0;
+      const { peer, samples } = await decodeWithPeer(folder, file, filmGrain);
+      if (kind === "noise") {
+        pins.push(`${seed} ${md5Of(samples).slice(0, 12)}\n`);
+      }
+      byAom += Number(peer === "aomdec");
+      const options: DecoderOptions = seed % 4 === 0
+        ? { filmGrain, threads: 3 }
+        : { filmGrain, modules };
+      const { pictures, damage } = await decodeFile(
+        file,
+        options,
+        options.modules && ((frame) => tools.note(frame)),
+      );
+      tools.endStream();
+      const fault = damage.find((message) =>
+        kind !== "noise" || !message.includes("does not end with")
+      );
+      if (!fault && md5Of(concat(...pictures)) === md5Of(samples)) matched++;
+      else {
+        const cause = fault ?? "the pictures differ";
+        report(false, `${kind}, seed ${seed}: ${cause}. ${recipe}`);
+      }
+    }
+    report(
+      matched === count,
+      `${kind}: ${matched} of ${count} match dav1d (or, for ${byAom}, libaom)`,
+    );
+    if (modules) console.log(tools.describe());
+  }
+});
+if (values.pin) Deno.writeTextFileSync(CONFIRMED, pins.join(""));
