@@ -60,7 +60,6 @@ export const RESTORE_SWITCHABLE = 3;
 export const BLOCK_4X4 = 0;
 export const BLOCK_8X8 = 3;
 export const BLOCK_32X32 = 9;
-export const BLOCK_INVALID = 22;
 export const BLOCK_SIZES = 22;
 
 // partition

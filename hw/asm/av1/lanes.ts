@@ -146,16 +146,6 @@ export function slide(a: v128, b: v128, count: i32): v128 {
   return v128.shuffle<u16>(a, b, 7, 8, 9, 10, 11, 12, 13, 14);
 }
 
-/** @inline */
-export function evenLongs(a: v128, b: v128): v128 {
-  return v128.shuffle<u32>(a, b, 0, 2, 4, 6);
-}
-
-/** @inline */
-export function oddLongs(a: v128, b: v128): v128 {
-  return v128.shuffle<u32>(a, b, 1, 3, 5, 7);
-}
-
 /** The sum of the longs of each of four vectors. @inline */
 export function sumEach(a: v128, b: v128, c: v128, d: v128): v128 {
   const ab = i32x4.add(zip32Low(a, b), zip32High(a, b));

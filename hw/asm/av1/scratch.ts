@@ -92,4 +92,5 @@ export const GRAIN_TAPS = GRAINS + 3 * GRAIN_SIZE;
 export const SCALING_POINTS = GRAIN_TAPS + 64;
 export const SCALING = SCALING_POINTS + 272;
 
+/** Prediction needs the most. */
 export const CONTEXT_END = FIRST_PASS + 272 * 16;

@@ -67,21 +67,21 @@ function interleaveToChunk(
 }
 
 // deno-fmt-ignore
-/** Copies the rows of blocks from `first` up to `end` of a plane, with two more on either side. */
-function loadChunk(stripe: i32, plane: i32, col: i32, first: i32, end: i32, carry: i32): void {
+/** Copies a stripe's rows of blocks of a plane, with two more rows of samples on either side. */
+function loadChunk(stripe: i32, plane: i32, col: i32, blockRows: i32, carry: i32): void {
   const subY = shiftY(plane), stride = strideOf(plane), x = 4 * col >> shiftX(plane);
-  const top = (8 * first >> subY) - 2, bottom = (8 * end >> subY) + 2;
+  const bottom = (8 * blockRows >> subY) + 2;
   const chunk = CHUNKS + plane * CHUNK_SIZE, y = stripeTop(stripe, plane);
   // The rows outside the frame are not available, whatever the chunk has there.
-  const start = max(top, max(0, -y)), rows = min(bottom, (4 * frame.miRows >> subY) - y) - start;
+  const start = max(0, -y), rows = min(bottom, (4 * frame.miRows >> subY) - y) - start;
   const src = sampleAt(plane, x, y + start), body = chunk + start * CHUNK_STRIDE;
   const above = linesAbove(stripe, plane) + x * SAMPLE_SIZE, head = chunk - 2 * CHUNK_STRIDE;
   if (shiftX(plane)) {
     const crAbove = linesAbove(stripe, 2) + x * SAMPLE_SIZE;
-    if (top < 0) interleaveToChunk(head, above, crAbove, lineStride(), 2, carry);
+    interleaveToChunk(head, above, crAbove, lineStride(), 2, carry);
     interleaveToChunk(body, src, sampleAt(2, x, y + start), stride, rows, carry);
   } else {
-    if (top < 0) copyToChunk(head, above, lineStride(), 2, carry);
+    copyToChunk(head, above, lineStride(), 2, carry);
     copyToChunk(body, src, stride, rows, carry);
   }
 }
@@ -150,9 +150,9 @@ export function applyCdef(stripe: i32): void {
     }
     blocks &= rectangle(min(frame.miCols - col >> 1, 8), rows);
     const needed = blocks ? upper | lower : 0;
-    if (needed) loadChunk(stripe, 0, col, 0, rows, carriesLuma);
+    if (needed) loadChunk(stripe, 0, col, rows, carriesLuma);
     for (let plane = 1; needed >> 16 && plane < 3 - chromaShiftX(); plane++) {
-      loadChunk(stripe, plane, col, 0, rows, carriesChroma);
+      loadChunk(stripe, plane, col, rows, carriesChroma);
     }
     carriesLuma = needed ? CHUNK_WIDTH : 0;
     carriesChroma = needed >> 16 ? CHUNK_WIDTH : 0;

@@ -26,10 +26,11 @@ const COMPARISONS: readonly (readonly [string, Comparison, number])[] = [
   ["film-grain", filters.filmGrain, 40],
 ];
 
+export const TEST_ENTRY = "hw/asm/av1/test_exports.ts";
+
 export async function av1Kernels(): Promise<Trial[]> {
-  const entry = "hw/asm/av1/test_exports.ts";
-  const eightBit = await compileTestModule("av1", entry);
-  const deep = await compileTestModule("av1_deep", entry);
+  const eightBit = await compileTestModule("av1", TEST_ENTRY);
+  const deep = await compileTestModule("av1_deep", TEST_ENTRY);
   return COMPARISONS.map(([name, compare, numRuns]) => {
     const trial: Trial<[number, boolean]> = {
       name: `av1-${name}`,
