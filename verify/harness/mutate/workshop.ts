@@ -4,7 +4,13 @@
  * @module
  */
 import { Buffer } from "node:buffer";
-import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, join, posix } from "node:path";
 import { fileURLToPath } from "node:url";
 import { compile, type ModuleSpec } from "../../../hw/build/compile.ts";
@@ -128,7 +134,10 @@ export class Workshop {
       const source = [spec.entry, this.#mutation.testEntry ?? []].flat()
         .map((path) => `export * from "./${posix.relative(folder, path)}";`);
       const generated = { ...spec.generated, [entry]: source.join("\n") };
-      const edit = (path: string): string => generated[path] ?? this.read(path);
+      // The compiler generates the tables of CABAC itself, so the copy lacks them.
+      const edit = (path: string, stored: string): string =>
+        generated[path] ??
+          (existsSync(join(this.#folder, path)) ? this.read(path) : stored);
       const mutant = { ...spec, entry, generated, edit, draft: true };
       binaries.push(Buffer.from(await compile(mutant)));
     }
