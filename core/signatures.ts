@@ -4,6 +4,7 @@ import type { Bitstream } from "./codecs.ts";
 /** The containers that can be read. */
 export type ContainerFormat =
   | "mp4"
+  | "heif"
   | "matroska"
   | "mpeg-ts"
   | "mpeg-ps"
@@ -142,6 +143,12 @@ export const TAGGED_SIGNATURES: readonly Signature[] = [
 
 /** Those that the first few bytes prove. The first that matches holds. */
 export const STRONG_SIGNATURES: readonly Signature[] = [
+  // By the major brand. An image sequence has another, and is read as MP4.
+  container(
+    "a HEIC, HEIF or AVIF photo",
+    "heif",
+    at(4, "ftyphei", "ftypmif", "ftypmiaf", "ftypavif", "ftypavci", "ftypjpeg"),
+  ),
   container(
     "an MP4, MOV or 3GP file",
     "mp4",

@@ -108,8 +108,8 @@ export interface DecoderOptions extends NalStreamOptions, FrameStreamOptions {
    */
   readonly codec?: Codec | "sorenson";
   /**
-   * Decodes JPEG at a half, a quarter or an eighth of its width and height,
-   * which is faster. Other codecs are not affected.
+   * Gives JPEG and HEIF photos at a half, a quarter or an eighth of their width
+   * and height, which saves time or memory. Video codecs are not affected.
    */
   readonly downscale?: 1 | 2 | 4 | 8;
   /**

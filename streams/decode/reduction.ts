@@ -11,8 +11,17 @@ export type WantedScale = (width: number, height: number) => number;
 
 /** The key of an option that is not public. */
 export const WANTED_SCALE: unique symbol = Symbol("wanted scale");
+/** The caller's own `WANTED_SCALE`, for a container that knows how it turns its picture. */
+export const UPRIGHT_SCALE: unique symbol = Symbol("upright scale");
+/**
+ * For a job that may need few pictures. Where a sequence's whole plan is past
+ * `maxMemory`, each surface is charged as it is taken.
+ */
+export const PLANS_BY_USE: unique symbol = Symbol("plans by use");
 
 export interface ReducingOptions extends DecoderOptions {
+  readonly [UPRIGHT_SCALE]?: WantedScale;
+  readonly [PLANS_BY_USE]?: boolean;
   readonly [WANTED_SCALE]?: WantedScale;
 }
 
@@ -23,7 +32,12 @@ export function downscaleFor(
   height: number,
 ): number {
   const scale = options[WANTED_SCALE]?.(width, height) ?? 1;
-  return options.downscale ?? [8, 4, 2].find((n) => n * scale <= 1) ?? 1;
+  return options.downscale ?? downscaleOf(scale);
+}
+
+/** The greatest `downscale` that leaves enough pixels for `scale`. */
+export function downscaleOf(scale: number): number {
+  return [8, 4, 2].find((n) => n * scale <= 1) ?? 1;
 }
 
 /** For a container, which may turn its frames without the decoder's knowing. */
@@ -31,5 +45,5 @@ export function allowingForTurns(options: ReducingOptions): ReducingOptions {
   const scale = options[WANTED_SCALE];
   if (!scale) return options;
   const either: WantedScale = (a, b) => Math.max(scale(a, b), scale(b, a));
-  return { ...options, [WANTED_SCALE]: either };
+  return { ...options, [WANTED_SCALE]: either, [UPRIGHT_SCALE]: scale };
 }

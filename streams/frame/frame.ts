@@ -127,6 +127,8 @@ export class DecodedFrame implements Frame {
   readonly interlaced: boolean;
   readonly concealed: boolean;
   sideData: SideData | undefined;
+  /** The upright size of the photo of which this is a smaller copy, for a thumbnail. */
+  declare standsFor?: { readonly width: number; readonly height: number };
   #metadata: () => FrameMetadata;
   #lease: PlaneLease | undefined;
   /** The open frames that share the lease. */

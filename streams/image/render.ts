@@ -59,9 +59,10 @@ export function scaleToFit(
 
 /** The size of the upright picture with square pixels, scaled to fit `box`. */
 export function fit(frame: Frame, box: Fitting): Required<Box> {
-  let { width, height } = viewOf(frame, true);
+  const { standsFor } = frame as DecodedFrame;
+  let { width, height } = standsFor ?? viewOf(frame, true);
   const { coded, downscale } = frame.metadata();
-  if (downscale && (box.width ?? box.height)) {
+  if (downscale && !standsFor && (box.width ?? box.height)) {
     // A reduced size is rounded up, which must not change the shape.
     const full = turned(coded, frame.rotation),
       reduced = turned(frame, frame.rotation);

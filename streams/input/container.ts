@@ -26,6 +26,25 @@ export interface PlayedVideo {
   readonly presentation?: Presentation;
 }
 
+/** A still picture that is made of coded tiles, row by row. Often there is one. */
+export interface Photo extends PlayedVideo {
+  readonly width: number;
+  readonly height: number;
+  readonly presentation: Presentation;
+  /** The size of each tile. Those at the right and the bottom are cut off. */
+  readonly tile: { readonly width: number; readonly height: number };
+  readonly columns: number;
+  readonly tileCount: number;
+  /** See the option of that name. */
+  readonly operatingPoint?: number;
+  /** A property that the file calls essential, and that is not applied. */
+  readonly ignored?: string;
+  /** Small copies of it. */
+  readonly thumbnails?: readonly Photo[];
+  /** A sample's timestamp is the number of its tile. */
+  readonly demux: (context: DemuxContext) => Demuxer;
+}
+
 /** A stretch of a track that is shown. */
 export interface Edit {
   /** The samples' timestamps, from this one up to but without `to`. */
@@ -88,6 +107,8 @@ export interface Container {
   readonly tracks: readonly TrackInfo[];
   /** Absent if there is no video at all. */
   readonly video: PlayedVideo | undefined;
+  /** Present if `video` is a still picture, whose tiles are the samples. */
+  readonly photo?: Photo;
   /** Whether `demux` may be called more than once. */
   readonly seekable: boolean;
   /** Set by `openContainer`. It tells what reading more would cost. */

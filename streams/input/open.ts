@@ -29,6 +29,7 @@ const READERS: Record<ContainerFormat, () => Promise<ContainerOpener>> = {
   "matroska": async () =>
     (await import("./containers/matroska/container.ts")).openMatroska,
   "mp4": async () => (await import("./containers/mp4/container.ts")).openMp4,
+  "heif": async () => (await import("./containers/heif/container.ts")).openHeif,
   "avi": async () => (await import("./containers/avi/container.ts")).openAvi,
   "flv": async () => (await import("./containers/flv/container.ts")).openFlv,
   "ogg": async () => (await import("./containers/ogg/container.ts")).openOgg,

@@ -20,7 +20,7 @@ import { DisplayTimes } from "./display_times.ts";
 import { openContainer } from "./open.ts";
 import { PacketQueue, type Queued } from "./packet_queue.ts";
 import type { ByteSource, SourceOptions } from "./sources/source.ts";
-import { MAX_WAIT, type Target } from "./target.ts";
+import { MAX_WAIT, type Playback, type Target } from "./target.ts";
 import type { Track } from "./track.ts";
 
 /** Reading on for so many microseconds is cheaper than a look in the index. */
@@ -37,7 +37,7 @@ export async function openPlayer(
   format: ContainerFormat,
   context: DecoderContext,
   options: SourceOptions = {},
-): Promise<Player> {
+): Promise<Playback> {
   const { limits, spend } = context;
   const close = (): void => source.close();
   try {
@@ -56,13 +56,14 @@ export async function playTrack(
   context: DecoderContext,
   options: SourceOptions = {},
   close?: () => void,
-): Promise<Player> {
+): Promise<Playback> {
   const { limits, spend } = context;
-  const track = await readTrack(
-    container,
-    { ...options, limits, spend },
-    close,
-  );
+  const reading = { ...options, limits, spend };
+  if (container.photo) {
+    const { playPhoto } = await import("./photo/player.ts");
+    return playPhoto(container.photo, context, reading, close);
+  }
+  const track = await readTrack(container, reading, close);
   const { codec } = track.config;
   const [engine, kit] = await Promise.all([
     openEngine(codec, context),
@@ -72,7 +73,7 @@ export async function playTrack(
 }
 
 /** Gives the frames of a track. One call must settle before the next. */
-export class Player {
+export class Player implements Playback {
   readonly #track: Track;
   readonly #decoder: Engine;
   readonly #queue: PacketQueue;

@@ -1,20 +1,17 @@
 import { CODECS } from "../../core/codecs.ts";
 import { DecodeError } from "../../core/errors.ts";
-import type { Limits } from "../../core/limits.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
 import type { ContainerFormat } from "../../core/signatures.ts";
-import { loadKit } from "../codecs/kits.ts";
 import { type ProbeOptions, probeStream } from "../decode/probe_stream.ts";
 import { presentedColor, presentedCrop } from "../frame/presentation.ts";
-import { Pacer } from "../stage/pacer.ts";
 import { codecName } from "./codec_names.ts";
 import type { Container, TrackContext } from "./container.ts";
 import { readTrack } from "./container_track.ts";
 import { durationOf, packetRateOf } from "./measure.ts";
 import { openAny } from "./open.ts";
 import { type OpenedSource, trackContextOf } from "./opened_source.ts";
+import { probePackets } from "./probe_packets.ts";
 import { completed, displaySizeOf, type VideoInfo } from "./video_info.ts";
-import type { Track } from "./track.ts";
 
 /**
  * Adds what a container says to what the headers of its video say.
@@ -26,7 +23,18 @@ export async function probeContainer(
   format: ContainerFormat,
   context: TrackContext,
 ): Promise<StreamInfo & VideoInfo> {
-  const { limits } = context;
+  const { limits } = context, { photo, tracks } = container;
+  if (photo?.codec) {
+    const { describePhoto } = await import("./photo/description.ts");
+    const info = await describePhoto(photo, context);
+    const { presentation, presentation: { rotation, flip } } = photo;
+    const pixelAspectRatio = presentation.pixelAspectRatio ?? null;
+    const described = completed(
+      { ...info, pixelAspectRatio, container: format, rotation, flip, tracks },
+      presentedCrop(info, presentation),
+    );
+    return { ...described, duration: 0 };
+  }
   const track = await readTrack(container, context).catch(async (error) => {
     if (container.video?.codec || !(error instanceof DecodeError)) throw error;
     const info = await describeUnsupported(container, context);
@@ -35,7 +43,7 @@ export async function probeContainer(
     });
   });
   try {
-    const info = await probeVideo(track, limits);
+    const info = await probePackets(track, limits);
     const { presentation, presentation: { pixelAspectRatio } } = track;
     const { rotation = 0, flip = false } =
       presentation.rotation || presentation.flip ? presentation : info;
@@ -53,7 +61,7 @@ export async function probeContainer(
       container: format,
       rotation,
       flip,
-      tracks: container.tracks,
+      tracks,
     }, presentedCrop(info, presentation));
     return { ...described, duration: secondsOf(duration) };
   } finally {
@@ -129,20 +137,6 @@ function secondsOf(microseconds: number | undefined): number | null {
 /** For a `catch`: a figure that damage hides is unknown. */
 export function unknownIfDamaged(error: unknown): undefined {
   if (!(error instanceof DecodeError)) throw error;
-}
-
-async function probeVideo(track: Track, limits: Limits): Promise<StreamInfo> {
-  const stage = (await loadKit(track.config.codec)).createProbe(limits);
-  const pacer = new Pacer();
-  for (;;) {
-    await pacer.pause(stage.work);
-    const result = stage.next();
-    if (typeof result === "object") return result;
-    if (result === "pending") continue;
-    const packet = await track.next();
-    if (packet) stage.push(packet);
-    else stage.flush();
-  }
 }
 
 /**

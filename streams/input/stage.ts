@@ -3,8 +3,9 @@ import type { ContainerFormat } from "../../core/signatures.ts";
 import type { DecoderContext } from "../decode/context.ts";
 import type { Frame } from "../frame/frame.ts";
 import type { Stage } from "../stage/stage_stream.ts";
-import { openPlayer, type Player } from "./player.ts";
+import { openPlayer } from "./player.ts";
 import { StreamSource } from "./sources/stream_source.ts";
+import type { Playback } from "./target.ts";
 
 /** A large chunk is the writer's own, so it is copied, a piece at a time. */
 const PIECE_BYTES = 256 * 1024;
@@ -14,9 +15,9 @@ export class ContainerStage implements Stage<Uint8Array, Frame> {
   /** The player paces itself. */
   readonly work = 0;
   readonly #source: StreamSource;
-  readonly #open: () => Promise<Player>;
+  readonly #open: () => Promise<Playback>;
   readonly #input = new Queue<Uint8Array | "end">();
-  #player: Player | undefined;
+  #player: Playback | undefined;
   /** Set while the demuxer waits for input. */
   #resume: (() => void) | undefined;
   /** Ends the current `wait`. */

@@ -1,4 +1,5 @@
 /** Which frame belongs to a time. Times are in microseconds. @module */
+import type { Frame } from "../frame/frame.ts";
 
 /**
  * It is the first frame at that time or later. If that one is further away than
@@ -16,4 +17,13 @@ export interface Target {
   readonly listed?: boolean;
   /** For how much later a time is known to have the same frame. */
   readonly steady?: number;
+}
+
+/** Gives the frames of a video or a photo. See `Player` for each member. */
+export interface Playback {
+  readonly start: number;
+  duration(): Promise<number | undefined>;
+  seek(offset: number, key: boolean): Promise<Target>;
+  next(borrow?: boolean): Promise<Frame | undefined>;
+  close(): void;
 }

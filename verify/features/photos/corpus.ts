@@ -1,0 +1,83 @@
+/**
+ * Holds every photo of the corpus to its MD5, to that of its displayed form, and
+ * its thumbnail to the displayed shape and to the photo scaled whole.
+ *
+ * Usage: corpus.ts [--match TEXT] [--threads N] [--out FOLDER]
+ *
+ * @module
+ */
+import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
+import { parseArgs } from "node:util";
+import { type Frame, probe } from "../../../mod.ts";
+import { thumbnail } from "../../../streams/image/mod.ts";
+import { pathOf } from "../../harness/source_files.ts";
+import { decodePhoto, meanDifference, pixelsOfPng } from "./support.ts";
+
+const CORPUS = pathOf("../shared/corpus");
+/** An embedded picture is coded apart, and may be sharpened. A wrong turn gives 30 and more. */
+const MAX_MEAN_DIFFERENCE = 6;
+
+interface Shape {
+  readonly width: number;
+  readonly height: number;
+  readonly md5: string;
+}
+
+function md5Of(frame: Frame, upright: boolean): string {
+  const bytes = new Uint8Array(frame.allocationSize({ upright }));
+  frame.copyTo(bytes, { upright });
+  return createHash("md5").update(bytes).digest("hex");
+}
+
+const { values: { match = "", threads = "1", out } } = parseArgs({
+  options: {
+    match: { type: "string" },
+    threads: { type: "string" },
+    out: { type: "string" },
+  },
+});
+const entries: (Shape & { file: string; displayed?: Shape })[] = JSON.parse(
+  await Deno.readTextFile(`${CORPUS}/manifest-hevc.json`),
+);
+let [count, failures] = [0, 0];
+for (const entry of entries) {
+  const { file, displayed = entry } = entry;
+  if (!file.startsWith("heic/") || !file.includes(match)) continue;
+  count++;
+  try {
+    const bytes = await Deno.readFile(`${CORPUS}/${file}`);
+    const options = { threads: Number(threads), strict: true };
+    const frame = await decodePhoto(bytes, options);
+    assert.equal(md5Of(frame, false), entry.md5, "the MD5 differs");
+    assert.equal(
+      md5Of(frame, true),
+      displayed.md5,
+      "the displayed MD5 differs",
+    );
+    const info = await probe(bytes);
+    assert.deepEqual(
+      [info.width, info.height, info.displayWidth, info.displayHeight],
+      [entry.width, entry.height, displayed.width, displayed.height],
+    );
+    const differences = [];
+    for (const width of [160, 640]) {
+      const png = await thumbnail(bytes, { ...options, width });
+      const small = pixelsOfPng(png);
+      const height = Math.round(displayed.height * width / displayed.width);
+      assert.deepEqual([small.width, small.height], [width, height]);
+      differences.push(meanDifference(small, frame));
+      if (out) {
+        await Deno.writeFile(`${out}/${file.slice(5)}.${width}.png`, png);
+      }
+    }
+    const report = differences.map((value) => value.toFixed(2)).join(", ");
+    assert(Math.max(...differences) <= MAX_MEAN_DIFFERENCE, report);
+    console.log(`ok    ${file}: thumbnails differ by ${report}`);
+  } catch (error) {
+    failures++;
+    console.log(`FAIL  ${file}: ${error}`);
+  }
+}
+console.log(`${count - failures} of ${count} photos pass`);
+Deno.exit(failures > 0 || count === 0 ? 1 : 0);
