@@ -42,8 +42,9 @@ export function readFrameSize(
   found?: ShownSize,
 ): FrameSize {
   const { maxWidth, maxHeight, widthBits, heightBits } = sequence;
+  // With scaling on, SVT-AV1 rounds sizes up to a multiple of 8, past the sequence's largest.
   const side = (name: string, length: number, most: number): number =>
-    overrides ? bits.field(name, length, 0, most - 1) + 1 : most;
+    overrides ? bits.field(name, length, 0, most - 1 | 7) + 1 : most;
   const upscaledWidth = found?.upscaledWidth ??
     side("frame_width_minus_1", widthBits, maxWidth);
   const height = found?.height ??

@@ -181,7 +181,7 @@ export class Av1Backend implements FrameBackend<Av1Header, Surface> {
     if (this.#grey) return this.#grey;
     const { maxHeight, color: { bitDepth } } = this.#sequence;
     const stride = this.#geometry.chromaStride;
-    const data = new Uint8Array(stride * (maxHeight + 1 >> 1));
+    const data = new Uint8Array(stride * ((maxHeight | 7) + 1 >> 1));
     (bitDepth > 8 ? new Uint16Array(data.buffer) : data).fill(
       1 << bitDepth - 1,
     );

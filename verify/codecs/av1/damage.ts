@@ -17,15 +17,19 @@ import { RECIPE, type Recipe, writeStream } from "./model/stream.ts";
 
 /** Damaged versions of a fixture in each case. */
 const VERSIONS = 10;
+const BRIEF_VERSIONS = 50;
 const FIXTURES = [
   "scene.webm",
   "tools.ivf",
   "screen.ivf",
+  "grain.ivf",
   "hdr.mp4",
   "422.ivf",
 ];
 /** With a description, even an empty one, each push is a packet. */
 const PACKETS = { description: new Uint8Array(0), maxPixels: 2 ** 17 };
+/** Decoding ends if two frames in a row are refused, or if none is left. */
+const ENDINGS = /past the limit|Cannot decode|No picture|no AV1 picture/;
 
 async function packetsOf(name: string): Promise<Uint8Array[]> {
   const file = Deno.readFileSync(pathOf(`fixtures/av1/${name}`));
@@ -37,6 +41,7 @@ export async function av1Damage(checked = true): Promise<Trial[]> {
     [EIGHT_BIT, DEEP]
       .map((text) => loadPlain(decodeEmbedded(text), CONTEXT_START, checked)),
   );
+  const modules = { av1, av1_deep };
   const fixtures = await Promise.all(FIXTURES.map(packetsOf));
 
   /** Decodes in two instances, so that anything which an earlier stream left would show. */
@@ -45,14 +50,10 @@ export async function av1Damage(checked = true): Promise<Trial[]> {
     options: DecoderOptions,
     threads: number,
   ): Promise<Transcript> {
-    const modules = { av1, av1_deep };
     const result = await decodePackets("av1", input, { ...options, modules });
     const other = await decodePackets("av1", input, { ...options, threads });
     assert.deepEqual(other, result);
-    // Two frames in a row were refused, as if that were the stream's true form.
-    if (result.error) {
-      assert.match(result.error, /past the limit|Cannot decode/);
-    }
+    if (result.error) assert.match(result.error, ENDINGS);
     return result;
   }
 
@@ -104,5 +105,22 @@ export async function av1Damage(checked = true): Promise<Trial[]> {
       }
     },
   };
-  return [noise, encoded] as Trial[];
+  const brief: Trial<number> = {
+    name: "av1-brief-damage",
+    claim: "The damaged start of an AV1 stream stays in bounds",
+    arbitrary: fc.nat(2 ** 32 - 1),
+    examples: [],
+    numRuns: 2,
+    async predicate(seed): Promise<void> {
+      for (let i = 0; i < BRIEF_VERSIONS; i++) {
+        const dice = new Dice(seed).fork(i);
+        const packets = dice.pick(fixtures).slice(0, dice.between(1, 4));
+        packets.push(mutateBytes(dice, packets.pop()!));
+        const options = { ...PACKETS, modules };
+        const { error } = await decodePackets("av1", packets, options);
+        if (error) assert.match(error, ENDINGS);
+      }
+    },
+  };
+  return [noise, encoded, brief] as Trial[];
 }

@@ -200,7 +200,7 @@ class Writer {
     const near = (most: number) => (): number =>
       this.#isLegal
         ? dice.between(Math.max(15, most >> 1), most - 1)
-        : dice.below(most);
+        : dice.below(most + 8);
     return {
       ...grainChoices(dice),
       ...this.#isLegal ? quantiserChoices(dice) : {},
