@@ -150,8 +150,10 @@ export class ObuFramer implements Framer {
     const end = held.length - (this.#hasEnded ? 0 : HEAD_BYTES);
     let at = 0;
     while (at < end && !begins(held, at)) at++;
-    this.#take(at);
     this.#isLost = at >= end;
+    // Rubbish before a size can pass for its first bytes.
+    while (at < end && this.#isDelimited && begins(held, at + 1)) at++;
+    this.#take(at);
     return !this.#isLost;
   }
 

@@ -25,6 +25,10 @@ import vp9 from "../../hw/modules/vp9.wasm";
 // @ts-types="./compiled_module.d.ts"
 import vp9_deep from "../../hw/modules/vp9_deep.wasm";
 // @ts-types="./compiled_module.d.ts"
+import av1 from "../../hw/modules/av1.wasm";
+// @ts-types="./compiled_module.d.ts"
+import av1_deep from "../../hw/modules/av1_deep.wasm";
+// @ts-types="./compiled_module.d.ts"
 import pixels from "../../hw/modules/pixels.wasm";
 import { createHandler } from "./handler.ts";
 
@@ -54,6 +58,8 @@ export default {
         vp8,
         vp9,
         vp9_deep,
+        av1,
+        av1_deep,
         pixels,
       },
     });

@@ -34,6 +34,7 @@ Deno.test("sinks give the frames of each container, as I420 and RGBA", async () 
       "open-gop.mkv",
       "open-gop.m2t",
       "../hevc/open-gop.mp4",
+      "../av1/scene.webm",
     ]
   ) {
     for (const options of [undefined, RGBA]) {

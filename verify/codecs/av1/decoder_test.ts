@@ -8,7 +8,7 @@ import {
   VideoDecoder,
 } from "../../../streams/webcodecs/mod.ts";
 import { BitWriter } from "../../harness/bit_writer.ts";
-import { concat } from "../../harness/bytes.ts";
+import { concat, md5Of } from "../../harness/bytes.ts";
 import { decodePackets } from "../vpx/decode.ts";
 import { decodeFile } from "./decode.ts";
 import { obu } from "./model/stream.ts";
@@ -64,26 +64,40 @@ Deno.test("probe tells the profile, the format, the colours and the codec string
     );
     return [codecString, profile, level, format, colorSpace.matrix].join();
   };
-  assert.equal(await told("scene.webm"), "");
-  assert.equal(await told("hdr.mp4"), "");
-  assert.equal(await told("422.ivf"), "");
-  assert.equal(await told("rgb.ivf"), "");
-  assert.equal(await told("annexb.obu"), "");
+  const names = ["scene.webm", "hdr.mp4", "422.ivf", "rgb.ivf", "annexb.obu"];
+  assert.deepEqual(await Promise.all(names.map(told)), [
+    "av01.0.00M.08,Main,2.0,I420,bt709",
+    "av01.0.00M.10.0.111.09.16.09.0,Main,2.0,I420P10,bt2020-ncl",
+    "av01.2.00M.12.0.100.01.01.01.0,Professional,2.0,I422P12,bt709",
+    "av01.1.00M.08.0.000.01.13.00.1,High,2.0,I444,rgb",
+    "av01.0.00M.08,Main,2.0,I420,",
+  ]);
 });
 
 Deno.test("each frame has the stream's light levels", async () => {
-  const { colorSpace, metadata } = (await framesIn("hdr.mp4")).at(-1);
-  assert.equal(colorSpace.transfer, "pq");
-  assert.deepEqual(metadata, {});
+  const frame = (await framesIn("hdr.mp4")).at(-1);
+  const { contentLightLevel, masteringDisplay } = frame.metadata();
+  const { red, green, maxLuminance, minLuminance } = masteringDisplay;
+  assert.equal(frame.colorSpace.transfer, "pq");
+  assert.deepEqual(contentLightLevel, { max: 900, maxFrameAverage: 300 });
+  assert.deepEqual(
+    [red.x, green.y, maxLuminance, minLuminance].map((n) => +n.toFixed(3)),
+    [0.68, 0.69, 1000, 0.01],
+  );
 });
 
 Deno.test("user data goes with the next frame that is shown", async () => {
-  using decoder = await createDecoder("av1", { description: new Uint8Array() });
   const message = obu(obus.OBU_METADATA, [4, 0xb5, 0, 0x31, 7, 0x80]);
-  const userData = [PACKETS[0], concat(message, PACKETS[1]), PACKETS[2]]
-    .flatMap((packet) => [...decoder.decode(packet)])
-    .map(({ metadata }) => metadata.userData);
-  assert.deepEqual(userData, []);
+  const delimiter = obu(obus.OBU_TEMPORAL_DELIMITER), userData = [];
+  const file = concat(
+    ...[PACKETS[0], concat(message, PACKETS[1]), PACKETS[2]]
+      .flatMap((packet) => [delimiter, packet]),
+  );
+  await decodeFile(file, {}, (frame) => {
+    userData.push(frame.metadata().userData);
+  });
+  const data = Uint8Array.of(0xb5, 0, 0x31, 7);
+  assert.deepEqual(userData, [undefined, [{ data }], undefined]);
 });
 
 Deno.test("the sequence header may be in the description alone", async () => {
@@ -96,12 +110,10 @@ Deno.test("the sequence header may be in the description alone", async () => {
 
 Deno.test("film grain can be left out", async () => {
   const packets = await packetsOf("grain.ivf");
-  const roughness = ({ pictures: [samples] }) =>
-    samples.reduce((sum, n, i) => sum + Math.abs(n - (samples[i - 1] ?? n)), 0);
-  const grainy = await decode(packets);
-  const plain = await decode(packets, { filmGrain: false });
-  assert.deepEqual(plain.log, grainy.log);
-  assert.ok(roughness(plain) < 0.8 * roughness(grainy));
+  const { pictures } = await decode(packets, { filmGrain: false });
+  // That of `ffmpeg -c:v libdav1d -filmgrain 0`.
+  assert.equal(md5Of(concat(...pictures)), "bf8f2874ed2340abef3e1909e0dfcec3");
+  assert.notDeepEqual((await decode(packets)).pictures[0], pictures[0]);
 });
 
 Deno.test("an operating point leaves out the layers that it lacks", async () => {
@@ -150,7 +162,7 @@ Deno.test("a raw stream is found again behind rubbish", async () => {
     const { pictures, damage } = await decodePackets("av1", [
       concat(file, rubbish, file),
     ]);
-    assert.deepEqual(pictures, [...once, ...once]);
+    assert.deepEqual(pictures.map(md5Of), [...once, ...once].map(md5Of));
     assert.match(damage.join(), /No OBU begins where one should/);
   }
 });
@@ -174,10 +186,13 @@ Deno.test("a stream that is joined asks once for a key frame", async () => {
 
 Deno.test("a frame that is cut keeps its top, and takes the rest from an earlier frame", async () => {
   const cut = PACKETS[5].subarray(0, 0.7 * PACKETS[5].length);
-  const { log, pictures } = await decode([PACKETS[0], cut]);
-  assert.equal(log.join(" "), "I0 truncated key-frame-needed I1?");
-  assert.deepEqual(row(pictures[1], 0), row(PICTURES[5], 0));
-  assert.deepEqual(row(pictures[1], 138), row(PICTURES[0], 138));
+  // Without the loop filters, which would go over what is concealed too.
+  const { log, pictures } = await decode([PACKETS[0], cut, PACKETS[5]], {
+    degrade: 3,
+  });
+  assert.equal(log.join(" "), "I0 truncated key-frame-needed I1? I2");
+  assert.deepEqual(row(pictures[1], 0), row(pictures[2], 0));
+  assert.deepEqual(row(pictures[1], 138), row(pictures[0], 138));
 });
 
 Deno.test("zeros behind a tile are padding, and other data is damage", async () => {
