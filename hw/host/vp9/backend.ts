@@ -81,8 +81,7 @@ export class Vp9Backend implements FrameBackend<Vp9Header, Surface> {
     if (!frame.isKey) {
       return frame.color.bitDepth > 8 === this.#first.color.bitDepth > 8;
     }
-    // Threads have no plan to keep to, and would stand still during a new start.
-    return isAlike(frame, this.#first) && !(this.#hasGrown && !this.threads);
+    return isAlike(frame, this.#first) && !this.#hasGrown;
   }
 
   decode(

@@ -5,15 +5,26 @@ import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
 import { CONTEXT_START } from "../../../hw/host/vp9/layout.ts";
 import { WASM } from "../../../hw/modules/vp9.ts";
 import { WASM as DEEP_WASM } from "../../../hw/modules/vp9_deep.ts";
+import type { DecoderOptions } from "../../../mod.ts";
+import { md5Of } from "../../harness/bytes.ts";
 import { loadPlain } from "../../harness/checked/load.ts";
 import { Dice } from "../../harness/dice.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
 import { mutateBytes } from "../../harness/mutate_bytes.ts";
-import { decodePackets } from "../vpx/decode.ts";
+import { decodePackets, type Transcript } from "../vpx/decode.ts";
 import { type Recipe, RECIPE_FIELDS, writeStream } from "./model/stream.ts";
 
 /** Damaged versions of each stream, which takes longer to write than to decode. */
 const VERSIONS = 20;
+
+/** With hashes for pictures: to list how large ones differ takes so long that it seems a hang. */
+async function decode(
+  packets: readonly Uint8Array[],
+  options: DecoderOptions,
+): Promise<Omit<Transcript, "pictures"> & { pictures: string[] }> {
+  const result = await decodePackets("vp9", packets, options);
+  return { ...result, pictures: result.pictures.map((one) => md5Of(one)) };
+}
 
 export async function vp9Damage(checked = true): Promise<Trial[]> {
   const [vp9, vp9_deep] = await Promise.all(
@@ -43,14 +54,14 @@ export async function vp9Damage(checked = true): Promise<Trial[]> {
           concealment: dice.pick(["motion", "motion", "frame-copy"] as const),
           showUnrecovered: dice.chance(0.5),
         };
-        const result = await decodePackets("vp9", input, {
+        const result = await decode(input, {
           ...options,
           modules: { vp9, vp9_deep },
         });
         if (i % 4 === 0) {
           // That is another instance, so what an earlier stream left would show too.
           assert.deepEqual(
-            await decodePackets("vp9", input, { ...options, threads: 2 }),
+            await decode(input, { ...options, threads: 2 }),
             result,
           );
         }
@@ -61,7 +72,7 @@ export async function vp9Damage(checked = true): Promise<Trial[]> {
         }
         assert.deepEqual(
           result.pictures.slice(-clean.length),
-          clean.map(({ picture }) => picture),
+          clean.map(({ picture }) => md5Of(picture)),
         );
         assert.doesNotMatch(result.log.at(-1)!, /\?/);
       }

@@ -227,6 +227,17 @@ Deno.test("a key frame may bring another size and depth", async () => {
   }
 });
 
+Deno.test("a damaged key frame after larger frames is concealed alike with threads", async () => {
+  for (let seed = 1; seed <= 4; seed++) {
+    const packets = writeStream({ ...RECIPE, seed, sizes: "varying" }).map((
+      { packet },
+    ) => packet);
+    const [key] = framesOf(packets[0]),
+      input = [...packets, key.subarray(0, -8)];
+    assert.deepEqual(await decode(input, { threads: 2 }), await decode(input));
+  }
+});
+
 Deno.test("a frame's size is held to the limits", async () => {
   assert.match(
     (await decode(PACKETS, { maxHeight: 138 })).error,
