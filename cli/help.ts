@@ -21,8 +21,8 @@ Commands:
   thumbnail  Write one frame, or a contact sheet, as PNG or JPEG
   storyboard Write sprite sheets and a WebVTT file, for a seek bar
   preview    Write a short loop as a GIF
-  trace      Print every syntax element of H.264, with its bits
-  motion     Print what moves in H.264, or draw its vectors, partitions or QP
+  trace      Print every syntax element of H.264 or HEVC
+  motion     Print what moves in H.264 or HEVC, or draw its vectors or QP
   cycles     Count the clock cycles of a hardware entropy decoder for H.264
 
 ${INPUT}
@@ -139,7 +139,7 @@ Examples:
 /** For `framepipe trace --help`. */
 export const TRACE_HELP = `Usage: framepipe trace INPUT [OPTIONS]
 
-Prints the syntax elements of H.264: position, name, bits and value. At a broken
+Prints each element of H.264 or HEVC: position, name, bits, value. At a broken
 one it says what was expected, and ends with status 1.
 ${INPUT}
 
@@ -160,7 +160,7 @@ Examples:
 export const MOTION_HELP =
   `Usage: framepipe motion INPUT [-o NAME%d.png] [OPTIONS]
 
-Prints a line for each frame of H.264: the share of the picture that moves, and
+Prints a line for each H.264 or HEVC frame: the share of it that moves, and
 a box around each moving region, as WIDTHxHEIGHT+X+Y in pixels. It goes by the
 motion vectors, and decodes no pixel unless it draws.
 ${INPUT}

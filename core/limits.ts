@@ -14,7 +14,7 @@ export interface Limits {
    * far as `docs/limits.md` says. A value that is given holds for photos too.
    */
   readonly maxPixels?: number;
-  /** The H.264 level, such as 4.1, that a stream may declare or need. */
+  /** The level of H.264 or HEVC, such as 4.1, that a stream may declare or need. */
   readonly maxLevel?: number;
   /** Reference frames. */
   readonly maxReferences?: number;

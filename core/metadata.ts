@@ -1,4 +1,4 @@
-/** An SEI message of H.264 (Annex D). */
+/** An SEI message of H.264 or HEVC (Annex D). */
 export interface SeiMessage {
   /** payloadType. */
   readonly type: number;

@@ -21,8 +21,8 @@ export interface MotionList {
 }
 
 /**
- * The macroblocks of an H.264 frame, in raster order and before cropping. The
- * arrays last as long as the frame's samples would: until it is closed.
+ * The macroblocks of a frame, in raster order and before cropping. HEVC is told
+ * on the same grid. The arrays last as long as the frame's samples would: until it is closed.
  */
 export interface SideData {
   /** Macroblocks in a row. A row of 4x4 blocks has four times as many. */

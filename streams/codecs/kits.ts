@@ -60,7 +60,7 @@ export async function openEngine(
   if (context.options.sideData && !kit.hasSideData) {
     throw new DecodeError(
       "unsupported",
-      `Cannot give the motion vectors or other side data of ${title}: only H.264 has them`,
+      `Cannot give the motion vectors or other side data of ${title}: only H.264 and HEVC have them`,
     );
   }
   const createProcess = await kit.load(context.options).catch((error) => {

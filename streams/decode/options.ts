@@ -68,7 +68,7 @@ export interface FrameStreamOptions
   /**
    * Gives each frame its `sideData`: motion vectors, macroblock types, QP and
    * bits. With `"only"` no sample is decoded, and frames have no pixels. It is
-   * for H.264 alone, and takes one thread.
+   * for H.264 and HEVC, and takes one thread.
    */
   readonly sideData?: boolean | "only";
   /** Compiled modules, for hosts that cannot compile WebAssembly from bytes. */
