@@ -1,11 +1,7 @@
 import type { FrameMetadata } from "../metadata.ts";
 import { Structure } from "./backend.ts";
 import type { FrameNotes } from "./frame_store.ts";
-import {
-  contentLightLevelOf,
-  masteringDisplayOf,
-  userDataOf,
-} from "../h26x/sei.ts";
+import { completeMetadata } from "../h26x/metadata.ts";
 import { picStructOf, recoveryPointOf } from "./sei.ts";
 import type { Sps } from "./sps.ts";
 
@@ -20,35 +16,24 @@ export function fieldCountOf({ vui }: Sps, { sei }: FrameNotes): number {
 /** Interprets what was noted of a frame as it was decoded. */
 export function metadataOf(sps: Sps, notes: FrameNotes): FrameMetadata {
   const { vui, visible: { x, y } } = sps;
-  const { sei, lastingSei, header } = notes;
-  const metadata: FrameMetadata = {
-    coded: { width: 16 * sps.widthInMbs, height: 16 * sps.heightInMbs, x, y },
-    pixelAspectRatio: vui.pixelAspectRatio,
-    frameRate: vui.frameRate,
-    bitRate: vui.bitRate,
-    colorCodes: vui.colorCodes,
-    chromaLocation: vui.chromaLocation,
-    videoFormat: vui.videoFormat,
-    overscan: vui.overscan,
-    fieldOrder: fieldOrderOf(notes, picStructOf(sei, vui)),
-    fieldCount: fieldCountOf(sps, notes),
-    idr: header.idrPicId !== undefined,
-    reference: header.reference,
-    frameNum: header.frameNum,
-    idrPicId: notes.idrPicId,
-    pictureOrder: notes.poc,
-    temporalId: notes.temporalId,
-    longTermMarks: notes.longTermMarks,
-    recoveryPoint: recoveryPointOf(sei),
-    masteringDisplay: masteringDisplayOf(lastingSei),
-    contentLightLevel: contentLightLevelOf(lastingSei),
-    userData: userDataOf(sei),
-    sei,
-  };
-  // A copy, since the frames of a sequence share much of this.
-  return structuredClone(Object.fromEntries(
-    Object.entries(metadata).filter(([, value]) => value !== undefined),
-  )) as FrameMetadata;
+  const { sei, header } = notes;
+  return completeMetadata(
+    {
+      coded: { width: 16 * sps.widthInMbs, height: 16 * sps.heightInMbs, x, y },
+      fieldOrder: fieldOrderOf(notes, picStructOf(sei, vui)),
+      fieldCount: fieldCountOf(sps, notes),
+      idr: header.idrPicId !== undefined,
+      reference: header.reference,
+      frameNum: header.frameNum,
+      idrPicId: notes.idrPicId,
+      pictureOrder: notes.poc,
+      temporalId: notes.temporalId,
+      longTermMarks: notes.longTermMarks,
+      recoveryPoint: recoveryPointOf(sei),
+    },
+    vui,
+    notes,
+  );
 }
 
 /** pic_struct says how a frame is shown; failing that, its order counts do. */

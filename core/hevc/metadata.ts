@@ -1,8 +1,4 @@
-import {
-  contentLightLevelOf,
-  masteringDisplayOf,
-  userDataOf,
-} from "../h26x/sei.ts";
+import { completeMetadata } from "../h26x/metadata.ts";
 import type { FrameMetadata } from "../metadata.ts";
 import type { FrameNotes } from "./frame_store.ts";
 import { isIdr } from "./nal.ts";
@@ -21,36 +17,25 @@ export function fieldCountOf({ sps, sei }: FrameNotes): number {
 
 /** Interprets what was noted of a frame as it was decoded. */
 export function metadataOf(notes: FrameNotes): FrameMetadata {
-  const { sps, sei, lastingSei } = notes;
+  const { sps, sei } = notes;
   const { vui, width, height, crop } = sps;
   const picStruct = picStructOf(sei, sps) ?? 0;
-  const metadata: FrameMetadata = {
-    coded: { width, height, x: crop.left, y: crop.top },
-    pixelAspectRatio: vui.pixelAspectRatio,
-    frameRate: vui.frameRate,
-    bitRate: vui.bitRate,
-    colorCodes: vui.colorCodes,
-    chromaLocation: vui.chromaLocation,
-    videoFormat: vui.videoFormat,
-    overscan: vui.overscan,
-    fieldOrder: TOP_FIRST.includes(picStruct)
-      ? "top-first"
-      : BOTTOM_FIRST.includes(picStruct)
-      ? "bottom-first"
-      : "progressive",
-    fieldCount: fieldCountOf(notes),
-    idr: isIdr(notes.nalType),
-    reference: notes.reference,
-    pictureOrder: notes.poc,
-    temporalId: notes.temporalId,
-    recoveryPoint: recoveryPointOf(sei),
-    masteringDisplay: masteringDisplayOf(lastingSei),
-    contentLightLevel: contentLightLevelOf(lastingSei),
-    userData: userDataOf(sei),
-    sei,
-  };
-  // A copy, since the frames of a sequence share much of this.
-  return structuredClone(Object.fromEntries(
-    Object.entries(metadata).filter(([, value]) => value !== undefined),
-  )) as FrameMetadata;
+  return completeMetadata(
+    {
+      coded: { width, height, x: crop.left, y: crop.top },
+      fieldOrder: TOP_FIRST.includes(picStruct)
+        ? "top-first"
+        : BOTTOM_FIRST.includes(picStruct)
+        ? "bottom-first"
+        : "progressive",
+      fieldCount: fieldCountOf(notes),
+      idr: isIdr(notes.nalType),
+      reference: notes.reference,
+      pictureOrder: notes.poc,
+      temporalId: notes.temporalId,
+      recoveryPoint: recoveryPointOf(sei),
+    },
+    vui,
+    notes,
+  );
 }
