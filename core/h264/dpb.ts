@@ -15,7 +15,7 @@ export class Dpb {
   /** PrevRefFrameNum; absent before the first picture. */
   #prevRefFrameNum: number | undefined;
   /** Surfaces from this number on have not been handed out. */
-  #surfacesUsed = 0;
+  surfacesUsed = 0;
 
   /** The reference frames, in decoding order. The array is never changed. */
   get references(): readonly FrameStore[] {
@@ -75,7 +75,7 @@ export class Dpb {
   ): FrameStore {
     const surface = lowestFree(held.concat(this.references), "surface");
     const id = lowestFree(this.references, "id");
-    this.#surfacesUsed = Math.max(this.#surfacesUsed, surface + 1);
+    this.surfacesUsed = Math.max(this.surfacesUsed, surface + 1);
     return createFrameStore(pps.sps, { surface, id }, frameNum);
   }
 
@@ -96,7 +96,7 @@ export class Dpb {
       // A surface that was never written reads as mid-grey.
       createFrameStore(
         current.sps,
-        { surface: this.#surfacesUsed, id: 0 },
+        { surface: this.surfacesUsed, id: 0 },
         0,
         false,
       );

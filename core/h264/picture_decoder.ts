@@ -35,6 +35,8 @@ export interface Allowance {
   readonly limits: AllLimits;
   /** Takes on a sequence, or gives the error for the limit that it is past. */
   admit(sps: Sps): DecodeError | undefined;
+  /** Takes on so many surfaces, if `admit` has left them out. It may throw. */
+  reserve?(sps: Sps, surfaces: number): void;
   /** Counts macroblocks that are about to be decoded. It may throw. */
   spend(macroblocks: number): void;
 }
@@ -186,6 +188,8 @@ export class PictureDecoder {
       store.notes!.bottomDelay = store.bottomPoc - store.topPoc;
     }
     if (frame.decodes) {
+      // A reference may stand for a lost frame, and so need the grey surface.
+      this.#reserve(store, references.length > 0);
       this.#allowance.spend(macroblocksOf(header));
       this.#backend.beginPicture({
         surface: store.surface,
@@ -207,6 +211,10 @@ export class PictureDecoder {
       references,
       this.#damage,
     );
+  }
+
+  #reserve({ sps }: OpenFrame["store"], withGrey: boolean): void {
+    this.#allowance.reserve?.(sps, this.#dpb.surfacesUsed + Number(withGrey));
   }
 
   #beginFrame(slice: CodedSlice): OpenFrame | undefined {
@@ -311,7 +319,10 @@ export class PictureDecoder {
       slice,
       placement,
       lists,
-      () => this.#dpb.standIn(store),
+      () => {
+        this.#reserve(store, true);
+        return this.#dpb.standIn(store);
+      },
       unitBytesOf(store.sps, this.#allowance.limits),
       this.#options.degrade,
     );

@@ -10,6 +10,7 @@ import {
   isDeep,
   memoryUpTo,
   planMemory,
+  unusedMemory,
 } from "../../hw/host/av1/memory_plan.ts";
 import { AV1_MODULES } from "../../hw/host/av1/module.ts";
 import type { CodecKit } from "./kits.ts";
@@ -34,6 +35,7 @@ export const kit: CodecKit = slotKit<Av1Header, Surface>({
     description ? undefined : new ObuFramer(maxUnitBytes, report),
   createReader: (options) => new Av1Reader(options, planMemory),
   memoryUpTo,
+  unusedMemory: ({ frame }, frames) => unusedMemory(frame.sequence, frames),
   async load(options) {
     const { workers, get } = await AV1_MODULES.choose(options);
     const threads = workers &&

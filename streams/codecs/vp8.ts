@@ -3,7 +3,8 @@ import { type Vp8Header, Vp8Reader } from "../../core/vp8/reader.ts";
 import { ModuleSet } from "../../hw/host/runtime/module_set.ts";
 import { Vp8Backend } from "../../hw/host/vp8/backend.ts";
 import { HEAP_START } from "../../hw/host/vp8/layout.ts";
-import { planMemory } from "../../hw/host/vp8/memory_plan.ts";
+import { planMemory, SURFACES } from "../../hw/host/vp8/memory_plan.ts";
+import { PLANS_BY_USE, type ReducingOptions } from "../decode/reduction.ts";
 import type { CodecKit } from "./kits.ts";
 import { slotKit } from "./simple/kit.ts";
 
@@ -20,10 +21,16 @@ export const kit: CodecKit = slotKit<Vp8Header, number>({
   id: "vp8",
   createReader: () => new Vp8Reader(memoryFor),
   memoryUpTo: memoryFor,
-  async load(options) {
+  unusedMemory: ({ width, height }, frames) =>
+    frames > 1 ? 0 : (SURFACES - 1) * planMemory(width, height).surfaceSize,
+  async load(options: ReducingOptions) {
     const { workers, get } = await MODULES.choose(options);
     const module = get(false) as WebAssembly.Module;
-    if (!workers) return (header) => new Vp8Backend(module, header);
+    const plansByUse = options[PLANS_BY_USE] ?? false;
+    if (!workers) {
+      return (header) =>
+        Object.assign(new Vp8Backend(module, header), { plansByUse });
+    }
     const { TaskList } = await import("../../hw/host/threads/task_list.ts");
     const spec = { module, workers, contextStart: HEAP_START, contextSize: 64 };
     return (header) => new Vp8Backend(new TaskList(spec), header);

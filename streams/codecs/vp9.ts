@@ -2,7 +2,11 @@
 import { type Vp9Header, Vp9Reader } from "../../core/vp9/reader.ts";
 import { type Surface, Vp9Backend } from "../../hw/host/vp9/backend.ts";
 import { CONTEXT_SIZE, CONTEXT_START } from "../../hw/host/vp9/layout.ts";
-import { createTally, memoryUpTo } from "../../hw/host/vp9/memory_plan.ts";
+import {
+  createTally,
+  memoryUpTo,
+  unusedMemory,
+} from "../../hw/host/vp9/memory_plan.ts";
 import { VP9_MODULES } from "../../hw/host/vp9/module.ts";
 import type { CodecKit } from "./kits.ts";
 import { slotKit } from "./simple/kit.ts";
@@ -11,6 +15,7 @@ export const kit: CodecKit = slotKit<Vp9Header, Surface>({
   id: "vp9",
   createReader: ({ description }) => new Vp9Reader(description, createTally()),
   memoryUpTo,
+  unusedMemory: ({ frame }, frames) => frame ? unusedMemory(frame, frames) : 0,
   async load(options) {
     const { workers, get } = await VP9_MODULES.choose(options);
     const threads = workers &&

@@ -1,6 +1,7 @@
 /**
  * Lets a caller that will shrink its frames have JPEG decoded at a reduced size,
- * before it knows how large the pictures are.
+ * before it knows how large the pictures are, and lets it pay only for the
+ * surfaces that it uses.
  *
  * @module
  */
@@ -14,8 +15,8 @@ export const WANTED_SCALE: unique symbol = Symbol("wanted scale");
 /** The caller's own `WANTED_SCALE`, for a container that knows how it turns its picture. */
 export const UPRIGHT_SCALE: unique symbol = Symbol("upright scale");
 /**
- * For a job that may need few pictures. Where a sequence's whole plan is past
- * `maxMemory`, each surface is charged as it is taken.
+ * For a job that picks frames, and may need a single key frame. Each surface is
+ * charged against `maxMemory` as it is taken, and not the whole sequence's plan.
  */
 export const PLANS_BY_USE: unique symbol = Symbol("plans by use");
 

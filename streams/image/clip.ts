@@ -9,14 +9,18 @@ import {
 import { decodingStage } from "../decode/decode_stream.ts";
 import { anything, type Rule } from "../decode/option_rules.ts";
 import type { Frame } from "../frame/frame.ts";
-import { allowingForTurns } from "../decode/reduction.ts";
+import {
+  allowingForTurns,
+  PLANS_BY_USE,
+  type ReducingOptions,
+} from "../decode/reduction.ts";
 import {
   type CaptureOptions,
   DECODER_RULES,
   type DecoderOptions,
   SOURCE_RULES,
 } from "../decode/options.ts";
-import { containerOf } from "../input/open.ts";
+import { containerOf, openAny, wrapperOf } from "../input/open.ts";
 import { OpenedSource } from "../input/opened_source.ts";
 import { StageStream } from "../stage/stage_stream.ts";
 
@@ -58,7 +62,7 @@ export interface Clip {
  */
 export async function openClip(
   source: FrameSource | OpenedSource,
-  options: ReadOptions,
+  options: ReadOptions & ReducingOptions,
   signal: AbortSignal,
 ): Promise<Clip> {
   const hold = <T extends { close(): void }>(resource: T): T => {
@@ -83,18 +87,26 @@ export async function openClip(
   const format = opened || options.description
     ? opened?.format
     : await containerOf(bytes);
-  if (format) {
+  const isFrugal = options[PLANS_BY_USE] && options.maxMemory! < Infinity;
+  // As packets, a raw stream's other frames are passed over and take no surface.
+  const skipsRaw = !format && isFrugal && options.keyFrame &&
+    !options.description && !options.codec && !await wrapperOf(bytes);
+  if (format || skipsRaw) {
     const { openPlayer, playTrack } = await import("../input/player.ts");
     const context = new DecoderContext(allowingForTurns(options));
     const reading = { fetch: options.fetch, timeout: options.timeout, signal };
-    if (!opened) return hold(await openPlayer(bytes, format, context, reading));
-    const { limits, spend } = context;
-    const container = await opened.container({ ...reading, limits, spend });
+    if (format && !opened) {
+      return hold(await openPlayer(bytes, format, context, reading));
+    }
+    const { limits, spend } = context, held = { ...reading, limits, spend };
+    const container =
+      await (format ? opened!.container(held) : openAny(bytes, held));
     return hold(await playTrack(container, context, reading));
   }
-  const stage = decodingStage(new DecoderContext(options), options);
+  const context = new DecoderContext(options);
+  const stage = decodingStage(context, options);
   const frames = bytes.stream().pipeThrough(new StageStream(stage, "bytes"));
-  return hold(new FrameClip(frames));
+  return hold(new FrameClip(frames, isFrugal ? context.controls : undefined));
 }
 
 function prepend<T>(
@@ -122,7 +134,14 @@ class FrameClip implements Clip {
   #found: Frame | undefined;
   #foundTime: number | undefined;
 
-  constructor(frames: ReadableStream<Frame>) {
+  readonly #controls: DecoderContext["controls"] | undefined;
+
+  /** With its decoder's `controls`, a seek to the start decodes no second frame. */
+  constructor(
+    frames: ReadableStream<Frame>,
+    controls?: DecoderContext["controls"],
+  ) {
+    this.#controls = controls;
     this.#reader = frames.getReader();
   }
 
@@ -131,7 +150,12 @@ class FrameClip implements Clip {
   }
 
   async seek(offset: number, key: boolean): Promise<Target> {
-    this.start ??= (await this.#peek())?.timestamp ?? 0;
+    if (this.start === undefined) {
+      const controls = this.#controls ?? {}, { order } = controls;
+      if (offset === 0) controls.order = "decode";
+      this.start = (await this.#peek())?.timestamp ?? 0;
+      controls.order = order;
+    }
     const timestamp = this.start + offset;
     const isBefore = (frame: Frame): boolean =>
       frame.timestamp < timestamp || key && frame.timestamp === timestamp;

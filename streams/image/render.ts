@@ -8,6 +8,7 @@ import {
   copyPixels,
   type PixelSource,
 } from "../frame/pixels/copy.ts";
+import type { Rectangle } from "../frame/presentation.ts";
 
 /** Grey, RGB or RGBA pixels, in rows without padding. */
 export interface Bitmap {
@@ -34,6 +35,9 @@ export const MAX_GRID = 64;
 export const MAX_SIDE = 16384;
 /** As many as the frame of a photo may have by default. */
 const MAX_PIXELS = 8192 * 8192;
+
+/** Up to this scale, one field has more rows than the image needs. */
+const FIELD_SCALE = 0.4;
 
 /** Whether the image is to have just the shape of the box. */
 function fills(box: Fitting): box is Fitting & Required<Box> {
@@ -123,7 +127,12 @@ export function render(
     height,
   } as const;
   if (frame.interlaced || frame.metadata().fieldOrder !== "progressive") {
-    copyPixels(deinterlace(frame), bitmap.data, options, pixelsModule);
+    const view = viewOf(frame, true);
+    const scale = Math.max(width / view.width, height / view.height);
+    const source = scale <= FIELD_SCALE && frame.height % 4 === 0
+      ? firstField(frame, view.area)
+      : deinterlace(frame);
+    copyPixels(source, bitmap.data, options, pixelsModule);
   } else frame.copyTo(bitmap.data, options);
   return bitmap;
 }
@@ -147,6 +156,22 @@ export function paste(
     );
   }
   return { x, y };
+}
+
+/** A view of every other row, so that nothing is copied. */
+function firstField(frame: Frame, area: Rectangle): PixelSource {
+  const firstRow = frame.metadata().fieldOrder === "bottom-first" ? 1 : 0;
+  return {
+    ...frame as DecodedFrame,
+    height: frame.height / 2,
+    crop: { ...area, y: area.y / 2, height: area.height / 2 },
+    planes: frame.planes.map(({ data, stride }) => ({
+      data: data.subarray(firstRow * stride),
+      stride: 2 * stride,
+    })),
+    interlaced: false,
+    metadata: () => frame.metadata(),
+  };
 }
 
 /**

@@ -1,5 +1,6 @@
 /** Picks frames by their time. @module */
 import { DecodeError } from "../../core/errors.ts";
+import { PLANS_BY_USE, type ReducingOptions } from "../decode/reduction.ts";
 import type { Frame } from "../frame/frame.ts";
 import type { OpenedSource } from "../input/opened_source.ts";
 import {
@@ -18,7 +19,7 @@ export class Sampler {
   ended = false;
   readonly #closing = new AbortController();
   readonly #open: () => Promise<Clip>;
-  readonly #options: ReadOptions;
+  readonly #options: ReadOptions & ReducingOptions;
   readonly #borrows: boolean;
   readonly #abort = (): void => this.close();
   #clip: Clip | undefined;
@@ -33,8 +34,12 @@ export class Sampler {
     options: ReadOptions,
     frames?: "owned" | "borrowed",
   ) {
-    this.#options = { ...options, borrow: options.borrow && !frames };
     this.#borrows = frames === "borrowed";
+    this.#options = {
+      ...options,
+      borrow: options.borrow && !frames,
+      [PLANS_BY_USE]: this.#borrows,
+    };
     this.#open = () => openClip(source, this.#options, this.#closing.signal);
     if (options.signal?.aborted) this.close();
     else options.signal?.addEventListener("abort", this.#abort);

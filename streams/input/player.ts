@@ -11,6 +11,7 @@ import { loadKit, openEngine } from "../codecs/kits.ts";
 import type { DecoderContext } from "../decode/context.ts";
 import type { Engine } from "../decode/engine.ts";
 import { EventLog } from "../decode/event_log.ts";
+import { PLANS_BY_USE, type ReducingOptions } from "../decode/reduction.ts";
 import type { DecodedFrame, Frame } from "../frame/frame.ts";
 import type { Presentation } from "../frame/presentation.ts";
 import { Pacer, UNIT_WORK } from "../stage/pacer.ts";
@@ -90,6 +91,12 @@ export class Player implements Playback {
   /** No frame before this time is wanted. */
   #wantedFrom = -Infinity;
   #keysOnly = false;
+  readonly #controls: DecoderContext["controls"];
+  /** The caller's `order`, and whether it picks frames rather than takes them in turn. */
+  readonly #order: DecoderContext["controls"]["order"];
+  readonly #picksFrames: boolean;
+  /** A sought key frame, which need not wait for the frames that are decoded after it. */
+  #hurried: Queued | undefined;
   #gaveFrame = false;
   #hidFrame = false;
   #closed = false;
@@ -98,8 +105,11 @@ export class Player implements Playback {
     track: Track,
     decoder: Engine,
     inspect: Inspector,
-    { options, counters, spend }: DecoderContext,
+    { options, counters, spend, controls }: DecoderContext,
   ) {
+    this.#controls = controls;
+    this.#order = controls.order;
+    this.#picksFrames = (options as ReducingOptions)[PLANS_BY_USE] ?? false;
     this.#track = track;
     this.#decoder = decoder;
     this.#queue = new PacketQueue(track, inspect);
@@ -184,6 +194,10 @@ export class Player implements Playback {
     for (const packet of queue.packets.slice(-2 * MAX_REORDERED_PACKETS)) {
       this.#tellLoss(packet);
     }
+    const [head] = queue.packets;
+    const isAlone = this.#picksFrames && !this.#pushed &&
+      head?.entry === "intra" && head.timestamp === timestamp;
+    this.#hurried = isAlone ? head : undefined;
     const gap = from + shift - time;
     const isBeyond = queue.ended && queue.latestShown < wanted &&
       index === edits.length - 1;
@@ -192,7 +206,7 @@ export class Player implements Playback {
       timestamp: timestamp + shift,
       // All of a gap between two edits has the frame after it.
       steady: gap > 0 ? gap : steady,
-      listed: queue.latestShown > timestamp,
+      listed: isAlone || queue.latestShown > timestamp,
       pastEnd: found < 0 || isBeyond,
     };
   }
@@ -404,6 +418,9 @@ export class Player implements Playback {
     // While times only rise, a B frame's is not known to be its own.
     const counts = queue.rising && packet.bidirectional !== false;
     this.#pushed = packet;
+    if (this.#picksFrames) {
+      this.#controls.order = packet === this.#hurried ? "decode" : this.#order;
+    }
     if (!wanted && !reference && !loss && !counts) return this.#skip(packet);
     if (queue.rising && hasPicture) this.#displayTimes.add(timestamp + shift);
     if (told) this.#decoder.process.mark("loss");

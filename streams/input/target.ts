@@ -13,7 +13,7 @@ export interface Target {
   readonly timestamp: number;
   /** Whether the video is known to end before the time that was asked for. */
   readonly pastEnd: boolean;
-  /** Whether the container has that frame, and not as its last. */
+  /** Whether the container has that frame, and not as its last unless no other can stand in for it. */
   readonly listed?: boolean;
   /** For how much later a time is known to have the same frame. */
   readonly steady?: number;

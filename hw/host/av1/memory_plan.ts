@@ -140,6 +140,14 @@ export function planMemory(shape: Shape): number {
   return PAGE_SIZE * Math.ceil((HEAP_START + heap) / PAGE_SIZE);
 }
 
+/** What a plan has for surfaces that the first `frames` cannot take. */
+export function unusedMemory(sequence: SequenceHeader, frames: number): number {
+  const narrows = isDeep(sequence) && sequence.color.bitDepth === 8;
+  const outputs = Number(!sequence.hasFilmGrain && !narrows);
+  return (Math.max(MAX_SURFACES - frames, 0) + outputs) *
+    geometryOf(sequence).surfaceSize;
+}
+
 /** The greatest plan for frames of up to this size. */
 export function memoryUpTo(maxWidth: number, maxHeight: number): number {
   const color = {

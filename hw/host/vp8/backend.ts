@@ -23,6 +23,8 @@ const GREY = 128;
 
 /** A back end for one size of frame. A surface is an address. */
 export class Vp8Backend implements FrameBackend<Vp8Header, number> {
+  /** Whether the first frame takes only its own surface. */
+  plansByUse = false;
   readonly threads: TaskList<unknown> | undefined;
   readonly #plan: MemoryPlan;
   readonly #arena: Arena;
@@ -101,12 +103,10 @@ export class Vp8Backend implements FrameBackend<Vp8Header, number> {
   }
 
   #allocate(): void {
-    const { columns, rows, surfaceSize, jobSize } = this.#plan;
+    const { columns, rows, jobSize } = this.#plan;
     // A usual frame has less than 16 bytes for each macroblock.
     this.threads?.reset(jobSize + 1024 + 16 * columns * rows);
-    for (let i = 0; i < SURFACES; i++) {
-      this.#surfaces.push(this.#arena.allocate(surfaceSize));
-    }
+    this.#addSurfaces(this.plansByUse ? 1 : SURFACES);
     this.#segmentMap = this.#arena.allocate(columns * rows);
   }
 
@@ -114,8 +114,15 @@ export class Vp8Backend implements FrameBackend<Vp8Header, number> {
   #freeSurface(held: ReadonlySet<number>): number {
     const free = this.#surfaces.find((surface) => !held.has(surface));
     if (free !== undefined) return free;
-    this.#surfaces.push(this.#arena.allocate(this.#plan.surfaceSize));
+    this.#addSurfaces(Math.max(SURFACES - this.#surfaces.length, 1));
     return this.#surfaces.at(-1)!;
+  }
+
+  /** They come together, since a job can grow in place only while it lies last. */
+  #addSurfaces(count: number): void {
+    while (count-- > 0) {
+      this.#surfaces.push(this.#arena.allocate(this.#plan.surfaceSize));
+    }
   }
 
   #greySurface(held: ReadonlySet<number>): number {

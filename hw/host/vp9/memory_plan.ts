@@ -121,6 +121,13 @@ export function createTally(): MemoryTally {
   };
 }
 
+/** What a plan has for surfaces that the first `frames` cannot take. */
+export function unusedMemory(frame: FrameHeader, frames: number): number {
+  const { surfaceSize, motionSize } = geometryOf(frame);
+  return Math.max(SURFACES - frames, 0) * surfaceSize +
+    Math.max(2 - frames, 0) * motionSize;
+}
+
 /** The most that frames of up to this size need: deep, 4:4:4, and growing. */
 export function memoryUpTo(width: number, height: number): number {
   const color = {

@@ -26,6 +26,7 @@ import type { Sps } from "../../../core/h264/sps.ts";
 import { excessOf } from "../../../core/h264/support.ts";
 import type { AllLimits } from "../../../core/limits.ts";
 import { planMemory } from "../../../hw/host/h264/memory_plan.ts";
+import { PLANS_BY_USE, type ReducingOptions } from "../../decode/reduction.ts";
 import {
   Commitment,
   cover,
@@ -49,20 +50,25 @@ const LARGEST_FORMATS: readonly SampleFormat[] = [
   })),
 ];
 
+/** Beside those held: the frame being decoded, and a grey one for lost ones. */
+const SPARE_FRAMES = 2;
+
 /** What a decoder has committed to so far. */
 export class Budget {
   readonly limits: AllLimits;
   /** Counts work that is about to be done. It may throw. */
   readonly spend: (work: number) => void;
   readonly #sideData: SideDataMode | undefined;
+  readonly #plansByUse: boolean;
   readonly #memory: Commitment;
 
   constructor(
     limits: AllLimits,
     spend: (work: number) => void,
-    sideData?: SideDataMode,
+    options: ReducingOptions = {},
   ) {
-    this.#sideData = sideData;
+    this.#sideData = options.sideData;
+    this.#plansByUse = options[PLANS_BY_USE] ?? false;
     this.limits = limits;
     this.spend = spend;
     this.#memory = new Commitment(
@@ -73,16 +79,26 @@ export class Budget {
 
   /** Takes on the memory of a sequence, or gives the error for its excess. */
   admit(sps: Sps): DecodeError | undefined {
-    return excessOf(sps, this.limits) ??
-      this.#memory.add(planOfSequence(sps, this.limits, this.#sideData));
+    return excessOf(sps, this.limits) ?? this.#memory.add(this.#planOf(sps));
+  }
+
+  /** In a plan by use, takes on so many surfaces. It may throw. */
+  reserve(sps: Sps, surfaces: number): void {
+    const excess = this.#plansByUse &&
+      this.#memory.add(this.#planOf(sps, surfaces));
+    if (excess) throw excess;
   }
 
   /** The bytes to keep of each NAL unit, now that slices of `sps` may come. */
   unitBytesAfter(sps: Sps): number {
-    const plan = planOfSequence(sps, this.limits, this.#sideData);
     return this.#memory.unitBytesFor(
-      excessOf(sps, this.limits) ? undefined : plan,
+      excessOf(sps, this.limits) ? undefined : this.#planOf(sps),
     );
+  }
+
+  #planOf(sps: Sps, surfaces = 1): Plan {
+    const most = this.#plansByUse ? surfaces : Infinity;
+    return planOfSequence(sps, this.limits, this.#sideData, most);
   }
 }
 
@@ -109,7 +125,7 @@ export function memoryWithin(limits: AllLimits): number {
       const capacity = maxCapacityOf(widthInMbs * heightInMbs, limits);
       for (const samples of LARGEST_FORMATS) {
         const format = { ...samples, widthInMbs, heightInMbs };
-        plan = cover(plan, planOf(format, capacity, limits));
+        plan = cover(plan, planOf(format, capacity + SPARE_FRAMES, limits));
       }
     }
   }
@@ -120,11 +136,12 @@ function planOfSequence(
   sps: Sps,
   limits: AllLimits,
   sideData?: SideDataMode,
+  maxSurfaces = Infinity,
 ): Plan {
   const { capacity } = bufferingOf(sps, limits);
   return planOf(
     sps,
-    capacity,
+    Math.min(capacity + SPARE_FRAMES, maxSurfaces),
     limits,
     allowsRedundancy(sps),
     partitionBytesOf(sps, limits),
@@ -134,15 +151,13 @@ function planOfSequence(
 
 function planOf(
   format: SurfaceFormat,
-  capacity: number,
+  frames: number,
   limits: AllLimits,
   redundancy: boolean = !isDeep(format),
   partitions: number = redundancy ? unitBytesOf(format, limits) : 0,
   sideData: SideDataMode = false,
 ): Plan {
   const unit = unitBytesOf(format, limits);
-  // Beside those held: the frame being decoded, and a grey one for lost ones.
-  const frames = capacity + 2;
   return {
     unit,
     // Redundant pictures are decoded into a spare surface.

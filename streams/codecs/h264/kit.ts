@@ -1,5 +1,7 @@
 /** Joins the parts of the H.264 decoder. @module */
 import { inspect } from "../../../core/h264/inspector.ts";
+import { limitsOf } from "../../../core/limits.ts";
+import { withUnitShare } from "../h26x/memory_plan.ts";
 import type { CodecKit } from "../kits.ts";
 import { loadBackend } from "./backends.ts";
 import { memoryWithin } from "./budget.ts";
@@ -10,9 +12,11 @@ export const kit: CodecKit = {
   hasSideData: true,
   createInspector: () => inspect,
   createProbe,
-  async load(options) {
+  async load(given) {
+    const options = withUnitShare(given), limits = limitsOf(options);
     const createBackend = await loadBackend(options);
-    return (host) => new H264Process(host, createBackend, options);
+    return (host) =>
+      new H264Process({ ...host, limits }, createBackend, options);
   },
   planMemory: memoryWithin,
 };

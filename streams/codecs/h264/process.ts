@@ -65,7 +65,7 @@ export class H264Process implements Process<FrameStore> {
     this.#options = options;
     this.#createBackend = createBackend;
     this.delivery = new Delivery(host.report, new OutputOrder());
-    this.#budget = new Budget(host.limits, host.spend, options.sideData);
+    this.#budget = new Budget(host.limits, host.spend, options);
     this.#units = new UnitInput(H264_NALS, options);
     this.#units.limit = unitBytesOf(undefined, host.limits);
     this.#slices = new SliceReader(this.delivery.emit, (sps) => {

@@ -1,6 +1,7 @@
 /** Holds a decoder of NAL units to `maxMemory`. @module */
 import type { DecodeError } from "../../../core/errors.ts";
-import { pastLimit } from "../../../core/limits.ts";
+import { limitsOf, pastLimit } from "../../../core/limits.ts";
+import { PLANS_BY_USE, type ReducingOptions } from "../../decode/reduction.ts";
 
 /** Bytes of the buffers that a sequence may fill. None of them ever shrinks. */
 export interface Plan {
@@ -25,6 +26,21 @@ export function cover(a: Plan, b: Plan): Plan {
 
 export function totalOf({ unit, module, headers }: Plan): number {
   return unit + module + headers;
+}
+
+/** The share of `maxMemory` that a NAL unit may take in a plan by use, and the least. */
+const UNIT_SHARE = 1 / 8;
+const MIN_UNIT_BYTES = 2 ** 20;
+
+/**
+ * A plan has room for two units of twice the raw picture, which for 4K is more
+ * than a surface. So a plan by use lowers `maxUnitBytes`.
+ */
+export function withUnitShare(options: ReducingOptions): ReducingOptions {
+  if (!options[PLANS_BY_USE]) return options;
+  const { maxMemory, maxUnitBytes } = limitsOf(options);
+  const share = Math.max(Math.floor(maxMemory * UNIT_SHARE), MIN_UNIT_BYTES);
+  return { ...options, maxUnitBytes: Math.min(maxUnitBytes, share) };
 }
 
 /** The memory that a decoder has committed to so far. */

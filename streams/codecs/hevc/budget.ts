@@ -14,6 +14,7 @@ import type { Sps } from "../../../core/hevc/syntax.ts";
 import type { AllLimits } from "../../../core/limits.ts";
 import type { SideDataMode } from "../../../core/side_data.ts";
 import { planMemory } from "../../../hw/host/hevc/memory_plan.ts";
+import { PLANS_BY_USE, type ReducingOptions } from "../../decode/reduction.ts";
 import {
   Commitment,
   cover,
@@ -27,16 +28,18 @@ export class Budget implements Allowance {
   readonly limits: AllLimits;
   readonly spend: (work: number) => void;
   readonly #sideData: SideDataMode | undefined;
+  readonly #plansByUse: boolean;
   readonly #memory: Commitment;
 
   constructor(
     limits: AllLimits,
     spend: (work: number) => void,
-    sideData?: SideDataMode,
+    options: ReducingOptions = {},
   ) {
     this.limits = limits;
     this.spend = spend;
-    this.#sideData = sideData;
+    this.#sideData = options.sideData;
+    this.#plansByUse = options[PLANS_BY_USE] ?? false;
     this.#memory = new Commitment(
       limits.maxMemory,
       unitBytesOf(undefined, limits),
@@ -53,9 +56,9 @@ export class Budget implements Allowance {
       totalOf(this.#planOf(sps, surfaces)) <= this.limits.maxMemory;
   }
 
-  /** A stream that holds more pictures than it has declared gets them, if they fit. */
+  /** A stream that holds more pictures than were planned gets them, if they fit. */
   reserve(sps: Sps, surfaces: number): void {
-    if (surfaces <= surfacesOf(sps)) return;
+    if (surfaces <= this.#plannedSurfaces(sps)) return;
     const excess = this.#memory.add(this.#planOf(sps, surfaces));
     if (excess) throw excess;
   }
@@ -67,7 +70,11 @@ export class Budget implements Allowance {
     );
   }
 
-  #planOf(sps: Sps, surfaces: number = surfacesOf(sps)): Plan {
+  #plannedSurfaces(sps: Sps): number {
+    return this.#plansByUse ? 1 : surfacesOf(sps);
+  }
+
+  #planOf(sps: Sps, surfaces: number = this.#plannedSurfaces(sps)): Plan {
     return planOf(sps, surfaces, this.limits, this.#sideData);
   }
 }

@@ -3,6 +3,8 @@ import { BitReader, ifParsable } from "../../../core/h26x/bit_reader.ts";
 import { createInspector } from "../../../core/hevc/inspector.ts";
 import { HEADER_BYTES } from "../../../core/hevc/nal.ts";
 import { parseSps } from "../../../core/hevc/sps.ts";
+import { limitsOf } from "../../../core/limits.ts";
+import { withUnitShare } from "../h26x/memory_plan.ts";
 import type { CodecKit } from "../kits.ts";
 import { loadBackend } from "./backends.ts";
 import { memoryWithin } from "./budget.ts";
@@ -17,13 +19,14 @@ export const kit: CodecKit = {
         ?.maxNumReorderPics !== 0
     ),
   createProbe,
-  async load(options) {
+  async load(given) {
+    const options = withUnitShare(given), limits = limitsOf(options);
     const createBackend = await loadBackend(options);
     const hashes = options.checkHash && options.sideData !== "only"
       ? await import("./picture_hash.ts")
       : undefined;
     const parts = { createBackend, checkHash: hashes?.checkHash };
-    return (host) => new HevcProcess(host, parts, options);
+    return (host) => new HevcProcess({ ...host, limits }, parts, options);
   },
   planMemory: memoryWithin,
 };

@@ -68,7 +68,7 @@ export class HevcProcess implements Process<FrameStore> {
     this.#parts = parts;
     this.#options = options;
     this.delivery = new Delivery(host.report, new OutputOrder());
-    this.#budget = new Budget(host.limits, host.spend, options.sideData);
+    this.#budget = new Budget(host.limits, host.spend, options);
     this.#admission = new Admission({
       isAnnounced: (pps, before) => isAnnounced(pps.sps, before.sps),
       refusalOf: (pps) => missingToolOf(pps) ?? this.#budget.admit(pps.sps),

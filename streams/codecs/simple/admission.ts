@@ -5,10 +5,10 @@ import { DecodeError } from "../../../core/errors.ts";
 import {
   type AllLimits,
   DEFAULT_LIMITS,
-  type Limits,
   pastLimit,
 } from "../../../core/limits.ts";
 import type { StreamInfo } from "../../../core/process/stream_info.ts";
+import { PLANS_BY_USE, type ReducingOptions } from "../../decode/reduction.ts";
 import type { CodecTraits } from "./parts.ts";
 
 /** A packet lies in a buffer that grows by doubling, and again in the module. */
@@ -38,14 +38,16 @@ export function framingError(
 
 /**
  * The error for a picture that cannot be decoded, or is past a limit. `given`
- * has the limits that the caller set.
+ * has the limits that the caller set. `frames` counts those that the back end
+ * has had, with this one.
  */
 export function refusalOf(
   codec: CodecTraits,
   header: PictureHeader,
   packetBytes: number,
   limits: AllLimits,
-  given: Limits,
+  given: ReducingOptions,
+  frames = Infinity,
 ): DecodeError | undefined {
   if (header.unsupported) {
     const reason = `Cannot decode ${
@@ -54,7 +56,10 @@ export function refusalOf(
     return new DecodeError("unsupported", reason);
   }
   const { width, height } = header.metadata.coded;
-  const memory = header.memory + PACKET_COPIES * packetBytes;
+  // A missing reference that is shown takes a grey surface.
+  const unused = given[PLANS_BY_USE] && !given.showUnrecovered &&
+    codec.unusedMemory?.(header, frames);
+  const memory = header.memory - (unused || 0) + PACKET_COPIES * packetBytes;
   const picture = `A picture of ${width}x${height}`;
   const isExempt = typeof given.maxPixels !== "number" &&
     codec.isExempt?.(header, packetBytes);

@@ -31,6 +31,8 @@ export interface CodecTraits<Header extends PictureHeader = PictureHeader> {
   ): Framer | undefined;
   /** Whether a picture may pass the default `maxPixels`. One that is set holds. */
   isExempt?(header: Header, packetBytes: number): boolean;
+  /** The part of a header's `memory` that a back end leaves untaken for its first `frames`. */
+  unusedMemory?(header: Header, frames: number): number;
   /** The greatest `memory` of a header whose coded size is at most this. */
   memoryUpTo(width: number, height: number): number;
   /** The greatest `memory` of a header that `isExempt`. */

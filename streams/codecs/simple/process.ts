@@ -227,6 +227,7 @@ export class SimpleProcess implements Process<Outcome> {
       length,
       limits,
       this.#options,
+      slots.started + 1,
     );
     if (refusal) {
       this.#lose(locate(refusal, { byteOffset }));

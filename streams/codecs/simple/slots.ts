@@ -33,6 +33,8 @@ const SLOT_COUNT = 8;
 
 /** Passes frames to a back end, in the order of decoding. */
 export class Slots {
+  /** The frames that the back end has been given. */
+  started = 0;
   readonly #make: BackendMaker<PictureHeader, unknown>;
   /** Taken at the first picture, so that an idle decoder holds no memory. */
   #backend: FrameBackend<PictureHeader, unknown> | undefined;
@@ -110,6 +112,7 @@ export class Slots {
     held.delete(undefined);
     const { surface, damage, reads = [] } = this.#backend!
       .decode(header, { slots, held, controls });
+    this.started++;
     const frame = { surface, shape: shapeOf(header), concealed: false };
     this.#store(header, frame);
     return { frame, damage, surfaces: [surface, ...slots, ...reads] };
@@ -124,6 +127,7 @@ export class Slots {
     this.#backend?.dispose();
     this.#backend = undefined;
     this.#isReady = false;
+    this.started = 0;
     this.#frames.fill(undefined);
   }
 

@@ -15,8 +15,8 @@ import { pathOf } from "../../harness/source_files.ts";
 import { decodePhoto, meanDifference, pixelsOfPng } from "./support.ts";
 
 const CORPUS = pathOf("../shared/corpus");
-/** An embedded picture is coded apart, and may be sharpened. A wrong turn gives 30 and more. */
-const MAX_MEAN_DIFFERENCE = 6;
+/** By width. At 160 most photos give their embedded picture, which its maker has scaled and coded apart. */
+const MAX_MEAN_DIFFERENCES = [[160, 10], [640, 2]];
 
 interface Shape {
   readonly width: number;
@@ -61,18 +61,19 @@ for (const entry of entries) {
       [entry.width, entry.height, displayed.width, displayed.height],
     );
     const differences = [];
-    for (const width of [160, 640]) {
+    for (const [width, bound] of MAX_MEAN_DIFFERENCES) {
       const png = await thumbnail(bytes, { ...options, width });
       const small = pixelsOfPng(png);
       const height = Math.round(displayed.height * width / displayed.width);
       assert.deepEqual([small.width, small.height], [width, height]);
-      differences.push(meanDifference(small, frame));
+      const difference = meanDifference(small, frame);
+      assert(difference <= bound, `a thumbnail differs by ${difference}`);
+      differences.push(difference);
       if (out) {
         await Deno.writeFile(`${out}/${file.slice(5)}.${width}.png`, png);
       }
     }
     const report = differences.map((value) => value.toFixed(2)).join(", ");
-    assert(Math.max(...differences) <= MAX_MEAN_DIFFERENCE, report);
     console.log(`ok    ${file}: thumbnails differ by ${report}`);
   } catch (error) {
     failures++;
