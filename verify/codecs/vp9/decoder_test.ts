@@ -228,12 +228,17 @@ Deno.test("a key frame may bring another size and depth", async () => {
 });
 
 Deno.test("a damaged key frame after larger frames is concealed alike with threads", async () => {
-  for (let seed = 1; seed <= 4; seed++) {
-    const packets = writeStream({ ...RECIPE, seed, sizes: "varying" }).map((
+  for (let seed = 1; seed <= 8; seed++) {
+    const packets = writeStream({
+      ...RECIPE,
+      seed,
+      sizes: "varying",
+      packets: 2,
+    }).map((
       { packet },
     ) => packet);
     const [key] = framesOf(packets[0]),
-      input = [...packets, key.subarray(0, -8)];
+      input = [...packets, key.subarray(0, 24)];
     assert.deepEqual(await decode(input, { threads: 2 }), await decode(input));
   }
 });
