@@ -12,6 +12,8 @@ export interface Cell {
   readonly skipped: boolean;
   /** IntraPredModeY. */
   readonly mode?: number;
+  /** part_mode, if it is read for an inter unit. */
+  partMode?: number;
   /** QpY, which the quarters share. */
   readonly qp: { value: number };
 }

@@ -43,7 +43,7 @@ export function drawCodingUnit(
       write.flag("pred_mode_flag", dice.chance(style.intra));
     const prediction = intra
       ? drawIntra(canvas, x, y, log2Size, cell)
-      : drawInter(canvas, log2Size);
+      : drawInter(canvas, log2Size, cell);
     if (prediction) {
       drawTransformTree(canvas, { log2Size, intra, bypass, ...prediction });
     }
@@ -144,7 +144,7 @@ function drawPcm({ dice, write, sps }: Canvas, area: number): void {
   );
 }
 
-function drawInter(canvas: Canvas, log2Size: number): Prediction {
+function drawInter(canvas: Canvas, log2Size: number, cell: Cell): Prediction {
   const { dice, write, sps, style } = canvas;
   const smallest = log2Size === sps.log2MinCbSize;
   const codes = PART_CODES[
@@ -157,6 +157,7 @@ function drawInter(canvas: Canvas, log2Size: number): Prediction {
   const mode = dice.chance(0.25)
     ? 0
     : codes.indexOf(dice.pick(codes.filter(Boolean)));
+  cell.partMode = mode;
   write.code("part_mode", mode, codes[mode], [0, 1, smallest ? 2 : 3]);
   const merges = times(mode === 0 ? 1 : mode === 3 ? 4 : 2, () => {
     const merge = write.flag("merge_flag", dice.chance(0.45));

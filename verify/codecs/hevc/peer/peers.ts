@@ -45,6 +45,8 @@ export const PEERS: readonly Peer[] = [{
     ["sliceDeblocking", "slices"],
     // Its substitution of samples differs even where all blocks are intra.
     ["constrainedIntra", "largeMinBlocks"],
+    // With slices it can differ too, where libde265 agrees with the text.
+    ["constrainedIntra", "slices"],
     // For deblocking chroma it clips qPi to 57, which 8.7.2.5.5 does not.
     ["extremeQps", "chromaQpOffsets"],
     // It takes a row of a wavefront to begin only at the edge of the picture.
@@ -109,6 +111,8 @@ export const PEERS: readonly Peer[] = [{
     ["extremeLevels"],
     ["persistentRiceAdaptation"],
     ["slices", "sao"],
+    // It has at most ten columns of tiles.
+    ["tiles", "smallCtbs"],
     ["tiles", "wavefronts"],
     ["weights", "bSlices"],
     ["extremeWeights", "highPrecisionOffsets"],

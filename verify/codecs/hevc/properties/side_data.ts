@@ -42,14 +42,23 @@ export const sideDataIsTheModels: Property<Recipe> = {
     );
     for (const [i, { index }] of stream.frames.entries()) {
       checkConsistent(frames[i], true);
-      const { columns, types, qp, lists } = frames[i].sideData!;
+      const { columns, types, subPartitions, qp, lists } = frames[i].sideData!;
       types.forEach((type, at) => {
         const cell = stream.canvases[index].cellAt(
           16 * (at % columns),
           16 * Math.floor(at / columns),
         )!;
         assert.equal(qp[at], cell.qp.value);
-        if (stream.sps.log2CtbSize - cell.depth === 3) return;
+        const log2Size = stream.sps.log2CtbSize - cell.depth;
+        const division = [0, 1, 2, 3, 1, 1, 2, 2][cell.partMode ?? 0];
+        assert.equal(subPartitions[at] & 3, log2Size === 3 ? division : 0);
+        if (log2Size === 3) return;
+        if (division > 0) {
+          assert.equal(
+            type,
+            MacroblockType.Inter16x16 + (log2Size === 4 ? division : 0),
+          );
+        }
         assert.equal(type === MacroblockType.Skip, cell.skipped);
         assert.equal(type < MacroblockType.Skip, cell.mode !== undefined);
       });
