@@ -15,7 +15,6 @@ import { concat, md5Of, samplesOf } from "../../harness/bytes.ts";
 import { decodePackets } from "../vpx/decode.ts";
 import { joinFrames, writeStream } from "./model/stream.ts";
 
-const MD5S = JSON.parse(new TextDecoder().decode(fixture("vp9/vp9.json")));
 const packetsOf = (name) =>
   Array.fromAsync(readPackets(fixture(`vp9/${name}`)), ({ data }) => data);
 const framesIn = (name, options) =>
@@ -42,11 +41,7 @@ function copy(frame, options) {
   return bytes;
 }
 
-Deno.test("libvpx's streams give its frames", async () => {
-  for (const [name, md5s] of Object.entries(MD5S)) {
-    const frames = await framesIn(name, { alpha: "keep", strict: true });
-    assert.deepEqual(frames.map((frame) => md5Of(samplesOf(frame))), md5s);
-  }
+Deno.test("the fixture with hidden frames has superframes", async () => {
   assert.ok(
     (await packetsOf("hidden.ivf")).some((packet) =>
       [...framesOf(packet)].length > 1

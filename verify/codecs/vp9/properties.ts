@@ -3,6 +3,9 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { readTokens, scanOf } from "../../../core/vp9/coefficients.ts";
 import { BoolDecoder } from "../../../core/vpx/bool_decoder.ts";
+import { readFrames } from "../../../streams/image/mod.ts";
+import { fixture } from "../../../streams/test_support.ts";
+import { md5Of, samplesOf } from "../../harness/bytes.ts";
 import { Dice, times } from "../../harness/dice.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
 import { BoolEncoder } from "../vpx/bool_encoder.ts";
@@ -60,6 +63,28 @@ async function assertPictures(recipe: Recipe, threads: number): Promise<void> {
   });
 }
 
+/** The model shares the tables of `core/`, so only another encoder's streams can test those. */
+function fixtures(): Trial<string> {
+  const md5s = JSON.parse(new TextDecoder().decode(fixture("vp9/vp9.json")));
+  return {
+    name: "vp9-fixtures",
+    claim: "libvpx's VP9 streams give its frames",
+    arbitrary: fc.constantFrom(...Object.keys(md5s)),
+    examples: Object.keys(md5s),
+    numRuns: 0,
+    async predicate(name): Promise<void> {
+      const frames = readFrames(fixture(`vp9/${name}`), {
+        alpha: "keep",
+        strict: true,
+      });
+      assert.deepEqual(
+        await Array.fromAsync(frames, (frame) => md5Of(samplesOf(frame))),
+        md5s[name],
+      );
+    },
+  };
+}
+
 function trial(
   name: string,
   claim: string,
@@ -92,6 +117,7 @@ export function vp9(): Trial[] {
     predicate: assertTokens,
   };
   return [
+    fixtures(),
     tokens,
     trial(
       "intra",

@@ -23,7 +23,7 @@ export function drawLevels(
   largest: number,
 ): number[] {
   const all = 16 << 2 * txSize,
-    count = dice.chance(0.03) ? all : dice.magnitude(dice.pick([4, 30, all]));
+    count = dice.chance(0.03) ? all : dice.magnitude(dice.pick([4, 15, all]));
   const fill = dice.pick([0, 0.1, 0.5, 1]), most = dice.magnitude(largest);
   return times(
     count,
