@@ -15,7 +15,7 @@ export interface FrameMetadata {
     readonly x: number;
     readonly y: number;
   };
-  /** How many times smaller than the coded picture a JPEG frame was decoded. */
+  /** How many times smaller than the coded picture a JPEG or HEIF frame was decoded. */
   readonly downscale?: number;
   /** The width of a pixel to its height, such as `[16, 11]`. */
   readonly pixelAspectRatio?: readonly [number, number];

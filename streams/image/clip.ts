@@ -93,7 +93,9 @@ export async function openClip(
     !options.description && !options.codec && !await wrapperOf(bytes);
   if (format || skipsRaw) {
     const { openPlayer, playTrack } = await import("../input/player.ts");
-    const context = new DecoderContext(allowingForTurns(options));
+    const context = new DecoderContext(
+      format ? allowingForTurns(options) : options,
+    );
     const reading = { fetch: options.fetch, timeout: options.timeout, signal };
     if (format && !opened) {
       return hold(await openPlayer(bytes, format, context, reading));

@@ -133,7 +133,8 @@ async function* atRate(
   fps: number,
   { start, end }: Span,
 ): Frames {
-  const duration = await sampler.duration();
+  // A photo lasts no time, and still has its frame.
+  const duration = await sampler.duration() || undefined;
   const last = Math.min(end, (duration ?? Infinity) - TIME_SLACK);
   let shown: Frame | undefined;
   try {

@@ -1,5 +1,6 @@
 /** What the checks of photos share. @module */
 import assert from "node:assert/strict";
+import { cpuUsage } from "node:process";
 import { decode } from "fast-png";
 import { type DecoderOptions, DecodeStream, type Frame } from "../../../mod.ts";
 import type { Bitmap } from "../../../streams/image/render.ts";
@@ -36,4 +37,21 @@ export function meanDifference(
 export function pixelsOfPng(png: Uint8Array): Bitmap {
   const { width, height, data } = decode(png);
   return { width, height, channels: 3, data: data as Uint8Array };
+}
+
+/** Runs `jobs` in turns, and gives the least processor time of each in milliseconds. */
+export async function leastTimes(
+  rounds: number,
+  ...jobs: (() => unknown)[]
+): Promise<number[]> {
+  const least = jobs.map(() => Infinity);
+  while (rounds-- > 0) {
+    for (const [i, job] of jobs.entries()) {
+      const before = cpuUsage();
+      await job();
+      const { user, system } = cpuUsage(before);
+      least[i] = Math.min(least[i], (user + system) / 1000);
+    }
+  }
+  return least;
 }
