@@ -1,4 +1,5 @@
 /** Fills in the blocks that damage has cost, from the same place in another frame. */
+import { ALL_ROWS, SURFACE_IS_DAMAGED } from "../../host/av1/layout.ts";
 import { zeros } from "../simd.ts";
 import { bitDepth, offsetOf, shiftX, shiftY, strideOf } from "./format.ts";
 import { awaitFinal } from "./hooks.ts";
@@ -27,5 +28,19 @@ export function conceal(row: i32, col: i32): void {
     if (!frame.segmentationUpdateMap) continue;
     const segments = frame.surface + frame.segmentsOffset + y * frame.mapCols;
     fillVectors(segments + col, cols, zeros());
+  }
+}
+
+/** Goes after the filters. If any tile had a fault, it copies the whole of the replacement. */
+export function replaceIfDamaged(): void {
+  if (!load<i32>(frame.surface, SURFACE_IS_DAMAGED)) return;
+  awaitFinal(frame.replacement, ALL_ROWS);
+  for (let plane = 0; plane < frame.numPlanes; plane++) {
+    const at = offsetOf(plane, 0, 0), rows = 4 * frame.miRows >> shiftY(plane);
+    memory.copy(
+      frame.surface + at,
+      frame.replacement + at,
+      rows * strideOf(plane),
+    );
   }
 }

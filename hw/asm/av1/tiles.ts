@@ -7,6 +7,7 @@ import {
   FAULT_TRAILING_BITS,
   INFO_SIZE,
   RESTORATION_UNIT_SIZE,
+  SURFACE_IS_DAMAGED,
   TILE_BOUNDS,
   TILE_BYTES,
   TILE_DATA,
@@ -53,6 +54,7 @@ function beginFrame(): void {
   none.ref0 = i8(INTRA_FRAME);
   none.ref1 = i8(NONE);
   none.width = none.height = 255;
+  store<i32>(frame.surface, 0, SURFACE_IS_DAMAGED);
   // A block copy waits for nothing.
   fillVectors(READY_ROWS, 32, zeros());
   store<i32>(READY_ROWS, ALL_ROWS);
@@ -67,12 +69,9 @@ function beginFrame(): void {
   if (frame.previousSegments) awaitDecoded(frame.previousSegments, ALL_ROWS);
   if (frame.segmentationEnabled && !frame.segmentationUpdateMap) {
     const map = frame.surface + frame.segmentsOffset;
+    const previous = frame.previousSegments + frame.segmentsOffset;
     if (!frame.previousSegments) memory.fill(map, 0, blocks);
-    else {memory.copy(
-        map,
-        frame.previousSegments + frame.segmentsOffset,
-        blocks,
-      );}
+    else memory.copy(map, previous, blocks);
   }
   loadMatrices();
   setupGlobalWarps();
@@ -139,6 +138,7 @@ function decodeTile(tile: usize): void {
     else filterRows(4 * (row + side));
   }
   if (!Tile.fault && !hasTrailingBits()) fault(FAULT_TRAILING_BITS);
+  if (Tile.fault) store<i32>(frame.surface, 1, SURFACE_IS_DAMAGED);
   store<i32>(tile, Tile.fault, TILE_FAULT);
   store<u16>(tile, faultRow, TILE_FAULT_ROW);
   store<u16>(tile, min(faultCol, Tile.colEnd - 1), TILE_FAULT_COL);

@@ -101,7 +101,7 @@ export class Av1Backend implements FrameBackend<Av1Header, Surface> {
     const workspace = this.#pools.workspace
       .take(geometry.workspaceSize, (one) => this.#busyWorkspaces.has(one));
     const surface = { address, frame, number: this.#frames++ };
-    const sources = sourcesOf(frame, slots);
+    const sources = sourcesOf(frame, slots, controls);
     const size = tiles.reduce(
       (sum, tile) => sum + (tile?.length ?? 0),
       jobSizeOf(countTiles(frame.tiles)),
@@ -120,8 +120,7 @@ export class Av1Backend implements FrameBackend<Av1Header, Surface> {
     }
 
     arena.bytes.fill(0, address, address + layout.SURFACE_CDFS);
-    const { references, primary, substitute } = sources;
-    for (const source of [...references, primary, substitute]) {
+    for (const source of Object.values(sources).flat()) {
       if (source) tasks.sources.add(source.address);
     }
     const damage = tasks.later(() => damageOf(arena, job, frame));
@@ -129,6 +128,7 @@ export class Av1Backend implements FrameBackend<Av1Header, Surface> {
 
     tasks.begin(address);
     tasks.sources.add(tilesOf(address));
+    if (sources.replacement) tasks.sources.add(sources.replacement.address);
     const copy = tasks.add(layout.DO_FILTERS, jobSize(FRAME_FIELDS));
     writeJob(arena.words, copy, FRAME_FIELDS, values);
     this.#busyWorkspaces.add(workspace);

@@ -62,6 +62,7 @@ export const FRAME_FIELDS = {
   primary: "usize",
   previousSegments: "usize",
   substitute: "usize",
+  replacement: "usize",
 
   /** The superblock's width, as the logarithm of its 4x4 blocks. */
   superblockLog2: "i32",

@@ -10,6 +10,7 @@ import type { FrameSize } from "../../../core/av1/frame_size.ts";
 import { relativeDistance } from "../../../core/av1/order_hints.ts";
 import { MC_IDENTITY } from "../../../core/av1/sequence_header.ts";
 import { countTiles } from "../../../core/av1/tile_group.ts";
+import type { Controls } from "../../../core/controls.ts";
 import { DecodeError, type DecodeErrorCode } from "../../../core/errors.ts";
 import type { Arena } from "../runtime/arena.ts";
 import { align } from "../runtime/wasm.ts";
@@ -35,7 +36,9 @@ export interface Sources {
   /** By reference. One that blocks may not use is absent. */
   readonly references: readonly (Surface | undefined)[];
   readonly primary: Surface | undefined;
+  /** What stands in for lost blocks, and with `"frame-copy"` for all of a damaged frame. */
   readonly substitute: Surface | undefined;
+  readonly replacement: Surface | undefined;
 }
 
 const TILES_OFFSET = jobSize(FRAME_FIELDS);
@@ -67,17 +70,22 @@ function isInScale(
 export function sourcesOf(
   { refSlots, primary, size }: FrameHeader,
   slots: readonly (Surface | undefined)[],
+  { concealment }: Controls,
 ): Sources {
   const references = refSlots.map((slot) => slots[slot]);
-  const alike = slots.filter((surface) =>
-    surface?.frame.size.upscaledWidth === size.width &&
-    surface.frame.size.height === size.height
-  );
+  const latest = (width: number): Surface | undefined =>
+    slots.filter((surface) =>
+      surface?.frame.size.upscaledWidth === width &&
+      surface.frame.size.height === size.height
+    ).sort((a, b) => b!.number - a!.number)[0];
   return {
     references: references
       .map((one) => one && isInScale(one.frame.size, size) ? one : undefined),
     primary: references[primary ?? INTRA_FRAME],
-    substitute: alike.sort((a, b) => b!.number - a!.number)[0],
+    substitute: latest(size.width),
+    replacement: concealment === "frame-copy"
+      ? latest(size.upscaledWidth)
+      : undefined,
   };
 }
 
@@ -185,6 +193,7 @@ export function frameValues(
     primary: primary?.address ?? 0,
     previousSegments: hasSegments ? primary.address : 0,
     substitute: sources.substitute?.address ?? 0,
+    replacement: sources.replacement?.address ?? 0,
     superblockLog2: sequence.use128x128Superblock ? 5 : 4,
     skipModePresent: frame.skipModeFrames !== undefined,
     skipModeFrame: frame.skipModeFrames ?? [],

@@ -20,6 +20,8 @@ export const SURFACE_DECODED_ROWS = 0;
 export const SURFACE_FINAL_ROWS = 4;
 /** 1 once the CDFs are saved. */
 export const SURFACE_HAS_CDFS = 8;
+/** 1 if a tile has had a fault. It is set before the last rows are decoded. */
+export const SURFACE_IS_DAMAGED = 12;
 export const SURFACE_CDFS = 64;
 /** The progress of a stage that has ended. */
 export const ALL_ROWS = 0x7fffffff;

@@ -68,7 +68,12 @@ export async function av1Damage(checked = true): Promise<Trial[]> {
       const packets = writeStream(recipe)
         .map((packet) => dice.chance(0.1) ? mutateBytes(dice, packet) : packet);
       const degrade = dice.pick([0, 0, 0, 1, 3] as const);
-      await decodeTwice(packets, { ...PACKETS, degrade }, dice.between(1, 2));
+      const concealment = dice.chance(0.2) ? "frame-copy" : "motion";
+      await decodeTwice(
+        packets,
+        { ...PACKETS, degrade, concealment },
+        dice.between(1, 2),
+      );
     },
   };
   const encoded: Trial<number> = {

@@ -1,11 +1,10 @@
 /** What dav1d and libaom make of a stream. @module */
 import { join } from "node:path";
-import type { FrameHeader } from "../../../core/av1/frame_header.ts";
 import { planeSize } from "../../../core/picture.ts";
 import { Av1Reader } from "../../../core/av1/reader.ts";
 import { readPackets } from "../../../mod.ts";
 import { concat } from "../../harness/bytes.ts";
-import { run } from "../../harness/programs.ts";
+import { ProgramError, run } from "../../harness/programs.ts";
 
 /** Whether dav1d is 1.5 or later. Version 1.0 is wrong about one in forty streams of noise. */
 export function isDav1dRecent(): boolean {
@@ -15,21 +14,10 @@ export function isDav1dRecent(): boolean {
 }
 
 /**
- * Whether dav1d 1.0 upscales a frame from another position than the standard and
- * libaom do: it halves the error of the step with a shift, not a division (7.16).
- */
-function isUpscaledWrongly({ size, sequence }: FrameHeader): boolean {
-  return [0, sequence.color.subsamplingX].some((shift) => {
-    const [narrow, wide] = [size.width, size.upscaledWidth]
-      .map((width) => width + shift >> shift);
-    const step = Math.floor(((narrow << 14) + (wide >> 1)) / wide);
-    return (wide * step - (narrow << 14)) % 2 === -1;
-  });
-}
-
-/**
  * The raw output for an IVF file: that of dav1d, or of libaom where dav1d is known
  * to be wrong. dav1d runs without assembly, which saturates some values early.
+ *
+ * @throws {ProgramError} If the peer finds the stream not valid.
  */
 export async function decodeWithPeer(
   folder: string,
@@ -42,8 +30,9 @@ export async function decodeWithPeer(
   }
   const [input, output] = ["in.ivf", "out.yuv"].map((n) => join(folder, n));
   Deno.writeFileSync(input, file);
-  const needsAom = headers.some(({ frame }) => isUpscaledWrongly(frame)) &&
-    !isDav1dRecent();
+  // At some sizes, super-resolution in dav1d 1.0 differs from libaom's and from that of 1.5.
+  const needsAom = !isDav1dRecent() &&
+    headers.some(({ frame: { size } }) => size.width < size.upscaledWidth);
   // deno-fmt-ignore
   const command = needsAom
     ? ["aomdec", "--rawvideo", ...filmGrain ? [] : ["--skip-film-grain"], input]
@@ -52,7 +41,7 @@ export async function decodeWithPeer(
       `--filmgrain=${+filmGrain}`, "-i", input,
     ];
   const { output: log } = run([...command, "-o", output]);
-  if (log) throw new Error(`${command[0]} says: ${log}`);
+  if (log) throw new ProgramError(`${command[0]} says: ${log}`);
   let samples: Uint8Array = Deno.readFileSync(output);
   const { isMonochrome, bitDepth } = headers[0].frame.sequence.color;
   if (isMonochrome) {

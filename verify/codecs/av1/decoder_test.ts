@@ -195,6 +195,24 @@ Deno.test("a frame that is cut keeps its top, and takes the rest from an earlier
   assert.deepEqual(row(pictures[1], 138), row(pictures[0], 138));
 });
 
+Deno.test("with frame-copy, a damaged frame repeats the latest reference", async () => {
+  const packets = [
+    ...PACKETS.slice(0, 2),
+    PACKETS[5].subarray(0, -200),
+    PACKETS[5],
+  ];
+  for (const threads of [1, 2]) {
+    const { pictures } = await decode(packets, {
+      concealment: "frame-copy",
+      threads,
+    });
+    assert.deepEqual(
+      pictures.map(md5Of),
+      [0, 1, 1, 5].map((i) => md5Of(PICTURES[i])),
+    );
+  }
+});
+
 Deno.test("zeros behind a tile are padding, and other data is damage", async () => {
   const padded = (byte) =>
     decode([

@@ -11,7 +11,7 @@ import { parseArgs } from "node:util";
 import type { DecoderOptions } from "../../../mod.ts";
 import { concat, md5Of } from "../../harness/bytes.ts";
 import { Dice, mix } from "../../harness/dice.ts";
-import { withFolder } from "../../harness/programs.ts";
+import { ProgramError, withFolder } from "../../harness/programs.ts";
 import { report } from "../../harness/report.ts";
 import { CONFIRMED, writeNoiseFile } from "./confirmed.ts";
 import { decodeWithPeer, isDav1dRecent } from "./dav1d.ts";
@@ -48,11 +48,25 @@ await withFolder(async (folder) => {
   for (const [kind, make] of Object.entries(MAKERS)) {
     if (!values.only.split(",").includes(kind)) continue;
     const tools = new ToolCounts();
-    let [matched, byAom] = [0, 0];
+    let [matched, byAom, invalid] = [0, 0, 0];
     for (let seed = first; seed < first + count; seed++) {
       const { file, recipe } = make(seed, folder);
       const filmGrain = kind === "noise" || seed % 5 !== 0;
-      const { peer, samples } = await decodeWithPeer(folder, file, filmGrain);
+      let peer: string, samples: Uint8Array;
+      try {
+        ({ peer, samples } = await decodeWithPeer(folder, file, filmGrain));
+      } catch (error) {
+        if (!(error instanceof ProgramError) || kind === "noise") throw error;
+        // With some options, encoders write streams that are not valid.
+        const cause = await decodeFile(file)
+          .then(({ damage }) => damage[0], ({ message }) => message);
+        report(
+          cause !== undefined,
+          `${kind}, seed ${seed}: both refuse it. ${cause}`,
+        );
+        invalid++;
+        continue;
+      }
       if (kind === "noise") {
         pins.push(`${seed} ${md5Of(samples).slice(0, 12)}\n`);
       }
@@ -76,8 +90,10 @@ await withFolder(async (folder) => {
       }
     }
     report(
-      matched === count,
-      `${kind}: ${matched} of ${count} match dav1d (or, for ${byAom}, libaom)`,
+      matched === count - invalid && invalid < matched,
+      `${kind}: ${matched} of ${
+        count - invalid
+      } match dav1d (or, for ${byAom}, libaom)`,
     );
     if (modules) console.log(tools.describe());
   }

@@ -4,6 +4,7 @@
  * stripe that ends within it ready for the other filters.
  */
 import { ALL_ROWS } from "../../../host/av1/layout.ts";
+import { replaceIfDamaged } from "../conceal.ts";
 import { sampleAt, strideOf } from "../format.ts";
 import { awaitDecoded, publishFinal } from "../hooks.ts";
 import { frame } from "../jobs.ts";
@@ -38,7 +39,10 @@ function filterStripe(stripe: i32): void {
   for (let plane = 0; plane < frame.numPlanes; plane++) {
     finishStripe(stripe, plane);
   }
-  publishFinal(hasNext ? stripeTop(stripe + 1, 0) : ALL_ROWS);
+  if (!hasNext) {
+    if (frame.replacement) replaceIfDamaged();
+    publishFinal(ALL_ROWS);
+  } else if (!frame.replacement) publishFinal(stripeTop(stripe + 1, 0));
 }
 
 /** Filters all that `decoded` rows of luma allow. With threads it waits for them. */
