@@ -10,8 +10,23 @@ import { Dice, times } from "../../harness/dice.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
 import { BoolEncoder } from "../vpx/bool_encoder.ts";
 import { decodePackets } from "../vpx/decode.ts";
+import { constants } from "./constants.ts";
 import { type Recipe, RECIPE_FIELDS, writeStream } from "./model/stream.ts";
 import { drawLevels, writeTokens } from "./model/tokens.ts";
+
+/** One frame of 64 columns of tiles. */
+const MOST_TILES: Recipe = {
+  seed: 1,
+  width: 16384,
+  height: 1,
+  packets: 1,
+  bitDepth: 8,
+  sampling: "420",
+  sizes: "fixed",
+  filtered: false,
+  density: 0.05,
+  loudness: 600,
+};
 
 /** The readable path, over arbitrary probabilities. The packed one meets them in the streams. */
 function assertTokens(seed: number): void {
@@ -117,6 +132,7 @@ export function vp9(): Trial[] {
     predicate: assertTokens,
   };
   return [
+    constants,
     fixtures(),
     tokens,
     trial(
@@ -139,12 +155,15 @@ export function vp9(): Trial[] {
       density: 0.3,
       loudness: 200,
     }, 30),
-    trial("tiles", "VP9's columns of tiles equal the scalar oracles", {
-      width: 1090,
-      height: 12,
-      packets: 2,
-      density: 0.05,
-    }, 10),
+    {
+      ...trial("tiles", "VP9's columns of tiles equal the scalar oracles", {
+        width: 1090,
+        height: 12,
+        packets: 2,
+        density: 0.05,
+      }, 10),
+      examples: [MOST_TILES],
+    },
     trial("adaptation", "Long VP9 streams equal the scalar oracles", {
       width: 37,
       height: 29,
