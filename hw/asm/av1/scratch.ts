@@ -31,8 +31,10 @@ export const DELTA_LF = FILTER_LEVELS + 8 * 8 * 2 * 4;
 export const LAST_RESTORATION = DELTA_LF + 16;
 /** For each reference, the rows that are known to be final. */
 export const READY_ROWS = LAST_RESTORATION + 3 * 16;
+/** For each reference, the samples that this row of superblocks has taken from it. */
+export const REFERENCE_AREAS = READY_ROWS + 32;
 /** These two hold zeros between transform blocks. */
-export const LEVELS = READY_ROWS + 32;
+export const LEVELS = REFERENCE_AREAS + 32;
 export const LEVELS_STRIDE = 256;
 export const COEFFICIENTS = LEVELS + 36 * LEVELS_STRIDE;
 

@@ -44,6 +44,7 @@ import { fillVectors } from "./lanes.ts";
 import { projectMotion } from "./motion/field.ts";
 import { setupGlobalWarps } from "./motion/warp_model.ts";
 import { clearFrontiers } from "./reconstruct/frontier.ts";
+import { preloadRow } from "./reconstruct/preload.ts";
 import { loadMatrices } from "./reconstruct/quantisers.ts";
 import { DELTA_LF, NO_INFO, READY_ROWS } from "./scratch.ts";
 import { Block, fault, type Info, Tile } from "./state.ts";
@@ -110,6 +111,7 @@ function decodeRow(row: i32): i32 {
   clearLeftLevels();
   clearLeftTxHeights();
   if (frame.useRefFrameMvs) projectMotion(row);
+  preloadRow(row);
   let col = Tile.colStart;
   for (; col < Tile.colEnd; col += 1 << log2) {
     Tile.readDeltas = frame.deltaQPresent != 0;

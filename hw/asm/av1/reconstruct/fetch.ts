@@ -25,6 +25,7 @@ import {
 import { colOf, fault, rowOf } from "../state.ts";
 import { SUBPEL_FILTERS } from "../tables.ts";
 import { SAMPLE_SIZE } from "../variant.ts";
+import { noteArea } from "./preload.ts";
 
 /** Makes a plane of a reference the `Source`, and gives whether it is there. @inline */
 function openSource(ref: i32, plane: i32): bool {
@@ -90,6 +91,7 @@ export function fetch(
     return fetchScaled(mode, ref, subY, posX, posY, filters);
   }
   const w = Target.width, h = Target.height;
+  noteArea(ref, w * h);
   const left = posX >> 4, top = posY >> 4;
   // These are all ones where there is a fraction, and so a filter.
   const movesX = -(posX & 15) >> 31, movesY = -(posY & 15) >> 31;
