@@ -26,8 +26,9 @@ Commands:
   cycles     Count the clock cycles of a hardware entropy decoder for H.264
 
 ${INPUT}
-It holds H.264, JPEG, H.263 or Theora: bare, or in MP4, MOV, 3GP, Matroska,
-MPEG-TS, AVI, FLV or Ogg.
+It holds H.264, HEVC, VP8, VP9, AV1, JPEG, H.263 or Theora: bare, or in MP4,
+MOV, 3GP, Matroska, WebM, MPEG-TS, MPEG-PS, DHAV, AVI, FLV, Ogg, IVF or an HLS
+playlist. It may also be a HEIC or AVIF photo.
 
 framepipe COMMAND --help lists the options of a command.
 framepipe --version prints the version.

@@ -36,6 +36,7 @@ const ROOMS = Object.entries({
   "examples/edge/worker.ts": ["examples/", "hw/modules/"],
   "examples/": [...PUBLIC, PACKAGE],
   "fixtures/": [PACKAGE],
+  "tools/": [],
   "verify/": [ANYTHING],
 });
 

@@ -1,7 +1,8 @@
 /** An instance of the pixel module, and the scratch memory in it. @module */
+import { missingModule } from "../../../core/errors.ts";
 import { DROP_ALPHA, HEAP } from "../../asm/pixels/memory_map.ts";
 import { WASM } from "../../modules/pixels.ts";
-import { decodeEmbedded, PAGE_SIZE } from "../runtime/wasm.ts";
+import { compiled, PAGE_SIZE } from "../runtime/wasm.ts";
 import type { Kernels } from "./kernels.ts";
 
 /** Covers the most that a kernel reads or writes past the end of a row. */
@@ -63,14 +64,24 @@ export class Workspace {
 const workspaces = new WeakMap<WebAssembly.Module, Workspace>();
 let embedded: WebAssembly.Module | undefined;
 
+function compileEmbedded(): WebAssembly.Module {
+  try {
+    return compiled(WASM, (bytes) => new WebAssembly.Module(bytes));
+  } catch (error) {
+    // Some hosts refuse to compile from bytes.
+    throw missingModule("pixels", error);
+  }
+}
+
 /**
  * The workspace of the caller's module, or else of the embedded one, which is
  * compiled on first use.
  *
  * @throws {TypeError} If `module` is not the pixel module.
+ * @throws {DecodeError} If there is none, and the host cannot compile one.
  */
 export function workspaceFor(module?: WebAssembly.Module): Workspace {
-  module ??= embedded ??= new WebAssembly.Module(decodeEmbedded(WASM));
+  module ??= embedded ??= compileEmbedded();
   let workspace = workspaces.get(module);
   if (!workspace) {
     if (

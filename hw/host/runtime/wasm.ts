@@ -20,8 +20,25 @@ export function decodeEmbedded(base64: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-/** Imports a `.ts` file of `hw/modules/`. */
-export type EmbeddedImport = () => Promise<{ readonly WASM: string }>;
+/**
+ * What a `.ts` file of `hw/modules/` exports: base64. The npm package has bytes in
+ * its place, and for Cloudflare Workers the compiled module.
+ */
+export type Embedded = string | Uint8Array<ArrayBuffer> | WebAssembly.Module;
+
+/** Imports such a file. */
+export type EmbeddedImport = () => Promise<{ readonly WASM: Embedded }>;
+
+/** The module as it is, or else what `compile` makes of its bytes. */
+export function compiled<T>(
+  wasm: Embedded,
+  compile: (bytes: Uint8Array<ArrayBuffer>) => T,
+): WebAssembly.Module | T {
+  if (typeof wasm === "string") return compile(decodeEmbedded(wasm));
+  return ArrayBuffer.isView(wasm)
+    ? compile(wasm as Uint8Array<ArrayBuffer>)
+    : wasm;
+}
 
 /**
  * Gives a function that imports and compiles an embedded module, once. The
@@ -33,6 +50,6 @@ export function embeddedLoader(
   let module: Promise<WebAssembly.Module> | undefined;
   return () =>
     module ??= load().then(({ WASM }) =>
-      WebAssembly.compile(decodeEmbedded(WASM))
+      compiled(WASM, (bytes) => WebAssembly.compile(bytes))
     );
 }

@@ -104,3 +104,42 @@ export async function openPath(
     : path;
   return Object.assign(source, { url });
 }
+
+/** Answers a request for a `file:` URL as a server would, if this host has files. */
+export async function respondWithFile(
+  url: URL,
+  { headers }: RequestInit,
+): Promise<Response | undefined> {
+  const builtIn = builtIns();
+  if (!builtIn) return undefined;
+  const file = await builtIn("node:fs/promises").open(url).catch((cause) => {
+    throw new TypeError("fetch failed", { cause });
+  });
+  const { size } = await file.stat();
+  const [range, first = 0, last = Infinity] =
+    /(\d+)-(\d+)?/.exec(new Headers(headers).get("range") ?? "") ?? [];
+  const end = Math.min(size, Number(last) + 1);
+  let position = Number(first);
+  const body = new ReadableStream<Uint8Array>({
+    async pull(controller): Promise<void> {
+      const chunk = new Uint8Array(
+        Math.max(0, Math.min(PIPE_CHUNK_BYTES, end - position)),
+      );
+      let length = 0;
+      try {
+        length = (await file.read(chunk, 0, chunk.length, position)).bytesRead;
+      } finally {
+        if (length === 0) await file.close();
+      }
+      position += length;
+      if (length > 0) controller.enqueue(chunk.subarray(0, length));
+      else controller.close();
+    },
+    cancel: () => file.close(),
+  });
+  if (!range) return new Response(body);
+  return new Response(body, {
+    status: position < size ? 206 : 416,
+    headers: { "content-range": `bytes ${position}-${end - 1}/${size}` },
+  });
+}

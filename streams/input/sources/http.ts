@@ -32,6 +32,12 @@ export function withoutSecrets(address: string): string {
     .slice(0, 200);
 }
 
+/** Node's `fetch` reads no files, which the segments of a local playlist are. */
+async function fetchFile(url: URL, init: RequestInit): Promise<Response> {
+  const { respondWithFile } = await import("./file_source.ts");
+  return await respondWithFile(url, init) ?? await fetch(url, init);
+}
+
 /** Whether `fetch` threw this on account of the network, and not a caller's check. */
 function isFromNetwork(error: unknown): boolean {
   // The standard says TypeError. Workers throw plain errors with these marks.
@@ -106,7 +112,11 @@ export class HttpResource {
       this.#requested.username = this.#requested.password = "";
     }
     // Workers refuse a `fetch` that is called as another object's method.
-    this.#fetch = (url, init) => (options.fetch ?? fetch)(url, init);
+    this.#fetch = (url, init) =>
+      (options.fetch ?? (url.protocol === "file:" ? fetchFile : fetch))(
+        url,
+        init,
+      );
     this.#timeout = Math.min(
       options.timeout ?? DEFAULT_TIMEOUT_MS,
       2 ** 31 - 1,

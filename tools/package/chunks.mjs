@@ -1,0 +1,58 @@
+// The files of the npm package. Each row names source files, and takes with them
+// all that they import and that no row above has taken. So what two rows share
+// belongs above both, or the second loads all of the first. The bundler places
+// the rest. `deno task verify package` checks what a stream then loads.
+
+export const CHUNKS = {
+  // What every decode needs.
+  decoder: [
+    "core/bits",
+    "core/process/.*",
+    "hw/host/runtime/.*",
+    "tools/package/hex",
+    "hw/host/vld/layout",
+    "streams/decode/(decode_stream|engine|reduction)",
+    "streams/input/target",
+  ],
+  nal: ["core/h264/nal_syntax", "streams/codecs/h26x/unit_input"],
+
+  // Headers that a codec shares with containers, RTP and WebCodecs.
+  h26x: [
+    "core/h26x/(?!cabac|rbsp).*",
+    "core/h264/(sps|sei|inspector)",
+    "core/hevc/(nal_syntax|inspector)",
+    "hw/host/side_data/.*",
+    "streams/codecs/h26x/(probe|memory_plan)",
+  ],
+  vp8_headers: ["core/vp8/frame_tag"],
+  av1_headers: ["core/av1/obu"],
+  jpeg_tables: ["core/jpeg/(huffman|quality|tables/(huffman|zigzag))"],
+  ogg_pages: ["core/theora/(ogg_framer|bit_reader)"],
+  code_tree: ["hw/host/vld/collapsed_tree"],
+
+  slot_codec: ["streams/codecs/simple/kit"],
+  h264: ["streams/codecs/h264/(kit|frame_stage|slice_stage)"],
+  hevc: ["streams/codecs/hevc/kit"],
+  ...Object.fromEntries(
+    ["vp8", "vp9", "av1", "jpeg", "h263", "theora"]
+      .map((name) => [name, [`streams/codecs/${name}`]]),
+  ),
+  threads: ["hw/host/threads/.*"],
+
+  player: [
+    "streams/input/(open|stage|player|byte_reader)",
+    "streams/input/sources/stream_source",
+  ],
+  sources: ["streams/input/(sources/.*|probe|opened_source)"],
+  boxes: [
+    "streams/input/containers/\\w+",
+    "streams/input/containers/mp4/(boxes|properties|sample_entry)",
+  ],
+  mpeg: ["core/(framing|mpeg)/.*"],
+  unindexed: ["streams/input/containers/(unindexed|raw)/.*"],
+
+  drawing: ["streams/image/(render|png)"],
+  image: ["streams/image/(mod|jpeg|storyboard|preview)"],
+  api: ["mod"],
+  rtp: ["streams/rtp/.*"],
+};
