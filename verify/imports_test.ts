@@ -33,7 +33,6 @@ const ROOMS = Object.entries({
   "streams/": ["core/", "hw/"],
   "mod.ts": ["streams/", "core/"],
   "cli/": [...PUBLIC, PACKAGE],
-  "examples/edge/worker.ts": ["examples/", "hw/modules/"],
   "examples/": [...PUBLIC, PACKAGE],
   "fixtures/": [PACKAGE],
   "tools/": [],

@@ -1,46 +1,163 @@
-import { Refusal } from "./input.ts";
+/**
+ * Shares the memory for uploads, and the slots for decoding, among requests.
+ *
+ * A Worker may drop a cancelled request without running its `finally` or its
+ * timers, and lets no request touch the timers or streams of another. So what a
+ * request holds is a lease, which it must renew, and one that waits looks for
+ * itself whether there is room.
+ *
+ * @module
+ */
+import { Refusal } from "./refusal.ts";
 
-/** Lets a few jobs run at once, so that a burst of requests fits in memory. */
+const POLL_MS = 10;
+const RENEW_MS = 100;
+
+export interface GateSettings {
+  /** How many requests decode at once. */
+  readonly slots: number;
+  /** The most bytes that uploads hold beside the largest, which can always finish. */
+  readonly spareBytes: number;
+  /** A lease that was not renewed for this long is lost to a request that needs it. */
+  readonly leaseMs: number;
+  /** For each stage: the upload, the wait for a slot, and the work. */
+  readonly timeoutMs: { readonly [Stage in Lease["stage"]]: number };
+}
+
+/** What a request holds. It is plain data, since other requests read it. */
+interface Lease {
+  stage: "upload" | "queue" | "work";
+  bytes: number;
+  renewed: number;
+}
+
+/** A request's way through the gate. */
+export interface Pass {
+  /** Aborts, with a `Refusal`, when the request is cancelled or out of time. */
+  readonly signal: AbortSignal;
+  /** Ends the request with this answer. */
+  refuse(refusal: Refusal): void;
+  /** Tells that more of the upload has come. */
+  renew(): void;
+  /** Waits until there is room for so many more bytes of the upload. */
+  reserve(bytes: number): Promise<void>;
+  /** Waits for a slot, in turn. */
+  enter(): Promise<void>;
+}
+
+const LATE = {
+  upload: [408, "The upload"],
+  queue: [503, "The wait behind other requests"],
+  work: [504, "The work"],
+} as const;
+
 export class Gate {
-  readonly #waiting = new Set<() => void>();
-  #free: number;
+  readonly #settings: GateSettings;
+  /** Those past their upload are in the order of their turns. */
+  readonly #leases = new Set<Lease>();
 
-  constructor(size: number) {
-    this.#free = size;
+  constructor(settings: GateSettings) {
+    this.#settings = settings;
   }
 
-  /** Runs `job` in its turn. The wait, and the job, may each take `timeout` ms. */
+  /** Runs a request, and then frees what it held. */
   async run<T>(
-    timeout: number,
-    job: (signal: AbortSignal) => Promise<T>,
+    cancelled: AbortSignal,
+    job: (pass: Pass) => Promise<T>,
   ): Promise<T> {
-    if (this.#free > 0) this.#free--;
-    else await this.#turn(timeout);
+    const lease: Lease = { stage: "upload", bytes: 0, renewed: Date.now() };
     const stop = new AbortController();
-    const timer = setTimeout(() => stop.abort(), timeout);
+    const { signal } = stop;
+    const renew = (): void => void (lease.renewed = Date.now());
+    let deadline: ReturnType<typeof setTimeout> | undefined;
+    const begin = (stage: Lease["stage"]): void => {
+      lease.stage = stage;
+      const [status, what] = LATE[stage];
+      const ms = this.#settings.timeoutMs[stage];
+      const late = `${what} is past the limit of ${ms} ms`;
+      clearTimeout(deadline);
+      deadline = setTimeout(() => stop.abort(new Refusal(status, late)), ms);
+    };
+    const check = (): void => {
+      if (cancelled.aborted) {
+        stop.abort(new Refusal(400, "The request was cancelled"));
+      } else if (!this.#leases.has(lease)) {
+        stop.abort(new Refusal(408, "The request stalled while others waited"));
+      }
+    };
+    /** Takes its share once it can. Meanwhile it ends the lapsed leases in its way. */
+    const acquire = async (
+      take: () => boolean,
+      isInTheWay: (other: Lease) => boolean,
+    ): Promise<void> => {
+      for (;;) {
+        renew();
+        check();
+        signal.throwIfAborted();
+        if (take()) return;
+        // After a long computation all look lapsed, until their timers have run.
+        const suspects = this.#where((other) => this.#hasLapsed(other));
+        await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+        for (const other of suspects.filter(isInTheWay)) {
+          if (this.#hasLapsed(other)) this.#leases.delete(other);
+        }
+      }
+    };
+    // During the upload, only the client's bytes renew the lease.
+    const heartbeat = setInterval(() => {
+      if (lease.stage !== "upload") renew();
+      check();
+    }, RENEW_MS);
+
+    this.#leases.add(lease);
+    begin("upload");
     try {
-      return await job(stop.signal);
+      return await job({
+        signal,
+        refuse: (refusal) => stop.abort(refusal),
+        renew,
+        reserve: (bytes) =>
+          acquire(() => this.#grow(lease, bytes), (other) => other.bytes > 0),
+        enter: async () => {
+          if (this.#leases.delete(lease)) this.#leases.add(lease);
+          begin("queue");
+          await acquire(() => this.#hasTurn(lease), isPastUpload);
+          begin("work");
+        },
+      });
     } catch (error) {
-      if (!stop.signal.aborted) throw error;
-      throw new Refusal(504, `The work is past the limit of ${timeout} ms`);
+      throw signal.aborted ? signal.reason : error;
     } finally {
-      clearTimeout(timer);
-      const [next] = this.#waiting;
-      if (this.#waiting.delete(next)) next();
-      else this.#free++;
+      this.#leases.delete(lease);
+      clearInterval(heartbeat);
+      clearTimeout(deadline);
     }
   }
 
-  async #turn(timeout: number): Promise<void> {
-    let timer;
-    await new Promise<void>((resolve, reject) => {
-      this.#waiting.add(resolve);
-      timer = setTimeout(() => {
-        this.#waiting.delete(resolve);
-        reject(new Refusal(503, "Too many requests are waiting"));
-      }, timeout);
-    });
-    // Only its own request may clear a timer, on Cloudflare Workers.
-    clearTimeout(timer);
+  #where(test: (lease: Lease) => boolean): Lease[] {
+    return [...this.#leases].filter(test);
   }
+
+  #hasLapsed({ renewed }: Lease): boolean {
+    return Date.now() - renewed > this.#settings.leaseMs;
+  }
+
+  #hasTurn(lease: Lease): boolean {
+    return this.#where(isPastUpload).indexOf(lease) < this.#settings.slots;
+  }
+
+  #grow(lease: Lease, bytes: number): boolean {
+    let total = bytes, largest = lease.bytes + bytes;
+    for (const other of this.#leases) {
+      total += other.bytes;
+      largest = Math.max(largest, other.bytes);
+    }
+    if (total - largest > this.#settings.spareBytes) return false;
+    lease.bytes += bytes;
+    return true;
+  }
+}
+
+function isPastUpload({ stage }: Lease): boolean {
+  return stage !== "upload";
 }

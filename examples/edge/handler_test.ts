@@ -3,7 +3,7 @@ import {
   container,
   serveRange,
 } from "../../streams/input/containers/test_support.ts";
-import { thumbnail } from "../../streams/image/mod.ts";
+import { openVideo, thumbnail } from "../../streams/image/mod.ts";
 import { chunked } from "../../streams/test_support.ts";
 import { Gate } from "./gate.ts";
 import { createHandler } from "./handler.ts";
@@ -32,12 +32,16 @@ Deno.test("a posted video gives its thumbnail or its probe", async () => {
 
 Deno.test("a refusal has a status and a cause", async () => {
   const form = new FormData();
-  form.set("video", new Blob([MP4]));
+  // A text in the place of the file must not be taken for a path.
+  form.set("video", "fixtures/containers/open-gop.mp4");
   for (
     const [status, cause, path, body, settings] of [
       [400, /at must/, "/thumbnail?at=-1", MP4],
       [400, /width must/, "/thumbnail?width=99999", MP4],
-      [400, /not a form/, "/thumbnail", form],
+      [400, /no file/, "/thumbnail", form],
+      [400, /400 tiles/, "/storyboard?every=0.01", MP4],
+      [400, /64 frames/, "/frames?fps=30&end=5", MP4],
+      [400, /duration must/, "/preview?duration=60", MP4],
       [404, /thumbnail/, "/other", MP4],
       [413, /1000 bytes/, "/thumbnail", chunked(MP4, 999), { maxBytes: 1000 }],
       [422, /maxPixels/, "/thumbnail", MP4, { limits: { maxPixels: 1000 } }],
@@ -81,6 +85,7 @@ Deno.test("only listed origins are asked, also after a redirect", async () => {
       [413, `${origin}/clip`, { maxBytes: 5000 }],
       [502, `${origin}/loop`],
       [502, `${origin}/missing`],
+      [403, import.meta.resolve("../../fixtures/containers/open-gop.mp4")],
       [400, "clip.mp4"],
     ]
   ) {
@@ -92,15 +97,98 @@ Deno.test("only listed origins are asked, also after a redirect", async () => {
   assert.equal(strayRequests, 0);
 });
 
-Deno.test("the gate takes jobs in turn, and gives up on slow ones", async () => {
-  const gate = new Gate(1);
-  const stall = (signal) => new Promise((_, reject) => signal.onabort = reject);
-  const slow = gate.run(30, stall);
-  const impatient = gate.run(1, () => assert.fail("It had no turn"));
-  const patient = gate.run(60_000, () => Promise.resolve("done"));
+Deno.test("each job takes a form, and gives what the library does", async () => {
+  const form = new FormData();
+  form.set("title", "A clip");
+  form.set("file", new Blob([MP4]), "clip.mp4");
+  const video = await openVideo(MP4);
+  assert.equal((await (await post("/info", form)).json()).codec, "h264");
+  assert.deepEqual(
+    await (await post("/thumbnail?at=50%25&width=32&fit=cover", form)).bytes(),
+    await video.thumbnail({
+      at: "50%",
+      width: 32,
+      height: 32,
+      fit: "cover",
+      format: "jpeg",
+    }),
+  );
+  assert.deepEqual(
+    await (await post("/preview?width=32&duration=1", form)).bytes(),
+    await video.preview({ width: 32, duration: 1 }),
+  );
+  const board = await (await post("/storyboard?every=2", form)).formData();
+  const { vtt, images } = await video.storyboard({ every: 2 });
+  assert.equal(await board.get("storyboard.vtt").text(), vtt);
+  assert.deepEqual(await board.get("storyboard-0.jpg").bytes(), images[0]);
+  const frames = await (await post("/frames?start=1&end=3", form)).formData();
+  assert.deepEqual([...frames.keys()], ["frame-0.jpg", "frame-1.jpg"]);
+  video.close();
+});
+
+Deno.test("stalled uploads hold no slot", async () => {
+  const handler = createHandler({ concurrency: 1 });
+  const send = (body, signal) =>
+    handler(
+      new Request("http://localhost/info", { method: "POST", body, signal }),
+    );
+  const leave = new AbortController();
+  const stalled = Array.from({ length: 50 }, () =>
+    send(
+      new ReadableStream({ start: (body) => body.enqueue(MP4.slice(0, 99)) }),
+      leave.signal,
+    ));
+  assert.equal((await send(MP4)).status, 200);
+  leave.abort();
+  for (const { status } of await Promise.all(stalled)) {
+    assert.equal(status, 400);
+  }
+});
+
+const NEVER = new AbortController().signal;
+const gateWith = (timeoutMs) =>
+  new Gate({
+    slots: 1,
+    spareBytes: 10,
+    leaseMs: 150,
+    timeoutMs: { upload: 60_000, queue: 60_000, work: 60_000, ...timeoutMs },
+  });
+const stall = ({ signal }) =>
+  new Promise((_, reject) => signal.onabort = reject);
+const work = (pass) => pass.enter().then(() => stall(pass));
+
+Deno.test("the gate keeps a live request's slot, and gives up on slow ones", async () => {
+  const gate = gateWith({ queue: 300, work: 500 });
   await Promise.all([
-    assert.rejects(impatient, { status: 503 }),
-    assert.rejects(slow, { status: 504 }),
+    assert.rejects(gate.run(NEVER, work), { status: 504 }),
+    assert.rejects(gate.run(NEVER, work), { status: 503 }),
   ]);
-  assert.equal(await patient, "done");
+  await gate.run(NEVER, (pass) => pass.enter());
+});
+
+Deno.test("the slot of a request that the host has dropped is freed", async () => {
+  const gate = gateWith();
+  const { setInterval, setTimeout } = globalThis;
+  globalThis.setInterval = globalThis.setTimeout = () => 0;
+  await new Promise((entered) =>
+    gate.run(NEVER, (pass) => new Promise(() => pass.enter().then(entered)))
+  );
+  Object.assign(globalThis, { setInterval, setTimeout });
+  await gate.run(NEVER, (pass) => pass.enter());
+});
+
+Deno.test("an idle upload loses its memory only to one that needs it", async () => {
+  const gate = gateWith();
+  const idle = gate.run(
+    NEVER,
+    (pass) => pass.reserve(99).then(() => stall(pass)),
+  );
+  const lost = assert.rejects(idle, { status: 408 });
+  let ended = false;
+  lost.then(() => ended = true);
+  await new Promise((resolve) => setTimeout(resolve, 300));
+  await gate.run(NEVER, (pass) => pass.reserve(10));
+  assert.ok(!ended);
+  await gate.run(NEVER, (pass) => pass.reserve(11));
+  await lost;
 });

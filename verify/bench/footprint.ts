@@ -2,6 +2,7 @@
 import { basename, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { DENO_RUN, ProgramError, run } from "../harness/programs.ts";
+import { pathOf } from "../harness/source_files.ts";
 import type { Clip } from "./clips.ts";
 import { runnerPath } from "./contestants.ts";
 
@@ -31,17 +32,28 @@ export function measureMemory(clip: Clip, repeats: number): Memory {
   return memory;
 }
 
+let packaged: string | undefined;
+
+/** Builds `dist/`, and gives a copy of the runner that imports it. */
+function buildPackage(): string {
+  run(["npm", "run", "--silent", "--prefix", pathOf("."), "bundle"]);
+  const runner = Deno.readTextFileSync(runnerPath("framepipe"));
+  const copy = pathOf("dist/framepipe.ts");
+  Deno.writeTextFileSync(copy, runner.replace("../../../mod.ts", "./mod.js"));
+  return copy;
+}
+
 /**
  * The gzipped size of the code that decoding `clip` loads, WebAssembly
- * included. A script that uses `DecodeStream` is bundled and minified as a
- * user's would be, and V8's coverage tells which chunks it then loads.
+ * included. A script that uses the npm package's `DecodeStream` is bundled and
+ * minified as a user's would be, and V8's coverage tells which chunks it then loads.
  */
 export function measureSize(clip: Clip): number {
   const folder = Deno.makeTempDirSync({ prefix: "framepipe-size-" });
   const [bundle, coverage] = [join(folder, "bundle"), join(folder, "coverage")];
   try {
     const options = ["--minify", "--code-splitting", "--outdir", bundle];
-    run([Deno.execPath(), "bundle", ...options, runnerPath("framepipe")]);
+    run([Deno.execPath(), "bundle", ...options, packaged ??= buildPackage()]);
     const script = [join(bundle, "framepipe.js"), "borrowed", clip.file()];
     run([...DENO_RUN, `--coverage=${coverage}`, ...script]);
     const loaded = [...Deno.readDirSync(coverage)].map(({ name }) =>

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { readdirSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual } from "node:util";
@@ -11,6 +11,7 @@ import config from "../../deno.json" with { type: "json" };
 import manifest from "../../package.json" with { type: "json" };
 import { thumbnail } from "../../streams/image/mod.ts";
 import { ROOT } from "../harness/source_files.ts";
+import { checkLinks } from "./bundles.ts";
 import { run } from "./run.ts";
 
 /** A program that runs scripts. */
@@ -44,13 +45,15 @@ const UNPUBLISHED = [
   /^(fixtures|examples|hw\/build)\//,
   // The host shares this one file with the AssemblyScript.
   /^hw\/asm\/(?!pixels\/memory_map\.)/,
-  /^verify\/(?!arbitraries\/|model\/|cabac[./]|mod\.)/,
+  /^verify\/(?!codecs\/\w+\/(generate|model|cabac)\/|harness\/(bit_writer|dice|recipes)\.|cabac\.|mod\.)/,
 ];
 
 /** Fails if `files` has a test, a fixture or a tool, or lacks a `.wasm` file. */
 export function checkContents(files: readonly string[]): void {
   const unwanted = files.filter((file) =>
-    UNPUBLISHED.some((pattern) => pattern.test(file.replace(/^dist\//, "")))
+    UNPUBLISHED.some((pattern) =>
+      pattern.test(file.replace(/^dist\/(types\/)?/, ""))
+    )
   );
   assert.deepEqual(unwanted, []);
   const missing = readdirSync(new URL("hw/modules", ROOT))
@@ -133,10 +136,19 @@ async function compileConsumer(cwd: string): Promise<void> {
     `${cwd}/consumer.ts`,
   );
   await Deno.copyFile(`${cwd}/subpaths.js`, `${cwd}/types.ts`);
-  const output = await run([
+  await Deno.copyFile(new URL("examples/upload.ts", ROOT), `${cwd}/upload.ts`);
+  // Only the package that npm builds has declarations that need no DOM library.
+  const bundled = existsSync(`${cwd}/node_modules/.bin/framepipe`);
+  const tsc = [
     "node",
     "node_modules/typescript/bin/tsc",
     ..."--strict --module nodenext --target es2022 --types node".split(" "),
+  ];
+  const bare = [...tsc, "--lib", "es2022", "--noEmit", "types.ts"];
+  let output = bundled ? await run(bare, { cwd, mayFail: true }) : "";
+  output += await run([
+    ...tsc,
+    "upload.ts",
     "consumer.ts",
     "types.ts",
   ], { cwd, mayFail: true });
@@ -144,6 +156,24 @@ async function compileConsumer(cwd: string): Promise<void> {
   const errors = output.split("\n")
     .filter((line) => /^(?!node_modules\/(?!@framepipe\/))\S/.test(line));
   assert.deepEqual(errors, []);
+}
+
+/** Runs `examples/upload.ts`, once compiled, on a clip of five seconds. */
+async function checkUploadExample(
+  { program, args, env }: Runtime,
+  cwd: string,
+): Promise<void> {
+  await Deno.writeTextFile(
+    `${cwd}/ingest.js`,
+    `import { ingest } from "./upload.js";
+    const { info, poster, storyboard, preview, frames } = await ingest(${
+      JSON.stringify(VIDEO)
+    });
+    console.log([info.codec, poster[1], storyboard.tiles.length, preview[0], frames.length].join());`,
+  );
+  const output = await run([program, ...args, "ingest.js"], { cwd, env });
+  // The second byte of a JPEG file, and the first of a GIF.
+  assert.equal(output.trim(), "h264,216,5,71,5");
 }
 
 /** Installs `source` with npm into the new project `cwd`, and uses it there. */
@@ -157,6 +187,7 @@ export async function checkInstall(
   const files = readdirSync(installed, { recursive: true, encoding: "utf8" })
     .filter((path) => Deno.statSync(`${installed}/${path}`).isFile);
   checkContents(files);
+  checkLinks(installed);
   assert.deepEqual(
     files.filter((file) => /(?<!\.d)\.ts$/.test(file)),
     [],
@@ -186,6 +217,7 @@ export async function checkInstall(
   await compileConsumer(cwd);
   for (const runtime of runtimes) {
     await checkConsumer(runtime, "consumer.js", installed, cwd);
+    await checkUploadExample(runtime, cwd);
   }
   const cli = [Deno.execPath(), "run", "-A", `npm:${config.name}/cli`];
   await checkThumbnail([...cli, ...THUMBNAIL_ARGS], cwd);
@@ -208,4 +240,45 @@ export async function checkCommand(
   const PATH = `${bin}:${Deno.env.get("PATH")}`;
   const command = [`${root}/bin/framepipe`, ...THUMBNAIL_ARGS];
   await checkThumbnail(command, root, { ...env, PATH });
+}
+
+/** The installed command, on Node and on Bun. */
+export async function checkNpx(cwd: string, bun: Runtime): Promise<void> {
+  for (
+    const cli of [["npx", "--no", "framepipe"], [
+      bun.program,
+      "node_modules/.bin/framepipe",
+    ]]
+  ) {
+    await checkThumbnail([...cli, ...THUMBNAIL_ARGS], cwd);
+    await checkListening(cli, cwd);
+    assert.match(
+      await run([...cli, "decode", "missing.mp4"], { cwd, mayFail: true }),
+      /^framepipe: Cannot read missing.mp4: No such file or directory$/m,
+    );
+  }
+}
+
+/** Runs the command of `checkout` from a server, as it would run from JSR. */
+export async function checkFromUrl(
+  checkout: string,
+  cwd: string,
+): Promise<void> {
+  await using server = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen(): void {} },
+    async ({ url }) =>
+      new Response(await Deno.readFile(checkout + new URL(url).pathname), {
+        headers: { "content-type": "application/typescript" },
+      }),
+  );
+  const main = `http://127.0.0.1:${server.addr.port}/cli/main.ts`;
+  const flags = [
+    "run",
+    "-A",
+    "--no-lock",
+    `--config=${checkout}/deno.json`,
+    `--reload=${new URL(main).origin}`,
+  ];
+  const cli = [Deno.execPath(), ...flags, main];
+  await checkListening(cli, cwd);
 }

@@ -5,38 +5,29 @@
  * @module
  */
 import assert from "node:assert/strict";
-import { cpSync, existsSync } from "node:fs";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
 import config from "../../deno.json" with { type: "json" };
 import { withFolder } from "../harness/programs.ts";
-import { ROOT } from "../harness/source_files.ts";
+import { checkCodecsApart, checkVite } from "./bundles.ts";
+import { copyCheckout } from "./checkout.ts";
 import { runExamples } from "./examples.ts";
 import {
   checkCommand,
   checkConsumer,
   checkContents,
+  checkFromUrl,
   checkInstall,
+  checkNpx,
   npmInstall,
   type Runtime,
 } from "./installs.ts";
 import { run } from "./run.ts";
 
 const OLDEST_DENO = "2.5.0";
+const BUN = "1.5.0";
+const VITE = "vite@8.3.4";
 const DENO = Deno.execPath();
 const RUN = ["run", "--allow-read", "--allow-write"];
-
-/** Commits the files of the checkout, as they are now, to a new repository. */
-async function copyCheckout(cwd: string): Promise<void> {
-  const root = fileURLToPath(ROOT);
-  const list = "git ls-files -z --cached --others --exclude-standard";
-  for (const file of (await run(list.split(" "), { cwd: root })).split("\0")) {
-    if (file && existsSync(root + file)) cpSync(root + file, `${cwd}/${file}`);
-  }
-  const git = "git -c user.name=check -c user.email= -c commit.gpgsign=false";
-  for (const command of ["init", "add --all", "commit --message=Copy"]) {
-    await run(`${git} ${command}`.split(" "), { cwd });
-  }
-}
 
 async function installOldestDeno(cwd: string): Promise<Runtime> {
   await npmInstall(cwd, `deno@${OLDEST_DENO}`);
@@ -83,9 +74,13 @@ await withFolder(async (folder) => {
   await copyCheckout(cwd);
   const deno: Runtime = { program: DENO, args: RUN };
   const oldest = await installOldestDeno(`${folder}/oldest`);
-  const runtimes = [deno, oldest, { program: "node", args: [] }];
+  await npmInstall(`${folder}/bun`, `bun@${BUN}`);
+  const bun = { program: `${folder}/bun/node_modules/.bin/bun`, args: [] };
+  const runtimes = [deno, oldest, { program: "node", args: [] }, bun];
   const node = (await run(["node", "--version"], { cwd })).trim();
-  console.log(`Deno ${Deno.version.deno} and ${OLDEST_DENO}, Node ${node}`);
+  console.log(
+    `Deno ${Deno.version.deno} and ${OLDEST_DENO}, Node ${node}, Bun ${BUN}`,
+  );
 
   // Two lanes, since most of these programs use one core.
   const fromSource = async (): Promise<void> => {
@@ -107,6 +102,7 @@ await withFolder(async (folder) => {
       "deno install -g, on the oldest Deno",
       () => checkCommand(oldest, cwd, `${folder}/oldest/root`),
     );
+    await step("the command, from a URL", () => checkFromUrl(cwd, folder));
     await step(
       "the source, on the oldest Deno",
       () =>
@@ -119,16 +115,25 @@ await withFolder(async (folder) => {
     );
   };
   const fromNpm = async (): Promise<void> => {
+    const project = `${folder}/git`;
     await step("npm install of the deno pack tarball", async () => {
       const tarball = `${folder}/package.tgz`;
       await run([DENO, "pack", "--output", tarball], { cwd });
-      await checkInstall(tarball, `${folder}/tarball`, runtimes);
+      await checkInstall(tarball, `${folder}/tarball`, [deno, runtimes[2]]);
     });
     await step(
       "npm install from git",
-      () =>
-        checkInstall(`git+${pathToFileURL(cwd)}`, `${folder}/git`, runtimes),
+      () => checkInstall(`git+${pathToFileURL(cwd)}`, project, runtimes),
     );
+    await step("npx framepipe, on Node and Bun", () => checkNpx(project, bun));
+    await step(
+      "a stream loads only its codec",
+      () => checkCodecsApart(`${project}/node_modules/${config.name}`),
+    );
+    await step("a page built with Vite", async () => {
+      await npmInstall(project, VITE);
+      await checkVite(project);
+    });
   };
   await Promise.all([fromSource(), fromNpm()]);
 });

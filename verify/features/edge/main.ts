@@ -1,15 +1,14 @@
 /**
- * `deno task verify edge`: runs `examples/edge/` under load on Deno, and as a Cloudflare
+ * `deno task verify edge [ROUNDS]`: runs `examples/edge/` under load on Deno, and as a Cloudflare
  * Worker under miniflare. It needs FFmpeg, Node and npm.
  *
  * @module
  */
 import { ffmpeg } from "../../harness/ffmpeg.ts";
 import { Buffer } from "node:buffer";
-import { execFileSync } from "node:child_process";
+import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { decode as decodePng } from "fast-png";
-import config from "../../../deno.json" with { type: "json" };
 import { createHandler } from "../../../examples/edge/handler.ts";
 import {
   container,
@@ -18,21 +17,26 @@ import {
 import { thumbnail } from "../../../streams/image/mod.ts";
 import { megabytes, report } from "../../harness/report.ts";
 import { pathOf } from "../../harness/source_files.ts";
+import { copyCheckout, pack } from "../../package/checkout.ts";
+import { npmInstall } from "../../package/installs.ts";
 import { encodeClip } from "../thumbnails/tools.ts";
+import { checkAbandoned } from "./abandon.ts";
 
-const ROUNDS = 10;
+const ROUNDS = Number(Deno.args[0] ?? 10);
 const MAX_MEMORY = 512e6;
+/** What Deno Deploy gives. */
+const MAX_HOST_MEMORY = 768e6;
 /** Loose, as the peak depends on when garbage is collected. It sees WebAssembly memories. */
 const MAX_GROWTH = 120e6;
 /** Compiled code. A leak of one 320-pixel bitmap a request is over 20 MB. */
 const MAX_KEPT_GROWTH = 8e6;
 /** Later releases of miniflare need Node 22. */
-const WORKER_TOOLS = ["miniflare@4.20260426.0", "esbuild@0.25.10"];
+const WORKER_TOOLS = ["miniflare@4.20260426.0", "wrangler@4.86.0"];
 
 /** A request, and the image or the text that the answer must have. */
 interface Case {
   readonly path: string;
-  readonly body?: Uint8Array<ArrayBuffer>;
+  readonly body?: Uint8Array<ArrayBuffer> | FormData;
   readonly status: number;
   readonly answer: Uint8Array | RegExp;
 }
@@ -114,15 +118,44 @@ async function makeCases(
 
 /** A request for each module that ordinary H.264 does not need. */
 function casesOfOtherModules(): Promise<Case[]> {
-  const bodies = ["../high-10.264", "mjpeg.avi", "h263.3gp", "bare.ogv"].map(
-    container,
-  );
+  const bodies = [
+    "../high-10.264",
+    "../vp8/scene.webm",
+    "../vp9/scene.webm",
+    "../av1/422.ivf",
+    "mjpeg.avi",
+    "h263.3gp",
+    "bare.ogv",
+  ].map(container);
   return Promise.all(bodies.map(async (body) => ({
     path: "/thumbnail?width=32&format=png",
     body,
     status: 200,
     answer: await thumbnail(body, { width: 32, format: "png" }),
   })));
+}
+
+/** Each job, on a form with 4K HEVC of 10 bits, as a phone records it. */
+function casesOfAllJobs(): Case[] {
+  const file = join(folder, "4k.mp4");
+  ffmpeg(
+    ..."-f lavfi -i testsrc2=s=3840x2160:r=4:d=2 -pix_fmt yuv420p10le -c:v libx265"
+      .split(" "),
+    ..."-preset ultrafast -x265-params log-level=none:keyint=4:ref=4".split(
+      " ",
+    ),
+    file,
+  );
+  const body = new FormData();
+  body.set("video", new Blob([Deno.readFileSync(file)]), "4k.mp4");
+  return Object.entries({
+    "/info": /3840/,
+    "/thumbnail?at=auto&format=png": /^.PNG/,
+    "/thumbnail?at=0.75&format=png": /^.PNG/,
+    "/storyboard": /#xywh=160,0,160,90/,
+    "/preview?duration=1": /^GIF89a/,
+    "/frames?fps=2": /frame-3\.jpg/,
+  }).map(([path, answer]) => ({ path, body, status: 200, answer }));
 }
 
 /** An origin that has a video, a stream without an end, and a way out. */
@@ -246,6 +279,15 @@ try {
   const origin = `http://127.0.0.1:${files.addr.port}`;
   const cases = await makeCases(origin, mp4);
 
+  const others = await casesOfOtherModules(), jobs = casesOfAllJobs();
+  const checkHost = async (host: string, base: string): Promise<void> => {
+    const failed = await round(base, others);
+    report(failed === 0, `${host}: the other modules, ${failed} wrong`);
+    const wrong = await round(base, jobs);
+    report(wrong === 0, `${host}: all jobs on 4K, ${wrong} wrong`);
+    await checkAbandoned(host, base, mp4, container("open-gop.mp4"));
+  };
+
   const main = pathOf("examples/edge/main.ts");
   await withServer(
     [Deno.execPath(), "run", "--allow-net", "--allow-env", main],
@@ -268,36 +310,52 @@ try {
           peaks.map(megabytes).join(", ")
         }`,
       );
+      await checkHost("Deno", base);
+      const peak = peakMemory(pid);
+      report(
+        peak < MAX_HOST_MEMORY,
+        `Deno: peak memory after these: ${megabytes(peak)}`,
+      );
     },
   );
 
   await checkKeptMemory(origin, cases);
 
-  const libraries =
-    (["mediabunny", "sdp-transform", "hls-parser", "@noble/hashes"] as const)
-      .map((name) => config.imports[name].replace("npm:", ""));
-  execFileSync("npm", [
-    "install",
-    "--silent",
-    "--no-audit",
-    "--prefix",
-    folder,
+  const project = join(folder, "project");
+  await copyCheckout(join(folder, "checkout"));
+  await npmInstall(
+    project,
+    await pack(join(folder, "checkout")),
     ...WORKER_TOOLS,
-    ...libraries,
-  ]);
-  await withServer(
-    ["node", pathOf("verify/features/edge/serve_worker.mjs"), folder],
-    origin,
-    async (base) => {
-      const wrong = await round(base, cases);
-      report(
-        wrong === 0,
-        `Worker: ${cases.length} requests at once, ${wrong} wrong`,
-      );
-      const failed = await round(base, await casesOfOtherModules());
-      report(failed === 0, `Worker: its other modules, ${failed} wrong`);
-    },
   );
+  cpSync(pathOf("examples/edge"), join(project, "edge"), { recursive: true });
+  const serve = [
+    "node",
+    pathOf("verify/features/edge/serve_worker.mjs"),
+    project,
+  ];
+  await withServer([...serve, "edge/worker.ts"], origin, async (base) => {
+    const wrong = await round(base, cases);
+    report(
+      wrong === 0,
+      `Worker: ${cases.length} requests at once, ${wrong} wrong`,
+    );
+    await checkHost("Worker", base);
+  });
+
+  cpSync(pathOf("examples/upload.ts"), join(project, "upload.ts"));
+  Deno.writeTextFileSync(
+    join(project, "ingest.ts"),
+    `import { ingest } from "./upload.ts";
+    export default { fetch: async ({ body }) => Response.json(await ingest(body)) };`,
+  );
+  await withServer([...serve, "ingest.ts"], origin, async (base) => {
+    const answer =
+      /"hevc".*"poster":\{"0":255.*WEBVTT.*"preview":\{"0":71.*"frames":\[\{/;
+    const body = container("../hevc/open-gop.mp4");
+    const wrong = await round(base, [{ path: "/", body, status: 200, answer }]);
+    report(wrong === 0, "Worker: the example of an upload service");
+  });
 } finally {
   Deno.removeSync(folder, { recursive: true });
 }

@@ -1,45 +1,53 @@
-// `node serve_worker.mjs FOLDER`: bundles the example Worker as wrangler does,
-// and serves it under miniflare. FOLDER has the npm packages, and gets the bundle.
-import { copyFileSync } from "node:fs";
+// `node serve_worker.mjs PROJECT ENTRY`: has wrangler bundle a Worker as for a
+// deployment, and serves that under miniflare. PROJECT has the npm packages and
+// the folder `edge`, with wrangler.jsonc.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, join } from "node:path";
 import process from "node:process";
-import { fileURLToPath } from "node:url";
 
-const folder = process.argv[2];
-const require = createRequire(join(folder, "package.json"));
+const [project, entry] = process.argv.slice(2);
+const require = createRequire(join(project, "package.json"));
+const name = basename(entry, ".ts");
+const out = join(project, `${name}-bundle`);
+const config = join(project, "edge/wrangler.jsonc");
 
-const compiled = new Set();
-const keepWasmApart = (build) =>
-  build.onResolve({ filter: /\.wasm$/ }, ({ path, resolveDir }) => {
-    copyFileSync(join(resolveDir, path), join(folder, basename(path)));
-    compiled.add(join(folder, basename(path)));
-    return { path: `././${basename(path)}`, external: true };
-  });
+execFileSync(
+  join(project, "node_modules/.bin/wrangler"),
+  ["deploy", entry, "--dry-run", "--config", config, "--outdir", out],
+  {
+    cwd: project,
+    env: {
+      ...process.env,
+      // Otherwise it reports its use, and looks for a newer version.
+      WRANGLER_SEND_METRICS: "false",
+      WRANGLER_HIDE_BANNER: "true",
+      WRANGLER_LOG_PATH: project,
+    },
+  },
+);
+const script = join(out, `${name}.js`);
+assert.doesNotMatch(
+  readFileSync(script, "utf8"),
+  /AGFzbQ|0061736d/,
+  "The bundle has a module as text",
+);
 
-await require("esbuild").build({
-  entryPoints: [
-    fileURLToPath(new URL("../../../examples/edge/worker.ts", import.meta.url)),
-  ],
-  outfile: join(folder, "worker.js"),
-  bundle: true,
-  format: "esm",
-  conditions: ["workerd", "worker", "browser"],
-  external: ["node:*"],
-  nodePaths: [join(folder, "node_modules")],
-  plugins: [{ name: "wasm", setup: keepWasmApart }],
-});
-
+const settings = require("wrangler").unstable_readConfig({ config });
 const worker = new (require("miniflare").Miniflare)({
   host: "127.0.0.1",
   // Otherwise it downloads a sample of request metadata from Cloudflare.
   cf: false,
-  modulesRoot: folder,
+  modulesRoot: out,
   modules: [
-    { type: "ESModule", path: join(folder, "worker.js") },
-    ...[...compiled].map((path) => ({ type: "CompiledWasm", path })),
+    { type: "ESModule", path: script },
+    ...readdirSync(out).filter((file) => file.endsWith(".wasm"))
+      .map((file) => ({ type: "CompiledWasm", path: join(out, file) })),
   ],
-  compatibilityDate: "2026-04-01",
+  compatibilityDate: settings.compatibility_date,
+  compatibilityFlags: settings.compatibility_flags,
   bindings: { ALLOWED_ORIGINS: process.env.ALLOWED_ORIGINS },
 });
 console.error(`${await worker.ready}`);

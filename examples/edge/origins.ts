@@ -1,0 +1,49 @@
+/** Fetches videos, from the operator's origins only. @module */
+import type { SourceOptions } from "@framepipe/decoder";
+import type { Pass } from "./gate.ts";
+import { Refusal, tooLarge } from "./refusal.ts";
+
+const MAX_REDIRECTS = 5;
+const REDIRECTS = [301, 302, 303, 307, 308];
+
+/**
+ * A `fetch` for one request. It asks only `origins`, checks each redirect before
+ * it follows it, and takes at most `maxBytes` over all its calls.
+ */
+export function fetchFrom(
+  origins: readonly string[],
+  maxBytes: number,
+  pass: Pass,
+): SourceOptions["fetch"] {
+  let total = 0;
+  const meter = (): TransformStream<Uint8Array, Uint8Array> =>
+    new TransformStream({
+      transform(chunk, controller): void {
+        // The library would take an error of the body for a broken connection.
+        if ((total += chunk.length) > maxBytes) pass.refuse(tooLarge(maxBytes));
+        else controller.enqueue(chunk);
+      },
+    });
+  return async (url, init) => {
+    for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
+      // A blob: URL has the origin of the URL inside it.
+      if (!/^https?:$/.test(url.protocol) || !origins.includes(url.origin)) {
+        throw new Refusal(
+          403,
+          `The origin of the ${hops ? "redirect" : "URL"} is not allowed`,
+        );
+      }
+      const response = await fetch(url, { ...init, redirect: "manual" })
+        .catch(() => {
+          throw new Refusal(502, `Cannot reach ${url.origin}`);
+        });
+      const location = response.headers.get("location");
+      if (!REDIRECTS.includes(response.status) || location === null) {
+        return new Response(response.body?.pipeThrough(meter()), response);
+      }
+      await response.body?.cancel();
+      url = new URL(location, url);
+    }
+    throw new Refusal(502, "The URL redirects too often");
+  };
+}
