@@ -9,7 +9,7 @@ import { ADST_DCT, DCT_ADST, TX_32X32 } from "../../../../core/vp9/symbols.ts";
 import { SCANS } from "../context.ts";
 import { byteAt } from "../frame.ts";
 import { LEVEL_SHIFT } from "../record.ts";
-import { BAND_STARTS, SCAN_POSITIONS, SCAN_STARTS } from "../tables.ts";
+import { BAND_STARTS, SCAN_MOVES, SCAN_STARTS } from "../tables.ts";
 
 /** How many of those neighbours are this token. Their fields then name a zero. */
 export const WEIGHT_SHIFT = LEVEL_SHIFT;
@@ -35,16 +35,16 @@ function indexOf(txSize: i32, position: i32): i32 {
 
 function expandScan(txSize: i32, type: i32): void {
   const size = 4 << txSize,
-    positions = SCAN_POSITIONS + 2 * startOf(txSize, type);
-  for (let c = 0, band = 0; c < size * size; c++) {
-    const own = i32(load<u16>(positions + 2 * c));
+    moves = SCAN_MOVES + 2 * startOf(txSize, type);
+  for (let c = 0, band = 0, next = 0; c < size * size; c++) {
+    const own = next;
     const step = scanOf(txSize, type) + 8 * c;
     if (c + 1 == size * size) {
       store<u64>(step, u64(IS_LAST | indexOf(txSize, own)));
       return;
     }
     // The neighbours of 9.3.2.
-    const next = i32(load<u16>(positions + 2 * c, 2));
+    next += i32(load<i16>(moves + 2 * c));
     let a = next - size, b = next - 1;
     if ((next & size - 1) == 0 || a >= 0 && type == DCT_ADST) b = a;
     else if (a < 0 || type == ADST_DCT) a = b;

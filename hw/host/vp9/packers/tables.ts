@@ -30,7 +30,10 @@ function packScans(): Record<string, Table> {
     distinct.slice(0, distinct.indexOf(scan)).flat().length
   );
   return {
-    SCAN_POSITIONS: Int16Array.from(distinct.flat()),
+    // The way from each position to the next repeats, so it compresses well.
+    SCAN_MOVES: Int16Array.from(
+      distinct.flatMap((scan) => scan.map((at, c) => (scan[c + 1] ?? at) - at)),
+    ),
     SCAN_STARTS: Int16Array.from(starts),
     BAND_STARTS: syntax.BAND_STARTS.flat(),
   };
