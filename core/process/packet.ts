@@ -1,11 +1,11 @@
 /** Coded pictures, as containers, RTP and WebCodecs give them. @module */
-import type { Bitstream } from "../codecs.ts";
+import type { Codec } from "../codecs.ts";
 import type { DecodeError } from "../errors.ts";
 
 /** What a decoder must know before it can read the packets of a track. */
 export interface TrackConfig {
   /** The codec. `"sorenson"` is the variant of H.263 that FLV has. */
-  readonly codec: Bitstream;
+  readonly codec: Codec | "sorenson";
   /**
    * The headers that the container keeps apart, such as an avcC record. Without
    * them, NAL units have start codes.

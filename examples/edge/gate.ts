@@ -6,6 +6,9 @@
  * request holds is a lease, which it must renew, and one that waits looks for
  * itself whether there is room.
  *
+ * The newest request goes first. A host does not always tell that a client has
+ * left, and those that have waited longest are the likeliest to be gone.
+ *
  * @module
  */
 import { Refusal } from "./refusal.ts";
@@ -28,6 +31,8 @@ export interface GateSettings {
 interface Lease {
   stage: "upload" | "queue" | "work";
   bytes: number;
+  /** Whether its upload waits for memory. */
+  wantsBytes?: boolean;
   renewed: number;
 }
 
@@ -41,7 +46,7 @@ export interface Pass {
   renew(): void;
   /** Waits until there is room for so many more bytes of the upload. */
   reserve(bytes: number): Promise<void>;
-  /** Waits for a slot, in turn. */
+  /** Waits for a slot. */
   enter(): Promise<void>;
 }
 
@@ -53,7 +58,7 @@ const LATE = {
 
 export class Gate {
   readonly #settings: GateSettings;
-  /** Those past their upload are in the order of their turns. */
+  /** From the oldest to the newest. */
   readonly #leases = new Set<Lease>();
 
   constructor(settings: GateSettings) {
@@ -117,12 +122,16 @@ export class Gate {
         refuse: (refusal) => stop.abort(refusal),
         renew,
         reserve: (bytes) =>
-          acquire(() => this.#grow(lease, bytes), (other) => other.bytes > 0),
+          acquire(
+            () => this.#grow(lease, bytes),
+            (other) => other.bytes > 0 || !!other.wantsBytes,
+          ),
         enter: async () => {
-          if (this.#leases.delete(lease)) this.#leases.add(lease);
           begin("queue");
-          await acquire(() => this.#hasTurn(lease), isPastUpload);
-          begin("work");
+          await acquire(() => {
+            if (this.#hasTurn(lease)) begin("work");
+            return lease.stage === "work";
+          }, ({ stage }) => stage !== "upload");
         },
       });
     } catch (error) {
@@ -143,7 +152,16 @@ export class Gate {
   }
 
   #hasTurn(lease: Lease): boolean {
-    return this.#where(isPastUpload).indexOf(lease) < this.#settings.slots;
+    const working = this.#where(({ stage }) => stage === "work");
+    const before = this.#newerThan(lease).filter(({ stage }) =>
+      stage === "queue"
+    );
+    return working.length + before.length < this.#settings.slots;
+  }
+
+  #newerThan(lease: Lease): Lease[] {
+    const leases = [...this.#leases];
+    return leases.slice(leases.indexOf(lease) + 1);
   }
 
   #grow(lease: Lease, bytes: number): boolean {
@@ -152,12 +170,10 @@ export class Gate {
       total += other.bytes;
       largest = Math.max(largest, other.bytes);
     }
-    if (total - largest > this.#settings.spareBytes) return false;
-    lease.bytes += bytes;
-    return true;
+    const yields = largest > lease.bytes + bytes &&
+      this.#newerThan(lease).some((other) => other.wantsBytes);
+    lease.wantsBytes = yields || total - largest > this.#settings.spareBytes;
+    if (!lease.wantsBytes) lease.bytes += bytes;
+    return !lease.wantsBytes;
   }
-}
-
-function isPastUpload({ stage }: Lease): boolean {
-  return stage !== "upload";
 }

@@ -166,6 +166,16 @@ Deno.test("the gate keeps a live request's slot, and gives up on slow ones", asy
   await gate.run(NEVER, (pass) => pass.enter());
 });
 
+Deno.test("of those that wait, the newest goes first", async () => {
+  const gate = gateWith(), order = [];
+  await Promise.all(
+    [0, 1, 2, 3].map((i) =>
+      gate.run(NEVER, (pass) => pass.enter().then(() => order.push(i)))
+    ),
+  );
+  assert.deepEqual(order, [0, 3, 2, 1]);
+});
+
 Deno.test("the slot of a request that the host has dropped is freed", async () => {
   const gate = gateWith();
   const { setInterval, setTimeout } = globalThis;

@@ -27,10 +27,11 @@ const embedded = modules((name) =>
   }");`
 );
 
-// A Worker imports a module compiled. It has no threads, and so falls back to one.
+// A Worker imports a module compiled. It has no threads: an empty module fails to
+// compile, and the decoder falls back to one thread.
 const imported = modules((name) =>
   name.endsWith("_threads")
-    ? `throw new Error("A Worker has no threads"); export const WASM = "";`
+    ? `export const WASM = "";`
     : `export { default as WASM } from "../../hw/modules/${name}.wasm";`
 );
 

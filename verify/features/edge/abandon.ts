@@ -2,8 +2,10 @@
 import { report } from "../../harness/report.ts";
 
 const UPLOADS = 50;
-/** Fifty jobs that are not dropped take far longer, and a lost slot 30 s. */
-const MAX_MS = 3000;
+const SLOW_JOB = "/preview?duration=1&start=0";
+/** The next request may wait for a lease to lapse, and for the jobs at work. */
+const LEASE_MS = 1500;
+const MAX_JOBS = 5;
 
 /** How far an upload gets, as a share of its body, and whether its client then leaves. */
 const STAGES = {
@@ -17,13 +19,23 @@ const STAGES = {
 export async function checkAbandoned(
   host: string,
   base: string,
-  slow: Uint8Array,
+  slow: Uint8Array<ArrayBuffer>,
   quick: Uint8Array<ArrayBuffer>,
 ): Promise<void> {
   const { hostname, port } = new URL(base);
   const head = new TextEncoder().encode(
-    `POST /preview HTTP/1.1\r\nHost: ${hostname}\r\nContent-Length: ${slow.length}\r\n\r\n`,
+    `POST ${SLOW_JOB} HTTP/1.1\r\nHost: ${hostname}\r\nContent-Length: ${slow.length}\r\n\r\n`,
   );
+  const timed = async (
+    path: string,
+    body: BodyInit,
+  ): Promise<[number, number]> => {
+    const start = performance.now();
+    const response = await fetch(base + path, { method: "POST", body });
+    await response.bytes();
+    return [response.status, Math.round(performance.now() - start)];
+  };
+  const [, jobMs] = await timed(SLOW_JOB, slow);
   for (const [stage, { share, leaves }] of Object.entries(STAGES)) {
     const sockets = await Promise.all(
       Array.from(
@@ -41,17 +53,11 @@ export async function checkAbandoned(
     const leave = (): void =>
       sockets.splice(0).forEach((socket) => socket.close());
     if (leaves) leave();
-    const start = performance.now();
-    const response = await fetch(`${base}/thumbnail`, {
-      method: "POST",
-      body: quick,
-    });
-    await response.bytes();
-    const ms = Math.round(performance.now() - start);
+    const [status, ms] = await timed("/thumbnail", quick);
     leave();
     report(
-      response.ok && ms < MAX_MS,
-      `${host}: after ${UPLOADS} uploads that ${stage}, status ${response.status} in ${ms} ms`,
+      status === 200 && ms < LEASE_MS + MAX_JOBS * jobMs,
+      `${host}: after ${UPLOADS} uploads that ${stage}, status ${status} in ${ms} ms (one of their jobs takes ${jobMs})`,
     );
   }
 }
