@@ -111,6 +111,7 @@ export const PEERS: readonly Peer[] = [{
     ["extremeLevels"],
     ["persistentRiceAdaptation"],
     ["slices", "sao"],
+    ["reordering", "sao"],
     // It has at most ten columns of tiles.
     ["tiles", "smallCtbs"],
     ["tiles", "wavefronts"],
