@@ -154,28 +154,32 @@ function framesJob(query: Query): Job {
     );
   }
   const end = asked ?? start + MAX_FRAMES / fps;
-  const [encode, extension] = format === "png"
-    ? [toPng, "png"]
-    : [toJpeg, "jpg"];
+  const shape = { width, height, fit };
+  const encode = format === "png" ? toPng : toJpeg;
+  async function* exact(video: Video): AsyncGenerator<BlobPart> {
+    for await (const frame of video.frames({ start, end, fps })) {
+      yield await encode(frame, { ...shape, upright: true })
+        .finally(() => frame.close());
+    }
+  }
+  // Unlike `frames`, a thumbnail takes memory only for the pictures that it decodes.
+  async function* keys(video: Video): AsyncGenerator<BlobPart> {
+    const last = Math.min(end, video.info.duration ?? end);
+    for (let i = 0, at; (at = start + i / fps) < last; i++) {
+      yield await video.thumbnail({ ...shape, at, format, keyFrame: true });
+    }
+  }
   return orKeyFrames(
     query,
     /maxMemory/,
     (keyFrame) =>
       opening(async (video) => {
         const parts: [string, string, BlobPart][] = [];
-        for await (const frame of video.frames({ start, end, fps, keyFrame })) {
-          const bytes = await encode(frame, {
-            width,
-            height,
-            fit,
-            upright: true,
-          })
-            .finally(() => frame.close());
-          parts.push([
-            `frame-${parts.length}.${extension}`,
-            `image/${format}`,
-            bytes,
-          ]);
+        for await (const bytes of (keyFrame ? keys : exact)(video)) {
+          const name = `frame-${parts.length}.${
+            format === "png" ? "png" : "jpg"
+          }`;
+          parts.push([name, `image/${format}`, bytes]);
         }
         return files(parts);
       }),

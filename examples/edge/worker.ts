@@ -19,9 +19,9 @@ export default {
     // All requests of an isolate share its 128 MB.
     handler ??= createHandler({
       origins: env.ALLOWED_ORIGINS?.match(/[^\s,]+/g) ?? [],
-      maxBytes: 32 * MIB,
+      maxBytes: 24 * MIB,
       concurrency: 1,
-      limits: { maxMemory: 56 * MIB },
+      limits: { maxMemory: 72 * MIB },
     });
     const response = handler(request);
     // Otherwise a cancelled request is dropped where it stands, with its decoder.

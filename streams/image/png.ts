@@ -10,6 +10,8 @@ const SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 13, 10, 26, 10);
 const BAND_BYTES = 2 ** 16;
 /** Each byte less the mean of those to its left and above it. */
 const AVERAGE_FILTER = 3;
+/** All but the top bit of four bytes. */
+const LOW_BITS = 0x7f7f7f7f;
 /** The colour type of IHDR, by the number of channels. */
 const COLOUR_TYPES = { 1: 0, 3: 2, 4: 6 };
 
@@ -45,24 +47,55 @@ export async function encodePng(
 }
 
 async function writeRows(
-  { width, height, channels, data }: Bitmap,
+  bitmap: Bitmap,
   writer: WritableStreamDefaultWriter<BufferSource>,
 ): Promise<void> {
-  const stride = channels * width;
+  const stride = bitmap.channels * bitmap.width;
   const band = new Uint8Array(Math.ceil(BAND_BYTES / stride) * (1 + stride));
-  for (let y = 0; y < height;) {
+  for (let y = 0; y < bitmap.height;) {
     let to = 0;
-    for (; to < band.length && y < height; y++) {
-      band[to++] = AVERAGE_FILTER;
-      for (let x = 0, at = y * stride; x < stride; x++, at++) {
-        const left = x >= channels ? data[at - channels] : 0;
-        const above = y > 0 ? data[at - stride] : 0;
-        band[to++] = data[at] - (left + above >> 1);
-      }
+    for (; to < band.length && y < bitmap.height; y++, to += 1 + stride) {
+      band[to] = AVERAGE_FILTER;
+      filterRow(bitmap, y, band.subarray(to + 1));
     }
     await writer.write(band.subarray(0, to));
   }
   await writer.close();
+}
+
+/** Takes four bytes a step, since a first picture is done before V8 has optimised this. */
+function filterRow(
+  { width, channels, data }: Bitmap,
+  y: number,
+  row: Uint8Array,
+): void {
+  const stride = channels * width, start = y * stride;
+  const from = new DataView(data.buffer, data.byteOffset);
+  const to = new DataView(row.buffer, row.byteOffset);
+  for (let x = 0, at = start; x < stride; at = start + x) {
+    if (y === 0 || x < channels || x + 4 > stride) {
+      const left = x >= channels ? data[at - channels] : 0;
+      const above = y > 0 ? data[at - stride] : 0;
+      row[x++] = data[at] - (left + above >> 1);
+      continue;
+    }
+    const own = from.getInt32(at, true);
+    const left = from.getInt32(at - channels, true);
+    const above = from.getInt32(at - stride, true);
+    const mean = (left & above) + ((left ^ above) >> 1 & LOW_BITS) | 0;
+    // The top bit of each byte is set, so that none borrows from the next, and then mended.
+    const difference = (own | ~LOW_BITS) - (mean & LOW_BITS);
+    to.setInt32(x, difference ^ (own ^ ~mean) & ~LOW_BITS, true);
+    x += 4;
+  }
+}
+
+function crcOf(bytes: Uint8Array, crc: number): number {
+  const table = CRC_TABLE;
+  for (let i = 0, { length } = bytes; i < length; i++) {
+    crc = table[(crc ^ bytes[i]) & 255] ^ crc >>> 8;
+  }
+  return crc;
 }
 
 /** The length and type, the data, and the CRC over type and data. */
@@ -70,12 +103,7 @@ function chunk(type: string, data: Uint8Array): Uint8Array[] {
   const [head, tail] = [new Uint8Array(8), new Uint8Array(4)];
   new DataView(head.buffer).setUint32(0, data.length);
   head.set(new TextEncoder().encode(type), 4);
-  let crc = -1;
-  for (const bytes of [head.subarray(4), data]) {
-    for (let i = 0; i < bytes.length; i++) {
-      crc = CRC_TABLE[(crc ^ bytes[i]) & 255] ^ crc >>> 8;
-    }
-  }
+  const crc = crcOf(data, crcOf(head.subarray(4), -1));
   new DataView(tail.buffer).setInt32(0, ~crc);
   return [head, data, tail];
 }

@@ -91,9 +91,10 @@ export async function checkVite(cwd: string): Promise<void> {
     const [, entry] = /src="([^"]+)"/.exec(
       readFileSync(`${root}/dist/index.html`, "utf8"),
     )!;
-    const { length } = await loadedBy(`${root}/dist${entry}`, H264, cwd);
+    const loaded = await loadedBy(`${root}/dist${entry}`, H264, cwd);
+    const { length } = loaded;
     console.log(`        A Vite page with ${name} loads ${length} scripts`);
-    assert.ok(length > 1 && length <= MAX_SCRIPTS);
+    assert.ok(length > 1 && length <= MAX_SCRIPTS, loaded.join(" "));
   }
 }
 

@@ -108,16 +108,16 @@ export async function openSource(
   options: SourceOptions & Limits,
 ): Promise<ByteSource> {
   const limit = limitsOf(options).maxBufferBytes;
+  if (ArrayBuffer.isView(source) || source instanceof ArrayBuffer) {
+    const bytes = toBytes(source);
+    return sizedSource(
+      bytes.length,
+      (start, end) => Promise.resolve(bytes.subarray(start, end)),
+    );
+  }
   if (source instanceof ReadableStream) return new StreamSource(source, limit);
   if (typeof source === "string" || source instanceof URL) {
     return await openAddress(source, options, limit);
-  }
-  if (source instanceof Response) {
-    const { bodyOf } = await import("./http.ts");
-    return Object.assign(
-      new StreamSource(bodyOf(source), limit),
-      source.url && { url: new URL(source.url) },
-    );
   }
   if (source instanceof Blob) {
     return sizedSource(
@@ -138,21 +138,22 @@ export async function openSource(
       limit,
     );
   }
+  // This comes late, as Node loads all of `fetch` when `Response` is first named.
+  if (source instanceof Response) {
+    const { bodyOf } = await import("./http.ts");
+    return Object.assign(
+      new StreamSource(bodyOf(source), limit),
+      source.url && { url: new URL(source.url) },
+    );
+  }
   if (Symbol.asyncIterator in Object(source)) {
     return new StreamSource(
       streamOf(source as AsyncIterable<Uint8Array>),
       limit,
     );
   }
-  if (!ArrayBuffer.isView(source) && !(source instanceof ArrayBuffer)) {
-    throw new TypeError(
-      `Cannot read the source as it must be bytes, a Blob, an open file, a path, a URL, a Response or a stream: received ${typeof source}`,
-    );
-  }
-  const bytes = toBytes(source);
-  return sizedSource(
-    bytes.length,
-    (start, end) => Promise.resolve(bytes.subarray(start, end)),
+  throw new TypeError(
+    `Cannot read the source as it must be bytes, a Blob, an open file, a path, a URL, a Response or a stream: received ${typeof source}`,
   );
 }
 
