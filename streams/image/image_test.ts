@@ -231,7 +231,7 @@ Deno.test("wrong arguments are refused by name", async () => {
   }
   await assert.rejects(thumbnail(MP4, { format: "gif" }), TypeError);
   await assert.rejects(thumbnail("clip.mp4"), { code: "ENOENT" });
-  await assert.rejects(thumbnail(null), /must be a Uint8Array/);
+  await assert.rejects(thumbnail(null), /must be bytes, a Blob/);
   await assert.rejects(thumbnail(new Blob()), /empty/);
   await assert.rejects(thumbnail(MP4, { width: 16384 }), { code: "limit" });
   assert.throws(() => readFrames(MP4, { every: 0 }), RangeError);
