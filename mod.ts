@@ -38,6 +38,7 @@ export {
   TheoraDecoder,
 } from "./streams/decode/decoders.ts";
 export { probe } from "./streams/decode/probe.ts";
+export type { AudioConfig, AudioPacket } from "./core/audio.ts";
 export type { NetworkError } from "./streams/input/sources/http.ts";
 export { readPackets } from "./streams/input/read_packets.ts";
 

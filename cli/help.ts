@@ -10,7 +10,9 @@ const RTP = `Options for RTP, RTSP and HTTP:
   --ssrc N          Take this stream, of those that probe lists
   --timeout SECONDS Give up after this long without video
   --transport NAME  How a camera sends its video: tcp (default) or udp
-  --certificate PEM For rtsps, the file of a certificate to trust, or "any"`;
+  --certificate PEM For rtsps, the file of a certificate to trust, its SHA-256
+                    fingerprint, or "any"
+  --reconnect       Keep trying a camera or a live HTTP stream, from the start on`;
 
 /** For `framepipe --help`. */
 export const HELP = `Usage: framepipe COMMAND INPUT [OPTIONS]
@@ -21,6 +23,7 @@ Commands:
   thumbnail  Write one frame, or a contact sheet, as PNG or JPEG
   storyboard Write sprite sheets and a WebVTT file, for a seek bar
   preview    Write a short loop as a GIF
+  record     Copy video and sound into an MP4 file, without decoding
   trace      Print every syntax element of H.264 or HEVC
   motion     Print what moves in H.264 or HEVC, or draw its vectors or QP
   cycles     Count the clock cycles of a hardware entropy decoder for H.264
@@ -137,6 +140,22 @@ Examples:
   framepipe thumbnail rtsp://admin:secret@192.0.2.1/stream1 -o door.jpg
   framepipe thumbnail clip.mp4 -o sheet.png --sheet 4x3`;
 
+/** For `framepipe record --help`. */
+export const RECORD_HELP = `Usage: framepipe record INPUT -o NAME.mp4 [OPTIONS]
+
+Copies the video, and sound that is AAC, G.711 or Opus, into fragmented MP4. It
+starts at a key frame, and the file plays wherever it is stopped.
+${INPUT}
+
+Options:
+  -o, --output FILE The file, or - for standard output
+  --duration TIME   Stop after so many seconds, or a time such as 1:30
+
+${RTP}
+
+Example:
+  framepipe record rtsp://admin:secret@192.0.2.1/live -o door.mp4 --duration 60`;
+
 /** For `framepipe trace --help`. */
 export const TRACE_HELP = `Usage: framepipe trace INPUT [OPTIONS]
 
@@ -149,6 +168,7 @@ Options:
   --frame LIST      Only these frames, from 0 in decoding order: 0,5-9,20-
   --macroblock LIST Of slice data, only the macroblocks at these addresses
   --json            Print JSON Lines
+  --keep-going      After a broken element, go on with the next NAL unit
   --strict          End at a warning too, such as that of a garbled VUI
 
 ${RTP}

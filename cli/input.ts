@@ -4,17 +4,20 @@ import {
   type DecoderOptions,
   type DenoFile,
   type Frame,
+  type Packet,
   probe,
+  readPackets,
   type SourceOptions,
   type StreamInfo,
   type VideoSource,
 } from "../mod.ts";
 import type { FrameSource, ReadFramesOptions } from "../streams/image/mod.ts";
-import type { AccessUnit } from "../streams/rtp/mod.ts";
+import type { AccessUnit, AudioPacket } from "../streams/rtp/mod.ts";
 import { IoError } from "./failure.ts";
 import {
   isSdp,
   openSession,
+  type ReadPacket,
   type RtpFlags,
   rtpOptionsOf,
   timeoutOf,
@@ -49,6 +52,7 @@ export class Input {
     const options = {
       rtp: await rtpOptionsOf(flags),
       timeout: seconds && 1000 * seconds,
+      reconnect: flags.reconnect,
     };
     try {
       const source = await openSource(name, title);
@@ -69,13 +73,14 @@ export class Input {
     }
   }
 
-  static #live(title: string, read: ReadUnit, file?: FileInfo): Input {
+  static #live(title: string, read: ReadPacket, file?: FileInfo): Input {
     let first: AccessUnit | undefined;
+    // Sound comes only to `packets`, whose command has asked for it.
     const units = new ReadableStream<AccessUnit>({
       async pull(controller): Promise<void> {
         const unit = await read().catch((error) => {
           throw new IoError(`read ${title}`, error);
-        });
+        }) as AccessUnit | undefined;
         if (!unit) return controller.close();
         if (!first?.key) first = unit;
         controller.enqueue(unit);
@@ -137,13 +142,26 @@ export class Input {
       const picks = (options.fps ?? options.start ?? options.end) !== undefined;
       const borrow = options.borrow && !picks;
       const frames = this.#units.pipeThrough(
-        new RtpDecodeStream({ ...options, borrow }),
+        new RtpDecodeStream({
+          ...options,
+          borrow,
+          noDelay: true,
+          order: options.order ?? "display",
+        }),
       );
       if (!picks) return frames;
       source = frames;
     }
     const { readFrames } = await import("../streams/image/mod.ts");
     return readFrames(source ?? this.source(), { ...this.options, ...options });
+  }
+
+  /** The coded video and sound. A live session has sound if it was opened with `audio`. */
+  packets(
+    onEvent: DecoderOptions["onEvent"],
+  ): ReadableStream<AccessUnit | Packet | AudioPacket> {
+    return this.#units ??
+      readPackets(this.source(), { ...this.options, audio: true, onEvent });
   }
 
   /** The input in the form that is quickest to pick a frame from. */

@@ -13,6 +13,7 @@ import {
   MOTION_HELP,
   PREVIEW_HELP,
   PROBE_HELP,
+  RECORD_HELP,
   STORYBOARD_HELP,
   THUMBNAIL_HELP,
   TRACE_HELP,
@@ -41,6 +42,11 @@ const COMMANDS = new Map([
     run: async (args: string[]) =>
       (await import("./storyboard.ts")).previewCommand(args),
     help: PREVIEW_HELP,
+  }],
+  ["record", {
+    run: async (args: string[]) =>
+      (await import("./record.ts")).recordCommand(args),
+    help: RECORD_HELP,
   }],
   ["trace", {
     run: async (args: string[]) =>

@@ -27,12 +27,12 @@ export class OutputFile implements Writer {
     | undefined;
 
   /** Opens `path`, unless it is the input. */
-  constructor(path: string, input: Input) {
+  constructor(path: string, input: Input, { inPlace = false } = {}) {
     if (input.isAt(path)) {
       throw new UsageError(`The output ${path} would overwrite the input`);
     }
     try {
-      this.#file = this.#openBeside(path) ??
+      this.#file = (inPlace ? undefined : this.#openBeside(path)) ??
         system.openSync(path, { write: true, create: true, truncate: true });
     } catch (error) {
       throw new IoError(`write ${path}`, error);

@@ -69,7 +69,11 @@ function describeRtp(stream: RtpStreamInfo): string {
     `${stream.source} > ${stream.destination}`,
     `${packets} packets`,
     `${lost} lost (${(100 * lost / (packets + lost)).toFixed(1)}%)`,
-  ].join(", ");
+    stream.bitRate !== null && `${Math.round(stream.bitRate / 1000)} kbit/s`,
+    stream.jitter !== null && `jitter ${stream.jitter.toFixed(1)} ms`,
+    stream.keyFrameInterval !== null &&
+    `a key frame every ${stream.keyFrameInterval.toFixed(2)} s`,
+  ].filter(Boolean).join(", ");
 }
 
 /** Prints what the input's headers say. */

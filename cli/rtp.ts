@@ -1,5 +1,11 @@
 /** The flags for RTP input, and SDP files. The RTP code loads on demand. @module */
-import type { AccessUnit, RtpOptions, SdpTrack } from "../streams/rtp/mod.ts";
+import type {
+  AccessUnit,
+  AudioPacket,
+  RtpOptions,
+  SdpTrack,
+} from "../streams/rtp/mod.ts";
+import type { Flags } from "./arguments.ts";
 import { IoError, UsageError } from "./failure.ts";
 import { system } from "./system.ts";
 
@@ -10,10 +16,17 @@ export const RTP_FLAGS = {
   timeout: { type: "string" },
   transport: { type: "string" },
   certificate: { type: "string" },
+  reconnect: { type: "boolean" },
 } as const;
 
 /** Their values. */
-export type RtpFlags = { readonly [Name in keyof typeof RTP_FLAGS]?: string };
+export type RtpFlags = Flags<typeof RTP_FLAGS> & {
+  /** Set by a command that wants sound too. */
+  readonly audio?: boolean;
+};
+
+/** Gives the next packet of a live session, or nothing at its end. */
+export type ReadPacket = () => Promise<AccessUnit | AudioPacket | undefined>;
 
 /** More than `parseSdp` takes, so that it can name its limit. */
 const MAX_SDP_BYTES = 2 ** 20;
@@ -25,7 +38,10 @@ export async function rtpOptionsOf(flags: RtpFlags): Promise<RtpOptions> {
   if (flags.sdp === undefined) return { ssrc };
   try {
     const reader = system.openSync(flags.sdp).readable.getReader();
-    const tracks = await readTracks(async () => (await reader.read()).value);
+    const tracks = await readTracks(
+      async () => (await reader.read()).value,
+      flags,
+    );
     return { ssrc, tracks };
   } catch (error) {
     throw new IoError(`read ${flags.sdp}`, error);
@@ -45,14 +61,15 @@ export function isSdp(chunk: Uint8Array): boolean {
 export async function openSession(
   read: () => Uint8Array | undefined | Promise<Uint8Array | undefined>,
   flags: RtpFlags,
-): Promise<() => Promise<AccessUnit | undefined>> {
-  const tracks = await readTracks(read);
+): Promise<ReadPacket> {
+  const tracks = await readTracks(read, flags);
   const { listen } = await import("./udp.ts");
   return listen(tracks, ssrcOf(flags), timeoutOf(flags));
 }
 
 async function readTracks(
   read: () => Uint8Array | undefined | Promise<Uint8Array | undefined>,
+  { audio }: RtpFlags,
 ): Promise<readonly SdpTrack[]> {
   const chunks: Uint8Array<ArrayBuffer>[] = [];
   for (let size = 0, chunk; size < MAX_SDP_BYTES && (chunk = await read());) {
@@ -60,7 +77,9 @@ async function readTracks(
     chunks.push(chunk.slice());
   }
   const { parseSdp } = await import("../streams/rtp/mod.ts");
-  return parseSdp(new Uint8Array(await new Blob(chunks).arrayBuffer())).tracks;
+  return parseSdp(new Uint8Array(await new Blob(chunks).arrayBuffer()), {
+    audio,
+  }).tracks;
 }
 
 function ssrcOf({ ssrc }: RtpFlags): number | undefined {

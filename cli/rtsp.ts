@@ -1,10 +1,9 @@
 /** A camera as the input of a command. @module */
 import { readFile } from "node:fs/promises";
-import type { AccessUnit } from "../streams/rtp/mod.ts";
 import { RtspStream } from "../streams/rtsp/mod.ts";
 import { oneOf } from "./arguments.ts";
 import { IoError, UsageError } from "./failure.ts";
-import { type RtpFlags, timeoutOf } from "./rtp.ts";
+import { type ReadPacket, type RtpFlags, timeoutOf } from "./rtp.ts";
 import { report } from "./terminal.ts";
 
 /** Seconds to go on reconnecting without video. A camera takes long to boot. */
@@ -14,7 +13,7 @@ const MAX_QUEUE = 300;
 /** A session with a camera. */
 export interface Camera {
   /** Gives the next unit, or nothing once the video has stayed away. */
-  readUnit(): Promise<AccessUnit | undefined>;
+  readonly readUnit: ReadPacket;
   close(): Promise<void>;
 }
 
@@ -28,9 +27,13 @@ export async function openCamera(
   }
   const timeout = timeoutOf(flags);
   const insecure = flags.certificate === "any";
-  const ca = insecure ? undefined : await readCertificate(flags.certificate);
+  const fingerprint = /^([\da-f]{2}:?){32}$/i.exec(flags.certificate ?? "")
+    ?.[0];
+  const ca = insecure || fingerprint
+    ? undefined
+    : await readCertificate(flags.certificate);
   let warned = false;
-  let stream: RtspStream;
+  let stream: RtspStream<boolean>;
   try {
     stream = new RtspStream(url, {
       transport: flags.transport === undefined
@@ -39,8 +42,12 @@ export async function openCamera(
       timeout: timeout && 1000 * timeout,
       maxQueue: MAX_QUEUE,
       ca,
+      fingerprint,
+      audio: flags.audio,
+      reconnect: flags.reconnect ? "always" : true,
       insecure,
       onEvent(event): void {
+        if (event.type === "warning") report(`warning: ${event.message}`);
         if (event.type !== "reconnecting" || warned) return;
         warned = true;
         report(`warning: ${event.error.message}; reconnecting`);
@@ -55,12 +62,12 @@ export async function openCamera(
   const cancel = (): Promise<void> => reader.cancel().catch(() => {});
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => closing ??= cancel();
-  const patience = timeout ?? PATIENCE;
+  const patience = flags.reconnect ? Infinity : timeout ?? PATIENCE;
   let played = false;
   let dropped = false;
   return {
     close,
-    async readUnit(): Promise<AccessUnit | undefined> {
+    async readUnit(): ReturnType<ReadPacket> {
       // At the start, the stream's own time-out gives a better reason.
       const seconds = played ? patience : patience + PATIENCE;
       const timer = setTimeout(() => {

@@ -14,6 +14,7 @@ const FLAGS = {
   frame: { type: "string" },
   macroblock: { type: "string" },
   strict: { type: "boolean" },
+  "keep-going": { type: "boolean" },
 } as const;
 
 const DEPTHS = ["headers", "elements", "bins"] as const;
@@ -36,6 +37,7 @@ export async function traceCommand(args: string[]): Promise<void> {
   const options = {
     json: flags.json,
     strict: flags.strict,
+    keepGoing: flags["keep-going"],
     depth: oneOf("--depth", flags.depth ?? "elements", DEPTHS),
     frames: parseRanges("--frame", flags.frame),
     macroblocks: parseRanges("--macroblock", flags.macroblock),

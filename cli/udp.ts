@@ -3,9 +3,11 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import {
   type AccessUnit,
+  type AudioPacket,
   RtpReceiver,
   type SdpTrack,
 } from "../streams/rtp/mod.ts";
+import type { ReadPacket } from "./rtp.ts";
 import { report } from "./terminal.ts";
 import { WORKER_URL } from "./udp_worker.ts";
 
@@ -25,7 +27,8 @@ export interface Listening {
 /** A message of the worker. One that has nothing marks the end. */
 export interface Reply {
   readonly place?: string;
-  readonly unit?: AccessUnit;
+  readonly unit?: AccessUnit | AudioPacket;
+  readonly warning?: string;
   readonly error?: string;
 }
 
@@ -38,7 +41,7 @@ export async function listen(
   tracks: readonly SdpTrack[],
   ssrc: number | undefined,
   timeout: number | undefined,
-): Promise<() => Promise<AccessUnit | undefined>> {
+): Promise<ReadPacket> {
   // This refuses other codecs by name.
   new RtpReceiver({ tracks });
   const track = PREFERRED.flatMap((name) =>
@@ -60,6 +63,7 @@ export async function listen(
   const receive = async (): Promise<Reply> => {
     const [reply] = await once(worker, "message");
     if (reply.error !== undefined) throw new Error(reply.error);
+    if (reply.warning) report(`warning: ${reply.warning}`);
     return reply;
   };
   report(`listening on ${(await receive()).place}`);

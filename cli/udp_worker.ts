@@ -19,6 +19,7 @@ export const WORKER_URL: URL = new URL(import.meta.url);
 const FIRST_TIMEOUT = 30;
 const LATER_TIMEOUT = 5;
 const MAX_QUEUE = 300;
+const COPIED_AUDIO = /^(mpeg4-generic|pcm[au]|opus)$/;
 
 const reply = (message: Reply): void => parentPort!.postMessage(message);
 const fail = (error: Error): void => reply({ error: error.message });
@@ -27,8 +28,32 @@ const fail = (error: Error): void => reply({ error: error.message });
 async function serve(
   { track, tracks, ssrc, timeout }: Listening,
 ): Promise<void> {
-  const receiver = new RtpReceiver({ tracks, ssrc, maxQueue: MAX_QUEUE });
+  // One receiver takes all ports, and tells the sound by its payload type.
+  const offered = tracks.filter(({ type }) => type === "audio");
+  const sound = offered.find(({ codec, payloadType, port }) =>
+    COPIED_AUDIO.test(codec) && payloadType !== track.payloadType && port > 0 &&
+    port < 65535
+  );
+  const receiver = new RtpReceiver({
+    tracks: tracks.filter((other) => !other.type || other === sound),
+    ssrc,
+    maxQueue: MAX_QUEUE,
+  });
   const socket = await bind(track);
+  // The sender reports, on the ports above, keep the two in step.
+  const others = sound
+    ? [sound, ...[track, sound].map((one) => ({ ...one, port: one.port + 1 }))]
+    : [];
+  const sockets = [socket];
+  for (const other of others) {
+    await bind(other).then((bound) => sockets.push(bound), () => {});
+  }
+  const isHeard = sound &&
+    (sound.port === track.port ||
+      sockets.some((one) => one.address().port === sound.port));
+  const warning = offered[0] && !isHeard
+    ? "The sound is left out: it must be AAC, G.711 or Opus, with a payload type of its own and a port that is free"
+    : undefined;
   const place = `${socket.address().address} port ${track.port}`;
   let asked = false;
   let ended = false;
@@ -36,7 +61,7 @@ async function serve(
 
   const answer = (): void => {
     if (!asked) return;
-    const unit = receiver.next();
+    const unit = receiver.nextAudio() ?? receiver.next();
     if (!unit && !ended) return;
     asked = false;
     gaveUnit ||= unit !== undefined;
@@ -63,22 +88,23 @@ async function serve(
     const seconds = timeout ?? (packets > 0 ? LATER_TIMEOUT : FIRST_TIMEOUT);
     if (performance.now() - heard < 1000 * seconds) return;
     clearInterval(watch);
-    socket.close();
+    for (const one of sockets) one.close();
     receiver.flush();
     ended = true;
     guarded();
   }, 100);
 
-  socket.on("error", fail);
-  socket.on("message", (packet) => {
-    receiver.push(packet);
-    guarded();
-  });
+  for (const one of sockets) {
+    one.on("error", fail).on("message", (packet) => {
+      receiver.push(packet);
+      guarded();
+    });
+  }
   parentPort!.on("message", () => {
     asked = true;
     guarded();
   });
-  reply({ place });
+  reply({ place, warning });
 }
 
 /** Binds to the track's address, or to all if that is not one of this host's. */

@@ -30,6 +30,7 @@ const ROOMS = Object.entries({
   "streams/codecs/hevc/test_support.ts": [ANYTHING],
   "streams/input/containers/test_support.ts": [ANYTHING],
   "streams/mediabunny/": ["core/", "hw/", "streams/", `${PACKAGE} mediabunny`],
+  "streams/record/": ["core/", "streams/", `${PACKAGE} mediabunny`],
   "streams/": ["core/", "hw/"],
   "mod.ts": ["streams/", "core/"],
   "cli/": [...PUBLIC, PACKAGE],

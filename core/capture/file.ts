@@ -10,6 +10,8 @@ import { Queue } from "../queue.ts";
 /** A packet as it was captured. Its bytes are valid until the next is read. */
 export interface LinkFrame {
   readonly linkType: number;
+  /** When it was captured, in milliseconds. */
+  readonly time: number;
   readonly bytes: Uint8Array;
 }
 
@@ -44,6 +46,7 @@ export class CaptureFile {
   readonly #parser = this.#parse();
   #request = this.#parser.next().value!;
   #littleEndian = false;
+  #time = 0;
   /** Where the record that is being read begins. */
   #recordOffset = 0;
 
@@ -102,18 +105,24 @@ export class CaptureFile {
       const reason = "The input is not a pcap or pcapng capture";
       throw new DecodeError("unrecognized", reason);
     }
+    const fractions = this.#uint32(magic, 0) === 0xa1b23c4d ? 1e6 : 1e3;
     // The upper half of the field tells of frame check sequences.
     const linkType = this.#uint32(yield 20, 16) & 0xffff;
     for (;;) {
       this.#recordOffset = this.#offset;
-      const length = this.#uint32(yield headerBytes, 8);
+      const header = yield headerBytes;
+      const length = this.#uint32(header, 8);
+      const time = 1000 * this.#uint32(header, 0) +
+        this.#uint32(header, 4) / fractions;
       if (length > MAX_PACKET_BYTES) throw this.#broken(length);
-      yield { linkType, bytes: yield length };
+      yield { linkType, time, bytes: yield length };
     }
   }
 
   *#pcapng(): Parser {
     let linkTypes: number[] = [];
+    /** The milliseconds of each interface's tick. */
+    const ticks: number[] = [];
     for (let type: number = Block.Section;; type = this.#uint32(yield 4, 0)) {
       // Every block has four bytes after its length, if only the length again.
       const head = yield 8;
@@ -130,13 +139,20 @@ export class CaptureFile {
       ) throw this.#broken(length);
       const end = this.#recordOffset + length;
       if (type === Block.Interface && linkTypes.length < MAX_INTERFACES) {
-        linkTypes.push(half);
+        ticks[linkTypes.push(half) - 1] = this.#tickIn(
+          yield Math.min(length - 12, MAX_PACKET_BYTES),
+        );
       } else if (type === Block.SimplePacket) {
         yield* this.#packet(linkTypes[0], Math.min(word, length - 16), end);
-      } else if (type === Block.EnhancedPacket) {
-        yield* this.#packet(linkTypes[word], this.#uint32(yield 16, 8), end);
-      } else if (type === Block.ObsoletePacket) {
-        yield* this.#packet(linkTypes[half], this.#uint32(yield 16, 8), end);
+      } else if (
+        type === Block.EnhancedPacket || type === Block.ObsoletePacket
+      ) {
+        const index = type === Block.EnhancedPacket ? word : half;
+        const fields = yield 16;
+        this.#time =
+          (2 ** 32 * this.#uint32(fields, 0) + this.#uint32(fields, 4)) *
+          (ticks[index] ?? 0);
+        yield* this.#packet(linkTypes[index], this.#uint32(fields, 8), end);
       }
       yield this.#offset - end;
       this.#recordOffset = end;
@@ -147,7 +163,24 @@ export class CaptureFile {
     if (length < 0 || length > Math.min(end - this.#offset, MAX_PACKET_BYTES)) {
       throw this.#broken(length);
     }
-    if (linkType !== undefined) yield { linkType, bytes: yield length };
+    if (linkType !== undefined) {
+      yield { linkType, time: this.#time, bytes: yield length };
+    }
+  }
+
+  /** By if_tsresol, among the options behind an interface's snap length. */
+  #tickIn(body: Uint8Array): number {
+    for (let at = 4; at + 8 <= body.length;) {
+      const word = this.#uint32(body, at);
+      const [code, length] = this.#littleEndian
+        ? [word & 0xffff, word >>> 16]
+        : [word >>> 16, word & 0xffff];
+      if (code === 9) {
+        return 1000 / (body[at + 4] & 0x80 ? 2 : 10) ** (body[at + 4] & 0x7f);
+      }
+      at += 4 + (length + 3 & ~3);
+    }
+    return 1e-3;
   }
 
   #uint32(bytes: Uint8Array, at: number): number {

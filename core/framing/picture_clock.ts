@@ -87,6 +87,11 @@ export class PictureClock<P extends UntimedPicture> {
       : this.#rate * this.#frameStep;
   }
 
+  /** What is added to the container's times at present. */
+  get shift(): number {
+    return this.#shift;
+  }
+
   get #frameStep(): number {
     return this.#step === Infinity ? FRAME_STEP : this.#step;
   }

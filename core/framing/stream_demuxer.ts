@@ -1,5 +1,6 @@
 /** The contract of the containers that have no index. @module */
 import type { DecodeError } from "../errors.ts";
+import type { AudioStream } from "../mpeg/audio_stream.ts";
 import type { ElementaryStream } from "./elementary_stream.ts";
 
 /** A stream of a container, beside the video that is played or that one. */
@@ -12,6 +13,8 @@ export interface StreamEntry {
 export interface StreamDemuxer {
   /** Where its pictures come out. */
   readonly video: ElementaryStream;
+  /** If set, it gets the first stream of sound that it takes, where the demuxer can. */
+  audio?: AudioStream;
   /** The other streams that have shown so far. */
   readonly others: readonly StreamEntry[];
   /**

@@ -5,6 +5,7 @@ import { ElementaryStream } from "../framing/elementary_stream.ts";
 import type { StreamDemuxer, StreamEntry } from "../framing/stream_demuxer.ts";
 import { ENCRYPTED, NoVideo, UndecodedVideo } from "../framing/undecoded.ts";
 import { findStartCode, opensWithStartCode } from "../h26x/start_codes.ts";
+import { AudioStream } from "./audio_stream.ts";
 import {
   isVideoPes,
   PES_PREFIX_BYTES,
@@ -34,6 +35,8 @@ const MAX_SCRAMBLED = 2;
 /** See `StreamDemuxer`. */
 export class ProgramDemuxer implements StreamDemuxer {
   readonly video: ElementaryStream;
+  audio: AudioStream | undefined;
+  #audioId: number | undefined;
   readonly #maxBytes: number;
   readonly #input: ByteWindow;
   /** The stream_id of the first video. */
@@ -58,6 +61,15 @@ export class ProgramDemuxer implements StreamDemuxer {
   get others(): StreamEntry[] {
     return [...this.#entries]
       .flatMap(([id, entry]) => id === this.#id ? [] : entry);
+  }
+
+  #readAudio(id: number, packet: Uint8Array): void {
+    const codec = this.#entries.get(id)?.codec;
+    const header = readPesHeader(packet);
+    if (!header || !AudioStream.takes(codec) || id !== (this.#audioId ??= id)) {
+      return;
+    }
+    this.audio!.push(codec!, packet.subarray(header.length), header.time);
   }
 
   fork(offset: number): StreamDemuxer {
@@ -172,6 +184,7 @@ export class ProgramDemuxer implements StreamDemuxer {
       opensWithStartCode(payload.subarray(0, 4)) &&
       payload[findStartCode(payload, 0) + 1] < 0x80;
     this.#ids.add(id);
+    if (isAudio && !stray && this.audio) this.#readAudio(id, packet);
     if (stray) this.#lose();
     else if (isAudio && !this.#entries.has(id)) {
       this.#entries.set(id, { type: "audio", codec: "mp2" });

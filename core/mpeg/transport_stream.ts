@@ -4,6 +4,7 @@ import { ByteWindow } from "../framing/byte_window.ts";
 import { ElementaryStream } from "../framing/elementary_stream.ts";
 import type { StreamDemuxer, StreamEntry } from "../framing/stream_demuxer.ts";
 import { ENCRYPTED, UndecodedVideo } from "../framing/undecoded.ts";
+import { AudioStream } from "./audio_stream.ts";
 import { isVideoPes, PES_PREFIX_BYTES, readPesHeader } from "./pes.ts";
 import { pidAt, Programs } from "./programs.ts";
 import { codecOfType, refusalOfType } from "./stream_types.ts";
@@ -21,6 +22,8 @@ const MAX_SCRAMBLED = 16;
 /** See `StreamDemuxer`. */
 export class TransportDemuxer implements StreamDemuxer {
   readonly video: ElementaryStream;
+  audio: AudioStream | undefined;
+  #audioPid: number | undefined;
   readonly #maxBytes: number;
   readonly #input: ByteWindow;
   /** 0 while the packets' places are not known. */
@@ -135,6 +138,13 @@ export class TransportDemuxer implements StreamDemuxer {
     const pid = pidAt(bytes, at + 1);
     if (pid === this.#pid) return this.#readVideo(bytes, at, offset);
     const starts = (bytes[at + 1] & 0x40) !== 0;
+    if (this.audio) {
+      this.#readAudio(
+        pid,
+        starts,
+        bytes.subarray(payloadStart(bytes, at), at + PACKET_BYTES),
+      );
+    }
     if (!starts && !this.#choice && !this.#programs.awaits(pid)) return;
     const packet = bytes.subarray(at, at + PACKET_BYTES);
     const payload = packet.subarray(payloadStart(packet, 0));
@@ -155,6 +165,15 @@ export class TransportDemuxer implements StreamDemuxer {
     this.#choose(true);
     if (this.#pid < 0) throw this.#choice.refusal();
     if (this.#choice) this.#choice = new VideoChoice(this.#programs);
+  }
+
+  #readAudio(pid: number, starts: boolean, payload: Uint8Array): void {
+    const codec = this.#programs.entries.get(pid)?.codec;
+    // Of several programs, only the video's has its clock.
+    if (!AudioStream.takes(codec) || this.#programs.types.size > 1) return;
+    if (pid !== (this.#audioPid ??= pid)) return;
+    const header = starts ? readPesHeader(payload) : undefined;
+    this.audio!.push(codec!, payload.subarray(header?.length), header?.time);
   }
 
   #followTables(): void {

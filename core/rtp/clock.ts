@@ -8,7 +8,12 @@ const DEFAULT_INTERVAL = 40_000;
 export class MediaClock {
   /** The source that is being received. */
   ssrc = 0;
+  /** Whether the time between two sources counts, as a camera's outage does. */
+  keepsOutages = false;
   readonly #counters: Counters;
+  readonly #now: () => number;
+  /** The time of the last unit, and when that came, in milliseconds. */
+  #stamped: { readonly time: number; readonly at: number } | undefined;
   /** The latest of each source. One may come before the source's packets. */
   readonly #reports = new Map<number, SenderReport>();
   #rate = 90_000;
@@ -22,7 +27,8 @@ export class MediaClock {
   #end = 0;
   #interval = DEFAULT_INTERVAL;
 
-  constructor(counters: Counters) {
+  constructor(counters: Counters, now: () => number) {
+    this.#now = now;
     this.#counters = counters;
   }
 
@@ -39,14 +45,38 @@ export class MediaClock {
     this.#ticks = 0;
   }
 
+  /** About the time that the sender is at. It is unknown before a source's first unit. */
+  get present(): number | undefined {
+    return this.#last === undefined ? undefined : this.#extrapolate();
+  }
+
+  #extrapolate(): number {
+    const { time = 0, at = this.#now() } = this.#stamped ?? {};
+    return time + Math.round(1000 * (this.#now() - at));
+  }
+
+  /** The time of a timestamp near the last. */
+  timeOf(timestamp: number): number {
+    const ticks = this.#ticks + (timestamp - this.#last! | 0);
+    return this.#origin + Math.round(ticks * 1e6 / this.#rate);
+  }
+
+  reportOf(ssrc: number): SenderReport | undefined {
+    return this.#reports.get(ssrc);
+  }
+
   stamp(timestamp: number): number {
+    if (this.#last === undefined && this.#stamped && this.keepsOutages) {
+      this.#origin = Math.max(this.#origin, this.#extrapolate());
+    }
     const step = timestamp - (this.#last ?? timestamp) | 0;
     const rate = this.#rate;
     if (step < -rate || step > 10 * rate) this.#counters.timeJumps++;
     else if (step > 0) this.#interval = Math.round(step * 1e6 / rate);
     this.#last = timestamp;
     this.#ticks += step;
-    const time = this.#origin + Math.round(this.#ticks * 1e6 / rate);
+    const time = this.timeOf(timestamp);
+    this.#stamped = { time, at: this.#now() };
     this.#end = Math.max(this.#end, time + this.#interval);
     return time;
   }
@@ -61,6 +91,7 @@ export class MediaClock {
   /** Drops the reports, which do not hold for another session. */
   forget(): void {
     this.#reports.clear();
+    this.#last = undefined;
   }
 
   /** Milliseconds since 1970 at a time that `stamp` gave for this source. */

@@ -5,6 +5,11 @@ const MAX_TRACKS = 256;
 /** A track, with the port that its description sends it to. */
 export type DescribedTrack = RtpTrack & { readonly port: number };
 
+/** The sender's address. */
+export function hostOf(flow: string): string {
+  return flow.replace(/:\d+ > .*/, "");
+}
+
 /** The tracks of the descriptions inside a capture, which may hold many sessions. */
 export class DescribedTracks {
   /** The latest comes first. */
@@ -23,7 +28,6 @@ export class DescribedTracks {
     matches: (track: RtpTrack) => boolean,
   ): RtpTrack | undefined {
     const entries = this.#entries.filter(({ track }) => matches(track));
-    const hostOf = (flow: string): string => flow.replace(/:\d+ > .*/, "");
     // A sender describes its own parameter sets, and a receiver its port.
     return (entries.find((entry) => entry.flow === flow) ??
       entries.find((entry) => hostOf(entry.flow) === hostOf(flow)) ??

@@ -128,7 +128,8 @@ export function preferredTrack<T extends RtpTrack>(tracks: readonly T[]): T {
     const track = tracks.find(({ codec }) => codec === encoding);
     if (track) return track;
   }
-  if (tracks.length > 0) throw unsupportedCodec(tracks[0].codec);
+  const video = tracks.find(({ type }) => type !== "audio");
+  if (video) throw unsupportedCodec(video.codec);
   throw new DecodeError("unrecognized", "The SDP describes no video");
 }
 

@@ -14,9 +14,26 @@ export interface RtpPacket {
 /** Enough for a JPEG's headers. A packet that waits keeps no more of an extension. */
 const MAX_KEPT_EXTENSION_BYTES = 1024;
 
-/** Whether a datagram is RTCP, which may share RTP's port (RFC 5761, 4). */
-export function isRtcp(bytes: Uint8Array): boolean {
-  return bytes.length >= 8 && bytes[0] >> 6 === 2 && bytes[1] >> 5 === 6;
+/**
+ * Whether a datagram is RTCP, which may share RTP's port (RFC 5761, 4). With its
+ * marker set, a payload type from 64 to 95 looks the same. If one of `tracks` has
+ * it, the lengths of RTCP's parts must add up.
+ */
+export function isRtcp(
+  bytes: Uint8Array,
+  tracks?: readonly { readonly payloadType: number }[],
+): boolean {
+  if (bytes.length < 8 || bytes[0] >> 6 !== 2 || bytes[1] >> 5 !== 6) {
+    return false;
+  }
+  if (!tracks?.some(({ payloadType }) => payloadType === (bytes[1] & 0x7f))) {
+    return true;
+  }
+  let at = 0;
+  while (bytes[at] >> 6 === 2 && bytes[at + 1] >> 3 === 25) {
+    at += 4 + 4 * uint16(bytes, at + 2);
+  }
+  return at === bytes.length;
 }
 
 /** Parses a datagram that is not RTCP. The payload is a view of it. */

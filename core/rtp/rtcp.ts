@@ -36,19 +36,25 @@ export function senderReportsOf(bytes: Uint8Array): SenderReport[] {
   return reports;
 }
 
-/**
- * A picture loss indication (RFC 4585, 6.3.1), behind the receiver report and
- * the CNAME that every compound packet must have (RFC 3550, 6.1).
- */
-export function pictureLossIndication(own: number, media: number): Uint8Array {
+/** An empty receiver report, and the CNAME that every compound packet must have (RFC 3550, 6.1). */
+export function receiverReport(own: number): Uint8Array {
   const name = own.toString(16).padStart(8, "0");
-  const bytes = new Uint8Array(40);
-  const view = new DataView(bytes.buffer);
+  const bytes = new Uint8Array(28);
   bytes.set([0x80, RECEIVER_REPORT, 0, 1], 0);
   bytes.set([0x81, SOURCE_DESCRIPTION, 0, 4], 8);
   bytes.set([1, name.length, ...Array.from(name, (c) => c.charCodeAt(0))], 16);
-  bytes.set([0x81, PAYLOAD_FEEDBACK, 0, 2], 28);
-  for (const offset of [4, 12, 32]) view.setUint32(offset, own);
+  for (const offset of [4, 12]) {
+    new DataView(bytes.buffer).setUint32(offset, own);
+  }
+  return bytes;
+}
+
+/** A picture loss indication (RFC 4585, 6.3.1), behind a receiver report. */
+export function pictureLossIndication(own: number, media: number): Uint8Array {
+  const bytes = new Uint8Array(40);
+  const view = new DataView(bytes.buffer);
+  bytes.set([...receiverReport(own), 0x81, PAYLOAD_FEEDBACK, 0, 2]);
+  view.setUint32(32, own);
   view.setUint32(36, media);
   return bytes;
 }

@@ -1,9 +1,11 @@
 import type { DecodeError } from "../errors.ts";
+import type { AudioPacket } from "../audio.ts";
+import { AudioReceiver, type AudioTrack, configOfTrack } from "./audio.ts";
 import { MediaClock } from "./clock.ts";
-import type { DescribedTrack } from "./described_tracks.ts";
+import { type DescribedTrack, hostOf } from "./described_tracks.ts";
 import { PAYLOAD_FORMATS } from "./formats.ts";
 import { OrientationTracker } from "./orientation.ts";
-import { isRtcp, parsePacket } from "./packet.ts";
+import { isRtcp, parsePacket, type RtpPacket } from "./packet.ts";
 import { type PacketSink, type Patience, ReorderBuffer } from "./reorder.ts";
 import { senderReportsOf } from "./rtcp.ts";
 import { SourceSelector } from "./sources.ts";
@@ -16,12 +18,15 @@ import type {
 } from "./types.ts";
 import { UnitQueue } from "./unit_queue.ts";
 
+/** About a minute and a half of sound may wait for a reader. */
+const MAX_AUDIO_PACKETS = 4096;
+
 /** What a `RtpSession` needs besides the user's options. */
 export interface SessionSettings {
   /** Whether the input is all traffic of a network, and not one session. */
   readonly capture?: boolean;
   readonly maxQueue?: number;
-  /** Milliseconds. It is read only for packets that come out of order. */
+  /** Milliseconds. */
   readonly now: () => number;
 }
 
@@ -38,7 +43,18 @@ export class RtpSession {
     timeJumps: 0,
     dropped: 0,
   };
-  readonly clock: MediaClock = new MediaClock(this.counters);
+  readonly clock: MediaClock;
+  /** How many units have been put together, with those that were dropped. */
+  assembled = 0;
+  /** The tracks of sound that `push` looks for, beside the video and from its host. */
+  offered: readonly AudioTrack[] = [];
+  /** The first of them that came, whether or not it can be copied. */
+  heard: { readonly track: AudioTrack; readonly flow: string } | undefined;
+  /** Set by `listenTo`. */
+  audio: AudioReceiver | undefined;
+  /** The sound that waits for a reader. */
+  readonly audioPackets: AudioPacket[] = [];
+  #tracks: readonly RtpTrack[] = [];
   /** How many of a source's first units may be dropped for a point of recovery. */
   leadIn = 0;
   readonly #settings: SessionSettings;
@@ -50,6 +66,7 @@ export class RtpSession {
   /** @throws {DecodeError} If there are tracks, but none that can be read. */
   constructor(options: RtpOptions, settings: SessionSettings) {
     this.#settings = settings;
+    this.clock = new MediaClock(this.counters, settings.now);
     this.#queue = new UnitQueue(settings.maxQueue ?? Infinity, this.counters);
     this.#selector = this.#createSelector(options);
   }
@@ -61,17 +78,52 @@ export class RtpSession {
 
   /** Takes RTP or RTCP, ignores all else, and keeps no view of `datagram`. */
   push(datagram: Uint8Array, flow: string = ""): void {
-    if (isRtcp(datagram)) {
+    if (isRtcp(datagram, this.#tracks)) {
       for (const report of senderReportsOf(datagram)) this.clock.report(report);
       return;
     }
     const packet = parsePacket(datagram);
-    if (packet) this.#selector.push(packet, flow);
+    if (packet && !this.#takeAudio(packet, flow)) {
+      this.#selector.push(packet, flow);
+    }
+  }
+
+  #takeAudio(packet: RtpPacket, flow: string): boolean {
+    if (
+      this.offered.length === 0 || this.ssrc === undefined ||
+      packet.ssrc === this.ssrc
+    ) return false;
+    const track = this.offered.find(({ payloadType }) =>
+      payloadType === packet.payloadType
+    );
+    if (!track || hostOf(flow) !== hostOf(this.#selector.flow!)) return false;
+    if (!this.heard && configOfTrack(track)) this.listenTo(track);
+    if (flow !== (this.heard ??= { track, flow }).flow) return false;
+    this.audio?.push(packet);
+    return true;
+  }
+
+  /** Takes the sound of `track` from now on, until a restart. */
+  listenTo(track: AudioTrack): void {
+    this.audio = new AudioReceiver(track, this.clock, (packet) => {
+      if (this.audioPackets.push(packet) > MAX_AUDIO_PACKETS) {
+        this.audioPackets.shift();
+      }
+    });
+  }
+
+  /** As `push`, for what comes to the sound's ports or channels. */
+  pushAudio(datagram: Uint8Array): void {
+    if (!this.audio) return;
+    if (isRtcp(datagram, [this.audio.track])) return this.push(datagram);
+    const packet = parsePacket(datagram);
+    if (packet) this.audio.push(packet);
   }
 
   /** Takes the tracks of a description that a capture has on `flow`. */
   learn(tracks: readonly DescribedTrack[], flow: string): void {
     this.#selector.described.add(tracks, flow);
+    this.#tracks = [...tracks, ...this.#tracks].slice(0, 256);
   }
 
   /** @throws {DecodeError} If the only video has shown itself to be unreadable. */
@@ -93,7 +145,7 @@ export class RtpSession {
     const selector = this.#createSelector(options);
     this.flush();
     this.#selector = selector;
-    this.#source = undefined;
+    this.#source = this.audio = this.heard = undefined;
     this.clock.forget();
   }
 
@@ -112,6 +164,8 @@ export class RtpSession {
     const { capture = false, now } = this.#settings;
     const { reorderWindow = 256, maxDelay = capture ? Infinity : 200 } =
       options;
+    this.#tracks = options.tracks ?? [];
+    this.offered = this.#tracks.filter(({ type }) => type === "audio");
     const patience = { window: reorderWindow, maxDelay, now };
     return new SourceSelector(options, capture, {
       begin: (ssrc, track) => this.#begin(ssrc, track, patience),
@@ -132,6 +186,7 @@ export class RtpSession {
     let { leadIn } = this;
     const orientation = new OrientationTracker(track);
     const depacketizer = format.create(track, (unit) => {
+      this.assembled++;
       const turn = orientation.at(unit.timestamp);
       if (!unit.recovers && leadIn-- > 0) return false;
       leadIn = 0;

@@ -86,6 +86,11 @@ export class SourceSelector {
     this.#sink = sink;
   }
 
+  /** The flow of the source that is taken. */
+  get flow(): string | undefined {
+    return this.#current?.flow;
+  }
+
   /** `flow` tells apart senders that have the same SSRC. */
   push(packet: RtpPacket, flow: string): void {
     const current = this.#current;

@@ -1,4 +1,5 @@
 import { CodecGuess } from "./guess.ts";
+import { Pace } from "./pace.ts";
 import { distance, isRtcp, parsePacket, type RtpPacket } from "./packet.ts";
 import { MAX_DROPOUT } from "./reorder.ts";
 import type { RtpStreamInfo, RtpTrack } from "./types.ts";
@@ -9,20 +10,30 @@ const HISTORY = 1024;
 /** Other traffic looks like RTP by chance, but does not count upwards. */
 const MAX_STEP = 64;
 
+/** Key frames are looked for in so many streams, each of which then holds a picture. */
+const MAX_WATCHED = 16;
+
 /** Counts the packets of every RTP stream in a capture. */
 export class Survey {
   readonly #streams = new Map<string, Tally>();
   /** Streams of one packet so far, which give way to newer ones. */
   readonly #unproven = new Map<string, Tally>();
 
-  add(datagram: Uint8Array, flow: string): void {
-    const packet = isRtcp(datagram) ? undefined : parsePacket(datagram);
+  /** `time` is in milliseconds. */
+  add(
+    datagram: Uint8Array,
+    flow: string,
+    time: number,
+    tracks?: readonly RtpTrack[],
+  ): void {
+    const packet = isRtcp(datagram, tracks) ? undefined : parsePacket(datagram);
     if (!packet) return;
     const key = `${flow} ${packet.ssrc}`;
     const known = this.#streams.get(key);
-    if (known) return known.add(packet);
-    const tally = this.#unproven.get(key) ?? new Tally(flow, packet);
-    tally.add(packet);
+    if (known) return known.add(packet, time);
+    const tally = this.#unproven.get(key) ??
+      new Tally(flow, packet, new Pace(this.#streams.size < MAX_WATCHED));
+    tally.add(packet, time);
     this.#unproven.set(key, tally);
     if (tally.counts && this.#streams.size < MAX_STREAMS) {
       this.#unproven.delete(key);
@@ -48,6 +59,7 @@ class Tally {
   counts = false;
   readonly ssrc: number;
   readonly #flow: string;
+  readonly #pace: Pace;
   readonly #guesses = new Map<number, CodecGuess>();
   /** By their low bits, the unwrapped sequence numbers that have come. */
   readonly #seen: number[] = [];
@@ -59,17 +71,19 @@ class Tally {
   /** A number far from the others, until a second one bears it out. */
   #stray: number | undefined;
 
-  constructor(flow: string, { ssrc, sequence }: RtpPacket) {
+  constructor(flow: string, { ssrc, sequence }: RtpPacket, pace: Pace) {
+    this.#pace = pace;
     this.ssrc = ssrc;
     this.#flow = flow;
     this.#lowest = this.#highest = sequence;
   }
 
-  add(packet: RtpPacket): void {
+  add(packet: RtpPacket, time: number): void {
     const { sequence, payloadType } = packet;
     const guess = this.#guesses.get(payloadType) ?? new CodecGuess();
     this.#guesses.set(payloadType, guess);
     guess.add(packet);
+    this.#pace.add(packet, time, () => guess.codec(false));
     const step = distance(sequence, this.#highest);
     this.counts ||= step !== 0 && Math.abs(step) <= MAX_STEP;
     if (step < MAX_DROPOUT && step > -HISTORY) return this.#count(sequence);
@@ -90,11 +104,14 @@ class Tally {
     const [[payloadType, guess]] = [...this.#guesses]
       .sort(([, a], [, b]) => b.packets - a.packets);
     const [source, destination] = this.#flow.split(" > ");
-    const declared = tracks.find((track) => track.payloadType === payloadType);
+    const declared = tracks.find((track) =>
+      track.payloadType === payloadType && !track.type
+    );
+    const codec = guess.codec(true) ?? declared?.codec ?? null;
     return {
       ssrc: this.ssrc,
       payloadType,
-      codec: guess.codec(true) ?? declared?.codec ?? null,
+      codec,
       source,
       destination,
       packets: this.#packets,
@@ -102,6 +119,7 @@ class Tally {
         0,
         this.#earlier + this.#highest - this.#lowest + 1 - this.#packets,
       ),
+      ...this.#pace.describe(codec),
     };
   }
 

@@ -8,6 +8,8 @@ export const MAX_UNIT_BYTES = 32 * 2 ** 20;
 
 /** One video format that a session description offers. */
 export interface RtpTrack {
+  /** Set for a track of sound, which `parseSdp` gives only if asked. */
+  readonly type?: "audio";
   /** The encoding name in lower case, such as `"h264"`, `"h265"` or `"jpeg"`. */
   readonly codec: string;
   /** The payload type that its packets have. */
@@ -134,4 +136,10 @@ export interface RtpStreamInfo {
   readonly packets: number;
   /** Packets that are missing between the first and the last. */
   readonly lost: number;
+  /** Bits of payload per second of the capture, or `null` if it takes no time. */
+  readonly bitRate: number | null;
+  /** The mean jitter of RFC 3550, 6.4.1, in milliseconds, or `null` if its clock is not known. */
+  readonly jitter: number | null;
+  /** The mean seconds from one key frame to the next, or `null` without two of them. */
+  readonly keyFrameInterval: number | null;
 }

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { Buffer } from "node:buffer";
 import jpeg from "jpeg-js";
+import { readFrames } from "../../streams/image/mod.ts";
 import { runScript, spawnScript } from "../../verify/harness/programs.ts";
 import { CLIP, packetsOf } from "../../verify/features/rtsp/mock_camera.ts";
 import {
@@ -27,16 +27,13 @@ Deno.test("the snapshot example writes a JPEG, tears down and exits", () =>
     assert.equal(camera.methods.at(-1), "TEARDOWN");
   }));
 
-/** The first two pictures of a multipart response. */
+/** The sizes of the first two frames of a response. */
 async function watch(url) {
-  const { headers, body } = await fetch(url);
-  assert.match(headers.get("content-type"), /^multipart\/x-mixed-replace/);
-  let text = "";
-  for await (const chunk of body) {
-    text += Buffer.from(chunk).toString("latin1");
-    const parts = text.split(/--picture\r\n.*\r\n\r\n/).slice(1, -1);
-    if (parts.length < 2) continue;
-    return parts.slice(0, 2).map((part) => sizeOf(Buffer.from(part, "latin1")));
+  const sizes = [];
+  for await (const frame of readFrames((await fetch(url)).body)) {
+    sizes.push([frame.width, frame.height]);
+    frame.close();
+    if (sizes.length === 2) return sizes;
   }
 }
 
@@ -55,11 +52,13 @@ Deno.test("the live example shows one session to its viewers, on loopback", () =
     try {
       const line = new TextDecoder().decode((await reader.read()).value);
       const [url] = /http:\/\/127\.0\.0\.1:\d+\//.exec(line);
-      assert.match(await (await fetch(url)).text(), /<img src="video"/);
+      assert.match(await (await fetch(url)).text(), /<video src="video"/);
       const views = [watch(`${url}video`), watch(`${url}video`)];
       for (const sizes of await Promise.all(views)) {
         assert.deepEqual(sizes, [[170, 90], [170, 90]]);
       }
+const shots = Array.from({ length: 20 }, async () => sizeOf(await (await fetch(`${url}snapshot`)).bytes()));
+assert.deepEqual(await Promise.all(shots), Array(20).fill([170, 90]));
       assert.equal(camera.sockets.size, 1);
     } finally {
       clearInterval(timer);

@@ -1,83 +1,73 @@
 /**
- * Shows an RTSP camera live in a browser, as a stream of JPEGs in an `<img>`.
- * All viewers share one session. The page has no login, so it is served on
- * loopback unless `HOST` says otherwise.
+ * Shows an RTSP camera live in a browser. `/video` is the camera's own video as
+ * MP4, and `/snapshot` its newest picture. All viewers share one session. The page
+ * has no login, so it is served on loopback unless `HOST` says otherwise.
  *
  * `deno run -A examples/camera/live.ts rtsp://USER:PASSWORD@HOST/PATH [PORT] [HOST]`
  *
  * @module
  */
-import { thumbnail } from "../../streams/image/mod.ts";
-import { RtpDecodeStream } from "../../streams/rtp/mod.ts";
+import { toJpeg } from "../../streams/image/mod.ts";
+import { Mp4Stream, PreRollStream } from "../../streams/record/mod.ts";
+import { LatestFrame, RtpDecodeStream } from "../../streams/rtp/mod.ts";
 import { RtspStream } from "../../streams/rtsp/mod.ts";
 
 const [url, port = "8000", hostname = "127.0.0.1"] = Deno.args;
 
+// A browser that cannot play the codec shows one snapshot after another.
 const PAGE = `<!doctype html>
 <title>Camera</title>
-<body style="margin: 0; background: black">
-<img src="video" alt="The camera's picture"
-  style="display: block; width: 100%; height: 100vh; object-fit: contain">`;
-const BOUNDARY = "--picture\r\nContent-Type: image/jpeg\r\n\r\n";
-const MAX_WIDTH = 960;
-/** Encoding costs more than decoding, so leave the decoder time to catch up. */
-const PAUSE_MS = 50;
-
-/** Set while a viewer waits. A slow viewer misses pictures, and delays nobody. */
-let wanted: PromiseWithResolvers<Uint8Array> | undefined;
-
-function video(): ReadableStream<Uint8Array> {
-  const encoder = new TextEncoder();
-  return new ReadableStream<Uint8Array>({
-    start: (controller) => controller.enqueue(encoder.encode(BOUNDARY)),
-    async pull(controller): Promise<void> {
-      await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
-      controller.enqueue(await (wanted ??= Promise.withResolvers()).promise);
-      // A browser shows a picture once the next boundary has come.
-      controller.enqueue(encoder.encode(`\r\n${BOUNDARY}`));
-    },
-  }, { highWaterMark: 0 });
-}
-
-function respond(request: Request): Response {
-  const { hostname: asked, pathname } = new URL(request.url);
-  // Another site could point its own name at loopback, and then watch.
-  if (hostname === "127.0.0.1" && asked !== hostname && asked !== "localhost") {
-    return new Response("Forbidden", { status: 403 });
-  }
-  if (pathname === "/") {
-    return new Response(PAGE, { headers: { "content-type": "text/html" } });
-  }
-  if (pathname !== "/video") return new Response("Not found", { status: 404 });
-  return new Response(video(), {
-    headers: {
-      "content-type": "multipart/x-mixed-replace; boundary=picture",
-      "cache-control": "no-store",
-      "cross-origin-resource-policy": "same-origin",
-    },
-  });
-}
+<style>body { margin: 0; background: black }
+video, img { display: block; width: 100%; height: 100vh; object-fit: contain }</style>
+<video src="video" autoplay muted controls playsinline></video>
+<script>
+document.querySelector("video").onerror = ({ target }) => {
+  const image = Object.assign(new Image(), { alt: "The camera's picture" });
+  const load = () => image.src = "snapshot?" + Date.now();
+  image.onload = image.onerror = () => setTimeout(load, 200);
+  target.replaceWith(image);
+  load();
+};
+</script>`;
+const PRIVATE = { "cache-control": "no-store", "cross-origin-resource-policy": "same-origin" };
 
 const camera = new RtspStream(url, {
-  maxQueue: 30,
+  audio: true,
+  reconnect: "always",
   onEvent(event): void {
     if (event.type === "reconnecting") console.error(event.error.message);
   },
 });
+// A new viewer starts at the last key frame.
+const preRoll = new PreRollStream({ seconds: 0 });
+const latest = new LatestFrame(
+  camera.pipeThrough(preRoll).pipeThrough(new RtpDecodeStream({ noDelay: true, order: "display" })),
+);
+/** Requests for the same frame share its JPEG. */
+let shot: { time: number; jpeg: Promise<Uint8Array<ArrayBuffer>> } | undefined;
+
+async function snapshot(): Promise<Uint8Array<ArrayBuffer>> {
+  const frame = await latest.get();
+  if (shot?.time !== frame.timestamp) shot = { time: frame.timestamp, jpeg: toJpeg(frame) };
+  return await shot.jpeg.finally(() => frame.close());
+}
+
+async function respond(request: Request): Promise<Response> {
+  const { hostname: asked, pathname } = new URL(request.url);
+  const answer = (body: BodyInit, type: string): Response =>
+    new Response(body, { headers: { ...PRIVATE, "content-type": type } });
+  // Another site could point its own name at loopback, and then watch.
+  if (hostname === "127.0.0.1" && asked !== hostname && asked !== "localhost") {
+    return new Response("Forbidden", { status: 403 });
+  }
+  if (pathname === "/") return answer(PAGE, "text/html");
+  if (pathname === "/snapshot") return answer(await snapshot(), "image/jpeg");
+  if (pathname !== "/video") return new Response("Not found", { status: 404 });
+  return answer(preRoll.clip().pipeThrough(new Mp4Stream()), "video/mp4");
+}
+
 Deno.serve({
   hostname,
   port: Number(port),
   onListen: ({ port }) => console.log(`Open http://${hostname}:${port}/`),
 }, respond);
-
-for await (const frame of camera.pipeThrough(new RtpDecodeStream())) {
-  const viewers = wanted;
-  wanted = undefined;
-  viewers?.resolve(
-    await thumbnail(ReadableStream.from([frame]), {
-      format: "jpeg",
-      width: Math.min(frame.width, MAX_WIDTH),
-    }),
-  );
-  frame.close();
-}

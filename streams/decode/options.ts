@@ -190,6 +190,7 @@ export const DECODER_RULES: Rules<DecoderOptions> = {
 export const SOURCE_RULES: Readonly<Record<string, Rule>> = {
   fetch: anything,
   signal: anything,
+  reconnect: ofType("boolean"),
   timeout: inRange(1),
   rtp: anything,
 };

@@ -1,4 +1,6 @@
 /** Any source of video, as frames that can be skipped. @module */
+import type { AudioPacket } from "../../core/audio.ts";
+import type { AccessUnit } from "../../core/rtp/types.ts";
 import { DecoderContext } from "../decode/context.ts";
 import { MAX_WAIT, type Target } from "../input/target.ts";
 import {
@@ -24,8 +26,11 @@ import { containerOf, openAny, wrapperOf } from "../input/open.ts";
 import { OpenedSource } from "../input/opened_source.ts";
 import { StageStream } from "../stage/stage_stream.ts";
 
-/** A video, or frames that are decoded already, such as a camera's. */
-export type FrameSource = VideoSource | ReadableStream<Frame>;
+/** A video, a camera's `rtsp` URL or access units, or frames that are decoded already. */
+export type FrameSource =
+  | VideoSource
+  | ReadableStream<Frame>
+  | ReadableStream<AccessUnit | AudioPacket>;
 
 /** How a {@linkcode FrameSource} is read and decoded. */
 export interface ReadOptions
@@ -71,6 +76,15 @@ export async function openClip(
     signal.addEventListener("abort", () => resource.close());
     return resource;
   };
+  const isAddress = typeof source === "string" || source instanceof URL;
+  // A caller's `fetch` is there to judge each address, and would not see this one.
+  if (isAddress && !options.fetch && /^rtsps?:/i.test(`${source}`)) {
+    const { RtspStream } = await import("../rtsp/mod.ts");
+    source = new RtspStream(`${source}`, {
+      timeout: options.timeout,
+      reconnect: options.reconnect,
+    });
+  }
   if (source instanceof ReadableStream) {
     const reader = (source as ReadableStream<unknown>).getReader();
     hold({ close: () => void reader.cancel().catch(() => {}) });
@@ -78,6 +92,16 @@ export async function openClip(
     const whole = prepend(first, reader);
     if (typeof (first.value as Frame)?.copyTo === "function") {
       return hold(new FrameClip(whole as ReadableStream<Frame>));
+    }
+    if ((first.value as AccessUnit)?.data instanceof Uint8Array) {
+      const { RtpDecodeStream } = await import("../rtp/decode_stream.ts");
+      const decoding = Object.fromEntries(
+        Object.entries(options).filter(([name]) => name in DECODER_RULES),
+      );
+      const frames = (whole as ReadableStream<AccessUnit>).pipeThrough(
+        new RtpDecodeStream({ noDelay: true, order: "display", ...decoding }),
+      );
+      return hold(new FrameClip(frames));
     }
     source = whole as ReadableStream<Uint8Array>;
   }

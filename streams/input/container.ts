@@ -4,6 +4,7 @@
  *
  * @module
  */
+import type { AudioSink } from "../../core/audio.ts";
 import type { Bitstream } from "../../core/codecs.ts";
 import type { AllLimits } from "../../core/limits.ts";
 import type { TrackInfo } from "../../core/process/stream_info.ts";
@@ -82,6 +83,8 @@ export interface Demuxer {
 /** What a container's reader is held to. */
 export interface TrackContext extends SourceOptions {
   readonly limits: AllLimits;
+  /** Whether a pass will ask for sound, so that its index must be read. */
+  readonly audio?: boolean;
   /**
    * Counts work that is about to be done.
    *
@@ -93,6 +96,8 @@ export interface TrackContext extends SourceOptions {
 /** The context of one pass. */
 export interface DemuxContext extends TrackContext {
   readonly damage: DamageLog;
+  /** Takes the packets of the first track of sound that can be copied, on the samples' clock. */
+  readonly onAudio?: AudioSink;
   /** If set, no more than so many bytes of each sample are needed. */
   readonly headBytes?: number;
 }

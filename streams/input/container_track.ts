@@ -1,4 +1,5 @@
 /** The video of any container, as packets. Times are in microseconds. @module */
+import { type AudioPacket, AudioShifter } from "../../core/audio.ts";
 import { DecodeError } from "../../core/errors.ts";
 import type {
   Inspector,
@@ -68,6 +69,7 @@ class ContainerTrack implements Track {
   readonly close: () => void;
   readonly #container: Container;
   readonly #context: TrackContext;
+  readonly #audio = new AudioShifter();
   #pass!: Pass;
   /** Read from the pass, and not yet given. */
   #waiting: TrackPacket | undefined;
@@ -114,6 +116,10 @@ class ContainerTrack implements Track {
       this.#times.push(packet.timestamp);
     }
     return packet;
+  }
+
+  takeAudio(): AudioPacket[] {
+    return this.#audio.release(this.#pass.samples.shift, this.#latest);
   }
 
   truncation(): Promise<DecodeError | undefined> {
@@ -240,7 +246,12 @@ class ContainerTrack implements Track {
   }
 
   #newContext(): DemuxContext {
-    return { ...this.#context, damage: new DamageLog(this.#container.name) };
+    const onAudio = this.#context.audio ? this.#audio.push : undefined;
+    return {
+      ...this.#context,
+      onAudio,
+      damage: new DamageLog(this.#container.name),
+    };
   }
 
   #passOver(demuxer: Demuxer, { damage }: DemuxContext, shift: number): Pass {

@@ -1,17 +1,29 @@
+import type { AudioPacket } from "../../core/audio.ts";
+import type { DecodeEvent } from "../../core/events.ts";
 import type { Limits } from "../../core/limits.ts";
 import type { Packet } from "../../core/process/packet.ts";
 import { DecoderContext } from "../decode/context.ts";
-import { checkOptions } from "../decode/option_rules.ts";
+import { checkOptions, ofType } from "../decode/option_rules.ts";
 import {
   type CaptureOptions,
   LIMIT_RULES,
   SOURCE_RULES,
 } from "../decode/options.ts";
 import type { SourceOptions, VideoSource } from "./sources/source.ts";
+import { SHOWING } from "./track.ts";
 
 /** Options for {@linkcode readPackets}. */
-export interface ReadPacketsOptions
-  extends Limits, SourceOptions, CaptureOptions {}
+export interface ReadPacketsOptions<Audio extends boolean = false>
+  extends Limits, SourceOptions, CaptureOptions {
+  /** Whether sound comes too, as `AudioPacket`s among the pictures. */
+  readonly audio?: Audio;
+  /** Gets a warning if sound was asked for, and some is left out. */
+  readonly onEvent?: (event: DecodeEvent) => void;
+}
+
+/** So many microseconds or bytes of pictures may wait, so that a track of sound shows before them. */
+const MAX_WAIT = 12e6;
+const MAX_WAITING_BYTES = 32 * 2 ** 20;
 
 /**
  * Reads the coded pictures of a video in decoding order, and decodes none. Times
@@ -30,11 +42,16 @@ export interface ReadPacketsOptions
  * assert(packets.filter((packet) => packet.key).length > 1);
  * ```
  */
-export function readPackets(
+export function readPackets<Audio extends boolean = false>(
   source: VideoSource,
-  options: ReadPacketsOptions = {},
-): ReadableStream<Packet> {
-  checkOptions(options, { ...LIMIT_RULES, ...SOURCE_RULES });
+  options: ReadPacketsOptions<Audio> = {},
+): ReadableStream<Audio extends true ? Packet | AudioPacket : Packet> {
+  checkOptions(options, {
+    ...LIMIT_RULES,
+    ...SOURCE_RULES,
+    audio: ofType("boolean"),
+    onEvent: ofType("function"),
+  });
   const cancelled = new AbortController();
   const signal = AbortSignal.any(
     [cancelled.signal, options.signal ?? []].flat(),
@@ -43,7 +60,7 @@ export function readPackets(
   return new ReadableStream({
     async pull(controller): Promise<void> {
       const { value } = await packets.next();
-      if (value) controller.enqueue(value);
+      if (value) controller.enqueue(value as never);
       else controller.close();
     },
     cancel: () => cancelled.abort(),
@@ -52,30 +69,61 @@ export function readPackets(
 
 async function* packetsOf(
   source: VideoSource,
-  options: ReadPacketsOptions & { readonly signal: AbortSignal },
-): AsyncGenerator<Packet, undefined> {
+  options: ReadPacketsOptions<boolean> & { readonly signal: AbortSignal },
+): AsyncGenerator<Packet | AudioPacket, undefined> {
   const [{ openSource }, { openAny }, { readTrack }] = await Promise.all([
     import("./sources/source.ts"),
     import("./open.ts"),
     import("./container_track.ts"),
   ]);
-  const { fetch, signal, timeout, rtp } = options;
+  const { fetch, signal, timeout, rtp, audio, onEvent } = options;
   const { limits, spend } = new DecoderContext(options);
   let open: { close(): void } | undefined;
   const close = (): void => open?.close();
   signal.addEventListener("abort", close);
+  const waiting: Packet[] = [];
   try {
     const bytes = open = await openSource(source, options);
     signal.throwIfAborted();
-    const context = { limits, spend, fetch, signal, timeout };
-    const track = await readTrack(await openAny(bytes, context, rtp), context);
+    const context = { limits, spend, fetch, signal, timeout, audio };
+    const container = await openAny(bytes, context, rtp);
+    const track = await readTrack(container, context);
+    const { presentation, edits } = track;
+    const showing = { presentation, edits, isPhoto: !!container.photo };
+    const soundTracks = (): string[] =>
+      container.tracks.flatMap(({ type, codec }) =>
+        audio && type === "audio" ? codec : []
+      );
+    let waits = soundTracks().length > 0, heard = false, size = 0;
     for (let packet; !signal.aborted && (packet = await track.next());) {
       // How to show a frame is told on the frame, and is no part of a packet.
       const { presentation: _, ...plain } = packet;
-      yield plain;
+      SHOWING.set(plain.config, showing);
+      const sound = track.takeAudio!();
+      heard ||= sound.length > 0;
+      waiting.push(plain);
+      waits &&= !heard && plain.timestamp - track.start < MAX_WAIT &&
+        (size += plain.data.length + 256) < MAX_WAITING_BYTES;
+      yield* sound;
+      if (!waits) yield* waiting.splice(0);
+    }
+    const sound = track.takeAudio!();
+    yield* [...sound, ...waiting.splice(0)];
+    const codecs = soundTracks();
+    const isCopied = heard || sound.length > 0;
+    if (codecs.length > Number(isCopied)) {
+      const message = isCopied
+        ? `Only one of the ${codecs.length} tracks of sound is copied`
+        : `The sound is left out, as ${
+          codecs[0]
+        } is not copied from this ${container.name}`;
+      onEvent?.({ type: "warning", message });
     }
     const cut = await track.truncation();
     if (cut) throw cut;
+  } catch (error) {
+    if (!signal.aborted) yield* waiting;
+    throw error;
   } finally {
     close();
     signal.removeEventListener("abort", close);

@@ -1,4 +1,5 @@
 /** The video track of a container, as packets. @module */
+import type { AudioPacket } from "../../core/audio.ts";
 import type { DecodeError } from "../../core/errors.ts";
 import type {
   Inspector,
@@ -16,6 +17,12 @@ export interface TrackPacket extends Packet {
   readonly presentation?: Presentation;
 }
 
+/** What the file of a packet's `config` says about showing it, for a recorder. */
+export const SHOWING: WeakMap<
+  TrackConfig,
+  Pick<Track, "presentation" | "edits"> & { readonly isPhoto: boolean }
+> = new WeakMap();
+
 /** Gives packets in decoding order. Times are in microseconds. */
 export interface Track {
   /** That of the first packet. */
@@ -26,6 +33,8 @@ export interface Track {
   readonly start: number;
   readonly presentation: Presentation;
   next(): Promise<TrackPacket | undefined>;
+  /** The sound that has been passed since the last call, if the context asks for it. */
+  takeAudio?(): AudioPacket[];
   /** Why the packets ended before they should, once they have ended. */
   truncation(): Promise<DecodeError | undefined>;
   /** The nearest time that the container can state. */

@@ -1,4 +1,6 @@
 /** A packet capture as a container, for those who want its packets. @module */
+import type { AudioSink } from "../../core/audio.ts";
+import { audioNameOf } from "../../core/rtp/audio.ts";
 import type { AccessUnit, RtpOptions } from "../../core/rtp/types.ts";
 import { ByteReader } from "../input/byte_reader.ts";
 import type {
@@ -6,6 +8,7 @@ import type {
   Demuxer,
   Sample,
   TrackContext,
+  TrackInfo,
 } from "../input/container.ts";
 import type { ByteSource } from "../input/sources/source.ts";
 import { CaptureStage } from "./capture_stage.ts";
@@ -22,13 +25,18 @@ export async function openCapture(
   const headers = ByteReader.forHeaders(source, context, NAME);
   // A capture without video throws.
   const { codec } = (await unitsOf(headers, options).next()).value!;
+  const tracks: TrackInfo[] = [{ type: "video", codec }];
   return {
     name: NAME,
-    tracks: [{ type: "video", codec }],
+    tracks,
     video: { id: codec, codec },
     seekable: source.size !== undefined,
     demux(context): Demuxer {
-      const units = unitsOf(new ByteReader(source, context), options);
+      const units = unitsOf(
+        new ByteReader(source, context),
+        options,
+        context.onAudio && { onAudio: context.onAudio, tracks },
+      );
       return {
         async next(): Promise<Sample | undefined> {
           const { value: unit } = await units.next();
@@ -52,10 +60,20 @@ export async function openCapture(
 async function* unitsOf(
   reader: ByteReader,
   options: RtpOptions,
+  /** Sound shows only as it comes, and is then added to `tracks`. */
+  sound?: { readonly onAudio: AudioSink; readonly tracks: TrackInfo[] },
 ): AsyncGenerator<AccessUnit, undefined> {
   const stage = new CaptureStage(options, (error) => reader.damage.add(error));
+  if (sound) stage.takeAudio();
   for (;;) {
     const unit = stage.next();
+    if (sound) {
+      const { heard, audioPackets } = stage.session;
+      if (heard) {
+        sound.tracks[1] ??= { type: "audio", codec: audioNameOf(heard.track) };
+      }
+      for (const packet of audioPackets.splice(0)) sound.onAudio(packet);
+    }
     if (typeof unit === "object") {
       reader.noteFrame();
       yield unit;

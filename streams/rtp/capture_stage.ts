@@ -6,6 +6,7 @@
 import { DecodeError } from "../../core/errors.ts";
 import type { Packet } from "../../core/process/packet.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
+import { STATIC_AUDIO } from "../../core/rtp/audio.ts";
 import { RtpSession } from "../../core/rtp/session.ts";
 import { Survey } from "../../core/rtp/survey.ts";
 import type { AccessUnit, RtpOptions } from "../../core/rtp/types.ts";
@@ -17,7 +18,7 @@ import type { CaptureOptions, DecoderOptions } from "../decode/options.ts";
 import type { Stage } from "../stage/stage_stream.ts";
 import { DatagramStage } from "./datagram_stage.ts";
 import { RTP_RULES } from "./options.ts";
-import { parseSdp } from "./sdp.ts";
+import { audioTracksOf, parseSdp } from "./sdp.ts";
 import { packetOf, restate, UnitDecoder } from "./unit_decoder.ts";
 
 /** Decodes the video of a capture. */
@@ -52,6 +53,21 @@ export function probeCapture(
     video = (await loadKit(unit.codec)).createProbe(bare);
     video.push(packetOf(unit));
   };
+  const step = (): StreamInfo | "needs-input" | "pending" => {
+    const result = info ?? describe();
+    if (result === "pending") return result;
+    if (result !== "needs-input") info = result;
+    // At its end, a capture without a unit throws.
+    const unit = units.next();
+    if (typeof unit === "object") {
+      if (!video) loading = load(unit);
+      else if (!info) video.push(packetOf(unit));
+    } else if (unit === "pending" || !units.done) return unit;
+    else if (!info) video!.flush();
+    else return { ...info, rtp: survey.list(units.ssrc, rtp.tracks) };
+    return "pending";
+  };
+  let failure: DecodeError | undefined;
   return {
     get work(): number {
       return units.work + (video?.work ?? 0);
@@ -60,18 +76,28 @@ export function probeCapture(
     flush: () => units.flush(),
     wait: () => video ? undefined : loading,
     next(): StreamInfo | "needs-input" | "pending" {
-      const result = info ?? describe();
-      if (result === "pending") return result;
-      if (result !== "needs-input") info = result;
-      // At its end, a capture without a unit throws.
-      const unit = units.next();
-      if (typeof unit === "object") {
-        if (!video) loading = load(unit);
-        else if (!info) video.push(packetOf(unit));
-      } else if (unit === "pending" || !units.done) return unit;
-      else if (!info) video!.flush();
-      else return { ...info, rtp: survey.list(units.ssrc, rtp.tracks) };
-      return "pending";
+      try {
+        if (!failure) return step();
+      } catch (error) {
+        if (!(error instanceof DecodeError)) throw error;
+        failure = error;
+      }
+      // The streams of a capture that cannot be decoded are what tells why.
+      if (!units.done) return units.skip();
+      const streams = survey.list(units.ssrc, rtp.tracks);
+      const codec = streams.find(({ codec }) => codec)?.codec ?? null;
+      const known = {
+        codec,
+        tracks: [],
+        duration: null,
+        frameRate: null,
+        hdr: false,
+        rtp: streams,
+        unsupported: failure.message,
+      };
+      throw streams.length > 0
+        ? Object.assign(failure, { info: known })
+        : failure;
     },
   };
 }
@@ -81,9 +107,11 @@ export class CaptureStage implements Stage<Uint8Array, AccessUnit> {
   /** Whether no more packets will come. */
   done = false;
   readonly #datagrams = new DatagramStage();
-  readonly #session: RtpSession;
+  readonly session: RtpSession;
   readonly #onDamage: (error: DecodeError) => void;
   readonly #survey: Survey | undefined;
+  readonly #tracks: RtpOptions["tracks"];
+  #takesAudio = false;
   #ended = false;
   #gaveUnit = false;
   /** What is wrong with the file. It is told after the units before it. */
@@ -96,12 +124,29 @@ export class CaptureStage implements Stage<Uint8Array, AccessUnit> {
   ) {
     checkOptions(options, RTP_RULES);
     // The pace at which a file is read says nothing about its packets.
-    this.#session = new RtpSession(
+    this.session = new RtpSession(
       { ...options, maxDelay: Infinity },
-      { capture: true, now: () => 0 },
+      { capture: true, now: () => this.#datagrams.time },
     );
     this.#onDamage = onDamage;
     this.#survey = survey;
+    this.#tracks = options.tracks;
+  }
+
+  /** Looks for sound too: that of the descriptions, and of the static payload types. */
+  takeAudio(): void {
+    this.#takesAudio = true;
+    const known = Object.entries(STATIC_AUDIO).map(([type, codec]) => ({
+      codec,
+      payloadType: Number(type),
+      clockRate: 8000,
+    }));
+    this.session.offered = [...this.session.offered, ...known];
+  }
+
+  /** Reads on for the survey alone. */
+  skip(): "needs-input" | "pending" {
+    return this.#read(false);
   }
 
   get work(): number {
@@ -109,7 +154,7 @@ export class CaptureStage implements Stage<Uint8Array, AccessUnit> {
   }
 
   get ssrc(): number | undefined {
-    return this.#session.ssrc;
+    return this.session.ssrc;
   }
 
   push(bytes: Uint8Array): void {
@@ -122,14 +167,14 @@ export class CaptureStage implements Stage<Uint8Array, AccessUnit> {
   }
 
   next(): AccessUnit | "needs-input" | "pending" {
-    const unit = this.#session.next();
+    const unit = this.session.next();
     this.#gaveUnit ||= unit !== undefined;
     if (unit) return unit;
     if (!this.done) return this.#read();
     const fault = this.#fault;
     this.#fault = undefined;
     if (!this.#gaveUnit) {
-      const silence = this.#session.explainSilence();
+      const silence = this.session.explainSilence();
       if (silence.code === "unsupported") throw silence;
       throw this.#datagrams.fault ?? fault ?? silence;
     }
@@ -137,15 +182,26 @@ export class CaptureStage implements Stage<Uint8Array, AccessUnit> {
     return "needs-input";
   }
 
-  #read(): "needs-input" | "pending" {
+  #read(receives = true): "needs-input" | "pending" {
     try {
       const datagram = this.#datagrams.next();
       if (typeof datagram === "object") {
         for (const { text, flow } of datagram.descriptions ?? []) {
-          this.#session.learn(parseSdp(text).tracks, flow);
+          this.session.learn(parseSdp(text).tracks, flow);
+          if (this.#takesAudio) {
+            this.session.offered = [
+              ...audioTracksOf(text),
+              ...this.session.offered,
+            ].slice(0, 256);
+          }
         }
-        this.#session.push(datagram.payload, datagram.flow);
-        this.#survey?.add(datagram.payload, datagram.flow);
+        if (receives) this.session.push(datagram.payload, datagram.flow);
+        this.#survey?.add(
+          datagram.payload,
+          datagram.flow,
+          this.#datagrams.time,
+          this.#tracks,
+        );
       }
       if (datagram !== "needs-input") return "pending";
       if (!this.#ended) return datagram;
@@ -157,7 +213,7 @@ export class CaptureStage implements Stage<Uint8Array, AccessUnit> {
       this.#fault = error;
     }
     this.done = true;
-    this.#session.flush();
+    this.session.flush();
     return "pending";
   }
 }

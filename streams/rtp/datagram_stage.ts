@@ -10,6 +10,8 @@ const MAX_STEPS = 1024;
 /** Gives the RTP and RTCP of a capture. A payload is valid until the next call. */
 export class DatagramStage implements Stage<Uint8Array, Datagram> {
   work = 0;
+  /** When the latest packet was captured, in milliseconds. */
+  time = 0;
   readonly #file = new CaptureFile();
   readonly #found = new Queue<Datagram>();
   readonly #network = new NetworkReader((datagram) =>
@@ -53,6 +55,7 @@ export class DatagramStage implements Stage<Uint8Array, Datagram> {
         return this.#found.shift() ?? "needs-input";
       }
       this.work += 4;
+      this.time = frame.time;
       this.#network.read(frame);
     }
     return "pending";

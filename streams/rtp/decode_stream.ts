@@ -1,3 +1,4 @@
+import type { AudioPacket } from "../../core/audio.ts";
 import type { Controls } from "../../core/controls.ts";
 import type { AccessUnit, RtpOptions } from "../../core/rtp/types.ts";
 import { DecoderContext, type DecoderStats } from "../decode/context.ts";
@@ -27,7 +28,8 @@ export interface RtpDecodeOptions extends RtpOptions, FrameStreamOptions {}
  * for await (const frame of frames) frame.close();
  * ```
  */
-export class RtpDecodeStream extends StageStream<Packets | AccessUnit, Frame> {
+export class RtpDecodeStream
+  extends StageStream<Packets | AccessUnit | AudioPacket, Frame> {
   /** For counts, the time of day and key frame requests. It sees packets only. */
   readonly receiver: RtpReceiver;
   readonly #context: DecoderContext;
@@ -41,7 +43,10 @@ export class RtpDecodeStream extends StageStream<Packets | AccessUnit, Frame> {
     checkOptions(options, { ...DECODER_RULES, ...RTP_RULES });
     const context = new DecoderContext(options);
     const receiver = new RtpReceiver(options);
-    super(new UnitDecoder(new PacketStage(receiver), context), "objects");
+    super(
+      new UnitDecoder<Packets | AccessUnit>(new PacketStage(receiver), context),
+      "objects",
+    );
     this.receiver = receiver;
     this.#context = context;
   }

@@ -16,6 +16,7 @@
  */
 export { AccessUnitStream } from "./access_unit_stream.ts";
 export { CaptureStream } from "./capture_stream.ts";
+export { LatestFrame } from "./latest_frame.ts";
 export { RtpDecodeStream } from "./decode_stream.ts";
 export { RtpReceiver } from "./receiver.ts";
 export { parseSdp } from "./sdp.ts";
@@ -26,6 +27,7 @@ export type {
   RtpStats,
   RtpTrack,
 } from "../../core/rtp/types.ts";
+export type { AudioConfig, AudioPacket } from "../../core/audio.ts";
 export type { RtpDecodeOptions } from "./decode_stream.ts";
 export type { RtpReceiverOptions } from "./options.ts";
 export type { SdpTrack, SessionDescription } from "./sdp.ts";

@@ -1,4 +1,5 @@
 import type { AccessUnit } from "../../core/rtp/types.ts";
+import type { AudioPacket } from "../../core/audio.ts";
 import { Queue } from "../../core/queue.ts";
 import type { Stage } from "../stage/stage_stream.ts";
 import { type RtpReceiver, SESSIONS } from "./receiver.ts";
@@ -6,7 +7,7 @@ import { type RtpReceiver, SESSIONS } from "./receiver.ts";
 /** An RTP or RTCP packet, or several: a batch saves a promise for each. */
 export type Packets = Uint8Array | readonly Uint8Array[];
 
-/** Runs a receiver as a stage. Access units in the input pass through. */
+/** Runs a receiver as a stage. Access units in the input pass through, and sound is dropped. */
 export class PacketStage implements Stage<Packets | AccessUnit, AccessUnit> {
   work = 0;
   readonly #receiver: RtpReceiver;
@@ -18,7 +19,8 @@ export class PacketStage implements Stage<Packets | AccessUnit, AccessUnit> {
     this.#receiver = receiver;
   }
 
-  push(input: Packets | AccessUnit): void {
+  push(input: Packets | AccessUnit | AudioPacket): void {
+    if ((input as AudioPacket)?.audio) return;
     if ((input as AccessUnit)?.data instanceof Uint8Array) {
       return this.#passing.push(input as AccessUnit);
     }

@@ -1,3 +1,4 @@
+import type { AudioPacket } from "../../core/audio.ts";
 import { pictureLossIndication } from "../../core/rtp/rtcp.ts";
 import { RtpSession } from "../../core/rtp/session.ts";
 import type { AccessUnit, RtpOptions, RtpStats } from "../../core/rtp/types.ts";
@@ -61,6 +62,11 @@ export class RtpReceiver {
    */
   next(): AccessUnit | undefined {
     return this.#session.next();
+  }
+
+  /** The next frame of sound, if `tracks` has a track of AAC, G.711 or Opus. */
+  nextAudio(): AudioPacket | undefined {
+    return this.#session.audioPackets.shift();
   }
 
   /** Stops waiting for missing packets, so that `next` gives all there is. */

@@ -1,5 +1,6 @@
 import { parse } from "sdp-transform";
 import { DecodeError } from "../../core/errors.ts";
+import { type AudioTrack, STATIC_AUDIO } from "../../core/rtp/audio.ts";
 import { PAYLOAD_FORMATS, STATIC_VIDEO } from "../../core/rtp/formats.ts";
 import type { RtpTrack, Size } from "../../core/rtp/types.ts";
 
@@ -31,7 +32,12 @@ export interface SessionDescription {
 interface Section {
   readonly control?: string | number;
   readonly connection?: { readonly ip?: string | number };
-  readonly rtp?: { payload: number; codec: string | number; rate?: number }[];
+  readonly rtp?: {
+    payload: number;
+    codec: string | number;
+    rate?: number;
+    encoding?: number;
+  }[];
   readonly fmtp?: { payload: number; config: string | number }[];
   readonly ext?: { value: number; uri: string | number }[];
   /** The attributes that it does not know. */
@@ -54,7 +60,7 @@ const REPAIR = /^(rtx|red|ulpfec|flexfec.*)$/;
 
 /**
  * Reads the video tracks of a session description (RFC 8866). It skips lines
- * that it cannot read, as cameras write many.
+ * that it cannot read, as cameras write many. With `audio`, the tracks of sound follow.
  *
  * @example Find a camera's payload type
  * ```ts
@@ -68,7 +74,43 @@ const REPAIR = /^(rtx|red|ulpfec|flexfec.*)$/;
  *
  * @throws {DecodeError} If `sdp` has no `m=` line, or is longer than 256 KiB.
  */
-export function parseSdp(sdp: string | Uint8Array): SessionDescription {
+export function parseSdp(
+  sdp: string | Uint8Array,
+  { audio }: { readonly audio?: boolean } = {},
+): SessionDescription {
+  const video = videoOf(sectionsOf(sdp));
+  return audio
+    ? { ...video, tracks: [...video.tracks, ...audioTracksOf(sdp)] }
+    : video;
+}
+
+/** Each format of sound in a description. */
+export function audioTracksOf(
+  sdp: string | Uint8Array,
+): (SdpTrack & AudioTrack)[] {
+  const session = sectionsOf(sdp);
+  return session.media.filter(({ type }) => type === "audio").slice(0, 8)
+    .flatMap((media) => {
+      const formats = formatsOf(media);
+      return payloadTypesOf(media).map((type) => {
+        const format = formats.get(type) ?? {};
+        const map = format.map ??
+          { payload: type, codec: STATIC_AUDIO[type] ?? "unknown", rate: 8000 };
+        const track = trackOf(
+          type,
+          { ...format, map },
+          commonOf(media, session, {}),
+        );
+        return {
+          ...track,
+          type: "audio" as const,
+          channels: Number(map.encoding) || 1,
+        };
+      });
+    });
+}
+
+function sectionsOf(sdp: string | Uint8Array): Section & { media: Section[] } {
   if (sdp?.length > MAX_LENGTH) {
     const reason = `The SDP is longer than the limit of ${MAX_LENGTH} bytes`;
     throw new DecodeError("limit", reason);
@@ -80,6 +122,10 @@ export function parseSdp(sdp: string | Uint8Array): SessionDescription {
   if (session.media.length === 0) {
     throw new DecodeError("unrecognized", "The SDP has no m= line");
   }
+  return session;
+}
+
+function videoOf(session: Section & { media: Section[] }): SessionDescription {
   // Some cameras put the video's lines under another track.
   const sections = [session, ...session.media];
   // Audio may have the same number, so a foreign line must look like video.

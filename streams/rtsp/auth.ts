@@ -1,5 +1,5 @@
 /** Basic (RFC 7617) and Digest (RFC 7616, RFC 2069) authentication. @module */
-import { createHash, randomBytes } from "node:crypto";
+import { builtIn } from "./built_in.ts";
 import type { Login } from "./url.ts";
 
 interface Challenge {
@@ -53,7 +53,7 @@ export class Authenticator {
   authorize(
     method: string,
     uri: string,
-    cnonce: string = randomBytes(8).toString("hex"),
+    cnonce: string = builtIn("node:crypto").randomBytes(8).toString("hex"),
   ): string | undefined {
     if (!this.#challenge) return undefined;
     const { username, password } = this.#login;
@@ -65,7 +65,7 @@ export class Authenticator {
     );
     const name = HASHES.get(hashOf(parameters))!;
     const hash = (...parts: string[]): string =>
-      createHash(name).update(
+      builtIn("node:crypto").createHash(name).update(
         Uint8Array.from(parts.join(":"), (c) => c.charCodeAt(0)),
       ).digest("hex");
     const offered = parameters.get("qop")?.toLowerCase().split(/[ ,]+/);

@@ -1,3 +1,5 @@
+import type { AudioPacket } from "../../core/audio.ts";
+import type { TrackInfo } from "../../core/process/stream_info.ts";
 import { DecodeError } from "../../core/errors.ts";
 import type { AccessUnit } from "../../core/rtp/types.ts";
 import { RtpReceiver, SESSIONS } from "../rtp/receiver.ts";
@@ -19,7 +21,12 @@ const MAX_DELAY = 8000;
 export class Client {
   readonly receiver: RtpReceiver;
   readonly #target: Target;
-  readonly #options: RtspOptions;
+  readonly #options: RtspOptions<boolean>;
+  #tracks: readonly TrackInfo[] | undefined;
+  /** Those who wait for the tracks. */
+  readonly #asking: (() => void)[] = [];
+  /** The timestamp of the last unit that was read. */
+  #time = 0;
   /** Set by the first `read`. It settles when all is closed, and never rejects. */
   #running: Promise<void> | undefined;
   #outcome: { readonly failed: boolean; readonly error?: unknown } | undefined;
@@ -28,23 +35,42 @@ export class Client {
   #interrupt = (): void => {};
   #wake = (): void => {};
 
-  constructor(target: Target, options: RtspOptions) {
+  constructor(target: Target, options: RtspOptions<boolean>) {
     this.#target = target;
     this.#options = options;
     const { maxQueue = DEFAULT_MAX_QUEUE } = options;
     this.receiver = new RtpReceiver({ maxQueue });
     SESSIONS.get(this.receiver)!.leadIn = LEAD_IN;
+    SESSIONS.get(this.receiver)!.clock.keepsOutages = true;
+  }
+
+  /** The tracks of the latest session, once there has been one. */
+  async tracks(): Promise<readonly TrackInfo[]> {
+    this.#start();
+    if (!this.#tracks && !this.#outcome) {
+      await new Promise<void>((resolve) => this.#asking.push(resolve));
+    }
+    if (this.#tracks) return this.#tracks;
+    throw this.#outcome?.error ??
+      new DOMException("The stream was cancelled", "AbortError");
+  }
+
+  #start(): void {
+    this.#running ??= this.#run().then(
+      () => this.#finish({ failed: false }),
+      (error) => this.#finish({ failed: true, error }),
+    );
   }
 
   /** The next unit, or nothing at the end. A failure comes after the last unit. */
-  async read(): Promise<AccessUnit | undefined> {
+  async read(): Promise<AccessUnit | AudioPacket | undefined> {
     while (!this.#stopped) {
-      this.#running ??= this.#run().then(
-        () => this.#finish({ failed: false }),
-        (error) => this.#finish({ failed: true, error }),
-      );
+      this.#start();
+      const sound = SESSIONS.get(this.receiver)!.audioPackets;
+      if (sound[0]?.timestamp <= this.#time) return sound.shift();
       const unit = this.receiver.next();
-      if (unit) return unit;
+      if (unit) this.#time = unit.timestamp;
+      if (unit || sound[0]) return unit ?? sound.shift();
       if (this.#outcome?.failed) throw this.#outcome.error;
       if (this.#outcome) break;
       await new Promise<void>((resolve) => this.#wake = resolve);
@@ -61,13 +87,14 @@ export class Client {
 
   #finish(outcome: { failed: boolean; error?: unknown }): void {
     this.#outcome ??= outcome;
+    for (const tell of this.#asking.splice(0)) tell();
     this.#wake();
   }
 
   async #run(): Promise<void> {
     const { reconnect = true } = this.#options;
     // Until a session has played, a failure is most likely a wrong URL.
-    let backOff: number | undefined;
+    let backOff = reconnect === "always" ? FIRST_DELAY : undefined;
     while (!this.#stopped && !this.#outcome) {
       const session = new RtspSession(
         this.#options,
@@ -78,7 +105,14 @@ export class Client {
       try {
         return await session.run(
           this.#target,
-          (transport) => this.#emit({ type: "connected", transport }),
+          (transport) => {
+            this.#tracks = session.tracks;
+            for (const tell of this.#asking.splice(0)) tell();
+            this.#emit({ type: "connected", transport });
+            if (session.warning) {
+              this.#emit({ type: "warning", message: session.warning });
+            }
+          },
         );
       } catch (error) {
         if (session.played) backOff = FIRST_DELAY;

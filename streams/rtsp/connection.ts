@@ -1,6 +1,7 @@
-import { connect, isIP, type Socket } from "node:net";
-import { connect as connectTls } from "node:tls";
+import type { Socket } from "node:net";
+import type { TLSSocket } from "node:tls";
 import { Authenticator } from "./auth.ts";
+import { builtIn } from "./built_in.ts";
 import { failure, socketFailure } from "./errors.ts";
 import type { RtspOptions } from "./options.ts";
 import type { Target } from "./url.ts";
@@ -37,8 +38,14 @@ export class Connection {
   /** Settles the request that waits, with `undefined` if it gets no reply. */
   #settle: ((reply?: Message) => void) | undefined;
   #error: unknown;
+  /** What waits to be sent until the certificate has been checked. */
+  #withheld: Uint8Array[] | undefined;
 
-  constructor(target: Target, options: RtspOptions, sink: ConnectionSink) {
+  constructor(
+    target: Target,
+    options: RtspOptions<boolean>,
+    sink: ConnectionSink,
+  ) {
     const { host, port, secure, login, subject } = target;
     this.target = target;
     this.#sink = sink;
@@ -47,25 +54,35 @@ export class Connection {
       message: (message) => this.#receive(message),
       packet: sink.packet,
     });
+const { connect, isIP } = builtIn("node:net");
     try {
       this.#socket = secure
-        ? connectTls({
+        ? builtIn("node:tls").connect({
           host,
           port,
           // RFC 6066, 3 allows no address here.
           servername: isIP(host) ? undefined : host,
           ca: options.ca,
-          rejectUnauthorized: !options.insecure,
+          rejectUnauthorized: !options.insecure && !options.fingerprint,
         })
         : connect({ host, port, noDelay: true });
     } catch (error) {
       throw socketFailure(subject, error);
+    }
+    const { fingerprint } = options;
+    if (fingerprint) {
+      this.#withheld = [];
+      this.#socket.on(
+        "secureConnect",
+        () => this.#checkCertificate(fingerprint),
+      );
     }
     this.#socket
       .on(secure ? "secureConnect" : "connect", () => this.connected = true)
       .on("error", (error) => this.#fail(socketFailure(subject, error)))
       .on("close", () => this.#fail(failure(subject, "closed the connection")))
       .on("data", (chunk: Uint8Array) => {
+        if (this.#withheld) return;
         try {
           reader.push(
             new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.length),
@@ -152,8 +169,23 @@ export class Connection {
     });
   }
 
+  #checkCertificate(fingerprint: string): void {
+    const raw = (this.#socket as TLSSocket).getPeerCertificate?.()?.raw;
+    const hash = raw && builtIn("node:crypto").createHash("sha256").update(raw).digest("hex");
+    if (hash !== fingerprint.replaceAll(":", "").toLowerCase()) {
+      const what = hash
+        ? `has a certificate with another fingerprint: ${hash}`
+        : "has a certificate that this runtime does not show";
+      return this.#fail(failure(this.target.subject, what));
+    }
+    const withheld = this.#withheld ?? [];
+    this.#withheld = undefined;
+    for (const bytes of withheld) this.#write(bytes);
+  }
+
   #write(bytes: Uint8Array): void {
     if (this.#error) return;
+    if (this.#withheld) return void this.#withheld.push(bytes);
     this.#socket.write(bytes);
     if (this.#socket.writableLength <= MAX_UNSENT_BYTES) return;
     this.#fail(failure(this.target.subject, "does not read its connection"));

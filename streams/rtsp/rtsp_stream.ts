@@ -1,3 +1,5 @@
+import type { AudioPacket } from "../../core/audio.ts";
+import type { TrackInfo } from "../../core/process/stream_info.ts";
 import type { AccessUnit, RtpStats } from "../../core/rtp/types.ts";
 import { Client } from "./client.ts";
 import { checkRtspOptions, type RtspOptions } from "./options.ts";
@@ -22,7 +24,9 @@ import { bytesOf, parseTarget, type Target } from "./url.ts";
  * }
  * ```
  */
-export class RtspStream extends ReadableStream<AccessUnit> {
+export class RtspStream<Audio extends boolean = false> extends ReadableStream<
+  Audio extends true ? AccessUnit | AudioPacket : AccessUnit
+> {
   readonly #client: Client;
 
   /**
@@ -30,11 +34,16 @@ export class RtspStream extends ReadableStream<AccessUnit> {
    *
    * @throws {TypeError} If `url` is no `rtsp` or `rtsps` URL, or an option is wrong.
    */
-  constructor(url: string | URL, options: RtspOptions = {}) {
+  constructor(url: string | URL, options: RtspOptions<Audio> = {}) {
     const target = targetOf(url, options);
     const client = new Client(target, { ...options });
     super(sourceOf(client, options.signal), { highWaterMark: 0 });
     this.#client = client;
+  }
+
+  /** Connects if need be, and tells the tracks that will come, before any is read. */
+  tracks(): Promise<readonly TrackInfo[]> {
+    return this.#client.tracks();
   }
 
   /** A snapshot of the counts of packets and dropped units, over all sessions. */
@@ -51,7 +60,7 @@ export class RtspStream extends ReadableStream<AccessUnit> {
   }
 }
 
-function targetOf(url: string | URL, options: RtspOptions): Target {
+function targetOf(url: string | URL, options: RtspOptions<boolean>): Target {
   const target = parseTarget(bytesOf(`${url}`.trim()));
   if (!target) {
     throw new TypeError(
@@ -73,10 +82,10 @@ function targetOf(url: string | URL, options: RtspOptions): Target {
   return { ...target, login: { username, password } };
 }
 
-function sourceOf(
+function sourceOf<Unit>(
   client: Client,
   signal: AbortSignal | undefined,
-): UnderlyingDefaultSource<AccessUnit> {
+): UnderlyingDefaultSource<Unit> {
   let onAbort: () => void;
   let open = true;
   const close = (): Promise<void> => {
@@ -95,7 +104,7 @@ function sourceOf(
       try {
         const unit = await client.read();
         if (!open) return;
-        if (unit) return controller.enqueue(unit);
+        if (unit) return controller.enqueue(unit as Unit);
         controller.close();
       } catch (error) {
         await close();

@@ -264,7 +264,8 @@ Deno.test("it reconnects with growing pauses, and times go on", () =>
     camera.hangUp();
     const after = await take(reader, CLIP.length);
     assert.deepEqual(after.map((u) => u.data), before.map((u) => u.data));
-    assert.equal(after[0].timestamp, before.at(-1).timestamp + 40_000);
+    // The outage keeps its length: two pauses, of at least 187 and 375 ms.
+    assert.ok(after[0].timestamp - before.at(-1).timestamp >= 550_000);
     assert.ok(after[0].discontinuity);
     assert.deepEqual(
       events.map(({ type, error }) => error?.name ?? type),

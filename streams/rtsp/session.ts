@@ -1,7 +1,14 @@
-import { preferredTrack } from "../../core/rtp/formats.ts";
+import type { TrackInfo } from "../../core/process/stream_info.ts";
+import {
+  audioNameOf,
+  type AudioTrack,
+  configOfTrack,
+} from "../../core/rtp/audio.ts";
+import type { RtpSession } from "../../core/rtp/session.ts";
+import { PAYLOAD_FORMATS, preferredTrack } from "../../core/rtp/formats.ts";
 import { isRtcp, uint16 } from "../../core/rtp/packet.ts";
-import type { RtpReceiver } from "../rtp/receiver.ts";
-import { parseSdp } from "../rtp/sdp.ts";
+import { type RtpReceiver, SESSIONS } from "../rtp/receiver.ts";
+import { audioTracksOf, parseSdp } from "../rtp/sdp.ts";
 import { Connection } from "./connection.ts";
 import { failure, statusFailure } from "./errors.ts";
 import type { RtspOptions } from "./options.ts";
@@ -22,24 +29,44 @@ const SESSION_TIMEOUT = 60;
 const UNSUPPORTED_TRANSPORT = 461;
 const GOODBYE = 203;
 /** A range with an end, which a live stream lacks (RFC 2326, C.1.5). */
-const FINITE_RANGE = /^a=range: ?npt ?= ?[\d.:]* ?- ?[0.:]*[1-9]/im;
+const FINITE_RANGE =
+  /^a=range: ?(npt|clock|smpte[\w-]*) ?= ?[\d.:TZ]* ?- ?[0.:]*[1-9]/im;
 
 /** The offer to answer a picture loss indication (RFC 4585, 4.2). */
 const PICTURE_LOSS = /^a=rtcp-fb: ?(\d+|\*) nack pli/im;
 /** Milliseconds between two requests for a key frame, which takes long to send. */
 const REQUEST_INTERVAL = 1000;
 
+/** How the RTP and RTCP of one track come: by UDP, or on interleaved channels. */
+interface Route {
+  udp?: UdpPair;
+  channels: readonly number[];
+  readonly receive: (packet: Uint8Array) => void;
+}
+
 /** One try at playing: from the connection to the loss of the video. */
 export class RtspSession {
   /** Whether the stream has an end, so that a new session would repeat it. */
   recording = false;
-  readonly #options: RtspOptions;
+  /** What is played, and why sound that was asked for is not. */
+  readonly tracks: TrackInfo[] = [];
+  warning: string | undefined;
+  readonly #options: RtspOptions<boolean>;
+  readonly #rtp: RtpSession;
   readonly #receiver: RtpReceiver;
   readonly #onPacket: () => void;
   #connection!: Connection;
-  #udp: UdpPair | undefined;
-  /** The interleaved channels of the video's RTP and RTCP. */
-  #channels: readonly number[] = [];
+  readonly #video: Route = {
+    channels: [],
+    receive: (packet) => this.#receive(packet),
+  };
+  readonly #audio: Route = {
+    channels: [],
+    receive: (packet) => {
+      if (!this.#ended) this.#rtp.pushAudio(packet);
+      this.#onPacket();
+    },
+  };
   #id: string | undefined;
   /** The URL of PLAY, keep-alives and TEARDOWN, once SETUP has succeeded. */
   #url: string | undefined;
@@ -50,7 +77,8 @@ export class RtspSession {
   #awaited = "";
   #idleTicks = 0;
   readonly #packetsBefore: number;
-  #packets: number;
+  readonly #unitsBefore: number;
+  #units: number;
   #takesRequests = false;
   /** The count of lost packets at the last request, and the time of that. */
   #request: { readonly lost: number; readonly time: number };
@@ -68,20 +96,22 @@ export class RtspSession {
 
   /** `onPacket` is called after each push to `receiver`. */
   constructor(
-    options: RtspOptions,
+    options: RtspOptions<boolean>,
     receiver: RtpReceiver,
     onPacket: () => void,
   ) {
     this.#options = options;
     this.#receiver = receiver;
     this.#onPacket = onPacket;
-    this.#packets = this.#packetsBefore = receiver.stats.packets;
+    this.#rtp = SESSIONS.get(receiver)!;
+    this.#packetsBefore = receiver.stats.packets;
+    this.#units = this.#unitsBefore = this.#rtp.assembled;
     this.#request = { lost: receiver.stats.lost, time: -Infinity };
   }
 
   /** Whether any video has come. */
   get played(): boolean {
-    return this.#receiver.stats.packets > this.#packetsBefore;
+    return this.#rtp.assembled > this.#unitsBefore;
   }
 
   /** Plays to the end. When it settles, all timers and sockets are closed. */
@@ -96,7 +126,7 @@ export class RtspSession {
       Math.min(timeout / TICKS, 2 ** 31 - 1),
     );
     const starting = this.#start()
-      .then(() => this.#ended || onPlay(this.#udp ? "udp" : "tcp"))
+      .then(() => this.#ended || onPlay(this.#video.udp ? "udp" : "tcp"))
       .catch(this.#end);
     try {
       await this.#outcome;
@@ -105,7 +135,8 @@ export class RtspSession {
       clearInterval(this.#keepAliveTimer);
       await this.#tearDown();
       await starting;
-      this.#udp?.close();
+      this.#video.udp?.close();
+      this.#audio.udp?.close();
     }
   }
 
@@ -118,7 +149,9 @@ export class RtspSession {
     this.#connection?.close();
     this.#connection = new Connection(target, this.#options, {
       packet: (channel, packet) => {
-        if (this.#channels.includes(channel)) this.#receive(packet);
+        [this.#video, this.#audio].find(({ channels }) =>
+          channels.includes(channel)
+        )?.receive(packet);
       },
       lost: (error) => {
         if (this.#goodbye) this.#end();
@@ -144,19 +177,50 @@ export class RtspSession {
     const url = controlUrl(base, control);
     // As in live555 and FFmpeg, an absolute URL of the session is the base.
     const trackBase = control?.includes("://") ? url : base;
-    const reply = await this.#setUp(controlUrl(trackBase, track.control));
+    const reply = this.#check(
+      "SETUP",
+      await this.#setUp(
+        this.#video,
+        controlUrl(trackBase, track.control),
+        this.#options.transport,
+      ),
+    );
     const session = headerOf(reply, "session");
     this.#id = session?.split(";")[0].trim();
     this.#url = url;
-    this.#useTransport(headerOf(reply, "transport") ?? "");
+    this.#useTransport(this.#video, reply);
     this.#receiver.restart({
       tracks: all.filter((other) => other.control === track.control),
-      reorderWindow: this.#udp ? undefined : 0,
+      reorderWindow: this.#video.udp ? undefined : 0,
     });
+    const { codec = track.codec } = PAYLOAD_FORMATS.get(track.codec)!;
+    this.tracks.push({
+      type: "video",
+      codec,
+      width: track.width,
+      height: track.height,
+    });
+    const offered = this.#options.audio ? audioTracksOf(description.body) : [];
+    const sound = offered.find(configOfTrack);
+    if (sound) {
+      await this.#setUpAudio(sound, controlUrl(trackBase, sound.control));
+    } else if (offered[0]) {
+      const name = audioNameOf(offered[0]).replace(/[^ -~]/g, "?");
+      this.warning =
+        `The sound is left out, as it is ${name}: set the camera to AAC, G.711 or Opus`;
+    }
 
-    // RTP-Info is wrong too often to be of use: the first packet is the start.
+    // RTP-Info is wrong too often to time the video: the first packet is the start.
     const play = await this.#ask("PLAY", url, { "Range": "npt=0.000-" });
     this.#check("PLAY", play);
+    if (this.#rtp.audio) {
+      const [video, audio] = [track, sound!].map(({ control }) =>
+        rtpTimeOf(play, control)
+      );
+      if (!Number.isNaN(video + audio)) {
+        this.#rtp.audio.start = { video, audio };
+      }
+    }
     this.#awaited = "";
     if (this.#ended) return;
     const seconds = Number(/timeout *= *(\d+)/i.exec(session ?? "")?.[1]);
@@ -196,29 +260,56 @@ export class RtspSession {
     }
   }
 
-  async #setUp(url: string): Promise<Message> {
-    const { secure } = this.#connection.target;
-    const transport = secure ? "tcp" : this.#options.transport;
+  /** A camera that refuses its sound still gives its video. */
+  async #setUpAudio(track: AudioTrack, url: string): Promise<void> {
+    const reply = await this.#setUp(
+      this.#audio,
+      url,
+      this.#video.udp ? "udp" : "tcp",
+    );
+    if (reply.status >= 300) {
+      this.warning =
+        `The sound is left out, as the camera refuses it (status ${reply.status} to SETUP)`;
+      return;
+    }
+    this.#useTransport(this.#audio, reply);
+    this.#rtp.listenTo(track);
+    const { codec, sampleRate, channels } = configOfTrack(track)!;
+    this.tracks.push({ type: "audio", codec, sampleRate, channels });
+  }
+
+  /** The channels to ask for: the first pair that the video does not have. */
+  get #freeChannels(): number[] {
+    const first = Math.max(-1, ...this.#video.channels) + 2 & 0xfe;
+    return [first, first + 1];
+  }
+
+  async #setUp(
+    route: Route,
+    url: string,
+    wanted?: "tcp" | "udp",
+  ): Promise<Message> {
+    const transport = this.#connection.target.secure ? "tcp" : wanted;
     if (transport !== "udp") {
       const reply = await this.#ask("SETUP", url, {
-        "Transport": "RTP/AVP/TCP;unicast;interleaved=0-1",
+        "Transport": `RTP/AVP/TCP;unicast;interleaved=${
+          this.#freeChannels.join("-")
+        }`,
       });
-      if (transport || reply.status !== UNSUPPORTED_TRANSPORT) {
-        return this.#check("SETUP", reply);
-      }
+      if (transport || reply.status !== UNSUPPORTED_TRANSPORT) return reply;
     }
-    const { port } = this.#udp = await UdpPair.open(
+    const { port } = route.udp = await UdpPair.open(
       this.#connection.addresses,
-      (packet) => this.#receive(packet),
+      route.receive,
     );
-    const reply = await this.#ask("SETUP", url, {
+    return await this.#ask("SETUP", url, {
       "Transport": `RTP/AVP;unicast;client_port=${port}-${port + 1}`,
     });
-    return this.#check("SETUP", reply);
   }
 
   /** Goes by the reply, which need not be what was asked for (RFC 2326, 12.39). */
-  #useTransport(header: string): void {
+  #useTransport(route: Route, reply: Message): void {
+    const header = headerOf(reply, "transport") ?? "";
     if (/\/SAVP/i.test(header)) {
       throw failure(this.#connection.target.subject, "sends only SRTP");
     }
@@ -228,13 +319,13 @@ export class RtspSession {
       return match ? [+match[1], +(match[2] ?? +match[1] + 1)] : undefined;
     };
     const channels = pairOf("interleaved");
-    if (this.#udp && !channels) {
+    if (route.udp && !channels) {
       const source = /source *= *([^\s;]+)/i.exec(header)?.[1];
-      return this.#udp.aim(pairOf("server_port") ?? [], source);
+      return route.udp.aim(pairOf("server_port") ?? [], source);
     }
-    this.#udp?.close();
-    this.#udp = undefined;
-    this.#channels = channels ?? [0, 1];
+    route.udp?.close();
+    route.udp = undefined;
+    route.channels = channels ?? this.#freeChannels;
   }
 
   /** A step of the start, which has the whole time-out for its reply. */
@@ -282,22 +373,26 @@ export class RtspSession {
     if (time - this.#request.time < REQUEST_INTERVAL) return;
     this.#request = { lost, time };
     const packet = this.#receiver.keyFrameRequest()!;
-    if (this.#udp) this.#udp.sendRtcp(packet);
-    else this.#connection.sendPacket(this.#channels[1], packet);
+    const { udp, channels } = this.#video;
+    if (udp) udp.sendRtcp(packet);
+    else this.#connection.sendPacket(channels[1], packet);
   }
 
   /** Life is judged by the video. Some cameras never answer a keep-alive. */
   #tick(timeout: number): void {
-    const before = this.#packets;
-    this.#packets = this.#receiver.stats.packets;
-    if (this.#packets > before) return void (this.#idleTicks = 0);
+    const before = this.#units;
+    this.#units = this.#rtp.assembled;
+    if (this.#units > before) return void (this.#idleTicks = 0);
     if (++this.#idleTicks < TICKS && !this.#goodbye) return;
     if (this.recording && this.played) return this.#end();
     const { connected, target } = this.#connection;
+    const heard = this.#receiver.stats.packets > this.#packetsBefore;
     const missing = this.#awaited
       ? connected ? `did not answer ${this.#awaited}` : "did not answer"
+      : heard && !this.played
+      ? "sent packets that made no picture"
       : "sent no video";
-    const hint = this.#udp && !this.#awaited && !this.played
+    const hint = this.#video.udp && !this.#awaited && !heard
       ? ": a firewall may block UDP, so try TCP"
       : "";
     const what = `${missing} for ${timeout / 1000} s${hint}`;
@@ -305,7 +400,8 @@ export class RtspSession {
   }
 
   #keepAlive(): void {
-    this.#udp?.report();
+    this.#video.udp?.report();
+    this.#audio.udp?.report();
     // Some cameras offer GET_PARAMETER and then fail it, or never answer.
     const asks = this.#offersGetParameter && !this.#unanswered;
     this.#unanswered = asks;
@@ -331,6 +427,14 @@ export class RtspSession {
     }
     connection.close();
   }
+}
+
+/** The `rtptime` that RTP-Info has for a track (RFC 2326, 12.33), or NaN. */
+function rtpTimeOf(play: Message, control = ""): number {
+  const entry = headerOf(play, "rtp-info")?.split(",").find((entry) =>
+    entry.split(";")[0].trim().endsWith(control)
+  );
+  return Number(/rtptime *= *(-?\d+)/i.exec(entry ?? "")?.[1]);
 }
 
 function locationOf(reply: Message): string | undefined {

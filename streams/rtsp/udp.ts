@@ -1,5 +1,7 @@
-import { createSocket, type Socket } from "node:dgram";
-import { isIP } from "node:net";
+import type { Socket } from "node:dgram";
+import { int32 } from "../../core/rtp/packet.ts";
+import { receiverReport } from "../../core/rtp/rtcp.ts";
+import { builtIn } from "./built_in.ts";
 import { failure } from "./errors.ts";
 
 /** A key frame comes as a burst, perhaps while the last frame is decoded. */
@@ -70,7 +72,7 @@ export class UdpPair {
 
   /** Sends an empty receiver report, which servers take as a sign of life. */
   report(): void {
-    this.sendRtcp(Uint8Array.of(0x80, 201, 0, 1, ...this.#ssrc));
+    this.sendRtcp(receiverReport(int32(this.#ssrc, 0) >>> 0));
   }
 
   sendRtcp(packet: Uint8Array): void {
@@ -93,7 +95,7 @@ export class UdpPair {
 
 function bind(address: string, port: number): Promise<Socket | undefined> {
   return new Promise((resolve) => {
-    const socket = createSocket(isIP(address) === 6 ? "udp6" : "udp4");
+    const socket = builtIn("node:dgram").createSocket(builtIn("node:net").isIP(address) === 6 ? "udp6" : "udp4");
     let bound = false;
     // A later error is about one datagram. If the video stops, that shows.
     socket.on("error", () => {

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { Buffer } from "node:buffer";
+import { builtIn } from "./built_in.ts";
 
 /** A user name and a password, with a character for each byte. */
 export interface Login {
@@ -31,7 +31,7 @@ const SCHEME = /^rtsps?:\/\//i;
 
 /** The UTF-8 of `text`, with a character for each byte. */
 export function bytesOf(text: string): string {
-  return Buffer.from(text).toString("latin1");
+  return builtIn("node:buffer").Buffer.from(text).toString("latin1");
 }
 
 /** Reads a URL that has a character for each byte, if it is one of RTSP. */
@@ -46,7 +46,7 @@ export function parseTarget(text: string): Target | undefined {
     const [, server, path] = /^([^/?#]*)(.*)$/.exec(rest.slice(at + 1))!;
     if (/[\\ ]/.test(server) || !URL.canParse(`http://${server}`)) continue;
     const { hostname } = new URL(
-      `http://${Buffer.from(server, "latin1").toString()}`,
+      `http://${builtIn("node:buffer").Buffer.from(server, "latin1").toString()}`,
     );
     const secure = scheme === "rtsps://";
     const written = /:(\d+)$/.exec(server)?.[1];

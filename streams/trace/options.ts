@@ -18,6 +18,8 @@ export interface TraceOptions extends CaptureOptions, SourceOptions {
   readonly macroblocks?: readonly TraceRange[];
   /** Makes a fault of every warning. */
   readonly strict?: boolean;
+  /** After a fault, goes on with the next unit. The first fault is thrown at the end. */
+  readonly keepGoing?: boolean;
 }
 
 /** Options for {@linkcode readTraceText}. */

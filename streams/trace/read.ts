@@ -140,6 +140,7 @@ async function* trace(
   const pacer = new Pacer();
   const losses: DecodeError[] = [];
   let work = 0;
+  let fault: DecodeError | undefined;
 
   function* steps(nal: NalUnit | undefined): Entries {
     for (const loss of losses.splice(0)) yield* tracer.warn(loss);
@@ -161,7 +162,11 @@ async function* trace(
           entry.type === "fault" || entry.type === "warning" && settings.strict
         ) {
           yield [[...batch, { ...entry, type: "fault" }], subject];
-          throw errorOf(entry);
+          fault ??= errorOf(entry);
+          if (!options.keepGoing) throw fault;
+          if (entry.type === "fault") return;
+          batch.length = 0;
+          continue;
         }
         batch.push(entry);
       }
@@ -180,10 +185,12 @@ async function* trace(
     subject = { codec: units.syntax.codec, unitNames: tracer.unitNames };
     for await (const nal of units.nals) {
       yield* batches(nal);
-      if (tracer.done) return;
+      if (tracer.done) break;
     }
-    yield* batches();
-    if (!tracer.unjoined) return;
+    const isDone = tracer.done;
+    if (!isDone) yield* batches();
+    if (fault) throw fault;
+    if (isDone || !tracer.unjoined) return;
     const { code, reason, location } = tracer.unjoined;
     throw new DecodeError(
       code,

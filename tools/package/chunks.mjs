@@ -39,6 +39,7 @@ export const CHUNKS = {
   ),
   threads: ["hw/host/threads/.*"],
 
+  audio: ["core/audio"],
   player: [
     "streams/input/(open|stage|player|byte_reader)",
     "streams/input/sources/stream_source",

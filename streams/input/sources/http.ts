@@ -1,4 +1,5 @@
 /** Requests for one URL, which time out, are tried again, and resume. @module */
+import type { Authenticator } from "../../rtsp/auth.ts";
 import type { SourceOptions } from "./source.ts";
 
 const DEFAULT_TIMEOUT_MS = 30_000;
@@ -19,6 +20,12 @@ export class NetworkError extends DOMException {
     super(message, "NetworkError");
     this.status = status;
   }
+}
+
+/** Whether a live source that has failed so may come back. More wrong logins would get it locked. */
+export function mayPass(error: unknown): boolean {
+  return error instanceof NetworkError && error.status !== 401 &&
+    error.status !== 403;
 }
 
 /** A failure that another try may not have. */
@@ -101,11 +108,18 @@ export class HttpResource {
   #etag: string | undefined;
   #modified: string | undefined;
   #answered = false;
+  /** Set once the server has asked for Digest. */
+  #digest: Authenticator | undefined;
+  readonly #login: { username: string; password: string } | undefined;
 
   constructor(url: URL, options: SourceOptions) {
     this.url = url;
     this.#requested = new URL(url);
     if (url.username || url.password) {
+      this.#login = {
+        username: unescape(url.username),
+        password: unescape(url.password),
+      };
       // Only Deno's `fetch` takes a login in the URL. The bytes are wanted here.
       const login = unescape(`${url.username}:${url.password}`);
       this.#headers.authorization = `Basic ${btoa(login)}`;
@@ -224,13 +238,31 @@ export class HttpResource {
     return new NetworkError(`Cannot read ${shown}: ${told}`, status);
   }
 
+  /** Whether it has been closed, or has timed out. */
+  get closed(): boolean {
+    return this.#closing.signal.aborted;
+  }
+
+  /** Waits, and throws if it is closed meanwhile. */
+  async pause(milliseconds: number): Promise<void> {
+    await this.#within(milliseconds);
+  }
+
   /** Ends every request. */
   close(): void {
     this.#closing.abort();
   }
 
-  async #request(start?: number, end: number = Infinity): Promise<Answer> {
+  async #request(
+    start?: number,
+    end: number = Infinity,
+    isRetry = false,
+  ): Promise<Answer> {
     const headers = { ...this.#headers };
+    const { pathname, search } = this.#requested;
+    if (this.#digest) {
+      headers.authorization = this.#digest.authorize("GET", pathname + search)!;
+    }
     if (start !== undefined) {
       headers.range = `bytes=${start}-${end === Infinity ? "" : end - 1}`;
     }
@@ -248,6 +280,9 @@ export class HttpResource {
       return answer;
     }
     response.body?.cancel().catch(() => {});
+    if (status === 401 && !isRetry && await this.#acceptsChallenge(response)) {
+      return await this.#request(start, end, true);
+    }
     if (usable || status === 416 && this.#size !== undefined) {
       throw this.failure("The file changed while it was read");
     }
@@ -255,6 +290,19 @@ export class HttpResource {
     const pauseMs = 1000 * Number(response.headers.get("retry-after")) || 0;
     const again = TRANSIENT.includes(status) && pauseMs <= MAX_RETRY_AFTER_MS;
     throw again ? new Interruption(error, pauseMs) : error;
+  }
+
+  /** Takes a challenge to log in with Digest (RFC 7616), from the server that the login is for. */
+  async #acceptsChallenge({ headers, redirected }: Response): Promise<boolean> {
+    const challenge = headers.get("www-authenticate") ?? "";
+    if (!this.#login || redirected || !/\bdigest\s/i.test(challenge)) {
+      return false;
+    }
+    const digest = this.#digest ??
+      new (await import("../../rtsp/auth.ts")).Authenticator(this.#login);
+    if (!digest.accept([challenge])) return false;
+    this.#digest = digest;
+    return true;
   }
 
   #isSameFile({ response: { headers }, size }: Answer): boolean {

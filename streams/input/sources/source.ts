@@ -53,6 +53,11 @@ export interface SourceOptions {
   readonly signal?: AbortSignal;
   /** For how many milliseconds a server may send nothing; 30,000 by default. */
   readonly timeout?: number;
+  /**
+   * Whether a live stream over HTTP is asked for again, without end, whenever it
+   * breaks, stalls or ends. By default that is done only after a break, a few times.
+   */
+  readonly reconnect?: boolean;
 }
 
 /** The bytes of a video. */

@@ -1,5 +1,6 @@
 /** Reads a URL by range requests (RFC 9110, 14), or else as a stream. @module */
 import { type Answer, HttpResource, withoutSecrets } from "./http.ts";
+import { isLive, liveStream } from "./live_stream.ts";
 import {
   type ByteSource,
   inTurn,
@@ -50,7 +51,9 @@ export async function openUrl(
     await body?.cancel();
     answer = await resource.request();
   }
-  const stream = resource.stream(0, Infinity, answer);
+  const stream = isLive(answer, options)
+    ? liveStream(new URL(address), resource, answer, options)
+    : resource.stream(0, Infinity, answer);
   return Object.assign(new StreamSource(stream, limit), { url: resource.url });
 }
 

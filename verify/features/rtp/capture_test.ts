@@ -157,6 +157,9 @@ Deno.test("probe counts loss across a wrap, and no duplicate makes up for it", a
     destination: "[2001:db8::2]:5004",
     packets: DRAFTS.length - 3,
     lost: 3,
+    bitRate: 231246,
+    jitter: 12.011,
+    keyFrameInterval: 0.32,
   }]);
 });
 

@@ -113,14 +113,13 @@ export class MockCamera {
   }
 
   /** Sends packets in the way that the last SETUP asked for. */
-  send(packets: Uint8Array[]): void {
+  send(packets: Uint8Array[], channel = this.quirks.channel): void {
     if (this.#clientPort) {
       for (const packet of packets) {
         this.#udp.send(packet, this.#clientPort, "127.0.0.1");
       }
       return;
     }
-    const { channel } = this.quirks;
     this.requests.at(-1)!.socket.write(
       Buffer.concat(packets.map((packet) => interleave(packet, channel))),
     );

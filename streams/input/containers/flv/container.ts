@@ -1,4 +1,9 @@
 /** FLV, as files and live streams have it, with Enhanced RTMP's codecs. @module */
+import {
+  type AudioConfig,
+  audioConfigOf,
+  type AudioSink,
+} from "../../../../core/audio.ts";
 import { ByteReader, fourCcAt, viewOf } from "../../byte_reader.ts";
 import { codecName, ENCRYPTED } from "../../codec_names.ts";
 import type {
@@ -72,7 +77,8 @@ export async function openFlv(
         isEnd ? new FlvDemuxer(reader, video!) : undefined,
       );
     },
-    demux: (context) => new FlvDemuxer(new ByteReader(source, context), video!),
+    demux: (context) =>
+      new FlvDemuxer(new ByteReader(source, context), video!, context.onAudio),
   };
 }
 
@@ -124,8 +130,15 @@ class FlvDemuxer implements Demuxer {
   readonly #reader: ByteReader;
   readonly #video: NonNullable<Head["video"]>;
   #description: Uint8Array | undefined;
+  readonly #onAudio: AudioSink | undefined;
+  #audio: AudioConfig | undefined;
 
-  constructor(reader: ByteReader, video: NonNullable<Head["video"]>) {
+  constructor(
+    reader: ByteReader,
+    video: NonNullable<Head["video"]>,
+    onAudio?: AudioSink,
+  ) {
+    this.#onAudio = onAudio;
     this.#reader = reader;
     this.#video = video;
   }
@@ -137,6 +150,31 @@ class FlvDemuxer implements Demuxer {
     }
   }
 
+  /** AudioTagHeader (E.4.2.1), or that of Enhanced RTMP. */
+  #readAudio(body: Uint8Array, time: number): void {
+    const named = SOUND_FORMATS[body[0] >> 4];
+    const codec = named ?? codecName(fourCcAt(body, 1));
+    const isAac = named === "aac";
+    const data = body.subarray(isAac ? 2 : named ? 1 : 5);
+    // 0 is a track's headers, and 1 a frame.
+    const kind = isAac ? body[1] : named ? 1 : body[0] & 15;
+    if (kind === 0) {
+      this.#audio = audioConfigOf({
+        codec,
+        channels: codec === "opus" ? data[9] : 1,
+      }, data);
+    } else if (named?.startsWith("pcm_")) {
+      this.#audio ??= audioConfigOf({ codec, channels: 1 + (body[0] & 1) });
+    }
+    const audio = this.#audio;
+    if (kind !== 1 || audio?.codec !== codec || data.length === 0) return;
+    this.#onAudio!({
+      audio,
+      data: new Uint8Array(data),
+      timestamp: 1000 * time,
+    });
+  }
+
   #sampleOf({ type, data: body, time, position }: Tag): Sample | undefined {
     const reader = this.#reader;
     if (type === (TagType.Video | TagType.Filter)) {
@@ -145,6 +183,9 @@ class FlvDemuxer implements Demuxer {
     // One bit tells sound from video, whose first byte would be an odd SoundFormat.
     const isMistyped = type === TagType.Audio && body[0] >> 4 <= 2 &&
       (body[0] & 15) === 7 && body[1] === 1 && body[5] === 0 && body[6] === 0;
+    if (type === TagType.Audio && !isMistyped && this.#onAudio) {
+      this.#readAudio(body, time);
+    }
     const tag = (type === TagType.Video || isMistyped) && parseVideoTag(body);
     if (!tag || tag.kind === "other") return undefined;
     const { id, codec, track } = this.#video;

@@ -1,4 +1,5 @@
 /** Passes over the samples of a playlist. @module */
+import { AudioShifter } from "../../../../core/audio.ts";
 import { DecodeError } from "../../../../core/errors.ts";
 import {
   CLOCK_RANGE,
@@ -52,6 +53,8 @@ export class HlsDemuxer implements Demuxer {
   #open: OpenRun | undefined;
   #samples: Demuxer | undefined;
   #peeked: Sample | undefined;
+  readonly #audio = new AudioShifter();
+  #time = 0;
   /** Whether `shift` has been held against the open run's first time. */
   #checked = false;
 
@@ -85,7 +88,10 @@ export class HlsDemuxer implements Demuxer {
       const { container } = open;
       const video = container?.video;
       if (video && !video.codec) throw unsupportedCodec(video.id);
-      if (video) this.#samples ??= container.demux(this.#context);
+      const onAudio = this.#context.onAudio && this.#audio.push;
+      if (video) {
+        this.#samples ??= container.demux({ ...this.#context, onAudio });
+      }
       const sample = await this.#samples?.next();
       if (sample) {
         const { codec = video!.codec, presentation = video!.presentation } =
@@ -98,6 +104,10 @@ export class HlsDemuxer implements Demuxer {
         }
         damage.cut = false;
         this.close();
+      }
+      this.#time = this.#peeked?.timestamp ?? this.#time;
+      for (const packet of this.#audio.release(this.shift ?? 0, this.#time)) {
+        this.#context.onAudio!(packet);
       }
     }
     return this.#peeked;

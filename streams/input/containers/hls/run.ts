@@ -1,7 +1,7 @@
 /** Joins segments that go on from one another into one stream of bytes. @module */
 import { UNIT_WORK } from "../../../stage/pacer.ts";
 import type { TrackContext } from "../../container.ts";
-import { HttpResource, NetworkError } from "../../sources/http.ts";
+import { HttpResource, mayPass } from "../../sources/http.ts";
 import type { Resource } from "./playlist.ts";
 import type { Placed, SegmentCursor } from "./segments.ts";
 
@@ -71,8 +71,7 @@ export class Run {
         chunk = (await this.#bodyOf(rest).read()).value;
       } catch (error) {
         this.#suspend();
-        const gone = error instanceof NetworkError && this.#downloads.live &&
-          this.#begun && (error.status === 404 || error.status === 410);
+        const gone = mayPass(error) && this.#downloads.live && this.#begun;
         if (!gone) throw error;
         this.lostSegment = true;
         return undefined;

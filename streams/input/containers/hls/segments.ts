@@ -1,5 +1,6 @@
 /** The segments of a playlist in order, also those that are still to come. @module */
 import type { TrackContext } from "../../container.ts";
+import { mayPass } from "../../sources/http.ts";
 import { loadPlaylist, type Playlist, type Segment } from "./playlist.ts";
 
 /** A live stream is joined so many segments from its end (RFC 8216, 6.3.3). */
@@ -35,6 +36,9 @@ export function firstSegments(
   const start = live ? latest.findIndex(({ gap }) => !gap) : 0;
   return place(start < 0 ? [] : latest.slice(start));
 }
+
+/** For so many milliseconds a live playlist may fail to load, unless `timeout` says otherwise. */
+const MAX_OUTAGE = 30_000;
 
 /** One pass over the segments. Of a live playlist it keeps only the latest. */
 export class SegmentCursor {
@@ -73,13 +77,23 @@ export class SegmentCursor {
     const target = this.#playlist.target / 1000;
     const pause = Math.min(Math.max(target / 2, MIN_RELOAD), MAX_RELOAD);
     const patience = timeout ?? Math.max(2 * STALL_TARGETS * pause, 2000);
+    let failingSince: number | undefined;
     for (let waited = 0; !this.listed && this.#playlist.live; waited += pause) {
       const { url, codecs } = this.#playlist;
       this.stalled ||= !url || waited > patience;
       if (this.stalled) break;
       await sleep(Math.max(0, this.#loadedAt + pause - Date.now()), signal);
       this.#loadedAt = Date.now();
-      this.#update(await loadPlaylist(url!, this.#context, codecs));
+      try {
+        this.#update(await loadPlaylist(url!, this.#context, codecs));
+      } catch (error) {
+        // A server that restarts is waited for, but a wrong login is not tried again.
+        failingSince ??= this.#loadedAt;
+        if (
+          !mayPass(error) || Date.now() - failingSince > (timeout ?? MAX_OUTAGE)
+        ) throw error;
+        waited = 0;
+      }
     }
     return this.listed;
   }

@@ -4,6 +4,7 @@
  *
  * @module
  */
+import { durationOf } from "../../../../core/audio.ts";
 import { UNIT_WORK } from "../../../stage/pacer.ts";
 import { type ByteReader, uintAt } from "../../byte_reader.ts";
 import { unsupportedCodec } from "../../codec_names.ts";
@@ -20,6 +21,7 @@ import {
   vintLength,
 } from "./ebml.ts";
 import { splitLace } from "./lacing.ts";
+import { firstInnerBlock } from "./inner_blocks.ts";
 import { parseTracks, type Tracks, type VideoTrack } from "./tracks.ts";
 
 // deno-fmt-ignore
@@ -156,6 +158,9 @@ export class MatroskaDemuxer implements Demuxer {
   /** Reads an element from its body on. False if it makes no sense. */
   async #read({ id, size }: ElementHeader): Promise<boolean> {
     const reader = this.#reader;
+    if (id === Child.SimpleBlock || id === Child.BlockGroup) {
+      size = await this.#ownSize(id, size);
+    }
     const end = reader.position + size;
     if (LANDMARKS.has(id)) this.#clusterEnd = this.#clusterTime = undefined;
     if (id === Id.Cluster) {
@@ -165,6 +170,14 @@ export class MatroskaDemuxer implements Demuxer {
     if (id === Id.Segment) {
       this.#segment = { ...this.#segment, end };
       return true;
+    }
+    if (this.#context.onAudio && size <= MAX_ELEMENT_BYTES) {
+      if (id === Child.SimpleBlock) this.#passAudio(await reader.peek(size));
+      if (id === Child.BlockGroup) {
+        this.#passAudio(
+          new Element(await reader.peek(size)).bytes(Child.Block),
+        );
+      }
     }
     let sound = true;
     if (id === Child.Timestamp) {
@@ -177,6 +190,48 @@ export class MatroskaDemuxer implements Demuxer {
     }
     reader.position = end;
     return sound;
+  }
+
+  /** A size that is too large may end just where a later block does, and so hide the blocks between. */
+  async #ownSize(id: number, size: number): Promise<number> {
+    const reader = this.#reader;
+    const { headBytes, limits } = this.#context;
+    if (
+      headBytes !== undefined ||
+      size > Math.min(limits.maxUnitBytes, MAX_ELEMENT_BYTES)
+    ) return size;
+    const body = await reader.peek(size);
+    const own = body.length < size ? size : firstInnerBlock(
+      body,
+      id === Child.BlockGroup,
+      this.#segment.tracks.numbers,
+    );
+    if (own < size) {
+      reader.damage.note(
+        reader.mark,
+        "a block's size takes in the blocks after it",
+      );
+    }
+    return own;
+  }
+
+  /** Gives the frames of a block, if it is one of the sound that is asked for. */
+  #passAudio(block: Uint8Array | undefined): void {
+    const { tick, tracks: { sound } } = this.#segment;
+    if (!block || !sound || vintAt(block, 0) !== sound.number) return;
+    const at = vintLength(block[0]);
+    const lacing = block[at + 2] >> 1 & 3;
+    const body = new Uint8Array(block.subarray(at + 3));
+    const ticks = (this.#clusterTime ?? NaN) +
+      (uintAt(block, at, 2) << 16 >> 16);
+    let timestamp = ticks * tick - sound.delay;
+    for (const data of lacing ? splitLace(body, lacing) ?? [] : [body]) {
+      const packet = { audio: sound.audio, data, timestamp };
+      if (data.length > 0 && Number.isFinite(timestamp)) {
+        this.#context.onAudio!(packet);
+      }
+      timestamp += durationOf(packet);
+    }
   }
 
   /** Recordings that are joined end to end each have their own headers. */

@@ -1,4 +1,5 @@
 /** The TrackEntry elements of Matroska (RFC 9559, 5.1.4). @module */
+import { type AudioConfig, audioConfigOf } from "../../../../core/audio.ts";
 import type { Presentation } from "../../../frame/presentation.ts";
 import { bitstreamOf, codecName, ENCRYPTED } from "../../codec_names.ts";
 import type { PlayedVideo, TrackInfo } from "../../container.ts";
@@ -16,7 +17,7 @@ const Id = {
   TrackEntry: 0xae, TrackNumber: 0xd7, TrackType: 0x83, FlagEnabled: 0xb9,
   FlagDefault: 0x88, DefaultDuration: 0x23e383, CodecId: 0x86, CodecPrivate: 0x63a2,
   BlockAdditionMapping: 0x41e4, BlockAddIdType: 0x41e7, BlockAddIdExtraData: 0x41ed,
-  Audio: 0xe1, SamplingFrequency: 0xb5, Channels: 0x9f,
+  Audio: 0xe1, CodecDelay: 0x56aa, SamplingFrequency: 0xb5, Channels: 0x9f,
   Video: 0xe0, PixelWidth: 0xb0, PixelHeight: 0xba, AlphaMode: 0x53c0,
   PixelCropBottom: 0x54aa, PixelCropTop: 0x54bb, PixelCropLeft: 0x54cc,
   PixelCropRight: 0x54dd, DisplayWidth: 0x54b0, DisplayHeight: 0x54ba, DisplayUnit: 0x54b2,
@@ -62,12 +63,19 @@ export interface Tracks {
   readonly infos: readonly TrackInfo[];
   readonly numbers: ReadonlySet<number>;
   readonly videos: readonly VideoTrack[];
+  /** The first track of sound that can be copied. Its delay is in microseconds. */
+  readonly sound?: {
+    readonly number: number;
+    readonly audio: AudioConfig;
+    readonly delay: number;
+  };
 }
 
 export async function parseTracks(element: Element): Promise<Tracks> {
   const infos: TrackInfo[] = [];
   const numbers = new Set<number>();
   const videos = [];
+  let sound: Tracks["sound"];
   for (const entry of element.all(Id.TrackEntry)) {
     if (numbers.size < 2 ** 14) numbers.add(entry.uint(Id.TrackNumber) ?? 0);
     if (infos.length === MAX_TRACKS) continue;
@@ -88,9 +96,19 @@ export async function parseTracks(element: Element): Promise<Tracks> {
         sampleRate: audio.float(Id.SamplingFrequency) ?? 8000,
         channels: audio.uint(Id.Channels) ?? 1,
       });
+      const config = !entry.bytes(Id.ContentEncodings) &&
+        audioConfigOf(infos.at(-1)!, entry.bytes(Id.CodecPrivate));
+      const delay = (entry.uint(Id.CodecDelay) ?? 0) / 1000;
+      if (config) {
+        sound ??= {
+          number: entry.uint(Id.TrackNumber) ?? 0,
+          audio: config,
+          delay,
+        };
+      }
     } else infos.push({ type, codec: codecName(id) });
   }
-  return { infos, numbers, videos };
+  return { infos, numbers, videos, sound };
 }
 
 async function parseVideoTrack(entry: Element): Promise<VideoTrack> {

@@ -109,7 +109,7 @@ async function findMovie(
     const position = Math.min(start + box.size, source.size ?? Infinity);
     if (box.type === "moov") {
       reader.position += box.head;
-      const movie = await readMovie(reader, position, limits);
+      const movie = await readMovie(reader, position, context);
       const isCut = box.size < Infinity && start + box.size > position;
       if (movie && (!isCut || movie.video?.table.isShort === false)) {
         // Fragments follow the samples that the index lists, and a stream cannot come back.

@@ -14,6 +14,7 @@ import { microsOf } from "./edits.ts";
 import { parseFragment, recordsOf } from "./fragment.ts";
 import { type Movie, readMovie } from "./movie.ts";
 import type { SampleRecord } from "./sample_table.ts";
+import { SoundReader } from "./sound.ts";
 
 /** A fragment of an hour lists its samples in less. */
 const MAX_MOOF_BYTES = 4 * 2 ** 20;
@@ -61,6 +62,7 @@ export class Mp4Demuxer implements Demuxer {
   entered: Place | undefined;
   readonly #reader: ByteReader;
   readonly #context: DemuxContext;
+  readonly #sound: SoundReader | undefined;
   #movie: Movie;
   #sample: number;
   #time: number;
@@ -85,6 +87,8 @@ export class Mp4Demuxer implements Demuxer {
     this.#next = place.position;
     this.#time = place.time;
     this.#expectsMedia = place.movie.video!.table.count > 0;
+    const [{ sound }, { onAudio }] = [place.movie, context];
+    this.#sound = sound && onAudio && new SoundReader(reader, sound, onAudio);
   }
 
   async next(): Promise<Sample | undefined> {
@@ -102,6 +106,12 @@ export class Mp4Demuxer implements Demuxer {
       if (this.#missing !== undefined) {
         reader.damage.note(offset, "its index points past its end");
         this.#missing = undefined;
+      }
+      if (this.#sound) {
+        await this.#sound.readUpTo(
+          offset,
+          microsOf(this.#movie.video!.timing, time ?? 0),
+        );
       }
       reader.position = offset;
       const data = await reader.readFrame(size);
@@ -158,7 +168,6 @@ export class Mp4Demuxer implements Demuxer {
 
   async #fragmented(): Promise<SampleRecord | undefined> {
     const reader = this.#reader;
-    if (!this.#movie.defaults) return undefined;
     for (;;) {
       const result = this.#records?.next();
       if (result && !result.done) {
@@ -168,7 +177,8 @@ export class Mp4Demuxer implements Demuxer {
       }
       if (result?.done) this.#time = result.value;
       this.#records = undefined;
-      if (!await this.#readBox()) return undefined;
+      if (this.#sound) await this.#sound.readUpTo(Infinity, Infinity);
+      if (!this.#movie.defaults || !await this.#readBox()) return undefined;
     }
   }
 
@@ -225,7 +235,7 @@ export class Mp4Demuxer implements Demuxer {
     if (box.type === "moof") return await this.#readFragment(box, start);
     if (box.type === "moov") {
       // A live stream that is joined, or starts again, has another initialisation segment.
-      const movie = await readMovie(reader, this.#next, this.#context.limits);
+      const movie = await readMovie(reader, this.#next, this.#context);
       if (movie?.video && movie.defaults) this.#movie = movie;
       else reader.damage.note(start, "a further index cannot be read");
     } else if (box.type === "mdat" && box.size > box.head) {
@@ -256,8 +266,14 @@ export class Mp4Demuxer implements Demuxer {
     this.#enterMedia(box);
     const { start: first, end } = this.#media;
     // Files that are joined end to end still have their own offsets.
-    if (fragment.start < first || fragment.start >= end) {
-      fragment = parseFragment(body, start, this.#movie, true);
+    const isMoved = fragment.start < first || fragment.start >= end;
+    if (isMoved) fragment = parseFragment(body, start, this.#movie, true);
+    const { sound, defaults } = this.#movie;
+    if (sound) {
+      this.#sound?.enter(
+        sound,
+        parseFragment(body, start, { defaults, video: sound }, isMoved).runs,
+      );
     }
     const isUnused = fragment.runs.length === 0 && end > first &&
       (fragment.start > first || fragment.end < end);

@@ -36,7 +36,7 @@ export interface Run {
 }
 
 export interface Fragment {
-  /** Those of the video. */
+  /** Those of the track that is given as the video. */
   readonly runs: readonly Run[];
   /** Where the samples of all tracks begin and end. */
   readonly start: number;
@@ -49,7 +49,9 @@ export interface Fragment {
 export function parseFragment(
   body: Uint8Array,
   position: number,
-  { defaults, video }: Movie,
+  { defaults, video }: Pick<Movie, "defaults"> & {
+    readonly video?: { readonly id: number };
+  },
   isMoved = false,
 ): Fragment {
   const boxes = boxesIn(body);

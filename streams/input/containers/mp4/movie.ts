@@ -1,11 +1,11 @@
 /** The `moov` box, which lists the tracks (ISO/IEC 14496-12, 8.2 to 8.5). @module */
+import type { AudioConfig } from "../../../../core/audio.ts";
 import { DecodeError } from "../../../../core/errors.ts";
-import type { AllLimits } from "../../../../core/limits.ts";
 import type { Presentation } from "../../../frame/presentation.ts";
 import { DEFAULT_FRAME_RATE } from "../../../frame/timeline.ts";
 import { type ByteReader, fourCcAt } from "../../byte_reader.ts";
 import { codecName } from "../../codec_names.ts";
-import type { TrackInfo } from "../../container.ts";
+import type { TrackContext, TrackInfo } from "../../container.ts";
 import { type Candidate, chooseVideo } from "../choose_video.ts";
 import { inflate } from "../inflate.ts";
 import { pixelShape } from "../pixel_shape.ts";
@@ -20,6 +20,7 @@ import {
 } from "./boxes.ts";
 import { alignEdits, parseEdits, type Timing } from "./edits.ts";
 import {
+  audioConfigIn,
   parseAudioEntry,
   parseVisualEntry,
   type VisualEntry,
@@ -53,7 +54,13 @@ export interface VideoTrack {
   readonly timing: Timing;
 }
 
+export interface SoundTrack extends Omit<VideoTrack, "entries"> {
+  readonly audio: AudioConfig;
+}
+
 export interface Movie {
+  /** The first that can be copied, if sound is asked for. */
+  readonly sound: SoundTrack | undefined;
   readonly tracks: readonly TrackInfo[];
   readonly video: VideoTrack | undefined;
   /** By track_ID, the body of each `trex`. Absent if no fragments are announced. */
@@ -64,14 +71,15 @@ export interface Movie {
 
 /**
  * Reads the body of a `moov` box that ends at `end`. That of a long file is
- * megabytes, most of them for sound, and those are passed over.
+ * megabytes, most of them for sound, and those are passed over unless
+ * it is asked for.
  *
  * @returns Nothing if it is cut short or has no track.
  */
 export async function readMovie(
   reader: ByteReader,
   end: number,
-  limits: AllLimits,
+  { limits, audio }: TrackContext,
 ): Promise<Movie | undefined> {
   let boxes: Box[] = [];
   while (reader.position + 8 <= end && boxes.length < MAX_MOVIE_BOXES) {
@@ -89,7 +97,7 @@ export async function readMovie(
     const wanted = NEEDED.test(box.type) ? size : 0;
     let body = await reader.peek(Math.min(wanted, TRACK_HEAD_BYTES));
     const type = box.type === "trak" ? typeOf(body) : undefined;
-    if (type === undefined || type === "video") {
+    if (type === undefined || type === "video" || type === "audio" && audio) {
       body = await reader.peek(wanted);
       if (body.length < wanted) return undefined;
     }
@@ -108,7 +116,7 @@ export async function readMovie(
     }
     boxes = boxesIn(moov).slice(0, MAX_MOVIE_BOXES);
   }
-  const movie = parseMovie(boxes);
+  const movie = parseMovie(boxes, audio);
   return movie.tracks.length > 0 ? movie : undefined;
 }
 
@@ -125,16 +133,34 @@ function afterDates(box: Uint8Array | undefined): number {
   return box ? wordAt(box, box[0] === 1 ? 20 : 12) : 0;
 }
 
-function parseMovie(boxes: readonly Box[]): Movie {
+function parseMovie(boxes: readonly Box[], wantsSound = false): Movie {
   const mvhd = findBox(boxes, "mvhd") ?? new Uint8Array(0);
   const mvex = findBox(boxes, "mvex");
   const tracks: TrackInfo[] = [];
+  let sound: SoundTrack | undefined;
   const candidates: (Candidate & { trak: Box[]; stbl: Box[] })[] = [];
   for (const { body } of boxes.filter(({ type }) => type === "trak")) {
     const type = typeOf(body) ?? "other";
     const stbl = boxesIn(findBox(body, "mdia", "minf", "stbl"));
     const [entry] = boxesIn(findBox(stbl, "stsd"), 8);
     if (!entry) continue;
+    const audio = wantsSound && type === "audio" && audioConfigIn(entry);
+    if (audio && !sound) {
+      const scale = afterDates(findBox(body, "mdia", "mdhd")) ||
+        audio.sampleRate;
+      const timing = parseEdits(
+        findBox(body, "edts", "elst"),
+        afterDates(mvhd),
+        scale,
+        true,
+      );
+      sound = {
+        id: afterDates(findBox(body, "tkhd")),
+        audio,
+        timing,
+        table: new SampleTable(stbl, 1),
+      };
+    }
     if (type === "audio") tracks.push(parseAudioEntry(entry));
     else if (type !== "video") {
       tracks.push({ type, codec: codecName(entry.type) });
@@ -158,6 +184,7 @@ function parseMovie(boxes: readonly Box[]): Movie {
   // An index without samples is for fragments, whether or not it says so.
   const fragmented = mvex !== undefined || chosen?.frames === 0;
   return {
+    sound,
     tracks,
     video: chosen &&
       parseVideoTrack(chosen.trak, chosen.stbl, mvhd, fragmented),

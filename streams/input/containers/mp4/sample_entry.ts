@@ -1,4 +1,5 @@
 /** The descriptions of a track's samples (ISO/IEC 14496-12, 8.5.2). @module */
+import { type AudioConfig, audioConfigOf } from "../../../../core/audio.ts";
 import { CODECS, findCodec } from "../../../../core/codecs.ts";
 import type { Presentation } from "../../../frame/presentation.ts";
 import { uintAt, viewOf } from "../../byte_reader.ts";
@@ -84,14 +85,49 @@ export function parseAudioEntry({ type, body }: Box): TrackInfo {
   };
 }
 
+/** The track of an audio entry, if its sound can be copied. */
+export function audioConfigIn(entry: Box): AudioConfig | undefined {
+  const { body } = entry;
+  const boxes = boxesIn(
+    body,
+    AUDIO_ENTRY_BYTES[uintAt(body, 8, 2)] ?? body.length,
+  );
+  const dOps = findBox(boxes, "dOps");
+  const esds = findBox(boxes, "esds") ?? findBox(boxes, "wave", "esds");
+  return audioConfigOf(
+    parseAudioEntry(entry),
+    dOps ? opusHeadOf(dOps) : decoderConfigIn(esds)?.specific,
+  );
+}
+
+/** `dOps` has the fields of Opus's identification header, in the other byte order. */
+function opusHeadOf(dOps: Uint8Array): Uint8Array {
+  const head = Uint8Array.of(
+    ...new TextEncoder().encode("OpusHead"),
+    1,
+    ...dOps.subarray(1, 268),
+  );
+  for (const [from, to] of [[10, 12], [12, 16], [16, 18]]) {
+    head.subarray(from, to).reverse();
+  }
+  return head;
+}
+
 /** The codec that the DecoderConfigDescriptor in an ES_Descriptor names. */
 function objectTypeIn(esds: Uint8Array | undefined): string | undefined {
+  return OBJECT_TYPES[decoderConfigIn(esds)?.objectType ?? 0];
+}
+
+function decoderConfigIn(
+  esds: Uint8Array | undefined,
+): { objectType: number; specific?: Uint8Array } | undefined {
   if (!esds) return undefined;
-  let at = 4;
+  let at = 4, length = 0;
   const enter = (tag: number): boolean => {
     if (esds[at++] !== tag) return false;
     // The length has seven bits in each byte.
-    while (esds[at++] >= 0x80);
+    length = 0;
+    do length = length << 7 | esds[at] & 0x7f; while (esds[at++] >= 0x80);
     return true;
   };
   if (!enter(3)) return undefined;
@@ -99,5 +135,11 @@ function objectTypeIn(esds: Uint8Array | undefined): string | undefined {
   at += flags & 0x80 ? 5 : 3;
   if (flags & 0x40) at += 1 + esds[at];
   if (flags & 0x20) at += 2;
-  return enter(4) ? OBJECT_TYPES[esds[at]] : undefined;
+  if (!enter(4)) return undefined;
+  const objectType = esds[at];
+  at += 13;
+  return {
+    objectType,
+    specific: enter(5) ? esds.subarray(at, at + length) : undefined,
+  };
 }

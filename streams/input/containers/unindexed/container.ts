@@ -56,7 +56,7 @@ export async function openUnindexed(
   /** That of the latest pass. Once it has jumped, a time tells no place. */
   let clock: Pick<PictureClock<never>, "jumped"> | undefined;
   const passOf = (demuxer: StreamDemuxer, context: DemuxContext, at = 0) =>
-    new Pass(demuxer, new ByteReader(source, context, at));
+    new Pass(demuxer, new ByteReader(source, context, at), context.onAudio);
   return {
     name,
     tracks: tracksOf(video, head),

@@ -1,7 +1,13 @@
+import { AudioShifter, type AudioSink } from "../../../../core/audio.ts";
 import type { DecodeError } from "../../../../core/errors.ts";
 import type { TimedPicture } from "../../../../core/framing/elementary_stream.ts";
-import { TICKS_PER_SECOND } from "../../../../core/framing/picture_clock.ts";
+import {
+  CLOCK_RANGE,
+  TICKS_PER_SECOND,
+  unwrap,
+} from "../../../../core/framing/picture_clock.ts";
 import type { StreamDemuxer } from "../../../../core/framing/stream_demuxer.ts";
+import { AudioStream } from "../../../../core/mpeg/audio_stream.ts";
 import type { ByteReader } from "../../byte_reader.ts";
 import type { Demuxer, Sample } from "../../container.ts";
 
@@ -9,6 +15,10 @@ import type { Demuxer, Sample } from "../../container.ts";
 export const TICK = 1e6 / TICKS_PER_SECOND;
 /** So much is demuxed at once, which bounds the pictures that wait. */
 const STEP_BYTES = 64 * 1024;
+
+/** Microseconds between sound and the picture that it is stored beside, at most. */
+const AUDIO_REACH = 1.5e6;
+const MAX_HELD_AUDIO = 256;
 
 /** Feeds a `StreamDemuxer` from a reader, as far as pictures are asked for. */
 export class Pass implements Demuxer {
@@ -21,8 +31,16 @@ export class Pass implements Demuxer {
   /** A loss behind the last picture. */
   #lastLoss: DecodeError | undefined;
   #failure: { readonly error: unknown } | undefined;
+  readonly #onAudio: AudioSink | undefined;
+  readonly #audio = new AudioShifter();
+  /** That of the last picture, in microseconds. */
+  #time = 0;
+  #lastShift = 0;
+  #earlierShift = 0;
 
-  constructor(demuxer: StreamDemuxer, reader: ByteReader) {
+  constructor(demuxer: StreamDemuxer, reader: ByteReader, onAudio?: AudioSink) {
+    this.#onAudio = onAudio;
+    if (onAudio) demuxer.audio = new AudioStream();
     this.demuxer = demuxer;
     this.reader = reader;
   }
@@ -63,6 +81,35 @@ export class Pass implements Demuxer {
     return this.#peeked;
   }
 
+  /** Gives the sound up to a little past `picture`, so that a jump of the clock is known first. */
+  #passAudio(picture: TimedPicture | undefined): void {
+    const { audio, video: { clock } } = this.demuxer;
+    const shift = clock.shift * TICK;
+    if (picture) this.#time = picture.time * TICK;
+    const near = this.#time - shift;
+    const timeOf = ({ timestamp }: { timestamp: number }): number =>
+      unwrap(timestamp, near, CLOCK_RANGE * TICK);
+    const { packets } = audio!;
+    // Sound that fits neither this clock nor the last waits for the next.
+    const fits = (packet: { timestamp: number }): boolean =>
+      [shift, this.#earlierShift].some((by) =>
+        Math.abs(timeOf(packet) + by - this.#time) < AUDIO_REACH
+      );
+    if (shift !== this.#lastShift) {
+      [this.#earlierShift, this.#lastShift] = [this.#lastShift, shift];
+    }
+    while (
+      packets[0] &&
+      (!picture || packets.length > MAX_HELD_AUDIO || fits(packets[0]))
+    ) {
+      const packet = packets.shift()!;
+      this.#audio.push({ ...packet, timestamp: timeOf(packet) });
+    }
+    this.#audio.release(shift, this.#time).forEach((packet) =>
+      this.#onAudio!(packet)
+    );
+  }
+
   /** Passes over the picture of `peek`, and over any loss before it. */
   drop(): void {
     this.#peeked = undefined;
@@ -72,6 +119,7 @@ export class Pass implements Demuxer {
     const picture = await this.peek();
     const loss = picture ? picture.loss : this.#lastLoss;
     if (loss) this.reader.damage.add(loss);
+    if (this.#onAudio) this.#passAudio(picture);
     if (!picture) return this.#lastLoss = undefined;
     this.drop();
     const { codec, data, key, time } = picture;

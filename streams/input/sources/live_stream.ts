@@ -1,0 +1,63 @@
+/** A live stream over HTTP, which goes on over a new connection when one is lost. @module */
+import { type Answer, HttpResource, mayPass } from "./http.ts";
+import type { SourceOptions } from "./source.ts";
+
+/** The formats whose readers find their place again in a stream that starts anew. */
+const LIVE_TYPES = /^(multipart\/x-mixed-replace|video\/(x-flv|mp2t))/i;
+/** Milliseconds before the first new try, and at most between two. */
+const FIRST_DELAY = 250;
+const MAX_DELAY = 8000;
+/** Unless it is asked to go on without end, it gives up after so many tries in a row. */
+const MAX_TRIES = 7;
+/** A connection that has lasted so many milliseconds was a good one. */
+const STEADY = 10_000;
+
+/** Whether an answer is a live stream. A file would only begin again. */
+export function isLive(
+  { response: { headers }, size }: Answer,
+  { reconnect }: SourceOptions,
+): boolean {
+  return size === undefined && (reconnect ??
+    (LIVE_TYPES.test(headers.get("content-type") ?? "") &&
+      !headers.has("etag") && !headers.has("last-modified")));
+}
+
+/** The body of `answer`, and then those of further requests. The reader notes each seam as damage. */
+export function liveStream(
+  url: URL,
+  resource: HttpResource,
+  answer: Answer,
+  options: SourceOptions,
+): ReadableStream<Uint8Array> {
+  const { reconnect, signal } = options;
+  let reader = resource.stream(0, Infinity, answer).getReader();
+  let [tries, since] = [0, Date.now()];
+  let cancelled = false;
+  return new ReadableStream({
+    async pull(controller): Promise<void> {
+      while (!cancelled) {
+        try {
+          const { value } = await reader.read();
+          if (value && Date.now() - since > STEADY) tries = 0;
+          if (value) return controller.enqueue(value);
+          if (!reconnect) return controller.close();
+        } catch (error) {
+          const goesOn = reconnect || tries < MAX_TRIES && !resource.closed;
+          if (!mayPass(error) || !goesOn) throw error;
+        }
+        resource.close();
+        resource = new HttpResource(url, options);
+        if (cancelled) return;
+        await resource.pause(Math.min(FIRST_DELAY * 2 ** tries++, MAX_DELAY));
+        signal?.throwIfAborted();
+        reader = resource.stream().getReader();
+        since = Date.now();
+      }
+    },
+    async cancel(): Promise<void> {
+      cancelled = true;
+      await reader.cancel().catch(() => {});
+      resource.close();
+    },
+  }, { highWaterMark: 0 });
+}

@@ -1,0 +1,199 @@
+/** Gathers packets into the fragments of one file. Times are in microseconds. @module */
+import type { AudioPacket } from "../../core/audio.ts";
+import { DecodeError } from "../../core/errors.ts";
+import type { EventSink } from "../../core/events.ts";
+import type { Packet } from "../../core/process/packet.ts";
+import type { StreamInfo } from "../../core/process/stream_info.ts";
+import type { AccessUnit } from "../../core/rtp/types.ts";
+import { SHOWING } from "../input/track.ts";
+import { packetOf } from "../rtp/unit_decoder.ts";
+import { fragmentOf } from "./fragment.ts";
+import { type Picture, Timing } from "./timing.ts";
+import { VideoTrack } from "./video_track.ts";
+
+/** What can be recorded: the output of `RtspStream`, `AccessUnitStream` or `readPackets`. */
+export type MediaPacket = AccessUnit | Packet | AudioPacket;
+
+/** A viewer is this far behind, and a program that is killed loses this much. */
+const FRAGMENT = 500_000;
+/** The header waits so long for the first sound, and for B pictures to show. */
+const FIRST_FRAGMENT = 1e6;
+/** These end a fragment whose times stand still, and bound the sound that waits. */
+const MAX_SAMPLES = 4096;
+const MAX_BYTES = 16 * 2 ** 20;
+/** No picture is reordered by so much, so the clock has been set back. */
+const MAX_STEP_BACK = 2e6;
+
+type Turn = Partial<Pick<StreamInfo, "rotation" | "flip" | "pixelAspectRatio">>;
+
+export class Recorder {
+  /** Whether the duration is full. */
+  done = false;
+  readonly #write: (bytes: Uint8Array<ArrayBuffer>) => void;
+  readonly #onEvent: EventSink | undefined;
+  readonly #duration: number;
+  readonly #timing = new Timing();
+  readonly #warned = new Set<string>();
+  #track: VideoTrack | undefined;
+  #turn: Turn = {};
+  /** Why the latest key frame was no start. */
+  #refusal: DecodeError | undefined;
+  /** The timestamp that is time 0, and the latest time so far. */
+  #origin = 0;
+  #latest = -Infinity;
+  /** Pictures that are shown before this lack the pictures that they refer to. */
+  #entry = 0;
+  #pictures: Picture[] = [];
+  #bytes = 0;
+  #sound: AudioPacket[] = [];
+  /** The sound that the header describes. */
+  #audio: AudioPacket["audio"] | undefined;
+  #fragments = 0;
+
+  constructor(
+    write: (bytes: Uint8Array<ArrayBuffer>) => void,
+    duration: number,
+    onEvent?: EventSink,
+  ) {
+    this.#write = write;
+    this.#duration = duration;
+    this.#onEvent = onEvent;
+  }
+
+  async push(input: MediaPacket): Promise<void> {
+    if ("audio" in input) return await this.#pushAudio(input);
+    const packet = "config" in input ? input : packetOf(input);
+    const { key, timestamp, loss } = packet;
+    const { presentation, edits, isPhoto } = SHOWING.get(packet.config) ?? {};
+    if (isPhoto) {
+      throw new DecodeError(
+        "unsupported",
+        "Cannot record a photo, as it is no video",
+      );
+    }
+    if (
+      !this.#track && !await this.#begin(packet, presentation ?? input as Turn)
+    ) return;
+    if (
+      edits &&
+      (edits.length > 1 || timestamp < edits[0].from ||
+        timestamp >= edits[0].to)
+    ) {
+      this.#warn(
+        "The file's edit list is not applied, so the copy shows all of its frames",
+      );
+    }
+    if (loss) this.#onEvent?.({ type: "damage", error: loss });
+    let time = timestamp - this.#origin;
+    if (time < this.#latest - MAX_STEP_BACK || key && time < this.#latest) {
+      await this.#cut();
+      time = Math.round(this.#latest + this.#timing.step);
+      this.#origin = timestamp - time;
+    }
+    if (key && (input as AccessUnit).discontinuity) this.#entry = time;
+    if (time < this.#entry) return;
+    const follows = time > this.#latest;
+    if (follows && time >= this.#duration) return void (this.done = true);
+    const data = this.#track!.sampleOf(packet);
+    const span = time - (this.#pictures[0]?.time ?? time);
+    const isLong = this.#fragments > 0
+      ? key || span >= FRAGMENT
+      : span >= FIRST_FRAGMENT;
+    const isFull = this.#pictures.length >= MAX_SAMPLES ||
+      this.#bytes >= MAX_BYTES;
+    if (follows && isLong || isFull) await this.#cut(time);
+    this.#pictures.push({ data, key, time });
+    this.#bytes += data.length;
+    this.#latest = Math.max(this.#latest, time);
+  }
+
+  /** Writes what is held. @throws {DecodeError} If there has been no key frame. */
+  async finish(): Promise<void> {
+    if (this.#track) return await this.#cut(undefined, this.#duration);
+    throw this.#refusal ??
+      new DecodeError("truncated", "The input ends before its first key frame");
+  }
+
+  async #begin(
+    packet: Packet,
+    { rotation, flip, pixelAspectRatio }: Turn,
+  ): Promise<boolean> {
+    if (!packet.key) return false;
+    try {
+      this.#track = await VideoTrack.open(packet);
+    } catch (error) {
+      if (!(error instanceof DecodeError) || error.code === "unsupported") {
+        throw error;
+      }
+      this.#refusal = error;
+      this.#warn(`Waiting for a key frame that can be read: ${error.message}`);
+      return false;
+    }
+    this.#origin = packet.timestamp;
+    if (rotation || flip) this.#turn = { rotation, flip };
+    if (pixelAspectRatio) this.#turn = { ...this.#turn, pixelAspectRatio };
+    return true;
+  }
+
+  async #pushAudio(packet: AudioPacket): Promise<void> {
+    if (this.#fragments > 0 && !this.#audio) {
+      return this.#warn(
+        "The sound is left out, as it began too long after the video",
+      );
+    }
+    if (this.#sound.push(packet) < MAX_SAMPLES) return;
+    // The video stands still, or has not begun.
+    if (this.#track) await this.#cut(undefined, Infinity);
+    else this.#sound.shift();
+  }
+
+  /** Writes the pictures before the one at `next`, and the sound up to `end`. */
+  async #cut(
+    next?: number,
+    end: number = next ?? this.#latest + FRAGMENT,
+  ): Promise<void> {
+    const { format, info, key } = this.#track!;
+    if (this.#fragments === 0) {
+      const { headerOf } = await import("./header.ts");
+      const [first] = this.#sound;
+      this.#audio = first?.audio;
+      this.#write(
+        await headerOf(format, { ...info, ...this.#turn }, key, first),
+      );
+    }
+    const pictures = this.#pictures.splice(0);
+    const video = pictures.length > 0 ? this.#timing.video(pictures, next) : [];
+    this.#bytes = 0;
+    const all = this.#sound.sort((a, b) => a.timestamp - b.timestamp);
+    const due = all.splice(
+      0,
+      all.findLastIndex(({ timestamp }) => timestamp - this.#origin < end) + 1,
+    );
+    const fitting = due.filter(({ audio }) =>
+      audio === this.#audio ||
+      JSON.stringify(audio) === JSON.stringify(this.#audio)
+    );
+    if (fitting.length < due.length) {
+      this.#warn("Sound is left out, as its format has changed");
+    }
+    const heard = fitting.map((packet) => ({
+      ...packet,
+      timestamp: packet.timestamp - this.#origin,
+    }))
+      .filter(({ timestamp }) => timestamp >= 0);
+    const audio = this.#timing.audio(heard);
+    // One or two overlap whenever the sound's clock has run ahead of the video's.
+    if (audio.length < heard.length - 4) {
+      this.#warn("Sound is left out, as its times go back");
+    }
+    if (video.length + audio.length > 0) {
+      this.#write(fragmentOf(++this.#fragments, [video, audio]));
+    }
+  }
+
+  #warn(message: string): void {
+    if (this.#warned.has(message) || this.#warned.size > 16) return;
+    this.#warned.add(message);
+    this.#onEvent?.({ type: "warning", message });
+  }
+}

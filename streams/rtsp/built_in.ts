@@ -1,0 +1,22 @@
+/**
+ * Node's modules, asked of the host when they are used. `thumbnail` and HTTP's
+ * Digest lead here, and an import would break their bundles for a browser.
+ *
+ * @module
+ */
+
+interface BuiltIns {
+  "node:buffer": typeof import("node:buffer");
+  "node:crypto": typeof import("node:crypto");
+  "node:dgram": typeof import("node:dgram");
+  "node:net": typeof import("node:net");
+  "node:tls": typeof import("node:tls");
+}
+
+/** @throws {DOMException} `NotSupportedError`, on a host without it. */
+export function builtIn<Name extends keyof BuiltIns>(name: Name): BuiltIns[Name] {
+  const { process } = globalThis as { process?: { getBuiltinModule?(name: string): unknown } };
+  const module = process?.getBuiltinModule?.(name);
+  if (module) return module as BuiltIns[Name];
+  throw new DOMException(`Cannot use RTSP or Digest as this host has no ${name}`, "NotSupportedError");
+}
