@@ -57,8 +57,11 @@ Deno.test("the live example shows one session to its viewers, on loopback", () =
       for (const sizes of await Promise.all(views)) {
         assert.deepEqual(sizes, [[170, 90], [170, 90]]);
       }
-const shots = Array.from({ length: 20 }, async () => sizeOf(await (await fetch(`${url}snapshot`)).bytes()));
-assert.deepEqual(await Promise.all(shots), Array(20).fill([170, 90]));
+      const shots = Array.from(
+        { length: 20 },
+        async () => sizeOf(await (await fetch(`${url}snapshot`)).bytes()),
+      );
+      assert.deepEqual(await Promise.all(shots), Array(20).fill([170, 90]));
       assert.equal(camera.sockets.size, 1);
     } finally {
       clearInterval(timer);

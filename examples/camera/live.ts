@@ -29,7 +29,10 @@ document.querySelector("video").onerror = ({ target }) => {
   load();
 };
 </script>`;
-const PRIVATE = { "cache-control": "no-store", "cross-origin-resource-policy": "same-origin" };
+const PRIVATE = {
+  "cache-control": "no-store",
+  "cross-origin-resource-policy": "same-origin",
+};
 
 const camera = new RtspStream(url, {
   audio: true,
@@ -41,14 +44,18 @@ const camera = new RtspStream(url, {
 // A new viewer starts at the last key frame.
 const preRoll = new PreRollStream({ seconds: 0 });
 const latest = new LatestFrame(
-  camera.pipeThrough(preRoll).pipeThrough(new RtpDecodeStream({ noDelay: true, order: "display" })),
+  camera.pipeThrough(preRoll).pipeThrough(
+    new RtpDecodeStream({ noDelay: true, order: "display" }),
+  ),
 );
 /** Requests for the same frame share its JPEG. */
 let shot: { time: number; jpeg: Promise<Uint8Array<ArrayBuffer>> } | undefined;
 
 async function snapshot(): Promise<Uint8Array<ArrayBuffer>> {
   const frame = await latest.get();
-  if (shot?.time !== frame.timestamp) shot = { time: frame.timestamp, jpeg: toJpeg(frame) };
+  if (shot?.time !== frame.timestamp) {
+    shot = { time: frame.timestamp, jpeg: toJpeg(frame) };
+  }
   return await shot.jpeg.finally(() => frame.close());
 }
 

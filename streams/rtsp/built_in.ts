@@ -14,9 +14,16 @@ interface BuiltIns {
 }
 
 /** @throws {DOMException} `NotSupportedError`, on a host without it. */
-export function builtIn<Name extends keyof BuiltIns>(name: Name): BuiltIns[Name] {
-  const { process } = globalThis as { process?: { getBuiltinModule?(name: string): unknown } };
+export function builtIn<Name extends keyof BuiltIns>(
+  name: Name,
+): BuiltIns[Name] {
+  const { process } = globalThis as {
+    process?: { getBuiltinModule?(name: string): unknown };
+  };
   const module = process?.getBuiltinModule?.(name);
   if (module) return module as BuiltIns[Name];
-  throw new DOMException(`Cannot use RTSP or Digest as this host has no ${name}`, "NotSupportedError");
+  throw new DOMException(
+    `Cannot use RTSP or Digest as this host has no ${name}`,
+    "NotSupportedError",
+  );
 }

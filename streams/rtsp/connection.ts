@@ -54,7 +54,7 @@ export class Connection {
       message: (message) => this.#receive(message),
       packet: sink.packet,
     });
-const { connect, isIP } = builtIn("node:net");
+    const { connect, isIP } = builtIn("node:net");
     try {
       this.#socket = secure
         ? builtIn("node:tls").connect({
@@ -171,7 +171,8 @@ const { connect, isIP } = builtIn("node:net");
 
   #checkCertificate(fingerprint: string): void {
     const raw = (this.#socket as TLSSocket).getPeerCertificate?.()?.raw;
-    const hash = raw && builtIn("node:crypto").createHash("sha256").update(raw).digest("hex");
+    const hash = raw &&
+      builtIn("node:crypto").createHash("sha256").update(raw).digest("hex");
     if (hash !== fingerprint.replaceAll(":", "").toLowerCase()) {
       const what = hash
         ? `has a certificate with another fingerprint: ${hash}`

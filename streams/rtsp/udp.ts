@@ -95,7 +95,9 @@ export class UdpPair {
 
 function bind(address: string, port: number): Promise<Socket | undefined> {
   return new Promise((resolve) => {
-    const socket = builtIn("node:dgram").createSocket(builtIn("node:net").isIP(address) === 6 ? "udp6" : "udp4");
+    const socket = builtIn("node:dgram").createSocket(
+      builtIn("node:net").isIP(address) === 6 ? "udp6" : "udp4",
+    );
     let bound = false;
     // A later error is about one datagram. If the video stops, that shows.
     socket.on("error", () => {

@@ -46,7 +46,9 @@ export function parseTarget(text: string): Target | undefined {
     const [, server, path] = /^([^/?#]*)(.*)$/.exec(rest.slice(at + 1))!;
     if (/[\\ ]/.test(server) || !URL.canParse(`http://${server}`)) continue;
     const { hostname } = new URL(
-      `http://${builtIn("node:buffer").Buffer.from(server, "latin1").toString()}`,
+      `http://${
+        builtIn("node:buffer").Buffer.from(server, "latin1").toString()
+      }`,
     );
     const secure = scheme === "rtsps://";
     const written = /:(\d+)$/.exec(server)?.[1];

@@ -1,5 +1,5 @@
 /** The messages and interleaved packets of a connection (RFC 2326, 4 and 10.12). @module */
-import { Buffer } from "node:buffer";
+import { builtIn } from "./built_in.ts";
 
 /** A reply, or a request of the server's own. Text has no control characters. */
 export interface Message {
@@ -99,7 +99,10 @@ export class WireReader {
       case "line":
         // A bare CR in a value must not come back in a request as a line end.
         return this.#takeLine(
-          Buffer.from(part).toString("latin1").replace(/[^ -~\x80-\xff]/g, " "),
+          builtIn("node:buffer").Buffer.from(part).toString("latin1").replace(
+            /[^ -~\x80-\xff]/g,
+            " ",
+          ),
         );
       case "body": {
         const message = this.#message!;
@@ -150,7 +153,10 @@ export function formatMessage(
   if (/[^ -~\x80-\xff]/.test(start + lines.join(""))) {
     throw new TypeError("Cannot send a request that has a control character");
   }
-  return Buffer.from([start, ...lines, "", ""].join("\r\n"), "latin1");
+  return builtIn("node:buffer").Buffer.from(
+    [start, ...lines, "", ""].join("\r\n"),
+    "latin1",
+  );
 }
 
 function startOf(line: string): Message {

@@ -164,7 +164,6 @@ async function* trace(
           yield [[...batch, { ...entry, type: "fault" }], subject];
           fault ??= errorOf(entry);
           if (!options.keepGoing) throw fault;
-          if (entry.type === "fault") return;
           batch.length = 0;
           continue;
         }

@@ -4,7 +4,12 @@ import { createHash, X509Certificate } from "node:crypto";
 import { probe, readPackets } from "../../../mod.ts";
 import { readFrames, thumbnail } from "../../../streams/image/mod.ts";
 import { Mp4Stream, PreRollStream } from "../../../streams/record/mod.ts";
-import { LatestFrame, parseSdp, RtpDecodeStream, RtpReceiver } from "../../../streams/rtp/mod.ts";
+import {
+  LatestFrame,
+  parseSdp,
+  RtpDecodeStream,
+  RtpReceiver,
+} from "../../../streams/rtp/mod.ts";
 import { RtspStream } from "../../../streams/rtsp/mod.ts";
 import { fixture, pixelsOf } from "../../../streams/test_support.ts";
 import { readTrace } from "../../../streams/trace/mod.ts";
@@ -12,21 +17,43 @@ import { concat } from "../../harness/bytes.ts";
 import { draftsOf, write } from "../rtp/sender.ts";
 import { selfSigned } from "../rtsp/certificate.ts";
 import { CLIP, sdpOf } from "../rtsp/mock_camera.ts";
-import { assertPlays, failureOf, PATIENT, withCamera } from "../rtsp/test_support.ts";
+import {
+  assertPlays,
+  failureOf,
+  PATIENT,
+  withCamera,
+} from "../rtsp/test_support.ts";
 
 const SMALL = fixture("baseline-slices-crop.264");
 const framesOf = (source) => Array.fromAsync(readFrames(source), pixelsOf);
-const chunksOf = (packets, options) => Array.fromAsync(ReadableStream.from(packets).pipeThrough(new Mp4Stream(options)));
-const recorded = async (packets, options) => concat(...await chunksOf(packets, options));
-const shifted = (packets, by) => packets.map((packet) => ({ ...packet, timestamp: packet.timestamp + by }));
+const chunksOf = (packets, options) =>
+  Array.fromAsync(
+    ReadableStream.from(packets).pipeThrough(new Mp4Stream(options)),
+  );
+const recorded = async (packets, options) =>
+  concat(...await chunksOf(packets, options));
+const shifted = (packets, by) =>
+  packets.map((packet) => ({ ...packet, timestamp: packet.timestamp + by }));
 
 Deno.test("a recording starts at a key frame, and survives a new size, an outage and a clock set back", async () => {
   const other = fixture("containers/open-gop.mp4");
-  const [a, b] = await Promise.all([SMALL, other].map((bytes) => Array.fromAsync(readPackets(bytes))));
-  const chunks = await chunksOf([...a.slice(1), ...shifted(a, 1e6), ...shifted(b, 61e6), ...a]);
+  const [a, b] = await Promise.all(
+    [SMALL, other].map((bytes) => Array.fromAsync(readPackets(bytes))),
+  );
+  const chunks = await chunksOf([
+    ...a.slice(1),
+    ...shifted(a, 1e6),
+    ...shifted(b, 61e6),
+    ...a,
+  ]);
   const [small, large] = await Promise.all([SMALL, other].map(framesOf));
   const first = a.findIndex((packet, i) => i > 0 && packet.key);
-  const expected = [...first > 0 ? small.slice(first) : [], ...small, ...large, ...small];
+  const expected = [
+    ...first > 0 ? small.slice(first) : [],
+    ...small,
+    ...large,
+    ...small,
+  ];
   assert.deepEqual(await framesOf(concat(...chunks)), expected);
   assert.ok((await probe(concat(...chunks))).duration > 60);
   // As a program that is killed leaves it.
@@ -42,21 +69,42 @@ Deno.test("an input that fails is written up to there, and a duration ends one t
   };
   const chunks = [];
   await assert.rejects(async () => {
-    for await (const chunk of ReadableStream.from(failing()).pipeThrough(new Mp4Stream())) chunks.push(chunk);
+    for await (
+      const chunk of ReadableStream.from(failing()).pipeThrough(new Mp4Stream())
+    ) chunks.push(chunk);
   }, /gone/);
   assert.deepEqual(await framesOf(concat(...chunks)), await framesOf(SMALL));
-  assert.equal((await framesOf(await recorded(packets, { duration: 0.2 }))).length, 5);
+  assert.equal(
+    (await framesOf(await recorded(packets, { duration: 0.2 }))).length,
+    packets.filter(({ timestamp }) => timestamp < 200_000).length,
+  );
 });
 
 Deno.test("a clip begins at the last key frame that is old enough, and the pre-roll is bounded", async () => {
-  const unit = (i) => ({ data: new Uint8Array(744), timestamp: i * 1e6, key: i % 2 === 0 });
-  for (const [options, first] of [[{ seconds: 5 }, 14], [{ seconds: 5, maxBytes: 4500 }, 16]]) {
+  const unit = (i) => ({
+    data: new Uint8Array(744),
+    timestamp: i * 1e6,
+    key: i % 2 === 0,
+  });
+  for (
+    const [options, first] of [[{ seconds: 5 }, 14], [{
+      seconds: 5,
+      maxBytes: 4500,
+    }, 16]]
+  ) {
     const preRoll = new PreRollStream(options);
     let clip;
-    for await (const { timestamp } of ReadableStream.from(Array.from({ length: 22 }, (_, i) => unit(i))).pipeThrough(preRoll)) {
+    for await (
+      const { timestamp } of ReadableStream.from(
+        Array.from({ length: 22 }, (_, i) => unit(i)),
+      ).pipeThrough(preRoll)
+    ) {
       if (timestamp === 19e6) clip = preRoll.clip();
     }
-    const times = await Array.fromAsync(clip, ({ timestamp }) => timestamp / 1e6);
+    const times = await Array.fromAsync(
+      clip,
+      ({ timestamp }) => timestamp / 1e6,
+    );
     assert.deepEqual([times[0], times.length], [first, 22 - first]);
   }
 });
@@ -66,51 +114,119 @@ Deno.test("a camera's sound is told first, placed by RTP-Info, and recorded unch
     sdp: sdpOf().replace("npt=0-", "clock=20260101T000000Z-20260101T000001Z"),
     packets: [],
     onRequest({ method }, reply) {
-      if (method === "PLAY") reply.headers["RTP-Info"] = "url=a/trackID=0;rtptime=7000,url=a/trackID=1;rtptime=0";
+      if (method === "PLAY") {
+        reply.headers["RTP-Info"] =
+          "url=a/trackID=0;rtptime=7000,url=a/trackID=1;rtptime=0";
+      }
     },
   }, async (camera) => {
-    const stream = new RtspStream(camera.url(), { timeout: 120_000, audio: true });
-    assert.deepEqual((await stream.tracks()).map(({ codec }) => codec), ["h264", "pcm_mulaw"]);
+    const stream = new RtspStream(camera.url(), {
+      timeout: 120_000,
+      audio: true,
+    });
+    assert.deepEqual((await stream.tracks()).map(({ codec }) => codec), [
+      "h264",
+      "pcm_mulaw",
+    ]);
     const drafts = draftsOf(CLIP, (picture) => picture);
-    camera.send(drafts.map((draft) => write({ ...draft, timestamp: draft.timestamp - drafts[0].timestamp })));
+    camera.send(
+      drafts.map((draft) =>
+        write({ ...draft, timestamp: draft.timestamp - drafts[0].timestamp })
+      ),
+    );
     const sounds = [0, 1, 2].map((i) => new Uint8Array(160).fill(i));
-    camera.send(sounds.map((payload, i) => write({ payload, payloadType: 0, ssrc: 9, sequence: i, timestamp: 7800 + 160 * i })), 2);
+    camera.send(
+      sounds.map((payload, i) =>
+        write({
+          payload,
+          payloadType: 0,
+          ssrc: 9,
+          sequence: i,
+          timestamp: 7800 + 160 * i,
+        })
+      ),
+      2,
+    );
     // BYE ends a recording, whatever the form of its range.
     camera.send([Uint8Array.of(0x81, 203, 0, 1, 0, 0, 0, 1)], 1);
     camera.hangUp();
     const mp4 = await recorded(stream);
-    const heard = (await Array.fromAsync(readPackets(mp4, { audio: true }))).filter(({ audio }) => audio);
-    assert.deepEqual(concat(...heard.map(({ data }) => data)), concat(...sounds));
+    const heard = (await Array.fromAsync(readPackets(mp4, { audio: true })))
+      .filter(({ audio }) => audio);
+    assert.deepEqual(
+      concat(...heard.map(({ data }) => data)),
+      concat(...sounds),
+    );
     assert.equal(heard[0].timestamp, 100_000);
     assert.deepEqual(await framesOf(mp4), await framesOf(SMALL));
   }));
 
 Deno.test("AAC comes several frames to a packet, or one in several, beside video of payload type 72", () => {
-  const { tracks } = parseSdp("m=video 0 RTP/AVP 72\na=rtpmap:72 H264/90000\nm=audio 0 RTP/AVP 97\na=rtpmap:97 MPEG4-GENERIC/16000\na=fmtp:97 sizeLength=13;indexLength=3;config=1408", { audio: true });
+  const { tracks } = parseSdp(
+    "m=video 0 RTP/AVP 72\na=rtpmap:72 H264/90000\nm=audio 0 RTP/AVP 97\na=rtpmap:97 MPEG4-GENERIC/16000\na=fmtp:97 sizeLength=13;indexLength=3;config=1408",
+    { audio: true },
+  );
   const receiver = new RtpReceiver({ tracks, reorderWindow: 0 });
-  for (const draft of draftsOf(CLIP, (picture) => picture)) receiver.push(write({ ...draft, payloadType: 72 }));
+  for (const draft of draftsOf(CLIP, (picture) => picture)) {
+    receiver.push(write({ ...draft, payloadType: 72 }));
+  }
   assert.equal(CLIP.filter(() => receiver.next()).length, CLIP.length);
-  [[0, 0, 32, 0, 16, 0, 8, 1, 2, 3], [2048, 0, 16, 0, 24, 4, 5], [2048, 0, 16, 0, 24, 6]].forEach(([timestamp, ...bytes], sequence) =>
-    receiver.push(write({ payload: Uint8Array.from(bytes), payloadType: 97, ssrc: 9, sequence, timestamp })));
+  [[0, 0, 32, 0, 16, 0, 8, 1, 2, 3], [2048, 0, 16, 0, 24, 4, 5], [
+    2048,
+    0,
+    16,
+    0,
+    24,
+    6,
+  ]].forEach(([timestamp, ...bytes], sequence) =>
+    receiver.push(
+      write({
+        payload: Uint8Array.from(bytes),
+        payloadType: 97,
+        ssrc: 9,
+        sequence,
+        timestamp,
+      }),
+    )
+  );
   const frames = [0, 1, 2].map(() => receiver.nextAudio());
-  assert.deepEqual(frames.map(({ data }) => [...data]), [[1, 2], [3], [4, 5, 6]]);
-  assert.deepEqual(frames.map(({ timestamp }) => timestamp - frames[0].timestamp), [0, 64_000, 128_000]);
+  assert.deepEqual(frames.map(({ data }) => [...data]), [[1, 2], [3], [
+    4,
+    5,
+    6,
+  ]]);
+  assert.deepEqual(
+    frames.map(({ timestamp }) => timestamp - frames[0].timestamp),
+    [0, 64_000, 128_000],
+  );
 });
 
 Deno.test("twenty readers share the newest frame, and thumbnail takes a camera", () =>
   withCamera({}, async (camera) => {
-    const latest = new LatestFrame(new RtspStream(camera.url(), PATIENT).pipeThrough(new RtpDecodeStream({ noDelay: true, order: "display" })));
+    const latest = new LatestFrame(
+      new RtspStream(camera.url(), PATIENT).pipeThrough(
+        new RtpDecodeStream({ noDelay: true, order: "display" }),
+      ),
+    );
     for (let time; time !== 440_000;) {
       const frame = await latest.get(time);
       time = frame.timestamp;
       frame.close();
     }
-    const frames = await Promise.all(Array.from({ length: 20 }, () => latest.get()));
-    assert.deepEqual(frames.map(pixelsOf), Array(20).fill((await framesOf(SMALL)).at(-1)));
+    const frames = await Promise.all(
+      Array.from({ length: 20 }, () => latest.get()),
+    );
+    assert.deepEqual(
+      frames.map(pixelsOf),
+      Array(20).fill((await framesOf(SMALL)).at(-1)),
+    );
     await latest.close();
     await assert.rejects(latest.get(), { name: "InvalidStateError" });
     const expected = await thumbnail(SMALL);
-    assert.deepEqual(await thumbnail(new RtspStream(camera.url(), PATIENT)), expected);
+    assert.deepEqual(
+      await thumbnail(new RtspStream(camera.url(), PATIENT)),
+      expected,
+    );
     assert.deepEqual(await thumbnail(camera.url()), expected);
     await camera.until(() => camera.sockets.size === 0);
   }));
@@ -120,26 +236,40 @@ Deno.test("a camera that is down at the start is waited for, if that is asked", 
   const onRequest = ({ method }, reply) => {
     if (method === "DESCRIBE" && refusals-- > 0) reply.status = "503 Booting";
   };
-  return withCamera({ onRequest }, (camera) => assertPlays(camera, camera.url(), { reconnect: "always" }));
+  return withCamera(
+    { onRequest },
+    (camera) => assertPlays(camera, camera.url(), { reconnect: "always" }),
+  );
 });
 
 Deno.test("packets that make no picture time out", () =>
   withCamera({ packets: [] }, async (camera) => {
     let sequence = 0;
     const timer = setInterval(() => {
-      const middle = write({ payload: Uint8Array.of(0x7c, 5, 1), timestamp: 0, sequence: sequence++ });
+      const middle = write({
+        payload: Uint8Array.of(0x7c, 5, 1),
+        timestamp: 0,
+        sequence: sequence++,
+      });
       if (camera.methods.at(-1) === "PLAY") camera.send([middle]);
     }, 10);
-    const failure = await failureOf(camera.url(), { timeout: 500 }).finally(() => clearInterval(timer));
+    const failure = await failureOf(camera.url(), { timeout: 500 }).finally(
+      () => clearInterval(timer),
+    );
     assert.match(failure, /^TimeoutError.*made no picture/);
   }));
 
 Deno.test("a certificate is trusted by its fingerprint, and another gets no request", () => {
   const tls = selfSigned();
   return withCamera({ tls }, async (camera) => {
-    assert.match(await failureOf(camera.url(), { fingerprint: "00".repeat(32) }), /another fingerprint/);
+    assert.match(
+      await failureOf(camera.url(), { fingerprint: "00".repeat(32) }),
+      /another fingerprint/,
+    );
     assert.deepEqual(camera.methods, []);
-    await assertPlays(camera, camera.url(), { fingerprint: new X509Certificate(tls.cert).fingerprint256 });
+    await assertPlays(camera, camera.url(), {
+      fingerprint: new X509Certificate(tls.cert).fingerprint256,
+    });
   });
 });
 
@@ -152,11 +282,19 @@ Deno.test("a live HTTP stream logs in with Digest, and goes on after its connect
     Promise.resolve(
       headers.authorization.includes(`response="${answer}"`) && served++ < 2
         ? new Response(new Blob([body]).stream())
-        : new Response("", { status: 401, headers: { "www-authenticate": 'Digest realm="cam", nonce="n1"' } }),
+        : new Response("", {
+          status: 401,
+          headers: { "www-authenticate": 'Digest realm="cam", nonce="n1"' },
+        }),
     );
   let count = 0;
   await assert.rejects(async () => {
-    for await (const _ of readPackets("http://admin:p%40ss@camera.invalid/live?a=1", { fetch, reconnect: true })) count++;
+    for await (
+      const _ of readPackets("http://admin:p%40ss@camera.invalid/live?a=1", {
+        fetch,
+        reconnect: true,
+      })
+    ) count++;
   }, { status: 401 });
   assert.equal(count, 2 * CLIP.length);
 });
@@ -166,7 +304,9 @@ Deno.test("trace can go on after a fault, and still ends with it", async () => {
   const count = async (options) => {
     let units = 0;
     await assert.rejects(async () => {
-      for await (const { type } of readTrace(broken, { depth: "headers", ...options })) units += type === "nal";
+      for await (
+        const { type } of readTrace(broken, { depth: "headers", ...options })
+      ) units += type === "nal";
     }, { name: "DecodeError" });
     return units;
   };
@@ -174,22 +314,30 @@ Deno.test("trace can go on after a fault, and still ends with it", async () => {
 });
 
 Deno.test("a capture that cannot be decoded still lists its streams", async () => {
-  const error = await probe(fixture("camera.pcap"), { rtp: { ssrc: 1 } }).catch((error) => error);
+  const error = await probe(fixture("camera.pcap"), { rtp: { ssrc: 1 } }).catch(
+    (error) => error,
+  );
   assert.match(error.message, /No video has SSRC 1/);
   assert.deepEqual(error.info.rtp, (await probe(fixture("camera.pcap"))).rtp);
 });
 
 Deno.test("a Matroska block whose size takes in the next loses no frame, and is told", async () => {
-  const whole = fixture("containers/av1.mkv");
+  const whole = fixture("containers/open-gop.mkv");
   const packets = await Array.fromAsync(readPackets(whole));
   const text = Buffer.from(whole);
   // Two SimpleBlocks in a row, the first with a size of two bytes.
   const places = packets.map(({ data }) => text.indexOf(data));
-  const i = places.findIndex((at, i) => whole[at - 7] === 0xa3 && whole[at - 6] >> 6 === 1 && places[i + 1] - at - packets[i].data.length <= 7);
+  const i = places.findIndex((at, i) =>
+    whole[at - 7] === 0xa3 && whole[at - 6] >> 6 === 1 &&
+    places[i + 1] - at - packets[i].data.length <= 7
+  );
   const size = places[i + 1] + packets[i + 1].data.length - places[i] + 4;
   const damaged = whole.slice();
   damaged.set([0x40 | size >> 8, size], places[i] - 6);
   const read = await Array.fromAsync(readPackets(damaged));
-  assert.deepEqual(read.map(({ data }) => data), packets.map(({ data }) => data));
+  assert.deepEqual(
+    read.map(({ data }) => data),
+    packets.map(({ data }) => data),
+  );
   assert.match(read[i].loss.message, /takes in the blocks/);
 });
