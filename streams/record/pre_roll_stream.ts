@@ -11,6 +11,9 @@ export interface PreRollOptions {
   readonly maxBytes?: number;
 }
 
+/** Milliseconds that the end of a clip waits for B pictures. */
+const MAX_END_WAIT = 2000;
+
 /** A key frame and what follows it, up to the next. */
 interface Group {
   readonly time: number;
@@ -48,6 +51,11 @@ export class PreRollStream<T extends MediaPacket = AccessUnit | AudioPacket> {
   /** Each takes a packet, or nothing at the end. */
   readonly #clips = new Set<(packet?: MediaPacket) => void>();
   #ended = false;
+  /** The latest time since the last key frame, and whether a picture has come after a later one. */
+  #latest = -Infinity;
+  #reorders = false;
+  /** Whether the last packet was a picture that no B picture before it waits for. */
+  #follows = false;
 
   /** Makes the stream. */
   constructor(options: PreRollOptions = {}) {
@@ -81,9 +89,11 @@ export class PreRollStream<T extends MediaPacket = AccessUnit | AudioPacket> {
    */
   clip(until?: AbortSignal): ReadableStream<T> {
     let leave: () => void;
+    let timer: ReturnType<typeof setTimeout> | undefined;
     return new ReadableStream<MediaPacket>({
       start: (controller) => {
         const give = (packet?: MediaPacket): void => {
+          if (timer !== undefined && this.#follows) packet = undefined;
           if (packet && controller.desiredSize! > 0) {
             return controller.enqueue(packet);
           }
@@ -96,17 +106,23 @@ export class PreRollStream<T extends MediaPacket = AccessUnit | AudioPacket> {
             ),
           );
         };
-        const end = (): void => give();
+        // An end between a picture and its B pictures would leave a hole before it.
+        const end = (): void => {
+          if (this.#reorders && !this.#ended) {
+            timer = setTimeout(give, MAX_END_WAIT);
+          } else give();
+        };
         leave = () => {
           this.#clips.delete(give);
+          clearTimeout(timer);
           until?.removeEventListener("abort", end);
         };
         for (const { packets } of this.#groups) {
           packets.forEach((packet) => controller.enqueue(packet));
         }
-        if (this.#ended || until?.aborted) return end();
         this.#clips.add(give);
-        until?.addEventListener("abort", end);
+        if (this.#ended || until?.aborted) end();
+        else until?.addEventListener("abort", end);
       },
       cancel: () => leave(),
     }, { highWaterMark: 2 * this.#maxBytes, size: sizeOf }) as ReadableStream<
@@ -119,6 +135,9 @@ export class PreRollStream<T extends MediaPacket = AccessUnit | AudioPacket> {
     const { timestamp: time } = packet;
     const isVideo = "key" in packet;
     if (isVideo && packet.key) groups.push({ time, packets: [], bytes: 0 });
+    this.#follows = isVideo && (packet.key || time > this.#latest);
+    if (this.#follows) this.#latest = time;
+    else if (isVideo) this.#reorders = true;
     const last = groups.at(-1);
     if (!last) return;
     last.packets.push(packet);

@@ -208,7 +208,8 @@ Deno.test("twenty readers share the newest frame, and thumbnail takes a camera",
         new RtpDecodeStream({ noDelay: true, order: "display" }),
       ),
     );
-    for (let time; time !== 440_000;) {
+    let time = -1;
+    while (time !== 440_000) {
       const frame = await latest.get(time);
       time = frame.timestamp;
       frame.close();

@@ -49,7 +49,7 @@ export function skewsOf(path: string): number[] {
     "black_start",
     "-an",
     "-vf",
-    "crop=16:16:4:4,format=yuv420p,negate,blackdetect=d=0:pix_th=0.1,metadata=print:file=-",
+    "crop=4:4:2:2,format=yuv420p,negate,blackdetect=d=0:pix_th=0.1,metadata=print:file=-",
   );
   const beeps = timesOf(
     "silence_end",
