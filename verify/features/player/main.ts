@@ -91,7 +91,7 @@ async function checkPlayingAndStepping(page: Page): Promise<void> {
 }
 
 async function checkHevc(page: Page): Promise<void> {
-  const bytes = fixture("hevc/hdr.265");
+  const bytes = fixture("hevc/422.265");
   const digests = await digestsOf(bytes);
   await drop(page, "phone.265", bytes);
   await until(page, "number", digests.length);

@@ -1,8 +1,11 @@
 /** What a generated stream is drawn from, and how that is made simpler. @module */
 import { Dice } from "../../../harness/dice.ts";
 
-/** How often each tool is in a stream. Those from `monochrome` on need the range extensions. @internal */
-const CHANCES = {
+/**
+ * How often each tool is in a stream. Those from `monochrome` on need the range
+ * extensions.
+ */
+const CHANCES: Readonly<Record<HevcTool, number>> = {
   smallCtbs: 0.33,
   largeMinBlocks: 0.25,
   pSlices: 0.9,
@@ -62,7 +65,7 @@ const CHANCES = {
   saoOffsetScale: 0.5,
   extendedPrecision: 0.2,
   cabacBypassAlignment: 0.2,
-} as const;
+};
 
 /**
  * A coding tool of HEVC. Most have the standard's names. Of the others:
@@ -78,7 +81,66 @@ const CHANCES = {
  * - `ignoredSyntax`: reserved units, other layers, padding and header extensions.
  * - `deepSamples`: 9 or 10 bits. `veryDeepSamples`: 11 or 12. `deepestSamples`: 13 to 16.
  */
-export type HevcTool = keyof typeof CHANCES;
+export type HevcTool =
+  | "smallCtbs"
+  | "largeMinBlocks"
+  | "pSlices"
+  | "bSlices"
+  | "reordering"
+  | "randomAccess"
+  | "discards"
+  | "temporalLayers"
+  | "hiddenPictures"
+  | "longTerm"
+  | "listModification"
+  | "temporalMvp"
+  | "parallelMerge"
+  | "amp"
+  | "farVectors"
+  | "weights"
+  | "extremeWeights"
+  | "constrainedIntra"
+  | "strongIntraSmoothing"
+  | "pcm"
+  | "lossless"
+  | "transformSkip"
+  | "signHiding"
+  | "scalingLists"
+  | "qpDelta"
+  | "chromaQpOffsets"
+  | "extremeQps"
+  | "extremeLevels"
+  | "deblocking"
+  | "sliceDeblocking"
+  | "sliceEdges"
+  | "sao"
+  | "slices"
+  | "dependentSegments"
+  | "tiles"
+  | "wavefronts"
+  | "cropping"
+  | "ignoredSyntax"
+  | "deepSamples"
+  | "unequalDepths"
+  | "monochrome"
+  | "chroma422"
+  | "chroma444"
+  | "veryDeepSamples"
+  | "deepestSamples"
+  | "largeTransformSkip"
+  | "transformSkipRotation"
+  | "transformSkipContext"
+  | "implicitRdpcm"
+  | "explicitRdpcm"
+  | "intraSmoothingDisabled"
+  | "highPrecisionOffsets"
+  | "persistentRiceAdaptation"
+  | "crossComponentPrediction"
+  | "chromaQpOffsetLists"
+  | "shortOffsetLists"
+  | "saoOffsetScale"
+  | "extendedPrecision"
+  | "cabacBypassAlignment";
 
 /** Options for {@linkcode hevcStreams}. */
 export interface HevcStreamOptions {
