@@ -1,10 +1,19 @@
 /** Fills in the blocks that damage has cost, from the same place in another frame. */
 import { ALL_ROWS, SURFACE_IS_DAMAGED } from "../../host/av1/layout.ts";
 import { zeros } from "../simd.ts";
-import { bitDepth, offsetOf, shiftX, shiftY, strideOf } from "./format.ts";
+import {
+  bitDepth,
+  offsetOf,
+  round2,
+  sampleAt,
+  shiftX,
+  shiftY,
+  strideOf,
+} from "./format.ts";
 import { awaitFinal } from "./hooks.ts";
 import { frame } from "./jobs.ts";
-import { copyVectors, fillVectors, splatSample } from "./lanes.ts";
+import { copyClampedRow } from "./kernels/clamp.ts";
+import { fillVectors, splatSample } from "./lanes.ts";
 import { savedAt } from "./motion/field.ts";
 import { Tile } from "./state.ts";
 import { SAMPLE_SIZE } from "./variant.ts";
@@ -16,11 +25,15 @@ export function conceal(row: i32, col: i32): void {
   if (frame.substitute) awaitFinal(frame.substitute, 4 * end);
   for (let plane = 0; plane < frame.numPlanes; plane++) {
     const subX = shiftX(plane), subY = shiftY(plane);
-    const size = (4 * cols >> subX) * SAMPLE_SIZE;
-    let at = offsetOf(plane, 4 * col >> subX, 4 * row >> subY);
-    for (let y = 4 * (end - row) >> subY; y > 0; y--, at += strideOf(plane)) {
-      if (!frame.substitute) fillVectors(frame.surface + at, size, grey);
-      else copyVectors(frame.surface + at, frame.substitute + at, size);
+    const x = 4 * col >> subX, count = 4 * cols >> subX;
+    const width = round2(frame.width, subX),
+      last = round2(frame.height, subY) - 1;
+    for (let y = 4 * row >> subY; y < 4 * end >> subY; y++) {
+      const dst = sampleAt(plane, x, y);
+      // The filters read past the picture's edges, where the substitute may hold anything.
+      const src = frame.substitute + offsetOf(plane, 0, min(y, last));
+      if (frame.substitute) copyClampedRow(dst, src, width, x, count);
+      else fillVectors(dst, count * SAMPLE_SIZE, grey);
     }
   }
   for (let y = row; y < end; y++) {
