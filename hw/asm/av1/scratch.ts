@@ -2,7 +2,7 @@
  * The buffers in a thread's context. Sizes are those of the deep module. Their
  * addresses are constants, at which engines check no bounds.
  */
-import { CDFS_SIZE } from "../../host/av1/layout.ts";
+import { CDFS_SIZE, CONTEXT_TRANSIENT } from "../../host/av1/layout.ts";
 import { CONTEXT, SAMPLE_SIZE } from "./variant.ts";
 
 // What lasts from block to block.
@@ -40,7 +40,7 @@ export const COEFFICIENTS = LEVELS + 36 * LEVELS_STRIDE;
 
 // What lasts for one block.
 
-export const INTERVALS = COEFFICIENTS + 4096;
+export const INTERVALS = CONTEXT + CONTEXT_TRANSIENT;
 export const NONZEROS = INTERVALS + 48;
 export const MV_STACK = NONZEROS + 4096 + 16;
 export const EXTRA_MVS = MV_STACK + 9 * 16;

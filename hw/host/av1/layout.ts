@@ -9,6 +9,8 @@
 export const CONTEXT_START = 0x30000;
 /** The CDFs and scratch buffers of one thread. */
 export const CONTEXT_SIZE = 0x38000;
+/** The offset in a context from which buffers may hold anything between frames. */
+export const CONTEXT_TRANSIENT = 0xb000;
 
 /** All CDFs in their packed form. It is a multiple of 3, so that base64 repeats with them. */
 export const CDFS_SIZE = 14112;

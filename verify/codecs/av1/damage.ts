@@ -1,7 +1,11 @@
 /** Damaged AV1, in modules that assert their bounds. @module */
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { CONTEXT_START } from "../../../hw/host/av1/layout.ts";
+import {
+  CONTEXT_START,
+  CONTEXT_TRANSIENT,
+} from "../../../hw/host/av1/layout.ts";
+import { HEAP_START } from "../../../hw/host/av1/memory_plan.ts";
 import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
 import { WASM as EIGHT_BIT } from "../../../hw/modules/av1.ts";
 import { WASM as DEEP } from "../../../hw/modules/av1_deep.ts";
@@ -13,6 +17,7 @@ import type { Trial } from "../../harness/fuzz/registry.ts";
 import { mutateBytes } from "../../harness/mutate_bytes.ts";
 import { pathOf } from "../../harness/source_files.ts";
 import { decodePackets, type Transcript } from "../vpx/decode.ts";
+import { decodeFile } from "./decode.ts";
 import { RECIPE, type Recipe, writeStream } from "./model/stream.ts";
 
 /** Damaged versions of a fixture in each case. */
@@ -34,6 +39,20 @@ const ENDINGS = /past the limit|Cannot decode|No picture|no AV1 picture/;
 async function packetsOf(name: string): Promise<Uint8Array[]> {
   const file = Deno.readFileSync(pathOf(`fixtures/av1/${name}`));
   return await Array.fromAsync(readPackets(file), ({ data }) => data.slice());
+}
+
+/** Fills the scratch buffers of each module's idle instance, as an earlier stream might. */
+async function soilInstances(): Promise<void> {
+  for (const name of ["section5.obu", "rgb.ivf"]) {
+    let memory: ArrayBufferLike | undefined;
+    const file = Deno.readFileSync(pathOf(`fixtures/av1/${name}`));
+    await decodeFile(file, {}, ({ planes }) => memory = planes[0].data.buffer);
+    new Uint8Array(memory!).fill(
+      0xa5,
+      CONTEXT_START + CONTEXT_TRANSIENT,
+      HEAP_START,
+    );
+  }
 }
 
 export async function av1Damage(checked = true): Promise<Trial[]> {
@@ -69,6 +88,7 @@ export async function av1Damage(checked = true): Promise<Trial[]> {
         .map((packet) => dice.chance(0.1) ? mutateBytes(dice, packet) : packet);
       const degrade = dice.pick([0, 0, 0, 1, 3] as const);
       const concealment = dice.chance(0.2) ? "frame-copy" : "motion";
+      await soilInstances();
       await decodeTwice(
         packets,
         { ...PACKETS, degrade, concealment },
