@@ -12,17 +12,16 @@ export const CHUNKS = {
     "tools/package/hex",
     "hw/host/vld/layout",
     "streams/decode/(decode_stream|engine|reduction)",
-    "streams/input/target",
+    "streams/input/(target|track)",
   ],
-  nal: ["core/h264/nal_syntax", "streams/codecs/h26x/unit_input"],
 
   // Headers that a codec shares with containers, RTP and WebCodecs.
   h26x: [
     "core/h26x/(?!cabac|rbsp).*",
-    "core/h264/(sps|sei|inspector)",
+    "core/h264/(nal_syntax|sps|sei|inspector)",
     "core/hevc/(nal_syntax|inspector)",
     "hw/host/side_data/.*",
-    "streams/codecs/h26x/(probe|memory_plan)",
+    "streams/codecs/h26x/(probe|memory_plan|unit_input)",
   ],
   vp8_headers: ["core/vp8/frame_tag"],
   av1_headers: ["core/av1/obu"],
@@ -43,12 +42,11 @@ export const CHUNKS = {
   player: [
     "streams/input/(open|stage|player|byte_reader)",
     "streams/input/sources/stream_source",
-  ],
-  sources: ["streams/input/(sources/.*|probe|opened_source)"],
-  boxes: [
+    // What several containers share is too small for a request of its own.
     "streams/input/containers/\\w+",
     "streams/input/containers/mp4/(boxes|properties|sample_entry)",
   ],
+  sources: ["streams/input/(sources/.*|probe|opened_source)"],
   mpeg: ["core/(framing|mpeg)/.*"],
   unindexed: ["streams/input/containers/(unindexed|raw)/.*"],
 

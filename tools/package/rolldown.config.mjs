@@ -44,6 +44,22 @@ const moved = {
       : undefined,
 };
 
+/** Copies the bundler's helper into the files that use it, which saves a request. */
+const helperInline = {
+  name: "helper-inline",
+  generateBundle(_, files) {
+    const name = "_rolldown-runtime.js";
+    const helper = files[name].code.replace(/^(\/\/|export ).*\n?/gm, "");
+    delete files[name];
+    for (const file of Object.values(files)) {
+      file.code = file.code.replace(
+        /^import .*"\.\/_rolldown-runtime\.js";\n/m,
+        () => helper,
+      );
+    }
+  },
+};
+
 /** Such as "mp4" for containers/mp4/container.ts, and "h264_wasm" for its module. */
 function nameOf({ name, moduleIds }) {
   const path = pathOf(moduleIds.at(-1) ?? name);
@@ -66,7 +82,7 @@ const build = (dir, subpaths, plugins) => ({
   transform: { target: "es2022" },
   // The source imports some files on use that here share a file anyway.
   checks: { ineffectiveDynamicImport: false },
-  plugins,
+  plugins: [...plugins, helperInline],
   output: {
     dir,
     cleanDir: dir === DIST,
