@@ -165,14 +165,16 @@ export class Gate {
   }
 
   #grow(lease: Lease, bytes: number): boolean {
-    let total = bytes, largest = lease.bytes + bytes;
+    let total = 0, largest = 0;
     for (const other of this.#leases) {
       total += other.bytes;
       largest = Math.max(largest, other.bytes);
     }
-    const yields = largest > lease.bytes + bytes &&
-      this.#newerThan(lease).some((other) => other.wantsBytes);
-    lease.wantsBytes = yields || total - largest > this.#settings.spareBytes;
+    const rest = total + bytes - Math.max(largest, lease.bytes + bytes);
+    // The largest takes nothing from the others as it grows.
+    lease.wantsBytes = lease.bytes < largest &&
+      (rest > this.#settings.spareBytes ||
+        this.#newerThan(lease).some((other) => other.wantsBytes));
     if (!lease.wantsBytes) lease.bytes += bytes;
     return !lease.wantsBytes;
   }

@@ -202,3 +202,21 @@ Deno.test("an idle upload loses its memory only to one that needs it", async () 
   await gate.run(NEVER, (pass) => pass.reserve(11));
   await lost;
 });
+
+Deno.test("memory that a stalled upload loses goes to the newest", async () => {
+  const gate = gateWith(), leave = new AbortController();
+  let lost = 0;
+  const stalled = Array.from(
+    { length: 11 },
+    () =>
+      gate.run(leave.signal, async (pass) => {
+        for (let i = 0; i < 5; i++) await pass.reserve(1);
+        await stall(pass);
+      }).catch(({ status }) => lost += status === 408),
+  );
+  await new Promise((resolve) => setTimeout(resolve, 30));
+  await gate.run(NEVER, (pass) => pass.reserve(1));
+  leave.abort();
+  await Promise.all(stalled);
+  assert.ok(lost <= 1, `${lost} leases had to lapse`);
+});

@@ -21,7 +21,7 @@ export default {
       origins: env.ALLOWED_ORIGINS?.match(/[^\s,]+/g) ?? [],
       maxBytes: 24 * MIB,
       concurrency: 1,
-      limits: { maxMemory: 72 * MIB },
+      limits: { maxMemory: 72 * MIB, maxUnitBytes: 6 * MIB },
     });
     const response = handler(request);
     // Otherwise a cancelled request is dropped where it stands, with its decoder.
