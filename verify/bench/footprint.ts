@@ -3,7 +3,7 @@ import { basename, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { DENO_RUN, ProgramError, run } from "../harness/programs.ts";
 import { pathOf } from "../harness/source_files.ts";
-import type { Clip } from "./clips.ts";
+import { type Clip, repeated } from "./clips.ts";
 import { runnerPath } from "./contestants.ts";
 
 /** The peak growth of a process while it decodes, in bytes. */
@@ -17,7 +17,7 @@ export interface Memory {
 
 /** Decodes the clip `repeats` times over, as one stream, in a new process. */
 export function measureMemory(clip: Clip, repeats: number): Memory {
-  const script = [runnerPath("memory"), `${repeats}`, clip.file()];
+  const script = [runnerPath("memory"), repeated(clip, repeats).file()];
   const { output } = run([
     ...DENO_RUN,
     "--quiet",

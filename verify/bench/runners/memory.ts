@@ -1,6 +1,6 @@
 /**
- * `memory.ts REPEATS FILE`: decodes a file several times over as one stream,
- * and prints its peak memory as JSON. It needs `--v8-flags=--expose-gc`.
+ * `memory.ts FILE`: decodes a file, and prints its peak memory as JSON. It
+ * needs `--v8-flags=--expose-gc`.
  *
  * @module
  */
@@ -45,18 +45,11 @@ function sample(): { live: number; resident: number } {
   return { live, resident: rss };
 }
 
-async function* read(
-  file: string,
-  repeats: number,
-): AsyncGenerator<Uint8Array> {
-  for (let i = 0; i < repeats; i++) yield* (await Deno.open(file)).readable;
-}
-
-const [repeats, file] = Deno.args;
+const [file] = Deno.args;
 watchWebAssembly();
 const before = sample();
 const peak = { frames: 0, live: 0, resident: 0 };
-const bytes = ReadableStream.from(read(file, Number(repeats)));
+const bytes = (await Deno.open(file)).readable;
 const decoder = new DecodeStream({ borrow: true, strict: true });
 for await (const frame of bytes.pipeThrough(decoder)) {
   if (++peak.frames % FRAMES_PER_SAMPLE === 0) {

@@ -76,7 +76,9 @@ Deno.test("probe tells the profile, the format, the colours and the codec string
 
 Deno.test("each frame has the stream's light levels", async () => {
   const frame = (await framesIn("hdr.mp4")).at(-1);
-  const { contentLightLevel, masteringDisplay } = frame.metadata();
+  const { contentLightLevel, masteringDisplay, chromaLocation } = frame
+    .metadata();
+  assert.equal(chromaLocation, 0);
   const { red, green, maxLuminance, minLuminance } = masteringDisplay;
   assert.equal(frame.colorSpace.transfer, "pq");
   assert.deepEqual(contentLightLevel, { max: 900, maxFrameAverage: 300 });
