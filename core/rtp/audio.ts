@@ -6,7 +6,7 @@ import {
   durationOf,
 } from "../audio.ts";
 import type { MediaClock } from "./clock.ts";
-import { distance, type RtpPacket, uint16 } from "./packet.ts";
+import { copyOf, distance, type RtpPacket, uint16 } from "./packet.ts";
 import type { RtpTrack } from "./types.ts";
 
 /** A format of an `m=audio` section. */
@@ -31,6 +31,9 @@ const MAX_SKEW = 3e6;
 const TOLERANCE = 25_000;
 /** A packet that is further behind shows that the numbers have restarted. */
 const MAX_LATE = 64;
+/** The first pictures may wait for late packets. So much sound waits with them. */
+const MAX_HELD = 1024;
+const MAX_HELD_BYTES = 2048;
 const MAX_FRAME_BYTES = 2 ** 16;
 
 /** What a track is called in a `TrackInfo`. */
@@ -66,6 +69,7 @@ export class AudioReceiver {
   #last:
     | { sequence: number; timestamp: number; ssrc: number; time: number }
     | undefined;
+  readonly #held: { readonly packet: RtpPacket; readonly at: number }[] = [];
   /** The start of an AAC frame that takes several packets. */
   #part: number[] = [];
 
@@ -81,22 +85,44 @@ export class AudioReceiver {
   }
 
   push(packet: RtpPacket): void {
-    const { sequence, timestamp, ssrc, payloadType, payload } = packet;
-    const arrival = this.#clock.present;
-    if (payloadType !== this.track.payloadType || arrival === undefined) return;
+    if (packet.payloadType !== this.track.payloadType) return;
+    const { present, now } = this.#clock;
+    if (present !== undefined) return this.#receive(packet, present);
+    if (packet.payload.length > MAX_HELD_BYTES) return;
+    if (this.#held.push({ packet: copyOf(packet), at: now() }) > MAX_HELD) {
+      this.#held.shift();
+    }
+  }
+
+  /** Gives the sound that came before the video had a clock, once it has. */
+  release(): void {
+    if (this.#held.length === 0) return;
+    const { present, now } = this.#clock;
+    if (present === undefined) return;
+    for (const { packet, at } of this.#held.splice(0)) {
+      this.#receive(packet, present - 1000 * (now() - at));
+    }
+  }
+
+  #receive(packet: RtpPacket, arrival: number): void {
+    const { sequence, timestamp, ssrc, payload } = packet;
     if (this.#last?.ssrc !== ssrc) this.#last = undefined;
     const step = this.#last ? distance(sequence, this.#last.sequence) : 1;
     if (step <= 0 && step > -MAX_LATE) return;
     if (step !== 1 || timestamp !== this.#last?.timestamp) this.#part = [];
-    let time = this.#timeOf(packet, arrival);
-    this.#last = { sequence, timestamp, ssrc, time };
     const audio = this.#audio;
-    for (
-      const data of audio.codec === "aac"
-        ? this.#framesOf(payload)
-        : [new Uint8Array(payload)]
-    ) {
-      if (data.length > 0) {
+    const frames = audio.codec === "aac"
+      ? [...this.#framesOf(payload)]
+      : [new Uint8Array(payload)];
+    // A packet is sent after its last sample, and may hold a third of a second.
+    const length = frames.reduce(
+      (sum, data) => sum + durationOf({ audio, data }),
+      0,
+    );
+    let time = this.#timeOf(packet, arrival - length);
+    this.#last = { sequence, timestamp, ssrc, time };
+    for (const data of frames) {
+      if (data.length > 0 && time >= 0) {
         this.#emit({ audio, data, timestamp: Math.round(time) });
       }
       time += durationOf({ audio, data });

@@ -11,7 +11,8 @@ export class MediaClock {
   /** Whether the time between two sources counts, as a camera's outage does. */
   keepsOutages = false;
   readonly #counters: Counters;
-  readonly #now: () => number;
+  /** Milliseconds. */
+  readonly now: () => number;
   /** The time of the last unit, and when that came, in milliseconds. */
   #stamped: { readonly time: number; readonly at: number } | undefined;
   /** The latest of each source. One may come before the source's packets. */
@@ -28,7 +29,7 @@ export class MediaClock {
   #interval = DEFAULT_INTERVAL;
 
   constructor(counters: Counters, now: () => number) {
-    this.#now = now;
+    this.now = now;
     this.#counters = counters;
   }
 
@@ -51,8 +52,8 @@ export class MediaClock {
   }
 
   #extrapolate(): number {
-    const { time = 0, at = this.#now() } = this.#stamped ?? {};
-    return time + Math.round(1000 * (this.#now() - at));
+    const { time = 0, at = this.now() } = this.#stamped ?? {};
+    return time + Math.round(1000 * (this.now() - at));
   }
 
   /** The time of a timestamp near the last. */
@@ -76,7 +77,7 @@ export class MediaClock {
     this.#last = timestamp;
     this.#ticks += step;
     const time = this.timeOf(timestamp);
-    this.#stamped = { time, at: this.#now() };
+    this.#stamped = { time, at: this.now() };
     this.#end = Math.max(this.#end, time + this.#interval);
     return time;
   }

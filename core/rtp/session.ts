@@ -86,6 +86,7 @@ export class RtpSession {
     if (packet && !this.#takeAudio(packet, flow)) {
       this.#selector.push(packet, flow);
     }
+    this.audio?.release();
   }
 
   #takeAudio(packet: RtpPacket, flow: string): boolean {
@@ -138,6 +139,7 @@ export class RtpSession {
   flush(): void {
     this.#selector.flush();
     this.#flushSource();
+    this.audio?.release();
   }
 
   /** Ends the session, and begins another whose times go on from it. */

@@ -14,6 +14,7 @@ import { RtspStream } from "../../../streams/rtsp/mod.ts";
 import { fixture, pixelsOf } from "../../../streams/test_support.ts";
 import { readTrace } from "../../../streams/trace/mod.ts";
 import { concat } from "../../harness/bytes.ts";
+import { capture, ipv4, udp } from "../rtp/capture_writer.ts";
 import { draftsOf, write } from "../rtp/sender.ts";
 import { selfSigned } from "../rtsp/certificate.ts";
 import { CLIP, sdpOf } from "../rtsp/mock_camera.ts";
@@ -312,6 +313,33 @@ Deno.test("trace can go on after a fault, and still ends with it", async () => {
     return units;
   };
   assert.equal(await count({ keepGoing: true }), 2 * await count({}) - 1);
+});
+
+Deno.test("the sound of a capture is recorded, also that which comes while the video is held", async () => {
+  const sounds = [];
+  const datagrams = draftsOf(CLIP, (picture) => picture).flatMap((draft) => {
+    const video = udp(write(draft));
+    if (!draft.marker) return [video];
+    const sequence = sounds.push(new Uint8Array(320).fill(sounds.length));
+    const sound = {
+      payload: sounds.at(-1),
+      payloadType: 8,
+      ssrc: 9,
+      sequence,
+      timestamp: 320 * sequence,
+    };
+    return [video, udp(write(sound))];
+  });
+  const pcap = capture(datagrams.flatMap((datagram) => ipv4(datagram)));
+  const mp4 = await recorded(readPackets(pcap, { audio: true }));
+  const heard = (await Array.fromAsync(readPackets(mp4, { audio: true })))
+    .filter(({ audio }) => audio);
+  assert.ok(heard.length >= 4);
+  const first = heard[0].data[0];
+  assert.deepEqual(
+    heard.map(({ data }) => data),
+    sounds.slice(first, first + heard.length),
+  );
 });
 
 Deno.test("a capture that cannot be decoded still lists its streams", async () => {

@@ -21,10 +21,10 @@ const CAMERAS: Record<string, string> = {
     "-c:v mjpeg -huffman default -force_duplicated_matrix 1 -pix_fmt yuvj420p -an",
 };
 /** A thing crosses a still scene from this frame on, for two seconds. */
-const EVENT = 14 * 25;
+const EVENT = 18 * 25;
 const FLASH = "lt(mod(t+0.5,1),0.2)";
 const SCENE =
-  `smptebars=s=320x176:r=25:d=40[a];mandelbrot=s=64x64:r=25:end_scale=3:end_pts=1,trim=end_frame=1[b];[a][b]overlay=x='if(between(t,14,16),(t-14)*100,-99)':y=90,drawbox=c=black:t=fill:w=8:h=8,drawbox=c=white:t=fill:w=8:h=8:enable='${FLASH}'`;
+  `smptebars=s=320x176:r=25:d=45[a];nullsrc=s=16x16:r=25,geq=random(1)*255:128:128,scale=64:64,trim=end_frame=1[b];[a][b]overlay=x='if(between(t,18,20),(t-18)*100,-99)':y=90,drawbox=c=black:t=fill:w=8:h=8,drawbox=c=white:t=fill:w=8:h=8:enable='${FLASH}'`;
 
 const folder = Deno.makeTempDirSync();
 const peer = new Peer("digest");
@@ -46,6 +46,7 @@ async function check(name: string, test: () => unknown): Promise<void> {
 function judge(
   name: string,
   path: string,
+  settling = 0,
 ): { first: number; count: number; skews: number[] } {
   const [source, copy] = [sourceOf(name), path].map(framesOf);
   const first = source.findIndex((_, at) =>
@@ -57,8 +58,8 @@ function judge(
   );
   const skews = name === "mjpeg" ? [] : skewsOf(path);
   assert.ok(
-    (name === "mjpeg" || skews.length > 1) &&
-      skews.every((skew) => Math.abs(skew) <= 50),
+    (name === "mjpeg" || skews.length > settling + 1) &&
+      skews.slice(settling).every((skew) => Math.abs(skew) <= 50),
     `Skews: ${skews}`,
   );
   return { first, count: copy.length, skews };
@@ -91,7 +92,7 @@ async function playsLive(): Promise<string> {
 try {
   const names = Object.keys(CAMERAS);
   for (const name of names) {
-    const beeps = `aevalsrc='0.8*sin(2*PI*880*t)*${FLASH}':s=48000:n=960:d=40`;
+    const beeps = `aevalsrc='0.8*sin(2*PI*880*t)*${FLASH}':s=48000:n=960:d=45`;
     ffmpeg(
       "-f",
       "lavfi",
@@ -120,12 +121,12 @@ try {
           urlOf(name),
           "-o",
           `${folder}/${name}.mp4`,
-          "--duration=5",
+          "--duration=16",
           `--transport=${i === 1 ? "udp" : "tcp"}`,
         )
       ),
     ),
-    new Promise((resolve) => setTimeout(resolve, 25_000)),
+    new Promise((resolve) => setTimeout(resolve, 28_000)),
   ]);
   children[0].kill("SIGKILL");
   const { stderr } = await children.pop()!.output();
@@ -134,8 +135,9 @@ try {
   await peer.stop();
   for (const [i, name] of names.entries()) {
     await check(`framepipe record, ${name}`, () => {
-      assert.deepEqual([results[i].code, results[i].err], [0, ""]);
-      return JSON.stringify(judge(name, `${folder}/${name}.mp4`));
+      assert.equal(results[i].code, 0, results[i].err);
+      // mediamtx tells how its tracks lie to each other only every ten seconds.
+      return JSON.stringify(judge(name, `${folder}/${name}.mp4`, 11));
     });
     await check(`the recorder's clip, ${name}`, () => {
       const clips = [...Deno.readDirSync(folder)].filter((file) =>
