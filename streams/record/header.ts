@@ -59,6 +59,7 @@ export async function headerOf(
     await video.add(new EncodedPacket(key, "key", 0, 0), {
       decoderConfig: {
         codec: format.entry ? STAND_IN : info.codecString,
+        description: format.record?.(key, info),
         codedWidth: width,
         codedHeight: height,
         displayAspectWidth: width * across,

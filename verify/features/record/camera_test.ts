@@ -15,7 +15,7 @@ import { fixture, pixelsOf } from "../../../streams/test_support.ts";
 import { readTrace } from "../../../streams/trace/mod.ts";
 import { concat } from "../../harness/bytes.ts";
 import { capture, ipv4, udp } from "../rtp/capture_writer.ts";
-import { draftsOf, write } from "../rtp/sender.ts";
+import { draftsOf, nalsOf, write } from "../rtp/sender.ts";
 import { selfSigned } from "../rtsp/certificate.ts";
 import { CLIP, sdpOf } from "../rtsp/mock_camera.ts";
 import {
@@ -60,6 +60,22 @@ Deno.test("a recording starts at a key frame, and survives a new size, an outage
   // As a program that is killed leaves it.
   const begun = await framesOf(concat(...chunks.slice(0, 2)));
   assert.deepEqual(begun, expected.slice(0, Math.max(begun.length, 1)));
+});
+
+Deno.test("a camera whose VUI is cut short is recorded", async () => {
+  const whole = concat(
+    ...(await Array.fromAsync(readPackets(fixture("demo.264")))).slice(0, 2)
+      .map(({ data }) => data),
+  );
+  const cut = concat(
+    ...nalsOf(whole).flatMap((
+      nal,
+    ) => [[0, 0, 0, 1], (nal[0] & 31) === 7 ? nal.subarray(0, -8) : nal]),
+  );
+  assert.deepEqual(
+    await framesOf(await recorded(readPackets(cut))),
+    await framesOf(whole),
+  );
 });
 
 Deno.test("an input that fails is written up to there, and a duration ends one that does not", async () => {

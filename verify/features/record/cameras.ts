@@ -24,7 +24,7 @@ const CAMERAS: Record<string, string> = {
 const EVENT = 18 * 25;
 const FLASH = "lt(mod(t+0.5,1),0.2)";
 const SCENE =
-  `smptebars=s=320x176:r=25:d=45[a];nullsrc=s=16x16:r=25,geq=random(1)*255:128:128,scale=64:64,trim=end_frame=1[b];[a][b]overlay=x='if(between(t,18,20),(t-18)*100,-99)':y=90,drawbox=c=black:t=fill:w=8:h=8,drawbox=c=white:t=fill:w=8:h=8:enable='${FLASH}'`;
+  `smptebars=s=320x176:r=25:d=45[a];nullsrc=s=16x16:r=25,geq=random(1)*255:128:128,scale=64:64,trim=end_frame=1[b];[a][b]overlay=x='if(between(t,18,20),round((t-18)*100),-99)':y=90,drawbox=c=black:t=fill:w=8:h=8,drawbox=c=white:t=fill:w=8:h=8:enable='${FLASH}'`;
 
 const folder = Deno.makeTempDirSync();
 const peer = new Peer("digest");
