@@ -217,7 +217,7 @@ Deno.test("probe gives the duration of an Ogg file that can be read at its end",
   const padded = concat(stream.packets[0], new Uint8Array(60000));
   const long = toOgg({ ...stream, packets: times(20, () => padded) });
   assert.equal((await probe(long)).duration, 0.8);
-  assert.equal((await probe(concat(long, chain))).duration, null);
+  assert.equal((await probe(concat(long, chain))).duration, 4);
   await assert.rejects(probe(fixture("audio-only.ogg")), /it holds Opus audio/);
 });
 

@@ -6,8 +6,9 @@ import { Accounts } from "./accounts.ts";
 import { Comparison } from "./ffmpeg.ts";
 import { damageEndsAtAFault, namesMet, tracesAddUp } from "./properties.ts";
 
-testProperty(tracesAddUp("cavlc", { cabac: false }), 5);
-testProperty(tracesAddUp("cabac", { cabac: true, padding: true }), 5);
+// The quick run takes a fifth of these, and must still reach the rarer elements.
+testProperty(tracesAddUp("cavlc", { cabac: false }), 25);
+testProperty(tracesAddUp("cabac", { cabac: true, padding: true }), 25);
 testProperty(tracesAddUp("partitions", { partitions: true }), 5);
 testProperty(tracesAddUp("slice-groups", { sliceGroups: true }), 4);
 testProperty(tracesAddUp("4:4:4", { chroma444: true }), 4);

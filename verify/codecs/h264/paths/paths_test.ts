@@ -35,7 +35,7 @@ for (const { file, width, height, frames } of fixtures) {
         endOnFailure: true,
       },
     );
-    assert.ok(faults >= 25, `Only ${faults} slices were refused`);
+    assert.ok(faults >= share(25), `Only ${faults} slices were refused`);
   });
 }
 
