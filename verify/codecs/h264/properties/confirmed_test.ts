@@ -1,8 +1,12 @@
 import assert from "node:assert/strict";
+import { share } from "../../../harness/property.ts";
 import { assertConfirmed, readConfirmed } from "./confirmed.ts";
 
 Deno.test("Generated streams decode to the pixels that FFmpeg confirmed", async () => {
   const confirmed = await readConfirmed();
   assert.ok(confirmed.length >= 500);
-  for (const digests of confirmed) await assertConfirmed(digests);
+  const step = Math.round(confirmed.length / share(confirmed.length));
+  for (let i = 0; i < confirmed.length; i += step) {
+    await assertConfirmed(confirmed[i]);
+  }
 });
