@@ -4,6 +4,8 @@ import fc from "fast-check";
 import { readCoefficients } from "../../../core/vp8/coefficients.ts";
 import { Vp8Reader } from "../../../core/vp8/reader.ts";
 import { BoolDecoder } from "../../../core/vpx/bool_decoder.ts";
+import { createDecoder } from "../../../mod.ts";
+import { samplesOf } from "../../harness/bytes.ts";
 import { times } from "../../harness/dice.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
 import { decodePackets } from "../vpx/decode.ts";
@@ -57,6 +59,25 @@ async function assertPictures(recipe: Recipe, threads: number): Promise<void> {
       `Frame ${i} differs at byte ${at}`,
     );
   });
+}
+
+/**
+ * A filter that crosses the frame's border changes nothing beside the zeros of new
+ * memory, which look like a true edge. So a key frame is decoded again and again,
+ * and each time its surface is left full of a grey near that of the picture.
+ */
+async function assertBorders(recipe: Recipe): Promise<void> {
+  const frames = writeStream(recipe);
+  const [expected] = picturesOf(recipe, frames);
+  using decoder = await createDecoder("vp8", { borrow: true });
+  for (const grey of [120, 124, 132, 136, 0, 0]) {
+    decoder.push(frames[0].packet);
+    let frame;
+    do frame = decoder.next(); while (frame === "pending");
+    assert.ok(typeof frame === "object");
+    assert.deepEqual(samplesOf(frame), expected);
+    for (const { data } of frame.planes) data.fill(grey);
+  }
 }
 
 function trial(
@@ -113,6 +134,13 @@ export function vp8(): Trial[] {
       filtered: true,
       density: 0.02,
     }, 40),
+    trial(
+      "borders",
+      "VP8's pictures do not depend on what lies beside them",
+      { frames: 1, filtered: true, density: 0.02, width: 16, height: 48 },
+      60,
+      assertBorders,
+    ),
     trial("pictures", "Whole VP8 streams equal the scalar oracle", {}, 50),
   ];
 }
