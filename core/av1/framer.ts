@@ -12,11 +12,16 @@ import type {
   FramingSink,
 } from "../process/simple_codec.ts";
 import {
+  EXTENSION_FLAG,
   FORBIDDEN_BIT,
   HAS_SIZE_FIELD,
   headerSizeOf,
   leb128At,
+  OBU_FRAME,
+  OBU_FRAME_HEADER,
+  OBU_SEQUENCE_HEADER,
   OBU_TEMPORAL_DELIMITER,
+  OBU_TILE_GROUP,
   toLeb128,
   typeOf,
 } from "./obu.ts";
@@ -86,6 +91,11 @@ export class ObuFramer implements Framer {
   #offset = 0;
   /** How many of them are whole OBUs of the low overhead format. */
   #walked = 0;
+  /** The spatial layer of the last frame that those show, and where their last frame ends. */
+  #shownLayer = -1;
+  #framesEnd = 0;
+  /** reduced_still_picture_header, with which every frame is shown. */
+  #isReduced = false;
   #isDelimited: boolean | undefined;
   /** Whether the start of a unit is being searched for. */
   #isLost = false;
@@ -139,7 +149,8 @@ export class ObuFramer implements Framer {
     const data = this.#held.subarray(0, length), byteOffset = this.#offset;
     this.#held = this.#held.subarray(length);
     this.#offset += data.length;
-    this.#walked = 0;
+    this.#walked = this.#framesEnd = 0;
+    this.#shownLayer = -1;
     return { data, byteOffset };
   }
 
@@ -182,6 +193,25 @@ export class ObuFramer implements Framer {
     return { data: withSizeFields(data.subarray(start)), byteOffset };
   }
 
+  /**
+   * Notes a whole OBU, unless it is a frame of the next unit. Containers drop the
+   * temporal delimiters, but a unit shows one frame of each layer, as its last (7.5).
+   */
+  #belongs(at: number, payload: number, end: number): boolean {
+    const held = this.#held,
+      type = typeOf(held[at]),
+      first = payload < end ? held[payload] : 0;
+    if (type === OBU_SEQUENCE_HEADER) this.#isReduced = (first & 8) !== 0;
+    if (type === OBU_FRAME || type === OBU_FRAME_HEADER) {
+      const layer = held[at] & EXTENSION_FLAG && held[at + 1] >> 3 & 3;
+      if (layer <= this.#shownLayer) return false;
+      // These bits are show_existing_frame and show_frame.
+      if (this.#isReduced || first & 0x90) this.#shownLayer = layer;
+    } else if (type !== OBU_TILE_GROUP) return true;
+    this.#framesEnd = end;
+    return true;
+  }
+
   #plainUnit(): CodedPacket | undefined {
     const held = this.#held;
     while (this.#walked < held.length) {
@@ -197,6 +227,7 @@ export class ObuFramer implements Framer {
       const end = field[0] + field[1];
       if (end > this.#maxUnitBytes) return this.#lose(end);
       if (end > held.length) break;
+      if (!this.#belongs(at, field[1], end)) return this.#take(this.#framesEnd);
       this.#walked = end;
     }
     return this.#hasEnded ? this.#take(held.length) : undefined;

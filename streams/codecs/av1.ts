@@ -34,6 +34,8 @@ export const kit: CodecKit = slotKit<Av1Header, Surface>({
   createFramer: ({ maxUnitBytes }, report, { description }) =>
     description ? undefined : new ObuFramer(maxUnitBytes, report),
   createReader: (options) => new Av1Reader(options, planMemory),
+  // Two are the framer's, and four those of a job that grows in a `BufferPool`.
+  packetCopies: 6,
   memoryUpTo,
   unusedMemory: ({ frame }, frames) => unusedMemory(frame.sequence, frames),
   async load(options) {

@@ -16,6 +16,10 @@ export const PACKET_COPIES = 3;
 /** None of these codecs can code a longer side. */
 const MAX_SIDE = 2 ** 18;
 
+function copiesOf({ packetCopies = PACKET_COPIES }: CodecTraits): number {
+  return packetCopies;
+}
+
 /** The limits for gathering a packet, before its headers can be judged. */
 export function framingLimits(limits: AllLimits): AllLimits {
   const affordable = Math.floor(limits.maxMemory / PACKET_COPIES);
@@ -59,7 +63,7 @@ export function refusalOf(
   // A missing reference that is shown takes a grey surface.
   const unused = given[PLANS_BY_USE] && !given.showUnrecovered &&
     codec.unusedMemory?.(header, frames);
-  const memory = header.memory - (unused || 0) + PACKET_COPIES * packetBytes;
+  const memory = header.memory - (unused || 0) + copiesOf(codec) * packetBytes;
   const picture = `A picture of ${width}x${height}`;
   const isExempt = typeof given.maxPixels !== "number" &&
     codec.isExempt?.(header, packetBytes);
@@ -76,7 +80,7 @@ export function refusalOf(
 
 /** What `probe` says of a stream with this picture. */
 export function describe(
-  { id }: CodecTraits,
+  codec: CodecTraits,
   header: PictureHeader,
   packetBytes: number,
   limits: AllLimits,
@@ -86,7 +90,7 @@ export function describe(
   const largest = Math.min(coded.width * coded.height, limits.maxUnitBytes);
   const { rotation = 0, flip = false } = header;
   return {
-    codec: CODECS[id].codec,
+    codec: CODECS[codec.id].codec,
     codecString: header.codecString,
     profile: header.profile,
     level: header.level ?? null,
@@ -97,7 +101,7 @@ export function describe(
     colorSpace: header.colorSpace,
     pixelAspectRatio: pixelAspectRatio ?? null,
     frameRate: frameRate ?? null,
-    memory: header.memory + PACKET_COPIES * Math.max(packetBytes, largest),
+    memory: header.memory + copiesOf(codec) * Math.max(packetBytes, largest),
     ...(rotation !== 0 || flip) && { rotation, flip },
   };
 }
@@ -113,5 +117,5 @@ export function memoryWithin(codec: CodecTraits, limits: AllLimits): number {
     const height = Math.min(maxHeight, maxPixels / (width - 15), MAX_SIDE);
     most = Math.max(most, codec.memoryUpTo(width, Math.ceil(height)));
   }
-  return Math.min(most + PACKET_COPIES * maxUnitBytes, maxMemory);
+  return Math.min(most + copiesOf(codec) * maxUnitBytes, maxMemory);
 }

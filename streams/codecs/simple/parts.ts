@@ -33,6 +33,8 @@ export interface CodecTraits<Header extends PictureHeader = PictureHeader> {
   isExempt?(header: Header, packetBytes: number): boolean;
   /** The part of a header's `memory` that a back end leaves untaken for its first `frames`. */
   unusedMemory?(header: Header, frames: number): number;
+  /** How many times a packet's size its buffers may take, if not `PACKET_COPIES`. */
+  readonly packetCopies?: number;
   /** The greatest `memory` of a header whose coded size is at most this. */
   memoryUpTo(width: number, height: number): number;
   /** The greatest `memory` of a header that `isExempt`. */

@@ -300,3 +300,34 @@ Deno.test("WebCodecs takes no inter frame as a key chunk", async () => {
   await frames[1].copyTo(samples);
   assert.deepEqual([frames[1].timestamp, samples], [1, PICTURES[1]]);
 });
+
+Deno.test("a raw stream loses no frame for lack of temporal delimiters", async () => {
+  assert.deepEqual(await decodePackets("av1", PACKETS), await decode(PACKETS));
+  const layers = concat(
+    sequenceOfPoints(0x301, 0x101),
+    inLayer(PACKETS[0], 0, 0),
+    inLayer(PACKETS[1], 0, 1),
+  );
+  const { pictures } = await decodePackets("av1", [layers, layers]);
+  assert.deepEqual(pictures, [PICTURES[1], PICTURES[1]]);
+});
+
+Deno.test("packets that grow do not take more than maxMemory", async () => {
+  const url = new URL("../../../hw/modules/av1.wasm", import.meta.url);
+  const { memory } = await probe(fixture("av1/scene.webm"));
+  const maxMemory = memory + 12.1e6;
+  const units = [2e6, 2.001e6, 4.01e6].map((padding) =>
+    concat(
+      obu(obus.OBU_TEMPORAL_DELIMITER),
+      sequenceWith((text) => text),
+      obu(obus.OBU_FRAME, KEY_FRAME.payload, new Uint8Array(padding)),
+    )
+  );
+  const modules = { av1: new WebAssembly.Module(Deno.readFileSync(url)) };
+  await assert.rejects(
+    decodeFile(concat(...units), { modules, maxMemory }, ({ planes }) => {
+      assert.ok(planes[0].data.buffer.byteLength <= maxMemory);
+    }),
+    { code: "limit" },
+  );
+});
