@@ -1,37 +1,5 @@
 import type { Pps } from "./syntax.ts";
 
-/** The order of a picture's coding tree blocks (6.5.1). */
-export interface TileScan {
-  /** CtbAddrRsToTs. */
-  readonly rasterToTile: Int32Array;
-  /** CtbAddrTsToRs. */
-  readonly tileToRaster: Int32Array;
-  /** TileId, by address in raster order. */
-  readonly tileIds: Int32Array;
-}
-
-/** Makes the conversion arrays, which are as long as the picture has blocks. */
-export function tileScanOf({ sps, columnBounds, rowBounds }: Pps): TileScan {
-  const count = sps.widthInCtbs * sps.heightInCtbs;
-  const rasterToTile = new Int32Array(count);
-  const tileToRaster = new Int32Array(count);
-  const tileIds = new Int32Array(count);
-  let next = 0, tile = 0;
-  for (let row = 1; row < rowBounds.length; row++) {
-    for (let column = 1; column < columnBounds.length; column++, tile++) {
-      for (let y = rowBounds[row - 1]; y < rowBounds[row]; y++) {
-        for (let x = columnBounds[column - 1]; x < columnBounds[column]; x++) {
-          const address = y * sps.widthInCtbs + x;
-          tileIds[address] = tile;
-          rasterToTile[address] = next;
-          tileToRaster[next++] = address;
-        }
-      }
-    }
-  }
-  return { rasterToTile, tileToRaster, tileIds };
-}
-
 /** CtbAddrRsToTs of one block (6-5). */
 export function tileAddressOf(pps: Pps, address: number): number {
   const { sps: { widthInCtbs }, columnBounds, rowBounds } = pps;
