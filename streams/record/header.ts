@@ -11,7 +11,7 @@ import {
 import type { AudioPacket } from "../../core/audio.ts";
 import { DecodeError } from "../../core/errors.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
-import { joined } from "../input/containers/inflate.ts";
+import { joined } from "../input/containers/joined.ts";
 import type { VideoFormat } from "./formats.ts";
 import { VIDEO_SCALE } from "./fragment.ts";
 

@@ -5,7 +5,7 @@ import type { NalSyntax, NalUnit } from "../../core/h26x/nal.ts";
 import { parseDescription, unitsOf } from "../../core/h26x/packet_reader.ts";
 import type { Packet, TrackConfig } from "../../core/process/packet.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
-import { joined } from "../input/containers/inflate.ts";
+import { joined } from "../input/containers/joined.ts";
 import { probePackets } from "../input/probe_packets.ts";
 import { VIDEO_FORMATS, type VideoFormat } from "./formats.ts";
 

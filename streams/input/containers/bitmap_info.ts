@@ -3,7 +3,7 @@ import { CODECS } from "../../../core/codecs.ts";
 import { fourCcAt, littleAt } from "../byte_reader.ts";
 import { bitstreamOf } from "../codec_names.ts";
 import type { PlayedVideo } from "../container.ts";
-import { joined } from "./inflate.ts";
+import { joined } from "./joined.ts";
 
 const HEADER_BYTES = 40;
 

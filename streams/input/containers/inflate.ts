@@ -1,3 +1,5 @@
+import { joined } from "./joined.ts";
+
 /** Undoes zlib. Gives nothing if the data is damaged, or yields more than `limit` bytes. */
 export async function inflate(
   bytes: Uint8Array,
@@ -24,13 +26,4 @@ export async function inflate(
     return undefined;
   }
   return joined(parts);
-}
-
-/** A copy of `parts`, end to end. */
-export function joined(parts: readonly Uint8Array[]): Uint8Array {
-  const size = parts.reduce((sum, { length }) => sum + length, 0);
-  const bytes = new Uint8Array(size);
-  let at = 0;
-  for (const part of parts) bytes.set(part, (at += part.length) - part.length);
-  return bytes;
 }

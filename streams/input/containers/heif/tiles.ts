@@ -4,6 +4,7 @@ import { pastLimit } from "../../../../core/limits.ts";
 import { ByteReader } from "../../byte_reader.ts";
 import type { DemuxContext, Demuxer, TrackContext } from "../../container.ts";
 import type { ByteSource } from "../../sources/source.ts";
+import { joined } from "../joined.ts";
 import { findBox } from "../mp4/boxes.ts";
 import { damaged, type Item, type Meta } from "./items.ts";
 
@@ -65,7 +66,7 @@ export class ItemReader {
       isCut = extent.length < Infinity && part.length < extent.length;
       if (isCut) break;
     }
-    return { data: concatenate(parts), isCut };
+    return { data: joined(parts), isCut };
   }
 
   async #endOfFile(isNeeded: boolean): Promise<number> {
@@ -109,12 +110,4 @@ export function demuxTiles(
       }
     },
   };
-}
-
-function concatenate(parts: readonly Uint8Array[]): Uint8Array {
-  const all = new Uint8Array(
-    parts.reduce((sum, { length }) => sum + length, 0),
-  );
-  parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
-  return all;
 }
