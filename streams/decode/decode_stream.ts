@@ -59,7 +59,7 @@ export class DecodeStream extends StageStream<Uint8Array, Frame> {
 /** The work of `DecodeStream`. */
 export function decodingStage(
   context: DecoderContext,
-  { rtp }: CaptureOptions,
+  { rtp, fetch, timeout }: CaptureOptions & SourceOptions,
 ): Stage<Uint8Array, Frame> {
   return byFormat<Frame>(context.options, async (format) => {
     if (format.kind === "raw") return await openEngine(format.codec, context);
@@ -70,6 +70,6 @@ export function decodingStage(
       );
     }
     const { ContainerStage } = await import("../input/stage.ts");
-    return new ContainerStage(format.container, context);
+    return new ContainerStage(format.container, context, { fetch, timeout });
   });
 }

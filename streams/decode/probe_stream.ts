@@ -26,7 +26,11 @@ export async function probeStream(
         ? (await loadKit(format.codec)).createProbe(options)
         : (await import("../rtp/capture_stage.ts")).probeCapture(options),
   );
-  const { readable, writable } = new StageStream(stage, "bytes");
+  const { readable, writable } = new StageStream(
+    stage,
+    "bytes",
+    options.signal,
+  );
   // A failure of the source reaches the reader below.
   const piped = input.pipeTo(writable).catch(() => {});
   const reader = readable.getReader();

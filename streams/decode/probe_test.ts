@@ -36,3 +36,26 @@ Deno.test("probe needs no more than an SPS, and no less", async () => {
   });
   await assert.rejects(probe(broken), /down/);
 });
+
+Deno.test("a password that spoils its URL is not shown", async () => {
+  await assert.rejects(probe("http://user:hunter#2@localhost/a"), {
+    name: "TypeError",
+    message: /received http:\/\/\.\.\.$/,
+  });
+});
+
+Deno.test("an abort stops the search for headers in a file", async () => {
+  const stop = new AbortController();
+  let reads = 0;
+  const zeros = {
+    stat: () => ({ size: 2 ** 25, isFile: () => true }),
+    read(_, __, length) {
+      if (++reads === 4) stop.abort();
+      return { bytesRead: length };
+    },
+  };
+  await assert.rejects(probe(zeros, { signal: stop.signal }), {
+    name: "AbortError",
+  });
+  assert.ok(reads < 10, `${reads} reads`);
+});

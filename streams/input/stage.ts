@@ -4,6 +4,7 @@ import type { DecoderContext } from "../decode/context.ts";
 import type { Frame } from "../frame/frame.ts";
 import type { Stage } from "../stage/stage_stream.ts";
 import { openPlayer } from "./player.ts";
+import type { SourceOptions } from "./sources/source.ts";
 import { StreamSource } from "./sources/stream_source.ts";
 import type { Playback } from "./target.ts";
 
@@ -26,12 +27,16 @@ export class ContainerStage implements Stage<Uint8Array, Frame> {
   #result: { readonly frame?: Frame } | { readonly error: unknown } | undefined;
   #disposed = false;
 
-  constructor(format: ContainerFormat, context: DecoderContext) {
+  constructor(
+    format: ContainerFormat,
+    context: DecoderContext,
+    options: SourceOptions,
+  ) {
     const stream = new ReadableStream<Uint8Array>({
       pull: (controller) => this.#pull(controller),
     }, { highWaterMark: 0 });
     this.#source = new StreamSource(stream, context.limits.maxBufferBytes);
-    this.#open = () => openPlayer(this.#source, format, context);
+    this.#open = () => openPlayer(this.#source, format, context, options);
   }
 
   push(bytes: Uint8Array): void {

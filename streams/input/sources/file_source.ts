@@ -85,6 +85,13 @@ function builtIns(): BuiltIns | undefined {
     ?.getBuiltinModule;
 }
 
+/** The `file:` URL of a path, or nothing if this host has no files. */
+export function urlOfPath(path: string | URL): URL | undefined {
+  return typeof path === "string"
+    ? builtIns()?.("node:url").pathToFileURL(path)
+    : path;
+}
+
 /** Opens a path or a `file:` URL, or gives nothing if this host has no files. */
 export async function openPath(
   path: string | URL,
@@ -99,10 +106,7 @@ export async function openPath(
     limit,
     () => void (closed ??= file.close().catch(() => {})),
   );
-  const url = typeof path === "string"
-    ? builtIn("node:url").pathToFileURL(path)
-    : path;
-  return Object.assign(source, { url });
+  return Object.assign(source, { url: urlOfPath(path) });
 }
 
 /** Answers a request for a `file:` URL as a server would, if this host has files. */

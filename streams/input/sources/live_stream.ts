@@ -33,17 +33,24 @@ export function liveStream(
   let reader = resource.stream(0, Infinity, answer).getReader();
   let [tries, since] = [0, Date.now()];
   let cancelled = false;
+  /** A playlist has no length from some servers, and its own reader loads it again. */
+  let isPlaylist: boolean | undefined;
   return new ReadableStream({
     async pull(controller): Promise<void> {
       while (!cancelled) {
         try {
           const { value } = await reader.read();
           if (value && Date.now() - since > STEADY) tries = 0;
-          if (value) return controller.enqueue(value);
-          if (!reconnect) return controller.close();
+          if (value) {
+            isPlaylist ??= /^\s*#/.test(
+              new TextDecoder().decode(value.subarray(0, 8)),
+            );
+            return controller.enqueue(value);
+          }
+          if (!reconnect || isPlaylist) return controller.close();
         } catch (error) {
           const goesOn = reconnect || tries < MAX_TRIES && !resource.closed;
-          if (!mayPass(error) || !goesOn) throw error;
+          if (!mayPass(error) || !goesOn || isPlaylist) throw error;
         }
         resource.close();
         resource = new HttpResource(url, options);

@@ -73,11 +73,6 @@ export interface ByteSource {
   close(): void;
 }
 
-/** A container that can tell, after its last packet, whether it is cut short. */
-export interface CheckedSource extends ByteSource {
-  isCut?(): Promise<boolean>;
-}
-
 const CHUNK_BYTES = 256 * 1024;
 
 /** A source of a known size, whose `read` is asked for no byte past that. */
@@ -172,11 +167,11 @@ async function openAddress(
   if (!/^[a-z][a-z\d+.-]+:/i.test(`${address}`)) {
     if (/^(https?|blob):/.test(page ?? "")) address = new URL(address, page);
     else {
-      const file = await (await import("./file_source.ts")).openPath(
-        address,
-        limit,
-      );
+      const { openPath, urlOfPath } = await import("./file_source.ts");
+      // A caller's `fetch` is there to judge each address, so a path must not get past it.
+      const file = !options.fetch && await openPath(address, limit);
       if (file) return file;
+      address = urlOfPath(address) ?? address;
     }
   }
   return await (await import("./url_source.ts")).openUrl(

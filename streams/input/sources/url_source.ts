@@ -21,10 +21,12 @@ export async function openUrl(
   limit: number,
 ): Promise<ByteSource> {
   if (!/^[a-z][a-z\d+.-]+:/i.test(`${address}`) || !URL.canParse(address)) {
+    // Where a password has a `#` or a `?`, there is no telling it from the query.
+    const shown = withoutSecrets(
+      `${address}`.replace(/^(\w+:\/\/)?.*@.*/s, "$1..."),
+    );
     throw new TypeError(
-      `Cannot read the source as a string must be a URL on a host without files: received ${
-        withoutSecrets(`${address}`)
-      }`,
+      `Cannot read the source as it must be a URL, or a path on a host with files: received ${shown}`,
     );
   }
   const resource = new HttpResource(new URL(address), options);

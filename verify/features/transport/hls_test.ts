@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { probe } from "../../../mod.ts";
+import { DecodeStream, probe } from "../../../mod.ts";
 import { serveRange } from "../../../streams/input/containers/test_support.ts";
-import { fixture } from "../../../streams/test_support.ts";
+import { collect, fixture } from "../../../streams/test_support.ts";
 import { concat } from "../../harness/bytes.ts";
 import {
   assertPlays,
@@ -256,6 +256,48 @@ Deno.test("a remote playlist never names a local file, and an upload sends no re
   assert.deepEqual(
     pixels((await watch(upload, options)).frames),
     pixels(H264.frames).slice(0, 8),
+  );
+});
+
+Deno.test("a saved upload is not followed, and a path does not get past the caller's fetch", async () => {
+  const path = await Deno.makeTempFile({ suffix: ".mp4" });
+  try {
+    const local = import.meta.resolve(
+      "../../../fixtures/containers/open-gop.m2t",
+    );
+    await Deno.writeTextFile(path, playlist("#EXTINF:5,", local, END));
+    await assert.rejects(watch(path), /does not end in \.m3u8/);
+    await Deno.copyFile(path, `${path}.m3u8`);
+    assert.equal(
+      (await probe(`${path}.m3u8`).finally(() => Deno.remove(`${path}.m3u8`)))
+        .container,
+      "hls",
+    );
+    const fetch = (url) => Promise.reject(new Error(`Refused ${url.protocol}`));
+    await assert.rejects(probe(path, { fetch }), { message: "Refused file:" });
+  } finally {
+    await Deno.remove(path);
+  }
+});
+
+Deno.test("DecodeStream follows a playlist through its fetch", async () => {
+  const list = new Blob([playlist("#EXTINF:0.32,", `${BASE}0.ts`, END)]);
+  const { frames, error } = await collect(
+    list.stream().pipeThrough(new DecodeStream(site({}).options)),
+  );
+  assert.deepEqual([frames.length, error], [8, undefined]);
+});
+
+Deno.test("with reconnect, a playlist that has no length is read once", async () => {
+  const { options } = site({});
+  let loads = 0;
+  const fetch = (url, init) =>
+    url.href !== LIST ? options.fetch(url, init) : Promise.resolve(
+      new Response(playlist(entry(0), END), { status: loads++ ? 403 : 200 }),
+    );
+  assert.equal(
+    (await watch(LIST, { fetch, reconnect: true })).frames.length,
+    8,
   );
 });
 

@@ -34,6 +34,15 @@ export function hlsOpener(openSegments: SegmentOpener): ContainerOpener {
         `Cannot follow an ${NAME} that comes as bytes: give its URL, or the option "fetch"`,
       );
     }
+    // That holds too for an upload that was saved, under a name that the host chose.
+    if (
+      source.url?.protocol === "file:" && !/\.m3u8?$/i.test(source.url.pathname)
+    ) {
+      throw new DecodeError(
+        "unsupported",
+        `Cannot follow an ${NAME} in a local file whose name does not end in .m3u8 or .m3u`,
+      );
+    }
     const bound = endsWith(source);
     const context = bound(outer);
     const playlist = await readPlaylist(source.stream(), source.url, context);
