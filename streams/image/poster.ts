@@ -40,7 +40,7 @@ export async function findPoster<T>(
   let best: { readonly kept: T; readonly score: number } | undefined;
   try {
     for (const time of CANDIDATES) {
-      const frame = sampler.ended ? undefined : await sampler.at(time, true);
+      const frame = await sampler.at(time, true);
       if (!frame) continue;
       const contrast = contrastOf(frame);
       const isBest = !best || contrast > best.score * LATER_MARGIN;
@@ -52,7 +52,7 @@ export async function findPoster<T>(
       frame.close();
       if (isBest) best = { kept, score: contrast };
       if (contrast < MIN_CONTRAST) continue;
-      const later = keyFrame || sampler.ended
+      const later = keyFrame
         ? undefined
         : await sampler.at(time + FADE_SECONDS, false);
       const change = later ? Math.abs(contrastOf(later) / contrast - 1) : 0;

@@ -76,7 +76,7 @@ export function framesOf(
   );
   if (other) throw new TypeError(`Cannot use both ${way} and ${other}`);
   if (keyFrame && !way) {
-    throw new TypeError("Cannot use keyFrame without at or every");
+    throw new TypeError("Cannot use keyFrame without at, every or fps");
   }
   for (const time of at ?? []) inRange(0)("at", time);
   const seeks = way !== undefined || (start ?? end) !== undefined;
@@ -108,7 +108,7 @@ export function framesOf(
 
 async function* atTimes(sampler: Sampler, times: readonly number[]): Frames {
   for (const time of times) {
-    const frame = sampler.ended ? undefined : await sampler.at(time, true);
+    const frame = await sampler.at(time, true);
     if (frame) yield frame;
   }
 }
@@ -133,18 +133,15 @@ async function* atRate(
   fps: number,
   { start, end }: Span,
 ): Frames {
-  // A photo lasts no time, and still has its frame.
-  const duration = await sampler.duration() || undefined;
-  const last = Math.min(end, (duration ?? Infinity) - TIME_SLACK);
+  const duration = await sampler.duration() ?? 0;
   let shown: Frame | undefined;
   try {
-    for (let i = 0, time; (time = start + i / fps) < last; i++) {
-      // The last frame stays until the video ends, if it is known when that is.
-      const frame = sampler.ended
-        ? undefined
-        : await sampler.at(time, duration !== undefined);
+    for (let i = 0, time; (time = start + i / fps) < end; i++) {
+      // The last frame stays for the stated duration. A stale one cuts no frame off.
+      const stays = time < duration - TIME_SLACK;
+      const frame = await sampler.at(time, stays);
       if (frame) shown?.close();
-      else if (sampler.ended && duration === undefined || !shown) return;
+      else if (sampler.ended && !stays || !shown) return;
       yield (shown = frame ?? shown!).clone();
     }
   } finally {

@@ -3,6 +3,7 @@ import { DecodeError } from "../../core/errors.ts";
 import { PLANS_BY_USE, type ReducingOptions } from "../decode/reduction.ts";
 import type { Frame } from "../frame/frame.ts";
 import type { OpenedSource } from "../input/opened_source.ts";
+import { Pacer } from "../stage/pacer.ts";
 import {
   type Clip,
   type FrameSource,
@@ -12,6 +13,8 @@ import {
 
 /** In microseconds. Later times cannot be told apart, so the video is taken to end there. */
 const MAX_OFFSET = 2 ** 52;
+/** About what a caller does with the picture for a time, also if that is the last one again. */
+const SAMPLE_WORK = 256;
 
 /** Reads a source once, front to back. Times are seconds after its first frame. */
 export class Sampler {
@@ -21,7 +24,14 @@ export class Sampler {
   readonly #open: () => Promise<Clip>;
   readonly #options: ReadOptions & ReducingOptions;
   readonly #borrows: boolean;
-  readonly #abort = (): void => this.close();
+  readonly #abort = (): void => {
+    this.close();
+    this.#interrupt?.();
+  };
+  readonly #pacer = new Pacer();
+  #work = 0;
+  /** Ends the call that is under way. */
+  #interrupt: (() => void) | undefined;
   #clip: Clip | undefined;
   /** The timestamp of the frame that was given last. */
   #given = -Infinity;
@@ -65,10 +75,12 @@ export class Sampler {
 
   /**
    * The frame for `time` (see `MAX_WAIT`), unless it was given for an earlier time.
-   * Past the end there is none, or with `orLast` the last.
+   * Past the end there is none, or once with `orLast` the last.
    */
   at(time: number, orLast: boolean): Promise<Frame | undefined> {
     return this.#run(async (clip) => {
+      await this.#pacer.pause(this.#work += SAMPLE_WORK);
+      if (this.ended) return undefined;
       const key = this.#options.keyFrame ?? false;
       const offset = Math.round(Math.min(time * 1e6, MAX_OFFSET));
       const { timestamp, pastEnd, listed, steady } = await clip.seek(
@@ -121,7 +133,13 @@ export class Sampler {
 
   async #run<T>(step: (clip: Clip) => Promise<T>): Promise<T> {
     try {
-      return await step(this.#clip ??= await this.#open());
+      // A read that other jobs share goes on after an abort, and is not waited for.
+      return await new Promise<T>((resolve, reject) => {
+        this.#interrupt = reject;
+        const run = async (): Promise<T> =>
+          await step(this.#clip ??= await this.#open());
+        run().then(resolve, reject);
+      });
     } finally {
       // An abort closes the clip, whose end or failure then means nothing.
       this.#options.signal?.throwIfAborted();

@@ -63,6 +63,8 @@ export interface Storyboard {
 
 /** A file may claim any duration. This is a tile a second for over five hours. */
 const MAX_TILES = 20_000;
+/** A file may claim any shape too. A tile is at most so many times as high as wide. */
+const MAX_TALLNESS = 4;
 
 /** `duration` is in seconds. */
 export async function makeStoryboard(
@@ -106,13 +108,16 @@ export async function makeStoryboard(
       for (let i = 0; i < onSheet; i++) {
         const start = tiles.length * every;
         // Where the video stands still there is no new frame, and the last one holds.
-        const frame = sampler.ended ? undefined : await sampler.at(start, true);
+        const frame = await sampler.at(start, true);
         if (frame) {
-          picture = render(
-            frame,
-            cell ??= fit(frame, { width }),
-            options.modules?.pixels,
-          );
+          cell ??= {
+            width,
+            height: Math.min(
+              fit(frame, { width }).height,
+              MAX_TALLNESS * width,
+            ),
+          };
+          picture = render(frame, cell, options.modules?.pixels);
           frame.close();
         }
         if (!picture || !cell) throw noFrame();

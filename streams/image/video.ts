@@ -90,7 +90,14 @@ export async function openVideo(
       const { makePreview } = await import("./preview.ts");
       return await makePreview(opened, info.duration ?? Infinity, merged(own));
     },
-    frames: (own) => framesOf(opened, merged(own)),
+    frames(own = {}): ReadableStream<Frame> {
+      // As a default, `keyFrame` is for the jobs that pick frames by their time.
+      const picks = own.at ?? own.every ?? own.fps;
+      return framesOf(
+        opened,
+        merged(picks ? own : { keyFrame: false, ...own }),
+      );
+    },
     close,
     [Symbol.dispose]: close,
   };

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { open } from "node:fs/promises";
 import { pathToFileURL } from "node:url";
@@ -7,7 +8,12 @@ import jpeg from "jpeg-js";
 import { probe } from "../../mod.ts";
 import { makeFrame } from "../../verify/features/pixels/pictures.ts";
 import { pathOf } from "../../verify/harness/source_files.ts";
-import { serveRange } from "../input/containers/test_support.ts";
+import {
+  container,
+  editBox,
+  serveRange,
+  words,
+} from "../input/containers/test_support.ts";
 import { chunked, collect, fixture, pixelsOf } from "../test_support.ts";
 import {
   contactSheet,
@@ -95,6 +101,8 @@ Deno.test("a file whose video is not decoded is still described", async () => {
     sound.info.codec,
     sound.info.tracks.map((t) => `${t.type} ${t.codec}`),
   ], [null, ["audio aac"]]);
+  using ogg = await openVideo(fixture("theora/audio-only.ogg"));
+  assert.deepEqual([ogg.info.codec, ogg.info.tracks[0].type], [null, "audio"]);
 });
 
 Deno.test("a raw stream has a duration too, and a closed video refuses work", async () => {
@@ -224,6 +232,71 @@ Deno.test("start, end and fps pick frames by their time", async () => {
   assert.equal((await picked({ fps: 3 * RATE })).length, 3 * FRAMES.length);
   assert.deepEqual(await picked({ start: 2 * DURATION }), []);
   assert.throws(() => readFrames(FILE, { at: [0], start: 0 }), TypeError);
+});
+
+/** An AVI file of 50 frames, whose header states so many. */
+function aviStating(length) {
+  const file = container("open-gop.avi");
+  const at = Buffer.from(file).indexOf("strh") + 40;
+  new DataView(file.buffer).setUint32(at, length, true);
+  return file;
+}
+
+Deno.test("fps loses no frame to a stated duration that is too short", async () => {
+  const { frames } = await collect(readFrames(aviStating(5), { fps: 5 }));
+  assert.equal(frames.length, 25);
+});
+
+Deno.test("a last frame that stays for years lets timers in, and heeds the signal", async () => {
+  const stop = new AbortController();
+  const options = { fps: 25, start: 10, signal: stop.signal };
+  await assert.rejects(async () => {
+    let count = 0;
+    for await (const frame of readFrames(aviStating(2 ** 29), options)) {
+      frame.close();
+      if (++count === 2) setTimeout(() => stop.abort());
+      if (count > 1e5) break;
+    }
+  }, { name: "AbortError" });
+});
+
+Deno.test("a job's own signal ends its wait for the source, and no other job", async () => {
+  let stall = () => {};
+  const slow = {
+    stat: () => ({ size: FILE.length, isFile: () => true }),
+    async read(buffer, _, length, position) {
+      await stall();
+      buffer.set(FILE.subarray(position, position + length));
+      return { bytesRead: length };
+    },
+  };
+  using video = await openVideo(slow);
+  const stop = new AbortController(), resumed = Promise.withResolvers();
+  stall = () => (stop.abort(), resumed.promise);
+  await assert.rejects(video.thumbnail({ signal: stop.signal }), {
+    name: "AbortError",
+  });
+  resumed.resolve();
+  assert.deepEqual(await video.thumbnail(), await thumbnail(FILE));
+});
+
+Deno.test("a tile is not much higher than wide, whatever shape a file claims", async () => {
+  const tall = editBox(
+    container("wide-pixels.mp4"),
+    "moov/trak/mdia/minf/stbl/stsd",
+    (stsd) => {
+      stsd.splice(Buffer.from(stsd).indexOf("pasp") + 4, 8, ...words(1, 8));
+      return stsd;
+    },
+  );
+  using video = await openVideo(tall);
+  const { tiles: [tile] } = await video.storyboard({ width: 16 });
+  assert.deepEqual([tile.width, tile.height], [16, 64]);
+});
+
+Deno.test("keyFrame as a video's default leaves all frames to be read", async () => {
+  using video = await openVideo(FILE, { keyFrame: true });
+  assert.deepEqual((await collect(video.frames())).frames, FRAMES);
 });
 
 Deno.test("a clone outlives its frame, also a borrowed one", async () => {

@@ -59,9 +59,11 @@ export class OpenedSource {
         : await containerOf(shared);
       return new OpenedSource(shared, format, signal, closing);
     } catch (error) {
+      const reason = signal.aborted ? signal.reason : error;
       bytes.close();
-      signal.throwIfAborted();
-      throw error;
+      // A signal that has a listener lives as long as the caller's, unless it fires.
+      closing.abort();
+      throw reason;
     }
   }
 

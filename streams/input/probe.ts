@@ -36,8 +36,16 @@ export async function probeContainer(
     return { ...described, duration: 0 };
   }
   const track = await readTrack(container, context).catch(async (error) => {
-    if (container.video?.codec || !(error instanceof DecodeError)) throw error;
-    const info = await describeUnsupported(container, context);
+    if (!(error instanceof DecodeError)) throw error;
+    // Ogg counts on video in a later link, until reading has shown that there is none.
+    const hasNone = error.code === "unsupported" &&
+      !tracks.some(({ type }) => type === "video");
+    if (container.video?.codec && !hasNone) throw error;
+    const info = await describeUnsupported(
+      container,
+      hasNone ? undefined : container.video,
+      context,
+    );
     throw Object.assign(error, {
       info: { ...info, container: format, unsupported: error.message },
     });
@@ -72,9 +80,10 @@ export async function probeContainer(
 /** What the container alone says. */
 async function describeUnsupported(
   container: Container,
+  video: Container["video"],
   context: TrackContext,
 ): Promise<VideoInfo> {
-  const { tracks, video } = container;
+  const { tracks } = container;
   const duration = await durationOf(container, context).catch(unknownIfDamaged);
   const known = {
     tracks,

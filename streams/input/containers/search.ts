@@ -12,14 +12,16 @@ export function lastWhere(
   return low;
 }
 
-/** Runs `load` for the first caller only. After a failure the next one tries again. */
+/** Runs `load` for the first caller only. A failure, such as its abort, is that caller's alone. */
 export function once<A, T>(
   load: (argument: A) => Promise<T>,
 ): (argument: A) => Promise<T> {
   let result: Promise<T> | undefined;
-  return (argument) =>
-    result ??= load(argument).catch((error) => {
-      result = undefined;
-      throw error;
-    });
+  const get = (argument: A): Promise<T> =>
+    result?.catch(() => get(argument)) ??
+      (result = load(argument).catch((error) => {
+        result = undefined;
+        throw error;
+      }));
+  return get;
 }
