@@ -42,6 +42,17 @@ const FLAGS = {
   upright: { type: "boolean" },
 } as const;
 
+/** Whether the input may turn out to be one picture. A missing file is judged by its name. */
+function mayBePhoto(name: string): boolean {
+  if (/^-$|^https?:|\.(hei[cf]|avif|jpe?g)$/i.test(name)) return true;
+  try {
+    system.statSync(name);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Decodes the input, and writes or hashes its frames. */
 export async function decodeCommand(args: string[]): Promise<void> {
   const { input: name, flags } = await parseArguments(args, FLAGS);
@@ -98,7 +109,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
   }
   const openSink = output === undefined
     ? undefined
-    : planOutput(output, pixels, limit, span.fps);
+    : planOutput(output, pixels, mayBePhoto(name) ? 1 : limit, span.fps);
   if (output === "-" && flags.md5) {
     throw new UsageError("--md5 and -o - would both write to standard output");
   }
@@ -157,6 +168,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
     throw damage.first ??
       new DecodeError("truncated", "The input ends before its first picture");
   }
+  sink?.finish?.();
   damage.finish();
   progress?.finish(frames);
   if (md5 !== undefined) print(md5.digest("hex"));

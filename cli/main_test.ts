@@ -181,6 +181,14 @@ test("Y4M has the stream's rate, and one size", async (run, path) => {
   assert.equal(hash.digest("hex"), md5);
 });
 
+test("one PNG file takes a photo, and refuses a video", async (run, path) => {
+  const photo = pathOf("fixtures/photos/thumbnail.heic");
+  assert.equal((await run(["decode", photo, "-o", "a.png"])).code, 0);
+  assert.equal(decodePng(Deno.readFileSync(path("a.png"))).channels, 3);
+  assertRefused(await run(["decode", CLIP, "-o", "b.png"]), 2, /%d/);
+  assert.ok(!existsSync(path("b.png")));
+});
+
 test("numbered PNG files hold what --format rgb24 gives", async (run, path) => {
   const two = ["decode", CLIP, "--frames", "2", "-o"];
   await run([...two, "f%03d.png"]);

@@ -9,7 +9,11 @@ import { report, writeAll } from "./terminal.ts";
 import { y4mFormat, y4mHeader, y4mWarnings } from "./y4m.ts";
 
 /** Takes the frames, one after another. */
-export type Sink = (frame: Frame) => void | Promise<void>;
+export interface Sink {
+  (frame: Frame): void | Promise<void>;
+  /** To be called after the last. */
+  readonly finish?: () => void;
+}
 
 /**
  * Makes the sink when the first frame has come, so that input which cannot be
@@ -75,13 +79,16 @@ function pngOutput(
   return async (input) => {
     const { toPng } = await import("../streams/image/mod.ts");
     let count = 0;
-    return async (frame) =>
-      writePng(
-        pattern,
-        ++count,
-        await toPng(frame, { ...shape, format }),
-        input,
-      );
+    let only: Uint8Array | undefined;
+    const sink = async (frame: Frame): Promise<void> => {
+      checkPngPath(pattern, ++count);
+      const png = await toPng(frame, { ...shape, format });
+      if (FRAME_NUMBER.test(pattern)) writePng(pattern, count, png, input);
+      else only = png;
+    };
+    // Only the end of the input shows that it is one picture.
+    const finish = (): void => only && writeOutput(pattern, only, input);
+    return Object.assign(sink, { finish });
   };
 }
 
@@ -110,7 +117,7 @@ export function checkPngPath(path: string, frames: number): void {
   );
 }
 
-/** Chooses the kind of output by its name. It touches no file. */
+/** Chooses the kind of output by its name, for at least `frames`. It touches no file. */
 export function planOutput(
   path: string,
   pixels: CopyOptions,

@@ -9,6 +9,7 @@ import { DecodeError } from "./errors.ts";
 import {
   type Format,
   HEAD_BYTES,
+  PROGRAM_STREAM,
   type Signature,
   SIGNATURE_BYTES,
   STRONG_SIGNATURES,
@@ -69,6 +70,12 @@ export class Recogniser {
     return this.#find(STRONG_SIGNATURES) ?? this.#find(WEAK_SIGNATURES);
   }
 
+  /** Whether the head has neither a signature nor a start code in front. */
+  get isJoined(): boolean {
+    return this.headDecided && !this.signature &&
+      !opensWithStartCode(this.#head);
+  }
+
   /** Looks at the next chunk, and keeps no view of it. */
   push(bytes: Uint8Array): void {
     if (!this.#settled) this.#extendHead(bytes);
@@ -86,6 +93,7 @@ export class Recogniser {
     if (format === "other-video") throw unsupportedFormat(name!);
     if (format === "not-video") throw notVideo(name!);
     if (format) return format;
+    if (this.#search?.hasPacks) return PROGRAM_STREAM.format as Format;
     const codec = this.#assumed ?? this.#search!.verdict();
     if (!codec && isText(this.#head)) throw notVideo("text");
     // Its reader searches further, and says what is lacking.

@@ -124,6 +124,13 @@ const TRANSPORT_STREAM = container(
   isTransportStream,
 );
 
+/** One that does not open with a pack. Past the head, `StreamSearch` looks for one. */
+export const PROGRAM_STREAM: Signature = container(
+  "an MPEG program stream",
+  "mpeg-ps",
+  hasPack,
+);
+
 /** The length of the ID3 tag that `head` opens with, or 0. HLS puts them before video. */
 export function tagLengthOf(head: Uint8Array): number {
   if (head.length < 10 || !at(0, "ID3\x02", "ID3\x03", "ID3\x04")(head)) {
@@ -215,7 +222,7 @@ export const STRONG_SIGNATURES: readonly Signature[] = [
 /** Those that need the whole head, or that a joined stream may have by chance. */
 export const WEAK_SIGNATURES: readonly Signature[] = [
   TRANSPORT_STREAM,
-  container("an MPEG program stream", "mpeg-ps", hasPack),
+  PROGRAM_STREAM,
   raw("a JPEG image or Motion JPEG", "jpeg", at(0, "\xff\xd8")),
   otherVideo(
     "length-prefixed H.264 without its avcC record (the description option)",

@@ -11,6 +11,8 @@ const H263_PICTURES = 4;
 const WATCHED_UNITS = 24;
 /** So many of them with foreign bytes at their end are no chance damage. */
 const WRAPPED_UNITS = 3;
+/** The last byte of pack_start_code (H.222.0, 2.5.3.3). No NAL unit begins with it. */
+const PACK_START = 0xba;
 
 const PROFILE_IDCS = [44, 66, 77, 88, 100, 110, 122, 144, 244];
 
@@ -41,6 +43,14 @@ export class StreamSearch {
   /** Units since the codec was found, and those of them with foreign bytes. */
   #watched = 0;
   #wrapped = 0;
+  /** Where the start code of the last pack header ended. */
+  #pack = -Infinity;
+  #hasPacks = false;
+
+  /** Whether it is an MPEG program stream, whose packs may lie far apart. */
+  get hasPacks(): boolean {
+    return this.#hasPacks;
+  }
 
   /** Whether more input could not change the verdict. */
   get decided(): boolean {
@@ -49,6 +59,7 @@ export class StreamSearch {
   }
 
   get #found(): boolean {
+    if (this.#hasPacks) return true;
     if (!this.#mayBeWrapped) return this.#codec !== undefined;
     return this.#wrapped >= WRAPPED_UNITS || this.#watched >= WATCHED_UNITS;
   }
@@ -86,6 +97,7 @@ export class StreamSearch {
     else if (low >>> 8 === 0 && byte > 0 || (low & 0xffffff) === 2) {
       this.#foreign = true;
     }
+    if (low >>> 8 === 1 && byte >= PACK_START) this.#noteSystemCode(byte);
     this.#hasPrefix ||= this.#units === 0 && byte > 0;
     if (this.#codec) return;
     this.#codec = this.#nalCodec();
@@ -100,6 +112,13 @@ export class StreamSearch {
       this.#wrapped += Number(this.#foreign);
     }
     this.#foreign = false;
+  }
+
+  /** A pack header has 14 bytes and up to 7 of stuffing, and a packet follows it. */
+  #noteSystemCode(code: number): void {
+    const length = this.#position - this.#pack;
+    if (code === PACK_START) this.#pack = this.#position;
+    else this.#hasPacks = length >= 14 && length <= 21;
   }
 
   /** Judges the two bytes after a start code. */

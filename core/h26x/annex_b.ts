@@ -65,7 +65,7 @@ export class AnnexBSplitter<Unit extends NalUnit> implements Splitter<Unit> {
           "unrecognized",
           `The input is not ${
             CODECS[this.#syntax.codec].title
-          }: it has no start code in its first ${MAX_JUNK_BYTES} bytes`,
+          }, and does not begin as any other known format: it has no start code in its first ${MAX_JUNK_BYTES} bytes`,
         );
       }
       // Zeros are padding, and no part of a unit; but they too must end.

@@ -150,7 +150,7 @@ export class NalReader<Unit extends NalUnit> {
     const { title } = CODECS[this.#syntax.codec];
     return new DecodeError(
       "unrecognized",
-      `The input is not ${title}: ${reason}`,
+      `The input is not ${title}, and does not begin as any other known format: ${reason}`,
     );
   }
 }

@@ -1,3 +1,4 @@
+import { DecodeError } from "../../core/errors.ts";
 import type { Limits } from "../../core/limits.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
 import { loadKit } from "../codecs/kits.ts";
@@ -21,10 +22,17 @@ export async function probeStream(
 ): Promise<StreamInfo> {
   const stage = byFormat(
     options,
-    async (format) =>
-      format.kind === "raw"
+    async (format) => {
+      if (format.kind === "container") {
+        throw new DecodeError(
+          "unsupported",
+          "The input is joined far before its first pack: give it as a file",
+        );
+      }
+      return format.kind === "raw"
         ? (await loadKit(format.codec)).createProbe(options)
-        : (await import("../rtp/capture_stage.ts")).probeCapture(options),
+        : (await import("../rtp/capture_stage.ts")).probeCapture(options);
+    },
   );
   const { readable, writable } = new StageStream(
     stage,

@@ -70,20 +70,53 @@ async function measure(
   if (!container.seekable || !container.video) return undefined;
   const pass = timesOnly(container, context);
   const [first] = await firstTimes(container.demux(pass), 1);
-  const demuxer = await container.demuxAt?.(Infinity, -Infinity, pass) ??
-    container.demux(pass);
+  const { frameRate } = container.video;
+  const readTail = (demuxer: Demuxer): Promise<Tail> =>
+    tailOf(demuxer, frameRate ? 1e6 / frameRate : 0, context);
+  const tail = await readTail(
+    await container.demuxAt?.(Infinity, -Infinity, pass) ??
+      container.demux(pass),
+  );
+  // An index may lead to a few B frames, behind the frame that is shown last.
+  const earlier = tail.before !== undefined &&
+    (tail.before > first
+      ? await container.demuxAt?.(tail.before, -Infinity, pass)
+      : container.demux(pass));
+  const end = Math.max(
+    tail.end,
+    earlier ? (await readTail(earlier)).end : -Infinity,
+  );
+  const start = Math.max(first, container.edits?.[0].from ?? -Infinity);
+  return end > start ? Math.round(end - start) : undefined;
+}
+
+interface Tail {
+  /** When the last of its frames ends. */
+  readonly end: number;
+  /** Where to start instead, if a frame before it may end later. */
+  readonly before: number | undefined;
+}
+
+async function tailOf(
+  demuxer: Demuxer,
+  statedStep: number,
+  context: TrackContext,
+): Promise<Tail> {
   const samples = new TimeRepair(() => demuxer.next());
   const times: number[] = [];
-  let [latest, lasts] = [-Infinity, 0];
+  let [latest, lasts, hasKey] = [-Infinity, 0, false];
   for (let sample; (sample = await samples.next());) {
     context.spend(UNIT_WORK);
-    const { timestamp, duration = 0 } = sample;
+    const { timestamp, duration = 0, key } = sample;
+    hasKey ||= key;
     if (timestamp > latest) [latest, lasts] = [timestamp, duration];
     if (times.push(timestamp) > MAX_REORDERED_PACKETS) times.shift();
   }
-  const { frameRate } = container.video;
-  const end = latest +
-    (lasts || (stepOf(times) ?? (frameRate ? 1e6 / frameRate : 0)));
-  const start = Math.max(first, container.edits?.[0].from ?? -Infinity);
-  return end > start ? Math.round(end - start) : undefined;
+  const step = lasts || (stepOf(times) ?? statedStep);
+  const isShort = !hasKey && times.length > 0 &&
+    times.length < MAX_REORDERED_PACKETS;
+  return {
+    end: latest + step,
+    before: isShort ? latest - MAX_REORDERED_PACKETS * step : undefined,
+  };
 }

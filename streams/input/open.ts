@@ -5,6 +5,7 @@ import {
   HEAD_BYTES,
   SIGNATURE_BYTES,
 } from "../../core/signatures.ts";
+import { StreamSearch } from "../../core/stream_search.ts";
 import { DEFAULT_CODEC } from "../../core/codecs.ts";
 import type { RtpOptions } from "../../core/rtp/types.ts";
 import type { ByteSource } from "./sources/source.ts";
@@ -13,6 +14,8 @@ import type { Track } from "./track.ts";
 
 /** ID3 tags may hold a cover picture. */
 const MAX_TAG_BYTES = 8 * 2 ** 20;
+/** So much of a stream is held while a pack is looked for. */
+const MAX_HELD_BYTES = 2 ** 18;
 
 /** The one reader of each container, which is loaded on use. */
 const READERS: Record<ContainerFormat, () => Promise<ContainerOpener>> = {
@@ -59,9 +62,23 @@ export async function wrapperOf(
     recogniser.push(bytes);
     if ((at += bytes.length) < end) break;
   }
-  const format = recogniser.signature?.format;
+  const { signature, isJoined } = recogniser;
+  if (isJoined && await hasPacks(source)) return "mpeg-ps";
+  const format = signature?.format;
   if (typeof format !== "object" || format.kind === "raw") return undefined;
   return format.kind === "container" ? format.container : "capture";
+}
+
+/** Whether a program stream shows before a raw one does. */
+async function hasPacks(source: ByteSource): Promise<boolean> {
+  const search = new StreamSearch();
+  const limit = source.size ?? MAX_HELD_BYTES;
+  for (let at = 0; !search.decided && at < limit; at += HEAD_BYTES) {
+    const bytes = await source.read(at, at + HEAD_BYTES);
+    search.push(bytes);
+    if (bytes.length < HEAD_BYTES) break;
+  }
+  return search.hasPacks;
 }
 
 /** The container of `source`, if it has one that can be read. */

@@ -276,3 +276,47 @@ Deno.test("probe on a live stream stops at the first picture", async () => {
     assert((await probe(live)).width > 0);
   }
 });
+
+Deno.test("a key frame that has a leading picture's time gets its own", async () => {
+  const file = untidy("open-gop-dash.mp4");
+  for (const source of bothWays(file)) {
+    assert.deepEqual(
+      timesOf(await framesOf(source)),
+      multiples(21, 40_000),
+    );
+  }
+  const all = pixels(await framesOf(file));
+  for (const index of [5, 7, 8, 9]) {
+    const found = await framesOf(file, { at: [index / 25] });
+    assert.deepEqual(pixels(found), [all[index]]);
+  }
+});
+
+Deno.test("a duration counts the frame before a last fragment of B frames", async () => {
+  assert.equal(
+    (await probe(untidy("open-gop-every-frame.mp4"))).duration,
+    0.84,
+  );
+});
+
+Deno.test("IVF files may be joined end to end", async () => {
+  const file = container("vp8.ivf");
+  const once = pixels(await framesOf(file));
+  for (const source of bothWays(Buffer.concat([file, file]))) {
+    const twice = await framesOf(source);
+    assert.deepEqual(pixels(twice), [...once, ...once]);
+    assert(timesOf(twice).every((time, i, all) => !i || time > all[i - 1]));
+  }
+});
+
+Deno.test("a program stream may be joined far from a pack", async () => {
+  const file = untidy("open-gop-packs.mpg");
+  const all = pixels(await framesOf(file));
+  const joined = Buffer.concat([new Uint8Array(1500).fill(0xff), file]);
+  for (const source of bothWays(joined)) {
+    assert.deepEqual(pixels(await framesOf(source)), all);
+  }
+  for (const source of bothWays(joined)) {
+    assert.equal((await probe(source)).container, "mpeg-ps");
+  }
+});

@@ -5,6 +5,7 @@ import { bitstreamOf, codecName } from "../../codec_names.ts";
 import type { ContainerOpener, Demuxer, Sample } from "../../container.ts";
 
 const NAME = "IVF file";
+const SIGNATURE = "DKIF";
 const HEADER_BYTES = 32;
 const FRAME_HEADER_BYTES = 12;
 /** The ticks between two frames stay below this, in any time base in use. */
@@ -21,8 +22,7 @@ export const openIvf: ContainerOpener = async (source) => {
   }
   const id = fourCcAt(header, 8);
   const [width, height] = [littleAt(header, 12, 2), littleAt(header, 14, 2)];
-  const [rate, scale] = [littleAt(header, 16, 4), littleAt(header, 20, 4)];
-  const tick = rate && scale ? 1e6 * scale / rate : 1e6 / 30;
+  const tick = tickOf(header);
   return {
     name: NAME,
     tracks: [{ type: "video", codec: codecName(id), width, height }],
@@ -31,21 +31,23 @@ export const openIvf: ContainerOpener = async (source) => {
     // Writers disagree on whether the header's length counts frames or ticks,
     // so it is not used.
     demux: (context) =>
-      new IvfDemuxer(new ByteReader(source, context, HEADER_BYTES), tick),
+      new IvfDemuxer(new ByteReader(source, context, HEADER_BYTES), header),
   };
 };
 
 class IvfDemuxer implements Demuxer {
   readonly #reader: ByteReader;
-  readonly #tick: number;
+  readonly #id: string;
+  #tick: number;
   /** The last frame's time in ticks, and the least distance between two so far. */
   #time: number | undefined;
   #step = 1;
   #stepped = false;
 
-  constructor(reader: ByteReader, tick: number) {
+  constructor(reader: ByteReader, header: Uint8Array) {
     this.#reader = reader;
-    this.#tick = tick;
+    this.#id = fourCcAt(header, 8);
+    this.#tick = tickOf(header);
   }
 
   async next(): Promise<Sample | undefined> {
@@ -55,6 +57,7 @@ class IvfDemuxer implements Demuxer {
       const start = reader.position;
       const head = await reader.peek(FRAME_HEADER_BYTES);
       if (head.length === 0 && await reader.isWithin()) return undefined;
+      if (fourCcAt(head, 0) === SIGNATURE && await this.#enterFile()) continue;
       const size = littleAt(head, 0, 4);
       const time = ticksAt(head, 0);
       const key = this.#time === undefined;
@@ -85,6 +88,25 @@ class IvfDemuxer implements Demuxer {
       if (!found) return undefined;
       reader.mark = reader.position;
     }
+  }
+
+  /** Passes the header of a file that is joined to the one before, if it is whole. */
+  async #enterFile(): Promise<boolean> {
+    const header = await this.#reader.peek(HEADER_BYTES);
+    if (header.length < HEADER_BYTES) return false;
+    const id = fourCcAt(header, 8);
+    if (id !== this.#id) {
+      throw new DecodeError(
+        "unsupported",
+        `The ${NAME} changes its codec from ${codecName(this.#id)} to ${
+          codecName(id)
+        }`,
+      );
+    }
+    this.#tick = tickOf(header);
+    [this.#time, this.#step, this.#stepped] = [undefined, 1, false];
+    this.#reader.mark = this.#reader.position += HEADER_BYTES;
+    return true;
   }
 
   #note(time: number, gap: number): void {
@@ -120,7 +142,7 @@ class IvfDemuxer implements Demuxer {
     const at = FRAME_HEADER_BYTES + size;
     const bytes = await this.#reader.peek(at + FRAME_HEADER_BYTES);
     if (bytes.length < at + FRAME_HEADER_BYTES) return bytes.length === at;
-    return this.#isNext(bytes, at) ||
+    return this.#isNext(bytes, at) || fourCcAt(bytes, at) === SIGNATURE ||
       Math.abs(ticksAt(bytes, at) - time) < MAX_GAP &&
         littleAt(bytes, at, 4) <= MAX_DOUBTED_BYTES;
   }
@@ -139,6 +161,11 @@ class IvfDemuxer implements Demuxer {
     return gap > 0 && gap < MAX_LOST_FRAMES * this.#step &&
       littleAt(bytes, at, 3) > 0;
   }
+}
+
+function tickOf(header: Uint8Array): number {
+  const [rate, scale] = [littleAt(header, 16, 4), littleAt(header, 20, 4)];
+  return rate && scale ? 1e6 * scale / rate : 1e6 / 30;
 }
 
 function ticksAt(bytes: Uint8Array, at: number): number {

@@ -1,4 +1,5 @@
 /** The `moof` box (ISO/IEC 14496-12, 8.8). Its runs are not expanded. @module */
+import { MAX_REORDERED_PACKETS } from "../../../../core/process/packet.ts";
 import { type Box, boxesIn, findBox, intAt, longAt, wordAt } from "./boxes.ts";
 import type { Movie } from "./movie.ts";
 import type { SampleRecord } from "./sample_table.ts";
@@ -158,11 +159,36 @@ export function* recordsOf(
       // A negative duration is a clock that stepped back.
       const [duration, size] = [Math.max(field(i, 0) | 0, 0), field(i, 1)];
       const key = (field(i, 2) & NOT_KEY) === 0;
-      const shown = time + (field(i, 3) | 0);
+      const delay = i === 0 && key
+        ? delayOfKeyFrame({ count, field })
+        : field(i, 3) | 0;
+      const shown = time + delay;
       yield { offset, size, time: shown, duration, key, entry };
       offset += size;
       time += duration;
     }
   }
   return time;
+}
+
+/**
+ * The composition offset of the key frame that opens a run. For DASH and HLS,
+ * FFmpeg gives it the time at which the fragment before ended. In an open GOP that
+ * is a leading picture's time, and the key frame's own is left as a gap.
+ */
+function delayOfKeyFrame(
+  { count, field }: Pick<Run, "count" | "field">,
+): number {
+  const [stated, step] = [field(0, 3) | 0, field(0, 0)];
+  const times: number[] = [];
+  for (let i = 1, time = 0; i < Math.min(count, MAX_REORDERED_PACKETS); i++) {
+    time += field(i - 1, 0);
+    times.push(time + (field(i, 3) | 0));
+  }
+  times.sort((a, b) => a - b);
+  if (!(Math.abs(times[0] - stated) < step / 16)) return stated;
+  const last = times.findIndex((time, i) =>
+    !(times[i + 1] - time < 1.5 * step)
+  );
+  return times[last] + step;
 }
