@@ -45,8 +45,9 @@ const modules = values.tools ? await ToolCounts.compile() : undefined;
 const pins: string[] = [];
 
 await withFolder(async (folder) => {
-  for (const [kind, make] of Object.entries(MAKERS)) {
-    if (!values.only.split(",").includes(kind)) continue;
+  for (const kind of values.only.split(",")) {
+    const make = MAKERS[kind];
+    if (!make) throw new Error(`There is no kind of stream "${kind}"`);
     const tools = new ToolCounts();
     let [matched, byAom, invalid] = [0, 0, 0];
     for (let seed = first; seed < first + count; seed++) {
