@@ -122,7 +122,8 @@ export class AudioReceiver {
     let time = this.#timeOf(packet, arrival - length);
     this.#last = { sequence, timestamp, ssrc, time };
     for (const data of frames) {
-      if (data.length > 0 && time >= 0) {
+      // Sound from before the first picture is dropped, but a clock may be set back too.
+      if (data.length > 0 && (time >= 0 || this.#clock.present! < 0)) {
         this.#emit({ audio, data, timestamp: Math.round(time) });
       }
       time += durationOf({ audio, data });

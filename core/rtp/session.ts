@@ -192,10 +192,19 @@ export class RtpSession {
       const turn = orientation.at(unit.timestamp);
       if (!unit.recovers && leadIn-- > 0) return false;
       leadIn = 0;
-      const { codec = format.codec!, data, key, loss } = unit;
+      const { codec = format.codec!, data, key, loss, continues } = unit;
       const timestamp = this.clock.stamp(unit.timestamp);
       this.#queue.push(
-        { codec, data, timestamp, key, loss, discontinuity, ...turn },
+        {
+          codec,
+          data,
+          timestamp,
+          key,
+          loss,
+          discontinuity,
+          ...turn,
+          ...continues && { continues },
+        },
         unit.recovers,
       );
       discontinuity = false;

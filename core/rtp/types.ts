@@ -68,6 +68,8 @@ export interface AccessUnit extends Pick<Packet, "data" | "timestamp" | "key"> {
   readonly loss: boolean;
   /** Whether it does not continue the unit before, so that decoding restarts. */
   readonly discontinuity: boolean;
+  /** Set if it is only more slices of the picture before, as from a sender that marks each. */
+  readonly continues?: boolean;
   /** Degrees to turn it clockwise, if the sender tells its orientation. */
   readonly rotation?: 0 | 90 | 180 | 270;
   /** Whether to mirror it after that. */
@@ -94,7 +96,8 @@ export interface RtpStats {
 export type Counters = { -readonly [Name in keyof RtpStats]: number };
 
 /** An access unit as a payload format gives it. */
-export interface Assembly extends Pick<AccessUnit, "data" | "key" | "loss"> {
+export interface Assembly
+  extends Pick<AccessUnit, "data" | "key" | "loss" | "continues"> {
   /** Only of a format that carries several. */
   readonly codec?: Codec;
   /** In RTP ticks. */

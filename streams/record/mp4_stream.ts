@@ -6,7 +6,7 @@ import { type MediaPacket, Recorder } from "./recorder.ts";
 export interface Mp4Options {
   /** Ends the file after so many seconds, and cancels the input. */
   readonly duration?: number;
-  /** Hears of packets that the input has lost, and of sound that is left out. */
+  /** Hears of packets that the input has lost, and of what is left out. */
   readonly onEvent?: (event: DecodeEvent) => void;
 }
 

@@ -5,6 +5,7 @@ import type { EventSink } from "../../core/events.ts";
 import type { Packet } from "../../core/process/packet.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
 import type { AccessUnit } from "../../core/rtp/types.ts";
+import { joined } from "../input/containers/joined.ts";
 import { SHOWING } from "../input/track.ts";
 import { packetOf } from "../rtp/unit_decoder.ts";
 import { fragmentOf } from "./fragment.ts";
@@ -23,6 +24,9 @@ const MAX_SAMPLES = 4096;
 const MAX_BYTES = 16 * 2 ** 20;
 /** No picture is reordered by so much, so the clock has been set back. */
 const MAX_STEP_BACK = 2e6;
+/** A camera is joined anywhere, but so long a wait for a key frame is worth a word. */
+const MAX_QUIET_WAIT = 10e6;
+const LEADING = "Frames before the first key frame are left out";
 
 type Turn = Partial<Pick<StreamInfo, "rotation" | "flip" | "pixelAspectRatio">>;
 
@@ -38,12 +42,17 @@ export class Recorder {
   #turn: Turn = {};
   /** Why the latest key frame was no start. */
   #refusal: DecodeError | undefined;
+  /** Whether it copies a file, whose start is as wanted as the rest. */
+  #isFile = false;
+  #firstTimestamp: number | undefined;
   /** The timestamp that is time 0, and the latest time so far. */
   #origin = 0;
   #latest = -Infinity;
   /** Pictures that are shown before this lack the pictures that they refer to. */
   #entry = 0;
   #pictures: Picture[] = [];
+  /** The timestamp of the last of them, until it is written. */
+  #open: number | undefined;
   #bytes = 0;
   #sound: AudioPacket[] = [];
   /** The sound that the header describes. */
@@ -62,6 +71,7 @@ export class Recorder {
 
   async push(input: MediaPacket): Promise<void> {
     if ("audio" in input) return await this.#pushAudio(input);
+    this.#isFile = "config" in input;
     const packet = "config" in input ? input : packetOf(input);
     const { key, timestamp, loss } = packet;
     const { presentation, edits, isPhoto } = SHOWING.get(packet.config) ?? {};
@@ -84,14 +94,24 @@ export class Recorder {
       );
     }
     if (loss) this.#onEvent?.({ type: "damage", error: loss });
+    if (packet.alpha) this.#warn("Transparency is left out");
+    const { continues, discontinuity } = input as Partial<AccessUnit>;
+    if (discontinuity && this.#latest >= 0) {
+      this.#warn("The video has a break, so frames may be missing");
+    }
+    if (continues && timestamp === this.#open && this.#bytes < MAX_BYTES) {
+      return this.#extend(this.#track!.sampleOf(packet));
+    }
     let time = timestamp - this.#origin;
     if (time < this.#latest - MAX_STEP_BACK || key && time < this.#latest) {
       await this.#cut();
       time = Math.round(this.#latest + this.#timing.step);
       this.#origin = timestamp - time;
     }
-    if (key && (input as AccessUnit).discontinuity) this.#entry = time;
-    if (time < this.#entry) return;
+    if (key && discontinuity) this.#entry = time;
+    if (time < this.#entry) {
+      return this.#isFile ? this.#warn(LEADING) : undefined;
+    }
     const follows = time > this.#latest;
     if (follows && time >= this.#duration) return void (this.done = true);
     const data = this.#track!.sampleOf(packet);
@@ -103,6 +123,7 @@ export class Recorder {
       this.#bytes >= MAX_BYTES;
     if (follows && isLong || isFull) await this.#cut(time);
     this.#pictures.push({ data, key, time });
+    this.#open = timestamp;
     this.#bytes += data.length;
     this.#latest = Math.max(this.#latest, time);
   }
@@ -114,11 +135,28 @@ export class Recorder {
       new DecodeError("truncated", "The input ends before its first key frame");
   }
 
+  /** Adds slices to the last picture. A player takes each sample for a whole one. */
+  #extend(slices: Uint8Array): void {
+    const last = this.#pictures.pop()!;
+    this.#pictures.push({ ...last, data: joined([last.data, slices]) });
+    this.#bytes += slices.length;
+  }
+
   async #begin(
     packet: Packet,
     { rotation, flip, pixelAspectRatio }: Turn,
   ): Promise<boolean> {
-    if (!packet.key) return false;
+    if (!packet.key) {
+      const wait = packet.timestamp -
+        (this.#firstTimestamp ??= packet.timestamp);
+      if (this.#isFile) this.#warn(LEADING);
+      else if (wait > MAX_QUIET_WAIT) {
+        this.#warn(
+          "No key frame has come for 10 s, and a recording begins at one",
+        );
+      }
+      return false;
+    }
     try {
       this.#track = await VideoTrack.open(packet);
     } catch (error) {
@@ -163,6 +201,7 @@ export class Recorder {
     }
     const pictures = this.#pictures.splice(0);
     const video = pictures.length > 0 ? this.#timing.video(pictures, next) : [];
+    this.#open = undefined;
     this.#bytes = 0;
     const all = this.#sound.sort((a, b) => a.timestamp - b.timestamp);
     const due = all.splice(
@@ -175,6 +214,10 @@ export class Recorder {
     );
     if (fitting.length < due.length) {
       this.#warn("Sound is left out, as its format has changed");
+    }
+    // Sound is often muxed a little ahead of its video.
+    if (this.#isFile && due[0]?.timestamp < this.#origin - FIRST_FRAGMENT) {
+      this.#warn("Sound before the first key frame is left out");
     }
     const heard = fitting.map((packet) => ({
       ...packet,

@@ -1,7 +1,11 @@
 /** A packet capture as a container, for those who want its packets. @module */
 import type { AudioSink } from "../../core/audio.ts";
 import { audioNameOf } from "../../core/rtp/audio.ts";
-import type { AccessUnit, RtpOptions } from "../../core/rtp/types.ts";
+import {
+  type AccessUnit,
+  MAX_UNIT_BYTES,
+  type RtpOptions,
+} from "../../core/rtp/types.ts";
 import { ByteReader } from "../input/byte_reader.ts";
 import type {
   Container,
@@ -10,6 +14,7 @@ import type {
   TrackContext,
   TrackInfo,
 } from "../input/container.ts";
+import { joined } from "../input/containers/joined.ts";
 import type { ByteSource } from "../input/sources/source.ts";
 import { CaptureStage } from "./capture_stage.ts";
 import { packetOf } from "./unit_decoder.ts";
@@ -32,11 +37,11 @@ export async function openCapture(
     video: { id: codec, codec },
     seekable: source.size !== undefined,
     demux(context): Demuxer {
-      const units = unitsOf(
+      const units = picturesOf(unitsOf(
         new ByteReader(source, context),
         options,
         context.onAudio && { onAudio: context.onAudio, tracks },
-      );
+      ));
       return {
         async next(): Promise<Sample | undefined> {
           const { value: unit } = await units.next();
@@ -55,6 +60,33 @@ export async function openCapture(
       };
     },
   };
+}
+
+/** Joins the units of each picture, since a container's sample is a whole one. */
+async function* picturesOf(
+  units: AsyncIterable<AccessUnit>,
+): AsyncGenerator<AccessUnit, undefined> {
+  let parts: AccessUnit[] = [];
+  let bytes = 0;
+  const whole = (): AccessUnit =>
+    parts.length === 1 ? parts[0] : {
+      ...parts[0],
+      data: joined(parts.map(({ data }) => data)),
+      loss: parts.some(({ loss }) => loss),
+    };
+  try {
+    for await (const unit of units) {
+      if (parts[0] && (!unit.continues || bytes > MAX_UNIT_BYTES)) {
+        yield whole();
+        [parts, bytes] = [[], 0];
+      }
+      parts.push(unit);
+      bytes += unit.data.length;
+    }
+  } finally {
+    // A failure comes after the picture before it.
+    if (parts[0]) yield whole();
+  }
 }
 
 async function* unitsOf(

@@ -23,6 +23,7 @@ export class Assembler {
   #prefixRecovers = false;
   #prefixLoss = false;
   #timestamp = 0;
+  #keptTimestamp: number | undefined;
   #hasOrigin = false;
   #laterOrigins = 0;
   #key = false;
@@ -70,9 +71,12 @@ export class Assembler {
       key: this.#key && this.#hasOrigin,
       recovers: this.#recovers || this.#key && this.#hasOrigin,
       loss: this.#loss,
+      ...!this.#hasOrigin && this.#timestamp === this.#keptTimestamp &&
+        { continues: true },
     };
     this.#loss = false;
     this.#first = !this.#emit(unit);
+    this.#keptTimestamp = this.#first ? undefined : unit.timestamp;
   }
 
   #addSlice(nal: Uint8Array, timestamp: number): void {
@@ -84,7 +88,7 @@ export class Assembler {
     this.#credit += nal.length;
     const intra = (this.#key || this.#picture.length === 0) &&
       this.#syntax.isIntra(nal);
-    if (this.#picture.length === 0) this.#begin(timestamp, intra);
+    if (this.#picture.length === 0) this.#begin(timestamp, intra, origin);
     if (this.#prefix.length > 0) this.#picture.append(this.#prefix.take());
     if (this.#setsInPrefix.size > 0) this.#setsInPrefix.clear();
     this.#hasOrigin ||= origin;
@@ -106,12 +110,14 @@ export class Assembler {
     return this.#loss && this.#laterOrigins++ < MAX_LATER_ORIGINS;
   }
 
-  #begin(timestamp: number, intra: boolean): void {
+  #begin(timestamp: number, intra: boolean, origin: boolean): void {
     this.#laterOrigins = 0;
     this.#timestamp = timestamp;
     this.#hasOrigin = false;
     this.#key = intra;
     this.#recovers = this.#prefixRecovers;
+    // A parameter set between the slices of a picture would end it.
+    if (!origin && timestamp === this.#keptTimestamp) return;
     if (!intra && !this.#recovers && !this.#first && !this.#prefixLoss) return;
     if (!this.#first && this.#credit < this.#sets.bytes) return;
     // Decoding may begin here, so the unit gets the sets that it lacks.

@@ -1,0 +1,93 @@
+import assert from "node:assert/strict";
+import { readPackets } from "../../../mod.ts";
+import { Mp4Stream } from "../../../streams/record/mod.ts";
+import { parseSdp, RtpReceiver } from "../../../streams/rtp/mod.ts";
+import { fixture } from "../../../streams/test_support.ts";
+import { concat } from "../../harness/bytes.ts";
+import { capture, ipv4, udp } from "../rtp/capture_writer.ts";
+import { draftsOf, picturesOf, write } from "../rtp/sender.ts";
+
+const SLICES = fixture("baseline-slices-crop.264");
+const PICTURES = picturesOf(SLICES);
+
+/** The packets of the recording, and the messages of its events. */
+async function record(packets) {
+  const messages = [];
+  const onEvent = ({ message, error }) => messages.push(message ?? `${error}`);
+  const chunks = await Array.fromAsync(
+    ReadableStream.from(packets).pipeThrough(new Mp4Stream({ onEvent })),
+  );
+  const samples = await Array.fromAsync(readPackets(concat(...chunks)));
+  return { samples, messages };
+}
+
+function unitsOf(drafts) {
+  const receiver = new RtpReceiver({ maxQueue: 1000 });
+  for (const draft of drafts) receiver.push(write(draft));
+  receiver.flush();
+  const units = [];
+  for (let unit; (unit = receiver.next());) units.push(unit);
+  return units;
+}
+
+Deno.test("a picture whose slices each have the marker is one sample", async () => {
+  const drafts = draftsOf(PICTURES, (picture) => picture);
+  const marked = drafts.map((draft) => ({ ...draft, marker: true }));
+  assert.ok(unitsOf(marked).length > PICTURES.length);
+  const pcap = capture(marked.flatMap((draft) => ipv4(udp(write(draft)))));
+  const shape = ({ samples }) =>
+    samples.map(({ data, timestamp }) => [timestamp, data]);
+  const expected = shape(await record(unitsOf(drafts)));
+  assert.equal(expected.length, PICTURES.length);
+  assert.deepEqual(shape(await record(unitsOf(marked))), expected);
+  assert.deepEqual(shape(await record(readPackets(pcap))), expected);
+});
+
+Deno.test("what a recording leaves out is told", async () => {
+  const packets = await Array.fromAsync(readPackets(SLICES));
+  const units = unitsOf(draftsOf(PICTURES));
+  const at = (packet, timestamp) => ({ ...packet, timestamp });
+  const sound = {
+    audio: { codec: "pcm_alaw", sampleRate: 8000, channels: 1 },
+    data: new Uint8Array(160),
+  };
+  for (
+    const [input, pattern] of [
+      [packets, /^$/],
+      // A camera is joined anywhere.
+      [[at(units[1], -2e6), at(sound, -2e6), ...units], /^$/],
+      [[at(packets[1], -40_000), ...packets], /^Frames before/],
+      [[packets[0], at(packets[1], -40_000)], /^Frames before/],
+      [[at(sound, -2e6), ...packets], /^Sound before/],
+      [[at(units[1], -20e6), at(units[1], -1e6), ...units], /^No key frame/],
+      [[units[0], { ...at(units[0], 9e6), discontinuity: true }], /a break/],
+      [[{ ...packets[0], alpha: new Uint8Array(1) }], /^Transparency/],
+    ]
+  ) assert.match((await record(input)).messages.join(), pattern);
+});
+
+Deno.test("sound goes on after the video's clock is set back past its start", () => {
+  const { tracks } = parseSdp(
+    "v=0\nm=video 0 RTP/AVP 96\na=rtpmap:96 H264/90000\nm=audio 0 RTP/AVP 8\n",
+    { audio: true },
+  );
+  const receiver = new RtpReceiver({ tracks, reorderWindow: 0 });
+  const hour = 3600 * 90_000;
+  let sent = 0;
+  for (const draft of draftsOf([...PICTURES, ...PICTURES])) {
+    const isLater = draft.timestamp >= 3600 * PICTURES.length;
+    const timestamp = draft.timestamp + (isLater ? 0 : hour);
+    receiver.push(write({ ...draft, timestamp }));
+    if (!isLater || !draft.marker) continue;
+    receiver.push(write({
+      payload: new Uint8Array(320),
+      payloadType: 8,
+      ssrc: 9,
+      sequence: ++sent,
+      timestamp: 320 * sent,
+    }));
+  }
+  let heard = 0;
+  while (receiver.nextAudio()) heard++;
+  assert.equal(heard, sent);
+});
