@@ -17,6 +17,8 @@ export interface Buffering {
   readonly dpbFrames: number;
   /** Waiting and reference frames together are never more than this. */
   readonly capacity: number;
+  /** Whether a frame goes sooner, if the order counts leave no room before it. */
+  readonly prompt?: boolean;
 }
 
 /** No level's DPB holds more frames (A.3.1). */

@@ -3,6 +3,9 @@ import { type Buffering, MAX_DPB_FRAMES } from "./buffering.ts";
 import { CLEAN, type FrameStore } from "./frame_store.ts";
 import type { Sps } from "./sps.ts";
 
+/** What the order count rises by from frame to frame, as a rule. */
+const USUAL_STEP = 2;
+
 /** Holds decoded frames until their turn: the bumping process (C.4.5.3). */
 export class OutputOrder implements Output<FrameStore> {
   /** "Needed for output", by rising PicOrderCnt. */
@@ -13,6 +16,8 @@ export class OutputOrder implements Output<FrameStore> {
   #sps: Sps | undefined;
   /** Reordering that the stream has shown beyond what `#sps` declares. */
   #extraDepth = 0;
+  /** The least rise of the order count from one output frame to the next. */
+  #step: number | undefined;
 
   get hasReady(): boolean {
     return this.#ready.length > 0;
@@ -27,7 +32,7 @@ export class OutputOrder implements Output<FrameStore> {
   add(
     frame: FrameStore,
     references: readonly FrameStore[],
-    { reorderDepth, dpbFrames, capacity }: Buffering,
+    { reorderDepth, dpbFrames, capacity, prompt }: Buffering,
   ): void {
     if (frame.sps !== this.#sps) this.#extraDepth = 0;
     this.#sps = frame.sps;
@@ -44,12 +49,28 @@ export class OutputOrder implements Output<FrameStore> {
     const depth = Math.min(reorderDepth + this.#extraDepth, MAX_DPB_FRAMES);
     while (waiting.length > 0) {
       const held = new Set(waiting.concat(references)).size;
-      if (held <= capacity && (waiting.length <= depth || held <= dpbFrames)) {
-        return;
-      }
+      const mayWait = held <= capacity &&
+        (waiting.length <= depth || held <= dpbFrames);
+      if (mayWait && !(prompt && this.#isFirstDue(frame))) return;
+      const rise = waiting[0].poc - this.#lastPoc;
+      if (rise > 0 && rise < (this.#step ?? Infinity)) this.#step = rise;
       this.#lastPoc = waiting[0].poc;
       this.#ready.push(...waiting.splice(0, 1));
     }
+  }
+
+  /**
+   * Whether no frame is to be expected before the first that waits. Encoders
+   * leave a gap in the counts for B frames, and fill it before they go past it.
+   */
+  #isFirstDue(newest: FrameStore): boolean {
+    const waiting = this.#waiting, [first] = waiting;
+    if (waiting.length <= this.#extraDepth) return false;
+    if (this.#lastPoc === -Infinity) return true;
+    if (first !== newest && waiting.at(-1) === newest) return true;
+    // A B frame within a gap may be the middle of a pyramid that counts by 1.
+    const step = this.#step ?? (waiting.length > 1 ? 1 : USUAL_STEP);
+    return first.poc - this.#lastPoc <= step;
   }
 
   /**

@@ -289,8 +289,10 @@ export class PictureDecoder {
     const buffering = bufferingOf(sps, this.#allowance.limits);
     if (order === "decode") return { ...buffering, capacity: 0 };
     if (!noDelay) return buffering;
-    const reorderDepth = declaredReorderOf(sps) ?? 0;
-    return { ...buffering, reorderDepth, dpbFrames: 0 };
+    const reorderDepth = declaredReorderOf(sps);
+    return reorderDepth === undefined
+      ? { ...buffering, prompt: true }
+      : { ...buffering, reorderDepth };
   }
 
   #lackReference(reason: string, slice: CodedSlice): void {

@@ -70,6 +70,38 @@ Deno.test("camera: the VUI has no bitstream restriction", async () => {
   );
 });
 
+Deno.test("camera: with noDelay, undeclared B frames are in order and others do not wait", async () => {
+  // The pictures in decoding order, and the order counts that each lets out.
+  for (
+    const [pictures, expected] of [
+      ["IDR0 P2 P4 P6", "0|2|4|6"],
+      ["IDR0 P4 P8 P12", "0||4 8|12"],
+      ["IDR0 P2 P8 B4 B6 P10", "0|2||4|6 8|10"],
+      ["IDR0 P8 B4 B2 B6 P10", "0|||||2 4 6 8 10"],
+      ["IDR0 P4 B2 B1 B3 P6 B5", "0|||1 2|3 4||5 6"],
+    ]
+  ) {
+    using decoder = await H264Decoder.create({
+      noDelay: true,
+      order: "display",
+      strict: true,
+    });
+    decoder.push(annexB([sps({ refs: 2 }), pps()]));
+    let references = 0;
+    const given = pictures.split(" ").map((name) => {
+      const [, type, count] = /(\D+)(\d+)/.exec(name);
+      const poc = Number(count);
+      const frameNum = type === "B" ? references : references++;
+      const data = type === "IDR" ? GREY : SKIPPED;
+      decoder.push(annexB([slice({ type, poc, frameNum, data })]), {
+        timestamp: poc,
+      });
+      return drain(decoder).map(({ timestamp }) => timestamp).join(" ");
+    });
+    assert.equal(given.join("|"), expected);
+  }
+});
+
 Deno.test("camera: the level is too low for the size and the references", async () => {
   await assertSameFrames(withSps(PYRAMID, (u) => u.with(3, 9)), PYRAMID);
   const { frames, events } = await play(annexB([
