@@ -120,9 +120,9 @@ export class HttpResource {
         username: unescape(url.username),
         password: unescape(url.password),
       };
-      // Only Deno's `fetch` takes a login in the URL. The bytes are wanted here.
-      const login = unescape(`${url.username}:${url.password}`);
-      this.#headers.authorization = `Basic ${btoa(login)}`;
+      // Without TLS, Basic would show a password that Digest may keep secret.
+      if (url.protocol === "https:") this.#useBasic();
+      // Only Deno's `fetch` takes a login in the URL.
       this.#requested.username = this.#requested.password = "";
     }
     // Workers refuse a `fetch` that is called as another object's method.
@@ -280,7 +280,7 @@ export class HttpResource {
       return answer;
     }
     response.body?.cancel().catch(() => {});
-    if (status === 401 && !isRetry && await this.#acceptsChallenge(response)) {
+    if (!isRetry && await this.#acceptsChallenge(response)) {
       return await this.#request(start, end, true);
     }
     if (usable || status === 416 && this.#size !== undefined) {
@@ -292,12 +292,25 @@ export class HttpResource {
     throw again ? new Interruption(error, pauseMs) : error;
   }
 
-  /** Takes a challenge to log in with Digest (RFC 7616), from the server that the login is for. */
-  async #acceptsChallenge({ headers, redirected }: Response): Promise<boolean> {
+  #useBasic(): void {
+    const { username, password } = this.#login!;
+    this.#headers.authorization = `Basic ${btoa(`${username}:${password}`)}`;
+  }
+
+  /** Whether a refusal asks for the login in a way that has not been tried. */
+  async #acceptsChallenge(
+    { status, headers, redirected }: Response,
+  ): Promise<boolean> {
+    if (!this.#login || status !== 401 && status !== 403) return false;
     const challenge = headers.get("www-authenticate") ?? "";
-    if (!this.#login || redirected || !/\bdigest\s/i.test(challenge)) {
-      return false;
+    if (!/\bdigest\s/i.test(challenge)) {
+      // Some servers want Basic and do not say so.
+      if (this.#digest || this.#headers.authorization) return false;
+      this.#useBasic();
+      return true;
     }
+    // Digest (RFC 7616) answers only the server that the login is for.
+    if (redirected) return false;
     const digest = this.#digest ??
       new (await import("../../rtsp/auth.ts")).Authenticator(this.#login);
     if (!digest.accept([challenge])) return false;

@@ -225,7 +225,7 @@ Deno.test("a live stream that breaks is an error, and a caller's own error passe
 });
 
 Deno.test("a login goes in a header, and no message shows it or a query", async () => {
-  const address = "http://me:s%C3%A9cret@localhost/clip?sig=secret";
+  const address = "https://me:s%C3%A9cret@localhost/clip?sig=secret";
   const { requests: [{ url, headers }] } = await openNoise(
     () => {},
     {},
@@ -233,7 +233,7 @@ Deno.test("a login goes in a header, and no message shows it or a query", async 
   );
   assert.deepEqual(
     [url, headers.get("authorization"), headers.get("accept-encoding")],
-    ["http://localhost/clip?sig=secret", "Basic bWU6c8OpY3JldA==", "identity"],
+    ["https://localhost/clip?sig=secret", "Basic bWU6c8OpY3JldA==", "identity"],
   );
   const tell = () => Promise.reject(new TypeError(`Failed for ${address}`));
   for (

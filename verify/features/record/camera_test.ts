@@ -298,7 +298,7 @@ Deno.test("a live HTTP stream logs in with Digest, and goes on after its connect
   let served = 0;
   const fetch = (_, { headers }) =>
     Promise.resolve(
-      headers.authorization.includes(`response="${answer}"`) && served++ < 2
+      headers.authorization?.includes(`response="${answer}"`) && served++ < 2
         ? new Response(new Blob([body]).stream())
         : new Response("", {
           status: 401,
@@ -315,6 +315,31 @@ Deno.test("a live HTTP stream logs in with Digest, and goes on after its connect
     ) count++;
   }, { status: 401 });
   assert.equal(count, 2 * CLIP.length);
+});
+
+Deno.test("without TLS, a password is sent only in the way that the server asks for", async () => {
+  for (
+    const [status, challenge, scheme] of [
+      [401, 'Basic realm="cam", Digest realm="cam", nonce="n"', "Digest"],
+      [401, 'Basic realm="cam"', "Basic"],
+      [403, "", "Basic"],
+    ]
+  ) {
+    const sent = [];
+    const fetch = (_, { headers }) => {
+      sent.push(headers.authorization?.split(" ")[0]);
+      return Promise.resolve(
+        new Response("", {
+          status,
+          headers: { "www-authenticate": challenge },
+        }),
+      );
+    };
+    await assert.rejects(probe("http://a:b@camera.invalid/", { fetch }), {
+      status,
+    });
+    assert.deepEqual(sent, [undefined, scheme]);
+  }
 });
 
 Deno.test("trace can go on after a fault, and still ends with it", async () => {
