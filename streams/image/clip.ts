@@ -120,7 +120,8 @@ export async function openClip(
     const context = new DecoderContext(
       format ? allowingForTurns(options) : options,
     );
-    const reading = { fetch: options.fetch, timeout: options.timeout, signal };
+    const { fetch, timeout, reconnect } = options;
+    const reading = { fetch, timeout, reconnect, signal };
     if (format && !opened) {
       return hold(await openPlayer(bytes, format, context, reading));
     }

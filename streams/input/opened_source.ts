@@ -18,9 +18,9 @@ const HOLDING_STEP = 2 ** 20;
 export function trackContextOf(
   options: DecoderOptions & SourceOptions,
 ): TrackContext {
-  const { fetch, timeout, signal } = options;
+  const { fetch, timeout, reconnect, signal } = options;
   const { limits, spend } = new DecoderContext(options);
-  return { fetch, timeout, signal, limits, spend };
+  return { fetch, timeout, reconnect, signal, limits, spend };
 }
 
 export class OpenedSource {

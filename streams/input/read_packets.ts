@@ -76,7 +76,7 @@ async function* packetsOf(
     import("./open.ts"),
     import("./container_track.ts"),
   ]);
-  const { fetch, signal, timeout, rtp, audio, onEvent } = options;
+  const { fetch, signal, timeout, reconnect, rtp, audio, onEvent } = options;
   const { limits, spend } = new DecoderContext(options);
   let open: { close(): void } | undefined;
   const close = (): void => open?.close();
@@ -85,7 +85,7 @@ async function* packetsOf(
   try {
     const bytes = open = await openSource(source, options);
     signal.throwIfAborted();
-    const context = { limits, spend, fetch, signal, timeout, audio };
+    const context = { limits, spend, fetch, signal, timeout, reconnect, audio };
     const container = await openAny(bytes, context, rtp);
     const track = await readTrack(container, context);
     const { presentation, edits } = track;

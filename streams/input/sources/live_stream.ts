@@ -1,5 +1,5 @@
 /** A live stream over HTTP, which goes on over a new connection when one is lost. @module */
-import { type Answer, HttpResource, mayPass } from "./http.ts";
+import { type Answer, HttpResource, mayPass, NetworkError } from "./http.ts";
 import type { SourceOptions } from "./source.ts";
 
 /** The formats whose readers find their place again in a stream that starts anew. */
@@ -20,6 +20,32 @@ export function isLive(
   return size === undefined && (reconnect ??
     (LIVE_TYPES.test(headers.get("content-type") ?? "") &&
       !headers.has("etag") && !headers.has("last-modified")));
+}
+
+/** The first answer. With `reconnect`, it waits for a server that is down. */
+export async function firstAnswer(
+  url: URL,
+  options: SourceOptions,
+  bytes: number,
+): Promise<[HttpResource, Answer]> {
+  let resource = new HttpResource(url, options);
+  for (let tries = 0;; tries++) {
+    try {
+      return [resource, await resource.request(0, bytes)];
+    } catch (error) {
+      // A server that refuses the request is up, and the URL most likely wrong.
+      const isDown = error instanceof NetworkError && !(error.status! < 500);
+      if (!options.reconnect || !isDown || url.protocol === "file:") {
+        throw error;
+      }
+    }
+    resource = new HttpResource(url, options);
+    await resource.pause(delayOf(tries));
+  }
+}
+
+function delayOf(tries: number): number {
+  return Math.min(FIRST_DELAY * 2 ** tries, MAX_DELAY);
 }
 
 /** The body of `answer`, and then those of further requests. The reader notes each seam as damage. */
@@ -55,7 +81,7 @@ export function liveStream(
         resource.close();
         resource = new HttpResource(url, options);
         if (cancelled) return;
-        await resource.pause(Math.min(FIRST_DELAY * 2 ** tries++, MAX_DELAY));
+        await resource.pause(delayOf(tries++));
         signal?.throwIfAborted();
         reader = resource.stream().getReader();
         since = Date.now();

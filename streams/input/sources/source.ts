@@ -55,7 +55,8 @@ export interface SourceOptions {
   readonly timeout?: number;
   /**
    * Whether a live stream over HTTP is asked for again, without end, whenever it
-   * breaks, stalls or ends. By default that is done only after a break, a few times.
+   * breaks, stalls or ends, and a server that is down at the start waited for.
+   * By default that is done only after a break, a few times.
    */
   readonly reconnect?: boolean;
 }

@@ -1,6 +1,6 @@
 /** Reads a URL by range requests (RFC 9110, 14), or else as a stream. @module */
 import { type Answer, HttpResource, withoutSecrets } from "./http.ts";
-import { isLive, liveStream } from "./live_stream.ts";
+import { firstAnswer, isLive, liveStream } from "./live_stream.ts";
 import {
   type ByteSource,
   inTurn,
@@ -29,16 +29,17 @@ export async function openUrl(
       `Cannot read the source as it must be a URL, or a path on a host with files: received ${shown}`,
     );
   }
-  const resource = new HttpResource(new URL(address), options);
-  if (resource.url.protocol === "file:" && !options.fetch) {
+  const url = new URL(address);
+  if (url.protocol === "file:" && !options.fetch) {
     // `fetch` cannot seek in a file, and on Node cannot read one.
     const { openPath } = await import("./file_source.ts");
-    const file = await openPath(resource.url, limit).catch((error) => {
-      throw resource.failure(error.code ?? error.message);
+    const file = await openPath(url, limit).catch((error) => {
+      throw new HttpResource(url, options).failure(error.code ?? error.message);
     });
     if (file) return file;
   }
-  let answer = await resource.request(0, BLOCK_BYTES);
+  const [resource, first] = await firstAnswer(url, options, BLOCK_BYTES);
+  let answer = first;
   const { status, body } = answer.response;
   if (status === 206 && answer.size !== undefined) {
     const cache = new RangeCache(resource, answer.size);
@@ -54,7 +55,7 @@ export async function openUrl(
     answer = await resource.request();
   }
   const stream = isLive(answer, options)
-    ? liveStream(new URL(address), resource, answer, options)
+    ? liveStream(url, resource, answer, options)
     : resource.stream(0, Infinity, answer);
   return Object.assign(new StreamSource(stream, limit), { url: resource.url });
 }

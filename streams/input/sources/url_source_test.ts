@@ -250,3 +250,19 @@ Deno.test("a login goes in a header, and no message shows it or a query", async 
     );
   }
 });
+
+Deno.test("with reconnect, a server that is down at the start is waited for, and a wrong path is not", async () => {
+  let refusals = 2;
+  const fetch = (url) =>
+    refusals-- > 0
+      ? Promise.reject(new TypeError("fetch failed"))
+      : Promise.resolve(
+        new Response("abc", { status: url.pathname === "/live" ? 200 : 404 }),
+      );
+  const open = (path) =>
+    openUrl(`http://localhost/${path}`, { fetch, reconnect: true }, Infinity);
+  const source = await open("live");
+  assert.equal((await source.read(0, 3)).length, 3);
+  source.close();
+  await assert.rejects(open("other"), /HTTP 404/);
+});

@@ -73,10 +73,11 @@ export class SegmentCursor {
 
   /** The next segment, once there is one. Nothing at the end. */
   async peek(): Promise<Placed | undefined> {
-    const { timeout, signal } = this.#context;
+    const { timeout, signal, reconnect } = this.#context;
     const target = this.#playlist.target / 1000;
     const pause = Math.min(Math.max(target / 2, MIN_RELOAD), MAX_RELOAD);
     const patience = timeout ?? Math.max(2 * STALL_TARGETS * pause, 2000);
+    const maxOutage = reconnect ? Infinity : timeout ?? MAX_OUTAGE;
     let failingSince: number | undefined;
     for (let waited = 0; !this.listed && this.#playlist.live; waited += pause) {
       const { url, codecs } = this.#playlist;
@@ -90,7 +91,7 @@ export class SegmentCursor {
         // A server that restarts is waited for, but a wrong login is not tried again.
         failingSince ??= this.#loadedAt;
         if (
-          !mayPass(error) || Date.now() - failingSince > (timeout ?? MAX_OUTAGE)
+          !mayPass(error) || Date.now() - failingSince > maxOutage
         ) throw error;
         waited = 0;
       }
