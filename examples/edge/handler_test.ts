@@ -56,6 +56,33 @@ Deno.test("a refusal has a status and a cause", async () => {
   }
 });
 
+Deno.test("a redirect moves a playlist's base, and takes no login to another origin", async () => {
+  const asked = [];
+  await using store = serve(({ url, headers }) => {
+    const { pathname } = new URL(url);
+    asked.push(`${pathname} ${headers.has("authorization")}`);
+    return pathname === "/v/list.m3u8"
+      ? new Response(
+        "#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n0.ts\n#EXT-X-ENDLIST\n",
+      )
+      : new Response(null, { status: 404 });
+  });
+  await using front = serve(() =>
+    Response.redirect(`${originOf(store)}/v/list.m3u8`)
+  );
+  const url = originOf(front).replace("//", "//user:secret@");
+  const response = await createHandler({
+    origins: [front, store].map(originOf),
+  })(
+    new Request(`http://localhost/thumbnail?url=${encodeURIComponent(url)}`),
+  );
+  assert.doesNotMatch(await response.text(), /secret/);
+  assert.deepEqual([...new Set(asked)], [
+    "/v/list.m3u8 false",
+    "/v/0.ts false",
+  ]);
+});
+
 Deno.test("only listed origins are asked, also after a redirect", async () => {
   let strayRequests = 0;
   await using unlisted = serve(() => new Response(`${++strayRequests}`));

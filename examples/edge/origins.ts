@@ -39,10 +39,20 @@ export function fetchFrom(
         });
       const location = response.headers.get("location");
       if (!REDIRECTS.includes(response.status) || location === null) {
-        return new Response(response.body?.pipeThrough(meter()), response);
+        // A playlist's segments are found from where the redirects have led.
+        return Object.defineProperties(
+          new Response(response.body?.pipeThrough(meter()), response),
+          { url: { value: url.href }, redirected: { value: hops > 0 } },
+        );
       }
       await response.body?.cancel();
+      const from = url.origin;
       url = new URL(location, url);
+      if (url.origin === from) continue;
+      // As `fetch` itself does, since the login was for the first origin.
+      const headers = new Headers(init.headers);
+      headers.delete("authorization");
+      init = { ...init, headers };
     }
     throw new Refusal(502, "The URL redirects too often");
   };
