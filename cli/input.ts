@@ -55,7 +55,7 @@ export class Input {
       reconnect: flags.reconnect,
     };
     try {
-      const source = await openSource(name, title);
+      const source = await openSource(name, title, options.timeout);
       if (!source.first || !isSdp(source.first)) {
         return new Input(source, options);
       }

@@ -18,7 +18,11 @@ export interface Source {
 }
 
 /** Opens a path, a URL, or standard input for `-`. Later failures are `IoError`s. */
-export async function openSource(name: string, title: string): Promise<Source> {
+export async function openSource(
+  name: string,
+  title: string,
+  timeout?: number,
+): Promise<Source> {
   if (name === "-") {
     let file: FileInfo | undefined;
     try {
@@ -43,11 +47,16 @@ export async function openSource(name: string, title: string): Promise<Source> {
   }
   if (!/sdp/i.test(url.pathname + url.search)) return { open: () => url };
   // It may be an SDP, which the library would only refuse.
-  const { ok, body } = await fetch(url);
-  const pipe = ok && body ? await openPipe(body, title) : undefined;
-  return pipe && /^\W*v *=/.test(new TextDecoder().decode(pipe.first))
-    ? pipe
-    : { open: () => url };
+  const { HttpResource } = await import("../streams/input/sources/http.ts");
+  const resource = new HttpResource(url, { timeout });
+  // The library tells of a failure, or waits it out.
+  const pipe = await openPipe(resource.stream(), title).catch(() => undefined);
+  if (pipe && /^\W*v *=/.test(new TextDecoder().decode(pipe.first))) {
+    return pipe;
+  }
+  // A camera has few connections to give.
+  resource.close();
+  return { open: () => url };
 }
 
 async function openFile(path: string | URL, title: string): Promise<Source> {
