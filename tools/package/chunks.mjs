@@ -6,9 +6,8 @@
 export const CHUNKS = {
   // What every decode needs.
   decoder: [
-    "core/bits",
     "core/process/.*",
-    "hw/host/runtime/.*",
+    "hw/host/runtime/(?!buffer_pool).*",
     "tools/package/hex",
     "hw/host/vld/layout",
     "streams/decode/(decode_stream|engine|reduction)",
@@ -23,6 +22,8 @@ export const CHUNKS = {
     "hw/host/side_data/.*",
     "streams/codecs/h26x/(probe|memory_plan|unit_input)",
   ],
+  // What VP9 and AV1 share. H.263 reads bits too.
+  bits: ["core/bits", "hw/host/runtime/buffer_pool"],
   vp8_headers: ["core/vp8/frame_tag"],
   av1_headers: ["core/av1/obu"],
   jpeg_tables: ["core/jpeg/(huffman|quality|tables/(huffman|zigzag))"],
@@ -39,10 +40,14 @@ export const CHUNKS = {
   threads: ["hw/host/threads/.*"],
 
   audio: ["core/audio"],
+  // Without input/stage. A file that is imported both on use and at once gets a
+  // request of its own from Vite, and a second file of re-exports from esbuild.
   player: [
-    "streams/input/(open|stage|player|byte_reader)",
+    "streams/input/(open|player|byte_reader)",
     "streams/input/sources/stream_source",
-    // What several containers share is too small for a request of its own.
+  ],
+  // What several containers share. One file, since each would cost a request.
+  boxes: [
     "streams/input/containers/\\w+",
     "streams/input/containers/mp4/(boxes|properties|sample_entry)",
   ],
