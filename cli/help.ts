@@ -25,7 +25,7 @@ Commands:
   preview    Write a short loop as a GIF
   record     Copy video and sound into an MP4 file, without decoding
   trace      Print every syntax element of H.264 or HEVC
-  motion     Print what moves in H.264 or HEVC, or draw its vectors or QP
+  motion     Print what moves, or draw the vectors or QP of H.264 or HEVC
   cycles     Count the clock cycles of a hardware entropy decoder for H.264
 
 ${INPUT}
@@ -181,15 +181,20 @@ Examples:
 export const MOTION_HELP =
   `Usage: framepipe motion INPUT [-o NAME%d.png] [OPTIONS]
 
-Prints a line for each H.264 or HEVC frame: the share of it that moves, and
-a box around each moving region, as WIDTHxHEIGHT+X+Y in pixels. It goes by the
-motion vectors, and decodes no pixel unless it draws.
+Prints a line for each frame: the share of it that moves, and a box around each
+moving region, as WIDTHxHEIGHT+X+Y in pixels. In H.264 and HEVC it goes by the
+motion vectors, and decodes no pixel unless it draws; in others, by the pixels.
 ${INPUT}
 
 Options:
   --json            Print a JSON object on each line
   --min-area N      The fewest pixels of a region (default: 256; 1080p: 1024)
   --min-speed N     The least speed, in pixels a frame (default: 0.25)
+  --zones BOXES     Watch only these, such as 200x300+40+0,64x64+0+0
+  --masks BOXES     Ignore these
+  --events          Print only where motion starts and ends
+  --hold SECONDS    The stillness after which motion ends (default: 2)
+  --pixels          Go by the pixels in any codec: slower, but surer
   -o, --output OUT  Draw over each frame, as NAME%d.png (numbered from 1)
   --draw LIST       What to draw: vectors (default), partitions, qp, or several
   --frames N        Stop after N frames

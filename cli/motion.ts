@@ -4,6 +4,7 @@ import {
   drawSideData,
   type Motion,
   MotionDetector,
+  type MotionZone,
   type Overlay,
 } from "../streams/motion/mod.ts";
 import { oneOf, parseArguments, positiveInteger } from "./arguments.ts";
@@ -22,6 +23,11 @@ const FLAGS = {
   frames: { type: "string" },
   "min-area": { type: "string" },
   "min-speed": { type: "string" },
+  zones: { type: "string" },
+  masks: { type: "string" },
+  events: { type: "boolean" },
+  hold: { type: "string" },
+  pixels: { type: "boolean" },
   entropy: { type: "string" },
   strict: { type: "boolean" },
 } as const;
@@ -34,11 +40,26 @@ function positive(flag: string, text: string | undefined): number | undefined {
   throw new UsageError(`${flag} must be a number above 0: received ${text}`);
 }
 
+/** Reads boxes as the command prints them, with commas between. */
+function boxesOf(flag: string, text?: string): MotionZone[] | undefined {
+  return text?.split(",").map((box) => {
+    const [width, height, x, y] = /^(\d{1,9})x(\d{1,9})\+(\d{1,9})\+(\d{1,9})$/
+      .exec(box)?.slice(1).map(Number) ?? [];
+    if (width > 0 && height > 0) return { x, y, width, height };
+    throw new UsageError(
+      `${flag} must be boxes such as 320x40+0+0, with commas between: received ${text}`,
+    );
+  });
+}
+
+/** What a line tells of a frame. */
+type Stamp = Pick<Frame, "timestamp" | "type">;
+
 function round(value: number, digits: number): number {
   return Number(value.toFixed(digits));
 }
 
-function asJson(index: number, frame: Frame, motion: Motion): string {
+function asJson(index: number, frame: Stamp, motion: Motion): string {
   return JSON.stringify({
     frame: index,
     timestamp: frame.timestamp,
@@ -49,10 +70,11 @@ function asJson(index: number, frame: Frame, motion: Motion): string {
       dx: round(region.dx, 2),
       dy: round(region.dy, 2),
     })),
+    event: motion.event,
   });
 }
 
-function asText(index: number, frame: Frame, motion: Motion): string {
+function asText(index: number, frame: Stamp, motion: Motion): string {
   return [
     `frame ${String(index).padStart(5)}`,
     `${(frame.timestamp / 1e6).toFixed(3).padStart(8)} s`,
@@ -80,33 +102,52 @@ export async function motionCommand(args: string[]): Promise<void> {
   ]);
   if (output !== undefined) checkPngPath(output, limit);
   else if (overlays) throw new UsageError("--draw needs -o NAME%d.png");
+  if (overlays && flags.pixels) {
+    throw new UsageError("--draw needs side data, which --pixels leaves out");
+  }
   const detector = new MotionDetector({
     minArea: positive("--min-area", flags["min-area"]),
     minSpeed: positive("--min-speed", flags["min-speed"]),
+    zones: boxesOf("--zones", flags.zones),
+    masks: boxesOf("--masks", flags.masks),
+    hold: positive("--hold", flags.hold),
   });
+  const report = (index: number, frame: Stamp, motion: Motion): void => {
+    if (flags.events && !motion.event) return;
+    const label = flags.events && !flags.json ? motion.event!.padEnd(7) : "";
+    print(label + (flags.json ? asJson : asText)(index, frame, motion));
+  };
 
   const input = await Input.open(name, flags);
   const damage = new DamageLog();
   const frames = await input.frames({
-    sideData: output === undefined ? "only" : true,
+    sideData: !flags.pixels && (output !== undefined || "only"),
+    sideDataIfAny: !overlays,
     entropy,
     strict,
     borrow: true,
     onEvent: damage.onEvent,
   });
   let count = 0;
+  /** The latest frame, from a start until its end. */
+  let unended: Stamp | undefined;
   for await (const frame of frames) {
     damage.flush();
     const motion = detector.detect(frame);
-    print((flags.json ? asJson : asText)(count++, frame, motion));
+    report(count++, frame, motion);
+    const moves = motion.event ? motion.event === "start" : unended;
+    unended = moves ? frame : undefined;
     if (output !== undefined) {
       const png = await drawSideData(frame, {
-        overlays,
+        overlays: frame.sideData ? overlays : [],
         regions: motion.regions,
       });
       writePng(output, count, png, input);
     }
     if (count === limit) break;
+  }
+  if (flags.events && unended) {
+    report(count - 1, unended, { activity: 0, regions: [], event: "end" });
   }
   if (count === 0) {
     throw damage.first ??

@@ -28,21 +28,17 @@ async function watch(url: string, name: string): Promise<void> {
   const frames = new RtspStream(url, { audio: true, reconnect: "always" })
     .pipeThrough(preRoll)
     .pipeThrough(
-      new RtpDecodeStream({ sideData: true, noDelay: true, order: "display" }),
+      new RtpDecodeStream({ noDelay: true, order: "display" }),
     );
-  const detector = new MotionDetector();
+  const detector = new MotionDetector({ hold: SECONDS });
   let calm: AbortController | undefined;
-  let timer: ReturnType<typeof setTimeout> | undefined;
   for await (const frame of frames) {
-    const moves = detector.detect(frame).regions.length > 0;
+    const { event } = detector.detect(frame);
     frame.close();
-    if (!moves) continue;
-    if (!calm || calm.signal.aborted) {
-      calm = new AbortController();
-      save(preRoll.clip(calm.signal), name).catch(console.error);
-    }
-    clearTimeout(timer);
-    timer = setTimeout(() => calm!.abort(), 1000 * SECONDS);
+    if (event === "end") calm?.abort();
+    if (event !== "start") continue;
+    calm = new AbortController();
+    save(preRoll.clip(calm.signal), name).catch(console.error);
   }
 }
 

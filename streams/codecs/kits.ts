@@ -57,7 +57,8 @@ export async function openEngine(
     loadKit(bitstream),
     import("../decode/engine.ts"),
   ]);
-  if (context.options.sideData && !kit.hasSideData) {
+  const { sideData, sideDataIfAny } = context.options;
+  if (sideData && !sideDataIfAny && !kit.hasSideData) {
     throw new DecodeError(
       "unsupported",
       `Cannot give the motion vectors or other side data of ${title}: only H.264 and HEVC have them`,

@@ -71,6 +71,12 @@ export interface FrameStreamOptions
    * for H.264 and HEVC, and takes one thread.
    */
   readonly sideData?: boolean | "only";
+  /**
+   * A codec without side data then gives plain frames, and is not refused.
+   *
+   * @internal
+   */
+  readonly sideDataIfAny?: boolean;
   /** Compiled modules, for hosts that cannot compile WebAssembly from bytes. */
   readonly modules?: { readonly [Name in ModuleName]?: WebAssembly.Module };
 }
@@ -169,6 +175,7 @@ export const DECODER_RULES: Rules<DecoderOptions> = {
   borrow: anything,
   threads: inRange(1, Infinity, "whole number", TypeError),
   sideData: oneOf(false, true, "only"),
+  sideDataIfAny: anything,
   checkHash: anything,
   filmGrain: oneOf(true, false),
   operatingPoint: inRange(0, 31, "whole number"),

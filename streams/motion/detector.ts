@@ -1,14 +1,13 @@
-import type { SideData } from "../../core/side_data.ts";
 import type { Frame } from "../frame/frame.ts";
-import { type MotionRegion, RegionFinder } from "./regions.ts";
-import { sideDataOf } from "./side_data.ts";
-import { advance, createTracks, type Tracks, update } from "./tracks.ts";
 import {
-  createVelocities,
   type Grid,
-  measure,
-  type Velocities,
-} from "./velocities.ts";
+  type MotionZone,
+  polygonsOf,
+  watchedCells,
+} from "./grid.ts";
+import { LumaSearch } from "./luma_search.ts";
+import { type MotionRegion, RegionFinder } from "./regions.ts";
+import { VectorSearch } from "./vector_search.ts";
 
 /** Options for {@linkcode MotionDetector}. */
 export interface MotionOptions {
@@ -19,6 +18,12 @@ export interface MotionOptions {
   readonly minArea?: number;
   /** The least speed that counts, in pixels a frame: 0.25 by default. */
   readonly minSpeed?: number;
+  /** The only parts to watch. Without any, that is the whole picture. */
+  readonly zones?: readonly MotionZone[];
+  /** Parts to ignore, such as a clock or a tree, also within a zone. */
+  readonly masks?: readonly MotionZone[];
+  /** The seconds without a region after which the motion ends: 2 by default. */
+  readonly hold?: number;
 }
 
 /** What moves in a frame. */
@@ -27,37 +32,8 @@ export interface Motion {
   readonly activity: number;
   /** The largest comes first. There is none while nothing moves. */
   readonly regions: readonly MotionRegion[];
-}
-
-/** Its multiples spread most evenly over 0 to 1. */
-const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
-
-/** All that depends on the size of the frames. */
-interface Field {
-  readonly grid: Grid;
-  readonly finder: RegionFinder;
-  readonly seen: Velocities;
-  /** The current tracks, and room for the next. */
-  readonly tracks: Tracks[];
-}
-
-function createField({ columns, rows }: SideData, minArea?: number): Field {
-  // A larger picture has more places for noise to agree by chance.
-  minArea ??= 256 * Math.ceil(columns * rows / 2048);
-  // Where a region has several macroblocks, their parts are not worth the time.
-  const size = minArea < 512 ? 8 : 16;
-  const grid: Grid = {
-    size,
-    columns: 16 * columns / size,
-    rows: 16 * rows / size,
-  };
-  const cells = grid.columns * grid.rows;
-  return {
-    grid,
-    finder: new RegionFinder(grid, minArea),
-    seen: createVelocities(cells),
-    tracks: [createTracks(cells), createTracks(cells)],
-  };
+  /** Present in the frame in which motion starts, and in that in which it ends. */
+  readonly event?: "start" | "end";
 }
 
 function checkPositive(name: string, value: number): number {
@@ -68,63 +44,104 @@ function checkPositive(name: string, value: number): number {
 }
 
 /**
- * Finds what moves before a fixed camera, from side data alone. It trusts only
- * motion that lasts, so it reports a thing about six frames after that starts.
+ * Finds what moves before a fixed camera: from a frame's side data if it has
+ * any, and otherwise from its luma. It trusts only motion that lasts, so it
+ * reports a thing some frames after that starts.
  */
 export class MotionDetector {
   readonly #minSpeed: number;
   readonly #minArea: number | undefined;
-  #field: Field | undefined;
-  #frames = 0;
-  /** The order counts of the last two frames, the latest first. */
-  #orders = [NaN, NaN];
-  /** Order counts from one frame to the next. */
-  #step = 2;
+  readonly #watched: (grid: Grid) => Uint8Array;
+  /** In microseconds, as is `#quiet`. */
+  readonly #hold: number;
+  /** The time since the last region, until the motion has ended. */
+  #quiet: number | undefined;
+  #timestamp = 0;
+  #search: VectorSearch | LumaSearch | undefined;
+  /** Tells the frames that `#search` was made for from others. */
+  #shape = "";
 
   /**
    * Makes a detector for one stream.
    *
-   * @throws {RangeError} If an option is not a number above 0.
+   * @throws {RangeError} If a number is not above 0.
+   * @throws {TypeError} If a zone or a mask is no rectangle or polygon.
    */
-  constructor({ minArea, minSpeed = 0.25 }: MotionOptions = {}) {
+  constructor(
+    { minArea, minSpeed = 0.25, zones = [], masks = [], hold = 2 }:
+      MotionOptions = {},
+  ) {
     this.#minSpeed = checkPositive("minSpeed", minSpeed);
     this.#minArea = minArea === undefined
       ? undefined
       : checkPositive("minArea", minArea);
+    this.#hold = 1e6 * checkPositive("hold", hold);
+    const inside = polygonsOf("zones", zones);
+    const outside = polygonsOf("masks", masks);
+    this.#watched = (grid) => watchedCells(grid, inside, outside);
   }
 
   /**
    * Takes the next frame in display order, and leaves it open.
    *
-   * @throws {TypeError} If the frame has no side data.
+   * @throws {TypeError} If the frame is closed.
    */
   detect(frame: Frame): Motion {
-    const data = sideDataOf(frame);
-    const { grid, finder, seen, tracks } = this.#fieldFor(data);
-    this.#learnStep(data.order);
-    measure(data, grid, this.#step, seen);
-    const [current, previous] = tracks.reverse();
-    advance(previous, current, grid, this.#frames++ * GOLDEN_RATIO % 1);
-    update(current, seen, this.#minSpeed);
-    const regions = finder.find(current, frame);
+    checkOpen(frame);
+    const regions = this.#searchFor(frame).find(frame);
     const area = regions.reduce((sum, { area }) => sum + area, 0);
-    return { activity: area / (frame.width * frame.height), regions };
+    const activity = Math.min(1, area / (frame.width * frame.height));
+    const event = this.#eventAt(frame.timestamp, regions.length > 0);
+    return { activity, regions, ...event && { event } };
   }
 
   /** Starts anew at a change of size. */
-  #fieldFor(data: SideData): Field {
-    const { size = 0, columns = 0, rows = 0 } = this.#field?.grid ?? {};
-    const fits = size * columns === 16 * data.columns &&
-      size * rows === 16 * data.rows;
-    return fits ? this.#field! : this.#field = createField(data, this.#minArea);
+  #searchFor({ width, height, sideData }: Frame): VectorSearch | LumaSearch {
+    const {
+      columns = Math.ceil(width / 16),
+      rows = Math.ceil(height / 16),
+      left = 0,
+      top = 0,
+    } = sideData ?? {};
+    const shape = [width, height, columns, rows, left, top, !sideData].join();
+    if (shape === this.#shape) return this.#search!;
+    // A larger picture has more places for noise to agree by chance.
+    const minArea = this.#minArea ?? 256 * Math.ceil(columns * rows / 2048);
+    // Where a region has several macroblocks, their parts are not worth the time.
+    const size = minArea < 512 ? 8 : 16;
+    const cells = { columns: 16 * columns / size, rows: 16 * rows / size };
+    const grid: Grid = { size, ...cells, left, top, width, height };
+    const finder = new RegionFinder(grid, minArea, this.#watched(grid));
+    const Search = sideData ? VectorSearch : LumaSearch;
+    this.#shape = shape;
+    return this.#search = new Search(grid, finder, this.#minSpeed);
   }
 
-  #learnStep(order: number): void {
-    // One odd step is a loss or a restart. Two equal ones are the rule.
-    const [last, before] = this.#orders;
-    if (order > last && order - last === last - before) {
-      this.#step = order - last;
+  #eventAt(timestamp: number, moves: boolean): Motion["event"] {
+    // A clock that is set back must not put the end off.
+    const passed = Math.max(0, timestamp - this.#timestamp);
+    const quiet = this.#quiet;
+    this.#timestamp = timestamp;
+    if (moves) {
+      this.#quiet = 0;
+      return quiet === undefined ? "start" : undefined;
     }
-    this.#orders = [order, last];
+    if (quiet === undefined) return undefined;
+    const ends = quiet + passed >= this.#hold;
+    this.#quiet = ends ? undefined : quiet + passed;
+    return ends ? "end" : undefined;
   }
+}
+
+function checkOpen(frame: Frame): void {
+  let cause: unknown;
+  try {
+    if (frame.sideData ?? frame.planes) return;
+  } catch (error) {
+    cause = error;
+  }
+  throw new TypeError(
+    "Cannot use the frame as it has no side data and no pixels: close it later",
+    { cause },
+  );
 }

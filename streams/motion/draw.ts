@@ -5,7 +5,6 @@ import { encodePng } from "../image/png.ts";
 import { Canvas, type Colour } from "./canvas.ts";
 import { MacroblockType } from "./macroblock_type.ts";
 import type { MotionRegion } from "./regions.ts";
-import { sideDataOf } from "./side_data.ts";
 
 /** What can be drawn. */
 export type Overlay = "vectors" | "partitions" | "qp";
@@ -41,6 +40,14 @@ const QP_RAMP: readonly Colour[] = [
   [255, 200, 20],
   [235, 30, 30],
 ];
+
+/** A frame's side data. @throws {TypeError} If it has none. */
+function sideDataOf(frame: Frame): SideData {
+  if (frame?.sideData) return frame.sideData;
+  throw new TypeError(
+    "Cannot use the frame as it has no side data: decode with the option sideData, and close the frame later",
+  );
+}
 
 function tile([x, y, width, height]: Box, shape: number): Box[] {
   const [w, h] = [width >> (shape >> 1), height >> (shape & 1)];
@@ -164,24 +171,24 @@ function backdropOf(frame: Frame, scale: number): Canvas {
  * Makes a PNG of a frame that was decoded with `sideData: true`. A small picture
  * is enlarged. The frame is no longer needed once the call has returned.
  *
- * @throws {TypeError} If an overlay is unknown, or the frame has no side data.
+ * @throws {TypeError} If an overlay is unknown, or there is one and the frame has no side data.
  */
 export async function drawSideData(
   frame: Frame,
   { overlays = ["vectors"], regions = [] }: DrawOptions = {},
 ): Promise<Uint8Array<ArrayBuffer>> {
-  const data = sideDataOf(frame);
   for (const name of overlays) {
     if (Object.hasOwn(PAINTERS, name)) continue;
     throw new TypeError(
       `Cannot draw an overlay other than "vectors", "partitions" or "qp": received ${name}`,
     );
   }
+  const data = overlays.length > 0 ? sideDataOf(frame) : undefined;
   const fits = Math.floor(ROOMY / Math.max(frame.width, frame.height));
   const scale = Math.min(Math.max(fits, 1), MAX_SCALE);
   const canvas = backdropOf(frame, scale);
   for (const [name, paint] of Object.entries(PAINTERS)) {
-    if (overlays.includes(name as Overlay)) paint(canvas, data, scale);
+    if (overlays.includes(name as Overlay)) paint(canvas, data!, scale);
   }
   for (const region of regions) {
     const [x, y, width, height] = [

@@ -1,6 +1,6 @@
 /**
- * Finds what moves in H.264 from its motion vectors, without decoding a pixel,
- * and draws side data. `docs/motion.md` is its manual.
+ * Finds what moves in video of any codec, in H.264 and HEVC even without decoding
+ * a pixel, and draws side data. `docs/motion.md` is its manual.
  *
  * @example Count the frames in which something moves
  * ```ts
@@ -27,4 +27,5 @@ export { MacroblockType } from "./macroblock_type.ts";
 
 export type { Motion, MotionOptions } from "./detector.ts";
 export type { DrawOptions, Overlay } from "./draw.ts";
+export type { MotionZone } from "./grid.ts";
 export type { MotionRegion } from "./regions.ts";

@@ -8,7 +8,8 @@
  *
  * @module
  */
-import type { Grid, Velocities } from "./velocities.ts";
+import type { Grid } from "./grid.ts";
+import type { Velocities } from "./velocities.ts";
 
 /** The evidence at which a track stops growing, so that it can soon be lost. */
 const MOST_EVIDENCE = 8;

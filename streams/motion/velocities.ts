@@ -1,17 +1,10 @@
 /**
- * Turns the vectors of a frame into velocities on a grid of square *cells*.
+ * Turns the vectors of a frame into velocities on a grid.
  *
  * @module
  */
 import type { MotionList, SideData } from "../../core/side_data.ts";
-
-/** The cells of a frame. */
-export interface Grid {
-  /** Pixels along the side of each. */
-  readonly size: 8 | 16;
-  readonly columns: number;
-  readonly rows: number;
-}
+import type { Grid } from "./grid.ts";
 
 /** Pixels a frame, to the right and down, by cell. */
 export interface Velocities {

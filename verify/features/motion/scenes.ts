@@ -70,6 +70,60 @@ export function enlarged(yard: Yard): Yard {
   return { ...yard, width: 1280, height: 720, thing };
 }
 
+/** A visitor who walks toward the camera, or for every third seed away from it. */
+export function approachOf(seed: number): Yard {
+  const draw = (n: number): number => hash(seed, 2000 + n);
+  const away = seed % 3 === 0, scale = away ? 2.2 : 1;
+  const width = scale * (26 + 14 * draw(0)), height = 1.8 * width;
+  const thing = {
+    x: 100 + 120 * draw(1) - width / 2,
+    y: (HEIGHT - height) / 2,
+    width,
+    height,
+    dx: 0,
+    dy: 0,
+    start: 10,
+    stop: 40,
+    growth: away ? -0.018 : 0.025 + 0.03 * draw(2),
+    sway: 2 * draw(3),
+  };
+  return { ...yardOf(seed), frames: 52, thing };
+}
+
+/** A thing that crosses in 6 to 12 frames, as a runner does at 5 a second. */
+export function dashOf(seed: number): Yard {
+  const draw = (n: number): number => hash(seed, 3000 + n);
+  const width = 30 + 30 * draw(0), height = 50 + 40 * draw(1);
+  const steps = 7 + Math.floor(7 * draw(2)), leftward = draw(3) < 0.5;
+  const thing = {
+    x: leftward ? WIDTH : -width,
+    y: (HEIGHT - height) * draw(4),
+    width,
+    height,
+    dx: (leftward ? -1 : 1) * (WIDTH + width) / steps,
+    dy: 0,
+    start: 10,
+    stop: 10 + steps,
+  };
+  return { ...yardOf(seed), frames: 36, thing };
+}
+
+const LIGHTS: readonly Yard["light"][] = [
+  // A switch, a cloud, a lamp that fades in on one place, and flicker.
+  (frame) => frame < 10 ? 0.5 : frame < 22 ? 1.1 : 0.7,
+  (frame, x) => 0.8 + 0.25 * Math.tanh((x - 14 * frame + 80) / 80),
+  (frame, x, y) =>
+    0.6 + Math.min(0.7, Math.max(0, frame - 10) / 8) *
+      Math.exp(-((x - 200) ** 2 + (y - 90) ** 2) / 6000),
+  (frame) => 1 + 0.08 * Math.sin(2 * frame),
+];
+
+/** A yard in which only the light changes. */
+export function lightOf(seed: number): Yard {
+  const light = LIGHTS[seed % LIGHTS.length];
+  return { ...yardOf(seed), frames: 36, thing: undefined, light };
+}
+
 /** Frames that the detector may take to notice a start, and a stop. */
 export const GRACE = 8;
 /** How far a region may reach past the thing: two macroblocks. */
@@ -116,12 +170,15 @@ function keepsTo(region: MotionRegion, thing: Thing): boolean {
 /** Runs a detector with its defaults over the frames of a scene. */
 export function judge({ thing }: Yard, frames: readonly Frame[]): Tally {
   const tally = createTally(), detector = new MotionDetector();
+  // A fast thing must be found sooner, and is out of sight when it stops.
+  const fast = thing !== undefined && Math.abs(thing.dx) > 16;
+  const [grace, unseen] = fast ? [2, 1] : [GRACE, 0];
   frames.forEach((frame, index) => {
     const { regions } = detector.detect(frame);
     if (!thing || index <= thing.start || index > thing.stop + GRACE) {
       tally.still++;
       tally.alarms += Number(regions.length > 0);
-    } else if (index > thing.start + GRACE && index <= thing.stop) {
+    } else if (index > thing.start + grace && index <= thing.stop - unseen) {
       const now = thingAt(thing, index), key = frame.type === "I";
       const found = regions.some((region) => covers(region, now));
       tally.moving++;

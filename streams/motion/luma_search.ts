@@ -1,0 +1,134 @@
+/**
+ * Finds regions from small luma pictures, for frames without side data.
+ *
+ * A cell has changed if it differs from two earlier pictures: one alone would
+ * also show the place that a thing has left. A key frame or a lamp changes a
+ * place once, and so a patch of such cells counts only when it goes on changing.
+ *
+ * @module
+ */
+import type { Frame } from "../frame/frame.ts";
+import type { Grid } from "./grid.ts";
+import {
+  centreOf,
+  gapBetween,
+  MEMBER,
+  type MotionRegion,
+  type RegionFinder,
+  SURE,
+} from "./regions.ts";
+import { Comparison, createSmallPicture, shrink } from "./small_picture.ts";
+import { createTracks, type Tracks } from "./tracks.ts";
+
+/** The earlier pictures are so many frames old, and twice that. Slow motion adds up. */
+const LAG = 3;
+/** A change has this squared difference, and so many times that of a quiet cell. */
+const LEAST_CHANGE = 8;
+const ABOVE_NOISE = 6;
+/** The share of the cells that are taken to be quiet. A visitor may fill the rest. */
+const QUIET_SHARE = 0.3;
+/** More than this is no noise, but motion of the whole picture. */
+const MOST_NOISE = 16;
+/** The frames over which a velocity is taken, and the most patches that are followed. */
+const TRAIL = 8;
+const MOST_PATCHES = 64;
+
+interface Patch {
+  /** Where it was in the last frames, the latest first. */
+  readonly trail: readonly MotionRegion[];
+  /** Whether much of it differs even from the frame before. */
+  readonly sudden: boolean;
+  readonly trusted: boolean;
+}
+
+/** Follows the changes of one stream. */
+export class LumaSearch {
+  readonly #grid: Grid;
+  readonly #finder: RegionFinder;
+  readonly #minSpeed: number;
+  readonly #comparison: Comparison;
+  /** The latest first. */
+  readonly #pictures: Float32Array[] = [];
+  /** Its `x` is 1 where the change is sudden, so that a region's `dx` is their share. */
+  readonly #changed: Tracks;
+  readonly #differences: Float32Array;
+  #patches: Patch[] = [];
+
+  constructor(grid: Grid, finder: RegionFinder, minSpeed: number) {
+    this.#grid = grid;
+    this.#finder = finder;
+    this.#minSpeed = minSpeed;
+    this.#comparison = new Comparison(grid);
+    this.#changed = createTracks(grid.columns * grid.rows);
+    this.#differences = new Float32Array(grid.columns * grid.rows);
+  }
+
+  /** The regions of the next frame, the largest first. */
+  find(frame: Frame): MotionRegion[] {
+    const pictures = this.#pictures;
+    pictures.unshift(
+      pictures.length > 2 * LAG
+        ? pictures.pop()!
+        : createSmallPicture(this.#grid),
+    );
+    shrink(frame, this.#grid, pictures[0]);
+    this.#mark();
+    this.#patches = this.#finder.find(this.#changed).slice(0, MOST_PATCHES)
+      .map((region) => this.#followed(region));
+    return this.#patches.flatMap(({ trail, trusted }) =>
+      trusted ? this.#moving(trail) : []
+    );
+  }
+
+  #mark(): void {
+    const [now, last, old, older] = [0, 1, LAG, 2 * LAG].map((age) =>
+      this.#pictures[age] ?? this.#pictures.at(-1)!
+    );
+    const comparison = this.#comparison, differences = this.#differences;
+    for (let cell = 0; cell < differences.length; cell++) {
+      differences[cell] = comparison.run(now, old, cell).around;
+    }
+    // A sample of the cells is enough, and a prime step keeps to no column.
+    const sorted = differences.filter((_, cell) => cell % 7 === 0).sort();
+    const noise = sorted[Math.floor(QUIET_SHARE * sorted.length)];
+    const least = LEAST_CHANGE +
+      ABOVE_NOISE * Math.min(MOST_NOISE, Math.max(0, noise));
+    const { evidence, x: sudden } = this.#changed;
+    evidence.fill(0);
+    for (let cell = 0; cell < differences.length; cell++) {
+      if (differences[cell] < least) continue;
+      if (comparison.run(now, older, cell).around < least) continue;
+      evidence[cell] = comparison.within < least ? MEMBER : SURE;
+      sudden[cell] = Number(comparison.run(now, last, cell).around >= least);
+    }
+  }
+
+  #followed(region: MotionRegion): Patch {
+    const sudden = region.dx >= 0.5, [x, y] = centreOf(region);
+    const distanceTo = ({ trail }: Patch): number => {
+      const [fromX, fromY] = centreOf(trail[0]);
+      return Math.hypot(x - fromX, y - fromY);
+    };
+    const reach = sudden ? this.#grid.width / 4 : this.#grid.size;
+    const [before] = this.#patches
+      .filter(({ trail }) => gapBetween(region, trail[0]) <= reach)
+      .sort((a, b) => distanceTo(a) - distanceTo(b));
+    const trail = [region, ...before?.trail.slice(0, TRAIL) ?? []];
+    // One step of a place shows for `LAG` frames, and is sudden in the first alone.
+    const trusted = trail.length > LAG ||
+      before !== undefined && (before.trusted || sudden && before.sudden);
+    return { trail, sudden, trusted };
+  }
+
+  /** The latest box with its velocity, unless all its sides are surely too slow. */
+  #moving(trail: readonly MotionRegion[]): MotionRegion[] {
+    const now = trail[0], then = trail.at(-1)!, frames = trail.length - 1;
+    const [x, y] = centreOf(now), [fromX, fromY] = centreOf(then);
+    const farthest = Math.hypot(
+      Math.abs(x - fromX) + Math.abs(now.width - then.width) / 2,
+      Math.abs(y - fromY) + Math.abs(now.height - then.height) / 2,
+    );
+    if (farthest + this.#grid.size < this.#minSpeed * frames) return [];
+    return [{ ...now, dx: (x - fromX) / frames, dy: (y - fromY) / frames }];
+  }
+}
