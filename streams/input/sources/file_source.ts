@@ -112,7 +112,7 @@ export async function openPath(
 /** Answers a request for a `file:` URL as a server would, if this host has files. */
 export async function respondWithFile(
   url: URL,
-  { headers }: RequestInit,
+  { headers, signal }: RequestInit,
 ): Promise<Response | undefined> {
   const builtIn = builtIns();
   if (!builtIn) return undefined;
@@ -120,6 +120,15 @@ export async function respondWithFile(
     throw new TypeError("fetch failed", { cause });
   });
   const { size } = await file.stat();
+  let closed: Promise<void> | undefined;
+  const close = (): Promise<void> => {
+    signal?.removeEventListener("abort", close);
+    return closed ??= file.close().catch(() => {});
+  };
+  // A pass that a seek has left behind neither reads on nor cancels.
+  signal?.addEventListener("abort", close);
+  if (signal?.aborted) await close();
+  signal?.throwIfAborted();
   const [range, first = 0, last = Infinity] =
     /(\d+)-(\d+)?/.exec(new Headers(headers).get("range") ?? "") ?? [];
   const end = Math.min(size, Number(last) + 1);
@@ -133,13 +142,13 @@ export async function respondWithFile(
       try {
         length = (await file.read(chunk, 0, chunk.length, position)).bytesRead;
       } finally {
-        if (length === 0) await file.close();
+        if (length === 0) await close();
       }
       position += length;
       if (length > 0) controller.enqueue(chunk.subarray(0, length));
       else controller.close();
     },
-    cancel: () => file.close(),
+    cancel: close,
   });
   if (!range) return new Response(body);
   return new Response(body, {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { DecodeStream, probe } from "../../../mod.ts";
+import { openVideo } from "../../../streams/image/mod.ts";
 import { serveRange } from "../../../streams/input/containers/test_support.ts";
 import { collect, fixture } from "../../../streams/test_support.ts";
 import { concat } from "../../harness/bytes.ts";
@@ -277,6 +278,25 @@ Deno.test("a saved upload is not followed, and a path does not get past the call
     await assert.rejects(probe(path, { fetch }), { message: "Refused file:" });
   } finally {
     await Deno.remove(path);
+  }
+});
+
+Deno.test("more jobs at once than there are open requests each get all frames", async () => {
+  const { options } = site({ "list.m3u8": playlist(entries(0, 3), END) });
+  const fetch = (url, init) => {
+    const start = Number(/^bytes=(\d+)-$/.exec(init.headers.range)?.[1]);
+    const isPast =
+      start >= segment(parseInt(url.href.replace(BASE, "")) || 0).length;
+    return isPast
+      ? Promise.resolve(new Response(null, { status: 416 }))
+      : options.fetch(url, init);
+  };
+  using video = await openVideo(LIST, { fetch });
+  const jobs = await Promise.all(
+    Array.from({ length: 8 }, () => collect(video.frames())),
+  );
+  for (const { frames, error } of jobs) {
+    assert.deepEqual([frames.length, error], [24, undefined]);
   }
 });
 

@@ -1,7 +1,11 @@
 /** Joins segments that go on from one another into one stream of bytes. @module */
 import { UNIT_WORK } from "../../../stage/pacer.ts";
 import type { TrackContext } from "../../container.ts";
-import { HttpResource, mayPass } from "../../sources/http.ts";
+import {
+  HttpResource,
+  mayPass,
+  type NetworkError,
+} from "../../sources/http.ts";
 import type { Resource } from "./playlist.ts";
 import type { Placed, SegmentCursor } from "./segments.ts";
 
@@ -38,6 +42,8 @@ export class Run {
   #request: HttpResource | undefined;
   #body: ReadableStreamDefaultReader<Uint8Array> | undefined;
   #reading = false;
+  /** Whether a part of `#rest`'s file has been read. */
+  #isWithin = false;
 
   constructor(
     cursor: SegmentCursor,
@@ -71,12 +77,20 @@ export class Run {
         chunk = (await this.#bodyOf(rest).read()).value;
       } catch (error) {
         this.#suspend();
+        // A request that was suspended after its last byte asks for an empty rest.
+        const isAtEnd = this.#isWithin && rest.end === Infinity &&
+          (error as NetworkError)?.status === 416;
+        if (isAtEnd) {
+          [this.#rest, this.#isWithin] = [undefined, false];
+          continue;
+        }
         const gone = mayPass(error) && this.#downloads.live && this.#begun;
         if (!gone) throw error;
         this.lostSegment = true;
         return undefined;
       }
       this.#rest = chunk && { ...rest, start: rest.start + chunk.length };
+      this.#isWithin = chunk !== undefined;
       if (chunk) return chunk;
       this.#suspend();
     }
