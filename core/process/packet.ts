@@ -39,6 +39,8 @@ export type Entry = "intra" | "refresh";
 
 /** What the headers of a packet tell a seek. */
 export interface Inspection {
+  /** When its own headers say to show it, in a codec whose raw streams have times. */
+  readonly ownTime?: number;
   /** Whether it has any coded picture data. */
   readonly hasPicture: boolean;
   /** Absent if it depends on earlier pictures. */

@@ -112,6 +112,17 @@ Deno.test("a raw stream has a duration too, and a closed video refuses work", as
   await assert.rejects(video.thumbnail(), { name: "InvalidStateError" });
 });
 
+Deno.test("the duration of raw H.263 goes by its own times", async () => {
+  const file = container("bare.h263");
+  const times = await Array.fromAsync(
+    readFrames(file),
+    (frame) => frame.timestamp / 1e6,
+  );
+  using video = await openVideo(file);
+  const last = video.info.duration - times.at(-1);
+  assert.ok(last > 0 && last < 0.15, `${video.info.duration} for ${times}`);
+});
+
 Deno.test("all jobs on one URL fetch no byte twice", async () => {
   const file = fixture("demo.264"), ranges = [];
   const fetch = (url, init) => {

@@ -107,6 +107,7 @@ function createInspector(codec: SlotCodec): Inspector {
     }
     let entry: Entry | undefined;
     let frames = 0;
+    let ownTime: number | undefined;
     // Later alpha may need this packet's, whatever its colours say.
     let reference = alpha !== undefined;
     try {
@@ -117,6 +118,7 @@ function createInspector(codec: SlotCodec): Inspector {
       for (const header of reader?.read(data) ?? []) {
         if (frames === 0 && header.type === "I") entry = "intra";
         reference ||= header.reference;
+        ownTime = header.timestamp;
         if (++frames === MAX_FRAMES) break;
       }
     } catch (error) {
@@ -125,6 +127,6 @@ function createInspector(codec: SlotCodec): Inspector {
       reference = true;
     }
     reference ||= frames === 0 || frames === MAX_FRAMES;
-    return { hasPicture, entry, reference, bidirectional: false };
+    return { hasPicture, entry, reference, bidirectional: false, ownTime };
   };
 }

@@ -47,7 +47,8 @@ export class FragmentIndex {
     const context = { ...parent, damage, headBytes: 0 };
     const reader = new ByteReader(this.#source, context);
     const demuxer = new Mp4Demuxer(reader, this.#resume, context);
-    for (let sample; this.#resume && (sample = await demuxer.next());) {
+    // Another job may end the walk meanwhile.
+    for (let sample; (sample = await demuxer.next()) && this.#resume;) {
       const { entered: place } = demuxer;
       const { timestamp = -Infinity, key } = sample;
       if (!place || place.position < this.#resume.position) continue;

@@ -109,9 +109,14 @@ async function* framed(
     else framer!.push(held);
     for (let packet; (packet = framer!.next()); count++) {
       reader.noteFrame();
-      const { timestamp = Math.round(count * interval) } = packet;
       const data = new Uint8Array(packet.data);
-      const { entry } = inspect({ config, data, timestamp, key: true });
+      const { entry, ownTime } = inspect({
+        config,
+        data,
+        timestamp: 0,
+        key: true,
+      });
+      const { timestamp = ownTime ?? Math.round(count * interval) } = packet;
       yield { data, timestamp, key: entry !== undefined };
     }
   }
