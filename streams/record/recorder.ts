@@ -48,6 +48,8 @@ export class Recorder {
   /** The timestamp that is time 0, and the latest time so far. */
   #origin = 0;
   #latest = -Infinity;
+  /** The latest time before that. B pictures lie between the two, however far apart. */
+  #floor = 0;
   /** Pictures that are shown before this lack the pictures that they refer to. */
   #entry = 0;
   #pictures: Picture[] = [];
@@ -103,7 +105,7 @@ export class Recorder {
       return this.#extend(this.#track!.sampleOf(packet));
     }
     let time = timestamp - this.#origin;
-    if (time < this.#latest - MAX_STEP_BACK || key && time < this.#latest) {
+    if (time < this.#floor - MAX_STEP_BACK || key && time < this.#latest) {
       await this.#cut();
       time = Math.round(this.#latest + this.#timing.step);
       this.#origin = timestamp - time;
@@ -125,7 +127,9 @@ export class Recorder {
     this.#pictures.push({ data, key, time });
     this.#open = timestamp;
     this.#bytes += data.length;
-    this.#latest = Math.max(this.#latest, time);
+    if (follows) {
+      [this.#floor, this.#latest] = [Math.max(this.#latest, 0), time];
+    }
   }
 
   /** Writes what is held. @throws {DecodeError} If there has been no key frame. */

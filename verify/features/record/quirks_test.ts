@@ -91,3 +91,19 @@ Deno.test("sound goes on after the video's clock is set back past its start", ()
   while (receiver.nextAudio()) heard++;
   assert.equal(heard, sent);
 });
+
+Deno.test("B pictures keep their times in video that is slow", async () => {
+  const packets = await Array.fromAsync(
+    readPackets(fixture("containers/open-gop.mp4")),
+  );
+  const slow = packets.map((packet) => ({
+    ...packet,
+    timestamp: 100 * (packet.timestamp - packets[0].timestamp),
+  }));
+  const { samples } = await record(slow);
+  const timesOf = (all) =>
+    all.map(({ timestamp }) =>
+      Math.round((timestamp - all[0].timestamp) / 1e5)
+    );
+  assert.deepEqual(timesOf(samples), timesOf(slow));
+});
