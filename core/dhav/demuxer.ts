@@ -142,9 +142,9 @@ export class DhavDemuxer implements StreamDemuxer {
 
   #readFrame(frame: Uint8Array, view: DataView, at: number): void {
     const sum = frame.subarray(0, HEADER_BYTES - 1).reduce((a, b) => a + b);
-    const sound = (sum & 255) === frame[HEADER_BYTES - 1];
-    this.#checks ??= sound;
-    if (this.#checks && !sound) this.#lose(at);
+    const sumMatches = (sum & 255) === frame[HEADER_BYTES - 1];
+    this.#checks ??= sumMatches;
+    if (this.#checks && !sumMatches) this.#lose(at);
     if (frame[4] === AUDIO_TYPE && this.others.length === 0) {
       const codec = AUDIO_NUMBERS[codecNumberOf(frame, AUDIO_FIELD)];
       this.others.push({ type: "audio", codec: codec ?? "unknown" });

@@ -8,7 +8,7 @@ import { codecOfType, refusalOfType } from "./stream_types.ts";
 export const TRANSPORT_STREAM = "transport stream";
 
 /** So many pictures of other video show that the preferred one has none. */
-const PATIENCE = 25;
+const MAX_OTHER_PICTURES = 25;
 const MAX_CANDIDATES = 64;
 const MAX_HELD_PACKETS = 16384;
 /** About 8 MiB. A broadcast repeats its tables at least twice a second. */
@@ -70,7 +70,7 @@ export class VideoChoice {
     if (pid === undefined) return undefined;
     const { starts, held } = this.#candidates.get(pid)!;
     const clear = ended || pid === listed[0] && knowsFirst ||
-      starts >= PATIENCE || this.#held >= MAX_HELD_PACKETS;
+      starts >= MAX_OTHER_PICTURES || this.#held >= MAX_HELD_PACKETS;
     return clear ? { pid, held } : undefined;
   }
 

@@ -27,7 +27,7 @@ export function stepOf(times: readonly number[]): number | undefined {
 }
 
 /**
- * Gives samples with times in which a seek can find them. Sound times pass as
+ * Gives samples with times in which a seek can find them. Good times pass as
  * they are and at once: it reads ahead only of one that is in doubt.
  */
 export class TimeRepair<T extends Timed> {

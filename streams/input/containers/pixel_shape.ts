@@ -6,8 +6,8 @@ export function pixelShape(
   down: number,
 ): readonly [number, number] | undefined {
   [across, down] = [Math.round(across), Math.round(down)];
-  const sound = across > 0 && down > 0 && across * down < Infinity;
-  if (!sound || across === down) return undefined;
+  const isValid = across > 0 && down > 0 && across * down < Infinity;
+  if (!isValid || across === down) return undefined;
   let [divisor, rest] = [across, down];
   while (rest > 0) [divisor, rest] = [rest, divisor % rest];
   return [across / divisor, down / divisor];

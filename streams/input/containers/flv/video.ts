@@ -109,7 +109,7 @@ function kindOf(type: number, data: Uint8Array): VideoTag["kind"] {
     return "frame";
   }
   // Metadata is AMF, and opens with a string.
-  const isSound = type === PacketType.Metadata && data[0] === 2 ||
+  const isValid = type === PacketType.Metadata && data[0] === 2 ||
     type === PacketType.SequenceEnd && data.length < 8;
-  return isSound ? "other" : "damaged";
+  return isValid ? "other" : "damaged";
 }

@@ -76,12 +76,12 @@ export class SegmentCursor {
     const { timeout, signal, reconnect } = this.#context;
     const target = this.#playlist.target / 1000;
     const pause = Math.min(Math.max(target / 2, MIN_RELOAD), MAX_RELOAD);
-    const patience = timeout ?? Math.max(2 * STALL_TARGETS * pause, 2000);
+    const maxWait = timeout ?? Math.max(2 * STALL_TARGETS * pause, 2000);
     const maxOutage = reconnect ? Infinity : timeout ?? MAX_OUTAGE;
     let failingSince: number | undefined;
     for (let waited = 0; !this.listed && this.#playlist.live; waited += pause) {
       const { url, codecs } = this.#playlist;
-      this.stalled ||= !url || waited > patience;
+      this.stalled ||= !url || waited > maxWait;
       if (this.stalled) break;
       await sleep(Math.max(0, this.#loadedAt + pause - Date.now()), signal);
       this.#loadedAt = Date.now();

@@ -67,9 +67,9 @@ class IvfDemuxer implements Demuxer {
         continue;
       }
       // A frame's size is believed if the time beside it is near, or else the next one.
-      const isSound = isWhole && (gap <= NEAR_FRAMES * this.#step ||
+      const isValid = isWhole && (gap <= NEAR_FRAMES * this.#step ||
         await this.#isFollowed(size, gap < MAX_GAP ? time : NaN));
-      if (isSound) {
+      if (isValid) {
         reader.mark = start;
         reader.position += FRAME_HEADER_BYTES;
         if (gap < MAX_GAP) this.#note(time, gap);
@@ -83,7 +83,7 @@ class IvfDemuxer implements Demuxer {
       }
       reader.backTo(Math.min(reader.mark, start) + FRAME_HEADER_BYTES);
       const found = await this.#findFrame();
-      damage.cut = !found && (isSound || !isWhole);
+      damage.cut = !found && (isValid || !isWhole);
       if (!damage.cut) damage.note(start);
       if (!found) return undefined;
       reader.mark = reader.position;

@@ -179,17 +179,19 @@ export class MatroskaDemuxer implements Demuxer {
         );
       }
     }
-    let sound = true;
+    let isValid = true;
     if (id === Child.Timestamp) {
       this.#clusterTime = uintAt(await reader.peek(size), 0, size);
-    } else if (id === Child.SimpleBlock) sound = await this.#readBlock(size);
-    else if (id === Child.BlockGroup) sound = await this.#readGroup(size);
+    } else if (id === Child.SimpleBlock) isValid = await this.#readBlock(size);
+    else if (id === Child.BlockGroup) isValid = await this.#readGroup(size);
     else if (id === Id.Info || id === Id.Tracks) {
-      sound = size <= MAX_ELEMENT_BYTES;
-      if (sound) await this.#restate(id, new Element(await reader.peek(size)));
+      isValid = size <= MAX_ELEMENT_BYTES;
+      if (isValid) {
+        await this.#restate(id, new Element(await reader.peek(size)));
+      }
     }
     reader.position = end;
-    return sound;
+    return isValid;
   }
 
   /** A size that is too large may end just where a later block does, and so hide the blocks between. */
@@ -262,7 +264,7 @@ export class MatroskaDemuxer implements Demuxer {
     const reader = this.#reader;
     const head = await reader.peek(Math.min(size, MAX_BLOCK_HEADER_BYTES));
     const wanted = this.#isWanted(head);
-    if (wanted === undefined) return this.#passStranger(size);
+    if (wanted === undefined) return this.#passUnknownTrack(size);
     if (!wanted) return true;
     const length = vintLength(head[0]) + 3;
     const flags = head[length - 1];
@@ -281,7 +283,7 @@ export class MatroskaDemuxer implements Demuxer {
     const first = headerAt(head);
     const opens = first?.id === Child.Block;
     const wanted = !opens || this.#isWanted(head.subarray(first.head));
-    if (wanted === undefined) return this.#passStranger(size);
+    if (wanted === undefined) return this.#passUnknownTrack(size);
     if (!wanted) return true;
     const body = await this.#whole(size);
     if (!body) return !reader.damage.cut;
@@ -304,8 +306,8 @@ export class MatroskaDemuxer implements Demuxer {
     });
   }
 
-  /** A block of no track may have been the video's. Its neighbours are sound. */
-  async #passStranger(size: number): Promise<boolean> {
+  /** A block of no track may have been the video's. Its neighbours are intact. */
+  async #passUnknownTrack(size: number): Promise<boolean> {
     const reader = this.#reader;
     const start = reader.mark;
     reader.position += size;
