@@ -11,6 +11,15 @@ export function refuse(name: string, rule: string, value: unknown): never {
   );
 }
 
+/** Gives a class's objects the `Symbol.toStringTag` of a browser's. */
+export function setClassString(
+  { prototype }: { readonly prototype: object },
+  value: string,
+): void {
+  const property = { value, configurable: true };
+  Object.defineProperty(prototype, Symbol.toStringTag, property);
+}
+
 /** An `[EnforceRange]` integer, of which a fraction is dropped. */
 export function integer(
   name: string,

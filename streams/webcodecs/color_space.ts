@@ -1,5 +1,5 @@
 import type { ColorSpace } from "../../core/color_space.ts";
-import { oneOf } from "./arguments.ts";
+import { oneOf, setClassString } from "./arguments.ts";
 
 const NAMES = {
   primaries: ["bt709", "bt470bg", "smpte170m", "bt2020", "smpte432"],
@@ -10,6 +10,10 @@ const NAMES = {
 /** What a frame's samples mean. A member is `null` where it is unknown. */
 export class VideoColorSpace implements ColorSpace {
   readonly #members: ColorSpace;
+
+  static {
+    setClassString(this, "VideoColorSpace");
+  }
 
   /** Makes one. A name that WebCodecs does not have is a `TypeError`. */
   constructor(init?: Partial<ColorSpace>) {

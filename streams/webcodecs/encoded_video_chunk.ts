@@ -3,6 +3,7 @@ import {
   oneOf,
   optionalDuration,
   refuse,
+  setClassString,
   takeBytes,
   viewOf,
 } from "./arguments.ts";
@@ -32,6 +33,7 @@ export class EncodedVideoChunk {
   readonly #data: Uint8Array;
 
   static {
+    setClassString(this, "EncodedVideoChunk");
     dataOf = (chunk) => chunk.#data;
   }
 

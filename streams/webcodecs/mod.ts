@@ -28,6 +28,9 @@
  *
  * @module
  */
+import { checkOptions } from "../decode/option_rules.ts";
+import { DECODER_RULES } from "../decode/options.ts";
+import type { AdapterOptions } from "./chunk_decoder.ts";
 import { VideoColorSpace } from "./color_space.ts";
 import { EncodedVideoChunk } from "./encoded_video_chunk.ts";
 import { VideoDecoder } from "./video_decoder.ts";
@@ -49,13 +52,30 @@ export type {
 /**
  * Makes this module's four classes global, so that code for a browser runs
  * unchanged. A host that has a `VideoDecoder` is left as it is.
+ *
+ * `options` are the defaults of each decoder that the global class makes. With
+ * `strict: false`, a lost or damaged chunk is concealed.
  */
-export function installWebCodecs(): void {
+export function installWebCodecs(options?: AdapterOptions): void {
+  checkOptions(options ?? {}, DECODER_RULES);
   if ("VideoDecoder" in globalThis) return;
   // All or none: they do not work with a host's own.
-  const all = { EncodedVideoChunk, VideoColorSpace, VideoDecoder, VideoFrame };
+  const all = {
+    EncodedVideoChunk,
+    VideoColorSpace,
+    VideoDecoder: options ? decoderWith({ ...options }) : VideoDecoder,
+    VideoFrame,
+  };
   for (const [name, value] of Object.entries(all)) {
     const property = { value, writable: true, configurable: true };
     Object.defineProperty(globalThis, name, property);
   }
+}
+
+/** It shares the prototype, so that `instanceof` holds for both classes. */
+function decoderWith(defaults: AdapterOptions): typeof VideoDecoder {
+  return new Proxy(VideoDecoder, {
+    construct: (target, [init, options], newTarget) =>
+      Reflect.construct(target, [init, { ...defaults, ...options }], newTarget),
+  });
 }

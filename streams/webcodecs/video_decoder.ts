@@ -2,7 +2,7 @@ import { DecodeError } from "../../core/errors.ts";
 import { Queue } from "../../core/queue.ts";
 import { checkOptions } from "../decode/option_rules.ts";
 import { DECODER_RULES } from "../decode/options.ts";
-import { refuse } from "./arguments.ts";
+import { refuse, setClassString } from "./arguments.ts";
 import {
   type AdapterOptions,
   ChunkDecoder,
@@ -39,7 +39,7 @@ class Run {
 }
 
 /**
- * The `VideoDecoder` of WebCodecs, for H.264. Its methods queue work, which is
+ * The `VideoDecoder` of WebCodecs. Its methods queue work, which is
  * done in later tasks.
  */
 export class VideoDecoder extends EventTarget {
@@ -52,6 +52,10 @@ export class VideoDecoder extends EventTarget {
   #config: VideoDecoderConfig | undefined;
   #needsKey = true;
   #ondequeue: ((event: Event) => void) | null = null;
+
+  static {
+    setClassString(this, "VideoDecoder");
+  }
 
   /**
    * Makes a decoder. `options` are framepipe's own, and a browser ignores them.

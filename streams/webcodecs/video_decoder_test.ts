@@ -40,6 +40,13 @@ const bytesOf = (frames, options = undefined) =>
     return bytes;
   }));
 
+function uninstall() {
+  for (const name of ["Decoder", "Frame", "ColorSpace"]) {
+    delete globalThis[`Video${name}`];
+  }
+  delete globalThis.EncodedVideoChunk;
+}
+
 async function readMp4(name) {
   const source = new bunny.BufferSource(fixture(`containers/${name}`));
   const input = new bunny.Input({ source, formats: bunny.ALL_FORMATS });
@@ -309,9 +316,30 @@ Deno.test("once installed, a library that is written for browsers decodes", asyn
     );
     for (const sample of samples) sample.close();
   } finally {
-    for (const name of ["Decoder", "Frame", "ColorSpace"]) {
-      delete globalThis[`Video${name}`];
-    }
-    delete globalThis.EncodedVideoChunk;
+    uninstall();
+  }
+});
+
+Deno.test("the global decoder has the options that it was installed with", async () => {
+  const chunks = chunksOf(BASELINE).toSpliced(1, 1);
+  const countFrames = async (options) => {
+    let count = 0;
+    const init = { output: () => count++, error() {} };
+    const decoder = new globalThis.VideoDecoder(init, options);
+    assert.ok(decoder instanceof VideoDecoder);
+    decoder.configure(CONFIG);
+    for (const chunk of chunks) decoder.decode(chunk);
+    await decoder.flush();
+    decoder.close();
+    return count;
+  };
+  assert.throws(() => installWebCodecs({ threads: -1 }), /threads/);
+  installWebCodecs({ strict: false });
+  try {
+    assert.equal(await countFrames(), chunks.length);
+    await assert.rejects(countFrames({ strict: true }), named("EncodingError"));
+    await assert.rejects(decodeAll(chunks), named("EncodingError"));
+  } finally {
+    uninstall();
   }
 });

@@ -10,6 +10,7 @@ import {
   optionalSize,
   quarterTurns,
   refuse,
+  setClassString,
   takeBytes,
   viewOf,
 } from "./arguments.ts";
@@ -111,9 +112,13 @@ class View {
     view.flip = this.flip !== Boolean(init.flip);
     const size = optionalSize("display", init.displayWidth, init.displayHeight);
     view.displaySize = size ? view.turned(size) : [
-      Math.max(1, Math.round(view.rect.width * width / rect.width)),
-      Math.max(1, Math.round(view.rect.height * height / rect.height)),
+      Math.round(view.rect.width * width / rect.width),
+      Math.round(view.rect.height * height / rect.height),
     ];
+    if (view.displaySize.includes(0)) {
+      const given = view.displaySize.join("x");
+      refuse("visibleRect", "shown as at least 1x1 pixels", given);
+    }
     view.metadata = init.metadata
       ? structuredClone(init.metadata)
       : this.metadata;
@@ -133,7 +138,11 @@ export class VideoFrame {
   #view: View | undefined;
   readonly #timestamp: number;
   readonly #duration: number | null;
-  readonly #colorSpace: VideoColorSpace;
+  #colorSpace: VideoColorSpace;
+
+  static {
+    setClassString(this, "VideoFrame");
+  }
 
   /** Makes a frame that shares the samples of another. */
   constructor(frame: VideoFrame, init?: VideoFrameInit);
@@ -211,7 +220,7 @@ export class VideoFrame {
     return this.#duration;
   }
 
-  /** What its samples mean. */
+  /** What its samples mean. All members are `null` once it is closed. */
   get colorSpace(): VideoColorSpace {
     return this.#colorSpace;
   }
@@ -245,9 +254,11 @@ export class VideoFrame {
 
   /** Gives up its samples. Closing it again does nothing. */
   close(): void {
-    const resource = this.#view?.resource;
+    if (!this.#view) return;
+    const { resource } = this.#view;
     this.#view = undefined;
-    if (resource && --resource.references === 0) resource.release?.();
+    this.#colorSpace = new VideoColorSpace();
+    if (--resource.references === 0) resource.release?.();
   }
 
   #plan(options: VideoFrameCopyToOptions | undefined): Copy {

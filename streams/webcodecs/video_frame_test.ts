@@ -158,9 +158,35 @@ Deno.test("a closed frame keeps only its time, and its clone keeps the pixels", 
     [format, codedWidth, displayWidth, visibleRect, timestamp],
     [null, 0, 0, null, 4],
   );
+  assert.deepEqual(first.colorSpace.toJSON(), new VideoColorSpace().toJSON());
+  assert.equal(clone.colorSpace.fullRange, false);
   const invalid = { name: "InvalidStateError" };
   for (const method of ["clone", "allocationSize", "metadata"]) {
     assert.throws(() => first[method](), invalid);
   }
   await assert.rejects(first.copyTo(new ArrayBuffer(1)), invalid);
+});
+
+Deno.test("a display size of 0 is refused, whether given or worked out", () => {
+  assert.throws(() => make({ displayWidth: 0, displayHeight: 2 }), TypeError);
+  const tiny = make({ displayWidth: 1, displayHeight: 1 });
+  const visibleRect = { width: 1, height: 1 };
+  assert.throws(() => new VideoFrame(tiny, { visibleRect }), /at least 1x1/);
+});
+
+Deno.test("objects name their class as a browser's do", () => {
+  const data = new Uint8Array(1);
+  const objects = {
+    VideoFrame: make(),
+    VideoColorSpace: new VideoColorSpace(),
+    VideoDecoder: new VideoDecoder({ output() {}, error() {} }),
+    EncodedVideoChunk: new EncodedVideoChunk({
+      type: "key",
+      timestamp: 0,
+      data,
+    }),
+  };
+  for (const [name, object] of Object.entries(objects)) {
+    assert.equal(`${object}`, `[object ${name}]`);
+  }
 });
