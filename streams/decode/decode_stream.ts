@@ -41,7 +41,7 @@ export class DecodeStream extends StageStream<Uint8Array, Frame> {
   constructor(options: DecoderOptions & CaptureOptions & SourceOptions = {}) {
     checkOptions(options, { ...DECODER_RULES, ...SOURCE_RULES });
     const context = new DecoderContext(options);
-    super(decodingStage(context, options), "bytes", options.signal);
+    super(decodingStage(context, options), "bytes", options);
     this.#context = context;
   }
 

@@ -132,7 +132,9 @@ export async function openClip(
   }
   const context = new DecoderContext(options);
   const stage = decodingStage(context, options);
-  const frames = bytes.stream().pipeThrough(new StageStream(stage, "bytes"));
+  const frames = bytes.stream().pipeThrough(
+    new StageStream(stage, "bytes", { borrow: options.borrow }),
+  );
   return hold(new FrameClip(frames, isFrugal ? context.controls : undefined));
 }
 

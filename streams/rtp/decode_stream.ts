@@ -46,6 +46,7 @@ export class RtpDecodeStream
     super(
       new UnitDecoder<Packets | AccessUnit>(new PacketStage(receiver), context),
       "objects",
+      { borrow: context.options.borrow },
     );
     this.receiver = receiver;
     this.#context = context;

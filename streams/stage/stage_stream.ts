@@ -39,13 +39,16 @@ export class StageStream<I, O extends object> extends TransformStream<I, O> {
   constructor(
     stage: Stage<I, O>,
     input: "bytes" | "objects",
-    signal?: AbortSignal,
+    { signal, borrow = false }: { signal?: AbortSignal; borrow?: boolean } = {},
   ) {
     super();
-    const pump = new Pump(stage, input === "bytes");
+    // Node and browsers would transfer the sides that `super` has made, which
+    // pass the input through unchanged. Locked, they give a `DataCloneError`.
+    super.readable.getReader();
+    const pump = new Pump(stage, input === "bytes", borrow);
     this.writable = pump.writable;
     this.readable = new ReadableStream<O>({
-      start: (controller) => signal && pump.heed(signal, controller),
+      start: (controller) => pump.start(controller, signal),
       pull: (controller) => pump.pull(controller),
       cancel: (reason) => pump.stop(reason),
     }, { highWaterMark: 0 });
@@ -58,6 +61,13 @@ class Pump<I, O extends object> {
   readonly #stage: Stage<I, O>;
   readonly #reader: ReadableStreamDefaultReader<I>;
   readonly #pacer = new Pacer();
+  /** Whether an output lasts only until the next is made. */
+  readonly #lends: boolean;
+  #hasLent = false;
+  /** The output that is being made, or that was made before it was asked for. */
+  #next: Promise<O | undefined> | undefined;
+  /** Whether the writer has aborted, which may be before a read shows it. */
+  #inputBroke = false;
   #ownWork = 0;
   /** Settles the write of a chunk that the stage still has a view of. */
   #releaseChunk: (() => void) | undefined;
@@ -69,15 +79,50 @@ class Pump<I, O extends object> {
   #stopped = false;
   #forgetSignal: (() => void) | undefined;
 
-  constructor(stage: Stage<I, O>, bytes: boolean) {
+  constructor(stage: Stage<I, O>, bytes: boolean, lends: boolean) {
     this.#stage = stage;
+    this.#lends = lends;
     const transform = this.#admitBytes.bind(this);
     const identity = new TransformStream<I, I>(bytes ? { transform } : {});
     this.writable = identity.writable;
     this.#reader = identity.readable.getReader();
   }
 
+  start(
+    controller: ReadableStreamDefaultController<O>,
+    signal: AbortSignal | undefined,
+  ): void {
+    if (signal) this.#heed(signal, controller);
+    this.#reader.closed.catch(() => {
+      this.#inputBroke = true;
+      this.#lookAhead(controller);
+    });
+  }
+
   async pull(controller: ReadableStreamDefaultController<O>): Promise<void> {
+    const output = await (this.#next ??= this.#make());
+    this.#next = undefined;
+    // After a cancel or an abort these two throw, which a stream ignores.
+    if (!output) return controller.close();
+    controller.enqueue(output);
+    this.#hasLent = this.#lends;
+    this.#lookAhead(controller);
+  }
+
+  /**
+   * Once the input has broken off, makes the next output unasked. If there is
+   * none, the error thus reaches a reader that only waits for `closed`.
+   */
+  #lookAhead(controller: ReadableStreamDefaultController<O>): void {
+    // An error would discard an output that is queued, as its reader has left.
+    if (!this.#inputBroke || this.#hasLent || controller.desiredSize! < 0) {
+      return;
+    }
+    (this.#next ??= this.#make()).catch((reason) => controller.error(reason));
+  }
+
+  /** The next output, or nothing at the end. */
+  async #make(): Promise<O | undefined> {
     try {
       while (!this.#stopped) {
         const pause = this.#pacer.pause(this.#ownWork + this.#stage.work);
@@ -86,7 +131,7 @@ class Pump<I, O extends object> {
           continue;
         }
         const output = this.#stage.next();
-        if (typeof output === "object") return controller.enqueue(output);
+        if (typeof output === "object") return output;
         const progress = this.#stage.wait?.();
         if (output === "pending") {
           if (progress) await progress;
@@ -94,10 +139,7 @@ class Pump<I, O extends object> {
           const fed = this.#feeding ??= this.#feed();
           await (progress ? Promise.race([fed, progress]) : fed);
         } else if (this.#inputFailure) throw this.#inputFailure.reason;
-        else {
-          this.stop();
-          controller.close();
-        }
+        else this.stop();
       }
     } catch (error) {
       // A broken input explains whatever the stage made of its remains.
@@ -108,7 +150,7 @@ class Pump<I, O extends object> {
   }
 
   /** Ends both sides with the signal's reason, even while they wait. */
-  heed(
+  #heed(
     signal: AbortSignal,
     controller: ReadableStreamDefaultController<O>,
   ): void {

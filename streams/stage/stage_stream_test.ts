@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { DecodeStream } from "../decode/decode_stream.ts";
+import { fixture } from "../test_support.ts";
 import { StageStream } from "./stage_stream.ts";
 
 /** A stage that gives an output for each byte, and fails at the byte 255. */
@@ -129,4 +131,40 @@ Deno.test("a chunk that is not bytes is refused", async () => {
   const source = ReadableStream.from(["text"]);
   const values = await drain(source.pipeThrough(setUp().stream));
   assert.match(values.at(-1), /must be a Uint8Array: received string/);
+});
+
+Deno.test("an abort settles `closed` once no output is left to read", async () => {
+  const { stage, stream } = setUp();
+  const reader = stream.readable.getReader();
+  const writer = stream.writable.getWriter();
+  await Promise.all([writer.write(Uint8Array.of(1, 2)), reader.read()]);
+  await writer.abort("stop");
+  for (const value of [2, -1]) {
+    assert.deepEqual((await reader.read()).value, { value });
+  }
+  await assert.rejects(reader.closed, (reason) => reason === "stop");
+  assert(stage.disposed);
+
+  const unread = new DecodeStream({ borrow: true });
+  await unread.writable.abort("stop");
+  const { closed } = unread.readable.getReader();
+  await assert.rejects(closed, (reason) => reason === "stop");
+});
+
+Deno.test("an abort does not take back a borrowed frame", async () => {
+  const stream = new DecodeStream({ borrow: true });
+  const reader = stream.readable.getReader();
+  const writer = stream.writable.getWriter();
+  writer.write(fixture("baseline-slices-crop.264"));
+  const { value: frame } = await reader.read();
+  await writer.abort("stop");
+  await settle();
+  assert.equal(frame.planes.length, 3);
+  await reader.cancel();
+});
+
+Deno.test("the side that Node would transfer in place of the stage's is locked", () => {
+  const { stream } = setUp();
+  assert(Reflect.get(TransformStream.prototype, "readable", stream).locked);
+  assert(!stream.readable.locked);
 });

@@ -43,7 +43,7 @@ export class FrameStream extends StageStream<Slice, Frame> {
     const stage = new LazyStage<Slice, Frame>(async () =>
       (await import("./frame_stage.ts")).openFrameStage(context)
     );
-    super(stage, "objects");
+    super(stage, "objects", { borrow: context.options.borrow });
     this.#context = context;
   }
 
