@@ -195,8 +195,10 @@ export class Player implements Playback {
       this.#tellLoss(packet);
     }
     const [head] = queue.packets;
-    const isAlone = this.#picksFrames && !this.#pushed &&
-      head?.entry === "intra" && head.timestamp === timestamp;
+    const isAlone = this.#picksFrames && head?.entry === "intra" &&
+      head.timestamp === timestamp;
+    // The pictures before a key frame would only hold surfaces.
+    if (isAlone && this.#pushed) this.#restart(0);
     this.#hurried = isAlone ? head : undefined;
     const gap = from + shift - time;
     const isBeyond = queue.ended && queue.latestShown < wanted &&
