@@ -30,14 +30,17 @@ const { frameRate: RATE, duration: DURATION } = await probe(FILE);
 
 /** Frames of vertical bars at these times, whose contrast `gain` gives from 0 to 1. */
 function bars(times, gain) {
+  return drawn(times, (time, x) => x % 4 < 2 ? 0 : 200 * gain(time));
+}
+
+function drawn(times, greyAt) {
   return ReadableStream.from(times.map((time) =>
     Object.assign(
       makeFrame({
         width: 32,
         height: 16,
         colorSpace: { fullRange: true },
-        sample: (plane, x) =>
-          plane ? 128 : x < 16 ? 0 : Math.round(200 * gain(time)),
+        sample: (plane, x, y) => plane ? 128 : Math.round(greyAt(time, x, y)),
       }),
       { timestamp: Math.round(time * 1e6) },
     )
@@ -146,7 +149,7 @@ Deno.test("the poster is the first frame that is not black, blank or fading", as
     decodePng(await thumbnail(bars(tenths(100), gain), { at: "auto" })).data.at(
       -1,
     );
-  assert.equal(await brightness((time) => time < 0.3 ? 0.5 : 1), 100);
+  assert.equal(await brightness((time) => time < 0.4 ? 0.5 : 1), 100);
   assert.equal(
     await brightness((time) => time < 2.5 ? 0 : time < 4 ? 0.6 : 1),
     120,
@@ -154,6 +157,27 @@ Deno.test("the poster is the first frame that is not black, blank or fading", as
   assert.equal(await brightness((time) => Math.min(1, time / 4)), 200);
   // Where none is good, the best.
   assert.equal(await brightness((time) => time < 1 ? 0 : 0.05), 10);
+});
+
+Deno.test("the poster is no title, no blank between bars and no fade between them", async () => {
+  const scene = (x) => x % 4 < 2 ? 40 : 200;
+  const between = (greyAt) => (time, x) =>
+    x < 8 || x >= 24 ? 0 : greyAt(time, x);
+  const openings = {
+    title: (time, x, y) =>
+      time > 2.5 ? scene(x) : y >> 1 === 4 && x > 8 && x < 24 ? 255 : 20,
+    blank: between((time, x) => time > 2.5 ? scene(x) : 128),
+    fade: between((time, x) =>
+      255 - (255 - scene(x)) * Math.min(1, time / 2.5)
+    ),
+  };
+  for (const [name, greyAt] of Object.entries(openings)) {
+    assert.deepEqual(
+      await thumbnail(drawn(tenths(50), greyAt), { at: "auto" }),
+      await thumbnail(drawn([4], greyAt)),
+      name,
+    );
+  }
 });
 
 Deno.test("a thumbnail fits, covers, or stays as small as the video", async () => {
@@ -343,5 +367,21 @@ Deno.test("a preview is a GIF that loops, with a delay for each picture", async 
   assert.equal(
     text.split(`!\xf9\x04\0${String.fromCharCode(100 / RATE)}\0`).length - 1,
     4,
+  );
+});
+
+Deno.test("a storyboard of key frames needs no more memory than one of them", async () => {
+  using video = await openVideo(fixture("hevc/short-gop.mp4"));
+  const options = { keyFrame: true, width: 16 };
+  let [low, maxMemory] = [0, 2 ** 26];
+  while (maxMemory - low > 1024) {
+    const middle = (low + maxMemory) / 2;
+    await video.thumbnail({ ...options, maxMemory: middle })
+      .then(() => maxMemory = middle, () => low = middle);
+  }
+  const job = { ...options, every: 1 / video.info.frameRate };
+  assert.deepEqual(
+    await video.storyboard({ ...job, maxMemory }),
+    await video.storyboard(job),
   );
 });
