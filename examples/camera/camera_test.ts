@@ -69,3 +69,12 @@ Deno.test("the live example shows one session to its viewers, on loopback", () =
       await Promise.all([reader.cancel(), child.stderr.cancel(), child.status]);
     }
   }));
+
+Deno.test("the live example ends with the reason if its password is wrong", () =>
+  withCamera(locked(), async (camera) => {
+    const url = camera.url("admin:mistyped@");
+    const { code, err } = await runScript("examples/camera/live.ts", url, "0");
+    assert.equal(code, 1);
+    assert.match(err, /NotAllowedError/);
+    assert.doesNotMatch(err, /mistyped/);
+  }));

@@ -78,3 +78,6 @@ Deno.serve({
   port: Number(port),
   onListen: ({ port }) => console.log(`Open http://${hostname}:${port}/`),
 }, respond);
+
+// A wrong password ends the program now, and not each request later.
+(await latest.get()).close();
