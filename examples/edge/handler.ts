@@ -31,7 +31,7 @@ export interface Settings {
 }
 
 const MIB = 2 ** 20;
-/** A phone's 4K, and for each job about 2000 pictures of 1080p or 500 of 4K. */
+/** A phone's 4K, and for each job about 2400 pictures of 1080p or 600 of 4K. */
 const LIMITS: Limits = {
   maxPixels: 8192 * 6144,
   maxMemory: 208 * MIB,
