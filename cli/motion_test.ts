@@ -40,3 +40,26 @@ Deno.test("motion draws numbered PNG files, and refuses wrong usage", async () =
     assert.equal((await motion(YARD, wrong)).code, 2);
   }
 });
+
+Deno.test("motion takes codecs without side data, unless it is to draw that", async () => {
+  const folder = Deno.makeTempDirSync(), output = ["-o", `${folder}/%d.png`];
+  const clip = "fixtures/containers/mjpeg.avi";
+  const { code, out, err } = await motion(clip, "--frames=2", ...output);
+  assert.equal(code, 0, err);
+  assert.equal(out.split("\n").length, 2);
+  assert.equal([...Deno.readDirSync(folder)].length, 2);
+  assert.match((await motion(clip, "--draw=qp", ...output)).err, /of JPEG/);
+  Deno.removeSync(folder, { recursive: true });
+});
+
+Deno.test("motion prints events, and ends the last one with the input", async () => {
+  const { out } = await motion(
+    YARD,
+    "--events",
+    "--pixels",
+    "--masks=240x16+0+0",
+  );
+  assert.match(out, /^start +frame +28 .*\nend +frame +75 .*0\.0000$/);
+  assert.equal((await motion(YARD, "--events", "--zones=240x16+0+0")).out, "");
+  assert.equal((await motion(YARD, "--zones=240x16")).code, 2);
+});

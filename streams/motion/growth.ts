@@ -8,7 +8,13 @@
  * @module
  */
 import type { Grid } from "./grid.ts";
-import { MEMBER, type MotionRegion, type RegionFinder } from "./regions.ts";
+import {
+  centreOf,
+  gapBetween,
+  MEMBER,
+  type MotionRegion,
+  type RegionFinder,
+} from "./regions.ts";
 import type { Velocities } from "./velocities.ts";
 
 /** What a frame adds in which one axis stretches, and in which both do. */
@@ -20,6 +26,9 @@ const KEPT_IN_SILENCE = 0.93;
 /** How far two steps of velocity may differ: in pixels a frame, plus a share of their sum. */
 const TOLERANCE = 0.2;
 const RELATIVE_TOLERANCE = 0.4;
+/** The correlation of velocity and place at which a region begins. */
+const LEAST_CORRELATION = 0.35;
+const MOST_REGIONS = 16;
 
 /** 1 if the velocity rises evenly through a cell, -1 if it falls evenly, or else 0. */
 function stretchOf(
@@ -43,6 +52,7 @@ export class Growth {
   readonly #evidence: Float32Array;
   /** Its size, spread to the neighbours. */
   readonly #spread: Float32Array;
+  #regions: MotionRegion[] = [];
 
   constructor(grid: Grid, finder: RegionFinder, minSpeed: number) {
     this.#finder = finder;
@@ -84,6 +94,47 @@ export class Growth {
         }
       }
     }
-    return any ? this.#finder.find({ x, y, evidence: spread }) : [];
+    const found = any ? this.#finder.find({ x, y, evidence: spread }) : [];
+    return this.#regions = found.slice(0, MOST_REGIONS).filter((region) =>
+      this.#regions.some((before) => gapBetween(region, before) === 0) ||
+      this.#spreadsAsOne(region, x, y)
+    );
+  }
+
+  /**
+   * Whether velocity goes with place all over a region. In strong noise, cells
+   * that stretch by chance may touch.
+   */
+  #spreadsAsOne(
+    region: MotionRegion,
+    x: Float32Array,
+    y: Float32Array,
+  ): boolean {
+    const { size, columns, left, top } = this.#grid;
+    const [middleX, middleY] = centreOf(region);
+    const [firstColumn, firstRow] = [region.x + left, region.y + top]
+      .map((pixel) => Math.floor(pixel / size));
+    let both = 0, places = 0, velocities = 0;
+    for (
+      let row = firstRow;
+      row * size - top < region.y + region.height;
+      row++
+    ) {
+      for (
+        let column = firstColumn;
+        column * size - left < region.x + region.width;
+        column++
+      ) {
+        const cell = row * columns + column;
+        if (this.#spread[cell] === 0) continue;
+        const u = (column + 0.5) * size - left - middleX;
+        const v = (row + 0.5) * size - top - middleY;
+        const dx = x[cell] - region.dx, dy = y[cell] - region.dy;
+        both += u * dx + v * dy;
+        places += u * u + v * v;
+        velocities += dx * dx + dy * dy;
+      }
+    }
+    return Math.abs(both) > LEAST_CORRELATION * Math.sqrt(places * velocities);
   }
 }

@@ -148,9 +148,16 @@ export class Jumps {
   #carried(patch: Patch): Patch[] {
     if (patch.steps.length === 0) return [];
     const { region } = patch, [dx, dy] = patch.steps[0];
-    const x = Math.round(region.x + dx), y = Math.round(region.y + dy);
-    const inside = x >= 0 && x + region.width <= this.#grid.width &&
-      y >= 0 && y + region.height <= this.#grid.height;
-    return inside ? [{ ...patch, region: { ...region, x, y } }] : [];
+    const clip = (from: number, length: number, end: number): number[] =>
+      [from, from + length].map((at) =>
+        Math.max(0, Math.min(end, Math.round(at)))
+      );
+    const [x, right] = clip(region.x + dx, region.width, this.#grid.width);
+    const [y, bottom] = clip(region.y + dy, region.height, this.#grid.height);
+    const width = right - x, height = bottom - y;
+    const area = Math.min(region.area, width * height);
+    return area > 0
+      ? [{ ...patch, region: { ...region, x, y, width, height, area } }]
+      : [];
   }
 }

@@ -24,9 +24,11 @@ import { createTracks, type Tracks } from "./tracks.ts";
 const LAG = 3;
 /** A change has this squared difference, and so many times that of a quiet cell. */
 const LEAST_CHANGE = 8;
-const ABOVE_NOISE = 6;
+const ABOVE_NOISE = 5;
 /** The share of the cells that are taken to be quiet. A visitor may fill the rest. */
 const QUIET_SHARE = 0.3;
+/** One cell in so many tells the noise. A prime seldom keeps to a few columns. */
+const SAMPLED = 7;
 /** More than this is no noise, but motion of the whole picture. */
 const MOST_NOISE = 16;
 /** The frames over which a velocity is taken, and the most patches that are followed. */
@@ -85,14 +87,13 @@ export class LumaSearch {
       this.#pictures[age] ?? this.#pictures.at(-1)!
     );
     const comparison = this.#comparison, differences = this.#differences;
+    const samples = new Float32Array(Math.ceil(differences.length / SAMPLED));
     for (let cell = 0; cell < differences.length; cell++) {
       differences[cell] = comparison.run(now, old, cell).around;
+      if (cell % SAMPLED === 0) samples[cell / SAMPLED] = comparison.whole;
     }
-    // A sample of the cells is enough, and a prime step keeps to no column.
-    const sorted = differences.filter((_, cell) => cell % 7 === 0).sort();
-    const noise = sorted[Math.floor(QUIET_SHARE * sorted.length)];
-    const least = LEAST_CHANGE +
-      ABOVE_NOISE * Math.min(MOST_NOISE, Math.max(0, noise));
+    const noise = samples.sort()[Math.floor(QUIET_SHARE * samples.length)];
+    const least = LEAST_CHANGE + ABOVE_NOISE * Math.min(MOST_NOISE, noise);
     const { evidence, x: sudden } = this.#changed;
     evidence.fill(0);
     for (let cell = 0; cell < differences.length; cell++) {
@@ -120,15 +121,15 @@ export class LumaSearch {
     return { trail, sudden, trusted };
   }
 
-  /** The latest box with its velocity, unless all its sides are surely too slow. */
+  /** The latest box with its velocity, unless it may be slower than `minSpeed`. */
   #moving(trail: readonly MotionRegion[]): MotionRegion[] {
     const now = trail[0], then = trail.at(-1)!, frames = trail.length - 1;
     const [x, y] = centreOf(now), [fromX, fromY] = centreOf(then);
-    const farthest = Math.hypot(
-      Math.abs(x - fromX) + Math.abs(now.width - then.width) / 2,
-      Math.abs(y - fromY) + Math.abs(now.height - then.height) / 2,
-    );
-    if (farthest + this.#grid.size < this.#minSpeed * frames) return [];
+    const { size } = this.#grid;
+    // A box goes by cells, so it cannot show less than a cell in a whole trail.
+    const tooSlow = this.#minSpeed * TRAIL > size &&
+      Math.hypot(x - fromX, y - fromY) - size < this.#minSpeed * frames;
+    if (tooSlow) return [];
     return [{ ...now, dx: (x - fromX) / frames, dy: (y - fromY) / frames }];
   }
 }

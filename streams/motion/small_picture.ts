@@ -53,6 +53,8 @@ export class Comparison {
   /** The mean squared difference of all 16 samples, and of the cell's own four. */
   around = 0;
   within = 0;
+  /** The first, with nothing forgiven for contrast. */
+  whole = 0;
   readonly #columns: number;
   readonly #differences = new Float64Array(16);
 
@@ -102,7 +104,8 @@ export class Comparison {
     }
     const forgiven = FORGIVEN *
       (ofNow * ofNow * varianceNow + ofThen * ofThen * varianceThen);
-    this.around = around / 16 - forgiven;
+    this.whole = around / 16;
+    this.around = this.whole - forgiven;
     this.within = within / 4 - forgiven;
     return this;
   }

@@ -9,15 +9,13 @@ import { createVelocities, measure, type Velocities } from "./velocities.ts";
 
 /** Its multiples spread most evenly over 0 to 1. */
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
-/** It bounds the work of comparing each region with each. */
-const MOST_JOINED = 64;
 
 /** Adds coarser regions. One replaces those that it touches if they are mere parts of it. */
 function join(
   regions: MotionRegion[],
   coarser: MotionRegion[],
 ): MotionRegion[] {
-  for (const one of coarser.slice(0, MOST_JOINED)) {
+  for (const one of coarser) {
     const touches = (other: MotionRegion): boolean =>
       gapBetween(one, other) === 0;
     if (regions.some((other) => touches(other) && 2 * other.area > one.area)) {
