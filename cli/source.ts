@@ -21,7 +21,7 @@ export interface Source {
 export async function openSource(
   name: string,
   title: string,
-  timeout?: number,
+  timeout: number = 30_000,
 ): Promise<Source> {
   if (name === "-") {
     let file: FileInfo | undefined;
@@ -47,15 +47,18 @@ export async function openSource(
   }
   if (!/sdp/i.test(url.pathname + url.search)) return { open: () => url };
   // It may be an SDP, which the library would only refuse.
-  const { HttpResource } = await import("../streams/input/sources/http.ts");
-  const resource = new HttpResource(url, { timeout });
+  const stop = new AbortController();
+  const timer = setTimeout(() => stop.abort(), Math.min(timeout, 2 ** 31 - 1));
   // The library tells of a failure, or waits it out.
-  const pipe = await openPipe(resource.stream(), title).catch(() => undefined);
+  const pipe = await fetch(url, { signal: stop.signal })
+    .then(({ ok, body }) => ok && body ? openPipe(body, title) : undefined)
+    .catch(() => undefined);
+  clearTimeout(timer);
   if (pipe && /^\W*v *=/.test(new TextDecoder().decode(pipe.first))) {
     return pipe;
   }
   // A camera has few connections to give.
-  resource.close();
+  stop.abort();
   return { open: () => url };
 }
 
