@@ -64,7 +64,7 @@ export async function openSession(
 ): Promise<ReadPacket> {
   const tracks = await readTracks(read, flags);
   const { listen } = await import("./udp.ts");
-  return listen(tracks, ssrcOf(flags), timeoutOf(flags));
+  return listen(tracks, ssrcOf(flags), timeoutOf(flags), flags.audio);
 }
 
 async function readTracks(

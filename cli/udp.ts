@@ -22,6 +22,7 @@ export interface Listening {
   readonly ssrc: number | undefined;
   /** In seconds. */
   readonly timeout: number | undefined;
+  readonly audio: boolean;
 }
 
 /** A message of the worker. One that has nothing marks the end. */
@@ -41,6 +42,7 @@ export async function listen(
   tracks: readonly SdpTrack[],
   ssrc: number | undefined,
   timeout: number | undefined,
+  audio: boolean = false,
 ): Promise<ReadPacket> {
   // This refuses other codecs by name.
   new RtpReceiver({ tracks });
@@ -56,7 +58,7 @@ export async function listen(
       "It names no UDP port: give the camera's URL, or a capture with --sdp",
     );
   }
-  const workerData: Listening = { track, tracks, ssrc, timeout };
+  const workerData: Listening = { track, tracks, ssrc, timeout, audio };
   // A worker refuses the `https:` URL that a module has on JSR, but imports it.
   const program = `import(${JSON.stringify(WORKER_URL.href)})`;
   const worker = new Worker(program, { eval: true, workerData });

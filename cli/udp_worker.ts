@@ -26,7 +26,7 @@ const fail = (error: Error): void => reply({ error: error.message });
 
 /** Says where it listens, and then answers each message with a unit. */
 async function serve(
-  { track, tracks, ssrc, timeout }: Listening,
+  { track, tracks, ssrc, timeout, audio }: Listening,
 ): Promise<void> {
   // One receiver takes all ports, and tells the sound by its payload type.
   const offered = tracks.filter(({ type }) => type === "audio");
@@ -34,10 +34,14 @@ async function serve(
     COPIED_AUDIO.test(codec) && payloadType !== track.payloadType && port > 0 &&
     port < 65535
   );
+  const warnings: string[] = [];
   const receiver = new RtpReceiver({
     tracks: tracks.filter((other) => !other.type || other === sound),
     ssrc,
     maxQueue: MAX_QUEUE,
+    audio,
+    onEvent: (event) =>
+      event.type === "warning" && warnings.push(event.message),
   });
   const socket = await bind(track);
   // The sender reports, on the ports above, keep the two in step.
@@ -65,7 +69,7 @@ async function serve(
     if (!unit && !ended) return;
     asked = false;
     gaveUnit ||= unit !== undefined;
-    if (gaveUnit) return reply({ unit });
+    if (gaveUnit) return reply({ unit, warning: warnings.pop() });
     const source = ssrc === undefined ? "" : ` and SSRC ${ssrc}`;
     const video = `video of payload type ${track.payloadType}${source}`;
     reply({

@@ -1,5 +1,6 @@
 import type { DecodeError } from "../errors.ts";
 import type { AudioPacket } from "../audio.ts";
+import { AudioStream } from "../mpeg/audio_stream.ts";
 import { AudioReceiver, type AudioTrack, configOfTrack } from "./audio.ts";
 import { MediaClock } from "./clock.ts";
 import { type DescribedTrack, hostOf } from "./described_tracks.ts";
@@ -26,6 +27,8 @@ export interface SessionSettings {
   /** Whether the input is all traffic of a network, and not one session. */
   readonly capture?: boolean;
   readonly maxQueue?: number;
+  /** Told once, if sound within the video's packets is wanted and cannot be given. */
+  readonly warn?: (message: string) => void;
   /** Milliseconds. */
   readonly now: () => number;
 }
@@ -50,6 +53,8 @@ export class RtpSession {
   offered: readonly AudioTrack[] = [];
   /** The first of them that came, whether or not it can be copied. */
   heard: { readonly track: AudioTrack; readonly flow: string } | undefined;
+  /** Whether sound within the video's own packets is wanted, as an MPEG stream has it. */
+  takesMuxedAudio = false;
   /** Set by `listenTo`. */
   audio: AudioReceiver | undefined;
   /** The sound that waits for a reader. */
@@ -62,6 +67,7 @@ export class RtpSession {
   #selector: SourceSelector;
   #source: { reorder: ReorderBuffer; depacketizer: Depacketizer } | undefined;
   #gaveUnit = false;
+  #warned = false;
 
   /** @throws {DecodeError} If there are tracks, but none that can be read. */
   constructor(options: RtpOptions, settings: SessionSettings) {
@@ -74,6 +80,13 @@ export class RtpSession {
   /** The source that is being received. */
   get ssrc(): number | undefined {
     return this.#source && this.clock.ssrc;
+  }
+
+  /** The codec of the sound within the video's packets, if that is wanted. */
+  get muxedAudio(): string | undefined {
+    return this.takesMuxedAudio && !this.audio
+      ? this.#source?.depacketizer.audioCodec
+      : undefined;
   }
 
   /** Takes RTP or RTCP, ignores all else, and keeps no view of `datagram`. */
@@ -106,12 +119,14 @@ export class RtpSession {
 
   /** Takes the sound of `track` from now on, until a restart. */
   listenTo(track: AudioTrack): void {
-    this.audio = new AudioReceiver(track, this.clock, (packet) => {
-      if (this.audioPackets.push(packet) > MAX_AUDIO_PACKETS) {
-        this.audioPackets.shift();
-      }
-    });
+    this.audio = new AudioReceiver(track, this.clock, this.#keepAudio);
   }
+
+  readonly #keepAudio = (packet: AudioPacket): void => {
+    if (this.audioPackets.push(packet) > MAX_AUDIO_PACKETS) {
+      this.audioPackets.shift();
+    }
+  };
 
   /** As `push`, for what comes to the sound's ports or channels. */
   pushAudio(datagram: Uint8Array): void {
@@ -129,6 +144,7 @@ export class RtpSession {
 
   /** @throws {DecodeError} If the only video has shown itself to be unreadable. */
   next(): AccessUnit | undefined {
+    if (!this.#warned) this.#warnOfAudio();
     const unit = this.#queue.shift();
     const refusal = this.#selector.refusal ??
       (this.#gaveUnit ? undefined : this.#source?.depacketizer.refusal);
@@ -155,6 +171,15 @@ export class RtpSession {
   explainSilence(): DecodeError {
     return this.#source?.depacketizer.refusal ??
       this.#selector.explainSilence();
+  }
+
+  #warnOfAudio(): void {
+    const codec = this.#settings.warn && this.muxedAudio;
+    if (!codec || AudioStream.takes(codec)) return;
+    this.#warned = true;
+    this.#settings.warn!(
+      `The sound is left out, as ${codec} is not copied from an MPEG stream: set the sender to AAC or G.711`,
+    );
   }
 
   #flushSource(): void {
@@ -211,6 +236,12 @@ export class RtpSession {
       this.#gaveUnit = true;
       return true;
     });
+    if (this.takesMuxedAudio) {
+      depacketizer.listen?.((packet) => {
+        const timestamp = this.clock.timeOf(packet.timestamp);
+        if (!this.audio) this.#keepAudio({ ...packet, timestamp });
+      });
+    }
     const sink: PacketSink = {
       opens: (payload) => depacketizer.opens(payload),
       lose: () => depacketizer.lose(),

@@ -1,3 +1,4 @@
+import type { AudioPacket } from "../audio.ts";
 import type { Codec } from "../codecs.ts";
 import type { DecodeError } from "../errors.ts";
 import type { Packet } from "../process/packet.ts";
@@ -121,6 +122,10 @@ export interface Depacketizer {
   lose(): void;
   /** Gives out all that is held. */
   flush(): void;
+  /** Of a format that has sound in its own packets, the codec of that. */
+  readonly audioCodec?: string;
+  /** Makes such a format give its sound. Timestamps are in the ticks of its units. */
+  listen?(onAudio: (packet: AudioPacket) => void): void;
 }
 
 /** One RTP stream of a capture. */

@@ -100,10 +100,9 @@ async function* unitsOf(
   for (;;) {
     const unit = stage.next();
     if (sound) {
-      const { heard, audioPackets } = stage.session;
-      if (heard) {
-        sound.tracks[1] ??= { type: "audio", codec: audioNameOf(heard.track) };
-      }
+      const { heard, muxedAudio, audioPackets } = stage.session;
+      const codec = heard ? audioNameOf(heard.track) : muxedAudio;
+      if (codec) sound.tracks[1] ??= { type: "audio", codec };
       for (const packet of audioPackets.splice(0)) sound.onAudio(packet);
     }
     if (typeof unit === "object") {

@@ -135,7 +135,7 @@ export class CaptureStage implements Stage<Uint8Array, AccessUnit> {
 
   /** Looks for sound too: that of the descriptions, and of the static payload types. */
   takeAudio(): void {
-    this.#takesAudio = true;
+    this.#takesAudio = this.session.takesMuxedAudio = true;
     const known = Object.entries(STATIC_AUDIO).map(([type, codec]) => ({
       codec,
       payloadType: Number(type),

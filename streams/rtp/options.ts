@@ -1,6 +1,7 @@
+import type { DecodeEvent } from "../../core/events.ts";
 import { MAX_WINDOW } from "../../core/rtp/reorder.ts";
 import type { RtpOptions } from "../../core/rtp/types.ts";
-import { inRange, rule, type Rules } from "../decode/option_rules.ts";
+import { inRange, ofType, rule, type Rules } from "../decode/option_rules.ts";
 
 /** Options for {@linkcode RtpReceiver}. */
 export interface RtpReceiverOptions extends RtpOptions {
@@ -9,6 +10,10 @@ export interface RtpReceiverOptions extends RtpOptions {
    * to the next point of recovery. By default there is no limit.
    */
   readonly maxQueue?: number;
+  /** Whether `nextAudio` also gives the sound within an MPEG stream. */
+  readonly audio?: boolean;
+  /** With `audio`, `next` gives it a warning if that sound is left out. */
+  readonly onEvent?: (event: DecodeEvent) => void;
 }
 
 export const RTP_RULES: Rules<RtpReceiverOptions> = {
@@ -16,5 +21,7 @@ export const RTP_RULES: Rules<RtpReceiverOptions> = {
   reorderWindow: inRange(0, MAX_WINDOW, "number", TypeError),
   maxDelay: inRange(0, Infinity, "number", TypeError),
   maxQueue: inRange(1, Infinity, "number", TypeError),
+  audio: ofType("boolean"),
+  onEvent: ofType("function"),
   tracks: rule("the array of parseSdp(text).tracks", Array.isArray),
 };

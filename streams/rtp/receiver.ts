@@ -40,7 +40,9 @@ export class RtpReceiver {
     this.#session = new RtpSession(options, {
       maxQueue: options.maxQueue,
       now: () => performance.now(),
+      warn: (message) => options.onEvent?.({ type: "warning", message }),
     });
+    this.#session.takesMuxedAudio = options.audio === true;
     SESSIONS.set(this, this.#session);
   }
 
@@ -64,7 +66,7 @@ export class RtpReceiver {
     return this.#session.next();
   }
 
-  /** The next frame of sound, if `tracks` has a track of AAC, G.711 or Opus. */
+  /** The next frame of sound, if `tracks` has a track of AAC, G.711 or Opus, or with `audio`. */
   nextAudio(): AudioPacket | undefined {
     return this.#session.audioPackets.shift();
   }

@@ -39,7 +39,11 @@ export class Client {
     this.#target = target;
     this.#options = options;
     const { maxQueue = DEFAULT_MAX_QUEUE } = options;
-    this.receiver = new RtpReceiver({ maxQueue });
+    this.receiver = new RtpReceiver({
+      maxQueue,
+      audio: options.audio,
+      onEvent: (event) => event.type === "warning" && this.#emit(event),
+    });
     SESSIONS.get(this.receiver)!.leadIn = LEAD_IN;
     SESSIONS.get(this.receiver)!.clock.keepsOutages = true;
   }

@@ -14,6 +14,7 @@ import { RtspStream } from "../../../streams/rtsp/mod.ts";
 import { fixture, pixelsOf } from "../../../streams/test_support.ts";
 import { readTrace } from "../../../streams/trace/mod.ts";
 import { concat } from "../../harness/bytes.ts";
+import { TransportWriter } from "../transport/writers.ts";
 import { capture, ipv4, udp } from "../rtp/capture_writer.ts";
 import { draftsOf, nalsOf, write } from "../rtp/sender.ts";
 import { selfSigned } from "../rtsp/certificate.ts";
@@ -340,6 +341,49 @@ Deno.test("without TLS, a password is sent only in the way that the server asks 
     });
     assert.deepEqual(sent, [undefined, scheme]);
   }
+});
+
+Deno.test("a transport stream within RTP gives its sound in step, or a warning", async () => {
+  const ts = fixture("containers/open-gop.m2t");
+  const packetsOf = (bytes) =>
+    Array.from({ length: bytes.length / 188 }, (_, sequence) =>
+      write({
+        payload: bytes.subarray(188 * sequence, 188 * (sequence + 1)),
+        payloadType: 33,
+        sequence,
+        timestamp: sequence,
+      }));
+  const soundOf = async (source) => {
+    const all = await Array.fromAsync(readPackets(source, { audio: true }));
+    const start = all.find(({ audio }) => !audio).timestamp;
+    return all.filter(({ audio }) => audio).map(({ data, timestamp }) => [
+      data,
+      Math.round((timestamp - start) / 1000),
+    ]);
+  };
+  const expected = await soundOf(ts);
+  assert.ok(expected.length > 10);
+  assert.deepEqual(
+    await soundOf(
+      capture(packetsOf(ts).flatMap((packet) => ipv4(udp(packet)))),
+    ),
+    expected,
+  );
+
+  const events = [];
+  const receiver = new RtpReceiver({
+    tracks: [{ codec: "mp2t", payloadType: 33 }],
+    audio: true,
+    onEvent: ({ message }) => events.push(message),
+  });
+  const mp2 =
+    new TransportWriter().tables([[0x100, 0x1b], [0x101, 0x03]]).bytes;
+  for (const packet of packetsOf(concat(mp2, mp2, mp2, mp2))) {
+    receiver.push(packet);
+  }
+  receiver.next();
+  receiver.next();
+  assert.match(events.join("|"), /^The sound is left out, as mp[23] [^|]*$/);
 });
 
 Deno.test("trace can go on after a fault, and still ends with it", async () => {
