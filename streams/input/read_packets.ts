@@ -71,11 +71,13 @@ async function* packetsOf(
   source: VideoSource,
   options: ReadPacketsOptions<boolean> & { readonly signal: AbortSignal },
 ): AsyncGenerator<Packet | AudioPacket, undefined> {
-  const [{ openSource }, { openAny }, { readTrack }] = await Promise.all([
-    import("./sources/source.ts"),
-    import("./open.ts"),
-    import("./container_track.ts"),
-  ]);
+  const [{ openSource }, { openAny }, { readTrack }, { OutageClock }] =
+    await Promise.all([
+      import("./sources/source.ts"),
+      import("./open.ts"),
+      import("./container_track.ts"),
+      import("./outages.ts"),
+    ]);
   const { fetch, signal, timeout, reconnect, rtp, audio, onEvent } = options;
   const { limits, spend } = new DecoderContext(options);
   let open: { close(): void } | undefined;
@@ -95,30 +97,39 @@ async function* packetsOf(
         audio && type === "audio" ? codec : []
       );
     let waits = soundTracks().length > 0, heard = false, size = 0;
-    for (let packet; !signal.aborted && (packet = await track.next());) {
-      // How to show a frame is told on the frame, and is no part of a packet.
-      const { presentation: _, ...plain } = packet;
-      SHOWING.set(plain.config, showing);
-      const sound = track.takeAudio!();
-      heard ||= sound.length > 0;
-      waiting.push(plain);
-      waits &&= !heard && plain.timestamp - track.start < MAX_WAIT &&
-        (size += plain.data.length + 256) < MAX_WAITING_BYTES;
-      yield* sound;
-      if (!waits) yield* waiting.splice(0);
-    }
-    const sound = track.takeAudio!();
-    yield* [...sound, ...waiting.splice(0)];
-    const codecs = soundTracks();
-    const isCopied = heard || sound.length > 0;
-    if (codecs.length > Number(isCopied)) {
-      const message = isCopied
+    let warned = false;
+    const warnOfSound = (): void => {
+      const codecs = soundTracks();
+      if (warned || codecs.length <= Number(heard)) return;
+      warned = true;
+      const message = heard
         ? `Only one of the ${codecs.length} tracks of sound is copied`
         : `The sound is left out, as ${
           codecs[0]
         } is not copied from this ${container.name}`;
       onEvent?.({ type: "warning", message });
+    };
+    const clock = new OutageClock(bytes.outages);
+    for (let packet; !signal.aborted && (packet = await track.next());) {
+      // How to show a frame is told on the frame, and is no part of a packet.
+      const { presentation: _, ...plain } = packet;
+      SHOWING.set(plain.config, showing);
+      clock.note(plain);
+      const sound = track.takeAudio!().map(clock.place);
+      heard ||= sound.length > 0;
+      waiting.push(clock.place(plain));
+      const waited = waits;
+      waits &&= !heard && plain.timestamp - track.start < MAX_WAIT &&
+        (size += plain.data.length + 256) < MAX_WAITING_BYTES;
+      // A reader of a live stream never comes to its end.
+      if (waited && !waits) warnOfSound();
+      yield* sound;
+      if (!waits) yield* waiting.splice(0);
     }
+    const sound = track.takeAudio!().map(clock.place);
+    heard ||= sound.length > 0;
+    warnOfSound();
+    yield* [...sound, ...waiting.splice(0)];
     const cut = await track.truncation();
     if (cut) throw cut;
   } catch (error) {

@@ -1,4 +1,5 @@
 /** A live stream over HTTP, which goes on over a new connection when one is lost. @module */
+import type { EventSink } from "../../../core/events.ts";
 import { type Answer, HttpResource, mayPass, NetworkError } from "./http.ts";
 import type { SourceOptions } from "./source.ts";
 
@@ -11,6 +12,13 @@ const MAX_DELAY = 8000;
 const MAX_TRIES = 7;
 /** A connection that has lasted so many milliseconds was a good one. */
 const STEADY = 10_000;
+
+/** The callers that take `onEvent` pass it on with the rest. */
+type LiveOptions = SourceOptions & { readonly onEvent?: EventSink };
+
+function warn({ onEvent }: LiveOptions, { message }: Error): void {
+  onEvent?.({ type: "warning", message: `${message}; reconnecting` });
+}
 
 /** Whether an answer is a live stream. A file would only begin again. */
 export function isLive(
@@ -38,6 +46,7 @@ export async function firstAnswer(
       if (!options.reconnect || !isDown || url.protocol === "file:") {
         throw error;
       }
+      if (tries === 0) warn(options, error);
     }
     resource = new HttpResource(url, options);
     await resource.pause(delayOf(tries));
@@ -48,12 +57,13 @@ function delayOf(tries: number): number {
   return Math.min(FIRST_DELAY * 2 ** tries, MAX_DELAY);
 }
 
-/** The body of `answer`, and then those of further requests. The reader notes each seam as damage. */
+/** The body of `answer`, and then those of further requests. It adds to `outages`. */
 export function liveStream(
   url: URL,
   resource: HttpResource,
   answer: Answer,
   options: SourceOptions,
+  outages: number[],
 ): ReadableStream<Uint8Array> {
   const { reconnect, signal } = options;
   let reader = resource.stream(0, Infinity, answer).getReader();
@@ -63,7 +73,9 @@ export function liveStream(
   let isPlaylist: boolean | undefined;
   return new ReadableStream({
     async pull(controller): Promise<void> {
-      while (!cancelled) {
+      const asked = performance.now();
+      for (let isDown = false; !cancelled; isDown = true) {
+        let failure: Error;
         try {
           const { value } = await reader.read();
           if (value && Date.now() - since > STEADY) tries = 0;
@@ -71,16 +83,20 @@ export function liveStream(
             isPlaylist ??= /^\s*#/.test(
               new TextDecoder().decode(value.subarray(0, 8)),
             );
+            if (isDown) outages.push(performance.now() - asked);
             return controller.enqueue(value);
           }
           if (!reconnect || isPlaylist) return controller.close();
+          failure = resource.failure("The stream has ended");
         } catch (error) {
           const goesOn = reconnect || tries < MAX_TRIES && !resource.closed;
           if (!mayPass(error) || !goesOn || isPlaylist) throw error;
+          failure = error as Error;
         }
         resource.close();
         resource = new HttpResource(url, options);
         if (cancelled) return;
+        if (!isDown) warn(options, failure);
         await resource.pause(delayOf(tries++));
         signal?.throwIfAborted();
         reader = resource.stream().getReader();

@@ -65,6 +65,8 @@ export interface SourceOptions {
 export interface ByteSource {
   /** Where it came from, after redirects. */
   readonly url?: URL;
+  /** Only of a live stream. It adds the milliseconds of each outage, once that is over. */
+  readonly outages?: number[];
   /** The length. A stream has none before its end, and cannot skip ahead. */
   readonly size: number | undefined;
   /** The bytes from `start` up to `end`; fewer only at the end of the input. */

@@ -54,10 +54,14 @@ export async function openUrl(
     await body?.cancel();
     answer = await resource.request();
   }
-  const stream = isLive(answer, options)
-    ? liveStream(url, resource, answer, options)
+  const outages = isLive(answer, options) ? [] : undefined;
+  const stream = outages
+    ? liveStream(url, resource, answer, options, outages)
     : resource.stream(0, Infinity, answer);
-  return Object.assign(new StreamSource(stream, limit), { url: resource.url });
+  return Object.assign(new StreamSource(stream, limit), {
+    url: resource.url,
+    outages,
+  });
 }
 
 /** The bytes of one answer, as whole blocks. */

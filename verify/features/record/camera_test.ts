@@ -376,14 +376,57 @@ Deno.test("a transport stream within RTP gives its sound in step, or a warning",
     audio: true,
     onEvent: ({ message }) => events.push(message),
   });
-  const mp2 =
-    new TransportWriter().tables([[0x100, 0x1b], [0x101, 0x03]]).bytes;
-  for (const packet of packetsOf(concat(mp2, mp2, mp2, mp2))) {
-    receiver.push(packet);
-  }
+  const other = new TransportWriter().tables([[0x100, 0x1b], [0x101, 0x03]])
+    .write(0x1fff, new Uint8Array(8000));
+  for (const packet of packetsOf(other.bytes)) receiver.push(packet);
   receiver.next();
   receiver.next();
   assert.match(events.join("|"), /^The sound is left out, as mp[23] [^|]*$/);
+});
+
+Deno.test("a live HTTP stream keeps an outage's length and tells of it, and JPEG has the times of its arrival", async () => {
+  const jpeg = await thumbnail(SMALL, { format: "jpeg" });
+  const part = concat(new TextEncoder().encode("--b\r\n\r\n"), jpeg, [13, 10]);
+  async function* slowly() {
+    for (let i = 0; i < 3; i++) {
+      yield part;
+      await new Promise((resolve) => setTimeout(resolve, 120));
+    }
+  }
+  const ts = fixture("containers/open-gop.m2t");
+  const play = async (bodyOf, count) => {
+    const warnings = [];
+    const packets = [];
+    const fetch = () =>
+      Promise.resolve(
+        count-- > 0
+          ? new Response(ReadableStream.from(bodyOf()))
+          : new Response("", { status: 401 }),
+      );
+    const onEvent = ({ message }) => warnings.push(message);
+    await assert.rejects(async () => {
+      for await (
+        const packet of readPackets("http://camera.invalid/", {
+          fetch,
+          onEvent,
+          reconnect: true,
+          audio: true,
+        })
+      ) packets.push(packet);
+    }, { status: 401 });
+    const steps = [false, true].map((sound) =>
+      packets.filter((packet) => "audio" in packet === sound).map((
+        { timestamp },
+      ) => timestamp).sort((a, b) => a - b)
+        .map((time, i, times) => time - (times[i - 1] ?? time))
+    );
+    return { warnings, longest: steps.map((all) => Math.max(...all)) };
+  };
+  const { warnings, longest } = await play(() => [ts], 2);
+  assert.match(warnings[0], /The stream has ended; reconnecting$/);
+  // The first pause is 250 ms, of which the last pictures before it take some.
+  assert.ok(longest.every((step) => step > 150_000), `${longest}`);
+  assert.ok((await play(slowly, 1)).longest[0] > 60_000);
 });
 
 Deno.test("trace can go on after a fault, and still ends with it", async () => {

@@ -21,6 +21,8 @@ import { TICK } from "../unindexed/pass.ts";
 
 const NAME = "raw stream";
 const STEP_BYTES = 1024;
+/** Microseconds between two pictures that arrive together. */
+const LEAST_INTERVAL = 8000;
 
 /** Its times count from 0, at the frame rate of its first headers. */
 export const openRaw: ContainerOpener = async (source, context) => {
@@ -43,11 +45,23 @@ export const openRaw: ContainerOpener = async (source, context) => {
     seekable: source.size !== undefined,
     demux(context): Demuxer {
       const reader = new ByteReader(source, context);
-      const samples = framed(codec, kit, interval, reader, context);
+      const timeOf = source.outages && !frameRate
+        ? arrivalClock()
+        : (count: number): number => Math.round(count * interval);
+      const samples = framed(codec, kit, timeOf, reader, context);
       return { next: async () => (await samples.next()).value };
     },
   };
 };
+
+/** A live stream that states no rate, as multipart JPEG, tells its times only by arriving. */
+function arrivalClock(): () => number {
+  let start: number | undefined, time = -LEAST_INTERVAL;
+  return () => {
+    const now = Math.round(1000 * performance.now());
+    return time = Math.max(now - (start ??= now), time + LEAST_INTERVAL);
+  };
+}
 
 async function recognise(reader: ByteReader): Promise<Bitstream> {
   const recogniser = new Recogniser();
@@ -92,7 +106,7 @@ function annexBDemuxer(
 async function* framed(
   codec: Bitstream,
   kit: CodecKit,
-  interval: number,
+  timeOf: (count: number) => number,
   reader: ByteReader,
   { limits, damage }: DemuxContext,
 ): AsyncGenerator<Sample, undefined> {
@@ -116,7 +130,7 @@ async function* framed(
         timestamp: 0,
         key: true,
       });
-      const { timestamp = ownTime ?? Math.round(count * interval) } = packet;
+      const { timestamp = ownTime ?? timeOf(count) } = packet;
       yield { data, timestamp, key: entry !== undefined };
     }
   }
