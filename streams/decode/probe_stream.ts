@@ -37,7 +37,7 @@ export async function probeStream(
   const { readable, writable } = new StageStream(
     stage,
     "bytes",
-    options.signal,
+    { signal: options.signal },
   );
   // A failure of the source reaches the reader below.
   const piped = input.pipeTo(writable).catch(() => {});

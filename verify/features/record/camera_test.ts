@@ -373,6 +373,7 @@ Deno.test("a transport stream within RTP gives its sound in step, or a warning",
   const events = [];
   const receiver = new RtpReceiver({
     tracks: [{ codec: "mp2t", payloadType: 33 }],
+    reorderWindow: 0,
     audio: true,
     onEvent: ({ message }) => events.push(message),
   });
