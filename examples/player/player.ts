@@ -1,14 +1,11 @@
 /// <reference lib="dom" />
 /** The page's script. All text goes in through `textContent`. @module */
-import { probe } from "../../mod.ts";
+import { type Codec, CODECS } from "../../core/codecs.ts";
 import { drawChart, drawFrame, meanCost } from "./draw.ts";
-import { measure, Reel, type Shot } from "./reel.ts";
+import { Playback } from "./playback.ts";
+import { Reel, type Shot } from "./reel.ts";
 
 const MEASURE_MS = 3000;
-/** A frame that is due later than this follows a gap, which is not sat out. */
-const MAX_WAIT_MS = 2000;
-/** Playing that is this far behind goes on from there, and does not hurry. */
-const MAX_LAG_MS = 100;
 
 function element<T extends HTMLElement = HTMLButtonElement>(id: string): T {
   return document.getElementById(id) as T;
@@ -23,86 +20,59 @@ function say(texts: Record<string, string | number>): void {
 const picture = element<HTMLCanvasElement>("picture");
 const chart = element<HTMLCanvasElement>("chart");
 const picker = element<HTMLInputElement>("file");
+const bar = element<HTMLInputElement>("seek");
 
-let reel: Reel | undefined;
-/** The number of the frame that shows. */
-let position = 0;
-/** Aborted to pause. */
-let playing: AbortController | undefined;
-let lastAction = Promise.resolve();
+let playback: Playback | undefined;
+/** Stands for the file that is being opened. A later one takes its place. */
+let opening: symbol | undefined;
 
-/** Pauses, and runs `action` when those before it are done. */
-function act(action: () => Promise<void> | void): void {
-  playing?.abort();
-  playing = undefined;
-  say({ play: "Play" });
-  lastAction = lastAction.then(action).catch((error) => {
-    say({ error: error instanceof Error ? error.message : String(error) });
-    element("error").hidden = false;
+/** As `1:05.2`, or `1:01:05.2`. */
+function clockTime(seconds: number): string {
+  const tenths = Math.round(seconds * 10);
+  const hours = Math.floor(tenths / 36000);
+  const minutes = String(Math.floor(tenths / 600) % 60);
+  const rest = (tenths % 600 / 10).toFixed(1).padStart(4, "0");
+  return `${hours ? `${hours}:${minutes.padStart(2, "0")}` : minutes}:${rest}`;
+}
+
+function update(): void {
+  const position = playback?.position ?? 0, length = playback?.reel.length ?? 0;
+  bar.max = String(length);
+  bar.value = String(position);
+  bar.disabled = length === 0;
+  bar.ariaValueText = `${clockTime(position)} of ${clockTime(length)}`;
+  element("busy").hidden = !opening && !playback?.isBusy;
+  say({
+    play: playback?.isPlaying ? "Pause" : "Play",
+    position: clockTime(position),
+    length: clockTime(length),
   });
 }
 
-function show({ frame, index }: Shot): void {
-  position = index;
-  drawFrame(picture, frame);
-  drawChart(chart, reel!.kept, index);
+function fail(error: unknown): void {
+  say({ error: error instanceof Error ? error.message : String(error) });
+  element("error").hidden = false;
+}
+
+function show(shot: Shot): void {
+  const { frame, time, number } = shot;
+  const { reel: { kept, video: { info } }, isPlaying } = playback!;
+  const size = drawFrame(picture, frame);
+  element("screen").style.aspectRatio = `${size.width} / ${size.height}`;
+  drawChart(chart, kept.slice(0, kept.indexOf(shot) + 1));
   say({
-    number: index + 1,
-    time: `${(frame.timestamp / 1e6).toFixed(3)} s`,
+    number: number ??
+      (info.frameRate ? `≈ ${Math.round(time * info.frameRate) + 1}` : "–"),
+    time: `${time.toFixed(3)} s`,
     type: frame.type + (frame.concealed ? ", concealed" : ""),
-    size: `${frame.width} × ${frame.height}`,
+    size: `${size.width} × ${size.height}`,
   });
+  const cost = meanCost(kept);
+  if (isPlaying) showSpeed(cost, `${cost.toFixed(1)} ms a frame, playing`);
 }
 
 function showSpeed(cost: number, method: string): void {
-  if (!(cost > 0)) return;
-  say({ speed: Math.round(1000 / cost), pace: method });
-}
-
-async function goTo(index: number): Promise<void> {
-  const shot = await reel?.at(Math.max(index, 0));
-  if (shot) show(shot);
-}
-
-/** Shows each frame at its time. At the end it starts again from the top. */
-async function playOn(reel: Reel, signal: AbortSignal): Promise<void> {
-  if (!await reel.at(position + 1)) await goTo(0);
-  let origin = -Infinity;
-  for (let shot; !signal.aborted && (shot = await reel.at(position + 1));) {
-    const time = shot.frame.timestamp / 1000;
-    const early = origin + time - performance.now();
-    if (early < -MAX_LAG_MS || early > MAX_WAIT_MS) {
-      origin = performance.now() - time;
-    }
-    do await new Promise(requestAnimationFrame); while (
-      !signal.aborted && performance.now() < origin + time - 8
-    );
-    if (signal.aborted) return;
-    // A display that is slower than the video skips frames, and keeps time.
-    const next = early < 0 && await reel.at(shot.index + 1);
-    show(next || shot);
-    const cost = meanCost(reel.kept);
-    showSpeed(cost, `${cost.toFixed(1)} ms a frame, while playing`);
-  }
-}
-
-function play(): void {
-  const controller = new AbortController();
-  act(async () => {
-    try {
-      if (reel && !controller.signal.aborted) {
-        await playOn(reel, controller.signal);
-      }
-    } finally {
-      if (playing === controller) pause();
-    }
-  });
-  playing = controller;
-  say({ play: "Pause" });
-}
-
-function pause(): void {
-  act(() => {});
+  if (cost > 0) say({ speed: Math.round(1000 / cost), pace: method });
 }
 
 function setReady(ready: boolean): void {
@@ -111,72 +81,113 @@ function setReady(ready: boolean): void {
   element("hint").hidden = ready;
 }
 
-function open(name: string, load: () => Blob | Promise<Blob>): void {
-  act(async () => {
-    reel?.close();
-    reel = undefined;
-    setReady(false);
-    element("error").hidden = true;
-    drawChart(chart, [], 0);
-    for (const value of document.querySelectorAll("dd, #speed")) {
-      value.textContent = "–";
-    }
-    say({ name, pace: "On one thread, without drawing" });
-    const file = await load();
-    const { profile, level, container = "none" } = await probe(file);
-    say({ profile, level: level ?? "", container });
-    const opened = new Reel(file);
-    await opened.at(0);
-    reel = opened;
-    await goTo(0);
-    setReady(true);
-    element("play").focus();
-  });
-  play();
-}
-
-const COMMANDS: Record<string, () => void> = {
-  open: () => picker.click(),
-  demo: () => open("demo.264", async () => (await fetch("demo.264")).blob()),
-  play: () => playing ? pause() : play(),
-  restart: () => act(() => goTo(0)),
-  back: () => act(() => goTo(position - 1)),
-  forward: () => act(() => goTo(position + 1)),
-  measure: () =>
-    act(async () => {
-      if (!reel) return;
-      say({ pace: "Measuring…" });
-      const { frames, elapsed } = await measure(reel.file, MEASURE_MS);
-      const method = `${frames} frames in ${Math.round(elapsed)} ms, flat out`;
-      showSpeed(elapsed / frames, method);
-    }),
-};
-for (const [id, command] of Object.entries(COMMANDS)) {
-  element(id).addEventListener("click", command);
-}
-
-const KEYS: Record<string, string> = {
-  " ": "play",
-  "Home": "restart",
-  "ArrowLeft": "back",
-  "ArrowRight": "forward",
-};
-document.addEventListener("keydown", (event) => {
-  const command = COMMANDS[KEYS[event.key]];
-  // The space bar already presses a button that has the focus.
-  const taken = event.key === " " && event.target instanceof HTMLButtonElement;
-  if (!command || taken || event.altKey || event.ctrlKey || event.metaKey) {
-    return;
+async function open(name: string, file: Blob | Promise<Blob>): Promise<void> {
+  const own = opening = Symbol();
+  playback?.close();
+  playback = undefined;
+  setReady(false);
+  element("error").hidden = true;
+  drawChart(chart, []);
+  for (const value of document.querySelectorAll("dd, #speed")) {
+    value.textContent = "–";
   }
+  say({ name, pace: "On one thread, without drawing" });
+  update();
+  let reel: Reel | undefined;
+  try {
+    reel = await Reel.open(await file, (message) => {
+      if (opening === own || playback?.reel === reel) fail(message);
+    });
+    const first = await reel.at(0);
+    if (opening !== own) return;
+    const { codec, profile, level, container } = reel.video.info;
+    say({
+      codec: CODECS[codec as Codec]?.title ?? codec ?? "–",
+      profile: [profile, level].filter(Boolean).join(", ") || "–",
+      container: container ?? "none",
+    });
+    // The reel has reported why there is no frame.
+    if (!first) return;
+    playback = new Playback(reel, { show, update, fail });
+    setReady(true);
+    playback.seek(0);
+    playback.play();
+  } catch (error) {
+    if (opening === own) fail(error);
+  } finally {
+    if (playback?.reel !== reel) reel?.close();
+    if (opening === own) opening = undefined;
+    update();
+  }
+}
+
+function measure(playback: Playback): void {
+  playback.work(async () => {
+    const { frames, elapsed } = await playback.reel.measure(MEASURE_MS);
+    const method = `${frames} frames in ${Math.round(elapsed)} ms, flat out`;
+    showSpeed(elapsed / frames, method);
+  });
+}
+
+type Command = (playback: Playback) => void;
+
+const toggle: Command = (it) => it.isPlaying ? it.pause() : it.play();
+const back: Command = (it) => it.step("before");
+const forward: Command = (it) => it.step("after");
+const jump = (seconds: number): Command => (it) =>
+  it.seek(it.position + seconds);
+const goToShare = (share: number): Command => (it) =>
+  it.seek(share * it.reel.length);
+const fullScreen: Command = () =>
+  void (document.fullscreenElement
+    ? document.exitFullscreen()
+    : element("viewer").requestFullscreen()).catch(fail);
+
+const BUTTONS = { play: toggle, back, forward, restart: goToShare(0), measure };
+for (const [id, command] of Object.entries(BUTTONS)) {
+  element(id).addEventListener("click", () => playback && command(playback));
+}
+bar.addEventListener("input", () => playback?.seek(bar.valueAsNumber));
+
+/** By `KeyboardEvent.key`, in lower case. */
+const KEYS: Record<string, Command | undefined> = {
+  " ": toggle,
+  "k": toggle,
+  "arrowleft": back,
+  ",": back,
+  "arrowright": forward,
+  ".": forward,
+  "shift+arrowleft": jump(-5),
+  "shift+arrowright": jump(5),
+  "j": jump(-10),
+  "l": jump(10),
+  "home": goToShare(0),
+  "end": goToShare(1),
+  "f": fullScreen,
+};
+for (let digit = 0; digit < 10; digit++) KEYS[digit] = goToShare(digit / 10);
+
+document.addEventListener("keydown", (event) => {
+  const key = event.key.toLowerCase();
+  const command = event.shiftKey && KEYS[`shift+${key}`] || KEYS[key];
+  if (!playback || !command) return;
+  if (event.altKey || event.ctrlKey || event.metaKey) return;
+  // So Space does not press the button that has the focus. Enter still does.
   event.preventDefault();
-  command();
+  // A held key must not pile up steps, nor flicker between two states.
+  const switches = command === toggle || command === fullScreen;
+  if (!event.repeat || !switches && !playback.isBusy) command(playback);
 });
 
 function openFirst(files: FileList | null | undefined): void {
   const file = files?.[0];
-  if (file) open(file.name, () => file);
+  if (file) open(file.name, file);
 }
 
+element("demo").addEventListener("click", () => {
+  open("demo.264", fetch("demo.264").then((response) => response.blob()));
+});
+element("open").addEventListener("click", () => picker.click());
 picker.addEventListener("change", () => {
   openFirst(picker.files);
   // So that the same file can be picked again.

@@ -23,23 +23,51 @@ async function bundle(): Promise<Uint8Array<ArrayBuffer>> {
   return stdout;
 }
 
-/** Serves the page. Port 0 takes any free one. */
-export async function servePlayer(
-  port: number,
-): Promise<Deno.HttpServer<Deno.NetAddr>> {
+async function loadFiles(): Promise<
+  Map<string, [type: string, body: Uint8Array<ArrayBuffer>]>
+> {
   const read = (name: string) => Deno.readFile(pathOf(name));
-  const files = new Map<string, [string, Uint8Array<ArrayBuffer>]>([
+  return new Map([
     ["/", ["text/html", await read("index.html")]],
     ["/player.css", ["text/css", await read("player.css")]],
     ["/player.js", ["text/javascript", await bundle()]],
     ["/demo.264", ["video/h264", await read("../../fixtures/demo.264")]],
   ]);
-  return Deno.serve({ hostname: "127.0.0.1", port }, (request) => {
-    const [type, body] = files.get(new URL(request.url).pathname) ?? [];
-    if (!type) return new Response("Not found", { status: 404 });
-    const headers = { "content-type": type, "content-security-policy": POLICY };
-    return new Response(body, { headers });
-  });
 }
 
-if (import.meta.main) await servePlayer(Number(Deno.args[0] ?? 8264));
+/** Serves the page. Port 0 takes any free one. */
+export function servePlayer(port: number): Deno.HttpServer<Deno.NetAddr> {
+  const server = Deno.serve(
+    { hostname: "127.0.0.1", port },
+    async (request) => {
+      const [type, body] = (await files).get(new URL(request.url).pathname) ??
+        [];
+      if (!type) return new Response("Not found", { status: 404 });
+      const headers = {
+        "content-type": type,
+        "content-security-policy": POLICY,
+      };
+      return new Response(body, { headers });
+    },
+  );
+  // Only now, so that a port in use is known before the wait for the bundle.
+  const files = loadFiles();
+  return server;
+}
+
+if (import.meta.main) {
+  const [port = "8264"] = Deno.args;
+  try {
+    if (!/^\d+$/.test(port) || Number(port) > 65535) {
+      throw new RangeError("it is not a number from 0 to 65535");
+    }
+    servePlayer(Number(port));
+  } catch (error) {
+    const reason = error instanceof Deno.errors.AddrInUse
+      ? "it is in use"
+      : (error as Error).message;
+    console.error(`Cannot serve on port ${port}: ${reason}`);
+    console.error("Give another, or 0 for any free one: deno task player 0");
+    Deno.exit(1);
+  }
+}
