@@ -52,8 +52,8 @@ Deno.test("the live example shows one session to its viewers, on loopback", () =
     try {
       const line = new TextDecoder().decode((await reader.read()).value);
       const [url] = /http:\/\/127\.0\.0\.1:\d+\//.exec(line);
-      assert.match(await (await fetch(url)).text(), /<video src="video"/);
-      const views = [watch(`${url}video`), watch(`${url}video`)];
+      assert.match(await (await fetch(url)).text(), /<video src="video.mp4"/);
+      const views = [watch(`${url}video.mp4`), watch(`${url}video`)];
       for (const sizes of await Promise.all(views)) {
         assert.deepEqual(sizes, [[170, 90], [170, 90]]);
       }

@@ -1,6 +1,7 @@
 /**
- * Shows an RTSP camera live in a browser. `/video` is the camera's own video as
- * MP4, and `/snapshot` its newest picture. All viewers share one session. The page
+ * Shows an RTSP camera live in a browser. `/video.mp4` is the camera's own
+ * video, `/snapshot` its newest picture, and `/video` one JPEG after another.
+ * All viewers share one session. The page
  * has no login, so it is served on loopback unless `HOST` says otherwise.
  *
  * `deno run -A examples/camera/live.ts rtsp://USER:PASSWORD@HOST/PATH [PORT] [HOST]`
@@ -14,21 +15,21 @@ import { RtspStream } from "../../streams/rtsp/mod.ts";
 
 const [url, port = "8000", hostname = "127.0.0.1"] = Deno.args;
 
-// A browser that cannot play the codec shows one snapshot after another.
+// A browser that cannot play the codec shows the JPEGs.
 const PAGE = `<!doctype html>
 <title>Camera</title>
 <style>body { margin: 0; background: black }
 video, img { display: block; width: 100%; height: 100vh; object-fit: contain }</style>
-<video src="video" autoplay muted controls playsinline></video>
+<video src="video.mp4" autoplay muted controls playsinline></video>
 <script>
 document.querySelector("video").onerror = ({ target }) => {
   const image = Object.assign(new Image(), { alt: "The camera's picture" });
-  const load = () => image.src = "snapshot?" + Date.now();
-  image.onload = image.onerror = () => setTimeout(load, 200);
-  target.replaceWith(image);
-  load();
+  target.replaceWith(Object.assign(image, { src: "video" }));
 };
 </script>`;
+const BOUNDARY = "--picture\r\nContent-Type: image/jpeg\r\n\r\n";
+/** Encoding costs more than decoding, so leave the decoder time to catch up. */
+const PAUSE_MS = 100;
 const PRIVATE = {
   "cache-control": "no-store",
   "cross-origin-resource-policy": "same-origin",
@@ -59,6 +60,16 @@ async function snapshot(): Promise<Uint8Array<ArrayBuffer>> {
   return await shot.jpeg.finally(() => frame.close());
 }
 
+async function* pictures(): AsyncGenerator<Uint8Array> {
+  const encoder = new TextEncoder();
+  for (yield encoder.encode(BOUNDARY);;) {
+    yield await snapshot();
+    // A browser shows a picture once the next boundary has come.
+    yield encoder.encode(`\r\n${BOUNDARY}`);
+    await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+  }
+}
+
 async function respond(request: Request): Promise<Response> {
   const { hostname: asked, pathname } = new URL(request.url);
   const answer = (body: BodyInit, type: string): Response =>
@@ -69,7 +80,15 @@ async function respond(request: Request): Promise<Response> {
   }
   if (pathname === "/") return answer(PAGE, "text/html");
   if (pathname === "/snapshot") return answer(await snapshot(), "image/jpeg");
-  if (pathname !== "/video") return new Response("Not found", { status: 404 });
+  if (pathname === "/video") {
+    return answer(
+      ReadableStream.from(pictures()),
+      "multipart/x-mixed-replace; boundary=picture",
+    );
+  }
+  if (pathname !== "/video.mp4") {
+    return new Response("Not found", { status: 404 });
+  }
   return answer(preRoll.clip().pipeThrough(new Mp4Stream()), "video/mp4");
 }
 

@@ -79,7 +79,7 @@ export async function openClip(
   const isAddress = typeof source === "string" || source instanceof URL;
   // A caller's `fetch` is there to judge each address, and would not see this one.
   if (isAddress && !options.fetch && /^rtsps?:/i.test(`${source}`)) {
-    const { RtspStream } = await import("../rtsp/mod.ts");
+    const { RtspStream } = await import("../rtsp/rtsp_stream.ts");
     source = new RtspStream(`${source}`, {
       timeout: options.timeout,
       reconnect: options.reconnect,

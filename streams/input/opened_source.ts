@@ -53,6 +53,7 @@ export class OpenedSource {
       const shared = {
         ...sizedSource(bytes.size, (from, to) => bytes.read(from, to)),
         url: bytes.url,
+        close(): void {},
       };
       const format = options.description
         ? undefined

@@ -13,6 +13,9 @@ interface BuiltIns {
   "node:tls": typeof import("node:tls");
 }
 
+/** What the subpath itself has imported, for a Node that cannot be asked (before 20.16). */
+export const IMPORTED: Partial<BuiltIns> = {};
+
 /** @throws {DOMException} `NotSupportedError`, on a host without it. */
 export function builtIn<Name extends keyof BuiltIns>(
   name: Name,
@@ -20,7 +23,7 @@ export function builtIn<Name extends keyof BuiltIns>(
   const { process } = globalThis as {
     process?: { getBuiltinModule?(name: string): unknown };
   };
-  const module = process?.getBuiltinModule?.(name);
+  const module = IMPORTED[name] ?? process?.getBuiltinModule?.(name);
   if (module) return module as BuiltIns[Name];
   throw new DOMException(
     `Cannot use RTSP or Digest as this host has no ${name}`,

@@ -16,6 +16,21 @@
  *
  * @module
  */
+import * as buffer from "node:buffer";
+import * as crypto from "node:crypto";
+import * as dgram from "node:dgram";
+import * as net from "node:net";
+import * as tls from "node:tls";
+import { IMPORTED } from "./built_in.ts";
+
+Object.assign(IMPORTED, {
+  "node:buffer": buffer,
+  "node:crypto": crypto,
+  "node:dgram": dgram,
+  "node:net": net,
+  "node:tls": tls,
+});
+
 export { RtspStream } from "./rtsp_stream.ts";
 
 export type { RtspEvent, RtspOptions } from "./options.ts";

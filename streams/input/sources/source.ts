@@ -84,8 +84,10 @@ export function sizedSource(
   readWithin: (start: number, end: number) => Promise<Uint8Array>,
   close: () => void = () => {},
 ): ByteSource {
+  // Once it is closed it has no more bytes, which ends any search that is under way.
+  let closed = false;
   const read = (start: number, end: number): Promise<Uint8Array> =>
-    start < Math.min(end, size)
+    start < Math.min(end, size) && !closed
       ? readWithin(start, Math.min(end, size))
       : Promise.resolve(new Uint8Array(0));
   const stream = (): ReadableStream<Uint8Array> => {
@@ -98,7 +100,15 @@ export function sizedSource(
       },
     }, { highWaterMark: 0 });
   };
-  return { size, read, stream, close };
+  return {
+    size,
+    read,
+    stream,
+    close(): void {
+      closed = true;
+      close();
+    },
+  };
 }
 
 /**
