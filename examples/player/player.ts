@@ -1,6 +1,5 @@
 /// <reference lib="dom" />
 /** The page's script. All text goes in through `textContent`. @module */
-import { type Codec, CODECS } from "../../core/codecs.ts";
 import { drawChart, drawFrame, meanCost } from "./draw.ts";
 import { Playback } from "./playback.ts";
 import { Reel, type Shot } from "./reel.ts";
@@ -102,7 +101,7 @@ async function open(name: string, file: Blob | Promise<Blob>): Promise<void> {
     if (opening !== own) return;
     const { codec, profile, level, container } = reel.video.info;
     say({
-      codec: CODECS[codec as Codec]?.title ?? codec ?? "–",
+      codec: codec?.toUpperCase().replace(/^H(26\d)/, "H.$1") ?? "–",
       profile: [profile, level].filter(Boolean).join(", ") || "–",
       container: container ?? "none",
     });

@@ -16,16 +16,26 @@ import { DEFAULT_CORPUS, readManifest } from "../../../conformance/manifest.ts";
 /** Cuts per stream, since each decodes the rest of it. */
 const MAX_CUTS = 4;
 
+interface Cut {
+  readonly cut: number;
+  /** The reference pictures that recovery takes, less those that follow. */
+  lacking: number;
+}
+
 /** Where the access units start that are recovery points, after the first. */
-async function cutsOf(bytes: Uint8Array): Promise<number[]> {
-  const cuts: number[] = [];
+async function cutsOf(bytes: Uint8Array): Promise<Cut[]> {
+  const cuts: Cut[] = [];
   let previous: CodedSlice | undefined;
   const slices = chunked(bytes).pipeThrough(new NalStream())
     .pipeThrough(new SliceStream()) as ReadableStream<CodedSlice>;
   for await (const slice of slices) {
     const point = recoveryPointOf(slice.sei);
-    if (previous && slice.picture > previous.picture && point?.exactMatch) {
-      cuts.push(previous.nal.byteOffset! + previous.nal.data.length);
+    if (previous && slice.picture > previous.picture) {
+      if (slice.nal.refIdc > 0) {
+        for (const earlier of cuts) earlier.lacking--;
+      }
+      const cut = previous.nal.byteOffset! + previous.nal.data.length;
+      if (point?.exactMatch) cuts.push({ cut, lacking: point.frameCount });
     }
     previous = slice;
   }
@@ -41,7 +51,7 @@ for (const { file, md5 } of readManifest(DEFAULT_CORPUS)) {
   const whole = await digestStream(bytes);
   if (whole.error) throw whole.error;
   const given: number[] = [];
-  for (const cut of cuts) {
+  for (const { cut, lacking } of cuts) {
     const sets = unitsOf(bytes.subarray(0, cut))
       .filter((unit) => [7, 8].includes(unit[0] & 31));
     const { frames, damage, error } = await digestStream(bytes.subarray(cut), {
@@ -49,7 +59,8 @@ for (const { file, md5 } of readManifest(DEFAULT_CORPUS)) {
     });
     const tail = whole.frames.slice(whole.frames.length - frames.length);
     const wrong = frames.filter(({ md5 }, i) => md5 !== tail[i].md5).length;
-    if (wrong > 0 || damage.length > 0 || error) {
+    // A stream that ends before it has recovered must say that it has no frame.
+    if (wrong > 0 || damage.length > 0 || Boolean(error) !== lacking > 0) {
       console.log(
         `FAIL ${file} at byte ${cut}: ${wrong} wrong, ${error ?? damage}`,
       );
