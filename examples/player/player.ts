@@ -4,6 +4,13 @@ import { drawChart, drawFrame, meanCost } from "./draw.ts";
 import { Playback } from "./playback.ts";
 import { Reel, type Shot } from "./reel.ts";
 
+/** The codecs whose titles are not their names in capitals. */
+const TITLES: Record<string, string> = {
+  h264: "H.264",
+  h263: "H.263",
+  theora: "Theora",
+};
+
 const MEASURE_MS = 3000;
 
 function element<T extends HTMLElement = HTMLButtonElement>(id: string): T {
@@ -101,7 +108,7 @@ async function open(name: string, file: Blob | Promise<Blob>): Promise<void> {
     if (opening !== own) return;
     const { codec, profile, level, container } = reel.video.info;
     say({
-      codec: codec?.toUpperCase().replace(/^H(26\d)/, "H.$1") ?? "–",
+      codec: codec ? TITLES[codec] ?? codec.toUpperCase() : "–",
       profile: [profile, level].filter(Boolean).join(", ") || "–",
       container: container ?? "none",
     });
