@@ -41,8 +41,10 @@ export async function firstAnswer(
     try {
       return [resource, await resource.request(0, bytes)];
     } catch (error) {
-      // A server that refuses the request is up, and the URL most likely wrong.
-      const isDown = error instanceof NetworkError && !(error.status! < 500);
+      // A refusal at once most likely means a wrong URL, but a server that has
+      // just come up may still lack its path.
+      const isDown = error instanceof NetworkError &&
+        (tries > 0 ? mayPass(error) : !(error.status! < 500));
       if (!options.reconnect || !isDown || url.protocol === "file:") {
         throw error;
       }

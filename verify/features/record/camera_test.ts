@@ -430,6 +430,38 @@ Deno.test("a live HTTP stream keeps an outage's length and tells of it, and JPEG
   assert.ok((await play(slowly, 1)).longest[0] > 60_000);
 });
 
+Deno.test("a live playlist is waited for while its server starts, stalls and restarts", async () => {
+  const segment = fixture("transport/fields.m2t");
+  const list = (sequence, end = "") =>
+    `#EXTM3U\n#EXT-X-TARGETDURATION:0.2\n#EXT-X-MEDIA-SEQUENCE:${sequence}\n#EXTINF:0.2,\na.ts\n${end}`;
+  const answers = [
+    503,
+    404,
+    ...Array(5).fill(list(9)),
+    list(0, "#EXT-X-ENDLIST\n"),
+  ];
+  const fetch = ({ pathname }) => {
+    const answer = pathname === "/a.ts" ? segment : answers.shift();
+    // A long Retry-After leaves the next try to the reconnection.
+    const init = { status: answer, headers: { "retry-after": "60" } };
+    return Promise.resolve(
+      typeof answer === "number"
+        ? new Response("", init)
+        : new Response(answer),
+    );
+  };
+  const packets = await Array.fromAsync(
+    readPackets("http://camera.invalid/l.m3u8", {
+      fetch,
+      reconnect: true,
+      timeout: 250,
+    }),
+  );
+  const { length } = await Array.fromAsync(readPackets(segment));
+  assert.equal(packets.length, 2 * length);
+  assert.ok(packets[length].loss);
+});
+
 Deno.test("trace can go on after a fault, and still ends with it", async () => {
   const broken = concat(SMALL, [0, 0, 0, 1, 0x68, 0, 0x01], SMALL);
   const count = async (options) => {

@@ -49,6 +49,8 @@ export class SegmentCursor {
   #segments: readonly Placed[];
   #index: number;
   #loadedAt = Date.now();
+  /** When the playlist last had a new segment. */
+  #grewAt = Date.now();
 
   constructor(
     playlist: Playlist,
@@ -81,7 +83,8 @@ export class SegmentCursor {
     let failingSince: number | undefined;
     for (let waited = 0; !this.listed && this.#playlist.live; waited += pause) {
       const { url, codecs } = this.#playlist;
-      this.stalled ||= !url || waited > maxWait;
+      const waitsOn = reconnect && url?.protocol !== "file:";
+      this.stalled ||= !url || waited > maxWait && !waitsOn;
       if (this.stalled) break;
       await sleep(Math.max(0, this.#loadedAt + pause - Date.now()), signal);
       this.#loadedAt = Date.now();
@@ -108,15 +111,23 @@ export class SegmentCursor {
       playlist.sequence + playlist.segments.length <= sequence;
     if (!restarted && seen > playlist.segments.length) return;
     const last = this.#segments.at(-1);
+    // What a restarted server lists was recorded last, and the rest is its outage.
+    const skipped = restarted
+      ? playlist.segments.reduce(
+        (rest, { duration }) => rest - duration,
+        1000 * (Date.now() - this.#grewAt),
+      )
+      : -seen * playlist.target;
     const fresh = place(
       playlist.segments.slice(restarted ? 0 : Math.max(seen, 0)),
       (last ? last.time + last.duration : 0) +
-        Math.max(-seen, 0) * playlist.target,
+        Math.max(skipped, 0),
     );
     this.#playlist = playlist;
     if (fresh.length === 0) return;
+    this.#grewAt = Date.now();
     if (restarted) fresh[0] = { ...fresh[0], discontinuity: true };
-    else if (seen < 0) fresh[0] = { ...fresh[0], missed: true };
+    if (skipped > 0) fresh[0] = { ...fresh[0], missed: true };
     [this.#segments, this.#index] = [fresh, 0];
   }
 }
