@@ -24,7 +24,7 @@ import { createTracks, type Tracks } from "./tracks.ts";
 const LAG = 3;
 /** A change has this squared difference, and so many times that of a quiet cell. */
 const LEAST_CHANGE = 8;
-const ABOVE_NOISE = 5;
+const ABOVE_NOISE = 4;
 /** The share of the cells that are taken to be quiet. A visitor may fill the rest. */
 const QUIET_SHARE = 0.3;
 /** One cell in so many tells the noise. A prime seldom keeps to a few columns. */
