@@ -50,7 +50,7 @@ export async function checkY4m(): Promise<number> {
       const frames = sources.map((source) =>
         makeFrame({ width: 34, height: 18, ...source })
       );
-      const sink = await planOutput(path, undefined, Infinity)(
+      const sink = await planOutput(path, {}, Infinity)(
         input,
         frames[0],
       );
