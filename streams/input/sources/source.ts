@@ -176,8 +176,12 @@ async function openAddress(
   limit: number,
 ): Promise<ByteSource> {
   const page = (globalThis as { location?: { href: string } }).location?.href;
-  // A Windows path begins with a single letter and a colon.
-  if (!/^[a-z][a-z\d+.-]+:/i.test(`${address}`)) {
+  // A Windows path begins with a single letter and a colon, and a file may be
+  // named for a time of day. Only a caller's `fetch` can know other schemes.
+  const scheme = options.fetch || typeof address !== "string"
+    ? /^[a-z][a-z\d+.-]+:/i
+    : /^([a-z][a-z\d+.-]+:\/|(https?|file|data|blob):)/i;
+  if (!scheme.test(`${address}`)) {
     if (/^(https?|blob):/.test(page ?? "")) address = new URL(address, page);
     else {
       const { openPath, urlOfPath } = await import("./file_source.ts");
