@@ -3,6 +3,7 @@ import { DecodeError } from "../../core/errors.ts";
 import { PLANS_BY_USE, type ReducingOptions } from "../decode/reduction.ts";
 import type { Frame } from "../frame/frame.ts";
 import type { OpenedSource } from "../input/opened_source.ts";
+import type { Target } from "../input/target.ts";
 import { Pacer } from "../stage/pacer.ts";
 import {
   type Clip,
@@ -75,18 +76,22 @@ export class Sampler {
 
   /**
    * The frame for `time` (see `MAX_WAIT`), unless it was given for an earlier time.
-   * Past the end there is none, or once with `orLast` the last.
+   * Past the end there is none, or once with `orLast` the last. A key frame that
+   * is at most `slack` seconds earlier is taken in its place.
    */
-  at(time: number, orLast: boolean): Promise<Frame | undefined> {
+  at(
+    time: number,
+    orLast: boolean,
+    slack: number = 0,
+  ): Promise<Frame | undefined> {
     return this.#run(async (clip) => {
       await this.#pacer.pause(this.#work += SAMPLE_WORK);
       if (this.ended) return undefined;
       const key = this.#options.keyFrame ?? false;
       const offset = Math.round(Math.min(time * 1e6, MAX_OFFSET));
-      const { timestamp, pastEnd, listed, steady } = await clip.seek(
-        offset,
-        key,
-      );
+      const { timestamp, pastEnd, listed, steady } = slack > 0 && !key
+        ? await seekNear(clip, offset, slack * 1e6)
+        : await clip.seek(offset, key);
       this.ended ||= pastEnd || offset === MAX_OFFSET;
       if (steady !== undefined) this.#covered = time + steady / 1e6;
       if (timestamp <= this.#given || pastEnd && !orLast) return undefined;
@@ -145,4 +150,18 @@ export class Sampler {
       this.#options.signal?.throwIfAborted();
     }
   }
+}
+
+/** Seeks the key frame if that is at most `slack` before the exact frame. */
+async function seekNear(
+  clip: Clip,
+  offset: number,
+  slack: number,
+): Promise<Target> {
+  // The exact frame comes first, as a seek to a key frame may drop what that needs.
+  const exact = await clip.seek(offset, false);
+  const key = await clip.seek(offset, true);
+  const isNear = key.timestamp < exact.timestamp &&
+    key.timestamp >= clip.start! + offset - slack;
+  return isNear ? key : await clip.seek(offset, false);
 }

@@ -21,7 +21,10 @@ import { noFrame } from "./thumbnail.ts";
 
 /** Options for {@linkcode Video.storyboard}. Here `format` is `"jpeg"` by default. */
 export interface StoryboardOptions extends ImageOptions, ReadOptions {
-  /** The seconds that each tile stands for. By default the whole seconds that give at most 100 tiles. */
+  /**
+   * The seconds that each tile stands for. By default the whole seconds that give
+   * at most 100 tiles, and a tile may then be a key frame shortly before its start.
+   */
   readonly every?: number;
   /** The width of a tile in pixels, 160 by default. */
   readonly width?: number;
@@ -84,6 +87,8 @@ export async function makeStoryboard(
   });
   const { width = 160, columns = 10, rows = 10, format = "jpeg" } = options;
   const { every = Math.max(1, Math.ceil(duration / 100)) } = options;
+  // Exact frames at times that nobody has chosen would cost much of a long video's decoding.
+  const slack = source.format && !options.every ? (every - 1) / 2 : 0;
   // A cue cannot be shorter than a millisecond.
   const count = Math.max(1, Math.ceil((duration - 0.001) / every));
   if (count > MAX_TILES) {
@@ -108,7 +113,7 @@ export async function makeStoryboard(
       for (let i = 0; i < onSheet; i++) {
         const start = tiles.length * every;
         // Where the video stands still there is no new frame, and the last one holds.
-        const frame = await sampler.at(start, true);
+        const frame = await sampler.at(start, true, slack);
         if (frame) {
           cell ??= {
             width,

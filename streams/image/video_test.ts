@@ -22,6 +22,7 @@ import {
   thumbnail,
   toJpeg,
 } from "./mod.ts";
+import { Sampler } from "./sampler.ts";
 
 const PATH = pathOf("fixtures/containers/open-gop.mp4");
 const FILE = fixture("containers/open-gop.mp4");
@@ -384,4 +385,21 @@ Deno.test("a storyboard of key frames needs no more memory than one of them", as
     await video.storyboard({ ...job, maxMemory }),
     await video.storyboard(job),
   );
+});
+
+Deno.test("a path may be named for a time of day", async () => {
+  await assert.rejects(openVideo("door-09:30:00.mp4"), { code: "ENOENT" });
+});
+
+Deno.test("a key frame stands in for the exact one only if it is near", async () => {
+  // It has ten frames a second, and a key frame at 0.8 s.
+  const file = fixture("hevc/open-gop.mp4");
+  for (const [slack, time] of [[0.3, 0.8], [0.1, 1]]) {
+    const sampler = new Sampler(file, {}, "borrowed");
+    await sampler.at(0, true, slack);
+    const found = pixelsOf(await sampler.at(1, true, slack));
+    sampler.close();
+    const [frame] = await Array.fromAsync(readFrames(file, { at: [time] }));
+    assert.equal(found, pixelsOf(frame));
+  }
 });
