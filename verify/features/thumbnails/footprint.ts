@@ -1,7 +1,7 @@
 /**
- * `footprint.ts FILE OPTIONS`: prints by how many bytes the peak of resident
- * memory rises when the library is loaded and makes one thumbnail, and how many
- * of those are pages of the runtime's own program file.
+ * `footprint.ts FILE OPTIONS [storyboard]`: prints by how many bytes the peak of
+ * resident memory rises when the library is loaded and makes one thumbnail or
+ * storyboard, and how many of those are pages of the runtime's own program file.
  *
  * @module
  */
@@ -15,6 +15,8 @@ function measure(): number[] {
 const before = measure();
 // Deno loads the graph of a literal specifier before the first line runs.
 const library = new URL("../../../streams/image/mod.ts", import.meta.url).href;
-const { thumbnail } = await import(library);
-await thumbnail(await Deno.open(Deno.args[0]), JSON.parse(Deno.args[1]));
+const { openVideo, thumbnail } = await import(library);
+const file = await Deno.open(Deno.args[0]), options = JSON.parse(Deno.args[1]);
+if (Deno.args[2]) await (await openVideo(file)).storyboard(options);
+else await thumbnail(file, options);
 console.log(JSON.stringify(measure().map((bytes, i) => bytes - before[i])));

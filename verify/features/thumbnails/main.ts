@@ -1,7 +1,8 @@
 /**
  * `deno task verify thumbnails`: takes a thumbnail from the middle of a one-hour MP4 on
- * loopback, and measures the memory for one of 1080p. It needs FFmpeg. Times are
- * printed, and decide nothing.
+ * loopback, and measures the memory for one of 1080p. It counts the bytes of all
+ * five jobs on one URL, and measures the storyboard of an hour. It needs FFmpeg.
+ * Times are printed, and decide nothing.
  *
  * @module
  */
@@ -10,7 +11,11 @@ import { Buffer } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
-import { readFrames, thumbnail } from "../../../streams/image/mod.ts";
+import {
+  openVideo,
+  readFrames,
+  thumbnail,
+} from "../../../streams/image/mod.ts";
 import { runnerPath } from "../../bench/contestants.ts";
 import { samplesOf } from "../../harness/bytes.ts";
 import { configFlag } from "../../harness/tools.ts";
@@ -24,20 +29,26 @@ const AT = 1801.51;
 const MAX_SHARE = 0.02;
 const MAX_MEMORY = 64e6;
 const ROUNDS = 3;
+/** What a storyboard may take more for an hour than for a quarter: its index, and the heap's whims. */
+const MAX_GROWTH = 16e6;
+const FOOTPRINT = pathOf("verify/features/thumbnails/footprint.ts");
 
 const folder = Deno.makeTempDirSync();
-const served = { bytes: 0, requests: 0 };
+/** The first and the last byte of each answer of the latest server. */
+let served: [number, number][] = [];
+const bytesServed = (): number =>
+  served.reduce((sum, [start, end]) => sum + end + 1 - start, 0);
 
 function serve(path: string): Deno.HttpServer<Deno.NetAddr> {
   const { size } = Deno.statSync(path);
+  served = [];
   return Deno.serve(
     { hostname: "127.0.0.1", port: 0, onListen(): void {} },
     (request) => {
       const range = /(\d+)-(\d+)/.exec(request.headers.get("range") ?? "");
       const start = Number(range?.[1] ?? 0);
       const end = Math.min(Number(range?.[2] ?? size), size - 1);
-      served.bytes += end + 1 - start;
-      served.requests++;
+      served.push([start, end]);
       const body = Readable.toWeb(createReadStream(path, { start, end }));
       const headers = { "content-range": `bytes ${start}-${end}/${size}` };
       return new Response(
@@ -80,12 +91,12 @@ async function checkHour(): Promise<void> {
   ];
   await time(...command);
   const { size } = Deno.statSync(hour);
-  const share = served.bytes / size;
+  const share = bytesServed() / size;
   report(
     share < MAX_SHARE,
-    `one hour: read ${megabytes(served.bytes)} of ${megabytes(size)}, ${
+    `one hour: read ${megabytes(bytesServed())} of ${megabytes(size)}, ${
       (100 * share).toFixed(2)
-    }%, in ${served.requests} requests`,
+    }%, in ${served.length} requests`,
   );
 
   const seek = (
@@ -130,14 +141,128 @@ async function checkHour(): Promise<void> {
   );
 }
 
+/** The five jobs of an upload service, on one URL. */
+async function checkJobs(
+  title: string,
+  path: string,
+  isShort: boolean,
+): Promise<void> {
+  await using server = serve(path);
+  using video = await openVideo(`http://127.0.0.1:${server.addr.port}/a.mp4`);
+  await Promise.all([
+    video.thumbnail({ at: "auto", width: 640, format: "jpeg" }),
+    video.storyboard(),
+  ]);
+  await video.preview();
+  for await (const frame of video.frames({ fps: 1, end: 10 })) frame.close();
+  const { size } = Deno.statSync(path);
+  const index = size - indexBytesOf(path);
+  const ranges = served.filter(([, end]) => isShort || end >= index)
+    .toSorted(([a], [b]) => a - b);
+  report(
+    ranges.length > 0 &&
+      ranges.every(([start], i) => i === 0 || start > ranges[i - 1][1]),
+    `five jobs on ${title}: no byte ${
+      isShort ? "" : "of the index "
+    }twice; read ${megabytes(bytesServed())} of ${
+      megabytes(size)
+    } in ${served.length} requests`,
+  );
+}
+
+async function checkStoryboard(): Promise<void> {
+  const [clip, short, quarter, hour] = ["group", "short", "quarter", "groups"]
+    .map((name) => join(folder, `${name}.mp4`));
+  encodeClip(clip, "1280:720", "500k", 10);
+  for (
+    const [path, seconds] of [[short, 40], [quarter, 899], [
+      hour,
+      3600,
+    ]] as const
+  ) {
+    // Each track loops by its own length, so that key frames stay 10 s apart.
+    const input = ["-stream_loop", "-1", "-i", clip];
+    ffmpeg(
+      "-an",
+      ...input,
+      "-vn",
+      ...input,
+      "-t",
+      `${seconds}`,
+      "-c",
+      "copy",
+      path,
+    );
+  }
+  await checkJobs("40 s", short, true);
+  await checkJobs("one hour", hour, false);
+
+  const peer = (filters: string): string[] => [
+    configFlag("bench"),
+    runnerPath("ffmpeg_wasm"),
+    hour,
+    // With `-discard`, the other frames are not even read.
+    ..."-v error -an -discard nokey -skip_frame nokey -i /input -vsync passthrough"
+      .split(" "),
+    ...["-vf", `${filters}scale=160:-1:flags=area,tile=10x10`, "/out%d.jpg"],
+  ];
+  const command = [
+    pathOf("cli/main.ts"),
+    "storyboard",
+    hour,
+    "-o",
+    join(folder, "seek.vtt"),
+  ];
+  for (
+    const [tiles, flags, filters] of [[100, [], "fps=1/36,"], [360, [
+      "--every",
+      "10",
+    ], ""]] as const
+  ) {
+    const ours = await time(...command, ...flags);
+    const theirs = await time(...peer(filters));
+    const cues =
+      Deno.readTextFileSync(join(folder, "seek.vtt")).split("-->").length - 1;
+    report(
+      cues === tiles,
+      `storyboard of one hour, ${cues} tiles: ${
+        ours.toFixed(0)
+      } ms, and ffmpeg.wasm ${theirs.toFixed(0)} ms: ${
+        (ours / theirs).toFixed(2)
+      } of its time`,
+    );
+  }
+
+  const [less, more] = [quarter, hour].map((path) => {
+    const options = JSON.stringify({ every: 10 });
+    const [peak, program] = JSON.parse(
+      run([...DENO_RUN, "-q", FOOTPRINT, path, options, "storyboard"]).output,
+    );
+    return peak - program;
+  });
+  report(
+    more - less < MAX_GROWTH,
+    `storyboard's memory: ${megabytes(less)} for 15 minutes, ${
+      megabytes(more)
+    } for an hour`,
+  );
+}
+
+/** The size of the `moov` box, which FFmpeg writes last. */
+function indexBytesOf(path: string): number {
+  const file = Deno.readFileSync(path), view = new DataView(file.buffer);
+  let at = 0;
+  while (at + view.getUint32(at) < file.length) at += view.getUint32(at);
+  return file.length - at;
+}
+
 function checkMemory(): void {
   const clip = join(folder, "1080p.mp4");
   encodeClip(clip, "1920:1080", "4M");
-  const script = pathOf("verify/features/thumbnails/footprint.ts");
   for (const format of ["png", "jpeg"]) {
     for (const width of [320, 1920]) {
       const options = JSON.stringify({ at: 1.9, width, format });
-      const command = [...DENO_RUN, "-q", script, clip, options];
+      const command = [...DENO_RUN, "-q", FOOTPRINT, clip, options];
       // The first run may have to compile TypeScript.
       run(command);
       const [peak, program] = JSON.parse(run(command).output);
@@ -153,6 +278,7 @@ function checkMemory(): void {
 
 try {
   await checkHour();
+  await checkStoryboard();
   checkMemory();
 } finally {
   Deno.removeSync(folder, { recursive: true });
