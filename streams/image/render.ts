@@ -86,7 +86,7 @@ export function fit(frame: Frame, box: Fitting): Required<Box> {
 }
 
 /**
- * A black bitmap.
+ * A black bitmap, in the bytes of `spare` if given, which must be enough.
  *
  * @throws {DecodeError} If it would be larger than any video or photo.
  */
@@ -94,6 +94,7 @@ export function createBitmap(
   width: number,
   height: number,
   channels: Bitmap["channels"],
+  spare?: Uint8Array,
 ): Bitmap {
   if (width * height > MAX_PIXELS || Math.max(width, height) > 65535) {
     throw new DecodeError(
@@ -101,12 +102,9 @@ export function createBitmap(
       `An image of ${width}x${height} is past the limit of ${MAX_PIXELS} pixels, or 65535 a side`,
     );
   }
-  return {
-    width,
-    height,
-    channels,
-    data: new Uint8Array(width * height * channels),
-  };
+  const size = width * height * channels;
+  const data = spare?.subarray(0, size).fill(0) ?? new Uint8Array(size);
+  return { width, height, channels, data };
 }
 
 /** Deinterlaces, scales, converts to sRGB, rotates and mirrors. */

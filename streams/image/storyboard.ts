@@ -106,6 +106,8 @@ export async function makeStoryboard(
   const images = [], tiles: StoryboardTile[] = [];
   // The first frame sets the size of a tile, and all others fit into it.
   let cell: Required<Box> | undefined, picture: Bitmap | undefined;
+  // Sheets that are left to the garbage collector pile up. None is larger than the one before.
+  let spare: Uint8Array | undefined;
   try {
     while (tiles.length < count) {
       const onSheet = Math.min(columns * rows, count - tiles.length);
@@ -130,6 +132,7 @@ export async function makeStoryboard(
           Math.min(columns, onSheet) * cell.width,
           Math.ceil(onSheet / columns) * cell.height,
           3,
+          spare,
         );
         const place = paste(
           picture,
@@ -144,6 +147,7 @@ export async function makeStoryboard(
         tiles.push({ start, end, image: images.length, ...place, ...cell });
       }
       images.push(await encode(sheet!));
+      spare = sheet!.data;
     }
   } finally {
     sampler.close();

@@ -177,7 +177,7 @@ async function checkStoryboard(): Promise<void> {
   for (
     const [path, seconds] of [[short, 40], [quarter, 899], [
       hour,
-      3600,
+      3599,
     ]] as const
   ) {
     // Each track loops by its own length, so that key frames stay 10 s apart.
@@ -204,7 +204,8 @@ async function checkStoryboard(): Promise<void> {
     // With `-discard`, the other frames are not even read.
     ..."-v error -an -discard nokey -skip_frame nokey -i /input -vsync passthrough"
       .split(" "),
-    ...["-vf", `${filters}scale=160:-1:flags=area,tile=10x10`, "/out%d.jpg"],
+    // With JPEG it never ends the fourth sheet. Bitmaps cost it less.
+    ...["-vf", `${filters}scale=160:-1:flags=area,tile=10x10`, "/out%d.bmp"],
   ];
   const command = [
     pathOf("cli/main.ts"),
