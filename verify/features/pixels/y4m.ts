@@ -1,6 +1,7 @@
 /** Has FFmpeg read back the Y4M files that the command line writes. @module */
 import assert from "node:assert/strict";
 import type { Input } from "../../../cli/input.ts";
+import { OutputFile } from "../../../cli/output_file.ts";
 import { planOutput } from "../../../cli/output.ts";
 import type { PixelFormat } from "../../../mod.ts";
 import { makeFrame, type PictureSpec } from "./pictures.ts";
@@ -55,6 +56,7 @@ export async function checkY4m(): Promise<number> {
         frames[0],
       );
       for (const frame of frames) await sink(frame);
+      OutputFile.closeAll();
       const file = Deno.readFileSync(path);
       const entries = [
         "-show_entries",
