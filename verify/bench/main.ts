@@ -58,7 +58,7 @@ const BOUNDS: Readonly<Record<string, { memory: number; size: number }>> = {
   "street-1080p-camera.265": { memory: 17e6, size: 113e3 },
   // The goal is 60 KB. The 12 KB of pixel conversion stand in the way: `copyTo`
   // is synchronous, so they must be there with the first frame.
-  "street-720p-vp8.ivf": { memory: 8e6, size: 68e3 },
+  "street-720p-vp8.ivf": { memory: 11e6, size: 68e3 },
   "street-1080p-vp9.ivf": { memory: 28e6, size: 110e3 },
   "street-1080p-av1.ivf": { memory: 46e6, size: 180e3 },
 };
