@@ -174,12 +174,9 @@ async function checkStoryboard(): Promise<void> {
   const [clip, short, quarter, hour] = ["group", "short", "quarter", "groups"]
     .map((name) => join(folder, `${name}.mp4`));
   encodeClip(clip, "1280:720", "500k", 10);
-  for (
-    const [path, seconds] of [[short, 40], [quarter, 899], [
-      hour,
-      3599,
-    ]] as const
-  ) {
+  // A second less, since a cut ends a few frames late.
+  const lengths = { [short]: 40, [quarter]: 899, [hour]: 3599 };
+  for (const [path, seconds] of Object.entries(lengths)) {
     // Each track loops by its own length, so that key frames stay 10 s apart.
     const input = ["-stream_loop", "-1", "-i", clip];
     ffmpeg(
