@@ -109,6 +109,14 @@ Deno.test("a file whose video is not decoded is still described", async () => {
   assert.deepEqual([ogg.info.codec, ogg.info.tracks[0].type], [null, "audio"]);
 });
 
+Deno.test("a stream of sound alone is refused, also when it ends while it is searched", async () => {
+  for (const name of ["theora/audio-only.ogg", "containers/audio-only.m4a"]) {
+    await assert.rejects(probe(chunked(fixture(name), 100)), {
+      name: "DecodeError",
+    });
+  }
+});
+
 Deno.test("a raw stream has a duration too, and a closed video refuses work", async () => {
   const video = await openVideo(fixture("containers/bare.mjpeg"));
   assert.equal(video.info.duration, 6 / 25);

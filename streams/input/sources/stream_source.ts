@@ -28,6 +28,8 @@ export class StreamSource implements ByteSource {
   /** The part of the last chunk that no `read` has needed yet. */
   #rest: Uint8Array = new Uint8Array(0);
   #received = 0;
+  /** Whether bytes were given away without being held. */
+  #streamed = false;
 
   constructor(stream: ReadableStream<Uint8Array>, limit: number) {
     this.#reader = stream.getReader();
@@ -59,7 +61,9 @@ export class StreamSource implements ByteSource {
   }
 
   stream(): ReadableStream<Uint8Array> {
-    const head = this.#blocks.splice(0)
+    // With a size it promises to seek, and so must keep all. Without, it never gets one.
+    this.#streamed = this.size === undefined;
+    const head = (this.#streamed ? this.#blocks.splice(0) : this.#blocks)
       .map((block, i) => block.subarray(0, this.#held - i * BLOCK_BYTES));
     return new ReadableStream({
       pull: async (controller): Promise<void> => {
@@ -83,8 +87,8 @@ export class StreamSource implements ByteSource {
 
   async #receive(): Promise<boolean> {
     const { done, value } = await this.#reader.read();
-    if (done) this.size = this.#received;
-    else this.#received += (this.#rest = toBytes(value)).length;
+    if (!done) this.#received += (this.#rest = toBytes(value)).length;
+    else if (!this.#streamed) this.size = this.#received;
     return !done;
   }
 }

@@ -77,11 +77,15 @@ export function parseAudioEntry({ type, body }: Box): TrackInfo {
   const boxes = boxesIn(body, AUDIO_ENTRY_BYTES[version] ?? body.length);
   const esds = findBox(boxes, "esds") ?? findBox(boxes, "wave", "esds");
   const wide = version === 2 && body.length >= 44;
+  const codec = codecName(objectTypeIn(esds) ?? type);
+  // An entry may say 2 whatever there is (ISO/IEC 14496-12, 12.2.3).
+  const aac = codec === "aac" ? decoderConfigIn(esds)?.specific : undefined;
+  const isMono = aac && aac[0] >> 3 === 2 && (aac[1] >> 3 & 15) === 1;
   return {
     type: "audio",
-    codec: codecName(objectTypeIn(esds) ?? type),
+    codec,
     sampleRate: wide ? viewOf(body).getFloat64(32) : uintAt(body, 24, 2),
-    channels: wide ? wordAt(body, 40) : uintAt(body, 16, 2),
+    channels: isMono ? 1 : wide ? wordAt(body, 40) : uintAt(body, 16, 2),
   };
 }
 
