@@ -36,9 +36,9 @@ function isPresent(need: string): boolean {
 }
 
 function commandOf(check: Check, args: readonly string[]): Deno.Command {
-  const { script, flags = [] } = check;
+  const { script, flags = [], tool = toolOf(script) } = check;
   return new Deno.Command(Deno.execPath(), {
-    args: ["run", "-A", configFlag(toolOf(script)), ...flags, script, ...args],
+    args: ["run", "-A", configFlag(tool), ...flags, script, ...args],
     cwd: ROOT,
   });
 }

@@ -7,6 +7,7 @@
 import { posix } from "node:path";
 import type { Targets } from "./fuzz/registry.ts";
 import { ROOT, sourceFiles } from "./source_files.ts";
+import type { Tool } from "./tools.ts";
 
 /** A slow check: a script that ends with status 1 if it fails. */
 export interface Check {
@@ -16,6 +17,8 @@ export interface Check {
   readonly runs: readonly (readonly string[])[];
   /** Programs that must be installed, and `"corpus"` for the public test streams. */
   readonly needs?: readonly string[];
+  /** A tool that it needs although its imports do not show that. */
+  readonly tool?: Tool;
   /** Flags for Deno itself. */
   readonly flags?: readonly string[];
 }
@@ -40,7 +43,7 @@ export interface Suite {
 /** A check that gives each property of a target so many cases. */
 export function fuzzCheck(target: string, cases: number): Check {
   const runs = [[target, "--cases", `${cases}`, "--seed", "1"]];
-  return { script: "verify/harness/fuzz/main.ts", runs };
+  return { script: "verify/harness/fuzz/main.ts", runs, tool: "compiler" };
 }
 
 /** Every suite, by the name of its folder. */
