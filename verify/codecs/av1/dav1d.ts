@@ -31,8 +31,14 @@ export async function decodeWithPeer(
   const [input, output] = ["in.ivf", "out.yuv"].map((n) => join(folder, n));
   Deno.writeFileSync(input, file);
   // At some sizes, super-resolution in dav1d 1.0 differs from libaom's and from that of 1.5.
+  // But libaom refuses the frames that SVT-AV1 rounds past the sequence's size.
+  const frames = headers.map(({ frame }) => frame);
   const needsAom = !isDav1dRecent() &&
-    headers.some(({ frame: { size } }) => size.width < size.upscaledWidth);
+    frames.some(({ size }) => size.width < size.upscaledWidth) &&
+    frames.every(({ size, sequence }) =>
+      size.upscaledWidth <= sequence.maxWidth &&
+      size.height <= sequence.maxHeight
+    );
   // deno-fmt-ignore
   const command = needsAom
     ? ["aomdec", "--rawvideo", ...filmGrain ? [] : ["--skip-film-grain"], input]
