@@ -3,6 +3,8 @@ import { MAX_REORDERED_PACKETS } from "../../core/process/packet.ts";
 
 /** For a track that has shown no step yet: 25 frames a second. */
 const DEFAULT_STEP = 40_000;
+/** A stated rate of over 250 frames a second is the tick of a clock, as IVF often has. */
+const MIN_STATED_STEP = 4000;
 /** A time nearer than this to the one before it is always believed. */
 const MIN_JUMP = 1e6;
 /** Past these, sums of times would no longer be exact: about 70 years, and a day. */
@@ -47,7 +49,9 @@ export class TimeRepair<T extends Timed> {
 
   constructor(read: () => Promise<T | undefined>, step?: number, shift = 0) {
     this.#read = read;
-    this.#statedStep = step && Math.min(step, MAX_STEP);
+    this.#statedStep = step && step >= MIN_STATED_STEP
+      ? Math.min(step, MAX_STEP)
+      : undefined;
     this.shift = shift;
   }
 

@@ -1,5 +1,5 @@
 /**
- * `deno task verify packets [FILE...]`: compares our packets, tracks and durations
+ * `deno task verify containers-packets [FILE...]`: compares our packets, tracks and durations
  * with FFmpeg's, and our packets with mediabunny's. By default it takes the
  * fixtures and the corpus's files from real writers.
  *
@@ -83,9 +83,13 @@ function differ(ours: Listed[], streams: Listed[][]): string | undefined {
     return `${theirs.length} packets, and we ${ours.length}`;
   }
   const shift = theirs[0].timestamp - ours[0].timestamp;
+  // A writer that left all times at 0 gave none, and ours must then rise by themselves.
+  const untimed = theirs.every(({ timestamp }) => timestamp === 0);
   const index = ours.findIndex(({ md5, timestamp }, i) =>
     md5 !== theirs[i].md5 ||
-    Math.abs(theirs[i].timestamp - shift - timestamp) > MAX_TIME_ERROR
+    (untimed
+      ? timestamp <= ours[i - 1]?.timestamp
+      : Math.abs(theirs[i].timestamp - shift - timestamp) > MAX_TIME_ERROR)
   );
   if (index < 0) return undefined;
   return `packet ${index} as ${JSON.stringify(theirs[index])}, and we ${
