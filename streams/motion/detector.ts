@@ -51,7 +51,7 @@ function checkPositive(name: string, value: number): number {
 export class MotionDetector {
   readonly #minSpeed: number;
   readonly #minArea: number | undefined;
-  readonly #watched: (grid: Grid) => Uint8Array;
+  readonly #watched: (grid: Grid, reach: number) => Uint8Array;
   /** In microseconds, as is `#quiet`. */
   readonly #hold: number;
   /** The time since the last region, until the motion has ended. */
@@ -78,7 +78,7 @@ export class MotionDetector {
     this.#hold = 1e6 * checkPositive("hold", hold);
     const inside = polygonsOf("zones", zones);
     const outside = polygonsOf("masks", masks);
-    this.#watched = (grid) => watchedCells(grid, inside, outside);
+    this.#watched = (grid, reach) => watchedCells(grid, inside, outside, reach);
   }
 
   /**
@@ -111,7 +111,11 @@ export class MotionDetector {
     const size = minArea < 512 ? 8 : 16;
     const cells = { columns: 16 * columns / size, rows: 16 * rows / size };
     const grid: Grid = { size, ...cells, left, top, width, height };
-    const finder = new RegionFinder(grid, minArea, this.#watched(grid));
+    const finder = new RegionFinder(
+      grid,
+      minArea,
+      this.#watched(grid, sideData ? 0 : size),
+    );
     const Search = sideData ? VectorSearch : LumaSearch;
     this.#shape = shape;
     return this.#search = new Search(grid, finder, this.#minSpeed);

@@ -110,3 +110,31 @@ Deno.test("motion starts with the first region, and ends a hold after the last",
   }
   assert.throws(() => new MotionDetector({ hold: -1 }), RangeError);
 });
+
+Deno.test("a clock that flickers up to the edge of its mask raises no alarm", () => {
+  const [width, height] = [640, 360];
+  let seed = 1;
+  const frames = Array.from({ length: 12 }, (_, i) => {
+    const data = new Uint8Array(width * height).fill(100);
+    for (let y = 8; y < 32; y += 4) {
+      for (let x = 8; x < 312; x += 4) {
+        const grey = (seed = seed * 48271 % 2147483647) & 4096 ? 235 : 16;
+        for (let row = y; row < y + 4; row++) {
+          data.fill(grey, row * width + x, row * width + x + 4);
+        }
+      }
+    }
+    return {
+      width,
+      height,
+      format: "I420",
+      bitDepth: { luma: 8 },
+      planes: [{ data, stride: width }],
+      timestamp: 2e5 * i,
+    };
+  });
+  const alarms = (options) =>
+    detect(frames, options).filter(({ regions }) => regions.length).length;
+  assert.ok(alarms({}) > 0);
+  assert.equal(alarms({ masks: [{ x: 0, y: 0, width: 320, height: 32 }] }), 0);
+});

@@ -155,7 +155,7 @@ const PAINTERS: Readonly<Record<Overlay, Painter>> = {
 /** The picture, enlarged, and dimmed so that the overlays stand out. */
 function backdropOf(frame: Frame, scale: number): Canvas {
   const rgb = new Uint8Array(frame.allocationSize({ format: "RGB" }));
-  frame.copyTo(rgb, { format: "RGB" });
+  frame.copyTo(rgb, { format: "RGB", colorSpace: "srgb" });
   const canvas = new Canvas(frame.width * scale, frame.height * scale);
   for (let y = 0, at = 0; y < canvas.height; y++) {
     const row = Math.floor(y / scale) * frame.width;

@@ -62,11 +62,16 @@ export function watchedCells(
   { size, columns, rows, left, top }: Grid,
   zones: readonly Polygon[],
   masks: readonly Polygon[],
+  reach: number,
 ): Uint8Array {
   return new Uint8Array(columns * rows).map((_, cell) => {
     const x = (cell % columns + 0.5) * size - left;
     const y = (Math.floor(cell / columns) + 0.5) * size - top;
     const has = (polygon: Polygon): boolean => contains(polygon, x, y);
-    return Number((zones.length === 0 || zones.some(has)) && !masks.some(has));
+    // What is compared for a cell may `reach` so many pixels from its middle.
+    const steps = reach ? [-reach, 0, reach] : [0];
+    const near = (mask: Polygon): boolean =>
+      steps.some((u) => steps.some((v) => contains(mask, x + u, y + v)));
+    return Number((zones.length === 0 || zones.some(has)) && !masks.some(near));
   });
 }

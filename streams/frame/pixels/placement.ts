@@ -29,7 +29,7 @@ export function viewOf(
   const { displayWidth = area.width, displayHeight = area.height } = picture;
   const stretch = displayWidth * displayHeight / (area.width * area.height);
   const size = stretch > MAX_STRETCH
-    ? area
+    ? { width: Math.ceil(area.width), height: Math.ceil(area.height) }
     : { width: displayWidth, height: displayHeight };
   return { ...turned(size, rotation), area, rotation, flip };
 }

@@ -150,3 +150,14 @@ Deno.test("contain adds black bars, and cover cuts off the sides", () => {
   ], [0, 0, 0, 255]);
   assert.throws(() => copy(limited, { fit: "inside" }), /fit must be/);
 });
+
+Deno.test("a crop of less than a pixel, as a reduced photo has, still gives one", () => {
+  const crop = { x: 2, y: 0, width: 0.5, height: 0.25 };
+  const picture = {
+    ...makePicture({ width: 8, height: 6 }),
+    crop,
+    displayWidth: 2,
+    displayHeight: 1,
+  };
+  assert.equal(copy(picture, { format: "GRAY", upright: true }).length, 1);
+});
