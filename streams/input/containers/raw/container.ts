@@ -1,5 +1,6 @@
 /** A raw stream as a container, for those who want its packets. @module */
 import { type Bitstream, CODECS } from "../../../../core/codecs.ts";
+import { DecodeError } from "../../../../core/errors.ts";
 import {
   ElementaryStream,
   UNIT_SYNTAXES,
@@ -70,8 +71,13 @@ async function recognise(reader: ByteReader): Promise<Bitstream> {
     if (bytes.length === 0) break;
     recogniser.push(bytes);
   }
-  // Containers and captures have been told by their signatures.
-  return (recogniser.format() as { codec: Bitstream }).codec;
+  const format = recogniser.format();
+  if (format.kind === "raw") return format.codec;
+  // Signatures were looked for before. This search may still come upon packs.
+  throw new DecodeError(
+    "invalid",
+    "The input has packs of an MPEG program stream, but too few of them are whole",
+  );
 }
 
 async function describe(
