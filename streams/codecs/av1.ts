@@ -1,4 +1,4 @@
-/** The kit of AV1. @module */
+/** The plugin of AV1. @module */
 import { ObuFramer } from "../../core/av1/framer.ts";
 import { type Av1Header, Av1Reader } from "../../core/av1/reader.ts";
 import type { SequenceHeader } from "../../core/av1/sequence_header.ts";
@@ -13,8 +13,8 @@ import {
   unusedMemory,
 } from "../../hw/host/av1/memory_plan.ts";
 import { AV1_MODULES } from "../../hw/host/av1/module.ts";
-import type { CodecKit } from "./kits.ts";
-import { slotKit } from "./simple/kit.ts";
+import type { CodecPlugin } from "./plugins.ts";
+import { slotPlugin } from "./simple/plugin.ts";
 
 /** Memory is taken for the largest frame that a sequence may have, so the limits hold for that. */
 function admit(
@@ -29,7 +29,7 @@ function admit(
   }
 }
 
-export const kit: CodecKit = slotKit<Av1Header, Surface>({
+export const plugin: CodecPlugin = slotPlugin<Av1Header, Surface>({
   id: "av1",
   createFramer: ({ maxUnitBytes }, report, { description }) =>
     description ? undefined : new ObuFramer(maxUnitBytes, report),

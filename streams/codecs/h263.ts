@@ -8,8 +8,8 @@ import { readSorensonLayer } from "../../core/h263/sorenson_layer.ts";
 import { H263Backend } from "../../hw/host/h263/backend.ts";
 import { planMemory } from "../../hw/host/h263/memory_plan.ts";
 import { loadH263Module } from "../../hw/host/h263/module.ts";
-import type { CodecKit } from "./kits.ts";
-import { simpleKit } from "./simple/kit.ts";
+import type { CodecPlugin } from "./plugins.ts";
+import { simplePlugin } from "./simple/plugin.ts";
 import type { SimpleCodec } from "./simple/parts.ts";
 
 interface LayerReader {
@@ -17,12 +17,12 @@ interface LayerReader {
   reset?(): void;
 }
 
-function kitOf(
+function pluginOf(
   id: Bitstream,
   createLayerReader: () => LayerReader,
   createFramer?: SimpleCodec["createFramer"],
-): CodecKit {
-  return simpleKit({
+): CodecPlugin {
+  return simplePlugin({
     id,
     createFramer,
     memoryUpTo: (width, height) => planMemory({ width, height }).total,
@@ -48,13 +48,13 @@ function kitOf(
   });
 }
 
-export const kit: CodecKit = kitOf(
+export const plugin: CodecPlugin = pluginOf(
   "h263",
   () => new PictureLayerReader(),
   ({ maxUnitBytes }, report) => new PictureFramer(maxUnitBytes, report),
 );
 
-export const sorensonKit: CodecKit = kitOf(
+export const sorensonPlugin: CodecPlugin = pluginOf(
   "sorenson",
   () => ({ read: readSorensonLayer }),
 );

@@ -5,8 +5,8 @@ import { loadJpegModule } from "../../hw/host/jpeg/module.ts";
 import { JpegReconstructor } from "../../hw/host/jpeg/reconstructor.ts";
 import { memoryFor, memoryUpTo } from "../../hw/host/jpeg/surface.ts";
 import { downscaleFor } from "../decode/reduction.ts";
-import type { CodecKit } from "./kits.ts";
-import { simpleKit } from "./simple/kit.ts";
+import type { CodecPlugin } from "./plugins.ts";
+import { simplePlugin } from "./simple/plugin.ts";
 import type { SimpleCodec } from "./simple/parts.ts";
 
 /** The most pixels of a photo's frame, after `downscale`: 64 megapixels fit. */
@@ -44,4 +44,4 @@ const jpeg: SimpleCodec<JpegHeader> = {
   },
 };
 
-export const kit: CodecKit = simpleKit(jpeg);
+export const plugin: CodecPlugin = simplePlugin(jpeg);

@@ -9,8 +9,8 @@ import { TheoraReconstructor } from "../../hw/host/theora/reconstructor.ts";
 import { memoryFor } from "../../hw/host/theora/memory_plan.ts";
 import { loadTheoraModule } from "../../hw/host/theora/module.ts";
 import { toBytes } from "../decode/options.ts";
-import type { CodecKit } from "./kits.ts";
-import { simpleKit } from "./simple/kit.ts";
+import type { CodecPlugin } from "./plugins.ts";
+import { simplePlugin } from "./simple/plugin.ts";
 import type { SimpleCodec } from "./simple/parts.ts";
 
 const theora: SimpleCodec<TheoraHeader> = {
@@ -37,4 +37,4 @@ const theora: SimpleCodec<TheoraHeader> = {
   },
 };
 
-export const kit: CodecKit = simpleKit(theora);
+export const plugin: CodecPlugin = simplePlugin(theora);

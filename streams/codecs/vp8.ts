@@ -5,8 +5,8 @@ import { Vp8Backend } from "../../hw/host/vp8/backend.ts";
 import { HEAP_START } from "../../hw/host/vp8/layout.ts";
 import { planMemory, SURFACES } from "../../hw/host/vp8/memory_plan.ts";
 import { PLANS_BY_USE, type ReducingOptions } from "../decode/reduction.ts";
-import type { CodecKit } from "./kits.ts";
-import { slotKit } from "./simple/kit.ts";
+import type { CodecPlugin } from "./plugins.ts";
+import { slotPlugin } from "./simple/plugin.ts";
 
 const MODULES = new ModuleSet("vp8", {
   "": () => import("../../hw/modules/vp8.ts"),
@@ -17,7 +17,7 @@ function memoryFor(width: number, height: number): number {
   return planMemory(width, height).total;
 }
 
-export const kit: CodecKit = slotKit<Vp8Header, number>({
+export const plugin: CodecPlugin = slotPlugin<Vp8Header, number>({
   id: "vp8",
   createReader: () => new Vp8Reader(memoryFor),
   memoryUpTo: memoryFor,

@@ -1,4 +1,4 @@
-/** The kit of VP9. @module */
+/** The plugin of VP9. @module */
 import { type Vp9Header, Vp9Reader } from "../../core/vp9/reader.ts";
 import { type Surface, Vp9Backend } from "../../hw/host/vp9/backend.ts";
 import { CONTEXT_SIZE, CONTEXT_START } from "../../hw/host/vp9/layout.ts";
@@ -8,10 +8,10 @@ import {
   unusedMemory,
 } from "../../hw/host/vp9/memory_plan.ts";
 import { VP9_MODULES } from "../../hw/host/vp9/module.ts";
-import type { CodecKit } from "./kits.ts";
-import { slotKit } from "./simple/kit.ts";
+import type { CodecPlugin } from "./plugins.ts";
+import { slotPlugin } from "./simple/plugin.ts";
 
-export const kit: CodecKit = slotKit<Vp9Header, Surface>({
+export const plugin: CodecPlugin = slotPlugin<Vp9Header, Surface>({
   id: "vp9",
   createReader: ({ description }) => new Vp9Reader(description, createTally()),
   memoryUpTo,

@@ -1,5 +1,5 @@
 import type { Controls } from "../../core/controls.ts";
-import { openEngine } from "../codecs/kits.ts";
+import { openEngine } from "../codecs/plugins.ts";
 import type { Frame } from "../frame/frame.ts";
 import {
   type CaptureOptions,

@@ -1,7 +1,7 @@
 /** The synchronous decoders. Each loads its codec as it is made. @module */
 import type { Bitstream, Codec } from "../../core/codecs.ts";
 import { type Limits, limitsOf } from "../../core/limits.ts";
-import { loadKit, openEngine } from "../codecs/kits.ts";
+import { loadPlugin, openEngine } from "../codecs/plugins.ts";
 import { DecoderContext } from "./context.ts";
 import { Decoder } from "./decoder.ts";
 import type { Engine } from "./engine.ts";
@@ -67,7 +67,7 @@ export async function planMemory(
 ): Promise<number> {
   DECODER_RULES.codec("codec", codec);
   checkOptions(limits, LIMIT_RULES);
-  return (await loadKit(codec)).planMemory(limitsOf(limits));
+  return (await loadPlugin(codec)).planMemory(limitsOf(limits));
 }
 
 /** Decodes H.264. See {@linkcode createDecoder}. */

@@ -1,7 +1,7 @@
 import { DecodeError } from "../../core/errors.ts";
 import type { Limits } from "../../core/limits.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
-import { loadKit } from "../codecs/kits.ts";
+import { loadPlugin } from "../codecs/plugins.ts";
 import type { SourceOptions } from "../input/sources/source.ts";
 import { StageStream } from "../stage/stage_stream.ts";
 import { byFormat } from "./by_format.ts";
@@ -30,7 +30,7 @@ export async function probeStream(
         );
       }
       return format.kind === "raw"
-        ? (await loadKit(format.codec)).createProbe(options)
+        ? (await loadPlugin(format.codec)).createProbe(options)
         : (await import("../rtp/capture_stage.ts")).probeCapture(options);
     },
   );

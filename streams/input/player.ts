@@ -7,7 +7,7 @@ import {
   type Packet,
 } from "../../core/process/packet.ts";
 import type { ContainerFormat } from "../../core/signatures.ts";
-import { loadKit, openEngine } from "../codecs/kits.ts";
+import { loadPlugin, openEngine } from "../codecs/plugins.ts";
 import type { DecoderContext } from "../decode/context.ts";
 import type { Engine } from "../decode/engine.ts";
 import { EventLog } from "../decode/event_log.ts";
@@ -66,11 +66,11 @@ export async function playTrack(
   }
   const track = await readTrack(container, reading, close);
   const { codec } = track.config;
-  const [engine, kit] = await Promise.all([
+  const [engine, plugin] = await Promise.all([
     openEngine(codec, context),
-    loadKit(codec),
+    loadPlugin(codec),
   ]);
-  return new Player(track, engine, kit.createInspector(), context);
+  return new Player(track, engine, plugin.createInspector(), context);
 }
 
 /** Gives the frames of a track. One call must settle before the next. */

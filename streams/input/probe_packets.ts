@@ -1,6 +1,6 @@
 import type { Limits } from "../../core/limits.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
-import { loadKit } from "../codecs/kits.ts";
+import { loadPlugin } from "../codecs/plugins.ts";
 import { Pacer } from "../stage/pacer.ts";
 import type { Track } from "./track.ts";
 
@@ -9,7 +9,7 @@ export async function probePackets(
   track: Pick<Track, "config" | "next">,
   limits: Limits,
 ): Promise<StreamInfo> {
-  const stage = (await loadKit(track.config.codec)).createProbe(limits);
+  const stage = (await loadPlugin(track.config.codec)).createProbe(limits);
   const pacer = new Pacer();
   for (;;) {
     await pacer.pause(stage.work);

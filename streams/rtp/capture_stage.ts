@@ -10,7 +10,7 @@ import { STATIC_AUDIO } from "../../core/rtp/audio.ts";
 import { RtpSession } from "../../core/rtp/session.ts";
 import { Survey } from "../../core/rtp/survey.ts";
 import type { AccessUnit, RtpOptions } from "../../core/rtp/types.ts";
-import { loadKit } from "../codecs/kits.ts";
+import { loadPlugin } from "../codecs/plugins.ts";
 import type { DecoderContext } from "../decode/context.ts";
 import { checkOptions } from "../decode/option_rules.ts";
 import type { Frame } from "../frame/frame.ts";
@@ -50,7 +50,7 @@ export function probeCapture(
   };
   const load = async (unit: AccessUnit): Promise<void> => {
     const bare = { ...options, description: undefined };
-    video = (await loadKit(unit.codec)).createProbe(bare);
+    video = (await loadPlugin(unit.codec)).createProbe(bare);
     video.push(packetOf(unit));
   };
   const step = (): StreamInfo | "needs-input" | "pending" => {

@@ -8,7 +8,7 @@ import {
 } from "../../core/process/packet.ts";
 import type { AccessUnit } from "../../core/rtp/types.ts";
 import { isUnitCodec, unsupportedCodec } from "../../core/rtp/formats.ts";
-import { openEngine } from "../codecs/kits.ts";
+import { openEngine } from "../codecs/plugins.ts";
 import type { DecoderContext } from "../decode/context.ts";
 import type { Engine } from "../decode/engine.ts";
 import type { DecodedFrame, Frame } from "../frame/frame.ts";

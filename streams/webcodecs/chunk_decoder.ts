@@ -4,7 +4,7 @@ import type { Limits } from "../../core/limits.ts";
 import type { TrackConfig } from "../../core/process/packet.ts";
 import { isHighDefinition } from "../../hw/host/pixels/matrix.ts";
 import type { DecodedFrame } from "../frame/frame.ts";
-import { openEngine } from "../codecs/kits.ts";
+import { openEngine } from "../codecs/plugins.ts";
 import { DecoderContext } from "../decode/context.ts";
 import type { Engine } from "../decode/engine.ts";
 import type { DecoderOptions } from "../decode/options.ts";

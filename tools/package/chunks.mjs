@@ -30,9 +30,9 @@ export const CHUNKS = {
   ogg_pages: ["core/theora/(ogg_framer|bit_reader)"],
   code_tree: ["hw/host/vld/collapsed_tree"],
 
-  slot_codec: ["streams/codecs/simple/kit"],
-  h264: ["streams/codecs/h264/(kit|frame_stage|slice_stage)"],
-  hevc: ["streams/codecs/hevc/kit"],
+  slot_codec: ["streams/codecs/simple/plugin"],
+  h264: ["streams/codecs/h264/(plugin|frame_stage|slice_stage)"],
+  hevc: ["streams/codecs/hevc/plugin"],
   ...Object.fromEntries(
     ["vp8", "vp9", "av1", "jpeg", "h263", "theora"]
       .map((name) => [name, [`streams/codecs/${name}`]]),

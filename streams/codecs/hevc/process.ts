@@ -38,7 +38,7 @@ import { Budget } from "./budget.ts";
 import { pictureOf } from "./picture.ts";
 import { describe } from "./probe.ts";
 
-/** What the kit has loaded. */
+/** What the plugin has loaded. */
 export interface HevcParts {
   createBackend(): Backend;
   readonly checkHash?: HashCheck;

@@ -4,7 +4,7 @@ import { colorSpaceOf } from "../../../core/color_space.ts";
 import { DecodeError } from "../../../core/errors.ts";
 import { DecoderContext } from "../../decode/context.ts";
 import { Engine } from "../../decode/engine.ts";
-import { slotKit } from "./kit.ts";
+import { slotPlugin } from "./plugin.ts";
 
 function* read(data) {
   for (const frame of JSON.parse(new TextDecoder().decode(data))) {
@@ -70,7 +70,7 @@ async function logOf(packets, options = {}) {
   for (const lookahead of [0, 4]) {
     const log = [];
     let hasDeep = false;
-    const createProcess = await slotKit({
+    const createProcess = await slotPlugin({
       id: "vp9",
       createReader: () => ({ read, reset() {} }),
       load: () =>

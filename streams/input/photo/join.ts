@@ -2,7 +2,7 @@
 import { DecodeError } from "../../../core/errors.ts";
 import { pastLimit } from "../../../core/limits.ts";
 import type { FrameFormat } from "../../../core/picture.ts";
-import { openEngine } from "../../codecs/kits.ts";
+import { openEngine } from "../../codecs/plugins.ts";
 import { DecoderContext } from "../../decode/context.ts";
 import type { Engine } from "../../decode/engine.ts";
 import { EventLog } from "../../decode/event_log.ts";

@@ -5,7 +5,7 @@ import { decode as decodePng } from "fast-png";
 import { Marker } from "../../../core/jpeg/markers.ts";
 import fixtures from "../../../fixtures/jpeg/jpeg.json" with { type: "json" };
 import { DecodeStream, JpegDecoder } from "../../../mod.ts";
-import { openEngine } from "../../../streams/codecs/kits.ts";
+import { openEngine } from "../../../streams/codecs/plugins.ts";
 import { DecoderContext } from "../../../streams/decode/context.ts";
 import { thumbnail } from "../../../streams/image/mod.ts";
 import { chunked, fixture } from "../../../streams/test_support.ts";

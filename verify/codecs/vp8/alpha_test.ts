@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { decode as decodePng } from "fast-png";
 import * as bunny from "mediabunny";
 import { readPackets } from "../../../mod.ts";
-import { openEngine } from "../../../streams/codecs/kits.ts";
+import { openEngine } from "../../../streams/codecs/plugins.ts";
 import { DecoderContext } from "../../../streams/decode/context.ts";
 import { readFrames, thumbnail, toPng } from "../../../streams/image/mod.ts";
 import { registerDecoders } from "../../../streams/mediabunny/mod.ts";

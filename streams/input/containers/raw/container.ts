@@ -8,7 +8,7 @@ import {
 import type { StreamDemuxer } from "../../../../core/framing/stream_demuxer.ts";
 import type { StreamInfo } from "../../../../core/process/stream_info.ts";
 import { Recogniser } from "../../../../core/recognise.ts";
-import { type CodecKit, loadKit } from "../../../codecs/kits.ts";
+import { type CodecPlugin, loadPlugin } from "../../../codecs/plugins.ts";
 import { DEFAULT_FRAME_RATE } from "../../../frame/timeline.ts";
 import { ByteReader } from "../../byte_reader.ts";
 import type {
@@ -30,8 +30,8 @@ export const openRaw: ContainerOpener = async (source, context) => {
   const headers = (): ByteReader =>
     ByteReader.forHeaders(source, context, NAME);
   const codec = await recognise(headers());
-  const kit = await loadKit(codec);
-  const { frameRate } = await describe(kit, headers());
+  const plugin = await loadPlugin(codec);
+  const { frameRate } = await describe(plugin, headers());
   const interval = 1e6 / (frameRate ?? DEFAULT_FRAME_RATE);
   if (UNIT_SYNTAXES.has(codec)) {
     const create = (maxBytes: number): StreamDemuxer =>
@@ -49,7 +49,7 @@ export const openRaw: ContainerOpener = async (source, context) => {
       const timeOf = source.outages && !frameRate
         ? arrivalClock()
         : (count: number): number => Math.round(count * interval);
-      const samples = framed(codec, kit, timeOf, reader, context);
+      const samples = framed(codec, plugin, timeOf, reader, context);
       return { next: async () => (await samples.next()).value };
     },
   };
@@ -81,10 +81,10 @@ async function recognise(reader: ByteReader): Promise<Bitstream> {
 }
 
 async function describe(
-  kit: CodecKit,
+  plugin: CodecPlugin,
   reader: ByteReader,
 ): Promise<StreamInfo> {
-  const probe = kit.createProbe({});
+  const probe = plugin.createProbe({});
   for (;;) {
     const result = probe.next();
     if (typeof result === "object") return result;
@@ -111,15 +111,15 @@ function annexBDemuxer(
 /** The pictures that the codec's own framer finds. */
 async function* framed(
   codec: Bitstream,
-  kit: CodecKit,
+  plugin: CodecPlugin,
   timeOf: (count: number) => number,
   reader: ByteReader,
   { limits, damage }: DemuxContext,
 ): AsyncGenerator<Sample, undefined> {
-  const framer = kit.createFramer!(limits, (error, cost) => {
+  const framer = plugin.createFramer!(limits, (error, cost) => {
     if (cost !== "harmless") damage.add(error);
   }, {});
-  const inspect = kit.createInspector();
+  const inspect = plugin.createInspector();
   const config = { codec };
   for (let count = 0, ended = false; !ended;) {
     ended = (await reader.peek(1)).length === 0;

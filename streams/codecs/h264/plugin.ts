@@ -2,13 +2,13 @@
 import { inspect } from "../../../core/h264/inspector.ts";
 import { limitsOf } from "../../../core/limits.ts";
 import { withUnitShare } from "../h26x/memory_plan.ts";
-import type { CodecKit } from "../kits.ts";
+import type { CodecPlugin } from "../plugins.ts";
 import { loadBackend } from "./backends.ts";
 import { memoryWithin } from "./budget.ts";
 import { createProbe } from "./probe.ts";
 import { H264Process } from "./process.ts";
 
-export const kit: CodecKit = {
+export const plugin: CodecPlugin = {
   hasSideData: true,
   createInspector: () => inspect,
   createProbe,

@@ -1,4 +1,4 @@
-/** Makes the kit of a codec whose pictures come out in the order of its packets. @module */
+/** Makes the plugin of a codec whose pictures come out in the order of its packets. @module */
 import { CODECS } from "../../../core/codecs.ts";
 import { DecodeError } from "../../../core/errors.ts";
 import type { Plane } from "../../../core/picture.ts";
@@ -16,17 +16,17 @@ import type {
   FrameBackend,
   FrameReader,
 } from "../../../core/process/slot_codec.ts";
-import type { CodecKit } from "../kits.ts";
+import type { CodecPlugin } from "../plugins.ts";
 import { memoryWithin } from "./admission.ts";
 import { MAX_FRAMES } from "./input.ts";
 import type { SimpleCodec, SlotCodec } from "./parts.ts";
 import { SimpleProbe } from "./probe.ts";
 import { SimpleProcess } from "./process.ts";
 
-/** The kit of a codec whose frames refer to slots. */
-export function slotKit<Header extends PictureHeader, Surface>(
+/** The plugin of a codec whose frames refer to slots. */
+export function slotPlugin<Header extends PictureHeader, Surface>(
   typed: SlotCodec<Header, Surface>,
-): CodecKit {
+): CodecPlugin {
   // The process gives a back end only the headers and surfaces of its own codec.
   const codec = typed as unknown as SlotCodec;
   return {
@@ -55,9 +55,9 @@ export function slotKit<Header extends PictureHeader, Surface>(
   };
 }
 
-/** The kit of a codec that has one picture to a packet, and keeps its own references. */
-export function simpleKit(codec: SimpleCodec): CodecKit {
-  return slotKit({
+/** The plugin of a codec that has one picture to a packet, and keeps its own references. */
+export function simplePlugin(codec: SimpleCodec): CodecPlugin {
+  return slotPlugin({
     ...codec,
     hasSoftwarePath: true,
     createReader(options): FrameReader<PictureHeader> {

@@ -1,4 +1,4 @@
-/** The table of kits: all that joins a codec to the engine, loaded on use. @module */
+/** The table of plugins: all that joins a codec to the engine, loaded on use. @module */
 import { type Bitstream, CODECS } from "../../core/codecs.ts";
 import { DecodeError, missingModule } from "../../core/errors.ts";
 import type { AllLimits } from "../../core/limits.ts";
@@ -12,7 +12,7 @@ import type { Stage } from "../stage/stage_stream.ts";
 import type { CodecTraits } from "./simple/parts.ts";
 
 /** Joins the `core/` and `hw/` parts of one codec. Only `load` needs a module. */
-export interface CodecKit {
+export interface CodecPlugin {
   /** Whether its frames can have `sideData`. */
   readonly hasSideData?: boolean;
   /** For seeking. It may keep state from packet to packet. */
@@ -30,21 +30,21 @@ export interface CodecKit {
   planMemory(limits: AllLimits): number;
 }
 
-const KITS: Record<Bitstream, () => Promise<CodecKit>> = {
-  h264: async () => (await import("./h264/kit.ts")).kit,
-  hevc: async () => (await import("./hevc/kit.ts")).kit,
-  vp8: async () => (await import("./vp8.ts")).kit,
-  vp9: async () => (await import("./vp9.ts")).kit,
-  av1: async () => (await import("./av1.ts")).kit,
-  jpeg: async () => (await import("./jpeg.ts")).kit,
-  h263: async () => (await import("./h263.ts")).kit,
-  sorenson: async () => (await import("./h263.ts")).sorensonKit,
-  theora: async () => (await import("./theora.ts")).kit,
+const PLUGINS: Record<Bitstream, () => Promise<CodecPlugin>> = {
+  h264: async () => (await import("./h264/plugin.ts")).plugin,
+  hevc: async () => (await import("./hevc/plugin.ts")).plugin,
+  vp8: async () => (await import("./vp8.ts")).plugin,
+  vp9: async () => (await import("./vp9.ts")).plugin,
+  av1: async () => (await import("./av1.ts")).plugin,
+  jpeg: async () => (await import("./jpeg.ts")).plugin,
+  h263: async () => (await import("./h263.ts")).plugin,
+  sorenson: async () => (await import("./h263.ts")).sorensonPlugin,
+  theora: async () => (await import("./theora.ts")).plugin,
 };
 
 /** Loads the parts of a codec, but not its module. */
-export function loadKit(bitstream: Bitstream): Promise<CodecKit> {
-  return KITS[bitstream]();
+export function loadPlugin(bitstream: Bitstream): Promise<CodecPlugin> {
+  return PLUGINS[bitstream]();
 }
 
 /** Loads a codec, and makes a decoder. It takes no memory before its first picture. */
@@ -53,18 +53,18 @@ export async function openEngine(
   context: DecoderContext,
 ): Promise<Engine> {
   const { codec, title } = CODECS[bitstream];
-  const [kit, { Engine }] = await Promise.all([
-    loadKit(bitstream),
+  const [plugin, { Engine }] = await Promise.all([
+    loadPlugin(bitstream),
     import("../decode/engine.ts"),
   ]);
   const { sideData, sideDataIfAny } = context.options;
-  if (sideData && !sideDataIfAny && !kit.hasSideData) {
+  if (sideData && !sideDataIfAny && !plugin.hasSideData) {
     throw new DecodeError(
       "unsupported",
       `Cannot give the motion vectors or other side data of ${title}: only H.264 and HEVC have them`,
     );
   }
-  const createProcess = await kit.load(context.options).catch((error) => {
+  const createProcess = await plugin.load(context.options).catch((error) => {
     // Some hosts refuse to compile from bytes.
     if (!(error instanceof WebAssembly.CompileError)) throw error;
     throw missingModule(codec, error);

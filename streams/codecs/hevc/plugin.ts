@@ -5,13 +5,13 @@ import { HEADER_BYTES } from "../../../core/hevc/nal.ts";
 import { parseSps } from "../../../core/hevc/sps.ts";
 import { limitsOf } from "../../../core/limits.ts";
 import { withUnitShare } from "../h26x/memory_plan.ts";
-import type { CodecKit } from "../kits.ts";
+import type { CodecPlugin } from "../plugins.ts";
 import { loadBackend } from "./backends.ts";
 import { memoryWithin } from "./budget.ts";
 import { createProbe } from "./probe.ts";
 import { HevcProcess } from "./process.ts";
 
-export const kit: CodecKit = {
+export const plugin: CodecPlugin = {
   hasSideData: true,
   createInspector: () =>
     createInspector(({ data }) =>
