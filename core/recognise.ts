@@ -52,15 +52,16 @@ export class Recogniser {
     return this.#head.length === 0 && this.#tagBytes === undefined;
   }
 
-  /** Whether more input could not change `signature`. */
-  get headDecided(): boolean {
-    return this.#settled !== undefined;
+  /** Whether `format` can be asked for. A live stream should not be read further. */
+  get decided(): boolean {
+    return this.#settled !== undefined &&
+      (this.signature !== undefined || (this.#search?.decided ?? true));
   }
 
-  /** Whether more input could not change `format`. */
-  get decided(): boolean {
-    return this.headDecided &&
-      (this.signature !== undefined || (this.#search?.decided ?? true));
+  /** Whether more input could not change `format`. A file is cheap to read so far. */
+  get finished(): boolean {
+    return this.decided &&
+      (this.signature !== undefined || (this.#search?.finished ?? true));
   }
 
   /** The known format that the input opens with. */
@@ -68,12 +69,6 @@ export class Recogniser {
     if (this.#settled) return this.#settled.signature;
     if (this.#tagBytes !== undefined) return this.#find(TAGGED_SIGNATURES);
     return this.#find(STRONG_SIGNATURES) ?? this.#find(WEAK_SIGNATURES);
-  }
-
-  /** Whether the head has neither a signature nor a start code in front. */
-  get isJoined(): boolean {
-    return this.headDecided && !this.signature &&
-      !opensWithStartCode(this.#head);
   }
 
   /** Looks at the next chunk, and keeps no view of it. */

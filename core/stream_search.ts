@@ -7,8 +7,11 @@ const MAX_BYTES = 2 ** 20;
 const MAX_CHUNKS = 2 ** 15;
 /** One picture start code of H.263 is too short to be proof. */
 const H263_PICTURES = 4;
-/** After a foreign head, so many NAL units are looked at for more of its kind. */
+/** So many NAL units are watched for a wrapper around them, and more after a sign of one. */
+const FEW_WATCHED_UNITS = 8;
 const WATCHED_UNITS = 24;
+/** So are at least so many bytes, since a pack of a DVD's size may hold many units. */
+const WATCHED_BYTES = 2048 + 32;
 /** So many of them with foreign bytes at their end are no chance damage. */
 const WRAPPED_UNITS = 3;
 /** The last byte of pack_start_code (H.222.0, 2.5.3.3). No NAL unit begins with it. */
@@ -22,8 +25,8 @@ const PROFILE_IDCS = [44, 66, 77, 88, 100, 110, 122, 144, 244];
  */
 export class StreamSearch {
   #codec: Codec | undefined;
-  /** Whether the codec has NAL units, around which a recorder may put its own data. */
-  #mayBeWrapped = false;
+  /** Where a codec with NAL units showed, around which there may be a wrapper. */
+  #watchedFrom: number | undefined;
   #position = 0;
   #chunks = 0;
   /** The last four bytes, and the four before them. */
@@ -43,8 +46,8 @@ export class StreamSearch {
   /** Units since the codec was found, and those of them with foreign bytes. */
   #watched = 0;
   #wrapped = 0;
-  /** Where the start code of the last pack header ended. */
-  #pack = -Infinity;
+  /** The first and last place for the start code behind the last pack header or PES packet. */
+  #nextSystemCode: readonly [number, number] | undefined;
   #hasPacks = false;
 
   /** Whether it is an MPEG program stream, whose packs may lie far apart. */
@@ -52,23 +55,36 @@ export class StreamSearch {
     return this.#hasPacks;
   }
 
-  /** Whether more input could not change the verdict. */
+  /**
+   * Whether a verdict can be given. A live stream that opens with a whole NAL unit
+   * must not wait for more.
+   */
   get decided(): boolean {
-    return this.#found || this.#position === MAX_BYTES ||
-      this.#chunks >= MAX_CHUNKS;
+    return this.finished ||
+      this.#codec !== undefined && !this.#hasPrefix && !this.#nextSystemCode;
   }
 
-  get #found(): boolean {
-    if (this.#hasPacks) return true;
-    if (!this.#mayBeWrapped) return this.#codec !== undefined;
-    return this.#wrapped >= WRAPPED_UNITS || this.#watched >= WATCHED_UNITS;
+  /** Whether more input could not change the verdict. */
+  get finished(): boolean {
+    if (this.#hasPacks || this.#position >= MAX_BYTES) return true;
+    if (this.#chunks >= MAX_CHUNKS) return true;
+    if (this.#watchedFrom === undefined) return this.#codec !== undefined;
+    const isSuspect = this.#foreignHead || this.#nextSystemCode !== undefined;
+    return this.#position - this.#watchedFrom >= WATCHED_BYTES &&
+      this.#watched >= (isSuspect ? WATCHED_UNITS : FEW_WATCHED_UNITS);
   }
 
   /** Looks at the next chunk, and keeps no view of it. */
   push(bytes: Uint8Array): void {
-    if (this.decided) return;
-    const count = Math.min(bytes.length, MAX_BYTES - this.#position);
-    for (let at = 0; at < count && !this.#found; at++) this.#step(bytes[at]);
+    for (let at = 0, zero = 0; at < bytes.length && !this.finished; at++) {
+      // Once the codec is known, only a start code and the bytes just behind it matter.
+      if (this.#codec && at > zero + 6) {
+        zero = (bytes.indexOf(0, at) + 1 || bytes.length) - 1;
+        this.#position += zero - at;
+        at = zero;
+      } else if (bytes[at] === 0) zero = at;
+      this.#step(bytes[at]);
+    }
     this.#chunks++;
   }
 
@@ -79,11 +95,11 @@ export class StreamSearch {
    */
   verdict(): Codec | undefined {
     const codec = this.#codec;
-    if (!codec || this.#wrapped < WRAPPED_UNITS) return codec;
+    if (!this.#foreignHead || this.#wrapped < WRAPPED_UNITS) return codec;
     throw new DecodeError(
       "unsupported",
       `The input has ${
-        CODECS[codec].title
+        CODECS[codec!].title
       } inside a wrapper that is not known: export it as MP4, or as a raw stream`,
     );
   }
@@ -97,11 +113,13 @@ export class StreamSearch {
     else if (low >>> 8 === 0 && byte > 0 || (low & 0xffffff) === 2) {
       this.#foreign = true;
     }
-    if (low >>> 8 === 1 && byte >= PACK_START) this.#noteSystemCode(byte);
+    if ((this.#high & 0xffff) === 0 && low >>> 24 === 1) {
+      this.#noteSystemCode(low >> 16 & 0xff, low & 0xffff);
+    }
     this.#hasPrefix ||= this.#units === 0 && byte > 0;
     if (this.#codec) return;
     this.#codec = this.#nalCodec();
-    if (this.#codec) this.#mayBeWrapped = this.#foreignHead;
+    if (this.#codec) this.#watchedFrom = this.#position;
     else this.#codec = this.#otherCodec();
   }
 
@@ -114,11 +132,15 @@ export class StreamSearch {
     this.#foreign = false;
   }
 
-  /** A pack header has 14 bytes and up to 7 of stuffing, and a packet follows it. */
-  #noteSystemCode(code: number): void {
-    const length = this.#position - this.#pack;
-    if (code === PACK_START) this.#pack = this.#position;
-    else this.#hasPacks = length >= 14 && length <= 21;
+  /** Damage may make one such code, but not a second that lies where the first one ends. */
+  #noteSystemCode(code: number, length: number): void {
+    if (code < PACK_START) return;
+    const at = this.#position, [first, last] = this.#nextSystemCode ?? [0, 0];
+    this.#hasPacks = at >= first && at <= last;
+    // A pack header has 12 bytes in MPEG-1, and in MPEG-2 14 and up to 7 of stuffing.
+    this.#nextSystemCode = code === PACK_START
+      ? [at + 12, at + 21]
+      : [at + 6 + length, at + 6 + length];
   }
 
   /** Judges the two bytes after a start code. */

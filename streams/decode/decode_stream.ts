@@ -1,4 +1,5 @@
 import type { Controls } from "../../core/controls.ts";
+import type { Format } from "../../core/signatures.ts";
 import { openEngine } from "../codecs/plugins.ts";
 import type { Frame } from "../frame/frame.ts";
 import {
@@ -41,7 +42,12 @@ export class DecodeStream extends StageStream<Uint8Array, Frame> {
   constructor(options: DecoderOptions & CaptureOptions & SourceOptions = {}) {
     checkOptions(options, { ...DECODER_RULES, ...SOURCE_RULES });
     const context = new DecoderContext(options);
-    super(decodingStage(context, options), "bytes", options);
+    const { rtp, fetch, timeout } = options;
+    const stage = byFormat(
+      context.options,
+      (format) => decodingStage(format, context, { rtp, fetch, timeout }),
+    );
+    super(stage, "bytes", options);
     this.#context = context;
   }
 
@@ -56,20 +62,17 @@ export class DecodeStream extends StageStream<Uint8Array, Frame> {
   }
 }
 
-/** The work of `DecodeStream`. */
-export function decodingStage(
+/** The work of `DecodeStream`, once the format is known. */
+export async function decodingStage(
+  format: Format,
   context: DecoderContext,
-  { rtp, fetch, timeout }: CaptureOptions & SourceOptions,
-): Stage<Uint8Array, Frame> {
-  return byFormat<Frame>(context.options, async (format) => {
-    if (format.kind === "raw") return await openEngine(format.codec, context);
-    if (format.kind === "capture") {
-      return (await import("../rtp/capture_stage.ts")).decodeCapture(
-        context,
-        rtp,
-      );
-    }
-    const { ContainerStage } = await import("../input/stage.ts");
-    return new ContainerStage(format.container, context, { fetch, timeout });
-  });
+  options: CaptureOptions & SourceOptions,
+): Promise<Stage<Uint8Array, Frame>> {
+  if (format.kind === "raw") return await openEngine(format.codec, context);
+  if (format.kind === "capture") {
+    const { decodeCapture } = await import("../rtp/capture_stage.ts");
+    return decodeCapture(context, options.rtp);
+  }
+  const { ContainerStage } = await import("../input/stage.ts");
+  return new ContainerStage(format, context, options);
 }

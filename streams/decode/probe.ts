@@ -28,34 +28,28 @@ export async function probe(
   options: ProbeOptions = {},
 ): Promise<StreamInfo> {
   checkOptions(options, { ...DECODER_RULES, ...SOURCE_RULES });
-  const [{ openSource }, { containerOf, openContainer }] = await Promise.all([
+  const [{ openSource }, opener] = await Promise.all([
     import("../input/sources/source.ts"),
     import("../input/open.ts"),
   ]);
-  const { description, signal } = options;
+  const { signal } = options;
   const bytes = await openSource(source, options);
   const close = (): void => bytes.close();
   signal?.addEventListener("abort", close);
   try {
     signal?.throwIfAborted();
-    const format = description ? undefined : await containerOf(bytes);
-    if (!format) {
+    const format = await opener.formatOf(bytes, options);
+    if (format.kind !== "container") {
       const [{ probeStream }, { completed }] = await Promise.all([
         import("./probe_stream.ts"),
         import("../input/video_info.ts"),
       ]);
-      return completed(await probeStream(bytes.stream(), options));
+      return completed(await probeStream(bytes.stream(), format, options));
     }
-    const [{ probeContainer }, { trackContextOf }] = await Promise.all([
-      import("../input/probe.ts"),
-      import("../input/opened_source.ts"),
-    ]);
-    const context = trackContextOf(options);
-    return await probeContainer(
-      await openContainer(bytes, format, context),
-      format,
-      context,
-    );
+    const { probeContainer } = await import("../input/probe.ts");
+    const context = opener.trackContextOf(options);
+    const container = await opener.openContainer(bytes, format, context);
+    return await probeContainer(container, format.container, context);
   } finally {
     close();
     signal?.removeEventListener("abort", close);

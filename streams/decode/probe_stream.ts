@@ -1,10 +1,9 @@
-import { DecodeError } from "../../core/errors.ts";
 import type { Limits } from "../../core/limits.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
+import type { Format } from "../../core/signatures.ts";
 import { loadPlugin } from "../codecs/plugins.ts";
 import type { SourceOptions } from "../input/sources/source.ts";
 import { StageStream } from "../stage/stage_stream.ts";
-import { byFormat } from "./by_format.ts";
 import type { CaptureOptions, DecoderOptions } from "./options.ts";
 
 /** Options for {@linkcode probe}. */
@@ -18,22 +17,12 @@ export interface ProbeOptions
 /** Describes a raw stream or a capture. */
 export async function probeStream(
   input: ReadableStream<Uint8Array>,
+  format: Format,
   options: ProbeOptions,
 ): Promise<StreamInfo> {
-  const stage = byFormat(
-    options,
-    async (format) => {
-      if (format.kind === "container") {
-        throw new DecodeError(
-          "unsupported",
-          "The input is joined far before its first pack: give it as a file",
-        );
-      }
-      return format.kind === "raw"
-        ? (await loadPlugin(format.codec)).createProbe(options)
-        : (await import("../rtp/capture_stage.ts")).probeCapture(options);
-    },
-  );
+  const stage = format.kind === "raw"
+    ? (await loadPlugin(format.codec)).createProbe(options)
+    : (await import("../rtp/capture_stage.ts")).probeCapture(options);
   const { readable, writable } = new StageStream(
     stage,
     "bytes",

@@ -22,7 +22,7 @@ import {
   type DecoderOptions,
   SOURCE_RULES,
 } from "../decode/options.ts";
-import { containerOf, openAny, wrapperOf } from "../input/open.ts";
+import { formatOf, openContainer, trackContextOf } from "../input/open.ts";
 import { OpenedSource } from "../input/opened_source.ts";
 import { StageStream } from "../stage/stage_stream.ts";
 
@@ -80,62 +80,70 @@ export async function openClip(
   // A caller's `fetch` is there to judge each address, and would not see this one.
   if (isAddress && !options.fetch && /^rtsps?:/i.test(`${source}`)) {
     const { RtspStream } = await import("../rtsp/rtsp_stream.ts");
-    source = new RtspStream(`${source}`, {
-      timeout: options.timeout,
-      reconnect: options.reconnect,
-    });
+    const { timeout, reconnect } = options;
+    source = new RtspStream(`${source}`, { timeout, reconnect });
   }
   if (source instanceof ReadableStream) {
     const reader = (source as ReadableStream<unknown>).getReader();
     hold({ close: () => void reader.cancel().catch(() => {}) });
     const first = await reader.read();
     const whole = prepend(first, reader);
-    if (typeof (first.value as Frame)?.copyTo === "function") {
-      return hold(new FrameClip(whole as ReadableStream<Frame>));
-    }
-    if ((first.value as AccessUnit)?.data instanceof Uint8Array) {
-      const { RtpDecodeStream } = await import("../rtp/decode_stream.ts");
-      const decoding = Object.fromEntries(
-        Object.entries(options).filter(([name]) => name in DECODER_RULES),
-      );
-      const frames = (whole as ReadableStream<AccessUnit>).pipeThrough(
-        new RtpDecodeStream({ noDelay: true, order: "display", ...decoding }),
-      );
-      return hold(new FrameClip(frames));
-    }
+    const frames = await framesIn(whole, first.value, options);
+    if (frames) return hold(new FrameClip(frames));
     source = whole as ReadableStream<Uint8Array>;
   }
-  const opened = source instanceof OpenedSource ? source : undefined;
-  const bytes = opened?.bytes ??
-    hold(await openSource(source as VideoSource, { ...options, signal }));
-  const format = opened || options.description
-    ? opened?.format
-    : await containerOf(bytes);
+  options = { ...options, signal };
+  if (source instanceof OpenedSource) {
+    return hold(await clipOf(source, options));
+  }
+  const bytes = hold(await openSource(source as VideoSource, options));
+  const format = await formatOf(bytes, options);
+  const container = openContainer.bind(null, bytes, format);
+  return hold(await clipOf({ bytes, format, container }, options));
+}
+
+/** The frames of a stream of frames or of access units, as its `first` chunk tells. */
+async function framesIn(
+  stream: ReadableStream<unknown>,
+  first: unknown,
+  options: ReadOptions,
+): Promise<ReadableStream<Frame> | undefined> {
+  if (typeof (first as Frame)?.copyTo === "function") {
+    return stream as ReadableStream<Frame>;
+  }
+  if (!((first as AccessUnit)?.data instanceof Uint8Array)) return undefined;
+  const { RtpDecodeStream } = await import("../rtp/decode_stream.ts");
+  const decoding = Object.fromEntries(
+    Object.entries(options).filter(([name]) => name in DECODER_RULES),
+  );
+  return (stream as ReadableStream<AccessUnit>).pipeThrough(
+    new RtpDecodeStream({ noDelay: true, order: "display", ...decoding }),
+  );
+}
+
+/** A container is played, which can skip. Other bytes are decoded in turn. */
+async function clipOf(
+  input: Pick<OpenedSource, "bytes" | "format" | "container">,
+  options: ReadOptions & ReducingOptions,
+): Promise<Clip> {
+  const { bytes, format } = input, isContainer = format.kind === "container";
+  const context = new DecoderContext(
+    isContainer ? allowingForTurns(options) : options,
+  );
   const isFrugal = options[PLANS_BY_USE] && options.maxMemory! < Infinity;
   // As packets, a raw stream's other frames are passed over and take no surface.
-  const skipsRaw = !format && isFrugal && options.keyFrame &&
-    !options.description && !options.codec && !await wrapperOf(bytes);
-  if (format || skipsRaw) {
-    const { openPlayer, playTrack } = await import("../input/player.ts");
-    const context = new DecoderContext(
-      format ? allowingForTurns(options) : options,
-    );
-    const { fetch, timeout, reconnect } = options;
-    const reading = { fetch, timeout, reconnect, signal };
-    if (format && !opened) {
-      return hold(await openPlayer(bytes, format, context, reading));
-    }
-    const { limits, spend } = context, held = { ...reading, limits, spend };
-    const container =
-      await (format ? opened!.container(held) : openAny(bytes, held));
-    return hold(await playTrack(container, context, reading));
+  const skipsRaw = format.kind === "raw" && isFrugal && options.keyFrame &&
+    !options.description;
+  if (isContainer || skipsRaw) {
+    const { playTrack } = await import("../input/player.ts");
+    const reading = trackContextOf(options, context);
+    return await playTrack(await input.container(reading), context, reading);
   }
-  const context = new DecoderContext(options);
-  const stage = decodingStage(context, options);
+  const stage = await decodingStage(format, context, options);
   const frames = bytes.stream().pipeThrough(
     new StageStream(stage, "bytes", { borrow: options.borrow }),
   );
-  return hold(new FrameClip(frames, isFrugal ? context.controls : undefined));
+  return new FrameClip(frames, isFrugal ? context.controls : undefined);
 }
 
 function prepend<T>(

@@ -8,6 +8,7 @@ import type { AudioSink } from "../../core/audio.ts";
 import type { Bitstream } from "../../core/codecs.ts";
 import type { AllLimits } from "../../core/limits.ts";
 import type { TrackInfo } from "../../core/process/stream_info.ts";
+import type { CaptureOptions } from "../decode/options.ts";
 import type { Presentation } from "../frame/presentation.ts";
 import type { DamageLog } from "./damage_log.ts";
 import type { ByteSource, SourceOptions } from "./sources/source.ts";
@@ -81,7 +82,7 @@ export interface Demuxer {
 }
 
 /** What a container's reader is held to. */
-export interface TrackContext extends SourceOptions {
+export interface TrackContext extends SourceOptions, CaptureOptions {
   readonly limits: AllLimits;
   /** Whether a pass will ask for sound, so that its index must be read. */
   readonly audio?: boolean;

@@ -51,12 +51,11 @@ interface Pass {
 export async function readTrack(
   container: Container,
   context: TrackContext,
-  close: () => void = () => {},
 ): Promise<Track> {
   const { video, name } = container;
   if (!video) throw noVideo(name);
   if (!video.codec) throw unsupportedCodec(video.id);
-  const track = new ContainerTrack(container, context, video.codec, close);
+  const track = new ContainerTrack(container, context, video.codec);
   await track.open();
   return track;
 }
@@ -66,7 +65,6 @@ class ContainerTrack implements Track {
   readonly edits: readonly Edit[];
   start = 0;
   presentation: Presentation;
-  readonly close: () => void;
   readonly #container: Container;
   readonly #context: TrackContext;
   readonly #audio = new AudioShifter();
@@ -83,14 +81,12 @@ class ContainerTrack implements Track {
     container: Container,
     context: TrackContext,
     codec: TrackConfig["codec"],
-    close: () => void,
   ) {
     this.#container = container;
     this.#context = context;
     this.config = this.#config = { codec };
     this.edits = container.edits ?? [WHOLE_TRACK];
     this.presentation = container.video!.presentation ?? {};
-    this.close = close;
     this.rewind();
   }
 

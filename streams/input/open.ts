@@ -1,21 +1,22 @@
-/** From the bytes of a container to its video track. @module */
+/** Tells what a source is, and opens it with the reader for that. @module */
+import { DEFAULT_CODEC } from "../../core/codecs.ts";
 import { Recogniser } from "../../core/recognise.ts";
 import {
   type ContainerFormat,
+  type Format,
   HEAD_BYTES,
   SIGNATURE_BYTES,
 } from "../../core/signatures.ts";
-import { StreamSearch } from "../../core/stream_search.ts";
-import { DEFAULT_CODEC } from "../../core/codecs.ts";
-import type { RtpOptions } from "../../core/rtp/types.ts";
-import type { ByteSource } from "./sources/source.ts";
+import { DecoderContext } from "../decode/context.ts";
+import type { CaptureOptions, DecoderOptions } from "../decode/options.ts";
 import type { Container, ContainerOpener, TrackContext } from "./container.ts";
-import type { Track } from "./track.ts";
+import type { ByteSource, SourceOptions } from "./sources/source.ts";
 
 /** ID3 tags may hold a cover picture. */
 const MAX_TAG_BYTES = 8 * 2 ** 20;
-/** So much of a stream is held while a pack is looked for. */
-const MAX_HELD_BYTES = 2 ** 18;
+/** The steps in which a file and a stream are looked at, past their heads. */
+const FILE_STEP = 64 * 1024;
+const STREAM_STEP = 256;
 
 /** The one reader of each container, which is loaded on use. */
 const READERS: Record<ContainerFormat, () => Promise<ContainerOpener>> = {
@@ -43,100 +44,65 @@ async function openSegments(
   source: ByteSource,
   context: TrackContext,
 ): Promise<Container | undefined> {
-  const format = await containerOf(source);
-  if (!format || format === "hls") return undefined;
+  const format = await formatOf(source).catch((error) => {
+    if (error?.code !== "unrecognized") throw error;
+  });
+  if (format?.kind !== "container" || format.container === "hls") return;
   return await openContainer(source, format, context);
 }
 
-/** What the signature of `source` says, if it is a container or a capture. */
-export async function wrapperOf(
+/**
+ * What `source` is. All that reads it afterwards is given this verdict.
+ *
+ * @throws {DecodeError} If it is empty, or of a kind that cannot be read.
+ */
+export async function formatOf(
   source: ByteSource,
-): Promise<ContainerFormat | "capture" | undefined> {
-  const recogniser = new Recogniser(DEFAULT_CODEC);
+  { codec, description }: Pick<DecoderOptions, "codec" | "description"> = {},
+): Promise<Format> {
+  if (description) return { kind: "raw", codec: codec ?? DEFAULT_CODEC };
+  const recogniser = new Recogniser(codec);
+  const isFile = source.size !== undefined;
   // A live stream's first picture may be tiny, and must not wait for more.
-  recogniser.push(await source.read(0, SIGNATURE_BYTES));
-  // Only ID3 tags take more than one round.
-  for (let at = SIGNATURE_BYTES; !recogniser.decided && at < MAX_TAG_BYTES;) {
-    const end = Math.max(HEAD_BYTES, 2 * at);
-    const bytes = await source.read(at, end);
+  for (let at = 0, step = SIGNATURE_BYTES; at < MAX_TAG_BYTES;) {
+    const bytes = await source.read(at, at += step);
     recogniser.push(bytes);
-    if ((at += bytes.length) < end) break;
+    if (bytes.length < step) break;
+    if (isFile ? recogniser.finished : recogniser.decided) break;
+    if (isFile) step = at < HEAD_BYTES ? HEAD_BYTES : FILE_STEP;
+    else if (at >= HEAD_BYTES) step = STREAM_STEP;
   }
-  const { signature, isJoined } = recogniser;
-  if (isJoined && await hasPacks(source)) return "mpeg-ps";
-  const format = signature?.format;
-  if (typeof format !== "object" || format.kind === "raw") return undefined;
-  return format.kind === "container" ? format.container : "capture";
+  return recogniser.format();
 }
 
-/** Whether a program stream shows before a raw one does. */
-async function hasPacks(source: ByteSource): Promise<boolean> {
-  const search = new StreamSearch();
-  const limit = source.size ?? MAX_HELD_BYTES;
-  for (let at = 0; !search.decided && at < limit; at += HEAD_BYTES) {
-    const bytes = await source.read(at, at + HEAD_BYTES);
-    search.push(bytes);
-    if (bytes.length < HEAD_BYTES) break;
-  }
-  return search.hasPacks;
-}
-
-/** The container of `source`, if it has one that can be read. */
-export async function containerOf(
-  source: ByteSource,
-): Promise<ContainerFormat | undefined> {
-  const wrapper = await wrapperOf(source);
-  return wrapper === "capture" ? undefined : wrapper;
+/** What a reader needs of a caller's options. Its work counts as that of `decoder`. */
+export function trackContextOf(
+  options: DecoderOptions & SourceOptions & CaptureOptions,
+  { limits, spend }: DecoderContext = new DecoderContext(options),
+): TrackContext {
+  const { fetch, timeout, reconnect, signal, rtp } = options;
+  return { fetch, timeout, reconnect, signal, rtp, limits, spend };
 }
 
 /**
- * Reads the headers and the index of a container, and leaves `source` open.
+ * Reads the headers and the index, and leaves `source` open. A raw stream and a
+ * capture can be read as containers too, but decode faster without this.
  *
  * @throws {DecodeError} If they cannot be read.
  */
 export async function openContainer(
   source: ByteSource,
-  format: ContainerFormat,
+  format: Format,
   context: TrackContext,
 ): Promise<Container> {
-  const container = await (await READERS[format]())(source, context);
-  return Object.assign(container, { source });
-}
-
-/**
- * Opens the best track that can be decoded. The track closes `source`.
- *
- * @throws {DecodeError} If there is none, or the container cannot be read.
- */
-export async function openTrack(
-  source: ByteSource,
-  format: ContainerFormat,
-  context: TrackContext,
-): Promise<Track> {
-  const [container, { readTrack }] = await Promise.all([
-    openContainer(source, format, context),
-    import("./container_track.ts"),
-  ]);
-  return await readTrack(container, context, () => source.close());
-}
-
-/**
- * As `openContainer`, for any input. A raw stream and a capture decode faster
- * without this.
- */
-export async function openAny(
-  source: ByteSource,
-  context: TrackContext,
-  rtp?: RtpOptions,
-): Promise<Container> {
-  const format = await wrapperOf(source);
-  if (!format) {
-    return (await import("./containers/raw/container.ts")).openRaw(
-      source,
-      context,
-    );
+  if (format.kind === "raw") {
+    const { openRaw } = await import("./containers/raw/container.ts");
+    return await openRaw(format.codec, source, context);
   }
-  if (format !== "capture") return await openContainer(source, format, context);
-  const { openCapture } = await import("../rtp/capture_container.ts");
-  return await openCapture(source, context, rtp);
+  if (format.kind === "capture") {
+    const { openCapture } = await import("../rtp/capture_container.ts");
+    return await openCapture(source, context, context.rtp);
+  }
+  const open = await READERS[format.container]();
+  return Object.assign(await open(source, context), { source });
 }

@@ -1,9 +1,8 @@
 /** A source that is opened once, and read by any number of jobs. @module */
-import type { ContainerFormat } from "../../core/signatures.ts";
-import { DecoderContext } from "../decode/context.ts";
+import type { Format } from "../../core/signatures.ts";
 import type { DecoderOptions } from "../decode/options.ts";
 import type { Container, TrackContext } from "./container.ts";
-import { containerOf, openContainer } from "./open.ts";
+import { formatOf, openContainer } from "./open.ts";
 import {
   type ByteSource,
   openSource,
@@ -14,20 +13,10 @@ import {
 
 const HOLDING_STEP = 2 ** 20;
 
-/** What a container's reader needs of a caller's options, with a count of work of its own. */
-export function trackContextOf(
-  options: DecoderOptions & SourceOptions,
-): TrackContext {
-  const { fetch, timeout, reconnect, signal } = options;
-  const { limits, spend } = new DecoderContext(options);
-  return { fetch, timeout, reconnect, signal, limits, spend };
-}
-
 export class OpenedSource {
   /** Closing this does nothing: it belongs to all. */
   readonly bytes: ByteSource;
-  /** Absent for a raw stream and a capture. */
-  readonly format: ContainerFormat | undefined;
+  readonly format: Format;
   /** Fires at `close`. */
   readonly signal: AbortSignal;
   readonly #closing: AbortController;
@@ -55,9 +44,7 @@ export class OpenedSource {
         url: bytes.url,
         close(): void {},
       };
-      const format = options.description
-        ? undefined
-        : await containerOf(shared);
+      const format = await formatOf(shared, options);
       return new OpenedSource(shared, format, signal, closing);
     } catch (error) {
       const reason = signal.aborted ? signal.reason : error;
@@ -70,7 +57,7 @@ export class OpenedSource {
 
   private constructor(
     bytes: ByteSource,
-    format: ContainerFormat | undefined,
+    format: Format,
     signal: AbortSignal,
     closing: AbortController,
   ) {
@@ -83,7 +70,7 @@ export class OpenedSource {
   /** Its index is read once. Only a live playlist is opened for each job. */
   async container(context: TrackContext): Promise<Container> {
     const container = this.#container ??
-      await openContainer(this.bytes, this.format!, context);
+      await openContainer(this.bytes, this.format, context);
     if (container.seekable) this.#container = container;
     return container;
   }

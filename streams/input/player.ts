@@ -6,7 +6,6 @@ import {
   MAX_REORDERED_PACKETS,
   type Packet,
 } from "../../core/process/packet.ts";
-import type { ContainerFormat } from "../../core/signatures.ts";
 import { loadPlugin, openEngine } from "../codecs/plugins.ts";
 import type { DecoderContext } from "../decode/context.ts";
 import type { Engine } from "../decode/engine.ts";
@@ -15,12 +14,10 @@ import { PLANS_BY_USE, type ReducingOptions } from "../decode/reduction.ts";
 import type { DecodedFrame, Frame } from "../frame/frame.ts";
 import type { Presentation } from "../frame/presentation.ts";
 import { Pacer, UNIT_WORK } from "../stage/pacer.ts";
-import type { Container } from "./container.ts";
+import type { Container, TrackContext } from "./container.ts";
 import { readTrack } from "./container_track.ts";
 import { DisplayTimes } from "./display_times.ts";
-import { openContainer } from "./open.ts";
 import { PacketQueue, type Queued } from "./packet_queue.ts";
-import type { ByteSource, SourceOptions } from "./sources/source.ts";
 import { MAX_WAIT, type Playback, type Target } from "./target.ts";
 import type { Track } from "./track.ts";
 
@@ -32,39 +29,17 @@ const MAX_QUEUED_BYTES = 16 * 2 ** 20;
 const TELLING_PACKETS = 6;
 const TELLING_BYTES = 128 * 1024;
 
-/** Opens a container. The player closes `source`, and so does a failure. */
-export async function openPlayer(
-  source: ByteSource,
-  format: ContainerFormat,
-  context: DecoderContext,
-  options: SourceOptions = {},
-): Promise<Playback> {
-  const { limits, spend } = context;
-  const close = (): void => source.close();
-  try {
-    const reading = { ...options, limits, spend };
-    const container = await openContainer(source, format, reading);
-    return await playTrack(container, context, options, close);
-  } catch (error) {
-    close();
-    throw error;
-  }
-}
-
 /** Starts a player of its own on a container that others may be reading too. */
 export async function playTrack(
   container: Container,
   context: DecoderContext,
-  options: SourceOptions = {},
-  close?: () => void,
+  reading: TrackContext,
 ): Promise<Playback> {
-  const { limits, spend } = context;
-  const reading = { ...options, limits, spend };
   if (container.photo) {
     const { playPhoto } = await import("./photo/player.ts");
-    return playPhoto(container.photo, context, reading, close);
+    return playPhoto(container.photo, context, reading);
   }
-  const track = await readTrack(container, reading, close);
+  const track = await readTrack(container, reading);
   const { codec } = track.config;
   const [engine, plugin] = await Promise.all([
     openEngine(codec, context),
@@ -217,7 +192,6 @@ export class Player implements Playback {
     this.#closed = this.#queue.ended = true;
     this.#queue.take(Infinity);
     this.#decoder.dispose();
-    this.#track.close();
   }
 
   #keyAt(time: number, wanted: number, to: number): Omit<Target, "pastEnd"> {

@@ -8,8 +8,8 @@ import { codecName } from "./codec_names.ts";
 import type { Container, TrackContext } from "./container.ts";
 import { readTrack } from "./container_track.ts";
 import { durationOf, packetRateOf } from "./measure.ts";
-import { openAny } from "./open.ts";
-import { type OpenedSource, trackContextOf } from "./opened_source.ts";
+import { trackContextOf } from "./open.ts";
+import type { OpenedSource } from "./opened_source.ts";
 import { probePackets } from "./probe_packets.ts";
 import { completed, displaySizeOf, type VideoInfo } from "./video_info.ts";
 
@@ -50,31 +50,27 @@ export async function probeContainer(
       info: { ...info, container: format, unsupported: error.message },
     });
   });
-  try {
-    const info = await probePackets(track, limits);
-    const { presentation, presentation: { pixelAspectRatio } } = track;
-    const { rotation = 0, flip = false } =
-      presentation.rotation || presentation.flip ? presentation : info;
-    const duration = await track.duration().catch(unknownIfDamaged);
-    const rate = await track.packetRate().catch(unknownIfDamaged);
-    const described = completed({
-      ...info,
-      colorSpace: presentedColor(
-        info.colorSpace,
-        track.presentation,
-        CODECS[info.codec].assumesColor,
-      ),
-      frameRate: frameRateOf(info, rate),
-      pixelAspectRatio: pixelAspectRatio ?? info.pixelAspectRatio,
-      container: format,
-      rotation,
-      flip,
-      tracks,
-    }, presentedCrop(info, presentation));
-    return { ...described, duration: secondsOf(duration) };
-  } finally {
-    track.close();
-  }
+  const info = await probePackets(track, limits);
+  const { presentation, presentation: { pixelAspectRatio } } = track;
+  const { rotation = 0, flip = false } =
+    presentation.rotation || presentation.flip ? presentation : info;
+  const duration = await track.duration().catch(unknownIfDamaged);
+  const rate = await track.packetRate().catch(unknownIfDamaged);
+  const described = completed({
+    ...info,
+    colorSpace: presentedColor(
+      info.colorSpace,
+      track.presentation,
+      CODECS[info.codec].assumesColor,
+    ),
+    frameRate: frameRateOf(info, rate),
+    pixelAspectRatio: pixelAspectRatio ?? info.pixelAspectRatio,
+    container: format,
+    rotation,
+    flip,
+    tracks,
+  }, presentedCrop(info, presentation));
+  return { ...described, duration: secondsOf(duration) };
 }
 
 /** What the container alone says. */
@@ -120,19 +116,19 @@ export async function describeOpened(
   options: ProbeOptions,
 ): Promise<VideoInfo> {
   const { bytes, format } = source, context = trackContextOf(options);
-  if (format) {
+  if (format.kind === "container") {
     return await probeContainer(
       await source.container(context),
-      format,
+      format.container,
       context,
     )
       .catch((error) => error?.info ?? Promise.reject(error));
   }
-  const info = completed(await probeStream(bytes.stream(), options));
+  const info = completed(await probeStream(bytes.stream(), format, options));
   // With a description the stream may have no start codes to count pictures by.
   const duration = options.description
     ? undefined
-    : await openAny(bytes, context, options.rtp)
+    : await source.container(context)
       .then((container) => durationOf(container, context)).catch(
         unknownIfDamaged,
       );

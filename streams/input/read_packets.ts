@@ -2,7 +2,6 @@ import type { AudioPacket } from "../../core/audio.ts";
 import type { DecodeEvent } from "../../core/events.ts";
 import type { Limits } from "../../core/limits.ts";
 import type { Packet } from "../../core/process/packet.ts";
-import { DecoderContext } from "../decode/context.ts";
 import { checkOptions, ofType } from "../decode/option_rules.ts";
 import {
   type CaptureOptions,
@@ -71,15 +70,14 @@ async function* packetsOf(
   source: VideoSource,
   options: ReadPacketsOptions<boolean> & { readonly signal: AbortSignal },
 ): AsyncGenerator<Packet | AudioPacket, undefined> {
-  const [{ openSource }, { openAny }, { readTrack }, { OutageClock }] =
-    await Promise.all([
+  const [{ openSource }, opener, { readTrack }, { OutageClock }] = await Promise
+    .all([
       import("./sources/source.ts"),
       import("./open.ts"),
       import("./container_track.ts"),
       import("./outages.ts"),
     ]);
-  const { fetch, signal, timeout, reconnect, rtp, audio, onEvent } = options;
-  const { limits, spend } = new DecoderContext(options);
+  const { signal, audio, onEvent } = options;
   let open: { close(): void } | undefined;
   const close = (): void => open?.close();
   signal.addEventListener("abort", close);
@@ -87,8 +85,9 @@ async function* packetsOf(
   try {
     const bytes = open = await openSource(source, options);
     signal.throwIfAborted();
-    const context = { limits, spend, fetch, signal, timeout, reconnect, audio };
-    const container = await openAny(bytes, context, rtp);
+    const context = { ...opener.trackContextOf(options), audio };
+    const format = await opener.formatOf(bytes);
+    const container = await opener.openContainer(bytes, format, context);
     const track = await readTrack(container, context);
     const { presentation, edits } = track;
     const showing = { presentation, edits, isPhoto: !!container.photo };

@@ -1,9 +1,10 @@
 import { Queue } from "../../core/queue.ts";
-import type { ContainerFormat } from "../../core/signatures.ts";
+import type { Format } from "../../core/signatures.ts";
 import type { DecoderContext } from "../decode/context.ts";
 import type { Frame } from "../frame/frame.ts";
 import type { Stage } from "../stage/stage_stream.ts";
-import { openPlayer } from "./player.ts";
+import { openContainer, trackContextOf } from "./open.ts";
+import { playTrack } from "./player.ts";
 import type { SourceOptions } from "./sources/source.ts";
 import { StreamSource } from "./sources/stream_source.ts";
 import type { Playback } from "./target.ts";
@@ -28,7 +29,7 @@ export class ContainerStage implements Stage<Uint8Array, Frame> {
   #disposed = false;
 
   constructor(
-    format: ContainerFormat,
+    format: Format,
     context: DecoderContext,
     options: SourceOptions,
   ) {
@@ -36,7 +37,11 @@ export class ContainerStage implements Stage<Uint8Array, Frame> {
       pull: (controller) => this.#pull(controller),
     }, { highWaterMark: 0 });
     this.#source = new StreamSource(stream, context.limits.maxBufferBytes);
-    this.#open = () => openPlayer(this.#source, format, context, options);
+    const reading = trackContextOf(options, context);
+    this.#open = async () => {
+      const container = await openContainer(this.#source, format, reading);
+      return await playTrack(container, context, reading);
+    };
   }
 
   push(bytes: Uint8Array): void {

@@ -53,5 +53,4 @@ export interface Track {
   duration(): Promise<number | undefined>;
   /** Packets per second, over the first few. In a file it may use them up; a stream is not waited for. */
   packetRate(): Promise<number | undefined>;
-  close(): void;
 }

@@ -3,8 +3,6 @@ import { type Bitstream, CODECS } from "../../../core/codecs.ts";
 import type { DamageSink } from "../../../core/process/simple_codec.ts";
 import { DecodeError } from "../../../core/errors.ts";
 import type { NalSyntax, NalUnit } from "../../../core/h26x/nal.ts";
-import { Recogniser } from "../../../core/recognise.ts";
-import { DEFAULT_LIMITS } from "../../../core/limits.ts";
 import type { TrackConfig } from "../../../core/process/packet.ts";
 import { unknownIfDamaged } from "../../input/probe.ts";
 import {
@@ -16,7 +14,8 @@ import {
 import { PACKETS_FOR_FRAME_RATE, rateOf } from "../../input/measure.ts";
 import type { Track } from "../../input/track.ts";
 import { type CaptureOptions, toBytes } from "../../decode/options.ts";
-import { openTrack, wrapperOf } from "../../input/open.ts";
+import { readTrack } from "../../input/container_track.ts";
+import { formatOf, openContainer, trackContextOf } from "../../input/open.ts";
 import { UnitInput } from "./unit_input.ts";
 
 /** Among fewer times, the gaps that reordering leaves may be the usual step. */
@@ -45,17 +44,14 @@ export async function openUnits<Nal extends NalUnit>(
 ): Promise<Units<Nal>> {
   const { signal } = options;
   const bytes = await openSource(source, options);
-  let units: OpenUnits<Nal> | undefined;
   const close = (): void => {
     signal?.removeEventListener("abort", close);
-    units?.close?.();
     bytes.close();
   };
   signal?.addEventListener("abort", close);
   try {
     signal?.throwIfAborted();
-    units = await recognise(syntaxes, bytes, options, onDamage);
-    return { ...units, close };
+    return { ...await unitsIn(syntaxes, bytes, options, onDamage), close };
   } catch (error) {
     close();
     signal?.throwIfAborted();
@@ -63,12 +59,10 @@ export async function openUnits<Nal extends NalUnit>(
   }
 }
 
-type OpenUnits<Nal extends NalUnit> =
-  & Omit<Units<Nal>, "close">
-  & Partial<Units<Nal>>;
+type OpenUnits<Nal extends NalUnit> = Omit<Units<Nal>, "close">;
 
 /** Tells a container, a packet capture and a raw stream apart by content. */
-async function recognise<Nal extends NalUnit>(
+async function unitsIn<Nal extends NalUnit>(
   syntaxes: readonly NalSyntax<Nal>[],
   source: ByteSource,
   { rtp, fetch, signal }: CaptureOptions & SourceOptions,
@@ -84,30 +78,16 @@ async function recognise<Nal extends NalUnit>(
       `Cannot look inside this video: expected ${expected}, found ${codec}`;
     throw new DecodeError("unsupported", reason);
   };
-  const format = await wrapperOf(source);
-  if (!format) {
-    const chunks = chunksOf(source.stream()), held: Uint8Array[] = [];
-    const recogniser = new Recogniser();
-    for (let next; !recogniser.decided && !(next = await chunks.next()).done;) {
-      recogniser.push(next.value);
-      held.push(next.value.slice());
-    }
-    const found = recogniser.format();
-    // The reader of units refuses a format with a signature, by its name.
-    const syntax = found.kind === "raw" && !recogniser.signature
-      ? syntaxOf(found.codec)
-      : syntaxes[0];
-    return { syntax, nals: split(syntax, held, chunks) };
+  const format = await formatOf(source);
+  if (format.kind === "raw") {
+    const syntax = syntaxOf(format.codec);
+    return { syntax, nals: split(syntax, [], chunksOf(source.stream())) };
   }
-  if (format !== "capture") {
-    const context = { fetch, signal, limits: DEFAULT_LIMITS, spend(): void {} };
-    const track = await openTrack(source, format, context);
-    try {
-      return unitsOf(syntaxOf(track.config.codec), track, onDamage);
-    } catch (error) {
-      track.close();
-      throw error;
-    }
+  if (format.kind === "container") {
+    const context = trackContextOf({ fetch, signal });
+    const container = await openContainer(source, format, context);
+    const track = await readTrack(container, context);
+    return unitsOf(syntaxOf(track.config.codec), track, onDamage);
   }
   const { AccessUnitStream, CaptureStream } = await import("../../rtp/mod.ts");
   const units = source.stream().pipeThrough(new CaptureStream())
@@ -151,7 +131,7 @@ function unitsOf<Nal extends NalUnit>(
     const cut = await track.truncation();
     if (cut) onDamage(cut);
   }
-  return { syntax, nals: nals(), packetRate, close: () => track.close() };
+  return { syntax, nals: nals(), packetRate };
 }
 
 async function* chunksOf<T>(

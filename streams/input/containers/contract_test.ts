@@ -9,7 +9,7 @@ import {
 import { readFrames } from "../../image/mod.ts";
 import { readTrack } from "../container_track.ts";
 import { durationOf } from "../measure.ts";
-import { containerOf, openContainer } from "../open.ts";
+import { formatOf, openContainer } from "../open.ts";
 import { sizedSource } from "../sources/source.ts";
 import { container, editBox, words } from "./test_support.ts";
 
@@ -21,7 +21,7 @@ async function open(file, onRead = () => {}) {
     onRead(start, end);
     return Promise.resolve(file.subarray(start, end));
   });
-  return await openContainer(source, await containerOf(source), CONTEXT);
+  return await openContainer(source, await formatOf(source), CONTEXT);
 }
 
 Deno.test("tracks, size and duration are told, whatever the codec", async () => {

@@ -19,12 +19,11 @@ import { decodePhoto } from "./join.ts";
 /** A small picture whose shape differs by more has bars, or shows something else. */
 const SHAPE_TOLERANCE = 0.01;
 
-/** It decodes nothing before `next`, and calls `close` when it is closed. */
+/** It decodes nothing before `next`. */
 export function playPhoto(
   photo: Photo,
   context: DecoderContext,
   reading: TrackContext,
-  close?: () => void,
 ): Playback {
   if (!photo.codec) throw unsupportedCodec(photo.id);
   if (context.options.sideData) {
@@ -53,7 +52,6 @@ export function playPhoto(
     },
     close(): void {
       closing.abort();
-      close?.();
     },
   };
 }

@@ -1,4 +1,5 @@
 /** Files of Deno and Node. No API of theirs is loaded before a path is given. @module */
+import { optionalBuiltIn } from "../../rtsp/built_in.ts";
 import {
   type ByteSource,
   type DenoFile,
@@ -69,26 +70,10 @@ export async function openNodeFile(
   return new StreamSource(pipe, limit);
 }
 
-/** What is used of Node's built-in modules, which Deno and Bun have too. */
-interface BuiltIns {
-  (
-    name: "node:fs/promises",
-  ): {
-    open(path: string | URL): Promise<NodeFile & { close(): Promise<void> }>;
-  };
-  (name: "node:url"): { pathToFileURL(path: string): URL };
-}
-
-/** Unlike an `import`, this gives a bundler for the web nothing to resolve. */
-function builtIns(): BuiltIns | undefined {
-  return (globalThis as { process?: { getBuiltinModule?: BuiltIns } }).process
-    ?.getBuiltinModule;
-}
-
 /** The `file:` URL of a path, or nothing if this host has no files. */
 export function urlOfPath(path: string | URL): URL | undefined {
   return typeof path === "string"
-    ? builtIns()?.("node:url").pathToFileURL(path)
+    ? optionalBuiltIn("node:url")?.pathToFileURL(path)
     : path;
 }
 
@@ -97,9 +82,9 @@ export async function openPath(
   path: string | URL,
   limit: number,
 ): Promise<ByteSource | undefined> {
-  const builtIn = builtIns();
-  if (!builtIn) return undefined;
-  const file = await builtIn("node:fs/promises").open(path);
+  const files = optionalBuiltIn("node:fs/promises");
+  if (!files) return undefined;
+  const file = await files.open(path);
   let closed: Promise<void> | undefined;
   const source = await openNodeFile(
     file,
@@ -114,9 +99,9 @@ export async function respondWithFile(
   url: URL,
   { headers, signal }: RequestInit,
 ): Promise<Response | undefined> {
-  const builtIn = builtIns();
-  if (!builtIn) return undefined;
-  const file = await builtIn("node:fs/promises").open(url).catch((cause) => {
+  const files = optionalBuiltIn("node:fs/promises");
+  if (!files) return undefined;
+  const file = await files.open(url).catch((cause) => {
     throw new TypeError("fetch failed", { cause });
   });
   const { size } = await file.stat();

@@ -147,3 +147,16 @@ Deno.test("other video in a recording is named", async () => {
   );
   await assert.rejects(watch(dhav(H264.pictures, { type: 0xf0 })), /no video/);
 });
+
+Deno.test("a program stream is known wherever its first pack is cut", async () => {
+  const file = concat(PACK, streamMap(0x1b), programStream(H264.pictures));
+  const firstUnit = file.length - programStream(H264.pictures).length + 30;
+  assert.deepEqual([...file.subarray(firstUnit, firstUnit + 4)], [0, 0, 0, 1]);
+  for (let at = 1; at <= firstUnit + 8; at++) {
+    const bytes = file.subarray(at);
+    assert.equal((await probe(bytes)).container, "mpeg-ps", `at ${at}`);
+    // A stream that opens with a whole NAL unit is not waited for.
+    if (at === firstUnit || at === firstUnit + 1) continue;
+    assert.equal((await probe(chunked(bytes, 99))).container, "mpeg-ps");
+  }
+});

@@ -1,22 +1,22 @@
 /** A raw stream as a container, for those who want its packets. @module */
 import { type Bitstream, CODECS } from "../../../../core/codecs.ts";
-import { DecodeError } from "../../../../core/errors.ts";
 import {
   ElementaryStream,
   UNIT_SYNTAXES,
 } from "../../../../core/framing/elementary_stream.ts";
 import type { StreamDemuxer } from "../../../../core/framing/stream_demuxer.ts";
 import type { StreamInfo } from "../../../../core/process/stream_info.ts";
-import { Recogniser } from "../../../../core/recognise.ts";
 import { type CodecPlugin, loadPlugin } from "../../../codecs/plugins.ts";
 import { DEFAULT_FRAME_RATE } from "../../../frame/timeline.ts";
 import { ByteReader } from "../../byte_reader.ts";
 import type {
-  ContainerOpener,
+  Container,
   DemuxContext,
   Demuxer,
   Sample,
+  TrackContext,
 } from "../../container.ts";
+import type { ByteSource } from "../../sources/source.ts";
 import { openUnindexed } from "../unindexed/container.ts";
 import { TICK } from "../unindexed/pass.ts";
 
@@ -26,12 +26,14 @@ const STEP_BYTES = 1024;
 const LEAST_INTERVAL = 8000;
 
 /** Its times count from 0, at the frame rate of its first headers. */
-export const openRaw: ContainerOpener = async (source, context) => {
-  const headers = (): ByteReader =>
-    ByteReader.forHeaders(source, context, NAME);
-  const codec = await recognise(headers());
+export async function openRaw(
+  codec: Bitstream,
+  source: ByteSource,
+  context: TrackContext,
+): Promise<Container> {
   const plugin = await loadPlugin(codec);
-  const { frameRate } = await describe(plugin, headers());
+  const headers = ByteReader.forHeaders(source, context, NAME);
+  const { frameRate } = await describe(plugin, headers);
   const interval = 1e6 / (frameRate ?? DEFAULT_FRAME_RATE);
   if (UNIT_SYNTAXES.has(codec)) {
     const create = (maxBytes: number): StreamDemuxer =>
@@ -53,7 +55,7 @@ export const openRaw: ContainerOpener = async (source, context) => {
       return { next: async () => (await samples.next()).value };
     },
   };
-};
+}
 
 /** A live stream that states no rate, as multipart JPEG, tells its times only by arriving. */
 function arrivalClock(): () => number {
@@ -62,22 +64,6 @@ function arrivalClock(): () => number {
     const now = Math.round(1000 * performance.now());
     return time = Math.max(now - (start ??= now), time + LEAST_INTERVAL);
   };
-}
-
-async function recognise(reader: ByteReader): Promise<Bitstream> {
-  const recogniser = new Recogniser();
-  while (!recogniser.decided) {
-    const bytes = await reader.read(STEP_BYTES);
-    if (bytes.length === 0) break;
-    recogniser.push(bytes);
-  }
-  const format = recogniser.format();
-  if (format.kind === "raw") return format.codec;
-  // Signatures were looked for before. This search may still come upon packs.
-  throw new DecodeError(
-    "invalid",
-    "The input has packs of an MPEG program stream, but too few of them are whole",
-  );
 }
 
 async function describe(
