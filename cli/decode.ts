@@ -136,6 +136,9 @@ export async function decodeCommand(args: string[]): Promise<void> {
     threads,
     downscale: Number(downscale) as DecoderOptions["downscale"],
     borrow: true,
+    // Nobody waits for the frames of a hash, so they need not hurry.
+    ...md5 && (output ?? flags.frames ?? flags.end) === undefined &&
+      { noDelay: false },
     onEvent: damage.onEvent,
   });
 

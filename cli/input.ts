@@ -145,7 +145,7 @@ export class Input {
         new RtpDecodeStream({
           ...options,
           borrow,
-          noDelay: true,
+          noDelay: options.noDelay ?? true,
           order: options.order ?? "display",
         }),
       );

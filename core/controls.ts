@@ -38,4 +38,6 @@ export interface ProcessOptions extends Controls {
   readonly showUnrecovered?: boolean;
   /** Gives frames in decoding order, unless the headers say that it differs. */
   readonly lowLatency?: boolean;
+  /** Set while more input may be at hand, so that `noDelay` need not guess the order. */
+  readonly expectsInput?: boolean;
 }

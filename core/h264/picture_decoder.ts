@@ -75,6 +75,9 @@ export class PictureDecoder {
   #pictureNumber = -1;
   /** `Slice.picture` of the last picture that way was made for. */
   #expectedNumber = -1;
+  /** Whether a frame has ended since the last `hurry`, and may go sooner for it. */
+  #mayHurry = false;
+  #toldOfLateFrame = false;
 
   constructor(
     backend: Backend,
@@ -122,6 +125,13 @@ export class PictureDecoder {
     this.endPicture();
     this.#endFrame();
     this.#drain();
+  }
+
+  /** Notes that the input has run out for now. */
+  hurry(): void {
+    if (!this.#mayHurry || this.#options.expectsInput) return;
+    this.#mayHurry = false;
+    this.#delivery.queue(() => this.#delivery.output.hurry());
   }
 
   /** Whether `slice` asks for too much, in a way that may be damage. */
@@ -384,9 +394,10 @@ export class PictureDecoder {
 
     const { output } = this.#delivery;
     const { references } = this.#dpb;
+    this.#mayHurry = buffering.prompt === true;
     picture.release = () => {
       if (restarts) output.drain();
-      if (whole) output.add(store, references, buffering);
+      if (whole) this.#output(store, references, buffering);
     };
     this.#delivery.queueWith(
       missing,
@@ -405,8 +416,25 @@ export class PictureDecoder {
       decodes
         ? this.#backend.completeFrame(store.surface, store.decoded as Structure)
         : undefined,
-      () => this.#delivery.output.add(store, references, buffering),
+      () => this.#output(store, references, buffering),
       { stores: [store] },
     );
+  }
+
+  #output(
+    store: FrameStore,
+    references: readonly FrameStore[],
+    buffering: Buffering,
+  ): void {
+    const late = this.#delivery.output.add(store, references, buffering);
+    // Without any capacity, decoding order was asked for.
+    if (!late || !store.shown || store.skipped || !buffering.capacity) return;
+    if (this.#toldOfLateFrame) return;
+    this.#toldOfLateFrame = true;
+    this.#delivery.report({
+      type: "warning",
+      message:
+        "A frame comes out of order, as the stream reorders more than its headers say",
+    });
   }
 }

@@ -57,6 +57,12 @@ export function allowsRedundancy({ profileIdc }: Sps): boolean {
   return profileIdc === 66 || profileIdc === 88;
 }
 
+/** Whether a sequence may have B slices, which Baseline and two of the flags rule out (7.4.2.1.1). */
+export function allowsBSlices(sps: Sps): boolean {
+  return sps.profileIdc !== 66 && !hasConstraint(sps, 0) &&
+    !hasConstraint(sps, 5);
+}
+
 /** Whether a sequence is of the Extended profile. */
 export function isExtended({ profileIdc }: Sps): boolean {
   return profileIdc === 88;

@@ -14,6 +14,11 @@ import type { Engine } from "../decode/engine.ts";
 import type { DecodedFrame, Frame } from "../frame/frame.ts";
 import type { Stage } from "../stage/stage_stream.ts";
 
+/** The order of so many first units may be in doubt: two frames, as fields. */
+const FIRST_UNITS = 4;
+/** Milliseconds in which a unit that has arrived already gets through the streams. */
+const HANDOVER = 5;
+
 /** Decodes the access units of another stage, one at a time. */
 export class UnitDecoder<I> implements Stage<I, Frame> {
   readonly #units: Stage<I, AccessUnit>;
@@ -37,6 +42,10 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
   #turns: Pick<AccessUnit, "timestamp" | "rotation" | "flip">[] = [];
   /** What `onEvent` threw, which must not be taken for damage. */
   #userError: unknown;
+  /** The units since the decoder was last flushed. */
+  #count = 0;
+  #handover: Promise<void> | undefined;
+  #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(units: Stage<I, AccessUnit>, context: DecoderContext) {
     this.#units = units;
@@ -89,7 +98,10 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
       if (typeof unit === "object") this.#take(unit);
       else if (unit === "needs-input" && this.#ended && this.#fed) {
         this.#flushThen(() => {});
-      } else return unit;
+      } else {
+        if (unit === "needs-input") this.#awaitHandover();
+        return unit;
+      }
     } catch (error) {
       if (!this.#fed) throw error;
       this.#failed = true;
@@ -102,12 +114,32 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
   }
 
   wait(): Promise<void> | undefined {
-    return this.#decoder ? this.#decoder.wait() : this.#loading;
+    return this.#decoder
+      ? this.#decoder.wait() ?? this.#handover
+      : this.#loading;
   }
 
   dispose(): void {
+    this.#expectInput(false);
     this.#units.dispose?.();
     this.#decoder?.dispose();
+  }
+
+  /** Lets the decoder guess the order of the first frames only if no further unit is at hand. */
+  #awaitHandover(): void {
+    if (!this.#context.controls.expectsInput) return;
+    this.#handover ??= new Promise((resolve) => {
+      this.#timer = setTimeout(
+        () => resolve(this.#expectInput(false)),
+        HANDOVER,
+      );
+    });
+  }
+
+  #expectInput(expects: boolean): void {
+    clearTimeout(this.#timer);
+    this.#timer = this.#handover = undefined;
+    this.#context.controls.expectsInput = expects;
   }
 
   /** Once a stream has played, a fault that stops the decoder is only damage. */
@@ -150,6 +182,11 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
       return this.#flushThen(() => decoder.reset());
     }
     this.#unit = undefined;
+    this.#count = this.#fed ? this.#count + 1 : 1;
+    const { noDelay, order } = this.#context.controls;
+    this.#expectInput(
+      !!noDelay && order === "display" && this.#count <= FIRST_UNITS,
+    );
     const { timestamp, rotation, flip } = unit;
     const last = this.#turns.at(-1);
     if (rotation !== last?.rotation || flip !== last?.flip) {
@@ -174,6 +211,7 @@ export class UnitDecoder<I> implements Stage<I, Frame> {
   }
 
   #flushThen(action: () => void): void {
+    this.#expectInput(false);
     this.#decoder!.flush();
     this.#fed = false;
     this.#afterFlush = action;

@@ -115,6 +115,7 @@ export class H264Process implements Process<FrameStore> {
     const input = this.#deferred ?? this.nextSlice();
     if (input === "end") this.#pictures?.flush();
     else if (input === "picture") this.#pictures?.endPicture();
+    else if (input === "needs-input") this.#pictures?.hurry();
     else if (typeof input === "object") return this.#decode(input) ?? "worked";
     return input === "end" || input === "needs-input" ? input : "worked";
   }

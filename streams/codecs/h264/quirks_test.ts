@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { RtpDecodeStream } from "../../rtp/mod.ts";
 import {
   pps,
   reorderVui,
@@ -70,36 +71,76 @@ Deno.test("camera: the VUI has no bitstream restriction", async () => {
   );
 });
 
+/** The units of pictures such as "IDR0 P4 B2". A count takes `tick` microseconds. */
+function cameraUnits(pictures, tick, spec = {}) {
+  let references = 0;
+  return pictures.split(" ").map((name, i) => {
+    const [, type, count] = /([A-Z]+)(.+)/.exec(name);
+    const frameNum = type === "IDR" ? references = 0 : references;
+    if (type !== "B") references++;
+    const data = type === "IDR" ? GREY : SKIPPED;
+    const coded = slice({ type, poc: count & 63, frameNum, data });
+    const sets = i === 0 ? [sps({ refs: 2, ...spec }), pps()] : [];
+    const timestamp = tick * count;
+    return { codec: "h264", data: annexB([...sets, coded]), timestamp };
+  });
+}
+const PROMPT = { noDelay: true, order: "display", strict: true };
+
 Deno.test("camera: with noDelay, undeclared B frames are in order and others do not wait", async () => {
   // The pictures in decoding order, and the order counts that each lets out.
+  // A warning shows as "!".
   for (
-    const [pictures, expected] of [
-      ["IDR0 P2 P4 P6", "0|2|4|6"],
+    const [pictures, expected, tick = 20_000, spec] of [
+      ["IDR0 P2 P4 P6 IDR0 P2", "0|2|4|6|0|2"],
       ["IDR0 P4 P8 P12", "0||4 8|12"],
       ["IDR0 P2 P8 B4 B6 P10", "0|2||4|6 8|10"],
       ["IDR0 P8 B4 B2 B6 P10", "0|||||2 4 6 8 10"],
       ["IDR0 P4 B2 B1 B3 P6 B5", "0|||1 2|3 4||5 6"],
+      ["IDR0 P2 B1 P4 B3", "0||1 2||3 4", 40_000],
+      ["IDR0 P2 P4", "0|2|4", 40_000, { profile: 66 }],
+      ["IDR4 B0 B2 P10 B6", "|||0 2 4|6"],
+      ["IDR0 P4 B2 IDR0 B-2 P4", "0|||2 4||-2 0"],
+      ["IDR0 P2 B1 P4 B3", "0|2|!|1|3"],
+      ["IDR0 B-2 P4", "0|!|-2"],
     ]
   ) {
-    using decoder = await H264Decoder.create({
-      noDelay: true,
-      order: "display",
-      strict: true,
+    let given;
+    const onEvent = ({ type }) => type === "warning" && given.push("!");
+    using decoder = await H264Decoder.create({ ...PROMPT, onEvent });
+    const all = cameraUnits(pictures, tick, spec).map(({ data, timestamp }) => {
+      given = [];
+      decoder.push(data, { timestamp });
+      for (const frame of drain(decoder)) given.push(frame.timestamp / tick);
+      return given.join(" ");
     });
-    decoder.push(annexB([sps({ refs: 2 }), pps()]));
-    let references = 0;
-    const given = pictures.split(" ").map((name) => {
-      const [, type, count] = /(\D+)(\d+)/.exec(name);
-      const poc = Number(count);
-      const frameNum = type === "B" ? references : references++;
-      const data = type === "IDR" ? GREY : SKIPPED;
-      decoder.push(annexB([slice({ type, poc, frameNum, data })]), {
-        timestamp: poc,
-      });
-      return drain(decoder).map(({ timestamp }) => timestamp).join(" ");
-    });
-    assert.equal(given.join("|"), expected);
+    assert.equal(all.join("|"), expected);
   }
+});
+
+Deno.test("camera: with noDelay, the order is not guessed while input is at hand", async () => {
+  const timeOf = ({ timestamp }) => timestamp;
+  for (const pictures of ["IDR0 P2 B1 P4 B3", "IDR0 B-4 B-2 P6 B2 B4"]) {
+    const units = cameraUnits(pictures, 1);
+    const expected = units.map(timeOf).sort((a, b) => a - b);
+    using decoder = await H264Decoder.create(PROMPT);
+    for (const { data, timestamp } of units) decoder.push(data, { timestamp });
+    const early = drain(decoder);
+    decoder.flush();
+    assert.deepEqual([...early, ...drain(decoder)].map(timeOf), expected);
+    const frames = ReadableStream.from(units).pipeThrough(
+      new RtpDecodeStream(PROMPT),
+    );
+    assert.deepEqual(await Array.fromAsync(frames, timeOf), expected);
+  }
+  // With none at hand, each frame comes before the next unit.
+  const { readable, writable } = new RtpDecodeStream(PROMPT);
+  const [reader, writer] = [readable.getReader(), writable.getWriter()];
+  for (const unit of cameraUnits("IDR0 P2 P4", 20_000)) {
+    writer.write(unit);
+    assert.equal(timeOf((await reader.read()).value), unit.timestamp);
+  }
+  await reader.cancel();
 });
 
 Deno.test("camera: the level is too low for the size and the references", async () => {
