@@ -39,3 +39,53 @@ export function shrinking<T>(
 export function toBase64(bytes: Uint8Array): string {
   return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
 }
+
+/** The size of a generated stream's frames, after cropping. */
+export interface StreamSize {
+  /** An even number from 2 to 1920. */
+  readonly width: number;
+  /** An even number from 2 to 1088. */
+  readonly height: number;
+}
+
+/** @throws {RangeError} If the generators cannot make frames of this size. */
+export function checkSize(size: StreamSize | undefined): void {
+  if (size === undefined) return;
+  const fits = (side: number, most: number): boolean =>
+    Number.isInteger(side) && side % 2 === 0 && side >= 2 && side <= most;
+  if (fits(size?.width, 1920) && fits(size.height, 1088)) return;
+  throw new RangeError(
+    `The size must be even, from 2x2 to 1920x1088: received ${size?.width}x${size?.height}`,
+  );
+}
+
+/** @throws {TypeError} If one of `names` is not `known`. */
+export function checkNames(
+  kind: string,
+  names: readonly (string | undefined)[],
+  known: readonly string[],
+): void {
+  for (const name of names) {
+    if (name === undefined || known.includes(name)) continue;
+    const list = known.join(", ");
+    throw new TypeError(
+      `Cannot use ${kind} "${name}" as it must be one of ${list}`,
+    );
+  }
+}
+
+/**
+ * The caller's choice of tools, with those turned off that are `barred`.
+ *
+ * @throws {TypeError} If the caller has turned one of those on.
+ */
+export function barring<Tool extends string>(
+  tools: Readonly<Partial<Record<Tool, boolean>>>,
+  barred: readonly Tool[],
+  reason: string,
+): Partial<Record<Tool, boolean>> {
+  const clash = barred.find((tool) => tools[tool]);
+  if (clash) throw new TypeError(`Cannot use tool "${clash}" ${reason}`);
+  const off = Object.fromEntries(barred.map((tool) => [tool, false]));
+  return { ...tools, ...off };
+}

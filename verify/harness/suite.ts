@@ -43,7 +43,11 @@ export interface Suite {
 /** A check that gives each property of a target so many cases. */
 export function fuzzCheck(target: string, cases: number): Check {
   const runs = [[target, "--cases", `${cases}`, "--seed", "1"]];
-  return { script: "verify/harness/fuzz/main.ts", runs, tool: "compiler" };
+  return {
+    script: "verify/harness/fuzz/properties.ts",
+    runs,
+    tool: "compiler",
+  };
 }
 
 /** Every suite, by the name of its folder. */

@@ -45,7 +45,7 @@ const UNPUBLISHED = [
   /^(fixtures|examples|hw\/build)\//,
   // The host shares this one file with the AssemblyScript.
   /^hw\/asm\/(?!pixels\/memory_map\.)/,
-  /^verify\/(?!codecs\/\w+\/(generate|model|cabac)\/|harness\/(bit_writer|dice|recipes)\.|cabac\.|mod\.)/,
+  /^verify\/(?!codecs\/\w+\/(generate|model|cabac)\/|codecs\/h26x\/(damage_stream|mutations|units)\.|harness\/(bit_writer|dice|recipes)\.|cabac\.|mod\.)/,
 ];
 
 /** Fails if `files` has a test, a fixture or a tool, or lacks a `.wasm` file. */

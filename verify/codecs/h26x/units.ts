@@ -54,7 +54,7 @@ const MAX_SE = 2 ** 31 - 1;
 export function unitsOf(syntax: UnitSyntax, stream: Uint8Array): Unit[] {
   const read = syntax.createReader(() => {});
   const units: Unit[] = [];
-  for (const unit of splitAtStartCodes(stream, Infinity)!) {
+  for (const unit of splitAtStartCodes(stream)) {
     const data = Uint8Array.from(unit);
     const found = new Map<BitReader, Field[]>();
     const aligned = noting(found, () => read(data));
@@ -62,12 +62,27 @@ export function unitsOf(syntax: UnitSyntax, stream: Uint8Array): Unit[] {
     const fields = all.filter(({ name }) => !name.startsWith("alignment_bit"));
     // A PPS is parsed only when a slice activates it.
     const pps = units.findLastIndex(({ data, fields }) =>
-      syntax.kindOf(data) === "pps" && fields[0].value === ofPps?.[0].value
+      ofPps && syntax.kindOf(data) === "pps" &&
+      fields[0]?.value === ofPps[0].value
     );
     if (pps >= 0) units[pps] = { ...units[pps], fields: ofPps };
     units.push({ data, fields, aligned });
   }
   return units;
+}
+
+/** The Annex B stream of NAL units. */
+export function joinUnits(units: readonly Uint8Array[]): Uint8Array {
+  const bytes = new Uint8Array(
+    units.reduce((sum, { length }) => sum + 4 + length, 0),
+  );
+  let at = 0;
+  for (const unit of units) {
+    bytes[at + 3] = 1;
+    bytes.set(unit, at + 4);
+    at += 4 + unit.length;
+  }
+  return bytes;
 }
 
 /** Whether the decoder's parsers take every header. */

@@ -5,16 +5,14 @@
  */
 import fc from "fast-check";
 import { Dice } from "../dice.ts";
+import type { Extent } from "./arguments.ts";
 import { type Address, Registry } from "./registry.ts";
 import { type Batch, HANG, type Sandbox } from "./sandbox.ts";
 import type { SavedCase } from "./saved.ts";
 
-export interface Plan {
+/** Each property gets the `cases`. */
+export interface Plan extends Extent {
   readonly targets: readonly string[];
-  readonly seed: number;
-  /** It ends after this time, or when each property has had `cases` cases. */
-  readonly milliseconds: number;
-  readonly cases: number;
 }
 
 /** How far a property has come. */

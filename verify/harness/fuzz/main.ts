@@ -1,116 +1,21 @@
 /**
- * `deno task fuzz`: long runs of the properties.
+ * `deno task fuzz`. Some of the properties compile a module, so they run in a
+ * process that has the compiler. Testing another decoder must not fetch it.
  *
  * @module
  */
-import { createHash, randomInt } from "node:crypto";
-import { join, relative } from "node:path";
-import { fileURLToPath } from "node:url";
-import { parseArgs } from "node:util";
-import { showStatus } from "../../../cli/terminal.ts";
-import { ROOT } from "../source_files.ts";
-import { parseOrExit, positiveInteger } from "./arguments.ts";
-import { type Plan, runCampaign, type Tally } from "./campaign.ts";
-import { Sandbox } from "./sandbox.ts";
-import { CASES, loadCase, saveCase, type SavedCase } from "./saved.ts";
-import { TARGETS } from "./targets.ts";
+import { pathOf } from "../source_files.ts";
+import { configFlag } from "../tools.ts";
 
-const NAMES = Object.keys(TARGETS);
-const HELP = `Usage: deno task fuzz [TARGET...] [OPTIONS]
+const EXTERNAL = /^--(write|decoder|codec|profile|size|without|timeout)(=|$)/;
 
-Tries the properties on random cases. A failure is shrunk and saved in
-verify/harness/fuzz/cases/, where the tests find it.
-
-  TARGET         ${NAMES.join(", ")} (default: all)
-  --minutes N    how long to run (default: 1, or until --cases is reached)
-  --cases N      how many random cases each property gets
-  --seed S       draws the cases (default: a random one, which is printed)
-  --replay FILE  runs a saved case instead
-
-Exit status 1: a property failed.`;
-
-const PATIENCE_MS = 20_000;
-/** Between lines of progress: on a terminal, and in a log. */
-const PROGRESS_MS = Deno.stderr.isTerminal() ? 100 : 15_000;
-
-function readArguments(): Plan | SavedCase {
-  const text = { type: "string" } as const;
-  const { values, positionals } = parseArgs({
-    args: Deno.args,
-    options: { minutes: text, cases: text, seed: text, replay: text },
-    allowPositionals: true,
-  });
-  if (values.replay !== undefined) {
-    return loadCase(Deno.readTextFileSync(values.replay));
-  }
-  for (const name of positionals) {
-    if (!NAMES.includes(name)) throw new RangeError(`Unknown target ${name}`);
-  }
-  const { cases, seed = `${randomInt(1, 2 ** 31)}` } = values;
-  const minutes = Number(values.minutes ?? (cases ? Infinity : 1));
-  if (!(minutes > 0)) {
-    throw new RangeError(
-      `--minutes must be a positive number: received ${values.minutes}`,
-    );
-  }
-  return {
-    targets: positionals.length > 0 ? [...new Set(positionals)] : NAMES,
-    seed: positiveInteger("seed", seed),
-    milliseconds: 60_000 * minutes,
-    cases: cases === undefined ? Infinity : positiveInteger("cases", cases),
-  };
+if (Deno.args.some((argument) => EXTERNAL.test(argument))) {
+  await import("./external/main.ts");
+} else {
+  const script = pathOf("verify/harness/fuzz/properties.ts");
+  const child = new Deno.Command(Deno.execPath(), {
+    args: ["run", "-A", configFlag("compiler"), script, ...Deno.args],
+  }).spawn();
+  Deno.addSignalListener("SIGTERM", () => child.kill());
+  Deno.exit((await child.status).code);
 }
-
-async function fuzz(sandbox: Sandbox, plan: Plan): Promise<boolean> {
-  console.error(`Fuzzing ${plan.targets.join(", ")} with --seed ${plan.seed}`);
-  const start = performance.now();
-  let tallies: readonly Tally[] = [], shown = start;
-  const summary = (): string => {
-    const cases = tallies.reduce((sum, { cases }) => sum + cases, 0);
-    const seconds = (performance.now() - start) / 1000;
-    return `${cases} cases in ${seconds.toFixed(0)} s`;
-  };
-  const found = await runCampaign(sandbox, plan, (latest, failure) => {
-    tallies = latest;
-    if (failure !== undefined) {
-      showStatus("");
-      console.error(`${failure.split("\n")[0]}\nShrinking`);
-    } else if (performance.now() - shown >= PROGRESS_MS) {
-      shown = performance.now();
-      if (Deno.stderr.isTerminal()) showStatus(summary());
-      else console.error(summary());
-    }
-  });
-  showStatus("");
-  for (const { target, property, cases } of tallies) {
-    console.log(`${`${cases}`.padStart(9)}  ${target.padEnd(11)}  ${property}`);
-  }
-  console.log(`${summary()}: ${found ? "a failure" : "no failure"}`);
-  if (!found) return true;
-  console.log(`\n${found.property}: ${found.failure}\n`);
-  console.log(`Replay it with: deno task fuzz --replay ${save(found)}`);
-  return false;
-}
-
-/** Writes a case, and gives its path. */
-function save(found: SavedCase): string {
-  // The stack names the folders of this machine.
-  const failure = found.failure.split("\n")[0];
-  const text = saveCase({ ...found, failure });
-  const hash = createHash("md5").update(text).digest("hex").slice(0, 8);
-  const path = join(fileURLToPath(CASES), `${found.property}-${hash}.json`);
-  Deno.writeTextFileSync(path, text);
-  return relative(fileURLToPath(ROOT), path);
-}
-
-async function replay(sandbox: Sandbox, saved: SavedCase): Promise<boolean> {
-  const failure = await sandbox.check(saved, saved.value);
-  console.log(`${saved.property}: ${failure ?? "the case passes"}`);
-  return failure === undefined;
-}
-
-const job = parseOrExit(HELP, readArguments);
-const sandbox = new Sandbox(PATIENCE_MS);
-const passed =
-  await ("value" in job ? replay(sandbox, job) : fuzz(sandbox, job));
-Deno.exit(passed ? 0 : 1);

@@ -6,7 +6,7 @@ import {
   toBase64,
 } from "../../../harness/recipes.ts";
 import {
-  checkTools,
+  checkOptions,
   type H264StreamOptions,
   type Recipe,
   recipeOf,
@@ -23,16 +23,18 @@ type Arbitrary<T> = fastCheck.Arbitrary<T>;
  * Valid H.264 streams of the Constrained Baseline, Main and High profiles, and in
  * a third of the sequences of those beyond High (see {@linkcode H264FormatTool}).
  * They have up to 24 frames of up to 80 by 96 pixels. A failing one shrinks to
- * few macroblocks and few tools, and stays valid. Only the limits that a level
- * puts on bit rate and on bits per macroblock are not kept.
+ * few macroblocks and few tools, and stays valid. A level's limits on bit rate are
+ * not kept. Its limits within a macroblock are kept only with `options.profile`.
  *
- * The Baseline and Extended profiles come on request: see {@linkcode H264ExtendedTool}.
+ * The Baseline and Extended profiles come on request: name one as the `profile`,
+ * or see {@linkcode H264ExtendedTool}.
  *
  * Which stream a seed gives may change from release to release: to keep a
  * stream, keep its bytes.
  *
  * @param fc The caller's fast-check, version 4. This package does not install it.
- * @throws {TypeError} If `options` names an unknown tool, or two that no profile has together.
+ * @throws {TypeError} If `options` names an unknown tool or profile, or two that do not go together.
+ * @throws {RangeError} If the size is out of range.
  *
  * @example Test a stage
  * ```ts
@@ -77,7 +79,7 @@ export function recipesOf(
   fc: FastCheck,
   options?: H264StreamOptions,
 ): Arbitrary<Recipe> {
-  checkTools(options);
+  checkOptions(options);
   return shrinking(
     fc,
     (seed) => recipeOf(seed, options),

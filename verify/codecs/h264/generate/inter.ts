@@ -24,7 +24,8 @@ import {
   tile,
   WHOLE,
 } from "../model/macroblock.ts";
-import { isMbaff } from "../model/syntax.ts";
+import { isHigh, PROFILE_MAIN } from "../model/parameter_sets.ts";
+import { isMbaff, type Pps } from "../model/syntax.ts";
 import { clamp, type Dice, times } from "../../../harness/dice.ts";
 import {
   directMotion,
@@ -61,7 +62,7 @@ export function drawInter(
   const predictor = new Predictor(slice, picture, mb);
   const b = slice.type === SliceType.B;
   if (skip) mb.type = b ? MB_B_SKIP : MB_P_SKIP;
-  else drawType(dice, mb, b, slice.pps.cabac);
+  else drawType(dice, mb, b, slice.pps);
 
   if (mb.type === MB_P_SKIP) {
     predictor.assign(WHOLE, [{ refIdx: 0, vector: predictor.predictSkip() }]);
@@ -86,7 +87,7 @@ function drawType(
   dice: Dice,
   mb: Macroblock,
   b: boolean,
-  cabac: boolean,
+  { cabac, sps }: Pps,
 ): void {
   if (dice.chance(0.3)) {
     // CABAC has no code for P_8x8ref0.
@@ -101,8 +102,11 @@ function drawType(
     mb.type = MB_P_16X16 + dice.below(3);
   }
   if (!hasSubTypes(mb)) return;
-  // The first types of either table leave their 8x8 block whole.
-  const count = dice.chance(0.3) ? (b ? 4 : 1) : (b ? 13 : 4);
+  // The first types of either table leave their 8x8 block whole. With no others,
+  // two macroblocks stay within MaxMvsPer2Mb of the higher levels.
+  const count = dice.chance(0.3) || sps.levelIdc >= 30
+    ? (b ? 4 : 1)
+    : (b ? 13 : 4);
   mb.subTypes = times(4, () => dice.below(count));
 }
 
@@ -123,11 +127,21 @@ function drawPartition(
     }
     return refIdx;
   });
+  // MaxSubMbRectSize of Baseline and Extended keeps the parts of an 8x8 block together.
+  const { sps } = context.slice.pps;
+  const bounded = sps.keepsLevel && !isHigh(sps) &&
+    sps.profileIdc !== PROFILE_MAIN;
+  const spread = bounded ? 20 : Infinity, firsts: Vector[] = [];
   for (const part of partition.parts) {
     const lists = indices.map((refIdx, list) => {
       if (refIdx < 0) return NO_MOTION;
       const predicted = predictor.predict(list, part, refIdx);
-      const vector = drawVector(dice, predicted, mb.field, reach);
+      const drawn = drawVector(dice, predicted, mb.field, reach);
+      const [x, y] = firsts[list] ??= drawn;
+      const vector: Vector = [
+        clamp(drawn[0], x - spread, x + spread),
+        clamp(drawn[1], y - spread, y + spread),
+      ];
       const at = 32 * list + 2 * rasterAt(part.x, part.y);
       mb.mvd[at] = vector[0] - predicted[0];
       mb.mvd[at + 1] = vector[1] - predicted[1];

@@ -15,18 +15,13 @@ import { cropUnits, minQp } from "../model/sample_format.ts";
 import type { OrderCycle, Pps, Sps } from "../model/syntax.ts";
 import { type Dice, times } from "../../../harness/dice.ts";
 import { drawExtendedPps, EXTENDED_TOOLS } from "./extended.ts";
+import { levelFor, PROFILES } from "./profiles.ts";
 import type { H264Tool, SequenceRecipe } from "./recipe.ts";
 import { drawProfile, drawSampleFormat } from "./sample_format.ts";
 import { drawScalingLists } from "./scaling.ts";
 
 /** Whether a sequence may use a tool. */
 export type Uses = (tool: H264Tool) => boolean;
-
-/**
- * Level 2.1 allows interlace, direct prediction without 8x8 inference and any
- * number of vectors. With pictures this small, its DPB has 16 frames.
- */
-const LEVEL_IDC = 21;
 
 /** The sequence's own fields are final; those that follow from its pictures are not. */
 export function drawSps(dice: Dice, recipe: SequenceRecipe, uses: Uses): Sps {
@@ -35,12 +30,20 @@ export function drawSps(dice: Dice, recipe: SequenceRecipe, uses: Uses): Sps {
     uses("monochrome");
   const main = interlaced || uses("cabac") || uses("bSlices") ||
     uses("weights");
-  const extended = EXTENDED_TOOLS.some(uses);
-  const { widthInMbs } = recipe;
+  const { widthInMbs, profile, size } = recipe;
+  const extended = EXTENDED_TOOLS.some(uses) || profile === "extended";
   const heightInMbs = recipe.heightInMbs +
     (interlaced ? recipe.heightInMbs % 2 : 0);
-  const maxNumRefFrames = dice.pick([4, 1, 2, 2, 3, 3, 4, 5, 6, 16]);
-  const format = drawSampleFormat(dice.fork(4), uses);
+  const { levelIdc, maxDpbFrames } = levelFor({ widthInMbs, heightInMbs });
+  const maxNumRefFrames = Math.min(
+    dice.pick([4, 1, 2, 2, 3, 3, 4, 5, 6, 16]),
+    maxDpbFrames,
+  );
+  const format = drawSampleFormat(
+    dice.fork(4),
+    uses,
+    profile && PROFILES[profile].maxBitDepth,
+  );
   const [unitX, unitY] = cropUnits(format);
   const crop = dice.fork(1);
   return {
@@ -50,7 +53,7 @@ export function drawSps(dice: Dice, recipe: SequenceRecipe, uses: Uses): Sps {
       : main
       ? PROFILE_MAIN
       : PROFILE_BASELINE,
-    levelIdc: LEVEL_IDC,
+    levelIdc,
     ...format,
     ...drawProfile(dice.fork(5), format, uses),
     ...extended && {
@@ -58,6 +61,11 @@ export function drawSps(dice: Dice, recipe: SequenceRecipe, uses: Uses): Sps {
         ? PROFILE_EXTENDED
         : PROFILE_BASELINE,
       unconstrained: true,
+    },
+    ...profile && {
+      profileIdc: PROFILES[profile].profileIdc,
+      unconstrained: profile === "baseline",
+      keepsLevel: true,
     },
     scalingLists: dice.chance(0.6) && uses("scalingMatrices")
       ? drawScalingLists(dice.fork(2), listCount(format))
@@ -77,8 +85,16 @@ export function drawSps(dice: Dice, recipe: SequenceRecipe, uses: Uses): Sps {
     heightInMbs,
     frameMbsOnly: !interlaced,
     mbAdaptiveFrameField: uses("mbaff"),
-    direct8x8Inference: !dice.chance(0.5) || interlaced || extended,
-    crop: uses("cropping")
+    direct8x8Inference: !dice.chance(0.5) || interlaced || extended ||
+      levelIdc >= 30,
+    crop: size
+      ? [
+        0,
+        (16 * widthInMbs - size.width) / unitX,
+        0,
+        (16 * heightInMbs - size.height) / unitY / (interlaced ? 2 : 1),
+      ]
+      : uses("cropping")
       ? [
         ...drawCrop(crop, 16 * widthInMbs / unitX),
         ...drawCrop(crop, 16 * heightInMbs / unitY / (interlaced ? 2 : 1)),

@@ -6,10 +6,16 @@
  */
 import { Dice, times } from "../../../harness/dice.ts";
 import {
+  checkNames,
+  checkSize,
+  type StreamSize,
+} from "../../../harness/recipes.ts";
+import {
   EXTENDED_TOOLS,
   type H264ExtendedTool,
   withExtendedTools,
 } from "./extended.ts";
+import { coverOf, fixedTools, type H264Profile, PROFILES } from "./profiles.ts";
 import {
   drawFormatTools,
   FORMAT_TOOLS,
@@ -78,6 +84,13 @@ export type H264Tool =
 export interface H264StreamOptions {
   /** Tools to turn on (`true`) or off (`false`). The rest vary by sequence. */
   readonly tools?: Readonly<Partial<Record<H264Tool, boolean>>>;
+  /**
+   * The profile that every sequence declares and conforms to, at level 2.1 or the
+   * level that `size` needs. By default it varies.
+   */
+  readonly profile?: H264Profile;
+  /** The size of every frame, also while shrinking. By default it varies. */
+  readonly size?: StreamSize;
 }
 
 export interface FrameRecipe {
@@ -87,7 +100,7 @@ export interface FrameRecipe {
   readonly macroblocks: readonly number[];
 }
 
-export interface SequenceRecipe {
+export interface SequenceRecipe extends Omit<H264StreamOptions, "tools"> {
   readonly seed: number;
   readonly widthInMbs: number;
   /** Rounded up to an even number for an interlaced sequence. */
@@ -99,16 +112,18 @@ export interface SequenceRecipe {
 /** The coded video sequences of a stream. */
 export type Recipe = readonly SequenceRecipe[];
 
-/** @throws {TypeError} If `options` names an unknown tool. */
-export function checkTools(options?: H264StreamOptions): void {
-  const all = [...Object.keys(TOOL_RATES), ...FORMAT_TOOLS, ...EXTENDED_TOOLS];
-  for (const tool of Object.keys(options?.tools ?? {})) {
-    if (all.includes(tool)) continue;
-    const known = all.join(", ");
-    throw new TypeError(
-      `Cannot use tool "${tool}" as it must be one of ${known}`,
-    );
-  }
+export const TOOLS: readonly string[] = [
+  ...Object.keys(TOOL_RATES),
+  ...FORMAT_TOOLS,
+  ...EXTENDED_TOOLS,
+];
+
+/** Throws what `h264Streams` does. */
+export function checkOptions(options?: H264StreamOptions): void {
+  checkNames("tool", Object.keys(options?.tools ?? {}), TOOLS);
+  checkNames("profile", [options?.profile], Object.keys(PROFILES));
+  checkSize(options?.size);
+  fixedTools(options);
 }
 
 /** The recipe that a seed stands for. */
@@ -135,10 +150,11 @@ function drawShape(
   dice: Dice,
   options?: H264StreamOptions,
 ): Omit<SequenceRecipe, "frames"> {
+  const fixed = fixedTools(options), { profile, size } = options ?? {};
   const tools = (Object.keys(TOOL_RATES) as (keyof typeof TOOL_RATES)[]).filter(
     (tool) => {
       const drawn = dice.chance(TOOL_RATES[tool]);
-      return options?.tools?.[tool] ?? drawn;
+      return fixed?.[tool] ?? drawn;
     },
   );
   const seed = dice.seed();
@@ -146,10 +162,12 @@ function drawShape(
     seed,
     widthInMbs: dice.pick([1, 2, 2, 3, 3, 3, 4, 5]),
     heightInMbs: dice.pick([1, 2, 2, 3, 3, 4, 4, 5]),
+    ...size && { size, ...coverOf(size) },
+    ...profile && { profile },
     tools: withExtendedTools(new Dice(seed).fork(10), [
       ...tools,
-      ...drawFormatTools(new Dice(seed).fork(9), options?.tools),
-    ], options?.tools),
+      ...drawFormatTools(new Dice(seed).fork(9), fixed),
+    ], fixed),
   };
 }
 
@@ -163,6 +181,7 @@ export function* simplify(
     const { frames, tools } = sequence;
     for (const fewer of shorter(frames)) yield { ...sequence, frames: fewer };
     for (const key of ["heightInMbs", "widthInMbs"] as const) {
+      if (sequence.size) break;
       for (let n = 1; n < sequence[key]; n++) yield { ...sequence, [key]: n };
     }
     for (const tool of tools) {
@@ -182,12 +201,15 @@ function* simplifyFrame(frame: FrameRecipe): Generator<FrameRecipe> {
   for (let length = 0; length < macroblocks.length; length = 2 * length + 1) {
     yield { seed, macroblocks: macroblocks.slice(0, length) };
   }
+  // A large picture goes by runs of macroblocks, so that the candidates stay few.
+  const run = Math.ceil(macroblocks.length / 32);
   // Macroblocks that move to the front let the picture shrink around them.
-  for (let start = macroblocks.length - 1; start > 0; start--) {
+  for (let start = macroblocks.length - run; start > 0; start -= run) {
     yield { seed, macroblocks: macroblocks.slice(start) };
   }
-  for (const plainer of replacing(macroblocks, (mb) => mb === 0 ? [] : [0])) {
-    yield { seed, macroblocks: plainer };
+  for (let start = 0; start < macroblocks.length; start += run) {
+    if (!macroblocks.slice(start, start + run).some(Boolean)) continue;
+    yield { seed, macroblocks: [...macroblocks].fill(0, start, start + run) };
   }
 }
 

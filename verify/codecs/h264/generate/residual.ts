@@ -34,9 +34,10 @@ import {
   losslessQp,
   lumaLikePlanes,
   minQp,
+  planesOf,
   qpBdOffset,
 } from "../model/sample_format.ts";
-import type { Pps } from "../model/syntax.ts";
+import type { Pps, Sps } from "../model/syntax.ts";
 import { clamp, type Dice, times } from "../../../harness/dice.ts";
 import { levelScale, weightScales } from "./scaling.ts";
 import {
@@ -85,6 +86,8 @@ export class ResidualDrawer {
   readonly #style: ResidualStyle;
   readonly #colourPlaneId: number;
   readonly #weights: number[][];
+  /** What the current macroblock may still spend on levels. */
+  #bitsLeft = 0;
 
   constructor(pps: Pps, style: ResidualStyle, colourPlaneId: number) {
     this.#pps = pps;
@@ -98,6 +101,7 @@ export class ResidualDrawer {
     if (!dice.chance(this.#style.coded)) return;
     const { sps, transform8x8Mode } = this.#pps;
     const predictedQp = mb.qp;
+    this.#bitsLeft = sps.keepsLevel ? bitsForLevels(sps, mb) : Infinity;
     this.#drawQp(dice, mb);
     const luma = isIntra16x16(mb) ? dice.pick([0, 15]) : dice.below(16);
     mb.cbp = luma + 16 * dice.below(hasSubsampledChroma(sps) ? 3 : 1);
@@ -267,10 +271,28 @@ export class ResidualDrawer {
         : total - left < ones
         ? 1
         : dice.magnitude(usual);
+      if ((this.#bitsLeft -= bitsOf(size)) < 0) return;
       levels[i] = dice.sign() * size;
       left--;
     }
   }
+}
+
+/** A generous guess at the bits that a level or a vector difference takes. */
+function bitsOf(value: number): number {
+  return 8 + 2 * Math.log2(1 + Math.abs(value));
+}
+
+/** A macroblock may have 128 + RawMbBits (A.3.1 and A.3.3). A quarter is kept back. */
+function bitsForLevels(sps: Sps, { mvd }: Macroblock): number {
+  const raw = planesOf(sps).reduce(
+    (sum, plane) => sum + 16 * blockCount(sps, plane) * bitDepth(sps, plane),
+    0,
+  );
+  return [...mvd].reduce(
+    (left, value) => left - (value && bitsOf(value)),
+    0.75 * raw,
+  );
 }
 
 function unscan(levels: Int32Array, scan: readonly number[]): number[] {

@@ -87,13 +87,22 @@ export function drawFormatTools(
 
 type Format = SampleFormat & Pick<Sps, "rgb">;
 
-export function drawSampleFormat(dice: Dice, uses: Uses): Format {
+export function drawSampleFormat(
+  dice: Dice,
+  uses: Uses,
+  maxBitDepth = 14,
+): Format {
+  const fits = (bits: number): boolean => bits <= maxBitDepth;
   const full = uses("chroma444") || uses("separatePlanes") || uses("rgb");
   const depth = uses("deepSamples")
-    ? dice.pick([10, 10, 10, 9, 9, 12, 12, 14, 14, 14, dice.pick([11, 13])])
+    ? dice.pick(
+      [10, 10, 10, 9, 9, 12, 12, 14, 14, 14, dice.pick([11, 13])].filter(fits),
+    )
     : 8;
   const other = uses("mixedDepths")
-    ? dice.pick([10, 8, 9, 11, 12, 13, 14].filter((bits) => bits !== depth))
+    ? dice.pick(
+      [10, 8, 9, 11, 12, 13, 14].filter((bits) => bits !== depth && fits(bits)),
+    )
     : depth;
   return {
     chromaFormatIdc: full

@@ -19,6 +19,7 @@ import { ReferenceSet } from "./marking.ts";
 import { type FramePlan, OrderDrawer } from "./order.ts";
 import { drawPps, drawSps, type Uses } from "./parameter_sets.ts";
 import { type DrawnSlice, drawPicture } from "./picture.ts";
+import { levelFor } from "./profiles.ts";
 import type { FrameRecipe, SequenceRecipe } from "./recipe.ts";
 
 /** A coded frame or field. */
@@ -44,8 +45,6 @@ export interface Sequence {
   readonly waiting: number;
 }
 
-const MAX_DPB_FRAMES = 16;
-
 /** Draws the sequence with this index in its stream. */
 export function drawSequence(recipe: SequenceRecipe, index: number): Sequence {
   const dice = new Dice(recipe.seed);
@@ -58,10 +57,10 @@ export function drawSequence(recipe: SequenceRecipe, index: number): Sequence {
   for (const frame of recipe.frames) if (!drawer.draw(frame) || intra) break;
 
   // Any prefix of a valid sequence is valid, so cut off what no DPB can order.
-  const { frames } = drawer;
+  const { frames } = drawer, { maxDpbFrames } = levelFor(sps);
   const fits = (size: number): boolean => bump(frames, size) !== undefined;
-  while (!frames.at(-1)!.frame.exists || !fits(MAX_DPB_FRAMES)) frames.pop();
-  let size = MAX_DPB_FRAMES;
+  while (!frames.at(-1)!.frame.exists || !fits(maxDpbFrames)) frames.pop();
+  let size = maxDpbFrames;
   if (dice.chance(0.6) && !intra) {
     for (size = Math.max(sps.maxNumRefFrames, 1); !fits(size);) size++;
     sps.restriction = {

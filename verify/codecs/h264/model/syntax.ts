@@ -32,6 +32,8 @@ export interface Sps extends SampleFormat {
   readonly intraProfile: boolean;
   /** Whether a Baseline sequence is not Constrained Baseline. */
   readonly unconstrained?: boolean;
+  /** Whether macroblocks keep the level's limits on their bits and their vectors. */
+  readonly keepsLevel?: boolean;
   /** Whether the VUI says that the planes are G, B and R. */
   readonly rgb: boolean;
   readonly scalingLists?: readonly ScalingList[];

@@ -8,7 +8,7 @@
  */
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { checkTools, type H264StreamOptions } from "../generate/recipe.ts";
+import { checkOptions, type H264StreamOptions } from "../generate/recipe.ts";
 import { saveStream } from "../generate/saved.ts";
 import {
   type Digests,
@@ -48,7 +48,7 @@ function readOptions(): Options {
     );
   });
   const tools = Object.fromEntries(values.tool.map((tool) => [tool, true]));
-  checkTools({ tools });
+  checkOptions({ tools });
   if (values.record && values.tool.length > 0) {
     throw new RangeError(
       "--record takes the streams of plain seeds, so no --tool",

@@ -6,7 +6,7 @@ import {
   toBase64,
 } from "../../../harness/recipes.ts";
 import {
-  checkTools,
+  checkOptions,
   type HevcStreamOptions,
   type Recipe,
   recipeOf,
@@ -22,14 +22,15 @@ type Arbitrary<T> = fastCheck.Arbitrary<T>;
 /**
  * Valid HEVC streams of Main and Main 10, and half of them of the range
  * extensions. They have up to 24 pictures of up to 320 by 192 pixels. A failing one
- * shrinks to few blocks and few tools, and stays valid. Only the limits that
- * profiles and levels put on formats, tile sizes and bits are not kept.
+ * shrinks to few blocks and few tools, and stays valid. A level's limits on bit rate
+ * are not kept. Those on formats, tiles and slices are kept only with `options.profile`.
  *
  * Which stream a seed gives may change from release to release: to keep a
  * stream, keep its bytes.
  *
  * @param fc The caller's fast-check, version 4. This package does not install it.
- * @throws {TypeError} If `options` names an unknown tool, or two chroma formats.
+ * @throws {TypeError} If `options` names an unknown tool or profile, or two that do not go together.
+ * @throws {RangeError} If the size is out of range.
  *
  * @example Test a stage
  * ```ts
@@ -69,7 +70,7 @@ export function recipesOf(
   fc: FastCheck,
   options?: HevcStreamOptions,
 ): Arbitrary<Recipe> {
-  checkTools(options);
+  checkOptions(options);
   return shrinking(
     fc,
     (seed) => recipeOf(seed, options),

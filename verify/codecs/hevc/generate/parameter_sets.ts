@@ -3,13 +3,19 @@ import { colorSpaceOf, UNSPECIFIED } from "../../../../core/color_space.ts";
 import { DEFAULT_SCALING_LISTS } from "../../../../core/hevc/scaling_lists.ts";
 import type {
   Pps,
-  ProfileTierLevel,
   ScalingList,
   ScalingLists,
   ShortTermSet,
   Sps,
 } from "../../../../core/hevc/syntax.ts";
 import { times } from "../../../harness/dice.ts";
+import {
+  declare,
+  declareLoosely,
+  MAX_TILES,
+  MIN_TILE_HEIGHT,
+  MIN_TILE_WIDTH,
+} from "./profiles.ts";
 import {
   type Chooser,
   CHROMA_TOOLS,
@@ -34,6 +40,7 @@ export function drawSps(
   recipe: Recipe,
   pictures: readonly PictureOutline[],
 ): Sps {
+  const { profile, size } = recipe;
   const extended = RANGE_TOOLS.some((tool) => dice.has(tool));
   const chromaFormatIdc =
     [1, 0, 2, 3][1 + CHROMA_TOOLS.findIndex((tool) => dice.has(tool))];
@@ -96,11 +103,20 @@ export function drawSps(
     id: dice.below(16),
     vpsId: dice.below(16),
     maxSubLayers: 1 + Math.max(...pictures.map(({ temporalId }) => temporalId)),
-    profile: profileOf(extended ? 4 : depth > 8 ? 2 : 1),
+    profile: profile
+      ? declare(profile)
+      : declareLoosely(extended ? 4 : depth > 8 ? 2 : 1),
     chromaFormatIdc,
     width,
     height,
-    crop: { left: cut(), right: cut(), top: cut(), bottom: 2 * cut() },
+    crop: size
+      ? {
+        left: 0,
+        right: width - size.width,
+        top: 0,
+        bottom: height - size.height,
+      }
+      : { left: cut(), right: cut(), top: cut(), bottom: 2 * cut() },
     bitDepthLuma,
     bitDepthChroma,
     log2MaxPocLsb,
@@ -161,13 +177,14 @@ export function drawPps(dice: Chooser, sps: Sps): Pps {
   const transformSkipEnabled = dice.uses("transformSkip");
   const hasOffsetList = dice.uses("chromaQpOffsetLists") &&
     sps.chromaFormatIdc !== 0;
-  const tiled = dice.uses("tiles");
-  const [columnBounds, rowBounds] = [sps.widthInCtbs, sps.heightInCtbs]
-    .map((size) =>
-      times(size + 1, (i) => i).filter((i) =>
-        i % size === 0 || dice.chance(0.35) && tiled
-      )
-    );
+  const [minWidth, minHeight] = [MIN_TILE_WIDTH, MIN_TILE_HEIGHT].map((side) =>
+    side >> sps.log2CtbSize
+  );
+  const tiled = dice.uses("tiles") &&
+    (!dice.conforms ||
+      sps.widthInCtbs >= minWidth && sps.heightInCtbs >= minHeight);
+  const columnBounds = drawTileBounds(dice, tiled, sps.widthInCtbs, minWidth);
+  const rowBounds = drawTileBounds(dice, tiled, sps.heightInCtbs, minHeight);
   const tilesEnabled = columnBounds.length + rowBounds.length > 4;
   return {
     id: dice.edgy(0, 63),
@@ -190,7 +207,8 @@ export function drawPps(dice: Chooser, sps: Sps): Pps {
     weightedBipred: dice.uses("weights"),
     transquantBypassEnabled: dice.uses("lossless"),
     tilesEnabled,
-    wavefronts: dice.uses("wavefronts"),
+    // The first edition of the profiles does not allow both.
+    wavefronts: dice.uses("wavefronts") && !(dice.conforms && tilesEnabled),
     columnBounds,
     rowBounds,
     loopFilterAcrossTiles: dice.chance(0.5) || !tilesEnabled,
@@ -236,16 +254,21 @@ export function drawDeblocking(
   return { deblockingDisabled: !enabled, betaOffset, tcOffset };
 }
 
-/** Level 6.2. For the range extensions it sets no constraint flag that limits the format. */
-function profileOf(profileIdc: number): ProfileTierLevel {
-  return {
-    profileSpace: 0,
-    highTier: false,
-    profileIdc,
-    compatibility: 2 ** (31 - profileIdc),
-    constraints: [0x90, profileIdc > 3 ? 0x08 : 0, 0, 0, 0, 0],
-    levelIdc: 186,
-  };
+/** The bounds of tile columns or rows, in coding tree blocks. A profile's are `least` apart. */
+function drawTileBounds(
+  dice: Chooser,
+  tiled: boolean,
+  size: number,
+  least: number,
+): number[] {
+  const bounds = [0];
+  for (let i = 1; i < size; i++) {
+    const fits = Math.min(i - bounds.at(-1)!, size - i) >= least &&
+      bounds.length < MAX_TILES;
+    const wanted = dice.chance(dice.conforms ? 0.7 : 0.35) && tiled;
+    if (wanted && (fits || !dice.conforms)) bounds.push(i);
+  }
+  return [...bounds, size];
 }
 
 function drawScalingLists(dice: Chooser): ScalingLists {

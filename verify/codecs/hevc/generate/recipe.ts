@@ -1,5 +1,12 @@
 /** What a generated stream is drawn from, and how that is made simpler. @module */
 import { Dice } from "../../../harness/dice.ts";
+import {
+  barring,
+  checkNames,
+  checkSize,
+  type StreamSize,
+} from "../../../harness/recipes.ts";
+import { allows, type HevcProfile, PROFILES } from "./profiles.ts";
 
 /**
  * How often each tool is in a stream. Those from `monochrome` on need the range
@@ -146,10 +153,17 @@ export type HevcTool =
 export interface HevcStreamOptions {
   /** `true` allows a tool in every stream, and `false` keeps it out. The rest are drawn. */
   readonly tools?: { readonly [Tool in HevcTool]?: boolean };
+  /**
+   * The profile that every stream declares and conforms to, at level 4.1. As tiles
+   * are then at least 256 by 64 pixels, pictures that have them are up to 576 by 192.
+   */
+  readonly profile?: HevcProfile;
+  /** The size of every frame, also while shrinking. By default it varies. */
+  readonly size?: StreamSize;
 }
 
 /** All that a stream is made from. */
-export interface Recipe {
+export interface Recipe extends Omit<HevcStreamOptions, "tools"> {
   readonly seed: number;
   readonly tools: readonly HevcTool[];
   readonly pictures: number;
@@ -158,7 +172,7 @@ export interface Recipe {
   readonly rows: number;
 }
 
-const TOOLS = Object.keys(CHANCES) as HevcTool[];
+export const TOOLS = Object.keys(CHANCES) as HevcTool[];
 
 /** The tools that the first edition lacks. */
 export const RANGE_TOOLS: readonly HevcTool[] = TOOLS.slice(
@@ -167,30 +181,35 @@ export const RANGE_TOOLS: readonly HevcTool[] = TOOLS.slice(
 /** The first that is in a recipe decides. */
 export const CHROMA_TOOLS = ["monochrome", "chroma422", "chroma444"] as const;
 
-/** @throws {TypeError} If `options` names an unknown tool, or two chroma formats. */
-export function checkTools({ tools = {} }: HevcStreamOptions = {}): void {
-  const unknown = Object.keys(tools).find((name) =>
-    !Object.hasOwn(CHANCES, name)
-  );
-  if (unknown) {
-    throw new TypeError(
-      `There is no tool ${JSON.stringify(unknown)}: expected one of ${
-        TOOLS.join(", ")
-      }`,
-    );
-  }
+/** Throws what `hevcStreams` does. */
+export function checkOptions(options: HevcStreamOptions = {}): void {
+  checkNames("tool", Object.keys(options.tools ?? {}), TOOLS);
+  checkNames("profile", [options.profile], Object.keys(PROFILES));
+  checkSize(options.size);
+  const tools = fixedTools(options);
   const formats = CHROMA_TOOLS.filter((tool) => tools[tool]);
   if (formats.length > 1) {
     throw new TypeError(`No stream has both ${formats[0]} and ${formats[1]}`);
   }
 }
 
+/** The tools that are fixed by the caller or the profile. */
+function fixedTools(
+  { tools = {}, profile }: HevcStreamOptions,
+): Partial<Record<HevcTool, boolean>> {
+  const barred = TOOLS.filter((tool) =>
+    profile && !allows(profile, tool, RANGE_TOOLS.includes(tool))
+  );
+  return barring(tools, barred, `in the profile ${profile}`);
+}
+
 export function recipeOf(
   seed: number,
-  { tools = {} }: HevcStreamOptions = {},
+  options: HevcStreamOptions = {},
 ): Recipe {
+  const { profile, size } = options, tools = fixedTools(options);
   const dice = new Dice(seed).fork(0);
-  const extended = dice.chance(0.5);
+  const extended = dice.chance(0.5) || profile !== undefined;
   const hasFormat = CHROMA_TOOLS.some((tool) => tools[tool]);
   const drawn = TOOLS.filter((tool) => {
     const chosen = dice.chance(CHANCES[tool]) &&
@@ -207,12 +226,34 @@ export function recipeOf(
   ], [4, 36, 9]]);
   const upTo = (most: number): number =>
     Math.max(dice.between(1, most), dice.between(1, most));
-  return {
+  const recipe = {
     seed,
     tools: drawn,
     pictures: upTo(pictures),
     columns: upTo(columns),
     rows: upTo(rows),
+    ...profile && { profile },
+  };
+  if (size) {
+    // Three pictures fit the level's buffer at any size, and are slow enough to write.
+    const most = Math.max(3, Math.floor(2 ** 17 / size.width / size.height));
+    const [columns, rows] = [size.width + 7 >> 3, size.height + 7 >> 3];
+    return {
+      ...recipe,
+      size,
+      columns,
+      rows,
+      pictures: Math.min(recipe.pictures, most),
+    };
+  }
+  if (!profile || !drawn.includes("tiles") || !dice.chance(0.5)) return recipe;
+  // There is room for two rows or two columns of a profile's tiles, or for both.
+  const [wide, high] = dice.pick([[32, 16], [64, 8], [64, 16]]);
+  return {
+    ...recipe,
+    pictures: upTo(3),
+    columns: wide + dice.below(9),
+    rows: high + dice.below(9),
   };
 }
 
@@ -222,6 +263,7 @@ export function* simplify(
   options: HevcStreamOptions = {},
 ): Generator<Recipe> {
   for (const key of ["pictures", "columns", "rows"] as const) {
+    if (recipe.size && key !== "pictures") break;
     for (let cut = recipe[key] >> 1; cut > 0; cut >>= 1) {
       yield { ...recipe, [key]: recipe[key] - cut };
     }
@@ -238,10 +280,13 @@ export function* simplify(
 
 /** Dice that also know the tools of their stream. */
 export class Chooser extends Dice {
+  /** Whether the stream must keep to the limits of a profile and its level. */
+  readonly conforms: boolean;
   readonly #tools: readonly HevcTool[];
 
-  constructor({ seed, tools }: Recipe, concern: number) {
+  constructor({ seed, tools, profile }: Recipe, concern: number) {
     super(new Dice(seed).fork(concern).seed());
+    this.conforms = profile !== undefined;
     this.#tools = tools;
   }
 

@@ -10,6 +10,7 @@ import {
 import { clamp, times } from "../../../harness/dice.ts";
 import type { HeaderModel } from "../model/slice_header.ts";
 import { drawDeblocking, shortTermOf } from "./parameter_sets.ts";
+import { MAX_SEGMENTS } from "./profiles.ts";
 import type { Chooser } from "./recipe.ts";
 import type { Member, PictureOutline } from "./structure.ts";
 
@@ -40,39 +41,51 @@ export function drawSegments(
   const common = drawPictureFields(dice, pps.sps, picture, earlier);
   const used = picture.set.filter((member) => member.used);
   const collocated = dice.pick(used);
-  const density = dice.pick([0.08, 0.3, 0.6]);
   const blocks = blocksOf(pps);
-  return cut(dice, pps, blocks, dice.has("slices") ? density : 0).flatMap(
-    (slice) => {
-      const sliceAddress = slice[0].address;
-      const { lists, ...prediction } = drawPrediction(
-        dice,
-        pps,
-        picture,
-        common.temporalMvpEnabled ? collocated : undefined,
-      );
-      const fields: SliceFields = {
-        sliceAddress,
-        ...common,
-        ...prediction,
-        ...drawFilters(dice, pps),
-      };
-      return cut(dice, pps, slice, pps.dependentSliceSegmentsEnabled ? 0.3 : 0)
-        .map((part, i) => ({
-          blocks: part,
-          lists,
-          header: {
-            ...fields,
-            pps,
-            firstInPicture: part[0] === blocks[0],
-            noOutputOfPriorPics: picture.discards &&
-              picture.nalType !== NalType.Cra,
-            dependent: i > 0,
-            segmentAddress: part[0].address,
-          },
-        }));
-    },
+  // Each cut may force another at the end of its row or tile.
+  const budget = { cuts: dice.conforms ? (MAX_SEGMENTS - 1) / 3 : Infinity };
+  const density = Math.min(
+    dice.pick([0.08, 0.3, 0.6]),
+    budget.cuts / blocks.length,
   );
+  return cut(dice, pps, blocks, dice.has("slices") ? density : 0, budget)
+    .flatMap(
+      (slice) => {
+        const sliceAddress = slice[0].address;
+        const { lists, ...prediction } = drawPrediction(
+          dice,
+          pps,
+          picture,
+          common.temporalMvpEnabled ? collocated : undefined,
+        );
+        const fields: SliceFields = {
+          sliceAddress,
+          ...common,
+          ...prediction,
+          ...drawFilters(dice, pps),
+        };
+        return cut(
+          dice,
+          pps,
+          slice,
+          pps.dependentSliceSegmentsEnabled ? 0.3 : 0,
+          budget,
+        )
+          .map((part, i) => ({
+            blocks: part,
+            lists,
+            header: {
+              ...fields,
+              pps,
+              firstInPicture: part[0] === blocks[0],
+              noOutputOfPriorPics: picture.discards &&
+                picture.nalType !== NalType.Cra,
+              dependent: i > 0,
+              segmentAddress: part[0].address,
+            },
+          }));
+      },
+    );
 }
 
 /** The blocks in tile scan. */
@@ -102,6 +115,7 @@ function cut(
   { wavefronts }: Pps,
   blocks: readonly Block[],
   density: number,
+  budget: { cuts: number },
 ): Block[][] {
   const parts: Block[][] = [];
   for (const block of blocks) {
@@ -110,8 +124,9 @@ function cut(
     const must = startsTile && first.column + first.row > 0 ||
       wavefronts && block.column === 0 && first.column > 0;
     const may = startsTile || block.tile === first.tile;
-    if (!part || must || dice.chance(density) && may) parts.push([block]);
-    else part.push(block);
+    if (!part || must || dice.chance(density) && may && --budget.cuts >= 0) {
+      parts.push([block]);
+    } else part.push(block);
   }
   return parts;
 }
