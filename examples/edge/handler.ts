@@ -9,7 +9,7 @@ import {
   type DecoderOptions,
   type Limits,
 } from "@framepipe/decoder";
-import { Gate } from "./gate.ts";
+import { Gate } from "./scheduler.ts";
 import { ROUTES, USAGE } from "./jobs.ts";
 import { fetchFrom } from "./origins.ts";
 import { Query } from "./query.ts";

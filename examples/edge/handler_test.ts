@@ -5,7 +5,7 @@ import {
 } from "../../streams/input/containers/test_support.ts";
 import { openVideo, thumbnail } from "../../streams/image/mod.ts";
 import { chunked } from "../../streams/test_support.ts";
-import { Gate } from "./gate.ts";
+import { Gate } from "./scheduler.ts";
 import { createHandler } from "./handler.ts";
 
 const MP4 = container("open-gop.mp4");

@@ -1,6 +1,6 @@
 /** Fetches videos, from the operator's origins only. @module */
 import type { SourceOptions } from "@framepipe/decoder";
-import type { Pass } from "./gate.ts";
+import type { Pass } from "./scheduler.ts";
 import { Refusal, tooLarge } from "./refusal.ts";
 
 const MAX_REDIRECTS = 5;

@@ -1,6 +1,6 @@
 /** Takes in an uploaded video: the body itself, or the file in a form. @module */
 import type { NodeFile, VideoSource } from "@framepipe/decoder";
-import type { Pass } from "./gate.ts";
+import type { Pass } from "./scheduler.ts";
 import { Refusal, tooLarge } from "./refusal.ts";
 
 /** Memory is taken as bytes come, and not on the word of `Content-Length`. */
