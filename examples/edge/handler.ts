@@ -9,7 +9,7 @@ import {
   type DecoderOptions,
   type Limits,
 } from "@framepipe/decoder";
-import { Gate } from "./scheduler.ts";
+import { Scheduler } from "./scheduler.ts";
 import { ROUTES, USAGE } from "./jobs.ts";
 import { fetchFrom } from "./origins.ts";
 import { Query } from "./query.ts";
@@ -45,7 +45,7 @@ export function createHandler(
   const { maxBytes = 64 * MIB, concurrency = 2, modules } = settings;
   const origins = (settings.origins ?? []).map((text) => new URL(text).origin);
   const limits = { ...LIMITS, maxBufferBytes: maxBytes, ...settings.limits };
-  const gate = new Gate({
+  const scheduler = new Scheduler({
     slots: concurrency,
     spareBytes: concurrency * maxBytes / 4,
     leaseMs: 1000,
@@ -63,15 +63,15 @@ export function createHandler(
     const query = new Query(searchParams);
     const job = route(query);
     const url = request.method === "GET" ? query.url() : undefined;
-    return await gate.run(request.signal, async (pass) => {
+    return await scheduler.run(request.signal, async (lease) => {
       // An upload goes at its client's pace, so it holds no slot.
-      const input = url ?? await Upload.read(request, maxBytes, pass);
-      await pass.enter();
-      return await job(input instanceof Upload ? await input.video() : input, {
+      const input = url ?? await Upload.read(request, maxBytes, lease);
+      await lease.takeSlot();
+      return await job(input instanceof Upload ? input.video() : input, {
         ...limits,
         modules,
-        signal: pass.signal,
-        fetch: fetchFrom(origins, maxBytes, pass),
+        signal: lease.signal,
+        fetch: fetchFrom(origins, maxBytes, lease),
       });
     });
   }

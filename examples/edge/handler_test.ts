@@ -5,7 +5,7 @@ import {
 } from "../../streams/input/containers/test_support.ts";
 import { openVideo, thumbnail } from "../../streams/image/mod.ts";
 import { chunked } from "../../streams/test_support.ts";
-import { Gate } from "./scheduler.ts";
+import { Scheduler } from "./scheduler.ts";
 import { createHandler } from "./handler.ts";
 
 const MP4 = container("open-gop.mp4");
@@ -41,6 +41,7 @@ Deno.test("a refusal has a status and a cause", async () => {
       [400, /no file/, "/thumbnail", form],
       [400, /400 tiles/, "/storyboard?every=0.01", MP4],
       [400, /64 frames/, "/frames?fps=30&end=5", MP4],
+      [400, /no frame/, "/frames?start=99", MP4],
       [400, /duration must/, "/preview?duration=60", MP4],
       [404, /thumbnail/, "/other", MP4],
       [413, /1000 bytes/, "/thumbnail", chunked(MP4, 999), { maxBytes: 1000 }],
@@ -153,6 +154,34 @@ Deno.test("each job takes a form, and gives what the library does", async () => 
   video.close();
 });
 
+Deno.test("a form's video is found wherever it lies", async () => {
+  const part = (disposition, content) => [
+    `--a b\r\nContent-Disposition: form-data; ${disposition}\r\n\r\n`,
+    content,
+    "\r\n",
+  ];
+  const send = (parts) =>
+    post(
+      "/info",
+      new Blob(parts, { type: 'multipart/form-data; boundary="a b"' }),
+    );
+  const video = part('name="video"; filename="a.mp4"', MP4);
+  // Delimiters and headers come to lie across the upload's blocks of 64 KiB.
+  for (const length of [0, 65_400, 65_470, 65_476]) {
+    const other = part('name="x"; filename="x"', "\r\n--a".padEnd(length));
+    const response = await send([...other, ...video, "--a b--"]);
+    assert.equal((await response.json()).duration, 5);
+  }
+  const cut = await send(video.slice(0, 2));
+  assert.match((await cut.json()).error, /cannot be read/);
+});
+
+Deno.test("a photo has one key frame", async () => {
+  const photo = container("../photos/thumbnail.heic");
+  const frames = await (await post("/frames?keyFrame", photo)).formData();
+  assert.deepEqual([...frames.keys()], ["frame-0.jpg"]);
+});
+
 Deno.test("stalled uploads hold no slot", async () => {
   const handler = createHandler({ concurrency: 1 });
   const send = (body, signal) =>
@@ -173,8 +202,8 @@ Deno.test("stalled uploads hold no slot", async () => {
 });
 
 const NEVER = new AbortController().signal;
-const gateWith = (timeoutMs) =>
-  new Gate({
+const schedulerWith = (timeoutMs) =>
+  new Scheduler({
     slots: 1,
     spareBytes: 10,
     leaseMs: 150,
@@ -182,67 +211,73 @@ const gateWith = (timeoutMs) =>
   });
 const stall = ({ signal }) =>
   new Promise((_, reject) => signal.onabort = reject);
-const work = (pass) => pass.enter().then(() => stall(pass));
+const work = (lease) => lease.takeSlot().then(() => stall(lease));
 
-Deno.test("the gate keeps a live request's slot, and gives up on slow ones", async () => {
-  const gate = gateWith({ queue: 300, work: 500 });
+Deno.test("the scheduler keeps a live request's slot, and gives up on slow ones", async () => {
+  const scheduler = schedulerWith({ queue: 300, work: 500 });
   await Promise.all([
-    assert.rejects(gate.run(NEVER, work), { status: 504 }),
-    assert.rejects(gate.run(NEVER, work), { status: 503 }),
+    assert.rejects(scheduler.run(NEVER, work), { status: 504 }),
+    assert.rejects(scheduler.run(NEVER, work), { status: 503 }),
   ]);
-  await gate.run(NEVER, (pass) => pass.enter());
+  await scheduler.run(NEVER, (lease) => lease.takeSlot());
 });
 
 Deno.test("of those that wait, the newest goes first", async () => {
-  const gate = gateWith(), order = [];
+  const scheduler = schedulerWith(), order = [];
   await Promise.all(
     [0, 1, 2, 3].map((i) =>
-      gate.run(NEVER, (pass) => pass.enter().then(() => order.push(i)))
+      scheduler.run(
+        NEVER,
+        (lease) => lease.takeSlot().then(() => order.push(i)),
+      )
     ),
   );
   assert.deepEqual(order, [0, 3, 2, 1]);
 });
 
 Deno.test("the slot of a request that the host has dropped is freed", async () => {
-  const gate = gateWith();
+  const scheduler = schedulerWith();
   const { setInterval, setTimeout } = globalThis;
   globalThis.setInterval = globalThis.setTimeout = () => 0;
   await new Promise((entered) =>
-    gate.run(NEVER, (pass) => new Promise(() => pass.enter().then(entered)))
+    scheduler.run(
+      NEVER,
+      (lease) => new Promise(() => lease.takeSlot().then(entered)),
+    )
   );
   Object.assign(globalThis, { setInterval, setTimeout });
-  await gate.run(NEVER, (pass) => pass.enter());
+  await scheduler.run(NEVER, (lease) => lease.takeSlot());
 });
 
 Deno.test("an idle upload loses its memory only to one that needs it", async () => {
-  const gate = gateWith();
-  const idle = gate.run(
+  const scheduler = schedulerWith();
+  const idle = scheduler.run(
     NEVER,
-    (pass) => pass.reserve(99).then(() => stall(pass)),
+    (lease) => lease.reserve(99).then(() => stall(lease)),
   );
   const lost = assert.rejects(idle, { status: 408 });
   let ended = false;
   lost.then(() => ended = true);
   await new Promise((resolve) => setTimeout(resolve, 300));
-  await gate.run(NEVER, (pass) => pass.reserve(10));
+  await scheduler.run(NEVER, (lease) => lease.reserve(10));
   assert.ok(!ended);
-  await gate.run(NEVER, (pass) => pass.reserve(11));
+  await scheduler.run(NEVER, (lease) => lease.reserve(11));
   await lost;
 });
 
 Deno.test("memory that a stalled upload loses goes to the newest", async () => {
-  const gate = gateWith(), leave = new AbortController();
+  const scheduler = schedulerWith(), leave = new AbortController();
   let lost = 0;
   const stalled = Array.from(
     { length: 11 },
     () =>
-      gate.run(leave.signal, async (pass) => {
-        for (let i = 0; i < 5; i++) await pass.reserve(1);
-        await stall(pass);
+      scheduler.run(leave.signal, async (lease) => {
+        for (let i = 0; i < 5; i++) await lease.reserve(1);
+        await stall(lease);
       }).catch(({ status }) => lost += status === 408),
   );
   await new Promise((resolve) => setTimeout(resolve, 30));
-  await gate.run(NEVER, (pass) => pass.reserve(1));
+  await scheduler.run(NEVER, (lease) => lease.reserve(1));
   leave.abort();
   await Promise.all(stalled);
   assert.ok(lost <= 1, `${lost} leases had to lapse`);

@@ -4,7 +4,6 @@ import {
   openVideo,
   type ReadOptions,
   thumbnail,
-  type ThumbnailOptions,
   toJpeg,
   toPng,
   type Video,
@@ -63,19 +62,27 @@ function image(bytes: Uint8Array<ArrayBuffer>, format: string): Response {
 }
 
 /** Several files in one answer, which `Response.formData` reads. */
-function files(parts: [name: string, type: string, BlobPart][]): Response {
+function formOf(files: readonly File[]): Response {
   const form = new FormData();
-  for (const [name, type, part] of parts) {
-    form.append(name, new Blob([part], { type }), name);
-  }
+  for (const file of files) form.append(file.name, file);
   return new Response(form);
+}
+
+function numbered(
+  name: string,
+  images: readonly BlobPart[],
+  format: string,
+): File[] {
+  const extension = format === "png" ? "png" : "jpg";
+  return images.map((bytes, i) =>
+    new File([bytes], `${name}-${i}.${extension}`, { type: `image/${format}` })
+  );
 }
 
 function thumbnailJob(query: Query): Job {
   const format = query.choice("format", ["jpeg", "png"]) ?? "jpeg";
   const shape = query.box(MAX_SIDE, 640);
-  const named = /^(auto|100%|\d?\d(\.\d+)?%)$/.exec(query.text("at") ?? "");
-  const at = named?.[0] as ThumbnailOptions["at"] ?? query.number("at", 0);
+  const at = query.time("at");
   return orKeyFrames(
     query,
     /maxMemory/,
@@ -103,16 +110,9 @@ function storyboardJob(query: Query): Job {
           width,
           keyFrame,
         });
-        return files([
-          ["storyboard.vtt", "text/vtt", vtt],
-          ...images.map((
-            bytes,
-            i,
-          ): [string, string, BlobPart] => [
-            `storyboard-${i}.jpg`,
-            "image/jpeg",
-            bytes,
-          ]),
+        return formOf([
+          new File([vtt], "storyboard.vtt", { type: "text/vtt" }),
+          ...numbered("storyboard", images, "jpeg"),
         ]);
       }),
   );
@@ -164,7 +164,11 @@ function framesJob(query: Query): Job {
   }
   // Unlike `frames`, a thumbnail takes memory only for the pictures that it decodes.
   async function* keys(video: Video): AsyncGenerator<BlobPart> {
-    const last = Math.min(end, video.info.duration ?? end);
+    // A photo has a frame at 0, though it has no length.
+    const last = Math.min(
+      end,
+      (video.info.duration ?? end) || Number.MIN_VALUE,
+    );
     for (let i = 0, at; (at = start + i / fps) < last; i++) {
       yield await video.thumbnail({ ...shape, at, format, keyFrame: true });
     }
@@ -174,14 +178,9 @@ function framesJob(query: Query): Job {
     /maxMemory/,
     (keyFrame) =>
       opening(async (video) => {
-        const parts: [string, string, BlobPart][] = [];
-        for await (const bytes of (keyFrame ? keys : exact)(video)) {
-          const name = `frame-${parts.length}.${
-            format === "png" ? "png" : "jpg"
-          }`;
-          parts.push([name, `image/${format}`, bytes]);
-        }
-        return files(parts);
+        const images = await Array.fromAsync((keyFrame ? keys : exact)(video));
+        if (images.length > 0) return formOf(numbered("frame", images, format));
+        throw new Refusal(400, "The video has no frame from start up to end");
       }),
   );
 }
@@ -205,6 +204,6 @@ export const USAGE = `POST a video, alone or in a form, or GET with ?url=
 /probe
 /thumbnail?at=SECONDS|50%25|auto&width=N&height=N&fit=contain|cover|fill&format=jpeg|png&keyFrame
 /storyboard?every=SECONDS&width=N&keyFrame
-/preview?start=SECONDS&duration=SECONDS&fps=N&width=N&height=N
-/frames?start=SECONDS&end=SECONDS&fps=N&width=N&height=N&fit=contain|cover|fill&format=jpeg|png
+/preview?start=SECONDS&duration=SECONDS&fps=N&width=N&height=N&keyFrame
+/frames?start=SECONDS&end=SECONDS&fps=N&width=N&height=N&fit=contain|cover|fill&format=jpeg|png&keyFrame
 `;

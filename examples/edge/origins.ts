@@ -1,6 +1,6 @@
 /** Fetches videos, from the operator's origins only. @module */
 import type { SourceOptions } from "@framepipe/decoder";
-import type { Pass } from "./scheduler.ts";
+import type { Lease } from "./scheduler.ts";
 import { Refusal, tooLarge } from "./refusal.ts";
 
 const MAX_REDIRECTS = 5;
@@ -13,15 +13,16 @@ const REDIRECTS = [301, 302, 303, 307, 308];
 export function fetchFrom(
   origins: readonly string[],
   maxBytes: number,
-  pass: Pass,
+  lease: Lease,
 ): SourceOptions["fetch"] {
   let total = 0;
   const meter = (): TransformStream<Uint8Array, Uint8Array> =>
     new TransformStream({
       transform(chunk, controller): void {
         // The library would take an error of the body for a broken connection.
-        if ((total += chunk.length) > maxBytes) pass.refuse(tooLarge(maxBytes));
-        else controller.enqueue(chunk);
+        if ((total += chunk.length) > maxBytes) {
+          lease.refuse(tooLarge(maxBytes));
+        } else controller.enqueue(chunk);
       },
     });
   return async (url, init) => {

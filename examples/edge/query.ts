@@ -1,5 +1,8 @@
 /** Reads a request's parameters. A wrong one is refused with status 400. @module */
+import type { ThumbnailOptions } from "@framepipe/decoder/image";
 import { Refusal } from "./refusal.ts";
+
+const DECIMAL = /^(\d+\.?\d*|\.\d+)$/;
 
 /** The size of a picture. Without `fit`, it fits within that. */
 interface Box {
@@ -29,12 +32,19 @@ export class Query {
     throw new Refusal(400, `${name} must be ${choices.join(" or ")}`);
   }
 
-  number(name: string, min: number, max: number = 1e9): number | undefined {
+  number(
+    name: string,
+    min: number,
+    max: number = Number.MAX_VALUE,
+  ): number | undefined {
     const text = this.text(name);
     if (text === undefined) return undefined;
-    const value = /^(\d+\.?\d*|\.\d+)$/.test(text) ? Number(text) : NaN;
+    const value = DECIMAL.test(text) ? Number(text) : NaN;
     if (value >= min && value <= max) return value;
-    throw new Refusal(400, `${name} must be a number in ${min}..${max}`);
+    const range = max < Number.MAX_VALUE
+      ? `in ${min}..${max}`
+      : `from ${min} up`;
+    throw new Refusal(400, `${name} must be a number ${range}`);
   }
 
   whole(name: string, max: number): number | undefined {
@@ -42,6 +52,19 @@ export class Query {
     if (text === undefined) return undefined;
     if (/^[1-9]\d*$/.test(text) && Number(text) <= max) return Number(text);
     throw new Refusal(400, `${name} must be a whole number in 1..${max}`);
+  }
+
+  /** Seconds, a percentage or `auto`. */
+  time(name: string): ThumbnailOptions["at"] {
+    const text = this.text(name) ?? "0";
+    if (DECIMAL.test(text)) return this.number(name, 0);
+    if (/^(auto|100%|\d?\d(\.\d+)?%)$/.test(text)) {
+      return text as "auto" | `${number}%`;
+    }
+    throw new Refusal(
+      400,
+      `${name} must be seconds from 0 up, a percentage or auto`,
+    );
   }
 
   /** `width`, `height` and `fit`. One side alone leaves the other free, or as long if `square`. */

@@ -16,7 +16,7 @@ import { Refusal } from "./refusal.ts";
 const POLL_MS = 10;
 const RENEW_MS = 100;
 
-export interface GateSettings {
+export interface SchedulerSettings {
   /** How many requests decode at once. */
   readonly slots: number;
   /** The most bytes that uploads hold beside the largest, which can always finish. */
@@ -24,11 +24,11 @@ export interface GateSettings {
   /** A lease that was not renewed for this long is lost to a request that needs it. */
   readonly leaseMs: number;
   /** For each stage: the upload, the wait for a slot, and the work. */
-  readonly timeoutMs: { readonly [Stage in Lease["stage"]]: number };
+  readonly timeoutMs: { readonly [Stage in LeaseState["stage"]]: number };
 }
 
 /** What a request holds. It is plain data, since other requests read it. */
-interface Lease {
+interface LeaseState {
   stage: "upload" | "queue" | "work";
   bytes: number;
   /** Whether its upload waits for memory. */
@@ -36,8 +36,8 @@ interface Lease {
   renewed: number;
 }
 
-/** A request's way through the gate. */
-export interface Pass {
+/** How a request asks for memory and a slot, and learns that it has lost them. */
+export interface Lease {
   /** Aborts, with a `Refusal`, when the request is cancelled or out of time. */
   readonly signal: AbortSignal;
   /** Ends the request with this answer. */
@@ -47,7 +47,7 @@ export interface Pass {
   /** Waits until there is room for so many more bytes of the upload. */
   reserve(bytes: number): Promise<void>;
   /** Waits for a slot. */
-  enter(): Promise<void>;
+  takeSlot(): Promise<void>;
 }
 
 const LATE = {
@@ -56,26 +56,30 @@ const LATE = {
   work: [504, "The work"],
 } as const;
 
-export class Gate {
-  readonly #settings: GateSettings;
+export class Scheduler {
+  readonly #settings: SchedulerSettings;
   /** From the oldest to the newest. */
-  readonly #leases = new Set<Lease>();
+  readonly #leases = new Set<LeaseState>();
 
-  constructor(settings: GateSettings) {
+  constructor(settings: SchedulerSettings) {
     this.#settings = settings;
   }
 
   /** Runs a request, and then frees what it held. */
   async run<T>(
     cancelled: AbortSignal,
-    job: (pass: Pass) => Promise<T>,
+    job: (lease: Lease) => Promise<T>,
   ): Promise<T> {
-    const lease: Lease = { stage: "upload", bytes: 0, renewed: Date.now() };
+    const lease: LeaseState = {
+      stage: "upload",
+      bytes: 0,
+      renewed: Date.now(),
+    };
     const stop = new AbortController();
     const { signal } = stop;
     const renew = (): void => void (lease.renewed = Date.now());
     let deadline: ReturnType<typeof setTimeout> | undefined;
-    const begin = (stage: Lease["stage"]): void => {
+    const begin = (stage: LeaseState["stage"]): void => {
       lease.stage = stage;
       const [status, what] = LATE[stage];
       const ms = this.#settings.timeoutMs[stage];
@@ -93,7 +97,7 @@ export class Gate {
     /** Takes its share once it can. Meanwhile it ends the lapsed leases in its way. */
     const acquire = async (
       take: () => boolean,
-      isInTheWay: (other: Lease) => boolean,
+      isInTheWay: (other: LeaseState) => boolean,
     ): Promise<void> => {
       for (;;) {
         renew();
@@ -126,7 +130,7 @@ export class Gate {
             () => this.#grow(lease, bytes),
             (other) => other.bytes > 0 || !!other.wantsBytes,
           ),
-        enter: async () => {
+        takeSlot: async () => {
           begin("queue");
           await acquire(() => {
             if (this.#hasTurn(lease)) begin("work");
@@ -143,15 +147,15 @@ export class Gate {
     }
   }
 
-  #where(test: (lease: Lease) => boolean): Lease[] {
+  #where(test: (lease: LeaseState) => boolean): LeaseState[] {
     return [...this.#leases].filter(test);
   }
 
-  #hasLapsed({ renewed }: Lease): boolean {
+  #hasLapsed({ renewed }: LeaseState): boolean {
     return Date.now() - renewed > this.#settings.leaseMs;
   }
 
-  #hasTurn(lease: Lease): boolean {
+  #hasTurn(lease: LeaseState): boolean {
     const working = this.#where(({ stage }) => stage === "work");
     const before = this.#newerThan(lease).filter(({ stage }) =>
       stage === "queue"
@@ -159,12 +163,12 @@ export class Gate {
     return working.length + before.length < this.#settings.slots;
   }
 
-  #newerThan(lease: Lease): Lease[] {
+  #newerThan(lease: LeaseState): LeaseState[] {
     const leases = [...this.#leases];
     return leases.slice(leases.indexOf(lease) + 1);
   }
 
-  #grow(lease: Lease, bytes: number): boolean {
+  #grow(lease: LeaseState, bytes: number): boolean {
     let total = 0, largest = 0;
     for (const other of this.#leases) {
       total += other.bytes;

@@ -1,10 +1,12 @@
 /** Takes in an uploaded video: the body itself, or the file in a form. @module */
-import type { NodeFile, VideoSource } from "@framepipe/decoder";
-import type { Pass } from "./scheduler.ts";
+import type { NodeFile } from "@framepipe/decoder";
+import { findFile } from "./form.ts";
+import type { Lease } from "./scheduler.ts";
 import { Refusal, tooLarge } from "./refusal.ts";
 
 /** Memory is taken as bytes come, and not on the word of `Content-Length`. */
-const BLOCK_BYTES = 64 * 1024;
+const BLOCK_BITS = 16;
+const BLOCK_BYTES = 1 << BLOCK_BITS;
 
 export class Upload {
   readonly #type: string;
@@ -19,7 +21,7 @@ export class Upload {
   static async read(
     { headers, body }: Request,
     maxBytes: number,
-    pass: Pass,
+    lease: Lease,
   ): Promise<Upload> {
     if (Number(headers.get("content-length")) > maxBytes) {
       throw tooLarge(maxBytes);
@@ -28,10 +30,13 @@ export class Upload {
     const reader = body?.getReader();
     // A Worker's `cancel` does not end a read that is under way.
     let interrupt: (reason: unknown) => void = () => {};
-    pass.signal.addEventListener("abort", () => interrupt(pass.signal.reason));
+    lease.signal.addEventListener(
+      "abort",
+      () => interrupt(lease.signal.reason),
+    );
     const next = (): Promise<Uint8Array | undefined> =>
       new Promise((resolve, reject) => {
-        pass.signal.throwIfAborted();
+        lease.signal.throwIfAborted();
         interrupt = reject;
         reader!.read().then(
           ({ value }) => resolve(value),
@@ -41,8 +46,8 @@ export class Upload {
     try {
       for (let chunk; reader && (chunk = await next());) {
         if (upload.#size + chunk.length > maxBytes) throw tooLarge(maxBytes);
-        pass.renew();
-        await upload.#append(chunk, pass);
+        lease.renew();
+        await upload.#append(chunk, lease);
       }
     } catch (error) {
       upload.#blocks.length = 0;
@@ -52,26 +57,32 @@ export class Upload {
     return upload;
   }
 
-  /** The video. Parsing a form copies it, so this is for a request that has a slot. */
-  async video(): Promise<VideoSource> {
-    if (!/^multipart\//i.test(this.#type)) return this.#asFile();
-    const body = new Blob(this.#blocks.splice(0)).slice(0, this.#size);
-    const headers = { "content-type": this.#type };
-    const form = await new Response(body, { headers }).formData().catch(() => {
-      throw new Refusal(400, "The form cannot be read");
-    });
-    // Only a file will do: to the library, a string is a path or a URL.
-    const files = [form.get("video"), ...form.values()];
-    const file = files.find((value) => value instanceof Blob && value.size > 0);
-    if (file instanceof Blob) return file;
-    throw new Refusal(400, "The form has no file");
+  /** The video, where it lies. Joining the blocks would take their memory twice. */
+  video(): NodeFile {
+    const { start, end } = /^multipart\//i.test(this.#type)
+      ? findFile(
+        this.#type,
+        this.#size,
+        (at) => this.#blocks[at >>> BLOCK_BITS]?.[at % BLOCK_BYTES] ?? 0,
+      )
+      : { start: 0, end: this.#size };
+    return {
+      stat: () => Promise.resolve({ size: end - start, isFile: () => true }),
+      read: (buffer, offset, length, position) => {
+        const at = start + position!;
+        const part = this.#blocks[at >>> BLOCK_BITS]?.subarray(at % BLOCK_BYTES)
+          .subarray(0, Math.max(0, Math.min(length, end - at)));
+        if (part) buffer.set(part, offset);
+        return Promise.resolve({ bytesRead: part?.length ?? 0 });
+      },
+    };
   }
 
-  async #append(chunk: Uint8Array, pass: Pass): Promise<void> {
+  async #append(chunk: Uint8Array, lease: Lease): Promise<void> {
     for (let done = 0; done < chunk.length;) {
       const offset = this.#size % BLOCK_BYTES;
       if (offset === 0) {
-        await pass.reserve(BLOCK_BYTES);
+        await lease.reserve(BLOCK_BYTES);
         this.#blocks.push(new Uint8Array(BLOCK_BYTES));
       }
       const part = chunk.subarray(done, done + BLOCK_BYTES - offset);
@@ -79,19 +90,5 @@ export class Upload {
       done += part.length;
       this.#size += part.length;
     }
-  }
-
-  /** Joining the blocks would take their memory twice. */
-  #asFile(): NodeFile {
-    return {
-      stat: () => Promise.resolve({ size: this.#size, isFile: () => true }),
-      read: (buffer, offset, length, position) => {
-        const start = position! % BLOCK_BYTES;
-        const part = this.#blocks[Math.floor(position! / BLOCK_BYTES)]
-          ?.subarray(start, start + Math.min(length, this.#size - position!));
-        if (part) buffer.set(part, offset);
-        return Promise.resolve({ bytesRead: part?.length ?? 0 });
-      },
-    };
   }
 }

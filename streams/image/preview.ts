@@ -42,6 +42,19 @@ interface Gifenc {
 /** In all its pictures. A GIF takes up to a byte and a half for each. */
 const MAX_PIXELS = 2 ** 26;
 
+/** The time that a palette takes grows with the square of the colours that it is made from. */
+const PALETTE_PIXELS = 8192;
+
+/** Pixels from all over a picture. The golden ratio keeps them off any pattern in it. */
+function sampleOf(rgba: Uint8Array): Uint8Array {
+  const pixels = new Uint32Array(rgba.buffer);
+  if (pixels.length <= PALETTE_PIXELS) return rgba;
+  const sample = new Uint32Array(PALETTE_PIXELS).map((_, i) =>
+    pixels[Math.floor(i * 0.6180339887498949 % 1 * pixels.length)]
+  );
+  return new Uint8Array(sample.buffer);
+}
+
 async function posterTime(
   source: OpenedSource,
   options: ReadOptions,
@@ -97,7 +110,7 @@ export async function makePreview(
     const [from, to] = [shown.from, index].map((i) =>
       Math.round(100 * i / fps)
     );
-    const palette = quantize(shown.rgba, 256);
+    const palette = quantize(sampleOf(shown.rgba), 256);
     gif.writeFrame(applyPalette(shown.rgba, palette), size.width, size.height, {
       palette,
       delay: 10 * (to - from),

@@ -87,7 +87,8 @@ async function measure(
     earlier ? (await readTail(earlier)).end : -Infinity,
   );
   const start = Math.max(first, container.edits?.[0].from ?? -Infinity);
-  return end > start ? Math.round(end - start) : undefined;
+  // A photo is one frame, which has no length.
+  return end >= start ? Math.round(end - start) : undefined;
 }
 
 interface Tail {
