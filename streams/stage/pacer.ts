@@ -4,6 +4,13 @@
  */
 const QUANTUM = 16384;
 
+/**
+ * Deno looks at its sockets only after some sixty immediates in a row, which is
+ * seconds of 4K. So a pause is a timeout if none has been for so many milliseconds.
+ */
+const POLL_MS = 200;
+let lastPoll: number | undefined;
+
 /** The work of a NAL unit, however short, and of each of its bytes. */
 export const UNIT_WORK = 8;
 export const BYTE_WORK = 1 / 16;
@@ -30,6 +37,11 @@ export class Pacer {
     // A timeout idles for up to 4 ms, so it has to be rarer.
     if (!immediate && work - this.#lastWork < 8 * QUANTUM) return undefined;
     this.#lastWork = work;
-    return new Promise((resolve) => (immediate ?? setTimeout)(resolve));
+    const now = performance.now();
+    if (immediate && now - (lastPoll ??= now) < POLL_MS) {
+      return new Promise((resolve) => immediate(() => resolve()));
+    }
+    lastPoll = now;
+    return new Promise((resolve) => setTimeout(resolve));
   }
 }

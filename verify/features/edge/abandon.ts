@@ -2,10 +2,9 @@
 import { report } from "../../harness/report.ts";
 
 const UPLOADS = 50;
-const SLOW_JOB = "/preview?duration=1&start=0";
-/** The next request may wait for a lease to lapse, and for the jobs at work. */
+const SLOW_JOB = "/frames?fps=32&end=2&width=640&format=png";
+/** The next request may wait for a lease to lapse, but not for a cancelled job to end. */
 const LEASE_MS = 1500;
-const MAX_JOBS = 5;
 
 /** How far an upload gets, as a share of its body, and whether its client then leaves. */
 const STAGES = {
@@ -15,7 +14,7 @@ const STAGES = {
   "are cancelled while they wait or decode": { share: 1, leaves: true },
 };
 
-/** `slow` is a video whose preview takes a while, and `quick` a small one. */
+/** `slow` is a video whose job takes a while, and `quick` a small one. */
 export async function checkAbandoned(
   host: string,
   base: string,
@@ -56,7 +55,7 @@ export async function checkAbandoned(
     const [status, ms] = await timed("/thumbnail", quick);
     leave();
     report(
-      status === 200 && ms < LEASE_MS + MAX_JOBS * jobMs,
+      status === 200 && ms < (leaves ? 0 : LEASE_MS) + jobMs,
       `${host}: after ${UPLOADS} uploads that ${stage}, status ${status} in ${ms} ms (one of their jobs takes ${jobMs})`,
     );
   }
