@@ -20,6 +20,8 @@ export interface AudioPacket {
   readonly data: Uint8Array;
   /** When it is heard, in microseconds on the clock of its video. */
   readonly timestamp: number;
+  /** Set if sound from just before it was lost on its way. */
+  readonly loss?: boolean;
 }
 
 /** Takes the sound that a reader of video comes across. */

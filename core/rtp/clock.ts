@@ -3,6 +3,8 @@ import type { Counters } from "./types.ts";
 
 const MAX_REPORTS = 64;
 const DEFAULT_INTERVAL = 40_000;
+/** More pictures than a B picture is sent after, among those shown later. */
+const REORDERED = 5;
 
 /** Turns RTP timestamps into microseconds, and those into the time of day. */
 export class MediaClock {
@@ -10,6 +12,8 @@ export class MediaClock {
   ssrc = 0;
   /** Whether the time between two sources counts, as a camera's outage does. */
   keepsOutages = false;
+  /** The most microseconds that a picture has been sent ahead of its time. */
+  lead = 0;
   readonly #counters: Counters;
   /** Milliseconds. */
   readonly now: () => number;
@@ -27,6 +31,9 @@ export class MediaClock {
   /** Where the next source goes on. */
   #end = 0;
   #interval = DEFAULT_INTERVAL;
+  /** The highest times so far, from the top, and the most that a later unit was below. */
+  #highest: readonly number[] = [];
+  #depth = 0;
 
   constructor(counters: Counters, now: () => number) {
     this.now = now;
@@ -43,12 +50,23 @@ export class MediaClock {
     this.#reported = rate !== undefined;
     this.#origin = this.#end;
     this.#last = undefined;
-    this.#ticks = 0;
+    this.#ticks = this.#depth = this.lead = 0;
+    this.#highest = [];
   }
 
   /** About the time that the sender is at. It is unknown before a source's first unit. */
   get present(): number | undefined {
     return this.#last === undefined ? undefined : this.#extrapolate();
+  }
+
+  /**
+   * As `present`, but by decoding times, which is how a muxer interleaves sound. Call
+   * the result later, when B pictures have shown how far those lag behind.
+   */
+  noteSendingTime(): () => number {
+    const highest = this.#highest;
+    const elapsed = this.#extrapolate() - this.#stamped!.time;
+    return () => (highest[this.#depth] ?? highest.at(-1)) + elapsed;
   }
 
   #extrapolate(): number {
@@ -78,6 +96,14 @@ export class MediaClock {
     this.#ticks += step;
     const time = this.timeOf(timestamp);
     this.#stamped = { time, at: this.now() };
+    const highest = step < -rate ? [] : this.#highest;
+    const later = highest.filter((other) => other > time);
+    if (later.length < REORDERED) {
+      this.#depth = Math.max(this.#depth, later.length);
+    }
+    this.#highest = [...later, time, ...highest.filter((other) => other < time)]
+      .slice(0, REORDERED);
+    this.lead = Math.max(this.lead, time - this.#highest[this.#depth] || 0);
     this.#end = Math.max(this.#end, time + this.#interval);
     return time;
   }

@@ -1,5 +1,5 @@
 import type { DecodeError } from "../errors.ts";
-import type { AudioPacket } from "../audio.ts";
+import type { AudioConfig, AudioPacket } from "../audio.ts";
 import { AudioStream } from "../mpeg/audio_stream.ts";
 import { AudioReceiver, type AudioTrack, configOfTrack } from "./audio.ts";
 import { MediaClock } from "./clock.ts";
@@ -52,7 +52,11 @@ export class RtpSession {
   /** The tracks of sound that `push` looks for, beside the video and from its host. */
   offered: readonly AudioTrack[] = [];
   /** The first of them that came, whether or not it can be copied. */
-  heard: { readonly track: AudioTrack; readonly flow: string } | undefined;
+  heard: {
+    readonly track: AudioTrack;
+    readonly flow: string;
+    readonly ssrc: number;
+  } | undefined;
   /** Whether sound within the video's own packets is wanted, as an MPEG stream has it. */
   takesMuxedAudio = false;
   /** Set by `listenTo`. */
@@ -68,6 +72,7 @@ export class RtpSession {
   #source: { reorder: ReorderBuffer; depacketizer: Depacketizer } | undefined;
   #gaveUnit = false;
   #warned = false;
+  #pendingAudio: AudioConfig | undefined;
 
   /** @throws {DecodeError} If there are tracks, but none that can be read. */
   constructor(options: RtpOptions, settings: SessionSettings) {
@@ -99,7 +104,7 @@ export class RtpSession {
     if (packet && !this.#takeAudio(packet, flow)) {
       this.#selector.push(packet, flow);
     }
-    this.audio?.release();
+    this.audio?.timing.release();
   }
 
   #takeAudio(packet: RtpPacket, flow: string): boolean {
@@ -107,12 +112,18 @@ export class RtpSession {
       this.offered.length === 0 || this.ssrc === undefined ||
       packet.ssrc === this.ssrc
     ) return false;
-    const track = this.offered.find(({ payloadType }) =>
-      payloadType === packet.payloadType
-    );
+    // Comfort noise and key tones have the sound's source, and other payload types.
+    const { heard } = this;
+    const track = heard?.ssrc === packet.ssrc
+      ? heard.track
+      : this.offered.find(({ payloadType }) =>
+        payloadType === packet.payloadType
+      );
     if (!track || hostOf(flow) !== hostOf(this.#selector.flow!)) return false;
     if (!this.heard && configOfTrack(track)) this.listenTo(track);
-    if (flow !== (this.heard ??= { track, flow }).flow) return false;
+    if (flow !== (this.heard ??= { track, flow, ssrc: packet.ssrc }).flow) {
+      return false;
+    }
     this.audio?.push(packet);
     return true;
   }
@@ -124,7 +135,8 @@ export class RtpSession {
 
   readonly #keepAudio = (packet: AudioPacket): void => {
     if (this.audioPackets.push(packet) > MAX_AUDIO_PACKETS) {
-      this.audioPackets.shift();
+      const [, next] = this.audioPackets.splice(0, 2);
+      this.audioPackets.unshift({ ...next, loss: true });
     }
   };
 
@@ -148,6 +160,10 @@ export class RtpSession {
     const unit = this.#queue.shift();
     const refusal = this.#selector.refusal ??
       (this.#gaveUnit ? undefined : this.#source?.depacketizer.refusal);
+    // Sound that was held back is pending until the reader has taken it.
+    const pendingAudio = this.#pendingAudio = this.audio?.timing.pending ??
+      (this.audioPackets[0] && this.#pendingAudio);
+    if (unit && pendingAudio) return { ...unit, pendingAudio };
     if (unit || !refusal) return unit;
     throw refusal;
   }
@@ -155,7 +171,7 @@ export class RtpSession {
   flush(): void {
     this.#selector.flush();
     this.#flushSource();
-    this.audio?.release();
+    this.audio?.timing.release(true);
   }
 
   /** Ends the session, and begins another whose times go on from it. */

@@ -1,4 +1,4 @@
-import type { AudioPacket } from "../audio.ts";
+import type { AudioConfig, AudioPacket } from "../audio.ts";
 import type { Codec } from "../codecs.ts";
 import type { DecodeError } from "../errors.ts";
 import type { Packet } from "../process/packet.ts";
@@ -71,6 +71,8 @@ export interface AccessUnit extends Pick<Packet, "data" | "timestamp" | "key"> {
   readonly discontinuity: boolean;
   /** Set if it is only more slices of the picture before, as from a sender that marks each. */
   readonly continues?: boolean;
+  /** Set while the session's first sound is held back, until its place is known. */
+  readonly pendingAudio?: AudioConfig;
   /** Degrees to turn it clockwise, if the sender tells its orientation. */
   readonly rotation?: 0 | 90 | 180 | 270;
   /** Whether to mirror it after that. */

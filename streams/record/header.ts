@@ -8,7 +8,7 @@ import {
   Mp4OutputFormat,
   Output,
 } from "mediabunny";
-import type { AudioPacket } from "../../core/audio.ts";
+import type { AudioConfig } from "../../core/audio.ts";
 import { DecodeError } from "../../core/errors.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
 import { joined } from "../input/containers/joined.ts";
@@ -29,7 +29,7 @@ export async function headerOf(
   format: VideoFormat,
   info: StreamInfo,
   key: Uint8Array,
-  sound: AudioPacket | undefined,
+  sound: AudioConfig | undefined,
 ): Promise<Uint8Array<ArrayBuffer>> {
   const boxes: Uint8Array[] = [];
   const keep = (box: Uint8Array): void => void boxes.push(box.slice());
@@ -38,7 +38,7 @@ export async function headerOf(
     onFtyp: keep,
     onMoov: keep,
   } as const;
-  const [name, codec] = sound ? AUDIO_NAMES[sound.audio.codec] : [];
+  const [name, codec] = sound ? AUDIO_NAMES[sound.codec] : [];
   // Only QuickTime's dialect has sample entries for G.711.
   const mp4 = new Mp4OutputFormat(options);
   const output = new Output({
@@ -68,16 +68,19 @@ export async function headerOf(
       },
     });
     if (audio) {
-      const { sampleRate, channels: numberOfChannels, description } =
-        sound!.audio;
-      await audio.add(new EncodedPacket(sound!.data, "key", 0, 0), {
-        decoderConfig: {
-          codec: codec!,
-          sampleRate,
-          numberOfChannels,
-          description,
+      const { sampleRate, channels: numberOfChannels, description } = sound!;
+      // The header needs a packet, but nothing that is in it.
+      await audio.add(
+        new EncodedPacket(new Uint8Array(numberOfChannels), "key", 0, 0),
+        {
+          decoderConfig: {
+            codec: codec!,
+            sampleRate,
+            numberOfChannels,
+            description,
+          },
         },
-      });
+      );
     }
     await output.finalize();
   } catch (error) {

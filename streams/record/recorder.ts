@@ -59,6 +59,10 @@ export class Recorder {
   #sound: AudioPacket[] = [];
   /** The sound that the header describes. */
   #audio: AudioPacket["audio"] | undefined;
+  /** The sound that the input holds back for now. */
+  #pending: AudioPacket["audio"] | undefined;
+  /** Whether the duration is full of pictures, and only that sound is waited for. */
+  #full = false;
   #fragments = 0;
 
   constructor(
@@ -74,6 +78,8 @@ export class Recorder {
   async push(input: MediaPacket): Promise<void> {
     if ("audio" in input) return await this.#pushAudio(input);
     this.#isFile = "config" in input;
+    this.#pending = (input as AccessUnit).pendingAudio;
+    if (this.#full) return void (this.done = !this.#pending);
     const packet = "config" in input ? input : packetOf(input);
     const { key, timestamp, loss } = packet;
     const { presentation, edits, isPhoto } = SHOWING.get(packet.config) ?? {};
@@ -115,7 +121,10 @@ export class Recorder {
       return this.#isFile ? this.#warn(LEADING) : undefined;
     }
     const follows = time > this.#latest;
-    if (follows && time >= this.#duration) return void (this.done = true);
+    if (follows && time >= this.#duration) {
+      this.#full = true;
+      return void (this.done = !this.#pending);
+    }
     const data = this.#track!.sampleOf(packet);
     const span = time - (this.#pictures[0]?.time ?? time);
     const isLong = this.#fragments > 0
@@ -134,6 +143,9 @@ export class Recorder {
 
   /** Writes what is held. @throws {DecodeError} If there has been no key frame. */
   async finish(): Promise<void> {
+    if (this.#pending) {
+      this.#warn("The last sound is left out, as it had not been placed yet");
+    }
     if (this.#track) return await this.#cut(undefined, this.#duration);
     throw this.#refusal ??
       new DecodeError("truncated", "The input ends before its first key frame");
@@ -178,6 +190,7 @@ export class Recorder {
   }
 
   async #pushAudio(packet: AudioPacket): Promise<void> {
+    this.#pending = undefined;
     if (this.#fragments > 0 && !this.#audio) {
       return this.#warn(
         "The sound is left out, as it began too long after the video",
@@ -197,10 +210,9 @@ export class Recorder {
     const { format, info, key } = this.#track!;
     if (this.#fragments === 0) {
       const { headerOf } = await import("./header.ts");
-      const [first] = this.#sound;
-      this.#audio = first?.audio;
+      this.#audio = this.#sound[0]?.audio ?? this.#pending;
       this.#write(
-        await headerOf(format, { ...info, ...this.#turn }, key, first),
+        await headerOf(format, { ...info, ...this.#turn }, key, this.#audio),
       );
     }
     const pictures = this.#pictures.splice(0);
@@ -228,6 +240,13 @@ export class Recorder {
       timestamp: packet.timestamp - this.#origin,
     }))
       .filter(({ timestamp }) => timestamp >= 0);
+    for (const { timestamp } of heard.filter(({ loss }) => loss)) {
+      const reason = `Sound is lost before ${(timestamp / 1e6).toFixed(3)} s`;
+      this.#onEvent?.({
+        type: "damage",
+        error: new DecodeError("missing-slice", reason),
+      });
+    }
     const audio = this.#timing.audio(heard);
     // One or two overlap whenever the sound's clock has run ahead of the video's.
     if (audio.length < heard.length - 4) {

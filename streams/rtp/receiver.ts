@@ -66,7 +66,10 @@ export class RtpReceiver {
     return this.#session.next();
   }
 
-  /** The next frame of sound, if `tracks` has a track of AAC, G.711 or Opus, or with `audio`. */
+  /**
+   * The next frame of sound, if `tracks` has a track of AAC, G.711 or Opus, or with
+   * `audio`. The first waits up to 3.5 s for the sender's reports.
+   */
   nextAudio(): AudioPacket | undefined {
     return this.#session.audioPackets.shift();
   }

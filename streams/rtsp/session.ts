@@ -32,6 +32,8 @@ const GOODBYE = 203;
 const FINITE_RANGE =
   /^a=range: ?(npt|clock|smpte[\w-]*) ?= ?[\d.:TZ]* ?- ?[0.:]*[1-9]/im;
 
+/** Servers that by default report when packets reached them, and not when they were made. */
+const RELAYS = /gortsplib|mediamtx/i;
 /** The offer to answer a picture loss indication (RFC 4585, 4.2). */
 const PICTURE_LOSS = /^a=rtcp-fb: ?(\d+|\*) nack pli/im;
 /** Milliseconds between two requests for a key frame, which takes long to send. */
@@ -218,8 +220,11 @@ export class RtspSession {
         rtpTimeOf(play, control)
       );
       if (!Number.isNaN(video + audio)) {
-        this.#rtp.audio.start = { video, audio };
+        this.#rtp.audio.timing.start = { video, audio };
       }
+      this.#rtp.audio.timing.isRelayed = RELAYS.test(
+        headerOf(play, "server") ?? "",
+      );
     }
     this.#awaited = "";
     if (this.#ended) return;

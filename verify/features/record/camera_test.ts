@@ -200,6 +200,7 @@ Deno.test("AAC comes several frames to a packet, or one in several, beside video
       }),
     )
   );
+  receiver.flush();
   const frames = [0, 1, 2].map(() => receiver.nextAudio());
   assert.deepEqual(frames.map(({ data }) => [...data]), [[1, 2], [3], [
     4,

@@ -87,6 +87,7 @@ Deno.test("sound goes on after the video's clock is set back past its start", ()
       timestamp: 320 * sent,
     }));
   }
+  receiver.flush();
   let heard = 0;
   while (receiver.nextAudio()) heard++;
   assert.equal(heard, sent);
