@@ -4,7 +4,7 @@ import {
   type TheoraHeader,
   TheoraHeaderReader,
 } from "../../core/theora/header_reader.ts";
-import { OggFramer } from "../../core/theora/ogg_framer.ts";
+import { OggFramer } from "../../core/ogg/framer.ts";
 import { TheoraReconstructor } from "../../hw/host/theora/reconstructor.ts";
 import { memoryFor } from "../../hw/host/theora/memory_plan.ts";
 import { loadTheoraModule } from "../../hw/host/theora/module.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { OggFramer } from "../../../core/theora/ogg_framer.ts";
+import { OggFramer } from "../../../core/ogg/framer.ts";
 import md5s from "../../../fixtures/theora/theora.json" with { type: "json" };
 import { PlainInstance } from "../../../hw/host/runtime/arena.ts";
 import { HEAP_START } from "../../../hw/host/theora/layout.ts";

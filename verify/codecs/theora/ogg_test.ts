@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { OggFramer } from "../../../core/theora/ogg_framer.ts";
+import { OggFramer } from "../../../core/ogg/framer.ts";
 import { Dice, times } from "../../harness/dice.ts";
 import { concat } from "../../harness/bytes.ts";
 import { decode } from "./decode.ts";

@@ -8,7 +8,7 @@ import {
   laceHeaders,
   SETUP_HEADER,
 } from "../../../../core/theora/identification.ts";
-import { OggFramer } from "../../../../core/theora/ogg_framer.ts";
+import { OggFramer } from "../../../../core/ogg/framer.ts";
 import type { ByteReader } from "../../byte_reader.ts";
 import type { DemuxContext, Demuxer, Sample } from "../../container.ts";
 

@@ -5,15 +5,15 @@ import type {
   FramingSink,
 } from "../process/simple_codec.ts";
 import { DecodeError } from "../errors.ts";
-import { describeStream } from "../ogg/contents.ts";
-import { LogicalStream } from "../ogg/logical_stream.ts";
-import { type Page, PageReader } from "../ogg/page_reader.ts";
-import { FrameClock } from "./clock.ts";
+import { describeStream } from "./contents.ts";
+import { LogicalStream } from "./logical_stream.ts";
+import { type Page, PageReader } from "./page_reader.ts";
+import { FrameClock } from "../theora/clock.ts";
 import {
   headerTypeOf,
   IDENTIFICATION_HEADER,
   isFramePacket,
-} from "./identification.ts";
+} from "../theora/identification.ts";
 
 /**
  * A chain may open with a jingle. So audio alone is refused only at its end, or
