@@ -51,6 +51,8 @@ export class ElementaryStream {
   codec: Bitstream | undefined;
   /** The first time that the container stated. */
   firstTime: number | undefined;
+  /** If set, it gets each time that the container states, and pictures are not looked for. */
+  onTime: ((time: number) => void) | undefined;
   readonly clock: PictureClock<UntimedPicture & { codec: Bitstream }>;
   readonly #maxBytes: number;
   readonly #pictures = new Queue<TimedPicture>();
@@ -103,6 +105,7 @@ export class ElementaryStream {
   /** Notes that a packet of the container begins. Its time is in ticks. */
   mark(time: number | undefined): void {
     this.firstTime ??= time;
+    if (this.onTime) return void (time !== undefined && this.onTime(time));
     if (this.#framer) this.#framer.mark(time);
     else if (this.codec) this.#time = time;
     else this.#wait(() => this.mark(time), 0);
@@ -114,6 +117,7 @@ export class ElementaryStream {
    * @throws {DecodeError} If they cannot be decoded, or are past the limit.
    */
   push(bytes: Uint8Array): void {
+    if (this.onTime) return;
     if (this.#framer) return this.#framer.push(bytes);
     const { codec } = this;
     const data = bytes.slice();
@@ -134,6 +138,7 @@ export class ElementaryStream {
 
   /** Notes that bytes are missing here. */
   lose(error: DecodeError): void {
+    if (this.onTime) return;
     if (this.#framer) this.#framer.lose(error);
     else if (this.codec) this.#loss ??= error;
     else this.#wait(() => this.lose(error), 0);

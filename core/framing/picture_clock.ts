@@ -181,14 +181,21 @@ export class PictureClock<P extends UntimedPicture> {
         other.place > place && other.picture.time !== undefined
       );
       if (!next && !forced) return undefined;
-      const nextTime = next ? this.#onClock(next) : NaN;
+      let nextTime = next ? this.#onClock(next) : NaN;
+      // After a small jump only the B pictures before that one lie behind the latest.
+      const isSmall = back && time > this.#latest - reach;
+      if (next && isSmall) {
+        const known = { place: next.place, time: nextTime };
+        nextTime = this.#timeAt(place + this.#frameStep, known);
+      }
       const expected = this.#timeAt(place, anchor);
       const resumes = nextTime > this.#floor &&
         (back
-          ? nextTime > this.#latest
+          ? nextTime > this.#latest + this.interval / 4
           : nextTime < time && nextTime > anchor.time - reach);
       if (resumes) {
-        return expected < nextTime ? expected : (anchor.time + nextTime) / 2;
+        const before = isSmall ? this.#latest : anchor.time;
+        return expected < nextTime ? expected : (before + nextTime) / 2;
       }
       if (back || time > this.#latest + MAX_GAP) {
         this.#shift += expected - time;

@@ -1,4 +1,4 @@
-/** Takes the Theora packets out of an Ogg stream (appendix A). @module */
+/** Takes the packets of the video out of an Ogg stream. @module */
 import type {
   CodedPacket,
   Framer,
@@ -8,12 +8,7 @@ import { DecodeError } from "../errors.ts";
 import { describeStream } from "./contents.ts";
 import { LogicalStream } from "./logical_stream.ts";
 import { type Page, PageReader } from "./page_reader.ts";
-import { FrameClock } from "../theora/clock.ts";
-import {
-  headerTypeOf,
-  IDENTIFICATION_HEADER,
-  isFramePacket,
-} from "../theora/identification.ts";
+import { FrameClock, type OggMapping, type OggVideo } from "./mapping.ts";
 
 /**
  * A chain may open with a jingle. So audio alone is refused only at its end, or
@@ -21,15 +16,18 @@ import {
  */
 const MAX_BYTES_BEFORE_VIDEO = 2 ** 20;
 
-/** Follows the first Theora stream of each link of a chain. */
+/** Follows the first stream of video of each link of a chain. */
 export class OggFramer implements Framer {
   readonly eager = true;
+  /** What the current link's video is. */
+  mapped: OggVideo | undefined;
+  readonly #mappings: Readonly<Record<string, OggMapping>>;
   readonly #maxUnitBytes: number;
   readonly #report: FramingSink;
   readonly #pages: PageReader;
   readonly #clock = new FrameClock();
   #video: LogicalStream | undefined;
-  /** Whether the pages that begin the current link's streams have had Theora. */
+  /** Whether the pages that begin the current link's streams have had video. */
   #chosen = false;
   /** The other streams, until there is video. */
   readonly #others = new Set<string>();
@@ -40,7 +38,13 @@ export class OggFramer implements Framer {
   #damaged = false;
   #ended = false;
 
-  constructor(maxUnitBytes: number, report: FramingSink) {
+  /** `mappings` are by what a message calls their codecs. */
+  constructor(
+    mappings: Readonly<Record<string, OggMapping>>,
+    maxUnitBytes: number,
+    report: FramingSink,
+  ) {
+    this.#mappings = mappings;
     this.#maxUnitBytes = maxUnitBytes;
     this.#report = report;
     this.#pages = new PageReader((error) => {
@@ -74,12 +78,12 @@ export class OggFramer implements Framer {
     for (;;) {
       const packet = this.#video?.next();
       if (packet) {
-        const { data, byteOffset, granule, followers } = packet;
-        if (!isFramePacket(data)) return { data, byteOffset };
+        const { data, byteOffset } = packet, video = this.mapped!;
+        if (!video.isFrame(data)) return { data, byteOffset };
         return {
           data,
           byteOffset,
-          timestamp: this.#clock.stamp(granule, followers),
+          timestamp: this.#clock.stamp(video, packet),
         };
       }
       const page = this.#pages.next();
@@ -106,6 +110,8 @@ export class OggFramer implements Framer {
 
   #route(page: Page): void {
     this.#sawPage = true;
+    const mapped = page.first &&
+      Object.values(this.#mappings).map((map) => map(page.body)).find(Boolean);
     if (!page.first) {
       this.#chosen = false;
       this.#pastFirstPages = true;
@@ -113,7 +119,7 @@ export class OggFramer implements Framer {
       if (isLate && !this.#video && this.#others.size > 0 && !this.#damaged) {
         throw this.#refusal();
       }
-    } else if (headerTypeOf(page.body) !== IDENTIFICATION_HEADER) {
+    } else if (!mapped) {
       if (!this.#video) this.#others.add(describeStream(page.body));
       return;
     } else if (!this.#chosen) {
@@ -123,8 +129,10 @@ export class OggFramer implements Framer {
         page.serial,
         this.#maxUnitBytes,
         this.#report,
+        mapped.isShown,
       );
-      this.#clock.beginLink(page.body);
+      this.mapped = mapped;
+      this.#clock.beginLink();
     }
     if (page.serial === this.#video?.serial) this.#video.push(page);
   }
@@ -136,9 +144,10 @@ export class OggFramer implements Framer {
         "Cannot decode an Ogg file whose first pages, with the headers, are damaged or missing",
       );
     }
+    const expected = Object.keys(this.#mappings).join(" or ");
     return new DecodeError(
       "unsupported",
-      `Cannot decode an Ogg file without Theora video: it holds ${
+      `Cannot decode an Ogg file without ${expected} video: it holds ${
         [...this.#others].join(", ")
       }`,
     );

@@ -11,7 +11,7 @@ export interface OggPacket {
   readonly byteOffset: number;
   /** The granule position of the page that it ends on. */
   readonly granule: bigint;
-  /** How many more packets end on that page. The position is that of the last. */
+  /** How many more packets that count end on that page. The position is that of the last. */
   readonly followers: number;
 }
 
@@ -28,9 +28,17 @@ export class LogicalStream {
   #page: Page | undefined;
   #segment = 0;
   #at = 0;
-  #packetsLeft = 0;
+  /** For each packet that is still to end on the page, the last first: how many that count follow it. */
+  #followers: number[] = [];
+  readonly #counts: (packet: Uint8Array) => boolean;
 
-  constructor(serial: number, maxUnitBytes: number, report: FramingSink) {
+  constructor(
+    serial: number,
+    maxUnitBytes: number,
+    report: FramingSink,
+    counts: (packet: Uint8Array) => boolean,
+  ) {
+    this.#counts = counts;
     this.serial = serial;
     this.#held.limit = maxUnitBytes;
     this.#report = report;
@@ -73,7 +81,16 @@ export class LogicalStream {
     this.#sequence = page.sequence;
     this.#page = page;
     this.#segment = this.#at = 0;
-    this.#packetsLeft = page.lacing.filter((size) => size < 255).length;
+    const counted = [];
+    let [start, end, left] = [0, 0, 0];
+    for (const size of page.lacing) {
+      end += size;
+      if (size === 255) continue;
+      counted.push(
+        Number(this.#counts(page.body.subarray(start, start = end))),
+      );
+    }
+    this.#followers = counted.reverse().map((count) => (left += count) - count);
   }
 
   /** The next packet that ends on the current page. */
@@ -86,7 +103,7 @@ export class LogicalStream {
         size === 255 && this.#segment < page.lacing.length
       );
       const ends = size < 255;
-      if (ends) this.#packetsLeft--;
+      const followers = ends ? this.#followers.pop()! : 0;
       if (this.#headless) {
         this.#headless = !ends;
         continue;
@@ -102,7 +119,7 @@ export class LogicalStream {
         data,
         byteOffset: this.#byteOffset,
         granule: page.granule,
-        followers: this.#packetsLeft,
+        followers,
       };
     }
     return undefined;

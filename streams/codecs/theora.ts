@@ -5,6 +5,7 @@ import {
   TheoraHeaderReader,
 } from "../../core/theora/header_reader.ts";
 import { OggFramer } from "../../core/ogg/framer.ts";
+import { theoraInOgg } from "../../core/theora/ogg_mapping.ts";
 import { TheoraReconstructor } from "../../hw/host/theora/reconstructor.ts";
 import { memoryFor } from "../../hw/host/theora/memory_plan.ts";
 import { loadTheoraModule } from "../../hw/host/theora/module.ts";
@@ -17,7 +18,9 @@ const theora: SimpleCodec<TheoraHeader> = {
   id: "theora",
   hasEmptyPictures: true,
   createFramer: ({ maxUnitBytes }, report, { description }) =>
-    description ? undefined : new OggFramer(maxUnitBytes, report),
+    description
+      ? undefined
+      : new OggFramer({ Theora: theoraInOgg }, maxUnitBytes, report),
   memoryUpTo: (width, height) =>
     memoryFor(geometryOf({
       widthInMbs: Math.ceil(width / 16),

@@ -120,8 +120,13 @@ async function seekAll(
 ): Promise<Bitmap[]> {
   const tiles: Bitmap[] = [];
   // The middle of each span avoids the black that many videos begin with.
-  for (let i = 0; i < count; i++) {
-    const frame = await sampler.at((i + 0.5) * span, true);
+  for (let i = 0, time = span / 2; i < count; i++, time += span) {
+    const frame = await sampler.at(time, true);
+    // A recording that was joined between key frames has no picture at its start.
+    const late = frame && i === 0 ? sampler.timeOf(frame) - time : 0;
+    if (late > span / 2 && late < (count - 1) * span) {
+      [time, span] = [time + late, span - late / (count - 0.5)];
+    }
     const tile = frame ? draw(frame) : tiles.at(-1);
     if (tile) tiles.push(tile);
   }

@@ -128,6 +128,8 @@ export interface Container {
    * `durationOf` measures it.
    */
   duration?(context: TrackContext): Promise<number | undefined>;
+  /** When its headers say that it ends. That is often stale, and serves only where nothing can be measured. */
+  readonly statedEnd?: number;
   /** Starts at the first sample. */
   demux(context: DemuxContext): Demuxer;
   /**

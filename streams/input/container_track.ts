@@ -231,7 +231,7 @@ class ContainerTrack implements Track {
   }
 
   duration(): Promise<number | undefined> {
-    return durationOf(this.#container, this.#context);
+    return durationOf(this.#container, this.#context, this.start);
   }
 
   async packetRate(): Promise<number | undefined> {

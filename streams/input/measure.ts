@@ -15,16 +15,24 @@ export const PACKETS_FOR_FRAME_RATE = 60;
 
 const durations = new WeakMap<Container, number | undefined>();
 
-/** For how many microseconds frames are shown, unless it is a stream that does not say. */
+/**
+ * For how many microseconds frames are shown, unless it is a stream that does not
+ * say. `start` is when the first one is.
+ */
 export async function durationOf(
   container: Container,
   context: TrackContext,
+  start: number = 0,
 ): Promise<number | undefined> {
   if (!durations.has(container)) {
-    const stated = await container.duration?.(context);
-    durations.set(container, stated ?? await measure(container, context));
+    const known = await container.duration?.(context);
+    durations.set(container, known ?? await measure(container, context));
   }
-  return durations.get(container);
+  // Some writers state the length instead, which shows if the times start late.
+  const { statedEnd = 0 } = container;
+  const stated = Math.round(statedEnd > start ? statedEnd - start : statedEnd);
+  return durations.get(container) ??
+    (stated > 0 && stated < 2 ** 53 ? stated : undefined);
 }
 
 /** Packets per second, over the first few. It uses a stream up. */
@@ -49,7 +57,11 @@ export function rateOf(
     : 1e6 / step;
 }
 
-function timesOnly({ name }: Container, context: TrackContext): DemuxContext {
+/** The context of a pass that wants no picture, and whose damage is no one's concern. */
+export function timesOnly(
+  { name }: Pick<Container, "name">,
+  context: TrackContext,
+): DemuxContext {
   return { ...context, damage: new DamageLog(name), headBytes: 0 };
 }
 
@@ -98,7 +110,8 @@ interface Tail {
   readonly before: number | undefined;
 }
 
-async function tailOf(
+/** Reads to the end. `statedStep` is for how long a frame lasts if nothing else tells. */
+export async function tailOf(
   demuxer: Demuxer,
   statedStep: number,
   context: TrackContext,

@@ -72,6 +72,11 @@ export class Player implements Playback {
   readonly #picksFrames: boolean;
   /** A sought key frame, which need not wait for the frames that are decoded after it. */
   #hurried: Queued | undefined;
+  /** The packet that decoding started at, until a frame has come. */
+  #entry: Queued | "passed" | undefined;
+  /** The earliest time of a wanted picture since then that may need earlier ones. */
+  #doubted = Infinity;
+  readonly #counters: DecoderContext["counters"];
   #gaveFrame = false;
   #hidFrame = false;
   #closed = false;
@@ -83,6 +88,7 @@ export class Player implements Playback {
     { options, counters, spend, controls }: DecoderContext,
   ) {
     this.#controls = controls;
+    this.#counters = counters;
     this.#order = controls.order;
     this.#picksFrames = (options as ReducingOptions)[PLANS_BY_USE] ?? false;
     this.#track = track;
@@ -258,7 +264,22 @@ export class Player implements Playback {
     }
     const { assumesColor } = CODECS[this.#track.config.codec];
     (frame as DecodedFrame).present(presentations[0][1], assumesColor);
+    if (this.#entry !== "passed") this.#tellLostStart(time);
     return this.#gaveFrame = true;
+  }
+
+  /** A decoder hides the frames that depend on pictures before a cut, although the file lists them. */
+  #tellLostStart(time: number): void {
+    const lost = (time - this.#doubted) / 1e6;
+    const { damage, skipped } = this.#counters;
+    this.#entry = "passed";
+    if (lost <= 0 || damage > 0 || skipped > 0) return;
+    this.#events.emit({
+      type: "warning",
+      message: `The video is cut between key frames, so ${
+        lost.toFixed(3)
+      } s at its start cannot be decoded`,
+    });
   }
 
   #finish(): undefined {
@@ -359,7 +380,8 @@ export class Player implements Playback {
   #restart(count: number): void {
     this.#decoder.reset();
     if (this.#pushed) this.#decoder.skip(this.#pushed);
-    this.#pushed = undefined;
+    this.#pushed = this.#entry = undefined;
+    this.#doubted = Infinity;
     for (const packet of this.#queue.take(count)) {
       this.#tellLoss(packet);
       this.#skip(packet);
@@ -383,7 +405,7 @@ export class Player implements Playback {
       return this.#decoder.flush();
     }
     const { timestamp, reference, loss, told, hasPicture } = packet;
-    const { to, shift } = this.#track.edits[this.#editIndex];
+    const { from, to, shift } = this.#track.edits[this.#editIndex];
     const { presentation = this.#track.presentation } = packet;
     const presentations = this.#presentations;
     if (presentation !== presentations.at(-1)![1]) {
@@ -398,6 +420,13 @@ export class Player implements Playback {
       this.#controls.order = packet === this.#hurried ? "decode" : this.#order;
     }
     if (!wanted && !reference && !loss && !counts) return this.#skip(packet);
+    const entry = hasPicture ? this.#entry ??= packet : "passed";
+    if (entry !== "passed" && wanted && timestamp >= from) {
+      const leads = timestamp < entry.timestamp && this.#order !== "decode";
+      if (leads || entry.entry !== "intra") {
+        this.#doubted = Math.min(this.#doubted, timestamp);
+      }
+    }
     if (queue.rising && hasPicture) this.#displayTimes.add(timestamp + shift);
     if (told) this.#decoder.process.mark("loss");
     this.#decoder.pushPacket({

@@ -215,3 +215,11 @@ Deno.test("further tracks of Enhanced RTMP are passed over", async () => {
   const mixed = Buffer.concat([file.subarray(0, at), tag, file.subarray(at)]);
   assert.deepEqual(await decode(mixed), { frames: FLV, damage: [] });
 });
+
+Deno.test("an AVI that misstates its length is measured", async () => {
+  for (const length of [7, 50, 99]) {
+    const file = Buffer.from(container("open-gop.avi"));
+    file.writeUInt32LE(length, file.indexOf("strh") + 8 + 32);
+    assert.equal((await probe(file)).duration, 5);
+  }
+});

@@ -9,7 +9,7 @@ import {
 } from "../../../verify/features/containers/reading.ts";
 import { digestStream } from "../../../verify/conformance/digest.ts";
 import { contactSheet, readFrames, thumbnail } from "../../image/mod.ts";
-import { container, editBox, words } from "./test_support.ts";
+import { container, digests, editBox, words } from "./test_support.ts";
 
 const untidy = (name) => container(`untidy/${name}`);
 const bothWays = (bytes) => [bytes, streamOf(bytes)];
@@ -319,4 +319,45 @@ Deno.test("a program stream may be joined far from a pack", async () => {
   for (const source of bothWays(joined)) {
     assert.equal((await probe(source)).container, "mpeg-ps");
   }
+});
+
+Deno.test("frames that a cut has left without their references are told of", async () => {
+  for (const source of bothWays(container("cut-refresh.mp4"))) {
+    const events = [];
+    const onEvent = ({ type, message }) => events.push(`${type}: ${message}`);
+    const { frames } = await digests(readFrames(source, { onEvent }));
+    const lost = (parseInt(frames[0]) / 1e6).toFixed(3);
+    assert.ok(lost > 0);
+    assert.deepEqual(events, [
+      `warning: The video is cut between key frames, so ${lost} s at its start cannot be decoded`,
+    ]);
+  }
+  const onEvent = assert.fail;
+  await thumbnail(container("trimmed.mp4"), { onEvent });
+  await thumbnail(container("intra-refresh.mp4"), { at: 4.2, onEvent });
+});
+
+Deno.test("a contact sheet is filled although the video has no picture at its start", async () => {
+  const options = { columns: 4, rows: 1, width: 4 * 32 };
+  const { data, channels } = decodePng(
+    await contactSheet(container("cut-refresh.mp4"), options),
+  );
+  assert.ok(data.subarray(-32 * channels).some((value) => value > 0));
+});
+
+Deno.test("piped Matroska has the video's own duration, from its first frame", async () => {
+  for (const source of bothWays(container("late.mkv"))) {
+    assert.equal((await probe(source)).duration, 0.5);
+  }
+});
+
+Deno.test("VP8 in Ogg has the frames and times that it has in IVF", async () => {
+  const all = (await framesOf(container("vp8.ivf"))).items.slice(0, 12);
+  const file = container("vp8.ogv");
+  for (const source of bothWays(file)) {
+    assert.deepEqual(await framesOf(source), { items: all, faults: [] });
+  }
+  assert.deepEqual((await framesOf(file, { at: [0.7] })).items, [all[7]]);
+  const { codec, duration } = await probe(file);
+  assert.deepEqual([codec, duration], ["vp8", 1.2]);
 });

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { OggFramer } from "../../../core/ogg/framer.ts";
+import { theoraInOgg } from "../../../core/theora/ogg_mapping.ts";
 import md5s from "../../../fixtures/theora/theora.json" with { type: "json" };
 import { PlainInstance } from "../../../hw/host/runtime/arena.ts";
 import { HEAP_START } from "../../../hw/host/theora/layout.ts";
@@ -63,7 +64,7 @@ Deno.test("A Theora frame has the colours, shape and rate that its header declar
 
 Deno.test("A Theora frame that ends early keeps its low frequencies", async () => {
   const file = await decode([fixture("422.ogv")]);
-  const framer = new OggFramer(Infinity, assert.fail);
+  const framer = new OggFramer({ Theora: theoraInOgg }, Infinity, assert.fail);
   framer.push(fixture("422.ogv"));
   const [id, comment, setup, key] = times(4, () => framer.next().data.slice());
   const errorAt = async (share, options) => {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { OggFramer } from "../../../core/ogg/framer.ts";
+import { theoraInOgg } from "../../../core/theora/ogg_mapping.ts";
 import { Dice, times } from "../../harness/dice.ts";
 import { concat } from "../../harness/bytes.ts";
 import { decode } from "./decode.ts";
@@ -77,7 +78,11 @@ Deno.test("Packets of any size come out of pages of any size, cut anywhere", () 
         const bytes = concat(
           ...writePages(dice, 7, mapToOgg(stream.headers, frames), most),
         );
-        const framer = new OggFramer(Infinity, (error) => assert.fail(error));
+        const framer = new OggFramer(
+          { Theora: theoraInOgg },
+          Infinity,
+          (error) => assert.fail(error),
+        );
         const packets = [];
         for (let at = 0; at < bytes.length;) {
           const chunk = bytes.slice(at, at += dice.magnitude(200000));
@@ -252,7 +257,7 @@ Deno.test("A chain may open with audio, but endless audio is refused", async () 
   const cut = await play([...audio, audio[1].subarray(0, 30)]);
   assert.match(cut.error.message, /it holds Vorbis audio$/);
 
-  const framer = new OggFramer(Infinity, assert.fail);
+  const framer = new OggFramer({ Theora: theoraInOgg }, Infinity, assert.fail);
   framer.push(
     concat(audio[0], ...times(2 ** 21 / audio[1].length | 0, () => audio[1])),
   );
@@ -270,7 +275,7 @@ Deno.test("Junk that claims a large page again and again is mostly not summed", 
     return getInt32.apply(this, args);
   };
   try {
-    const framer = new OggFramer(Infinity, () => {});
+    const framer = new OggFramer({ Theora: theoraInOgg }, Infinity, () => {});
     framer.push(concat(junk, new Uint8Array(65536), ...link()));
     assert.deepEqual(framer.next().data, stream.headers[0]);
   } finally {

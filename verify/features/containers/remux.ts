@@ -66,6 +66,7 @@ const WRITERS: Readonly<Record<string, readonly [RegExp, string]>> = {
     copy("-an -r 10 -bsf:v h264_mp4toannexb OUT"),
   ],
   "plain.ivf": [/^(vp|av1)/, copy("-an OUT")],
+  "plain.ogv": [/^vp8/, copy("-an OUT")],
   "plain.m2t": [/^h/, copy("-f mpegts OUT")],
   "plain.mpg": [/^h264-open/, copy("-an -bsf:v h264_mp4toannexb -f vob OUT")],
   "mkvmerge.mkv": [/./, "mkvmerge -q -o OUT --engage no_simpleblocks IN"],

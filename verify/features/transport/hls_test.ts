@@ -343,3 +343,11 @@ Deno.test("encryption and other faults are named, and no key is fetched", async 
     assert.ok(!asked.includes("key"));
   }
 });
+
+Deno.test("the duration is the video's, where the playlist rounds it", async () => {
+  const list = playlist(entries(0, 11), "#EXTINF:1,", "11.ts", END);
+  const { options } = site({ "list.m3u8": list });
+  assert.equal((await probe(LIST, options)).duration, 3.84);
+  const broken = site({ "list.m3u8": list, "11.ts": undefined });
+  assert.equal((await probe(LIST, broken.options)).duration, 4.52);
+});

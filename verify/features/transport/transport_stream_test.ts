@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { probe, readPackets } from "../../../mod.ts";
+import { serveRange } from "../../../streams/input/containers/test_support.ts";
 import { chunked, fixture } from "../../../streams/test_support.ts";
 import { ascii, concat } from "../../harness/bytes.ts";
 import {
@@ -222,17 +223,17 @@ Deno.test("what cannot be decoded is called what it is", async () => {
   ) await assert.rejects(watch(bytes), { name: "DecodeError", message });
 });
 
-/** A source that counts the bytes that are read of it. */
-function counted(bytes) {
-  const blob = Object.assign(new Blob([bytes]), { read: 0 });
-  blob.slice = (start, end) => {
-    blob.read += end - start;
-    return {
-      arrayBuffer: () => Promise.resolve(bytes.slice(start, end).buffer),
-    };
+/** The options that serve `bytes` at `ADDRESS`, and a count of those that are sent. */
+function served(bytes) {
+  const server = { read: 0, options: {} };
+  server.options.fetch = async (url, init) => {
+    const response = serveRange(new Request(url, init), bytes);
+    server.read += (await response.clone().arrayBuffer()).byteLength;
+    return response;
   };
-  return blob;
+  return server;
 }
+const ADDRESS = "https://video.example/long.ts";
 
 /** So many plays of the clip, padded to 180 kB each. `timeOf` gives the start of each. */
 function long(count, timeOf = (play) => play * 24 * TICKS) {
@@ -250,16 +251,19 @@ function long(count, timeOf = (play) => play * 24 * TICKS) {
 Deno.test("a long file is searched, also across a wrap, and sampled in one pass", async () => {
   const bytes = long(100, (play) => 2 ** 33 + (play - 50) * 24 * TICKS);
   const all = repeated(H264, 100);
-  const source = counted(bytes);
-  const seen = await watch(source, { at: [0, 30.2, 81.44] });
+  const source = served(bytes);
+  const seen = await watch(ADDRESS, {
+    ...source.options,
+    at: [0, 30.2, 81.44],
+  });
   assert.deepEqual(seen, { frames: [all[0], all[755], all[2036]], damage: [] });
   assert.ok(source.read < bytes.length / 5, `${source.read} bytes`);
   source.read = 0;
-  assert.equal((await probe(source)).duration, 96);
+  assert.equal((await probe(ADDRESS, source.options)).duration, 96);
   assert.ok(source.read < bytes.length / 10, `${source.read} bytes`);
   source.read = 0;
   assert.deepEqual(
-    (await watch(source, { every: 3 })).frames,
+    (await watch(ADDRESS, { ...source.options, every: 3 })).frames,
     all.filter((_, i) => i % 75 === 0),
   );
   assert.ok(source.read < 1.1 * bytes.length, `${source.read} bytes`);
@@ -270,7 +274,8 @@ Deno.test("a long file whose clock restarts or jumps is sought as it plays", asy
     const [count, timeOf] of [
       [60, (play) => play % 25 * 24 * TICKS],
       [60, (play) => play * 24 * TICKS + (play > 20 ? 1e8 : 0)],
-      [40, (play) => play * 24 * TICKS - (play > 20 ? 5 * TICKS : 0)],
+      [60, (play) => play * 24 * TICKS - (play > 20 ? 5 * TICKS : 0)],
+      [60, (play) => play * 24 * TICKS - (play > 20 ? 2.5 * TICKS : 0)],
     ]
   ) {
     const bytes = long(count, timeOf);
@@ -278,5 +283,21 @@ Deno.test("a long file whose clock restarts or jumps is sought as it plays", asy
       pixels(frames)[755 % 24],
     ]);
     assert.equal((await probe(bytes)).duration, 96 * count / 100);
+  }
+});
+
+Deno.test("at a URL, a jump between two samples of an even file is found", async () => {
+  const bytes = long(60, (play) => (play > 22 ? play - 2 : play) * 24 * TICKS);
+  assert.equal((await probe(ADDRESS, served(bytes).options)).duration, 57.6);
+});
+
+Deno.test("times rise over a jump of a few frames, among B pictures too", async () => {
+  for (const frames of [1, 2, 2.5, 4]) {
+    const again = delayed(pictures, (24 - frames) * TICKS);
+    const { bytes } = writer().tables([[0x100, 0x1b]]).video(pictures).video(
+      again,
+    );
+    const times = (await watch(bytes)).frames.map((frame) => parseInt(frame));
+    assert.ok(times.every((time, i) => !(time <= times[i - 1])), `${times}`);
   }
 });

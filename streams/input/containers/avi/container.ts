@@ -14,9 +14,10 @@ import type { ByteSource } from "../../sources/source.ts";
 import { parseBitmapInfo, waveCodec } from "../bitmap_info.ts";
 import { pixelShape } from "../pixel_shape.ts";
 import { ChunkReader, STREAM_DATA } from "./chunks.ts";
+import { countFrames } from "./index.ts";
 
 const NAME = "AVI file";
-const HEADERS = /^(strh|strf|vprp)$/;
+const HEADERS = /^(strh|strf|vprp|indx)$/;
 /** A stream's number has two digits. */
 const MAX_STREAMS = 100;
 const DEFAULT_FRAME_TIME = 40_000;
@@ -45,16 +46,15 @@ export async function openAvi(
   context: TrackContext,
 ): Promise<Container> {
   const reader = ByteReader.forHeaders(source, context, NAME);
-  const isCut =
-    littleAt(await reader.peek(8), 4, 4) > (source.size ?? Infinity);
   const chunks = new ChunkReader(reader);
   const streams: Headers[] = [];
-  let chunk;
+  let chunk, movi = 0;
   while ((chunk = await chunks.next()) && !STREAM_DATA.test(chunk.id)) {
     const { id, size } = chunk;
+    if (id === "movi") movi = chunk.position;
     if (id === "strh" && streams.length < MAX_STREAMS) streams.push({});
     if (!HEADERS.test(id) || streams.length === 0) continue;
-    streams.at(-1)![id] ??= await reader.peek(size);
+    streams.at(-1)![id] ??= await reader.peek(Math.min(size, SUSPECT_BYTES));
   }
   const media = chunk?.position ?? reader.position;
   const all = streams.map(videoOf);
@@ -80,8 +80,20 @@ export async function openAvi(
     video,
     seekable: source.size !== undefined,
     tick: frameTime,
-    duration: () =>
-      Promise.resolve(!isCut && Math.round(length * frameTime) || undefined),
+    statedEnd: length && (video!.start + length) * frameTime,
+    async duration(context): Promise<number | undefined> {
+      if (!video || !source.size) return undefined;
+      const count = await countFrames(
+        ByteReader.forHeaders(source, context, NAME),
+        movi,
+        streams[video.number].indx,
+        (id) => isFrameOf(video, id),
+      );
+      // Where the header and the index disagree, the chunks are counted.
+      return count > 0 && count === length
+        ? Math.round(count * frameTime)
+        : undefined;
+    },
     demux: (context) =>
       new AviDemuxer(new ByteReader(source, context, media), video!, context),
   };

@@ -58,18 +58,13 @@ export async function openFlv(
     const sampleRate = stated("audiosamplerate");
     tracks.push({ type: "audio", codec: sound, sampleRate });
   }
-  // The stated duration is the longest track's, and is often stale.
-  const isMeasured = video && source.size !== undefined;
   return {
     name: NAME,
     tracks,
     video: video && { ...video, width, height, frameRate: stated("framerate") },
     seekable: source.size !== undefined,
     tick: 1000,
-    duration: () =>
-      Promise.resolve(
-        seconds && !isMeasured ? Math.round(seconds * 1e6) : undefined,
-      ),
+    statedEnd: seconds && seconds * 1e6,
     demuxAt(time, _, context) {
       const isEnd = time === Infinity && source.size! > SMALL_FILE_BYTES;
       const reader = new ByteReader(source, context, source.size! - TAIL_BYTES);

@@ -8,6 +8,7 @@ import type {
   TrackContext,
   TrackInfo,
 } from "../../container.ts";
+import { timesOnly } from "../../measure.ts";
 import type { ByteSource } from "../../sources/source.ts";
 import { StreamSource } from "../../sources/stream_source.ts";
 import { HlsDemuxer, type Listing, type OpenRun, Seeks } from "./demuxer.ts";
@@ -17,6 +18,9 @@ import { firstSegments, SegmentCursor } from "./segments.ts";
 
 /** Sample entries of sound, among the CODECS of a variant. */
 const AUDIO_CODEC = /^(mp4a|[ae]c-3|opus|flac|alac)$/i;
+
+/** A last segment of more microseconds is not fetched to learn where it ends. */
+const MAX_MEASURED = 30e6;
 
 /** Recognises and opens the bytes of segments. Nothing, if they are in no container. */
 export type SegmentOpener = (
@@ -75,10 +79,13 @@ export function hlsOpener(openSegments: SegmentOpener): ContainerOpener {
       tracks: [...tracks, ...separateAudio(playlist, tracks)],
       video,
       seekable: !playlist.live,
-      duration: () =>
-        Promise.resolve(
-          playlist.live ? undefined : last!.time + last!.duration,
-        ),
+      async duration(outer): Promise<number | undefined> {
+        if (playlist.live) return undefined;
+        // The playlist's times are rounded, and may be those of the sound.
+        const end = last!.duration <= MAX_MEASURED &&
+          await seeks.end(timesOnly({ name: NAME }, bound(outer)));
+        return end || last!.time + last!.duration;
+      },
       demux(context): Demuxer {
         const open = head;
         head = undefined;

@@ -14,7 +14,9 @@ import type {
   Sample,
   TrackContext,
 } from "../../container.ts";
+import { tailOf } from "../../measure.ts";
 import type { ByteSource } from "../../sources/source.ts";
+import { lastWhere } from "../search.ts";
 import { NAME, type Playlist } from "./playlist.ts";
 import type { Run } from "./run.ts";
 import { type Placed, SegmentCursor } from "./segments.ts";
@@ -171,10 +173,7 @@ export class Seeks {
     context: DemuxContext,
   ): Promise<Demuxer | undefined> {
     const { segments } = this.#listing;
-    let index = 0;
-    for (let step = 2 ** 17; step >= 1; step /= 2) {
-      if (segments[index + step]?.time <= time) index += step;
-    }
+    let index = lastWhere(segments.length, (i) => segments[i].time <= time);
     // A segment may begin a little later than the playlist says.
     for (
       ;
@@ -187,6 +186,21 @@ export class Seeks {
       this.#irregular = demuxer.jumped;
       if (first?.timestamp! <= time && !demuxer.jumped) return demuxer;
       demuxer.close();
+    }
+  }
+
+  /** When the last frame ends, unless the last segment cannot tell. */
+  async end(context: DemuxContext): Promise<number | undefined> {
+    try {
+      const last = this.#listing.segments.length === 1
+        ? this.from(0, context)
+        : await this.find(Infinity, -Infinity, context);
+      const tail = last && await tailOf(last, 0, context);
+      return tail?.end! > 0 ? Math.round(tail!.end) : undefined;
+    } catch (error) {
+      // Whoever plays the segment will come to the same fault.
+      const isBad = error instanceof DecodeError && error.code !== "limit";
+      if (!isBad && (error as Error)?.name !== "NetworkError") throw error;
     }
   }
 

@@ -2,7 +2,7 @@
 import { DecodeError } from "../../../../core/errors.ts";
 import { ByteReader, uintAt } from "../../byte_reader.ts";
 import type { Container, TrackContext } from "../../container.ts";
-import { DamageLog } from "../../damage_log.ts";
+import { timesOnly } from "../../measure.ts";
 import type { ByteSource } from "../../sources/source.ts";
 import { chooseVideo } from "../choose_video.ts";
 import { lastWhere, once } from "../search.ts";
@@ -21,12 +21,15 @@ import { parseTracks, type VideoTrack } from "./tracks.ts";
 const Child = {
   Seek: 0x4dbb, SeekId: 0x53ab, SeekPosition: 0x53ac, Duration: 0x4489,
   CuePoint: 0xbb, CueTime: 0xb3, CueTrackPositions: 0xb7, CueTrack: 0xf7,
-  CueClusterPosition: 0xf1,
+  CueClusterPosition: 0xf1, Tag: 0x7373, Targets: 0x63c0, TagTrackUid: 0x63c5,
+  SimpleTag: 0x67c8, TagName: 0x45a3, TagString: 0x4487,
 } as const;
 
 const NAME = "Matroska file";
 /** Some 200,000 key frames. A file with more is read through. */
 const MAX_CUES_BYTES = 4 * 2 ** 20;
+/** So much of a stream is held for the sake of its tags. */
+const MAX_HEAD_BYTES = 2 ** 16;
 /** So many blocks of video tell stills from the track that moves. */
 const SAMPLED_BLOCKS = 24;
 /** A file without cues has a cluster in so many last bytes, as a rule. */
@@ -80,20 +83,21 @@ export async function openMatroska(
     return cues ? parseCues(cues, track!.number) : [];
   });
   const seekable = source.size !== undefined;
-  const stated = (info?.float(Child.Duration) ?? 0) * tick;
+  let statedEnd = (info?.float(Child.Duration) ?? 0) * tick;
+  if (statedEnd && track && !seekable) {
+    // That is the end of the longest track. FFmpeg also states each one's own.
+    const tags = await tagsBefore(
+      ByteReader.forHeaders(source, context, NAME, head.media),
+    );
+    statedEnd = endIn(tags, track) || statedEnd;
+  }
   return {
     name: NAME,
     tracks: tracks.infos,
     video: track?.video,
     seekable,
     tick,
-    // The stated duration is the longest track's, and is often stale.
-    duration: () =>
-      Promise.resolve(
-        (!seekable || !track) && stated > 0 && stated < 2 ** 53
-          ? Math.round(stated)
-          : undefined,
-      ),
+    statedEnd,
     demux(context) {
       const reader = new ByteReader(source, context, head.media);
       return new MatroskaDemuxer(reader, segmentOf(track!), context);
@@ -193,6 +197,32 @@ async function loadElement(
   return await read(id);
 }
 
+/** The tags among the small elements that come before the first cluster. */
+async function tagsBefore(reader: ByteReader): Promise<Element> {
+  for (let header; (header = await peekHeader(reader));) {
+    const { id, head, size } = header;
+    if (id === Id.Cluster || reader.position + size > MAX_HEAD_BYTES) break;
+    reader.position += head;
+    if (id === Id.Tags) return new Element(await reader.peek(size));
+    reader.position += size;
+  }
+  return new Element();
+}
+
+/** A track's DURATION, in microseconds. One that a muxer has copied comes before its own. */
+function endIn(tags: Element, { uid }: VideoTrack): number {
+  let time = "";
+  for (const tag of tags.all(Child.Tag)) {
+    const target = tag.child(Child.Targets).bytes(Child.TagTrackUid);
+    if (`${target}` !== `${uid}`) continue;
+    for (const entry of tag.all(Child.SimpleTag)) {
+      if (entry.text(Child.TagName) !== "DURATION") continue;
+      time = entry.text(Child.TagString);
+    }
+  }
+  return 1e6 * time.split(":").reduce((sum, part) => 60 * sum + +part, 0);
+}
+
 /** Times in ticks and positions of clusters, in order. */
 function parseCues(cues: Element, track: number): [number, number][] {
   const points: [number, number][] = [];
@@ -216,10 +246,8 @@ async function withFrameCounts(
 ): Promise<VideoTrack[]> {
   const { videos } = segment.tracks;
   const counts = new Map(videos.map(({ number }) => [number, 0]));
-  const demuxer = new MatroskaDemuxer(reader, segment, {
-    ...context,
-    damage: new DamageLog(NAME),
-  });
+  const pass = timesOnly({ name: NAME }, context);
+  const demuxer = new MatroskaDemuxer(reader, segment, pass);
   let blocks = 0;
   demuxer.onBlock = (number) => {
     if (!counts.has(number)) return false;

@@ -15,7 +15,7 @@ import type { Element } from "./ebml.ts";
 
 // deno-fmt-ignore
 const Id = {
-  TrackEntry: 0xae, TrackNumber: 0xd7, TrackType: 0x83, FlagEnabled: 0xb9,
+  TrackEntry: 0xae, TrackNumber: 0xd7, TrackUid: 0x73c5, TrackType: 0x83, FlagEnabled: 0xb9,
   FlagDefault: 0x88, DefaultDuration: 0x23e383, CodecId: 0x86, CodecPrivate: 0x63a2,
   BlockAdditionMapping: 0x41e4, BlockAddIdType: 0x41e7, BlockAddIdExtraData: 0x41ed,
   Audio: 0xe1, CodecDelay: 0x56aa, SamplingFrequency: 0xb5, Channels: 0x9f,
@@ -52,6 +52,8 @@ type Expander = (
 
 export interface VideoTrack extends Candidate {
   readonly number: number;
+  /** TrackUID, by which tags name it. */
+  readonly uid: Uint8Array | undefined;
   readonly description: Uint8Array | undefined;
   /** DefaultDuration, in microseconds. */
   readonly frameTime: number | undefined;
@@ -143,6 +145,7 @@ async function parseVideoTrack(entry: Element): Promise<VideoTrack> {
     enabled: entry.uint(Id.FlagEnabled) !== 0 &&
       entry.uint(Id.FlagDefault) !== 0,
     number: entry.uint(Id.TrackNumber) ?? 0,
+    uid: entry.bytes(Id.TrackUid),
     description,
     frameTime,
     hasAlpha: video.uint(Id.AlphaMode) === 1,

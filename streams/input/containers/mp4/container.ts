@@ -30,7 +30,7 @@ export async function openMp4(
       tracks,
       video,
       seekable: source.size !== undefined,
-      duration: () => Promise.resolve(movie.duration),
+      statedEnd: movie.duration,
       demux: () => ({ next: () => Promise.resolve(undefined) }),
     };
   }

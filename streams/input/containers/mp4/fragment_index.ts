@@ -1,7 +1,7 @@
 /** Finds the fragment for a time: by the file's own index, or else by walking it once. @module */
 import { ByteReader, uintAt } from "../../byte_reader.ts";
 import type { DemuxContext } from "../../container.ts";
-import { DamageLog } from "../../damage_log.ts";
+import { timesOnly } from "../../measure.ts";
 import type { ByteSource } from "../../sources/source.ts";
 import { lastWhere, once } from "../search.ts";
 import { boxesIn, wordAt } from "./boxes.ts";
@@ -43,8 +43,7 @@ export class FragmentIndex {
   /** It reads the `moof` boxes alone, and stops for good where time goes back. */
   async #walk(time: number, parent: DemuxContext): Promise<void> {
     if (!this.#resume || this.#latest > time) return;
-    const damage = new DamageLog(parent.damage.name);
-    const context = { ...parent, damage, headBytes: 0 };
+    const context = timesOnly(parent.damage, parent);
     const reader = new ByteReader(this.#source, context);
     const demuxer = new Mp4Demuxer(reader, this.#resume, context);
     // Another job may end the walk meanwhile.
@@ -73,7 +72,7 @@ export class FragmentIndex {
     // In files that are joined end to end, the offsets are those of the last alone.
     // And a fragment that does not state its time can only be reached by a walk.
     const place = { ...this.#first, position: points.at(-1)![1], time: NaN };
-    const trial = { ...context, damage: new DamageLog(name), headBytes: 0 };
+    const trial = timesOnly({ name }, context);
     const demuxer = new Mp4Demuxer(
       new ByteReader(this.#source, trial),
       place,

@@ -1,16 +1,13 @@
-/** Ogg (RFC 3533), with Theora video. @module */
+/** Ogg (RFC 3533), with Theora or VP8 video. @module */
 import { DecodeError } from "../../../../core/errors.ts";
 import { identifyStream } from "../../../../core/ogg/contents.ts";
+import type { OggVideo } from "../../../../core/ogg/mapping.ts";
 import { PageReader } from "../../../../core/ogg/page_reader.ts";
-import { tryIdentification } from "../../../../core/theora/clock.ts";
-import {
-  headerTypeOf,
-  IDENTIFICATION_HEADER,
-} from "../../../../core/theora/identification.ts";
 import { ByteReader } from "../../byte_reader.ts";
 import type { Container, TrackContext, TrackInfo } from "../../container.ts";
 import type { ByteSource } from "../../sources/source.ts";
-import { NAME, OggDemuxer, readPiece } from "./demuxer.ts";
+import { pixelShape } from "../pixel_shape.ts";
+import { MAPPINGS, NAME, OggDemuxer, readPiece } from "./demuxer.ts";
 import { findDuration } from "./end.ts";
 
 const MAX_STREAMS = 256;
@@ -23,22 +20,32 @@ export async function openOgg(
   const reader = ByteReader.forHeaders(source, context, NAME);
   const pages = new PageReader(() => {});
   const tracks: TrackInfo[] = [];
+  let video: OggVideo | undefined;
   while (tracks.length < MAX_STREAMS) {
     const page = pages.next();
     // All streams of a link begin before any goes on.
     if (page && !page.first) break;
-    if (page) tracks.push(infoOf(page.body));
-    else if (!await readPiece(reader, pages)) break;
+    if (!page && !await readPiece(reader, pages)) break;
+    if (!page) continue;
+    const mapped = Object.values(MAPPINGS).map((map) => map(page.body)).find(
+      Boolean,
+    );
+    const { codec, width, height } = mapped ?? {};
+    tracks.push(
+      codec
+        ? { type: "video", codec, width, height }
+        : identifyStream(page.body),
+    );
+    video ??= mapped;
   }
+  // A later link of a chain may have video. If none has, the demuxer says so.
+  const { codec = "theora", width, height, pixelAspectRatio: shape } = video ??
+    {};
+  const presentation = { pixelAspectRatio: shape && pixelShape(...shape) };
   return {
     name: NAME,
     tracks: tracks.filter(({ codec }) => codec !== "skeleton"),
-    // A later link of a chain may have video. If none has, the demuxer says so.
-    video: {
-      ...tracks.find(({ type }) => type === "video"),
-      id: "theo",
-      codec: "theora",
-    },
+    video: { id: codec, codec, width, height, presentation },
     seekable: source.size !== undefined,
     duration: (context) =>
       source.size === undefined
@@ -50,12 +57,4 @@ export async function openOgg(
     demux: (context) =>
       new OggDemuxer(new ByteReader(source, context), context),
   };
-}
-
-function infoOf(packet: Uint8Array): TrackInfo {
-  if (headerTypeOf(packet) !== IDENTIFICATION_HEADER) {
-    return identifyStream(packet);
-  }
-  const { width, height } = tryIdentification(packet)?.picture ?? {};
-  return { type: "video", codec: "theora", width, height };
 }

@@ -1,18 +1,14 @@
-/** The Theora packets of an Ogg file. @module */
+/** The frames of an Ogg file. @module */
 import type { DecodeError } from "../../../../core/errors.ts";
-import {
-  headerTypeOf,
-  IDENTIFICATION_HEADER,
-  isFramePacket,
-  isKeyFrame,
-  laceHeaders,
-  SETUP_HEADER,
-} from "../../../../core/theora/identification.ts";
 import { OggFramer } from "../../../../core/ogg/framer.ts";
+import { theoraInOgg } from "../../../../core/theora/ogg_mapping.ts";
+import { vp8InOgg } from "../../../../core/vp8/ogg_mapping.ts";
 import type { ByteReader } from "../../byte_reader.ts";
 import type { DemuxContext, Demuxer, Sample } from "../../container.ts";
 
 export const NAME = "Ogg file";
+/** The table of the codecs that Ogg can hold. */
+export const MAPPINGS = { Theora: theoraInOgg, VP8: vp8InOgg };
 const PIECE_BYTES = 64 * 1024;
 
 /** Hands the next bytes to `sink`, or else tells it of the end and gives false. */
@@ -30,8 +26,7 @@ export async function readPiece(
 
 export class OggDemuxer implements Demuxer {
   readonly framer: OggFramer;
-  /** The identification header of the current link. */
-  identification: Uint8Array = new Uint8Array(0);
+  #video: OggFramer["mapped"];
   readonly #reader: ByteReader;
   #description: Uint8Array | undefined;
   #ended = false;
@@ -40,10 +35,14 @@ export class OggDemuxer implements Demuxer {
 
   constructor(reader: ByteReader, { limits, damage }: DemuxContext) {
     this.#reader = reader;
-    this.framer = new OggFramer(limits.maxUnitBytes, (error, harmless) => {
-      if (harmless) this.#harmless ??= error;
-      else damage.add(error);
-    });
+    this.framer = new OggFramer(
+      MAPPINGS,
+      limits.maxUnitBytes,
+      (error, harmless) => {
+        if (harmless) this.#harmless ??= error;
+        else damage.add(error);
+      },
+    );
   }
 
   async next(): Promise<Sample | undefined> {
@@ -56,19 +55,17 @@ export class OggDemuxer implements Demuxer {
         continue;
       }
       const data = new Uint8Array(packet.data);
-      const type = headerTypeOf(data);
-      if (type === IDENTIFICATION_HEADER) {
-        [this.identification, this.#description] = [data, undefined];
-      } else if (type === SETUP_HEADER) {
-        this.#description = laceHeaders(this.identification, data);
-      }
+      const video = this.framer.mapped!;
+      if (video !== this.#video) this.#description = undefined;
+      this.#video = video;
+      this.#description = video.describe?.(data) ?? this.#description;
       await reader.pace();
-      if (!isFramePacket(data)) continue;
+      if (!video.isFrame(data)) continue;
       reader.noteFrame();
       this.#harmless = undefined;
-      const { timestamp } = packet;
+      const { timestamp } = packet, { codec } = video;
       const description = this.#description;
-      return { data, timestamp, key: isKeyFrame(data), description };
+      return { data, timestamp, key: video.isKey(data), codec, description };
     }
     // Damage after the last frame may have been more frames.
     if (this.#harmless) {

@@ -1,13 +1,9 @@
 /** Finds when the video of an Ogg file ends, which no header says. @module */
+import { timeOf } from "../../../../core/ogg/mapping.ts";
 import { PageReader } from "../../../../core/ogg/page_reader.ts";
-import {
-  frameAt,
-  timeOf,
-  tryIdentification,
-} from "../../../../core/theora/clock.ts";
 import { ByteReader } from "../../byte_reader.ts";
 import type { TrackContext } from "../../container.ts";
-import { DamageLog } from "../../damage_log.ts";
+import { timesOnly } from "../../measure.ts";
 import type { ByteSource } from "../../sources/source.ts";
 import { NAME, OggDemuxer } from "./demuxer.ts";
 
@@ -22,7 +18,7 @@ export async function findDuration(
   parent: TrackContext,
 ): Promise<number | undefined> {
   const size = source.size!;
-  const context = { ...parent, damage: new DamageLog(NAME) };
+  const context = timesOnly({ name: NAME }, parent);
   const demuxer = new OggDemuxer(new ByteReader(source, context), context);
   const first = (await demuxer.next())?.timestamp ?? Infinity;
   const upTo = (end = 0): number | undefined =>
@@ -31,8 +27,8 @@ export async function findDuration(
     while (await demuxer.next());
     return upTo(demuxer.framer.endTime);
   }
-  const id = tryIdentification(demuxer.identification);
-  if (!id) return undefined;
+  const video = demuxer.framer.mapped;
+  if (!video?.frameRate) return undefined;
   for (const length of TAILS) {
     const start = Math.max(0, size - length);
     const pages = new PageReader(() => {});
@@ -47,7 +43,7 @@ export async function findDuration(
       }
     }
     if (granule !== undefined) {
-      return upTo(timeOf(id, frameAt(id, granule) + 1));
+      return upTo(timeOf(video, video.framesUpTo(granule)));
     }
   }
   return undefined;

@@ -13,13 +13,17 @@ import type {
   TrackInfo,
 } from "../../container.ts";
 import type { ByteSource } from "../../sources/source.ts";
+import { once } from "../search.ts";
 import { Pass, TICK } from "./pass.ts";
 import { MIN_SKIP_BYTES, TimeSearch } from "./search.ts";
+import { sampleTimes, TimeScan } from "./survey.ts";
 
 /** A live stream is looked at in steps that do not wait for a later picture. */
 const HEADER_STEP = 188;
 /** So far a file is read on for streams that begin after the video. */
 const OTHER_STREAMS_BYTES = 48 * 1024;
+/** Up to this size a local file has all of its times read, at about 1 GB a second. */
+const MAX_SCANNED_BYTES = 2 ** 30;
 /** A picture may have several units, each as long as `maxUnitBytes`. */
 const MIN_PICTURE_LIMIT = 32 * 2 ** 20;
 
@@ -43,17 +47,21 @@ export async function openUnindexed(
   const reader = ByteReader.forHeaders(source, context, name);
   const video = await findVideo(new Pass(head, reader));
   const { firstTime } = head.video;
-  // A search can miss a small jump of the clock, so what is cheap is read whole.
-  const search =
-    size !== undefined && size > (source.url ? 2 : 8) * MIN_SKIP_BYTES &&
-      firstTime !== undefined
-      ? new TimeSearch(
-        size,
-        firstTime,
-        (offset, context) => passOf(head.fork!(offset), context, offset),
-      )
-      : undefined;
-  /** That of the latest pass. Once it has jumped, a time tells no place. */
+  const isLocal = (source.url?.protocol ?? "file:") === "file:";
+  const scan = isLocal && size! <= MAX_SCANNED_BYTES
+    ? new TimeScan(create(maxBytes), firstTime!)
+    : undefined;
+  const search = new TimeSearch((offset, context) =>
+    passOf(head.fork!(offset), context, offset)
+  );
+  const sample = once((context: DemuxContext) =>
+    sampleTimes(
+      size!,
+      firstTime!,
+      (at, near) => search.probe(at, near, context),
+    )
+  );
+  /** That of the latest pass. It may come upon a jump that the samples missed. */
   let clock: Pick<PictureClock<never>, "jumped"> | undefined;
   const passOf = (demuxer: StreamDemuxer, context: DemuxContext, at = 0) =>
     new Pass(demuxer, new ByteReader(source, context, at), context.onAudio);
@@ -69,8 +77,17 @@ export async function openUnindexed(
       return pass;
     },
     async demuxAt(time, after, context): Promise<Pass | undefined> {
-      if (clock?.jumped) return undefined;
-      const pass = await search?.find(time / TICK, after / TICK, context);
+      if (!(size! > 2 * MIN_SKIP_BYTES) || firstTime === undefined) return;
+      if (!scan && clock?.jumped) return undefined;
+      const reader = new ByteReader(source, context);
+      const survey =
+        await (scan?.extend(time / TICK, reader) ?? sample(context));
+      const pass = await search.find(
+        survey,
+        time / TICK,
+        after / TICK,
+        context,
+      );
       clock = pass?.demuxer.video.clock ?? clock;
       return pass;
     },

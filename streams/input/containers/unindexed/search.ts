@@ -1,51 +1,34 @@
 /** Seeks in a file that has no index, by its times. @module */
 import {
   CLOCK_RANGE,
-  MAX_GAP,
   TICKS_PER_SECOND,
   unwrap,
 } from "../../../../core/framing/picture_clock.ts";
 import type { TimedPicture } from "../../../../core/framing/elementary_stream.ts";
 import type { DemuxContext } from "../../container.ts";
-import { DamageLog } from "../../damage_log.ts";
+import { timesOnly } from "../../measure.ts";
+import { lastWhere } from "../search.ts";
 import type { Pass } from "./pass.ts";
+import { type Point, PRECISION_BYTES, type Survey } from "./survey.ts";
 
-/** The file is sampled at so many places, to see whether its clock runs on. */
-const SURVEY_POINTS = 12;
 /** Reading on for so far is as cheap as a search, and is always exact. */
 export const MIN_SKIP_BYTES = 2 ** 20;
-/** A search ends when it has the time within so many bytes. */
-const PRECISION_BYTES = 128 * 1024;
 const MAX_PROBES = 24;
 /** How far a time is looked for. */
 const MAX_PROBE_BYTES = 4 * 2 ** 20;
 
-/** The first time behind a place in the file, in ticks. */
-interface Point {
-  readonly offset: number;
-  readonly time: number;
-}
+type PassAt = (offset: number, context: DemuxContext) => Pass;
 
 /**
- * Bisection is right only where times rise through the file. Where recordings
- * are joined, or the clock has jumped, it finds nothing, and the caller reads on.
+ * Bisection is right only as far as times rise through the file. From where
+ * recordings are joined, or the clock has jumped, the caller must read on.
  */
 export class TimeSearch {
-  readonly #size: number;
-  readonly #first: Point;
-  readonly #passAt: (offset: number, context: DemuxContext) => Pass;
-  /** Empty if the times do not rise. */
-  #survey: readonly Point[] | undefined;
+  readonly #passAt: PassAt;
   /** How far before a time the last search found a key frame. */
   #lead = TICKS_PER_SECOND;
 
-  constructor(
-    size: number,
-    firstTime: number,
-    passAt: (offset: number, context: DemuxContext) => Pass,
-  ) {
-    this.#size = size;
-    this.#first = { offset: 0, time: firstTime };
+  constructor(passAt: PassAt) {
     this.#passAt = passAt;
   }
 
@@ -54,15 +37,14 @@ export class TimeSearch {
    * reading on from the time `after` is as good.
    */
   async find(
+    { points: survey, isWhole }: Survey,
     time: number,
     after: number,
     context: DemuxContext,
   ): Promise<Pass | undefined> {
-    const survey = this.#survey ??= await this.#takeSurvey(context);
-    if (survey.length === 0) return undefined;
     const position = estimate(survey, after);
     // The duration needs the last times, and no picture.
-    const wanted = time === Infinity ? isAny : isWayIn;
+    const wanted = time === Infinity && isWhole ? isAny : isWayIn;
     time = Math.min(time, survey.at(-1)!.time);
     if (estimate(survey, time) - position < MIN_SKIP_BYTES) return undefined;
     for (let lead = this.#lead; time - lead > after; lead *= 2) {
@@ -75,30 +57,13 @@ export class TimeSearch {
     }
   }
 
-  async #takeSurvey(context: DemuxContext): Promise<Point[]> {
-    const points = [this.#first];
-    const span = this.#size - PRECISION_BYTES / 2;
-    for (let i = 1; i <= SURVEY_POINTS; i++) {
-      const last = points.at(-1)!;
-      const offset = Math.floor(span * i / SURVEY_POINTS);
-      const point = await this.#probe(offset, last.time, context);
-      if (point && point.time <= last.time) return [];
-      if (point) points.push(point);
-    }
-    // A stretch that takes far longer than the others may have a jump in it.
-    const spans = points.slice(1).map(({ time }, i) => time - points[i].time)
-      .sort((a, b) => a - b);
-    const usual = spans[spans.length >> 1];
-    return spans.at(-1)! <= usual + MAX_GAP + usual / 2 ? points : [];
-  }
-
   /** A place shortly before `time`. Nothing, if the times on the way fall. */
   async #locate(
     survey: readonly Point[],
     time: number,
     context: DemuxContext,
   ): Promise<Point | undefined> {
-    const index = survey.findLastIndex((point) => point.time <= time);
+    const index = lastWhere(survey.length, (i) => survey[i].time <= time);
     let low = survey[Math.max(0, index)];
     let high = survey[index + 1] ?? low;
     for (let i = 0; i < MAX_PROBES; i++) {
@@ -111,7 +76,7 @@ export class TimeSearch {
           (high.time - low.time)
         : 1 / 2;
       const offset = low.offset + Math.ceil(width * aim);
-      const point = await this.#probe(offset, low.time, context);
+      const point = await this.probe(offset, low.time, context);
       const slack = 2 * TICKS_PER_SECOND;
       if (!point || point.time < low.time - slack) return undefined;
       if (point.time > high.time + slack) return undefined;
@@ -121,13 +86,13 @@ export class TimeSearch {
     return low;
   }
 
-  async #probe(
+  /** See `Probe`. */
+  async probe(
     offset: number,
     near: number,
     context: DemuxContext,
   ): Promise<Point | undefined> {
-    const damage = new DamageLog(context.damage.name);
-    const pass = this.#passAt(offset, { ...context, damage });
+    const pass = this.#passAt(offset, timesOnly(context.damage, context));
     const { video } = pass.demuxer;
     while (
       video.firstTime === undefined &&
@@ -140,7 +105,7 @@ export class TimeSearch {
 
 /** About where `time` lies. */
 function estimate(survey: readonly Point[], time: number): number {
-  const index = survey.findLastIndex((point) => point.time <= time);
+  const index = lastWhere(survey.length, (i) => survey[i].time <= time);
   if (index < 0) return 0;
   const [low, high] = [survey[index], survey[index + 1]];
   if (!high) return low.offset;
