@@ -1,6 +1,15 @@
-/** Times this tree against another commit, finely enough to show a loss of 2%. @module */
+/**
+ * Times this tree against another commit, finely enough to show a loss of 2%.
+ *
+ * The speed of a core changes from second to second, by far more than that. So
+ * both trees run at the same time on one core, where the system gives them turns
+ * of a few milliseconds, and each reports its processor time.
+ *
+ * @module
+ */
 import { join } from "node:path";
 import {
+  type Command,
   DENO_RUN,
   ProgramError,
   run,
@@ -12,26 +21,46 @@ import type { Clip } from "./clips.ts";
 
 const RUNNER = "verify/bench/runners/framepipe.ts";
 
-/** Processor time, which other work on the machine disturbs far less than the clock. */
-function secondsOf(root: string, clip: Clip): number {
-  const script = [join(root, RUNNER), "timed", clip.file()];
-  const { output } = run([...DENO_RUN, "--quiet", ...script]);
+/** What keeps a command on one core. Only Linux has the means. */
+function pinning(): Command {
+  if (Deno.build.os !== "linux") return [];
+  const { output } = run(["taskset", "--cpu-list", "--pid", `${Deno.pid}`]);
+  return ["taskset", "--cpu-list", /\d+$/.exec(output)![0]];
+}
+
+async function secondsOf(
+  [program, ...args]: Command,
+  clip: Clip,
+): Promise<number> {
+  const { stdout } = await new Deno.Command(program, { args }).output();
+  const output = new TextDecoder().decode(stdout);
   const [, frames, seconds] = /frames=(\d+) cpu=(\S+)/.exec(output) ?? [];
   if (Number(frames) === clip.frames) return Number(seconds);
   throw new ProgramError(`Gave ${frames ?? "no"} frames, not ${clip.frames}`);
 }
 
-function compare(other: string, clip: Clip, runs: number): string {
-  const roots = [pathOf("."), other];
-  // One unmeasured run fills Deno's code cache.
-  for (const root of roots) secondsOf(root, clip);
-  const ratios = Array.from({ length: runs }, (_, round) => {
-    // Each goes first in every other round.
-    const [a, b] = (round % 2 ? roots.toReversed() : roots).map((root) =>
-      secondsOf(root, clip)
+async function compare(
+  other: string,
+  clip: Clip,
+  runs: number,
+): Promise<string> {
+  const commands = [pathOf("."), other].map((root): Command => [
+    ...pinning(),
+    ...DENO_RUN,
+    ...["--quiet", join(root, RUNNER), "timed", clip.file()],
+  ]);
+  const ratios: number[] = [];
+  // The first round fills Deno's code cache, and does not count.
+  for (let round = 0; round <= runs; round++) {
+    // Each starts first in every other round.
+    const [a, b] = await Promise.all(
+      (round % 2 ? commands.toReversed() : commands).map((command) =>
+        secondsOf(command, clip)
+      ),
     );
-    return round % 2 ? b / a : a / b;
-  }).sort((a, b) => a - b);
+    if (round > 0) ratios.push(round % 2 ? b / a : a / b);
+  }
+  ratios.sort((a, b) => a - b);
   // These ranks hold the true median with a confidence of about 95%.
   const rank = Math.max(0, Math.floor(runs / 2 - Math.sqrt(runs)));
   const [middle, low, high] = [
@@ -49,7 +78,7 @@ export function timeAgainst(
   clips: readonly Clip[],
   runs: number,
 ): Promise<void> {
-  return withFolder((folder) => {
+  return withFolder(async (folder) => {
     const archive = join(folder, "tree.tar");
     run([
       "git",
@@ -68,7 +97,7 @@ export function timeAgainst(
     for (const clip of clips) {
       let result;
       try {
-        result = compare(folder, clip, runs);
+        result = await compare(folder, clip, runs);
       } catch (error) {
         if (!(error instanceof ProgramError)) throw error;
         // The other commit may lack the codec.

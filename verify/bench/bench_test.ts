@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { median } from "../harness/statistics.ts";
 import { drawChart } from "./chart.ts";
-import { framesReported, NATIVE, parsePeer } from "./contestants.ts";
-import { geometricMean, race } from "./race.ts";
+import { FRAMEPIPE, framesReported, NATIVE, parsePeer } from "./contestants.ts";
+import { race } from "./race.ts";
+import { speedTable } from "./table.ts";
 
 Deno.test("a file name stays one argument of a peer's command", () => {
   const file = `/a b/$& "c"; {file}.264`;
@@ -37,7 +38,7 @@ Deno.test("a decoder that fails or drops frames gets no time", () => {
     command: () => [Deno.execPath(), "eval", `${code};`],
   }));
   const { timings } = race(
-    { name: "", frames: 3, file: () => "" },
+    { name: "", codec: "h264", frames: 3, file: () => "" },
     contestants,
     1,
   );
@@ -49,28 +50,25 @@ Deno.test("a decoder that fails or drops frames gets no time", () => {
   ]);
 });
 
-Deno.test("medians and geometric means", () => {
+Deno.test("medians", () => {
   assert.equal(median([10, 1, 2]), 2);
   assert.equal(median([10, 1, 2, 4]), 3);
-  const mean = (...times: number[]) =>
-    geometricMean(
-      "",
-      times.map((seconds) => ({
-        title: "",
-        timings: [{ contestant: NATIVE, seconds }],
-      })),
-    ).timings[0].seconds;
-  assert.equal(mean(2, 8), 4);
-  assert.equal(mean(2, NaN), NaN);
 });
 
-Deno.test("the chart shows speeds, failures, and names as text", () => {
+Deno.test("the table and the chart show the fastest peer that did not fail", () => {
   const timings = [
-    { contestant: NATIVE, seconds: 1 },
-    { contestant: parsePeer("<b>=run"), seconds: 4 },
-    { contestant: parsePeer("c=run"), seconds: NaN },
+    { contestant: FRAMEPIPE, seconds: 1 },
+    { contestant: NATIVE, seconds: 2 },
+    { contestant: parsePeer("a=run"), seconds: NaN },
+    { contestant: parsePeer("c=run"), seconds: 9 },
+    { contestant: parsePeer("<b>=run"), seconds: 8 },
   ];
-  const svg = drawChart([{ title: "clip", timings }]);
-  assert.match(svg, />0\.25<.*>failed</s);
+  const races = [{ title: "clip", frames: 30, timings }];
+  assert.equal(
+    speedTable(races).split("\n")[2],
+    "| clip | 30 | 0.50 | - | <b> 4.00 |",
+  );
+  const svg = drawChart(races);
+  assert.match(svg, />2\.00<.*>0\.25 &#60;b&#62;<.*>none</s);
   assert.doesNotMatch(svg, /<b>|NaN/);
 });

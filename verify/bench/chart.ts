@@ -1,21 +1,18 @@
 /** Draws the results as an SVG bar chart. @module */
-import { NATIVE } from "./contestants.ts";
-import { type Race, secondsOf } from "./race.ts";
+import { FFMPEG_WASM, FRAMEPIPE, NATIVE } from "./contestants.ts";
+import { fastestPeer, type Race, secondsOf } from "./race.ts";
 
 const WIDTH = 760;
-const LEFT = 204;
+const LEFT = 224;
 const LONGEST_BAR = WIDTH - LEFT - 60;
-const BAR = 15;
-const GAP = 14;
-const LINE = 20;
-/** Okabe and Ito's colours, which colour-blind readers can tell apart. */
-const COLORS = [
-  "#0072b2",
-  "#56b4e9",
-  "#e69f00",
-  "#009e73",
-  "#cc79a7",
-  "#d55e00",
+const BAR = 12;
+const GAP = 10;
+const TOP = 72;
+/** The bars of a clip. Colour-blind readers can tell Okabe and Ito's colours apart. */
+const BARS = [
+  { name: FRAMEPIPE.name, color: "#0072b2" },
+  { name: "fastest other WebAssembly", color: "#e69f00" },
+  { name: FFMPEG_WASM.name, color: "#cc79a7" },
 ];
 
 function text(x: number, y: number, content: string, attributes = ""): string {
@@ -25,53 +22,50 @@ function text(x: number, y: number, content: string, attributes = ""): string {
 
 function bar(x: number, y: number, width: number, index: number): string {
   return `<rect x="${x}" y="${y}" width="${Math.round(width)}" ` +
-    `height="${BAR - 2}" fill="${COLORS[index % COLORS.length]}"/>`;
+    `height="${BAR - 1}" fill="${BARS[index].color}"/>`;
 }
 
-/** A group of bars for each race: speed as a multiple of native FFmpeg's. */
-export function drawChart(races: readonly Race[]): string {
-  const shown = races[0].timings.map(({ contestant }) => contestant)
-    .filter((contestant) => contestant !== NATIVE);
-  const speeds = races.map((race) =>
-    shown.map((contestant) =>
-      secondsOf(race, NATIVE) / secondsOf(race, contestant)
-    )
-  );
-  const scale = LONGEST_BAR /
-    Math.max(1, ...speeds.flat().filter(Number.isFinite));
+/** The speeds of `BARS`, as multiples of native FFmpeg's. */
+function speedsOf(race: Race): number[] {
+  return [
+    secondsOf(race, FRAMEPIPE),
+    fastestPeer(race)?.seconds ?? NaN,
+    secondsOf(race, FFMPEG_WASM),
+  ].map((seconds) => secondsOf(race, NATIVE) / seconds);
+}
 
+/** A group of bars for each race. */
+export function drawChart(races: readonly Race[]): string {
+  const scale = LONGEST_BAR /
+    Math.max(1, ...races.flatMap(speedsOf).filter(Number.isFinite));
+  const group = BARS.length * BAR + GAP;
+  const height = TOP + races.length * group;
   const title =
-    "Decoding speed (native FFmpeg on one thread = 1, longer is faster)";
-  const parts = [text(16, 26, title, 'font-size="15" font-weight="bold"')];
-  let y = 42;
-  shown.forEach(({ name }, i) => {
-    parts.push(bar(LEFT, y, BAR, i), text(LEFT + BAR + 6, y + 11, name));
-    y += LINE;
+    "Decoding speed on one thread (native FFmpeg = 1, longer is faster)";
+  const parts = [
+    text(16, 26, title, 'font-size="15" font-weight="bold"'),
+    `<path d="M${Math.round(LEFT + scale)} ${TOP - 6}V${height - 4}" ` +
+    'stroke="#aaa" stroke-dasharray="3"/>',
+  ];
+  let x = LEFT;
+  BARS.forEach(({ name }, i) => {
+    parts.push(bar(x, 42, BAR, i), text(x + BAR + 5, 52, name));
+    x += 7 * name.length + 3 * BAR;
   });
-  const top = y += GAP;
-  const height = top + races.length * (shown.length * BAR + GAP);
-  const x = Math.round(LEFT + scale);
-  parts.push(
-    `<path d="M${x} ${top - 6}V${
-      height - 8
-    }" stroke="#aaa" stroke-dasharray="3"/>`,
-  );
   races.forEach((race, row) => {
-    const middle = y + shown.length * BAR / 2 + 3;
-    parts.push(text(LEFT - 10, middle, race.title, 'text-anchor="end"'));
-    speeds[row].forEach((speed, i) => {
-      const length = Number.isFinite(speed) ? speed * scale : 0;
-      const tookPart = race.timings.some(({ contestant }) =>
-        contestant === shown[i]
-      );
-      const label = length > 0 ? speed.toFixed(2) : tookPart ? "failed" : "-";
+    const top = TOP + row * group;
+    parts.push(
+      text(LEFT - 10, top + BAR + 10, race.title, 'text-anchor="end"'),
+    );
+    speedsOf(race).forEach((speed, i) => {
+      const [y, length] = [top + i * BAR, speed * scale || 0];
+      const peer = i === 1 ? ` ${fastestPeer(race)?.contestant.name}` : "";
+      const label = length ? speed.toFixed(2) + peer : "none";
       parts.push(
         bar(LEFT, y, length, i),
-        text(LEFT + length + 5, y + 11, label),
+        text(LEFT + length + 5, y + 10, label, 'font-size="11"'),
       );
-      y += BAR;
     });
-    y += GAP;
   });
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" ` +

@@ -12,10 +12,7 @@ import { run } from "../harness/programs.ts";
 export interface Clip {
   readonly name: string;
   readonly frames: number;
-  readonly interlaced?: boolean;
   readonly codec: Codec;
-  /** Whether it has more than 8 bits. */
-  readonly deep?: boolean;
   /** FFmpeg's name for the form of the file. */
   readonly demuxer: string;
   /** Makes the file if need be, and gives its absolute path. */
@@ -135,13 +132,18 @@ export function corpusClips(corpus: string): Clip[] {
       return {
         name: basename(file, ".264"),
         codec: codec as Codec,
-        deep: features.includes("high-bit-depth"),
         demuxer,
         frames: frames!,
         file: () => resolve(corpus, file),
       };
     })
     .filter(({ codec }) => codec in CODECS);
+}
+
+/** What a table calls a clip: `street-720p-vp8.ivf` is "VP8, 720p". */
+export function titleOf({ codec, name }: Clip): string {
+  const rest = name.replace(/street-|\.\w+/g, "").replace(`-${codec}`, "");
+  return `${CODECS[codec].title}, ${rest.replaceAll("-", " ")}`;
 }
 
 /** Finds a clip that a measurement depends on. */
@@ -161,7 +163,6 @@ export function madeClips(
     codec: "h264",
     demuxer: "h264",
     frames: recipe.frames,
-    interlaced: recipe.x264.includes("--tff"),
     file: () => encode(clipNamed(corpus, SOURCE).file(), recipe),
   }));
 }
@@ -171,7 +172,7 @@ export function firstPicture(clip: Clip): Clip {
   const cut = ["-c", "copy", "-frames:v", "1", "-f", clip.demuxer];
   return {
     ...clip,
-    name: `Cold start: the first picture of ${clip.name}`,
+    name: `${clip.name}, the first picture`,
     frames: 1,
     file: () =>
       cached(

@@ -1,5 +1,5 @@
 /** The decoders that are timed. @module */
-import { type Command, DENO_RUN } from "../harness/programs.ts";
+import { type Command, DENO_RUN, run } from "../harness/programs.ts";
 import { pathOf } from "../harness/source_files.ts";
 import { configFlag } from "../harness/tools.ts";
 import type { Clip } from "./clips.ts";
@@ -9,18 +9,22 @@ export interface Contestant {
   readonly name: string;
   /** A peer may leave its frame count unsaid, and may fail on a clip. */
   readonly peer?: boolean;
+  /** For a variant: what it is a variant of, unless that is `FRAMEPIPE`. */
+  readonly variantOf?: Contestant;
   /** Whether it is timed on a clip. By default it is on all. */
   takes?(clip: Clip): boolean;
   command(file: string, clip?: Clip): Command;
 }
 
-function ffmpegArguments(file: string, clip: Clip): string[] {
+function ffmpegArguments(file: string, clip: Clip, threads = "1"): string[] {
   const quiet = ["-nostdin", "-v", "error", "-progress", "pipe:1"];
-  const input = ["-threads", "1", "-f", clip.demuxer, "-i", file];
+  const input = ["-threads", threads, "-f", clip.demuxer, "-i", file];
   return [...quiet, ...input, "-threads", "1", "-f", "null", "-"];
 }
 
 const isJpeg = ({ codec }: Clip): boolean => codec === "jpeg";
+const hasThreads = ({ codec }: Clip): boolean =>
+  !["jpeg", "h263", "theora"].includes(codec);
 
 /** The default path with borrowed frames: like the others, it copies nothing. */
 export const FRAMEPIPE: Contestant = {
@@ -37,33 +41,52 @@ export const NATIVE: Contestant = {
   ) => ["ffmpeg", ...ffmpegArguments(`file:${file}`, clip!)],
 };
 
-/** The contestants of every run. */
-export const BUILT_IN: readonly Contestant[] = [
-  FRAMEPIPE,
+export const FFMPEG_WASM: Contestant = {
+  name: "ffmpeg.wasm",
+  // It is built without an AV1 decoder.
+  takes: ({ codec }) => codec !== "av1",
+  command: (file, clip) => [
+    ...DENO_RUN,
+    configFlag("bench"),
+    runnerPath("ffmpeg_wasm"),
+    file,
+    ...ffmpegArguments("/input", clip!),
+  ],
+};
+
+/** The checkout has hundreds of files to read at the start, and the package few. */
+export const PACKAGE: Contestant = {
+  name: "npm package",
+  command: (file) => [...DENO_RUN, packagedRunner(), "borrowed", file],
+};
+
+/** Other ways to use framepipe, and what they are held against. */
+export const VARIANTS: readonly Contestant[] = [
   {
-    name: "framepipe, owned frames",
-    command: (file) => [...DENO_RUN, runnerPath("framepipe"), "owned", file],
-  },
-  {
-    name: "framepipe, two threads",
-    takes: ({ codec }) => !["jpeg", "h263", "theora"].includes(codec),
+    name: "two threads",
+    takes: hasThreads,
     command: (file) => [...FRAMEPIPE.command(file), "2"],
   },
   {
-    name: "ffmpeg.wasm",
-    // It is built without an AV1 decoder.
-    takes: ({ codec }) => (codec as string) !== "av1",
+    name: 'threads: "auto"',
+    takes: hasThreads,
+    command: (file) => [...FRAMEPIPE.command(file), "auto"],
+  },
+  {
+    name: "FFmpeg, two threads",
+    variantOf: NATIVE,
+    takes: hasThreads,
     command: (file, clip) => [
-      ...DENO_RUN,
-      configFlag("bench"),
-      runnerPath("ffmpeg_wasm"),
-      file,
-      ...ffmpegArguments("/input", clip!),
+      "ffmpeg",
+      ...ffmpegArguments(`file:${file}`, clip!, "2"),
     ],
   },
-  NATIVE,
   {
-    name: "framepipe, to RGBA",
+    name: "owned frames",
+    command: (file) => [...DENO_RUN, runnerPath("framepipe"), "owned", file],
+  },
+  {
+    name: "to RGBA",
     takes: isJpeg,
     command: (file) => [...DENO_RUN, runnerPath("framepipe"), "rgba", file],
   },
@@ -106,4 +129,16 @@ export function framesReported(output: string): number | undefined {
 /** The path of a script in `runners/`. */
 export function runnerPath(name: string): string {
   return pathOf(`verify/bench/runners/${name}.ts`);
+}
+
+let packaged: string | undefined;
+
+/** Builds `dist/` once, and gives a copy of framepipe's runner that imports it. */
+export function packagedRunner(): string {
+  if (packaged) return packaged;
+  run(["npm", "run", "--silent", "--prefix", pathOf("."), "bundle"]);
+  const runner = Deno.readTextFileSync(runnerPath("framepipe"));
+  const copy = pathOf("dist/framepipe.ts");
+  Deno.writeTextFileSync(copy, runner.replace("../../../mod.ts", "./mod.js"));
+  return packaged = copy;
 }

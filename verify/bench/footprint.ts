@@ -2,9 +2,8 @@
 import { basename, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { DENO_RUN, ProgramError, run } from "../harness/programs.ts";
-import { pathOf } from "../harness/source_files.ts";
 import { type Clip, repeated } from "./clips.ts";
-import { runnerPath } from "./contestants.ts";
+import { packagedRunner, runnerPath } from "./contestants.ts";
 
 /** The peak growth of a process while it decodes, in bytes. */
 export interface Memory {
@@ -32,17 +31,6 @@ export function measureMemory(clip: Clip, repeats: number): Memory {
   return memory;
 }
 
-let packaged: string | undefined;
-
-/** Builds `dist/`, and gives a copy of the runner that imports it. */
-function buildPackage(): string {
-  run(["npm", "run", "--silent", "--prefix", pathOf("."), "bundle"]);
-  const runner = Deno.readTextFileSync(runnerPath("framepipe"));
-  const copy = pathOf("dist/framepipe.ts");
-  Deno.writeTextFileSync(copy, runner.replace("../../../mod.ts", "./mod.js"));
-  return copy;
-}
-
 /**
  * The gzipped size of the code that decoding `clip` loads, WebAssembly
  * included. A script that uses the npm package's `DecodeStream` is bundled and
@@ -53,7 +41,7 @@ export function measureSize(clip: Clip): number {
   const [bundle, coverage] = [join(folder, "bundle"), join(folder, "coverage")];
   try {
     const options = ["--minify", "--code-splitting", "--outdir", bundle];
-    run([Deno.execPath(), "bundle", ...options, packaged ??= buildPackage()]);
+    run([Deno.execPath(), "bundle", ...options, packagedRunner()]);
     const script = [join(bundle, "framepipe.js"), "borrowed", clip.file()];
     run([...DENO_RUN, `--coverage=${coverage}`, ...script]);
     const loaded = [...Deno.readDirSync(coverage)].map(({ name }) =>

@@ -7,6 +7,7 @@ import { existsSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
+import { CODEC_NAMES } from "../../core/codecs.ts";
 import { DEFAULT_CORPUS } from "../conformance/manifest.ts";
 import { ProgramError } from "../harness/programs.ts";
 import { megabytes } from "../harness/report.ts";
@@ -22,25 +23,30 @@ import {
   repeated,
 } from "./clips.ts";
 import {
-  BUILT_IN,
   type Contestant,
+  FFMPEG_WASM,
   FRAMEPIPE,
   NATIVE,
+  PACKAGE,
   parsePeer,
+  VARIANTS,
 } from "./contestants.ts";
 import { measureMemory, measureSize } from "./footprint.ts";
-import { geometricMean, type Race, race, secondsOf } from "./race.ts";
+import { type Race, race, secondsOf } from "./race.ts";
+import { figure, speedTable, variantTable } from "./table.ts";
 
 const HELP = `Usage: deno task bench [OPTIONS]
 
   --runs N             runs of each decoder on each clip (default 5)
-  --match SUBSTRING    only the clips with this in their name
+  --match SUBSTRING    only the clips with this in their name; may be repeated
   --repeat N           join N copies of each clip, so that start-up counts less
   --peer NAME=COMMAND  time another decoder; may be repeated.
                        {file} stands for the clip. It should print "N frames"
                        or "frames=N"
+  --variants           time threads, owned frames and RGBA, in the place of
+                       ffmpeg.wasm and the peers
   --against COMMIT     time only framepipe, against itself at that commit
-  --all                add five clips made with x264, and the next three
+  --all                add five clips made with x264
   --cold-start         time a process that decodes one 1080p picture
   --memory             measure the decoder's memory, also on a long stream
   --size               measure the gzipped size of what a user loads
@@ -65,6 +71,7 @@ const BOUNDS: Readonly<Record<string, { memory: number; size: number }>> = {
 
 interface Plan {
   readonly contestants: readonly Contestant[];
+  readonly variants: boolean;
   readonly clips: readonly Clip[];
   readonly corpus: readonly Clip[];
   readonly against?: string;
@@ -81,7 +88,8 @@ function makePlan(args: string[]): Plan {
     options: {
       runs: { type: "string", default: "5" },
       repeat: { type: "string", default: "1" },
-      match: { type: "string" },
+      match: { type: "string", multiple: true },
+      variants: { type: "boolean", default: false },
       peer: { type: "string", multiple: true, default: [] },
       all: { type: "boolean", default: false },
       "cold-start": { type: "boolean", default: false },
@@ -106,7 +114,7 @@ function makePlan(args: string[]): Plan {
   const known = [...corpus, ...madeClips(corpus)];
   let clips = all ? known : coldStart || memory || size ? [] : corpus;
   if (match !== undefined) {
-    clips = known.filter(({ name }) => name.includes(match));
+    clips = known.filter(({ name }) => match.some((m) => name.includes(m)));
     if (clips.length === 0) {
       const names = known.map(({ name }) => name).join(", ");
       throw new TypeError(`No clip matches ${match}: there are ${names}`);
@@ -115,15 +123,22 @@ function makePlan(args: string[]): Plan {
   if ((chart ?? values.against) !== undefined && clips.length === 0) {
     throw new TypeError("--chart and --against need clips to time");
   }
+  const others = values.variants
+    ? VARIANTS
+    : [FFMPEG_WASM, ...values.peer.map(parsePeer)];
   return {
-    contestants: [...BUILT_IN, ...values.peer.map(parsePeer)],
-    clips: clips.map((clip) => repeated(clip, Number(values.repeat))),
+    contestants: [FRAMEPIPE, NATIVE, ...others],
+    variants: values.variants,
+    clips: clips.toSorted((a, b) =>
+      CODEC_NAMES.indexOf(a.codec) - CODEC_NAMES.indexOf(b.codec)
+    )
+      .map((clip) => repeated(clip, Number(values.repeat))),
     corpus,
     against: values.against,
     runs: Number(values.runs),
-    coldStart: all || coldStart,
-    memory: all || memory,
-    size: all || size,
+    coldStart,
+    memory,
+    size,
     chart,
   };
 }
@@ -135,8 +150,6 @@ function printRace(race: Race): Race {
         cells.map((cell) => cell.padStart(13)).join("")
       }  ${note}`.trimEnd(),
     );
-  const figure = (value: number, digits: number): string =>
-    Number.isFinite(value) ? value.toFixed(digits) : "-";
   console.log(`\n${race.title}`);
   row("", ["seconds", "frames/s", "/ native", "/ framepipe"]);
   for (const { contestant, seconds, note } of race.timings) {
@@ -144,7 +157,7 @@ function printRace(race: Race): Race {
     if (failed && !contestant.peer) Deno.exitCode = 1;
     row(contestant.name, [
       figure(seconds, 3),
-      figure((race.frames ?? NaN) / seconds, 0),
+      figure(race.frames / seconds, 0),
       figure(seconds / secondsOf(race, NATIVE), 2),
       figure(seconds / secondsOf(race, FRAMEPIPE), 2),
     ], failed ? `FAILED: ${note}` : note);
@@ -152,16 +165,9 @@ function printRace(race: Race): Race {
   return race;
 }
 
-function timeClips({ clips, contestants, runs, chart }: Plan): void {
+function timeClips({ clips, contestants, variants, runs, chart }: Plan): void {
   const races = clips.map((clip) => printRace(race(clip, contestants, runs)));
-  const progressive = races.filter((_, i) =>
-    !clips[i].interlaced && !clips[i].deep && clips[i].codec === "h264"
-  );
-  if (progressive.length > 1) {
-    const title =
-      `Geometric mean of ${progressive.length} progressive 8-bit H.264 clips`;
-    printRace(geometricMean(title, progressive));
-  }
+  console.log(`\n${(variants ? variantTable : speedTable)(races)}`);
   if (chart !== undefined) Deno.writeTextFileSync(chart, drawChart(races));
 }
 
@@ -188,16 +194,15 @@ async function benchmark(plan: Plan): Promise<void> {
   console.log(`${cpus()[0]?.model}, Deno ${Deno.version.deno}`);
   if (against !== undefined) return await timeAgainst(against, clips, runs);
   const picture = firstPicture(clipNamed(corpus, CAMERA));
-  if (clips.length > 0 || plan.coldStart) {
-    console.log(
-      `Whole-process time, on one thread unless stated, medians of ${runs} interleaved runs`,
-    );
+  if (clips.length > 0) {
+    console.log(`Whole-process time: medians of ${runs} interleaved runs`);
     // One unmeasured run fills Deno's code cache and the system's file cache.
     race(picture, contestants, 1);
+    timeClips(plan);
   }
-  timeClips(plan);
   if (plan.coldStart) {
-    printRace(race(picture, contestants, runs * COLD_START_REPEATS));
+    const all = [PACKAGE, ...contestants];
+    printRace(race(picture, all, runs * COLD_START_REPEATS));
   }
   for (const [name, bounds] of Object.entries(BOUNDS)) {
     const clip = clipNamed(corpus, name);

@@ -1,7 +1,7 @@
 /** Times the contestants against each other. @module */
 import { ProgramError, run } from "../harness/programs.ts";
 import { median } from "../harness/statistics.ts";
-import type { Clip } from "./clips.ts";
+import { type Clip, titleOf } from "./clips.ts";
 import { type Contestant, framesReported } from "./contestants.ts";
 
 /** How one contestant did. */
@@ -13,10 +13,10 @@ export interface Timing {
   readonly note?: string;
 }
 
-/** How all contestants did on one clip, or on average. */
+/** How all contestants did on one clip. */
 export interface Race {
   readonly title: string;
-  readonly frames?: number;
+  readonly frames: number;
   readonly timings: readonly Timing[];
 }
 
@@ -59,6 +59,8 @@ export function race(
   for (let round = 0; round < runs; round++) {
     for (let turn = 0; turn < contestants.length; turn++) {
       const i = (round + turn) % contestants.length;
+      // What has failed once gets no time, so it need not run again.
+      if (Number.isNaN(rounds[i].at(-1)?.seconds)) continue;
       rounds[i].push(timeOnce(contestants[i], file, clip));
     }
   }
@@ -66,20 +68,14 @@ export function race(
     all.find(({ seconds }) => Number.isNaN(seconds)) ??
       { ...all[0], seconds: median(all.map(({ seconds }) => seconds)) }
   );
-  return { title: clip.name, frames: clip.frames, timings };
+  return { title: titleOf(clip), frames: clip.frames, timings };
 }
 
-/** Each contestant's geometric mean time. One failed clip leaves it none. */
-export function geometricMean(title: string, races: readonly Race[]): Race {
-  const timings = races[0].timings.map(({ contestant }, i) => {
-    const all = races.map(({ timings }) => timings[i]);
-    const product = all.reduce((total, { seconds }) => total * seconds, 1);
-    const note = Number.isNaN(product)
-      ? "on some clip"
-      : all.find(({ note }) => note)?.note;
-    return { contestant, seconds: product ** (1 / all.length), note };
-  });
-  return { title, timings };
+/** The fastest of the peers that decoded the clip, if any did. */
+export function fastestPeer({ timings }: Race): Timing | undefined {
+  return timings.filter(({ contestant, seconds }) =>
+    contestant.peer && seconds > 0
+  ).toSorted((a, b) => a.seconds - b.seconds)[0];
 }
 
 /** A contestant's time in a race, or NaN if it took no part. */

@@ -12,7 +12,7 @@ const bytes = ReadableStream.from([Deno.readFileSync(file)]);
 const decoder = new DecodeStream({
   borrow: mode !== "owned",
   strict: true,
-  threads: Number(threads),
+  threads: (Number(threads) || threads) as number,
 });
 let frames = 0;
 let rgba: Uint8Array | undefined;
