@@ -1,10 +1,8 @@
 /** Runs another decoder's command, which may crash, hang or write without end. @module */
 import { Buffer } from "node:buffer";
-import { spawn } from "node:child_process";
 import { readFileSync, rmSync, statSync } from "node:fs";
 import { constants } from "node:os";
 import { join } from "node:path";
-import process from "node:process";
 import { stripVTControlCharacters } from "node:util";
 import { ProgramError } from "../../programs.ts";
 import { compare, type Difference, type Expected } from "./output.ts";
@@ -75,7 +73,7 @@ export class ExternalDecoder {
   /** Ends the command, and all that it has started. */
   stop(): void {
     try {
-      if (this.#pid) process.kill(-this.#pid, "SIGKILL");
+      if (this.#pid) Deno.kill(-this.#pid, "SIGKILL");
     } catch {
       // They have all ended.
     }
@@ -104,23 +102,22 @@ export class ExternalDecoder {
   ): Promise<{ failure?: Failure; log: string[] }> {
     const start = performance.now();
     // Detached, it leads a process group, which can be ended as a whole.
-    const child = spawn("sh", [
-      "-c",
-      this.#script,
-      "sh",
-      this.#input,
-      this.#output,
-    ], {
+    const child = new Deno.Command("sh", {
+      args: ["-c", this.#script, "sh", this.#input, this.#output],
       detached: true,
-      stdio: ["ignore", "ignore", "pipe"],
-    });
+      stdin: "null",
+      stdout: "null",
+      stderr: "piped",
+    }).spawn();
     this.#pid = child.pid;
     let text = "", failure: Failure | undefined;
-    child.stderr.setEncoding("utf8").on(
-      "data",
-      (more) => text = (text + more).slice(-LOG_CHARACTERS),
-    );
-    const closed = new Promise((resolve) => child.stderr.on("close", resolve));
+    const reader = child.stderr.pipeThrough(new TextDecoderStream())
+      .getReader();
+    const reading = (async () => {
+      for (let more; (more = (await reader.read()).value);) {
+        text = (text + more).slice(-LOG_CHARACTERS);
+      }
+    })();
     const watchdog = setInterval(() => {
       if (this.#outputSize() > mostBytes) failure ??= flood(mostBytes);
       if (performance.now() - start > timeoutMs) {
@@ -131,30 +128,22 @@ export class ExternalDecoder {
       }
       if (failure) this.stop();
     }, POLL_MS);
-    const [status, signal] = await new Promise<[number | null, string | null]>(
-      (resolve, reject) => {
-        child.on("exit", (...ending) => resolve(ending));
-        child.on(
-          "error",
-          ({ message }) =>
-            reject(new ProgramError(`Cannot start sh: ${message}`)),
-        );
-      },
-    ).finally(() => clearInterval(watchdog));
+    const { code: status } = await child.status;
+    clearInterval(watchdog);
     if (!failure) {
       this.slowestMs = Math.max(this.slowestMs, performance.now() - start);
     }
     this.stop();
     // A process that has left the group may hold the pipe open.
-    const grace = setTimeout(() => child.stderr.destroy(), 10 * POLL_MS);
-    await closed;
+    const grace = setTimeout(() => reader.cancel(), 10 * POLL_MS);
+    await reading;
     clearTimeout(grace);
 
     const log = text.split(/[\r\n]+/).filter((line) => line.trim()).slice(
       -LOG_LINES,
     )
       .map((line) => stripVTControlCharacters(line).replace(/\p{Cc}/gu, " "));
-    if (!this.#hasStarted && NOT_STARTED.includes(status!)) {
+    if (!this.#hasStarted && NOT_STARTED.includes(status)) {
       throw new ProgramError(
         `Cannot start the decoder: ${log.at(-1) ?? `status ${status}`}`,
       );
@@ -163,7 +152,7 @@ export class ExternalDecoder {
     if (status !== 0) {
       failure ??= {
         kind: "crash",
-        lines: [`The decoder ended with ${endingOf(status, signal)}`],
+        lines: [`The decoder ended with ${endingOf(status)}`],
       };
     }
     return { failure, log };
@@ -177,13 +166,11 @@ function flood(mostBytes: number): Failure {
   };
 }
 
-/** sh gives 128 more than the number of the signal that ended a program. */
-function endingOf(status: number | null, signal: string | null): string {
-  const name = signal ??
+/** The status is 128 more than the number of a signal that has ended the program. */
+function endingOf(status: number): string {
+  const [name] =
     Object.entries(constants.signals).find(([, number]) =>
-      number === status! - 128
-    )?.[0];
-  return status === null
-    ? `the signal ${name}`
-    : `status ${status}${name ? ` (${name})` : ""}`;
+      number === status - 128
+    ) ?? [];
+  return `status ${status}${name ? ` (${name})` : ""}`;
 }
