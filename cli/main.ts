@@ -1,5 +1,5 @@
 /**
- * The `framepipe` command line. `docs/cli.md` is its manual.
+ * The `framepipe` command line. `docs/reference/cli.md` is its manual.
  *
  * @module
  */

@@ -11,7 +11,7 @@ export interface Limits {
   readonly maxHeight?: number;
   /**
    * Width times height. 8192 * 4608 by default, which a JPEG photo may pass as
-   * far as `docs/limits.md` says. A value that is given holds for photos too.
+   * far as `docs/reference/limits.md` says. A value that is given holds for photos too.
    */
   readonly maxPixels?: number;
   /** The level of H.264 or HEVC, such as 4.1, that a stream may declare or need. */

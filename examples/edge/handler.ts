@@ -1,6 +1,6 @@
 /**
  * An edge function that describes a video, and makes its poster, storyboard,
- * preview and frames. `docs/edge.md` is its manual.
+ * preview and frames. `docs/reference/edge-function.md` is its manual.
  *
  * @module
  */

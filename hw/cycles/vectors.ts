@@ -1,6 +1,6 @@
 /**
  * Golden vectors, as files for `$readmemh`. They are a stored format, which
- * `docs/cycles.md` describes and `verify/features/cycles/vectors_v1/` pins.
+ * `docs/reference/cycles.md` describes and `verify/features/cycles/vectors_v1/` pins.
  *
  * @module
  */

@@ -1,6 +1,6 @@
 /**
  * Runs H.264 through a clock-accurate model of a hardware entropy decoder, for
- * cycle counts, golden vectors and waveforms. `docs/cycles.md` is its manual.
+ * cycle counts, golden vectors and waveforms. `docs/reference/cycles.md` is its manual.
  *
  * @example Find the clock that a stream needs
  * ```ts

@@ -1,6 +1,6 @@
 /**
  * Finds what moves in video of any codec, in H.264 and HEVC even without decoding
- * a pixel, and draws side data. `docs/motion.md` is its manual.
+ * a pixel, and draws side data. `docs/reference/motion.md` is its manual.
  *
  * @example Count the frames in which something moves
  * ```ts

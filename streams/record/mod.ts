@@ -1,5 +1,5 @@
 /**
- * Records video and sound to MP4 without decoding them. `docs/record.md` is its
+ * Records video and sound to MP4 without decoding them. `docs/reference/record.md` is its
  * manual.
  *
  * @example Record a minute of a camera

@@ -1,6 +1,6 @@
 /**
  * What a trace is made of. As JSON Lines these are a stored format, which
- * `docs/trace.md` describes: members may be added, but never changed.
+ * `docs/reference/trace.md` describes: members may be added, but never changed.
  *
  * @module
  */

@@ -1,6 +1,6 @@
 /**
  * Traces H.264 and HEVC: every syntax element with its position, bits, name and value,
- * down to the bins of CABAC. `docs/trace.md` is its manual.
+ * down to the bins of CABAC. `docs/reference/trace.md` is its manual.
  *
  * @example Read a field of the SPS
  * ```ts

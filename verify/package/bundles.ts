@@ -1,7 +1,7 @@
 /** What an application loads of the installed package. @module */
 import assert from "node:assert/strict";
-import { existsSync, readFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { readFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { CODEC_NAMES } from "../../core/codecs.ts";
 import { pathOf } from "../harness/source_files.ts";
 import { run } from "./run.ts";
@@ -96,15 +96,4 @@ export async function checkVite(cwd: string): Promise<void> {
     console.log(`        A Vite page with ${name} loads ${length} scripts`);
     assert.ok(length > 1 && length <= MAX_SCRIPTS, loaded.join(" "));
   }
-}
-
-/** The links of the README lead to files of the package. */
-export function checkLinks(installed: string): void {
-  const readme = `${installed}/README.md`;
-  const broken = [
-    ...readFileSync(readme, "utf8").matchAll(/\]\((?!\w+:|#)([^)#]+)/g),
-  ]
-    .map(([, path]) => path)
-    .filter((path) => !existsSync(join(dirname(readme), path)));
-  assert.deepEqual(broken, []);
 }

@@ -11,7 +11,7 @@ import config from "../../deno.json" with { type: "json" };
 import manifest from "../../package.json" with { type: "json" };
 import { thumbnail } from "../../streams/image/mod.ts";
 import { ROOT } from "../harness/source_files.ts";
-import { checkLinks } from "./bundles.ts";
+import { brokenLinks } from "./pages.ts";
 import { run } from "./run.ts";
 
 /** A program that runs scripts. */
@@ -187,7 +187,7 @@ export async function checkInstall(
   const files = readdirSync(installed, { recursive: true, encoding: "utf8" })
     .filter((path) => Deno.statSync(`${installed}/${path}`).isFile);
   checkContents(files);
-  checkLinks(installed);
+  assert.deepEqual(brokenLinks(installed), []);
   assert.deepEqual(
     files.filter((file) => /(?<!\.d)\.ts$/.test(file)),
     [],

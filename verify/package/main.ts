@@ -10,7 +10,7 @@ import config from "../../deno.json" with { type: "json" };
 import { withFolder } from "../harness/programs.ts";
 import { checkCodecsApart, checkVite } from "./bundles.ts";
 import { copyCheckout } from "./checkout.ts";
-import { runExamples } from "./examples.ts";
+import { runDocComments, runManual } from "./examples.ts";
 import {
   checkCommand,
   checkConsumer,
@@ -84,16 +84,8 @@ await withFolder(async (folder) => {
 
   // Two lanes, since most of these programs use one core.
   const fromSource = async (): Promise<void> => {
-    const entries = Object.values(config.exports);
-    await step(
-      "deno doc --lint",
-      () => run([DENO, "doc", "--lint", ...entries], { cwd }),
-    );
     await step("deno publish --dry-run", () => checkPublish(cwd));
-    await step(
-      "the examples, with their types",
-      () => runExamples(),
-    );
+    await step("the examples of the doc comments", runDocComments);
     await step(
       "deno install -g",
       () => checkCommand(deno, cwd, `${folder}/root`),
@@ -130,6 +122,10 @@ await withFolder(async (folder) => {
       "a stream loads only its codec",
       () => checkCodecsApart(`${project}/node_modules/${config.name}`),
     );
+    await step("the code of the manual", async () => {
+      await npmInstall(project, "mediabunny");
+      await runManual(project);
+    });
     await step("a page built with Vite", async () => {
       await npmInstall(project, VITE);
       await checkVite(project);

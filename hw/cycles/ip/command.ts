@@ -1,6 +1,6 @@
 /**
  * What the host can ask of the IP. These numbers are stored in golden vectors,
- * so they never change. `docs/cycles.md` gives the operand of each.
+ * so they never change. `docs/reference/cycles.md` gives the operand of each.
  *
  * @module
  */

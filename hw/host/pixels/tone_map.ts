@@ -1,4 +1,4 @@
-/** sRGB from HDR and from wide colour. `docs/pixels.md` has the recipe. @module */
+/** sRGB from HDR and from wide colour. `docs/reference/pixels.md` has the recipe. @module */
 import {
   HLG_GAMMA,
   hlgToScene,

@@ -75,7 +75,7 @@ export function framesOf(
   });
 }
 
-/** The frame for `seconds` among all of a video, by the rule of `docs/containers.md`. */
+/** The frame for `seconds` among all of a video, by the rule of `docs/reference/images.md`. */
 export function frameFor(all: readonly Shown[], seconds: number): Shown {
   const time = all[0].timestamp + Math.round(seconds * 1e6);
   const index = all.findIndex(({ timestamp }) => timestamp >= time);

@@ -10,7 +10,7 @@ import { leastTimes, pixelsOfPng } from "./support.ts";
 
 const MAX_ERROR = 4;
 const MAX_SHARE = 0.1;
-/** Two rows of eight patches, 32 pixels a side, by the recipe of docs/pixels.md. */
+/** Two rows of eight patches, 32 pixels a side, by the recipe of docs/reference/pixels.md. */
 // deno-fmt-ignore
 const PATCHES = {
   "54-pq-patches.265": [
