@@ -103,7 +103,7 @@ export function locate(
   return new DecodeError(error.code, error.reason, merged);
 }
 
-/** The error for a module of `hw/modules/` that the host cannot load or compile. */
+/** The error for a module of `hw/modules/` that the runtime cannot load or compile. */
 export function missingModule(name: string, cause: unknown): DecodeError {
   return new DecodeError(
     "unsupported",

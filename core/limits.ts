@@ -5,7 +5,10 @@ import { DecodeError, type DecodeErrorLocation } from "./errors.ts";
  * `DecodeError` of code `"limit"` that names it. The defaults admit 8K video.
  */
 export interface Limits {
-  /** Width in pixels. 16384 by default. */
+  /**
+   * Width in pixels. 16384 by default. Cropping counts only up to the next
+   * whole macroblock, pair of them, or 64 pixels in HEVC.
+   */
   readonly maxWidth?: number;
   /** Height in pixels. 16384 by default. */
   readonly maxHeight?: number;
@@ -14,11 +17,17 @@ export interface Limits {
    * far as `docs/reference/limits.md` says. A value that is given holds for photos too.
    */
   readonly maxPixels?: number;
-  /** The level of H.264 or HEVC, such as 4.1, that a stream may declare or need. */
+  /**
+   * The level of H.264 or HEVC, such as 4.1, that a stream may declare or need.
+   * Rates are not checked.
+   */
   readonly maxLevel?: number;
-  /** Reference frames. */
+  /** Reference frames of H.264 or HEVC. 16 by default. */
   readonly maxReferences?: number;
-  /** Frames that may wait for their turn to be output. */
+  /**
+   * Frames that may wait for their turn to be output. 16 by default. H.264 that
+   * declares no depth waits no longer, even if that spoils its order.
+   */
   readonly maxReorder?: number;
   /** Bytes in a NAL unit, or in a picture of another codec. 32 MiB by default. */
   readonly maxUnitBytes?: number;

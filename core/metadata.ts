@@ -6,7 +6,13 @@ export interface SeiMessage {
   readonly data: Uint8Array;
 }
 
-/** What a stream says about a frame. A member is absent where it is silent. */
+/**
+ * What a stream says about a frame. A member is absent where it is silent.
+ * Every codec has `coded`, `fieldOrder` and `fieldCount`. H.264 can have all
+ * members, and HEVC all but `frameNum`, `idrPicId` and `longTermMarks`. VP8
+ * adds `reference`, VP9 also `colorCodes`, and AV1 also its layer, rate, pixel
+ * shape, chroma location, HDR levels and `userData`.
+ */
 export interface FrameMetadata {
   /** The size of the coded picture, and where the frame lies within it. */
   readonly coded: {
@@ -23,7 +29,11 @@ export interface FrameMetadata {
   readonly frameRate?: number;
   /** The bits per second that the stream declares as its peak. */
   readonly bitRate?: number;
-  /** The code points of ITU-T H.273, which `colorSpace` cannot all name. */
+  /**
+   * The code points of ITU-T H.273, which `colorSpace` cannot all name. HEVC's
+   * alternative transfer message, as HLG is often sent, changes only
+   * `colorSpace`.
+   */
   readonly colorCodes?: {
     readonly primaries: number;
     readonly transfer: number;
@@ -35,7 +45,7 @@ export interface FrameMetadata {
   readonly videoFormat?: number;
   /** Whether a display may crop the edges. */
   readonly overscan?: boolean;
-  /** Which field is to be shown first. */
+  /** Which field to show first, by picture timing SEI or else the order counts. */
   readonly fieldOrder: "progressive" | "top-first" | "bottom-first";
   /** How many field times it is to be shown for: 2, or 3, 4, 6 with repeats. */
   readonly fieldCount: number;
@@ -52,20 +62,31 @@ export interface FrameMetadata {
   readonly pictureOrder?: number;
   /** temporal_id of its prefix NAL unit, or 0. */
   readonly temporalId?: number;
-  /** The frames that its decoding marked as long-term references. */
+  /**
+   * The frames that its decoding marked as long-term references. To acknowledge
+   * one to a sender, send `idrPicId` and its `frameNum`, unless the frame is
+   * `concealed`.
+   */
   readonly longTermMarks?: readonly {
     readonly frameNum: number;
     /** LongTermFrameIdx. */
     readonly index: number;
   }[];
 
-  /** Decoding may start here, and is right `frameCount` frame numbers later. */
+  /**
+   * Decoding may start here, and is right `frameCount` frame numbers later.
+   * HEVC counts order counts instead.
+   */
   readonly recoveryPoint?: {
     readonly frameCount: number;
     readonly exactMatch: boolean;
     readonly brokenLink: boolean;
   };
-  /** SMPTE ST 2086: CIE 1931 coordinates, and luminance in cd/m². */
+  /**
+   * SMPTE ST 2086: CIE 1931 coordinates, and luminance in cd/m². Like
+   * `contentLightLevel`, it holds in H.264 up to the next IDR picture, in HEVC
+   * while the SPS stays the same, and in AV1 until it is replaced.
+   */
   readonly masteringDisplay?:
     & Readonly<
       Record<
@@ -87,6 +108,9 @@ export interface FrameMetadata {
     readonly uuid?: string;
     readonly data: Uint8Array;
   }[];
-  /** Every SEI message that came with the frame. */
+  /**
+   * Every SEI message that came before the frame or its second field, up to 128
+   * KiB. HEVC's suffix messages are left out, as their frame may have left.
+   */
   readonly sei?: readonly SeiMessage[];
 }

@@ -42,7 +42,10 @@ export interface RtpOptions {
   readonly tracks?: readonly RtpTrack[];
   /** Takes this source alone. By default the first, and then its successor. */
   readonly ssrc?: number;
-  /** How many places late a packet may come: 256 by default, 0 for TCP. */
+  /**
+   * How many places late a packet may come, up to 2048: 256 by default, 0 for
+   * TCP.
+   */
   readonly reorderWindow?: number;
   /**
    * How many milliseconds a missing packet may hold up later ones: 200 by

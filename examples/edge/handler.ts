@@ -26,7 +26,7 @@ export interface Settings {
   readonly concurrency?: number;
   /** The decoder's limits, beside those of `LIMITS`. */
   readonly limits?: Limits;
-  /** Compiled modules, for hosts that cannot compile WebAssembly from bytes. */
+  /** Compiled modules, for platforms that cannot compile WebAssembly from bytes. */
   readonly modules?: DecoderOptions["modules"];
 }
 
@@ -79,7 +79,7 @@ export function createHandler(
   return (request) => respond(request).catch(explain);
 }
 
-/** Answers with the cause. Anything unforeseen is left to the host's log. */
+/** Answers with the cause. Anything unforeseen is left to the platform's log. */
 function explain(error: unknown): Response {
   const status = statusOf(error);
   if (status === undefined) throw error;

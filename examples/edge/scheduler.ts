@@ -6,7 +6,7 @@
  * request holds is a lease, which it must renew, and one that waits looks for
  * itself whether there is room.
  *
- * The newest request goes first. A host does not always tell that a client has
+ * The newest request goes first. A platform does not always tell that a client has
  * left, and those that have waited longest are the likeliest to be gone.
  *
  * @module

@@ -65,7 +65,7 @@ export async function openEngine(
     );
   }
   const createProcess = await plugin.load(context.options).catch((error) => {
-    // Some hosts refuse to compile from bytes.
+    // Some runtimes refuse to compile from bytes.
     if (!(error instanceof WebAssembly.CompileError)) throw error;
     throw missingModule(codec, error);
   });

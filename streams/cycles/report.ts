@@ -27,7 +27,7 @@ export interface SliceCycles extends CycleCost {
   readonly slices: number;
   /** The macroblocks in them. */
   readonly macroblocks: number;
-  /** The commands that the host gave the decoder. */
+  /** The commands that the modelled CPU gave the decoder. */
   readonly commands: number;
   /** The share of residual blocks. */
   readonly residual: CycleCost;

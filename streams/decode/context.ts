@@ -3,7 +3,7 @@ import { type AllLimits, limitsOf, pastLimit } from "../../core/limits.ts";
 import { CONTROL_RULES, type DecoderOptions, toBytes } from "./options.ts";
 import { checkOptions } from "./option_rules.ts";
 
-/** What a decoder has done since it was made. */
+/** What a decoder has done since it was made. `reset` does not clear it. */
 export interface DecoderStats {
   /** Bytes of input that it has used up. */
   readonly bytes: number;

@@ -31,7 +31,10 @@ export interface NalStreamOptions extends Pick<Limits, "maxUnitBytes"> {
 export interface SliceStreamOptions {
   /** Ends with a `DecodeError` at the first damage, rather than going on. */
   readonly strict?: boolean;
-  /** Called with each event, as it happens. If it throws, decoding ends. */
+  /**
+   * Called with each event, as it happens. If it throws, decoding ends. It may
+   * call any method of a decoder but `next`.
+   */
   readonly onEvent?: (event: DecodeEvent) => void;
 }
 
@@ -50,7 +53,8 @@ export interface FrameStreamOptions
   readonly showUnrecovered?: boolean;
   /**
    * Which entropy decoder to use. Both give the same frames. `"packed"`, the
-   * default, is the fast one; `"software"` is the readable one.
+   * default, is the fast one; `"software"` is the readable one. VP8, VP9 and
+   * AV1 refuse that.
    */
   readonly entropy?: "packed" | "software";
   /**
@@ -60,7 +64,7 @@ export interface FrameStreamOptions
   readonly borrow?: boolean;
   /**
    * How many threads decode; 1 by default. More are workers, which take several
-   * pictures at once and give the same frames and events. A host without workers
+   * pictures at once and give the same frames and events. A runtime without workers
    * or shared memory uses one thread, and so do the software path and a
    * decoder with `maxMemory`.
    */
@@ -77,7 +81,7 @@ export interface FrameStreamOptions
    * @internal
    */
   readonly sideDataIfAny?: boolean;
-  /** Compiled modules, for hosts that cannot compile WebAssembly from bytes. */
+  /** Compiled modules, for runtimes that cannot compile WebAssembly from bytes. */
   readonly modules?: { readonly [Name in ModuleName]?: WebAssembly.Module };
 }
 

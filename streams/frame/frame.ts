@@ -53,7 +53,10 @@ export interface Frame {
   readonly displayWidth: number;
   /** The height to show it at. One of the two is stretched, none shrunk. */
   readonly displayHeight: number;
-  /** Degrees to turn it clockwise for showing, as its container says. */
+  /**
+   * Degrees to turn it clockwise for showing, by its container, SEI, Exif or
+   * RTP.
+   */
   readonly rotation: 0 | 90 | 180 | 270;
   /** Whether to mirror it left to right, after turning it. */
   readonly flip: boolean;
@@ -86,7 +89,12 @@ export interface Frame {
   metadata(): FrameMetadata;
   /** The bytes that `copyTo` needs with the same options. */
   allocationSize(options?: CopyOptions): number;
-  /** Copies or converts the pixels, and returns where each plane lies. */
+  /**
+   * Copies or converts the pixels, and returns where each plane lies. Bytes
+   * between rows and planes are left as they were. It writes nothing if it
+   * throws: a `TypeError` for a bad format, rectangle or layout or a buffer
+   * that is too small, and a `RangeError` for a size past 65535.
+   */
   copyTo(
     destination: ArrayBufferView | ArrayBuffer,
     options?: CopyOptions,

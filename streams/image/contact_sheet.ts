@@ -20,9 +20,9 @@ import { noFrame } from "./thumbnail.ts";
 
 /** Options for {@linkcode contactSheet}. */
 export interface ContactSheetOptions extends ImageOptions, ReadOptions {
-  /** Pictures in a row, 4 by default. */
+  /** Pictures in a row, up to 64. 4 by default. */
   readonly columns?: number;
-  /** The most rows, 4 by default. A video with few frames fills fewer. */
+  /** The most rows, up to 64. 4 by default. A video with few frames fills fewer. */
   readonly rows?: number;
   /** The width of the whole sheet in pixels, 1280 by default. */
   readonly width?: number;

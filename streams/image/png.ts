@@ -1,5 +1,5 @@
 /**
- * Writes PNG through the host's `CompressionStream`, a band of rows at a time.
+ * Writes PNG through the runtime's `CompressionStream`, a band of rows at a time.
  * For 1080p that raises peak memory by 11 MB, and `fast-png` 8.0.0 by 24 MB.
  *
  * @module

@@ -9,13 +9,16 @@ import { type Box, fit, MAX_SIDE, render, scaleToFit } from "./render.ts";
 import { Sampler } from "./sampler.ts";
 import { noFrame } from "./thumbnail.ts";
 
-/** Options for {@linkcode Video.preview}. */
+/**
+ * Options for {@linkcode Video.preview}. All pictures together may have 2^26
+ * pixels.
+ */
 export interface PreviewOptions extends ReadOptions {
   /** The second at which it starts. By default that of the poster, or less to have room. */
   readonly start?: number;
   /** Its length in seconds, 3 by default. */
   readonly duration?: number;
-  /** Pictures per second, 10 by default. */
+  /** Pictures per second, up to 50. 10 by default. */
   readonly fps?: number;
   /** The width in pixels. By default 320, unless `height` is given. */
   readonly width?: number;

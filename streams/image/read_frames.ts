@@ -4,7 +4,10 @@ import type { OpenedSource } from "../input/opened_source.ts";
 import { type FrameSource, READ_RULES, type ReadOptions } from "./clip.ts";
 import { Sampler } from "./sampler.ts";
 
-/** Options for {@linkcode readFrames}. */
+/**
+ * Options for {@linkcode readFrames}. `start` and `end` do not go with `at`,
+ * and `borrow` applies only when every frame is read.
+ */
 export interface ReadFramesOptions extends ReadOptions {
   /** The times of the frames, in seconds from the start of the video track. */
   readonly at?: readonly number[];

@@ -22,15 +22,19 @@ import { noFrame } from "./thumbnail.ts";
 /** Options for {@linkcode Video.storyboard}. Here `format` is `"jpeg"` by default. */
 export interface StoryboardOptions extends ImageOptions, ReadOptions {
   /**
-   * The seconds that each tile stands for. By default the whole seconds that give
-   * at most 100 tiles, and a tile may then be a key frame shortly before its start.
+   * The seconds that each tile stands for. By default the whole seconds that
+   * give at most 100 tiles, and a tile may then be a key frame shortly before
+   * its start. There may be 20,000 tiles.
    */
   readonly every?: number;
-  /** The width of a tile in pixels, 160 by default. */
+  /**
+   * The width of a tile in pixels, 160 by default. Its height is at most 4
+   * times that.
+   */
   readonly width?: number;
-  /** The most tiles in a row of an image, 10 by default. */
+  /** The most tiles in a row of an image, up to 64. 10 by default. */
   readonly columns?: number;
-  /** The most rows in an image, 10 by default. */
+  /** The most rows in an image, up to 64. 10 by default. */
   readonly rows?: number;
   /** Where the image with this index, from 0, will be served. By default `storyboard-0.jpg`. */
   readonly url?: (index: number) => string;

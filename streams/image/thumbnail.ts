@@ -19,7 +19,10 @@ export interface ThumbnailOptions extends ImageOptions, ReadOptions {
    * early frame that is not black, blank or fading.
    */
   readonly at?: number | `${number}%` | "auto";
-  /** The width in pixels. By default the video's own, with square pixels. */
+  /**
+   * The width in pixels, up to 16384. By default the video's own, with square
+   * pixels.
+   */
   readonly width?: number;
   /** The height in pixels. With `width` too, the picture fits within both. */
   readonly height?: number;

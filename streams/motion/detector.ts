@@ -12,13 +12,17 @@ import { VectorSearch } from "./vector_search.ts";
 /** Options for {@linkcode MotionDetector}. */
 export interface MotionOptions {
   /**
-   * The fewest pixels that a region has. The default grows with the picture: 256
-   * up to standard definition, 512 for 720p and 1024 for 1080p.
+   * The fewest pixels that a region has. The default grows with the picture:
+   * 256 up to standard definition, 512 for 720p and 1024 for 1080p. From 512
+   * on, boxes go by cells of 16 pixels rather than 8, which is faster.
    */
   readonly minArea?: number;
   /** The least speed that counts, in pixels a frame: 0.25 by default. */
   readonly minSpeed?: number;
-  /** The only parts to watch. Without any, that is the whole picture. */
+  /**
+   * The only parts to watch. Without any, that is the whole picture. For events
+   * of its own, give a zone its own detector.
+   */
   readonly zones?: readonly MotionZone[];
   /** Parts to ignore, such as a clock or a tree, also within a zone. */
   readonly masks?: readonly MotionZone[];

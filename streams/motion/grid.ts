@@ -16,7 +16,12 @@ export interface Grid {
 
 type Polygon = readonly (readonly [x: number, y: number])[];
 
-/** A part of the picture in pixels: a rectangle, or the corners of a polygon. */
+/**
+ * A part of the picture in pixels: a rectangle, or the corners of a polygon. It
+ * is that of the frame before any rotation. The detector works in cells of 8 or
+ * 16 pixels, and a cell belongs to a zone if its middle does. By pixels, a mask
+ * also takes the cells beside it.
+ */
 export type MotionZone =
   | { x: number; y: number; width: number; height: number }
   | readonly (readonly [x: number, y: number])[];

@@ -7,7 +7,8 @@ import { inRange, ofType, rule, type Rules } from "../decode/option_rules.ts";
 export interface RtpReceiverOptions extends RtpOptions {
   /**
    * How many access units may wait for `next`. Past that, units are dropped up
-   * to the next point of recovery. By default there is no limit.
+   * to the next point of recovery, or 150 of them if none comes. By default
+   * there is no limit.
    */
   readonly maxQueue?: number;
   /** Whether `nextAudio` also gives the sound within an MPEG stream. */

@@ -1,5 +1,5 @@
 /**
- * Node's modules, asked of the host when they are used. `thumbnail`, files and
+ * Node's modules, asked of the runtime when they are used. `thumbnail`, files and
  * HTTP's Digest lead here, and an import would break their bundles for a browser.
  *
  * @module
@@ -18,7 +18,7 @@ interface BuiltIns {
 /** What the subpath itself has imported, for a Node that cannot be asked (before 20.16). */
 export const IMPORTED: Partial<BuiltIns> = {};
 
-/** Nothing, on a host without it. */
+/** Nothing, on a runtime without it. */
 export function optionalBuiltIn<Name extends keyof BuiltIns>(
   name: Name,
 ): BuiltIns[Name] | undefined {
@@ -28,7 +28,7 @@ export function optionalBuiltIn<Name extends keyof BuiltIns>(
   return IMPORTED[name] ?? process?.getBuiltinModule?.(name) as BuiltIns[Name];
 }
 
-/** @throws {DOMException} `NotSupportedError`, on a host without it. */
+/** @throws {DOMException} `NotSupportedError`, on a runtime without it. */
 export function builtIn<Name extends keyof BuiltIns>(
   name: Name,
 ): BuiltIns[Name] {

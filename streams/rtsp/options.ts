@@ -28,7 +28,10 @@ export interface RtspOptions<Audio extends boolean = false> {
   readonly username?: string;
   /** Takes the place of the URL's password, and needs no escapes. */
   readonly password?: string;
-  /** How the video travels. By default TCP, or UDP if the camera refuses that. */
+  /**
+   * How the video travels. By default TCP, or UDP if the camera refuses that.
+   * `rtsps` always uses TCP.
+   */
   readonly transport?: "tcp" | "udp";
   /** Milliseconds to wait for a connection, a reply or video: 10000 by default. */
   readonly timeout?: number;

@@ -1,5 +1,5 @@
 /**
- * Work is counted in macroblocks' worth, since the clocks of some hosts stand
+ * Work is counted in macroblocks' worth, since the clocks of some platforms stand
  * still during computation. This much takes a few milliseconds.
  */
 const QUANTUM = 16384;

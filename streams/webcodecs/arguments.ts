@@ -86,7 +86,7 @@ export function takeBytes(
   if (transfer.length === 0) return bytes.slice();
   const moves = transfer.includes(bytes.buffer as ArrayBuffer);
   const copy = moves ? undefined : bytes.slice();
-  // Hosts differ in what their `structuredClone` makes of these two cases.
+  // Runtimes differ in what their `structuredClone` makes of these two cases.
   if (new Set(transfer).size < transfer.length || transfer.some(isDetached)) {
     throw new DOMException(
       "Cannot transfer a buffer that is listed twice, or is detached",

@@ -1,5 +1,5 @@
 /**
- * The decoding half of W3C WebCodecs for video, for hosts that lack it.
+ * The decoding half of W3C WebCodecs for video, for runtimes that lack it.
  *
  * @example Decode a key frame to RGBA
  * ```ts
@@ -51,7 +51,7 @@ export type {
 
 /**
  * Makes this module's four classes global, so that code for a browser runs
- * unchanged. A host that has a `VideoDecoder` is left as it is.
+ * unchanged. A runtime that has a `VideoDecoder` is left as it is.
  *
  * `options` are the defaults of each decoder that the global class makes. With
  * `strict: false`, a lost or damaged chunk is concealed.
@@ -59,7 +59,7 @@ export type {
 export function installWebCodecs(options?: AdapterOptions): void {
   checkOptions(options ?? {}, DECODER_RULES);
   if ("VideoDecoder" in globalThis) return;
-  // All or none: they do not work with a host's own.
+  // All or none: they do not work with a runtime's own.
   const all = {
     EncodedVideoChunk,
     VideoColorSpace,

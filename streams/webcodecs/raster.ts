@@ -28,7 +28,7 @@ export type VideoPixelFormat =
 /** Planes, and what their samples mean. */
 export interface Raster extends Omit<PixelSource, "format"> {
   readonly format: VideoPixelFormat;
-  /** A compiled `pixels.wasm`, for hosts that cannot compile bytes. */
+  /** A compiled `pixels.wasm`, for runtimes that cannot compile bytes. */
   readonly module?: WebAssembly.Module;
 }
 

@@ -254,7 +254,7 @@ function exceptionFor(cause: unknown): DOMException {
   return Object.assign(error, { cause });
 }
 
-/** What a callback throws is the host's to report, and stops no decoding. */
+/** What a callback throws is the runtime's to report, and stops no decoding. */
 function invoke<T>(callback: (value: T) => void, value: T): void {
   try {
     callback(value);

@@ -67,7 +67,7 @@ export interface VideoFrameBufferInit extends Omit<VideoFrameInit, "alpha"> {
   transfer?: ArrayBuffer[];
 }
 
-/** A `DOMRectReadOnly`, or on a host without that class its members. */
+/** A `DOMRectReadOnly`, or on a runtime without that class its members. */
 export type VideoRect = Readonly<
   Record<
     "x" | "y" | "width" | "height" | "left" | "top" | "right" | "bottom",

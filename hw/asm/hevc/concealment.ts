@@ -1,4 +1,9 @@
-/** Fills the coding tree blocks that no slice segment has covered. */
+/**
+ * Fills the coding tree blocks that no slice segment has covered. Each lost
+ * 16x16 block takes the vector that best predicts the decoded rows next to it:
+ * the nearest picture's own, none, or that of the block above or below. No loop
+ * filter crosses into it, and to later pictures it is intra.
+ */
 import {
   CONCEAL_FRAME_COPY,
   CONCEAL_MOTION,

@@ -29,7 +29,7 @@ export function allocationSize(
  * Writes the pixels into `destination`, and leaves its other bytes as they are.
  * Nothing is written if an argument is refused.
  *
- * @param module A compiled `pixels.wasm`, for hosts that cannot compile bytes.
+ * @param module A compiled `pixels.wasm`, for runtimes that cannot compile bytes.
  * @returns Where each plane was put.
  * @throws {TypeError} If the format, rectangle or layout is not valid, or the
  * destination is too small.

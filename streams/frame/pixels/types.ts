@@ -65,7 +65,11 @@ export interface CopyOptions {
     readonly width?: number;
     readonly height?: number;
   };
-  /** The place of each plane. By default they follow each other with no gaps. */
+  /**
+   * The place of each plane. By default they follow each other with no gaps. As
+   * in WebCodecs, a plane takes `stride` bytes for its last row too, and planes
+   * may not overlap.
+   */
   readonly layout?: readonly PlaneLayout[];
   /** The width to scale to. Without `height`, the aspect ratio is kept. */
   readonly width?: number;
@@ -79,8 +83,8 @@ export interface CopyOptions {
   readonly fit?: "fill" | "contain" | "cover";
   /**
    * Copies the picture as it is to be seen: cropped, with square pixels, turned
-   * and mirrored. `rect`, `width` and `height` are then of that picture, and `x`
-   * and `y` may be odd.
+   * and mirrored. `rect`, `width` and `height` are then of that picture, and
+   * `x` and `y` may be odd. `YUY2` and `UYVY` cannot be turned.
    */
   readonly upright?: boolean;
   /**

@@ -70,14 +70,14 @@ export async function openNodeFile(
   return new StreamSource(pipe, limit);
 }
 
-/** The `file:` URL of a path, or nothing if this host has no files. */
+/** The `file:` URL of a path, or nothing if this runtime has no files. */
 export function urlOfPath(path: string | URL): URL | undefined {
   return typeof path === "string"
     ? optionalBuiltIn("node:url")?.pathToFileURL(path)
     : path;
 }
 
-/** Opens a path or a `file:` URL, or gives nothing if this host has no files. */
+/** Opens a path or a `file:` URL, or gives nothing if this runtime has no files. */
 export async function openPath(
   path: string | URL,
   limit: number,
@@ -94,7 +94,7 @@ export async function openPath(
   return Object.assign(source, { url: urlOfPath(path) });
 }
 
-/** Answers a request for a `file:` URL as a server would, if this host has files. */
+/** Answers a request for a `file:` URL as a server would, if this runtime has files. */
 export async function respondWithFile(
   url: URL,
   { headers, signal }: RequestInit,

@@ -1,8 +1,12 @@
 /**
  * residual_coding() (7.3.8.11), fused with the inverse scan.
  *
- * It is compiled twice: `ranged` is a constant, so a stream without the tools of
- * the range extensions meets no test for them.
+ * It is compiled twice: `ranged` is a constant, so a stream without the tools
+ * of the range extensions meets no test for them.
+ *
+ * Measured, these do not pay: exact bounds on the coded columns and rows in the
+ * place of a bitwise OR of positions, and storing a sub-block's levels with
+ * SIMD.
  */
 import {
   CU_BYPASS,

@@ -31,14 +31,14 @@ export type SegmentOpener = (
 /** The opener of playlists. */
 export function hlsOpener(openSegments: SegmentOpener): ContainerOpener {
   return async (source, outer) => {
-    // Whoever uploads a file must not be able to make the host send requests.
+    // Whoever uploads a file must not be able to make the server send requests.
     if (!source.url && !outer.fetch) {
       throw new DecodeError(
         "unsupported",
         `Cannot follow an ${NAME} that comes as bytes: give its URL, or the option "fetch"`,
       );
     }
-    // That holds too for an upload that was saved, under a name that the host chose.
+    // That holds too for an upload that was saved, under a name that the server chose.
     if (
       source.url?.protocol === "file:" && !/\.m3u8?$/i.test(source.url.pathname)
     ) {
