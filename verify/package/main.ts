@@ -122,10 +122,7 @@ await withFolder(async (folder) => {
       "a stream loads only its codec",
       () => checkCodecsApart(`${project}/node_modules/${config.name}`),
     );
-    await step("the code of the manual", async () => {
-      await npmInstall(project, "mediabunny");
-      await runManual(project);
-    });
+    await step("the code of the manual", () => runManual(project));
     await step("a page built with Vite", async () => {
       await npmInstall(project, VITE);
       await checkVite(project);
