@@ -1,5 +1,5 @@
 /**
- * Reads the video of Dahua's recorders (`.dav`). There is no public standard. A
+ * Reads the video and sound of Dahua's recorders (`.dav`). There is no public standard. A
  * frame is a header, extension fields, the payload and a trailer, little endian:
  *
  * | Offset | Header |
@@ -23,6 +23,7 @@ import { ElementaryStream } from "../framing/elementary_stream.ts";
 import type { StreamDemuxer, StreamEntry } from "../framing/stream_demuxer.ts";
 import { MPEG_4, NoVideo, UndecodedVideo } from "../framing/undecoded.ts";
 import { TICKS_PER_SECOND, unwrap } from "../framing/picture_clock.ts";
+import { AudioStream } from "../mpeg/audio_stream.ts";
 
 const NAME = "DHAV file";
 const HEADER_BYTES = 24;
@@ -57,17 +58,26 @@ const CODEC_NUMBERS: Readonly<Record<number, Bitstream>> = {
 };
 const MPEG_4_NUMBER = 1;
 const AUDIO_TYPE = 0xf0;
+/** Both have the channels, the codec and the rate: one from byte 1, one from byte 2. */
 const AUDIO_FIELD = 0x83;
+const LONG_AUDIO_FIELD = 0x8c;
+// deno-fmt-ignore
+const SAMPLE_RATES = [8000, 4000, 8000, 11025, 16000, 20000, 22050, 32000, 44100, 48000, 96000, 192000, 64000];
 const AUDIO_NUMBERS: Readonly<Record<number, string>> = {
   0x0a: "pcm_mulaw",
   0x0e: "pcm_alaw",
+  0x10: "pcm",
+  0x16: "pcm_mulaw",
   0x1a: "aac",
+  0x1f: "mp2",
+  0x21: "mp3",
 };
 const MAX_SEARCH_BYTES = 8 * 2 ** 20;
 
 /** See `StreamDemuxer`. */
 export class DhavDemuxer implements StreamDemuxer {
   readonly video: ElementaryStream;
+  audio: AudioStream | undefined;
   readonly others: StreamEntry[] = [];
   readonly #maxBytes: number;
   readonly #input: ByteWindow;
@@ -145,23 +155,38 @@ export class DhavDemuxer implements StreamDemuxer {
     const sumMatches = (sum & 255) === frame[HEADER_BYTES - 1];
     this.#checks ??= sumMatches;
     if (this.#checks && !sumMatches) this.#lose(at);
-    if (frame[4] === AUDIO_TYPE && this.others.length === 0) {
-      const codec = AUDIO_NUMBERS[codecNumberOf(frame, AUDIO_FIELD)];
-      this.others.push({ type: "audio", codec: codec ?? "unknown" });
+    const date = dateOf(view.getUint32(at + 16, true));
+    const counter = view.getUint16(at + 20, true);
+    const payload = frame.subarray(HEADER_BYTES + frame[22], -TRAILER_BYTES);
+    // The date tells how often the counter has wrapped.
+    const ticksFrom = (first: { date: number; counter: number }): number =>
+      unwrap(counter - first.counter, date - first.date, 2 ** 16) *
+      TICKS_PER_SECOND / 1000;
+    if (frame[4] === AUDIO_TYPE) {
+      const [channels, number, rate] =
+        fieldOf(frame, AUDIO_FIELD)?.subarray(1) ??
+          fieldOf(frame, LONG_AUDIO_FIELD)?.subarray(2) ?? [];
+      const { codec } = this.others[0] ??= {
+        type: "audio",
+        codec: AUDIO_NUMBERS[number] ?? "unknown",
+      };
+      if (frame[6] === this.#first?.channel && AudioStream.takes(codec)) {
+        const format = {
+          sampleRate: SAMPLE_RATES[rate],
+          channels: channels || 1,
+        };
+        this.audio?.push(codec, payload, ticksFrom(this.#first), format);
+      }
     }
     if (OTHER_TYPES.includes(frame[4])) return;
     if (!VIDEO_TYPES.includes(frame[4])) return this.#lose(at);
-    const date = dateOf(view.getUint32(at + 16, true));
-    const counter = view.getUint16(at + 20, true);
     const first = this.#first ??= { channel: frame[6], date, counter };
     if (frame[6] !== first.channel) return;
-    const number = this.video.codec ? 0 : codecNumberOf(frame, CODEC_FIELD);
+    const number = this.video.codec ? 0 : fieldOf(frame, CODEC_FIELD)?.[2] ?? 0;
     if (number === MPEG_4_NUMBER) throw new UndecodedVideo(MPEG_4);
     if (CODEC_NUMBERS[number]) this.video.declare(CODEC_NUMBERS[number]);
-    // The date tells how often the counter has wrapped.
-    const time = unwrap(counter - first.counter, date - first.date, 2 ** 16);
-    this.video.mark(time * TICKS_PER_SECOND / 1000);
-    this.video.push(frame.subarray(HEADER_BYTES + frame[22], -TRAILER_BYTES));
+    this.video.mark(ticksFrom(first));
+    this.video.push(payload);
   }
 
   #lose(at: number): void {
@@ -171,13 +196,12 @@ export class DhavDemuxer implements StreamDemuxer {
   }
 }
 
-/** The third byte of the extension field `tag`, or 0. */
-function codecNumberOf(frame: Uint8Array, tag: number): number {
+/** The frame from its extension field `tag` on. */
+function fieldOf(frame: Uint8Array, tag: number): Uint8Array | undefined {
   for (let at = HEADER_BYTES; at < HEADER_BYTES + frame[22];) {
-    if (frame[at] === tag) return frame[at + 2];
+    if (frame[at] === tag) return frame.subarray(at);
     at += LONG_FIELDS.includes(frame[at]) ? 8 : 4;
   }
-  return 0;
 }
 
 /** Milliseconds, from fields of 6, 4, 5, 5, 6 and 6 bits. */

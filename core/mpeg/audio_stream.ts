@@ -16,6 +16,7 @@ export class AudioStream {
   readonly #window = new ByteWindow();
   #audio: AudioConfig | undefined;
   #time: number | undefined;
+  #loss = false;
   /** A stated time, which is that of the first frame to begin at or after `offset`. */
   #mark: { readonly offset: number; readonly time: number } | undefined;
 
@@ -24,8 +25,23 @@ export class AudioStream {
     return codec === "aac" || codec === "pcm_alaw" || codec === "pcm_mulaw";
   }
 
-  /** Takes a part of a PES packet's payload. `ticks` is the PTS, with the first part. */
-  push(codec: string, bytes: Uint8Array, ticks?: number): void {
+  /** Notes that bytes are missing here. Frames go on from the next stated time. */
+  lose(): void {
+    this.#window.consume(this.#window.length);
+    this.#time = this.#mark = undefined;
+    this.#loss = true;
+  }
+
+  /**
+   * Takes a part of a PES packet's payload. `ticks` is the PTS, with the first part.
+   * G.711 is mono at 8000 Hz, unless `format` says otherwise.
+   */
+  push(
+    codec: string,
+    bytes: Uint8Array,
+    ticks?: number,
+    format?: { readonly sampleRate?: number; readonly channels?: number },
+  ): void {
     const window = this.#window;
     if (ticks !== undefined) {
       this.#mark = {
@@ -35,7 +51,9 @@ export class AudioStream {
     }
     window.append(bytes);
     if (codec !== "aac") {
-      if (this.#audio?.codec !== codec) this.#audio = audioConfigOf({ codec });
+      if (this.#audio?.codec !== codec) {
+        this.#audio = audioConfigOf({ ...format, codec });
+      }
       return this.#take(0, window.length);
     }
     while (window.length >= ADTS_HEADER_BYTES) {
@@ -70,7 +88,9 @@ export class AudioStream {
         audio,
         data: window.bytes.slice(start, end),
         timestamp: this.#time,
+        ...this.#loss && { loss: true },
       };
+      this.#loss = false;
       this.packets.push(packet);
       this.#time += durationOf(packet);
     }

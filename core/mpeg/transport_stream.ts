@@ -4,10 +4,11 @@ import { ByteWindow } from "../framing/byte_window.ts";
 import { ElementaryStream } from "../framing/elementary_stream.ts";
 import type { StreamDemuxer, StreamEntry } from "../framing/stream_demuxer.ts";
 import { ENCRYPTED, UndecodedVideo } from "../framing/undecoded.ts";
-import { AudioStream } from "./audio_stream.ts";
+import type { AudioStream } from "./audio_stream.ts";
 import { isVideoPes, PES_PREFIX_BYTES, readPesHeader } from "./pes.ts";
 import { pidAt, Programs } from "./programs.ts";
 import { codecOfType, refusalOfType } from "./stream_types.ts";
+import { payloadStart, TransportAudio } from "./transport_audio.ts";
 import { TRANSPORT_STREAM, VideoChoice } from "./video_choice.ts";
 
 export const PACKET_BYTES = 188;
@@ -23,7 +24,6 @@ const MAX_SCRAMBLED = 16;
 export class TransportDemuxer implements StreamDemuxer {
   readonly video: ElementaryStream;
   audio: AudioStream | undefined;
-  #audioPid: number | undefined;
   readonly #maxBytes: number;
   readonly #input: ByteWindow;
   /** 0 while the packets' places are not known. */
@@ -31,6 +31,7 @@ export class TransportDemuxer implements StreamDemuxer {
   /** Bytes behind the last packet that are still to be passed over. */
   #padding = 0;
   readonly #programs = new Programs();
+  readonly #sound = new TransportAudio(this.#programs);
   #types = this.#programs.types;
   /** Present at the start, and once the tables have dropped the video's PID. */
   #choice: VideoChoice | undefined = new VideoChoice(this.#programs);
@@ -139,11 +140,7 @@ export class TransportDemuxer implements StreamDemuxer {
     if (pid === this.#pid) return this.#readVideo(bytes, at, offset);
     const starts = (bytes[at + 1] & 0x40) !== 0;
     if (this.audio) {
-      this.#readAudio(
-        pid,
-        starts,
-        bytes.subarray(payloadStart(bytes, at), at + PACKET_BYTES),
-      );
+      this.#sound.read(bytes.subarray(at, at + PACKET_BYTES), this.audio);
     }
     if (!starts && !this.#choice && !this.#programs.awaits(pid)) return;
     const packet = bytes.subarray(at, at + PACKET_BYTES);
@@ -165,15 +162,6 @@ export class TransportDemuxer implements StreamDemuxer {
     this.#choose(true);
     if (this.#pid < 0) throw this.#choice.refusal();
     if (this.#choice) this.#choice = new VideoChoice(this.#programs);
-  }
-
-  #readAudio(pid: number, starts: boolean, payload: Uint8Array): void {
-    const codec = this.#programs.entries.get(pid)?.codec;
-    // Of several programs, only the video's has its clock.
-    if (!AudioStream.takes(codec) || this.#programs.types.size > 1) return;
-    if (pid !== (this.#audioPid ??= pid)) return;
-    const header = starts ? readPesHeader(payload) : undefined;
-    this.audio!.push(codec!, payload.subarray(header?.length), header?.time);
   }
 
   #followTables(): void {
@@ -277,11 +265,6 @@ export class TransportDemuxer implements StreamDemuxer {
     const location = offset > 0 ? { byteOffset: offset } : {};
     this.video.lose(new DecodeError("invalid", reason, location));
   }
-}
-
-/** Behind the adaptation field, if there is one. */
-function payloadStart(bytes: Uint8Array, at: number): number {
-  return at + (bytes[at + 3] & 0x20 ? 5 + bytes[at + 4] : 4);
 }
 
 /** Some bytes of a packet, but none of its PCR, which may differ in a duplicate. */

@@ -245,6 +245,7 @@ export class RtpSession {
           discontinuity,
           ...turn,
           ...continues && { continues },
+          ...unit.recovers && !key && { recovers: true },
         },
         unit.recovers,
       );

@@ -68,6 +68,8 @@ export interface AccessUnit extends Pick<Packet, "data" | "timestamp" | "key"> {
   readonly timestamp: number;
   /** Whether it depends on no other picture. */
   readonly key: boolean;
+  /** Set if it is no key picture, but begins a gradual refresh that decoding can start at. */
+  readonly recovers?: boolean;
   /** Whether data of it, or from just before it, is missing. */
   readonly loss: boolean;
   /** Whether it does not continue the unit before, so that decoding restarts. */

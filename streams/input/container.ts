@@ -121,6 +121,8 @@ export interface Container {
   readonly source?: ByteSource;
   /** In order, and at least one. Absent if all is shown. */
   readonly edits?: readonly Edit[];
+  /** Set if its samples are timed in decoding order, and none is marked as key. */
+  readonly hasDecodingTimes?: boolean;
   /** The unit of its times, to which a sought time is rounded. */
   readonly tick?: number;
   /**

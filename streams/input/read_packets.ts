@@ -9,7 +9,7 @@ import {
   SOURCE_RULES,
 } from "../decode/options.ts";
 import type { SourceOptions, VideoSource } from "./sources/source.ts";
-import { SHOWING } from "./track.ts";
+import { SHOWING, type TrackPacket } from "./track.ts";
 
 /** Options for {@linkcode readPackets}. */
 export interface ReadPacketsOptions<Audio extends boolean = false>
@@ -66,6 +66,10 @@ export function readPackets<Audio extends boolean = false>(
   }, { highWaterMark: 0 });
 }
 
+function mayBeCopied(codec: string): boolean {
+  return /^(aac|opus|pcm_alaw|pcm_mulaw|unknown)$/.test(codec);
+}
+
 async function* packetsOf(
   source: VideoSource,
   options: ReadPacketsOptions<boolean> & { readonly signal: AbortSignal },
@@ -95,7 +99,7 @@ async function* packetsOf(
       container.tracks.flatMap(({ type, codec }) =>
         audio && type === "audio" ? codec : []
       );
-    let waits = soundTracks().length > 0, heard = false, size = 0;
+    let heard = false, size = 0;
     let warned = false;
     const warnOfSound = (): void => {
       const codecs = soundTracks();
@@ -109,7 +113,11 @@ async function* packetsOf(
       onEvent?.({ type: "warning", message });
     };
     const clock = new OutageClock(bytes.outages);
-    for (let packet; !signal.aborted && (packet = await track.next());) {
+    const timed = container.hasDecodingTimes &&
+      (await import("./packet_order.ts")).withDisplayTimes(track);
+    const next = async (): Promise<TrackPacket | undefined> =>
+      timed ? (await timed.next()).value : await track.next();
+    for (let packet; !signal.aborted && (packet = await next());) {
       // How to show a frame is told on the frame, and is no part of a packet.
       const { presentation: _, ...plain } = packet;
       SHOWING.set(plain.config, showing);
@@ -117,11 +125,11 @@ async function* packetsOf(
       const sound = track.takeAudio!().map(clock.place);
       heard ||= sound.length > 0;
       waiting.push(clock.place(plain));
-      const waited = waits;
-      waits &&= !heard && plain.timestamp - track.start < MAX_WAIT &&
+      const waits = !heard && !warned && soundTracks().some(mayBeCopied) &&
+        plain.timestamp - track.start < MAX_WAIT &&
         (size += plain.data.length + 256) < MAX_WAITING_BYTES;
       // A reader of a live stream never comes to its end.
-      if (waited && !waits) warnOfSound();
+      if (!waits) warnOfSound();
       yield* sound;
       if (!waits) yield* waiting.splice(0);
     }

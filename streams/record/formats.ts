@@ -14,6 +14,8 @@ export interface VideoFormat {
   readonly loadSyntax?: () => Promise<NalSyntax<NalUnit>>;
   /** Makes the configuration record from a key frame with start codes, in mediabunny's place. */
   readonly record?: (key: Uint8Array, info: StreamInfo) => Uint8Array;
+  /** Whether a picture that is shown before the `key` frame which it follows needs nothing earlier. */
+  readonly leadsAlone?: (key: Uint8Array[], picture: Uint8Array[]) => boolean;
   /** Takes from a packet what a sample must not have. */
   readonly trim?: (data: Uint8Array) => Uint8Array;
 }
@@ -45,11 +47,15 @@ export const VIDEO_FORMATS: Partial<Record<Bitstream, VideoFormat>> = {
   h264: {
     name: "avc",
     record: avcRecordOf,
+    // Nothing is predicted from before an IDR picture.
+    leadsAlone: (key) => key.some(([header]) => (header & 31) === 5),
     loadSyntax: async () =>
       (await import("../../core/h264/nal_syntax.ts")).H264_NALS,
   },
   hevc: {
     name: "hevc",
+    // RADL_N and RADL_R.
+    leadsAlone: (_, picture) => picture.some(([header]) => header >> 2 === 3),
     loadSyntax: async () =>
       (await import("../../core/hevc/nal_syntax.ts")).HEVC_NALS,
   },

@@ -134,8 +134,9 @@ export class PreRollStream<T extends MediaPacket = AccessUnit | AudioPacket> {
     const groups = this.#groups;
     const { timestamp: time } = packet;
     const isVideo = "key" in packet;
-    if (isVideo && packet.key) groups.push({ time, packets: [], bytes: 0 });
-    this.#follows = isVideo && (packet.key || time > this.#latest);
+    const opens = isVideo && (packet.key || "recovers" in packet);
+    if (opens) groups.push({ time, packets: [], bytes: 0 });
+    this.#follows = opens || isVideo && time > this.#latest;
     if (this.#follows) this.#latest = time;
     else if (isVideo) this.#reorders = true;
     const last = groups.at(-1);

@@ -117,6 +117,11 @@ export class Recorder {
       this.#origin = timestamp - time;
     }
     if (key && discontinuity) this.#entry = time;
+    const isFirst = this.#fragments === 0 && this.#entry === 0;
+    if (time < 0 && isFirst && this.#track!.canLead(packet)) {
+      this.#startEarlier(-time);
+      time = 0;
+    }
     if (time < this.#entry) {
       return this.#isFile ? this.#warn(LEADING) : undefined;
     }
@@ -149,6 +154,16 @@ export class Recorder {
     if (this.#track) return await this.#cut(undefined, this.#duration);
     throw this.#refusal ??
       new DecodeError("truncated", "The input ends before its first key frame");
+  }
+
+  /** Moves time 0 back, before anything has been written. */
+  #startEarlier(by: number): void {
+    this.#origin -= by;
+    this.#latest += by;
+    this.#pictures = this.#pictures.map((one) => ({
+      ...one,
+      time: one.time + by,
+    }));
   }
 
   /** Adds slices to the last picture. A player takes each sample for a whole one. */

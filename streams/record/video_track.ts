@@ -91,6 +91,13 @@ export class VideoTrack {
     );
   }
 
+  /** Whether a picture that is shown before the first can be decoded. */
+  canLead({ data }: Packet): boolean {
+    return this.format.leadsAlone?.([...unitsOf(this.key, 0)], [
+      ...unitsOf(data, this.#lengthSize),
+    ]) ?? false;
+  }
+
   /** Takes the length size of the description, and gives its parameter sets. */
   #describe(): Uint8Array[] {
     const { description } = this.#config;

@@ -225,7 +225,9 @@ const CONFIGS = new Map<Codec, TrackConfig>(
 
 /** An access unit, as a decoder takes it. */
 export function packetOf(unit: AccessUnit): Packet {
-  const { codec, data, timestamp, key } = unit;
+  const { codec, data, timestamp } = unit;
+  // Containers mark the start of a refresh as a key frame.
+  const key = unit.key || unit.recovers === true;
   const packet = { config: CONFIGS.get(codec)!, data, timestamp, key };
   if (!unit.loss) return packet;
   const reason = `RTP packets are lost at ${(timestamp / 1e6).toFixed(3)} s`;

@@ -59,6 +59,7 @@ const WAVE_FORMATS: Readonly<Record<number, string>> = {
   0x55: "mp3",
   0xff: "aac",
   0x161: "wmav2",
+  0x1600: "aac",
   0x2000: "ac3",
   0x2001: "dts",
   0x566f: "vorbis",

@@ -12,6 +12,9 @@ import { FLASHES, framesOf, skewsOf } from "./support.ts";
 
 const H264 = "-c:v libx264 -preset veryfast -g 25 -bf 3";
 const G711 = "-c:a pcm_alaw -ar 8000";
+/** A master playlist, whose sound has a playlist of its own. */
+const APART =
+  "-c:a aac -hls_time 1 -hls_list_size 0 -map 0 -map 1 -master_pl_name master.m3u8";
 const CASES: Record<string, string> = {
   "aac.mp4": `${H264} -c:a aac`,
   "fast.mp4": `${H264} -c:a libopus -movflags faststart`,
@@ -27,6 +30,12 @@ const CASES: Record<string, string> = {
   "ts.m3u8": `${H264} -c:a aac -hls_time 1 -hls_list_size 0`,
   "mp4.m3u8":
     `${H264} -c:a aac -hls_time 1 -hls_list_size 0 -hls_segment_type fmp4`,
+  "aac.avi": `${H264} -c:a aac`,
+  "g711.avi": `-c:v mjpeg -c:a pcm_mulaw -ar 16000 -ac 2`,
+  "hevc.avi":
+    `-c:v libx265 -preset ultrafast -x265-params log-level=none:keyint=25 -vtag HEVC ${G711}`,
+  "apart-ts.m3u8": `${H264} ${APART}`,
+  "apart-mp4.m3u8": `${H264} ${APART} -hls_segment_type fmp4`,
   "joined.ts": "",
   "mp3.mkv": `${H264} -c:a libmp3lame`,
 };
@@ -34,8 +43,20 @@ const CASES: Record<string, string> = {
 const folder = Deno.makeTempDirSync();
 let failures = 0;
 for (const [name, flags] of Object.entries(CASES)) {
-  const [path, copy] = [`${folder}/${name}`, `${folder}/copy.mp4`];
-  if (flags) ffmpeg(...FLASHES, "-t", "4", ...flags.split(" "), path);
+  const isApart = flags.includes(APART);
+  const path = `${folder}/${isApart ? "master.m3u8" : name}`;
+  const copy = `${folder}/copy.mp4`;
+  if (isApart) {
+    const streams = ["-var_stream_map", "v:0,agroup:a a:0,agroup:a"];
+    ffmpeg(
+      ...FLASHES,
+      "-t",
+      "4",
+      ...flags.split(" "),
+      ...streams,
+      `${folder}/%v-${name}`,
+    );
+  } else if (flags) ffmpeg(...FLASHES, "-t", "4", ...flags.split(" "), path);
   else {for (const _ of [1, 2]) {
       Deno.writeFileSync(path, Deno.readFileSync(`${folder}/aac.ts`), {
         append: true,

@@ -46,6 +46,9 @@ Deno.test("a picture whose slices each have the marker is one sample", async () 
 Deno.test("what a recording leaves out is told", async () => {
   const packets = await Array.fromAsync(readPackets(SLICES));
   const units = unitsOf(draftsOf(PICTURES));
+  const open = await Array.fromAsync(
+    readPackets(fixture("containers/open-gop.mp4")),
+  );
   const at = (packet, timestamp) => ({ ...packet, timestamp });
   const sound = {
     audio: { codec: "pcm_alaw", sampleRate: 8000, channels: 1 },
@@ -57,7 +60,7 @@ Deno.test("what a recording leaves out is told", async () => {
       // A camera is joined anywhere.
       [[at(units[1], -2e6), at(sound, -2e6), ...units], /^$/],
       [[at(packets[1], -40_000), ...packets], /^Frames before/],
-      [[packets[0], at(packets[1], -40_000)], /^Frames before/],
+      [open.slice(open.findLastIndex(({ key }) => key)), /^Frames before/],
       [[at(sound, -2e6), ...packets], /^Sound before/],
       [[at(units[1], -20e6), at(units[1], -1e6), ...units], /^No key frame/],
       [[units[0], { ...at(units[0], 9e6), discontinuity: true }], /a break/],

@@ -136,7 +136,12 @@ export function programStream(
 /** A DHAV frame at `time` ticks after midnight. */
 export function dhavFrame(
   { data, time = 0 }: Payload,
-  { type = 0xfc, channel = 0, codec = 8 } = {},
+  { type = 0xfc, channel = 0, codec = 8, field = [0x81, 0, codec, 25] }: {
+    type?: number;
+    channel?: number;
+    codec?: number;
+    field?: number[];
+  } = {},
 ): Uint8Array {
   const little = (value: number, count: number): number[] =>
     bigEndian(value, count).reverse();
@@ -149,5 +154,5 @@ export function dhavFrame(
     ...[...little(date, 4), ...little(Math.round(time / 90) % 65536, 2), 4],
   ];
   const sum = header.reduce((a, b) => a + b);
-  return concat(header, [sum, 0x81, 0, codec, 25], data, ascii("dhav"), length);
+  return concat(header, [sum, ...field], data, ascii("dhav"), length);
 }

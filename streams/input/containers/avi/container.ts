@@ -1,5 +1,6 @@
 /** AVI: the headers of its streams, and the chunks of one of them. @module */
 import { DecodeError } from "../../../../core/errors.ts";
+import { AudioStream } from "../../../../core/mpeg/audio_stream.ts";
 import { ByteReader, fourCcAt, littleAt } from "../../byte_reader.ts";
 import { bitstreamIn, codecName } from "../../codec_names.ts";
 import type {
@@ -15,6 +16,7 @@ import { parseBitmapInfo, waveCodec } from "../bitmap_info.ts";
 import { pixelShape } from "../pixel_shape.ts";
 import { ChunkReader, STREAM_DATA } from "./chunks.ts";
 import { countFrames } from "./index.ts";
+import { soundReader, type SoundStream } from "./sound.ts";
 
 const NAME = "AVI file";
 const HEADERS = /^(strh|strf|vprp|indx)$/;
@@ -74,9 +76,13 @@ export async function openAvi(
     chunk = await chunks.next();
   }
   const { length = 0, frameTime = 0 } = video ?? {};
+  const tracks = streams.map((headers, i) => infoOf(headers, all[i]));
+  const number = tracks.findIndex(({ codec }) => AudioStream.takes(codec));
+  const sound = streams[number]?.strf &&
+    { ...streams[number], number, info: tracks[number] } as SoundStream;
   return {
     name: NAME,
-    tracks: streams.map((headers, i) => infoOf(headers, all[i])),
+    tracks,
     video,
     seekable: source.size !== undefined,
     tick: frameTime,
@@ -94,8 +100,14 @@ export async function openAvi(
         ? Math.round(count * frameTime)
         : undefined;
     },
+    hasDecodingTimes: true,
     demux: (context) =>
-      new AviDemuxer(new ByteReader(source, context, media), video!, context),
+      new AviDemuxer(
+        new ByteReader(source, context, media),
+        video!,
+        sound,
+        context,
+      ),
   };
 }
 
@@ -151,6 +163,7 @@ class AviDemuxer implements Demuxer {
   readonly #reader: ByteReader;
   readonly #chunks: ChunkReader;
   readonly #video: VideoStream;
+  readonly #readSound: ReturnType<typeof soundReader> | undefined;
   readonly #largest: number;
   /** The video's chunks so far. */
   #count = 0;
@@ -159,8 +172,10 @@ class AviDemuxer implements Demuxer {
   constructor(
     reader: ByteReader,
     video: VideoStream,
-    { limits }: DemuxContext,
+    sound: SoundStream | undefined,
+    { limits, onAudio }: DemuxContext,
   ) {
+    this.#readSound = sound && onAudio && soundReader(sound, reader, onAudio);
     this.#reader = reader;
     this.#chunks = new ChunkReader(reader);
     this.#video = video;
@@ -181,6 +196,7 @@ class AviDemuxer implements Demuxer {
         ) {
           damage.note(position);
         }
+        if (this.#readSound) await this.#readSound(chunk);
         continue;
       }
       const time = (video.start + this.#count++) * video.frameTime;

@@ -74,6 +74,9 @@ export function hlsOpener(openSegments: SegmentOpener): ContainerOpener {
     const { tracks, video } = head.container;
     const last = segments.at(-1);
     const seeks = new Seeks(listing);
+    const separate = playlist.locateAudio &&
+      separateAudio(playlist, tracks)[0] &&
+      await import("./rendition.ts");
     return {
       name: NAME,
       tracks: [...tracks, ...separateAudio(playlist, tracks)],
@@ -89,9 +92,16 @@ export function hlsOpener(openSegments: SegmentOpener): ContainerOpener {
       demux(context): Demuxer {
         const open = head;
         head = undefined;
-        return open
+        const demuxer = open
           ? new HlsDemuxer(listing, cursor, bound(context), open)
           : seeks.from(0, bound(context));
+        if (separate && context.onAudio) {
+          demuxer.rendition = new separate.Rendition(
+            playlist.locateAudio!,
+            bound(context),
+          );
+        }
+        return demuxer;
       },
       demuxAt: (time, after, context) =>
         seeks.find(time, after, bound(context)),
@@ -121,12 +131,15 @@ function endsWith(
 
 /** Sound that lies in a playlist of its own. */
 function separateAudio(
-  { codecs }: Playlist,
+  { codecs, locateAudio }: Playlist,
   tracks: readonly TrackInfo[],
 ): TrackInfo[] {
   if (tracks.some(({ type }) => type === "audio")) return [];
-  return codecs.filter((id) => AUDIO_CODEC.test(id))
-    .map((id) => ({ type: "audio", codec: codecName(id) }));
+  const names = codecs.filter((id) => AUDIO_CODEC.test(id)).map((id) =>
+    codecName(id)
+  );
+  if (locateAudio) names[0] ??= "unknown";
+  return names.map((codec) => ({ type: "audio", codec }));
 }
 
 async function openRun(

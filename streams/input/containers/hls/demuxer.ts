@@ -1,11 +1,7 @@
 /** Passes over the samples of a playlist. @module */
 import { AudioShifter } from "../../../../core/audio.ts";
 import { DecodeError } from "../../../../core/errors.ts";
-import {
-  CLOCK_RANGE,
-  TICKS_PER_SECOND,
-  unwrap,
-} from "../../../../core/framing/picture_clock.ts";
+import { unwrap } from "../../../../core/framing/picture_clock.ts";
 import { unsupportedCodec } from "../../codec_names.ts";
 import type {
   Container,
@@ -17,12 +13,13 @@ import type {
 import { tailOf } from "../../measure.ts";
 import type { ByteSource } from "../../sources/source.ts";
 import { lastWhere } from "../search.ts";
-import { NAME, type Playlist } from "./playlist.ts";
+import { NAME, type Playlist, WRAP } from "./playlist.ts";
+import type { Rendition } from "./rendition.ts";
 import type { Run } from "./run.ts";
 import { type Placed, SegmentCursor } from "./segments.ts";
 
-/** The microseconds after which the clock of a transport stream wraps. */
-const WRAP = 1e6 * CLOCK_RANGE / TICKS_PER_SECOND;
+/** Sound of another playlist is read so far ahead, to cover the last picture and its B pictures. */
+const AUDIO_LEAD = 5e5;
 
 /** Segments that go on from one another, as one file. */
 export interface OpenRun {
@@ -49,6 +46,10 @@ export class HlsDemuxer implements Demuxer {
   shift: number | undefined;
   /** Whether the times of the open run have jumped with no discontinuity. */
   jumped = false;
+  /** The sound, if the segments have none of their own. */
+  rendition: Rendition | undefined;
+  /** The discontinuities so far. */
+  #period = 0;
   readonly #listing: Listing;
   readonly #cursor: SegmentCursor;
   readonly #context: DemuxContext;
@@ -100,6 +101,13 @@ export class HlsDemuxer implements Demuxer {
           sample;
         const timestamp = this.#timeOf(sample, open.first);
         this.#peeked = { ...sample, codec, presentation, timestamp };
+        if (this.rendition && sample.timestamp !== undefined) {
+          await this.rendition.readUpTo(
+            this.#period,
+            sample.timestamp + AUDIO_LEAD,
+            this.#audio.push,
+          );
+        }
       } else {
         if (!container || open.run.lostSegment || damage.cut) {
           this.#noteMissing();
@@ -123,6 +131,7 @@ export class HlsDemuxer implements Demuxer {
 
   #begin(): Promise<OpenRun> {
     const { discontinuity, missed } = this.#cursor.listed!;
+    if (discontinuity && this.shift !== undefined) this.#period++;
     if (discontinuity) this.shift = undefined;
     if (missed) this.#noteMissing();
     return this.#listing.openRun(this.#cursor, this.#context);

@@ -2,6 +2,10 @@
 import { getOptions, parse, setOptions, type types } from "hls-parser";
 import { ByteBuffer } from "../../../../core/byte_buffer.ts";
 import { DecodeError } from "../../../../core/errors.ts";
+import {
+  CLOCK_RANGE,
+  TICKS_PER_SECOND,
+} from "../../../../core/framing/picture_clock.ts";
 import { pastLimit } from "../../../../core/limits.ts";
 import { workOfBytes } from "../../../stage/pacer.ts";
 import { bitstreamOf } from "../../codec_names.ts";
@@ -9,6 +13,8 @@ import type { TrackContext } from "../../container.ts";
 import { HttpResource } from "../../sources/http.ts";
 
 export const NAME = "HLS playlist";
+/** The microseconds after which the clock of a transport stream wraps. */
+export const WRAP: number = 1e6 * CLOCK_RANGE / TICKS_PER_SECOND;
 
 /** A day of two-second segments, each with a signed URL, takes less. */
 const MAX_BYTES = 16 * 2 ** 20;
@@ -54,6 +60,8 @@ export interface Playlist {
   readonly slides: boolean;
   /** The CODECS of its variant. */
   readonly codecs: readonly string[];
+  /** Gives the URL of the variant's playlist of sound, if it has one and sound is asked for. */
+  readonly locateAudio?: () => URL;
 }
 
 /** Reads a playlist. Of a master playlist it loads the best variant. */
@@ -63,7 +71,7 @@ export async function readPlaylist(
   context: TrackContext,
   codecs?: readonly string[],
 ): Promise<Playlist> {
-  const playlist = parseText(await readText(stream, context));
+  const playlist = parseText(await readText(stream, context), context.audio);
   if (!playlist.isMasterPlaylist) {
     const media = playlist as types.MediaPlaylist;
     const segments = media.segments.filter(({ uri }) => uri)
@@ -83,7 +91,13 @@ export async function readPlaylist(
   const variant = !codecs && bestOf(variants, context);
   if (!variant) throw invalid("leads to no list of segments");
   const url = resolve(variant.uri, base);
-  return await loadPlaylist(url, context, codecsOf(variant));
+  const { uri } = variant.audio.find(({ isDefault }) => isDefault) ??
+    variant.audio[0] ?? {};
+  const locateAudio = uri ? () => resolve(uri, base) : undefined;
+  return {
+    ...await loadPlaylist(url, context, codecsOf(variant)),
+    locateAudio,
+  };
 }
 
 /** Fetches a media playlist. */
@@ -117,7 +131,10 @@ async function readText(
   return new TextDecoder().decode(bytes.take());
 }
 
-function parseText(text: string): types.MasterPlaylist | types.MediaPlaylist {
+function parseText(
+  text: string,
+  audio = false,
+): types.MasterPlaylist | types.MediaPlaylist {
   if (!/^\s*#EXTM3U/.test(text)) throw invalid("does not begin with #EXTM3U");
   const lines = ["#EXTM3U"];
   let left = text.includes("#EXT-X-STREAM-INF") ? MAX_VARIANTS : MAX_SEGMENTS;
@@ -125,7 +142,11 @@ function parseText(text: string): types.MasterPlaylist | types.MediaPlaylist {
   let announced = false;
   for (const [line] of text.matchAll(/\S[^\r\n]*/g)) {
     const isUri = line[0] !== "#";
-    if (isUri ? !announced : !USED_TAGS.test(line.trimEnd())) continue;
+    const isSound = audio &&
+      /^#EXT-X-MEDIA:.*TYPE=AUDIO/.test(line.slice(0, MAX_LINE_LENGTH));
+    if (isUri ? !announced : !USED_TAGS.test(line.trimEnd()) && !isSound) {
+      continue;
+    }
     if (line.length > MAX_LINE_LENGTH) throw invalid("has too long a line");
     const announces = /^#EXT(INF|-X-STREAM-INF)/.test(line);
     if (announces && left-- === 0 || lines.length > 5 * limit) {

@@ -63,16 +63,24 @@ export async function openUnindexed(
   );
   /** That of the latest pass. It may come upon a jump that the samples missed. */
   let clock: Pick<PictureClock<never>, "jumped"> | undefined;
+  /** That of the pass which reads sound. In a stream, sound shows only as it comes. */
+  let heard: StreamDemuxer | undefined;
   const passOf = (demuxer: StreamDemuxer, context: DemuxContext, at = 0) =>
     new Pass(demuxer, new ByteReader(source, context, at), context.onAudio);
   return {
     name,
-    tracks: tracksOf(video, head),
+    get tracks(): readonly TrackInfo[] {
+      return tracksOf(
+        video,
+        heard?.others.length! > head.others.length ? heard! : head,
+      );
+    },
     video,
     seekable: size !== undefined,
     tick: TICK,
     demux(context): Pass {
       const pass = passOf(create(maxBytes), context);
+      if (context.onAudio) heard = pass.demuxer;
       if (!clock?.jumped) clock = pass.demuxer.video.clock;
       return pass;
     },

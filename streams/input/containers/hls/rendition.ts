@@ -1,0 +1,202 @@
+/** Sound that lies in a playlist of its own (RFC 8216, 4.3.4.1). @module */
+import type { AudioPacket, AudioSink } from "../../../../core/audio.ts";
+import { DecodeError } from "../../../../core/errors.ts";
+import { unwrap } from "../../../../core/framing/picture_clock.ts";
+import { AudioStream } from "../../../../core/mpeg/audio_stream.ts";
+import { pidAt, Programs } from "../../../../core/mpeg/programs.ts";
+import {
+  payloadStart,
+  TransportAudio,
+} from "../../../../core/mpeg/transport_audio.ts";
+import { PACKET_BYTES, SYNC } from "../../../../core/mpeg/transport_stream.ts";
+import { ByteReader, fourCcAt } from "../../byte_reader.ts";
+import type { DemuxContext } from "../../container.ts";
+import { DamageLog } from "../../damage_log.ts";
+import { StreamSource } from "../../sources/stream_source.ts";
+import { wordAt } from "../mp4/boxes.ts";
+import { peekBox } from "../mp4/demuxer.ts";
+import { parseFragment } from "../mp4/fragment.ts";
+import { type Movie, readMovie } from "../mp4/movie.ts";
+import { SoundReader } from "../mp4/sound.ts";
+import { loadPlaylist, NAME, WRAP } from "./playlist.ts";
+import { Run } from "./run.ts";
+import { firstSegments, SegmentCursor } from "./segments.ts";
+
+/** The owner of the ID3 frame that has the time of packed audio (3.4). */
+const TIME_OWNER = "com.apple.streaming.transportStreamTimestamp\0";
+const ID3_HEADER_BYTES = 10;
+const MAX_TAG_BYTES = 4096;
+const MAX_MOOF_BYTES = 2 ** 20;
+
+/** Sound with the times of its segments, after so many discontinuities. */
+interface Heard {
+  readonly packet: AudioPacket;
+  readonly period: number;
+}
+
+/** Reads a playlist of sound. @throws If that fails, or the sound cannot be copied. */
+async function* readRendition(
+  locate: () => URL,
+  context: DemuxContext,
+): AsyncGenerator<Heard, undefined> {
+  const playlist = await loadPlaylist(locate(), context, []);
+  const cursor = new SegmentCursor(
+    playlist,
+    firstSegments(playlist),
+    0,
+    context,
+  );
+  const downloads = { live: playlist.live, open: new Set<Run>() };
+  let period: number | undefined;
+  for (let first, loss = false; (first = await cursor.peek());) {
+    if (first.encrypted) {
+      throw new DecodeError("unsupported", "it is encrypted");
+    }
+    period = period === undefined ? 0 : period + Number(first.discontinuity);
+    loss ||= first.gap || !!first.missed;
+    if (first.gap) {
+      cursor.advance();
+      continue;
+    }
+    const run = new Run(cursor, downloads, context);
+    const source = new StreamSource(
+      run.stream(),
+      context.limits.maxBufferBytes,
+    );
+    try {
+      const reader = new ByteReader(source, context);
+      const isTransport = (await reader.peek(1))[0] === SYNC;
+      const read = isTransport ? transported : first.map ? fragmented : packed;
+      for await (const packet of read(reader, context)) {
+        yield { packet: loss ? { ...packet, loss } : packet, period };
+        loss = false;
+      }
+      // Sound that cannot be read to its end is not tried again with each segment.
+      if ((await reader.peek(1)).length > 0) {
+        throw new DecodeError(
+          "unsupported",
+          "it is damaged, or in a format that cannot be copied",
+        );
+      }
+    } finally {
+      source.close();
+    }
+    loss ||= run.lostSegment;
+  }
+}
+
+async function* transported(reader: ByteReader): AsyncGenerator<AudioPacket> {
+  const [programs, audio] = [new Programs(), new AudioStream()];
+  const sound = new TransportAudio(programs);
+  for (
+    let packet;
+    (packet = await reader.read(PACKET_BYTES)).length === PACKET_BYTES;
+  ) {
+    if (packet[0] !== SYNC) return;
+    const pid = pidAt(packet, 1),
+      payload = packet.subarray(payloadStart(packet, 0));
+    if (programs.entries.has(pid)) sound.read(packet, audio);
+    else if (payload.length > 0) {
+      programs.read(pid, payload, (packet[1] & 0x40) !== 0);
+    }
+    yield* audio.packets.splice(0);
+    const entries = [...programs.entries.values()];
+    if (
+      programs.known && !entries.some(({ codec }) => AudioStream.takes(codec))
+    ) return;
+  }
+}
+
+async function* fragmented(
+  reader: ByteReader,
+  context: DemuxContext,
+): AsyncGenerator<AudioPacket> {
+  const packets: AudioPacket[] = [];
+  let movie: Movie | undefined, frames: SoundReader | undefined;
+  for (let box; (box = await peekBox(reader)) && box.size < Infinity;) {
+    const start = reader.position, end = start + box.size;
+    reader.position += box.head;
+    if (box.type === "moov") movie = await readMovie(reader, end, context);
+    const { sound, defaults } = movie ?? {};
+    if (movie && !sound) return;
+    if (sound && box.type === "moof" && box.size <= MAX_MOOF_BYTES) {
+      const body = await reader.read(box.size - box.head);
+      frames ??= new SoundReader(
+        reader,
+        sound,
+        (packet) => packets.push(packet),
+      );
+      frames.enter(
+        sound,
+        parseFragment(body, start, { defaults, video: sound }).runs,
+      );
+    } else if (box.type === "mdat") await frames?.readUpTo(end, Infinity);
+    reader.position = end;
+    yield* packets.splice(0);
+  }
+}
+
+/** Bare ADTS frames, with an ID3 tag before each segment's. */
+async function* packed(reader: ByteReader): AsyncGenerator<AudioPacket> {
+  const audio = new AudioStream();
+  let ticks: number | undefined;
+  for (
+    let head;
+    (head = await reader.peek(ID3_HEADER_BYTES)).length > 0;
+  ) {
+    if (fourCcAt(head, 0).startsWith("ID3")) {
+      const size = ID3_HEADER_BYTES +
+        head.subarray(6, 10).reduce((sum, byte) => sum << 7 | byte & 127);
+      const tag = await reader.peek(Math.min(size, MAX_TAG_BYTES));
+      const at =
+        String.fromCharCode(...tag.subarray(0, Math.min(size, MAX_TAG_BYTES)))
+          .indexOf(TIME_OWNER) + TIME_OWNER.length;
+      if (at >= TIME_OWNER.length) {
+        ticks = (tag[at + 3] & 1) * 2 ** 32 + wordAt(tag, at + 4);
+      }
+      reader.position += size;
+      continue;
+    }
+    const length = (head[3] & 3) << 11 | head[4] << 3 | head[5] >> 5;
+    if (head[0] !== 0xff || (head[1] & 0xf6) !== 0xf0 || length < 7) return;
+    audio.push("aac", await reader.read(length), ticks);
+    ticks = undefined;
+    yield* audio.packets.splice(0);
+  }
+}
+
+/** Reads a rendition as far as its video has come. Its failure costs only the sound. */
+export class Rendition {
+  readonly #packets: AsyncGenerator<Heard, undefined>;
+  readonly #context: DemuxContext;
+  #next: Heard | undefined;
+
+  constructor(locate: () => URL, context: DemuxContext) {
+    // Damage that its readers note is no loss of pictures.
+    this.#packets = readRendition(locate, {
+      ...context,
+      damage: new DamageLog(NAME),
+    });
+    this.#context = context;
+  }
+
+  /** Gives the sound up to `time`, on the clock that the video's segments have in that `period`. */
+  async readUpTo(period: number, time: number, sink: AudioSink): Promise<void> {
+    const { signal, damage } = this.#context;
+    try {
+      while ((this.#next ??= (await this.#packets.next()).value)) {
+        const { packet, period: own } = this.#next;
+        const timestamp = unwrap(packet.timestamp, time, WRAP);
+        if (own > period || own === period && timestamp > time) return;
+        sink({ ...packet, timestamp });
+        this.#next = undefined;
+      }
+    } catch (error) {
+      if (signal?.aborted) throw error;
+      const reason = `The sound of the ${NAME} is lost from here on: ${
+        (error as Error).message
+      }`;
+      damage.add(new DecodeError("missing-slice", reason));
+    }
+  }
+}
