@@ -8,8 +8,8 @@ import { BitWriter, escaped } from "../../../verify/harness/bit_writer.ts";
 export {
   decode,
   drain,
-  joined,
 } from "../../../verify/codecs/hevc/properties/decode.ts";
+export { joinUnits as joined } from "../../../verify/codecs/h26x/units.ts";
 
 export function read(name: string): Uint8Array {
   return Deno.readFileSync(

@@ -80,7 +80,6 @@ export async function av1Damage(checked = true): Promise<Trial[]> {
     name: "av1-noise-damage",
     claim: "Random AV1 stays in bounds, and gives the same with threads",
     arbitrary: RECIPE,
-    examples: [],
     numRuns: 40,
     async predicate(recipe): Promise<void> {
       const dice = new Dice(recipe.seed).fork(1);
@@ -101,7 +100,6 @@ export async function av1Damage(checked = true): Promise<Trial[]> {
     claim:
       "Damaged AV1 stays in bounds, gives the same with threads, and is exact from the next key frame",
     arbitrary: fc.nat(2 ** 32 - 1),
-    examples: [],
     numRuns: 10,
     async predicate(seed): Promise<void> {
       const packets = new Dice(seed).pick(fixtures);
@@ -134,7 +132,6 @@ export async function av1Damage(checked = true): Promise<Trial[]> {
     name: "av1-brief-damage",
     claim: "The damaged start of an AV1 stream stays in bounds",
     arbitrary: fc.nat(2 ** 32 - 1),
-    examples: [],
     numRuns: 2,
     async predicate(seed): Promise<void> {
       for (let i = 0; i < BRIEF_VERSIONS; i++) {

@@ -3,13 +3,11 @@ import * as obus from "../../../core/av1/obu.ts";
 import { createDecoder, planMemory, probe, readPackets } from "../../../mod.ts";
 import { readFrames } from "../../../streams/image/mod.ts";
 import { fixture } from "../../../streams/test_support.ts";
-import {
-  EncodedVideoChunk,
-  VideoDecoder,
-} from "../../../streams/webcodecs/mod.ts";
+import { VideoDecoder } from "../../../streams/webcodecs/mod.ts";
 import { BitWriter } from "../../harness/bit_writer.ts";
 import { concat, md5Of } from "../../harness/bytes.ts";
 import { decodePackets } from "../vpx/decode.ts";
+import { decodeKeyAndDelta } from "../vpx/webcodecs.ts";
 import { decodeFile } from "./decode.ts";
 import { obu } from "./model/stream.ts";
 
@@ -283,22 +281,8 @@ Deno.test("WebCodecs knows the codec strings", async () => {
 });
 
 Deno.test("WebCodecs takes no inter frame as a key chunk", async () => {
-  const frames = [];
-  const decoder = new VideoDecoder({
-    output: (frame) => frames.push(frame),
-    error: assert.fail,
-  });
-  decoder.configure({ codec: "av01.0.00M.08" });
-  const chunk = (i, type) =>
-    new EncodedVideoChunk({ type, timestamp: i, data: PACKETS[i] });
-  assert.throws(() => decoder.decode(chunk(1, "key")), { name: "DataError" });
-  decoder.decode(chunk(0, "key"));
-  decoder.decode(chunk(1, "delta"));
-  await decoder.flush();
-  decoder.close();
-  const samples = new Uint8Array(frames[1].allocationSize());
-  await frames[1].copyTo(samples);
-  assert.deepEqual([frames[1].timestamp, samples], [1, PICTURES[1]]);
+  const { frame, samples } = await decodeKeyAndDelta("av01.0.00M.08", PACKETS);
+  assert.deepEqual([frame.timestamp, samples], [1, PICTURES[1]]);
 });
 
 Deno.test("a raw stream loses no frame for lack of temporal delimiters", async () => {

@@ -29,7 +29,6 @@ export function av1(): Trial[] {
     name: "av1-noise",
     claim: "AV1 with random headers and blocks gives dav1d's frames",
     arbitrary: fc.constantFrom(...confirmed.keys()),
-    examples: [],
     numRuns: 300,
     async predicate(seed): Promise<void> {
       const { pictures } = await decodeFile(writeNoiseFile(seed));

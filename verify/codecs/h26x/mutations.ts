@@ -189,12 +189,12 @@ function mutationsOf(
   };
 }
 
-/** How often a sly mutation is drawn again. */
+/** How often in all a mutation is drawn again for leaving a header unreadable. */
 const RETRIES = 4;
 
 /**
- * A copy of a stream with up to six mutations. Half of the time they are sly:
- * one is drawn again if it leaves a header that cannot be parsed.
+ * A copy of a stream with up to six mutations. Half of the time, one that leaves
+ * a header unreadable is drawn again, so that the damage gets past the parsers.
  */
 export function mutate(
   syntax: UnitSyntax,

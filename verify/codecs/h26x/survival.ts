@@ -102,24 +102,20 @@ async function push(
   options: DecoderOptions,
   onFrame: (frame: Frame) => void,
 ): Promise<void> {
-  const decoder = await createDecoder(options.codec ?? "h264", options);
+  using decoder = await createDecoder(options.codec ?? "h264", options);
   const drain = (): void => {
     for (let step = 0, got; (got = decoder.next()) !== "needs-input"; step++) {
       assert.ok(step < MAX_STEPS, "The decoder never asks for input");
       if (got !== "pending") onFrame(got);
     }
   };
-  try {
-    const [call, before] = input.interrupt ?? [];
-    for (const [i, chunk] of chunksOf(input).entries()) {
-      if (i === before) decoder[call!]();
-      decoder.push(chunk);
-      drain();
-    }
-    decoder.flush();
+  const [call, before] = input.interrupt ?? [];
+  for (const [i, chunk] of chunksOf(input).entries()) {
+    if (i === before) decoder[call!]();
+    decoder.push(chunk);
     drain();
-    assert.ok(decoder.info === undefined || decoder.info.width > 0);
-  } finally {
-    decoder.dispose();
   }
+  decoder.flush();
+  drain();
+  assert.ok(decoder.info === undefined || decoder.info.width > 0);
 }

@@ -6,16 +6,12 @@ import * as quantisation from "../../../core/hevc/tables/quantisation.ts";
 import * as scan from "../../../core/hevc/tables/scan.ts";
 import * as transform from "../../../core/hevc/tables/transform.ts";
 
+const TABLES = { cabac, deblock, prediction, quantisation, scan, transform };
+
 /** All is arithmetic coded. The confirmed streams hold these tables to the peers'. */
 export const NOT_CODES: Readonly<Record<string, readonly string[]>> = Object
   .fromEntries(
-    Object.entries({
-      cabac,
-      deblock,
-      prediction,
-      quantisation,
-      scan,
-      transform,
-    })
-      .map(([name, tables]) => [`hevc/${name}.ts`, Object.keys(tables)]),
+    Object.entries(TABLES).map((
+      [name, tables],
+    ) => [`hevc/${name}.ts`, Object.keys(tables)]),
   );

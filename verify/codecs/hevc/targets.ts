@@ -6,7 +6,6 @@ import { WASM } from "../../../hw/modules/hevc.ts";
 import { WASM as DEEP_WASM } from "../../../hw/modules/hevc_deep.ts";
 import { loadPlain } from "../../harness/checked/load.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
-import type { Property } from "../../harness/property.ts";
 import { survivesDamage } from "../h26x/survival.ts";
 import { HEVC_SOURCE } from "./damage.ts";
 import { assertConfirmed, readConfirmed } from "./properties/confirmed.ts";
@@ -21,10 +20,6 @@ import {
 import { sideDataIsTheModels } from "./properties/side_data.ts";
 import { traceIsWhole, traceSurvivesDamage } from "./properties/trace.ts";
 
-function random(property: Property<unknown>, numRuns: number): Trial {
-  return { ...property, examples: [], numRuns };
-}
-
 export function streams(): Trial[] {
   const examples = readConfirmed();
   return [
@@ -36,15 +31,15 @@ export function streams(): Trial[] {
       examples,
       numRuns: 0,
     },
-    random(syntaxRoundTrip, 200),
-    random(pathsAgree, 200),
-    random(referencesAndOrder, 100),
-    random(lossIsNeverSilent, 60),
-    random(sideDataIsTheModels, 60),
-    random(skippingIsExact, 30),
-    random(pathsAgreeOnDamage(100), 1000),
-    random(traceIsWhole, 40),
-    random(traceSurvivesDamage, 100),
+    { ...syntaxRoundTrip, numRuns: 200 },
+    { ...pathsAgree, numRuns: 200 },
+    { ...referencesAndOrder, numRuns: 100 },
+    { ...lossIsNeverSilent, numRuns: 60 },
+    { ...sideDataIsTheModels, numRuns: 60 },
+    { ...skippingIsExact, numRuns: 30 },
+    { ...pathsAgreeOnDamage(100), numRuns: 1000 },
+    { ...traceIsWhole, numRuns: 40 },
+    { ...traceSurvivesDamage, numRuns: 100 },
   ];
 }
 
@@ -54,5 +49,5 @@ export async function damage(): Promise<Trial[]> {
     hevc: await loadPlain(decodeEmbedded(WASM), CONTEXT_START, true),
     hevc_deep: await loadPlain(decodeEmbedded(DEEP_WASM), CONTEXT_START, true),
   };
-  return [random(survivesDamage(HEVC_SOURCE, modules, 500), 500)];
+  return [{ ...survivesDamage(HEVC_SOURCE, modules, 500), numRuns: 500 }];
 }

@@ -33,7 +33,6 @@ export async function vp8Damage(checked = true): Promise<Trial[]> {
     claim:
       "Damaged VP8 stays in bounds, gives the same with threads, and is exact from the next key frame",
     arbitrary: fc.record(RECIPE_FIELDS),
-    examples: [],
     numRuns: 20,
     async predicate(recipe): Promise<void> {
       const packets = writeStream(recipe).map(({ packet }) => packet);

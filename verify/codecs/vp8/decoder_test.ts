@@ -2,12 +2,9 @@ import assert from "node:assert/strict";
 import { createDecoder, probe, readPackets } from "../../../mod.ts";
 import { readFrames } from "../../../streams/image/mod.ts";
 import { fixture } from "../../../streams/test_support.ts";
-import {
-  EncodedVideoChunk,
-  VideoDecoder,
-} from "../../../streams/webcodecs/mod.ts";
 import { md5Of, samplesOf } from "../../harness/bytes.ts";
 import { decodePackets } from "../vpx/decode.ts";
+import { decodeKeyAndDelta } from "../vpx/webcodecs.ts";
 import { writeIvf } from "../vpx/ivf.ts";
 import { writeStream } from "./model/stream.ts";
 import { picturesOf } from "./oracles/frames.ts";
@@ -230,20 +227,6 @@ Deno.test("degrade changes reference frames only from 3 on", async () => {
 });
 
 Deno.test("WebCodecs takes vp8, and no inter frame as a key chunk", async () => {
-  const frames = [];
-  const decoder = new VideoDecoder({
-    output: (frame) => frames.push(frame),
-    error: assert.fail,
-  });
-  decoder.configure({ codec: "vp8" });
-  const chunk = (i, type) =>
-    new EncodedVideoChunk({ type, timestamp: i, data: PACKETS[i] });
-  assert.throws(() => decoder.decode(chunk(1, "key")), { name: "DataError" });
-  decoder.decode(chunk(0, "key"));
-  decoder.decode(chunk(1, "delta"));
-  await decoder.flush();
-  decoder.close();
-  const samples = new Uint8Array(frames[1].allocationSize());
-  await frames[1].copyTo(samples);
+  const { samples } = await decodeKeyAndDelta("vp8", PACKETS);
   assert.deepEqual(samples, PICTURES[1]);
 });

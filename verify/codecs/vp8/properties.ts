@@ -8,7 +8,7 @@ import { createDecoder } from "../../../mod.ts";
 import { samplesOf } from "../../harness/bytes.ts";
 import { times } from "../../harness/dice.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
-import { decodePackets } from "../vpx/decode.ts";
+import { assertDecodes } from "../vpx/decode.ts";
 import { hasY2 } from "./model/macroblock.ts";
 import { type Recipe, RECIPE_FIELDS, writeStream } from "./model/stream.ts";
 import { picturesOf } from "./oracles/frames.ts";
@@ -41,29 +41,12 @@ function assertSyntax(recipe: Recipe): void {
 
 async function assertPictures(recipe: Recipe, threads: number): Promise<void> {
   const frames = writeStream(recipe);
-  const expected = picturesOf(recipe, frames);
-  const packets = frames.map(({ packet }) => packet);
-  const { pictures, damage, error } = await decodePackets("vp8", packets, {
-    threads,
-  });
-  assert.deepEqual([damage, error, pictures.length], [
-    [],
-    undefined,
-    expected.length,
-  ]);
-  expected.forEach((picture, i) => {
-    const at = picture.findIndex((sample, at) => sample !== pictures[i][at]);
-    assert.deepEqual(
-      [at, pictures[i].length],
-      [-1, picture.length],
-      `Frame ${i} differs at byte ${at}`,
-    );
-  });
+  await assertDecodes("vp8", frames, picturesOf(recipe, frames), threads);
 }
 
 /**
- * A filter that crosses the frame's border changes nothing beside the zeros of new
- * memory, which look like a true edge. So a key frame is decoded again and again,
+ * A loop filter that wrongly crosses the frame's border goes unseen in new memory:
+ * it takes the step to zero for a true edge, and leaves it. So a key frame is decoded again and again,
  * and each time its surface is left full of a grey near that of the picture.
  */
 async function assertBorders(recipe: Recipe): Promise<void> {
@@ -91,17 +74,10 @@ function trial(
     ...recipe,
     ...fixed,
   }));
-  return {
-    name: `vp8-${name}`,
-    claim,
-    arbitrary,
-    examples: [],
-    numRuns,
-    predicate,
-  };
+  return { name: `vp8-${name}`, claim, arbitrary, numRuns, predicate };
 }
 
-/** In the first few, some kernels have nothing to do, so that a failure names the rest. */
+/** The first few trials leave some kernels idle, so that a failure points to the others. */
 export function vp8(): Trial[] {
   const bare = { filtered: false, density: 0.02 };
   return [
@@ -145,7 +121,7 @@ export function vp8(): Trial[] {
   ];
 }
 
-/** Frames tall enough to overlap. */
+/** The frames are tall enough for threads to work on several at once. */
 export function vp8Threads(): Trial[] {
   return [
     trial(

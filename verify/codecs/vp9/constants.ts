@@ -7,7 +7,7 @@ import { ascii, md5Of } from "../../harness/bytes.ts";
 import { times } from "../../harness/dice.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
 
-/** Of each file's numbers, as they stood when 2,000 random streams matched libvpx. */
+/** A hash of each file's numbers, as they stood when 2,000 random streams matched libvpx. */
 const DIGESTS: Readonly<Record<string, string>> = {
   coefficient_probabilities: "9e2a8c95727ae5eeadb8e5795dd6318d",
   mode_probabilities: "dd69ec7a2446084bfc0a0a99228a3e2d",

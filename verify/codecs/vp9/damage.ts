@@ -17,7 +17,7 @@ import { type Recipe, RECIPE_FIELDS, writeStream } from "./model/stream.ts";
 /** Damaged versions of each stream, which takes longer to write than to decode. */
 const VERSIONS = 20;
 
-/** With hashes for pictures: to list how large ones differ takes so long that it seems a hang. */
+/** Gives hashes for pictures, as a failed assertion on large arrays takes so long that it seems a hang. */
 async function decode(
   packets: readonly Uint8Array[],
   options: DecoderOptions,
@@ -37,7 +37,6 @@ export async function vp9Damage(checked = true): Promise<Trial[]> {
     claim:
       "Damaged VP9 stays in bounds, gives the same with threads, and is exact from the next key frame",
     arbitrary: fc.record(RECIPE_FIELDS),
-    examples: [],
     numRuns: 15,
     async predicate(recipe): Promise<void> {
       const stream = writeStream(recipe), clean = stream.slice(0, 2);

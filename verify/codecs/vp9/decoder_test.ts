@@ -6,13 +6,11 @@ import { createTally } from "../../../hw/host/vp9/memory_plan.ts";
 import { createDecoder, planMemory, probe, readPackets } from "../../../mod.ts";
 import { readFrames } from "../../../streams/image/mod.ts";
 import { fixture } from "../../../streams/test_support.ts";
-import {
-  EncodedVideoChunk,
-  VideoDecoder,
-} from "../../../streams/webcodecs/mod.ts";
+import { VideoDecoder } from "../../../streams/webcodecs/mod.ts";
 import { BitWriter } from "../../harness/bit_writer.ts";
 import { concat, md5Of, samplesOf } from "../../harness/bytes.ts";
 import { decodePackets } from "../vpx/decode.ts";
+import { decodeKeyAndDelta } from "../vpx/webcodecs.ts";
 import { joinFrames, writeStream } from "./model/stream.ts";
 
 const packetsOf = (name) =>
@@ -341,46 +339,18 @@ Deno.test("degrade changes reference frames only from 3 on", async () => {
 Deno.test("WebCodecs knows the codec strings", async () => {
   const supports = async (codec) =>
     (await VideoDecoder.isConfigSupported({ codec })).supported;
-  for (
-    const codec of [
-      "vp09.00.10.08",
-      "vp09.02.51.10.01.09.16.09.00",
-      "vp09.03.62.12.03",
-    ]
-  ) {
-    assert.ok(await supports(codec), codec);
-  }
-  for (
-    const codec of [
-      "vp9",
-      "vp09",
-      "vp09.04.10.08",
-      "vp09.00.12.08",
-      "vp09.00.10.09",
-      "vp09.00.10.08.04",
-    ]
-  ) {
-    assert.ok(!await supports(codec), codec);
-  }
+  // deno-fmt-ignore
+  const good = ["vp09.00.10.08", "vp09.02.51.10.01.09.16.09.00", "vp09.03.62.12.03"];
+  // deno-fmt-ignore
+  const bad = ["vp9", "vp09", "vp09.04.10.08", "vp09.00.12.08", "vp09.00.10.09", "vp09.00.10.08.04"];
+  for (const codec of good) assert.ok(await supports(codec), codec);
+  for (const codec of bad) assert.ok(!await supports(codec), codec);
 });
 
 Deno.test("WebCodecs takes no inter frame as a key chunk, and gives 4:4:0 as I444", async () => {
-  const packets = await packetsOf("440.webm"), frames = [];
-  const decoder = new VideoDecoder({
-    output: (frame) => frames.push(frame),
-    error: assert.fail,
-  });
-  decoder.configure({ codec: "vp09.01.10.08" });
-  const chunk = (i, type) =>
-    new EncodedVideoChunk({ type, timestamp: i, data: packets[i] });
-  assert.throws(() => decoder.decode(chunk(1, "key")), { name: "DataError" });
-  decoder.decode(chunk(0, "key"));
-  decoder.decode(chunk(1, "delta"));
-  await decoder.flush();
-  decoder.close();
-  const samples = new Uint8Array(frames[1].allocationSize());
-  await frames[1].copyTo(samples);
-  assert.deepEqual([frames[1].format, samples], [
+  const packets = await packetsOf("440.webm");
+  const { frame, samples } = await decodeKeyAndDelta("vp09.01.10.08", packets);
+  assert.deepEqual([frame.format, samples], [
     "I444",
     copy((await framesIn("440.webm"))[1], { format: "I444" }),
   ]);

@@ -9,7 +9,7 @@ import { md5Of, samplesOf } from "../../harness/bytes.ts";
 import { Dice, times } from "../../harness/dice.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
 import { BoolEncoder } from "../vpx/bool_encoder.ts";
-import { decodePackets } from "../vpx/decode.ts";
+import { assertDecodes } from "../vpx/decode.ts";
 import { constants } from "./constants.ts";
 import { type Recipe, RECIPE_FIELDS, writeStream } from "./model/stream.ts";
 import { drawLevels, writeTokens } from "./model/tokens.ts";
@@ -59,23 +59,8 @@ function assertTokens(seed: number): void {
 
 async function assertPictures(recipe: Recipe, threads: number): Promise<void> {
   const stream = writeStream(recipe);
-  const packets = stream.map(({ packet }) => packet);
-  const { pictures, damage, error } = await decodePackets("vp9", packets, {
-    threads,
-  });
-  assert.deepEqual([damage, error, pictures.length], [
-    [],
-    undefined,
-    stream.length,
-  ]);
-  stream.forEach(({ picture }, i) => {
-    const at = picture.findIndex((sample, at) => sample !== pictures[i][at]);
-    assert.deepEqual(
-      [at, pictures[i].length],
-      [-1, picture.length],
-      `Frame ${i} differs at byte ${at}`,
-    );
-  });
+  const pictures = stream.map(({ picture }) => picture);
+  await assertDecodes("vp9", stream, pictures, threads);
 }
 
 /** The model shares the tables of `core/`, so only another encoder's streams can test those. */
@@ -114,20 +99,18 @@ function trial(
       ...recipe,
       ...fixed,
     })),
-    examples: [],
     numRuns,
     predicate: (recipe) => assertPictures(recipe, threads),
   };
 }
 
-/** In the first few, some kernels have little to do, so that a failure names the rest. */
+/** The first few trials leave some kernels nearly idle, so that a failure points to the others. */
 export function vp9(): Trial[] {
   const bare = { filtered: false, density: 0.05, packets: 3 };
   const tokens: Trial<number> = {
     name: "vp9-tokens",
     claim: "VP9's readable tokens are read as they were written",
     arbitrary: RECIPE_FIELDS.seed,
-    examples: [],
     numRuns: 50,
     predicate: assertTokens,
   };
@@ -174,7 +157,7 @@ export function vp9(): Trial[] {
   ];
 }
 
-/** Frames tall enough to overlap. */
+/** The frames are tall enough for threads to work on several at once. */
 export function vp9Threads(): Trial[] {
   const tall = { width: 20, height: 400, packets: 6, density: 0.05 };
   return [

@@ -1,4 +1,5 @@
 /** Runs the public decoder over packets, and keeps all that it gives. @module */
+import assert from "node:assert/strict";
 import {
   type Codec,
   createDecoder,
@@ -54,4 +55,26 @@ export async function decodePackets(
     if (!(error instanceof DecodeError)) throw error;
     return { ...result, error: error.message };
   }
+}
+
+/** Valid packets give the `expected` pictures, and no damage. */
+export async function assertDecodes(
+  codec: Codec,
+  stream: readonly { packet: Uint8Array }[],
+  expected: readonly Uint8Array[],
+  threads: number,
+): Promise<void> {
+  const packets = stream.map(({ packet }) => packet);
+  const { pictures, damage, error } = await decodePackets(codec, packets, {
+    threads,
+  });
+  assert.deepEqual([damage, error], [[], undefined]);
+  assert.deepEqual(
+    pictures.map(({ length }) => length),
+    expected.map(({ length }) => length),
+  );
+  expected.forEach((picture, i) => {
+    const at = picture.findIndex((sample, at) => sample !== pictures[i][at]);
+    assert.equal(at, -1, `Frame ${i} differs at byte ${at}`);
+  });
 }

@@ -143,13 +143,10 @@ export async function checkAgainstLibvpx(
             threads: seed % 4 === 0 ? 3 : 1,
           },
         );
-        if (!error && log.startsWith(md5Of(concat(...pictures)))) matched++;
-        else {report(
-            false,
-            `${name}, seed ${seed}, ${recipe}: ${
-              error ?? "the pictures differ"
-            }`,
-          );}
+        const isRight = !error && log.startsWith(md5Of(concat(...pictures)));
+        const cause = error ?? "the pictures differ";
+        if (isRight) matched++;
+        else report(false, `${name}, seed ${seed}, ${recipe}: ${cause}`);
       }
       report(
         count > 0 && matched === count,

@@ -7,7 +7,6 @@ import type { Property } from "../property.ts";
 
 /** A property, with what a thorough run of the tests holds it to. */
 export interface Trial<T = unknown> extends Property<T> {
-  readonly examples: readonly T[];
   /** How many random cases follow. With 0, the examples are all there is. */
   readonly numRuns: number;
 }
@@ -37,18 +36,19 @@ export class Registry {
   }
 
   /** @throws {RangeError} If there is no such target. */
-  async load(target: string): Promise<Trial[]> {
+  async load(target: string): Promise<Required<Trial>[]> {
     if (!Object.hasOwn(this.#targets, target)) {
       throw new RangeError(`There is no target ${target}`);
     }
     if (!this.#loaded.has(target)) {
       this.#loaded.set(target, this.#targets[target]());
     }
-    return await this.#loaded.get(target)!;
+    const trials = await this.#loaded.get(target)!;
+    return trials.map((trial) => ({ examples: [], ...trial }));
   }
 
   /** @throws {RangeError} If there is no such property. */
-  async find({ target, property }: Address): Promise<Trial> {
+  async find({ target, property }: Address): Promise<Required<Trial>> {
     const trial = (await this.load(target)).find(({ name }) =>
       name === property
     );

@@ -27,7 +27,7 @@ export type Request =
   | { readonly kind: "check"; readonly value: unknown } & Address;
 
 export interface Replies {
-  /** How many cases of each kind a quick run gives each property. */
+  /** How many examples and random cases each property has. */
   list: { name: string; examples: number; numRuns: number }[];
   /** What went wrong, if anything did. */
   verdict: string | undefined;
@@ -91,8 +91,8 @@ export class Sandbox {
         if (dead) this.close();
         resolve(reply);
       };
-      // Ticks, not the clock: a machine that slept has not hung. And loading a
-      // target, which may compile for many seconds, is no case.
+      // It counts ticks, as the clock also runs while a machine sleeps. It starts with
+      // the first case, as loading a target may compile for many seconds.
       const watchdog = setInterval(() => {
         idle = this.begun === seen && seen > 0 ? idle + 1 : 0;
         seen = this.begun;

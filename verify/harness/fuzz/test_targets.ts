@@ -9,7 +9,7 @@ import { Registry, type Trial } from "./registry.ts";
 
 function target(predicate: (value: number) => void): () => Trial[] {
   const arbitrary = fc.nat(1000);
-  const trial = { name: "small", claim: "", examples: [], numRuns: 1 };
+  const trial = { name: "small", claim: "", numRuns: 1 };
   return () => [{ ...trial, arbitrary, predicate }];
 }
 

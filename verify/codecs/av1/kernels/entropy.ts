@@ -1,4 +1,4 @@
-/** The symbol decoder and the reading of coefficients, each against its twin and the encoder's model. @module */
+/** The symbol decoder and the reading of coefficients, each against its readable version and the encoder's model. @module */
 import assert from "node:assert/strict";
 import { TX_SIZES_ALL } from "../../../../core/av1/constants.ts";
 import {

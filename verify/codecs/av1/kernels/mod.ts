@@ -38,7 +38,6 @@ export async function av1Kernels(): Promise<Trial[]> {
         name.replaceAll("-", " ")
       }`,
       arbitrary: fc.tuple(fc.nat(2 ** 32 - 1), fc.boolean()),
-      examples: [],
       numRuns,
       predicate([seed, isDeep]): void {
         const dice = new Dice(mix(seed));

@@ -56,7 +56,7 @@ export interface FilteredPicture {
   readonly blocks: readonly (readonly Block[])[];
 }
 
-/** Blocks at levels that differ by a step, with noise: each filter needs its own scale of both. */
+/** Flat blocks with steps between them, and noise. Both vary in size, as each filter has its own thresholds. */
 function makeSamples(
   dice: Dice,
   width: number,

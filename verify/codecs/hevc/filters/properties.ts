@@ -92,7 +92,7 @@ function checkPicture(
   const unfiltered = planes.map(({ rows }) => structuredClone(rows));
   const expected = filterPicture(picture);
   for (let row = 0; row < ctbs.length; row++) {
-    // As in decoding, the rows below are not there yet.
+    // As in decoding, the filters must do without the rows below, which are not written yet.
     const top = row << log2CtbSize,
       bottom = Math.min(row + 1 << log2CtbSize, height);
     for (const [component, { shiftY }] of planes.entries()) {
@@ -133,7 +133,6 @@ function loopFilterProperty(
       deep ? "deep" : "8-bit"
     } loop filters equal the standard's, in every row that they call final`,
     arbitrary: fc.noBias(fc.nat()),
-    examples: [],
     numRuns: 300,
     predicate(seed: number): void {
       const instance = PlainInstance.acquire<Exports>(module, MAPS);

@@ -149,7 +149,7 @@ class Builder {
       index: this.pictures.length,
       sequence: this.#sequence,
       poc,
-      // The type below each of a reference is that of a sub-layer non-reference picture.
+      // In Table 7-1, a sub-layer non-reference type is one less than its reference type.
       nalType: kind !== "key" && dice.chance(0.15) ? type - 1 : type,
       temporalId,
       ...entry,

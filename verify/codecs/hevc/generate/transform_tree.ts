@@ -183,7 +183,7 @@ function drawBlock(
   }
   const hidesSigns = pps.signDataHiding && !unit.bypass && !rdpcm;
   const levels = drawLevels(canvas, log2Size, cIdx, unit.bypass, untransformed);
-  // A hidden sign may turn out positive, and the most negative level has no such twin.
+  // A hidden sign may turn out positive, and the most negative level would then be out of range.
   const most = 2 ** levelBitsOf(sps, cIdx) - 1;
   const valid = hidesSigns
     ? levels.map((level) => Math.max(level, -most))

@@ -5,7 +5,7 @@ import { BitWriter } from "../../../harness/bit_writer.ts";
 import { type Dice, times } from "../../../harness/dice.ts";
 import { writeDeblocking, writeShortTermSet } from "./parameter_sets.ts";
 
-/** A header, but for what only its own length and its data can tell. */
+/** A header without the fields that are known only once it and its slice data are written. */
 export type HeaderModel = Omit<
   SliceHeader,
   "entryPointOffsets" | "headerBytes"

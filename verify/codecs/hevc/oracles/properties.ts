@@ -115,7 +115,6 @@ export async function hevcKernels(): Promise<Trial[]> {
           deep ? "deep" : "8-bit"
         } samples, with its residual, is what the standard gives`,
         arbitrary: fc.noBias(fc.nat()),
-        examples: [],
         numRuns: 400,
         predicate: (seed) =>
           check(module, deep, kind === "intra", new Dice(seed)),

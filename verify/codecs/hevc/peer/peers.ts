@@ -63,33 +63,13 @@ export const PEERS: readonly Peer[] = [{
     ["highPrecisionOffsets", "weights", "deepSamples"],
   ],
   decode(files): void {
+    const input = "-threads 1 -cpuflags 0 -flags unaligned -f hevc -i".split(
+      " ",
+    );
+    const output = "-fps_mode passthrough -f rawvideo".split(" ");
     runFfmpeg([
-      ...files.flatMap((
-        file,
-      ) => [
-        "-threads",
-        "1",
-        "-cpuflags",
-        "0",
-        "-flags",
-        "unaligned",
-        "-f",
-        "hevc",
-        "-i",
-        file,
-      ]),
-      ...files.flatMap((
-        file,
-        i,
-      ) => [
-        "-map",
-        `${i}`,
-        "-fps_mode",
-        "passthrough",
-        "-f",
-        "rawvideo",
-        `${file}.yuv`,
-      ]),
+      ...files.flatMap((file) => [...input, file]),
+      ...files.flatMap((file, i) => ["-map", `${i}`, ...output, `${file}.yuv`]),
     ]);
   },
 }, {
@@ -122,14 +102,7 @@ export const PEERS: readonly Peer[] = [{
   ],
   decode(files): void {
     for (const file of files) {
-      run([
-        "libde265-dec265",
-        "--quiet",
-        "--noaccel",
-        "--output",
-        `${file}.yuv`,
-        file,
-      ]);
+      run(["libde265-dec265", "-q", "--noaccel", "-o", `${file}.yuv`, file]);
     }
   },
 }];

@@ -8,7 +8,7 @@ import {
   type Frame,
   type FrameMetadata,
 } from "../../../../mod.ts";
-import { concat, samplesOf } from "../../../harness/bytes.ts";
+import { samplesOf } from "../../../harness/bytes.ts";
 
 export interface SeenFrame
   extends Pick<Frame, "width" | "height" | "type" | "concealed" | "timestamp"> {
@@ -21,11 +21,6 @@ export interface Outcome {
   readonly events: DecodeEvent[];
   /** What ended decoding, if anything did. */
   error?: DecodeError;
-}
-
-/** A byte stream of NAL units. */
-export function joined(units: readonly Uint8Array[]): Uint8Array {
-  return concat(...units.flatMap((unit) => [[0, 0, 0, 1], unit]));
 }
 
 /** Gives the frames that a decoder can give with the input so far. */
@@ -59,7 +54,7 @@ export async function decode(
   chunkSize: number = bytes.length,
 ): Promise<Outcome> {
   const outcome: Outcome = { frames: [], events: [] };
-  const decoder = await createDecoder("hevc", {
+  using decoder = await createDecoder("hevc", {
     ...options,
     onEvent: (event) => outcome.events.push(event),
   });
@@ -73,8 +68,6 @@ export async function decode(
   } catch (error) {
     if (!(error instanceof DecodeError)) throw error;
     outcome.error = error;
-  } finally {
-    decoder.dispose();
   }
   return outcome;
 }

@@ -1,5 +1,6 @@
 /** What the decoder must make of generated streams. @module */
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import fc from "fast-check";
 import { CabacDecoder } from "../../../../core/h26x/cabac_engine.ts";
 import { makeNal } from "../../../../core/hevc/nal.ts";
@@ -14,11 +15,12 @@ import { concat } from "../../../harness/bytes.ts";
 import { Dice } from "../../../harness/dice.ts";
 import type { Property } from "../../../harness/property.ts";
 import { type DamagedInput, damagedInputs } from "../../h26x/inputs.ts";
+import { joinUnits } from "../../h26x/units.ts";
 import { HEVC_SOURCE } from "../damage.ts";
 import { recipesOf } from "../generate/hevc_streams.ts";
 import type { Recipe } from "../generate/recipe.ts";
 import { buildStream } from "../generate/stream.ts";
-import { decode, joined } from "./decode.ts";
+import { decode } from "./decode.ts";
 import { assertPathsAgree, watchSegments } from "./records.ts";
 
 export const syntaxRoundTrip: Property<Recipe> = {
@@ -124,7 +126,8 @@ export const pathsAgree: Property<Recipe> = {
 export function pathsAgreeOnDamage(poolSize: number): Property<DamagedInput> {
   return {
     name: "hevc-paths-on-damage",
-    claim: "On damaged input too, and they break off at the same unit",
+    claim:
+      "On damaged input both entropy paths agree, and stop at the same unit",
     arbitrary: damagedInputs(HEVC_SOURCE, poolSize),
     async predicate({ parts }): Promise<void> {
       await assertPathsAgree(concat(...parts), {
@@ -144,24 +147,23 @@ export const lossIsNeverSilent: Property<Recipe> = {
   async predicate(recipe): Promise<void> {
     const { bytes, units, segments } = buildStream(recipe);
     const slices = units.filter((unit) => HEVC_SOURCE.kindOf(unit) === "slice");
-    // A lost picture of one segment may be a key frame, whose counts others repeat.
+    // Key frames are spared: without one, two sequences with the same order counts would merge.
     const mayGo = slices.filter((_, i) =>
       segments[i].picture.nalType < 16 && !segments[i].picture.dropped
     );
     const lost = new Dice(recipe.seed).pick(mayGo);
     const whole = await decode(bytes);
     const { frames, events, error } = await decode(
-      joined(units.filter((unit) => unit !== lost)),
+      joinUnits(units.filter((unit) => unit !== lost)),
       { maxMemory: (await probe(bytes)).memory },
     );
     assert.equal(error, undefined);
     for (const { samples, concealed } of frames) {
-      if (concealed) assert.ok(events.some(({ type }) => type === "damage"));
-      else {assert.ok(whole.frames.some((frame) =>
-          frame.samples.every((sample, i) =>
-            sample === samples[i]
-          )
-        ));}
+      const isExact = whole.frames.some((frame) =>
+        Buffer.compare(frame.samples, samples) === 0
+      );
+      const wasTold = events.some(({ type }) => type === "damage");
+      assert.ok(concealed ? wasTold : isExact);
     }
     assert.ok(frames.length >= whole.frames.length - 1);
   },

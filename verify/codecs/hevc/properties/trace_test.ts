@@ -10,29 +10,10 @@ testProperty(traceSurvivesDamage, 100);
 Deno.test("x265's VUI and messages are traced, each with its picture", async () => {
   const entries = await traceWhole(read("hdr.265"));
   const all = (name) => entries.filter((entry) => entry.name === name);
-  assert.deepEqual(
-    all("preferred_transfer_characteristics").map(({ value }) => value).slice(
-      0,
-      1,
-    ),
-    [18],
-  );
-  assert.deepEqual(all("hash_type").map(({ frame }) => frame), [
-    0,
-    1,
-    2,
-    3,
-    4,
-    5,
-  ]);
-  assert.deepEqual(all("pic_dpb_output_delay").map(({ frame }) => frame), [
-    0,
-    1,
-    2,
-    3,
-    4,
-    5,
-  ]);
+  assert.equal(all("preferred_transfer_characteristics")[0].value, 18);
+  for (const name of ["hash_type", "pic_dpb_output_delay"]) {
+    assert.deepEqual(all(name).map(({ frame }) => frame), [0, 1, 2, 3, 4, 5]);
+  }
   assert.deepEqual([all("unparsed"), all("payload_byte[0]")], [[], []]);
 });
 

@@ -78,7 +78,7 @@ function equal(a: Vector, b: Vector): boolean {
   return a.x === b.x && a.y === b.y;
 }
 
-/** The census of 16.3, as a list that grows. */
+/** Counts the neighbours' vectors (16.3), in a list that grows with each new one. */
 function survey(
   { header, above, left, corner, least, most }: Site,
   reference: number,

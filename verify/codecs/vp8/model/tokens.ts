@@ -18,7 +18,7 @@ import type { Dice } from "../../../harness/dice.ts";
 import type { BoolEncoder } from "../../vpx/bool_encoder.ts";
 import { hasY2, type Macroblock } from "./macroblock.ts";
 
-/** While the scaled magnitudes of a block add up to less, its transform stays in 16 bits. */
+/** While the scaled magnitudes of a block add up to less than this, its transform stays in 16 bits. */
 const BLOCK_BUDGET = 14000;
 const MAX_LEVEL = 67 + 2047;
 

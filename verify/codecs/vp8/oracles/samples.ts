@@ -13,7 +13,7 @@ export class Samples {
     this.data = new Uint8ClampedArray(width * height);
   }
 
-  /** As a reference has it, which extends without end (RFC 6386, 18). */
+  /** The sample at any position, as a reference frame repeats its edges without end (RFC 6386, 18). */
   at(x: number, y: number): number {
     return this
       .data[

@@ -34,7 +34,7 @@ export function drawLevels(
   );
 }
 
-/** Told of each element: `more_coefs` is 4 or 5, and a token from 1 to 3. */
+/** Is called for each element: `more_coefs` is 4 or 5, and a token from 1 to 3. */
 export type Counter = (
   c: number,
   energies: readonly number[],

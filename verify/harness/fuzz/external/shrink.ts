@@ -17,10 +17,8 @@ export interface Finding {
   readonly failure: Failure;
 }
 
-/** A stream of so many blocks is not worth drawing others for. */
-const FEW_BLOCKS = 4;
-/** How many smaller streams with other contents are tried before giving up. */
-const DRAWS = 150;
+/** How many smaller streams with other contents are tried, for each block that is left. */
+const DRAWS_PER_BLOCK = 12;
 
 export async function shrink(
   first: Finding,
@@ -71,8 +69,8 @@ export async function shrink(
     const smaller = candidates().filter((recipe) =>
       generator.blocksOf(recipe) < blocks
     );
-    if (blocks <= FEW_BLOCKS || smaller.length === 0) return false;
-    for (let i = 0; i < DRAWS && !isLate(); i++) {
+    if (blocks <= 1 || smaller.length === 0) return false;
+    for (let i = 0; i < DRAWS_PER_BLOCK * blocks && !isLate(); i++) {
       if (await take(generator.reseed(dice.pick(smaller), dice.seed()))) {
         return true;
       }
