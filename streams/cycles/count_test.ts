@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { slowTest } from "../../verify/harness/property.ts";
 import { captureOf } from "../../verify/features/rtp/capture_writer.ts";
 import {
   draftsOf,
@@ -48,25 +49,35 @@ Deno.test("The worst picture sets the clock, at the frame rate that is given", a
   assert.equal(all.requiredClock.worst, 100 * first.cycles);
 });
 
-Deno.test("The count does not depend on the container or on chunks", async () => {
-  const raw = fixture("open-gop.264");
-  const { cycles, frameRate } = await countCycles(raw);
-  const chunks = [raw.subarray(0, 5), raw.subarray(5, 999), raw.subarray(999)];
-  const streamed = await countCycles(ReadableStream.from(chunks));
-  assert.deepEqual([streamed.cycles, streamed.frameRate], [cycles, frameRate]);
-  const reports = [];
-  for (const type of ["mp4", "mkv", "m2t", "avi", "flv"]) {
-    const file = fixture(`containers/open-gop.${type}`);
-    reports.push(await countCycles(file));
-    reports.push(await countCycles(ReadableStream.from([file])));
-  }
-  for (const report of reports) {
-    assert.equal(report.frames, 50);
-    assert.deepEqual(report, reports[0]);
-  }
-  const capture = await countCycles(fixture("camera.pcap"), { frames: 3 });
-  assert.equal(capture.frames, 3);
-});
+slowTest(
+  "The count does not depend on the container or on chunks",
+  async () => {
+    const raw = fixture("open-gop.264");
+    const { cycles, frameRate } = await countCycles(raw);
+    const chunks = [
+      raw.subarray(0, 5),
+      raw.subarray(5, 999),
+      raw.subarray(999),
+    ];
+    const streamed = await countCycles(ReadableStream.from(chunks));
+    assert.deepEqual([streamed.cycles, streamed.frameRate], [
+      cycles,
+      frameRate,
+    ]);
+    const reports = [];
+    for (const type of ["mp4", "mkv", "m2t", "avi", "flv"]) {
+      const file = fixture(`containers/open-gop.${type}`);
+      reports.push(await countCycles(file));
+      reports.push(await countCycles(ReadableStream.from([file])));
+    }
+    for (const report of reports) {
+      assert.equal(report.frames, 50);
+      assert.deepEqual(report, reports[0]);
+    }
+    const capture = await countCycles(fixture("camera.pcap"), { frames: 3 });
+    assert.equal(capture.frames, 3);
+  },
+);
 
 Deno.test("A capture has the frame rate of its times, once there are enough", async () => {
   const drafts = draftsOf(picturesOf(fixture("baseline-slices-crop.264")));

@@ -16,9 +16,14 @@ export interface Property<T> {
   predicate(value: T): void | Promise<void>;
 }
 
-/** How many of so many cases this run takes: `deno task test` takes a fifth. */
+/** How many of so many cases this run takes: `deno task test` takes a tenth. */
 export function share(cases: number): number {
-  return THOROUGH ? cases : Math.ceil(cases / 5);
+  return THOROUGH ? cases : Math.ceil(cases / 10);
+}
+
+/** Registers a test that sweeps many cases, for `deno task verify thorough` alone. */
+export function slowTest(name: string, test: () => void | Promise<void>): void {
+  if (THOROUGH) Deno.test(name, test);
 }
 
 /** Registers a property as a seeded test, with its `share` of random cases. */

@@ -1,5 +1,6 @@
 // The commands and flags that were released. `released.ts` has the names.
 import assert from "node:assert/strict";
+import { slowTest } from "../harness/property.ts";
 import config from "../../deno.json" with { type: "json" };
 import { runScript } from "../harness/programs.ts";
 
@@ -24,7 +25,7 @@ Deno.test("every released subpath is there", () => {
   }
 });
 
-Deno.test("every released command takes its released flags", async () => {
+slowTest("every released command takes its released flags", async () => {
   for (const [command, flags] of Object.entries(FLAGS)) {
     const args = `${flags} ${EVERY_COMMAND}`.split(" ");
     // An unknown flag is refused before the missing input is.

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { slowTest } from "../../../verify/harness/property.ts";
 import { ByteBuffer } from "../../../core/byte_buffer.ts";
 import { MAX_PARAMETER_BYTES } from "../../../core/h264/buffering.ts";
 import { parseSps } from "../../../core/h264/sps.ts";
@@ -129,7 +130,7 @@ Deno.test("an endless unit is refused, also one of zeros", async () => {
 Deno.test("a stream that fills every buffer stays within its plan", () =>
   fillBuffers());
 
-Deno.test("so does one in each deep format", async () => {
+slowTest("so does one in each deep format", async () => {
   for (
     const format of [[0, 4, 0, 0], [1, 0, 0, 1], [2, 2, 2, 0], [3, 0, 0, 0]]
   ) {

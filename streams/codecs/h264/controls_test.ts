@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { share } from "../../../verify/harness/property.ts";
+import { share, slowTest } from "../../../verify/harness/property.ts";
 import config from "../../../deno.json" with { type: "json" };
 import {
   DecodeStream,
@@ -47,7 +47,7 @@ Deno.test("a skip mode leaves the other frames and their times as they are", asy
   }
 });
 
-Deno.test("skip modes can be switched at any picture", async () => {
+slowTest("skip modes can be switched at any picture", async () => {
   const modes = fc.array(
     fc.tuple(fc.constantFrom(...Object.keys(KEEPS)), fc.nat(6)),
     { maxLength: 4 },

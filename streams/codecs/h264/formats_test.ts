@@ -1,6 +1,7 @@
 // The formats of the deep module, and how a decoder comes by that module.
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
+import { slowTest } from "../../../verify/harness/property.ts";
 import { DecodeStream, H264Decoder } from "../../../mod.ts";
 import { recipeOf } from "../../../verify/codecs/h264/generate/recipe.ts";
 import { buildStream } from "../../../verify/codecs/h264/generate/stream.ts";
@@ -27,28 +28,31 @@ const CLIPS = [
   [fixture("high-422.264"), "I422"],
 ];
 
-Deno.test("the format may change either way, and frames stay in order", async () => {
-  const expected = [];
-  for (const [clip, format] of CLIPS) {
-    for (const frame of (await play(clip)).frames) {
-      expected.push([format, samplesOf(frame)]);
+slowTest(
+  "the format may change either way, and frames stay in order",
+  async () => {
+    const expected = [];
+    for (const [clip, format] of CLIPS) {
+      for (const frame of (await play(clip)).frames) {
+        expected.push([format, samplesOf(frame)]);
+      }
     }
-  }
-  const all = Uint8Array.from(CLIPS.flatMap(([clip]) => [...clip]));
-  for (
-    const options of [{}, { borrow: true }, { threads: 2 }, {
-      threads: 3,
-      borrow: true,
-    }, { entropy: "software" }]
-  ) {
-    const found = [];
-    const stream = new DecodeStream({ ...options, strict: true });
-    for await (const frame of chunked(all, 700).pipeThrough(stream)) {
-      found.push([frame.format, samplesOf(frame)]);
+    const all = Uint8Array.from(CLIPS.flatMap(([clip]) => [...clip]));
+    for (
+      const options of [{}, { borrow: true }, { threads: 2 }, {
+        threads: 3,
+        borrow: true,
+      }, { entropy: "software" }]
+    ) {
+      const found = [];
+      const stream = new DecodeStream({ ...options, strict: true });
+      for await (const frame of chunked(all, 700).pipeThrough(stream)) {
+        found.push([frame.format, samplesOf(frame)]);
+      }
+      assert.deepEqual(found, expected);
     }
-    assert.deepEqual(found, expected);
-  }
-});
+  },
+);
 
 /** The first picture of the first generated stream that has these tools. */
 async function firstFrame(tools, borrow) {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { share } from "../../../verify/harness/property.ts";
+import { share, slowTest } from "../../../verify/harness/property.ts";
 import { nalOf, pps, slice, sps, ue } from "../../../core/h264/test_streams.ts";
 import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
 import { WASM } from "../../../hw/modules/h264.ts";
@@ -28,27 +28,34 @@ function cut(clip, start, keeps = () => true) {
   return annexB([...unitsOf(clip).slice(0, 2), ...units]);
 }
 
-Deno.test("a stream cut anywhere gives the uncut frames from its recovery on", async () => {
-  for (const clip of [OPEN_GOP, REFRESH]) {
-    const whole = await play(clip);
-    const decoded = (await play(clip, { order: "decode" })).frames;
-    const points = decoded.map((frame) => frame.metadata().recoveryPoint);
-    const order = whole.frames.map((frame) => frame.metadata().pictureOrder);
-    const last = points.findLastIndex((point, i) =>
-      point && i + point.frameCount < points.length
-    );
-    assert(last > 16);
-    for (let start = 1; start <= last; start++) {
-      const entry = points.findIndex((point, i) => point && i >= start);
-      const first = decoded[entry + points[entry].frameCount];
-      const from = order.indexOf(first.metadata().pictureOrder);
-      const joined = await play(cut(clip, start));
-      assert.deepEqual(joined.pixels, whole.pixels.slice(from), `at ${start}`);
-      assert.match(flagsOf(joined), /^0+$/);
-      assert.equal(joined.events.includes("key-frame-needed"), entry > start);
+slowTest(
+  "a stream cut anywhere gives the uncut frames from its recovery on",
+  async () => {
+    for (const clip of [OPEN_GOP, REFRESH]) {
+      const whole = await play(clip);
+      const decoded = (await play(clip, { order: "decode" })).frames;
+      const points = decoded.map((frame) => frame.metadata().recoveryPoint);
+      const order = whole.frames.map((frame) => frame.metadata().pictureOrder);
+      const last = points.findLastIndex((point, i) =>
+        point && i + point.frameCount < points.length
+      );
+      assert(last > 16);
+      for (let start = 1; start <= last; start++) {
+        const entry = points.findIndex((point, i) => point && i >= start);
+        const first = decoded[entry + points[entry].frameCount];
+        const from = order.indexOf(first.metadata().pictureOrder);
+        const joined = await play(cut(clip, start));
+        assert.deepEqual(
+          joined.pixels,
+          whole.pixels.slice(from),
+          `at ${start}`,
+        );
+        assert.match(flagsOf(joined), /^0+$/);
+        assert.equal(joined.events.includes("key-frame-needed"), entry > start);
+      }
     }
-  }
-});
+  },
+);
 
 Deno.test("a stream is joined at an I picture without a recovery point", async () => {
   const joined = await play(cut(OPEN_GOP, 2, (unit) => !isSei(unit)));
@@ -115,20 +122,23 @@ Deno.test("a frame is concealed until a recovery point heals it, and no longer",
   }
 });
 
-Deno.test("when a whole picture is lost, every frame that differs is concealed", async () => {
-  for (const clip of [OPEN_GOP, REFRESH, fixture("temporal-direct.264")]) {
-    const clean = (await play(clip)).pixels;
-    const pictures = picturesOf(clip);
-    for (let lost = 1; lost < pictures.length; lost++) {
-      // Its SEI survives, and so seems to belong to the next picture.
-      const rest = pictures[lost].filter((unit) => !isSlice(unit));
-      const result = await play(annexB(pictures.with(lost, rest).flat()));
-      result.frames.forEach(({ concealed }, i) => {
-        assert(concealed || clean.includes(result.pixels[i]), `at ${lost}`);
-      });
+slowTest(
+  "when a whole picture is lost, every frame that differs is concealed",
+  async () => {
+    for (const clip of [OPEN_GOP, REFRESH, fixture("temporal-direct.264")]) {
+      const clean = (await play(clip)).pixels;
+      const pictures = picturesOf(clip);
+      for (let lost = 1; lost < pictures.length; lost++) {
+        // Its SEI survives, and so seems to belong to the next picture.
+        const rest = pictures[lost].filter((unit) => !isSlice(unit));
+        const result = await play(annexB(pictures.with(lost, rest).flat()));
+        result.frames.forEach(({ concealed }, i) => {
+          assert(concealed || clean.includes(result.pixels[i]), `at ${lost}`);
+        });
+      }
     }
-  }
-});
+  },
+);
 
 Deno.test("a slice that comes twice changes no frame", async () => {
   for (const clip of [OPEN_GOP, REFRESH, BASELINE]) {
@@ -189,33 +199,36 @@ Deno.test("a key frame is asked for once, and again if it comes damaged", async 
   assert(events.length > 0 && !events.includes(ask));
 });
 
-Deno.test("no flipped bit in a parameter set ends a stream that goes on", async () => {
-  const doubts = new Set();
-  for (const clip of [BASELINE, fixture("monochrome.264")]) {
-    const [sps, pps, ...rest] = picturesOf(clip).slice(0, 2).flat();
-    const good = [sps, pps, ...rest];
-    const expected = (await play(annexB(good))).pixels;
-    const damaged = (set) =>
-      Array.from(
-        { length: Math.min(8 * set.length, 112) },
-        (_, i) => flipped(set, i),
-      );
-    const middles = [
-      ...damaged(sps).map((set) => [set, pps]),
-      ...damaged(pps).map((set) => [sps, set]),
-    ];
-    for (const sets of middles) {
-      const { error, pixels, events } = await play(
-        annexB([...good, ...sets, ...rest, ...good]),
-        { maxWidth: 176, maxHeight: 96 },
-      );
-      assert.ifError(error);
-      assert.deepEqual(pixels.slice(-2), expected);
-      for (const event of events) doubts.add(event);
+slowTest(
+  "no flipped bit in a parameter set ends a stream that goes on",
+  async () => {
+    const doubts = new Set();
+    for (const clip of [BASELINE, fixture("monochrome.264")]) {
+      const [sps, pps, ...rest] = picturesOf(clip).slice(0, 2).flat();
+      const good = [sps, pps, ...rest];
+      const expected = (await play(annexB(good))).pixels;
+      const damaged = (set) =>
+        Array.from(
+          { length: Math.min(8 * set.length, 112) },
+          (_, i) => flipped(set, i),
+        );
+      const middles = [
+        ...damaged(sps).map((set) => [set, pps]),
+        ...damaged(pps).map((set) => [sps, set]),
+      ];
+      for (const sets of middles) {
+        const { error, pixels, events } = await play(
+          annexB([...good, ...sets, ...rest, ...good]),
+          { maxWidth: 176, maxHeight: 96 },
+        );
+        assert.ifError(error);
+        assert.deepEqual(pixels.slice(-2), expected);
+        for (const event of events) doubts.add(event);
+      }
     }
-  }
-  assert(doubts.has("unsupported") && doubts.has("limit"));
-});
+    assert(doubts.has("unsupported") && doubts.has("limit"));
+  },
+);
 
 Deno.test("a tool or size that is meant is refused, whatever the profile says", async () => {
   const groups = [

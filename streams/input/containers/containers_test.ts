@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
+import { slowTest } from "../../../verify/harness/property.ts";
 import { DecodeError, DecodeStream, probe } from "../../../mod.ts";
 import { readFrames } from "../../image/mod.ts";
 import { chunked } from "../../test_support.ts";
@@ -139,7 +140,7 @@ function liveMatroska(ids) {
   return new Uint8Array(file);
 }
 
-Deno.test("a cut is noticed also where no length is promised", async () => {
+slowTest("a cut is noticed also where no length is promised", async () => {
   const fragments = Buffer.from(container("fragmented.mp4"));
   const moof = fragments.lastIndexOf("moof") - 4;
   const mdat = fragments.lastIndexOf("mdat") - 4;
@@ -279,7 +280,7 @@ Deno.test("probe tells what the container says", async () => {
   assert.deepEqual(wide.pixelAspectRatio, [2, 1]);
 });
 
-Deno.test("damage anywhere ends in frames or in a DecodeError", () =>
+slowTest("damage anywhere ends in frames or in a DecodeError", () =>
   fc.assert(
     fc.asyncProperty(
       fc.constantFrom(

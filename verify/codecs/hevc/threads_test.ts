@@ -4,7 +4,7 @@ import { splitAtStartCodes } from "../../../core/h26x/start_codes.ts";
 import { CONTEXT_SIZE, CONTEXT_START } from "../../../hw/host/hevc/layout.ts";
 import { hevcModules } from "../../../hw/host/hevc/module.ts";
 import { createDecoder } from "../../../mod.ts";
-import { share } from "../../harness/property.ts";
+import { share, slowTest } from "../../harness/property.ts";
 import { checkThreads } from "../../harness/threads_property.ts";
 import { describeFrame } from "../../harness/transcript.ts";
 import { hevcStreams } from "../../mod.ts";
@@ -38,14 +38,17 @@ async function framesByUnit(bytes, threads) {
 }
 
 // No other test has three workers, so the first pictures begin on this thread.
-Deno.test("a picture whose segments come one by one is right, and no later", () =>
-  fc.assert(
-    fc.asyncProperty(
-      streamsWith({ slices: true, dependentSegments: true }),
-      async (bytes) => {
-        const expected = await framesByUnit(bytes, 1);
-        assert.deepEqual(await framesByUnit(bytes, 3), expected);
-      },
+slowTest(
+  "a picture whose segments come one by one is right, and no later",
+  () =>
+    fc.assert(
+      fc.asyncProperty(
+        streamsWith({ slices: true, dependentSegments: true }),
+        async (bytes) => {
+          const expected = await framesByUnit(bytes, 1);
+          assert.deepEqual(await framesByUnit(bytes, 3), expected);
+        },
+      ),
+      { seed: 265, numRuns: share(40), endOnFailure: true },
     ),
-    { seed: 265, numRuns: share(40), endOnFailure: true },
-  ));
+);

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { slowTest } from "../../harness/property.ts";
 import { fixture } from "../../../streams/test_support.ts";
 import { concat } from "../../harness/bytes.ts";
 import { chooser, delay, mangle, transmit } from "./arbitraries.ts";
@@ -88,34 +89,37 @@ Deno.test("any loss is counted, and a unit that is not flagged is whole", () => 
   );
 });
 
-Deno.test("loss and garbage never end a stream that has begun, and it recovers", async () => {
-  const clean = await md5sOf(CLIP);
-  const pictures = [...PICTURES, ...PICTURES, ...PICTURES];
-  await fc.assert(
-    fc.asyncProperty(
-      chooser,
-      windows,
-      fc.constantFrom(1, 3, 20),
-      async (start, reorderWindow, rarity) => {
-        const choose = start();
-        const drafts = draftsOf(pictures);
-        const third = drafts.length / 3;
-        // A flipped bit could pose as a later packet, so the last ones lie far off.
-        for (const draft of drafts.slice(2 * third)) draft.sequence += 0x5555;
-        const packets = drafts.map(write);
-        const { md5s, error } = await play([
-          ...packets.slice(0, third),
-          ...mangle(packets.slice(third, 2 * third), rarity, choose),
-          ...packets.slice(2 * third),
-        ], { tracks: TRACKS, reorderWindow });
-        assert.ifError(error);
-        assert.deepEqual(md5s.slice(0, clean.length), clean);
-        assert.deepEqual(md5s.slice(-4), clean.slice(-4));
-      },
-    ),
-    runs(25),
-  );
-});
+slowTest(
+  "loss and garbage never end a stream that has begun, and it recovers",
+  async () => {
+    const clean = await md5sOf(CLIP);
+    const pictures = [...PICTURES, ...PICTURES, ...PICTURES];
+    await fc.assert(
+      fc.asyncProperty(
+        chooser,
+        windows,
+        fc.constantFrom(1, 3, 20),
+        async (start, reorderWindow, rarity) => {
+          const choose = start();
+          const drafts = draftsOf(pictures);
+          const third = drafts.length / 3;
+          // A flipped bit could pose as a later packet, so the last ones lie far off.
+          for (const draft of drafts.slice(2 * third)) draft.sequence += 0x5555;
+          const packets = drafts.map(write);
+          const { md5s, error } = await play([
+            ...packets.slice(0, third),
+            ...mangle(packets.slice(third, 2 * third), rarity, choose),
+            ...packets.slice(2 * third),
+          ], { tracks: TRACKS, reorderWindow });
+          assert.ifError(error);
+          assert.deepEqual(md5s.slice(0, clean.length), clean);
+          assert.deepEqual(md5s.slice(-4), clean.slice(-4));
+        },
+      ),
+      runs(25),
+    );
+  },
+);
 
 Deno.test("no bytes make a receiver throw, or give more than a bounded multiple of them", () => {
   fc.assert(

@@ -6,7 +6,7 @@ import { Accounts } from "./accounts.ts";
 import { Comparison } from "./ffmpeg.ts";
 import { damageEndsAtAFault, namesMet, tracesAddUp } from "./properties.ts";
 
-// The quick run takes a fifth of these, and must still reach the rarer elements.
+// The quick run takes a tenth of these, and must still reach the rarer elements.
 testProperty(tracesAddUp("cavlc", { cabac: false }), 25);
 testProperty(tracesAddUp("cabac", { cabac: true, padding: true }), 25);
 testProperty(tracesAddUp("partitions", { partitions: true }), 5);

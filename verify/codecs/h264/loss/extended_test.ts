@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import * as bunny from "mediabunny";
+import { slowTest } from "../../../harness/property.ts";
 import {
   nalOf,
   pps,
@@ -178,29 +179,32 @@ for (const [name, type] of [["B", 3], ["C", 4]]) {
   });
 }
 
-Deno.test("a redundant slice stands in for a lost one, in any picture", async () => {
-  const whole = framesOf(["redundantSlices"]);
-  const slices = await read(
-    [annexB(whole.flat())],
-    new NalStream(),
-    new SliceStream(),
-  );
-  const units = whole.flat().filter((unit) => typeOf(unit) <= 5);
-  const backed = new Set(
-    slices.filter((s) => s.redundant).map((s) => s.picture),
-  );
-  assert(backed.has(0) && backed.size > 2);
-  for (const picture of [...backed].slice(0, 3)) {
-    const index = slices.findLastIndex((s) =>
-      s.picture === picture && !s.redundant
+slowTest(
+  "a redundant slice stands in for a lost one, in any picture",
+  async () => {
+    const whole = framesOf(["redundantSlices"]);
+    const slices = await read(
+      [annexB(whole.flat())],
+      new NalStream(),
+      new SliceStream(),
     );
-    const { frames } = await assertWaysAgree(whole, units[index]);
-    assert.equal(frames.findIndex(({ concealed }) => concealed), picture);
-    const kept = whole.flat().filter((unit) => unit !== units[index]);
-    const { error } = await play(annexB(kept), { strict: true });
-    assert.match(error.message, /Redundant slices stand in/);
-  }
-});
+    const units = whole.flat().filter((unit) => typeOf(unit) <= 5);
+    const backed = new Set(
+      slices.filter((s) => s.redundant).map((s) => s.picture),
+    );
+    assert(backed.has(0) && backed.size > 2);
+    for (const picture of [...backed].slice(0, 3)) {
+      const index = slices.findLastIndex((s) =>
+        s.picture === picture && !s.redundant
+      );
+      const { frames } = await assertWaysAgree(whole, units[index]);
+      assert.equal(frames.findIndex(({ concealed }) => concealed), picture);
+      const kept = whole.flat().filter((unit) => unit !== units[index]);
+      const { error } = await play(annexB(kept), { strict: true });
+      assert.match(error.message, /Redundant slices stand in/);
+    }
+  },
+);
 
 Deno.test("a picture that is said to end does not wait for partitions", async () => {
   using decoder = await H264Decoder.create({ order: "decode" });
