@@ -182,8 +182,8 @@ export const MOTION_HELP =
   `Usage: framepipe motion INPUT [-o NAME%d.png] [OPTIONS]
 
 Prints a line for each frame: the share of it that moves, and a box around each
-moving region, as WIDTHxHEIGHT+X+Y in pixels. In H.264 and HEVC it goes by the
-motion vectors, and decodes no pixel unless it draws; in others, by the pixels.
+moving region, as WIDTHxHEIGHT+X+Y in pixels. Noise, key frames and changes of
+light do not count.
 ${INPUT}
 
 Options:
@@ -194,7 +194,9 @@ Options:
   --masks BOXES     Ignore these
   --events          Print only where motion starts and ends
   --hold SECONDS    The stillness after which motion ends (default: 2)
-  --pixels          Go by the pixels in any codec: slower, but surer
+  --pixels          Go by the pixels, in any codec (the default)
+  --vectors         Go by the motion vectors of H.264 or HEVC: twice as fast,
+                    but it misses fast things, and takes a shadow for one
   -o, --output OUT  Draw over each frame, as NAME%d.png (numbered from 1)
   --draw LIST       What to draw: vectors (default), partitions, qp, or several
   --frames N        Stop after N frames

@@ -13,7 +13,7 @@ import { UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
 import { checkPngPath, writePng } from "./output.ts";
 import { RTP_FLAGS } from "./rtp.ts";
-import { print } from "./terminal.ts";
+import { print, report as warn } from "./terminal.ts";
 
 const FLAGS = {
   ...RTP_FLAGS,
@@ -28,6 +28,7 @@ const FLAGS = {
   events: { type: "boolean" },
   hold: { type: "string" },
   pixels: { type: "boolean" },
+  vectors: { type: "boolean" },
   entropy: { type: "string" },
   strict: { type: "boolean" },
 } as const;
@@ -89,7 +90,7 @@ function asText(index: number, frame: Stamp, motion: Motion): string {
 /** Prints what moves in each frame, and may draw the side data. */
 export async function motionCommand(args: string[]): Promise<void> {
   const { input: name, flags } = await parseArguments(args, FLAGS);
-  const { output, draw, strict } = flags;
+  const { output, draw, strict, vectors } = flags;
   const limit = flags.frames === undefined
     ? Infinity
     : positiveInteger("--frames", flags.frames);
@@ -102,8 +103,8 @@ export async function motionCommand(args: string[]): Promise<void> {
   ]);
   if (output !== undefined) checkPngPath(output, limit);
   else if (overlays) throw new UsageError("--draw needs -o NAME%d.png");
-  if (overlays && flags.pixels) {
-    throw new UsageError("--draw needs side data, which --pixels leaves out");
+  if (vectors && flags.pixels) {
+    throw new UsageError("Give --pixels or --vectors, but not both");
   }
   const detector = new MotionDetector({
     minArea: positive("--min-area", flags["min-area"]),
@@ -111,6 +112,7 @@ export async function motionCommand(args: string[]): Promise<void> {
     zones: boxesOf("--zones", flags.zones),
     masks: boxesOf("--masks", flags.masks),
     hold: positive("--hold", flags.hold),
+    pixels: !vectors,
   });
   const report = (index: number, frame: Stamp, motion: Motion): void => {
     if (flags.events && !motion.event) return;
@@ -121,8 +123,8 @@ export async function motionCommand(args: string[]): Promise<void> {
   const input = await Input.open(name, flags);
   const damage = new DamageLog();
   const frames = await input.frames({
-    sideData: !flags.pixels && (output !== undefined || "only"),
-    sideDataIfAny: !overlays,
+    sideData: output !== undefined || vectors && "only",
+    sideDataIfAny: !overlays && !vectors,
     entropy,
     strict,
     borrow: true,
@@ -152,6 +154,11 @@ export async function motionCommand(args: string[]): Promise<void> {
   if (count === 0) {
     throw damage.first ??
       new DecodeError("truncated", "The input ends before its first picture");
+  }
+  if (count === 1 && limit > 1) {
+    warn(
+      "warning: the input has only one picture, and motion shows in several",
+    );
   }
   damage.finish();
 }

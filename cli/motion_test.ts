@@ -53,13 +53,27 @@ Deno.test("motion takes codecs without side data, unless it is to draw that", as
 });
 
 Deno.test("motion prints events, and ends the last one with the input", async () => {
-  const { out } = await motion(
-    YARD,
-    "--events",
-    "--pixels",
-    "--masks=240x16+0+0",
-  );
+  const { out } = await motion(YARD, "--events", "--masks=240x16+0+0");
   assert.match(out, /^start +frame +28 .*\nend +frame +75 .*0\.0000$/);
   assert.equal((await motion(YARD, "--events", "--zones=240x16+0+0")).out, "");
   assert.equal((await motion(YARD, "--zones=240x16")).code, 2);
+});
+
+Deno.test("motion goes by pixels unless told otherwise, also while it draws", async () => {
+  const folder = Deno.makeTempDirSync();
+  const [plain, drawn, vectors] = await Promise.all(
+    [[], ["-o", `${folder}/%d.png`], ["--vectors"]].map(async (flags) =>
+      (await motion("fixtures/dash.264", "--frames=10", ...flags)).out
+    ),
+  );
+  Deno.removeSync(folder, { recursive: true });
+  assert.equal(drawn, plain);
+  const found = (text) => text.match(/x\d+\+.*/g)?.length ?? 0;
+  assert.ok(found(plain) > found(vectors), plain + vectors);
+});
+
+Deno.test("motion says that a photo has only one picture", async () => {
+  const { code, err } = await motion("fixtures/photos/thumbnail.heic");
+  assert.equal(code, 0);
+  assert.match(err, /only one picture/);
 });

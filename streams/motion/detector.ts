@@ -6,7 +6,7 @@ import {
   watchedCells,
 } from "./grid.ts";
 import { LumaSearch } from "./luma_search.ts";
-import { type MotionRegion, RegionFinder } from "./regions.ts";
+import { LEAST_SPEED, type MotionRegion, RegionFinder } from "./regions.ts";
 import { VectorSearch } from "./vector_search.ts";
 
 /** Options for {@linkcode MotionDetector}. */
@@ -28,6 +28,8 @@ export interface MotionOptions {
   readonly masks?: readonly MotionZone[];
   /** The seconds without a region after which the motion ends: 2 by default. */
   readonly hold?: number;
+  /** Goes by the pixels, which are surer, even in frames that have side data too. */
+  readonly pixels?: boolean;
 }
 
 /** What moves in a frame. */
@@ -54,6 +56,7 @@ function checkPositive(name: string, value: number): number {
  */
 export class MotionDetector {
   readonly #minSpeed: number;
+  readonly #pixels: boolean;
   readonly #minArea: number | undefined;
   readonly #watched: (grid: Grid, reach: number) => Uint8Array;
   /** In microseconds, as is `#quiet`. */
@@ -72,9 +75,16 @@ export class MotionDetector {
    * @throws {TypeError} If a zone or a mask is no rectangle or polygon.
    */
   constructor(
-    { minArea, minSpeed = 0.25, zones = [], masks = [], hold = 2 }:
-      MotionOptions = {},
+    {
+      minArea,
+      minSpeed = LEAST_SPEED,
+      zones = [],
+      masks = [],
+      hold = 2,
+      pixels = false,
+    }: MotionOptions = {},
   ) {
+    this.#pixels = pixels;
     this.#minSpeed = checkPositive("minSpeed", minSpeed);
     this.#minArea = minArea === undefined
       ? undefined
@@ -100,7 +110,9 @@ export class MotionDetector {
   }
 
   /** Starts anew at a change of size. */
-  #searchFor({ width, height, sideData }: Frame): VectorSearch | LumaSearch {
+  #searchFor(frame: Frame): VectorSearch | LumaSearch {
+    const { width, height } = frame;
+    const sideData = this.#pixels ? undefined : frame.sideData;
     const {
       columns = Math.ceil(width / 16),
       rows = Math.ceil(height / 16),

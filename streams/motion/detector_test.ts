@@ -50,10 +50,12 @@ Deno.test("what walks, approaches or dashes is found by vectors and by pixels", 
 Deno.test("pixels give a velocity, and keep to the least area and speed", async () => {
   const frames = await decode("yard.264");
   const [{ dx, dy }] = detect(frames)[44].regions;
-  assert.ok(Math.hypot(dx - YARD.thing.dx, dy - YARD.thing.dy) < 1);
-  for (const options of [{ minArea: 5000 }, { minSpeed: 6 }]) {
+  assert.ok(Math.hypot(dx - YARD.thing.dx, dy - YARD.thing.dy) < 0.3);
+  const speed = Math.hypot(YARD.thing.dx, YARD.thing.dy);
+  for (const options of [{ minArea: 5000 }, { minSpeed: 1.5 * speed }]) {
     assert.deepEqual(eventsOf(detect(frames, options)), []);
   }
+  assert.ok(detect(frames, { minSpeed: 0.7 * speed })[44].regions[0]);
 });
 
 Deno.test("a switch, a shadow, a lamp and flicker raise no alarm in pixels", () => {

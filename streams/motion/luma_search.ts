@@ -9,9 +9,11 @@
  */
 import type { Frame } from "../frame/frame.ts";
 import type { Grid } from "./grid.ts";
+import { shiftOf } from "./matching.ts";
 import {
   centreOf,
   gapBetween,
+  LEAST_SPEED,
   MEMBER,
   type MotionRegion,
   type RegionFinder,
@@ -121,15 +123,25 @@ export class LumaSearch {
     return { trail, sudden, trusted };
   }
 
-  /** The latest box with its velocity, unless it may be slower than `minSpeed`. */
+  /** The latest box with its velocity, unless that is below `minSpeed`. */
   #moving(trail: readonly MotionRegion[]): MotionRegion[] {
-    const now = trail[0], then = trail.at(-1)!, frames = trail.length - 1;
-    const [x, y] = centreOf(now), [fromX, fromY] = centreOf(then);
-    const { size } = this.#grid;
-    // A box goes by cells, so it cannot show less than a cell in a whole trail.
-    const tooSlow = this.#minSpeed * TRAIL > size &&
-      Math.hypot(x - fromX, y - fromY) - size < this.#minSpeed * frames;
-    if (tooSlow) return [];
-    return [{ ...now, dx: (x - fromX) / frames, dy: (y - fromY) / frames }];
+    const [now] = trail, frames = trail.length - 1, pictures = this.#pictures;
+    const [[x, y], [fromX, fromY]] = [now, trail[frames]].map(centreOf);
+    // A box goes by cells, so its path gives only a rough velocity.
+    const rough = [(x - fromX) / frames, (y - fromY) / frames];
+    // The older the picture, the finer the result, but the thing must have moved since.
+    const ages = 1.5 * this.#grid.size / Math.hypot(...rough);
+    const age = Math.min(
+      Math.max(Math.floor(ages), 1),
+      frames,
+      pictures.length - 1,
+    );
+    const guess = [age * rough[0], age * rough[1]] as const;
+    const [dx, dy] = shiftOf(now, pictures[0], pictures[age], this.#grid, guess)
+      .map((shift) => shift / age);
+    // What approaches has no velocity, so only a least speed that was raised applies.
+    const isSlow = this.#minSpeed > LEAST_SPEED &&
+      Math.hypot(dx, dy) < this.#minSpeed;
+    return isSlow ? [] : [{ ...now, dx, dy }];
   }
 }

@@ -34,6 +34,9 @@ const LIKELY = 6;
 /** The evidence at which a cell joins a region that is beside it. */
 export const MEMBER = 4;
 
+/** The default of `minSpeed`. */
+export const LEAST_SPEED = 0.25;
+
 /** The middle of a region. */
 export function centreOf(region: MotionRegion): [x: number, y: number] {
   return [region.x + region.width / 2, region.y + region.height / 2];

@@ -26,10 +26,10 @@ export function playPhoto(
   reading: TrackContext,
 ): Playback {
   if (!photo.codec) throw unsupportedCodec(photo.id);
-  if (context.options.sideData) {
+  if (context.options.sideData && !context.options.sideDataIfAny) {
     throw new DecodeError(
       "unsupported",
-      "Cannot give side data of a HEIF photo",
+      "Cannot give the motion vectors or other side data of a HEIC or AVIF photo: only video has them",
     );
   }
   const closing = new AbortController();

@@ -46,7 +46,6 @@ async function check(name: string, test: () => unknown): Promise<void> {
 function judge(
   name: string,
   path: string,
-  settling = 0,
 ): { first: number; count: number; skews: number[] } {
   const [source, copy] = [sourceOf(name), path].map(framesOf);
   const first = source.findIndex((_, at) =>
@@ -58,8 +57,8 @@ function judge(
   );
   const skews = name === "mjpeg" ? [] : skewsOf(path);
   assert.ok(
-    (name === "mjpeg" || skews.length > settling + 1) &&
-      skews.slice(settling).every((skew) => Math.abs(skew) <= 50),
+    (name === "mjpeg" || skews.length > 1) &&
+      skews.every((skew) => Math.abs(skew) <= 50),
     `Skews: ${skews}`,
   );
   return { first, count: copy.length, skews };
@@ -136,8 +135,7 @@ try {
   for (const [i, name] of names.entries()) {
     await check(`framepipe record, ${name}`, () => {
       assert.equal(results[i].code, 0, results[i].err);
-      // mediamtx tells how its tracks lie to each other only every ten seconds.
-      return JSON.stringify(judge(name, `${folder}/${name}.mp4`, 11));
+      return JSON.stringify(judge(name, `${folder}/${name}.mp4`));
     });
     await check(`the recorder's clip, ${name}`, () => {
       const clips = [...Deno.readDirSync(folder)].filter((file) =>

@@ -135,8 +135,7 @@ export class Peer {
         user: "any",
         permissions: [{ action: "publish" }, { action: "read", path: "open" }],
       }, { user: "admin", pass: SECRET, permissions: [{ action: "read" }] }],
-      // As a camera does, it then reports when things were recorded, not when they came.
-      paths: { all_others: { useAbsoluteTimestamp: true } },
+      paths: { all_others: {} },
     };
     await Deno.writeTextFile(`${this.#folder}/key.pem`, this.tls.key);
     await Deno.writeTextFile(`${this.#folder}/cert.pem`, this.tls.cert);
