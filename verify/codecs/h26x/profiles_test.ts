@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { DecodeError, probe } from "../../../mod.ts";
 import { readTrace } from "../../../streams/trace/mod.ts";
-import { share, THOROUGH } from "../../harness/property.ts";
+import { share, slowTest } from "../../harness/property.ts";
 import { damageStream, h264Streams, hevcStreams } from "../../mod.ts";
 import { drawPps, drawSps } from "../hevc/generate/parameter_sets.ts";
 import { Chooser, recipeOf } from "../hevc/generate/recipe.ts";
@@ -15,8 +15,7 @@ const sample = (streams, numRuns) => fc.sample(streams, { seed: 1, numRuns });
 /** Every value of each header field, and the most bits that a block has. */
 async function inspect(bytes) {
   const values = new Map(), blocks = new Map();
-  const depth = THOROUGH ? "bins" : "headers";
-  for await (const entry of readTrace(bytes, { depth, strict: true })) {
+  for await (const entry of readTrace(bytes, { strict: true })) {
     if (entry.type !== "element") continue;
     const name = entry.name.replace(/\[.*/, ""), { nal, macroblock } = entry;
     if (macroblock === undefined) {
@@ -80,27 +79,30 @@ const H264 = {
   high444: ["High 4:4:4 Predictive", { ...NOT_EXTENDED, ...format(3, 14) }],
 };
 
-Deno.test("An H.264 stream declares the profile that it is held to, and keeps to it", async () => {
-  for (const [profile, [name, limits]] of Object.entries(H264)) {
-    for (
-      const { bytes } of sample(h264Streams(fc, { profile }), THOROUGH ? 20 : 1)
-    ) {
-      assert.equal((await probe(bytes)).profile, name);
-      const { all, blockBits } = await inspect(bytes);
-      assertAtMost(all, limits);
-      assert.equal(new Set(all("profile_idc")).size, 1);
-      const samples =
-        [256, 384, 512, 768][Math.max(...all("chroma_format_idc"), 1)];
-      const depth = 8 +
-        Math.max(
-          ...all("bit_depth_luma_minus8"),
-          ...all("bit_depth_chroma_minus8"),
-          0,
-        );
-      assert.ok(blockBits <= 128 + samples * depth, `${blockBits} bits`);
+slowTest(
+  "An H.264 stream declares the profile that it is held to, and keeps to it",
+  async () => {
+    for (const [profile, [name, limits]] of Object.entries(H264)) {
+      for (
+        const { bytes } of sample(h264Streams(fc, { profile }), 20)
+      ) {
+        assert.equal((await probe(bytes)).profile, name);
+        const { all, blockBits } = await inspect(bytes);
+        assertAtMost(all, limits);
+        assert.equal(new Set(all("profile_idc")).size, 1);
+        const samples =
+          [256, 384, 512, 768][Math.max(...all("chroma_format_idc"), 1)];
+        const depth = 8 +
+          Math.max(
+            ...all("bit_depth_luma_minus8"),
+            ...all("bit_depth_chroma_minus8"),
+            0,
+          );
+        assert.ok(blockBits <= 128 + samples * depth, `${blockBits} bits`);
+      }
     }
-  }
-});
+  },
+);
 
 const FIRST_EDITION = {
   sps_range_extension_flag: -1,
@@ -136,21 +138,25 @@ const HEVC = {
   "main444-12": ["Main 4:4:4 12", { ...RANGE, ...format(3, 12) }],
 };
 
-Deno.test("An HEVC stream declares the profile that it is held to, and keeps to it", async () => {
-  for (const [profile, [name, limits]] of Object.entries(HEVC)) {
-    const streams = hevcStreams(fc, { profile, tools: { tiles: false } });
-    for (const { bytes } of sample(streams, THOROUGH ? 8 : 1)) {
-      assert.equal((await probe(bytes)).profile, name);
-      const { all, blockBits } = await inspect(bytes);
-      assertAtMost(all, { ...limits, num_extra_slice_header_bits: 0 });
-      const side = 8 <<
-        all("log2_min_luma_coding_block_size_minus3")[0] +
-          all("log2_diff_max_min_luma_coding_block_size")[0];
-      const samples = side * side * [1, 1.5, 2, 3][all("chroma_format_idc")[0]];
-      assert.ok(blockBits <= 5 * 8 * samples / 3, `${blockBits} bits`);
+slowTest(
+  "An HEVC stream declares the profile that it is held to, and keeps to it",
+  async () => {
+    for (const [profile, [name, limits]] of Object.entries(HEVC)) {
+      const streams = hevcStreams(fc, { profile, tools: { tiles: false } });
+      for (const { bytes } of sample(streams, 8)) {
+        assert.equal((await probe(bytes)).profile, name);
+        const { all, blockBits } = await inspect(bytes);
+        assertAtMost(all, { ...limits, num_extra_slice_header_bits: 0 });
+        const side = 8 <<
+          all("log2_min_luma_coding_block_size_minus3")[0] +
+            all("log2_diff_max_min_luma_coding_block_size")[0];
+        const samples = side * side *
+          [1, 1.5, 2, 3][all("chroma_format_idc")[0]];
+        assert.ok(blockBits <= 5 * 8 * samples / 3, `${blockBits} bits`);
+      }
     }
-  }
-});
+  },
+);
 
 Deno.test("The tiles and slice segments of a profile keep to its sizes and to its level", () => {
   let tiled = 0;

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { Buffer } from "node:buffer";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import {
@@ -13,18 +13,17 @@ import {
   CONTEXT_SETS,
   type ContextSet,
 } from "../../../../core/hevc/tables/cabac.ts";
-import { concat } from "../../../harness/bytes.ts";
 import { times } from "../../../harness/dice.ts";
 import {
   parseOrExit,
   positiveInteger,
 } from "../../../harness/fuzz/arguments.ts";
+import { compare, expectedOf } from "../../../harness/fuzz/external/output.ts";
 import { withFolder } from "../../../harness/programs.ts";
 import { report } from "../../../harness/report.ts";
 import { RANGE_TOOLS, recipeOf } from "../generate/recipe.ts";
 import { buildStream, type ModelStream } from "../generate/stream.ts";
 import { lineOf, PINNED, writeConfirmed } from "../properties/confirmed.ts";
-import { decodeValid } from "../properties/decode.ts";
 import { PEERS, recipeFor } from "./peers.ts";
 
 const HELP =
@@ -55,29 +54,14 @@ const { streams, first, record } = parseOrExit(HELP, () => {
   };
 });
 
-/** A frame as peers write it: no chroma in monochrome, and 8-bit planes in bytes. */
-function asPeersWrite(
-  samples: Uint8Array,
-  { sps, frames: [{ width, height }] }: ModelStream,
-): Uint8Array {
-  const deep = Math.max(sps.bitDepthLuma, sps.bitDepthChroma) > 8;
-  const lumaBytes = width * height * (deep ? 2 : 1);
-  const part = (bytes: Uint8Array, depth: number): Uint8Array =>
-    deep && depth === 8 ? bytes.filter((_, i) => i % 2 === 0) : bytes;
-  return concat(
-    part(samples.subarray(0, lumaBytes), sps.bitDepthLuma),
-    sps.chromaFormatIdc === 0
-      ? []
-      : part(samples.subarray(lumaBytes), sps.bitDepthChroma),
-  );
-}
-
-async function matches(stream: ModelStream, file: string): Promise<boolean> {
-  const ours = (await decodeValid(stream.bytes)).map((samples) =>
-    asPeersWrite(samples, stream)
-  );
-  return ours.length === stream.frames.length &&
-    Buffer.concat(ours).equals(await Deno.readFile(`${file}.yuv`));
+async function matches(
+  { bytes, sps, frames }: ModelStream,
+  file: string,
+): Promise<boolean> {
+  const monochrome = sps.chromaFormatIdc === 0;
+  const ours = await expectedOf({ bytes, monochrome, tools: [] });
+  return ours.frames === frames.length &&
+    !compare(ours, readFileSync(`${file}.yuv`));
 }
 
 /** The contexts that have not coded both a 0 and a 1, for each initType that has them. */
