@@ -82,7 +82,9 @@ export async function decodeCommand(args: string[]): Promise<void> {
   const limit = flags.frames === undefined
     ? Infinity
     : positiveInteger("--frames", flags.frames);
-  const threads = positiveInteger("--threads", flags.threads ?? "1");
+  const threads = flags.threads === "auto"
+    ? "auto" as const
+    : positiveInteger("--threads", flags.threads ?? "1");
   const downscale = oneOf("--downscale", flags.downscale ?? "1", [
     "1",
     "2",

@@ -65,7 +65,7 @@ Options:
   --check-hash      Compare HEVC pictures with the hashes in the stream
   --concealment HOW motion (default), slice-copy, frame-copy or off
   --downscale N     Decode a photo at 1/N of its size: 2, 4 or 8
-  --threads N       Decode on N threads (default 1)
+  --threads N|auto  Decode on N threads, or on as many as pay (default 1)
   --entropy PATH    packed (default), or software for the reference path
 
 ${RTP}

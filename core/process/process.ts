@@ -40,18 +40,24 @@ export interface ProcessHost {
   consume(bytes: number, units: number): void;
 }
 
+/** What the caller's thread does: decode or wait for workers, wait for input, or anything else. */
+export type Activity = "decoding" | "input" | "other";
+
 /** The threads of a back end whose results come later. */
 export interface Threads {
-  /** How many pictures without a result keep them busy. */
+  /** How many pictures without a result keep them busy. It may rise. */
   readonly lookahead: number;
   /** Must have come before the first picture. */
   readonly ready: Later<void>;
   /**
-   * Says that the caller can do nothing but wait for the oldest result.
+   * Says that the caller can do nothing but wait for the oldest result or, if it
+   * `needsInput`, ask for that.
    *
    * @returns Whether this thread did some of the work instead.
    */
-  assist(): boolean;
+  assist(needsInput: boolean): boolean;
+  /** Says what the caller's thread does from now on. `assist` implies `"decoding"`. */
+  note(activity: Activity): void;
   /** Settles when another result may have come. It never rejects. */
   wait(): Promise<void>;
 }

@@ -49,7 +49,7 @@ export const plugin: CodecPlugin = slotPlugin<Av1Header, Surface>({
       if (module instanceof Promise) return module;
       return new Av1Backend(
         threads
-          ? new threads.TaskList({ module, workers, ...context })
+          ? new threads.TaskList({ module, workers, ...context }, 2)
           : module,
         sequence,
         options.filmGrain ?? true,

@@ -26,7 +26,7 @@ export const plugin: CodecPlugin = slotPlugin<Vp9Header, Surface>({
       if (module instanceof Promise) return module;
       return new Vp9Backend(
         threads
-          ? new threads.TaskList({ module, workers, ...context })
+          ? new threads.TaskList({ module, workers, ...context }, 2)
           : module,
         frame!,
       );

@@ -121,7 +121,9 @@ export class Engine<P extends Process = Process>
     }
     this.#running = true;
     try {
+      this.process.threads?.note("other");
       const result = this.#run(borrow);
+      if (result === "needs-input") this.process.threads?.note("input");
       return this.#interruption === "dispose" ? "needs-input" : result;
     } finally {
       const interruption = this.#interruption;
@@ -192,7 +194,7 @@ export class Engine<P extends Process = Process>
         if (this.#failure) throw this.#failure.error;
         if (!process.delivery.idle) {
           if (!starved && this.#readsAhead) continue;
-          this.#blocked = !process.threads!.assist();
+          this.#blocked = !process.threads!.assist(starved);
           return starved && this.#blocked ? "needs-input" : "pending";
         }
         if (this.#ending) this.#checkEnd();

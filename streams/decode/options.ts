@@ -9,6 +9,7 @@ import {
   ofType,
   oneOf,
   type Rule,
+  rule,
   type Rules,
 } from "./option_rules.ts";
 
@@ -63,12 +64,18 @@ export interface FrameStreamOptions
    */
   readonly borrow?: boolean;
   /**
-   * How many threads decode; 1 by default. More are workers, which take several
-   * pictures at once and give the same frames and events. A runtime without workers
-   * or shared memory uses one thread, and so do the software path and a
-   * decoder with `maxMemory`.
+   * How many threads decode; 1 by default. More take several pictures at once,
+   * and give the same frames and events. They are workers, but if there are as
+   * many as cores the calling thread is one of them, except on a page.
+   *
+   * `"auto"` starts on the calling thread, and adds workers only once decoding has
+   * been the bottleneck for a while. A short clip, or a live stream that one
+   * thread keeps up with, starts none.
+   *
+   * A runtime without workers or shared memory uses one thread, and so do the
+   * software path and a decoder with `maxMemory`.
    */
-  readonly threads?: number;
+  readonly threads?: number | "auto";
   /**
    * Gives each frame its `sideData`: motion vectors, macroblock types, QP and
    * bits. With `"only"` no sample is decoded, and frames have no pixels. It is
@@ -177,7 +184,10 @@ export const DECODER_RULES: Rules<DecoderOptions> = {
   showUnrecovered: anything,
   entropy: oneOf("packed", "software"),
   borrow: anything,
-  threads: inRange(1, Infinity, "whole number", TypeError),
+  threads: rule(
+    'a whole number from 1 up, or "auto"',
+    (value) => value === "auto" || Number.isInteger(value) && Number(value) > 0,
+  ),
   sideData: oneOf(false, true, "only"),
   sideDataIfAny: anything,
   checkHash: anything,

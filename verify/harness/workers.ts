@@ -8,7 +8,7 @@ import {
 /** Leaves an idle pool whose workers are up, so that the next decoder must use them. */
 export async function warmUp(spec: PoolSpec): Promise<void> {
   const pool = WorkerPool.acquire(spec);
-  pool.assist();
+  pool.activate(spec.workers.count);
   while (pool.started !== (1 << spec.workers.count) - 1) await sleep(2);
   pool.release();
 }

@@ -6,5 +6,5 @@ export { present } from "./output.ts";
 
 export function decodeFrame(job: usize): void {
   openFrame(job);
-  decodeTiles();
+  decodeTiles(true);
 }

@@ -48,7 +48,6 @@ import { preloadRow } from "./reconstruct/preload.ts";
 import { loadMatrices } from "./reconstruct/quantisers.ts";
 import { DELTA_LF, NO_INFO, READY_ROWS } from "./scratch.ts";
 import { Block, fault, type Info, Tile } from "./state.ts";
-import { THREADED } from "./variant.ts";
 
 function beginFrame(): void {
   const none = changetype<Info>(NO_INFO);
@@ -124,7 +123,7 @@ function decodeRow(row: i32): i32 {
   return col;
 }
 
-function decodeTile(tile: usize): void {
+function decodeTile(tile: usize, filters: bool): void {
   beginTile(tile);
   const side = 1 << frame.superblockLog2;
   let faultRow = Tile.rowStart, faultCol = Tile.colStart;
@@ -136,8 +135,8 @@ function decodeTile(tile: usize): void {
     }
     if (Tile.fault) conceal(row, col);
     if (Tile.colEnd < frame.miCols || row + side >= frame.miRows) continue;
-    if (THREADED) publishDecoded(4 * (row + side));
-    else filterRows(4 * (row + side));
+    publishDecoded(4 * (row + side));
+    if (filters) filterRows(4 * (row + side));
   }
   if (!Tile.fault && !hasTrailingBits()) fault(FAULT_TRAILING_BITS);
   if (Tile.fault) store<i32>(frame.surface, 1, SURFACE_IS_DAMAGED);
@@ -146,13 +145,13 @@ function decodeTile(tile: usize): void {
   store<u16>(tile, min(faultCol, Tile.colEnd - 1), TILE_FAULT_COL);
 }
 
-/** Without threads, the filters follow each row of superblocks while it is in the cache. */
-export function decodeTiles(): void {
+/** If it `filters`, they follow each row of superblocks while it is in the cache. */
+export function decodeTiles(filters: bool): void {
   beginFrame();
   for (let i = 0; i < frame.tileCount; i++) {
-    decodeTile(frame.tiles + TILE_SIZE * i);
+    decodeTile(frame.tiles + TILE_SIZE * i, filters);
     if (i == frame.contextUpdateTileId) saveCdfs();
   }
-  if (THREADED) publishDecoded(ALL_ROWS);
-  else filterRows(ALL_ROWS);
+  publishDecoded(ALL_ROWS);
+  if (filters) filterRows(ALL_ROWS);
 }

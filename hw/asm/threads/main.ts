@@ -4,6 +4,8 @@
  * among them `runCommand(kind: i32, surface: usize, data: usize): void`.
  */
 import {
+  BOARD_ACTIVE,
+  BOARD_HOLDER,
   BOARD_MODE,
   BOARD_SETUPS,
   BOARD_SIGNAL,
@@ -11,6 +13,7 @@ import {
   COMMAND_DATA,
   COMMAND_KIND,
   COMMAND_NEXT,
+  MAX_WORKERS,
   MODE_STOP,
   SETUP_SIZE,
   TASK_COMMANDS,
@@ -40,9 +43,9 @@ function run(task: usize): void {
   finish(task);
 }
 
-/** Runs a task that will not have to wait, if there is one: for the host's thread. */
-export function runReadyTask(): bool {
-  const task = claim(-1, false);
+/** Runs a task on the host's thread, if there is one for it. */
+export function runTask(mayWait: bool): bool {
+  const task = claim(-1, mayWait);
   if (task) run(task);
   return task != 0;
 }
@@ -54,6 +57,11 @@ export function serve(index: i32): void {
   while (true) {
     const seen = atomic.load<i32>(board, BOARD_SIGNAL);
     if (atomic.load<i32>(board, BOARD_MODE) == MODE_STOP) return;
+    const active = atomic.load<i32>(board, BOARD_ACTIVE);
+    if (index >= active && atomic.load<i32>(board, BOARD_HOLDER) != index + 1) {
+      atomic.wait<i32>(board + BOARD_ACTIVE, active, -1);
+      continue;
+    }
     const task = claim(index + 1, true);
     if (task) {
       const count = atomic.xchg<i32>(setup, 0);
@@ -68,8 +76,15 @@ export function clearMemory(start: usize, end: usize): void {
   memory.fill(start, 0, end - start);
 }
 
+/** Lets the first `count` workers take tasks, and no others. */
+export function setActive(count: i32): void {
+  atomic.store<i32>(board, count, BOARD_ACTIVE);
+  atomic.notify(board + BOARD_ACTIVE);
+}
+
 /** Ends every worker, wherever it waits. */
 export function stopWorkers(): void {
   atomic.store<i32>(board, MODE_STOP, BOARD_MODE);
+  setActive(MAX_WORKERS);
   signal();
 }

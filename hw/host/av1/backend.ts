@@ -1,4 +1,5 @@
 /** Decodes AV1 frames in a module: at once, or as tasks for threads. @module */
+import type { FrameHeader } from "../../../core/av1/frame_header.ts";
 import type { Av1Header } from "../../../core/av1/reader.ts";
 import {
   isSameLayout,
@@ -6,7 +7,6 @@ import {
 } from "../../../core/av1/sequence_header.ts";
 import { countTiles } from "../../../core/av1/tile_group.ts";
 import type { Plane } from "../../../core/picture.ts";
-import type { Threads } from "../../../core/process/process.ts";
 import type {
   FrameBackend,
   FrameJob,
@@ -37,17 +37,19 @@ import type { Av1Exports } from "./module.ts";
 
 /** The room for a usual command of a thread. */
 const ROOM_SIZE = 2 ** 16;
-/** A frame is two tasks, of which 32 may be without results. */
-const MAX_LOOKAHEAD = 14;
 
 /** What the task that decodes the tiles of a surface is known by. That of its filters has the address itself. */
 function tilesOf(address: number): number {
   return address + 1;
 }
 
+function savesCdfsLast({ updatesCdfsAtEnd, tiles }: FrameHeader): boolean {
+  return updatesCdfsAtEnd &&
+    tiles.contextUpdateTileId === countTiles(tiles) - 1;
+}
+
 export class Av1Backend implements FrameBackend<Av1Header, Surface> {
-  readonly threads: Threads | undefined;
-  readonly #tasks: TaskList<Av1Exports> | undefined;
+  readonly threads: TaskList<Av1Exports> | undefined;
   readonly #arena: ModuleArena<Av1Exports>;
   readonly #sequence: SequenceHeader;
   readonly #geometry: Geometry;
@@ -64,22 +66,16 @@ export class Av1Backend implements FrameBackend<Av1Header, Surface> {
     sequence: SequenceHeader,
     addsGrain: boolean,
   ) {
-    const tasks = this.#tasks = engine instanceof WebAssembly.Module
+    const tasks = this.threads = engine instanceof WebAssembly.Module
       ? undefined
       : engine as TaskList<Av1Exports>;
-    this.threads = tasks && {
-      lookahead: Math.min(tasks.lookahead, MAX_LOOKAHEAD),
-      ready: tasks.ready,
-      assist: () => tasks.assist(),
-      wait: () => tasks.wait(),
-    };
     const arena = this.#arena = tasks?.arena ??
       PlainInstance.acquire(engine, HEAP_START, layout.CONTEXT_START);
     this.#sequence = sequence;
     this.#geometry = geometryOf(sequence);
     this.#addsGrain = addsGrain;
     this.#pools = {
-      surface: new BufferPool(arena),
+      surface: new BufferPool(arena, "surface"),
       workspace: new BufferPool(arena),
       job: new BufferPool(arena),
     };
@@ -93,7 +89,7 @@ export class Av1Backend implements FrameBackend<Av1Header, Surface> {
     { frame, tiles }: Av1Header,
     { slots, held, controls }: FrameJob<Surface>,
   ): FrameResult<Surface> {
-    const arena = this.#arena, tasks = this.#tasks, geometry = this.#geometry;
+    const arena = this.#arena, tasks = this.threads, geometry = this.#geometry;
     if (this.#frames === 0) tasks?.reset(ROOM_SIZE);
     const busy = new Set([...held].map(({ address }) => address));
     const { start: address } = this.#pools.surface
@@ -106,8 +102,10 @@ export class Av1Backend implements FrameBackend<Av1Header, Surface> {
       (sum, tile) => sum + (tile?.length ?? 0),
       jobSizeOf(countTiles(frame.tiles)),
     );
-    tasks?.begin(tilesOf(address));
-    const job = tasks?.add(layout.DO_TILES, size) ??
+    // Filters that follow in the same task find their rows in the cache.
+    const isSplit = tasks !== undefined && tasks.lookahead > 0;
+    tasks?.begin(isSplit ? tilesOf(address) : address);
+    const job = tasks?.add(isSplit ? layout.DO_TILES : layout.DO_FRAME, size) ??
       this.#pools.job.take(size).start;
     const place = { job, workspace: workspace.start };
     const degrade = controls.degrade ?? 0;
@@ -123,26 +121,24 @@ export class Av1Backend implements FrameBackend<Av1Header, Surface> {
     for (const source of Object.values(sources).flat()) {
       if (source) tasks.sources.add(source.address);
     }
-    const damage = tasks.later(() => damageOf(arena, job, frame));
-    tasks.post();
-
-    tasks.begin(address);
-    tasks.sources.add(tilesOf(address));
-    if (sources.replacement) tasks.sources.add(sources.replacement.address);
-    const copy = tasks.add(layout.DO_FILTERS, jobSize(FRAME_FIELDS));
-    writeJob(arena.words, copy, FRAME_FIELDS, values);
+    if (sources.primary && savesCdfsLast(sources.primary.frame)) {
+      tasks.prerequisites.add(tilesOf(sources.primary.address));
+    }
+    if (isSplit) {
+      tasks.postFirst();
+      tasks.begin(address);
+      tasks.sources.add(tilesOf(address));
+      if (sources.replacement) tasks.sources.add(sources.replacement.address);
+      const data = tasks.add(layout.DO_FILTERS, 4);
+      arena.words[data >> 2] = job;
+    }
     this.#busyWorkspaces.add(workspace);
-    const filtered = tasks.later(() => this.#busyWorkspaces.delete(workspace));
+    const damage = tasks.later(() => {
+      this.#busyWorkspaces.delete(workspace);
+      return damageOf(arena, job, frame);
+    });
     tasks.post();
-    const outcome = (later: typeof damage | typeof filtered) =>
-      typeof later === "function" ? later() : later;
-    return {
-      surface,
-      damage: () =>
-        outcome(filtered) === "pending"
-          ? "pending"
-          : outcome(damage) as ReturnType<typeof damageOf>,
-    };
+    return { surface, damage };
   }
 
   planes(surface: Surface, { frame }: Av1Header): Plane[] {
@@ -173,7 +169,7 @@ export class Av1Backend implements FrameBackend<Av1Header, Surface> {
   }
 
   dispose(): void {
-    if (this.#tasks) this.#tasks.dispose();
+    if (this.threads) this.threads.dispose();
     else this.#arena.release();
   }
 

@@ -58,6 +58,8 @@ export const RESTORATION_UNIT_SIZE = 8;
 /** For each plane: two pairs of rows above a stripe, a pair below, and one for upscaling. */
 export const SAVED_LINES = 7;
 
-// The two commands of a frame, with threads.
+// The commands of a frame, with threads: the first two, or the third alone.
 export const DO_TILES = 0;
+/** Its data is the address of the job, which is that of the other two. */
 export const DO_FILTERS = 1;
+export const DO_FRAME = 2;

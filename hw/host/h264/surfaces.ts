@@ -91,7 +91,7 @@ export class Surfaces {
   addressOf(surface: number): number {
     let address = this.#addresses[surface];
     if (address !== undefined) return address;
-    address = this.#arena.allocate(this.#plan.surfaceSize);
+    address = this.#arena.allocateSurface(this.#plan.surfaceSize);
     const { exports, words } = this.#arena;
     for (const [plane, layer] of this.layers.entries()) {
       words[address + layer + layout.PICTURE_COLOUR_PLANE >> 2] = plane;

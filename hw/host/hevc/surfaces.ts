@@ -54,7 +54,7 @@ export class Surfaces {
   /** Takes the memory of a surface at its first use. */
   readonly addressOf = (surface: number): number => {
     if (this.#addresses[surface] === undefined) {
-      const address = this.#arena.allocate(this.plan.surfaceSize);
+      const address = this.#arena.allocateSurface(this.plan.surfaceSize);
       this.#addresses[surface] = address;
       if (this.plan.chromaFormat === 0) this.#fillChroma(address);
     }

@@ -14,6 +14,9 @@ import { align, MAX_PAGES, PAGE_SIZE } from "./wasm.ts";
 const POOL_INSTANCES = 8;
 const POOL_BYTES = 128 * 2 ** 20;
 
+/** The smallest page of any operating system. */
+const HOST_PAGE = 4096;
+
 const pool: Arena[] = [];
 
 /** A memory that is handed out from the bottom up, and the instances over it. */
@@ -82,6 +85,20 @@ export abstract class Arena {
     this.clear(start, Math.max(start, Math.min(end, this.#untouched)));
     this.#top = end;
     this.#untouched = Math.max(this.#untouched, end);
+    return start;
+  }
+
+  /**
+   * The same for a surface, whose pages are written to at once. Kernels read a
+   * surface before they write it, and a fresh page that is read first faults
+   * twice. The second fault interrupts every core on which the process runs.
+   */
+  allocateSurface(size: number): number {
+    const fresh = this.#untouched;
+    const start = this.allocate(size), { bytes } = this;
+    for (let at = Math.max(start, fresh); at < start + size; at += HOST_PAGE) {
+      bytes[at] = 0;
+    }
     return start;
   }
 

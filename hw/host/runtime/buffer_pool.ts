@@ -6,12 +6,13 @@ export interface Buffer {
 }
 
 export class BufferPool {
-  readonly #arena: Arena;
+  readonly #allocate: (size: number) => number;
   #buffers: Buffer[] = [];
   #size = 0;
 
-  constructor(arena: Arena) {
-    this.#arena = arena;
+  constructor(arena: Arena, kind?: "surface") {
+    this.#allocate = (size) =>
+      kind ? arena.allocateSurface(size) : arena.allocate(size);
   }
 
   /**
@@ -28,7 +29,7 @@ export class BufferPool {
     const free = fits && this.#buffers.find((buffer) => !isInUse(buffer));
     if (free) return free;
     size = fits ? this.#size : Math.max(size, 2 * this.#size);
-    const buffer = { start: this.#arena.allocate(size) };
+    const buffer = { start: this.#allocate(size) };
     this.#buffers = fits ? [...this.#buffers, buffer] : [buffer];
     this.#size = size;
     return buffer;

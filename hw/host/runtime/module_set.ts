@@ -1,5 +1,5 @@
 /** Chooses among the builds of a codec's module. @module */
-import type { Spawn } from "../threads/spawn.ts";
+import type { Workers } from "../threads/spawn.ts";
 import { LazyModule } from "./lazy_module.ts";
 import type { EmbeddedImport } from "./wasm.ts";
 
@@ -9,16 +9,10 @@ type Suffix = "" | "_deep" | "_threads" | "_deep_threads";
 /** The options of a decoder that the choice depends on. */
 export interface ModuleOptions {
   readonly modules?: Readonly<Partial<Record<string, WebAssembly.Module>>>;
-  readonly threads?: number;
+  readonly threads?: number | "auto";
   readonly entropy?: string;
   readonly sideData?: unknown;
   readonly maxMemory?: number;
-}
-
-/** How to start the threads of a decoder. */
-export interface Workers {
-  readonly count: number;
-  readonly spawn: Spawn;
 }
 
 /** The builds that one decoder uses. */
@@ -77,7 +71,7 @@ async function workersFor(
 ): Promise<Workers | undefined> {
   // The memory plan, which `maxMemory` bounds, has no pictures in flight.
   if (
-    threads < 2 || entropy === "software" || sideData || maxMemory < Infinity
+    threads === 1 || entropy === "software" || sideData || maxMemory < Infinity
   ) return undefined;
   const { findWorkers } = await import("../threads/spawn.ts");
   return findWorkers(threads);

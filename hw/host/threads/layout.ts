@@ -28,6 +28,8 @@ export const BOARD_AWAITED = 20;
  * for the rest; or 0. The host's thread is -1, and workers count from 1.
  */
 export const BOARD_HOLDER = 24;
+/** How many workers may take tasks. Those after them sleep on this word. */
+export const BOARD_ACTIVE = 28;
 /** A ring of tasks, twice as long as a dependency can reach. */
 export const BOARD_TASKS = 64;
 export const TASK_SLOTS = 64;

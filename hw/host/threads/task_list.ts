@@ -4,9 +4,11 @@
  * @module
  */
 import type { Later } from "../../../core/process/delivery.ts";
-import type { Threads } from "../../../core/process/process.ts";
+import type { Activity, Threads } from "../../../core/process/process.ts";
 import { align } from "../runtime/wasm.ts";
+import { Demand } from "./demand.ts";
 import * as layout from "./layout.ts";
+import type { Workers } from "./spawn.ts";
 import { type PoolSpec, WorkerPool } from "./worker_pool.ts";
 
 /** A stretch of memory for commands. */
@@ -27,7 +29,11 @@ interface Task {
 }
 
 /** It keeps the tasks within a 32-bit mask, and the surfaces below their limit. */
-const MAX_LOOKAHEAD = 24;
+const MAX_TASKS_AHEAD = 24;
+
+/** The period of a `Demand`: about eight times what more threads cost at first. */
+const PERIOD = 150;
+const PERIOD_IF_SPAWN_BLOCKS = 500;
 
 /** Ends the workers of a decoder that was dropped without `dispose`. */
 const abandoned = new FinalizationRegistry<WorkerPool<unknown>>((pool) =>
@@ -42,34 +48,72 @@ const abandoned = new FinalizationRegistry<WorkerPool<unknown>>((pool) =>
 export class TaskList<Exports> implements Threads {
   /** The shared memory. Allocate nothing before `reset`. */
   readonly arena: WorkerPool<Exports>;
-  readonly lookahead: number;
   /** The surfaces that the picture reads anything of. */
   readonly sources: Set<number> = new Set();
+  /** Those whose tasks must be done before it starts, as it would only wait for them. */
+  readonly prerequisites: Set<number> = new Set();
+  readonly #workers: Workers;
+  readonly #tasksPerPicture: number;
+  /** Absent if the number of threads is fixed. */
+  readonly #demand: Demand | undefined;
+  /** How many workers take tasks. */
+  #active: number;
+  #hasDecoded = false;
   #roomSize = 0;
   #freeRooms: Room[] = [];
   /** Posted and not retired, oldest first. */
   readonly #posted: Task[] = [];
   #open: Task | undefined;
+  /** Those of a first task, which last as long as the second. */
+  #lentRooms: Room[] = [];
   #surface = 0;
   #cost = 0;
   /** Whether `assist` has posted a part of the picture. */
   #unfinished = false;
   #disposed = false;
 
-  constructor(spec: PoolSpec) {
-    this.arena = WorkerPool.acquire(spec);
+  constructor(spec: PoolSpec, tasksPerPicture: number = 1) {
+    const { spawned } = this.arena = WorkerPool.acquire(spec);
     abandoned.register(this, this.arena, this);
-    // Enough to see past a run of B pictures to the next one that is long.
-    this.lookahead = Math.min(2 * spec.workers.count + 2, MAX_LOOKAHEAD);
+    const { clock, spawnBlocks } = this.#workers = spec.workers;
+    const period = spawnBlocks && !spawned ? PERIOD_IF_SPAWN_BLOCKS : PERIOD;
+    this.#demand = clock && new Demand(clock, period);
+    this.#active = clock ? 0 : spawned;
+    this.#tasksPerPicture = tasksPerPicture;
+  }
+
+  /**
+   * Enough to see past a run of B pictures to the next one that is long. First
+   * tasks follow one another, so they need a longer lead.
+   */
+  get lookahead(): number {
+    const { callerDecodes } = this.#workers, workers = this.#wanted;
+    const threads = workers + Number(callerDecodes ?? false);
+    const tasks = this.#tasksPerPicture;
+    return workers &&
+      Math.min(2 * threads * tasks + 2, MAX_TASKS_AHEAD / tasks);
   }
 
   /** Comes when the workers have let go of the tasks of their last user. */
   readonly ready: Later<void> = () => this.arena.quiet ? undefined : "pending";
 
-  assist(): boolean {
+  assist(needsInput: boolean): boolean {
+    const { callerDecodes = false, spawnBlocks } = this.#workers;
     // Only running the commands so far can tell whether the picture is whole.
     if (this.#posted.length === 0) this.#post(true);
-    return this.arena.assist();
+    // After a first task the engine optimises code, which it can do during the wait.
+    if (this.#wanted > this.#active && (this.#hasDecoded || !spawnBlocks)) {
+      this.arena.activate(this.#active = this.#wanted);
+    }
+    this.note("decoding");
+    // More input comes first, since it is what lets pictures overlap.
+    const ran = this.arena.runTask(callerDecodes && !needsInput);
+    this.#hasDecoded ||= ran;
+    return ran;
+  }
+
+  note(activity: Activity): void {
+    this.#demand?.enter(activity);
   }
 
   wait(): Promise<void> {
@@ -82,8 +126,10 @@ export class TaskList<Exports> implements Threads {
    */
   reset(roomSize: number): void {
     this.arena.reset();
+    this.arena.activate(this.#active);
     this.#roomSize = roomSize;
     this.#freeRooms = [];
+    this.#lentRooms = [];
     this.#unfinished = false;
     this.#posted.length = 0;
   }
@@ -92,6 +138,7 @@ export class TaskList<Exports> implements Threads {
   begin(surface: number): void {
     this.#surface = surface;
     this.sources.clear();
+    this.prerequisites.clear();
   }
 
   /**
@@ -131,7 +178,25 @@ export class TaskList<Exports> implements Threads {
 
   /** Ends the picture, right after its last `add`. All its commands run on one thread. */
   post(): void {
+    this.#demand?.countTask();
     this.#post(false);
+  }
+
+  /**
+   * Ends the first of a picture's two tasks. The second follows at once, and may
+   * run on another thread. It may use the data of the first one's commands.
+   */
+  postFirst(): void {
+    const task = this.#open!;
+    this.#post(false);
+    this.#lentRooms = task.rooms.splice(0);
+  }
+
+  /** How many workers it should have by now. */
+  get #wanted(): number {
+    const { count, callerDecodes = false } = this.#workers;
+    const threads = this.#demand?.threads ?? Infinity;
+    return threads > 1 ? Math.min(threads - Number(callerDecodes), count) : 0;
   }
 
   #post(unfinished: boolean): void {
@@ -141,7 +206,9 @@ export class TaskList<Exports> implements Threads {
     let follows = 0;
     this.#posted.forEach(({ surface }, i) => {
       const bit = 1 << this.#posted.length - 1 - i;
-      if (surface === task.surface) follows |= bit;
+      const precedes = surface === task.surface ||
+        this.prerequisites.has(surface);
+      if (precedes) follows |= bit;
       if (this.sources.has(surface)) reads |= bit;
     });
     this.arena.post({
@@ -154,6 +221,7 @@ export class TaskList<Exports> implements Threads {
       unfinished,
     });
     this.#unfinished = unfinished;
+    task.rooms.push(...this.#lentRooms.splice(0));
     this.#posted.push(task);
     this.#open = undefined;
     this.#cost = 0;

@@ -10,16 +10,16 @@ import {
   type ModuleArena,
 } from "../runtime/arena.ts";
 import { countLent } from "../runtime/lending.ts";
-import type { Workers } from "../runtime/module_set.ts";
 import { align, MAX_PAGES, PAGE_SIZE } from "../runtime/wasm.ts";
 import * as layout from "./layout.ts";
-import type { KeepAlive } from "./spawn.ts";
+import type { KeepAlive, Workers } from "./spawn.ts";
 
 /** The exports of `hw/asm/threads/main.ts` that the host calls. */
 interface ThreadExports {
   readonly configure: Configure;
   attach(board: number): void;
-  runReadyTask(): number;
+  runTask(mayWait: boolean): number;
+  setActive(count: number): void;
   clearMemory(start: number, end: number): void;
   signal(): void;
   stopWorkers(): void;
@@ -47,8 +47,8 @@ export interface Posting {
 const WORKER_BYTES = 12 * 2 ** 20;
 
 /**
- * Runs tasks on workers, and on this thread for as long as none has started. The
- * memory has the tables, each thread's context, the board and then the heap.
+ * Runs tasks on workers and on this thread. The memory has the tables, each
+ * thread's context, the board and then the heap.
  */
 export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
   readonly exports: Exports;
@@ -57,8 +57,9 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
   /** The number that the next task will get. */
   posted = 0;
   readonly #spec: PoolSpec;
-  /** Absent until there is work. */
-  #workers: KeepAlive[] | undefined;
+  readonly #workers: KeepAlive[] = [];
+  /** Whether the host has refused a worker. */
+  #refused = false;
   /**
    * As large as the workers, and never touched, so it takes no memory. An engine
    * counts it towards its next collection, which it does not do for them.
@@ -97,6 +98,11 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
     ) ?? new WorkerPool(spec);
   }
 
+  /** How many workers have been spawned, for this user or an earlier one. */
+  get spawned(): number {
+    return this.#workers.length;
+  }
+
   /** A bit for each worker that has started. */
   get started(): number {
     return this.#load(layout.BOARD_STARTED);
@@ -128,7 +134,7 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
     this.#changeMode(layout.MODE_RUN, layout.MODE_CANCEL);
     if (this.#stopped) return;
     // There may be no worker to pass them over.
-    while (this.#exports.runReadyTask());
+    while (this.#exports.runTask(false));
     this.#exports.signal();
     super.release();
   }
@@ -174,15 +180,27 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
     this.#store(layout.BOARD_OLDEST, number);
   }
 
+  /** Spawns what is lacking of `count` workers, and lets only those take tasks. */
+  activate(count: number): void {
+    if (this.#stopped) return;
+    this.#exports.setActive(count);
+    try {
+      while (this.spawned < count && !this.#refused) this.#spawn();
+    } catch {
+      this.#refused = true;
+    }
+  }
+
   /**
-   * Starts the workers, and runs a task here if none is up yet, or to end a picture
-   * that was begun here. So the first frames do not wait for them, and it does no
-   * harm if they never come.
+   * Runs a task on this thread. Unless that `takesAny`, it does so only while no
+   * active worker is up, or to end a picture that it began. So the first frames do
+   * not wait for workers, and it does no harm if they never come.
    */
-  assist(): boolean {
-    this.#workers ??= this.#startWorkers();
-    const needed = this.started === 0 || this.#load(layout.BOARD_HOLDER) < 0;
-    return needed && this.#exports.runReadyTask() !== 0;
+  runTask(takesAny: boolean): boolean {
+    const active = (1 << this.#load(layout.BOARD_ACTIVE)) - 1;
+    const runs = takesAny || (this.started & active) === 0 ||
+      this.#load(layout.BOARD_HOLDER) < 0;
+    return runs && this.#exports.runTask(takesAny) !== 0;
   }
 
   /**
@@ -202,7 +220,7 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
       let wake!: () => void;
       const promise = new Promise<void>((resolve) => wake = resolve);
       this.#waiting = { promise, wake };
-      this.#workers?.forEach((keepAlive) => keepAlive(true));
+      this.#workers.forEach((keepAlive) => keepAlive(true));
     }
     return this.#waiting.promise;
   }
@@ -243,35 +261,19 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
     return number;
   }
 
-  #startWorkers(): KeepAlive[] {
-    const { module, workers: { spawn, count } } = this.#spec;
-    const started: KeepAlive[] = [];
-    try {
-      for (let index = 0; index < count; index++) {
-        const context = contextOf(this.#spec, index);
-        const setup = {
-          module,
-          memory: this.memory,
-          context,
-          board: this.#board,
-          index,
-        };
-        started.push(spawn(setup, {
-          onMessage: (fault) => fault ? this.#fail(fault) : this.#wake(),
-          onError: (cause) => {
-            // The others, or this thread, stand in for one that never started.
-            if (this.started >> index & 1) {
-              this.#fail(cause);
-            }
-          },
-        }));
-      }
-    } catch {
-      // The host allows no more workers, so there are fewer.
-    }
-    this.#workerWeight = new ArrayBuffer(started.length * WORKER_BYTES);
-    countLent(this.#workerWeight.byteLength);
-    return started;
+  #spawn(): void {
+    const { module, workers: { spawn } } = this.#spec;
+    const index = this.spawned, context = contextOf(this.#spec, index);
+    const board = this.#board, { memory } = this;
+    this.#workers.push(spawn({ module, memory, context, board, index }, {
+      onMessage: (fault) => fault ? this.#fail(fault) : this.#wake(),
+      onError: (cause) => {
+        // The others, or this thread, stand in for one that never started.
+        if (this.started >> index & 1) this.#fail(cause);
+      },
+    }));
+    this.#workerWeight = new ArrayBuffer(this.spawned * WORKER_BYTES);
+    countLent(WORKER_BYTES);
   }
 
   #fail(cause: unknown): void {
@@ -284,7 +286,7 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
     if (!this.#waiting) return;
     this.#waiting.wake();
     this.#waiting = undefined;
-    this.#workers?.forEach((keepAlive) => keepAlive(false));
+    this.#workers.forEach((keepAlive) => keepAlive(false));
   }
 
   #changeMode(from: number, to: number): void {

@@ -121,7 +121,7 @@ export class Vp8Backend implements FrameBackend<Vp8Header, number> {
   /** They come together, since a job can grow in place only while it lies last. */
   #addSurfaces(count: number): void {
     while (count-- > 0) {
-      this.#surfaces.push(this.#arena.allocate(this.#plan.surfaceSize));
+      this.#surfaces.push(this.#arena.allocateSurface(this.#plan.surfaceSize));
     }
   }
 

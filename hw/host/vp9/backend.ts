@@ -47,7 +47,6 @@ export class Vp9Backend implements FrameBackend<Vp9Header, Surface> {
   /** Whether a frame since then has been larger. */
   #hasGrown = false;
   #stream = 0;
-  #jobs = 0;
   #last: { readonly surface: Surface; readonly motion: Buffer } | undefined;
   /** For each job without a result, the motion that it writes and reads. */
   readonly #busyMotion: (Buffer | undefined)[][] = [];
@@ -66,7 +65,7 @@ export class Vp9Backend implements FrameBackend<Vp9Header, Surface> {
       );
     const pool = (): BufferPool => new BufferPool(arena);
     this.#pools = {
-      surface: pool(),
+      surface: new BufferPool(arena, "surface"),
       motion: pool(),
       segments: pool(),
       job: pool(),
@@ -100,7 +99,7 @@ export class Vp9Backend implements FrameBackend<Vp9Header, Surface> {
       (one) => busy.includes(one),
     );
     const segments = this.#pools.segments.take(geometry.segmentMapSize);
-    const { job, work } = this.#takeJob(frame, surface);
+    const { job, work } = this.#takeJob(frame, geometry);
     const references = referencesOf(frame, slots);
     const hasSameSize = last !== undefined && isAlike(frame, last.surface);
     const hasPrevious = hasSameSize && last.surface.number === frame.number - 1;
@@ -110,7 +109,6 @@ export class Vp9Backend implements FrameBackend<Vp9Header, Surface> {
     writeHeader(arena, job, frame, controls);
     writeFields(arena, job, [
       [layout.JOB_STREAM, this.#stream],
-      [layout.JOB_NUMBER, this.#jobs++],
       ...[surface, ...references].map((one, i) =>
         [layout.JOB_SURFACES + 4 * i, one?.buffer.start ?? 0] as const
       ),
@@ -150,9 +148,13 @@ export class Vp9Backend implements FrameBackend<Vp9Header, Surface> {
       arena.exports.decodeFrame(job);
       return { surface, damage: damage() };
     }
-    for (const source of [last?.surface, ...references]) {
+    this.threads.postFirst();
+    this.threads.begin(surface.buffer.start);
+    this.threads.prerequisites.add(this.#stream);
+    for (const source of references) {
       if (source) this.threads.sources.add(source.buffer.start);
     }
+    writeFields(arena, this.threads.add(layout.DO_RECONSTRUCT, 4), [[0, job]]);
     this.#busyMotion.push([motion, previous]);
     const later = this.threads.later(
       () => (this.#busyMotion.shift(), damage()),
@@ -200,15 +202,19 @@ export class Vp9Backend implements FrameBackend<Vp9Header, Surface> {
 
   #takeJob(
     frame: CodedFrame,
-    { buffer, geometry }: Surface,
+    geometry: Geometry,
   ): { job: number; work: number } {
     const size = align(jobSizeOf(frame));
     if (!this.threads) {
       const work = this.#pools.work.take(workSizeOf(geometry)).start;
       return { job: this.#pools.job.take(size).start, work };
     }
-    this.threads.begin(buffer.start);
-    const job = this.threads.add(0, size + workSizeOf(geometry, size));
+    // The tasks that parse all write the stream's state, so they run in turn.
+    this.threads.begin(this.#stream);
+    const job = this.threads.add(
+      layout.DO_PARSE,
+      size + workSizeOf(geometry, size),
+    );
     return { job, work: job + size };
   }
 }

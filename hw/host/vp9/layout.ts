@@ -22,16 +22,12 @@ export const SURFACE_PLANES = 20;
 export const SURFACE_HEADER_SIZE = 128;
 export const ALL_ROWS = 0x7fffffff;
 
-// What outlives a frame beside its samples.
-/** How many frames have been parsed. The next may then use all of this state. */
-export const STREAM_PARSED = 0;
-/** Four sets of saved probabilities. */
-export const STREAM_CONTEXTS = 64;
+// What outlives a frame beside its samples: four sets of saved probabilities.
 export const MODE_PROBABILITIES = 320;
 /** A set has those of the modes, then a word for each context of the tokens. */
 export const TOKEN_CONTEXTS = 576;
 export const SAVED_CONTEXT_SIZE = MODE_PROBABILITIES + 4 * TOKEN_CONTEXTS;
-export const STREAM_SIZE = STREAM_CONTEXTS + 4 * SAVED_CONTEXT_SIZE;
+export const STREAM_SIZE = 4 * SAVED_CONTEXT_SIZE;
 
 // The places of the modes' probabilities, in the order of the compressed header.
 export const P_TX = 0;
@@ -55,8 +51,8 @@ export const P_UV_MODE = 221;
 
 // A job is one frame.
 export const JOB_STREAM = 0;
-/** The value of `STREAM_PARSED` at which it may be parsed. */
-export const JOB_NUMBER = 4;
+/** With threads, where parsing leaves the end of the records. */
+export const JOB_RECORDS_END = 4;
 /** The surface to write, then those of the three references. */
 export const JOB_SURFACES = 8;
 /** Bit `n` is set if blocks may use reference `n`, from 1 on. */
@@ -133,3 +129,10 @@ export const FAULT_SMALL_SKIP = 6;
 export const MAX_RECORD_SIZE = 48;
 /** The units by which a row of the map is longer than its superblocks. */
 export const MAP_PADDING = 8;
+
+// The two commands of a frame, with threads.
+
+/** Its data is the job. */
+export const DO_PARSE = 0;
+/** Its data is the address of that job. */
+export const DO_RECONSTRUCT = 1;

@@ -19,7 +19,7 @@ import type { Later } from "../../../core/process/delivery.ts";
 import type { Threads } from "../../../core/process/process.ts";
 import { createH264Backend } from "../../../hw/host/h264/backend.ts";
 import { H264_MODULES } from "../../../hw/host/h264/module.ts";
-import type { Workers } from "../../../hw/host/runtime/module_set.ts";
+import type { Workers } from "../../../hw/host/threads/spawn.ts";
 import type { FrameStreamOptions } from "../../decode/options.ts";
 
 /** Makes a back end over the 8-bit or the deep module, or waits for that. */

@@ -37,6 +37,7 @@ class Backend {
       ? {
         lookahead,
         ready: () => this.inFlight.length > 0 ? "pending" : undefined,
+        note() {},
         assist: () => Boolean(this.inFlight.shift()?.() ?? true),
         wait: () => assert.fail("Nothing but the caller makes progress"),
       }

@@ -12,7 +12,8 @@ const bytes = ReadableStream.from([Deno.readFileSync(file)]);
 const decoder = new DecodeStream({
   borrow: mode !== "owned",
   strict: true,
-  threads: (Number(threads) || threads) as number,
+  threads:
+    (threads === "auto" ? threads : Number(threads) || threads) as number,
 });
 let frames = 0;
 let rgba: Uint8Array | undefined;

@@ -13,7 +13,6 @@ import {
   JOB_UPDATE_FACTOR,
   MODE_PROBABILITIES,
   SAVED_CONTEXT_SIZE,
-  STREAM_CONTEXTS,
   TOKEN_CONTEXTS,
 } from "../../../host/vp9/layout.ts";
 import { zeros } from "../../simd.ts";
@@ -82,7 +81,7 @@ export function readModeTree(tree: usize, index: i32): i32 {
 /** @inline */
 function savedContext(index: i32): usize {
   const stream = load<usize>(job, JOB_STREAM);
-  return stream + STREAM_CONTEXTS + index * SAVED_CONTEXT_SIZE;
+  return stream + index * SAVED_CONTEXT_SIZE;
 }
 
 /** Resets the sets that the header names, loads the frame's, and clears the counts. */

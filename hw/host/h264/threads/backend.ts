@@ -14,7 +14,7 @@ import {
 import type { Plane } from "../../../../core/picture.ts";
 import type { Later } from "../../../../core/process/delivery.ts";
 import { TaskList } from "../../threads/task_list.ts";
-import type { Workers } from "../../runtime/module_set.ts";
+import type { Workers } from "../../threads/spawn.ts";
 import { sizeOfJob, writeJob } from "../job.ts";
 import {
   CONTEXT_SIZE,

@@ -138,7 +138,7 @@ Deno.test("a worker's failure reaches the reader, and no later decoder", async (
   // A context outside the memory makes a worker trap in its first task.
   const spawn = (setup, listener) =>
     spec.spawn({ ...setup, context: 2 ** 30 }, listener);
-  const broken = { ...spec, spawn };
+  const broken = { count: 3, spawn };
   await warmUp(broken);
   const { frames, error } = await collect(
     chunked(PYRAMID).pipeThrough(streamOver(broken)),
@@ -152,17 +152,18 @@ Deno.test("a worker's failure reaches the reader, and no later decoder", async (
 });
 
 Deno.test("the caller's thread decodes if workers are refused or never start", async () => {
-  const spec = findWorkers(2);
   const expected = await collect(
     chunked(PYRAMID).pipeThrough(new DecodeStream()),
   );
   const refused = () => {
     throw new Error("No workers here");
   };
-  const stillborn = (setup, listener) =>
-    spec.spawn({ ...setup, module: undefined }, listener);
-  for (const spawn of [refused, stillborn]) {
-    const stream = chunked(PYRAMID).pipeThrough(streamOver({ ...spec, spawn }));
+  const failing = (setup, listener) =>
+    findWorkers(2).spawn({ ...setup, module: undefined }, listener);
+  for (const spawn of [refused, failing]) {
+    const stream = chunked(PYRAMID).pipeThrough(
+      streamOver({ count: 2, spawn }),
+    );
     assert.deepEqual(await collect(stream), expected);
   }
 });
@@ -183,9 +184,12 @@ Deno.test("the software path and maxMemory take threads, and use one", async () 
 Deno.test("a host without shared memory falls back to one thread", async () => {
   const output = await runAlone(`
     delete globalThis.SharedArrayBuffer;
-    const decoder = await H264Decoder.create({ threads: 2 });
-    console.log(JSON.stringify(await decode(decoder)));`);
-  assert.deepEqual(JSON.parse(output), { frames: 20, waits: 0 });
+    const results = [];
+    for (const threads of [2, "auto"]) {
+      results.push(await decode(await H264Decoder.create({ threads })));
+    }
+    console.log(JSON.stringify(results));`);
+  assert.deepEqual(JSON.parse(output), Array(2).fill({ frames: 20, waits: 0 }));
 });
 
 const UNTIL_WORKERS_DECODE = `
