@@ -1,0 +1,3 @@
+import { registerTests } from "../harness/test_groups.ts";
+
+await registerTests("verify/features/");
