@@ -1,7 +1,7 @@
 /**
  * `deno task test` runs the test files in a few groups. Deno would give each file an
  * isolate, which compiles and warms up the same code again: two fifths of the time.
- * `deno task verify thorough` does run each file alone.
+ * So a test must leave globals as it found them. `deno test -A FILE` runs one file.
  *
  * @module
  */
