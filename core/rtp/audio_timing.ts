@@ -96,14 +96,14 @@ export class AudioTiming {
     const arrivalOf = (one: Held): number =>
       (one.sent?.() ?? present - 1000 * (clock.now() - one.at)) -
       this.#packingOf(one);
-    // Delays on the way make sound seem later far more often than earlier.
+    // Each packet tells a place for the first, and their median is taken.
     const starts = held.filter(({ sent, ssrc }) => sent && ssrc === first.ssrc)
       .map((one) =>
         arrivalOf(one) - this.#between(first.timestamp, one.timestamp)
       )
       .sort((a, b) => a - b);
     this.#heldFrames = this.#heldBytes = 0;
-    this.#give(first, starts[starts.length >> 2] ?? arrivalOf(first));
+    this.#give(first, starts[starts.length - 1 >> 1] ?? arrivalOf(first));
     for (const one of held.splice(0).slice(1)) this.#give(one, arrivalOf(one));
   }
 

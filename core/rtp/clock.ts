@@ -3,6 +3,8 @@ import type { Counters } from "./types.ts";
 
 const MAX_REPORTS = 64;
 const DEFAULT_INTERVAL = 40_000;
+/** Packets within so many microseconds have come together. */
+const BURST = 2000;
 /** More pictures than a B picture is sent after, among those shown later. */
 const REORDERED = 5;
 
@@ -34,6 +36,10 @@ export class MediaClock {
   /** The highest times so far, from the top, and the most that a later unit was below. */
   #highest: readonly number[] = [];
   #depth = 0;
+  /** Whether two units in a row have been below an earlier one. */
+  #hasRuns = false;
+  /** Whether the last unit came together with the one before. */
+  #isBurst = false;
 
   constructor(counters: Counters, now: () => number) {
     this.now = now;
@@ -52,6 +58,7 @@ export class MediaClock {
     this.#last = undefined;
     this.#ticks = this.#depth = this.lead = 0;
     this.#highest = [];
+    this.#hasRuns = false;
   }
 
   /** About the time that the sender is at. It is unknown before a source's first unit. */
@@ -65,8 +72,21 @@ export class MediaClock {
    */
   noteSendingTime(): () => number {
     const highest = this.#highest;
-    const elapsed = this.#extrapolate() - this.#stamped!.time;
-    return () => (highest[this.#depth] ?? highest.at(-1)) + elapsed;
+    const passed = this.#extrapolate() - this.#stamped!.time;
+    // Where packets are read in a burst, only their order tells: it is between two pictures.
+    const step = highest.at(-2)! - highest.at(-1)!;
+    const elapsed = this.#isBurst && passed < BURST
+      ? Math.min(step || 0, DEFAULT_INTERVAL) / 2
+      : passed;
+    return () => {
+      // With two B pictures in a row, some encoders decode one picture ahead and x264 two.
+      const depths = [
+        this.#depth,
+        Math.max(this.#depth, this.#hasRuns ? 2 : 0),
+      ];
+      const [a, b] = depths.map((depth) => highest[depth] ?? highest.at(-1));
+      return (a + b) / 2 + elapsed;
+    };
   }
 
   #extrapolate(): number {
@@ -95,9 +115,12 @@ export class MediaClock {
     this.#last = timestamp;
     this.#ticks += step;
     const time = this.timeOf(timestamp);
-    this.#stamped = { time, at: this.now() };
+    this.#isBurst = 1000 * (this.now() - (this.#stamped?.at ?? NaN)) < BURST;
     const highest = step < -rate ? [] : this.#highest;
     const later = highest.filter((other) => other > time);
+    this.#hasRuns ||= step !== 0 && later.length > 0 &&
+      this.#stamped!.time < highest[0];
+    this.#stamped = { time, at: this.now() };
     if (later.length < REORDERED) {
       this.#depth = Math.max(this.#depth, later.length);
     }

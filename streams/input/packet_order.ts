@@ -1,4 +1,9 @@
-/** Gives the packets of AVI, which has neither, their key marks and the times at which they are shown. @module */
+/**
+ * AVI times its packets in decoding order, and so do careless writers of other
+ * containers. This gives them the times at which they are shown.
+ *
+ * @module
+ */
 import { UNIT_SYNTAXES } from "../../core/framing/elementary_stream.ts";
 import { unwrap } from "../../core/framing/picture_clock.ts";
 import type { SliceHead } from "../../core/framing/unit_syntax.ts";
@@ -19,9 +24,13 @@ interface Held {
   timestamp?: number;
 }
 
-/** The packets of `track`. Each takes the time that is due by its order count. */
+/**
+ * The packets of `track`. While its times only rise, each takes the one that is due
+ * by its order count. With `marksKeys`, their content tells which are key frames.
+ */
 export async function* withDisplayTimes(
   track: Track,
+  marksKeys: boolean,
 ): AsyncGenerator<TrackPacket, undefined> {
   const inspect = (await loadPlugin(track.config.codec)).createInspector();
   const headOf = await createHeadReader(track.config);
@@ -42,15 +51,25 @@ export async function* withDisplayTimes(
   }
   let last: { order: number; place: number } | undefined;
   try {
-    for (let packet; (packet = await track.next());) {
+    for (let packet, latest = -Infinity; (packet = await track.next());) {
+      if (packet.timestamp < latest && !marksKeys) {
+        // The container knows the order, so all times stay.
+        times.length = 0;
+        yield* held.splice(0).map((one) => one.packet);
+        do yield packet; while ((packet = await track.next()));
+        return;
+      }
+      latest = packet.timestamp;
+      const { entry, bidirectional } = inspect({ ...packet, key: true });
       const { order, orderRange = 0, restarts } = headOf?.(packet) ?? {};
       const isCounted = typeof order === "number";
-      if (restarts || !isCounted) yield* release(0);
+      // Only a B picture is shown before an earlier one, whatever damaged counts say.
+      if (restarts || !isCounted || bidirectional === false) yield* release(0);
       const place = isCounted && last && !restarts
         ? last.place + unwrap(order - last.order, 0, orderRange)
         : 0;
       last = isCounted ? { order, place } : undefined;
-      const key = inspect({ ...packet, key: true }).entry !== undefined;
+      const key = marksKeys ? entry !== undefined : packet.key;
       held.push({ packet: { ...packet, key }, place });
       times.push(packet.timestamp);
       yield* release(isCounted ? MAX_REORDERED_PACKETS / 2 : 0);

@@ -26,7 +26,8 @@ const MAX_WAITING_BYTES = 32 * 2 ** 20;
 
 /**
  * Reads the coded pictures of a video in decoding order, and decodes none. Times
- * are the container's own: an edit list is not applied. Those of a raw stream,
+ * are the container's own, but put in display order if a file has them in decoding
+ * order. An edit list is not applied. Those of a raw stream,
  * a capture and a playlist count from 0. If the input is cut
  * short, a `DecodeError` follows the last packet.
  *
@@ -113,8 +114,14 @@ async function* packetsOf(
       onEvent?.({ type: "warning", message });
     };
     const clock = new OutageClock(bytes.outages);
-    const timed = container.hasDecodingTimes &&
-      (await import("./packet_order.ts")).withDisplayTimes(track);
+    // Mending the order holds packets back, which a live stream should be spared.
+    const { hasDecodingTimes = false, seekable } = container;
+    const timed = (hasDecodingTimes ||
+      seekable && track.config.description && !container.photo) &&
+      (await import("./packet_order.ts")).withDisplayTimes(
+        track,
+        hasDecodingTimes,
+      );
     const next = async (): Promise<TrackPacket | undefined> =>
       timed ? (await timed.next()).value : await track.next();
     for (let packet; !signal.aborted && (packet = await next());) {

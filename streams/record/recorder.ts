@@ -79,7 +79,10 @@ export class Recorder {
     if ("audio" in input) return await this.#pushAudio(input);
     this.#isFile = "config" in input;
     this.#pending = (input as AccessUnit).pendingAudio;
-    if (this.#full) return void (this.done = !this.#pending);
+    if (this.#full) {
+      const wait = Math.abs(input.timestamp - this.#origin - this.#duration);
+      return void (this.done = !this.#pending || wait > MAX_QUIET_WAIT);
+    }
     const packet = "config" in input ? input : packetOf(input);
     const { key, timestamp, loss } = packet;
     const { presentation, edits, isPhoto } = SHOWING.get(packet.config) ?? {};

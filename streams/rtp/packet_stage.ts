@@ -41,6 +41,8 @@ export class PacketStage implements Stage<Packets | AccessUnit, AccessUnit> {
     if (this.#ended && !this.#gaveUnit) {
       throw SESSIONS.get(this.#receiver)!.explainSilence();
     }
-    return unit ?? "needs-input";
+    if (!unit?.pendingAudio) return unit ?? "needs-input";
+    const { pendingAudio: _, ...silent } = unit;
+    return silent;
   }
 }

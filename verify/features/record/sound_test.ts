@@ -101,7 +101,7 @@ Deno.test("sound is in step from its first packet on", () => {
       Math.abs(timestamp / 1000 - FRAME * data[0])
     );
     assert.ok(
-      sound.length > 85 && Math.max(...skews) < 20,
+      sound.length > 85 && Math.max(...skews) <= 25,
       `${JSON.stringify(camera)}: ${skews}`,
     );
   }

@@ -43,6 +43,22 @@ Deno.test("AVI is recorded, with its B pictures at their times", async () => {
   }
 });
 
+Deno.test("a file that times its B pictures in decoding order is given in display order", async () => {
+  const timesOf = (source) =>
+    Array.fromAsync(readPackets(source), ({ timestamp }) => timestamp);
+  const packets = await Array.fromAsync(
+    readPackets(fixture("containers/open-gop.mp4")),
+  );
+  const careless = packets.map((packet, i) => ({
+    ...packet,
+    timestamp: 100_000 * i,
+  }));
+  assert.deepEqual(
+    await timesOf(await recorded(careless)),
+    packets.map(({ timestamp }) => timestamp),
+  );
+});
+
 Deno.test("DHAV gives its sound, or a warning, also as a stream", async () => {
   const { packets } = await read(fixture("baseline-slices-crop.264"));
   const fileWith = (codec) =>
