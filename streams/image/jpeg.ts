@@ -25,12 +25,13 @@ interface Codebook {
 const DC_TABLES = [LUMINANCE_DC, CHROMINANCE_DC].map(codebookOf);
 const AC_TABLES = [LUMINANCE_AC, CHROMINANCE_AC].map(codebookOf);
 
-/** A.3.3, for each frequency and the first four samples. The rest mirror them. */
-const COSINES = Float64Array.from(countTo(32), (i) => {
-  const [u, x] = [i >> 2, i & 3];
-  return Math.cos((2 * x + 1) * u * Math.PI / 16) /
-    (u === 0 ? Math.sqrt(8) : 2);
-});
+/** What `transformRows` multiplies each frequency by, beside the DCT of A.3.3. */
+const GAINS = countTo(8).map((u) =>
+  u === 0 ? Math.sqrt(8) : 4 * Math.cos(u * Math.PI / 16)
+);
+const [COSINE, SINE] = [Math.cos(Math.PI / 8), Math.sin(Math.PI / 8)];
+/** Added to a level, it makes truncation round to the nearest, without a branch. */
+const BIAS = 4096;
 
 function countTo(length: number): number[] {
   return Array.from({ length }, (_, i) => i);
@@ -54,6 +55,12 @@ export function encodeJpeg(
   const steps = quantizersOf(quality)
     .map((table) => Uint8Array.from(ZIGZAG, (i) => table[i]));
   const writer = new ScanWriter(headerOf(bitmap, steps));
+  const factors = steps.map((table) =>
+    Float64Array.from(
+      ZIGZAG,
+      (at, i) => 1 / (table[i] * GAINS[at >> 3] * GAINS[at & 7]),
+    )
+  );
   const blocks = countTo(3).map(() => new Float64Array(64));
   const scratch = new Float64Array(64);
   const previous = [0, 0, 0];
@@ -64,7 +71,12 @@ export function encodeJpeg(
         transformRows(blocks[i], scratch);
         transformRows(scratch, blocks[i]);
         const table = Math.min(i, 1);
-        previous[i] = writer.block(blocks[i], steps[table], table, previous[i]);
+        previous[i] = writer.block(
+          blocks[i],
+          factors[table],
+          table,
+          previous[i],
+        );
       }
     }
   }
@@ -101,30 +113,52 @@ function loadBlocks(
   y: number,
   [luma, cb, cr]: Float64Array[],
 ): void {
-  for (let i = 0; i < 64; i++) {
-    const row = Math.min(y + (i >> 3), height - 1);
-    const at = 3 * (row * width + Math.min(x + (i & 7), width - 1));
-    const grey = 0.299 * data[at] + 0.587 * data[at + 1] + 0.114 * data[at + 2];
-    luma[i] = grey - 128;
-    cb[i] = (data[at + 2] - grey) / 1.772;
-    cr[i] = (data[at] - grey) / 1.402;
+  for (let row = 0, i = 0; row < 8; row++) {
+    const start = Math.min(y + row, height - 1) * width;
+    for (let column = x; column < x + 8; column++, i++) {
+      const at = 3 * (start + Math.min(column, width - 1));
+      const grey = 0.299 * data[at] + 0.587 * data[at + 1] +
+        0.114 * data[at + 2];
+      luma[i] = grey - 128;
+      cb[i] = (data[at + 2] - grey) * (1 / 1.772);
+      cr[i] = (data[at] - grey) * (1 / 1.402);
+    }
   }
 }
 
-/** The DCT of each row of `from`, as a column of `to`. */
+/**
+ * The DCT of each row of `from`, as a column of `to`. The way of Arai, Agui and
+ * Nakajima takes five products, and leaves `GAINS` for the quantizer to undo.
+ */
 function transformRows(from: Float64Array, to: Float64Array): void {
   for (let row = 0, at = 0; row < 8; row++, at += 8) {
-    for (let odd = 0, sign = 1; odd < 2; odd++, sign = -1) {
-      const a = from[at] + sign * from[at + 7];
-      const b = from[at + 1] + sign * from[at + 6];
-      const c = from[at + 2] + sign * from[at + 5];
-      const d = from[at + 3] + sign * from[at + 4];
-      for (let u = odd; u < 8; u += 2) {
-        to[8 * u + row] = a * COSINES[4 * u] + b * COSINES[4 * u + 1] +
-          c * COSINES[4 * u + 2] + d * COSINES[4 * u + 3];
-      }
-    }
+    const sum0 = from[at] + from[at + 7], diff0 = from[at] - from[at + 7];
+    const sum1 = from[at + 1] + from[at + 6],
+      diff1 = from[at + 1] - from[at + 6];
+    const sum2 = from[at + 2] + from[at + 5],
+      diff2 = from[at + 2] - from[at + 5];
+    const sum3 = from[at + 3] + from[at + 4],
+      diff3 = from[at + 3] - from[at + 4];
+    const outer = sum0 - sum3, even = (outer + sum1 - sum2) * Math.SQRT1_2;
+    to[row] = sum0 + sum3 + (sum1 + sum2);
+    to[row + 32] = sum0 + sum3 - (sum1 + sum2);
+    to[row + 16] = outer + even;
+    to[row + 48] = outer - even;
+    // The outer pairs are turned by π/8.
+    const low = diff3 + diff2, high = diff1 + diff0;
+    const shared = (low - high) * SINE;
+    const first = (COSINE + SINE) * high + shared;
+    const second = (COSINE - SINE) * low + shared;
+    const middle = (diff2 + diff1) * Math.SQRT1_2;
+    to[row + 8] = diff0 + middle + first;
+    to[row + 56] = diff0 + middle - first;
+    to[row + 40] = diff0 - middle + second;
+    to[row + 24] = diff0 - middle - second;
   }
+}
+
+function levelOf(quotient: number): number {
+  return (quotient + (BIAS + 0.5) | 0) - BIAS;
 }
 
 /** Writes the entropy-coded segment (F.1.2) after a header. */
@@ -133,6 +167,8 @@ class ScanWriter {
   #length: number;
   #bits = 0;
   #bitCount = 0;
+  readonly #levels = new Int32Array(64);
+  readonly #places = new Int32Array(64);
 
   constructor(header: number[]) {
     this.#bytes.set(header);
@@ -142,7 +178,7 @@ class ScanWriter {
   /** Quantizes and writes a block, and returns its DC level. */
   block(
     block: Float64Array,
-    steps: Uint8Array,
+    factors: Float64Array,
     table: number,
     previous: number,
   ): number {
@@ -152,20 +188,24 @@ class ScanWriter {
       this.#bytes = new Uint8Array(2 * old.length);
       this.#bytes.set(old);
     }
-    const dc = Math.round(block[0] / steps[0]) | 0;
-    this.#level(DC_TABLES[table], 0, dc - previous);
-    const ac = AC_TABLES[table];
-    let run = 0;
+    // The levels that are not 0 are listed first, as a branch on each would be a guess.
+    const levels = this.#levels, places = this.#places;
+    let count = 0;
     for (let i = 1; i < 64; i++) {
-      const level = Math.round(block[ZIGZAG[i]] / steps[i]) | 0;
-      if (level === 0) run++;
-      else {
-        for (; run > 15; run -= 16) this.#level(ac, 15, 0);
-        this.#level(ac, run, level);
-        run = 0;
-      }
+      const level = levelOf(block[ZIGZAG[i]] * factors[i]);
+      levels[count] = level;
+      places[count] = i;
+      count += (level | -level) >>> 31;
     }
-    if (run > 0) this.#level(ac, 0, 0);
+    const dc = levelOf(block[0] * factors[0]), ac = AC_TABLES[table];
+    this.#level(DC_TABLES[table], 0, dc - previous);
+    let last = 0;
+    for (let i = 0; i < count; last = places[i++]) {
+      let run = places[i] - last - 1;
+      for (; run > 15; run -= 16) this.#level(ac, 15, 0);
+      this.#level(ac, run, levels[i]);
+    }
+    if (last < 63) this.#level(ac, 0, 0);
     return dc;
   }
 
@@ -179,7 +219,7 @@ class ScanWriter {
   #level({ codes, lengths }: Codebook, run: number, level: number): void {
     const size = 32 - Math.clz32(Math.abs(level));
     this.#put(codes[run << 4 | size], lengths[run << 4 | size]);
-    this.#put((level < 0 ? level - 1 : level) & (1 << size) - 1, size);
+    this.#put(level + (level >> 31) & (1 << size) - 1, size);
   }
 
   #put(value: number, count: number): void {

@@ -1,5 +1,6 @@
 /** Turns a frame into the picture that a viewer should see. @module */
 import { DecodeError } from "../../core/errors.ts";
+import type { FrameMetadata } from "../../core/metadata.ts";
 import { type Plane, planeSize, samplingOf } from "../../core/picture.ts";
 import type { DecodedFrame, Frame } from "../frame/frame.ts";
 import { turned, viewOf } from "../frame/pixels/placement.ts";
@@ -62,10 +63,13 @@ export function scaleToFit(
 }
 
 /** The size of the upright picture with square pixels, scaled to fit `box`. */
-export function fit(frame: Frame, box: Fitting): Required<Box> {
+export function fit(
+  frame: Frame,
+  box: Fitting,
+  { coded, downscale }: FrameMetadata = frame.metadata(),
+): Required<Box> {
   const { standsFor } = frame as DecodedFrame;
   let { width, height } = standsFor ?? viewOf(frame, true);
-  const { coded, downscale } = frame.metadata();
   if (downscale && !standsFor && (box.width ?? box.height)) {
     // A reduced size is rounded up, which must not change the shape.
     const full = turned(coded, frame.rotation),
@@ -114,7 +118,8 @@ export function render(
   pixelsModule?: WebAssembly.Module,
   keepsAlpha = false,
 ): Bitmap {
-  const { width, height } = fit(frame, box);
+  const metadata = frame.metadata();
+  const { width, height } = fit(frame, box, metadata);
   const bitmap = createBitmap(width, height, keepsAlpha ? 4 : 3);
   const options = {
     format: keepsAlpha ? "RGBA" : "RGB",
@@ -124,7 +129,7 @@ export function render(
     width,
     height,
   } as const;
-  if (frame.interlaced || frame.metadata().fieldOrder !== "progressive") {
+  if (frame.interlaced || metadata.fieldOrder !== "progressive") {
     const view = viewOf(frame, true);
     const scale = Math.max(width / view.width, height / view.height);
     const source = scale <= FIELD_SCALE && frame.height % 4 === 0

@@ -28,6 +28,7 @@ function deposit(address: usize, sum: v128, unit: v128, keep: v128): void {
  */
 export function filterDown(
   rows: usize,
+  length: usize,
   stride: usize,
   count: usize,
   weights: usize,
@@ -39,7 +40,7 @@ export function filterDown(
   const keep = i32x4.splat(append ? -1 : 0);
   const weightsEnd = weights + 2 * count;
   const zero = i32x4.splat(0);
-  for (const end = rows + stride; rows < end; rows += 16, sums += 64) {
+  for (const end = rows + length; rows < end; rows += 16, sums += 64) {
     let s0 = zero, s1 = zero, s2 = zero, s3 = zero;
     let row = rows, weight = weights;
     do {
@@ -72,6 +73,7 @@ function weighWide(sum: v128, integers: v128, weight: v128): v128 {
  */
 export function filterWordsDown(
   rows: usize,
+  length: usize,
   stride: usize,
   count: usize,
   weights: usize,
@@ -80,7 +82,7 @@ export function filterWordsDown(
 ): void {
   const keep = i32x4.splat(append ? -1 : 0);
   const weightsEnd = weights + 4 * count;
-  for (const end = rows + stride; rows < end; rows += 32, sums += 64) {
+  for (const end = rows + length; rows < end; rows += 32, sums += 64) {
     let s0 = v128.and(v128.load(sums), keep);
     let s1 = v128.and(v128.load(sums, 16), keep);
     let s2 = v128.and(v128.load(sums, 32), keep);

@@ -25,6 +25,7 @@ export class Filter {
   readonly #ratio: number;
   readonly #start: number;
   readonly #widening: number;
+  #phase = NaN;
 
   /** Filters `length` inputs, of which each output advances by `ratio` from `start`. */
   constructor(length: number, ratio: number, start: number = 0) {
@@ -42,7 +43,11 @@ export class Filter {
     const reach = 2 * this.#widening, step = 1 / this.#widening;
     const first = this.first = Math.max(0, Math.floor(centre - reach) + 1);
     const end = Math.min(this.#length, Math.ceil(centre + reach));
-    const count = this.count = Math.min(this.taps, end - first);
+    const count = Math.min(this.taps, end - first);
+    // With a whole ratio, all outputs but those at the edges have the same weights.
+    if (count === this.count && first - centre === this.#phase) return;
+    this.count = count;
+    this.#phase = first - centre;
     let sum = 0;
     for (let i = 0; i < count; i++) {
       sum += weights[i] = cubic((first + i - centre) * step);

@@ -99,6 +99,7 @@ export interface Kernels {
   interleave(first: number, second: number, out: number, count: number): void;
   filterDown(
     rows: number,
+    length: number,
     stride: number,
     count: number,
     weights: number,
@@ -108,6 +109,7 @@ export interface Kernels {
   ): void;
   filterWordsDown(
     rows: number,
+    length: number,
     stride: number,
     count: number,
     weights: number,

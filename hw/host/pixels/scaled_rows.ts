@@ -9,6 +9,9 @@ const RING_ROWS = 64;
 /** A very wide plane keeps fewer, to stay in the second-level cache. */
 const RING_BYTES = 1 << 18;
 
+/** Rows with no more than this between them are copied together, gaps and all. */
+const MAX_GAP = 256;
+
 /** Rows resampled to the job's size. */
 export class ScaledRows implements Rows {
   readonly address: number;
@@ -19,10 +22,12 @@ export class ScaledRows implements Rows {
   /** Source row `y` is kept in slot `y % slots`. */
   readonly #ring: number;
   readonly #stride: number;
+  /** The bytes of a row that are summed: whole vectors. */
+  readonly #length: number;
   /** The source row that each slot holds. */
   readonly #held: number[];
   readonly #downWeights: number;
-  /** The vertical pass's output: a float for each sample in `#stride`. */
+  /** The vertical pass's output: a float for each sample in `#length`. */
   readonly #sums: number;
   readonly #starts: number;
   readonly #acrossWeights: number;
@@ -49,7 +54,9 @@ export class ScaledRows implements Rows {
     this.#down = new Filter(height, ratioY, part.y / region.spanY);
     this.#width = Math.ceil(job.width / spanX);
     this.#taps = roundUp(across.taps, 4);
-    this.#stride = roundUp(width, 16) * bytes;
+    this.#length = roundUp(width, 16) * bytes;
+    const gap = region.stride - this.#length;
+    this.#stride = gap >= 0 && gap <= MAX_GAP ? region.stride : this.#length;
 
     const slots = Math.min(RING_ROWS, Math.floor(RING_BYTES / this.#stride));
     const outputs = roundUp(this.#width, 4);
@@ -57,7 +64,7 @@ export class ScaledRows implements Rows {
     // One more row and weight complete the last pair.
     this.#ring = workspace.allocate((slots + 1) * this.#stride);
     this.#downWeights = workspace.allocate(4 * (slots + 1));
-    this.#sums = workspace.allocate(4 * this.#stride / bytes);
+    this.#sums = workspace.allocate(4 * this.#length / bytes);
     this.#starts = workspace.allocate(4 * outputs);
     this.#acrossWeights = workspace.allocate(4 * outputs * this.#taps);
     this.address = workspace.allocate(
@@ -73,7 +80,7 @@ export class ScaledRows implements Rows {
     for (let done = 0, run; done < count; done += run) {
       const slot = (first + done) % this.#held.length;
       run = Math.min(count - done, this.#held.length - slot);
-      for (let i = 0; i < run; i++) this.#hold(first + done + i, slot + i);
+      this.#hold(first + done, slot, run);
       const rows = this.#ring + slot * this.#stride;
       if (this.#region.bytes === 1) this.#sumBytes(rows, done, run);
       else this.#sumWords(rows, done, run);
@@ -99,11 +106,12 @@ export class ScaledRows implements Rows {
     }
     const unit = peak / 32767;
     for (let i = 0; i < run; i++) {
-      words[table / 2 + i] = Math.round(weights[done + i] / unit);
+      words[table / 2 + i] = Math.floor(weights[done + i] / unit + 0.5);
     }
     words[table / 2 + run] = 0;
     kernels.filterDown(
       rows,
+      this.#length,
       this.#stride,
       run,
       table,
@@ -119,6 +127,7 @@ export class ScaledRows implements Rows {
     for (let i = 0; i < run; i++) floats[table / 4 + i] = weights[done + i];
     kernels.filterWordsDown(
       rows,
+      this.#length,
       this.#stride,
       run,
       table,
@@ -127,11 +136,16 @@ export class ScaledRows implements Rows {
     );
   }
 
-  #hold(row: number, slot: number): void {
-    if (this.#held[slot] === row) return;
-    this.#held[slot] = row;
-    const address = this.#ring + slot * this.#stride;
-    this.#workspace.bytes.set(this.#region.rows(row), address);
+  /** Brings `count` rows from `row` on into the slots from `slot` on, unless they are there. */
+  #hold(row: number, slot: number, count: number): void {
+    const held = this.#held, region = this.#region;
+    for (let i = 0; i < count; i++) {
+      if (held[slot + i] === row + i) continue;
+      const rows = this.#stride === region.stride ? count - i : 1;
+      const address = this.#ring + (slot + i) * this.#stride;
+      this.#workspace.bytes.set(region.rows(row + i, rows), address);
+      for (let j = i; j < i + rows; j++) held[slot + j] = row + j;
+    }
   }
 
   /** Fills the horizontal pass's tables. Spare taps have no weight. */

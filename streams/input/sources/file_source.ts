@@ -28,7 +28,7 @@ function readerOf(readAt: ReadAt): ByteSource["read"] {
 }
 
 export async function openDenoFile(
-  file: DenoFile,
+  file: DenoFile & { seekSync?(offset: number, whence: 0): number },
   limit: number,
 ): Promise<ByteSource> {
   const { size, isFile } = await file.stat();
@@ -36,7 +36,8 @@ export async function openDenoFile(
   return sizedSource(
     size,
     inTurn(readerOf(async (buffer, position) => {
-      await file.seek(position, 0);
+      // A seek never blocks, so it need not go to another thread and back.
+      await (file.seekSync ?? file.seek).call(file, position, 0);
       return await file.read(buffer);
     })),
   );
