@@ -90,7 +90,7 @@ export function fit(
 }
 
 /**
- * A black bitmap, in the bytes of `spare` if given, which must be enough.
+ * A black bitmap, in the bytes of `spare` if they are enough.
  *
  * @throws {DecodeError} If it would be larger than any video or photo.
  */
@@ -107,20 +107,23 @@ export function createBitmap(
     );
   }
   const size = width * height * channels;
-  const data = spare?.subarray(0, size).fill(0) ?? new Uint8Array(size);
+  const data = spare && spare.length >= size
+    ? spare.subarray(0, size).fill(0)
+    : new Uint8Array(size);
   return { width, height, channels, data };
 }
 
-/** Deinterlaces, scales, converts to sRGB, rotates and mirrors. */
+/** Deinterlaces, scales, converts to sRGB, rotates and mirrors. For `spare`, see `createBitmap`. */
 export function render(
   frame: Frame,
   box: Fitting,
   pixelsModule?: WebAssembly.Module,
   keepsAlpha = false,
+  spare?: Uint8Array,
 ): Bitmap {
   const metadata = frame.metadata();
   const { width, height } = fit(frame, box, metadata);
-  const bitmap = createBitmap(width, height, keepsAlpha ? 4 : 3);
+  const bitmap = createBitmap(width, height, keepsAlpha ? 4 : 3, spare);
   const options = {
     format: keepsAlpha ? "RGBA" : "RGB",
     colorSpace: "srgb",

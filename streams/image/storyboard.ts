@@ -110,7 +110,7 @@ export async function makeStoryboard(
   const images = [], tiles: StoryboardTile[] = [];
   // The first frame sets the size of a tile, and all others fit into it.
   let cell: Required<Box> | undefined, picture: Bitmap | undefined;
-  // Sheets that are left to the garbage collector pile up. None is larger than the one before.
+  // Pixels that are left to the garbage collector pile up, so tiles and sheets reuse theirs.
   let spare: Uint8Array | undefined;
   try {
     while (tiles.length < count) {
@@ -128,7 +128,13 @@ export async function makeStoryboard(
               MAX_TALLNESS * width,
             ),
           };
-          picture = render(frame, cell, options.modules?.pixels);
+          picture = render(
+            frame,
+            cell,
+            options.modules?.pixels,
+            false,
+            picture?.data,
+          );
           frame.close();
         }
         if (!picture || !cell) throw noFrame();

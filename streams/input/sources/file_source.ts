@@ -37,7 +37,8 @@ export async function openDenoFile(
     size,
     inTurn(readerOf(async (buffer, position) => {
       // A seek never blocks, so it need not go to another thread and back.
-      await (file.seekSync ?? file.seek).call(file, position, 0);
+      if (file.seekSync) file.seekSync(position, 0);
+      else await file.seek(position, 0);
       return await file.read(buffer);
     })),
   );
