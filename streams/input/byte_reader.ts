@@ -196,7 +196,11 @@ export class ByteReader {
       throw pastLimit(subject, "maxBufferBytes", maxBufferBytes);
     }
     const ranged = this.size !== undefined || this.#holds;
-    if (ranged && (position < this.#start || position > this.#end)) {
+    // Joining a large read, such as an index, to its first bytes would hold it twice.
+    const rereads = this.size !== undefined &&
+      wanted - this.#end > 4 * MAX_AHEAD &&
+      this.#end - position <= SMALL_BYTES;
+    if (rereads || ranged && (position < this.#start || position > this.#end)) {
       if (position < this.#start || position > this.#end + this.#ahead) {
         this.#ahead = MIN_AHEAD;
       }

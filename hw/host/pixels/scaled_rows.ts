@@ -141,7 +141,15 @@ export class ScaledRows implements Rows {
     const held = this.#held, region = this.#region;
     for (let i = 0; i < count; i++) {
       if (held[slot + i] === row + i) continue;
-      const rows = this.#stride === region.stride ? count - i : 1;
+      // The rows that come next go along, as far as they displace none that is in use.
+      const ahead = Math.min(
+        held.length - slot,
+        this.#down.first + held.length - row,
+        region.height - row,
+      );
+      const rows = this.#stride === region.stride
+        ? Math.max(count, ahead) - i
+        : 1;
       const address = this.#ring + (slot + i) * this.#stride;
       this.#workspace.bytes.set(region.rows(row + i, rows), address);
       for (let j = i; j < i + rows; j++) held[slot + j] = row + j;

@@ -38,30 +38,57 @@ class Table {
   }
 }
 
+/** With B frames each sample is a run, so the start of only one in so many is kept. */
+const RUNS_PER_MARK = 16;
+
 /** Runs of samples that share a value. */
 class Runs {
-  /** The first sample of each, and then the count of all. */
-  readonly starts: Float64Array;
-  #last = 0;
+  /** The sum of their lengths. */
+  readonly total: number = 0;
+  readonly #count: number;
+  readonly #lengthOf: (run: number) => number;
+  readonly #marks: Float64Array;
+  /** The run that was found last, and its start. */
+  #run = 0;
+  #start = 0;
 
   constructor(count: number, lengthOf: (run: number) => number) {
-    const starts = this.starts = new Float64Array(count + 1);
-    for (let i = 0; i < count; i++) starts[i + 1] = starts[i] + lengthOf(i);
+    this.#count = count;
+    this.#lengthOf = lengthOf;
+    this.#marks = new Float64Array(Math.ceil(count / RUNS_PER_MARK));
+    for (let run = 0; run < count; run++) {
+      if (run % RUNS_PER_MARK === 0) {
+        this.#marks[run / RUNS_PER_MARK] = this.total;
+      }
+      this.total += lengthOf(run);
+    }
   }
 
-  get total(): number {
-    return this.starts.at(-1)!;
+  /** The sum of the lengths before `run`. */
+  startOf(run: number): number {
+    if (run < this.#run || run > this.#run + RUNS_PER_MARK) {
+      this.#run = run - run % RUNS_PER_MARK;
+      this.#start = this.#marks[this.#run / RUNS_PER_MARK];
+    }
+    while (this.#run < run) this.#start += this.#lengthOf(this.#run++);
+    return this.#start;
   }
 
   /** The run of `sample`; past the end, the last. It is -1 if there is none. */
   of(sample: number): number {
-    const { starts } = this;
-    const last = this.#last;
-    if (starts[last] <= sample && sample < starts[last + 1]) return last;
-    return this.#last = lastWhere(
-      starts.length - 1,
-      (run) => starts[run] <= sample,
-    );
+    if (this.#count === 0 || sample < 0) return -1;
+    const marks = this.#marks;
+    const nextMark = marks[Math.floor(this.#run / RUNS_PER_MARK) + 1];
+    if (sample < this.#start || sample >= nextMark) {
+      this.startOf(
+        RUNS_PER_MARK * lastWhere(marks.length, (i) => marks[i] <= sample),
+      );
+    }
+    while (
+      this.#run + 1 < this.#count &&
+      this.#start + this.#lengthOf(this.#run) <= sample
+    ) this.startOf(this.#run + 1);
+    return this.#run;
   }
 }
 
@@ -80,7 +107,7 @@ export class SampleTable {
   readonly #timeRuns: Runs;
   /** Of each run of `stts`: a sample's duration, and the time of the first. */
   readonly #deltas: Float64Array;
-  readonly #times: Float64Array;
+  readonly #times: Runs;
   readonly #ctts: Table;
   readonly #offsetRuns: Runs;
   /** Absent if every sample is a key frame. */
@@ -122,7 +149,7 @@ export class SampleTable {
     this.#times = new Runs(
       stts.count,
       (run) => stts.word(run) * this.#deltas[run],
-    ).starts;
+    );
     this.duration = this.decodingTime(this.count);
 
     const ctts = this.#ctts = table("ctts", 8);
@@ -154,7 +181,7 @@ export class SampleTable {
   at(sample: number): SampleRecord {
     const run = this.#chunkRuns.of(sample);
     const perChunk = this.#stsc.word(run, 1);
-    const index = sample - this.#chunkRuns.starts[run];
+    const index = sample - this.#chunkRuns.startOf(run);
     const chunk = this.#firstChunk(run) + Math.floor(index / perChunk);
     const first = sample - index % perChunk;
     return {
@@ -170,8 +197,8 @@ export class SampleTable {
   decodingTime(sample: number): number {
     const run = this.#timeRuns.of(sample);
     if (run < 0) return sample * this.#defaultDelta;
-    const index = sample - this.#timeRuns.starts[run];
-    return this.#times[run] + index * this.#deltas[run];
+    const index = sample - this.#timeRuns.startOf(run);
+    return this.#times.startOf(run) + index * this.#deltas[run];
   }
 
   /** When a sample is shown. A key frame always has a time. */
