@@ -395,10 +395,13 @@ export class PictureDecoder {
     const { output } = this.#delivery;
     const { references } = this.#dpb;
     this.#mayHurry = buffering.prompt === true;
-    picture.release = () => {
+    // V8 puts a function that is written straight into a property in its old generation,
+    // where it would keep each picture's state alive until a full collection.
+    const release = (): void => {
       if (restarts) output.drain();
       if (whole) this.#output(store, references, buffering);
     };
+    picture.release = release;
     this.#delivery.queueWith(
       missing,
       (count) => picture.conclude(count),

@@ -127,7 +127,10 @@ export class PictureDecoder {
     const { output } = this.#delivery;
     const buffering = this.#bufferingOf(store.notes!.sps);
     if (picture.header.picOutput) {
-      picture.release = () => output.add(store, buffering);
+      // V8 puts a function that is written straight into a property in its old generation,
+      // where it would keep each picture's state alive until a full collection.
+      const release = (): void => output.add(store, buffering);
+      picture.release = release;
     }
     this.decoded += Number(decodes);
     this.#delivery.queueWith(

@@ -242,7 +242,9 @@ export class DecodedFrame implements Frame {
     }
     const { masteringDisplay, contentLightLevel } = presentation;
     if (!masteringDisplay && !contentLightLevel) return;
-    this.#metadata = () => {
+    // V8 puts a function that is written straight into a property in its old generation,
+    // where it would keep each frame alive until a full collection.
+    const withLevels = (): FrameMetadata => {
       const metadata = own();
       return {
         ...metadata,
@@ -250,6 +252,7 @@ export class DecodedFrame implements Frame {
         contentLightLevel: metadata.contentLightLevel ?? contentLightLevel,
       };
     };
+    this.#metadata = withLevels;
   }
 
   #stretch(ratio: readonly [number, number]): void {

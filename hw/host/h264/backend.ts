@@ -81,8 +81,11 @@ class WasmBackend implements ImmediateBackend {
       layout.CONTEXT_START,
     );
     this.#options = options;
-    instance.callbacks.onRecord = () =>
+    // V8 puts a function that is written straight into a property in its old generation,
+    // where it would keep the back end of each seek alive until a full collection.
+    const onRecord = (): void =>
       options.onRecord?.(instance.bytes.subarray(RECORD, this.#recordEnd));
+    instance.callbacks.onRecord = onRecord;
   }
 
   configure(format: SurfaceFormat): void {

@@ -72,11 +72,14 @@ class WasmBackend implements Backend {
     );
     this.#surfaces = new Surfaces(instance, format, this.#options.sideData);
     this.#jobSize = 0;
-    instance.callbacks.onRecord = () => {
+    // V8 puts a function that is written straight into a property in its old generation,
+    // where it would keep the back end of each seek alive until a full collection.
+    const onRecord = (): void => {
       const record = this.#surfaces.workspace;
       const length = instance.words[record + RECORD_LENGTH >> 2];
       this.#options.onRecord!(instance.bytes.subarray(record, record + length));
     };
+    instance.callbacks.onRecord = onRecord;
   }
 
   fillGrey(surface: number): void {
