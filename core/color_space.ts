@@ -84,3 +84,8 @@ export function colorSpaceOf(
     fullRange,
   });
 }
+
+/** Whether the transfer is PQ or HLG. */
+export function isHdr({ transfer }: ColorSpace): boolean {
+  return transfer === "pq" || transfer === "hlg";
+}

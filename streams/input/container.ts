@@ -37,6 +37,8 @@ export interface Photo extends PlayedVideo {
   readonly tile: { readonly width: number; readonly height: number };
   readonly columns: number;
   readonly tileCount: number;
+  /** How each tile is cropped and turned to get that size, if any is. Each has a `crop`. */
+  readonly tileGeometry?: readonly Presentation[];
   /** See the option of that name. */
   readonly operatingPoint?: number;
   /** A property that the file calls essential, and that is not applied. */

@@ -1,4 +1,5 @@
 import { CODECS } from "../../core/codecs.ts";
+import { colorSpaceOf, isHdr, UNSPECIFIED } from "../../core/color_space.ts";
 import { DecodeError } from "../../core/errors.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
 import type { ContainerFormat } from "../../core/signatures.ts";
@@ -103,7 +104,14 @@ async function describeUnsupported(
       ),
     ...known,
     frameRate: frameRateOf({ frameRate: null, interlaced: false }, rate),
-    hdr: [16, 18].includes(presentation.colorCodes?.transfer ?? 0),
+    hdr: isHdr(
+      colorSpaceOf(
+        UNSPECIFIED,
+        presentation.colorCodes?.transfer ?? UNSPECIFIED,
+        UNSPECIFIED,
+        null,
+      ),
+    ),
     pixelAspectRatio,
     rotation,
     flip,

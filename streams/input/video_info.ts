@@ -1,4 +1,5 @@
 /** Describes a file, whether or not its video can be decoded. @module */
+import { isHdr } from "../../core/color_space.ts";
 import type { StreamInfo, TrackInfo } from "../../core/process/stream_info.ts";
 import { stretchedSize } from "../frame/presentation.ts";
 import { turned } from "../frame/pixels/placement.ts";
@@ -41,11 +42,11 @@ export function completed(
   info: StreamInfo,
   crop?: { readonly width: number; readonly height: number },
 ): StreamInfo & Pick<VideoInfo, "hdr" | "tracks"> {
-  const { codec, width, height, colorSpace: { transfer } } = info;
+  const { codec, width, height, colorSpace } = info;
   return {
     ...info,
     ...displaySizeOf(crop ?? info, info.pixelAspectRatio, info.rotation),
-    hdr: transfer === "pq" || transfer === "hlg",
+    hdr: isHdr(colorSpace),
     tracks: info.tracks ?? [{ type: "video", codec, width, height }],
   };
 }

@@ -50,8 +50,8 @@ export interface Job extends Size {
   readonly keepsRgb: boolean;
   /** The part of `rect` to scale, if not all. It may lie between samples. */
   readonly window?: Rect;
-  /** Whether RGB is to be that of sRGB, whatever the picture's colours. */
-  readonly toSrgb?: boolean;
+  /** What RGB is to be converted to. By default it keeps the picture's colours. */
+  readonly rgbSpace?: "srgb" | "display-p3";
 }
 
 /** A plane to fill, and its place in the destination. */

@@ -47,7 +47,7 @@ export function rgbRows(
 ): Rows {
   const { picture, width } = job;
   const { depth } = samplingOf(picture.format), deep = depth > 8;
-  const maps = job.toSrgb && needsToneMap(picture);
+  const maps = needsToneMap(job);
   if (!maps && !isRgb(picture) && !isLifted(picture)) {
     if (picture.jfif && !deep && !isScaled(job)) {
       return jfifRows(workspace, job, bytes, swapped);

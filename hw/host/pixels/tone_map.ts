@@ -1,4 +1,5 @@
 /** sRGB from HDR and from wide colour. `docs/reference/pixels.md` has the recipe. @module */
+import { isHdr } from "../../../core/color_space.ts";
 import {
   HLG_GAMMA,
   hlgToScene,
@@ -36,19 +37,44 @@ const TO_BT709: Readonly<Record<string, readonly number[]>> = {
     -0.019638, -0.078636, 1.098274,
   ],
 };
+// deno-fmt-ignore
+const BT709_TO_P3 = [
+  0.822462, 0.177538, 0,
+  0.033194, 0.966806, 0,
+  0.017083, 0.072397, 0.910520,
+];
 const IDENTITY = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 const BT2020_LUMINANCE = [0.2627, 0.6780, 0.0593];
 
 /** The curves of the last picture that was mapped. A stream seldom changes them. */
 let cached: { readonly key: string; readonly tables: Float32Array } | undefined;
 
-function isHdr({ colorSpace: { transfer } }: Picture): boolean {
-  return transfer === "pq" || transfer === "hlg";
+/** Whether the job names a colour space in which the picture's own RGB would look wrong. */
+export function needsToneMap(
+  { picture: { colorSpace }, rgbSpace }: Job,
+): boolean {
+  if (!rgbSpace) return false;
+  if (isHdr(colorSpace)) return true;
+  return rgbSpace === "srgb"
+    ? `${colorSpace.primaries}` in TO_BT709
+    : colorSpace.primaries !== "smpte432";
 }
 
-/** Whether a picture's RGB would look wrong if it were shown as sRGB. */
-export function needsToneMap(picture: Picture): boolean {
-  return isHdr(picture) || `${picture.colorSpace.primaries}` in TO_BT709;
+/** The matrix from the picture's primaries to those that the job names. */
+function primariesMatrix(
+  { picture: { colorSpace }, rgbSpace }: Job,
+): readonly number[] {
+  // HDR that does not name its primaries has those of BT.2100.
+  const primaries = colorSpace.primaries ??
+    (isHdr(colorSpace) ? "bt2020" : "bt709");
+  const first = TO_BT709[primaries] ?? IDENTITY;
+  if (rgbSpace === "srgb") return first;
+  return first.map((_, i) =>
+    [0, 1, 2].reduce(
+      (sum, k) => sum + BT709_TO_P3[i - i % 3 + k] * first[3 * k + i % 3],
+      0,
+    )
+  );
 }
 
 /** In cd/m². An encoder may write 0, or use the wrong unit. */
@@ -94,7 +120,7 @@ function curvesOf(picture: Picture): Float32Array {
       (scene) => white * scene ** (HLG_GAMMA - 1),
     );
   }
-  if (isHdr(picture)) {
+  if (isHdr(picture.colorSpace)) {
     const eetf = rollOff(peak);
     fillCurve(
       tables,
@@ -111,10 +137,10 @@ function curvesOf(picture: Picture): Float32Array {
   return tables;
 }
 
-/** Red, green and blue of sRGB, as rows of bytes. The job is scaled before it is mapped. */
+/** Red, green and blue of the job's colour space, as rows of bytes. The job is scaled before it is mapped. */
 export function toneMappedRows(workspace: Workspace, job: Job): Rows[] {
   const { picture, width } = job;
-  const { primaries, transfer } = picture.colorSpace;
+  const { transfer } = picture.colorSpace;
   const inputs = [0, 1, 2].map((i) =>
     floatRows(workspace, job, i, { spanX: 1, spanY: 1 })
   );
@@ -130,11 +156,10 @@ export function toneMappedRows(workspace: Workspace, job: Job): Rows[] {
       .map((weight) => weight * (SIGNAL_ENTRIES - 1) / 255),
   );
   put(ToneTable.Luminance, BT2020_LUMINANCE);
-  // HDR that does not name its primaries has those of BT.2100.
-  put(ToneTable.Primaries, TO_BT709[primaries ?? "bt2020"] ?? IDENTITY);
+  put(ToneTable.Primaries, primariesMatrix(job));
 
   const [y, cb, cr] = inputs.map(({ address }) => address);
-  const [hlg, rollsOff] = [transfer === "hlg", isHdr(picture)];
+  const [hlg, rollsOff] = [transfer === "hlg", isHdr(picture.colorSpace)];
   let loaded: number | undefined;
   const load = (row: number): void => {
     if (row === loaded) return;

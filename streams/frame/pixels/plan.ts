@@ -81,7 +81,9 @@ export function planCopy(picture: PixelSource, options?: CopyOptions): Plan {
   return {
     picture,
     keepsRgb,
-    toSrgb: colorSpace === "srgb",
+    rgbSpace: planes[0].content === "rgb"
+      ? parseColorSpace(colorSpace)
+      : undefined,
     ...enclose(sourceOf(shown, view), chroma),
     ...turned(filled, rotation),
     rotation,
@@ -133,6 +135,13 @@ function checkSide(name: string, value: number): void {
     const type = typeof value === "number" ? RangeError : TypeError;
     reject(name, `an integer in 1..${MAX_SIDE}`, value, type);
   }
+}
+
+function parseColorSpace(name: unknown): Job["rgbSpace"] {
+  // What is no name, such as the frame's own `colorSpace`, asks for no conversion.
+  if (typeof name !== "string") return undefined;
+  if (name === "srgb" || name === "display-p3") return name;
+  reject("colorSpace", '"srgb" or "display-p3"', name);
 }
 
 function parseRect(

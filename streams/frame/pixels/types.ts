@@ -88,8 +88,8 @@ export interface CopyOptions {
    */
   readonly upright?: boolean;
   /**
-   * Makes an RGB format sRGB: HDR is tone-mapped, and wide colour converted. By
-   * default RGB has the frame's own primaries and transfer.
+   * The colours of an RGB format: HDR is tone-mapped, and other primaries are
+   * converted. By default RGB has the frame's own primaries and transfer.
    */
-  readonly colorSpace?: "srgb";
+  readonly colorSpace?: "srgb" | "display-p3";
 }

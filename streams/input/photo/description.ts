@@ -66,9 +66,10 @@ export async function describePhoto(
     throw error instanceof DecodeError && tiles.truncation || error;
   });
   // A single picture knows its size better than the container does.
-  const { width, height } = photo.tileCount > 1 || isTile(info, photo.tile)
-    ? photo
-    : info;
+  const { width, height } =
+    photo.tileCount > 1 || photo.tileGeometry || isTile(info, photo.tile)
+      ? photo
+      : info;
   const format = info.format as FrameFormat;
   return {
     ...info,

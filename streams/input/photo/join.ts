@@ -1,7 +1,7 @@
 /** Decodes the tiles of a photo, and joins them into one frame. @module */
 import { DecodeError } from "../../../core/errors.ts";
 import { pastLimit } from "../../../core/limits.ts";
-import type { FrameFormat } from "../../../core/picture.ts";
+import type { FrameFormat, Plane } from "../../../core/picture.ts";
 import { openEngine } from "../../codecs/plugins.ts";
 import { DecoderContext } from "../../decode/context.ts";
 import type { Engine } from "../../decode/engine.ts";
@@ -12,7 +12,7 @@ import {
   WANTED_SCALE,
 } from "../../decode/reduction.ts";
 import { DecodedFrame } from "../../frame/frame.ts";
-import type { Rectangle } from "../../frame/presentation.ts";
+import type { Presentation, Rectangle } from "../../frame/presentation.ts";
 import { Pacer } from "../../stage/pacer.ts";
 import type { Photo, TrackContext } from "../container.ts";
 import {
@@ -100,12 +100,15 @@ export async function decodePhoto(
 }
 
 function checkSize(
-  { tile, tileCount }: Photo,
+  { tile, tileCount, tileGeometry }: Photo,
   shape: CanvasShape,
   { options, limits }: DecoderContext,
 ): void {
   const { width, height } = shape, frame = reducedSize(shape);
-  const decoded = tileCount > 1 ? tile.width * tile.height * tileCount : 0;
+  const decoded = tileCount === 1 ? 0 : tileGeometry?.reduce(
+    (sum, { crop }) => sum + crop!.of.width * crop!.of.height,
+    0,
+  ) ?? tile.width * tile.height * tileCount;
   const isExempt = typeof options.maxPixels !== "number" &&
     frame.width * frame.height <= MAX_PHOTO_PIXELS;
   const needs = [
@@ -144,6 +147,18 @@ async function run(
   }
 }
 
+/** The planes of a tile that has a crop, a turn or a mirroring of its own. */
+function transformed(
+  tile: DecodedFrame,
+  { crop, rotation, flip }: Presentation,
+): Plane[] {
+  const [displayWidth, displayHeight] = [crop!.width, crop!.height];
+  Object.assign(tile, { crop, displayWidth, displayHeight, rotation, flip });
+  const bytes = new Uint8Array(tile.allocationSize({ upright: true }));
+  return tile.copyTo(bytes, { upright: true })
+    .map(({ offset, stride }) => ({ data: bytes.subarray(offset), stride }));
+}
+
 class Joiner {
   readonly #photo: Photo;
   readonly #shape: CanvasShape;
@@ -164,14 +179,16 @@ class Joiner {
 
   add(tile: DecodedFrame): void {
     const index = tile.timestamp, photo = this.#photo;
+    const geometry = photo.tileGeometry?.[index];
+    const size = geometry?.crop?.of ?? photo.tile;
     const fits = tile.format === this.#shape.format &&
       (photo.tileCount > 1
-        ? isTile(tile, photo.tile)
-        : tile.width >= photo.tile.width && tile.height >= photo.tile.height);
+        ? isTile(tile, size)
+        : tile.width >= size.width && tile.height >= size.height);
     if (!fits) {
       throw new DecodeError(
         "invalid",
-        `A tile of the photo is ${tile.width}x${tile.height} ${tile.format}, and should be ${photo.tile.width}x${photo.tile.height} ${this.#shape.format}`,
+        `A tile of the photo is ${tile.width}x${tile.height} ${tile.format}, and should be ${size.width}x${size.height} ${this.#shape.format}`,
       );
     }
     const isExpected = Number.isInteger(index) && index < photo.tileCount;
@@ -180,7 +197,8 @@ class Joiner {
     this.#first ??= tile;
     this.#concealed ||= tile.concealed;
     this.#canvas ??= new Canvas(this.#shape);
-    this.#canvas.add(this.#placeOf(index), tile.planes, tile.bitDepth);
+    const planes = geometry ? transformed(tile, geometry) : tile.planes;
+    this.#canvas.add(this.#placeOf(index), planes, tile.bitDepth);
   }
 
   finish(pixelsModule?: WebAssembly.Module): DecodedFrame | undefined {

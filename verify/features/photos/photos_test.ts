@@ -133,6 +133,17 @@ Deno.test("crops, turns and mirrorings apply in their order, also through derive
       rows.join(";"),
       `seed ${seed}`,
     );
+    // A grid is made of its tiles as they are after their own steps.
+    const [across, down] = [rows[0].length, rows.length];
+    const tiled = await decodePhoto(writeHeif([
+      grid([2 * across - 2, down], 2, [2, 2]),
+      picture(...steps),
+    ]));
+    assert.equal(
+      rowsOf(tiled).join(";"),
+      rows.map((row) => [...row, ...row.slice(0, -2)]).join(";"),
+      `tiles of seed ${seed}`,
+    );
   }
 });
 

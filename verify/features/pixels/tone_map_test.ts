@@ -134,6 +134,14 @@ Deno.test("Display P3 is converted; other colours, and any without the option, a
     assertNear(p3([grey, grey, grey]), [grey, grey, grey], 0);
   }
   assertNear(p3([51, 35, 234]), [234, 51, 35], 0, { colorSpace: undefined });
+  const toP3 = { colorSpace: "display-p3" };
+  assertNear(p3([51, 35, 234]), [234, 51, 35], 0, toP3);
+  const red = { ...p3([0, 0, 255]), colorSpace: rgb };
+  assertNear(red, [234, 51, 35], 1, toP3);
+  assert.throws(
+    () => copy(red, { ...SRGB, colorSpace: "p3" }),
+    /colorSpace must/,
+  );
   const plain = makePicture({
     width: 9,
     height: 5,

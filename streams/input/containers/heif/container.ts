@@ -2,6 +2,11 @@
 import { CODECS } from "../../../../core/codecs.ts";
 import { DecodeError } from "../../../../core/errors.ts";
 import type { Size } from "../../../../hw/host/pixels/job.ts";
+import { turned } from "../../../frame/pixels/placement.ts";
+import {
+  type Presentation,
+  presentedCrop,
+} from "../../../frame/presentation.ts";
 import { ByteReader, uintAt } from "../../byte_reader.ts";
 import { bitstreamOf, codecName, ENCRYPTED } from "../../codec_names.ts";
 import type { Container, Photo, TrackContext } from "../../container.ts";
@@ -13,7 +18,13 @@ import {
   MAX_BOXES,
   wordAt,
 } from "../mp4/boxes.ts";
-import { damaged, type Item, type Meta, parseMeta } from "./items.ts";
+import {
+  damaged,
+  type Item,
+  type Meta,
+  parseMeta,
+  type Property,
+} from "./items.ts";
 import { colorOf, geometryOf } from "./presentation.ts";
 import { demuxTiles, ItemReader, NAME } from "./tiles.ts";
 
@@ -23,6 +34,11 @@ const MAX_THUMBNAILS = 8;
 /** Properties that are applied, or that the picture is right without. */
 const UNDERSTOOD =
   /^(...C|ispe|pixi|pasp|colr|clap|irot|imir|clli|mdcv|cclv|amve|reve|ndwt|rloc|a1op|a1lx|lsel)$/;
+
+interface Grid extends Pick<Photo, "tile" | "columns" | "tileGeometry"> {
+  readonly size: Size;
+  readonly tiles: readonly Item[];
+}
 
 /** See `ContainerOpener`. */
 export async function openHeif(
@@ -113,7 +129,7 @@ async function photoOf(
     item = itemOf(meta, item.inputs[0]);
     properties = [...item.properties, ...above];
   }
-  const { size, tile, columns, tiles } = item.type === "grid"
+  const { size, tiles, ...layout }: Grid = item.type === "grid"
     ? await gridOf(item, meta, new ItemReader(source, meta, context))
     : { size: sizeOf(item), tile: sizeOf(item), columns: 1, tiles: [item] };
   const [first] = tiles;
@@ -133,8 +149,7 @@ async function photoOf(
     id,
     codec,
     ...size,
-    tile,
-    columns,
+    ...layout,
     tileCount: tiles.length,
     presentation: { ...colorOf(all, size), ...geometryOf(properties, size) },
     operatingPoint: findBox(first.properties, "a1op")?.[0],
@@ -163,7 +178,7 @@ async function gridOf(
   item: Item,
   meta: Meta,
   reader: ItemReader,
-): Promise<{ size: Size; tile: Size; columns: number; tiles: Item[] }> {
+): Promise<Grid> {
   const { data, isCut } = await reader.read(item);
   if (isCut && item.origin === "file") {
     throw new DecodeError("truncated", `The ${NAME} ends before its picture`);
@@ -174,7 +189,7 @@ async function gridOf(
   if (!width || !height || item.inputs.length !== listedRows * listedColumns) {
     throw damaged("its grid does not match its list of tiles");
   }
-  const tile = sizeOf(itemOf(meta, item.inputs[0]));
+  const tile = outputSizeOf(tileGeometryOf(itemOf(meta, item.inputs[0]), item));
   const columns = Math.ceil(width / tile.width);
   const rows = Math.ceil(height / tile.height);
   if (columns > listedColumns || rows > listedRows) {
@@ -186,5 +201,39 @@ async function gridOf(
   if (tiles.some(({ type }) => type !== tiles[0].type)) {
     throw damaged("its tiles differ in their codec");
   }
-  return { size: { width, height }, tile, columns, tiles };
+  const grid = { size: { width, height }, tile, columns, tiles };
+  // A tile may be listed many times.
+  const distinct = [...new Set(tiles)];
+  if (!distinct.some((tile) => stepsOf(tile, item).length > 0)) return grid;
+  const geometries = new Map(
+    distinct.map((tile) => [tile, tileGeometryOf(tile, item)]),
+  );
+  for (const geometry of geometries.values()) {
+    const { width, height } = outputSizeOf(geometry);
+    if (width !== tile.width || height !== tile.height) {
+      throw damaged("its tiles differ in their size");
+    }
+  }
+  return { ...grid, tileGeometry: tiles.map((item) => geometries.get(item)!) };
+}
+
+/**
+ * A grid is made of its tiles as they are after their own crops and turns (6.3).
+ * But libavif 0.11 lists the grid's own for each tile too, and means them once.
+ */
+function stepsOf(tile: Item, grid: Item): Property[] {
+  return tile.properties.filter(({ type, body }) =>
+    /^(clap|irot|imir)$/.test(type) &&
+    !grid.properties.some((other) => other.body === body)
+  );
+}
+
+function tileGeometryOf(tile: Item, grid: Item): Presentation {
+  const size = sizeOf(tile), geometry = geometryOf(stepsOf(tile, grid), size);
+  const area = presentedCrop(size, geometry) ?? { x: 0, y: 0, ...size };
+  return { ...geometry, crop: { ...area, of: size } };
+}
+
+function outputSizeOf({ crop, rotation = 0 }: Presentation): Size {
+  return turned(crop!, rotation);
 }
