@@ -45,6 +45,15 @@ function timeOnce(
 }
 
 /**
+ * One failure is final. And two runs do for a decoder that is far behind the
+ * first contestant, since such decoders would take most of the benchmark's time.
+ */
+function hasRunEnough(own: Timing[], first: Timing[]): boolean {
+  if (own.some(({ seconds }) => Number.isNaN(seconds))) return true;
+  return own.length >= 2 && own[1].seconds > Math.max(1, 2 * first[1]?.seconds);
+}
+
+/**
  * Runs the contestants in turn, `runs` times, so that a change in the machine's
  * load meets all of them. Each round starts with another one.
  */
@@ -59,8 +68,7 @@ export function race(
   for (let round = 0; round < runs; round++) {
     for (let turn = 0; turn < contestants.length; turn++) {
       const i = (round + turn) % contestants.length;
-      // What has failed once gets no time, so it need not run again.
-      if (Number.isNaN(rounds[i].at(-1)?.seconds)) continue;
+      if (hasRunEnough(rounds[i], rounds[0])) continue;
       rounds[i].push(timeOnce(contestants[i], file, clip));
     }
   }
