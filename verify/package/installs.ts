@@ -8,6 +8,7 @@ import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual } from "node:util";
 import { decode } from "fast-png";
 import config from "../../deno.json" with { type: "json" };
+import fixtures from "../../fixtures/fixtures.json" with { type: "json" };
 import manifest from "../../package.json" with { type: "json" };
 import { thumbnail } from "../../streams/image/mod.ts";
 import { ROOT } from "../harness/source_files.ts";
@@ -259,26 +260,40 @@ export async function checkNpx(cwd: string, bun: Runtime): Promise<void> {
   }
 }
 
-/** Runs the command of `checkout` from a server, as it would run from JSR. */
+/** Runs the command of `checkout` from an HTTPS server, as it would run from JSR. */
 export async function checkFromUrl(
   checkout: string,
   cwd: string,
 ): Promise<void> {
+  const certify =
+    "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost " +
+    "-addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE " +
+    "-keyout key.pem -out cert.pem";
+  await run(certify.split(" "), { cwd });
+  const [cert, key] = ["cert", "key"].map((name) =>
+    Deno.readTextFileSync(`${cwd}/${name}.pem`)
+  );
   await using server = Deno.serve(
-    { hostname: "127.0.0.1", port: 0, onListen(): void {} },
+    { hostname: "127.0.0.1", port: 0, cert, key, onListen(): void {} },
     async ({ url }) =>
       new Response(await Deno.readFile(checkout + new URL(url).pathname), {
         headers: { "content-type": "application/typescript" },
       }),
   );
-  const main = `http://127.0.0.1:${server.addr.port}/cli/main.ts`;
-  const flags = [
-    "run",
-    "-A",
-    "--no-lock",
-    `--config=${checkout}/deno.json`,
-    `--reload=${new URL(main).origin}`,
+  const origin = `https://127.0.0.1:${server.addr.port}`;
+  const cli = [
+    Deno.execPath(),
+    ...["run", "-A", "--cert=cert.pem", `--config=${checkout}/deno.json`],
+    ...["--no-lock", `--reload=${origin}`, `${origin}/cli/main.ts`],
   ];
-  const cli = [Deno.execPath(), ...flags, main];
   await checkListening(cli, cwd);
+  const decode = [
+    ...cli,
+    "decode",
+    `${FIXTURES}/demo.264`,
+    "--md5",
+    "--threads=2",
+  ];
+  const { md5 } = fixtures.find(({ file }) => file === "demo.264")!;
+  assert.match(await run(decode, { cwd }), new RegExp(`^${md5}$`, "m"));
 }

@@ -5,7 +5,7 @@ export const suite: Suite = {
     package: {
       script: "verify/package/main.ts",
       runs: [[]],
-      needs: ["git", "node", "npm"],
+      needs: ["git", "node", "npm", "openssl"],
     },
     examples: { script: "verify/package/examples.ts", runs: [] },
   },
