@@ -89,7 +89,8 @@ function withoutFill(data: Uint8Array, start: number, end: number): Uint8Array {
   return data.subarray(start, end);
 }
 
-function flawOf(outcome: Outcome, { se }: Scan): string | undefined {
+/** What shows an interval to be damaged, if anything does. */
+export function flawOf(outcome: Outcome, { se }: Scan): string | undefined {
   const { fault, bitsLeft, padding } = outcome;
   if (fault === FAULT_CODEWORD) return "a Huffman codeword is invalid";
   if (fault === FAULT_RUN) return `a run of zeros passes coefficient ${se}`;

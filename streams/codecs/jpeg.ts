@@ -1,7 +1,7 @@
 /** Joins the parts of the JPEG decoder. @module */
 import { JpegFramer } from "../../core/jpeg/framer.ts";
 import { type JpegHeader, JpegReader } from "../../core/jpeg/reader.ts";
-import { loadJpegModule } from "../../hw/host/jpeg/module.ts";
+import { JPEG_MODULES } from "../../hw/host/jpeg/module.ts";
 import { JpegReconstructor } from "../../hw/host/jpeg/reconstructor.ts";
 import { memoryFor, memoryUpTo } from "../../hw/host/jpeg/surface.ts";
 import { downscaleFor } from "../decode/reduction.ts";
@@ -33,13 +33,16 @@ const jpeg: SimpleCodec<JpegHeader> = {
   isExempt: isAffordablePhoto,
   memoryUpTo,
   exemptMemory: MAX_PHOTO_MEMORY,
-  async load({ modules, entropy }) {
-    const [module, software] = await Promise.all([
-      modules?.jpeg ?? loadJpegModule(),
-      entropy === "software"
-        ? import("../../core/jpeg/software/decoder.ts")
-        : undefined,
-    ]);
+  async load(options) {
+    const { workers, get } = await JPEG_MODULES.choose(options);
+    const module = get(false) as WebAssembly.Module;
+    if (workers) {
+      const host = await import("../../hw/host/jpeg/threads/backend.ts");
+      return (header) => new host.ThreadedBackend(module, workers, header);
+    }
+    const software = options.entropy === "software"
+      ? await import("../../core/jpeg/software/decoder.ts")
+      : undefined;
     return () => new JpegReconstructor(module, software?.softwarePath());
   },
 };

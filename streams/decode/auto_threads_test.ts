@@ -11,6 +11,7 @@ const CLIPS = {
   vp8: "vp8/scene.webm",
   vp9: "vp9/scene.webm",
   av1: "av1/scene.webm",
+  jpeg: "containers/mjpeg.avi",
 };
 
 /** So many packets of a clip, over and over. Every seventh is cut short. */

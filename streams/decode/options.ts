@@ -113,6 +113,7 @@ export type ModuleName =
   | "av1_threads"
   | "av1_deep_threads"
   | "jpeg"
+  | "jpeg_threads"
   | "h263"
   | "theora"
   | "pixels";

@@ -4,11 +4,11 @@ import {
   SUPER_SHIFT,
   SUPER_SIZE,
   TREE_ROOT_BITS,
-  TREES,
 } from "../../host/jpeg/layout.ts";
 import { rarely } from "../hints.ts";
 import { readLeaf } from "../vld/collapsed_tree.ts";
 import { peek, skip, topUp } from "../vld/word_reader.ts";
+import { TREES } from "./context.ts";
 
 // As in `core/jpeg/entropy.ts`.
 export const FAULT_CODEWORD = 1;
@@ -24,7 +24,7 @@ export const NO_SYMBOL = -1;
 
 /** @inline */
 export function isSuperTable(table: usize): bool {
-  return table < usize(TREES);
+  return table < TREES;
 }
 
 /**

@@ -9,8 +9,8 @@
  * Columns come first, and keep 2 more bits. Their results saturate at 16 bits,
  * which no picture that came from 8-bit samples reaches.
  */
-import { RECORD } from "../../host/jpeg/layout.ts";
 import { zeros, zip16High, zip16Low } from "../simd.ts";
+import { RECORD } from "./context.ts";
 import { WEIGHTS_2, WEIGHTS_4, WEIGHTS_8 } from "./tables.ts";
 
 /** The bits that the passes of the 8-point transform drop. Halving it adds one. */

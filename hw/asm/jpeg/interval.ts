@@ -1,15 +1,5 @@
 /** Decodes a restart interval. */
-import {
-  EOB_RUN,
-  INPUT_LEAD,
-  OUTCOME_BITS_LEFT,
-  OUTCOME_FAULT,
-  OUTCOME_PADDING,
-  PREDICTIONS,
-  SCAN_KIND,
-  SCAN_MCUS_ACROSS,
-  SEQUENTIAL,
-} from "../../host/jpeg/layout.ts";
+import { INPUT_LEAD, SEQUENTIAL } from "../../host/jpeg/layout.ts";
 import { zeros } from "../simd.ts";
 import {
   openWords,
@@ -18,6 +8,15 @@ import {
   resume,
   storeInWordOrder,
 } from "../vld/word_reader.ts";
+import {
+  EOB_RUN,
+  OUTCOME_BITS_LEFT,
+  OUTCOME_FAULT,
+  OUTCOME_PADDING,
+  PREDICTIONS,
+  SCAN_KIND,
+  SCAN_MCUS_ACROSS,
+} from "./context.ts";
 import { decodeProgressive } from "./progressive.ts";
 import { decodeSequential } from "./sequential.ts";
 

@@ -9,21 +9,11 @@ import {
   AC_FIRST,
   DC_FIRST,
   DC_REFINEMENT,
-  EOB_RUN,
   MASK_BYTES,
-  OUTCOME_FAULT,
   RECORD_BYTES,
-  SCAN_AL,
-  SCAN_KIND,
-  SCAN_SE,
-  SCAN_SLOTS_END,
-  SCAN_SS,
   SLOT_AC,
   SLOT_BYTES,
   SLOT_DC,
-  SLOTS,
-  STORE_MASKS,
-  STORE_RECORDS,
 } from "../../host/jpeg/layout.ts";
 import { rarely } from "../hints.ts";
 import {
@@ -45,6 +35,18 @@ import {
   readSymbol,
   ZRL,
 } from "./codes.ts";
+import {
+  EOB_RUN,
+  OUTCOME_FAULT,
+  SCAN_AL,
+  SCAN_KIND,
+  SCAN_SE,
+  SCAN_SLOTS_END,
+  SCAN_SS,
+  SLOTS,
+  STORE_MASKS,
+  STORE_RECORDS,
+} from "./context.ts";
 import { predict, targetOf } from "./slots.ts";
 import { LEVEL_OFFSETS } from "./tables.ts";
 

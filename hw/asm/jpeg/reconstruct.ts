@@ -1,6 +1,7 @@
 /** Turns records into samples, by the cheapest transform that is exact for each. */
-import { RECORD, RECORD_BYTES } from "../../host/jpeg/layout.ts";
+import { RECORD_BYTES } from "../../host/jpeg/layout.ts";
 import { clip3, zeros } from "../simd.ts";
+import { RECORD } from "./context.ts";
 import { inverse2, inverse4, inverse8, inverse8Corner } from "./idct.ts";
 
 /**

@@ -4,17 +4,13 @@
  * block to block, and each block is reconstructed as soon as it is read.
  */
 import {
-  OUTCOME_FAULT,
-  RECORD,
   RECORD_BYTES,
-  SCAN_SLOTS_END,
   SLOT_AC,
   SLOT_BLOCK_SIZE,
   SLOT_BYTES,
   SLOT_DC,
   SLOT_STEPS,
   SLOT_STRIDE,
-  SLOTS,
   SUPER_EOB_CODE,
   SUPER_EOB_LENGTH,
   SUPER_RUN,
@@ -44,6 +40,7 @@ import {
   superIndex,
   ZRL,
 } from "./codes.ts";
+import { OUTCOME_FAULT, RECORD, SCAN_SLOTS_END, SLOTS } from "./context.ts";
 import { reconstruct } from "./reconstruct.ts";
 import { predict, targetOf } from "./slots.ts";
 import { LEVEL_OFFSETS } from "./tables.ts";

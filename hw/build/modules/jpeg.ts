@@ -1,8 +1,9 @@
 /** The JPEG module. @module */
 import { PLACES, ROW_ORDER } from "../../../core/jpeg/record.ts";
 import { IDCT_2, IDCT_4, IDCT_8 } from "../../../core/jpeg/tables/idct.ts";
+import { STATE_START } from "../../host/jpeg/layout.ts";
 import type { ModuleSpec } from "../compile.ts";
-import { declareTables } from "../tables.ts";
+import { type Variant, variantSpec } from "../variants.ts";
 
 type Matrix = readonly (readonly number[])[];
 
@@ -24,16 +25,18 @@ function reduced(half: Matrix): number[] {
   return byPairs([...half, ...mirrored.reverse()]).map((weight) => 0 - weight);
 }
 
-const spec: ModuleSpec = {
-  entry: "hw/asm/jpeg/exports.ts",
-  generated: {
-    "hw/asm/jpeg/tables.ts": declareTables({
+/** A build of `hw/asm/jpeg/`. */
+export function jpegSpec(variant: Variant): ModuleSpec {
+  return variantSpec({
+    folder: "hw/asm/jpeg",
+    contextStart: STATE_START,
+    tables: {
       LEVEL_OFFSETS: PLACES.map((place) => 2 * place),
       WEIGHTS_8: Int16Array.from(byPairs(IDCT_8)),
       WEIGHTS_4: Int16Array.from(reduced(IDCT_4)),
       WEIGHTS_2: Int16Array.from(reduced(IDCT_2)),
-    }),
-  },
-};
+    },
+  }, variant);
+}
 
-export default spec;
+export default jpegSpec({});

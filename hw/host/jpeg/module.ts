@@ -1,8 +1,8 @@
 /** The JPEG module. @module */
-import type { PlainInstance } from "../runtime/arena.ts";
-import { embeddedLoader } from "../runtime/wasm.ts";
+import type { ModuleArena } from "../runtime/arena.ts";
+import { ModuleSet } from "../runtime/module_set.ts";
 
-/** See `hw/asm/jpeg/exports.ts` and the files that it names. */
+/** See `hw/asm/jpeg/main.ts` and the files that it names. */
 export interface JpegExports {
   decodeInterval(
     input: number,
@@ -48,9 +48,9 @@ export interface JpegExports {
   applyBlack(row: number, black: number, width: number): void;
 }
 
-export type JpegInstance = PlainInstance<JpegExports>;
+export type JpegInstance = ModuleArena<JpegExports>;
 
-/** Compiles the embedded module, once. */
-export const loadJpegModule: () => Promise<WebAssembly.Module> = embeddedLoader(
-  () => import("../../modules/jpeg.ts"),
-);
+export const JPEG_MODULES: ModuleSet = new ModuleSet("jpeg", {
+  "": () => import("../../modules/jpeg.ts"),
+  _threads: () => import("../../modules/jpeg_threads.ts"),
+});

@@ -45,33 +45,13 @@ export class JpegReconstructor implements Reconstructor<JpegHeader> {
   }
 
   decode(header: JpegHeader, report: DamageSink, controls: Controls): Plane[] {
-    const { images, output } = header;
     const workspace = this.#workspace ??= this.#acquire();
-    const { instance, tables } = workspace;
+    const { instance, tables } = workspace, software = this.#software;
     const surface = surfaceFor(workspace, header);
-    const input = this.#software ? 0 : inputFor(workspace, header);
-    const before = controls.concealment === "frame-copy"
-      ? surface.components.map(({ at, size }) =>
-        instance.bytes.slice(at, at + size)
-      )
-      : [];
-    let isDamaged = false;
-    images.forEach((image, field) => {
-      const writer = new BlockWriter(instance, surface, output, field);
-      const path = this.#software?.(writer) ??
-        new PackedDecoder(instance, tables, writer, input);
-      decodeScans(image, output, writingWith(writer, path), writer, (error) => {
-        isDamaged = true;
-        report(error);
-      });
-      writer.finish();
-    });
-    if (isDamaged) {
-      before.forEach((copy, i) =>
-        instance.bytes.set(copy, surface.components[i].at)
-      );
-    }
-    return framePlanes(instance, surface, output);
+    const input = software ? 0 : inputFor(workspace, header);
+    const place = { instance, tables, surface, input, software };
+    decodePicture(header, place, controls.concealment, report);
+    return framePlanes(instance, surface, header.output);
   }
 
   dispose(): void {
@@ -89,6 +69,43 @@ export class JpegReconstructor implements Reconstructor<JpegHeader> {
   }
 }
 
+/** Where a picture is decoded, and by which entropy path. */
+export interface Place extends Pick<Workspace, "instance" | "tables"> {
+  readonly surface: Surface;
+  /** A buffer for any segment, as `PackedDecoder` takes it. */
+  readonly input: number;
+  readonly software?: SoftwarePath;
+}
+
+/** Decodes a picture over the one that its surface holds. */
+export function decodePicture(
+  { images, output }: JpegHeader,
+  { instance, tables, surface, input, software }: Place,
+  concealment: Controls["concealment"],
+  report: DamageSink,
+): void {
+  const before = concealment === "frame-copy"
+    ? surface.components.map(({ at, size }) =>
+      instance.bytes.slice(at, at + size)
+    )
+    : [];
+  let isDamaged = false;
+  images.forEach((image, field) => {
+    const writer = new BlockWriter(instance, surface, output, field);
+    const path = software?.(writer) ??
+      new PackedDecoder(instance, tables, writer, input);
+    decodeScans(image, output, writingWith(writer, path), writer, (error) => {
+      isDamaged = true;
+      report(error);
+    });
+    writer.finish();
+  });
+  if (!isDamaged) return;
+  before.forEach((copy, i) =>
+    instance.bytes.set(copy, surface.components[i].at)
+  );
+}
+
 /** Shows each scan to the writer, and then to the entropy path. */
 function writingWith(
   writer: BlockWriter,
@@ -103,12 +120,9 @@ function writingWith(
   };
 }
 
-function surfaceFor(
-  workspace: Workspace,
-  { images, output }: JpegHeader,
-): Surface {
-  const { instance } = workspace, { frame } = images[0];
-  const key = surfaceKey(frame, output);
+function surfaceFor(workspace: Workspace, header: JpegHeader): Surface {
+  const { instance } = workspace, { images: [{ frame }], output } = header;
+  const key = surfaceKey(header);
   if (workspace.plan?.key === key) return workspace.plan.surface;
   workspace.plan = workspace.input = undefined;
   instance.reset();

@@ -1,17 +1,18 @@
 /**
  * The memory for pictures of one shape.
  *
- * There is a single picture, which each frame overwrites. So what damage keeps
+ * On one thread there is a single picture, which each frame overwrites. So what damage keeps
  * from being written shows the frame before, at no cost.
  *
  * @module
  */
 import type { FrameHeader } from "../../../core/jpeg/frame_header.ts";
 import { isFullSize, type Output } from "../../../core/jpeg/output.ts";
+import type { JpegHeader } from "../../../core/jpeg/reader.ts";
 import { align } from "../runtime/wasm.ts";
 import { HEAP_START, MASK_BYTES, RECORD_BYTES, SLACK } from "./layout.ts";
 
-const GREY = 128;
+export const GREY = 128;
 
 /** Rows of samples in the module's memory. */
 export interface Rows {
@@ -41,8 +42,8 @@ export interface Surface {
 }
 
 /** Pictures with the same key can share a surface. */
-export function surfaceKey(frame: FrameHeader, output: Output): string {
-  return JSON.stringify([frame.process === "Progressive", output]);
+export function surfaceKey({ images, output }: JpegHeader): string {
+  return JSON.stringify([images[0].frame.process === "Progressive", output]);
 }
 
 /** Lays a surface out. `allocate` gives memory that is filled with `value`. */
@@ -50,6 +51,7 @@ export function planSurface(
   frame: FrameHeader,
   output: Output,
   allocate: (size: number, value: number) => number,
+  store?: RecordStore,
 ): Surface {
   const { model, format, width, height, planes } = output;
   const rows = (stride: number, count: number): Rows => {
@@ -70,7 +72,7 @@ export function planSurface(
       : undefined,
     sums: allocate(2 * width + SLACK, 0),
     store: frame.process === "Progressive"
-      ? planStore(frame, allocate)
+      ? store ?? planStore(frame, allocate)
       : undefined,
   };
 }

@@ -9,6 +9,7 @@ import type {
 } from "../../../core/process/simple_codec.ts";
 import type {
   BackendMaker,
+  FrameBackend,
   FrameReader,
 } from "../../../core/process/slot_codec.ts";
 import type { DecoderOptions } from "../../decode/options.ts";
@@ -46,8 +47,15 @@ export interface SimpleCodec<Header extends PictureHeader = PictureHeader>
   extends CodecTraits<Header> {
   /** As in `SlotCodec`. */
   createReader(options: DecoderOptions): HeaderReader<Header>;
-  /** Loads the module, and the software path if `options.entropy` asks for it. */
-  load(options: DecoderOptions): Promise<() => Reconstructor<Header>>;
+  /**
+   * Loads the module, and the software path if `options.entropy` asks for it.
+   * Threads take a whole back end, since they need several surfaces.
+   */
+  load(
+    options: DecoderOptions,
+  ): Promise<
+    (first: Header) => Reconstructor<Header> | FrameBackend<Header, unknown>
+  >;
 }
 
 /** The parts of a codec, as `core/process/slot_codec.ts` describes them. */

@@ -56,7 +56,10 @@ export function slotPlugin<Header extends PictureHeader, Surface>(
 }
 
 /** The plugin of a codec that has one picture to a packet, and keeps its own references. */
-export function simplePlugin(codec: SimpleCodec): CodecPlugin {
+export function simplePlugin<Header extends PictureHeader>(
+  typed: SimpleCodec<Header>,
+): CodecPlugin {
+  const codec = typed as unknown as SimpleCodec;
   return slotPlugin({
     ...codec,
     hasSoftwarePath: true,
@@ -71,9 +74,12 @@ export function simplePlugin(codec: SimpleCodec): CodecPlugin {
         reset: () => reader.reset(),
       };
     },
-    async load(options): Promise<BackendMaker<PictureHeader, Plane[]>> {
+    async load(options): Promise<BackendMaker<PictureHeader, unknown>> {
       const create = await codec.load(options);
-      return () => backendOf(create());
+      return (header) => {
+        const made = create(header);
+        return "fits" in made ? made : backendOf(made);
+      };
     },
   });
 }

@@ -45,6 +45,22 @@ export function drawDamagedStream(dice: Dice): Uint8Array {
     const head = `\r\n--frame\r\nContent-Length: ${file.length}\r\n\r\n`;
     return [...isMultipart ? ascii(head) : [], ...file];
   });
+  return damaged(bytes, dice);
+}
+
+/** Many pictures of one shape, mostly of one scan each, as a camera sends them. */
+export function drawDamagedVideo(dice: Dice): Uint8Array {
+  const first = drawPicture(dice, { progressive: dice.chance(0.1) });
+  const sampling = first.components.map(({ h, v }) => [h, v] as const);
+  const files = times(dice.between(2, 12), () => {
+    const restartInterval = dice.pick([undefined, 0, 0, 1, 5]);
+    const picture = drawPicture(dice, { ...first, sampling, restartInterval });
+    return [...writePicture(picture, dice)];
+  });
+  return damaged(files.flat(), dice);
+}
+
+function damaged(bytes: number[], dice: Dice): Uint8Array {
   for (let i = dice.magnitude(6); i > 0; i--) {
     dice.pick(MUTATIONS)(bytes, placeOf(bytes, dice, 20), dice);
   }

@@ -11,7 +11,8 @@ import { WASM } from "../../../hw/modules/jpeg.ts";
 import { Dice, times } from "../../harness/dice.ts";
 import { loadPlain } from "../../harness/checked/load.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
-import { drawDamagedStream } from "./damage.ts";
+import { transcribe } from "../../harness/transcript.ts";
+import { drawDamagedStream, drawDamagedVideo } from "./damage.ts";
 import { decode } from "./decode.ts";
 import { dequantise, expectedSamples, idct, idealIdct } from "./oracle.ts";
 import { drawPicture, type ModelPicture } from "./picture.ts";
@@ -141,6 +142,28 @@ export async function jpegDamage(checked: boolean = true): Promise<Trial[]> {
       assert.deepEqual(
         await decode(bytes, { ...options, modules: { jpeg } }),
         await decode(bytes, { ...options, entropy: "software", chunkSize }),
+      );
+    },
+  )];
+}
+
+export function jpegThreads(): Trial[] {
+  return [trial(
+    "jpeg-threads",
+    "Threads give the same frames and events on damaged Motion JPEG",
+    100,
+    async (dice) => {
+      const bytes = drawDamagedVideo(dice);
+      const options = {
+        codec: "jpeg",
+        downscale: downscaleOf(dice),
+        concealment: dice.pick(["motion", "frame-copy"] as const),
+        maxPixels: 2 ** 16,
+      } as const;
+      const threads = dice.pick([2, 2, "auto"] as const);
+      assert.deepEqual(
+        await transcribe(bytes, { ...options, threads }, dice.magnitude(9999)),
+        await transcribe(bytes, options),
       );
     },
   )];

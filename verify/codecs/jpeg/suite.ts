@@ -4,6 +4,7 @@ export const suite: Suite = {
   targets: {
     jpeg: async () => (await import("./properties.ts")).jpeg(),
     "jpeg-damage": async () => (await import("./properties.ts")).jpegDamage(),
+    "jpeg-threads": async () => (await import("./properties.ts")).jpegThreads(),
   },
   checks: {
     "jpeg-peer": {

@@ -1,4 +1,4 @@
-/** The JPEG module. `tables.ts` exists only during the build. @module */
+/** The JPEG module. `tables.ts` and `variant.ts` exist only during the build. @module */
 export { applyBlack, ycckToCmyk } from "./cmyk.ts";
 export { decodeInterval } from "./interval.ts";
 export { reconstructRecords } from "./reconstruct.ts";
