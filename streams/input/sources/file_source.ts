@@ -79,6 +79,9 @@ export function urlOfPath(path: string | URL): URL | undefined {
     : path;
 }
 
+/** Closes the file of a video that is dropped. Bun would end the process for it. */
+let unclosed: FinalizationRegistry<() => void> | undefined;
+
 /** Opens a path or a `file:` URL, or gives nothing if this runtime has no files. */
 export async function openPath(
   path: string | URL,
@@ -88,11 +91,13 @@ export async function openPath(
   if (!files) return undefined;
   const file = await files.open(path);
   let closed: Promise<void> | undefined;
-  const source = await openNodeFile(
-    file,
-    limit,
-    () => void (closed ??= file.close().catch(() => {})),
+  const close = (): void => void (closed ??= file.close().catch(() => {}));
+  const used = { stat: () => file.stat(), read: file.read.bind(file) };
+  (unclosed ??= new FinalizationRegistry((close) => close())).register(
+    used,
+    close,
   );
+  const source = await openNodeFile(used, limit, close);
   return Object.assign(source, { url: urlOfPath(path) });
 }
 
