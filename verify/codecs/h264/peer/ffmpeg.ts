@@ -25,6 +25,7 @@ const OUTPUT_OPTIONS = [
 export async function ffmpegHashes(
   streams: readonly Uint8Array[],
 ): Promise<string[][]> {
+  if (streams.length === 0) return [];
   const hashes = await run(streams);
   if (hashes || streams.length === 1) return hashes ?? [[]];
   const half = streams.length >> 1;

@@ -1,19 +1,18 @@
 /**
- * Where FFmpeg 5.1 departs from the standard. A coded video sequence may differ
- * only from the first frame on that one of these rules applies to. It is counted
- * under that rule.
+ * Where FFmpeg 5.1 departs from the standard. `steer.ts` keeps streams clear of
+ * these rules. In any other stream FFmpeg may differ from the first frame on that
+ * one applies to, and the reference decoder is asked about those frames.
  *
  * The causes given here are inferred from FFmpeg's output; those for deep and
- * lossless samples are read in its source. The reference decoder, JM 19.0, sides
- * with framepipe: `properties/settled.txt` keeps streams that show it. The
- * exceptions are "gap-in-b-list" and "lossless-without-clipping", where JM too
- * can depart from the text.
+ * lossless samples are read in its source. For each rule, `properties/settled.txt`
+ * keeps a stream on which the reference decoder sides with framepipe.
  *
  * @module
  */
 import { SliceType, Structure } from "../../../../core/h264/backend.ts";
 import { MB_I_16X16, MB_I_PCM } from "../../../../core/h264/record.ts";
 import { Pred } from "../../../../core/h264/tables/macroblock_types.ts";
+import { EXTENDED_TOOLS } from "../generate/extended.ts";
 import { type Frame, pocOf, same } from "../generate/frames.ts";
 import type { DrawnSlice } from "../generate/picture.ts";
 import { scaledQp } from "../generate/residual.ts";
@@ -40,7 +39,22 @@ interface Place extends DrawnSlice {
   readonly maySaturate: (frame: Frame) => boolean;
 }
 
-const RULES: Readonly<Record<string, (place: Place) => boolean>> = {
+/** The first rule that applies to a sequence. */
+export interface Fault {
+  readonly rule: string;
+  /** How many frames are decoded before it applies. */
+  readonly after: number;
+}
+
+export const RULES: Readonly<Record<string, (place: Place) => boolean>> = {
+  // It refuses these formats and tools.
+  "lacks-extended-tools": ({ sequence }) =>
+    EXTENDED_TOOLS.some((tool) => sequence.recipe.tools.includes(tool)),
+  "lacks-differing-depths": ({ sequence: { sps } }) =>
+    sps.bitDepthLuma !== sps.bitDepthChroma,
+  "lacks-11-bits": ({ sequence }) => sequence.sps.bitDepthLuma === 11,
+  "lacks-13-bits": ({ sequence }) => sequence.sps.bitDepthLuma === 13,
+
   // Filtering a P macroblock, it ignores list 1 of a B neighbour (8.7.2.1).
   "p-slice-beside-b-slice": ({ slice, picture, current }) =>
     slice.type === SliceType.P && slice.deblockIdc === 0 &&
@@ -217,11 +231,10 @@ const RULES: Readonly<Record<string, (place: Place) => boolean>> = {
     hasLosslessResidual(place) && place.maySaturate(place.current.frame),
 };
 
-/** The first rule that applies, and how many frames are decoded before it does. */
-export function firstExcuse(
+export function firstFault(
   sequence: Sequence,
   maySaturate: Place["maySaturate"] = () => true,
-): { rule: string; after: number } | undefined {
+): Fault | undefined {
   for (const [i, { pictures }] of sequence.frames.entries()) {
     const earlier = sequence.frames.slice(0, i);
     const places = pictures.flatMap((picture) =>

@@ -1,107 +1,141 @@
 /**
- * `deno task verify h264-peer [--streams N] [--seed S]`: decodes the generated streams of
- * N seeds from S on with framepipe and with FFmpeg, and compares the pixels.
- * Each `--tool` turns a tool of the generators on, such as `professional`.
- * With `--record`, it rewrites the hashes that the quick tests hold them to.
+ * `deno task verify h264-peer`: finds an outside witness for the samples of
+ * generated streams.
  *
  * @module
  */
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { checkOptions, type H264StreamOptions } from "../generate/recipe.ts";
-import { saveStream } from "../generate/saved.ts";
+import { times } from "../../../harness/dice.ts";
 import {
-  type Digests,
+  parseOrExit,
+  positiveInteger,
+} from "../../../harness/fuzz/arguments.ts";
+import { report } from "../../../harness/report.ts";
+import { checkOptions, recipeOf } from "../generate/recipe.ts";
+import { saveStream } from "../generate/saved.ts";
+import { drawSequence } from "../generate/sequence.ts";
+import {
+  assertDigests,
+  type Confirmed,
+  CONFIRMED_SEEDS,
   digestsOf,
+  readConfirmed,
   writeConfirmed,
 } from "../properties/confirmed.ts";
-import { compareWithFfmpeg } from "./compare.ts";
-import { LACKING, MATCH, MISMATCH, PLANES_MATCH } from "./judge.ts";
+import { CEILINGS } from "./ceilings.ts";
+import { Census, type Finding } from "./census.ts";
+import { compareWithPeers } from "./compare.ts";
+import { type Decoded, decodeParts, factsOf } from "./parts.ts";
+import { steer } from "./steer.ts";
 
-function usage(problem: string): never {
-  console.error(
-    `${problem}\nUsage: deno task verify h264-peer [--streams N] [--seed S] [--tool NAME]... [--record]`,
-  );
-  Deno.exit(2);
-}
+const HELP = `Usage: deno task verify h264-peer [OPTIONS]
 
-interface Options extends H264StreamOptions {
-  readonly streams: number;
-  readonly seed: number;
-  readonly record: boolean;
-}
+Holds the streams of confirmed.txt to the hashes that peers gave them. Then steers
+other streams around FFmpeg's faults, and compares all their frames with FFmpeg's.
 
-function readOptions(): Options {
+  --streams N   how many others (default: 1000)
+  --seed S      the first of their seeds (default: 1)
+  --tool NAME   turns a tool of the generators on, such as professional
+  --jm PROGRAM  does not steer, and asks the reference decoder where FFmpeg differs
+  --record      with --jm alone: writes confirmed.txt anew`;
+
+/** Streams for each run of FFmpeg. */
+const BATCH = 40;
+
+const { seeds, tools, jm, record } = parseOrExit(HELP, () => {
   const { values } = parseArgs({
     args: Deno.args,
     options: {
-      streams: { type: "string", default: "6500" },
+      streams: { type: "string", default: `${CONFIRMED_SEEDS}` },
       seed: { type: "string", default: "1" },
       tool: { type: "string", multiple: true, default: [] },
-      record: { type: "boolean", default: false },
+      jm: { type: "string" },
+      record: { type: "boolean" },
     },
-  });
-  const [streams, seed] = (["streams", "seed"] as const).map((name) => {
-    if (/^[1-9]\d{0,8}$/.test(values[name])) return Number(values[name]);
-    throw new RangeError(
-      `--${name} must be a positive integer: received ${values[name]}`,
-    );
   });
   const tools = Object.fromEntries(values.tool.map((tool) => [tool, true]));
   checkOptions({ tools });
-  if (values.record && values.tool.length > 0) {
-    throw new RangeError(
-      "--record takes the streams of plain seeds, so no --tool",
-    );
+  const first = positiveInteger("seed", values.seed);
+  const count = positiveInteger("streams", values.streams);
+  const plain = first === 1 && count === CONFIRMED_SEEDS && !values.tool.length;
+  if (values.record && !(values.jm && plain)) {
+    throw new RangeError("--record needs --jm, and takes no other option");
   }
-  return { streams, seed, tools, record: values.record };
+  return {
+    seeds: times(count, (i) => first + i),
+    tools,
+    jm: values.jm?.includes("/") ? resolve(values.jm) : values.jm,
+    record: values.record,
+  };
+});
+
+function print(title: string, findings: readonly Finding[]): void {
+  console.log(title);
+  for (const finding of findings) report(...finding);
 }
 
-async function main(
-  { streams, seed: first, tools, record }: Options,
-): Promise<void> {
-  const counts = new Map([[MATCH, 0], [MISMATCH, 0]]);
-  const confirmed: Digests[] = [];
-  let folder: string | undefined;
-  for await (
-    const { seed, stream, frames, error, verdict } of compareWithFfmpeg(
-      first,
-      streams,
-      { tools },
-    )
-  ) {
-    counts.set(verdict, (counts.get(verdict) ?? 0) + 1);
-    if (verdict === MATCH || verdict === PLANES_MATCH) {
-      confirmed.push(digestsOf(seed, stream, frames));
+async function checkConfirmed(): Promise<void> {
+  const census = new Census(), all = await readConfirmed();
+  for (const confirmed of all) {
+    const decoded = await decodeParts(
+      recipeOf(confirmed.seed).map(drawSequence),
+    );
+    assertDigests(confirmed, decoded.stream, decoded.seen);
+    census.add(factsOf(decoded), confirmed.witnesses);
+  }
+  print(
+    `The ${all.length} streams of confirmed.txt, as the generators draw them`,
+    [
+      ...census.rules(CEILINGS),
+      ...census.shares(),
+    ],
+  );
+}
+
+async function decodeSeed(seed: number): Promise<Decoded> {
+  const recipe = recipeOf(seed, { tools });
+  try {
+    return await decodeParts(
+      jm ? recipe.map(drawSequence) : await Promise.all(recipe.map(steer)),
+    );
+  } catch (cause) {
+    throw new Error(`Cannot compare the stream of seed ${seed}`, { cause });
+  }
+}
+
+async function compareSeeds(): Promise<void> {
+  const census = new Census(), all: Confirmed[] = [];
+  let folder: string | undefined, mismatches = 0;
+  for (let at = 0; at < seeds.length; at += BATCH) {
+    const batch: Decoded[] = [];
+    for (const seed of seeds.slice(at, at + BATCH)) {
+      batch.push(await decodeSeed(seed));
     }
-    if (verdict === MISMATCH) {
+    const comparisons = await compareWithPeers(batch, jm);
+    for (const [i, { witnesses, mismatch }] of comparisons.entries()) {
+      const { stream, seen } = batch[i], seed = seeds[at + i];
+      census.add(factsOf(batch[i]), witnesses);
+      all.push({ ...digestsOf(seed, stream, seen), witnesses });
+      if (!mismatch) continue;
+      mismatches++;
       folder ??= await Deno.makeTempDir({ prefix: "framepipe-peers-" });
       const path = join(folder, `${seed}`);
       await Deno.writeFile(`${path}.264`, stream.bytes);
       await Deno.writeTextFile(`${path}.json`, saveStream(stream));
-      console.error(`${path}.264: ${error ?? "FFmpeg's frames differ"}`);
-    }
-    if ((seed - first + 1) % 1000 === 0) {
-      console.error(`${seed - first + 1} streams done`);
+      console.error(`${path}.264: FFmpeg's frames differ`);
     }
   }
-  for (const [verdict, count] of [...counts].sort((a, b) => b[1] - a[1])) {
-    const excused = ![MATCH, PLANES_MATCH, MISMATCH, ...Object.values(LACKING)]
-      .includes(verdict);
-    console.log(
-      `${`${count}`.padStart(6)}  ${
-        excused ? "FFmpeg's fault: " : ""
-      }${verdict}`,
-    );
-  }
-  if (counts.get(MISMATCH)! > 0 || confirmed.length === 0) Deno.exit(1);
-  if (record) await writeConfirmed(confirmed);
+  print(`${seeds.length} ${jm ? "unsteered" : "steered"} streams`, [
+    ...census.rules(record ? CEILINGS : undefined),
+    ...census.shares(),
+    [
+      mismatches === 0,
+      `${mismatches} differ from FFmpeg where no rule applies`,
+    ],
+  ]);
+  if (record && Deno.exitCode === 0) await writeConfirmed(all);
 }
 
-let options: Options;
-try {
-  options = readOptions();
-} catch (error) {
-  usage((error as Error).message);
-}
-await main(options);
+if (!jm) await checkConfirmed();
+await compareSeeds();

@@ -1,11 +1,11 @@
 /**
- * The pixels of generated streams, as FFmpeg confirmed them. They let the quick
- * tests catch faults of reconstruction without FFmpeg.
+ * The pixels of generated streams, and the peer that confirmed each frame. They
+ * let the quick tests catch faults of reconstruction without a peer.
  *
  * @module
  */
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
+import { md5Of } from "../../../harness/bytes.ts";
 import { recipeOf } from "../generate/recipe.ts";
 import { buildStream, type H264Stream } from "../generate/stream.ts";
 import { decodeStream, type SeenFrame } from "./decode.ts";
@@ -19,16 +19,22 @@ export interface Digests {
   readonly pixels: string;
 }
 
+export interface Confirmed extends Digests {
+  /** A `Witness` of `peer/compare.ts` for each frame, in decoding order. */
+  readonly witnesses: string;
+}
+
+/** `confirmed.txt` has every seed from 1 to this. */
+export const CONFIRMED_SEEDS = 1000;
+
+const RECORD = "deno task verify h264-peer --jm PROGRAM --record";
 const FILE = new URL("confirmed.txt", import.meta.url);
 const HEADER =
-  "# Version 1. Seed, stream, pixels. Written by `deno task verify h264-peer --record`.";
-
-const md5 = (data: Uint8Array | string): string =>
-  createHash("md5").update(data).digest("hex");
+  `# Version 2. Seed, stream, pixels, and for each frame its witness: F for FFmpeg 5.1, J for JM 19.0, - for none. Written by \`${RECORD}\`.`;
 
 /** One hash for the hashes of all frames. */
 export function digestOfFrames(hashes: readonly string[]): string {
-  return md5(hashes.join(""));
+  return md5Of(hashes.join(""));
 }
 
 export function digestsOf(
@@ -37,34 +43,40 @@ export function digestsOf(
   frames: readonly SeenFrame[],
 ): Digests {
   const pixels = digestOfFrames(frames.map((frame) => frame.md5));
-  return { seed, stream: md5(bytes).slice(0, 8), pixels };
+  return { seed, stream: md5Of(bytes).slice(0, 8), pixels };
 }
 
-export async function writeConfirmed(all: readonly Digests[]): Promise<void> {
-  const lines = all.map(({ seed, stream, pixels }) =>
-    `${seed} ${stream} ${pixels}`
+export async function writeConfirmed(all: readonly Confirmed[]): Promise<void> {
+  const lines = all.map(({ seed, stream, pixels, witnesses }) =>
+    `${seed} ${stream} ${pixels} ${witnesses}`
   );
   await Deno.writeTextFile(FILE, [HEADER, ...lines, ""].join("\n"));
 }
 
-export async function readConfirmed(): Promise<Digests[]> {
+export async function readConfirmed(): Promise<Confirmed[]> {
   const [, ...lines] = (await Deno.readTextFile(FILE)).trim().split(/\r?\n/);
   return lines.map((line) => {
-    const [seed, stream, pixels] = line.split(" ");
-    return { seed: Number(seed), stream, pixels };
+    const [seed, stream, pixels, witnesses] = line.split(" ");
+    return { seed: Number(seed), stream, pixels, witnesses };
   });
 }
 
 /** The stream of a seed is as it was, and decodes as it did. */
-export async function assertConfirmed(
+export async function assertConfirmed(expected: Digests): Promise<void> {
+  const stream = buildStream(recipeOf(expected.seed));
+  assertDigests(expected, stream, await decodeStream(stream, "packed"));
+}
+
+export function assertDigests(
   { seed, stream: bytes, pixels }: Digests,
-): Promise<void> {
-  const stream = buildStream(recipeOf(seed));
-  const found = digestsOf(seed, stream, await decodeStream(stream, "packed"));
+  stream: H264Stream,
+  frames: readonly SeenFrame[],
+): void {
+  const found = digestsOf(seed, stream, frames);
   assert.equal(
     found.stream,
     bytes,
-    `Seed ${seed} gives another stream. If the generator or a table was meant to change, run: deno task verify h264-peer --streams 1000 --record`,
+    `Seed ${seed} gives another stream. If the generator or a table was meant to change, run: ${RECORD}`,
   );
   assert.equal(found.pixels, pixels, `Seed ${seed} gives other pixels`);
 }

@@ -1,0 +1,66 @@
+/**
+ * Steers a recipe around FFmpeg's faults. Only the frame that meets a rule is
+ * drawn again, so the stream keeps its tools, and the generator knows nothing of
+ * FFmpeg.
+ *
+ * @module
+ */
+import { Dice } from "../../../harness/dice.ts";
+import type { H264Tool, SequenceRecipe } from "../generate/recipe.ts";
+import { drawSequence, type Sequence } from "../generate/sequence.ts";
+import { firstFault } from "./ffmpeg_faults.ts";
+import { decodeParts, planesOf } from "./parts.ts";
+
+/** After so many new draws, a sequence ends before its first fault instead. */
+const DRAWS = 12;
+/** With a tool that FFmpeg lacks, no draw will do. */
+const MAX_DRAWS = 50;
+
+/**
+ * A sequence like that of `recipe`, to which no rule applies.
+ *
+ * @param index Its place in its stream.
+ * @throws {RangeError} If none is found.
+ */
+export async function steer(
+  recipe: SequenceRecipe,
+  index: number,
+): Promise<Sequence> {
+  const dice = new Dice(recipe.seed).fork(index);
+  // Cropping hides whether a lossless residual was clipped.
+  const isBarred = (tool: H264Tool): boolean =>
+    tool === "mixedDepths" ||
+    tool === "cropping" && recipe.tools.includes("lossless");
+  let tools = recipe.tools.filter((tool) => !isBarred(tool));
+  let { seed, frames } = recipe, previous = -1;
+  for (let draw = 0; draw < MAX_DRAWS; draw++) {
+    const sequence = drawSequence({ ...recipe, seed, tools, frames }, index);
+    const at = await framesBeforeFault(sequence);
+    if (at === Infinity) return sequence;
+    if (at > 0 && draw >= DRAWS) {
+      frames = frames.slice(0, at);
+      continue;
+    }
+    // A large lossless frame can be clipped in nearly every draw.
+    if (draw === 2 * DRAWS) tools = tools.filter((tool) => tool !== "lossless");
+    // A fault that stays has its cause in the frame before, or in the SPS.
+    const from = at === previous ? at - 1 : at;
+    if (from < 0) seed = dice.seed();
+    frames = frames.map((frame, i) =>
+      i < from || i > at ? frame : {
+        seed: dice.seed(),
+        macroblocks: frame.macroblocks.map(() => dice.seed()),
+      }
+    );
+    previous = at;
+  }
+  throw new RangeError(`Cannot steer around FFmpeg's faults with ${tools}`);
+}
+
+async function framesBeforeFault(sequence: Sequence): Promise<number> {
+  // Only the rule on lossless clipping needs samples, and decoding is slow.
+  const faults = sequence.sps.transformBypass
+    ? (await decodeParts([sequence])).parts.map(({ fault }) => fault)
+    : planesOf(sequence).map((plane) => firstFault(plane));
+  return Math.min(...faults.map((fault) => fault?.after ?? Infinity));
+}
