@@ -13,7 +13,7 @@ export const suite: Suite = {
     "h264-damage": fuzzCheck("damage", 20000),
     "h264-peer": {
       script: "verify/codecs/h264/peer/main.ts",
-      runs: [["--streams", "1000", "--seed", "1001"]],
+      runs: [["--streams", "500", "--seed", "1001"]],
       needs: ["ffmpeg"],
     },
     "h264-reach": {

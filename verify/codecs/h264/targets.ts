@@ -45,7 +45,7 @@ import { testModule } from "./kernels/module.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
 
 function random(property: Property<unknown>, numRuns: number): Trial {
-  return { ...property, examples: [], numRuns };
+  return { ...property, numRuns };
 }
 
 /** A claim about a list of values that is short enough to try them all. */
@@ -63,7 +63,7 @@ export async function streams(): Promise<Trial[]> {
   return [
     exhaustive(
       "h264-confirmed",
-      "Generated streams decode to the pixels that FFmpeg confirmed",
+      "Generated streams decode to the pixels that peers confirmed",
       await readConfirmed(),
       assertConfirmed,
     ),

@@ -9,6 +9,7 @@ import { h264Streams } from "../../../mod.ts";
 import { modelStreams } from "./arbitrary.ts";
 import { recipeOf } from "./recipe.ts";
 import { loadStream, saveStream } from "./saved.ts";
+import { drawSequence } from "./sequence.ts";
 import { buildStream } from "./stream.ts";
 
 const recordsOf = (stream) => stream.slices.flatMap(({ records }) => records);
@@ -56,4 +57,18 @@ Deno.test("A saved stream loads as it was, and an unknown version is refused", (
     '"version":2',
   );
   assert.throws(() => loadStream(later), /version 2/);
+});
+
+Deno.test("In a profile, the slices of a picture have one PPS and one sp_for_switch_flag", () => {
+  const tools = { sliceGroups: true, switching: true, redundantSlices: false };
+  const recipe = recipeOf(2, { profile: "extended", tools });
+  for (const { pictures } of drawSequence(recipe[0], 0).frames) {
+    for (const { slices } of pictures) {
+      const flags = slices.flatMap(({ slice }) =>
+        slice.switching?.forSwitch ?? []
+      );
+      assert.equal(new Set(slices.map(({ slice }) => slice.pps)).size, 1);
+      assert.ok(new Set(flags).size <= 1);
+    }
+  }
 });

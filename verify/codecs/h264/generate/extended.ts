@@ -25,6 +25,9 @@ import { FORMAT_TOOLS } from "./sample_format.ts";
  * are off unless asked for; with `extendedProfile` the others vary by sequence.
  * `switching` stands for SP and SI slices. They rule out CABAC and all that needs
  * a High profile.
+ *
+ * Unless a `profile` is given, the slices of a picture may differ in their PPS
+ * (with `sliceGroups`) and in sp_for_switch_flag, although 7.4.3 forbids both.
  */
 export type H264ExtendedTool =
   | "extendedProfile"
@@ -142,9 +145,12 @@ const MAX_QS = 36;
 const ROOM = 3000;
 
 /** Whether a P or I slice becomes an SP or SI slice, and how. */
-export function drawSwitching(dice: Dice): Slice["switching"] {
+export function drawSwitching(
+  dice: Dice,
+  forSwitch?: boolean,
+): Slice["switching"] {
   if (!dice.chance(0.6)) return undefined;
-  return { qs: dice.edgy(0, MAX_QS), forSwitch: dice.chance(0.4) };
+  return { qs: dice.edgy(0, MAX_QS), forSwitch: forSwitch ?? dice.chance(0.4) };
 }
 
 /** Turns down the levels of an SP or SI macroblock, which scale by `qp`. */

@@ -129,7 +129,7 @@ function drawPartition(
   });
   // MaxSubMbRectSize of Baseline and Extended keeps the parts of an 8x8 block together.
   const { sps } = context.slice.pps;
-  const bounded = sps.keepsLevel && !isHigh(sps) &&
+  const bounded = sps.conforms && !isHigh(sps) &&
     sps.profileIdc !== PROFILE_MAIN;
   const spread = bounded ? 20 : Infinity, firsts: Vector[] = [];
   for (const part of partition.parts) {

@@ -65,7 +65,7 @@ export function drawSps(dice: Dice, recipe: SequenceRecipe, uses: Uses): Sps {
     ...profile && {
       profileIdc: PROFILES[profile].profileIdc,
       unconstrained: profile === "baseline",
-      keepsLevel: true,
+      conforms: true,
     },
     scalingLists: dice.chance(0.6) && uses("scalingMatrices")
       ? drawScalingLists(dice.fork(2), listCount(format))

@@ -90,14 +90,15 @@ function drawPlane(
     0,
     lastCycle(pps.sps, pps.sliceGroups),
   );
-  const twin = uses("sliceGroups")
+  const twin = uses("sliceGroups") && !pps.sps.conforms
     ? drawTwinPps(dice.fork(-3), pps, changeCycle)
     : pps;
   const layout = drawLayout(dice.fork(2), plan, changeCycle);
   const types = drawSliceTypes(dice.fork(3), plan, layout.length);
+  const forSwitch = pps.sps.conforms ? dice.fork(-5).chance(0.4) : undefined;
   const switchings = types.map((type, index) =>
     uses("switching") && type !== SliceType.B
-      ? drawSwitching(dice.fork(10 + index).fork(6))
+      ? drawSwitching(dice.fork(10 + index).fork(6), forSwitch)
       : undefined
   );
   const codedTypes = types.map((type, i) =>

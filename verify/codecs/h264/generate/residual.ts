@@ -101,7 +101,7 @@ export class ResidualDrawer {
     if (!dice.chance(this.#style.coded)) return;
     const { sps, transform8x8Mode } = this.#pps;
     const predictedQp = mb.qp;
-    this.#bitsLeft = sps.keepsLevel ? bitsForLevels(sps, mb) : Infinity;
+    this.#bitsLeft = sps.conforms ? bitsForLevels(sps, mb) : Infinity;
     this.#drawQp(dice, mb);
     const luma = isIntra16x16(mb) ? dice.pick([0, 15]) : dice.below(16);
     mb.cbp = luma + 16 * dice.below(hasSubsampledChroma(sps) ? 3 : 1);

@@ -32,8 +32,11 @@ export interface Sps extends SampleFormat {
   readonly intraProfile: boolean;
   /** Whether a Baseline sequence is not Constrained Baseline. */
   readonly unconstrained?: boolean;
-  /** Whether macroblocks keep the level's limits on their bits and their vectors. */
-  readonly keepsLevel?: boolean;
+  /**
+   * Whether macroblocks keep the level's limits on their bits and their vectors,
+   * and the slices of a picture have one PPS and one sp_for_switch_flag (7.4.3).
+   */
+  readonly conforms?: boolean;
   /** Whether the VUI says that the planes are G, B and R. */
   readonly rgb: boolean;
   readonly scalingLists?: readonly ScalingList[];

@@ -8,7 +8,7 @@
  * - After a CAVLC level above 32,768, it raises suffixLength to 7 (9.2.2.1).
  * - In 4:4:4 it reads the lists of earlier slices, and can crash.
  *
- * It also misreads SI macroblocks and many redundant slices and partitions.
+ * It also misreads SI macroblocks, and many redundant slices.
  *
  * @module
  */

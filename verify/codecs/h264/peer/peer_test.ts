@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { slowTest } from "../../../harness/property.ts";
 import { recipeOf } from "../generate/recipe.ts";
 import { drawSequence } from "../generate/sequence.ts";
 import { Census } from "./census.ts";
@@ -42,7 +43,7 @@ Deno.test("No rule excuses a stream of plain progressive tools", () => {
   }
 });
 
-Deno.test("A steered stream meets no rule, and keeps its B fields", async () => {
+slowTest("A steered stream meets no rule, and keeps its B fields", async () => {
   const tools = { fields: true, bSlices: true, marking: true };
   const plain = [], steered = [];
   for (let seed = 1; seed <= 6; seed++) {

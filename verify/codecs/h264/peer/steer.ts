@@ -13,14 +13,11 @@ import { decodeParts, planesOf } from "./parts.ts";
 
 /** After so many new draws, a sequence ends before its first fault instead. */
 const DRAWS = 12;
-/** With a tool that FFmpeg lacks, no draw will do. */
-const MAX_DRAWS = 50;
 
 /**
  * A sequence like that of `recipe`, to which no rule applies.
  *
  * @param index Its place in its stream.
- * @throws {RangeError} If none is found.
  */
 export async function steer(
   recipe: SequenceRecipe,
@@ -33,7 +30,7 @@ export async function steer(
     tool === "cropping" && recipe.tools.includes("lossless");
   let tools = recipe.tools.filter((tool) => !isBarred(tool));
   let { seed, frames } = recipe, previous = -1;
-  for (let draw = 0; draw < MAX_DRAWS; draw++) {
+  for (let draw = 0;; draw++) {
     const sequence = drawSequence({ ...recipe, seed, tools, frames }, index);
     const at = await framesBeforeFault(sequence);
     if (at === Infinity) return sequence;
@@ -41,8 +38,8 @@ export async function steer(
       frames = frames.slice(0, at);
       continue;
     }
-    // A large lossless frame can be clipped in nearly every draw.
-    if (draw === 2 * DRAWS) tools = tools.filter((tool) => tool !== "lossless");
+    // Some tools meet a rule in nearly every first frame. They stand last.
+    if (draw >= 2 * DRAWS) tools = tools.slice(0, -1);
     // A fault that stays has its cause in the frame before, or in the SPS.
     const from = at === previous ? at - 1 : at;
     if (from < 0) seed = dice.seed();
@@ -54,7 +51,6 @@ export async function steer(
     );
     previous = at;
   }
-  throw new RangeError(`Cannot steer around FFmpeg's faults with ${tools}`);
 }
 
 async function framesBeforeFault(sequence: Sequence): Promise<number> {
