@@ -56,8 +56,11 @@ export interface Threads {
    * @returns Whether this thread did some of the work instead.
    */
   assist(needsInput: boolean): boolean;
-  /** Says what the caller's thread does from now on. `assist` implies `"decoding"`. */
-  note(activity: Activity): void;
+  /**
+   * Says what the caller's thread does from now on; `assist` implies `"decoding"`.
+   * `"other"` comes with how much input is `remaining`, in any unit, if that is known.
+   */
+  note(activity: Activity, remaining?: number): void;
   /** Settles when another result may have come. It never rejects. */
   wait(): Promise<void>;
 }

@@ -26,6 +26,7 @@ async function packetsOf(codec, count) {
 /**
  * Decodes on a made-up machine. Its clock moves only by the milliseconds that are
  * given: for each `task`, before each packet of `input`, and to `read` each frame.
+ * With `atOnce`, all input is there from the start.
  */
 async function decode(codec, packets, threads, machine = {}) {
   const { cores = 4, task = 0, input = 0, read = 0 } = machine;
@@ -52,6 +53,7 @@ async function decode(codec, packets, threads, machine = {}) {
       now += input;
       if (packet) decoder.push(packet.data, { endsPicture: true });
       else decoder.flush();
+      if (packet && machine.atOnce) continue;
       for (let result; (result = decoder.next()) !== "needs-input";) {
         if (result === "pending") await decoder.wait();
         else {
@@ -93,4 +95,13 @@ Deno.test('"auto" adds workers only while decoding sets the pace', async () => {
   assert.deepEqual(await workersFor({}), [0], "a clock that stands still");
   assert.deepEqual(await workersFor({ task: 100, cores: 1 }), [], "one core");
   assert.deepEqual(await workersFor({ task: 100, cores: 3 }), [0, 1, 2]);
+});
+
+Deno.test('"auto" starts no worker just before an end that it knows of', async () => {
+  const packets = await packetsOf("h264", 9), machine = { task: 40, cores: 2 };
+  const workersFor = async (atOnce, input = packets) =>
+    (await decode("h264", input, "auto", { ...machine, atOnce })).workers;
+  assert.deepEqual(await workersFor(false), [0, 1]);
+  assert.deepEqual(await workersFor(true), [0]);
+  assert.deepEqual(await workersFor(true, await packetsOf("h264", 90)), [0, 1]);
 });

@@ -27,6 +27,10 @@ type Result = DecodedFrame | "needs-input" | "pending";
 export class Engine<P extends Process = Process>
   implements Stage<Uint8Array, DecodedFrame> {
   readonly process: P;
+  /** How much of its track is still to be pushed, in any unit, if the caller knows. */
+  remaining: number | undefined;
+  /** Bytes that wait. Once they have run out, they say nothing of how many will come. */
+  #backlog: number | undefined = 0;
   readonly #bitstream: Bitstream;
   readonly #context: DecoderContext;
   readonly #events: EventLog;
@@ -66,7 +70,8 @@ export class Engine<P extends Process = Process>
         if (!this.#interruption) this.#events.emit(event);
       },
       spend: context.spend,
-      consume(bytes: number, units: number): void {
+      consume: (bytes, units) => {
+        this.#backlog &&= this.#backlog - bytes;
         counters.bytes += bytes;
         context.spend(bytes * BYTE_WORK + units * UNIT_WORK);
       },
@@ -84,6 +89,7 @@ export class Engine<P extends Process = Process>
 
   /** Queues bytes of a raw stream. `ends` is what they are known to end with. */
   push(bytes: Uint8Array, timestamp?: number, ends?: Ending): void {
+    if (this.#backlog !== undefined) this.#backlog += bytes.length;
     const whole = this.#context.options.noDelay ? "unit" : undefined;
     this.process.push(bytes, timestamp, ends ?? whole);
   }
@@ -121,9 +127,12 @@ export class Engine<P extends Process = Process>
     }
     this.#running = true;
     try {
-      this.process.threads?.note("other");
+      this.process.threads?.note("other", this.remaining ?? this.#backlog);
       const result = this.#run(borrow);
-      if (result === "needs-input") this.process.threads?.note("input");
+      if (result === "needs-input") {
+        if (this.#context.counters.bytes > 0) this.#backlog = undefined;
+        this.process.threads?.note("input");
+      }
       return this.#interruption === "dispose" ? "needs-input" : result;
     } finally {
       const interruption = this.#interruption;

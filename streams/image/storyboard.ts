@@ -5,6 +5,7 @@ import { WANTED_SCALE } from "../decode/reduction.ts";
 import type { OpenedSource } from "../input/opened_source.ts";
 import { READ_RULES, type ReadOptions } from "./clip.ts";
 import { encoderFor, IMAGE_RULES, type ImageOptions } from "./encode.ts";
+import type { ParallelSampler, Times } from "./parallel_sampler.ts";
 import {
   type Bitmap,
   type Box,
@@ -73,6 +74,9 @@ const MAX_TILES = 20_000;
 /** A file may claim any shape too. A tile is at most so many times as high as wide. */
 const MAX_TALLNESS = 4;
 
+/** Tiles that are so many seconds apart seldom share a key frame. */
+const FAR_APART = 5;
+
 /** `duration` is in seconds. */
 export async function makeStoryboard(
   source: OpenedSource,
@@ -106,7 +110,7 @@ export async function makeStoryboard(
     ...options,
     [WANTED_SCALE]: scaleToFit.bind(null, { width }),
   };
-  const sampler = new Sampler(source, reducing, "borrowed");
+  const sampler = await samplerFor(source, reducing, { every, count, slack });
   const images = [], tiles: StoryboardTile[] = [];
   // The first frame sets the size of a tile, and all others fit into it.
   let cell: Required<Box> | undefined, picture: Bitmap | undefined;
@@ -119,7 +123,7 @@ export async function makeStoryboard(
       for (let i = 0; i < onSheet; i++) {
         const start = tiles.length * every;
         // Where the video stands still there is no new frame, and the last one holds.
-        const frame = await sampler.at(start, true, slack);
+        const frame = await sampler.next();
         if (frame) {
           cell ??= {
             width,
@@ -166,6 +170,30 @@ export async function makeStoryboard(
     url = (index) => `storyboard-${index}.${format === "png" ? "png" : "jpg"}`,
   } = options;
   return { images, tiles, vtt: vttOf(tiles, images.map((_, i) => url(i))) };
+}
+
+/** Between tiles that lie close together, the threads of one decoder have enough to do. */
+async function samplerFor(
+  source: OpenedSource,
+  options: ReadOptions,
+  times: Times,
+): Promise<Pick<ParallelSampler, "next" | "close">> {
+  const { threads = 1, keyFrame, maxMemory, maxWork } = options;
+  // These two limits hold for one decoder.
+  const isLimited = maxMemory! < Infinity || maxWork! < Infinity;
+  if (
+    threads !== 1 && source.format.kind === "container" && !isLimited &&
+    (keyFrame || times.every >= FAR_APART)
+  ) {
+    const { ParallelSampler } = await import("./parallel_sampler.ts");
+    return new ParallelSampler(source, options, times);
+  }
+  const sampler = new Sampler(source, options, "borrowed");
+  let index = 0;
+  return {
+    next: () => sampler.at(index++ * times.every, true, times.slack),
+    close: () => sampler.close(),
+  };
 }
 
 function vttOf(

@@ -5,7 +5,7 @@ import { open } from "node:fs/promises";
 import { pathToFileURL } from "node:url";
 import { decode as decodePng } from "fast-png";
 import jpeg from "jpeg-js";
-import { probe } from "../../mod.ts";
+import { probe, readPackets } from "../../mod.ts";
 import { makeFrame } from "../../verify/features/pixels/pictures.ts";
 import { pathOf } from "../../verify/harness/source_files.ts";
 import {
@@ -237,6 +237,23 @@ Deno.test("a storyboard has a tile and a cue for every span", async () => {
   );
   const dense = await video.storyboard({ every: 0.25 / RATE, width: 8 });
   assert.equal(dense.tiles.length, 4 * FRAMES.length);
+});
+
+Deno.test("a storyboard's key frames are the same on threads, also with damage", async () => {
+  const packets = await Array.fromAsync(readPackets(FILE));
+  const { data } = packets.findLast(({ key }) => key);
+  const at = Buffer.from(FILE).indexOf(data) + (data.length >> 1);
+  for (const file of [FILE, FILE.slice().fill(0xff, at, at + 40)]) {
+    using video = await openVideo(file);
+    const make = async (threads) => {
+      const events = [], onEvent = (event) => events.push(event);
+      const job = { keyFrame: true, every: DURATION / 7, width: 32 };
+      return [await video.storyboard({ ...job, threads, onEvent }), events];
+    };
+    const expected = await make(1);
+    assert.equal(expected[1].length > 0, file !== FILE);
+    assert.deepEqual(await make(2), expected);
+  }
 });
 
 Deno.test("a contact sheet has no gap where the video stands still", async () => {

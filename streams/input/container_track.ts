@@ -230,6 +230,10 @@ class ContainerTrack implements Track {
     return [];
   }
 
+  get statedEnd(): number | undefined {
+    return this.#container.statedEnd;
+  }
+
   duration(): Promise<number | undefined> {
     return durationOf(this.#container, this.#context, this.start);
   }

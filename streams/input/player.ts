@@ -70,6 +70,8 @@ export class Player implements Playback {
   /** The caller's `order`, and whether it picks frames rather than takes them in turn. */
   readonly #order: DecoderContext["controls"]["order"];
   readonly #picksFrames: boolean;
+  /** About when the track ends, which tells `threads: "auto"` whether workers pay. */
+  readonly #end: number | undefined;
   /** A sought key frame, which need not wait for the frames that are decoded after it. */
   #hurried: Queued | undefined;
   /** The packet that decoding started at, until a frame has come. */
@@ -91,6 +93,7 @@ export class Player implements Playback {
     this.#counters = counters;
     this.#order = controls.order;
     this.#picksFrames = (options as ReducingOptions)[PLANS_BY_USE] ?? false;
+    this.#end = options.threads === "auto" ? track.statedEnd : undefined;
     this.#track = track;
     this.#decoder = decoder;
     this.#queue = new PacketQueue(track, inspect);
@@ -428,6 +431,8 @@ export class Player implements Playback {
       }
     }
     if (queue.rising && hasPicture) this.#displayTimes.add(timestamp + shift);
+    const end = this.#picksFrames ? this.#wantedFrom : this.#end;
+    this.#decoder.remaining = end! > timestamp ? end! - timestamp : undefined;
     if (told) this.#decoder.process.mark("loss");
     this.#decoder.pushPacket({
       ...packet,

@@ -31,6 +31,8 @@ export interface Track {
   readonly edits: readonly Edit[];
   /** When the first frame is shown. */
   readonly start: number;
+  /** See `Container`. */
+  readonly statedEnd?: number;
   readonly presentation: Presentation;
   next(): Promise<TrackPacket | undefined>;
   /** The sound that has been passed since the last call, if the context asks for it. */

@@ -6,10 +6,17 @@ import type { EmbeddedImport } from "./wasm.ts";
 /** What a build adds to the codec's name, in `hw/modules/` and the option `modules`. */
 type Suffix = "" | "_deep" | "_threads" | "_deep_threads";
 
+/**
+ * The key of an option that is not public. If there are `threads`, the decoder has
+ * a single worker, since several decoders run side by side.
+ */
+export const ON_ONE_WORKER: unique symbol = Symbol("on one worker");
+
 /** The options of a decoder that the choice depends on. */
 export interface ModuleOptions {
   readonly modules?: Readonly<Partial<Record<string, WebAssembly.Module>>>;
   readonly threads?: number | "auto";
+  readonly [ON_ONE_WORKER]?: boolean;
   readonly entropy?: string;
   readonly sideData?: unknown;
   readonly maxMemory?: number;
@@ -67,12 +74,13 @@ export class ModuleSet {
 }
 
 async function workersFor(
-  { threads = 1, entropy, sideData, maxMemory = Infinity }: ModuleOptions,
+  options: ModuleOptions,
 ): Promise<Workers | undefined> {
+  const { threads = 1, entropy, sideData, maxMemory = Infinity } = options;
   // The memory plan, which `maxMemory` bounds, has no pictures in flight.
   if (
     threads === 1 || entropy === "software" || sideData || maxMemory < Infinity
   ) return undefined;
   const { findWorkers } = await import("../threads/spawn.ts");
-  return findWorkers(threads);
+  return findWorkers(options[ON_ONE_WORKER] ? 1 : threads);
 }

@@ -1,13 +1,16 @@
 /**
  * Decides how many threads pay, for `threads: "auto"`.
  *
- * Nobody knows how much of a stream will be read. So threads are added only after
- * decoding has been the bottleneck for several times as long as they take to start.
+ * More threads cost their start and the memory of pictures ahead, which only enough
+ * further work pays back. Where the rest of the input is known, its time is
+ * estimated. Elsewhere a stream is taken to go on for as long as it has lasted.
  *
  * @module
  */
 import type { Activity } from "../../../core/process/process.ts";
 
+/** The shortest period that is judged, in milliseconds. */
+const LEAST_PERIOD = 150;
 /** Fewer tasks than this are a picture or two, however long they take. */
 const LEAST_TASKS = 8;
 /** Below this share of the time, the reader's own work sets the pace. */
@@ -20,36 +23,57 @@ export class Demand {
   /** It starts at 1, and doubles after each period in which decoding set the pace. */
   threads = 1;
   readonly #clock: () => number;
-  readonly #period: number;
+  readonly #payback: number;
   #activity: Activity = "other";
   #since: number | undefined;
   #spent = { decoding: 0, input: 0, other: 0 };
   #tasks = 0;
+  /** How much input remains, now and when the period began. */
+  #remaining: number | undefined;
+  #remainingBefore: number | undefined;
 
-  /** Both are in milliseconds. A clock that stands still asks for no threads. */
-  constructor(clock: () => number, period: number) {
+  /**
+   * `payback` is the time of decoding for which more threads are worth their cost.
+   * Both are in milliseconds. A clock that stands still asks for no threads.
+   */
+  constructor(clock: () => number, payback: number) {
     this.#clock = clock;
-    this.#period = period;
+    this.#payback = payback;
   }
 
   countTask(): void {
     this.#tasks++;
   }
 
-  /** Notes what the caller's thread does from now on. */
-  enter(activity: Activity): void {
+  /** See `Threads.note`. */
+  enter(activity: Activity, remaining?: number): void {
+    if (activity === "other") this.#remaining = remaining;
+    this.#remainingBefore ??= remaining;
     if (activity === this.#activity) return;
     const now = this.#clock();
     this.#spent[this.#activity] += now - (this.#since ?? now);
     this.#activity = activity;
     this.#since = now;
+    this.#judge();
+  }
+
+  #judge(): void {
     const { decoding, input, other } = this.#spent;
-    const total = decoding + input + other;
-    if (total < this.#period || this.#tasks < LEAST_TASKS) return;
-    if (decoding >= LEAST_DECODING * total && input <= MOST_WAITING * total) {
-      this.threads *= 2;
-    }
+    const total = decoding + input + other, estimate = this.#estimate(total);
+    const period = estimate === undefined ? this.#payback : LEAST_PERIOD;
+    if (total < period || this.#tasks < LEAST_TASKS) return;
+    const setsPace = decoding >= LEAST_DECODING * total &&
+      input <= MOST_WAITING * total;
+    if (setsPace && (estimate ?? total) >= this.#payback) this.threads *= 2;
     this.#spent = { decoding: 0, input: 0, other: 0 };
     this.#tasks = 0;
+    this.#remainingBefore = this.#remaining;
+  }
+
+  /** The time for the rest. It is halved, as code gets faster once it is optimised. */
+  #estimate(elapsed: number): number | undefined {
+    const remaining = this.#remaining, before = this.#remainingBefore;
+    if (remaining === undefined || !(before! > remaining)) return undefined;
+    return elapsed * remaining / (before! - remaining) / 2;
   }
 }

@@ -31,9 +31,9 @@ interface Task {
 /** It keeps the tasks within a 32-bit mask, and the surfaces below their limit. */
 const MAX_TASKS_AHEAD = 24;
 
-/** The period of a `Demand`: about eight times what more threads cost at first. */
-const PERIOD = 150;
-const PERIOD_IF_SPAWN_BLOCKS = 500;
+/** See `Demand`. */
+const PAYBACK = 150;
+const PAYBACK_IF_SPAWN_BLOCKS = 500;
 
 /** Ends the workers of a decoder that was dropped without `dispose`. */
 const abandoned = new FinalizationRegistry<WorkerPool<unknown>>((pool) =>
@@ -52,7 +52,7 @@ export class TaskList<Exports> implements Threads {
   readonly sources: Set<number> = new Set();
   /** Those whose tasks must be done before it starts, as it would only wait for them. */
   readonly prerequisites: Set<number> = new Set();
-  readonly #workers: Workers;
+  readonly #options: Workers;
   readonly #tasksPerPicture: number;
   /** Absent if the number of threads is fixed. */
   readonly #demand: Demand | undefined;
@@ -75,9 +75,9 @@ export class TaskList<Exports> implements Threads {
   constructor(spec: PoolSpec, tasksPerPicture: number = 1) {
     const { spawned } = this.arena = WorkerPool.acquire(spec);
     abandoned.register(this, this.arena, this);
-    const { clock, spawnBlocks } = this.#workers = spec.workers;
-    const period = spawnBlocks && !spawned ? PERIOD_IF_SPAWN_BLOCKS : PERIOD;
-    this.#demand = clock && new Demand(clock, period);
+    const { clock, spawnBlocks } = this.#options = spec.workers;
+    const payback = spawnBlocks && !spawned ? PAYBACK_IF_SPAWN_BLOCKS : PAYBACK;
+    this.#demand = clock && new Demand(clock, payback);
     this.#active = clock ? 0 : spawned;
     this.#tasksPerPicture = tasksPerPicture;
   }
@@ -87,33 +87,33 @@ export class TaskList<Exports> implements Threads {
    * tasks follow one another, so they need a longer lead.
    */
   get lookahead(): number {
-    const { callerDecodes } = this.#workers, workers = this.#wanted;
-    const threads = workers + Number(callerDecodes ?? false);
+    const threads = this.workers + Number(this.#options.callerDecodes ?? false);
     const tasks = this.#tasksPerPicture;
-    return workers &&
-      Math.min(2 * threads * tasks + 2, MAX_TASKS_AHEAD / tasks);
+    return threads > 1
+      ? Math.min(2 * threads * tasks + 2, MAX_TASKS_AHEAD / tasks)
+      : 0;
   }
 
   /** Comes when the workers have let go of the tasks of their last user. */
   readonly ready: Later<void> = () => this.arena.quiet ? undefined : "pending";
 
   assist(needsInput: boolean): boolean {
-    const { callerDecodes = false, spawnBlocks } = this.#workers;
+    const { callerDecodes = false, spawnBlocks } = this.#options;
     // Only running the commands so far can tell whether the picture is whole.
     if (this.#posted.length === 0) this.#post(true);
     // After a first task the engine optimises code, which it can do during the wait.
-    if (this.#wanted > this.#active && (this.#hasDecoded || !spawnBlocks)) {
-      this.arena.activate(this.#active = this.#wanted);
+    if (this.workers > this.#active && (this.#hasDecoded || !spawnBlocks)) {
+      this.arena.activate(this.#active = this.workers);
     }
-    this.note("decoding");
+    this.#demand?.enter("decoding");
     // More input comes first, since it is what lets pictures overlap.
     const ran = this.arena.runTask(callerDecodes && !needsInput);
     this.#hasDecoded ||= ran;
     return ran;
   }
 
-  note(activity: Activity): void {
-    this.#demand?.enter(activity);
+  note(activity: Activity, remaining?: number): void {
+    this.#demand?.enter(activity, remaining);
   }
 
   wait(): Promise<void> {
@@ -193,8 +193,8 @@ export class TaskList<Exports> implements Threads {
   }
 
   /** How many workers it should have by now. */
-  get #wanted(): number {
-    const { count, callerDecodes = false } = this.#workers;
+  get workers(): number {
+    const { count, callerDecodes = false } = this.#options;
     const threads = this.#demand?.threads ?? Infinity;
     return threads > 1 ? Math.min(threads - Number(callerDecodes), count) : 0;
   }

@@ -74,25 +74,38 @@ export class ThreadedBackend implements FrameBackend<JpegHeader, Surface> {
   ): FrameResult<Surface> {
     const tasks = this.threads, before = this.#last;
     if (!before) tasks.reset(ROOM_SIZE);
-    const surface = this.#last =
-      this.#surfaces.find((one) => one !== before && !held.has(one)) ??
-        this.#addSurface(header);
-    const listing = this.#list(header, surface);
+    // Until there are workers, one picture overwrites the other as on one thread.
+    const isAlone = tasks.workers === 0;
+    const isFree = (one: Surface): boolean =>
+      isAlone || one !== before && !held.has(one);
+    const surface = this.#last = this.#surfaces.find(isFree) ??
+      this.#addSurface(header);
+    const isSequential = header.images.length === 1 && !surface.store;
+    const listing = isSequential && !isAlone
+      ? this.#list(header, surface)
+      : undefined;
     tasks.begin(surface.components[0].at);
     const { job, input } = this.#addJob(header, listing);
+    const place = {
+      instance: tasks.arena,
+      tables: this.#tables,
+      surface,
+      input,
+    };
+    const errors: DecodeError[] = [];
+    const decodeHere = (header: JpegHeader): void =>
+      decodePicture(header, place, concealment, (error) => errors.push(error));
+    if (isAlone) {
+      if (isSequential) tasks.note("decoding");
+      decodeHere(header);
+    }
     // The packet is gone by the time that its result comes.
-    const kept = { ...header, images: header.images.map(copyOf) };
+    const kept = !isAlone && { ...header, images: header.images.map(copyOf) };
     const damage = tasks.later(() => {
-      const errors: DecodeError[] = [];
-      if (listing && this.#wasSound(job, listing)) return errors;
-      this.#startFrom(before, surface);
-      const place = {
-        instance: tasks.arena,
-        tables: this.#tables,
-        surface,
-        input,
-      };
-      decodePicture(kept, place, concealment, (error) => errors.push(error));
+      if (kept && !(listing && this.#wasSound(job, listing))) {
+        this.#startFrom(before, surface);
+        decodeHere(kept);
+      }
       return errors;
     });
     tasks.post();
@@ -121,7 +134,6 @@ export class ThreadedBackend implements FrameBackend<JpegHeader, Surface> {
 
   /** Lists a picture that seems to be one sound scan, and sets this thread's context up for it. */
   #list({ images, output }: JpegHeader, surface: Surface): Listing | undefined {
-    if (images.length > 1 || surface.store) return undefined;
     const [image] = images, { arena } = this.threads;
     const writer = new BlockWriter(arena, surface, output, 0);
     const scans: Scan[] = [], intervals: number[] = [];

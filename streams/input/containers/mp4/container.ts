@@ -56,6 +56,9 @@ export async function openMp4(
     seekable,
     edits: timing.edits,
     tick: 1e6 / timing.scale,
+    get statedEnd(): number | undefined {
+      return defaults ? undefined : shownTime(video);
+    },
     // The headers' own durations are often wrong, as in Chromium's recordings.
     duration: () =>
       Promise.resolve(
