@@ -58,6 +58,10 @@ function isTransportStream(head: Uint8Array): boolean {
   if (Number.isInteger(whole) && whole >= 2 && synchronised(0, 188, whole)) {
     return true;
   }
+  // One of the first six may be damaged.
+  if ([0, 1, 2, 3, 4, 5].filter((i) => head[188 * i] === 0x47).length >= 5) {
+    return true;
+  }
   return [188, 192, 204].some((size) =>
     head.subarray(0, size)
       .some((byte, start) => byte === 0x47 && synchronised(start, size, 5))

@@ -82,9 +82,12 @@ export class DhavDemuxer implements StreamDemuxer {
   readonly #maxBytes: number;
   readonly #input: ByteWindow;
   /** Of the first picture. Both times are in milliseconds. */
-  #first: { channel: number; date: number; counter: number } | undefined;
+  #first: { date: number; counter: number } | undefined;
   /** Whether a frame has ended here, so that another should begin. */
   #inStep = false;
+  /** By how much the sum of the first frame was off, until the second has come. */
+  #firstError = 0;
+  #channel: number | undefined;
   /** Whether headers have their sums, which not every writer fills in. */
   #checks: boolean | undefined;
 
@@ -98,6 +101,7 @@ export class DhavDemuxer implements StreamDemuxer {
   fork(offset: number): StreamDemuxer {
     const fork = new DhavDemuxer(this.#maxBytes, offset);
     fork.#first = this.#first;
+    fork.#channel = this.#channel;
     fork.video.declare(this.video.codec);
     return fork;
   }
@@ -153,6 +157,14 @@ export class DhavDemuxer implements StreamDemuxer {
   #readFrame(frame: Uint8Array, view: DataView, at: number): void {
     const sum = frame.subarray(0, HEADER_BYTES - 1).reduce((a, b) => a + b);
     const sumMatches = (sum & 255) === frame[HEADER_BYTES - 1];
+    // If the second frame's sum is right, the first's may be off by a flipped bit.
+    if (sumMatches && isOneBit(this.#firstError)) {
+      [this.#checks, this.#channel] = [true, undefined];
+      this.#lose(at);
+    }
+    this.#firstError = this.#checks === undefined
+      ? sum - frame[HEADER_BYTES - 1]
+      : 0;
     this.#checks ??= sumMatches;
     if (this.#checks && !sumMatches) this.#lose(at);
     const date = dateOf(view.getUint32(at + 16, true));
@@ -170,18 +182,18 @@ export class DhavDemuxer implements StreamDemuxer {
         type: "audio",
         codec: AUDIO_NUMBERS[number] ?? "unknown",
       };
-      if (frame[6] === this.#first?.channel && AudioStream.takes(codec)) {
+      if (frame[6] === this.#channel && AudioStream.takes(codec)) {
         const format = {
           sampleRate: SAMPLE_RATES[rate],
           channels: channels || 1,
         };
-        this.audio?.push(codec, payload, ticksFrom(this.#first), format);
+        this.audio?.push(codec, payload, ticksFrom(this.#first!), format);
       }
     }
     if (OTHER_TYPES.includes(frame[4])) return;
     if (!VIDEO_TYPES.includes(frame[4])) return this.#lose(at);
-    const first = this.#first ??= { channel: frame[6], date, counter };
-    if (frame[6] !== first.channel) return;
+    const first = this.#first ??= { date, counter };
+    if (frame[6] !== (this.#channel ??= frame[6])) return;
     const number = this.video.codec ? 0 : fieldOf(frame, CODEC_FIELD)?.[2] ?? 0;
     if (number === MPEG_4_NUMBER) throw new UndecodedVideo(MPEG_4);
     if (CODEC_NUMBERS[number]) this.video.declare(CODEC_NUMBERS[number]);
@@ -209,4 +221,11 @@ function dateOf(word: number): number {
   const [month, day] = [word >> 22 & 15, word >> 17 & 31];
   const time = [word >> 12 & 31, word >> 6 & 63, word & 63];
   return Date.UTC(2000 + (word >>> 26), month - 1, day, ...time);
+}
+
+/** Whether one flipped bit can put a sum of bytes off by `error`. */
+function isOneBit(error: number): boolean {
+  return [error & 255, -error & 255].some((by) =>
+    by > 0 && (by & by - 1) === 0
+  );
 }

@@ -159,8 +159,15 @@ export class PictureClock<P extends UntimedPicture> {
     } else if (this.#rate === undefined) {
       const stated = this.#held.filter((p) => p.picture.time !== undefined)
         .map((p) => ({ place: p.place, time: this.#onClock(p) }));
-      const [from, to] = this.#anchor ? [this.#anchor, ...stated] : stated;
-      if (!to && !forced) return undefined;
+      const [from, second, third] = this.#anchor
+        ? [this.#anchor, ...stated]
+        : stated;
+      if (!third && !forced) return undefined;
+      // The third time shows whether the second is damaged.
+      const isStray = third?.place > second?.place && third.time > from.time &&
+        (second.time > third.time ||
+          second.time < from.time && second.place > from.place);
+      const to = isStray ? third : second;
       if (to) this.#learnRate(from, to);
       if (from) start = this.#timeAt(place, from);
     }
@@ -175,7 +182,11 @@ export class PictureClock<P extends UntimedPicture> {
     const anchor = this.#anchor;
     const reach = Math.max(TICKS_PER_SECOND, (REORDER + 4) * this.interval);
     const back = follows ? time <= this.#latest : time < this.#floor - reach;
-    if (anchor && (back || time > this.#latest + reach)) {
+    const expected = anchor ? this.#timeAt(place, anchor) : time;
+    const isFar = time > this.#latest + reach;
+    const isLate = this.#rate !== undefined && time > this.#latest &&
+      time > expected + 1.5 * this.interval;
+    if (anchor && (back || isFar || isLate)) {
       // The next picture to be shown tells a damaged time from a jump.
       const next = this.#held.find((other) =>
         other.place > place && other.picture.time !== undefined
@@ -188,7 +199,6 @@ export class PictureClock<P extends UntimedPicture> {
         const known = { place: next.place, time: nextTime };
         nextTime = this.#timeAt(place + this.#frameStep, known);
       }
-      const expected = this.#timeAt(place, anchor);
       const resumes = nextTime > this.#floor &&
         (back
           ? nextTime > this.#latest + this.interval / 4
@@ -201,7 +211,7 @@ export class PictureClock<P extends UntimedPicture> {
         this.#shift += expected - time;
         this.jumped = true;
         time = expected;
-      } else if (this.#rate === undefined) {
+      } else if (this.#rate === undefined || !isFar) {
         this.#learnRate(anchor, { place, time });
       }
     } else if (anchor) this.#learnRate(anchor, { place, time });

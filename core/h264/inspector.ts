@@ -1,5 +1,5 @@
 /** What a seek needs to know about a packet of H.264. @module */
-import { unitsOf } from "../h26x/packet_reader.ts";
+import { overruns, unitsOf } from "../h26x/packet_reader.ts";
 import type { Inspection, Packet } from "../process/packet.ts";
 import { BitReader, ifParsable } from "../h26x/bit_reader.ts";
 import { makeNal, NalType } from "./nal.ts";
@@ -42,7 +42,8 @@ export function inspect(
     }
     return { ...picture, entry: recoveryPointOf(sei.take()) && "refresh" };
   }
-  return { hasPicture: false, reference: false, parameterSets };
+  const isMalformed = overruns(data, lengthSize);
+  return { hasPicture: false, reference: false, parameterSets, isMalformed };
 }
 
 /** Whether the NAL unit of a slice has slice_type I. */

@@ -69,6 +69,11 @@ function lengthSizeIn(data: Uint8Array, declared: number): number {
   return lengthAt(data, 0, 4) > 1 && addsUp(data, 4) ? 4 : 0;
 }
 
+/** Whether a packet's lengths run past its end. */
+export function overruns(data: Uint8Array, declared: number): boolean {
+  return lengthSizeIn(data, declared) > 0 && !addsUp(data, declared || 4);
+}
+
 function lengthAt(data: Uint8Array, at: number, lengthSize: number): number {
   let length = 0;
   for (let i = 0; i < lengthSize; i++) length = length * 256 + data[at + i];

@@ -1,6 +1,6 @@
 /** What a seek needs to know about a packet of HEVC. @module */
 import { ifParsable } from "../h26x/bit_reader.ts";
-import { parseDescription, unitsOf } from "../h26x/packet_reader.ts";
+import { overruns, parseDescription, unitsOf } from "../h26x/packet_reader.ts";
 import { RECOVERY_POINT, seiMessagesOf } from "../h26x/sei.ts";
 import type { Inspection, Packet } from "../process/packet.ts";
 import {
@@ -67,6 +67,7 @@ export function createInspector(
         entry: enters ? "intra" : recovers ? "refresh" : undefined,
       };
     }
-    return { hasPicture: false, reference: false, parameterSets };
+    const isMalformed = overruns(packet.data, lengthSize);
+    return { hasPicture: false, reference: false, parameterSets, isMalformed };
   };
 }

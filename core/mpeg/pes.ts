@@ -16,6 +16,8 @@ export interface PesHeader {
   /** The PTS. */
   readonly time: number | undefined;
   readonly scrambled: boolean;
+  /** Whether it lacks room for the times that it announces, which then lie in the payload. */
+  readonly isShort?: boolean;
 }
 
 /** Reads from the start code on. Nothing, if `bytes` end within the header. */
@@ -28,6 +30,7 @@ export function readPesHeader(bytes: Uint8Array): PesHeader | undefined {
   return {
     length: one < header.length ? one - 2 : one,
     time: timed ? timeAt(bytes, 9) : undefined,
+    isShort: bytes[7] >= 0x80 && bytes[8] < 5 * (bytes[7] >> 6) - 5,
     scrambled: (bytes[6] & 0x30) !== 0,
   };
 }

@@ -48,6 +48,7 @@ export class ProgramDemuxer implements StreamDemuxer {
   #between: "header" | "nothing" | "video" = "header";
   /** The stream_ids that a header or a map has listed, or that have come. */
   readonly #ids = new Set<number>();
+  #isListed = false;
   #packets = 0;
   #scrambled = 0;
 
@@ -154,6 +155,10 @@ export class ProgramDemuxer implements StreamDemuxer {
       // Hikvision keeps a frame's number in the stuffing. MPEG-1 has none.
       length = bytes[4] >> 6 === 1 ? PACK_BYTES + (bytes[13] & 7) : 12;
     }
+    // The id of the first packet was damaged, if it is not listed and the next is.
+    const isOurs = this.#packets === 1 && this.#isListed && this.#ids.has(id) &&
+      !this.#ids.has(this.#id!);
+    if (isOurs && isVideoPes(bytes, 0)) this.#id = id;
     const isVideo = isVideoPes(bytes, 0) && id === (this.#id ?? id);
     // Some cameras leave the length open, as only a transport stream may.
     const open = isVideo && length === PES_PREFIX_BYTES;
@@ -167,6 +172,8 @@ export class ProgramDemuxer implements StreamDemuxer {
     else if (id === STREAM_MAP) this.#readMap(packet);
     else if (id === SYSTEM_HEADER) {
       for (let at = 12; at < used; at += 3) this.#ids.add(packet[at]);
+      // This id stands for all video.
+      this.#isListed = used > 12 && !this.#ids.has(0xb9);
     } else if (id > PACK) this.#readOther(packet);
     if (pack) this.#lose();
     this.#input.consume(used);
@@ -178,11 +185,16 @@ export class ProgramDemuxer implements StreamDemuxer {
     const isAudio = id >> 5 === AUDIO_IDS >> 5;
     const change = id ^ this.#id!;
     const payload = packet.subarray(readPesHeader(packet)?.length);
-    // A NAL unit in a stream that can have none is ours, with one bit of its id damaged.
+    const isNew = !this.#ids.has(id) &&
+      (this.#isListed || this.#packets >= SETTLED_PACKETS);
+    const one = findStartCode(payload, 0);
+    const hasUnit = payload[one + 1] < 0x80 &&
+      (isNew || opensWithStartCode(payload.subarray(0, 4)));
+    // A NAL unit in a stream that can have none is ours, with one bit of its id
+    // damaged. So is video that the system header does not list.
     const stray = (change & change - 1) === 0 &&
-      (isAudio || this.#packets >= SETTLED_PACKETS && !this.#ids.has(id)) &&
-      opensWithStartCode(payload.subarray(0, 4)) &&
-      payload[findStartCode(payload, 0) + 1] < 0x80;
+      (hasUnit && (isAudio || isNew) ||
+        isNew && this.#isListed && isVideoPes(packet, 0));
     this.#ids.add(id);
     if (isAudio && !stray && this.audio) this.#readAudio(id, packet);
     if (stray) this.#lose();
@@ -199,7 +211,7 @@ export class ProgramDemuxer implements StreamDemuxer {
     if (header?.scrambled && ++this.#scrambled > MAX_SCRAMBLED) {
       throw new UndecodedVideo(ENCRYPTED);
     }
-    if (!header || header.scrambled) this.#lose();
+    if (!header || header.scrambled || header.isShort) this.#lose();
     else this.#scrambled = 0;
     if (!header) {
       this.#between = "header";

@@ -199,6 +199,7 @@ export class TransportDemuxer implements StreamDemuxer {
     const end = at + PACKET_BYTES;
     const start = payloadStart(bytes, at);
     if (start > end) return this.#lose(offset);
+    if (hasFalseStuffing(bytes, at, start)) this.#lose(offset);
     const starts = (bytes[at + 1] & 0x40) !== 0;
     if (!this.#isNew(bytes, at, starts, offset)) return;
     let payload = bytes.subarray(start, end);
@@ -219,7 +220,7 @@ export class TransportDemuxer implements StreamDemuxer {
     const header = valid ? readPesHeader(payload) : undefined;
     if (valid && !header) return;
     this.#header.consume(payload.length);
-    if (!header) this.#lose(offset);
+    if (!header || header.isShort) this.#lose(offset);
     else if (header.scrambled) this.#noteScrambled(offset);
     else this.#scrambled = 0;
     this.#owed = (payload[4] << 8 | payload[5]) + PES_PREFIX_BYTES -
@@ -265,6 +266,19 @@ export class TransportDemuxer implements StreamDemuxer {
     const location = offset > 0 ? { byteOffset: offset } : {};
     this.video.lose(new DecodeError("invalid", reason, location));
   }
+}
+
+/** Whether stuffing lies where the payload should, or runs on into other bytes. */
+function hasFalseStuffing(
+  bytes: Uint8Array,
+  at: number,
+  start: number,
+): boolean {
+  const length = bytes[at + 4];
+  if (bytes[at + 5] !== 0 || bytes[at + 6] !== 0xff || length < 2) return false;
+  const end = at + 5 + length;
+  const isPlain = bytes.subarray(at + 6, end).every((byte) => byte === 0xff);
+  return start === end ? !isPlain : isPlain && length > 4 && length < 184;
 }
 
 /** Some bytes of a packet, but none of its PCR, which may differ in a duplicate. */

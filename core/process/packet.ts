@@ -43,6 +43,8 @@ export interface Inspection {
   readonly ownTime?: number;
   /** Whether it has any coded picture data. */
   readonly hasPicture: boolean;
+  /** Whether it has none and is not well formed either, as where a container's index is wrong. */
+  readonly isMalformed?: boolean;
   /** Absent if it depends on earlier pictures. */
   readonly entry?: Entry;
   /** Whether a later picture may need it. If in doubt, it does. */

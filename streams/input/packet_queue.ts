@@ -1,6 +1,7 @@
 /** The packets that a player has read and not yet decoded, and what they tell of time. @module */
 import { CODECS } from "../../core/codecs.ts";
 import { DecodeError } from "../../core/errors.ts";
+import type { EventSink } from "../../core/events.ts";
 import {
   type Inspection,
   type Inspector,
@@ -41,13 +42,15 @@ export class PacketQueue {
   truncation: DecodeError | undefined;
   readonly #track: Track;
   readonly #inspect: Inspector;
+  readonly #emit: EventSink;
   #end = Infinity;
   /** Packets in a row that lie after the end of the edit, or that have no picture. */
   #overrun = 0;
   #empty = 0;
   #hasBPictures = false;
 
-  constructor(track: Track, inspect: Inspector) {
+  constructor(track: Track, inspect: Inspector, emit: EventSink) {
+    this.#emit = emit;
     this.#track = track;
     this.#inspect = inspect;
   }
@@ -108,6 +111,9 @@ export class PacketQueue {
   async #next(): Promise<Queued | undefined> {
     const packet = await this.#track.next();
     if (!packet) return void (this.truncation = await this.#track.truncation());
+    if (packet.warning) {
+      this.#emit({ type: "warning", message: packet.warning });
+    }
     const [before, now] = [this.#track.config.codec, packet.config.codec];
     if (now !== before) {
       throw new DecodeError(
@@ -119,7 +125,18 @@ export class PacketQueue {
     }
     const inspection = this.inspect(packet);
     this.#empty = inspection.hasPicture ? 0 : this.#empty + 1;
-    if (this.#empty <= MAX_EMPTY_PACKETS) return { ...packet, ...inspection };
+    // A decoder passes over units that it does not know, and would say nothing.
+    const loss = inspection.isMalformed && {
+      loss: packet.loss ?? new DecodeError(
+        "invalid",
+        `The file's frame at ${
+          (packet.timestamp / 1e6).toFixed(3)
+        } s holds no picture`,
+      ),
+    };
+    if (this.#empty <= MAX_EMPTY_PACKETS) {
+      return { ...packet, ...inspection, ...loss };
+    }
     throw new DecodeError(
       "invalid",
       "The file lists frames that hold no picture",

@@ -96,8 +96,8 @@ export class Player implements Playback {
     this.#end = options.threads === "auto" ? track.statedEnd : undefined;
     this.#track = track;
     this.#decoder = decoder;
-    this.#queue = new PacketQueue(track, inspect);
     this.#events = new EventLog(options, counters);
+    this.#queue = new PacketQueue(track, inspect, this.#events.emit);
     this.#spend = spend;
     this.#presentations = [[-Infinity, track.presentation]];
     const { profile, compatibility } = track.presentation.dolbyVision ?? {};

@@ -16,7 +16,7 @@ export interface ReadPacketsOptions<Audio extends boolean = false>
   extends Limits, SourceOptions, CaptureOptions {
   /** Whether sound comes too, as `AudioPacket`s among the pictures. */
   readonly audio?: Audio;
-  /** Gets a warning if sound was asked for, and some is left out. */
+  /** Gets a warning if times are in doubt, or sound that was asked for is left out. */
   readonly onEvent?: (event: DecodeEvent) => void;
 }
 
@@ -126,7 +126,8 @@ async function* packetsOf(
       timed ? (await timed.next()).value : await track.next();
     for (let packet; !signal.aborted && (packet = await next());) {
       // How to show a frame is told on the frame, and is no part of a packet.
-      const { presentation: _, ...plain } = packet;
+      const { presentation: _, warning, ...plain } = packet;
+      if (warning) onEvent?.({ type: "warning", message: warning });
       SHOWING.set(plain.config, showing);
       clock.note(plain);
       const sound = track.takeAudio!().map(clock.place);

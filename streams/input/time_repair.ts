@@ -46,6 +46,10 @@ export class TimeRepair<T extends Timed> {
   /** The time that the last sample came with, and the step while that repeats. */
   #stated: number | undefined;
   #repeatStep: number | undefined;
+  /** The first time, and the size of the last jump back. */
+  #start: number | undefined;
+  #fall = 0;
+  #warning: string | undefined;
 
   constructor(read: () => Promise<T | undefined>, step?: number, shift = 0) {
     this.#read = read;
@@ -55,7 +59,9 @@ export class TimeRepair<T extends Timed> {
     this.shift = shift;
   }
 
-  async next(): Promise<T & { timestamp: number } | undefined> {
+  async next(): Promise<
+    T & { timestamp: number; warning?: string } | undefined
+  > {
     if (this.#ahead.length === 0) await this.#readAhead(1);
     const sample = this.#ahead.shift();
     if (!sample && this.#failure) throw this.#failure.error;
@@ -76,11 +82,31 @@ export class TimeRepair<T extends Timed> {
     else if (restarts || !(Math.abs(timestamp - last) < MIN_JUMP)) {
       timestamp = Math.round(await this.#judge(timestamp, last, restarts));
     }
+    if (this.#fall > 0) timestamp -= this.#undoFall(timestamp);
+    this.#start ??= timestamp - this.shift;
     this.#afterKey = sample.key;
     if (this.#recent.push(timestamp) > MAX_REORDERED_PACKETS) {
       this.#recent.shift();
     }
-    return { ...sample, timestamp };
+    const warning = this.#warning;
+    this.#warning = undefined;
+    return warning
+      ? { ...sample, timestamp, warning }
+      : { ...sample, timestamp };
+  }
+
+  /** A leap that makes up for the last jump back shows that only the times between were wrong. */
+  #undoFall(time: number): number {
+    const fall = this.#fall, leap = time - Math.max(...this.#recent);
+    if (leap <= fall) return 0;
+    // B frames put the two off by a few steps.
+    const step = stepOf(this.#recent) ?? DEFAULT_STEP;
+    if (fall < 2 * step || leap - fall > Math.min(fall, LOOKAHEAD * step)) {
+      return 0;
+    }
+    this.shift -= fall;
+    this.#fall = 0;
+    return fall;
   }
 
   /**
@@ -120,8 +146,24 @@ export class TimeRepair<T extends Timed> {
     }
     if (time > latest) return time;
     if (next > latest) return restarts ? time : await this.#findPlace(step);
+    // A key frame that only one time lies beyond shows that one to be wrong.
+    if (
+      restarts && this.#recent.filter((other) => other >= time).length === 1 &&
+      this.#recent.length > 1
+    ) {
+      this.#recent.pop();
+      return time;
+    }
     const resumed = Math.round(latest + (step ?? DEFAULT_STEP));
-    this.shift += resumed - time;
+    const fell = time - this.shift;
+    this.shift += this.#fall = resumed - time;
+    // A recording that starts again goes back to about its first time. Any other jump
+    // is damage, but the frames before it are gone, and time must not run back.
+    if (fell > this.#start! + 2 * (step ?? DEFAULT_STEP)) {
+      this.#warning = `The video's times jump back by ${
+        (this.#fall / 1e6).toFixed(3)
+      } s, so those from here on are later than stated`;
+    }
     return resumed;
   }
 

@@ -47,6 +47,11 @@ const CASES = {
     ["0", 1, 2, 3, "1", 2],
     [0, 1, 2, 3, 4, 5],
   ],
+  "a fragment that is too early does not move the rest": [
+    ["70", 71, 72, "13", 14, 15, "76", 77],
+    [70, 71, 72, 73, 74, 75, 76, 77],
+  ],
+  "nor does one frame that is too late": [["0", 1, 2, 9, "4", 5, 6]],
   "frames with one time are spread": [
     ["0", 0, 0, 0, 4, 4, 4, 7],
     [0, 1, 2, 3, 4, 5, 6, 7],

@@ -15,6 +15,8 @@ export const WHOLE_TRACK: Edit = { from: -Infinity, to: Infinity, shift: 0 };
 /** A packet, with how to show its frame if that may differ from the track's. */
 export interface TrackPacket extends Packet {
   readonly presentation?: Presentation;
+  /** The message of a warning that is due at this packet. */
+  readonly warning?: string;
 }
 
 /** What the file of a packet's `config` says about showing it, for a recorder. */

@@ -1,9 +1,11 @@
 /** The ways in which the checks of containers read a file. @module */
+import { Buffer } from "node:buffer";
 import { DecodeError, DecodeStream, readPackets } from "../../../mod.ts";
 import type { Packet } from "../../../core/process/packet.ts";
 import type { Frame } from "../../../streams/frame/frame.ts";
 import { readFrames } from "../../../streams/image/mod.ts";
 import { md5Of, samplesOf } from "../../harness/bytes.ts";
+import { dhavFrame } from "../transport/writers.ts";
 
 /** What came, and what was said about it. */
 export interface Outcome<T> {
@@ -51,10 +53,21 @@ export function packetsOf(
   source: Uint8Array | ReadableStream<Uint8Array>,
 ): Promise<Outcome<Packet>> {
   const faults: string[] = [];
-  return collect(readPackets(source), faults, (packet) => {
+  const onEvent = ({ type }: { type: string }): void => void faults.push(type);
+  return collect(readPackets(source, { onEvent }), faults, (packet) => {
     if (packet.loss) faults.push(packet.loss.message);
     return packet;
   });
+}
+
+/** The pictures of a transport stream as DHAV, which no program writes. */
+export async function asDhav(file: Uint8Array): Promise<Uint8Array> {
+  const { items } = await packetsOf(file);
+  return Buffer.concat(
+    items.map(({ data, timestamp }) =>
+      dhavFrame({ data, time: Math.round(0.09 * timestamp) })
+    ),
+  );
 }
 
 /** A stream is piped through `DecodeStream`, unless times are asked for. */

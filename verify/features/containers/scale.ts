@@ -1,7 +1,6 @@
 /**
- * `deno task verify containers-scale [--fragments N]`: ten times the length costs
- * about ten times the processor time, in each container and each way of sampling,
- * and a live stream keeps nothing for each fragment.
+ * `deno task verify containers-scale`: ten times the length costs
+ * about ten times the processor time, in each container and each way of sampling.
  *
  * @module
  */
@@ -9,19 +8,17 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { cpuUsage } from "node:process";
-import { parseArgs } from "node:util";
 import { DecodeStream, probe } from "../../../mod.ts";
 import { readFrames, thumbnail } from "../../../streams/image/mod.ts";
 import { ffmpeg } from "../../harness/ffmpeg.ts";
-import { megabytes, report } from "../../harness/report.ts";
-import { streamOf } from "./reading.ts";
+import { report } from "../../harness/report.ts";
+import { asDhav, streamOf } from "./reading.ts";
 
 const SECONDS = 40;
 /** Ten, and what the noise of a short run adds. Quadratic time would give a hundred. */
 const MAX_RATIO = 16;
 /** Shorter times are taken as this, as they are mostly noise. */
 const MIN_MILLISECONDS = 8;
-const MAX_GROWTH = 2e6;
 
 const H264 = "-c:v libx264 -preset ultrafast -g 20";
 const FRAGMENTS = "-movflags frag_keyframe+empty_moov+default_base_moof";
@@ -35,6 +32,8 @@ const FILES: Readonly<Record<string, readonly [string, string]>> = {
   "plain.flv": ["h264.mp4", ""],
   "plain.avi": ["vp8.mkv", "-r 10"],
   "plain.m2t": ["h264.mp4", "-f mpegts"],
+  "plain.vob": ["h264.mp4", "-bsf:v h264_mp4toannexb"],
+  "plain.dav": ["h264.mp4", "-f mpegts"],
   "plain.ivf": ["vp8.mkv", ""],
   "plain.ogv": ["theora.mkv", ""],
 };
@@ -82,12 +81,12 @@ async function checkLinear(): Promise<void> {
     make(name, `-f lavfi -i testsrc2=s=32x32:r=10:d=${SECONDS} ${encoder}`);
   }
   for (const [name, [clip, args]] of Object.entries(FILES)) {
-    const [short, long] = [0, 9].map((loops) =>
-      make(
-        name,
-        `-stream_loop ${loops} -i ${join(folder, clip)} -c copy ${args}`,
-      )
-    );
+    const repeat = (loops: number): Uint8Array | Promise<Uint8Array> => {
+      const input = `-stream_loop ${loops} -i ${join(folder, clip)}`;
+      const file = make(name, `${input} -c copy ${args}`);
+      return name.endsWith(".dav") ? asDhav(file) : file;
+    };
+    const [short, long] = [await repeat(0), await repeat(9)];
     assert(long.length > 5 * short.length, `${name} did not grow`);
     const ratios: Record<string, number> = {};
     for (const [way, read] of Object.entries(WAYS)) {
@@ -101,72 +100,8 @@ async function checkLinear(): Promise<void> {
   }
 }
 
-/** Where the fragments of a live stream start, and where each has its time. */
-const LIVE: Readonly<
-  Record<string, {
-    readonly args: string;
-    start(file: Buffer): number;
-    stamp(fragment: Buffer, index: number): void;
-  }>
-> = {
-  "live.mp4": {
-    args: `${FRAGMENTS}+skip_trailer -video_track_timescale 1000`,
-    start: (file) => file.indexOf("moof") - 4,
-    stamp: (moof, index) =>
-      moof.writeUInt32BE(100 * index, moof.indexOf("tfdt") + 12),
-  },
-  // Every cluster has the time 0, which the reader has to mend.
-  "live.mkv": {
-    args: "-live 1",
-    start: (file) => file.indexOf("1f43b675", 0, "hex"),
-    stamp(): void {},
-  },
-};
-
-function heapInUse(): number {
-  (globalThis as { gc?: () => void }).gc!();
-  const { heapUsed, external } = Deno.memoryUsage();
-  return heapUsed + external;
-}
-
-async function checkLive(count: number): Promise<void> {
-  const source = "-f lavfi -i color=s=16x16:r=10 -frames:v 1";
-  const encoder = `${H264} -bsf:v filter_units=remove_types=6`;
-  for (const [name, { args, start, stamp }] of Object.entries(LIVE)) {
-    const file = make(name, `${source} ${encoder} ${args}`);
-    const fragment = file.subarray(start(file));
-    let [sent, frames, early, late] = [0, 0, 0, 0];
-    const live = new ReadableStream<Uint8Array>({
-      start: (controller) => controller.enqueue(file.subarray(0, start(file))),
-      pull(controller): void {
-        stamp(fragment, sent);
-        if (sent++ < count) controller.enqueue(new Uint8Array(fragment));
-        else controller.close();
-      },
-    });
-    for await (
-      const frame of live.pipeThrough(new DecodeStream({ strict: true }))
-    ) {
-      frame.close();
-      if (++frames === Math.floor(count / 5)) early = heapInUse();
-      if (frames === count - 50) late = heapInUse();
-    }
-    report(
-      frames === count && late - early < MAX_GROWTH,
-      `${name}: ${frames} fragments; the heap goes from ${
-        megabytes(early)
-      } to ${megabytes(late)}`,
-    );
-  }
-}
-
-const { values } = parseArgs({
-  args: Deno.args,
-  options: { fragments: { type: "string", default: "1000000" } },
-});
 try {
   await checkLinear();
-  await checkLive(Number(values.fragments));
 } finally {
   Deno.removeSync(folder, { recursive: true });
 }

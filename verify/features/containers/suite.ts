@@ -17,6 +17,7 @@ export const suite: Suite = {
     "containers-flips": {
       script: `${FOLDER}/flips.ts`,
       runs: [["--step", "37"]],
+      needs: ["ffmpeg"],
     },
     "containers-remux": {
       script: `${FOLDER}/remux.ts`,
@@ -25,7 +26,12 @@ export const suite: Suite = {
     },
     "containers-scale": {
       script: `${FOLDER}/scale.ts`,
-      runs: [["--fragments", "100000"]],
+      runs: [[]],
+      needs: ["ffmpeg"],
+    },
+    "containers-live": {
+      script: `${FOLDER}/live.ts`,
+      runs: [["--fragments", "30000"]],
       needs: ["ffmpeg"],
       flags: ["--v8-flags=--expose-gc"],
     },

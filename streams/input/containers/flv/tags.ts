@@ -87,9 +87,18 @@ async function isConfirmed(
   // Some writers get PreviousTagSize wrong.
   const at = length + TRAILER_BYTES;
   const more = await reader.peek(at + HEADER_BYTES);
-  if (more.length < at + HEADER_BYTES) return !searching;
+  if (more.length < at + HEADER_BYTES) return !searching && !holdsTag(bytes);
   // A size that is too large may end at another tag, whose own size is then there.
   const inner = length - uintAt(bytes, length, TRAILER_BYTES);
   if (inner > 0 && isTag(bytes, inner)) return false;
   return isTag(more, at) || fourCcAt(more, at) === "FLV\x01";
+}
+
+/** Whether another tag lies inside this one, with its own size behind it. */
+function holdsTag(bytes: Uint8Array): boolean {
+  return bytes.some((_, at) => {
+    if (at === 0 || !isLandmark(bytes, at)) return false;
+    const length = HEADER_BYTES + uintAt(bytes, at + 1, 3);
+    return uintAt(bytes, at + length, TRAILER_BYTES) === length;
+  });
 }
