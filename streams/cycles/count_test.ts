@@ -109,7 +109,7 @@ Deno.test("What the model lacks is refused by name, and exports nothing", async 
     const [file, message] of [
       ["high-422.264", /cycle model lacks 4:2:2 chroma/],
       ["high-10.264", /cycle model lacks 10-bit samples/],
-      ["containers/mjpeg.avi", /expected H.264, found jpeg/],
+      ["containers/mjpeg.avi", /expected H.264, found JPEG/],
       ["containers/bare.h263", /H.263/],
     ]
   ) {

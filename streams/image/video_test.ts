@@ -311,9 +311,18 @@ Deno.test("fps loses no frame to a stated duration that is too short", async () 
 Deno.test("a last frame that stays for years lets timers in, and heeds the signal", async () => {
   const stop = new AbortController();
   const options = { fps: 25, start: 10, signal: stop.signal };
+  // One frame, which lasts for 2^26 seconds.
+  const file = Object.entries({
+    "edts/elst": () => words(0, 0),
+    "mdia/mdhd": (old) => old.toSpliced(12, 4, ...words(1)),
+    "mdia/minf/stbl/stts": () => words(0, 1, 1, 2 ** 26),
+  }).reduce(
+    (file, [box, change]) => editBox(file, `moov/trak/${box}`, change),
+    container("wide-pixels.mp4"),
+  );
   await assert.rejects(async () => {
     let count = 0;
-    for await (const frame of readFrames(aviStating(2 ** 29), options)) {
+    for await (const frame of readFrames(file, options)) {
       frame.close();
       if (++count === 2) setTimeout(() => stop.abort());
       if (count > 1e5) break;

@@ -27,7 +27,7 @@ export const CHUNKS = {
   vp8_headers: ["core/vp8/frame_tag"],
   av1_headers: ["core/av1/obu"],
   jpeg_tables: ["core/jpeg/(huffman|quality|tables/(huffman|zigzag))"],
-  ogg_pages: ["core/theora/(ogg_framer|bit_reader)"],
+  ogg_pages: ["core/ogg/framer", "core/theora/ogg_mapping"],
   code_tree: ["hw/host/vld/collapsed_tree"],
 
   slot_codec: ["streams/codecs/simple/plugin"],

@@ -75,7 +75,9 @@ async function unitsIn<Nal extends NalUnit>(
       " or ",
     );
     const reason =
-      `Cannot look inside this video: expected ${expected}, found ${codec}`;
+      `Cannot look inside this video: expected ${expected}, found ${
+        CODECS[codec].title
+      }`;
     throw new DecodeError("unsupported", reason);
   };
   const format = await formatOf(source);
