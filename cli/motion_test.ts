@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { runScript } from "../verify/harness/programs.ts";
+import { slowTest } from "../verify/harness/property.ts";
 
 const YARD = new URL("../fixtures/yard.264", import.meta.url).pathname;
 const motion = (...args) => runScript("cli/main.ts", "motion", ...args);
@@ -59,18 +60,21 @@ Deno.test("motion prints events, and ends the last one with the input", async ()
   assert.equal((await motion(YARD, "--zones=240x16")).code, 2);
 });
 
-Deno.test("motion goes by pixels unless told otherwise, also while it draws", async () => {
-  const folder = Deno.makeTempDirSync();
-  const [plain, drawn, vectors] = await Promise.all(
-    [[], ["-o", `${folder}/%d.png`], ["--vectors"]].map(async (flags) =>
-      (await motion("fixtures/dash.264", "--frames=10", ...flags)).out
-    ),
-  );
-  Deno.removeSync(folder, { recursive: true });
-  assert.equal(drawn, plain);
-  const found = (text) => text.match(/x\d+\+.*/g)?.length ?? 0;
-  assert.ok(found(plain) > found(vectors), plain + vectors);
-});
+slowTest(
+  "motion goes by pixels unless told otherwise, also while it draws",
+  async () => {
+    const folder = Deno.makeTempDirSync();
+    const [plain, drawn, vectors] = await Promise.all(
+      [[], ["-o", `${folder}/%d.png`], ["--vectors"]].map(async (flags) =>
+        (await motion("fixtures/dash.264", "--frames=10", ...flags)).out
+      ),
+    );
+    Deno.removeSync(folder, { recursive: true });
+    assert.equal(drawn, plain);
+    const found = (text) => text.match(/x\d+\+.*/g)?.length ?? 0;
+    assert.ok(found(plain) > found(vectors), plain + vectors);
+  },
+);
 
 Deno.test("motion says that a photo has only one picture", async () => {
   const { code, err } = await motion("fixtures/photos/thumbnail.heic");
