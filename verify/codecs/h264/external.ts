@@ -15,6 +15,8 @@ import {
 import { drawSequence } from "./generate/sequence.ts";
 import { writeStream } from "./generate/stream.ts";
 import { cropUnits } from "./model/sample_format.ts";
+import { firstFault } from "./peer/ffmpeg_faults.ts";
+import { planesOf } from "./peer/parts.ts";
 
 /** The standard does not say what fills the other rows of an unpaired field's frame. */
 const UNSPECIFIED = ["unpairedFields"];
@@ -86,5 +88,12 @@ export const generator: Generator<Recipe> = {
       monochrome: sps.chromaFormatIdc === 0,
       crop: [left * unitX, top * unitY * (sps.frameMbsOnly ? 1 : 2)],
     };
+  },
+  ffmpegFault(recipe) {
+    const [fault] = recipe.map(drawSequence).flatMap(planesOf).flatMap((
+      plane,
+    ) => firstFault(plane) ?? []);
+    return fault &&
+      `"${fault.rule}" in verify/codecs/h264/peer/ffmpeg_faults.ts`;
   },
 };

@@ -6,6 +6,7 @@ import {
 import { type HevcProfile, PROFILES } from "./generate/profiles.ts";
 import { type Recipe, recipeOf, simplify, TOOLS } from "./generate/recipe.ts";
 import { buildStream } from "./generate/stream.ts";
+import { PEERS } from "./peer/peers.ts";
 
 export const generator: Generator<Recipe> = {
   extension: "265",
@@ -30,5 +31,11 @@ export const generator: Generator<Recipe> = {
       monochrome: chromaFormatIdc === 0,
       crop: [crop.left, crop.top],
     };
+  },
+  ffmpegFault({ tools }) {
+    const met = PEERS.find(({ name }) => name === "FFmpeg")!.avoids.find((
+      set,
+    ) => set.every((tool) => tools.includes(tool)));
+    return met && `${met.join(" with ")} in verify/codecs/hevc/peer/peers.ts`;
   },
 };

@@ -53,6 +53,12 @@ Deno.test("Monochrome may lack its chroma, and nothing else may", async () => {
   }
 });
 
+Deno.test("A known fault of FFmpeg is named only where all of its tools meet", () => {
+  const fault = (...tools) => generator.ffmpegFault({ tools });
+  assert.match(fault("lossless", "amp", "sao"), /^sao with lossless in /);
+  assert.equal(fault("lossless", "amp"), undefined);
+});
+
 Deno.test("A path stays text in any quotes of a command", {
   ignore: Deno.build.os === "windows",
 }, () => {

@@ -39,6 +39,8 @@ export interface Generator<Recipe = unknown> {
   /** About how many blocks of 16x16 its pictures have in all. */
   blocksOf(recipe: Recipe): number;
   build(recipe: Recipe): Stream;
+  /** A known fault of FFmpeg 5.1 that the stream may meet, and the file that describes it. */
+  ffmpegFault?(recipe: Recipe): string | undefined;
 }
 
 export const GENERATORS: Partial<

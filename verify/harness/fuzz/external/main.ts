@@ -1,4 +1,5 @@
 /** `deno task fuzz --write` and `--decoder`: generated streams for other decoders. @module */
+import { constants } from "node:os";
 import { showStatus } from "../../../../cli/terminal.ts";
 import { CODECS } from "../../../../core/codecs.ts";
 import { md5Of } from "../../bytes.ts";
@@ -105,13 +106,17 @@ function describe({ frames, width, height, format, bytes }: Expected): string {
 
 function report(
   job: Job,
-  { expected, failure }: Finding,
+  { recipe, expected, failure }: Finding,
   folder?: StreamFolder,
 ): void {
   const { tools } = expected;
   console.log(`\nShrunk to ${describe(expected)}`);
   console.log(`Coding tools: ${tools.join(", ") || "none"}`);
   console.log(`\n${failure.lines.join("\n")}\n`);
+  const known = job.generator.ffmpegFault?.(recipe);
+  if (known) {
+    console.log(`FFmpeg 5.1 is known to fail on such streams: ${known}`);
+  }
   if (folder) {
     const label = {
       ...labelOf(job, "failure", expected),
@@ -126,6 +131,7 @@ function report(
   }
 }
 
+/** Gives whether all went well. */
 async function run(job: Job): Promise<boolean> {
   const { codec, limits, command, generator, seed } = job;
   const folder = job.folder === undefined
@@ -137,7 +143,10 @@ async function run(job: Job): Promise<boolean> {
       CODECS[codec].title
     } of profile ${limits.profile} with --seed ${seed}`,
   );
-  if (command === undefined) return await write(job, folder!), true;
+  if (command === undefined) {
+    await write(job, folder!);
+    return true;
+  }
 
   const scratch = Deno.makeTempDirSync({ prefix: "framepipe-" });
   const decoder = new ExternalDecoder(command, scratch, generator.extension);
@@ -167,13 +176,11 @@ const job = await parseOrExit(
   () => readJob(Deno.args).catch((error) => exitWithHelp(EXTERNAL_HELP, error)),
 );
 // The decoder has a process group of its own, which a signal to this one does not reach.
-for (
-  const [signal, number] of [["SIGHUP", 1], ["SIGINT", 2], [
-    "SIGTERM",
-    15,
-  ]] as const
-) {
-  Deno.addSignalListener(signal, () => Deno.exit(128 + number));
+for (const signal of ["SIGHUP", "SIGINT", "SIGTERM"] as const) {
+  Deno.addSignalListener(
+    signal,
+    () => Deno.exit(128 + constants.signals[signal]),
+  );
 }
 try {
   Deno.exit(await run(job) ? 0 : 1);
