@@ -39,61 +39,59 @@ export async function parseArguments<T extends FlagTypes>(
   return { input: positionals[0], flags };
 }
 
-/** Returns `value` if it is one of `choices`. */
-export function oneOf<T extends string>(
+// Each reader below throws a `UsageError` for a wrong value, and gives nothing
+// for a flag that is absent.
+
+/** One of `choices`. */
+export function oneOf<const T extends string>(
   flag: string,
-  value: string,
+  value: string | undefined,
   choices: readonly T[],
-): T {
-  if (choices.includes(value as T)) return value as T;
+): T | undefined {
+  if (value === undefined || choices.includes(value as T)) {
+    return value as T | undefined;
+  }
   throw new UsageError(
     `${flag} must be one of ${choices.join(", ")}: received ${value}`,
   );
 }
 
-/** Returns `value` as a number if it is a whole one from 1 up. */
-export function positiveInteger(flag: string, value: string): number {
-  if (/^0*[1-9]\d*$/.test(value)) return Number(value);
-  throw new UsageError(
-    `${flag} must be a whole number from 1 up: received ${value}`,
-  );
-}
-
-/** The value of a flag that may be absent, as a whole number from 1 up to `max`. */
-export function upTo(
+/** A whole number from 1 up to `max`. */
+export function positiveInteger(
   flag: string,
   value: string | undefined,
-  max: number,
+  max: number = Infinity,
 ): number | undefined {
   if (value === undefined) return undefined;
-  if (positiveInteger(flag, value) <= max) return Number(value);
-  throw new UsageError(`${flag} must be at most ${max}: received ${value}`);
+  const isWhole = /^0*[1-9]\d*$/.test(value);
+  if (isWhole && Number(value) <= max) return Number(value);
+  const wanted = isWhole ? `at most ${max}` : "a whole number from 1 up";
+  throw new UsageError(`${flag} must be ${wanted}: received ${value}`);
 }
 
-/** The same for the side of a picture. */
+/** The width or height of a picture. */
 export function sideOf(
   flag: string,
   value: string | undefined,
 ): number | undefined {
-  return upTo(flag, value, 16384);
+  return positiveInteger(flag, value, 16384);
 }
 
-/** The same for any number in a range. It may be a ratio, such as 30000/1001. */
+/** A number above 0, and in `range`. It may be a ratio, such as 30000/1001. */
 export function positiveNumber(
   flag: string,
   value: string | undefined,
-  min: number,
-  max: number = 1e9,
+  range?: readonly [min: number, max: number],
 ): number | undefined {
   if (value === undefined) return undefined;
+  const [min, max] = range ?? [Number.MIN_VALUE, Number.MAX_VALUE];
   const [above, below = 1] = value.split("/").map(Number);
   if (above / below >= min && above / below <= max) return above / below;
-  throw new UsageError(
-    `${flag} must be a number from ${min} to ${max}: received ${value}`,
-  );
+  const wanted = range ? `from ${min} to ${max}` : "above 0";
+  throw new UsageError(`${flag} must be a number ${wanted}: received ${value}`);
 }
 
-/** The same for a time, in seconds. */
+/** A time, in seconds. */
 export function secondsOf(
   flag: string,
   time: string | undefined,
@@ -111,8 +109,7 @@ export function secondsOf(
 export function fitOf(
   { fit, width, height }: { fit?: string; width?: string; height?: string },
 ): "contain" | "cover" | "fill" | undefined {
-  if (fit === undefined) return undefined;
   const chosen = oneOf("--fit", fit, ["contain", "cover", "fill"]);
-  if (width !== undefined && height !== undefined) return chosen;
+  if (!chosen || width !== undefined && height !== undefined) return chosen;
   throw new UsageError("--fit needs both --width and --height");
 }

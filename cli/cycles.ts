@@ -5,14 +5,18 @@ import {
   type CycleCost,
   type CycleReport,
 } from "../streams/cycles/mod.ts";
-import { parseArguments, positiveInteger } from "./arguments.ts";
+import {
+  parseArguments,
+  positiveInteger,
+  positiveNumber,
+} from "./arguments.ts";
 import { DamageLog } from "./damage_log.ts";
 import { IoError, UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
 import { OutputFile } from "./output_file.ts";
 import { RTP_FLAGS } from "./rtp.ts";
 import { system } from "./system.ts";
-import { print, writeAll } from "./terminal.ts";
+import { print } from "./terminal.ts";
 
 const FLAGS = {
   ...RTP_FLAGS,
@@ -24,19 +28,10 @@ const FLAGS = {
   strict: { type: "boolean" },
 } as const;
 
-function parseRate(value: string): number {
-  const [, count, seconds = "1"] = /^([\d.]+)(?:\/(\d+))?$/.exec(value) ?? [];
-  const rate = Number(count) / Number(seconds);
-  if (rate > 0 && rate < Infinity) return rate;
-  throw new UsageError(
-    `--frame-rate must be above 0, such as 25 or 30000/1001: received ${value}`,
-  );
-}
-
 /** Files that are made at their first text, so that a refusal leaves none. */
 class Outputs {
   readonly #input: Input;
-  /** That of the vectors. It comes first, as the waveform may go in it too. */
+  /** The folder of `--vectors`. It is made before any file, as `--vcd` may lie in it too. */
   readonly #folder: string | undefined;
   readonly #files = new Map<string, OutputFile>();
 
@@ -55,7 +50,7 @@ class Outputs {
       }
       this.#files.set(path, new OutputFile(path, this.#input));
     }
-    writeAll(this.#files.get(path)!, path, text);
+    this.#files.get(path)!.write(text);
   }
 }
 
@@ -112,12 +107,8 @@ function describe(report: CycleReport): string {
 export async function cyclesCommand(args: string[]): Promise<void> {
   const { input: name, flags } = await parseArguments(args, FLAGS);
   const { vectors, vcd, strict } = flags;
-  const frames = flags.frames === undefined
-    ? undefined
-    : positiveInteger("--frames", flags.frames);
-  const frameRate = flags["frame-rate"] === undefined
-    ? undefined
-    : parseRate(flags["frame-rate"]);
+  const frames = positiveInteger("--frames", flags.frames);
+  const frameRate = positiveNumber("--frame-rate", flags["frame-rate"]);
   for (const [flag, path] of Object.entries({ vectors, vcd })) {
     if (path !== "" && path !== "-") continue;
     throw new UsageError(`--${flag} needs a path to write to`);

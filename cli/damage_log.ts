@@ -1,5 +1,5 @@
 /** Reports concealed damage without flooding the terminal. @module */
-import type { DecodeError, DecodeEvent } from "../mod.ts";
+import { DecodeError, type DecodeEvent } from "../mod.ts";
 import { report } from "./terminal.ts";
 
 const MAX_WARNINGS = 5;
@@ -16,6 +16,12 @@ export class DamageLog {
   /** The earliest fault. */
   get first(): DecodeError | undefined {
     return this.#first[0];
+  }
+
+  /** The error for an input that has given no frame. */
+  whyNoFrame(): DecodeError {
+    return this.first ??
+      new DecodeError("truncated", "The input ends before its first picture");
   }
 
   /** Notes a fault. A decoder gives each warning once, so that is printed now. */

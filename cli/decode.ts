@@ -2,6 +2,7 @@
 import { type CopyOptions, DecodeError, type DecoderOptions } from "../mod.ts";
 import {
   fitOf,
+  type Flags,
   oneOf,
   parseArguments,
   positiveInteger,
@@ -17,7 +18,7 @@ import { planOutput, type Sink } from "./output.ts";
 import { Progress } from "./progress.ts";
 import { RTP_FLAGS } from "./rtp.ts";
 import { system } from "./system.ts";
-import { print } from "./terminal.ts";
+import { print, refuseTerminal } from "./terminal.ts";
 
 const FLAGS = {
   ...RTP_FLAGS,
@@ -40,9 +41,13 @@ const FLAGS = {
   height: { type: "string" },
   fit: { type: "string" },
   upright: { type: "boolean" },
+  srgb: { type: "boolean" },
 } as const;
 
-/** Whether the input may turn out to be one picture. A missing file is judged by its name. */
+/**
+ * Whether the input may turn out to be one picture, which a `.png` without `%d` can
+ * hold. Any file may, whatever its name. One that is missing is judged by its name.
+ */
 function mayBePhoto(name: string): boolean {
   if (/^-$|^https?:|\.(hei[cf]|avif|jpe?g)$/i.test(name)) return true;
   try {
@@ -53,56 +58,59 @@ function mayBePhoto(name: string): boolean {
   }
 }
 
-/** Decodes the input, and writes or hashes its frames. */
-export async function decodeCommand(args: string[]): Promise<void> {
-  const { input: name, flags } = await parseArguments(args, FLAGS);
-  const { output, strict } = flags;
-  const entropy = oneOf("--entropy", flags.entropy ?? "packed", [
-    "packed",
-    "software",
-  ]);
-  const concealment = oneOf("--concealment", flags.concealment ?? "motion", [
-    "motion",
-    "slice-copy",
-    "frame-copy",
-    "off",
-  ]);
-  const skip = oneOf("--skip", flags.skip ?? "none", [
-    "none",
-    "non-reference",
-    "b",
-    "non-key",
-  ]);
-  const maxMemory = flags["max-memory"] === undefined
-    ? undefined
-    : 1e6 * positiveInteger("--max-memory", flags["max-memory"]);
+function decoderOptionsOf(flags: Flags<typeof FLAGS>): DecoderOptions {
+  const megabytes = positiveInteger("--max-memory", flags["max-memory"]);
+  const downscale = oneOf("--downscale", flags.downscale, ["1", "2", "4", "8"]);
+  return {
+    entropy: oneOf("--entropy", flags.entropy, ["packed", "software"]),
+    concealment: oneOf("--concealment", flags.concealment, [
+      "motion",
+      "slice-copy",
+      "frame-copy",
+      "off",
+    ]),
+    skip:
+      oneOf("--skip", flags.skip, ["none", "non-reference", "b", "non-key"]) ??
+        "none",
+    threads: flags.threads === "auto"
+      ? "auto"
+      : positiveInteger("--threads", flags.threads) ?? 1,
+    maxMemory: megabytes && 1e6 * megabytes,
+    downscale: Number(downscale ?? 1) as DecoderOptions["downscale"],
+    strict: flags.strict,
+    checkHash: flags["check-hash"],
+  };
+}
+
+function copyOptionsOf(flags: Flags<typeof FLAGS>): CopyOptions {
   const format = flags.format === undefined
     ? undefined
     : parseFormat(flags.format);
-  const limit = flags.frames === undefined
-    ? Infinity
-    : positiveInteger("--frames", flags.frames);
-  const threads = flags.threads === "auto"
-    ? "auto" as const
-    : positiveInteger("--threads", flags.threads ?? "1");
-  const downscale = oneOf("--downscale", flags.downscale ?? "1", [
-    "1",
-    "2",
-    "4",
-    "8",
-  ]);
-  const pixels: CopyOptions = {
+  if (flags.upright && (format === "YUY2" || format === "UYVY")) {
+    throw new UsageError("--upright cannot turn yuyv422 or uyvy422");
+  }
+  if (flags.srgb && !/RGB|BGR/.test(format ?? "")) {
+    throw new UsageError("--srgb needs an RGB format, such as --format rgb24");
+  }
+  return {
     format,
     width: sideOf("--width", flags.width),
     height: sideOf("--height", flags.height),
     fit: fitOf(flags),
     upright: flags.upright,
+    colorSpace: flags.srgb ? "srgb" : undefined,
   };
-  if (flags.upright && (format === "YUY2" || format === "UYVY")) {
-    throw new UsageError("--upright cannot turn yuyv422 or uyvy422");
-  }
+}
+
+/** Decodes the input, and writes or hashes its frames. */
+export async function decodeCommand(args: string[]): Promise<void> {
+  const { input: name, flags } = await parseArguments(args, FLAGS);
+  const { output } = flags;
+  const decoding = decoderOptionsOf(flags);
+  const pixels = copyOptionsOf(flags);
+  const limit = positiveInteger("--frames", flags.frames) ?? Infinity;
   const span = {
-    fps: positiveNumber("--fps", flags.fps, 0.001, 1000),
+    fps: positiveNumber("--fps", flags.fps, [0.001, 1000]),
     start: secondsOf("--start", flags.start),
     end: secondsOf("--end", flags.end),
   };
@@ -115,9 +123,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
   if (output === "-" && flags.md5) {
     throw new UsageError("--md5 and -o - would both write to standard output");
   }
-  if (output === "-" && system.stdout.isTerminal()) {
-    throw new UsageError("Raw frames would garble the terminal: redirect them");
-  }
+  refuseTerminal(output);
 
   const input = await Input.open(name, flags);
   const md5 = flags.md5
@@ -129,16 +135,9 @@ export async function decodeCommand(args: string[]): Promise<void> {
   const damage = new DamageLog();
   const decoded = await input.frames({
     ...span,
-    entropy,
-    concealment,
-    strict,
-    checkHash: flags["check-hash"],
-    skip,
-    maxMemory,
-    threads,
-    downscale: Number(downscale) as DecoderOptions["downscale"],
+    ...decoding,
     borrow: true,
-    // Nobody waits for the frames of a hash, so they need not hurry.
+    // A hash of the whole input needs no frame early, so a live one is decoded as a file is.
     ...md5 && (output ?? flags.frames ?? flags.end) === undefined &&
       { noDelay: false },
     onEvent: damage.onEvent,
@@ -151,7 +150,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
     if (openSink !== undefined) {
       sink ??= await openSink(input, frame);
       await sink(frame);
-    } else if (format !== undefined && md5 === undefined) {
+    } else if (pixels.format !== undefined && md5 === undefined) {
       // With nowhere to go, the conversion can still be timed.
       pixelsOf(frame, pixels);
     }
@@ -160,8 +159,11 @@ export async function decodeCommand(args: string[]): Promise<void> {
     progress?.update(frames + 1);
     if (++frames === limit) break;
   }
-  if (frames === 0 && skip !== "none") {
-    throw new DecodeError("unrecognized", `--skip ${skip} leaves no frame`);
+  if (frames === 0 && decoding.skip !== "none") {
+    throw new DecodeError(
+      "unrecognized",
+      `--skip ${flags.skip} leaves no frame`,
+    );
   }
   if (frames === 0 && span.start && !damage.first) {
     throw new DecodeError(
@@ -169,10 +171,7 @@ export async function decodeCommand(args: string[]): Promise<void> {
       `The video has no frame from --start ${flags.start} on`,
     );
   }
-  if (frames === 0) {
-    throw damage.first ??
-      new DecodeError("truncated", "The input ends before its first picture");
-  }
+  if (frames === 0) throw damage.whyNoFrame();
   sink?.finish?.();
   damage.finish();
   progress?.finish(frames);

@@ -20,7 +20,7 @@ const FORMATS: Readonly<Record<string, PixelFormat>> = {
   bgra: "BGRA",
 };
 
-/** One of the first four at 9 to 16 bits, such as `yuv420p10le` or `I420P10`. */
+/** A planar format at 9 to 16 bits, such as `yuv420p10le` or `I420P10`. */
 const DEEP = /^(?:yuv|i)(420|422|440|444)p(9|1[0-6])(?:le)?$/i;
 
 /** Reads the value of `--format`. The library's names are taken too. */
@@ -30,7 +30,7 @@ export function parseFormat(name: string): PixelFormat {
   return Object.values(FORMATS).find((format) =>
     format === name.toUpperCase()
   ) ??
-    FORMATS[oneOf("--format", name.toLowerCase(), Object.keys(FORMATS))];
+    FORMATS[oneOf("--format", name.toLowerCase(), Object.keys(FORMATS))!];
 }
 
 let scratch = new Uint8Array();

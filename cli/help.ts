@@ -59,13 +59,14 @@ Options:
   --width N         Scale to this width; likewise --height N
   --fit HOW         With both: fill (default), contain or cover
   --upright         Crop, make pixels square, turn and mirror as the file says
+  --srgb            With an RGB format, tone-map HDR and convert colours to sRGB
   --skip WHICH      Leave out frames: non-reference, b or non-key
   --max-memory MB   Refuse a stream that needs more, as probe reports it
   --strict          Fail at the first damage instead of concealing it
   --check-hash      Compare HEVC pictures with the hashes in the stream
   --concealment HOW motion (default), slice-copy, frame-copy or off
   --downscale N     Decode a photo at 1/N of its size: 2, 4 or 8
-  --threads N|auto  Decode on N threads, or on as many as pay (default 1)
+  --threads N|auto  Decode on N threads, or let framepipe choose (default 1)
   --entropy PATH    packed (default), or software for the reference path
 
 ${RTP}

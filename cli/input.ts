@@ -14,19 +14,16 @@ import {
 import type { FrameSource, ReadFramesOptions } from "../streams/image/mod.ts";
 import type { AccessUnit, AudioPacket } from "../streams/rtp/mod.ts";
 import { IoError } from "./failure.ts";
+import { LiveSource } from "./live_source.ts";
 import {
   isSdp,
   openSession,
-  type ReadPacket,
   type RtpFlags,
   rtpOptionsOf,
   timeoutOf,
 } from "./rtp.ts";
 import { openSource, type Source } from "./source.ts";
-import { type FileInfo, system } from "./system.ts";
-
-/** Gives the next unit of a live session, or nothing at its end. */
-type ReadUnit = () => Promise<AccessUnit | undefined>;
+import { system } from "./system.ts";
 
 /** The input of a command. Its failures are `IoError`s and `NetworkError`s. */
 export class Input {
@@ -35,9 +32,7 @@ export class Input {
   /** What the flags say about reading it, for the library. */
   readonly options: CaptureOptions & SourceOptions;
   readonly #source: Source;
-  readonly #units: ReadableStream<AccessUnit> | undefined;
-  /** Of a live session, gives the first key unit, or else the latest unit. */
-  #keyUnit: ReadUnit | undefined;
+  readonly #live: LiveSource | undefined;
 
   /** Opens a path, a URL, or standard input for `-`. */
   static async open(name: string, flags: RtpFlags = {}): Promise<Input> {
@@ -45,7 +40,7 @@ export class Input {
       const { openCamera } = await import("./rtsp.ts");
       const { readUnit, close } = await openCamera(name, flags);
       Input.close = close;
-      return Input.#live("the RTSP stream", readUnit);
+      return new Input(new LiveSource("the RTSP stream", readUnit));
     }
     const title = name === "-" ? "standard input" : name;
     const seconds = timeoutOf(flags);
@@ -60,68 +55,20 @@ export class Input {
         return new Input(source, options);
       }
       const text = source.open();
-      const reader =
-        (text instanceof ReadableStream ? text : (text as DenoFile).readable)
-          .getReader();
-      const readUnit = await openSession(
-        async () => (await reader.read()).value,
-        flags,
-      );
-      return Input.#live(title, readUnit, source.file);
+      const sdp = text instanceof ReadableStream
+        ? text
+        : (text as DenoFile).readable;
+      const readUnit = await openSession(sdp, flags);
+      return new Input(new LiveSource(title, readUnit, source.file));
     } catch (error) {
       throw new IoError(`read ${title}`, error);
     }
   }
 
-  static #live(title: string, read: ReadPacket, file?: FileInfo): Input {
-    let first: AccessUnit | undefined;
-    // Sound comes only to `packets`, whose command has asked for it.
-    const units = new ReadableStream<AccessUnit>({
-      async pull(controller): Promise<void> {
-        const unit = await read().catch((error) => {
-          throw new IoError(`read ${title}`, error);
-        }) as AccessUnit | undefined;
-        if (!unit) return controller.close();
-        if (!first?.key) first = unit;
-        controller.enqueue(unit);
-      },
-    }, { highWaterMark: 0 });
-    const open = (): VideoSource => {
-      if (units.locked) return first?.data ?? new Uint8Array();
-      const reader = units.getReader();
-      return new ReadableStream({
-        async pull(controller): Promise<void> {
-          const { value } = await reader.read();
-          if (value) controller.enqueue(value.data);
-          else controller.close();
-        },
-      }, { highWaterMark: 0 });
-    };
-    const input = new Input({ file, open }, {}, units);
-    input.#keyUnit = async () => {
-      const reader = units.locked ? undefined : units.getReader();
-      // Some senders never send a key frame, but repeat their headers.
-      const tells = (): Promise<boolean> =>
-        probe(first!.data, { codec: first!.codec }).then(
-          () => true,
-          () => false,
-        );
-      while (
-        reader && !(await reader.read()).done && !first!.key && !await tells()
-      );
-      return first;
-    };
-    return input;
-  }
-
-  private constructor(
-    source: Source,
-    options: Input["options"],
-    units?: ReadableStream<AccessUnit>,
-  ) {
+  private constructor(source: Source, options: Input["options"] = {}) {
     this.#source = source;
     this.options = options;
-    this.#units = units;
+    this.#live = source instanceof LiveSource ? source : undefined;
   }
 
   /** How far it has been read, from 0 to 1, if that is known. */
@@ -131,17 +78,17 @@ export class Input {
 
   /** Whether it is an RTP or RTSP session. */
   get isLive(): boolean {
-    return this.#units !== undefined;
+    return this.#live !== undefined;
   }
 
   /** Decodes the input. */
   async frames(options: ReadFramesOptions): Promise<ReadableStream<Frame>> {
     let source: FrameSource | undefined;
-    if (this.#units) {
+    if (this.#live) {
       const { RtpDecodeStream } = await import("../streams/rtp/mod.ts");
       const picks = (options.fps ?? options.start ?? options.end) !== undefined;
       const borrow = options.borrow && !picks;
-      const frames = this.#units.pipeThrough(
+      const frames = this.#live.units.pipeThrough(
         new RtpDecodeStream({
           ...options,
           borrow,
@@ -160,7 +107,7 @@ export class Input {
   packets(
     onEvent: DecoderOptions["onEvent"],
   ): ReadableStream<AccessUnit | Packet | AudioPacket> {
-    return this.#units ??
+    return this.#live?.units ??
       readPackets(this.source(), { ...this.options, audio: true, onEvent });
   }
 
@@ -168,7 +115,7 @@ export class Input {
   async video(
     options: DecoderOptions,
   ): Promise<VideoSource | ReadableStream<Frame>> {
-    return this.#units ? await this.frames(options) : this.source();
+    return this.#live ? await this.frames(options) : this.source();
   }
 
   /** The coded bytes, in a form that can seek if the input can. */
@@ -178,10 +125,7 @@ export class Input {
 
   /** Describes the input, also while it is being decoded. */
   async probe(): Promise<StreamInfo> {
-    if (!this.#keyUnit) return await probe(this.source(), this.options);
-    // The units of some codecs make no stream that could be recognised.
-    const unit = await this.#keyUnit();
-    return await probe(unit?.data ?? new Uint8Array(), { codec: unit?.codec });
+    return await (this.#live?.probe() ?? probe(this.source(), this.options));
   }
 
   /** Whether `path` is the file that is being read, by whatever name. */

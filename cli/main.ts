@@ -77,7 +77,9 @@ async function run([name, ...args]: string[]): Promise<void> {
   const command = COMMANDS.get(name);
   if (command === undefined) {
     const fault = name === undefined ? "No command" : `Unknown command ${name}`;
-    throw new UsageError(`${fault}: use ${[...COMMANDS.keys()].join(" or ")}`);
+    throw new UsageError(
+      `${fault}: use one of ${[...COMMANDS.keys()].join(", ")}`,
+    );
   }
   if (args.some(isHelp)) return print(command.help);
   await command.run(args);

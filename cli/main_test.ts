@@ -4,6 +4,7 @@ import { existsSync } from "node:fs";
 import { decode as decodePng } from "fast-png";
 import fixtures from "../fixtures/fixtures.json" with { type: "json" };
 import { md5Of } from "../verify/harness/bytes.ts";
+import { readFrames } from "../streams/image/mod.ts";
 import { spawnScript } from "../verify/harness/programs.ts";
 import { pathOf } from "../verify/harness/source_files.ts";
 
@@ -293,6 +294,28 @@ test(
   },
 );
 
+test("--srgb tone-maps raw frames as the library does", async (run) => {
+  const clip = pathOf("fixtures/vp9/hdr.mp4");
+  const { stdout } = await run([
+    "decode",
+    clip,
+    "-o-",
+    "--frames=1",
+    "--format=rgb24",
+    "--srgb",
+  ]);
+  const { value: frame } = await readFrames(clip, { at: [0] }).getReader()
+    .read();
+  const [mapped, plain] = (["srgb", undefined] as const).map((colorSpace) => {
+    const rgb = new Uint8Array(stdout.length);
+    frame!.copyTo(rgb, { format: "RGB", colorSpace });
+    return rgb;
+  });
+  frame!.close();
+  assert.deepEqual(stdout, mapped);
+  assert.notDeepEqual(stdout, plain);
+});
+
 test("wrong usage has status 2, and help has 0", async (run) => {
   const cases: [string, RegExp][] = [
     ["play a", /Unknown command play/],
@@ -303,6 +326,7 @@ test("wrong usage has status 2, and help has 0", async (run) => {
     ["decode a --entropy quick", /packed, software/],
     ["decode a --threads 0", /--threads must be/],
     ["decode a --format cmyk", /rgb24/],
+    ["decode a --srgb", /needs an RGB format/],
     ["decode a -o a.mp4", /output must be/],
     ["decode a -o a.png", /%d/],
     ["decode a -o a.y4m --format rgba", /yuv420p, yuv422p or yuv444p only/],

@@ -1,5 +1,5 @@
 /** The `motion` command. @module */
-import { DecodeError, type Frame } from "../mod.ts";
+import type { Frame } from "../mod.ts";
 import {
   drawSideData,
   type Motion,
@@ -7,13 +7,18 @@ import {
   type MotionZone,
   type Overlay,
 } from "../streams/motion/mod.ts";
-import { oneOf, parseArguments, positiveInteger } from "./arguments.ts";
+import {
+  oneOf,
+  parseArguments,
+  positiveInteger,
+  positiveNumber,
+} from "./arguments.ts";
 import { DamageLog } from "./damage_log.ts";
 import { UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
 import { checkPngPath, writePng } from "./output.ts";
 import { RTP_FLAGS } from "./rtp.ts";
-import { print, report as warn } from "./terminal.ts";
+import { print, report } from "./terminal.ts";
 
 const FLAGS = {
   ...RTP_FLAGS,
@@ -34,12 +39,6 @@ const FLAGS = {
 } as const;
 
 const OVERLAYS: readonly Overlay[] = ["vectors", "partitions", "qp"];
-
-function positive(flag: string, text: string | undefined): number | undefined {
-  if (text === undefined) return undefined;
-  if (Number(text) > 0 && Number(text) < Infinity) return Number(text);
-  throw new UsageError(`${flag} must be a number above 0: received ${text}`);
-}
 
 /** Reads boxes as the command prints them, with commas between. */
 function boxesOf(flag: string, text?: string): MotionZone[] | undefined {
@@ -91,30 +90,25 @@ function asText(index: number, frame: Stamp, motion: Motion): string {
 export async function motionCommand(args: string[]): Promise<void> {
   const { input: name, flags } = await parseArguments(args, FLAGS);
   const { output, draw, strict, vectors } = flags;
-  const limit = flags.frames === undefined
-    ? Infinity
-    : positiveInteger("--frames", flags.frames);
+  const limit = positiveInteger("--frames", flags.frames) ?? Infinity;
   const overlays = draw?.split(",").map((one) =>
-    oneOf("--draw", one, OVERLAYS)
+    oneOf("--draw", one, OVERLAYS)!
   );
-  const entropy = oneOf("--entropy", flags.entropy ?? "packed", [
-    "packed",
-    "software",
-  ]);
+  const entropy = oneOf("--entropy", flags.entropy, ["packed", "software"]);
   if (output !== undefined) checkPngPath(output, limit);
   else if (overlays) throw new UsageError("--draw needs -o NAME%d.png");
   if (vectors && flags.pixels) {
     throw new UsageError("Give --pixels or --vectors, but not both");
   }
   const detector = new MotionDetector({
-    minArea: positive("--min-area", flags["min-area"]),
-    minSpeed: positive("--min-speed", flags["min-speed"]),
+    minArea: positiveNumber("--min-area", flags["min-area"]),
+    minSpeed: positiveNumber("--min-speed", flags["min-speed"]),
     zones: boxesOf("--zones", flags.zones),
     masks: boxesOf("--masks", flags.masks),
-    hold: positive("--hold", flags.hold),
+    hold: positiveNumber("--hold", flags.hold),
     pixels: !vectors,
   });
-  const report = (index: number, frame: Stamp, motion: Motion): void => {
+  const show = (index: number, frame: Stamp, motion: Motion): void => {
     if (flags.events && !motion.event) return;
     const label = flags.events && !flags.json ? motion.event!.padEnd(7) : "";
     print(label + (flags.json ? asJson : asText)(index, frame, motion));
@@ -131,12 +125,12 @@ export async function motionCommand(args: string[]): Promise<void> {
     onEvent: damage.onEvent,
   });
   let count = 0;
-  /** The latest frame, from a start until its end. */
+  /** The latest frame, while motion has started and not yet ended. */
   let unended: Stamp | undefined;
   for await (const frame of frames) {
     damage.flush();
     const motion = detector.detect(frame);
-    report(count++, frame, motion);
+    show(count++, frame, motion);
     const moves = motion.event ? motion.event === "start" : unended;
     unended = moves ? frame : undefined;
     if (output !== undefined) {
@@ -149,14 +143,11 @@ export async function motionCommand(args: string[]): Promise<void> {
     if (count === limit) break;
   }
   if (flags.events && unended) {
-    report(count - 1, unended, { activity: 0, regions: [], event: "end" });
+    show(count - 1, unended, { activity: 0, regions: [], event: "end" });
   }
-  if (count === 0) {
-    throw damage.first ??
-      new DecodeError("truncated", "The input ends before its first picture");
-  }
+  if (count === 0) throw damage.whyNoFrame();
   if (count === 1 && limit > 1) {
-    warn(
+    report(
       "warning: the input has only one picture, and motion shows in several",
     );
   }

@@ -99,7 +99,7 @@ export function nodeSystem(): System {
   };
 }
 
-/** Whether Node was started with the module at `url`. It tells only from version 22.18. */
+/** Whether Node was started with the module at `url`. Before 22.18 it lacks `import.meta.main`. */
 export function isProgram(url: string): boolean {
   const { realpathSync, existsSync } = process.getBuiltinModule("node:fs");
   const [, program = ""] = process.argv;

@@ -3,9 +3,8 @@ import { type CopyOptions, DecodeError, type Frame } from "../mod.ts";
 import { UsageError } from "./failure.ts";
 import { pixelsOf, sizeOf } from "./formats.ts";
 import type { Input } from "./input.ts";
-import { OutputFile, writeOutput } from "./output_file.ts";
-import { system } from "./system.ts";
-import { report, writeAll } from "./terminal.ts";
+import { openOutput, writeOutput } from "./output_file.ts";
+import { report } from "./terminal.ts";
 import { y4mFormat, y4mHeader, y4mWarnings } from "./y4m.ts";
 
 /** Takes the frames, one after another. */
@@ -27,9 +26,8 @@ const RAW_EXTENSIONS =
 
 function rawOutput(path: string, pixels: CopyOptions): OpenSink {
   return (input) => {
-    const writer = path === "-" ? system.stdout : new OutputFile(path, input);
-    const name = path === "-" ? "to standard output" : path;
-    return (frame) => writeAll(writer, name, pixelsOf(frame, pixels));
+    const output = openOutput(path, input);
+    return (frame) => output.write(pixelsOf(frame, pixels));
   };
 }
 
@@ -39,14 +37,12 @@ function y4mOutput(path: string, pixels: CopyOptions, fps?: number): OpenSink {
   return async (input, first) => {
     const size = sizeOf(first, pixels);
     const format = chosen ?? y4mFormat(first.format);
-    const file = new OutputFile(path, input);
+    const file = openOutput(path, input);
     // The head of a pipe may hold no headers, if much junk comes before the video.
     const info = await input.probe().catch((error): undefined => {
       if (!(error instanceof DecodeError)) throw error;
     });
-    writeAll(
-      file,
-      path,
+    file.write(
       y4mHeader(first, format, {
         ...info,
         ...size,
@@ -63,8 +59,8 @@ function y4mOutput(path: string, pixels: CopyOptions, fps?: number): OpenSink {
         said.add(kind);
         report(`warning: ${warning}; .yuv keeps them exact`);
       }
-      writeAll(file, path, "FRAME\n");
-      writeAll(file, path, pixelsOf(frame, { ...pixels, format, ...size }));
+      file.write("FRAME\n");
+      file.write(pixelsOf(frame, { ...pixels, format, ...size }));
     };
   };
 }
@@ -106,7 +102,7 @@ export function writePng(
   writeOutput(path, png, input);
 }
 
-/** Refuses a path that is not one for so many PNG files. */
+/** Refuses a path that does not end in `.png`, or lacks `%d` for several frames. */
 export function checkPngPath(path: string, frames: number): void {
   if (!/\.png$/i.test(path)) {
     throw new UsageError(`The output must be %d.png: received ${path}`);
@@ -117,7 +113,7 @@ export function checkPngPath(path: string, frames: number): void {
   );
 }
 
-/** Chooses the kind of output by its name, for at least `frames`. It touches no file. */
+/** Chooses the kind of output by its name, and touches no file. `frames` is how many it must hold. */
 export function planOutput(
   path: string,
   pixels: CopyOptions,

@@ -1,8 +1,8 @@
 /** Output files. One that exists is replaced only when the new one is whole. @module */
 import { IoError, UsageError } from "./failure.ts";
 import type { Input } from "./input.ts";
-import { type OpenFile, system, type Writer } from "./system.ts";
-import { writeAll } from "./terminal.ts";
+import { type OpenFile, system } from "./system.ts";
+import { writeAll, writeStdout } from "./terminal.ts";
 
 const unfinished = new Set<OutputFile>();
 let catchesInterrupt = false;
@@ -13,20 +13,37 @@ export function writeOutput(
   bytes: Uint8Array | string,
   input: Input,
 ): void {
-  if (path === "-") return writeAll(system.stdout, "to standard output", bytes);
-  const file = new OutputFile(path, input);
-  writeAll(file, path, bytes);
-  file.close();
+  const output = openOutput(path, input);
+  output.write(bytes);
+  output.close?.();
 }
 
-export class OutputFile implements Writer {
+/** A file, or standard output. */
+export interface Output {
+  write(bytes: Uint8Array | string): void;
+  close?(): void;
+}
+
+/** Opens a file, or standard output for `-`. */
+export function openOutput(
+  path: string,
+  input: Input,
+  options?: { inPlace: boolean },
+): Output {
+  return path === "-"
+    ? { write: writeStdout }
+    : new OutputFile(path, input, options);
+}
+
+export class OutputFile implements Output {
+  readonly #path: string;
   readonly #file: OpenFile;
   /** Set while the bytes go to a temporary file beside an existing one. */
   #replacing:
     | { readonly temporary: string; readonly target: string }
     | undefined;
 
-  /** Opens `path`, unless it is the input. */
+  /** Opens `path`, unless it is the input. `inPlace` overwrites it at once. */
   constructor(path: string, input: Input, { inPlace = false } = {}) {
     if (input.isAt(path)) {
       throw new UsageError(`The output ${path} would overwrite the input`);
@@ -37,6 +54,7 @@ export class OutputFile implements Writer {
     } catch (error) {
       throw new IoError(`write ${path}`, error);
     }
+    this.#path = path;
     unfinished.add(this);
   }
 
@@ -45,9 +63,9 @@ export class OutputFile implements Writer {
     for (const file of unfinished) file.close();
   }
 
-  writeSync(bytes: Uint8Array): number {
+  write(bytes: Uint8Array | string): void {
     try {
-      return this.#file.writeSync(bytes);
+      writeAll(this.#file, this.#path, bytes);
     } catch (error) {
       if (this.#replacing) system.removeSync(this.#replacing.temporary);
       this.#replacing = undefined;
@@ -68,7 +86,10 @@ export class OutputFile implements Writer {
     }
   }
 
-  /** Nothing for a new file, a pipe or a device, or where no other may be made. */
+  /**
+   * Opens a temporary file beside an existing one. It gives nothing for a new file,
+   * a pipe or a device, or in a folder that may not be written.
+   */
   #openBeside(path: string): OpenFile | undefined {
     try {
       const { isFile, size, mode } = system.statSync(path);

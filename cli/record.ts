@@ -4,10 +4,10 @@ import { parseArguments, secondsOf } from "./arguments.ts";
 import { DamageLog } from "./damage_log.ts";
 import { UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
-import { OutputFile } from "./output_file.ts";
+import { openOutput, type Output } from "./output_file.ts";
 import { RTP_FLAGS } from "./rtp.ts";
-import { system, type Writer } from "./system.ts";
-import { report, writeAll } from "./terminal.ts";
+import { system } from "./system.ts";
+import { refuseTerminal, report } from "./terminal.ts";
 
 const FLAGS = {
   ...RTP_FLAGS,
@@ -20,9 +20,7 @@ export async function recordCommand(args: string[]): Promise<void> {
   const { input: name, flags } = await parseArguments(args, FLAGS);
   const { output } = flags;
   if (!output) throw new UsageError("No output is given: add -o NAME.mp4");
-  if (output === "-" && system.stdout.isTerminal()) {
-    throw new UsageError("A video would garble the terminal: redirect it");
-  }
+  refuseTerminal(output);
   const duration = secondsOf("--duration", flags.duration);
   if (duration! < 0.001) throw new UsageError("--duration must be above 0");
   const input = await Input.open(name, { ...flags, audio: true });
@@ -38,14 +36,12 @@ export async function recordCommand(args: string[]): Promise<void> {
   for (const signal of ["SIGINT", "SIGTERM"] as const) {
     system.addSignalListener(signal, () => stop.abort());
   }
-  let file: Writer | undefined;
+  let file: Output | undefined;
   try {
     for await (const bytes of readable) {
       // A recording that is killed must be found under its own name.
-      file ??= output === "-"
-        ? system.stdout
-        : new OutputFile(output, input, { inPlace: true });
-      writeAll(file, output === "-" ? "to standard output" : output, bytes);
+      file ??= openOutput(output, input, { inPlace: true });
+      file.write(bytes);
       damage.flush();
     }
   } catch (error) {

@@ -37,12 +37,8 @@ export async function rtpOptionsOf(flags: RtpFlags): Promise<RtpOptions> {
   timeoutOf(flags);
   if (flags.sdp === undefined) return { ssrc };
   try {
-    const reader = system.openSync(flags.sdp).readable.getReader();
-    const tracks = await readTracks(
-      async () => (await reader.read()).value,
-      flags,
-    );
-    return { ssrc, tracks };
+    const { readable } = system.openSync(flags.sdp);
+    return { ssrc, tracks: await readTracks(readable, flags) };
   } catch (error) {
     throw new IoError(`read ${flags.sdp}`, error);
   }
@@ -59,20 +55,23 @@ export function isSdp(chunk: Uint8Array): boolean {
 
 /** Reads an SDP to its end, and listens for the video that it describes. */
 export async function openSession(
-  read: () => Uint8Array | undefined | Promise<Uint8Array | undefined>,
+  sdp: ReadableStream<Uint8Array>,
   flags: RtpFlags,
 ): Promise<ReadPacket> {
-  const tracks = await readTracks(read, flags);
+  const tracks = await readTracks(sdp, flags);
   const { listen } = await import("./udp.ts");
   return listen(tracks, ssrcOf(flags), timeoutOf(flags), flags.audio);
 }
 
 async function readTracks(
-  read: () => Uint8Array | undefined | Promise<Uint8Array | undefined>,
+  sdp: ReadableStream<Uint8Array>,
   { audio }: RtpFlags,
 ): Promise<readonly SdpTrack[]> {
   const chunks: Uint8Array<ArrayBuffer>[] = [];
-  for (let size = 0, chunk; size < MAX_SDP_BYTES && (chunk = await read());) {
+  const reader = sdp.getReader();
+  for (let size = 0; size < MAX_SDP_BYTES;) {
+    const { value: chunk } = await reader.read();
+    if (!chunk) break;
     size += chunk.length;
     chunks.push(chunk.slice());
   }

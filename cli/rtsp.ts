@@ -6,8 +6,8 @@ import { IoError, UsageError } from "./failure.ts";
 import { type ReadPacket, type RtpFlags, timeoutOf } from "./rtp.ts";
 import { report } from "./terminal.ts";
 
-/** Seconds to go on reconnecting without video. A camera takes long to boot. */
-const PATIENCE = 60;
+/** Seconds to go on reconnecting without video, which allow for a camera to boot. */
+const RETRY_SECONDS = 60;
 const MAX_QUEUE = 300;
 
 /** A session with a camera. */
@@ -36,9 +36,7 @@ export async function openCamera(
   let stream: RtspStream<boolean>;
   try {
     stream = new RtspStream(url, {
-      transport: flags.transport === undefined
-        ? undefined
-        : oneOf("--transport", flags.transport, ["tcp", "udp"] as const),
+      transport: oneOf("--transport", flags.transport, ["tcp", "udp"]),
       timeout: timeout && 1000 * timeout,
       maxQueue: MAX_QUEUE,
       ca,
@@ -62,14 +60,15 @@ export async function openCamera(
   const cancel = (): Promise<void> => reader.cancel().catch(() => {});
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => closing ??= cancel();
-  const patience = flags.reconnect ? Infinity : timeout ?? PATIENCE;
+  const limit = flags.reconnect ? Infinity : timeout ?? RETRY_SECONDS;
   let played = false;
   let dropped = false;
   return {
     close,
     async readUnit(): ReturnType<ReadPacket> {
-      // At the start, the stream's own time-out gives a better reason.
-      const seconds = played ? patience : patience + PATIENCE;
+      // Before the first unit this waits longer, so that the stream's own time-out
+      // comes first and names the cause.
+      const seconds = played ? limit : limit + RETRY_SECONDS;
       const timer = setTimeout(() => {
         report(`warning: no video for ${seconds} s, so the input ends`);
         close();

@@ -49,7 +49,7 @@ export async function openSource(
   // It may be an SDP, which the library would only refuse.
   const stop = new AbortController();
   const timer = setTimeout(() => stop.abort(), Math.min(timeout, 2 ** 31 - 1));
-  // The library tells of a failure, or waits it out.
+  // After a failure the library fetches the URL again, and reports or retries.
   const pipe = await fetch(url, { signal: stop.signal })
     .then(({ ok, body }) => ok && body ? openPipe(body, title) : undefined)
     .catch(() => undefined);
@@ -57,7 +57,7 @@ export async function openSource(
   if (pipe && /^\W*v *=/.test(new TextDecoder().decode(pipe.first))) {
     return pipe;
   }
-  // A camera has few connections to give.
+  // A camera allows few connections, so this one ends before the library opens its own.
   stop.abort();
   return { open: () => url };
 }

@@ -12,7 +12,7 @@ import { UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
 import { writeOutput } from "./output_file.ts";
 import { RTP_FLAGS, type RtpFlags } from "./rtp.ts";
-import { system } from "./system.ts";
+import { refuseTerminal } from "./terminal.ts";
 
 const FLAGS = {
   ...RTP_FLAGS,
@@ -55,7 +55,7 @@ export async function storyboardCommand(args: string[]): Promise<void> {
   const pathOf = (index: number): string =>
     `${output.slice(0, -4)}-${index}.jpg`;
   const options = {
-    every: positiveNumber("--every", flags.every, 0.001),
+    every: positiveNumber("--every", flags.every, [0.001, 1e9]),
     width: sideOf("--width", flags.width),
     keyFrame: flags["key-frame"],
     url: (index: number): string => encodeURIComponent(basename(pathOf(index))),
@@ -82,15 +82,13 @@ export async function previewCommand(args: string[]): Promise<void> {
   if (!/^-$|\.gif$/i.test(output)) {
     throw new UsageError("The output must be a GIF file: add -o NAME.gif");
   }
-  if (output === "-" && system.stdout.isTerminal()) {
-    throw new UsageError("An image would garble the terminal: redirect it");
-  }
+  refuseTerminal(output);
   const options = {
     width: sideOf("--width", flags.width),
     height: sideOf("--height", flags.height),
     start: secondsOf("--start", flags.start),
-    duration: positiveNumber("--duration", flags.duration, 0.01, 600),
-    fps: positiveNumber("--fps", flags.fps, 0.01, 50),
+    duration: positiveNumber("--duration", flags.duration, [0.01, 600]),
+    fps: positiveNumber("--fps", flags.fps, [0.01, 50]),
   };
   const [gif, input] = await withVideo(
     name,

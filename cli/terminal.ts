@@ -1,5 +1,5 @@
 /** Writes to standard output and standard error. @module */
-import { IoError } from "./failure.ts";
+import { IoError, UsageError } from "./failure.ts";
 import { system, type Writer } from "./system.ts";
 
 /** Writes all of `bytes`. `name` is for the message if that fails. */
@@ -18,9 +18,20 @@ export function writeAll(
   }
 }
 
+/** Writes to standard output. */
+export function writeStdout(bytes: Uint8Array | string): void {
+  writeAll(system.stdout, "to standard output", bytes);
+}
+
 /** Prints a result, and a newline, on standard output. */
 export function print(text: string): void {
-  writeAll(system.stdout, "to standard output", `${text}\n`);
+  writeStdout(`${text}\n`);
+}
+
+/** Refuses `-o -` for binary output, unless standard output is redirected. */
+export function refuseTerminal(output: string | undefined): void {
+  if (output !== "-" || !system.stdout.isTerminal()) return;
+  throw new UsageError("The output would garble the terminal: redirect it");
 }
 
 let statusShown = false;

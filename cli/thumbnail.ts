@@ -9,16 +9,16 @@ import {
   fitOf,
   oneOf,
   parseArguments,
+  positiveInteger,
   secondsOf,
   sideOf,
-  upTo,
 } from "./arguments.ts";
 import { DamageLog } from "./damage_log.ts";
 import { UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
 import { writeOutput } from "./output_file.ts";
 import { RTP_FLAGS } from "./rtp.ts";
-import { system } from "./system.ts";
+import { refuseTerminal } from "./terminal.ts";
 
 const FLAGS = {
   ...RTP_FLAGS,
@@ -39,9 +39,7 @@ export async function thumbnailCommand(args: string[]): Promise<void> {
   const { input: name, flags } = await parseArguments(args, FLAGS);
   const { output } = flags;
   if (!output) throw new UsageError("No output is given: add -o NAME.png");
-  if (output === "-" && system.stdout.isTerminal()) {
-    throw new UsageError("An image would garble the terminal: redirect it");
-  }
+  refuseTerminal(output);
   const grid = flags.sheet === undefined ? undefined : gridOf(flags.sheet);
   if (grid && (flags.at ?? flags.height) !== undefined) {
     throw new UsageError("--sheet goes with neither --at nor --height");
@@ -59,7 +57,7 @@ export async function thumbnailCommand(args: string[]): Promise<void> {
     height: sideOf("--height", flags.height),
     fit: fitOf(flags),
     format: formatOf(output, flags.format),
-    quality: upTo("--quality", flags.quality, 100),
+    quality: positiveInteger("--quality", flags.quality, 100),
     keyFrame: flags["key-frame"],
   };
   if (grid && (options.width ?? Infinity) < grid.columns) {
@@ -91,15 +89,17 @@ function gridOf(text: string): { columns: number; rows: number } {
     throw new UsageError(`--sheet must be such as 4x3: received ${text}`);
   }
   return {
-    columns: upTo("--sheet", columns, 64)!,
-    rows: upTo("--sheet", rows, 64)!,
+    columns: positiveInteger("--sheet", columns, 64)!,
+    rows: positiveInteger("--sheet", rows, 64)!,
   };
 }
 
 function formatOf(output: string, flag: string | undefined): "png" | "jpeg" {
-  if (flag !== undefined) {
-    return oneOf("--format", flag === "jpg" ? "jpeg" : flag, ["png", "jpeg"]);
-  }
+  const format = oneOf("--format", flag === "jpg" ? "jpeg" : flag, [
+    "png",
+    "jpeg",
+  ]);
+  if (format) return format;
   if (/\.jpe?g$/i.test(output)) return "jpeg";
   if (/^-$|\.png$/i.test(output)) return "png";
   throw new UsageError(

@@ -4,8 +4,7 @@ import { oneOf, parseArguments } from "./arguments.ts";
 import { UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
 import { RTP_FLAGS } from "./rtp.ts";
-import { system } from "./system.ts";
-import { report, writeAll } from "./terminal.ts";
+import { report, writeStdout } from "./terminal.ts";
 
 const FLAGS = {
   ...RTP_FLAGS,
@@ -38,7 +37,7 @@ export async function traceCommand(args: string[]): Promise<void> {
     json: flags.json,
     strict: flags.strict,
     keepGoing: flags["keep-going"],
-    depth: oneOf("--depth", flags.depth ?? "elements", DEPTHS),
+    depth: oneOf("--depth", flags.depth, DEPTHS),
     frames: parseRanges("--frame", flags.frame),
     macroblocks: parseRanges("--macroblock", flags.macroblock),
   };
@@ -50,7 +49,7 @@ export async function traceCommand(args: string[]): Promise<void> {
       ...input.options,
     })
   ) {
-    writeAll(system.stdout, "to standard output", text);
+    writeStdout(text);
     empty = false;
   }
   if (empty) {

@@ -44,7 +44,7 @@ async function serve(
       event.type === "warning" && warnings.push(event.message),
   });
   const socket = await bind(track);
-  // The sender reports, on the ports above, keep the two in step.
+  // RTCP sender reports come on each track's port + 1, and keep sound and video in step.
   const others = sound
     ? [sound, ...[track, sound].map((one) => ({ ...one, port: one.port + 1 }))]
     : [];
@@ -88,7 +88,8 @@ async function serve(
   let packets = 0;
   let heard = performance.now();
   const watch = setInterval(() => {
-    if (packets < (packets = receiver.stats.packets)) heard = performance.now();
+    if (packets < receiver.stats.packets) heard = performance.now();
+    packets = receiver.stats.packets;
     const seconds = timeout ?? (packets > 0 ? LATER_TIMEOUT : FIRST_TIMEOUT);
     if (performance.now() - heard < 1000 * seconds) return;
     clearInterval(watch);
