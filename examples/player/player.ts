@@ -74,7 +74,7 @@ function show(shot: Shot): void {
     size: `${size.width} × ${size.height}`,
   });
   const cost = meanCost(kept);
-  if (isPlaying) showSpeed(cost, `${cost.toFixed(1)} ms a frame, playing`);
+  if (isPlaying) showSpeed(cost, `${cost.toFixed(1)} ms a frame, as played`);
 }
 
 function showSpeed(cost: number, method: string): void {
@@ -109,7 +109,8 @@ async function open(name: string, file: Blob | Promise<Blob>): Promise<void> {
     const { codec, profile, level, container } = reel.video.info;
     say({
       codec: codec ? TITLES[codec] ?? codec.toUpperCase() : "–",
-      profile: [profile, level].filter(Boolean).join(", ") || "–",
+      profile:
+        [profile, level && `level ${level}`].filter(Boolean).join(", ") || "–",
       container: container ?? "none",
     });
     // The reel has reported why there is no frame.
