@@ -9,6 +9,9 @@
  */
 import type { Activity } from "../../../core/process/process.ts";
 
+/** The milliseconds of further decoding for which more threads are worth their cost. */
+const PAYBACK = 150;
+const PAYBACK_IF_SPAWN_BLOCKS = 500;
 /** The shortest period that is judged, in milliseconds. */
 const LEAST_PERIOD = 150;
 /** Fewer tasks than this are a picture or two, however long they take. */
@@ -32,13 +35,10 @@ export class Demand {
   #remaining: number | undefined;
   #remainingBefore: number | undefined;
 
-  /**
-   * `payback` is the time of decoding for which more threads are worth their cost.
-   * Both are in milliseconds. A clock that stands still asks for no threads.
-   */
-  constructor(clock: () => number, payback: number) {
+  /** A `clock` that stands still, as on some platforms, asks for no threads. */
+  constructor(clock: () => number, spawnBlocks: boolean) {
     this.#clock = clock;
-    this.#payback = payback;
+    this.#payback = spawnBlocks ? PAYBACK_IF_SPAWN_BLOCKS : PAYBACK;
   }
 
   countTask(): void {

@@ -31,10 +31,6 @@ interface Task {
 /** It keeps the tasks within a 32-bit mask, and the surfaces below their limit. */
 const MAX_TASKS_AHEAD = 24;
 
-/** See `Demand`. */
-const PAYBACK = 150;
-const PAYBACK_IF_SPAWN_BLOCKS = 500;
-
 /** Ends the workers of a decoder that was dropped without `dispose`. */
 const abandoned = new FinalizationRegistry<WorkerPool<unknown>>((pool) =>
   pool.discard()
@@ -76,8 +72,7 @@ export class TaskList<Exports> implements Threads {
     const { spawned } = this.arena = WorkerPool.acquire(spec);
     abandoned.register(this, this.arena, this);
     const { clock, spawnBlocks } = this.#options = spec.workers;
-    const payback = spawnBlocks && !spawned ? PAYBACK_IF_SPAWN_BLOCKS : PAYBACK;
-    this.#demand = clock && new Demand(clock, payback);
+    this.#demand = clock && new Demand(clock, spawnBlocks === true && !spawned);
     this.#active = clock ? 0 : spawned;
     this.#tasksPerPicture = tasksPerPicture;
   }
@@ -101,7 +96,8 @@ export class TaskList<Exports> implements Threads {
     const { callerDecodes = false, spawnBlocks } = this.#options;
     // Only running the commands so far can tell whether the picture is whole.
     if (this.#posted.length === 0) this.#post(true);
-    // After a first task the engine optimises code, which it can do during the wait.
+    // A spawn that blocks comes after a first task, so that the runtime can
+    // optimise that task's code in the meantime.
     if (this.workers > this.#active && (this.#hasDecoded || !spawnBlocks)) {
       this.arena.activate(this.#active = this.workers);
     }

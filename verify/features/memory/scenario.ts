@@ -71,8 +71,11 @@ async function dropInOneTurn(): Promise<Partial<Measurement>> {
 async function dropThreaded(): Promise<Partial<Measurement>> {
   const use = async (): Promise<void> => {
     const decoder = await H264Decoder.create({ order: "decode", threads: 2 });
-    decoder.push(PICTURE, { endsPicture: true });
-    while (typeof decoder.next() !== "object") await decoder.wait();
+    // On Deno a single picture starts no worker.
+    for (let i = 0; i < 2; i++) {
+      decoder.push(PICTURE, { endsPicture: true });
+      while (typeof decoder.next() !== "object") await decoder.wait();
+    }
     await new Promise((resolve) => setTimeout(resolve, 5));
   };
   for (let i = 0; i < 60; i++) await use();
