@@ -12,6 +12,8 @@ const FEW_WATCHED_UNITS = 8;
 const WATCHED_UNITS = 24;
 /** So are at least so many bytes, since a pack of a DVD's size may hold many units. */
 const WATCHED_BYTES = 2048 + 32;
+/** Where reading on costs no wait, the longest packet is watched through. */
+const MAX_PES_BYTES = 2 ** 16 + 32;
 /** So many of them with foreign bytes at their end are no chance damage. */
 const WRAPPED_UNITS = 3;
 /** The last byte of pack_start_code (H.222.0, 2.5.3.3). No NAL unit begins with it. */
@@ -60,17 +62,22 @@ export class StreamSearch {
    * must not wait for more.
    */
   get decided(): boolean {
-    return this.finished ||
+    return this.#hasWatched(WATCHED_BYTES) ||
       this.#codec !== undefined && !this.#hasPrefix && !this.#nextSystemCode;
   }
 
   /** Whether more input could not change the verdict. */
   get finished(): boolean {
+    return this.#hasWatched(MAX_PES_BYTES);
+  }
+
+  #hasWatched(bytes: number): boolean {
     if (this.#hasPacks || this.#position >= MAX_BYTES) return true;
     if (this.#chunks >= MAX_CHUNKS) return true;
     if (this.#watchedFrom === undefined) return this.#codec !== undefined;
+    if (this.#position < (this.#nextSystemCode?.[1] ?? 0)) return false;
     const isSuspect = this.#foreignHead || this.#nextSystemCode !== undefined;
-    return this.#position - this.#watchedFrom >= WATCHED_BYTES &&
+    return this.#position - this.#watchedFrom >= bytes &&
       this.#watched >= (isSuspect ? WATCHED_UNITS : FEW_WATCHED_UNITS);
   }
 
@@ -125,7 +132,7 @@ export class StreamSearch {
 
   #noteStartCode(): void {
     if (this.#units++ === 0) this.#foreignHead = this.#foreign;
-    if (this.#codec) {
+    if (this.#codec && this.#watched < WATCHED_UNITS) {
       this.#watched++;
       this.#wrapped += Number(this.#foreign);
     }

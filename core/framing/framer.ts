@@ -35,7 +35,9 @@ interface Start {
 
 interface OpenPicture {
   readonly position: number;
-  readonly time: number | undefined;
+  time: number | undefined;
+  /** The mark of its time, if its first zero lies before that packet. */
+  readonly straddled: Mark | undefined;
   readonly hasSets: boolean;
   readonly recovers: boolean;
   readonly first: SliceHead | undefined;
@@ -201,7 +203,7 @@ export class AccessUnitFramer {
     const head = this.#slices.read(nal);
     const origin = syntax.isOrigin(nal);
     const open = this.#picture;
-    const time = start.mark?.time;
+    let time = start.mark?.time;
     this.#prefix = undefined;
     if (open) {
       const differs = head && open.identity !== undefined
@@ -222,11 +224,18 @@ export class AccessUnitFramer {
       open.hasOrigin = origin;
       return;
     }
+    // By H.222.0, 2.4.3.7, the time is that of the first picture that begins in the packet.
+    if (open && start.mark && open.straddled === start.mark) {
+      [time, open.time] = [open.time, undefined];
+    }
     this.#close(start.position);
     const hasSets = start.setKinds === (1 << syntax.setKinds) - 1;
     this.#picture = {
       position: start.position,
       time,
+      straddled: start.mark?.position === start.position + 1
+        ? start.mark
+        : undefined,
       hasSets,
       recovers: start.recovers,
       first: head,

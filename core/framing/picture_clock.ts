@@ -74,6 +74,8 @@ export class PictureClock<P extends UntimedPicture> {
   /** The latest stated time, and what that was before the last key picture. */
   #latest = -Infinity;
   #floor = -Infinity;
+  /** The latest time that was not stated. */
+  #reckoned = -Infinity;
 
   constructor(emit: (picture: P, time: number) => void, interval?: number) {
     this.#emit = emit;
@@ -171,7 +173,11 @@ export class PictureClock<P extends UntimedPicture> {
       if (to) this.#learnRate(from, to);
       if (from) start = this.#timeAt(place, from);
     }
-    if (this.#anchor) return this.#timeAt(place, this.#anchor);
+    if (this.#anchor) {
+      const time = this.#timeAt(place, this.#anchor);
+      this.#reckoned = Math.max(this.#reckoned, time);
+      return time;
+    }
     this.#anchor = { place, time: start };
     return this.#latest = this.#floor = start;
   }
@@ -180,6 +186,10 @@ export class PictureClock<P extends UntimedPicture> {
     const { picture, place, follows } = placed;
     let time = this.#onClock(placed);
     const anchor = this.#anchor;
+    // Where few times are stated, a jump back may stay ahead of the last of them.
+    if (follows && picture.key) {
+      this.#latest = Math.max(this.#latest, this.#reckoned);
+    }
     const reach = Math.max(TICKS_PER_SECOND, (REORDER + 4) * this.interval);
     const back = follows ? time <= this.#latest : time < this.#floor - reach;
     const expected = anchor ? this.#timeAt(place, anchor) : time;

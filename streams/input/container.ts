@@ -132,8 +132,11 @@ export interface Container {
    * `durationOf` measures it.
    */
   duration?(context: TrackContext): Promise<number | undefined>;
-  /** When its headers say that it ends. That is often stale, and serves only where nothing can be measured. */
-  readonly statedEnd?: number;
+  /**
+   * For how long its headers say that it lasts, or else when it ends. That is often
+   * stale, and serves only where nothing can be measured.
+   */
+  readonly stated?: { readonly length?: number; readonly end?: number };
   /** Starts at the first sample. */
   demux(context: DemuxContext): Demuxer;
   /**

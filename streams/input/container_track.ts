@@ -231,7 +231,8 @@ class ContainerTrack implements Track {
   }
 
   get statedEnd(): number | undefined {
-    return this.#container.statedEnd;
+    const { end, length } = this.#container.stated ?? {};
+    return length ? this.start + length : end;
   }
 
   duration(): Promise<number | undefined> {

@@ -28,11 +28,9 @@ export async function durationOf(
     const known = await container.duration?.(context);
     durations.set(container, known ?? await measure(container, context));
   }
-  // Some writers state the length instead, which shows if the times start late.
-  const { statedEnd = 0 } = container;
-  const stated = Math.round(statedEnd > start ? statedEnd - start : statedEnd);
+  const { end = NaN, length = end - start } = container.stated ?? {};
   return durations.get(container) ??
-    (stated > 0 && stated < 2 ** 53 ? stated : undefined);
+    (length > 0 && length < 2 ** 53 ? Math.round(length) : undefined);
 }
 
 /** Packets per second, over the first few. It uses a stream up. */

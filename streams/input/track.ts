@@ -33,7 +33,7 @@ export interface Track {
   readonly edits: readonly Edit[];
   /** When the first frame is shown. */
   readonly start: number;
-  /** See `Container`. */
+  /** When it ends, by the container's headers. */
   readonly statedEnd?: number;
   readonly presentation: Presentation;
   next(): Promise<TrackPacket | undefined>;

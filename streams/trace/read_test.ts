@@ -255,7 +255,7 @@ Deno.test("Other codecs are refused by name, and wrong options at once", async (
     "bare.mjpeg": /JPEG/,
     "bare.h263": /H\.263/,
     "bare.ogv": /theora/i,
-    "vp9.webm": /vp9/,
+    "vp9.webm": /VP9/,
   };
   for (const [file, name] of Object.entries(cases)) {
     const { error, length } = await trace(fixture(`containers/${file}`));

@@ -51,6 +51,8 @@ export const CHUNKS = {
     "streams/input/containers/\\w+",
     "streams/input/containers/mp4/(boxes|properties|sample_entry)",
   ],
+  // A playlist's sound needs a part of it, which would else be a file of its own.
+  mp4: ["streams/input/containers/mp4/.*"],
   sources: ["streams/input/(sources/.*|probe|opened_source)"],
   mpeg: ["core/(framing|mpeg)/.*"],
   unindexed: ["streams/input/containers/(unindexed|raw)/.*"],

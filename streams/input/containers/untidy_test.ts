@@ -361,3 +361,13 @@ Deno.test("VP8 in Ogg has the frames and times that it has in IVF", async () => 
   const { codec, duration } = await probe(file);
   assert.deepEqual([codec, duration], ["vp8", 1.2]);
 });
+
+Deno.test("samples that a wrong size has moved are told of", async () => {
+  // The second sample's size grows by 1.
+  const file = editBox(
+    container("index-first.mov"),
+    "moov/trak/mdia/minf/stbl/stsz",
+    (stsz) => stsz.with(19, stsz[19] + 1),
+  );
+  assert.match(`${(await framesOf(file)).faults}`, /holds no picture/);
+});

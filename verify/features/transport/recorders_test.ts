@@ -8,9 +8,17 @@ import {
   H264,
   HEVC,
   repeated,
+  TICKS,
   watch,
 } from "./test_support.ts";
-import { dhavFrame, PACK, programStream, streamMap } from "./writers.ts";
+import {
+  dhavFrame,
+  PACK,
+  pes,
+  programStream,
+  streamMap,
+  TransportWriter,
+} from "./writers.ts";
 
 const IMKH = concat(
   ascii("IMKH"),
@@ -158,5 +166,64 @@ Deno.test("a program stream is known wherever its first pack is cut", async () =
     // A stream that opens with a whole NAL unit is not waited for.
     if (at === firstUnit || at === firstUnit + 1) continue;
     assert.equal((await probe(chunked(bytes, 99))).container, "mpeg-ps");
+  }
+});
+
+Deno.test("a time belongs to the first picture that begins in its packet", async () => {
+  const [a, b, c, ...rest] = H264.pictures;
+  const bytes = programStream([
+    { data: concat(a.data, b.data.subarray(0, 1)), time: a.time },
+    { data: concat(b.data.subarray(1), c.data), time: c.time },
+    ...rest,
+  ]);
+  assert.deepEqual(await watch(bytes), { frames: H264.frames, damage: [] });
+});
+
+Deno.test("times go on over an overlap that is shorter than the way between two stated ones", async () => {
+  const sparse = (ticks) =>
+    delayed(H264.pictures, ticks)
+      .map(({ data, time }, i) => i % 8 ? { data } : { data, time });
+  const bytes = programStream([...sparse(0), ...sparse(19 * TICKS)]);
+  assert.deepEqual((await watch(bytes)).frames, repeated(H264, 2));
+});
+
+Deno.test("a program stream without packs is known, however many pictures a packet has", async () => {
+  const data = concat(...H264.pictures.map(({ data }) => data));
+  const packet = pes({ data, time: 0 });
+  const bytes = concat([7], data, packet, packet);
+  assert.equal((await probe(bytes)).container, "mpeg-ps");
+});
+
+Deno.test("a flipped bit in a first header does not cost the file", async () => {
+  const { pictures, frames } = H264;
+  const listing = [
+    0,
+    0,
+    1,
+    0xbb,
+    0,
+    9,
+    0x80,
+    0,
+    1,
+    0,
+    0x21,
+    0xff,
+    0xe0,
+    0xe0,
+    0,
+  ];
+  for (
+    const [file, at] of [
+      [dhav(pictures), 6],
+      [concat(PACK, listing, programStream(pictures)), 2 * PACK.length + 18],
+      [
+        new TransportWriter().tables([[0x100, 0x1b]]).video(pictures).bytes,
+        188,
+      ],
+    ]
+  ) {
+    const seen = await watch(file.with(at, file[at] ^ 1));
+    assert.deepEqual(seen.frames.slice(-8), frames.slice(-8));
   }
 });

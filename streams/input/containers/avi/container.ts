@@ -86,7 +86,7 @@ export async function openAvi(
     video,
     seekable: source.size !== undefined,
     tick: frameTime,
-    statedEnd: length && (video!.start + length) * frameTime,
+    stated: { length: length * frameTime },
     async duration(context): Promise<number | undefined> {
       if (!video || !source.size) return undefined;
       const count = await countFrames(

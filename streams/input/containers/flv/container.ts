@@ -64,7 +64,7 @@ export async function openFlv(
     video: video && { ...video, width, height, frameRate: stated("framerate") },
     seekable: source.size !== undefined,
     tick: 1000,
-    statedEnd: seconds && seconds * 1e6,
+    stated: { length: seconds && seconds * 1e6 },
     demuxAt(time, _, context) {
       const isEnd = time === Infinity && source.size! > SMALL_FILE_BYTES;
       const reader = new ByteReader(source, context, source.size! - TAIL_BYTES);

@@ -22,7 +22,7 @@ const Child = {
   Seek: 0x4dbb, SeekId: 0x53ab, SeekPosition: 0x53ac, Duration: 0x4489,
   CuePoint: 0xbb, CueTime: 0xb3, CueTrackPositions: 0xb7, CueTrack: 0xf7,
   CueClusterPosition: 0xf1, Tag: 0x7373, Targets: 0x63c0, TagTrackUid: 0x63c5,
-  SimpleTag: 0x67c8, TagName: 0x45a3, TagString: 0x4487,
+  SimpleTag: 0x67c8, TagName: 0x45a3, TagString: 0x4487, MuxingApp: 0x4d80,
 } as const;
 
 const NAME = "Matroska file";
@@ -83,21 +83,22 @@ export async function openMatroska(
     return cues ? parseCues(cues, track!.number) : [];
   });
   const seekable = source.size !== undefined;
-  let statedEnd = (info?.float(Child.Duration) ?? 0) * tick;
-  if (statedEnd && track && !seekable) {
-    // That is the end of the longest track. FFmpeg also states each one's own.
-    const tags = await tagsBefore(
-      ByteReader.forHeaders(source, context, NAME, head.media),
-    );
-    statedEnd = endIn(tags, track) || statedEnd;
-  }
+  // The stated duration is the longest track's. FFmpeg counts it from the time 0,
+  // and also states each track's own.
+  const length = (info?.float(Child.Duration) ?? 0) * tick;
+  const isFromZero = length > 0 && track && !seekable &&
+    info!.text(Child.MuxingApp).startsWith("Lavf");
+  const end = isFromZero && (endIn(
+    await tagsBefore(ByteReader.forHeaders(source, context, NAME, head.media)),
+    track,
+  ) || length);
   return {
     name: NAME,
     tracks: tracks.infos,
     video: track?.video,
     seekable,
     tick,
-    statedEnd,
+    stated: end ? { end } : { length },
     demux(context) {
       const reader = new ByteReader(source, context, head.media);
       return new MatroskaDemuxer(reader, segmentOf(track!), context);

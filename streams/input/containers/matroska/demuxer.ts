@@ -219,14 +219,12 @@ export class MatroskaDemuxer implements Demuxer {
 
   /** Gives the frames of a block, if it is one of the sound that is asked for. */
   #passAudio(block: Uint8Array | undefined): void {
-    const { tick, tracks: { sound } } = this.#segment;
+    const { sound } = this.#segment.tracks;
     if (!block || !sound || vintAt(block, 0) !== sound.number) return;
     const at = vintLength(block[0]);
     const lacing = block[at + 2] >> 1 & 3;
     const body = new Uint8Array(block.subarray(at + 3));
-    const ticks = (this.#clusterTime ?? NaN) +
-      (uintAt(block, at, 2) << 16 >> 16);
-    let timestamp = ticks * tick - sound.delay;
+    let timestamp = this.#timeOf(block) - sound.delay;
     for (const data of lacing ? splitLace(body, lacing) ?? [] : [body]) {
       const packet = { audio: sound.audio, data, timestamp };
       if (data.length > 0 && Number.isFinite(timestamp)) {
@@ -234,6 +232,12 @@ export class MatroskaDemuxer implements Demuxer {
       }
       timestamp += durationOf(packet);
     }
+  }
+
+  /** A block's time, in microseconds. */
+  #timeOf(block: Uint8Array): number {
+    const ticks = uintAt(block, vintLength(block[0]), 2) << 16 >> 16;
+    return ((this.#clusterTime ?? NaN) + ticks) * this.#segment.tick;
   }
 
   /** Recordings that are joined end to end each have their own headers. */
@@ -329,8 +333,7 @@ export class MatroskaDemuxer implements Demuxer {
     data: Uint8Array,
     marks: Pick<Sample, "key" | "duration" | "alpha">,
   ): Promise<boolean> {
-    const { tick, track } = this.#segment;
-    const { description, frameTime, expand, video } = track;
+    const { description, frameTime, expand, video } = this.#segment.track;
     if (!video.codec && this.#context.headBytes !== 0) {
       throw unsupportedCodec(video.id);
     }
@@ -339,8 +342,6 @@ export class MatroskaDemuxer implements Demuxer {
     const frames = lacing ? splitLace(data, lacing) : [data];
     if (!frames) return false;
     if (lacing) this.#context.spend(frames.length * UNIT_WORK);
-    const ticks = (this.#clusterTime ?? NaN) +
-      (uintAt(head, at, 2) << 16 >> 16);
     let room = this.#context.limits.maxUnitBytes;
     for (const [i, frame] of frames.entries()) {
       const data = expand ? await expand(frame, room) : frame;
@@ -351,7 +352,7 @@ export class MatroskaDemuxer implements Demuxer {
       }
       room -= data.length;
       if (expand) this.#context.spend(data.length / 16);
-      const time = ticks * tick + (i > 0 ? i * (frameTime ?? NaN) : 0);
+      const time = this.#timeOf(head) + (i > 0 ? i * (frameTime ?? NaN) : 0);
       this.#frames.push({
         data,
         timestamp: Math.abs(time) < 2 ** 53 ? Math.round(time) : undefined,

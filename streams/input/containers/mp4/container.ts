@@ -30,7 +30,7 @@ export async function openMp4(
       tracks,
       video,
       seekable: source.size !== undefined,
-      statedEnd: movie.duration,
+      stated: { length: movie.duration },
       demux: () => ({ next: () => Promise.resolve(undefined) }),
     };
   }
@@ -45,7 +45,7 @@ export async function openMp4(
     MAX_REPEATS * table.count + SPARE_SAMPLES;
   const start = (place: Place, context: DemuxContext): Mp4Demuxer =>
     new Mp4Demuxer(new ByteReader(source, context), place, context);
-  const seekable = source.size !== undefined;
+  const length = defaults ? undefined : shownTime(video);
   return {
     name: NAME,
     tracks,
@@ -53,17 +53,12 @@ export async function openMp4(
       ...entries[(table.placed > 0 ? table.at(0).entry : 1) - 1] ?? entries[0],
       frameRate: frameRateOf(video),
     },
-    seekable,
+    seekable: source.size !== undefined,
     edits: timing.edits,
     tick: 1e6 / timing.scale,
-    get statedEnd(): number | undefined {
-      return defaults ? undefined : shownTime(video);
-    },
+    stated: { length: length ?? movie.duration },
     // The headers' own durations are often wrong, as in Chromium's recordings.
-    duration: () =>
-      Promise.resolve(
-        !defaults ? shownTime(video) : seekable ? undefined : movie.duration,
-      ),
+    duration: () => Promise.resolve(length),
     demux(context) {
       if (!isExcessive || context.headBytes === 0) return start(first, context);
       throw new DecodeError(

@@ -6,7 +6,7 @@
  */
 import { uintAt } from "../../byte_reader.ts";
 import { lastWhere } from "../search.ts";
-import { type Box, findBox, intAt, wordAt } from "./boxes.ts";
+import { type Box, findBox, wordAt } from "./boxes.ts";
 
 /** Where a sample is, and its times in ticks. */
 export interface SampleRecord {
@@ -266,7 +266,7 @@ export class SampleTable {
   #sizeOf(sample: number): number {
     if (this.#commonSize) return this.#commonSize;
     const bits = this.#sizeBits;
-    if (bits === 32) return intAt(this.#sizes, 12 + 4 * sample) >>> 0;
+    if (bits === 32) return wordAt(this.#sizes, 12 + 4 * sample);
     if (bits > 4) return uintAt(this.#sizes, 12 + sample * bits / 8, bits / 8);
     return this.#sizes[12 + (sample >> 1)] >> (sample & 1 ? 0 : 4) & 15;
   }

@@ -1,5 +1,4 @@
 /** Ogg (RFC 3533), with Theora or VP8 video. @module */
-import { DecodeError } from "../../../../core/errors.ts";
 import { identifyStream } from "../../../../core/ogg/contents.ts";
 import type { OggVideo } from "../../../../core/ogg/mapping.ts";
 import { PageReader } from "../../../../core/ogg/page_reader.ts";
@@ -47,13 +46,7 @@ export async function openOgg(
     tracks: tracks.filter(({ codec }) => codec !== "skeleton"),
     video: { id: codec, codec, width, height, presentation },
     seekable: source.size !== undefined,
-    duration: (context) =>
-      source.size === undefined
-        ? Promise.resolve(undefined)
-        : findDuration(source, context).catch((error) => {
-          if (!(error instanceof DecodeError)) throw error;
-          return undefined;
-        }),
+    duration: (context) => findDuration(source, context),
     demux: (context) =>
       new OggDemuxer(new ByteReader(source, context), context),
   };

@@ -12,12 +12,13 @@ const SMALL_FILE = 2 ** 20;
 /** Of a larger one, these are tried in turn. Audio may go on after the video. */
 const TAILS = [2 ** 17, 2 ** 21];
 
-/** In microseconds, unless only reading all can tell. `source` must have a size. */
+/** In microseconds, unless only reading all can tell. */
 export async function findDuration(
   source: ByteSource,
   parent: TrackContext,
 ): Promise<number | undefined> {
-  const size = source.size!;
+  const { size } = source;
+  if (size === undefined) return undefined;
   const context = timesOnly({ name: NAME }, parent);
   const demuxer = new OggDemuxer(new ByteReader(source, context), context);
   const first = (await demuxer.next())?.timestamp ?? Infinity;
