@@ -156,3 +156,17 @@ export function* rbsp(
   const sound = yield* syntax(unit, needs, parser);
   yield* sound ? trailingBits(unit) : unit.unparsed();
 }
+
+/** A PPS whose SPS has not come. Only its ids can be read. */
+export function* ppsWithoutSps(
+  unit: Unit,
+  parseIds: (bits: BitReader) => { spsId: number },
+): Entries {
+  let spsId: number | undefined;
+  if (!(yield* syntax(unit, true, (bits) => spsId = parseIds(bits).spsId))) {
+    return;
+  }
+  const reason = `The PPS names SPS ${spsId}, which the stream has not sent`;
+  yield unit.problem("warning", "missing-parameter-set", reason);
+  yield* unit.unparsed();
+}

@@ -3,7 +3,7 @@ import { BitReader, ifParsable } from "../../core/h26x/bit_reader.ts";
 import { NalType } from "../../core/h264/nal.ts";
 import { parsePps, parsePpsIds } from "../../core/h264/pps.ts";
 import { parseSps, type Sps } from "../../core/h264/sps.ts";
-import { HeaderBits, rbsp, syntax } from "./header_bits.ts";
+import { HeaderBits, ppsWithoutSps, rbsp, syntax } from "./header_bits.ts";
 import { H264_MESSAGES, type SeiContext } from "./sei.ts";
 import { seiRbsp } from "./sei_framing.ts";
 import { nothingMore, stopBitOf, trailingBits } from "./trailing_bits.ts";
@@ -104,12 +104,7 @@ function* pps(unit: Unit, data: Uint8Array, context: SeiContext): Entries {
   const ids = ifParsable(() => parsePpsIds(new BitReader(data)));
   const sps = ids && context.spsOf(ids.spsId);
   if (sps) return yield* rbsp(unit, true, (bits) => parsePps(data, sps, bits));
-  if (!(yield* syntax(unit, true, parsePpsIds))) return;
-  const reason = `The PPS names SPS ${
-    ids!.spsId
-  }, which the stream has not sent`;
-  yield unit.problem("warning", "missing-parameter-set", reason);
-  yield* unit.unparsed();
+  yield* ppsWithoutSps(unit, parsePpsIds);
 }
 
 /** 7.3.2.1.2. */

@@ -5,6 +5,7 @@ import { HEVC_NALS } from "../../core/hevc/nal_syntax.ts";
 import { openUnits } from "../codecs/h26x/nal_units.ts";
 import type { VideoSource } from "../input/sources/source.ts";
 import { Pacer, workOfBytes } from "../stage/pacer.ts";
+import type { Tracer } from "./codec_tracer.ts";
 import type { TraceEntry, TraceProblem } from "./entries.ts";
 import {
   type Settings,
@@ -13,7 +14,7 @@ import {
   type TraceTextOptions,
 } from "./options.ts";
 import { COLUMNS, JSON_LINES, type Subject } from "./text.ts";
-import type { Entries, Tracer } from "./unit.ts";
+import type { Entries } from "./unit.ts";
 
 /** The codecs that can be traced. Each tracer is loaded on use. */
 const TRACERS = new Map<
@@ -34,7 +35,7 @@ const TRACERS = new Map<
 /** Entries that are given out together. */
 type Batch = readonly [entries: TraceEntry[], subject: Subject];
 
-/** So many steps are taken ahead of the reader, at most. */
+/** The most steps that a tracer takes ahead of the reader. */
 const BATCH = 512;
 /** A step is about so many macroblocks' worth of a decoder's work. */
 const STEP_WORK = 4;

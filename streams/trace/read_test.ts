@@ -198,6 +198,14 @@ Deno.test("Units go with their picture, and two fields make a frame", async () =
   assert.equal(pick(entries, "ff_byte").length, 1);
 });
 
+Deno.test("HEVC's pan-scan offsets have their index", async () => {
+  const sei = [0, 0, 1, 0x4e, 1, 2, 1, 0b10111111, 0x80];
+  const bytes = Uint8Array.from([...fixture("hevc/pan.265"), ...sei]);
+  const entries = await trace(bytes, HEADERS);
+  assert.equal(pick(entries, "pan_scan_rect_top_offset[0]").length, 1);
+  assert.equal(pick(entries, "pan_scan_rect_persistence_flag")[0].value, 1);
+});
+
 Deno.test("Filters and depths give parts of the whole trace", async () => {
   const bytes = fixture("mbaff-cabac.264");
   const all = await trace(bytes, { depth: "bins", frames: [[0, 2]] });

@@ -6,14 +6,14 @@
  */
 import type { Sps } from "../../core/h264/sps.ts";
 import type { HeaderBits } from "./header_bits.ts";
-import { type Messages, SHARED_MESSAGES } from "./sei_framing.ts";
+import {
+  type Messages,
+  panScanRect,
+  type SeiContextOf,
+  SHARED_MESSAGES,
+} from "./sei_framing.ts";
 
-/** The SPSs that messages may depend on. */
-export interface SeiContext {
-  /** That of the messages' picture. */
-  readonly active: Sps | undefined;
-  spsOf(id: number): Sps | undefined;
-}
+export type SeiContext = SeiContextOf<Sps>;
 
 /** NumClockTS, by pic_struct (Table D-1). */
 const CLOCK_TIMESTAMPS = [1, 1, 1, 2, 2, 3, 3, 2, 3];
@@ -22,7 +22,9 @@ const CLOCK_TIMESTAMPS = [1, 1, 1, 2, 2, 3, 3, 2, 3];
 export const H264_MESSAGES: Messages<SeiContext> = {
   0: { name: "buffering_period", parse: bufferingPeriod },
   1: { name: "pic_timing", parse: picTiming },
-  2: { name: "pan_scan_rect", parse: panScanRect },
+  2: panScanRect((bits) =>
+    bits.ue("pan_scan_rect_repetition_period", 0, 16384)
+  ),
   ...SHARED_MESSAGES,
   6: {
     name: "recovery_point",
@@ -85,17 +87,4 @@ function picTiming(bits: HeaderBits, { active }: SeiContext): false | void {
     const offsetLength = hrd?.timeOffsetLength ?? 24;
     if (offsetLength > 0) bits.i("time_offset", offsetLength);
   }
-}
-
-/** D.1.4. */
-function panScanRect(bits: HeaderBits): void {
-  bits.ue("pan_scan_rect_id");
-  if (bits.flag("pan_scan_rect_cancel_flag")) return;
-  const count = bits.ue("pan_scan_cnt_minus1", 0, 2) + 1;
-  for (let i = 0; i < count; i++) {
-    for (const side of ["left", "right", "top", "bottom"]) {
-      bits.at(i).se(`pan_scan_rect_${side}_offset`);
-    }
-  }
-  bits.ue("pan_scan_rect_repetition_period", 0, 16384);
 }

@@ -16,6 +16,31 @@ interface Message<Context> {
 /** By payloadType. `Context` has the parameter sets that they may depend on. */
 export type Messages<Context> = Readonly<Record<number, Message<Context>>>;
 
+/** The SPSs that messages may depend on. */
+export interface SeiContextOf<Sps> {
+  /** That of the messages' picture. */
+  readonly active: Sps | undefined;
+  spsOf(id: number): Sps | undefined;
+}
+
+/** pan_scan_rect(). The codecs differ in its last element, which `readEnd` reads. */
+export function panScanRect(
+  readEnd: (bits: HeaderBits) => unknown,
+): Message<unknown> {
+  const parse = (bits: HeaderBits): void => {
+    bits.ue("pan_scan_rect_id");
+    if (bits.flag("pan_scan_rect_cancel_flag")) return;
+    const count = bits.ue("pan_scan_cnt_minus1", 0, 2) + 1;
+    for (let i = 0; i < count; i++) {
+      for (const side of ["left", "right", "top", "bottom"]) {
+        bits.at(i).se(`pan_scan_rect_${side}_offset`);
+      }
+    }
+    readEnd(bits);
+  };
+  return { name: "pan_scan_rect", parse };
+}
+
 export const SHARED_MESSAGES: Messages<unknown> = {
   3: { name: "filler_payload", rest: "ff_byte" },
   4: {

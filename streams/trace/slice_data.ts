@@ -4,18 +4,16 @@ import { lostPartitions } from "../../core/h264/backend.ts";
 import { endsBefore } from "../../core/h26x/bit_reader.ts";
 import type { CodedSlice } from "../../core/h264/slice_reader.ts";
 import type { BlockCat } from "../../core/h264/software/block_category.ts";
-import type { CabacDecoder } from "../../core/h26x/cabac_engine.ts";
 import type { Neighbourhood } from "../../core/h264/software/neighbours.ts";
-import type { RbspReader } from "../../core/h26x/rbsp_reader.ts";
 import { Slice, syntaxOf } from "../../core/h264/software/slice.ts";
 import { openReader, SliceData } from "../../core/h264/software/slice_data.ts";
 import type { Trace } from "../../core/h264/software/trace.ts";
-import type { TraceBin, TraceProblem } from "./entries.ts";
+import { DataTrace } from "./data_trace.ts";
+import type { TraceProblem } from "./entries.ts";
 import { blockName, noteOn } from "./names.ts";
 import type { Settings } from "./options.ts";
-import { TracedEngine } from "./traced_engine.ts";
 import { cabacTrailingBits, strayBits, trailingBits } from "./trailing_bits.ts";
-import { asDecodeError, type Draft, type Entries, type Unit } from "./unit.ts";
+import { asDecodeError, type Entries, type Unit } from "./unit.ts";
 
 /** The unit of a slice or its partition A, then those of B and C if they came. */
 export type SliceUnits = [Unit, Unit?, Unit?];
@@ -24,21 +22,11 @@ export type SliceUnits = [Unit, Unit?, Unit?];
 const HEADER_BITS = 8;
 
 /** The trace of one slice's data. */
-export class SliceTrace implements Trace {
+export class SliceTrace extends DataTrace implements Trace {
   readonly #slice: Slice;
   readonly #units: SliceUnits;
-  readonly #settings: Settings;
-  /** The elements of the current macroblock. One is all that is ever held. */
-  #elements: Draft[] = [];
-  /** The last element, also if it is not shown, as it may be the one at fault. */
-  #last: Draft | undefined;
-  #macroblock: number;
   #indices = "";
-  #block: string | undefined;
   #nC: number | undefined;
-  #bins: TraceBin[] = [];
-  /** Bits of the next element that its bins so far have taken. */
-  #binBits = 0;
   /** Whether a macroblock that is not shown was passed. */
   #partial = false;
 
@@ -49,26 +37,27 @@ export class SliceTrace implements Trace {
     neighbours: Neighbourhood,
     settings: Settings,
   ) {
+    super(settings, "codIOffset");
     const { header } = coded;
     const syntax = syntaxOf(coded, sliceGroups);
     this.#slice = new Slice(header.pps.sps, header, syntax, neighbours, this);
-    this.#macroblock = header.firstMbAddr;
+    this.address = header.firstMbAddr;
     this.#units = units;
-    this.#settings = settings;
   }
 
   /** Parses the slice data, a macroblock at each step. */
   *entries(): Entries {
     const slice = this.#slice;
-    const { macroblocks } = this.#settings;
+    const { macroblocks } = this.settings;
     const data = new SliceData(slice, () => {}, (address) => {
-      this.#macroblock = address;
-      this.#block = undefined;
+      this.address = address;
+      this.blockName = undefined;
     });
     try {
       const read = openReader(slice);
       for (let more = true; more;) {
-        // Addresses only rise, and one past the picture is a fault to be met.
+        // Addresses only rise, so the rest is not selected. An address past the picture
+        // is parsed all the same, to report that fault.
         const { currMbAddr, picSizeInMbs } = slice;
         if (currMbAddr > macroblocks.last && currMbAddr < picSizeInMbs) return;
         more = data.parseMacroblock(read);
@@ -91,71 +80,30 @@ export class SliceTrace implements Trace {
     const slice = this.#slice;
     // The parser reads zeros behind the end, and looks only after a macroblock.
     if (slice.overrun) throw endsBefore(name);
-    if (name === "end_of_slice_flag") this.#block = undefined;
-    const label = name + this.#indices;
-    const element = this.#unit.element(
-      label,
-      value,
-      this.#position,
-      this.#macroblock,
-      this.#block,
-    );
-    const note = noteOn(name, value, slice.header.sliceType);
-    if (note) {
-      element.note = name === "coeff_token" ? `nC ${this.#nC}, ${note}` : note;
-    }
-    if (this.#bins.length > 0) {
-      element.bins = this.#bins;
-      this.#bins = [];
-    }
-    this.#elements.push(this.#last = element);
+    if (name === "end_of_slice_flag") this.blockName = undefined;
+    let note = noteOn(name, value, slice.header.sliceType);
+    if (name === "coeff_token") note = `nC ${this.#nC}, ${note}`;
+    this.add(name + this.#indices, value, note);
     this.#indices = "";
-    this.#binBits = 0;
-  }
-
-  derived(name: string, value: number): void {
-    this.#last!.note = `${name} ${value}`;
   }
 
   block(category: BlockCat, plane: number, blkIdx: number, nC?: number): void {
-    this.#block = blockName(category, plane, blkIdx);
+    this.blockName = blockName(category, plane, blkIdx);
     this.#nC = nC;
   }
 
-  engine(bits: RbspReader): CabacDecoder {
-    return new TracedEngine(bits, this);
-  }
-
-  /** No syntax element has the engine's first bits, so its variable stands in. */
-  engineStarted(): void {
-    const bits = this.#unit.bits(this.#position - 9, this.#position);
-    this.element("codIOffset", parseInt(bits, 2));
-  }
-
-  /** Notes a bin, and passes its value on. */
-  bin(ctxIdx: TraceBin["ctxIdx"], value: number): number {
-    if (this.#settings.depth !== "bins") return value;
-    const unit = this.#unit;
-    const bits = unit.bits(unit.position + this.#binBits, this.#position);
-    this.#binBits += bits.length;
-    this.#bins.push({ ctxIdx, value, bits });
-    return value;
-  }
-
-  get #position(): number {
+  protected get position(): number {
     return HEADER_BITS + this.#slice.bits.position;
   }
 
-  /** The unit that is being read. */
-  get #unit(): Unit {
+  protected get unit(): Unit {
     const { partitions, bits } = this.#slice;
     return this.#units[1 + (partitions?.readers.indexOf(bits) ?? -1)]!;
   }
 
   *#shown(): Entries {
-    const elements = this.#elements;
-    this.#elements = [];
-    if (this.#settings.macroblocks.has(this.#macroblock)) yield* elements;
+    const elements = this.elements.splice(0);
+    if (this.settings.macroblocks.has(this.address)) yield* elements;
     else this.#partial = true;
     yield;
   }
@@ -185,27 +133,27 @@ export class SliceTrace implements Trace {
 
   #blame(error: DecodeError): TraceProblem {
     const slice = this.#slice;
-    const unit = this.#unit;
+    const unit = this.unit;
     const { position } = unit;
     if (error.code === "missing-slice") {
       return unit.problem("warning", error.code, error.reason);
     }
-    const macroblock = this.#macroblock;
+    const macroblock = this.address;
     if (slice.currMbAddr >= slice.picSizeInMbs) return this.#blameExcess();
     const unfinished = error instanceof ElementError &&
-      (slice.overrun || position < this.#position);
+      (slice.overrun || position < this.position);
     if (!unfinished) {
       const none = { name: "slice_data", position, bits: "", macroblock };
       const cause = error instanceof ElementError
         ? error
-        : endsInside(this.#last ?? none);
-      return unit.blame("fault", cause, this.#last ?? none);
+        : endsInside(this.last ?? none);
+      return unit.blame("fault", cause, this.last ?? none);
     }
     // The codeNum of coded_block_pattern is checked before it has a value.
     const name = error.element.split(" ").at(-1)!;
     const { stopBit, length } = slice.bits;
     const end = HEADER_BITS + (slice.header.cabac ? length : stopBit);
-    const bits = unit.bits(position, Math.min(this.#position, end));
+    const bits = unit.bits(position, Math.min(this.position, end));
     return unit.blame(
       "fault",
       slice.overrun ? endsBefore(name) : error,
@@ -217,13 +165,13 @@ export class SliceTrace implements Trace {
   /** The fault of a slice that goes on when there is no macroblock left. */
   #blameExcess(): TraceProblem {
     const [unit] = this.#units;
-    const macroblock = this.#macroblock;
+    const macroblock = this.address;
     const place = `behind macroblock ${macroblock}, the last there is`;
     if (!this.#slice.header.cabac) {
       const expected = `the end of the slice ${place}`;
       return { ...strayBits(unit, "fault", expected), macroblock };
     }
-    const flag = this.#last!;
+    const flag = this.last!;
     const error = new ElementError("invalid", "", flag.name, `1 ${place}`, "0");
     return unit.blame("fault", error, flag);
   }

@@ -15,13 +15,14 @@ import { Neighbourhood } from "../../core/h264/software/neighbours.ts";
 import type { Sps } from "../../core/h264/sps.ts";
 import { excessOf, strayTool } from "../../core/h264/support.ts";
 import { DEFAULT_LIMITS } from "../../core/limits.ts";
+import { HeldUnits, type Tracer } from "./codec_tracer.ts";
 import type { TraceEntry, TracePlace } from "./entries.ts";
 import { HeaderBits } from "./header_bits.ts";
 import { followsPicture, nalHeader, otherUnit, spsIn } from "./headers.ts";
 import { NAL_NAMES } from "./names.ts";
 import type { Settings } from "./options.ts";
 import { SliceTrace, type SliceUnits } from "./slice_data.ts";
-import { type Entries, HeldUnits, type Tracer, Unit } from "./unit.ts";
+import { type Entries, Unit } from "./unit.ts";
 
 type Moment = Omit<TracePlace, "nal">;
 
@@ -84,7 +85,7 @@ export class H264Tracer implements Tracer<Nal> {
       yield* this.#partition(this.#unitOf(nal, index, before));
       yield* this.#waitingSlices();
     } else {
-      // Of a slice without a header, only a first_mb_in_slice of 0 tells.
+      // If the header is damaged, only a first_mb_in_slice of 0 shows a new picture.
       const begins = this.#damage && nal.data[1] >= 0x80;
       const moment = begins ? this.#next : this.#now;
       const own = yield* this.#waitingSlices(nal);
@@ -165,7 +166,7 @@ export class H264Tracer implements Tracer<Nal> {
     }
   }
 
-  /** Traces the slices that waited no longer, and returns that of `nal`, if ready. */
+  /** Traces the slices whose partitions have all come. That of `nal` is returned instead. */
   *#waitingSlices(
     nal?: Nal,
   ): Generator<TraceEntry | undefined, CodedSlice | undefined> {

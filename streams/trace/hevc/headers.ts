@@ -5,7 +5,7 @@ import { HEADER_BYTES, type Nal, NalType } from "../../../core/hevc/nal.ts";
 import { parsePps, parsePpsIds } from "../../../core/hevc/pps.ts";
 import { parseSps } from "../../../core/hevc/sps.ts";
 import { parseVps } from "../../../core/hevc/vps.ts";
-import { HeaderBits, rbsp, syntax } from "../header_bits.ts";
+import { HeaderBits, ppsWithoutSps, rbsp } from "../header_bits.ts";
 import { seiRbsp } from "../sei_framing.ts";
 import { nothingMore, stopBitOf, trailingBits } from "../trailing_bits.ts";
 import type { Entries, Unit } from "../unit.ts";
@@ -81,12 +81,7 @@ export function* otherUnit(
       if (sps) {
         return yield* parameterSet(unit, "pps", (bits) => parsePps(bits, sps));
       }
-      if (!(yield* syntax(unit, true, parsePpsIds))) return;
-      const reason = `The PPS names SPS ${
-        ids!.spsId
-      }, which the stream has not sent`;
-      yield unit.problem("warning", "missing-parameter-set", reason);
-      return yield* unit.unparsed();
+      return yield* ppsWithoutSps(unit, parsePpsIds);
     }
     case NalType.PrefixSei:
     case NalType.SuffixSei:

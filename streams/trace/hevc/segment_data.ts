@@ -1,19 +1,17 @@
 /** Traces slice_segment_data(), by listening to the software entropy path. @module */
 import { type DecodeError, ElementError } from "../../../core/errors.ts";
 import { endsBefore, ifParsable } from "../../../core/h26x/bit_reader.ts";
-import type { CabacDecoder } from "../../../core/h26x/cabac_engine.ts";
-import type { RbspReader } from "../../../core/h26x/rbsp_reader.ts";
 import type { CodedSegment } from "../../../core/hevc/segment_reader.ts";
 import type { Trace } from "../../../core/hevc/software/elements.ts";
 import {
   SegmentData,
   type SliceMemory,
 } from "../../../core/hevc/software/segment_data.ts";
-import type { TraceBin, TraceProblem } from "../entries.ts";
+import { DataTrace } from "../data_trace.ts";
+import type { TraceProblem } from "../entries.ts";
 import type { Settings } from "../options.ts";
-import { type BinListener, TracedEngine } from "../traced_engine.ts";
 import { cabacTrailingBits } from "../trailing_bits.ts";
-import { asDecodeError, type Draft, type Entries, type Unit } from "../unit.ts";
+import { asDecodeError, type Entries, type Unit } from "../unit.ts";
 
 const SAO_TYPES = ["not applied", "band offset", "edge offset"];
 /** What the values of some elements mean. */
@@ -25,22 +23,12 @@ const NOTES: Readonly<Record<string, readonly string[]>> = {
 };
 
 /** The trace of one segment's data. */
-export class SegmentTrace implements Trace, BinListener {
+export class SegmentTrace extends DataTrace implements Trace {
   readonly #data: SegmentData;
-  readonly #unit: Unit;
-  readonly #settings: Settings;
+  protected readonly unit: Unit;
   /** Where in the unit the data begins. */
   readonly #origin: number;
   readonly #blocks: number;
-  /** The elements of the current coding tree unit. One is all that is ever held. */
-  #elements: Draft[] = [];
-  /** The last element, also if it is not shown, as it may be the one at fault. */
-  #last: Draft | undefined;
-  #address = 0;
-  #block: string | undefined;
-  #bins: TraceBin[] = [];
-  /** Bits of the next element that its bins so far have taken. */
-  #binBits = 0;
 
   /** `unit` is traced up to the end of the segment's header. */
   constructor(
@@ -49,10 +37,10 @@ export class SegmentTrace implements Trace, BinListener {
     memory: SliceMemory,
     settings: Settings,
   ) {
+    super(settings, "ivlOffset");
     const { widthInCtbs, heightInCtbs } = segment.header.pps.sps;
     this.#data = new SegmentData(segment, memory, this);
-    this.#unit = unit;
-    this.#settings = settings;
+    this.unit = unit;
     this.#origin = unit.position;
     this.#blocks = widthInCtbs * heightInCtbs;
   }
@@ -63,15 +51,15 @@ export class SegmentTrace implements Trace, BinListener {
     let whole = true;
     while (!data.ended) {
       let problem: TraceProblem | undefined;
-      if (data.address < this.#blocks) this.#address = data.address;
-      this.#block = undefined;
+      if (data.address < this.#blocks) this.address = data.address;
+      this.blockName = undefined;
       try {
         data.parseUnit();
       } catch (error) {
         problem = this.#blame(asDecodeError(error));
       }
-      const elements = this.#elements.splice(0);
-      if (this.#settings.macroblocks.has(this.#address)) yield* elements;
+      const elements = this.elements.splice(0);
+      if (this.settings.macroblocks.has(this.address)) yield* elements;
       else whole = false;
       yield problem;
       if (problem) return;
@@ -80,7 +68,7 @@ export class SegmentTrace implements Trace, BinListener {
     ifParsable(() => data.checkEnd());
     if (whole) {
       yield* cabacTrailingBits(
-        this.#unit,
+        this.unit,
         data.address < this.#blocks ? "fault" : "warning",
       );
     }
@@ -91,70 +79,33 @@ export class SegmentTrace implements Trace, BinListener {
     // The parser reads zeros behind the end, and looks only after a coding tree unit.
     if (bits.position > bits.length) throw endsBefore(name);
     const label = name + indices.map((index) => `[${index}]`).join("");
-    const element = this.#unit.element(
-      label,
-      value,
-      this.#position,
-      this.#address,
-      this.#block,
-    );
-    if (name in NOTES) element.note = NOTES[name][value];
-    if (this.#bins.length > 0) element.bins = this.#bins.splice(0);
-    this.#elements.push(this.#last = element);
-    this.#binBits = 0;
-  }
-
-  derived(name: string, value: number): void {
-    this.#last!.note = `${name} ${value}`;
+    this.add(label, value, NOTES[name]?.[value]);
   }
 
   block(kind: string, x: number, y: number, size: number): void {
-    this.#block = `${kind} ${size}x${size} at ${x},${y}`;
+    this.blockName = `${kind} ${size}x${size} at ${x},${y}`;
   }
 
-  engine(bits: RbspReader): CabacDecoder {
-    return new TracedEngine(bits, this);
-  }
-
-  /** No syntax element has the engine's first bits, so its variable stands in. */
-  engineStarted(): void {
-    this.element(
-      "ivlOffset",
-      parseInt(this.#unit.bits(this.#position - 9, this.#position), 2),
-    );
-  }
-
-  bin(ctxIdx: TraceBin["ctxIdx"], value: number): number {
-    if (this.#settings.depth !== "bins") return value;
-    const bits = this.#unit.bits(
-      this.#unit.position + this.#binBits,
-      this.#position,
-    );
-    this.#binBits += bits.length;
-    this.#bins.push({ ctxIdx, value, bits });
-    return value;
-  }
-
-  get #position(): number {
+  protected get position(): number {
     return this.#origin + this.#data.bits.position;
   }
 
   #blame(error: DecodeError): TraceProblem {
-    const unit = this.#unit, { position } = unit;
+    const unit = this.unit, { position } = unit;
     if (error.code === "missing-slice") {
       return unit.problem("warning", error.code, error.reason);
     }
     const unfinished = error instanceof ElementError &&
-      position < this.#position;
+      position < this.position;
     const name = error instanceof ElementError
       ? error.element
       : "slice_segment_data";
     const begun = {
       name,
       position,
-      bits: unit.bits(position, this.#position),
-      macroblock: this.#address,
+      bits: unit.bits(position, this.position),
+      macroblock: this.address,
     };
-    return unit.blame("fault", error, unfinished ? begun : this.#last ?? begun);
+    return unit.blame("fault", error, unfinished ? begun : this.last ?? begun);
   }
 }

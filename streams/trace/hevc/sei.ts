@@ -1,32 +1,20 @@
 /** The syntax of HEVC's SEI messages (D.2). @module */
 import type { Sps } from "../../../core/hevc/syntax.ts";
 import type { HeaderBits } from "../header_bits.ts";
-import { type Messages, SHARED_MESSAGES } from "../sei_framing.ts";
+import {
+  type Messages,
+  panScanRect,
+  type SeiContextOf,
+  SHARED_MESSAGES,
+} from "../sei_framing.ts";
 
-/** The SPSs that messages may depend on. */
-export interface SeiContext {
-  /** That of the messages' picture. */
-  readonly active: Sps | undefined;
-  spsOf(id: number): Sps | undefined;
-}
+export type SeiContext = SeiContextOf<Sps>;
 
 export const HEVC_MESSAGES: Messages<SeiContext> = {
   ...SHARED_MESSAGES,
   0: { name: "buffering_period", parse: bufferingPeriod },
   1: { name: "pic_timing", parse: picTiming },
-  2: {
-    name: "pan_scan_rect",
-    parse(bits): void {
-      bits.ue("pan_scan_rect_id");
-      if (bits.flag("pan_scan_rect_cancel_flag")) return;
-      for (let i = bits.ue("pan_scan_cnt_minus1", 0, 2); i >= 0; i--) {
-        for (const side of ["left", "right", "top", "bottom"]) {
-          bits.se(`pan_scan_rect_${side}_offset`);
-        }
-      }
-      bits.flag("pan_scan_rect_persistence_flag");
-    },
-  },
+  2: panScanRect((bits) => bits.flag("pan_scan_rect_persistence_flag")),
   6: {
     name: "recovery_point",
     parse(bits): void {

@@ -17,10 +17,11 @@ import { parseSps } from "../../../core/hevc/sps.ts";
 import { excessOf, missingToolOf } from "../../../core/hevc/support.ts";
 import type { Pps, SliceHeader, Sps } from "../../../core/hevc/syntax.ts";
 import { DEFAULT_LIMITS } from "../../../core/limits.ts";
+import { HeldUnits, type Tracer } from "../codec_tracer.ts";
 import type { TracePlace } from "../entries.ts";
 import { HeaderBits } from "../header_bits.ts";
 import type { Settings } from "../options.ts";
-import { type Entries, HeldUnits, type Tracer, Unit } from "../unit.ts";
+import { type Entries, Unit } from "../unit.ts";
 import {
   nalHeader,
   otherUnit,
@@ -71,7 +72,7 @@ export class HevcTracer implements Tracer<Nal> {
       }
       return;
     }
-    // Of a segment without a header, only first_slice_segment_in_pic_flag tells.
+    // If the header is damaged, only first_slice_segment_in_pic_flag shows a new picture.
     const picture = segment?.picture.number ??
       this.#picture + (nal.data[HEADER_BYTES] >> 7);
     yield* this.#release(picture, segment?.header.pps.sps);
