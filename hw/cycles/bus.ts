@@ -1,6 +1,7 @@
 /**
- * The host's side of the IP: it starts commands, supplies input words, runs the
- * clock and reads results.
+ * The IP is the modelled hardware block, in `ip/`, and the host is the processor
+ * that drives it. This is the host's side of their bus: it starts commands,
+ * supplies input words, runs the clock and reads results.
  *
  * @module
  */
@@ -38,7 +39,7 @@ const CAVLD_ELEMENTS: readonly Element[] = [
 export class Bus {
   readonly ip: EntropyIp = new EntropyIp();
   readonly probes: Probe[] = [];
-  /** Where the work is entered. */
+  /** Where cycles and bits are counted. */
   ledger: Ledger = new Ledger();
   #words = new Int32Array(0);
 

@@ -1,7 +1,7 @@
 /**
- * The processor beside the IP. In the thesis it runs the reference decoder; here
- * it runs the software path's slice_data(), and reads no element itself
- * but the samples of I_PCM.
+ * The processor beside the IP. In the thesis that `ip/entropy_ip.ts` cites it runs
+ * the reference decoder. Here it runs the software path's slice_data(), and reads
+ * no element itself but the samples of I_PCM.
  *
  * @module
  */

@@ -37,7 +37,7 @@ class IpReader {
     this.neighbours = slice.neighbours;
   }
 
-  /** The host keeps in step, to find the end of the data and I_PCM samples. */
+  /** The host's own reader follows the IP's position, to find the end of the data and I_PCM samples. */
   protected run(element: Element, op: Op, operand?: number): number {
     try {
       return this.bus.run(element, op, operand);

@@ -1,4 +1,4 @@
-import { DecodeError, locate, quoted } from "../../core/errors.ts";
+import { DecodeError, locate } from "../../core/errors.ts";
 import type { Nal } from "../../core/h264/nal.ts";
 import { H264_NALS } from "../../core/h264/nal_syntax.ts";
 import { locationOf } from "../../core/h26x/nal.ts";
@@ -15,7 +15,7 @@ import { openUnits, type Units } from "../codecs/h26x/nal_units.ts";
 import { frameRateOf } from "../input/probe.ts";
 import type { SourceOptions, VideoSource } from "../input/sources/source.ts";
 import { EventLog } from "../decode/event_log.ts";
-import { checkOptions } from "../decode/option_rules.ts";
+import { checkOptions, ofType, rule } from "../decode/option_rules.ts";
 import {
   type CaptureOptions,
   DECODER_RULES,
@@ -38,7 +38,22 @@ export interface CycleOptions
   readonly onWaveform?: (text: string) => void;
 }
 
-/** So many cycles take the model about as long as a macroblock takes a decoder. */
+const RULES = {
+  onEvent: DECODER_RULES.onEvent,
+  frames: rule(
+    "a whole number from 1 up",
+    (value) =>
+      value === Infinity || Number.isInteger(value) && Number(value) > 0,
+  ),
+  frameRate: rule(
+    "above 0",
+    (value) => Number.isFinite(value) && Number(value) > 0,
+  ),
+  onVectors: ofType("function"),
+  onWaveform: ofType("function"),
+};
+
+/** For the `Pacer`: the model runs this many cycles in the time that a decoder takes for a macroblock. */
 const CYCLES_PER_WORK = 8;
 
 /**
@@ -63,7 +78,7 @@ export async function countCycles(
   source: VideoSource,
   options: CycleOptions = {},
 ): Promise<CycleReport> {
-  checkCycleOptions(options);
+  checkOptions(options, RULES);
   const run = new Run(options);
   const units = await openUnits([H264_NALS], source, options, run.onDamage);
   try {
@@ -71,26 +86,6 @@ export async function countCycles(
   } finally {
     units.close();
     options.signal?.throwIfAborted();
-  }
-}
-
-function checkCycleOptions(options: CycleOptions): void {
-  const { frames = 1, frameRate = 1, onEvent } = options;
-  const check = (name: keyof CycleOptions, ok: boolean, rule: string): void => {
-    if (ok) return;
-    throw new TypeError(
-      `Cannot use ${name} as it must be ${rule}: received ${
-        quoted(options[name])
-      }`,
-    );
-  };
-  checkOptions({ onEvent }, DECODER_RULES);
-  const whole = Number.isInteger(frames) || frames === Infinity;
-  check("frames", whole && frames > 0, "a whole number from 1 up");
-  check("frameRate", Number.isFinite(frameRate) && frameRate > 0, "above 0");
-  for (const name of ["onVectors", "onWaveform"] as const) {
-    const type = typeof options[name];
-    check(name, type === "undefined" || type === "function", "a function");
   }
 }
 

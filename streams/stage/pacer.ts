@@ -30,7 +30,7 @@ export class Pacer {
   /** A pause to await if one is due, given all the work done so far. */
   pause(work: number): Promise<void> | undefined {
     if (work - this.#lastWork < QUANTUM) return undefined;
-    // Not looked up sooner: Deno takes several milliseconds to load it.
+    // `setImmediate` is looked up only now, as Deno takes several milliseconds to load it.
     const immediate =
       (globalThis as { setImmediate?: (callback: () => void) => unknown })
         .setImmediate;

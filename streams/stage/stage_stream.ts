@@ -35,7 +35,7 @@ export class StageStream<I, O extends object> extends TransformStream<I, O> {
   /** The input. A chunk of bytes may be reused once its write has settled. */
   override readonly writable: WritableStream<I>;
 
-  /** Wraps `stage`. Its input is checked and guarded if that is `"bytes"`. */
+  /** Wraps `stage`. Input of `"bytes"` is checked, and copied or held until the stage is done with it. */
   constructor(
     stage: Stage<I, O>,
     input: "bytes" | "objects",
@@ -114,7 +114,8 @@ class Pump<I, O extends object> {
    * none, the error thus reaches a reader that only waits for `closed`.
    */
   #lookAhead(controller: ReadableStreamDefaultController<O>): void {
-    // An error would discard an output that is queued, as its reader has left.
+    // Making the next output would spoil one that is lent, and an error would
+    // discard one that is still queued.
     if (!this.#inputBroke || this.#hasLent || controller.desiredSize! < 0) {
       return;
     }
@@ -142,7 +143,7 @@ class Pump<I, O extends object> {
         else this.stop();
       }
     } catch (error) {
-      // A broken input explains whatever the stage made of its remains.
+      // The input's own failure is the cause, if there is one, so it is the one reported.
       const reason = this.#inputFailure ? this.#inputFailure.reason : error;
       this.stop(reason);
       throw reason;
@@ -185,7 +186,8 @@ class Pump<I, O extends object> {
     if (this.#stopped) return;
     const chunk = result?.done === false ? result : undefined;
     await (chunk ? this.#stage.push(chunk.value) : this.#stage.flush());
-    // After a throw it stays, and `pull` meets the error when it needs input.
+    // If the stage throws, the rejected promise stays in `#feeding`, and `#make`
+    // meets the error when it next needs input.
     this.#feeding = undefined;
     this.#inputEnded = !chunk;
   }

@@ -119,7 +119,7 @@ export class Cabad {
     if (ctxIdx + 1 === CONTEXTS) this.#state.set(State.Idle);
   }
 
-  /** An offset outside the range would never come back into it. */
+  /** 9.3.1.2 forbids a codIOffset of 510 or 511, which would stay above codIRange for good. */
   #initEngine(): void {
     const bits = this.#shifter.peek(0, 25);
     this.engine.load(bits);

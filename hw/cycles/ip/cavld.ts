@@ -33,7 +33,7 @@ export class Cavld {
   /** The zeros before each of them. */
   readonly runs: readonly Register[];
   readonly #trailingOnes: Register;
-  /** Levels so far, and later runs so far. */
+  /** How many levels are decoded; after total_zeros, how many runs. */
   readonly #count: Register;
   readonly #suffixLength: Register;
   readonly #prefixOver15: Register;
@@ -60,7 +60,7 @@ export class Cavld {
     return this.state.q === CavldState.Idle;
   }
 
-  /** P. */
+  /** Condition P. */
   start(): void {
     this.fault.set(0);
     this.state.set(CavldState.CoeffToken);
