@@ -23,7 +23,8 @@ const TRACERS = new Map<
 >([
   [
     H264_NALS,
-    async (settings) => new (await import("./tracer.ts")).H264Tracer(settings),
+    async (settings) =>
+      new (await import("./h264/tracer.ts")).H264Tracer(settings),
   ],
   [
     HEVC_NALS,

@@ -1,19 +1,26 @@
 /** Traces slice_data(), by listening to the software entropy path. @module */
-import { type DecodeError, ElementError } from "../../core/errors.ts";
-import { lostPartitions } from "../../core/h264/backend.ts";
-import { endsBefore } from "../../core/h26x/bit_reader.ts";
-import type { CodedSlice } from "../../core/h264/slice_reader.ts";
-import type { BlockCat } from "../../core/h264/software/block_category.ts";
-import type { Neighbourhood } from "../../core/h264/software/neighbours.ts";
-import { Slice, syntaxOf } from "../../core/h264/software/slice.ts";
-import { openReader, SliceData } from "../../core/h264/software/slice_data.ts";
-import type { Trace } from "../../core/h264/software/trace.ts";
-import { DataTrace } from "./data_trace.ts";
-import type { TraceProblem } from "./entries.ts";
+import { type DecodeError, ElementError } from "../../../core/errors.ts";
+import { lostPartitions } from "../../../core/h264/backend.ts";
+import { endsBefore } from "../../../core/h26x/bit_reader.ts";
+import type { CodedSlice } from "../../../core/h264/slice_reader.ts";
+import type { BlockCat } from "../../../core/h264/software/block_category.ts";
+import type { Neighbourhood } from "../../../core/h264/software/neighbours.ts";
+import { Slice, syntaxOf } from "../../../core/h264/software/slice.ts";
+import {
+  openReader,
+  SliceData,
+} from "../../../core/h264/software/slice_data.ts";
+import type { Trace } from "../../../core/h264/software/trace.ts";
+import { DataTrace } from "../data_trace.ts";
+import type { TraceProblem } from "../entries.ts";
 import { blockName, noteOn } from "./names.ts";
-import type { Settings } from "./options.ts";
-import { cabacTrailingBits, strayBits, trailingBits } from "./trailing_bits.ts";
-import { asDecodeError, type Entries, type Unit } from "./unit.ts";
+import type { Settings } from "../options.ts";
+import {
+  cabacTrailingBits,
+  strayBits,
+  trailingBits,
+} from "../trailing_bits.ts";
+import { asDecodeError, type Entries, type Unit } from "../unit.ts";
 
 /** The unit of a slice or its partition A, then those of B and C if they came. */
 export type SliceUnits = [Unit, Unit?, Unit?];

@@ -1,13 +1,13 @@
 /** The standard's names for values and blocks. @module */
-import * as R from "../../core/h264/record.ts";
-import { SliceType } from "../../core/h264/backend.ts";
-import { BlockCat } from "../../core/h264/software/block_category.ts";
+import * as R from "../../../core/h264/record.ts";
+import { SliceType } from "../../../core/h264/backend.ts";
+import { BlockCat } from "../../../core/h264/software/block_category.ts";
 import {
   B_SUB_TYPES,
   B_TYPES,
   P_SUB_TYPES,
   P_TYPES,
-} from "../../core/h264/tables/macroblock_types.ts";
+} from "../../../core/h264/tables/macroblock_types.ts";
 
 const MODES = ["Direct", "L0", "L1", "Bi"];
 

@@ -1,13 +1,13 @@
 /** Traces the NAL units that hold no slice of the base layer. @module */
-import { BitReader, ifParsable } from "../../core/h26x/bit_reader.ts";
-import { NalType } from "../../core/h264/nal.ts";
-import { parsePps, parsePpsIds } from "../../core/h264/pps.ts";
-import { parseSps, type Sps } from "../../core/h264/sps.ts";
-import { HeaderBits, ppsWithoutSps, rbsp, syntax } from "./header_bits.ts";
+import { BitReader, ifParsable } from "../../../core/h26x/bit_reader.ts";
+import { NalType } from "../../../core/h264/nal.ts";
+import { parsePps, parsePpsIds } from "../../../core/h264/pps.ts";
+import { parseSps, type Sps } from "../../../core/h264/sps.ts";
+import { HeaderBits, ppsWithoutSps, rbsp, syntax } from "../header_bits.ts";
 import { H264_MESSAGES, type SeiContext } from "./sei.ts";
-import { seiRbsp } from "./sei_framing.ts";
-import { nothingMore, stopBitOf, trailingBits } from "./trailing_bits.ts";
-import type { Entries, Unit } from "./unit.ts";
+import { seiRbsp } from "../sei_framing.ts";
+import { nothingMore, stopBitOf, trailingBits } from "../trailing_bits.ts";
+import type { Entries, Unit } from "../unit.ts";
 
 // The values of nal_unit_type that a decoder passes over (Table 7-1).
 const DELIMITER = 9;

@@ -4,14 +4,14 @@
  *
  * @module
  */
-import type { Sps } from "../../core/h264/sps.ts";
-import type { HeaderBits } from "./header_bits.ts";
+import type { Sps } from "../../../core/h264/sps.ts";
+import type { HeaderBits } from "../header_bits.ts";
 import {
   type Messages,
   panScanRect,
   type SeiContextOf,
   SHARED_MESSAGES,
-} from "./sei_framing.ts";
+} from "../sei_framing.ts";
 
 export type SeiContext = SeiContextOf<Sps>;
 

@@ -1,28 +1,31 @@
 /** Puts a stream's units in their pictures, and has each traced. @module */
-import { DecodeError } from "../../core/errors.ts";
-import { Structure } from "../../core/h264/backend.ts";
-import { type Nal, NalType } from "../../core/h264/nal.ts";
-import type { Pps } from "../../core/h264/pps.ts";
-import { allowsRedundancy } from "../../core/h264/profiles.ts";
+import { DecodeError } from "../../../core/errors.ts";
+import { Structure } from "../../../core/h264/backend.ts";
+import { type Nal, NalType } from "../../../core/h264/nal.ts";
+import type { Pps } from "../../../core/h264/pps.ts";
+import { allowsRedundancy } from "../../../core/h264/profiles.ts";
 import {
   Mmco,
   parseSliceHeader,
   type SliceHeader,
-} from "../../core/h264/slice_header.ts";
-import { SlicePlacer } from "../../core/h264/slice_placement.ts";
-import { type CodedSlice, SliceReader } from "../../core/h264/slice_reader.ts";
-import { Neighbourhood } from "../../core/h264/software/neighbours.ts";
-import type { Sps } from "../../core/h264/sps.ts";
-import { excessOf, strayTool } from "../../core/h264/support.ts";
-import { DEFAULT_LIMITS } from "../../core/limits.ts";
-import { HeldUnits, type Tracer } from "./codec_tracer.ts";
-import type { TraceEntry, TracePlace } from "./entries.ts";
-import { HeaderBits } from "./header_bits.ts";
+} from "../../../core/h264/slice_header.ts";
+import { SlicePlacer } from "../../../core/h264/slice_placement.ts";
+import {
+  type CodedSlice,
+  SliceReader,
+} from "../../../core/h264/slice_reader.ts";
+import { Neighbourhood } from "../../../core/h264/software/neighbours.ts";
+import type { Sps } from "../../../core/h264/sps.ts";
+import { excessOf, strayTool } from "../../../core/h264/support.ts";
+import { DEFAULT_LIMITS } from "../../../core/limits.ts";
+import { HeldUnits, type Tracer } from "../codec_tracer.ts";
+import type { TraceEntry, TracePlace } from "../entries.ts";
+import { HeaderBits } from "../header_bits.ts";
 import { followsPicture, nalHeader, otherUnit, spsIn } from "./headers.ts";
 import { NAL_NAMES } from "./names.ts";
-import type { Settings } from "./options.ts";
+import type { Settings } from "../options.ts";
 import { SliceTrace, type SliceUnits } from "./slice_data.ts";
-import { type Entries, Unit } from "./unit.ts";
+import { type Entries, Unit } from "../unit.ts";
 
 type Moment = Omit<TracePlace, "nal">;
 
