@@ -32,12 +32,22 @@ export interface Mutation {
   readonly testEntry?: string;
 }
 
+/** Where it plants faults in TypeScript that no module is built from. */
+export interface SourceMutation {
+  /** Without their subfolders, unless they end in `**`. */
+  readonly folders: readonly string[];
+  /** The starts of the paths of the tests that judge, the most telling first. */
+  readonly tests: readonly string[];
+}
+
 export interface Suite {
   /** For `deno task fuzz`. The names stand in saved cases, so they never change. */
   readonly targets?: Targets;
   /** For `deno task verify`. */
   readonly checks?: Readonly<Record<string, Check>>;
+  /** It goes by the name of the suite's folder. */
   readonly mutation?: Mutation;
+  readonly sourceMutations?: Readonly<Record<string, SourceMutation>>;
 }
 
 /** A check that gives each property of a target so many cases. */

@@ -46,4 +46,17 @@ export const suite: Suite = {
     modules: ["h264", "h264_deep"],
     testEntry: "hw/asm/h264/test_exports.ts",
   },
+  sourceMutations: {
+    "h264-headers": {
+      folders: ["core/h264/"],
+      tests: [
+        "core/h264/",
+        "streams/codecs/h264/",
+        "verify/codecs/h264/properties/",
+        "verify/codecs/h264/loss/",
+        "streams/decode/probe",
+        "streams/trace/",
+      ],
+    },
+  },
 };

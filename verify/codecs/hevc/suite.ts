@@ -27,4 +27,15 @@ export const suite: Suite = {
     modules: ["hevc", "hevc_deep"],
     testEntry: "hw/asm/hevc/filters/test_exports.ts",
   },
+  sourceMutations: {
+    "hevc-headers": {
+      folders: ["core/hevc/"],
+      tests: [
+        "streams/codecs/hevc/",
+        "verify/codecs/hevc/properties/",
+        "verify/codecs/hevc/back_end/",
+        "streams/decode/probe",
+      ],
+    },
+  },
 };

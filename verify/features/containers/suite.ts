@@ -36,4 +36,16 @@ export const suite: Suite = {
       flags: ["--v8-flags=--expose-gc"],
     },
   },
+  sourceMutations: {
+    containers: {
+      folders: ["streams/input/containers/**"],
+      tests: [
+        "streams/input/containers/",
+        "verify/features/transport/",
+        "verify/features/photos/",
+        `${FOLDER}/`,
+        "verify/codecs/theora/decoder",
+      ],
+    },
+  },
 };

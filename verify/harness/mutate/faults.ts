@@ -6,7 +6,15 @@
  */
 import type { Dice } from "../dice.ts";
 
-export const KINDS = ["table", "context", "rounding", "comparison"] as const;
+export const KINDS = [
+  "table",
+  "context",
+  "rounding",
+  "comparison",
+  "constant",
+  "operator",
+  "statement",
+] as const;
 export type Kind = (typeof KINDS)[number];
 
 /** A place where a fault can go. */
@@ -21,8 +29,8 @@ export interface Fault extends Site {
   readonly replacement: string;
 }
 
-/** An order is off by one at its boundary, and an equality is turned round. */
-const COMPARISONS: Readonly<Record<string, string>> = {
+/** An order is off by one at its boundary, and any other operator is turned round. */
+const SWAPS: Readonly<Record<string, string>> = {
   "<": "<=",
   "<=": "<",
   ">": ">=",
@@ -31,8 +39,16 @@ const COMPARISONS: Readonly<Record<string, string>> = {
   "!=": "==",
   "===": "!==",
   "!==": "===",
+  "&&": "||",
+  "||": "&&",
+  "+": "-",
+  "-": "+",
 };
 const COMPARISON = /(?<=\S )(?:[<>]=?|[=!]==?)(?=\s)/g;
+const OPERATOR = /(?<=\S )(?:&&|\|\||[+-])(?=\s)/g;
+/** An assignment, call, `throw` or bare jump that has a line to itself. */
+const STATEMENT =
+  /(?<=[;{}]\n\s+|[;{}]\n\s+if \(.*\) )(?:(?:await |throw (?:new )?)?[\w.#?]+(?:\(| [-+|&?]*= |\+\+|--).*|return|continue|break)(?=;$)/gm;
 const INTEGER = /(?<![\w.]|[\w)\]]\[)(?:0x[\da-f]+|\d+)(?![\w.])/g;
 const CODEWORD = /(?<=")[01]+(?=")/g;
 const AVERAGE = "i8x16.avgr_u";
@@ -70,13 +86,39 @@ function inArrays(code: string): boolean[] {
   });
 }
 
-/** Every site in a file. */
+function findSites(
+  kind: Kind,
+  path: string,
+  text: string,
+  pattern: RegExp,
+): Site[] {
+  return [...text.matchAll(pattern)]
+    .map(({ 0: original, index: at }) => ({ kind, path, at, original }));
+}
+
+/** Every site in a parser, or in other code that has more logic than arithmetic. */
+export function logicSitesOf(path: string, source: string): Site[] {
+  const code = codeOf(source).replace(
+    /^(?:export )?(?:interface [^]*?^\}|type [^]*?;$)|"[01]+"/gm,
+    (text) => " ".repeat(text.length),
+  );
+  return [
+    ...findSites("comparison", path, code, COMPARISON),
+    ...findSites("constant", path, code, INTEGER),
+    ...findSites("operator", path, code, OPERATOR),
+    ...findSites("statement", path, code, STATEMENT).map((site) => ({
+      ...site,
+      original: source.slice(site.at, site.at + site.original.length),
+    })),
+  ];
+}
+
+/** Every site in the source of a module, or of its tables. */
 export function sitesOf(path: string, source: string): Site[] {
   const code = codeOf(source), inArray = inArrays(code);
   const numbers = code.replace(/"[01]+"/g, (text) => " ".repeat(text.length));
   const find = (kind: Kind, text: string, pattern: RegExp): Site[] =>
-    [...text.matchAll(pattern)]
-      .map(({ 0: original, index: at }) => ({ kind, path, at, original }));
+    findSites(kind, path, text, pattern);
   const choosesContexts =
     /\/cabac\w*\.ts$|\/hevc\/(software|entropy)\/residual\.ts$/.test(path) &&
     !path.includes("/tables/");
@@ -102,13 +144,14 @@ export function drawFault(
   const ofKind = sites.filter((site) => site.kind === kind);
   const path = dice.pick([...new Set(ofKind.map(({ path }) => path))]);
   const site = dice.pick(ofKind.filter((site) => site.path === path));
+  if (kind === "statement") return { ...site, replacement: "void 0" };
   const quoted = sourceOf(path)[site.at - 1] === '"';
   return { ...site, replacement: alter(site.original, quoted, dice) };
 }
 
 function alter(original: string, quoted: boolean, dice: Dice): string {
   if (original === AVERAGE) return "plantedAverage";
-  if (original in COMPARISONS) return COMPARISONS[original];
+  if (original in SWAPS) return SWAPS[original];
   if (!quoted) return `${Math.abs(Number(original) + dice.sign())}`;
   const bits = [...original], flipped = dice.below(bits.length);
   return bits.with(flipped, bits[flipped] === "0" ? "1" : "0").join("");

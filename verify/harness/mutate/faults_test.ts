@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Dice, times } from "../dice.ts";
-import { drawFault, KINDS, plant, sitesOf } from "./faults.ts";
+import { drawFault, KINDS, logicSitesOf, plant, sitesOf } from "./faults.ts";
 
 const PATH = "hw/asm/h264/entropy/cabac_x.ts";
 const SOURCE = `/** Not [1, 2], and not a < b. */
@@ -9,7 +9,7 @@ const f = (a) => a >= b ? (a + 32) >> 6 : load<u8>(a) << c; // a + 1 >> 1
 throw new Error("x == 7");`;
 
 Deno.test("Sites are found in code, and not in comments, strings or types", () => {
-  const found = KINDS.map((kind) =>
+  const found = KINDS.slice(0, 4).map((kind) =>
     sitesOf(PATH, SOURCE).filter((site) => site.kind === kind)
       .map(({ original }) => original)
   );
@@ -24,8 +24,27 @@ Deno.test("Each draw changes the source, and all kinds are drawn", () => {
     60,
     (i) => drawFault(new Dice(i + 1), sites, () => SOURCE),
   );
-  assert.equal(new Set(faults.map(({ kind }) => kind)).size, KINDS.length);
+  assert.equal(new Set(faults.map(({ kind }) => kind)).size, 4);
   for (const fault of faults) assert.notEqual(plant(SOURCE, fault), SOURCE);
   const comparison = faults.find(({ kind }) => kind === "comparison");
   assert.equal(plant(SOURCE, comparison), SOURCE.replace("a >= b", "a > b"));
+});
+
+Deno.test("Sites of logic are operators, constants and whole statements", () => {
+  const source = `type T = 1 | 2;
+function f(a) {
+  const b = a - 3;
+  this.#c += g("x + y");
+  if (a && b) return;
+  return h(
+    i(),
+  );
+}`;
+  const sites = logicSitesOf("f.ts", source);
+  assert.deepEqual(
+    sites.map(({ original }) => original),
+    ["3", "-", "&&", 'this.#c += g("x + y")', "return"],
+  );
+  const fault = drawFault(new Dice(0), sites.slice(3), () => source);
+  assert.equal(plant(source, fault), source.replace(/this.*\)/, "void 0"));
 });

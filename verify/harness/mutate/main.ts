@@ -7,29 +7,75 @@ import { parseArgs } from "node:util";
 import { Dice } from "../dice.ts";
 import { parseOrExit, positiveInteger } from "../fuzz/arguments.ts";
 import { sourceFiles } from "../source_files.ts";
-import { loadSuites, type Mutation } from "../suite.ts";
-import { describe, drawFault, type Fault, KINDS, sitesOf } from "./faults.ts";
-import { Workshop } from "./workshop.ts";
+import { loadSuites } from "../suite.ts";
+import {
+  describe,
+  drawFault,
+  type Fault,
+  KINDS,
+  logicSitesOf,
+  sitesOf,
+} from "./faults.ts";
+import { ModuleJudge } from "./modules.ts";
+import { SourceJudge } from "./sources.ts";
+import { type Judge, Workshop } from "./workshop.ts";
 
-const GOAL_PERCENT = 95;
-const HELP = `Usage: deno task verify mutate CODEC [OPTIONS]
+/** Where faults go, and what judges them. */
+interface Part {
+  readonly files: readonly string[];
+  readonly sitesOf: typeof sitesOf;
+  readonly createJudge: (workshop: Workshop) => Judge;
+  /** Logic has more faults that change nothing, so its goal is lower. */
+  readonly goalPercent: number;
+}
 
-Plants single faults in a copy of the decoder, and counts how many of them the
-properties catch.
+const PARTS = new Map<string, Part>();
+for (
+  const [name, { mutation, targets = {}, sourceMutations = {} }]
+    of await loadSuites()
+) {
+  if (mutation) {
+    PARTS.set(name, {
+      files: mutation.folders.flatMap((folder) => sourceFiles(folder)),
+      sitesOf,
+      createJudge: (workshop) =>
+        new ModuleJudge(workshop, mutation, Object.keys(targets)),
+      goalPercent: 95,
+    });
+  }
+  for (const [name, mutation] of Object.entries(sourceMutations)) {
+    PARTS.set(name, {
+      files: mutation.folders.flatMap((folder) =>
+        sourceFiles(folder.replace("**", "")).filter((file) =>
+          folder.endsWith("**") || !file.includes("/", folder.length)
+        )
+      ),
+      sitesOf: logicSitesOf,
+      createJudge: (workshop) => new SourceJudge(workshop, mutation),
+      goalPercent: 80,
+    });
+  }
+}
+
+const HELP = `Usage: deno task verify mutate PART [OPTIONS]
+
+Plants single faults in a copy of the project, and counts how many are caught: by
+its properties for a codec, and by the quick tests for any other part.
+
+Parts: ${[...PARTS.keys()].join(", ")}
 
   --mutants N  how many (default: 100)
   --seed S     draws the faults (default: 1)
   --only N,N   tries only the draws with these numbers, and no control
 
-Exit status 1: fewer than ${GOAL_PERCENT}% were caught, or the control failed.`;
+Exit status 1: fewer than 95% were caught (80% in other parts than codecs), or the
+control failed.`;
 
-const SUITES = await loadSuites();
 /** Test code, and concealment: no standard says what its pixels must be. */
 const EXEMPT = /\/test_|\/conceal\//;
 
 interface Options {
-  readonly mutation: Mutation;
-  readonly targets: readonly string[];
+  readonly part: Part;
   readonly mutants: number;
   readonly seed: number;
   readonly only?: readonly number[];
@@ -42,7 +88,7 @@ interface Mutant {
 }
 
 function readOptions(): Options {
-  const { values, positionals: [codec] } = parseArgs({
+  const { values, positionals: [name] } = parseArgs({
     args: Deno.args,
     allowPositionals: true,
     options: {
@@ -51,16 +97,10 @@ function readOptions(): Options {
       only: { type: "string" },
     },
   });
-  const { mutation, targets = {} } = SUITES.get(codec) ?? {};
-  if (!mutation) {
-    const known = [...SUITES].flatMap(([name, suite]) =>
-      suite.mutation ? [name] : []
-    );
-    throw new RangeError(`CODEC must be one of ${known.join(", ")}`);
-  }
+  const part = PARTS.get(name);
+  if (!part) throw new RangeError(`There is no part ${name}`);
   return {
-    mutation,
-    targets: Object.keys(targets),
+    part,
     mutants: positiveInteger("mutants", values.mutants),
     seed: positiveInteger("seed", values.seed),
     only: values.only?.split(",").map((text) => positiveInteger("only", text)),
@@ -69,12 +109,12 @@ function readOptions(): Options {
 
 async function tryMutants(
   workshop: Workshop,
-  { mutation, mutants: count, seed, only }: Options,
+  judge: Judge,
+  { part, mutants: count, seed, only }: Options,
 ): Promise<Mutant[]> {
   const read = (path: string): string => workshop.read(path);
-  const sites = mutation.folders.flatMap((folder) => sourceFiles(folder))
-    .filter((path) => !EXEMPT.test(path))
-    .flatMap((path) => sitesOf(path, read(path)));
+  const sites = part.files.filter((path) => !EXEMPT.test(path))
+    .flatMap((path) => part.sitesOf(path, read(path)));
   const mutants: Mutant[] = [], taken = new Set<string>();
   const last = only ? Math.max(...only) : sites.length;
   for (let draw = 1; draw <= last && mutants.length < count; draw++) {
@@ -84,7 +124,7 @@ async function tryMutants(
     taken.add(place);
     if (only && !only.includes(draw)) continue;
     const line = `${draw}. ${describe(fault, read(fault.path))}`;
-    const { dud, caughtBy } = await workshop.try(fault);
+    const { dud, caughtBy } = await workshop.try(fault, judge);
     if (!dud) mutants.push({ fault, line, caughtBy });
     const verdict = caughtBy ? `caught by ${caughtBy}` : "SURVIVED";
     const outcome = dud ? `drawn again, as it ${dud}` : verdict;
@@ -94,7 +134,7 @@ async function tryMutants(
 }
 
 /** Prints the result. True if it reaches the goal. */
-function report(mutants: readonly Mutant[]): boolean {
+function report(mutants: readonly Mutant[], goalPercent: number): boolean {
   const caught = (some: readonly Mutant[]): number =>
     some.filter(({ caughtBy }) => caughtBy).length;
   for (const { line, caughtBy } of mutants) {
@@ -102,21 +142,24 @@ function report(mutants: readonly Mutant[]): boolean {
   }
   for (const kind of KINDS) {
     const some = mutants.filter(({ fault }) => fault.kind === kind);
+    if (some.length === 0) continue;
     console.log(`${kind.padEnd(12)}${caught(some)} of ${some.length}`);
   }
   const all = mutants.length;
-  console.log(`The properties caught ${caught(mutants)} of ${all} faults`);
-  return all > 0 && 100 * caught(mutants) >= GOAL_PERCENT * all;
+  console.log(`${caught(mutants)} of ${all} faults were caught`);
+  return all > 0 && 100 * caught(mutants) >= goalPercent * all;
 }
 
 const options = parseOrExit(HELP, readOptions);
-const workshop = new Workshop(options.mutation, options.targets);
+const workshop = new Workshop();
 globalThis.addEventListener("unload", () => workshop.close());
 Deno.addSignalListener("SIGINT", () => Deno.exit(130));
-await workshop.open();
+const judge = options.part.createJudge(workshop);
+await judge.prepare();
 if (!options.only) {
-  const failed = await workshop.judge();
+  const { caughtBy: failed } = await judge.judge();
   console.error(`Without a fault, ${failed ? `${failed} fails` : "all pass"}`);
   if (failed) Deno.exit(1);
 }
-Deno.exit(report(await tryMutants(workshop, options)) ? 0 : 1);
+const mutants = await tryMutants(workshop, judge, options);
+Deno.exit(report(mutants, options.part.goalPercent) ? 0 : 1);
