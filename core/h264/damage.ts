@@ -7,7 +7,8 @@ import type { CodedSlice } from "./slice_reader.ts";
 
 /**
  * Bit errors hit slice data far more often than they hit the type of a slice.
- * So many pictures with a missing tool, and no such error between, are meant.
+ * So after this many pictures with a tool that is not built, and no broken slice
+ * between them, the stream really uses that tool.
  */
 const MAX_STRAY_PICTURES = 3;
 
@@ -40,7 +41,7 @@ export class DamageTracker {
   }
 
   /**
-   * Notes a slice that has a missing tool.
+   * Notes a slice with a tool that is not built.
    *
    * @throws {DecodeError} `error`, once that cannot be damage any more.
    */

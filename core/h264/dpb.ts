@@ -42,8 +42,8 @@ export class Dpb {
     // Earlier frames of a long gap would only slide out of the window again.
     for (let back = Math.min(gap, sps.maxNumRefFrames); back > 0; back--) {
       const number = frameNum - back & mask;
-      // It borrows samples, but not the name by which temporal direct mode
-      // finds their frame in a list (8.4.1.2.3).
+      // It shares the samples of a real frame, but has an id of its own: temporal
+      // direct mode must not find it in a list in place of that frame (8.4.1.2.3).
       const id = lowestFree(this.references, "id");
       const place = { surface: source.surface, id };
       const store = createFrameStore(sps, place, number, false);

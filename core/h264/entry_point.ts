@@ -70,7 +70,7 @@ export class EntryPoint {
     return reaches ? this.#presumedIntra : undefined;
   }
 
-  /** Takes the entry back. */
+  /** Forgets an entry that turned out to be none. */
   leave(): void {
     this.#entered = false;
   }

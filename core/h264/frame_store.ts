@@ -29,7 +29,7 @@ export interface FrameStore {
   readonly sps: Sps;
   /** A frame that fills a gap in frame_num shares the surface of a real one. */
   readonly surface: number;
-  /** Tells it from the other references, and is shared like its surface. */
+  /** Tells it from the other references. A skipped frame shares that of its stand-in. */
   readonly id: number;
   /** False for a "non-existing" frame (8.2.5.2). */
   readonly exists: boolean;

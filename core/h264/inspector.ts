@@ -2,15 +2,13 @@
 import { overruns, unitsOf } from "../h26x/packet_reader.ts";
 import type { Inspection, Packet } from "../process/packet.ts";
 import { BitReader, ifParsable } from "../h26x/bit_reader.ts";
+import { SliceType } from "./backend.ts";
 import { makeNal, NalType } from "./nal.ts";
 import { SeiReader } from "../h26x/sei.ts";
 import { recoveryPointOf } from "./sei.ts";
 
 /** More than first_mb_in_slice and slice_type can take. */
 const HEAD_BYTES = 16;
-/** Table 7-6. */
-const B_SLICE = 1;
-const I_SLICE = 2;
 
 /** Judges a packet by its content: some muxers call every sample a key frame. */
 export function inspect(
@@ -30,7 +28,7 @@ export function inspect(
     if (nal.type < NalType.Slice || nal.type > NalType.IdrSlice) continue;
     // All slices of a picture agree on whether it is a reference (7.4.1).
     const reference = nal.refIdc > 0;
-    const bidirectional = sliceTypeOf(unit) === B_SLICE;
+    const bidirectional = sliceTypeOf(unit) === SliceType.B;
     const picture = {
       hasPicture: true,
       reference,
@@ -48,7 +46,7 @@ export function inspect(
 
 /** Whether the NAL unit of a slice has slice_type I. */
 export function isIntra(data: Uint8Array): boolean {
-  return sliceTypeOf(data) === I_SLICE;
+  return sliceTypeOf(data) === SliceType.I;
 }
 
 function sliceTypeOf(data: Uint8Array): number | undefined {

@@ -16,7 +16,7 @@ import type { CodedSlice } from "./slice_reader.ts";
 export interface OpenFrame {
   readonly store: FrameStore;
   readonly reference: boolean;
-  /** False if it is skipped so wholly that the back end never sees it. */
+  /** False if it is skipped without being decoded, so that the back end never sees it. */
   readonly decodes: boolean;
   /** False if it comes before any point at which decoding could start. */
   readonly admitted: boolean;

@@ -8,7 +8,7 @@ import { parseSps, type Sps } from "./sps.ts";
 /** More than any SPS needs, and any PPS, even one with a slice group map. */
 const MAX_SPS_BYTES = 8192;
 const MAX_PPS_BYTES = 65536;
-/** What is left beside 32 SPSs, for the PPSs and for those that they shadow. */
+/** The bytes left beside 32 SPSs: half for the PPSs, and half for `#shadowed`. */
 const PPS_ROOM = (MAX_PARAMETER_BYTES - 32 * MAX_SPS_BYTES) / 2;
 
 type Stored = StoredPps<Sps, Pps>;

@@ -4,9 +4,10 @@
  * @module
  */
 import { Queue } from "../queue.ts";
-import { type DataPartition, SliceType } from "./backend.ts";
+import type { DataPartition } from "./backend.ts";
 import { BitReader } from "../h26x/bit_reader.ts";
 import { type Nal, NalType } from "./nal.ts";
+import { isIntra } from "./slice_header.ts";
 import type { CodedSlice } from "./slice_reader.ts";
 
 /** If more slices wait, the oldest goes on with the partitions that it has. */
@@ -20,7 +21,7 @@ interface Waiting {
 }
 
 /**
- * Puts slices in line for decoding. Partitions B and C need not exist, and may
+ * Queues slices for decoding. Partitions B and C need not exist, and may
  * come after other slices (7.4.1.2.5). So a partition A waits until no more of
  * its slice can come: at the latest, until its coded picture ends.
  */
@@ -76,8 +77,11 @@ export class PartitionJoiner {
     const payload = new Uint8Array(nal.data.subarray(1, end));
     waiting[isB ? "b" : "c"] = { payload, headerBits: bits.position };
     waiting.bytes += payload.length;
-    const intra = sliceType === SliceType.I || sliceType === SliceType.SI;
-    this.#count(payload.length, !isB || intra ? sliceId : undefined);
+    // Partition C is the last of a slice, but an intra slice has none.
+    this.#count(
+      payload.length,
+      !isB || isIntra(sliceType) ? sliceId : undefined,
+    );
   }
 
   /** Notes that no more partitions will come for the slices so far. */

@@ -73,7 +73,7 @@ export class PictureDecoder {
   #picture: OpenPicture | undefined;
   /** `Slice.picture` of the last picture that was begun or passed over. */
   #pictureNumber = -1;
-  /** `Slice.picture` of the last picture that way was made for. */
+  /** `Slice.picture` of the last picture for which `#makeWayFor` ended the one before. */
   #expectedNumber = -1;
   /** Whether a frame has ended since the last `hurry`, and may go sooner for it. */
   #mayHurry = false;
@@ -97,8 +97,7 @@ export class PictureDecoder {
   /**
    * Decodes a slice, unless the delivery first has to become idle or the back
    * end is `preparing`. Then the caller sees to that, and offers the slice again.
-   * The surfaces of the frames
-   * that were taken before this call are not valid any more.
+   * The surfaces of frames that were taken before this call are not valid any more.
    *
    * @returns Whether the slice was used up.
    * @throws {DecodeError} If the stream is unsupported or past a limit.
@@ -134,7 +133,7 @@ export class PictureDecoder {
     this.#delivery.queue(() => this.#delivery.output.hurry());
   }
 
-  /** Whether `slice` asks for too much, in a way that may be damage. */
+  /** Whether `slice` is left out, as it is past a limit or has a tool that is not built. */
   #holdsBack(slice: CodedSlice): boolean {
     const { header: { pps }, repeatedSets, picture, nal } = slice;
     const refusal = this.#admission.judge(pps, repeatedSets, picture, nal);

@@ -16,7 +16,7 @@ interface PpsExtension {
   readonly chromaQpOffsets: readonly [number, number];
 }
 
-/** A picture parameter set (7.4.2.2), as read in the light of its SPS. */
+/** A picture parameter set (7.4.2.2), as read with its SPS. */
 export interface Pps extends PpsExtension {
   readonly id: number;
   readonly sps: Sps;

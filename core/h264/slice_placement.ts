@@ -13,13 +13,13 @@ import type { Sps } from "./sps.ts";
 /** Further redundant pictures of one primary picture are passed over. */
 const MAX_REDUNDANT_PICTURES = 8;
 /**
- * All slices of a picture have the same map (8.2.2), though their PPSs may spell
- * it differently. A picture's maps may have this many entries in all, or be 16.
+ * All slices of a picture have the same map (8.2.2), though their PPSs may code
+ * it differently. A picture may have 16 maps, or more with this many entries in all.
  */
 const MAP_ENTRIES = 2 ** 18;
 const MIN_MAPS = 16;
 
-/** The fields of a job that say so. */
+/** The fields of a job that say where its macroblocks go. */
 export type Placement = Pick<
   SliceJob,
   "sliceGroups" | "newSliceGroups" | "redundancy"
@@ -27,7 +27,7 @@ export type Placement = Pick<
 
 const PLAIN: Placement = {};
 
-/** Bounds, for each picture, the steps that take time in its size. */
+/** Places slices. It bounds how often a picture needs work that grows with its size. */
 export class SlicePlacer {
   /** The last map. It often serves the next picture too. */
   #last: { sps: Sps; name: string; map: Uint8Array } | undefined;

@@ -64,11 +64,11 @@ export class SliceReader {
   #previous: SliceHeader | undefined;
   /** The `fingerprintOf` the picture's slice with its first macroblock, if any. */
   #origin: number | undefined;
-  /** Whether anything has come since that slice, or its picture was ended. */
-  #seam = false;
+  /** Whether another unit has come since that slice, or its picture was ended. */
+  #interrupted = false;
   /** That slice has just come again. It is damage, unless it comes a third time. */
   #repeat: DecodeError | undefined;
-  /** Whether pictures in a row have had one header, as without a new idr_pic_id. */
+  /** Whether two pictures in a row have had the same header, idr_pic_id included. */
   #reusesHeaders = false;
   #timestamp: number | undefined;
   #sei: readonly SeiMessage[] = [];
@@ -112,7 +112,7 @@ export class SliceReader {
   /** Takes in a unit, which may make slices ready. Damage is an event. */
   read(nal: Nal): void {
     this.#nextTimestamp = nal.timestamp ?? this.#nextTimestamp;
-    if (!this.#repeatsOrigin(nal)) this.#noteSeam();
+    if (!this.#repeatsOrigin(nal)) this.#noteInterruption();
     try {
       this.#dispatch(nal);
     } catch (cause) {
@@ -133,7 +133,7 @@ export class SliceReader {
   /** Notes that a picture ends here, so that no slice waits for partitions. */
   endPicture(): void {
     this.#joiner.end();
-    this.#noteSeam();
+    this.#noteInterruption();
   }
 
   /** Takes only what later pictures need of a unit that a seek leaves out. */
@@ -158,13 +158,13 @@ export class SliceReader {
   }
 
   #repeatsOrigin({ data }: Nal): boolean {
-    return !this.#seam && fingerprintOf(data) === this.#origin;
+    return !this.#interrupted && fingerprintOf(data) === this.#origin;
   }
 
-  #noteSeam(): void {
+  #noteInterruption(): void {
     const error = this.#repeat;
     this.#repeat = undefined;
-    this.#seam = true;
+    this.#interrupted = true;
     if (error) this.#emit({ type: "damage", error });
   }
 
@@ -218,13 +218,14 @@ export class SliceReader {
     const redundant = header.redundantPicCnt > 0;
     if (redundant && !allowsRedundancy(header.pps.sps)) return;
 
-    if (!redundant && this.#isTwin(header, nal)) {
+    if (!redundant && this.#isCopy(header, nal)) {
       const error = new DecodeError("invalid", "A slice comes twice");
       // Decoded again, such a slice would be predicted from itself.
       if (header.reference && header.idrPicId === undefined) throw error;
-      // Any other may be a still picture. A network repeats it once, and at once.
+      // Any other may be a still picture that is coded alike. A copy that a network
+      // made comes only once, right behind the original and with its time.
       const time = this.#nextTimestamp ?? this.#timestamp;
-      const meant = this.#seam || this.#reusesHeaders ||
+      const meant = this.#interrupted || this.#reusesHeaders ||
         time !== this.#timestamp;
       if (this.#repeat) this.#addSlice(nal, header, [], temporalId);
       else if (!meant) {
@@ -273,7 +274,7 @@ export class SliceReader {
     }, waits);
   }
 
-  /** Binds any new signature to the active SPS, and judges that. */
+  /** Whether an old x264 made this SPS. A new signature applies to it from now on. */
   #isOldX264({ id }: Sps): boolean {
     const bytes = this.parameterSets.spsBytesOf(id);
     if (this.#nextOldX264 !== undefined) {
@@ -284,7 +285,7 @@ export class SliceReader {
   }
 
   /** Whether a primary slice is the same as its picture's slice at the origin. */
-  #isTwin(header: SliceHeader, nal: Nal): boolean {
+  #isCopy(header: SliceHeader, nal: Nal): boolean {
     return isAtOrigin(header) && this.#previous !== undefined &&
       !beginsPicture(header, this.#previous) &&
       fingerprintOf(nal.data) === this.#origin;
@@ -300,7 +301,7 @@ export class SliceReader {
     const begins = differs || origin && this.#origin !== undefined;
     if (begins && !differs) this.#reusesHeaders = true;
     if (begins || origin) this.#origin = fingerprint;
-    if (origin) this.#seam = false;
+    if (origin) this.#interrupted = false;
     this.#previous = header;
     return begins;
   }

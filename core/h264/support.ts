@@ -31,7 +31,7 @@ export function createAdmission(
   });
 }
 
-/** Whether a new profile or level bears out that `sps` asks for more. */
+/** Whether `sps` declares a new profile or level that explains why it needs more. */
 function isAnnounced(sps: Sps, before: Sps): boolean {
   const { profileIdc, levelIdc, widthInMbs, heightInMbs } = sps;
   if (profileIdc !== before.profileIdc) {
@@ -78,7 +78,7 @@ export function strayTool(slice: CodedSlice): DecodeError | undefined {
 /** The error for a sequence that is past a limit other than memory and work. */
 export function excessOf(sps: Sps, limits: AllLimits): DecodeError | undefined {
   const { widthInMbs, heightInMbs, visible, maxNumRefFrames } = sps;
-  // Cropping to less than whole macroblocks, or pairs, does not save any.
+  // Whole macroblocks, or pairs, that are cropped away are decoded all the same.
   const width = Math.max(visible.width, 16 * widthInMbs - 15);
   const height = Math.max(visible.height, 16 * heightInMbs - 31);
   const size = `A picture of ${width}x${height}`;

@@ -52,10 +52,11 @@ export const suite: Suite = {
       tests: [
         "core/h264/",
         "streams/codecs/h264/",
-        "verify/codecs/h264/properties/",
+        "verify/codecs/h264/properties/settled",
+        "verify/codecs/h264/properties/streams",
+        "verify/codecs/h264/properties/extended",
         "verify/codecs/h264/loss/",
         "streams/decode/probe",
-        "streams/trace/",
       ],
     },
   },

@@ -7,8 +7,8 @@ export const suite: Suite = {
       tests: [
         "core/h26x/",
         "core/h264/",
-        "streams/codecs/",
         "streams/decode/",
+        "streams/codecs/",
         "verify/codecs/h264/cabac/",
       ],
     },

@@ -29,7 +29,7 @@ type Instance = PlainInstance<H264Exports>;
 const tablesOf = new WeakMap<WebAssembly.Module, Instrumented["data"]>();
 const guarded = new WeakSet<Instance>();
 
-// The host has no hook for this, and users should not pay for one.
+// The driver has no hook for guarding a new instance, and users should not pay for one.
 const acquire = PlainInstance.acquire.bind(PlainInstance);
 PlainInstance.acquire = <Exports>(
   ...args: Parameters<typeof acquire>
@@ -66,7 +66,7 @@ export async function compileCheckedModules(): Promise<CheckedModules> {
   };
 }
 
-/** Keeps the shadow of an instance in step with what its host does. */
+/** Keeps the shadow of an instance in step with what its driver does. */
 class Guard {
   readonly #instance: Instance;
   readonly #shadow: Shadow;
@@ -161,6 +161,8 @@ class Guard {
   #spanAt(start: number): Span {
     const end = this.#ends.get(start);
     if (end !== undefined) return [start, end];
-    throw new OutOfBounds(`The host passed ${start}, which it never allocated`);
+    throw new OutOfBounds(
+      `The driver passed ${start}, which it never allocated`,
+    );
   }
 }

@@ -134,7 +134,7 @@ function drawPcm(dice: Dice, mb: Macroblock, sps: Sps): void {
   mb.type = MB_I_PCM;
   // Only the High profiles allow a sample of 0 (A.2).
   const black = isHigh(sps) ? 0 : 1;
-  // Lossless macroblocks seldom clip behind a gentle one, which FFmpeg needs.
+  // Peers do not clip lossless residuals, and those seldom need it beside mid-grey samples.
   const gentle = sps.transformBypass && dice.chance(0.9);
   const texture = gentle ? 2 : dice.below(4);
   for (const plane of planesOf(sps)) {

@@ -45,7 +45,7 @@ export function drawLists(
   const isField = current.structure !== Structure.Frame;
   const maxPicNum = 2 ** (sps.log2MaxFrameNum + Number(isField));
   // The order counts that type 1 infers for missing frames may tie with those
-  // of real ones. So B slices spell their lists out, as 8.2.4.2.3 advises.
+  // of real ones. So B slices name every entry by a command, as 8.2.4.2.3 advises.
   const spelled = type === SliceType.B && sps.picOrderCntType === 1 &&
     set.frames().some((frame) => !frame.exists);
 

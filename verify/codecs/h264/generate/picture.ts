@@ -183,7 +183,7 @@ function drawStyle(
   extreme: boolean,
   colourPlaneId: number,
 ): Style {
-  // Most pictures are calm: clipping hides faults, and noise turns deblocking off.
+  // Most pictures have small residuals: clipping hides faults, and noise turns deblocking off.
   const amplitude = dice.pick([256, 256, 1024, 4096]);
   const residual = {
     coded: dice.pick([0.7, 0.3, 1]) * Number(uses("residual")),

@@ -75,7 +75,7 @@ export function drawSliceData(
     if (!isSkipped(mb) && mb.type !== MB_I_PCM) {
       style.residual.draw(dice.fork(2), mb);
     }
-    // The I macroblocks of these slices are ordinary ones.
+    // Only the SI and inter macroblocks of an SP or SI slice are decoded by 8.6.
     if (slice.switching && mb.type >= MB_SI) {
       const { qs, forSwitch } = slice.switching;
       const added = forSwitch || mb.type === MB_SI;

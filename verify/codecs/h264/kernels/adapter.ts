@@ -41,7 +41,7 @@ const LEVELS = RECORD + record.RECORD_LEVELS;
 const [P_SLICE, B_SLICE, I_SLICE] = [0, 1, 2];
 const FLAT = times(8, (i) => new Uint8Array(i < 6 ? 16 : 64).fill(16));
 
-/** What lies around the samples, so that a stray load or store shows. */
+/** The value that fills the memory around the samples, so that a stray load or store shows. */
 const NOISE =
   ((dice: Dice): Uint8Array =>
     new Uint8Array(MEMORY_SIZE).map(() => dice.below(256)))(new Dice(1));
@@ -186,7 +186,7 @@ export class Kernels {
       }));
   }
 
-  /** Plans the memory as the host does, and begins a picture with these samples. */
+  /** Plans the memory as the driver does, and begins a picture with these samples. */
   #begin(
     picture: Picture,
     structure: Structure,

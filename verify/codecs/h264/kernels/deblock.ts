@@ -28,7 +28,7 @@ import { clip1, type Picture, PLAIN, qpBdOffset } from "../oracles/samples.ts";
 
 interface DeblockCase extends Case {
   readonly coding: "frame" | "top field" | "bottom field" | "mbaff";
-  /** Around which the macroblocks' QPs lie. */
+  /** The QP around which those of the macroblocks lie. */
   readonly qp: number;
   /**
    * Samples near the thresholds of the edges of one direction, or so calm that
@@ -49,7 +49,7 @@ function makeSlice(dice: Dice, twoLists: boolean): FilterSlice {
   };
 }
 
-/** Gives motion that differs from one theme by about what makes bS 1. */
+/** Gives motion that differs from one base motion by about what makes bS 1. */
 function motionMaker(
   dice: Dice,
 ): (slice: FilterSlice, split: boolean, partition: number) => Motion {
@@ -124,7 +124,7 @@ function makeMacroblocks(dice: Dice, given: DeblockCase): FilterPicture {
   return { format, widthInMbs: 2, mbaff, chromaQpOffsets, macroblocks };
 }
 
-/** Gives a set samples whose differences lie at its thresholds, or below them. */
+/** Fills a set with samples whose differences lie at its thresholds, or below them. */
 function approachThresholds(
   dice: Dice,
   picture: Picture,
@@ -169,7 +169,7 @@ function check(kernels: Kernels, given: DeblockCase): void {
       );
     }
   } else {
-    // Luma sets are 8 long, so only every other edge can have its way.
+    // Luma sets are 8 samples long and overlap, so only every other edge gets chosen ones.
     const odd = Number(dice.chance(0.25));
     for (const set of sets) {
       if (set.vertical !== (given.samples === "vertical")) continue;

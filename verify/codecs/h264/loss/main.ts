@@ -6,6 +6,7 @@
 import { parseArgs } from "node:util";
 import { corpusClips, madeClips } from "../../../bench/clips.ts";
 import { DEFAULT_CORPUS } from "../../../conformance/manifest.ts";
+import { withFolder } from "../../../harness/programs.ts";
 import { mean } from "../../../harness/statistics.ts";
 import { splitUnits } from "./channel.ts";
 import { decodeUnits } from "./pictures.ts";
@@ -66,8 +67,7 @@ async function main(): Promise<number> {
     return values.help ? 0 : 2;
   }
   const faults: string[] = [];
-  const folder = Deno.makeTempDirSync({ prefix: "framepipe-" });
-  try {
+  await withFolder(async (folder) => {
     console.log("Mean PSNR of the damaged frames, in dB");
     console.log("stream          hit  framepipe     FFmpeg       lead");
     for (const clip of madeClips(corpusClips(values.corpus), scenes)) {
@@ -78,9 +78,7 @@ async function main(): Promise<number> {
         faults.push(...await measure(clip.name, original, channel, folder));
       }
     }
-  } finally {
-    Deno.removeSync(folder, { recursive: true });
-  }
+  });
   for (const fault of faults) console.error(fault);
   return Number(faults.length > 0);
 }

@@ -1,6 +1,6 @@
 /**
  * Steers a recipe around FFmpeg's faults. Only the frame that meets a rule is
- * drawn again, so the stream keeps its tools, and the generator knows nothing of
+ * drawn again, so the stream keeps nearly all its tools, and the generator knows nothing of
  * FFmpeg.
  *
  * @module
@@ -24,9 +24,10 @@ export async function steer(
   index: number,
 ): Promise<Sequence> {
   const dice = new Dice(recipe.seed).fork(index);
-  // Cropping hides whether a lossless residual was clipped.
+  // FFmpeg refuses mixed depths and loses frames at unpaired fields. Cropping hides
+  // whether a lossless residual was clipped.
   const isBarred = (tool: H264Tool): boolean =>
-    tool === "mixedDepths" ||
+    tool === "mixedDepths" || tool === "unpairedFields" ||
     tool === "cropping" && recipe.tools.includes("lossless");
   let tools = recipe.tools.filter((tool) => !isBarred(tool));
   let { seed, frames } = recipe, previous = -1;

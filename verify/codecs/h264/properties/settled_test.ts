@@ -1,7 +1,8 @@
 /**
  * Generated streams that FFmpeg decodes wrongly (see `peer/ffmpeg_faults.ts`)
- * or not at all, with the pixels of the standard's reference decoder. They are
- * kept as bytes, so they outlive any change to the generator.
+ * or not at all, and shrunk ones that framepipe failed on, with the pixels of the
+ * standard's reference decoder. They are kept as bytes, so they outlive any change
+ * to the generator.
  */
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";

@@ -24,7 +24,7 @@ import { report } from "../../../harness/report.ts";
 import { RANGE_TOOLS, recipeOf } from "../generate/recipe.ts";
 import { buildStream, type ModelStream } from "../generate/stream.ts";
 import { lineOf, PINNED, writeConfirmed } from "../properties/confirmed.ts";
-import { PEERS, recipeFor } from "./peers.ts";
+import { PEERS, recipeFor, unwitnessed } from "./peers.ts";
 
 const HELP =
   `Usage: deno task verify hevc-peer [--streams N] [--seed S] [--record]
@@ -34,6 +34,8 @@ With --record, it rewrites the hashes that the quick tests hold the streams to.`
 
 /** So many streams share a start of FFmpeg. */
 const BATCH = 24;
+/** How many tools and pairs of tools no peer confirms. It may only fall. */
+const MAX_UNWITNESSED = 33;
 /** The elements that I slices lack. Of part_mode they have the first bin. */
 const INTER_ONLY =
   /skip_flag$(?<!transform_skip_flag)|^pred_mode|^rqt|^merge|^inter|^ref_idx|mv[pd]|^explicit/;
@@ -116,6 +118,14 @@ report(
   `They reach every CABAC context with both bins${
     missed.length ? `, but ${missed.join(", ")}` : ""
   }`,
+);
+const blind = unwitnessed();
+const touched = seeds.map((seed) => recipeOf(seed).tools).filter((tools) =>
+  blind.some((set) => set.every((tool) => tools.includes(tool)))
+);
+report(
+  blind.length <= MAX_UNWITNESSED,
+  `No peer confirms ${blind.length} tools and pairs of tools. Unsteered, ${touched.length} of these ${streams} streams would have one`,
 );
 
 if (record && Deno.exitCode === 0) {

@@ -107,6 +107,24 @@ export const PEERS: readonly Peer[] = [{
   },
 }];
 
+/** The tools, and the pairs of other tools, that no peer's streams have. */
+export function unwitnessed(): HevcTool[][] {
+  const candidates = PEERS.reduce<HevcTool[][]>(
+    (sets, { avoids }) =>
+      sets.flatMap((set) =>
+        avoids.map((more) => [...new Set([...set, ...more])].sort())
+      ),
+    [[]],
+  ).sort((a, b) => a.length - b.length);
+  const least: HevcTool[][] = [];
+  for (const set of candidates.filter(({ length }) => length <= 2)) {
+    if (!least.some((known) => known.every((tool) => set.includes(tool)))) {
+      least.push(set);
+    }
+  }
+  return least;
+}
+
 /** The recipe of a seed, without what `peer` cannot confirm. */
 export function recipeFor({ avoids }: Peer, seed: number): Recipe {
   const recipe = recipeOf(seed);
