@@ -9,7 +9,7 @@ import { H263Backend } from "../../hw/host/h263/backend.ts";
 import { planMemory } from "../../hw/host/h263/memory_plan.ts";
 import { loadH263Module } from "../../hw/host/h263/module.ts";
 import type { CodecPlugin } from "./plugins.ts";
-import { simplePlugin } from "./simple/plugin.ts";
+import { simplePlugin } from "./simple/single_slot.ts";
 import type { SimpleCodec } from "./simple/parts.ts";
 
 interface LayerReader {

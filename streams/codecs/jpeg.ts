@@ -6,7 +6,7 @@ import { JpegReconstructor } from "../../hw/host/jpeg/reconstructor.ts";
 import { memoryFor, memoryUpTo } from "../../hw/host/jpeg/surface.ts";
 import { downscaleFor } from "../decode/reduction.ts";
 import type { CodecPlugin } from "./plugins.ts";
-import { simplePlugin } from "./simple/plugin.ts";
+import { simplePlugin } from "./simple/single_slot.ts";
 import type { SimpleCodec } from "./simple/parts.ts";
 
 /** The most pixels of a photo's frame, after `downscale`: 64 megapixels fit. */

@@ -11,6 +11,9 @@ import type { DecoderOptions } from "../decode/options.ts";
 import type { Stage } from "../stage/stage_stream.ts";
 import type { CodecTraits } from "./simple/parts.ts";
 
+/** Takes raw bytes or packets. It gives one result, or throws. */
+type Probe = Stage<Uint8Array | Packet, StreamInfo>;
+
 /** Joins the `core/` and `hw/` parts of one codec. Only `load` needs a module. */
 export interface CodecPlugin {
   /** Whether its frames can have `sideData`. */
@@ -19,8 +22,7 @@ export interface CodecPlugin {
   createInspector(): Inspector;
   /** Cuts a raw stream into packets, for a codec that has no NAL units. */
   readonly createFramer?: CodecTraits["createFramer"];
-  /** Takes raw bytes or packets. It gives one result, or throws. */
-  createProbe(options: DecoderOptions): Stage<Uint8Array | Packet, StreamInfo>;
+  createProbe(options: DecoderOptions): Probe | Promise<Probe>;
   /**
    * Loads what `options` need. The function that it gives throws a `DecodeError`
    * if `options.description` cannot be read.

@@ -11,7 +11,7 @@ import { memoryFor } from "../../hw/host/theora/memory_plan.ts";
 import { loadTheoraModule } from "../../hw/host/theora/module.ts";
 import { toBytes } from "../decode/options.ts";
 import type { CodecPlugin } from "./plugins.ts";
-import { simplePlugin } from "./simple/plugin.ts";
+import { simplePlugin } from "./simple/single_slot.ts";
 import type { SimpleCodec } from "./simple/parts.ts";
 
 const theora: SimpleCodec<TheoraHeader> = {

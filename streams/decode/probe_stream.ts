@@ -21,7 +21,7 @@ export async function probeStream(
   options: ProbeOptions,
 ): Promise<StreamInfo> {
   const stage = format.kind === "raw"
-    ? (await loadPlugin(format.codec)).createProbe(options)
+    ? await (await loadPlugin(format.codec)).createProbe(options)
     : (await import("../rtp/capture_stage.ts")).probeCapture(options);
   const { readable, writable } = new StageStream(
     stage,

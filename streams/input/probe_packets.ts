@@ -9,7 +9,9 @@ export async function probePackets(
   track: Pick<Track, "config" | "next">,
   limits: Limits,
 ): Promise<StreamInfo> {
-  const stage = (await loadPlugin(track.config.codec)).createProbe(limits);
+  const stage = await (await loadPlugin(track.config.codec)).createProbe(
+    limits,
+  );
   const pacer = new Pacer();
   for (;;) {
     await pacer.pause(stage.work);

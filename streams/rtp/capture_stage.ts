@@ -50,7 +50,7 @@ export function probeCapture(
   };
   const load = async (unit: AccessUnit): Promise<void> => {
     const bare = { ...options, description: undefined };
-    video = (await loadPlugin(unit.codec)).createProbe(bare);
+    video = await (await loadPlugin(unit.codec)).createProbe(bare);
     video.push(packetOf(unit));
   };
   const step = (): StreamInfo | "needs-input" | "pending" => {

@@ -31,6 +31,7 @@ export const CHUNKS = {
   code_tree: ["hw/host/vld/collapsed_tree"],
 
   slot_codec: ["streams/codecs/simple/plugin"],
+  single_slot: ["streams/codecs/simple/single_slot"],
   h264: ["streams/codecs/h264/(plugin|frame_stage|slice_stage)"],
   hevc: ["streams/codecs/hevc/plugin"],
   ...Object.fromEntries(

@@ -1,26 +1,17 @@
 /** Makes the plugin of a codec whose pictures come out in the order of its packets. @module */
 import { CODECS } from "../../../core/codecs.ts";
 import { DecodeError } from "../../../core/errors.ts";
-import type { Plane } from "../../../core/picture.ts";
 import type {
   Entry,
   Inspector,
   TrackConfig,
 } from "../../../core/process/packet.ts";
-import type {
-  PictureHeader,
-  Reconstructor,
-} from "../../../core/process/simple_codec.ts";
-import type {
-  BackendMaker,
-  FrameBackend,
-  FrameReader,
-} from "../../../core/process/slot_codec.ts";
+import type { PictureHeader } from "../../../core/process/simple_codec.ts";
+import type { FrameReader } from "../../../core/process/slot_codec.ts";
 import type { CodecPlugin } from "../plugins.ts";
 import { memoryWithin } from "./admission.ts";
 import { MAX_FRAMES } from "./input.ts";
-import type { SimpleCodec, SlotCodec } from "./parts.ts";
-import { SimpleProbe } from "./probe.ts";
+import type { SlotCodec } from "./parts.ts";
 import { SimpleProcess } from "./process.ts";
 
 /** The plugin of a codec whose frames refer to slots. */
@@ -32,7 +23,8 @@ export function slotPlugin<Header extends PictureHeader, Surface>(
   return {
     createInspector: () => createInspector(codec),
     createFramer: codec.createFramer,
-    createProbe: (options) => new SimpleProbe(codec, options),
+    createProbe: async (options) =>
+      new (await import("./probe.ts")).SimpleProbe(codec, options),
     async load(options) {
       if (options.entropy === "software" && !codec.hasSoftwarePath) {
         const { title } = CODECS[codec.id];
@@ -52,53 +44,6 @@ export function slotPlugin<Header extends PictureHeader, Surface>(
       return (host) => new SimpleProcess(codec, make, options, host, alpha);
     },
     planMemory: (limits) => memoryWithin(codec, limits),
-  };
-}
-
-/** The plugin of a codec that has one picture to a packet, and keeps its own references. */
-export function simplePlugin<Header extends PictureHeader>(
-  typed: SimpleCodec<Header>,
-): CodecPlugin {
-  const codec = typed as unknown as SimpleCodec;
-  return slotPlugin({
-    ...codec,
-    hasSoftwarePath: true,
-    createReader(options): FrameReader<PictureHeader> {
-      const reader = codec.createReader(options);
-      return {
-        *read(data: Uint8Array): Iterable<PictureHeader> {
-          const header = reader.read(data);
-          if (header) yield header;
-        },
-        skip(): void {},
-        reset: () => reader.reset(),
-      };
-    },
-    async load(options): Promise<BackendMaker<PictureHeader, unknown>> {
-      const create = await codec.load(options);
-      return (header) => {
-        const made = create(header);
-        return "fits" in made ? made : backendOf(made);
-      };
-    },
-  });
-}
-
-function backendOf(
-  reconstructor: Reconstructor<PictureHeader>,
-): FrameBackend<PictureHeader, Plane[]> {
-  return {
-    fits: () => true,
-    decode(header, { controls }) {
-      const damage: DecodeError[] = [];
-      const report = (error: DecodeError): void => void damage.push(error);
-      return {
-        surface: reconstructor.decode(header, report, controls),
-        damage,
-      };
-    },
-    planes: (planes) => planes,
-    dispose: () => reconstructor.dispose(),
   };
 }
 

@@ -70,7 +70,7 @@ async function describe(
   plugin: CodecPlugin,
   reader: ByteReader,
 ): Promise<StreamInfo> {
-  const probe = plugin.createProbe({});
+  const probe = await plugin.createProbe({});
   for (;;) {
     const result = probe.next();
     if (typeof result === "object") return result;
