@@ -46,6 +46,23 @@ export function samplingOf(format: FrameFormat): Sampling {
   };
 }
 
+/** The inverse of `samplingOf`. */
+export function formatWith(
+  shiftX: number,
+  shiftY: number,
+  depth: number,
+): FrameFormat {
+  const sampling = ["444", "440", "422", "420"][2 * shiftX + shiftY];
+  return `I${sampling}${depth > 8 ? `P${depth}` : ""}` as FrameFormat;
+}
+
+/** A ratio of positive integers, such as the shape of a pixel, in its lowest terms. */
+export function lowestTerms(a: number, b: number): [number, number] {
+  let [divisor, rest] = [a, b];
+  while (rest > 0) [divisor, rest] = [rest, divisor % rest];
+  return [a / divisor, b / divisor];
+}
+
 /** Whether a format has a fourth plane. */
 export function hasAlpha(format: FrameFormat): boolean {
   return format[4] === "A";

@@ -91,7 +91,7 @@ export class Recogniser {
     if (this.#search?.hasPacks) return PROGRAM_STREAM.format as Format;
     const codec = this.#assumed ?? this.#search!.verdict();
     if (!codec && isText(this.#head)) throw notVideo("text");
-    // Its reader searches further, and says what is lacking.
+    // The default codec's reader searches further, and reports what is missing.
     return { kind: "raw", codec: codec ?? DEFAULT_CODEC };
   }
 

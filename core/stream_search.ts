@@ -2,7 +2,10 @@
 import { type Codec, CODECS } from "./codecs.ts";
 import { DecodeError } from "./errors.ts";
 
-/** The input is held during the search, and a larger chunk is only borrowed. */
+/**
+ * The caller holds the input during the search, so its bytes and chunks are bounded.
+ * A larger chunk is only borrowed.
+ */
 const MAX_BYTES = 2 ** 20;
 const MAX_CHUNKS = 2 ** 15;
 /** One picture start code of H.263 is too short to be proof. */
@@ -10,11 +13,11 @@ const H263_PICTURES = 4;
 /** So many NAL units are watched for a wrapper around them, and more after a sign of one. */
 const FEW_WATCHED_UNITS = 8;
 const WATCHED_UNITS = 24;
-/** So are at least so many bytes, since a pack of a DVD's size may hold many units. */
+/** At least so many bytes are watched too, since a pack of a DVD's size may hold many units. */
 const WATCHED_BYTES = 2048 + 32;
 /** Where reading on costs no wait, the longest packet is watched through. */
 const MAX_PES_BYTES = 2 ** 16 + 32;
-/** So many of them with foreign bytes at their end are no chance damage. */
+/** If so many watched units end in foreign bytes, that is a wrapper and not damage. */
 const WRAPPED_UNITS = 3;
 /** The last byte of pack_start_code (H.222.0, 2.5.3.3). No NAL unit begins with it. */
 const PACK_START = 0xba;
@@ -22,8 +25,8 @@ const PACK_START = 0xba;
 const PROFILE_IDCS = [44, 66, 77, 88, 100, 110, 122, 144, 244];
 
 /**
- * Looks for the first place at which a codec could begin. One with NAL units is
- * no later for that: it needs its parameter sets in any case.
+ * Looks for the first place at which a codec could begin. That does not delay H.264
+ * or HEVC, which need their parameter sets in any case.
  */
 export class StreamSearch {
   #codec: Codec | undefined;

@@ -77,7 +77,6 @@ export const PARTITION_VERT_4 = 9;
 // YMode and UVMode
 export const DC_PRED = 0;
 export const V_PRED = 1;
-export const H_PRED = 2;
 export const D67_PRED = 8;
 export const SMOOTH_PRED = 9;
 export const SMOOTH_V_PRED = 10;

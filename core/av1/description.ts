@@ -1,14 +1,10 @@
 /** What a frame is, in the terms of users and of the MP4 binding. @module */
 import { colorSpaceOf, UNSPECIFIED } from "../color_space.ts";
-import type { FrameFormat } from "../picture.ts";
+import { formatWith, lowestTerms } from "../picture.ts";
 import type { PictureHeader } from "../process/simple_codec.ts";
 import type { FrameHeader } from "./frame_header.ts";
 import type { ShownSize } from "./frame_size.ts";
-import type {
-  ColorConfig,
-  OperatingPoint,
-  SequenceHeader,
-} from "./sequence_header.ts";
+import type { OperatingPoint, SequenceHeader } from "./sequence_header.ts";
 
 const PROFILES = ["Main", "High", "Professional"];
 /** The value of seq_level_idx that sets no limits. */
@@ -19,12 +15,6 @@ const CHROMA_LOCATIONS = [undefined, 0, 2];
 /** The OBUs in an `av1C` record. Bytes that are no such record are taken as OBUs. */
 export function configObusOf(description: Uint8Array): Uint8Array {
   return description[0] & 0x80 ? description.subarray(4) : description;
-}
-
-export function formatOf(color: ColorConfig): FrameFormat {
-  const sampling = 444 - 22 * color.subsamplingX - 2 * color.subsamplingY;
-  const depth = color.bitDepth > 8 ? `P${color.bitDepth}` : "";
-  return `I${sampling}${depth}` as FrameFormat;
 }
 
 /** The optional fields are left out where they would say nothing new. */
@@ -50,9 +40,7 @@ function codecStringOf(
 function aspectOf(size: ShownSize): [number, number] | undefined {
   const across = size.renderWidth * size.height;
   const down = size.renderHeight * size.upscaledWidth;
-  let [divisor, rest] = [across, down];
-  while (rest) [divisor, rest] = [rest, divisor % rest];
-  return across === down ? undefined : [across / divisor, down / divisor];
+  return across === down ? undefined : lowestTerms(across, down);
 }
 
 /** All of a picture's header that follows from the frame that it shows. */
@@ -71,7 +59,7 @@ export function describeFrame(
   return {
     width,
     height,
-    format: formatOf(color),
+    format: formatWith(color.subsamplingX, color.subsamplingY, color.bitDepth),
     colorSpace: colorSpaceOf(primaries, transfer, matrix, color.fullRange),
     codecString: codecStringOf(sequence, point),
     profile: PROFILES[sequence.profile],

@@ -10,7 +10,7 @@ export interface FilmGrain {
   readonly isNoisy: readonly boolean[];
   readonly scalingShift: number;
   readonly arCoeffLag: number;
-  /** For each plane, less 128. */
+  /** For each plane, ar_coeffs_plus_128 less 128. */
   readonly arCoeffs: readonly (readonly number[])[];
   readonly arCoeffShift: number;
   readonly grainScaleShift: number;

@@ -35,7 +35,7 @@ import {
 import { SELECT, type SequenceHeader } from "./sequence_header.ts";
 
 /** What a header reads before it comes to sizes and references. */
-interface Opening {
+interface HeaderStart {
   readonly frameType: number;
   readonly isIntra: boolean;
   readonly isShown: boolean;
@@ -47,7 +47,7 @@ interface Opening {
   readonly frameId: number;
   readonly overridesSize: boolean;
   readonly orderHint: number;
-  /** The reference that it takes its CDFs and more from. */
+  /** primary_ref_frame: the reference whose CDFs, segments and deltas it starts from. */
   readonly primary: number | undefined;
   readonly refreshFrameFlags: number;
 }
@@ -55,7 +55,7 @@ interface Opening {
 /** Lists by reference begin with INTRA_FRAME, which stands for the frame itself. */
 interface Prediction {
   readonly size: FrameSize;
-  /** The slot of each reference, or -1 where that lacks the frame that is meant. */
+  /** The slot of each reference, or -1 if the slot does not hold the expected frame. */
   readonly refSlots: readonly number[];
   readonly orderHints: readonly number[];
   readonly allowIntrabc: boolean;
@@ -65,7 +65,7 @@ interface Prediction {
   readonly useRefFrameMvs: boolean;
 }
 
-export interface FrameHeader extends Opening, Prediction, tools.Deltas {
+export interface FrameHeader extends HeaderStart, Prediction, tools.Deltas {
   readonly sequence: SequenceHeader;
   readonly projectedRefs: readonly number[];
   readonly updatesCdfsAtEnd: boolean;
@@ -86,7 +86,10 @@ export interface FrameHeader extends Opening, Prediction, tools.Deltas {
   readonly filmGrain: FilmGrain | undefined;
 }
 
-/** A slot has a frame, or only the hint of one that a later header has told of and that was lost. */
+/**
+ * A slot holds a frame. If that was lost, it holds only the order hint that a later
+ * header gave for it.
+ */
 export interface Slot {
   readonly orderHint: number;
   readonly frame?: FrameHeader;
@@ -96,14 +99,14 @@ export type Slots = readonly (Slot | undefined)[];
 const ALL_FRAMES = 255;
 const PRIMARY_REF_NONE = 7;
 
-function lacking(slot: number): DecodeError {
+function emptySlotError(slot: number): DecodeError {
   const reason = `A frame refers to slot ${slot}, which holds none`;
   return new DecodeError("missing-reference", reason);
 }
 
 function frameIn(slots: Slots, slot: number): FrameHeader {
   const frame = slots[slot]?.frame;
-  if (!frame) throw lacking(slot);
+  if (!frame) throw emptySlotError(slot);
   return frame;
 }
 
@@ -119,7 +122,7 @@ export function readRepeat(
   bits.f("frame_presentation_time", timeLength);
   const frame = frameIn(slots, slot);
   const id = bits.f("display_frame_id", sequence.frameIdLength);
-  if (id !== frame.frameId) throw lacking(slot);
+  if (id !== frame.frameId) throw emptySlotError(slot);
   return { slot, frame };
 }
 
@@ -137,11 +140,11 @@ function skipRemovalTimes(
   }
 }
 
-function readOpening(
+function readHeaderStart(
   bits: HeaderBits,
   sequence: SequenceHeader,
   obu: Obu,
-): Opening {
+): HeaderStart {
   const { isReduced } = sequence;
   const choose = (forced: number, name: string): boolean =>
     forced === SELECT ? bits.flag(name) : forced === 1;
@@ -192,7 +195,7 @@ function readOpening(
 function readReferences(
   bits: HeaderBits,
   sequence: SequenceHeader,
-  { orderHint, frameId }: Opening,
+  { orderHint, frameId }: HeaderStart,
   slots: Slots,
 ): { slot: number; isThere: boolean }[] {
   const { orderHintBits, frameIdLength, deltaFrameIdLength } = sequence;
@@ -208,26 +211,26 @@ function readReferences(
   const references = Array.from({ length: REFS_PER_FRAME }, (_, i) => {
     const slot = derived?.[i] ?? bits.f("ref_frame_idx", 3);
     const delta = bits.f("delta_frame_id_minus_1", deltaFrameIdLength) + 1;
-    if (!slots[slot]) throw lacking(slot);
+    if (!slots[slot]) throw emptySlotError(slot);
     const expected = frameId - delta & (1 << frameIdLength) - 1;
     return { slot, isThere: slots[slot].frame?.frameId === expected };
   });
   if (references.some(({ isThere }) => isThere)) return references;
-  throw lacking(references[0].slot);
+  throw emptySlotError(references[0].slot);
 }
 
 function readPrediction(
   bits: HeaderBits,
   sequence: SequenceHeader,
-  opening: Opening,
+  start: HeaderStart,
   slots: Slots,
 ): Prediction {
-  const { isIntra, isErrorResilient, overridesSize, primary } = opening;
+  const { isIntra, isErrorResilient, overridesSize, primary } = start;
   const references = isIntra
     ? []
-    : readReferences(bits, sequence, opening, slots);
+    : readReferences(bits, sequence, start, slots);
   const needed = (i: number): FrameHeader => {
-    if (!references[i].isThere) throw lacking(references[i].slot);
+    if (!references[i].isThere) throw emptySlotError(references[i].slot);
     return frameIn(slots, references[i].slot);
   };
   if (primary) needed(primary - LAST_FRAME);
@@ -241,12 +244,12 @@ function readPrediction(
     size,
     refSlots: [-1, ...references.map((ref) => ref.isThere ? ref.slot : -1)],
     orderHints: [
-      opening.orderHint,
+      start.orderHint,
       ...references.map(({ slot }) => slots[slot]!.orderHint),
     ],
-    allowIntrabc: isIntra && opening.allowScreenContentTools &&
+    allowIntrabc: isIntra && start.allowScreenContentTools &&
       size.width === size.upscaledWidth && bits.flag("allow_intrabc"),
-    allowHighPrecisionMv: !opening.forceIntegerMv &&
+    allowHighPrecisionMv: !start.forceIntegerMv &&
       flag("allow_high_precision_mv"),
     interpolationFilter: isIntra || flag("is_filter_switchable")
       ? SWITCHABLE
@@ -278,7 +281,8 @@ function projectedRefsOf(
 /**
  * Reads the header of a frame with data of its own, after `readRepeat`.
  *
- * @returns It, and the slots as it finds them: it may tell that some are stale.
+ * @returns The header, and the slots without the frames that its ref_order_hint shows
+ * to be stale.
  * @throws {DecodeError} If it cannot be read, or needs a frame that is not there.
  */
 export function readFrameHeader(
@@ -288,10 +292,10 @@ export function readFrameHeader(
   slots: Slots,
 ): { frame: FrameHeader; slots: Slots } {
   const { color, orderHintBits } = sequence;
-  const opening = readOpening(bits, sequence, obu);
-  const { isIntra, isErrorResilient, primary } = opening;
+  const start = readHeaderStart(bits, sequence, obu);
+  const { isIntra, isErrorResilient, primary } = start;
   if (
-    (!isIntra || opening.refreshFrameFlags !== ALL_FRAMES) &&
+    (!isIntra || start.refreshFrameFlags !== ALL_FRAMES) &&
     isErrorResilient && orderHintBits
   ) {
     slots = slots.map((slot) => {
@@ -299,12 +303,12 @@ export function readFrameHeader(
       return slot?.orderHint === orderHint ? slot : { orderHint };
     });
   }
-  const prediction = readPrediction(bits, sequence, opening, slots);
+  const prediction = readPrediction(bits, sequence, start, slots);
   const { size, allowIntrabc, orderHints, allowHighPrecisionMv } = prediction;
   const previous = primary
     ? frameIn(slots, prediction.refSlots[primary])
     : undefined;
-  const updatesCdfsAtEnd = !sequence.isReduced && !opening.disableCdfUpdate &&
+  const updatesCdfsAtEnd = !sequence.isReduced && !start.disableCdfUpdate &&
     !bits.flag("disable_frame_end_update_cdf");
   const tiles = readTileInfo(bits, sequence, size);
   const quantisation = tools.readQuantisation(bits, color);
@@ -327,13 +331,13 @@ export function readFrameHeader(
   const txModeSelect = !isLossless && bits.flag("tx_mode_select");
   const referenceSelect = !isIntra && bits.flag("reference_select");
   const pair = referenceSelect
-    ? skipModeFramesOf(orderHintBits, opening.orderHint, orderHints.slice(1))
+    ? skipModeFramesOf(orderHintBits, start.orderHint, orderHints.slice(1))
     : undefined;
   const grainOf = (slot: number): FilmGrain | undefined =>
     frameIn(slots, slot).filmGrain;
   const frame: FrameHeader = {
     sequence,
-    ...opening,
+    ...start,
     ...prediction,
     ...deltas,
     projectedRefs: prediction.useRefFrameMvs
@@ -361,11 +365,11 @@ export function readFrameHeader(
       )
     ),
     filmGrain: sequence.hasFilmGrain &&
-        (opening.isShown || opening.isShowable) && bits.flag("apply_grain")
+        (start.isShown || start.isShowable) && bits.flag("apply_grain")
       ? readFilmGrain(
         bits,
         color,
-        opening.frameType === INTER_FRAME ? grainOf : undefined,
+        start.frameType === INTER_FRAME ? grainOf : undefined,
       )
       : undefined,
   };

@@ -52,7 +52,7 @@ export function readFrameSize(
   const denominator = sequence.enableSuperres && bits.flag("use_superres")
     ? bits.f("coded_denom", 3) + 9
     : SUPERRES_NUM;
-  // No level allows a narrower frame. Encoders that write one stop its scaling at 16.
+  // No level allows a narrower frame. Encoders that write one do not scale it below 16.
   const width = Math.max(
     Math.floor(
       (upscaledWidth * SUPERRES_NUM + (denominator >> 1)) / denominator,
@@ -82,7 +82,7 @@ function tileLog2(size: number, target: number): number {
   return k;
 }
 
-/** The sizes, in superblocks, of equal tiles, and the logarithm of their most. */
+/** The sizes of uniform tiles in superblocks, and TileColsLog2 or TileRowsLog2. */
 function readUniform(
   bits: HeaderBits,
   name: string,

@@ -47,7 +47,7 @@ function beginsDelimitedUnit(bytes: Uint8Array, at: number): boolean {
 }
 
 /** Whether a temporal delimiter with a size field, and another OBU with one, begin at `at`. */
-function beginsPlainUnit(bytes: Uint8Array, at: number): boolean {
+function beginsLowOverheadUnit(bytes: Uint8Array, at: number): boolean {
   const size = at + headerSizeOf(bytes[at]);
   return isDelimiter(bytes[at]) && bytes[size] === 0 &&
     (bytes[at] & bytes[size + 1] & HAS_SIZE_FIELD) > 0 &&
@@ -63,7 +63,10 @@ function* piecesOf(bytes: Uint8Array): Generator<Uint8Array> {
   }
 }
 
-/** Gives each OBU of a length delimited unit a size field, in the room of its length. */
+/**
+ * Gives each OBU of a length delimited unit a size field, in place. The dropped
+ * lengths make room for them.
+ */
 function withSizeFields(unit: Uint8Array): Uint8Array {
   let end = 0;
   for (const frameUnit of piecesOf(unit)) {
@@ -90,7 +93,7 @@ export class ObuFramer implements Framer {
   #held = this.#storage;
   #offset = 0;
   /** How many of them are whole OBUs of the low overhead format. */
-  #walked = 0;
+  #parsedLength = 0;
   /** The spatial layer of the last frame that those show, and where their last frame ends. */
   #shownLayer = -1;
   #framesEnd = 0;
@@ -98,7 +101,7 @@ export class ObuFramer implements Framer {
   #isReduced = false;
   #isDelimited: boolean | undefined;
   /** Whether the start of a unit is being searched for. */
-  #isLost = false;
+  #isSearching = false;
   #hasEnded = false;
 
   constructor(maxUnitBytes: number, report: FramingSink) {
@@ -130,11 +133,11 @@ export class ObuFramer implements Framer {
         if (this.#held.length < HEAD_BYTES && !this.#hasEnded) break;
         this.#isDelimited = beginsDelimitedUnit(this.#held, 0);
       }
-      if (this.#isLost && !this.#search()) break;
+      if (this.#isSearching && !this.#search()) break;
       const found = this.#isDelimited
         ? this.#delimitedUnit()
-        : this.#plainUnit();
-      if (found || !this.#isLost) return found;
+        : this.#lowOverheadUnit();
+      if (found || !this.#isSearching) return found;
     }
     return undefined;
   }
@@ -142,14 +145,14 @@ export class ObuFramer implements Framer {
   reset(): void {
     this.#take(this.#held.length);
     this.#offset = 0;
-    this.#isLost = this.#hasEnded = false;
+    this.#isSearching = this.#hasEnded = false;
   }
 
   #take(length: number): CodedPacket {
     const data = this.#held.subarray(0, length), byteOffset = this.#offset;
     this.#held = this.#held.subarray(length);
     this.#offset += data.length;
-    this.#walked = this.#framesEnd = 0;
+    this.#parsedLength = this.#framesEnd = 0;
     this.#shownLayer = -1;
     return { data, byteOffset };
   }
@@ -157,19 +160,22 @@ export class ObuFramer implements Framer {
   /** Drops the bytes before the next unit, and says whether one has been found. */
   #search(): boolean {
     const held = this.#held;
-    const begins = this.#isDelimited ? beginsDelimitedUnit : beginsPlainUnit;
+    const begins = this.#isDelimited
+      ? beginsDelimitedUnit
+      : beginsLowOverheadUnit;
     const end = held.length - (this.#hasEnded ? 0 : HEAD_BYTES);
     let at = 0;
     while (at < end && !begins(held, at)) at++;
-    this.#isLost = at >= end;
-    // Rubbish before a size can pass for its first bytes.
+    this.#isSearching = at >= end;
+    // Stray bytes before a size can look like the start of a longer one, so take the
+    // last match.
     while (at < end && this.#isDelimited && begins(held, at + 1)) at++;
     this.#take(at);
-    return !this.#isLost;
+    return !this.#isSearching;
   }
 
   /** Gives up on a unit that is too long or, without a `size`, cannot be read. */
-  #lose(size?: number): undefined {
+  #dropUnit(size?: number): undefined {
     const location = { byteOffset: this.#offset };
     const subject = `A temporal unit of ${size} bytes`;
     this.#report(
@@ -177,8 +183,8 @@ export class ObuFramer implements Framer {
         ? new DecodeError("invalid", "No OBU begins where one should", location)
         : pastLimit(subject, "maxUnitBytes", this.#maxUnitBytes, location),
     );
-    this.#take(this.#walked + 1);
-    this.#isLost = true;
+    this.#take(this.#parsedLength + 1);
+    this.#isSearching = true;
   }
 
   #delimitedUnit(): CodedPacket | undefined {
@@ -186,18 +192,19 @@ export class ObuFramer implements Framer {
     const [size, start] = leb128At(held, 0) ?? [0, Infinity];
     const isWhole = start + size <= held.length || this.#hasEnded;
     if (held.length < HEAD_BYTES && !isWhole) return undefined;
-    if (!beginsDelimitedUnit(held, 0)) return this.#lose();
-    if (size > this.#maxUnitBytes) return this.#lose(size);
+    if (!beginsDelimitedUnit(held, 0)) return this.#dropUnit();
+    if (size > this.#maxUnitBytes) return this.#dropUnit(size);
     if (!isWhole) return undefined;
     const { data, byteOffset } = this.#take(start + size);
     return { data: withSizeFields(data.subarray(start)), byteOffset };
   }
 
   /**
-   * Notes a whole OBU, unless it is a frame of the next unit. Containers drop the
-   * temporal delimiters, but a unit shows one frame of each layer, as its last (7.5).
+   * Adds a whole OBU to the unit, and gives false if it is a frame of the next unit.
+   * Containers drop the temporal delimiters, but a unit shows one frame of each
+   * layer, as its last (7.5).
    */
-  #belongs(at: number, payload: number, end: number): boolean {
+  #addObu(at: number, payload: number, end: number): boolean {
     const held = this.#held,
       type = typeOf(held[at]),
       first = payload < end ? held[payload] : 0;
@@ -212,23 +219,23 @@ export class ObuFramer implements Framer {
     return true;
   }
 
-  #plainUnit(): CodedPacket | undefined {
+  #lowOverheadUnit(): CodedPacket | undefined {
     const held = this.#held;
-    while (this.#walked < held.length) {
-      const at = this.#walked, header = held[at];
+    while (this.#parsedLength < held.length) {
+      const at = this.#parsedLength, header = held[at];
       const isValid = (header & (FORBIDDEN_BIT | HAS_SIZE_FIELD)) ===
         HAS_SIZE_FIELD;
       if (at > 0 && (!isValid || typeOf(header) === OBU_TEMPORAL_DELIMITER)) {
         return this.#take(at);
       }
-      if (!isValid) return this.#lose();
+      if (!isValid) return this.#dropUnit();
       const field = leb128At(held, at + headerSizeOf(header));
       if (!field) break;
       const end = field[0] + field[1];
-      if (end > this.#maxUnitBytes) return this.#lose(end);
+      if (end > this.#maxUnitBytes) return this.#dropUnit(end);
       if (end > held.length) break;
-      if (!this.#belongs(at, field[1], end)) return this.#take(this.#framesEnd);
-      this.#walked = end;
+      if (!this.#addObu(at, field[1], end)) return this.#take(this.#framesEnd);
+      this.#parsedLength = end;
     }
     return this.#hasEnded ? this.#take(held.length) : undefined;
   }

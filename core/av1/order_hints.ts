@@ -17,19 +17,19 @@ export function relativeDistance(bits: number, a: number, b: number): number {
 }
 
 /**
- * Set frame refs (7.8). `leads` has, for each slot, how far it lies after the
+ * Set frame refs (7.8). `distances` has, for each slot, how far it lies after the
  * frame. It gives ref_frame_idx.
  */
 export function deriveReferences(
-  leads: readonly number[],
+  distances: readonly number[],
   last: number,
   golden: number,
 ): number[] {
-  const ordered = [...leads.keys()]
-    .sort((a, b) => leads[a] - leads[b] || a - b);
+  const ordered = [...distances.keys()]
+    .sort((a, b) => distances[a] - distances[b] || a - b);
   const unused = ordered.filter((slot) => slot !== last && slot !== golden);
-  const forward = unused.filter((slot) => leads[slot] < 0);
-  const backward = unused.filter((slot) => leads[slot] >= 0);
+  const forward = unused.filter((slot) => distances[slot] < 0);
+  const backward = unused.filter((slot) => distances[slot] >= 0);
   const slots: (number | undefined)[] = [];
   slots[LAST_FRAME] = last;
   slots[GOLDEN_FRAME] = golden;
@@ -75,17 +75,17 @@ export function skipModeFramesOf(
 }
 
 /**
- * The references whose motion is projected, in order (7.9.1). `leads` is indexed
+ * The references whose motion is projected, in order (7.9.1). `distances` is indexed
  * by reference, and `hasMotion` says whether one is an inter frame of this size.
  */
 export function projectedReferencesOf(
-  leads: readonly number[],
+  distances: readonly number[],
   usesLast: boolean,
   hasMotion: (ref: number) => boolean,
 ): number[] {
   const others = [BWDREF_FRAME, ALTREF2_FRAME, ALTREF_FRAME]
-    .filter((ref) => leads[ref] > 0)
+    .filter((ref) => distances[ref] > 0)
     .concat(LAST2_FRAME).filter(hasMotion).slice(0, 2);
   return (usesLast && hasMotion(LAST_FRAME) ? [LAST_FRAME, ...others] : others)
-    .filter((ref) => Math.abs(leads[ref]) <= MAX_FRAME_DISTANCE);
+    .filter((ref) => Math.abs(distances[ref]) <= MAX_FRAME_DISTANCE);
 }

@@ -104,7 +104,7 @@ export class Av1Reader implements FrameReader<Av1Header> {
     try {
       this.#takeHeaders(data);
     } catch (error) {
-      // A packet that is not decoded has no damage to tell of.
+      // Damage is not reported for a packet that a seek leaves out.
       if (!(error instanceof DecodeError)) throw error;
     }
   }

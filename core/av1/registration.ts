@@ -26,7 +26,7 @@ export const registration: Registration = {
         if (type === OBU_FRAME || type === OBU_FRAME_HEADER) return first >= 32;
       }
     } catch (error) {
-      // The decoder will tell of it.
+      // The decoder will report the damage.
       if (!(error instanceof DecodeError)) throw error;
     }
     return false;

@@ -54,13 +54,11 @@ export interface Reference {
   readonly missing: boolean;
 }
 
-/** How to conceal a picture, and from which finished pictures. */
+/** How to conceal a picture, and from which finished picture. */
 export interface ConcealmentJob {
   readonly mode: Concealment;
-  /** The nearest one before it in output order. */
-  readonly past?: Reference;
-  /** The nearest one after it. */
-  readonly future?: Reference;
+  /** The nearest one before it in output order, or else any other. */
+  readonly source?: Reference;
 }
 
 /** A picture that is about to be decoded. */

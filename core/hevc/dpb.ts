@@ -5,7 +5,7 @@ import { isLeading, isSubLayerNonReference, type Nal } from "./nal.ts";
 import type { SliceHeader } from "./syntax.ts";
 
 /** So many order counts are remembered, to notice one that comes again. */
-const REMEMBERED = 32;
+const RECENT_POCS = 32;
 
 /** RefPicSetStCurrBefore, RefPicSetStCurrAfter and RefPicSetLtCurr. */
 export type CurrentSets = Readonly<
@@ -13,24 +13,27 @@ export type CurrentSets = Readonly<
 >;
 
 /** Gives a stand-in for a picture that a set names and the buffer lacks, or none. */
-export type Absent = (poc: number, used: boolean) => FrameStore | undefined;
+export type StandInMaker = (
+  poc: number,
+  used: boolean,
+) => FrameStore | undefined;
 
 /** The reference pictures of a coded video sequence. */
 export class Dpb {
   /** The pictures that are marked "used for reference". The last one decoded is last. */
   references: readonly FrameStore[] = [];
   /** PicOrderCntVal of prevTid0Pic. */
-  #anchor: number | undefined;
+  #prevTid0Poc: number | undefined;
   /** The latest order counts of the sequence. */
   readonly #recent: number[] = [];
 
   /** PicOrderCntVal of the next picture (8.3.1). Its upper part is 0 in the first. */
   orderCountOf({ pocLsb, pps }: SliceHeader): number {
-    if (this.#anchor === undefined) return pocLsb;
+    if (this.#prevTid0Poc === undefined) return pocLsb;
     const max = 1 << pps.sps.log2MaxPocLsb;
-    const ahead = pocLsb - this.#anchor & max - 1;
-    // It lies within half a cycle of the anchor. Exactly half counts forward.
-    return this.#anchor + ahead - (ahead > max / 2 ? max : 0) | 0;
+    const ahead = pocLsb - this.#prevTid0Poc & max - 1;
+    // It lies within half a cycle of prevTid0Pic's. Exactly half counts forward.
+    return this.#prevTid0Poc + ahead - (ahead > max / 2 ? max : 0) | 0;
   }
 
   /** Whether a recent picture has had an order count, as none in one sequence may. */
@@ -44,7 +47,11 @@ export class Dpb {
   }
 
   /** Keeps the pictures of a reference picture set, and drops the others (8.3.2). */
-  mark(header: SliceHeader, poc: number, absent: Absent): CurrentSets {
+  mark(
+    header: SliceHeader,
+    poc: number,
+    standInFor: StandInMaker,
+  ): CurrentSets {
     const max = 1 << header.pps.sps.log2MaxPocLsb;
     const kept = new Set<FrameStore>();
     const sets = { before: [], after: [], longTerm: [] } as Record<
@@ -70,7 +77,7 @@ export class Dpb {
       const found = this.references.findLast((store) =>
         (store.poc & mask) === target
       );
-      keep(found ?? absent(target, used), used, "longTerm");
+      keep(found ?? standInFor(target, used), used, "longTerm");
     }
     for (const { deltaPoc, used } of header.shortTerm) {
       const target = poc + deltaPoc | 0;
@@ -78,7 +85,7 @@ export class Dpb {
         store.poc === target && !store.longTerm
       );
       keep(
-        found ?? absent(target, used),
+        found ?? standInFor(target, used),
         used,
         deltaPoc < 0 ? "before" : "after",
       );
@@ -90,10 +97,12 @@ export class Dpb {
   /** Marks the current picture "used for short-term reference". */
   add(store: FrameStore, { type, temporalId }: Nal): void {
     this.references = [...this.references, store];
-    if (this.#recent.push(store.poc) > REMEMBERED) this.#recent.shift();
-    const anchors = temporalId === 0 && !isLeading(type) &&
+    if (this.#recent.push(store.poc) > RECENT_POCS) this.#recent.shift();
+    const isTid0Pic = temporalId === 0 && !isLeading(type) &&
       !isSubLayerNonReference(type);
-    if (anchors || this.#anchor === undefined) this.#anchor = store.poc;
+    if (isTid0Pic || this.#prevTid0Poc === undefined) {
+      this.#prevTid0Poc = store.poc;
+    }
   }
 }
 

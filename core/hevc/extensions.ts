@@ -31,8 +31,9 @@ export function parseExtensions<Range>(
     };
   };
   if (!isFirstEdition(profile)) return parse();
-  // Here any data may follow the first flag, and a garbled VUI makes some. Only a
-  // range extension that ends the set exactly shows that the profile is mislabelled.
+  // In these profiles any data may follow the first flag, and a garbled VUI can look
+  // like an extension. Only a range extension that ends the set exactly shows that
+  // the profile is mislabelled.
   const range = ifParsable(parse)?.range;
   return bits.moreData() ? {} : { range };
 }

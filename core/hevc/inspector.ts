@@ -27,7 +27,7 @@ export function createInspector(
 ): (packet: Sample) => Inspection {
   let config: Packet["config"] | undefined;
   let lengthSize = 0;
-  /** The most that any SPS has had. */
+  /** The most sub-layers that any SPS has declared. */
   let maxSubLayers = 0;
   let reordered: boolean | undefined;
   const note = (nal: Nal): void => {
@@ -56,7 +56,8 @@ export function createInspector(
         }
       }
       if (!isSegment(nal.type)) continue;
-      // Without the mark, the caller may not want to lose a CRA picture's leading ones.
+      // Starting at a CRA picture loses its leading pictures, so it counts only if it
+      // is marked as key.
       const enters = isIrap(nal.type) &&
         (packet.key || nal.type !== NalType.Cra);
       return {

@@ -51,11 +51,11 @@ export class OpenPicture {
   readonly location: DecodeErrorLocation;
   /** Other pictures whose surfaces it may read. */
   sources: readonly FrameStore[] = [];
-  /** Whether the back end was asked for shortcuts. */
+  /** Whether `degrade` has left out its loop filters, or those of a reference. */
   degraded = false;
-  /** For steps: whether its end is dealt with. */
+  /** Whether `conclude` has run. */
   concluded = false;
-  /** What its end does to the output order, once it has ended. */
+  /** Adds it to the output order. It is set when the picture ends. */
   release: (() => void) | undefined;
   readonly #damage: DamageReporter;
   /** Whether an event has told of damage that explains missing blocks. */
@@ -69,14 +69,14 @@ export class OpenPicture {
     this.#damage = damage;
   }
 
-  /** Notes a slice, and passes on what has happened to the pictures in its lists. */
+  /** Notes a slice. The picture inherits the damage and skips of those in its lists. */
   noteSlice(type: SliceType, listed: readonly FrameStore[]): void {
-    const { store, horizon } = this.plan;
+    const { store, refreshStart } = this.plan;
     if (type === SliceType.B) store.type = "B";
     else if (type === SliceType.P && store.type === "I") store.type = "P";
     for (const other of listed) {
       for (const key of ["damagedAt", "skippedAt"] as const) {
-        if (other[key] >= horizon) {
+        if (other[key] >= refreshStart) {
           store[key] = Math.max(store[key], other[key]);
         }
       }
@@ -90,7 +90,7 @@ export class OpenPicture {
     this.#damage.report({ type: "damage", error: locate(error, location) });
   }
 
-  /** Deals, once, with its end, at which so many coding tree blocks were concealed. */
+  /** Reports damage and outputs the picture, once. `missing` coding tree blocks were concealed. */
   conclude(missing: number): void {
     if (this.concluded) return;
     this.concluded = true;

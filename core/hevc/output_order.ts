@@ -57,8 +57,8 @@ export class OutputOrder implements Output<FrameStore> {
   /** Adds a finished frame, and bumps those that need wait no longer (C.5.2.3). */
   add(frame: FrameStore, { reorder, maxReorder, latency }: Buffering): void {
     if (frame.poc < this.#lastPoc && maxReorder > 0) {
-      // Its turn has passed. Either the stream reorders more than it said, or the
-      // count began again at a key frame that was lost.
+      // A later frame has been output already. Either the stream reorders more than
+      // it said, or the count began again at a key frame that was lost.
       if (frame.damagedAt === NEVER) this.#extraDepth++;
       else if (frame.type !== "B") this.drain();
     }

@@ -67,7 +67,7 @@ export class PictureDecoder {
   /** That picture, unless it is passed over, and how far it has come. */
   #picture: OpenPicture | undefined;
   #state: "planned" | "open" | "ended" = "ended";
-  /** Whether a degraded reference may have spread to the pictures since. */
+  /** Whether a reference has gone unfiltered, which makes later pictures inexact too. */
   #inexact = false;
   #toldOfNoHash = false;
 
@@ -100,11 +100,11 @@ export class PictureDecoder {
     const picture = this.#picture;
     if (!picture) return true;
     if (this.#state === "planned" && !this.#begin(picture)) return false;
-    if (this.#sequence.retracts(segment)) {
+    if (this.#sequence.disprovesEntry(segment)) {
       // The segment counts only if its picture is not whole yet, which steps find out.
       if (!this.#delivery.idle) return false;
       if (this.#state === "open") {
-        this.#sequence.leave();
+        this.#sequence.undoEntry();
         picture.plan.store.shown = false;
       }
     }
@@ -235,7 +235,7 @@ export class PictureDecoder {
     return true;
   }
 
-  /** Finds surfaces for the references that are absent, and pictures to conceal from. */
+  /** Finds surfaces for the references that are absent, and a picture to conceal from. */
   #gatherSources(picture: OpenPicture): ConcealmentJob {
     const { store: { poc }, previous, references, sets, priorFrames } =
       picture.plan;
@@ -252,22 +252,19 @@ export class PictureDecoder {
       );
     }
     const before = nearestTo(poc, references, (other) => other.poc < poc);
-    const future = before &&
-      nearestTo(poc, references, (other) => other.poc > poc);
     // Any other picture's samples are better than none, but its motion means nothing.
     const other = picture.sources.findLast(({ surface }) =>
       surface !== undefined
     );
     return {
       mode: this.#options.concealment ?? "motion",
-      past: before ? referenceOf(before) : other &&
+      source: before ? referenceOf(before) : other &&
         {
           surface: other.surface!,
           poc: poc - 1 | 0,
           longTerm: false,
           missing: true,
         },
-      future: future && referenceOf(future),
     };
   }
 

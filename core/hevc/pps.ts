@@ -216,7 +216,7 @@ function parseRangeExtension(
       "log2_sao_offset_scale_luma",
       sps.bitDepthLuma,
     ),
-    // Monochrome has no use for it, and has forgotten the depth that bounds it.
+    // Monochrome does not use it, and its `Sps` lacks the coded depth that bounds it.
     log2SaoOffsetScaleChroma: saoScale(
       "log2_sao_offset_scale_chroma",
       sps.chromaFormatIdc ? sps.bitDepthChroma : 16,

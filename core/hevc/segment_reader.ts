@@ -48,7 +48,7 @@ export interface SetObserver {
    * Is shown the PPS of each segment, before the rest of its header is parsed. If
    * it gives an error, the segment is dropped as damage. What it throws ends reading.
    */
-  readonly judge?: (
+  readonly checkPps?: (
     pps: Pps,
     repeated: boolean,
     nal: Nal,
@@ -98,7 +98,7 @@ export class SegmentReader {
   /**
    * Takes in a unit, and gives it back if it is a good segment. Damage is an event.
    *
-   * @throws What the observer's `judge` throws.
+   * @throws What the observer's `checkPps` throws.
    */
   read(nal: Nal): CodedSegment | undefined {
     this.#nextTimestamp = nal.timestamp ?? this.#nextTimestamp;
@@ -106,17 +106,17 @@ export class SegmentReader {
     if (nal.layerId !== 0 || nal.data.length === 1 && nal.data[0] === 0) {
       return undefined;
     }
-    let judging = false;
+    let isChecking = false;
     const activate = (id: number): Pps => {
       const pps = this.parameterSets.activate(id);
-      judging = true;
-      const doubt = this.#observer.judge?.(
+      isChecking = true;
+      const error = this.#observer.checkPps?.(
         pps,
         this.parameterSets.isRepeated(pps),
         nal,
       );
-      judging = false;
-      if (doubt) throw doubt;
+      isChecking = false;
+      if (error) throw error;
       return pps;
     };
     try {
@@ -129,7 +129,7 @@ export class SegmentReader {
       if (isSegment(nal.type)) return this.#readSegment(nal, activate);
       this.#readOther(nal);
     } catch (cause) {
-      if (judging || !(cause instanceof DecodeError)) throw cause;
+      if (isChecking || !(cause instanceof DecodeError)) throw cause;
       this.#emit({ type: "damage", error: locate(cause, locationOf(nal)) });
       const lacksSets = !["invalid", "truncated", "missing-slice"].includes(
         cause.code,
@@ -151,7 +151,7 @@ export class SegmentReader {
       this.#keepLasting();
       if (!isSubLayerNonReference(nal.type)) this.#follows = "gap";
     } else if (nal.type !== NalType.SuffixSei) {
-      // A broken set is told of if a slice turns out to need it.
+      // A broken parameter set is reported only if a slice turns out to need it.
       ifParsable(() => this.#readOther(nal));
     }
   }
@@ -200,13 +200,15 @@ export class SegmentReader {
   }
 
   #readSegment(nal: Nal, activate: (id: number) => Pps): CodedSegment {
-    // Even if the header fails: a recovery point must not pass to a later picture.
+    // The messages are taken even if the header fails, since a recovery point must
+    // not pass to a later picture.
     const sei = this.#nextSei.take();
     const continued = this.#continued;
     this.#continued = undefined;
     const bits = new BitReader(nal.data, HEADER_BYTES);
     const header = parseSliceHeader(bits, nal.type, activate, continued);
-    // The SPS has declared no more, so this is damage and no refusal.
+    // The SPS has passed this limit already, so a larger set is damage, and not a
+    // `"limit"` error.
     inRange(
       "the size of a reference picture set",
       header.shortTerm.length + header.longTerm.length,
@@ -265,7 +267,7 @@ export class SegmentReader {
     ) {
       return false;
     }
-    // Only key frames in a row can have one order count.
+    // Two pictures in a row can have the same order count only if they are key frames.
     const repeats = segmentAddress === last.segmentAddress &&
       nal.data.length === length;
     if (

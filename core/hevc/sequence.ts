@@ -18,7 +18,7 @@ const MAX_REFRESHES = 4;
 /** All about a picture that its first segment's header settles. */
 export interface PicturePlan {
   readonly store: FrameStore;
-  /** False if it is skipped so wholly that the back end never sees it. */
+  /** False if it is skipped, and the back end never sees it. */
   readonly decodes: boolean;
   /** What becomes of the frames that wait, if the order counts start again. */
   readonly priorFrames?: "drain" | "discard";
@@ -26,8 +26,11 @@ export interface PicturePlan {
   readonly previous: readonly FrameStore[];
   readonly references: readonly FrameStore[];
   readonly sets: CurrentSets;
-  /** What happened to pictures with lower numbers than this does not reach it. */
-  readonly horizon: number;
+  /**
+   * The number of the last recovery point that is complete. Damage and skips before
+   * it do not affect this picture.
+   */
+  readonly refreshStart: number;
   /** Why it lacks a picture that it should have. */
   readonly loss?: string;
 }
@@ -45,12 +48,12 @@ export class Sequence {
   #mayReorder = 0;
   /** NoRaslOutputFlag of the last IRAP picture. */
   #dropsRasl = false;
-  /** Recovery points: each ends, from an order count on, what happened before it. */
+  /** Recovery points. From the order count `poc` on, damage before `picture` no longer shows. */
   #refreshes: { readonly picture: number; readonly poc: number }[] = [];
   /** The last reference picture that was not decoded for a skip mode. */
   #lastSkipped = NEVER;
   /** The stand-ins for pictures before the entry, until an event has told of them. */
-  readonly #untold = new WeakSet<FrameStore>();
+  readonly #unreportedStandIns = new WeakSet<FrameStore>();
 
   /** Whether the picture that `segment` begins comes after a point of entry, or is one. */
   admits({ nal, header, picture }: CodedSegment): boolean {
@@ -60,13 +63,13 @@ export class Sequence {
   }
 
   /** Whether `segment` shows that its picture is not all intra, and so no entry. */
-  retracts({ header, picture }: CodedSegment): boolean {
+  disprovesEntry({ header, picture }: CodedSegment): boolean {
     return picture.number === this.#presumedIntra &&
       header.sliceType !== SliceType.I;
   }
 
-  /** Takes the entry back. */
-  leave(): void {
+  /** Goes back to waiting for a point at which decoding can start. */
+  undoEntry(): void {
     this.#entered = false;
     this.#presumedIntra = undefined;
   }
@@ -95,7 +98,7 @@ export class Sequence {
       if (!used && !joins && !(irap && priorFrames)) return undefined;
       const standIn = createFrameStore(absentPoc);
       standIn.damagedAt = picture.number - 1;
-      if (expectsAbsence) this.#untold.add(standIn);
+      if (expectsAbsence) this.#unreportedStandIns.add(standIn);
       else lost++;
       return standIn;
     });
@@ -114,8 +117,10 @@ export class Sequence {
     this.#dpb.add(store, nal);
 
     // After a loss, a recovery point may be that of the lost picture.
-    const doubted = lost > 0 && header.sliceType !== SliceType.I;
-    const recovery = irap || doubted ? undefined : recoveryPointOf(picture.sei);
+    const mayBeMisplaced = lost > 0 && header.sliceType !== SliceType.I;
+    const recovery = irap || mayBeMisplaced
+      ? undefined
+      : recoveryPointOf(picture.sei);
     const recoveredAt = poc + (recovery?.frameCount ?? 0);
     if (recovery && this.#refreshes.length < MAX_REFRESHES) {
       this.#refreshes.push({ picture: picture.number, poc: recoveredAt });
@@ -129,18 +134,19 @@ export class Sequence {
       this.#mayReorder = sps.maxNumReorderPics;
     }
     store.shown = usable && this.#shows(poc);
-    const horizon = this.#horizonOf(poc, sps.maxNumReorderPics === 0);
+    const refreshStart = this.#refreshStartOf(poc, sps.maxNumReorderPics === 0);
     const listed = buildLists(sets, header).flat();
     const decodes = this.#decodes(segment, store, listed, options.skip);
-    const reachesBack = store.shown && decodes &&
+    const needsEarlier = store.shown && decodes &&
       listed.filter((other) =>
-          other.damagedAt >= horizon && this.#untold.delete(other)
+          other.damagedAt >= refreshStart &&
+          this.#unreportedStandIns.delete(other)
         ).length > 0;
     const loss = lost > 0
       ? `A picture refers to ${
         lost === 1 ? "one that is" : `${lost} that are`
       } lost`
-      : reachesBack
+      : needsEarlier
       ? "A picture refers to one from before the start of decoding"
       : undefined;
     return {
@@ -150,7 +156,7 @@ export class Sequence {
       previous,
       references,
       sets,
-      horizon,
+      refreshStart,
       loss,
     };
   }
@@ -179,19 +185,20 @@ export class Sequence {
 
   #shows(poc: number): boolean {
     if (poc < this.#showFrom) return false;
-    // Should the count start again without a key frame, nothing may stay hidden.
+    // Stop hiding soon, or a count that starts again without a key frame would stay
+    // hidden.
     if (this.#mayReorder-- <= 0) this.#showFrom = -Infinity;
     return true;
   }
 
-  #horizonOf(poc: number, inOrder: boolean): number {
+  #refreshStartOf(poc: number, inOrder: boolean): number {
     const index = this.#refreshes.findLastIndex((refresh) =>
       refresh.poc <= poc
     );
-    const horizon = this.#refreshes[index]?.picture ?? NEVER;
-    // A frame that is reordered may still need the one before.
+    const refreshStart = this.#refreshes[index]?.picture ?? NEVER;
+    // A frame that is reordered may still belong to the recovery point before.
     this.#refreshes.splice(0, inOrder ? index : index - 1);
-    return horizon;
+    return refreshStart;
   }
 
   /** Whether to decode a picture, whose first slice has `listed` in its lists. */

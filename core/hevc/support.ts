@@ -57,7 +57,10 @@ export function excessOf(sps: Sps, limits: AllLimits): DecodeError | undefined {
   }
 }
 
-/** Whether a new profile or level bears out that `sps` asks for more than `before`. */
+/**
+ * Whether a new profile or level confirms that `sps` needs more than `before`, so
+ * that it is not damage.
+ */
 export function isAnnounced(sps: Sps, before: Sps): boolean {
   const [now, then] = [sps, before].map(({ profile }) =>
     maxSamplesOf(levelOf(profile))

@@ -39,7 +39,7 @@ export function parseWindow(bits: BitReader, prefix: string): number[] {
   return EDGES.map((edge) => bits.ue(`${prefix}_${edge}_offset`));
 }
 
-/** Parses vui_parameters() into `vui`, which so keeps what came before a fault. */
+/** Parses vui_parameters() into `vui`, so that the fields before a fault are kept. */
 export function parseVui(
   bits: BitReader,
   maxSubLayers: number,

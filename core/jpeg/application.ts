@@ -5,6 +5,7 @@
  * @module
  */
 import { primariesOfProfile } from "../icc.ts";
+import { lowestTerms } from "../picture.ts";
 import { Marker, type Segment, word } from "./markers.ts";
 import { readDirectory } from "./tiff.ts";
 
@@ -63,13 +64,9 @@ export function readHints(hints: Hints, segment: Segment): void {
 function aspectRatio(jfif: Uint8Array): [number, number] | undefined {
   const x = word(jfif, 8), y = word(jfif, 10);
   if (x === 0 || y === 0) return undefined;
-  let [divisor, rest] = [x, y];
-  while (rest) [divisor, rest] = [rest, divisor % rest];
   // More dots per inch are narrower ones. Without a unit the two numbers are
   // the ratio itself, which is how FFmpeg writes it.
-  return jfif[7] === 0
-    ? [x / divisor, y / divisor]
-    : [y / divisor, x / divisor];
+  return jfif[7] === 0 ? lowestTerms(x, y) : lowestTerms(y, x);
 }
 
 /** An Exif orientation as a clockwise turn, and then a mirroring. */

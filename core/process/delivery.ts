@@ -2,7 +2,7 @@ import type { EventSink } from "../events.ts";
 import { Queue } from "../queue.ts";
 
 /**
- * The result of a call, or a function that looks whether it has come. Results
+ * The result of a call, or a function that gives it once it has come. Results
  * come in the order of the calls. The function throws if a thread has failed.
  */
 export type Later<T> = T | (() => T | "pending");
@@ -37,22 +37,22 @@ export class InOrder<Store> implements Output<Store> {
   drain(): void {}
 }
 
-/** What a step keeps from being used again until it has run. */
-export interface Holdings<Store> {
+/** The memory that cannot be used again until a step has run. */
+export interface StepResources<Store> {
   /** A picture's frame and its references. It counts as one picture ahead. */
   readonly stores?: readonly Store[];
   /** Bytes of slice data. */
   readonly bytes?: number;
 }
 
-interface Step<Store> extends Holdings<Store> {
+interface Step<Store> extends StepResources<Store> {
   /** Runs the step, unless its result is still to come. */
   readonly attempt: () => boolean;
 }
 
-/** What a step weighs besides its slice data: about the head of a slice job. */
+/** The bytes that a step counts for besides its slice data: about the head of a slice job. */
 const STEP_BYTES = 4096;
-/** The weight that may wait, for each picture that may. */
+/** The bytes that may be queued for each picture of lookahead. */
 const PICTURE_BYTES = 4 * 2 ** 20;
 
 /**
@@ -93,7 +93,7 @@ export class Delivery<Store, Order extends Output<Store> = Output<Store>> {
     return this.output.held.concat(...this.#stores);
   }
 
-  /** Whether less is queued than so many pictures may be. */
+  /** Whether the queue is within the pictures and bytes that a lookahead of `pictures` allows. */
   hasRoom(pictures: number): boolean {
     return this.#stores.length <= pictures &&
       this.#bytes < pictures * PICTURE_BYTES;
@@ -108,7 +108,7 @@ export class Delivery<Store, Order extends Output<Store> = Output<Store>> {
   queueWith<T>(
     later: Later<T>,
     action: (result: T) => void,
-    { stores, bytes = 0 }: Holdings<Store> = {},
+    { stores, bytes = 0 }: StepResources<Store> = {},
   ): void {
     const attempt = (): boolean => {
       const result = typeof later === "function"

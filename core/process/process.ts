@@ -24,7 +24,7 @@ import type { StreamInfo } from "./stream_info.ts";
 export type Ending = "unit" | "picture";
 
 /** What the engine gives a decoding process. */
-export interface ProcessHost {
+export interface EngineServices {
   readonly limits: AllLimits;
   /** To be read at each picture, as the user may change the controls. */
   readonly controls: ProcessOptions;
@@ -47,7 +47,7 @@ export type Activity = "decoding" | "input" | "other";
 export interface Threads {
   /** How many pictures without a result keep them busy. It may rise. */
   readonly lookahead: number;
-  /** Must have come before the first picture. */
+  /** The first picture must wait for this result. */
   readonly ready: Later<void>;
   /**
    * Says that the caller can do nothing but wait for the oldest result or, if it
@@ -110,8 +110,8 @@ export interface Process<Store = unknown> {
    */
   step(): "worked" | "needs-input" | "end" | Promise<void>;
   /**
-   * After an end has been delivered: why the input before it was refused, where
-   * more input could have shown that to be mere damage. It is given once.
+   * After an end has been delivered: an error that was held back, because more input
+   * might have shown it to be mere damage. It is given once.
    */
   takeRefusal(): DecodeError | undefined;
   /** Presents a frame that the delivery has given. Valid until the next `step`. */
@@ -127,7 +127,7 @@ export interface Process<Store = unknown> {
 export interface Picture {
   /**
    * Only a `"shown"` one is given. One that is `"skipped"` at the user's wish is
-   * counted, and takes its time. A `"lost"` one takes its time. A `"hidden"`
+   * counted. It and a `"lost"` one advance the clock of later frames. A `"hidden"`
    * one, such as a frame before the point of recovery, leaves no trace.
    */
   readonly state: "shown" | "skipped" | "lost" | "hidden";

@@ -19,6 +19,6 @@ export interface Registration {
    * @throws {DecodeError} If it cannot be read.
    */
   checkDescription?(description: Uint8Array): void;
-  /** Whether a chunk that is marked as key is plainly none. */
+  /** Whether a chunk is plainly no key frame, although it is marked as one. */
   dependsOnOthers(packet: Pick<Packet, "config" | "data" | "key">): boolean;
 }

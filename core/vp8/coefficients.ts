@@ -54,7 +54,7 @@ export function blocksOf(hasY2: boolean): BlockPlace[] {
 }
 
 /** Where the 11 probabilities of a token lie. */
-export function probabilityIndex(
+function probabilityIndex(
   plane: number,
   position: number,
   context: number,

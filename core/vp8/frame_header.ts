@@ -83,7 +83,7 @@ export const INITIAL: Persistent = {
   },
 };
 
-/** Reads a header. Any bits make one, and `before` is left as it is. */
+/** Reads a header. Any bits are a valid header, and `before` is left as it is. */
 export function parseFrameHeader(
   bools: BoolDecoder,
   key: boolean,

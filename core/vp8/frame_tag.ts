@@ -5,7 +5,7 @@ import { DecodeError } from "../errors.ts";
 export interface FrameTag {
   readonly version: number;
   readonly shown: boolean;
-  /** Present in a key frame. Its scaling bits are advice, which no player takes. */
+  /** Present in a key frame. The scaling bits are only a hint, and players ignore them. */
   readonly size?: { readonly width: number; readonly height: number };
   /** Where the first partition lies. */
   readonly start: number;

@@ -5,7 +5,7 @@ const STREAM_INFO_BYTES = 26;
 /** What the granule position's count of hidden frames is after one that is shown. */
 const NONE_HIDDEN = 3n;
 
-/** No frame opens so, as its tag would have the version 7. */
+/** No frame begins with these bytes, as its tag would have the version 7. */
 function isHeader(packet: Uint8Array): boolean {
   return String.fromCharCode(...packet.subarray(0, 5)) === "OVP80";
 }

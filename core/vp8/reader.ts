@@ -128,7 +128,7 @@ function slotUseOf(frame: FrameHeader, key: boolean, shown: boolean): SlotUse {
   };
 }
 
-/** 9.5. What lies past the end is left out, and missed when it is needed. */
+/** Cuts out the token partitions (9.5). If one is cut short, decoding finds that. */
 function cutPartitions(data: Uint8Array, count: number): Uint8Array[] {
   let start = 3 * (count - 1);
   return Array.from({ length: count }, (_, i) => {

@@ -22,7 +22,7 @@ function inSegment(frame: FrameHeader, own: number, value: number): number {
   return frame.segments.absolute ? value : own + value;
 }
 
-/** 9.6 and 14.1. */
+/** The dequantisation factors of a segment (9.6 and 14.1). */
 export function factorsOf(
   frame: FrameHeader,
   segment: number,
@@ -40,8 +40,9 @@ export function factorsOf(
 }
 
 /**
- * 9.3 and 9.4. `reference` and `mode` index the header's deltas; an intra mode
- * other than B_PRED has none. At level 0 a macroblock is not filtered.
+ * A macroblock's filter level (9.3 and 9.4). `reference` and `mode` index the
+ * header's deltas; an intra mode other than B_PRED has none. At level 0 a macroblock
+ * is not filtered.
  */
 export function filterLevelOf(
   frame: FrameHeader,
@@ -56,7 +57,7 @@ export function filterLevelOf(
   return clamp(level + frame.referenceDeltas[reference] + modeDelta, 63);
 }
 
-/** 15.4. */
+/** The thresholds for a filter level (15.4). */
 export function filterLimitsOf(
   level: number,
   sharpness: number,

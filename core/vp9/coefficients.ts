@@ -32,7 +32,7 @@ export interface TokenContext {
   readonly probabilities: ArrayLike<number>;
 }
 
-/** 6.4.25. */
+/** get_scan (6.4.25). */
 export function scanOf(txSize: number, txType: number): readonly number[] {
   if (txSize === TX_32X32) return scans.DEFAULT_SCAN_32X32;
   return SCANS[txSize][txType % 3];

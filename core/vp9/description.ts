@@ -1,6 +1,6 @@
 /** What a frame is, in the terms of users and of the MP4 binding. @module */
 import { colorSpaceOf, UNSPECIFIED } from "../color_space.ts";
-import type { FrameFormat } from "../picture.ts";
+import { formatWith, type FrameFormat } from "../picture.ts";
 import type { PictureHeader } from "../process/simple_codec.ts";
 import { CS_RGB, type FrameShape } from "./frame_header.ts";
 
@@ -36,11 +36,7 @@ export function parseRecord(bytes?: Uint8Array): ConfigurationRecord {
 }
 
 export function formatOf({ color }: FrameShape): FrameFormat {
-  const sampling =
-    ["444", "440", "422", "420"][2 * color.subsamplingX + color.subsamplingY];
-  return `I${sampling}${
-    color.bitDepth > 8 ? `P${color.bitDepth}` : ""
-  }` as FrameFormat;
+  return formatWith(color.subsamplingX, color.subsamplingY, color.bitDepth);
 }
 
 /** All of a picture's header that follows from its shape. */

@@ -24,15 +24,18 @@ export interface LoopFilter {
   readonly level: number;
   readonly sharpness: number;
   readonly hasDeltas: boolean;
-  /** Four by reference, then two by kind of mode. They outlast the frame. */
+  /** Four by reference, then two by kind of mode. They carry over to later frames. */
   readonly deltas: readonly number[];
 }
 
 export interface Segmentation {
   readonly isEnabled: boolean;
-  /** If the map is updated, the seven of the tree; with three more if it is predicted. */
+  /**
+   * Empty if the map is kept. Else the seven of the tree, and three more if the map
+   * is predicted.
+   */
   readonly probabilities: readonly number[];
-  /** These two outlast the frame. */
+  /** This and `features` carry over to later frames. */
   readonly isAbsolute: boolean;
   /** By segment and feature, FeatureData where it is enabled. */
   readonly features: readonly (readonly (number | undefined)[])[];
@@ -314,7 +317,7 @@ function readTileColumns(bits: Bits, width: number): number {
   );
 }
 
-/** 6.4. A partition that is cut short shows when it is decoded. */
+/** Cuts out the compressed header and the tiles (6.4). If one is cut short, decoding finds that. */
 function split(
   data: Uint8Array,
   headerSize: number,

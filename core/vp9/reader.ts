@@ -16,7 +16,7 @@ import { framesOf } from "./superframe.ts";
 
 /** A frame with data of its own, and what it takes from the one before. */
 export interface CodedFrame extends FrameHeader {
-  /** It rises by one with each, so that a back end can tell that it missed one. */
+  /** Counts the frames, so that a back end can tell that it missed one. */
   readonly number: number;
   /** UsePrevFrameMvs (7.2.6). */
   readonly usesPreviousVectors: boolean;
@@ -30,11 +30,11 @@ export interface Vp9Header extends PictureHeader {
 }
 
 /** Gives the bytes that a decoder needs, once it has seen this frame too. */
-export type MemoryTally = (frame: FrameHeader) => number;
+export type MemoryPlanner = (frame: FrameHeader) => number;
 
 export class Vp9Reader implements FrameReader<Vp9Header> {
   readonly #record: ConfigurationRecord;
-  readonly #tally: MemoryTally;
+  readonly #planMemory: MemoryPlanner;
   #slots: (FrameShape | undefined)[] = Array(8).fill(undefined);
   #last: CodedFrame | undefined;
   #memory = 0;
@@ -42,9 +42,9 @@ export class Vp9Reader implements FrameReader<Vp9Header> {
   /** Whether every frame since the key frame has been error resilient. */
   #isResilient = false;
 
-  constructor(description: Uint8Array | undefined, tally: MemoryTally) {
+  constructor(description: Uint8Array | undefined, planMemory: MemoryPlanner) {
     this.#record = parseRecord(description);
-    this.#tally = tally;
+    this.#planMemory = planMemory;
   }
 
   *read(data: Uint8Array): Iterable<Vp9Header> {
@@ -87,11 +87,12 @@ export class Vp9Reader implements FrameReader<Vp9Header> {
     const shape = { profile, width, height, color };
     this.#slots = this.#slots.map((old, i) => writes >> i & 1 ? shape : old);
     this.#last = { ...frame, partitions: [] };
-    this.#memory = this.#tally(header);
+    this.#memory = this.#planMemory(header);
     this.#isResilient = header.isKey ||
       this.#isResilient && header.isErrorResilient;
     // The next frame takes this one's vectors and probabilities, unless it is error
-    // resilient. That is expected only where all are, as in a call with temporal layers.
+    // resilient. That is assumed only if all frames so far were, as in a video call
+    // with temporal layers.
     const reference = writes !== 0 || !this.#isResilient;
     const described = describeShape(shape, this.#record);
     return {

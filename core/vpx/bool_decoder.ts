@@ -1,6 +1,6 @@
 /**
  * The boolean decoder of VP8 (RFC 6386, 7) and VP9 (9.2), as the standards
- * describe it. `hw/asm/vpx/bool_decoder.ts` is its packed twin.
+ * describe it. `hw/asm/vpx/bool_decoder.ts` is the fast form of it.
  *
  * @module
  */

@@ -37,8 +37,8 @@ const jpeg: SimpleCodec<JpegHeader> = {
     const { workers, get } = await JPEG_MODULES.choose(options);
     const module = get(false) as WebAssembly.Module;
     if (workers) {
-      const host = await import("../../hw/host/jpeg/threads/backend.ts");
-      return (header) => new host.ThreadedBackend(module, workers, header);
+      const driver = await import("../../hw/host/jpeg/threads/backend.ts");
+      return (header) => new driver.ThreadedBackend(module, workers, header);
     }
     const software = options.entropy === "software"
       ? await import("../../core/jpeg/software/decoder.ts")

@@ -3,7 +3,7 @@ import { type Bitstream, CODECS } from "../../core/codecs.ts";
 import { DecodeError, missingModule } from "../../core/errors.ts";
 import type { AllLimits } from "../../core/limits.ts";
 import type { Inspector, Packet } from "../../core/process/packet.ts";
-import type { Process, ProcessHost } from "../../core/process/process.ts";
+import type { EngineServices, Process } from "../../core/process/process.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
 import type { DecoderContext } from "../decode/context.ts";
 import type { Engine } from "../decode/engine.ts";
@@ -27,7 +27,7 @@ export interface CodecPlugin {
    * Loads what `options` need. The function that it gives throws a `DecodeError`
    * if `options.description` cannot be read.
    */
-  load(options: DecoderOptions): Promise<(host: ProcessHost) => Process>;
+  load(options: DecoderOptions): Promise<(engine: EngineServices) => Process>;
   /** The most bytes that one thread's decoder holds for any stream within `limits`. */
   planMemory(limits: AllLimits): number;
 }

@@ -3,7 +3,7 @@ import { type Vp9Header, Vp9Reader } from "../../core/vp9/reader.ts";
 import { type Surface, Vp9Backend } from "../../hw/host/vp9/backend.ts";
 import { CONTEXT_SIZE, CONTEXT_START } from "../../hw/host/vp9/layout.ts";
 import {
-  createTally,
+  createMemoryPlanner,
   memoryUpTo,
   unusedMemory,
 } from "../../hw/host/vp9/memory_plan.ts";
@@ -13,7 +13,8 @@ import { slotPlugin } from "./simple/plugin.ts";
 
 export const plugin: CodecPlugin = slotPlugin<Vp9Header, Surface>({
   id: "vp9",
-  createReader: ({ description }) => new Vp9Reader(description, createTally()),
+  createReader: ({ description }) =>
+    new Vp9Reader(description, createMemoryPlanner()),
   memoryUpTo,
   unusedMemory: ({ frame }, frames) => frame ? unusedMemory(frame, frames) : 0,
   async load(options) {

@@ -4,9 +4,9 @@ import { DecodeError } from "../../core/errors.ts";
 import type { Packet, TrackConfig } from "../../core/process/packet.ts";
 import type {
   Ending,
+  EngineServices,
   Picture,
   Process,
-  ProcessHost,
 } from "../../core/process/process.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
 import type { DecodedFrame } from "../frame/frame.ts";
@@ -55,7 +55,7 @@ export class Engine<P extends Process = Process>
 
   constructor(
     bitstream: Bitstream,
-    createProcess: (host: ProcessHost) => P,
+    createProcess: (engine: EngineServices) => P,
     context: DecoderContext,
   ) {
     const { options, limits, counters, controls } = context;

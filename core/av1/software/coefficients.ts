@@ -1,4 +1,9 @@
-/** The coefficients of a transform block (5.11.39) as the standard has them: the twin of the module's. @module */
+/**
+ * The coefficients of a transform block (5.11.39) as the standard reads them. Tests
+ * hold the module to this.
+ *
+ * @module
+ */
 import { TX_CLASS_2D, TX_CLASS_VERT } from "../constants.ts";
 import { scanOf } from "../scan.ts";
 import { TX_HEIGHT_LOG2, TX_WIDTH_LOG2 } from "../tables/blocks.ts";

@@ -1,4 +1,4 @@
-/** The symbol decoder (8.2) as the standard has it: the twin of the module's. @module */
+/** The symbol decoder (8.2) as the standard has it. Tests hold the module to this. @module */
 import { Bits } from "../../bits.ts";
 
 /** The values of a distribution, which end with 32768, and then its counter. */

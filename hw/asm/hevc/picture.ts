@@ -44,7 +44,7 @@ export function configure(address: usize, workspace: usize): void {
   ctx.filterScratch = workspace + plan.filterScratch;
 }
 
-/** Starts on the surface at `surface`, whose head the host has filled in. */
+/** Starts on the surface at `surface`, whose head the driver has filled in. */
 export function beginPicture(surface: usize): void {
   ctx.surface = surface;
   ctx.luma = surface + ctx.lumaOffset;

@@ -59,7 +59,7 @@ export function beginSegment(job: usize): u32 {
   return 0;
 }
 
-/** Reconstructs a record of the software path, which the host has stored. */
+/** Reconstructs a record of the software path, which the driver has stored. */
 export function reconstructRecord(): void {
   if (ctx.nextInTileScan > slice.segmentInTileScan) enterNextBlock();
   reconstructBlock();

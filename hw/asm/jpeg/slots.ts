@@ -1,4 +1,4 @@
-/** The blocks of an MCU, as the host describes them. */
+/** The blocks of an MCU, as the driver describes them. */
 import {
   SLOT_ACROSS,
   SLOT_DOWN,

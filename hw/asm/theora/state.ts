@@ -1,4 +1,4 @@
-/** Where the host has put things. `hw/host/theora/memory_plan.ts` has their sizes. */
+/** Where the driver has put things. `hw/host/theora/memory_plan.ts` has their sizes. */
 
 /** The lists of `core/theora/record.ts`. */
 export let coded: usize = 0;

@@ -10,7 +10,7 @@ import { PAGE_SIZE } from "../../host/runtime/wasm.ts";
 import type { ModuleSpec } from "../compile.ts";
 import { type Variant, variantSpec } from "../variants.ts";
 
-/** A structure of i32 that the host writes. */
+/** A structure of i32 that the driver writes. */
 function declareClass(name: string, fields: readonly string[]): string {
   const members = fields.map((field) => `${field}: i32;`).join(" ");
   return `@unmanaged export class ${name} { ${members} }\n`;

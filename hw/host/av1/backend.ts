@@ -35,10 +35,13 @@ import {
 } from "./memory_plan.ts";
 import type { Av1Exports } from "./module.ts";
 
-/** The room for a usual command of a thread. */
+/** The bytes that are reserved for each command to a thread. Most frames fit. */
 const ROOM_SIZE = 2 ** 16;
 
-/** What the task that decodes the tiles of a surface is known by. That of its filters has the address itself. */
+/**
+ * The key of the task that decodes a surface's tiles. The task of its filters has the
+ * address as its key.
+ */
 function tilesOf(address: number): number {
   return address + 1;
 }

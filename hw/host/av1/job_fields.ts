@@ -1,5 +1,5 @@
 /**
- * The 32-bit fields of the jobs that the host writes for the module. The build
+ * The 32-bit fields of the jobs that the driver writes for the module. The build
  * makes the classes `frame` and `grain` from these lists.
  *
  * @module
@@ -141,7 +141,10 @@ export const FRAME_FIELDS = {
   scaledRefs: "i32",
   /** get_relative_dist(OrderHint, OrderHints[ref]). */
   refDistance: 8,
-  /** The same the other way round, which is not its negative at half the range of hints. */
+  /**
+   * get_relative_dist(OrderHints[ref], OrderHint). At half the range of hints, both
+   * are negative.
+   */
   refLead: 8,
   gmType: 8,
   gmParams: 48,
@@ -149,7 +152,7 @@ export const FRAME_FIELDS = {
   projectedRefs: 3,
 } as const satisfies Fields;
 
-/** What makes the picture to show of a surface (7.18). */
+/** The job that turns a surface into the output picture (7.18). */
 export const GRAIN_FIELDS = {
   ...PLANE_FIELDS,
   /** It has the layout of a surface. */

@@ -1,5 +1,5 @@
 /**
- * Addresses and offsets that the host and `hw/asm/av1/` agree on. The fields of
+ * Addresses and offsets that the driver and `hw/asm/av1/` agree on. The fields of
  * a job are in `job_fields.ts`.
  *
  * @module
@@ -12,7 +12,10 @@ export const CONTEXT_SIZE = 0x38000;
 /** The offset in a context from which buffers may hold anything between frames. */
 export const CONTEXT_TRANSIENT = 0xb000;
 
-/** All CDFs in their packed form. It is a multiple of 3, so that base64 repeats with them. */
+/**
+ * All CDFs in their packed form. As it is a multiple of 3, the four default sets look
+ * alike in base64 and compress well.
+ */
 export const CDFS_SIZE = 14112;
 
 // A surface begins with its progress, in rows of luma samples, and its final CDFs.
@@ -60,6 +63,6 @@ export const SAVED_LINES = 7;
 
 // The commands of a frame, with threads: the first two, or the third alone.
 export const DO_TILES = 0;
-/** Its data is the address of the job, which is that of the other two. */
+/** Its data is the address of the job. The data of the other two is the job itself. */
 export const DO_FILTERS = 1;
 export const DO_FRAME = 2;

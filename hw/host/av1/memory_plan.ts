@@ -135,12 +135,13 @@ export function planMemory(shape: Shape): number {
   // One more surface has the picture with its grain, or the grey of monochrome.
   const surfaces = (MAX_SURFACES + 1 + Number(shape.color.isMonochrome)) *
     surfaceSize;
-  // A job that grows leaves smaller ones behind.
+  // A buffer that a job outgrows is not freed, so the jobs may take four times the
+  // largest.
   const heap = surfaces + workspaceSize + grainSize + 4 * jobSizeOf(tiles);
   return PAGE_SIZE * Math.ceil((HEAP_START + heap) / PAGE_SIZE);
 }
 
-/** What a plan has for surfaces that the first `frames` cannot take. */
+/** The bytes of a plan that stay unused if only so many `frames` are decoded. */
 export function unusedMemory(sequence: SequenceHeader, frames: number): number {
   const narrows = isDeep(sequence) && sequence.color.bitDepth === 8;
   const outputs = Number(!sequence.hasFilmGrain && !narrows);

@@ -1,5 +1,5 @@
 /**
- * The back end of the HEVC decoder on one thread: the host of its WebAssembly
+ * The back end of the HEVC decoder on one thread: the driver of its WebAssembly
  * modules.
  *
  * @module

@@ -1,5 +1,5 @@
 /**
- * What the host and the HEVC module agree on. Only constants stand here, because
+ * What the driver and the HEVC module agree on. Only constants stand here, because
  * the AssemblyScript compiler reads this file too.
  *
  * @module
@@ -11,7 +11,7 @@ export const CONTEXT_SIZE = 0x1a000;
 /** Where the context variables lie in a context, 8 bytes each. */
 export const CONTEXT_CABAC = 0x1000;
 
-// The head of a surface, in i32. The host fills it in before the picture begins.
+// The head of a surface, in i32. The driver fills it in before the picture begins.
 
 /** With threads: the luma rows that are final, with their chroma. */
 export const PICTURE_FINAL_ROWS = 0;
@@ -53,13 +53,13 @@ export const REFERENCE_ID = 8;
 export const REFERENCE_TERM = 9;
 /** u8: set if its weights are not the default ones, or the depth has no fast kernels. */
 export const REFERENCE_WEIGHTED = 10;
-/** i32: with threads, the luma rows that are known to be final. The host writes 0. */
+/** i32: with threads, the luma rows that are known to be final. The driver writes 0. */
 export const REFERENCE_READY_ROWS = 12;
 /** i32[3][2]: the weight and the offset of Y, Cb and Cr. */
 export const REFERENCE_WEIGHTS = 16;
-/** i32: the samples that were lately predicted from it. The host writes 0. */
+/** i32: the samples that were lately predicted from it. The driver writes 0. */
 export const REFERENCE_USE = 40;
-/** u8: whether its rows were read ahead. The host writes 0. */
+/** u8: whether its rows were read ahead. The driver writes 0. */
 export const REFERENCE_IS_READ = 44;
 export const REFERENCE_SIZE = 64;
 /** Entries in a list. */

@@ -133,7 +133,7 @@ export function maxJobSize(plan: MemoryPlan, dataSize: number): number {
   return jobSize(plan.widthInCtbs + plan.heightInCtbs + 2, dataSize);
 }
 
-/** Room for the segments of ordinary streams; a larger one gets the most. */
+/** Room for the segments of ordinary streams. A larger segment gets `maxJobSize`. */
 export function usualJobSize(plan: MemoryPlan): number {
   return maxJobSize(plan, plan.width * plan.height / 4);
 }

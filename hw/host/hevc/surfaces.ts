@@ -73,8 +73,7 @@ export class Surfaces {
 
   /** Fills in the head of a picture's surface, and gives its address. */
   begin(picture: PictureJob): number {
-    const { mode, past, future } = picture.concealment;
-    const source = past ?? future;
+    const { mode, source } = picture.concealment;
     const sourceAddress = source ? this.addressOf(source.surface) : 0;
     const address = this.addressOf(picture.surface);
     const set = (field: number, value: number | boolean = 0): void => {

@@ -1,5 +1,5 @@
 /**
- * The structures in linear memory that both the host and the module touch.
+ * The structures in linear memory that both the driver and the module touch.
  * Offsets are in bytes, and fields are i32 unless they say otherwise.
  *
  * Only constants stand here, because the AssemblyScript compiler reads this

@@ -1,5 +1,5 @@
 /**
- * What the host and the module agree on. AssemblyScript imports this file too.
+ * What the driver and the module agree on. AssemblyScript imports this file too.
  *
  * @module
  */

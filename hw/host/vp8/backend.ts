@@ -118,7 +118,10 @@ export class Vp8Backend implements FrameBackend<Vp8Header, number> {
     return this.#surfaces.at(-1)!;
   }
 
-  /** They come together, since a job can grow in place only while it lies last. */
+  /**
+   * Surfaces are allocated all at once, since the job can grow in place only while it
+   * lies last in memory.
+   */
   #addSurfaces(count: number): void {
     while (count-- > 0) {
       this.#surfaces.push(this.#arena.allocateSurface(this.#plan.surfaceSize));

@@ -1,5 +1,5 @@
 /**
- * The memory that `hw/asm/vp8/` shares with its host. Both compile this file.
+ * The memory that `hw/asm/vp8/` shares with its driver. Both compile this file.
  *
  * @module
  */
@@ -39,7 +39,7 @@ export const JOB_PARTITION_COUNT = 56;
 /** Results: the first macroblock that lacked its modes, or its tokens; else -1. */
 export const JOB_MODES_LOST = 60;
 export const JOB_TOKENS_LOST = 64;
-/** Written and never read. */
+/** Takes the result of `prefetch.ts`, and is never read. */
 export const JOB_UNUSED = 68;
 /** The address and size of the first partition, and of up to 8 with tokens. */
 export const JOB_PARTITIONS = 72;

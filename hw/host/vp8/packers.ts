@@ -20,7 +20,7 @@ function words(values: readonly number[]): number[] {
 }
 
 /** The byte offset of a block in `JOB_LEVELS`. */
-export function levelsOffset(index: number): number {
+function levelsOffset(index: number): number {
   // The pairs of U and V alternate, so that chroma is two more rows of four blocks.
   const pair = [0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 9, 11, 12][index >> 1];
   return 64 * pair + 8 * (index & 1);

@@ -28,11 +28,11 @@ import type { Vp9Exports } from "./module.ts";
 export interface Surface extends FrameShape {
   readonly buffer: Buffer;
   readonly geometry: Geometry;
-  /** That of its `CodedFrame`. */
+  /** The `number` of its `CodedFrame`. */
   readonly number: number;
 }
 
-/** The room for a usual job of a thread. */
+/** The bytes that are reserved for each job of a thread. Most frames fit. */
 const ROOM_SIZE = 2 ** 18;
 
 export class Vp9Backend implements FrameBackend<Vp9Header, Surface> {
@@ -135,7 +135,7 @@ export class Vp9Backend implements FrameBackend<Vp9Header, Surface> {
     ]);
     this.#last = { surface, motion };
 
-    const lacks = frame.usesPreviousVectors && !previous
+    const missingVectors = frame.usesPreviousVectors && !previous
       ? [
         new DecodeError(
           "missing-reference",
@@ -143,7 +143,8 @@ export class Vp9Backend implements FrameBackend<Vp9Header, Surface> {
         ),
       ]
       : [];
-    const damage = (): DecodeError[] => [...lacks, ...damageOf(arena, job)];
+    const damage =
+      (): DecodeError[] => [...missingVectors, ...damageOf(arena, job)];
     if (!this.threads) {
       arena.exports.decodeFrame(job);
       return { surface, damage: damage() };

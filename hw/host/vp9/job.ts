@@ -36,7 +36,7 @@ export function writeHeader(
   const segmentation = +isEnabled + +(probabilities.length > 0) +
     +(probabilities.length > 7);
   // Vectors do not depend on samples, so an error spreads only through the slots.
-  const sparing = frame.refreshFrameFlags ? degrade - 2 : degrade;
+  const shortcuts = frame.refreshFrameFlags ? degrade - 2 : degrade;
   writeFields(arena, job, [
     [layout.JOB_SIGN_BIAS, frame.signBias],
     [layout.JOB_SUBSAMPLING_X, color.subsamplingX],
@@ -52,9 +52,9 @@ export function writeHeader(
     [layout.JOB_REFRESHES_CONTEXT, frame.refreshesContext],
     [layout.JOB_UPDATE_FACTOR, frame.adapts && updateFactor],
     [layout.JOB_SEGMENTATION, segmentation],
-    [layout.JOB_IS_FILTERED, loopFilter.level > 0 && sparing < 1],
+    [layout.JOB_IS_FILTERED, loopFilter.level > 0 && shortcuts < 1],
     [layout.JOB_SHARPNESS, loopFilter.sharpness],
-    [layout.JOB_WHOLE_SAMPLES, sparing >= 2],
+    [layout.JOB_WHOLE_SAMPLES, shortcuts >= 2],
     [layout.JOB_CONCEALS_WHOLE, concealment === "frame-copy"],
     [layout.JOB_FAULT, 0],
   ]);
@@ -119,7 +119,7 @@ const FAULTS: Readonly<Record<number, readonly [DecodeErrorCode, string]>> = {
   ],
 };
 
-/** The first fault of a finished job. A superblock stands for the macroblock. */
+/** The first fault of a finished job. Its `macroblock` is the number of a superblock. */
 export function damageOf({ words }: Arena, job: number): DecodeError[] {
   const fault = FAULTS[words[job + layout.JOB_FAULT >> 2]];
   const macroblock = words[job + layout.JOB_FAULT_AT >> 2];

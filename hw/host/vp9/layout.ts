@@ -1,5 +1,5 @@
 /**
- * What the host and `hw/asm/vp9/` must agree on. Both import it, so it holds
+ * What the driver and `hw/asm/vp9/` must agree on. Both import it, so it holds
  * only numbers. Offsets are in bytes, and fields are 32-bit words unless they
  * say otherwise.
  *
@@ -83,7 +83,7 @@ export const JOB_TILE_ROWS_LOG2 = 96;
 export const JOB_RESETS = 100;
 export const JOB_CONTEXT = 104;
 export const JOB_REFRESHES_CONTEXT = 108;
-/** That of the tokens (8.4.3), or 0 if the frame does not adapt. */
+/** The update factor of the token probabilities (8.4.3), or 0 if the frame does not adapt. */
 export const JOB_UPDATE_FACTOR = 112;
 /** One of `SEGMENTS_`. */
 export const JOB_SEGMENTATION = 116;
@@ -94,7 +94,7 @@ export const JOB_WHOLE_SAMPLES = 128;
 /** The results: the first `FAULT_`, and the superblock where it was seen. */
 export const JOB_FAULT = 132;
 export const JOB_FAULT_AT = 136;
-/** Whether a fault has all of the frame concealed. */
+/** Whether all of the frame is concealed after a fault. */
 export const JOB_CONCEALS_WHOLE = 140;
 /** Bytes: 7 probabilities of the segment tree, and 3 of its prediction. */
 export const JOB_SEGMENT_PROBABILITIES = 144;
@@ -113,7 +113,7 @@ export const SEGMENTS_PREDICTED = 3;
 export const SEGMENT_STEPS = 0;
 /** Bytes: LvlLookup by reference and kind of mode. */
 export const SEGMENT_LEVELS = 8;
-/** A byte: 0, or one more than the reference that it dictates. */
+/** A byte: 0, or one more than the reference that SEG_LVL_REF_FRAME sets. */
 export const SEGMENT_REFERENCE = 16;
 export const SEGMENT_SKIPS = 17;
 export const SEGMENT_SIZE = 32;

@@ -3,7 +3,7 @@ import type {
   FrameHeader,
   FrameShape,
 } from "../../../core/vp9/frame_header.ts";
-import type { MemoryTally } from "../../../core/vp9/reader.ts";
+import type { MemoryPlanner } from "../../../core/vp9/reader.ts";
 import { align, PAGE_SIZE } from "../runtime/wasm.ts";
 import * as layout from "./layout.ts";
 
@@ -79,8 +79,9 @@ export function jobSizeOf(
 
 /**
  * The bytes that a job works in: for one thread the levels of a row, and for
- * several those of the frame. Each level takes a bit of the frame's `bytes` for its
- * sign, and may bring a word that heads it. A superblock that overruns is taken back.
+ * several those of the frame. The frame's `bytes` bound them: a level costs at least
+ * its sign bit, and takes a word and at most one header word. The levels of one
+ * superblock more are stored before an overrun shows.
  */
 export function workSizeOf(geometry: Geometry, bytes?: number): number {
   const { superblockColumns: columns, superblockRows: rows, superblockLevels } =
@@ -103,12 +104,12 @@ function needsOf(geometry: Geometry): number[] {
 }
 
 const sum = (sizes: number[]): number => sizes.reduce((a, b) => a + b);
-/** With the largest job that has no data. */
+/** What every plan has, with the job of a frame of the most tiles and no data. */
 const FIXED = HEAP_START + layout.STREAM_SIZE + PAGE_SIZE +
   GROWTH * jobSizeOf({ partitions: Array(257).fill([]) });
 
 /** Follows a stream's frames. A key frame of a new size starts a new plan: see `fits`. */
-export function createTally(): MemoryTally {
+export function createMemoryPlanner(): MemoryPlanner {
   let first: number[] = [], most: number[] = [], bytes = 0;
   return (frame) => {
     const needs = needsOf(geometryOf(frame));
@@ -121,7 +122,7 @@ export function createTally(): MemoryTally {
   };
 }
 
-/** What a plan has for surfaces that the first `frames` cannot take. */
+/** The bytes of a plan that stay unused if only so many `frames` are decoded. */
 export function unusedMemory(frame: FrameHeader, frames: number): number {
   const { surfaceSize, motionSize } = geometryOf(frame);
   return Math.max(SURFACES - frames, 0) * surfaceSize +

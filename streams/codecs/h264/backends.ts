@@ -43,8 +43,8 @@ async function loadCreator(
   workers: Workers | undefined,
 ): Promise<(module: WebAssembly.Module) => Backend> {
   if (workers) {
-    const host = await import("../../../hw/host/h264/threads/backend.ts");
-    return (module) => new host.ThreadedBackend(module, workers);
+    const driver = await import("../../../hw/host/h264/threads/backend.ts");
+    return (module) => new driver.ThreadedBackend(module, workers);
   }
   const software = options.entropy === "software"
     ? await import("../../../core/h264/software/slice_data.ts")

@@ -211,7 +211,7 @@ Deno.test("the deep module loads only when a stream needs it, and only once", as
   );
 });
 
-Deno.test("a host that cannot compile it is told so, and may pass its own", async () => {
+Deno.test("a runtime that cannot compile it is told so, and may pass its own", async () => {
   const module = import.meta.resolve("../../../hw/modules/h264_deep.ts");
   const [refused, given] = await runAlone(`
     await decode(plain);

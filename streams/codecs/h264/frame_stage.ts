@@ -1,6 +1,6 @@
 /** The work of `FrameStream`. @module */
 import type { CodedSlice, Slice } from "../../../core/h264/slice_reader.ts";
-import type { ProcessHost } from "../../../core/process/process.ts";
+import type { EngineServices } from "../../../core/process/process.ts";
 import { Queue } from "../../../core/queue.ts";
 import type { DecoderContext } from "../../decode/context.ts";
 import { Engine } from "../../decode/engine.ts";
@@ -15,14 +15,16 @@ export async function openFrameStage(
 ): Promise<Stage<Slice, Frame>> {
   const createBackend = await loadBackend(context.options);
   const input = new Queue<CodedSlice | "end">();
-  const createProcess = (host: ProcessHost): H264Process =>
+  const createProcess = (services: EngineServices): H264Process =>
     new class extends H264Process {
       protected override nextSlice(): SliceInput {
         const slice = input.shift() ?? "needs-input";
-        if (typeof slice === "object") host.consume(slice.nal.data.length, 1);
+        if (typeof slice === "object") {
+          services.consume(slice.nal.data.length, 1);
+        }
         return slice;
       }
-    }(host, createBackend, { ...context.options, description: undefined });
+    }(services, createBackend, { ...context.options, description: undefined });
   const engine = new Engine("h264", createProcess, context);
   return {
     get work(): number {

@@ -15,8 +15,8 @@ export const plugin: CodecPlugin = {
   async load(given) {
     const options = withUnitShare(given), limits = limitsOf(options);
     const createBackend = await loadBackend(options);
-    return (host) =>
-      new H264Process({ ...host, limits }, createBackend, options);
+    return (engine) =>
+      new H264Process({ ...engine, limits }, createBackend, options);
   },
   planMemory: memoryWithin,
 };

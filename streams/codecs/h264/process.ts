@@ -16,9 +16,9 @@ import { Delivery } from "../../../core/process/delivery.ts";
 import type { Packet, TrackConfig } from "../../../core/process/packet.ts";
 import type {
   Ending,
+  EngineServices,
   Picture,
   Process,
-  ProcessHost,
   Threads,
 } from "../../../core/process/process.ts";
 import type { StreamInfo } from "../../../core/process/stream_info.ts";
@@ -40,7 +40,7 @@ export type SliceInput =
 /** All three H.264 stages in one, with no copy and no promise between them. */
 export class H264Process implements Process<FrameStore> {
   readonly delivery: Delivery<FrameStore, OutputOrder>;
-  readonly #host: ProcessHost;
+  readonly #engine: EngineServices;
   readonly #options: DecoderOptions;
   readonly #createBackend: () => Backend;
   readonly #budget: Budget;
@@ -57,25 +57,25 @@ export class H264Process implements Process<FrameStore> {
   #deferred: CodedSlice | undefined;
 
   constructor(
-    host: ProcessHost,
+    engine: EngineServices,
     createBackend: () => Backend,
     options: DecoderOptions,
   ) {
-    this.#host = host;
+    this.#engine = engine;
     this.#options = options;
     this.#createBackend = createBackend;
-    this.delivery = new Delivery(host.report, new OutputOrder());
-    this.#budget = new Budget(host.limits, host.spend, options);
+    this.delivery = new Delivery(engine.report, new OutputOrder());
+    this.#budget = new Budget(engine.limits, engine.spend, options);
     this.#units = new UnitInput(H264_NALS, options);
-    this.#units.limit = unitBytesOf(undefined, host.limits);
+    this.#units.limit = unitBytesOf(undefined, engine.limits);
     this.#slices = new SliceReader(this.delivery.emit, (sps) => {
       this.#sps = sps;
       this.#units.limit = this.#budget.unitBytesAfter(sps);
-    }, host.limits);
+    }, engine.limits);
   }
 
   get info(): StreamInfo | undefined {
-    return this.#sps && describe(this.#sps, this.#host.limits);
+    return this.#sps && describe(this.#sps, this.#engine.limits);
   }
 
   get threads(): Threads | undefined {
@@ -161,7 +161,7 @@ export class H264Process implements Process<FrameStore> {
     const { offset } = this.#units;
     const nal = this.#units.next();
     const isUnit = typeof nal === "object";
-    this.#host.consume(this.#units.offset - offset, Number(isUnit));
+    this.#engine.consume(this.#units.offset - offset, Number(isUnit));
     if (nal === "end" || nal === "picture") {
       this.#boundary = nal;
       this.#slices.endPicture();
@@ -170,7 +170,7 @@ export class H264Process implements Process<FrameStore> {
     const { parameterSets } = this.#slices;
     const { rereadBytes } = parameterSets;
     this.#slices.read(nal);
-    this.#host.spend((parameterSets.rereadBytes - rereadBytes) * BYTE_WORK);
+    this.#engine.spend((parameterSets.rereadBytes - rereadBytes) * BYTE_WORK);
     return true;
   }
 
@@ -180,7 +180,7 @@ export class H264Process implements Process<FrameStore> {
       this.#backend,
       this.#budget,
       this.delivery,
-      this.#host.controls,
+      this.#engine.controls,
     );
     this.#deferred = this.#pictures.decode(slice) ? undefined : slice;
     return this.#pictures.preparing;

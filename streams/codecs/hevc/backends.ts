@@ -15,8 +15,8 @@ export async function loadBackend(
       : undefined,
   ]);
   if (modules.workers) {
-    const host = await import("../../../hw/host/hevc/threads/backend.ts");
-    return () => new host.ThreadedBackend(modules);
+    const driver = await import("../../../hw/host/hevc/threads/backend.ts");
+    return () => new driver.ThreadedBackend(modules);
   }
   return () =>
     createHevcBackend(modules, {

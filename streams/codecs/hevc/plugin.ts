@@ -26,7 +26,7 @@ export const plugin: CodecPlugin = {
       ? await import("./picture_hash.ts")
       : undefined;
     const parts = { createBackend, checkHash: hashes?.checkHash };
-    return (host) => new HevcProcess({ ...host, limits }, parts, options);
+    return (engine) => new HevcProcess({ ...engine, limits }, parts, options);
   },
   planMemory: memoryWithin,
 };

@@ -23,7 +23,7 @@ import { memoryOfSequence } from "./budget.ts";
 export function createProbe(options: DecoderOptions): UnitProbe<Nal> {
   return new UnitProbe(HEVC_NALS, options, (emit) => {
     const reader = new SegmentReader(emit, {
-      judge(pps: Pps): undefined {
+      checkPps(pps: Pps): undefined {
         if (pps.unsupported) throw missingToolOf(pps);
       },
     });

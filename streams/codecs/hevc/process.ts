@@ -25,9 +25,9 @@ import { Delivery } from "../../../core/process/delivery.ts";
 import type { Packet, TrackConfig } from "../../../core/process/packet.ts";
 import type {
   Ending,
+  EngineServices,
   Picture,
   Process,
-  ProcessHost,
   Threads,
 } from "../../../core/process/process.ts";
 import type { StreamInfo } from "../../../core/process/stream_info.ts";
@@ -47,7 +47,7 @@ export interface HevcParts {
 /** Decodes HEVC, with no copy and no promise between its layers. */
 export class HevcProcess implements Process<FrameStore> {
   readonly delivery: Delivery<FrameStore, OutputOrder>;
-  readonly #host: ProcessHost;
+  readonly #engine: EngineServices;
   readonly #parts: HevcParts;
   readonly #options: DecoderOptions;
   readonly #budget: Budget;
@@ -63,35 +63,39 @@ export class HevcProcess implements Process<FrameStore> {
   /** A segment that has to wait until the delivery is idle. */
   #deferred: CodedSegment | undefined;
 
-  constructor(host: ProcessHost, parts: HevcParts, options: DecoderOptions) {
-    this.#host = host;
+  constructor(
+    engine: EngineServices,
+    parts: HevcParts,
+    options: DecoderOptions,
+  ) {
+    this.#engine = engine;
     this.#parts = parts;
     this.#options = options;
-    this.delivery = new Delivery(host.report, new OutputOrder());
-    this.#budget = new Budget(host.limits, host.spend, options);
+    this.delivery = new Delivery(engine.report, new OutputOrder());
+    this.#budget = new Budget(engine.limits, engine.spend, options);
     this.#admission = new Admission({
       isAnnounced: (pps, before) => isAnnounced(pps.sps, before.sps),
       refusalOf: (pps) => missingToolOf(pps) ?? this.#budget.admit(pps.sps),
     });
     this.#units = new UnitInput(HEVC_NALS, options);
-    this.#units.limit = unitBytesOf(undefined, host.limits);
+    this.#units.limit = unitBytesOf(undefined, engine.limits);
     let started = 0;
     this.#segments = new SegmentReader(this.delivery.emit, {
       onSps: (sps) => {
         this.#sps = sps;
         this.#units.limit = this.#budget.unitBytesAfter(sps);
       },
-      judge: (pps, repeated, nal) => {
+      checkPps: (pps, repeated, nal) => {
         // first_slice_segment_in_pic_flag.
         started += nal.data[2] >> 7;
         return this.#admission.judge(pps, repeated, started, nal);
       },
-    }, host.limits.maxReferences);
+    }, engine.limits.maxReferences);
   }
 
   get info(): StreamInfo | undefined {
     return this.#sps &&
-      describe(this.#sps, this.#lastingSei, this.#host.limits);
+      describe(this.#sps, this.#lastingSei, this.#engine.limits);
   }
 
   get threads(): Threads | undefined {
@@ -163,12 +167,12 @@ export class HevcProcess implements Process<FrameStore> {
       const { offset } = this.#units;
       const nal = this.#units.next();
       const isUnit = typeof nal === "object";
-      this.#host.consume(this.#units.offset - offset, Number(isUnit));
+      this.#engine.consume(this.#units.offset - offset, Number(isUnit));
       if (!isUnit) return nal;
       const { parameterSets } = this.#segments;
       const { rereadBytes } = parameterSets;
       const segment = this.#segments.read(nal);
-      this.#host.spend((parameterSets.rereadBytes - rereadBytes) * BYTE_WORK);
+      this.#engine.spend((parameterSets.rereadBytes - rereadBytes) * BYTE_WORK);
       return segment;
     } catch (error) {
       // The picture before a refusal is not lost with it.
@@ -185,7 +189,7 @@ export class HevcProcess implements Process<FrameStore> {
       this.#backend,
       this.#budget,
       this.delivery,
-      this.#host.controls,
+      this.#engine.controls,
       this.#parts.checkHash,
     );
     this.#deferred = this.#pictures.decode(segment) ? undefined : segment;

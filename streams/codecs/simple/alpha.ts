@@ -9,7 +9,7 @@ import { DecodeError } from "../../../core/errors.ts";
 import { pastLimit } from "../../../core/limits.ts";
 import { type Plane, planeSize, samplingOf } from "../../../core/picture.ts";
 import type { Delivery } from "../../../core/process/delivery.ts";
-import type { ProcessHost } from "../../../core/process/process.ts";
+import type { EngineServices } from "../../../core/process/process.ts";
 import type { PictureHeader } from "../../../core/process/simple_codec.ts";
 import type {
   BackendMaker,
@@ -30,7 +30,7 @@ export interface Alpha {
 
 type Steps = Pick<Delivery<unknown>, "queue" | "report">;
 
-export type AlphaMaker = (host: ProcessHost, steps: Steps) => AlphaDecoder;
+export type AlphaMaker = (engine: EngineServices, steps: Steps) => AlphaDecoder;
 
 /** Loads the codec's module for one thread. */
 export async function loadAlpha(
@@ -38,15 +38,15 @@ export async function loadAlpha(
   options: DecoderOptions,
 ): Promise<AlphaMaker> {
   const make = await codec.load({ ...options, threads: 1 });
-  return (host, steps) =>
-    new AlphaDecoder(codec.createReader(options), make, host, steps);
+  return (engine, steps) =>
+    new AlphaDecoder(codec.createReader(options), make, engine, steps);
 }
 
 /** Decodes the alpha of each packet, after its colours have been started. */
 export class AlphaDecoder {
   readonly #reader: FrameReader<PictureHeader>;
   readonly #slots: Slots;
-  readonly #host: ProcessHost;
+  readonly #engine: EngineServices;
   readonly #steps: Steps;
   #recovery: Recovery;
   /** The packet that waits for a module. */
@@ -55,12 +55,12 @@ export class AlphaDecoder {
   constructor(
     reader: FrameReader<PictureHeader>,
     make: BackendMaker<PictureHeader, unknown>,
-    host: ProcessHost,
+    engine: EngineServices,
     steps: Steps,
   ) {
     this.#reader = reader;
     this.#slots = new Slots(make);
-    this.#host = host;
+    this.#engine = engine;
     this.#steps = steps;
     this.#recovery = new Recovery(steps.report);
   }
@@ -98,7 +98,7 @@ export class AlphaDecoder {
   ): Generator<Promise<void>, Alpha> {
     const alpha: Alpha = { concealed: false };
     const slots = this.#slots;
-    this.#host.consume(data.length, 1);
+    this.#engine.consume(data.length, 1);
     try {
       for (const header of this.#reader.read(data)) {
         const fault = this.#faultOf(header, colours, data.length);
@@ -145,7 +145,7 @@ export class AlphaDecoder {
         `A picture of ${width}x${height} in ${format} does not fit the frame`;
       return new DecodeError("invalid", reason);
     }
-    const { maxMemory, maxUnitBytes } = this.#host.limits;
+    const { maxMemory, maxUnitBytes } = this.#engine.limits;
     if (packetBytes > maxUnitBytes) {
       const subject = `An alpha picture of ${packetBytes} bytes`;
       return pastLimit(subject, "maxUnitBytes", maxUnitBytes);
@@ -165,11 +165,11 @@ export class AlphaDecoder {
     alpha: Alpha,
   ): void {
     const { width, height } = header;
-    this.#host.spend(Math.ceil(width / 16) * Math.ceil(height / 16));
+    this.#engine.spend(Math.ceil(width / 16) * Math.ceil(height / 16));
     const { frame, damage } = this.#slots.start(
       header,
       [],
-      this.#host.controls,
+      this.#engine.controls,
     );
     // On one thread, results come at once.
     const errors = damage as readonly DecodeError[];

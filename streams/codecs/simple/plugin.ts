@@ -41,7 +41,7 @@ export function slotPlugin<Header extends PictureHeader, Surface>(
           )
           : undefined,
       ]);
-      return (host) => new SimpleProcess(codec, make, options, host, alpha);
+      return (engine) => new SimpleProcess(codec, make, options, engine, alpha);
     },
     planMemory: (limits) => memoryWithin(codec, limits),
   };

@@ -4,9 +4,9 @@ import { Delivery, InOrder } from "../../../core/process/delivery.ts";
 import type { Packet, TrackConfig } from "../../../core/process/packet.ts";
 import type {
   Ending,
+  EngineServices,
   Picture,
   Process,
-  ProcessHost,
   Threads,
 } from "../../../core/process/process.ts";
 import type {
@@ -55,7 +55,7 @@ export class SimpleProcess implements Process<Outcome> {
   stalled = false;
   readonly #codec: SlotCodec;
   readonly #options: DecoderOptions;
-  readonly #host: ProcessHost;
+  readonly #engine: EngineServices;
   readonly #input: PacketInput;
   readonly #slots: Slots;
   readonly #alpha: AlphaDecoder | undefined;
@@ -75,24 +75,24 @@ export class SimpleProcess implements Process<Outcome> {
     codec: SlotCodec,
     make: BackendMaker<PictureHeader, unknown>,
     options: DecoderOptions,
-    host: ProcessHost,
+    engine: EngineServices,
     createAlpha?: AlphaMaker,
   ) {
     this.#codec = codec;
     this.#options = options;
-    this.#host = host;
+    this.#engine = engine;
     this.#slots = new Slots(make);
-    this.delivery = new Delivery(host.report, new InOrder());
-    this.#recovery = new Recovery(host.report);
-    this.#alpha = createAlpha?.(host, this.delivery);
+    this.delivery = new Delivery(engine.report, new InOrder());
+    this.#recovery = new Recovery(engine.report);
+    this.#alpha = createAlpha?.(engine, this.delivery);
     this.#input = new PacketInput(
       codec,
-      framingLimits(host.limits),
+      framingLimits(engine.limits),
       options,
       (error, harmless) =>
         harmless
           ? this.#report(error)
-          : this.#lose(framingError(error, host.limits)),
+          : this.#lose(framingError(error, engine.limits)),
     );
     this.#reader = codec.createReader(options);
   }
@@ -140,7 +140,7 @@ export class SimpleProcess implements Process<Outcome> {
       const { offset } = this.#input;
       const coded = this.#input.next();
       const units = Number(typeof coded === "object");
-      this.#host.consume(this.#input.offset - offset, units);
+      this.#engine.consume(this.#input.offset - offset, units);
       if (coded === "needs-input" || coded === "end") return coded;
       if (coded === "loss") this.#noteLoss();
       if (typeof coded === "string") return "worked";
@@ -157,7 +157,7 @@ export class SimpleProcess implements Process<Outcome> {
       if (delay) return delay;
       this.#readFrame(packet);
     }
-    if (packet.header) this.#host.consume(0, 1);
+    if (packet.header) this.#engine.consume(0, 1);
     else return this.#close(packet) ?? "worked";
     return "worked";
   }
@@ -185,7 +185,7 @@ export class SimpleProcess implements Process<Outcome> {
     this.#skipped = this.stalled = false;
     this.#waiting.clear();
     this.delivery.clear(new InOrder());
-    this.#recovery = new Recovery(this.#host.report);
+    this.#recovery = new Recovery(this.#engine.report);
     this.#clockOffset = 0;
   }
 
@@ -209,7 +209,7 @@ export class SimpleProcess implements Process<Outcome> {
     header: PictureHeader,
     packet: OpenPacket,
   ): "worked" | Promise<void> | undefined {
-    const { limits, controls } = this.#host;
+    const { limits, controls } = this.#engine;
     const { byteOffset, coded: { data: { length } } } = packet;
     const slots = this.#slots;
     const drop = (state: "lost" | "skipped"): undefined => {
@@ -264,7 +264,7 @@ export class SimpleProcess implements Process<Outcome> {
 
   #decode(header: PictureHeader, packet: OpenPacket): void {
     const { width, height } = header.metadata.coded;
-    this.#host.spend(Math.ceil(width / 16) * Math.ceil(height / 16));
+    this.#engine.spend(Math.ceil(width / 16) * Math.ceil(height / 16));
     const { byteOffset, coded: { data: { length: bytes } } } = packet;
     const waiting = [...this.#waiting].flat();
     for (const { frame } of this.delivery.output.held) {
@@ -272,7 +272,7 @@ export class SimpleProcess implements Process<Outcome> {
     }
     if (header.slots?.hidden) waiting.push(packet.outcome?.frame?.surface);
     const { frame, damage, surfaces } = this.#slots
-      .start(header, waiting, this.#host.controls);
+      .start(header, waiting, this.#engine.controls);
     this.decoded++;
     if (header.type === "I" && header.reference) this.#skipped = false;
     const outcome: Outcome = { state: "shown", header, frame };
@@ -294,7 +294,7 @@ export class SimpleProcess implements Process<Outcome> {
     { coded, outcome, last, hasFrames }: OpenPacket,
   ): Promise<void> | undefined {
     // Later frames need this one's alpha, even if it is hidden or left out itself.
-    const isWanted = !this.#skipped && this.#host.controls.skip !== "all";
+    const isWanted = !this.#skipped && this.#engine.controls.skip !== "all";
     const alpha = coded.alpha &&
       this.#alpha?.decode(coded.alpha, isWanted ? last : undefined);
     if (alpha instanceof Promise) return alpha;
@@ -313,7 +313,7 @@ export class SimpleProcess implements Process<Outcome> {
   }
 
   #skips({ type, reference }: PictureHeader): boolean {
-    const { skip } = this.#host.controls;
+    const { skip } = this.#engine.controls;
     // An I picture that nothing refers to is all that JPEG has.
     return skip === "all" || type !== "I" &&
         (skip === "non-key" || skip === "non-reference" && !reference);

@@ -1,4 +1,5 @@
 /** The shape of pixels, from the ways in which containers state it. @module */
+import { lowestTerms } from "../../../core/picture.ts";
 
 /** A ratio in its lowest terms, unless it is square or makes no sense. */
 export function pixelShape(
@@ -7,8 +8,5 @@ export function pixelShape(
 ): readonly [number, number] | undefined {
   [across, down] = [Math.round(across), Math.round(down)];
   const isValid = across > 0 && down > 0 && across * down < Infinity;
-  if (!isValid || across === down) return undefined;
-  let [divisor, rest] = [across, down];
-  while (rest > 0) [divisor, rest] = [rest, divisor % rest];
-  return [across / divisor, down / divisor];
+  return isValid && across !== down ? lowestTerms(across, down) : undefined;
 }

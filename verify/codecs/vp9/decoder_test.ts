@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { framesOf } from "../../../core/vp9/superframe.ts";
 import { Vp9Reader } from "../../../core/vp9/reader.ts";
 import { Vp9Backend } from "../../../hw/host/vp9/backend.ts";
-import { createTally } from "../../../hw/host/vp9/memory_plan.ts";
+import { createMemoryPlanner } from "../../../hw/host/vp9/memory_plan.ts";
 import { createDecoder, planMemory, probe, readPackets } from "../../../mod.ts";
 import { readFrames } from "../../../streams/image/mod.ts";
 import { fixture } from "../../../streams/test_support.ts";
@@ -269,7 +269,7 @@ Deno.test("the memory that is taken stays within the plan, as sizes change", () 
         new URL("../../../hw/modules/vp9.wasm", import.meta.url),
       ),
     );
-    const reader = new Vp9Reader(undefined, createTally());
+    const reader = new Vp9Reader(undefined, createMemoryPlanner());
     let backend, slots = Array(8), plan = 0;
     for (
       const { packet } of writeStream({

@@ -15,7 +15,10 @@ function lanes(...values: number[]): number[] {
 /** The neighbours that the second half of a unit does not merge with. */
 const LEFT = 1, ABOVE = 2;
 
-/** By PartMode: x, y, width and height in quarters of the unit, and those. */
+/**
+ * By PartMode: x, y, width and height in quarters of the unit, and the neighbour that
+ * is left out.
+ */
 const PARTITIONS = [
   [[0, 0, 4, 4]],
   [[0, 0, 4, 2], [0, 2, 4, 2, ABOVE]],
@@ -72,7 +75,8 @@ export function packInterTables(deep: boolean): Tables {
     ),
     PARTITIONS: packPartitions(),
     COMBINED_CANDIDATES: L0_CAND_IDX.flatMap((l0, i) => [l0, L1_CAND_IDX[i]]),
-    // How far two motions may differ with a bS of 0. References may in refIdx.
+    // How far two motions may differ with a bS of 0. References to one picture may
+    // differ in refIdx.
     MOTION_TOLERANCES: Int16Array.of(3, 3, 3, 3, 15, 15, -1, -1),
   };
 }

@@ -54,10 +54,9 @@ export class ThreadedBackend implements Backend {
   }
 
   beginPicture(picture: PictureJob): void {
-    const tasks = this.threads!, { past, future } = picture.concealment;
+    const tasks = this.threads!, { source } = picture.concealment;
     this.#poc = picture.poc;
     tasks.begin(this.#surfaces.begin(picture));
-    const source = past ?? future;
     if (source) tasks.sources.add(this.#surfaces.addressOf(source.surface));
     tasks.add(commands.DO_BEGIN, 0);
   }

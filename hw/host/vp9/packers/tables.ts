@@ -30,7 +30,8 @@ function packScans(): Record<string, Table> {
     distinct.slice(0, distinct.indexOf(scan)).flat().length
   );
   return {
-    // The way from each position to the next repeats, so it compresses well.
+    // The steps from each position to the next repeat, so they compress better than
+    // positions.
     SCAN_MOVES: Int16Array.from(
       distinct.flatMap((scan) => scan.map((at, c) => (scan[c + 1] ?? at) - at)),
     ),
