@@ -371,3 +371,20 @@ Deno.test("samples that a wrong size has moved are told of", async () => {
   );
   assert.match(`${(await framesOf(file)).faults}`, /holds no picture/);
 });
+
+Deno.test("a file that ends inside a fragment's box header is cut, not damaged", async () => {
+  const file = Buffer.from(container("fragmented.mp4"));
+  const moof = file.lastIndexOf("moof") - 4;
+  for (const bytes of [1, 7]) {
+    const { faults } = await framesOf(file.subarray(0, moof + bytes));
+    assert.match(faults.join(), /cut short/);
+  }
+});
+
+Deno.test("samples that begin in the header of their mdat box are not decoded", async () => {
+  const file = Buffer.from(container("fragmented.mp4"));
+  const dataOffset = file.indexOf("trun", file.lastIndexOf("moof")) + 12;
+  file.writeUInt32BE(file.readUInt32BE(dataOffset) - 4, dataOffset);
+  const { faults } = await framesOf(file);
+  assert.match(faults.join(), /samples lie outside it/);
+});

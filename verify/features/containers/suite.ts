@@ -45,6 +45,8 @@ export const suite: Suite = {
         "verify/features/photos/",
         `${FOLDER}/`,
         "verify/codecs/theora/decoder",
+        "verify/codecs/theora/ogg",
+        "verify/features/record/sources",
       ],
     },
   },

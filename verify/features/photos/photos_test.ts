@@ -343,3 +343,11 @@ Deno.test("a key frame's thumbnail needs less memory than playing, and more fram
     assert(!await works(thumbnail(bytes, { maxMemory, at: 0.35 })), name);
   }
 });
+
+Deno.test("tiles of many megabytes are not taken for bytes that are listed again and again", async () => {
+  const data = new Uint8Array(17 * 2 ** 20);
+  data.set(packet.data);
+  const tile = { ...picture(), data };
+  const file = writeHeif([grid([384, 128], 2, [2, 3]), tile, tile]);
+  assert.equal((await Array.fromAsync(readPackets(file))).length, 2);
+});
