@@ -8,6 +8,14 @@ export interface BitSource {
 /** A codeword as the standard prints it, and the value that it stands for. */
 export type Codeword = readonly [code: string, value: number];
 
+/** A codeword of 0 to 32 bits, and the symbol, 0 to 255, that it stands for. */
+export interface Code {
+  /** Unsigned, with the first bit highest. */
+  readonly code: number;
+  readonly length: number;
+  readonly symbol: number;
+}
+
 /** A prefix-free code as a binary tree, which is walked bit by bit. */
 export class CodeTree {
   /** What follows a 0 bit and a 1 bit. A leaf has neither. */
@@ -30,6 +38,15 @@ export class CodeTree {
   static byValue(codes: readonly string[]): CodeTree {
     return CodeTree.of(codes.map((code, value) => [code, value]));
   }
+}
+
+/** Builds the tree of a code that a stream has defined. */
+export function treeOfCodes(codes: readonly Code[]): CodeTree {
+  return CodeTree.of(codes.map(({ code, length, symbol }) => [
+    // The leading 1 keeps the zeros behind it.
+    (2 ** length + code).toString(2).slice(1),
+    symbol,
+  ]));
 }
 
 /**

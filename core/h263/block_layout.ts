@@ -5,7 +5,7 @@ import { SCANS } from "./tables/scan.ts";
  * The byte offset of the coefficient at `8 * v + u`. The transform multiplies
  * pairs of frequencies, (0, 2), (1, 3), (4, 6) and (5, 7), in both directions.
  * So a vector of 16 bytes holds one such pair of u for four v, in that same
- * order, and the scan does for nothing what would take shuffles.
+ * order, and the scan stores them so, which saves the transform its shuffles.
  */
 export function coefficientOffset(place: number): number {
   const order = (i: number): number => i & 4 | (i & 1) << 1 | i >> 1 & 1;

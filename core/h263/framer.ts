@@ -14,7 +14,7 @@ export class PictureFramer implements Framer {
   /** The start of a packet that began in an earlier chunk. */
   readonly #held = new ByteBuffer();
   /** Zeros of the packet's start code that came in a chunk before the rest. */
-  #owed = 0;
+  #earlyZeros = 0;
   #chunk = NOTHING;
   /** Where the packet, or the rest of it, begins in the chunk. */
   #from = 0;
@@ -53,7 +53,7 @@ export class PictureFramer implements Framer {
   reset(): void {
     this.#held.take();
     this.#chunk = NOTHING;
-    this.#owed =
+    this.#earlyZeros =
       this.#from =
       this.#searched =
       this.#zeros =
@@ -87,26 +87,26 @@ export class PictureFramer implements Framer {
   #holdRest(): void {
     const chunk = this.#chunk, { length } = chunk;
     if (length === 0) return;
-    this.#held.append(chunk.subarray(this.#from), this.#owed);
+    this.#held.append(chunk.subarray(this.#from), this.#earlyZeros);
     this.#zeros = !this.#isZero(length - 1)
       ? 0
       : this.#isZero(length - 2)
       ? 2
       : 1;
     this.#chunk = NOTHING;
-    this.#owed = this.#from = this.#searched = 0;
+    this.#earlyZeros = this.#from = this.#searched = 0;
   }
 
   /** Ends the packet before byte `end` of the chunk. It may be empty, or too long. */
   #cut(end: number): CodedPacket | undefined {
     const held = this.#held, byteOffset = this.#byteOffset;
-    const length = held.length + this.#owed + end - this.#from;
+    const length = held.length + this.#earlyZeros + end - this.#from;
     let data = this.#chunk.subarray(this.#from, Math.max(end, 0));
-    if (held.length + this.#owed > 0) {
-      held.append(data, this.#owed);
+    if (held.length + this.#earlyZeros > 0) {
+      held.append(data, this.#earlyZeros);
       data = held.take().subarray(0, length);
     }
-    this.#owed = Math.max(-end, 0);
+    this.#earlyZeros = Math.max(-end, 0);
     this.#from = Math.max(end, 0);
     this.#byteOffset += length;
     if (length <= held.limit) {

@@ -165,11 +165,11 @@ function readType(bits: Bits, format: number): Fields {
   const flags = new Flags(bits, "PTYPE");
   flags.mode(MODE_P_PICTURE);
   flags.mode(MODE_LONG_VECTORS);
-  flags.refusal(ARITHMETIC);
+  flags.unsupportedMode(ARITHMETIC);
   flags.mode(MODE_OVERLAP);
-  flags.refusal("PB-frames (Annex G)");
+  flags.unsupportedMode("PB-frames (Annex G)");
   const quant = bits.field("PQUANT", 5, 1);
-  flags.refusal(MULTIPOINT);
+  flags.unsupportedMode(MULTIPOINT);
   const { modes, unsupported } = flags;
   return { options: standardFormat(format), modes, quant, etr: 0, unsupported };
 }
@@ -190,11 +190,11 @@ function readPlusType(bits: Bits, previous: Options | undefined): Fields {
   const flags = new Flags(bits, "MPPTYPE");
   flags.unsupported = OTHER_TYPES[type];
   if (type !== 0) flags.modes = MODE_P_PICTURE;
-  flags.refusal("reference picture resampling (Annex P)");
-  flags.refusal("reduced-resolution updates (Annex Q)");
+  flags.unsupportedMode("reference picture resampling (Annex P)");
+  flags.unsupportedMode("reduced-resolution updates (Annex Q)");
   flags.mode(MODE_ROUND_DOWN);
   bits.field("the last three bits of MPPTYPE", 3, 1, 1);
-  if (flags.refusal(MULTIPOINT)) bits.field("PSBI", 2);
+  if (flags.unsupportedMode(MULTIPOINT)) bits.field("PSBI", 2);
 
   if (update?.customFormat) readCustomFormat(bits, options);
   if (update?.customClock) {
@@ -226,18 +226,18 @@ function readOptionalPart(
   const customClock = bits.flag("OPPTYPE");
   const flags = new Flags(bits, "OPPTYPE");
   flags.mode(MODE_REVERSIBLE_VECTORS);
-  flags.refusal(ARITHMETIC);
+  flags.unsupportedMode(ARITHMETIC);
   flags.mode(MODE_OVERLAP);
   flags.mode(MODE_ADVANCED_INTRA);
   flags.mode(MODE_DEBLOCK);
   flags.mode(MODE_SLICES);
-  flags.refusal("reference picture selection (Annex N)");
-  flags.refusal("independent segment decoding (Annex R)");
+  flags.unsupportedMode("reference picture selection (Annex N)");
+  flags.unsupportedMode("independent segment decoding (Annex R)");
   flags.mode(MODE_ALTERNATIVE_INTER);
   flags.mode(MODE_MODIFIED_QUANT);
   bits.marker("bit 15 of OPPTYPE");
-  flags.refusal("enhanced reference picture selection (Annex U)");
-  flags.refusal("data-partitioned slices (Annex V)");
+  flags.unsupportedMode("enhanced reference picture selection (Annex U)");
+  flags.unsupportedMode("data-partitioned slices (Annex V)");
   bits.flag("OPPTYPE");
   const { modes, unsupported } = flags;
   return {
@@ -285,7 +285,7 @@ class Flags {
     if (this.#bits.flag(this.#field)) this.modes |= mode;
   }
 
-  refusal(name: string): boolean {
+  unsupportedMode(name: string): boolean {
     const used = this.#bits.flag(this.#field);
     if (used) this.unsupported ??= name;
     return used;

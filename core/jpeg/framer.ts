@@ -65,7 +65,7 @@ export class JpegFramer implements Framer {
   /** Segments that begin before this have been searched for an SOI. */
   #searched = 0;
   /** Whether the last packet was too short to be an image. */
-  #followsStump = false;
+  #followsFragment = false;
   #ending = false;
   #hasFrames = false;
 
@@ -88,7 +88,7 @@ export class JpegFramer implements Framer {
     this.#image = this.#strayScan = undefined;
     this.#at = this.#gapStart = this.#searched = 0;
     this.#ending = this.#gapHasData = false;
-    this.#hasFrames = this.#followsStump = false;
+    this.#hasFrames = this.#followsFragment = false;
   }
 
   next(): CodedPacket | undefined {
@@ -229,10 +229,12 @@ export class JpegFramer implements Framer {
       );
       return undefined;
     }
-    // A doubled SOI is no damage, and a run of stumps is reported once.
-    const isStump = end - start < MIN_IMAGE_BYTES;
-    if (end - start === 2 || isStump && this.#followsStump) return undefined;
-    this.#followsStump = isStump;
+    // A doubled SOI is no damage, and a run of fragments is reported once.
+    const isFragment = end - start < MIN_IMAGE_BYTES;
+    if (end - start === 2 || isFragment && this.#followsFragment) {
+      return undefined;
+    }
+    this.#followsFragment = isFragment;
     const data = this.#window.view(start, end);
     if (!this.#filter.isFrame(data, start, gap)) return undefined;
     this.#hasFrames = true;

@@ -1,3 +1,5 @@
+import type { Code } from "../code_tree.ts";
+
 /** A Huffman table as a DHT segment gives it (B.2.4.2). */
 export interface HuffmanTable {
   /** BITS: how many codewords there are of each length from 1 to 16. */
@@ -6,21 +8,14 @@ export interface HuffmanTable {
   readonly symbols: Uint8Array;
 }
 
-/** A codeword, and the symbol that it stands for. */
-export interface HuffmanCode {
-  readonly code: number;
-  readonly length: number;
-  readonly symbol: number;
-}
-
 /** Whether there are enough codewords of each length. */
 export function isPrefixCode(counts: Uint8Array): boolean {
   return counts.reduce((sum, count, i) => sum + count / (2 << i), 0) <= 1;
 }
 
 /** Generates the codewords (Annex C). */
-export function codesOf({ counts, symbols }: HuffmanTable): HuffmanCode[] {
-  const codes: HuffmanCode[] = [];
+export function codesOf({ counts, symbols }: HuffmanTable): Code[] {
+  const codes: Code[] = [];
   for (let length = 1, code = 0; length <= 16; length++, code <<= 1) {
     for (let i = 0; i < counts[length - 1]; i++) {
       codes.push({ code: code++, length, symbol: symbols[codes.length] });

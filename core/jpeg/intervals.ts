@@ -39,7 +39,7 @@ export function decodeScan(
   const size = scan.restartInterval || total;
   const intervals = Math.ceil(total / size);
   let reported = false;
-  const complain = (mcu: number, reason: string, cut: boolean): void => {
+  const reportOnce = (mcu: number, reason: string, cut: boolean): void => {
     if (reported) return;
     reported = true;
     const message = `Cannot decode a scan as ${cut ? "the data ends" : reason}`;
@@ -56,7 +56,7 @@ export function decodeScan(
     const flaw = flawOf(outcome, scan);
     if (flaw) {
       const mcu = first + Math.min(outcome.mcus, count - 1);
-      complain(mcu, flaw, outcome.fault !== 0 && end === data.length);
+      reportOnce(mcu, flaw, outcome.fault !== 0 && end === data.length);
     }
     if (interval + 1 === intervals) return end;
 
@@ -67,14 +67,14 @@ export function decodeScan(
         end === data.length || marker === Marker.EOI ||
         !isLast && mayFollowScan(marker)
       ) {
-        complain(first + count, "it ends early", end === data.length);
+        reportOnce(first + count, "it ends early", end === data.length);
         return end;
       }
       if (marker === Marker.RST0 + interval % 8) {
         next = interval + 1;
         break;
       }
-      complain(first + count, `RST${interval % 8} is missing`, false);
+      reportOnce(first + count, `RST${interval % 8} is missing`, false);
       next = resynchronise(data, end, interval, intervals, !flaw);
       if (next !== undefined) break;
     }

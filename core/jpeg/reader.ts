@@ -47,7 +47,6 @@ export type MemoryEstimate = (frame: FrameHeader, output: Output) => number;
 /** By how much to reduce a picture of this upright size: 1, 2, 4 or 8. */
 export type Downscale = (width: number, height: number) => number;
 
-// Code points of H.273. JFIF names a matrix and a range, and nothing else.
 /** Chroma samples lie midway between luma samples, both ways. */
 const CENTRED = 1;
 
@@ -65,7 +64,7 @@ export class JpegReader implements HeaderReader<JpegHeader> {
   }
 
   read(data: Uint8Array): JpegHeader | undefined {
-    // A container marks a dropped frame so.
+    // An empty packet is how a container marks a dropped frame.
     if (data.length === 0) return undefined;
     const first = this.#readImage(data);
     if (!first) return undefined;
@@ -85,6 +84,7 @@ export class JpegReader implements HeaderReader<JpegHeader> {
       width: output.width,
       height: output.height,
       format: output.format,
+      // Code points of H.273. JFIF names a matrix and a range, and nothing else.
       colorSpace: colorSpaceOf(
         hints.primaries ?? UNSPECIFIED,
         UNSPECIFIED,

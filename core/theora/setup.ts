@@ -1,4 +1,5 @@
 /** The setup header (6.4). @module */
+import type { Code } from "../code_tree.ts";
 import { DecodeError } from "../errors.ts";
 import { BitReader } from "./bit_reader.ts";
 import { COMMON_HEADER_BITS } from "./identification.ts";
@@ -6,14 +7,6 @@ import { COMMON_HEADER_BITS } from "./identification.ts";
 export const HUFFMAN_TABLES = 80;
 /** The most entries in a Huffman table. As it is full, no code is as long. */
 export const MAX_CODES = 32;
-
-/** An entry of a Huffman table. A table of one entry has a code of no bits. */
-export interface TokenCode {
-  readonly code: number;
-  readonly length: number;
-  /** TOKEN. */
-  readonly symbol: number;
-}
 
 /** An end of a quant range: the base matrix that holds at `qi`. */
 export interface RangeEnd {
@@ -28,8 +21,8 @@ export interface Setup {
   readonly dcScale: readonly number[];
   /** By `3 * qti + pli`: the ends of the quant ranges, from qi 0 to 63. */
   readonly quantRanges: readonly (readonly RangeEnd[])[];
-  /** HTS. */
-  readonly huffmanTables: readonly (readonly TokenCode[])[];
+  /** HTS, with TOKEN as the symbol. A table of one entry has a code of no bits. */
+  readonly huffmanTables: readonly (readonly Code[])[];
 }
 
 /** @throws {DecodeError} If the header is invalid or ends early. */
@@ -49,7 +42,7 @@ export function parseSetup(packet: Uint8Array): Setup {
     else quantRanges.push(quantRanges[set - (set >= 3 && bits.bit() ? 3 : 1)]);
   }
   const huffmanTables = Array.from({ length: HUFFMAN_TABLES }, () => {
-    const table: TokenCode[] = [];
+    const table: Code[] = [];
     readSubtree(bits, table, 0, 0);
     return table;
   });
@@ -79,7 +72,7 @@ function readQuantRanges(bits: BitReader, matrices: number[][]): RangeEnd[] {
 /** Adds the codes that start with the `length` bits of `code` (6.4.4). */
 function readSubtree(
   bits: BitReader,
-  table: TokenCode[],
+  table: Code[],
   code: number,
   length: number,
 ): void {

@@ -1,4 +1,4 @@
-/** Writes packed tables as AssemblyScript. @module */
+/** Helps to compute tables, and writes them as AssemblyScript. @module */
 
 /** Constants by name. A number stands as it is, and an array holds bytes. */
 export type Tables = Readonly<
@@ -14,4 +14,14 @@ export function declareTables(tables: Tables): string {
       : Uint8Array.from(value);
     return `export const ${name} = memory.data<u8>([${bytes}], 16);`;
   }).join("\n");
+}
+
+/** The integers from 0 up to, and without, `length`. */
+export function range(length: number): number[] {
+  return times(length, (i) => i);
+}
+
+/** A table of `length` entries, each computed from its index. */
+export function times<T>(length: number, make: (index: number) => T): T[] {
+  return Array.from({ length }, (_, index) => make(index));
 }

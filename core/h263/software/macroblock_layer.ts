@@ -142,7 +142,7 @@ function readQuant(bits: Bits, modes: number, prior: number): number {
 function readVectorDifference(bits: Bits, modes: number): [number, number] {
   if (!(modes & MODE_REVERSIBLE_VECTORS)) return [readMvd(bits), readMvd(bits)];
   const x = readReversibleMvd(bits), y = readReversibleMvd(bits);
-  // These two are six zeros, so a 1 follows, lest a start code be emulated.
+  // These two are six zeros, so a 1 follows, to prevent start code emulation.
   if (x === 1 && y === 1) bits.bit();
   return [x, y];
 }

@@ -3,17 +3,17 @@
  *
  * @module
  */
-import { CodeTree } from "../../code_tree.ts";
+import { CodeTree, treeOfCodes } from "../../code_tree.ts";
 import {
   type EntropyDecoder,
   FAULT_OVERRUN,
   type Outcome,
   type Records,
 } from "../entropy.ts";
-import { type HuffmanTable, isSameTable } from "../huffman.ts";
+import { codesOf, type HuffmanTable, isSameTable } from "../huffman.ts";
 import type { Scan, SelectedTable } from "../scan_header.ts";
 import { BLOCK_DECODERS, type Coder } from "./blocks.ts";
-import { BlockFault, SegmentReader, treeOf } from "./segment_reader.ts";
+import { BlockFault, SegmentReader } from "./segment_reader.ts";
 
 /** The latest trees, by destination. Motion JPEG repeats its tables in every frame. */
 type Built = { table: HuffmanTable; tree: CodeTree }[];
@@ -78,6 +78,9 @@ class SoftwareDecoder implements EntropyDecoder {
     const { destination, table } = selected;
     const built = this.#built[destination];
     if (built && isSameTable(built.table, table)) return built.tree;
-    return (this.#built[destination] = { table, tree: treeOf(table) }).tree;
+    return (this.#built[destination] = {
+      table,
+      tree: treeOfCodes(codesOf(table)),
+    }).tree;
   }
 }

@@ -3,9 +3,8 @@
  *
  * @module
  */
-import { CodeTree } from "../../code_tree.ts";
+import type { CodeTree } from "../../code_tree.ts";
 import { FAULT_CODEWORD, FAULT_SIZE } from "../entropy.ts";
-import { codesOf, type HuffmanTable } from "../huffman.ts";
 
 /** Thrown at a block that cannot be decoded, with a `FAULT_` bit. */
 export class BlockFault {
@@ -14,16 +13,6 @@ export class BlockFault {
   constructor(fault: number) {
     this.fault = fault;
   }
-}
-
-/** The code tree of a Huffman table. */
-export function treeOf(table: HuffmanTable): CodeTree {
-  return CodeTree.of(
-    codesOf(table).map(({ code, length, symbol }) => [
-      code.toString(2).padStart(length, "0"),
-      symbol,
-    ]),
-  );
 }
 
 export class SegmentReader {

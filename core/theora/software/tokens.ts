@@ -1,5 +1,5 @@
 /** DCT tokens (7.7). @module */
-import { CodeTree, readCodeword } from "../../code_tree.ts";
+import { type CodeTree, readCodeword, treeOfCodes } from "../../code_tree.ts";
 import type { BitReader } from "../bit_reader.ts";
 import { type FrameRecord, tokenWord } from "../record.ts";
 import type { Setup } from "../setup.ts";
@@ -11,17 +11,12 @@ import {
   GROUP_STARTS,
 } from "../tables/tokens.ts";
 
-const forests = new WeakMap<Setup, CodeTree[]>();
+const treesBySetup = new WeakMap<Setup, CodeTree[]>();
 
 function treesOf(setup: Setup): CodeTree[] {
-  const trees = forests.get(setup) ??
-    setup.huffmanTables.map((table) =>
-      CodeTree.of(table.map(({ code, length, symbol }) => [
-        (2 ** length + code).toString(2).slice(1),
-        symbol,
-      ]))
-    );
-  forests.set(setup, trees);
+  const trees = treesBySetup.get(setup) ??
+    setup.huffmanTables.map(treeOfCodes);
+  treesBySetup.set(setup, trees);
   return trees;
 }
 

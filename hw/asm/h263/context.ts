@@ -20,7 +20,7 @@ export class Context {
   status: usize;
   /**
    * For each macroblock: a byte that is 1 if both surfaces have the same samples
-   * there. Such a macroblock is copied for nothing.
+   * there. Such a macroblock need not be copied.
    */
   unchanged: usize;
   /** See `intra_prediction.ts`. */

@@ -40,7 +40,7 @@ function addAc(block: usize, offsets: usize, slot: usize): i32 {
 }
 
 /** @inline */
-function leave(block: usize, offsets: usize, slot: usize): void {
+function savePredictors(block: usize, offsets: usize, slot: usize): void {
   for (let i = 0; i < 8; i++) {
     store<i16>(slot + 2 * i, load<i16>(block + load<u8>(offsets + i)));
   }
@@ -83,7 +83,7 @@ export function predictCoefficients(): void {
     store<i16>(block, max(i32(load<i16>(block)) + dc | 1, 0));
     clipBlock(block);
     store<u8>(RECORD + RECORD_EXTENTS + i, extent);
-    leave(block, FIRST_ROW, above);
-    leave(block, FIRST_COLUMN, left);
+    savePredictors(block, FIRST_ROW, above);
+    savePredictors(block, FIRST_COLUMN, left);
   }
 }

@@ -2,7 +2,7 @@
 import * as layout from "../../host/jpeg/layout.ts";
 import { CONTEXT } from "./variant.ts";
 
-/** How far this thread's state lies behind that of the host's. */
+/** How far this thread's state lies behind that of the driver's thread. */
 export const SHIFT: usize = CONTEXT - layout.STATE_START;
 
 export const RECORD = SHIFT + layout.RECORD;

@@ -17,7 +17,7 @@ function filter(a: v128, b: v128, c: v128, d: v128, twiceLimit: v128): v128 {
     i16x8.add(step, step),
   );
   const r = i16x8.shr_s(i16x8.add(sum, i16x8.splat(4)), 3);
-  // lflim is R, but no further from 0 than R is within twice the limit.
+  // lflim(R) is R, clamped to a magnitude of max(2 L - |R|, 0).
   const bound = i16x8.sub_sat_u(twiceLimit, i16x8.abs(r));
   const change = i16x8.max_s(i16x8.min_s(r, bound), i16x8.neg(bound));
   return i8x16.narrow_i16x8_u(i16x8.add(b, change), i16x8.sub(c, change));
@@ -84,7 +84,7 @@ function withFirstOf(lanes: v128, other: v128): v128 {
   return v128.shuffle<u16>(lanes, other, 8, 1, 2, 3, 4, 5, 6, 7);
 }
 
-/** Filters the edges that the coded blocks of row `y`, from `row` on, answer for. */
+/** Filters the edges of the coded blocks of row `y`, which starts at `row`. */
 export function filterRow(
   row: usize,
   up: i32,

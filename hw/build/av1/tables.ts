@@ -18,14 +18,10 @@ import {
   QUANTIZER_MATRIX,
 } from "../../../core/av1/tables/quantiser_matrices.ts";
 import * as transform from "../../../core/av1/tables/transform.ts";
-import type { Tables } from "../tables.ts";
+import { type Tables, times } from "../tables.ts";
 import { packWedges } from "./wedges.ts";
 
 const { TX_WIDTH_LOG2, TX_HEIGHT_LOG2 } = blocks;
-
-function times<T>(length: number, make: (i: number) => T): T[] {
-  return Array.from({ length }, (_, i) => make(i));
-}
 
 /** The coded part of a transform. */
 function codedSize(txSize: number): [number, number] {

@@ -14,8 +14,8 @@ import {
 } from "../../../core/h263/segments.ts";
 import type { Plane } from "../../../core/picture.ts";
 import { PlainInstance } from "../runtime/arena.ts";
-import { SENTINEL_SIZE } from "../vld/layout.ts";
-import { align } from "../runtime/wasm.ts";
+import { GrowingBuffer } from "../runtime/growing_buffer.ts";
+import { MAX_DATA_BYTES, SENTINEL_SIZE } from "../vld/layout.ts";
 import { HEAP_START, RECORD } from "./layout.ts";
 import { type MemoryPlan, planMemory } from "./memory_plan.ts";
 import type { H263Exports } from "./module.ts";
@@ -28,8 +28,6 @@ export type SegmentParser = (
 ) => SegmentEnd;
 
 const GREY = 128;
-/** The word reader counts bits in 31. */
-const MAX_DATA = 2 ** 28 - 64;
 
 /** An instance, and what lies in its memory. */
 interface Memory {
@@ -38,8 +36,7 @@ interface Memory {
   target: number;
   reference: number;
   /** The buffer for a picture's bytes. */
-  data: number;
-  capacity: number;
+  readonly data: GrowingBuffer;
 }
 
 export class H263Backend implements Reconstructor<H263Header> {
@@ -54,7 +51,7 @@ export class H263Backend implements Reconstructor<H263Header> {
   }
 
   decode(header: H263Header, report: DamageSink, controls: Controls): Plane[] {
-    if (header.data.length > MAX_DATA) {
+    if (header.data.length > MAX_DATA_BYTES) {
       throw new DecodeError(
         "limit",
         "Cannot hold a picture of 256 MiB or more",
@@ -141,8 +138,7 @@ export class H263Backend implements Reconstructor<H263Header> {
         plan,
         target,
         reference,
-        data: 0,
-        capacity: 0,
+        data: new GrowingBuffer(instance),
       };
     } catch (error) {
       instance.release();
@@ -153,19 +149,10 @@ export class H263Backend implements Reconstructor<H263Header> {
 
 /** Copies a picture's bytes in, for the packed path. */
 function load(memory: Memory, data: Uint8Array): void {
-  const { instance, capacity } = memory,
-    size = align(data.length + SENTINEL_SIZE);
-  if (size > capacity) {
-    // The buffer is the last allocation, so as a rule it grows where it lies.
-    const more = instance.allocate(size - capacity);
-    if (capacity === 0) memory.data = more;
-    else if (more !== memory.data + capacity) {
-      memory.data = instance.allocate(size);
-    }
-    memory.capacity = size;
-  }
-  instance.bytes.set(data, memory.data);
-  instance.exports.openData(memory.data, data.length);
+  const { instance } = memory;
+  const address = memory.data.reserve(data.length + SENTINEL_SIZE);
+  instance.bytes.set(data, address);
+  instance.exports.openData(address, data.length);
 }
 
 function concealLosses(

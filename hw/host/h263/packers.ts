@@ -3,6 +3,7 @@
  *
  * @module
  */
+import type { Codeword } from "../../../core/code_tree.ts";
 import {
   coefficientOffset,
   SCAN_OFFSETS,
@@ -33,7 +34,7 @@ import {
   TCOEF,
   type Tcoef,
 } from "../../../core/h263/tables/tcoef.ts";
-import { packCollapsedTree } from "../vld/collapsed_tree.ts";
+import { packCodewords } from "../vld/collapsed_tree.ts";
 import { LEN_ENTRIES, ROOT_BITS, TAB_ENTRIES, TAB_LAST } from "./layout.ts";
 
 /** Sets each entry of a look-up by `width` bits at which `code` begins. */
@@ -74,13 +75,8 @@ export function packLen(table: readonly Tcoef[]): Uint8Array {
   return len;
 }
 
-function packTree(
-  codewords: readonly (readonly [string, number])[],
-): Int16Array {
-  const codes = codewords.map(([bits, symbol]) => (
-    { code: parseInt(bits, 2), length: bits.length, symbol }
-  ));
-  return packCollapsedTree(codes, ROOT_BITS);
+function packTree(codewords: readonly Codeword[]): Int16Array {
+  return packCodewords(codewords, ROOT_BITS);
 }
 
 function packMcbpc(table: readonly Mcbpc[]): Int16Array {

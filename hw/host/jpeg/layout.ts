@@ -10,7 +10,7 @@
 
 // TI's super-table: a run, a size and a shift table of one byte to an entry.
 
-export const SUPER_ENTRIES = 312;
+const SUPER_ENTRIES = 312;
 /** Two bytes of padding keep the DSP's three look-ups in different banks. */
 export const SUPER_RUN = 0;
 export const SUPER_SIZE = SUPER_RUN + SUPER_ENTRIES + 2;
@@ -41,7 +41,7 @@ export const SLOT_STRIDE = 28;
 export const SLOT_BLOCK_SIZE = 32;
 export const SLOT_BYTES = 36;
 /** Four components of 4x4 blocks, though B.2.3 allows only ten. */
-export const MAX_SLOTS = 64;
+const MAX_SLOTS = 64;
 
 export const RECORD_BYTES = 128;
 /** A progression keeps a bit for each K of a record, set if the level is not zero. */

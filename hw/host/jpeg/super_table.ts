@@ -7,7 +7,7 @@
  *
  * @module
  */
-import type { HuffmanCode } from "../../../core/jpeg/huffman.ts";
+import type { Code } from "../../../core/code_tree.ts";
 import {
   SUPER_EOB_CODE,
   SUPER_EOB_LENGTH,
@@ -37,7 +37,7 @@ const EOB = 0;
  * @returns Nothing if a codeword is longer than its sub-table can tell.
  */
 export function packSuperTable(
-  codes: readonly HuffmanCode[],
+  codes: readonly Code[],
 ): Uint8Array | undefined {
   const table = new Uint8Array(SUPER_TABLE_BYTES);
   // Without an EOB the length is 0, and no bits match this code.

@@ -23,7 +23,8 @@ import {
   GROUP_STARTS,
 } from "../../../core/theora/tables/tokens.ts";
 import { VECTOR_CODES } from "../../../core/theora/tables/vectors.ts";
-import { packCollapsedTree } from "../vld/collapsed_tree.ts";
+import { range } from "../../build/tables.ts";
+import { packCodewords } from "../vld/collapsed_tree.ts";
 import {
   ADVANCE_SHIFT,
   ADVANCE_TO_END,
@@ -34,29 +35,11 @@ import {
   VECTOR_ROOT_BITS,
 } from "./layout.ts";
 
-export type PackedTable = Uint8Array | Int16Array | Int32Array;
-
-function range(count: number): number[] {
-  return Array.from({ length: count }, (_, i) => i);
-}
-
-function tree(
-  codes: readonly (readonly [string, number])[],
-  rootBits: number,
-): Int16Array {
-  return packCollapsedTree(
-    codes.map(([text, value]) => ({
-      code: parseInt(text, 2),
-      length: text.length,
-      symbol: value & 255,
-    })),
-    rootBits,
-  );
-}
+type PackedTable = Uint8Array | Int16Array | Int32Array;
 
 /** The symbol of a leaf is its row. */
 function runTree(runs: readonly RunCode[]): Int16Array {
-  return tree(runs.map(([code], row) => [code, row]), RUN_ROOT_BITS);
+  return packCodewords(runs.map(([code], row) => [code, row]), RUN_ROOT_BITS);
 }
 
 /** RSTART and RBITS of each row. */
@@ -117,9 +100,12 @@ export function packTables(): Record<string, PackedTable> {
     LONG_RUN_FIELDS: runFields(LONG_RUNS),
     SHORT_RUN_TREE: runTree(SHORT_RUNS),
     SHORT_RUN_FIELDS: runFields(SHORT_RUNS),
-    MODE_TREE: tree(MODE_CODES.map((code, mi) => [code, mi]), MODE_ROOT_BITS),
+    MODE_TREE: packCodewords(
+      MODE_CODES.map((code, mi) => [code, mi]),
+      MODE_ROOT_BITS,
+    ),
     MODE_ALPHABETS: Uint8Array.from(MODE_ALPHABETS.flat()),
-    VECTOR_TREE: tree(VECTOR_CODES, VECTOR_ROOT_BITS),
+    VECTOR_TREE: packCodewords(VECTOR_CODES, VECTOR_ROOT_BITS),
     ...packTokens(),
     HILBERT: Int16Array.from(HILBERT.flat()),
     // All over a divisor of 128, after a row for no neighbours.

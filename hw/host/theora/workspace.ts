@@ -9,8 +9,9 @@ import {
 } from "../../../core/theora/setup.ts";
 import { ZIGZAG } from "../../../core/theora/tables/scan.ts";
 import type { PlainInstance } from "../runtime/arena.ts";
+import { GrowingBuffer } from "../runtime/growing_buffer.ts";
 import { packCollapsedTree } from "../vld/collapsed_tree.ts";
-import { align } from "../runtime/wasm.ts";
+import { MAX_DATA_BYTES } from "../vld/layout.ts";
 import {
   COLUMN_BYTES,
   QUANT_SET_BYTES,
@@ -21,17 +22,13 @@ import {
 import { type MemoryPlan, type Part, planMemory } from "./memory_plan.ts";
 import type { TheoraExports } from "./module.ts";
 
-/** The word reader counts bits in 31 bits. */
-const MAX_PACKET_BYTES = 2 ** 28 - 64;
-
 export class Workspace {
   readonly instance: PlainInstance<TheoraExports>;
   readonly plan: MemoryPlan;
   /** The address of each part of the plan. */
   readonly at: Readonly<Record<Part, number>>;
   /** For a packet that is larger than its frame. */
-  #packet = 0;
-  #packetRoom = 0;
+  readonly #packet: GrowingBuffer;
   /** Whose trees are packed. */
   #treesOf: Setup | undefined;
   /** For each qi, whose quantisers are packed. */
@@ -44,6 +41,7 @@ export class Workspace {
    */
   constructor(instance: PlainInstance<TheoraExports>, geometry: Geometry) {
     this.instance = instance;
+    this.#packet = new GrowingBuffer(instance);
     const { sizes, mapStride } = this.plan = planMemory(geometry);
     instance.reset();
     const at = this.at = { ...sizes };
@@ -101,12 +99,12 @@ export class Workspace {
     // No frame has use for more than 64 tokens of 41 bits in each block.
     const packet = data.subarray(
       0,
-      Math.min(512 * geometry.blocks, MAX_PACKET_BYTES),
+      Math.min(512 * geometry.blocks, MAX_DATA_BYTES),
     );
     const size = packet.length + SPILL;
     const address = size <= this.plan.sizes.surface0
       ? idle
-      : this.#roomFor(size);
+      : this.#packet.reserve(size);
     if (setup !== this.#treesOf) this.#packTrees(setup);
     instance.bytes.set(packet, address);
     exports.openPacket(address, packet.length, headerBits);
@@ -135,17 +133,6 @@ export class Workspace {
       });
     }
     return address;
-  }
-
-  /** Nothing else is allocated after the plan's parts, so the room grows in place. */
-  #roomFor(size: number): number {
-    if (size > this.#packetRoom) {
-      const more = align(size - this.#packetRoom);
-      const at = this.instance.allocate(more);
-      this.#packet ||= at;
-      this.#packetRoom += more;
-    }
-    return this.#packet;
   }
 
   #packTrees(setup: Setup): void {

@@ -9,14 +9,7 @@
  *
  * @module
  */
-
-/** A codeword of 0 to 32 bits, and the symbol, 0 to 255, that it stands for. */
-export interface Code {
-  /** Unsigned, with the first bit highest. */
-  readonly code: number;
-  readonly length: number;
-  readonly symbol: number;
-}
+import type { Code, Codeword } from "../../../core/code_tree.ts";
 
 const MAX_WORDS = 2 ** 15;
 const MAX_NODE_BITS = 8;
@@ -50,6 +43,17 @@ export function packCollapsedTree(
 ): Int16Array {
   const words = scratch ??= new Int16Array(MAX_WORDS);
   return words.slice(0, packNode(words, 0, codes, 0, rootBits));
+}
+
+/** The same for a code as a standard prints it. A value may be an i8. */
+export function packCodewords(
+  codewords: readonly Codeword[],
+  rootBits: number,
+): Int16Array {
+  const codes = codewords.map(([bits, value]) => (
+    { code: parseInt(bits, 2), length: bits.length, symbol: value & 255 }
+  ));
+  return packCollapsedTree(codes, rootBits);
 }
 
 /** The `width` bits of a codeword after its first `depth`, filled up with zeros. */

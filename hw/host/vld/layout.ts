@@ -2,3 +2,6 @@
 
 /** The bytes behind the data that `storeInWordOrder` overwrites. */
 export const SENTINEL_SIZE = 32;
+
+/** The most data that it takes, as it counts bits in an i32. */
+export const MAX_DATA_BYTES = 2 ** 28 - 64;

@@ -9,6 +9,7 @@ import type {
 } from "../../../core/process/slot_codec.ts";
 import type { Vp8Header } from "../../../core/vp8/reader.ts";
 import { type Arena, PlainInstance } from "../runtime/arena.ts";
+import { GrowingBuffer } from "../runtime/growing_buffer.ts";
 import type { TaskList } from "../threads/task_list.ts";
 import { flagsOf, jobSizeOf, writeJob } from "./job.ts";
 import * as layout from "./layout.ts";
@@ -35,8 +36,7 @@ export class Vp8Backend implements FrameBackend<Vp8Header, number> {
   /** The last frame to use the map, until its result is in. */
   #mapUser: { readonly surface: number } | undefined;
   /** On one thread there is one job, at the top of the memory, where it can grow. */
-  #job = 0;
-  #jobSize = 0;
+  readonly #job: GrowingBuffer;
 
   /** `runner` is the module for one thread, or the tasks of that for threads. */
   constructor(
@@ -47,6 +47,7 @@ export class Vp8Backend implements FrameBackend<Vp8Header, number> {
     if (runner instanceof WebAssembly.Module) {
       this.#arena = PlainInstance.acquire(runner, layout.HEAP_START);
     } else [this.threads, this.#arena] = [runner, runner.arena];
+    this.#job = new GrowingBuffer(this.#arena);
   }
 
   fits({ metadata: { coded } }: Vp8Header): boolean {
@@ -149,15 +150,7 @@ export class Vp8Backend implements FrameBackend<Vp8Header, number> {
       this.threads.begin(surface);
       return this.threads.add(0, size);
     }
-    if (size > this.#jobSize) {
-      const more = this.#arena.allocate(size - this.#jobSize);
-      if (this.#jobSize === 0) this.#job = more;
-      else if (more !== this.#job + this.#jobSize) {
-        this.#job = this.#arena.allocate(size);
-      }
-      this.#jobSize = size;
-    }
-    return this.#job;
+    return this.#job.reserve(size);
   }
 
   #run<T>(job: number, reads: readonly number[], finish: () => T): Later<T> {

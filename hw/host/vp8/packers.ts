@@ -7,13 +7,10 @@ import {
   ZIGZAG,
 } from "../../../core/vp8/tables/coefficients.ts";
 import * as prediction from "../../../core/vp8/tables/prediction.ts";
+import { times } from "../../build/tables.ts";
 
 /** A swizzle gives 0 for this lane. */
 const NONE = 128;
-
-function times<T>(count: number, make: (index: number) => T): T[] {
-  return Array.from({ length: count }, (_, index) => make(index));
-}
 
 function words(values: readonly number[]): number[] {
   return values.flatMap((value) => [value, value >> 8]);

@@ -22,7 +22,7 @@ import { CONTEXT } from "../variant.ts";
 
 export * from "../main.ts";
 
-/** Turns a pointer into the host's context into one into this thread's. */
+/** Turns a pointer into the driver's context into one into this thread's. */
 function shift(pointer: usize): void {
   store<usize>(pointer, load<usize>(pointer) + SHIFT);
 }
@@ -31,7 +31,7 @@ export function runCommand(_kind: i32, _surface: usize, job: usize): void {
   const input = load<usize>(job, JOB_INPUT);
   const end = load<usize>(job, JOB_INTERVALS_END);
   if (end == job + JOB_INTERVALS) return;
-  // On the host's thread the context has the Huffman tables of a later picture.
+  // On the driver's thread the context has the Huffman tables of a later picture.
   memory.copy(job + JOB_DISPLACED, CONTEXT, STATE_SIZE);
   memory.copy(CONTEXT, job + JOB_STATE, STATE_SIZE);
   shift(SCAN_SLOTS_END);

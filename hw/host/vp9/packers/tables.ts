@@ -13,12 +13,12 @@ import {
   SUBPEL_FILTERS,
 } from "../../../../core/vp9/tables/prediction.ts";
 import * as syntax from "../../../../core/vp9/tables/syntax.ts";
+import { range } from "../../../build/tables.ts";
 import { MODE_PROBABILITIES, TOKEN_CONTEXTS } from "../layout.ts";
 import { adst4Factors, cos64 } from "./transforms.ts";
 
 type Table = readonly number[] | ArrayBufferView;
 
-const range = (length: number): number[] => [...Array(length).keys()];
 const padded = (values: readonly number[], length: number): number[] =>
   range(length).map((i) => values[i] ?? 0);
 
