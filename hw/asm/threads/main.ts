@@ -50,9 +50,19 @@ export function runTask(mayWait: bool): bool {
   return task != 0;
 }
 
+/**
+ * The host writes a setup only while no task is open, so plain accesses will do.
+ * With an atomic exchange, Node 20's baseline compiler missed each but the first.
+ */
+function applySetup(setup: usize): void {
+  const count = load<i32>(setup);
+  if (!count) return;
+  store<i32>(setup, 0);
+  onSetup(setup + 4, count);
+}
+
 /** The life of the worker with this index. */
 export function serve(index: i32): void {
-  const setup = board + BOARD_SETUPS + index * SETUP_SIZE;
   atomic.or<i32>(board + BOARD_STARTED, 1 << index);
   while (true) {
     const seen = atomic.load<i32>(board, BOARD_SIGNAL);
@@ -64,8 +74,7 @@ export function serve(index: i32): void {
     }
     const task = claim(index + 1, true);
     if (task) {
-      const count = atomic.xchg<i32>(setup, 0);
-      if (count) onSetup(setup + 4, count);
+      applySetup(board + BOARD_SETUPS + index * SETUP_SIZE);
       run(task);
     } else atomic.wait<i32>(board + BOARD_SIGNAL, seen, -1);
   }
