@@ -137,8 +137,12 @@ export class TransportDemuxer implements StreamDemuxer {
   /** 2.4.3.2. */
   #readPacket(bytes: Uint8Array, at: number, offset: number): void {
     const pid = pidAt(bytes, at + 1);
-    if (pid === this.#pid) return this.#readVideo(bytes, at, offset);
     const starts = (bytes[at + 1] & 0x40) !== 0;
+    if (pid === this.#pid) {
+      // A scan for times needs only the headers of PES packets.
+      if (this.video.onTime && !starts && this.#header.length === 0) return;
+      return this.#readVideo(bytes, at, offset);
+    }
     if (this.audio) {
       this.#sound.read(bytes.subarray(at, at + PACKET_BYTES), this.audio);
     }

@@ -1,5 +1,5 @@
 /**
- * `deno task verify containers-scale`: ten times the length costs
+ * `deno task verify containers-scale [PATTERN]`: ten times the length costs
  * about ten times the processor time, in each container and each way of sampling.
  *
  * @module
@@ -32,13 +32,14 @@ const FILES: Readonly<Record<string, readonly [string, string]>> = {
   "plain.flv": ["h264.mp4", ""],
   "plain.avi": ["vp8.mkv", "-r 10"],
   "plain.m2t": ["h264.mp4", "-f mpegts"],
-  "plain.vob": ["h264.mp4", "-bsf:v h264_mp4toannexb"],
+  "plain.vob": ["h264.m2t", ""],
   "plain.dav": ["h264.mp4", "-f mpegts"],
   "plain.ivf": ["vp8.mkv", ""],
   "plain.ogv": ["theora.mkv", ""],
 };
 const CLIPS = {
   "h264.mp4": H264,
+  "h264.m2t": `${H264} -f mpegts`,
   "vp8.mkv": "-c:v libvpx -g 20",
   "theora.mkv": "-c:v libtheora -g 20",
 };
@@ -81,6 +82,7 @@ async function checkLinear(): Promise<void> {
     make(name, `-f lavfi -i testsrc2=s=32x32:r=10:d=${SECONDS} ${encoder}`);
   }
   for (const [name, [clip, args]] of Object.entries(FILES)) {
+    if (!new RegExp(Deno.args[0] ?? "").test(name)) continue;
     const repeat = (loops: number): Uint8Array | Promise<Uint8Array> => {
       const input = `-stream_loop ${loops} -i ${join(folder, clip)}`;
       const file = make(name, `${input} -c copy ${args}`);

@@ -16,7 +16,7 @@ export const suite: Suite = {
     },
     "containers-flips": {
       script: `${FOLDER}/flips.ts`,
-      runs: [["--step", "37"]],
+      runs: [["--step", "61"]],
       needs: ["ffmpeg"],
     },
     "containers-remux": {

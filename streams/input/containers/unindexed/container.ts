@@ -22,8 +22,8 @@ import { sampleTimes, TimeScan } from "./survey.ts";
 const HEADER_STEP = 188;
 /** So far a file is read on for streams that begin after the video. */
 const OTHER_STREAMS_BYTES = 48 * 1024;
-/** Up to this size a local file has all of its times read, at about 1 GB a second. */
-const MAX_SCANNED_BYTES = 2 ** 30;
+/** Up to this size a local file has all of its times read, which takes a second or two. */
+const MAX_SCANNED_BYTES = 2 ** 29;
 /** A picture may have several units, each as long as `maxUnitBytes`. */
 const MIN_PICTURE_LIMIT = 32 * 2 ** 20;
 

@@ -48,6 +48,7 @@ export class TimeScan implements Survey {
   #latest: number;
   /** The last few times, in the order of the file. */
   readonly #recent: number[];
+  #step = NaN;
   #mayHaveJumped = false;
 
   constructor(demuxer: StreamDemuxer, firstTime: number) {
@@ -96,9 +97,14 @@ export class TimeScan implements Survey {
   #fillsGap(time: number): boolean {
     const recent = this.#recent;
     const leads = recent.length < MAX_REORDERED_PACKETS ? SLACK : 0;
-    const room = Math.min(...recent.map((other) => Math.abs(other - time)));
-    return time > Math.min(...recent) - leads &&
-      room > 0.6 * stepOf([...recent, time])!;
+    let [earliest, room] = [Infinity, Infinity];
+    for (const other of recent) {
+      earliest = Math.min(earliest, other);
+      room = Math.min(room, Math.abs(other - time));
+    }
+    // The usual step is dear to find, and seldom changes.
+    if (!(room > 0.6 * this.#step)) this.#step = stepOf([...recent, time])!;
+    return time > earliest - leads && room > 0.6 * this.#step;
   }
 }
 
