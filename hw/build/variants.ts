@@ -42,6 +42,10 @@ export const SAMPLE_SIZE = ${deep ? 2 : 1};
 ${parameters}`;
   const generated = {
     [`${folder}/variant.ts`]: variant,
+    // For the source that several codecs share.
+    "hw/asm/variant.ts": `export * from "${
+      folder.replace("hw/asm", ".")
+    }/variant.ts";`,
     [`${folder}/tables.ts`]: declareTables(tables),
   };
   return threaded

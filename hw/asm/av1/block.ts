@@ -15,6 +15,7 @@ import {
 } from "../../../core/av1/constants.ts";
 import { FAULT_PARTITION, INFO_SIZE } from "../../host/av1/layout.ts";
 import { USE_BLOCK_SIZE, USE_Y_MODE } from "../../host/av1/tools.ts";
+import { byteAt } from "../scalars.ts";
 import {
   PARTITION_W128_CDF,
   PARTITION_W16_CDF,
@@ -29,7 +30,7 @@ import {
 } from "./entropy/symbol_decoder.ts";
 import { readBlockTxSize } from "./entropy/transform_syntax.ts";
 import { findFilterLevels } from "./filters/edges.ts";
-import { byteAt, chromaShiftX, chromaShiftY } from "./format.ts";
+import { chromaShiftX, chromaShiftY } from "./format.ts";
 import { count } from "./hooks.ts";
 import { frame } from "./jobs.ts";
 import { fillVectors } from "./lanes.ts";

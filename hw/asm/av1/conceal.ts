@@ -1,10 +1,11 @@
 /** Fills in the blocks that damage has cost, from the same place in another frame. */
 import { ALL_ROWS, SURFACE_IS_DAMAGED } from "../../host/av1/layout.ts";
+import { splatSample } from "../samples.ts";
+import { round2 } from "../scalars.ts";
 import { zeros } from "../simd.ts";
 import {
   bitDepth,
   offsetOf,
-  round2,
   sampleAt,
   shiftX,
   shiftY,
@@ -13,7 +14,7 @@ import {
 import { awaitFinal } from "./hooks.ts";
 import { frame } from "./jobs.ts";
 import { copyClampedRow } from "./kernels/clamp.ts";
-import { fillVectors, splatSample } from "./lanes.ts";
+import { fillVectors } from "./lanes.ts";
 import { savedAt } from "./motion/field.ts";
 import { Tile } from "./state.ts";
 import { SAMPLE_SIZE } from "./variant.ts";

@@ -1,4 +1,4 @@
-/** Takes up a job. */
+/** Sets up the thread's state for a frame. */
 import { beginFilters } from "./filters/rows.ts";
 import { frame } from "./jobs.ts";
 import { setBitDepth } from "./lanes.ts";

@@ -6,6 +6,7 @@
  * edge. No kernel has a form for narrow blocks unless it adds to what is there.
  */
 import {
+  splatWord,
   zeros,
   zip16High,
   zip16Low,
@@ -21,7 +22,7 @@ import {
   WORD_POWERS,
   WORD_SPLATS,
 } from "./tables.ts";
-import { DEEP, type Sample, SAMPLE_SIZE } from "./variant.ts";
+import { DEEP, SAMPLE_SIZE } from "./variant.ts";
 
 /** Samples in a vector. */
 export const LANES = 16 / SAMPLE_SIZE;
@@ -29,7 +30,7 @@ export const LANES = 16 / SAMPLE_SIZE;
 export const EIGHT = 8 * SAMPLE_SIZE;
 
 /** Only if `DEEP`: the greatest sample, as words. */
-export class Peak {
+class Peak {
   static words: v128 = i32x4(0, 0, 0, 0);
 }
 
@@ -54,11 +55,6 @@ export function wordPower(log2: i32): v128 {
 /** @inline */
 export function longPower(log2: i32): v128 {
   return v128.load32_splat(LONG_POWERS + 4 * log2);
-}
-
-/** For a value that is not a constant. @inline */
-export function splatWord(value: i32): v128 {
-  return i16x8.splat(i16(value));
 }
 
 /** Two words in each long, as `dot_i16x8_s` takes them. @inline */
@@ -93,23 +89,8 @@ export function setLongSpan(
   if (count > 16) v128.store(array + at, value, 16);
 }
 
-/** @inline */
-export function loadSample(address: usize): i32 {
-  return i32(load<Sample>(address));
-}
-
-/** @inline */
-export function splatSample(value: i32): v128 {
-  return DEEP ? splatWord(value) : i8x16.splat(i8(value));
-}
-
-/** Loads 8 samples as words. @inline */
-export function loadWords(address: usize): v128 {
-  return DEEP ? v128.load(address) : v128.load8x8_u(address);
-}
-
 /** Clip1. The samples are in the first 8 lanes. @inline */
-export function toSamples(value: v128): v128 {
+function toSamples(value: v128): v128 {
   return DEEP
     ? i16x8.min_s(i16x8.max_s(value, zeros()), Peak.words)
     : i8x16.narrow_i16x8_u(value, value);
@@ -133,17 +114,6 @@ export function narrowed(low: v128, high: v128, round: v128, shift: i32): v128 {
     i32x4.shr_s(i32x4.add(low, round), shift),
     i32x4.shr_s(i32x4.add(high, round), shift),
   );
-}
-
-/** The 8 words from `count` on, of 16. The count must be a constant. @inline */
-export function slide(a: v128, b: v128, count: i32): v128 {
-  if (count == 1) return v128.shuffle<u16>(a, b, 1, 2, 3, 4, 5, 6, 7, 8);
-  if (count == 2) return v128.shuffle<u16>(a, b, 2, 3, 4, 5, 6, 7, 8, 9);
-  if (count == 3) return v128.shuffle<u16>(a, b, 3, 4, 5, 6, 7, 8, 9, 10);
-  if (count == 4) return v128.shuffle<u16>(a, b, 4, 5, 6, 7, 8, 9, 10, 11);
-  if (count == 5) return v128.shuffle<u16>(a, b, 5, 6, 7, 8, 9, 10, 11, 12);
-  if (count == 6) return v128.shuffle<u16>(a, b, 6, 7, 8, 9, 10, 11, 12, 13);
-  return v128.shuffle<u16>(a, b, 7, 8, 9, 10, 11, 12, 13, 14);
 }
 
 /** The sum of the longs of each of four vectors. @inline */

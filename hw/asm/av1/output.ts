@@ -3,7 +3,8 @@
  * the deep module it makes bytes of 8-bit samples.
  */
 import { USE_FILM_GRAIN } from "../../host/av1/tools.ts";
-import { zeros, zip16High, zip16Low } from "../simd.ts";
+import { loadSample, loadWords } from "../samples.ts";
+import { splatWord, zeros, zip16High, zip16Low } from "../simd.ts";
 import { count } from "./hooks.ts";
 import { grain } from "./jobs.ts";
 import { sumPairs } from "./kernels/chroma_from_luma.ts";
@@ -14,7 +15,7 @@ import {
   makeNoise,
   makeScaling,
 } from "./kernels/grain.ts";
-import { loadSample, loadWords, pairs, splatWord } from "./lanes.ts";
+import { pairs } from "./lanes.ts";
 import { SCALING } from "./scratch.ts";
 import { DEEP, SAMPLE_SIZE } from "./variant.ts";
 

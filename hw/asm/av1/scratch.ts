@@ -18,10 +18,10 @@ export const ABOVE_LEVELS = LEFT_TX_HEIGHTS + 32;
 export const LEFT_LEVELS = ABOVE_LEVELS + 3 * 1024;
 export const ABOVE_PALETTES = LEFT_LEVELS + 3 * 16;
 export const LEFT_PALETTES = ABOVE_PALETTES + 32 * 32;
-/** For each plane: see `reconstruct/frontier.ts`. */
-export const FRONTIERS = LEFT_PALETTES + 32 * 32;
+/** For each plane: see `reconstruct/block_decoded.ts`. */
+export const DECODED_ROWS = LEFT_PALETTES + 32 * 32;
 /** The DC and AC step of each plane. */
-export const QUANTISERS = FRONTIERS + 3 * 48;
+export const QUANTISERS = DECODED_ROWS + 3 * 48;
 export const MATRICES = QUANTISERS + 32;
 export const MATRIX_SIZE = 3344;
 /** The four loop filter levels for each segment, reference and kind of mode, or -1. */

@@ -43,7 +43,7 @@ import { frame } from "./jobs.ts";
 import { fillVectors } from "./lanes.ts";
 import { projectMotion } from "./motion/field.ts";
 import { setupGlobalWarps } from "./motion/warp_model.ts";
-import { clearFrontiers } from "./reconstruct/frontier.ts";
+import { clearBlockDecoded } from "./reconstruct/block_decoded.ts";
 import { preloadRow } from "./reconstruct/preload.ts";
 import { loadMatrices } from "./reconstruct/quantisers.ts";
 import { DELTA_LF, NO_INFO, READY_ROWS } from "./scratch.ts";
@@ -114,7 +114,7 @@ function decodeRow(row: i32): i32 {
   let col = Tile.colStart;
   for (; col < Tile.colEnd; col += 1 << log2) {
     Tile.readDeltas = frame.deltaQPresent != 0;
-    clearFrontiers(col);
+    clearBlockDecoded(col);
     if (frame.usesLr) readRestoration(row, col);
     decodePartition(row, col, log2);
     if (isOverrun()) fault(FAULT_OVERRUN);

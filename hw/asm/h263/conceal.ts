@@ -1,7 +1,7 @@
 /** Fills the macroblocks that no segment covered, from the reference picture. */
+import { vectorOf, xOf, yOf } from "../motion_vector.ts";
 import { ctx, STATUS_INTER, statusAt, vectorsAt } from "./context.ts";
 import { markChanged, predictMacroblock } from "./prediction.ts";
-import { vectorOf, xOf, yOf } from "./vectors.ts";
 
 /** The first macroblock from `address` on that is lost, or is not; else the count. */
 export function findMacroblock(address: i32, lost: bool): i32 {

@@ -1,5 +1,6 @@
 /** Motion compensation (6.1), also from outside the picture (D.1). */
 import { rarely } from "../hints.ts";
+import { vectorOf, xOf, yOf } from "../motion_vector.ts";
 import { clip3, zeros } from "../simd.ts";
 import { chromaAt, ctx, EXTENDED, lumaAt } from "./context.ts";
 import {
@@ -8,7 +9,7 @@ import {
   interpolatePair,
   interpolateWide,
 } from "./interpolate.ts";
-import { chromaVector, halve, vectorOf, xOf, yOf } from "./vectors.ts";
+import { chromaVector, halve } from "./vectors.ts";
 
 const EXTENDED_STRIDE = 32;
 

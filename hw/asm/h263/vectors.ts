@@ -6,24 +6,10 @@ import {
 } from "../../../core/h263/record.ts";
 import { RECORD } from "../../host/h263/layout.ts";
 import { rarely } from "../hints.ts";
+import { vectorOf } from "../motion_vector.ts";
 import { zeros } from "../simd.ts";
 import { ctx, hasMode, vectorsAt } from "./context.ts";
 import { CHROMA_ROUNDING } from "./tables.ts";
-
-/** @inline */
-export function xOf(vector: i32): i32 {
-  return i32(i16(vector));
-}
-
-/** @inline */
-export function yOf(vector: i32): i32 {
-  return vector >> 16;
-}
-
-/** @inline */
-export function vectorOf(x: i32, y: i32): i32 {
-  return y << 16 | x & 0xffff;
-}
 
 /** A block's vector, in every 32 bits. @inline */
 function blockOf(vectors: usize, block: i32): v128 {

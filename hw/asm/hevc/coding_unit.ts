@@ -14,7 +14,7 @@ import {
   WIDE_LEVEL_SIZE,
 } from "../../../core/hevc/record.ts";
 import { rarely } from "../hints.ts";
-import { clip3, zeros } from "../simd.ts";
+import { clip3, splatWord, zeros } from "../simd.ts";
 import { ctx, slice, UNIT_SCALES } from "./context.ts";
 import { markBlock, STRENGTH_1, STRENGTH_2 } from "./edges.ts";
 import { bitDepth, qpBdOffset } from "./format.ts";
@@ -24,7 +24,6 @@ import { predictIntra } from "./intra/prediction.ts";
 import { type CtbInfo, QP_UNFILTERED, qpAt } from "./maps.ts";
 import { addGeneralResidual } from "./residual/general.ts";
 import { addResidual } from "./residual/scaling.ts";
-import { words } from "./samples.ts";
 import { noteUnit } from "./side_data.ts";
 import { CHROMA_QPS, LEVEL_SCALES } from "./tables.ts";
 import { type Sample, SAMPLE_SIZE } from "./variant.ts";
@@ -49,7 +48,7 @@ function deriveQp(x: i32, y: i32, delta: i32): void {
   // Entries to the right of the unit are not in use yet.
   let row = entry, rows = 1 << ctx.cuLog2Size - 3;
   do {
-    v128.store(row, words(value));
+    v128.store(row, splatWord(value));
     row += stride;
   } while (--rows);
 }

@@ -16,6 +16,7 @@ import {
   REFERENCE_WEIGHTS,
   SHORT_TERM,
 } from "../../host/hevc/layout.ts";
+import { loadSample } from "../samples.ts";
 import { clip3, zeros } from "../simd.ts";
 import { ctx, REFERENCE_LISTS, slice } from "./context.ts";
 import { clearEdges } from "./edges.ts";
@@ -32,7 +33,6 @@ import {
 import { ctbInfoAt } from "./maps.ts";
 import { finishRows } from "./picture.ts";
 import { awaitRows } from "./progress.ts";
-import { loadSample } from "./samples.ts";
 import { DEEP, type Sample, SAMPLE_SIZE } from "./variant.ts";
 
 /** Whether a segment has covered the luma sample at (x, y). */

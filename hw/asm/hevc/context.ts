@@ -1,6 +1,6 @@
 /**
- * All that a thread changes while it decodes, apart from surfaces. It hangs
- * from one address, so that threads can share a memory and its tables. All
+ * All that a thread changes while it decodes, apart from surfaces. It lies at fixed
+ * offsets from one address, so that threads can share a memory and its tables. All
  * segments of a picture go to one thread.
  */
 import {
@@ -161,6 +161,7 @@ export class Context {
   /** `filterScratchSize` bytes of the memory plan, for the loop filters. */
   filterScratch: usize;
 
+  /** Takes the sum of what `read_ahead.ts` loads, so that the loads are not optimised away. */
   touched: i32;
   // Side data.
   /** `CU_END_BIT` of the unit before. */

@@ -61,7 +61,7 @@ function edgeExcess(b1: v128, b0: v128, a0: v128, a1: v128, limit: v128): v128 {
 }
 
 /** Sets `filtered` and `smooth`. @inline */
-function judge(
+function computeMasks(
   b3: v128,
   b2: v128,
   b1: v128,
@@ -147,7 +147,7 @@ export function filterSubblockEdge(
   interior: v128,
   variance: v128,
 ): void {
-  judge(b3, b2, b1, b0, a0, a1, a2, a3, edge, interior, variance);
+  computeMasks(b3, b2, b1, b0, a0, a1, a2, a3, edge, interior, variance);
   p1 = flip(b1), p0 = flip(b0), q0 = flip(a0), q1 = flip(a1);
   const raised = adjustInner(
     stepAcross(v128.andnot(i8x16.sub_sat_s(p1, q1), smooth)),
@@ -185,7 +185,7 @@ export function filterMacroblockEdge(
   interior: v128,
   variance: v128,
 ): void {
-  judge(b3, b2, b1, b0, a0, a1, a2, a3, edge, interior, variance);
+  computeMasks(b3, b2, b1, b0, a0, a1, a2, a3, edge, interior, variance);
   p1 = flip(b1), p0 = flip(b0), q0 = flip(a0), q1 = flip(a1);
   const step = stepAcross(i8x16.sub_sat_s(p1, q1));
   adjustInner(v128.andnot(step, smooth));

@@ -1,6 +1,7 @@
 /**
  * Decodes a frame, row by row. Each stage takes a whole row of macroblocks, which
- * keeps its code and its branches warm, and lets the loads of references overlap.
+ * keeps its code in the cache and its branches predicted, and lets the loads of
+ * references overlap.
  */
 import {
   FLAG_CONCEALS_WHOLE,
@@ -51,7 +52,7 @@ import {
   stride,
   surfaceOf,
 } from "./state.ts";
-import { expandTokenOdds } from "./tokens.ts";
+import { expandTokenProbs } from "./tokens.ts";
 
 /** The samples above the frame, and the corner of its first row (12.2). */
 const TOP_BORDER: u8 = 127;
@@ -147,7 +148,7 @@ export function decodeFrame(address: usize): void {
   store<i32>(job, -1, JOB_MODES_LOST);
   store<i32>(job, -1, JOB_TOKENS_LOST);
   openPartitions();
-  expandTokenOdds();
+  expandTokenProbs();
   clearLevels();
   memory.fill(job + JOB_RECORDS, 0, 2 * RECORD_SIZE * (columns + 1));
   memory.fill(lineAbove() - LINE_MARGIN, TOP_BORDER, 2 * stride + LINE_MARGIN);

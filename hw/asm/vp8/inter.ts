@@ -8,24 +8,22 @@ import {
   SURFACE_LUMA,
 } from "../../host/vp8/layout.ts";
 import { rarely } from "../hints.ts";
+import { vectorOf, xOf, yOf } from "../motion_vector.ts";
 import { clip3 } from "../simd.ts";
 import { interpolate } from "./interpolate.ts";
 import {
   chromaOffset,
-  columnOf,
   columns,
   flags,
   INFO,
   job,
   modeOf,
   referenceOf,
-  rowOf,
   rows,
   stride,
   SUBBLOCKS,
   surfaceOf,
   VECTOR,
-  vectorOf,
 } from "./state.ts";
 import { LANE_NUMBERS } from "./tables.ts";
 
@@ -77,9 +75,9 @@ function predictBlock(
     flags & (chroma ? FLAG_WHOLE_CHROMA : FLAG_WHOLE_LUMA),
   );
   const xFraction = vector << 3 - shift & fractions;
-  const yFraction = rowOf(vector) << 3 - shift & fractions;
-  x += columnOf(vector) >> shift;
-  y += rowOf(vector) >> shift;
+  const yFraction = yOf(vector) << 3 - shift & fractions;
+  x += xOf(vector) >> shift;
+  y += yOf(vector) >> shift;
   const width = columns * (chroma ? 8 : 16), height = rows * (chroma ? 8 : 16);
   const gap = chroma ? stride >> 1 : usize(size >> 4 << 3);
   const xReach = select(AFTER, 0, xFraction),
@@ -184,8 +182,8 @@ function predictSplit(
       predictLuma(own, reference, x, y + 4, 4, c);
       predictLuma(own, reference, x + 4, y + 4, 4, d);
       a = vectorOf(
-        mean(columnOf(a) + columnOf(b) + columnOf(c) + columnOf(d)),
-        mean(rowOf(a) + rowOf(b) + rowOf(c) + rowOf(d)),
+        mean(xOf(a) + xOf(b) + xOf(c) + xOf(d)),
+        mean(yOf(a) + yOf(b) + yOf(c) + yOf(d)),
       );
     }
     predictChroma(own, reference, x >> 1, y >> 1, 4, a);

@@ -9,7 +9,7 @@
  * four taps, and the bilinear ones are treated as if they had.
  */
 import { FLAG_BILINEAR } from "../../host/vp8/layout.ts";
-import { zeros, zip8High } from "../simd.ts";
+import { splatLane32, zeros, zip8High } from "../simd.ts";
 import { flags, stride } from "./state.ts";
 import {
   BILINEAR_FILTERS,
@@ -20,14 +20,6 @@ import {
 
 /** Bytes in a filter's entry, which has each tap twice. */
 const FILTER_SIZE = 24;
-
-/** A tap, from the pairs in `taps`, in every lane. @inline */
-function tap(taps: v128, index: i32): v128 {
-  if (index == 0) return v128.shuffle<u32>(taps, taps, 0, 0, 0, 0);
-  if (index == 1) return v128.shuffle<u32>(taps, taps, 1, 1, 1, 1);
-  if (index == 2) return v128.shuffle<u32>(taps, taps, 2, 2, 2, 2);
-  return v128.shuffle<u32>(taps, taps, 3, 3, 3, 3);
-}
 
 /**
  * The sum of the taps, shifted. Only the last product can take it past 16 bits,
@@ -116,8 +108,12 @@ function filterStrip(
   rounding = v128.load(WORDS_64);
   if (acrossCount > 0) {
     const last = v128.load(acrossTaps, 8), first = v128.load(acrossTaps);
-    a0 = tap(first, 0), a1 = tap(first, 1), a2 = tap(first, 2);
-    a3 = tap(last, 1), a4 = tap(last, 2), a5 = tap(last, 3);
+    a0 = splatLane32(first, 0),
+      a1 = splatLane32(first, 1),
+      a2 = splatLane32(first, 2);
+    a3 = splatLane32(last, 1),
+      a4 = splatLane32(last, 2),
+      a5 = splatLane32(last, 3);
   }
   if (downCount == 0) {
     do {
@@ -128,8 +124,12 @@ function filterStrip(
     return;
   }
   const last = v128.load(downTaps, 8), first = v128.load(downTaps);
-  const d0 = tap(first, 0), d1 = tap(first, 1), d2 = tap(first, 2);
-  const d3 = tap(last, 1), d4 = tap(last, 2), d5 = tap(last, 3);
+  const d0 = splatLane32(first, 0),
+    d1 = splatLane32(first, 1),
+    d2 = splatLane32(first, 2);
+  const d3 = splatLane32(last, 1),
+    d4 = splatLane32(last, 2),
+    d5 = splatLane32(last, 3);
   let s0 = downCount == 6
     ? firstPass(src - 2 * srcStride, acrossCount)
     : zeros();

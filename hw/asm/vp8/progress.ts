@@ -8,6 +8,7 @@ import {
   SPLIT_MV,
   SURFACE_PROGRESS,
 } from "../../host/vp8/layout.ts";
+import { yOf } from "../motion_vector.ts";
 import { clip3 } from "../simd.ts";
 import { awaitProgress, publishProgress } from "../threads/progress.ts";
 import {
@@ -16,7 +17,6 @@ import {
   job,
   modeOf,
   referenceOf,
-  rowOf,
   rows,
   SUBBLOCKS,
   surfaceOf,
@@ -49,10 +49,10 @@ export function awaitReferences(record: usize, y: i32): void {
     for (let x = 0; x < columns; x++, record += RECORD_SIZE) {
       const info = load<i32>(record, INFO);
       used |= 1 << referenceOf(info);
-      lowest = max(lowest, rowOf(load<i32>(record, VECTOR)));
+      lowest = max(lowest, yOf(load<i32>(record, VECTOR)));
       if (modeOf(info) != SPLIT_MV) continue;
       for (let i = 0; i < 16; i++) {
-        lowest = max(lowest, rowOf(load<i32>(record + 4 * i, SUBBLOCKS)));
+        lowest = max(lowest, yOf(load<i32>(record + 4 * i, SUBBLOCKS)));
       }
     }
     // In chroma, the taps reach 3 lines further down, and the loop filter of the

@@ -75,18 +75,3 @@ export function modeOf(info: i32): i32 {
 export function referenceOf(info: i32): i32 {
   return info >> REFERENCE_SHIFT & 3;
 }
-
-/** @inline */
-export function columnOf(vector: i32): i32 {
-  return vector << 16 >> 16;
-}
-
-/** @inline */
-export function rowOf(vector: i32): i32 {
-  return vector >> 16;
-}
-
-/** Each component wraps at 16 bits. @inline */
-export function vectorOf(column: i32, row: i32): i32 {
-  return row << 16 | column & 0xffff;
-}

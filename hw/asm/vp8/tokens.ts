@@ -9,7 +9,7 @@
  */
 import {
   JOB_LEVELS,
-  JOB_TOKEN_ODDS,
+  JOB_TOKEN_PROBS,
   JOB_TOKEN_TABLE,
 } from "../../host/vp8/layout.ts";
 import {
@@ -27,7 +27,7 @@ import {
   BANDS,
   BLOCKS_WITH_Y2,
   BLOCKS_WITHOUT_Y2,
-  CATEGORY_ODDS,
+  CATEGORY_PROBS,
   LEVEL_OFFSETS,
 } from "./tables.ts";
 
@@ -49,34 +49,34 @@ export function setContexts(bits: i32): void {
 }
 
 /** Makes the token table of the job's probabilities. */
-export function expandTokenOdds(): void {
+export function expandTokenProbs(): void {
   for (let i = 0; i < 64; i++) {
     const band = 8 * (i >> 4) + load<u8>(BANDS + (i & 15));
     const offset: u32 = load<u8>(LEVEL_OFFSETS + (i & 15));
     for (let context = 0; context < 3; context++) {
-      const odds = job + JOB_TOKEN_ODDS + 11 * (3 * band + context);
+      const probs = job + JOB_TOKEN_PROBS + 11 * (3 * band + context);
       const entry = job + JOB_TOKEN_TABLE + 64 * i + 16 * context;
-      store<u32>(entry, load<u32>(odds) & 0xffffff | offset << 24);
-      store<u64>(entry, load<u64>(odds, 3), 4);
+      store<u32>(entry, load<u32>(probs) & 0xffffff | offset << 24);
+      store<u64>(entry, load<u64>(probs, 3), 4);
     }
   }
 }
 
 /** A magnitude above 1. It leaves enough bits for a sign. @inline */
 function readLarge(entry: usize): i32 {
-  const odds = load<u32>(entry, 4);
-  if (!readBool(odds & 255)) {
-    if (!decide(odds >> 8 & 255)) return 2;
-    return 3 + bit(odds >> 16 & 255);
+  const probs = load<u32>(entry, 4);
+  if (!readBool(probs & 255)) {
+    if (!decide(probs >> 8 & 255)) return 2;
+    return 3 + bit(probs >> 16 & 255);
   }
   let category = 0;
-  if (!decide(odds >> 24)) category = bit(load<u8>(entry, 8));
+  if (!decide(probs >> 24)) category = bit(load<u8>(entry, 8));
   else {
     const high = bit(load<u8>(entry, 9));
     category = 2 + 2 * high + bit(load<u8>(entry + high, 10));
   }
   let extra = 0;
-  let next = CATEGORY_ODDS + 16 * category;
+  let next = CATEGORY_PROBS + 16 * category;
   let probability: u32 = load<u8>(next);
   do {
     extra = 2 * extra + readBit(probability);

@@ -1,11 +1,12 @@
 /** The modes and vectors of an inter macroblock (RFC 6386, 16.2 to 17). */
 import {
   JOB_SIGN_BIASES,
-  JOB_VECTOR_ODDS,
+  JOB_VECTOR_PROBS,
   RECORD_SIZE,
   SPLIT_MV,
   WHOLE_MV,
 } from "../../host/vp8/layout.ts";
+import { vectorOf, xOf, yOf } from "../motion_vector.ts";
 import { clip3 } from "../simd.ts";
 import {
   bit,
@@ -17,18 +18,15 @@ import {
   suspend,
 } from "../vpx/bool_decoder.ts";
 import {
-  columnOf,
   columns,
   DETAIL_SHIFT,
   INFO,
   job,
   modeOf,
   referenceOf,
-  rowOf,
   rows,
   SUBBLOCKS,
   VECTOR,
-  vectorOf,
 } from "./state.ts";
 import {
   MODE_CONTEXTS,
@@ -42,38 +40,38 @@ import {
 const SIGN = 1;
 const SHORT_TREE = 2;
 const LONG_BITS = 9;
-const COMPONENT_ODDS = 19;
+const COMPONENT_PROBS = 19;
 
 /** 17.1. @inline */
-function readComponent(odds: usize): i32 {
+function readComponent(probs: usize): i32 {
   let magnitude = 0;
-  if (readBool(load<u8>(odds))) {
+  if (readBool(load<u8>(probs))) {
     for (let i = 0; i < 3; i++) {
-      magnitude |= readBit(load<u8>(odds + i, LONG_BITS)) << i;
+      magnitude |= readBit(load<u8>(probs + i, LONG_BITS)) << i;
     }
     for (let i = 9; i > 3; i--) {
-      magnitude |= readBit(load<u8>(odds + i, LONG_BITS)) << i;
+      magnitude |= readBit(load<u8>(probs + i, LONG_BITS)) << i;
     }
     if (magnitude < 16) magnitude |= 8;
-    else magnitude |= readBit(load<u8>(odds, LONG_BITS + 3)) << 3;
+    else magnitude |= readBit(load<u8>(probs, LONG_BITS + 3)) << 3;
   } else {
     // The tree of 0 to 7 has its nodes in depth-first order.
-    const four = bit(load<u8>(odds, SHORT_TREE));
-    const node = odds + 3 * four;
+    const four = bit(load<u8>(probs, SHORT_TREE));
+    const node = probs + 3 * four;
     const two = bit(load<u8>(node, SHORT_TREE + 1));
     magnitude = 4 * four + 2 * two + bit(load<u8>(node + two, SHORT_TREE + 2));
   }
   if (magnitude == 0) return 0;
-  const negative = -readBit(load<u8>(odds, SIGN));
+  const negative = -readBit(load<u8>(probs, SIGN));
   return (magnitude ^ negative) - negative;
 }
 
 function readVector(best: i32): i32 {
   resume();
-  const row = readComponent(job + JOB_VECTOR_ODDS);
-  const column = readComponent(job + JOB_VECTOR_ODDS + COMPONENT_ODDS);
+  const row = readComponent(job + JOB_VECTOR_PROBS);
+  const column = readComponent(job + JOB_VECTOR_PROBS + COMPONENT_PROBS);
   suspend();
-  return vectorOf(best + column, rowOf(best) + row);
+  return vectorOf(best + column, yOf(best) + row);
 }
 
 /** @inline */
@@ -108,10 +106,10 @@ function readSplit(record: usize, above: usize, best: i32): i32 {
       select(2, i32(left == 0), top == 0),
       left == top,
     );
-    const odds = load<u32>(SUB_VECTOR_PROBABILITIES + 3 * context);
-    if (!readBool(odds & 255)) vector = left;
-    else if (!decide(odds >> 8 & 255)) vector = top;
-    else if (!decide(odds >> 16 & 255)) vector = 0;
+    const probs = load<u32>(SUB_VECTOR_PROBABILITIES + 3 * context);
+    if (!readBool(probs & 255)) vector = left;
+    else if (!decide(probs >> 8 & 255)) vector = top;
+    else if (!decide(probs >> 16 & 255)) vector = 0;
     else {
       suspend();
       vector = readVector(best);
@@ -131,19 +129,19 @@ function readSplit(record: usize, above: usize, best: i32): i32 {
 function candidate(neighbour: usize, opposed: i32): i32 {
   const vector = load<i32>(neighbour, VECTOR);
   const turns = opposed >> referenceOf(load<i32>(neighbour, INFO)) & 1;
-  return select(vectorOf(-vector, -rowOf(vector)), vector, turns);
+  return select(vectorOf(-vector, -yOf(vector)), vector, turns);
 }
 
 /** @inline */
 function clampVector(vector: i32, x: i32, y: i32): i32 {
   return vectorOf(
-    clip3(-64 * (x + 1), 64 * (columns - x), columnOf(vector)),
-    clip3(-64 * (y + 1), 64 * (rows - y), rowOf(vector)),
+    clip3(-64 * (x + 1), 64 * (columns - x), xOf(vector)),
+    clip3(-64 * (y + 1), 64 * (rows - y), yOf(vector)),
   );
 }
 
 /** The probability of a node of the mode tree, whose vector has this weight. @inline */
-export function modeOdds(weight: i32, node: i32): u32 {
+export function modeProbs(weight: i32, node: i32): u32 {
   return load<u8>(MODE_CONTEXTS + 4 * weight + node);
 }
 
@@ -165,8 +163,9 @@ export function readMotion(
   const left = candidate(record - RECORD_SIZE, opposed);
   const corner = candidate(above - RECORD_SIZE, opposed);
 
-  // The survey finds the first two different vectors that are not 0. A third can
-  // only add its weight to the first, so each weight is that of all its equals.
+  // Of the three neighbours, take the first two different vectors that are not 0. A
+  // third can only add its weight to the first, so each weight is that of all its
+  // equals.
   let nearest = select(top, select(left, corner, left), top);
   let near = select(
     left,
@@ -186,12 +185,12 @@ export function readMotion(
   }
 
   resume();
-  if (!decide(modeOdds(nearestWeight, 1))) {
+  if (!decide(modeProbs(nearestWeight, 1))) {
     suspend();
     store<i32>(record, clampVector(nearest, x, y), VECTOR);
     return WHOLE_MV;
   }
-  if (!decide(modeOdds(nearWeight, 2))) {
+  if (!decide(modeProbs(nearWeight, 2))) {
     suspend();
     store<i32>(record, clampVector(near, x, y), VECTOR);
     return WHOLE_MV;
@@ -204,7 +203,7 @@ export function readMotion(
   const splitWeight =
     2 * (i32(isSplit(above)) + i32(isSplit(record - RECORD_SIZE))) +
     i32(isSplit(above - RECORD_SIZE));
-  const splits = decide(modeOdds(splitWeight, 3));
+  const splits = decide(modeProbs(splitWeight, 3));
   suspend();
   if (splits) return SPLIT_MV | readSplit(record, above, best) << DETAIL_SHIFT;
   store<i32>(record, readVector(best), VECTOR);

@@ -1,15 +1,15 @@
 /**
- * The buffers of a thread, which hang from one address. Its scalar state lies in
+ * The buffers of a thread, at fixed offsets from one address. Its scalar state lies in
  * globals, of which each instance has its own.
  */
 import { MODE_PROBABILITIES, TOKEN_CONTEXTS } from "../../host/vp9/layout.ts";
 import { CONTEXT } from "./variant.ts";
 
 /** See `entropy/probabilities.ts`. */
-export const MODE_ODDS = CONTEXT;
-export const TOKEN_ODDS = MODE_ODDS + 8 * MODE_PROBABILITIES;
+export const MODE_PROBS = CONTEXT;
+export const TOKEN_PROBS = MODE_PROBS + 8 * MODE_PROBABILITIES;
 /** TokenCache, times 16, and a zero behind it. */
-export const ENERGIES = TOKEN_ODDS + 32 * TOKEN_CONTEXTS;
+export const ENERGIES = TOKEN_PROBS + 32 * TOKEN_CONTEXTS;
 /** 32 bytes for each column of tiles. */
 export const TILE_STATES = ENERGIES + 1024 + 64;
 
@@ -32,7 +32,7 @@ export const EDGE_LIMITS = EDGE_LINES + 512;
 export const EDGE_COLUMNS = EDGE_LIMITS + 4096;
 
 /** A scaled block of 64 samples reads up to 135 each way. */
-export const WINDOW_ROWS = 136;
+const WINDOW_ROWS = 136;
 export const WINDOW_COLUMNS = 160;
 /** The output of the horizontal filter: rows of 64 samples. */
 export const FILTERED = EDGE_COLUMNS + 80 * 32;

@@ -88,11 +88,6 @@ export function segmentOf(id: i32): usize {
   return job + JOB_SEGMENTS + id * SEGMENT_SIZE;
 }
 
-/** @inline */
-export function byteAt(address: usize): i32 {
-  return i32(load<u8>(address));
-}
-
 /** Turns this thread to the job at `address`. */
 export function openFrame(address: usize): void {
   job = address;

@@ -33,7 +33,7 @@ export class Block {
  * vectors. Each of those has the column in its low half, and the row above.
  * Below 8x8 these are of the last quarter, and those of the others follow.
  */
-export const BLOCK_MOTION = 16;
+const BLOCK_MOTION = 16;
 
 /** The `references` of the record that stands for a block that is not available. */
 export const UNAVAILABLE = 4;
@@ -41,21 +41,6 @@ export const UNAVAILABLE = 4;
 /** @inline */
 export function motionOf(block: Block, quarter: i32): usize {
   return changetype<usize>(block) + BLOCK_MOTION + 8 * (3 - quarter);
-}
-
-/** @inline */
-export function vectorOf(x: i32, y: i32): i32 {
-  return x & 0xffff | y << 16;
-}
-
-/** @inline */
-export function columnOf(vector: i32): i32 {
-  return i32(i16(vector));
-}
-
-/** @inline */
-export function rowOf(vector: i32): i32 {
-  return vector >> 16;
 }
 
 /** @inline */

@@ -27,7 +27,7 @@ export function beginRows(): void {
   rewindLevels();
 }
 
-/** Has the next row to be reconstructed be the first. */
+/** Makes reconstruction start again at the first row. */
 export function rewindRecords(): void {
   nextRecord = load<usize>(job, JOB_RECORDS);
 }

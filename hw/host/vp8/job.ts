@@ -86,13 +86,13 @@ export function writeJob(
   });
 
   const { tokens, vectors, lumaModes, chromaModes } = frame.probabilities;
-  bytes.set(frame.segmentProbabilities ?? [], job + layout.JOB_SEGMENT_ODDS);
-  bytes[job + layout.JOB_SKIP_ODDS] = frame.skipProbability ?? 0;
-  bytes.set(frame.referenceProbabilities, job + layout.JOB_REFERENCE_ODDS);
-  bytes.set(lumaModes, job + layout.JOB_LUMA_ODDS);
-  bytes.set(chromaModes, job + layout.JOB_CHROMA_ODDS);
-  bytes.set(vectors, job + layout.JOB_VECTOR_ODDS);
-  bytes.set(tokens, job + layout.JOB_TOKEN_ODDS);
+  bytes.set(frame.segmentProbabilities ?? [], job + layout.JOB_SEGMENT_PROBS);
+  bytes[job + layout.JOB_SKIP_PROBS] = frame.skipProbability ?? 0;
+  bytes.set(frame.referenceProbabilities, job + layout.JOB_REFERENCE_PROBS);
+  bytes.set(lumaModes, job + layout.JOB_LUMA_PROBS);
+  bytes.set(chromaModes, job + layout.JOB_CHROMA_PROBS);
+  bytes.set(vectors, job + layout.JOB_VECTOR_PROBS);
+  bytes.set(tokens, job + layout.JOB_TOKEN_PROBS);
 
   const segments = frame.segmentationEnabled ? 4 : 1;
   for (let segment = 0; segment < segments; segment++) {

@@ -45,13 +45,13 @@ export const JOB_UNUSED = 68;
 export const JOB_PARTITIONS = 72;
 
 // Probabilities, a byte each.
-export const JOB_SEGMENT_ODDS = 144;
-export const JOB_SKIP_ODDS = 147;
-export const JOB_REFERENCE_ODDS = 148;
-export const JOB_LUMA_ODDS = 152;
-export const JOB_CHROMA_ODDS = 156;
-export const JOB_VECTOR_ODDS = 160;
-export const JOB_TOKEN_ODDS = 224;
+export const JOB_SEGMENT_PROBS = 144;
+export const JOB_SKIP_PROBS = 147;
+export const JOB_REFERENCE_PROBS = 148;
+export const JOB_LUMA_PROBS = 152;
+export const JOB_CHROMA_PROBS = 156;
+export const JOB_VECTOR_PROBS = 160;
+export const JOB_TOKEN_PROBS = 224;
 
 /** By segment and plane of 13.3, four 16-bit factors: DC, AC, AC and AC. */
 export const JOB_FACTORS = 1280;

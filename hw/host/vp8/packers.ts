@@ -90,7 +90,7 @@ export function packTables(): Record<string, readonly number[]> {
     BANDS,
     LEVEL_OFFSETS: ZIGZAG.map((place) => 16 * (place >> 2) + 2 * (place & 3)),
     // The probabilities of a category's extra bits end with a 0.
-    CATEGORY_ODDS: CATEGORIES.flatMap(({ bits }) =>
+    CATEGORY_PROBS: CATEGORIES.flatMap(({ bits }) =>
       times(16, (i) => bits[i] ?? 0)
     ),
     BLOCKS_WITH_Y2: packBlocks(true),

@@ -27,7 +27,8 @@ import {
   TRANSLATION,
 } from "../../../../core/av1/constants.ts";
 import { FAULT_BLOCK_COPY } from "../../../host/av1/layout.ts";
-import { byteAt, chromaShiftX, chromaShiftY } from "../format.ts";
+import { byteAt } from "../../scalars.ts";
+import { chromaShiftX, chromaShiftY } from "../format.ts";
 import { frame } from "../jobs.ts";
 import { Stack } from "../motion/candidates.ts";
 import { drlContext, findMvStack, stackMv } from "../motion/stack.ts";

@@ -8,7 +8,8 @@ import {
   UV_CFL_PRED,
   V_PRED,
 } from "../../../../core/av1/constants.ts";
-import { byteAt, chromaShiftX, chromaShiftY } from "../format.ts";
+import { byteAt } from "../../scalars.ts";
+import { chromaShiftX, chromaShiftY } from "../format.ts";
 import { frame } from "../jobs.ts";
 import { above, Block, left } from "../state.ts";
 import { INTRA_MODE_CONTEXT, SIZE_GROUP } from "../tables.ts";

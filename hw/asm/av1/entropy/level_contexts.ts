@@ -1,5 +1,5 @@
 /**
- * AboveLevelContext, AboveDcContext and their left twins (5.11.39, 8.3.2).
+ * AboveLevelContext, AboveDcContext and the same for the left (5.11.39, 8.3.2).
  *
  * Contexts need only four facts of a neighbour: whether it has levels, whether
  * they add up to more than 3, and whether its DC is negative or positive. So 16

@@ -1,13 +1,7 @@
 /** Palettes (5.11.46), and the maps of indices into them (5.11.49 and 5.11.50). */
 import { DC_PRED } from "../../../../core/av1/constants.ts";
-import {
-  bitDepth,
-  byteAt,
-  chromaShiftX,
-  chromaShiftY,
-  floorLog2,
-  wordAt,
-} from "../format.ts";
+import { byteAt, floorLog2, wordAt } from "../../scalars.ts";
+import { bitDepth, chromaShiftX, chromaShiftY } from "../format.ts";
 import { frame } from "../jobs.ts";
 import { copyVectors } from "../lanes.ts";
 import {

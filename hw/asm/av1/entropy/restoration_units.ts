@@ -7,8 +7,9 @@ import {
   SUPERRES_NUM,
 } from "../../../../core/av1/constants.ts";
 import { RESTORATION_UNIT_SIZE } from "../../../host/av1/layout.ts";
+import { round2, signedByteAt, wordAt } from "../../scalars.ts";
 import { clip3 } from "../../simd.ts";
-import { round2, shiftX, shiftY, signedByteAt, wordAt } from "../format.ts";
+import { shiftX, shiftY } from "../format.ts";
 import { frame } from "../jobs.ts";
 import { LAST_RESTORATION } from "../scratch.ts";
 import {

@@ -1,7 +1,7 @@
 /** The segment of a block (5.11.8, 5.11.9, 5.11.19 and 5.11.21). */
 import { USE_PREDICTED_SEGMENT, USE_SEGMENT } from "../../../host/av1/tools.ts";
+import { byteAt } from "../../scalars.ts";
 import { clip3 } from "../../simd.ts";
-import { byteAt } from "../format.ts";
 import { count } from "../hooks.ts";
 import { frame } from "../jobs.ts";
 import { bytes, setLongSpan } from "../lanes.ts";

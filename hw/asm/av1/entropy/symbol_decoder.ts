@@ -9,8 +9,8 @@
  * `resume` and `suspend`, and keep the state in registers.
  */
 import { rarely } from "../../hints.ts";
+import { floorLog2, wordAt } from "../../scalars.ts";
 import { openWords, Reader, storeInWordOrder } from "../../vld/word_reader.ts";
-import { floorLog2, wordAt } from "../format.ts";
 import { frame } from "../jobs.ts";
 import { span, words } from "../lanes.ts";
 import { INTERVALS } from "../scratch.ts";
@@ -254,7 +254,7 @@ export function readOneOf4(cdf: usize): i32 {
 }
 
 /** The bytes of a CDF for `count` values. @inline */
-export function cdfSize(count: i32): i32 {
+function cdfSize(count: i32): i32 {
   return 4 << floorLog2(count - 1);
 }
 

@@ -6,7 +6,7 @@ import {
   SEG_LVL_MAX,
   TX_4X4,
 } from "../../../../core/av1/constants.ts";
-import { byteAt, floorLog2 } from "../format.ts";
+import { byteAt, floorLog2 } from "../../scalars.ts";
 import { frame } from "../jobs.ts";
 import { bytes, fillVectors, setLongSpan, setSpan } from "../lanes.ts";
 import { ABOVE_TX_WIDTHS, LEFT_TX_HEIGHTS, TX_LEAVES } from "../scratch.ts";

@@ -1,12 +1,11 @@
 /** Applies CDEF (7.15.1) to the blocks of a stripe that are not skipped. */
 import { USE_CDEF } from "../../../host/av1/tools.ts";
-import { zip16High, zip16Low, zip8High, zip8Low } from "../../simd.ts";
+import { zipHigh, zipLow } from "../../samples.ts";
+import { byteAt, floorLog2 } from "../../scalars.ts";
 import {
   bitDepth,
-  byteAt,
   chromaShiftX,
   chromaShiftY,
-  floorLog2,
   sampleAt,
   shiftX,
   shiftY,
@@ -25,21 +24,11 @@ import {
 import { findDirection } from "../kernels/cdef_direction.ts";
 import { CHUNK_SIZE, CHUNK_STRIDE, CHUNKS } from "../scratch.ts";
 import { CDEF_UV_DIR } from "../tables.ts";
-import { DEEP, SAMPLE_SIZE } from "../variant.ts";
+import { SAMPLE_SIZE } from "../variant.ts";
 import { cdefUnitAt, rectangle } from "./cdef_units.ts";
 import { copyToChunk, linesAbove, lineStride, stripeTop } from "./stripe.ts";
 
 const CHUNK_WIDTH = 64 * SAMPLE_SIZE;
-
-/** @inline */
-function zipLow(a: v128, b: v128): v128 {
-  return DEEP ? zip16Low(a, b) : zip8Low(a, b);
-}
-
-/** @inline */
-function zipHigh(a: v128, b: v128): v128 {
-  return DEEP ? zip16High(a, b) : zip8High(a, b);
-}
 
 /** As `copyToChunk`, for 32 columns each of Cb and of Cr, which it interleaves. */
 function interleaveToChunk(

@@ -9,6 +9,8 @@ import {
   USE_SUPERRES,
   USE_WIENER,
 } from "../../../host/av1/tools.ts";
+import { loadSample, splatSample } from "../../samples.ts";
+import { byteAt, round2, signedByteAt } from "../../scalars.ts";
 import {
   countUnits,
   UNIT_SET,
@@ -16,21 +18,12 @@ import {
   UNIT_WEIGHTS,
   unitAt,
 } from "../entropy/restoration_units.ts";
-import {
-  byteAt,
-  round2,
-  sampleAt,
-  shiftX,
-  shiftY,
-  signedByteAt,
-  strideOf,
-} from "../format.ts";
+import { sampleAt, shiftX, shiftY, strideOf } from "../format.ts";
 import { count } from "../hooks.ts";
 import { frame } from "../jobs.ts";
 import { upscaleRow } from "../kernels/scaled.ts";
 import { filterSelfGuided } from "../kernels/self_guided.ts";
 import { filterWiener } from "../kernels/wiener.ts";
-import { loadSample, splatSample } from "../lanes.ts";
 import { CHUNK_STRIDE, CHUNKS } from "../scratch.ts";
 import { SAMPLE_SIZE } from "../variant.ts";
 import {

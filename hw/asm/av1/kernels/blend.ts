@@ -4,16 +4,11 @@ import {
   II_H_PRED,
   II_V_PRED,
 } from "../../../../core/av1/constants.ts";
+import { loadWords } from "../../samples.ts";
+import { byteAt } from "../../scalars.ts";
 import { zeros, zip16High, zip16Low } from "../../simd.ts";
-import { bitDepth, byteAt, chromaShiftY } from "../format.ts";
-import {
-  bytes,
-  loadWords,
-  narrowed,
-  span,
-  storeWords,
-  words,
-} from "../lanes.ts";
+import { bitDepth, chromaShiftY } from "../format.ts";
+import { bytes, narrowed, span, storeWords, words } from "../lanes.ts";
 import {
   CHROMA_MASK,
   LUMA_MASK,

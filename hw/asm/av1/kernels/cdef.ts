@@ -5,22 +5,15 @@
  * What the taps add and what they take away are summed apart, so that both sums
  * fit unsigned lanes of the samples' own width.
  */
-import { zeros } from "../../simd.ts";
-import { bitDepth, floorLog2, signedByteAt } from "../format.ts";
-import { bytes, splatWord, words } from "../lanes.ts";
+import { excess, greater, lesser, plus } from "../../samples.ts";
+import { floorLog2, signedByteAt } from "../../scalars.ts";
+import { splatWord, zeros } from "../../simd.ts";
+import { bitDepth } from "../format.ts";
+import { bytes, words } from "../lanes.ts";
 import { AVAILABLE, CHUNK_STRIDE } from "../scratch.ts";
 import { CDEF_DIRECTIONS } from "../tables.ts";
 import { DEEP, SAMPLE_SIZE } from "../variant.ts";
-import {
-  each,
-  excess,
-  greater,
-  keptBy,
-  lesser,
-  plus,
-  plusSaturated,
-  shiftedDown,
-} from "./sample_lanes.ts";
+import { each, keptBy, plusSaturated, shiftedDown } from "./sample_lanes.ts";
 
 // The sides of a block that are edges of the frame.
 export const AT_LEFT = 1;

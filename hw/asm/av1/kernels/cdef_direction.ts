@@ -1,7 +1,15 @@
 /** The direction of an 8x8 block (7.15.2). */
-import { zeros, zip16High, zip16Low, zip64High, zip64Low } from "../../simd.ts";
+import { loadWords } from "../../samples.ts";
+import {
+  slide,
+  zeros,
+  zip16High,
+  zip16Low,
+  zip64High,
+  zip64Low,
+} from "../../simd.ts";
 import { bitDepth } from "../format.ts";
-import { loadWords, slide, sumEach, words } from "../lanes.ts";
+import { sumEach, words } from "../lanes.ts";
 import { CHUNK_STRIDE, INTERVALS } from "../scratch.ts";
 import { CDEF_COST_WEIGHTS } from "../tables.ts";
 import { DEEP } from "../variant.ts";

@@ -1,14 +1,9 @@
 /** Predicting chroma from luma (7.11.5). */
-import { zeros } from "../../simd.ts";
-import { chromaShiftX, chromaShiftY, round2 } from "../format.ts";
-import {
-  fillVectors,
-  loadWords,
-  span,
-  splatWord,
-  storeWords,
-  sumOfLongs,
-} from "../lanes.ts";
+import { loadWords } from "../../samples.ts";
+import { round2 } from "../../scalars.ts";
+import { splatWord, zeros } from "../../simd.ts";
+import { chromaShiftX, chromaShiftY } from "../format.ts";
+import { fillVectors, span, storeWords, sumOfLongs } from "../lanes.ts";
 import { CHROMA_FROM_LUMA } from "../scratch.ts";
 import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 

@@ -1,6 +1,7 @@
 /** Copies the samples of a block that crosses an edge of its reference. No frame has a border. */
+import { loadSample, splatSample } from "../../samples.ts";
 import { clip3 } from "../../simd.ts";
-import { copyVectors, fillVectors, loadSample, splatSample } from "../lanes.ts";
+import { copyVectors, fillVectors } from "../lanes.ts";
 import { SAMPLE_SIZE } from "../variant.ts";
 
 /** A plane of a reference. */

@@ -7,7 +7,10 @@
  * sums of halved taps and 8-bit samples fit words.
  */
 import { EIGHTTAP_SHARP } from "../../../../core/av1/constants.ts";
+import { loadWords } from "../../samples.ts";
 import {
+  slide,
+  splatWord,
   zeros,
   zip16High,
   zip16Low,
@@ -16,16 +19,7 @@ import {
   zip8High,
   zip8Low,
 } from "../../simd.ts";
-import {
-  copyVectors,
-  EIGHT,
-  loadWords,
-  longPower,
-  narrowed,
-  slide,
-  splatWord,
-  words,
-} from "../lanes.ts";
+import { copyVectors, EIGHT, longPower, narrowed, words } from "../lanes.ts";
 import { PREDICTION0, PREDICTION_STRIDE } from "../scratch.ts";
 import { SUBPEL_FILTERS } from "../tables.ts";
 import { DEEP, SAMPLE_SIZE } from "../variant.ts";

@@ -2,6 +2,7 @@
  * The deblocking of a vector of samples along an edge (7.14.6). Each 4 of them
  * have their own code (see `filters/edges.ts`), and so their own level and size.
  */
+import { distance, excess, greater, lesser, plus } from "../../samples.ts";
 import {
   zeros,
   zip16High,
@@ -16,14 +17,9 @@ import { bytes, storeTransposed, transposeWords, words } from "../lanes.ts";
 import { EDGE_LINES } from "../scratch.ts";
 import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 import {
-  distance,
   each,
   equals,
-  excess,
-  greater,
   keptBy,
-  lesser,
-  plus,
   plusSaturated,
   shiftedDown,
 } from "./sample_lanes.ts";
@@ -171,10 +167,10 @@ function filterLines(at: usize, step: i32, codes: u32, isLuma: bool): i32 {
   const narrow = v128.andnot(mask, flat);
   if (v128.any_true(narrow)) {
     const middle = deepened(each(128)), top = i16x8.sub(middle, words(1));
-    const isCalm = isWithin(inner, deepened(shiftedDown(lanes, 6, keptBy(6))));
+    const notHev = isWithin(inner, deepened(shiftedDown(lanes, 6, keptBy(6))));
     const ps1 = signed(p1, middle), ps0 = signed(p0, middle);
     const qs0 = signed(q0, middle), qs1 = signed(q1, middle);
-    let base = v128.andnot(clampedDifference(ps1, qs1, top), isCalm);
+    let base = v128.andnot(clampedDifference(ps1, qs1, top), notHev);
     if (DEEP) base = clampedSum(base, i16x8.mul(i16x8.sub(qs0, ps0), words(3)), top);
     else {
       const rise = i8x16.sub_sat_s(qs0, ps0);
@@ -183,7 +179,7 @@ function filterLines(at: usize, step: i32, codes: u32, isLuma: bool): i32 {
     base = v128.and(base, narrow);
     const filter1 = shiftedSigned(clampedSum(base, each(4), top), 3, middle);
     const filter2 = shiftedSigned(clampedSum(base, each(3), top), 3, middle);
-    const half = v128.and(shiftedSigned(plus(filter1, each(1)), 1, middle), isCalm);
+    const half = v128.and(shiftedSigned(plus(filter1, each(1)), 1, middle), notHev);
     oq0 = plus(clampedDifference(qs0, filter1, top), middle);
     op0 = plus(clampedSum(ps0, filter2, top), middle);
     oq1 = plus(clampedDifference(qs1, half, top), middle);

@@ -1,16 +1,22 @@
 /** Directional intra prediction (7.11.2.4), with the filtering of its edges. */
 import { USE_EDGE_UPSAMPLING } from "../../../host/av1/tools.ts";
-import { clip3, zeros, zip16High, zip16Low } from "../../simd.ts";
-import { bitDepth, byteAt, wordAt } from "../format.ts";
+import { byteAt, wordAt } from "../../scalars.ts";
+import {
+  clip3,
+  slide,
+  splatWord,
+  zeros,
+  zip16High,
+  zip16Low,
+} from "../../simd.ts";
+import { bitDepth } from "../format.ts";
 import { count } from "../hooks.ts";
 import {
   fillVectors,
   longPower,
   narrowed,
   pairs,
-  slide,
   span,
-  splatWord,
   storeWords,
   transposeWords,
   words,

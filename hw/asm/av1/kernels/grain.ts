@@ -1,13 +1,12 @@
 /** The templates of film grain (7.18.3.3), its scaling (7.18.3.4), and the rows of noise made of them. */
-import { clip3, zeros, zip16High, zip16Low } from "../../simd.ts";
-import { byteAt, round2, signedWordAt } from "../format.ts";
+import { byteAt, round2, signedWordAt } from "../../scalars.ts";
+import { clip3, splatWord, zeros, zip16High, zip16Low } from "../../simd.ts";
 import { grain } from "../jobs.ts";
 import {
   copyVectors,
   longPower,
   narrowed,
   pairs,
-  splatWord,
   sumOfLongs,
 } from "../lanes.ts";
 import {

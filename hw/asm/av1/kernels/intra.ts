@@ -3,16 +3,16 @@ import {
   SMOOTH_H_PRED,
   SMOOTH_V_PRED,
 } from "../../../../core/av1/constants.ts";
-import { zeros, zip16High, zip16Low } from "../../simd.ts";
+import { splatSample } from "../../samples.ts";
+import { byteAt, wordAt } from "../../scalars.ts";
+import { splatWord, zeros, zip16High, zip16Low } from "../../simd.ts";
 import { COLOR_MAP_STRIDE } from "../entropy/palette.ts";
-import { bitDepth, byteAt, wordAt } from "../format.ts";
+import { bitDepth } from "../format.ts";
 import {
   fillVectors,
   longPower,
   narrowed,
   pairs,
-  splatSample,
-  splatWord,
   storeFourWords,
   storeWords,
   sumOfLongs,

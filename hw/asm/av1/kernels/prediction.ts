@@ -4,8 +4,9 @@
  * A compound prediction has `extraBits` more than a sample. If `DEEP` it is kept
  * less `BIAS`, without which its overshoot would not fit a word.
  */
+import { splatWord } from "../../simd.ts";
 import { bitDepth } from "../format.ts";
-import { narrowed, splatWord, storeWords, words } from "../lanes.ts";
+import { narrowed, storeWords, words } from "../lanes.ts";
 import { DEEP } from "../variant.ts";
 
 /** Store samples. */

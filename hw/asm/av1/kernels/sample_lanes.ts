@@ -8,33 +8,8 @@ export function each(value: i32): v128 {
 }
 
 /** @inline */
-export function plus(a: v128, b: v128): v128 {
-  return DEEP ? i16x8.add(a, b) : i8x16.add(a, b);
-}
-
-/** @inline */
 export function plusSaturated(a: v128, b: v128): v128 {
   return DEEP ? i16x8.add_sat_u(a, b) : i8x16.add_sat_u(a, b);
-}
-
-/** How far `a` is above `b`, or 0. @inline */
-export function excess(a: v128, b: v128): v128 {
-  return DEEP ? i16x8.sub_sat_u(a, b) : i8x16.sub_sat_u(a, b);
-}
-
-/** @inline */
-export function distance(a: v128, b: v128): v128 {
-  return v128.or(excess(a, b), excess(b, a));
-}
-
-/** @inline */
-export function lesser(a: v128, b: v128): v128 {
-  return DEEP ? i16x8.min_u(a, b) : i8x16.min_u(a, b);
-}
-
-/** @inline */
-export function greater(a: v128, b: v128): v128 {
-  return DEEP ? i16x8.max_u(a, b) : i8x16.max_u(a, b);
 }
 
 /** @inline */

@@ -1,13 +1,7 @@
 /** Block inter prediction from a reference of another size (7.11.3.4), and upscaling (7.16). */
+import { loadWords } from "../../samples.ts";
 import { zeros, zip16High, zip16Low } from "../../simd.ts";
-import {
-  EIGHT,
-  loadWords,
-  longPower,
-  narrowed,
-  storeWords,
-  sumEach,
-} from "../lanes.ts";
+import { EIGHT, longPower, narrowed, storeWords, sumEach } from "../lanes.ts";
 import {
   CLAMPED,
   FIRST_PASS,

@@ -5,9 +5,18 @@
  * difference of a filter's output from the sample is B less the weight times the
  * sample, and the sample itself drops out of the projection.
  */
-import { zeros, zip16High, zip16Low, zip8High, zip8Low } from "../../simd.ts";
-import { bitDepth, wordAt } from "../format.ts";
-import { loadWords, longPower, narrowed, slide, storeWords } from "../lanes.ts";
+import { loadWords } from "../../samples.ts";
+import { wordAt } from "../../scalars.ts";
+import {
+  slide,
+  zeros,
+  zip16High,
+  zip16Low,
+  zip8High,
+  zip8Low,
+} from "../../simd.ts";
+import { bitDepth } from "../format.ts";
+import { longPower, narrowed, storeWords } from "../lanes.ts";
 import {
   BOX_MEANS,
   BOX_STRIDE,

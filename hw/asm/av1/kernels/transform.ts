@@ -3,8 +3,11 @@
  * works only on the rows and columns that have coefficients, and zeroes those.
  */
 import { DCT_DCT } from "../../../../core/av1/constants.ts";
+import { loadSample, loadWords } from "../../samples.ts";
+import { byteAt, round2 } from "../../scalars.ts";
 import {
   clip3,
+  splatWord,
   zeros,
   zip16High,
   zip16Low,
@@ -13,16 +16,13 @@ import {
   zip64High,
   zip64Low,
 } from "../../simd.ts";
-import { bitDepth, byteAt, round2 } from "../format.ts";
+import { bitDepth } from "../format.ts";
 import {
   EIGHT,
   fillVectors,
-  loadSample,
-  loadWords,
   longPower,
   narrowed,
   pairs,
-  splatWord,
   storeFourWords,
   storeTransposed,
   storeWords,

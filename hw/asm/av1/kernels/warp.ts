@@ -1,5 +1,6 @@
 /** The block warp (7.11.3.5), in which each sample has a filter of its own. */
 import {
+  slide,
   zeros,
   zip16High,
   zip16Low,
@@ -10,7 +11,7 @@ import {
   zip8High,
   zip8Low,
 } from "../../simd.ts";
-import { longPower, narrowed, slide } from "../lanes.ts";
+import { longPower, narrowed } from "../lanes.ts";
 import type { Warp } from "../motion/warp_model.ts";
 import { FIRST_PASS, PREDICTION_STRIDE } from "../scratch.ts";
 import { WARPED_FILTERS } from "../tables.ts";

@@ -1,15 +1,16 @@
 /** The Wiener filter (7.17.4) of a chunk, down strips of 8 columns. Both filters are symmetric. */
-import { zeros, zip16High, zip16Low, zip8High, zip8Low } from "../../simd.ts";
-import { bitDepth, signedByteAt } from "../format.ts";
+import { signedByteAt } from "../../scalars.ts";
 import {
-  longPower,
-  narrowed,
-  pairs,
   slide,
   splatWord,
-  storeWords,
-  words,
-} from "../lanes.ts";
+  zeros,
+  zip16High,
+  zip16Low,
+  zip8High,
+  zip8Low,
+} from "../../simd.ts";
+import { bitDepth } from "../format.ts";
+import { longPower, narrowed, pairs, storeWords, words } from "../lanes.ts";
 import { CHUNK_STRIDE, CHUNKS } from "../scratch.ts";
 import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 import { firstShift } from "./prediction.ts";

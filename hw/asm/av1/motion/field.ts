@@ -11,8 +11,8 @@ import {
   MAX_FRAME_DISTANCE,
 } from "../../../../core/av1/constants.ts";
 import { USE_TEMPORAL_CANDIDATE } from "../../../host/av1/tools.ts";
+import { round2Signed, wordAt } from "../../scalars.ts";
 import { clip3, zeros } from "../../simd.ts";
-import { round2Signed, wordAt } from "../format.ts";
 import { awaitDecoded, count } from "../hooks.ts";
 import { frame } from "../jobs.ts";
 import { fillVectors } from "../lanes.ts";

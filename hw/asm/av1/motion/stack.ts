@@ -5,10 +5,10 @@ import {
   TRANSLATION,
   WARPEDMODEL_PREC_BITS,
 } from "../../../../core/av1/constants.ts";
+import { round2Signed } from "../../scalars.ts";
 import { clip3 } from "../../simd.ts";
-import { round2Signed } from "../format.ts";
 import { frame } from "../jobs.ts";
-import { hasAboveRight } from "../reconstruct/frontier.ts";
+import { hasAboveRight } from "../reconstruct/block_decoded.ts";
 import { EXTRA_MVS, MV_STACK } from "../scratch.ts";
 import { Block, colOf, type Info, infoAt, packMv, rowOf } from "../state.ts";
 import {
@@ -68,7 +68,7 @@ function sortEntries(start: i32, end: i32): void {
 }
 
 /** The vector, turned round if its reference lies on the other side in time. @inline */
-function facing(mv: u32, ref: i32, wanted: i32): u32 {
+function signAdjusted(mv: u32, ref: i32, wanted: i32): u32 {
   return (frame.refLead(ref) > 0) != (frame.refLead(wanted) > 0)
     ? packMv(-rowOf(mv), -colOf(mv))
     : mv;
@@ -82,7 +82,11 @@ function noteExtra(list: i32, wanted: i32, ref: i32, mv: u32): void {
     store<u32>(EXTRA_MVS + 16 * list + 4 * same, mv);
     extraCounts += 1 << 16 * list;
   } else if (other < 2) {
-    store<u32>(EXTRA_MVS + 16 * list + 4 * other, facing(mv, ref, wanted), 8);
+    store<u32>(
+      EXTRA_MVS + 16 * list + 4 * other,
+      signAdjusted(mv, ref, wanted),
+      8,
+    );
     extraCounts += 256 << 16 * list;
   }
 }
@@ -96,7 +100,7 @@ function addExtra(info: Info): void {
     if (Block.ref1 > INTRA_FRAME) {
       noteExtra(0, Block.ref0, ref, mv);
       noteExtra(1, Block.ref1, ref, mv);
-    } else addCandidate(facing(mv, ref, Block.ref0), 0);
+    } else addCandidate(signAdjusted(mv, ref, Block.ref0), 0);
   }
 }
 

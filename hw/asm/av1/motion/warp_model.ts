@@ -5,8 +5,8 @@ import {
   TRANSLATION,
   WARPEDMODEL_PREC_BITS,
 } from "../../../../core/av1/constants.ts";
+import { round2Signed, wordAt } from "../../scalars.ts";
 import { clip3 } from "../../simd.ts";
-import { round2Signed, wordAt } from "../format.ts";
 import { frame } from "../jobs.ts";
 import { WARPS } from "../scratch.ts";
 import { Block, colOf, rowOf } from "../state.ts";

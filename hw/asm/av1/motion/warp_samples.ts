@@ -2,7 +2,7 @@
 import { INTRA_FRAME, NONE } from "../../../../core/av1/constants.ts";
 import { clip3 } from "../../simd.ts";
 import { frame } from "../jobs.ts";
-import { hasAboveRight } from "../reconstruct/frontier.ts";
+import { hasAboveRight } from "../reconstruct/block_decoded.ts";
 import { WARP_SAMPLES } from "../scratch.ts";
 import { above, Block, colOf, infoAt, left, rowOf } from "../state.ts";
 

@@ -7,7 +7,8 @@ import {
 import { FAULT_REFERENCE } from "../../../host/av1/layout.ts";
 import { USE_SCALED_REFERENCE } from "../../../host/av1/tools.ts";
 import { rarely } from "../../hints.ts";
-import { offsetOf, round2, shiftX, shiftY, strideOf } from "../format.ts";
+import { round2 } from "../../scalars.ts";
+import { offsetOf, shiftX, shiftY, strideOf } from "../format.ts";
 import { awaitReference, count } from "../hooks.ts";
 import { frame } from "../jobs.ts";
 import { copyClamped, Source } from "../kernels/clamp.ts";

@@ -20,12 +20,11 @@ import {
   USE_SKIP_MODE,
   USE_WEDGE_INTERINTRA,
 } from "../../../host/av1/tools.ts";
+import { byteAt, floorLog2 } from "../../scalars.ts";
 import { clip3 } from "../../simd.ts";
 import {
-  byteAt,
   chromaShiftX,
   chromaShiftY,
-  floorLog2,
   sampleAt,
   shiftX,
   shiftY,
@@ -61,12 +60,12 @@ import {
   QUANT_DIST_LOOKUP,
   QUANT_DIST_WEIGHT,
 } from "../tables.ts";
+import { markDecoded } from "./block_decoded.ts";
 import { fetch, fetchWarped } from "./fetch.ts";
-import { markDecoded } from "./frontier.ts";
 import { predictFromEdges } from "./intra.ts";
 
 /** @inline */
-function aim(dst: usize, stride: i32): void {
+function setTarget(dst: usize, stride: i32): void {
   Target.dst = dst;
   Target.stride = stride;
 }
@@ -165,7 +164,7 @@ function blendNeighbours(plane: i32): void {
   const subX = shiftX(plane), subY = shiftY(plane), stride = strideOf(plane);
   const row = Block.row, col = Block.col;
   const w = 4 * Block.width >> subX, h = 4 * Block.height >> subY;
-  aim(OVERLAY, PREDICTION_STRIDE);
+  setTarget(OVERLAY, PREDICTION_STRIDE);
   if (Block.availU && w * h >= 64) {
     const end = min(col + Block.width, frame.miCols), y = 4 * row >> subY;
     const height = min(h >> 1, 32 >> subY);
@@ -212,15 +211,15 @@ function predictPlane(plane: i32): void {
   Target.width = w;
   Target.height = h;
   if (Block.ref1 <= INTRA_FRAME) {
-    aim(dst, stride);
+    setTarget(dst, stride);
     fetchOwn(PUT, Block.ref0, Block.mv0, plane, x, y);
     if (Block.ref1 == INTRA_FRAME) blendIntra(dst, plane, x, y);
     else if (Block.motionMode == OBMC) blendNeighbours(plane);
   } else {
-    aim(PREDICTION0, PREDICTION_STRIDE);
+    setTarget(PREDICTION0, PREDICTION_STRIDE);
     fetchOwn(KEEP, Block.ref0, Block.mv0, plane, x, y);
     const isMean = Block.compoundType == COMPOUND_AVERAGE;
-    if (isMean) aim(dst, stride);
+    if (isMean) setTarget(dst, stride);
     else Target.dst = PREDICTION1;
     fetchOwn(isMean ? AVERAGE : KEEP, Block.ref1, Block.mv1, plane, x, y);
     if (!isMean) blendPredictions(dst, plane, w, h);
@@ -245,7 +244,7 @@ function predictSharedChroma(extraCols: i32, extraRows: i32): bool {
     for (let row = top; row <= Block.row; row++) {
       for (let col = left; col <= Block.col; col++) {
         const x = 4 * col >> subX, y = 4 * row >> subY;
-        aim(sampleAt(plane, x, y), frame.chromaStride);
+        setTarget(sampleAt(plane, x, y), frame.chromaStride);
         fetchLike(infoAt(row, col), plane, x, y, w, h);
       }
     }

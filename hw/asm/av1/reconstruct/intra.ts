@@ -13,10 +13,12 @@ import {
   USE_PALETTE_UV,
   USE_PALETTE_Y,
 } from "../../../host/av1/tools.ts";
+import { loadSample, loadWords } from "../../samples.ts";
+import { byteAt } from "../../scalars.ts";
+import { splatWord } from "../../simd.ts";
 import { COLOR_MAP_SIZE, COLOR_MAP_STRIDE } from "../entropy/palette.ts";
 import {
   bitDepth,
-  byteAt,
   chromaShiftX,
   chromaShiftY,
   sampleAt,
@@ -38,18 +40,12 @@ import {
   predictRecursive,
   predictSmooth,
 } from "../kernels/intra.ts";
-import {
-  EIGHT,
-  fillVectors,
-  loadSample,
-  loadWords,
-  splatWord,
-} from "../lanes.ts";
+import { EIGHT, fillVectors } from "../lanes.ts";
 import { COLOR_MAPS, PALETTES } from "../scratch.ts";
 import { above, Block, infoAt, left } from "../state.ts";
 import { MODE_TO_ANGLE } from "../tables.ts";
 import { SAMPLE_SIZE } from "../variant.ts";
-import { isAboveRightDecoded, isBelowLeftDecoded } from "./frontier.ts";
+import { isAboveRightDecoded, isBelowLeftDecoded } from "./block_decoded.ts";
 
 const ANGLE_STEP = 3;
 

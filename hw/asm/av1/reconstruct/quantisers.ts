@@ -1,7 +1,8 @@
 /** The quantiser's steps and matrices (7.12.2 and 7.12.3). */
 import { SEG_LVL_ALT_Q, SEG_LVL_MAX } from "../../../../core/av1/constants.ts";
+import { byteAt, signedByteAt, wordAt } from "../../scalars.ts";
 import { clip3 } from "../../simd.ts";
-import { bitDepth, byteAt, signedByteAt, wordAt } from "../format.ts";
+import { bitDepth } from "../format.ts";
 import { frame } from "../jobs.ts";
 import { MATRICES, MATRIX_SIZE, QUANTISERS } from "../scratch.ts";
 import { Block, hasFeature, Tile } from "../state.ts";

@@ -12,6 +12,7 @@ import {
   USE_TX_SIZE,
   USE_TX_TYPE,
 } from "../../../host/av1/tools.ts";
+import { byteAt } from "../../scalars.ts";
 import { TXB_SKIP_CDF } from "../entropy/cdfs.ts";
 import { Coefficients, readCoefficients } from "../entropy/coefficients.ts";
 import {
@@ -33,7 +34,6 @@ import {
 } from "../entropy/transform_syntax.ts";
 import { markEdges } from "../filters/edges.ts";
 import {
-  byteAt,
   chromaShiftX,
   chromaShiftY,
   sampleAt,
@@ -47,7 +47,7 @@ import { addLossless, addTransformed } from "../kernels/transform.ts";
 import { CHROMA_TX_TYPES, QUANTISERS, TX_LEAVES } from "../scratch.ts";
 import { Block } from "../state.ts";
 import { CHROMA_TX_SIZES, TX_HEIGHT_LOG2, TX_WIDTH_LOG2 } from "../tables.ts";
-import { markDecoded } from "./frontier.ts";
+import { markDecoded } from "./block_decoded.ts";
 import { predictIntra } from "./intra.ts";
 import { matrixOf, NO_MATRIX, updateQuantisers } from "./quantisers.ts";
 

@@ -1,7 +1,6 @@
 /** Interpolation and weighting in 32-bit lanes, for depths without faster kernels. */
-import { zip16Low } from "../../simd.ts";
+import { slide, splatWord, zip16Low } from "../../simd.ts";
 import { ctx } from "../context.ts";
-import { slide, words } from "../samples.ts";
 import { CHROMA_PAIRS, LUMA_TAPS } from "../tables.ts";
 import { BETWEEN_PASSES, TO_SECOND } from "./output.ts";
 
@@ -27,7 +26,7 @@ function across(
 ): void {
   const a = v128.load32_splat(taps), b = v128.load32_splat(taps, 4);
   const c = v128.load32_splat(taps, 8), d = v128.load32_splat(taps, 12);
-  const signs = words(0x8000), lifted = i32x4.splat(64 * 0x8000);
+  const signs = splatWord(0x8000), lifted = i32x4.splat(64 * 0x8000);
   source -= select(6, 2, isLuma);
   for (; rows > 0; rows--, source += ctx.sourceStride, target += 16) {
     let sum = i32x4.add(

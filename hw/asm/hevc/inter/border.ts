@@ -1,7 +1,6 @@
 /** Blocks that reach outside their reference picture. Surfaces have no padding. */
-import { clip3 } from "../../simd.ts";
+import { clip3, splatWord } from "../../simd.ts";
 import { ctx } from "../context.ts";
-import { words } from "../samples.ts";
 import { BYTE_INDICES } from "../tables.ts";
 import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 import { BETWEEN_PASSES } from "./output.ts";
@@ -49,7 +48,7 @@ function bytePicks(shift: i32, last: i32): v128 {
 /** @inline */
 function wordPicks(shift: i32, last: i32): v128 {
   const indices = i16x8.extend_low_i8x16_u(bytePicks(shift, last));
-  return i16x8.add(i16x8.mul(indices, words(0x202)), words(0x100));
+  return i16x8.add(i16x8.mul(indices, splatWord(0x202)), splatWord(0x100));
 }
 
 /** Whether the current block at (x, y) lies inside a plane, with its taps. @inline */

@@ -2,9 +2,9 @@
  * Chroma sample interpolation (8.5.3.3.3.2). All taps are even, so for 10-bit
  * samples they are halved, and the sums fit 16 bits.
  */
-import { zip16High, zip16Low } from "../../simd.ts";
+import { loadWords } from "../../samples.ts";
+import { slide, zip16High, zip16Low } from "../../simd.ts";
 import { ctx } from "../context.ts";
-import { loadRow, slide } from "../samples.ts";
 import { CHROMA_PAIRS, CHROMA_TAPS } from "../tables.ts";
 import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 import { biases, openOutput, openStrip, output } from "./output.ts";
@@ -74,11 +74,11 @@ function down(source: usize, yFrac: i32, mode: i32, buffer: usize): void {
   do {
     openStrip(x);
     let row = source + x * SAMPLE_SIZE - stride, rows = ctx.blockHeight;
-    let a = loadRow(row),
-      b = loadRow(row += stride),
-      c = loadRow(row += stride);
+    let a = loadWords(row),
+      b = loadWords(row += stride),
+      c = loadWords(row += stride);
     do {
-      const d = loadRow(row += stride), e = loadRow(row += stride);
+      const d = loadWords(row += stride), e = loadWords(row += stride);
       output(mode, filter(a, b, c, d), filter(b, c, d, e));
       a = c;
       b = d;

@@ -189,7 +189,7 @@ export function compensate(
     load<u8>(select(second, first, second), REFERENCE_WEIGHTED);
   enterLuma(width, height);
   if (rarely(weighted != 0)) return predictWeighted(first, mv0, second, mv1);
-  // Two equal predictions are one.
+  // The mean of two equal predictions is either of them.
   if (!second | i32(ref0 >> 8 == ref1 >> 8) & i32(mv0 == mv1)) {
     fetchLuma(first, mv0, PUT, FIRST_PREDICTION);
     if (!ctx.chromaFormat) return;

@@ -5,9 +5,9 @@
  * The sums of 10-bit samples take 17 bits. But they are divided by 4, so the part
  * whose taps are multiples of 4 is summed apart, and both parts fit.
  */
-import { zip16High, zip16Low } from "../../simd.ts";
+import { loadWords } from "../../samples.ts";
+import { slide, zip16High, zip16Low } from "../../simd.ts";
 import { ctx } from "../context.ts";
-import { loadRow, slide } from "../samples.ts";
 import { LUMA_FACTORS, LUMA_PAIRS } from "../tables.ts";
 import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 import {
@@ -175,7 +175,7 @@ function across(
 
 /** @inline */
 function fetch(row: usize, isSecondPass: bool): v128 {
-  return isSecondPass ? v128.load(row) : loadRow(row);
+  return isSecondPass ? v128.load(row) : loadWords(row);
 }
 
 /** The rows that the first pass makes besides those of the block. @inline */

@@ -15,7 +15,7 @@ import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 export const FAST_DEPTH = DEEP ? 10 : 8;
 /** shift1 of 8.5.3.3.4.2. */
 export const PRECISION = 14 - FAST_DEPTH;
-export const BIAS = (1 << PRECISION - 1) - 8192;
+const BIAS = (1 << PRECISION - 1) - 8192;
 
 /** The samples go into a buffer, strip after strip. */
 export const KEEP = 0;

@@ -1,6 +1,6 @@
 /** Prediction with vectors that have no fraction. */
+import { loadWords } from "../../samples.ts";
 import { ctx } from "../context.ts";
-import { loadRow } from "../samples.ts";
 import { SAMPLE_SIZE } from "../variant.ts";
 import { biases, openOutput, openStrip, output, PRECISION } from "./output.ts";
 
@@ -66,8 +66,8 @@ export function widenBlock(source: usize, mode: i32, buffer: usize): void {
     openStrip(x);
     let row = source + x * SAMPLE_SIZE, rows = ctx.blockHeight;
     do {
-      const a = i16x8.shl(loadRow(row), PRECISION);
-      const b = i16x8.shl(loadRow(row + stride), PRECISION);
+      const a = i16x8.shl(loadWords(row), PRECISION);
+      const b = i16x8.shl(loadWords(row + stride), PRECISION);
       output(mode, i16x8.add(a, bias), i16x8.add(b, bias));
       row += 2 * stride;
     } while ((rows -= 2) > 0);

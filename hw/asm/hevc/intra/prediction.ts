@@ -2,6 +2,7 @@
 import { CU_BYPASS } from "../../../../core/hevc/record.ts";
 import {
   clip3,
+  splatWord,
   zeros,
   zip16High,
   zip16Low,
@@ -12,7 +13,7 @@ import {
 } from "../../simd.ts";
 import { ctx, slice } from "../context.ts";
 import { bitDepth, maxSample } from "../format.ts";
-import { storeRows, words } from "../samples.ts";
+import { storeRows } from "../samples.ts";
 import {
   ANGULAR_ROUNDING,
   BYTE_INDICES,
@@ -46,10 +47,10 @@ function predictPlanar(block: usize, log2Size: i32, above: usize): void {
   let x = 0;
   do {
     const columns = v128.load8x8_u(BYTE_INDICES + 1 + x);
-    const weights = i16x8.sub(words(size), columns);
+    const weights = i16x8.sub(splatWord(size), columns);
     const top = v128.load(above + 2 * x), step = i16x8.sub(bottom, top);
     let sum = i16x8.add(
-      i16x8.add(i16x8.mul(columns, right), words(size)),
+      i16x8.add(i16x8.mul(columns, right), splatWord(size)),
       i16x8.shl(top, log2Size),
     );
     let row = block + x * SAMPLE_SIZE, y = 0;
@@ -89,7 +90,7 @@ function predictDc(block: usize, log2Size: i32, hasEdges: bool): void {
   sums = i32x4.add(sums, zip64High(sums, sums));
   const dc = i32x4.extract_lane(sums, 0) + i32x4.extract_lane(sums, 1) + size >>
     log2Size + 1;
-  const flat = DEEP ? words(dc) : i8x16.splat(i8(dc));
+  const flat = DEEP ? splatWord(dc) : i8x16.splat(i8(dc));
   let x = 0;
   do {
     let row = block + x;
@@ -112,7 +113,7 @@ function predictDc(block: usize, log2Size: i32, hasEdges: bool): void {
 function project(main: usize, position: i32): v128 {
   const address = main + (position >> 5 << 1);
   const near = v128.load(address), far = v128.load(address, 2);
-  const part = i16x8.mul(i16x8.sub(far, near), words(position & 31));
+  const part = i16x8.mul(i16x8.sub(far, near), splatWord(position & 31));
   return i16x8.add(
     near,
     i16x8.shr_s(i16x8.add(part, v128.load(ANGULAR_ROUNDING)), 5),

@@ -2,6 +2,8 @@
  * The neighbouring samples of an intra block (8.4.4.2.2, 8.4.4.2.3), as two arrays
  * of u16: the row above and the column to the left. Index -1 of both is the corner.
  */
+import { loadSample, loadWords } from "../../samples.ts";
+import { splatWord } from "../../simd.ts";
 import { ctx, slice, TEMP } from "../context.ts";
 import { bitDepth } from "../format.ts";
 import { isInter, motionAround } from "../inter/motion.ts";
@@ -13,7 +15,6 @@ import {
   LEFT,
   neighboursOf,
 } from "../neighbours.ts";
-import { loadRow, loadSample, words } from "../samples.ts";
 import { BYTE_INDICES } from "../tables.ts";
 import { SAMPLE_SIZE } from "../variant.ts";
 
@@ -26,7 +27,7 @@ export const FILTERED = 0x400;
 /** Sets `count` samples, and up to 7 more. @inline */
 function fill(start: usize, count: i32, value: i32): void {
   const end = start + 2 * count;
-  do v128.store(start, words(value)); while ((start += 16) < end);
+  do v128.store(start, splatWord(value)); while ((start += 16) < end);
 }
 
 /** Whether the luma sample at (x, y) of the picture may serve constrained prediction. */
@@ -112,7 +113,7 @@ export function gatherReferences(
   const stride = ctx.stride, above = block - stride;
   let i = 0;
   do {
-    v128.store(ABOVE_SAMPLES + 2 * i, loadRow(above + i * SAMPLE_SIZE));
+    v128.store(ABOVE_SAMPLES + 2 * i, loadWords(above + i * SAMPLE_SIZE));
   } while ((i += 8) < 2 * size);
   const last = loadSample(above + (size + right - 1) * SAMPLE_SIZE);
   fill(ABOVE_SAMPLES + 2 * (size + right), size, last);
@@ -152,11 +153,14 @@ function interpolate(samples: usize): void {
   const rise = i32(load<u16>(samples, 126)) - corner;
   let steps = v128.load8x8_u(BYTE_INDICES + 1);
   for (let i = 0; i < 128; i += 16) {
-    const whole = i16x8.mul(steps, words(rise >> 6));
-    const rest = i16x8.add(i16x8.mul(steps, words(rise & 63)), words(32));
+    const whole = i16x8.mul(steps, splatWord(rise >> 6));
+    const rest = i16x8.add(
+      i16x8.mul(steps, splatWord(rise & 63)),
+      splatWord(32),
+    );
     const value = i16x8.add(whole, i16x8.shr_u(rest, 6));
-    v128.store(samples + i, i16x8.add(value, words(corner)), FILTERED);
-    steps = i16x8.add(steps, words(8));
+    v128.store(samples + i, i16x8.add(value, splatWord(corner)), FILTERED);
+    steps = i16x8.add(steps, splatWord(8));
   }
   store<u16>(samples - 2, corner, FILTERED);
 }

@@ -22,11 +22,11 @@ import {
   WIDE_LEVEL_SIZE,
   WIDE_LEVEL_VALUE,
 } from "../../../../core/hevc/record.ts";
+import { loadWords } from "../../samples.ts";
 import { zeros } from "../../simd.ts";
 import { ctx, LUMA_RESIDUAL, slice, TEMP } from "../context.ts";
 import { bitDepth, log2TransformRange, maxSample } from "../format.ts";
 import { HORIZONTAL, VERTICAL } from "../intra/modes.ts";
-import { loadRow } from "../samples.ts";
 import { DCT_ROWS, DST_ROWS } from "../tables.ts";
 import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 import { factorsOf, scaleOf } from "./scaling.ts";
@@ -164,7 +164,7 @@ export function addGeneralResidual(block: usize, entry: usize): void {
   for (let y = 0; y < size; y++, block += ctx.stride) {
     for (let x = 0; x < size; x += 4, residual += 16) {
       const at = block + x * SAMPLE_SIZE;
-      const samples = i32x4.extend_low_i16x8_u(loadRow(at));
+      const samples = i32x4.extend_low_i16x8_u(loadWords(at));
       const sum = i32x4.min_s(i32x4.add(samples, v128.load(residual)), most);
       const clipped = i16x8.narrow_i32x4_u(sum, sum);
       if (DEEP) v128.store64_lane(at, clipped, 0);

@@ -6,9 +6,16 @@
  * inputs are kept apart, as they give both halves of the line. The outputs lie
  * along the lanes, so nothing is transposed but the few columns that are coded.
  */
-import { zeros, zip16High, zip16Low, zip32High, zip32Low } from "../../simd.ts";
+import {
+  splatLane32,
+  splatWord,
+  zeros,
+  zip16High,
+  zip16Low,
+  zip32High,
+  zip32Low,
+} from "../../simd.ts";
 import { COEFFICIENTS, ctx, TEMP } from "../context.ts";
-import { words } from "../samples.ts";
 import { DCT_16, DCT_32, DCT_4, DCT_8, DST_4, ROUNDINGS } from "../tables.ts";
 import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 
@@ -51,14 +58,6 @@ function product(pair: v128, weights: usize): v128 {
   return i32x4.dot_i16x8_s(pair, v128.load(weights));
 }
 
-/** @inline */
-function spread(pairs: v128, lane: i32): v128 {
-  if (lane == 0) return v128.shuffle<u32>(pairs, pairs, 0, 0, 0, 0);
-  if (lane == 1) return v128.shuffle<u32>(pairs, pairs, 1, 1, 1, 1);
-  if (lane == 2) return v128.shuffle<u32>(pairs, pairs, 2, 2, 2, 2);
-  return v128.shuffle<u32>(pairs, pairs, 3, 3, 3, 3);
-}
-
 /**
  * Adds inputs `4 * group` to `4 * group + 3`, which stand in the order 0, 2, 1, 3.
  * The first group starts the sums of the odd ones.
@@ -68,7 +67,7 @@ function accumulate(size: i32, line: usize, step: i32, group: i32): void {
   const weights = (size == 8 ? DCT_8 : size == 16 ? DCT_16 : DCT_32) +
     group * 4 * size;
   const inputs = v128.load64_zero(line + group * step);
-  const even = spread(inputs, 0), odd = spread(inputs, 1);
+  const even = splatLane32(inputs, 0), odd = splatLane32(inputs, 1);
   even0 = i32x4.add(even0, product(even, weights));
   odd0 = addOdd(odd0, product(odd, weights + 16), group);
   if (size == 8) return;
@@ -243,7 +242,7 @@ function transform(
   }
   const shift = DEEP ? 20 - depth : 12, stride = ctx.stride;
   const rounding = v128.load(ROUNDINGS + 16 * shift),
-    most = words((1 << depth) - 1);
+    most = splatWord((1 << depth) - 1);
   for (rows = ROWS; rows < ROWS + 8 * size; rows += 8, block += stride) {
     transformLine(size, rows, GROUP_SIZE, lastX, rounding, shift);
     if (size == 8) add8(block, out0, most);
@@ -306,24 +305,24 @@ export function addTransform4(block: usize, isDst: bool, depth: i32): void {
   v128.store(COEFFICIENTS, zeros(), 16);
   let rounding = v128.load(ROUNDINGS + 16 * 7);
   const first = pack(
-    transformFour(spread(left, 0), spread(left, 1), rounding, 7),
-    transformFour(spread(left, 2), spread(left, 3), rounding, 7),
+    transformFour(splatLane32(left, 0), splatLane32(left, 1), rounding, 7),
+    transformFour(splatLane32(left, 2), splatLane32(left, 3), rounding, 7),
   );
   const second = pack(
-    transformFour(spread(right, 0), spread(right, 1), rounding, 7),
-    transformFour(spread(right, 2), spread(right, 3), rounding, 7),
+    transformFour(splatLane32(right, 0), splatLane32(right, 1), rounding, 7),
+    transformFour(splatLane32(right, 2), splatLane32(right, 3), rounding, 7),
   );
   const even = zip16Low(first, second), odd = zip16High(first, second);
   const shift = DEEP ? 20 - depth : 12, stride = ctx.stride;
-  const most = words((1 << depth) - 1);
+  const most = splatWord((1 << depth) - 1);
   rounding = v128.load(ROUNDINGS + 16 * shift);
   const upper = pack(
-    transformFour(spread(even, 0), spread(odd, 0), rounding, shift),
-    transformFour(spread(even, 1), spread(odd, 1), rounding, shift),
+    transformFour(splatLane32(even, 0), splatLane32(odd, 0), rounding, shift),
+    transformFour(splatLane32(even, 1), splatLane32(odd, 1), rounding, shift),
   );
   const lower = pack(
-    transformFour(spread(even, 2), spread(odd, 2), rounding, shift),
-    transformFour(spread(even, 3), spread(odd, 3), rounding, shift),
+    transformFour(splatLane32(even, 2), splatLane32(odd, 2), rounding, shift),
+    transformFour(splatLane32(even, 3), splatLane32(odd, 3), rounding, shift),
   );
   add4x2(block, stride, upper, most);
   add4x2(block + 2 * stride, stride, lower, most);
@@ -334,8 +333,8 @@ export function addDc(block: usize, size: i32, depth: i32): void {
   const dc = i32(load<i16>(COEFFICIENTS));
   store<i16>(COEFFICIENTS, 0);
   const shift = 20 - depth, stride = ctx.stride;
-  const residual = words(64 * (dc + 1 >> 1) + (1 << shift - 1) >> shift);
-  const most = words((1 << depth) - 1);
+  const residual = splatWord(64 * (dc + 1 >> 1) + (1 << shift - 1) >> shift);
+  const most = splatWord((1 << depth) - 1);
   for (let y = 0; y < size; y += 2, block += 2 * stride) {
     if (size == 8) {
       add8(block, residual, most);

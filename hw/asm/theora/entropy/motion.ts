@@ -17,12 +17,12 @@ const ALPHABET = memory.data(8, 8);
 const MODES_WITH_ONE_VECTOR = 1 << INTER_MV | 1 << INTER_GOLDEN_MV;
 
 /** @inline */
-export function readModeIndex(): i32 {
+function readModeIndex(): i32 {
   return readLeaf(MODE_TREE, MODE_ROOT_BITS) & 255;
 }
 
 /** @inline */
-export function readVectorComponent(mvMode: i32): i32 {
+function readVectorComponent(mvMode: i32): i32 {
   if (mvMode == 0) return i8(readLeaf(VECTOR_TREE, VECTOR_ROOT_BITS));
   const field = i32(readBits(6));
   return select(-(field >> 1), field >> 1, field & 1);

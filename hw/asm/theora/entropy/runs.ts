@@ -12,7 +12,7 @@ import {
 } from "../tables.ts";
 
 /** @inline */
-export function readRun(tree: usize, fields: usize): i32 {
+function readRun(tree: usize, fields: usize): i32 {
   const row = fields + ((readLeaf(tree, RUN_ROOT_BITS) & 255) << 1);
   return i32(load<u8>(row)) + take(load<u8>(row, 1));
 }

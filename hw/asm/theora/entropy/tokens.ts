@@ -31,7 +31,7 @@ const COUNTS = memory.data(2 * COUNTS_BYTES, 16);
 export let passes = 0;
 
 /** The value of the next token, as `hw/host/theora/layout.ts` describes it. @inline */
-export function readToken(tree: usize): u32 {
+function readToken(tree: usize): u32 {
   const fields = TOKEN_FIELDS + ((readLeaf(tree, TOKEN_ROOT_BITS) & 31) << 2);
   const index = u32(load<u16>(fields)) + readBits(load<u16>(fields, 2));
   return load<u32>(TOKEN_VALUES + (index << 2));

@@ -3,6 +3,7 @@
  * that the mode asks for.
  */
 import { BLOCK_8X8 } from "../../../../core/vp9/symbols.ts";
+import { vectorOf, xOf, yOf } from "../../motion_vector.ts";
 import {
   allowsHp,
   blockMap,
@@ -11,7 +12,7 @@ import {
   previousMap,
   signBias,
 } from "../frame.ts";
-import { type Block, columnOf, motionOf, rowOf, vectorOf } from "../record.ts";
+import { type Block, motionOf } from "../record.ts";
 import { MV_REF_BLOCKS, NO_BLOCK } from "../tables.ts";
 import { mapOffset, tileStart, tileWidth } from "./position.ts";
 
@@ -61,8 +62,8 @@ function accepts(vector: i32): bool {
 }
 
 /** scale_mv (6.5.9). @inline */
-function towards(vector: i32, from: i32, to: i32): i32 {
-  const opposite = vectorOf(-columnOf(vector), -rowOf(vector));
+function scaleMv(vector: i32, from: i32, to: i32): i32 {
+  const opposite = vectorOf(-xOf(vector), -yOf(vector));
   return select(opposite, vector, (signBias >> from ^ signBias >> to) & 1);
 }
 
@@ -103,11 +104,11 @@ function search(block: Block, reference: i32, count: i32, quarter: i32): i32 {
     const ofA = load<i32>(motionOf(other, 3));
     const ofB = load<i32>(motionOf(other, 3), 4);
     if (a != reference) {
-      const vector = towards(ofA, a, reference);
+      const vector = scaleMv(ofA, a, reference);
       if (accepts(vector)) return finish(vector);
     }
     if (b && b != reference && ofA != ofB) {
-      const vector = towards(ofB, b, reference);
+      const vector = scaleMv(ofB, b, reference);
       if (accepts(vector)) return finish(vector);
     }
   }
@@ -126,22 +127,22 @@ function clamped(block: Block, vector: i32): i32 {
   const right = left + 64 * miCols - max(32 << i32(block.widthLog2), 64);
   const bottom = top + 64 * miRows - max(32 << i32(block.heightLog2), 64);
   return vectorOf(
-    min(max(columnOf(vector), left - MV_BORDER), right + MV_BORDER),
-    min(max(rowOf(vector), top - MV_BORDER), bottom + MV_BORDER),
+    min(max(xOf(vector), left - MV_BORDER), right + MV_BORDER),
+    min(max(yOf(vector), top - MV_BORDER), bottom + MV_BORDER),
   );
 }
 
 /** UseHp, for a vector that is predicted from this one (6.5.13). @inline */
 export function usesHp(vector: i32): bool {
   return allowsHp &&
-    (u32(columnOf(vector) + 63) < 127) & (u32(rowOf(vector) + 63) < 127);
+    (u32(xOf(vector) + 63) < 127) & (u32(yOf(vector) + 63) < 127);
 }
 
 /** NearestMv if `count` is 1, and NearMv if it is 2 (6.5.12). */
 export function predictVector(block: Block, reference: i32, count: i32): i32 {
   const vector = clamped(block, search(block, reference, count, 3));
   if (usesHp(vector)) return vector;
-  const x = columnOf(vector), y = rowOf(vector);
+  const x = xOf(vector), y = yOf(vector);
   return vectorOf(x + (x >>> 31) & ~1, y + (y >>> 31) & ~1);
 }
 

@@ -24,22 +24,22 @@ import {
   P_UV_MODE,
   P_Y_MODE,
 } from "../../../host/vp9/layout.ts";
+import { byteAt } from "../../scalars.ts";
 import {
   decide,
   readLiteral,
   resume,
   suspend,
 } from "../../vpx/bool_decoder.ts";
-import { TOKEN_ODDS } from "../context.ts";
+import { TOKEN_PROBS } from "../context.ts";
 import {
   allowsHp,
-  byteAt,
   interpolationFilter,
   isIntraFrame,
   isLossless,
   signBias,
 } from "../frame.ts";
-import { oddsOf } from "./probabilities.ts";
+import { probsOf } from "./probabilities.ts";
 
 export let txMode = 0;
 export let referenceMode = SINGLE_REFERENCE;
@@ -95,7 +95,7 @@ function update(address: usize, count: i32, step: i32): void {
 
 /** @inline */
 function updateModes(first: i32, end: i32): void {
-  update(oddsOf(first), end - first, 8);
+  update(probsOf(first), end - first, 8);
 }
 
 function readTokenUpdates(): void {
@@ -104,7 +104,7 @@ function readTokenUpdates(): void {
     for (let i = 0; i < 4 * 36; i++) {
       // The first band has three contexts of its six.
       if (u32(i % 36 - 3) < 3) continue;
-      update(TOKEN_ODDS + 32 * (4 * 36 * size + i), 3, 1);
+      update(TOKEN_PROBS + 32 * (4 * 36 * size + i), 3, 1);
     }
   }
 }
@@ -147,6 +147,6 @@ export function readCompressedHeader(): void {
   updateModes(P_Y_MODE, P_MV_JOINT);
   const end = allowsHp ? P_UV_MODE : P_MV_HP;
   for (let i = P_MV_JOINT; i < end; i++) {
-    if (isUpdated()) store<u8>(oddsOf(i), literal(7) << 1 | 1);
+    if (isUpdated()) store<u8>(probsOf(i), literal(7) << 1 | 1);
   }
 }

@@ -25,6 +25,7 @@ import {
   P_SINGLE_REF,
 } from "../../../host/vp9/layout.ts";
 import { rarely } from "../../hints.ts";
+import { vectorOf, xOf, yOf } from "../../motion_vector.ts";
 import { refill, resume, suspend } from "../../vpx/bool_decoder.ts";
 import {
   allowsHp,
@@ -32,7 +33,7 @@ import {
   signBias,
   usableReferences,
 } from "../frame.ts";
-import { type Block, columnOf, motionOf, rowOf, vectorOf } from "../record.ts";
+import { type Block, motionOf } from "../record.ts";
 import { MV_CLASS_TREE } from "../tables.ts";
 import {
   modeContext,
@@ -83,9 +84,9 @@ function readVector(best: i32): i32 {
   const joint = readUnary(P_MV_JOINT, 3);
   suspend();
   const hasHp = usesHp(best);
-  const y = rowOf(best) + (joint & 2 ? readComponent(0, hasHp) : 0);
+  const y = yOf(best) + (joint & 2 ? readComponent(0, hasHp) : 0);
   return vectorOf(
-    columnOf(best) + (joint & 1 ? readComponent(1, hasHp) : 0),
+    xOf(best) + (joint & 1 ? readComponent(1, hasHp) : 0),
     y,
   );
 }
@@ -107,11 +108,11 @@ function readReferences(contexts: i32): i32 {
 }
 
 /** @inline */
-function readInterMode(odds: i32): i32 {
+function readInterMode(probs: i32): i32 {
   refill();
-  if (!decideMode(odds)) return ZEROMV;
-  if (!decideMode(odds + 1)) return NEARESTMV;
-  return decideMode(odds + 2) ? NEWMV : NEARMV;
+  if (!decideMode(probs)) return ZEROMV;
+  if (!decideMode(probs + 1)) return NEARESTMV;
+  return decideMode(probs + 2) ? NEWMV : NEARMV;
 }
 
 /** @inline */
@@ -123,7 +124,7 @@ function readFilter(above: i32, left: i32): i32 {
 }
 
 /** The quarters of a block below 8x8. Gives the mode of the last. */
-function readSmallModes(block: Block, odds: i32): i32 {
+function readSmallModes(block: Block, probs: i32): i32 {
   const references = i32(block.references);
   const isWide = i32(block.widthLog2), isTall = i32(block.heightLog2);
   let mode = ZEROMV;
@@ -135,7 +136,7 @@ function readSmallModes(block: Block, odds: i32): i32 {
       continue;
     }
     resume();
-    mode = readInterMode(odds);
+    mode = readInterMode(probs);
     suspend();
     store<u64>(motion, 0);
     if (mode == ZEROMV) continue;
@@ -150,8 +151,8 @@ function readSmallModes(block: Block, odds: i32): i32 {
 }
 
 /**
- * Reads from a running decoder, and leaves it suspended. `dictated` is the
- * segment's reference, or less than 1. Gives the block's mode.
+ * Reads from a running decoder, and leaves it suspended. `segmentReference` is less
+ * than 1 if the segment sets none. Gives the block's mode.
  * @inline
  */
 export function readInterBlock(
@@ -159,24 +160,26 @@ export function readInterBlock(
   above: Block,
   left: Block,
   contexts: i32,
-  dictated: i32,
+  segmentReference: i32,
   segmentSkips: bool,
 ): i32 {
   const size = i32(block.size);
   refill();
-  const references = dictated > 0 ? dictated : readReferences(contexts);
+  const references = segmentReference > 0
+    ? segmentReference
+    : readReferences(contexts);
   block.references = u8(references);
   const used = 1 << (references & 3) | 1 << (references >> 2) & ~1;
   if (rarely((used & ~usableReferences) != 0)) setFault(FAULT_REFERENCE);
-  const odds = P_INTER_MODE +
+  const probs = P_INTER_MODE +
     3 * modeContext(size, i32(block.row), i32(block.column));
   let mode = ZEROMV;
   if (rarely(segmentSkips)) {
     if (size < BLOCK_8X8) setFault(FAULT_SMALL_SKIP);
-  } else if (size >= BLOCK_8X8) mode = readInterMode(odds);
+  } else if (size >= BLOCK_8X8) mode = readInterMode(probs);
   block.filter = u8(readFilter(i32(above.filter), i32(left.filter)));
   suspend();
-  if (size < BLOCK_8X8) return readSmallModes(block, odds);
+  if (size < BLOCK_8X8) return readSmallModes(block, probs);
   let motion = motionOf(block, 3);
   store<u64>(motion, 0);
   if (mode == ZEROMV) return mode;

@@ -21,9 +21,9 @@ import {
   SEGMENTS_OFF,
   SEGMENTS_PREDICTED,
 } from "../../../host/vp9/layout.ts";
+import { byteAt } from "../../scalars.ts";
 import { decide, readTree, resume, suspend } from "../../vpx/bool_decoder.ts";
 import {
-  byteAt,
   isIntraFrame,
   job,
   miCols,
@@ -154,11 +154,11 @@ function readIntraModes(block: Block, above: Block, left: Block): void {
 
 /** Completes a record that has its size and place, from a suspended decoder. */
 export function readModes(block: Block, above: Block, left: Block): void {
-  let segment = segmentOf(0), dictated = -1, segmentSkips = false;
+  let segment = segmentOf(0), segmentReference = -1, segmentSkips = false;
   if (segmentation != SEGMENTS_OFF) {
     block.segment = u8(readSegment(block, above, left));
     segment = segmentOf(i32(block.segment));
-    dictated = byteAt(segment + SEGMENT_REFERENCE) - 1;
+    segmentReference = byteAt(segment + SEGMENT_REFERENCE) - 1;
     segmentSkips = load<bool>(segment, SEGMENT_SKIPS);
   }
   resume();
@@ -171,7 +171,9 @@ export function readModes(block: Block, above: Block, left: Block): void {
     load<u16>(REFERENCE_CONTEXTS + 2 * (fixedReference - 1 << 8 | neighbours)),
   );
   const isInter = !isIntraFrame &&
-    (dictated < 0 ? decideMode(P_IS_INTER + (contexts & 7)) : dictated > 0);
+    (segmentReference < 0
+      ? decideMode(P_IS_INTER + (contexts & 7))
+      : segmentReference > 0);
   block.txSize = u8(readTxSize(block, above, left, !(skip & i32(isInter))));
   let kind = 0;
   if (isInter) {
@@ -180,7 +182,7 @@ export function readModes(block: Block, above: Block, left: Block): void {
       above,
       left,
       contexts,
-      dictated,
+      segmentReference,
       segmentSkips,
     );
     block.counter = u8(select(3, i32(mode == NEWMV), mode == ZEROMV));

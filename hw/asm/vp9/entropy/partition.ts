@@ -11,23 +11,18 @@ import {
 } from "../../../../core/vp9/symbols.ts";
 import { P_PARTITION } from "../../../host/vp9/layout.ts";
 import { rarely } from "../../hints.ts";
+import { byteAt } from "../../scalars.ts";
 import { zeros } from "../../simd.ts";
 import { decide, resume, suspend } from "../../vpx/bool_decoder.ts";
-import {
-  byteAt,
-  isIntraFrame,
-  miCols,
-  miRows,
-  usableReferences,
-} from "../frame.ts";
+import { isIntraFrame, miCols, miRows, usableReferences } from "../frame.ts";
 import { type Block, blockAfter, motionOf } from "../record.ts";
 import { KF_PARTITION_PROBS } from "../tables.ts";
 import { readModes } from "./modes.ts";
 import { blockAbove, blockToTheLeft, enterInMap } from "./position.ts";
-import { countMode, decideMode, oddsOf } from "./probabilities.ts";
+import { countMode, decideMode, probsOf } from "./probabilities.ts";
 import { readResidual, skipResidual } from "./residual.ts";
 
-/** Where the records go on. */
+/** Where the next record is written. */
 export let recordsEnd: usize = 0;
 
 /** @inline */
@@ -69,7 +64,7 @@ function readBlock(
 
 /** A partition at the frame's edge, or in an intra frame (9.3.1). */
 function readRarePartition(context: i32, hasRows: bool, hasCols: bool): i32 {
-  const odds = P_PARTITION + 3 * context;
+  const probs = P_PARTITION + 3 * context;
   let partition = PARTITION_NONE;
   resume();
   for (; partition < PARTITION_SPLIT; partition++) {
@@ -80,9 +75,9 @@ function readRarePartition(context: i32, hasRows: bool, hasCols: bool): i32 {
       : hasRows;
     const probability = isIntraFrame
       ? byteAt(KF_PARTITION_PROBS + 3 * context + partition)
-      : byteAt(oddsOf(odds + partition));
+      : byteAt(probsOf(probs + partition));
     const goesOn = !isPossible || decide(probability);
-    countMode(odds + partition, goesOn);
+    countMode(probs + partition, goesOn);
     if (!goesOn) break;
   }
   suspend();
@@ -101,12 +96,12 @@ export function readPartition(row: i32, column: i32, level: i32): void {
   if (rarely(isIntraFrame | !hasRows | !hasCols)) {
     partition = readRarePartition(context, hasRows, hasCols);
   } else {
-    const odds = P_PARTITION + 3 * context;
+    const probs = P_PARTITION + 3 * context;
     resume();
-    if (decideMode(odds)) {
+    if (decideMode(probs)) {
       partition = PARTITION_HORZ;
-      if (decideMode(odds + 1)) {
-        partition = decideMode(odds + 2) ? PARTITION_SPLIT : PARTITION_VERT;
+      if (decideMode(probs + 1)) {
+        partition = decideMode(probs + 2) ? PARTITION_SPLIT : PARTITION_VERT;
       }
     }
     suspend();

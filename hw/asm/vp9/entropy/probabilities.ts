@@ -15,10 +15,11 @@ import {
   SAVED_CONTEXT_SIZE,
   TOKEN_CONTEXTS,
 } from "../../../host/vp9/layout.ts";
+import { byteAt } from "../../scalars.ts";
 import { zeros } from "../../simd.ts";
 import { bit, decide, refill } from "../../vpx/bool_decoder.ts";
-import { MODE_ODDS, TOKEN_ODDS } from "../context.ts";
-import { byteAt, isIntraFrame, job } from "../frame.ts";
+import { MODE_PROBS, TOKEN_PROBS } from "../context.ts";
+import { isIntraFrame, job } from "../frame.ts";
 import { DEFAULT_CONTEXT } from "../tables.ts";
 
 const ONE_ZERO: u64 = 1 << 8;
@@ -31,33 +32,33 @@ export const AFTER_ZERO = 12;
 export const COUNT_ENDS = 28;
 
 /** @inline */
-export function oddsOf(index: i32): usize {
-  return MODE_ODDS + (index << 3);
+export function probsOf(index: i32): usize {
+  return MODE_PROBS + (index << 3);
 }
 
 /** Reads and counts a bool that steers the code. It does not refill. @inline */
 export function decideMode(index: i32): bool {
-  const odds = load<u64>(oddsOf(index));
-  if (decide(u32(odds) & 255)) {
-    store<u64>(oddsOf(index), odds + ONE_ONE);
+  const probs = load<u64>(probsOf(index));
+  if (decide(u32(probs) & 255)) {
+    store<u64>(probsOf(index), probs + ONE_ONE);
     return true;
   }
-  store<u64>(oddsOf(index), odds + ONE_ZERO);
+  store<u64>(probsOf(index), probs + ONE_ZERO);
   return false;
 }
 
 /** The same without a branch. @inline */
 export function modeBit(index: i32): i32 {
-  const odds = load<u64>(oddsOf(index));
-  const value = bit(u32(odds) & 255);
-  store<u64>(oddsOf(index), odds + select(ONE_ONE, ONE_ZERO, value));
+  const probs = load<u64>(probsOf(index));
+  const value = bit(u32(probs) & 255);
+  store<u64>(probsOf(index), probs + select(ONE_ONE, ONE_ZERO, value));
   return value;
 }
 
 /** Counts a bool that was inferred. @inline */
 export function countMode(index: i32, value: bool): void {
-  const odds = oddsOf(index);
-  store<u64>(odds, load<u64>(odds) + select(ONE_ONE, ONE_ZERO, value));
+  const probs = probsOf(index);
+  store<u64>(probs, load<u64>(probs) + select(ONE_ONE, ONE_ZERO, value));
 }
 
 /** A tree in which each 1 leads on, up to the leaf `last`, 3 at most. @inline */
@@ -93,12 +94,12 @@ export function loadProbabilities(): void {
   }
   const saved = savedContext(load<i32>(job, JOB_CONTEXT));
   for (let i = 0; i < MODE_PROBABILITIES; i++) {
-    store<u64>(oddsOf(i), u64(byteAt(saved + i)));
+    store<u64>(probsOf(i), u64(byteAt(saved + i)));
   }
   for (let i = 0; i < TOKEN_CONTEXTS; i++) {
-    const odds = TOKEN_ODDS + 32 * i;
-    v128.store(odds, v128.load32_zero(saved + 4 * i, MODE_PROBABILITIES));
-    v128.store(odds, zeros(), 16);
+    const probs = TOKEN_PROBS + 32 * i;
+    v128.store(probs, v128.load32_zero(saved + 4 * i, MODE_PROBABILITIES));
+    v128.store(probs, zeros(), 16);
   }
 }
 
@@ -119,25 +120,31 @@ export function saveProbabilities(): void {
   const saved = savedContext(load<i32>(job, JOB_CONTEXT));
   const factor = load<u32>(job, JOB_UPDATE_FACTOR);
   for (let i = 0; i < MODE_PROBABILITIES; i++) {
-    const odds = load<u64>(oddsOf(i));
-    if (factor == 0 || isIntraFrame) store<u8>(saved + i, u32(odds));
-    else merge(saved + i, u32(odds >> 8) & 0xfffffff, u32(odds >> 36), 20, 128);
+    const probs = load<u64>(probsOf(i));
+    if (factor == 0 || isIntraFrame) store<u8>(saved + i, u32(probs));
+    else {merge(
+        saved + i,
+        u32(probs >> 8) & 0xfffffff,
+        u32(probs >> 36),
+        20,
+        128,
+      );}
   }
   for (let i = 0; i < TOKEN_CONTEXTS; i++) {
-    const odds = TOKEN_ODDS + 32 * i, to = saved + MODE_PROBABILITIES + 4 * i;
-    if (factor == 0) store<u32>(to, load<u32>(odds));
-    else adaptTokens(to, odds, factor);
+    const probs = TOKEN_PROBS + 32 * i, to = saved + MODE_PROBABILITIES + 4 * i;
+    if (factor == 0) store<u32>(to, load<u32>(probs));
+    else adaptTokens(to, probs, factor);
   }
 }
 
 /** @inline */
-function adaptTokens(to: usize, odds: usize, factor: u32): void {
-  const checked = v128.load(odds, COUNT_TOKENS);
-  const all = i32x4.add(checked, v128.load(odds, COUNT_TOKENS + AFTER_ZERO));
+function adaptTokens(to: usize, probs: usize, factor: u32): void {
+  const checked = v128.load(probs, COUNT_TOKENS);
+  const all = i32x4.add(checked, v128.load(probs, COUNT_TOKENS + AFTER_ZERO));
   const more = i32x4.extract_lane(checked, 0) + i32x4.extract_lane(checked, 1) +
     i32x4.extract_lane(checked, 2);
   const ones = i32x4.extract_lane(all, 1), greater = i32x4.extract_lane(all, 2);
-  merge(to, load<u32>(odds, COUNT_ENDS), more, 24, factor);
+  merge(to, load<u32>(probs, COUNT_ENDS), more, 24, factor);
   merge(to + 1, i32x4.extract_lane(all, 0), ones + greater, 24, factor);
   merge(to + 2, ones, greater, 24, factor);
 }

@@ -5,9 +5,10 @@
  * each, with 16 bits for a plane. The bits outside the frame stay 0.
  */
 import { BLOCK_8X8, TX_32X32 } from "../../../../core/vp9/symbols.ts";
+import { byteAt } from "../../scalars.ts";
 import { decide, refill, resume, suspend } from "../../vpx/bool_decoder.ts";
-import { TOKEN_ODDS } from "../context.ts";
-import { byteAt, isLossless, miCols, miRows, subX, subY } from "../frame.ts";
+import { TOKEN_PROBS } from "../context.ts";
+import { isLossless, miCols, miRows, subX, subY } from "../frame.ts";
 import {
   type Block,
   chromaTxSize,
@@ -63,7 +64,7 @@ function readPlane(
 ): bool {
   const isInter = block.references != 0, step = 1 << txSize;
   const kind = 4 * txSize + 2 * i32(plane != 0) + i32(isInter);
-  const bands = TOKEN_ODDS + 32 * 36 * kind;
+  const bands = TOKEN_PROBS + 32 * 36 * kind;
   const hasTypes = !(i32(isInter) | plane | i32(isLossless)) &&
     txSize < TX_32X32;
   let hasTokens = false, row = 0;
@@ -72,9 +73,9 @@ function readPlane(
     let left = i32((leftNonzero & leftBits) != 0), column = 0;
     do {
       const aboveBits = run(x + column, min(step, columns - column));
-      const odds = bands + 32 * (i32((aboveNonzero & aboveBits) != 0) + left);
+      const probs = bands + 32 * (i32((aboveNonzero & aboveBits) != 0) + left);
       refill();
-      if (decide(byteAt(odds))) {
+      if (decide(byteAt(probs))) {
         const quarter = (row & 1) << 1 | column & 1;
         const type = hasTypes
           ? byteAt(MODE2TXFM_MAP + byteAt(motionOf(block, 3) + quarter))
@@ -82,7 +83,7 @@ function readPlane(
         const scan = scanOf(txSize, type);
         const start = levelsEnd;
         suspend();
-        const end = readTokens(bands, odds, scan, start + 4);
+        const end = readTokens(bands, probs, scan, start + 4);
         resume();
         const levels = i32(end - start >> 2) - 1;
         const place = plane << 8 | row << 4 | column;
@@ -92,7 +93,7 @@ function readPlane(
         left = 1;
         hasTokens = true;
       } else {
-        count(odds + COUNT_ENDS);
+        count(probs + COUNT_ENDS);
         aboveNonzero &= ~aboveBits;
         left = 0;
       }

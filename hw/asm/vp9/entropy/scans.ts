@@ -6,8 +6,8 @@
  * token's two neighbours and the offset of its band.
  */
 import { ADST_DCT, DCT_ADST, TX_32X32 } from "../../../../core/vp9/symbols.ts";
+import { byteAt } from "../../scalars.ts";
 import { SCANS } from "../context.ts";
-import { byteAt } from "../frame.ts";
 import { LEVEL_SHIFT } from "../record.ts";
 import { BAND_STARTS, SCAN_MOVES, SCAN_STARTS } from "../tables.ts";
 

@@ -1,5 +1,6 @@
 /** The tokens of a transform block (6.4.24), as entries of the list of levels. */
 import { rarely } from "../../hints.ts";
+import { byteAt } from "../../scalars.ts";
 import {
   bit,
   decide,
@@ -10,7 +11,7 @@ import {
   suspend,
 } from "../../vpx/bool_decoder.ts";
 import { ENERGIES } from "../context.ts";
-import { bitDepth, byteAt } from "../frame.ts";
+import { bitDepth } from "../frame.ts";
 import { INDEX_MASK, LEVEL_SHIFT } from "../record.ts";
 import { EXTRA_BITS, PARETO } from "../tables.ts";
 import { AFTER_ZERO, COUNT_ENDS, COUNT_TOKENS } from "./probabilities.ts";
@@ -22,11 +23,12 @@ export function count(address: usize): void {
 }
 
 /**
- * The odds of the next token, but for this one's part in them and the rounding.
- * They are found before this token is read, so little is left to wait for after it.
+ * The address of the next token's probabilities, before this token's energy is added
+ * and the sum is rounded. They are found before this token is read, so little is left
+ * to wait for after it.
  * @inline
  */
-function oddsAhead(step: u64, bands: usize): usize {
+function probsAhead(step: u64, bands: usize): usize {
   return bands + usize(step >> 48) + i32(load<u8>(u32(step) >> 16, ENERGIES)) +
     i32(load<u8>(u32(step >> 32) & 0xffff, ENERGIES));
 }
@@ -46,39 +48,39 @@ function readLarge(category: i32): i32 {
 
 /**
  * Reads from a suspended decoder, whose first `more_coefs` was 1. `bands` has the
- * odds of the block's kind, and `odds` those of its first token. Gives the end of
- * what it has written at `out`.
+ * probabilities of the block's kind, and `probs` those of its first token. Gives the
+ * end of what it has written at `out`.
  */
 export function readTokens(
   bands: usize,
-  odds: usize,
+  probs: usize,
   scan: usize,
   out: usize,
 ): usize {
-  let probabilities = load<u32>(odds);
+  let probabilities = load<u32>(probs);
   resume();
   while (true) {
     const step = load<u64>(scan), own = i32(step) & 0xffff;
     const index = own & INDEX_MASK;
-    let ahead = oddsAhead(step, bands);
+    let ahead = probsAhead(step, bands);
     scan += 8;
     if (!decide(probabilities >> 8 & 255)) {
-      count(odds + COUNT_TOKENS);
+      count(probs + COUNT_TOKENS);
       if (rarely(own >= IS_LAST)) break;
       store<u8>(index, 0, ENERGIES);
-      odds = ahead & ~31;
-      probabilities = load<u32>(odds);
-      odds += AFTER_ZERO;
+      probs = ahead & ~31;
+      probabilities = load<u32>(probs);
+      probs += AFTER_ZERO;
       refill();
       continue;
     }
     let magnitude = 1;
     if (!decide(probabilities >> 16)) {
-      count(odds + COUNT_TOKENS + 4);
+      count(probs + COUNT_TOKENS + 4);
       store<u8>(index, 16, ENERGIES);
       ahead += 16 * (own >> WEIGHT_SHIFT);
     } else {
-      count(odds + COUNT_TOKENS + 8);
+      count(probs + COUNT_TOKENS + 8);
       const tail = load<u64>(probabilities >> 16 << 3, PARETO);
       let energy = 2;
       refill();
@@ -107,11 +109,11 @@ export function readTokens(
     store<i32>(out, signed(magnitude) << LEVEL_SHIFT | index);
     out += 4;
     if (rarely(own >= IS_LAST)) break;
-    odds = ahead & ~31;
-    probabilities = load<u32>(odds);
+    probs = ahead & ~31;
+    probabilities = load<u32>(probs);
     refill();
     if (!decide(probabilities & 255)) {
-      count(odds + COUNT_ENDS);
+      count(probs + COUNT_ENDS);
       break;
     }
   }

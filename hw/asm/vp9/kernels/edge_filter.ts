@@ -9,6 +9,14 @@
  * multiples of the divisor in that step go straight to the result, and the rest
  * of the sum fits a byte, however its terms wrap.
  */
+import {
+  distance,
+  excess,
+  greater,
+  lesser,
+  plus,
+  splatSample,
+} from "../../samples.ts";
 import { zeros, zip32High, zip32Low } from "../../simd.ts";
 import { EDGE_LIMITS } from "../context.ts";
 import { bitDepth } from "../frame.ts";
@@ -28,7 +36,6 @@ import {
   WORDS_8,
 } from "../tables.ts";
 import { DEEP } from "../variant.ts";
-import { splat } from "./samples.ts";
 
 /** 8.8.4: for each strength, a 32-bit lane each of limit, blimit, thresh and size. */
 export function setSharpness(sharpness: i32): void {
@@ -45,33 +52,8 @@ export function setSharpness(sharpness: i32): void {
 }
 
 /** @inline */
-function add(a: v128, b: v128): v128 {
-  return DEEP ? i16x8.add(a, b) : i8x16.add(a, b);
-}
-
-/** @inline */
-function sub(a: v128, b: v128): v128 {
+function minus(a: v128, b: v128): v128 {
   return DEEP ? i16x8.sub(a, b) : i8x16.sub(a, b);
-}
-
-/** By how much `a` passes `b`, or 0. @inline */
-function excess(a: v128, b: v128): v128 {
-  return DEEP ? i16x8.sub_sat_u(a, b) : i8x16.sub_sat_u(a, b);
-}
-
-/** @inline */
-function most(a: v128, b: v128): v128 {
-  return DEEP ? i16x8.max_u(a, b) : i8x16.max_u(a, b);
-}
-
-/** @inline */
-function least(a: v128, b: v128): v128 {
-  return DEEP ? i16x8.min_u(a, b) : i8x16.min_u(a, b);
-}
-
-/** @inline */
-function distance(a: v128, b: v128): v128 {
-  return v128.or(excess(a, b), excess(b, a));
 }
 
 /** @inline */
@@ -86,7 +68,7 @@ function isGreater(a: v128, b: v128): v128 {
 
 /** The greatest distance from `centre` of samples between `low` and `high`. @inline */
 function spread(centre: v128, low: v128, high: v128): v128 {
-  return most(excess(high, centre), excess(centre, low));
+  return greater(excess(high, centre), excess(centre, low));
 }
 
 /** A signed byte shifted down by 3, plus 16. @inline */
@@ -95,7 +77,7 @@ function eighth(a: v128): v128 {
   return v128.and(shifted, v128.load(BYTES_31));
 }
 
-/** 8.8.5.2, in the lanes of `mask`. `calm` is the opposite of hevMask. @inline */
+/** 8.8.5.2, in the lanes of `mask`. `notHev` is hevMask, inverted. @inline */
 function filterNarrow(
   at: usize,
   stride: i32,
@@ -104,25 +86,25 @@ function filterNarrow(
   q0: v128,
   q1: v128,
   mask: v128,
-  calm: v128,
+  notHev: v128,
 ): void {
   const sign = v128.load(BYTES_128), sixteen = v128.load(BYTES_16);
   const ps1 = v128.xor(p1, sign), ps0 = v128.xor(p0, sign);
   const qs0 = v128.xor(q0, sign), qs1 = v128.xor(q1, sign);
   const step = i8x16.sub_sat_s(qs0, ps0);
-  let filter = v128.andnot(i8x16.sub_sat_s(ps1, qs1), calm);
+  let filter = v128.andnot(i8x16.sub_sat_s(ps1, qs1), notHev);
   filter = i8x16.add_sat_s(i8x16.add_sat_s(filter, step), step);
   filter = v128.and(i8x16.add_sat_s(filter, step), mask);
   const filter1 = eighth(i8x16.add_sat_s(filter, v128.load(BYTES_4)));
   const filter2 = eighth(i8x16.add_sat_s(filter, v128.load(BYTES_3)));
-  v128.store(at, v128.xor(i8x16.sub_sat_s(qs0, sub(filter1, sixteen)), sign));
+  v128.store(at, v128.xor(i8x16.sub_sat_s(qs0, minus(filter1, sixteen)), sign));
   v128.store(
     at - stride,
-    v128.xor(i8x16.add_sat_s(ps0, sub(filter2, sixteen)), sign),
+    v128.xor(i8x16.add_sat_s(ps0, minus(filter2, sixteen)), sign),
   );
   const outer = v128.and(
-    sub(i8x16.avgr_u(filter1, zeros()), v128.load(BYTES_8)),
-    calm,
+    minus(i8x16.avgr_u(filter1, zeros()), v128.load(BYTES_8)),
+    notHev,
   );
   v128.store(at + stride, v128.xor(i8x16.sub_sat_s(qs1, outer), sign));
   v128.store(at - 2 * stride, v128.xor(i8x16.add_sat_s(ps1, outer), sign));
@@ -142,31 +124,33 @@ function filterNarrowDeep(
   q0: v128,
   q1: v128,
   mask: v128,
-  calm: v128,
+  notHev: v128,
 ): void {
-  const white = splat((1 << bitDepth()) - 1);
-  const high = i16x8.shr_u(white, 1), low = v128.not(high), step = sub(q0, p0);
-  let filter = v128.andnot(clamp(sub(p1, q1), low, high), calm);
+  const maxSample = splatSample((1 << bitDepth()) - 1);
+  const high = i16x8.shr_u(maxSample, 1),
+    low = v128.not(high),
+    step = minus(q0, p0);
+  let filter = v128.andnot(clamp(minus(p1, q1), low, high), notHev);
   filter = v128.and(
-    clamp(add(add(filter, step), add(step, step)), low, high),
+    clamp(plus(plus(filter, step), plus(step, step)), low, high),
     mask,
   );
   const filter1 = i16x8.shr_s(
-    i16x8.min_s(add(filter, v128.load(WORDS_4)), high),
+    i16x8.min_s(plus(filter, v128.load(WORDS_4)), high),
     3,
   );
   const filter2 = i16x8.shr_s(
-    i16x8.min_s(add(filter, v128.load(WORDS_3)), high),
+    i16x8.min_s(plus(filter, v128.load(WORDS_3)), high),
     3,
   );
-  v128.store(at, clamp(sub(q0, filter1), zeros(), white));
-  v128.store(at - stride, clamp(add(p0, filter2), zeros(), white));
+  v128.store(at, clamp(minus(q0, filter1), zeros(), maxSample));
+  v128.store(at - stride, clamp(plus(p0, filter2), zeros(), maxSample));
   const outer = v128.and(
-    i16x8.shr_s(add(filter1, v128.load(WORDS_1)), 1),
-    calm,
+    i16x8.shr_s(plus(filter1, v128.load(WORDS_1)), 1),
+    notHev,
   );
-  v128.store(at + stride, clamp(sub(q1, outer), zeros(), white));
-  v128.store(at - 2 * stride, clamp(add(p1, outer), zeros(), white));
+  v128.store(at + stride, clamp(minus(q1, outer), zeros(), maxSample));
+  v128.store(at - 2 * stride, clamp(plus(p1, outer), zeros(), maxSample));
 }
 
 /** The running sum of a wide filter. With 8 bits, less what `base` has of it. @register */
@@ -192,7 +176,7 @@ function beginWide(
 ): void {
   lanes = mask;
   if (DEEP) {
-    sum = add(total, v128.load(log2 == 3 ? WORDS_4 : WORDS_8));
+    sum = plus(total, v128.load(log2 == 3 ? WORDS_4 : WORDS_8));
     loss = zeros();
     return;
   }
@@ -202,14 +186,17 @@ function beginWide(
   const sign = v128.load(BYTES_128),
     bias = v128.load(log2 == 3 ? BYTES_16 : BYTES_8);
   const rounding = v128.or(half, sign);
-  const steps = v128.and(i16x8.shr_u(add(sub(q0, p0), rounding), log2), bits);
+  const steps = v128.and(
+    i16x8.shr_u(plus(minus(q0, p0), rounding), log2),
+    bits,
+  );
   loss = v128.xor(i16x8.shl(steps, log2), sign);
-  gain = v128.and(sub(steps, bias), mask);
-  base = add(v128.and(sub(p0, bias), mask), gain);
+  gain = v128.and(minus(steps, bias), mask);
+  base = plus(v128.and(minus(p0, bias), mask), gain);
   quotientBits = v128.and(bits, mask);
-  sum = sub(
-    add(total, rounding),
-    add(i16x8.shl(v128.and(p0, bits), log2), loss),
+  sum = minus(
+    plus(total, rounding),
+    plus(i16x8.shl(v128.and(p0, bits), log2), loss),
   );
 }
 
@@ -218,8 +205,8 @@ function put(log2: i32, at: usize, old: v128): void {
   const quotient = i16x8.shr_u(sum, log2);
   v128.store(
     at,
-    DEEP ? v128.bitselect(quotient, old, lanes) : add(
-      add(v128.and(quotient, quotientBits), base),
+    DEEP ? v128.bitselect(quotient, old, lanes) : plus(
+      plus(v128.and(quotient, quotientBits), base),
       v128.andnot(old, lanes),
     ),
   );
@@ -227,16 +214,16 @@ function put(log2: i32, at: usize, old: v128): void {
 
 /** Moves on from the sample `from` to `to`, whose taps gain `change` at their ends. @inline */
 function next(log2: i32, at: usize, from: v128, to: v128, change: v128): void {
-  sum = add(sum, add(sub(to, from), change));
-  if (!DEEP) base = add(base, gain);
+  sum = plus(sum, plus(minus(to, from), change));
+  if (!DEEP) base = plus(base, gain);
   put(log2, at, to);
 }
 
 /** The centre tap counts twice, so two taps cross the edge with it. @inline */
 function crossEdge(): void {
   if (DEEP) return;
-  sum = sub(sum, loss);
-  base = add(base, gain);
+  sum = minus(sum, loss);
+  base = plus(base, gain);
 }
 
 /** 8.8.5.3 with 8 taps, in the lanes of `mask`. @inline */
@@ -245,22 +232,22 @@ function filter8(at: usize, stride: i32, mask: v128): void {
   const p1 = v128.load(at - 2 * stride), p0 = v128.load(at - stride);
   const q0 = v128.load(at), q1 = v128.load(at + stride);
   const q2 = v128.load(at + 2 * stride), q3 = v128.load(at + 3 * stride);
-  const outer = add(p3, p2);
+  const outer = plus(p3, p2);
   beginWide(
     3,
     mask,
     p0,
     q0,
-    add(add(outer, outer), add(add(p3, p1), add(p0, q0))),
+    plus(plus(outer, outer), plus(plus(p3, p1), plus(p0, q0))),
   );
-  const leaving = add(p3, loss), entering = sub(q3, loss);
+  const leaving = plus(p3, loss), entering = minus(q3, loss);
   put(3, at - 3 * stride, p2);
-  next(3, at - 2 * stride, p2, p1, sub(q1, leaving));
-  next(3, at - stride, p1, p0, sub(q2, leaving));
+  next(3, at - 2 * stride, p2, p1, minus(q1, leaving));
+  next(3, at - stride, p1, p0, minus(q2, leaving));
   crossEdge();
-  next(3, at, p0, q0, sub(q3, leaving));
-  next(3, at + stride, q0, q1, sub(entering, p2));
-  next(3, at + 2 * stride, q1, q2, sub(entering, p1));
+  next(3, at, p0, q0, minus(q3, leaving));
+  next(3, at + stride, q0, q1, minus(entering, p2));
+  next(3, at + 2 * stride, q1, q2, minus(entering, p1));
 }
 
 /**
@@ -274,45 +261,45 @@ function filter16(at: usize, stride: i32, mask: v128, flatness: v128): v128 {
   const p0 = v128.load(at - stride), q0 = v128.load(at);
   const before = spread(
     p0,
-    least(least(p7, p6), least(p5, p4)),
-    most(most(p7, p6), most(p5, p4)),
+    lesser(lesser(p7, p6), lesser(p5, p4)),
+    greater(greater(p7, p6), greater(p5, p4)),
   );
   const q4 = v128.load(at + 4 * stride), q5 = v128.load(at + 5 * stride);
   const q6 = v128.load(at + 6 * stride), q7 = v128.load(at + 7 * stride);
   const after = spread(
     q0,
-    least(least(q7, q6), least(q5, q4)),
-    most(most(q7, q6), most(q5, q4)),
+    lesser(lesser(q7, q6), lesser(q5, q4)),
+    greater(greater(q7, q6), greater(q5, q4)),
   );
-  mask = v128.and(mask, isZero(excess(most(before, after), flatness)));
+  mask = v128.and(mask, isZero(excess(greater(before, after), flatness)));
   if (!v128.any_true(mask)) return mask;
   const p3 = v128.load(at - 4 * stride), p2 = v128.load(at - 3 * stride);
   const p1 = v128.load(at - 2 * stride);
-  const twice = add(p7, p7), thrice = add(add(twice, p7), p6);
-  const inner = add(
-    add(add(p7, p5), add(p4, p3)),
-    add(add(p2, p1), add(p0, q0)),
+  const twice = plus(p7, p7), thrice = plus(plus(twice, p7), p6);
+  const inner = plus(
+    plus(plus(p7, p5), plus(p4, p3)),
+    plus(plus(p2, p1), plus(p0, q0)),
   );
-  beginWide(4, mask, p0, q0, add(add(thrice, thrice), inner));
-  const leaving = add(p7, loss), entering = sub(q7, loss);
+  beginWide(4, mask, p0, q0, plus(plus(thrice, thrice), inner));
+  const leaving = plus(p7, loss), entering = minus(q7, loss);
   put(4, at - 7 * stride, p6);
   const q1 = v128.load(at + stride);
-  next(4, at - 6 * stride, p6, p5, sub(q1, leaving));
+  next(4, at - 6 * stride, p6, p5, minus(q1, leaving));
   const q2 = v128.load(at + 2 * stride);
-  next(4, at - 5 * stride, p5, p4, sub(q2, leaving));
+  next(4, at - 5 * stride, p5, p4, minus(q2, leaving));
   const q3 = v128.load(at + 3 * stride);
-  next(4, at - 4 * stride, p4, p3, sub(q3, leaving));
-  next(4, at - 3 * stride, p3, p2, sub(q4, leaving));
-  next(4, at - 2 * stride, p2, p1, sub(q5, leaving));
-  next(4, at - stride, p1, p0, sub(q6, leaving));
+  next(4, at - 4 * stride, p4, p3, minus(q3, leaving));
+  next(4, at - 3 * stride, p3, p2, minus(q4, leaving));
+  next(4, at - 2 * stride, p2, p1, minus(q5, leaving));
+  next(4, at - stride, p1, p0, minus(q6, leaving));
   crossEdge();
-  next(4, at, p0, q0, sub(q7, leaving));
-  next(4, at + stride, q0, q1, sub(entering, p6));
-  next(4, at + 2 * stride, q1, q2, sub(entering, p5));
-  next(4, at + 3 * stride, q2, q3, sub(entering, p4));
-  next(4, at + 4 * stride, q3, q4, sub(entering, p3));
-  next(4, at + 5 * stride, q4, q5, sub(entering, p2));
-  next(4, at + 6 * stride, q5, q6, sub(entering, p1));
+  next(4, at, p0, q0, minus(q7, leaving));
+  next(4, at + stride, q0, q1, minus(entering, p6));
+  next(4, at + 2 * stride, q1, q2, minus(entering, p5));
+  next(4, at + 3 * stride, q2, q3, minus(entering, p4));
+  next(4, at + 4 * stride, q3, q4, minus(entering, p3));
+  next(4, at + 5 * stride, q4, q5, minus(entering, p2));
+  next(4, at + 6 * stride, q5, q6, minus(entering, p1));
   return mask;
 }
 
@@ -331,29 +318,29 @@ export function filterEdge(at: usize, stride: i32, strengths: i32): bool {
   const q0 = v128.load(at), q1 = v128.load(at + stride);
   const q2 = v128.load(at + 2 * stride), q3 = v128.load(at + 3 * stride);
 
-  const inner = most(distance(p1, p0), distance(q1, q0));
-  const outer = most(
-    most(distance(p3, p2), distance(p2, p1)),
-    most(distance(q3, q2), distance(q2, q1)),
+  const inner = greater(distance(p1, p0), distance(q1, q0));
+  const outer = greater(
+    greater(distance(p3, p2), distance(p2, p1)),
+    greater(distance(q3, q2), distance(q2, q1)),
   );
   const step = distance(p0, q0), half = i16x8.shr_u(distance(p1, q1), 1);
-  const across = DEEP ? add(add(step, step), half) : i8x16.add_sat_u(
+  const across = DEEP ? plus(plus(step, step), half) : i8x16.add_sat_u(
     i8x16.add_sat_u(step, step),
     v128.and(half, v128.load(BYTES_127)),
   );
   const past = v128.or(
-    excess(most(inner, outer), zip32Low(limits, limits)),
+    excess(greater(inner, outer), zip32Low(limits, limits)),
     excess(across, zip32High(limits, limits)),
   );
   const mask = v128.andnot(isZero(past), isZero(size));
   if (!v128.any_true(mask)) return false;
 
   const one = v128.load(DEEP ? WORDS_1 : BYTES_1);
-  const flatness = DEEP ? splat(1 << bitDepth() - 8) : one;
-  const uneven = most(
-    most(
-      spread(p0, least(p3, p2), most(p3, p2)),
-      spread(q0, least(q3, q2), most(q3, q2)),
+  const flatness = DEEP ? splatSample(1 << bitDepth() - 8) : one;
+  const uneven = greater(
+    greater(
+      spread(p0, lesser(p3, p2), greater(p3, p2)),
+      spread(q0, lesser(q3, q2), greater(q3, q2)),
     ),
     inner,
   );
@@ -363,11 +350,11 @@ export function filterEdge(at: usize, stride: i32, strengths: i32): bool {
   );
   const narrow = v128.andnot(mask, flat);
   if (v128.any_true(narrow)) {
-    const calm = isZero(excess(inner, zip32Low(others, others)));
-    if (DEEP) filterNarrowDeep(at, stride, p1, p0, q0, q1, narrow, calm);
-    else filterNarrow(at, stride, p1, p0, q0, q1, narrow, calm);
+    const notHev = isZero(excess(inner, zip32Low(others, others)));
+    if (DEEP) filterNarrowDeep(at, stride, p1, p0, q0, q1, narrow, notHev);
+    else filterNarrow(at, stride, p1, p0, q0, q1, narrow, notHev);
   }
-  const widest = v128.and(flat, isGreater(size, add(one, one)));
+  const widest = v128.and(flat, isGreater(size, plus(one, one)));
   if (v128.any_true(widest)) {
     flat = v128.andnot(flat, filter16(at, stride, widest, flatness));
   }

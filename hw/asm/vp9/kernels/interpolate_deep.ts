@@ -1,7 +1,7 @@
 /** The filters of `interpolate.ts` for deep samples, whose sums take 32 bits. */
 import { zip16High, zip16Low } from "../../simd.ts";
 import { INTS_64, ZIP_WORD_HALVES } from "../tables.ts";
-import { whiteWords } from "./samples.ts";
+import { maxSampleWords } from "./samples.ts";
 
 /** Two taps, in all lanes. @register */
 let taps01: v128 = i32x4.splat(0);
@@ -46,7 +46,7 @@ export function filterDeepAcross(
   averages: bool,
 ): void {
   loadTapPairs(taps);
-  const white = whiteWords(), order = v128.load(ZIP_WORD_HALVES);
+  const maxSample = maxSampleWords(), order = v128.load(ZIP_WORD_HALVES);
   do {
     let from = src, to = dst, rows = height;
     do {
@@ -63,7 +63,7 @@ export function filterDeepAcross(
         v128.shuffle<u16>(a, b, 5, 6, 7, 8, 9, 10, 11, 12),
         v128.shuffle<u16>(a, b, 7, 8, 9, 10, 11, 12, 13, 14),
       );
-      const samples = i16x8.min_u(i16x8.narrow_i32x4_u(even, odd), white);
+      const samples = i16x8.min_u(i16x8.narrow_i32x4_u(even, odd), maxSample);
       put(to, i8x16.swizzle(samples, order), averages);
       from += srcStride;
       to += dstStride;
@@ -85,7 +85,7 @@ export function filterDeepDown(
   averages: bool,
 ): void {
   loadTapPairs(taps);
-  const white = whiteWords();
+  const maxSample = maxSampleWords();
   for (let pass = 0; pass < (width + 7 >> 3) * 2; pass++) {
     let from = src + 8 * (pass & ~1) + (pass & 1) * srcStride;
     let to = dst + 8 * (pass & ~1) + (pass & 1) * dstStride, rows = height;
@@ -105,7 +105,7 @@ export function filterDeepDown(
         filterPairs(a, b, c, d),
         filterPairs(aHigh, bHigh, cHigh, dHigh),
       );
-      put(to, i16x8.min_u(samples, white), averages);
+      put(to, i16x8.min_u(samples, maxSample), averages);
       to += 2 * dstStride;
       a = b;
       b = c;

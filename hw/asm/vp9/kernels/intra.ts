@@ -16,6 +16,13 @@ import {
   TM_PRED,
   V_PRED,
 } from "../../../../core/vp9/symbols.ts";
+import {
+  loadSample,
+  loadWords,
+  splatSample,
+  zipHigh,
+  zipLow,
+} from "../../samples.ts";
 import { INTRA_EDGE, INTRA_ROWS } from "../context.ts";
 import { bitDepth } from "../frame.ts";
 import { FIRST_LANES } from "../tables.ts";
@@ -25,14 +32,9 @@ import {
   copyTo,
   fillTo,
   loadSplat,
-  loadWords,
+  maxSampleWords,
   mean,
-  sampleAt,
-  splat,
   storeEight,
-  whiteWords,
-  zipHigh,
-  zipLow,
 } from "./samples.ts";
 
 const S = SAMPLE_SIZE;
@@ -50,7 +52,7 @@ const ZIPPED = INTRA_ROWS + 512;
 
 /** Fills `MEAN2` and `MEAN3`, from place `first` up to `end`. @inline */
 function smooth(first: i32, end: i32): void {
-  const one = splat(1);
+  const one = splatSample(1);
   for (let at = first * S; at < end * S; at += 16) {
     const a = v128.load(ABOVE - S + at), b = v128.load(ABOVE + at);
     const c = v128.load(ABOVE + S + at);
@@ -96,13 +98,14 @@ function meanOfEdges(size: i32, haveLeft: bool, haveAbove: bool): i32 {
 
 /** @inline */
 function predictTrueMotion(dst: usize, stride: i32, size: i32): void {
-  const corner = i16x8.splat(i16(sampleAt(ABOVE - S))), white = whiteWords();
+  const corner = i16x8.splat(i16(loadSample(ABOVE - S))),
+    maxSample = maxSampleWords();
   for (let x = 0; x < size * S; x += 16) {
     const low = i16x8.sub(loadWords(ABOVE + x), corner);
     const high = i16x8.sub(loadWords(ABOVE + x + 8), corner);
     for (let y = 0, at = dst + x; y < size; y++, at += stride) {
-      const left = i16x8.splat(i16(sampleAt(LEFT - y * S)));
-      if (DEEP) storeEight(at, clipWords(i16x8.add(low, left), white));
+      const left = i16x8.splat(i16(loadSample(LEFT - y * S)));
+      if (DEEP) storeEight(at, clipWords(i16x8.add(low, left), maxSample));
       else {v128.store(
           at,
           i8x16.narrow_i16x8_u(i16x8.add(low, left), i16x8.add(high, left)),
@@ -143,7 +146,7 @@ export function predictIntra(
     case D45_PRED:
       store<Sample>(
         MEAN3 + (2 * size - 1) * S,
-        sampleAt(ABOVE + (2 * size - 1) * S),
+        loadSample(ABOVE + (2 * size - 1) * S),
       );
       even = MEAN3 + S;
       odd = even + S;
@@ -164,8 +167,8 @@ export function predictIntra(
       odd = MEAN3 - S;
       step = -1;
       for (let i = S; i < size * S >> 1; i += S) {
-        store<Sample>(even - i, sampleAt(MEAN3 - 2 * i));
-        store<Sample>(odd - i, sampleAt(odd - 2 * i));
+        store<Sample>(even - i, loadSample(MEAN3 - 2 * i));
+        store<Sample>(odd - i, loadSample(odd - 2 * i));
       }
       break;
     case D153_PRED:
@@ -186,7 +189,7 @@ export function predictIntra(
       fillTo(
         even,
         even + size * S,
-        splat(meanOfEdges(size, haveLeft, haveAbove)),
+        splatSample(meanOfEdges(size, haveLeft, haveAbove)),
       );
   }
   for (let x = 0; x < size * S; x += 16) {

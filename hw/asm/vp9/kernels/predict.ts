@@ -1,4 +1,5 @@
 /** Block inter prediction (8.5.2.4): chooses among the filters, and copies edges. */
+import { loadWords } from "../../samples.ts";
 import {
   zip16High,
   zip16Low,
@@ -22,11 +23,10 @@ import {
   copyTo,
   fillTo,
   loadSplat,
-  loadWords,
+  maxSampleWords,
   mean,
   storeEight,
   storeFour,
-  whiteWords,
 } from "./samples.ts";
 
 const S = SAMPLE_SIZE;
@@ -191,7 +191,7 @@ export function predictScaled(
   stepY: i32,
 ): void {
   const rows = ((height - 1) * stepY + fractionY >> 4) + 8,
-    white = whiteWords();
+    maxSample = maxSampleWords();
   for (let x = 0; x < width; x += 4) {
     const at = fractionX + x * stepX;
     for (let y = 0, row = src; y < rows; y++, row += srcStride) {
@@ -207,7 +207,7 @@ export function predictScaled(
       const words = i16x8.narrow_i32x4_s(i32x4.shr_s(sum, 7), sum);
       storeFour(
         FILTERED + y * FILTERED_STRIDE + x * S,
-        clipWords(words, white),
+        clipWords(words, maxSample),
       );
     }
   }
@@ -217,7 +217,7 @@ export function predictScaled(
       const words = filterRows(
         FILTERED + (fractionY >> 4) * FILTERED_STRIDE + x,
       );
-      const samples = clipWords(words, white);
+      const samples = clipWords(words, maxSample);
       storeEight(
         dst + x,
         averages ? mean(samples, v128.load(dst + x)) : samples,

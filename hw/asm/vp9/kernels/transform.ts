@@ -7,19 +7,14 @@
  * coefficients is transformed.
  */
 import { ADST_DCT, DCT_ADST } from "../../../../core/vp9/symbols.ts";
+import { loadWords } from "../../samples.ts";
 import { zeros, zip16Low, zip32Low, zip64High, zip64Low } from "../../simd.ts";
 import { COEFFICIENTS, PASS_OUTPUT, TRANSPOSED } from "../context.ts";
 import { EVEN_THEN_ODD, FOUR_POINT, WORDS_32, WORDS_8 } from "../tables.ts";
 import { transformNarrow, transformWide } from "../transforms.ts";
 import { DEEP, SAMPLE_SIZE } from "../variant.ts";
 import { round14 } from "./butterflies.ts";
-import {
-  clipWords,
-  loadWords,
-  storeEight,
-  storeFour,
-  whiteWords,
-} from "./samples.ts";
+import { clipWords, maxSampleWords, storeEight, storeFour } from "./samples.ts";
 import { transpose4, transpose8 } from "./transpose.ts";
 
 /** Adds the low four words to one row, and the high four to the next. @inline */
@@ -29,15 +24,18 @@ function addFours(dst: usize, stride: i32, residual: v128): void {
     : i16x8.extend_low_i8x16_u(
       zip32Low(v128.load32_zero(dst), v128.load32_zero(dst + stride)),
     );
-  const samples = clipWords(i16x8.add_sat_s(words, residual), whiteWords());
+  const samples = clipWords(i16x8.add_sat_s(words, residual), maxSampleWords());
   storeFour(dst, samples);
   if (DEEP) v128.store64_lane(dst + stride, samples, 1);
   else v128.store32_lane(dst + stride, samples, 1);
 }
 
 /** The same of a row of eight. @inline */
-function addEight(dst: usize, residual: v128, white: v128): void {
-  storeEight(dst, clipWords(i16x8.add_sat_s(loadWords(dst), residual), white));
+function addEight(dst: usize, residual: v128, maxSample: v128): void {
+  storeEight(
+    dst,
+    clipWords(i16x8.add_sat_s(loadWords(dst), residual), maxSample),
+  );
 }
 
 /** A block of DCT_DCT that has only its first coefficient. */
@@ -51,10 +49,10 @@ export function addDc(dst: usize, stride: i32, txSize: i32, dc: i32): void {
     addFours(dst, stride, residual);
     addFours(dst + 2 * stride, stride, residual);
   } else if (DEEP || size == 8) {
-    const white = whiteWords();
+    const maxSample = maxSampleWords();
     for (let y = 0; y < size; y++, dst += stride) {
       for (let x = 0; x < size; x += 8) {
-        addEight(dst + x * SAMPLE_SIZE, residual, white);
+        addEight(dst + x * SAMPLE_SIZE, residual, maxSample);
       }
     }
   } else {
@@ -163,7 +161,7 @@ export function addNarrow(
       transpose8(TRANSPOSED + 64 * x + 16 * y, 16, PASS_OUTPUT + 16 * x, 16);
     }
   }
-  const half = v128.load(WORDS_32), white = whiteWords();
+  const half = v128.load(WORDS_32), maxSample = maxSampleWords();
   for (let x = 0; x < size; x += 8) {
     const isSecond = x & 8;
     transformNarrow(
@@ -179,7 +177,7 @@ export function addNarrow(
           v128.load(PASS_OUTPUT + 16 * y),
           i16x8.shr_s(half, 1),
         );
-        addEight(dst, i16x8.shr_s(sum, 5), white);
+        addEight(dst, i16x8.shr_s(sum, 5), maxSample);
       }
     } else if (isSecond) addSixteen(dst + (x - 8) * SAMPLE_SIZE, stride, size);
   }
@@ -187,7 +185,7 @@ export function addNarrow(
 
 /** Adds the two strips of eight columns in `PASS_OUTPUT`. @inline */
 function addSixteen(dst: usize, stride: i32, rows: i32): void {
-  const half = v128.load(WORDS_32), white = whiteWords();
+  const half = v128.load(WORDS_32), maxSample = maxSampleWords();
   for (
     let at = PASS_OUTPUT;
     at < PASS_OUTPUT + 16 * rows;
@@ -195,8 +193,8 @@ function addSixteen(dst: usize, stride: i32, rows: i32): void {
   ) {
     const left = descale(at, half), right = descale(at + 512, half);
     if (DEEP) {
-      addEight(dst, left, white);
-      addEight(dst + 16, right, white);
+      addEight(dst, left, maxSample);
+      addEight(dst + 16, right, maxSample);
     } else {
       const samples = v128.load(dst);
       v128.store(

@@ -2,6 +2,7 @@
 import { BLOCK_8X8 } from "../../../../core/vp9/symbols.ts";
 import { SEGMENT_STEPS } from "../../../host/vp9/layout.ts";
 import { rarely } from "../../hints.ts";
+import { xOf, yOf } from "../../motion_vector.ts";
 import { clip3 } from "../../simd.ts";
 import { WINDOW } from "../context.ts";
 import {
@@ -27,11 +28,9 @@ import { awaitRows } from "../progress.ts";
 import {
   type Block,
   chromaTxSize,
-  columnOf,
   END_OF_BLOCK,
   motionOf,
   PLACE_SHIFT,
-  rowOf,
 } from "../record.ts";
 import { SAMPLE_SIZE } from "../variant.ts";
 import { addResidual } from "./residual.ts";
@@ -55,7 +54,7 @@ function predictUnscaled(
   const frame = referenceOf(0);
   const shiftX = isChroma ? subX : 0, shiftY = isChroma ? subY : 0;
   const stride = isChroma ? frame.chromaStride : frame.stride;
-  const dx = 2 * columnOf(vector) >> shiftX, dy = 2 * rowOf(vector) >> shiftY;
+  const dx = 2 * xOf(vector) >> shiftX, dy = 2 * yOf(vector) >> shiftY;
   const fractionX = dx & fractionMask, fractionY = dy & fractionMask;
   const left = x + (dx >> 4), top = y + (dy >> 4);
   const planeWidth = frame.width + shiftX >> shiftX;
@@ -124,7 +123,7 @@ function predictFromScaled(
   const shiftX = isChroma ? subX : 0, shiftY = isChroma ? subY : 0;
   const startX = scaledStart(
     x,
-    columnOf(vector),
+    xOf(vector),
     shiftX,
     ref.scaleX,
     i32(block.column),
@@ -133,7 +132,7 @@ function predictFromScaled(
   );
   const startY = scaledStart(
     y,
-    rowOf(vector),
+    yOf(vector),
     shiftY,
     ref.scaleY,
     i32(block.row),

@@ -11,9 +11,10 @@ import {
   JOB_TILE_COLS_LOG2,
   SEGMENT_STEPS,
 } from "../../../host/vp9/layout.ts";
+import { loadSample, splatSample } from "../../samples.ts";
+import { byteAt } from "../../scalars.ts";
 import {
   bitDepth,
-  byteAt,
   job,
   miCols,
   miRows,
@@ -24,13 +25,7 @@ import {
   subY,
 } from "../frame.ts";
 import { ABOVE, LEFT, predictIntra } from "../kernels/intra.ts";
-import {
-  copyTo,
-  fillTo,
-  loadSplat,
-  sampleAt,
-  splat,
-} from "../kernels/samples.ts";
+import { copyTo, fillTo, loadSplat } from "../kernels/samples.ts";
 import {
   type Block,
   chromaTxSize,
@@ -91,7 +86,7 @@ function gatherEdge(
     let to = select(ABOVE, LEFT, mode == D207_PRED), sample = grey + 1;
     const real = left ? min(rows, size) : 0;
     for (let i = 0; i < real; i++, to += step) {
-      sample = sampleAt(left + i * stride);
+      sample = loadSample(left + i * stride);
       store<Sample>(to, sample);
     }
     for (let i = real; i < size; i++, to += step) store<Sample>(to, sample);
@@ -99,9 +94,9 @@ function gatherEdge(
   if (WITHOUT_ABOVE >> mode & 1) columns = size;
   else if (above) {
     copyTo(ABOVE, ABOVE + size * S, above);
-    store<Sample>(ABOVE - S, left ? sampleAt(above - S) : grey + 1);
+    store<Sample>(ABOVE - S, left ? loadSample(above - S) : grey + 1);
   } else {
-    fillTo(ABOVE - S, ABOVE + size * S, splat(grey - 1));
+    fillTo(ABOVE - S, ABOVE + size * S, splatSample(grey - 1));
     columns = size;
   }
   if (columns < size || EXTENDED >> mode & 1) {

@@ -3,16 +3,17 @@
  * down from the top, so one byte for each column tells it: the decoded rows,
  * counting the one above the superblock. Positions are in 4x4 blocks of a plane.
  */
+import { byteAt } from "../../scalars.ts";
 import { clip3 } from "../../simd.ts";
-import { byteAt, shiftX, shiftY } from "../format.ts";
+import { shiftX, shiftY } from "../format.ts";
 import { frame } from "../jobs.ts";
 import { bytes, setLongSpan, span } from "../lanes.ts";
-import { FRONTIERS } from "../scratch.ts";
+import { DECODED_ROWS } from "../scratch.ts";
 import { Block, Tile } from "../state.ts";
 
 /** @inline */
-function frontierOf(plane: i32): usize {
-  return FRONTIERS + 48 * plane;
+function decodedRowsOf(plane: i32): usize {
+  return DECODED_ROWS + 48 * plane;
 }
 
 /** @inline */
@@ -21,12 +22,12 @@ function within(position: i32, shift: i32): i32 {
 }
 
 /** clear_block_decoded_flags, for the superblock that starts at a column. */
-export function clearFrontiers(col: i32): void {
+export function clearBlockDecoded(col: i32): void {
   for (let plane = 0; plane < 3; plane++) {
     const count = Tile.colEnd - col >> shiftX(plane);
     for (let x = 0; x < 48; x += 16) {
       const ones = v128.and(span(0, clip3(0, 16, count - x)), bytes(1));
-      v128.store(frontierOf(plane) + x, ones);
+      v128.store(decodedRowsOf(plane) + x, ones);
     }
   }
 }
@@ -40,7 +41,7 @@ export function markDecoded(
   h4: i32,
 ): void {
   const rows = bytes(within(y4, shiftY(plane)) + h4 + 1);
-  setLongSpan(frontierOf(plane), within(x4, shiftX(plane)), w4, rows);
+  setLongSpan(decodedRowsOf(plane), within(x4, shiftX(plane)), w4, rows);
 }
 
 /** @inline */
@@ -50,7 +51,7 @@ export function isAboveRightDecoded(
   y4: i32,
   w4: i32,
 ): bool {
-  const rows = byteAt(frontierOf(plane) + within(x4, shiftX(plane)) + w4);
+  const rows = byteAt(decodedRowsOf(plane) + within(x4, shiftX(plane)) + w4);
   return rows > within(y4, shiftY(plane));
 }
 
@@ -63,7 +64,7 @@ export function isBelowLeftDecoded(
 ): bool {
   const subY = shiftY(plane);
   const x = within(x4, shiftX(plane)), below = within(y4, subY) + h4;
-  if (x > 0) return byteAt(frontierOf(plane) + x - 1) > below + 1;
+  if (x > 0) return byteAt(decodedRowsOf(plane) + x - 1) > below + 1;
   return below < 1 << frame.superblockLog2 - subY &&
     y4 + h4 < Tile.rowEnd >> subY;
 }
