@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { declaredReorderOf } from "./buffering.ts";
 import { makeNal } from "./nal.ts";
 import { ParameterSets } from "./parameter_sets.ts";
 import {
@@ -109,4 +110,21 @@ Deno.test("another layer's PPS does not replace the base layer's", () => {
   sets.addPps(pps({ spsId: 2 }));
   assert.throws(() => sets.activate(0), /PPS 0 names SPS 2/);
   assert.throws(() => sets.activate(3), { code: "missing-parameter-set" });
+});
+
+Deno.test("level 1b has a flag below the High profiles, and a number in them", () => {
+  const name = (spec) => levelName(parseSps(sps(spec).data));
+  assert.equal(name({ level: 11, constraints: 0x10 }), "1b");
+  assert.equal(name({ level: 9, high: HIGH + "0" }), "1b");
+  assert.equal(name({ level: 11, constraints: 0x10, high: HIGH + "0" }), "1.1");
+});
+
+Deno.test("constraint_set3_flag rules out reordering only in the Intra profiles", () => {
+  const depth = (profile, high) =>
+    declaredReorderOf(
+      parseSps(sps({ profile, high, constraints: 0x10, refs: 0 }).data),
+    );
+  assert.equal(depth(44, HIGH + "0"), 0);
+  assert.equal(depth(110, HIGH + "0"), 0);
+  assert.equal(depth(77), undefined);
 });
