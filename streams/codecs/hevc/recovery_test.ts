@@ -184,3 +184,12 @@ Deno.test("after skipping, frames come again where they can be exact", async () 
   assertExact(outcome, "open-gop.265");
   assert.equal(ordersOf(await resumed(RECOVERING, 3)), range(15, 23));
 });
+
+Deno.test("a key frame's second segment that comes twice begins no picture", async () => {
+  const outcome = await run(
+    OPEN.flatMap((unit) => unit.poc === 0 && !unit.first ? [unit, unit] : unit),
+  );
+  assert.deepEqual([ordersOf(outcome), eventsOf(outcome)], [range(0, 19), [
+    "invalid",
+  ]]);
+});

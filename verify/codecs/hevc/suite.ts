@@ -31,6 +31,7 @@ export const suite: Suite = {
     "hevc-headers": {
       folders: ["core/hevc/"],
       tests: [
+        "core/hevc/",
         "streams/codecs/hevc/",
         "verify/codecs/hevc/properties/",
         "verify/codecs/hevc/back_end/",
