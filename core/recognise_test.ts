@@ -22,6 +22,7 @@ Deno.test("other formats are refused by name", () => {
     ["\0\0\0\x19\x67\x64", "unsupported", /avcC/],
     ["--a\r\nContent-Type: image/jpeg", "unsupported", /Motion JPEG/],
     ["<!DOCTYPE html>", "unrecognized", /HTML/],
+    ["--a\r\nContent-Disposition: form-data", "unrecognized", /a form/],
     ["", "unrecognized", /empty/],
   ];
   for (const [text, code, message] of cases) {

@@ -245,6 +245,13 @@ export const WEAK_SIGNATURES: readonly Signature[] = [
   ),
   notVideo("WAV audio", riff("WAVE")),
   notVideo("FLAC audio", at(0, "fLaC")),
+  notVideo(
+    "the body of a form (multipart/form-data)",
+    (head) =>
+      /^--.+\r\ncontent-disposition: *form-data/i.test(
+        String.fromCharCode(...head),
+      ),
+  ),
   notVideo("a PDF document", at(0, "%PDF")),
   notVideo("a ZIP archive", at(0, "PK\x03\x04")),
   notVideo("a RAR or 7z archive", at(0, "Rar!\x1a", "7z\xbc\xaf")),
