@@ -1,5 +1,5 @@
 /** The builds of one codec's source: for 8-bit or deep samples, and for threads. @module */
-import { MAX_PAGES } from "../host/runtime/wasm.ts";
+import { MAX_PAGES, PAGE_SIZE } from "../host/runtime/wasm.ts";
 import type { ModuleSpec } from "./compile.ts";
 import { privatise } from "./privatise.ts";
 import { PLACEHOLDER, relocate } from "./relocate.ts";
@@ -17,6 +17,8 @@ export interface CodecSource {
   readonly folder: string;
   /** The address of the context, behind the tables. A context has under 1 MB. */
   readonly contextStart: number;
+  /** The end of the context. A constant address needs no bounds check below it. */
+  readonly heapStart?: number;
   /** The bytes at the start of a context that hold scalars, if any do: see `privatise`. */
   readonly fieldsSize?: number;
   /** The exports of `tables.ts`. */
@@ -27,7 +29,7 @@ export interface CodecSource {
 
 /** One build of a codec. It adds `variant.ts` and `tables.ts` to the folder. */
 export function variantSpec(
-  { folder, contextStart, fieldsSize = 0, tables, parameters = "" }:
+  { folder, contextStart, heapStart, fieldsSize = 0, tables, parameters = "" }:
     CodecSource,
   { deep = false, threaded = false }: Variant,
 ): ModuleSpec {
@@ -53,7 +55,13 @@ ${parameters}`;
       { entry: `${folder}/threads/main.ts`, generated },
       fieldsSize,
     )
-    : { entry: `${folder}/main.ts`, generated };
+    : {
+      entry: `${folder}/main.ts`,
+      generated,
+      flags: heapStart
+        ? [`--initialMemory=${Math.ceil(heapStart / PAGE_SIZE)}`]
+        : [],
+    };
 }
 
 /**

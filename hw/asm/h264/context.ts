@@ -68,7 +68,7 @@ export class Context {
   /** Its reference set. */
   references: usize;
   /** Whether the row starts as a copy of the first reference. */
-  hasBackground: bool;
+  startsAsCopy: bool;
   /** Its inverse scans. */
   scans: usize;
   /** The first four bytes of its information, but for its own flags. */

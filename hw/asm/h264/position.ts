@@ -24,7 +24,7 @@ export function enterRow(mbY: i32, field: bool): void {
     rowOffset(mbY, field, mbHeightC());
   ctx.rowY = (mbY >> i32(fieldInFrame)) * 16;
   ctx.field = field;
-  ctx.hasBackground = false;
+  ctx.startsAsCopy = false;
   ctx.stride = ctx.frameStride << usize(field);
   ctx.referenceHeight = (ctx.frameHeightInMbs * 16) >> i32(field);
   ctx.references = REFERENCE_SETS +

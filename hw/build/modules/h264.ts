@@ -1,5 +1,6 @@
 /** The H.264 module for 8-bit 4:2:0 and monochrome, over plain memory. */
 import { CONTEXT_START } from "../../host/h264/layout.ts";
+import { HEAP_START } from "../../host/h264/memory_plan.ts";
 import { packReconstruction } from "../../host/h264/packers/reconstruction.ts";
 import { packResidual } from "../../host/h264/packers/residual.ts";
 import { packTables } from "../../host/h264/packers/tables.ts";
@@ -11,6 +12,7 @@ export function h264Spec({ deep = false, threaded }: Variant): ModuleSpec {
   return variantSpec({
     folder: "hw/asm/h264",
     contextStart: CONTEXT_START,
+    heapStart: HEAP_START,
     fieldsSize: 384,
     tables: {
       ...packTables(deep),

@@ -6,7 +6,6 @@ import { packFilterTables } from "../../host/hevc/packers/filters.ts";
 import { packInterTables } from "../../host/hevc/packers/inter.ts";
 import { packReconstructionTables } from "../../host/hevc/packers/reconstruction.ts";
 import { PARAMETERS } from "../../host/hevc/parameters.ts";
-import { PAGE_SIZE } from "../../host/runtime/wasm.ts";
 import type { ModuleSpec } from "../compile.ts";
 import { type Variant, variantSpec } from "../variants.ts";
 
@@ -18,9 +17,10 @@ function declareClass(name: string, fields: readonly string[]): string {
 
 /** One of the builds of `hw/asm/hevc/`. */
 export function hevcSpec({ deep = false, threaded }: Variant): ModuleSpec {
-  const spec = variantSpec({
+  return variantSpec({
     folder: "hw/asm/hevc",
     contextStart: CONTEXT_START,
+    heapStart: HEAP_START,
     fieldsSize: 512,
     tables: {
       ...packEntropyTables(),
@@ -31,9 +31,6 @@ export function hevcSpec({ deep = false, threaded }: Variant): ModuleSpec {
     parameters: declareClass("Parameters", Object.keys(PARAMETERS)) +
       declareClass("Plan", PLAN_FIELDS),
   }, { deep, threaded });
-  // A constant address needs no bounds check if the smallest memory has it.
-  const pages = threaded ? 1 : Math.ceil(HEAP_START / PAGE_SIZE);
-  return { ...spec, flags: [...spec.flags ?? [], `--initialMemory=${pages}`] };
 }
 
 export default hevcSpec({});

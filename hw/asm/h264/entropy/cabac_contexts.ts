@@ -6,6 +6,7 @@ import {
 } from "../../../host/h264/layout.ts";
 import {
   decision,
+  evenDecision,
   initVariables,
   readDecision,
   startEngine,
@@ -35,6 +36,11 @@ export function context(ctxIdx: i32): usize {
 /** `decision`, as 0 or 1. @inline */
 export function bin(ctxIdx: i32): i32 {
   return decision(context(ctxIdx)) >> 3;
+}
+
+/** `evenDecision`, as 0 or 1. @inline */
+export function evenBin(ctxIdx: i32): i32 {
+  return evenDecision(context(ctxIdx)) >> 3;
 }
 
 /** `bin`, from a closed engine. @inline */

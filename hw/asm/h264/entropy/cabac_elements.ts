@@ -20,7 +20,7 @@ import {
   refill,
   signed,
 } from "../../cabac/engine.ts";
-import { bin, context, readBin } from "./cabac_contexts.ts";
+import { bin, context, evenBin, readBin } from "./cabac_contexts.ts";
 import {
   CHROMA_AC_CODED,
   CHROMA_CODED,
@@ -55,10 +55,14 @@ function intraType(offset: i32): i32 {
   // I slices spend more contexts on these bins.
   const more = i32(offset == 3);
   const base = offset + 2 * more;
-  let type = MB_I_16X16 + 12 * readBin(base + 1);
-  if (readBin(base + 2)) type += 4 + 4 * readBin(base + 2 + more);
-  type += 2 * readBin(base + 3 + more);
-  return type + readBin(base + 3 + 2 * more);
+  openEngine();
+  let type = MB_I_16X16 + 12 * bin(base + 1);
+  if (bin(base + 2)) type += 4 + 4 * bin(base + 2 + more);
+  refill();
+  type += 2 * evenBin(base + 3 + more);
+  type += evenBin(base + 3 + 2 * more);
+  closeEngine();
+  return type;
 }
 
 /** @inline */
@@ -68,8 +72,8 @@ function pType(): i32 {
     closeEngine();
     return readBin(17) ? intraType(17) : MB_I_NXN;
   }
-  const halves = bin(15);
-  const last = bin(16 + halves);
+  const halves = evenBin(15);
+  const last = evenBin(16 + halves);
   closeEngine();
   return MB_P_16X16 + select(2 - last, 3 * last, halves);
 }
@@ -77,16 +81,17 @@ function pType(): i32 {
 /** Table 9-37, with the engine open. -1 stands for the prefix of an intra type. @inline */
 function bPrefix(): i32 {
   if (!bin(27 + countFlag(NOT_DIRECT))) return 0;
-  if (!bin(30)) return 1 + bin(32);
-  let bits = bin(31);
+  if (!bin(30)) return 1 + evenBin(32);
+  let bits = evenBin(31);
   refill();
-  for (let i = 0; i < 3; i++) bits = 2 * bits + bin(32);
+  for (let i = 0; i < 3; i++) bits = 2 * bits + evenBin(32);
   if (bits < 8) return 3 + bits;
   if (bits > 12) return bits == 13 ? -1 : bits == 14 ? 11 : 22;
   refill();
-  return 2 * bits + bin(32) - 4;
+  return 2 * bits + evenBin(32) - 4;
 }
 
+/** @inline */
 function bType(): i32 {
   openEngine();
   const type = bPrefix();
@@ -124,7 +129,7 @@ export function cabacTransform8x8Flag(): i32 {
   return readBin(399 + countFlag(TRANSFORM_8X8));
 }
 
-/** Reads the prediction modes of `count` blocks into the record. */
+/** Reads the prediction modes of `count` blocks into the record. @inline */
 export function cabacIntraModes(count: i32): void {
   openEngine();
   for (let i = 0; i < count; i++) {
@@ -132,9 +137,9 @@ export function cabacIntraModes(count: i32): void {
     let rem = -1;
     if (!decision(context(68))) {
       refill();
-      rem = bin(69);
-      rem |= bin(69) << 1;
-      rem |= bin(69) << 2;
+      rem = evenBin(69);
+      rem |= evenBin(69) << 1;
+      rem |= evenBin(69) << 2;
     }
     store<i8>(RECORD + i, rem, RECORD_INTRA_MODES);
   }
@@ -176,7 +181,7 @@ function mvdComponent(offset: i32, sum: u32): i32 {
   return value;
 }
 
-/** mvd as x and y in 16 bits each. `left` and `top` have a byte for each. */
+/** mvd as x and y in 16 bits each. `left` and `top` have a byte for each. @inline */
 export function cabacMvd(left: u32, top: u32): i32 {
   openEngine();
   const x = mvdComponent(40, (left & 255) + (top & 255));
@@ -190,13 +195,13 @@ export function cabacCbp(): i32 {
   const left = leftFlags() >> LUMA_NOT_CODED,
     top = topFlags() >> LUMA_NOT_CODED;
   openEngine();
-  const b0 = bin(73 + (left >> 1 & 1) + (top >> 1 & 2));
-  const b1 = bin(74 - b0 + (top >> 2 & 2));
-  const b2 = bin(75 + (left >> 3 & 1) - 2 * b0);
+  const b0 = evenBin(73 + (left >> 1 & 1) + (top >> 1 & 2));
+  const b1 = evenBin(74 - b0 + (top >> 2 & 2));
+  const b2 = evenBin(75 + (left >> 3 & 1) - 2 * b0);
   refill();
-  let cbp = b0 | b1 << 1 | b2 << 2 | bin(76 - b2 - 2 * b1) << 3;
+  let cbp = b0 | b1 << 1 | b2 << 2 | evenBin(76 - b2 - 2 * b1) << 3;
   if (hasSubsampledChroma() && bin(77 + pairFlag(CHROMA_CODED))) {
-    cbp += 16 << bin(81 + pairFlag(CHROMA_AC_CODED));
+    cbp += 16 << evenBin(81 + pairFlag(CHROMA_AC_CODED));
   }
   closeEngine();
   return cbp;

@@ -190,7 +190,7 @@ export function cabacChromaDc422(ctxIdxInc: i32, levels: usize): i32 {
   return count;
 }
 
-/** Reads a block of 64 levels. Only in 4:4:4 has it a coded_block_flag. */
+/** Reads a block of 64 levels. Only in 4:4:4 has it a coded_block_flag. @inline */
 export function cabacBlock8x8(plane: i32, ctxIdxInc: i32, levels: usize): i32 {
   const category = 5 + 4 * plane;
   openEngine();

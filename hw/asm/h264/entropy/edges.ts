@@ -183,7 +183,7 @@ function gatherLeftEdge(pair: usize): void {
   convertUnits(LEFT_EDGE);
 }
 
-/** Finds the edges that a macroblock of an MBAFF frame meets. */
+/** Finds the edges that a macroblock of an MBAFF frame meets. @inline */
 export function findEdgesInPairs(): void {
   const field = ctx.field, bottom = ctx.mbY & 1;
   const left = pairEdges(ctx.mbX - 1);

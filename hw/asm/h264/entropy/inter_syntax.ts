@@ -174,6 +174,7 @@ function parseSmallMvds(list: i32, used: u32, b: bool): void {
  * Reads the motion of an inter macroblock that is not direct.
  *
  * @returns The edge flags of its reference indices, and `HAS_SMALL_PARTS`.
+ * @inline
  */
 export function parseInter(type: i32): u32 {
   const shape = shapeOf(type);

@@ -119,7 +119,7 @@ function parseCbp(inter: bool): i32 {
   return ctx.cabac ? cabacCbp() : cavlcCbp(inter);
 }
 
-/** mb_pred() of an intra macroblock. Returns the edge flags that it sets. */
+/** mb_pred() of an intra macroblock. Returns the edge flags that it sets. @inline */
 function parseIntraModes(type: i32): u32 {
   let transform8x8 = 0;
   if (type == MB_I_NXN || type == MB_SI) {

@@ -254,6 +254,7 @@ function cabacChromaDc(plane: i32, intra: bool): void {
   );
 }
 
+/** @inline */
 export function cabacResidual(
   cbp: i32,
   intra16x16: bool,

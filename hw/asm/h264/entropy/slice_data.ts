@@ -42,13 +42,13 @@ import {
   reconstructCoded,
   reconstructSkipped,
 } from "../reconstruct/macroblock.ts";
-import { layBackground } from "../reconstruct/background.ts";
+import { prefetchRow } from "../reconstruct/background.ts";
 import { reconstructSwitching } from "../reconstruct/switching.ts";
 import { noteMacroblock } from "../side_data/notes.ts";
 import { B_SLICE, I_SLICE, setQp } from "../slice.ts";
 import { columnOf, endOfRun, nextAddress, topRowOf } from "../slice_groups.ts";
 import { UNAVAILABLE } from "../tables.ts";
-import { DEEP, THREADED, THREADED } from "../variant.ts";
+import { DEEP, THREADED } from "../variant.ts";
 import { cabacSkipFlag } from "./cabac_elements.ts";
 import { closeEngine, openEngine, terminate } from "../../cabac/engine.ts";
 import { initContexts, initEngine, readBin } from "./cabac_contexts.ts";
@@ -57,7 +57,7 @@ import { findEdges, findEdgesInPairs, storeSkippedEdges } from "./edges.ts";
 import { fault } from "./fault.ts";
 import { parseMacroblock } from "./macroblock_layer.ts";
 import { openPartitions } from "./partitions.ts";
-import { storeRbsp } from "../../cabac/rbsp.ts";
+import { stopBitOf, storeRbsp } from "../../cabac/rbsp.ts";
 import {
   openWords,
   Reader,
@@ -65,7 +65,6 @@ import {
   seek,
   suspendedPosition,
 } from "../../vld/word_reader.ts";
-import { stopBitOf } from "../../cabac/rbsp.ts";
 
 /** Shows the host a finished record. Called only while recording. */
 declare function onRecord(): void;
@@ -189,7 +188,7 @@ function sliceEnds(): bool {
 
 /** Decodes the current row from `first` to `end`. Returns whether the slice goes on. */
 function decodeRow(first: i32, end: i32): bool {
-  layBackground();
+  prefetchRow(1);
   let mbX = first, ends = false;
   do {
     enterColumn(mbX);
@@ -260,6 +259,7 @@ function decodePair(mbX: i32, mbY: i32): bool {
 
 /** Decodes a row of pairs from `mbX` to `end`. Returns whether the slice goes on. */
 function decodePairRow(mbX: i32, end: i32, mbY: i32): bool {
+  prefetchRow(2);
   for (; mbX < end; mbX++) {
     if (!decodePair(mbX, mbY)) return false;
   }

@@ -30,7 +30,7 @@ function averageSixteen(dst: usize, a: usize, b: usize): void {
   if (DEEP) v128.store(dst, average(v128.load(a, 16), v128.load(b, 16)), 16);
 }
 
-/** Copies a block 16 wide, whose height is a multiple of 4. */
+/** Copies a block 16 wide, whose height is a multiple of 4. @inline */
 export function copyWide(
   dst: usize,
   src: usize,
@@ -71,7 +71,7 @@ export function copyHalves(
   } while (--rows);
 }
 
-/** The default for two predictions (8-273), on a block 16 wide. */
+/** The default for two predictions (8-273), on a block 16 wide. @inline */
 export function averageWide(
   dst: usize,
   a: usize,

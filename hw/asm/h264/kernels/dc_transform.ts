@@ -39,7 +39,7 @@ function storeScaled(levels: usize, a: v128, b: v128, scale: i32): void {
   if (DEEP) v128.store(levels, high, 16);
 }
 
-/** Turns the Intra_16x16 DC levels into dcY, in place and row by row. */
+/** Turns the Intra_16x16 DC levels into dcY, in place and row by row. @inline */
 export function transformLumaDc(levels: usize, scale: i32): void {
   hadamard4(
     fourAt(levels, 0),

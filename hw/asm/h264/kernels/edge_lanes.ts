@@ -304,7 +304,7 @@ function filterEdge(
   } while (--turns);
 }
 
-/** A horizontal luma edge with bS < 4. */
+/** A horizontal luma edge with bS < 4. @inline */
 export function filterLumaRows(
   edge: usize,
   stride: usize,
@@ -325,7 +325,7 @@ export function filterLumaRowsStrongly(
   filterEdge(true, false, edge, stride, EIGHT, true, alpha, beta, zeros());
 }
 
-/** A vertical luma edge with bS < 4. */
+/** A vertical luma edge with bS < 4. @inline */
 export function filterLumaColumns(
   edge: usize,
   stride: usize,
@@ -346,7 +346,7 @@ export function filterLumaColumnsStrongly(
   filterEdge(true, true, edge, stride, 8 * stride, true, alpha, beta, zeros());
 }
 
-/** A horizontal edge of 8 samples of Cb, and of Cr at `gap` bytes behind it. */
+/** A horizontal edge of 8 samples of Cb, and of Cr at `gap` bytes behind it. @inline */
 export function filterChromaRows(
   edge: usize,
   stride: usize,
@@ -359,7 +359,7 @@ export function filterChromaRows(
   filterEdge(false, false, edge, stride, gap, strong, alpha, beta, tc0);
 }
 
-/** A vertical edge of 8 samples of Cb, and of Cr at `gap` bytes behind it. */
+/** A vertical edge of 8 samples of Cb, and of Cr at `gap` bytes behind it. @inline */
 export function filterChromaColumns(
   edge: usize,
   stride: usize,

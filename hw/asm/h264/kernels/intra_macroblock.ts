@@ -127,7 +127,7 @@ function predictPlane(
   } else fillRamp(dst, stride, width, height, origin, b, c);
 }
 
-/** Predicts luma by Intra16x16PredMode, which must use available samples only. */
+/** Predicts luma by Intra16x16PredMode, which must use available samples only. @inline */
 export function predict16x16(
   dst: usize,
   stride: usize,
@@ -198,6 +198,7 @@ function predictChromaDc(dst: usize, stride: usize, available: i32): void {
 /**
  * Predicts Cb, and Cr at `gap` bytes behind it, by intra_chroma_pred_mode. The
  * mode must use available samples only.
+ * @inline
  */
 export function predictChroma(
   dst: usize,

@@ -144,7 +144,7 @@ export function meanOf(
   return select(mean, midGrey(), available & (HAS_LEFT | HAS_TOP));
 }
 
-/** Predicts a 4x4 block. The mode must use available samples only. */
+/** Predicts a 4x4 block. The mode must use available samples only. @inline */
 export function predict4x4(
   dst: usize,
   stride: usize,
@@ -268,7 +268,7 @@ function filterTop(dst: usize, stride: usize, available: i32): v128 {
   );
 }
 
-/** Predicts an 8x8 block. The mode must use available samples only. */
+/** Predicts an 8x8 block. The mode must use available samples only. @inline */
 export function predict8x8(
   dst: usize,
   stride: usize,

@@ -170,7 +170,7 @@ function addDeep4x4(
   addDeepRows(dst + 2 * stride, stride, roundOff6(v2), roundOff6(v3));
 }
 
-/** Adds one 4x4 block. */
+/** Adds one 4x4 block. @inline */
 export function add4x4(
   dst: usize,
   stride: usize,

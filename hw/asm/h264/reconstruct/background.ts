@@ -1,16 +1,16 @@
 /**
- * Starts each row of macroblocks as a copy of the first reference picture.
+ * Brings into cache what a row of macroblocks is about to read and write.
  *
- * A skipped macroblock that stands still is then done already. The others gain
- * too: a macroblock touches 32 rows of samples in each picture, which is more
- * streams than a processor prefetches, and WebAssembly cannot ask it to. The
- * copy is one stream, and leaves both pictures' rows in cache.
+ * A macroblock touches 32 rows of samples in each picture, which is more streams
+ * than a processor prefetches, and WebAssembly cannot ask it to. Reading the
+ * whole row first is one stream. Where it can, the row even starts as a copy of
+ * the first reference, so that a skipped macroblock that stands still is done.
  */
 import { INFO_SIZE, PICTURE_ROW_COUNTS } from "../../../host/h264/layout.ts";
 import { WITHOUT_SAMPLES } from "../../../host/side_data/layout.ts";
 import { ctx, TEMP } from "../context.ts";
 import { is444, mbHeightC } from "../format.ts";
-import { type Reference, reference } from "../references.ts";
+import { reference } from "../references.ts";
 import { I_SLICE } from "../slice.ts";
 import { awaitRows } from "../threads/progress.ts";
 import { THREADED } from "../variant.ts";
@@ -24,23 +24,24 @@ function touch(start: usize, size: usize, step: usize): void {
   store<i32>(TEMP, sum);
 }
 
-/** Touches `rows` luma rows of a reference from `first` on, and their chroma. */
-function touchRows(ref: Reference, first: i32, rows: i32): void {
+/** Touches `rows` luma rows of a frame from `first` on, and their chroma. */
+function touchRows(luma: usize, chroma: usize, first: i32, rows: i32): void {
   const start = first * ctx.stride;
   const size = min(rows, ctx.referenceHeight - first) * ctx.stride;
-  touch(ref.luma + start, size, CACHE_LINE);
+  touch(luma + start, size, CACHE_LINE);
   if (!ctx.hasChroma) return;
   const shift = usize(mbHeightC() == 8);
-  touch(ref.chroma + (start >> shift), size >> shift, CACHE_LINE);
-  if (is444()) touch(ref.chroma + ctx.crOffset + start, size, CACHE_LINE);
+  touch(chroma + (start >> shift), size >> shift, CACHE_LINE);
+  if (is444()) touch(chroma + ctx.crOffset + start, size, CACHE_LINE);
 }
 
-/** Copies the current row, unless another slice has decoded a part of it. */
-export function layBackground(): void {
-  const begun = load<i32>(ctx.surface + 4 * ctx.mbY, PICTURE_ROW_COUNTS) != 0;
-  // The rows of a field are not one stretch of memory.
-  if (begun || ctx.field || ctx.sliceType == I_SLICE) return;
-  if (!THREADED && ctx.sideData == WITHOUT_SAMPLES) return;
+/** The same for the first reference of a list. @inline */
+function touchReference(list: i32, first: i32, rows: i32): void {
+  touchRows(reference(list, 0).luma, reference(list, 0).chroma, first, rows);
+}
+
+/** Starts the current row as a copy of the first reference. @inline */
+function copyReference(): void {
   const ref = reference(0, 0);
   awaitRows(ref, ctx.rowY + 16);
   const lumaSize = 16 * ctx.stride, chromaSize = mbHeightC() * ctx.stride;
@@ -54,12 +55,30 @@ export function layBackground(): void {
       chromaSize,
     );
   }
-  ctx.hasBackground = !ref.weighted;
-  // Vectors and filter taps reach into the rows below.
-  touchRows(ref, ctx.rowY + 16, 8);
-  const rowSize = ctx.widthInMbs * INFO_SIZE;
-  touch(ctx.rowInfo, rowSize, INFO_SIZE);
+  ctx.startsAsCopy = !ref.weighted;
+}
+
+/**
+ * Prefetches for the current row, or with `rows` of 2 for the row of pairs, unless
+ * another slice has decoded a part of it.
+ */
+export function prefetchRow(rows: i32): void {
+  const counter = ctx.surface + 4 * (ctx.mbY >> rows - 1);
+  // The rows of a field are not one stretch of memory.
+  if (load<i32>(counter, PICTURE_ROW_COUNTS) || ctx.field) return;
+  if (!THREADED && ctx.sideData == WITHOUT_SAMPLES) return;
+  const height = 16 * rows, infoSize = rows * ctx.infoStride;
+  touch(ctx.rowInfo, infoSize, INFO_SIZE);
+  if (rows == 1 && ctx.sliceType != I_SLICE) {
+    copyReference();
+    // Vectors and filter taps reach into the rows below.
+    touchReference(0, ctx.rowY + 16, 8);
+  } else {
+    touchRows(ctx.rowLuma, ctx.rowChroma, 0, height);
+    if (ctx.sliceType == I_SLICE) return;
+    touchReference(0, ctx.rowY + 8, height);
+  }
   if (ctx.numRefIdxL1 == 0) return;
-  touchRows(reference(1, 0), ctx.rowY + 8, 16);
-  touch(ctx.colInfo + ctx.mbY * rowSize, rowSize, INFO_SIZE);
+  touchReference(1, ctx.rowY + 8, height);
+  touch(ctx.colInfo + ctx.mbY * ctx.infoStride, infoSize, INFO_SIZE);
 }

@@ -88,7 +88,7 @@ function storeMotion(
   }
 }
 
-/** Those of the given blocks whose colZeroFlag is 1. */
+/** Those of the given blocks whose colZeroFlag is 1. @inline */
 function findStillBlocks(blocks: u32): u32 {
   if (reference(1, 0).longTerm) return 0;
   awaitColocated();

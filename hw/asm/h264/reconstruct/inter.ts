@@ -315,7 +315,7 @@ function predictShape(shape: i32, x: i32, y: i32, size: i32): void {
   }
 }
 
-/** Predicts the macroblock, in partitions as large as its motion allows. */
+/** Predicts the macroblock, in partitions as large as its motion allows. @inline */
 export function predictInter(): void {
   const mask = mvMaskOf(ctx.mb);
   if (mask == 0) {

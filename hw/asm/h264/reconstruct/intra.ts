@@ -87,7 +87,7 @@ function usable(xN: i32, yN: i32, flag: i32): i32 {
   return select(flag, 0, flagsOf(infoOf(locate(xN, yN))) & ctx.intraNeighbour);
 }
 
-/** The `HAS_` flags of the macroblock. */
+/** The `HAS_` flags of the macroblock. @inline */
 function findAvailable(): i32 {
   // Beside a field pair, the rows of a frame macroblock alternate between two
   // macroblocks, so each half is asked about an even and an odd row.
@@ -136,6 +136,7 @@ function modeOf(mb: usize, offset: i32): i32 {
 /**
  * Fills the macroblock's right and bottom modes with those of its neighbours.
  * Each block then finds its own neighbours there, and overwrites them.
+ * @inline
  */
 function loadNeighbourModes(): void {
   const mb = ctx.mb;
@@ -166,6 +167,7 @@ function require(needs: i32, available: i32): void {
   if (needs & ~available) ctx.error |= ERROR_INTRA_MODE;
 }
 
+/** @inline */
 function reconstruct4x4(available: i32, coded: u32): void {
   const scale = lumaScale(0);
   const blocks = available4x4(available);
@@ -186,6 +188,7 @@ function reconstruct4x4(available: i32, coded: u32): void {
   }
 }
 
+/** @inline */
 function reconstruct8x8(available: i32, coded: u32): void {
   const scale = lumaScale(MATRICES_8X8);
   const blocks = available8x8(available);

@@ -41,7 +41,7 @@ export function startInfo(flags: u32, qps: u32): void {
 export function reconstructSkipped(): void {
   startInfo(0, ctx.qps);
   if (ctx.sliceType == B_SLICE) deriveDirectMotion();
-  else if (deriveSkipMotion() == 0 && ctx.hasBackground) return;
+  else if (deriveSkipMotion() == 0 && ctx.startsAsCopy) return;
   predictInter();
 }
 

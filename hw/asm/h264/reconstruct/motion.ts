@@ -209,7 +209,7 @@ function deriveQuarters(b: bool): void {
   }
 }
 
-/** The motion of an inter macroblock that codes it. */
+/** The motion of an inter macroblock that codes it. @inline */
 export function deriveMotion(type: i32): void {
   store<u64>(ctx.mb, load<u64>(RECORD, RECORD_REF_IDX), INFO_REF_IDX);
   const shape = shapeOf(type);

@@ -119,7 +119,7 @@ export function medianMv(refIdx: i32): i32 {
   return select(mvA, select(match, median, matches == 1), onlyA);
 }
 
-/** mvpLX of a partition. */
+/** mvpLX of a partition. @inline */
 export function predictMv(
   list: i32,
   x: i32,

@@ -167,7 +167,7 @@ function addInterPlane(coded: u32): void {
   }
 }
 
-/** The luma residual of an inter macroblock, and that of Cb and Cr in 4:4:4. */
+/** The luma residual of an inter macroblock, and that of Cb and Cr in 4:4:4. @inline */
 export function addInterLuma(): void {
   const coded = noteCodedBlocks();
   enterPlane(0);
@@ -186,7 +186,7 @@ function spreadLumaDc(order: usize): void {
   }
 }
 
-/** The luma residual of an Intra_16x16 macroblock (8.5.2). */
+/** The luma residual of an Intra_16x16 macroblock (8.5.2). @inline */
 export function addIntra16x16Luma(hasAc: bool, mode: i32): void {
   const stride = ctx.stride, plane = currentPlane(), dc = dcOf(plane);
   const dst = ctx.luma + planeOffset();
