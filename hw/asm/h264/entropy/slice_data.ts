@@ -42,7 +42,7 @@ import {
   reconstructCoded,
   reconstructSkipped,
 } from "../reconstruct/macroblock.ts";
-import { prefetchRow } from "../reconstruct/background.ts";
+import { prefetchRow } from "../reconstruct/prefetch.ts";
 import { reconstructSwitching } from "../reconstruct/switching.ts";
 import { noteMacroblock } from "../side_data/notes.ts";
 import { B_SLICE, I_SLICE, setQp } from "../slice.ts";
