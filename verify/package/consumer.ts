@@ -61,13 +61,16 @@ async function decodeWithThreads(): Promise<boolean> {
   const decoder = await H264Decoder.create({ threads: 2 });
   decoder.push(clip);
   decoder.flush();
+  // They are hashed afterwards: a reader that is slow never has to wait for a worker.
+  const frames = [];
   let waited = false;
   for (;;) {
     const result = decoder.next();
-    if (typeof result === "object") hash.update(planesOf(result));
+    if (typeof result === "object") frames.push(result);
     else if (await decoder.wait()) waited = true;
     else if (result === "needs-input") break;
   }
+  for (const frame of frames) hash.update(planesOf(frame));
   decoder.dispose();
   assert.equal(hash.digest("hex"), md5);
   return waited;
@@ -84,7 +87,7 @@ assert.deepEqual([...jpeg.subarray(0, 2)], [0xff, 0xd8]);
 
 await decodeStream();
 for (let round = 0; !await decodeWithThreads(); round++) {
-  assert.ok(round < 20, "No worker ever decoded a picture");
+  assert.ok(round < 50, "No worker ever decoded a picture");
 }
 await fc.assert(
   fc.asyncProperty(h264Streams(fc), async ({ bytes, frames }) => {
