@@ -195,9 +195,8 @@ Options:
   --masks BOXES     Ignore these
   --events          Print only where motion starts and ends
   --hold SECONDS    The stillness after which motion ends (default: 2)
-  --pixels          Go by the pixels, in any codec (the default)
-  --vectors         Go by the motion vectors of H.264 or HEVC: twice as fast,
-                    but it misses fast things, and takes a shadow for one
+  --vectors         Go by the motion vectors of H.264 or HEVC, not the pixels:
+                    twice as fast, but it misses fast things and counts shadows
   -o, --output OUT  Draw over each frame, as NAME%d.png (numbered from 1)
   --draw LIST       What to draw: vectors (default), partitions, qp, or several
   --frames N        Stop after N frames

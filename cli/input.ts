@@ -38,9 +38,9 @@ export class Input {
   static async open(name: string, flags: RtpFlags = {}): Promise<Input> {
     if (/^\s*rtsps?:/i.test(name)) {
       const { openCamera } = await import("./rtsp.ts");
-      const { readUnit, close } = await openCamera(name, flags);
+      const { readUnit, tracks, close } = await openCamera(name, flags);
       Input.close = close;
-      return new Input(new LiveSource("the RTSP stream", readUnit));
+      return new Input(new LiveSource("the RTSP stream", readUnit, { tracks }));
     }
     const title = name === "-" ? "standard input" : name;
     const seconds = timeoutOf(flags);
@@ -59,7 +59,7 @@ export class Input {
         ? text
         : (text as DenoFile).readable;
       const readUnit = await openSession(sdp, flags);
-      return new Input(new LiveSource(title, readUnit, source.file));
+      return new Input(new LiveSource(title, readUnit, { file: source.file }));
     } catch (error) {
       throw new IoError(`read ${title}`, error);
     }

@@ -1,10 +1,22 @@
 /** An RTP or RTSP session as the source of a command. @module */
-import { probe, type StreamInfo, type VideoSource } from "../mod.ts";
+import {
+  probe,
+  type StreamInfo,
+  type TrackInfo,
+  type VideoSource,
+} from "../mod.ts";
 import type { AccessUnit } from "../streams/rtp/mod.ts";
 import { IoError } from "./failure.ts";
 import type { ReadPacket } from "./rtp.ts";
 import type { Source } from "./source.ts";
 import type { FileInfo } from "./system.ts";
+
+/** What is known of a session besides its units. */
+interface Details {
+  readonly file?: FileInfo;
+  /** The tracks that a camera offers. */
+  readonly tracks?: () => Promise<readonly TrackInfo[]>;
+}
 
 export class LiveSource implements Source {
   /** The SDP file that describes the session. */
@@ -13,9 +25,11 @@ export class LiveSource implements Source {
   readonly units: ReadableStream<AccessUnit>;
   /** The first key unit, or until one comes the latest unit. */
   #sample: AccessUnit | undefined;
+  readonly #tracks: Details["tracks"];
 
-  constructor(title: string, read: ReadPacket, file?: FileInfo) {
+  constructor(title: string, read: ReadPacket, { file, tracks }: Details) {
     this.file = file;
+    this.#tracks = tracks;
     this.units = new ReadableStream({
       pull: async (controller): Promise<void> => {
         const unit = await read().catch((error) => {
@@ -40,8 +54,16 @@ export class LiveSource implements Source {
     }, { highWaterMark: 0 });
   }
 
-  /** Describes the video. Unless it is being decoded, this reads up to its headers. */
+  /** Describes it. Unless the video is being decoded, this reads up to its headers. */
   async probe(): Promise<StreamInfo> {
+    const info = await this.#probeVideo();
+    const sound = (await this.#tracks?.())?.filter(({ type }) =>
+      type === "audio"
+    );
+    return { ...info, tracks: [...info.tracks!, ...sound ?? []] };
+  }
+
+  async #probeVideo(): Promise<StreamInfo> {
     // The codec is named, as the units of some codecs make no stream to recognise.
     const describe = (): Promise<StreamInfo> =>
       probe(this.#sample?.data ?? new Uint8Array(), {

@@ -32,7 +32,6 @@ const FLAGS = {
   masks: { type: "string" },
   events: { type: "boolean" },
   hold: { type: "string" },
-  pixels: { type: "boolean" },
   vectors: { type: "boolean" },
   entropy: { type: "string" },
   strict: { type: "boolean" },
@@ -97,9 +96,6 @@ export async function motionCommand(args: string[]): Promise<void> {
   const entropy = oneOf("--entropy", flags.entropy, ["packed", "software"]);
   if (output !== undefined) checkPngPath(output, limit);
   else if (overlays) throw new UsageError("--draw needs -o NAME%d.png");
-  if (vectors && flags.pixels) {
-    throw new UsageError("Give --pixels or --vectors, but not both");
-  }
   const detector = new MotionDetector({
     minArea: positiveNumber("--min-area", flags["min-area"]),
     minSpeed: positiveNumber("--min-speed", flags["min-speed"]),

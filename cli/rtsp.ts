@@ -1,5 +1,6 @@
 /** A camera as the input of a command. @module */
 import { readFile } from "node:fs/promises";
+import type { TrackInfo } from "../mod.ts";
 import { RtspStream } from "../streams/rtsp/mod.ts";
 import { oneOf } from "./arguments.ts";
 import { IoError, UsageError } from "./failure.ts";
@@ -14,6 +15,7 @@ const MAX_QUEUE = 300;
 export interface Camera {
   /** Gives the next unit, or nothing once the video has stayed away. */
   readonly readUnit: ReadPacket;
+  tracks(): Promise<readonly TrackInfo[]>;
   close(): Promise<void>;
 }
 
@@ -65,6 +67,7 @@ export async function openCamera(
   let dropped = false;
   return {
     close,
+    tracks: () => stream.tracks(),
     async readUnit(): ReturnType<ReadPacket> {
       // Before the first unit this waits longer, so that the stream's own time-out
       // comes first and names the cause.

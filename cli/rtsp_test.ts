@@ -24,10 +24,14 @@ Deno.test("every command reads a camera, and ends its session", () =>
       await cli("decode", url, "--md5", "--frames=12", "--transport=udp"),
       { code: 0, out: CLIP_MD5, err: "" },
     );
-    assert.equal(
-      JSON.parse((await cli("probe", url, "--json")).out).width,
-      170,
+    const { width, tracks } = JSON.parse(
+      (await cli("probe", url, "--json")).out,
     );
+    assert.equal(width, 170);
+    assert.deepEqual(tracks, [
+      { type: "video", codec: "h264", width: 170, height: 90 },
+      { type: "audio", codec: "pcm_mulaw", sampleRate: 8000, channels: 1 },
+    ]);
     const { out } = await cli("thumbnail", url, "-o", "-", "--format=jpg");
     assert.match(out, /^\xff\xd8/);
     await camera.until(() => camera.sockets.size === 0);

@@ -1,5 +1,6 @@
 /** Sound over RTP: AAC (RFC 3640), G.711 (RFC 3551) and Opus (RFC 7587). @module */
 import { type AudioConfig, audioConfigOf, type AudioSink } from "../audio.ts";
+import type { TrackInfo } from "../process/stream_info.ts";
 import { AudioTiming } from "./audio_timing.ts";
 import type { MediaClock } from "./clock.ts";
 import { distance, type RtpPacket, uint16 } from "./packet.ts";
@@ -17,17 +18,26 @@ export const STATIC_AUDIO: Readonly<Record<number, string>> = {
   9: "g722",
   14: "mpa",
 };
-const NAMES = new Map([["pcmu", "pcm_mulaw"], ["pcma", "pcm_alaw"], [
-  "mpeg4-generic",
-  "aac",
-]]);
+const NAMES = new Map([
+  ["pcmu", "pcm_mulaw"],
+  ["pcma", "pcm_alaw"],
+  ["mpeg4-generic", "aac"],
+]);
 /** A packet that is further behind shows that the numbers have restarted. */
 const MAX_LATE = 64;
 const MAX_FRAME_BYTES = 2 ** 16;
 
-/** What a track is called in a `TrackInfo`. */
-export function audioNameOf({ codec }: RtpTrack): string {
-  return NAMES.get(codec) ?? codec;
+/** The name of its codec in a `TrackInfo`. It is the sender's text, and safe to print. */
+function audioNameOf({ codec }: RtpTrack): string {
+  return NAMES.get(codec) ?? codec.replace(/[^ -~]/g, "?");
+}
+
+/** Describes a track. Of sound that is not copied, RTP's clock need not be the sample rate. */
+export function infoOfTrack(track: AudioTrack): TrackInfo {
+  const config = configOfTrack(track);
+  const format = config &&
+    { sampleRate: config.sampleRate, channels: config.channels };
+  return { type: "audio", codec: audioNameOf(track), ...format };
 }
 
 /** Absent if the track cannot be copied. */

@@ -11,9 +11,9 @@ import { type PacketSink, type Patience, ReorderBuffer } from "./reorder.ts";
 import { senderReportsOf } from "./rtcp.ts";
 import { SourceSelector } from "./sources.ts";
 import type {
-  AccessUnit,
   Counters,
   Depacketizer,
+  ReceivedUnit,
   RtpOptions,
   RtpTrack,
 } from "./types.ts";
@@ -63,9 +63,9 @@ export class RtpSession {
   audio: AudioReceiver | undefined;
   /** The sound that waits for a reader. */
   readonly audioPackets: AudioPacket[] = [];
-  #tracks: readonly RtpTrack[] = [];
   /** How many of a source's first units may be dropped for a point of recovery. */
   leadIn = 0;
+  #tracks: readonly RtpTrack[] = [];
   readonly #settings: SessionSettings;
   readonly #queue: UnitQueue;
   #selector: SourceSelector;
@@ -155,7 +155,7 @@ export class RtpSession {
   }
 
   /** @throws {DecodeError} If the only video has shown itself to be unreadable. */
-  next(): AccessUnit | undefined {
+  next(): ReceivedUnit | undefined {
     if (!this.#warned) this.#warnOfAudio();
     const unit = this.#queue.shift();
     const refusal = this.#selector.refusal ??
@@ -231,24 +231,21 @@ export class RtpSession {
     const depacketizer = format.create(track, (unit) => {
       this.assembled++;
       const turn = orientation.at(unit.timestamp);
-      if (!unit.recovers && leadIn-- > 0) return false;
+      if (!unit.key && !unit.recovers && leadIn-- > 0) return false;
       leadIn = 0;
       const { codec = format.codec!, data, key, loss, continues } = unit;
       const timestamp = this.clock.stamp(unit.timestamp);
-      this.#queue.push(
-        {
-          codec,
-          data,
-          timestamp,
-          key,
-          loss,
-          discontinuity,
-          ...turn,
-          ...continues && { continues },
-          ...unit.recovers && !key && { recovers: true },
-        },
-        unit.recovers,
-      );
+      this.#queue.push({
+        codec,
+        data,
+        timestamp,
+        key,
+        loss,
+        discontinuity,
+        ...turn,
+        ...continues && { continues },
+        ...unit.recovers && !key && { recovers: true },
+      });
       discontinuity = false;
       this.#gaveUnit = true;
       return true;

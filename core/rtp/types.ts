@@ -68,20 +68,24 @@ export interface AccessUnit extends Pick<Packet, "data" | "timestamp" | "key"> {
   readonly timestamp: number;
   /** Whether it depends on no other picture. */
   readonly key: boolean;
-  /** Set if it is no key picture, but begins a gradual refresh that decoding can start at. */
-  readonly recovers?: boolean;
   /** Whether data of it, or from just before it, is missing. */
   readonly loss: boolean;
   /** Whether it does not continue the unit before, so that decoding restarts. */
   readonly discontinuity: boolean;
-  /** Set if it is only more slices of the picture before, as from a sender that marks each. */
-  readonly continues?: boolean;
-  /** Set while the session's first sound is held back, until its place is known. */
-  readonly pendingAudio?: AudioConfig;
   /** Degrees to turn it clockwise, if the sender tells its orientation. */
   readonly rotation?: 0 | 90 | 180 | 270;
   /** Whether to mirror it after that. */
   readonly flip?: boolean;
+}
+
+/** An access unit with what a receiver tells our own stages. These members are not public. */
+export interface ReceivedUnit extends AccessUnit {
+  /** Set if it is no key picture, but begins a gradual refresh that decoding can start at. */
+  readonly recovers?: boolean;
+  /** Set if it is only more slices of the picture before, as from a sender that marks each. */
+  readonly continues?: boolean;
+  /** Set while the session's first sound is held back, until its place is known. */
+  readonly pendingAudio?: AudioConfig;
 }
 
 /** Counts since a receiver was made. */
@@ -105,13 +109,12 @@ export type Counters = { -readonly [Name in keyof RtpStats]: number };
 
 /** An access unit as a payload format gives it. */
 export interface Assembly
-  extends Pick<AccessUnit, "data" | "key" | "loss" | "continues"> {
+  extends
+    Pick<ReceivedUnit, "data" | "key" | "loss" | "continues" | "recovers"> {
   /** Only of a format that carries several. */
   readonly codec?: Codec;
   /** In RTP ticks. */
   readonly timestamp: number;
-  /** Whether pictures become whole again from here, if only gradually. */
-  readonly recovers: boolean;
 }
 
 /** Takes a unit, and says whether it is kept. If not, the next must stand in for it. */

@@ -17,7 +17,10 @@ export interface MotionOptions {
    * on, boxes go by cells of 16 pixels rather than 8, which is faster.
    */
   readonly minArea?: number;
-  /** The least speed that counts, in pixels a frame: 0.25 by default. */
+  /**
+   * The least speed that counts, in pixels a frame: 0.25 by default. By pixels only
+   * a higher one applies, since a thing that approaches has no speed.
+   */
   readonly minSpeed?: number;
   /**
    * The only parts to watch. Without any, that is the whole picture. For events

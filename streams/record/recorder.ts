@@ -4,7 +4,7 @@ import { DecodeError } from "../../core/errors.ts";
 import type { EventSink } from "../../core/events.ts";
 import type { Packet } from "../../core/process/packet.ts";
 import type { StreamInfo } from "../../core/process/stream_info.ts";
-import type { AccessUnit } from "../../core/rtp/types.ts";
+import type { AccessUnit, ReceivedUnit } from "../../core/rtp/types.ts";
 import { joined } from "../input/containers/joined.ts";
 import { SHOWING } from "../input/track.ts";
 import { packetOf } from "../rtp/unit_decoder.ts";
@@ -78,7 +78,8 @@ export class Recorder {
   async push(input: MediaPacket): Promise<void> {
     if ("audio" in input) return await this.#pushAudio(input);
     this.#isFile = "config" in input;
-    this.#pending = (input as AccessUnit).pendingAudio;
+    const { continues, discontinuity, pendingAudio } = input as ReceivedUnit;
+    this.#pending = pendingAudio;
     if (this.#full) {
       const wait = Math.abs(input.timestamp - this.#origin - this.#duration);
       return void (this.done = !this.#pending || wait > MAX_QUIET_WAIT);
@@ -106,7 +107,6 @@ export class Recorder {
     }
     if (loss) this.#onEvent?.({ type: "damage", error: loss });
     if (packet.alpha) this.#warn("Transparency is left out");
-    const { continues, discontinuity } = input as Partial<AccessUnit>;
     if (discontinuity && this.#latest >= 0) {
       this.#warn("The video has a break, so frames may be missing");
     }

@@ -1,9 +1,9 @@
 /** A packet capture as a container, for those who want its packets. @module */
 import type { AudioSink } from "../../core/audio.ts";
-import { audioNameOf } from "../../core/rtp/audio.ts";
+import { infoOfTrack } from "../../core/rtp/audio.ts";
 import {
-  type AccessUnit,
   MAX_UNIT_BYTES,
+  type ReceivedUnit,
   type RtpOptions,
 } from "../../core/rtp/types.ts";
 import { ByteReader } from "../input/byte_reader.ts";
@@ -64,11 +64,11 @@ export async function openCapture(
 
 /** Joins the units of each picture, since a container's sample is a whole one. */
 async function* picturesOf(
-  units: AsyncIterable<AccessUnit>,
-): AsyncGenerator<AccessUnit, undefined> {
-  let parts: AccessUnit[] = [];
+  units: AsyncIterable<ReceivedUnit>,
+): AsyncGenerator<ReceivedUnit, undefined> {
+  let parts: ReceivedUnit[] = [];
   let bytes = 0;
-  const whole = (): AccessUnit =>
+  const whole = (): ReceivedUnit =>
     parts.length === 1 ? parts[0] : {
       ...parts[0],
       data: joined(parts.map(({ data }) => data)),
@@ -94,15 +94,15 @@ async function* unitsOf(
   options: RtpOptions,
   /** Sound shows only as it comes, and is then added to `tracks`. */
   sound?: { readonly onAudio: AudioSink; readonly tracks: TrackInfo[] },
-): AsyncGenerator<AccessUnit, undefined> {
+): AsyncGenerator<ReceivedUnit, undefined> {
   const stage = new CaptureStage(options, (error) => reader.damage.add(error));
   if (sound) stage.takeAudio();
   for (;;) {
     const unit = stage.next();
     if (sound) {
       const { heard, muxedAudio, audioPackets } = stage.session;
-      const codec = heard ? audioNameOf(heard.track) : muxedAudio;
-      if (codec) sound.tracks[1] ??= { type: "audio", codec };
+      if (heard) sound.tracks[1] ??= infoOfTrack(heard.track);
+      if (muxedAudio) sound.tracks[1] ??= { type: "audio", codec: muxedAudio };
       for (const packet of audioPackets.splice(0)) sound.onAudio(packet);
     }
     if (typeof unit === "object") {

@@ -1,4 +1,4 @@
-import type { AccessUnit } from "../../core/rtp/types.ts";
+import type { AccessUnit, ReceivedUnit } from "../../core/rtp/types.ts";
 import type { AudioPacket } from "../../core/audio.ts";
 import { Queue } from "../../core/queue.ts";
 import type { Stage } from "../stage/stage_stream.ts";
@@ -36,11 +36,13 @@ export class PacketStage implements Stage<Packets | AccessUnit, AccessUnit> {
   }
 
   next(): AccessUnit | "needs-input" {
-    const unit = this.#passing.shift() ?? this.#receiver.next();
+    const unit: ReceivedUnit | undefined = this.#passing.shift() ??
+      this.#receiver.next();
     this.#gaveUnit ||= unit !== undefined;
     if (this.#ended && !this.#gaveUnit) {
       throw SESSIONS.get(this.#receiver)!.explainSilence();
     }
+    // A recorder must not wait for sound that is dropped here.
     if (!unit?.pendingAudio) return unit ?? "needs-input";
     const { pendingAudio: _, ...silent } = unit;
     return silent;

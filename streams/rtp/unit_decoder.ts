@@ -6,7 +6,7 @@ import {
   type Packet,
   type TrackConfig,
 } from "../../core/process/packet.ts";
-import type { AccessUnit } from "../../core/rtp/types.ts";
+import type { AccessUnit, ReceivedUnit } from "../../core/rtp/types.ts";
 import { isUnitCodec, unsupportedCodec } from "../../core/rtp/formats.ts";
 import { openEngine } from "../codecs/plugins.ts";
 import type { DecoderContext } from "../decode/context.ts";
@@ -14,9 +14,9 @@ import type { Engine } from "../decode/engine.ts";
 import type { DecodedFrame, Frame } from "../frame/frame.ts";
 import type { Stage } from "../stage/stage_stream.ts";
 
-/** The order of so many first units may be in doubt: two frames, as fields. */
+/** Until so many units have come (two frames, as fields), the order of frames may be in doubt. */
 const FIRST_UNITS = 4;
-/** Milliseconds in which a unit that has arrived already gets through the streams. */
+/** Milliseconds that a unit which has arrived may take to pass the streams before this stage. */
 const HANDOVER = 5;
 
 /** Decodes the access units of another stage, one at a time. */
@@ -224,7 +224,7 @@ const CONFIGS = new Map<Codec, TrackConfig>(
 );
 
 /** An access unit, as a decoder takes it. */
-export function packetOf(unit: AccessUnit): Packet {
+export function packetOf(unit: ReceivedUnit): Packet {
   const { codec, data, timestamp } = unit;
   // Containers mark the start of a refresh as a key frame.
   const key = unit.key || unit.recovers === true;
@@ -234,7 +234,7 @@ export function packetOf(unit: AccessUnit): Packet {
   return { ...packet, loss: new DecodeError("missing-slice", reason) };
 }
 
-/** Says where a parameter set that is missing may be. */
+/** Adds to the error for a missing parameter set where that may be found. */
 export function restate(error: DecodeError): DecodeError {
   const { code, reason, location } = error;
   const hint = "; some senders have it only in their SDP";

@@ -8,7 +8,7 @@ import { RtspSession } from "./session.ts";
 import type { Target } from "./url.ts";
 
 const DEFAULT_MAX_QUEUE = 120;
-/** A camera is joined anywhere, which is no damage; but some mark no recovery. */
+/** The units before a camera's first point of recovery are dropped, but no more than this, as some mark none. */
 const LEAD_IN = 150;
 /** Milliseconds before the first new try, and at most between two. */
 const FIRST_DELAY = 250;
@@ -44,8 +44,9 @@ export class Client {
       audio: options.audio,
       onEvent: (event) => event.type === "warning" && this.#emit(event),
     });
-    SESSIONS.get(this.receiver)!.leadIn = LEAD_IN;
-    SESSIONS.get(this.receiver)!.clock.keepsOutages = true;
+    const session = SESSIONS.get(this.receiver)!;
+    session.leadIn = LEAD_IN;
+    session.clock.keepsOutages = true;
   }
 
   /** The tracks of the latest session, once there has been one. */
@@ -91,8 +92,13 @@ export class Client {
 
   #finish(outcome: { failed: boolean; error?: unknown }): void {
     this.#outcome ??= outcome;
-    for (const tell of this.#asking.splice(0)) tell();
+    this.#tell(this.#tracks);
     this.#wake();
+  }
+
+  #tell(tracks: readonly TrackInfo[] | undefined): void {
+    this.#tracks = tracks;
+    for (const answer of this.#asking.splice(0)) answer();
   }
 
   async #run(): Promise<void> {
@@ -100,18 +106,21 @@ export class Client {
     // Until a session has played, a failure is most likely a wrong URL.
     let backOff = reconnect === "always" ? FIRST_DELAY : undefined;
     while (!this.#stopped && !this.#outcome) {
-      const session = new RtspSession(
+      const session: RtspSession = new RtspSession(
         this.#options,
         this.receiver,
-        () => this.#wake(),
+        () => {
+          // Video may come before the reply to PLAY.
+          if (!this.#tracks && session.played) this.#tell(session.tracks);
+          this.#wake();
+        },
       );
       this.#interrupt = () => session.stop();
       try {
         return await session.run(
           this.#target,
           (transport) => {
-            this.#tracks = session.tracks;
-            for (const tell of this.#asking.splice(0)) tell();
+            this.#tell(session.tracks);
             this.#emit({ type: "connected", transport });
             if (session.warning) {
               this.#emit({ type: "warning", message: session.warning });

@@ -41,7 +41,10 @@ export class RtspStream<Audio extends boolean = false> extends ReadableStream<
     this.#client = client;
   }
 
-  /** Connects if need be, and tells the tracks that will come, before any is read. */
+  /**
+   * Connects if need be, and tells the camera's video and sound before any is read.
+   * The sound comes only with `audio`, and a warning tells if it cannot.
+   */
   tracks(): Promise<readonly TrackInfo[]> {
     return this.#client.tracks();
   }

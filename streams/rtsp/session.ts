@@ -1,8 +1,8 @@
 import type { TrackInfo } from "../../core/process/stream_info.ts";
 import {
-  audioNameOf,
   type AudioTrack,
   configOfTrack,
+  infoOfTrack,
 } from "../../core/rtp/audio.ts";
 import type { RtpSession } from "../../core/rtp/session.ts";
 import { PAYLOAD_FORMATS, preferredTrack } from "../../core/rtp/formats.ts";
@@ -50,8 +50,9 @@ interface Route {
 export class RtspSession {
   /** Whether the stream has an end, so that a new session would repeat it. */
   recording = false;
-  /** What is played, and why sound that was asked for is not. */
+  /** The video that is played and the sound that is offered, asked for or not. */
   readonly tracks: TrackInfo[] = [];
+  /** Why sound that was asked for does not come. */
   warning: string | undefined;
   readonly #options: RtspOptions<boolean>;
   readonly #rtp: RtpSession;
@@ -202,14 +203,11 @@ export class RtspSession {
       width: track.width,
       height: track.height,
     });
-    const offered = this.#options.audio ? audioTracksOf(description.body) : [];
-    const sound = offered.find(configOfTrack);
-    if (sound) {
+    const offered = audioTracksOf(description.body);
+    const sound = offered.find(configOfTrack) ?? offered.at(0);
+    if (sound) this.tracks.push(infoOfTrack(sound));
+    if (sound && this.#options.audio) {
       await this.#setUpAudio(sound, controlUrl(trackBase, sound.control));
-    } else if (offered[0]) {
-      const name = audioNameOf(offered[0]).replace(/[^ -~]/g, "?");
-      this.warning =
-        `The sound is left out, as it is ${name}: set the camera to AAC, G.711 or Opus`;
     }
 
     // RTP-Info is wrong too often to time the video: the first packet is the start.
@@ -267,6 +265,12 @@ export class RtspSession {
 
   /** A camera that refuses its sound still gives its video. */
   async #setUpAudio(track: AudioTrack, url: string): Promise<void> {
+    if (!configOfTrack(track)) {
+      const { codec } = infoOfTrack(track);
+      this.warning =
+        `The sound is left out, as it is ${codec}: set the camera to AAC, G.711 or Opus`;
+      return;
+    }
     const reply = await this.#setUp(
       this.#audio,
       url,
@@ -279,8 +283,6 @@ export class RtspSession {
     }
     this.#useTransport(this.#audio, reply);
     this.#rtp.listenTo(track);
-    const { codec, sampleRate, channels } = configOfTrack(track)!;
-    this.tracks.push({ type: "audio", codec, sampleRate, channels });
   }
 
   /** The channels to ask for: the first pair that the video does not have. */

@@ -129,7 +129,7 @@ export class Av1Depacketizer implements Depacketizer {
     const data = this.#unit.take().slice();
     this.#key = undefined;
     this.#hasSequence = this.#loss = false;
-    this.#emit({ data, timestamp: this.#timestamp, key, recovers: key, loss });
+    this.#emit({ data, timestamp: this.#timestamp, key, loss });
   }
 
   #endObu(): void {

@@ -62,7 +62,7 @@ export class H263Depacketizer implements Depacketizer {
     const key = isIntra(data.subarray(2));
     const loss = this.#loss;
     this.#loss = this.#gap = false;
-    this.#emit({ data, timestamp: this.#timestamp, key, recovers: key, loss });
+    this.#emit({ data, timestamp: this.#timestamp, key, loss });
   }
 
   /** Whether there is a picture for a piece that does not start one. */

@@ -69,7 +69,7 @@ export class Assembler {
       data: this.#picture.take().slice(),
       timestamp: this.#timestamp,
       key: this.#key && this.#hasOrigin,
-      recovers: this.#recovers || this.#key && this.#hasOrigin,
+      recovers: this.#recovers,
       loss: this.#loss,
       ...!this.#hasOrigin && this.#timestamp === this.#keptTimestamp &&
         { continues: true },

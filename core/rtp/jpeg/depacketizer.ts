@@ -68,7 +68,7 @@ export class JpegDepacketizer implements Depacketizer {
     if (!data) return;
     const loss = this.#loss || this.#scan.lossy;
     this.#loss = false;
-    this.#emit({ data, timestamp, key: true, recovers: true, loss });
+    this.#emit({ data, timestamp, key: true, loss });
   }
 
   #begin(fragment: Fragment): boolean {

@@ -105,7 +105,6 @@ export class MpegDepacketizer implements Depacketizer {
         data,
         timestamp: Math.round(time) | 0,
         key,
-        recovers: key,
         loss: picture.loss !== undefined,
       });
       if (kept) this.#time = time;

@@ -80,7 +80,7 @@ export class VpxDepacketizer implements Depacketizer {
     const key = this.#format.isKey(data);
     const loss = this.#loss || lost;
     this.#loss = false;
-    this.#emit({ data, timestamp: this.#timestamp, key, recovers: key, loss });
+    this.#emit({ data, timestamp: this.#timestamp, key, loss });
   }
 }
 

@@ -172,6 +172,33 @@ Deno.test("a camera's sound is told first, placed by RTP-Info, and recorded unch
     assert.deepEqual(await framesOf(mp4), await framesOf(SMALL));
   }));
 
+Deno.test("sound that cannot be had is listed, and told of only if it is asked for", async () => {
+  const g726 = sdpOf().replace("AVP 0", "AVP 97\r\na=rtpmap:97 G726-32/8000");
+  const refuse = ({ method, url }, reply) => {
+    if (method === "SETUP" && url.endsWith("=0")) reply.status = "403 No";
+  };
+  for (
+    const [quirks, audio, codec, expected] of [
+      [{ sdp: g726 }, false, "g726-32", /^$/],
+      [{ sdp: g726 }, true, "g726-32", /left out, as it is g726-32/],
+      [{ onRequest: refuse }, true, "pcm_mulaw", /refuses it \(status 403/],
+    ]
+  ) {
+    await withCamera(quirks, async (camera) => {
+      let told = "";
+      const onEvent = ({ message = "" }) => told += message;
+      const stream = new RtspStream(camera.url(), {
+        ...PATIENT,
+        audio,
+        onEvent,
+      });
+      assert.equal((await stream.tracks())[1].codec, codec);
+      for await (const { timestamp } of stream) if (timestamp > 0) break;
+      assert.match(told, expected);
+    });
+  }
+});
+
 Deno.test("AAC comes several frames to a packet, or one in several, beside video of payload type 72", () => {
   const { tracks } = parseSdp(
     "m=video 0 RTP/AVP 72\na=rtpmap:72 H264/90000\nm=audio 0 RTP/AVP 97\na=rtpmap:97 MPEG4-GENERIC/16000\na=fmtp:97 sizeLength=13;indexLength=3;config=1408",
