@@ -100,67 +100,87 @@ Deno.test("sound that a transport stream has lost is marked", async () => {
   );
 });
 
-Deno.test("HLS gives the sound of a playlist of its own, or says why not", async () => {
-  const video = fixture("containers/fragmented.mp4");
-  const [first] = (await read(video)).packets;
-  const owner = ascii("com.apple.streaming.transportStreamTimestamp\0");
-  const time = bigEndian(Math.round(first.timestamp * 0.09) + 9000, 4);
-  const frame = [
-    ...ascii("PRIV"),
-    0,
-    0,
-    0,
-    53,
-    0,
-    0,
-    ...owner,
-    0,
-    0,
-    0,
-    0,
-    ...time,
-  ];
-  const adts = (byte) => [0xff, 0xf1, 0x60, 0x40, 1, 0x1f, 0xfc, byte];
-  const packed = concat(
-    ascii("ID3"),
-    [4, 0, 0, 0, 0, 0, frame.length],
-    frame,
-    adts(1),
-    adts(2),
+const VIDEO = fixture("containers/fragmented.mp4");
+/** An ADTS frame of 64 ms, which holds one byte. */
+const adts = (byte) => [0xff, 0xf1, 0x60, 0x40, 1, 0x1f, 0xfc, byte];
+
+/** The ID3 tag that puts packed audio so many seconds after the start of `VIDEO`. */
+async function tagAt(seconds) {
+  const [{ timestamp }] = (await read(VIDEO)).packets;
+  const ticks = (Math.round(timestamp * 0.09) + 90_000 * seconds + 2 ** 33) %
+    2 ** 33;
+  const frame = concat(
+    ascii("PRIV\0\0\0\x35\0\0com.apple.streaming.transportStreamTimestamp\0"),
+    bigEndian(Math.floor(ticks / 2 ** 32), 4),
+    bigEndian(ticks % 2 ** 32, 4),
   );
-  const list = (name) => `#EXTM3U\n#EXTINF:1,\n${name}\n#EXT-X-ENDLIST\n`;
-  const readWith = (sound) => {
-    const files = {
-      master:
-        '#EXTM3U\n#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="a",NAME="a",URI="a"\n#EXT-X-STREAM-INF:BANDWIDTH=1,AUDIO="a"\nv\n',
-      v: list("video"),
-      a: list("sound"),
-      video,
-      sound,
-    };
-    const fetch = (url) => {
-      const file = files[`${url.url ?? url}`.split("/").at(-1)];
-      return Promise.resolve(new Response(file, { status: file ? 200 : 404 }));
-    };
-    return read(new URL("http://127.0.0.1/master"), { fetch });
+  return concat(ascii("ID3"), [4, 0, 0, 0, 0, 0, frame.length], frame);
+}
+
+/** Reads `VIDEO` with a rendition of these segments, and counts those that it fetches. */
+async function readWith(...sounds) {
+  const list = (names) =>
+    `#EXTM3U\n${
+      names.map((name) => `#EXTINF:6,\n${name}\n`).join("")
+    }#EXT-X-ENDLIST\n`;
+  const files = {
+    master:
+      '#EXTM3U\n#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="a",NAME="a",URI="a"\n#EXT-X-STREAM-INF:BANDWIDTH=1,AUDIO="a"\nv\n',
+    v: list(["video"]),
+    a: list([...sounds.keys()]),
+    video: VIDEO,
+    ...sounds,
   };
-  const { packets, messages } = await readWith(packed);
+  let fetched = 0;
+  const fetch = (url) => {
+    const name = `${url.url ?? url}`.split("/").at(-1), file = files[name];
+    if (name in sounds) fetched++;
+    return Promise.resolve(new Response(file, { status: file ? 200 : 404 }));
+  };
+  const result = await read(new URL("http://127.0.0.1/master"), { fetch });
+  return { ...result, fetched };
+}
+
+Deno.test("HLS gives the sound of a playlist of its own, or says why not", async () => {
+  const { packets, messages } = await readWith(
+    concat(await tagAt(0.1), adts(1), adts(2)),
+  );
   assert.deepEqual(
     soundOf(packets).map((
-      { data, timestamp },
-    ) => [...data, Math.round(timestamp / 1000)]),
+      one,
+    ) => [...one.data, Math.round(one.timestamp / 1000)]),
     [[1, 100], [2, 164]],
   );
   assert.equal(messages, "");
   for (
-    const [sound, reason] of [[undefined, /404/], [
-      new Uint8Array(99),
-      /cannot be copied/,
-    ]]
+    const [sound, reason] of [
+      [undefined, /404/],
+      [new Uint8Array(99), /cannot be copied/],
+    ]
   ) {
     const without = await readWith(sound);
     assert.match(without.messages, reason);
     assert.equal(without.packets.length, packets.length - 2);
+  }
+});
+
+Deno.test("the video of HLS does not wait for sound that never comes up to it", async () => {
+  const frames = concat(...Array(94).fill(adts(1)));
+  const pictures = (await read(VIDEO)).packets.length;
+  // Were the playlist live, it would have no last segment.
+  for (
+    const [first, reason] of [
+      [frames, /has no times/],
+      [concat(await tagAt(-3600), frames), /do not fit the video's/],
+    ]
+  ) {
+    const { packets, messages, fetched } = await readWith(
+      first,
+      ...Array(29).fill(frames),
+    );
+    assert.ok(fetched < 15, `${fetched} segments`);
+    assert.match(messages, reason);
+    assert.equal(packets.length - soundOf(packets).length, pictures);
   }
 });
 

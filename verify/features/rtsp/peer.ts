@@ -1,17 +1,13 @@
 /** Runs `mediamtx` on loopback, with FFmpeg to feed it. @module */
 import { FFMPEG, ffmpeg } from "../../harness/ffmpeg.ts";
 import { pathOf } from "../../harness/source_files.ts";
-import { fileURLToPath } from "node:url";
 import { UdpPair } from "../../../streams/rtsp/udp.ts";
 import { selfSigned } from "./certificate.ts";
 import { SECRET } from "./test_support.ts";
 
 /** What is published again and again: it has one IDR picture, and B pictures. */
-export const CLIP_PATH: string = fileURLToPath(
-  new URL(
-    "../../../fixtures/cabac-pyramid-weights-matrices.264",
-    import.meta.url,
-  ),
+export const CLIP_PATH: string = pathOf(
+  "fixtures/cabac-pyramid-weights-matrices.264",
 );
 /** The clips of other codecs, by their paths on the server. */
 export const OTHER_CLIPS: Readonly<Record<string, string>> = {
@@ -66,7 +62,7 @@ export class Peer {
     const [program, ...quiet] = FFMPEG;
     const args = [
       ...[...quiet, "-re", "-stream_loop", "-1", "-i", clip, "-c", "copy"],
-      // FFmpeg counts its payload format of VP9 as that.
+      // FFmpeg calls its payload format of VP9 experimental.
       ...["-strict", "experimental"],
       ...["-f", "rtsp", "-rtsp_transport", "tcp", this.url(path)],
     ];

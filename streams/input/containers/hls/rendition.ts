@@ -1,5 +1,9 @@
 /** Sound that lies in a playlist of its own (RFC 8216, 4.3.4.1). @module */
-import type { AudioPacket, AudioSink } from "../../../../core/audio.ts";
+import {
+  type AudioPacket,
+  type AudioSink,
+  durationOf,
+} from "../../../../core/audio.ts";
 import { DecodeError } from "../../../../core/errors.ts";
 import { unwrap } from "../../../../core/framing/picture_clock.ts";
 import { AudioStream } from "../../../../core/mpeg/audio_stream.ts";
@@ -27,6 +31,8 @@ const TIME_OWNER = "com.apple.streaming.transportStreamTimestamp\0";
 const ID3_HEADER_BYTES = 10;
 const MAX_TAG_BYTES = 4096;
 const MAX_MOOF_BYTES = 2 ** 20;
+/** Microseconds by which sound may lag. The video waits while it catches up, in real time if live. */
+const MAX_LAG = 30e6;
 
 /** Sound with the times of its segments, after so many discontinuities. */
 interface Heard {
@@ -82,6 +88,9 @@ async function* readRendition(
       source.close();
     }
     loss ||= run.lostSegment;
+  }
+  if (cursor.stalled) {
+    throw new DecodeError("truncated", "its playlist has stopped");
   }
 }
 
@@ -139,7 +148,7 @@ async function* fragmented(
 /** Bare ADTS frames, with an ID3 tag before each segment's. */
 async function* packed(reader: ByteReader): AsyncGenerator<AudioPacket> {
   const audio = new AudioStream();
-  let ticks: number | undefined;
+  let ticks: number | undefined, isTimed = false;
   for (
     let head;
     (head = await reader.peek(ID3_HEADER_BYTES)).length > 0;
@@ -159,6 +168,8 @@ async function* packed(reader: ByteReader): AsyncGenerator<AudioPacket> {
     }
     const length = (head[3] & 3) << 11 | head[4] << 3 | head[5] >> 5;
     if (head[0] !== 0xff || (head[1] & 0xf6) !== 0xf0 || length < 7) return;
+    isTimed ||= ticks !== undefined;
+    if (!isTimed) throw new DecodeError("invalid", "it has no times");
     audio.push("aac", await reader.read(length), ticks);
     ticks = undefined;
     yield* audio.packets.splice(0);
@@ -170,6 +181,8 @@ export class Rendition {
   readonly #packets: AsyncGenerator<Heard, undefined>;
   readonly #context: DemuxContext;
   #next: Heard | undefined;
+  /** Where the video was at the last call. */
+  #last: { readonly period: number; readonly time: number } | undefined;
 
   constructor(locate: () => URL, context: DemuxContext) {
     // Damage that its readers note is no loss of pictures.
@@ -183,9 +196,18 @@ export class Rendition {
   /** Gives the sound up to `time`, on the clock that the video's segments have in that `period`. */
   async readUpTo(period: number, time: number, sink: AudioSink): Promise<void> {
     const { signal, damage } = this.#context;
+    const step = this.#last?.period === period
+      ? unwrap(time - this.#last.time, 0, WRAP)
+      : 0;
+    this.#last = { period, time };
+    // This is below 0 at once if the video's times have jumped back unannounced.
+    let allowance = MAX_LAG + step;
     try {
       while ((this.#next ??= (await this.#packets.next()).value)) {
         const { packet, period: own } = this.#next;
+        if ((allowance -= durationOf(packet)) < 0) {
+          throw new DecodeError("invalid", "its times do not fit the video's");
+        }
         const timestamp = unwrap(packet.timestamp, time, WRAP);
         if (own > period || own === period && timestamp > time) return;
         sink({ ...packet, timestamp });
@@ -193,6 +215,8 @@ export class Rendition {
       }
     } catch (error) {
       if (signal?.aborted) throw error;
+      this.#next = undefined;
+      await this.#packets.return(undefined);
       const reason = `The sound of the ${NAME} is lost from here on: ${
         (error as Error).message
       }`;
