@@ -25,6 +25,7 @@ export interface Check {
 
 /** Where `deno task verify mutate` plants faults. */
 export interface Mutation {
+  /** What they import of `hw/asm/` gets faults too. */
   readonly folders: readonly string[];
   /** The modules to build again, by their names in `hw/build/modules/`. */
   readonly modules: readonly string[];

@@ -1,7 +1,8 @@
 /**
  * `deno task test` runs the test files in a few groups. Deno would give each file an
  * isolate, which compiles and warms up the same code again: two fifths of the time.
- * So a test must leave globals as it found them. `deno test -A FILE` runs one file.
+ * So a test must leave globals as it found them. `deno test -A FILE` runs one file,
+ * and `deno task verify thorough FILE` a slow one.
  *
  * @module
  */

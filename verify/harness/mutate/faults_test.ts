@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
+import { suite } from "../../codecs/vp9/suite.ts";
 import { Dice, times } from "../dice.ts";
 import { drawFault, KINDS, logicSitesOf, plant, sitesOf } from "./faults.ts";
+import { moduleFiles } from "./files.ts";
 
 const PATH = "hw/asm/h264/entropy/cabac_x.ts";
 const SOURCE = `/** Not [1, 2], and not a < b. */
@@ -47,4 +49,14 @@ function f(a) {
   );
   const fault = drawFault(new Dice(0), sites.slice(3), () => source);
   assert.equal(plant(source, fault), source.replace(/this.*\)/, "void 0"));
+});
+
+Deno.test("A codec gets faults in the AssemblyScript that it shares, and not in another's", () => {
+  const files = moduleFiles(suite.mutation);
+  const shared =
+    "samples scalars motion_vector simd vld/word_reader vpx/bool_decoder";
+  for (const name of shared.split(" ")) {
+    assert.ok(files.includes(`hw/asm/${name}.ts`), name);
+  }
+  assert.ok(!files.some((file) => /vp8|asm\/threads|test_/.test(file)));
 });

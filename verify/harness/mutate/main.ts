@@ -6,7 +6,6 @@
 import { parseArgs } from "node:util";
 import { Dice } from "../dice.ts";
 import { parseOrExit, positiveInteger } from "../fuzz/arguments.ts";
-import { sourceFiles } from "../source_files.ts";
 import { loadSuites } from "../suite.ts";
 import {
   describe,
@@ -16,6 +15,7 @@ import {
   logicSitesOf,
   sitesOf,
 } from "./faults.ts";
+import { logicFiles, moduleFiles } from "./files.ts";
 import { ModuleJudge } from "./modules.ts";
 import { SourceJudge } from "./sources.ts";
 import { type Judge, Workshop } from "./workshop.ts";
@@ -36,7 +36,7 @@ for (
 ) {
   if (mutation) {
     PARTS.set(name, {
-      files: mutation.folders.flatMap((folder) => sourceFiles(folder)),
+      files: moduleFiles(mutation),
       sitesOf,
       createJudge: (workshop) =>
         new ModuleJudge(workshop, mutation, Object.keys(targets)),
@@ -45,11 +45,7 @@ for (
   }
   for (const [name, mutation] of Object.entries(sourceMutations)) {
     PARTS.set(name, {
-      files: mutation.folders.flatMap((folder) =>
-        sourceFiles(folder.replace("**", "")).filter((file) =>
-          folder.endsWith("**") || !file.includes("/", folder.length)
-        )
-      ),
+      files: logicFiles(mutation),
       sitesOf: logicSitesOf,
       createJudge: (workshop) => new SourceJudge(workshop, mutation),
       goalPercent: 80,
@@ -70,9 +66,6 @@ Parts: ${[...PARTS.keys()].join(", ")}
 
 Exit status 1: fewer than 95% were caught (80% in other parts than codecs), or the
 control failed.`;
-
-/** Test code, and concealment: no standard says what its pixels must be. */
-const EXEMPT = /\/test_|\/conceal\//;
 
 interface Options {
   readonly part: Part;
@@ -113,8 +106,7 @@ async function tryMutants(
   { part, mutants: count, seed, only }: Options,
 ): Promise<Mutant[]> {
   const read = (path: string): string => workshop.read(path);
-  const sites = part.files.filter((path) => !EXEMPT.test(path))
-    .flatMap((path) => part.sitesOf(path, read(path)));
+  const sites = part.files.flatMap((path) => part.sitesOf(path, read(path)));
   const mutants: Mutant[] = [], taken = new Set<string>();
   const last = only ? Math.max(...only) : sites.length;
   for (let draw = 1; draw <= last && mutants.length < count; draw++) {
