@@ -1,4 +1,5 @@
-// The limits here are read from Annex A of each standard, and the values from a trace.
+// The limits here are those of Annex A of each standard, and the values come from a trace.
+// For HEVC's range extensions they are the ones by which the reference encoder picks a profile.
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { DecodeError, probe } from "../../../mod.ts";

@@ -20,14 +20,14 @@ const LOG_CHARACTERS = 2000, LOG_LINES = 6;
 const NOT_STARTED = [126, 127];
 
 /**
- * The script for sh. `{in}` and `{out}` become its parameters, whichever quotes they
- * stand in, so that the shell never reads a path as a command.
+ * The script for sh. `{in}` and `{out}` become variables of its environment, whichever
+ * quotes they stand in, so that the shell never reads a path as a command.
  */
 export function scriptOf(command: string): string {
   let quote = "";
   return command.replace(/\{in\}|\{out\}|["']|\\["\\]|\\'/g, (token) => {
     if (token[0] === "{") {
-      return `${quote}"$${token === "{in}" ? 1 : 2}"${quote}`;
+      return `${quote}"$FRAMEPIPE_${token === "{in}" ? "IN" : "OUT"}"${quote}`;
     }
     // Between single quotes a backslash is an ordinary character.
     const mark = quote === "'" ? token.at(-1) : token;
@@ -103,7 +103,8 @@ export class ExternalDecoder {
     const start = performance.now();
     // Detached, it leads a process group, which can be ended as a whole.
     const child = new Deno.Command("sh", {
-      args: ["-c", this.#script, "sh", this.#input, this.#output],
+      args: ["-c", this.#script],
+      env: { FRAMEPIPE_IN: this.#input, FRAMEPIPE_OUT: this.#output },
       detached: true,
       stdin: "null",
       stdout: "null",

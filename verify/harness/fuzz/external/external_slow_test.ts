@@ -31,20 +31,26 @@ Deno.test("--write lists the MD5 that framepipe's command gives, and adds to its
       );
       assert.equal(code, 0);
     }
-    const { version, streams } = manifestOf(folder);
-    assert.deepEqual([version, streams.length], [1, 8]);
-    for (const { file, md5, width, height } of streams) {
+    const streams = manifestOf(folder);
+    assert.equal(streams.length, 8);
+    assert.ok(streams.some(({ ffmpegFault }) => ffmpegFault));
+    for (const { file, md5, width, height, version } of streams) {
       const { out } = await runScript(
         "cli/main.ts",
         "decode",
         join(folder, file),
         "--md5",
       );
-      assert.deepEqual([md5, width, height], [out, 34, 18]);
+      assert.deepEqual([md5, width, height, version], [out, 34, 18, 1]);
     }
-    Deno.writeTextFileSync(join(parent, "manifest.json"), "{}");
-    assert.equal((await fuzz("--write", parent)).code, 2);
-    assert.deepEqual(manifestOf(parent), {});
+    for (const other of [{}, [{ file: "a.264" }]]) {
+      Deno.writeTextFileSync(
+        join(parent, "manifest.json"),
+        JSON.stringify(other),
+      );
+      assert.equal((await fuzz("--write", parent)).code, 2);
+      assert.deepEqual(manifestOf(parent), other);
+    }
   }));
 
 for (const codec of ["h264", "hevc"]) {
@@ -76,8 +82,9 @@ for (const codec of ["h264", "hevc"]) {
         out,
         /First wrong frame: \d.*\nFirst wrong block: column \d, row \d/,
       );
-      const [{ file, md5, width, height, frames }, ...others] =
-        manifestOf(folder).streams;
+      const [{ file, md5, width, height, frames }, ...others] = manifestOf(
+        folder,
+      );
       assert.ok(others.length === 0 && width * height * frames <= 4 * 256, out);
       const raw = join(folder, "out.yuv");
       await runScript(

@@ -59,15 +59,16 @@ Deno.test("A known fault of FFmpeg is named only where all of its tools meet", (
   assert.equal(fault("lossless", "amp"), undefined);
 });
 
-Deno.test("A path stays text in any quotes of a command", {
+Deno.test("A path stays text in any quotes of a command, and in a function", {
   ignore: Deno.build.os === "windows",
 }, () => {
   const path = `a  "b" 'c' $(echo d) \\ * {out}`;
   const script = scriptOf(
-    `printf '%s\\n' {in} "{in}" '{in}' \\'{in} "'\\"{in}" '"\\'{out}`,
+    `f() { printf '%s\\n' {in} "{in}" '{in}' \\'{in} "'\\"{in}" '"\\'{out}; }; f`,
   );
   const { stdout } = new Deno.Command("sh", {
-    args: ["-c", script, "sh", path, path],
+    args: ["-c", script],
+    env: { FRAMEPIPE_IN: path, FRAMEPIPE_OUT: path },
   }).outputSync();
   assert.deepEqual(
     new TextDecoder().decode(stdout).trimEnd().split("\n"),

@@ -36,6 +36,7 @@ async function* streamsOf(
 function labelOf(
   { codec, limits: { profile }, generator }: Job,
   name: string,
+  recipe: unknown,
   { bytes }: Expected,
 ): Label {
   const hash = md5Of(bytes).slice(0, 8);
@@ -43,16 +44,15 @@ function labelOf(
     file: `${codec}-${profile}-${name}-${hash}.${generator.extension}`,
     codec,
     profile,
+    ffmpegFault: generator.ffmpegFault?.(recipe),
   };
 }
 
 async function write(job: Job, folder: StreamFolder): Promise<void> {
   let number = 0;
-  for await (const { expected } of streamsOf(job)) {
-    folder.add(
-      labelOf(job, `${++number}`.padStart(4, "0"), expected),
-      expected,
-    );
+  for await (const { recipe, expected } of streamsOf(job)) {
+    const name = `${++number}`.padStart(4, "0");
+    folder.add(labelOf(job, name, recipe, expected), expected);
   }
   console.log(
     `Wrote ${count(number, "stream")} and manifest.json to ${job.folder}`,
@@ -113,16 +113,15 @@ function report(
   console.log(`\nShrunk to ${describe(expected)}`);
   console.log(`Coding tools: ${tools.join(", ") || "none"}`);
   console.log(`\n${failure.lines.join("\n")}\n`);
-  const known = job.generator.ffmpegFault?.(recipe);
-  if (known) {
-    console.log(`FFmpeg 5.1 is known to fail on such streams: ${known}`);
+  const label = labelOf(job, "failure", recipe, expected);
+  if (label.ffmpegFault) {
+    console.log(
+      `FFmpeg 5.1 is known to fail on such streams: ${label.ffmpegFault}`,
+    );
   }
   if (folder) {
-    const label = {
-      ...labelOf(job, "failure", expected),
-      failure: failure.lines,
-    };
-    console.log(`Saved as ${folder.add(label, expected)}`);
+    const path = folder.add({ ...label, failure: failure.lines }, expected);
+    console.log(`Saved as ${path}`);
   } else console.log(`To save it, add: --seed ${job.seed} --write FOLDER`);
   if (tools.length > 0) {
     console.log(

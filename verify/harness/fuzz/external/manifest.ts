@@ -1,6 +1,6 @@
 /**
- * A folder of streams and its `manifest.json`, which has `"format":
- * "framepipe-fuzz-streams"`, `"version": 1` and the list `streams`.
+ * A folder of streams and its `manifest.json`. That is a plain list, like the
+ * corpus's, so each entry has the mark `"madeBy": "framepipe-fuzz", "version": 1`.
  *
  * @module
  */
@@ -10,8 +10,7 @@ import { md5Of } from "../../bytes.ts";
 import { ProgramError } from "../../programs.ts";
 import type { Expected } from "./output.ts";
 
-const FORMAT = "framepipe-fuzz-streams";
-const VERSION = 1;
+const MARK = { madeBy: "framepipe-fuzz", version: 1 };
 
 /** What an entry says beyond what its stream shows. */
 export interface Label {
@@ -19,6 +18,8 @@ export interface Label {
   readonly file: string;
   readonly codec: string;
   readonly profile: string;
+  /** A known fault of FFmpeg that the stream may meet. */
+  readonly ffmpegFault?: string;
   /** The report, if a decoder failed on it. */
   readonly failure?: readonly string[];
 }
@@ -51,30 +52,28 @@ export class StreamFolder {
     const md5 = md5Of(forms[0].data), path = join(this.#path, file);
     const entry = { file, md5, ...label, width, height, frames, format, tools };
     Deno.writeFileSync(path, bytes);
-    this.#entries.set(file, entry);
+    this.#entries.set(file, { ...entry, ...MARK });
     return path;
   }
 
   writeManifest(): void {
-    const streams = [...this.#entries.values()];
-    const text = JSON.stringify(
-      { format: FORMAT, version: VERSION, streams },
-      null,
-      2,
-    );
+    const text = JSON.stringify([...this.#entries.values()], null, 2);
     Deno.writeTextFileSync(this.#manifest, text + "\n");
   }
 
   #read(): Label[] {
     const text = Deno.readTextFileSync(this.#manifest);
     try {
-      const { format, version, streams } = JSON.parse(text);
-      if (format === FORMAT && version === VERSION) return streams;
+      const entries: (Label & typeof MARK)[] = JSON.parse(text);
+      const isOwn = entries.every(({ madeBy, version }) =>
+        madeBy === MARK.madeBy && version === MARK.version
+      );
+      if (isOwn) return entries;
     } catch {
       // Whatever else it is, it must not be overwritten.
     }
     throw new ProgramError(
-      `Cannot add to ${this.#manifest} as it is not ${FORMAT} version ${VERSION}`,
+      `Cannot add to ${this.#manifest} as it is not a list of ${MARK.madeBy} version ${MARK.version}`,
     );
   }
 }
