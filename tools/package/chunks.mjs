@@ -22,7 +22,7 @@ export const CHUNKS = {
     "hw/host/side_data/.*",
     "streams/codecs/h26x/(probe|memory_plan|unit_input)",
   ],
-  // What VP9 and AV1 share. H.263 reads bits too.
+  // What VP9 and AV1 share, of which H.263 uses the reader of bits.
   bits: ["core/bits", "hw/host/runtime/buffer_pool"],
   vp8_headers: ["core/vp8/frame_tag"],
   av1_headers: ["core/av1/obu"],

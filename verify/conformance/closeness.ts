@@ -24,14 +24,10 @@ export function hasFreeIdct({ group, file }: Entry): boolean {
 export function ffmpegPlanes(path: string): Uint8Array {
   const demuxer = DEMUXERS[path.split(".").at(-1)!];
   return ffmpeg(
-    ...[
-      "-threads",
-      "1",
-      ...demuxer ? ["-f", demuxer] : [],
-      "-i",
-      `file:${path}`,
-    ],
-    ...["-an", "-vsync", "passthrough", "-f", "rawvideo", "-"],
+    ...["-threads", "1"],
+    ...demuxer ? ["-f", demuxer] : [],
+    ...["-i", `file:${path}`, "-an", "-vsync", "passthrough"],
+    ...["-f", "rawvideo", "-"],
   );
 }
 

@@ -7,6 +7,7 @@ import {
   DecodeStream,
   type Frame,
 } from "../../mod.ts";
+import { md5Of } from "../harness/bytes.ts";
 
 /** The size of one frame, and the MD5 of its raw planes. */
 export interface FrameDigest {
@@ -19,7 +20,7 @@ export interface FrameDigest {
 export interface StreamDigest {
   /** The MD5 of the raw planes of all frames, in output order. */
   readonly md5: string;
-  /** The same of as many first frames, and last frames, as were asked for. */
+  /** The MD5 of the first `prefix` frames, and of the last `suffix` frames. */
   readonly prefixMd5?: string;
   readonly suffixMd5?: string;
   readonly frames: readonly FrameDigest[];
@@ -91,8 +92,11 @@ export async function digestStream(
       whole.update(raw);
       if (frames.length < prefix) first.update(raw);
       if (last.push(raw) > suffix) last.shift();
-      const md5 = createHash("md5").update(raw).digest("hex");
-      frames.push({ width: frame.width, height: frame.height, md5 });
+      frames.push({
+        width: frame.width,
+        height: frame.height,
+        md5: md5Of(raw),
+      });
       frame.close();
     }
   } catch (thrown) {

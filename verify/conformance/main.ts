@@ -10,6 +10,11 @@ import { parseArgs } from "node:util";
 import { findWorkers } from "../../hw/host/threads/spawn.ts";
 import { DecodeError, probe, type RtpOptions } from "../../mod.ts";
 import { parseSdp } from "../../streams/rtp/mod.ts";
+import {
+  exitWithHelp,
+  parseOrExit,
+  positiveInteger,
+} from "../harness/fuzz/arguments.ts";
 import { ffmpegPlanes, hasFreeIdct, judgeCloseness } from "./closeness.ts";
 import { digestStream } from "./digest.ts";
 import {
@@ -47,14 +52,12 @@ const PATHS = new Map<string, Entropy[]>([
 interface Result extends Verdict {
   readonly entry: Entry;
   readonly entropy: Entropy;
+  /** The row of the summary that it counts in. */
+  readonly title: string;
 }
 
-/** The row of the summary that each stream counts in. */
-const titles = new Map<Entry, string>();
-
 function usageError(message: string): never {
-  console.error(`${message}\n\n${HELP}`);
-  Deno.exit(2);
+  exitWithHelp(HELP, new Error(message));
 }
 
 function select(corpus: string, groups: string[], match: string): Entry[] {
@@ -83,10 +86,10 @@ async function check(
   corpus: string,
   entry: Entry,
   entropy: Entropy,
-): Promise<Result> {
+): Promise<Verdict> {
   const bytes = Deno.readFileSync(join(corpus, entry.file));
   if (entry.group === "sdp") {
-    return { ...judgeSdp(entry, parseSdp(bytes).tracks[0]), entry, entropy };
+    return judgeSdp(entry, parseSdp(bytes).tracks[0]);
   }
   const tracks = tracksOf(corpus, entry);
   const frames: Uint8Array[] = [];
@@ -115,7 +118,7 @@ async function check(
   const detail = damage.length === 0
     ? verdict.detail
     : `${verdict.detail}; ${damage.length} damage, first: ${damage[0].message}`;
-  return { ...verdict, detail, entry, entropy };
+  return { ...verdict, detail };
 }
 
 async function profileOf(corpus: string, entry: Entry): Promise<string> {
@@ -147,7 +150,7 @@ function printSummary(results: Result[], entropy: Entropy): void {
   console.log();
   row(`${entropy} path`, OUTCOMES);
   for (
-    const [group, rows] of Map.groupBy(ofPath, (r) => titles.get(r.entry)!)
+    const [group, rows] of Map.groupBy(ofPath, (r) => r.title)
   ) {
     row(group, count(rows));
   }
@@ -164,48 +167,38 @@ function namesOf(results: Result[]): Set<string> {
   return new Set(results.map(({ entry }) => nameOf(entry)));
 }
 
-const { values, positionals } = (() => {
-  try {
-    return parseArgs({
-      args: Deno.args,
-      allowPositionals: true,
-      options: {
-        entropy: { type: "string", default: "packed" },
-        threads: { type: "string", default: "1" },
-        match: { type: "string", default: "" },
-        corpus: { type: "string", default: DEFAULT_CORPUS },
-        "by-profile": { type: "boolean" },
-        quiet: { type: "boolean" },
-        update: { type: "boolean" },
-        help: { type: "boolean", short: "h" },
-      },
-    });
-  } catch (error) {
-    usageError((error as Error).message);
-  }
-})();
-if (values.help) {
-  console.log(HELP);
-  Deno.exit();
-}
+const { values, positionals } = parseOrExit(HELP, () =>
+  parseArgs({
+    args: Deno.args,
+    allowPositionals: true,
+    options: {
+      entropy: { type: "string", default: "packed" },
+      threads: { type: "string", default: "1" },
+      match: { type: "string", default: "" },
+      corpus: { type: "string", default: DEFAULT_CORPUS },
+      "by-profile": { type: "boolean" },
+      quiet: { type: "boolean" },
+      update: { type: "boolean" },
+    },
+  }));
 const paths = PATHS.get(values.entropy) ??
   usageError(`No entropy path ${values.entropy}`);
-const threads = Number(values.threads);
-if (!Number.isInteger(threads) || threads < 1) {
-  usageError(`--threads must be a whole number from 1 up`);
-}
+const threads = parseOrExit(
+  HELP,
+  () => positiveInteger("threads", values.threads),
+);
 if (threads > 1 && !findWorkers(threads)) {
-  usageError("This host would fall back to one thread");
+  usageError("This runtime would fall back to one thread");
 }
 
 const results: Result[] = [];
 for (const entry of select(values.corpus, positionals, values.match)) {
-  titles.set(
-    entry,
-    values["by-profile"] ? await profileOf(values.corpus, entry) : entry.group,
-  );
+  const title = values["by-profile"]
+    ? await profileOf(values.corpus, entry)
+    : entry.group;
   for (const entropy of paths) {
-    const result = await check(values.corpus, entry, entropy);
+    const verdict = await check(values.corpus, entry, entropy);
+    const result = { ...verdict, entry, entropy, title };
     // Some codecs have no whole software path, and refuse it by name.
     const refused = result.outcome === "unsupported" &&
       /software/.test(result.detail);

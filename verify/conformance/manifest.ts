@@ -11,8 +11,6 @@ export interface Entry {
   /** Path under the corpus folder. */
   readonly file: string;
   readonly group: string;
-  /** The coding tools that it uses. */
-  readonly features?: readonly string[];
   /** Cropped size of the first frame. */
   readonly width?: number;
   readonly height?: number;
@@ -40,6 +38,12 @@ export function readManifest(corpus: string): Entry[] {
   return [...Deno.readDirSync(corpus)].map(({ name }) => name)
     .filter((name) => /^manifest.*\.json$/.test(name)).sort()
     .flatMap((name) => JSON.parse(Deno.readTextFileSync(join(corpus, name))));
+}
+
+/** The files of raw H.264 that have `match` in their name. */
+export function rawH264Files(corpus: string, match: string): string[] {
+  return readManifest(corpus).map(({ file }) => file)
+    .filter((file) => /\.(h?264|jsv|avc)$/.test(file) && file.includes(match));
 }
 
 /** A name that no other entry has. */

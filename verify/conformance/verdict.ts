@@ -62,7 +62,8 @@ export function judge(
   }
   const damaged = entry.group === "damaged";
   if (error !== undefined) {
-    // Damage is to be concealed, and with no MD5 no list would notice a lapse.
+    // A damaged stream must not end in an error. It has no MD5, so it is not in
+    // passing.txt, and only this notices if it does.
     const verdict = judgeError(error, frames.length);
     return damaged ? wrong(verdict.detail) : verdict;
   }

@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { Dice } from "./dice.ts";
 
 /** Whether the tests get all their cases, as in `deno task verify thorough`. */
 export const THOROUGH: boolean = Deno.env.has("FRAMEPIPE_THOROUGH");
@@ -14,6 +15,19 @@ export interface Property<T> {
   readonly examples?: readonly T[];
   /** Throws if the claim is false of `value`. */
   predicate(value: T): void | Promise<void>;
+}
+
+/** A property whose cases are seeds, with the number of them in a thorough run. */
+export function bySeed(
+  name: string,
+  claim: string,
+  numRuns: number,
+  check: (dice: Dice, seed: number) => void | Promise<void>,
+): Property<number> & { numRuns: number } {
+  const arbitrary = fc.noBias(fc.nat());
+  const predicate = (seed: number): void | Promise<void> =>
+    check(new Dice(seed), seed);
+  return { name, claim, arbitrary, numRuns, predicate };
 }
 
 /** How many of so many cases this run takes: `deno task test` takes a tenth. */

@@ -55,7 +55,7 @@ export function checkCode(rig: Rig, code: MacroblockCode): void {
     parseOnBoth(rig, amidNoise(dice, start, lead + bits, size), start, modes);
 
   for (const [bits, value] of code.codewords) {
-    // Noise completes the macroblock sooner or later, at one alignment or another.
+    // The rest of the macroblock is noise, which is drawn again until it is valid.
     let record;
     for (let start = 0; !record; start++) {
       assert.ok(start < 2000, `${name}: ${bits} is never accepted`);
@@ -74,7 +74,7 @@ export function checkCode(rig: Rig, code: MacroblockCode): void {
       );
     }
   }
-  // The look-up against the walk, for every string that a table can be given.
+  // Both paths must also agree on every string of bits that can index a table.
   const width = Math.min(
     WIDTH,
     Math.max(...code.codewords.map(([bits]) => bits.length)),

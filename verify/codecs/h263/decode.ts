@@ -46,8 +46,7 @@ export async function decode(
     ) {
       assert.ok(step < MAX_STEPS, "The decoder never asks for input");
       if (frame === "pending") continue;
-      const samples = samplesOf(frame);
-      outcome.frames.push(samples);
+      outcome.frames.push(samplesOf(frame));
       outcome.timestamps.push(frame.timestamp);
       outcome.concealed.push(frame.concealed);
       frame.close();

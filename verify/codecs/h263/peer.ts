@@ -9,12 +9,12 @@
  *
  * @module
  */
-import { runFfmpeg } from "../../harness/ffmpeg.ts";
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { DecodeStream } from "../../../mod.ts";
 import { times } from "../../harness/dice.ts";
 import { samplesOf } from "../../harness/bytes.ts";
+import { runFfmpeg } from "../../harness/ffmpeg.ts";
 import { generate } from "./model/generator.ts";
 import { writePicture } from "./model/picture_writer.ts";
 import type { Picture } from "./model/syntax.ts";
@@ -86,30 +86,11 @@ function encode(options: string, index: number): string {
     file = `encoded-${index}.${format}`;
   const source =
     "testsrc2=320x240,rotate=t/2,crop=240:180:40+30*sin(3*t),noise=alls=6:allf=t";
-  ffmpeg([
-    ...[
-      "-f",
-      "lavfi",
-      "-i",
-      source,
-      "-frames:v",
-      "300",
-      "-g",
-      "600",
-      "-sc_threshold",
-      "1000000000",
-    ],
-    ...[
-      "-threads",
-      "1",
-      "-vf",
-      "setsar=0",
-      ...options.split(" "),
-      "-f",
-      format,
-      file,
-    ],
-  ]);
+  const common = "-frames:v 300 -g 600 -sc_threshold 1000000000 -threads 1";
+  ffmpeg(
+    `-f lavfi -i ${source} ${common} -vf setsar=0 ${options} -f ${format} ${file}`
+      .split(" "),
+  );
   return file;
 }
 

@@ -3,9 +3,10 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
 import { WASM } from "../../../hw/modules/h263.ts";
-import { loadPlain } from "../../harness/checked/load.ts";
+import { loadPlain, STATIC_START } from "../../harness/checked/load.ts";
 import { Dice, times } from "../../harness/dice.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
+import { bySeed } from "../../harness/property.ts";
 import { amidNoise, checkCode, parseOnBoth } from "./code_checks.ts";
 import { damagedStream } from "./damage.ts";
 import { assertFrames, decode, PATHS } from "./decode.ts";
@@ -18,18 +19,6 @@ import { CODES } from "./tables.ts";
 
 /** Keeps a damaged size from making one input cost as much as thousands. */
 const LIMITS = { maxPixels: 2 ** 16 };
-/** The word reader keeps its state among the tables, which begin here. */
-const FIRST_ADDRESS = 1024;
-
-function bySeed(
-  name: string,
-  claim: string,
-  numRuns: number,
-  predicate: (seed: number) => void | Promise<void>,
-): Trial<number> {
-  const arbitrary = fc.noBias(fc.nat());
-  return { name, claim, arbitrary, predicate, examples: [], numRuns };
-}
 
 async function roundTrip(seed: number, recipe?: Recipe): Promise<void> {
   const pictures = generate(seed, recipe), expected = expectedFrames(pictures);
@@ -42,8 +31,7 @@ async function roundTrip(seed: number, recipe?: Recipe): Promise<void> {
   }
 }
 
-function transformsAsOracle(rig: Rig, seed: number): void {
-  const dice = new Dice(seed);
+function transformsAsOracle(rig: Rig, dice: Dice): void {
   const [width, height] = times(2, () => dice.pick([1, 4, 8]));
   const share = dice.pick([0.1, 0.5, 1]), limit = dice.pick([4, 300, 2048]);
   const coefficients = times(
@@ -68,7 +56,7 @@ async function survivesDamage(
     ["motion", "motion", "slice-copy", "frame-copy"] as const,
   );
   const options = { ...LIMITS, sorenson, concealment };
-  // Each has an instance of its own, with another past: nothing of that may show.
+  // The two use different instances, so what an earlier stream left would show.
   const packed = await decode(packets, { ...options, modules: { h263 } });
   const software = await decode(packets, { ...options, entropy: "software" });
   assert.deepEqual(packed.errors, software.errors);
@@ -76,7 +64,7 @@ async function survivesDamage(
 }
 
 export async function h263(checked: boolean = true): Promise<Trial[]> {
-  const module = await loadPlain(decodeEmbedded(WASM), FIRST_ADDRESS, checked);
+  const module = await loadPlain(decodeEmbedded(WASM), STATIC_START, checked);
   const rig = await Rig.create(), names = CODES.map(({ name }) => name);
   return [
     {
@@ -92,8 +80,7 @@ export async function h263(checked: boolean = true): Promise<Trial[]> {
       "h263-noise",
       "Both paths make the same record of any bits, in any modes",
       3000,
-      (seed) => {
-        const dice = new Dice(seed);
+      (dice) => {
         parseOnBoth(
           rig,
           amidNoise(dice, 0, "", dice.magnitude(200)),
@@ -106,27 +93,27 @@ export async function h263(checked: boolean = true): Promise<Trial[]> {
       "h263-transform",
       "The SIMD transform equals its scalar oracle, in each shortcut",
       1000,
-      (seed) => transformsAsOracle(rig, seed),
+      (dice) => transformsAsOracle(rig, dice),
     ),
     bySeed(
       "h263-round-trip",
       "Both paths decode the model's streams to the oracles' frames",
       100,
-      roundTrip,
+      (_, seed) => roundTrip(seed),
     ),
     // Few of those streams have vectors that wrap as Annex D of 1996 says.
     bySeed(
       "h263-long-vectors",
       "Long vectors wrap at both ends of their range as the oracles' frames have it",
       8,
-      (seed) =>
+      (_, seed) =>
         roundTrip(seed, { variant: "baseline", annexes: "D", pictures: 4 }),
     ),
     bySeed(
       "h263-damage",
       "Damaged streams stay in bounds, and both paths give the same frames and errors",
       150,
-      (seed) => survivesDamage(module, seed),
+      (_, seed) => survivesDamage(module, seed),
     ),
   ];
 }

@@ -1,6 +1,5 @@
 // Whole files: the fixtures, and the forms in which devices write them.
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
 import { decode as decodePng } from "fast-png";
 import { Marker } from "../../../core/jpeg/markers.ts";
 import fixtures from "../../../fixtures/jpeg/jpeg.json" with { type: "json" };
@@ -10,7 +9,7 @@ import { DecoderContext } from "../../../streams/decode/context.ts";
 import { thumbnail } from "../../../streams/image/mod.ts";
 import { chunked, fixture } from "../../../streams/test_support.ts";
 import { Dice, times } from "../../harness/dice.ts";
-import { ascii, concat } from "../../harness/bytes.ts";
+import { ascii, concat, md5Of } from "../../harness/bytes.ts";
 import { decode } from "./decode.ts";
 import { drawPicture } from "./picture.ts";
 import { exif, jpeg, patched, without, withSegments } from "./test_files.ts";
@@ -35,9 +34,7 @@ for (const { file, md5 } of fixtures) {
           options,
         );
         assert.deepEqual(faults, { damage: [] });
-        const hash = createHash("md5").update(pictures[0].samples).digest(
-          "hex",
-        );
+        const hash = md5Of(pictures[0].samples);
         assert.equal(hash, md5[downscale], `${entropy} at 1/${downscale}`);
       }
     }

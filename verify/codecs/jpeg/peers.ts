@@ -10,23 +10,25 @@ import { existsSync } from "node:fs";
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
+import { DEFAULT_CORPUS } from "../../conformance/manifest.ts";
 import { Dice, times } from "../../harness/dice.ts";
 import { ascii, concat } from "../../harness/bytes.ts";
+import { withFolder } from "../../harness/programs.ts";
 import { decode } from "./decode.ts";
 import { drawPicture } from "./picture.ts";
 import { writePicture } from "./writer.ts";
 
-const CORPUS = new URL("../../../../shared/corpus/jpeg/", import.meta.url);
+const CORPUS = join(DEFAULT_CORPUS, "jpeg");
 const FOUR_COMPONENTS = [
   "jpegjs-plusshelf-drawing.jpg",
   "jpegjs-tree-cmyk-notransform.jpg",
   "mozilla-cmyk-2.jpg",
 ];
-/** Of the colours of cells, as FFmpeg has its own IDCT, upsampling and rounding. */
+/** FFmpeg has its own IDCT, upsampling and rounding, so the means of 4x4 cells are compared. */
 const MIN_PSNR = 40;
 const CELL = 4;
 
-/** Nothing, if the program refuses its input. */
+/** The program's output, or nothing if it refuses its input. */
 function run(
   program: string,
   args: string[],
@@ -136,9 +138,8 @@ const { values } = parseArgs({
     seed: { type: "string", default: "1" },
   },
 });
-const folder = Deno.makeTempDirSync({ prefix: "framepipe-" });
 const counts = { equal: 0, skipped: 0, different: 0 };
-try {
+await withFolder(async (folder) => {
   for (
     const seed of times(Number(values.cases), (i) => Number(values.seed) + i)
   ) {
@@ -150,16 +151,14 @@ try {
     if (verdict === "equal" || verdict === "skipped") counts[verdict]++;
     else console.log(`${++counts.different}. Seed ${seed}, ${verdict}`);
   }
-} finally {
-  Deno.removeSync(folder, { recursive: true });
-}
+});
 console.log(
   `Against djpeg: ${counts.equal} equal, ${counts.different} different, ${counts.skipped} that libjpeg-turbo refuses`,
 );
 if (counts.different > 0 || counts.equal < counts.skipped) Deno.exitCode = 1;
 
 for (const name of existsSync(CORPUS) ? FOUR_COMPONENTS : []) {
-  const file = Deno.readFileSync(new URL(name, CORPUS));
+  const file = Deno.readFileSync(join(CORPUS, name));
   const verdict = await againstDjpeg(file, new Dice(0));
   const psnr = await psnrAgainstFfmpeg(file);
   console.log(`${name}: djpeg ${verdict}, FFmpeg ${psnr.toFixed(1)} dB`);

@@ -4,13 +4,13 @@
  * @module
  */
 import assert from "node:assert/strict";
-import fc from "fast-check";
 import { typicalTables } from "../../../core/jpeg/table_set.ts";
 import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
 import { WASM } from "../../../hw/modules/jpeg.ts";
-import { Dice, times } from "../../harness/dice.ts";
-import { loadPlain } from "../../harness/checked/load.ts";
+import { type Dice, times } from "../../harness/dice.ts";
+import { loadPlain, STATIC_START } from "../../harness/checked/load.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
+import { bySeed } from "../../harness/property.ts";
 import { transcribe } from "../../harness/transcript.ts";
 import { drawDamagedStream, drawDamagedVideo } from "./damage.ts";
 import { decode } from "./decode.ts";
@@ -18,23 +18,8 @@ import { dequantise, expectedSamples, idct, idealIdct } from "./oracle.ts";
 import { drawPicture, type ModelPicture } from "./picture.ts";
 import { writePicture } from "./writer.ts";
 
-/** The word reader keeps its state among the module's constants, which start here. */
-const DATA_START = 1024;
-
 const downscaleOf = (dice: Dice): 1 | 2 | 4 | 8 =>
   dice.pick([1, 1, 1, 2, 4, 8]);
-
-function trial(
-  name: string,
-  claim: string,
-  numRuns: number,
-  check: (dice: Dice) => void | Promise<void>,
-): Trial<number> {
-  const arbitrary = fc.noBias(fc.nat(2 ** 32 - 1));
-  const predicate = (seed: number): void | Promise<void> =>
-    check(new Dice(seed));
-  return { name, claim, arbitrary, examples: [], numRuns, predicate };
-}
 
 async function expectRoundTrip(
   picture: ModelPicture,
@@ -94,19 +79,19 @@ function everySymbol(dice: Dice): ModelPicture {
 /** Undamaged pictures. */
 export function jpeg(): Trial[] {
   return [
-    trial(
+    bySeed(
       "jpeg-round-trip",
       "Both paths decode any JPEG picture, with any Huffman tables, to the oracle's samples",
       150,
       (dice) => expectRoundTrip(drawPicture(dice), dice),
     ),
-    trial(
+    bySeed(
       "jpeg-typical-codes",
       "Both paths read every codeword of the typical Huffman tables",
       5,
       (dice) => expectRoundTrip(everySymbol(dice), dice),
     ),
-    trial(
+    bySeed(
       "jpeg-idct",
       "The integer IDCT of each size is within 1 of the formula of T.81",
       200,
@@ -130,8 +115,8 @@ export function jpeg(): Trial[] {
 
 /** Damaged streams, in a module that checks each of its accesses. */
 export async function jpegDamage(checked: boolean = true): Promise<Trial[]> {
-  const jpeg = await loadPlain(decodeEmbedded(WASM), DATA_START, checked);
-  return [trial(
+  const jpeg = await loadPlain(decodeEmbedded(WASM), STATIC_START, checked);
+  return [bySeed(
     "jpeg-damage",
     "Both paths make the same of a damaged JPEG stream, however it is cut, and stay in bounds",
     200,
@@ -148,7 +133,7 @@ export async function jpegDamage(checked: boolean = true): Promise<Trial[]> {
 }
 
 export function jpegThreads(): Trial[] {
-  return [trial(
+  return [bySeed(
     "jpeg-threads",
     "Threads give the same frames and events on damaged Motion JPEG",
     100,

@@ -128,7 +128,7 @@ Deno.test("a progression that is cut off is flagged, and one that stops short is
 });
 
 /** A grey picture whose only DC symbol is 0, with codewords 0, 10, 110 ... for AC. */
-function handMade(sof, size, acSymbols, ...scans) {
+function minimalFile(sof, size, acSymbols, ...scans) {
   const table = (id, symbols) =>
     segment(Marker.DHT, [
       id,
@@ -151,7 +151,7 @@ function handMade(sof, size, acSymbols, ...scans) {
 Deno.test("K may reach 63 without an EOB, and may not pass it", async () => {
   // A DC of 0, three times 16 zeros, and then 14 or 15 zeros and a level.
   const block = (last) =>
-    handMade(Marker.SOF0, 8, [0xf0, last], [0, 63, 0b0000_1011]);
+    minimalFile(Marker.SOF0, 8, [0xf0, last], [0, 63, 0b0000_1011]);
   assert.deepEqual((await onBothPaths(block(0xe1))).damage, []);
   assert.match(
     (await onBothPaths(block(0xf1))).damage[0],
@@ -162,10 +162,12 @@ Deno.test("K may reach 63 without an EOB, and may not pass it", async () => {
 Deno.test("the number of scans and their cost are bounded", async () => {
   // Each scan is one end-of-band run.
   const scans = (count) => times(count, () => [1, 63, 0, 0]);
-  const many = await decode(handMade(Marker.SOF2, 8, [0xe0], ...scans(2000)));
+  const many = await decode(
+    minimalFile(Marker.SOF2, 8, [0xe0], ...scans(2000)),
+  );
   assert.match(many.damage.at(-1), /^limit: .* 1000 scans/);
   const costly = await decode(
-    handMade(Marker.SOF2, 1024, [0xe0], ...scans(50)),
+    minimalFile(Marker.SOF2, 1024, [0xe0], ...scans(50)),
   );
   assert.match(costly.damage.at(-1), /^limit: .* 14 passes/);
 });

@@ -6,7 +6,7 @@ import { decodeEmbedded } from "../../../hw/host/runtime/wasm.ts";
 import type { DecoderOptions } from "../../../mod.ts";
 import { Dice, times } from "../../harness/dice.ts";
 import { concat } from "../../harness/bytes.ts";
-import { loadPlain } from "../../harness/checked/load.ts";
+import { loadPlain, STATIC_START } from "../../harness/checked/load.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
 import { mutateBytes } from "../../harness/mutate_bytes.ts";
 import { decode, type Transcript } from "./decode.ts";
@@ -18,8 +18,6 @@ interface Case {
   readonly seed: number;
 }
 
-/** The module's scratch lies among its tables, from here on. */
-const STATIC_START = 1024;
 /** Damaged versions of each stream, which takes longer to write than to decode. */
 const VERSIONS = 6;
 
@@ -51,7 +49,6 @@ export async function damageTrials(checked: boolean): Promise<Trial<Case>[]> {
     name: `theora-damaged-${name}`,
     claim,
     arbitrary: fc.record({ recipe: recipes, seed: fc.nat() }),
-    examples: [],
     numRuns: 8,
     async predicate({ recipe, seed }): Promise<void> {
       const attempt = prepare(recipe);

@@ -1,13 +1,10 @@
 /** Runs the public decoder, and keeps all that it gives. @module */
-import { planeSize } from "../../../core/picture.ts";
 import {
   DecodeError,
   type DecoderOptions,
-  type Frame,
   TheoraDecoder,
 } from "../../../mod.ts";
-import { times } from "../../harness/dice.ts";
-import { concat } from "../../harness/bytes.ts";
+import { samplesOf } from "../../harness/bytes.ts";
 
 export interface Transcript {
   /** The planes of each frame, without padding. */
@@ -18,13 +15,6 @@ export interface Transcript {
   readonly damage: string[];
   /** What ended decoding, if anything did. */
   error?: DecodeError;
-}
-
-function bytesOf(frame: Frame): Uint8Array {
-  return concat(...frame.planes.flatMap(({ data, stride }, index) => {
-    const { width, height } = planeSize(frame, index);
-    return times(height, (y) => data.subarray(y * stride, y * stride + width));
-  }));
 }
 
 export async function decode(
@@ -49,7 +39,7 @@ export async function decode(
     decoder.flush();
     for (let frame; (frame = decoder.next()) !== "needs-input";) {
       if (frame === "pending") continue;
-      result.pictures.push(bytesOf(frame));
+      result.pictures.push(samplesOf(frame));
       result.timestamps.push(frame.timestamp);
       result.concealed.push(frame.concealed);
     }

@@ -6,22 +6,30 @@ import { PlainInstance } from "../../../hw/host/runtime/arena.ts";
 import { HEAP_START } from "../../../hw/host/theora/layout.ts";
 import { DecodeStream, probe, TheoraDecoder } from "../../../mod.ts";
 import { readFrames } from "../../../streams/image/mod.ts";
+import { fixture } from "../../../streams/test_support.ts";
 import { Dice, times } from "../../harness/dice.ts";
-import { concat, md5Of } from "../../harness/bytes.ts";
+import { concat, md5Of, samplesOf } from "../../harness/bytes.ts";
 import { BitWriter } from "../../harness/bit_writer.ts";
+import { runScript } from "../../harness/programs.ts";
+import { pathOf } from "../../harness/source_files.ts";
 import { decode } from "./decode.ts";
 import { writeIdentification } from "./model/headers.ts";
 import { lace, mapToOgg, writePages } from "./model/ogg.ts";
 import { toOgg, writeStream } from "./model/stream.ts";
 import { PLAIN } from "./properties.ts";
 
-const fixture = (name) =>
-  Deno.readFileSync(
-    new URL(`../../../fixtures/theora/${name}`, import.meta.url),
-  );
-const chain = concat(...Object.keys(md5s).map(fixture));
+const ogg = (name) => fixture(`theora/${name}`);
+const chain = concat(...Object.keys(md5s).map(ogg));
 const stream = writeStream(PLAIN);
 const description = lace(stream.headers);
+const wasm = Deno.readFileSync(pathOf("hw/modules/theora.wasm"));
+const LARGE = {
+  ...PLAIN,
+  widthInMbs: 16,
+  heightInMbs: 12,
+  frames: 1,
+  lastIndex: 1,
+};
 
 Deno.test("Both paths decode a chain of the Theora fixtures as FFmpeg does", async () => {
   for (const entropy of ["packed", "software"]) {
@@ -63,9 +71,9 @@ Deno.test("A Theora frame has the colours, shape and rate that its header declar
 });
 
 Deno.test("A Theora frame that ends early keeps its low frequencies", async () => {
-  const file = await decode([fixture("422.ogv")]);
+  const file = await decode([ogg("422.ogv")]);
   const framer = new OggFramer({ Theora: theoraInOgg }, Infinity, assert.fail);
-  framer.push(fixture("422.ogv"));
+  framer.push(ogg("422.ogv"));
   const [id, comment, setup, key] = times(4, () => framer.next().data.slice());
   const errorAt = async (share, options) => {
     const { pictures: [picture], concealed, damage } = await decode(
@@ -153,19 +161,8 @@ Deno.test("Bad Theora headers are refused with their cause", async () => {
 });
 
 Deno.test("Theora stays within the memory that probe gives, above its tables", async () => {
-  const wasm = Deno.readFileSync(
-    new URL("../../../hw/modules/theora.wasm", import.meta.url),
-  );
   const theora = new WebAssembly.Module(wasm);
-  const bytes = toOgg(
-    writeStream({
-      ...PLAIN,
-      widthInMbs: 16,
-      heightInMbs: 12,
-      frames: 1,
-      lastIndex: 1,
-    }),
-  );
+  const bytes = toOgg(writeStream(LARGE));
   await decode([bytes], { modules: { theora } });
   const { exports, bytes: memory } = PlainInstance.acquire(theora, HEAP_START);
   assert.ok(exports.staticEnd() <= HEAP_START);
@@ -175,16 +172,7 @@ Deno.test("Theora stays within the memory that probe gives, above its tables", a
 });
 
 Deno.test("Packets that outgrow their frame take the room of the largest alone", async () => {
-  const wasm = Deno.readFileSync(
-    new URL("../../../hw/modules/theora.wasm", import.meta.url),
-  );
-  const stream = writeStream({
-    ...PLAIN,
-    widthInMbs: 16,
-    heightInMbs: 12,
-    frames: 1,
-    lastIndex: 1,
-  });
+  const stream = writeStream(LARGE);
   const memoryAfter = async (...sizes) => {
     const theora = new WebAssembly.Module(wasm);
     const packets = sizes.map((size) =>
@@ -204,7 +192,7 @@ Deno.test("Packets that outgrow their frame take the room of the largest alone",
 
 Deno.test("probe gives the duration of an Ogg file that can be read at its end", async () => {
   const { codec, container, duration, frameRate, width } = await probe(
-    fixture("420-vorbis.ogv"),
+    ogg("420-vorbis.ogv"),
   );
   assert.deepEqual([codec, container, duration, frameRate, width], [
     "theora",
@@ -219,21 +207,14 @@ Deno.test("probe gives the duration of an Ogg file that can be read at its end",
   const long = toOgg({ ...stream, packets: times(20, () => padded) });
   assert.equal((await probe(long)).duration, 0.8);
   assert.equal((await probe(concat(long, chain))).duration, 4);
-  await assert.rejects(probe(fixture("audio-only.ogg")), /it holds Opus audio/);
+  await assert.rejects(probe(ogg("audio-only.ogg")), /it holds Opus audio/);
 });
 
 Deno.test("A frame of an Ogg file is found by its time, from its key frame on", async () => {
   const all = Object.values(md5s).flat();
   const read = async (source, options) =>
-    await Promise.all(
-      (await Array.fromAsync(readFrames(source, options))).map(
-        async (frame) => {
-          const bytes = new Uint8Array(frame.allocationSize());
-          await frame.copyTo(bytes);
-          return [frame.timestamp / 1e5, md5Of(bytes)];
-        },
-      ),
-    );
+    (await Array.fromAsync(readFrames(source, options)))
+      .map((frame) => [frame.timestamp / 1e5, md5Of(samplesOf(frame))]);
   const expected = (...indices) => indices.map((i) => [i, all[i]]);
   for (const source of [() => chain, () => ReadableStream.from([chain])]) {
     assert.deepEqual(
@@ -255,16 +236,7 @@ Deno.test("A frame of an Ogg file is found by its time, from its key frame on", 
 });
 
 Deno.test("The probe command reads an Ogg file at its end", async () => {
-  const { stdout } = await new Deno.Command(Deno.execPath(), {
-    args: [
-      "run",
-      "-A",
-      "cli/main.ts",
-      "probe",
-      "fixtures/theora/422.ogv",
-      "--json",
-    ],
-    cwd: new URL("../../../", import.meta.url),
-  }).output();
-  assert.equal(JSON.parse(new TextDecoder().decode(stdout)).duration, 0.6);
+  const file = pathOf("fixtures/theora/422.ogv");
+  const { out } = await runScript("cli/main.ts", "probe", file, "--json");
+  assert.equal(JSON.parse(out).duration, 0.6);
 });

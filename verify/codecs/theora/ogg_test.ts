@@ -264,7 +264,7 @@ Deno.test("A chain may open with audio, but endless audio is refused", async () 
   assert.throws(() => framer.next(), /it holds Vorbis audio$/);
 });
 
-Deno.test("Junk that claims a large page again and again is mostly not summed", () => {
+Deno.test("Junk that claims a large page again and again costs few checksums", () => {
   const claim = seal(new Uint8Array(32).fill(255));
   claim.set(new TextEncoder().encode("OggS\0"));
   const junk = concat(...times(8192, () => claim));

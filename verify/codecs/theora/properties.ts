@@ -110,7 +110,6 @@ function kernels(
       ...recipe,
       ...fixed,
     })),
-    examples: [],
     numRuns,
     predicate: assertPictures,
   };
@@ -121,7 +120,6 @@ const records: Trial<Recipe> = {
   claim:
     "Both paths read Theora frames as they were written, with any Huffman tables",
   arbitrary: recipes,
-  examples: [],
   numRuns: 25,
   predicate: (recipe) => assertRecords(writeStream(recipe)),
 };

@@ -4,7 +4,7 @@ import { LONG_RUNS, SHORT_RUNS } from "../../../core/theora/tables/runs.ts";
 import { VECTOR_CODES } from "../../../core/theora/tables/vectors.ts";
 import type { Code } from "../h264/tables/registry.ts";
 
-/** The `codes` property holds both paths to every codeword of these. */
+/** The property `theora-codes` holds both paths to every codeword of these. */
 export const CODES: readonly Pick<Code, "name" | "source" | "codewords">[] = [
   {
     name: "long run",

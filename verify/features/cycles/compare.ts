@@ -88,8 +88,8 @@ export class Comparison {
       const { field, values } = difference;
       fail(`macroblock ${addressOf(record)}, ${field}`, ...values);
     });
-    // Not the code: the IP sees a bad codeword before it has passed its bits, so
-    // at the very end of a slice it may say "invalid" for "truncated".
+    // The errors' codes may differ. The IP refuses a bad codeword before it has read
+    // its bits, so at the very end of a slice it may say "invalid" for "truncated".
     const [ours, theirs] = [model.error, software.error];
     if (ours?.location.macroblock !== theirs?.location.macroblock) {
       fail("fault", ours?.message ?? "none", theirs?.message ?? "none");

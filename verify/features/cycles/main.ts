@@ -6,8 +6,9 @@
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import fc from "fast-check";
-import { DEFAULT_CORPUS, readManifest } from "../../conformance/manifest.ts";
+import { DEFAULT_CORPUS, rawH264Files } from "../../conformance/manifest.ts";
 import { damageSlices, edits } from "../../codecs/h264/paths/damage.ts";
+import { parseOrExit, positiveInteger } from "../../harness/fuzz/arguments.ts";
 import { Comparison } from "./compare.ts";
 
 const HELP = `Usage: deno task verify cycles [OPTIONS]
@@ -21,29 +22,27 @@ software path, and compares their records, last bits and faults.
 
 Exit status 1: they differ, or nothing was compared.`;
 
-const { values } = parseArgs({
-  args: Deno.args,
-  options: {
-    match: { type: "string", default: "ladder" },
-    damaged: { type: "string", default: "0" },
-    corpus: { type: "string", default: DEFAULT_CORPUS },
-    help: { type: "boolean", short: "h" },
-  },
+const { corpus, match, numRuns } = parseOrExit(HELP, () => {
+  const { values } = parseArgs({
+    args: Deno.args,
+    options: {
+      match: { type: "string", default: "ladder" },
+      damaged: { type: "string", default: "0" },
+      corpus: { type: "string", default: DEFAULT_CORPUS },
+    },
+  });
+  const { damaged } = values;
+  return {
+    ...values,
+    numRuns: damaged === "0" ? 0 : positiveInteger("damaged", damaged),
+  };
 });
-const valid = /^\d+$/.test(values.damaged);
-if (values.help || !valid) {
-  console.log(HELP);
-  Deno.exit(valid ? 0 : 2);
-}
 
-const damages = fc.sample(edits, { seed: 1, numRuns: Number(values.damaged) });
+const damages = fc.sample(edits, { seed: 1, numRuns });
 const comparison = new Comparison();
 let streams = 0;
-for (const { file } of readManifest(values.corpus)) {
-  if (!/\.(h?264|jsv|avc)$/.test(file) || !file.includes(values.match)) {
-    continue;
-  }
-  const stream = Deno.readFileSync(join(values.corpus, file));
+for (const file of rawH264Files(corpus, match)) {
+  const stream = Deno.readFileSync(join(corpus, file));
   const { slices } = comparison;
   try {
     if (comparison.stream(stream).slices === slices) continue;

@@ -88,8 +88,8 @@ export const cyclesOnNoise: Property<NoisySlice> = {
 /** The fuzz target. */
 export function cycles(): Trial[] {
   return [
-    { ...cyclesOnStreams, examples: [], numRuns: 200 },
-    { ...cyclesOnDamage, examples: [], numRuns: 200 },
-    { ...cyclesOnNoise, examples: [], numRuns: 3000 },
+    { ...cyclesOnStreams, numRuns: 200 },
+    { ...cyclesOnDamage, numRuns: 200 },
+    { ...cyclesOnNoise, numRuns: 3000 },
   ];
 }

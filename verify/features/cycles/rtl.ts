@@ -4,11 +4,13 @@
  * @module
  */
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import fc from "fast-check";
 import { type VectorFile, VectorWriter } from "../../../hw/cycles/vectors.ts";
 import { countCycles } from "../../../streams/cycles/mod.ts";
+import { fixture } from "../../../streams/test_support.ts";
 import { damageSlices, edits } from "../../codecs/h264/paths/damage.ts";
+import { report } from "../../harness/report.ts";
+import { pathOf } from "../../harness/source_files.ts";
 import { Comparison } from "./compare.ts";
 import { runExtremes } from "./extremes.ts";
 import { compareNoise, cyclesOnNoise, streams } from "./properties.ts";
@@ -22,8 +24,7 @@ testbench fails on corrupted ones. It needs iverilog.`;
 
 type Vectors = Record<VectorFile, string>;
 
-const pathOf = (relative: string): string =>
-  fileURLToPath(new URL(relative, import.meta.url));
+const HERE = pathOf("verify/features/cycles/");
 
 function noVectors(): Vectors {
   return {
@@ -43,9 +44,9 @@ function readVectors(folder: string): Vectors {
   return vectors;
 }
 
-async function exported(fixture: string, frames: number): Promise<Vectors> {
+async function exported(name: string, frames: number): Promise<Vectors> {
   const vectors = noVectors();
-  await countCycles(Deno.readFileSync(pathOf(`../../../fixtures/${fixture}`)), {
+  await countCycles(fixture(name), {
     frames,
     onVectors: (file, text) => vectors[file] += text,
   });
@@ -91,7 +92,7 @@ class Simulator {
   readonly folder = Deno.makeTempDirSync({ prefix: "framepipe-rtl-" });
   #depth = 0;
 
-  /** Sets the exit status unless the testbench prints `wanted`, and exits so. */
+  /** Fails unless the testbench prints `wanted`, and its exit status agrees. */
   expect(
     title: string,
     wanted: RegExp,
@@ -106,14 +107,13 @@ class Simulator {
     const { success, text } = this.#run("vvp", ["-n", "testbench", ...flags]);
     const verdict = /(PASS|FAIL): .*/.exec(text)?.[0] ?? text;
     const ok = wanted.test(verdict) && success === verdict.startsWith("PASS");
-    console.log(`${ok ? "ok   " : "WRONG"} ${title}: ${verdict}`);
-    if (!ok) Deno.exitCode = 1;
+    report(ok, `${title}: ${verdict}`);
   }
 
   #compile(depth: number): void {
     if (depth <= this.#depth) return;
     this.#depth = depth;
-    const rtl = pathOf("rtl/");
+    const rtl = join(HERE, "rtl");
     const { success, text } = this.#run("iverilog", [
       ...["-g2005", "-I", rtl, "-y", rtl, `-Ptestbench.DEPTH=${depth}`],
       ...["-o", "testbench", join(rtl, "testbench.v")],
@@ -134,7 +134,7 @@ class Simulator {
 async function checkAll(simulator: Simulator): Promise<void> {
   const pass = (title: string, vectors: Vectors, ...flags: string[]): void =>
     simulator.expect(title, /^PASS/, vectors, ...flags);
-  const stored = readVectors(pathOf("vectors_v1"));
+  const stored = readVectors(join(HERE, "vectors_v1"));
   pass("the stored vectors of version 1", stored);
   pass("the same, with a slow host", stored, "+stall");
   pass("mbaff-cavlc.264", await exported("mbaff-cavlc.264", 3));

@@ -55,7 +55,6 @@ export class Accounts {
     number,
     { nal: TraceNal; bits: string; position: number; warned: boolean }
   >();
-
   readonly #isSlice: (nalType: number) => boolean;
 
   /** `isSlice` tells the codec's units of slice data, by default those of H.264. */
@@ -122,7 +121,7 @@ export class Accounts {
     }
   }
 
-  /** Partition C cannot be read to its end without B. Their A has the warning. */
+  /** Partition C cannot be read to its end without B. The warning for that stands in A. */
   #lostPartition({ nalType, picture }: TraceNal): boolean {
     return (nalType === 3 || nalType === 4) &&
       [...this.#open.values()].some(({ nal, warned }) =>

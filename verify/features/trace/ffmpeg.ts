@@ -3,9 +3,10 @@
  *
  * @module
  */
-import { runFfmpeg } from "../../harness/ffmpeg.ts";
-import { Buffer } from "node:buffer";
 import type { TraceElement } from "../../../streams/trace/mod.ts";
+import { writeIvf } from "../../codecs/vpx/ivf.ts";
+import { concat } from "../../harness/bytes.ts";
+import { runFfmpeg } from "../../harness/ffmpeg.ts";
 import { withFolder } from "../../harness/programs.ts";
 
 /** An element as both traces have it. */
@@ -43,18 +44,8 @@ export interface UnitTrace {
  * what it can also decode, and a unit that it refuses takes others with it.
  */
 function wrap(units: readonly Uint8Array[]): Uint8Array {
-  const head = Buffer.alloc(32);
-  head.write("DKIF\0\0\x20\0H264\x10\0\x10\0\x19\0\0\0\x01", "latin1");
-  return Buffer.concat([
-    head,
-    ...units.flatMap((unit, time) => {
-      const start = Buffer.alloc(16);
-      start.writeUInt32LE(4 + unit.length, 0);
-      start.writeUInt32LE(time, 4);
-      start[15] = 1;
-      return [start, unit];
-    }),
-  ]);
+  const packets = units.map((unit) => concat([0, 0, 0, 1], unit));
+  return writeIvf("H264", packets, { width: 16, height: 16 });
 }
 
 /** Runs the filter, and gives a trace for each unit. */
@@ -67,9 +58,9 @@ export function traceHeaders(
     // deno-fmt-ignore
     const args = [
       "-nostats", "-loglevel", "quiet", "-nofind_stream_info",
-        "-fflags", "+noparse+nofillin", "-i", "in.ivf", "-c", "copy", "-copyinkf",
-        "-bsf:v", "trace_headers", "-f", "null", "-",
-      ];
+      "-fflags", "+noparse+nofillin", "-i", "in.ivf", "-c", "copy", "-copyinkf",
+      "-bsf:v", "trace_headers", "-f", "null", "-",
+    ];
     runFfmpeg(args, {
       mayFail: true,
       cwd: folder,
@@ -128,7 +119,7 @@ export class Comparison {
     );
     for (let i = 0; i < length; i++) {
       const [a, b] = [ours.fields[i], aligned[i]];
-      // Below High, `parsePps` takes such bits for the stray ones that they are.
+      // Below High, bits behind the PPS's last field are stray, and no part of it.
       if (
         ours.complaint && a.name === "rbsp_stop_one_bit" &&
         b.name === "transform_8x8_mode_flag"

@@ -12,7 +12,8 @@ import {
   type TraceOptions,
 } from "../../../streams/trace/mod.ts";
 import { unitsOf } from "../../../streams/test_support.ts";
-import { DEFAULT_CORPUS, readManifest } from "../../conformance/manifest.ts";
+import { DEFAULT_CORPUS, rawH264Files } from "../../conformance/manifest.ts";
+import { exitWithHelp, parseOrExit } from "../../harness/fuzz/arguments.ts";
 import { Accounts } from "./accounts.ts";
 import { Comparison, traceHeaders, type UnitTrace } from "./ffmpeg.ts";
 
@@ -28,19 +29,18 @@ On each raw H.264 stream of the corpus:
 
 Exit status 1: a check fails, or nothing was checked.`;
 
-const { values, positionals: [check] } = parseArgs({
-  args: Deno.args,
-  allowPositionals: true,
-  options: {
-    match: { type: "string", default: "" },
-    "max-bytes": { type: "string", default: "Infinity" },
-    corpus: { type: "string", default: DEFAULT_CORPUS },
-    help: { type: "boolean", short: "h" },
-  },
-});
-if (values.help || check !== "headers" && check !== "bits") {
-  console.log(HELP);
-  Deno.exit(values.help ? 0 : 2);
+const { values, positionals: [check] } = parseOrExit(HELP, () =>
+  parseArgs({
+    args: Deno.args,
+    allowPositionals: true,
+    options: {
+      match: { type: "string", default: "" },
+      "max-bytes": { type: "string", default: "Infinity" },
+      corpus: { type: "string", default: DEFAULT_CORPUS },
+    },
+  }));
+if (check !== "headers" && check !== "bits") {
+  exitWithHelp(HELP, new RangeError(`There is no check ${check}`));
 }
 
 /** The streams that may end at a fault. The second has an invalid SPS. */
@@ -93,10 +93,7 @@ async function checkBits(file: string, stream: Uint8Array): Promise<void> {
   comparison.count("bins", accounts.bins);
 }
 
-for (const { file } of readManifest(values.corpus)) {
-  if (!/\.(h?264|jsv|avc)$/.test(file) || !file.includes(values.match)) {
-    continue;
-  }
+for (const file of rawH264Files(values.corpus, values.match)) {
   const stream = Deno.readFileSync(join(values.corpus, file));
   if (stream.length > Number(values["max-bytes"])) continue;
   try {

@@ -117,9 +117,9 @@ export function tracesAddUp(
 }
 
 /** Where to flip which bits, or to put a start code or the end. */
-type Blow = readonly [at: number, flip: number | "start" | "end"];
+type Edit = readonly [at: number, flip: number | "start" | "end"];
 
-const blows: fc.Arbitrary<Blow[]> = fc.array(
+const edits: fc.Arbitrary<Edit[]> = fc.array(
   fc.tuple(
     // Half of them hit the headers at the start.
     fc.oneof(fc.nat(60), fc.noBias(fc.nat(4000))),
@@ -133,7 +133,7 @@ const blows: fc.Arbitrary<Blow[]> = fc.array(
 );
 
 /** Damage ends a trace with one fault and its error, or not at all. */
-export const damageEndsAtAFault: Property<[ModelStream, Blow[]]> = {
+export const damageEndsAtAFault: Property<[ModelStream, Edit[]]> = {
   name: "trace-damage",
   claim: "A damaged stream gives a trace without gaps, up to at most one fault",
   arbitrary: fc.tuple(
@@ -141,10 +141,10 @@ export const damageEndsAtAFault: Property<[ModelStream, Blow[]]> = {
       modelStreams(),
       modelStreams({ tools: { extendedProfile: true } }),
     ),
-    blows,
+    edits,
   ),
-  async predicate([{ bytes }, blows]): Promise<void> {
-    for (const [at, flip] of blows) {
+  async predicate([{ bytes }, edits]): Promise<void> {
+    for (const [at, flip] of edits) {
       let damaged = bytes.slice(0, 4000);
       const place = at % (damaged.length - 3);
       if (flip === "end") damaged = damaged.subarray(0, place);
@@ -156,7 +156,7 @@ export const damageEndsAtAFault: Property<[ModelStream, Blow[]]> = {
 };
 
 /** @throws {Error} If the trace of any bytes breaks its rules. */
-export async function checkDamaged(bytes: Uint8Array): Promise<void> {
+async function checkDamaged(bytes: Uint8Array): Promise<void> {
   const ends = new Map<number, number>();
   let last: TraceEntry | undefined;
   try {
@@ -173,10 +173,10 @@ export async function checkDamaged(bytes: Uint8Array): Promise<void> {
     if (last?.type === "fault") {
       assert.equal(error.reason, last.message);
       assert.doesNotMatch(last.message, /undefined|NaN|^$/);
-    } else {assert.match(
-        error.code,
-        /unrecognized|unsupported|missing-parameter-set/,
-      );}
+    } else {
+      const expected = /unrecognized|unsupported|missing-parameter-set/;
+      assert.match(error.code, expected);
+    }
     return;
   }
   assert.notEqual(last?.type, "fault", "A fault comes without its error");

@@ -3,15 +3,12 @@ import type { Pair } from "../../../../core/h263/header.ts";
 
 export type Variant = "baseline" | "plus" | "sorenson";
 
-/** The annexes in use. Without PLUSPTYPE, only D and F can be. */
-export type Annexes = string;
-
 export interface Picture {
   readonly variant: Variant;
   readonly width: number;
   readonly height: number;
-  /** Their letters, such as "DFJ". */
-  readonly annexes: Annexes;
+  /** The letters of those in use, such as "DFJ". Without PLUSPTYPE, only D and F. */
+  readonly annexes: string;
   readonly type: "I" | "P" | "disposable";
   readonly temporalReference: number;
   /** RTYPE. */

@@ -34,7 +34,8 @@ function reconstruct(
     left = 8 * block.x,
     top = 8 * block.y;
   const advanced = picture.annexes.includes("F");
-  // FFmpeg's edge, for a macroblock that is predicted block by block.
+  // As in FFmpeg, where a macroblock is predicted block by block, a vector stops
+  // where its block would start beyond the visible picture.
   const stops = advanced || macroblock.differences.length === 4;
   const stop = ([dx, dy]: Pair): Pair =>
     stops

@@ -51,7 +51,8 @@ export function writeTokens(
         ? EOB_TOKENS[token][0] <= open
         : COEFFICIENT_TOKENS[token - 7][2][0] <= room(token, ti)
     );
-    // Long runs are rare, or they would end all blocks early.
+    // Tokens below 7 end blocks, and those from 3 up end long runs of them. These
+    // are drawn rarely, or all blocks would end early.
     const below = ti < lastIndex && !dice.chance(ending)
       ? 0
       : dice.chance(0.05)

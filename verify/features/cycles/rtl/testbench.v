@@ -73,6 +73,7 @@ module testbench;
     if (header[0] !== 1) $fatal(1, "FAIL: the vectors are not of version 1");
     for (n = 1; n < 4; n = n + 1)
       if (header[n] > DEPTH) $fatal(1, "FAIL: DEPTH must be %0d", header[n]);
+    // Unlike == 0, this also catches a count that the file lacks.
     if (header[2] > 0 !== 1) $fatal(1, "FAIL: there are no commands");
     $readmemh("input.hex", words, 0, header[1] - 1);
     $readmemh("commands.hex", commands, 0, header[2] - 1);
