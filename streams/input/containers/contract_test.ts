@@ -11,6 +11,7 @@ import { readTrack } from "../container_track.ts";
 import { durationOf } from "../measure.ts";
 import { formatOf, openContainer } from "../open.ts";
 import { sizedSource } from "../sources/source.ts";
+import { inflate } from "./inflate.ts";
 import { container, editBox, words } from "./test_support.ts";
 
 const CONTEXT = { limits: DEFAULT_LIMITS, spend() {} };
@@ -207,4 +208,16 @@ Deno.test("Enhanced RTMP's tags give the frames of the plain ones", async () => 
     }
     assert.deepEqual(await framesOf(bytesOf(...parts)), expected);
   }
+});
+
+Deno.test("Matroska's DefaultDuration gives the stated frame rate", async () => {
+  const [{ data }] = (await packetsOf(container("vp8.ivf"))).items;
+  const { video } = await open(matroska([bytesOf([0x80], data)]));
+  assert.equal(video.frameRate, 10);
+});
+
+Deno.test("zlib data may yield just as many bytes as its limit", async () => {
+  const packed = deflateSync(new Uint8Array(100));
+  assert.equal((await inflate(packed, 100)).length, 100);
+  assert.equal(await inflate(packed, 99), undefined);
 });

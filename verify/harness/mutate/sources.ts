@@ -5,8 +5,8 @@ import type { Judge, Verdict, Workshop } from "./workshop.ts";
 
 /** Imports all the tests, as one isolate starts sooner than many. */
 const ENTRY = "mutant_tests.ts";
-/** The tests take seconds, so a run that outlasts this hangs. */
-const TRIAL_MS = 300_000;
+/** A quick test takes a second at most, so one that outlasts this hangs. */
+const PATIENCE_MS = 30_000;
 
 export class SourceJudge implements Judge {
   readonly #workshop: Workshop;
@@ -30,7 +30,7 @@ export class SourceJudge implements Judge {
   async judge(): Promise<Verdict> {
     const { success, out, err } = await this.#workshop.deno(
       ["test", "-A", "--no-check", "--fail-fast", ENTRY],
-      TRIAL_MS,
+      PATIENCE_MS,
       { NO_COLOR: "1" },
     );
     if (success) return {};

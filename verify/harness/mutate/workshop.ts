@@ -54,24 +54,31 @@ export class Workshop {
     }
   }
 
-  /** Runs Deno in the copy, and ends it after `milliseconds`. */
+  /** Runs Deno in the copy, and ends it if it prints nothing for `patienceMs`. */
   async deno(
     args: string[],
-    milliseconds: number,
+    patienceMs: number,
     env: Record<string, string>,
   ): Promise<{ success: boolean; out: string; err: string }> {
-    const { success, stdout, stderr } = await new Deno.Command(
-      Deno.execPath(),
-      {
-        args,
-        cwd: this.#folder,
-        env,
-        signal: AbortSignal.timeout(milliseconds),
-      },
-    ).output();
-    const [out, err] = [stdout, stderr].map((bytes) =>
-      new TextDecoder().decode(bytes)
-    );
-    return { success, out, err };
+    const child = new Deno.Command(Deno.execPath(), {
+      args,
+      cwd: this.#folder,
+      env,
+      stdout: "piped",
+      stderr: "piped",
+    }).spawn();
+    const watch = (): ReturnType<typeof setTimeout> =>
+      setTimeout(() => child.kill("SIGKILL"), patienceMs);
+    const err = new Response(child.stderr).text();
+    let out = "", watchdog = watch();
+    for await (
+      const text of child.stdout.pipeThrough(new TextDecoderStream())
+    ) {
+      out += text;
+      clearTimeout(watchdog);
+      watchdog = watch();
+    }
+    clearTimeout(watchdog);
+    return { success: (await child.status).success, out, err: await err };
   }
 }

@@ -1,0 +1,16 @@
+import assert from "node:assert/strict";
+import { BitReader } from "./bit_reader.ts";
+import { emptyVui, parseDisplay } from "./vui.ts";
+
+Deno.test("each aspect_ratio_idc has the ratio of Table E-1", () => {
+  const ratios = Array.from({ length: 18 }, (_, idc) => {
+    const vui = emptyVui();
+    const bytes = Uint8Array.of(0x80 | idc >> 1, idc << 7, 0x80);
+    parseDisplay(new BitReader(bytes, 0), vui);
+    return vui.pixelAspectRatio?.join(":") ?? "none";
+  });
+  assert.equal(
+    ratios.join(" "),
+    "none 1:1 12:11 10:11 16:11 40:33 24:11 20:11 32:11 80:33 18:11 15:11 64:33 160:99 4:3 3:2 2:1 none",
+  );
+});
