@@ -58,6 +58,7 @@ export function allows(
     case "chromaQpOffsetLists":
     case "shortOffsetLists":
       return chroma >= 2;
+    // The other tools of the range extensions are drawn in the 4:4:4 profiles alone.
     default:
       return !isRangeTool || chroma === 3;
   }

@@ -53,6 +53,14 @@ Deno.test("--write lists the MD5 that framepipe's command gives, and adds to its
     }
   }));
 
+Deno.test("--write says that FFmpeg needs a flag for a crop on the left", () =>
+  withFolder(async (folder) => {
+    await fuzz("--write", folder, "--cases", "2");
+    const [cropped, whole] = manifestOf(folder);
+    assert.match(cropped.ffmpegFault, /-flags unaligned/);
+    assert.equal(whole.ffmpegFault, undefined);
+  }));
+
 for (const codec of ["h264", "hevc"]) {
   Deno.test(`--decoder passes framepipe's command, and catches a planted fault in a few blocks (${codec})`, () =>
     withFolder(async (folder) => {

@@ -37,14 +37,17 @@ function labelOf(
   { codec, limits: { profile }, generator }: Job,
   name: string,
   recipe: unknown,
-  { bytes }: Expected,
+  { bytes, crop }: Expected,
 ): Label {
   const hash = md5Of(bytes).slice(0, 8);
   return {
     file: `${codec}-${profile}-${name}-${hash}.${generator.extension}`,
     codec,
     profile,
-    ffmpegFault: generator.ffmpegFault?.(recipe),
+    ffmpegFault: generator.ffmpegFault?.(recipe) ??
+      (crop?.[0]
+        ? "cropping on the left, without -flags unaligned"
+        : undefined),
   };
 }
 
