@@ -82,7 +82,7 @@ export class TimeRepair<T extends Timed> {
     else if (restarts || !(Math.abs(timestamp - last) < MIN_JUMP)) {
       timestamp = Math.round(await this.#judge(timestamp, last, restarts));
     }
-    if (this.#fall > 0) timestamp -= this.#undoFall(timestamp);
+    if (this.#fall > 0) timestamp -= await this.#undoFall(timestamp);
     this.#start ??= timestamp - this.shift;
     this.#afterKey = sample.key;
     if (this.#recent.push(timestamp) > MAX_REORDERED_PACKETS) {
@@ -96,14 +96,20 @@ export class TimeRepair<T extends Timed> {
   }
 
   /** A leap that makes up for the last jump back shows that only the times between were wrong. */
-  #undoFall(time: number): number {
-    const fall = this.#fall, leap = time - Math.max(...this.#recent);
+  async #undoFall(time: number): Promise<number> {
+    const latest = Math.max(...this.#recent);
+    const fall = this.#fall, leap = time - latest;
     if (leap <= fall) return 0;
     // B frames put the two off by a few steps.
     const step = stepOf(this.#recent) ?? DEFAULT_STEP;
     if (fall < 2 * step || leap - fall > Math.min(fall, LOOKAHEAD * step)) {
       return 0;
     }
+    // A leap that B frames go on to fill is no leap.
+    await this.#readAhead(LOOKAHEAD);
+    const fills = (other: number): boolean =>
+      other > latest && other < latest + 1.5 * step;
+    if (this.#upcoming().some(fills)) return 0;
     this.shift -= fall;
     this.#fall = 0;
     return fall;

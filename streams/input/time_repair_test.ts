@@ -51,7 +51,11 @@ const CASES = {
     ["70", 71, 72, "13", 14, 15, "76", 77],
     [70, 71, 72, 73, 74, 75, 76, 77],
   ],
-  "nor does one frame that is too late": [["0", 1, 2, 9, "4", 5, 6]],
+  "B frames do not make up for a jump back": [
+    ["0", 1, 2, 3, "1", 2, 3, 7, 5, 4, 6, 8],
+    [0, 1, 2, 3, 4, 5, 6, 10, 8, 7, 9, 11],
+  ],
+  "one frame that is too late moves no other": [["0", 1, 2, 9, "4", 5, 6]],
   "frames with one time are spread": [
     ["0", 0, 0, 0, 4, 4, 4, 7],
     [0, 1, 2, 3, 4, 5, 6, 7],
