@@ -136,16 +136,17 @@ async function* atRate(
   fps: number,
   { start, end }: Span,
 ): Frames {
-  const duration = await sampler.duration() ?? 0;
+  let duration: number | undefined;
   let shown: Frame | undefined;
   try {
     for (let i = 0, time; (time = start + i / fps) < end; i++) {
-      // The last frame stays for the stated duration. A stale one cuts no frame off.
-      const stays = time < duration - TIME_SLACK;
-      const frame = await sampler.at(time, stays);
+      const frame = await sampler.at(time, true);
       if (frame) shown?.close();
-      else if (sampler.ended && !stays || !shown) return;
-      yield (shown = frame ?? shown!).clone();
+      if (!(shown = frame ?? shown)) return;
+      // The last frame stays for the duration. Finding that may read the whole file.
+      if (sampler.ended) duration ??= await sampler.duration() ?? 0;
+      if (time >= (duration ?? Infinity) - TIME_SLACK) return;
+      yield shown.clone();
     }
   } finally {
     shown?.close();

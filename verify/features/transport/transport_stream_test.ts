@@ -286,6 +286,19 @@ Deno.test("a long file whose clock restarts or jumps is sought as it plays", asy
   }
 });
 
+Deno.test("a local file is scanned only as far as the job needs and its limits allow", async () => {
+  const bytes = long(30), file = new Blob([bytes]);
+  let read = 0;
+  file.slice = (start, end) => {
+    read += end - start;
+    return { arrayBuffer: () => Promise.resolve(bytes.slice(start, end)) };
+  };
+  assert.equal((await watch(file, { fps: 5, end: 1 })).frames.length, 5);
+  assert.equal((await probe(file, { maxWork: 1e4 })).duration, 28.8);
+  assert.ok(read < bytes.length / 2, `${read} bytes`);
+  assert.equal((await probe(file, { maxBufferBytes: 1e5 })).duration, 28.8);
+});
+
 Deno.test("at a URL, a jump between two samples of an even file is found", async () => {
   const bytes = long(60, (play) => (play > 22 ? play - 2 : play) * 24 * TICKS);
   assert.equal((await probe(ADDRESS, served(bytes).options)).duration, 57.6);

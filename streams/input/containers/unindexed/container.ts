@@ -24,6 +24,8 @@ const HEADER_STEP = 188;
 const OTHER_STREAMS_BYTES = 48 * 1024;
 /** Up to this size a local file has all of its times read, which takes a second or two. */
 const MAX_SCANNED_BYTES = 2 ** 29;
+/** Scanning so many bytes costs less than one unit of `maxWork`. */
+const SCANNED_BYTES_PER_WORK = 64;
 /** A picture may have several units, each as long as `maxUnitBytes`. */
 const MIN_PICTURE_LIMIT = 32 * 2 ** 20;
 
@@ -86,10 +88,13 @@ export async function openUnindexed(
     },
     async demuxAt(time, after, context): Promise<Pass | undefined> {
       if (!(size! > 2 * MIN_SKIP_BYTES) || firstTime === undefined) return;
-      if (!scan && clock?.jumped) return undefined;
-      const reader = new ByteReader(source, context);
-      const survey =
-        await (scan?.extend(time / TICK, reader) ?? sample(context));
+      // A job that cannot afford the scan is not refused, but gets the samples.
+      const scans = scan &&
+        size! <= SCANNED_BYTES_PER_WORK * context.limits.maxWork;
+      if (!scans && clock?.jumped) return undefined;
+      const survey = scans
+        ? await scan.extend(time / TICK, new ByteReader(source, context))
+        : await sample(context);
       const pass = await search.find(
         survey,
         time / TICK,

@@ -13,6 +13,8 @@ import { stepOf } from "../../time_repair.ts";
 
 /** A search ends when it has the time within so many bytes. */
 export const PRECISION_BYTES = 128 * 1024;
+/** A reader gives so much at once, however small `maxBufferBytes` is. */
+const SCAN_STEP = 64 * 1024;
 const SAMPLES = 12;
 /** Reordering puts the first time behind a place off by less. */
 const SLACK = TICKS_PER_SECOND / 2;
@@ -62,7 +64,7 @@ export class TimeScan implements Survey {
   async extend(time: number, reader: ByteReader): Promise<Survey> {
     while (!this.isWhole && !this.#mayHaveJumped && this.#latest <= time) {
       const start = reader.position = this.#position;
-      const bytes = await reader.read(PRECISION_BYTES);
+      const bytes = await reader.read(SCAN_STEP);
       reader.noteFrame();
       // Another job may have read them meanwhile.
       if (start !== this.#position) continue;
@@ -74,7 +76,7 @@ export class TimeScan implements Survey {
         this.#mayHaveJumped = true;
       }
       if (this.#mayHaveJumped) break;
-      this.isWhole = bytes.length < PRECISION_BYTES;
+      this.isWhole = bytes.length < SCAN_STEP;
       if (this.#latest === this.points.at(-1)!.time) continue;
       this.points.push({ offset, time: this.#latest });
     }
