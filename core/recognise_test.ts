@@ -23,6 +23,11 @@ Deno.test("other formats are refused by name", () => {
     ["--a\r\nContent-Type: image/jpeg", "unsupported", /Motion JPEG/],
     ["<!DOCTYPE html>", "unrecognized", /HTML/],
     ["--a\r\nContent-Disposition: form-data", "unrecognized", /a form/],
+    [
+      "--a\r\nContent-Type: video/mp4\r\nContent-Disposition: form-data",
+      "unrecognized",
+      /a form/,
+    ],
     ["", "unrecognized", /empty/],
   ];
   for (const [text, code, message] of cases) {

@@ -248,7 +248,7 @@ export const WEAK_SIGNATURES: readonly Signature[] = [
   notVideo(
     "the body of a form (multipart/form-data)",
     (head) =>
-      /^--.+\r\ncontent-disposition: *form-data/i.test(
+      /^\s*--(.+\r?\n)+content-disposition: *form-data/i.test(
         String.fromCharCode(...head),
       ),
   ),
