@@ -223,3 +223,8 @@ Deno.test("an AVI that misstates its length is measured", async () => {
     assert.equal((await probe(file)).duration, 5);
   }
 });
+
+Deno.test("the duration of FFmpeg's FLV in a pipe leaves out the delay of B frames", async () => {
+  const file = container("untidy/flipped-packet-type.flv");
+  assert.equal((await probe(chunked(file, 1000))).duration, 6);
+});

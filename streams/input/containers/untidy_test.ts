@@ -346,7 +346,11 @@ Deno.test("a contact sheet is filled although the video has no picture at its st
 });
 
 Deno.test("piped Matroska has the video's own duration, from its first frame", async () => {
-  for (const source of bothWays(container("late.mkv"))) {
+  // Another muxer states the time from the first cluster on.
+  const other = Buffer.from(container("late.mkv"));
+  other.write("mkvm", other.indexOf("Lavf"));
+  other.writeDoubleBE(500, other.indexOf("448988", "hex") + 3);
+  for (const source of [...bothWays(container("late.mkv")), streamOf(other)]) {
     assert.equal((await probe(source)).duration, 0.5);
   }
 });

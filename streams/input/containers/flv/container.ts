@@ -36,6 +36,8 @@ interface Head {
   video?: PlayedVideo & { readonly track: number };
   sound?: string;
   script?: Uint8Array;
+  /** By how many milliseconds the first frame is shown later than it is decoded. */
+  delay?: number;
 }
 
 /** See `ContainerOpener`. */
@@ -43,12 +45,14 @@ export async function openFlv(
   source: ByteSource,
   context: TrackContext,
 ): Promise<Container> {
-  const { video, sound, script } = await readHead(
+  const { video, sound, script, delay = 0 } = await readHead(
     ByteReader.forHeaders(source, context, NAME),
   );
   // onMetaData (E.5). A live stream gives its duration as 0.
   const stated = (name: string): number | undefined => numberIn(script, name);
   const [width, height, seconds] = ["width", "height", "duration"].map(stated);
+  // FFmpeg counts the duration from when the first frame is decoded.
+  const lead = textOf(script).includes("Lavf") ? 1000 * delay : 0;
   const tracks: TrackInfo[] = [];
   if (video) {
     const codec = codecName(video.id, video.codec);
@@ -64,7 +68,7 @@ export async function openFlv(
     video: video && { ...video, width, height, frameRate: stated("framerate") },
     seekable: source.size !== undefined,
     tick: 1000,
-    stated: { length: seconds && seconds * 1e6 },
+    stated: { length: seconds && seconds * 1e6 - lead },
     demuxAt(time, _, context) {
       const isEnd = time === Infinity && source.size! > SMALL_FILE_BYTES;
       const reader = new ByteReader(source, context, source.size! - TAIL_BYTES);
@@ -90,7 +94,10 @@ async function readHead(reader: ByteReader): Promise<Head> {
     }
     const video = type === TagType.Video && parseVideoTag(data);
     // The first frame confirms the codec of the record before it.
-    if (video && video.kind === "frame") head.video ??= video;
+    if (video && video.kind === "frame") {
+      head.video ??= video;
+      head.delay ??= video.compositionTime;
+    }
     if (type === (TagType.Video | TagType.Filter)) {
       head.video ??= { id: ENCRYPTED, codec: undefined, track: 0 };
     }
@@ -106,6 +113,10 @@ async function readHead(reader: ByteReader): Promise<Head> {
   };
 }
 
+function textOf(script: Uint8Array | undefined): string {
+  return String.fromCharCode(...script?.subarray(0, 4096) ?? []);
+}
+
 /** The value of a property, if that is a number above 0. */
 function numberIn(
   script: Uint8Array | undefined,
@@ -114,8 +125,7 @@ function numberIn(
   if (!script) return undefined;
   // The name with its length, and the marker of a number (E.4.4).
   const key = `\0${String.fromCharCode(name.length)}${name}\0`;
-  const text = String.fromCharCode(...script.subarray(0, 4096));
-  const at = text.indexOf(key) + key.length;
+  const at = textOf(script).indexOf(key) + key.length;
   if (at < key.length || at + 8 > script.length) return undefined;
   const value = viewOf(script).getFloat64(at);
   return value > 0 && value < 1e9 ? value : undefined;

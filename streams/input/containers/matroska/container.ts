@@ -23,12 +23,13 @@ const Child = {
   CuePoint: 0xbb, CueTime: 0xb3, CueTrackPositions: 0xb7, CueTrack: 0xf7,
   CueClusterPosition: 0xf1, Tag: 0x7373, Targets: 0x63c0, TagTrackUid: 0x63c5,
   SimpleTag: 0x67c8, TagName: 0x45a3, TagString: 0x4487, MuxingApp: 0x4d80,
+  Timestamp: 0xe7,
 } as const;
 
 const NAME = "Matroska file";
 /** Some 200,000 key frames. A file with more is read through. */
 const MAX_CUES_BYTES = 4 * 2 ** 20;
-/** So much of a stream is held for the sake of its tags. */
+/** So much of a stream is held for the sake of its duration. */
 const MAX_HEAD_BYTES = 2 ** 16;
 /** So many blocks of video tell stills from the track that moves. */
 const SAMPLED_BLOCKS = 24;
@@ -83,15 +84,18 @@ export async function openMatroska(
     return cues ? parseCues(cues, track!.number) : [];
   });
   const seekable = source.size !== undefined;
-  // The stated duration is the longest track's. FFmpeg counts it from the time 0,
-  // and also states each track's own.
   const length = (info?.float(Child.Duration) ?? 0) * tick;
-  const isFromZero = length > 0 && track && !seekable &&
-    info!.text(Child.MuxingApp).startsWith("Lavf");
-  const end = isFromZero && (endIn(
-    await tagsBefore(ByteReader.forHeaders(source, context, NAME, head.media)),
-    track,
-  ) || length);
+  let end: number | undefined;
+  if (length > 0 && track && !seekable) {
+    const { tags, start } = await readOpening(
+      ByteReader.forHeaders(source, context, NAME, head.media),
+    );
+    // The stated duration is that of all tracks. FFmpeg counts it from the time 0,
+    // and also states each track's own. mkvmerge counts from the first cluster.
+    end = info!.text(Child.MuxingApp).startsWith("Lavf")
+      ? endIn(tags, track) || length
+      : start * tick + length;
+  }
   return {
     name: NAME,
     tracks: tracks.infos,
@@ -198,16 +202,22 @@ async function loadElement(
   return await read(id);
 }
 
-/** The tags among the small elements that come before the first cluster. */
-async function tagsBefore(reader: ByteReader): Promise<Element> {
+/** The tags before the first cluster, and its time in ticks. That is NaN if it lies far. */
+async function readOpening(
+  reader: ByteReader,
+): Promise<{ tags: Element; start: number }> {
+  let tags = new Element();
   for (let header; (header = await peekHeader(reader));) {
-    const { id, head, size } = header;
-    if (id === Id.Cluster || reader.position + size > MAX_HEAD_BYTES) break;
+    const { id, head } = header, size = id === Id.Cluster ? 0 : header.size;
     reader.position += head;
-    if (id === Id.Tags) return new Element(await reader.peek(size));
+    if (reader.position + size > MAX_HEAD_BYTES) break;
+    if (id === Child.Timestamp) {
+      return { tags, start: uintAt(await reader.peek(size), 0, size) };
+    }
+    if (id === Id.Tags) tags = new Element(await reader.peek(size));
     reader.position += size;
   }
-  return new Element();
+  return { tags, start: NaN };
 }
 
 /** A track's DURATION, in microseconds. One that a muxer has copied comes before its own. */
