@@ -18,8 +18,8 @@ export interface MotionOptions {
    */
   readonly minArea?: number;
   /**
-   * The least speed that counts, in pixels a frame: 0.25 by default. By pixels only
-   * a higher one applies, since a thing that approaches has no speed.
+   * The least speed that counts, in pixels a frame: 0.25 by default. By pixels, a
+   * lower one makes reports later, and a higher one misses what only approaches.
    */
   readonly minSpeed?: number;
   /**

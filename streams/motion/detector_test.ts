@@ -58,6 +58,24 @@ Deno.test("pixels give a velocity, and keep to the least area and speed", async 
   assert.ok(detect(frames, { minSpeed: 0.7 * speed })[44].regions[0]);
 });
 
+Deno.test("pixels find a thing that is just above the least speed", () => {
+  for (const [dx, minSpeed] of [[0.3], [0.15, 0.1]]) {
+    const thing = {
+      x: 24,
+      y: 8,
+      width: 48,
+      height: 48,
+      dx,
+      dy: 0,
+      start: 0,
+      stop: 30,
+    };
+    const yard = { ...YARD, width: 96, height: 64, frames: 30, thing };
+    const late = detect(drawnFrames(yard), { minSpeed }).slice(24);
+    assert.ok(late.every(({ activity }) => activity > 0), `${dx}`);
+  }
+});
+
 Deno.test("a switch, a shadow, a lamp and flicker raise no alarm in pixels", () => {
   for (const seed of [100, 101, 102, 103]) {
     const yard = { ...lightOf(seed), width: 240, height: 120, frames: 26 };

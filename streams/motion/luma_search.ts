@@ -22,8 +22,11 @@ import {
 import { Comparison, createSmallPicture, shrink } from "./small_picture.ts";
 import { createTracks, type Tracks } from "./tracks.ts";
 
-/** The earlier pictures are so many frames old, and twice that. Slow motion adds up. */
-const LAG = 3;
+/** A thing shows once it has moved by so many pixels. */
+const LEAST_SHIFT = 1.5;
+/** The *lag* is the frames that this takes at `minSpeed`, within these bounds. */
+const LEAST_LAG = 3;
+const MOST_LAG = 12;
 /** A change has this squared difference, and so many times that of a quiet cell. */
 const LEAST_CHANGE = 8;
 const ABOVE_NOISE = 4;
@@ -50,6 +53,8 @@ export class LumaSearch {
   readonly #grid: Grid;
   readonly #finder: RegionFinder;
   readonly #minSpeed: number;
+  /** The earlier pictures are so many frames old, and twice that. */
+  readonly #lag: number;
   readonly #comparison: Comparison;
   /** The latest first. */
   readonly #pictures: Float32Array[] = [];
@@ -62,6 +67,8 @@ export class LumaSearch {
     this.#grid = grid;
     this.#finder = finder;
     this.#minSpeed = minSpeed;
+    const lag = Math.ceil(LEAST_SHIFT / minSpeed);
+    this.#lag = Math.min(Math.max(lag, LEAST_LAG), MOST_LAG);
     this.#comparison = new Comparison(grid);
     this.#changed = createTracks(grid.columns * grid.rows);
     this.#differences = new Float32Array(grid.columns * grid.rows);
@@ -71,7 +78,7 @@ export class LumaSearch {
   find(frame: Frame): MotionRegion[] {
     const pictures = this.#pictures;
     pictures.unshift(
-      pictures.length > 2 * LAG
+      pictures.length > 2 * this.#lag
         ? pictures.pop()!
         : createSmallPicture(this.#grid),
     );
@@ -85,9 +92,9 @@ export class LumaSearch {
   }
 
   #mark(): void {
-    const [now, last, old, older] = [0, 1, LAG, 2 * LAG].map((age) =>
-      this.#pictures[age] ?? this.#pictures.at(-1)!
-    );
+    const [now, last, old, older] = [0, 1, this.#lag, 2 * this.#lag].map((
+      age,
+    ) => this.#pictures[age] ?? this.#pictures.at(-1)!);
     const comparison = this.#comparison, differences = this.#differences;
     const samples = new Float32Array(Math.ceil(differences.length / SAMPLED));
     for (let cell = 0; cell < differences.length; cell++) {
@@ -116,9 +123,12 @@ export class LumaSearch {
     const [before] = this.#patches
       .filter(({ trail }) => gapBetween(region, trail[0]) <= reach)
       .sort((a, b) => distanceTo(a) - distanceTo(b));
-    const trail = [region, ...before?.trail.slice(0, TRAIL) ?? []];
-    // One step of a place shows for `LAG` frames, and is sudden in the first alone.
-    const trusted = trail.length > LAG ||
+    const trail = [
+      region,
+      ...before?.trail.slice(0, Math.max(TRAIL, this.#lag)) ?? [],
+    ];
+    // One step of a place shows for as long as the lag, and is sudden only in its first frame.
+    const trusted = trail.length > this.#lag ||
       before !== undefined && (before.trusted || sudden && before.sudden);
     return { trail, sudden, trusted };
   }
