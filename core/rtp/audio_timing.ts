@@ -8,8 +8,9 @@ const MAX_SKEW = 3e6;
 const TOLERANCE = 25_000;
 /** A sender's first report is due within 3.1 s (RFC 3550, 6.3.1). */
 const REPORT_WAIT = 3.5e6;
-/** A relay reports seldom. Arrivals are watched this long, and are good to `JITTER`. */
+/** A relay seldom reports, so its first sound is placed by the arrivals of this long. */
 const RELAY_WAIT = 1e6;
+/** How far a place that is found by arrivals may be off. */
 const JITTER = 60_000;
 /** So many frames and bytes of sound may wait for their place. */
 const MAX_HELD = 2048;
@@ -24,8 +25,9 @@ interface Payload {
 }
 
 interface Held extends Payload {
-  /** When it came: in milliseconds, and on the video's clock if that ran. */
+  /** When it came, in milliseconds. */
   readonly at: number;
+  /** The same on the video's clock, if that had begun. */
   readonly sent: (() => number) | undefined;
 }
 
@@ -136,6 +138,7 @@ export class AudioTiming {
     }
   }
 
+  /** By the reports, or else on from the last packet, or else by RTP-Info or the arrival. */
   #timeOf(payload: Payload, arrival: number): number {
     const [{ timestamp, ssrc }, last, { start }] = [payload, this.#last, this];
     const isNear = (time: number): boolean =>
@@ -159,8 +162,9 @@ export class AudioTiming {
   }
 
   /**
-   * A relay that goes by arrivals puts sound late by the filling of its packets, and
-   * by the lead of the pictures. A `difference` which that explains is its error.
+   * A relay that times packets by their arrival puts sound late: by the time that a
+   * packet takes to fill, and by the pictures' lead. A `difference` from our own
+   * arrivals that is no larger than both is taken for the relay's error.
    */
   #biasOf(difference: number): number {
     const most = this.#packing + this.#clock.lead + JITTER;

@@ -5,7 +5,7 @@ const MAX_REPORTS = 64;
 const DEFAULT_INTERVAL = 40_000;
 /** Packets within so many microseconds have come together. */
 const BURST = 2000;
-/** More pictures than a B picture is sent after, among those shown later. */
+/** A B picture is sent after fewer than so many pictures that are shown later. */
 const REORDERED = 5;
 
 /** Turns RTP timestamps into microseconds, and those into the time of day. */
@@ -16,14 +16,15 @@ export class MediaClock {
   keepsOutages = false;
   /** The most microseconds that a picture has been sent ahead of its time. */
   lead = 0;
-  readonly #counters: Counters;
   /** Milliseconds. */
   readonly now: () => number;
+  readonly #counters: Counters;
   /** The time of the last unit, and when that came, in milliseconds. */
   #stamped: { readonly time: number; readonly at: number } | undefined;
   /** The latest of each source. One may come before the source's packets. */
   readonly #reports = new Map<number, SenderReport>();
   #rate = 90_000;
+  /** Whether sender reports speak of this source's timestamps. */
   #reported = true;
   /** The time of the source's first unit. */
   #origin = 0;
@@ -33,10 +34,11 @@ export class MediaClock {
   /** Where the next source goes on. */
   #end = 0;
   #interval = DEFAULT_INTERVAL;
-  /** The highest times so far, from the top, and the most that a later unit was below. */
+  /** The highest times so far, the highest first. */
   #highest: readonly number[] = [];
+  /** The most pictures that have come before one which is shown earlier. */
   #depth = 0;
-  /** Whether two units in a row have been below an earlier one. */
+  /** Whether two B pictures have come in a row. */
   #hasRuns = false;
   /** Whether the last unit came together with the one before. */
   #isBurst = false;
@@ -73,7 +75,8 @@ export class MediaClock {
   noteSendingTime(): () => number {
     const highest = this.#highest;
     const passed = this.#extrapolate() - this.#stamped!.time;
-    // Where packets are read in a burst, only their order tells: it is between two pictures.
+    // Packets that are read together have no arrival times of their own, so the sound
+    // is put halfway between two pictures.
     const step = highest.at(-2)! - highest.at(-1)!;
     const elapsed = this.#isBurst && passed < BURST
       ? Math.min(step || 0, DEFAULT_INTERVAL) / 2
@@ -104,6 +107,7 @@ export class MediaClock {
     return this.#reports.get(ssrc);
   }
 
+  /** Notes the timestamp of the next unit, and gives its time. */
   stamp(timestamp: number): number {
     if (this.#last === undefined && this.#stamped && this.keepsOutages) {
       this.#origin = Math.max(this.#origin, this.#extrapolate());

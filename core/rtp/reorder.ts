@@ -78,7 +78,7 @@ export class ReorderBuffer {
 
   /**
    * Notes a packet of the source in another payload type. FEC takes numbers from
-   * the video, whose gaps are then no loss; Geovision cameras repeat one.
+   * the video, whose gaps are then no loss. Geovision cameras use a number for both.
    */
   passOver(sequence: number): void {
     if (this.#held.has(sequence) || this.#fateOf(sequence) === Fate.Used) {

@@ -63,7 +63,7 @@ interface Candidate extends Source {
  * the others are held, so that one which takes over loses none of its start.
  */
 export class SourceSelector {
-  /** They stand in for the option `tracks`. */
+  /** The tracks of a capture's own descriptions, which serve if the option `tracks` is absent. */
   readonly described: DescribedTracks = new DescribedTracks();
   readonly #options: RtpOptions;
   readonly #sink: SourceSink;

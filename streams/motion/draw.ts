@@ -21,17 +21,15 @@ type Box = readonly [x: number, y: number, width: number, height: number];
 type Painter = (canvas: Canvas, data: SideData, scale: number) => void;
 
 /** A picture is enlarged by whole steps while its longer side stays within this. */
-const ROOMY = 1440;
+const MAX_SIDE = 1440;
 const MAX_SCALE = 6;
 const WHITE: Colour = [255, 255, 255];
 const BLACK: Colour = [0, 0, 0];
 const REGION: Colour = [70, 255, 110];
 const LISTS: readonly Colour[] = [[255, 225, 40], [50, 225, 255]];
-const [INTRA, INTER, LOST]: Colour[] = [[255, 120, 30], [40, 120, 255], [
-  255,
-  0,
-  200,
-]];
+const INTRA: Colour = [255, 120, 30];
+const INTER: Colour = [40, 120, 255];
+const LOST: Colour = [255, 0, 200];
 /** The colours of QP 16, 22, 28, 34 and 40. */
 const QP_RAMP: readonly Colour[] = [
   [30, 60, 230],
@@ -64,12 +62,8 @@ function eachMacroblock(
   visit: (index: number, box: Box) => void,
 ): void {
   for (let index = 0; index < columns * rows; index++) {
-    visit(index, [
-      index % columns * 16,
-      Math.floor(index / columns) * 16,
-      16,
-      16,
-    ]);
+    const row = Math.floor(index / columns);
+    visit(index, [index % columns * 16, row * 16, 16, 16]);
   }
 }
 
@@ -133,7 +127,7 @@ const paintVectors: Painter = (canvas, data, scale) =>
           scale / 4;
         if (dx === 0 && dy === 0) return;
         // A damaged vector may be far longer than the picture.
-        const share = Math.min(1, ROOMY / Math.hypot(dx, dy));
+        const share = Math.min(1, MAX_SIDE / Math.hypot(dx, dy));
         const [u, v] = Math.abs(dy) > Math.abs(dx) ? [1, 0] : [0, 1];
         canvas.line(x + u, y + v, dx * share, dy * share, BLACK);
         if (scale > 2) {
@@ -184,19 +178,14 @@ export async function drawSideData(
     );
   }
   const data = overlays.length > 0 ? sideDataOf(frame) : undefined;
-  const fits = Math.floor(ROOMY / Math.max(frame.width, frame.height));
+  const fits = Math.floor(MAX_SIDE / Math.max(frame.width, frame.height));
   const scale = Math.min(Math.max(fits, 1), MAX_SCALE);
   const canvas = backdropOf(frame, scale);
   for (const [name, paint] of Object.entries(PAINTERS)) {
     if (overlays.includes(name as Overlay)) paint(canvas, data!, scale);
   }
-  for (const region of regions) {
-    const [x, y, width, height] = [
-      region.x,
-      region.y,
-      region.width,
-      region.height,
-    ]
+  for (const box of regions) {
+    const [x, y, width, height] = [box.x, box.y, box.width, box.height]
       .map((value) => Math.round(value * scale));
     for (const edge of [y, y + height - 2]) {
       canvas.fill(x, edge, width, 2, REGION, 1);

@@ -1,5 +1,5 @@
 /**
- * Finds what crosses fast, from the macroblocks that it upsets.
+ * Finds what crosses fast, from the macroblocks that are coded unusually.
  *
  * At a few frames a second a thing moves farther than an encoder searches, and
  * is gone before a track could be trusted. It leaves a patch of intra
@@ -49,7 +49,7 @@ export class Jumps {
   readonly #grid: Grid;
   readonly #finder: RegionFinder;
   readonly #minSpeed: number;
-  readonly #upset: Tracks;
+  readonly #unusual: Tracks;
   readonly #usualBits: Float32Array;
   /** The share of frames in which a cell was intra, or had a long vector. */
   readonly #usuallyOdd: Float32Array;
@@ -61,7 +61,7 @@ export class Jumps {
     this.#grid = grid;
     this.#finder = finder;
     this.#minSpeed = Math.max(FAST, minSpeed);
-    this.#upset = createTracks(grid.columns * grid.rows);
+    this.#unusual = createTracks(grid.columns * grid.rows);
     this.#usualBits = new Float32Array(grid.columns * grid.rows);
     this.#usuallyOdd = new Float32Array(grid.columns * grid.rows);
   }
@@ -74,7 +74,7 @@ export class Jumps {
         : this.#patches.flatMap((patch) => this.#carried(patch));
     } else {
       this.#mark(frame.sideData!, seen);
-      this.#patches = this.#finder.find(this.#upset)
+      this.#patches = this.#finder.find(this.#unusual)
         .filter((region) => this.#mayBeThing(region))
         .slice(0, MOST_PATCHES).map((region) => this.#followed(region));
     }
@@ -87,7 +87,7 @@ export class Jumps {
   #mark({ bits, columns: width }: SideData, { x, y, span }: Velocities): void {
     const { size, columns, rows } = this.#grid, shift = size === 8 ? 1 : 0;
     const usualBits = this.#usualBits, usuallyOdd = this.#usuallyOdd;
-    const { evidence } = this.#upset;
+    const { evidence } = this.#unusual;
     let total = 0;
     for (let i = 0; i < bits.length; i++) total += bits[i];
     const least = LEAST_BITS + total / bits.length;

@@ -26,7 +26,7 @@ export interface MotionRegion {
 
 /**
  * The evidence that makes a cell sure: about so many frames of agreeing vectors.
- * A full track must keep this much through a key frame.
+ * A track with the most evidence still has this much after a key frame.
  */
 export const SURE = 7;
 /** From here on a cell counts half, so that a large thing is found sooner. */

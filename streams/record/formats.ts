@@ -8,7 +8,7 @@ import type { StreamInfo } from "../../core/process/stream_info.ts";
 export interface VideoFormat {
   /** What mediabunny is told. */
   readonly name: VideoCodec;
-  /** For a codec that mediabunny lacks, the sample entry that replaces ProRes's, which is as bare. */
+  /** For a codec that mediabunny lacks: it writes the plain entry of ProRes, which gets this type. */
   readonly entry?: string;
   /** Present if its samples are NAL units. */
   readonly loadSyntax?: () => Promise<NalSyntax<NalUnit>>;

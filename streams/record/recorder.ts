@@ -24,8 +24,8 @@ const MAX_SAMPLES = 4096;
 const MAX_BYTES = 16 * 2 ** 20;
 /** No picture is reordered by so much, so the clock has been set back. */
 const MAX_STEP_BACK = 2e6;
-/** A camera is joined anywhere, but so long a wait for a key frame is worth a word. */
-const MAX_QUIET_WAIT = 10e6;
+/** The longest wait for a key frame without a warning, and for sound that is held back. */
+const MAX_WAIT = 10e6;
 const LEADING = "Frames before the first key frame are left out";
 
 type Turn = Partial<Pick<StreamInfo, "rotation" | "flip" | "pixelAspectRatio">>;
@@ -42,13 +42,13 @@ export class Recorder {
   #turn: Turn = {};
   /** Why the latest key frame was no start. */
   #refusal: DecodeError | undefined;
-  /** Whether it copies a file, whose start is as wanted as the rest. */
+  /** Whether it copies a file. What is left out at a camera's start needs no warning. */
   #isFile = false;
   #firstTimestamp: number | undefined;
   /** The timestamp that is time 0, and the latest time so far. */
   #origin = 0;
   #latest = -Infinity;
-  /** The latest time before that. B pictures lie between the two, however far apart. */
+  /** What `#latest` was before. A B picture lies between the two, so it is no step back. */
   #floor = 0;
   /** Pictures that are shown before this lack the pictures that they refer to. */
   #entry = 0;
@@ -82,7 +82,7 @@ export class Recorder {
     this.#pending = pendingAudio;
     if (this.#full) {
       const wait = Math.abs(input.timestamp - this.#origin - this.#duration);
-      return void (this.done = !this.#pending || wait > MAX_QUIET_WAIT);
+      return void (this.done = !this.#pending || wait > MAX_WAIT);
     }
     const packet = "config" in input ? input : packetOf(input);
     const { key, timestamp, loss } = packet;
@@ -184,7 +184,7 @@ export class Recorder {
       const wait = packet.timestamp -
         (this.#firstTimestamp ??= packet.timestamp);
       if (this.#isFile) this.#warn(LEADING);
-      else if (wait > MAX_QUIET_WAIT) {
+      else if (wait > MAX_WAIT) {
         this.#warn(
           "No key frame has come for 10 s, and a recording begins at one",
         );

@@ -16,7 +16,7 @@ export class Timing {
   step = 40_000;
   /**
    * Microseconds by which all is shown later, so that no B picture is shown before
-   * it is decoded. FFmpeg would meet such a one by delaying the video alone.
+   * it is decoded. Otherwise FFmpeg delays the video, and not the sound.
    */
   #delay: number | undefined;
   #lastDecoded = -1;

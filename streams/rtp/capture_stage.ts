@@ -64,7 +64,7 @@ export function probeCapture(
       else if (!info) video.push(packetOf(unit));
     } else if (unit === "pending" || !units.done) return unit;
     else if (!info) video!.flush();
-    else return { ...info, rtp: survey.list(units.ssrc, rtp.tracks) };
+    else return { ...info, rtp: survey.list(units.session.ssrc, rtp.tracks) };
     return "pending";
   };
   let failure: DecodeError | undefined;
@@ -84,7 +84,7 @@ export function probeCapture(
       }
       // The streams of a capture that cannot be decoded are what tells why.
       if (!units.done) return units.skip();
-      const streams = survey.list(units.ssrc, rtp.tracks);
+      const streams = survey.list(units.session.ssrc, rtp.tracks);
       const codec = streams.find(({ codec }) => codec)?.codec ?? null;
       const known = {
         codec,
@@ -106,8 +106,8 @@ export function probeCapture(
 export class CaptureStage implements Stage<Uint8Array, AccessUnit> {
   /** Whether no more packets will come. */
   done = false;
-  readonly #datagrams = new DatagramStage();
   readonly session: RtpSession;
+  readonly #datagrams = new DatagramStage();
   readonly #onDamage: (error: DecodeError) => void;
   readonly #survey: Survey | undefined;
   readonly #tracks: RtpOptions["tracks"];
@@ -151,10 +151,6 @@ export class CaptureStage implements Stage<Uint8Array, AccessUnit> {
 
   get work(): number {
     return this.#datagrams.work;
-  }
-
-  get ssrc(): number | undefined {
-    return this.session.ssrc;
   }
 
   push(bytes: Uint8Array): void {

@@ -35,7 +35,7 @@ export function builtIn<Name extends keyof BuiltIns>(
   const module = optionalBuiltIn(name);
   if (module) return module;
   throw new DOMException(
-    `Cannot use RTSP or Digest as this host has no ${name}`,
+    `Cannot use RTSP or Digest as this runtime has no ${name}`,
     "NotSupportedError",
   );
 }

@@ -392,3 +392,24 @@ Deno.test("samples that begin in the header of their mdat box are not decoded", 
   const { faults } = await framesOf(file);
   assert.match(faults.join(), /samples lie outside it/);
 });
+
+Deno.test("a Matroska block whose size takes in the next loses no frame, and is told", async () => {
+  const whole = container("open-gop.mkv");
+  const packets = await Array.fromAsync(readPackets(whole));
+  const text = Buffer.from(whole);
+  // Two SimpleBlocks in a row, the first with a size of two bytes.
+  const places = packets.map(({ data }) => text.indexOf(data));
+  const i = places.findIndex((at, i) =>
+    whole[at - 7] === 0xa3 && whole[at - 6] >> 6 === 1 &&
+    places[i + 1] - at - packets[i].data.length <= 7
+  );
+  const size = places[i + 1] + packets[i + 1].data.length - places[i] + 4;
+  const damaged = whole.slice();
+  damaged.set([0x40 | size >> 8, size], places[i] - 6);
+  const read = await Array.fromAsync(readPackets(damaged));
+  assert.deepEqual(
+    read.map(({ data }) => data),
+    packets.map(({ data }) => data),
+  );
+  assert.match(read[i].loss.message, /takes in the blocks/);
+});

@@ -28,10 +28,9 @@ export function checkConsistent(frame: Frame, mixes: boolean = false): void {
       for (const list of lists) {
         const { references, vectors, distances } = list!;
         assert.ok(references[at] >= -1 && references[at] < 32);
+        const any = vectors[2 * at] | vectors[2 * at + 1] | distances[at];
         if (references[at] >= 0) used = true;
-        else {assert.ok(
-            !(vectors[2 * at] | vectors[2 * at + 1] | distances[at]),
-          );}
+        else assert.equal(any, 0);
       }
       moving += Number(used);
     }

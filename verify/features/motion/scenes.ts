@@ -125,7 +125,7 @@ export function lightOf(seed: number): Yard {
 }
 
 /** Frames that the detector may take to notice a start, and a stop. */
-export const GRACE = 8;
+const GRACE = 8;
 /** How far a region may reach past the thing: two macroblocks. */
 const MARGIN = 32;
 

@@ -13,7 +13,7 @@ import { RtspStream } from "../../../streams/rtsp/mod.ts";
 import { fixture, pixelsOf } from "../../../streams/test_support.ts";
 import { concat } from "../../harness/bytes.ts";
 import { TransportWriter } from "../transport/writers.ts";
-import { capture, ipv4, udp } from "../rtp/capture_writer.ts";
+import { captureOf } from "../rtp/capture_writer.ts";
 import { draftsOf, nalsOf, write } from "../rtp/sender.ts";
 import { selfSigned } from "../rtsp/certificate.ts";
 import { CLIP, sdpOf } from "../rtsp/mock_camera.ts";
@@ -335,7 +335,7 @@ Deno.test("a transport stream within RTP gives its sound in step, or a warning",
   assert.ok(expected.length > 10);
   assert.deepEqual(
     await soundOf(
-      capture(packetsOf(ts).flatMap((packet) => ipv4(udp(packet)))),
+      captureOf(packetsOf(ts)),
     ),
     expected,
   );
@@ -358,7 +358,7 @@ Deno.test("a transport stream within RTP gives its sound in step, or a warning",
 Deno.test("the sound of a capture is recorded, also that which comes while the video is held", async () => {
   const sounds = [];
   const datagrams = draftsOf(CLIP, (picture) => picture).flatMap((draft) => {
-    const video = udp(write(draft));
+    const video = write(draft);
     if (!draft.marker) return [video];
     const sequence = sounds.push(new Uint8Array(320).fill(sounds.length));
     const sound = {
@@ -368,9 +368,9 @@ Deno.test("the sound of a capture is recorded, also that which comes while the v
       sequence,
       timestamp: 320 * sequence,
     };
-    return [video, udp(write(sound))];
+    return [video, write(sound)];
   });
-  const pcap = capture(datagrams.flatMap((datagram) => ipv4(datagram)));
+  const pcap = captureOf(datagrams);
   const mp4 = await recorded(readPackets(pcap, { audio: true }));
   const heard = (await Array.fromAsync(readPackets(mp4, { audio: true })))
     .filter(({ audio }) => audio);

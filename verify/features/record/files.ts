@@ -7,6 +7,7 @@
 import assert from "node:assert/strict";
 import { readPackets } from "../../../mod.ts";
 import { Mp4Stream } from "../../../streams/record/mod.ts";
+import { concat } from "../../harness/bytes.ts";
 import { ffmpeg } from "../../harness/ffmpeg.ts";
 import { FLASHES, framesOf, skewsOf } from "./support.ts";
 
@@ -57,11 +58,10 @@ for (const [name, flags] of Object.entries(CASES)) {
       `${folder}/%v-${name}`,
     );
   } else if (flags) ffmpeg(...FLASHES, "-t", "4", ...flags.split(" "), path);
-  else {for (const _ of [1, 2]) {
-      Deno.writeFileSync(path, Deno.readFileSync(`${folder}/aac.ts`), {
-        append: true,
-      });
-    }}
+  else {
+    const part = Deno.readFileSync(`${folder}/aac.ts`);
+    Deno.writeFileSync(path, concat(part, part));
+  }
   const expected = framesOf(path);
   const canStream = !/m3u8|aac.mp4|mov/.test(name);
   for (const streams of canStream ? [false, true] : [false]) {

@@ -1,40 +1,28 @@
 import assert from "node:assert/strict";
 import { readPackets } from "../../../mod.ts";
-import { Mp4Stream } from "../../../streams/record/mod.ts";
 import { parseSdp, RtpReceiver } from "../../../streams/rtp/mod.ts";
 import { fixture } from "../../../streams/test_support.ts";
-import { concat } from "../../harness/bytes.ts";
-import { capture, ipv4, udp } from "../rtp/capture_writer.ts";
-import { draftsOf, picturesOf, write } from "../rtp/sender.ts";
-
-const SLICES = fixture("baseline-slices-crop.264");
-const PICTURES = picturesOf(SLICES);
+import { captureOf } from "../rtp/capture_writer.ts";
+import { draftsOf, write } from "../rtp/sender.ts";
+import { CLIP, PICTURES, receive } from "../rtp/test_support.ts";
+import { recorded } from "./test_support.ts";
 
 /** The packets of the recording, and the messages of its events. */
 async function record(packets) {
   const messages = [];
   const onEvent = ({ message, error }) => messages.push(message ?? `${error}`);
-  const chunks = await Array.fromAsync(
-    ReadableStream.from(packets).pipeThrough(new Mp4Stream({ onEvent })),
-  );
-  const samples = await Array.fromAsync(readPackets(concat(...chunks)));
+  const mp4 = await recorded(packets, { onEvent });
+  const samples = await Array.fromAsync(readPackets(mp4));
   return { samples, messages };
 }
 
-function unitsOf(drafts) {
-  const receiver = new RtpReceiver({ maxQueue: 1000 });
-  for (const draft of drafts) receiver.push(write(draft));
-  receiver.flush();
-  const units = [];
-  for (let unit; (unit = receiver.next());) units.push(unit);
-  return units;
-}
+const unitsOf = (drafts) => receive(drafts).units;
 
 Deno.test("a picture whose slices each have the marker is one sample", async () => {
   const drafts = draftsOf(PICTURES, (picture) => picture);
   const marked = drafts.map((draft) => ({ ...draft, marker: true }));
   assert.ok(unitsOf(marked).length > PICTURES.length);
-  const pcap = capture(marked.flatMap((draft) => ipv4(udp(write(draft)))));
+  const pcap = captureOf(marked.map(write));
   const shape = ({ samples }) =>
     samples.map(({ data, timestamp }) => [timestamp, data]);
   const expected = shape(await record(unitsOf(drafts)));
@@ -44,7 +32,7 @@ Deno.test("a picture whose slices each have the marker is one sample", async () 
 });
 
 Deno.test("what a recording leaves out is told", async () => {
-  const packets = await Array.fromAsync(readPackets(SLICES));
+  const packets = await Array.fromAsync(readPackets(CLIP));
   const units = unitsOf(draftsOf(PICTURES));
   const open = await Array.fromAsync(
     readPackets(fixture("containers/open-gop.mp4")),

@@ -20,6 +20,9 @@ const SLICE = body(0x41, 0x40);
 const KEY = body(0x65, 0x88);
 const FRAGMENTS = [body(0x7c, 0x85), body(0x7c, 5)];
 const SEI = body(6, 5);
+/** A PES packet of any length, with an SPS and the start of an IDR slice. */
+// deno-fmt-ignore
+const PES = body(0, 0, 1, 0xe0, 0, 0, 0x80, 0, 0, 0, 0, 1, 0x67, 66, 0, 30, 0, 0, 1, 0x65, 0x88);
 const TINY_KEYS = aggregate(Array(20).fill(Uint8Array.of(0x65, 0x88)));
 
 const FLOODS: Record<string, (i: number) => Partial<Draft> | Uint8Array> = {
@@ -63,29 +66,7 @@ const FLOODS: Record<string, (i: number) => Partial<Draft> | Uint8Array> = {
   }),
   "a program stream's picture without end": (i) => ({
     payloadType: 99,
-    payload: i ? body(7) : body(
-      0,
-      0,
-      1,
-      0xe0,
-      0,
-      0,
-      0x80,
-      0,
-      0,
-      0,
-      0,
-      1,
-      0x67,
-      66,
-      0,
-      30,
-      0,
-      0,
-      1,
-      0x65,
-      0x88,
-    ),
+    payload: i ? body(7) : PES,
   }),
   "reports of every source": (i) => senderReport(1e12, 0, i),
 };
@@ -103,10 +84,7 @@ function measure(flood: (typeof FLOODS)[string]): number {
   const before = heldMib();
   const tracks = [
     { codec: "h264", payloadType: 96 },
-    {
-      codec: "jpeg",
-      payloadType: 26,
-    },
+    { codec: "jpeg", payloadType: 26 },
     { codec: "h263", payloadType: 34 },
     ...["av1", "h265", "mp2p", "vp8"].map((codec, i) => ({
       codec,

@@ -1,6 +1,7 @@
 /** The sender's side of RFC 2435, written apart from the receiver. @module */
 import { Buffer } from "node:buffer";
 import { bigEndian, concat } from "../../harness/bytes.ts";
+import { pieces } from "./payload_senders.ts";
 
 /** What RFC 2435 sends of a JPEG file. */
 export interface JpegParts {
@@ -59,14 +60,10 @@ export function jpegPayloads(
   { width, height, type, restartInterval, tables, intervals }: JpegParts,
   { size, q = 255, withoutTables }: JpegSettings,
 ): Uint8Array[] {
-  const scan = concat(...intervals);
-  const pieces = size === 0 ? intervals : Array.from(
-    { length: Math.ceil(scan.length / size) },
-    (_, i) => scan.subarray(i * size, (i + 1) * size),
-  );
+  const parts = size === 0 ? intervals : pieces(concat(...intervals), size);
   const sent = withoutTables ? [] : tables;
   let offset = 0;
-  return pieces.map((piece, i) =>
+  return parts.map((piece, i) =>
     concat(
       bigEndian((offset += piece.length) - piece.length, 4),
       [type + (restartInterval ? 64 : 0), q, width >> 3, height >> 3],

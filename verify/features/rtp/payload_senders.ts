@@ -103,23 +103,8 @@ export function vp9Frame(
     const ends = i === all.length - 1;
     const flags = 0xe0 | (flexible ? 0x10 : 0) | (i ? 0 : 0x0a) |
       (ends ? 4 : 0);
-    const structure = [
-      0x38,
-      0,
-      48,
-      0,
-      32,
-      0,
-      96,
-      0,
-      64,
-      2,
-      0x04,
-      1,
-      0x28,
-      1,
-      2,
-    ];
+    // deno-fmt-ignore
+    const structure = [0x38, 0, 48, 0, 32, 0, 96, 0, 64, 2, 0x04, 1, 0x28, 1, 2];
     return concat(
       [flags, pictureId & 0x7f, 0],
       flexible ? [3, 4] : [7],
