@@ -77,7 +77,7 @@ Deno.test("side data comes with each frame of containers and captures", async ()
   }
   const times = (frames) => frames.map(({ timestamp }) => timestamp);
   const captured = await framesOf(read("camera.pcap"), ONLY);
-  captured.forEach(checkConsistent);
+  captured.forEach((frame) => checkConsistent(frame));
   assert.deepEqual(
     times(captured),
     times(await framesOf(read("camera.pcap"), {})),
@@ -108,7 +108,7 @@ Deno.test("a lost slice leaves concealed macroblocks, with samples or without", 
   );
   for (const sideData of [true, "only"]) {
     const frames = await framesOf(bytes, { sideData });
-    frames.forEach(checkConsistent);
+    frames.forEach((frame) => checkConsistent(frame));
     const concealed = frames.flatMap(({ sideData }) =>
       [...sideData.types.keys()].filter((i) =>
         sideData.types[i] === MacroblockType.Concealed
