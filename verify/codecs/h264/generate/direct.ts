@@ -76,18 +76,10 @@ export function directMotion(
   block: Area,
 ): BlockMotion[] | undefined {
   if (!context.lists[1][0].frame.exists) return undefined;
-  const derive = (parityInMbaff: Structure): BlockMotion[] | undefined => {
-    const col = colocated(context, mb, block, parityInMbaff);
-    return context.slice.directSpatial
-      ? spatial(context, predictor, col)
-      : temporal(context, mb, col);
-  };
-  // In an MBAFF frame, a field finds its co-located block by its own parity
-  // (8-179), and that block decides whether there is a prediction. The motion
-  // that is kept goes by the parity of RefPicList1[0], as it did for released
-  // seeds. It serves only to choose the vectors of later blocks.
-  const own = context.current.structure, other = context.lists[1][0].structure;
-  return own === other || derive(own) ? derive(other) : undefined;
+  const col = colocated(context, mb, block);
+  return context.slice.directSpatial
+    ? spatial(context, predictor, col)
+    : temporal(context, mb, col);
 }
 
 /** 8.4.1.2.2. */
@@ -155,11 +147,10 @@ function colocated(
   context: InterContext,
   mb: Macroblock,
   block: Area,
-  parityInMbaff: Structure,
 ): Colocated {
   const inferred = context.slice.pps.sps.direct8x8Inference;
   const [x, yCol] = [block.x, block.y].map((n) => inferred ? (n >> 3) * 12 : n);
-  const motion = colocatedMacroblock(context, mb, yCol >> 3, parityInMbaff);
+  const motion = colocatedMacroblock(context, mb, yCol >> 3);
   const { widthInMbs } = context.slice.pps.sps;
   const row = isMbaff(context.slice)
     ? mb.address
@@ -182,7 +173,6 @@ function colocatedMacroblock(
   { slice, current, lists }: InterContext,
   { address, field }: Macroblock,
   half: number,
-  parityInMbaff: Structure,
 ): Motion {
   const { widthInMbs, mbAdaptiveFrameField } = slice.pps.sps;
   const { frame, structure } = lists[1][0];
@@ -194,7 +184,8 @@ function colocatedMacroblock(
     if (!mbAdaptiveFrameField) {
       return whole[(2 * row + half) * widthInMbs + column];
     }
-    const bottom = Number(parityInMbaff === Structure.Bottom);
+    // The parity is the current field's, whichever RefPicList1[0] has (8-179).
+    const bottom = Number(current.structure === Structure.Bottom);
     return whole[2 * address + (whole[2 * address].field ? bottom : half)];
   }
   const [top, bottom] = frame.poc.map((poc) => Math.abs(poc - pocOf(current)));
