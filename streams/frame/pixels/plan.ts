@@ -29,6 +29,8 @@ import type { CopyOptions, PixelSource } from "./types.ts";
 const MAX_SIDE = 65535;
 const MAX_BYTES = 2 ** 32 - 1;
 
+const RGB_SPACES = ["srgb", "display-p3"] as const;
+
 const FORMAT_NAMES =
   Object.keys(FORMATS).filter((name) => !/P\d|\dA/.test(name))
     .join(", ") + ", or one of the first three with A, or with P9 to P16";
@@ -81,9 +83,8 @@ export function planCopy(picture: PixelSource, options?: CopyOptions): Plan {
   return {
     picture,
     keepsRgb,
-    rgbSpace: planes[0].content === "rgb"
-      ? parseColorSpace(colorSpace)
-      : undefined,
+    // Another value asks for no conversion: programs pass on the options of WebCodecs.
+    rgbSpace: RGB_SPACES.find((name) => name === colorSpace),
     ...enclose(sourceOf(shown, view), chroma),
     ...turned(filled, rotation),
     rotation,
@@ -135,13 +136,6 @@ function checkSide(name: string, value: number): void {
     const type = typeof value === "number" ? RangeError : TypeError;
     reject(name, `an integer in 1..${MAX_SIDE}`, value, type);
   }
-}
-
-function parseColorSpace(name: unknown): Job["rgbSpace"] {
-  // What is no name, such as the frame's own `colorSpace`, asks for no conversion.
-  if (typeof name !== "string") return undefined;
-  if (name === "srgb" || name === "display-p3") return name;
-  reject("colorSpace", '"srgb" or "display-p3"', name);
 }
 
 function parseRect(

@@ -89,7 +89,8 @@ export interface CopyOptions {
   readonly upright?: boolean;
   /**
    * The colours of an RGB format: HDR is tone-mapped, and other primaries are
-   * converted. By default RGB has the frame's own primaries and transfer.
+   * converted. By default, and with any other value, RGB has the frame's own
+   * primaries and transfer.
    */
   readonly colorSpace?: "srgb" | "display-p3";
 }

@@ -138,10 +138,10 @@ Deno.test("Display P3 is converted; other colours, and any without the option, a
   assertNear(p3([51, 35, 234]), [234, 51, 35], 0, toP3);
   const red = { ...p3([0, 0, 255]), colorSpace: rgb };
   assertNear(red, [234, 51, 35], 1, toP3);
-  assert.throws(
-    () => copy(red, { ...SRGB, colorSpace: "p3" }),
-    /colorSpace must/,
-  );
+  // The release took any value, and converted nothing.
+  for (const colorSpace of ["bt709", "srgb-linear", rgb, null]) {
+    assertNear(p3([51, 35, 234]), [234, 51, 35], 0, { colorSpace });
+  }
   const plain = makePicture({
     width: 9,
     height: 5,
