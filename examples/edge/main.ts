@@ -2,64 +2,16 @@
  * The edge function on Deno and Deno Deploy:
  * `deno run --allow-net --allow-env examples/edge/main.ts`.
  *
- * It is served by `node:http`. Over HTTP/1.1, `Deno.serve` (2.9) does not tell that
- * the client of an upload has left, whose job would then hold its slot to the end.
- *
  * @module
  */
-import { createServer, type IncomingMessage } from "node:http";
-import type { AddressInfo } from "node:net";
-import { env } from "node:process";
 import { createHandler } from "./handler.ts";
 
-const handler = createHandler({
-  origins: env.ALLOWED_ORIGINS?.match(/[^\s,]+/g) ?? [],
-});
+const origins = Deno.env.get("ALLOWED_ORIGINS")?.match(/[^\s,]+/g) ?? [];
+const handler = createHandler({ origins });
+const port = Number(Deno.env.get("PORT") ?? 8000);
+const address = { port, hostname: Deno.env.get("HOST") ?? "0.0.0.0" };
 
-/** Unlike `Readable.toWeb`, a cancel leaves the connection open for the refusal. */
-function bodyOf(incoming: IncomingMessage): ReadableStream<Uint8Array> {
-  return new ReadableStream({
-    start(controller): void {
-      incoming.pause().on("data", (chunk) => {
-        incoming.pause();
-        controller.enqueue(chunk);
-      });
-      incoming.on("end", () => controller.close());
-      incoming.on("error", (error) => controller.error(error));
-    },
-    pull: () => void incoming.resume(),
-    cancel: () =>
-      void incoming.removeAllListeners("data").removeAllListeners("end"),
-  }, { highWaterMark: 0 });
-}
-
-const server = createServer(async (incoming, outgoing) => {
-  const left = new AbortController();
-  outgoing.on("close", () => left.abort());
-  try {
-    const { method, url, headers } = incoming;
-    const request = new Request(`http://localhost${url}`, {
-      method,
-      headers: headers as Record<string, string>,
-      body: method === "POST" ? bodyOf(incoming) : undefined,
-      signal: left.signal,
-    });
-    const response = await handler(request);
-    const body = await response.bytes();
-    if (!request.bodyUsed) await request.body?.cancel();
-    outgoing.writeHead(response.status, {
-      ...Object.fromEntries(response.headers),
-      "content-length": body.length,
-    }).end(body);
-  } catch (error) {
-    console.error(error);
-    outgoing.writeHead(500).end();
-  }
-  // A client may read no answer before it has sent all, so the rest is thrown away.
-  incoming.resume();
-});
-
-server.listen(Number(env.PORT ?? 8000), env.HOST ?? "0.0.0.0", () => {
-  const { address, port } = server.address() as AddressInfo;
-  console.error(`Listening on http://${address}:${port}/`);
-});
+// A platform names its own socket in this variable. Only `Deno.serve` takes every
+// kind, and HTTP/2, in every version of Deno.
+if (Deno.env.get("DENO_SERVE_ADDRESS")) Deno.serve(address, handler);
+else (await import("./http1.ts")).serveHttp1(address, handler);

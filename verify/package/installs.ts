@@ -243,6 +243,31 @@ export async function checkCommand(
   await checkThumbnail(command, root, { ...env, PATH });
 }
 
+/** The edge function serves on the socket that a platform such as Deno Deploy names. */
+export async function checkPlatformSocket(
+  { program, env }: Runtime,
+  checkout: string,
+): Promise<void> {
+  const path = `${checkout}/../edge.sock`;
+  await using server = new Deno.Command(program, {
+    args: ["run", "-A", "examples/edge/main.ts"],
+    cwd: checkout,
+    env: { ...env, DENO_SERVE_ADDRESS: `unix:${path}` },
+    stderr: "piped",
+  }).spawn();
+  let log = "";
+  const texts = server.stderr.pipeThrough(new TextDecoderStream());
+  for await (const text of texts.values({ preventCancel: true })) {
+    if ((log += text).includes("Listening")) break;
+  }
+  assert.match(log, /Listening/);
+  using client = Deno.createHttpClient({ proxy: { transport: "unix", path } });
+  const request = { client, method: "POST", body: Deno.readFileSync(VIDEO) };
+  const response = await fetch("http://localhost/info", request);
+  assert.equal((await response.json()).codec, "h264");
+  await Deno.remove(path);
+}
+
 /** The installed command, on Node and on Bun. */
 export async function checkNpx(cwd: string, bun: Runtime): Promise<void> {
   for (

@@ -18,6 +18,7 @@ import {
   checkFromUrl,
   checkInstall,
   checkNpx,
+  checkPlatformSocket,
   npmInstall,
   type Runtime,
 } from "./installs.ts";
@@ -95,6 +96,11 @@ await withFolder(async (folder) => {
       () => checkCommand(oldest, cwd, `${folder}/oldest/root`),
     );
     await step("the command, from a URL", () => checkFromUrl(cwd, folder));
+    await step("the edge function, on a platform's socket", async () => {
+      for (const runtime of [deno, oldest]) {
+        await checkPlatformSocket(runtime, cwd);
+      }
+    });
     await step(
       "the source, on the oldest Deno",
       () =>
