@@ -96,7 +96,8 @@ export async function makeStoryboard(
   const { width = 160, columns = 10, rows = 10, format = "jpeg" } = options;
   const { every = Math.max(1, Math.ceil(duration / 100)) } = options;
   // Exact frames at times that nobody has chosen would cost much of a long video's decoding.
-  const slack = source.format && !options.every ? (every - 1) / 2 : 0;
+  const canSkip = source.format.kind === "container";
+  const slack = canSkip && !options.every ? (every - 1) / 2 : 0;
   // A cue cannot be shorter than a millisecond.
   const count = Math.max(1, Math.ceil((duration - 0.001) / every));
   if (count > MAX_TILES) {

@@ -71,11 +71,11 @@ export async function thumbnail(
   return await video.thumbnail(options).finally(video.close);
 }
 
-/** The work of `thumbnail`. A percentage needs the `duration`, in seconds. */
+/** The work of `thumbnail`. Only a percentage needs the `duration`, in seconds. */
 export async function makeThumbnail(
   source: FrameSource | OpenedSource,
   options: ThumbnailOptions,
-  duration?: number | null,
+  duration?: () => number,
 ): Promise<Uint8Array<ArrayBuffer>> {
   const { at = 0, modules } = options;
   const side = inRange(1, MAX_SIDE, "whole number");
@@ -105,7 +105,7 @@ export async function makeThumbnail(
     } else {
       const time = typeof at === "number"
         ? at
-        : parseFloat(at) / 100 * (duration ?? 0);
+        : parseFloat(at) / 100 * duration!();
       const frame = await sampler.at(time, true);
       bitmap = frame && draw(frame);
       frame?.close();

@@ -72,19 +72,27 @@ export async function openVideo(
     ...own!,
     signal: AbortSignal.any([opened.signal, own?.signal ?? []].flat()),
   });
+  // A job on a video that cannot be decoded goes on, to fail with that reason.
+  const durationFor = (action: string): number => {
+    if (info.duration !== null || info.unsupported) return info.duration ?? 0;
+    throw new DecodeError(
+      "unsupported",
+      `Cannot ${action} of a video whose length is not known`,
+    );
+  };
   const close = (): void => opened.close();
   return {
     info,
-    thumbnail: (own) => makeThumbnail(opened, merged(own), info.duration),
+    thumbnail: (own) =>
+      makeThumbnail(
+        opened,
+        merged(own),
+        () => durationFor("take a percentage"),
+      ),
     async storyboard(own): Promise<Storyboard> {
-      if (info.duration === null && !info.unsupported) {
-        throw new DecodeError(
-          "unsupported",
-          "Cannot make a storyboard of a video whose length is not known",
-        );
-      }
+      const duration = durationFor("make a storyboard");
       const { makeStoryboard } = await import("./storyboard.ts");
-      return await makeStoryboard(opened, info.duration ?? 0, merged(own));
+      return await makeStoryboard(opened, duration, merged(own));
     },
     async preview(own): Promise<Uint8Array<ArrayBuffer>> {
       const { makePreview } = await import("./preview.ts");

@@ -14,6 +14,7 @@ import {
   serveRange,
   words,
 } from "../input/containers/test_support.ts";
+import { OpenedSource } from "../input/opened_source.ts";
 import { chunked, collect, fixture, pixelsOf } from "../test_support.ts";
 import {
   contactSheet,
@@ -23,6 +24,7 @@ import {
   toJpeg,
 } from "./mod.ts";
 import { Sampler } from "./sampler.ts";
+import { makeStoryboard } from "./storyboard.ts";
 
 const PATH = pathOf("fixtures/containers/open-gop.mp4");
 const FILE = fixture("containers/open-gop.mp4");
@@ -237,6 +239,26 @@ Deno.test("a storyboard has a tile and a cue for every span", async () => {
   );
   const dense = await video.storyboard({ every: 0.25 / RATE, width: 8 });
   assert.equal(dense.tiles.length, 4 * FRAMES.length);
+});
+
+Deno.test("a raw stream's storyboard has the frames at its tiles' times", async () => {
+  const file = fixture("yard.264");
+  const source = await OpenedSource.open(file, {});
+  // With this length the tiles are 2 s apart by default too.
+  const make = (every) => makeStoryboard(source, 101, { every, width: 16 });
+  assert.deepEqual((await make()).images, (await make(2)).images);
+  source.close();
+});
+
+Deno.test("a share of a length that is not known is refused", async () => {
+  const packets = await Array.fromAsync(readPackets(FILE));
+  const { description } = packets[0].config;
+  const bare = Buffer.concat(packets.map(({ data }) => data));
+  using video = await openVideo(bare, { description });
+  assert.equal(video.info.duration, null);
+  const refusal = { code: "unsupported", message: /length is not known/ };
+  await assert.rejects(video.thumbnail({ at: "50%" }), refusal);
+  await assert.rejects(video.storyboard(), refusal);
 });
 
 Deno.test("a storyboard's key frames are the same on threads, also with damage", async () => {
