@@ -86,8 +86,10 @@ const jpeg = await thumbnail(video, { format: "jpeg" });
 assert.deepEqual([...jpeg.subarray(0, 2)], [0xff, 0xd8]);
 
 await decodeStream();
-for (let round = 0; !await decodeWithThreads(); round++) {
-  assert.ok(round < 50, "No worker ever decoded a picture");
+// Later decoders reuse the workers of the first, which must give the same frames.
+for (let round = 0, withWorkers = 0; withWorkers < 3; round++) {
+  assert.ok(round < 50, `Workers took part in only ${withWorkers} rounds`);
+  if (await decodeWithThreads()) withWorkers++;
 }
 await fc.assert(
   fc.asyncProperty(h264Streams(fc), async ({ bytes, frames }) => {
