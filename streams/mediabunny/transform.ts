@@ -25,9 +25,8 @@ export async function transform(
   const { width, height, rotation, flip, alpha } = description;
   const { crop, size } = applyFit(description);
   // Scaling comes before turning, which is then done on fewer pixels.
-  const scaled = rotation % 180 === 0
-    ? createBitmap(size.width, size.height, 4)
-    : createBitmap(size.height, size.width, 4);
+  const unturned = turned(size, rotation);
+  const scaled = createBitmap(unturned.width, unturned.height, 4);
   const rect = sourceRect(sample, crop, description);
   if (chroma && rect.x % chroma.spanX === 0 && rect.y % chroma.spanY === 0) {
     await scaleYuv(sample, rect, scaled, module);

@@ -68,7 +68,7 @@ function compileEmbedded(): WebAssembly.Module {
   try {
     return compiled(WASM, (bytes) => new WebAssembly.Module(bytes));
   } catch (error) {
-    // Some hosts refuse to compile from bytes.
+    // Some runtimes refuse to compile from bytes.
     throw missingModule("pixels", error);
   }
 }
@@ -78,7 +78,7 @@ function compileEmbedded(): WebAssembly.Module {
  * compiled on first use.
  *
  * @throws {TypeError} If `module` is not the pixel module.
- * @throws {DecodeError} If there is none, and the host cannot compile one.
+ * @throws {DecodeError} If there is none, and the runtime cannot compile one.
  */
 export function workspaceFor(module?: WebAssembly.Module): Workspace {
   module ??= embedded ??= compileEmbedded();

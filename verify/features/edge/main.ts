@@ -181,7 +181,7 @@ function serveOrigin(
   );
 }
 
-/** Hosts compress a PNG each in its own way. */
+/** Runtimes compress a PNG each in its own way. */
 function contentOf(image: Uint8Array): Uint8Array {
   return image[0] === 0x89 ? decodePng(image).data as Uint8Array : image;
 }
