@@ -36,7 +36,7 @@ interface Start {
 interface OpenPicture {
   readonly position: number;
   time: number | undefined;
-  /** The mark of its time, if its first zero lies before that packet. */
+  /** The mark of its time, if it began before that packet. */
   readonly straddled: Mark | undefined;
   readonly hasSets: boolean;
   readonly recovers: boolean;
@@ -233,7 +233,7 @@ export class AccessUnitFramer {
     this.#picture = {
       position: start.position,
       time,
-      straddled: start.mark?.position === start.position + 1
+      straddled: start.mark && start.mark.position > start.position
         ? start.mark
         : undefined,
       hasSets,

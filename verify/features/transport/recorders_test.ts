@@ -171,12 +171,16 @@ Deno.test("a program stream is known wherever its first pack is cut", async () =
 
 Deno.test("a time belongs to the first picture that begins in its packet", async () => {
   const [a, b, c, ...rest] = H264.pictures;
-  const bytes = programStream([
-    { data: concat(a.data, b.data.subarray(0, 1)), time: a.time },
-    { data: concat(b.data.subarray(1), c.data), time: c.time },
-    ...rest,
-  ]);
-  assert.deepEqual(await watch(bytes), { frames: H264.frames, damage: [] });
+  const delimited = concat([0, 0, 0, 1, 9, 0xf0], b.data);
+  // The packet before ends with one zero of the picture, or with its delimiter.
+  for (const at of [1, 6, 7]) {
+    const bytes = programStream([
+      { data: concat(a.data, delimited.subarray(0, at)), time: a.time },
+      { data: concat(delimited.subarray(at), c.data), time: c.time },
+      ...rest,
+    ]);
+    assert.deepEqual(await watch(bytes), { frames: H264.frames, damage: [] });
+  }
 });
 
 Deno.test("times go on over an overlap that is shorter than the way between two stated ones", async () => {
