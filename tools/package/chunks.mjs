@@ -59,7 +59,8 @@ export const CHUNKS = {
   unindexed: ["streams/input/containers/(unindexed|raw)/.*"],
 
   drawing: ["streams/image/(render|png)"],
-  image: ["streams/image/(mod|jpeg|storyboard|preview)"],
+  // Without the preview: for its GIF library, Vite would load a file of helpers.
+  image: ["streams/image/(mod|jpeg|storyboard)"],
   api: ["mod"],
   rtp: ["streams/rtp/.*"],
 };

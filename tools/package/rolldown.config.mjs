@@ -60,6 +60,28 @@ const helperInline = {
   },
 };
 
+/**
+ * Imports at once what a file imports on use from a file that it loads anyway. An
+ * application's bundler would otherwise keep that one apart, which costs requests.
+ */
+const loadedAnyway = {
+  name: "loaded-anyway",
+  generateBundle(_, files) {
+    for (const file of Object.values(files)) {
+      const lines = new Set();
+      const code = file.code.replace(
+        /import\("\.\/([\w-]+\.js)"\)\.then\(\(n\) => n\.(\w+)\)/g,
+        (call, from, name) => {
+          if (!file.imports.includes(from)) return call;
+          lines.add(`\nimport { ${name} as ${name}$loaded } from "./${from}";`);
+          return `Promise.resolve(${name}$loaded)`;
+        },
+      );
+      file.code = code + [...lines].join("");
+    }
+  },
+};
+
 /** Such as "mp4" for containers/mp4/container.ts, and "h264_wasm" for its module. */
 function nameOf({ name, moduleIds }) {
   const path = pathOf(moduleIds.at(-1) ?? name);
@@ -82,7 +104,7 @@ const build = (dir, subpaths, plugins) => ({
   transform: { target: "es2022" },
   // The source imports some files on use that here share a file anyway.
   checks: { ineffectiveDynamicImport: false },
-  plugins: [...plugins, helperInline],
+  plugins: [...plugins, helperInline, loadedAnyway],
   output: {
     dir,
     cleanDir: dir === DIST,
