@@ -55,24 +55,21 @@ async function decodeStream(): Promise<void> {
   assert.equal(hash.digest("hex"), md5);
 }
 
-/** Gives whether workers took part. Until one is up, this thread stands in. */
-async function decodeWithThreads(): Promise<boolean> {
-  const hash = createHash("md5");
-  const decoder = await H264Decoder.create({ threads: 2 });
+/** Gives whether it waited for a worker. Until one is up, this thread stands in. */
+async function decodeWithThreads(
+  use: (frame: Frame) => void,
+): Promise<boolean> {
+  const decoder = await H264Decoder.create({ threads: 2, borrow: true });
   decoder.push(clip);
   decoder.flush();
-  // They are hashed afterwards: a reader that is slow never has to wait for a worker.
-  const frames = [];
   let waited = false;
   for (;;) {
     const result = decoder.next();
-    if (typeof result === "object") frames.push(result);
+    if (typeof result === "object") use(result);
     else if (await decoder.wait()) waited = true;
     else if (result === "needs-input") break;
   }
-  for (const frame of frames) hash.update(planesOf(frame));
   decoder.dispose();
-  assert.equal(hash.digest("hex"), md5);
   return waited;
 }
 
@@ -86,10 +83,15 @@ const jpeg = await thumbnail(video, { format: "jpeg" });
 assert.deepEqual([...jpeg.subarray(0, 2)], [0xff, 0xd8]);
 
 await decodeStream();
-// Later decoders reuse the workers of the first, which must give the same frames.
-for (let round = 0, withWorkers = 0; withWorkers < 3; round++) {
-  assert.ok(round < 50, `Workers took part in only ${withWorkers} rounds`);
-  if (await decodeWithThreads()) withWorkers++;
+// Only a reader that does nothing with its frames is quick enough to wait.
+for (let round = 0; !await decodeWithThreads(() => {}); round++) {
+  assert.ok(round < 20, "No worker ever decoded a picture");
+}
+// Later decoders reuse the workers, which are up by now.
+for (let round = 0; round < 2; round++) {
+  const hash = createHash("md5");
+  await decodeWithThreads((frame) => hash.update(planesOf(frame)));
+  assert.equal(hash.digest("hex"), md5);
 }
 await fc.assert(
   fc.asyncProperty(h264Streams(fc), async ({ bytes, frames }) => {
