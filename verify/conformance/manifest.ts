@@ -43,7 +43,9 @@ export function readManifest(corpus: string): Entry[] {
 /** The files of raw H.264 that have `match` in their name. */
 export function rawH264Files(corpus: string, match: string): string[] {
   return readManifest(corpus).map(({ file }) => file)
-    .filter((file) => /\.(h?264|jsv|avc)$/.test(file) && file.includes(match));
+    .filter((file) =>
+      /\.(h?264|26l|jsv|jvt|avc)$/.test(file) && file.includes(match)
+    );
 }
 
 /** A name that no other entry has. */

@@ -6,7 +6,7 @@
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import fc from "fast-check";
-import { DEFAULT_CORPUS, readManifest } from "../../../conformance/manifest.ts";
+import { DEFAULT_CORPUS, rawH264Files } from "../../../conformance/manifest.ts";
 import { comparePaths } from "./compare.ts";
 import { damageSlices, edits } from "./damage.ts";
 import { PathMismatch } from "./twin_backend.ts";
@@ -22,8 +22,6 @@ their macroblock records and their errors.
   --corpus FOLDER    where manifest.json is (default: ../shared/corpus)
 
 Exit status 1: the paths differ, or nothing was compared.`;
-
-const ANNEX_B = /\.(h?264|jsv|avc)$/;
 
 const { values } = parseArgs({
   args: Deno.args,
@@ -65,8 +63,7 @@ async function check(name: string, stream: Uint8Array): Promise<boolean> {
 }
 
 const damages = fc.sample(edits, { seed, numRuns });
-for (const { file } of readManifest(values.corpus)) {
-  if (!ANNEX_B.test(file) || !file.includes(values.match)) continue;
+for (const file of rawH264Files(values.corpus, values.match)) {
   const stream = Deno.readFileSync(join(values.corpus, file));
   if (!await check(file, stream)) continue;
   total.streams++;
