@@ -28,7 +28,8 @@ import {
   cabacRoundTrip,
   cavlcRoundTrip,
 } from "./properties/blocks.ts";
-import { assertConfirmed, readConfirmed } from "./properties/confirmed.ts";
+import { assertConfirmed, readConfirmed } from "../h26x/confirmed.ts";
+import { CONFIRMED } from "./properties/confirmed.ts";
 import type { Property } from "../../harness/property.ts";
 import { anyChunking, sliceRoundTrip } from "./properties/streams.ts";
 import {
@@ -59,13 +60,13 @@ function exhaustive<T>(
   return { name, claim, arbitrary, predicate, examples, numRuns: 0 };
 }
 
-export async function streams(): Promise<Trial[]> {
+export function streams(): Trial[] {
   return [
     exhaustive(
       "h264-confirmed",
       "Generated streams decode to the pixels that peers confirmed",
-      await readConfirmed(),
-      assertConfirmed,
+      readConfirmed(CONFIRMED),
+      (expected) => assertConfirmed(CONFIRMED, expected),
     ),
     random(sliceRoundTrip, 500),
     random(anyChunking, 100),

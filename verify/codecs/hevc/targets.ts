@@ -8,7 +8,12 @@ import { loadPlain } from "../../harness/checked/load.ts";
 import type { Trial } from "../../harness/fuzz/registry.ts";
 import { survivesDamage } from "../h26x/survival.ts";
 import { HEVC_SOURCE } from "./damage.ts";
-import { assertConfirmed, readConfirmed } from "./properties/confirmed.ts";
+import {
+  assertConfirmed,
+  type Digests,
+  readConfirmed,
+} from "../h26x/confirmed.ts";
+import { CONFIRMED } from "./properties/confirmed.ts";
 import {
   lossIsNeverSilent,
   pathsAgree,
@@ -21,13 +26,13 @@ import { sideDataIsTheModels } from "./properties/side_data.ts";
 import { traceIsWhole, traceSurvivesDamage } from "./properties/trace.ts";
 
 export function streams(): Trial[] {
-  const examples = readConfirmed();
+  const examples = readConfirmed(CONFIRMED);
   return [
     {
       name: "hevc-confirmed",
       claim: "Generated streams decode to the pixels that a peer confirmed",
       arbitrary: fc.constantFrom(...examples),
-      predicate: assertConfirmed,
+      predicate: (expected: Digests) => assertConfirmed(CONFIRMED, expected),
       examples,
       numRuns: 0,
     },

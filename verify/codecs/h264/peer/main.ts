@@ -12,17 +12,18 @@ import {
   positiveInteger,
 } from "../../../harness/fuzz/arguments.ts";
 import { report } from "../../../harness/report.ts";
-import { checkOptions, recipeOf } from "../generate/recipe.ts";
-import { saveStream } from "../generate/saved.ts";
-import { drawSequence } from "../generate/sequence.ts";
 import {
-  assertDigests,
+  assertConfirmed,
   type Confirmed,
-  CONFIRMED_SEEDS,
+  type Digests,
   digestsOf,
   readConfirmed,
   writeConfirmed,
-} from "../properties/confirmed.ts";
+} from "../../h26x/confirmed.ts";
+import { checkOptions, recipeOf } from "../generate/recipe.ts";
+import { saveStream } from "../generate/saved.ts";
+import { drawSequence } from "../generate/sequence.ts";
+import { CONFIRMED } from "../properties/confirmed.ts";
 import { CEILINGS } from "./ceilings.ts";
 import { Census, type Finding } from "./census.ts";
 import { compareWithPeers } from "./compare.ts";
@@ -47,7 +48,7 @@ const { seeds, tools, jm, record } = parseOrExit(HELP, () => {
   const { values } = parseArgs({
     args: Deno.args,
     options: {
-      streams: { type: "string", default: `${CONFIRMED_SEEDS}` },
+      streams: { type: "string", default: `${CONFIRMED.seeds}` },
       seed: { type: "string", default: "1" },
       tool: { type: "string", multiple: true, default: [] },
       jm: { type: "string" },
@@ -58,7 +59,7 @@ const { seeds, tools, jm, record } = parseOrExit(HELP, () => {
   checkOptions({ tools });
   const first = positiveInteger("seed", values.seed);
   const count = positiveInteger("streams", values.streams);
-  const plain = first === 1 && count === CONFIRMED_SEEDS && !values.tool.length;
+  const plain = first === 1 && count === CONFIRMED.seeds && !values.tool.length;
   if (values.record && !(values.jm && plain)) {
     throw new RangeError("--record needs --jm, and takes no other option");
   }
@@ -75,13 +76,21 @@ function print(title: string, findings: readonly Finding[]): void {
   for (const finding of findings) report(...finding);
 }
 
+function digestsOfDecoded(seed: number, { stream, seen }: Decoded): Digests {
+  return digestsOf(seed, stream.bytes, seen.map(({ md5 }) => md5));
+}
+
 async function checkConfirmed(): Promise<void> {
-  const census = new Census(), all = await readConfirmed();
+  const census = new Census(), all = readConfirmed(CONFIRMED);
   for (const confirmed of all) {
     const decoded = await decodeParts(
       recipeOf(confirmed.seed).map(drawSequence),
     );
-    assertDigests(confirmed, decoded.stream, decoded.seen);
+    await assertConfirmed(
+      CONFIRMED,
+      confirmed,
+      digestsOfDecoded(confirmed.seed, decoded),
+    );
     census.add(factsOf(decoded), confirmed.witnesses);
   }
   print(
@@ -114,9 +123,9 @@ async function compareSeeds(): Promise<void> {
     }
     const comparisons = await compareWithPeers(batch, jm);
     for (const [i, { witnesses, mismatch }] of comparisons.entries()) {
-      const { stream, seen } = batch[i], seed = seeds[at + i];
+      const { stream } = batch[i], seed = seeds[at + i];
       census.add(factsOf(batch[i]), witnesses);
-      all.push({ ...digestsOf(seed, stream, seen), witnesses });
+      all.push({ ...digestsOfDecoded(seed, batch[i]), witnesses });
       if (!mismatch) continue;
       mismatches++;
       folder ??= await Deno.makeTempDir({ prefix: "framepipe-peers-" });
@@ -134,7 +143,7 @@ async function compareSeeds(): Promise<void> {
       `${mismatches} differ from FFmpeg where no rule applies`,
     ],
   ]);
-  if (record && Deno.exitCode === 0) await writeConfirmed(all);
+  if (record && Deno.exitCode === 0) writeConfirmed(CONFIRMED, all);
 }
 
 if (!jm) await checkConfirmed();

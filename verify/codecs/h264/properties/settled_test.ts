@@ -7,7 +7,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { RULES } from "../peer/ffmpeg_faults.ts";
-import { digestOfFrames } from "./confirmed.ts";
+import { digestOfFrames } from "../../h26x/confirmed.ts";
 import { hashChunks } from "./decode.ts";
 
 Deno.test("Where FFmpeg is wrong or lacks a tool, the pixels are those of the reference decoder", async () => {

@@ -1,7 +1,10 @@
 import { loadStream } from "../generate/saved.ts";
 import { testProperty } from "../../../harness/property.ts";
+import { testConfirmed } from "../../h26x/confirmed.ts";
+import { CONFIRMED } from "./confirmed.ts";
 import { anyChunking, sliceRoundTrip } from "./streams.ts";
 
+testConfirmed(CONFIRMED);
 testProperty(sliceRoundTrip, 500);
 testProperty(anyChunking, 100);
 

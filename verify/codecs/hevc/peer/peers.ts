@@ -108,7 +108,7 @@ export const PEERS: readonly Peer[] = [{
 }];
 
 /** The tools, and the pairs of other tools, that no peer's streams have. */
-export function unwitnessed(): HevcTool[][] {
+export function avoidedByAll(): HevcTool[][] {
   const candidates = PEERS.reduce<HevcTool[][]>(
     (sets, { avoids }) =>
       sets.flatMap((set) =>

@@ -1,5 +1,6 @@
-import { share, testProperty } from "../../../harness/property.ts";
-import { assertConfirmed, readConfirmed } from "./confirmed.ts";
+import { testProperty } from "../../../harness/property.ts";
+import { testConfirmed } from "../../h26x/confirmed.ts";
+import { CONFIRMED } from "./confirmed.ts";
 import { sideDataIsTheModels } from "./side_data.ts";
 import {
   lossIsNeverSilent,
@@ -10,12 +11,7 @@ import {
   syntaxRoundTrip,
 } from "./streams.ts";
 
-Deno.test("Generated streams decode to the pixels that a peer confirmed", async () => {
-  for (const line of readConfirmed().slice(0, share(300))) {
-    await assertConfirmed(line);
-  }
-});
-
+testConfirmed(CONFIRMED);
 testProperty(syntaxRoundTrip, 60);
 testProperty(pathsAgree, 50);
 testProperty(referencesAndOrder, 60);
