@@ -21,7 +21,7 @@ import {
 } from "../../host/threads/layout.ts";
 import { claim, finish, signal } from "./board.ts";
 import { runCommand } from "./codec.ts";
-import { board, isRunning } from "./progress.ts";
+import { board, isRunning, sleepWhile } from "./progress.ts";
 
 export * from "./codec.ts";
 export { attach } from "./progress.ts";
@@ -50,33 +50,24 @@ export function runTask(mayWait: bool): bool {
   return task != 0;
 }
 
-/**
- * The host writes a setup only while no task is open, so plain accesses will do.
- * With an atomic exchange, Node 20's baseline compiler missed each but the first.
- */
-function applySetup(setup: usize): void {
-  const count = load<i32>(setup);
-  if (!count) return;
-  store<i32>(setup, 0);
-  onSetup(setup + 4, count);
-}
-
 /** The life of the worker with this index. */
 export function serve(index: i32): void {
+  const setup = board + BOARD_SETUPS + index * SETUP_SIZE;
   atomic.or<i32>(board + BOARD_STARTED, 1 << index);
   while (true) {
     const seen = atomic.load<i32>(board, BOARD_SIGNAL);
     if (atomic.load<i32>(board, BOARD_MODE) == MODE_STOP) return;
     const active = atomic.load<i32>(board, BOARD_ACTIVE);
     if (index >= active && atomic.load<i32>(board, BOARD_HOLDER) != index + 1) {
-      atomic.wait<i32>(board + BOARD_ACTIVE, active, -1);
+      sleepWhile(board + BOARD_ACTIVE, active, -1);
       continue;
     }
     const task = claim(index + 1, true);
     if (task) {
-      applySetup(board + BOARD_SETUPS + index * SETUP_SIZE);
+      const count = atomic.xchg<i32>(setup, 0);
+      if (count) onSetup(setup + 4, count);
       run(task);
-    } else atomic.wait<i32>(board + BOARD_SIGNAL, seen, -1);
+    } else sleepWhile(board + BOARD_SIGNAL, seen, -1);
   }
 }
 

@@ -25,9 +25,21 @@ export function isRunning(): bool {
   return atomic.load<i32>(board, BOARD_MODE) == MODE_RUN;
 }
 
-/** Sleeps while the word at `address` is `value`, but not for long. */
+/**
+ * Sleeps while the word at `address` is `value`, for at most `timeout` nanoseconds,
+ * or with -1 for any time.
+ *
+ * It must be the only `atomic.wait`, and never be inlined. The baseline compiler of
+ * Node 20 stores 8 bytes in the address's slot of 4, which destroys the last local
+ * of the function. Here none is needed afterwards.
+ */
+export function sleepWhile(address: usize, value: i32, timeout: i64): void {
+  atomic.wait<i32>(address, value, timeout);
+}
+
+/** The same, but not for long. */
 export function waitWhile(address: usize, value: i32): void {
-  atomic.wait<i32>(address, value, POLL_INTERVAL);
+  sleepWhile(address, value, POLL_INTERVAL);
 }
 
 /** Sets the count at `address`. All that was written before is then visible. */
