@@ -44,9 +44,9 @@ export function categoriesOf(chromaArrayType: number): number[] {
 /** maxNumCoeff (Table 9-42). */
 export function maxNumCoeff(options: ResidualBlockOptions): number {
   const { ctxBlockCat, chromaArrayType = 1 } = options;
-  if (ctxBlockCat === 3) return 4 * chromaArrayType;
-  if (ctxBlockCat < 5) return ctxBlockCat % 3 === 1 ? 15 : 16;
-  return [15, 16, 64, 16][(ctxBlockCat + 1) % 4];
+  const chromaDc = 4 * chromaArrayType;
+  const sizes = [16, 15, 16, chromaDc, 15, 64, 16, 15, 16, 64, 16, 15, 16, 64];
+  return sizes[ctxBlockCat];
 }
 
 /** Whether a block has a coded_block_flag, and so may be empty. */

@@ -71,6 +71,8 @@ const INTRA_16X16_CONTEXTS = [
   [33, 34, 34, 35, 35],
   [6, 7, 8, 9, 10],
 ];
+/** Table 9-42: ctxBlockCat of the DC blocks. */
+const DC_CATEGORIES = [0, 3, 6, 10];
 
 /** Slice data in CABAC: binarisation (9.3.2) and contexts (9.3.3.1). */
 export class CabacWriter implements ElementWriter, BinSink {
@@ -228,7 +230,7 @@ export class CabacWriter implements ElementWriter, BinSink {
       if (!at) return Number(isIntra(mb));
       if (at.mb.type === MB_I_PCM) return 1;
       if (levels.length === 64 && !at.mb.transform8x8) return 0;
-      const other = [0, 3, 6, 10].includes(category)
+      const other = DC_CATEGORIES.includes(category)
         ? dcLevels(sps, at.mb, plane)
         : codedLevels(sps, at.mb, plane, blockIn(size, at.x, at.y), true);
       return Number(countLevels(other) > 0);

@@ -149,6 +149,7 @@ export class CavlcWriter implements ElementWriter {
   #predictCount(mb: Macroblock, { plane, index }: Block): number {
     const { sps } = this.#slice.pps, size = planeSize(sps, plane);
     const [x, y] = cornerIn(size, index);
+    // With partitions, an intra block must not depend on the levels in partition C.
     const isolated = isIntra(mb) && this.#slice.pps.constrainedIntraPred &&
       this.#slice.sliceId !== undefined;
     const [a, b] = [

@@ -189,8 +189,8 @@ export function countLevels(levels: Int32Array): number {
 }
 
 /**
- * The levels that are coded together with a 4x4 block. CAVLC deals an 8x8 block
- * out to four blocks, and CABAC keeps it whole (7.3.5.3.1).
+ * The levels that are coded together with a 4x4 block. CAVLC splits an 8x8 block
+ * into four interleaved ones, and CABAC keeps it whole (7.3.5.3.1).
  */
 export function codedLevels(
   sps: Sps,

@@ -70,7 +70,7 @@ export function locate(
   const top = adjacent(slice, mb.address, dx, pairRow < 0 ? -1 : 0);
   if (!top) return undefined;
   const row = (pairRow + 2 * height) % (2 * height);
-  // Within its own pair, `mb` may stand for a flag that is only inferred yet.
+  // Within its own pair, the flag of `mb` counts, as it may be only inferred so far.
   const { field } = dx === 0 && pairRow >= 0 ? mb : top;
   const lower = field ? row & 1 : Number(row >= height);
   return {

@@ -116,6 +116,8 @@ function writeInterPrediction(
 
 /** Table 9-42, by plane: Intra_16x16 DC and AC, 4x4 blocks, 8x8 blocks. */
 const LUMA_LIKE_CATEGORIES = [[0, 1, 2, 5], [6, 7, 8, 9], [10, 11, 12, 13]];
+/** Those whose first level is coded in a DC block instead. */
+const AC_CATEGORIES = [1, 4, 7, 11];
 
 /** residual(). */
 function writeResidual(
@@ -128,7 +130,7 @@ function writeResidual(
     out.residualBlock(mb, { category, plane, index: 0, levels });
   };
   const block = (category: number, plane: number, index: number): void => {
-    const first = [1, 4, 7, 11].includes(category) ? 1 : 0;
+    const first = AC_CATEGORIES.includes(category) ? 1 : 0;
     const levels = codedLevels(sps, mb, plane, index, cabac).subarray(first);
     out.residualBlock(mb, { category, plane, index, levels });
   };
