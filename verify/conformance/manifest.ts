@@ -11,6 +11,8 @@ export interface Entry {
   /** Path under the corpus folder. */
   readonly file: string;
   readonly group: string;
+  /** What the stream shows, such as its codec and its coding tools. */
+  readonly features?: readonly string[];
   /** Cropped size of the first frame. */
   readonly width?: number;
   readonly height?: number;
