@@ -1,5 +1,5 @@
 /** The video of any container, as packets. Times are in microseconds. @module */
-import { type AudioPacket, AudioShifter } from "../../core/audio.ts";
+import type { AudioPacket, AudioShifter } from "../../core/audio.ts";
 import { DecodeError } from "../../core/errors.ts";
 import type {
   Inspector,
@@ -44,18 +44,20 @@ interface Pass {
 }
 
 /**
- * Starts a pass over the video of `container`, which several may share.
+ * Starts a pass over the video of `container`, which several may share. A caller
+ * that wants sound brings `audio` for it, so that decoding loads none of that.
  *
  * @throws {DecodeError} If there is no video that can be decoded, or no frame.
  */
 export async function readTrack(
   container: Container,
   context: TrackContext,
+  audio?: AudioShifter,
 ): Promise<Track> {
   const { video, name } = container;
   if (!video) throw noVideo(name);
   if (!video.codec) throw unsupportedCodec(video.id);
-  const track = new ContainerTrack(container, context, video.codec);
+  const track = new ContainerTrack(container, context, video.codec, audio);
   await track.open();
   return track;
 }
@@ -67,7 +69,7 @@ class ContainerTrack implements Track {
   presentation: Presentation;
   readonly #container: Container;
   readonly #context: TrackContext;
-  readonly #audio = new AudioShifter();
+  readonly #audio: AudioShifter | undefined;
   #pass!: Pass;
   /** Read from the pass, and not yet given. */
   #waiting: TrackPacket | undefined;
@@ -81,7 +83,9 @@ class ContainerTrack implements Track {
     container: Container,
     context: TrackContext,
     codec: TrackConfig["codec"],
+    audio: AudioShifter | undefined,
   ) {
+    this.#audio = audio;
     this.#container = container;
     this.#context = context;
     this.config = this.#config = { codec };
@@ -115,7 +119,7 @@ class ContainerTrack implements Track {
   }
 
   takeAudio(): AudioPacket[] {
-    return this.#audio.release(this.#pass.samples.shift, this.#latest);
+    return this.#audio?.release(this.#pass.samples.shift, this.#latest) ?? [];
   }
 
   truncation(): Promise<DecodeError | undefined> {
@@ -247,10 +251,9 @@ class ContainerTrack implements Track {
   }
 
   #newContext(): DemuxContext {
-    const onAudio = this.#context.audio ? this.#audio.push : undefined;
     return {
       ...this.#context,
-      onAudio,
+      onAudio: this.#audio?.push,
       damage: new DamageLog(this.#container.name),
     };
   }

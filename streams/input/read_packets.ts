@@ -93,7 +93,10 @@ async function* packetsOf(
     const context = { ...opener.trackContextOf(options), audio };
     const format = await opener.formatOf(bytes);
     const container = await opener.openContainer(bytes, format, context);
-    const track = await readTrack(container, context);
+    const shifter = audio
+      ? new (await import("../../core/audio.ts")).AudioShifter()
+      : undefined;
+    const track = await readTrack(container, context, shifter);
     const { presentation, edits } = track;
     const showing = { presentation, edits, isPhoto: !!container.photo };
     const soundTracks = (): string[] =>
