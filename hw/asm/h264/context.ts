@@ -1,6 +1,6 @@
 /**
- * All that a thread changes while it decodes, apart from surfaces. It hangs
- * from one address, so that threads can share a memory and its tables.
+ * All that a thread changes while it decodes, apart from surfaces. All of it
+ * lies at offsets from `CONTEXT`, so that threads can share a memory and its tables.
  */
 import { RECORD_LEVELS } from "../../../core/h264/record.ts";
 import {
@@ -83,7 +83,7 @@ export class Context {
   qs: i32;
   /** Whether 8.6.2 holds for it rather than 8.6.1. */
   switchingPicture: bool;
-  /** The values of mb_type before those of an I slice (7.4.5), and the first's type. */
+  /** How many values of mb_type come before the intra ones (7.4.5), and the `MB_` type of the first. */
   ownTypes: i32;
   firstOwnType: i32;
   hasSliceGroups: bool;
@@ -91,7 +91,7 @@ export class Context {
   redundantJob: usize;
   /** The entries of partitions B and C, if it is partitioned; or 0. */
   partitions: usize;
-  /** The `ERROR_LOST_` bits of those that were needed in vain. */
+  /** The `ERROR_LOST_` bits of the partitions that were needed and are missing. */
   lostPartitions: u32;
   /** The first four bytes of the information of its macroblocks. */
   sliceHead: u32;
@@ -160,7 +160,7 @@ export class Context {
 
   /** 0, or the mode in which `side_data/notes.ts` takes each macroblock. */
   sideData: u8;
-  /** The reader's position less the bits that no macroblock is noted with yet. */
+  /** The reader's position up to which side data has counted the bits. */
   notedBits: u32;
 
   /** Only if `DEEP`: as in `SliceJob`. */

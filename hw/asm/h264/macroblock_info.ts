@@ -9,7 +9,7 @@
  */
 
 /** u8: the `IS_` and `HAS_` flags. */
-export const INFO_FLAGS = 0;
+const INFO_FLAGS = 0;
 /** u8: the slice's disable_deblocking_filter_idc. */
 export const INFO_DEBLOCK_IDC = 1;
 /** i8: the slice's FilterOffsetA and FilterOffsetB. */
@@ -89,7 +89,7 @@ export function mvMaskOf(mb: usize): i32 {
 }
 
 /** Where both vectors of a block lie, less `INFO_MV`. @inline */
-export function vectorsAt(mb: usize, block: i32): usize {
+function vectorsAt(mb: usize, block: i32): usize {
   return mb + 8 * (block & mvMaskOf(mb));
 }
 

@@ -1,7 +1,7 @@
 /**
- * The entry of the module that `verify/codecs/h264/kernels/` and `verify/codecs/h264/tables/` test. It
- * starts each stage where the decoder does, so that the tests do not depend on
- * how a stage is cut into kernels.
+ * The entry of the module that `kernels/` and `tables/` in `verify/codecs/h264/`
+ * test. It starts each stage where the decoder does, so that the tests do not
+ * depend on how a stage is cut into kernels.
  */
 import { setQp } from "./slice.ts";
 import { ctx } from "./context.ts";

@@ -10,7 +10,7 @@ import { mapRow } from "../picture.ts";
 /** The slice id of concealed macroblocks. */
 export const CONCEALED = u32.MAX_VALUE;
 
-// The sides. Below follows above, and right follows left.
+// The sides are 0 above, 1 below, 2 left and 3 right.
 const ABOVE = 0;
 export const LEFT = 2;
 export const SIDES = 4;
@@ -41,7 +41,7 @@ export function rowsTo(side: i32): i32 {
 export function nearestSide(): i32 {
   let nearest = -1, least = u32.MAX_VALUE;
   for (let side = 0; side < SIDES; side++) {
-    // No anchor wraps round to the greatest distance.
+    // A side without an anchor has 0, which wraps round to the greatest value.
     const between = u32(distanceTo(side) - 1);
     if (between >= least) continue;
     least = between;

@@ -1,4 +1,4 @@
-/** Takes back the end of a slice that broke off. */
+/** Marks the last macroblocks of a damaged slice as lost. */
 import {
   PICTURE_FILTERED_ROWS,
   PICTURE_REMAINING,

@@ -1,6 +1,6 @@
 /**
- * Outer boundary matching: a vector is as good as it predicts the decoded
- * samples that face the hole. Trial predictions go into the lost macroblock.
+ * Outer boundary matching: a vector is judged by how well it predicts the decoded
+ * samples around the lost area. Trial predictions go into the lost macroblock.
  */
 import { ctx } from "../context.ts";
 import { bitDepth } from "../format.ts";
@@ -86,8 +86,8 @@ function farHalf(side: i32): v128 {
 
 /**
  * For each quadrant, the mean error per sample with which `mv` predicts the
- * anchors; nearer ones weigh more. With `NO_MOTION`, each anchor moves as its
- * own place did earlier.
+ * anchors; nearer ones weigh more. With `NO_MOTION`, each anchor is predicted
+ * by the vector that an earlier picture has at its place.
  */
 export function mismatch(mv: i32): v128 {
   const hasChroma = ctx.hasChroma;

@@ -26,18 +26,19 @@ import {
   predictMoving,
 } from "./sources.ts";
 
-// A prediction weighs its votes over the cube of its doubt, which is its error per
-// sample plus the terms below. Deep in a hole the anchors say less, and how the
-// place moved earlier says more. The quality is flat around these values.
+// The weight of a prediction is `votes / cost ** 3`. Its cost is its error per
+// sample plus the terms below. They grow with the distance to the nearest anchor,
+// since far from one the earlier motion of the place is the better evidence. Small
+// changes to these values hardly change the quality.
 
-/** Doubt that remains after a perfect match, and more for each step of depth. */
-const DOUBT: f32 = 3;
-const DOUBT_BY_DEPTH: f32 = 3;
-/** The same for each root of a quarter sample by which the motion would change. */
-const INERTIA: f32 = 0.25;
-const INERTIA_BY_DEPTH: f32 = 0.5;
+/** The cost of a perfect match, and more for each macroblock of `depth`. */
+const BASE_COST: f32 = 3;
+const BASE_COST_BY_DEPTH: f32 = 3;
+/** The same, times the square root of the change of motion in quarter samples. */
+const CHANGE_COST: f32 = 0.25;
+const CHANGE_COST_BY_DEPTH: f32 = 0.5;
 
-/** The votes for moving on as before. Any other proposer has one. */
+/** The votes for keeping the earlier motion. Each neighbour has one vote. */
 const STEADY_VOTES: f32 = 2;
 /** Bounds the time of a search. */
 const MAX_ROUNDS = 8;
@@ -64,10 +65,10 @@ function propose(mv: i32, errors: v128, votes: f32): void {
   const earlier = select(mv, search.earlier, search.earlier == NO_MOTION);
   const change = abs(i32(i16(mv)) - i32(i16(earlier))) +
     abs((mv >> 16) - (earlier >> 16));
-  const prior = DOUBT + DOUBT_BY_DEPTH * search.depth +
-    sqrt(f32(change)) * (INERTIA + INERTIA_BY_DEPTH * search.depth);
-  const doubt = f32x4.add(errors, f32x4.splat(prior));
-  const cube = f32x4.mul(doubt, f32x4.mul(doubt, doubt));
+  const prior = BASE_COST + BASE_COST_BY_DEPTH * search.depth +
+    sqrt(f32(change)) * (CHANGE_COST + CHANGE_COST_BY_DEPTH * search.depth);
+  const cost = f32x4.add(errors, f32x4.splat(prior));
+  const cube = f32x4.mul(cost, f32x4.mul(cost, cost));
   const weights = f32x4.div(f32x4.splat(votes), cube);
   predictMoving(mv, 0, true);
   addToBlend(weights);
@@ -89,8 +90,8 @@ function consider(mv: i32): void {
   store<f32>(entry, load<f32>(entry, 4) + 1, 4);
 }
 
-/** A diamond search for the best match, where no picture tells of any motion. */
-function searchAfresh(): i32 {
+/** Searches for the best match, for use where no picture gives a candidate. */
+function diamondSearch(): i32 {
   let best = 0, least = total(mismatch(0));
   for (let step = 16, round = 0; step > 1 && round < MAX_ROUNDS; round++) {
     const centre = best;
@@ -140,8 +141,8 @@ export function concealWithMotion(): void {
   search.weight = 0;
   search.end = CANDIDATES;
   beginBlend();
-  // If the anchors have moved on as they did, so may this macroblock, however
-  // unlike them it moves.
+  // If the anchors have kept their earlier motion, this macroblock has likely kept
+  // its own, even if that differs from theirs.
   if (earlier != NO_MOTION) propose(earlier, mismatch(NO_MOTION), STEADY_VOTES);
   consider(earlier);
   consider(0);
@@ -149,7 +150,7 @@ export function concealWithMotion(): void {
   if (
     distance == 1 && earlier == NO_MOTION &&
     anchorMotion(nearest, MIDDLE_BLOCK) == NO_MOTION
-  ) consider(searchAfresh());
+  ) consider(diamondSearch());
   for (let entry = CANDIDATES; entry < search.end; entry += 8) {
     const mv = load<i32>(entry);
     propose(mv, mismatch(mv), load<f32>(entry, 4));

@@ -6,7 +6,7 @@ import { differences, total } from "./matching.ts";
 import { earlierMotion, NO_MOTION, predictMoving } from "./sources.ts";
 import { blankInfo } from "./surface.ts";
 
-/** A hole is deeper than a macroblock, so interpolating errs this much more. */
+/** A lost area is several macroblocks deep, so interpolation errs this much more there. */
 const SPATIAL_FACTOR: f32 = 2;
 
 /**

@@ -41,7 +41,7 @@ import { awaitRows } from "../threads/progress.ts";
 export const NO_MOTION = i32.MIN_VALUE;
 /** A 4x4 block next to the middle of a macroblock. */
 export const MIDDLE_BLOCK = 5;
-/** Leaves room in 16 bits for the way to an anchor. */
+/** Leaves room in 16 bits to add the offset of an anchor. */
 const MV_LIMIT = 2047;
 /** PicOrderCnt from one frame to the next, in nearly all streams. */
 const FRAME_DISTANCE = 2;
@@ -69,7 +69,7 @@ export function prepareSources(): void {
     // The count starts again at an IDR picture.
     if (list == 0 && poc - ref.poc <= 0) ref.poc = poc - FRAME_DISTANCE;
     noteDistance(ref, structure);
-    // Its motion is read too, and anywhere.
+    // Concealment may read its samples and motion in any row.
     awaitRows(ref, ctx.referenceHeight);
   }
 }
@@ -142,8 +142,8 @@ function setMotion(list: i32, mv: i32): void {
 }
 
 /**
- * Predicts into the current macroblock what lies at the vector `shift` from it,
- * if that moves by `mv`. With `both`, the future picture has its half.
+ * Predicts the block at the offset `shift` from the current macroblock by `mv`, and
+ * stores it in that macroblock. With `both`, a B picture predicts from both sources.
  */
 export function predictMoving(mv: i32, shift: i32, both: bool): void {
   setMotion(0, addMv(mv, shift));

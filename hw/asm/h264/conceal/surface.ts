@@ -23,7 +23,7 @@ export const UNFILTERED_HEAD = IS_AVAILABLE | 1 << 8;
 export function blankInfo(mb: usize, head: u32, qps: u32): void {
   store<u32>(mb, head);
   store<u32>(mb, qps, INFO_QP);
-  // This takes in `INFO_NOTE`.
+  // These 8 bytes also cover `INFO_CODED_COLUMNS` and `INFO_NOTE`.
   store<u64>(mb, 0, INFO_CODED_ROWS);
   clearMotion(mb);
 }

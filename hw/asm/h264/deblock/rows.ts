@@ -63,7 +63,8 @@ function filterEdges(
   for (let todo = (any | any >> 1) & 0x1111; todo; todo &= todo - 1) {
     const edge = i32(ctz(todo)) >> 2;
     const p = select(mb, neighbour, edge);
-    // Intra makes it 3, or 4 on a macroblock edge unless that parts field rows.
+    // With intra, bS is 4 on a macroblock edge, and 3 on an inner edge or at the
+    // top of a field macroblock.
     const strong = edge == 0 && (vertical || !(flags & IS_FIELD));
     const intra = select<u32>(0x04040404, 0x03030303, strong);
     const bS = select(
@@ -109,7 +110,7 @@ function filterHorizontalEdges(
 }
 
 /** Whether the edge to the macroblock at slice map entry `other` is filtered. @inline */
-function joins(idc: u32, entry: usize, other: usize): bool {
+function filtersEdgeTo(idc: u32, entry: usize, other: usize): bool {
   // Entries outside the picture are 0.
   return idc == 0
     ? load<u32>(other) != 0
@@ -144,8 +145,8 @@ function filterRow(mbY: i32): void {
     if (rarely(idc != 0)) {
       if (idc == 1) continue;
       const entry = mapRow(mbY) + 4 * mbX;
-      if (!joins(idc, entry, entry - 4)) left = mb;
-      if (!joins(idc, entry, entry - ctx.mapStride)) top = mb;
+      if (!filtersEdgeTo(idc, entry, entry - 4)) left = mb;
+      if (!filtersEdgeTo(idc, entry, entry - ctx.mapStride)) top = mb;
     }
     filterMacroblock(
       mb,
@@ -171,7 +172,7 @@ function filterInPair(mbX: i32, mbY: i32): void {
   const chroma = ctx.surface + ctx.chromaOffset +
     rowOffset(mbY, field, mbHeightC()) + mbX * mbChromaStep();
 
-  let left = joins(idc, entry, entry - 4) ? mb - INFO_SIZE : mb;
+  let left = filtersEdgeTo(idc, entry, entry - 4) ? mb - INFO_SIZE : mb;
   if (isField(left) != field) {
     filterMixedLeft(
       mb,
@@ -189,7 +190,7 @@ function filterInPair(mbX: i32, mbY: i32): void {
   let top = mb;
   if (bottom && !field) {
     top = pair;
-  } else if (joins(idc, entry, entry - 2 * ctx.mapStride)) {
+  } else if (filtersEdgeTo(idc, entry, entry - 2 * ctx.mapStride)) {
     const above = pair - ctx.infoStride;
     if (isField(above) != field) filterMixedTop(mb, above, luma, chroma);
     else top = field ? mb - 2 * ctx.infoStride : above;

@@ -155,7 +155,7 @@ export function cabacBlock(
     state += 8;
     place <<= 1;
   } while (place != lastPlace);
-  // Chroma DC stops counting one sooner, but in 4:2:0 never gets that far.
+  // Chroma DC has a `mostGreater` of 3, which its four levels in 4:2:0 cannot pass.
   const contexts = levelContexts(category);
   const count = readLevels(levels, scan, u32(significant | place), contexts, 4);
   closeEngine();

@@ -35,7 +35,7 @@ import { Reader, toppedUp } from "../../vld/word_reader.ts";
 /** The coeff_token tables of nC = -1 and -2; those of nC >= 0 come before. */
 export const CHROMA_DC_TABLE = 4;
 export const CHROMA_DC_422_TABLE = 5;
-/** That of the least level. The one before it is a level that is too great. */
+/** levelCode of the most negative level. The code below it is a positive level out of range. */
 const MAX_LEVEL_CODE = (1 << LEVEL_BITS) - 1;
 /** 16 levels: levelVal, which waits here for the runs. */
 const LEVEL_VALUES = TEMP;
@@ -117,13 +117,14 @@ export function cavlcBlock(
   const totalCoeff = i32(token >> 10), trailingOnes = i32(token >> 8) & 3;
   if (totalCoeff == 0) {
     if (token) return fail(0);
-    // The fixed-length code alone has gaps that the stop bit can complete.
+    // The stop bit and its zeros can spell an unused fixed-length code. Taking its
+    // 6 bits lets `fault` see that the data has ended.
     if (table == 3) bits <<= 6;
     return fail(ERROR_CODEWORD);
   }
   if (rarely(totalCoeff > maxNumCoeff)) return fail(ERROR_BLOCK_OVERRUN);
 
-  // All three signs are stored; the levels below overwrite those that are none.
+  // Three trailing ones are stored in any case. The loop below overwrites the surplus.
   storeLevel(LEVEL_VALUES, i32(i64(bits) >> 63) | 1);
   storeLevel(LEVEL_VALUES + LEVEL_SIZE, i32(i64(bits << 1) >> 63) | 1);
   storeLevel(LEVEL_VALUES + 2 * LEVEL_SIZE, i32(i64(bits << 2) >> 63) | 1);

@@ -28,8 +28,8 @@ export const MISSING_COUNT = 128;
  */
 export const CODED_8X8_COUNT = 64;
 /**
- * There, the count of an 8x8 block without levels. For an old x264 it is the
- * only neighbour that an intra 8x8 block takes for not coded.
+ * In 4:4:4 with CABAC, the count of an 8x8 block without levels. In the streams of
+ * an old x264, an intra 8x8 block takes every other neighbour for coded.
  */
 export const EMPTY_8X8_COUNT = 32;
 
@@ -50,7 +50,7 @@ export const LUMA_NOT_CODED = 8;
 export const DC_CODED = 12;
 /** Eight bits, by list and quadrant: refIdx is above 0. */
 export const REF_IDX_ABOVE_0 = 16;
-/** Eight more: refIdx is above 1, which is 0 to a frame macroblock. */
+/** Eight more: refIdx is above 1. A frame macroblock asks this of a field neighbour. */
 export const REF_IDX_ABOVE_1 = 24;
 
 /** Bytes from an edge of a top macroblock to that of the bottom one. */

@@ -79,7 +79,7 @@ function parseRefIdx(list: i32, count: i32, used: u32, shape: i32): u32 {
 }
 
 /** Puts `value` in `count` of the four places along an edge, from `first` on. @inline */
-function paint(edge: usize, first: i32, count: i32, value: u64): void {
+function fillEdge(edge: usize, first: i32, count: i32, value: u64): void {
   const mask = (u64.MAX_VALUE >> u64(64 - 16 * count)) << u64(16 * first);
   store<u64>(edge, load<u64>(edge, EDGE_MVD) & ~mask | value & mask, EDGE_MVD);
 }
@@ -115,8 +115,8 @@ function parseMvd(
       u64(min(abs(i32(i16(mvd))), 127) | min(abs(mvd >> 16), 127) << 8) *
       0x0001_0001_0001_0001;
   }
-  paint(left, y, height, magnitudes);
-  paint(top, x, width, magnitudes);
+  fillEdge(left, y, height, magnitudes);
+  fillEdge(top, x, width, magnitudes);
 }
 
 /** Reads the differences of a shape, in the square of `size` blocks at (x, y). */

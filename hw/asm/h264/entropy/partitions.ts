@@ -95,7 +95,7 @@ function entryOf(intra: bool): usize {
 
 /** Changes over to a macroblock's partition. False if that is lost. */
 export function enterPartition(intra: bool): bool {
-  // Reading too far in partition A comes first.
+  // If partition A has run out already, that is the error to report.
   if (i32(suspendedPosition()) > Reader.limit) fault(ERROR_TRUNCATED);
   if (load<usize>(entryOf(intra), SAVED_WORDS)) {
     exchange(entryOf(intra));
@@ -103,7 +103,7 @@ export function enterPartition(intra: bool): bool {
     return true;
   }
   ctx.lostPartitions |= ERROR_LOST_B << u32(!intra);
-  // Modes alone make no picture: concealment does better.
+  // Intra prediction without any residual looks worse than concealment.
   if (ctx.sliceType == I_SLICE) fault(ERROR_LOST_B);
   return false;
 }

@@ -217,7 +217,8 @@ function readFieldFlag(): bool {
     : readSuspended(1)) != 0;
 }
 
-// A pair needs each of the next two twice. One copy of them is enough.
+// `decodePair` calls these wrappers, so that the large functions in them are
+// inlined once and not at each call.
 
 function isSkippedInPair(): bool {
   return isSkipped();

@@ -145,7 +145,7 @@ export function weighImplicit(
   w1: i32,
 ): void {
   if (DEEP && w1 >= 64) {
-    // A Q15 factor is below 1, and then the other weight is.
+    // A Q15 factor must be below 1, so swap the predictions and use 64 - w1.
     const first = a;
     a = b, b = first, w1 = 64 - w1;
   }

@@ -5,8 +5,8 @@ import { LEVEL_SIZE, SAMPLE_SIZE } from "../variant.ts";
 import { FOUR, loadPeak } from "./samples.ts";
 import { addDeepRows, take } from "./transform.ts";
 
-// The ways in which levels add up. They are the numbers of the luma intra modes
-// that call for it, and any other number is neither.
+// The direction in which levels are summed. The values are those of the vertical
+// and horizontal luma intra modes, and any other value means no summing.
 export const DOWN = 0;
 export const ACROSS = 1;
 export const NEITHER = 2;

@@ -125,7 +125,7 @@ function normalLuma(alpha: v128, beta: v128, tc0: v128): void {
 /** @inline */
 function normalChroma(alpha: v128, beta: v128, tc0: v128): void {
   const tc = v128.sub<Sample>(tc0, splat(-1));
-  // Scaled to the depth, a tc0 of -1 is less than that.
+  // The -1 of an unfiltered lane gives 0, or less once it is scaled to the depth.
   moveInner(
     v128.andnot(DEEP ? i16x8.max_s(tc, zeros()) : tc, unfiltered(alpha, beta)),
   );

@@ -17,8 +17,8 @@ import {
 } from "./samples.ts";
 
 /**
- * Set with `HAS_LEFT` clear or set, this says that the lower half of the left
- * samples is available. In MBAFF frames the halves can differ.
+ * The lower half of the left samples is available. `HAS_LEFT` then stands for the
+ * upper half alone, since in MBAFF frames the halves can differ.
  */
 export const HAS_LOWER_LEFT = 16;
 

@@ -206,7 +206,7 @@ const LINE = TEMP + 16;
 /** Where p'[0, -1] lies in it. */
 const LINE_TOP = LINE + 9 * SAMPLE_SIZE;
 
-/** What does not fit the one vector that a filter gives, if `DEEP`. @register */
+/** If `DEEP`, the second vector of the result of `filterLeft` or `filterTop`. @register */
 let overflow: v128;
 
 /** The left samples p'[-1, 7] to p'[-1, 0], then p'[-1, -1] (8.3.2.2.1). @inline */

@@ -1,7 +1,7 @@
 /**
  * Luma sample interpolation (8.4.2.2.1), for blocks 16, 8 or 4 wide. Source and
  * destination have one stride. Most filters are compiled twice: `wide` works on
- * 16 samples at a time, and the other form on 8. Deep samples have only that.
+ * 16 samples at a time, and the other form on 8. Deep samples always use 8.
  *
  * Deno checks the bounds of every load, so each row is loaded once, and its
  * neighbouring samples come from shuffles.
@@ -187,7 +187,7 @@ function swapSums(): void {
 function rowDown(src: usize, five: v128, sixteen: v128, wide: bool): v128 {
   const samples = v128.load(src);
   if (DEEP) {
-    // The sums would not fit, so these are the five rows before.
+    // Deep sums would not fit 16 bits, so `sum1` to `sum5` hold the last five rows.
     const half = halfOfPairs(
       i16x8.add(sum5, samples),
       i16x8.add(sum4, sum1),

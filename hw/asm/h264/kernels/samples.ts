@@ -51,7 +51,7 @@ export function bytes128(): v128 {
 /** The greatest deep sample, in each lane. @register */
 let peak: v128;
 
-/** Goes first in each kernel that clips. @inline */
+/** Each kernel that clips must call this first. @inline */
 export function loadPeak(): void {
   if (DEEP) peak = splat((1 << planeDepth()) - 1);
 }

@@ -78,7 +78,8 @@ function storeMotion(
     storeMvs(ctx.mb, block, mvL0, mvL1);
     return;
   }
-  // A corner stands for its quadrant. Beside small partitions, all blocks count.
+  // A corner stands for its quadrant. If another quadrant has small partitions,
+  // vectors are read by block, so all four need a copy.
   const first = block & 10;
   storeMvs(ctx.mb, first, mvL0, mvL1);
   if (rarely(mvMaskOf(ctx.mb) == MV_BY_BLOCK)) {

@@ -292,7 +292,7 @@ export function predictWhole(): void {
   predictPartition(0, 0, 4, 4);
 }
 
-/** The largest shape in which the vectors of a quadrant's first block on agree. */
+/** The largest partitions with equal vectors in the quadrant that starts at `block`. */
 function subShapeAt(block: i32): i32 {
   const vectors = ctx.mb + 8 * block + INFO_MV;
   const a = load<u64>(vectors), b = load<u64>(vectors, 8);

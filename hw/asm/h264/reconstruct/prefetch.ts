@@ -4,7 +4,7 @@
  * A macroblock touches 32 rows of samples in each picture, which is more streams
  * than a processor prefetches, and WebAssembly cannot ask it to. Reading the
  * whole row first is one stream. Where it can, the row even starts as a copy of
- * the first reference, so that a skipped macroblock that stands still is done.
+ * the first reference, so that a skipped macroblock with no motion needs no work.
  */
 import { INFO_SIZE, PICTURE_ROW_COUNTS } from "../../../host/h264/layout.ts";
 import { WITHOUT_SAMPLES } from "../../../host/side_data/layout.ts";

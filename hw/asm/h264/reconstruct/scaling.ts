@@ -33,7 +33,7 @@ const SLOT_QPS = 1920;
 const SLOT_SIZE = SLOT_QPS + 16;
 const NO_QP: u8 = 255;
 
-/** Samples before a matrix, where they lie in a row. @inline */
+/** The index of the first entry of a matrix, with all matrices end to end. @inline */
 function startOf(matrix: i32): i32 {
   return matrix < MATRICES_8X8 ? matrix * 16 : matrix * 64 - 288;
 }

@@ -46,7 +46,7 @@ function predictSi(): void {
 export function reconstructSwitching(skipped: bool): void {
   const type = i32(load<u8>(RECORD, RECORD_TYPE));
   if (!skipped && type < MB_SI) return reconstructCoded();
-  // Without a pattern, the usual ways stop at the prediction.
+  // With a coded_block_pattern of 0, the calls below only predict.
   store<u8>(RECORD, 0, RECORD_CBP);
   if (!skipped && type == MB_SI) predictSi();
   else {

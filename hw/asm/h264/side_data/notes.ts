@@ -1,7 +1,7 @@
 /**
  * Notes in a macroblock's information what side data needs and decoding does
- * not. There it shares the macroblock's fate: a redundant slice, a lost one or
- * an unpaired field need no care of their own.
+ * not. It is then copied and cleared with the macroblock, so redundant slices,
+ * lost slices and unpaired fields need no code of their own.
  */
 import {
   MB_B_8X8,
@@ -65,7 +65,7 @@ export function enableSideData(mode: u8): void {
   ctx.sideData = mode;
 }
 
-/** All that neighbours and later pictures need of a coded macroblock but samples. @inline */
+/** Derives the flags and motion of a coded macroblock, and no samples. @inline */
 function deriveCoded(type: i32): void {
   if (type < MB_P_16X16) {
     startInfo(

@@ -40,7 +40,7 @@ export {
   narrowSamples,
 } from "../main.ts";
 
-/** Copies what the host says of a picture. A first field needed the old until now. */
+/** Copies a picture's head into its surface. The host cannot, as a first field may still be using the old one. */
 function describePicture(surface: usize, head: usize): void {
   memory.copy(surface, head, PICTURE_SLICES);
   memory.copy(
@@ -54,7 +54,7 @@ function runSlice(surface: usize, command: usize): void {
   let errors: u32 = 0;
   // The host could not know that the picture was whole already.
   if (load<i32>(surface, PICTURE_REMAINING) > 0) {
-    // This concealment would go back over rows that others had read.
+    // Frame copy rewrites every row, so none may be published before the picture ends.
     ctx.withholdsRows =
       load<i32>(surface, PICTURE_CONCEALMENT) == CONCEAL_FRAME_COPY;
     errors = decodeSlice(command + COMMAND_BODY, false);

@@ -18,7 +18,7 @@ import { THREADED } from "../variant.ts";
 
 /**
  * Deblocking a row changes up to 3 rows of samples above it, and in an MBAFF
- * frame 3 of each field. Kernels may store one more as it was.
+ * frame 3 of each field. The kernels may also store a fourth, unchanged.
  */
 const UNSETTLED_FIELD_ROWS = 4;
 
