@@ -4,9 +4,9 @@ import {
   TRANS_IDX_LPS,
   TRANS_IDX_MPS,
 } from "../../core/h26x/cabac_tables.ts";
-import { declareTables } from "./tables.ts";
+import { declareTables, range } from "./tables.ts";
 
-const STATES = Array.from({ length: 128 }, (_, state) => state);
+const STATES = range(128);
 
 /**
  * The 8 bytes of a context variable: rangeTabLPS, then the offset of its

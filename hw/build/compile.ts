@@ -103,7 +103,7 @@ function optimise(
     binaryen.setDebugInfo(names);
     // Nothing lies below 1024, so small addends may move into a load's offset.
     binaryen.setLowMemoryUnused(true);
-    // Only the accessors of fields are small enough.
+    // Only `@inline` decides what is inlined. This size admits just accessors of fields.
     binaryen.setAlwaysInlineMaxSize(4);
     binaryen.setOneCallerInlineMaxSize(0);
     binaryen.setFlexibleInlineMaxSize(0);

@@ -68,7 +68,7 @@ ${parameters}`;
  * Makes a module one for a `WorkerPool`. Its `CONTEXT` must be `PLACEHOLDER`, and
  * its entry must export `runCommand`: see `hw/asm/threads/main.ts`.
  */
-function threadedSpec(spec: ModuleSpec, fieldsSize = 0): ModuleSpec {
+function threadedSpec(spec: ModuleSpec, fieldsSize: number): ModuleSpec {
   const codec = `export * from "${spec.entry.replace("hw/asm/", "../")}";`;
   return {
     ...spec,

@@ -37,7 +37,7 @@ class IpReader {
     this.neighbours = slice.neighbours;
   }
 
-  /** The host's own reader follows the IP's position, to find the end of the data and I_PCM samples. */
+  /** Keeps the host's reader at the IP's position, for the end of the data and for I_PCM. */
   protected run(element: Element, op: Op, operand?: number): number {
     try {
       return this.bus.run(element, op, operand);

@@ -16,7 +16,7 @@ async function deno(...args: string[]): Promise<void> {
 }
 
 const files = sourceFiles().filter((file) => !file.startsWith("hw/asm/"));
-// What needs no tool joins the largest group, so that it is checked only once.
+// Files that need no tool join the compiler's group, which imports most of them anyway.
 const groups = Map.groupBy(files, (file) => toolOf(file) ?? "compiler");
 for (const [tool, group] of groups) {
   await deno("check", "--quiet", configFlag(tool), ...group);

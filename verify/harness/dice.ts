@@ -1,6 +1,6 @@
 /**
- * A seeded source of choices. The seed 0 always makes the plainest one: 0, no,
- * the first. That is what shrinking aims for.
+ * A seeded source of choices. The seed 0 always makes the plainest one: the
+ * number 0, false, or the first item. That is what shrinking aims for.
  */
 export class Dice {
   readonly #seed: number;
@@ -10,12 +10,12 @@ export class Dice {
     this.#seed = this.#state = seed >>> 0;
   }
 
-  /** Dice for one concern, whose choices stay when those of another change. */
+  /** Independent dice for each `concern`, so that more draws for one do not change another. */
   fork(concern: number): Dice {
     return new Dice(this.#seed && (mix(mix(this.#seed) + concern) || 1));
   }
 
-  /** A seed other than 0, unless these dice are plain. */
+  /** A new seed. It is 0 only if the seed of these dice is. */
   seed(): number {
     return this.#seed && 1 + this.below(2 ** 32 - 1);
   }

@@ -5,7 +5,7 @@ import { type Dice, times } from "./dice.ts";
 /** A copy that is cut short, or has a flipped bit or a stretch wiped, removed or added. */
 export function mutateBytes(dice: Dice, original: Uint8Array): Uint8Array {
   const bytes = original.slice();
-  // Early bytes steer the most.
+  // Half of the damage goes near the start, where the headers are.
   const at = dice.chance(0.5)
     ? dice.magnitude(bytes.length) - 1
     : dice.below(bytes.length);

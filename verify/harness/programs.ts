@@ -64,7 +64,7 @@ export async function runScript(
   return { code, out, err };
 }
 
-/** Lends `use` a new folder, and removes it afterwards. */
+/** Calls `use` with a new temporary folder, and removes that afterwards. */
 export async function withFolder<T>(
   use: (folder: string) => T | Promise<T>,
 ): Promise<T> {

@@ -1,4 +1,4 @@
-/** Arbitraries over the caller's own fast-check, for the public generators. @module */
+/** What the public generators share: shrinking with the caller's fast-check, and checks of options. @module */
 // Only its types: any other import would make every user install it.
 import type fastCheck from "fast-check";
 

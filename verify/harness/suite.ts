@@ -25,7 +25,7 @@ export interface Check {
 
 /** Where `deno task verify mutate` plants faults. */
 export interface Mutation {
-  /** What they import of `hw/asm/` gets faults too. */
+  /** Their files get faults, and so does what those import of `hw/asm/`. */
   readonly folders: readonly string[];
   /** The modules to build again, by their names in `hw/build/modules/`. */
   readonly modules: readonly string[];
@@ -33,7 +33,7 @@ export interface Mutation {
   readonly testEntry?: string;
 }
 
-/** Where it plants faults in TypeScript that no module is built from. */
+/** Where that task plants faults in TypeScript that no module is built from. */
 export interface SourceMutation {
   /** Without their subfolders, unless they end in `**`. */
   readonly folders: readonly string[];
@@ -46,8 +46,9 @@ export interface Suite {
   readonly targets?: Targets;
   /** For `deno task verify`. */
   readonly checks?: Readonly<Record<string, Check>>;
-  /** It goes by the name of the suite's folder. */
+  /** For `deno task verify mutate`, under the name of the suite's folder. */
   readonly mutation?: Mutation;
+  /** For the same task, by the name of each part. */
   readonly sourceMutations?: Readonly<Record<string, SourceMutation>>;
 }
 

@@ -1,9 +1,9 @@
-/** Holds a codec of NAL units on threads to what it does on one. @module */
+/** Checks that H.264 or HEVC decodes the same with threads as without. @module */
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import type { ContextLayout } from "../../hw/host/runtime/arena.ts";
 import type { ModuleSet } from "../../hw/host/runtime/module_set.ts";
-import { afflict, mishaps } from "./mishaps.ts";
+import { damageUnits, unitFaults } from "./unit_damage.ts";
 import { transcribe } from "./transcript.ts";
 import { warmUp } from "./workers.ts";
 
@@ -44,11 +44,11 @@ export async function checkThreads(
     await fc.assert(
       fc.asyncProperty(
         streams,
-        mishaps,
+        unitFaults,
         options,
         chunkSizes,
-        async (stream, mishaps, options, chunkSize) => {
-          const bytes = afflict(stream, mishaps, codec.isParameterSet);
+        async (stream, faults, options, chunkSize) => {
+          const bytes = damageUnits(stream, faults, codec.isParameterSet);
           assert.deepEqual(
             await transcribe(bytes, { ...options, threads }, chunkSize),
             await transcribe(bytes, options, chunkSize),

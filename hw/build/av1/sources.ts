@@ -22,7 +22,7 @@ function declareCdfs(): string {
 }
 
 /**
- * A class whose `open` takes up a job. Numbers become globals, which need no
+ * A class whose `open` loads a job. Numbers become globals, which need no
  * check of bounds, and arrays become functions that read the job.
  */
 function declareJob(name: string, fields: Fields): string {
@@ -46,7 +46,7 @@ function declareJob(name: string, fields: Fields): string {
   }`;
 }
 
-/** Those beside `variant.ts` and `tables.ts`. */
+/** The files that AV1 needs beside `variant.ts` and `tables.ts`, by path. */
 export function generateSources(deep: boolean): Record<string, string> {
   return {
     "hw/asm/av1/jobs.ts": declareJob("frame", FRAME_FIELDS) +

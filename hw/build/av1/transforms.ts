@@ -39,7 +39,7 @@ class Writer {
         ? this.#hadamard(t[first], t[second])
         : this.#rotate(t[a], t[b], cos128(angle), sin128(angle));
     }
-    // The two outputs of a last step are stored together, which ends both inputs.
+    // Outputs i and n - 1 - i come from one butterfly. Storing them in turn frees its registers.
     const { outputs } = network;
     for (let k = 0; k < outputs.length; k++) {
       const i = k & 1 ? outputs.length - 1 - (k >> 1) : k >> 1;

@@ -11,6 +11,7 @@ import {
   WEDGE_MASTER_OBLIQUE_ODD,
   WEDGE_MASTER_VERTICAL,
 } from "../../../core/av1/tables/inter.ts";
+import { times } from "../tables.ts";
 
 function oblique63(i: number, j: number): number {
   const line = i & 1 ? WEDGE_MASTER_OBLIQUE_ODD : WEDGE_MASTER_OBLIQUE_EVEN;
@@ -45,10 +46,9 @@ function windowOf(size: number, wedge: number): number[] {
 export function packWedges(): Record<string, number[]> {
   return {
     WEDGE_MASTERS: MASTERS.flatMap((master) =>
-      Array.from({ length: 64 * 64 }, (_, i) => master(i >> 6, i & 63))
+      times(64 * 64, (i) => master(i >> 6, i & 63))
     ),
-    WEDGE_WINDOWS: Array
-      .from({ length: BLOCK_SIZES * 16 }, (_, i) => windowOf(i >> 4, i & 15))
+    WEDGE_WINDOWS: times(BLOCK_SIZES * 16, (i) => windowOf(i >> 4, i & 15))
       .flat(),
   };
 }

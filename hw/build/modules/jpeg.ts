@@ -19,7 +19,7 @@ function byPairs(rows: Matrix): number[] {
   );
 }
 
-/** All the rows of a small transform, negated, as 32768 is no i16. */
+/** All the rows of a small transform. They are negated, since -32768 fits an i16 and 32768 does not. */
 function reduced(half: Matrix): number[] {
   const mirrored = half.map((row) => row.map((w, u) => u % 2 ? -w : w));
   return byPairs([...half, ...mirrored.reverse()]).map((weight) => 0 - weight);

@@ -13,5 +13,4 @@ export function vp8Spec(variant: Variant): ModuleSpec {
   );
 }
 
-const spec: ModuleSpec = vp8Spec({});
-export default spec;
+export default vp8Spec({});

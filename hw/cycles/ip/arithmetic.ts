@@ -78,7 +78,10 @@ export class ArithmeticDecoder {
     else this.#renormalize(this.#value.q, range, next);
   }
 
-  /** In place of shifting `#value` left, this lowers `bitsLeft`, which takes more of its bits into codIOffset. */
+  /**
+   * In place of shifting `#value` left, this lowers `bitsLeft`, which takes more of
+   * its bits into codIOffset.
+   */
   #renormalize(value: number, range: number, next: number): void {
     const shift = Math.clz32(range) - 23;
     const bitsLeft = this.bitsLeft.q - shift;

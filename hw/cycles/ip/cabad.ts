@@ -31,7 +31,7 @@ export class Cabad {
   readonly elements: ElementControllers;
   readonly #ram: ContextRam;
   readonly #state: Register;
-  /** Of the bin that is being decoded, or `BYPASS` or `FINAL`. */
+  /** The context of the bin that is being decoded, or `BYPASS` or `FINAL`. */
   readonly #ctxIdx: Register;
   readonly #command: Command;
   readonly #shifter: Shifter;

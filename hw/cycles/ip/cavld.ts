@@ -10,7 +10,7 @@ import { AVAILABLE, CHROMA_DC, type Command, MAX_COEFF } from "./command.ts";
 import type { Shifter } from "./shifter.ts";
 
 /** The states of Fig. 9, by their numbers there. */
-export const CavldState = {
+const State = {
   CoeffToken: 1,
   TrailingOnes: 2,
   Level: 3,
@@ -42,7 +42,7 @@ export class Cavld {
   readonly #shifter: Shifter;
 
   constructor(clock: Clock, command: Command, shifter: Shifter) {
-    this.state = clock.register("cavld.state", 3, CavldState.Idle);
+    this.state = clock.register("cavld.state", 3, State.Idle);
     this.totalCoeff = clock.register("cavld.total_coeff", 5);
     this.#trailingOnes = clock.register("cavld.trailing_ones", 2);
     this.#count = clock.register("cavld.count", 5);
@@ -57,29 +57,29 @@ export class Cavld {
   }
 
   get idle(): boolean {
-    return this.state.q === CavldState.Idle;
+    return this.state.q === State.Idle;
   }
 
   /** Condition P. */
   start(): void {
     this.fault.set(0);
-    this.state.set(CavldState.CoeffToken);
+    this.state.set(State.CoeffToken);
   }
 
   step(): void {
     switch (this.state.q) {
-      case CavldState.CoeffToken:
+      case State.CoeffToken:
         return this.#coeffToken();
-      case CavldState.TrailingOnes:
+      case State.TrailingOnes:
         return this.#trailingOne();
-      case CavldState.Level:
+      case State.Level:
         return this.#level();
-      case CavldState.TotalZeros:
+      case State.TotalZeros:
         return this.#totalZeros();
-      case CavldState.RunBefore:
+      case State.RunBefore:
         return this.#runBefore();
-      case CavldState.Output:
-        return this.state.set(CavldState.Idle); // O
+      case State.Output:
+        return this.state.set(State.Idle); // O
     }
   }
 
@@ -118,24 +118,24 @@ export class Cavld {
       return this.#fail();
     }
     this.totalCoeff.set(total);
-    if (total === 0) return this.state.set(CavldState.Output); // B
+    if (total === 0) return this.state.set(State.Output); // B
     this.#trailingOnes.set(ones);
     this.#count.set(0);
     this.#prefixOver15.set(0);
     this.#suffixLength.set(total > 10 && ones < 3 ? 1 : 0);
     for (const run of this.runs) run.set(0);
-    this.state.set(CavldState.TrailingOnes); // C
+    this.state.set(State.TrailingOnes); // C
   }
 
   #trailingOne(): void {
     const ones = this.#trailingOnes.q;
     const count = this.#count.q;
-    if (ones === 0) return this.state.set(CavldState.Level); // E
+    if (ones === 0) return this.state.set(State.Level); // E
     if (!this.#shifter.ready) return;
     this.levels[count].set(this.#shifter.peek(0, 1) ? -1 : 1);
     this.#shifter.consume(1);
     this.#count.set(count + 1);
-    if (count + 1 === ones) this.state.set(CavldState.Level); // F
+    if (count + 1 === ones) this.state.set(State.Level); // F
   }
 
   /** Figs. 29 to 34, with the rules of 9.2.2 where the text departs from them. */
@@ -143,7 +143,7 @@ export class Cavld {
     const shifter = this.#shifter;
     const total = this.totalCoeff.q;
     const ones = this.#trailingOnes.q;
-    if (total === ones) return this.state.set(CavldState.TotalZeros); // H
+    if (total === ones) return this.state.set(State.TotalZeros); // H
     if (!shifter.ready) return;
     const zeros = shifter.leadingZeros;
     const prefix = 16 * this.#prefixOver15.q + zeros;
@@ -170,7 +170,7 @@ export class Cavld {
     const grows = least < 6 && magnitude > 3 << (least - 1);
     this.#suffixLength.set(grows ? least + 1 : least);
     this.#count.set(count + 1);
-    if (count + 1 === total) this.state.set(CavldState.TotalZeros); // I
+    if (count + 1 === total) this.state.set(State.TotalZeros); // I
   }
 
   #totalZeros(): void {
@@ -189,7 +189,7 @@ export class Cavld {
     }
     this.#zerosLeft.set(zeros);
     this.#count.set(0);
-    this.state.set(CavldState.RunBefore); // K
+    this.state.set(State.RunBefore); // K
   }
 
   /** The last level has no run_before: it gets the zeros that are left. */
@@ -199,7 +199,7 @@ export class Cavld {
     const last = this.totalCoeff.q - 1;
     if (left === 0 || last === 0) {
       this.runs[0].set(left);
-      return this.state.set(CavldState.Output); // M
+      return this.state.set(State.Output); // M
     }
     if (!this.#shifter.ready) return;
     const word = this.#lookUp(Table.RunBefore + Math.min(left, 7) - 1);
@@ -211,13 +211,13 @@ export class Cavld {
     this.#count.set(count + 1);
     if (run === left || count + 1 === last) {
       this.runs[count + 1].set(left - run);
-      this.state.set(CavldState.Output); // N
+      this.state.set(State.Output); // N
     }
   }
 
   #fail(): void {
     this.fault.set(1);
     this.totalCoeff.set(0);
-    this.state.set(CavldState.Idle);
+    this.state.set(State.Idle);
   }
 }

@@ -11,7 +11,7 @@ import {
   TOTAL_ZEROS_4X4,
 } from "../../../core/h264/tables/cavlc.ts";
 
-/** The first table of each element. coeff_token's go by vlcnum. */
+/** The first table of each element. Those of coeff_token are in the order of vlcnum. */
 export const Table = {
   CoeffToken: 0,
   TotalZeros4x4: 5,

@@ -30,7 +30,7 @@ const MAX_ORDER = 16;
 
 /** `first` and `next` give the ctxIdx of the bin to decode, or `DONE`. */
 export class ElementControllers {
-  /** The element. For a significance map and its levels, how many those are. */
+  /** The element's value. For `SignificanceMap` and `Levels`, the number of levels. */
   readonly value: Register;
   /** Set by a level outside 16 bits. */
   readonly fault: Register;
@@ -218,7 +218,7 @@ export class ElementControllers {
     return BYPASS;
   }
 
-  /** Of the bins of a prefix after its first. */
+  /** The ctxIdx of the bins of a prefix after its first. */
   #prefixContext(isMvd: boolean): number {
     const { kind } = this.#command;
     if (isMvd) return 43 + 7 * kind + Math.min(this.#sum.q, 3);

@@ -1,8 +1,8 @@
 /**
  * The unified entropy decoder of Yi-Tsen Chen's thesis, "Design of an Unified
  * Entropy IP for H.264 CAVLC/CABAC Decoding" (2008), one clock at a time.
- * `docs/internals/cycle-model.md` lists what had to be assumed, and `verify/features/cycles/rtl/` has the
- * same design in Verilog.
+ * `docs/internals/cycle-model.md` lists what had to be assumed, and
+ * `verify/features/cycles/rtl/` has the same design in Verilog.
  *
  * @module
  */

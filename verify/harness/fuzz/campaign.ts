@@ -10,7 +10,7 @@ import { type Address, Registry } from "./registry.ts";
 import { type Batch, HANG, type Sandbox } from "./sandbox.ts";
 import type { SavedCase } from "./saved.ts";
 
-/** Each property gets the `cases`. */
+/** What to run. `cases` counts for each property. */
 export interface Plan extends Extent {
   readonly targets: readonly string[];
 }
@@ -21,15 +21,15 @@ export interface Tally extends Address {
   milliseconds: number;
 }
 
-interface Lane extends Tally {
+interface PropertyRun extends Tally {
   readonly dice: Dice;
   readonly exhaustive: boolean;
   readonly goal: number;
 }
 
 /**
- * A batch is as long as all before it, up to this. So a seed always gives a
- * property the same cases, however fast the machine is.
+ * Batches double in size up to this. Their sizes never depend on time, so a seed
+ * gives a property the same cases however fast the machine is.
  */
 const MAX_BATCH = 256;
 const SHRINK_MS = 60_000;
@@ -40,10 +40,10 @@ export async function runCampaign(
   plan: Plan,
   onProgress: (tallies: readonly Tally[], failure?: string) => void,
 ): Promise<SavedCase | undefined> {
-  const lanes: Lane[] = [];
+  const runs: PropertyRun[] = [];
   for (const target of plan.targets) {
     for (const { name, examples, numRuns } of await sandbox.list(target)) {
-      lanes.push({
+      runs.push({
         target,
         property: name,
         cases: 0,
@@ -55,25 +55,25 @@ export async function runCampaign(
     }
   }
   const end = performance.now() + plan.milliseconds;
-  for (let lane; performance.now() < end && (lane = nextLane(lanes));) {
-    const { target, property, cases, goal, dice, exhaustive } = lane;
+  for (let run; performance.now() < end && (run = nextRun(runs));) {
+    const { target, property, cases, goal, dice, exhaustive } = run;
     const numRuns = Math.min(Math.max(cases, 16), MAX_BATCH, goal - cases);
     const source = exhaustive ? { first: cases } : { seed: dice.seed() | 0 };
     const batch = { target, property, numRuns, ...source };
     const start = performance.now();
     const failure = await sandbox.run(batch);
-    lane.cases += sandbox.begun;
-    lane.milliseconds += performance.now() - start;
-    onProgress(lanes, failure);
+    run.cases += sandbox.begun;
+    run.milliseconds += performance.now() - start;
+    onProgress(runs, failure);
     if (failure !== undefined) return await shrink(sandbox, batch, failure);
   }
 }
 
 /** Targets get equal time, and so do the properties within each. */
-function nextLane(lanes: readonly Lane[]): Lane | undefined {
-  const open = lanes.filter(({ cases, goal }) => cases < goal);
-  const spent = ({ target, milliseconds }: Lane): number =>
-    milliseconds * open.filter((lane) => lane.target === target).length;
+function nextRun(runs: readonly PropertyRun[]): PropertyRun | undefined {
+  const open = runs.filter(({ cases, goal }) => cases < goal);
+  const spent = ({ target, milliseconds }: PropertyRun): number =>
+    milliseconds * open.filter((run) => run.target === target).length;
   return open.sort((a, b) => spent(a) - spent(b))[0];
 }
 
@@ -91,8 +91,8 @@ async function shrink(
     return { ...address, failure, value: examples[first + index] };
   }
 
-  // Each step that still hangs costs the whole wait.
-  if (failure === HANG) sandbox.patienceMs /= 10;
+  // Each simpler case that still hangs costs a whole time-out, so shorten that.
+  if (failure === HANG) sandbox.timeoutMs /= 10;
   const deadline = performance.now() + SHRINK_MS;
   let simplest: SavedCase | undefined;
   const stillFails = fc.asyncProperty(arbitrary, async (value) => {

@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { runCampaign } from "./campaign.ts";
 import { HANG, Sandbox } from "./sandbox.ts";
 
-async function run(targets, patienceMs = 60_000) {
+async function run(targets, timeoutMs = 60_000) {
   const registry = new URL("test_targets.ts", import.meta.url);
-  const sandbox = new Sandbox(patienceMs, registry);
+  const sandbox = new Sandbox(timeoutMs, registry);
   const plan = { targets, seed: 1, milliseconds: Infinity, cases: 300 };
   let tallies;
   try {

@@ -33,7 +33,7 @@ Exit status 1: a property failed.
 
 ${EXTERNAL_HELP}`;
 
-const PATIENCE_MS = 20_000;
+const TIMEOUT_MS = 20_000;
 
 function readArguments(): Plan | SavedCase {
   const { values, positionals } = parseArgs({
@@ -98,7 +98,7 @@ async function replay(sandbox: Sandbox, saved: SavedCase): Promise<boolean> {
 }
 
 const job = parseOrExit(HELP, readArguments);
-const sandbox = new Sandbox(PATIENCE_MS);
+const sandbox = new Sandbox(TIMEOUT_MS);
 const passed =
   await ("value" in job ? replay(sandbox, job) : fuzz(sandbox, job));
 Deno.exit(passed ? 0 : 1);

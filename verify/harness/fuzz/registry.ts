@@ -5,9 +5,9 @@
  */
 import type { Property } from "../property.ts";
 
-/** A property, with what a thorough run of the tests holds it to. */
+/** A property, and how many cases it gets in a thorough run of the tests. */
 export interface Trial<T = unknown> extends Property<T> {
-  /** How many random cases follow. With 0, the examples are all there is. */
+  /** How many random cases follow the examples. With 0, there are only those. */
   readonly numRuns: number;
 }
 

@@ -10,7 +10,7 @@ import type { Address } from "./registry.ts";
 export interface Setup {
   /** The URL of a module like `targets.ts`. */
   readonly registry: string;
-  /** Shared: the cases that the request has begun. */
+  /** In shared memory: how many cases the request has begun. */
   readonly begun: Int32Array;
 }
 
@@ -38,16 +38,16 @@ const TICKS = 10;
 
 export class Sandbox {
   /** A case that takes this long is a hang. */
-  patienceMs: number;
+  timeoutMs: number;
   readonly registry: string;
   readonly #begun = new Int32Array(new SharedArrayBuffer(4));
   #worker: Worker | undefined;
 
   constructor(
-    patienceMs: number,
+    timeoutMs: number,
     registry: URL = new URL("targets.ts", import.meta.url),
   ) {
-    this.patienceMs = patienceMs;
+    this.timeoutMs = timeoutMs;
     this.registry = registry.href;
   }
 
@@ -97,7 +97,7 @@ export class Sandbox {
         idle = this.begun === seen && seen > 0 ? idle + 1 : 0;
         seen = this.begun;
         if (idle === TICKS) finish(HANG, true);
-      }, this.patienceMs / TICKS);
+      }, this.timeoutMs / TICKS);
       worker.onmessage = ({ data }) => finish(data ?? undefined, false);
       worker.onerror = (event) => {
         event.preventDefault();

@@ -29,7 +29,7 @@ export interface Fault extends Site {
   readonly replacement: string;
 }
 
-/** An order is off by one at its boundary, and any other operator is turned round. */
+/** The wrong operator for each: `<` and `>` gain or lose `=`, and others become their opposite. */
 const SWAPS: Readonly<Record<string, string>> = {
   "<": "<=",
   "<=": "<",

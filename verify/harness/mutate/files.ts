@@ -6,7 +6,7 @@ import type { Mutation, SourceMutation } from "../suite.ts";
 
 /** Test code, and concealment: no standard says what its pixels must be. */
 const EXEMPT = /\/test_|\/conceal\//;
-/** The modules that are built again have no threads. */
+/** All AssemblyScript but that for threads, which mutants are built without. */
 const SHARED = /^hw\/asm\/(?!threads\/)/;
 
 /** A codec's folders, and the AssemblyScript that it shares with other codecs. */

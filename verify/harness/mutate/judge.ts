@@ -1,14 +1,15 @@
 /**
- * Gives each property of the named targets its usual cases, and prints the first to fail as
- * JSON. It runs in the workshop's copy, and is not told where the fault is.
+ * Gives each property of the named targets its usual cases, and prints the first
+ * to fail as JSON. It runs in the copy of the project, and is not told where the
+ * fault is.
  *
  * @module
  */
 import { HANG, Sandbox } from "../fuzz/sandbox.ts";
 
-/** A few cases of every property come first: most faults need no more. */
+/** The share of each property's cases that is done after each round. Most faults need few. */
 const SHARES = [0, 0.02, 0.1, 0.3, 1];
-const PATIENCE_MS = 20_000;
+const TIMEOUT_MS = 20_000;
 
 async function firstFailure(sandbox: Sandbox): Promise<string | undefined> {
   // These take seconds to load, and find few faults that the others miss.
@@ -49,6 +50,6 @@ async function runRound(
   }
 }
 
-const caughtBy = await firstFailure(new Sandbox(PATIENCE_MS));
+const caughtBy = await firstFailure(new Sandbox(TIMEOUT_MS));
 console.log(JSON.stringify({ caughtBy }));
 Deno.exit(0);

@@ -18,13 +18,13 @@ import {
 import { logicFiles, moduleFiles } from "./files.ts";
 import { ModuleJudge } from "./modules.ts";
 import { SourceJudge } from "./sources.ts";
-import { type Judge, Workshop } from "./workshop.ts";
+import { type Judge, ProjectCopy } from "./project_copy.ts";
 
 /** Where faults go, and what judges them. */
 interface Part {
   readonly files: readonly string[];
   readonly sitesOf: typeof sitesOf;
-  readonly createJudge: (workshop: Workshop) => Judge;
+  readonly createJudge: (copy: ProjectCopy) => Judge;
   /** Logic has more faults that change nothing, so its goal is lower. */
   readonly goalPercent: number;
 }
@@ -38,8 +38,8 @@ for (
     PARTS.set(name, {
       files: moduleFiles(mutation),
       sitesOf,
-      createJudge: (workshop) =>
-        new ModuleJudge(workshop, mutation, Object.keys(targets)),
+      createJudge: (copy) =>
+        new ModuleJudge(copy, mutation, Object.keys(targets)),
       goalPercent: 95,
     });
   }
@@ -47,7 +47,7 @@ for (
     PARTS.set(name, {
       files: logicFiles(mutation),
       sitesOf: logicSitesOf,
-      createJudge: (workshop) => new SourceJudge(workshop, mutation),
+      createJudge: (copy) => new SourceJudge(copy, mutation),
       goalPercent: 80,
     });
   }
@@ -101,11 +101,11 @@ function readOptions(): Options {
 }
 
 async function tryMutants(
-  workshop: Workshop,
+  copy: ProjectCopy,
   judge: Judge,
   { part, mutants: count, seed, only }: Options,
 ): Promise<Mutant[]> {
-  const read = (path: string): string => workshop.read(path);
+  const read = (path: string): string => copy.read(path);
   const sites = part.files.flatMap((path) => part.sitesOf(path, read(path)));
   const mutants: Mutant[] = [], taken = new Set<string>();
   const last = only ? Math.max(...only) : sites.length;
@@ -116,10 +116,10 @@ async function tryMutants(
     taken.add(place);
     if (only && !only.includes(draw)) continue;
     const line = `${draw}. ${describe(fault, read(fault.path))}`;
-    const { dud, caughtBy } = await workshop.try(fault, judge);
-    if (!dud) mutants.push({ fault, line, caughtBy });
+    const { discarded, caughtBy } = await copy.try(fault, judge);
+    if (!discarded) mutants.push({ fault, line, caughtBy });
     const verdict = caughtBy ? `caught by ${caughtBy}` : "SURVIVED";
-    const outcome = dud ? `drawn again, as it ${dud}` : verdict;
+    const outcome = discarded ? `drawn again, as it ${discarded}` : verdict;
     console.error(`[${mutants.length}/${count}] ${line}\n    ${outcome}`);
   }
   return mutants;
@@ -143,15 +143,15 @@ function report(mutants: readonly Mutant[], goalPercent: number): boolean {
 }
 
 const options = parseOrExit(HELP, readOptions);
-const workshop = new Workshop();
-globalThis.addEventListener("unload", () => workshop.close());
+const copy = new ProjectCopy();
+globalThis.addEventListener("unload", () => copy.close());
 Deno.addSignalListener("SIGINT", () => Deno.exit(130));
-const judge = options.part.createJudge(workshop);
+const judge = options.part.createJudge(copy);
 await judge.prepare();
 if (!options.only) {
   const { caughtBy: failed } = await judge.judge();
   console.error(`Without a fault, ${failed ? `${failed} fails` : "all pass"}`);
   if (failed) Deno.exit(1);
 }
-const mutants = await tryMutants(workshop, judge, options);
+const mutants = await tryMutants(copy, judge, options);
 Deno.exit(report(mutants, options.part.goalPercent) ? 0 : 1);

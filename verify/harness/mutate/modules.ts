@@ -5,7 +5,7 @@ import { posix } from "node:path";
 import { compile, type ModuleSpec } from "../../../hw/build/compile.ts";
 import { MUTANT } from "../inner_module.ts";
 import type { Mutation } from "../suite.ts";
-import type { Judge, Verdict, Workshop } from "./workshop.ts";
+import type { Judge, ProjectCopy, Verdict } from "./project_copy.ts";
 
 /** Prints the entry and the generated files of the modules that it is given. */
 const PRINT_SPECS = `
@@ -24,17 +24,17 @@ export class ModuleJudge implements Judge {
   #tables = "";
   #binaries: Buffer[] = [];
 
-  readonly #workshop: Workshop;
+  readonly #copy: ProjectCopy;
   readonly #mutation: Mutation;
   readonly #targets: readonly string[];
 
   /** The properties of `targets` judge each mutant. */
   constructor(
-    workshop: Workshop,
+    copy: ProjectCopy,
     mutation: Mutation,
     targets: readonly string[],
   ) {
-    this.#workshop = workshop;
+    this.#copy = copy;
     this.#mutation = mutation;
     this.#targets = targets;
   }
@@ -46,8 +46,8 @@ export class ModuleJudge implements Judge {
 
   async judge(changed?: string): Promise<Verdict> {
     try {
-      const dud = changed && await this.#build(changed);
-      if (dud) return { dud };
+      const discarded = changed && await this.#build(changed);
+      if (discarded) return { discarded };
       const script = "verify/harness/mutate/judge.ts";
       const args = ["run", "-A", CONFIG, script, ...this.#targets];
       return JSON.parse(await this.#deno(args, TRIAL_MS));
@@ -56,7 +56,7 @@ export class ModuleJudge implements Judge {
     }
   }
 
-  async #build(path: string): Promise<Verdict["dud"]> {
+  async #build(path: string): Promise<Verdict["discarded"]> {
     if (path.includes("/software/")) return;
     let tables = this.#tables, binaries: Buffer[];
     try {
@@ -95,8 +95,8 @@ export class ModuleJudge implements Judge {
       // The compiler generates the tables of CABAC itself, so the copy lacks them.
       const edit = (path: string, stored: string): string =>
         generated[path] ??
-          (existsSync(this.#workshop.pathOf(path))
-            ? this.#workshop.read(path)
+          (existsSync(this.#copy.pathOf(path))
+            ? this.#copy.read(path)
             : stored);
       const mutant = { ...spec, entry, generated, edit, draft: true };
       binaries.push(Buffer.from(await compile(mutant)));
@@ -106,7 +106,7 @@ export class ModuleJudge implements Judge {
 
   #install(binaries: readonly Buffer[]): void {
     binaries.forEach((binary, i) => {
-      const path = this.#workshop.pathOf(
+      const path = this.#copy.pathOf(
         `hw/modules/${this.#mutation.modules[i]}`,
       );
       writeFileSync(`${path}.wasm`, binary);
@@ -119,7 +119,7 @@ export class ModuleJudge implements Judge {
 
   async #deno(args: string[], milliseconds: number): Promise<string> {
     const env = { [MUTANT]: "1" };
-    const { success, out, err } = await this.#workshop.deno(
+    const { success, out, err } = await this.#copy.deno(
       args,
       milliseconds,
       env,

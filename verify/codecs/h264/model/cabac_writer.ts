@@ -320,7 +320,7 @@ export class CabacWriter implements ElementWriter, BinSink {
     return this.#slice.macroblocks[mb.address - 1 - this.#slice.firstMbAddr];
   }
 
-  /** Makes a call, with a larger buffer for as long as it needs one. */
+  /** Calls the encoder, and again with a larger buffer each time that it is full. */
   #withRoom<T>(call: () => T): T {
     for (;;) {
       try {

@@ -37,6 +37,9 @@ import type { Slice, Tally } from "./syntax.ts";
 /** The mb_type of I_NxN, by slice type (7.4.5). */
 const FIRST_INTRA_TYPE = [5, 23, 0, 5, 1];
 
+/** ctxBlockCat (Table 9-42). */
+const CHROMA_DC = 3;
+
 /** Slice data in Exp-Golomb codes and CAVLC (9.1 and 9.2). */
 export class CavlcWriter implements ElementWriter {
   readonly #slice: Slice;
@@ -116,7 +119,7 @@ export class CavlcWriter implements ElementWriter {
   }
 
   residualBlock(mb: Macroblock, block: Block): void {
-    const nC = block.category === 3
+    const nC = block.category === CHROMA_DC
       ? -chromaArrayType(this.#slice.pps.sps)
       : this.#predictCount(mb, block);
     writeCavlcBlock(this.#levelBits(mb), block.levels, nC, this.#tally);

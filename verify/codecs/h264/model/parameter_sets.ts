@@ -27,14 +27,8 @@ export function writeSps(sps: Sps): Uint8Array {
   bits.u(8, sps.profileIdc);
   // constraint_set0_flag and constraint_set1_flag make Constrained Baseline.
   const baseline = sps.unconstrained ? 0x80 : 0xc0;
-  bits.u(
-    8,
-    sps.profileIdc === PROFILE_BASELINE
-      ? baseline
-      : sps.intraProfile
-      ? 0x10
-      : 0,
-  );
+  const others = sps.intraProfile ? 0x10 : 0;
+  bits.u(8, sps.profileIdc === PROFILE_BASELINE ? baseline : others);
   bits.u(8, sps.levelIdc);
   bits.ue(sps.id);
   if (isHigh(sps)) {

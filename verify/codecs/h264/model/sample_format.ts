@@ -70,5 +70,5 @@ export function losslessQp(sps: SampleFormat): number | undefined {
 
 /** The least QPY. */
 export function minQp(sps: SampleFormat): number {
-  return 0 - qpBdOffset(sps);
+  return 0 - qpBdOffset(sps); // A bare minus would give -0.
 }

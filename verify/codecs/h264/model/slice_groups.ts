@@ -28,7 +28,7 @@ interface Evolving {
   readonly rate: number;
 }
 
-/** What of an SPS the maps depend on. */
+/** The fields of an SPS that the maps depend on. */
 export type Shape = Pick<
   Sps,
   "widthInMbs" | "heightInMbs" | "frameMbsOnly" | "mbAdaptiveFrameField"
@@ -122,6 +122,7 @@ function evolve(
   }
 }
 
+/** 8.2.2.4. */
 function boxOut(
   map: number[],
   width: number,

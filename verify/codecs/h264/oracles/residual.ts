@@ -81,7 +81,7 @@ class Bounds {
     this.#limit = 2 ** (7 + depth);
   }
 
-  /** `room` is kept free at the top. */
+  /** Gives `values` back. They must stay `room` below the upper bound. */
   check(values: number[], room = 0): number[] {
     for (const value of values) {
       this.kept &&= value >= -this.#limit && value < this.#limit - room;
@@ -211,7 +211,7 @@ export function addResidual(picture: Picture, mb: ResidualMacroblock): void {
       const block = Math.floor(y / size) * width / size + Math.floor(x / size);
       return blocks[block][size * (y % size) + x % size];
     };
-    // 8.5.15, over what was predicted as one.
+    // 8.5.15: running sums over each predicted block.
     const total: Sampler = (x, y) => {
       if (!isLossless(mb.format, mb.qp) || !mb.intra || mb.way > 1) {
         return r(x, y);

@@ -14,7 +14,7 @@ export interface Format {
   readonly bypass: boolean;
 }
 
-/** The format of the first module. */
+/** 8-bit 4:2:0, which needs no deep module. */
 export const PLAIN: Format = {
   chromaArrayType: 1,
   depths: [8, 8],

@@ -45,7 +45,7 @@ function classOf(place: number): number {
 }
 
 /** `m · x · transpose(m)`. */
-function sandwich(m: Matrix, x: Matrix): number[] {
+function transform2d(m: Matrix, x: Matrix): number[] {
   const n = Math.sqrt(m.length);
   return x.map((_, place) => {
     const i = Math.floor(place / n), j = place % n;
@@ -92,7 +92,7 @@ export function switchingBlock(
   levels: Matrix,
   dc?: number,
 ): number[] {
-  const d = sandwich(T, prediction).map((predicted, place) =>
+  const d = transform2d(T, prediction).map((predicted, place) =>
     requantise(quantiser, predicted, levels[place], place, 0) *
     levelScale(quantiser.qs, place) / 16
   );
@@ -109,9 +109,12 @@ export function switchingChroma(
   levels: readonly Matrix[],
   dcLevels: Matrix,
 ): number[][] {
-  const dcP = sandwich(B, predictions.map((block) => sandwich(T, block)[0]));
+  const dcP = transform2d(
+    B,
+    predictions.map((block) => transform2d(T, block)[0]),
+  );
   const dcR = dcP.map((c, k) => requantise(quantiser, c, dcLevels[k], 0, 1));
-  return sandwich(B, dcR).map((f, k) => {
+  return transform2d(B, dcR).map((f, k) => {
     const dc = Math.floor(f * levelScale(quantiser.qs, 0) / 32);
     return switchingBlock(quantiser, predictions[k], levels[k], dc);
   });

@@ -7,7 +7,7 @@ import { stripVTControlCharacters } from "node:util";
 import { ProgramError } from "../../programs.ts";
 import { compare, type Difference, type Expected } from "./output.ts";
 
-/** What a decoder did wrong. Shrinking keeps to the `kind`, so as to keep to the fault. */
+/** What a decoder did wrong. Shrinking keeps the `kind`, so that it stays with one fault. */
 export interface Failure {
   readonly kind: Difference["kind"] | "crash" | "hang" | "nothing" | "flood";
   readonly lines: readonly string[];

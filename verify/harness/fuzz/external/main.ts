@@ -16,7 +16,7 @@ import { type Finding, shrink } from "./shrink.ts";
 
 const SHRINK_MS = 60_000;
 
-/** The job's streams. The seed and its place decide each, however many there are. */
+/** The job's streams. Each depends only on the seed and its index. */
 async function* streamsOf(
   job: Job,
 ): AsyncGenerator<{ recipe: unknown; expected: Expected }> {
@@ -91,7 +91,7 @@ async function shrunk(
     check,
     SHRINK_MS,
   );
-  // With the whole wait, the report must hold of a second run too.
+  // Run it again with the full time-out, to be sure that the failure repeats.
   const failure = await decoder.check(found.expected, job.timeoutMs);
   if (failure?.kind === first.failure.kind) return { ...found, failure };
   const lines = [

@@ -28,8 +28,9 @@ export interface Expected extends Stream {
   /** Such as `"I420P10"`. */
   readonly format: string;
   /**
-   * First that of the conformance suites. Then, if it differs, what many decoders
-   * write: no chroma in monochrome, and one byte a sample in each 8-bit plane.
+   * The outputs that count as right. The first is that of the conformance suites.
+   * The second, if it differs, is what many decoders write: no chroma in
+   * monochrome, and one byte a sample in each 8-bit plane.
    */
   readonly forms: readonly Form[];
 }

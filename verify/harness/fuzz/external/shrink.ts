@@ -1,6 +1,6 @@
 /**
  * Looks for the simplest stream on which a decoder fails in the same way. Each try
- * starts a program, so none is made twice, and time sets the end.
+ * starts a program, so no stream is tried twice, and the search has a deadline.
  *
  * @module
  */
@@ -62,7 +62,7 @@ export async function shrink(
   const candidates =
     (): unknown[] => [...generator.simplify(best.recipe, limits)];
 
-  /** A change of size gives other contents, so a rare fault needs many draws to stay. */
+  /** A smaller size gives other contents, so a rare fault takes many draws to meet again. */
   const dice = new Dice(1);
   const redraw = async (): Promise<boolean> => {
     const blocks = generator.blocksOf(best.recipe);

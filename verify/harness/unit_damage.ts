@@ -1,5 +1,5 @@
 /**
- * What a network does to a stream: units get lost, repeated, swapped and hurt.
+ * What a network does to a stream: NAL units are lost, repeated, swapped, cut or flipped.
  *
  * @module
  */
@@ -7,8 +7,8 @@ import { Buffer } from "node:buffer";
 import fc from "fast-check";
 import { splitAtStartCodes } from "../../core/h26x/start_codes.ts";
 
-/** Befalls one NAL unit. The numbers count modulo what there is. */
-export interface Mishap {
+/** Damage to one NAL unit. `unit` and `bit` are taken modulo the stream's counts. */
+export interface UnitFault {
   readonly kind: "lose" | "repeat" | "swap" | "cut" | "flip" | "flip-header";
   readonly unit: number;
   readonly bit: number;
@@ -16,8 +16,8 @@ export interface Mishap {
 
 const place = fc.noBias(fc.nat(1 << 24));
 
-/** A few mishaps for any stream. */
-export const mishaps: fc.Arbitrary<Mishap[]> = fc.array(
+/** A few faults for any stream. */
+export const unitFaults: fc.Arbitrary<UnitFault[]> = fc.array(
   fc.record({
     kind: fc.constantFrom(
       "lose",
@@ -33,17 +33,17 @@ export const mishaps: fc.Arbitrary<Mishap[]> = fc.array(
   { maxLength: 10 },
 );
 
-/** A copy of an Annex B stream after `mishaps`. Some units may be `spared`. */
-export function afflict(
+/** A copy of an Annex B stream after `faults`. Some units may be `spared`. */
+export function damageUnits(
   stream: Uint8Array,
-  mishaps: readonly Mishap[],
+  faults: readonly UnitFault[],
   spared: (unit: Uint8Array) => boolean,
 ): Uint8Array {
   const units = Array.from(
     splitAtStartCodes(stream),
     (unit) => new Uint8Array(unit),
   );
-  for (const { kind, unit, bit } of mishaps) {
+  for (const { kind, unit, bit } of faults) {
     const i = unit % units.length;
     const data = units[i];
     if (spared(data)) continue;

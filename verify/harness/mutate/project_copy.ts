@@ -7,12 +7,12 @@ import { type Fault, plant } from "./faults.ts";
 /** With neither member, nothing failed. */
 export interface Verdict {
   /** Why the fault makes no mutant. */
-  readonly dud?: "does not build" | "changes nothing in the module";
+  readonly discarded?: "does not build" | "changes nothing in the module";
   /** The property or test that failed first. */
   readonly caughtBy?: string;
 }
 
-/** Tries what is in a workshop. */
+/** Tries what is in a `ProjectCopy`. */
 export interface Judge {
   /** Runs once, before any fault is planted. */
   prepare(): Promise<void>;
@@ -20,7 +20,7 @@ export interface Judge {
   judge(changed?: string): Promise<Verdict>;
 }
 
-export class Workshop {
+export class ProjectCopy {
   readonly #folder = Deno.makeTempDirSync({ prefix: "framepipe-mutate-" });
 
   constructor() {
@@ -54,10 +54,10 @@ export class Workshop {
     }
   }
 
-  /** Runs Deno in the copy, and ends it if it prints nothing for `patienceMs`. */
+  /** Runs Deno in the copy, and ends it if it prints nothing for `timeoutMs`. */
   async deno(
     args: string[],
-    patienceMs: number,
+    timeoutMs: number,
     env: Record<string, string>,
   ): Promise<{ success: boolean; out: string; err: string }> {
     const child = new Deno.Command(Deno.execPath(), {
@@ -68,7 +68,7 @@ export class Workshop {
       stderr: "piped",
     }).spawn();
     const watch = (): ReturnType<typeof setTimeout> =>
-      setTimeout(() => child.kill("SIGKILL"), patienceMs);
+      setTimeout(() => child.kill("SIGKILL"), timeoutMs);
     const err = new Response(child.stderr).text();
     let out = "", watchdog = watch();
     for await (
