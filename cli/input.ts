@@ -58,8 +58,9 @@ export class Input {
       const sdp = text instanceof ReadableStream
         ? text
         : (text as DenoFile).readable;
-      const readUnit = await openSession(sdp, flags);
-      return new Input(new LiveSource(title, readUnit, { file: source.file }));
+      const { readUnit, tracks } = await openSession(sdp, flags);
+      const { file } = source;
+      return new Input(new LiveSource(title, readUnit, { file, tracks }));
     } catch (error) {
       throw new IoError(`read ${title}`, error);
     }

@@ -14,8 +14,8 @@ import type { FileInfo } from "./system.ts";
 /** What is known of a session besides its units. */
 interface Details {
   readonly file?: FileInfo;
-  /** The tracks that a camera offers. */
-  readonly tracks?: () => Promise<readonly TrackInfo[]>;
+  /** The tracks that the sender offers. */
+  readonly tracks: () => Promise<readonly TrackInfo[]>;
 }
 
 export class LiveSource implements Source {
@@ -57,10 +57,8 @@ export class LiveSource implements Source {
   /** Describes it. Unless the video is being decoded, this reads up to its headers. */
   async probe(): Promise<StreamInfo> {
     const info = await this.#probeVideo();
-    const sound = (await this.#tracks?.())?.filter(({ type }) =>
-      type === "audio"
-    );
-    return { ...info, tracks: [...info.tracks!, ...sound ?? []] };
+    const sound = (await this.#tracks()).filter(({ type }) => type === "audio");
+    return { ...info, tracks: [...info.tracks!, ...sound] };
   }
 
   async #probeVideo(): Promise<StreamInfo> {

@@ -1,4 +1,5 @@
 /** The flags for RTP input, and SDP files. The RTP code loads on demand. @module */
+import type { TrackInfo } from "../mod.ts";
 import type {
   AccessUnit,
   AudioPacket,
@@ -28,6 +29,13 @@ export type RtpFlags = Flags<typeof RTP_FLAGS> & {
 /** Gives the next packet of a live session, or nothing at its end. */
 export type ReadPacket = () => Promise<AccessUnit | AudioPacket | undefined>;
 
+/** A live session. */
+export interface Session {
+  /** Gives the next unit, or nothing once the video has stayed away. */
+  readonly readUnit: ReadPacket;
+  tracks(): Promise<readonly TrackInfo[]>;
+}
+
 /** More than `parseSdp` takes, so that it can name its limit. */
 const MAX_SDP_BYTES = 2 ** 20;
 
@@ -38,7 +46,7 @@ export async function rtpOptionsOf(flags: RtpFlags): Promise<RtpOptions> {
   if (flags.sdp === undefined) return { ssrc };
   try {
     const { readable } = system.openSync(flags.sdp);
-    return { ssrc, tracks: await readTracks(readable, flags) };
+    return { ssrc, tracks: await readTracks(readable) };
   } catch (error) {
     throw new IoError(`read ${flags.sdp}`, error);
   }
@@ -57,15 +65,14 @@ export function isSdp(chunk: Uint8Array): boolean {
 export async function openSession(
   sdp: ReadableStream<Uint8Array>,
   flags: RtpFlags,
-): Promise<ReadPacket> {
-  const tracks = await readTracks(sdp, flags);
+): Promise<Session> {
+  const tracks = await readTracks(sdp);
   const { listen } = await import("./udp.ts");
   return listen(tracks, ssrcOf(flags), timeoutOf(flags), flags.audio);
 }
 
 async function readTracks(
   sdp: ReadableStream<Uint8Array>,
-  { audio }: RtpFlags,
 ): Promise<readonly SdpTrack[]> {
   const chunks: Uint8Array<ArrayBuffer>[] = [];
   const reader = sdp.getReader();
@@ -77,7 +84,7 @@ async function readTracks(
   }
   const { parseSdp } = await import("../streams/rtp/mod.ts");
   return parseSdp(new Uint8Array(await new Blob(chunks).arrayBuffer()), {
-    audio,
+    audio: true,
   }).tracks;
 }
 

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import fixtures from "../fixtures/fixtures.json" with { type: "json" };
+import { fixture } from "../streams/test_support.ts";
 import { runScript, spawnScript } from "../verify/harness/programs.ts";
 import { captureOf } from "../verify/features/rtp/capture_writer.ts";
 import { draftsOf, isSlice, write } from "../verify/features/rtp/sender.ts";
@@ -46,11 +47,11 @@ async function openSocket() {
 }
 
 /** Runs a command on the SDP of a free port, again if that is taken meanwhile. */
-async function listening(args, onListening = () => {}) {
+async function listening(args, onListening = () => {}, describe = sdp) {
   for (let tries = 1;; tries++) {
     const { port, close } = await openSocket();
     await close();
-    const result = await cli(args, sdp(port), () => onListening(port));
+    const result = await cli(args, describe(port), () => onListening(port));
     if (!result.err.includes("EADDRINUSE") || tries === 5) return result;
   }
 }
@@ -98,6 +99,53 @@ Deno.test("an SDP as input listens for UDP, until its frames are out or nothing 
       silent.err,
       /No video of payload type 96 came to 127.0.0.1 port/,
     );
+  } finally {
+    await sender.close();
+  }
+});
+
+Deno.test("probe lists the sound of an SDP, also within a transport stream", async () => {
+  const ts = fixture("containers/open-gop.m2t");
+  const muxed = Array.from({ length: 24 }, (_, sequence) => {
+    const payload = ts.subarray(1316 * sequence, 1316 * (sequence + 1));
+    return write({
+      payload,
+      payloadType: 33,
+      sequence,
+      timestamp: sequence,
+      marker: true,
+    });
+  });
+  const sender = await openSocket();
+  try {
+    for (
+      const [describe, packets, expected] of [
+        [
+          (port) => `${sdp(port)}m=audio 0 RTP/AVP 8\n`,
+          BARE,
+          "pcm_alaw, 8000 Hz, 1 channel",
+        ],
+        [
+          (port) => `v=0\nc=IN IP4 127.0.0.1\nm=video ${port} RTP/AVP 33\n`,
+          muxed,
+          "aac",
+        ],
+      ]
+    ) {
+      const send = async (port) => {
+        for (const packet of packets) {
+          await new Promise((sent) =>
+            sender.socket.send(packet, port, "127.0.0.1", sent)
+          );
+        }
+      };
+      const { out, err } = await listening(
+        ["probe", "-", "--timeout=120"],
+        send,
+        describe,
+      );
+      assert.equal(/track: +audio, (.*)/.exec(out)?.[1], expected, out + err);
+    }
   } finally {
     await sender.close();
   }

@@ -1,10 +1,14 @@
 /** A camera as the input of a command. @module */
 import { readFile } from "node:fs/promises";
-import type { TrackInfo } from "../mod.ts";
 import { RtspStream } from "../streams/rtsp/mod.ts";
 import { oneOf } from "./arguments.ts";
 import { IoError, UsageError } from "./failure.ts";
-import { type ReadPacket, type RtpFlags, timeoutOf } from "./rtp.ts";
+import {
+  type ReadPacket,
+  type RtpFlags,
+  type Session,
+  timeoutOf,
+} from "./rtp.ts";
 import { report } from "./terminal.ts";
 
 /** Seconds to go on reconnecting without video, which allow for a camera to boot. */
@@ -12,10 +16,7 @@ const RETRY_SECONDS = 60;
 const MAX_QUEUE = 300;
 
 /** A session with a camera. */
-export interface Camera {
-  /** Gives the next unit, or nothing once the video has stayed away. */
-  readonly readUnit: ReadPacket;
-  tracks(): Promise<readonly TrackInfo[]>;
+export interface Camera extends Session {
   close(): Promise<void>;
 }
 

@@ -1,13 +1,14 @@
 /** Receives the RTP session that an SDP file describes. @module */
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
+import type { TrackInfo } from "../mod.ts";
 import {
   type AccessUnit,
   type AudioPacket,
   RtpReceiver,
   type SdpTrack,
 } from "../streams/rtp/mod.ts";
-import type { ReadPacket } from "./rtp.ts";
+import type { ReadPacket, Session } from "./rtp.ts";
 import { report } from "./terminal.ts";
 import { WORKER_URL } from "./udp_worker.ts";
 
@@ -29,23 +30,22 @@ export interface Listening {
 export interface Reply {
   readonly place?: string;
   readonly unit?: AccessUnit | AudioPacket;
+  /** The sound that has come so far. */
+  readonly sound?: TrackInfo;
   readonly warning?: string;
   readonly error?: string;
 }
 
-/**
- * Listens on the port of a track that can be decoded. The
- * function that it gives reads a unit, or nothing once the sender has fallen
- * silent.
- */
+/** Listens on the port of a track that can be decoded, and with `audio` for its sound. */
 export async function listen(
-  tracks: readonly SdpTrack[],
+  offered: readonly SdpTrack[],
   ssrc: number | undefined,
   timeout: number | undefined,
   audio: boolean = false,
-): Promise<ReadPacket> {
+): Promise<Session> {
   // This refuses other codecs by name.
-  new RtpReceiver({ tracks });
+  let sound = new RtpReceiver({ tracks: offered }).audioTrack;
+  const tracks = offered.filter(({ type }) => audio || !type);
   const track = PREFERRED.flatMap((name) =>
     tracks.filter(({ codec }) => codec === name)
   )
@@ -66,12 +66,16 @@ export async function listen(
     const [reply] = await once(worker, "message");
     if (reply.error !== undefined) throw new Error(reply.error);
     if (reply.warning) report(`warning: ${reply.warning}`);
+    sound ??= reply.sound;
     return reply;
   };
   report(`listening on ${(await receive()).place}`);
-  return async () => {
-    worker.postMessage("next");
-    return (await receive()).unit;
+  return {
+    tracks: () => Promise.resolve(sound ? [sound] : []),
+    async readUnit(): ReturnType<ReadPacket> {
+      worker.postMessage("next");
+      return (await receive()).unit;
+    },
   };
 }
 

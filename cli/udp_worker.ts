@@ -69,7 +69,8 @@ async function serve(
     if (!unit && !ended) return;
     asked = false;
     gaveUnit ||= unit !== undefined;
-    if (gaveUnit) return reply({ unit, warning: warnings.pop() });
+    const sound = receiver.audioTrack;
+    if (gaveUnit) return reply({ unit, sound, warning: warnings.pop() });
     const source = ssrc === undefined ? "" : ` and SSRC ${ssrc}`;
     const video = `video of payload type ${track.payloadType}${source}`;
     reply({

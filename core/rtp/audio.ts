@@ -54,6 +54,13 @@ export function configOfTrack(track: AudioTrack): AudioConfig | undefined {
   );
 }
 
+/** The first track that can be copied, or else the first. */
+export function preferredAudio<Track extends AudioTrack>(
+  tracks: readonly Track[],
+): Track | undefined {
+  return tracks.find(configOfTrack) ?? tracks[0];
+}
+
 /** Turns the packets of one track into frames. */
 export class AudioReceiver {
   readonly track: AudioTrack;

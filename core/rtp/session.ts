@@ -1,7 +1,13 @@
 import type { DecodeError } from "../errors.ts";
 import type { AudioConfig, AudioPacket } from "../audio.ts";
 import { AudioStream } from "../mpeg/audio_stream.ts";
-import { AudioReceiver, type AudioTrack, configOfTrack } from "./audio.ts";
+import type { TrackInfo } from "../process/stream_info.ts";
+import {
+  AudioReceiver,
+  type AudioTrack,
+  configOfTrack,
+  infoOfTrack,
+} from "./audio.ts";
 import { MediaClock } from "./clock.ts";
 import { type DescribedTrack, hostOf } from "./described_tracks.ts";
 import { PAYLOAD_FORMATS } from "./formats.ts";
@@ -87,11 +93,11 @@ export class RtpSession {
     return this.#source && this.clock.ssrc;
   }
 
-  /** The codec of the sound within the video's packets, if that is wanted. */
-  get muxedAudio(): string | undefined {
-    return this.takesMuxedAudio && !this.audio
-      ? this.#source?.depacketizer.audioCodec
-      : undefined;
+  /** The sound that has come, beside the video or within its packets. */
+  get sound(): TrackInfo | undefined {
+    if (this.heard) return infoOfTrack(this.heard.track);
+    const codec = this.#source?.depacketizer.audioCodec;
+    return codec === undefined ? undefined : { type: "audio", codec };
   }
 
   /** Takes RTP or RTCP, ignores all else, and keeps no view of `datagram`. */
@@ -156,7 +162,7 @@ export class RtpSession {
 
   /** @throws {DecodeError} If the only video has shown itself to be unreadable. */
   next(): ReceivedUnit | undefined {
-    if (!this.#warned) this.#warnOfAudio();
+    if (this.takesMuxedAudio && !this.audio) this.#warnOfAudio();
     const unit = this.#queue.shift();
     const refusal = this.#selector.refusal ??
       (this.#gaveUnit ? undefined : this.#source?.depacketizer.refusal);
@@ -190,11 +196,17 @@ export class RtpSession {
   }
 
   #warnOfAudio(): void {
-    const codec = this.#settings.warn && this.muxedAudio;
-    if (!codec || AudioStream.takes(codec)) return;
+    if (this.#warned || !this.#source) return;
+    const { audioCodec: codec, dropsAudio } = this.#source.depacketizer;
+    // The reader of a capture tells of a codec by its tracks.
+    const isRefused = !this.#settings.capture && codec &&
+      !AudioStream.takes(codec);
+    if (!isRefused && !dropsAudio) return;
     this.#warned = true;
-    this.#settings.warn!(
-      `The sound is left out, as ${codec} is not copied from an MPEG stream: set the sender to AAC or G.711`,
+    this.#settings.warn?.(
+      isRefused
+        ? `The sound is left out, as ${codec} is not copied from an MPEG stream: set the sender to AAC or G.711`
+        : "Sound is left out, as its times do not fit the video's",
     );
   }
 

@@ -134,6 +134,8 @@ export interface Depacketizer {
   flush(): void;
   /** Of a format that has sound in its own packets, the codec of that. */
   readonly audioCodec?: string;
+  /** Whether some of that sound has had times that cannot be the video's. */
+  readonly dropsAudio?: boolean;
   /** Makes such a format give its sound. Timestamps are in the ticks of its units. */
   listen?(onAudio: (packet: AudioPacket) => void): void;
 }

@@ -11,7 +11,7 @@ export interface PreRollOptions {
   readonly maxBytes?: number;
 }
 
-/** Milliseconds that the end of a clip waits for B pictures. */
+/** Milliseconds that the end of a clip waits for B pictures and for sound. */
 const MAX_END_WAIT = 2000;
 
 /** A key frame and what follows it, up to the next. */
@@ -56,6 +56,8 @@ export class PreRollStream<T extends MediaPacket = AccessUnit | AudioPacket> {
   #reorders = false;
   /** Whether the last packet was a picture that no B picture before it waits for. */
   #follows = false;
+  /** The time of the latest sound, if there is any. */
+  #heard = Infinity;
 
   /** Makes the stream. */
   constructor(options: PreRollOptions = {}) {
@@ -90,10 +92,18 @@ export class PreRollStream<T extends MediaPacket = AccessUnit | AudioPacket> {
   clip(until?: AbortSignal): ReadableStream<T> {
     let leave: () => void;
     let timer: ReturnType<typeof setTimeout> | undefined;
+    /** The time of the first picture that is left out. */
+    let endTime: number | undefined;
     return new ReadableStream<MediaPacket>({
       start: (controller) => {
         const give = (packet?: MediaPacket): void => {
-          if (timer !== undefined && this.#follows) packet = undefined;
+          if (timer !== undefined && this.#follows) {
+            endTime ??= packet?.timestamp;
+          }
+          if (packet && endTime !== undefined) {
+            if (this.#heard >= endTime) packet = undefined;
+            else if ("key" in packet) return;
+          }
           if (packet && controller.desiredSize! > 0) {
             return controller.enqueue(packet);
           }
@@ -108,7 +118,8 @@ export class PreRollStream<T extends MediaPacket = AccessUnit | AudioPacket> {
         };
         // An end between a picture and its B pictures would leave a hole before it.
         const end = (): void => {
-          if (this.#reorders && !this.#ended) {
+          const waits = this.#reorders || this.#heard < this.#latest;
+          if (waits && !this.#ended) {
             timer = setTimeout(give, MAX_END_WAIT);
           } else give();
         };
@@ -134,6 +145,7 @@ export class PreRollStream<T extends MediaPacket = AccessUnit | AudioPacket> {
     const groups = this.#groups;
     const { timestamp: time } = packet;
     const isVideo = "key" in packet;
+    if (!isVideo) this.#heard = time;
     const opens = isVideo && (packet.key || "recovers" in packet);
     if (opens) groups.push({ time, packets: [], bytes: 0 });
     this.#follows = opens || isVideo && time > this.#latest;

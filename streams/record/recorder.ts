@@ -1,5 +1,5 @@
 /** Gathers packets into the fragments of one file. Times are in microseconds. @module */
-import type { AudioPacket } from "../../core/audio.ts";
+import { type AudioPacket, durationOf } from "../../core/audio.ts";
 import { DecodeError } from "../../core/errors.ts";
 import type { EventSink } from "../../core/events.ts";
 import type { Packet } from "../../core/process/packet.ts";
@@ -24,7 +24,7 @@ const MAX_SAMPLES = 4096;
 const MAX_BYTES = 16 * 2 ** 20;
 /** No picture is reordered by so much, so the clock has been set back. */
 const MAX_STEP_BACK = 2e6;
-/** The longest wait for a key frame without a warning, and for sound that is held back. */
+/** The longest wait for a key frame without a warning, and for the last sound. */
 const MAX_WAIT = 10e6;
 const LEADING = "Frames before the first key frame are left out";
 
@@ -61,8 +61,12 @@ export class Recorder {
   #audio: AudioPacket["audio"] | undefined;
   /** The sound that the input holds back for now. */
   #pending: AudioPacket["audio"] | undefined;
-  /** Whether the duration is full of pictures, and only that sound is waited for. */
+  /** The timestamp at which the latest sound ends. */
+  #heard: number | undefined;
+  /** Whether the duration is full of pictures, and only their sound is waited for. */
   #full = false;
+  /** Whether that sound is still coming, but has not come up to the end. */
+  #lags = false;
   #fragments = 0;
 
   constructor(
@@ -80,10 +84,7 @@ export class Recorder {
     this.#isFile = "config" in input;
     const { continues, discontinuity, pendingAudio } = input as ReceivedUnit;
     this.#pending = pendingAudio;
-    if (this.#full) {
-      const wait = Math.abs(input.timestamp - this.#origin - this.#duration);
-      return void (this.done = !this.#pending || wait > MAX_WAIT);
-    }
+    if (this.#full) return this.#passOver(input.timestamp - this.#origin);
     const packet = "config" in input ? input : packetOf(input);
     const { key, timestamp, loss } = packet;
     const { presentation, edits, isPhoto } = SHOWING.get(packet.config) ?? {};
@@ -129,10 +130,7 @@ export class Recorder {
       return this.#isFile ? this.#warn(LEADING) : undefined;
     }
     const follows = time > this.#latest;
-    if (follows && time >= this.#duration) {
-      this.#full = true;
-      return void (this.done = !this.#pending);
-    }
+    if (follows && time >= this.#duration) return this.#passOver(time);
     const data = this.#track!.sampleOf(packet);
     const span = time - (this.#pictures[0]?.time ?? time);
     const isLong = this.#fragments > 0
@@ -151,12 +149,26 @@ export class Recorder {
 
   /** Writes what is held. @throws {DecodeError} If there has been no key frame. */
   async finish(): Promise<void> {
-    if (this.#pending) {
-      this.#warn("The last sound is left out, as it had not been placed yet");
+    if (this.#pending || this.#lags && this.done) {
+      this.#warn("The last sound is left out, as it did not come in time");
     }
     if (this.#track) return await this.#cut(undefined, this.#duration);
     throw this.#refusal ??
       new DecodeError("truncated", "The input ends before its first key frame");
+  }
+
+  /** Takes the time of a picture past the duration. Sound often comes after its pictures. */
+  #passOver(time: number): void {
+    const waits = this.#heard === undefined
+      ? this.#fragments === 0 && time < FIRST_FRAGMENT
+      : this.#lacksSound;
+    this.#full = true;
+    this.done = !waits && !this.#pending ||
+      Math.abs(time - this.#duration) > MAX_WAIT;
+  }
+
+  get #lacksSound(): boolean {
+    return this.#heard! - this.#origin < this.#duration;
   }
 
   /** Moves time 0 back, before anything has been written. */
@@ -214,6 +226,9 @@ export class Recorder {
         "The sound is left out, as it began too long after the video",
       );
     }
+    this.#heard = packet.timestamp + durationOf(packet);
+    this.#lags = this.#full && this.#lacksSound;
+    this.done = this.#full && !this.#lags;
     if (this.#sound.push(packet) < MAX_SAMPLES) return;
     // The video stands still, or has not begun.
     if (this.#track) await this.#cut(undefined, Infinity);

@@ -1,6 +1,5 @@
 /** A packet capture as a container, for those who want its packets. @module */
 import type { AudioSink } from "../../core/audio.ts";
-import { infoOfTrack } from "../../core/rtp/audio.ts";
 import {
   MAX_UNIT_BYTES,
   type ReceivedUnit,
@@ -100,9 +99,9 @@ async function* unitsOf(
   for (;;) {
     const unit = stage.next();
     if (sound) {
-      const { heard, muxedAudio, audioPackets } = stage.session;
-      if (heard) sound.tracks[1] ??= infoOfTrack(heard.track);
-      if (muxedAudio) sound.tracks[1] ??= { type: "audio", codec: muxedAudio };
+      const track = sound.tracks[1] ?? stage.session.sound;
+      if (track) sound.tracks[1] = track;
+      const { audioPackets } = stage.session;
       for (const packet of audioPackets.splice(0)) sound.onAudio(packet);
     }
     if (typeof unit === "object") {

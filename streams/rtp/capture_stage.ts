@@ -38,6 +38,7 @@ export function probeCapture(
   const { rtp = {} } = options;
   const survey = new Survey();
   const units = new CaptureStage(rtp, () => {}, survey);
+  units.takeAudio();
   let video: Stage<Packet, StreamInfo> | undefined;
   let loading: Promise<void> | undefined;
   let info: StreamInfo | undefined;
@@ -64,7 +65,13 @@ export function probeCapture(
       else if (!info) video.push(packetOf(unit));
     } else if (unit === "pending" || !units.done) return unit;
     else if (!info) video!.flush();
-    else return { ...info, rtp: survey.list(units.session.ssrc, rtp.tracks) };
+    else {
+      const { sound, ssrc } = units.session;
+      const streams = survey.list(ssrc, rtp.tracks);
+      const { codec, width, height } = info;
+      const video = { type: "video", codec, width, height } as const;
+      return { ...info, rtp: streams, ...sound && { tracks: [video, sound] } };
+    }
     return "pending";
   };
   let failure: DecodeError | undefined;
@@ -126,7 +133,11 @@ export class CaptureStage implements Stage<Uint8Array, AccessUnit> {
     // The pace at which a file is read says nothing about its packets.
     this.session = new RtpSession(
       { ...options, maxDelay: Infinity },
-      { capture: true, now: () => this.#datagrams.time },
+      {
+        capture: true,
+        now: () => this.#datagrams.time,
+        warn: (message) => onDamage(new DecodeError("missing-slice", message)),
+      },
     );
     this.#onDamage = onDamage;
     this.#survey = survey;

@@ -1,4 +1,6 @@
 import type { AudioPacket } from "../../core/audio.ts";
+import type { TrackInfo } from "../../core/process/stream_info.ts";
+import { infoOfTrack, preferredAudio } from "../../core/rtp/audio.ts";
 import { pictureLossIndication } from "../../core/rtp/rtcp.ts";
 import { RtpSession } from "../../core/rtp/session.ts";
 import type { AccessUnit, RtpOptions, RtpStats } from "../../core/rtp/types.ts";
@@ -49,6 +51,15 @@ export class RtpReceiver {
   /** A snapshot of the counts. */
   get stats(): RtpStats {
     return { ...this.#session.counters };
+  }
+
+  /**
+   * The sound that has come, also within an MPEG stream, or else that which `tracks`
+   * offers. It is told whether or not it can be copied.
+   */
+  get audioTrack(): TrackInfo | undefined {
+    const { sound, offered } = this.#session, track = preferredAudio(offered);
+    return sound ?? (track && infoOfTrack(track));
   }
 
   /** Takes an RTP or RTCP packet, and ignores all else. Its buffer may be reused. */

@@ -98,6 +98,7 @@ export class Client {
 
   #tell(tracks: readonly TrackInfo[] | undefined): void {
     this.#tracks = tracks;
+    if (!tracks && !this.#outcome) return;
     for (const answer of this.#asking.splice(0)) answer();
   }
 

@@ -3,6 +3,7 @@ import {
   type AudioTrack,
   configOfTrack,
   infoOfTrack,
+  preferredAudio,
 } from "../../core/rtp/audio.ts";
 import type { RtpSession } from "../../core/rtp/session.ts";
 import { PAYLOAD_FORMATS, preferredTrack } from "../../core/rtp/formats.ts";
@@ -50,8 +51,6 @@ interface Route {
 export class RtspSession {
   /** Whether the stream has an end, so that a new session would repeat it. */
   recording = false;
-  /** The video that is played and the sound that is offered, asked for or not. */
-  readonly tracks: TrackInfo[] = [];
   /** Why sound that was asked for does not come. */
   warning: string | undefined;
   readonly #options: RtspOptions<boolean>;
@@ -70,6 +69,9 @@ export class RtspSession {
       this.#onPacket();
     },
   };
+  readonly #tracks: TrackInfo[] = [];
+  /** Whether it is an MPEG stream, which tells its own sound. */
+  #isMuxed = false;
   #id: string | undefined;
   /** The URL of PLAY, keep-alives and TEARDOWN, once SETUP has succeeded. */
   #url: string | undefined;
@@ -115,6 +117,12 @@ export class RtspSession {
   /** Whether any video has come. */
   get played(): boolean {
     return this.#rtp.assembled > this.#unitsBefore;
+  }
+
+  /** The video that is played and the sound that is offered, asked for or not, once known. */
+  get tracks(): TrackInfo[] | undefined {
+    if (!this.#isMuxed || this.#tracks[1]) return this.#tracks;
+    return this.played ? this.#tracks.concat(this.#rtp.sound ?? []) : undefined;
   }
 
   /** Plays to the end. When it settles, all timers and sockets are closed. */
@@ -196,16 +204,17 @@ export class RtspSession {
       tracks: all.filter((other) => other.control === track.control),
       reorderWindow: this.#video.udp ? undefined : 0,
     });
-    const { codec = track.codec } = PAYLOAD_FORMATS.get(track.codec)!;
-    this.tracks.push({
+    const { codec } = PAYLOAD_FORMATS.get(track.codec)!;
+    this.#isMuxed = !codec;
+    this.#tracks.push({
       type: "video",
-      codec,
+      codec: codec ?? track.codec,
       width: track.width,
       height: track.height,
     });
     const offered = audioTracksOf(description.body);
-    const sound = offered.find(configOfTrack) ?? offered.at(0);
-    if (sound) this.tracks.push(infoOfTrack(sound));
+    const sound = preferredAudio(offered);
+    if (sound) this.#tracks.push(infoOfTrack(sound));
     if (sound && this.#options.audio) {
       await this.#setUpAudio(sound, controlUrl(trackBase, sound.control));
     }

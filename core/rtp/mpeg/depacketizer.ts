@@ -2,7 +2,7 @@
 import type { AudioPacket } from "../../audio.ts";
 import { CODECS } from "../../codecs.ts";
 import { DecodeError } from "../../errors.ts";
-import { TICKS_PER_SECOND } from "../../framing/picture_clock.ts";
+import { MAX_GAP, TICKS_PER_SECOND } from "../../framing/picture_clock.ts";
 import type { StreamDemuxer } from "../../framing/stream_demuxer.ts";
 import { AudioStream } from "../../mpeg/audio_stream.ts";
 import { ProgramDemuxer } from "../../mpeg/program_stream.ts";
@@ -32,13 +32,14 @@ export const MP2P_RECOGNITION: Recognition = {
     int32(payload, 0) === 0x1ba ? Likeness.Proof : Likeness.Possible,
 };
 
-/** Ticks between sound and the picture that it is sent beside, at most. */
+/** Sound within so many ticks of the last picture is surely on its clock. */
 const AUDIO_REACH = 1.5 * TICKS_PER_SECOND;
 const MAX_HELD_AUDIO = 256;
 
 /** Its units have the times of the PES packets: RTP's own tell only of sending. */
 export class MpegDepacketizer implements Depacketizer {
   refusal: DecodeError | undefined;
+  dropsAudio = false;
   readonly #emit: UnitSink;
   readonly #create: () => StreamDemuxer;
   #demuxer: StreamDemuxer;
@@ -46,6 +47,8 @@ export class MpegDepacketizer implements Depacketizer {
   #onAudio: ((packet: AudioPacket) => void) | undefined;
   /** That of the last picture that was kept. */
   #time: number | undefined;
+  /** The stated time of the last sound that was given, and what was added to it. */
+  #heard: { readonly ticks: number; readonly shift: number } | undefined;
 
   constructor(kind: "transport" | "program", emit: UnitSink) {
     const Demuxer = kind === "program" ? ProgramDemuxer : TransportDemuxer;
@@ -83,11 +86,11 @@ export class MpegDepacketizer implements Depacketizer {
   }
 
   flush(): void {
-    this.#run(() => this.#demuxer.flush());
+    this.#run(() => this.#demuxer.flush(), 0);
   }
 
   /** No bytes make a receiver throw, so a fault ends only the open picture. */
-  #run(work: () => void): void {
+  #run(work: () => void, maxHeld: number = MAX_HELD_AUDIO): void {
     if (this.#onAudio) this.#demuxer.audio ??= new AudioStream();
     const { video, audio } = this.#demuxer;
     try {
@@ -109,20 +112,32 @@ export class MpegDepacketizer implements Depacketizer {
       });
       if (kept) this.#time = time;
     }
-    if (audio) this.#passAudio(audio.packets, video.clock.shift);
+    if (audio) this.#passAudio(audio.packets, video.clock.shift, maxHeld);
   }
 
-  /** Sound that is far from the video waits, as the clock may have jumped. */
-  #passAudio(packets: AudioPacket[], shift: number): void {
-    const ticksOf = ({ timestamp }: AudioPacket): number =>
-      Math.round(timestamp * TICKS_PER_SECOND / 1e6 + shift) | 0;
-    const fits = (packet: AudioPacket): boolean =>
-      this.#time !== undefined &&
-      Math.abs(ticksOf(packet) - this.#time | 0) < AUDIO_REACH;
-    const due = packets.splice(0, packets.findLastIndex(fits) + 1);
-    for (const packet of due.filter(fits)) {
-      this.#onAudio!({ ...packet, timestamp: ticksOf(packet) });
+  /** Sound whose clock has jumped waits until the video has shown that jump too. */
+  #passAudio(packets: AudioPacket[], shift: number, maxHeld: number): void {
+    const time = this.#time;
+    if (time === undefined) {
+      const excess = packets.splice(0, packets.length - MAX_HELD_AUDIO);
+      if (excess[0]) packets[0] = { ...packets[0], loss: true };
+      return;
     }
-    packets.splice(0, packets.length - MAX_HELD_AUDIO);
+    for (; packets[0]; packets.shift()) {
+      const [packet] = packets, heard = this.#heard;
+      const ticks = packet.timestamp * TICKS_PER_SECOND / 1e6;
+      const step = heard ? ticks - heard.ticks | 0 : NaN;
+      const goesOn = step > -AUDIO_REACH && step < MAX_GAP;
+      if (!goesOn && shift === heard?.shift && packets.length <= maxHeld) {
+        return;
+      }
+      const distance = Math.abs(ticks + shift - time | 0);
+      if (goesOn || distance < MAX_GAP) {
+        // Sound that lags is still on the clock from before a jump.
+        const by = goesOn && distance >= AUDIO_REACH ? heard!.shift : shift;
+        this.#heard = { ticks, shift: by };
+        this.#onAudio!({ ...packet, timestamp: Math.round(ticks + by) | 0 });
+      } else this.dropsAudio = true;
+    }
   }
 }

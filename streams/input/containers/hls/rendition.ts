@@ -33,6 +33,8 @@ const MAX_TAG_BYTES = 4096;
 const MAX_MOOF_BYTES = 2 ** 20;
 /** Microseconds by which sound may lag. The video waits while it catches up, in real time if live. */
 const MAX_LAG = 30e6;
+/** A segment is due within 1.5 target durations (6.2.1), and a playlist is loaded twice in each. */
+const MAX_RELOADS = 4;
 
 /** Sound with the times of its segments, after so many discontinuities. */
 interface Heard {
@@ -44,6 +46,7 @@ interface Heard {
 async function* readRendition(
   locate: () => URL,
   context: DemuxContext,
+  onWait: () => void,
 ): AsyncGenerator<Heard, undefined> {
   const playlist = await loadPlaylist(locate(), context, []);
   const cursor = new SegmentCursor(
@@ -52,6 +55,7 @@ async function* readRendition(
     0,
     context,
   );
+  cursor.onWait = onWait;
   const downloads = { live: playlist.live, open: new Set<Run>() };
   let period: number | undefined;
   for (let first, loss = false; (first = await cursor.peek());) {
@@ -74,6 +78,7 @@ async function* readRendition(
       const isTransport = (await reader.peek(1))[0] === SYNC;
       const read = isTransport ? transported : first.map ? fragmented : packed;
       for await (const packet of read(reader, context)) {
+        reader.noteFrame();
         yield { packet: loss ? { ...packet, loss } : packet, period };
         loss = false;
       }
@@ -181,6 +186,11 @@ export class Rendition {
   readonly #packets: AsyncGenerator<Heard, undefined>;
   readonly #context: DemuxContext;
   #next: Heard | undefined;
+  /** The read that is under way. It goes on while the video does not wait for it. */
+  #reading: Promise<IteratorResult<Heard, undefined>> | undefined;
+  /** How many more loads of a live playlist the video waits for. Only sound earns any. */
+  #patience = 0;
+  #giveUp = (): void => {};
   /** Where the video was at the last call. */
   #last: { readonly period: number; readonly time: number } | undefined;
 
@@ -189,7 +199,7 @@ export class Rendition {
     this.#packets = readRendition(locate, {
       ...context,
       damage: new DamageLog(NAME),
-    });
+    }, () => --this.#patience < 0 && this.#giveUp());
     this.#context = context;
   }
 
@@ -203,7 +213,7 @@ export class Rendition {
     // This is below 0 at once if the video's times have jumped back unannounced.
     let allowance = MAX_LAG + step;
     try {
-      while ((this.#next ??= (await this.#packets.next()).value)) {
+      while ((this.#next ??= await this.#read())) {
         const { packet, period: own } = this.#next;
         if ((allowance -= durationOf(packet)) < 0) {
           throw new DecodeError("invalid", "its times do not fit the video's");
@@ -215,12 +225,27 @@ export class Rendition {
       }
     } catch (error) {
       if (signal?.aborted) throw error;
-      this.#next = undefined;
+      this.#next = this.#reading = undefined;
       await this.#packets.return(undefined);
       const reason = `The sound of the ${NAME} is lost from here on: ${
         (error as Error).message
       }`;
       damage.add(new DecodeError("missing-slice", reason));
     }
+  }
+
+  /** The next sound. Nothing at the end, and while a live playlist brings none. */
+  async #read(): Promise<Heard | undefined> {
+    if (this.#patience < 0) return undefined;
+    this.#reading ??= this.#packets.next()
+      .finally(() => this.#patience = MAX_RELOADS);
+    const result = await new Promise<IteratorResult<Heard, undefined> | void>(
+      (resolve, reject) => {
+        this.#giveUp = resolve;
+        this.#reading!.then(resolve, reject);
+      },
+    );
+    if (result) this.#reading = undefined;
+    return result?.value;
   }
 }

@@ -44,6 +44,8 @@ const MAX_OUTAGE = 30_000;
 export class SegmentCursor {
   /** Whether a live playlist has stopped without saying that it has ended. */
   stalled = false;
+  /** Called before each wait for a live playlist to grow. */
+  onWait: (() => void) | undefined;
   readonly #context: TrackContext;
   #playlist: Playlist;
   #segments: readonly Placed[];
@@ -86,6 +88,7 @@ export class SegmentCursor {
       const waitsOn = reconnect && url?.protocol !== "file:";
       this.stalled ||= !url || waited > maxWait && !waitsOn;
       if (this.stalled) break;
+      this.onWait?.();
       await sleep(Math.max(0, this.#loadedAt + pause - Date.now()), signal);
       this.#loadedAt = Date.now();
       try {
