@@ -21,6 +21,19 @@ Deno.test("motion prints the same regions as text and as JSON", async () => {
   assert.ok(lines[36].endsWith(`  ${width}x${height}+${x}+${y}`));
 });
 
+Deno.test("motion has the fields of release bab7620, and with --vectors its numbers", async () => {
+  const released =
+    '{"frame":35,"timestamp":1400000,"type":"P","activity":0.05098,"regions":[{"x":48,"y":56,"width":56,"height":40,"area":1664,"dx":3.52,"dy":-0.99}]}';
+  const [pixels, vectors] = await Promise.all(
+    [[], ["--vectors"]].map(async (flags) =>
+      (await motion(YARD, "--json", ...flags)).out.split("\n")[35]
+    ),
+  );
+  const shapeOf = (line) => line.replace(/-?[\d.]+/g, "0");
+  assert.equal(shapeOf(pixels), shapeOf(released));
+  assert.equal(vectors, released);
+});
+
 Deno.test("motion draws numbered PNG files, and refuses wrong usage", async () => {
   const folder = Deno.makeTempDirSync();
   const { code, err } = await motion(
