@@ -169,16 +169,26 @@ export function madeClips(
 
 /** A clip cut after its first picture, so that every decoder stops there. */
 export function firstPicture(clip: Clip): Clip {
-  const cut = ["-c", "copy", "-frames:v", "1", "-f", clip.demuxer];
+  const cut = ["-frames:v", "1", "-f", clip.demuxer];
+  return forOneFrame(clip, "the first picture", cut);
+}
+
+/** The whole clip in an MP4, of which one picture is wanted. */
+export function forThumbnail(clip: Clip): Clip {
+  return forOneFrame(clip, "from an MP4 to a PNG", ["-f", "mp4"]);
+}
+
+function forOneFrame(clip: Clip, title: string, muxing: string[]): Clip {
+  const copy = ["-c", "copy", ...muxing];
   return {
     ...clip,
-    name: `${clip.name}, the first picture`,
+    name: `${clip.name}, ${title}`,
     frames: 1,
     file: () =>
       cached(
         clip.file(),
-        cut,
-        (path) => ffmpeg("-i", `file:${clip.file()}`, ...cut, path),
+        copy,
+        (path) => ffmpeg("-i", `file:${clip.file()}`, ...copy, path),
       ),
   };
 }

@@ -16,10 +16,15 @@ export interface Contestant {
   command(file: string, clip?: Clip): Command;
 }
 
+const QUIET = ["-nostdin", "-v", "error", "-progress", "pipe:1"];
+
+function ffmpegWasm(file: string): Command {
+  return [...DENO_RUN, configFlag("bench"), runnerPath("ffmpeg_wasm"), file];
+}
+
 function ffmpegArguments(file: string, clip: Clip, threads = "1"): string[] {
-  const quiet = ["-nostdin", "-v", "error", "-progress", "pipe:1"];
   const input = ["-threads", threads, "-f", clip.demuxer, "-i", file];
-  return [...quiet, ...input, "-threads", "1", "-f", "null", "-"];
+  return [...QUIET, ...input, "-threads", "1", "-f", "null", "-"];
 }
 
 const isJpeg = ({ codec }: Clip): boolean => codec === "jpeg";
@@ -45,13 +50,10 @@ export const FFMPEG_WASM: Contestant = {
   name: "ffmpeg.wasm",
   // It is built without an AV1 decoder.
   takes: ({ codec }) => codec !== "av1",
-  command: (file, clip) => [
-    ...DENO_RUN,
-    configFlag("bench"),
-    runnerPath("ffmpeg_wasm"),
+  command: (
     file,
-    ...ffmpegArguments("/input", clip!),
-  ],
+    clip,
+  ) => [...ffmpegWasm(file), ...ffmpegArguments("/input", clip!)],
 };
 
 /** The checkout has hundreds of files to read at the start, and the package few. */
@@ -59,6 +61,22 @@ export const PACKAGE: Contestant = {
   name: "npm package",
   command: (file) => [...DENO_RUN, packagedRunner(), "borrowed", file],
 };
+
+/** From an MP4 to a PNG of its first picture, 320 pixels wide. */
+export const THUMBNAILERS: readonly Contestant[] = [
+  {
+    name: PACKAGE.name,
+    command: (file) => [...DENO_RUN, packagedRunner("thumbnail"), file],
+  },
+  {
+    name: FFMPEG_WASM.name,
+    command: (file) => [
+      ...ffmpegWasm(file),
+      ...QUIET,
+      ..."-i /input -frames:v 1 -vf scale=320:-1 /output.png".split(" "),
+    ],
+  },
+];
 
 /** Other ways to use framepipe, and what they are held against. */
 export const VARIANTS: readonly Contestant[] = [
@@ -131,14 +149,18 @@ export function runnerPath(name: string): string {
   return pathOf(`verify/bench/runners/${name}.ts`);
 }
 
-let packaged: string | undefined;
+let isBundled = false;
 
-/** Builds `dist/` once, and gives a copy of framepipe's runner that imports it. */
-export function packagedRunner(): string {
-  if (packaged) return packaged;
-  run(["npm", "run", "--silent", "--prefix", pathOf("."), "bundle"]);
-  const runner = Deno.readTextFileSync(runnerPath("framepipe"));
-  const copy = pathOf("dist/framepipe.ts");
-  Deno.writeTextFileSync(copy, runner.replace("../../../mod.ts", "./mod.js"));
-  return packaged = copy;
+/** Builds `dist/` once, and gives a copy of a runner that imports it. */
+export function packagedRunner(name = "framepipe"): string {
+  if (!isBundled) {
+    run(["npm", "run", "--silent", "--prefix", pathOf("."), "bundle"]);
+  }
+  isBundled = true;
+  const copy = pathOf(`dist/${name}.ts`);
+  const runner = Deno.readTextFileSync(runnerPath(name))
+    .replace("../../../mod.ts", "./mod.js")
+    .replace("../../../streams/image/mod.ts", "./image.js");
+  Deno.writeTextFileSync(copy, runner);
+  return copy;
 }

@@ -19,6 +19,7 @@ import {
   clipNamed,
   corpusClips,
   firstPicture,
+  forThumbnail,
   madeClips,
   repeated,
 } from "./clips.ts";
@@ -29,6 +30,7 @@ import {
   NATIVE,
   PACKAGE,
   parsePeer,
+  THUMBNAILERS,
   VARIANTS,
 } from "./contestants.ts";
 import { measureMemory, measureSize } from "./footprint.ts";
@@ -47,7 +49,8 @@ const HELP = `Usage: deno task bench [OPTIONS]
                        ffmpeg.wasm and the peers
   --against COMMIT     time only framepipe, against itself at that commit
   --all                add five clips made with x264
-  --cold-start         time a process that decodes one 1080p picture
+  --cold-start         time a process that decodes one 1080p picture, and one
+                       that makes a PNG of it
   --memory             measure the decoder's memory, also on a long stream
   --size               measure the gzipped size of what a user loads
   --chart FILE.svg     draw the speeds
@@ -203,6 +206,8 @@ async function benchmark(plan: Plan): Promise<void> {
   if (plan.coldStart) {
     const all = [PACKAGE, ...contestants];
     printRace(race(picture, all, runs * COLD_START_REPEATS));
+    const mp4 = forThumbnail(clipNamed(corpus, CAMERA));
+    printRace(race(mp4, THUMBNAILERS, runs * COLD_START_REPEATS));
   }
   for (const [name, bounds] of Object.entries(BOUNDS)) {
     const clip = clipNamed(corpus, name);
