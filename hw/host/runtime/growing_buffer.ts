@@ -21,12 +21,13 @@ export class GrowingBuffer {
    */
   reserve(size: number): number {
     if (size <= this.#capacity) return this.#address;
+    size = align(size);
     const more = this.#arena.allocate(size - this.#capacity);
     if (this.#capacity === 0) this.#address = more;
     else if (more !== this.#address + this.#capacity) {
       this.#address = this.#arena.allocate(size);
     }
-    this.#capacity = align(size);
+    this.#capacity = size;
     return this.#address;
   }
 }
