@@ -69,6 +69,17 @@ export function positiveInteger(
   throw new UsageError(`${flag} must be ${wanted}: received ${value}`);
 }
 
+/** The value of `--threads`. */
+export function threadsOf(
+  value: string | undefined,
+): number | "auto" | undefined {
+  if (value === undefined || value === "auto") return value;
+  if (/^0*[1-9]\d*$/.test(value)) return Number(value);
+  throw new UsageError(
+    `--threads must be auto, or a whole number from 1 up: received ${value}`,
+  );
+}
+
 /** The width or height of a picture. */
 export function sideOf(
   flag: string,

@@ -9,6 +9,7 @@ import {
   positiveNumber,
   secondsOf,
   sideOf,
+  threadsOf,
 } from "./arguments.ts";
 import { DamageLog } from "./damage_log.ts";
 import { UsageError } from "./failure.ts";
@@ -72,9 +73,7 @@ function decoderOptionsOf(flags: Flags<typeof FLAGS>): DecoderOptions {
     skip:
       oneOf("--skip", flags.skip, ["none", "non-reference", "b", "non-key"]) ??
         "none",
-    threads: flags.threads === "auto"
-      ? "auto"
-      : positiveInteger("--threads", flags.threads) ?? 1,
+    threads: threadsOf(flags.threads),
     maxMemory: megabytes && 1e6 * megabytes,
     downscale: Number(downscale ?? 1) as DecoderOptions["downscale"],
     strict: flags.strict,

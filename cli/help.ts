@@ -5,6 +5,9 @@ const INPUT =
 rtsp(s)://USER:PASSWORD@HOST/PATH. A file may be a pcap or pcapng capture, or an
 SDP file, whose UDP port is listened on.`;
 
+const THREADS =
+  "--threads N|auto  Decode on N threads, or let framepipe choose (default 1)";
+
 const RTP = `Options for RTP, RTSP and HTTP:
   --sdp FILE        The description of a capture's video, if that lacks its SPS
   --ssrc N          Take this stream, of those that probe lists
@@ -66,7 +69,7 @@ Options:
   --check-hash      Compare HEVC pictures with the hashes in the stream
   --concealment HOW motion (default), slice-copy, frame-copy or off
   --downscale N     Decode a photo at 1/N of its size: 2, 4 or 8
-  --threads N|auto  Decode on N threads, or let framepipe choose (default 1)
+  ${THREADS}
   --entropy PATH    packed (default), or software for the reference path
 
 ${RTP}
@@ -98,6 +101,7 @@ Options:
   --width N         The width of a tile (default 160)
   --key-frame       Take the key frame before each time, which is faster
   --strict          Fail at the first damage instead of concealing it
+  ${THREADS}
 
 ${RTP}`;
 
@@ -111,6 +115,7 @@ Options:
   --fps N           Pictures per second (default 10)
   --width N         The width (default 320); likewise --height N
   --strict          Fail at the first damage instead of concealing it
+  ${THREADS}
 
 ${RTP}`;
 
@@ -133,6 +138,7 @@ Options:
   --format NAME     png or jpeg (default: by the name of OUT)
   --quality N       For JPEG, 1 to 100 (default 85)
   --strict          Fail at the first damage instead of concealing it
+  ${THREADS}
 
 ${RTP}
 
@@ -202,6 +208,7 @@ Options:
   --frames N        Stop after N frames
   --entropy PATH    packed (default) or software
   --strict          Fail at the first damage instead of going on
+  ${THREADS}
 
 ${RTP}
 

@@ -12,6 +12,7 @@ import {
   parseArguments,
   positiveInteger,
   positiveNumber,
+  threadsOf,
 } from "./arguments.ts";
 import { DamageLog } from "./damage_log.ts";
 import { UsageError } from "./failure.ts";
@@ -35,6 +36,7 @@ const FLAGS = {
   vectors: { type: "boolean" },
   entropy: { type: "string" },
   strict: { type: "boolean" },
+  threads: { type: "string" },
 } as const;
 
 const OVERLAYS: readonly Overlay[] = ["vectors", "partitions", "qp"];
@@ -94,6 +96,7 @@ export async function motionCommand(args: string[]): Promise<void> {
     oneOf("--draw", one, OVERLAYS)!
   );
   const entropy = oneOf("--entropy", flags.entropy, ["packed", "software"]);
+  const threads = threadsOf(flags.threads);
   if (output !== undefined) checkPngPath(output, limit);
   else if (overlays) throw new UsageError("--draw needs -o NAME%d.png");
   const detector = new MotionDetector({
@@ -117,6 +120,7 @@ export async function motionCommand(args: string[]): Promise<void> {
     sideDataIfAny: !overlays && !vectors,
     entropy,
     strict,
+    threads,
     borrow: true,
     onEvent: damage.onEvent,
   });

@@ -2,16 +2,18 @@
 import { basename } from "node:path";
 import { openVideo, type Video } from "../streams/image/mod.ts";
 import {
+  type Flags,
   parseArguments,
   positiveNumber,
   secondsOf,
   sideOf,
+  threadsOf,
 } from "./arguments.ts";
 import { DamageLog } from "./damage_log.ts";
 import { UsageError } from "./failure.ts";
 import { Input } from "./input.ts";
 import { writeOutput } from "./output_file.ts";
-import { RTP_FLAGS, type RtpFlags } from "./rtp.ts";
+import { RTP_FLAGS } from "./rtp.ts";
 import { refuseTerminal } from "./terminal.ts";
 
 const FLAGS = {
@@ -19,13 +21,15 @@ const FLAGS = {
   "output": { type: "string", short: "o" },
   "width": { type: "string" },
   "strict": { type: "boolean" },
+  "threads": { type: "string" },
 } as const;
 
 async function withVideo<T>(
   name: string,
-  flags: RtpFlags & { strict?: boolean },
+  flags: Flags<typeof FLAGS>,
   job: (video: Video) => Promise<T>,
 ): Promise<[T, Input]> {
+  const threads = threadsOf(flags.threads);
   const input = await Input.open(name, flags);
   if (input.isLive) {
     throw new UsageError("A live session has no length: record it first");
@@ -34,6 +38,7 @@ async function withVideo<T>(
   const video = await openVideo(input.source(), {
     ...input.options,
     strict: flags.strict,
+    threads,
     onEvent: damage.onEvent,
   });
   const result = await job(video).finally(video.close);

@@ -12,6 +12,7 @@ import {
   positiveInteger,
   secondsOf,
   sideOf,
+  threadsOf,
 } from "./arguments.ts";
 import { DamageLog } from "./damage_log.ts";
 import { UsageError } from "./failure.ts";
@@ -32,6 +33,7 @@ const FLAGS = {
   "key-frame": { type: "boolean" },
   "sheet": { type: "string" },
   "strict": { type: "boolean" },
+  "threads": { type: "string" },
 } as const;
 
 /** Writes one picture of the input. */
@@ -47,6 +49,7 @@ export async function thumbnailCommand(args: string[]): Promise<void> {
   const damage = new DamageLog();
   const decoding: DecoderOptions = {
     strict: flags.strict,
+    threads: threadsOf(flags.threads),
     onEvent: damage.onEvent,
   };
   const options = {
