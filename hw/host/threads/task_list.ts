@@ -33,7 +33,7 @@ const MAX_TASKS_AHEAD = 24;
 
 /** Ends the workers of a decoder that was dropped without `dispose`. */
 const abandoned = new FinalizationRegistry<WorkerPool<unknown>>((pool) =>
-  pool.discard()
+  pool.stop()
 );
 
 /**

@@ -45,6 +45,22 @@ export interface Posting {
 
 /** About what an idle worker holds, outside the shared memory. */
 const WORKER_BYTES = 12 * 2 ** 20;
+/** How long `spare` is kept, in milliseconds. */
+const SPARE_TIME = 1000;
+
+/**
+ * The last pool that was too large to stay idle. A decoder lets go of its pool at
+ * each seek, and would then start all its workers again. No other decoder gets it,
+ * as that might hold the memory for long and need little of it.
+ */
+let spare:
+  | { readonly pool: WorkerPool<unknown>; readonly expiry: AbortSignal }
+  | undefined;
+
+function stopSpare(): void {
+  spare?.pool.stop();
+  spare = undefined;
+}
 
 /**
  * Runs tasks on workers and on this thread. The memory has the tables, each
@@ -56,7 +72,8 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
   readonly #board: number;
   /** The number that the next task will get. */
   posted = 0;
-  readonly #spec: PoolSpec;
+  /** That of its latest user. Each decoder has `workers` of its own. */
+  #spec: PoolSpec;
   readonly #workers: KeepAlive[] = [];
   /** Whether the host has refused a worker. */
   #refused = false;
@@ -90,12 +107,21 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
 
   /** Takes an idle pool, or makes one. It may not be `quiet` yet. */
   static acquire<Exports>(spec: PoolSpec): WorkerPool<Exports> {
-    const { module, workers: { spawn, count } } = spec;
-    return Arena.reuse((idle): idle is WorkerPool<Exports> =>
+    const { module, workers } = spec;
+    const fits = (idle: Arena): idle is WorkerPool<Exports> =>
       idle instanceof WorkerPool && idle.#spec.module === module &&
-      idle.#spec.workers.spawn === spawn &&
-      idle.#spec.workers.count === count && !idle.#stopped
-    ) ?? new WorkerPool(spec);
+      idle.#spec.workers.spawn === workers.spawn &&
+      idle.#spec.workers.count === workers.count && !idle.#stopped;
+    const own = spare?.pool;
+    if (own && own.#spec.workers === workers && fits(own)) {
+      spare = undefined;
+      countLent(own.weight);
+      return own;
+    }
+    stopSpare();
+    const pool = Arena.reuse(fits) ?? new WorkerPool<Exports>(spec);
+    pool.#spec = spec;
+    return pool;
   }
 
   /** How many workers have been spawned, for this user or an earlier one. */
@@ -139,8 +165,18 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
     super.release();
   }
 
-  /** Ends the workers. */
+  /** Becomes the `spare`, if it has workers that are worth it. */
   override discard(): void {
+    if (this.spawned === 0) return;
+    stopSpare();
+    // Unlike a timer, it keeps no process alive.
+    const expiry = AbortSignal.timeout(SPARE_TIME);
+    expiry.onabort = () => spare?.expiry === expiry && stopSpare();
+    spare = { pool: this, expiry };
+  }
+
+  /** Ends the workers. */
+  stop(): void {
     this.#exports.stopWorkers();
   }
 
@@ -200,7 +236,13 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
     const active = (1 << this.#load(layout.BOARD_ACTIVE)) - 1;
     const runs = takesAny || (this.started & active) === 0 ||
       this.#load(layout.BOARD_HOLDER) < 0;
-    return runs && this.#exports.runTask(takesAny) !== 0;
+    try {
+      return runs && this.#exports.runTask(takesAny) !== 0;
+    } catch (error) {
+      // The task will never be done, and this pool's next user would wait for it.
+      this.#fail(error);
+      return true;
+    }
   }
 
   /**
@@ -214,6 +256,8 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
       : this.#oldest;
     this.#store(layout.BOARD_AWAITED, stateOf(number, layout.PHASE_DONE));
     if (number === this.posted || this.#stopped || this.#isDone(number)) {
+      // The store may have kept an earlier wait's message from being sent.
+      this.#wake();
       return Promise.resolve();
     }
     if (!this.#waiting) {
@@ -278,7 +322,7 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
 
   #fail(cause: unknown): void {
     this.#cause ??= cause;
-    this.#exports.stopWorkers();
+    this.stop();
     this.#wake();
   }
 

@@ -37,6 +37,10 @@ const CODEC = {
 
 const warmUp = (workers) => warmUpPool({ ...CODEC, module: MODULE, workers });
 
+function refused() {
+  throw new Error("No workers here");
+}
+
 function streamOver(workers) {
   return new StageStream(
     engineOver(() => new ThreadedBackend(MODULE, workers)),
@@ -53,12 +57,13 @@ async function drain(decoder) {
   }
 }
 
-/** Runs a program without permissions, and gives its output once it has ended. */
+/** Runs a program without permissions, and gives its output once it has ended quietly. */
 async function runAlone(body) {
   const child = new Deno.Command(Deno.execPath(), {
-    args: ["run", "--no-config", "-"],
+    args: ["run", "--quiet", "--no-config", "-"],
     stdin: "piped",
     stdout: "piped",
+    stderr: "piped",
     signal: AbortSignal.timeout(60_000),
   }).spawn();
   const writer = child.stdin.getWriter();
@@ -68,16 +73,20 @@ async function runAlone(body) {
     async function decode(decoder) {
       decoder.push(bytes);
       decoder.flush();
-      let frames = 0, waits = 0;
+      let frames = 0, waits = 0, buffer;
       for (let result; (result = decoder.next()) !== "needs-input";) {
-        if (result !== "pending") frames++;
-        else if (await decoder.wait()) waits++;
+        if (result === "pending") waits += await decoder.wait();
+        else {
+          frames++;
+          buffer = result.planes[0].data.buffer.constructor.name;
+        }
       }
-      return { frames, waits };
+      return { frames, waits, buffer };
     }
     ${body}`));
   await writer.close();
-  const { success, stdout } = await child.output();
+  const { success, stdout, stderr } = await child.output();
+  assert.equal(new TextDecoder().decode(stderr), "");
   assert(success);
   return new TextDecoder().decode(stdout).trim();
 }
@@ -151,13 +160,29 @@ Deno.test("a worker's failure reaches the reader, and no later decoder", async (
   );
 });
 
+Deno.test("so does a failure of the caller's thread in a task", async () => {
+  const workers = { count: 1, spawn: refused };
+  const trapping = () => {
+    const backend = new ThreadedBackend(MODULE, workers), { threads } = backend;
+    threads.begin = threads.begin.bind(threads, 2 ** 30);
+    return backend;
+  };
+  const { error } = await collect(
+    chunked(PYRAMID).pipeThrough(
+      new StageStream(engineOver(trapping), "bytes"),
+    ),
+  );
+  const later = await collect(
+    chunked(PYRAMID).pipeThrough(streamOver(workers)),
+  );
+  assert.equal(later.frames.length, 20);
+  assert(error.cause instanceof WebAssembly.RuntimeError);
+});
+
 Deno.test("the caller's thread decodes if workers are refused or never start", async () => {
   const expected = await collect(
     chunked(PYRAMID).pipeThrough(new DecodeStream()),
   );
-  const refused = () => {
-    throw new Error("No workers here");
-  };
   const failing = (setup, listener) =>
     findWorkers(2).spawn({ ...setup, module: undefined }, listener);
   for (const spawn of [refused, failing]) {
@@ -186,10 +211,27 @@ Deno.test("a host without shared memory falls back to one thread", async () => {
     delete globalThis.SharedArrayBuffer;
     const results = [];
     for (const threads of [2, "auto"]) {
-      results.push(await decode(await H264Decoder.create({ threads })));
+      const decoder = await H264Decoder.create({ threads, borrow: true });
+      results.push(await decode(decoder));
     }
     console.log(JSON.stringify(results));`);
-  assert.deepEqual(JSON.parse(output), Array(2).fill({ frames: 20, waits: 0 }));
+  assert.deepEqual(
+    JSON.parse(output),
+    Array(2).fill({ frames: 20, waits: 0, buffer: "ArrayBuffer" }),
+  );
+});
+
+Deno.test("a worker that cannot make its instance ends without a word", async () => {
+  const output = await runAlone(`
+    import { findWorkers } from "${
+    import.meta.resolve("../../../../hw/host/threads/spawn.ts")
+  }";
+    const keepAlive = findWorkers(2).spawn({}, {
+      onMessage: console.log,
+      onError: console.log,
+    });
+    keepAlive(true);`);
+  assert.equal(output, "It ended with 0");
 });
 
 const UNTIL_WORKERS_DECODE = `
@@ -225,18 +267,4 @@ Deno.test("the option modules serves threads", async () => {
     do result = await decode(decoder); while (result.waits === 0);
     console.log(result.frames);`);
   assert.equal(output, "20");
-});
-
-Deno.test("the workers of a discarded pool end without an error", async () => {
-  const { spawn } = findWorkers(1);
-  const ended = Promise.withResolvers();
-  const watched = (setup, listener) => {
-    const keepAlive = spawn(setup, { ...listener, onError: ended.resolve });
-    keepAlive(true);
-    return keepAlive;
-  };
-  const workers = { count: 1, spawn: watched };
-  await warmUp(workers);
-  new ThreadedBackend(MODULE, workers).threads.arena.discard();
-  assert.equal(await ended.promise, "It ended with 0");
 });
