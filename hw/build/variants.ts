@@ -1,6 +1,7 @@
 /** The builds of one codec's source: for 8-bit or deep samples, and for threads. @module */
 import { MAX_PAGES, PAGE_SIZE } from "../host/runtime/wasm.ts";
 import type { ModuleSpec } from "./compile.ts";
+import { type Expression, print } from "./expressions.ts";
 import { privatise } from "./privatise.ts";
 import { PLACEHOLDER, relocate } from "./relocate.ts";
 import { declareTables, type Tables } from "./tables.ts";
@@ -79,10 +80,30 @@ function threadedSpec(spec: ModuleSpec, fieldsSize: number): ModuleSpec {
       "--sharedMemory",
       `--maximumMemory=${MAX_PAGES}`,
     ],
-    link: (module) =>
-      relocate(
+    link(module): Expression[] {
+      checkWaits(module);
+      return relocate(
         fieldsSize ? privatise(module, PLACEHOLDER, fieldsSize) : module,
         "context",
-      ),
+      );
+    },
   };
+}
+
+/**
+ * See `sleepWhile` in `hw/asm/threads/progress.ts`.
+ *
+ * @throws {Error} If a function that waits does anything else.
+ */
+function checkWaits(module: Expression[]): void {
+  const alone =
+    /^\(func \S+( \((type|param) [^()]+\))* \(drop \(memory\.atomic\.wait32( \([^()]+\)){3}\)\)\)$/;
+  for (const func of module.map(print)) {
+    if (!func.includes("atomic.wait") || alone.test(func)) continue;
+    throw new Error(
+      `Cannot have atomic.wait in ${
+        func.split(" ")[1]
+      }, as Node 20 would corrupt its locals: call sleepWhile, and do not inline it`,
+    );
+  }
 }

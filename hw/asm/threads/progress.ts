@@ -31,7 +31,7 @@ export function isRunning(): bool {
  *
  * It must be the only `atomic.wait`, and never be inlined. The baseline compiler of
  * Node 20 stores 8 bytes in the address's slot of 4, which destroys the last local
- * of the function. Here none is needed afterwards.
+ * of the function. Here none is needed afterwards. The build checks this.
  */
 export function sleepWhile(address: usize, value: i32, timeout: i64): void {
   atomic.wait<i32>(address, value, timeout);
