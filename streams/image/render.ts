@@ -143,7 +143,7 @@ export function render(
   return bitmap;
 }
 
-/** Puts an RGB picture in the middle of a sheet's cell, and gives that cell's corner. */
+/** Puts a picture in the middle of a sheet's cell, and gives that cell's corner. */
 export function paste(
   picture: Bitmap,
   sheet: Bitmap,
@@ -154,11 +154,11 @@ export function paste(
   const [x, y] = [column * cell.width, row * cell.height];
   const left = x + (cell.width - picture.width >> 1);
   const top = y + (cell.height - picture.height >> 1);
-  const length = picture.width * 3;
+  const { channels } = sheet, length = picture.width * channels;
   for (let line = 0; line < picture.height; line++) {
     sheet.data.set(
       picture.data.subarray(line * length, (line + 1) * length),
-      ((top + line) * sheet.width + left) * 3,
+      ((top + line) * sheet.width + left) * channels,
     );
   }
   return { x, y };

@@ -103,6 +103,19 @@ Deno.test("transform turns, mirrors and crops to the very pixel", async () => {
   sample.close();
 });
 
+Deno.test("transform tone-maps HDR, wherever the crop begins", async () => {
+  const sample = await (await sinkOf("../vp9/hdr.mp4")).getSample(0);
+  const row = await take(sample.clone(), { ...RGBA, colorSpace: "srgb" });
+  for (const left of [0, 1]) {
+    const crop = { left, top: 0, width: 32, height: 1 };
+    assert.deepEqual(
+      await take(await sample.transform({ crop })),
+      row.subarray(4 * left, 4 * (left + 32)),
+    );
+  }
+  sample.close();
+});
+
 Deno.test("transform fits, squares the pixels, and takes its own results", async () => {
   const sample = await (await sinkOf("wide-pixels.mp4")).getSample(0);
   assert.deepEqual([sample.codedWidth, sample.displayWidth], [96, 192]);

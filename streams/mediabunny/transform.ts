@@ -7,7 +7,7 @@ import type { ColorSpace } from "../../core/color_space.ts";
 import type { FrameFormat } from "../../core/picture.ts";
 import { PLANAR_FORMATS } from "../../hw/host/pixels/formats.ts";
 import type { Rect, Size, Turn } from "../../hw/host/pixels/job.ts";
-import { type Bitmap, createBitmap } from "../image/render.ts";
+import { type Bitmap, createBitmap, paste } from "../image/render.ts";
 import { stepsOf } from "../../hw/host/pixels/write_plane.ts";
 import { sourceOf, turned } from "../frame/pixels/placement.ts";
 import { copyPixels } from "../frame/pixels/copy.ts";
@@ -119,8 +119,8 @@ async function scaleYuv(
   const colorSpace = sample.colorSpace as ColorSpace;
   const format = sample.format as FrameFormat;
   const source = { ...sample.visibleRect, format, planes, colorSpace };
-  const options = { format: "RGBA", rect, width, height } as const;
-  copyPixels(source, data, options, module);
+  const options = { format: "RGBA", colorSpace: "srgb" } as const;
+  copyPixels(source, data, { ...options, rect, width, height }, module);
 }
 
 /** The scaler knows planes, so each channel goes through it as a grey picture. */
@@ -159,13 +159,7 @@ async function scaleRgb(
 function centre(inner: Bitmap, width: number, height: number): Bitmap {
   if (inner.width === width && inner.height === height) return inner;
   const outer = createBitmap(width, height, 4);
-  const start = (height - inner.height >> 1) * width +
-    (width - inner.width >> 1);
-  const length = 4 * inner.width;
-  for (let y = 0; y < inner.height; y++) {
-    const row = inner.data.subarray(y * length, (y + 1) * length);
-    outer.data.set(row, 4 * (start + y * width));
-  }
+  paste(inner, outer, outer, 0, 0);
   return outer;
 }
 
