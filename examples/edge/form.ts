@@ -6,6 +6,7 @@
  */
 import { Refusal } from "./refusal.ts";
 
+/** Of a part's headers, and of the text before the first part. */
 const MAX_HEADER_BYTES = 8192;
 const MAX_PARTS = 1000;
 /** RFC 2046, 5.1.1. */
@@ -35,7 +36,8 @@ export function findFile(
   const [, quoted, bare] = BOUNDARY.exec(contentType) ?? [];
   const delimiter = `--${quoted ?? bare}`;
   let first;
-  let at = find(delimiter, 0) + delimiter.length;
+  // Without a line break before it, this one could nearly match at every byte.
+  let at = find(delimiter, 0, MAX_HEADER_BYTES) + delimiter.length;
   for (let parts = 0; parts < MAX_PARTS && !isAt("--", at); parts++) {
     const start = find("\r\n\r\n", at, at + MAX_HEADER_BYTES) + 4;
     const end = find(`\r\n${delimiter}`, start - 2);

@@ -6,6 +6,7 @@
  */
 import {
   DecodeError,
+  type DecodeEvent,
   type DecoderOptions,
   type Limits,
 } from "@framepipe/decoder";
@@ -67,16 +68,28 @@ export function createHandler(
       // An upload goes at its client's pace, so it holds no slot.
       const input = url ?? await Upload.read(request, maxBytes, lease);
       await lease.takeSlot();
-      return await job(input instanceof Upload ? input.video() : input, {
+      let warning: string | undefined;
+      const video = input instanceof Upload ? input.video() : input;
+      const response = await job(video, {
         ...limits,
         modules,
         signal: lease.signal,
         fetch: fetchFrom(origins, maxBytes, lease),
+        onEvent: (event) => warning ??= warningOf(event),
       });
+      if (warning) response.headers.set("x-warning", warning);
+      return response;
     });
   }
 
   return (request) => respond(request).catch(explain);
+}
+
+/** Why a picture may be wrong or missing, fit for a header: it may quote the file. */
+function warningOf(event: DecodeEvent): string | undefined {
+  if (event.type !== "damage" && event.type !== "warning") return undefined;
+  const { message } = event.type === "damage" ? event.error : event;
+  return message.slice(0, 256).replace(/[^ -~]/g, "?");
 }
 
 /** Answers with the cause. Anything unforeseen is left to the platform's log. */

@@ -7,6 +7,7 @@ import { openVideo, thumbnail } from "../../streams/image/mod.ts";
 import { chunked } from "../../streams/test_support.ts";
 import { Scheduler } from "./scheduler.ts";
 import { createHandler } from "./handler.ts";
+import { ROUTES } from "./jobs.ts";
 
 const MP4 = container("open-gop.mp4");
 const post = (path, body, settings = {}) =>
@@ -173,7 +174,21 @@ Deno.test("a form's video is found wherever it lies", async () => {
     assert.equal((await response.json()).duration, 5);
   }
   const cut = await send(video.slice(0, 2));
-  assert.match((await cut.json()).error, /cannot be read/);
+  const late = await send(["-".repeat(9000), "\r\n", ...video, "--a b--"]);
+  for (const response of [cut, late]) {
+    assert.match((await response.json()).error, /cannot be read/);
+  }
+});
+
+Deno.test("an answer tells of damage in a header, and only then", async () => {
+  const file = container("open-gop.mkv");
+  const warningOf = async (path, body) =>
+    (await post(path, body)).headers.get("x-warning");
+  for (const path of ROUTES.keys()) {
+    assert.equal(await warningOf(path, file), null);
+  }
+  const half = file.subarray(0, file.length >> 1);
+  assert.match(await warningOf("/thumbnail?at=4", half), /cut short/);
 });
 
 Deno.test("a photo has one key frame", async () => {

@@ -11,7 +11,8 @@ const handler = createHandler({ origins });
 const port = Number(Deno.env.get("PORT") ?? 8000);
 const address = { port, hostname: Deno.env.get("HOST") ?? "0.0.0.0" };
 
-// A platform names its own socket in this variable. Only `Deno.serve` takes every
-// kind, and HTTP/2, in every version of Deno.
-if (Deno.env.get("DENO_SERVE_ADDRESS")) Deno.serve(address, handler);
-else (await import("./http1.ts")).serveHttp1(address, handler);
+// Deno Deploy documents only `Deno.serve`, and `node:http` cannot listen on every
+// kind of socket that a platform may name.
+if (Deno.env.get("DENO_DEPLOY") || Deno.env.get("DENO_SERVE_ADDRESS")) {
+  Deno.serve(address, handler);
+} else (await import("./http1.ts")).serveHttp1(address, handler);
