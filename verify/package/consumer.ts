@@ -5,6 +5,7 @@
  * @module
  */
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
@@ -48,29 +49,40 @@ async function thumbnailWithoutCompiling(
   return png;
 }
 
-async function decodeStream(): Promise<void> {
-  const hash = createHash("md5");
+async function decodeStream(): Promise<Uint8Array[]> {
+  const hash = createHash("md5"), all = [];
   const frames = new Blob([clip]).stream().pipeThrough(new DecodeStream());
-  for await (const frame of frames) hash.update(planesOf(frame));
+  for await (const frame of frames) all.push(planesOf(frame));
+  for (const planes of all) hash.update(planes);
   assert.equal(hash.digest("hex"), md5);
+  return all;
 }
 
-/** Gives whether it waited for a worker. Until one is up, this thread stands in. */
+/**
+ * Compares the frames from the first wait for a worker on, or with `all` every one,
+ * and gives whether there were any. A reader that compares is too slow to have to wait.
+ */
 async function decodeWithThreads(
-  use: (frame: Frame) => void,
+  expected: readonly Uint8Array[],
+  all: boolean,
 ): Promise<boolean> {
   const decoder = await H264Decoder.create({ threads: 2, borrow: true });
   decoder.push(clip);
   decoder.flush();
-  let waited = false;
+  let count = 0, from = all ? 0 : Infinity;
   for (;;) {
     const result = decoder.next();
-    if (typeof result === "object") use(result);
-    else if (await decoder.wait()) waited = true;
+    if (typeof result === "object") {
+      const isRight = count < from ||
+        Buffer.compare(planesOf(result), expected[count]) === 0;
+      assert.ok(isRight, `With threads, frame ${count} is wrong`);
+      count++;
+    } else if (await decoder.wait()) from = Math.min(from, count);
     else if (result === "needs-input") break;
   }
   decoder.dispose();
-  return waited;
+  assert.equal(count, expected.length);
+  return from < count;
 }
 
 const video = read(`${fixtures}/containers/open-gop.mp4`);
@@ -82,17 +94,13 @@ writeFileSync(output, png);
 const jpeg = await thumbnail(video, { format: "jpeg" });
 assert.deepEqual([...jpeg.subarray(0, 2)], [0xff, 0xd8]);
 
-await decodeStream();
-// Only a reader that does nothing with its frames is quick enough to wait.
-for (let round = 0; !await decodeWithThreads(() => {}); round++) {
-  assert.ok(round < 20, "No worker ever decoded a picture");
+const expected = await decodeStream();
+// Until a worker is up, this thread stands in for it. Later decoders reuse the workers.
+for (let round = 0, withWorkers = 0; withWorkers < 2; round++) {
+  assert.ok(round < 20, `Workers took part in only ${withWorkers} rounds`);
+  if (await decodeWithThreads(expected, false)) withWorkers++;
 }
-// Later decoders reuse the workers, which are up by now.
-for (let round = 0; round < 2; round++) {
-  const hash = createHash("md5");
-  await decodeWithThreads((frame) => hash.update(planesOf(frame)));
-  assert.equal(hash.digest("hex"), md5);
-}
+await decodeWithThreads(expected, true);
 await fc.assert(
   fc.asyncProperty(h264Streams(fc), async ({ bytes, frames }) => {
     assert.equal((await probe(bytes)).width, frames[0].width);
