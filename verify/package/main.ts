@@ -10,19 +10,20 @@ import config from "../../deno.json" with { type: "json" };
 import { withFolder } from "../harness/programs.ts";
 import { checkCodecsApart, checkVite } from "./bundles.ts";
 import { copyCheckout } from "./checkout.ts";
-import { runDocComments, runManual } from "./examples.ts";
 import {
   checkCommand,
-  checkConsumer,
-  checkContents,
   checkFromUrl,
-  checkInstall,
   checkNpx,
   checkPlatformSocket,
+} from "./commands.ts";
+import { runDocComments, runManual } from "./examples.ts";
+import {
+  checkConsumer,
+  checkContents,
+  checkInstall,
   npmInstall,
-  type Runtime,
 } from "./installs.ts";
-import { run } from "./run.ts";
+import { run, type Runtime } from "./run.ts";
 
 const OLDEST_DENO = "2.5.0";
 const BUN = "1.5.0";

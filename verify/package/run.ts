@@ -1,5 +1,13 @@
 /** Runs the programs that the package's checks need. @module */
 
+/** A program that runs scripts. */
+export interface Runtime {
+  readonly program: string;
+  /** What comes before the script. */
+  readonly args: readonly string[];
+  readonly env?: Record<string, string>;
+}
+
 /** Where and how to run a program. */
 export interface RunOptions {
   readonly cwd: string;
