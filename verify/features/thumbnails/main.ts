@@ -29,8 +29,11 @@ const AT = 1801.51;
 const MAX_SHARE = 0.02;
 const MAX_MEMORY = 64e6;
 const ROUNDS = 3;
-/** What a storyboard may take more for an hour than for a quarter: its index, and the heap's whims. */
-const MAX_GROWTH = 16e6;
+/** What a storyboard may take more for an hour than for a quarter: its index and images, and compiled code. */
+const MAX_GROWTH = 8e6;
+/** Without these, V8's collector and compiler take tens of megabytes once, at no set time. */
+const STEADY_V8 =
+  "--v8-flags=--single-threaded,--max-semi-space-size=1,--no-incremental-marking";
 const FOOTPRINT = pathOf("verify/features/thumbnails/footprint.ts");
 
 const folder = Deno.makeTempDirSync();
@@ -67,6 +70,18 @@ async function time(...args: string[]): Promise<number> {
     .output();
   if (!success) throw new Error(new TextDecoder().decode(stderr));
   return performance.now() - start;
+}
+
+/** Our best time and ffmpeg.wasm's, in words. They take turns, as the machine may be busy. */
+async function race(command: string[], peer: string[]): Promise<string> {
+  const runner = [configFlag("bench"), runnerPath("ffmpeg_wasm")];
+  let [ours, theirs] = [Infinity, Infinity];
+  for (let round = 0; round < ROUNDS; round++) {
+    ours = Math.min(ours, await time(...command));
+    theirs = Math.min(theirs, await time(...runner, ...peer));
+  }
+  const share = (ours / theirs).toFixed(2);
+  return `${Math.round(ours)} ms, ${share} of ffmpeg.wasm's time`;
 }
 
 async function checkHour(): Promise<void> {
@@ -120,25 +135,8 @@ async function checkHour(): Promise<void> {
     "one hour: the frames at four times are FFmpeg's, and so is the thumbnail's",
   );
 
-  const peer = [
-    configFlag("bench"),
-    runnerPath("ffmpeg_wasm"),
-    hour,
-    ...seek(AT, "/input"),
-    "-vf",
-    "scale=320:-1",
-    "/out.png",
-  ];
-  let [ours, theirs] = [Infinity, Infinity];
-  for (let round = 0; round < ROUNDS; round++) {
-    ours = Math.min(ours, await time(...command));
-    theirs = Math.min(theirs, await time(...peer));
-  }
-  console.log(
-    `     from a cold start: ${ours.toFixed(0)} ms, and ffmpeg.wasm ${
-      theirs.toFixed(0)
-    } ms: ${(ours / theirs).toFixed(2)} of its time`,
-  );
+  const peer = [hour, ...seek(AT, "/input"), "-vf", "scale=320:-1", "/out.png"];
+  console.log(`     from a cold start: ${await race(command, peer)}`);
 }
 
 /** The five jobs of an upload service, on one URL. */
@@ -195,47 +193,26 @@ async function checkStoryboard(): Promise<void> {
   await checkJobs("one hour", hour, false);
 
   const peer = (filters: string): string[] => [
-    configFlag("bench"),
-    runnerPath("ffmpeg_wasm"),
     hour,
     // With `-discard`, the other frames are not even read.
     ..."-v error -an -discard nokey -skip_frame nokey -i /input -vsync passthrough"
       .split(" "),
-    // With JPEG it never ends the fourth sheet. Bitmaps cost it less.
+    // Writing JPEG, ffmpeg.wasm hangs at the fourth sheet. Bitmaps also cost it less.
     ...["-vf", `${filters}scale=160:-1:flags=area,tile=10x10`, "/out%d.bmp"],
   ];
-  const command = [
-    pathOf("cli/main.ts"),
-    "storyboard",
-    hour,
-    "-o",
-    join(folder, "seek.vtt"),
-  ];
-  for (
-    const [tiles, flags, filters] of [[100, [], "fps=1/36,"], [360, [
-      "--every",
-      "10",
-    ], ""]] as const
-  ) {
-    const ours = await time(...command, ...flags);
-    const theirs = await time(...peer(filters));
-    const cues =
-      Deno.readTextFileSync(join(folder, "seek.vtt")).split("-->").length - 1;
-    report(
-      cues === tiles,
-      `storyboard of one hour, ${cues} tiles: ${
-        ours.toFixed(0)
-      } ms, and ffmpeg.wasm ${theirs.toFixed(0)} ms: ${
-        (ours / theirs).toFixed(2)
-      } of its time`,
-    );
+  const vtt = join(folder, "seek.vtt");
+  const command = [pathOf("cli/main.ts"), "storyboard", hour, "-o", vtt];
+  const cases = [[100, [], "fps=1/36,"], [360, ["--every=10"], ""]] as const;
+  for (const [tiles, flags, filters] of cases) {
+    const times = await race([...command, ...flags], peer(filters));
+    const cues = Deno.readTextFileSync(vtt).split("-->").length - 1;
+    report(cues === tiles, `storyboard of one hour, ${cues} tiles: ${times}`);
   }
 
+  const script = [...DENO_RUN, "-q", STEADY_V8, FOOTPRINT];
   const [less, more] = [quarter, hour].map((path) => {
-    const options = JSON.stringify({ every: 10 });
-    const [peak, program] = JSON.parse(
-      run([...DENO_RUN, "-q", FOOTPRINT, path, options, "storyboard"]).output,
-    );
+    const { output } = run([...script, path, '{"every":10}', "storyboard"]);
+    const [peak, program] = JSON.parse(output);
     return peak - program;
   });
   report(
