@@ -76,7 +76,7 @@ export class Query {
     return { width: width ?? other, height: height ?? other, fit };
   }
 
-  /** Never a string, which to the library may be a path. `fetchFrom` checks its origin. */
+  /** A `URL`, since the library could take a string for a path. `fetchFrom` checks its origin. */
   url(): URL {
     const text = this.text("url") ?? "";
     if (URL.canParse(text)) return new URL(text);

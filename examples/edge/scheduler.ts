@@ -104,7 +104,7 @@ export class Scheduler {
         check();
         signal.throwIfAborted();
         if (take()) return;
-        // After a long computation all look lapsed, until their timers have run.
+        // After a long computation every lease looks lapsed, so timers get a turn to renew them.
         const suspects = this.#where((other) => this.#hasLapsed(other));
         await new Promise((resolve) => setTimeout(resolve, POLL_MS));
         for (const other of suspects.filter(isInTheWay)) {

@@ -2,7 +2,7 @@
 import type { AudioPacket } from "../../core/audio.ts";
 import type { AccessUnit } from "../../core/rtp/types.ts";
 import { DecoderContext } from "../decode/context.ts";
-import { MAX_WAIT, type Target } from "../input/target.ts";
+import type { Target } from "../input/target.ts";
 import {
   openSource,
   type SourceOptions,
@@ -25,6 +25,7 @@ import {
 import { formatOf, openContainer, trackContextOf } from "../input/open.ts";
 import { OpenedSource } from "../input/opened_source.ts";
 import { StageStream } from "../stage/stage_stream.ts";
+import { FrameClip } from "./frame_clip.ts";
 
 /** A video, a camera's `rtsp` URL or access units, or frames that are decoded already. */
 export type FrameSource =
@@ -50,13 +51,13 @@ export const READ_RULES: Readonly<Record<string, Rule>> = {
 
 /** Frames in display order. One call must settle before the next. */
 export interface Clip {
-  /** The timestamp from which `seek` counts. It is known after the first. */
+  /** The timestamp from which `seek` counts. It is known after the first `seek`. */
   readonly start: number | undefined;
   /** In microseconds, if it is known before the end. */
   duration(): Promise<number | undefined>;
   /** See `Player.seek`. */
   seek(offset: number, key: boolean): Promise<Target>;
-  /** `borrow` is a wish, in the place of the option. */
+  /** `borrow` replaces the option of that name. A clip without an index ignores it. */
   next(borrow?: boolean): Promise<Frame | undefined>;
   close(): void;
 }
@@ -77,7 +78,7 @@ export async function openClip(
     return resource;
   };
   const isAddress = typeof source === "string" || source instanceof URL;
-  // A caller's `fetch` is there to judge each address, and would not see this one.
+  // A caller's `fetch` may be there to vet addresses, and RTSP would bypass it.
   if (isAddress && !options.fetch && /^rtsps?:/i.test(`${source}`)) {
     const { RtspStream } = await import("../rtsp/rtsp_stream.ts");
     const { timeout, reconnect } = options;
@@ -130,9 +131,9 @@ async function clipOf(
   const context = new DecoderContext(
     isContainer ? allowingForTurns(options) : options,
   );
-  const isFrugal = options[PLANS_BY_USE] && options.maxMemory! < Infinity;
-  // As packets, a raw stream's other frames are passed over and take no surface.
-  const skipsRaw = format.kind === "raw" && isFrugal && options.keyFrame &&
+  const savesMemory = options[PLANS_BY_USE] && options.maxMemory! < Infinity;
+  // To save memory, a raw stream is played too: only its key frames are then decoded.
+  const skipsRaw = format.kind === "raw" && savesMemory && options.keyFrame &&
     !options.description;
   if (isContainer || skipsRaw) {
     const { playTrack } = await import("../input/player.ts");
@@ -143,7 +144,7 @@ async function clipOf(
   const frames = bytes.stream().pipeThrough(
     new StageStream(stage, "bytes", { borrow: options.borrow }),
   );
-  return new FrameClip(frames, isFrugal ? context.controls : undefined);
+  return new FrameClip(frames, savesMemory ? context.controls : undefined);
 }
 
 function prepend<T>(
@@ -159,76 +160,4 @@ function prepend<T>(
     },
     cancel: (reason) => reader.cancel(reason),
   }, { highWaterMark: 0 });
-}
-
-/** A clip without an index, in which a seek means reading on. */
-class FrameClip implements Clip {
-  readonly #reader: ReadableStreamDefaultReader<Frame>;
-  start: number | undefined;
-  /** The frame that was read last, if `next` has not given it. */
-  #ahead: Frame | undefined;
-  /** The frame before it that a seek has found, unless `next` has given it, and its time. */
-  #found: Frame | undefined;
-  #foundTime: number | undefined;
-
-  readonly #controls: DecoderContext["controls"] | undefined;
-
-  /** With its decoder's `controls`, a seek to the start decodes no second frame. */
-  constructor(
-    frames: ReadableStream<Frame>,
-    controls?: DecoderContext["controls"],
-  ) {
-    this.#controls = controls;
-    this.#reader = frames.getReader();
-  }
-
-  duration(): Promise<undefined> {
-    return Promise.resolve(undefined);
-  }
-
-  async seek(offset: number, key: boolean): Promise<Target> {
-    if (this.start === undefined) {
-      const controls = this.#controls ?? {}, { order } = controls;
-      if (offset === 0) controls.order = "decode";
-      this.start = (await this.#peek())?.timestamp ?? 0;
-      controls.order = order;
-    }
-    const timestamp = this.start + offset;
-    const isBefore = (frame: Frame): boolean =>
-      frame.timestamp < timestamp || key && frame.timestamp === timestamp;
-    let frame;
-    while ((frame = await this.#peek()) && isBefore(frame)) {
-      this.#ahead = undefined;
-      if (!key || frame.type === "I" || this.#foundTime === undefined) {
-        this.#found?.close();
-        this.#found = frame;
-        this.#foundTime = frame.timestamp;
-      } else frame.close();
-      if (frame.timestamp === timestamp) break;
-    }
-    const wait = frame ? frame.timestamp - timestamp : 0;
-    if (!key && wait <= MAX_WAIT) return { timestamp, pastEnd: !frame };
-    return {
-      timestamp: this.#foundTime ?? timestamp,
-      pastEnd: !frame,
-      steady: key ? wait : wait - MAX_WAIT,
-    };
-  }
-
-  async next(): Promise<Frame | undefined> {
-    const frame = this.#found ?? await this.#peek();
-    if (this.#found) this.#found = undefined;
-    else [this.#ahead, this.#foundTime] = [undefined, frame?.timestamp];
-    return frame;
-  }
-
-  close(): void {
-    this.#found?.close();
-    this.#ahead?.close();
-    this.#reader.cancel().catch(() => {});
-  }
-
-  async #peek(): Promise<Frame | undefined> {
-    return this.#ahead ??= (await this.#reader.read()).value;
-  }
 }

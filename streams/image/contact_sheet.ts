@@ -1,6 +1,5 @@
 import { checkOptions, inRange } from "../decode/option_rules.ts";
 import type { Frame } from "../frame/frame.ts";
-import { WANTED_SCALE } from "../decode/reduction.ts";
 import { MAX_WAIT } from "../input/target.ts";
 import { type FrameSource, READ_RULES, type ReadOptions } from "./clip.ts";
 import { encoderFor, IMAGE_RULES, type ImageOptions } from "./encode.ts";
@@ -9,14 +8,13 @@ import {
   type Box,
   createBitmap,
   fit,
-  MAX_GRID,
+  GRID_RULE,
   MAX_SIDE,
   paste,
+  reducedFor,
   render,
-  scaleToFit,
 } from "./render.ts";
-import { Sampler } from "./sampler.ts";
-import { noFrame } from "./thumbnail.ts";
+import { noFrame, Sampler } from "./sampler.ts";
 
 /** Options for {@linkcode contactSheet}. */
 export interface ContactSheetOptions extends ImageOptions, ReadOptions {
@@ -28,7 +26,7 @@ export interface ContactSheetOptions extends ImageOptions, ReadOptions {
   readonly width?: number;
 }
 
-/** Where the interval starts, for a video of unknown length. */
+/** In seconds, between the first frames taken of a video of unknown length. */
 const FIRST_INTERVAL = 1 / 64;
 
 /**
@@ -57,8 +55,8 @@ export async function contactSheet(
   checkOptions(options, {
     ...READ_RULES,
     ...IMAGE_RULES,
-    columns: inRange(1, MAX_GRID, "whole number"),
-    rows: inRange(1, MAX_GRID, "whole number"),
+    columns: GRID_RULE,
+    rows: GRID_RULE,
     width: inRange(columns, MAX_SIDE, "whole number"),
   });
   const encode = encoderFor(options);
@@ -73,10 +71,7 @@ export async function contactSheet(
     frame.close();
     return tile;
   };
-  const reducing = {
-    ...options,
-    [WANTED_SCALE]: scaleToFit.bind(null, column),
-  };
+  const reducing = reducedFor(options, column);
   const sampler = new Sampler(source, reducing, "borrowed");
   const tiles = await spread(sampler, columns * rows, draw, !options.keyFrame)
     .finally(() => sampler.close());
@@ -106,7 +101,7 @@ async function spread(
       span: duration / count,
     }
     : await readAll(sampler, count, draw);
-  // A frame for two places may also mean that the video is just short.
+  // A short video repeats frames too, but for no longer than `MAX_WAIT`: so many places.
   const lasts = Math.floor(MAX_WAIT / 1e6 / span) + 1;
   const stands = tiles.some((tile, i) => tile === tiles[i + lasts]);
   return repeats && stands ? tiles : [...new Set(tiles)];
@@ -133,7 +128,7 @@ async function seekAll(
   return tiles;
 }
 
-/** For a video of unknown length: the interval doubles whenever there are twice enough. */
+/** For a video of unknown length: the interval doubles whenever it has over twice `count` tiles. */
 async function readAll(
   sampler: Sampler,
   count: number,

@@ -13,11 +13,11 @@ import type { OpenedSource } from "../input/opened_source.ts";
 import type { ReadOptions } from "./clip.ts";
 import { Sampler } from "./sampler.ts";
 
-/** Each has a decoder's memory, and the pool of idle ones holds no more. */
+/** Each has a decoder of its own. The pool of idle memories has room for so many. */
 const MAX_SAMPLERS = 6;
-/** `"auto"` times so many frames, and wants the rest to take so many milliseconds. */
+/** `"auto"` times so many frames, and starts workers if the rest would take long enough. */
 const TIMED_FRAMES = 4;
-const LEAST_REMAINING = 1000;
+const MIN_REMAINING_MS = 1000;
 
 /** A frame is taken at each of the first `count` multiples of `every` seconds. */
 export interface Times {
@@ -35,7 +35,7 @@ export class ParallelSampler {
   /** It takes the first frame, and all from the first event or error on. */
   readonly #main: Sampler;
   #others: Sampler[] = [];
-  /** The frames that those are at, in order. */
+  /** The frames that `#others` are decoding, in order. */
   readonly #coming: Promise<Frame | undefined>[] = [];
   #isSerial = false;
   #index = 0;
@@ -85,7 +85,7 @@ export class ParallelSampler {
       if (index === 1) this.#secondBegan = clock();
       if (index <= TIMED_FRAMES) return;
       const each = (clock() - this.#secondBegan) / (index - 1);
-      if (each * (this.#times.count - index) < LEAST_REMAINING) return;
+      if (each * (this.#times.count - index) < MIN_REMAINING_MS) return;
     }
     const options = {
       ...this.#options,

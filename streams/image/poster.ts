@@ -10,7 +10,7 @@ const FADE_SECONDS = 0.25;
 /** In that time, fades of 10 s and of 2 s move a grey by these shares of the range. */
 const SLOW_FADE = 0.025;
 const FAST_FADE = 0.125;
-/** How many more pixels go one way than the other, as shares of those with detail. */
+/** How many more pixels grow lighter than darker, or the reverse, as shares of those with detail. */
 const WEAK_DRIFT = 0.25;
 const STRONG_DRIFT = 0.7;
 /** Greys that differ by less may be noise. */

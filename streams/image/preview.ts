@@ -1,13 +1,11 @@
 /** A short loop, as an animated GIF. @module */
 import { DecodeError } from "../../core/errors.ts";
 import { checkOptions, inRange } from "../decode/option_rules.ts";
-import { WANTED_SCALE } from "../decode/reduction.ts";
 import type { OpenedSource } from "../input/opened_source.ts";
 import { READ_RULES, type ReadOptions } from "./clip.ts";
 import { findPoster } from "./poster.ts";
-import { type Box, fit, MAX_SIDE, render, scaleToFit } from "./render.ts";
-import { Sampler } from "./sampler.ts";
-import { noFrame } from "./thumbnail.ts";
+import { type Box, fit, reducedFor, render, SIDE_RULE } from "./render.ts";
+import { noFrame, Sampler } from "./sampler.ts";
 
 /**
  * Options for {@linkcode Video.preview}. All pictures together may have 2^26
@@ -73,22 +71,18 @@ export async function makePreview(
   length: number,
   options: PreviewOptions,
 ): Promise<Uint8Array<ArrayBuffer>> {
-  const side = inRange(1, MAX_SIDE, "whole number");
   checkOptions(options, {
     ...READ_RULES,
     start: inRange(0),
     duration: inRange(0.01, 600),
     // Browsers slow down a GIF whose delays are under two hundredths of a second.
     fps: inRange(0.01, 50),
-    width: side,
-    height: side,
+    width: SIDE_RULE,
+    height: SIDE_RULE,
   });
   const { duration = 3, fps = 10, height, width = height ? undefined : 320 } =
     options;
-  const reducing = {
-    ...options,
-    [WANTED_SCALE]: scaleToFit.bind(null, { width, height }),
-  };
+  const reducing = reducedFor(options, { width, height });
   const start = options.start ??
     (length > duration
       ? Math.min(await posterTime(source, reducing), length - duration)

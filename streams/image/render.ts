@@ -1,15 +1,12 @@
 /** Turns a frame into the picture that a viewer should see. @module */
 import { DecodeError } from "../../core/errors.ts";
 import type { FrameMetadata } from "../../core/metadata.ts";
-import { type Plane, planeSize, samplingOf } from "../../core/picture.ts";
+import { inRange, type Rule } from "../decode/option_rules.ts";
+import { WANTED_SCALE } from "../decode/reduction.ts";
 import type { DecodedFrame, Frame } from "../frame/frame.ts";
 import { turned, viewOf } from "../frame/pixels/placement.ts";
-import {
-  type CopyOptions,
-  copyPixels,
-  type PixelSource,
-} from "../frame/pixels/copy.ts";
-import type { Rectangle } from "../frame/presentation.ts";
+import { type CopyOptions, copyPixels } from "../frame/pixels/copy.ts";
+import { deinterlace } from "./deinterlace.ts";
 
 /** Grey, RGB or RGBA pixels, in rows without padding. */
 export interface Bitmap {
@@ -30,15 +27,13 @@ export interface Fitting extends Box, Pick<CopyOptions, "fit"> {
   readonly enlarge?: boolean;
 }
 
-/** The most columns or rows of a sheet. */
-export const MAX_GRID = 64;
 /** The most that a side of an image may be asked to have. */
 export const MAX_SIDE = 16384;
+export const SIDE_RULE: Rule = inRange(1, MAX_SIDE, "whole number");
+/** For the columns or the rows of a sheet. */
+export const GRID_RULE: Rule = inRange(1, 64, "whole number");
 /** As many as the frame of a photo may have by default. */
 const MAX_PIXELS = 8192 * 8192;
-
-/** Up to this scale, one field has more rows than the image needs. */
-const FIELD_SCALE = 0.4;
 
 /** Whether the image is to have just the shape of the box. */
 function fills(box: Fitting): box is Fitting & Required<Box> {
@@ -47,11 +42,7 @@ function fills(box: Fitting): box is Fitting & Required<Box> {
 }
 
 /** By how much a picture is scaled to fit `box`: infinitely, if that is open. */
-export function scaleToFit(
-  box: Fitting,
-  width: number,
-  height: number,
-): number {
+function scaleToFit(box: Fitting, width: number, height: number): number {
   const across = box.width ?? Infinity, down = box.height ?? Infinity;
   if (fills(box) && box.fit !== "contain") {
     return Math.max(across / width, down / height);
@@ -60,6 +51,11 @@ export function scaleToFit(
   return Math.round(height * across / width) <= down
     ? across / width
     : down / height;
+}
+
+/** `options`, which now let a codec decode at a reduced size that is enough for `box`. */
+export function reducedFor<T extends object>(options: T, box: Fitting): T {
+  return { ...options, [WANTED_SCALE]: scaleToFit.bind(null, box) };
 }
 
 /** The size of the upright picture with square pixels, scaled to fit `box`. */
@@ -71,7 +67,7 @@ export function fit(
   const { standsFor } = frame as DecodedFrame;
   let { width, height } = standsFor ?? viewOf(frame, true);
   if (downscale && !standsFor && (box.width ?? box.height)) {
-    // A reduced size is rounded up, which must not change the shape.
+    // A reduced frame's sides are rounded up, so the shape is taken from the full size.
     const full = turned(coded, frame.rotation),
       reduced = turned(frame, frame.rotation);
     width *= full.width / reduced.width;
@@ -133,11 +129,7 @@ export function render(
     height,
   } as const;
   if (frame.interlaced || metadata.fieldOrder !== "progressive") {
-    const view = viewOf(frame, true);
-    const scale = Math.max(width / view.width, height / view.height);
-    const source = scale <= FIELD_SCALE && frame.height % 4 === 0
-      ? firstField(frame, view.area)
-      : deinterlace(frame);
+    const source = deinterlace(frame, width, height);
     copyPixels(source, bitmap.data, options, pixelsModule);
   } else frame.copyTo(bitmap.data, options);
   return bitmap;
@@ -162,54 +154,4 @@ export function paste(
     );
   }
   return { x, y };
-}
-
-/** A view of every other row, so that nothing is copied. */
-function firstField(frame: Frame, area: Rectangle): PixelSource {
-  const firstRow = frame.metadata().fieldOrder === "bottom-first" ? 1 : 0;
-  return {
-    ...frame as DecodedFrame,
-    height: frame.height / 2,
-    crop: { ...area, y: area.y / 2, height: area.height / 2 },
-    planes: frame.planes.map(({ data, stride }) => ({
-      data: data.subarray(firstRow * stride),
-      stride: 2 * stride,
-    })),
-    interlaced: false,
-    metadata: () => frame.metadata(),
-  };
-}
-
-/**
- * Keeps the field that comes first. A sample of the other stays as far as it
- * lies between those above and below it, which is not so in the teeth of a comb.
- */
-function deinterlace(frame: Frame): PixelSource {
-  const firstRow = frame.metadata().fieldOrder === "bottom-first" ? 0 : 1;
-  const { bytes } = samplingOf(frame.format);
-  const planes = frame.planes.map(({ data, stride }, i): Plane => {
-    const { width: length, height } = planeSize(frame, i);
-    const copy = data.slice(0, (height - 1) * stride + length);
-    const samples = bytes === 1 ? copy : new Uint16Array(copy.buffer);
-    const width = length / bytes, pitch = stride / bytes;
-    for (let y = firstRow; y < height && height > 1; y += 2) {
-      const above = (y > 0 ? y - 1 : y + 1) * pitch;
-      const below = (y + 1 < height ? y + 1 : y - 1) * pitch;
-      for (let x = 0, at = y * pitch; x < width; x++, at++) {
-        const a = samples[above + x];
-        const b = samples[below + x];
-        samples[at] = Math.max(
-          Math.min(a, b),
-          Math.min(Math.max(a, b), samples[at]),
-        );
-      }
-    }
-    return { data: copy, stride };
-  });
-  return {
-    ...frame as DecodedFrame,
-    planes,
-    interlaced: false,
-    metadata: () => frame.metadata(),
-  };
 }

@@ -14,7 +14,7 @@ import {
 
 /** In microseconds. Later times cannot be told apart, so the video is taken to end there. */
 const MAX_OFFSET = 2 ** 52;
-/** About what a caller does with the picture for a time, also if that is the last one again. */
+/** The work counted for each time asked for, so that timers run even if nothing is decoded. */
 const SAMPLE_WORK = 256;
 
 /** Reads a source once, front to back. Times are seconds after its first frame. */
@@ -39,7 +39,7 @@ export class Sampler {
   /** No time before this one has a frame that is still to be given. */
   #covered = 0;
 
-  /** For `at`, say what `frames` it may give. A borrowed one saves two copies. */
+  /** `frames` is the kind that `at` gives. A borrowed one lasts until the next call, and saves two copies. */
   constructor(
     source: FrameSource | OpenedSource,
     options: ReadOptions,
@@ -95,7 +95,7 @@ export class Sampler {
       this.ended ||= pastEnd || offset === MAX_OFFSET;
       if (steady !== undefined) this.#covered = time + steady / 1e6;
       if (timestamp <= this.#given || pastEnd && !orLast) return undefined;
-      // Unless the frame is sure to come, the one before must outlive a read.
+      // If the frame may not come, the one before stands in, and so cannot be borrowed.
       const borrow = this.#borrows && listed === true;
       let last: Frame | undefined;
       for (let frame; (frame = await clip.next(borrow));) {
@@ -121,7 +121,7 @@ export class Sampler {
     });
   }
 
-  /** The multiple of `interval` from `start` on to ask for after `time`. A gap is one step. */
+  /** The next time `start + n * interval` after `time`, passing over those with no new frame. */
   after(time: number, interval: number, start: number = 0): number {
     const steps = Math.max(
       Math.round((time - start) / interval) + 1,
@@ -146,7 +146,7 @@ export class Sampler {
         run().then(resolve, reject);
       });
     } finally {
-      // An abort closes the clip, whose end or failure then means nothing.
+      // An abort closes the clip. Its reason replaces the end or the error that this causes.
       this.#options.signal?.throwIfAborted();
     }
   }
@@ -164,4 +164,12 @@ async function seekNear(
   const isNear = key.timestamp < exact.timestamp &&
     key.timestamp >= clip.start! + offset - slack;
   return isNear ? key : await clip.seek(offset, false);
+}
+
+/** The error for a source that ends without a frame, and without saying why. */
+export function noFrame(): DecodeError {
+  return new DecodeError(
+    "truncated",
+    "The input ends before its first picture",
+  );
 }

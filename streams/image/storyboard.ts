@@ -1,7 +1,6 @@
 /** Sprite sheets and their WebVTT file, as players take them for scrubbing. @module */
 import { DecodeError } from "../../core/errors.ts";
 import { checkOptions, inRange, ofType } from "../decode/option_rules.ts";
-import { WANTED_SCALE } from "../decode/reduction.ts";
 import type { OpenedSource } from "../input/opened_source.ts";
 import { READ_RULES, type ReadOptions } from "./clip.ts";
 import { encoderFor, IMAGE_RULES, type ImageOptions } from "./encode.ts";
@@ -11,14 +10,13 @@ import {
   type Box,
   createBitmap,
   fit,
-  MAX_GRID,
-  MAX_SIDE,
+  GRID_RULE,
   paste,
+  reducedFor,
   render,
-  scaleToFit,
+  SIDE_RULE,
 } from "./render.ts";
-import { Sampler } from "./sampler.ts";
-import { noFrame } from "./thumbnail.ts";
+import { noFrame, Sampler } from "./sampler.ts";
 
 /** Options for {@linkcode Video.storyboard}. Here `format` is `"jpeg"` by default. */
 export interface StoryboardOptions extends ImageOptions, ReadOptions {
@@ -83,19 +81,18 @@ export async function makeStoryboard(
   duration: number,
   options: StoryboardOptions,
 ): Promise<Storyboard> {
-  const grid = inRange(1, MAX_GRID, "whole number");
   checkOptions(options, {
     ...READ_RULES,
     ...IMAGE_RULES,
     every: inRange(0.001, Number.MAX_VALUE),
-    width: inRange(1, MAX_SIDE, "whole number"),
-    columns: grid,
-    rows: grid,
+    width: SIDE_RULE,
+    columns: GRID_RULE,
+    rows: GRID_RULE,
     url: ofType("function"),
   });
   const { width = 160, columns = 10, rows = 10, format = "jpeg" } = options;
   const { every = Math.max(1, Math.ceil(duration / 100)) } = options;
-  // Exact frames at times that nobody has chosen would cost much of a long video's decoding.
+  // Without `every`, a near key frame will do. Exact frames could mean decoding most of the video.
   const canSkip = source.format.kind === "container";
   const slack = canSkip && !options.every ? (every - 1) / 2 : 0;
   // A cue cannot be shorter than a millisecond.
@@ -107,10 +104,7 @@ export async function makeStoryboard(
     );
   }
   const encode = encoderFor({ ...options, format });
-  const reducing = {
-    ...options,
-    [WANTED_SCALE]: scaleToFit.bind(null, { width }),
-  };
+  const reducing = reducedFor(options, { width });
   const sampler = await samplerFor(source, reducing, { every, count, slack });
   const images = [], tiles: StoryboardTile[] = [];
   // The first frame sets the size of a tile, and all others fit into it.
@@ -173,14 +167,14 @@ export async function makeStoryboard(
   return { images, tiles, vtt: vttOf(tiles, images.map((_, i) => url(i))) };
 }
 
-/** Between tiles that lie close together, the threads of one decoder have enough to do. */
+/** Several decoders if tiles are far apart. Otherwise one, whose threads share the frames between. */
 async function samplerFor(
   source: OpenedSource,
   options: ReadOptions,
   times: Times,
 ): Promise<Pick<ParallelSampler, "next" | "close">> {
   const { threads = 1, keyFrame, maxMemory, maxWork } = options;
-  // These two limits hold for one decoder.
+  // Each decoder counts these two for itself, so several would exceed them.
   const isLimited = maxMemory! < Infinity || maxWork! < Infinity;
   if (
     threads !== 1 && source.format.kind === "container" && !isLimited &&

@@ -1,15 +1,13 @@
-import { DecodeError } from "../../core/errors.ts";
 import { hasAlpha } from "../../core/picture.ts";
 import { checkOptions, inRange, oneOf, rule } from "../decode/option_rules.ts";
-import { WANTED_SCALE } from "../decode/reduction.ts";
 import { type FrameSource, READ_RULES, type ReadOptions } from "./clip.ts";
 import { encoderFor, IMAGE_RULES, type ImageOptions } from "./encode.ts";
-import { type Bitmap, MAX_SIDE, render, scaleToFit } from "./render.ts";
+import { type Bitmap, reducedFor, render, SIDE_RULE } from "./render.ts";
 import type { Frame } from "../frame/frame.ts";
 import type { OpenedSource } from "../input/opened_source.ts";
 import type { VideoSource } from "../input/sources/source.ts";
 import { findPoster } from "./poster.ts";
-import { Sampler } from "./sampler.ts";
+import { noFrame, Sampler } from "./sampler.ts";
 
 /** Options for {@linkcode thumbnail}. */
 export interface ThumbnailOptions extends ImageOptions, ReadOptions {
@@ -78,21 +76,17 @@ export async function makeThumbnail(
   duration?: () => number,
 ): Promise<Uint8Array<ArrayBuffer>> {
   const { at = 0, modules } = options;
-  const side = inRange(1, MAX_SIDE, "whole number");
   checkOptions(options, {
     ...READ_RULES,
     ...IMAGE_RULES,
     at: typeof at === "string" ? NAMED_TIME : inRange(0),
-    width: side,
-    height: side,
+    width: SIDE_RULE,
+    height: SIDE_RULE,
     fit: oneOf("contain", "cover", "fill"),
     enlarge: oneOf(true, false),
   });
   const encode = encoderFor(options);
-  const reducing = {
-    ...options,
-    [WANTED_SCALE]: scaleToFit.bind(null, options),
-  };
+  const reducing = reducedFor(options, options);
   const draw = (frame: Frame): Bitmap => {
     const keepsAlpha = hasAlpha(frame.format) && options.format !== "jpeg";
     return render(frame, options, modules?.pixels, keepsAlpha);
@@ -115,12 +109,4 @@ export async function makeThumbnail(
   }
   if (!bitmap) throw noFrame();
   return await encode(bitmap);
-}
-
-/** The error for a source that ends without a frame, and without saying why. */
-export function noFrame(): DecodeError {
-  return new DecodeError(
-    "truncated",
-    "The input ends before its first picture",
-  );
 }

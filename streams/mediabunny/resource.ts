@@ -6,7 +6,8 @@ import {
   type VideoSampleInit,
   VideoSampleResource,
 } from "mediabunny";
-import { Copy, defaultColorSpace, type Raster } from "../webcodecs/raster.ts";
+import { Copy } from "../webcodecs/copy.ts";
+import { defaultColorSpace, type Raster } from "../webcodecs/raster.ts";
 
 type Size = readonly [number, number];
 

@@ -32,12 +32,13 @@ export interface Output extends Timing, Adopted {
   readonly displaySize: readonly [number, number];
 }
 
-/** Far more than are ever reordered. Some chunks give no frame, and must go. */
+/** Far more than are ever reordered. Older ones are dropped, as some chunks give no frame. */
 const MAX_TIMINGS = 1024;
 
 /**
  * Timestamps may repeat, so a picture carries a ticket through the decoder in
- * place of one. Tickets are never whole, unlike the times that it makes up.
+ * place of one. Tickets are never whole numbers, so the timestamp that the decoder
+ * gives a picture without one is never taken for a ticket.
  */
 const FIRST_TICKET = 0.5;
 
@@ -78,7 +79,7 @@ export class ChunkDecoder {
 
   /**
    * Decodes one access unit, and gives the frames that are due. With threads,
-   * it leaves workers at their pictures for as long as `hasMore` input.
+   * it does not wait for the workers while `hasMore` says that another chunk follows.
    */
   decode(
     data: Uint8Array,
@@ -157,7 +158,7 @@ export class ChunkDecoder {
   }
 }
 
-/** Where all are silent, names the guess that the conversion to RGB would make. */
+/** If neither stream nor configuration names the colours, gives those that `copyTo` would assume. */
 function pickColorSpace(
   frame: DecodedFrame,
   override: Partial<ColorSpace> | undefined,

@@ -41,7 +41,8 @@ export { EncodedVideoChunk, VideoColorSpace, VideoDecoder, VideoFrame };
 export type { AdapterOptions } from "./chunk_decoder.ts";
 export type { VideoDecoderConfig } from "./config.ts";
 export type { EncodedVideoChunkInit } from "./encoded_video_chunk.ts";
-export type { VideoFrameCopyToOptions, VideoPixelFormat } from "./raster.ts";
+export type { VideoFrameCopyToOptions } from "./copy.ts";
+export type { VideoPixelFormat } from "./raster.ts";
 export type { VideoDecoderInit } from "./video_decoder.ts";
 export type {
   VideoFrameBufferInit,

@@ -16,18 +16,17 @@ import {
 } from "./arguments.ts";
 import type { Output } from "./chunk_decoder.ts";
 import { VideoColorSpace } from "./color_space.ts";
+import { Copy, type VideoFrameCopyToOptions } from "./copy.ts";
 import {
-  Copy,
   defaultColorSpace,
   opaque,
   parseRect,
   planesOf,
   type Raster,
-  type VideoFrameCopyToOptions,
   type VideoPixelFormat,
 } from "./raster.ts";
 
-/** What a {@linkcode VideoFrame} has otherwise than the one it is made from. */
+/** How a {@linkcode VideoFrame} differs from the one that it is made from. */
 export interface VideoFrameInit {
   /** When to show it, in microseconds. */
   timestamp?: number;
