@@ -66,9 +66,10 @@ export function signal(): void {
  * @returns The task, or 0.
  */
 export function claim(thread: i32, mayWait: bool): usize {
-  const holds = atomic.load<i32>(board, BOARD_HOLDER) == thread;
   while (true) {
     const end = atomic.load<i32>(board + BOARD_POSTED);
+    // Read second, so that what it held for a cancelled stream is not taken for these tasks.
+    const holds = atomic.load<i32>(board, BOARD_HOLDER) == thread;
     let best = 0, bestCost = -1;
     for (let n = atomic.load<i32>(board + BOARD_OLDEST); end - n > 0; n++) {
       const task = taskOf(n);
