@@ -68,7 +68,7 @@ export class SimpleProcess implements Process<Outcome> {
   #skipped = false;
   /** The caller's clock, less the stream's own. */
   #clockOffset = 0;
-  /** A refusal that a flipped bit could have caused. The next picture tells. */
+  /** A refusal that a flipped bit could have caused. The next key frame tells. */
   #doubt: DecodeError | undefined;
 
   constructor(
@@ -230,7 +230,11 @@ export class SimpleProcess implements Process<Outcome> {
       slots.started + 1,
     );
     if (refusal) {
-      this.#lose(locate(refusal, { byteOffset }));
+      const error = locate(refusal, { byteOffset });
+      // Up to the next key frame, frames inherit the size that is in doubt.
+      if (this.#doubt && this.decoded > 0 && header.type !== "I") {
+        this.#noteLack(error, false);
+      } else this.#lose(error);
       return drop("lost");
     }
     this.#dropDoubt();

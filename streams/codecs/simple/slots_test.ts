@@ -16,7 +16,10 @@ function* read(data) {
       height: 1,
       format: "I444",
       colorSpace: colorSpaceOf(2, 2, 2, null),
-      metadata: { coded: { width: 1, height: 1 }, fieldOrder: "progressive" },
+      metadata: {
+        coded: { width: 1, height: frame.height ?? 1 },
+        fieldOrder: "progressive",
+      },
       type: key ? "I" : "P",
       reference: writes !== 0,
       slots: { reads, writes, hidden, repeats },
@@ -159,4 +162,22 @@ Deno.test("a frame whose slot is empty is lost, and empties those that it would 
     ]),
     "1 missing-reference key-frame-needed 4?",
   );
+});
+
+Deno.test("a size that only inter frames repeat stays in doubt up to the next key frame", async () => {
+  const huge = { height: 20357 };
+  for (const damaged of [key(2, huge), inter(2, huge)]) {
+    const start = [[key(1)], [damaged], [inter(3, huge)], [inter(4, huge)]];
+    assert.equal(
+      await logOf([...start, [key(5)], [inter(6)]]),
+      "1 limit key-frame-needed limit 5 6",
+    );
+    for (const end of [[], [[key(5, huge)], [key(6)]]]) {
+      await assert.rejects(logOf([...start, ...end]), { code: "limit" });
+    }
+  }
+  // Before the first picture there is nothing to lose by refusing at once.
+  await assert.rejects(logOf([[key(1, huge)], [inter(2, huge)], [key(3)]]), {
+    code: "limit",
+  });
 });
