@@ -2,7 +2,7 @@
 import type { DecodeError } from "../../../../core/errors.ts";
 import { OggFramer } from "../../../../core/ogg/framer.ts";
 import { theoraInOgg } from "../../../../core/theora/ogg_mapping.ts";
-import { vp8InOgg } from "../../../../core/vp8/ogg_mapping.ts";
+import { vp8InOgg } from "../../../../core/ogg/vp8_mapping.ts";
 import type { ByteReader } from "../../byte_reader.ts";
 import type { DemuxContext, Demuxer, Sample } from "../../container.ts";
 

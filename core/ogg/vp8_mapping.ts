@@ -1,5 +1,5 @@
 /** VP8 in Ogg, as GStreamer defined it and FFmpeg writes it too. @module */
-import type { OggMapping } from "../ogg/mapping.ts";
+import type { OggMapping } from "./mapping.ts";
 
 const STREAM_INFO_BYTES = 26;
 /** What the granule position's count of hidden frames is after one that is shown. */
