@@ -4,14 +4,16 @@
 // the rest. `deno task verify package` checks what a stream then loads.
 
 export const CHUNKS = {
-  // What every decode needs.
+  // What every decode needs, and with it the player of containers. A raw stream
+  // pays 10 KB for that, and all others save two requests and a round trip.
   decoder: [
     "core/process/.*",
     "hw/host/runtime/(?!buffer_pool).*",
     "tools/package/hex",
     "hw/host/vld/layout",
     "streams/decode/(decode_stream|engine|reduction)",
-    "streams/input/(target|track)",
+    "streams/input/(open|player|stage|byte_reader)",
+    "streams/input/sources/stream_source",
   ],
 
   // Headers that a codec shares with containers, RTP and WebCodecs.
@@ -41,12 +43,6 @@ export const CHUNKS = {
   threads: ["hw/host/threads/.*"],
 
   audio: ["core/audio"],
-  // Without input/stage. A file that is imported both on use and at once gets a
-  // request of its own from Vite, and a second file of re-exports from esbuild.
-  player: [
-    "streams/input/(open|player|byte_reader)",
-    "streams/input/sources/stream_source",
-  ],
   // What several containers share. One file, since each would cost a request.
   boxes: [
     "streams/input/containers/\\w+",
