@@ -26,7 +26,8 @@ async function packetsOf(codec, count) {
 /**
  * Decodes on a made-up machine. Its clock moves only by the milliseconds that are
  * given: for each `task`, before each packet of `input`, and to `read` each frame.
- * With `atOnce`, all input is there from the start.
+ * With `atOnce`, all input is there from the start. With `handsOver`, the caller
+ * waits for its worker and then leaves all tasks to it.
  */
 async function decode(codec, packets, threads, machine = {}) {
   const { cores = 4, task = 0, input = 0, read = 0 } = machine;
@@ -38,10 +39,11 @@ async function decode(codec, packets, threads, machine = {}) {
   mock.method(WorkerPool.prototype, "activate", function (count) {
     workers.add(count);
     activate.call(this, count);
+    while (machine.handsOver && count > 0 && !this.started);
   });
   mock.method(WorkerPool.prototype, "runTask", function (takesAny) {
     now += task;
-    return runTask.call(this, takesAny);
+    return runTask.call(this, takesAny && !machine.handsOver);
   });
   try {
     using decoder = await createDecoder(codec, {
@@ -74,7 +76,11 @@ for (const codec of Object.keys(CLIPS)) {
     const { lines } = await decode(codec, packets, 1);
     assert(lines.some((line) => line.includes('"damage"')));
     assert.deepEqual(
-      await decode(codec, packets, "auto", { cores: 2, task: 100 }),
+      await decode(codec, packets, "auto", {
+        cores: 2,
+        task: 100,
+        handsOver: true,
+      }),
       { lines, workers: [0, 1] },
     );
   });

@@ -20,6 +20,8 @@ import { median } from "../harness/statistics.ts";
 import type { Clip } from "./clips.ts";
 
 const RUNNER = "verify/bench/runners/framepipe.ts";
+/** Fewer pairs than this give no such interval. */
+const LEAST_RUNS = 5;
 
 /** What keeps a command on one core. Only Linux has the means. */
 function pinning(): Command {
@@ -69,7 +71,7 @@ async function compare(
     ratios[runs - 1 - rank],
   ]
     .map((ratio) => ratio.toFixed(3));
-  return `${middle}  (${low} to ${high})`;
+  return runs < LEAST_RUNS ? middle : `${middle}  (${low} to ${high})`;
 }
 
 /** Prints this tree's processor time as a multiple of that of `commit`, for each clip. */
@@ -100,7 +102,11 @@ export function timeAgainst(
         result = await compare(folder, clip, runs);
       } catch (error) {
         if (!(error instanceof ProgramError)) throw error;
-        // The other commit may lack the codec.
+        // The other commit may lack the codec, but a failure of this tree is final.
+        await secondsOf(
+          [...DENO_RUN, pathOf(RUNNER), "timed", clip.file()],
+          clip,
+        );
         result = `not compared: ${error.message}`;
       }
       console.log(`  ${clip.name.padEnd(28)}${result}`);
