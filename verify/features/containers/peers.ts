@@ -75,6 +75,29 @@ async function mediabunnyPackets(bytes: Uint8Array): Promise<Listed[][]> {
   return streams;
 }
 
+/**
+ * A careless writer times B frames in decoding order, which we mend in a file. This
+ * mends a peer's list, by the order in which FFmpeg's decoder shows the packets.
+ */
+function inDisplayOrder(path: string, packets: Listed[]): Listed[] {
+  const rises = packets.every(({ timestamp }, i) =>
+    !(timestamp <= packets[i - 1]?.timestamp)
+  );
+  if (!rises) return packets;
+  const { output } = run([
+    ...["ffprobe", "-v", "quiet", "-select_streams", "v:0", "-of", "json"],
+    ...["-show_entries", "frame=pts", path],
+  ]);
+  const shown: number[] = JSON.parse(output).frames
+    .map(({ pts }: { pts: number }) => pts);
+  if (shown.length !== packets.length) return packets;
+  const stored = shown.toSorted((a, b) => a - b);
+  return packets.map(({ md5 }, i) => ({
+    md5,
+    timestamp: packets[shown.indexOf(stored[i])].timestamp,
+  }));
+}
+
 /** Times count from the first packet, since peers apply edit lists in their own ways. */
 function differ(ours: Listed[], streams: Listed[][]): string | undefined {
   const theirs = streams.find(([first]) => first?.md5 === ours[0].md5);
@@ -128,7 +151,11 @@ for (const path of paths) {
   };
   for (const [name, streams] of Object.entries(peers)) {
     const fault = ours.packets[0] ? differ(ours.packets, streams) : "packets";
-    if (fault) {
+    const mended = (packets: Listed[]): Listed[] =>
+      inDisplayOrder(path, packets);
+    if (
+      fault && (!ours.packets[0] || differ(ours.packets, streams.map(mended)))
+    ) {
       report(false, `${path}: ${name} has ${fault}. ${streamed.faults}`);
     }
   }

@@ -33,10 +33,10 @@ const CLIPS: Readonly<Record<string, string>> = {
 const copy = (args: string): string =>
   `${FFMPEG.join(" ")} -i IN -c copy ${args}`;
 /** It reads MP4, since it needs the decoding times that Matroska lacks. */
-const gstreamer = (parser: string, muxer: string): string =>
+const gstreamer = (muxer: string): string =>
   `${
     copy("-an between.mp4")
-  } && gst-launch-1.0 -q filesrc location=between.mp4 ! qtdemux ! ${parser} ! ${muxer} ! filesink location=OUT`;
+  } && gst-launch-1.0 -q filesrc location=between.mp4 ! qtdemux ! ${muxer} ! filesink location=OUT`;
 const FRAGMENTS = "-f mp4 -movflags frag_keyframe+empty_moov";
 
 /** The clips that a writer takes, and its command. */
@@ -76,13 +76,13 @@ const WRITERS: Readonly<Record<string, readonly [RegExp, string]>> = {
   ],
   "gstreamer.mp4": [
     /^h264/,
-    gstreamer("h264parse", "mp4mux fragment-duration=900"),
+    gstreamer("mp4mux fragment-duration=900"),
   ],
   "gstreamer.mkv": [
     /^h264/,
-    gstreamer("h264parse", "matroskamux streamable=true"),
+    gstreamer("matroskamux streamable=true"),
   ],
-  "gstreamer.flv": [/^h264/, gstreamer("h264parse", "flvmux streamable=true")],
+  "gstreamer.flv": [/^h264/, gstreamer("flvmux streamable=true")],
 };
 
 const pixels = (frames: readonly Shown[]): string =>
