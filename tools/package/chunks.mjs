@@ -42,13 +42,13 @@ export const CHUNKS = {
   ),
   threads: ["hw/host/threads/.*"],
 
-  audio: ["core/audio"],
   // What several containers share. One file, since each would cost a request.
   boxes: [
+    "core/audio",
     "streams/input/containers/\\w+",
     "streams/input/containers/mp4/(boxes|properties|sample_entry)",
   ],
-  // A playlist's sound needs a part of it, which would else be a file of its own.
+  // Import it only on use. Vite adds a request for a file that is imported both ways.
   mp4: ["streams/input/containers/mp4/.*"],
   sources: ["streams/input/(sources/.*|probe|opened_source)"],
   mpeg: ["core/(framing|mpeg)/.*"],

@@ -18,11 +18,14 @@ const CLIPS = {
   theora: "containers/bare.ogv",
 };
 
-/** Two ways to a first picture, given the `bytes` of a file. */
+/**
+ * Two ways to a first picture, given the `bytes` of a file. With `await` at the top
+ * level, Vite merges none of the package's files.
+ */
 const PAGES = {
   stream: `import { DecodeStream } from "@framepipe/decoder";
-    new Blob([bytes]).stream().pipeThrough(new DecodeStream()).getReader().read()
-      .then(({ value }) => console.log(value.width));`,
+    const frames = new Blob([bytes]).stream().pipeThrough(new DecodeStream());
+    console.log((await frames.getReader().read()).value.width);`,
   thumbnail: `import { thumbnail } from "@framepipe/decoder/image";
     thumbnail(bytes, { width: 64 }).then((png) => console.log(png.length));`,
 };

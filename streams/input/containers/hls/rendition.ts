@@ -18,10 +18,6 @@ import type { DemuxContext } from "../../container.ts";
 import { DamageLog } from "../../damage_log.ts";
 import { StreamSource } from "../../sources/stream_source.ts";
 import { wordAt } from "../mp4/boxes.ts";
-import { peekBox } from "../mp4/demuxer.ts";
-import { parseFragment } from "../mp4/fragment.ts";
-import { type Movie, readMovie } from "../mp4/movie.ts";
-import { SoundReader } from "../mp4/sound.ts";
 import { loadPlaylist, NAME, WRAP } from "./playlist.ts";
 import { Run } from "./run.ts";
 import { firstSegments, SegmentCursor } from "./segments.ts";
@@ -30,7 +26,6 @@ import { firstSegments, SegmentCursor } from "./segments.ts";
 const TIME_OWNER = "com.apple.streaming.transportStreamTimestamp\0";
 const ID3_HEADER_BYTES = 10;
 const MAX_TAG_BYTES = 4096;
-const MAX_MOOF_BYTES = 2 ** 20;
 /** Microseconds by which sound may lag. The video waits while it catches up, in real time if live. */
 const MAX_LAG = 30e6;
 /** A segment is due within 1.5 target durations (6.2.1), and a playlist is loaded twice in each. */
@@ -76,7 +71,11 @@ async function* readRendition(
     try {
       const reader = new ByteReader(source, context);
       const isTransport = (await reader.peek(1))[0] === SYNC;
-      const read = isTransport ? transported : first.map ? fragmented : packed;
+      const read = isTransport
+        ? transported
+        : first.map
+        ? (await import("../mp4/sound_fragments.ts")).readSoundFragments
+        : packed;
       for await (const packet of read(reader, context)) {
         reader.noteFrame();
         yield { packet: loss ? { ...packet, loss } : packet, period };
@@ -118,35 +117,6 @@ async function* transported(reader: ByteReader): AsyncGenerator<AudioPacket> {
     if (
       programs.known && !entries.some(({ codec }) => AudioStream.takes(codec))
     ) return;
-  }
-}
-
-async function* fragmented(
-  reader: ByteReader,
-  context: DemuxContext,
-): AsyncGenerator<AudioPacket> {
-  const packets: AudioPacket[] = [];
-  let movie: Movie | undefined, frames: SoundReader | undefined;
-  for (let box; (box = await peekBox(reader)) && box.size < Infinity;) {
-    const start = reader.position, end = start + box.size;
-    reader.position += box.head;
-    if (box.type === "moov") movie = await readMovie(reader, end, context);
-    const { sound, defaults } = movie ?? {};
-    if (movie && !sound) return;
-    if (sound && box.type === "moof" && box.size <= MAX_MOOF_BYTES) {
-      const body = await reader.read(box.size - box.head);
-      frames ??= new SoundReader(
-        reader,
-        sound,
-        (packet) => packets.push(packet),
-      );
-      frames.enter(
-        sound,
-        parseFragment(body, start, { defaults, video: sound }).runs,
-      );
-    } else if (box.type === "mdat") await frames?.readUpTo(end, Infinity);
-    reader.position = end;
-    yield* packets.splice(0);
   }
 }
 
