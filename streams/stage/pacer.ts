@@ -7,6 +7,7 @@ const QUANTUM = 16384;
 /**
  * Deno looks at its sockets only after some sixty immediates in a row, which is
  * seconds of 4K. So a pause is a timeout if none has been for so many milliseconds.
+ * They count from its end, so that all decodes wait together and Deno is idle.
  */
 const POLL_MS = 200;
 let lastPoll: number | undefined;
@@ -41,7 +42,11 @@ export class Pacer {
     if (immediate && now - (lastPoll ??= now) < POLL_MS) {
       return new Promise((resolve) => immediate(() => resolve()));
     }
-    lastPoll = now;
-    return new Promise((resolve) => setTimeout(resolve));
+    return new Promise((resolve) =>
+      setTimeout(() => {
+        lastPoll = performance.now();
+        resolve();
+      })
+    );
   }
 }
