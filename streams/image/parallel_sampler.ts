@@ -10,7 +10,7 @@ import { ON_ONE_WORKER } from "../../hw/host/runtime/module_set.ts";
 import { findWorkers } from "../../hw/host/threads/spawn.ts";
 import type { Frame } from "../frame/frame.ts";
 import type { OpenedSource } from "../input/opened_source.ts";
-import type { ReadOptions } from "./clip.ts";
+import { openClip, type ReadOptions } from "./clip.ts";
 import { Sampler } from "./sampler.ts";
 
 /** Each has a decoder of its own. The pool of idle memories has room for so many. */
@@ -25,6 +25,32 @@ export interface Times {
   readonly count: number;
   /** See `Sampler.at`. */
   readonly slack: number;
+}
+
+/**
+ * Whether three times in the middle each follow another key frame. If times share
+ * one, every sampler would decode the same pictures.
+ */
+export async function haveOwnKeyFrames(
+  source: OpenedSource,
+  options: ReadOptions,
+  { every, count }: Times,
+): Promise<boolean> {
+  const closing = new AbortController(), keys = new Set<number>();
+  const signal = AbortSignal.any([closing.signal, options.signal ?? []].flat());
+  try {
+    const quiet = { ...options, threads: 1, onEvent: undefined };
+    const clip = await openClip(source, quiet, signal);
+    for (let i = 0; i < 3; i++) {
+      const time = (Math.max((count >> 1) - 1, 0) + i) * every;
+      keys.add((await clip.seek(Math.round(time * 1e6), true)).timestamp);
+    }
+  } catch {
+    // The one sampler will meet the fault, and tell of it.
+  } finally {
+    closing.abort();
+  }
+  return keys.size === 3;
 }
 
 /** Gives the frames and events that one `Sampler` would. */

@@ -180,8 +180,10 @@ async function samplerFor(
     threads !== 1 && source.format.kind === "container" && !isLimited &&
     (keyFrame || times.every >= FAR_APART)
   ) {
-    const { ParallelSampler } = await import("./parallel_sampler.ts");
-    return new ParallelSampler(source, options, times);
+    const parallel = await import("./parallel_sampler.ts");
+    if (keyFrame || await parallel.haveOwnKeyFrames(source, options, times)) {
+      return new parallel.ParallelSampler(source, options, times);
+    }
   }
   const sampler = new Sampler(source, options, "borrowed");
   let index = 0;

@@ -23,6 +23,7 @@ import {
   thumbnail,
   toJpeg,
 } from "./mod.ts";
+import { haveOwnKeyFrames } from "./parallel_sampler.ts";
 import { Sampler } from "./sampler.ts";
 import { makeStoryboard } from "./storyboard.ts";
 
@@ -276,6 +277,14 @@ Deno.test("a storyboard's key frames are the same on threads, also with damage",
     assert.equal(expected[1].length > 0, file !== FILE);
     assert.deepEqual(await make(2), expected);
   }
+});
+
+Deno.test("tiles that share a key frame do not go to several decoders", async () => {
+  // The clip has a key frame every second.
+  const source = await OpenedSource.open(FILE, {});
+  assert(await haveOwnKeyFrames(source, {}, { every: 1.2, count: 4 }));
+  assert(!await haveOwnKeyFrames(source, {}, { every: 0.4, count: 12 }));
+  source.close();
 });
 
 Deno.test("a contact sheet has no gap where the video stands still", async () => {
