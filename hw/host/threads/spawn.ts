@@ -106,7 +106,7 @@ const spawnWebWorker: Spawn = (setup, listener) => {
 
 const host = globalThis as {
   readonly crossOriginIsolated?: boolean;
-  readonly Deno?: unknown;
+  readonly Deno?: { unrefTimer(id: number): void };
   readonly navigator?: { readonly hardwareConcurrency?: number };
   readonly process?: { getBuiltinModule?(id: string): unknown };
 };
@@ -129,6 +129,13 @@ const spawnNodeWorker: Spawn = (setup, listener) => {
   worker.unref();
   return (on) => on ? worker.ref() : worker.unref();
 };
+
+/** A timer that keeps no process alive. On Deno, that of `AbortSignal.timeout` does. */
+export function inBackground(action: () => void, delay: number): void {
+  const timer = setTimeout(action, delay) as number | { unref(): void };
+  if (typeof timer === "object") timer.unref();
+  else host.Deno?.unrefTimer(timer);
+}
 
 function succeeds(attempt: () => unknown): boolean {
   try {

@@ -12,7 +12,7 @@ import {
 import { countLent } from "../runtime/lending.ts";
 import { align, MAX_PAGES, PAGE_SIZE } from "../runtime/wasm.ts";
 import * as layout from "./layout.ts";
-import type { KeepAlive, Workers } from "./spawn.ts";
+import { inBackground, type KeepAlive, type Workers } from "./spawn.ts";
 
 /** The exports of `hw/asm/threads/main.ts` that the host calls. */
 interface ThreadExports {
@@ -53,9 +53,7 @@ const SPARE_TIME = 1000;
  * each seek, and would then start all its workers again. No other decoder gets it,
  * as that might hold the memory for long and need little of it.
  */
-let spare:
-  | { readonly pool: WorkerPool<unknown>; readonly expiry: AbortSignal }
-  | undefined;
+let spare: { readonly pool: WorkerPool<unknown> } | undefined;
 
 function stopSpare(): void {
   spare?.pool.stop();
@@ -169,10 +167,8 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
   override discard(): void {
     if (this.spawned === 0) return;
     stopSpare();
-    // Unlike a timer, it keeps no process alive.
-    const expiry = AbortSignal.timeout(SPARE_TIME);
-    expiry.onabort = () => spare?.expiry === expiry && stopSpare();
-    spare = { pool: this, expiry };
+    const own = spare = { pool: this };
+    inBackground(() => spare === own && stopSpare(), SPARE_TIME);
   }
 
   /** Ends the workers. */

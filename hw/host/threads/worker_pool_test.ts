@@ -52,13 +52,30 @@ Deno.test("a large pool outlasts its decoder's seek, but serves no other", () =>
 });
 
 Deno.test("a large pool that nobody comes back for ends its workers", () => {
-  const timer = new AbortController();
-  const timeout = mock.method(AbortSignal, "timeout", () => timer.signal);
+  const real = setTimeout;
+  let expire;
+  globalThis.setTimeout = (action) => (expire = action, { unref() {} });
   const pool = releaseLarge({ count: 1, spawn: () => () => {} });
-  timeout.mock.restore();
+  globalThis.setTimeout = real;
   assert(pool.quiet);
-  timer.abort();
+  expire();
   assert.throws(() => pool.quiet, /a worker has failed/);
+});
+
+Deno.test("a process ends without waiting for a large pool to expire", async () => {
+  const from = (path) => JSON.stringify(import.meta.resolve(path));
+  const script = `
+    import { H264_MODULES } from ${from("../h264/module.ts")};
+    import { WorkerPool } from ${from("./worker_pool.ts")};
+    const module = await H264_MODULES.load("_threads");
+    const [CONTEXT_START, CONTEXT_SIZE] = [${CONTEXT_START}, ${CONTEXT_SIZE}];
+    ${specOf}
+    const pool = (${releaseLarge})({ count: 1, spawn: () => () => {} });
+    onunload = () => console.log(pool.quiet ? "not expired" : "");`;
+  const { stdout } = await new Deno.Command(Deno.execPath(), {
+    args: ["eval", script],
+  }).output();
+  assert.equal(new TextDecoder().decode(stdout), "not expired\n");
 });
 
 Deno.test("a wait ends, and lets the process end, if a later one has taken its message", async () => {
