@@ -10,10 +10,12 @@
 import type { Activity } from "../../../core/process/process.ts";
 
 /** The milliseconds of further decoding for which more threads are worth their cost. */
-const PAYBACK = 150;
-const PAYBACK_IF_SPAWN_BLOCKS = 500;
+const PAYBACK = 100;
+/** Where the rest is not known, they wait so long: their cost is lost if it ends just then. */
+const BLIND_PERIOD = 150;
+const BLIND_PERIOD_IF_SPAWN_BLOCKS = 300;
 /** The shortest period that is judged, in milliseconds. */
-const LEAST_PERIOD = 150;
+const LEAST_PERIOD = 60;
 /** Fewer tasks than this are a picture or two, however long they take. */
 const LEAST_TASKS = 8;
 /** Below this share of the time, the reader's own work sets the pace. */
@@ -26,7 +28,7 @@ export class Demand {
   /** It starts at 1, and doubles after each period in which decoding set the pace. */
   threads = 1;
   readonly #clock: () => number;
-  readonly #payback: number;
+  readonly #blindPeriod: number;
   #activity: Activity = "other";
   #since: number | undefined;
   #spent = { decoding: 0, input: 0, other: 0 };
@@ -38,7 +40,9 @@ export class Demand {
   /** A `clock` that stands still, as on some platforms, asks for no threads. */
   constructor(clock: () => number, spawnBlocks: boolean) {
     this.#clock = clock;
-    this.#payback = spawnBlocks ? PAYBACK_IF_SPAWN_BLOCKS : PAYBACK;
+    this.#blindPeriod = spawnBlocks
+      ? BLIND_PERIOD_IF_SPAWN_BLOCKS
+      : BLIND_PERIOD;
   }
 
   countTask(): void {
@@ -60,11 +64,11 @@ export class Demand {
   #judge(): void {
     const { decoding, input, other } = this.#spent;
     const total = decoding + input + other, estimate = this.#estimate(total);
-    const period = estimate === undefined ? this.#payback : LEAST_PERIOD;
+    const period = estimate === undefined ? this.#blindPeriod : LEAST_PERIOD;
     if (total < period || this.#tasks < LEAST_TASKS) return;
     const setsPace = decoding >= LEAST_DECODING * total &&
       input <= MOST_WAITING * total;
-    if (setsPace && (estimate ?? total) >= this.#payback) this.threads *= 2;
+    if (setsPace && (estimate ?? total) >= PAYBACK) this.threads *= 2;
     this.#spent = { decoding: 0, input: 0, other: 0 };
     this.#tasks = 0;
     this.#remainingBefore = this.#remaining;
