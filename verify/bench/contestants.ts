@@ -1,4 +1,6 @@
 /** The decoders that are timed. @module */
+import { cpSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { type Command, DENO_RUN, run } from "../harness/programs.ts";
 import { pathOf } from "../harness/source_files.ts";
 import { configFlag } from "../harness/tools.ts";
@@ -59,14 +61,16 @@ export const FFMPEG_WASM: Contestant = {
 /** The checkout has hundreds of files to read at the start, and the package few. */
 export const PACKAGE: Contestant = {
   name: "npm package",
-  command: (file) => [...DENO_RUN, packagedRunner(), "borrowed", file],
+  command: (
+    file,
+  ) => [...DENO_RUN, installedRunner("framepipe"), "borrowed", file],
 };
 
 /** From an MP4 to a PNG of its first picture, 320 pixels wide. */
 export const THUMBNAILERS: readonly Contestant[] = [
   {
     name: PACKAGE.name,
-    command: (file) => [...DENO_RUN, packagedRunner("thumbnail"), file],
+    command: (file) => [...DENO_RUN, installedRunner("thumbnail"), file],
   },
   {
     name: FFMPEG_WASM.name,
@@ -149,18 +153,37 @@ export function runnerPath(name: string): string {
   return pathOf(`verify/bench/runners/${name}.ts`);
 }
 
-let isBundled = false;
+let application: string | undefined;
 
-/** Builds `dist/` once, and gives a copy of a runner that imports it. */
-export function packagedRunner(name = "framepipe"): string {
-  if (!isBundled) {
-    run(["npm", "run", "--silent", "--prefix", pathOf("."), "bundle"]);
-  }
-  isBundled = true;
-  const copy = pathOf(`dist/${name}.ts`);
+/** Makes a project that has the npm package in `node_modules`, but none of its dependencies. */
+function install(): string {
+  const folder = Deno.makeTempDirSync({ prefix: "framepipe-bench-" });
+  addEventListener("unload", () => rmSync(folder, { recursive: true }));
+  const installed = join(folder, "node_modules/@framepipe/decoder");
+  cpSync(bundled(), join(installed, "dist"), { recursive: true });
+  cpSync(pathOf("package.json"), join(installed, "package.json"));
+  const manifest = { dependencies: { "@framepipe/decoder": "*" } };
+  Deno.writeTextFileSync(
+    join(folder, "package.json"),
+    JSON.stringify(manifest),
+  );
+  return folder;
+}
+
+/** Gives a copy of a runner that imports the installed package. */
+function installedRunner(name: string): string {
+  const copy = join(application ??= install(), `${name}.ts`);
   const runner = Deno.readTextFileSync(runnerPath(name))
-    .replace("../../../mod.ts", "./mod.js")
-    .replace("../../../streams/image/mod.ts", "./image.js");
+    .replace("../../../mod.ts", "@framepipe/decoder")
+    .replace("../../../streams/image/mod.ts", "@framepipe/decoder/image");
   Deno.writeTextFileSync(copy, runner);
   return copy;
+}
+
+let dist: string | undefined;
+
+/** Builds `dist/` once, and gives its path. */
+export function bundled(): string {
+  if (!dist) run(["npm", "run", "--silent", "--prefix", pathOf("."), "bundle"]);
+  return dist ??= pathOf("dist");
 }

@@ -3,7 +3,7 @@ import { basename, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { DENO_RUN, ProgramError, run } from "../harness/programs.ts";
 import { type Clip, repeated } from "./clips.ts";
-import { packagedRunner, runnerPath } from "./contestants.ts";
+import { bundled, runnerPath } from "./contestants.ts";
 
 /** The peak growth of a process while it decodes, in bytes. */
 export interface Memory {
@@ -40,8 +40,14 @@ export function measureSize(clip: Clip): number {
   const folder = Deno.makeTempDirSync({ prefix: "framepipe-size-" });
   const [bundle, coverage] = [join(folder, "bundle"), join(folder, "coverage")];
   try {
+    const runner = join(bundled(), "framepipe.ts");
+    const source = Deno.readTextFileSync(runnerPath("framepipe"));
+    Deno.writeTextFileSync(
+      runner,
+      source.replace("../../../mod.ts", "./mod.js"),
+    );
     const options = ["--minify", "--code-splitting", "--outdir", bundle];
-    run([Deno.execPath(), "bundle", ...options, packagedRunner()]);
+    run([Deno.execPath(), "bundle", ...options, runner]);
     const script = [join(bundle, "framepipe.js"), "borrowed", clip.file()];
     run([...DENO_RUN, `--coverage=${coverage}`, ...script]);
     const loaded = [...Deno.readDirSync(coverage)].map(({ name }) =>
