@@ -10,13 +10,13 @@ const SLACK = 64;
 const HISTORY = 4096;
 
 /** What became of a sequence number. */
-const Fate = { Unknown: 0, Used: 1, Lost: 2, Foreign: 3 } as const;
+const Status = { Unknown: 0, Used: 1, Lost: 2, Foreign: 3 } as const;
 
 /** What takes the packets in order. */
 export type PacketSink = Pick<Depacketizer, "opens" | "push" | "lose">;
 
 /** How long a missing packet is waited for. */
-export interface Patience {
+export interface WaitLimits {
   /** In sequence numbers. */
   readonly window: number;
   /** In milliseconds of `now`. */
@@ -30,11 +30,11 @@ export interface Patience {
  */
 export class ReorderBuffer {
   readonly #sink: PacketSink;
-  readonly #patience: Patience;
+  readonly #limits: WaitLimits;
   readonly #counters: Counters;
   /** By sequence number, in the order of arrival. */
   readonly #held = new Map<number, { packet: RtpPacket; arrival: number }>();
-  /** By the low bits of the sequence number: the number, and its `Fate`. */
+  /** By the low bits of the sequence number: the number, and its `Status`. */
   readonly #history = new Int32Array(HISTORY);
   readonly #timestamps = new Int32Array(HISTORY);
   /** The sequence number that is due; until the start, the lowest so far. */
@@ -47,9 +47,9 @@ export class ReorderBuffer {
   #strayAge = 0;
   #foreignReusesNumbers = false;
 
-  constructor(sink: PacketSink, patience: Patience, counters: Counters) {
+  constructor(sink: PacketSink, limits: WaitLimits, counters: Counters) {
     this.#sink = sink;
-    this.#patience = patience;
+    this.#limits = limits;
     this.#counters = counters;
   }
 
@@ -63,14 +63,14 @@ export class ReorderBuffer {
         return this.#use(packet);
       }
     }
-    const reach = this.#patience.window + SLACK;
+    const reach = this.#limits.window + SLACK;
     const lead = distance(sequence, this.#highest);
     const behind = distance(sequence, this.#next) < 0;
     if (lead > reach) return this.#addStray(packet);
     const twin = this.#held.get(sequence)?.packet;
     if (twin) this.#addRepeat(packet, twin.timestamp);
     else if (!behind) this.#hold(packet);
-    else if (!this.#started && -lead <= this.#patience.window) {
+    else if (!this.#started && -lead <= this.#limits.window) {
       this.#next = sequence;
       this.#hold(packet);
     } else this.#turnAway(packet, -lead > reach);
@@ -81,9 +81,9 @@ export class ReorderBuffer {
    * the video, whose gaps are then no loss. Geovision cameras use a number for both.
    */
   passOver(sequence: number): void {
-    if (this.#held.has(sequence) || this.#fateOf(sequence) === Fate.Used) {
+    if (this.#held.has(sequence) || this.#statusOf(sequence) === Status.Used) {
       this.#foreignReusesNumbers = true;
-    } else this.#note(sequence, Fate.Foreign);
+    } else this.#note(sequence, Status.Foreign);
   }
 
   /** Gives up on all that is missing. */
@@ -99,7 +99,7 @@ export class ReorderBuffer {
   }
 
   #hold(packet: RtpPacket): void {
-    const { window, maxDelay, now } = this.#patience;
+    const { window, maxDelay, now } = this.#limits;
     const held = this.#held;
     const arrival = maxDelay === Infinity ? 0 : now();
     held.set(packet.sequence, { packet: copyOf(packet), arrival });
@@ -122,7 +122,7 @@ export class ReorderBuffer {
    * waits like a gap. A live stream's wait ends early at a whole key picture.
    */
   #mayStart(packet: RtpPacket): boolean {
-    if (this.#patience.maxDelay === Infinity) return false;
+    if (this.#limits.maxDelay === Infinity) return false;
     this.#sawOpening ||= this.#sink.opens(packet.payload);
     return this.#sawOpening && this.#held.get(this.#highest)!.packet.marker &&
       this.#held.size === distance(this.#highest, this.#next) + 1;
@@ -137,7 +137,7 @@ export class ReorderBuffer {
       return this.#use(waiting.packet);
     }
     if (!this.#isForeign()) {
-      this.#note(this.#next, Fate.Lost);
+      this.#note(this.#next, Status.Lost);
       this.#counters.lost++;
       this.#sink.lose();
     }
@@ -146,7 +146,7 @@ export class ReorderBuffer {
 
   #use(packet: RtpPacket): void {
     const { sequence, timestamp } = packet;
-    this.#note(sequence, Fate.Used);
+    this.#note(sequence, Status.Used);
     this.#timestamps[sequence % HISTORY] = timestamp;
     this.#next = sequence + 1 & 0xffff;
     this.#counters.packets++;
@@ -156,10 +156,10 @@ export class ReorderBuffer {
   /** A packet from the past is a duplicate, is late, or hints at a restart. */
   #turnAway(packet: RtpPacket, far: boolean): void {
     const { sequence } = packet;
-    const fate = this.#fateOf(sequence);
-    if (fate === Fate.Used) {
+    const status = this.#statusOf(sequence);
+    if (status === Status.Used) {
       this.#addRepeat(packet, this.#timestamps[sequence % HISTORY]);
-    } else if (fate === Fate.Unknown && far) this.#addStray(packet);
+    } else if (status === Status.Unknown && far) this.#addStray(packet);
     else this.#counters.late++;
   }
 
@@ -192,15 +192,15 @@ export class ReorderBuffer {
 
   #isForeign(): boolean {
     return !this.#foreignReusesNumbers &&
-      this.#fateOf(this.#next) === Fate.Foreign;
+      this.#statusOf(this.#next) === Status.Foreign;
   }
 
-  #note(sequence: number, fate: number): void {
-    this.#history[sequence % HISTORY] = sequence << 2 | fate;
+  #note(sequence: number, status: number): void {
+    this.#history[sequence % HISTORY] = sequence << 2 | status;
   }
 
-  #fateOf(sequence: number): number {
+  #statusOf(sequence: number): number {
     const entry = this.#history[sequence % HISTORY];
-    return entry >> 2 === sequence ? entry & 3 : Fate.Unknown;
+    return entry >> 2 === sequence ? entry & 3 : Status.Unknown;
   }
 }

@@ -13,7 +13,7 @@ import { type DescribedTrack, hostOf } from "./described_tracks.ts";
 import { PAYLOAD_FORMATS } from "./formats.ts";
 import { OrientationTracker } from "./orientation.ts";
 import { isRtcp, parsePacket, type RtpPacket } from "./packet.ts";
-import { type PacketSink, type Patience, ReorderBuffer } from "./reorder.ts";
+import { type PacketSink, ReorderBuffer, type WaitLimits } from "./reorder.ts";
 import { senderReportsOf } from "./rtcp.ts";
 import { SourceSelector } from "./sources.ts";
 import type {
@@ -221,16 +221,16 @@ export class RtpSession {
       options;
     this.#tracks = options.tracks ?? [];
     this.offered = this.#tracks.filter(({ type }) => type === "audio");
-    const patience = { window: reorderWindow, maxDelay, now };
+    const limits = { window: reorderWindow, maxDelay, now };
     return new SourceSelector(options, capture, {
-      begin: (ssrc, track) => this.#begin(ssrc, track, patience),
+      begin: (ssrc, track) => this.#begin(ssrc, track, limits),
       rename: (ssrc) => this.clock.ssrc = ssrc,
       push: (packet) => this.#source!.reorder.push(packet),
       passOver: (sequence) => this.#source!.reorder.passOver(sequence),
     });
   }
 
-  #begin(ssrc: number, track: RtpTrack, patience: Patience): void {
+  #begin(ssrc: number, track: RtpTrack, limits: WaitLimits): void {
     this.#flushSource();
     const format = PAYLOAD_FORMATS.get(track.codec)!;
     this.clock.begin(
@@ -276,7 +276,7 @@ export class RtpSession {
         depacketizer.push(packet);
       },
     };
-    const reorder = new ReorderBuffer(sink, patience, this.counters);
+    const reorder = new ReorderBuffer(sink, limits, this.counters);
     this.#source = { reorder, depacketizer };
   }
 }

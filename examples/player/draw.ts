@@ -1,6 +1,6 @@
 /** Draws frames, and a chart of their cost. @module */
 import type { Frame } from "../../mod.ts";
-import type { Shot } from "./reel.ts";
+import type { Shot } from "./frame_cursor.ts";
 
 const BARS = 100;
 /** Browsers refuse larger canvases, and a file may claim any shape of pixel. */

@@ -1,6 +1,6 @@
 /// <reference lib="dom" />
 /** Decides which frame shows when. All times are in seconds. @module */
-import type { Reel, Shot } from "./reel.ts";
+import type { FrameCursor, Shot } from "./frame_cursor.ts";
 
 /** A frame is shown at the nearest refresh of a 60 Hz display. */
 const HALF_REFRESH = 0.008;
@@ -19,7 +19,7 @@ export interface View {
 
 /** Takes commands at any time, and carries them out in turn. */
 export class Playback {
-  readonly reel: Reel;
+  readonly cursor: FrameCursor;
   /** It moves on between frames too, and is at once where a seek is going. */
   position = 0;
   readonly #view: View;
@@ -31,8 +31,8 @@ export class Playback {
   #seeks = 0;
   #closed = false;
 
-  constructor(reel: Reel, view: View) {
-    this.reel = reel;
+  constructor(cursor: FrameCursor, view: View) {
+    this.cursor = cursor;
     this.#view = view;
   }
 
@@ -78,21 +78,21 @@ export class Playback {
 
   /** Goes to `time`, and plays on from there if it was playing. */
   seek(time: number): void {
-    const { isPlaying, reel } = this, seek = ++this.#seeks;
-    const target = this.position = Math.max(0, Math.min(time, reel.length));
+    const { isPlaying, cursor } = this, seek = ++this.#seeks;
+    const target = this.position = Math.max(0, Math.min(time, cursor.length));
     this.work(async () => {
       // A drag asks for more times than can be decoded, and only the last counts.
       if (seek !== this.#seeks) return;
-      this.#show(await reel.at(target));
+      this.#show(await cursor.at(target));
       if (seek === this.#seeks) this.position = target;
     });
-    if (isPlaying && target < reel.length) this.play();
+    if (isPlaying && target < cursor.length) this.play();
   }
 
   step(direction: "before" | "after"): void {
     const seeks = this.#seeks;
     this.work(async () => {
-      const shot = this.#shown && await this.reel[direction](this.#shown);
+      const shot = this.#shown && await this.cursor[direction](this.#shown);
       this.#show(shot);
       if (shot && seeks === this.#seeks) this.position = shot.time;
     });
@@ -101,7 +101,7 @@ export class Playback {
   close(): void {
     this.#closed = true;
     this.pause();
-    this.reel.close();
+    this.cursor.close();
   }
 
   #enqueue(action: () => Promise<void>): void {
@@ -116,34 +116,34 @@ export class Playback {
   }
 
   async #playOn(signal: AbortSignal): Promise<void> {
-    const { reel } = this;
+    const { cursor } = this;
     if (!this.#shown) return;
-    let next = await reel.after(this.#shown);
+    let next = await cursor.after(this.#shown);
     if (signal.aborted) return;
-    if (!next && reel.length - this.position < ALMOST_OVER) {
+    if (!next && cursor.length - this.position < ALMOST_OVER) {
       this.position = 0;
-      this.#show(await reel.at(0));
-      next = await reel.after(this.#shown);
+      this.#show(await cursor.at(0));
+      next = await cursor.after(this.#shown);
     }
     let origin: number | undefined, readAfter: Shot | undefined;
-    while (next || !reel.hasFault && this.position < reel.length) {
+    while (next || !cursor.hasFault && this.position < cursor.length) {
       if (next && next !== readAfter) {
         // Decoding within a refresh would hold back the picture that it draws.
         await new Promise((resolve) => setTimeout(resolve));
-        await reel.after(readAfter = next);
+        await cursor.after(readAfter = next);
       }
       const now = await nextRefresh(signal);
       if (signal.aborted) return;
       // The clock starts only now that frames are at hand, so that none is late.
       origin ??= now - this.position;
-      const due = next?.time ?? reel.length;
+      const due = next?.time ?? cursor.length;
       if (now - origin > due + MAX_LAG) origin = now - due;
       const time = now - origin;
-      this.position = Math.min(time, reel.length);
+      this.position = Math.min(time, cursor.length);
       // A display that is slower than the video skips frames, and keeps time.
       while (next && next.time <= time + HALF_REFRESH) {
         const shot: Shot = next;
-        next = await reel.after(shot);
+        next = await cursor.after(shot);
         if (signal.aborted) return;
         if (next && next.time <= time + HALF_REFRESH) continue;
         this.position = Math.max(this.position, shot.time);
@@ -151,7 +151,7 @@ export class Playback {
       }
       this.#view.update();
     }
-    if (!signal.aborted) this.position = reel.length;
+    if (!signal.aborted) this.position = cursor.length;
   }
 }
 

@@ -2,7 +2,7 @@
 /** The page's script. All text goes in through `textContent`. @module */
 import { drawChart, drawFrame, meanCost } from "./draw.ts";
 import { Playback } from "./playback.ts";
-import { Reel, type Shot } from "./reel.ts";
+import { FrameCursor, type Shot } from "./frame_cursor.ts";
 
 /** The codecs whose titles are not their names in capitals. */
 const TITLES: Record<string, string> = {
@@ -42,7 +42,8 @@ function clockTime(seconds: number): string {
 }
 
 function update(): void {
-  const position = playback?.position ?? 0, length = playback?.reel.length ?? 0;
+  const position = playback?.position ?? 0,
+    length = playback?.cursor.length ?? 0;
   bar.max = String(length);
   bar.value = String(position);
   bar.disabled = length === 0;
@@ -62,7 +63,7 @@ function fail(error: unknown): void {
 
 function show(shot: Shot): void {
   const { frame, time, number } = shot;
-  const { reel: { kept, video: { info } }, isPlaying } = playback!;
+  const { cursor: { kept, video: { info } }, isPlaying } = playback!;
   const size = drawFrame(picture, frame);
   element("screen").style.aspectRatio = `${size.width} / ${size.height}`;
   drawChart(chart, kept.slice(0, kept.indexOf(shot) + 1));
@@ -99,30 +100,30 @@ async function open(name: string, file: Blob | Promise<Blob>): Promise<void> {
   }
   say({ name, pace: "On one thread, without drawing" });
   update();
-  let reel: Reel | undefined;
+  let cursor: FrameCursor | undefined;
   try {
-    reel = await Reel.open(await file, (message) => {
-      if (opening === own || playback?.reel === reel) fail(message);
+    cursor = await FrameCursor.open(await file, (message) => {
+      if (opening === own || playback?.cursor === cursor) fail(message);
     });
-    const first = await reel.at(0);
+    const first = await cursor.at(0);
     if (opening !== own) return;
-    const { codec, profile, level, container } = reel.video.info;
+    const { codec, profile, level, container } = cursor.video.info;
     say({
       codec: codec ? TITLES[codec] ?? codec.toUpperCase() : "–",
       profile:
         [profile, level && `level ${level}`].filter(Boolean).join(", ") || "–",
       container: container ?? "none",
     });
-    // The reel has reported why there is no frame.
+    // The cursor has reported why there is no frame.
     if (!first) return;
-    playback = new Playback(reel, { show, update, fail });
+    playback = new Playback(cursor, { show, update, fail });
     setReady(true);
     playback.seek(0);
     playback.play();
   } catch (error) {
     if (opening === own) fail(error);
   } finally {
-    if (playback?.reel !== reel) reel?.close();
+    if (playback?.cursor !== cursor) cursor?.close();
     if (opening === own) opening = undefined;
     update();
   }
@@ -130,7 +131,7 @@ async function open(name: string, file: Blob | Promise<Blob>): Promise<void> {
 
 function measure(playback: Playback): void {
   playback.work(async () => {
-    const { frames, elapsed } = await playback.reel.measure(MEASURE_MS);
+    const { frames, elapsed } = await playback.cursor.measure(MEASURE_MS);
     const method = `${frames} frames in ${Math.round(elapsed)} ms, flat out`;
     showSpeed(elapsed / frames, method);
   });
@@ -144,7 +145,7 @@ const forward: Command = (it) => it.step("after");
 const jump = (seconds: number): Command => (it) =>
   it.seek(it.position + seconds);
 const goToShare = (share: number): Command => (it) =>
-  it.seek(share * it.reel.length);
+  it.seek(share * it.cursor.length);
 const fullScreen: Command = () =>
   void (document.fullscreenElement
     ? document.exitFullscreen()

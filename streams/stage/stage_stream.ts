@@ -45,18 +45,18 @@ export class StageStream<I, O extends object> extends TransformStream<I, O> {
     // Node and browsers would transfer the sides that `super` has made, which
     // pass the input through unchanged. Locked, they give a `DataCloneError`.
     super.readable.getReader();
-    const pump = new Pump(stage, input === "bytes", borrow);
-    this.writable = pump.writable;
+    const driver = new StageDriver(stage, input === "bytes", borrow);
+    this.writable = driver.writable;
     this.readable = new ReadableStream<O>({
-      start: (controller) => pump.start(controller, signal),
-      pull: (controller) => pump.pull(controller),
-      cancel: (reason) => pump.stop(reason),
+      start: (controller) => driver.start(controller, signal),
+      pull: (controller) => driver.pull(controller),
+      cancel: (reason) => driver.stop(reason),
     }, { highWaterMark: 0 });
   }
 }
 
 /** Moves input into a stage, and one output at a time out of it. */
-class Pump<I, O extends object> {
+class StageDriver<I, O extends object> {
   readonly writable: WritableStream<I>;
   readonly #stage: Stage<I, O>;
   readonly #reader: ReadableStreamDefaultReader<I>;

@@ -13,7 +13,7 @@ const NEAR = 1;
 const LEAD = 0.25;
 const MICROSECOND = 1e-6;
 
-/** A frame and its place. The frame is open until the reel has read two more. */
+/** A frame and its place. The frame is open until the cursor has read two more. */
 export interface Shot {
   readonly frame: Frame;
   /** In seconds from the first frame. */
@@ -25,7 +25,7 @@ export interface Shot {
 }
 
 /** One call must settle before the next. */
-export class Reel {
+export class FrameCursor {
   /** The latest frames, in order and with none missing. */
   readonly kept: Shot[] = [];
   readonly video: Video;
@@ -44,8 +44,8 @@ export class Reel {
   static async open(
     file: Blob,
     report: (message: string) => void,
-  ): Promise<Reel> {
-    return new Reel(await openVideo(file), report);
+  ): Promise<FrameCursor> {
+    return new FrameCursor(await openVideo(file), report);
   }
 
   private constructor(video: Video, report: (message: string) => void) {
