@@ -2,17 +2,18 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { CODEC_NAMES } from "../../core/codecs.ts";
+import { type Codec, CODEC_NAMES } from "../../core/codecs.ts";
 import { pathOf } from "../harness/source_files.ts";
 import { run } from "./run.ts";
 
 const MAX_SCRIPTS = 8;
 const H264 = "containers/open-gop.mp4";
-const CLIPS = {
+const CLIPS: Record<Codec, string> = {
   h264: H264,
   hevc: "hevc/open-gop.mp4",
   vp8: "vp8/scene.webm",
   vp9: "vp9/scene.webm",
+  av1: "av1/scene.webm",
   jpeg: "containers/mjpeg.avi",
   h263: "containers/h263.3gp",
   theora: "containers/bare.ogv",

@@ -5,15 +5,14 @@
  *
  * @module
  */
-import { fileURLToPath } from "node:url";
 import { type DecoderOptions, DecodeStream } from "../../../mod.ts";
 import { runnerPath } from "../../bench/contestants.ts";
+import { DEFAULT_CORPUS } from "../../conformance/manifest.ts";
 import { DENO_RUN, run } from "../../harness/programs.ts";
 import { median } from "../../harness/statistics.ts";
 
-const CLIP = "../../../../shared/corpus/bench/street-1080p-camera.264";
-const [file = fileURLToPath(new URL(CLIP, import.meta.url)), runs = 9] =
-  Deno.args;
+const CLIP = `${DEFAULT_CORPUS}/bench/street-1080p-camera.264`;
+const [file = CLIP, runs = 9] = Deno.args;
 
 /** Prints the medians of the seconds that full decoding and side data take. */
 async function race(

@@ -10,11 +10,10 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import fixtures from "../../../fixtures/fixtures.json" with { type: "json" };
 import { DecodeStream, type SideData } from "../../../mod.ts";
-import { readManifest } from "../../conformance/manifest.ts";
+import { DEFAULT_CORPUS, readManifest } from "../../conformance/manifest.ts";
 import { run } from "../../harness/programs.ts";
 
 const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
-const CORPUS = join(ROOT, "../shared/corpus");
 const GROUPS = [
   "ladder-progressive",
   "ladder-interlaced",
@@ -25,13 +24,13 @@ const ROW = 7;
 
 function defaultFiles(): string[] {
   const own = fixtures.map(({ file }) => join(ROOT, "fixtures", file));
-  if (!existsSync(CORPUS)) return own;
-  const entries = readManifest(CORPUS).filter(({ group, file }) =>
+  if (!existsSync(DEFAULT_CORPUS)) return own;
+  const entries = readManifest(DEFAULT_CORPUS).filter(({ group, file }) =>
     // FFmpeg decodes neither separate colour planes nor planes of two depths.
     GROUPS.includes(group) && !/separate|planes|mixed|luma/.test(file) ||
     file === "bench/street-1080p-camera.264"
   );
-  return [...own, ...entries.map(({ file }) => join(CORPUS, file))];
+  return [...own, ...entries.map(({ file }) => join(DEFAULT_CORPUS, file))];
 }
 
 /**

@@ -14,6 +14,7 @@ import {
   type Yard,
 } from "../../../fixtures/make/yard.ts";
 import { MotionDetector } from "../../../streams/motion/mod.ts";
+import { DEFAULT_CORPUS } from "../../conformance/manifest.ts";
 import { run } from "../../harness/programs.ts";
 import { framesOf } from "./properties.ts";
 import {
@@ -143,10 +144,7 @@ for (const name of [...tallies.keys()].sort()) {
   );
 }
 
-const VISITOR = new URL(
-  "../../../../shared/corpus/inputs/approach.264",
-  import.meta.url,
-);
+const VISITOR = `${DEFAULT_CORPUS}/inputs/approach.264`;
 for (const [way, options] of existsSync(VISITOR) ? Object.entries(WAYS) : []) {
   const detector = new MotionDetector();
   const frames = await framesOf(Deno.readFileSync(VISITOR), options);

@@ -11,10 +11,9 @@ import { createHash } from "node:crypto";
 import { parseArgs } from "node:util";
 import { type Frame, probe } from "../../../mod.ts";
 import { thumbnail } from "../../../streams/image/mod.ts";
-import { pathOf } from "../../harness/source_files.ts";
+import { DEFAULT_CORPUS } from "../../conformance/manifest.ts";
 import { decodePhoto, meanDifference, pixelsOfPng } from "./support.ts";
 
-const CORPUS = pathOf("../shared/corpus");
 /** By width. At 160 most photos give their embedded picture, which its maker has scaled and coded apart. */
 const MAX_MEAN_DIFFERENCES = [[160, 10], [640, 2]];
 
@@ -38,7 +37,7 @@ const { values: { match = "", threads = "1", out } } = parseArgs({
   },
 });
 const entries: (Shape & { file: string; displayed?: Shape })[] = JSON.parse(
-  await Deno.readTextFile(`${CORPUS}/manifest-hevc.json`),
+  await Deno.readTextFile(`${DEFAULT_CORPUS}/manifest-hevc.json`),
 );
 let [count, failures] = [0, 0];
 for (const entry of entries) {
@@ -46,7 +45,7 @@ for (const entry of entries) {
   if (!file.startsWith("heic/") || !file.includes(match)) continue;
   count++;
   try {
-    const bytes = await Deno.readFile(`${CORPUS}/${file}`);
+    const bytes = await Deno.readFile(`${DEFAULT_CORPUS}/${file}`);
     const options = { threads: Number(threads), strict: true };
     const frame = await decodePhoto(bytes, options);
     assert.equal(md5Of(frame, false), entry.md5, "the MD5 differs");

@@ -5,7 +5,7 @@
  * @module
  */
 import { readFrames, thumbnail } from "../../../streams/image/mod.ts";
-import { pathOf } from "../../harness/source_files.ts";
+import { DEFAULT_CORPUS } from "../../conformance/manifest.ts";
 import { leastTimes, pixelsOfPng } from "./support.ts";
 
 const MAX_ERROR = 4;
@@ -25,7 +25,7 @@ const PATCHES = {
 
 let passes = true;
 for (const [name, colors] of Object.entries(PATCHES)) {
-  const png = await thumbnail(pathOf(`../shared/corpus/hevc-ladder/${name}`));
+  const png = await thumbnail(`${DEFAULT_CORPUS}/hevc-ladder/${name}`);
   const { width, data } = pixelsOfPng(png);
   const error = Math.max(...colors.flatMap((color, i) => {
     const at = 3 * ((32 * (i >> 3) + 16) * width + 32 * (i & 7) + 16);
@@ -37,7 +37,7 @@ for (const [name, colors] of Object.entries(PATCHES)) {
 
 for (const name of ["android-hlg.mp4", "android-hdr10-sdr-container.mp4"]) {
   const bytes = await Deno.readFile(
-    pathOf(`../shared/corpus/hevc-wild/${name}`),
+    `${DEFAULT_CORPUS}/hevc-wild/${name}`,
   );
   const frames = readFrames(bytes).getReader();
   const frame = (await frames.read()).value!;

@@ -9,6 +9,7 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
+import { DEFAULT_CORPUS } from "../../conformance/manifest.ts";
 import { pathOf } from "../../harness/source_files.ts";
 
 const MIB = 2 ** 20;
@@ -80,7 +81,7 @@ for (const name of Object.keys(CLIPS) as (keyof typeof CLIPS)[]) {
   check(clipOf(name), 56 * MIB, {});
   check(clipOf(name), 56 * MIB, { at: 1.3, keyFrame: true });
 }
-const photo = pathOf("../shared/corpus/heic/iphone-11-pro.heic");
+const photo = `${DEFAULT_CORPUS}/heic/iphone-11-pro.heic`;
 if (photo.includes(match)) check(photo, 48e6, {});
 if (!kept) await Deno.remove(folder, { recursive: true });
 Deno.exit(failures > 0 ? 1 : 0);

@@ -8,12 +8,12 @@
  */
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
-import { pathOf } from "../../harness/source_files.ts";
+import { DEFAULT_CORPUS } from "../../conformance/manifest.ts";
 import { decodePhoto, leastTimes } from "./support.ts";
 
 const [
   folder,
-  path = pathOf("../shared/corpus/heic/iphone-8-plus-portrait.heic"),
+  path = `${DEFAULT_CORPUS}/heic/iphone-8-plus-portrait.heic`,
 ] = Deno.args;
 const libheif = createRequire(resolve(folder, "package.json"))(
   "libheif-js/wasm-bundle",
