@@ -224,3 +224,13 @@ Deno.test("any headers give each frame once, and valid jobs within the plan", ()
     { seed: 264, numRuns: 300 },
   );
 });
+
+Deno.test("concealment draws on the nearest references, and on a later one only in a B picture", () => {
+  const { pictures } = decode([...PYRAMID, pic("P", 3, 7)]);
+  assert.deepEqual(
+    pictures.slice(1).map(({ concealment: { past, future } }) =>
+      [past.topPoc, future?.topPoc].join()
+    ),
+    ["0,", "0,8", "0,4", "4,8", "4,"],
+  );
+});
