@@ -44,6 +44,8 @@ export class StreamSearch {
   #pictures = 0;
   /** Whether anything but zeros has come before the first start code. */
   #hasPrefix = false;
+  /** Whether an SPS of H.264 has come. Before that, waiting delays no picture. */
+  #hasSps = false;
   #units = 0;
   /** Whether bytes that no NAL unit can have came since the last start code. */
   #foreign = false;
@@ -62,11 +64,12 @@ export class StreamSearch {
 
   /**
    * Whether a verdict can be given. A live stream that opens with a whole NAL unit
-   * must not wait for more.
+   * must not wait for more than its parameter sets.
    */
   get decided(): boolean {
     return this.#hasWatched(WATCHED_BYTES) ||
-      this.#codec !== undefined && !this.#hasPrefix && !this.#nextSystemCode;
+      (this.#codec === "hevc" || this.#codec === "h264" && this.#hasSps) &&
+        !this.#hasPrefix && !this.#nextSystemCode;
   }
 
   /** Whether more input could not change the verdict. */
@@ -127,6 +130,7 @@ export class StreamSearch {
       this.#noteSystemCode(low >> 16 & 0xff, low & 0xffff);
     }
     this.#hasPrefix ||= this.#units === 0 && byte > 0;
+    this.#hasSps ||= (low & ~0x60) === 0x107;
     if (this.#codec) return;
     this.#codec = this.#nalCodec();
     if (this.#codec) this.#watchedFrom = this.#position;

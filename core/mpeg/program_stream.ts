@@ -6,6 +6,7 @@ import type { StreamDemuxer, StreamEntry } from "../framing/stream_demuxer.ts";
 import { ENCRYPTED, NoVideo, UndecodedVideo } from "../framing/undecoded.ts";
 import { findStartCode, opensWithStartCode } from "../h26x/start_codes.ts";
 import { AudioStream } from "./audio_stream.ts";
+import { LengthPrefixes } from "./length_prefixes.ts";
 import {
   isVideoPes,
   PES_PREFIX_BYTES,
@@ -51,6 +52,7 @@ export class ProgramDemuxer implements StreamDemuxer {
   #isListed = false;
   #packets = 0;
   #scrambled = 0;
+  readonly #prefixes = new LengthPrefixes();
 
   /** `offset` is the place in the input of the first byte that it gets. */
   constructor(maxBytes: number, offset: number = 0) {
@@ -226,8 +228,10 @@ export class ProgramDemuxer implements StreamDemuxer {
     }
     this.#id = packet[3];
     this.#packets++;
+    const payload = packet.subarray(header.length);
+    this.#prefixes.check(payload);
     this.video.mark(header.time);
-    this.video.push(packet.subarray(header.length));
+    this.video.push(payload);
     return packet.length;
   }
 

@@ -53,7 +53,7 @@ export const READ_RULES: Readonly<Record<string, Rule>> = {
 export interface Clip {
   /** The timestamp from which `seek` counts. It is known after the first `seek`. */
   readonly start: number | undefined;
-  /** In microseconds, if it is known before the end. */
+  /** In microseconds. A source that states none tells it once a seek has passed its end. */
   duration(): Promise<number | undefined>;
   /** See `Player.seek`. */
   seek(offset: number, key: boolean): Promise<Target>;

@@ -13,6 +13,10 @@ export class FrameClip implements Clip {
   #found: Frame | undefined;
   /** The timestamp of the frame that was found or given last. */
   #foundTime: number | undefined;
+  /** The timestamp of the last frame read, and how long after the one before it. */
+  #latest: number | undefined;
+  #step = 0;
+  #ended = false;
   readonly #controls: DecoderContext["controls"] | undefined;
 
   /** With its decoder's `controls`, a seek to the start decodes no second frame. */
@@ -24,8 +28,9 @@ export class FrameClip implements Clip {
     this.#reader = frames.getReader();
   }
 
-  duration(): Promise<undefined> {
-    return Promise.resolve(undefined);
+  duration(): Promise<number | undefined> {
+    const length = this.#latest! + this.#step - this.start!;
+    return Promise.resolve(this.#ended && length > 0 ? length : undefined);
   }
 
   async seek(offset: number, key: boolean): Promise<Target> {
@@ -71,6 +76,12 @@ export class FrameClip implements Clip {
   }
 
   async #peek(): Promise<Frame | undefined> {
-    return this.#ahead ??= (await this.#reader.read()).value;
+    if (this.#ahead) return this.#ahead;
+    const { done, value: frame } = await this.#reader.read();
+    this.#ended = done;
+    if (done) return undefined;
+    this.#step = frame.timestamp - (this.#latest ?? frame.timestamp);
+    this.#latest = frame.timestamp;
+    return this.#ahead = frame;
   }
 }

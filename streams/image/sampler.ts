@@ -56,7 +56,7 @@ export class Sampler {
     else options.signal?.addEventListener("abort", this.#abort);
   }
 
-  /** In seconds, if it is known before the end. */
+  /** In seconds. See `Clip.duration`. */
   duration(): Promise<number | undefined> {
     return this.#run(async (clip) => {
       const duration = await clip.duration();

@@ -19,6 +19,7 @@ import { readTrack } from "./container_track.ts";
 import { DisplayTimes } from "./display_times.ts";
 import { PacketQueue, type Queued } from "./packet_queue.ts";
 import { MAX_WAIT, type Playback, type Target } from "./target.ts";
+import { stepOf } from "./time_repair.ts";
 import type { Track } from "./track.ts";
 
 /** Reading on for so many microseconds is cheaper than a look in the index. */
@@ -114,9 +115,13 @@ export class Player implements Playback {
     return this.#track.start;
   }
 
-  /** In microseconds, if the container tells. */
-  duration(): Promise<number | undefined> {
-    return this.#track.duration();
+  /** In microseconds. A stream that states none tells it once it is read to its end. */
+  async duration(): Promise<number | undefined> {
+    const { ended, latestShown, times } = this.#queue;
+    const end = latestShown + (stepOf(times) ?? 0) +
+      this.#track.edits.at(-1)!.shift;
+    return await this.#track.duration() ??
+      (ended && end > this.start ? end - this.start : undefined);
   }
 
   /** The next frame, or nothing at the end. By default the options say whether to `borrow` it. */

@@ -165,9 +165,12 @@ Deno.test("the sound of an MPEG stream within RTP is among the tracks", async ()
   }
 });
 
+const MASTER =
+  '#EXTM3U\n#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="a",NAME="a",URI="a"\n#EXT-X-STREAM-INF:BANDWIDTH=1,AUDIO="a"\nv\n';
+const segmentOf = (pid, type, payloads) =>
+  new TransportWriter().tables([[pid, type]]).video(payloads, pid).bytes;
+
 Deno.test("live HLS goes on while its rendition is silent, and takes up its sound again", async () => {
-  const segmentOf = (pid, type, payloads) =>
-    new TransportWriter().tables([[pid, type]]).video(payloads, pid).bytes;
   // The short target duration makes for quick reloads, and each brings a segment.
   for (
     const [heard, grows] of [[[], true], [[0, 6], true], [[0], false]]
@@ -178,9 +181,7 @@ Deno.test("live HLS goes on while its rendition is silent, and takes up its soun
       range(count).map((i) => `#EXTINF:2,\n${name}${i}\n`).join("");
     const fileOf = (name) => {
       const i = Number(name.slice(1)), time = START + 180_000 * i;
-      if (name === "master") {
-        return '#EXTM3U\n#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="a",NAME="a",URI="a"\n#EXT-X-STREAM-INF:BANDWIDTH=1,AUDIO="a"\nv\n';
-      }
+      if (name === "master") return MASTER;
       if (name === "v") return list("v", 10 + loads);
       if (name === "a") return list("a", grows ? ++loads : (loads++, 1));
       if (name[0] === "a") {
@@ -211,4 +212,40 @@ Deno.test("live HLS goes on while its rendition is silent, and takes up its soun
     }
     assert.deepEqual(sound, heard);
   }
+});
+
+Deno.test("the silent segments of a rendition are fetched as its video goes on", async () => {
+  const list = (name) =>
+    `#EXTM3U\n${
+      range(60).map((i) => `#EXTINF:5,\n${name}${i}\n`).join("")
+    }#EXT-X-ENDLIST\n`;
+  const heard = [0, 40, 41, 59], fetched = { a: 0, v: 0 };
+  let lead = 0;
+  const fileOf = (name) => {
+    if (name === "master") return MASTER;
+    if (name.length === 1) return list(name);
+    const i = Number(name.slice(1)), time = START + 450_000 * i;
+    fetched[name[0]]++;
+    lead = Math.max(lead, fetched.a - fetched.v);
+    return name[0] === "v"
+      ? segmentOf(0x100, 0x1b, [{ data: PICTURES[0].data, time }])
+      : segmentOf(
+        0x101,
+        0x0f,
+        heard.includes(i) ? [{ data: adts(i), time }] : [],
+      );
+  };
+  const fetch = (url) =>
+    Promise.resolve(new Response(fileOf(url.pathname.slice(1))));
+  const packets = await Array.fromAsync(
+    readPackets(new URL("http://127.0.0.1/master"), { audio: true, fetch }),
+  );
+  assert.deepEqual(
+    packets.filter(({ audio }) => audio).map((
+      { data, timestamp },
+    ) => [data[0], timestamp]),
+    heard.map((i) => [i, 5e6 * i]),
+  );
+  assert.equal(packets.length, 60 + heard.length);
+  assert.ok(lead < 12, `${lead} segments ahead`);
 });

@@ -1,12 +1,13 @@
 import assert from "node:assert/strict";
 import { probe, readPackets } from "../../../mod.ts";
 import { chunked, fixture } from "../../../streams/test_support.ts";
-import { ascii, concat } from "../../harness/bytes.ts";
+import { ascii, bigEndian, concat } from "../../harness/bytes.ts";
 import {
   assertPlays,
   delayed,
   H264,
   HEVC,
+  pixels,
   repeated,
   TICKS,
   watch,
@@ -166,6 +167,51 @@ Deno.test("a program stream is known wherever its first pack is cut", async () =
     // A stream that opens with a whole NAL unit is not waited for.
     if (at === firstUnit || at === firstUnit + 1) continue;
     assert.equal((await probe(chunked(bytes, 99))).container, "mpeg-ps");
+  }
+});
+
+Deno.test("a piped program stream that is cut at a NAL unit is known, or its packets are told of", async () => {
+  const file = programStream(cutAnywhere(H264.pictures));
+  const cuts = [...file.keys()].filter((at) =>
+    file.subarray(at, at + 4).join() === "0,0,0,1" && file[at + 4] < 0x80
+  );
+  // Between two key frames, the next parameter sets are behind a pack.
+  for (const at of cuts.slice(5, 8)) {
+    const { frames } = await watch(chunked(file.subarray(at), 99));
+    assert.deepEqual(pixels(frames), pixels(H264.frames.slice(8)));
+  }
+  const sps = cuts.find((at) => file[at + 4] === 0x67);
+  const { damage } = await watch(chunked(file.subarray(sps), 99));
+  assert.match(damage.join(), /forbidden_zero_bit/);
+});
+
+Deno.test("NAL units with lengths in a program stream are called that", async () => {
+  for (const { pictures, streamType } of [H264, HEVC]) {
+    // The length of this slice looks like the start code of an MPEG-4 picture.
+    const slice = new Uint8Array(0x1b6).fill(0x41);
+    const bytes = programStream(cutAnywhere(pictures.map(({ nals, time }) => ({
+      data: concat(
+        ...[...nals, slice].flatMap((nal) => [bigEndian(nal.length, 4), nal]),
+      ),
+      time,
+    }))));
+    for (const map of [[], streamMap(streamType)]) {
+      await assert.rejects(
+        watch(concat(PACK, map, bytes)),
+        /lengths in place of start codes/,
+      );
+    }
+  }
+});
+
+Deno.test("the last frame has all its ticks of fps, also where no duration is stated", async () => {
+  const raw = concat(...H264.pictures.map(({ data }) => data));
+  const packed = programStream(H264.pictures);
+  for (const keyFrame of [false, true]) {
+    for (const source of [packed, chunked(packed), raw]) {
+      const { frames } = await watch(source, { fps: 100, keyFrame });
+      assert.equal(frames.length, 4 * H264.frames.length);
+    }
   }
 });
 

@@ -105,6 +105,7 @@ export class HlsDemuxer implements Demuxer {
           await this.rendition.readUpTo(
             this.#period,
             sample.timestamp + AUDIO_LEAD,
+            timestamp!,
             this.#audio.push,
           );
         }

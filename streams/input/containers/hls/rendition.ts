@@ -20,7 +20,7 @@ import { StreamSource } from "../../sources/stream_source.ts";
 import { wordAt } from "../mp4/boxes.ts";
 import { loadPlaylist, NAME, WRAP } from "./playlist.ts";
 import { Run } from "./run.ts";
-import { firstSegments, SegmentCursor } from "./segments.ts";
+import { firstSegments, type Placed, SegmentCursor } from "./segments.ts";
 
 /** The owner of the ID3 frame that has the time of packed audio (3.4). */
 const TIME_OWNER = "com.apple.streaming.transportStreamTimestamp\0";
@@ -41,7 +41,7 @@ interface Heard {
 async function* readRendition(
   locate: () => URL,
   context: DemuxContext,
-  onWait: () => void,
+  hooks: Pick<SegmentCursor, "onWait" | "pace">,
 ): AsyncGenerator<Heard, undefined> {
   const playlist = await loadPlaylist(locate(), context, []);
   const cursor = new SegmentCursor(
@@ -50,7 +50,7 @@ async function* readRendition(
     0,
     context,
   );
-  cursor.onWait = onWait;
+  Object.assign(cursor, hooks);
   const downloads = { live: playlist.live, open: new Set<Run>() };
   let period: number | undefined;
   for (let first, loss = false; (first = await cursor.peek());) {
@@ -163,23 +163,40 @@ export class Rendition {
   #giveUp = (): void => {};
   /** Where the video was at the last call. */
   #last: { readonly period: number; readonly time: number } | undefined;
+  /** The same on its playlist's clock, and how far ahead of that the first segment after the last sound was. */
+  #played = 0;
+  #lead: number | undefined;
+  /** Lets a read that waits for the video look again. */
+  #wake = (): void => {};
 
   constructor(locate: () => URL, context: DemuxContext) {
     // Damage that its readers note is no loss of pictures.
     this.#packets = readRendition(locate, {
       ...context,
       damage: new DamageLog(NAME),
-    }, () => --this.#patience < 0 && this.#giveUp());
+    }, {
+      onWait: () => --this.#patience < 0 && this.#giveUp(),
+      pace: (segment) => this.#pace(segment),
+    });
     this.#context = context;
   }
 
-  /** Gives the sound up to `time`, on the clock that the video's segments have in that `period`. */
-  async readUpTo(period: number, time: number, sink: AudioSink): Promise<void> {
+  /**
+   * Gives the sound up to `time`, on the clock that the video's segments have in that
+   * `period`. The video is at `played` on its playlist's clock.
+   */
+  async readUpTo(
+    period: number,
+    time: number,
+    played: number,
+    sink: AudioSink,
+  ): Promise<void> {
     const { signal, damage } = this.#context;
     const step = this.#last?.period === period
       ? unwrap(time - this.#last.time, 0, WRAP)
       : 0;
     this.#last = { period, time };
+    this.#played = played;
     // This is below 0 at once if the video's times have jumped back unannounced.
     let allowance = MAX_LAG + step;
     try {
@@ -204,11 +221,23 @@ export class Rendition {
     }
   }
 
-  /** The next sound. Nothing at the end, and while a live playlist brings none. */
+  /** Segments without sound are fetched as the video goes on, and not all before its next picture. */
+  async #pace({ time }: Placed): Promise<void> {
+    this.#lead ??= time - this.#played;
+    while (time - this.#played > this.#lead! + MAX_LAG) {
+      this.#giveUp();
+      await new Promise<void>((resolve) => this.#wake = resolve);
+    }
+  }
+
+  /** The next sound. Nothing at the end, and while the playlist brings none. */
   async #read(): Promise<Heard | undefined> {
+    this.#wake();
     if (this.#patience < 0) return undefined;
-    this.#reading ??= this.#packets.next()
-      .finally(() => this.#patience = MAX_RELOADS);
+    this.#reading ??= this.#packets.next().finally(() => {
+      this.#patience = MAX_RELOADS;
+      this.#lead = undefined;
+    });
     const result = await new Promise<IteratorResult<Heard, undefined> | void>(
       (resolve, reject) => {
         this.#giveUp = resolve;

@@ -46,6 +46,8 @@ export class SegmentCursor {
   stalled = false;
   /** Called before each wait for a live playlist to grow. */
   onWait: (() => void) | undefined;
+  /** Settles when a segment that `peek` has found may be fetched. */
+  pace: ((segment: Placed) => Promise<void>) | undefined;
   readonly #context: TrackContext;
   #playlist: Playlist;
   #segments: readonly Placed[];
@@ -102,6 +104,7 @@ export class SegmentCursor {
         waited = 0;
       }
     }
+    if (this.pace && this.listed) await this.pace(this.listed);
     return this.listed;
   }
 
