@@ -5,17 +5,22 @@ import config from "../../deno.json" with { type: "json" };
 import { runScript } from "../harness/programs.ts";
 
 const SUBPATHS =
-  "cabac cli cycles image mediabunny motion rtp rtsp trace verify webcodecs";
-const EVERY_COMMAND = "--sdp= --ssrc= --timeout= --transport= --certificate=";
+  "cabac cli cycles image mediabunny motion record rtp rtsp trace verify webcodecs";
+const EVERY_COMMAND =
+  "--sdp= --ssrc= --timeout= --transport= --certificate= --reconnect";
 const FLAGS = {
   decode:
-    "-ox --output= --md5 --entropy= --concealment= --format= --frames= --strict --skip= --max-memory= --threads= --downscale=",
+    "-ox --output= --md5 --entropy= --concealment= --format= --frames= --strict --skip= --max-memory= --threads= --downscale= --check-hash --fps= --start= --end= --width= --height= --fit= --upright --srgb",
   probe: "--json",
   thumbnail:
-    "-ox --output= --at= --width= --height= --format= --quality= --key-frame --sheet= --strict",
-  trace: "--json --depth= --frame= --macroblock= --strict",
+    "-ox --output= --at= --width= --height= --format= --quality= --key-frame --sheet= --strict --fit= --threads=",
+  storyboard: "-ox --output= --every= --width= --key-frame --strict --threads=",
+  preview:
+    "-ox --output= --start= --duration= --fps= --width= --height= --strict --threads=",
+  record: "-ox --output= --duration=",
+  trace: "--json --depth= --frame= --macroblock= --strict --keep-going",
   motion:
-    "--json -ox --output= --draw= --frames= --min-area= --min-speed= --entropy= --strict",
+    "--json -ox --output= --draw= --frames= --min-area= --min-speed= --entropy= --strict --zones= --masks= --events --hold= --vectors --threads=",
   cycles: "--json --frames= --frame-rate= --vectors= --vcd= --strict",
 };
 
