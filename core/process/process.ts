@@ -63,6 +63,8 @@ export interface Threads {
   note(activity: Activity, remaining?: number): void;
   /** Settles when another result may have come. It never rejects. */
   wait(): Promise<void>;
+  /** Ends the workers that were kept for this decoder's next seek. It holds no memory. */
+  readonly close: () => void;
 }
 
 /**

@@ -52,6 +52,8 @@ export class Engine<P extends Process = Process>
   #running = false;
   /** What a callback asked for. It waits until the memory is out of use. */
   #interruption: "reset" | "dispose" | undefined;
+  /** Of the threads that were last given back. */
+  #closeThreads: (() => void) | undefined;
 
   constructor(
     bitstream: Bitstream,
@@ -139,6 +141,7 @@ export class Engine<P extends Process = Process>
       this.#running = false;
       this.#interruption = undefined;
       if (interruption) this.#dropPictures();
+      if (interruption === "dispose") this.#closeThreads?.();
     }
   }
 
@@ -158,6 +161,7 @@ export class Engine<P extends Process = Process>
   dispose(): void {
     if (this.#running) this.#interruption = "dispose";
     this.reset();
+    this.#closeThreads?.();
     this.#frames.dispose();
   }
 
@@ -175,6 +179,7 @@ export class Engine<P extends Process = Process>
 
   #dropPictures(): void {
     this.#frames.takeBack();
+    this.#closeThreads = this.process.threads?.close ?? this.#closeThreads;
     this.process.dropPictures();
     this.#failure = this.#loading = undefined;
     this.#ending = this.#blocked = false;

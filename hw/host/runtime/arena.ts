@@ -51,17 +51,17 @@ export abstract class Arena {
   /** Returns this arena to the pool, which drops its oldest if it is full. */
   release(): void {
     countLent(-this.weight);
-    if (this.weight > POOL_BYTES) return this.discard();
+    if (this.weight > POOL_BYTES) return this.discard(true);
     pool.push(this);
     let total = pool.reduce((sum, idle) => sum + idle.weight, 0);
     while (pool.length > POOL_INSTANCES || total > POOL_BYTES) {
       total -= pool[0].weight;
-      pool.shift()!.discard();
+      pool.shift()!.discard(false);
     }
   }
 
   /** Frees what garbage collection would not. */
-  discard(): void {}
+  discard(_isTooLarge: boolean): void {}
 
   /** The bytes that it keeps from others, in use or in the pool. */
   protected get weight(): number {

@@ -131,10 +131,15 @@ const spawnNodeWorker: Spawn = (setup, listener) => {
 };
 
 /** A timer that keeps no process alive. On Deno, that of `AbortSignal.timeout` does. */
-export function inBackground(action: () => void, delay: number): void {
-  const timer = setTimeout(action, delay) as number | { unref(): void };
-  if (typeof timer === "object") timer.unref();
-  else host.Deno?.unrefTimer(timer);
+export function inBackground(
+  action: () => void,
+  delay: number,
+): ReturnType<typeof setTimeout> {
+  const timer = setTimeout(action, delay);
+  const handle = timer as number | { unref(): void };
+  if (typeof handle === "object") handle.unref();
+  else host.Deno?.unrefTimer(handle);
+  return timer;
 }
 
 function succeeds(attempt: () => unknown): boolean {

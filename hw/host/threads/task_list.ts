@@ -44,6 +44,7 @@ const abandoned = new FinalizationRegistry<WorkerPool<unknown>>((pool) =>
 export class TaskList<Exports> implements Threads {
   /** The shared memory. Allocate nothing before `reset`. */
   readonly arena: WorkerPool<Exports>;
+  readonly close: () => void;
   /** The surfaces that the picture reads anything of. */
   readonly sources: Set<number> = new Set();
   /** Those whose tasks must be done before it starts, as it would only wait for them. */
@@ -73,6 +74,7 @@ export class TaskList<Exports> implements Threads {
     abandoned.register(this, this.arena, this);
     const { clock, spawnBlocks } = this.#options = spec.workers;
     this.#demand = clock && new Demand(clock, spawnBlocks === true && !spawned);
+    this.close = WorkerPool.stopSpareOf.bind(null, spec.workers);
     this.#active = clock ? 0 : spawned;
     this.#tasksPerPicture = tasksPerPicture;
   }

@@ -53,11 +53,20 @@ const SPARE_TIME = 1000;
  * each seek, and would then start all its workers again. No other decoder gets it,
  * as that might hold the memory for long and need little of it.
  */
-let spare: { readonly pool: WorkerPool<unknown> } | undefined;
+let spare: {
+  readonly pool: WorkerPool<unknown>;
+  readonly timer: ReturnType<typeof setTimeout>;
+} | undefined;
+
+function takeSpare(): WorkerPool<unknown> | undefined {
+  const pool = spare?.pool;
+  clearTimeout(spare?.timer);
+  spare = undefined;
+  return pool;
+}
 
 function stopSpare(): void {
-  spare?.pool.stop();
-  spare = undefined;
+  takeSpare()?.stop();
 }
 
 /**
@@ -112,7 +121,7 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
       idle.#spec.workers.count === workers.count && !idle.#stopped;
     const own = spare?.pool;
     if (own && own.#spec.workers === workers && fits(own)) {
-      spare = undefined;
+      takeSpare();
       countLent(own.weight);
       return own;
     }
@@ -120,6 +129,11 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
     const pool = Arena.reuse(fits) ?? new WorkerPool<Exports>(spec);
     pool.#spec = spec;
     return pool;
+  }
+
+  /** Ends the `spare` if it waits for the decoder that has these `workers`. */
+  static stopSpareOf(workers: Workers): void {
+    if (spare && spare.pool.#spec.workers === workers) stopSpare();
   }
 
   /** How many workers have been spawned, for this user or an earlier one. */
@@ -163,12 +177,11 @@ export class WorkerPool<Exports> extends Arena implements ModuleArena<Exports> {
     super.release();
   }
 
-  /** Becomes the `spare`, if it has workers that are worth it. */
-  override discard(): void {
-    if (this.spawned === 0) return;
+  /** Becomes the `spare`, if its user has just let go of it and it has workers. */
+  override discard(isTooLarge: boolean): void {
+    if (!isTooLarge || this.spawned === 0) return this.stop();
     stopSpare();
-    const own = spare = { pool: this };
-    inBackground(() => spare === own && stopSpare(), SPARE_TIME);
+    spare = { pool: this, timer: inBackground(stopSpare, SPARE_TIME) };
   }
 
   /** Ends the workers. */

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { mock } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
+import { H264Decoder } from "../../../mod.ts";
+import { fixture } from "../../../streams/test_support.ts";
 import { warmUp } from "../../../verify/harness/workers.ts";
 import { CONTEXT_SIZE, CONTEXT_START } from "../h264/layout.ts";
 import { H264_MODULES } from "../h264/module.ts";
@@ -60,6 +62,30 @@ Deno.test("a large pool that nobody comes back for ends its workers", () => {
   assert(pool.quiet);
   expire();
   assert.throws(() => pool.quiet, /a worker has failed/);
+});
+
+Deno.test({
+  name: "a disposed decoder leaves no timer for its large pool",
+  sanitizeOps: true,
+  async fn() {
+    const acquire = mock.method(WorkerPool, "acquire");
+    try {
+      for (const resets of [false, true]) {
+        const decoder = await H264Decoder.create({ threads: 2 });
+        decoder.push(fixture("yard.264"));
+        while (decoder.next() === "pending") await decoder.wait();
+        const pool = acquire.mock.calls.at(-1).result;
+        pool.activate(1);
+        pool.allocate(2 ** 27);
+        if (resets) decoder.reset();
+        assert.doesNotThrow(() => pool.quiet);
+        decoder.dispose();
+        assert.throws(() => pool.quiet, /a worker has failed/);
+      }
+    } finally {
+      acquire.mock.restore();
+    }
+  },
 });
 
 Deno.test("a process ends without waiting for a large pool to expire", async () => {
