@@ -19,7 +19,6 @@ export function fetchFrom(
   const meter = (): TransformStream<Uint8Array, Uint8Array> =>
     new TransformStream({
       transform(chunk, controller): void {
-        // The library would take an error of the body for a broken connection.
         if ((total += chunk.length) > maxBytes) {
           lease.refuse(tooLarge(maxBytes));
         } else controller.enqueue(chunk);

@@ -47,10 +47,12 @@ async function fetchFile(url: URL, init: RequestInit): Promise<Response> {
 
 /** Whether `fetch` threw this on account of the network, and not a caller's check. */
 function isFromNetwork(error: unknown): boolean {
-  // The standard says TypeError. Workers throw plain errors with these marks.
+  // The standard says TypeError. Workers, Bun and Node's sockets throw plain errors
+  // with these marks.
   return error instanceof TypeError || error instanceof Error &&
       ("retryable" in error || "remote" in error ||
-        /^(Network connection lost|internal error)/.test(error.message));
+        /^(ECONN|EPIPE)/.test(`${(error as { code?: unknown }).code}`) ||
+        /^internal error|connection (lost|reset|closed)/i.test(error.message));
 }
 
 /**
@@ -100,6 +102,8 @@ export class HttpResource {
   readonly #requested: URL;
   readonly #headers: Record<string, string> = { "accept-encoding": "identity" };
   readonly #fetch: NonNullable<SourceOptions["fetch"]>;
+  /** Whether an error of a body is a break. The caller's `fetch` may have a check in it. */
+  readonly #breaksBody: (error: unknown) => boolean;
   readonly #timeout: number;
   readonly #closing = new AbortController();
   readonly #signal: AbortSignal;
@@ -131,6 +135,7 @@ export class HttpResource {
         url,
         init,
       );
+    this.#breaksBody = options.fetch ? isFromNetwork : () => true;
     this.#timeout = Math.min(
       options.timeout ?? DEFAULT_TIMEOUT_MS,
       2 ** 31 - 1,
@@ -190,7 +195,7 @@ export class HttpResource {
         // Reading on to the end of a body keeps the connection for reuse.
         if (at >= stop && (!reader || bodyAt > stop)) return undefined;
         if (!reader) await open();
-        const { value } = await this.#await(reader!.read(), () => true);
+        const { value } = await this.#await(reader!.read(), this.#breaksBody);
         if (value) {
           const part = value.subarray(Math.max(0, at - bodyAt), end - bodyAt);
           bodyAt += value.length;

@@ -140,7 +140,16 @@ Deno.test("reading goes on after a reset, a 503, or a 200 to a later range", asy
   const mishaps = [
     (response, count) => count === 2 ? brokenOff(response, reset) : undefined,
     (response, count) =>
-      count < 4 ? brokenOff(response, new Error("Lost")) : undefined,
+      count < 4
+        ? brokenOff(response, new Error("Network connection lost."))
+        : undefined,
+    (response, count) =>
+      count === 2
+        ? brokenOff(
+          response,
+          Object.assign(new Error("aborted"), { code: "ECONNRESET" }),
+        )
+        : undefined,
     (_, count) =>
       count === 2
         ? Promise.reject(new Error("Network connection lost."))
@@ -222,6 +231,15 @@ Deno.test("a live stream that breaks is an error, and a caller's own error passe
     openNoise(() => Promise.reject(mine)),
     (error) => error === mine,
   );
+  // So does one in a body, where a caller may count the bytes.
+  const metered = await openNoise((response, count) =>
+    count > 1 ? brokenOff(response, mine) : undefined
+  );
+  await assert.rejects(
+    metered.source.read(200_000, 220_000),
+    (error) => error === mine,
+  );
+  assert.equal(metered.requests.length, 2);
 });
 
 Deno.test("a login goes in a header, and no message shows it or a query", async () => {
