@@ -234,3 +234,18 @@ Deno.test("concealment draws on the nearest references, and on a later one only 
     ["0,", "0,8", "0,4", "4,8", "4,"],
   );
 });
+
+Deno.test("a recovery point ends damage, unless it may be that of a lost frame", () => {
+  const recovery = nalOf(6, u(6, 8) + u(1, 8) + ue(0) + "1000100");
+  const damaged = (...units) =>
+    run([sps({ poc: ue(2), refs: 1 }), pps(), slice({ type: "IDR" }), ...units])
+      .frames.map(({ damagedAt }) => Number(damagedAt >= 0)).join("");
+  const [afterGap, next] = [2, 3].map((n) => slice(pic("P", n)));
+  assert.equal(damaged(afterGap, recovery, next), "010");
+  assert.equal(damaged(recovery, afterGap, next), "011");
+});
+
+Deno.test("after joining a stream, MMCO 5 leaves no frame hidden", () => {
+  const { output } = decode([pic("I", 5, 20, { mmco: [5] }), pic("P", 1, 2)]);
+  assert.deepEqual(output, [0, 1]);
+});

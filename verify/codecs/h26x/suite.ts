@@ -17,6 +17,7 @@ export const suite: Suite = {
         "streams/webcodecs/video_decoder",
         "streams/image/video",
         "streams/input/containers/codecs",
+        "streams/input/containers/untidy",
       ],
     },
   },
