@@ -56,6 +56,7 @@ export const suite: Suite = {
         "verify/codecs/h264/properties/streams",
         "verify/codecs/h264/properties/extended",
         "verify/codecs/h264/loss/",
+        "core/h26x/",
         "verify/codecs/h26x/",
         "streams/trace/",
         "streams/decode/",

@@ -193,23 +193,19 @@ Deno.test("each pic_struct has its field order and its time", () => {
   assert.deepEqual([-1, 0, 1].map(by), ["b2", "p2", "t2"]);
 });
 
-/** A packet of units in each framing: start codes, and lengths of 1 to 4 bytes. */
+/** A packet with start codes, with lengths of each size, and with lengths but no record. */
 function framings(recordOf, key, ...units) {
-  return times(5, (size) => ({
+  const packets = [1, 2, 3, 4].map((size) => ({
     key,
-    config: size
-      ? { description: Uint8Array.from(recordOf(0xfc | size - 1)) }
-      : {},
-    data: size
-      ? Uint8Array.from(
-        units.flatMap((unit) => [
-          ...times(size - 1, () => 0),
-          unit.length,
-          ...unit,
-        ]),
-      )
-      : joinUnits(units),
+    config: { description: Uint8Array.from(recordOf(0xfc | size - 1)) },
+    data: Uint8Array.from(
+      units.flatMap((
+        unit,
+      ) => [...times(size - 1, () => 0), unit.length, ...unit]),
+    ),
   }));
+  const bare = [joinUnits(units), packets[3].data];
+  return [...packets, ...bare.map((data) => ({ key, config: {}, data }))];
 }
 
 function assertInspection(found, expected) {

@@ -35,6 +35,7 @@ export const suite: Suite = {
         "streams/codecs/hevc/",
         "verify/codecs/hevc/properties/",
         "verify/codecs/hevc/back_end/",
+        "core/h26x/",
         "verify/codecs/h26x/",
         "streams/decode/",
         "streams/webcodecs/video_decoder",
