@@ -12,6 +12,8 @@ import { durationOf } from "../measure.ts";
 import { formatOf, openContainer } from "../open.ts";
 import { sizedSource } from "../sources/source.ts";
 import { inflate } from "./inflate.ts";
+import { parseEdits } from "./mp4/edits.ts";
+import { once } from "./search.ts";
 import { container, editBox, words } from "./test_support.ts";
 
 const CONTEXT = { limits: DEFAULT_LIMITS, spend() {} };
@@ -72,6 +74,27 @@ Deno.test("several tracks read one container at once, and its index once", async
   assert.equal(reads, before);
 });
 
+/** A P3 display, as SMPTE ST 2086 codes it: green, blue, red, white and luminance. */
+const MASTERED = words(
+  13250 << 16 | 34500,
+  7500 << 16 | 3000,
+  34000 << 16 | 16000,
+  15635 << 16 | 16450,
+  1e7,
+  50,
+);
+const HDR = {
+  contentLightLevel: { max: 1000, maxFrameAverage: 400 },
+  masteringDisplay: {
+    red: { x: 0.68, y: 0.32 },
+    green: { x: 0.265, y: 0.69 },
+    blue: { x: 0.15, y: 0.06 },
+    white: { x: 0.3127, y: 0.329 },
+    maxLuminance: 1000,
+    minLuminance: 0.005,
+  },
+};
+
 Deno.test("a sample entry's colours and Dolby Vision profile are told", async () => {
   const box = (
     type,
@@ -80,6 +103,7 @@ Deno.test("a sample entry's colours and Dolby Vision profile are told", async ()
   const boxes = [
     ...box("colr", ...Buffer.from("nclx"), 0, 9, 0, 16, 0, 9),
     ...box("clli", 3, 232, 1, 144),
+    ...box("mdcv", ...MASTERED),
     ...box("dvcC", 1, 0, 5 << 1, 0, 0),
   ];
   const file = editBox(
@@ -97,7 +121,8 @@ Deno.test("a sample entry's colours and Dolby Vision profile are told", async ()
     readFrames(file, { at: [0], onEvent: (event) => events.push(event) }),
   );
   assert.equal(frame.colorSpace.transfer, "pq");
-  assert.equal(frame.metadata().contentLightLevel.max, 1000);
+  const { contentLightLevel, masteringDisplay } = frame.metadata();
+  assert.deepEqual({ contentLightLevel, masteringDisplay }, HDR);
   assert.match(events[0].message, /Dolby Vision profile 5/);
 });
 
@@ -178,6 +203,44 @@ Deno.test("a turn in Matroska's projection is told", async () => {
   assert.deepEqual([frame.rotation, frame.flip], [90, false]);
 });
 
+Deno.test("Matroska's colours are told", async () => {
+  const [{ data }] = (await packetsOf(container("vp8.ivf"))).items;
+  const { red, green, blue, white, maxLuminance, minLuminance } =
+    HDR.masteringDisplay;
+  // RFC 9559 numbers them in this order.
+  const mastering = [red, green, blue, white].flatMap(({ x, y }) => [x, y])
+    .concat(maxLuminance, minLuminance).map((value, i) =>
+      element(
+        (0x55d1 + i).toString(16),
+        Buffer.from(Float64Array.of(value).buffer).reverse(),
+      )
+    );
+  const colour = element(
+    "55b0",
+    ...Object.entries({
+      "55b1": 9,
+      "55b9": 2,
+      "55ba": 16,
+      "55bb": 12,
+      "55bc": 1000,
+      "55bd": 400,
+    })
+      .map(([id, value]) => element(id, words(value))),
+    element("55d0", ...mastering),
+  );
+  const { video } = await open(
+    matroska([bytesOf([0x80], data)], element("e0", colour)),
+  );
+  const { colorCodes, fullRange, contentLightLevel, masteringDisplay } =
+    video.presentation;
+  assert.deepEqual([colorCodes, fullRange], [{
+    primaries: 12,
+    transfer: 16,
+    matrix: 9,
+  }, true]);
+  assert.deepEqual({ contentLightLevel, masteringDisplay }, HDR);
+});
+
 Deno.test("Enhanced RTMP's tags give the frames of the plain ones", async () => {
   const file = Buffer.from(container("open-gop.flv"));
   const expected = await framesOf(file);
@@ -220,4 +283,52 @@ Deno.test("zlib data may yield just as many bytes as its limit", async () => {
   const packed = deflateSync(new Uint8Array(100));
   assert.equal((await inflate(packed, 100)).length, 100);
   assert.equal(await inflate(packed, 99), undefined);
+});
+
+Deno.test("an edit list of either version gives the stretches that it names", () => {
+  // Each entry has a duration, a media time and a rate, and each stretch from, to and shift.
+  for (
+    const [entries, stretches] of [
+      [[[2, -1, 1], [3, 5, 1]], [[2, 5, 0]]],
+      [[[2, 0, 1], [3, 2, 1]], [[0, 5, 0]]],
+      [[[2, 0, 1], [0, 9, 1], [3, 4, 1]], [[0, 2, 0], [4, 7, -2]]],
+      [[[2, 0, 1], [4, 2, 0.5], [1, 9, 1]], [[0, Infinity, 0]]],
+      [[[0, 1, 1], [1, 9, 1]], [[0, Infinity, 0]]],
+      [[[2, 0, 0.5], [1, 9, 1]], undefined],
+    ]
+  ) {
+    for (const version of [0, 1]) {
+      const field = (value) => version ? [value >> 31, value] : [value];
+      const elst = words(
+        version << 24,
+        entries.length,
+        ...entries.flatMap((
+          [length, time, rate],
+        ) => [
+          ...field(600 * length),
+          ...field(Math.max(1000 * time, -1)),
+          rate * 0x10000,
+        ]),
+      );
+      const { edits } = parseEdits(Uint8Array.from(elst), 600, 1000, false);
+      assert.deepEqual(
+        edits?.map(({ from, to, shift }) =>
+          [from, to, shift].map((time) => time / 1e6)
+        ),
+        stretches,
+      );
+    }
+  }
+});
+
+Deno.test("a load that is shared runs once, and again for those whom its failure is not for", async () => {
+  const load = once((name) =>
+    name === "a" ? Promise.reject("aborted") : Promise.resolve(name)
+  );
+  const results = await Promise.allSettled(["a", "b", "c"].map(load));
+  assert.deepEqual(results.map(({ value, reason }) => value ?? reason), [
+    "aborted",
+    "b",
+    "b",
+  ]);
 });

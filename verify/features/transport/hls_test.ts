@@ -351,3 +351,84 @@ Deno.test("the duration is the video's, where the playlist rounds it", async () 
   const broken = site({ "list.m3u8": list, "11.ts": undefined });
   assert.equal((await probe(LIST, broken.options)).duration, 4.52);
 });
+
+Deno.test("the duration costs the first and the last segment, also if they are one", async () => {
+  for (const count of [1, 40]) {
+    const list = playlist(
+      entries(0, count - 1),
+      "#EXTINF:1,",
+      `${count - 1}.ts`,
+      END,
+    );
+    const { options, asked } = site({ "list.m3u8": list });
+    assert.equal((await probe(LIST, options)).duration, 32 * count / 100);
+    assert.ok(!asked.includes("20.ts"), `${asked}`);
+  }
+});
+
+Deno.test("a playlist past a limit, or with a value that cannot be, is refused", async () => {
+  const variants = (count) =>
+    Array(count).fill("#EXT-X-STREAM-INF:BANDWIDTH=1\nv.m3u8");
+  const probed = (lines, limits) =>
+    probe(LIST, {
+      ...site({
+        "list.m3u8": ["#EXTM3U", ...lines].join("\n"),
+        "v.m3u8": playlist(entry(0), END),
+      }).options,
+      ...limits,
+    });
+  assert.equal((await probed(variants(256))).duration, 0.32);
+  for (
+    const [lines, message, limits] of [
+      [variants(257), /more than 256 entries/],
+      [entries(0, 5000), /maxBufferBytes/, { maxBufferBytes: 70_000 }],
+      [["#EXTINF:1,", "a".repeat(99_999)], /too long a line/],
+      [["#EXT-X-BYTERANGE:0@5", ...entry(0)], /byte range/],
+    ]
+  ) await assert.rejects(probed(lines, limits), message);
+});
+
+Deno.test("a live playlist that has dropped nothing is played from its start", async () => {
+  for (
+    const tags of [[], [
+      "#EXT-X-PLAYLIST-TYPE:EVENT",
+      "#EXT-X-MEDIA-SEQUENCE:5",
+    ]]
+  ) {
+    const { options, asked } = site({
+      "list.m3u8": playlist(tags, entries(0, 6)),
+    });
+    await probe(LIST, options);
+    assert.equal(asked[1], "0.ts");
+  }
+});
+
+Deno.test("byte ranges of local files are joined only where they touch", async () => {
+  const folder = Deno.makeTempDirSync(),
+    [a, b, c] = [0, 1, 2].map((i) => segment(i));
+  const range = (
+    name,
+    { length },
+    start,
+  ) => ["#EXTINF:0.32,", `#EXT-X-BYTERANGE:${length}@${start}`, name];
+  const files = {
+    "x.ts": concat(a, b, a),
+    "y.ts": concat(b, a, c),
+    "list.m3u8": encode(
+      playlist(
+        range("x.ts", a, 0),
+        range("x.ts", b, a.length),
+        range("y.ts", c, a.length + b.length),
+        END,
+      ),
+    ),
+  };
+  try {
+    for (const name in files) {
+      Deno.writeFileSync(`${folder}/${name}`, files[name]);
+    }
+    await assertPlays(() => `${folder}/list.m3u8`, H264.frames);
+  } finally {
+    Deno.removeSync(folder, { recursive: true });
+  }
+});

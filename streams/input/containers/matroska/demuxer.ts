@@ -172,11 +172,12 @@ export class MatroskaDemuxer implements Demuxer {
       return true;
     }
     if (this.#context.onAudio && size <= MAX_ELEMENT_BYTES) {
-      if (id === Child.SimpleBlock) this.#passAudio(await reader.peek(size));
-      if (id === Child.BlockGroup) {
-        this.#passAudio(
-          new Element(await reader.peek(size)).bytes(Child.Block),
-        );
+      const isGroup = id === Child.BlockGroup;
+      const body = (isGroup || id === Child.SimpleBlock) &&
+        await reader.peek(size);
+      // A frame that the end of the file cuts is no frame.
+      if (body && body.length >= size) {
+        this.#passAudio(isGroup ? new Element(body).bytes(Child.Block) : body);
       }
     }
     let isValid = true;
