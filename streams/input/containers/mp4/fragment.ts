@@ -22,6 +22,8 @@ const MAX_RUNS = 2 ** 15;
 const IN_MOOF = /^(mfhd|traf|pssh|meta|udta|uuid|free|skip)$/;
 const IN_TRAF =
   /^(tf[hd][dt]|trun|tfad|sdtp|sbgp|sgpd|subs|sai[oz]|senc|meta|udta|uuid|free|skip)$/;
+/** A run whose type is damaged. Among others, its samples would not be missed. */
+const NEARLY_TRUN = /^(.run|t.un|tr.n|tru.)$/s;
 
 /** A `trun` box, with what it inherits. */
 export interface Run {
@@ -86,8 +88,9 @@ export function parseFragment(
     const tfdt = findBox(traf, "tfdt");
     let time = tfdt && (tfdt[0] === 1 ? longAt : wordAt)(tfdt, 4);
     const truns = traf.filter(({ type }) => type === "trun");
-    const isOdd = traf.some(({ type }) => !IN_TRAF.test(type));
-    const isLacking = isOdd && !truns[0] && !(flags & DURATION_IS_EMPTY);
+    const odd = traf.filter(({ type }) => !IN_TRAF.test(type));
+    const isLacking = odd.some(({ type }) => NEARLY_TRUN.test(type)) ||
+      odd.length > 0 && !truns[0] && !(flags & DURATION_IS_EMPTY);
     if (id === video!.id) damaged ||= !fills(traf, body) || isLacking;
     next = base;
     for (const { body } of truns) {
