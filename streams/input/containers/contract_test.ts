@@ -7,6 +7,7 @@ import {
   packetsOf,
 } from "../../../verify/features/containers/reading.ts";
 import { readFrames } from "../../image/mod.ts";
+import { fixture } from "../../test_support.ts";
 import { readTrack } from "../container_track.ts";
 import { durationOf } from "../measure.ts";
 import { formatOf, openContainer } from "../open.ts";
@@ -331,4 +332,9 @@ Deno.test("a load that is shared runs once, and again for those whom its failure
     "b",
     "b",
   ]);
+});
+
+Deno.test("a photo has no length, although its tiles are numbered as times", async () => {
+  const opened = await open(fixture("photos/grid.avif"));
+  assert.equal(await durationOf(opened, CONTEXT), 0);
 });
