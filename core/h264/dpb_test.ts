@@ -9,7 +9,7 @@ Deno.test("the references follow gaps (8.2.5.2), the sliding window and MMCO 5",
   for (let seed = 1; seed <= 40; seed++) {
     const dice = new Dice(seed), refs = dice.between(1, 5), dpb = new Dpb();
     const set = parseSps(sps({ refs, gaps: true }).data);
-    let prevRefFrameNum = 15, window = [];
+    let prevRefFrameNum = 15, window = [], prevPoc = 0;
     for (let picture = 0; picture < 20; picture++) {
       const gap = picture > 0 && dice.chance(0.3) ? dice.between(1, 8) : 0;
       const skipped = times(gap + 1, (i) => (prevRefFrameNum + 1 + i) % 16);
@@ -17,12 +17,14 @@ Deno.test("the references follow gaps (8.2.5.2), the sliding window and MMCO 5",
       const reference = picture === 0 || dice.chance(0.5);
       const restarts = reference && dice.chance(0.2);
       const delta = dice.between(-3, 3);
+      // 8.2.1.1: a count lies within half a cycle of the last reference's.
+      const top = prevPoc + dice.edgy(-31, 32);
       const header = {
         pps: { sps: set },
         structure: 3,
         frameNum: next,
         reference,
-        pocLsb: dice.below(64),
+        pocLsb: top & 63,
         deltaPocBottom: delta,
         marking: restarts ? [{ mmco: 5 }] : [],
       };
@@ -38,12 +40,13 @@ Deno.test("the references follow gaps (8.2.5.2), the sliding window and MMCO 5",
         dpb.references.map(({ frameNum, exists }) => `${frameNum} ${exists}`),
         window,
       );
-      if (!restarts) continue;
-      // 8.2.1: tempPicOrderCnt is taken from both counts.
-      assert.deepEqual(
-        [store.topPoc, store.bottomPoc, store.poc],
-        [Math.max(0, 0 - delta), Math.max(0, delta), 0],
-      );
+      // 8.2.1: MMCO 5 takes tempPicOrderCnt from both counts.
+      const base = restarts ? Math.min(top, top + delta) : 0;
+      assert.deepEqual([store.topPoc, store.bottomPoc], [
+        top - base,
+        top + delta - base,
+      ]);
+      if (reference) prevPoc = top - base;
     }
   }
 });

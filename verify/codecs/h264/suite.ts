@@ -63,6 +63,7 @@ export const suite: Suite = {
         "streams/webcodecs/video_decoder",
         "streams/image/video",
         "streams/input/containers/codecs",
+        "verify/codecs/h264/threads/",
       ],
     },
   },

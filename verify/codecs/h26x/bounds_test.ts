@@ -2,8 +2,9 @@
 import assert from "node:assert/strict";
 import { DecodeError } from "../../../core/errors.ts";
 import { DamageTracker } from "../../../core/h264/damage.ts";
+import { ParameterSets } from "../../../core/h264/parameter_sets.ts";
 import { PartitionJoiner } from "../../../core/h264/partitions.ts";
-import { nalOf, ue } from "../../../core/h264/test_streams.ts";
+import { nalOf, pps, sps, ue } from "../../../core/h264/test_streams.ts";
 import { MAX_SEI_BYTES, SeiReader } from "../../../core/h26x/sei.ts";
 import { OutputOrder } from "../../../core/hevc/output_order.ts";
 import { Delivery, InOrder } from "../../../core/process/delivery.ts";
@@ -90,4 +91,17 @@ Deno.test("a stray tool ends a stream in its third picture, unless other damage 
   tracker.noteFault(error, {}, { picture: 2, nal: {} });
   [3, 4, 4].forEach(stray);
   assert.throws(() => stray(5), error);
+});
+
+Deno.test("where long PPSs fill their room, the one that came longest ago gives way", () => {
+  const sets = new ParameterSets();
+  sets.addSps(sps());
+  // Six of the greatest length fit.
+  [0, 1, 2, 3, 4, 5, 0, 6].forEach((id, i) => {
+    const data = new Uint8Array(65536).fill(i + 1);
+    data.set(pps({ id }).data);
+    sets.addPps({ data });
+  });
+  assert.throws(() => sets.activate(1), { code: "missing-parameter-set" });
+  for (const id of [0, 2, 6]) assert.equal(sets.activate(id).id, id);
 });

@@ -204,7 +204,9 @@ function framings(recordOf, key, ...units) {
       ) => [...times(size - 1, () => 0), unit.length, ...unit]),
     ),
   }));
-  const bare = [joinUnits(units), packets[3].data];
+  // Filler data in either codec, so long that its length takes two bytes.
+  const filler = [0, 0, 2, 88, 0x4c, 1, ...times(598, () => 255)];
+  const bare = [joinUnits(units), Uint8Array.of(...filler, ...packets[3].data)];
   return [...packets, ...bare.map((data) => ({ key, config: {}, data }))];
 }
 

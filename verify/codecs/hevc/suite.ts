@@ -42,6 +42,7 @@ export const suite: Suite = {
         "streams/image/video",
         "streams/input/containers/codecs",
         "verify/features/photos/",
+        "verify/codecs/hevc/threads",
       ],
     },
   },
