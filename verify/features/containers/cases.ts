@@ -6,6 +6,7 @@
  */
 import { decode } from "fast-png";
 import { join } from "node:path";
+import { DEFAULT_CORPUS } from "../../conformance/manifest.ts";
 import { report } from "../../harness/report.ts";
 import { pathOf } from "../../harness/source_files.ts";
 
@@ -29,7 +30,7 @@ const MAX_DURATION_ERROR = 0.15;
 const MAX_SECONDS = 3;
 const MAX_MEGABYTES = 150;
 
-const inputs = pathOf("../shared/corpus/inputs");
+const inputs = join(DEFAULT_CORPUS, "inputs");
 const folder = Deno.makeTempDirSync();
 const [picture, raw, usage] = ["out.png", "out.y4m", "usage"]
   .map((name) => join(folder, name));

@@ -13,6 +13,7 @@ import {
   Logging,
   LogLevel,
 } from "mediabunny";
+import { DEFAULT_CORPUS } from "../../conformance/manifest.ts";
 import { md5Of } from "../../harness/bytes.ts";
 import { run } from "../../harness/programs.ts";
 import { report } from "../../harness/report.ts";
@@ -20,9 +21,9 @@ import { pathOf } from "../../harness/source_files.ts";
 import { packetsOf, streamOf } from "./reading.ts";
 
 const FOLDERS = [
-  "fixtures/containers",
+  pathOf("fixtures/containers"),
   ...["wild", "hevc-wild", "vpx-wild", "browser", "mjpeg", "h263", "vp8", "vp9"]
-    .map((group) => `../shared/corpus/${group}`),
+    .map((group) => `${DEFAULT_CORPUS}/${group}`),
 ];
 const OURS = /\.(mp4|mov|m4v|3gp|mkv|webm|flv|avi|ivf)$/i;
 const MEDIABUNNYS = /\.(mp4|mov|m4v|3gp|mkv|webm)$/i;
@@ -124,8 +125,8 @@ Logging.level = LogLevel.Silent;
 const paths = Deno.args.length > 0
   ? Deno.args
   : FOLDERS.flatMap((folder) =>
-    [...Deno.readDirSync(pathOf(folder))]
-      .map(({ name }) => pathOf(`${folder}/${name}`))
+    [...Deno.readDirSync(folder)]
+      .map(({ name }) => `${folder}/${name}`)
       .filter((path) => OURS.test(path)).sort()
   );
 const counts = { files: 0, packets: 0, refused: 0 };
