@@ -111,6 +111,10 @@ async function* packetsOf(
       warned = true;
       const message = heard
         ? `Only one of the ${codecs.length} tracks of sound is copied`
+        : mayBeCopied(codecs[0])
+        ? `The sound is left out, as the ${container.name} lists ${
+          codecs[0]
+        } but has given none that can be copied`
         : `The sound is left out, as ${
           codecs[0]
         } is not copied from this ${container.name}`;
