@@ -44,8 +44,8 @@ export class StreamSearch {
   #pictures = 0;
   /** Whether anything but zeros has come before the first start code. */
   #hasPrefix = false;
-  /** Whether an SPS of H.264 has come. Before that, waiting delays no picture. */
-  #hasSps = false;
+  /** Whether a parameter set has come. Before that, waiting delays no picture. */
+  #hasSets = false;
   #units = 0;
   /** Whether bytes that no NAL unit can have came since the last start code. */
   #foreign = false;
@@ -68,7 +68,7 @@ export class StreamSearch {
    */
   get decided(): boolean {
     return this.#hasWatched(WATCHED_BYTES) ||
-      (this.#codec === "hevc" || this.#codec === "h264" && this.#hasSps) &&
+      this.#codec !== undefined && this.#hasSets &&
         !this.#hasPrefix && !this.#nextSystemCode;
   }
 
@@ -130,7 +130,8 @@ export class StreamSearch {
       this.#noteSystemCode(low >> 16 & 0xff, low & 0xffff);
     }
     this.#hasPrefix ||= this.#units === 0 && byte > 0;
-    this.#hasSps ||= (low & ~0x60) === 0x107;
+    // A start code, and the header of an SPS of H.264.
+    this.#hasSets ||= (low & ~0x60) === 0x107;
     if (this.#codec) return;
     this.#codec = this.#nalCodec();
     if (this.#codec) this.#watchedFrom = this.#position;
@@ -165,7 +166,10 @@ export class StreamSearch {
     // The header of an SPS, and profile_idc.
     if ((first & 0x9f) === 7 && PROFILE_IDCS.includes(second)) return "h264";
     // The header of a VPS or an SPS in the base layer.
-    if ((first === 0x40 || first === 0x42) && second === 1) return "hevc";
+    if ((first === 0x40 || first === 0x42) && second === 1) {
+      this.#hasSets = true;
+      return "hevc";
+    }
     // A stream that opens with a unit which HEVC cannot have need not wait.
     const maybeHevc = (first & 1) === 0 && second >= 1 && second <= 7;
     const opens = this.#units === 1 && !this.#hasPrefix;
