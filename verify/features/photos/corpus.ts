@@ -73,7 +73,7 @@ for (const entry of entries) {
       }
     }
     const report = differences.map((value) => value.toFixed(2)).join(", ");
-    console.log(`ok    ${file}: thumbnails differ by ${report}`);
+    console.log(`pass ${file}: thumbnails differ by ${report}`);
   } catch (error) {
     failures++;
     console.log(`FAIL  ${file}: ${error}`);

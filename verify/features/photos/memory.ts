@@ -65,7 +65,7 @@ function check(path: string, maxMemory: number, options: object): void {
   const passes = rise < MAX_RISE && moduleBytes > 0 && moduleBytes <= maxMemory;
   failures += Number(!passes);
   console.log(
-    `${passes ? "ok  " : "FAIL"}  ${path.split("/").at(-1)} ${
+    `${passes ? "pass" : "FAIL"}  ${path.split("/").at(-1)} ${
       JSON.stringify(options)
     }:`,
     status === 0

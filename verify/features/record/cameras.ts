@@ -35,7 +35,7 @@ let failures = 0;
 
 async function check(name: string, test: () => unknown): Promise<void> {
   try {
-    console.log(`ok  ${name}: ${await test()}`);
+    console.log(`pass ${name}: ${await test()}`);
   } catch (error) {
     failures++;
     console.log(`FAILED  ${name}: ${error}`);

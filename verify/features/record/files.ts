@@ -93,7 +93,7 @@ for (const [name, flags] of Object.entries(CASES)) {
         assert.match(events.join(), skews ? /^$/ : /sound is left out, as mp3/);
       }
       console.log(
-        `ok  ${name}${streams ? ", as a stream" : ""}: ${skews ?? "no sound"}`,
+        `pass ${name}${streams ? ", as a stream" : ""}: ${skews ?? "no sound"}`,
       );
     } catch (error) {
       failures++;

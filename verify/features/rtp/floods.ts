@@ -113,7 +113,7 @@ function measure(flood: (typeof FLOODS)[string]): number {
 
 for (const [name, flood] of Object.entries(FLOODS)) {
   const mib = measure(flood);
-  const verdict = mib <= LIMIT_MIB ? "ok  " : "FAIL";
+  const verdict = mib <= LIMIT_MIB ? "pass" : "FAIL";
   console.log(`${verdict} ${mib.toFixed(1).padStart(5)} MiB: ${name}`);
   if (mib > LIMIT_MIB) Deno.exitCode = 1;
 }

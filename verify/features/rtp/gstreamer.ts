@@ -129,7 +129,7 @@ for (const name of CLIPS) {
       frames.map((frame) => frame.timestamp).sort((a, b) => a - b),
       expected.map((_, i) => 40_000 * i),
     );
-    console.log(`ok ${name}: ${packets.length} packets of ${settings}`);
+    console.log(`pass ${name}: ${packets.length} packets of ${settings}`);
   }
 
   const drafts = draftsOf(
@@ -146,7 +146,7 @@ for (const name of CLIPS) {
     concat(...drafts.map(write).flatMap((p) => [bigEndian(p.length, 2), p])),
   );
   assert.deepEqual(await md5sOf(stream), expected, `${name}, model sender`);
-  console.log(`ok ${name}: rtph264depay reads the model sender`);
+  console.log(`pass ${name}: rtph264depay reads the model sender`);
 }
 
 /** Sends a bare JPEG or H.263 stream through each payloader, without an SDP. */
@@ -181,7 +181,7 @@ async function checkPayloaders(
       frames.map((frame) => frame.timestamp),
       expected.map((_, i) => 40_000 * i),
     );
-    console.log(`ok ${name}: ${packets.length} packets of ${payloader}`);
+    console.log(`pass ${name}: ${packets.length} packets of ${payloader}`);
   }
 }
 

@@ -88,7 +88,7 @@ async function check(name: string, test: () => Promise<void>): Promise<void> {
   const start = performance.now();
   await test().catch((cause) => Promise.reject(new Error(name, { cause })));
   const seconds = ((performance.now() - start) / 1000).toFixed(1);
-  console.log(`ok  ${name} (${seconds} s)`);
+  console.log(`pass ${name} (${seconds} s)`);
 }
 
 async function checkLogins(peer: Peer, method: string): Promise<void> {
