@@ -27,7 +27,8 @@ async function packetsOf(codec, count) {
  * Decodes on a made-up machine. Its clock moves only by the milliseconds that are
  * given: for each `task`, before each packet of `input`, and to `read` each frame.
  * With `atOnce`, all input is there from the start. With `handsOver`, the caller
- * waits for its worker and then leaves all tasks to it.
+ * waits for its worker and then leaves all tasks to it. Otherwise no worker really
+ * runs, since one that took a task first would keep the clock from moving.
  */
 async function decode(codec, packets, threads, machine = {}) {
   const { cores = 4, task = 0, input = 0, read = 0 } = machine;
@@ -38,7 +39,7 @@ async function decode(codec, packets, threads, machine = {}) {
   mock.getter(Navigator.prototype, "hardwareConcurrency", () => cores);
   mock.method(WorkerPool.prototype, "activate", function (count) {
     workers.add(count);
-    activate.call(this, count);
+    activate.call(this, machine.handsOver ? count : 0);
     while (machine.handsOver && count > 0 && !this.started);
   });
   mock.method(WorkerPool.prototype, "runTask", function (takesAny) {
