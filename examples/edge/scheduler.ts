@@ -118,6 +118,7 @@ export class Scheduler {
       check();
     }, RENEW_MS);
 
+    cancelled.addEventListener("abort", check);
     this.#leases.add(lease);
     begin("upload");
     try {
@@ -142,6 +143,7 @@ export class Scheduler {
       throw signal.aborted ? signal.reason : error;
     } finally {
       this.#leases.delete(lease);
+      cancelled.removeEventListener("abort", check);
       clearInterval(heartbeat);
       clearTimeout(deadline);
     }

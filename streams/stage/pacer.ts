@@ -10,7 +10,10 @@ const QUANTUM = 16384;
  * They count from its end, so that all decodes wait together and Deno is idle.
  */
 const POLL_MS = 200;
+/** Decodes that take turns are a server's, whose sockets are worth a few percent of speed. */
+const SHARED_POLL_MS = 20;
 let lastPoll: number | undefined;
+let lastPacer: Pacer | undefined;
 
 /** The work of a NAL unit, however short, and of each of its bytes. */
 export const UNIT_WORK = 8;
@@ -39,7 +42,9 @@ export class Pacer {
     if (!immediate && work - this.#lastWork < 8 * QUANTUM) return undefined;
     this.#lastWork = work;
     const now = performance.now();
-    if (immediate && now - (lastPoll ??= now) < POLL_MS) {
+    const interval = lastPacer === this ? POLL_MS : SHARED_POLL_MS;
+    lastPacer = this;
+    if (immediate && now - (lastPoll ??= now) < interval) {
       return new Promise((resolve) => immediate(() => resolve()));
     }
     return new Promise((resolve) =>
